@@ -1,0 +1,45 @@
+"""Compiles every .pyx file under src/. MASKAREA_CHECKED=1 adds bounds checks and AddressSanitizer."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+CHECKED = os.environ.get("MASKAREA_CHECKED") == "1"
+JOBS = os.cpu_count() or 1
+SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
+# No fused multiply-add: rounded vertices must be the same on every CPU.
+FLAGS = ["-std=c++17", "-ffp-contract=off", *(["-O1", "-g", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else ["-O3", "-g0"])]
+
+
+class ParallelBuild(build_ext):
+    def initialize_options(self) -> None:
+        super().initialize_options()
+        self.parallel = JOBS
+
+
+def extension(source: Path) -> Extension:
+    name = ".".join(source.relative_to("src").with_suffix("").parts)
+    return Extension(name, [str(source)], language="c++", extra_compile_args=FLAGS + SANITIZE, extra_link_args=SANITIZE)
+
+
+if __name__ == "__main__":  # cythonize's worker processes import this file
+    setup(
+        cmdclass={"build_ext": ParallelBuild},
+        ext_modules=cythonize(
+            [extension(source) for source in sorted(Path("src").rglob("*.pyx"))],
+            build_dir="build/checked" if CHECKED else "build/cython",
+            include_path=["src"],
+            nthreads=JOBS,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECKED,
+                "wraparound": False,
+                "initializedcheck": CHECKED,
+                "cdivision": True,
+                "auto_pickle": False,
+            },
+        ),
+    )

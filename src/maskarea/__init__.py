@@ -1,0 +1,1 @@
+"""Exact mask area and connectivity of chip layouts."""

@@ -1,0 +1,1 @@
+"""The public operations on a layout. Each returns a frozen result."""

@@ -1,0 +1,1 @@
+"""Cells, placements, layers and units."""

@@ -1,0 +1,5 @@
+"""The compiled container of a layout's cells."""
+
+
+cdef class Store:
+    pass

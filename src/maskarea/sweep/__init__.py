@@ -1,0 +1,1 @@
+"""Plane sweeps: rectangles to area, components and Boolean results."""

@@ -1,0 +1,1 @@
+"""Layer expressions and layer names."""

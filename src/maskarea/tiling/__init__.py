@@ -1,0 +1,1 @@
+"""Cuts a mask into tiles, sweeps each distinct tile once and joins the summaries."""

@@ -1,0 +1,87 @@
+"""What to ask of the tiles, and what they answer. Lengths here are in database units."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from fractions import Fraction
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from maskarea.layout._store import Store
+    from maskarea.tiling._drawing import Drawing
+
+Contact = Literal["corner", "edge"]
+Bounds = tuple[Fraction, Fraction, Fraction, Fraction]  # left, bottom, right, top
+
+
+class Operator(IntEnum):
+    OR = -1
+    NOT = -2
+    AND = -3
+    XOR = -4
+
+
+class Operand(NamedTuple):
+    """The union of some layers of a cell, all of whose placements are rigid. No layers is the empty mask."""
+
+    store: Store
+    cell: int
+    layers: tuple[int, ...]
+    scale: int = 1  # brings layouts of different database units to a common one
+
+
+class Mask(NamedTuple):
+    """A Boolean expression. `program` is in postfix: an index into `operands`, or an Operator."""
+
+    operands: tuple[Operand, ...]
+    program: tuple[int, ...] = (0,)
+
+
+class PieceFilter(NamedTuple):
+    """Which pieces count. The limits are inclusive."""
+
+    min_area: Fraction = Fraction(0)
+    max_area: Fraction | None = None
+    min_thickness: Fraction = Fraction(0)  # twice a piece's area over its perimeter must exceed this
+
+
+class Wants(NamedTuple):
+    """What to find besides area. Everything after `contact` needs a contact rule."""
+
+    perimeter: bool = False
+    contact: Contact | None = None
+    keep: PieceFilter = PieceFilter()
+    listed: int = 0  # how many of the largest pieces to describe
+    drawing: bool = False
+
+
+class Tuning(NamedTuple):
+    """How the work is cut. No result depends on it."""
+
+    leaf_shapes: int = 8192
+    reuse: bool = True
+    cache_bytes: int = 128 << 20
+
+
+class PieceRecord(NamedTuple):
+    area: Fraction
+    bounds: Bounds
+    holes: int
+
+
+class MaskSummary(NamedTuple):
+    area: Fraction  # of the whole mask, whatever the filter keeps
+    perimeter: Fraction  # zero unless wanted
+    exact: bool  # false if slanted edges took part: then figures are good to about 1e-9
+    piece_areas: list[tuple[Fraction, int]]  # (area, how many kept pieces have it), ascending
+    filtered_out: int  # how many pieces the filter did not keep
+    largest: list[PieceRecord]  # by descending area, then by bounds
+    drawing: Drawing | None
+
+
+class Census(NamedTuple):
+    """An operand's drawn shapes that cover area, with every placed copy counted."""
+
+    shapes: int
+    drawn_area: Fraction  # the sum of the shapes' own areas
+    bounds: Bounds | None

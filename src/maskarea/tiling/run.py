@@ -1,0 +1,1 @@
+"""Runs masks through the tiles on several threads."""

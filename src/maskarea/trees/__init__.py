@@ -1,0 +1,1 @@
+"""Dynamic structures over segments of a line. They know nothing of layouts."""
