@@ -42,7 +42,6 @@ class PieceFilter(NamedTuple):
 
     min_area: Fraction = Fraction(0)
     max_area: Fraction | None = None
-    min_thickness: Fraction = Fraction(0)  # twice a piece's area over its perimeter must exceed this
 
 
 class Wants(NamedTuple):
