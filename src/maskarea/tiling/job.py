@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-from enum import IntEnum
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.sweep.operators import Contact as Contact
+from maskarea.sweep.operators import Operator as Operator
 
 if TYPE_CHECKING:
     from maskarea.layout._store import Store
     from maskarea.tiling._drawing import Drawing
 
-Contact = Literal["corner", "edge"]
 Bounds = tuple[Fraction, Fraction, Fraction, Fraction]  # left, bottom, right, top
-
-
-class Operator(IntEnum):
-    OR = -1
-    NOT = -2
-    AND = -3
-    XOR = -4
 
 
 class Operand(NamedTuple):

@@ -1,0 +1,189 @@
+"""Measures a tile that holds slanted edges. Lengths are in half units, from the tile's lower left corner.
+
+The tile is cut into faces, each wholly covered or not. Pieces, holes and runs then follow from which faces share
+an edge or a vertex, with no further geometry and so with no tolerance.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from maskarea.sweep._faces import label_groups
+from maskarea.sweep.faces import Flags, Floats, Geometries, Integers, Shapes, covered_faces, cut_into_faces
+from maskarea.sweep.operators import Contact
+
+
+class SlantedTile(NamedTuple):
+    """Under `corner` the mask is a closed set, and otherwise its interior. Runs and holes are those of that set."""
+
+    area: float
+    perimeter: float  # with the stretches along the window's sides
+    piece_areas: Floats
+    piece_boxes: Floats
+    piece_eulers: Integers  # one less the number of holes
+    runs: tuple[Floats, ...]  # on the left, bottom, right and top side: sorted rows of (low, high, piece)
+    polygons: list[shapely.Polygon]
+    polygon_pieces: Integers
+
+
+class _Mesh:
+    """How faces meet. A border is one edge of one face: an edge has two, unless it lies on the window's side."""
+
+    def __init__(self, polygons: Geometries) -> None:
+        rings, ring_faces = shapely.get_rings(polygons, return_index=True)
+        coordinates, point_rings = shapely.get_coordinates(rings, return_index=True)
+        # As complex numbers, points sort by x and then by y.
+        self.vertices, point_vertices = np.unique(coordinates.view(np.complex128).ravel(), return_inverse=True)
+        starts = np.flatnonzero(point_rings[1:] == point_rings[:-1])
+        self.ring_counts = np.bincount(ring_faces)
+        self.border_faces = ring_faces[point_rings[starts]]
+        self.border_tails = tails = point_vertices[starts]
+        heads = point_vertices[starts + 1]
+
+        keys = np.minimum(tails, heads) * len(self.vertices) + np.maximum(tails, heads)
+        order = np.argsort(keys)
+        keys, faces = keys[order], self.border_faces[order]
+        firsts = np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1])))
+        lasts = np.append(firsts[1:], len(keys)) - 1
+        self.edge_lows, self.edge_highs = np.divmod(keys[firsts], len(self.vertices))
+        self.edge_faces = faces[firsts], faces[lasts]
+        self.on_side: Flags = firsts == lasts
+
+    def face_eulers(self) -> Integers:
+        """Of each face's interior. Two rings that touch bound one hole, not two."""
+        visits = np.sort(self.border_faces * len(self.vertices) + self.border_tails)
+        touches = visits[1:][visits[1:] == visits[:-1]] // len(self.vertices)
+        return 2 - self.ring_counts + np.bincount(touches, minlength=len(self.ring_counts))
+
+
+class _Cover(NamedTuple):
+    """The parts of a mesh that belong to the mask."""
+
+    faces: Flags
+    edges: Flags  # under `edge`, those on the window's sides count if their one face does; likewise vertices
+    vertices: Flags
+    edge_faces: Integers  # for each edge of the mask, a covered face beside it
+    vertex_faces: Integers
+
+
+def sweep_slanted(
+    width: int,
+    height: int,
+    operands: Sequence[tuple[bytes, bytes, bytes]],
+    program: Sequence[int],
+    contact: Contact | None,
+    drawing: bool,
+) -> SlantedTile:
+    """Measure a postfix `program` over `operands`, each the buffers of a `Shapes`.
+
+    With no contact rule there are no pieces, and runs and polygons carry piece 0.
+    """
+    shapes = [Shapes.from_buffers(*buffers) for buffers in operands]
+    faces = cut_into_faces(width, height, shapes)
+    covered = covered_faces(faces, shapes, program)
+    mesh = _Mesh(faces.polygons)
+    closed = contact == "corner"
+    cover = _cover(mesh, covered, closed)
+
+    face_pieces = np.zeros(len(covered), np.int64)
+    areas, boxes, eulers = np.empty(0), np.empty((0, 4)), np.empty(0, np.int64)
+    if contact is not None:
+        face_pieces = _label_pieces(mesh, cover, closed)
+        pieces = face_pieces[covered]
+        areas = np.bincount(pieces, faces.areas[covered]).astype(np.float64)
+        boxes = np.full((len(areas), 4), (np.inf, np.inf, -np.inf, -np.inf))
+        np.minimum.at(boxes[:, :2], pieces, faces.bounds[covered, :2])
+        np.maximum.at(boxes[:, 2:], pieces, faces.bounds[covered, 2:])
+        eulers = _piece_eulers(mesh, cover, face_pieces, closed)
+    return SlantedTile(
+        area=float(faces.areas[covered].sum()),
+        perimeter=_perimeter(mesh, covered),
+        piece_areas=areas,
+        piece_boxes=boxes,
+        piece_eulers=eulers,
+        runs=_runs(mesh, cover, face_pieces, closed, complex(width, height) / 2),
+        polygons=faces.polygons[covered].tolist() if drawing else [],
+        polygon_pieces=face_pieces[covered] if drawing else np.empty(0, np.int64),
+    )
+
+
+def _cover(mesh: _Mesh, covered: Flags, closed: bool) -> _Cover:
+    one, other = mesh.edge_faces
+    borders = covered[mesh.border_faces]
+    vertex_faces = np.full(len(mesh.vertices), -1)
+    vertex_faces[mesh.border_tails[borders]] = mesh.border_faces[borders]
+    vertices = vertex_faces >= 0
+    if not closed:
+        vertices[mesh.border_tails[~borders]] = False
+    edges = covered[one] | covered[other] if closed else covered[one] & covered[other]
+    return _Cover(covered, edges, vertices, np.where(covered[one], one, other), vertex_faces)
+
+
+def _perimeter(mesh: _Mesh, covered: Flags) -> float:
+    one, other = mesh.edge_faces
+    outline = covered[one] != (covered[other] & ~mesh.on_side)
+    return float(np.abs(mesh.vertices[mesh.edge_highs[outline]] - mesh.vertices[mesh.edge_lows[outline]]).sum())
+
+
+def _label_pieces(mesh: _Mesh, cover: _Cover, closed: bool) -> Integers:
+    """Each covered face's piece. The entries of other faces mean nothing."""
+    if closed:
+        borders = cover.faces[mesh.border_faces]
+        one, other = mesh.border_faces[borders], cover.vertex_faces[mesh.border_tails[borders]]
+    else:
+        one, other = (faces[cover.edges] for faces in mesh.edge_faces)
+    leaders = np.empty(len(cover.faces), np.int64)
+    label_groups(leaders, one, other)
+    numbers: Integers = np.cumsum(cover.faces & (leaders == np.arange(len(leaders)))) - 1
+    return numbers[leaders]
+
+
+def _piece_eulers(mesh: _Mesh, cover: _Cover, face_pieces: Integers, closed: bool) -> Integers:
+    """Vertices less edges plus faces."""
+    edges, vertices = cover.edges, cover.vertices
+    if not closed:
+        edges, vertices = edges & ~mesh.on_side, vertices.copy()
+        vertices[mesh.edge_lows[mesh.on_side]] = vertices[mesh.edge_highs[mesh.on_side]] = False
+    eulers = np.bincount(face_pieces[cover.faces], mesh.face_eulers()[cover.faces]).astype(np.int64)
+    eulers -= np.bincount(face_pieces[cover.edge_faces[edges]], minlength=len(eulers))
+    eulers += np.bincount(face_pieces[cover.vertex_faces[vertices]], minlength=len(eulers))
+    return eulers
+
+
+def _runs(mesh: _Mesh, cover: _Cover, face_pieces: Integers, closed: bool, centre: complex) -> tuple[Floats, ...]:
+    # A side has few edges, so plain Python beats NumPy's cost per call.
+    edges = np.flatnonzero(mesh.on_side)
+    ends = np.stack((mesh.edge_lows[edges], mesh.edge_highs[edges]), axis=1)
+    edge_pieces = np.where(cover.edges[edges], face_pieces[cover.edge_faces[edges]], -1)
+    end_pieces = np.where(cover.vertices[ends], face_pieces[cover.vertex_faces[ends]], -1)
+    sides: list[list[tuple[float, int, float, int, int]]] = [[], [], [], []]
+    for (a, b), (a_piece, b_piece), piece in zip(
+        mesh.vertices[ends].tolist(), end_pieces.tolist(), edge_pieces.tolist(), strict=True
+    ):
+        if abs(a.real - b.real) < abs(a.imag - b.imag):
+            side, stops = 2 * (a.real > centre.real), ((a.imag, a_piece), (b.imag, b_piece))
+        else:
+            side, stops = 1 + 2 * (a.imag > centre.imag), ((a.real, a_piece), (b.real, b_piece))
+        sides[side].append((*min(stops), *max(stops), piece))
+    return tuple(_side_runs(sorted(side), closed) for side in sides)
+
+
+def _side_runs(edges: list[tuple[float, int, float, int, int]], closed: bool) -> Floats:
+    """Join a side's edges, each (low, its piece, high, its piece, the edge's piece), with -1 for no piece."""
+    runs: list[list[float]] = []
+    for low, low_piece, high, high_piece, piece in edges:
+        continues = low_piece >= 0 and bool(runs) and runs[-1][1] == low
+        if piece >= 0 and continues:
+            runs[-1][1] = high
+        elif piece >= 0:
+            runs.append([low, high, piece])
+        elif closed:
+            if low_piece >= 0 and not continues:
+                runs.append([low, low, low_piece])
+            if high_piece >= 0:
+                runs.append([high, high, high_piece])
+    return np.array(runs, np.float64).reshape(-1, 3)
