@@ -1,0 +1,15 @@
+from maskarea.geometry cimport Box, int128
+from maskarea.sweep._events cimport Direction, Events
+from maskarea.trees._btree cimport Tree
+
+cdef struct Coverage:
+    int128 area
+    int128 crossed_edges  # the length of the outline's edges at right angles to the sweep
+
+# Buffers that one sweep leaves for the next.
+cdef cppclass AreaSweep:
+    Events events
+    Tree live
+
+
+cdef int sweep_area(AreaSweep* sweep, const Box* boxes, size_t count, Direction direction, Coverage* out) except -1 nogil

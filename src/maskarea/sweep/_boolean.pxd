@@ -1,0 +1,38 @@
+from libc.stdint cimport int32_t, int64_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.geometry cimport Box, Coord, Point
+from maskarea.trees._btree cimport Entry, Tree
+
+# The codes of sweep/operators.py.
+cdef enum:
+    OR = -1
+    NOT = -2
+    AND = -3
+    XOR = -4
+
+cdef struct Edge:
+    Coord low
+    Coord high
+    int64_t change  # of the first operand's winding in the low half, and of the second's in the high half
+
+# Add the operands, then `resolve`, which leaves the sweep ready for other operands.
+cdef cppclass BooleanSweep:
+    vector[Box] boxes  # the result: at every x, the maximal covered stretches of y
+    # For each box, how many earlier boxes share an edge with it, and how many only a corner.
+    vector[int32_t] edge_contacts
+    vector[int32_t] corner_contacts
+
+    vector[Edge] edges
+    vector[pair[Coord, size_t]] order
+    Tree windings
+    Tree open_boxes  # (y1, index into boxes)
+    vector[Entry] former
+    vector[Coord] flips
+    vector[size_t] closed
+
+
+cdef int add_boxes(BooleanSweep* sweep, const Box* boxes, size_t count, int operand) except -1 nogil
+cdef int add_outline(BooleanSweep* sweep, const Point* points, size_t count) except -1 nogil
+cdef int resolve(BooleanSweep* sweep, int operator, size_t most) except -1 nogil

@@ -1,0 +1,5 @@
+from maskarea.trees._segments import Segments
+
+class MeasureTree(Segments):
+    @property
+    def measure(self) -> int: ...

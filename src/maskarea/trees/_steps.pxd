@@ -1,0 +1,24 @@
+# A step function in a tree: the entry (key, tag) says that the value is `tag` from `key` up to the next entry.
+
+from libc.stdint cimport INT64_MAX, int64_t
+from libcpp.vector cimport vector
+
+from maskarea.trees._btree cimport Entry, Tree, first_after, last_up_to, make_entry
+
+
+cdef void level(Tree* steps, int64_t value) noexcept nogil
+cdef int paint(Tree* steps, int64_t low, int64_t high, int64_t value, vector[Entry]* former) except -1 nogil
+cdef int lift(Tree* steps, int64_t low, int64_t high, int64_t amount, vector[Entry]* former) except -1 nogil
+
+
+cdef inline const Entry* entry_up_to(const Tree* tree, int64_t key) noexcept nogil:
+    return last_up_to(tree, make_entry(key, INT64_MAX))
+
+
+cdef inline const Entry* entry_after(const Tree* tree, int64_t key) noexcept nogil:
+    return first_after(tree, make_entry(key, INT64_MAX))
+
+
+cdef inline int64_t value_at(const Tree* steps, int64_t key) noexcept nogil:
+    """The value just above `key`."""
+    return entry_up_to(steps, key).tag
