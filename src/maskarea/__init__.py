@@ -1,1 +1,70 @@
-"""Exact mask area and connectivity of chip layouts."""
+"""Exact mask area and connectivity of chip layouts in GDSII, OASIS and CSV.
+
+Start with `read`, `area`, `components` and `diff`. Only what is exported here is public.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from maskarea.analysis.area import AreaResult, LayerArea, area
+    from maskarea.analysis.components import ComponentsResult, LayerComponents, Piece, components
+    from maskarea.analysis.diff import Change, DiffResult, LayerDiff, diff
+    from maskarea.analysis.info import InfoResult, LayerInfo, info
+    from maskarea.analysis.rectangles import label_rectangles
+    from maskarea.errors import LimitError, MaskareaError, ReadError, RequestError, WriteError
+    from maskarea.formats.read import read
+    from maskarea.layout.layout import Layout
+    from maskarea.trees import MeasureTree, StabbingTree
+
+__all__ = [
+    "AreaResult",
+    "Change",
+    "ComponentsResult",
+    "DiffResult",
+    "InfoResult",
+    "LayerArea",
+    "LayerComponents",
+    "LayerDiff",
+    "LayerInfo",
+    "Layout",
+    "LimitError",
+    "MaskareaError",
+    "MeasureTree",
+    "Piece",
+    "ReadError",
+    "RequestError",
+    "StabbingTree",
+    "WriteError",
+    "area",
+    "components",
+    "diff",
+    "info",
+    "label_rectangles",
+    "read",
+]
+
+# Each name is imported when it is first used, so that a command loads only what it runs.
+_HOMES = {
+    "analysis.area": ("AreaResult", "LayerArea", "area"),
+    "analysis.components": ("ComponentsResult", "LayerComponents", "Piece", "components"),
+    "analysis.diff": ("Change", "DiffResult", "LayerDiff", "diff"),
+    "analysis.info": ("InfoResult", "LayerInfo", "info"),
+    "analysis.rectangles": ("label_rectangles",),
+    "errors": ("LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
+    "formats.read": ("read",),
+    "layout.layout": ("Layout",),
+    "trees": ("MeasureTree", "StabbingTree"),
+}
+
+if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name
+
+    def __getattr__(name):
+        for module, names in _HOMES.items():
+            if name in names:
+                value = globals()[name] = getattr(import_module(f"maskarea.{module}"), name)
+                return value
+        raise AttributeError(f"module 'maskarea' has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

@@ -1,1 +1,1 @@
-"""The public operations on a layout. Each returns a frozen result."""
+"""The analyses behind the public API. Each returns a frozen result."""

@@ -1,1 +1,33 @@
-"""The command line: each command parses its options, calls the API and hands the result to a report."""
+"""The command line: a file a command, each of which parses, calls an analysis and hands the result to a report."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import io
+import os
+import sys
+from typing import NoReturn
+
+INTERRUPTED = 130
+
+
+def run() -> NoReturn:
+    """The `maskarea` program."""
+    # A run makes few cycles and ends soon, and the collector's passes are a tenth of start-up.
+    gc.set_threshold(200_000)
+    # Nothing here multiplies matrices, and starting OpenBLAS's threads doubles the cost of importing NumPy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        from maskarea.cli.main import main
+
+        status = main(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    with contextlib.suppress(OSError, AttributeError):
+        sys.stderr.flush()
+    # Freeing a large layout piece by piece, and waiting for threads after Ctrl-C, would only keep the user waiting.
+    os._exit(status)

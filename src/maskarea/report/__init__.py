@@ -1,1 +1,1 @@
-"""Results as tables, JSON, CSV, pictures and layout files."""
+"""Results as tables, JSON and CSV."""

@@ -1,1 +1,1 @@
-"""Layer expressions and layer names."""
+"""Layer names and layer expressions."""

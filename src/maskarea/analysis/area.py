@@ -1,0 +1,120 @@
+"""The area that each layer covers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from maskarea.analysis.result import BBox, Number, Result
+from maskarea.analysis.survey import Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
+from maskarea.analysis.units import Units
+from maskarea.tiling.job import MaskSummary, Wants
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+    from maskarea.layout.selection import Selection
+    from maskarea.tech.layers import LayerChoice
+    from maskarea.tiling._drawing import Drawing
+
+_SLANTED_NOISE = Fraction(1, 10**9)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerArea:
+    """One layer or expression. `shapes` and `overlap_dbu2` are None for an expression and in a region."""
+
+    name: str | None
+    area_dbu2: Number
+    area_um2: float
+    perimeter_dbu: Number | None  # None unless asked for
+    shapes: int | None  # drawn shapes, with every placed copy counted
+    overlap_dbu2: Number | None  # the sum of the shapes' own areas, less the covered area
+    share: float  # of the region, or else of the cell's box; from 0 to 1
+    exact: bool  # false if slanted edges took part: then figures are good to about 1e-9
+    _drawing: Drawing | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AreaResult(Result):
+    """What `area` returns."""
+
+    top: str
+    bbox: BBox | None  # around all layers of the cell; None if it is empty
+    region: BBox | None
+    layers: Mapping[str, LayerArea]
+
+
+def area(
+    layout: Source,
+    *,
+    cell: str | None = None,
+    layers: Layers = None,
+    region: Region = None,
+    perimeter: bool = False,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> AreaResult:
+    """Measure the area that each layer covers, with overlaps counted once.
+
+    Args:
+        layout: A `Layout`, or the path of a file.
+        cell: The cell to measure, with all that it places. Default: the one top cell.
+        layers: Layers or expressions, such as `"68/20"` or `"65/20 & 66/20"`. Default: all that cover any area.
+        region: Measure only inside this (left, bottom, right, top), in µm.
+        perimeter: Also measure the length of the outline, holes included.
+        threads: Default: the CPUs that this process may use. No result depends on it.
+        progress: Called now and then with the share of the work that is done.
+    """
+    return area_of_cells(as_layout(layout), [cell], Scope(layers, region, threads, progress), perimeter=perimeter)[0]
+
+
+def area_of_cells(
+    layout: Layout, cells: Sequence[str | None], scope: Scope, *, perimeter: bool = False, drawing: bool = False
+) -> list[AreaResult]:
+    """`area` for several cells in one run. With `drawing`, each layer keeps its geometry."""
+    selections = [select_cell(layout, cell) for cell in cells]
+    survey = Survey([layout], selections, scope)
+    masks = [[survey.mask(cell, choice) for choice in survey.choices(cell)] for cell in selections]
+    wants = Wants(perimeter=perimeter, contact="corner" if drawing else None, drawing=drawing)
+    found = survey.summarize(masks, wants)
+    return [_result(survey, cell, summaries, wants) for cell, summaries in zip(selections, found, strict=True)]
+
+
+def _result(survey: Survey, cell: Selection, summaries: Sequence[MaskSummary], wants: Wants) -> AreaResult:
+    units = Units(cell.dbu, survey.grid)
+    bounds = survey.bounds(cell)
+    left, bottom, right, top = survey.region or bounds or (0, 0, 1, 1)
+
+    def layer(choice: LayerChoice, summary: MaskSummary) -> LayerArea:
+        shapes = overlap = None
+        if len(choice.program) == 1 and survey.region is None:
+            census = survey.census(cell, choice.operands[0])
+            lost = census.drawn_area - summary.area
+            is_noise = not summary.exact and lost < _SLANTED_NOISE * summary.area
+            shapes, overlap = census.shapes, units.area_dbu2(Fraction(0) if is_noise else lost, summary.exact)
+        return LayerArea(
+            name=choice.name,
+            area_dbu2=units.area_dbu2(summary.area, summary.exact),
+            area_um2=units.area_um2(summary.area),
+            perimeter_dbu=units.length_dbu(summary.perimeter, summary.exact) if wants.perimeter else None,
+            shapes=shapes,
+            overlap_dbu2=overlap,
+            share=min(1.0, float(summary.area / ((right - left) * (top - bottom)))),
+            exact=summary.exact,
+            _drawing=summary.drawing,
+        )
+
+    return AreaResult(
+        top=cell.name,
+        dbu_um=float(cell.dbu),
+        warnings=survey.warnings(cell),
+        bbox=bounds and units.bbox(bounds),
+        region=survey.region_bbox(units),
+        layers={
+            choice.key: layer(choice, summary)
+            for choice, summary in zip(survey.choices(cell), summaries, strict=True)
+            if survey.asked or summary.area
+        },
+    )

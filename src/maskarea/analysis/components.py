@@ -1,0 +1,173 @@
+"""The connected pieces of each layer."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from maskarea.analysis.result import BBox, Number, Result
+from maskarea.analysis.survey import (
+    Layers,
+    Progress,
+    Region,
+    Scope,
+    Source,
+    Survey,
+    as_contact,
+    as_count,
+    as_layout,
+    piece_count,
+    select_cell,
+)
+from maskarea.analysis.units import Real, Units, as_size
+from maskarea.errors import RequestError
+from maskarea.tiling.job import Contact, MaskSummary, PieceFilter, Wants
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+    from maskarea.tiling._drawing import Drawing
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Piece:
+    """One connected piece of a mask."""
+
+    area_dbu2: Number
+    area_um2: float
+    bbox: BBox
+    holes: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerComponents:
+    """One layer or expression. All but `filtered_out` describes the pieces within the area limits."""
+
+    name: str | None
+    components: int
+    filtered_out: int  # pieces outside the area limits
+    area_dbu2: Number
+    largest_dbu2: Number | None  # these three are None if there are no pieces
+    median_dbu2: Number | None
+    smallest_dbu2: Number | None
+    exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
+    pieces: tuple[Piece, ...]  # those asked for, by descending area, then by bbox
+    _drawing: Drawing | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComponentsResult(Result):
+    """What `components` returns."""
+
+    top: str
+    contact: Contact
+    region: BBox | None
+    layers: Mapping[str, LayerComponents]
+
+
+def components(
+    layout: Source,
+    *,
+    cell: str | None = None,
+    layers: Layers = None,
+    region: Region = None,
+    contact: Contact = "corner",
+    largest: int = 0,
+    min_area: Real | None = None,
+    max_area: Real | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> ComponentsResult:
+    """Count the connected pieces of each layer.
+
+    Args:
+        layout, cell, layers, region, threads, progress: As for `area`.
+        contact: Under `"corner"` any contact joins; under `"edge"`, contact in a point alone does not.
+        largest: Describe this many of each layer's largest pieces.
+        min_area, max_area: Count only the pieces whose area, in µm², is within these inclusive limits.
+    """
+    scope = Scope(layers, region, threads, progress)
+    return components_of_cells(
+        as_layout(layout), [cell], scope, contact=contact, largest=largest, min_area=min_area, max_area=max_area
+    )[0]
+
+
+def components_of_cells(
+    layout: Layout,
+    cells: Sequence[str | None],
+    scope: Scope,
+    *,
+    contact: Contact = "corner",
+    largest: int = 0,
+    min_area: Real | None = None,
+    max_area: Real | None = None,
+    drawing: bool = False,
+) -> list[ComponentsResult]:
+    """`components` for several cells in one run. With `drawing`, each layer keeps the geometry of its pieces."""
+    selections = [select_cell(layout, cell) for cell in cells]
+    survey = Survey([layout], selections, scope)
+    keep = _filter(min_area, max_area, survey.grid)
+    wants = Wants(contact=as_contact(contact), keep=keep, listed=as_count(largest, "largest"), drawing=drawing)
+    masks = [[survey.mask(cell, choice) for choice in survey.choices(cell)] for cell in selections]
+    results = []
+    for cell, summaries in zip(selections, survey.summarize(masks, wants), strict=True):
+        units = Units(cell.dbu, survey.grid)
+        layers = {
+            choice.key: _layer(choice.name, summary, units)
+            for choice, summary in zip(survey.choices(cell), summaries, strict=True)
+            if survey.asked or summary.area
+        }
+        results.append(
+            ComponentsResult(
+                top=cell.name,
+                dbu_um=float(cell.dbu),
+                warnings=survey.warnings(cell),
+                contact=contact,
+                region=survey.region_bbox(units),
+                layers=layers,
+            )
+        )
+    return results
+
+
+def _filter(min_area: Real | None, max_area: Real | None, grid: Fraction) -> PieceFilter:
+    least = Fraction(0) if min_area is None else as_size(min_area, "the minimum area")
+    most = None if max_area is None else as_size(max_area, "the maximum area")
+    if most is not None and most < least:
+        raise RequestError(f"the minimum area, {float(least):g} µm², is above the maximum, {float(most):g} µm².")
+    return PieceFilter(least / grid**2, None if most is None else most / grid**2)
+
+
+def _layer(name: str | None, summary: MaskSummary, units: Units) -> LayerComponents:
+    histogram, exact = summary.piece_areas, summary.exact
+    kept = sum((area * count for area, count in histogram), Fraction(0)) if summary.filtered_out else summary.area
+    return LayerComponents(
+        name=name,
+        components=piece_count(summary),
+        filtered_out=summary.filtered_out,
+        area_dbu2=units.area_dbu2(kept, exact),
+        largest_dbu2=units.area_dbu2(histogram[-1][0], exact) if histogram else None,
+        median_dbu2=units.area_dbu2(_median(histogram), exact) if histogram else None,
+        smallest_dbu2=units.area_dbu2(histogram[0][0], exact) if histogram else None,
+        exact=exact,
+        pieces=tuple(
+            Piece(
+                area_dbu2=units.area_dbu2(piece.area, exact),
+                area_um2=units.area_um2(piece.area),
+                bbox=units.bbox(piece.bounds),
+                holes=piece.holes,
+            )
+            for piece in summary.largest
+        ),
+        _drawing=summary.drawing,
+    )
+
+
+def _median(histogram: Sequence[tuple[Fraction, int]]) -> Fraction:
+    """The middle area; of an even number, the mean of the middle two."""
+    ends = list(accumulate(count for _, count in histogram))
+    lower, upper = (histogram[bisect_right(ends, rank)][0] for rank in ((ends[-1] - 1) // 2, ends[-1] // 2))
+    return (lower + upper) / 2

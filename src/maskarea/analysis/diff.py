@@ -1,0 +1,273 @@
+"""The area that one layout adds to and removes from another."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from maskarea.analysis.result import BBox, Number, Result
+from maskarea.analysis.survey import (
+    Layers,
+    Progress,
+    Region,
+    Scope,
+    Source,
+    Survey,
+    as_contact,
+    as_count,
+    as_layout,
+    piece_count,
+    select_cell,
+)
+from maskarea.analysis.units import Real, Units, as_size, common_unit
+from maskarea.errors import RequestError
+from maskarea.layout.layout import Layout, in_layer_order
+from maskarea.suggest import listed
+from maskarea.tech.layers import LayerChoice
+from maskarea.tiling.job import Bounds, Contact, Mask, MaskSummary, Operator, Wants
+
+if TYPE_CHECKING:
+    import numpy as np
+    import numpy.typing as npt
+
+    from maskarea.layout.selection import Selection
+    from maskarea.tiling._drawing import Drawing
+
+Kind = Literal["added", "removed"]
+CellPair = tuple[str | None, str | None]  # old, new
+
+
+class Difference(NamedTuple):
+    """What one side has and the other lacks, less the slivers, on the tiles' grid."""
+
+    area: Fraction
+    pieces: int
+    largest: list[tuple[Fraction, Bounds]]
+    ignored_area: Fraction
+    ignored_pieces: int
+    drawing: Drawing | None  # slivers included
+    kept: npt.NDArray[np.bool_] | None  # for each piece of the drawing, that it is no sliver; None if none is
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Change:
+    """One connected piece of a difference."""
+
+    kind: Kind
+    area_dbu2: Number
+    area_um2: float
+    bbox: BBox
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerDiff:
+    """One layer or expression. Slivers within the tolerance are counted under `ignored` alone."""
+
+    name: str | None
+    added_dbu2: Number
+    removed_dbu2: Number
+    added_um2: float
+    removed_um2: float
+    added_pieces: int
+    removed_pieces: int
+    ignored_dbu2: Number
+    ignored_pieces: int
+    exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
+    changes: tuple[Change, ...]  # the largest, by descending area, then by bbox
+    _sides: tuple[Difference, Difference] | None = field(default=None, repr=False, compare=False)  # added, removed
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiffResult(Result):
+    """What `diff` returns. `dbu_um` divides the database units of both layouts."""
+
+    top: str  # of the new layout
+    old_top: str
+    tolerance_um: float
+    region: BBox | None
+    changed: tuple[str, ...]  # keys of `layers`, in numeric order; empty if the layouts are the same
+    layers: Mapping[str, LayerDiff]
+
+
+def diff(
+    old: Source,
+    new: Source,
+    *,
+    cell: str | None = None,
+    old_cell: str | None = None,
+    layers: Layers = None,
+    region: Region = None,
+    contact: Contact = "corner",
+    tolerance: Real = 0,
+    largest: int = 10,
+    allow_missing: bool = False,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> DiffResult:
+    """Compare the area that two layouts cover. Hierarchy, format, shape order and database unit do not matter.
+
+    Args:
+        old, new: Each a `Layout`, or the path of a file.
+        cell: The cell to compare. Default: each layout's one top cell, whatever its name.
+        old_cell: The cell of `old`, if it has another name.
+        layers, region, contact, threads, progress: As for `components`.
+        tolerance: Ignore each piece of the difference in which no square wider than this fits, in µm.
+        largest: Describe this many of each layer's largest changes.
+        allow_missing: Go on if a layout places cells that it does not define.
+    """
+    return diff_of_cells(
+        as_layout(old),
+        as_layout(new),
+        [(cell if old_cell is None else old_cell, cell)],
+        Scope(layers, region, threads, progress),
+        contact=contact,
+        tolerance=tolerance,
+        largest=largest,
+        allow_missing=allow_missing,
+    )[0]
+
+
+def diff_of_cells(
+    old: Layout,
+    new: Layout,
+    cells: Sequence[CellPair] | None,
+    scope: Scope,
+    *,
+    contact: Contact = "corner",
+    tolerance: Real = 0,
+    largest: int = 10,
+    allow_missing: bool = False,
+    drawing: bool = False,
+) -> list[DiffResult]:
+    """`diff` for several pairs of cells in one run; None pairs all top cells by name.
+
+    With `drawing`, each layer keeps the geometry of its changes.
+    """
+    width, largest = as_size(tolerance, "the tolerance"), as_count(largest, "largest")
+    pairs = (
+        _top_cell_pairs(old, new) if cells is None else [(select_cell(old, a), select_cell(new, b)) for a, b in cells]
+    )
+    if not allow_missing:
+        for layout, selections in zip((old, new), zip(*pairs, strict=True), strict=True):
+            _refuse_missing(layout, selections)
+    survey = Survey([old, new], [cell for pair in pairs for cell in pair], scope)
+    masks = [[mask for choice in survey.choices(*pair) for mask in _both_ways(survey, pair, choice)] for pair in pairs]
+    # With a tolerance, the largest changes are read from the drawing, since the largest pieces may be slivers.
+    wants = Wants(contact=as_contact(contact), listed=0 if width else largest, drawing=drawing or width > 0)
+    notes = ("Both layouts are the same file, so nothing can differ.",) if _same_file(old, new) else ()
+    results = []
+    for (before, after), summaries in zip(pairs, survey.summarize(masks, wants), strict=True):
+        units = Units(common_unit([before.dbu, after.dbu]), survey.grid)
+        layers = {}
+        for choice, added, removed in zip(survey.choices(before, after), summaries[::2], summaries[1::2], strict=True):
+            if survey.asked or added.area or removed.area:
+                sides = (_sift(added, width / survey.grid, largest), _sift(removed, width / survey.grid, largest))
+                layers[choice.key] = _layer(choice, sides, units, added.exact and removed.exact, largest, drawing)
+        changed = (key for key, layer in layers.items() if layer.added_dbu2 or layer.removed_dbu2)
+        results.append(
+            DiffResult(
+                top=after.name,
+                dbu_um=float(units.dbu),
+                warnings=(*(notes if before.name == after.name else ()), *survey.warnings(before, after)),
+                old_top=before.name,
+                tolerance_um=float(width),
+                region=survey.region_bbox(units),
+                changed=tuple(in_layer_order(changed)),
+                layers=layers,
+            )
+        )
+    return results
+
+
+def _top_cell_pairs(old: Layout, new: Layout) -> list[tuple[Selection, Selection]]:
+    """Each top cell of either layout, beside its namesake. A cell that one layout lacks is empty there."""
+    old_cells, new_cells = set(old.cells), set(new.cells)
+
+    def emptied(other: Selection, layout: Layout) -> Selection:
+        empty = copy(other)
+        empty.layers, empty.missing_cells = {}, ()
+        empty.warnings = (f"{layout.source}: there is no cell {other.name}, so it counts as empty.",)
+        return empty
+
+    pairs = []
+    for name in sorted({*old.top_cells, *new.top_cells}):
+        before = select_cell(old, name) if name in old_cells else emptied(select_cell(new, name), old)
+        after = select_cell(new, name) if name in new_cells else emptied(before, new)
+        pairs.append((before, after))
+    return pairs or [(select_cell(old, None), select_cell(new, None))]
+
+
+def _refuse_missing(layout: Layout, selections: Sequence[Selection]) -> None:
+    if missing := sorted({name for selection in selections for name in selection.missing_cells}):
+        raise RequestError(
+            f"{layout.source}: cells are placed but not defined, so a difference could be missed: {listed(missing)}. "
+            "Supply them with --lib, or compare without them by --allow-missing."
+        )
+
+
+def _same_file(old: Layout, new: Layout) -> bool:
+    try:
+        return old is new or Path(old.source).samefile(new.source)
+    except (OSError, ValueError):
+        return False
+
+
+def _both_ways(survey: Survey, pair: tuple[Selection, Selection], choice: LayerChoice) -> tuple[Mask, Mask]:
+    """The masks of what is added and of what is removed."""
+    before, after = (survey.mask(cell, choice) for cell in pair)
+    return _without(after, before), _without(before, after)
+
+
+def _without(mask: Mask, other: Mask) -> Mask:
+    shifted = (step if step < 0 else step + len(mask.operands) for step in other.program)
+    return Mask(mask.operands + other.operands, (*mask.program, *shifted, Operator.NOT))
+
+
+def _sift(summary: MaskSummary, width: Fraction, largest: int) -> Difference:
+    pieces = piece_count(summary)
+    if not width or not pieces:
+        biggest = [(piece.area, piece.bounds) for piece in summary.largest]
+        return Difference(summary.area, pieces, biggest, Fraction(0), 0, summary.drawing, None)
+    from maskarea.analysis.slivers import flattened, wider_than
+
+    flat = flattened(summary)
+    kept = wider_than(flat, float(width))
+    ignored = Fraction(flat.piece_areas[~kept].sum()) if kept.any() else summary.area
+    biggest = []
+    for piece in kept.nonzero()[0][:largest]:
+        left, bottom, right, top = map(Fraction, flat.piece_bounds[piece])
+        biggest.append((Fraction(flat.piece_areas[piece]), (left, bottom, right, top)))
+    count = int(kept.sum())
+    return Difference(summary.area - ignored, count, biggest, ignored, pieces - count, summary.drawing, kept)
+
+
+def _layer(
+    choice: LayerChoice, sides: tuple[Difference, Difference], units: Units, exact: bool, largest: int, drawing: bool
+) -> LayerDiff:
+    added, removed = sides
+    kinds: tuple[Kind, Kind] = ("added", "removed")
+    pieces = [(area, bounds, kind) for kind, side in zip(kinds, sides, strict=True) for area, bounds in side.largest]
+    pieces.sort(key=lambda piece: (-piece[0], piece[1]))
+    return LayerDiff(
+        name=choice.name,
+        added_dbu2=units.area_dbu2(added.area, exact),
+        removed_dbu2=units.area_dbu2(removed.area, exact),
+        added_um2=units.area_um2(added.area),
+        removed_um2=units.area_um2(removed.area),
+        added_pieces=added.pieces,
+        removed_pieces=removed.pieces,
+        ignored_dbu2=units.area_dbu2(added.ignored_area + removed.ignored_area, exact),
+        ignored_pieces=added.ignored_pieces + removed.ignored_pieces,
+        exact=exact,
+        changes=tuple(
+            Change(
+                kind=kind, area_dbu2=units.area_dbu2(area, exact), area_um2=units.area_um2(area), bbox=units.bbox(box)
+            )
+            for area, box, kind in pieces[:largest]
+        ),
+        _sides=sides if drawing else None,
+    )

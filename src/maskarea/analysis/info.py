@@ -1,0 +1,80 @@
+"""What a layout holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from maskarea.analysis.result import BBox, Result
+from maskarea.analysis.survey import Layers, Scope, Source, Survey, as_layout, select_cell
+from maskarea.analysis.units import Units, enclosing
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+    from maskarea.layout.selection import Selection
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerInfo:
+    """One layer. For an expression, the figures are those of all the layers in it."""
+
+    name: str | None
+    shapes: int  # drawn shapes that cover area, with every placed copy counted
+    bbox: BBox | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class InfoResult(Result):
+    """What `info` returns. If `top` is None, the figures are those of all top cells together."""
+
+    format: str
+    cells: tuple[str, ...]  # in the file's order
+    top_cells: tuple[str, ...]  # largest first
+    missing_cells: tuple[str, ...]  # placed but not defined
+    shapes: int  # on the layers listed
+    bbox: BBox | None  # around all layers; None if there are no shapes
+    layers: Mapping[str, LayerInfo]
+
+
+def info(layout: Source, *, cell: str | None = None, layers: Layers = None, threads: int | None = None) -> InfoResult:
+    """List a layout's cells and layers, with shape counts and extents.
+
+    Args:
+        layout, layers, threads: As for `area`.
+        cell: The cell to count. Default: the top cell, or all top cells together if there are several.
+    """
+    return info_of_cells(as_layout(layout), [cell], Scope(layers, threads=threads))[0]
+
+
+def info_of_cells(layout: Layout, cells: Sequence[str | None], scope: Scope) -> list[InfoResult]:
+    """`info` for several cells in one run."""
+    groups = [[select_cell(layout, name) for name in (layout.top_cells if cell is None else [cell])] for cell in cells]
+    selections = [selection for group in groups for selection in group] or [select_cell(layout, None)]
+    survey = Survey([layout], selections, scope)
+    return [_result(layout, survey, group) for group in groups]
+
+
+def _result(layout: Layout, survey: Survey, cells: Sequence[Selection]) -> InfoResult:
+    units = Units(cells[0].dbu, survey.grid)
+    layers, counted = {}, set[str]()
+    for choice in survey.choices(*cells):
+        keys = dict.fromkeys(key for operand in choice.operands for key in operand)
+        censuses = [survey.census(cell, keys) for cell in cells]
+        shapes, bounds = sum(each.shapes for each in censuses), enclosing(each.bounds for each in censuses)
+        if shapes or survey.asked:
+            layers[choice.key] = LayerInfo(name=choice.name, shapes=shapes, bbox=bounds and units.bbox(bounds))
+            counted.update(keys)
+    bounds = enclosing(map(survey.bounds, cells))
+    return InfoResult(
+        top=cells[0].name if len(cells) == 1 else None,
+        dbu_um=layout.dbu_um,
+        warnings=survey.warnings(*cells),
+        format=layout.format,
+        cells=layout.cells,
+        top_cells=layout.top_cells,
+        missing_cells=tuple(sorted({name for cell in cells for name in cell.missing_cells})),
+        shapes=sum(survey.census(cell, counted).shapes for cell in cells),
+        bbox=bounds and units.bbox(bounds),
+        layers=layers,
+    )

@@ -1,0 +1,54 @@
+"""Tells the slivers of a difference from its real changes."""
+
+from __future__ import annotations
+
+import numpy as np
+import numpy.typing as npt
+
+from maskarea.errors import LimitError
+from maskarea.tiling.drawing import FlatDrawing
+from maskarea.tiling.job import MaskSummary
+
+MOST_FRAGMENTS = 20_000_000  # about 1 GB
+_MARGIN = 1e-6  # of a unit; it keeps a piece of exactly the tolerated width from surviving as rounding noise
+
+
+def flattened(summary: MaskSummary) -> FlatDrawing:
+    assert summary.drawing is not None
+    if summary.drawing.size > MOST_FRAGMENTS:
+        raise LimitError(
+            f"a layer's difference has {summary.drawing.size:,} fragments, and a tolerance can be applied to at most "
+            f"{MOST_FRAGMENTS:,}. Leave out --tolerance, or compare a part with --region."
+        )
+    return summary.drawing.flatten()
+
+
+def wider_than(flat: FlatDrawing, width: float) -> npt.NDArray[np.bool_]:
+    """For each piece, whether a square wider than `width` fits in it."""
+    wide = np.zeros(len(flat.piece_areas), dtype=np.bool_)
+    wide[flat.box_pieces[_thickness(flat.boxes) > width]] = True
+    # A piece may be wide though each fragment is thin, and thin (an L, a frame) though its bounds are wide.
+    unsettled = np.flatnonzero(~wide & (_thickness(flat.piece_bounds) > width) & (flat.piece_areas > width * width))
+    if len(unsettled):
+        wide[unsettled] = _survive_shrinking(flat, unsettled, width)
+    return wide
+
+
+def _thickness(boxes: npt.NDArray[np.float64]) -> npt.NDArray[np.float64]:
+    return np.minimum(boxes[:, 2] - boxes[:, 0], boxes[:, 3] - boxes[:, 1])
+
+
+def _survive_shrinking(flat: FlatDrawing, pieces: npt.NDArray[np.intp], width: float) -> list[bool]:
+    import shapely
+
+    fragments: dict[int, list[shapely.Polygon]] = {piece: [] for piece in pieces.tolist()}
+    chosen = np.isin(flat.box_pieces, pieces)
+    for piece, box in zip(flat.box_pieces[chosen].tolist(), shapely.box(*flat.boxes[chosen].T), strict=True):
+        fragments[piece].append(box)
+    for piece, polygon in zip(flat.polygon_pieces.tolist(), flat.polygons, strict=True):
+        if piece in fragments:
+            fragments[piece].append(polygon)
+    return [
+        shapely.union_all(parts).buffer(-width / 2 - _MARGIN, join_style="mitre").area > 0
+        for parts in fragments.values()
+    ]

@@ -1,0 +1,88 @@
+"""Exact conversion between µm, a result's database unit and the grid that the tiles work on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from maskarea.analysis.result import BBox, Number
+from maskarea.errors import RequestError
+from maskarea.tiling.job import Bounds
+
+Real = int | float | Decimal | Fraction
+
+_MOST_DIGITS = 100
+
+
+class Units(NamedTuple):
+    """Both are lengths in µm."""
+
+    dbu: Fraction  # the result's unit
+    grid: Fraction  # the tiles' unit, which divides it
+
+    def length_dbu(self, length: Fraction, exact: bool = True) -> Number:
+        return _number(length * self.grid / self.dbu, exact)
+
+    def area_dbu2(self, area: Fraction, exact: bool = True) -> Number:
+        return _number(area * (self.grid / self.dbu) ** 2, exact)
+
+    def area_um2(self, area: Fraction) -> float:
+        return float(area * self.grid**2)
+
+    def bbox(self, bounds: Bounds) -> BBox:
+        left, bottom, right, top = map(self.length_dbu, bounds)
+        return left, bottom, right, top
+
+
+def common_unit(lengths: Iterable[Fraction]) -> Fraction:
+    """The largest length of which all are whole multiples."""
+    numerators, denominators = zip(*(length.as_integer_ratio() for length in lengths), strict=True)
+    return Fraction(math.gcd(*numerators), math.lcm(*denominators))
+
+
+def as_decimal(value: Real | str, what: str) -> Fraction:
+    """The number that the user meant: a float is read as the decimal that it prints as, less the noise of doubles."""
+    if isinstance(value, int | Fraction):
+        return Fraction(value)
+    try:
+        number = Decimal(value if isinstance(value, str | Decimal) else f"{value:.15g}")
+    except (ArithmeticError, TypeError, ValueError):
+        number = Decimal("NaN")
+    if not number.is_finite():
+        raise RequestError(f"{what} must be a number such as 12.5, not {value!r}.")
+    if abs(number.adjusted()) > _MOST_DIGITS:
+        raise RequestError(f"{what} is out of range: {value}.")
+    return Fraction(number)
+
+
+def as_size(value: Real | str, what: str) -> Fraction:
+    if (size := as_decimal(value, what)) < 0:
+        raise RequestError(f"{what} cannot be negative, but is {float(size):g}.")
+    return size
+
+
+def as_region(region: Iterable[Real | str]) -> Bounds:
+    sides = list(region) if isinstance(region, Iterable) and not isinstance(region, str) else []
+    if len(sides) != 4:
+        raise RequestError(f"a region is four lengths in µm (left, bottom, right, top), not {region!r}.")
+    left, bottom, right, top = (as_decimal(side, "a side of the region") for side in sides)
+    if left >= right or bottom >= top:
+        shown = ",".join(f"{float(side):.15g}" for side in (left, bottom, right, top))
+        raise RequestError(
+            f"the region {shown} has no area. Give left, bottom, right, top, with left < right and bottom < top."
+        )
+    return left, bottom, right, top
+
+
+def enclosing(boxes: Iterable[Bounds | None]) -> Bounds | None:
+    if not (present := [box for box in boxes if box is not None]):
+        return None
+    lefts, bottoms, rights, tops = zip(*present, strict=True)
+    return min(lefts), min(bottoms), max(rights), max(tops)
+
+
+def _number(value: Fraction, exact: bool) -> Number:
+    return int(value) if exact and value.denominator == 1 else float(value)

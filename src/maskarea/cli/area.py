@@ -1,0 +1,33 @@
+"""`maskarea area`."""
+
+from __future__ import annotations
+
+import click
+
+from maskarea.analysis.area import area_of_cells
+from maskarea.cli import options
+from maskarea.cli.invocation import Invocation
+from maskarea.report import area as report
+
+
+@click.command("area", short_help="Measure the area that each layer covers.")
+@options.file
+@options.layers
+@options.region
+@click.option("--perimeter", is_flag=True, help="Also measure the outline's length, holes included.")
+@options.common
+def command(invocation: Invocation, file: str | None, perimeter: bool) -> None:
+    """Measure the area that each layer covers, with overlaps counted once.
+
+    FILE is GDSII, OASIS or CSV, plain or gzipped; - is standard input. Without it, the layout in maskarea.toml is used.
+
+    \b
+    Examples:
+      maskarea area chip.gds
+      maskarea area chip.gds --layer '(68/20 + 69/20) - 70/20' --perimeter
+      maskarea area chip.gds --region 0,0,100,50 --json
+    """
+    with invocation.working() as scope:
+        layout = invocation.read(file)
+        results = area_of_cells(layout, invocation.cells(layout), scope, perimeter=perimeter)
+    invocation.publish(results, report.describe, report.HEADER, report.rows)

@@ -1,0 +1,57 @@
+"""`maskarea components`."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import click
+
+from maskarea.analysis.components import components_of_cells
+from maskarea.cli import options
+from maskarea.cli.invocation import Invocation
+from maskarea.report import components as report
+from maskarea.tiling.job import Contact
+
+
+@click.command("components", short_help="Count the connected pieces of each layer.")
+@options.file
+@options.layers
+@options.region
+@options.contact
+@click.option(
+    "--list",
+    "largest",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    help="List each layer's N largest pieces, with area, box and holes.",
+)
+@click.option("--min-area", type=options.Size(), metavar="UM2", help="Leave out pieces smaller than this, in µm².")
+@click.option("--max-area", type=options.Size(), metavar="UM2", help="Leave out pieces larger than this, in µm².")
+@options.common
+def command(
+    invocation: Invocation,
+    file: str | None,
+    contact: Contact,
+    largest: int,
+    min_area: Fraction | None,
+    max_area: Fraction | None,
+) -> None:
+    """Count the connected pieces of each layer.
+
+    FILE is GDSII, OASIS or CSV, plain or gzipped; - is standard input. Without it, the layout in maskarea.toml is used.
+
+    \b
+    Examples:
+      maskarea components chip.gds
+      maskarea components chip.gds --layer '65/20 & 66/20'
+      maskarea components chip.gds --layer 68/20 --max-area 0.083 --list 20
+    """
+    with invocation.working() as scope:
+        layout = invocation.read(file)
+        cells = invocation.cells(layout)
+        results = components_of_cells(
+            layout, cells, scope, contact=contact, largest=largest, min_area=min_area, max_area=max_area
+        )
+    header, rows = (report.PIECE_HEADER, report.piece_rows) if largest else (report.HEADER, report.rows)
+    invocation.publish(results, report.describe, header, rows)

@@ -1,0 +1,79 @@
+"""`maskarea diff`."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import partial
+
+import click
+
+from maskarea.analysis.diff import diff_of_cells
+from maskarea.cli import options
+from maskarea.cli.invocation import Invocation
+from maskarea.report import diff as report
+from maskarea.tiling.job import Contact
+
+DIFFERENT = 1
+
+
+@click.command("diff", short_help="Find the area added and removed between two layouts.")
+@click.argument("old")
+@click.argument("new")
+@options.layers
+@options.region
+@options.contact
+@click.option(
+    "--tolerance",
+    type=options.Size(),
+    default="0",
+    metavar="UM",
+    help="Ignore each piece of the difference in which no square wider than this fits, in µm.",
+)
+@click.option(
+    "--list",
+    "largest",
+    type=click.IntRange(0),
+    default=10,
+    metavar="N",
+    help="List the N largest changes. Default: 10.",
+)
+@click.option("--allow-missing", is_flag=True, help="Go on if a layout places cells that it does not define.")
+@click.option("--old-cell", metavar="NAME", help="The cell in OLD, if it has another name than in NEW.")
+@options.common
+def command(
+    invocation: Invocation,
+    old: str,
+    new: str,
+    contact: Contact,
+    tolerance: Fraction,
+    largest: int,
+    allow_missing: bool,
+    old_cell: str | None,
+) -> int:
+    """Find the area that NEW adds to and removes from OLD. Exit with 1 if there is any.
+
+    Only the covered area counts: hierarchy, format, shape order and database unit do not.
+
+    \b
+    Examples:
+      maskarea diff old.gds new.oas
+      maskarea diff old.gds new.oas --layer 68/20 --tolerance 0.005 --json
+    """
+    if old == new == "-":
+        raise click.UsageError("Only one of OLD and NEW can be standard input.")
+    if invocation.all_cells and old_cell is not None:
+        raise click.UsageError("Give --old-cell or --all-cells, not both.")
+    cells = None if invocation.all_cells else [(invocation.cell if old_cell is None else old_cell, invocation.cell)]
+    with invocation.working() as scope:
+        results = diff_of_cells(
+            invocation.read(old),
+            invocation.read(new),
+            cells,
+            scope,
+            contact=contact,
+            tolerance=tolerance,
+            largest=largest,
+            allow_missing=allow_missing,
+        )
+    invocation.publish(results, partial(report.describe, largest=largest), report.HEADER, report.rows)
+    return DIFFERENT if any(result.changed for result in results) else 0

@@ -1,0 +1,94 @@
+"""One run of a command: its shared options, its input and its output."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeVar
+
+import click
+
+from maskarea.analysis.result import Result
+from maskarea.analysis.survey import Scope
+from maskarea.cli.messages import ProgressBar, say
+from maskarea.formats.read import read
+from maskarea.report.machine import all_warnings, write_csv, write_json
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+    from maskarea.report.blocks import Block
+    from maskarea.tiling.job import Bounds
+
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
+class Invocation:
+    """The attributes are set by the options of the same names in options.py."""
+
+    layers: tuple[str, ...] = ()
+    region: Bounds | None = None
+    cell: str | None = None
+    all_cells = False
+    libs: tuple[str, ...] = ()
+    layer_names: str | None = None
+    unit: str | None = None
+    threads: int | None = None
+    json = False
+    csv = False
+
+    def __init__(self) -> None:
+        self.bar = ProgressBar()
+
+    @contextmanager
+    def working(self) -> Iterator[Scope]:
+        """Check the options, and show progress while the block reads and measures."""
+        if self.json and self.csv:
+            raise click.UsageError("Give --json or --csv, not both.")
+        if self.all_cells and self.cell is not None:
+            raise click.UsageError("Give --cell or --all-cells, not both.")
+        with self.bar:
+            yield Scope(self.layers or None, self.region, self.threads, self.bar.advance)
+
+    def read(self, file: str | None) -> Layout:
+        """The layout in `file`, or else the one that the project's settings name."""
+        source = _configured_layout() if file is None else file
+        self.bar.begin("Reading")
+        layout = read(source, libs=self.libs, layer_names=self.layer_names, unit=self.unit)
+        self.bar.begin("Measuring")
+        return layout
+
+    def cells(self, layout: Layout) -> Sequence[str | None]:
+        return list(layout.top_cells) if self.all_cells and layout.top_cells else [self.cell]
+
+    def publish(
+        self,
+        results: Sequence[AnyResult],
+        describe: Callable[[AnyResult], Iterable[Block]],
+        header: Sequence[str],
+        rows: Callable[[AnyResult], Iterable[Sequence[object]]],
+    ) -> None:
+        """Write the warnings, then the results in the form asked for."""
+        for warning in all_warnings(results):
+            say("Warning", warning)
+        if self.json:
+            write_json(results, by_cell=self.all_cells)
+        elif self.csv:
+            write_csv(header, (row for result in results for row in rows(result)))
+        else:
+            from maskarea.report.terminal import show
+
+            show(block for result in results for block in describe(result))
+
+
+def _configured_layout() -> str:
+    from pathlib import Path
+
+    from maskarea.config import find_config
+
+    config = find_config(Path())
+    for warning in config.warnings if config else ():
+        say("Warning", warning)
+    if config is None or config.layout is None:
+        where = "a maskarea.toml in this folder" if config is None else str(config.path)
+        raise click.UsageError(f'Give a FILE, or put layout = "chip.gds" in {where}.')
+    return str(config.layout)

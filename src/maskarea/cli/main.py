@@ -1,0 +1,87 @@
+"""Finds the command, runs it, and turns whatever ends it into a message and an exit status."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import click
+
+from maskarea.cli import INTERRUPTED
+from maskarea.cli.messages import say
+from maskarea.errors import MaskareaError
+
+COMMANDS = ("area", "components", "diff", "info")  # each is `command` in the module of its name
+BAD_INPUT = 2
+PIPE_CLOSED = 141  # what a shell reports for SIGPIPE
+
+
+class _Commands(click.Group):
+    """Imports only the command that is run."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"maskarea.cli.{cmd_name}").command
+        return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            from maskarea.suggest import did_you_mean
+
+            hint = did_you_mean(args[0], COMMANDS) or f" The commands are {', '.join(COMMANDS)}."
+            ctx.fail(f"No such command {args[0]!r}.{hint}")
+        return super().resolve_command(ctx, args)
+
+
+@click.group("maskarea", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="maskarea", message="%(prog)s %(version)s")
+def commands() -> None:
+    """Exact mask area and connectivity of chip layouts in GDSII, OASIS and CSV.
+
+    \b
+    Examples:
+      maskarea info chip.gds
+      maskarea area chip.gds --layer 68/20
+      maskarea components chip.gds --layer '65/20 & 66/20'
+      maskarea diff old.gds new.oas
+    """
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run a command line and return its exit status."""
+    try:
+        status = _invoke(arguments)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except MaskareaError as error:
+        say("Error", str(error))
+        return BAD_INPUT
+    except MemoryError:
+        say("Error", "out of memory. Ask for less at a time, with --layer or --region, or use fewer --threads.")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        return PIPE_CLOSED
+    except OSError as error:
+        say("Error", f"{error.filename or 'cannot write the output'}: {error.strerror or error}.")
+        return BAD_INPUT
+    return status
+
+
+def _invoke(arguments: Sequence[str]) -> int:
+    # Not `commands.main`: it gives status 1 to Ctrl-C and to a closed pipe, and here 1 means that layouts differ.
+    try:
+        with commands.make_context("maskarea", list(arguments)) as context:
+            return commands.invoke(context) or 0
+    except click.exceptions.Exit as done:
+        return done.exit_code

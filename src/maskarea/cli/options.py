@@ -1,0 +1,81 @@
+"""The options that commands share. Each stores its value in the run's `Invocation`, so no command repeats them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import click
+
+from maskarea.analysis.units import as_region, as_size
+from maskarea.cli.invocation import Invocation
+from maskarea.errors import RequestError
+from maskarea.tiling.job import Bounds
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+pass_invocation = click.make_pass_decorator(Invocation, ensure=True)
+
+
+class Size(click.ParamType):
+    """A length or an area, read as an exact decimal."""
+
+    name = "number"
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Fraction:
+        return as_size(value, param.opts[0] if param else "the value")
+
+
+class _Region(click.ParamType):
+    name = "region"
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Bounds:
+        if value.count(",") != 3:
+            raise RequestError(f"--region takes left,bottom,right,top in µm, such as 0,0,100,50.5, not {value!r}.")
+        return as_region(value.split(","))
+
+
+def _shared(*names: str, **settings: Any) -> Decorator:
+    def store(context: click.Context, parameter: click.Parameter, value: object) -> None:
+        setattr(context.ensure_object(Invocation), str(parameter.name), value)
+
+    return click.option(*names, expose_value=False, callback=store, **settings)
+
+
+def _together(*options: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+file = click.argument("file", required=False)
+layers = _shared(
+    "--layer",
+    "layers",
+    multiple=True,
+    metavar="EXPR",
+    help="68/20, 68 (all datatypes), a name, or those joined by + (or), - (not), & (and), ^ (xor) and ( ). "
+    "Repeatable. Default: every layer that covers any area.",
+)
+region = _shared("--region", type=_Region(), metavar="L,B,R,T", help="Look only inside this box, in µm.")
+contact = click.option(
+    "--contact",
+    type=click.Choice(["corner", "edge"]),
+    default="corner",
+    help="corner (default): any contact joins. edge: contact in a point alone does not.",
+)
+common = _together(
+    _shared("--cell", metavar="NAME", help="The cell, with all that it places. Default: the one top cell."),
+    _shared("--all-cells", is_flag=True, help="Report each top cell of a library."),
+    _shared("--lib", "libs", multiple=True, metavar="FILE", help="Supply cells that the layout lacks. Repeatable."),
+    _shared("--layer-names", metavar="FILE", help="Name the layers from a KLayout .lyp file or layer map."),
+    _shared("--unit", metavar="UNIT", help="The unit of a CSV's numbers, such as nm. Default: its header's, or um."),
+    _shared("--threads", type=click.IntRange(1), metavar="N", help="Default: the CPUs that this process may use."),
+    _shared("--json", is_flag=True, help="Write JSON."),
+    _shared("--csv", is_flag=True, help="Write CSV."),
+    pass_invocation,
+)

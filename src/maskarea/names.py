@@ -1,0 +1,52 @@
+r"""Spells names from layouts so that they stay text wherever they are written.
+
+A name is any bytes. Those that are not UTF-8 are held as lone surrogates (`surrogateescape`), which no
+terminal or strict JSON parser accepts, so they are written as `\xNN`. Distinct names stay distinct, and
+`meant` turns such a spelling back into the name.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+
+_LOOKS_ESCAPED = r"\\(?=x[0-9a-f]{2})"
+
+
+def portable(name: str) -> str:
+    """The name as valid Unicode, for JSON."""
+    if name.isascii() and "\\" not in name:
+        return name
+    return re.sub(rf"{_LOOKS_ESCAPED}|[\ud800-\udfff]", lambda match: _escaped(match.group()), name)
+
+
+def printable(name: str) -> str:
+    """The name without control characters, for a terminal or a spreadsheet."""
+    return without_controls(portable(name))
+
+
+def without_controls(text: str) -> str:
+    """Text with whatever a terminal would not simply show spelt out. Escapes already in it are left alone."""
+    if text.isprintable():
+        return text
+    return "".join(character if character.isprintable() else _escaped(character) for character in text)
+
+
+def meant(spelling: str, names: Container[str]) -> str:
+    """The one of `names` that is written as `spelling`; failing that, `spelling` itself."""
+    if "\\x" not in spelling:
+        return spelling
+    raw = re.sub(rb"\\x([0-9a-f]{2})", lambda match: bytes([int(match[1], 16)]), _bytes(spelling))
+    name = raw.decode("utf-8", "surrogateescape")
+    return name if name in names else spelling
+
+
+def _bytes(text: str) -> bytes:
+    try:
+        return text.encode("utf-8", "surrogateescape")
+    except UnicodeEncodeError:  # a surrogate that stands for no byte
+        return text.encode("utf-8", "surrogatepass")
+
+
+def _escaped(character: str) -> str:
+    return "".join(f"\\x{byte:02x}" for byte in _bytes(character))

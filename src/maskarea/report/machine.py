@@ -1,0 +1,65 @@
+"""Results as JSON and CSV, for scripts and spreadsheets."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from maskarea.analysis.result import Result
+from maskarea.names import portable, printable
+
+SCHEMA = 1
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_json(results: Sequence[Result], *, by_cell: bool) -> None:
+    """Write one result, or with `by_cell` an object of them. A result's public fields are its keys."""
+    documents = [{"schema": SCHEMA, **_plain(result)} for result in results]
+    if by_cell:
+        document = {
+            "schema": SCHEMA,
+            "top": None,
+            "dbu_um": results[0].dbu_um,
+            "warnings": _plain(all_warnings(results)),
+            "cells": {each["top"]: each for each in documents},
+        }
+    else:
+        (document,) = documents
+    sys.stdout.write(json.dumps(document, indent=2, allow_nan=False) + "\n")
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table. Strings are taken as names: none can become a formula. None is an empty field."""
+    import csv
+
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(map(_field, row) for row in rows)
+
+
+def all_warnings(results: Iterable[Result]) -> list[str]:
+    return list(dict.fromkeys(warning for result in results for warning in result.warnings))
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, int | float):
+        return value
+    if isinstance(value, str):
+        return portable(value)
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {portable(key): _plain(item) for key, item in value.items()}
+    return {name: _plain(getattr(value, name)) for name in value.__dataclass_fields__ if not name.startswith("_")}
+
+
+def _field(value: object) -> object:
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text
