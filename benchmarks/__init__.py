@@ -1,0 +1,1 @@
+"""Benchmarks beside KLayout, and of growth. See docs/benchmarks.md."""

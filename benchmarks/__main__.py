@@ -1,0 +1,68 @@
+"""The command behind `make bench`."""
+
+import os
+import platform
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+import click
+
+from benchmarks import cache, compare, growth, layouts, scale
+from benchmarks.jobs import JOBS, MODES
+from benchmarks.process import BenchmarkError
+
+SUITES = ("compare", "growth", "scale")
+GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
+POSITIVE = click.IntRange(min=1)
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--suite", "suites", multiple=True, type=click.Choice(SUITES), help="Default: all; with FILES, compare.")
+@click.option("--job", "jobs", multiple=True, type=click.Choice(JOBS), default=list(JOBS))
+@click.option("--mode", "modes", multiple=True, type=click.Choice([*MODES, "none"]), default=MODES, help="KLayout's.")
+@click.option("--runs", type=POSITIVE, default=compare.Settings.runs, help="Runs to take the median of.")
+@click.option("--limit", type=click.FloatRange(min=0), default=compare.Settings.limit, help="Seconds for KLayout.")
+@click.option("--threads", type=POSITIVE, default=compare.Settings.threads, help="For both sides of a comparison.")
+@click.option("--cell", default="", help="The cell to compare on, if not the top cell.")
+@click.option("--shapes", type=click.IntRange(min=1000), default=100_000_000, help="Size of the scale suite's chip.")
+def main(
+    files: tuple[Path, ...],
+    suites: tuple[str, ...],
+    jobs: tuple[str, ...],
+    modes: tuple[str, ...],
+    runs: int,
+    limit: float,
+    threads: int,
+    cell: str,
+    shapes: int,
+) -> None:
+    """Times maskarea on GDSII or OASIS FILES, or on generated layouts. Exits 1 if an answer is contradicted.
+
+    Example: make bench ARGS="chip.gds.gz --job area --mode tiled --mode deep"
+    """
+    suites = suites or (("compare",) if files else SUITES)
+    print(f"{platform.machine()}, {os.cpu_count()} CPUs, Python {platform.python_version()}, ", end="")
+    print(f"KLayout {version('klayout')}; times are the median of {runs}")
+    agreed = True
+    try:
+        if "compare" in suites:
+            settings = compare.Settings(modes, runs, limit, threads, cell)
+            for layout in map(cache.unzipped, files) if files else (layouts.generated(*one) for one in GENERATED):
+                for job in jobs:
+                    agreed &= compare.compare(JOBS[job], layout, settings)
+        if "growth" in suites:
+            growth.growth(jobs, runs)
+        if "scale" in suites:
+            for job in jobs:
+                if job in scale.JOBS:
+                    agreed &= scale.scale(job, shapes, runs)
+    except BenchmarkError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    sys.exit(0 if agreed else 1)
+
+
+if __name__ == "__main__":
+    main(prog_name="python -m benchmarks")

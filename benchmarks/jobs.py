@@ -1,0 +1,45 @@
+"""The jobs that are timed beside KLayout. A new one is an entry here and a script of the same name in peer/."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from benchmarks import cache, process
+
+MODES = ("tiled", "deep", "flat")
+Answer = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str  # of the maskarea command and of the KLayout script
+    answer: Callable[[Any], Answer]  # from maskarea's JSON to what the script prints
+    modes: tuple[str, ...] = MODES
+    is_area: bool = False  # KLayout's answer is then off on layers that it snaps
+    inputs: Callable[[Path, str], list[Path]] = lambda layout, cell: [layout]
+    options: tuple[str, ...] = ()  # for maskarea
+    exits: tuple[int, ...] = (0,)
+
+
+def by_layer(*keys: str) -> Callable[[Any], Answer]:
+    return lambda result: {name: sum(layer[key] for key in keys) for name, layer in result["layers"].items()}
+
+
+def with_changed_copy(layout: Path, cell: str) -> list[Path]:
+    def change(copy: Path) -> None:
+        process.run(process.klayout("change", cell, layout, copy))
+
+    name = f"changed{cell.encode().hex()[:100]}-{layout.name}"
+    return [layout, cache.cached(name, [layout, process.HERE / "peer" / "change.py"], change)]
+
+
+JOBS = {
+    job.name: job
+    for job in (
+        Job("area", by_layer("area_dbu2"), is_area=True),
+        # KLayout's tiles cannot join pieces across their seams.
+        Job("components", by_layer("components"), modes=("deep", "flat")),
+        Job("diff", by_layer("added_dbu2", "removed_dbu2"), is_area=True, inputs=with_changed_copy, exits=(0, 1)),
+    )
+}

@@ -1,0 +1,22 @@
+"""Runs a command and writes its exit status, seconds and peak memory to a file: launch.py FILE LIMIT COMMAND...
+
+A child's peak memory starts at its parent's, so the parent has to be this bare interpreter and not the harness.
+"""
+
+import os
+import signal
+import sys
+import time
+
+report, limit, *command = sys.argv[1:]
+start = time.perf_counter()
+child = os.posix_spawn(command[0], command, os.environ)
+for event in (signal.SIGALRM, signal.SIGINT):  # KLayout ignores Ctrl-C while it computes
+    signal.signal(event, lambda *_: os.kill(child, signal.SIGKILL))
+signal.setitimer(signal.ITIMER_REAL, float(limit))
+_, status, usage = os.wait4(child, 0)
+signal.setitimer(signal.ITIMER_REAL, 0)
+seconds = time.perf_counter() - start
+peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+with open(report, "w") as file:  # noqa: PTH123 (importing pathlib would raise the floor under the child's peak)
+    print(os.waitstatus_to_exitcode(status), seconds, peak, file=file)

@@ -1,0 +1,97 @@
+"""Generated layouts. Each function writes about `size` shapes (or vertices) and gives the same bytes every time.
+
+Pitches are irregular, so that no tile repeats, except in `memory`, which is there to repeat.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import cache, gds
+from examples import make_chip
+
+Generator = Callable[[Path, int], None]
+LAYER = (1, 0)
+SITE, ROW = round(make_chip.SITE * 1000), round(make_chip.HEIGHT * 1000)
+GATE_INPUTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12)
+
+
+def generated(generator: Generator, size: int) -> Path:
+    sources = [Path(file) for file in (__file__, gds.__file__, make_chip.__file__)]
+    return cache.cached(f"{generator.__name__}_{size}.gds", sources, lambda path: generator(path, size))
+
+
+def random_rectangles(path: Path, size: int) -> None:
+    """Rectangles in random order, on a field that grows with their number, so about a third is always covered."""
+    rng = np.random.default_rng(1)
+    corners = rng.integers(0, 850 * math.isqrt(size), (size, 2), np.int32)
+    with gds.library(path) as out, out.cell(b"top"):
+        out.boxes(LAYER, np.hstack([corners, corners + rng.integers(50, 1000, (size, 2), np.int32)]))
+
+
+def crossing_wires(path: Path, size: int) -> None:
+    """Half the wires run each way, and each crosses all of the other half: one piece with size²/4 holes."""
+    rng = np.random.default_rng(2)
+    xs, ys = (rng.integers(20, 120, size // 2 * 2).cumsum().reshape(-1, 2) for _ in range(2))
+    with gds.library(path) as out, out.cell(b"top"):
+        out.boxes(LAYER, np.column_stack(np.broadcast_arrays(xs[:, 0], 0, xs[:, 1], ys.max() + 50)))
+        out.boxes(LAYER, np.column_stack(np.broadcast_arrays(0, ys[:, 0], xs.max() + 50, ys[:, 1])))
+
+
+def one_polygon(path: Path, size: int) -> None:
+    """A rectilinear band whose upper and lower sides both step to random heights at random places."""
+    rng = np.random.default_rng(3)
+    steps = size // 4
+
+    def side(sign: int) -> np.ndarray:
+        xs = np.concatenate([[0], rng.integers(10, 90, steps).cumsum()])
+        xs = xs * 50 * steps // xs[-1]  # both sides end at the same x
+        return np.column_stack([xs.repeat(2)[1:-1], sign * rng.integers(10, 20_000, steps).repeat(2)])
+
+    with gds.library(path) as out, out.cell(b"top"):
+        out.polygon(LAYER, np.vstack([side(-1), side(1)[::-1]]))
+
+
+def write_gate(out: gds.Writer, inputs: int) -> int:
+    """Writes the example chip's gate with that many inputs; returns its number of shapes."""
+    by_layer = defaultdict(list)
+    for rectangle in make_chip.nand(inputs).polygons:
+        by_layer[rectangle.layer, rectangle.datatype].append(np.ravel(rectangle.bounding_box()))
+    with out.cell(gds.cell_name(inputs)):
+        for layer, boxes in by_layer.items():
+            out.boxes(layer, np.rint(np.array(boxes) * 1000))
+    return sum(map(len, by_layer.values()))
+
+
+def standard_cells(path: Path, size: int) -> None:
+    """A square die of abutting rows of gates in random order, with a wire of random length from each gate."""
+    rng = np.random.default_rng(4)
+    with gds.library(path) as out:
+        shapes_per_gate = 1 + np.mean([write_gate(out, inputs) for inputs in GATE_INPUTS])
+        gates, mean_width = size / shapes_per_gate, (np.mean(GATE_INPUTS) + 2) * SITE
+        rows = math.ceil(math.sqrt(gates * mean_width / ROW))
+        kinds = rng.choice(GATE_INPUTS, (rows, math.ceil(gates / rows)))
+        widths = (kinds + 2) * SITE
+        xs, row = widths.cumsum(axis=1) - widths, np.indices(kinds.shape)[0]
+        origins = np.stack([xs, (row + row % 2) * ROW], axis=-1)
+        with out.cell(b"top"):
+            for inputs in GATE_INPUTS:
+                for flipped in (False, True):
+                    out.places(inputs, origins[(kinds == inputs) & (row % 2 == flipped)], flipped=flipped)
+            starts = np.stack([xs + 160, row * ROW + 190 + 680 * rng.integers(0, 4, kinds.shape)], axis=-1)
+            for layer, axis, wires in zip((make_chip.MET2, make_chip.MET3), (1, 0), (0, 1), strict=True):
+                corners = starts.reshape(-1, 2)[wires::2]
+                sizes = np.full(corners.shape, 140 if axis else 300)
+                sizes[:, axis] = rng.integers(1000, 20_000, len(corners))
+                out.boxes(layer, np.hstack([corners, corners + sizes]))
+
+
+def memory(path: Path, size: int) -> None:
+    """One array of one cell, whose copies abut and overlap."""
+    with gds.library(path) as out:
+        side = max(1, math.isqrt(size // write_gate(out, 3)))
+        with out.cell(b"top"):
+            out.array(3, side, side, (5 * SITE, ROW + 680))
