@@ -1,0 +1,3 @@
+from maskarea.layout._store import Store
+
+def make_rigid(store: Store, cell: int, free_cells: set[int]) -> int: ...

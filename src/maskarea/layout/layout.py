@@ -1,0 +1,71 @@
+"""A layout in memory."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+from maskarea.errors import LimitError, ReadError
+from maskarea.layout._hierarchy import bottom_up, layers_with_shapes, unplaced_cells
+from maskarea.layout._store import Role
+from maskarea.layout.linking import Draft, cells_by_name
+
+if TYPE_CHECKING:
+    from maskarea.layout.selection import Selection
+
+
+class Layout:
+    """The cells of one file, read once for any number of questions. Get one from `maskarea.read`.
+
+    Attributes:
+        source: The file's name, as messages give it.
+        format: "GDSII", "OASIS" or "CSV"; "memory" if there was no file.
+        dbu_um: The database unit in µm.
+        cells: The names of the defined cells, in the file's order.
+        top_cells: The cells that no other places, those with the most shapes first.
+        layers: The keys of the layers with shapes, such as "68/20" or a CSV's "met1", in numeric order.
+        layer_names: The name of each layer that has one, by key.
+        warnings: What was doubtful in the file.
+    """
+
+    def __init__(self, draft: Draft, source: str, format: str) -> None:
+        store = draft.store
+        self._store = store
+        self._dbu = draft.dbu
+        self._cell_indices = cells_by_name(store, Role.DEFINED)
+        self._selections: dict[str, Selection] = {}
+        order = bottom_up(store, self._cell_indices.values())
+        sizes = unplaced_cells(store, order)
+
+        self.source = source
+        self.format = format
+        self.dbu_um = float(draft.dbu)
+        self.cells = tuple(self._cell_indices)
+        self.top_cells = tuple(name for _, name in sorted((-size, store.name(cell)) for cell, size in sizes.items()))
+        self.layers = tuple(in_layer_order(store.layer_keys[layer] for layer in layers_with_shapes(store, order)))
+        self.layer_names: Mapping[str, str] = MappingProxyType(draft.layer_names)
+        self.warnings = tuple(draft.warnings)
+
+    def __repr__(self) -> str:
+        return f"<Layout {self.source!r}: {len(self.cells)} cells, {len(self.layers)} layers>"
+
+
+def in_layer_order(keys: Iterable[str]) -> list[str]:
+    """Sort layer keys by the numbers in them: 2/0 before 10/0, then met2 before met10."""
+
+    def parts(key: str) -> tuple[list[str | int], str]:
+        return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]{1,30})", key))], key
+
+    return sorted(keys, key=parts)
+
+
+@contextmanager
+def errors_naming(source: str) -> Iterator[None]:
+    """Put the file's name before the messages of code that does not know it."""
+    try:
+        yield
+    except (ReadError, LimitError) as error:
+        raise type(error)(f"{source}: {error}") from None

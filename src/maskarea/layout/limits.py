@@ -1,0 +1,24 @@
+"""What a layout may hold. Each limit is far above real layouts; docs/formats.md lists them."""
+
+from maskarea.errors import LimitError
+
+CELLS = 20_000_000
+LAYERS = 100_000
+LABELS = 10_000_000  # of one cell, with repetitions expanded
+VARIANTS = 1_000_000  # copies of cells made for magnified, turned and off-grid placements
+VARIANT_VERTICES = 100_000_000  # in those copies; a placement counts as four
+UNIT_RATIO = 1_000_000  # between the database unit of a file and the one it shares with its libraries
+INFLATED_BYTES = 64 << 30
+INFLATION_RATIO = 500  # applies past INFLATION_GRACE_BYTES; deflate reaches 1032 on a run of one byte
+INFLATION_GRACE_BYTES = 256 << 20
+OASIS_VERTICES = 1_000_000_000  # stored, where a box or a placement counts as two
+OASIS_VERTICES_PER_BYTE = 200  # applies past OASIS_GRACE_VERTICES
+OASIS_GRACE_VERTICES = 50_000_000
+CSV_LINE_BYTES = 1 << 20
+CSV_DECIMALS = 9  # of a µm
+
+
+def too_far(what: str) -> LimitError:
+    return LimitError(
+        f"{what} lies beyond the coordinate limit of 2^49 database units. Look for a wrong offset, size or scale."
+    )

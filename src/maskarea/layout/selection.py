@@ -1,0 +1,101 @@
+"""One cell of a layout, made ready to measure."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from maskarea.errors import RequestError
+from maskarea.layout._hierarchy import (
+    bottom_up,
+    cells_with_free_placements,
+    check_extent,
+    layers_with_shapes,
+    own_texts,
+)
+from maskarea.layout._store import Role, Store
+from maskarea.layout.layout import Layout, errors_naming, in_layer_order
+from maskarea.suggest import did_you_mean, listed
+
+
+class Text(NamedTuple):
+    """A text, at a position in whole database units."""
+
+    string: str
+    layer: str
+    x: int
+    y: int
+
+
+class Selection:
+    """A cell under which every placement is rigid, there is no cycle, and all is within the coordinate limit.
+
+    Attributes:
+        cell: The cell's index in `store`.
+        dbu: The database unit in µm, exactly.
+        layers: The index of each layer with shapes under the cell, by key, in numeric order.
+        missing_cells: The cells that are placed under it but not defined. They are empty.
+        warnings: The layout's, and one for the missing cells.
+    """
+
+    def __init__(self, layout: Layout, name: str) -> None:
+        store = layout._store
+        self._source = layout.source
+        self._drawn_cell = layout._cell_indices[name]
+        self.name = name
+        self.store: Store = store
+        self.dbu: Fraction = layout._dbu
+        self.cell = self._drawn_cell
+
+        order = bottom_up(store, [self.cell])
+        self.missing_cells = tuple(sorted(store.name(cell) for cell in order if store.role(cell) == Role.MISSING))
+        if free := cells_with_free_placements(store, order):
+            from maskarea.layout._variants import make_rigid
+
+            self.cell = make_rigid(store, self.cell, free)
+            order = bottom_up(store, [self.cell])
+        check_extent(store, order)
+        indices = {store.layer_keys[layer]: layer for layer in layers_with_shapes(store, order)}
+        self.layers = {key: indices[key] for key in in_layer_order(indices)}
+        self.warnings = layout.warnings + _missing_cell_warnings(self.missing_cells)
+
+    @cached_property
+    def texts(self) -> tuple[Text, ...]:
+        """The cell's own texts, without those of the cells that it places."""
+        with errors_naming(self._source):
+            return tuple(map(Text._make, own_texts(self.store, self._drawn_cell)))
+
+
+def select(layout: Layout, cell: str | None = None) -> Selection:
+    """The named cell, or else the one top cell. The result is kept, so asking again is free."""
+    name = _only_top_cell(layout) if cell is None else cell
+    if name not in layout._cell_indices:
+        hint = did_you_mean(name, layout.cells) or f" Its top cells are: {listed(layout.top_cells) or 'none'}."
+        raise RequestError(f"{layout.source} defines no cell named {name}.{hint}")
+    if name not in layout._selections:
+        with errors_naming(layout.source):
+            layout._selections[name] = Selection(layout, name)
+    return layout._selections[name]
+
+
+def _only_top_cell(layout: Layout) -> str:
+    tops = layout.top_cells
+    if not tops:
+        raise RequestError(f"{layout.source} has no cells, so there is nothing to measure. Export it again.")
+    if len(tops) > 1:
+        raise RequestError(
+            f"{layout.source} has {len(tops)} top cells. Choose one with --cell. Largest first: {listed(tops, 20)}."
+        )
+    return tops[0]
+
+
+def _missing_cell_warnings(names: tuple[str, ...]) -> tuple[str, ...]:
+    if not names:
+        return ()
+    if len(names) == 1:
+        return (f"Cell {names[0]} is placed but not defined, so it counts as empty. Supply it with --lib.",)
+    return (
+        f"{len(names)} cells are placed but not defined, so they count as empty: {listed(names)}. "
+        "Supply them with --lib.",
+    )
