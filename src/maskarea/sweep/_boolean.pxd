@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int64_t
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
@@ -20,9 +20,9 @@ cdef struct Edge:
 # Add the operands, then `resolve`, which leaves the sweep ready for other operands.
 cdef cppclass BooleanSweep:
     vector[Box] boxes  # the result: at every x, the maximal covered stretches of y
-    # For each box, how many earlier boxes share an edge with it, and how many only a corner.
-    vector[int32_t] edge_contacts
-    vector[int32_t] corner_contacts
+    # The pairs of them that share an edge, and only a corner. No three meet, so these give the Euler number.
+    int64_t edge_contacts
+    int64_t corner_contacts
 
     vector[Edge] edges
     vector[pair[Coord, size_t]] order

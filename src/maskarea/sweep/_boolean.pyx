@@ -5,6 +5,7 @@ The result depends only on the area covered, not on how it was drawn. The cost i
 crossing of two edges.
 """
 
+from libc.stdint cimport int32_t
 from libcpp.algorithm cimport sort
 
 from maskarea.geometry cimport make_box
@@ -91,7 +92,6 @@ cdef int close_touched(BooleanSweep* sweep, Coord x, Coord low, Coord high) exce
 
 cdef int open_box(BooleanSweep* sweep, Coord x, Coord low, Coord high, size_t* passed) except -1 nogil:
     """Start a box. `passed` counts the boxes closed at this x that lie wholly below it."""
-    cdef int32_t edges = 0, corners = 0
     cdef size_t index
     cdef Box before
     for index in range(passed[0], sweep.closed.size()):
@@ -101,13 +101,11 @@ cdef int open_box(BooleanSweep* sweep, Coord x, Coord low, Coord high, size_t* p
         if before.y2 < low:
             passed[0] += 1
         elif before.y2 == low or before.y1 == high:
-            corners += 1
+            sweep.corner_contacts += 1
         else:
-            edges += 1
+            sweep.edge_contacts += 1
     insert(&sweep.open_boxes, make_entry(low, sweep.boxes.size()))
     sweep.boxes.push_back(make_box(x, low, x, high))
-    sweep.edge_contacts.push_back(edges)
-    sweep.corner_contacts.push_back(corners)
     return 0
 
 
@@ -133,8 +131,7 @@ cdef int resolve(BooleanSweep* sweep, int operator, size_t most) except -1 nogil
     level(&sweep.windings, 0)
     reset(&sweep.open_boxes)
     sweep.boxes.clear()
-    sweep.edge_contacts.clear()
-    sweep.corner_contacts.clear()
+    sweep.edge_contacts = sweep.corner_contacts = 0
     for position in range(count):
         x = sweep.order[position].first
         cross_edge(sweep, sweep.edges[sweep.order[position].second], operator)

@@ -58,13 +58,14 @@ cdef void probe_edges(ComponentSweep* sweep, size_t first, size_t end) noexcept 
     """Join the boxes that started at one x to those along their bottom and top that go on past it."""
     cdef Event event
     cdef size_t position
-    cdef Coord y
+    cdef int64_t below, above
     for position in range(first, end):
         event = event_at(&sweep.events, position)
         if event.ends:
             return
-        for y in (event.low - 1, event.high):
-            join_if_live(sweep, event.index, value_at(&sweep.owners, y), y, y + 1, event.x + 1)
+        below, above = value_at(&sweep.owners, event.low - 1), value_at(&sweep.owners, event.high)
+        join_if_live(sweep, event.index, below, event.low - 1, event.low, event.x + 1)
+        join_if_live(sweep, event.index, above, event.high, event.high + 1, event.x + 1)
 
 
 cdef int sweep_components(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil:
