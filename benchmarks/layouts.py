@@ -32,27 +32,47 @@ def random_rectangles(path: Path, size: int) -> None:
         out.boxes(LAYER, np.hstack([corners, corners + rng.integers(50, 1000, (size, 2), np.int32)]))
 
 
+def wire_edges(size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The two sides of each vertical wire, and of each horizontal one."""
+    xs, ys = np.random.default_rng(2).integers(20, 120, (2, size // 2 * 2)).cumsum(axis=1).reshape(2, -1, 2)
+    return xs, ys
+
+
 def crossing_wires(path: Path, size: int) -> None:
     """Half the wires run each way, and each crosses all of the other half: one piece with size²/4 holes."""
-    rng = np.random.default_rng(2)
-    xs, ys = (rng.integers(20, 120, size // 2 * 2).cumsum().reshape(-1, 2) for _ in range(2))
+    xs, ys = wire_edges(size)
     with gds.library(path) as out, out.cell(b"top"):
-        out.boxes(LAYER, np.column_stack(np.broadcast_arrays(xs[:, 0], 0, xs[:, 1], ys.max() + 50)))
-        out.boxes(LAYER, np.column_stack(np.broadcast_arrays(0, ys[:, 0], xs.max() + 50, ys[:, 1])))
+        out.boxes(LAYER, np.column_stack(np.broadcast_arrays(xs[:, 0], 0, xs[:, 1], ys.max())))
+        out.boxes(LAYER, np.column_stack(np.broadcast_arrays(0, ys[:, 0], xs.max(), ys[:, 1])))
 
 
-def one_polygon(path: Path, size: int) -> None:
-    """A rectilinear band whose upper and lower sides both step to random heights at random places."""
+def crossing_wires_area(size: int) -> int:
+    xs, ys = wire_edges(size)
+    across, up = int(np.diff(xs).sum()), int(np.diff(ys).sum())
+    return across * int(ys.max()) + up * int(xs.max()) - across * up
+
+
+def band(size: int) -> np.ndarray:
     rng = np.random.default_rng(3)
     steps = size // 4
 
     def side(sign: int) -> np.ndarray:
         xs = np.concatenate([[0], rng.integers(10, 90, steps).cumsum()])
-        xs = xs * 50 * steps // xs[-1]  # both sides end at the same x
+        xs = np.rint(xs * (50 * steps / xs[-1])).astype(np.int64)  # both sides end at the same x
         return np.column_stack([xs.repeat(2)[1:-1], sign * rng.integers(10, 20_000, steps).repeat(2)])
 
+    return np.vstack([side(-1), side(1)[::-1]])
+
+
+def one_polygon(path: Path, size: int) -> None:
+    """A rectilinear band whose upper and lower sides both step to random heights at random places."""
     with gds.library(path) as out, out.cell(b"top"):
-        out.polygon(LAYER, np.vstack([side(-1), side(1)[::-1]]))
+        out.polygon(LAYER, band(size))
+
+
+def one_polygon_area(size: int) -> int:
+    xs, ys = band(size).T
+    return -int(np.diff(xs) @ ys[1:])
 
 
 def write_gate(out: gds.Writer, inputs: int) -> int:

@@ -1,6 +1,7 @@
 """Times whole processes."""
 
 import json
+import os
 import shlex
 import shutil
 import signal
@@ -15,6 +16,8 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).parent
+# An installed package has its bytecode. A checkout must be let to write it, or each run would time compiling.
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 Command = Sequence[str | Path | int]
 
 
@@ -51,7 +54,9 @@ def run(command: Command, *, limit: float = 0, exits: Sequence[int] = (0,)) -> R
     words = [str(word) for word in command]
     with tempfile.NamedTemporaryFile("r") as report:
         launcher = [sys.executable, "-I", "-S", str(HERE / "launch.py"), report.name, str(limit)]
-        done = subprocess.run([*launcher, *words], stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        done = subprocess.run(
+            [*launcher, *words], stdin=subprocess.DEVNULL, capture_output=True, text=True, env=ENVIRONMENT
+        )
         if done.returncode:
             raise BenchmarkError(f"Cannot start {shlex.join(words)}:\n{done.stderr}")
         status, seconds, peak = map(float, report.read().split())

@@ -42,6 +42,7 @@ def test_layout_has_about_the_shapes_asked_for_and_the_same_bytes_again(generato
 def test_crossing_wires_are_one_piece_with_a_hole_in_each_mesh():
     (piece,) = regions(layouts.generated(layouts.crossing_wires, 40))["1/0"].merged().each()
     assert piece.holes() == 19 * 19
+    assert piece.area() == layouts.crossing_wires_area(40)
 
 
 def test_polygon_over_several_records_is_simple_and_rectilinear():
@@ -49,7 +50,7 @@ def test_polygon_over_several_records_is_simple_and_rectilinear():
     (polygon,) = region.each()
     assert polygon.num_points() == pytest.approx(20_000, rel=0.01)
     assert polygon.is_rectilinear()
-    assert region.merged().area() == polygon.area()
+    assert region.merged().area() == layouts.one_polygon_area(20_000)
 
 
 def test_standard_cells_abut_without_overlap():
