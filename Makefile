@@ -5,6 +5,9 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILED_SOURCES := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
+# cython-lint looks for pycodestyle on PATH.
+export PATH := $(abspath $(BIN)):$(PATH)
+
 .PHONY: demo build test lint bench clean
 
 demo: build
