@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from maskarea.analysis.components import ComponentsResult, LayerComponents, Piece, components
     from maskarea.analysis.diff import Change, DiffResult, LayerDiff, diff
     from maskarea.analysis.info import InfoResult, LayerInfo, info
+    from maskarea.analysis.polygons import polygons
     from maskarea.analysis.rectangles import label_rectangles
     from maskarea.errors import LimitError, MaskareaError, ReadError, RequestError, WriteError
     from maskarea.formats.read import read
@@ -41,6 +42,7 @@ __all__ = [
     "diff",
     "info",
     "label_rectangles",
+    "polygons",
     "read",
 ]
 
@@ -50,6 +52,7 @@ _HOMES = {
     "analysis.components": ("ComponentsResult", "LayerComponents", "Piece", "components"),
     "analysis.diff": ("Change", "DiffResult", "LayerDiff", "diff"),
     "analysis.info": ("InfoResult", "LayerInfo", "info"),
+    "analysis.polygons": ("polygons",),
     "analysis.rectangles": ("label_rectangles",),
     "errors": ("LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
     "formats.read": ("read",),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from maskarea.analysis.geometry import Geometry
 from maskarea.analysis.result import BBox, Number, Result
 from maskarea.analysis.survey import Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
 from maskarea.analysis.units import Units
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
     from maskarea.tech.layers import LayerChoice
-    from maskarea.tiling._drawing import Drawing
 
 _SLANTED_NOISE = Fraction(1, 10**9)
 
@@ -33,7 +33,7 @@ class LayerArea:
     overlap_dbu2: Number | None  # the sum of the shapes' own areas, less the covered area
     share: float  # of the region, or else of the cell's box; from 0 to 1
     exact: bool  # false if slanted edges took part: then figures are good to about 1e-9
-    _drawing: Drawing | None = field(default=None, repr=False, compare=False)
+    _geometry: Geometry | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +103,7 @@ def _result(survey: Survey, cell: Selection, summaries: Sequence[MaskSummary], w
             overlap_dbu2=overlap,
             share=min(1.0, float(summary.area / ((right - left) * (top - bottom)))),
             exact=summary.exact,
-            _drawing=summary.drawing,
+            _geometry=survey.geometry(summary, cell),
         )
 
     return AreaResult(

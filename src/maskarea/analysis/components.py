@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
+from maskarea.analysis.geometry import Geometry
 from maskarea.analysis.result import BBox, Number, Result
 from maskarea.analysis.survey import (
     Layers,
@@ -29,7 +30,6 @@ from maskarea.tiling.job import Contact, MaskSummary, PieceFilter, Wants
 
 if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
-    from maskarea.tiling._drawing import Drawing
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -55,7 +55,7 @@ class LayerComponents:
     smallest_dbu2: Number | None
     exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     pieces: tuple[Piece, ...]  # those asked for, by descending area, then by bbox
-    _drawing: Drawing | None = field(default=None, repr=False, compare=False)
+    _geometry: Geometry | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,7 +116,7 @@ def components_of_cells(
     for cell, summaries in zip(selections, survey.summarize(masks, wants), strict=True):
         units = Units(cell.dbu, survey.grid)
         layers = {
-            choice.key: _layer(choice.name, summary, units)
+            choice.key: _layer(choice.name, summary, units, survey.geometry(summary, cell))
             for choice, summary in zip(survey.choices(cell), summaries, strict=True)
             if survey.asked or summary.area
         }
@@ -141,7 +141,7 @@ def _filter(min_area: Real | None, max_area: Real | None, grid: Fraction) -> Pie
     return PieceFilter(least / grid**2, None if most is None else most / grid**2)
 
 
-def _layer(name: str | None, summary: MaskSummary, units: Units) -> LayerComponents:
+def _layer(name: str | None, summary: MaskSummary, units: Units, geometry: Geometry | None) -> LayerComponents:
     histogram, exact = summary.piece_areas, summary.exact
     kept = sum((area * count for area, count in histogram), Fraction(0)) if summary.filtered_out else summary.area
     return LayerComponents(
@@ -162,7 +162,7 @@ def _layer(name: str | None, summary: MaskSummary, units: Units) -> LayerCompone
             )
             for piece in summary.largest
         ),
-        _drawing=summary.drawing,
+        _geometry=geometry,
     )
 
 

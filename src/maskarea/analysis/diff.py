@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from maskarea.analysis.geometry import Geometry
 from maskarea.analysis.result import BBox, Number, Result
 from maskarea.analysis.survey import (
     Layers,
@@ -31,11 +32,7 @@ from maskarea.tech.layers import LayerChoice
 from maskarea.tiling.job import Bounds, Contact, Mask, MaskSummary, Operator, Wants
 
 if TYPE_CHECKING:
-    import numpy as np
-    import numpy.typing as npt
-
     from maskarea.layout.selection import Selection
-    from maskarea.tiling._drawing import Drawing
 
 Kind = Literal["added", "removed"]
 CellPair = tuple[str | None, str | None]  # old, new
@@ -49,8 +46,7 @@ class Difference(NamedTuple):
     largest: list[tuple[Fraction, Bounds]]
     ignored_area: Fraction
     ignored_pieces: int
-    drawing: Drawing | None  # slivers included
-    kept: npt.NDArray[np.bool_] | None  # for each piece of the drawing, that it is no sliver; None if none is
+    geometry: Geometry | None
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -78,7 +74,8 @@ class LayerDiff:
     ignored_pieces: int
     exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     changes: tuple[Change, ...]  # the largest, by descending area, then by bbox
-    _sides: tuple[Difference, Difference] | None = field(default=None, repr=False, compare=False)  # added, removed
+    _added: Geometry | None = field(default=None, repr=False, compare=False)
+    _removed: Geometry | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -165,7 +162,10 @@ def diff_of_cells(
         layers = {}
         for choice, added, removed in zip(survey.choices(before, after), summaries[::2], summaries[1::2], strict=True):
             if survey.asked or added.area or removed.area:
-                sides = (_sift(added, width / survey.grid, largest), _sift(removed, width / survey.grid, largest))
+                sides = [
+                    _sift(side, survey.geometry(side, before, after), width / survey.grid, largest)
+                    for side in (added, removed)
+                ]
                 layers[choice.key] = _layer(choice, sides, units, added.exact and removed.exact, largest, drawing)
         changed = (key for key, layer in layers.items() if layer.added_dbu2 or layer.removed_dbu2)
         results.append(
@@ -227,11 +227,11 @@ def _without(mask: Mask, other: Mask) -> Mask:
     return Mask(mask.operands + other.operands, (*mask.program, *shifted, Operator.NOT))
 
 
-def _sift(summary: MaskSummary, width: Fraction, largest: int) -> Difference:
+def _sift(summary: MaskSummary, geometry: Geometry | None, width: Fraction, largest: int) -> Difference:
     pieces = piece_count(summary)
     if not width or not pieces:
         biggest = [(piece.area, piece.bounds) for piece in summary.largest]
-        return Difference(summary.area, pieces, biggest, Fraction(0), 0, summary.drawing, None)
+        return Difference(summary.area, pieces, biggest, Fraction(0), 0, geometry)
     from maskarea.analysis.slivers import flattened, wider_than
 
     flat = flattened(summary)
@@ -242,11 +242,13 @@ def _sift(summary: MaskSummary, width: Fraction, largest: int) -> Difference:
         left, bottom, right, top = map(Fraction, flat.piece_bounds[piece])
         biggest.append((Fraction(flat.piece_areas[piece]), (left, bottom, right, top)))
     count = int(kept.sum())
-    return Difference(summary.area - ignored, count, biggest, ignored, pieces - count, summary.drawing, kept)
+    return Difference(
+        summary.area - ignored, count, biggest, ignored, pieces - count, geometry and geometry._replace(kept=kept)
+    )
 
 
 def _layer(
-    choice: LayerChoice, sides: tuple[Difference, Difference], units: Units, exact: bool, largest: int, drawing: bool
+    choice: LayerChoice, sides: Sequence[Difference], units: Units, exact: bool, largest: int, drawing: bool
 ) -> LayerDiff:
     added, removed = sides
     kinds: tuple[Kind, Kind] = ("added", "removed")
@@ -269,5 +271,6 @@ def _layer(
             )
             for area, box, kind in pieces[:largest]
         ),
-        _sides=sides if drawing else None,
+        _added=added.geometry if drawing else None,
+        _removed=removed.geometry if drawing else None,
     )

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, get_args
 
+from maskarea.analysis.geometry import Geometry
 from maskarea.analysis.result import BBox
-from maskarea.analysis.units import Real, Units, as_region, common_unit
+from maskarea.analysis.units import Real, Units, as_region, common_unit, enclosing
 from maskarea.errors import LimitError, RequestError
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
@@ -75,6 +76,11 @@ class Survey:
     def bounds(self, selection: Selection) -> Bounds | None:
         """The box around all layers of a cell."""
         return self.census(selection, selection.layers).bounds
+
+    def geometry(self, summary: MaskSummary, *selections: Selection) -> Geometry | None:
+        if summary.drawing is None:
+            return None
+        return Geometry(summary.drawing, self.grid, self.region or enclosing(map(self.bounds, selections)))
 
     def summarize(self, groups: Sequence[Sequence[Mask]], wants: Wants) -> list[list[MaskSummary]]:
         """Summarize groups of masks in one run, so that they share the threads."""

@@ -15,6 +15,7 @@ from maskarea.report import area as report
 @options.layers
 @options.region
 @click.option("--perimeter", is_flag=True, help="Also measure the outline's length, holes included.")
+@options.outputs
 @options.common
 def command(invocation: Invocation, file: str | None, perimeter: bool) -> None:
     """Measure the area that each layer covers, with overlaps counted once.
@@ -26,8 +27,12 @@ def command(invocation: Invocation, file: str | None, perimeter: bool) -> None:
       maskarea area chip.gds
       maskarea area chip.gds --layer '(68/20 + 69/20) - 70/20' --perimeter
       maskarea area chip.gds --region 0,0,100,50 --json
+      maskarea area chip.gds --layer 68/20 --plot met1.png
     """
     with invocation.working() as scope:
         layout = invocation.read(file)
-        results = area_of_cells(layout, invocation.cells(layout), scope, perimeter=perimeter)
+        results = area_of_cells(
+            layout, invocation.cells(layout), scope, perimeter=perimeter, drawing=invocation.drawing
+        )
+        invocation.write_outputs(results)
     invocation.publish(results, report.describe, report.HEADER, report.rows)

@@ -28,6 +28,7 @@ from maskarea.tiling.job import Contact
 )
 @click.option("--min-area", type=options.Size(), metavar="UM2", help="Leave out pieces smaller than this, in µm².")
 @click.option("--max-area", type=options.Size(), metavar="UM2", help="Leave out pieces larger than this, in µm².")
+@options.outputs
 @options.common
 def command(
     invocation: Invocation,
@@ -46,12 +47,21 @@ def command(
       maskarea components chip.gds
       maskarea components chip.gds --layer '65/20 & 66/20'
       maskarea components chip.gds --layer 68/20 --max-area 0.083 --list 20
+      maskarea components chip.gds --layer 68/20 --plot pieces.png --out pieces.oas
     """
     with invocation.working() as scope:
         layout = invocation.read(file)
         cells = invocation.cells(layout)
         results = components_of_cells(
-            layout, cells, scope, contact=contact, largest=largest, min_area=min_area, max_area=max_area
+            layout,
+            cells,
+            scope,
+            contact=contact,
+            largest=largest,
+            min_area=min_area,
+            max_area=max_area,
+            drawing=invocation.drawing,
         )
+        invocation.write_outputs(results)
     header, rows = (report.PIECE_HEADER, report.piece_rows) if largest else (report.HEADER, report.rows)
     invocation.publish(results, report.describe, header, rows)

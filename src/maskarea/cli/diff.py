@@ -39,6 +39,7 @@ DIFFERENT = 1
 )
 @click.option("--allow-missing", is_flag=True, help="Go on if a layout places cells that it does not define.")
 @click.option("--old-cell", metavar="NAME", help="The cell in OLD, if it has another name than in NEW.")
+@options.outputs
 @options.common
 def command(
     invocation: Invocation,
@@ -58,6 +59,7 @@ def command(
     Examples:
       maskarea diff old.gds new.oas
       maskarea diff old.gds new.oas --layer 68/20 --tolerance 0.005 --json
+      maskarea diff old.gds new.oas --plot changes.png --out changes.gds
     """
     if old == new == "-":
         raise click.UsageError("Only one of OLD and NEW can be standard input.")
@@ -74,6 +76,8 @@ def command(
             tolerance=tolerance,
             largest=largest,
             allow_missing=allow_missing,
+            drawing=invocation.drawing,
         )
+        invocation.write_outputs(results)
     invocation.publish(results, partial(report.describe, largest=largest), report.HEADER, report.rows)
     return DIFFERENT if any(result.changed for result in results) else 0

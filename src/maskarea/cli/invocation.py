@@ -17,6 +17,7 @@ from maskarea.report.machine import all_warnings, write_csv, write_json
 if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
     from maskarea.report.blocks import Block
+    from maskarea.report.sheets import Drawable
     from maskarea.tiling.job import Bounds
 
 AnyResult = TypeVar("AnyResult", bound=Result)
@@ -33,11 +34,20 @@ class Invocation:
     layer_names: str | None = None
     unit: str | None = None
     threads: int | None = None
+    plot: str | None = None
+    out: str | None = None
     json = False
     csv = False
 
     def __init__(self) -> None:
         self.bar = ProgressBar()
+        self.names: dict[str, str] = {}  # of the layers read so far, by key
+        self.notes: list[str] = []
+
+    @property
+    def drawing(self) -> bool:
+        """Whether the results must keep their geometry."""
+        return self.plot is not None or self.out is not None
 
     @contextmanager
     def working(self) -> Iterator[Scope]:
@@ -52,13 +62,26 @@ class Invocation:
     def read(self, file: str | None) -> Layout:
         """The layout in `file`, or else the one that the project's settings name."""
         source = _configured_layout() if file is None else file
+        if self.drawing:
+            from maskarea.report.outputs import check_outputs
+
+            check_outputs(self.plot, self.out, [source, *self.libs, *filter(None, [self.layer_names])])
         self.bar.begin("Reading")
         layout = read(source, libs=self.libs, layer_names=self.layer_names, unit=self.unit)
+        self.names.update(layout.layer_names)
         self.bar.begin("Measuring")
         return layout
 
     def cells(self, layout: Layout) -> Sequence[str | None]:
         return list(layout.top_cells) if self.all_cells and layout.top_cells else [self.cell]
+
+    def write_outputs(self, results: Sequence[Drawable]) -> None:
+        """Write the files that --plot and --out ask for."""
+        if self.drawing:
+            from maskarea.report.outputs import write_outputs
+
+            self.bar.begin("Writing")
+            self.notes += write_outputs(self.plot, self.out, results, self.names)
 
     def publish(
         self,
@@ -70,6 +93,8 @@ class Invocation:
         """Write the warnings, then the results in the form asked for."""
         for warning in all_warnings(results):
             say("Warning", warning)
+        for note in self.notes:
+            say("Note", note)
         if self.json:
             write_json(results, by_cell=self.all_cells)
         elif self.csv:

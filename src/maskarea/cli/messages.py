@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 QUIET_SECONDS = 1.0
 
 
-def say(kind: Literal["Error", "Warning"], message: str) -> None:
+def say(kind: Literal["Error", "Warning", "Note"], message: str) -> None:
     label = f"{kind}:"
     if not os.environ.get("NO_COLOR"):
         label = click.style(label, fg="red" if kind == "Error" else "yellow", bold=True)

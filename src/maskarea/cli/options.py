@@ -68,6 +68,10 @@ contact = click.option(
     default="corner",
     help="corner (default): any contact joins. edge: contact in a point alone does not.",
 )
+outputs = _together(
+    _shared("--plot", metavar="FILE", help="Draw the result, a panel for each layer, in FILE.png or FILE.svg."),
+    _shared("--out", metavar="FILE", help="Write the result's merged shapes to FILE.gds or FILE.oas."),
+)
 common = _together(
     _shared("--cell", metavar="NAME", help="The cell, with all that it places. Default: the one top cell."),
     _shared("--all-cells", is_flag=True, help="Report each top cell of a library."),

@@ -1,11 +1,12 @@
 """The loops over a slanted tile's faces that NumPy cannot express."""
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.algorithm cimport lower_bound
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport Point
 from maskarea.sweep._predicates cimport make_point, winding_step
+from maskarea.sweep._union_find cimport find, separate, unite
 
 
 cdef inline size_t first_from(vector[double]& heights, double y) noexcept nogil:
@@ -48,20 +49,11 @@ def mark_covered(
 
 def label_groups(int64_t[::1] labels, const int64_t[::1] first, const int64_t[::1] second):
     """Give each item the least index in its group, where first[i] and second[i] are in one group."""
+    cdef vector[int32_t] parents
     cdef Py_ssize_t i
-    cdef int64_t a, b
     with nogil:
-        for i in range(labels.shape[0]):
-            labels[i] = i
+        separate(&parents, labels.shape[0])
         for i in range(first.shape[0]):
-            a, b = root(&labels[0], first[i]), root(&labels[0], second[i])
-            labels[max(a, b)] = min(a, b)
+            unite(parents.data(), first[i], second[i])
         for i in range(labels.shape[0]):
-            labels[i] = labels[labels[i]]
-
-
-cdef inline int64_t root(int64_t* parents, int64_t item) noexcept nogil:
-    while parents[item] != item:
-        parents[item] = parents[parents[item]]
-        item = parents[item]
-    return item
+            labels[i] = find(parents.data(), i)

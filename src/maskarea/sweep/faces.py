@@ -100,7 +100,7 @@ def _linework(width: int, height: int, operands: Sequence[Shapes]) -> shapely.Mu
     lines = [np.asarray(shapely.linestrings(boxes[:, _BOX_RING].reshape(-1, 5, 2)))]
     for shapes in operands:
         if len(shapes.ends):
-            sizes: Integers = np.diff(shapes.ends.astype(np.int64), prepend=0)
+            sizes = np.diff(shapes.ends.astype(np.int64), prepend=0).astype(np.int64)
             outline_of_point = np.repeat(np.arange(len(sizes)), sizes)
             lines.append(np.asarray(shapely.linearrings(shapes.points, indices=outline_of_point)))
     return cast("shapely.MultiLineString", shapely.multilinestrings(np.concatenate(lines)))

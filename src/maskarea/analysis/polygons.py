@@ -1,0 +1,58 @@
+"""The connected pieces of a layer, as shapely geometries."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from maskarea.analysis.components import components_of_cells
+from maskarea.analysis.geometry import check_size
+from maskarea.analysis.survey import Progress, Region, Scope, Source, as_layout
+from maskarea.analysis.units import Real
+from maskarea.errors import RequestError
+from maskarea.tiling.job import Contact
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon, Polygon
+
+
+def polygons(
+    layout: Source,
+    layer: str,
+    *,
+    cell: str | None = None,
+    region: Region = None,
+    contact: Contact = "corner",
+    min_area: Real | None = None,
+    max_area: Real | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> list[Polygon | MultiPolygon]:
+    """Merge a layer into one shapely geometry for each connected piece, in µm, by descending area, then by box.
+
+    A piece whose parts touch only in points is a MultiPolygon. Under `contact="edge"`, every piece is a Polygon.
+    What `components` would list under `warnings` is issued through the `warnings` module.
+
+    Args:
+        layer: A layer or an expression, such as `"68/20"` or `"65/20 & 66/20"`.
+        layout, cell, region, contact, min_area, max_area, threads, progress: As for `components`.
+    """
+    import warnings
+
+    import shapely
+
+    from maskarea.analysis.outlines import MOST_MERGED, merged_pieces
+
+    if not isinstance(layer, str):
+        raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
+    source, scope = as_layout(layout), Scope(layer, region, threads, progress)
+    [result] = components_of_cells(
+        source, [cell], scope, contact=contact, min_area=min_area, max_area=max_area, drawing=True
+    )
+    for warning in result.warnings:
+        warnings.warn(warning, stacklevel=2)
+    geometry = result.layers[layer]._geometry
+    assert geometry is not None
+    check_size([geometry], MOST_MERGED, f"{source.source}: merging the pieces")
+    # Dividing gives the double nearest to each decimal, which multiplying by 0.001 does not.
+    times, over = map(float, geometry.grid.as_integer_ratio())
+    return list(shapely.transform(merged_pieces(geometry.flatten()), lambda points: points * times / over))
