@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+import numpy.typing as npt
+
 if TYPE_CHECKING:
-    import numpy as np
-    import numpy.typing as npt
     from shapely import Polygon
 
 
@@ -22,3 +24,30 @@ class FlatDrawing(NamedTuple):
     polygon_pieces: npt.NDArray[np.int64]
     piece_areas: npt.NDArray[np.float64]
     piece_bounds: npt.NDArray[np.float64]  # (pieces, 4)
+
+
+def assemble(boxes: bytes, box_pieces: bytes, placed: bytes, pieces: bytes, polygons: Sequence[Polygon]) -> FlatDrawing:
+    """Bring the rows of _drawing.pyx to database units, and number the pieces in their listed order."""
+    records = np.frombuffer(pieces).reshape(-1, 5)
+    areas, bounds = records[:, 0] / 4, records[:, 1:] / 2
+    order = np.lexsort((*bounds.T[::-1], -areas))
+    numbers = np.empty(len(order), np.int64)
+    numbers[order] = np.arange(len(order))
+    placements = np.frombuffer(placed, np.int64).reshape(-1, 4)
+    return FlatDrawing(
+        boxes=np.frombuffer(boxes).reshape(-1, 4) / 2,
+        box_pieces=numbers[np.frombuffer(box_pieces, np.int64)],
+        polygons=_placed([polygons[index] for index in placements[:, 0].tolist()], placements[:, 1:3]),
+        polygon_pieces=numbers[placements[:, 3]],
+        piece_areas=areas[order],
+        piece_bounds=bounds[order],
+    )
+
+
+def _placed(polygons: list[Polygon], origins: npt.NDArray[np.int64]) -> list[Polygon]:
+    if not polygons:
+        return []
+    import shapely
+
+    shifts = np.repeat(origins, shapely.get_num_coordinates(polygons), axis=0)
+    return list(shapely.transform(polygons, lambda points: (points + shifts) / 2))

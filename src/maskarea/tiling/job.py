@@ -53,7 +53,7 @@ class Tuning(NamedTuple):
 
     leaf_shapes: int = 8192
     reuse: bool = True
-    cache_bytes: int = 128 << 20
+    cache_bytes: int = 256 << 20  # for each mask under way
 
 
 class PieceRecord(NamedTuple):
@@ -66,7 +66,7 @@ class MaskSummary(NamedTuple):
     area: Fraction  # of the whole mask, whatever the filter keeps
     perimeter: Fraction  # zero unless wanted
     exact: bool  # false if slanted edges took part: then figures are good to about 1e-9
-    piece_areas: list[tuple[Fraction, int]]  # (area, how many kept pieces have it), ascending
+    piece_areas: list[tuple[Fraction | int, int]]  # (area, how many kept pieces have it), ascending
     filtered_out: int  # how many pieces the filter did not keep
     largest: list[PieceRecord]  # by descending area, then by bounds
     drawing: Drawing | None

@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
+from maskarea.layout._store import Store
+from maskarea.tiling._hierarchy import Hierarchy
+from maskarea.tiling._solver import Solver, Task, Workspace
+from maskarea.tiling.branches import Branch, Tree
+from maskarea.tiling.crew import Crew, usable_cpus
 from maskarea.tiling.job import Bounds, Census, Mask, MaskSummary, Operand, Tuning, Wants
+
+LEAVES_PER_STEP = 8  # enough that Python's part of a step does not show, and few enough to keep threads even
 
 
 class Tiler:
-    """Measures masks. It keeps each cell's reduced shapes, so use one for all the work on a layout."""
+    """Measures masks. It keeps what it learns of each cell's hierarchy, so use one for all the work on a layout."""
 
     def __init__(self, threads: int | None = None, tuning: Tuning | None = None) -> None:
-        raise NotImplementedError
+        self._threads = threads or usable_cpus()
+        self._tuning = tuning or Tuning()
+        self._hierarchies: dict[tuple[Store, int], Hierarchy] = {}
+        self._censuses: dict[Operand, Census] = {}
 
     def census(self, operand: Operand) -> Census:
-        """Count an operand's drawn shapes. It is cheap once the operand has been summarized."""
-        raise NotImplementedError
+        """Count an operand's drawn shapes. It is free once the operand has been summarized."""
+        if operand not in self._censuses:
+            self._start(Solver((0,), Wants(), self._tuning), Mask((operand,)), None, Workspace())
+        return self._censuses[operand]
 
     def summarize(
         self,
@@ -25,4 +38,44 @@ class Tiler:
         progress: Callable[[float], None] | None = None,
     ) -> list[MaskSummary]:
         """Summarize each mask inside `region`, whose sides lie on half units. `progress` gets the share done."""
-        raise NotImplementedError
+        crew = Crew(self._threads)
+        summaries: dict[int, MaskSummary] = {}
+        under_way: dict[int, tuple[Solver, Tree]] = {}
+
+        def begin(index: int, space: Workspace) -> None:
+            solver = Solver(masks[index].program, wants, self._tuning)
+            tree = Tree(solver, crew, LEAVES_PER_STEP * self._tuning.leaf_shapes, partial(end, index))
+            under_way[index] = solver, tree
+            tree.grow(Branch(self._start(solver, masks[index], region, space), 1.0, None), space)
+
+        def end(index: int, task: Task) -> None:
+            summaries[index] = under_way[index][0].finish(task)
+            del under_way[index]  # and with it the mask's figures and cache
+
+        def watch() -> None:
+            if progress is not None:
+                done = len(summaries) + sum(tree.share_done for _, tree in list(under_way.values()))
+                progress(min(done / len(masks), 1.0))
+
+        for mask in masks:
+            for operand in mask.operands:
+                self._hierarchy(operand)
+        crew.add(partial(begin, index) for index in range(len(masks)))
+        try:
+            crew.run(watch)
+        finally:
+            for solver, _ in list(under_way.values()):
+                solver.cancel()
+        return [summaries[index] for index in range(len(masks))]
+
+    def _hierarchy(self, operand: Operand) -> Hierarchy:
+        key = operand.store, operand.cell
+        if key not in self._hierarchies:
+            self._hierarchies[key] = Hierarchy(*key)
+        return self._hierarchies[key]
+
+    def _start(self, solver: Solver, mask: Mask, region: Bounds | None, space: Workspace) -> Task:
+        operands = [(self._hierarchy(operand), operand.layers, operand.scale) for operand in mask.operands]
+        task, censuses = solver.start(operands, region, space)
+        self._censuses.update(zip(mask.operands, censuses, strict=True))
+        return task

@@ -1,0 +1,293 @@
+"""Cuts a tile in two, so that equal parts of a layout come out as equal tiles.
+
+Every choice here depends only on what the tile holds, as seen from its own corner. So copies of one tile are cut
+alike, and threads change nothing.
+"""
+
+from maskarea.errors import LimitError
+
+from libc.stdint cimport int64_t
+from libc.stdlib cimport llabs
+
+from maskarea.geometry cimport (
+    Point,
+    clipped,
+    contains,
+    enclosing,
+    floor_divide,
+    has_area,
+    no_box,
+    outline_start,
+)
+from maskarea.tiling._figure cimport (
+    VERTEX_WEIGHT,
+    Grid,
+    Instance,
+    Series,
+    clear,
+    copies,
+    discard,
+    drop_repeats,
+    extent,
+    grid_bounds,
+    high_side,
+    instance_bounds,
+    item_count,
+    low_side,
+    step,
+    survey,
+)
+from maskarea.tiling._window cimport place, place_copies, place_grid
+
+cdef enum:
+    MOST_COPIES_OPENED = 4096
+    SAMPLED_BOXES = 256
+    MOST_ITEMS = 1 << 28
+
+cdef double NEGLIGIBLE_CROSSING = 0.04
+
+# The best place for a cut so far: the side of a heavy placement, near the middle.
+cdef struct Candidate:
+    Coord at
+    double weight
+
+
+cdef int trim(Tile* tile) except -1 nogil:
+    """Survey the operands, and shrink the window to what they cover."""
+    cdef Box bounds = no_box()
+    cdef Figure* figure
+    cdef size_t operand
+    for operand in range(tile.operands.size()):
+        figure = &tile.operands[operand]
+        survey(figure)
+        bounds = enclosing(bounds, figure.bounds)
+    tile.window = clipped(bounds, tile.window)
+    tile.weight = 0
+    for operand in range(tile.operands.size() if has_area(tile.window) else 0):
+        figure = &tile.operands[operand]
+        if figure.weight > 1 and is_filled(figure, tile.window):
+            clear(figure)
+            figure.boxes.push_back(tile.window)
+            survey(figure)
+        tile.weight += figure.weight
+    return 0
+
+
+cdef bint is_filled(const Figure* figure, Box window) noexcept nogil:
+    cdef size_t index
+    for index in range(figure.boxes.size()):
+        if figure.boxes[index].x1 == window.x1 and contains(figure.boxes[index], window):
+            return True
+    return False
+
+
+cdef inline bint is_oversize(Box bounds, Box window) noexcept nogil:
+    return 2 * extent(bounds, 0) > 3 * extent(window, 0) or 2 * extent(bounds, 1) > 3 * extent(window, 1)
+
+
+cdef inline bint is_skewed(const Grid* grid) noexcept nogil:
+    return grid.series[0].y != 0 or grid.series[1].x != 0
+
+
+cdef int halve_grid(Figure* figure, Grid grid, Box window) except -1 nogil:
+    cdef Series* series = &grid.series[span(grid.series[1]) > span(grid.series[0])]
+    cdef int64_t count = series.count
+    series.count = count // 2
+    place_grid(figure, grid, window)
+    grid.first.x += series.count * series.x
+    grid.first.y += series.count * series.y
+    series.count = count - count // 2
+    return place_grid(figure, grid, window)
+
+
+cdef inline Coord span(Series series) noexcept nogil:
+    return (series.count - 1) * (llabs(series.x) + llabs(series.y))
+
+
+cdef int open_large(Placer* placer, Figure* figure, Box window) except -1 nogil:
+    """Open the placements that are much larger than the window, or most of its weight. Return whether any were."""
+    cdef vector[Instance] instances
+    cdef vector[Grid] grids
+    cdef Instance instance
+    cdef Grid* grid
+    cdef size_t index, kept = 0
+    for index in range(figure.instances.size()):
+        instance = figure.instances[index]
+        if is_oversize(instance.figure.bounds, window) or 2 * instance.figure.weight > figure.weight:
+            instances.push_back(instance)
+        else:
+            figure.instances[kept] = instance
+            kept += 1
+    figure.instances.resize(kept)
+    kept = 0
+    for index in range(figure.grids.size()):
+        grid = &figure.grids[index]
+        if is_oversize(grid_bounds(grid), window) and (copies(grid) <= MOST_COPIES_OPENED or is_skewed(grid)):
+            grids.push_back(grid[0])
+        else:
+            figure.grids[kept] = grid[0]
+            kept += 1
+    figure.grids.resize(kept)
+
+    for index in range(instances.size()):
+        place(placer, figure, instances[index].figure, instances[index].x, instances[index].y, window)
+        refuse_pile(figure)
+    for index in range(grids.size()):
+        if copies(&grids[index]) <= MOST_COPIES_OPENED:
+            place_copies(figure, grids[index], window)
+        else:
+            halve_grid(figure, grids[index], window)
+        refuse_pile(figure)
+    return not (instances.empty() and grids.empty())
+
+
+cdef inline int refuse_pile(const Figure* figure) except -1 nogil:
+    if figure.instances.size() + figure.grids.size() > MOST_ITEMS:
+        raise LimitError(
+            "more than 2^28 placements lie over one another, which is past the limit. "
+            "Look for an array whose step is far smaller than its cell."
+        )
+    return 0
+
+
+cdef int settle(Placer* placer, Tile* tile, double leaf_weight) except -1 nogil:
+    """Open placements until those of a trimmed tile are about its size or smaller, so that a cut can part them."""
+    cdef size_t operand, rounds = 0, items
+    cdef bint opened = True
+    cdef Figure* figure
+    while opened and tile.weight > leaf_weight:
+        opened = False
+        rounds += 1
+        for operand in range(tile.operands.size()):
+            figure = &tile.operands[operand]
+            items = item_count(figure)
+            if open_large(placer, figure, tile.window):
+                opened = True
+                # Cells that place each other nearly on the spot would otherwise double in every round.
+                if rounds > 2 and 2 * item_count(figure) > 3 * items:
+                    drop_repeats(figure)
+        if opened:
+            trim(tile)
+    return 0
+
+
+cdef inline void consider(Candidate* best, Coord at, double weight, Coord middle, Coord reach) noexcept nogil:
+    if llabs(at - middle) > reach or 4 * weight < best.weight:
+        return
+    # The lower of two equally near sides wins, whichever is seen first.
+    if weight > 4 * best.weight or llabs(4 * (at - middle) + 1) < llabs(4 * (best.at - middle) + 1):
+        best.at = at
+    best.weight = max(best.weight, weight)
+
+
+cdef Coord cut_position(const Tile* tile, int axis) noexcept nogil:
+    cdef Coord middle = low_side(tile.window, axis) + extent(tile.window, axis) // 2
+    cdef Coord reach = (extent(tile.window, axis) - 1) // 4, start, pitch
+    cdef Candidate best = Candidate(middle, 0)
+    cdef const Figure* figure
+    cdef const Grid* grid
+    cdef size_t operand, index
+    cdef int64_t nearest
+    for operand in range(tile.operands.size()):
+        figure = &tile.operands[operand]
+        for index in range(figure.grids.size()):
+            grid = &figure.grids[index]
+            start, pitch = low_side(instance_bounds(grid.first), axis), step(grid.series[axis], axis)
+            if pitch > 0:
+                nearest = <int64_t>floor_divide(middle - start + pitch // 2, pitch)
+                start += max(min(nearest, grid.series[axis].count - 1), 0) * pitch
+            consider(&best, start, copies(grid) * grid.first.figure.weight, middle, reach)
+        for index in range(figure.instances.size()):
+            start = low_side(instance_bounds(figure.instances[index]), axis)
+            consider(&best, start, figure.instances[index].figure.weight, middle, reach)
+    return best.at
+
+
+cdef inline double parted(const Figure* figure, int axis) noexcept nogil:
+    """How many shapes a line through the figure meets, on average."""
+    return figure.lengths[axis] / extent(figure.bounds, axis)
+
+
+cdef inline bint straddles(Box box, int axis, Coord at) noexcept nogil:
+    return (low_side(box, axis) < at) & (at < high_side(box, axis))
+
+
+cdef double crossed_outlines(const Figure* figure, int axis, Coord at) noexcept nogil:
+    cdef size_t outline, index, edges = 0
+    cdef const Point* points = figure.outlines.points.data()
+    cdef Point previous
+    for outline in range(figure.outlines.ends.size()):
+        previous = points[figure.outlines.ends[outline] - 1]
+        for index in range(outline_start(&figure.outlines, outline), figure.outlines.ends[outline]):
+            if axis:
+                edges += (previous.y < at) != (points[index].y < at)
+            else:
+                edges += (previous.x < at) != (points[index].x < at)
+            previous = points[index]
+    return VERTEX_WEIGHT * edges
+
+
+cdef double crossed_shapes(const Figure* figure, int axis, Coord at) noexcept nogil:
+    cdef size_t index, stride = 1 + figure.boxes.size() // SAMPLED_BOXES
+    cdef double total = crossed_outlines(figure, axis, at), share
+    cdef const Grid* grid
+    cdef Box first
+    for index in range((figure.boxes.size() + stride - 1) // stride):
+        # The offset varies, so that the sample cannot fall in step with the order of drawing.
+        first = figure.boxes[min(index * stride + index * 7919 % stride, figure.boxes.size() - 1)]
+        total += stride * straddles(first, axis, at)
+    for index in range(figure.instances.size()):
+        if straddles(instance_bounds(figure.instances[index]), axis, at):
+            total += parted(figure.instances[index].figure, axis)
+    for index in range(figure.grids.size()):
+        grid = &figure.grids[index]
+        if straddles(grid_bounds(grid), axis, at):
+            share = <double>extent(grid.first.figure.bounds, axis) / extent(grid_bounds(grid), axis)
+            total += share * copies(grid) * parted(grid.first.figure, axis)
+    return total
+
+
+cdef Cut cut_across(const Tile* tile, int axis) noexcept nogil:
+    cdef Cut cut = Cut(-1, 0, tile.weight)
+    cdef size_t operand
+    if extent(tile.window, axis) > 1:
+        cut = Cut(axis, cut_position(tile, axis), 0)
+        for operand in range(tile.operands.size()):
+            cut.crossed += crossed_shapes(&tile.operands[operand], axis, cut.at)
+    return cut
+
+
+cdef Cut choose_cut(const Tile* tile) noexcept nogil:
+    """Across the longer side, unless that parts many shapes and the other way parts fewer."""
+    cdef int longer = extent(tile.window, 1) > extent(tile.window, 0)
+    cdef Cut cut = cut_across(tile, longer), other
+    if cut.crossed <= NEGLIGIBLE_CROSSING * tile.weight:
+        return cut
+    other = cut_across(tile, 1 - longer)
+    return other if other.axis >= 0 and 2 * other.crossed < cut.crossed else cut
+
+
+cdef int fill(Placer* placer, const Tile* tile, Tile* half) except -1 nogil:
+    cdef size_t operand
+    half.operands.resize(tile.operands.size())
+    for operand in range(tile.operands.size()):
+        # Pages that are never written cost nothing, whereas growing would copy.
+        half.operands[operand].boxes.reserve(tile.operands[operand].boxes.size())
+        half.operands[operand].instances.reserve(tile.operands[operand].instances.size())
+        place(placer, &half.operands[operand], &tile.operands[operand], 0, 0, half.window)
+    return trim(half)
+
+
+cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) except -1 nogil:
+    """Fill two trimmed tiles, and free what the whole one held."""
+    cdef size_t operand
+    low.window = high.window = tile.window
+    if cut.axis:
+        low.window.y2 = high.window.y1 = cut.at
+    else:
+        low.window.x2 = high.window.x1 = cut.at
+    fill(placer, tile, low)
+    fill(placer, tile, high)
+    for operand in range(tile.operands.size()):
+        discard(&tile.operands[operand])
+    return 0

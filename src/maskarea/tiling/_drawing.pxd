@@ -1,0 +1,6 @@
+from maskarea.tiling._summary cimport Part
+
+
+cdef class Drawing:
+    cdef Part whole
+    cdef list polygons

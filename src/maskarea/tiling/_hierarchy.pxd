@@ -1,0 +1,27 @@
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+from maskarea.geometry cimport Coord, int128
+from maskarea.layout._store cimport Store
+from maskarea.tiling._figure cimport Figure
+from maskarea.tiling._library cimport Library
+
+# The drawn shapes of one cell that cover area.
+cdef struct Drawn:
+    int32_t cell
+    size_t shapes
+    int128 whole_area
+    double slanted_area
+
+
+cdef class Hierarchy:
+    cdef Store store
+    cdef vector[int32_t] order  # the cell and those below it, each after all that it places
+    cdef vector[int128] copies  # by cell index
+
+    cdef int list_cells(self, int32_t top) except -1
+    cdef int count_copies(self) except -1
+    cdef int build(
+        self, Library* library, const vector[int32_t]* layers, Coord scale, Figure* top, vector[Drawn]* drawn
+    ) except -1 nogil
+    cdef object census(self, const vector[Drawn]* drawn, const Figure* top)

@@ -1,0 +1,4 @@
+from maskarea.layout._store import Store
+
+class Hierarchy:
+    def __init__(self, store: Store, cell: int) -> None: ...

@@ -1,0 +1,230 @@
+"""Turns some layers of a cell, and of all the cells below it, into figures."""
+
+from fractions import Fraction
+
+from maskarea.errors import LimitError
+from maskarea.tiling.job import Census
+
+from libc.math cimport floor
+from libc.stdint cimport SIZE_MAX
+from libcpp.utility cimport pair
+
+from maskarea.geometry cimport Box, Outlines, Point, box_area, int128_to_python, make_box, orient, outline_start
+from maskarea.layout._store cimport Array, Cell, Placement, Shapes
+from maskarea.sweep._boolean cimport OR, BooleanSweep, add_outline, resolve
+from maskarea.tiling._figure cimport Grid, Instance, Series, clear, is_flat, item_count, survey
+from maskarea.tiling._library cimport add_grid, add_instance, intern, merge_boxes, turn
+from maskarea.tiling._outlines cimport own_area
+from maskarea.tiling._window cimport flatten
+
+cdef enum:
+    # Merging a box costs about as much as sweeping ten, and saves a third of them.
+    FEWEST_COPIES_TO_MERGE = 32
+    MOST_FLATTENED = 128
+
+cdef double MOST_COPIES = 1e36
+
+
+cdef bint is_rectilinear(const Point* points, size_t count) noexcept nogil:
+    cdef Point previous = points[count - 1], point
+    cdef size_t index
+    for index in range(count):
+        point = points[index]
+        if (point.x != previous.x and point.y != previous.y) or floor(point.x) != point.x or floor(point.y) != point.y:
+            return False
+        previous = point
+    return True
+
+
+cdef int add_drawn_boxes(Figure* draft, const vector[Box]* boxes, Coord scale, Drawn* drawn) except -1 nogil:
+    cdef size_t index, start = draft.boxes.size()
+    cdef Box* box
+    draft.boxes.insert(draft.boxes.end(), boxes.data(), boxes.data() + boxes.size())
+    for index in range(start, draft.boxes.size()):
+        box = &draft.boxes[index]
+        if scale != 1:
+            box[0] = make_box(box.x1 * scale, box.y1 * scale, box.x2 * scale, box.y2 * scale)
+        drawn.whole_area += box_area(box[0])
+    return 0
+
+
+cdef int add_drawn_outlines(
+    BooleanSweep* sweep, Figure* draft, const Outlines* outlines, Coord scale, Drawn* drawn
+) except -1 nogil:
+    cdef size_t outline, index, count
+    cdef const Point* points
+    cdef double area
+    for outline in range(outlines.ends.size()):
+        points = outlines.points.data() + outline_start(outlines, outline)
+        count = outlines.ends[outline] - outline_start(outlines, outline)
+        if count < 3:
+            continue
+        if is_rectilinear(points, count):
+            add_outline(sweep, points, count)
+            resolve(sweep, OR, SIZE_MAX)
+            add_drawn_boxes(draft, &sweep.boxes, scale, drawn)
+            drawn.shapes += not sweep.boxes.empty()
+            continue
+        own_area(points, count, &area)
+        for index in range(count):
+            draft.outlines.points.push_back(Point(points[index].x * scale, points[index].y * scale))
+        draft.outlines.ends.push_back(draft.outlines.points.size())
+        drawn.slanted_area += area * scale * scale
+        drawn.shapes += area > 0
+    return 0
+
+
+cdef inline int apply(Library* library, Placement placement, Coord scale, Instance* child) except -1 nogil:
+    if child.figure.turned[placement.orientation] == NULL:
+        turn(library, child.figure, placement.orientation)
+    child.figure = child.figure.turned[placement.orientation]
+    orient(placement.orientation, &child.x, &child.y)
+    child.x += placement.x * scale
+    child.y += placement.y * scale
+    return 0
+
+
+cdef int add_placements(
+    Library* library, Figure* draft, const Cell* cell, const Instance* children, Coord scale
+) except -1 nogil:
+    cdef size_t index
+    cdef Instance child
+    cdef const Array* array
+    cdef Grid grid
+    for index in range(cell.placements.size()):
+        child = children[cell.placements[index].cell]
+        if child.figure != NULL:
+            apply(library, cell.placements[index], scale, &child)
+            add_instance(draft, child)
+    for index in range(cell.arrays.size()):
+        array = &cell.arrays[index]
+        grid.first = children[array.first.cell]
+        if grid.first.figure != NULL:
+            apply(library, array.first, scale, &grid.first)
+            grid.series[0] = Series(array.columns, array.column_x * scale, array.column_y * scale)
+            grid.series[1] = Series(array.rows, array.row_x * scale, array.row_y * scale)
+            add_grid(library, draft, grid)
+    return 0
+
+
+cdef int finish(Library* library, Figure* draft, bint merge, Instance* finished) except -1 nogil:
+    """Make a cell's draft ready for placing, and empty it."""
+    if item_count(draft) == 0:
+        return 0
+    if item_count(draft) == 1 and draft.instances.size() == 1:
+        finished[0] = draft.instances[0]
+        clear(draft)
+        return 0
+    if merge:
+        if not is_flat(draft):
+            survey(draft)
+            if draft.weight <= MOST_FLATTENED and not draft.slanted:
+                flatten(&library.placer, draft, draft.bounds)
+        merge_boxes(library, &draft.boxes)
+    finished.figure = intern(library, draft)
+    return 0
+
+
+cdef class Hierarchy:
+    """The cells below one cell, in an order for building. All of a layout's layers share it."""
+
+    def __init__(self, Store store, int32_t cell):
+        self.store = store
+        self.list_cells(cell)
+        self.count_copies()
+
+    cdef int list_cells(self, int32_t top) except -1:
+        cdef vector[char] seen
+        cdef vector[pair[int32_t, size_t]] path  # a cell, and how many of its placements have been followed
+        cdef const Cell* cell
+        cdef size_t done
+        cdef int32_t child
+        seen.resize(self.store.cells.size())
+        path.push_back(pair[int32_t, size_t](top, 0))
+        while not path.empty():
+            cell, done = &self.store.cells[path.back().first], path.back().second
+            if done == cell.placements.size() + cell.arrays.size():
+                self.order.push_back(path.back().first)
+                path.pop_back()
+                continue
+            path.back().second = done + 1
+            if done < cell.placements.size():
+                child = cell.placements[done].cell
+            else:
+                child = cell.arrays[done - cell.placements.size()].first.cell
+            if not seen[child]:
+                seen[child] = True
+                path.push_back(pair[int32_t, size_t](child, 0))
+        return 0
+
+    cdef int count_copies(self) except -1:
+        cdef const Cell* cell
+        cdef const Array* array
+        cdef int128 copies
+        cdef size_t index
+        cdef Py_ssize_t position
+        self.copies.resize(self.store.cells.size())
+        self.copies[self.order.back()] = 1
+        for position in range(<Py_ssize_t>self.order.size() - 1, -1, -1):
+            cell, copies = &self.store.cells[self.order[position]], self.copies[self.order[position]]
+            for index in range(cell.placements.size()):
+                add_copies(&self.copies[cell.placements[index].cell], copies, 1, cell)
+            for index in range(cell.arrays.size()):
+                array = &cell.arrays[index]
+                add_copies(&self.copies[array.first.cell], copies, <int128>array.columns * array.rows, cell)
+        return 0
+
+    cdef int build(
+        self, Library* library, const vector[int32_t]* layers, Coord scale, Figure* top, vector[Drawn]* drawn
+    ) except -1 nogil:
+        """Fill `top` and survey it. The caller has checked that scaled coordinates stay within the limit."""
+        cdef vector[Instance] finished
+        cdef Cell* cell
+        cdef Shapes* shapes
+        cdef Drawn own
+        cdef size_t position, layer
+        cdef int32_t index
+        finished.resize(self.store.cells.size())
+        for position in range(self.order.size()):
+            index = self.order[position]
+            cell = &self.store.cells[index]
+            own = Drawn(index, 0, 0, 0)
+            for layer in range(layers.size()):
+                if cell.shapes.count(layers[0][layer]):
+                    shapes = &cell.shapes.at(layers[0][layer])
+                    own.shapes += shapes.boxes.size()
+                    add_drawn_boxes(top, &shapes.boxes, scale, &own)
+                    add_drawn_outlines(&library.placer.boolean, top, &shapes.outlines, scale, &own)
+            if own.shapes:
+                drawn.push_back(own)
+            add_placements(library, top, cell, finished.data(), scale)
+            if position + 1 < self.order.size():
+                finish(library, top, self.copies[index] >= FEWEST_COPIES_TO_MERGE, &finished[index])
+        survey(top)
+        return 0
+
+    cdef object census(self, const vector[Drawn]* drawn, const Figure* top):
+        cdef size_t index
+        cdef Drawn own
+        shapes = whole_area = slanted_area = 0
+        for index in range(drawn.size()):
+            own = drawn[0][index]
+            copies = int128_to_python(self.copies[own.cell])
+            shapes += copies * <object>own.shapes
+            whole_area += copies * int128_to_python(own.whole_area)
+            if own.slanted_area:
+                slanted_area += copies * Fraction(own.slanted_area)
+        sides = (top.bounds.x1, top.bounds.y1, top.bounds.x2, top.bounds.y2)
+        bounds = tuple([Fraction(side, 2) for side in sides]) if shapes else None
+        return Census(shapes, Fraction(whole_area + slanted_area, 4), bounds)
+
+
+cdef int add_copies(int128* total, int128 parents, int128 each, const Cell* parent) except -1:
+    if <double>total[0] + <double>parents * <double>each > MOST_COPIES:
+        name = parent.name.decode(errors="surrogateescape")
+        raise LimitError(
+            f"the cell {name!r} places a cell more than 10^36 times in all, which is past the limit. "
+            "Check its array counts, or measure a lower cell with --cell."
+        )
+    total[0] += parents * each
+    return 0

@@ -1,0 +1,314 @@
+"""The steps that take one mask from its cells to its summary. run.py spreads the first few over threads."""
+
+import math
+from fractions import Fraction
+
+from maskarea.errors import LimitError
+from maskarea.tiling.job import MaskSummary, PieceRecord
+
+cimport cython
+from libc.stdint cimport SIZE_MAX, int32_t
+from libcpp.atomic cimport atomic
+from libcpp.vector cimport vector
+
+from maskarea.geometry cimport COORD_LIMIT, Box, Coord, int128_from_python, int128_to_python, make_box
+from maskarea.sweep._boolean cimport AND, NOT, OR
+from maskarea.tiling._cache cimport Cache, recall, remember
+from maskarea.tiling._cut cimport Cut, Tile, choose_cut, settle, split, trim
+from maskarea.tiling._drawing cimport Drawing
+from maskarea.tiling._figure cimport Figure, clear, item_count, same_items, swap_items
+from maskarea.tiling._hierarchy cimport Drawn, Hierarchy
+from maskarea.tiling._leaf cimport Sweeps, sweep_boxes
+from maskarea.tiling._library cimport Library
+from maskarea.tiling._slanted_leaf cimport sweep_outlines
+from maskarea.tiling._summary cimport FRACTION_BITS, Part, Piece, Question, Summary, join, moved_piece
+from maskarea.tiling._window cimport Placer, flatten, place
+
+cdef enum:
+    # A cut may part this share of a tile's shapes, and a few more. Otherwise crossing wires would be quadratic.
+    PARTED_ONE_IN = 5
+    PARTED_FREELY = 32
+    MOST_FLATTENED = 1 << 24
+    # Of a leaf's weight. Boxes cost a hundred times more in shapely, so they are cut away from slanted edges.
+    SLANTED_BOXES_ONE_IN = 32
+    MOST_CROSSINGS_PER_SHAPE = 16
+
+# What is known of an expression's value without sweeping, if it is not simply one of the operands.
+cdef enum:
+    EMPTY = -1
+    UNKNOWN = -2
+
+AREA_UNIT = 4 << FRACTION_BITS
+LENGTH_UNIT = 2 << FRACTION_BITS
+
+
+class Cancelled(Exception):
+    """Ends a thread's work after `Solver.cancel`."""
+
+
+@cython.final
+cdef class Workspace:
+    """One thread's buffers."""
+
+    cdef Placer placer
+    cdef Sweeps sweeps
+    cdef vector[Figure] flat
+    cdef vector[int] values
+
+
+@cython.final
+cdef class Task:
+    """A tile, and its summary once that is known."""
+
+    cdef Tile tile
+    cdef Part part
+
+    @property
+    def weight(self):
+        return self.tile.weight
+
+    @property
+    def key(self):
+        """After `Solver.prepare`, bytes that only equal tiles share, or none."""
+        return self.tile.key
+
+    def copy_summary(self, Task equal):
+        self.part.summary = equal.part.summary
+        self.part.window = self.tile.window
+
+
+@cython.final
+cdef class Solver:
+    cdef Question question
+    cdef vector[int] program
+    cdef double leaf_weight
+    cdef bint reuse
+    cdef atomic[int] cancelled
+    cdef Library library
+    cdef Cache cache
+    cdef list polygons
+
+    def __init__(self, program, wants, tuning):
+        self.program = program
+        self.leaf_weight = tuning.leaf_shapes
+        self.reuse = tuning.reuse
+        self.cache.most_bytes = tuning.cache_bytes
+        self.polygons = []
+        self.question.perimeter = wants.perimeter
+        self.question.pieces = wants.contact is not None
+        self.question.corner = wants.contact == "corner"
+        self.question.drawing = wants.drawing and self.question.pieces
+        self.question.listed = wants.listed
+        least, most, ceiling = wants.keep.min_area, wants.keep.max_area, 1 << 126
+        self.question.min_area = int128_from_python(min(math.ceil(least * AREA_UNIT), ceiling))
+        self.question.max_area = int128_from_python(ceiling if most is None else min(math.floor(most * AREA_UNIT), ceiling))
+
+    def start(self, operands, region, Workspace space):
+        """Return the task for the whole mask, and a census of each of the operands: (hierarchy, layers, scale)."""
+        cdef Task task = Task()
+        cdef Tile* tile = &task.tile
+        cdef Hierarchy hierarchy
+        cdef vector[int32_t] layers
+        cdef vector[Drawn] drawn
+        cdef Figure whole
+        cdef Coord scale
+        cdef size_t index
+        cdef bint clip = region is not None
+        tile.window = make_box(-2 * COORD_LIMIT, -2 * COORD_LIMIT, 2 * COORD_LIMIT, 2 * COORD_LIMIT)
+        if clip:
+            sides = [max(min(int(2 * side), 2 * COORD_LIMIT), -2 * COORD_LIMIT) for side in region]
+            tile.window = make_box(sides[0], sides[1], sides[2], sides[3])
+        tile.operands.resize(len(operands))
+        censuses = []
+        for index in range(len(operands)):
+            hierarchy, layers, scale = operands[index]
+            drawn.clear()
+            with nogil:
+                hierarchy.build(&self.library, &layers, scale, &whole, &drawn)
+                if clip:
+                    place(&space.placer, &tile.operands[index], &whole, 0, 0, tile.window)
+                    clear(&whole)
+                else:
+                    swap_items(&tile.operands[index], &whole)
+            censuses.append(hierarchy.census(&drawn, &whole))
+        with nogil:
+            trim(tile)
+        return task, censuses
+
+    def cancel(self):
+        self.cancelled.store(1)
+
+    def prepare(self, Task task, Workspace space):
+        """The first step for a task. Return whether its summary is known now."""
+        cdef bint known
+        with nogil:
+            known = self.look_up(space, &task.tile, &task.part)
+        return known
+
+    def solve(self, Task task, Workspace space):
+        """Summarize a prepared task on this thread."""
+        with nogil:
+            self.summarize(space, &task.tile, &task.part)
+
+    def divide(self, Task task, Workspace space):
+        """Return a prepared task's two halves, or summarize it and return None if it is better left whole."""
+        cdef Task low = Task(), high = Task()
+        cdef bint swept
+        with nogil:
+            swept = self.sweep_or_split(space, &task.tile, &task.part, &low.tile, &high.tile)
+            if swept:
+                remember(&self.cache, &task.tile, &task.part)
+        return None if swept else (low, high)
+
+    def join(self, Task task, Task low, Task high):
+        with nogil:
+            join(&self.question, &low.part, &high.part, task.tile.window, &task.part)
+            remember(&self.cache, &task.tile, &task.part)
+
+    def finish(self, Task task):
+        cdef Part nothing, whole
+        cdef Box window = task.part.window
+        window = make_box(window.x1 - 1, window.y1 - 1, window.x2 + 1, window.y2 + 1)
+        with nogil:  # a margin closes every piece
+            join(&self.question, &task.part, &nothing, window, &whole)
+        cdef Drawing drawing = None
+        if self.question.drawing:
+            drawing = Drawing()
+            drawing.whole, drawing.polygons = whole, self.polygons
+        cdef const Summary* summary = whole.summary.get()
+        if summary == NULL:
+            return MaskSummary(Fraction(0), Fraction(0), True, [], 0, [], drawing)
+        return MaskSummary(
+            area=Fraction(int128_to_python(summary.area), AREA_UNIT),
+            perimeter=Fraction(int128_to_python(summary.perimeter), LENGTH_UNIT),
+            exact=not summary.slanted,
+            piece_areas=[
+                (piece_area(int128_to_python(summary.closed[index].first)), int128_to_python(summary.closed[index].second))
+                for index in range(summary.closed.size())
+            ],
+            filtered_out=int128_to_python(summary.filtered_out),
+            largest=[record(summary.largest[index], window) for index in range(summary.largest.size())],
+            drawing=drawing,
+        )
+
+    cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil:
+        """Whether empty or equal operands settle it. This is how a diff skips what is the same on both sides."""
+        cdef vector[int]* values = &space.values
+        cdef size_t position
+        cdef int code, first, second
+        values.clear()
+        for position in range(self.program.size()):
+            code = self.program[position]
+            if code >= 0:
+                values.push_back(code if item_count(&tile.operands[code]) else EMPTY)
+                continue
+            second = values.back()
+            values.pop_back()
+            first = values.back()
+            if first == EMPTY:
+                first = EMPTY if code == AND or code == NOT else second
+            elif second == EMPTY:
+                first = EMPTY if code == AND else first
+            elif first >= 0 and second >= 0 and same_items(&tile.operands[first], &tile.operands[second]):
+                first = first if code == AND or code == OR else EMPTY
+            else:
+                first = UNKNOWN
+            values[0][values.size() - 1] = first
+        return values.back() == EMPTY
+
+    cdef int look_up(self, Workspace space, Tile* tile, Part* out) except -1 nogil:
+        if self.cancelled.load():
+            raise Cancelled
+        if tile.weight == 0 or self.is_plainly_empty(space, tile):
+            return 1
+        settle(&space.placer, tile, self.leaf_weight)
+        return tile.weight == 0 or (self.reuse and recall(&self.cache, tile, out))
+
+    cdef int summarize(self, Workspace space, Tile* tile, Part* out) except -1 nogil:
+        cdef Tile halves[2]
+        cdef Part parts[2]
+        cdef int which
+        if not self.sweep_or_split(space, tile, out, &halves[0], &halves[1]):
+            for which in range(2):
+                if not self.look_up(space, &halves[which], &parts[which]):
+                    self.summarize(space, &halves[which], &parts[which])
+            join(&self.question, &parts[0], &parts[1], tile.window, out)
+        return remember(&self.cache, tile, out)
+
+    cdef int sweep_or_split(self, Workspace space, Tile* tile, Part* out, Tile* low, Tile* high) except -1 nogil:
+        """Return 1 with `out` filled, or 0 with the halves filled."""
+        cdef Cut cut
+        if tile.weight > self.leaf_weight:
+            cut = choose_cut(tile)
+            if is_cheap(cut, tile) or (cut.axis >= 0 and unflattened(tile) > MOST_FLATTENED):
+                split(&space.placer, tile, cut, low, high)
+                return 0
+            if unflattened(tile) > MOST_FLATTENED:
+                raise LimitError(
+                    "more than 2^24 shapes lie over one point, which is past the limit. "
+                    "Look for an array whose step is far smaller than its cell."
+                )
+        if self.sweep(space, tile, out):
+            return 1
+        split(&space.placer, tile, choose_cut(tile), low, high)
+        return 0
+
+    cdef int sweep(self, Workspace space, Tile* tile, Part* out) except -1 nogil:
+        """Return 1 with `out` filled, or 0 if the flattened tile turns out to need a cut."""
+        cdef size_t operand, boxes = 0, outlines = 0, most = SIZE_MAX
+        cdef Figure* flat
+        space.flat.resize(tile.operands.size())
+        for operand in range(tile.operands.size()):
+            flat = &space.flat[operand]
+            clear(flat)
+            place(&space.placer, flat, &tile.operands[operand], 0, 0, tile.window)
+            flatten(&space.placer, flat, tile.window)
+            boxes += flat.boxes.size()
+            outlines += flat.outlines.ends.size()
+        if outlines == 0:
+            if tile.window.x2 - tile.window.x1 > 1 or tile.window.y2 - tile.window.y1 > 1:
+                most = MOST_CROSSINGS_PER_SHAPE * max(boxes, <size_t>self.leaf_weight)
+            return sweep_boxes(&space.sweeps, &self.question, &self.program, space.flat.data(), tile.window, most, out)
+        if boxes > max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY) and self.adopt_flat(space, tile):
+            return 0
+        with gil:
+            sweep_outlines(&self.question, &self.program, &space.flat, tile.window, self.polygons, out)
+        return 1
+
+    cdef int adopt_flat(self, Workspace space, Tile* tile) except -1 nogil:
+        """Give the tile its flattened shapes, if there is a cheap cut among them. Return whether there is."""
+        cdef Tile flat
+        flat.window = tile.window
+        flat.operands.swap(space.flat)
+        trim(&flat)
+        flat.window = tile.window
+        cdef bint cheap = is_cheap(choose_cut(&flat), &flat)
+        if cheap:
+            tile.operands.swap(flat.operands)
+            tile.weight = flat.weight
+        flat.operands.swap(space.flat)
+        return cheap
+
+
+cdef inline bint is_cheap(Cut cut, const Tile* tile) noexcept nogil:
+    return cut.axis >= 0 and cut.crossed <= tile.weight / PARTED_ONE_IN + PARTED_FREELY
+
+
+cdef double unflattened(const Tile* tile) noexcept nogil:
+    """About how many boxes flattening would add."""
+    cdef double weight = tile.weight
+    cdef size_t operand
+    for operand in range(tile.operands.size()):
+        weight -= item_count(&tile.operands[operand])
+    return weight
+
+
+cdef object piece_area(object fixed_area):
+    # A layer can have a hundred thousand different areas, and making a Fraction takes two microseconds.
+    return Fraction(fixed_area, AREA_UNIT) if fixed_area % AREA_UNIT else fixed_area // AREA_UNIT
+
+
+cdef object record(Piece piece, Box window):
+    piece = moved_piece(piece, window.x1, window.y1)
+    bounds = tuple([Fraction(piece.bounds[side]) / 2 for side in range(4)])
+    return PieceRecord(Fraction(int128_to_python(piece.area), AREA_UNIT), bounds, 1 - piece.euler)

@@ -1,0 +1,109 @@
+# All that the rest of the layout needs to know about a tile. Coordinates count from the tile's lower left corner,
+# so equal tiles anywhere share one summary.
+
+from libc.stdint cimport int32_t, int64_t
+from libcpp.memory cimport shared_ptr
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.geometry cimport Box, Coord, int128
+
+cdef enum:
+    # Areas and perimeters are fixed-point, so that sums do not depend on their order. Only slanted edges use these bits.
+    FRACTION_BITS = 20
+
+# Sides are numbered left, bottom, right, top: side & 1 is the axis that a side is across.
+cdef enum:
+    FAR_SIDES = 2
+
+cdef struct Question:
+    bint perimeter
+    bint pieces
+    bint corner  # contact in a point joins
+    bint drawing
+    size_t listed
+    int128 min_area
+    int128 max_area
+
+# A maximal stretch of a side that the mask touches. Under `corner` it is closed and may be one point.
+cdef struct Run:
+    double low
+    double high
+    int32_t piece
+
+cdef struct Piece:
+    int128 area
+    double bounds[4]  # by side; only if pieces are listed or drawn
+    int64_t euler  # one less the number of holes; only if pieces are listed
+
+ctypedef pair[int128, int128] Tally  # an area, and how many pieces have it
+
+# What became of a piece in its tile, if it is not an index among the open ones.
+cdef enum:
+    KEPT = -1
+    FILTERED_OUT = -2
+
+# A tile's geometry: its own fragments if it was swept, or else the sketches of its halves.
+cdef cppclass Sketch
+
+cdef cppclass SketchPart:
+    shared_ptr[Sketch] sketch
+    Coord x
+    Coord y
+    vector[int32_t] pieces  # for each of its open pieces, the one here that it is part of
+
+cdef cppclass Sketch:
+    vector[Box] boxes
+    vector[int32_t] box_pieces
+    size_t first_polygon  # in the solver's list
+    vector[int32_t] polygon_pieces
+    SketchPart parts[2]
+    vector[Piece] pieces
+    vector[int32_t] fates
+    double fragments
+
+cdef cppclass Summary:
+    int128 area
+    int128 perimeter  # as if the mask ended at the tile's sides
+    bint slanted
+    vector[Run] sides[4]
+    vector[Piece] open  # the pieces that touch a side, and so may go on
+    vector[Tally] closed  # the others that the filter keeps, by ascending area
+    int128 filtered_out
+    vector[Piece] largest  # of those kept
+    shared_ptr[Sketch] sketch
+
+# A summary in its place. An empty tile may have none.
+cdef cppclass Part:
+    shared_ptr[Summary] summary
+    Box window
+
+
+cdef Summary* start_summary(const Question* question, Part* part, Box window) except NULL nogil
+cdef int close_pieces(const Question* question, Summary* summary, vector[Piece]* pieces) except -1 nogil
+cdef int join(const Question* question, const Part* low, const Part* high, Box window, Part* out) except -1 nogil
+cdef size_t summary_bytes(const Summary* summary) noexcept nogil
+
+
+cdef inline int128 fixed(int128 whole) noexcept nogil:
+    return whole << FRACTION_BITS
+
+
+cdef inline int128 fixed_from_double(double value) noexcept nogil:
+    return <int128>(value * (1 << FRACTION_BITS) + 0.5)
+
+
+cdef inline Piece no_piece() noexcept nogil:
+    cdef Piece piece
+    piece.area = piece.euler = 0
+    piece.bounds[0] = piece.bounds[1] = 1e300
+    piece.bounds[2] = piece.bounds[3] = -1e300
+    return piece
+
+
+cdef inline Piece moved_piece(Piece piece, double x, double y) noexcept nogil:
+    piece.bounds[0] += x
+    piece.bounds[1] += y
+    piece.bounds[2] += x
+    piece.bounds[3] += y
+    return piece

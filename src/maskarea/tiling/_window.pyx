@@ -1,0 +1,155 @@
+"""What a figure puts into a window."""
+
+from libc.stdint cimport SIZE_MAX, int64_t
+
+from maskarea.geometry cimport clipped, contains, floor_divide, has_area, moved, outline_start, overlapping
+from maskarea.sweep._boolean cimport OR, add_outline, resolve
+from maskarea.tiling._figure cimport (
+    Instance,
+    Series,
+    grid_bounds,
+    high_side,
+    instance_bounds,
+    is_flat,
+    low_side,
+    outline_bounds,
+    step,
+    swept,
+)
+from maskarea.tiling._outlines cimport keep_near, slants_in, straighten
+
+cdef enum:
+    BATCH = 128
+
+
+cdef int place_boxes(Figure* target, const Box* boxes, size_t count, Coord x, Coord y, Box window) except -1 nogil:
+    cdef Box batch[BATCH]
+    cdef size_t start = 0, index, kept
+    while start < count:
+        kept = 0
+        for index in range(start, min(start + BATCH, count)):
+            # Whether a box is in the window is a coin toss, so there is no branch on it.
+            batch[kept] = clipped(moved(boxes[index], x, y), window)
+            kept += has_area(batch[kept])
+        target.boxes.insert(target.boxes.end(), &batch[0], &batch[0] + kept)
+        start += BATCH
+    return 0
+
+
+cdef int place_outline(Placer* placer, Figure* target, const Point* points, size_t count, Box window) except -1 nogil:
+    """An outline with no slanted edge in the window becomes boxes there."""
+    if count < 3 or not overlapping(outline_bounds(points, count), window):
+        return 0
+    if slants_in(points, count, window):
+        return keep_near(points, count, window, &target.outlines)
+    placer.straightened.points.clear()
+    placer.straightened.ends.clear()
+    straighten(points, count, window, &placer.straightened)
+    add_outline(&placer.boolean, placer.straightened.points.data(), placer.straightened.points.size())
+    resolve(&placer.boolean, OR, SIZE_MAX)
+    return place_boxes(target, placer.boolean.boxes.data(), placer.boolean.boxes.size(), 0, 0, window)
+
+
+cdef int place_outlines(
+    Placer* placer, Figure* target, const Outlines* outlines, Coord x, Coord y, Box window
+) except -1 nogil:
+    cdef size_t outline, index
+    for outline in range(outlines.ends.size()):
+        placer.moved.points.clear()
+        for index in range(outline_start(outlines, outline), outlines.ends[outline]):
+            placer.moved.points.push_back(Point(outlines.points[index].x + x, outlines.points[index].y + y))
+        place_outline(placer, target, placer.moved.points.data(), placer.moved.points.size(), window)
+    return 0
+
+
+cdef inline int place_instance(Figure* target, Instance instance, Box window) except -1 nogil:
+    if overlapping(instance_bounds(instance), window):
+        target.instances.push_back(instance)
+    return 0
+
+
+cdef bint narrow(Grid* grid, int which, Box window) noexcept nogil:
+    """Drop the steps of one series at which no copy reaches into the window. Return whether any are left."""
+    cdef Series* series = &grid.series[which]
+    cdef Box strip = swept(instance_bounds(grid.first), grid.series[1 - which])
+    cdef int64_t first = 0, last = series.count - 1
+    cdef Coord least, most, pitch
+    cdef int axis
+    for axis in range(2):
+        # The strip overlaps the window if it is moved by anything from `least` to `most`.
+        least = low_side(window, axis) - high_side(strip, axis) + 1
+        most = high_side(window, axis) - low_side(strip, axis) - 1
+        pitch = step(series[0], axis)
+        if pitch < 0:
+            least, most, pitch = -most, -least, -pitch
+        if pitch:
+            first = max(first, -<int64_t>floor_divide(-least, pitch))
+            last = min(last, <int64_t>floor_divide(most, pitch))
+        elif least > 0 or most < 0:
+            return False
+    if first > last:
+        return False
+    grid.first.x += first * series.x
+    grid.first.y += first * series.y
+    series.count = last - first + 1
+    if series.count == 1:
+        series.x = series.y = 0
+    return True
+
+
+cdef int place_grid(Figure* target, Grid grid, Box window) except -1 nogil:
+    """A skewed grid may keep copies that miss the window."""
+    cdef Box bounds = grid_bounds(&grid)
+    if not overlapping(bounds, window):
+        return 0
+    if not contains(window, bounds) and not (narrow(&grid, 0, window) and narrow(&grid, 1, window)):
+        return 0
+    if grid.series[0].count == 1 and grid.series[1].count == 1:
+        return place_instance(target, grid.first, window)
+    target.grids.push_back(grid)
+    return 0
+
+
+cdef int place_copies(Figure* target, Grid grid, Box window) except -1 nogil:
+    """Add each copy of a grid as an instance."""
+    cdef Instance copy = grid.first
+    cdef int64_t column, row
+    for row in range(grid.series[1].count):
+        for column in range(grid.series[0].count):
+            copy.x = grid.first.x + column * grid.series[0].x + row * grid.series[1].x
+            copy.y = grid.first.y + column * grid.series[0].y + row * grid.series[1].y
+            place_instance(target, copy, window)
+    return 0
+
+
+cdef int place(Placer* placer, Figure* target, const Figure* figure, Coord x, Coord y, Box window) except -1 nogil:
+    cdef size_t index
+    cdef Instance instance
+    cdef Grid grid
+    place_boxes(target, figure.boxes.data(), figure.boxes.size(), x, y, window)
+    place_outlines(placer, target, &figure.outlines, x, y, window)
+    for index in range(figure.instances.size()):
+        instance = figure.instances[index]
+        place_instance(target, Instance(instance.figure, instance.x + x, instance.y + y), window)
+    for index in range(figure.grids.size()):
+        grid = figure.grids[index]
+        grid.first.x += x
+        grid.first.y += y
+        place_grid(target, grid, window)
+    return 0
+
+
+cdef int flatten(Placer* placer, Figure* figure, Box window) except -1 nogil:
+    """Replace every placement by its shapes in the window. The figure's own lists are the stack."""
+    cdef Instance instance
+    cdef Grid grid
+    while not is_flat(figure):
+        if figure.instances.empty():
+            grid = figure.grids.back()
+            figure.grids.pop_back()
+            place_copies(figure, grid, window)
+        else:
+            instance = figure.instances.back()
+            figure.instances.pop_back()
+            place(placer, figure, instance.figure, instance.x, instance.y, window)
+    return 0
