@@ -166,8 +166,8 @@ def _layer(name: str | None, summary: MaskSummary, units: Units, geometry: Geome
     )
 
 
-def _median(histogram: Sequence[tuple[Fraction, int]]) -> Fraction:
+def _median(histogram: Sequence[tuple[Fraction | int, int]]) -> Fraction:
     """The middle area; of an even number, the mean of the middle two."""
     ends = list(accumulate(count for _, count in histogram))
     lower, upper = (histogram[bisect_right(ends, rank)][0] for rank in ((ends[-1] - 1) // 2, ends[-1] // 2))
-    return (lower + upper) / 2
+    return Fraction(lower + upper, 2)
