@@ -41,7 +41,7 @@ def read_config(path: Path) -> Config | None:
     elif path.name == "pyproject.toml":
         return None
     layout = table.get("layout")
-    if layout is not None and (not isinstance(layout, str) or not layout.strip()):
+    if layout is not None and (not isinstance(layout, str) or not layout.strip() or "\0" in layout):
         raise ReadError(f'{path}: layout is {layout!r}, not a path. Write it as layout = "chip.gds".')
     warnings = tuple(
         f"{path}: the key {key!r} is not known and has no effect.{did_you_mean(key, KEYS)}"

@@ -43,7 +43,8 @@ def _survive_shrinking(flat: FlatDrawing, pieces: npt.NDArray[np.intp], width: f
 
     fragments: dict[int, list[shapely.Polygon]] = {piece: [] for piece in pieces.tolist()}
     chosen = np.isin(flat.box_pieces, pieces)
-    for piece, box in zip(flat.box_pieces[chosen].tolist(), shapely.box(*flat.boxes[chosen].T), strict=True):
+    boxes = np.asarray(shapely.box(*flat.boxes[chosen].T))
+    for piece, box in zip(flat.box_pieces[chosen].tolist(), boxes, strict=True):
         fragments[piece].append(box)
     for piece, polygon in zip(flat.polygon_pieces.tolist(), flat.polygons, strict=True):
         if piece in fragments:

@@ -25,7 +25,7 @@ Region = Iterable[Real] | None
 Progress = Callable[[float], None] | None
 
 MOST_LISTED = 1_000_000  # pieces described in one call
-_COORDINATE_LIMIT = (1 << 49) - 1  # in whole units; geometry.pxd has it in halves
+_COORDINATE_LIMIT = Fraction((1 << 49) - 1)  # in whole units; geometry.pxd has it in halves
 
 
 class Scope(NamedTuple):
@@ -45,7 +45,7 @@ class Survey:
             raise RequestError(f"threads must be a whole number from 1 up, not {scope.threads!r}.")
         self._source = " and ".join(dict.fromkeys(layout.source for layout in layouts))
         names = {key: name for layout in layouts for key, name in layout.layer_names.items()}
-        keys = [key for holder in (*layouts, *selections) for key in holder.layers]
+        keys = [key for layout in layouts for key in layout.layers]
         catalog = LayerCatalog(self._source, keys, names)
         expressions = _expressions(scope.layers)
         self.asked = bool(expressions)  # a layer that was asked for is reported even when it is empty
@@ -121,7 +121,8 @@ class Survey:
         if (scale := selection.dbu / self.grid) == 1:
             return
         unscaled = self.operand(selection, selection.layers)._replace(scale=1)
-        if max(map(abs, self._tiler.census(unscaled).bounds or (1,))) * scale > _COORDINATE_LIMIT:
+        reach = max(abs(side) for side in self._tiler.census(unscaled).bounds or [Fraction(1)])
+        if reach * scale > _COORDINATE_LIMIT:
             cause, cure = (
                 ("the region's sides", "Round the region to fewer decimals.")
                 if self.region
@@ -176,7 +177,7 @@ def _on_grid(region: Bounds, grid: Fraction) -> Bounds:
 
 def _within_limit(region: Bounds) -> Bounds:
     """No shape lies beyond the limit, so cutting a region there changes nothing."""
-    left, bottom, right, top = (Fraction(max(-_COORDINATE_LIMIT, min(side, _COORDINATE_LIMIT))) for side in region)
+    left, bottom, right, top = (max(-_COORDINATE_LIMIT, min(side, _COORDINATE_LIMIT)) for side in region)
     return left, bottom, right, top
 
 

@@ -26,8 +26,8 @@ from maskarea.tiling.job import Contact
     metavar="N",
     help="List each layer's N largest pieces, with area, box and holes.",
 )
-@click.option("--min-area", type=options.Size(), metavar="UM2", help="Leave out pieces smaller than this, in µm².")
-@click.option("--max-area", type=options.Size(), metavar="UM2", help="Leave out pieces larger than this, in µm².")
+@options.size("--min-area", "UM2", "Leave out pieces smaller than this, in µm².")
+@options.size("--max-area", "UM2", "Leave out pieces larger than this, in µm².")
 @options.outputs
 @options.common
 def command(

@@ -22,13 +22,7 @@ DIFFERENT = 1
 @options.layers
 @options.region
 @options.contact
-@click.option(
-    "--tolerance",
-    type=options.Size(),
-    default="0",
-    metavar="UM",
-    help="Ignore each piece of the difference in which no square wider than this fits, in µm.",
-)
+@options.size("--tolerance", "UM", "Ignore each changed piece in which no square wider than this fits, in µm.")
 @click.option(
     "--list",
     "largest",
@@ -46,7 +40,7 @@ def command(
     old: str,
     new: str,
     contact: Contact,
-    tolerance: Fraction,
+    tolerance: Fraction | None,
     largest: int,
     allow_missing: bool,
     old_cell: str | None,
@@ -73,7 +67,7 @@ def command(
             cells,
             scope,
             contact=contact,
-            tolerance=tolerance,
+            tolerance=tolerance or 0,
             largest=largest,
             allow_missing=allow_missing,
             drawing=invocation.drawing,

@@ -10,15 +10,17 @@ import click
 
 from maskarea.analysis.result import Result
 from maskarea.analysis.survey import Scope
+from maskarea.analysis.units import as_region
 from maskarea.cli.messages import ProgressBar, say
+from maskarea.errors import RequestError
 from maskarea.formats.read import read
 from maskarea.report.machine import all_warnings, write_csv, write_json
+from maskarea.tiling.job import Bounds
 
 if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
     from maskarea.report.blocks import Block
     from maskarea.report.sheets import Drawable
-    from maskarea.tiling.job import Bounds
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 
@@ -27,7 +29,7 @@ class Invocation:
     """The attributes are set by the options of the same names in options.py."""
 
     layers: tuple[str, ...] = ()
-    region: Bounds | None = None
+    region: str | None = None
     cell: str | None = None
     all_cells = False
     libs: tuple[str, ...] = ()
@@ -57,7 +59,12 @@ class Invocation:
         if self.all_cells and self.cell is not None:
             raise click.UsageError("Give --cell or --all-cells, not both.")
         with self.bar:
-            yield Scope(self.layers or None, self.region, self.threads, self.bar.advance)
+            yield Scope(
+                self.layers or None,
+                None if self.region is None else _region(self.region),
+                self.threads,
+                self.bar.advance,
+            )
 
     def read(self, file: str | None) -> Layout:
         """The layout in `file`, or else the one that the project's settings name."""
@@ -103,6 +110,12 @@ class Invocation:
             from maskarea.report.terminal import show
 
             show(block for result in results for block in describe(result))
+
+
+def _region(text: str) -> Bounds:
+    if text.count(",") != 3:
+        raise RequestError(f"--region takes left,bottom,right,top in µm, such as 0,0,100,50.5, not {text!r}.")
+    return as_region(text.split(","))
 
 
 def _configured_layout() -> str:

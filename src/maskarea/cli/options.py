@@ -8,32 +8,21 @@ from typing import Any
 
 import click
 
-from maskarea.analysis.units import as_region, as_size
+from maskarea.analysis.units import as_size
 from maskarea.cli.invocation import Invocation
-from maskarea.errors import RequestError
-from maskarea.tiling.job import Bounds
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 pass_invocation = click.make_pass_decorator(Invocation, ensure=True)
 
 
-class Size(click.ParamType):
-    """A length or an area, read as an exact decimal."""
+def size(name: str, metavar: str, help: str) -> Decorator:
+    """An option for a length or an area, read as an exact decimal."""
 
-    name = "number"
+    def convert(context: click.Context, parameter: click.Parameter, text: str | None) -> Fraction | None:
+        return None if text is None else as_size(text, name)
 
-    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Fraction:
-        return as_size(value, param.opts[0] if param else "the value")
-
-
-class _Region(click.ParamType):
-    name = "region"
-
-    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Bounds:
-        if value.count(",") != 3:
-            raise RequestError(f"--region takes left,bottom,right,top in µm, such as 0,0,100,50.5, not {value!r}.")
-        return as_region(value.split(","))
+    return click.option(name, metavar=metavar, help=help, callback=convert)
 
 
 def _shared(*names: str, **settings: Any) -> Decorator:
@@ -61,7 +50,7 @@ layers = _shared(
     help="68/20, 68 (all datatypes), a name, or those joined by + (or), - (not), & (and), ^ (xor) and ( ). "
     "Repeatable. Default: every layer that covers any area.",
 )
-region = _shared("--region", type=_Region(), metavar="L,B,R,T", help="Look only inside this box, in µm.")
+region = _shared("--region", metavar="L,B,R,T", help="Look only inside this box, in µm.")
 contact = click.option(
     "--contact",
     type=click.Choice(["corner", "edge"]),
