@@ -7,13 +7,13 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.errors import LimitError
-from maskarea.tiling.drawing import FlatDrawing
 
 if TYPE_CHECKING:
     import numpy as np
     import numpy.typing as npt
 
     from maskarea.tiling._drawing import Drawing
+    from maskarea.tiling.drawing import FlatDrawing
     from maskarea.tiling.job import Bounds
 
 
@@ -24,6 +24,8 @@ class Geometry(NamedTuple):
     kept: npt.NDArray[np.bool_] | None = None  # for each piece, whether it counts; None if all do
 
     def flatten(self) -> FlatDrawing:
+        from maskarea.tiling.drawing import FlatDrawing  # it imports NumPy
+
         flat = self.drawing.flatten()
         if self.kept is None:
             return flat

@@ -70,7 +70,7 @@ cdef int add_tallies(vector[Tally]* total, const vector[Tally]* more) except -1 
             tally = more[0][there]
             there += 1
         if not merged.empty() and merged.back().first == tally.first:
-            merged.back().second += tally.second
+            merged[merged.size() - 1].second += tally.second  # through back(), Cython would add to a copy
         else:
             merged.push_back(tally)
     total.swap(merged)
