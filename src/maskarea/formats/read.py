@@ -37,6 +37,12 @@ def _read_draft(source: Source) -> tuple[Draft, str]:
             raise ReadError("the file is empty. Export or fetch it again.")
         if head.startswith(b"version https://git-lfs"):
             raise ReadError("this is a Git LFS pointer, not the layout. Run `git lfs pull` to fetch it.")
+        if OASIS_MAGIC.startswith(head[: len(OASIS_MAGIC)]):
+            from maskarea.formats._oasis import read_oasis
+
+            draft = read_oasis(b"".join(chunks))
+            unify_names(draft.store)
+            return draft, "OASIS"
         if not GDSII_MAGIC.startswith(head[:4]):
             raise ReadError("this is not a GDSII file, and no other format is read yet.")
         from maskarea.formats._gdsii import read_gdsii

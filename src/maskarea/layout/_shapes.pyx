@@ -62,9 +62,9 @@ cdef int add_polygon(Shapes* shapes, const Point* points, size_t count) except -
 
 cdef inline int append(Shapes* shapes, Point at, Point direction, double ahead, double left, double grid) except -1 nogil:
     """Append the grid point nearest to the one `ahead` and to the `left` of `at`."""
-    cdef double x = at.x + (ahead * direction.x - left * direction.y)
-    cdef double y = at.y + (ahead * direction.y + left * direction.x)
-    shapes.outlines.points.push_back(make_point(round(x / grid) * grid + 0.0, round(y / grid) * grid + 0.0))
+    cdef double x = ahead * direction.x - left * direction.y, y = ahead * direction.y + left * direction.x
+    # Rounding the offset, not the sum, gives a path the same outline wherever it lies.
+    shapes.outlines.points.push_back(make_point(at.x + round(x / grid) * grid, at.y + round(y / grid) * grid))
     return 0
 
 

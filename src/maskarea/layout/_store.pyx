@@ -27,7 +27,7 @@ cdef class Store:
 
     def new_cell(self, str name, Role role):
         cdef int32_t cell = self.add_cell(role)
-        self.cells[cell].name = <bytes>name.encode(errors="backslashreplace")
+        self.cells[cell].name = <bytes>name.encode(errors="surrogateescape")
         return cell
 
     def drop(self, size_t index):
@@ -131,5 +131,5 @@ cdef FreeArray as_free(const Array* array) noexcept nogil:
 
 
 cdef str decoded(const string& name):
-    """Bytes that are not UTF-8 become escapes, which keep names apart, can be typed and are valid in JSON."""
-    return name.data()[:name.size()].decode("utf-8", "backslashreplace")
+    """Bytes that are not UTF-8 are kept, as names.py describes."""
+    return name.data()[:name.size()].decode("utf-8", "surrogateescape")

@@ -11,9 +11,8 @@ UNIT_RATIO = 1_000_000  # between the database unit of a file and the one it sha
 INFLATED_BYTES = 64 << 30
 INFLATION_RATIO = 500  # applies past INFLATION_GRACE_BYTES; deflate reaches 1032 on a run of one byte
 INFLATION_GRACE_BYTES = 256 << 20
-OASIS_VERTICES = 1_000_000_000  # stored, where a box or a placement counts as two
-OASIS_VERTICES_PER_BYTE = 200  # applies past OASIS_GRACE_VERTICES
-OASIS_GRACE_VERTICES = 50_000_000
+OASIS_GRACE_VERTICES = 50_000_000  # stored, where a box or a placement counts as two
+OASIS_VERTICES_PER_BYTE = 64  # on top of those
 CSV_LINE_BYTES = 1 << 20
 CSV_DECIMALS = 9  # of a µm
 

@@ -1,0 +1,3 @@
+from maskarea.layout.linking import Draft
+
+def read_oasis(file: bytes) -> Draft: ...
