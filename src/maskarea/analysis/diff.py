@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from maskarea.analysis.geometry import Geometry
+from maskarea.analysis.geometry import Geometry, check_size
 from maskarea.analysis.result import BBox, Number, Result
 from maskarea.analysis.survey import (
     Layers,
@@ -229,12 +229,13 @@ def _without(mask: Mask, other: Mask) -> Mask:
 
 def _sift(summary: MaskSummary, geometry: Geometry | None, width: Fraction, largest: int) -> Difference:
     pieces = piece_count(summary)
-    if not width or not pieces:
+    if not width or not pieces or geometry is None:
         biggest = [(piece.area, piece.bounds) for piece in summary.largest]
         return Difference(summary.area, pieces, biggest, Fraction(0), 0, geometry)
-    from maskarea.analysis.slivers import flattened, wider_than
+    from maskarea.analysis.slivers import MOST_FRAGMENTS, wider_than
 
-    flat = flattened(summary)
+    check_size([geometry], MOST_FRAGMENTS, "applying the tolerance to one layer")
+    flat = geometry.flatten()
     kept = wider_than(flat, float(width))
     ignored = Fraction(flat.piece_areas[~kept].sum()) if kept.any() else summary.area
     biggest = []
@@ -243,7 +244,7 @@ def _sift(summary: MaskSummary, geometry: Geometry | None, width: Fraction, larg
         biggest.append((Fraction(flat.piece_areas[piece]), (left, bottom, right, top)))
     count = int(kept.sum())
     return Difference(
-        summary.area - ignored, count, biggest, ignored, pieces - count, geometry and geometry._replace(kept=kept)
+        summary.area - ignored, count, biggest, ignored, pieces - count, geometry._replace(kept=kept)
     )
 
 

@@ -60,7 +60,7 @@ def _result(layout: Layout, survey: Survey, cells: Sequence[Selection]) -> InfoR
     layers, counted = {}, set[str]()
     for choice in survey.choices(*cells):
         keys = dict.fromkeys(key for operand in choice.operands for key in operand)
-        censuses = [survey.census(cell, keys) for cell in cells]
+        censuses = [survey.census(cell, [key]) for cell in cells for key in keys]
         shapes, bounds = sum(each.shapes for each in censuses), enclosing(each.bounds for each in censuses)
         if shapes or survey.asked:
             layers[choice.key] = LayerInfo(name=choice.name, shapes=shapes, bbox=bounds and units.bbox(bounds))
@@ -74,7 +74,7 @@ def _result(layout: Layout, survey: Survey, cells: Sequence[Selection]) -> InfoR
         cells=layout.cells,
         top_cells=layout.top_cells,
         missing_cells=tuple(sorted({name for cell in cells for name in cell.missing_cells})),
-        shapes=sum(survey.census(cell, counted).shapes for cell in cells),
+        shapes=sum(survey.census(cell, [key]).shapes for cell in cells for key in counted),
         bbox=bounds and units.bbox(bounds),
         layers=layers,
     )

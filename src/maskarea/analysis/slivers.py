@@ -5,22 +5,10 @@ from __future__ import annotations
 import numpy as np
 import numpy.typing as npt
 
-from maskarea.errors import LimitError
 from maskarea.tiling.drawing import FlatDrawing
-from maskarea.tiling.job import MaskSummary
 
 MOST_FRAGMENTS = 20_000_000  # about 1 GB
 _MARGIN = 1e-6  # of a unit; it keeps a piece of exactly the tolerated width from surviving as rounding noise
-
-
-def flattened(summary: MaskSummary) -> FlatDrawing:
-    assert summary.drawing is not None
-    if summary.drawing.size > MOST_FRAGMENTS:
-        raise LimitError(
-            f"a layer's difference has {summary.drawing.size:,} fragments, and a tolerance can be applied to at most "
-            f"{MOST_FRAGMENTS:,}. Leave out --tolerance, or compare a part with --region."
-        )
-    return summary.drawing.flatten()
 
 
 def wider_than(flat: FlatDrawing, width: float) -> npt.NDArray[np.bool_]:

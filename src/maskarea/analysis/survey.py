@@ -14,7 +14,6 @@ from maskarea.errors import LimitError, RequestError
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, select
-from maskarea.names import meant
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tiling.job import Bounds, Census, Contact, Mask, MaskSummary, Operand, Wants
 from maskarea.tiling.run import Tiler
@@ -75,7 +74,10 @@ class Survey:
 
     def bounds(self, selection: Selection) -> Bounds | None:
         """The box around all layers of a cell."""
-        return self.census(selection, selection.layers).bounds
+        if selection.half_unit_bounds is None:
+            return None
+        left, bottom, right, top = (side * selection.dbu / self.grid / 2 for side in selection.half_unit_bounds)
+        return left, bottom, right, top
 
     def geometry(self, summary: MaskSummary, *selections: Selection) -> Geometry | None:
         if summary.drawing is None:
@@ -103,8 +105,7 @@ class Survey:
         return tuple(dict.fromkeys(found))
 
     def _run(self, masks: Sequence[Mask], wants: Wants) -> list[MaskSummary]:
-        region = self.region and _within_limit(self.region)
-        return self._tiler.summarize(masks, wants, region, self._progress)
+        return self._tiler.summarize(masks, wants, self.region, self._progress)
 
     def _checked_listing(self, masks: Sequence[Mask], wants: Wants) -> int:
         """Count before listing: a long list is fine if there are few pieces to fill it."""
@@ -120,9 +121,7 @@ class Survey:
     def _check_fits(self, selection: Selection) -> None:
         if (scale := selection.dbu / self.grid) == 1:
             return
-        unscaled = self.operand(selection, selection.layers)._replace(scale=1)
-        reach = max(abs(side) for side in self._tiler.census(unscaled).bounds or [Fraction(1)])
-        if reach * scale > _COORDINATE_LIMIT:
+        if max(abs(side) for side in (scale, *(self.bounds(selection) or ()))) > _COORDINATE_LIMIT:
             cause, cure = (
                 ("the region's sides", "Round the region to fewer decimals.")
                 if self.region
@@ -139,10 +138,9 @@ def as_layout(source: Source) -> Layout:
 
 
 def select_cell(layout: Layout, cell: str | None) -> Selection:
-    """A cell by its name, or by the spelling that reports give to its name."""
     if not isinstance(cell, str | None):
         raise RequestError(f"a cell is chosen by its name, not by {cell!r}.")
-    return select(layout, cell and meant(cell, layout.cells))
+    return select(layout, cell)
 
 
 def as_contact(contact: Contact) -> Contact:
@@ -172,12 +170,6 @@ def _expressions(layers: Layers) -> list[str]:
 
 def _on_grid(region: Bounds, grid: Fraction) -> Bounds:
     left, bottom, right, top = (side / grid for side in region)
-    return left, bottom, right, top
-
-
-def _within_limit(region: Bounds) -> Bounds:
-    """No shape lies beyond the limit, so cutting a region there changes nothing."""
-    left, bottom, right, top = (max(-_COORDINATE_LIMIT, min(side, _COORDINATE_LIMIT)) for side in region)
     return left, bottom, right, top
 
 

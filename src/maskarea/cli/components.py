@@ -47,7 +47,7 @@ def command(
       maskarea components chip.gds
       maskarea components chip.gds --layer '65/20 & 66/20'
       maskarea components chip.gds --layer 68/20 --max-area 0.083 --list 20
-      maskarea components chip.gds --layer 68/20 --plot pieces.png --out pieces.oas
+      maskarea components chip.gds --layer 68/20 --plot pieces.png
     """
     with invocation.working() as scope:
         layout = invocation.read(file)

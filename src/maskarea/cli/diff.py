@@ -9,7 +9,7 @@ import click
 
 from maskarea.analysis.diff import diff_of_cells
 from maskarea.cli import options
-from maskarea.cli.invocation import Invocation
+from maskarea.cli.invocation import Invocation, cell_named
 from maskarea.report import diff as report
 from maskarea.tiling.job import Contact
 
@@ -59,12 +59,13 @@ def command(
         raise click.UsageError("Only one of OLD and NEW can be standard input.")
     if invocation.all_cells and old_cell is not None:
         raise click.UsageError("Give --old-cell or --all-cells, not both.")
-    cells = None if invocation.all_cells else [(invocation.cell if old_cell is None else old_cell, invocation.cell)]
     with invocation.working() as scope:
+        before, after = invocation.read(old), invocation.read(new)
+        pair = cell_named(before, old_cell or invocation.cell), cell_named(after, invocation.cell)
         results = diff_of_cells(
-            invocation.read(old),
-            invocation.read(new),
-            cells,
+            before,
+            after,
+            None if invocation.all_cells else [pair],
             scope,
             contact=contact,
             tolerance=tolerance or 0,

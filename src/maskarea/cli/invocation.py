@@ -14,6 +14,7 @@ from maskarea.analysis.units import as_region
 from maskarea.cli.messages import ProgressBar, say
 from maskarea.errors import RequestError
 from maskarea.formats.read import read
+from maskarea.names import meant
 from maskarea.report.machine import all_warnings, write_csv, write_json
 from maskarea.tiling.job import Bounds
 
@@ -58,13 +59,9 @@ class Invocation:
             raise click.UsageError("Give --json or --csv, not both.")
         if self.all_cells and self.cell is not None:
             raise click.UsageError("Give --cell or --all-cells, not both.")
+        region = None if self.region is None else _region(self.region)
         with self.bar:
-            yield Scope(
-                self.layers or None,
-                None if self.region is None else _region(self.region),
-                self.threads,
-                self.bar.advance,
-            )
+            yield Scope(self.layers or None, region, self.threads, self.bar.advance)
 
     def read(self, file: str | None) -> Layout:
         """The layout in `file`, or else the one that the project's settings name."""
@@ -80,7 +77,7 @@ class Invocation:
         return layout
 
     def cells(self, layout: Layout) -> Sequence[str | None]:
-        return list(layout.top_cells) if self.all_cells and layout.top_cells else [self.cell]
+        return list(layout.top_cells) if self.all_cells and layout.top_cells else [cell_named(layout, self.cell)]
 
     def write_outputs(self, results: Sequence[Drawable]) -> None:
         """Write the files that --plot and --out ask for."""
@@ -110,6 +107,11 @@ class Invocation:
             from maskarea.report.terminal import show
 
             show(block for result in results for block in describe(result))
+
+
+def cell_named(layout: Layout, spelling: str | None) -> str | None:
+    """A cell's name, from the spelling that reports give it."""
+    return spelling and meant(spelling, layout.cells)
 
 
 def _region(text: str) -> Bounds:

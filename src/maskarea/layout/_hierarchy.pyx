@@ -14,6 +14,7 @@ from maskarea.geometry cimport (
     Point,
     contains,
     enclosing,
+    has_area,
     make_box,
     moved,
     no_box,
@@ -172,7 +173,7 @@ cdef inline Box with_array(Box bounds, Array array, Box placed) noexcept:
 
 
 def check_extent(Store store, list order):
-    """Refuse a bottom-up order of rigid cells if one of them reaches past the coordinate limit."""
+    """Refuse a bottom-up order of rigid cells if one passes the coordinate limit. Return the last one's box, if any."""
     cdef Box allowed = make_box(1 - COORD_LIMIT, 1 - COORD_LIMIT, COORD_LIMIT - 1, COORD_LIMIT - 1), box
     cdef vector[Box] bounds
     cdef Cell* cell
@@ -188,6 +189,7 @@ def check_extent(Store store, list order):
         if box.x1 <= box.x2 and not contains(allowed, box):
             raise limits.too_far("a repeated shape" if cell.role == GROUP else f"a shape of cell {store.name(index)}")
         bounds[index] = box
+    return (box.x1, box.y1, box.x2, box.y2) if order and has_area(box) else None
 
 
 def own_texts(Store store, size_t index):

@@ -34,6 +34,7 @@ class Selection:
     Attributes:
         cell: The cell's index in `store`.
         dbu: The database unit in µm, exactly.
+        half_unit_bounds: The box around all its shapes, in half database units; None if it has no area.
         layers: The index of each layer with shapes under the cell, by key, in numeric order.
         missing_cells: The cells that are placed under it but not defined. They are empty.
         warnings: The layout's, and one for the missing cells.
@@ -55,7 +56,7 @@ class Selection:
 
             self.cell = make_rigid(store, self.cell, free)
             order = bottom_up(store, [self.cell])
-        check_extent(store, order)
+        self.half_unit_bounds = check_extent(store, order)
         indices = {store.layer_keys[layer]: layer for layer in layers_with_shapes(store, order)}
         self.layers = {key: indices[key] for key in in_layer_order(indices)}
         self.warnings = layout.warnings + _missing_cell_warnings(self.missing_cells)
