@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from maskarea.analysis.polygons import polygons
     from maskarea.analysis.rectangles import label_rectangles
     from maskarea.errors import LimitError, MaskareaError, ReadError, RequestError, WriteError
+    from maskarea.formats.memory import from_gdstk, from_rectangles, from_shapely
     from maskarea.formats.read import read
     from maskarea.layout.layout import Layout
     from maskarea.trees import MeasureTree, StabbingTree
@@ -40,6 +41,9 @@ __all__ = [
     "area",
     "components",
     "diff",
+    "from_gdstk",
+    "from_rectangles",
+    "from_shapely",
     "info",
     "label_rectangles",
     "polygons",
@@ -55,6 +59,7 @@ _HOMES = {
     "analysis.polygons": ("polygons",),
     "analysis.rectangles": ("label_rectangles",),
     "errors": ("LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
+    "formats.memory": ("from_gdstk", "from_rectangles", "from_shapely"),
     "formats.read": ("read",),
     "layout.layout": ("Layout",),
     "trees": ("MeasureTree", "StabbingTree"),

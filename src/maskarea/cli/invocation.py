@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 import click
 
@@ -36,6 +36,8 @@ class Invocation:
     libs: tuple[str, ...] = ()
     layer_names: str | None = None
     unit: str | None = None
+    columns: str | None = None
+    decimal: Literal["point", "comma"] | None = None
     threads: int | None = None
     plot: str | None = None
     out: str | None = None
@@ -71,7 +73,14 @@ class Invocation:
 
             check_outputs(self.plot, self.out, [source, *self.libs, *filter(None, [self.layer_names])])
         self.bar.begin("Reading")
-        layout = read(source, libs=self.libs, layer_names=self.layer_names, unit=self.unit)
+        layout = read(
+            source,
+            libs=self.libs,
+            layer_names=self.layer_names,
+            unit=self.unit,
+            columns=self.columns,
+            decimal=self.decimal,
+        )
         self.names.update(layout.layer_names)
         self.bar.begin("Measuring")
         return layout

@@ -67,6 +67,8 @@ common = _together(
     _shared("--lib", "libs", multiple=True, metavar="FILE", help="Supply cells that the layout lacks. Repeatable."),
     _shared("--layer-names", metavar="FILE", help="Name the layers from a KLayout .lyp file or layer map."),
     _shared("--unit", metavar="UNIT", help="The unit of a CSV's numbers, such as nm. Default: its header's, or um."),
+    _shared("--columns", metavar="NAMES", help="What a CSV's columns hold, such as id,layer,x,y,width,height."),
+    _shared("--decimal", type=click.Choice(["point", "comma"]), help="A CSV's decimal mark, if 1,234 is ambiguous."),
     _shared("--threads", type=click.IntRange(1), metavar="N", help="Default: the CPUs that this process may use."),
     _shared("--json", is_flag=True, help="Write JSON."),
     _shared("--csv", is_flag=True, help="Write CSV."),

@@ -318,7 +318,8 @@ cdef class Boxed:
     cdef Transform transform
 
 
-cdef Transform IDENTITY = Transform(False, 1, 0, 1, 0, make_point(0, 0), make_point(0, 0))
+cdef Transform IDENTITY  # its other fields are zero
+IDENTITY.magnification = IDENTITY.cosine = 1
 
 
 cdef Boxed boxed(FreeArray array, Transform transform=IDENTITY):

@@ -35,6 +35,7 @@ class Layout:
         store = draft.store
         self._store = store
         self._dbu = draft.dbu
+        self._rows = draft.rows
         self._cell_indices = cells_by_name(store, Role.DEFINED)
         self._selections: dict[str, Selection] = {}
         order = bottom_up(store, self._cell_indices.values())

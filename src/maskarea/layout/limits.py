@@ -13,7 +13,7 @@ INFLATION_RATIO = 500  # applies past INFLATION_GRACE_BYTES; deflate reaches 103
 INFLATION_GRACE_BYTES = 256 << 20
 OASIS_GRACE_VERTICES = 50_000_000  # stored, where a box or a placement counts as two
 OASIS_VERTICES_PER_BYTE = 64  # on top of those
-CSV_LINE_BYTES = 1 << 20
+CSV_ROW_BYTES = 1 << 20
 CSV_DECIMALS = 9  # of a µm
 
 

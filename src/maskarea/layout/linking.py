@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from typing import Protocol
 
 from maskarea.errors import LimitError, ReadError
 from maskarea.layout import limits
@@ -13,6 +14,13 @@ from maskarea.layout._hierarchy import bottom_up
 from maskarea.layout._store import Role, Store
 
 METADATA_CELL = "$$$CONTEXT_INFO$$$"  # where KLayout notes the origin of library cells
+
+
+class SourceRows(Protocol):
+    """The rows of a CSV file in its order, those without area included."""
+
+    def packed(self) -> bytes:
+        """Six 64-bit integers a row: its line, its layer's index in the store, and its box in half units."""
 
 
 class Draft:
@@ -23,6 +31,7 @@ class Draft:
         self.dbu = dbu
         self.layer_names: dict[str, str] = {}
         self.warnings: list[str] = []
+        self.rows: SourceRows | None = None
 
 
 def cells_by_name(store: Store, role: Role) -> dict[str, int]:

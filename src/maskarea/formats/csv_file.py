@@ -1,0 +1,240 @@
+"""Reads rectangles from CSV as people save it. This file finds the dialect; _csv_rows.pyx reads the rows."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from maskarea.errors import ReadError
+from maskarea.formats._csv_fields import Splitter
+from maskarea.formats._csv_rows import Rows, mark_evidence
+from maskarea.formats.csv_header import (
+    MICRON,
+    UNIT_CHOICES,
+    Columns,
+    Unit,
+    coordinate_count,
+    find_columns,
+    requested_unit,
+    unit_beside,
+    unit_named,
+)
+from maskarea.formats.text import as_utf8
+from maskarea.layout._store import Role, Store
+from maskarea.layout.linking import Draft
+
+CELL_NAME = "TOP"
+DELIMITERS = "\t;,| "  # of two that fit a line equally well, the earlier is taken
+HEAD_LINES = 1000
+HEAD_LINE_BYTES = 1 << 16
+_NUMBER = re.compile(r"[-+−]?[.,]?[0-9]+(?:[.,'’ \xa0\u202f][0-9]+)*\.?(?:[eE][-+]?[0-9]+)?")
+_STATED_UNIT = re.compile(r"(?:\bunits?\b(?: are| is)?[\s:=,;\"]*(?:in )?|\bin |[(\[])([^\W\d_]+)\b", re.IGNORECASE)
+
+
+class _Line(NamedTuple):
+    number: int
+    delimiter: str
+    fields: list[str]
+
+
+def read_csv(file: bytes, unit: str | None, names: Sequence[str] | None, decimal: str | None) -> Draft:
+    text = as_utf8(file)
+    head = [line[:HEAD_LINE_BYTES] for line in text[: 1 << 22].split(b"\n", HEAD_LINES)[:HEAD_LINES]]
+    draft = Draft(Store(), Fraction(1, 1000))
+    start, has_header = _find_table(head, draft.warnings)
+    first_row = start.number + has_header
+    if names is None:
+        names = _without_empty_tail(start.fields) if has_header else _guess_names(start)
+        columns, stated = find_columns(names, f"the header in line {start.number}")
+    else:
+        columns, stated = find_columns(list(names), "--columns")
+        if has_header and not any(stated) and len(start.fields) >= len(names):
+            stated = [unit_beside(start.fields[index]) for index in columns.numbers]
+
+    splitter = Splitter(text, start.delimiter, first_row)
+    below = next(filter(any, splitter), [])
+    if len(below) > max(columns.numbers) and all(unit_named(below[index]) for index in columns.numbers):
+        stated, first_row = [below[index] for index in columns.numbers], splitter.line + 1
+    elif columns.unit is not None and len(below) > columns.unit and not any(stated):
+        stated = [below[columns.unit]] * 4
+    columns = columns._replace(units=_units(stated, unit, head[: start.number - 1], draft.warnings))
+
+    mark = decimal or _decimal_mark(text, start.delimiter, first_row, columns, draft.warnings)
+    rows = Rows(draft.store, columns, mark)
+    rows.scan(Splitter(text, start.delimiter, first_row))
+    rows.draw(draft.store.new_cell(CELL_NAME, Role.DEFINED))
+    draft.dbu = Fraction(1, 10**rows.decimals)
+    draft.rows = rows
+    draft.warnings += [f"{warning} (first in line {line})." for warning, line in rows.doubts.items()]
+    draft.warnings += _layer_warnings(draft.store.layer_keys)
+    return draft
+
+
+def _without_empty_tail(names: Sequence[str]) -> list[str]:
+    """A delimiter at the end of the header starts no column, or a row with a value too many would pass."""
+    kept = list(names)
+    while kept and not kept[-1]:
+        kept.pop()
+    return kept
+
+
+def _splittings(number: int, line: bytes, delimiters: str) -> Iterator[_Line]:
+    for delimiter in delimiters:
+        try:
+            yield _Line(number, delimiter, next(Splitter(line + b"\n", delimiter)))
+        except ReadError:  # its quotes do not suit this delimiter
+            continue
+
+
+def _number_count(line: _Line) -> int:
+    return sum(bool(_NUMBER.fullmatch(field)) for field in line.fields)
+
+
+def _find_table(head: list[bytes], warnings: list[str]) -> tuple[_Line, bool]:
+    """The header, or else the first row; and which of the two it is."""
+    declared = re.match(rb'"?sep=([\t -~])', head[0], re.IGNORECASE)
+    delimiters = declared[1].decode() if declared else DELIMITERS
+    first_row = partial_header = other_header = None
+    for number, line in enumerate(head, 1):
+        uncommented = line.lstrip(b"#/% ")
+        as_header = max(_splittings(number, uncommented, delimiters), key=_header_fit, default=None)
+        as_row = max(_splittings(number, line, delimiters), key=_row_fit, default=None)
+        if as_header and _is_header(as_header, is_comment=uncommented != line.lstrip()) and _header_fit(as_header) >= 4:
+            if first_row and number - first_row.number > 10:
+                break
+            if first_row:
+                warnings.append(f"Line {first_row.number} holds numbers, but is skipped as it is above the header.")
+            return _with_rows_delimiter(as_header, head, delimiters), True
+        if first_row or not as_row or not any(as_row.fields):
+            continue
+        if as_header and _header_fit(as_header) >= 2 and _is_header(as_header, is_comment=False):
+            partial_header = as_header
+        elif _looks_like_row(as_row):
+            first_row = as_row
+        else:
+            other_header = number
+    if partial_header:
+        return partial_header, True
+    if first_row is None:
+        raise ReadError(
+            "this is not GDSII or OASIS, and as CSV it has neither a header such as layer,x1,y1,x2,y2 nor a row of "
+            "four numbers. Check that it is the right file."
+        )
+    if other_header:
+        above = next(_splittings(other_header, head[other_header - 1], first_row.delimiter), None)
+        if above and sum(map(bool, above.fields)) >= 4 and (above.delimiter != " " or _same_width(above, first_row)):
+            return above, True
+    return first_row, False
+
+
+def _same_width(one: _Line, other: _Line) -> bool:
+    return len(one.fields) == len(other.fields)
+
+
+def _header_fit(line: _Line) -> int:
+    return coordinate_count(line.fields)
+
+
+def _row_fit(line: _Line) -> int:
+    """Four numbers are enough: decimal commas must not win by making eight."""
+    return min(_number_count(line), 4)
+
+
+def _is_header(line: _Line, is_comment: bool) -> bool:
+    """A sentence may mention x1 and y1 too, but most of its words are others."""
+    is_prose = (is_comment or line.delimiter == " ") and len(line.fields) > 2 * _header_fit(line) + 1
+    return not is_prose and _number_count(line) < 2
+
+
+def _looks_like_row(line: _Line) -> bool:
+    """A first row with a slip in it must be reported, not skipped as a title."""
+    filled = sum(map(bool, line.fields))
+    return _number_count(line) >= 4 or _number_count(line) >= max(2, filled - (1 if line.delimiter == " " else 2))
+
+
+def _with_rows_delimiter(header: _Line, head: list[bytes], delimiters: str) -> _Line:
+    """A header in a comment, as NumPy writes it, need not have the delimiter of the rows."""
+    if head[header.number - 1].lstrip().startswith((b"#", b"/", b"%")):
+        for line in head[header.number :]:
+            row = max(_splittings(0, line, delimiters), key=_row_fit, default=None)
+            if row and _row_fit(row) == 4:
+                if head[header.number - 1].startswith(b"#" + header.delimiter.encode()) and header.delimiter != " ":
+                    return header._replace(fields=["#", *header.fields[1:]])
+                return header._replace(delimiter=row.delimiter)
+    return header
+
+
+def _guess_names(row: _Line) -> list[str]:
+    fields = _without_empty_tail(row.fields)
+    corners = ["x1", "y1", "x2", "y2"]
+    if len(fields) <= 4:
+        return corners
+    if len(fields) == 5 and not _NUMBER.fullmatch(fields[0]):
+        return ["layer", *corners]
+    if len(fields) == 5 and not _NUMBER.fullmatch(fields[4]) and _number_count(row) == 4:
+        return [*corners, "layer"]
+    raise ReadError(
+        f"line {row.number} has {len(fields)} values, and no header says what they are. Add one, or name the columns, "
+        "as in --columns layer,x1,y1,x2,y2."
+    )
+
+
+def _units(stated: Sequence[str | None], option: str | None, titles: list[bytes], warnings: list[str]) -> list[Unit]:
+    named = {name: unit_named(name) for name in stated if name}
+    if option is not None:
+        unit = requested_unit(option)
+        if others := [name for name, other in named.items() if other not in (None, unit)]:
+            warnings.append(f"The header says {others[0]}, but the numbers are read in {option}, as --unit asks.")
+        return [unit] * 4
+    if unknown := [name for name, unit in named.items() if unit is None]:
+        raise ReadError(f"the header gives the unit {unknown[0]!r}. Say what it is with --unit: {UNIT_CHOICES}.")
+    units = {unit for unit in named.values() if unit}
+    if len(units) > 1 and not all(stated):
+        raise ReadError("the header gives several units, and some columns have none. Give each one, or use --unit.")
+    usual = units.pop() if units else _unit_in_titles(titles, warnings)
+    return [(name and named[name]) or usual for name in stated]
+
+
+def _unit_in_titles(titles: list[bytes], warnings: list[str]) -> Unit:
+    for number, title in enumerate(titles, 1):
+        for name in _STATED_UNIT.findall(title.decode(errors="replace")):
+            if name.casefold() not in ("in", "m") and (unit := unit_named(name)):
+                if unit != MICRON:
+                    warnings.append(
+                        f"The numbers are read in {name}, as line {number} says. Use --unit if they are not."
+                    )
+                return unit
+    return MICRON
+
+
+def _decimal_mark(text: bytes, delimiter: str, first_row: int, columns: Columns, warnings: list[str]) -> str:
+    """1,234 and 1.234 can each be read in two ways, so the file's other numbers decide."""
+    if delimiter != ";" and (b'"' if delimiter == "," else b",") not in text:
+        return "."
+    evidence = mark_evidence(Splitter(text, delimiter, first_row), columns)
+    seen = {kind: f"{value!r} in line {line}" for kind, (line, value) in evidence.items()}
+    advice = "Say which is the decimal mark, with --decimal point or --decimal comma."
+    if "." in seen and "," in seen:
+        raise ReadError(f"{seen['.']} has a decimal point, but {seen[',']} has a decimal comma. Use one throughout.")
+    for mark, other in (".,", ",."):
+        if mark in seen:
+            if "?" + other in seen:
+                warnings.append(f"{seen['?' + other]} is read as thousands, because of {seen[mark]}.")
+            return mark
+    if "?," in seen and ("?." in seen or delimiter != ";"):
+        raise ReadError(f"{seen['?,']} may have a decimal comma or a thousands separator. {advice}")
+    if seen and delimiter == ";":
+        warnings.append(f"{next(iter(seen.values()))} is read as having decimals, not thousands. {advice}")
+    return "," if "?," in seen else "."
+
+
+def _layer_warnings(keys: list[str]) -> list[str]:
+    if not keys:
+        return ["The file has a header but no rows."]
+    spellings: dict[str, str] = {}
+    for key in keys:
+        if (first := spellings.setdefault(key.casefold(), key)) != key:
+            return [f"Layers {first} and {key} differ only in letter case, and are kept apart."]
+    return []

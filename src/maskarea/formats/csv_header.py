@@ -1,0 +1,147 @@
+"""What the names in a CSV header mean: which columns hold the rectangle, its layer and its unit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from maskarea.errors import ReadError, RequestError
+
+Unit = tuple[int, int]  # so many µm, times ten to this power
+
+MICRON: Unit = (1, 0)
+DEFAULT_LAYER = "mask"
+
+_METRES = {"pico": ("pm", -6), "nano": ("nm", -3), "micro": ("um", 0), "milli": ("mm", 3), "centi": ("cm", 4)}
+_UNITS: dict[str, Unit] = {
+    **{
+        name: (1, power)
+        for prefix, (symbol, power) in {**_METRES, "": ("m", 6)}.items()
+        for name in (symbol, *(prefix + word for word in ("meter", "meters", "metre", "metres")))
+    },
+    **dict.fromkeys(("μm", "μ", "micron", "microns"), MICRON),
+    **dict.fromkeys(("mil", "mils"), (254, -1)),
+    **dict.fromkeys(("in", "inch", "inches"), (254, 2)),
+}
+_NOT_LENGTHS = ("dbu", "px", "pixel", "pixels", "lambda")
+UNIT_CHOICES = "pm, nm, um, mm, cm, m, mil or in"
+
+
+def _spellings(axis: str, words: str) -> list[str]:
+    return [name for word in words.split() for name in (axis + word, word + axis)]
+
+
+_LOW, _HIGH = (
+    "min lo low l ll bl lowerleft bottomleft start from begin",
+    "max hi high h ur tr upperright topright end to",
+)
+_MIDDLE = "c center centre mid"
+# Of two names for one role, the earlier is taken.
+_NAMES = {
+    "x1": ["x1", *_spellings("x", _LOW + " left"), "left", "x0", "x", *_spellings("x", "pos origin")],
+    "y1": ["y1", *_spellings("y", _LOW + " bottom bot b"), "bottom", "y0", "y", *_spellings("y", "pos origin")],
+    "x2": ["x2", *_spellings("x", _HIGH + " right r u"), "right"],
+    "y2": ["y2", *_spellings("y", _HIGH + " top t u"), "top"],
+    "cx": _spellings("x", _MIDDLE),
+    "cy": _spellings("y", _MIDDLE),
+    "width": ["width", "w", "dx", *_spellings("x", "size")],
+    "height": ["height", "h", "dy", *_spellings("y", "size")],
+    "layer": ["layer", "layername", "gdslayer", "layernumber", "layernum", "layerno", "layerid", "layers", "lyr"],
+    "datatype": ["datatype", "gdsdatatype", "dtype", "dt"],
+    "unit": ["unit", "units"],
+}
+_KNOWN = {name for names in _NAMES.values() for name in names}
+_LENGTHS = _KNOWN - {*_NAMES["layer"], *_NAMES["datatype"], *_NAMES["unit"]}
+_FORMS = {
+    "corners": ("x1", "y1", "x2", "y2"),
+    "size": ("x1", "y1", "width", "height"),
+    "centre": ("cx", "cy", "width", "height"),
+}
+
+
+class Columns(NamedTuple):
+    """Where a row's values are. `numbers` and `units` are in the order that `form` has in _FORMS."""
+
+    names: list[str]
+    form: str
+    numbers: list[int]
+    units: list[Unit]
+    layer: int | None
+    datatype: int | None
+    unit: int | None
+
+    @property
+    def used(self) -> list[int]:
+        return self.numbers + [index for index in (self.layer, self.datatype) if index is not None]
+
+    def is_header(self, fields: Sequence[str]) -> bool:
+        """Whether a row repeats the header, as it does where files were joined."""
+        return [field.lstrip("\ufeff").casefold() for field in fields] == [name.casefold() for name in self.names]
+
+    @staticmethod
+    def layer_key(layer: str | None, datatype: str | None) -> str:
+        if layer is None:
+            return DEFAULT_LAYER
+        text = layer if datatype is None else f"{layer}/{datatype}"
+        whole = r"\s*([0-9]{1,20})(?:[.,]0*)?\s*"  # a spreadsheet may write 68 as 68.0
+        numbers = re.fullmatch(f"{whole}(?:/{whole})?", text)
+        return f"{int(numbers[1])}/{int(numbers[2] or 0)}" if numbers else text
+
+
+def unit_named(name: str) -> Unit | None:
+    return _UNITS.get(name.strip("()[] ").casefold())
+
+
+def requested_unit(name: str) -> Unit:
+    if (unit := unit_named(name)) is None:
+        raise RequestError(f"{name!r} is not a unit. Give {UNIT_CHOICES}.")
+    return unit
+
+
+def _name_and_unit(heading: str) -> tuple[str, str | None]:
+    heading = heading.casefold()
+    if match := re.fullmatch(r"([^(\[]*)[(\[]\s*(?:in )?([^)\]]+)[)\]]\W*", heading):
+        return re.sub(r"[\W_]", "", match[1]), match[2].strip()
+    words = re.findall(r"[^\W_]+", heading)
+    if len(words) > 1 and (words[-1] in _UNITS or words[-1] in _NOT_LENGTHS):
+        return "".join(words[:-1]).removesuffix("in" if words[-2] == "in" else ""), words[-1]
+    name = "".join(words)
+    if name not in _KNOWN and name[:-2] in _LENGTHS and name[-2:] in ("nm", "um", "μm", "mm"):
+        return name[:-2], name[-2:]
+    return name, None
+
+
+def coordinate_count(fields: Sequence[str]) -> int:
+    """How many of a row's fields name a coordinate or a size."""
+    return sum(len(field) < 100 and _name_and_unit(field)[0] in _LENGTHS for field in fields)
+
+
+def find_columns(names: list[str], place: str) -> tuple[Columns, list[str | None]]:
+    """The columns, taken to be in µm, and the unit that the header writes beside each of the four numbers."""
+    keys, units = zip(*(_name_and_unit(name[:100]) for name in names), strict=True)
+    if {"x0", "x1"} <= set(keys) and "x2" not in keys:
+        keys = tuple({"x1": "x2", "y1": "y2"}.get(key, key) for key in keys)
+    if {"x3", "y3"} <= set(keys):
+        raise ReadError(f"{place} names more than two corners, but only rectangles are read. Save polygons as GDSII.")
+    roles = {
+        role: keys.index(found[0]) for role, known in _NAMES.items() if (found := [key for key in known if key in keys])
+    }
+    form = max(_FORMS, key=lambda form: sum(role in roles for role in _FORMS[form]))
+    if missing := [role for role in _FORMS[form] if role not in roles]:
+        raise ReadError(
+            f"{place} has no column for {' or '.join(missing)}. A rectangle needs x1,y1,x2,y2 or x,y,width,height: "
+            "add what is missing, or say what the columns hold with --columns."
+        )
+    if "layer" not in roles:
+        roles.pop("datatype", None)
+    numbers = [roles[role] for role in _FORMS[form]]
+    columns = Columns(names, form, numbers, [MICRON] * 4, roles.get("layer"), roles.get("datatype"), roles.get("unit"))
+    for index in columns.used:
+        if keys.count(keys[index]) > 1:
+            raise ReadError(f"{place} has two columns named {names[index]}. Remove one, or choose with --columns.")
+    return columns, [units[index] for index in numbers]
+
+
+def unit_beside(heading: str) -> str | None:
+    return _name_and_unit(heading[:100])[1]

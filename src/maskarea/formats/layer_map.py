@@ -1,0 +1,86 @@
+"""Layer names from a KLayout .lyp file or a layer map."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+
+from maskarea.errors import ReadError
+from maskarea.formats.source import Source, opened, source_name
+from maskarea.formats.text import as_utf8
+from maskarea.layout.layout import errors_naming
+
+Entry = tuple[str, str, str]  # layers, datatypes, name; the first two like "68", "*" or "1-5,7"
+
+_SET = r"(?:\*|[0-9]{1,20}(?:-(?:[0-9]{1,20}|\*))?)(?:,[0-9]{1,20}(?:-[0-9]{1,20})?)*"
+_NUMBERS = rf"(?P<layers>{_SET})(?:\s*/\s*(?P<datatypes>{_SET}))?"
+_NAME = r"""(?P<name>'[^']+'|"[^"]+"|[^\s:()'"]+)"""
+_TARGET = r"(?:\s*\([^)]*\))?"
+_LINES = [
+    rf"{_NUMBERS}\s*:\s*{_NAME}{_TARGET}",  # KLayout's 68/20 : met1 (68/20)
+    rf"{_NAME}\s*\({_NUMBERS}\)",  # and its met1 (68/20)
+    rf"{_NAME}\s*[:=\s]\s*(?P<layers>{_SET})\s*[/:]\s*(?P<datatypes>{_SET})",
+    rf"{_NAME}\s+(?P<purpose>[^\s0-9]\S*)\s+(?P<layers>[0-9]+)\s+(?P<datatypes>[0-9]+)(?:\s.*)?",  # Cadence, LEF/DEF
+    rf"{_NAME}[\s,]+(?P<layers>[0-9]+)[\s,]+(?P<datatypes>[0-9]+)",
+    rf"(?P<layers>{_SET})\s*/\s*(?P<datatypes>{_SET})\s+{_NAME}",
+]
+
+
+def read_layer_names(source: Source, keys: Iterable[str]) -> dict[str, str]:
+    """The names that a file gives to these layers. One for the very layer beats one for a range; then the first wins."""
+    with errors_naming(source_name(source)):
+        with opened(source) as (_, chunks):
+            file = b"".join(chunks)
+        text = as_utf8(file).decode(errors="surrogateescape")
+        entries = list(_lyp_entries(file) if text.lstrip().startswith("<") else _map_entries(text))
+        if not entries:
+            raise ReadError("it names no layer. Give a KLayout .lyp file, or lines such as `68/20 : met1`.")
+    exact = {f"{layers}/{datatypes}": name for layers, datatypes, name in reversed(entries)}
+    ranges = [entry for entry in entries if not (entry[0] + entry[1]).isdigit()]
+    names = {}
+    for key in keys:
+        if numbers := re.fullmatch(r"([0-9]{1,20})/([0-9]{1,20})", key):
+            layer, datatype = map(int, numbers.groups())
+            covering = (name for layers, types, name in ranges if _holds(layers, layer) and _holds(types, datatype))
+            if name := exact.get(key) or next(covering, None):
+                names[key] = name
+    return names
+
+
+def _holds(ranges: str, number: int) -> bool:
+    ends = ((part.split("-")[0], part.split("-")[-1]) for part in ranges.split(","))
+    return any((low == "*" or int(low) <= number) and (high == "*" or number <= int(high)) for low, high in ends)
+
+
+def _map_entries(text: str) -> Iterator[Entry]:
+    for number, line in enumerate(text.split("\n"), 1):
+        line = re.sub(r"(^|\s)(#|//|;).*", "", line).strip()
+        match = next(filter(None, (re.fullmatch(pattern, line) for pattern in _LINES)), None)
+        if match is None:
+            if line and not re.fullmatch(rf"{_NUMBERS}(\s*:[\s0-9/*+-]+)?", line):  # that maps numbers alone
+                raise ReadError(f"line {number}: {line[:40]!r} is no layer mapping. Write it like `68/20 : met1`.")
+            continue
+        name, purpose = match["name"].strip("'\""), match.groupdict().get("purpose", "drawing").lower().split(",")
+        if name == "NAME" and "/" in purpose[0]:  # a LEF/DEF map's label layer: NAME met1/LABEL 68 5
+            name, purpose = match["purpose"].split("/")[0], ["label"]
+        if not {"drawing", "net", "all", "via"} & set(purpose):
+            name += "." + purpose[0]
+        if not re.fullmatch(r"[0-9/*+-]+", name):
+            yield match["layers"], match["datatypes"] or "0", name
+
+
+def _lyp_entries(file: bytes) -> Iterator[Entry]:
+    from xml.etree import ElementTree
+
+    try:
+        root = ElementTree.fromstring(file)
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        raise ReadError(f"this is not well-formed XML ({error}). Save the .lyp file again.") from None
+    for element in root.iter():
+        source = element.findtext("source", "").split("@")[0].strip()
+        numbers = rf"(?P<layers>{_SET})/(?P<datatypes>{_SET})"
+        if (match := re.fullmatch(rf"(?:{_NAME}\s+)?\(?{numbers}\)?", source)) and match["layers"] != "*":
+            # Display names often repeat the numbers, as in "met1.drawing - 68/20".
+            name = re.sub(r"[\s:(-]*\b[0-9]+/[0-9]+\b[\s:)-]*", " ", element.findtext("name", "")).strip()
+            if name := name or (match["name"] or "").strip("'\""):
+                yield match["layers"], match["datatypes"], name.removesuffix(".drawing")
