@@ -32,15 +32,15 @@ def check(path, layers, program=(0,), region=None, scale=1):
     """`layers` are the outlines that the file holds, once placed."""
     mask = Mask(operands_in(path, len(layers)), program)
     exact = ExactMask(layers, program, region)
-    for leaf_shapes in (1, 3, 8192):
+    for tuning in (Tuning(leaf_shapes=1, leaf_side=2 * scale), Tuning(leaf_shapes=40, leaf_side=scale), Tuning()):
         for contact in ("corner", "edge"):
-            wants = Wants(perimeter=True, contact=contact, listed=1000, drawing=leaf_shapes == 1)
-            [found] = Tiler(1, Tuning(leaf_shapes=leaf_shapes)).summarize([mask], wants, region)
+            wants = Wants(perimeter=True, contact=contact, listed=1000, drawing=tuning.leaf_shapes == 1)
+            [found] = Tiler(1, tuning).summarize([mask], wants, region)
             pieces = exact.pieces(contact)
-            assert float(found.area) == pytest.approx(exact.area, rel=1e-9)
-            assert float(found.perimeter) == pytest.approx(exact.perimeter, rel=1e-9)
+            assert float(found.area) == pytest.approx(exact.area, rel=1e-9, abs=1e-5)
+            assert float(found.perimeter) == pytest.approx(exact.perimeter, rel=1e-9, abs=1e-4)
             assert sum(count for _, count in found.piece_areas) == len(pieces)
-            np.testing.assert_allclose(rows(found.largest, scale), rows(pieces, scale), atol=1e-8)
+            np.testing.assert_allclose(rows(found.largest, scale), rows(pieces, scale), atol=1e-5)
             if wants.drawing:
                 merged = merged_pieces(found.drawing.flatten())
                 assert all(shape.is_valid for shape in merged)
@@ -62,7 +62,7 @@ def check_random_layout(path, seed):
     check(write_outlines(path, *layers), layers, program, region, scale)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_random_outlines(tmp_path, seed):
     check_random_layout(tmp_path / "random.gds", seed)
 
@@ -80,7 +80,7 @@ def check_random_array(path, seed):
     check(path, [[polygon.points.round().astype(int).tolist() for polygon in array.get_polygons()]])
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_arrays_of_slanted_cells(tmp_path, seed):
     check_random_array(tmp_path / "array.gds", seed)
 

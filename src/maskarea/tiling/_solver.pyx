@@ -16,7 +16,7 @@ from maskarea.sweep._boolean cimport AND, NOT, OR
 from maskarea.tiling._cache cimport Cache, recall, remember
 from maskarea.tiling._cut cimport Cut, Tile, choose_cut, settle, split, trim
 from maskarea.tiling._drawing cimport Drawing
-from maskarea.tiling._figure cimport Figure, clear, item_count, same_items, swap_items
+from maskarea.tiling._figure cimport Figure, clear, extent, item_count, same_items, swap_items
 from maskarea.tiling._hierarchy cimport Drawn, Hierarchy
 from maskarea.tiling._leaf cimport Sweeps, sweep_boxes
 from maskarea.tiling._library cimport Library
@@ -82,6 +82,7 @@ cdef class Solver:
     cdef Question question
     cdef vector[int] program
     cdef double leaf_weight
+    cdef Coord leaf_side
     cdef bint reuse
     cdef atomic[int] cancelled
     cdef Library library
@@ -91,6 +92,7 @@ cdef class Solver:
     def __init__(self, program, wants, tuning):
         self.program = program
         self.leaf_weight = tuning.leaf_shapes
+        self.leaf_side = 2 * tuning.leaf_side
         self.reuse = tuning.reuse
         self.cache.most_bytes = tuning.cache_bytes
         self.polygons = []
@@ -238,7 +240,7 @@ cdef class Solver:
     cdef int sweep_or_split(self, Workspace space, Tile* tile, Part* out, Tile* low, Tile* high) except -1 nogil:
         """Return 1 with `out` filled, or 0 with the halves filled."""
         cdef Cut cut
-        if tile.weight > self.leaf_weight:
+        if tile.weight > self.leaf_weight and max(extent(tile.window, 0), extent(tile.window, 1)) > self.leaf_side:
             cut = choose_cut(tile)
             if is_cheap(cut, tile) or (cut.axis >= 0 and unflattened(tile) > MOST_FLATTENED):
                 split(&space.placer, tile, cut, low, high)
