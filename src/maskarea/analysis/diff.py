@@ -243,9 +243,7 @@ def _sift(summary: MaskSummary, geometry: Geometry | None, width: Fraction, larg
         left, bottom, right, top = map(Fraction, flat.piece_bounds[piece])
         biggest.append((Fraction(flat.piece_areas[piece]), (left, bottom, right, top)))
     count = int(kept.sum())
-    return Difference(
-        summary.area - ignored, count, biggest, ignored, pieces - count, geometry._replace(kept=kept)
-    )
+    return Difference(summary.area - ignored, count, biggest, ignored, pieces - count, geometry._replace(kept=kept))
 
 
 def _layer(

@@ -26,7 +26,7 @@ class Units(NamedTuple):
     def length_dbu(self, length: Fraction, exact: bool = True) -> Number:
         return _number(length * self.grid / self.dbu, exact)
 
-    def area_dbu2(self, area: Fraction, exact: bool = True) -> Number:
+    def area_dbu2(self, area: Fraction | int, exact: bool = True) -> Number:
         return _number(area * (self.grid / self.dbu) ** 2, exact)
 
     def area_um2(self, area: Fraction) -> float:

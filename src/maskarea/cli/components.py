@@ -10,6 +10,7 @@ from maskarea.analysis.components import components_of_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report import components as report
+from maskarea.report.machine import write_csv
 from maskarea.tiling.job import Contact
 
 
@@ -28,6 +29,7 @@ from maskarea.tiling.job import Contact
 )
 @options.size("--min-area", "UM2", "Leave out pieces smaller than this, in µm².")
 @options.size("--max-area", "UM2", "Leave out pieces larger than this, in µm².")
+@click.option("--rows", is_flag=True, help="For a CSV file, write each row with the number of its piece, as CSV.")
 @options.outputs
 @options.common
 def command(
@@ -37,6 +39,7 @@ def command(
     largest: int,
     min_area: Fraction | None,
     max_area: Fraction | None,
+    rows: bool,
 ) -> None:
     """Count the connected pieces of each layer.
 
@@ -48,7 +51,13 @@ def command(
       maskarea components chip.gds --layer '65/20 & 66/20'
       maskarea components chip.gds --layer 68/20 --max-area 0.083 --list 20
       maskarea components chip.gds --layer 68/20 --plot pieces.png
+      maskarea components rectangles.csv --csv --rows
     """
+    if rows:
+        if largest or min_area or max_area is not None or invocation.region or invocation.json or invocation.drawing:
+            raise click.UsageError("--rows cannot go with --list, area limits, --region, --json, --plot or --out.")
+        _label_rows(invocation, file, contact)
+        return
     with invocation.working() as scope:
         layout = invocation.read(file)
         cells = invocation.cells(layout)
@@ -63,5 +72,14 @@ def command(
             drawing=invocation.drawing,
         )
         invocation.write_outputs(results)
-    header, rows = (report.PIECE_HEADER, report.piece_rows) if largest else (report.HEADER, report.rows)
-    invocation.publish(results, report.describe, header, rows)
+    header, records = (report.PIECE_HEADER, report.piece_rows) if largest else (report.HEADER, report.rows)
+    invocation.publish(results, report.describe, header, records)
+
+
+def _label_rows(invocation: Invocation, file: str | None, contact: Contact) -> None:
+    from maskarea.analysis.rows import HEADER, label_rows  # it imports NumPy
+
+    with invocation.working() as scope:
+        result = label_rows(invocation.read(file), invocation.cell, scope, contact)
+    invocation.warn([result])
+    write_csv(HEADER, result.rows())

@@ -96,6 +96,12 @@ class Invocation:
             self.bar.begin("Writing")
             self.notes += write_outputs(self.plot, self.out, results, self.names)
 
+    def warn(self, results: Sequence[Result]) -> None:
+        for warning in all_warnings(results):
+            say("Warning", warning)
+        for note in self.notes:
+            say("Note", note)
+
     def publish(
         self,
         results: Sequence[AnyResult],
@@ -104,10 +110,7 @@ class Invocation:
         rows: Callable[[AnyResult], Iterable[Sequence[object]]],
     ) -> None:
         """Write the warnings, then the results in the form asked for."""
-        for warning in all_warnings(results):
-            say("Warning", warning)
-        for note in self.notes:
-            say("Note", note)
+        self.warn(results)
         if self.json:
             write_json(results, by_cell=self.all_cells)
         elif self.csv:

@@ -19,9 +19,23 @@ QUIET_SECONDS = 1.0
 
 def say(kind: Literal["Error", "Warning", "Note"], message: str) -> None:
     label = f"{kind}:"
+    lines = [printable(line) for line in f"{label} {message}".split("\n")]
+    if sys.stderr.isatty():  # a log keeps each sentence on one line, for grep
+        lines = [part for line in lines for part in _wrapped(line)]
     if not os.environ.get("NO_COLOR"):
         label = click.style(label, fg="red" if kind == "Error" else "yellow", bold=True)
-    click.echo(f"{label} " + "\n".join(map(printable, message.split("\n"))), err=True)
+    click.echo(label + "\n".join(lines).removeprefix(f"{kind}:"), err=True)
+
+
+def _wrapped(line: str) -> list[str]:
+    """Break a line between words. An indented one is a quotation, perhaps with a caret under it, and stays whole."""
+    import shutil
+    import textwrap
+
+    width = shutil.get_terminal_size().columns
+    if len(line) <= width or line.startswith(" "):
+        return [line]
+    return textwrap.wrap(line, width, break_long_words=False, break_on_hyphens=False)
 
 
 class ProgressBar:

@@ -11,7 +11,7 @@ from maskarea.report.figures import BOX_HEADER, Microns, counted, counts
 from maskarea.suggest import listed
 
 HEADER = ("cell", "layer", "name", "shapes", *BOX_HEADER)
-_MOST_NAMED = 20
+_MOST_NAMED = 10
 
 
 def describe(result: InfoResult) -> Iterator[Block]:

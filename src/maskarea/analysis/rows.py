@@ -1,0 +1,80 @@
+"""Gives each row of a CSV layout the number of its connected piece."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import numpy.typing as npt
+
+from maskarea.analysis.rectangles import NO_PIECE, label_rectangles
+from maskarea.analysis.result import Result
+from maskarea.analysis.survey import Scope, Survey, select_cell
+from maskarea.errors import RequestError
+from maskarea.layout.layout import Layout
+from maskarea.tiling.job import Contact
+
+HEADER = ("line", "layer", "left_um", "bottom_um", "right_um", "top_um", "component")
+_ROWS_AT_ONCE = 10_000  # as Python objects
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabelledRows(Result):
+    layer_keys: list[str]
+    table: npt.NDArray[np.int64]  # as `SourceRows.packed`
+    pieces: npt.NDArray[np.int64]  # from 1 across all layers, in order of first appearance; 0 for a row without area
+
+    def rows(self) -> Iterator[tuple[object, ...]]:
+        halves_per_um = round(2 / self.dbu_um)
+        for start in range(0, len(self.table), _ROWS_AT_ONCE):
+            table, pieces = self.table[start : start + _ROWS_AT_ONCE], self.pieces[start : start + _ROWS_AT_ONCE]
+            boxes = (table[:, 2:] / halves_per_um).tolist()
+            for (line, layer), box, piece in zip(table[:, :2].tolist(), boxes, pieces.tolist(), strict=True):
+                yield line, self.layer_keys[layer], *box, piece or None
+
+
+def label_rows(layout: Layout, cell: str | None, scope: Scope, contact: Contact) -> LabelledRows:
+    """The rows on the layers asked for, in the file's order."""
+    if layout._rows is None:
+        raise RequestError(f"{layout.source} is {layout.format}, and only a CSV has rows. List its pieces with --list.")
+    selection = select_cell(layout, cell)
+    survey = Survey([layout], [selection], scope)
+    keys = selection.store.layer_keys
+    table = np.frombuffer(layout._rows.packed(), dtype=np.int64).reshape(-1, 6)
+    # Default choices would leave out a layer none of whose rows has area.
+    groups = _groups(survey, selection.layers) if survey.asked else [[layer] for layer in range(len(keys))]
+    by_layer = np.argsort(table[:, 1], kind="stable")
+    starts = np.searchsorted(table[by_layer, 1], np.arange(len(keys) + 1))
+    is_chosen = np.zeros(len(table), dtype=np.bool_)
+    first_rows = np.full(len(table), NO_PIECE)  # each row's piece, named by the first row in it
+    for group in groups:
+        rows = np.sort(np.concatenate([by_layer[starts[layer] : starts[layer + 1]] for layer in group]))
+        is_chosen[rows] = True
+        labels = label_rectangles(table[rows, 2:], contact=contact)
+        rows, labels = rows[labels != NO_PIECE], labels[labels != NO_PIECE]
+        first_rows[rows] = rows[np.unique(labels, return_index=True)[1]][labels]
+    numbers = np.cumsum(first_rows == np.arange(len(table)))
+    return LabelledRows(
+        top=selection.name,
+        dbu_um=layout.dbu_um,
+        warnings=survey.warnings(selection),
+        layer_keys=keys,
+        table=table[is_chosen],
+        pieces=np.where(first_rows == NO_PIECE, 0, numbers[first_rows])[is_chosen],
+    )
+
+
+def _groups(survey: Survey, indices: dict[str, int]) -> list[list[int]]:
+    """For each layer asked for, the indices of the layers that it unites."""
+    groups, taken = [], set[str]()
+    for choice in survey.choices():
+        keys = choice.operands[0]
+        if len(choice.program) > 1 or taken.intersection(keys):
+            raise RequestError(
+                f"a row has one piece, so --rows takes plain layers, each once, and not {choice.key}. "
+                "List the pieces of an expression with --list."
+            )
+        taken.update(keys)
+        groups.append([indices[key] for key in keys])
+    return [group for group in groups if group]
