@@ -119,4 +119,5 @@ def test_info_counts_placed_copies_and_takes_several_top_cells_together(tmp_path
     whole, big = maskarea.info(layout), maskarea.info(layout, cell="BIG")
     assert (whole.top, whole.cells, whole.top_cells) == (None, ("A", "SMALL", "BIG"), ("BIG", "SMALL"))
     assert (whole.shapes, whole.bbox, list(whole.layers)) == (4, (-5, 0, 9, 9), ["1/0", "2/0"])
+    assert (big.cells, big.top_cells) == (("A", "BIG"), ("BIG",))
     assert (big.top, big.layers) == ("BIG", {"1/0": maskarea.LayerInfo(name=None, shapes=3, bbox=(0, 0, 9, 9))})

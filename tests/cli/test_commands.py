@@ -97,6 +97,9 @@ def test_diff_of_all_cells_takes_a_cell_on_one_side_as_wholly_changed(run):
     cells = outcome.json["cells"]
     assert (outcome.status, cells["SAME"]["changed"]) == (1, [])
     assert cells["GONE"]["layers"]["1/0"]["removed_dbu2"] == cells["FRESH"]["layers"]["1/0"]["added_dbu2"] == 10**6
+    table = run("diff", "old.gds", "new.gds", "--all-cells").out
+    assert "SAME" not in table
+    assert table.endswith("Cells that differ: 2 of 3\n")
 
 
 def test_a_library_supplies_a_missing_cell(run):

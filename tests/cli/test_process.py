@@ -54,14 +54,15 @@ def test_ctrl_c_while_reading_is_130():
         assert (*process.communicate(timeout=30), process.returncode) == (b"", b"", 130)
 
 
-def test_out_of_memory_is_a_message(run, monkeypatch):
-    def exhaust(*arguments):
-        raise MemoryError
+@pytest.mark.parametrize(("error", "status", "cause"), [(MemoryError, 2, "out of memory"), (KeyError, 70, "report it")])
+def test_a_failure_is_never_taken_for_a_difference(run, monkeypatch, error, status, cause):
+    def fail(*arguments):
+        raise error
 
-    monkeypatch.setattr(Tiler, "summarize", exhaust)
-    outcome = run("area", "chip.gds")
-    assert (outcome.status, outcome.out) == (2, "")
-    assert "out of memory" in outcome.err
+    monkeypatch.setattr(Tiler, "summarize", fail)
+    outcome = run("diff", "chip.gds", "chip.gds")
+    assert (outcome.status, outcome.out) == (status, "")
+    assert cause in outcome.err
 
 
 class Terminal(io.StringIO):

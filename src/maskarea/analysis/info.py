@@ -26,7 +26,7 @@ class LayerInfo:
 
 @dataclass(frozen=True, kw_only=True)
 class InfoResult(Result):
-    """What `info` returns. If `top` is None, the figures are those of all top cells together."""
+    """What `info` returns. It describes `top` and the cells under it; if `top` is None, all top cells together."""
 
     format: str
     cells: tuple[str, ...]  # in the file's order
@@ -71,8 +71,8 @@ def _result(layout: Layout, survey: Survey, cells: Sequence[Selection]) -> InfoR
         dbu_um=layout.dbu_um,
         warnings=survey.warnings(*cells),
         format=layout.format,
-        cells=layout.cells,
-        top_cells=layout.top_cells,
+        cells=cells[0].cells if len(cells) == 1 else layout.cells,
+        top_cells=tuple(cell.name for cell in cells),
         missing_cells=tuple(sorted({name for cell in cells for name in cell.missing_cells})),
         shapes=sum(survey.census(cell, [key]).shapes for cell in cells for key in counted),
         bbox=bounds and units.bbox(bounds),

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
 
 from maskarea.analysis.result import BBox, Number
 from maskarea.errors import RequestError
@@ -17,20 +16,22 @@ Real = int | float | Decimal | Fraction
 _MOST_DIGITS = 100
 
 
-class Units(NamedTuple):
-    """Both are lengths in µm."""
+class Units:
+    """Converts from the tiles' `grid` to a result's `dbu`, which is a multiple of it. Both are lengths in µm."""
 
-    dbu: Fraction  # the result's unit
-    grid: Fraction  # the tiles' unit, which divides it
+    def __init__(self, dbu: Fraction, grid: Fraction) -> None:
+        self.dbu = dbu
+        self._steps = int(dbu / grid)
+        self._square_um = grid**2
 
     def length_dbu(self, length: Fraction, exact: bool = True) -> Number:
-        return _number(length * self.grid / self.dbu, exact)
+        return _quotient(length, self._steps, exact)
 
     def area_dbu2(self, area: Fraction | int, exact: bool = True) -> Number:
-        return _number(area * (self.grid / self.dbu) ** 2, exact)
+        return _quotient(area, self._steps**2, exact)
 
     def area_um2(self, area: Fraction) -> float:
-        return float(area * self.grid**2)
+        return area.numerator * self._square_um.numerator / (area.denominator * self._square_um.denominator)
 
     def bbox(self, bounds: Bounds) -> BBox:
         left, bottom, right, top = map(self.length_dbu, bounds)
@@ -84,5 +85,7 @@ def enclosing(boxes: Iterable[Bounds | None]) -> Bounds | None:
     return min(lefts), min(bottoms), max(rights), max(tops)
 
 
-def _number(value: Fraction, exact: bool) -> Number:
-    return int(value) if exact and value.denominator == 1 else float(value)
+def _quotient(value: Fraction | int, divisor: int, exact: bool) -> Number:
+    # Not Fraction's own division, which would take most of the time of a long list.
+    numerator, denominator = value.numerator, value.denominator * divisor
+    return numerator // denominator if exact and numerator % denominator == 0 else numerator / denominator

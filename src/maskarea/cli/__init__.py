@@ -18,6 +18,10 @@ def run() -> NoReturn:
     gc.set_threshold(200_000)
     # Nothing here multiplies matrices, and starting OpenBLAS's threads doubles the cost of importing NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.stdout is None:  # closed by a caller who wants only the exit status
+        sys.stdout = io.StringIO()
+    if sys.stderr is None:
+        sys.stderr = io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -27,7 +31,7 @@ def run() -> NoReturn:
         status = main(sys.argv[1:])
     except KeyboardInterrupt:
         status = INTERRUPTED
-    with contextlib.suppress(OSError, AttributeError):
+    with contextlib.suppress(OSError):
         sys.stderr.flush()
     # Freeing a large layout piece by piece, and waiting for threads after Ctrl-C, would only keep the user waiting.
     os._exit(status)

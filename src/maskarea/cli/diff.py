@@ -74,5 +74,7 @@ def command(
             drawing=invocation.drawing,
         )
         invocation.write_outputs(results)
-    invocation.publish(results, partial(report.describe, largest=largest), report.HEADER, report.rows)
+    describe = partial(report.describe, largest=largest, skip_same=invocation.all_cells)
+    footer = [report.tally(results)] if invocation.all_cells else []
+    invocation.publish(results, describe, report.HEADER, report.rows, footer)
     return DIFFERENT if any(result.changed for result in results) else 0

@@ -108,6 +108,7 @@ class Invocation:
         describe: Callable[[AnyResult], Iterable[Block]],
         header: Sequence[str],
         rows: Callable[[AnyResult], Iterable[Sequence[object]]],
+        footer: Sequence[Block] = (),
     ) -> None:
         """Write the warnings, then the results in the form asked for."""
         self.warn(results)
@@ -118,7 +119,7 @@ class Invocation:
         else:
             from maskarea.report.terminal import show
 
-            show(block for result in results for block in describe(result))
+            show([*(block for result in results for block in describe(result)), *footer])
 
 
 def cell_named(layout: Layout, spelling: str | None) -> str | None:

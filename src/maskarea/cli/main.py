@@ -14,6 +14,7 @@ from maskarea.errors import MaskareaError
 
 COMMANDS = ("area", "components", "diff", "info")  # each is `command` in the module of its name
 BAD_INPUT = 2
+OWN_FAULT = 70  # Python would exit with 1, which here means that layouts differ
 PIPE_CLOSED = 141  # what a shell reports for SIGPIPE
 
 
@@ -75,6 +76,12 @@ def main(arguments: Sequence[str]) -> int:
     except OSError as error:
         say("Error", f"{error.filename or 'cannot write the output'}: {error.strerror or error}.")
         return BAD_INPUT
+    except Exception:
+        import traceback
+
+        traceback.print_exc()
+        say("Error", "this is a fault in maskarea, not in your call. Please report it with the lines above.")
+        return OWN_FAULT
     return status
 
 

@@ -62,6 +62,12 @@ class Selection:
         self.warnings = layout.warnings + _missing_cell_warnings(self.missing_cells)
 
     @cached_property
+    def cells(self) -> tuple[str, ...]:
+        """The names of the cell and of the defined cells under it, in the file's order."""
+        below = sorted(bottom_up(self.store, [self._drawn_cell]))
+        return tuple(self.store.name(cell) for cell in below if self.store.role(cell) == Role.DEFINED)
+
+    @cached_property
     def texts(self) -> tuple[Text, ...]:
         """The cell's own texts, without those of the cells that it places."""
         with errors_naming(self._source):

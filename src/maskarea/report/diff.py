@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from maskarea.analysis.diff import DiffResult
 from maskarea.names import printable
@@ -15,8 +15,10 @@ HEADER = (
 )
 
 
-def describe(result: DiffResult, largest: int) -> Iterator[Block]:
+def describe(result: DiffResult, largest: int, skip_same: bool) -> Iterator[Block]:
     """The table shows the `largest` changes of all layers together."""
+    if skip_same and not any(layer.ignored_pieces for layer in result.layers.values()) and not result.changed:
+        return
     microns, layers = Microns(result.dbu_um), result.layers.values()
     was = "" if result.old_top == result.top else f" (was {printable(result.old_top)})"
     yield Heading(f"Cell {printable(result.top)}{was}")
@@ -52,6 +54,10 @@ def describe(result: DiffResult, largest: int) -> Iterator[Block]:
             Column("Area µm²", microns.areas(change.area_dbu2 for _, change in changes)),
             *box_columns(microns, [change.bbox for _, change in changes]),
         ]
+
+
+def tally(results: Sequence[DiffResult]) -> Heading:
+    return Heading(f"Cells that differ: {sum(bool(result.changed) for result in results):,} of {len(results):,}")
 
 
 def rows(result: DiffResult) -> Iterator[tuple[object, ...]]:

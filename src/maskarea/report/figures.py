@@ -33,7 +33,8 @@ class Microns:
 
     def box(self, bbox: BBox) -> str:
         left, bottom, right, top = (_product(side, self._unit) for side in bbox)
-        return f"{right - left:f} × {top - bottom:f} µm, from ({left:f}, {bottom:f}) to ({right:f}, {top:f})"
+        width, height = (right - left).normalize(), (top - bottom).normalize()
+        return f"{width:f} × {height:f} µm, from ({left:f}, {bottom:f}) to ({right:f}, {top:f})"
 
     def corners(self, bbox: BBox | None) -> list[Decimal | None]:
         return [self.length(side) for side in bbox or [None] * 4]
@@ -56,8 +57,7 @@ def percent(share: float | None) -> str:
 
 
 def _product(value: Number, unit: Decimal) -> Decimal:
-    # Formatting drops the exponent that `normalize` gives to 100.
-    return Decimal(f"{_WIDE.multiply(Decimal(repr(value)), unit).normalize(_WIDE):f}")
+    return _WIDE.multiply(Decimal(repr(value)), unit).normalize(_WIDE)
 
 
 def _places(value: Decimal) -> int:
@@ -66,8 +66,9 @@ def _places(value: Decimal) -> int:
 
 def _aligned(column: list[Number | None], unit: Decimal) -> list[str]:
     """Spell a column with one number of decimals: what its values need, down to one database unit."""
-    values = [None if value is None else _product(value, unit) for value in column]
-    needed = max((_places(value) for value in values if value is not None), default=0)
+    values = {figure: _product(figure, unit) for figure in set(column) if figure is not None}
+    needed = max(map(_places, values.values()), default=0)
     # Half units are real edges, so a column that is exact to a quarter of the unit is shown in full.
     places = needed if needed <= _places(unit) + 2 else _places(unit)
-    return ["" if value is None else f"{value:,.{places}f}" for value in values]
+    spellings = {figure: f"{value:,.{places}f}" for figure, value in values.items()}
+    return ["" if figure is None else spellings[figure] for figure in column]

@@ -17,9 +17,9 @@ _MOST_NAMED = 10
 def describe(result: InfoResult) -> Iterator[Block]:
     microns, tops = Microns(result.dbu_um), result.top_cells
     yield Heading("All top cells together" if result.top is None else f"Cell {printable(result.top)}")
-    yield f"File: {result.format}, {counted(len(result.cells), 'cell')}, database unit {microns.length(1):f} µm"
-    which = "Top cell" if len(tops) == 1 else f"{len(tops):,} top cells, largest first"
-    yield f"{which}: {printable(listed(tops, _MOST_NAMED))}"
+    yield f"{result.format}, database unit {microns.length(1):f} µm, {counted(len(result.cells), 'cell')} in all"
+    if result.top is None:
+        yield f"{len(tops):,} top cells, largest first: {printable(listed(tops, _MOST_NAMED))}"
     if result.bbox:
         yield f"Box: {microns.box(result.bbox)}"
     yield f"{counted(result.shapes, 'shape')} on {counted(len(result.layers), 'layer')}, with boxes in µm"

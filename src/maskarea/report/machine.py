@@ -12,6 +12,7 @@ from maskarea.analysis.result import Result
 from maskarea.names import portable, printable
 
 SCHEMA = 1
+_encode = json.JSONEncoder(allow_nan=False).encode
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -28,7 +29,7 @@ def write_json(results: Sequence[Result], *, by_cell: bool) -> None:
         }
     else:
         (document,) = documents
-    sys.stdout.write(json.dumps(document, indent=2, allow_nan=False) + "\n")
+    sys.stdout.write(_laid_out(document) + "\n")
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -44,12 +45,24 @@ def all_warnings(results: Iterable[Result]) -> list[str]:
     return list(dict.fromkeys(warning for result in results for warning in result.warnings))
 
 
+def _laid_out(value: Any, indent: str = "") -> str:
+    """JSON with a line for each key and for each item of a list, except that a bbox takes one line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines, brackets = [f"{_encode(key)}: {_laid_out(item, inner)}" for key, item in value.items()], "{}"
+    elif isinstance(value, list) and value and not isinstance(value[0], int | float):
+        lines, brackets = list(map(_encode, value)), "[]"
+    else:
+        return _encode(value)
+    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
+
+
 def _plain(value: Any) -> Any:
-    if value is None or isinstance(value, int | float):
+    if value is None or isinstance(value, (int, float)):
         return value
     if isinstance(value, str):
         return portable(value)
-    if isinstance(value, tuple | list):
+    if isinstance(value, (tuple, list)):
         return [_plain(item) for item in value]
     if isinstance(value, Mapping):
         return {portable(key): _plain(item) for key, item in value.items()}

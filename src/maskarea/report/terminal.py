@@ -21,7 +21,9 @@ _MOST_RICH_ROWS = 2000  # rich takes about a millisecond a row
 
 def show(blocks: Iterable[Block]) -> None:
     """Write a report to standard output."""
-    page, previous = _Page(), None
+    blocks = list(blocks)
+    rows = sum(len(block[0].cells) for block in blocks if isinstance(block, list))
+    page, previous = _Page(is_long=rows > _MOST_RICH_ROWS), None
     for block in blocks:
         if previous is not None and (not isinstance(block, str) or isinstance(previous, list)):
             page.line("")
@@ -40,7 +42,8 @@ class _Console(Console):
 
 
 class _Page:
-    def __init__(self) -> None:
+    def __init__(self, is_long: bool) -> None:
+        self._is_long = is_long
         self._console = _Console(file=sys.stdout, markup=False, emoji=False, highlight=False)
 
     def line(self, text: str, style: str = "") -> None:
@@ -53,7 +56,7 @@ class _Page:
         for index, part in enumerate(self._parts(columns)):
             if index:
                 self.line("")
-            if len(part[0].cells) > _MOST_RICH_ROWS:
+            if self._is_long:
                 self._plain_table(part)
             else:
                 self._rich_table(part)
@@ -87,7 +90,8 @@ class _Page:
         for column in columns:
             pad, width = str.ljust if column.is_text else str.rjust, _width(column)
             padded.append([pad(without_controls(cell), width) for cell in (column.heading, *column.cells)])
-        sys.stdout.writelines((" " * _GAP).join(row) + "\n" for row in zip(*padded, strict=True))
+        heading, *rows = map((" " * _GAP).join, zip(*padded, strict=True))
+        sys.stdout.write("\n".join([heading, box.SIMPLE_HEAD.head_row_horizontal * len(heading), *rows, ""]))
 
 
 def _width(column: Column) -> int:
