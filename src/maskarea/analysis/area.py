@@ -11,6 +11,7 @@ from maskarea.analysis.geometry import Geometry
 from maskarea.analysis.result import BBox, Number, Result
 from maskarea.analysis.survey import Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
 from maskarea.analysis.units import Units
+from maskarea.tech.technology import Tech
 from maskarea.tiling.job import MaskSummary, Wants
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ def area(
     layers: Layers = None,
     region: Region = None,
     perimeter: bool = False,
+    tech: Tech = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> AreaResult:
@@ -64,10 +66,13 @@ def area(
         layers: Layers or expressions, such as `"68/20"` or `"65/20 & 66/20"`. Default: all that cover any area.
         region: Measure only inside this (left, bottom, right, top), in µm.
         perimeter: Also measure the length of the outline, holes included.
+        tech: A preset such as `"sky130"`, or the path of a technology file. It gives the layers their names.
         threads: Default: the CPUs that this process may use. No result depends on it.
         progress: Called now and then with the share of the work that is done.
     """
-    return area_of_cells(as_layout(layout), [cell], Scope(layers, region, threads, progress), perimeter=perimeter)[0]
+    return area_of_cells(
+        as_layout(layout), [cell], Scope(layers, region, threads, progress, tech), perimeter=perimeter
+    )[0]
 
 
 def area_of_cells(

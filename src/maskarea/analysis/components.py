@@ -26,6 +26,7 @@ from maskarea.analysis.survey import (
 )
 from maskarea.analysis.units import Real, Units, as_size
 from maskarea.errors import RequestError
+from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact, MaskSummary, PieceFilter, Wants
 
 if TYPE_CHECKING:
@@ -78,18 +79,19 @@ def components(
     largest: int = 0,
     min_area: Real | None = None,
     max_area: Real | None = None,
+    tech: Tech = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> ComponentsResult:
     """Count the connected pieces of each layer.
 
     Args:
-        layout, cell, layers, region, threads, progress: As for `area`.
+        layout, cell, layers, region, tech, threads, progress: As for `area`.
         contact: Under `"corner"` any contact joins; under `"edge"`, contact in a point alone does not.
         largest: Describe this many of each layer's largest pieces.
         min_area, max_area: Count only the pieces whose area, in µm², is within these inclusive limits.
     """
-    scope = Scope(layers, region, threads, progress)
+    scope = Scope(layers, region, threads, progress, tech)
     return components_of_cells(
         as_layout(layout), [cell], scope, contact=contact, largest=largest, min_area=min_area, max_area=max_area
     )[0]

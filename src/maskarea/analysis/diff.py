@@ -29,6 +29,7 @@ from maskarea.errors import RequestError
 from maskarea.layout.layout import Layout, in_layer_order
 from maskarea.suggest import listed
 from maskarea.tech.layers import LayerChoice
+from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Bounds, Contact, Mask, MaskSummary, Operator, Wants
 
 if TYPE_CHECKING:
@@ -102,6 +103,7 @@ def diff(
     tolerance: Real = 0,
     largest: int = 10,
     allow_missing: bool = False,
+    tech: Tech = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> DiffResult:
@@ -111,7 +113,7 @@ def diff(
         old, new: Each a `Layout`, or the path of a file.
         cell: The cell to compare. Default: each layout's one top cell, whatever its name.
         old_cell: The cell of `old`, if it has another name.
-        layers, region, contact, threads, progress: As for `components`.
+        layers, region, contact, tech, threads, progress: As for `components`.
         tolerance: Ignore each piece of the difference in which no square wider than this fits, in µm.
         largest: Describe this many of each layer's largest changes.
         allow_missing: Go on if a layout places cells that it does not define.
@@ -120,7 +122,7 @@ def diff(
         as_layout(old),
         as_layout(new),
         [(cell if old_cell is None else old_cell, cell)],
-        Scope(layers, region, threads, progress),
+        Scope(layers, region, threads, progress, tech),
         contact=contact,
         tolerance=tolerance,
         largest=largest,

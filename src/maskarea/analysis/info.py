@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from maskarea.analysis.result import BBox, Result
 from maskarea.analysis.survey import Layers, Scope, Source, Survey, as_layout, select_cell
 from maskarea.analysis.units import Units, enclosing
+from maskarea.tech.technology import Tech
 
 if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
@@ -37,14 +38,16 @@ class InfoResult(Result):
     layers: Mapping[str, LayerInfo]
 
 
-def info(layout: Source, *, cell: str | None = None, layers: Layers = None, threads: int | None = None) -> InfoResult:
+def info(
+    layout: Source, *, cell: str | None = None, layers: Layers = None, tech: Tech = None, threads: int | None = None
+) -> InfoResult:
     """List a layout's cells and layers, with shape counts and extents.
 
     Args:
-        layout, layers, threads: As for `area`.
+        layout, layers, tech, threads: As for `area`.
         cell: The cell to count. Default: the top cell, or all top cells together if there are several.
     """
-    return info_of_cells(as_layout(layout), [cell], Scope(layers, threads=threads))[0]
+    return info_of_cells(as_layout(layout), [cell], Scope(layers, threads=threads, tech=tech))[0]
 
 
 def info_of_cells(layout: Layout, cells: Sequence[str | None], scope: Scope) -> list[InfoResult]:

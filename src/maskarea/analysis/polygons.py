@@ -9,6 +9,7 @@ from maskarea.analysis.geometry import check_size
 from maskarea.analysis.survey import Progress, Region, Scope, Source, as_layout
 from maskarea.analysis.units import Real
 from maskarea.errors import RequestError
+from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ def polygons(
     contact: Contact = "corner",
     min_area: Real | None = None,
     max_area: Real | None = None,
+    tech: Tech = None,
     threads: int | None = None,
     progress: Progress = None,
 ) -> list[Polygon | MultiPolygon]:
@@ -34,7 +36,7 @@ def polygons(
 
     Args:
         layer: A layer or an expression, such as `"68/20"` or `"65/20 & 66/20"`.
-        layout, cell, region, contact, min_area, max_area, threads, progress: As for `components`.
+        layout, cell, region, contact, min_area, max_area, tech, threads, progress: As for `components`.
     """
     import warnings
 
@@ -44,7 +46,7 @@ def polygons(
 
     if not isinstance(layer, str):
         raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
-    source, scope = as_layout(layout), Scope(layer, region, threads, progress)
+    source, scope = as_layout(layout), Scope(layer, region, threads, progress, tech)
     [result] = components_of_cells(
         source, [cell], scope, contact=contact, min_area=min_area, max_area=max_area, drawing=True
     )

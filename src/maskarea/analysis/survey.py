@@ -15,6 +15,7 @@ from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, select
 from maskarea.tech.layers import LayerCatalog, LayerChoice
+from maskarea.tech.technology import Tech, as_technology
 from maskarea.tiling.job import Bounds, Census, Contact, Mask, MaskSummary, Operand, Wants
 from maskarea.tiling.run import Tiler
 
@@ -34,6 +35,7 @@ class Scope(NamedTuple):
     region: Region = None
     threads: int | None = None
     progress: Progress = None
+    tech: Tech = None
 
 
 class Survey:
@@ -45,7 +47,8 @@ class Survey:
         self._source = " and ".join(dict.fromkeys(layout.source for layout in layouts))
         names = {key: name for layout in layouts for key, name in layout.layer_names.items()}
         keys = [key for layout in layouts for key in layout.layers]
-        catalog = LayerCatalog(self._source, keys, names)
+        self.tech = as_technology(scope.tech)
+        self.catalog = catalog = LayerCatalog(self._source, keys, names, self.tech)
         expressions = _expressions(scope.layers)
         self.asked = bool(expressions)  # a layer that was asked for is reported even when it is empty
         self._choices, self._warnings = catalog.choose(expressions) if expressions else (catalog.every_layer(), [])

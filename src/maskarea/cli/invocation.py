@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 import click
@@ -16,12 +18,15 @@ from maskarea.errors import RequestError
 from maskarea.formats.read import read
 from maskarea.names import meant
 from maskarea.report.machine import all_warnings, write_csv, write_json
+from maskarea.tech.technology import Technology, as_technology
 from maskarea.tiling.job import Bounds
 
 if TYPE_CHECKING:
+    from maskarea.config import Config
     from maskarea.layout.layout import Layout
     from maskarea.report.blocks import Block
     from maskarea.report.sheets import Drawable
+    from maskarea.tech.stack import Stack
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 
@@ -34,6 +39,9 @@ class Invocation:
     cell: str | None = None
     all_cells = False
     libs: tuple[str, ...] = ()
+    tech: str | None = None
+    stack_layers: str | None = None
+    labels: tuple[str, ...] = ()
     layer_names: str | None = None
     unit: str | None = None
     columns: str | None = None
@@ -54,6 +62,31 @@ class Invocation:
         """Whether the results must keep their geometry."""
         return self.plot is not None or self.out is not None
 
+    @cached_property
+    def config(self) -> Config | None:
+        """The project's settings, in the current folder."""
+        if not any(map(os.path.exists, ("maskarea.toml", "pyproject.toml"))):
+            return None  # without the imports below, which would slow every start
+        from pathlib import Path
+
+        from maskarea.config import find_config
+
+        config = find_config(Path())
+        for warning in config.warnings if config else ():
+            say("Warning", warning)
+        return config
+
+    @cached_property
+    def technology(self) -> Technology | None:
+        """That of --tech, or else of the project's settings."""
+        return as_technology(self.config.tech if self.tech is None and self.config else self.tech)
+
+    def stack(self) -> Stack:
+        """What --tech, --stack and --labels describe."""
+        from maskarea.tech.stack import make_stack
+
+        return make_stack(self.technology, self.stack_layers, self.labels)
+
     @contextmanager
     def working(self) -> Iterator[Scope]:
         """Check the options, and show progress while the block reads and measures."""
@@ -63,11 +96,11 @@ class Invocation:
             raise click.UsageError("Give --cell or --all-cells, not both.")
         region = None if self.region is None else _region(self.region)
         with self.bar:
-            yield Scope(self.layers or None, region, self.threads, self.bar.advance)
+            yield Scope(self.layers or None, region, self.threads, self.bar.advance, self.technology)
 
     def read(self, file: str | None) -> Layout:
         """The layout in `file`, or else the one that the project's settings name."""
-        source = _configured_layout() if file is None else file
+        source = self._configured_layout() if file is None else file
         if self.drawing:
             from maskarea.report.outputs import check_outputs
 
@@ -82,8 +115,15 @@ class Invocation:
             decimal=self.decimal,
         )
         self.names.update(layout.layer_names)
+        self.names.update(self.technology.layer_names if self.technology else {})
         self.bar.begin("Measuring")
         return layout
+
+    def _configured_layout(self) -> str:
+        if self.config is None or self.config.layout is None:
+            where = "a maskarea.toml in this folder" if self.config is None else str(self.config.path)
+            raise click.UsageError(f'Give a FILE, or put layout = "chip.gds" in {where}.')
+        return str(self.config.layout)
 
     def cells(self, layout: Layout) -> Sequence[str | None]:
         return list(layout.top_cells) if self.all_cells and layout.top_cells else [cell_named(layout, self.cell)]
@@ -131,17 +171,3 @@ def _region(text: str) -> Bounds:
     if text.count(",") != 3:
         raise RequestError(f"--region takes left,bottom,right,top in µm, such as 0,0,100,50.5, not {text!r}.")
     return as_region(text.split(","))
-
-
-def _configured_layout() -> str:
-    from pathlib import Path
-
-    from maskarea.config import find_config
-
-    config = find_config(Path())
-    for warning in config.warnings if config else ():
-        say("Warning", warning)
-    if config is None or config.layout is None:
-        where = "a maskarea.toml in this folder" if config is None else str(config.path)
-        raise click.UsageError(f'Give a FILE, or put layout = "chip.gds" in {where}.')
-    return str(config.layout)

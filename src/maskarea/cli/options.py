@@ -57,6 +57,21 @@ contact = click.option(
     default="corner",
     help="corner (default): any contact joins. edge: contact in a point alone does not.",
 )
+stack = _together(
+    _shared(
+        "--stack",
+        "stack_layers",
+        metavar="LAYERS",
+        help="Conductors and cuts from the bottom up, such as 67/20,67/44,68/20. Each joins the next. "
+        "Default: the technology's.",
+    ),
+    _shared(
+        "--labels",
+        multiple=True,
+        metavar="TEXT=LAYER",
+        help="A text layer and the conductor that it names, such as 71/5=71/20. Repeatable.",
+    ),
+)
 outputs = _together(
     _shared("--plot", metavar="FILE", help="Draw the result, a panel for each layer, in FILE.png or FILE.svg."),
     _shared("--out", metavar="FILE", help="Write the result's merged shapes to FILE.gds or FILE.oas."),
@@ -65,6 +80,7 @@ common = _together(
     _shared("--cell", metavar="NAME", help="The cell, with all that it places. Default: the one top cell."),
     _shared("--all-cells", is_flag=True, help="Report each top cell of a library."),
     _shared("--lib", "libs", multiple=True, metavar="FILE", help="Supply cells that the layout lacks. Repeatable."),
+    _shared("--tech", metavar="NAME", help="sky130, ihp-sg13g2, gf180mcu, or your own TOML file. It names the layers."),
     _shared("--layer-names", metavar="FILE", help="Name the layers from a KLayout .lyp file or layer map."),
     _shared("--unit", metavar="UNIT", help="The unit of a CSV's numbers, such as nm. Default: its header's, or um."),
     _shared("--columns", metavar="NAMES", help="What a CSV's columns hold, such as id,layer,x,y,width,height."),

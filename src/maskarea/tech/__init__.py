@@ -1,1 +1,1 @@
-"""Layer names and layer expressions."""
+"""Layer names, layer expressions, and the technology files that describe a process."""

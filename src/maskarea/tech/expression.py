@@ -11,6 +11,7 @@ from maskarea.names import printable
 from maskarea.tiling.job import Operator
 
 OPERATORS = {"+": Operator.OR, "-": Operator.NOT, "&": Operator.AND, "^": Operator.XOR}
+NUMBERED = re.compile(r"([0-9]{1,20})(?:/([0-9]{1,20}|\*))?")  # 68/20, or 68 or 68/* for all datatypes
 _BINDING = {"(": 0, "+": 1, "-": 1, "^": 1, "&": 2}
 _TOKEN = re.compile(r"""[-+&^()|]|"[^"]*"?|'[^']*'?|[^-+&^()|"'\s]+""")
 _QUOTES = "\"'"

@@ -1,0 +1,49 @@
+"""Reads a `density` rule, in a technology file or in a project's settings."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import get_args
+
+from maskarea.tech.technology import DensityRule, Edge
+from maskarea.toml_tables import Table
+
+KEYS = ("name", "kind", "layer", "min", "max", "window", "step", "edge", "boundary", "whole_die")
+
+
+def read_density_rule(table: Table) -> DensityRule:
+    table.allow(KEYS)
+    rule = DensityRule(
+        name=table.required_text("name"),
+        layer=table.required_text("layer"),
+        min=_share(table, "min"),
+        max=_share(table, "max"),
+        window=_length(table, "window"),
+        step=_length(table, "step"),
+        edge=table.choice("edge", get_args(Edge)),
+        boundary=table.text("boundary"),
+        whole_die=table.flag("whole_die"),
+    )
+    if rule.min is None and rule.max is None:
+        raise table.fault("min and max are both missing, so the rule could never fail. Give one, such as min = 0.35.")
+    if rule.min is not None and rule.max is not None and rule.min > rule.max:
+        raise table.fault("min is above max, so the rule could never pass.")
+    for key in ("step", "edge"):
+        if key in table and rule.window is None:
+            raise table.fault(f"{key} needs a window. Give its side in µm, such as window = 700.")
+    if rule.window and rule.step and rule.step > rule.window:
+        raise table.fault("step is larger than window, which would leave strips unchecked.")
+    return rule
+
+
+def _share(table: Table, key: str) -> Fraction | None:
+    if (value := table.number(key)) is not None and not 0 <= value <= 1:
+        advice = f" For {float(value):g} %, write {float(value / 100):g}." if 1 < value <= 100 else ""
+        raise table.wrong(key, "a density from 0 to 1", advice)
+    return value
+
+
+def _length(table: Table, key: str) -> Fraction | None:
+    if (value := table.number(key)) is not None and value <= 0:
+        raise table.wrong(key, "a length in µm above 0")
+    return value

@@ -1,0 +1,244 @@
+"""Reads technology files, and refuses a faulty one with the file, the key and the cause."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from types import MappingProxyType
+from typing import get_args
+
+from maskarea.errors import RequestError
+from maskarea.suggest import did_you_mean
+from maskarea.tech.density_rules import read_density_rule
+from maskarea.tech.expression import NUMBERED, Name, parse
+from maskarea.tech.technology import Edge, Level, Technology
+from maskarea.toml_tables import Table, read_table
+
+FORMAT = 1
+PRESETS = ("sky130", "ihp-sg13g2", "gf180mcu")
+
+_KEYS = (
+    *("format", "name", "description", "sources", "omits", "extends", "without"),
+    *("boundary", "layers", "stack", "density", "rule"),
+)
+_LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "above")
+_MOST_OPERANDS = 200  # in a name once it is written out; each level of names could double it
+_MOST_FILES = 16  # in a chain of `extends`
+
+
+def load_technology(tech: str | os.PathLike[str]) -> Technology:
+    if not isinstance(tech, str | os.PathLike):
+        raise RequestError(f"tech must be a preset's name or the path of a TOML file, not {tech!r}.")
+    if isinstance(tech, str) and tech in PRESETS:
+        return _preset(tech)
+    if not os.path.exists(tech):  # noqa: PTH110  (Path.exists raises for a name that is too long)
+        raise RequestError(_unknown(os.fspath(tech)))
+    return _merged(_chain(Path(tech)))
+
+
+def named_technology(table: Table, key: str) -> str | Path | None:
+    """The preset or the file that a key names."""
+    if (text := table.text(key)) is None or text in PRESETS:
+        return text
+    if (path := table.path(key)) is None or not os.path.exists(path):  # noqa: PTH110
+        raise table.fault(f"{key}: {_unknown(text)}")
+    return path
+
+
+def preset_path(name: str) -> Path:
+    return Path(__file__).with_name("presets") / f"{name}.toml"
+
+
+@cache
+def _preset(name: str) -> Technology:
+    return _merged(_chain(preset_path(name)))
+
+
+def _unknown(name: str) -> str:
+    hint = did_you_mean(name, PRESETS) or f" The presets are {', '.join(PRESETS)}."
+    return f"there is no preset and no technology file named {name}.{hint}"
+
+
+def _chain(path: Path) -> list[Table]:
+    """A file and those that it extends, the base first."""
+    files: list[Table] = []
+    while True:
+        file = read_table(path)
+        files.insert(0, file)
+        if (number := file.count("format")) is not None and number > FORMAT:
+            raise file.fault(f"format is {number}, but this maskarea reads up to format {FORMAT}. Upgrade maskarea.")
+        if number == 0:
+            raise file.wrong("format", f"a format's number; write format = {FORMAT}")
+        file.allow(_KEYS)
+        if (base := named_technology(file, "extends")) is None:
+            return files
+        path = preset_path(base) if isinstance(base, str) else base
+        if any(path.samefile(each.source) for each in files):
+            raise file.fault(f"extends leads back to {path}. A file cannot extend itself.")
+        if len(files) == _MOST_FILES:
+            raise file.fault(f"extends makes a chain of more than {_MOST_FILES} files. Merge some of them.")
+
+
+def _merged(files: Sequence[Table]) -> Technology:
+    own = files[-1]
+    layers = _Layers(files)
+    stack, rules, dropped = _named_tables(files)
+    levels = _levels(stack, dropped, layers)
+    density_tables = [rule for rule in rules if rule.required_text("kind") == "density"]
+    density_rules = tuple(map(read_density_rule, density_tables))
+    for table in density_tables:
+        layers.expressions(table, "layer")
+        layers.expressions(table, "boundary")
+    densities = [file.table("density") for file in files]
+    for table in densities:
+        table.allow(("boundary", "edge"))
+    boundary = layers.expressions(_last_with("boundary", files), "boundary")
+    density = _last_with("boundary", densities)
+    if not (layers.meanings or levels or rules or boundary):
+        raise own.fault('it defines nothing. Add a [layers] table, or extends = "sky130".')
+    return Technology(
+        name=own.text("name") or Path(own.source).stem,
+        source=own.source,
+        description=own.text("description") or "",
+        sources=tuple(text for file in files for text in file.texts("sources")),
+        omits=tuple(text for file in files for text in file.texts("omits")),
+        layers=MappingProxyType(layers.meanings),
+        layer_names=MappingProxyType(layers.names_by_key()),
+        boundary=boundary,
+        levels=levels,
+        density_boundary=layers.expressions(density, "boundary") if "boundary" in density else boundary,
+        density_edge=_last_with("edge", densities).choice("edge", get_args(Edge)) or "shift",
+        density_rules=density_rules,
+        rules=tuple(rules),
+    )
+
+
+def _last_with(key: str, tables: Sequence[Table]) -> Table:
+    return next((table for table in reversed(tables) if key in table), tables[-1])
+
+
+class _Layers:
+    """The `[layers]` of all files, checked: every name is defined, and none by way of itself."""
+
+    def __init__(self, files: Sequence[Table]) -> None:
+        self._homes = {name: table for table in (file.table("layers") for file in files) for name in table}
+        self.meanings = {name: self._meaning(table, name) for name, table in self._homes.items()}
+        self._sizes: dict[str, int] = {}
+        for name in self.meanings:
+            self._size(name, ())
+
+    def expressions(self, table: Table, key: str) -> tuple[str, ...]:
+        for expression in table.texts(key):
+            self._operands(table, key, expression)
+        return table.texts(key)
+
+    def names_by_key(self) -> dict[str, str]:
+        """Of two names for one layer, the later is shown, so that an extension can rename."""
+        matches = ((NUMBERED.fullmatch(text.strip()), name) for name, text in self.meanings.items())
+        return {f"{int(m[1])}/{int(m[2])}": name for m, name in matches if m and m[2] not in (None, "*")}
+
+    @staticmethod
+    def _meaning(table: Table, name: str) -> str:
+        if NUMBERED.fullmatch(name) or not name.strip():
+            raise table.fault(f'{name!r} is no name. The name comes first, as in met1 = "68/20".')
+        if isinstance(table.values[name], dict):
+            raise table.fault(f'{name} is a table. Put a name with a dot in quotes: "{name}.pin" = "68/16".')
+        if not isinstance(table.values[name], str):
+            raise table.wrong(name, 'a layer in quotes, such as "68/20"')
+        return table.required_text(name)
+
+    def _operands(self, table: Table, key: str, expression: str) -> list[str]:
+        if expression in self._homes and table is not self._homes[expression]:
+            return [expression]
+        try:
+            names = [item.text for item in parse(expression) if isinstance(item, Name)]
+        except RequestError as error:
+            raise table.fault(f"{key}: {error}") from None
+        for name in names:
+            if name not in self._homes and not NUMBERED.fullmatch(name):
+                hint = did_you_mean(name, self._homes) or " Define it there, or write numbers such as 68/20."
+                raise table.fault(f"{key} uses {name}, which is not in [layers].{hint}")
+        return names
+
+    def _size(self, name: str, users: tuple[str, ...]) -> int:
+        if name not in self.meanings:
+            return 1
+        if name not in self._sizes:
+            table = self._homes[name]
+            if name in users:
+                circle = " -> ".join((*users[users.index(name) :], name))
+                raise table.fault(f"{name} is defined by way of itself: {circle}. Use the layer's numbers.")
+            if len(users) > _MOST_OPERANDS:
+                raise table.fault(f"{users[0]} is defined through more than {_MOST_OPERANDS} names. Simplify it.")
+            operands = self._operands(table, name, self.meanings[name])
+            self._sizes[name] = sum(self._size(operand, (*users, name)) for operand in operands)
+            if self._sizes[name] > _MOST_OPERANDS:
+                raise table.fault(f"{name} has more than {_MOST_OPERANDS} operands when written out. Simplify it.")
+        return self._sizes[name]
+
+
+def _named_tables(files: Sequence[Table]) -> tuple[list[Table], list[Table], set[str]]:
+    """The levels and the rules that remain after each file has replaced, added and dropped some by name."""
+    stack: dict[str, Table] = {}
+    rules: dict[str, Table] = {}
+    dropped = set()
+    for file in files:
+        for name in file.texts("without"):
+            if name not in stack and name not in rules:
+                hint = did_you_mean(name, [*stack, *rules])
+                raise file.fault(f"without names {name}, which is no level or rule of the file extended.{hint}")
+        dropped |= set(file.texts("without"))
+        stack = {name: table for name, table in stack.items() if name not in file.texts("without")}
+        rules = {name: table for name, table in rules.items() if name not in file.texts("without")}
+        rules |= _by_name(file.tables("rule"))
+        for name, table in _by_name(file.tables("stack")).items():
+            table.allow(_LEVEL_KEYS)
+            stack = _with_level(stack, name, table)
+    return list(stack.values()), list(rules.values()), dropped - set(stack)
+
+
+def _by_name(tables: Sequence[Table]) -> dict[str, Table]:
+    named: dict[str, Table] = {}
+    for table in tables:
+        if "name" not in table and (typo := did_you_mean("name", table)):
+            raise table.fault(f"the key 'name' is missing.{typo.replace('Did you mean', 'Is it misspelt as')}")
+        if (first := named.setdefault(table.required_text("name"), table)) is not table:
+            raise table.fault(f"name is the same as in {first.place}. Give each its own.")
+    return named
+
+
+def _with_level(stack: Mapping[str, Table], name: str, table: Table) -> dict[str, Table]:
+    if (below := table.text("above")) is None:
+        return {**stack, name: table}
+    order = [each for each in stack if each != name]
+    if below not in order:
+        raise table.fault(f"above names {below}, which is no earlier level.{did_you_mean(below, order)}")
+    order.insert(order.index(below) + 1, name)
+    return {each: table if each == name else stack[each] for each in order}
+
+
+def _levels(stack: Sequence[Table], dropped: set[str], layers: _Layers) -> tuple[Level, ...]:
+    names = [table.required_text("name") for table in stack]
+    levels = []
+    label_owners: dict[str, str] = {}
+    for name, table in zip(names, stack, strict=True):
+        if table.text("layer") is None and name not in layers.meanings:
+            hint = did_you_mean(name, layers.meanings)
+            raise table.fault(f"layer is missing, and the name {name} is not in [layers].{hint}")
+        joins = tuple(dict.fromkeys(other for other in table.texts("joins") if other not in dropped))
+        for other in joins:
+            if other not in names or other == name:
+                hint = did_you_mean(other, [each for each in names if each != name])
+                raise table.fault(f"joins names {other}, which is no other level of the stack.{hint}")
+        if table.flag("cut") and len(set(table.texts("joins"))) < 2:
+            raise table.fault('joins must name at least two levels for a cut, as in joins = ["met1", "met2"].')
+        for label in layers.expressions(table, "labels"):
+            if label_owners.setdefault(layers.meanings.get(label, label), name) != name:
+                raise table.fault(f"labels has {label}, which already names another level's nets.")
+            if label not in layers.meanings and len(parse(label)) > 1:
+                raise table.fault(f'labels has the expression {label}. List single layers: ["68/5", "68/16"].')
+        layer = (*layers.expressions(table, "layer"), name)[0]
+        levels.append(Level(name, layer, table.flag("cut"), joins, table.texts("labels")))
+    return tuple(levels)

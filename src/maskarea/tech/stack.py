@@ -1,0 +1,165 @@
+"""The conductors and cuts that nets run through: from a technology or a list of layers, then fitted to a layout."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.errors import RequestError
+from maskarea.suggest import did_you_mean, listed
+from maskarea.tech.layers import LayerCatalog, LayerChoice
+from maskarea.tech.technology import Level, Technology
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+
+StackLayers = str | Iterable[str] | None  # "67/20,67/44,68/20", or a list
+Labels = Mapping[str, str] | str | Iterable[str] | None  # {"71/5": "71/20"}, or texts such as "71/5=71/20"
+
+
+class ResolvedStack(NamedTuple):
+    """A stack in one layout. Every level keeps its index; one that the layout lacks is empty."""
+
+    levels: tuple[Level, ...]
+    choices: tuple[LayerChoice, ...]  # for each level, keyed by its name, without the operands that are absent
+    joins: tuple[tuple[int, int], ...]  # (lower, upper) indices of levels that join where they touch, sorted
+    labels: Mapping[str, int]  # the level that each text layer names, by the text layer's key
+    warnings: tuple[str, ...]
+
+
+class Stack(NamedTuple):
+    levels: tuple[Level, ...]  # bottom to top
+    tech: Technology | None  # gives meaning to the names in the levels' expressions
+    typed: bool = False  # the user listed the layers, so an absent one deserves a warning
+    typed_labels: tuple[tuple[str, str], ...] = ()  # (text layer, conductor), besides the levels' own
+
+    def resolve(self, layout: Layout) -> ResolvedStack:
+        """Raises RequestError if the layout has none of the conductors."""
+        catalog = LayerCatalog(layout.source, layout.layers, layout.layer_names, self.tech)
+        choices = tuple(catalog.resolve(level.layer)._replace(key=level.name) for level in self.levels)
+        warnings = catalog.choose([level.layer for level in self.levels])[1] if self.typed else []
+        drawn = [level for level, choice in zip(self.levels, choices, strict=True) if not choice.is_empty]
+        if all(level.is_cut for level in drawn):
+            raise self._no_conductors(layout)
+        if self.tech and not self.typed and (misfit := misfit_warnings(layout, self.tech)):
+            if not any(level.is_cut for level in drawn):  # so the conductors found are there by chance
+                raise RequestError(misfit[0])
+            warnings += misfit
+        indices = {level.name: index for index, level in enumerate(self.levels)}
+        pairs = ((indices[level.name], indices[other]) for level in self.levels for other in level.joins)
+        joins = tuple(sorted({(min(pair), max(pair)) for pair in pairs}))
+
+        texts = LayerCatalog(layout.source, layout._store.layer_keys, layout.layer_names, self.tech)
+        labels = {
+            key: index
+            for index, level in enumerate(self.levels)
+            for layer in level.labels
+            for key in texts.resolve(layer).keys
+        }
+        for layer, conductor in self.typed_labels:
+            index = self._level_meant(conductor, catalog, choices)
+            if not (keys := texts.resolve(layer).keys):
+                warnings.append(f"{layout.source}: there is no text on layer {layer}, so it names no net.")
+            labels |= dict.fromkeys(keys, index)
+        return ResolvedStack(self.levels, choices, joins, labels, tuple(warnings))
+
+    def _level_meant(self, conductor: str, catalog: LayerCatalog, choices: tuple[LayerChoice, ...]) -> int:
+        """A level, by its name or by the layer that it is drawn on."""
+        names = [level.name for level in self.levels]
+        if conductor in names:
+            return names.index(conductor)
+        if keys := set(catalog.resolve(conductor).keys):
+            for index, choice in enumerate(choices):
+                if keys <= set(choice.operands[0]):
+                    return index
+        hint = did_you_mean(conductor, names) or f" It has {listed(names, 30)}."
+        raise RequestError(f"--labels names the conductor {conductor}, which is not in the stack.{hint}")
+
+    def _no_conductors(self, layout: Layout) -> RequestError:
+        whose = self.tech.name if self.tech and not self.typed else "--stack"
+        conductors = [level.name for level in self.levels if not level.is_cut]
+        advice = preset_advice(layout) or "Give your own file with --tech, or list the layers with --stack."
+        return RequestError(
+            f"{layout.source} has none of the conductors of {whose} ({listed(conductors)}). "
+            f"Its layers are: {listed(layout.layers, 20) or 'none'}.\n{advice}"
+        )
+
+
+def make_stack(tech: Technology | None, layers: StackLayers = None, labels: Labels = None) -> Stack:
+    """The technology's stack; or `layers`, each of which joins the next. `labels` adds to either."""
+    typed_labels = _label_pairs(labels)
+    if layers is not None:
+        return Stack(_chained(_texts(layers, "stack"), tech), tech, True, typed_labels)
+    if tech is None:
+        raise RequestError(
+            "nets need a stack. Give --tech with sky130, ihp-sg13g2, gf180mcu or your own file, "
+            "or list the layers from the bottom up, as in --stack 67/20,67/44,68/20."
+        )
+    if not tech.levels:
+        raise RequestError(f"{tech.source} has no [[stack]] tables. Add them, or list the layers with --stack.")
+    return Stack(tech.levels, tech, False, typed_labels)
+
+
+def fitting_preset(layout: Layout) -> Technology | None:
+    """The preset that names most of the layout's layers, if the layout has any of its conductors."""
+    from maskarea.tech.loading import PRESETS, load_technology
+
+    best = max(map(load_technology, PRESETS), key=lambda tech: _known_layers(layout, tech))
+    catalog = LayerCatalog(layout.source, layout.layers, {}, best)
+    return best if any(not catalog.resolve(each.layer).is_empty for each in best.levels if not each.is_cut) else None
+
+
+def preset_advice(layout: Layout) -> str:
+    """A sentence that suggests the preset which fits; empty if none does."""
+    preset = fitting_preset(layout)
+    return f"Its layers fit {preset.name}: try --tech {preset.name}." if preset else ""
+
+
+def misfit_warnings(layout: Layout, tech: Technology) -> list[str]:
+    """Processes share a few layer numbers, so the wrong technology can find something by chance."""
+    known = _known_layers(layout, tech)
+    if 3 * known >= len(layout.layers):
+        return []
+    if (preset := fitting_preset(layout)) is None or _known_layers(layout, preset) <= 2 * known:
+        return []
+    if tech.layer_names.keys() <= preset.layer_names.keys():  # a user's short file for the same process
+        return []
+    share = f"{known} of its {len(layout.layers)} layers"
+    return [f"{layout.source}: {tech.name} names only {share}. {preset_advice(layout)}"]
+
+
+def _known_layers(layout: Layout, tech: Technology) -> int:
+    return sum(key in tech.layer_names or key in tech.layers for key in layout.layers)
+
+
+def _chained(names: list[str], tech: Technology | None) -> tuple[Level, ...]:
+    """A name of the technology's stack brings its expression and labels. Of the others, every second is a cut."""
+    known = {level.name: level for level in tech.levels} if tech else {}
+    levels = []
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            raise RequestError(f"--stack has {name} twice. List each layer once, from the bottom up.")
+        level = known.get(name) or Level(name, name, is_cut=index % 2 == 1 and index + 1 < len(names))
+        levels.append(level._replace(joins=tuple(names[index + 1 : index + 2])))
+    return tuple(levels)
+
+
+def _label_pairs(labels: Labels) -> tuple[tuple[str, str], ...]:
+    if not labels:
+        return ()
+    if isinstance(labels, Mapping):
+        labels = [f"{layer}={conductor}" for layer, conductor in labels.items()]
+    pairs = []
+    for text in _texts(labels, "labels"):
+        layer, _, conductor = (part.strip() for part in text.partition("="))
+        if not layer or not conductor:
+            raise RequestError(f"--labels takes a text layer and its conductor, such as 71/5=71/20, not {text!r}.")
+        pairs.append((layer, conductor))
+    return tuple(pairs)
+
+
+def _texts(value: str | Iterable[str], what: str) -> list[str]:
+    items = value.split(",") if isinstance(value, str) else list(value) if isinstance(value, Iterable) else []
+    if not items or not all(isinstance(item, str) and item.strip() for item in items):
+        raise RequestError(f"--{what} must list layers such as 68/20, with none left blank, not {value!r}.")
+    return [item.strip() for item in items]

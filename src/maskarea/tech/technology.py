@@ -1,0 +1,65 @@
+"""What a technology file says of a process. docs/technology.md has the format, and loading.py reads it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from maskarea.toml_tables import Table
+
+Edge = Literal["shift", "clip", "drop"]  # what to do where whole density windows leave a strip
+
+
+class Level(NamedTuple):
+    """A conductor or a cut."""
+
+    name: str
+    layer: str  # an expression
+    is_cut: bool = False
+    joins: tuple[str, ...] = ()  # the levels that it joins wherever it touches them
+    labels: tuple[str, ...] = ()  # the layers whose texts name its nets
+
+
+class DensityRule(NamedTuple):
+    """Inclusive limits from 0 to 1: on each window if there is a `window`, else on the whole boundary."""
+
+    name: str
+    layer: str
+    min: Fraction | None = None
+    max: Fraction | None = None
+    window: Fraction | None = None  # in µm
+    step: Fraction | None = None  # in µm; None is half the window
+    edge: Edge | None = None  # None is the technology's
+    boundary: str | None = None  # None is the technology's
+    whole_die: bool = False  # meant for a finished die with its fill, not for a block
+
+
+class Technology(NamedTuple):
+    name: str
+    source: str  # the file
+    description: str
+    sources: tuple[str, ...]
+    omits: tuple[str, ...]
+    layers: Mapping[str, str]  # the expression that each name stands for
+    layer_names: Mapping[str, str]  # the name of each single layer, by key
+    boundary: tuple[str, ...]  # the first that a layout draws is its outline
+    levels: tuple[Level, ...]  # bottom to top
+    density_boundary: tuple[str, ...]  # as `boundary`; if none is drawn, the cell's box
+    density_edge: Edge
+    density_rules: tuple[DensityRule, ...]
+    rules: tuple[Table, ...]  # of every kind, each with a distinct `name` and a `kind`
+
+
+Tech = Technology | str | os.PathLike[str] | None
+
+
+def as_technology(tech: Tech) -> Technology | None:
+    """Load a preset by its name, or a file by its path."""
+    if tech is None or isinstance(tech, Technology):
+        return tech
+    from maskarea.tech.loading import load_technology
+
+    return load_technology(tech)
