@@ -16,6 +16,7 @@ from maskarea.geometry cimport (
     enclosing,
     floor_divide,
     has_area,
+    make_box,
     no_box,
     outline_start,
 )
@@ -43,8 +44,9 @@ cdef enum:
     MOST_COPIES_OPENED = 4096
     SAMPLED_BOXES = 256
     MOST_ITEMS = 1 << 28
+    NEGLIGIBLE_COUNT = 4096
 
-cdef double NEGLIGIBLE_CROSSING = 0.04
+cdef double NEGLIGIBLE_SHARE = 0.04
 
 # The best place for a cut so far: the side of a heavy placement, near the middle.
 cdef struct Candidate:
@@ -53,21 +55,22 @@ cdef struct Candidate:
 
 
 cdef int trim(Tile* tile) except -1 nogil:
-    """Survey the operands, and shrink the window to what they cover."""
-    cdef Box bounds = no_box()
+    """Survey the operands, and shrink the window to what they cover and a margin, so that outer pieces close."""
+    cdef Box bounds = no_box(), covered
     cdef Figure* figure
     cdef size_t operand
     for operand in range(tile.operands.size()):
         figure = &tile.operands[operand]
         survey(figure)
         bounds = enclosing(bounds, figure.bounds)
-    tile.window = clipped(bounds, tile.window)
+    covered = clipped(bounds, tile.window)
+    tile.window = clipped(make_box(bounds.x1 - 1, bounds.y1 - 1, bounds.x2 + 1, bounds.y2 + 1), tile.window)
     tile.weight = 0
-    for operand in range(tile.operands.size() if has_area(tile.window) else 0):
+    for operand in range(tile.operands.size() if has_area(covered) else 0):
         figure = &tile.operands[operand]
-        if figure.weight > 1 and is_filled(figure, tile.window):
+        if figure.weight > 1 and is_filled(figure, covered):
             clear(figure)
-            figure.boxes.push_back(tile.window)
+            figure.boxes.push_back(covered)
             survey(figure)
         tile.weight += figure.weight
     return 0
@@ -200,7 +203,27 @@ cdef Coord cut_position(const Tile* tile, int axis) noexcept nogil:
         for index in range(figure.instances.size()):
             start = low_side(instance_bounds(figure.instances[index]), axis)
             consider(&best, start, figure.instances[index].figure.weight, middle, reach)
-    return best.at
+    # A cut in the gap before a placement touches no shape, so no piece stays open for its sake.
+    return best.at - 1 if best.weight and reach > 1 and not ends_at(tile, axis, best.at) else best.at
+
+
+cdef bint ends_at(const Tile* tile, int axis, Coord at) noexcept nogil:
+    """Whether some placement may end on the line."""
+    cdef const Figure* figure
+    cdef const Grid* grid
+    cdef size_t operand, index
+    cdef Coord beyond, pitch
+    for operand in range(tile.operands.size()):
+        figure = &tile.operands[operand]
+        for index in range(figure.grids.size()):
+            grid = &figure.grids[index]
+            beyond, pitch = at - high_side(instance_bounds(grid.first), axis), step(grid.series[axis], axis)
+            if beyond == 0 or (pitch > 0 and beyond % pitch == 0):
+                return True
+        for index in range(figure.instances.size()):
+            if high_side(instance_bounds(figure.instances[index]), axis) == at:
+                return True
+    return False
 
 
 cdef inline double parted(const Figure* figure, int axis) noexcept nogil:
@@ -261,7 +284,7 @@ cdef Cut choose_cut(const Tile* tile) noexcept nogil:
     """Across the longer side, unless that parts many shapes and the other way parts fewer."""
     cdef int longer = extent(tile.window, 1) > extent(tile.window, 0)
     cdef Cut cut = cut_across(tile, longer), other
-    if cut.crossed <= NEGLIGIBLE_CROSSING * tile.weight:
+    if cut.crossed <= min(NEGLIGIBLE_SHARE * tile.weight, <double>NEGLIGIBLE_COUNT):
         return cut
     other = cut_across(tile, 1 - longer)
     return other if other.axis >= 0 and 2 * other.crossed < cut.crossed else cut
