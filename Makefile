@@ -8,7 +8,7 @@ COMPILED_SOURCES := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.
 # cython-lint looks for pycodestyle on PATH.
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: demo build test lint bench clean
+.PHONY: demo build test lint bench fuzz clean
 
 demo: build
 	$(BIN)/maskarea area examples/chip.gds
@@ -26,6 +26,10 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Only the readers are built, apart from the normal modules, with AddressSanitizer and bounds checks.
+fuzz: $(VENV)/.dev
+	$(BIN)/python tests/fuzz.py $(ARGS)
 
 clean:
 	rm -rf build dist src/*.egg-info $(VENV)/.built

@@ -66,7 +66,7 @@ cdef class Splitter:
         field.start = min(self.skip_blanks(field.start), field.end)
         p = self.skip_blanks(p + 1)
         if not self.ends_field[<unsigned char>p[0]] and (self.delimiter != c" " or p == field.end + 1):
-            raise ReadError(f"line {self.line}: text follows a closing quotation mark. Double the marks inside a value.")
+            raise ReadError(f"line {self.line}: text follows a closing quotation mark. Double those inside a value.")
         return p
 
     cdef bint next_row(self) except -1:

@@ -157,7 +157,7 @@ cdef class Parser:
         cdef const uint8_t* end = data + size
         cdef uint32_t length
         while end - p >= 4 and not self.ended:
-            if p[2] == gds.BOUNDARY and end - p >= RECTANGLE_BYTES and self.cell and not self.element.kind and is_rectangle(p):
+            if not self.element.kind and self.cell and end - p >= RECTANGLE_BYTES and is_rectangle(p):
                 add_box(
                     self.shapes(u16(p + 8), u16(p + 14)),
                     half_units(p + 20), half_units(p + 24), half_units(p + 36), half_units(p + 40),

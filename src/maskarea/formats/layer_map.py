@@ -27,7 +27,7 @@ _LINES = [
 
 
 def read_layer_names(source: Source, keys: Iterable[str]) -> dict[str, str]:
-    """The names that a file gives to these layers. One for the very layer beats one for a range; then the first wins."""
+    """The names that a file gives to these layers. An exact entry beats a range; otherwise the first wins."""
     with errors_naming(source_name(source)):
         with opened(source) as (_, chunks):
             file = b"".join(chunks)

@@ -48,7 +48,8 @@ def _stream(source: Source, stack: ExitStack) -> BinaryIO:
     if source == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise ReadError("nothing is piped in. Pipe a layout in, or name a file.")
-        return sys.stdin.buffer
+        # Unbuffered, because a thread that waits inside a buffer would abort the interpreter at exit.
+        return getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
     if isinstance(source, str | os.PathLike):
         return stack.enter_context(open(source, "rb", buffering=0))  # noqa: PTH123  (pathlib is slow to import)
     return source

@@ -167,8 +167,9 @@ cdef inline Box with_array(Box bounds, Array array, Box placed) noexcept:
     if placed.x1 > placed.x2:
         return bounds
     placed = moved(oriented_box(array.first.orientation, placed), array.first.x, array.first.y)
-    placed = enclosing(placed, moved(placed, (array.columns - 1) * array.column_x, (array.columns - 1) * array.column_y))
-    placed = enclosing(placed, moved(placed, (array.rows - 1) * array.row_x, (array.rows - 1) * array.row_y))
+    cdef int64_t columns = array.columns - 1, rows = array.rows - 1
+    placed = enclosing(placed, moved(placed, columns * array.column_x, columns * array.column_y))
+    placed = enclosing(placed, moved(placed, rows * array.row_x, rows * array.row_y))
     return enclosing(bounds, placed)
 
 

@@ -121,7 +121,8 @@ def copy_cells(Store source, list order, Store target, Coord factor, dict copies
         for free in placed:
             free.cell = copies[free.cell]
             free.origin = scaled_point(free.origin, factor)
-            free.column_step, free.row_step = scaled_point(free.column_step, factor), scaled_point(free.row_step, factor)
+            free.column_step = scaled_point(free.column_step, factor)
+            free.row_step = scaled_point(free.row_step, factor)
             place(copy, &free)
 
 
@@ -136,7 +137,8 @@ cdef copy_shapes(Store source, Cell* original, Store target, Cell* copy, Coord f
         old = &dereference(entry).second
         new_shapes = shapes_on(copy, target.layer_index(source.layer_keys[dereference(entry).first]))
         for box in old.boxes:
-            low, high = scaled_point(make_point(box.x1, box.y1), factor), scaled_point(make_point(box.x2, box.y2), factor)
+            low = scaled_point(make_point(box.x1, box.y1), factor)
+            high = scaled_point(make_point(box.x2, box.y2), factor)
             add_box(new_shapes, <Coord>low.x, <Coord>low.y, <Coord>high.x, <Coord>high.y)
         for point in old.outlines.points:
             new_shapes.outlines.points.push_back(scaled_point(point, factor))

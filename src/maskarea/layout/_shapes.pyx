@@ -60,7 +60,9 @@ cdef int add_polygon(Shapes* shapes, const Point* points, size_t count) except -
     return close_outline(shapes)
 
 
-cdef inline int append(Shapes* shapes, Point at, Point direction, double ahead, double left, double grid) except -1 nogil:
+cdef inline int append(
+    Shapes* shapes, Point at, Point direction, double ahead, double left, double grid
+) except -1 nogil:
     """Append the grid point nearest to the one `ahead` and to the `left` of `at`."""
     cdef double x = ahead * direction.x - left * direction.y, y = ahead * direction.y + left * direction.x
     # Rounding the offset, not the sum, gives a path the same outline wherever it lies.

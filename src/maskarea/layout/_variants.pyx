@@ -211,7 +211,9 @@ cdef class Baker:
         cdef Shapes* baked
         cdef Point[4] corners
         cdef size_t index, start
-        cdef set redrawn = self.redraw_unscaled_paths(variant, original) if variant.transform.magnification != 1 else None
+        cdef set redrawn = None
+        if variant.transform.magnification != 1 and not original.unscaled_paths.empty():
+            redrawn = self.redraw_unscaled_paths(variant, original)
         while entry != original.shapes.end():
             layer, old = dereference(entry).first, &dereference(entry).second
             self.spend(0, 4 * old.boxes.size() + old.outlines.points.size())
@@ -262,7 +264,7 @@ cdef class Baker:
         cdef int64_t columns = period(column_step, array.columns, limits.VARIANTS + 1), column
         cdef int64_t rows = period(row_step, array.rows, limits.VARIANTS + 1), row
         self.spend(0, 4.0 * columns * rows + min(columns + rows, limits.VARIANTS))
-        if <double>columns * rows > limits.VARIANTS:
+        if <double>columns * rows >= limits.VARIANTS:
             self.spend(INFINITY, 0)
         part = array
         part.column_step = nearest_whole(stepped(make_point(0, 0), columns, column_step))
@@ -347,7 +349,9 @@ cdef inline bint straddles(Ties ties, double whole) noexcept:
     return ties.low + whole < 0 < ties.high + whole
 
 
-cdef int place_or_halve(Cell* cell, Variant parent, Variant child, FreeArray block, vector[FreeArray]* blocks) except -1:
+cdef int place_or_halve(
+    Cell* cell, Variant parent, Variant child, FreeArray block, vector[FreeArray]* blocks
+) except -1:
     cdef Point across = stepped(make_point(0, 0), block.columns - 1, block.column_step)
     cdef Point up = stepped(make_point(0, 0), block.rows - 1, block.row_step)
     cdef Ties x_ties = spread(child.x_ties, block.origin.x, across.x, up.x)

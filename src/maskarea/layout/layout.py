@@ -24,7 +24,7 @@ class Layout:
         source: The file's name, as messages give it.
         format: "GDSII", "OASIS" or "CSV"; "memory" if there was no file.
         dbu_um: The database unit in µm.
-        cells: The names of the defined cells, in the file's order.
+        cells: The names of the defined cells.
         top_cells: The cells that no other places, those with the most shapes first.
         layers: The keys of the layers with shapes, such as "68/20" or a CSV's "met1", in numeric order.
         layer_names: The name of each layer that has one, by key.

@@ -1,0 +1,98 @@
+"""Feeds damaged files to the readers, built with AddressSanitizer and bounds checks. Run it with `make fuzz`.
+
+The checked build is a copy under build/fuzz/, so the normal modules stay as they are. After a crash or a hang,
+the file that caused it is build/fuzz/input.
+"""
+
+import argparse
+import faulthandler
+import io
+import os
+import random
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+COPY = ROOT / "build" / "fuzz"
+HANG_SECONDS = 60
+
+
+def build():
+    """Returns the environment in which Python uses the checked readers."""
+    package = ROOT / "src" / "maskarea"
+    sources = [*package.glob("*.p*"), *(package / "formats").glob("*.p*"), *(package / "layout").glob("*.p*")]
+    for source in [ROOT / "setup.py", *sources]:
+        copy = COPY / source.relative_to(ROOT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(source, copy)
+    command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
+    subprocess.run(command, cwd=COPY, env=os.environ | {"MASKAREA_CHECKED": "1"}, check=True)
+    # Python is not built with the sanitizer, so its run-time must be loaded first, and the C++ one beside it.
+    runtimes = [
+        subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
+        for name in ("libasan.so", "libstdc++.so")
+    ]
+    return os.environ | {
+        "LD_PRELOAD": " ".join(runtimes),
+        "ASAN_OPTIONS": "detect_leaks=0:hard_rss_limit_mb=3000",
+        "PYTHONMALLOC": "malloc",
+        "PYTHONPATH": str(COPY / "src"),
+    }
+
+
+def fuzz(seconds, seed, files):
+    from maskarea.layout import limits
+
+    # Lower limits are reached the same way, and leave the time to other inputs.
+    limits.VARIANTS, limits.VARIANT_VERTICES, limits.OASIS_GRACE_VERTICES, limits.LABELS = 2000, 10**6, 10**6, 10**4
+
+    from support.damage import damaged, is_read, samples
+
+    generator = random.Random(seed)
+    gdsii, oasis, csv = (list(samples(pattern).values()) for pattern in ("*.gds", "*.oas", "csv/*.csv"))
+    pools = [gdsii, oasis, oasis[-1:], csv, *([[file.read_bytes() for file in files]] if files else [])]
+    tried = accepted = 0
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        pool = generator.choice(pools)
+        data = damaged(generator.choice(pool), generator)
+        (COPY / "input").write_bytes(data)
+        faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
+        tried += 1
+        if is_read(data):
+            accepted += 1
+            if len(pool) < 500 and len(data) < 20_000 and generator.random() < 0.05:
+                pool.append(data)  # damage that is survived goes deeper the next time
+            if pool is gdsii:
+                is_read(placer_of_common_names(), libs=[io.BytesIO(data)])
+    faulthandler.cancel_dump_traceback_later()
+    print(f"Seed {seed}: {tried:,} damaged files in {seconds:g} s; {accepted:,} were read, the rest refused; no fault.")
+
+
+def placer_of_common_names():
+    from support.streams import cell, gdsii, reference
+
+    return gdsii(cell("USER", reference("TOP"), reference("A", degrees=30)))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path, help="more small files to start from")
+    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--seed", type=int, default=random.randrange(10**6))
+    parser.add_argument("--built", action="store_true", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.built:
+        fuzz(options.seconds, options.seed, options.files)
+        return 0
+    command = [sys.executable, __file__, *sys.argv[1:], "--seed", str(options.seed), "--built"]
+    if status := subprocess.run(command, env=build(), check=False).returncode:
+        print(f"Seed {options.seed} found a fault. The file is {COPY / 'input'}.", file=sys.stderr)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())
