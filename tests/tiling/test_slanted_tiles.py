@@ -33,12 +33,14 @@ def check(path, layers, program=(0,), region=None, scale=1):
     mask = Mask(operands_in(path, len(layers)), program)
     exact = ExactMask(layers, program, region)
     for tuning in (Tuning(leaf_shapes=1, leaf_side=2 * scale), Tuning(leaf_shapes=40, leaf_side=scale), Tuning()):
+        [plain] = Tiler(2, tuning).summarize([mask], Wants(), region)
+        assert float(plain.area) == pytest.approx(exact.area, rel=1e-9)
         for contact in ("corner", "edge"):
             wants = Wants(perimeter=True, contact=contact, listed=1000, drawing=tuning.leaf_shapes == 1)
             [found] = Tiler(1, tuning).summarize([mask], wants, region)
             pieces = exact.pieces(contact)
-            assert float(found.area) == pytest.approx(exact.area, rel=1e-9, abs=1e-5)
-            assert float(found.perimeter) == pytest.approx(exact.perimeter, rel=1e-9, abs=1e-4)
+            assert float(found.area) == pytest.approx(exact.area, rel=1e-9)
+            assert float(found.perimeter) == pytest.approx(exact.perimeter, rel=1e-9)
             assert sum(count for _, count in found.piece_areas) == len(pieces)
             np.testing.assert_allclose(rows(found.largest, scale), rows(pieces, scale), atol=1e-5)
             if wants.drawing:
@@ -89,6 +91,16 @@ def test_two_triangles_on_one_diagonal_stay_one_piece_across_seams(tmp_path):
     below, above = [(0, 0), (9973, 0), (9973, 7001)], [(0, 0), (9973, 7001), (0, 7001)]
     specks = [rectangle(x, x * 7 // 10, x + 3, x * 7 // 10 + 3) for x in range(500, 9500, 900)]
     check(write_outlines(tmp_path / "two.gds", [below, above, *specks]), [[below, above, *specks]], scale=1000)
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_wedge_whose_tip_is_where_four_tiles_meet(tmp_path, transposed, sign):
+    """Both runs reach the corner of the tile that holds the wedge, yet the gap parts them."""
+    outlines = [[(-4, 0), (0, 0), (-4, 2)], [(0, 0), (4, 0), (4, 4), (-2, 4)], rectangle(-4, -4, 0, 0)]
+    for across in (1, -1):
+        layer = [[(across * x, sign * y)[:: -1 if transposed else 1] for x, y in outline] for outline in outlines]
+        check(write_outlines(tmp_path / "wedge.gds", layer), [layer])
 
 
 def test_a_shape_has_its_own_area_by_non_zero_winding(tmp_path):

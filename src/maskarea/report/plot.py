@@ -19,7 +19,7 @@ from maskarea.analysis.geometry import check_size
 from maskarea.errors import LimitError
 from maskarea.names import printable
 from maskarea.report.files import replacing, suffix_of
-from maskarea.report.plot_marks import Ink, View, draw_pixels, draw_vectors, ring_small_pieces
+from maskarea.report.plot_marks import Ink, View, dot_small_pieces, draw_pixels, draw_vectors, ring_small_pieces
 from maskarea.report.sheets import Role, Sheet
 
 MOST_DRAWN = 30_000_000  # fragments in one picture
@@ -129,6 +129,8 @@ def _draw(axes: Axes, sheet: Sheet, view: View, as_vectors: bool) -> bool:
             draw_pixels(axes, ink, view)
         if role in _RING_SIZES:
             ringed |= ring_small_pieces(axes, ink, view, _RING_SIZES[role])
+        else:
+            dot_small_pieces(axes, ink, view)
     axes.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top), aspect="auto")
     return ringed
 
@@ -142,7 +144,7 @@ def _arrange(count: int, frame: Sequence[float]) -> _Grid:
     """Panels in about the shape of the frame, in a figure a little wider than high."""
     left, bottom, right, top = frame
     shape = min(max((top - bottom) / (right - left), 0.25), 2)
-    columns = min(count, max(1, round(math.sqrt(1.4 * count * shape))))
+    columns = min(count, math.ceil(math.sqrt(1.4 * count * shape)))
     rows = math.ceil(count / columns)
     columns = math.ceil(count / rows)
     width = max(2.6, min(8 / math.sqrt(shape), 12 / columns, 9 / shape))

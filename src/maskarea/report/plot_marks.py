@@ -20,6 +20,8 @@ Floats = npt.NDArray[np.float64]
 
 _FAINTEST = 0.3  # the opacity of a pixel that is covered at all
 _BOXES_PER_CALL = 1 << 18  # so that Ctrl-C is heard
+_DOTTED_BELOW = 2  # pixels
+_MOST_DOTS = 500
 _RINGED_BELOW = 6  # pixels
 _RING_SPACING = 12
 
@@ -72,6 +74,16 @@ def draw_pixels(axes: Axes, ink: Ink, view: View) -> None:
     sums[..., 3] *= _FAINTEST + (1 - _FAINTEST) * np.minimum(shares, 1)
     extent = (view.left, view.left + columns * view.pixel, view.bottom, view.bottom + rows * view.pixel)
     axes.imshow(sums.round().astype(np.uint8), origin="lower", extent=extent, interpolation="none")
+
+
+def dot_small_pieces(axes: Axes, ink: Ink, view: View) -> None:
+    """Give a dot to each piece that is too small to see, if there are few. Many show as a tint."""
+    bounds = ink.flat.piece_bounds
+    sizes = np.maximum(bounds[:, 2] - bounds[:, 0], bounds[:, 3] - bounds[:, 1]) * ink.grid
+    small = np.flatnonzero(sizes < _DOTTED_BELOW * view.pixel)
+    if 0 < len(small) <= _MOST_DOTS:
+        x, y = (bounds[small, :2] + bounds[small, 2:]).T * ink.grid / 2
+        axes.scatter(x, y, s=1.5, c=ink.palette[small % len(ink.palette)], marker="s", linewidths=0)
 
 
 def ring_small_pieces(axes: Axes, ink: Ink, view: View, size: float) -> bool:

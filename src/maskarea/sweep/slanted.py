@@ -16,6 +16,8 @@ from maskarea.sweep._faces import label_groups
 from maskarea.sweep.faces import Flags, Floats, Geometries, Integers, Shapes, covered_faces, cut_into_faces
 from maskarea.sweep.operators import Contact
 
+Buffers = tuple[bytes, bytes, bytes]
+
 
 class SlantedTile(NamedTuple):
     """Under `corner` the mask is a closed set, and otherwise its interior. Runs and holes are those of that set."""
@@ -26,6 +28,7 @@ class SlantedTile(NamedTuple):
     piece_boxes: Floats
     piece_eulers: Integers  # one less the number of holes
     runs: tuple[Floats, ...]  # on the left, bottom, right and top side: sorted rows of (low, high, piece)
+    gapped_corners: int  # a bit for each corner outside the mask: lower left, lower right, then the upper two
     polygons: list[shapely.Polygon]
     polygon_pieces: Integers
 
@@ -70,10 +73,25 @@ class _Cover(NamedTuple):
     vertex_faces: Integers
 
 
+class _Side(NamedTuple):
+    """One side of the window, in ascending order. Edge i lies between vertices i and i + 1."""
+
+    edges: Integers
+    vertices: Integers
+    places: Floats  # of the vertices, along the side
+
+
+def slanted_area(width: int, height: int, operands: Sequence[Buffers], program: Sequence[int]) -> float:
+    """The area alone, which needs no mesh. The arguments are those of `sweep_slanted`."""
+    shapes = [Shapes.from_buffers(*buffers) for buffers in operands]
+    faces = cut_into_faces(width, height, shapes)
+    return float(faces.areas[covered_faces(faces, shapes, program)].sum())
+
+
 def sweep_slanted(
     width: int,
     height: int,
-    operands: Sequence[tuple[bytes, bytes, bytes]],
+    operands: Sequence[Buffers],
     program: Sequence[int],
     contact: Contact | None,
     drawing: bool,
@@ -99,13 +117,16 @@ def sweep_slanted(
         np.minimum.at(boxes[:, :2], pieces, faces.bounds[covered, :2])
         np.maximum.at(boxes[:, 2:], pieces, faces.bounds[covered, 2:])
         eulers = _piece_eulers(mesh, cover, face_pieces, closed)
+    left, _, right, _ = sides = _sides(mesh, complex(width, height) / 2)
+    corners = left.vertices[0], right.vertices[0], left.vertices[-1], right.vertices[-1]
     return SlantedTile(
         area=float(faces.areas[covered].sum()),
         perimeter=_perimeter(mesh, covered),
         piece_areas=areas,
         piece_boxes=boxes,
         piece_eulers=eulers,
-        runs=_runs(mesh, cover, face_pieces, closed, complex(width, height) / 2),
+        runs=tuple(_runs(side, cover, face_pieces, closed) for side in sides),
+        gapped_corners=sum(1 << bit for bit, vertex in enumerate(corners) if not cover.vertices[vertex]),
         polygons=faces.polygons[covered].tolist() if drawing else [],
         polygon_pieces=face_pieces[covered] if drawing else np.empty(0, np.int64),
     )
@@ -154,36 +175,31 @@ def _piece_eulers(mesh: _Mesh, cover: _Cover, face_pieces: Integers, closed: boo
     return eulers
 
 
-def _runs(mesh: _Mesh, cover: _Cover, face_pieces: Integers, closed: bool, centre: complex) -> tuple[Floats, ...]:
-    # A side has few edges, so plain Python beats NumPy's cost per call.
+def _sides(mesh: _Mesh, centre: complex) -> list[_Side]:
+    """Left, bottom, right and top."""
     edges = np.flatnonzero(mesh.on_side)
-    ends = np.stack((mesh.edge_lows[edges], mesh.edge_highs[edges]), axis=1)
-    edge_pieces = np.where(cover.edges[edges], face_pieces[cover.edge_faces[edges]], -1)
-    end_pieces = np.where(cover.vertices[ends], face_pieces[cover.vertex_faces[ends]], -1)
-    sides: list[list[tuple[float, int, float, int, int]]] = [[], [], [], []]
-    for (a, b), (a_piece, b_piece), piece in zip(
-        mesh.vertices[ends].tolist(), end_pieces.tolist(), edge_pieces.tolist(), strict=True
-    ):
-        if abs(a.real - b.real) < abs(a.imag - b.imag):
-            side, stops = 2 * (a.real > centre.real), ((a.imag, a_piece), (b.imag, b_piece))
-        else:
-            side, stops = 1 + 2 * (a.imag > centre.imag), ((a.real, a_piece), (b.real, b_piece))
-        sides[side].append((*min(stops), *max(stops), piece))
-    return tuple(_side_runs(sorted(side), closed) for side in sides)
+    ends = np.stack((mesh.edge_lows[edges], mesh.edge_highs[edges]))
+    points = mesh.vertices[ends]
+    upright = np.abs(points[1].real - points[0].real) < np.abs(points[1].imag - points[0].imag)
+    numbers = np.where(upright, 2 * (points[0].real > centre.real), 1 + 2 * (points[0].imag > centre.imag))
+    places = np.where(upright, points.imag, points.real)
+    backwards = places[0] > places[1]
+    ends, places = np.where(backwards, ends[::-1], ends), np.where(backwards, places[::-1], places)
+    order = np.lexsort((places[0], numbers))
+    return [
+        _Side(edges[row], np.append(ends[0, row], ends[1, row[-1]]), np.append(places[0, row], places[1, row[-1]]))
+        for row in np.split(order, np.cumsum(np.bincount(numbers))[:3])
+    ]
 
 
-def _side_runs(edges: list[tuple[float, int, float, int, int]], closed: bool) -> Floats:
-    """Join a side's edges, each (low, its piece, high, its piece, the edge's piece), with -1 for no piece."""
-    runs: list[list[float]] = []
-    for low, low_piece, high, high_piece, piece in edges:
-        continues = low_piece >= 0 and bool(runs) and runs[-1][1] == low
-        if piece >= 0 and continues:
-            runs[-1][1] = high
-        elif piece >= 0:
-            runs.append([low, high, piece])
-        elif closed:
-            if low_piece >= 0 and not continues:
-                runs.append([low, low, low_piece])
-            if high_piece >= 0:
-                runs.append([high, high, high_piece])
-    return np.array(runs, np.float64).reshape(-1, 3)
+def _runs(side: _Side, cover: _Cover, face_pieces: Integers, closed: bool) -> Floats:
+    edges = np.concatenate(([False], cover.edges[side.edges], [False]))
+    before, here, after = edges[:-1], cover.vertices[side.vertices], edges[1:]
+    if closed:
+        starts, ends = here & ~before, here & ~after
+        faces = cover.vertex_faces[side.vertices[starts]]
+    else:
+        through = before & here & after
+        starts, ends = after & ~through, before & ~through
+        faces = cover.edge_faces[side.edges[starts[:-1]]]
+    return np.column_stack((side.places[starts], side.places[ends], face_pieces[faces]))

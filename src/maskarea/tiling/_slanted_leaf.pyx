@@ -1,9 +1,27 @@
 """Summarizes a tile that holds slanted edges, through sweep/slanted.py."""
 
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport SIZE_MAX, int32_t, int64_t
 
 from maskarea.geometry cimport Point, moved
-from maskarea.tiling._summary cimport Piece, Run, Sketch, Summary, close_pieces, fixed_from_double, start_summary
+from maskarea.sweep._boolean cimport OR, add_boxes, resolve
+from maskarea.tiling._summary cimport (
+    Piece,
+    Run,
+    Sketch,
+    Summary,
+    close_pieces,
+    fixed_from_double,
+    rest_of,
+    start_summary,
+)
+
+
+cdef int disjoin_boxes(BooleanSweep* sweep, vector[Box]* boxes) except -1 nogil:
+    """Replace boxes by ones that do not overlap: shapely would make a face of every overlap."""
+    add_boxes(sweep, boxes.data(), boxes.size(), 0)
+    resolve(sweep, OR, SIZE_MAX)
+    boxes.swap(sweep.boxes)
+    return 0
 
 
 cdef bytes raw(const void* data, size_t size):
@@ -49,27 +67,28 @@ cdef int sweep_outlines(
     const Question* question, const vector[int]* program, vector[Figure]* operands, Box window, list polygons, Part* out
 ) except -1:
     """It spoils `operands`, and appends to `polygons` what the tile's sketch refers to."""
-    from maskarea.sweep.slanted import sweep_slanted  # shapely takes longer to load than most layouts to measure
+    # shapely takes longer to load than most layouts to measure.
+    from maskarea.sweep.slanted import slanted_area, sweep_slanted
 
     cdef vector[Piece] pieces
     cdef Sketch* sketch
     cdef size_t index
-    tile = sweep_slanted(
-        window.x2 - window.x1,
-        window.y2 - window.y1,
-        [local_buffers(&operands[0][index], window) for index in range(operands.size())],
-        program[0],
-        ("corner" if question.corner else "edge") if question.pieces else None,
-        question.drawing,
-    )
     cdef Summary* summary = start_summary(question, out, window)
     summary.slanted = True
-    summary.area = fixed_from_double(tile.area)
+    buffers = [local_buffers(&operands[0][index], window) for index in range(operands.size())]
+    width, height = window.x2 - window.x1, window.y2 - window.y1
+    if not (question.pieces or question.perimeter):
+        area = slanted_area(width, height, buffers, program[0])
+        summary.area, summary.area_rest = fixed_from_double(area), rest_of(area)
+        return 0
+    contact = ("corner" if question.corner else "edge") if question.pieces else None
+    tile = sweep_slanted(width, height, buffers, program[0], contact, question.drawing)
+    summary.area, summary.area_rest = fixed_from_double(tile.area), rest_of(tile.area)
     if question.perimeter:
-        summary.perimeter = fixed_from_double(tile.perimeter)
-    if question.pieces or question.perimeter:
-        for index in range(4):
-            copy_runs(tile.runs[index], &summary.sides[index])
+        summary.perimeter, summary.perimeter_rest = fixed_from_double(tile.perimeter), rest_of(tile.perimeter)
+    summary.gapped_corners = tile.gapped_corners
+    for index in range(4):
+        copy_runs(tile.runs[index], &summary.sides[index])
     if question.drawing:
         sketch = summary.sketch.get()
         sketch.polygon_pieces = tile.polygon_pieces.tolist()

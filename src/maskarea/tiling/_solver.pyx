@@ -20,7 +20,7 @@ from maskarea.tiling._figure cimport Figure, clear, extent, item_count, same_ite
 from maskarea.tiling._hierarchy cimport Drawn, Hierarchy
 from maskarea.tiling._leaf cimport Sweeps, sweep_boxes
 from maskarea.tiling._library cimport Library
-from maskarea.tiling._slanted_leaf cimport sweep_outlines
+from maskarea.tiling._slanted_leaf cimport disjoin_boxes, sweep_outlines
 from maskarea.tiling._summary cimport FRACTION_BITS, Part, Piece, Question, Summary, join, moved_piece
 from maskarea.tiling._window cimport Placer, flatten, place
 
@@ -181,8 +181,8 @@ cdef class Solver:
         if summary == NULL:
             return MaskSummary(Fraction(0), Fraction(0), True, [], 0, [], drawing)
         return MaskSummary(
-            area=Fraction(int128_to_python(summary.area), AREA_UNIT),
-            perimeter=Fraction(int128_to_python(summary.perimeter), LENGTH_UNIT),
+            area=Fraction(int128_to_python(summary.area), AREA_UNIT) + Fraction(summary.area_rest) / 4,
+            perimeter=Fraction(int128_to_python(summary.perimeter), LENGTH_UNIT) + Fraction(summary.perimeter_rest) / 2,
             exact=not summary.slanted,
             piece_areas=[
                 (piece_area(int128_to_python(summary.closed[index].first)), int128_to_python(summary.closed[index].second))
@@ -273,6 +273,8 @@ cdef class Solver:
             return sweep_boxes(&space.sweeps, &self.question, &self.program, space.flat.data(), tile.window, most, out)
         if boxes > max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY) and self.adopt_flat(space, tile):
             return 0
+        for operand in range(tile.operands.size()):
+            disjoin_boxes(&space.sweeps.boolean, &space.flat[operand].boxes)
         with gil:
             sweep_outlines(&self.question, &self.program, &space.flat, tile.window, self.polygons, out)
         return 1

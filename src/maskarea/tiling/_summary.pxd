@@ -66,6 +66,9 @@ cdef cppclass Summary:
     int128 area
     int128 perimeter  # as if the mask ended at the tile's sides
     bint slanted
+    double area_rest  # what rounding took from those two; it would show in the figures of a tiny layout
+    double perimeter_rest
+    int gapped_corners  # by `corner_bit`: under `edge`, a wedge of gap may reach a corner between two runs
     vector[Run] sides[4]
     vector[Piece] open  # the pieces that touch a side, and so may go on
     vector[Tally] closed  # the others that the filter keeps, by ascending area
@@ -91,6 +94,15 @@ cdef inline int128 fixed(int128 whole) noexcept nogil:
 
 cdef inline int128 fixed_from_double(double value) noexcept nogil:
     return <int128>(value * (1 << FRACTION_BITS) + 0.5)
+
+
+cdef inline double rest_of(double value) noexcept nogil:
+    """What `fixed_from_double` leaves out."""
+    return value - <double>fixed_from_double(value) / (1 << FRACTION_BITS)
+
+
+cdef inline int corner_bit(bint right, bint top) noexcept nogil:
+    return 1 << (right + 2 * top)
 
 
 cdef inline Piece no_piece() noexcept nogil:

@@ -26,6 +26,7 @@ cdef struct Seam:
     int axis  # that it is across
     double tolerance
     int128 length
+    double length_rest
     double low  # of the lowest contact
     double high
 
@@ -131,6 +132,8 @@ cdef int add_half(Summary* summary, const Half* half) except -1 nogil:
     cdef size_t index
     summary.area += half.summary.area
     summary.perimeter += half.summary.perimeter
+    summary.area_rest += half.summary.area_rest
+    summary.perimeter_rest += half.summary.perimeter_rest
     summary.slanted |= half.summary.slanted
     summary.filtered_out += half.summary.filtered_out
     add_tallies(&summary.closed, &half.summary.closed)
@@ -153,6 +156,7 @@ cdef int cross_seam(
         low, high = max(a.low + shift_a, b.low + shift_b), min(a.high + shift_a, b.high + shift_b)
         if high - low >= -seam.tolerance if question.corner else high - low > seam.tolerance:
             seam.length += fixed_from_double(max(high - low, 0.0))
+            seam.length_rest += rest_of(max(high - low, 0.0))
             seam.low, seam.high = min(seam.low, low), high
             if question.pieces:
                 unite(parents, a.piece, halves[1].first_piece + b.piece)
@@ -162,6 +166,26 @@ cdef int cross_seam(
         else:
             j += 1
     return 0
+
+
+cdef bint is_gapped_at_end(const Half* halves, int axis, bint far) noexcept nogil:
+    """Whether a wedge of gap reaches one end of the seam from inside either half."""
+    cdef int in_low = corner_bit(far, True) if axis else corner_bit(True, far)
+    cdef int in_high = corner_bit(far, False) if axis else corner_bit(False, far)
+    return halves[0].summary.gapped_corners & in_low or halves[1].summary.gapped_corners & in_high
+
+
+cdef int gapped_corners_in(const Half* half, Box whole) noexcept nogil:
+    """Those of a half that are corners of the whole too."""
+    cdef Box part = half.window
+    cdef int right, top, bits = 0
+    for right in range(2):
+        for top in range(2):
+            if (part.x2 == whole.x2 if right else part.x1 == whole.x1) and (
+                part.y2 == whole.y2 if top else part.y1 == whole.y1
+            ):
+                bits |= corner_bit(right, top)
+    return bits & half.summary.gapped_corners
 
 
 cdef int join_side(
@@ -176,7 +200,9 @@ cdef int join_side(
     cdef Run run
     # Two runs that meet at the seam's end are one only if the mask crosses the seam there.
     cdef double seam_end_gap = extent(window, across) - seam.high if far else seam.low
-    cdef bint bridged = across != seam.axis and (question.corner or seam_end_gap <= seam.tolerance)
+    cdef bint bridged = across != seam.axis and (
+        question.corner or (seam_end_gap <= seam.tolerance and not is_gapped_at_end(halves, seam.axis, far))
+    )
     for which in range(2):
         half = &halves[which]
         if half.summary == NULL:
@@ -234,7 +260,7 @@ cdef inline Half half_of(const Part* part, Box window) noexcept nogil:
 cdef int join(const Question* question, const Part* low, const Part* high, Box window, Part* out) except -1 nogil:
     """Summarize a window that is empty but for two tiles. They need not fill it, nor touch."""
     cdef Half halves[2]
-    cdef Seam seam = Seam(-1, 0, 0, 1e300, -1e300)
+    cdef Seam seam = Seam(-1, 0, 0, 0, 1e300, -1e300)
     cdef vector[int32_t] numbers, contacts
     cdef vector[Piece] pieces
     cdef size_t index, open_count = 0
@@ -247,6 +273,7 @@ cdef int join(const Question* question, const Part* low, const Part* high, Box w
     for which in range(2):
         if halves[which].summary != NULL:
             add_half(summary, &halves[which])
+            summary.gapped_corners |= gapped_corners_in(&halves[which], window)
             halves[which].first_piece = open_count
             open_count += halves[which].summary.open.size()
     if not (question.pieces or question.perimeter):
@@ -262,6 +289,7 @@ cdef int join(const Question* question, const Part* low, const Part* high, Box w
                 cross_seam(question, halves, &seam, numbers.data(), &contacts)
     if question.perimeter:
         summary.perimeter -= 2 * seam.length
+        summary.perimeter_rest -= 2 * seam.length_rest
     pieces.assign(number_sets(&numbers), no_piece())
     for side in range(4):
         join_side(question, halves, &seam, window, side, numbers.data(), &summary.sides[side])
