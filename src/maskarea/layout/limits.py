@@ -7,6 +7,7 @@ LAYERS = 100_000
 LABELS = 10_000_000  # of one cell, with repetitions expanded
 VARIANTS = 1_000_000  # copies of cells made for magnified, turned and off-grid placements
 VARIANT_VERTICES = 100_000_000  # in those copies; a placement counts as four
+DRAWN_SHAPES = 50_000_000  # listed one by one at a time, with arrays expanded; each takes 44 bytes
 UNIT_RATIO = 1_000_000  # between the database unit of a file and the one it shares with its libraries
 INFLATED_BYTES = 64 << 30
 INFLATION_RATIO = 500  # applies past INFLATION_GRACE_BYTES; deflate reaches 1032 on a run of one byte
