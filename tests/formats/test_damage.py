@@ -5,11 +5,11 @@ import io
 import random
 
 import pytest
+from support.damage import damaged, is_read, samples
+from support.streams import read_bytes
 
 import maskarea
 from maskarea.layout import limits
-from support.damage import damaged, is_read, samples
-from support.streams import read_bytes
 
 BINARY = samples("*.gds", "*.oas", "*.gz")
 TEXT = samples("csv/*.csv", "csv/*.txt", "csv/*.gz")
@@ -61,4 +61,6 @@ def test_stream_that_gives_a_few_bytes_at_a_time():
             return super().read(min(size, 7))
 
     for name in ("path_bends.gds", "compressed.gds.gz", "repetitions.oas"):
-        assert maskarea.area(maskarea.read(Trickle(BINARY[name]))).layers == maskarea.area(read_bytes(BINARY[name])).layers
+        assert (
+            maskarea.area(maskarea.read(Trickle(BINARY[name]))).layers == maskarea.area(read_bytes(BINARY[name])).layers
+        )

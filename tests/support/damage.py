@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+from support.streams import every_oasis_record, oasis, read_bytes
+
 from maskarea import MaskareaError
 from maskarea.layout.selection import select
-from support.streams import every_oasis_record, oasis, read_bytes
 
 CASES = Path(__file__).parent.parent / "cases"
 TELLING_BYTES = (0, 1, 2, 0x7F, 0x80, 0xFF)

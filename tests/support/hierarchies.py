@@ -1,8 +1,8 @@
-"""Random hierarchies of boxes, written through gdstk and flattened by plain arithmetic."""
+"""Random hierarchies of boxes, written as GDSII and flattened by plain arithmetic."""
 
 from typing import NamedTuple
 
-import gdstk
+from support import streams
 
 
 class Use(NamedTuple):
@@ -69,19 +69,16 @@ def flattened(cells, layer):
 
 def write_hierarchy(path, cells):
     """In GDSII, with one unit a nanometre. The top cell is TOP."""
-    library = gdstk.Library(unit=1e-9, precision=1e-9)
-    made = []
-    for index, cell in enumerate(cells):
-        made.append(library.new_cell("TOP" if index == len(cells) - 1 else f"C{index}"))
-        made[-1].add(*(gdstk.rectangle(box[:2], box[2:], layer) for layer, box in cell.boxes))
-        for use in cell.uses:
-            made[-1].add(_reference(made[use.cell], use))
-    library.write_gds(path)
+    names = [*(f"C{index}" for index in range(len(cells) - 1)), "TOP"]
+
+    def reference(use):
+        spans = [(count * x, count * y) for count, (x, y) in zip(use.counts, use.steps, strict=True)]
+        counts = None if use.counts == (1, 1) else use.counts
+        return streams.reference(names[use.cell], *use.origin, 90 * use.turns, 1, use.mirrored, counts, spans)
+
+    structures = (
+        streams.cell(name, *(streams.box(*box, layer) for layer, box in cell.boxes), *map(reference, cell.uses))
+        for name, cell in zip(names, cells, strict=True)
+    )
+    path.write_bytes(streams.gdsii(*structures))
     return path
-
-
-def _reference(child, use):
-    reference = gdstk.Reference(child, use.origin, use.turns * 1.5707963267948966, x_reflection=use.mirrored)
-    if use.counts != (1, 1):
-        reference.repetition = gdstk.Repetition(*use.counts, v1=use.steps[0], v2=use.steps[1])
-    return reference

@@ -50,7 +50,9 @@ def box(x1, y1, x2, y2, layer=1):
 
 def path(points, width, kind=0, extensions=None, layer=1):
     ends = _long(0x30, extensions[0]) + _long(0x31, extensions[1]) if extensions else b""
-    return _element(0x09, _short(0x0D, layer) + _short(0x0E, 0) + _short(0x21, kind) + _long(0x0F, width) + ends, points)
+    return _element(
+        0x09, _short(0x0D, layer) + _short(0x0E, 0) + _short(0x21, kind) + _long(0x0F, width) + ends, points
+    )
 
 
 def text(string, x, y, layer=1):
@@ -134,7 +136,10 @@ REPETITIONS = {
 def every_oasis_record():
     """The records of a file with every kind of record, point list and repetition. The top cell is TOP."""
     records = [unsigned(7) + string(b"P"), unsigned(9) + string(b"V"), unsigned(30, 1) + string(b"X"), unsigned(0)]
-    records += [unsigned(11) + string(b"met1") + unsigned(3, 1, 0), unsigned(12) + string(b"pins") + unsigned(4, 2, 3, 1, 9)]
+    records += [
+        unsigned(11) + string(b"met1") + unsigned(3, 1, 0),
+        unsigned(12) + string(b"pins") + unsigned(4, 2, 3, 1, 9),
+    ]
     records += [unsigned(13, 0), oasis_box(30, 10), bytes([20, 0x90]) + signed(50), oasis_cell(b"TOP")]
     for kind in range(26):
         sizes = {16: [30], 20: [30], 22: [30], 25: [30]}.get(16 if 16 <= kind < 20 else kind & ~(kind < 24), [90, 20])
@@ -165,7 +170,9 @@ def every_oasis_record():
         records.append(bytes([17, 0xF8 | kind % 8]) + unsigned(0) + signed(5000 * kind, 7) + unsigned(0))
     records.append(bytes([19, 0x7F]) + unsigned(0, 2, 5) + signed(3, 4) + REPETITIONS[2])
     records.append(bytes([18, 0x37]) + unsigned(4, 6, 2, 7) + struct.pack("<d", 270) + signed(-900, 0))
-    records.append(bytes([28, 0x56]) + unsigned(0, 8, 5, 9, 3, 10) + string(b"a") + unsigned(13, 0, 2, 7) + unsigned(29))
+    records.append(
+        bytes([28, 0x56]) + unsigned(0, 8, 5, 9, 3, 10) + string(b"a") + unsigned(13, 0, 2, 7) + unsigned(29)
+    )
     records.append(unsigned(32, 1) + string(b"extension"))
     records.append(compressed(bytes([27, 0x3B]) + unsigned(5, 0, 1000) + signed(0, 0)))
     return [*records, unsigned(3) + string(b"LEAF"), unsigned(5) + string(b"VDD")]

@@ -29,13 +29,19 @@ def in_every_direction(boxes, contact):
     turned = [[(y1, x1, y2, x2) for x1, y1, x2, y2 in each] for each in (boxes, mirrored)]
     # Stretching picks the sweep's direction and its bands; 2^40 makes it sort by rank.
     stretches = ((1, 1), (1000, 1), (1, 1000), (2**40 + 1, 2**40 + 1))
-    found = [labels(np.array(each) * (sx, sy, sx, sy), contact) for each in (boxes, mirrored, *turned) for sx, sy in stretches]
+    found = [
+        labels(np.array(each) * (sx, sy, sx, sy), contact)
+        for each in (boxes, mirrored, *turned)
+        for sx, sy in stretches
+    ]
     assert found.count(found[0]) == len(found)
     return found[0]
 
 
 @pytest.mark.parametrize("contact", CONTACTS)
-@pytest.mark.parametrize(("count", "size", "longest"), [(4, 5, 3), (12, 10, 4), (60, 30, 5), (150, 60, 3), (900, 110, 4)])
+@pytest.mark.parametrize(
+    ("count", "size", "longest"), [(4, 5, 3), (12, 10, 4), (60, 30, 5), (150, 60, 3), (900, 110, 4)]
+)
 def test_labels_match_a_flood_fill(contact, count, size, longest):
     for seed in range(1 + 1000 // count):
         boxes = random_boxes(random.Random(seed), count, size, longest)

@@ -129,7 +129,7 @@ def _add_gdstk_shapes(builder: _Builder, index: int, cell: gdstk.Cell) -> None:
     outlines: dict[tuple[int, str], list[Coordinates]] = {}
     for polygon in [*cell.polygons, *(polygon for path in cell.paths for polygon in path.to_polygons())]:
         key = f"{polygon.layer}/{polygon.datatype}"
-        outlines.setdefault((holder(polygon.repetition), key), []).append(polygon.points)
+        outlines.setdefault((holder(polygon.repetition), key), []).append(np.asarray(polygon.points))
     for (target, key), points in outlines.items():
         builder.add_outlines(target, key, points)
     for label in cell.labels:
@@ -201,9 +201,10 @@ class _Builder:
             origins = origins + repetition.get_offsets()
         # As in a GDSII array, it is the whole span that lies on the grid.
         sizes = np.array(counts, dtype=np.float64)[:, None]
-        column_step, row_step = (self.on_grid(steps * sizes, owner) / sizes).tolist()
+        (column_x, column_y), (row_x, row_y) = (self.on_grid(steps * sizes, owner) / sizes).tolist()
+        columns, rows = (counts[0], column_x, column_y), (counts[1], row_x, row_y)
         for x, y in self.on_grid(origins, owner).tolist():
-            add_array(self.store, parent, cell, transform, (x, y), (counts[0], *column_step), (counts[1], *row_step))
+            add_array(self.store, parent, cell, transform, (x, y), columns, rows)
 
     def finish(self) -> Layout:
         draft = Draft(self.store, self.dbu)

@@ -92,7 +92,7 @@ def _inflated(chunks: Iterator[bytes]) -> Iterator[bytes]:
                 member = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_GZIP)
             try:
                 chunk, data = member.decompress(data, CHUNK_BYTES), b""
-            except igzip_lib.IsalError as error:
+            except igzip_lib.IsalError as error:  # type: ignore[misc]  # its stub declares an instance
                 raise ReadError(
                     f"the gzip stream is corrupt before byte {packed:,} ({error}). Fetch the file again."
                 ) from None

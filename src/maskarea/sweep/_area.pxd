@@ -12,4 +12,6 @@ cdef cppclass AreaSweep:
     Tree live
 
 
-cdef int sweep_area(AreaSweep* sweep, const Box* boxes, size_t count, Direction direction, Coverage* out) except -1 nogil
+cdef int sweep_area(
+    AreaSweep* sweep, const Box* boxes, size_t count, Direction direction, Coverage* out
+) except -1 nogil

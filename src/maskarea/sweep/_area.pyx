@@ -7,7 +7,9 @@ from maskarea.trees._measure cimport measure
 from maskarea.trees._segments cimport insert_segment, remove_segment
 
 
-cdef int sweep_area(AreaSweep* sweep, const Box* boxes, size_t count, Direction direction, Coverage* out) except -1 nogil:
+cdef int sweep_area(
+    AreaSweep* sweep, const Box* boxes, size_t count, Direction direction, Coverage* out
+) except -1 nogil:
     cdef Events* events = &sweep.events
     cdef Event event
     cdef Coord covered = 0, growth

@@ -53,14 +53,14 @@ cdef int write_figure(string* key, Figure* figure, Box window) except -1 nogil:
 cdef int is_worth_keeping(Cache* cache, const Tile* tile) except -1 nogil:
     cdef size_t operand, items = 0
     cdef uint64_t value = mixed(extent(tile.window, 0), extent(tile.window, 1))
-    cdef unique_lock[mutex] held
+    cdef unique_lock[mutex] _held
     for operand in range(tile.operands.size()):
         items += item_count(&tile.operands[operand])
     if items <= MOST_ITEMS_AT_FIRST_SIGHT or items > MOST_ITEMS:
         return items <= MOST_ITEMS
     for operand in range(tile.operands.size()):
         value = mixed(value, fingerprint(&tile.operands[operand], tile.window.x1, tile.window.y1))
-    held = unique_lock[mutex](cache.lock)
+    _held = unique_lock[mutex](cache.lock)
     if cache.seen.size() > MOST_SEEN:
         cache.seen.clear()
     return not cache.seen.insert(value).second
@@ -86,14 +86,14 @@ cdef int recall(Cache* cache, Tile* tile, Part* out) except -1 nogil:
     """Fill `out` and return 1 if an equal tile was summarized. Otherwise the tile may get a key to be remembered by."""
     cdef size_t operand
     cdef Box size = moved(tile.window, -tile.window.x1, -tile.window.y1)
-    cdef unique_lock[mutex] held
+    cdef unique_lock[mutex] _held
     if not is_worth_keeping(cache, tile):
         return 0
     write(&tile.key, &size, sizeof(Box))
     for operand in range(tile.operands.size()):
         write_figure(&tile.key, &tile.operands[operand], tile.window)
     out.window = tile.window
-    held = unique_lock[mutex](cache.lock)
+    _held = unique_lock[mutex](cache.lock)
     if cache.young.count(tile.key):
         out.summary = cache.young[tile.key]
     elif cache.old.count(tile.key):
@@ -105,8 +105,8 @@ cdef int recall(Cache* cache, Tile* tile, Part* out) except -1 nogil:
 
 
 cdef int remember(Cache* cache, const Tile* tile, const Part* part) except -1 nogil:
-    cdef unique_lock[mutex] held
+    cdef unique_lock[mutex] _held
     if not tile.key.empty():
-        held = unique_lock[mutex](cache.lock)
+        _held = unique_lock[mutex](cache.lock)
         keep(cache, &tile.key, part.summary)
     return 0
