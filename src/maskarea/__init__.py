@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from maskarea.analysis.area import AreaResult, LayerArea, area
+    from maskarea.analysis.boundary import Boundary
     from maskarea.analysis.components import ComponentsResult, LayerComponents, Piece, components
+    from maskarea.analysis.density import DensityResult, LayerDensity, density
     from maskarea.analysis.diff import Change, DiffResult, LayerDiff, diff
     from maskarea.analysis.info import InfoResult, LayerInfo, info
     from maskarea.analysis.polygons import polygons
     from maskarea.analysis.rectangles import label_rectangles
+    from maskarea.analysis.windows import Window
     from maskarea.errors import LimitError, MaskareaError, ReadError, RequestError, WriteError
     from maskarea.formats.memory import from_gdstk, from_rectangles, from_shapely
     from maskarea.formats.read import read
@@ -21,12 +24,15 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AreaResult",
+    "Boundary",
     "Change",
     "ComponentsResult",
+    "DensityResult",
     "DiffResult",
     "InfoResult",
     "LayerArea",
     "LayerComponents",
+    "LayerDensity",
     "LayerDiff",
     "LayerInfo",
     "Layout",
@@ -37,9 +43,11 @@ __all__ = [
     "ReadError",
     "RequestError",
     "StabbingTree",
+    "Window",
     "WriteError",
     "area",
     "components",
+    "density",
     "diff",
     "from_gdstk",
     "from_rectangles",
@@ -53,11 +61,14 @@ __all__ = [
 # Each name is imported when it is first used, so that a command loads only what it runs.
 _HOMES = {
     "analysis.area": ("AreaResult", "LayerArea", "area"),
+    "analysis.boundary": ("Boundary",),
     "analysis.components": ("ComponentsResult", "LayerComponents", "Piece", "components"),
+    "analysis.density": ("DensityResult", "LayerDensity", "density"),
     "analysis.diff": ("Change", "DiffResult", "LayerDiff", "diff"),
     "analysis.info": ("InfoResult", "LayerInfo", "info"),
     "analysis.polygons": ("polygons",),
     "analysis.rectangles": ("label_rectangles",),
+    "analysis.windows": ("Window",),
     "errors": ("LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
     "formats.memory": ("from_gdstk", "from_rectangles", "from_shapely"),
     "formats.read": ("read",),

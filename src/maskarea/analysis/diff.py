@@ -221,12 +221,7 @@ def _same_file(old: Layout, new: Layout) -> bool:
 def _both_ways(survey: Survey, pair: tuple[Selection, Selection], choice: LayerChoice) -> tuple[Mask, Mask]:
     """The masks of what is added and of what is removed."""
     before, after = (survey.mask(cell, choice) for cell in pair)
-    return _without(after, before), _without(before, after)
-
-
-def _without(mask: Mask, other: Mask) -> Mask:
-    shifted = (step if step < 0 else step + len(mask.operands) for step in other.program)
-    return Mask(mask.operands + other.operands, (*mask.program, *shifted, Operator.NOT))
+    return after.joined(Operator.NOT, before), before.joined(Operator.NOT, after)
 
 
 def _sift(summary: MaskSummary, geometry: Geometry | None, width: Fraction, largest: int) -> Difference:

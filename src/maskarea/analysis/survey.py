@@ -16,7 +16,7 @@ from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, select
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Tech, as_technology
-from maskarea.tiling.job import Bounds, Census, Contact, Mask, MaskSummary, Operand, Wants
+from maskarea.tiling.job import Bounds, Census, Contact, Mask, MaskSummary, Operand, Order, Wants
 from maskarea.tiling.run import Tiler
 
 Source = Layout | str | os.PathLike[str]
@@ -25,7 +25,7 @@ Region = Iterable[Real] | None
 Progress = Callable[[float], None] | None
 
 MOST_LISTED = 1_000_000  # pieces described in one call
-_COORDINATE_LIMIT = Fraction((1 << 49) - 1)  # in whole units; geometry.pxd has it in halves
+COORDINATE_LIMIT = Fraction((1 << 49) - 1)  # in whole units; geometry.pxd has it in halves
 
 
 class Scope(NamedTuple):
@@ -41,7 +41,10 @@ class Scope(NamedTuple):
 class Survey:
     """Some cells of one or more layouts, brought to one grid, and the layers asked of them."""
 
-    def __init__(self, layouts: Sequence[Layout], selections: Sequence[Selection], scope: Scope) -> None:
+    def __init__(
+        self, layouts: Sequence[Layout], selections: Sequence[Selection], scope: Scope, lengths: Iterable[Fraction] = ()
+    ) -> None:
+        """The grid also takes in `lengths`, in µm, such as those of density windows."""
         if scope.threads is not None and (not isinstance(scope.threads, int) or scope.threads < 1):
             raise RequestError(f"threads must be a whole number from 1 up, not {scope.threads!r}.")
         self._source = " and ".join(dict.fromkeys(layout.source for layout in layouts))
@@ -55,8 +58,9 @@ class Survey:
         self._progress = scope.progress
         self._tiler = Tiler(scope.threads)
         region = None if scope.region is None else as_region(scope.region)
-        # Edges may lie on half units, so the grid need only divide twice the region's sides.
-        self.grid = common_unit([*(each.dbu for each in selections), *(2 * side for side in region or ())])
+        # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
+        self._lengths = [*(region or ()), *lengths]
+        self.grid = common_unit([*(each.dbu for each in selections), *(2 * length for length in self._lengths)])
         self.region = region and _on_grid(region, self.grid)
         for selection in selections:
             self._check_fits(selection)
@@ -95,6 +99,10 @@ class Survey:
         summaries = iter(self._run(masks, wants))
         return [[next(summaries) for _ in group] for group in groups]
 
+    def run(self, orders: Sequence[Order]) -> list[MaskSummary]:
+        """Summarize masks in one run, each with its own wants and region."""
+        return self._tiler.run(orders, self._progress)
+
     def region_bbox(self, units: Units) -> BBox | None:
         return self.region and units.bbox(self.region)
 
@@ -124,10 +132,10 @@ class Survey:
     def _check_fits(self, selection: Selection) -> None:
         if (scale := selection.dbu / self.grid) == 1:
             return
-        if max(abs(side) for side in (scale, *(self.bounds(selection) or ()))) > _COORDINATE_LIMIT:
+        if max(abs(side) for side in (scale, *(self.bounds(selection) or ()))) > COORDINATE_LIMIT:
             cause, cure = (
-                ("the region's sides", "Round the region to fewer decimals.")
-                if self.region
+                ("the region's sides or the windows", "Round them to fewer decimals.")
+                if self._lengths
                 else ("the database units", "Write the layouts with the same database unit.")
             )
             raise LimitError(

@@ -21,8 +21,13 @@ class Units:
 
     def __init__(self, dbu: Fraction, grid: Fraction) -> None:
         self.dbu = dbu
+        self.grid = grid
         self._steps = int(dbu / grid)
         self._square_um = grid**2
+
+    def finer(self, per_unit: int) -> Units:
+        """For areas that are counted in parts of the grid's square. Their number is a square too."""
+        return Units(self.dbu, self.grid / math.isqrt(per_unit))
 
     def length_dbu(self, length: Fraction, exact: bool = True) -> Number:
         return _quotient(length, self._steps, exact)

@@ -41,6 +41,10 @@ def _together(*options: Decorator) -> Decorator:
     return decorate
 
 
+def plot(help: str) -> Decorator:
+    return _shared("--plot", metavar="FILE", help=help)
+
+
 file = click.argument("file", required=False)
 layers = _shared(
     "--layer",
@@ -73,7 +77,7 @@ stack = _together(
     ),
 )
 outputs = _together(
-    _shared("--plot", metavar="FILE", help="Draw the result, a panel for each layer, in FILE.png or FILE.svg."),
+    plot("Draw the result, a panel for each layer, in FILE.png or FILE.svg."),
     _shared("--out", metavar="FILE", help="Write the result's merged shapes to FILE.gds or FILE.oas."),
 )
 common = _together(

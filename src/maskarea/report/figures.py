@@ -44,8 +44,8 @@ def counts(column: Iterable[int | None]) -> list[str]:
     return ["" if count is None else f"{count:,}" for count in column]
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def percent(share: float | None) -> str:

@@ -8,7 +8,7 @@ from typing import get_args
 from maskarea.tech.technology import DensityRule, Edge
 from maskarea.toml_tables import Table
 
-KEYS = ("name", "kind", "layer", "min", "max", "window", "step", "edge", "boundary", "whole_die")
+KEYS = ("name", "kind", "layer", "min", "max", "window", "step", "edge", "boundary", "whole_die", "optional")
 
 
 def read_density_rule(table: Table) -> DensityRule:
@@ -23,6 +23,7 @@ def read_density_rule(table: Table) -> DensityRule:
         edge=table.choice("edge", get_args(Edge)),
         boundary=table.text("boundary"),
         whole_die=table.flag("whole_die"),
+        optional=table.flag("optional"),
     )
     if rule.min is None and rule.max is None:
         raise table.fault("min and max are both missing, so the rule could never fail. Give one, such as min = 0.35.")

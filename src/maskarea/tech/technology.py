@@ -35,6 +35,7 @@ class DensityRule(NamedTuple):
     edge: Edge | None = None  # None is the technology's
     boundary: str | None = None  # None is the technology's
     whole_die: bool = False  # meant for a finished die with its fill, not for a block
+    optional: bool = False  # it does not apply to a layout without its layer
 
 
 class Technology(NamedTuple):

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from maskarea.errors import LimitError
-from maskarea.tiling.job import MaskSummary, PieceRecord
+from maskarea.tiling.job import CellAreas, MaskSummary, PieceRecord
 
 cimport cython
 from libc.stdint cimport SIZE_MAX, int32_t
@@ -20,6 +20,7 @@ from maskarea.tiling._figure cimport Figure, clear, extent, item_count, same_ite
 from maskarea.tiling._hierarchy cimport Drawn, Hierarchy
 from maskarea.tiling._leaf cimport Sweeps, sweep_boxes
 from maskarea.tiling._library cimport Library
+from maskarea.tiling._lines cimport Lines, cell_areas, credit_cell, cut_on_line, is_crossed, set_lines
 from maskarea.tiling._slanted_leaf cimport disjoin_boxes, sweep_outlines
 from maskarea.tiling._summary cimport FRACTION_BITS, Part, Piece, Question, Summary, join, moved_piece
 from maskarea.tiling._window cimport Placer, flatten, place
@@ -87,6 +88,7 @@ cdef class Solver:
     cdef atomic[int] cancelled
     cdef Library library
     cdef Cache cache
+    cdef Lines lines
     cdef list polygons
 
     def __init__(self, program, wants, tuning):
@@ -96,6 +98,8 @@ cdef class Solver:
         self.reuse = tuning.reuse
         self.cache.most_bytes = tuning.cache_bytes
         self.polygons = []
+        if wants.lines is not None:
+            set_lines(&self.lines, wants.lines)
         self.question.perimeter = wants.perimeter
         self.question.pieces = wants.contact is not None
         self.question.corner = wants.contact == "corner"
@@ -164,7 +168,7 @@ cdef class Solver:
 
     def join(self, Task task, Task low, Task high):
         with nogil:
-            join(&self.question, &low.part, &high.part, task.tile.window, &task.part)
+            self.join_halves(&low.part, &high.part, task.tile.window, &task.part)
             remember(&self.cache, &task.tile, &task.part)
 
     def finish(self, Task task):
@@ -192,6 +196,17 @@ cdef class Solver:
             largest=[record(summary.largest[index], window) for index in range(summary.largest.size())],
             drawing=drawing,
         )
+
+    def cell_areas(self, Task task):
+        """Once the task for the whole mask is summarized, the area between the fixed lines."""
+        credit_cell(&self.lines, &task.part)
+        return CellAreas(cell_areas(&self.lines), AREA_UNIT)
+
+    cdef int join_halves(self, const Part* low, const Part* high, Box window, Part* out) except -1 nogil:
+        if is_crossed(&self.lines, window):
+            credit_cell(&self.lines, low)
+            credit_cell(&self.lines, high)
+        return join(&self.question, low, high, window, out)
 
     cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil:
         """Whether empty or equal operands settle it. This is how a diff skips what is the same on both sides."""
@@ -223,6 +238,9 @@ cdef class Solver:
             raise Cancelled
         if tile.weight == 0 or self.is_plainly_empty(space, tile):
             return 1
+        if is_crossed(&self.lines, tile.window):  # it is cut however light it is, and an equal tile is no help
+            settle(&space.placer, tile, min(self.leaf_weight, <double>PARTED_FREELY))
+            return tile.weight == 0
         settle(&space.placer, tile, self.leaf_weight)
         return tile.weight == 0 or (self.reuse and recall(&self.cache, tile, out))
 
@@ -234,12 +252,15 @@ cdef class Solver:
             for which in range(2):
                 if not self.look_up(space, &halves[which], &parts[which]):
                     self.summarize(space, &halves[which], &parts[which])
-            join(&self.question, &parts[0], &parts[1], tile.window, out)
+            self.join_halves(&parts[0], &parts[1], tile.window, out)
         return remember(&self.cache, tile, out)
 
     cdef int sweep_or_split(self, Workspace space, Tile* tile, Part* out, Tile* low, Tile* high) except -1 nogil:
         """Return 1 with `out` filled, or 0 with the halves filled."""
-        cdef Cut cut
+        cdef Cut cut = cut_on_line(&self.lines, tile.window)
+        if cut.axis >= 0:
+            split(&space.placer, tile, cut, low, high)
+            return 0
         if tile.weight > self.leaf_weight and max(extent(tile.window, 0), extent(tile.window, 1)) > self.leaf_side:
             cut = choose_cut(tile)
             if is_cheap(cut, tile) or (cut.axis >= 0 and unflattened(tile) > MOST_FLATTENED):

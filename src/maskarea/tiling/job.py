@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from maskarea.tiling._drawing import Drawing
 
 Bounds = tuple[Fraction, Fraction, Fraction, Fraction]  # left, bottom, right, top
+Lines = tuple[tuple[Fraction, ...], tuple[Fraction, ...]]  # the x and the y of a grid's lines, ascending, on half units
 
 
 class Operand(NamedTuple):
@@ -30,6 +31,10 @@ class Mask(NamedTuple):
     operands: tuple[Operand, ...]
     program: tuple[int, ...] = (0,)
 
+    def joined(self, operator: Operator, other: Mask) -> Mask:
+        shifted = (step if step < 0 else step + len(self.operands) for step in other.program)
+        return Mask(self.operands + other.operands, (*self.program, *shifted, operator))
+
 
 class PieceFilter(NamedTuple):
     """Which pieces count. The limits are inclusive."""
@@ -39,13 +44,22 @@ class PieceFilter(NamedTuple):
 
 
 class Wants(NamedTuple):
-    """What to find besides area. Everything after `contact` needs a contact rule."""
+    """What to find besides area. `keep`, `listed` and `drawing` need a contact rule."""
 
     perimeter: bool = False
     contact: Contact | None = None
     keep: PieceFilter = PieceFilter()
     listed: int = 0  # how many of the largest pieces to describe
     drawing: bool = False
+    lines: Lines | None = None  # also find the area in each cell; the outer lines take the place of the region
+
+
+class Order(NamedTuple):
+    """One mask's part in a run."""
+
+    mask: Mask
+    wants: Wants = Wants()
+    region: Bounds | None = None  # its sides lie on half units
 
 
 class Tuning(NamedTuple):
@@ -63,6 +77,13 @@ class PieceRecord(NamedTuple):
     holes: int
 
 
+class CellAreas(NamedTuple):
+    """The area in each cell between some lines, in whole numbers so that sums are quick."""
+
+    counts: list[int]  # row by row from the bottom
+    per_unit: int  # how many make one square database unit
+
+
 class MaskSummary(NamedTuple):
     area: Fraction  # of the whole mask, whatever the filter keeps
     perimeter: Fraction  # zero unless wanted
@@ -71,6 +92,7 @@ class MaskSummary(NamedTuple):
     filtered_out: int  # how many pieces the filter did not keep
     largest: list[PieceRecord]  # by descending area, then by bounds
     drawing: Drawing | None
+    cells: CellAreas | None = None  # if lines were given
 
 
 class Census(NamedTuple):

@@ -10,7 +10,7 @@ from maskarea.tiling._hierarchy import Hierarchy
 from maskarea.tiling._solver import Solver, Task, Workspace
 from maskarea.tiling.branches import Branch, Tree
 from maskarea.tiling.crew import Crew, usable_cpus
-from maskarea.tiling.job import Bounds, Census, Mask, MaskSummary, Operand, Tuning, Wants
+from maskarea.tiling.job import Bounds, Census, Mask, MaskSummary, Operand, Order, Tuning, Wants
 
 LEAVES_PER_STEP = 8  # enough that Python's part of a step does not show, and few enough to keep threads even
 
@@ -38,35 +38,45 @@ class Tiler:
         progress: Callable[[float], None] | None = None,
     ) -> list[MaskSummary]:
         """Summarize each mask inside `region`, whose sides lie on half units. `progress` gets the share done."""
+        return self.run([Order(mask, wants, region) for mask in masks], progress)
+
+    def run(self, orders: Sequence[Order], progress: Callable[[float], None] | None = None) -> list[MaskSummary]:
+        """`summarize` for masks of which different things are wanted. They share the threads."""
         crew = Crew(self._threads)
         summaries: dict[int, MaskSummary] = {}
         under_way: dict[int, tuple[Solver, Tree]] = {}
 
         def begin(index: int, space: Workspace) -> None:
-            solver = Solver(masks[index].program, wants, self._tuning)
+            mask, wants, region = orders[index]
+            if wants.lines is not None:
+                xs, ys = wants.lines
+                region = xs[0], ys[0], xs[-1], ys[-1]
+            solver = Solver(mask.program, wants, self._tuning)
             tree = Tree(solver, crew, LEAVES_PER_STEP * self._tuning.leaf_shapes, partial(end, index))
             under_way[index] = solver, tree
-            tree.grow(Branch(self._start(solver, masks[index], region, space), 1.0, None), space)
+            tree.grow(Branch(self._start(solver, mask, region, space), 1.0, None), space)
 
         def end(index: int, task: Task) -> None:
-            summaries[index] = under_way[index][0].finish(task)
+            solver = under_way[index][0]
+            cells = orders[index].wants.lines and solver.cell_areas(task)
+            summaries[index] = solver.finish(task)._replace(cells=cells)
             del under_way[index]  # and with it the mask's figures and cache
 
         def watch() -> None:
             if progress is not None:
                 done = len(summaries) + sum(tree.share_done for _, tree in list(under_way.values()))
-                progress(min(done / len(masks), 1.0))
+                progress(min(done / len(orders), 1.0))
 
-        for mask in masks:
-            for operand in mask.operands:
+        for order in orders:
+            for operand in order.mask.operands:
                 self._hierarchy(operand)
-        crew.add(partial(begin, index) for index in range(len(masks)))
+        crew.add(partial(begin, index) for index in range(len(orders)))
         try:
             crew.run(watch)
         finally:
             for solver, _ in list(under_way.values()):
                 solver.cancel()
-        return [summaries[index] for index in range(len(masks))]
+        return [summaries[index] for index in range(len(orders))]
 
     def _hierarchy(self, operand: Operand) -> Hierarchy:
         key = operand.store, operand.cell

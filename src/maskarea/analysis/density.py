@@ -1,0 +1,282 @@
+"""The share of a boundary, and of each window in it, that a layer covers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple, get_args
+
+from maskarea.analysis.batch import Batch
+from maskarea.analysis.boundary import Boundary, Outlines
+from maskarea.analysis.result import BBox, Number, Result
+from maskarea.analysis.survey import Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
+from maskarea.analysis.units import Real, Units, as_size
+from maskarea.analysis.windows import DensityMap, Gauge, Window, Windowing
+from maskarea.errors import RequestError
+from maskarea.tech.layers import LayerCatalog, LayerChoice
+from maskarea.tech.technology import DensityRule, Edge, Tech, as_technology
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+    from maskarea.layout.selection import Selection
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerDensity:
+    """One layer or expression. Densities and limits run from 0 to 1, and limits are inclusive."""
+
+    name: str | None
+    boundary: Boundary
+    density: float
+    area_dbu2: Number  # inside the boundary
+    limits: tuple[float | None, float | None]  # the lower and the upper
+    add_um2: float  # to reach the lower limit; 0 unless it is missed
+    remove_um2: float  # to reach the upper limit
+    window_um: float | None  # None if there are no windows, and then so is the step
+    step_um: float | None
+    edge: Edge
+    window_limits: tuple[float | None, float | None]
+    window_count: int
+    min_density: float | None  # of the windows
+    max_density: float | None
+    exact: bool  # false if slanted edges took part: then figures are good to about 1e-9
+    windows: tuple[Window, ...]  # row by row from the lower left
+    _map: DensityMap | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DensityResult(Result):
+    """What `density` returns."""
+
+    top: str
+    region: BBox | None
+    layers: Mapping[str, LayerDensity]
+
+
+class DensityOptions(NamedTuple):
+    """What the caller sets. Each takes the place of what the technology says."""
+
+    boundary: str | None = None
+    window: Real | str | None = None
+    step: Real | str | None = None
+    edge: Edge | None = None
+    min: Real | str | None = None
+    max: Real | str | None = None
+
+
+class _Row(NamedTuple):
+    """A layer with its rule for the whole boundary and its rule for windows. Either may set nothing."""
+
+    choice: LayerChoice
+    whole: DensityRule
+    windowed: DensityRule
+
+
+def density(
+    layout: Source,
+    *,
+    cell: str | None = None,
+    layers: Layers = None,
+    region: Region = None,
+    boundary: str | None = None,
+    window: Real | None = None,
+    step: Real | None = None,
+    edge: Edge | None = None,
+    min_density: Real | None = None,
+    max_density: Real | None = None,
+    tech: Tech = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> DensityResult:
+    """Measure the share of a boundary that each layer covers, in all and in sliding windows.
+
+    Args:
+        layout, cell, layers, threads, progress: As for `area`.
+        region: Cut the boundary to this (left, bottom, right, top), in µm.
+        boundary: A layer or expression. Default: the technology's, or else the region or the cell's box.
+        window, step: In µm. The default step is half the window.
+        edge: Where whole windows leave a strip, `"shift"` adds a window moved back to end on the edge, `"clip"` adds
+            one cut at the edge, and `"drop"` adds none. Default: the technology's, or else `"shift"`.
+        min_density, max_density: Inclusive limits from 0 to 1, for the whole and for each window.
+        tech: Its density rules give the defaults for the layers, limits and windows.
+    """
+    scope = Scope(layers, region, threads, progress, tech)
+    options = DensityOptions(boundary, window, step, edge, min_density, max_density)
+    return density_of_cells(as_layout(layout), [cell], scope, options)[0]
+
+
+def density_of_cells(
+    layout: Layout, cells: Sequence[str | None], scope: Scope, options: DensityOptions, *, drawing: bool = False
+) -> list[DensityResult]:
+    """`density` for several cells in one run. With `drawing`, each layer keeps a map."""
+    given, tech = _as_rule(options), as_technology(scope.tech)
+    rules, edge = (tech.density_rules, tech.density_edge) if tech else ((), "shift")
+    selections = [select_cell(layout, cell) for cell in cells]
+    lengths = window_lengths([given, *rules, *(_overridden(rule, given) for rule in rules)])
+    survey = Survey([layout], selections, scope._replace(tech=tech), lengths)
+    notes = []
+    if tech and rules:
+        from maskarea.tech.stack import misfit_warnings
+
+        notes = misfit_warnings(layout, tech)
+    batch = Batch(survey)
+
+    def order(cell: Selection) -> Callable[[], DensityResult]:
+        units, outlines = Units(cell.dbu, survey.grid), Outlines(survey, layout, cell)
+        rows = _rows(survey, cell, outlines.catalog, rules)
+        warnings = [*survey.warnings(cell), *notes, *_doubts(rows, given)]
+        answers = {}
+        for choice, whole, windowed in rows:
+            row = _Row(choice, _overridden(whole, given), _overridden(windowed, given))
+            outline = outlines.for_density(row.whole.boundary)
+            gauge = Gauge(batch, units, survey.mask(cell, choice), outline)
+            answers[choice.key] = _order_layer(gauge, row, outline.public(units), row.windowed.edge or edge, drawing)
+
+        def result() -> DensityResult:
+            layers = {key: answer() for key, answer in answers.items()}
+            if any(layer.window_um and not layer.windows for layer in layers.values()):
+                warnings.append("No whole window fits in the boundary, and the edge rule drop adds none.")
+            return DensityResult(
+                top=cell.name,
+                dbu_um=float(cell.dbu),
+                warnings=tuple(dict.fromkeys((*warnings, *outlines.warnings))),
+                region=survey.region_bbox(units),
+                layers={key: layer for key, layer in layers.items() if survey.asked or rules or layer.area_dbu2},
+            )
+
+        return result
+
+    return [answer() for answer in list(map(order, selections))]
+
+
+def window_lengths(rules: Iterable[DensityRule]) -> list[Fraction]:
+    """The lengths in µm that must lie on the tiles' grid."""
+    return [length for rule in rules for length in (Windowing.of(rule, "shift") or ())[:2]]
+
+
+def _as_rule(options: DensityOptions) -> DensityRule:
+    def size(value: Real | str | None, what: str) -> Fraction | None:
+        return None if value is None else as_size(value, what)
+
+    least, most = size(options.min, "the lower limit"), size(options.max, "the upper limit")
+    window, step = size(options.window, "the window"), size(options.step, "the step")
+    if 0 in (window, step):
+        raise RequestError("the window and the step must be above 0 µm.")
+    for limit in (least, most):
+        if limit is not None and limit > 1:
+            raise RequestError(
+                f"a density limit runs from 0 to 1. For {float(limit):g} %, write {float(limit / 100):g}."
+            )
+    if options.edge not in (None, *get_args(Edge)):
+        raise RequestError(f"edge must be 'shift', 'clip' or 'drop', not {options.edge!r}.")
+    if not isinstance(options.boundary, str | None):
+        raise RequestError(f"boundary must be a layer such as '235/4', not {options.boundary!r}. A box is a region.")
+    return _overridden(DensityRule("", "", least, most, window, step, options.edge, options.boundary), _NO_RULE)
+
+
+_NO_RULE = DensityRule("", "")
+
+
+def _overridden(rule: DensityRule, given: DensityRule) -> DensityRule:
+    rule = rule._replace(
+        min=rule.min if given.min is None else given.min,
+        max=rule.max if given.max is None else given.max,
+        window=given.window or rule.window,
+        step=given.step or (rule.step if given.window in (None, rule.window) else None),
+        edge=given.edge or rule.edge,
+        boundary=rule.boundary if given.boundary is None else given.boundary,
+    )
+    if rule.min is not None and rule.max is not None and rule.min > rule.max:
+        raise RequestError(
+            f"the lower limit, {float(rule.min):g}, is above the upper, {float(rule.max):g}. Give --min and --max."
+        )
+    if rule.window and rule.step and rule.step > rule.window:
+        raise RequestError(
+            f"the step, {float(rule.step):g} µm, is larger than the window, {float(rule.window):g} µm, "
+            "which would leave strips unmeasured."
+        )
+    return rule
+
+
+def _rows(survey: Survey, cell: Selection, catalog: LayerCatalog, rules: Sequence[DensityRule]) -> list[_Row]:
+    """A rule applies to a layer that was asked for if the two come to the same in this cell."""
+    if survey.asked or not rules:
+        choices = [
+            catalog.resolve(each.key)._replace(name=each.name) if survey.asked else each
+            for each in survey.choices(cell)
+        ]
+    else:
+        resolved = [(catalog.resolve(rule.layer), rule) for rule in rules]
+        if all(choice.is_empty for choice, _ in resolved):
+            catalog.choose([rules[0].layer])  # raises, with the cell's layers
+        # An absent layer has a density of 0, which is worth a row only if that misses a limit.
+        wanted = (choice for choice, rule in resolved if not choice.is_empty or (rule.min and not rule.optional))
+        choices = [choice._replace(name=None) for choice in {choice.key: choice for choice in wanted}.values()]
+    rows = []
+    for choice in choices:
+        own = [rule for rule in rules if rule.layer == choice.key]
+        if not own and not choice.is_empty:
+            own = [rule for rule in rules if catalog.resolve(rule.layer)[2:] == choice[2:]]
+        rows += _paired(choice, own)
+    return rows
+
+
+def _paired(choice: LayerChoice, rules: Sequence[DensityRule]) -> list[_Row]:
+    """One row holds a rule of each sort with one boundary. Any further rule gets a row with its name in the key."""
+    boundary = rules[0].boundary if rules else None
+    whole, windowed = (
+        next((rule for rule in rules if bool(rule.window) == sort and rule.boundary == boundary), None)
+        for sort in (False, True)
+    )
+    blank = _NO_RULE._replace(boundary=boundary)
+    rows = [_Row(choice, whole or blank, windowed or blank)]
+    for rule in rules:
+        if rule not in (whole, windowed):
+            rows += _paired(choice._replace(key=f"{choice.key} ({rule.name})"), [rule])
+    return rows
+
+
+def _doubts(rows: Sequence[_Row], given: DensityRule) -> list[str]:
+    if given.step and not given.window and not any(row.windowed.window for row in rows):
+        raise RequestError("a step needs a window. Give its side in µm, such as --window 100.")
+    sizes = sorted({size for row in rows if (size := row.windowed.window) and given.window not in (None, size)})
+    if not sizes or None not in (given.min, given.max):
+        return []
+    return [f"The technology's window limits are meant for {float(sizes[0]):g} µm windows. Smaller ones vary more."]
+
+
+def _order_layer(gauge: Gauge, row: _Row, boundary: Boundary, edge: Edge, drawing: bool) -> Callable[[], LayerDensity]:
+    windowing = Windowing.of(row.windowed, edge)
+    overall = gauge.windows(None, row.whole.min, row.whole.max)
+    each = windowing and gauge.windows(windowing, row.windowed.min, row.windowed.max)
+    density_map = gauge.map(windowing) if drawing else None
+
+    def layer() -> LayerDensity:
+        [whole], exact = overall()
+        windows = each().windows if each else ()
+        return LayerDensity(
+            name=row.choice.name,
+            boundary=boundary,
+            density=whole.density,
+            area_dbu2=whole.area_dbu2,
+            limits=limits_of(row.whole),
+            add_um2=whole.add_um2,
+            remove_um2=whole.remove_um2,
+            window_um=windowing and float(windowing.size),
+            step_um=windowing and float(windowing.step),
+            edge=edge,
+            window_limits=limits_of(row.windowed if windowing else _NO_RULE),
+            window_count=len(windows),
+            min_density=min((window.density for window in windows), default=None),
+            max_density=max((window.density for window in windows), default=None),
+            exact=exact,
+            windows=windows,
+            _map=density_map() if density_map else None,
+        )
+
+    return layer
+
+
+def limits_of(rule: DensityRule) -> tuple[float | None, float | None]:
+    return None if rule.min is None else float(rule.min), None if rule.max is None else float(rule.max)

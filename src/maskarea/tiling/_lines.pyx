@@ -1,0 +1,51 @@
+"""Cut lines that the caller fixes, so that the tiles also give the area in each cell of a grid.
+
+A tile that a line crosses is always cut on one. So each cell lies in exactly one largest uncrossed tile, whose area is
+the cell's. No part of the layout is swept twice, and no two threads write to one cell.
+"""
+
+from libcpp.algorithm cimport upper_bound
+
+from maskarea.geometry cimport int128_to_python
+from maskarea.tiling._figure cimport extent, high_side, low_side
+
+
+cdef int set_lines(Lines* lines, object across) except -1:
+    """From the x and the y of the lines, in database units."""
+    cdef int axis
+    for axis in range(2):
+        for line in across[axis]:
+            lines.across[axis].push_back(int(2 * line))
+    lines.areas.resize((lines.across[0].size() - 1) * (lines.across[1].size() - 1))
+    return 0
+
+
+cdef list cell_areas(const Lines* lines):
+    return [int128_to_python(lines.areas[index]) for index in range(lines.areas.size())]
+
+
+cdef inline size_t lines_up_to(const vector[Coord]* across, Coord at) noexcept nogil:
+    cdef Coord* first = <Coord*>across.data()
+    return upper_bound(first, first + across.size(), at) - first
+
+
+cdef Cut cut_on_line(const Lines* lines, Box window) noexcept nogil:
+    """The middle one of the lines that cross the window, on its longer side if there are some on both."""
+    cdef Cut cut = Cut(-1, 0, 0)
+    cdef size_t first, end
+    cdef int axis
+    for axis in range(2):
+        first = lines_up_to(&lines.across[axis], low_side(window, axis))
+        end = lines_up_to(&lines.across[axis], high_side(window, axis) - 1)
+        if first < end and (cut.axis < 0 or extent(window, axis) > extent(window, cut.axis)):
+            cut = Cut(axis, lines.across[axis][(first + end) // 2], 0)
+    return cut
+
+
+cdef void credit_cell(Lines* lines, const Part* part) noexcept nogil:
+    """Take the area of the whole mask, or of one half of a crossed tile, if it lies in one cell."""
+    if lines.areas.empty() or part.summary.get() == NULL or is_crossed(lines, part.window):
+        return
+    cdef size_t column = lines_up_to(&lines.across[0], part.window.x1) - 1
+    cdef size_t row = lines_up_to(&lines.across[1], part.window.y1) - 1
+    lines.areas[row * (lines.across[0].size() - 1) + column] = part.summary.get().area
