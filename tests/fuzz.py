@@ -24,7 +24,7 @@ def build():
     """Returns the environment in which Python uses the checked readers."""
     package = ROOT / "src" / "maskarea"
     sources = [*package.glob("*.p*"), *(package / "formats").glob("*.p*"), *(package / "layout").glob("*.p*")]
-    for source in [ROOT / "setup.py", *sources]:
+    for source in [ROOT / "setup.py", ROOT / "pyproject.toml", ROOT / "README.md", *sources]:
         copy = COPY / source.relative_to(ROOT)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(source, copy)

@@ -35,10 +35,13 @@ def audit(node, field, is_root=True):
         assert entries == [each[0] for each in below]
         entries, height = [entry for each in below for entry in each], heights[0] + 1
     assert entries == sorted(entries)
+    if is_root and not height:  # it holds only left endpoints, and is read directly
+        assert all(end < partner for end, partner in entries)
+        return sorted(entries + [(partner, end) for end, partner in entries]), height
     if field == "counts":
         starts = sum(end < partner for end, partner in entries)
         assert node["counts"] == {"starts": starts, "ends": len(entries) - starts}
-    elif height or not is_root:  # a root that is a leaf is measured directly
+    else:
         least, greatest = entries[0][0], entries[-1][0]
         inside = [(max(min(entry), least), min(max(entry), greatest)) for entry in entries]
         reach = {"leftmin": min(map(min, entries)), "rightmax": max(map(max, entries))}

@@ -11,7 +11,7 @@ cdef extern from *:
     int trailing_zeros "__builtin_ctzll"(unsigned long long) nogil
 
 cdef enum:
-    DIGIT_BITS = 11
+    MOST_DIGIT_BITS = 13
     FEWEST_FOR_RADIX = 96
     # A band is at least this many mean heights, so cutting adds at most a third to the events, whatever the boxes.
     BAND_HEIGHTS = 3
@@ -21,28 +21,42 @@ cdef inline int bit_length(uint64_t value) noexcept nogil:
     return 64 - leading_zeros(value) if value else 0
 
 
+cdef inline void scatter(
+    const uint64_t* source, uint64_t* target, size_t count, uint32_t* starts, int shift, uint32_t mask
+) noexcept nogil:
+    """Sort by one digit. `starts` comes with the count of each value."""
+    cdef uint32_t digit, place, total = 0
+    cdef size_t position
+    for digit in range(mask + 1):
+        starts[digit], total = total, total + starts[digit]
+    for position in range(count):
+        digit = (source[position] >> shift) & mask
+        place = starts[digit]
+        starts[digit] = place + 1
+        target[place] = source[position]
+
+
 cdef void radix_sort(Events* events, int low_bit, int high_bit) noexcept nogil:
-    cdef uint32_t starts[1 << DIGIT_BITS]
-    cdef int passes = (high_bit - low_bit + DIGIT_BITS - 1) // DIGIT_BITS
-    cdef int bits = (high_bit - low_bit + passes - 1) // passes
-    cdef uint32_t digits = 1 << bits, digit, total
+    """Two digits at a time, which share one pass of counting."""
+    cdef uint32_t low_starts[1 << MOST_DIGIT_BITS]
+    cdef uint32_t high_starts[1 << MOST_DIGIT_BITS]
     cdef size_t position, count = events.count
-    cdef uint64_t* keys
-    cdef uint64_t* spare
+    cdef int most_bits = min(bit_length(count), MOST_DIGIT_BITS)
+    cdef int digits = 2 * ((high_bit - low_bit + 2 * most_bits - 1) // (2 * most_bits))
+    cdef int bits = (high_bit - low_bit + digits - 1) // digits
+    cdef uint32_t mask = (1 << bits) - 1
+    cdef uint64_t* keys = events.keys.data()
+    cdef uint64_t key
     while low_bit < high_bit:
-        keys, spare = events.keys.data(), events.spare.data()
-        memset(starts, 0, digits * sizeof(uint32_t))
+        memset(low_starts, 0, sizeof(uint32_t) << bits)
+        memset(high_starts, 0, sizeof(uint32_t) << bits)
         for position in range(count):
-            starts[(keys[position] >> low_bit) & (digits - 1)] += 1
-        total = 0
-        for digit in range(digits):
-            starts[digit], total = total, total + starts[digit]
-        for position in range(count):
-            digit = (keys[position] >> low_bit) & (digits - 1)
-            spare[starts[digit]] = keys[position]
-            starts[digit] += 1
-        events.keys.swap(events.spare)
-        low_bit += bits
+            key = keys[position] >> low_bit
+            low_starts[key & mask] += 1
+            high_starts[(key >> bits) & mask] += 1
+        scatter(keys, events.spare.data(), count, low_starts, low_bit, mask)
+        scatter(events.spare.data(), keys, count, high_starts, min(low_bit + bits, 63), mask)
+        low_bit += 2 * bits
 
 
 cdef Coord normalize(Events* events, const Box* boxes, size_t count, Direction direction, Box* bounds) except -1 nogil:

@@ -1,10 +1,11 @@
 """Remembers summaries by the whole content of their tiles. A hash only decides which tiles are worth that."""
 
+from libc.string cimport memcpy
 from libcpp.mutex cimport unique_lock
 from libcpp.utility cimport pair
 
 from maskarea.geometry cimport Box, Point, moved
-from maskarea.tiling._figure cimport Figure, Grid, Instance, extent, fingerprint, item_count, mixed, put_in_order
+from maskarea.tiling._figure cimport Figure, Grid, Instance, extent, item_count, mixed, put_in_order
 from maskarea.tiling._summary cimport summary_bytes
 
 cdef enum:
@@ -50,7 +51,15 @@ cdef int write_figure(string* key, Figure* figure, Box window) except -1 nogil:
     return 0
 
 
+cdef inline uint64_t bits(double value) noexcept nogil:
+    cdef uint64_t copy
+    memcpy(&copy, &value, sizeof(copy))
+    return copy
+
+
 cdef int is_worth_keeping(Cache* cache, const Tile* tile) except -1 nogil:
+    """Whether it has few items, or one with the same totals has been seen."""
+    cdef const Figure* figure
     cdef size_t operand, items = 0
     cdef uint64_t value = mixed(extent(tile.window, 0), extent(tile.window, 1))
     cdef unique_lock[mutex] _held
@@ -59,7 +68,8 @@ cdef int is_worth_keeping(Cache* cache, const Tile* tile) except -1 nogil:
     if items <= MOST_ITEMS_AT_FIRST_SIGHT or items > MOST_ITEMS:
         return items <= MOST_ITEMS
     for operand in range(tile.operands.size()):
-        value = mixed(value, fingerprint(&tile.operands[operand], tile.window.x1, tile.window.y1))
+        figure = &tile.operands[operand]
+        value = mixed(mixed(mixed(value, bits(figure.weight)), bits(figure.lengths[0])), bits(figure.lengths[1]))
     _held = unique_lock[mutex](cache.lock)
     if cache.seen.size() > MOST_SEEN:
         cache.seen.clear()

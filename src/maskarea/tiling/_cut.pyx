@@ -27,7 +27,6 @@ from maskarea.tiling._figure cimport (
     Series,
     clear,
     copies,
-    discard,
     drop_repeats,
     extent,
     grid_bounds,
@@ -38,7 +37,7 @@ from maskarea.tiling._figure cimport (
     step,
     survey,
 )
-from maskarea.tiling._window cimport place, place_copies, place_grid
+from maskarea.tiling._window cimport place, place_copies, place_grid, share_out
 
 cdef enum:
     MOST_COPIES_OPENED = 4096
@@ -290,17 +289,6 @@ cdef Cut choose_cut(const Tile* tile) noexcept nogil:
     return other if other.axis >= 0 and 2 * other.crossed < cut.crossed else cut
 
 
-cdef int fill(Placer* placer, const Tile* tile, Tile* half) except -1 nogil:
-    cdef size_t operand
-    half.operands.resize(tile.operands.size())
-    for operand in range(tile.operands.size()):
-        # Pages that are never written cost nothing, whereas growing would copy.
-        half.operands[operand].boxes.reserve(tile.operands[operand].boxes.size())
-        half.operands[operand].instances.reserve(tile.operands[operand].instances.size())
-        place(placer, &half.operands[operand], &tile.operands[operand], 0, 0, half.window)
-    return trim(half)
-
-
 cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) except -1 nogil:
     """Fill two trimmed tiles, and free what the whole one held."""
     cdef size_t operand
@@ -309,8 +297,11 @@ cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) excep
         low.window.y2 = high.window.y1 = cut.at
     else:
         low.window.x2 = high.window.x1 = cut.at
-    fill(placer, tile, low)
-    fill(placer, tile, high)
+    low.operands.resize(tile.operands.size())
+    high.operands.resize(tile.operands.size())
     for operand in range(tile.operands.size()):
-        discard(&tile.operands[operand])
-    return 0
+        share_out(
+            placer, &tile.operands[operand], &low.operands[operand], low.window, &high.operands[operand], high.window
+        )
+    trim(low)
+    return trim(high)

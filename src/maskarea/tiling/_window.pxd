@@ -14,4 +14,7 @@ cdef int place_grid(Figure* target, Grid grid, Box window) except -1 nogil
 cdef int place_copies(Figure* target, Grid grid, Box window) except -1 nogil
 cdef int place_outline(Placer* placer, Figure* target, const Point* points, size_t count, Box window) except -1 nogil
 
+cdef int share_out(
+    Placer* placer, Figure* whole, Figure* low, Box low_window, Figure* high, Box high_window
+) except -1 nogil
 cdef int flatten(Placer* placer, Figure* figure, Box window) except -1 nogil

@@ -1,12 +1,14 @@
 """What a figure puts into a window."""
 
 from libc.stdint cimport SIZE_MAX, int64_t
+from libcpp.vector cimport vector
 
 from maskarea.geometry cimport clipped, contains, floor_divide, has_area, moved, outline_start, overlapping
 from maskarea.sweep._boolean cimport OR, add_outline, resolve
 from maskarea.tiling._figure cimport (
     Instance,
     Series,
+    discard,
     grid_bounds,
     high_side,
     instance_bounds,
@@ -136,6 +138,67 @@ cdef int place(Placer* placer, Figure* target, const Figure* figure, Coord x, Co
         grid.first.x += x
         grid.first.y += y
         place_grid(target, grid, window)
+    return 0
+
+
+cdef int share_boxes(vector[Box]* low, vector[Box]* high, int axis, Coord at) except -1 nogil:
+    """Move what lies beyond a line from one list to the other."""
+    cdef Box batch[BATCH]
+    cdef Box* boxes = low.data()
+    cdef Box box
+    cdef size_t start = 0, count = low.size(), index, kept = 0, passed
+    high.reserve(count)  # pages that are never written cost nothing, whereas growing would copy
+    while start < count:
+        passed = 0
+        for index in range(start, min(start + BATCH, count)):
+            box = boxes[index]
+            boxes[kept] = batch[passed] = box
+            if axis:
+                boxes[kept].y2, batch[passed].y1 = min(box.y2, at), max(box.y1, at)
+            else:
+                boxes[kept].x2, batch[passed].x1 = min(box.x2, at), max(box.x1, at)
+            kept += low_side(box, axis) < at
+            passed += high_side(box, axis) > at
+        high.insert(high.end(), &batch[0], &batch[0] + passed)
+        start += BATCH
+    low.resize(kept)
+    return 0
+
+
+cdef int share_instances(
+    vector[Instance]* low, Box low_window, vector[Instance]* high, Box high_window
+) except -1 nogil:
+    cdef Instance batch[BATCH]
+    cdef Instance* instances = low.data()
+    cdef Box bounds
+    cdef size_t start = 0, count = low.size(), index, kept = 0, passed
+    high.reserve(count)
+    while start < count:
+        passed = 0
+        for index in range(start, min(start + BATCH, count)):
+            bounds = instance_bounds(instances[index])
+            batch[passed] = instances[index]
+            instances[kept] = batch[passed]
+            kept += overlapping(bounds, low_window)
+            passed += overlapping(bounds, high_window)
+        high.insert(high.end(), &batch[0], &batch[0] + passed)
+        start += BATCH
+    low.resize(kept)
+    return 0
+
+
+cdef int share_out(
+    Placer* placer, Figure* whole, Figure* low, Box low_window, Figure* high, Box high_window
+) except -1 nogil:
+    """Empty a figure into two empty ones, whose windows are the halves of its own. The lower takes over its memory."""
+    cdef int axis = low_window.y1 != high_window.y1
+    low.boxes.swap(whole.boxes)
+    low.instances.swap(whole.instances)
+    share_boxes(&low.boxes, &high.boxes, axis, low_side(high_window, axis))
+    share_instances(&low.instances, low_window, &high.instances, high_window)
+    place(placer, low, whole, 0, 0, low_window)
+    place(placer, high, whole, 0, 0, high_window)
+    discard(whole)
     return 0
 
 

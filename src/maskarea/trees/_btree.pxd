@@ -49,6 +49,7 @@ cdef cppclass Tree:
 
 
 cdef void reset(Tree* tree) noexcept nogil
+cdef int reserve(Tree* tree, int nodes) except -1 nogil
 cdef int insert_deep(Tree* tree, Entry entry) except -1 nogil
 cdef bint remove_deep(Tree* tree, Entry entry) noexcept nogil
 cdef const Entry* last_up_to(const Tree* tree, Entry limit) noexcept nogil

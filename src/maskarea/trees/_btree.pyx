@@ -26,6 +26,17 @@ cdef void release(Tree* tree, Node* node) noexcept nogil:
     tree.spare = node
 
 
+cdef int reserve(Tree* tree, int nodes) except -1 nogil:
+    """Have so many spare nodes at hand."""
+    cdef Node* node = tree.spare
+    while node != NULL and nodes:
+        node, nodes = node.children[0], nodes - 1
+    for _ in range(nodes):
+        tree.storage.push_back(tree.root)
+        release(tree, &tree.storage.back())
+    return 0
+
+
 cdef inline int rank(const Node* node, Entry limit) noexcept nogil:
     """How many of the node's entries are at most `limit`."""
     cdef int count = 0, slot

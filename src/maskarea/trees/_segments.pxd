@@ -2,19 +2,29 @@
 #
 # The measure tree and the stabbing tree are two sets of fields over these entries, so a sweep that needs both
 # pays for each update once.
+#
+# A root that is a leaf leaves out the entries of right endpoints, as it has their partners. That halves a sweep's work.
 
 from libc.stdint cimport int64_t
 
-from maskarea.trees._btree cimport Tree, insert, make_entry, remove
+from maskarea.trees._btree cimport WIDTH, Tree, insert_in_leaf, make_entry, remove_from_leaf
+
+
+cdef int insert_both_ends(Tree* tree, int64_t low, int64_t high) except -1 nogil
+cdef bint remove_both_ends(Tree* tree, int64_t low, int64_t high) noexcept nogil
 
 
 cdef inline int insert_segment(Tree* tree, int64_t low, int64_t high) except -1 nogil:
-    insert(tree, make_entry(low, high))
-    return insert(tree, make_entry(high, low))
+    if tree.root.height or tree.root.count == WIDTH:
+        return insert_both_ends(tree, low, high)
+    insert_in_leaf(&tree.root, make_entry(low, high))
+    return 0
 
 
 cdef inline bint remove_segment(Tree* tree, int64_t low, int64_t high) noexcept nogil:
-    return remove(tree, make_entry(high, low)) and remove(tree, make_entry(low, high))
+    if tree.root.height:
+        return remove_both_ends(tree, low, high)
+    return remove_from_leaf(&tree.root, make_entry(low, high))
 
 
 cdef class Segments:

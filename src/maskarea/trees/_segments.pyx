@@ -4,7 +4,35 @@ import operator
 
 from maskarea.errors import RequestError
 
-from maskarea.trees._btree cimport Entry, describe, last_up_to, reset
+from maskarea.trees._btree cimport Entry, Node, describe, insert, last_up_to, remove, reserve, reset
+
+cdef enum:
+    NODES_TO_UNFOLD = 6
+
+
+cdef int insert_both_ends(Tree* tree, int64_t low, int64_t high) except -1 nogil:
+    cdef Node leaf
+    cdef int slot
+    reserve(tree, 2 * tree.root.height + NODES_TO_UNFOLD)  # so that no segment is left with one end
+    if tree.root.height == 0:
+        leaf = tree.root
+        for slot in range(leaf.count):
+            insert(tree, make_entry(leaf.entries[slot].tag, leaf.entries[slot].key))
+    insert(tree, make_entry(low, high))
+    return insert(tree, make_entry(high, low))
+
+
+cdef bint remove_both_ends(Tree* tree, int64_t low, int64_t high) noexcept nogil:
+    cdef Node* root = &tree.root
+    cdef int slot, kept = 0
+    if not (remove(tree, make_entry(high, low)) and remove(tree, make_entry(low, high))):
+        return False
+    if root.height == 0:
+        for slot in range(root.count):
+            root.entries[kept] = root.entries[slot]
+            kept += root.entries[slot].key < root.entries[slot].tag
+        root.count = kept
+    return True
 
 
 cdef int64_t coordinate(object value) except? -1:
@@ -40,12 +68,7 @@ cdef class Segments:
     def insert(self, low, high):
         """Add the segment [low, high] in O(log n). It may share ends with others, or repeat one."""
         start, end = segment(low, high)
-        insert(&self.tree, make_entry(start, end))
-        try:
-            insert(&self.tree, make_entry(end, start))
-        except MemoryError:
-            remove(&self.tree, make_entry(start, end))
-            raise
+        insert_segment(&self.tree, start, end)
         self.size += 1
         self.refresh()
 

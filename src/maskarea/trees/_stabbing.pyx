@@ -41,8 +41,12 @@ cdef Counts counts_below(Tree* tree, int64_t limit) noexcept nogil:
     cdef const Node* node = &tree.root
     cdef Counts total = Counts(0, 0)
     cdef int slot, lower
-    if node.height:
-        refresh_counts(&tree.root)
+    if node.height == 0:
+        for slot in range(node.count):
+            total.starts += node.entries[slot].key < limit
+            total.ends += node.entries[slot].tag < limit
+        return total
+    refresh_counts(&tree.root)
     while True:
         lower = 0
         for slot in range(node.count):
