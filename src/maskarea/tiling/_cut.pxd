@@ -19,6 +19,7 @@ cdef struct Cut:
 
 
 cdef int trim(Tile* tile) except -1 nogil
+cdef bint is_light(const Tile* tile, double leaf_weight) noexcept nogil
 cdef int settle(Placer* placer, Tile* tile, double leaf_weight) except -1 nogil
 cdef Cut choose_cut(const Tile* tile) noexcept nogil
 cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) except -1 nogil

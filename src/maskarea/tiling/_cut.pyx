@@ -44,6 +44,9 @@ cdef enum:
     SAMPLED_BOXES = 256
     MOST_ITEMS = 1 << 28
     NEGLIGIBLE_COUNT = 4096
+    FEW_ITEMS = 96
+    LEAST_WEIGHT_PER_ITEM = 8
+    REPEATING_LEAF_WEIGHT = 256
 
 cdef double NEGLIGIBLE_SHARE = 0.04
 
@@ -152,12 +155,22 @@ cdef inline int refuse_pile(const Figure* figure) except -1 nogil:
     return 0
 
 
+cdef bint is_light(const Tile* tile, double leaf_weight) noexcept nogil:
+    """Whether to sweep it whole. A few placements are cut finer: that costs little, and their parts tend to repeat."""
+    cdef size_t operand, items = 0
+    for operand in range(tile.operands.size()):
+        items += item_count(&tile.operands[operand])
+    if items <= FEW_ITEMS and tile.weight > LEAST_WEIGHT_PER_ITEM * items:
+        return tile.weight <= min(leaf_weight, <double>REPEATING_LEAF_WEIGHT)
+    return tile.weight <= leaf_weight
+
+
 cdef int settle(Placer* placer, Tile* tile, double leaf_weight) except -1 nogil:
     """Open placements until those of a trimmed tile are about its size or smaller, so that a cut can part them."""
     cdef size_t operand, rounds = 0, items
     cdef bint opened = True
     cdef Figure* figure
-    while opened and tile.weight > leaf_weight:
+    while opened and not is_light(tile, leaf_weight):
         opened = False
         rounds += 1
         for operand in range(tile.operands.size()):

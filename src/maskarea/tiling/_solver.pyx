@@ -14,7 +14,7 @@ from libcpp.vector cimport vector
 from maskarea.geometry cimport COORD_LIMIT, Box, Coord, int128_from_python, int128_to_python, make_box
 from maskarea.sweep._boolean cimport AND, NOT, OR
 from maskarea.tiling._cache cimport Cache, recall, remember
-from maskarea.tiling._cut cimport Cut, Tile, choose_cut, settle, split, trim
+from maskarea.tiling._cut cimport Cut, Tile, choose_cut, is_light, settle, split, trim
 from maskarea.tiling._drawing cimport Drawing
 from maskarea.tiling._figure cimport Figure, clear, extent, item_count, same_items, swap_items
 from maskarea.tiling._hierarchy cimport Drawn, Hierarchy
@@ -261,7 +261,8 @@ cdef class Solver:
         if cut.axis >= 0:
             split(&space.placer, tile, cut, low, high)
             return 0
-        if tile.weight > self.leaf_weight and max(extent(tile.window, 0), extent(tile.window, 1)) > self.leaf_side:
+        cdef Coord side = max(extent(tile.window, 0), extent(tile.window, 1))
+        if side > self.leaf_side and not is_light(tile, self.leaf_weight):
             cut = choose_cut(tile)
             if is_cheap(cut, tile) or (cut.axis >= 0 and unflattened(tile) > MOST_FLATTENED):
                 split(&space.placer, tile, cut, low, high)
