@@ -12,9 +12,14 @@ if TYPE_CHECKING:
     from maskarea.analysis.components import ComponentsResult, LayerComponents, Piece, components
     from maskarea.analysis.density import DensityResult, LayerDensity, density
     from maskarea.analysis.diff import Change, DiffResult, LayerDiff, diff
+    from maskarea.analysis.drawn import DrawnShape
+    from maskarea.analysis.gaps import Approach
     from maskarea.analysis.info import InfoResult, LayerInfo, info
+    from maskarea.analysis.overlaps import LayerOverlaps, Overlap, OverlapsResult, overlaps
     from maskarea.analysis.polygons import polygons
+    from maskarea.analysis.query import Hit, QueryResult, query
     from maskarea.analysis.rectangles import label_rectangles
+    from maskarea.analysis.trace import TraceResult, trace
     from maskarea.analysis.windows import Window
     from maskarea.errors import LimitError, MaskareaError, ReadError, RequestError, WriteError
     from maskarea.formats.memory import from_gdstk, from_rectangles, from_shapely
@@ -23,26 +28,34 @@ if TYPE_CHECKING:
     from maskarea.trees import MeasureTree, StabbingTree
 
 __all__ = [
+    "Approach",
     "AreaResult",
     "Boundary",
     "Change",
     "ComponentsResult",
     "DensityResult",
     "DiffResult",
+    "DrawnShape",
+    "Hit",
     "InfoResult",
     "LayerArea",
     "LayerComponents",
     "LayerDensity",
     "LayerDiff",
     "LayerInfo",
+    "LayerOverlaps",
     "Layout",
     "LimitError",
     "MaskareaError",
     "MeasureTree",
+    "Overlap",
+    "OverlapsResult",
     "Piece",
+    "QueryResult",
     "ReadError",
     "RequestError",
     "StabbingTree",
+    "TraceResult",
     "Window",
     "WriteError",
     "area",
@@ -54,8 +67,11 @@ __all__ = [
     "from_shapely",
     "info",
     "label_rectangles",
+    "overlaps",
     "polygons",
+    "query",
     "read",
+    "trace",
 ]
 
 # Each name is imported when it is first used, so that a command loads only what it runs.
@@ -65,9 +81,14 @@ _HOMES = {
     "analysis.components": ("ComponentsResult", "LayerComponents", "Piece", "components"),
     "analysis.density": ("DensityResult", "LayerDensity", "density"),
     "analysis.diff": ("Change", "DiffResult", "LayerDiff", "diff"),
+    "analysis.drawn": ("DrawnShape",),
+    "analysis.gaps": ("Approach",),
     "analysis.info": ("InfoResult", "LayerInfo", "info"),
+    "analysis.overlaps": ("LayerOverlaps", "Overlap", "OverlapsResult", "overlaps"),
     "analysis.polygons": ("polygons",),
+    "analysis.query": ("Hit", "QueryResult", "query"),
     "analysis.rectangles": ("label_rectangles",),
+    "analysis.trace": ("TraceResult", "trace"),
     "analysis.windows": ("Window",),
     "errors": ("LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
     "formats.memory": ("from_gdstk", "from_rectangles", "from_shapely"),

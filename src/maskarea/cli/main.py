@@ -12,7 +12,8 @@ from maskarea.cli import INTERRUPTED
 from maskarea.cli.messages import say
 from maskarea.errors import MaskareaError
 
-COMMANDS = ("area", "components", "density", "diff", "info")  # each is `command` in the module of its name
+# Each is `command` in the module of its name.
+COMMANDS = ("area", "components", "density", "diff", "info", "overlaps", "query", "trace")
 BAD_INPUT = 2
 OWN_FAULT = 70  # Python would exit with 1, which here means that layouts differ
 PIPE_CLOSED = 141  # what a shell reports for SIGPIPE

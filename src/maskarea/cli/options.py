@@ -54,6 +54,13 @@ layers = _shared(
     help="68/20, 68 (all datatypes), a name, or those joined by + (or), - (not), & (and), ^ (xor) and ( ). "
     "Repeatable. Default: every layer that covers any area.",
 )
+drawn_layers = _shared(
+    "--layer",
+    "layers",
+    multiple=True,
+    metavar="LAYER",
+    help="68/20, 68 (all datatypes), a name, or several joined by +. Repeatable. Default: every layer.",
+)
 region = _shared("--region", metavar="L,B,R,T", help="Look only inside this box, in µm.")
 contact = click.option(
     "--contact",

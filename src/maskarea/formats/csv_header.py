@@ -99,7 +99,7 @@ def requested_unit(name: str) -> Unit:
     return unit
 
 
-def _name_and_unit(heading: str) -> tuple[str, str | None]:
+def name_and_unit(heading: str) -> tuple[str, str | None]:
     heading = heading.casefold()
     if match := re.fullmatch(r"([^(\[]*)[(\[]\s*(?:in )?([^)\]]+)[)\]]\W*", heading):
         return re.sub(r"[\W_]", "", match[1]), match[2].strip()
@@ -114,12 +114,12 @@ def _name_and_unit(heading: str) -> tuple[str, str | None]:
 
 def coordinate_count(fields: Sequence[str]) -> int:
     """How many of a row's fields name a coordinate or a size."""
-    return sum(len(field) < 100 and _name_and_unit(field)[0] in _LENGTHS for field in fields)
+    return sum(len(field) < 100 and name_and_unit(field)[0] in _LENGTHS for field in fields)
 
 
 def find_columns(names: list[str], place: str) -> tuple[Columns, list[str | None]]:
     """The columns, taken to be in µm, and the unit that the header writes beside each of the four numbers."""
-    keys, units = zip(*(_name_and_unit(name[:100]) for name in names), strict=True)
+    keys, units = zip(*(name_and_unit(name[:100]) for name in names), strict=True)
     if {"x0", "x1"} <= set(keys) and "x2" not in keys:
         keys = tuple({"x1": "x2", "y1": "y2"}.get(key, key) for key in keys)
     if {"x3", "y3"} <= set(keys):
@@ -144,4 +144,4 @@ def find_columns(names: list[str], place: str) -> tuple[Columns, list[str | None
 
 
 def unit_beside(heading: str) -> str | None:
-    return _name_and_unit(heading[:100])[1]
+    return name_and_unit(heading[:100])[1]

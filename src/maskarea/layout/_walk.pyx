@@ -380,6 +380,14 @@ cdef class DrawnShapes:
         self.place_outline(shape, &points)
         return [(point.x, point.y) for point in points]
 
+    def depth(self, size_t shape):
+        """How many placements lie between the top cell and a shape."""
+        cdef int32_t instance = self.origins.at(shape).instance, depth = -1
+        while instance >= 0:
+            depth += self.store.cells[self.instances[instance].placement.cell].role != GROUP
+            instance = self.instances[instance].parent
+        return depth
+
     def path(self, size_t shape):
         """The copies of cells from the top cell down to the one that draws a shape, as (name, x, y, orientation)."""
         cdef int32_t instance = self.origins.at(shape).instance

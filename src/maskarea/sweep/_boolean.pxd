@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
@@ -36,3 +36,12 @@ cdef cppclass BooleanSweep:
 cdef int add_boxes(BooleanSweep* sweep, const Box* boxes, size_t count, int operand) except -1 nogil
 cdef int add_outline(BooleanSweep* sweep, const Point* points, size_t count) except -1 nogil
 cdef int resolve(BooleanSweep* sweep, int operator, size_t most) except -1 nogil
+
+
+cdef inline bint is_inside(int operator, int64_t windings) noexcept nogil:
+    if operator == OR:
+        return windings != 0
+    cdef bint first = <int32_t>windings != 0, second = (windings >> 32) != 0
+    if operator == AND:
+        return first and second
+    return first != second if operator == XOR else first and not second

@@ -5,7 +5,6 @@ The result depends only on the area covered, not on how it was drawn. The cost i
 crossing of two edges.
 """
 
-from libc.stdint cimport int32_t
 from libcpp.algorithm cimport sort
 
 from maskarea.geometry cimport make_box
@@ -38,15 +37,6 @@ cdef int add_outline(BooleanSweep* sweep, const Point* points, size_t count) exc
         if start != end:
             add_edge(sweep, <Coord>points[index].x, min(start, end), max(start, end), 1 if start > end else -1)
     return 0
-
-
-cdef inline bint is_inside(int operator, int64_t windings) noexcept nogil:
-    if operator == OR:
-        return windings != 0
-    cdef bint first = <int32_t>windings != 0, second = (windings >> 32) != 0
-    if operator == AND:
-        return first and second
-    return first != second if operator == XOR else first and not second
 
 
 cdef int cross_edge(BooleanSweep* sweep, Edge edge, int operator) except -1 nogil:

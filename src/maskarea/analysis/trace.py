@@ -1,0 +1,173 @@
+"""How two labels or points are joined, and which shapes are to blame."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.analysis.conductors import Conductors, find_end
+from maskarea.analysis.drawn import DrawnShape, Inspection
+from maskarea.analysis.gaps import Approach, Gap, find_gaps
+from maskarea.analysis.result import Result
+from maskarea.analysis.scene import MOST_CLOSE_UPS, CloseUp, Scene, close_up, outline_of
+from maskarea.analysis.survey import Progress, Scope, Source, as_contact, as_layout
+from maskarea.drawn._network import Side
+from maskarea.drawn.cuts import parting_shapes, smallest_cut
+from maskarea.errors import RequestError
+from maskarea.layout.layout import errors_naming
+from maskarea.sweep.operators import Contact
+from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
+from maskarea.tech.technology import Tech, as_technology
+
+if TYPE_CHECKING:
+    from maskarea.drawn._graph import Graph
+    from maskarea.layout.layout import Layout
+
+_Parts = list[tuple[int, int]]  # (level, part)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TraceResult(Result):
+    """What `trace` returns. If the ends are not connected, it has `closest` and no other shapes."""
+
+    top: str
+    contact: Contact
+    start: str
+    end: str
+    connected: bool
+    path: tuple[DrawnShape, ...]  # a shortest chain from the start to the end
+    suspects: tuple[DrawnShape, ...]  # likeliest first
+    together: bool  # false: removing any one suspect parts the ends. True: none does, and they are a smallest set
+    inner_cut: tuple[DrawnShape, ...]  # a smallest set that spares the shapes under the ends, if `suspects` has none
+    closest: tuple[Approach, ...]  # nearest first
+    _scene: Scene | None = field(default=None, repr=False, compare=False)
+
+
+class _Blame(NamedTuple):
+    chain: Sequence[int] = ()
+    suspects: Sequence[int] = ()
+    together: bool = False
+    inner_cut: Sequence[int] = ()
+    is_smallest: bool = True
+
+
+def trace(
+    layout: Source,
+    start: str,
+    end: str,
+    *,
+    cell: str | None = None,
+    tech: Tech = None,
+    stack: StackLayers = None,
+    labels: Labels = None,
+    contact: Contact = "corner",
+    threads: int | None = None,
+    progress: Progress = None,
+) -> TraceResult:
+    """Find a shortest chain of drawn shapes between two ends, and the shapes whose removal would part them.
+
+    Args:
+        start, end: Each is a label of the cell, which stands for every place where it is written, or a point such as
+            `"met1@10,12.5"`, in µm.
+        tech, stack, labels, contact: As for `nets`.
+        layout, cell, threads, progress: As for `area`.
+    """
+    technology = as_technology(tech)
+    scope = Scope(threads=threads, progress=progress, tech=technology)
+    return trace_in_cell(as_layout(layout), cell, scope, make_stack(technology, stack, labels), (start, end), contact)
+
+
+def trace_in_cell(
+    layout: Layout,
+    cell: str | None,
+    scope: Scope,
+    stack: Stack,
+    names: tuple[str, str],
+    contact: Contact,
+    *,
+    drawing: bool = False,
+) -> TraceResult:
+    """With `drawing`, the result keeps its scene."""
+    inspection, resolved = Inspection(layout, cell, scope), stack.resolve(layout)
+    first, second = (find_end(inspection, resolved, name) for name in names)
+    if first.places == second.places and first.name == second.name:
+        raise RequestError(
+            f"both ends are {first.name}. To trace between two of its pieces, give a point on each, as in "
+            "68/20@10,12.5. `maskarea nets` shows where the pieces of an open are."
+        )
+    with errors_naming(layout.source):
+        conductors = Conductors(inspection, resolved, as_contact(contact))
+        (start, start_warnings), (end, end_warnings) = inspection.run(
+            (partial(conductors.parts_at, each) for each in (first, second)), (0.85, 0.85)
+        )
+        [sides] = inspection.run([partial(conductors.network.sides, start, end)], (0.85, 0.9))
+        if any(Side.OF_START | Side.OF_END in flags for flags in sides):
+            [graph] = inspection.run([partial(conductors.network.graph, start, end, sides)], (0.9, 0.9))
+            [blame], gaps = inspection.run([partial(_blame, conductors, graph, start + end)], (0.9, 1)), []
+            close_ups = _suspects_close_up(conductors, graph, start, end, blame) if drawing else []
+        else:
+            blame, gaps = _Blame(), find_gaps(conductors, sides)
+            close_ups = _gaps_close_up(conductors, sides, gaps) if drawing else []
+    scene = None
+    if drawing and (frame := inspection.cell.half_unit_bounds):
+        chain = [outline_of(conductors, shape) for shape in blame.chain]
+        places = [place for _, place in first.places], [place for _, place in second.places]
+        scene = Scene(frame, places, chain, close_ups)
+    warnings = [*inspection.survey.warnings(inspection.cell), *resolved.warnings, *start_warnings, *end_warnings]
+    if not blame.is_smallest:
+        warnings.append("The set of shapes given parts the two ends, but a smaller one may exist.")
+    described = partial(inspection.described, conductors.drawn)
+    return TraceResult(
+        top=inspection.cell.name,
+        dbu_um=layout.dbu_um,
+        warnings=tuple(warnings),
+        contact=contact,
+        start=first.name,
+        end=second.name,
+        connected=bool(blame.chain),
+        path=tuple(map(described, blame.chain)),
+        suspects=tuple(map(described, blame.suspects)),
+        together=blame.together,
+        inner_cut=tuple(map(described, blame.inner_cut)),
+        closest=tuple(gap.described(conductors) for gap in gaps),
+        _scene=scene,
+    )
+
+
+def _blame(conductors: Conductors, graph: Graph, under_ends: _Parts) -> _Blame:
+    ends = {conductors.levels[level].shape(part) for level, part in under_ends}
+    costs = partial(conductors.costs, graph, ends)
+
+    def ranked(shapes: list[int]) -> list[int]:
+        return sorted(shapes, key=costs(shapes).__getitem__)
+
+    chain = graph.chain()
+    assert chain is not None
+    if singles := parting_shapes(graph, list(dict.fromkeys(chain))):
+        blame, is_inner = _Blame(chain, ranked(singles)), not ends.issuperset(singles)
+    else:
+        cut = smallest_cut(graph, costs)
+        blame, is_inner = _Blame(chain, ranked(cut.shapes), True, (), cut.is_smallest), ends.isdisjoint(cut.shapes)
+    # A lone label hangs on one shape, whose removal parts it from anything. That must not hide two bridges.
+    if is_inner or (inner := graph.fixing(ends)) is None:
+        return blame
+    cut = smallest_cut(inner, costs)
+    return blame._replace(inner_cut=ranked(cut.shapes), is_smallest=blame.is_smallest and cut.is_smallest)
+
+
+def _suspects_close_up(
+    conductors: Conductors, graph: Graph, start: _Parts, end: _Parts, blame: _Blame
+) -> list[CloseUp]:
+    """Each is coloured by what is left of the two nets without it."""
+    shapes, together = blame.inner_cut or blame.suspects, bool(blame.inner_cut) or blame.together
+    close_ups = []
+    for shape, others in graph.neighbours(shapes[:MOST_CLOSE_UPS]).items():
+        sides = conductors.network.sides(start, end, shapes if together else [shape])
+        close_ups.append(close_up(conductors, sides, outline_of(conductors, shape), {shape, *others}))
+    return close_ups
+
+
+def _gaps_close_up(conductors: Conductors, sides: list[bytes], gaps: list[Gap]) -> list[CloseUp]:
+    return [close_up(conductors, sides, list(gap.places), gap.shapes) for gap in gaps[:MOST_CLOSE_UPS]]

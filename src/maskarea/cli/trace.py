@@ -1,0 +1,47 @@
+"""`maskarea trace`."""
+
+from __future__ import annotations
+
+import click
+
+from maskarea.analysis.trace import trace_in_cell
+from maskarea.cli import options
+from maskarea.cli.invocation import Invocation
+from maskarea.report import trace as report
+from maskarea.sweep.operators import Contact
+
+
+@click.command("trace", short_help="Find the shape that shorts two nets.")
+@click.argument("arguments", nargs=-1, metavar="[FILE] A B")
+@options.stack
+@options.contact
+@options.plot("Draw the chain, with close-ups of the suspects, in FILE.png or FILE.svg.")
+@options.common
+def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact) -> None:
+    """Show how A and B are joined, and the shapes whose removal would part them; or else where they come closest.
+
+    A and B are labels of the cell, or points as LAYER@X,Y in µm. FILE is GDSII, OASIS or CSV, plain or gzipped; - is
+    standard input. Without it, the layout in maskarea.toml is used.
+
+    \b
+    Examples:
+      maskarea trace chip.gds VPWR VGND --tech sky130 --plot short.png
+      maskarea trace chip.gds clk met3@10,2.38 --tech sky130
+      maskarea trace chip.gds A B --stack 68/20,68/44,69/20 --labels 69/5=69/20
+    """
+    if len(arguments) not in (2, 3):
+        raise click.UsageError("Give a FILE and two ends, as in: maskarea trace chip.gds VPWR VGND --tech sky130")
+    if invocation.all_cells:
+        raise click.UsageError("A trace is in one cell. Choose it with --cell.")
+    *file, start, end = arguments
+    with invocation.working() as scope:
+        stack = invocation.stack()
+        layout = invocation.read(file[0] if file else None)
+        [cell] = invocation.cells(layout)
+        result = trace_in_cell(layout, cell, scope, stack, (start, end), contact, drawing=invocation.drawing)
+        if invocation.plot is not None:
+            from maskarea.report.plot_trace import write_trace_picture
+
+            invocation.bar.begin("Writing")
+            write_trace_picture(invocation.plot, result)
+    invocation.publish([result], report.describe, report.HEADER, report.rows)
