@@ -8,6 +8,12 @@ from libcpp.vector cimport vector
 
 from maskarea.geometry cimport Box, Coord
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) nogil
+
+cdef enum:
+    LOOK_AHEAD = 8  # keys, of which there are always so many past the last event
+
 cdef enum Direction:
     ALONG_X
     ALONG_Y
@@ -43,7 +49,9 @@ cdef inline Event event_at(const Events* events, size_t position) noexcept nogil
     cdef Event event
     cdef uint64_t key = events.keys[position]
     cdef Coord floor = <Coord>(key >> events.band_at) * events.band_height - 1
-    event.index = key & ((<uint64_t>1 << events.index_bits) - 1)
+    cdef uint64_t index_mask = (<uint64_t>1 << events.index_bits) - 1
+    prefetch(events.boxes.data() + (events.keys[position + LOOK_AHEAD] & index_mask))
+    event.index = key & index_mask
     event.ends = (key >> events.index_bits) & 1
     cdef const Box* box = &events.boxes[event.index]
     event.x = box.x2 if event.ends else box.x1

@@ -16,6 +16,13 @@ cdef enum:
     # A band is at least this many mean heights, so cutting adds at most a third to the events, whatever the boxes.
     BAND_HEIGHTS = 3
 
+# How a sweep sees its boxes.
+cdef struct Frame:
+    bint turned
+    Box around  # them all, after turning
+    Coord mean_height  # doubled and rounded up
+    int grid_bits  # low bits in which no two x differ
+
 
 cdef inline int bit_length(uint64_t value) noexcept nogil:
     return 64 - leading_zeros(value) if value else 0
@@ -59,27 +66,30 @@ cdef void radix_sort(Events* events, int low_bit, int high_bit) noexcept nogil:
         low_bit += 2 * bits
 
 
-cdef Coord normalize(Events* events, const Box* boxes, size_t count, Direction direction, Box* bounds) except -1 nogil:
-    """Fill `events.boxes` and their bounds. Return the mean of their heights."""
+cdef Frame choose_frame(const Box* boxes, size_t count, Direction direction) noexcept nogil:
     cdef Box around = no_box(), box
     cdef double widths = 0, heights = 0
+    cdef uint64_t x_bits = 0, y_bits = 0
+    cdef Coord x = boxes[0].x1, y = boxes[0].y1
     cdef size_t index
+    cdef Frame frame
     for index in range(count):
-        around = enclosing(around, boxes[index])
-        widths += boxes[index].x2 - boxes[index].x1
-        heights += boxes[index].y2 - boxes[index].y1
-    cdef bint turn = direction == ALONG_Y or (direction == ALONG_WIRES and heights > widths)
-    if events.boxes.size() < count:
-        events.boxes.resize(count)
-    for index in range(count):
-        box = moved(boxes[index], -around.x1, -around.y1)
-        if turn:
-            box = transposed(box)
-        events.boxes[index] = make_box(box.x1, 2 * box.y1, box.x2, 2 * box.y2)
-    around = moved(around, -around.x1, -around.y1)
-    bounds[0] = transposed(around) if turn else around
-    bounds.y2 *= 2
-    return <Coord>(2 * (widths if turn else heights) / count)
+        box = boxes[index]
+        around = enclosing(around, box)
+        widths += box.x2 - box.x1
+        heights += box.y2 - box.y1
+        x_bits |= (box.x1 ^ x) | (box.x2 ^ x)
+        y_bits |= (box.y1 ^ y) | (box.y2 ^ y)
+    frame.turned = direction == ALONG_Y or (direction == ALONG_WIRES and heights > widths)
+    frame.around = transposed(around) if frame.turned else around
+    frame.mean_height = <Coord>(2 * (widths if frame.turned else heights) / count) + 1
+    frame.grid_bits = trailing_zeros(y_bits if frame.turned else x_bits)
+    return frame
+
+
+cdef inline Box in_frame(Box box, const Frame* frame) noexcept nogil:
+    box = moved(transposed(box) if frame.turned else box, -frame.around.x1, -frame.around.y1)
+    return make_box(box.x1, 2 * box.y1, box.x2, 2 * box.y2)
 
 
 cdef int schedule(Events* events, const Box* boxes, size_t count, Direction direction) except -1 nogil:
@@ -88,53 +98,58 @@ cdef int schedule(Events* events, const Box* boxes, size_t count, Direction dire
         return 0
     if count >> 29:
         raise MemoryError  # the keys have no room for more, and the events alone would take 30 GB
-    cdef Box bounds, box
-    cdef Coord mean_height = normalize(events, boxes, count, direction, &bounds)
-    cdef size_t index, total = 0
-    cdef uint64_t x_bits_used = 0
-    for index in range(count):
-        x_bits_used |= events.boxes[index].x1 | events.boxes[index].x2
-
+    cdef Frame frame = choose_frame(boxes, count, direction)
+    cdef Coord width = frame.around.x2 - frame.around.x1, height = 2 * (frame.around.y2 - frame.around.y1)
+    cdef Box box
+    cdef size_t index
     events.index_bits = bit_length(count - 1)
-    cdef int x_at = events.index_bits + 1, grid_bits = trailing_zeros(x_bits_used)
-    cdef int band_shift = max(bit_length(BAND_HEIGHTS * mean_height), bit_length(bounds.y2) - events.index_bits)
-    events.band_at = x_at + bit_length(bounds.x2 >> grid_bits)
+    cdef int x_at = events.index_bits + 1, grid_bits = frame.grid_bits
+    cdef int band_shift = max(bit_length(BAND_HEIGHTS * frame.mean_height), bit_length(height) - events.index_bits)
+    cdef int band_at = x_at + bit_length(width >> grid_bits)
     cdef vector[Coord] ranked
-    if events.band_at + bit_length(bounds.y2 >> band_shift) > 63:
+    if band_at + bit_length(height >> band_shift) > 63:
         # Too wide for a key: x gives way to its rank, and bands grow if that is not enough.
         for index in range(count):
-            ranked.push_back(events.boxes[index].x1)
-            ranked.push_back(events.boxes[index].x2)
+            box = in_frame(boxes[index], &frame)
+            ranked.push_back(box.x1)
+            ranked.push_back(box.x2)
         sort(ranked.begin(), ranked.end())
-        events.band_at = x_at + bit_length(ranked.size())
-        band_shift = max(band_shift, bit_length(bounds.y2) - (63 - events.band_at))
+        band_at = x_at + bit_length(ranked.size())
+        band_shift = max(band_shift, bit_length(height) - (63 - band_at))
         grid_bits = 0
-    events.band_height = <Coord>1 << band_shift
+    events.band_at, events.band_height = band_at, <Coord>1 << band_shift
 
-    for index in range(count):
-        total += (events.boxes[index].y2 >> band_shift) - (events.boxes[index].y1 >> band_shift) + 1
-    if min(events.keys.size(), events.spare.size()) < 2 * total:
-        events.keys.resize(2 * total)
-        events.spare.resize(2 * total)
-    events.count = 2 * total
-
+    # A box is in the bands of its two ends, and in one more for each band of its height.
+    cdef size_t room = 2 * (2 * count + count // BAND_HEIGHTS + 2) + LOOK_AHEAD
+    if events.keys.size() < room:
+        events.keys.resize(room)
+    if events.boxes.size() < count:
+        events.boxes.resize(count)
     cdef uint64_t* key = events.keys.data()
-    cdef uint64_t start, end, band
-    cdef int band_at = events.band_at
+    cdef Box* framed = events.boxes.data()
+    cdef uint64_t start, end, first, last, band, next_band = <uint64_t>1 << band_at
     cdef bint by_rank = not ranked.empty()
     for index in range(count):
-        box = events.boxes[index]
+        box = in_frame(boxes[index], &frame)
+        # Field by field: a copy of the whole would go through the stack, and stall.
+        framed[index].x1, framed[index].y1, framed[index].x2, framed[index].y2 = box.x1, box.y1, box.x2, box.y2
         if by_rank:
             box.x1 = lower_bound(ranked.begin(), ranked.end(), box.x1) - ranked.begin()
             box.x2 = lower_bound(ranked.begin(), ranked.end(), box.x2) - ranked.begin()
-        start = <uint64_t>(box.x1 >> grid_bits) << x_at | index
-        end = <uint64_t>(box.x2 >> grid_bits) << x_at | <uint64_t>1 << (x_at - 1) | index
-        for band in range(<uint64_t>box.y1 >> band_shift, (<uint64_t>box.y2 >> band_shift) + 1):
-            key[0], key[1] = band << band_at | start, band << band_at | end
-            key += 2
+        first, last = box.y1 >> band_shift, box.y2 >> band_shift
+        start = first << band_at | <uint64_t>(box.x1 >> grid_bits) << x_at | index
+        end = first << band_at | <uint64_t>(box.x2 >> grid_bits) << x_at | <uint64_t>1 << (x_at - 1) | index
+        # Whether a box reaches a second band is a coin toss, so those keys are written in any case.
+        key[0], key[1], key[2], key[3] = start, end, start + next_band, end + next_band
+        for band in range(2, last - first + 1):
+            key[2 * band], key[2 * band + 1] = start + band * next_band, end + band * next_band
+        key += 2 * (last - first + 1)
+    events.count = key - events.keys.data()
 
     if events.count < FEWEST_FOR_RADIX:
         sort(events.keys.begin(), events.keys.begin() + events.count)
-    else:
-        radix_sort(events, events.index_bits, band_at + bit_length(bounds.y2 >> band_shift))
+        return 0
+    if events.spare.size() < events.count:
+        events.spare.resize(events.count)
+    radix_sort(events, events.index_bits, band_at + bit_length(height >> band_shift))
     return 0
