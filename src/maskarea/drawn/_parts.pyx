@@ -16,7 +16,7 @@ from maskarea.geometry cimport Coord, Outlines, Point, make_box, outline_start
 from maskarea.layout._store cimport Placement
 from maskarea.layout._walk cimport DrawnShapes, is_outline, placed_box
 from maskarea.sweep._boolean cimport NOT, OR, add_boxes, add_outline, resolve
-from maskarea.sweep._pairs cimport PairSweep, stream_pairs_among, stream_pairs_between
+from maskarea.sweep._strips cimport stream_pairs_in_strips
 from maskarea.sweep._trapezoids cimport (
     APART,
     IN_AREA,
@@ -143,16 +143,15 @@ cdef int meeting_pairs(
     const PartList* parts, const PartList* others, Meeting least, vector[Pair]* pairs
 ) except -1 nogil:
     """Append the pairs of a part and another that share at least so much. If `others` is NULL, both are of `parts`."""
-    cdef PairSweep sweep
     cdef size_t count = parts.bounds.size(), other_count = others.bounds.size() if others else 0
     cdef double most = MOST_PAIRS + MOST_PAIRS_PER_PART * (count + other_count)
     cdef Sieve sieve
     sieve.parts, sieve.others = parts, others if others else parts
     sieve.least, sieve.allowance, sieve.pairs = least, most, pairs
-    if others:
-        stream_pairs_between(&sweep, parts.bounds.data(), count, others.bounds.data(), other_count, sift, &sieve)
-    elif count:
-        stream_pairs_among(&sweep, parts.bounds.data(), count, sift, &sieve)
+    if others == NULL:
+        stream_pairs_in_strips(parts.bounds.data(), count, NULL, 0, sift, &sieve)
+    elif other_count:
+        stream_pairs_in_strips(parts.bounds.data(), count, others.bounds.data(), other_count, sift, &sieve)
     if sieve.allowance < 0:
         with gil:
             raise LimitError(
