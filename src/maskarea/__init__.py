@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from maskarea.analysis.rectangles import label_rectangles
     from maskarea.analysis.trace import TraceResult, trace
     from maskarea.analysis.windows import Window
+    from maskarea.checks.findings import CheckResult, Finding, RuleResult, WaiverResult
+    from maskarea.checks.run import check
     from maskarea.errors import LimitError, MaskareaError, ReadError, RequestError, WriteError
     from maskarea.formats.memory import from_gdstk, from_rectangles, from_shapely
     from maskarea.formats.read import read
@@ -32,10 +34,12 @@ __all__ = [
     "AreaResult",
     "Boundary",
     "Change",
+    "CheckResult",
     "ComponentsResult",
     "DensityResult",
     "DiffResult",
     "DrawnShape",
+    "Finding",
     "Hit",
     "InfoResult",
     "LayerArea",
@@ -54,11 +58,14 @@ __all__ = [
     "QueryResult",
     "ReadError",
     "RequestError",
+    "RuleResult",
     "StabbingTree",
     "TraceResult",
+    "WaiverResult",
     "Window",
     "WriteError",
     "area",
+    "check",
     "components",
     "density",
     "diff",
@@ -90,6 +97,8 @@ _HOMES = {
     "analysis.rectangles": ("label_rectangles",),
     "analysis.trace": ("TraceResult", "trace"),
     "analysis.windows": ("Window",),
+    "checks.findings": ("CheckResult", "Finding", "RuleResult", "WaiverResult"),
+    "checks.run": ("check",),
     "errors": ("LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
     "formats.memory": ("from_gdstk", "from_rectangles", "from_shapely"),
     "formats.read": ("read",),

@@ -5,11 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
+from maskarea.errors import ReadError
 from maskarea.suggest import did_you_mean
 from maskarea.tech.loading import named_technology
 from maskarea.toml_tables import Table, read_table
 
-KEYS = ("layout", "tech")
+FORMAT = 1
+KEYS = (
+    *("format", "layout", "cell", "libs", "layer_names", "tech", "stack", "labels"),
+    *("contact", "block", "allow_missing", "tech_rules", "without", "rule", "waiver"),  # for `check` alone
+)
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,12 @@ class Config:
     layout: Path | None
     tech: str | Path | None  # a preset's name, or a file
     warnings: tuple[str, ...]
+    cell: str | None
+    libs: tuple[str, ...]
+    layer_names: Path | None
+    stack: tuple[str, ...] | None
+    labels: tuple[str, ...]
+    table: Table  # for the keys of `check`
 
 
 def find_config(folder: Path) -> Config | None:
@@ -35,12 +46,34 @@ def read_config(path: Path) -> Config | None:
     table = read_table(path)
     tools = table.values.get("tool")
     if isinstance(tools, dict) and "maskarea" in tools:
+        if stray := next((key for key in ("rule", "waiver") if key in table), None):
+            raise table.fault(f"[[{stray}]] is outside [tool.maskarea]. Write [[tool.maskarea.{stray}]].")
         table = Table({"tool.maskarea": tools["maskarea"]}, table.source).table("tool.maskarea")
     elif path.name == "pyproject.toml":
         return None
+    if (number := table.count("format")) not in (None, FORMAT):
+        raise table.fault(f"format is {number}, but this maskarea reads format {FORMAT}. Upgrade maskarea.")
     warnings = tuple(
         f"{path}: the key {key!r} is not known and has no effect.{did_you_mean(key, KEYS)}"
         for key in table
         if key not in KEYS
     )
-    return Config(path, table.path("layout"), named_technology(table, "tech"), warnings)
+    return Config(
+        path=path,
+        layout=table.path("layout"),
+        tech=named_technology(table, "tech"),
+        warnings=warnings,
+        cell=table.text("cell"),
+        libs=tuple(map(str, table.paths("libs"))),
+        layer_names=table.path("layer_names"),
+        stack=tuple(layer for text in table.texts("stack") for layer in text.split(",")) or None,
+        labels=table.texts("labels"),
+        table=table,
+    )
+
+
+def required_config(path: Path) -> Config:
+    """The settings in a file that the user has named."""
+    if (config := read_config(path)) is None:
+        raise ReadError(f"{path}: there is no [tool.maskarea] in it. Add that, or name a maskarea.toml.")
+    return config

@@ -110,6 +110,12 @@ class Table:
             return None
         if not _is_text(text):
             raise self.wrong(key, "a path in quotes")
+        return self._beside(text)
+
+    def paths(self, key: str) -> tuple[Path, ...]:
+        return tuple(map(self._beside, self.texts(key)))
+
+    def _beside(self, text: str) -> Path:
         folder = Path(self.source).parent
         path = folder / (Path.home() / text[2:] if text.startswith("~/") else text)
         # A project's file is shared between machines, so a path typed on Windows should work elsewhere.

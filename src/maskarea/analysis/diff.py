@@ -157,7 +157,7 @@ def diff_of_cells(
     masks = [[mask for choice in survey.choices(*pair) for mask in _both_ways(survey, pair, choice)] for pair in pairs]
     # With a tolerance, the largest changes are read from the drawing, since the largest pieces may be slivers.
     wants = Wants(contact=as_contact(contact), listed=0 if width else largest, drawing=drawing or width > 0)
-    notes = ("Both layouts are the same file, so nothing can differ.",) if _same_file(old, new) else ()
+    notes = ("Both layouts are the same file, so nothing can differ.",) if is_same_file(old, new) else ()
     results = []
     for (before, after), summaries in zip(pairs, survey.summarize(masks, wants), strict=True):
         units = Units(common_unit([before.dbu, after.dbu]), survey.grid)
@@ -211,7 +211,7 @@ def _refuse_missing(layout: Layout, selections: Sequence[Selection]) -> None:
         )
 
 
-def _same_file(old: Layout, new: Layout) -> bool:
+def is_same_file(old: Layout, new: Layout) -> bool:
     try:
         return old is new or Path(old.source).samefile(new.source)
     except (OSError, ValueError):

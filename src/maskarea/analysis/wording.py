@@ -25,12 +25,9 @@ def box_text(bbox: BBox, dbu_um: float) -> str:
     return f"({left}, {bottom}) to ({right}, {top})"
 
 
-def boundary_text(boundary: Boundary, dbu_um: float, is_region: bool) -> str:
-    if boundary.layer is None:
-        what = "the region" if is_region else "the cell's box"
-    else:
-        what = f"{boundary.layer} in the region" if is_region else boundary.layer
-    return f"{what}, {figure(boundary.area_um2)} µm², {box_text(boundary.bbox, dbu_um)}"
+def boundary_text(boundary: Boundary, dbu_um: float, box: str) -> str:
+    """`box` is what to call it if it is no layer."""
+    return f"{boundary.layer or box}, {figure(boundary.area_um2)} µm², {box_text(boundary.bbox, dbu_um)}"
 
 
 def limit_text(share: float) -> str:

@@ -40,7 +40,7 @@ class Invocation:
     all_cells = False
     libs: tuple[str, ...] = ()
     tech: str | None = None
-    stack_layers: str | None = None
+    stack_layers: str | tuple[str, ...] | None = None
     labels: tuple[str, ...] = ()
     layer_names: str | None = None
     unit: str | None = None
@@ -49,8 +49,10 @@ class Invocation:
     threads: int | None = None
     plot: str | None = None
     out: str | None = None
+    config_path: str | None = None
     json = False
     csv = False
+    refuses_unknown_keys = False  # of the settings; set by a command that reads them all
 
     def __init__(self) -> None:
         self.bar = ProgressBar()
@@ -64,17 +66,26 @@ class Invocation:
 
     @cached_property
     def config(self) -> Config | None:
-        """The project's settings, in the current folder."""
-        if not any(map(os.path.exists, ("maskarea.toml", "pyproject.toml"))):
+        """The project's settings: those of --config, or else those in the current folder."""
+        if self.config_path is None and not any(map(os.path.exists, ("maskarea.toml", "pyproject.toml"))):
             return None  # without the imports below, which would slow every start
         from pathlib import Path
 
-        from maskarea.config import find_config
+        from maskarea.config import find_config, required_config
 
-        config = find_config(Path())
-        for warning in config.warnings if config else ():
+        config = find_config(Path()) if self.config_path is None else required_config(Path(self.config_path))
+        for warning in config.warnings if config and not self.refuses_unknown_keys else ():
             say("Warning", warning)
         return config
+
+    def follow_config(self) -> None:
+        """Take from the settings how to read their layout, where the options do not say."""
+        if config := self.config:
+            self.cell = config.cell if self.cell is None and not self.all_cells else self.cell
+            self.libs = tuple(dict.fromkeys((*self.libs, *config.libs)))
+            self.layer_names = self.layer_names or (str(config.layer_names) if config.layer_names else None)
+            self.stack_layers = self.stack_layers or config.stack
+            self.labels = self.labels or config.labels
 
     @cached_property
     def technology(self) -> Technology | None:
@@ -123,6 +134,7 @@ class Invocation:
         if self.config is None or self.config.layout is None:
             where = "a maskarea.toml in this folder" if self.config is None else str(self.config.path)
             raise click.UsageError(f'Give a FILE, or put layout = "chip.gds" in {where}.')
+        self.follow_config()
         return str(self.config.layout)
 
     def cells(self, layout: Layout) -> Sequence[str | None]:

@@ -87,12 +87,16 @@ outputs = _together(
     plot("Draw the result, a panel for each layer, in FILE.png or FILE.svg."),
     _shared("--out", metavar="FILE", help="Write the result's merged shapes to FILE.gds or FILE.oas."),
 )
-common = _together(
+reading = _together(
     _shared("--cell", metavar="NAME", help="The cell, with all that it places. Default: the one top cell."),
-    _shared("--all-cells", is_flag=True, help="Report each top cell of a library."),
     _shared("--lib", "libs", multiple=True, metavar="FILE", help="Supply cells that the layout lacks. Repeatable."),
     _shared("--tech", metavar="NAME", help="sky130, ihp-sg13g2, gf180mcu, or your own TOML file. It names the layers."),
     _shared("--layer-names", metavar="FILE", help="Name the layers from a KLayout .lyp file or layer map."),
+)
+config = _shared("--config", "config_path", metavar="FILE", help="Default: maskarea.toml, or else pyproject.toml.")
+common = _together(
+    reading,
+    _shared("--all-cells", is_flag=True, help="Report each top cell of a library."),
     _shared("--unit", metavar="UNIT", help="The unit of a CSV's numbers, such as nm. Default: its header's, or um."),
     _shared("--columns", metavar="NAMES", help="What a CSV's columns hold, such as id,layer,x,y,width,height."),
     _shared("--decimal", type=click.Choice(["point", "comma"]), help="A CSV's decimal mark, if 1,234 is ambiguous."),

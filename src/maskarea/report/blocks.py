@@ -12,6 +12,14 @@ from maskarea.report.figures import Microns
 
 class Heading(NamedTuple):
     text: str
+    colour: str = ""
+
+
+class Item(NamedTuple):
+    """A line of a list. It folds under its text, not under its mark."""
+
+    mark: str
+    text: str
 
 
 class Column(NamedTuple):
@@ -20,7 +28,7 @@ class Column(NamedTuple):
     is_text: bool = False  # text is flush left and may fold; figures are flush right and never fold
 
 
-Block = Heading | str | list[Column]  # a string is a line, and a list is a table
+Block = Heading | Item | str | list[Column]  # a string is a line, and a list is a table
 
 
 def layer_column(layers: Sequence[tuple[str, str | None]]) -> Column:

@@ -21,9 +21,10 @@ def describe(result: DensityResult, largest: int) -> Iterator[Block]:
     if not layers:
         yield "No layer covers any area inside the boundary."
         return
-    boundaries = {
-        key: boundary_text(each.boundary, result.dbu_um, bool(result.region)) for key, each in result.layers.items()
-    }
+    box = "the region" if result.region else "the cell's box"
+    if result.region:
+        yield f"Region: {microns.box(result.region)}"
+    boundaries = {key: boundary_text(each.boundary, result.dbu_um, box) for key, each in result.layers.items()}
     yield from _settings("Boundary", boundaries)
     yield from _settings("Windows", {key: _windowing(each) for key, each in result.layers.items() if each.window_um})
     yield from _settings("Edge", {key: f"{each.edge} ({EDGE_RULES[each.edge]})" for key, each in result.layers.items()})

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from decimal import Context, Decimal
 
 from maskarea.analysis.result import BBox, Number
+from maskarea.suggest import counted as counted
 
 BOX_HEADER = ("left_um", "bottom_um", "right_um", "top_um")
 
@@ -42,10 +43,6 @@ class Microns:
 
 def counts(column: Iterable[int | None]) -> list[str]:
     return ["" if count is None else f"{count:,}" for count in column]
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def percent(share: float | None) -> str:

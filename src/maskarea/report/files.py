@@ -11,10 +11,17 @@ from pathlib import Path
 from maskarea.errors import WriteError
 from maskarea.names import printable
 
+_INPUT_SUFFIXES = (".gds", ".gds2", ".gdsii", ".oas", ".oasis", ".gz", ".csv", ".toml", ".lyp")
 
-def check_output(path: str, suffixes: Sequence[str], inputs: Iterable[str]) -> None:
-    """Refuse now what could not be written later. Among the inputs, `-` is standard input."""
-    if suffix_of(path) not in suffixes:
+
+def check_output(path: str, suffixes: Sequence[str] | None, inputs: Iterable[str]) -> None:
+    """Refuse now what could not be written later. Among the inputs, `-` is standard input.
+
+    Without `suffixes`, any name will do that does not look like an input put in the wrong place.
+    """
+    if suffixes is None and (path == "-" or suffix_of(path) in _INPUT_SUFFIXES):
+        raise _refusal(path, "that looks like an input. Give the option the name of the file to write")
+    if suffixes is not None and suffix_of(path) not in suffixes:
         raise _refusal(path, f"the format is chosen by the name. End it in {' or '.join(suffixes)}")
     with _explained(path):
         target = _target(path)
@@ -42,6 +49,11 @@ def replacing(path: str) -> Iterator[Path]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def write_text(path: str, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
 
 
 def _check_replaceable(path: str, existing: os.stat_result, inputs: Iterable[str]) -> None:

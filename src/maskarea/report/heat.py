@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
 from matplotlib.ticker import PercentFormatter
 
 from maskarea.analysis.density import DensityResult
@@ -99,7 +99,9 @@ def _outline_misses(axes: Axes, panel: Heat) -> set[str]:
         if bboxes:
             boxes = np.asarray(shapely.box(*np.array(bboxes, float).T))
             others = boxes if len(boxes) <= _MOST_OUTLINED else shapely.get_parts(shapely.union_all(boxes))
-            for polygons, width in ((others, 0.9), (boxes[:1], 2)):
-                rings = [shapely.get_coordinates(ring) * panel.dbu_um for ring in shapely.get_rings(polygons)]
-                axes.add_artist(LineCollection(rings, linewidths=width, **_MISSES[name]))
+            hatch = None if others is boxes else "//"  # or the outline would not say which side of it fails
+            for polygons, style in ((others, {"linewidth": 0.9, "hatch": hatch}), (boxes[:1], {"linewidth": 2})):
+                rings = shapely.get_rings(shapely.orient_polygons(polygons))
+                paths = (Path(shapely.get_coordinates(ring) * panel.dbu_um, closed=True) for ring in rings)
+                axes.add_artist(PathPatch(Path.make_compound_path(*paths), fill=False, **style, **_MISSES[name]))
     return {name for name, bboxes in sorts.items() if bboxes}

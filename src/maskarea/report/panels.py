@@ -24,6 +24,7 @@ _STYLE = {
     "font.size": 8,
     "axes.formatter.useoffset": False,
     "axes.linewidth": 0.6,
+    "hatch.linewidth": 0.4,
     "svg.hashsalt": "maskarea",  # the same picture gives the same bytes
 }
 # Margins in inches. Panels are placed by hand, since matplotlib's layout engines take seconds for dozens of them.

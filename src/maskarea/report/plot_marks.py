@@ -57,6 +57,14 @@ def draw_vectors(axes: Axes, ink: Ink) -> None:
 
 
 def draw_pixels(axes: Axes, ink: Ink, view: View) -> None:
+    pixels = painted(ink, view)
+    rows, columns, _ = pixels.shape
+    extent = (view.left, view.left + columns * view.pixel, view.bottom, view.bottom + rows * view.pixel)
+    axes.imshow(pixels, origin="lower", extent=extent, interpolation="none")
+
+
+def painted(ink: Ink, view: View) -> npt.NDArray[np.uint8]:
+    """Red, green, blue and opacity of each pixel. Row 0 is the lowest."""
     flat = ink.flat
     rows, columns = math.ceil((view.top - view.bottom) / view.pixel), math.ceil((view.right - view.left) / view.pixel)
     sums = np.zeros((rows, columns, 4))
@@ -72,8 +80,7 @@ def draw_pixels(axes: Axes, ink: Ink, view: View) -> None:
     shares = sums[..., 3].copy()
     sums *= 255 / np.maximum(shares, 1e-300)[..., None]
     sums[..., 3] *= _FAINTEST + (1 - _FAINTEST) * np.minimum(shares, 1)
-    extent = (view.left, view.left + columns * view.pixel, view.bottom, view.bottom + rows * view.pixel)
-    axes.imshow(sums.round().astype(np.uint8), origin="lower", extent=extent, interpolation="none")
+    return sums.round().astype(np.uint8)
 
 
 def dot_small_pieces(axes: Axes, ink: Ink, view: View) -> None:

@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from maskarea.names import without_controls
-from maskarea.report.blocks import Block, Column, Heading
+from maskarea.report.blocks import Block, Column, Heading, Item
 
 _GAP = 2
 _NARROWEST_FOLDED = 12
@@ -25,10 +25,12 @@ def show(blocks: Iterable[Block]) -> None:
     rows = sum(len(block[0].cells) for block in blocks if isinstance(block, list))
     page, previous = _Page(is_long=rows > _MOST_RICH_ROWS), None
     for block in blocks:
-        if previous is not None and (not isinstance(block, str) or isinstance(previous, list)):
+        if previous is not None and (not isinstance(block, str | Item) or isinstance(previous, list)):
             page.line("")
         if isinstance(block, Heading):
-            page.line(block.text, style="bold")
+            page.line(block.text, style=f"bold {block.colour}")
+        elif isinstance(block, Item):
+            page.line(block.text, mark=block.mark)
         elif isinstance(block, str):
             page.line(block)
         else:
@@ -46,10 +48,12 @@ class _Page:
         self._is_long = is_long
         self._console = _Console(file=sys.stdout, markup=False, emoji=False, highlight=False)
 
-    def line(self, text: str, style: str = "") -> None:
-        for line in Text(without_controls(text), style=style).wrap(self._console, self._console.width):
+    def line(self, text: str, style: str = "", mark: str = "") -> None:
+        width = max(self._console.width - len(mark), 1)
+        for line in Text(without_controls(text), style=style).wrap(self._console, width):
             line.rstrip()
-            self._console.print(line, soft_wrap=True)
+            self._console.print(Text.assemble(mark, line), soft_wrap=True)
+            mark = " " * len(mark)
 
     def table(self, columns: Sequence[Column]) -> None:
         """Draw the columns, as several tables with the same first column if they are too wide for one."""

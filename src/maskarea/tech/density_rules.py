@@ -25,8 +25,8 @@ def read_density_rule(table: Table) -> DensityRule:
         whole_die=table.flag("whole_die"),
         optional=table.flag("optional"),
     )
-    if rule.min is None and rule.max is None:
-        raise table.fault("min and max are both missing, so the rule could never fail. Give one, such as min = 0.35.")
+    if not rule.min and rule.max in (None, 1):
+        raise table.fault("it has no min above 0 and no max below 1, so it could never fail. Write min = 0.35, say.")
     if rule.min is not None and rule.max is not None and rule.min > rule.max:
         raise table.fault("min is above max, so the rule could never pass.")
     for key in ("step", "edge"):

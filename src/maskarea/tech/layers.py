@@ -82,6 +82,25 @@ class LayerCatalog:
         """The cheapest form of an expression in this layout. Absent layers drop out without a warning."""
         return self._choice(expression, _simplified(self._written_out(self._read(expression))))
 
+    @property
+    def has_own_names(self) -> bool:
+        """Whether the layout names layers itself, as a CSV does."""
+        return not all(map(NUMBERED.fullmatch, self._meanings))
+
+    def misspelling(self, expression: str) -> str:
+        """What to say of the first operand that is neither numbers nor a known name; empty if there is none."""
+        names = (item.text for item in self._read(expression) if isinstance(item, Name))
+        unknown = next((name for name in names if not (self._is_known(name) or NUMBERED.fullmatch(name))), None)
+        if unknown is None:
+            return ""
+        return f"no layer is named {unknown}.{self._hint(unknown) or ' Write its numbers, or name a technology.'}"
+
+    def absence(self, expression: str) -> str:
+        """What to say of an expression that is empty for lack of its operands."""
+        names = (item.text for item in self._read(expression) if isinstance(item, Name))
+        absent = next((name for name in names if not self._is_drawn(name)), expression)
+        return f"there is no layer {self._spelt(absent)}.{self._hint(absent)}"
+
     def _choice(self, expression: str, terms: Sequence[_Term]) -> LayerChoice:
         operands = tuple(dict.fromkeys(term for term in terms if isinstance(term, tuple)))
         program = tuple(operands.index(term) if isinstance(term, tuple) else term for term in terms)

@@ -1,0 +1,86 @@
+"""What a check finds. Every report is made from these."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from maskarea.analysis.result import BBox, Result
+
+if TYPE_CHECKING:
+    from maskarea.analysis.geometry import Geometry
+    from maskarea.analysis.windows import DensityMap, Window
+
+Status = Literal["passed", "failed", "unchecked", "skipped", "not-applicable"]
+Box = tuple[float, float, float, float]  # in µm
+
+
+class Scene(NamedTuple):
+    """The surroundings of a finding, for a close-up."""
+
+    frame: Box
+    layers: tuple[tuple[str, Geometry], ...]
+
+
+class Chart(NamedTuple):
+    """What a density rule's heat map shows."""
+
+    squares: DensityMap
+    misses: tuple[Window, ...]  # the worst first
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Finding:
+    """One fault: what it is, where it is and what to do."""
+
+    message: str
+    layer: str | None = None  # a layer or an expression
+    bbox: BBox | None = None  # None if it has no one place
+    related: tuple[BBox, ...] = ()  # other places of the same fault, such as the other pieces of an open net
+    nets: tuple[str, ...] = ()  # the labels concerned
+    value: float | None = None  # what was measured, in the unit of the rule's limits
+    limit: float | None = None
+    waiver: str | None = None  # the reason, if it is waived
+    _context: tuple[str, ...] = field(default=(), repr=False, compare=False)  # more layers for its close-up
+    _scene: Scene | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleResult:
+    """One rule. A rule that could not be checked has not passed, and its one finding gives the cause."""
+
+    name: str
+    kind: str
+    status: Status
+    passed: bool
+    summary: str  # what was measured, or why nothing was
+    notes: tuple[str, ...] = ()  # the settings in use, such as the boundary and the edge rule
+    finding_count: int = 0  # all that are not waived, listed or not
+    waived_count: int = 0
+    findings: tuple[Finding, ...] = ()
+    waived: tuple[Finding, ...] = ()
+    _chart: Chart | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WaiverResult:
+    """One waiver of the settings."""
+
+    rule: str
+    reason: str
+    matched: int  # how many findings it covers
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckResult(Result):
+    """What `check` returns."""
+
+    top: str
+    passed: bool
+    layout: str
+    config: str | None
+    tech: str | None
+    block: bool  # whether the rules for a whole die were turned off
+    notes: tuple[str, ...]  # on what was not checked, and on what to try
+    waivers: tuple[WaiverResult, ...]
+    rules: tuple[RuleResult, ...]

@@ -1,0 +1,104 @@
+"""One cell under check: what its rules share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.analysis.batch import Batch
+from maskarea.analysis.boundary import Outline, Outlines, box_outline
+from maskarea.analysis.survey import Scope, Survey
+from maskarea.analysis.units import Units
+from maskarea.checks.rule import AbsentError, Rule
+from maskarea.errors import RequestError
+from maskarea.tech.stack import Labels, StackLayers
+from maskarea.tiling.job import Bounds, Contact, Mask
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+    from maskarea.layout.selection import Selection
+
+
+class Settings(NamedTuple):
+    """How to check. What is not set here comes from the project's settings."""
+
+    block: bool = False
+    allow_missing: bool = False
+    contact: Contact | None = None
+    stack: StackLayers = None
+    labels: Labels = None
+    libs: Sequence[str] = ()  # also for a golden layout
+    listed: int = 1000  # findings of each rule
+    pictured: int = 0  # findings of each rule that get a close-up; if any do, density rules keep a heat map
+
+
+class Inspection:
+    def __init__(
+        self, layout: Layout, cell: Selection, scope: Scope, settings: Settings, lengths: Iterable[Fraction]
+    ) -> None:
+        self.layout = layout
+        self.cell = cell
+        self.scope = scope
+        self.settings = settings
+        self.contact: Contact = settings.contact or "corner"
+        self.survey = Survey([layout], [cell], scope, lengths)
+        self.tech = self.survey.tech
+        self.units = Units(cell.dbu, self.survey.grid)
+        self.batch = Batch(self.survey)
+        self.outlines = Outlines(self.survey, layout, cell)
+        self.catalog = self.outlines.catalog
+        self.warnings: list[str] = []
+
+    def mask(self, expression: str) -> Mask:
+        """Whatever the cell has of an expression. A rule's own layer goes through `required_mask`."""
+        return self.survey.mask(self.cell, self.catalog.resolve(expression))
+
+    def required_mask(self, rule: Rule, expression: str) -> Mask:
+        """Raises AbsentError if the cell lacks the layer, so that no rule passes for having measured nothing."""
+        is_empty = self._is_empty(rule, "layer", expression)
+        # Where a layout names its own layers, a name that it lacks may be an unused layer. Elsewhere it is a slip.
+        if (slip := self.catalog.misspelling(expression)) and not (is_empty and self.catalog.has_own_names):
+            raise RequestError(slip)
+        if is_empty:
+            raise AbsentError(self.catalog.absence(expression))
+        if not rule.is_technologys:
+            self.warnings += self.catalog.choose([expression])[1]
+        return self.mask(expression)
+
+    def required_masks(self, rule: Rule, expressions: Sequence[str]) -> dict[str, Mask]:
+        """Of all the cell's layers if none is named. An optional rule goes on with those that are there."""
+        masks, absences = {}, []
+        for expression in expressions:
+            try:
+                masks[expression] = self.required_mask(rule, expression)
+            except AbsentError as error:
+                absences.append(error)
+        if absences and not (masks and rule.optional):
+            raise absences[0]
+        if not (masks or self.cell.layers):
+            raise AbsentError("the cell has no shapes.")
+        return masks or {key: Mask((self.survey.operand(self.cell, [key]),)) for key in self.cell.layers}
+
+    def outline(self, rule: Rule, boundary: str | Bounds) -> Outline:
+        """A layer's, or that of a box in µm."""
+        if isinstance(boundary, str):
+            self._is_empty(rule, "boundary", boundary)
+            if slip := self.catalog.misspelling(boundary):
+                raise RequestError(f"in the boundary, {slip}")
+            return self.outlines.drawn(boundary)
+        left, bottom, right, top = (side / self.survey.grid for side in boundary)
+        return box_outline((left, bottom, right, top))
+
+    def reaches(self, region: Bounds) -> bool:
+        """Whether the cell's box overlaps a box in µm."""
+        left, bottom, right, top = (side / self.survey.grid for side in region)
+        box = self.survey.bounds(self.cell)
+        return box is not None and left < box[2] and box[0] < right and bottom < box[3] and box[1] < top
+
+    def _is_empty(self, rule: Rule, key: str, expression: str) -> bool:
+        """An expression that does not parse is a fault of the settings, whatever the layout."""
+        try:
+            return self.catalog.resolve(expression).is_empty
+        except RequestError as error:
+            raise rule.table.fault(f"{key}: {error}") from None

@@ -1,0 +1,66 @@
+"""`density`: bounds on the share of the boundary, or of each window in it, that a layer covers."""
+
+from __future__ import annotations
+
+from maskarea.analysis.density import limits_of, window_lengths
+from maskarea.analysis.windows import Gauge, Window, Windowing, worst_first
+from maskarea.analysis.wording import EDGE_RULES, boundary_text, figure, limit_text, range_text, share_beside, to_do
+from maskarea.checks.findings import Chart, Finding
+from maskarea.checks.inspection import Inspection
+from maskarea.checks.rule import COMMON_KEYS, Found, Judge, Rule, read_boundary
+from maskarea.errors import RequestError
+from maskarea.suggest import counted
+from maskarea.tech import density_rules
+from maskarea.toml_tables import Table
+
+
+class Kind(Rule):
+    KEYS = tuple(key for key in density_rules.KEYS if key not in COMMON_KEYS)
+
+    def read(self, table: Table) -> None:
+        self.boundary = read_boundary(table)
+        values = {key: value for key, value in table.values.items() if key != "boundary"}
+        self.rule = density_rules.read_density_rule(Table({**values, "name": self.name}, table.source, table.place))
+        self.limits = limits_of(self.rule)
+        self.lengths = [*window_lengths([self.rule]), *(self.boundary if isinstance(self.boundary, tuple) else ())]
+
+    def start(self, inspection: Inspection) -> Judge:
+        rule, tech = self.rule, inspection.tech
+        # A process's lower limit holds for a layer that is not drawn: the finding says how much of it to add.
+        must_be_drawn = self.optional or not (self.is_technologys and rule.min)
+        mask = inspection.required_mask(self, rule.layer) if must_be_drawn else inspection.mask(rule.layer)
+        outline = inspection.outline(self, self.boundary) if self.boundary else inspection.outlines.for_density(None)
+        gauge = Gauge(inspection.batch, inspection.units, mask, outline)
+        windowing = Windowing.of(rule, tech.density_edge if tech else "shift")
+        readings = gauge.windows(windowing, rule.min, rule.max)
+        squares = gauge.map(None) if inspection.settings.pictured else None
+        box = "the box given" if self.boundary else "the cell's box"
+        notes = [f"Boundary: {boundary_text(outline.public(inspection.units), float(inspection.cell.dbu), box)}"]
+        if windowing:
+            size, step, edge = windowing
+            notes += [f"Windows: {figure(size)} µm, in steps of {figure(step)} µm", f"Edge: {edge} ({EDGE_RULES[edge]})"]
+
+        def judge(wanted: int) -> Found:
+            if not (windows := readings().windows):
+                raise RequestError('no whole window fits in the boundary. Use a smaller one, or edge = "shift".')
+            misses = worst_first(windows, *self.limits)
+            findings = [self._finding(window) for window in misses[:wanted]]
+            chart = Chart(squares(), tuple(misses) if windowing else ()) if squares else None
+            return Found(self._summary(windows), len(misses), findings, tuple(notes), chart)
+
+        return judge
+
+    def _summary(self, windows: tuple[Window, ...]) -> str:
+        densities = [window.density for window in windows]
+        low, high = (share_beside(density, *self.limits) for density in (min(densities), max(densities)))
+        where = f" in {counted(len(windows), 'window')}" if self.rule.window else ""
+        return f"{low if low == high else f'{low} to {high}'}{where} ({range_text(*self.limits)})"
+
+    def _finding(self, window: Window) -> Finding:
+        side, limit = ("below", self.limits[0]) if window.add_um2 else ("above", self.limits[1])
+        message = (
+            f"{self.rule.layer} covers {share_beside(window.density, limit)} of the "
+            f"{'window' if self.rule.window else 'boundary'}, {side} the limit of {limit_text(limit or 0)}: "
+            f"{to_do(window.add_um2, window.remove_um2)}."
+        )
+        return Finding(message=message, layer=self.rule.layer, bbox=window.bbox, value=window.density, limit=limit)

@@ -1,0 +1,67 @@
+"""`inside`: nothing lies beyond the boundary."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import partial
+
+from maskarea.analysis.boundary import Outline, box_mask
+from maskarea.analysis.units import enclosing
+from maskarea.analysis.wording import boundary_text, figure
+from maskarea.checks.inspection import Inspection
+from maskarea.checks.pieces import Pieces
+from maskarea.checks.rule import Found, Judge, Rule, read_boundary, read_layers
+from maskarea.errors import RequestError
+from maskarea.suggest import counted
+from maskarea.tiling.job import Operator
+from maskarea.toml_tables import Table
+
+
+class Kind(Rule):
+    KEYS = ("layer", "boundary")
+
+    def read(self, table: Table) -> None:
+        self.layers = read_layers(table)
+        self.boundary = read_boundary(table)
+        self.lengths = self.boundary if isinstance(self.boundary, tuple) else ()
+
+    def start(self, inspection: Inspection) -> Judge:
+        outline, masks = self._outline(inspection), inspection.required_masks(self, self.layers)
+        fence = outline.mask or box_mask(outline.bounds)
+        is_plainly_inside = (
+            outline.mask is None
+            and enclosing([outline.bounds, inspection.survey.bounds(inspection.cell)]) == outline.bounds
+        )
+        beyond = {
+            layer: Pieces(inspection, mask.joined(Operator.NOT, fence), inspection.contact)
+            for layer, mask in masks.items()
+            if not is_plainly_inside
+        }
+        context = (outline.layer,) if outline.layer else ()
+        boundary = boundary_text(outline.public(inspection.units), float(inspection.cell.dbu), "the box given")
+
+        def judge(wanted: int) -> Found:
+            findings = [
+                finding
+                for layer, pieces in beyond.items()
+                for finding in pieces.findings(pieces.largest(wanted), layer, partial(_message, layer), context=context)
+            ]
+            findings.sort(key=lambda finding: -(finding.value or 0))
+            total = sum(pieces.count for pieces in beyond.values())
+            summary = f"{counted(total, 'piece')} outside, on {counted(len(masks), 'layer')} checked"
+            return Found(summary, total, findings, (f"Boundary: {boundary}",))
+
+        return judge
+
+    def _outline(self, inspection: Inspection) -> Outline:
+        if self.boundary is not None:
+            return inspection.outline(self, self.boundary)
+        candidates = inspection.tech.boundary if inspection.tech else ()
+        if outline := inspection.outlines.first_drawn(candidates):
+            return outline
+        cause = f"the cell has no {' or '.join(candidates)}" if candidates else "no boundary is named"
+        raise RequestError(f'{cause}. Give the rule one, as in boundary = "235/4" or boundary = [0, 0, 160, 110].')
+
+
+def _message(layer: str, area: Fraction) -> str:
+    return f"{figure(area)} µm² of {layer} lies beyond the boundary: move it in, or widen the boundary."

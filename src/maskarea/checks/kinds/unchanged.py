@@ -1,0 +1,91 @@
+"""`unchanged`: the layout covers the same area as a golden one."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from maskarea.analysis.diff import Change, diff_of_cells, is_same_file
+from maskarea.analysis.wording import figure
+from maskarea.checks.findings import Finding
+from maskarea.checks.inspection import Inspection
+from maskarea.checks.rule import AbsentError, Found, Judge, Rule, read_box, read_layers
+from maskarea.errors import RequestError
+from maskarea.formats.read import read
+from maskarea.layout.layout import Layout
+from maskarea.suggest import counted
+from maskarea.tech.layers import LayerCatalog
+from maskarea.toml_tables import Table
+
+_MOST_CHANGES = 10_000  # listed for each layer; a diff lists at most a million in all
+
+
+class Kind(Rule):
+    KEYS = ("golden", "golden_cell", "layer", "region", "tolerance")
+
+    def read(self, table: Table) -> None:
+        table.require("golden")
+        self.golden = table.path("golden") or Path()
+        self.inputs = (self.golden,)
+        self.golden_cell = table.text("golden_cell")
+        self.layers = read_layers(table)
+        self.region = read_box(table, "region")
+        self.tolerance = table.size("tolerance") or 0
+
+    def start(self, inspection: Inspection) -> Judge:
+        golden = read(self.golden, libs=inspection.settings.libs)
+        cell = self.golden_cell or (inspection.cell.name if inspection.cell.name in golden.cells else None)
+        if is_same_file(golden, inspection.layout) and cell == inspection.cell.name:
+            raise RequestError("golden is the very layout under check, so nothing could differ. Name a saved copy.")
+        if cell is None and len(golden.top_cells) > 1:
+            raise RequestError(f"{self.golden} has no cell {inspection.cell.name}. Name one with golden_cell.")
+        layers = self._present_layers(inspection, golden)
+        return lambda wanted: self._judge(inspection, golden, cell, layers, wanted)
+
+    def _present_layers(self, inspection: Inspection, golden: Layout) -> list[str] | None:
+        """A layer that only the golden layout has is a change, not a faulty rule."""
+        theirs = LayerCatalog(golden.source, golden.layers, inspection.layout.layer_names, inspection.tech)
+        only_theirs = [
+            layer
+            for layer in self.layers
+            if inspection.catalog.resolve(layer).is_empty and not theirs.resolve(layer).is_empty
+        ]
+        others = [layer for layer in self.layers if layer not in only_theirs]
+        try:
+            return [*only_theirs, *(inspection.required_masks(self, others) if others else ())] or None
+        except AbsentError:
+            if self.optional and only_theirs:
+                return only_theirs
+            raise
+
+    def _judge(
+        self, inspection: Inspection, golden: Layout, cell: str | None, layers: list[str] | None, wanted: int
+    ) -> Found:
+        result = diff_of_cells(
+            golden,
+            inspection.layout,
+            [(cell, inspection.cell.name)],
+            inspection.scope._replace(layers=layers, region=self.region),
+            contact=inspection.contact,
+            tolerance=self.tolerance,
+            largest=min(wanted, _MOST_CHANGES),
+            allow_missing=inspection.settings.allow_missing,
+        )[0]
+        if self.region and not inspection.reaches(self.region):
+            raise RequestError("the region lies outside the cell, so nothing is compared. Give it in µm.")
+        inspection.warnings += golden.warnings
+        steps = round(float(inspection.cell.dbu) / result.dbu_um)
+        findings = [_finding(key, change, steps) for key, layer in result.layers.items() for change in layer.changes]
+        findings.sort(key=lambda finding: -(finding.value or 0))
+        total = sum(layer.added_pieces + layer.removed_pieces for layer in result.layers.values())
+        summary = f"{counted(total, 'change')} on {counted(len(result.changed), 'layer')}" if total else "no changes"
+        if slivers := sum(layer.ignored_pieces for layer in result.layers.values()):
+            summary += f", and {counted(slivers, 'sliver')} within the tolerance"
+        return Found(summary, total, findings, (f"Golden: {golden.source}, cell {result.old_top}",))
+
+
+def _finding(layer: str, change: Change, steps: int) -> Finding:
+    """`steps` of the diff's unit make one of the layout's."""
+    left, bottom, right, top = (side if steps == 1 else side / steps for side in change.bbox)
+    where = "added to" if change.kind == "added" else "removed from"
+    message = f"{figure(change.area_um2)} µm² was {where} {layer}: undo that, or renew the golden layout."
+    return Finding(message=message, layer=layer, bbox=(left, bottom, right, top), value=change.area_um2)

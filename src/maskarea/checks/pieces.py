@@ -1,0 +1,69 @@
+"""For the rules to which each piece of some mask is a finding."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from maskarea.analysis.survey import piece_count
+from maskarea.checks.findings import Finding
+from maskarea.checks.inspection import Inspection
+from maskarea.tiling.job import Contact, Mask, Order, PieceFilter, PieceRecord, Wants
+from maskarea.toml_tables import Table
+
+_SLANTED_NOISE = Fraction(1, 10**9)
+
+
+class Pieces:
+    """Counts in the shared run, and lists only on demand: listing is slower, and a sound layout needs none."""
+
+    def __init__(self, inspection: Inspection, mask: Mask, contact: Contact, below_um2: Fraction | None = None) -> None:
+        self._inspection = inspection
+        keep = PieceFilter() if below_um2 is None else _below(below_um2 / inspection.survey.grid**2)
+        self._order = Order(mask, Wants(contact=contact, keep=keep))
+        self.summary = inspection.batch.summary(self._order)
+
+    @property
+    def count(self) -> int:
+        return piece_count(self.summary())
+
+    def largest(self, most: int) -> list[PieceRecord]:
+        if not (listed := min(most, self.count)):
+            return []
+        order = self._order._replace(wants=self._order.wants._replace(listed=listed))
+        return self._inspection.survey.run([order])[0].largest
+
+    def findings(
+        self,
+        pieces: list[PieceRecord],
+        layer: str,
+        message: Callable[[Fraction], str],
+        limit: Fraction | None = None,
+        context: tuple[str, ...] = (),
+    ) -> list[Finding]:
+        """`message` is given a piece's area in µm²."""
+        units, square = self._inspection.units, self._inspection.survey.grid**2
+        return [
+            Finding(
+                message=message(piece.area * square),
+                layer=layer,
+                bbox=units.bbox(piece.bounds),
+                value=units.area_um2(piece.area),
+                limit=None if limit is None else float(limit),
+                _context=context,
+            )
+            for piece in pieces
+        ]
+
+
+def read_least_area(table: Table) -> Fraction:
+    table.require("min")
+    if not (least := table.size("min")):
+        raise table.wrong("min", "an area in µm² above 0")
+    return least
+
+
+def _below(area: Fraction) -> PieceFilter:
+    """Exact areas are whole quarters. A slanted piece that is short by rounding alone is on the limit."""
+    return PieceFilter(max_area=max(Fraction(math.ceil(4 * area) - 1, 4), area * (1 - _SLANTED_NOISE)))

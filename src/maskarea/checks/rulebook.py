@@ -1,0 +1,93 @@
+"""Gathers the rules and waivers of a technology and of a project's settings."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import NamedTuple
+
+from maskarea.checks.rule import Rule
+from maskarea.checks.waivers import Waiver, matches, read_waiver
+from maskarea.config import KEYS, Config
+from maskarea.errors import RequestError
+from maskarea.suggest import counted, did_you_mean
+from maskarea.tech.technology import Technology
+from maskarea.toml_tables import Table
+
+# Each is `Kind` in the file of its name in kinds/.
+KINDS = ("area", "components", "density", "min-area", "min-hole", "inside", "unchanged")
+
+
+class Rulebook(NamedTuple):
+    rules: tuple[Rule, ...]  # the technology's, then the project's
+    turned_off: Mapping[str, str]  # why, by the rule's name
+    waivers: tuple[Waiver, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read_rulebook(tech: Technology | None, config: Config | None) -> Rulebook:
+    """The project's rules add to the technology's, and one of the same name takes its place."""
+    table = config.table if config else Table({}, "")
+    table.allow(KEYS)
+    theirs = {each.required_text("name"): each for each in tech.rules} if tech else {}
+    notes, warnings = [], []
+    if tech and theirs and "tech_rules" in table and not table.flag("tech_rules"):
+        notes.append(f"tech_rules = false: {tech.name} only names the layers. It has {counted(len(theirs), 'rule')}.")
+        theirs = {}
+    own = _by_name(table.tables("rule"))
+    if tech and (replaced := [name for name in own if name in theirs]):
+        notes.append(f"The settings replace these rules of {tech.name}: {', '.join(replaced)}.")
+    rules = tuple(_read_rule(name, each, name not in own) for name, each in {**theirs, **own}.items())
+    if not rules:
+        raise RequestError(_no_rules(tech, config))
+    turned_off = {}
+    for pattern in table.texts("without"):
+        if not (names := [rule.name for rule in rules if matches(pattern, rule.name)]):
+            hint = did_you_mean(pattern, [rule.name for rule in rules])
+            warnings.append(f"{table.source}: without names {pattern}, which is no rule.{hint}")
+        turned_off.update(dict.fromkeys(names, "turned off by without"))
+    waivers = tuple(read_waiver(_without_strays(each)) for each in table.tables("waiver"))
+    return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings))
+
+
+def _by_name(tables: list[Table]) -> dict[str, Table]:
+    named: dict[str, Table] = {}
+    for table in tables:
+        name = table.text("name") or " ".join([*table.texts("layer"), _kind(table)])
+        if (first := named.setdefault(name, table)) is not table:
+            raise table.fault(f"it has the same name as {first.place}. Give each its own, as waivers go by name.")
+    return named
+
+
+def _kind(table: Table) -> str:
+    if (kind := table.choice("kind", KINDS)) is None:
+        raise table.fault(f"the key 'kind' is missing. It is one of {', '.join(KINDS)}.")
+    return kind
+
+
+def _read_rule(name: str, table: Table, is_technologys: bool) -> Rule:
+    kind: type[Rule] = import_module(f"maskarea.checks.kinds.{_kind(table).replace('-', '_')}").Kind
+    return kind(name, _without_strays(table, kind.KEYS), is_technologys)
+
+
+def _without_strays(table: Table, own_keys: tuple[str, ...] = ("rule",)) -> Table:
+    """TOML gives a setting that is typed at the end of the file to the last table."""
+    for key in table:
+        if key in KEYS and key not in own_keys:
+            raise table.fault(
+                f"the key {key!r} belongs at the top of the settings, above the first [[rule]] or [[waiver]]."
+            )
+    return table
+
+
+def _no_rules(tech: Technology | None, config: Config | None) -> str:
+    if config is not None:
+        advice = "Add a [[rule]]" + ("" if tech else ', or a process such as tech = "sky130"')
+        return f"{config.path} has no rules, so there is nothing to check. {advice}."
+    if tech is not None:
+        return f"{tech.source} has no rules, so there is nothing to check. Add a [[rule]]."
+    return (
+        "there are no rules: this folder has no maskarea.toml. Give a process with --tech or a file with --config, "
+        "or write one with `maskarea init FILE`."
+    )

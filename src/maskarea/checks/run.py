@@ -1,0 +1,239 @@
+"""Runs a rulebook on a layout."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from maskarea.analysis.survey import MOST_LISTED, Progress, Scope, Source, as_contact, as_count, select_cell
+from maskarea.checks.findings import CheckResult, Finding, RuleResult, Status, WaiverResult
+from maskarea.checks.inspection import Inspection, Settings
+from maskarea.checks.rule import AbsentError, Found, Judge, Rule, read_contact
+from maskarea.checks.rulebook import Rulebook, read_rulebook
+from maskarea.checks.scenes import with_scenes
+from maskarea.checks.waivers import Waiver, matches
+from maskarea.config import Config, required_config
+from maskarea.errors import RequestError
+from maskarea.formats.read import read
+from maskarea.layout.layout import Layout
+from maskarea.names import meant
+from maskarea.suggest import counted, did_you_mean, listed
+from maskarea.tech.stack import misfit_warnings, preset_advice
+from maskarea.tech.technology import Tech, as_technology
+from maskarea.tiling.job import Contact
+
+if TYPE_CHECKING:
+    from maskarea.layout.selection import Selection
+
+_FOR_A_DIE = "meant for a whole die"
+
+
+def check(
+    layout: Source | None = None,
+    *,
+    config: str | os.PathLike[str] | None = None,
+    tech: Tech = None,
+    cell: str | None = None,
+    block: bool = False,
+    contact: Contact | None = None,
+    allow_missing: bool = False,
+    largest: int = 1000,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> CheckResult:
+    """Run the rules of a technology, of a settings file, or of both. What is given here overrides the file.
+
+    Args:
+        layout: A `Layout`, or the path of a file. Default: the one that `config` names.
+        config: The path of a `maskarea.toml` or a `pyproject.toml`. None is looked for.
+        tech, cell, contact, threads, progress: As for `components`.
+        block: Skip the rules that are meant for a whole die with its fill.
+        allow_missing: Go on if the layout places cells that it does not define.
+        largest: List this many findings of each rule. All are counted.
+    """
+    found = None if config is None else required_config(Path(config))
+    technology = as_technology(found.tech if found and tech is None else tech)
+    book = read_rulebook(technology, found)
+    libs = found.libs if found else ()
+    if (source := layout or (found.layout if found else None)) is None:
+        raise RequestError('give a layout, or a config with layout = "chip.gds" in it.')
+    if not isinstance(source, Layout):
+        source = read(source, libs=libs, layer_names=found.layer_names if found else None)
+    if cell is None and found and found.cell:
+        cell = meant(found.cell, source.cells)
+    settings = Settings(block, allow_missing, contact, libs=libs, listed=as_count(largest, "largest"))
+    return check_cells(source, [cell], Scope(None, None, threads, progress, technology), book, found, settings)[0]
+
+
+def check_cells(
+    layout: Layout, cells: Sequence[str | None], scope: Scope, book: Rulebook, config: Config | None, settings: Settings
+) -> list[CheckResult]:
+    settings, tech = _completed(settings, config), as_technology(scope.tech)
+    selections = [select_cell(layout, cell) for cell in cells]
+    if not settings.allow_missing and (missing := sorted({name for each in selections for name in each.missing_cells})):
+        raise RequestError(
+            f"{layout.source}: cells are placed but not defined, so a fault could be missed: {listed(missing)}. "
+            "Supply them with --lib, or check without them by --allow-missing."
+        )
+    if tech and any(rule.is_technologys for rule in book.rules) and (misfit := misfit_warnings(layout, tech)):
+        raise RequestError(misfit[0])
+    results = [_check_cell(layout, cell, scope, book, config, settings) for cell in selections]
+    if all(rule.status in ("skipped", "not-applicable") for result in results for rule in result.rules):
+        causes = Counter(rule.summary if rule.status == "skipped" else "on absent layers" for rule in results[0].rules)
+        raise RequestError(
+            f"{layout.source}: no rule is left to check ({', '.join(f'{n} {why}' for why, n in causes.items())}). "
+            f"{preset_advice(layout) if 'on absent layers' in causes else ''}".strip()
+        )
+    idle = [
+        _idle_warning(waiver, results[0].rules)
+        for index, waiver in enumerate(book.waivers)
+        if not any(result.waivers[index].matched for result in results)
+    ]
+    return [replace(result, warnings=(*result.warnings, *idle)) for result in results]
+
+
+def _completed(settings: Settings, config: Config | None) -> Settings:
+    if config is not None:
+        settings = settings._replace(
+            block=config.table.flag("block") or settings.block,
+            allow_missing=config.table.flag("allow_missing") or settings.allow_missing,
+            contact=settings.contact or read_contact(config.table),
+            stack=settings.stack or config.stack,
+            labels=settings.labels or config.labels,
+        )
+    return settings._replace(contact=as_contact(settings.contact or "corner"))
+
+
+def _check_cell(
+    layout: Layout, cell: Selection, scope: Scope, book: Rulebook, config: Config | None, settings: Settings
+) -> CheckResult:
+    skipped = {rule.name: _FOR_A_DIE for rule in book.rules if rule.whole_die and settings.block} | dict(
+        book.turned_off
+    )
+    active = [rule for rule in book.rules if rule.name not in skipped]
+    inspection = Inspection(layout, cell, scope, settings, [length for rule in active for length in rule.lengths])
+    waivers = [waiver.in_units(cell.dbu) for waiver in book.waivers]
+    uses: Counter[Waiver] = Counter()
+    started = {rule.name: _start(rule, inspection) for rule in active}
+    results = [
+        _not_run(rule, "skipped", skipped[rule.name])
+        if rule.name in skipped
+        else _finish(rule, started[rule.name], waivers, uses, settings.listed)
+        for rule in book.rules
+    ]
+    if settings.pictured:
+        results = with_scenes(inspection, results)
+    warnings = (*inspection.survey.warnings(cell), *book.warnings, *inspection.outlines.warnings, *inspection.warnings)
+    return CheckResult(
+        top=cell.name,
+        dbu_um=float(cell.dbu),
+        warnings=tuple(dict.fromkeys(warnings)),
+        passed=all(result.passed for result in results),
+        layout=layout.source,
+        config=str(config.path) if config else None,
+        tech=inspection.tech and inspection.tech.name,
+        block=settings.block,
+        notes=(*book.notes, *_block_notes(book.rules, results, settings.block)),
+        waivers=tuple(WaiverResult(rule=each.rule, reason=each.reason, matched=uses[each]) for each in waivers),
+        rules=tuple(results),
+    )
+
+
+def _start(rule: Rule, inspection: Inspection) -> Judge | RuleResult:
+    try:
+        return rule.start(inspection)
+    except RequestError as error:
+        return _refused(rule, error)
+
+
+def _finish(
+    rule: Rule, started: Judge | RuleResult, waivers: Sequence[Waiver], uses: Counter[Waiver], most: int
+) -> RuleResult:
+    if isinstance(started, RuleResult):
+        return started
+    own = [waiver for waiver in waivers if matches(waiver.rule, rule.name)]
+    try:
+        # A waiver by place or net has to see every finding. Those past the limit stay unwaived, which is the safe side.
+        found = started(most if all(waiver.covers_all for waiver in own) else MOST_LISTED)
+    except RequestError as error:
+        return _refused(rule, error)
+    return _waived(rule, found, own, uses, most)
+
+
+def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[Waiver], most: int) -> RuleResult:
+    standing, waived = [], []
+    for finding in found.findings:
+        if covering := [waiver for waiver in waivers if waiver.covers(finding)]:
+            waived.append(replace(finding, waiver=covering[0].reason))
+            uses.update(covering)
+        else:
+            standing.append(finding)
+    unlisted, blankets = found.total - len(found.findings), [waiver for waiver in waivers if waiver.covers_all]
+    uses.update(dict.fromkeys(blankets, unlisted))
+    waived_count = found.total if blankets else len(waived)
+    notes = found.notes
+    if unlisted and waivers and not blankets:
+        notes += (f"Waivers were tried on only {len(found.findings):,} of the {found.total:,} findings.",)
+    return RuleResult(
+        name=rule.name,
+        kind=rule.kind,
+        status="passed" if waived_count == found.total else "failed",
+        passed=waived_count == found.total,
+        summary=found.summary,
+        notes=notes,
+        finding_count=found.total - waived_count,
+        waived_count=waived_count,
+        findings=tuple(standing[:most]),
+        waived=tuple(waived[:most]),
+        _chart=found.chart,
+    )
+
+
+def _refused(rule: Rule, error: RequestError) -> RuleResult:
+    """No waiver applies: a rule that measured nothing has to be mended or turned off."""
+    cause = str(error).replace("\n", " ")
+    if isinstance(error, AbsentError):
+        if rule.optional:
+            return _not_run(rule, "not-applicable", cause.split(". ")[0].rstrip("."))
+        cause += (
+            f' If that is meant, put without = ["{rule.name}"] in the settings.'
+            if rule.is_technologys
+            else " If that is meant, give the rule optional = true."
+        )
+    finding = Finding(message=f"Not checked: {cause}")
+    return replace(
+        _not_run(rule, "unchecked", "could not be checked"), passed=False, finding_count=1, findings=(finding,)
+    )
+
+
+def _not_run(rule: Rule, status: Status, why: str) -> RuleResult:
+    return RuleResult(name=rule.name, kind=rule.kind, status=status, passed=True, summary=why)
+
+
+def _block_notes(rules: Sequence[Rule], results: Sequence[RuleResult], block: bool) -> list[str]:
+    for_die = [result for rule, result in zip(rules, results, strict=True) if rule.whole_die]
+    if block and for_die:
+        return [f"Checked as a block: {counted(len(for_die), 'rule')} {_FOR_A_DIE} did not run."]
+    if failed := sum(not result.passed for result in for_die):
+        return [
+            f"Of the rules that fail, {failed} {'is' if failed == 1 else 'are'} {_FOR_A_DIE} with its fill. "
+            "For a block, give --block, or put block = true in the settings."
+        ]
+    return []
+
+
+def _idle_warning(waiver: Waiver, results: Sequence[RuleResult]) -> str:
+    own = [result for result in results if matches(waiver.rule, result.name)]
+    if not own:
+        cause = f"There is no such rule.{did_you_mean(waiver.rule, [result.name for result in results])}"
+    elif any(result.status == "failed" for result in own):
+        cause = "It must cover the whole box of a finding, and all of its nets."
+    elif any(result.status == "passed" for result in own):
+        cause = "If the fault is mended, remove the waiver."
+    else:
+        cause = "The rule did not run."
+    return f"{waiver.place} matches nothing in {waiver.rule}. {cause}"

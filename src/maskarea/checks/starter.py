@@ -1,0 +1,103 @@
+"""Writes a first settings file for a layout."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from string import Template
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.analysis.area import area
+from maskarea.analysis.survey import select_cell
+from maskarea.config import FORMAT
+from maskarea.errors import RequestError
+from maskarea.names import portable
+from maskarea.suggest import counted
+from maskarea.tech.layers import LayerCatalog
+from maskarea.tech.loading import PRESETS, load_technology
+from maskarea.tech.stack import fitting_preset
+from maskarea.tech.technology import Technology
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+
+MOST_BOUNDED = 8  # layers that get a rule when there is no technology
+_LEEWAY = 0.1
+
+
+class Start(NamedTuple):
+    folder: Path  # of the settings file, which its paths are relative to
+    cell: str | None
+    tech: str | None
+    libs: Sequence[str]
+    layer_names: str | None
+    block: bool
+
+
+def starter_text(layout: Layout, start: Start) -> tuple[str, str]:
+    """The file, and a few words on the rules that it starts with."""
+    cell = select_cell(layout, start.cell)
+    if cell.half_unit_bounds is None:
+        raise RequestError(f"{layout.source}: cell {cell.name} covers no area, so there is nothing to write rules for.")
+    tech = load_technology(start.tech) if start.tech else _evident_preset(layout)
+
+    def relative(path: str) -> str:
+        return _quoted(Path(os.path.relpath(path, start.folder)).as_posix())
+
+    lines = [f"format = {FORMAT}", f"layout = {relative(layout.source)}  # relative to this file"]
+    lines.append(f"cell = {_quoted(portable(cell.name))}")
+    if start.libs:
+        lines.append(f"libs = [{', '.join(map(relative, start.libs))}]")
+    if start.layer_names:
+        lines.append(f"layer_names = {relative(start.layer_names)}")
+    if tech:
+        name = relative(start.tech) if start.tech and start.tech not in PRESETS else _quoted(tech.name)
+        lines.append(f"tech = {name}  # names the layers, and brings {counted(len(tech.rules), 'rule')}")
+    else:
+        lines.append(f"# A process names the layers and brings its rules: {', '.join(PRESETS)} or your own file.")
+        lines.append('# tech = "sky130"')
+    bounded = [] if tech and tech.rules else _area_rules(layout, cell.name)
+    sides = (f"{float(side * cell.dbu / 2):.15g}" for side in cell.half_unit_bounds)
+    text = Template(Path(__file__).with_name("starter.toml").read_text("utf-8")).substitute(
+        settings="\n".join(lines),
+        block=str(start.block).lower(),
+        rules="".join(bounded),
+        layer=_quoted(_example_layer(layout, tech, list(cell.layers))),
+        box=f"[{', '.join(sides)}]",
+    )
+    if tech and not bounded:
+        return text, f"the rules of {tech.name}{'' if start.tech else ', whose layers the layout has'}"
+    return text, f"bounds on the area of {counted(len(bounded), 'layer')}"
+
+
+def _evident_preset(layout: Layout) -> Technology | None:
+    """Any layout may share a layer number or two with some process."""
+    preset = fitting_preset(layout)
+    known = sum(key in preset.layer_names for key in layout.layers) if preset else 0
+    return preset if known >= max(4, len(layout.layers) / 3) else None
+
+
+def _area_rules(layout: Layout, cell: str) -> list[str]:
+    layers = sorted(area(layout, cell=cell).layers.items(), key=lambda item: -item[1].area_um2)[:MOST_BOUNDED]
+    return [
+        f'[[rule]]\nname = {_quoted(f"{portable(key)} area")}\nkind = "area"\nlayer = {_quoted(portable(key))}\n'
+        f"min = {layer.area_um2 * (1 - _LEEWAY):.4g}  # it was {layer.area_um2:.6g} µm² when this file was written\n"
+        f"max = {layer.area_um2 * (1 + _LEEWAY):.4g}\n\n"
+        for key, layer in layers
+    ]
+
+
+def _example_layer(layout: Layout, tech: Technology | None, keys: Sequence[str]) -> str:
+    """The highest conductor that is drawn, or else the first layer."""
+    catalog = LayerCatalog(layout.source, keys, {}, tech)
+    conductors = [level.name for level in tech.levels if not level.is_cut and level.name in tech.layers] if tech else []
+    return next((name for name in reversed(conductors) if not catalog.resolve(name).is_empty), portable(keys[0]))
+
+
+def _quoted(text: str) -> str:
+    """A TOML string, whose escapes are JSON's."""
+    if any("\ud800" <= character <= "\udfff" for character in text):
+        raise RequestError(f"{text} is not UTF-8, so a TOML file cannot name it. Rename it.")
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

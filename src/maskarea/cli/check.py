@@ -1,0 +1,87 @@
+"""`maskarea check`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import get_args
+
+import click
+
+from maskarea.checks.inspection import Settings
+from maskarea.checks.rulebook import read_rulebook
+from maskarea.checks.run import check_cells
+from maskarea.cli import options
+from maskarea.cli.invocation import Invocation
+from maskarea.report import check as report
+from maskarea.report.check_files import LISTED, check_paths, write_reports
+from maskarea.tiling.job import Contact
+
+FAILED = 1
+
+
+@click.command("check", short_help="Check a layout against its process's rules and your own.")
+@options.file
+@options.config
+@click.option("--block", is_flag=True, help="Skip the rules that are meant for a whole die with its fill.")
+@click.option("--junit", metavar="FILE", help="Also write JUnit XML, for a CI system.")
+@click.option("--markdown", metavar="FILE", help="Also write Markdown, for a job summary.")
+@click.option("--lyrdb", metavar="FILE", help="Also write a marker database, for KLayout.")
+@click.option("--html", metavar="FILE", help="Also write one page with heat maps and close-ups.")
+@click.option(
+    "--list",
+    "largest",
+    type=click.IntRange(1, 1_000_000),
+    metavar="N",
+    help="List N findings of each rule in every report. Default: 3 here, and up to 1000 in files and JSON.",
+)
+@click.option("--allow-missing", is_flag=True, help="Go on if the layout places cells that it does not define.")
+@click.option("--contact", type=click.Choice(get_args(Contact)), help="As for components. Default: corner.")
+@options.stack
+@options.common
+def command(
+    invocation: Invocation,
+    file: str | None,
+    block: bool,
+    largest: int | None,
+    allow_missing: bool,
+    contact: Contact | None,
+    **paths: str | None,
+) -> int:
+    """Run the rules of a technology and of maskarea.toml. Exit with 1 if one fails or cannot be checked.
+
+    Without FILE, the layout in maskarea.toml is used. `maskarea init FILE` writes that file.
+
+    \b
+    Examples:
+      maskarea check
+      maskarea check chip.gds --tech ihp-sg13g2
+      maskarea check macro.gds --tech sky130 --block --html report.html
+      maskarea check --config ci.toml --junit junit.xml --lyrdb markers.lyrdb
+    """
+    invocation.refuses_unknown_keys = True
+    reports = {form: path for form, path in paths.items() if path is not None}
+    with invocation.working() as scope:
+        invocation.follow_config()
+        config, tech = invocation.config, invocation.technology
+        book = read_rulebook(tech, config)
+        named = [file, invocation.layer_names, *((config.layout, config.path) if config else ()), tech and tech.source]
+        check_paths(
+            reports, [*filter(None, named), *invocation.libs, *(path for rule in book.rules for path in rule.inputs)]
+        )
+        layout = invocation.read(file)
+        settings = Settings(
+            block=block,
+            allow_missing=allow_missing,
+            contact=contact,
+            stack=invocation.stack_layers,
+            labels=invocation.labels,
+            libs=invocation.libs,
+            listed=largest or max(LISTED.values()),
+            pictured=(largest or LISTED["html"]) if "html" in reports else 0,
+        )
+        results = check_cells(layout, invocation.cells(layout), scope, book, config, settings)
+        invocation.bar.begin("Writing")
+        write_reports(reports, results, largest)
+    describe = partial(report.describe, largest=largest or report.LISTED, skip_passed=invocation.all_cells)
+    invocation.publish(results, describe, report.HEADER, report.rows, [report.verdict_heading(results)])
+    return 0 if all(result.passed for result in results) else FAILED

@@ -1,0 +1,52 @@
+"""`maskarea init`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import click
+
+from maskarea.checks.starter import Start, starter_text
+from maskarea.cli import options
+from maskarea.cli.invocation import Invocation, cell_named
+from maskarea.errors import WriteError
+from maskarea.formats.read import read
+from maskarea.names import printable
+from maskarea.report.files import check_output, write_text
+
+DEFAULT = "maskarea.toml"
+
+
+@click.command("init", short_help="Write a commented maskarea.toml for a layout.")
+@click.argument("file")
+@click.option("--config", "target", default=DEFAULT, metavar="FILE", help=f"The file to write. Default: {DEFAULT}.")
+@click.option("--block", is_flag=True, help="The layout is a block, not a whole die with its fill.")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@options.reading
+@options.pass_invocation
+def command(invocation: Invocation, file: str, target: str, block: bool, force: bool) -> None:
+    """Write the settings for `maskarea check`, with an example of each kind of rule.
+
+    Without --tech, the preset that fits the layout's layers is chosen. If none does, the file starts with bounds
+    around each layer's present area.
+
+    \b
+    Examples:
+      maskarea init chip.gds
+      maskarea init macro.gds --tech sky130 --block
+    """
+    if file == "-":
+        raise click.UsageError("The settings must name the layout, so FILE cannot be standard input.")
+    if Path(target).name == "pyproject.toml":
+        raise click.UsageError("init writes a whole file. Write maskarea.toml, and copy it under [tool.maskarea].")
+    if os.path.lexists(target) and not force:
+        raise WriteError(f"{target} exists already. Replace it with --force, or name another file with --config.")
+    check_output(target, (".toml",), [file, *invocation.libs, *filter(None, [invocation.tech])])
+    layout = read(file, libs=invocation.libs, layer_names=invocation.layer_names)
+    cell = cell_named(layout, invocation.cell)
+    start = Start(Path(target).parent, cell, invocation.tech, invocation.libs, invocation.layer_names, block)
+    text, about = starter_text(layout, start)
+    write_text(target, text)
+    click.echo(printable(f"Wrote {target}, with {about}."))
+    click.echo(printable(f"Next: maskarea check{'' if target == DEFAULT else f' --config {target}'}"))

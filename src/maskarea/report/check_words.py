@@ -1,0 +1,111 @@
+"""The words that all reports of `check` share. Each result is printable: it holds no control character."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from maskarea.analysis.wording import box_text
+from maskarea.checks.findings import CheckResult, Finding, RuleResult
+from maskarea.names import printable
+from maskarea.suggest import counted
+
+_STATUS_WORDS = {
+    "passed": "passed",
+    "failed": "FAILED",
+    "unchecked": "ERROR",
+    "skipped": "skipped",
+    "not-applicable": "n/a",
+}
+_TALLIES = {
+    "failed": "failed",
+    "unchecked": "could not be checked",
+    "passed": "passed",
+    "not-applicable": "not applicable",
+    "skipped": "skipped",
+}
+
+
+def status_word(rule: RuleResult) -> str:
+    return "waived" if rule.passed and rule.waived_count else _STATUS_WORDS[rule.status]
+
+
+def verdict(results: Sequence[CheckResult]) -> str:
+    return "PASSED" if all(result.passed for result in results) else "FAILED"
+
+
+def tally(results: Sequence[CheckResult]) -> str:
+    """Such as `2 rules failed, 7 passed, 1 finding waived`."""
+    rules = [rule for result in results for rule in result.rules]
+    counts = Counter[str](rule.status for rule in rules)
+    (first, words), *others = ((counts[status], words) for status, words in _TALLIES.items() if counts[status])
+    parts = [f"{counted(first, 'rule')} {words}", *(f"{count:,} {words}" for count, words in others)]
+    if waived := sum(rule.waived_count for rule in rules):
+        parts.append(f"{counted(waived, 'finding')} waived")
+    failing = sum(not result.passed for result in results)
+    return (f"{failing:,} of {len(results):,} cells fail; " if results[1:] else "") + ", ".join(parts)
+
+
+def sources(result: CheckResult) -> str:
+    named = (("Layout", result.layout), ("technology", result.tech), ("settings", result.config))
+    return printable(", ".join(f"{what} {name}" for what, name in named if name))
+
+
+def shared_notes(result: CheckResult) -> list[str]:
+    """A pass means little without its boundary and edge rule. Those that do not differ among rules are given once."""
+    listed = {rule.name for rule in with_findings(result)}
+    own = ((rule.name, note) for rule in result.rules if rule.name not in listed for note in own_notes(result, rule))
+    return [*map(printable, _undisputed(result)), *(f"For {printable(name)}: {note}" for name, note in own)]
+
+
+def own_notes(result: CheckResult, rule: RuleResult) -> list[str]:
+    shared = _undisputed(result)
+    return [printable(note) for note in rule.notes if note not in shared]
+
+
+def _undisputed(result: CheckResult) -> list[str]:
+    """A setting's note starts with its name and a colon."""
+    notes = dict.fromkeys(note for rule in result.rules for note in rule.notes if ": " in note)
+    names = Counter(note.partition(": ")[0] for note in notes)
+    return [note for note in notes if names[note.partition(": ")[0]] == 1]
+
+
+def with_findings(result: CheckResult) -> list[RuleResult]:
+    """The failing rules, then those whose findings are all waived."""
+    return sorted((rule for rule in result.rules if rule.finding_count or rule.waived_count), key=lambda r: r.passed)
+
+
+def count_text(rule: RuleResult) -> str:
+    if rule.status == "unchecked":
+        return rule.summary
+    if rule.passed:
+        return counted(rule.waived_count, "waived finding")
+    return counted(rule.finding_count, "finding") + (f", and {rule.waived_count:,} waived" if rule.waived_count else "")
+
+
+def shown(rule: RuleResult, largest: int) -> tuple[Finding, ...]:
+    """Waived findings have a list of their own, so that they stay in sight."""
+    return (*rule.findings[:largest], *rule.waived[:largest])
+
+
+def rest_text(rule: RuleResult, largest: int) -> str:
+    """Empty if all are shown."""
+    total, listed = rule.finding_count + rule.waived_count, len(shown(rule, largest))
+    return f"{listed:,} of {total:,} findings are listed. --list N gives more." if listed < total else ""
+
+
+def place(finding: Finding, dbu_um: float) -> str:
+    """In µm; empty if it has none."""
+    if finding.bbox is None:
+        return ""
+    text = box_text(finding.bbox, dbu_um)
+    return text.partition(" to ")[0] if finding.bbox[:2] == finding.bbox[2:] else text
+
+
+def sentence(finding: Finding) -> str:
+    return printable(finding.message + (f" Waived: {' '.join(finding.waiver.split())}" if finding.waiver else ""))
+
+
+def line(finding: Finding, dbu_um: float) -> str:
+    where = place(finding, dbu_um)
+    return f"At {where} µm: {sentence(finding)}" if where else sentence(finding)
