@@ -9,7 +9,8 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import junitparser
-import klayout.rdb as rdb
+import klayout.db  # a marker's box is of its types
+import klayout.rdb
 import pytest
 import yaml
 from markdown_it import MarkdownIt
@@ -37,7 +38,7 @@ class Page(HTMLParser):
 
 
 def markers(path):
-    database = rdb.ReportDatabase()
+    database = klayout.rdb.ReportDatabase()
     database.load(path)
     waived = database.tag_id("waived")
     return [

@@ -56,9 +56,7 @@ class _Page:
         yield f"<h2>Rules for cell {_text(result.top)}</h2>"
         yield "<table>\n<thead><tr><th>Result</th><th>Rule</th><th>Measured</th></tr></thead>\n<tbody>"
         linked = {rule.name for rule in detailed}
-        for rule in sorted(
-            result.rules, key=lambda rule: (rule.passed, rule.status != "passed", not rule.waived_count)
-        ):
+        for rule in sorted(result.rules, key=lambda rule: (rule.passed, rule.passed and rule.status != "passed")):
             name = (
                 f'<a href="#{anchors[rule.name]}">{_text(rule.name)}</a>' if rule.name in linked else _text(rule.name)
             )

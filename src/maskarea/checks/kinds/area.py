@@ -25,7 +25,9 @@ class Kind(Rule):
         def judge(wanted: int) -> Found:
             area = summary().area * inspection.survey.grid**2
             measured = f"{figure(area)} µm² ({limits_text(self.min, self.max)})"
-            limit = max(self.min or Fraction(0), area if self.max is None else min(area, self.max))  # the nearest allowed
+            limit = max(
+                self.min or Fraction(0), area if self.max is None else min(area, self.max)
+            )  # the nearest allowed
             if abs(limit - area) <= (0 if summary().exact else area / 10**9):
                 return Found(measured)
             side, lack, excess = ("below", limit - area, 0) if area < limit else ("above", 0, area - limit)

@@ -38,7 +38,10 @@ class Kind(Rule):
         notes = [f"Boundary: {boundary_text(outline.public(inspection.units), float(inspection.cell.dbu), box)}"]
         if windowing:
             size, step, edge = windowing
-            notes += [f"Windows: {figure(size)} µm, in steps of {figure(step)} µm", f"Edge: {edge} ({EDGE_RULES[edge]})"]
+            notes += [
+                f"Windows: {figure(size)} µm, in steps of {figure(step)} µm",
+                f"Edge: {edge} ({EDGE_RULES[edge]})",
+            ]
 
         def judge(wanted: int) -> Found:
             if not (windows := readings().windows):
