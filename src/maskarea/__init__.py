@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from maskarea.analysis.drawn import DrawnShape
     from maskarea.analysis.gaps import Approach
     from maskarea.analysis.info import InfoResult, LayerInfo, info
+    from maskarea.analysis.net_results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
+    from maskarea.analysis.nets import nets
     from maskarea.analysis.overlaps import LayerOverlaps, Overlap, OverlapsResult, overlaps
     from maskarea.analysis.polygons import polygons
     from maskarea.analysis.query import Hit, QueryResult, query
@@ -40,6 +42,7 @@ __all__ = [
     "DiffResult",
     "DrawnShape",
     "Finding",
+    "Gap",
     "Hit",
     "InfoResult",
     "LayerArea",
@@ -52,6 +55,11 @@ __all__ = [
     "LimitError",
     "MaskareaError",
     "MeasureTree",
+    "Net",
+    "NetLabel",
+    "NetsResult",
+    "Open",
+    "OpenPiece",
     "Overlap",
     "OverlapsResult",
     "Piece",
@@ -59,9 +67,11 @@ __all__ = [
     "ReadError",
     "RequestError",
     "RuleResult",
+    "Short",
     "StabbingTree",
     "TraceResult",
     "WaiverResult",
+    "WeakContact",
     "Window",
     "WriteError",
     "area",
@@ -74,6 +84,7 @@ __all__ = [
     "from_shapely",
     "info",
     "label_rectangles",
+    "nets",
     "overlaps",
     "polygons",
     "query",
@@ -91,6 +102,8 @@ _HOMES = {
     "analysis.drawn": ("DrawnShape",),
     "analysis.gaps": ("Approach",),
     "analysis.info": ("InfoResult", "LayerInfo", "info"),
+    "analysis.net_results": ("Gap", "Net", "NetLabel", "NetsResult", "Open", "OpenPiece", "Short", "WeakContact"),
+    "analysis.nets": ("nets",),
     "analysis.overlaps": ("LayerOverlaps", "Overlap", "OverlapsResult", "overlaps"),
     "analysis.polygons": ("polygons",),
     "analysis.query": ("Hit", "QueryResult", "query"),

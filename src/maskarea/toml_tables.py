@@ -152,10 +152,8 @@ class Table:
         raise self.wrong(key, expected)
 
 
-def read_table(path: Path) -> Table:
+def read_text(path: Path) -> str:
     """A whole file, saved as UTF-8 or UTF-16."""
-    import tomllib
-
     try:
         with path.open("rb") as file:
             data = file.read(_MOST_BYTES + 1)
@@ -165,10 +163,16 @@ def read_table(path: Path) -> Table:
         raise ReadError(f"{path}: is larger than {_MOST_BYTES >> 20} MB. Check that it is the TOML file you meant.")
     encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     try:
-        text = data.decode(encoding)
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ReadError(f"{path}: line {line} is not UTF-8 text. Save the file as UTF-8.") from None
+
+
+def read_table(path: Path) -> Table:
+    import tomllib
+
+    text = read_text(path)
     try:
         return Table(tomllib.loads(text, parse_float=Decimal), str(path))
     except (ValueError, ArithmeticError, RecursionError) as error:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from maskarea.errors import LimitError
 
@@ -12,9 +12,14 @@ if TYPE_CHECKING:
     import numpy as np
     import numpy.typing as npt
 
-    from maskarea.tiling._drawing import Drawing
     from maskarea.tiling.drawing import FlatDrawing
     from maskarea.tiling.job import Bounds
+
+
+class Drawing(Protocol):
+    @property
+    def size(self) -> int: ...
+    def flatten(self) -> FlatDrawing: ...
 
 
 class Geometry(NamedTuple):

@@ -17,7 +17,7 @@ from maskarea.layout.selection import Selection, select
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Tech, as_technology
 from maskarea.tiling.job import Bounds, Census, Contact, Mask, MaskSummary, Operand, Order, Wants
-from maskarea.tiling.run import Tiler
+from maskarea.tiling.run import Answer, AnySolver, Tiler, Work
 
 Source = Layout | str | os.PathLike[str]
 Layers = str | Iterable[str] | None
@@ -102,6 +102,10 @@ class Survey:
     def run(self, orders: Sequence[Order]) -> list[MaskSummary]:
         """Summarize masks in one run, each with its own wants and region."""
         return self._tiler.run(orders, self._progress)
+
+    def drive(self, works: Sequence[Work[AnySolver, Answer]]) -> list[Answer]:
+        """`run` for solvers of another kind."""
+        return self._tiler.drive(works, self._progress)
 
     def region_bbox(self, units: Units) -> BBox | None:
         return self.region and units.bbox(self.region)

@@ -111,7 +111,7 @@ class Invocation:
 
     def read(self, file: str | None) -> Layout:
         """The layout in `file`, or else the one that the project's settings name."""
-        source = self._configured_layout() if file is None else file
+        source = self.configured_layout() if file is None else file
         if self.drawing:
             from maskarea.report.outputs import check_outputs
 
@@ -130,7 +130,7 @@ class Invocation:
         self.bar.begin("Measuring")
         return layout
 
-    def _configured_layout(self) -> str:
+    def configured_layout(self) -> str:
         if self.config is None or self.config.layout is None:
             where = "a maskarea.toml in this folder" if self.config is None else str(self.config.path)
             raise click.UsageError(f'Give a FILE, or put layout = "chip.gds" in {where}.')

@@ -13,7 +13,10 @@ from maskarea.cli.messages import say
 from maskarea.errors import MaskareaError
 
 # Each is `command` in the module of its name.
-COMMANDS = ("area", "check", "components", "density", "diff", "info", "init", "overlaps", "query", "trace")
+COMMANDS = (
+    *("area", "check", "components", "density", "diff", "info", "init"),
+    *("nets", "overlaps", "query", "tech", "trace"),
+)
 BAD_INPUT = 2
 OWN_FAULT = 70  # Python would exit with 1, which here means that layouts differ
 PIPE_CLOSED = 141  # what a shell reports for SIGPIPE

@@ -22,13 +22,19 @@ class Item(NamedTuple):
     text: str
 
 
+class Command(NamedTuple):
+    """A line to copy into a shell, which is never wrapped."""
+
+    text: str
+
+
 class Column(NamedTuple):
     heading: str
     cells: Sequence[str]
     is_text: bool = False  # text is flush left and may fold; figures are flush right and never fold
 
 
-Block = Heading | Item | str | list[Column]  # a string is a line, and a list is a table
+Block = Heading | Item | Command | str | list[Column]  # a string is a line, and a list is a table
 
 
 def layer_column(layers: Sequence[tuple[str, str | None]]) -> Column:

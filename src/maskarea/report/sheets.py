@@ -9,9 +9,10 @@ from maskarea.analysis.area import AreaResult, LayerArea
 from maskarea.analysis.components import ComponentsResult, LayerComponents
 from maskarea.analysis.diff import DiffResult, LayerDiff
 from maskarea.analysis.geometry import Geometry
+from maskarea.analysis.net_results import NetsResult
 from maskarea.report.figures import counted, percent
 
-Drawable = AreaResult | ComponentsResult | DiffResult
+Drawable = AreaResult | ComponentsResult | DiffResult | NetsResult
 Role = Literal["mask", "pieces", "added", "removed"]
 
 
@@ -27,6 +28,8 @@ class Sheet(NamedTuple):
 
 def sheets_of(result: Drawable) -> list[Sheet]:
     """The result must have been found with `drawing`."""
+    if isinstance(result, NetsResult):
+        return [Sheet(result.top, at.key, at.name, _area(at.area_um2), {"mask": at.geometry}) for at in result._drawn]
     sheets = []
     for key, layer in result.layers.items():
         caption, found = _contents(layer)

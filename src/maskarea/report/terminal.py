@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from maskarea.names import without_controls
-from maskarea.report.blocks import Block, Column, Heading, Item
+from maskarea.report.blocks import Block, Column, Command, Heading, Item
 
 _GAP = 2
 _NARROWEST_FOLDED = 12
@@ -25,12 +25,14 @@ def show(blocks: Iterable[Block]) -> None:
     rows = sum(len(block[0].cells) for block in blocks if isinstance(block, list))
     page, previous = _Page(is_long=rows > _MOST_RICH_ROWS), None
     for block in blocks:
-        if previous is not None and (not isinstance(block, str | Item) or isinstance(previous, list)):
+        if previous is not None and (not isinstance(block, str | Item | Command) or isinstance(previous, list)):
             page.line("")
         if isinstance(block, Heading):
             page.line(block.text, style=f"bold {block.colour}")
         elif isinstance(block, Item):
             page.line(block.text, mark=block.mark)
+        elif isinstance(block, Command):
+            sys.stdout.write(f"  {without_controls(block.text)}\n")
         elif isinstance(block, str):
             page.line(block)
         else:

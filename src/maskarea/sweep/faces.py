@@ -75,14 +75,20 @@ def cut_into_faces(width: int, height: int, operands: Sequence[Shapes]) -> Faces
     return faces
 
 
-def covered_faces(faces: Faces, operands: Sequence[Shapes], program: Sequence[int]) -> Flags:
-    """Evaluate a postfix program at one point inside each face."""
+def covered_faces(faces: Faces, operands: Sequence[Shapes], *programs: Sequence[int]) -> Flags:
+    """Evaluate postfix programs at one point inside each face. The result has a row for each."""
     samples = shapely.get_coordinates(shapely.point_on_surface(faces.polygons))
     order = np.argsort(samples[:, 1])
     samples = samples[order]
     inside = np.zeros((len(operands), len(samples)), np.bool_)
     for shapes, row in zip(operands, inside, strict=True):
         mark_covered(samples, *shapes, row.view(np.uint8))
+    covered = np.empty((len(programs), len(samples)), np.bool_)
+    covered[:, order] = [_evaluated(program, inside) for program in programs]
+    return covered
+
+
+def _evaluated(program: Sequence[int], inside: Flags) -> Flags:
     stack: list[Flags] = []
     for step in program:
         if step >= 0:
@@ -90,9 +96,7 @@ def covered_faces(faces: Faces, operands: Sequence[Shapes], program: Sequence[in
         else:
             second = stack.pop()
             stack.append(_OPERATIONS[step](stack.pop(), second))
-    covered = np.empty(len(samples), np.bool_)
-    covered[order] = stack.pop()
-    return covered
+    return stack.pop()
 
 
 def _linework(width: int, height: int, operands: Sequence[Shapes]) -> shapely.MultiLineString:

@@ -33,7 +33,7 @@ class SlantedTile(NamedTuple):
     polygon_pieces: Integers
 
 
-class _Mesh:
+class Mesh:
     """How faces meet. A border is one edge of one face: an edge has two, unless it lies on the window's side."""
 
     def __init__(self, polygons: Geometries) -> None:
@@ -63,7 +63,7 @@ class _Mesh:
         return 2 - self.ring_counts + np.bincount(touches, minlength=len(self.ring_counts))
 
 
-class _Cover(NamedTuple):
+class Cover(NamedTuple):
     """The parts of a mesh that belong to the mask."""
 
     faces: Flags
@@ -73,7 +73,7 @@ class _Cover(NamedTuple):
     vertex_faces: Integers
 
 
-class _Side(NamedTuple):
+class Side(NamedTuple):
     """One side of the window, in ascending order. Edge i lies between vertices i and i + 1."""
 
     edges: Integers
@@ -85,7 +85,7 @@ def slanted_area(width: int, height: int, operands: Sequence[Buffers], program: 
     """The area alone, which needs no mesh. The arguments are those of `sweep_slanted`."""
     shapes = [Shapes.from_buffers(*buffers) for buffers in operands]
     faces = cut_into_faces(width, height, shapes)
-    return float(faces.areas[covered_faces(faces, shapes, program)].sum())
+    return float(faces.areas[covered_faces(faces, shapes, program)[0]].sum())
 
 
 def sweep_slanted(
@@ -102,37 +102,35 @@ def sweep_slanted(
     """
     shapes = [Shapes.from_buffers(*buffers) for buffers in operands]
     faces = cut_into_faces(width, height, shapes)
-    covered = covered_faces(faces, shapes, program)
-    mesh = _Mesh(faces.polygons)
+    covered = covered_faces(faces, shapes, program)[0]
+    mesh = Mesh(faces.polygons)
     closed = contact == "corner"
-    cover = _cover(mesh, covered, closed)
+    cover = cover_of(mesh, covered, closed)
 
     face_pieces = np.zeros(len(covered), np.int64)
     areas, boxes, eulers = np.empty(0), np.empty((0, 4)), np.empty(0, np.int64)
     if contact is not None:
-        face_pieces = _label_pieces(mesh, cover, closed)
+        face_pieces = label_pieces(mesh, cover, closed)
         pieces = face_pieces[covered]
         areas = np.bincount(pieces, faces.areas[covered]).astype(np.float64)
-        boxes = np.full((len(areas), 4), (np.inf, np.inf, -np.inf, -np.inf))
-        np.minimum.at(boxes[:, :2], pieces, faces.bounds[covered, :2])
-        np.maximum.at(boxes[:, 2:], pieces, faces.bounds[covered, 2:])
+        boxes = piece_boxes(faces.bounds[covered], pieces, len(areas))
         eulers = _piece_eulers(mesh, cover, face_pieces, closed)
-    left, _, right, _ = sides = _sides(mesh, complex(width, height) / 2)
+    left, _, right, _ = sides = sides_of(mesh, complex(width, height) / 2)
     corners = left.vertices[0], right.vertices[0], left.vertices[-1], right.vertices[-1]
     return SlantedTile(
         area=float(faces.areas[covered].sum()),
-        perimeter=_perimeter(mesh, covered),
+        perimeter=float(outline_of(mesh, covered)[1].sum()),
         piece_areas=areas,
         piece_boxes=boxes,
         piece_eulers=eulers,
-        runs=tuple(_runs(side, cover, face_pieces, closed) for side in sides),
+        runs=tuple(runs_of(side, cover, face_pieces, closed) for side in sides),
         gapped_corners=sum(1 << bit for bit, vertex in enumerate(corners) if not cover.vertices[vertex]),
         polygons=faces.polygons[covered].tolist() if drawing else [],
         polygon_pieces=face_pieces[covered] if drawing else np.empty(0, np.int64),
     )
 
 
-def _cover(mesh: _Mesh, covered: Flags, closed: bool) -> _Cover:
+def cover_of(mesh: Mesh, covered: Flags, closed: bool) -> Cover:
     one, other = mesh.edge_faces
     borders = covered[mesh.border_faces]
     vertex_faces = np.full(len(mesh.vertices), -1)
@@ -141,16 +139,24 @@ def _cover(mesh: _Mesh, covered: Flags, closed: bool) -> _Cover:
     if not closed:
         vertices[mesh.border_tails[~borders]] = False
     edges = covered[one] | covered[other] if closed else covered[one] & covered[other]
-    return _Cover(covered, edges, vertices, np.where(covered[one], one, other), vertex_faces)
+    return Cover(covered, edges, vertices, np.where(covered[one], one, other), vertex_faces)
 
 
-def _perimeter(mesh: _Mesh, covered: Flags) -> float:
+def piece_boxes(bounds: Floats, pieces: Integers, count: int) -> Floats:
+    boxes = np.full((count, 4), (np.inf, np.inf, -np.inf, -np.inf))
+    np.minimum.at(boxes[:, :2], pieces, bounds[:, :2])
+    np.maximum.at(boxes[:, 2:], pieces, bounds[:, 2:])
+    return boxes
+
+
+def outline_of(mesh: Mesh, covered: Flags) -> tuple[Flags, Floats]:
+    """Which edges bound the mask, and their lengths."""
     one, other = mesh.edge_faces
     outline = covered[one] != (covered[other] & ~mesh.on_side)
-    return float(np.abs(mesh.vertices[mesh.edge_highs[outline]] - mesh.vertices[mesh.edge_lows[outline]]).sum())
+    return outline, np.abs(mesh.vertices[mesh.edge_highs[outline]] - mesh.vertices[mesh.edge_lows[outline]])
 
 
-def _label_pieces(mesh: _Mesh, cover: _Cover, closed: bool) -> Integers:
+def label_pieces(mesh: Mesh, cover: Cover, closed: bool) -> Integers:
     """Each covered face's piece. The entries of other faces mean nothing."""
     if closed:
         borders = cover.faces[mesh.border_faces]
@@ -163,7 +169,7 @@ def _label_pieces(mesh: _Mesh, cover: _Cover, closed: bool) -> Integers:
     return numbers[leaders]
 
 
-def _piece_eulers(mesh: _Mesh, cover: _Cover, face_pieces: Integers, closed: bool) -> Integers:
+def _piece_eulers(mesh: Mesh, cover: Cover, face_pieces: Integers, closed: bool) -> Integers:
     """Vertices less edges plus faces."""
     edges, vertices = cover.edges, cover.vertices
     if not closed:
@@ -175,7 +181,7 @@ def _piece_eulers(mesh: _Mesh, cover: _Cover, face_pieces: Integers, closed: boo
     return eulers
 
 
-def _sides(mesh: _Mesh, centre: complex) -> list[_Side]:
+def sides_of(mesh: Mesh, centre: complex) -> list[Side]:
     """Left, bottom, right and top."""
     edges = np.flatnonzero(mesh.on_side)
     ends = np.stack((mesh.edge_lows[edges], mesh.edge_highs[edges]))
@@ -187,12 +193,12 @@ def _sides(mesh: _Mesh, centre: complex) -> list[_Side]:
     ends, places = np.where(backwards, ends[::-1], ends), np.where(backwards, places[::-1], places)
     order = np.lexsort((places[0], numbers))
     return [
-        _Side(edges[row], np.append(ends[0, row], ends[1, row[-1]]), np.append(places[0, row], places[1, row[-1]]))
+        Side(edges[row], np.append(ends[0, row], ends[1, row[-1]]), np.append(places[0, row], places[1, row[-1]]))
         for row in np.split(order, np.cumsum(np.bincount(numbers))[:3])
     ]
 
 
-def _runs(side: _Side, cover: _Cover, face_pieces: Integers, closed: bool) -> Floats:
+def runs_of(side: Side, cover: Cover, face_pieces: Integers, closed: bool) -> Floats:
     edges = np.concatenate(([False], cover.edges[side.edges], [False]))
     before, here, after = edges[:-1], cover.vertices[side.vertices], edges[1:]
     if closed:

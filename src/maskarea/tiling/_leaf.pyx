@@ -4,11 +4,11 @@ from libcpp.algorithm cimport sort
 
 from maskarea.geometry cimport Coord, moved
 from maskarea.sweep._area cimport Coverage, sweep_area
-from maskarea.sweep._boolean cimport OR, add_boxes, resolve
+from maskarea.sweep._boolean cimport AND, NOT, OR, add_boxes, resolve
 from maskarea.sweep._components cimport sweep_components
 from maskarea.sweep._events cimport ALONG_WIRES, ALONG_X, ALONG_Y
 from maskarea.tiling._figure cimport high_side, low_side
-from maskarea.tiling._summary cimport FAR_SIDES, Run, Sketch, Summary, close_pieces, fixed, no_piece, start_summary
+from maskarea.tiling._summary cimport FAR_SIDES, Sketch, Summary, close_pieces, fixed, no_piece, start_summary
 
 cdef enum:
     FEWEST_AROUND_HOLE = 4
@@ -33,6 +33,12 @@ cdef int evaluate(Sweeps* sweeps, const vector[int]* program, const Figure* oper
         if code >= 0 or code == OR:  # the sweeps that follow take overlapping boxes
             first.insert(first.end(), second.data(), second.data() + second.size())
             continue
+        if first.empty() or second.empty():  # as nearly everywhere under a resistor's or a capacitor's marker
+            if code == AND:
+                first.clear()
+            elif code != NOT:
+                first.insert(first.end(), second.data(), second.data() + second.size())
+            continue
         add_boxes(&sweeps.boolean, first.data(), first.size(), 0)
         add_boxes(&sweeps.boolean, second.data(), second.size(), 1)
         if not resolve(&sweeps.boolean, code, most):
@@ -50,7 +56,7 @@ cdef inline int add_run(vector[Run]* runs, Coord low, Coord high, int32_t piece)
     return 0
 
 
-cdef int find_runs(const vector[Box]* boxes, const int32_t* labels, Box window, Summary* summary) except -1 nogil:
+cdef int find_runs(const vector[Box]* boxes, const int32_t* labels, Box window, vector[Run]* sides) except -1 nogil:
     cdef size_t index, kept
     cdef Box box
     cdef int32_t piece
@@ -66,11 +72,11 @@ cdef int find_runs(const vector[Box]* boxes, const int32_t* labels, Box window, 
             origin = low_side(window, 1 - across)
             low, high = low_side(box, 1 - across) - origin, high_side(box, 1 - across) - origin
             if low_side(box, across) == low_side(window, across):
-                add_run(&summary.sides[across], low, high, piece)
+                add_run(&sides[across], low, high, piece)
             if high_side(box, across) == high_side(window, across):
-                add_run(&summary.sides[across + FAR_SIDES], low, high, piece)
+                add_run(&sides[across + FAR_SIDES], low, high, piece)
     for side in range(4):
-        runs, kept = &summary.sides[side], 0
+        runs, kept = &sides[side], 0
         sort(runs.begin(), runs.end(), run_before)
         for index in range(runs.size()):
             # Boxes that meet on a side share an edge, so they are one piece under either rule.
@@ -146,7 +152,7 @@ cdef int find_pieces(
         find_bounds(sweeps, boxes, window)
     if question.drawing:
         sketch_boxes(boxes, labels, window, summary.sketch.get())
-    find_runs(boxes, labels, window, summary)
+    find_runs(boxes, labels, window, summary.sides)
     close_pieces(question, summary, &sweeps.pieces)
     return 1
 
@@ -171,7 +177,7 @@ cdef int sweep_boxes(
         summary.area = fixed(along_x.area)
         summary.perimeter = fixed(along_x.crossed_edges + along_y.crossed_edges)
         if not question.pieces:
-            find_runs(boxes, NULL, window, summary)
+            find_runs(boxes, NULL, window, summary.sides)
     elif not question.pieces:
         sweep_area(&sweeps.area, boxes.data(), boxes.size(), ALONG_WIRES, &along_x)
         summary.area = fixed(along_x.area)

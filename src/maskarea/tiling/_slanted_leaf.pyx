@@ -6,7 +6,6 @@ from maskarea.geometry cimport Point, moved
 from maskarea.sweep._boolean cimport OR, add_boxes, resolve
 from maskarea.tiling._summary cimport (
     Piece,
-    Run,
     Sketch,
     Summary,
     close_pieces,

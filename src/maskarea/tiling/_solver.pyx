@@ -8,22 +8,20 @@ from maskarea.tiling.job import CellAreas, MaskSummary, PieceRecord
 
 cimport cython
 from libc.stdint cimport SIZE_MAX, int32_t
-from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport COORD_LIMIT, Box, Coord, int128_from_python, int128_to_python, make_box
 from maskarea.sweep._boolean cimport AND, NOT, OR
-from maskarea.tiling._cache cimport Cache, recall, remember
+from maskarea.tiling._cache cimport recall, remember
 from maskarea.tiling._cut cimport Cut, Tile, choose_cut, is_light, settle, split, trim
 from maskarea.tiling._drawing cimport Drawing
 from maskarea.tiling._figure cimport Figure, clear, extent, item_count, same_items, swap_items
 from maskarea.tiling._hierarchy cimport Drawn, Hierarchy
-from maskarea.tiling._leaf cimport Sweeps, sweep_boxes
-from maskarea.tiling._library cimport Library
-from maskarea.tiling._lines cimport Lines, cell_areas, credit_cell, cut_on_line, is_crossed, set_lines
+from maskarea.tiling._leaf cimport sweep_boxes
+from maskarea.tiling._lines cimport cell_areas, credit_cell, cut_on_line, is_crossed, set_lines
 from maskarea.tiling._slanted_leaf cimport disjoin_boxes, sweep_outlines
-from maskarea.tiling._summary cimport FRACTION_BITS, Part, Piece, Question, Summary, join, moved_piece
-from maskarea.tiling._window cimport Placer, flatten, place
+from maskarea.tiling._summary cimport FRACTION_BITS, Part, Piece, Summary, join, moved_piece
+from maskarea.tiling._window cimport flatten, place
 
 cdef enum:
     # A cut may part this share of a tile's shapes, and a few more. Otherwise crossing wires would be quadratic.
@@ -51,18 +49,10 @@ class Cancelled(Exception):
 cdef class Workspace:
     """One thread's buffers."""
 
-    cdef Placer placer
-    cdef Sweeps sweeps
-    cdef vector[Figure] flat
-    cdef vector[int] values
-
 
 @cython.final
 cdef class Task:
     """A tile, and its summary once that is known."""
-
-    cdef Tile tile
-    cdef Part part
 
     @property
     def weight(self):
@@ -78,19 +68,7 @@ cdef class Task:
         self.part.window = self.tile.window
 
 
-@cython.final
 cdef class Solver:
-    cdef Question question
-    cdef vector[int] program
-    cdef double leaf_weight
-    cdef Coord leaf_side
-    cdef bint reuse
-    cdef atomic[int] cancelled
-    cdef Library library
-    cdef Cache cache
-    cdef Lines lines
-    cdef list polygons
-
     def __init__(self, program, wants, tuning):
         self.program = program
         self.leaf_weight = tuning.leaf_shapes
@@ -107,7 +85,8 @@ cdef class Solver:
         self.question.listed = wants.listed
         least, most, ceiling = wants.keep.min_area, wants.keep.max_area, 1 << 126
         self.question.min_area = int128_from_python(min(math.ceil(least * AREA_UNIT), ceiling))
-        self.question.max_area = int128_from_python(ceiling if most is None else min(math.floor(most * AREA_UNIT), ceiling))
+        most = ceiling if most is None else min(math.floor(most * AREA_UNIT), ceiling)
+        self.question.max_area = int128_from_python(most)
 
     def start(self, operands, region, Workspace space):
         """Return the task for the whole mask, and a census of each of the operands: (hierarchy, layers, scale)."""
@@ -172,11 +151,8 @@ cdef class Solver:
             remember(&self.cache, &task.tile, &task.part)
 
     def finish(self, Task task):
-        cdef Part nothing, whole
-        cdef Box window = task.part.window
-        window = make_box(window.x1 - 1, window.y1 - 1, window.x2 + 1, window.y2 + 1)
-        with nogil:  # a margin closes every piece
-            join(&self.question, &task.part, &nothing, window, &whole)
+        cdef Part whole
+        self.close(task, &whole)
         cdef Drawing drawing = None
         if self.question.drawing:
             drawing = Drawing()
@@ -189,11 +165,11 @@ cdef class Solver:
             perimeter=Fraction(int128_to_python(summary.perimeter), LENGTH_UNIT) + Fraction(summary.perimeter_rest) / 2,
             exact=not summary.slanted,
             piece_areas=[
-                (piece_area(int128_to_python(summary.closed[index].first)), int128_to_python(summary.closed[index].second))
+                (piece_area(summary.closed[index].first), int128_to_python(summary.closed[index].second))
                 for index in range(summary.closed.size())
             ],
             filtered_out=int128_to_python(summary.filtered_out),
-            largest=[record(summary.largest[index], window) for index in range(summary.largest.size())],
+            largest=[record(summary.largest[index], whole.window) for index in range(summary.largest.size())],
             drawing=drawing,
         )
 
@@ -201,6 +177,23 @@ cdef class Solver:
         """Once the task for the whole mask is summarized, the area between the fixed lines."""
         credit_cell(&self.lines, &task.part)
         return CellAreas(cell_areas(&self.lines), AREA_UNIT)
+
+    cdef int close(self, Task task, Part* whole) except -1:
+        """Give the whole mask's summary a margin, which closes every piece."""
+        cdef Part nothing
+        cdef Box window = task.part.window
+        window = make_box(window.x1 - 1, window.y1 - 1, window.x2 + 1, window.y2 + 1)
+        with nogil:
+            return self.join_halves(&task.part, &nothing, window, whole)
+
+    cdef int is_reusable(self, Box window) except -1 nogil:
+        return self.reuse
+
+    cdef int sweep_flat_boxes(self, Workspace space, Box window, size_t most, Part* out) except -1 nogil:
+        return sweep_boxes(&space.sweeps, &self.question, &self.program, space.flat.data(), window, most, out)
+
+    cdef int sweep_flat_outlines(self, Workspace space, Box window, Part* out) except -1:
+        return sweep_outlines(&self.question, &self.program, &space.flat, window, self.polygons, out)
 
     cdef int join_halves(self, const Part* low, const Part* high, Box window, Part* out) except -1 nogil:
         if is_crossed(&self.lines, window):
@@ -242,7 +235,7 @@ cdef class Solver:
             settle(&space.placer, tile, min(self.leaf_weight, <double>PARTED_FREELY))
             return tile.weight == 0
         settle(&space.placer, tile, self.leaf_weight)
-        return tile.weight == 0 or (self.reuse and recall(&self.cache, tile, out))
+        return tile.weight == 0 or (self.is_reusable(tile.window) and recall(&self.cache, tile, out))
 
     cdef int summarize(self, Workspace space, Tile* tile, Part* out) except -1 nogil:
         cdef Tile halves[2]
@@ -292,13 +285,13 @@ cdef class Solver:
         if outlines == 0:
             if tile.window.x2 - tile.window.x1 > 1 or tile.window.y2 - tile.window.y1 > 1:
                 most = MOST_CROSSINGS_PER_SHAPE * max(boxes, <size_t>self.leaf_weight)
-            return sweep_boxes(&space.sweeps, &self.question, &self.program, space.flat.data(), tile.window, most, out)
+            return self.sweep_flat_boxes(space, tile.window, most, out)
         if boxes > max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY) and self.adopt_flat(space, tile):
             return 0
         for operand in range(tile.operands.size()):
             disjoin_boxes(&space.sweeps.boolean, &space.flat[operand].boxes)
         with gil:
-            sweep_outlines(&self.question, &self.program, &space.flat, tile.window, self.polygons, out)
+            self.sweep_flat_outlines(space, tile.window, out)
         return 1
 
     cdef int adopt_flat(self, Workspace space, Tile* tile) except -1 nogil:
@@ -329,8 +322,9 @@ cdef double unflattened(const Tile* tile) noexcept nogil:
     return weight
 
 
-cdef object piece_area(object fixed_area):
+cdef object piece_area(int128 area):
     # A layer can have a hundred thousand different areas, and making a Fraction takes two microseconds.
+    fixed_area = int128_to_python(area)
     return Fraction(fixed_area, AREA_UNIT) if fixed_area % AREA_UNIT else fixed_area // AREA_UNIT
 
 

@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 from maskarea.geometry cimport Box, Coord, int128
 
 cdef enum:
-    # Areas and perimeters are fixed-point, so that sums do not depend on their order. Only slanted edges use these bits.
+    # Areas and perimeters are fixed-point, so that sums do not depend on their order. Only slanted edges need this.
     FRACTION_BITS = 20
 
 # Sides are numbered left, bottom, right, top: side & 1 is the axis that a side is across.
@@ -75,13 +75,25 @@ cdef cppclass Summary:
     int128 filtered_out
     vector[Piece] largest  # of those kept
     shared_ptr[Sketch] sketch
+    size_t extra_bytes  # that a subclass holds
 
 # A summary in its place. An empty tile may have none.
 cdef cppclass Part:
     shared_ptr[Summary] summary
     Box window
 
+# One of the halves of a join.
+cdef struct Half:
+    const Summary* summary
+    Box window
+    Coord origin[2]  # in the joined tile
+    int32_t first_piece
 
+
+cdef Half half_of(const Part* part, Box window) noexcept nogil
+cdef int seam_axis(const Half* halves) noexcept nogil
+cdef double seam_tolerance(Box window) noexcept nogil
+cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil
 cdef Summary* start_summary(const Question* question, Part* part, Box window) except NULL nogil
 cdef int close_pieces(const Question* question, Summary* summary, vector[Piece]* pieces) except -1 nogil
 cdef int join(const Question* question, const Part* low, const Part* high, Box window, Part* out) except -1 nogil
@@ -119,3 +131,12 @@ cdef inline Piece moved_piece(Piece piece, double x, double y) noexcept nogil:
     piece.bounds[2] += x
     piece.bounds[3] += y
     return piece
+
+
+cdef inline void absorb(Piece* whole, Piece part) noexcept nogil:
+    cdef int side
+    whole.area += part.area
+    whole.euler += part.euler
+    for side in range(FAR_SIDES):
+        whole.bounds[side] = min(whole.bounds[side], part.bounds[side])
+        whole.bounds[side + FAR_SIDES] = max(whole.bounds[side + FAR_SIDES], part.bounds[side + FAR_SIDES])

@@ -14,13 +14,6 @@ cdef enum:
 cdef double SEAM_TOLERANCE = 1e-6
 cdef double SEAM_TOLERANCE_PER_UNIT = 1e-15
 
-# One of the halves of a join.
-cdef struct Half:
-    const Summary* summary
-    Box window
-    Coord origin[2]  # in the joined tile
-    int32_t first_piece
-
 # What the two halves have in common.
 cdef struct Seam:
     int axis  # that it is across
@@ -40,7 +33,7 @@ cdef Summary* start_summary(const Question* question, Part* part, Box window) ex
 
 
 cdef size_t summary_bytes(const Summary* summary) noexcept nogil:
-    cdef size_t size = sizeof(Summary) + summary.closed.capacity() * sizeof(Tally)
+    cdef size_t size = sizeof(Summary) + summary.extra_bytes + summary.closed.capacity() * sizeof(Tally)
     cdef int side
     for side in range(4):
         size += summary.sides[side].capacity() * sizeof(Run)
@@ -205,9 +198,7 @@ cdef int join_side(
     )
     for which in range(2):
         half = &halves[which]
-        if half.summary == NULL:
-            continue
-        if high_side(half.window, across) != high_side(window, across) if far else half.origin[across] != 0:
+        if not reaches_side(half, window, side):
             continue
         runs.reserve(runs.size() + half.summary.sides[side].size())
         for index in range(half.summary.sides[side].size()):
@@ -225,16 +216,9 @@ cdef int join_side(
 cdef int merge_pieces(const Half* half, const int32_t* numbers, vector[Piece]* pieces) except -1 nogil:
     cdef size_t index
     cdef Piece part
-    cdef Piece* whole
-    cdef int side
     for index in range(half.summary.open.size()):
         part = moved_piece(half.summary.open[index], half.origin[0], half.origin[1])
-        whole = &pieces[0][numbers[half.first_piece + index]]
-        whole.area += part.area
-        whole.euler += part.euler
-        for side in range(FAR_SIDES):
-            whole.bounds[side] = min(whole.bounds[side], part.bounds[side])
-            whole.bounds[side + FAR_SIDES] = max(whole.bounds[side + FAR_SIDES], part.bounds[side + FAR_SIDES])
+        absorb(&pieces[0][numbers[half.first_piece + index]], part)
     return 0
 
 
@@ -249,12 +233,35 @@ cdef int sketch_half(const Half* half, const int32_t* numbers, Sketch* sketch, i
     return 0
 
 
-cdef inline Half half_of(const Part* part, Box window) noexcept nogil:
+cdef Half half_of(const Part* part, Box window) noexcept nogil:
     cdef Half half
     half.summary, half.window, half.first_piece = part.summary.get(), part.window, 0
     if half.summary != NULL:
         half.origin[0], half.origin[1] = part.window.x1 - window.x1, part.window.y1 - window.y1
     return half
+
+
+cdef int seam_axis(const Half* halves) noexcept nogil:
+    """The axis across which the halves touch, or -1."""
+    cdef int axis
+    if halves[0].summary != NULL and halves[1].summary != NULL:
+        for axis in range(2):
+            if high_side(halves[0].window, axis) == low_side(halves[1].window, axis):
+                return axis
+    return -1
+
+
+cdef double seam_tolerance(Box window) noexcept nogil:
+    """For a tile with slanted edges."""
+    return SEAM_TOLERANCE + SEAM_TOLERANCE_PER_UNIT * max(extent(window, 0), extent(window, 1))
+
+
+cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil:
+    if half.summary == NULL:
+        return False
+    if side < FAR_SIDES:
+        return half.origin[side] == 0
+    return high_side(half.window, side & 1) == high_side(window, side & 1)
 
 
 cdef int join(const Question* question, const Part* low, const Part* high, Box window, Part* out) except -1 nogil:
@@ -264,7 +271,7 @@ cdef int join(const Question* question, const Part* low, const Part* high, Box w
     cdef vector[int32_t] numbers, contacts
     cdef vector[Piece] pieces
     cdef size_t index, open_count = 0
-    cdef int which, axis, side
+    cdef int which, side
     halves[0], halves[1] = half_of(low, window), half_of(high, window)
     if halves[0].summary == NULL and halves[1].summary == NULL:
         out.summary.reset()
@@ -281,12 +288,10 @@ cdef int join(const Question* question, const Part* low, const Part* high, Box w
 
     separate(&numbers, open_count)
     if summary.slanted:
-        seam.tolerance = SEAM_TOLERANCE + SEAM_TOLERANCE_PER_UNIT * max(extent(window, 0), extent(window, 1))
-    if halves[0].summary != NULL and halves[1].summary != NULL:
-        for axis in range(2):
-            if seam.axis < 0 and high_side(low.window, axis) == low_side(high.window, axis):
-                seam.axis = axis
-                cross_seam(question, halves, &seam, numbers.data(), &contacts)
+        seam.tolerance = seam_tolerance(window)
+    seam.axis = seam_axis(halves)
+    if seam.axis >= 0:
+        cross_seam(question, halves, &seam, numbers.data(), &contacts)
     if question.perimeter:
         summary.perimeter -= 2 * seam.length
         summary.perimeter_rest -= 2 * seam.length_rest

@@ -51,3 +51,29 @@ def _placed(polygons: list[Polygon], origins: npt.NDArray[np.int64]) -> list[Pol
 
     shifts = np.repeat(origins, shapely.get_num_coordinates(polygons), axis=0)
     return list(shapely.transform(polygons, lambda points: (points + shifts) / 2))
+
+
+class NetFragments(NamedTuple):
+    """The named nets as fragments, in database units. Fragments may overlap."""
+
+    boxes: npt.NDArray[np.float64]  # (n, 4): left, bottom, right, top
+    polygons: list[Polygon]  # from tiles with slanted edges
+    planes: npt.NDArray[np.int64]  # of the boxes, then of the polygons
+    nets: npt.NDArray[np.int64]
+
+    def rows(self, chosen: npt.NDArray[np.intp]) -> NetFragments:
+        """Some fragments, by their indices in ascending order."""
+        boxes, polygons = np.split(chosen, [int(np.searchsorted(chosen, len(self.boxes)))])
+        kept = [self.polygons[index] for index in (polygons - len(self.boxes)).tolist()]
+        return NetFragments(self.boxes[boxes], kept, self.planes[chosen], self.nets[chosen])
+
+
+def assemble_nets(boxes: bytes, placed: bytes, polygons: Sequence[Polygon]) -> NetFragments:
+    """Bring the rows of _tracing.pyx to database units."""
+    rows, placements = np.frombuffer(boxes, np.int64).reshape(-1, 6), np.frombuffer(placed, np.int64).reshape(-1, 5)
+    return NetFragments(
+        boxes=rows[:, :4] / 2,
+        polygons=_placed([polygons[index] for index in placements[:, 0].tolist()], placements[:, 1:3]),
+        planes=np.append(rows[:, 4], placements[:, 3]),
+        nets=np.append(rows[:, 5], placements[:, 4]),
+    )

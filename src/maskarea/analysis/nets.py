@@ -1,0 +1,217 @@
+"""The nets of a stack of conductors and cuts, and what is wrong with them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from maskarea.analysis.labels import Label, labels_of
+from maskarea.analysis.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
+from maskarea.analysis.survey import Progress, Scope, Source, Survey, as_contact, as_layout, select_cell
+from maskarea.analysis.units import Units
+from maskarea.analysis.wiring import Planes, net_work
+from maskarea.errors import RequestError
+from maskarea.names import meant
+from maskarea.suggest import did_you_mean, listed
+from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
+from maskarea.tech.technology import Tech, as_technology
+from maskarea.tiling.job import Contact
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+    from maskarea.layout.selection import Selection
+    from maskarea.tiling.circuit import NetSummary
+
+
+def nets(
+    layout: Source,
+    *,
+    cell: str | None = None,
+    tech: Tech = None,
+    stack: StackLayers = None,
+    labels: Labels = None,
+    must_connect: str | Iterable[str] = (),
+    contact: Contact = "corner",
+    threads: int | None = None,
+    progress: Progress = None,
+) -> NetsResult:
+    """Find the nets, and the shorts and opens that the cell's own labels show. Nothing is joined by name.
+
+    Args:
+        layout, cell, threads, progress: As for `area`.
+        tech: A preset such as `"sky130"`, or the path of a technology file. It gives the stack and its label layers.
+        stack: Instead of the technology's, conductors and cuts from the bottom up, each of which joins the next.
+        labels: More label layers, each with its conductor, such as `{"71/5": "71/20"}`.
+        must_connect: Labels whose pieces the parent is known to join, so that they are no open.
+        contact: As for `components`. It also applies between layers.
+    """
+    technology = as_technology(tech)
+    scope = Scope(threads=threads, progress=progress, tech=technology)
+    described = make_stack(technology, stack, labels)
+    return nets_of_cells(as_layout(layout), [cell], scope, described, must_connect=must_connect, contact=contact)[0]
+
+
+def nets_of_cells(
+    layout: Layout,
+    cells: Sequence[str | None],
+    scope: Scope,
+    stack: Stack,
+    *,
+    must_connect: str | Iterable[str] = (),
+    contact: Contact = "corner",
+    net: str | None = None,
+    drawing: bool = False,
+) -> list[NetsResult]:
+    """`nets` for several cells in one run. `net` narrows the lists to one label, whose geometry `drawing` keeps."""
+    contact = as_contact(contact)
+    selections = [select_cell(layout, cell) for cell in cells]
+    survey, resolved = Survey([layout], selections, scope), stack.resolve(layout)
+    planes = Planes(resolved)
+    _check_conductors(layout, selections, resolved)
+    labels = [labels_of(cell, resolved) for cell in selections]
+    texts = {label.text for own in labels for label in own}
+    joined = {_known(text, texts, "--must-connect", layout) for text in _as_texts(must_connect)}
+    net = None if net is None else _known(net, texts, "--net", layout)
+
+    cases = list(zip(selections, labels, strict=True))
+    summaries = survey.drive([net_work(planes.circuit(survey, cell, contact, own)) for cell, own in cases])
+    results = [
+        _Findings(survey, resolved, planes, cell, own, summary).result(contact, joined, warns=len(cases) == 1)
+        for (cell, own), summary in zip(cases, summaries, strict=True)
+    ]
+    if net is not None:
+        results = [_narrowed(result, net) for result in results]
+    if drawing or any(result.opens for result in results):
+        from maskarea.analysis.net_shapes import with_shapes  # it imports NumPy
+
+        results = with_shapes(survey, resolved, planes, cases, results, net if drawing else None)
+    return results
+
+
+class _Findings:
+    """Reads one cell's summary in the user's terms."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        stack: ResolvedStack,
+        planes: Planes,
+        cell: Selection,
+        labels: Sequence[Label],
+        summary: NetSummary,
+    ) -> None:
+        self._survey, self._stack, self._cell, self._summary = survey, stack, cell, summary
+        self._units = Units(cell.dbu, survey.grid)
+        self._levels = [stack.levels[level] for level in planes.levels]
+        self._labels = [NetLabel(label=text, layer=stack.levels[at].name, point=(x, y)) for text, at, x, y in labels]
+        # For each named net, its first text with each label. Labels are sorted, and so are marks.
+        self._places = [
+            {self._labels[mark].label: self._labels[mark] for mark in reversed(record.marks)}
+            for record in summary.named
+        ]
+        self._nets = [
+            Net(
+                labels=tuple(sorted(places)),
+                bbox=self._units.bbox(record.bounds),
+                areas_dbu2={
+                    level.name: self._units.area_dbu2(area, summary.exact)
+                    for level, area in zip(self._levels, record.areas, strict=True)
+                    if area
+                },
+            )
+            for places, record in zip(self._places, summary.named, strict=True)
+        ]
+
+    def result(self, contact: Contact, joined: Collection[str], *, warns: bool) -> NetsResult:
+        summary = self._summary
+        order = sorted(range(len(self._nets)), key=lambda net: (self._nets[net].labels, summary.named[net].marks))
+        attached = {mark for record in summary.named for mark in record.marks}
+        unlabelled = [_no_labels(self._cell, self._stack)] if warns and not self._labels else []
+        return NetsResult(
+            top=self._cell.name,
+            dbu_um=float(self._cell.dbu),
+            warnings=(*self._survey.warnings(self._cell), *self._stack.warnings, *unlabelled),
+            contact=contact,
+            conductors=tuple(level.name for level in self._levels if not level.is_cut),
+            cuts=tuple(level.name for level in self._levels if level.is_cut),
+            net_count=summary.net_count,
+            label_count=len({label.label for label in self._labels}),
+            exact=summary.exact,
+            nets=tuple(self._nets[net] for net in order),
+            shorts=tuple(self._short(net) for net in order if len(self._places[net]) > 1),
+            opens=self._opens(joined),
+            unattached=tuple(label for mark, label in enumerate(self._labels) if mark not in attached),
+            weak_contact_count=summary.weak_count,
+            weak_contacts=tuple(
+                WeakContact(
+                    labels=() if net is None else self._nets[net].labels,
+                    layers=tuple(self._levels[plane].name for plane in dict.fromkeys(planes)),
+                    point=(self._units.length_dbu(Fraction(x)), self._units.length_dbu(Fraction(y))),
+                )
+                for (x, y), planes, net in summary.weak
+            ),
+        )
+
+    def _short(self, net: int) -> Short:
+        labels = self._nets[net].labels
+        return Short(labels=labels, places=tuple(map(self._places[net].__getitem__, labels)), bbox=self._nets[net].bbox)
+
+    def _opens(self, joined: Collection[str]) -> tuple[Open, ...]:
+        pieces = defaultdict(list)
+        for net, places in zip(self._nets, self._places, strict=True):
+            for label, place in places.items():
+                pieces[label].append(OpenPiece(layer=place.layer, point=place.point, bbox=net.bbox))
+        return tuple(
+            Open(label=label, pieces=len(own), places=tuple(sorted(own, key=lambda at: (at.bbox, at.point))), gap=None)
+            for label, own in sorted(pieces.items())
+            if len(own) > 1 and label not in joined
+        )
+
+
+def _narrowed(result: NetsResult, label: str) -> NetsResult:
+    return replace(
+        result,
+        nets=tuple(net for net in result.nets if label in net.labels),
+        shorts=tuple(short for short in result.shorts if label in short.labels),
+        opens=tuple(each for each in result.opens if each.label == label),
+        unattached=tuple(each for each in result.unattached if each.label == label),
+        weak_contacts=tuple(contact for contact in result.weak_contacts if label in contact.labels),
+    )
+
+
+def _check_conductors(layout: Layout, cells: Sequence[Selection], stack: ResolvedStack) -> None:
+    """The layout has some, but they may all be in other cells."""
+    conductors = (choice for level, choice in zip(stack.levels, stack.choices, strict=True) if not level.is_cut)
+    keys = {key for choice in conductors for key in choice.keys}
+    if not any(keys & cell.layers.keys() for cell in cells):
+        raise RequestError(
+            f"{layout.source}: cell {cells[0].name} has none of the stack's conductors, though other cells do. "
+            f"Its layers are: {listed(list(cells[0].layers), 20) or 'none'}. Choose another with --cell."
+        )
+
+
+def _no_labels(cell: Selection, stack: ResolvedStack) -> str:
+    layers = list(dict.fromkeys(text.layer for text in cell.texts if text.layer not in stack.labels))
+    advice = (
+        f"It has texts on {listed(layers)}: name such a layer and its conductor with --labels {layers[0]}=LAYER."
+        if layers
+        else "Texts in the cells that it places name nothing."
+    )
+    return f"Cell {cell.name} has no labels on the stack, so no short or open can be found. {advice}"
+
+
+def _as_texts(labels: str | Iterable[str]) -> list[str]:
+    texts = list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
+    if not all(isinstance(text, str) for text in texts):
+        raise RequestError(f"must_connect must be labels such as 'VGND', not {labels!r}.")
+    return texts
+
+
+def _known(spelling: str, texts: Collection[str], option: str, layout: Layout) -> str:
+    if (text := meant(spelling, texts)) in texts:
+        return text
+    hint = did_you_mean(text, texts) or (f" The labels are: {listed(sorted(texts), 20)}." if texts else " It has none.")
+    raise RequestError(f"{layout.source} has no label {text}, which {option} names.{hint}")

@@ -1,0 +1,70 @@
+"""What the analyses of connectivity share: from a stack to planes, and from planes to nets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.tiling._nets import NetSolver
+from maskarea.tiling.circuit import Circuit, Mark, NetSummary
+from maskarea.tiling.run import Work
+
+if TYPE_CHECKING:
+    from maskarea.analysis.labels import Label
+    from maskarea.analysis.survey import Survey
+    from maskarea.layout.selection import Selection
+    from maskarea.tech.layers import LayerChoice
+    from maskarea.tech.stack import ResolvedStack
+    from maskarea.tiling.job import Contact
+
+NOWHERE = -1  # the plane of a label whose level the layout lacks
+
+
+class Probe(NamedTuple):
+    """A part of one level that is measured apart, such as the gates of the poly."""
+
+    level: int
+    choice: LayerChoice
+
+
+class Planes:
+    """The levels of a stack that a layout draws, from the bottom up. Each is followed by its probes.
+
+    Attributes:
+        levels: The level of each plane.
+        of_level, of_probe: The plane of each that is drawn.
+    """
+
+    def __init__(self, stack: ResolvedStack, probes: Iterable[Probe] = ()) -> None:
+        self.choices: list[LayerChoice] = []
+        self.levels: list[int] = []
+        self.of_level: dict[int, int] = {}
+        self.of_probe: dict[Probe, int] = {}
+        drawn_probes = [probe for probe in dict.fromkeys(probes) if not probe.choice.is_empty]
+        for level, choice in enumerate(stack.choices):
+            if not choice.is_empty:
+                self.of_level[level] = self._add(level, choice)
+                self.of_probe |= {each: self._add(level, each.choice) for each in drawn_probes if each.level == level}
+        links = [(self.of_level[probe.level], plane) for probe, plane in self.of_probe.items()]
+        links += [(self.of_level[a], self.of_level[b]) for a, b in stack.joins if {a, b} <= self.of_level.keys()]
+        self.links = tuple(sorted(links, key=lambda link: link[::-1]))
+
+    def circuit(self, survey: Survey, cell: Selection, contact: Contact, labels: Sequence[Label] = ()) -> Circuit:
+        """Its marks are the labels, in their order."""
+        operands = list(dict.fromkeys(keys for choice in self.choices for keys in choice.operands))
+        programs = tuple(
+            tuple(operands.index(choice.operands[step]) if step >= 0 else step for step in choice.program)
+            for choice in self.choices
+        )
+        marks = tuple(Mark(self.of_level.get(label.level, NOWHERE), label.x, label.y) for label in labels)
+        return Circuit(tuple(survey.operand(cell, keys) for keys in operands), programs, self.links, contact, marks)
+
+    def _add(self, level: int, choice: LayerChoice) -> int:
+        self.levels.append(level)
+        self.choices.append(choice)
+        return len(self.choices) - 1
+
+
+def net_work(circuit: Circuit, *, drawing: bool = False) -> Work[NetSolver, NetSummary]:
+    return Work(circuit.union, None, partial(NetSolver, circuit, drawing=drawing), NetSolver.nets)

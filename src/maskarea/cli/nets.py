@@ -1,0 +1,99 @@
+"""`maskarea nets`."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import click
+
+from maskarea.analysis.nets import nets_of_cells
+from maskarea.cli import options
+from maskarea.cli.invocation import Invocation
+from maskarea.names import printable
+from maskarea.report import nets as report
+from maskarea.tiling.job import Contact
+
+
+@click.command("nets", short_help="Find shorts and opens across the metal stack.")
+@options.file
+@options.stack
+@options.contact
+@click.option(
+    "--must-connect",
+    multiple=True,
+    metavar="LABEL",
+    help="A label whose pieces the parent joins, so that they are no open. Repeatable.",
+)
+@click.option("--net", metavar="LABEL", help="List only the nets with this label. --plot and --out need it.")
+@click.option(
+    "--list",
+    "most",
+    type=click.IntRange(1),
+    default=10,
+    metavar="N",
+    help="Show N rows of each list. Default: 10. --json and --csv have all.",
+)
+@options.outputs
+@options.common
+def command(
+    invocation: Invocation,
+    file: str | None,
+    contact: Contact,
+    must_connect: tuple[str, ...],
+    net: str | None,
+    most: int,
+) -> None:
+    """Count the nets, and find shorts, opens, labels on nothing and weak contacts.
+
+    The cell's own labels name its nets, and nothing is joined by name. The exit status is 0 whatever is found: to
+    fail a build, use `maskarea check`.
+
+    \b
+    Examples:
+      maskarea nets chip.gds --tech sky130
+      maskarea nets chip.gds --stack 68/20,68/44,69/20 --labels 69/5=69/20
+      maskarea nets cells.gds --tech sky130 --all-cells --must-connect VGND
+      maskarea nets chip.gds --tech sky130 --net clk --plot clk.png
+    """
+    if invocation.drawing and net is None:
+        raise click.UsageError("--plot and --out show one net. Name it with --net, as in --net VGND.")
+    with invocation.working() as scope:
+        stack = invocation.stack()
+        layout = invocation.read(file)
+        results = nets_of_cells(
+            layout,
+            invocation.cells(layout),
+            scope,
+            stack,
+            must_connect=must_connect,
+            contact=contact,
+            net=net,
+            drawing=invocation.drawing,
+        )
+        invocation.write_outputs(results)
+    trace = partial(_trace_command, invocation, file, contact)
+    if invocation.all_cells:
+        describe, footer = report.describe_faults, report.tally(results)
+    else:
+        describe, footer = report.describe, []
+    invocation.publish(results, partial(describe, most=most, trace=trace), report.HEADER, report.rows, footer)
+
+
+def _trace_command(invocation: Invocation, file: str | None, contact: Contact, cell: str, *labels: str) -> str:
+    """The command that traces a short on the same layout and stack."""
+    import shlex
+
+    settings = [
+        ("--cell", cell if invocation.all_cells else invocation.cell),
+        ("--tech", invocation.tech),
+        ("--stack", invocation.stack_layers),
+        *(("--labels", each) for each in invocation.labels),
+        *(("--lib", each) for each in invocation.libs),
+        ("--layer-names", invocation.layer_names),
+        ("--contact", None if contact == "corner" else contact),
+    ]
+    given = [word for name, value in settings if value is not None for word in (name, value)]
+    operands = [invocation.configured_layout() if file is None else file, *labels]
+    looks_like_option = any(word.startswith("-") and word != "-" for word in operands)
+    words = [*given, "--", *operands] if looks_like_option else [*operands, *given]
+    return shlex.join(["maskarea", "trace", *map(printable, words)])

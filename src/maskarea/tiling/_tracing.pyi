@@ -1,0 +1,4 @@
+from maskarea.tiling.drawing import NetFragments
+
+class NetDrawing:
+    def flatten(self, most: int) -> NetFragments | None: ...
