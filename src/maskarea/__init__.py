@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from maskarea.analysis.drawn import DrawnShape
     from maskarea.analysis.gaps import Approach
     from maskarea.analysis.info import InfoResult, LayerInfo, info
+    from maskarea.analysis.mask import Mask, Transaction
+    from maskarea.analysis.mask_batch import MaskBatch
     from maskarea.analysis.net_results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
     from maskarea.analysis.nets import nets
     from maskarea.analysis.overlaps import LayerOverlaps, Overlap, OverlapsResult, overlaps
@@ -53,6 +55,8 @@ __all__ = [
     "LayerOverlaps",
     "Layout",
     "LimitError",
+    "Mask",
+    "MaskBatch",
     "MaskareaError",
     "MeasureTree",
     "Net",
@@ -70,6 +74,7 @@ __all__ = [
     "Short",
     "StabbingTree",
     "TraceResult",
+    "Transaction",
     "WaiverResult",
     "WeakContact",
     "Window",
@@ -105,6 +110,8 @@ _HOMES = {
     "analysis.net_results": ("Gap", "Net", "NetLabel", "NetsResult", "Open", "OpenPiece", "Short", "WeakContact"),
     "analysis.nets": ("nets",),
     "analysis.overlaps": ("LayerOverlaps", "Overlap", "OverlapsResult", "overlaps"),
+    "analysis.mask": ("Mask", "Transaction"),
+    "analysis.mask_batch": ("MaskBatch",),
     "analysis.polygons": ("polygons",),
     "analysis.query": ("Hit", "QueryResult", "query"),
     "analysis.rectangles": ("label_rectangles",),

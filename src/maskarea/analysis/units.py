@@ -35,7 +35,7 @@ class Units:
     def area_dbu2(self, area: Fraction | int, exact: bool = True) -> Number:
         return _quotient(area, self._steps**2, exact)
 
-    def area_um2(self, area: Fraction) -> float:
+    def area_um2(self, area: Fraction | int) -> float:
         return area.numerator * self._square_um.numerator / (area.denominator * self._square_um.denominator)
 
     def bbox(self, bounds: Bounds) -> BBox:

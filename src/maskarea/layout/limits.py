@@ -11,6 +11,7 @@ DRAWN_SHAPES = 50_000_000  # listed one by one at a time, with arrays expanded; 
 COMPARED_SHAPES = 200_000_000  # listed window by window, in one call
 TOUCHING_PAIRS = 20_000_000  # among shapes that are listed together,
 TOUCHING_PAIRS_PER_SHAPE = 8  # on top of those
+MASK_BOXES = 100_000_000  # that the polygons of an editable mask are cut into
 UNIT_RATIO = 1_000_000  # between the database unit of a file and the one it shares with its libraries
 INFLATED_BYTES = 64 << 30
 INFLATION_RATIO = 500  # applies past INFLATION_GRACE_BYTES; deflate reaches 1032 on a run of one byte

@@ -1,0 +1,272 @@
+"""Answers batches of queries on the axis-parallel shapes of a table. Coordinates are quarter units: see _sources.pyx.
+
+Each forest is built by the first query that needs it.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.editing._shapes cimport Form, Shape, ShapeTable, box_in_row
+from maskarea.geometry cimport Box, Coord, enclosing, make_box, moved, no_box, touching, transposed
+from maskarea.trees._forest cimport Forest, Item, Tag
+from maskarea.trees._interval_tree cimport IntervalTree, find_nearest, list_crossed
+from maskarea.trees._order cimport Keyed, sort_keyed
+from maskarea.trees._segment_tree cimport SegmentTree
+
+import numpy as np
+
+from maskarea.editing._sources import Bounds, Boxes, Covers, Edges, SlantedBounds
+from maskarea.trees._sum_trees import AreaTree, CountTree
+from maskarea.trees._window_tree import WindowTree
+
+cdef enum:
+    FEWEST_REORDERED = 1024
+    ORDER_BITS = 12  # on each axis
+
+
+cdef inline Box point_at(Coord x, Coord y) noexcept:
+    return make_box(x, y, x, y)
+
+
+cdef inline uint64_t spread(uint64_t bits) noexcept:
+    """Sixteen bits, with a zero before each."""
+    bits = (bits | bits << 8) & 0x00FF00FF
+    bits = (bits | bits << 4) & 0x0F0F0F0F
+    bits = (bits | bits << 2) & 0x33333333
+    return (bits | bits << 1) & 0x55555555
+
+
+cdef int order_by_place(const int64_t[:, ::1] queries, vector[Keyed]* order) except -1:
+    """Order the rows of a large batch along a Z curve, so that each query finds the last one's nodes in the cache."""
+    cdef size_t row, count = len(queries)
+    cdef Box bounds = no_box()
+    cdef int shift = 0
+    order.resize(count)
+    for row in range(count):
+        order[0][row].second = row
+        bounds = enclosing(bounds, point_at(queries[row, 0], queries[row, 1]))
+    if count < FEWEST_REORDERED:
+        return 0
+    while max(bounds.x2 - bounds.x1, bounds.y2 - bounds.y1) >> shift >> ORDER_BITS:
+        shift += 1
+    for row in range(count):
+        order[0][row].first = (
+            spread((queries[row, 0] - bounds.x1) >> shift) | spread((queries[row, 1] - bounds.y1) >> shift) << 1
+        )
+    return sort_keyed(order)
+
+
+cdef inline Box inside_of(Box window) noexcept:
+    """A window without its sides. One that is off the grid is on no shape's edge, and stays."""
+    return make_box(window.x1 | 1, window.y1 | 1, (window.x2 - 1) | 1, (window.y2 - 1) | 1)
+
+
+cdef inline bint misses(ShapeTable table, const Shape* shape, Box window) noexcept:
+    """Whether a polygon misses a window that its bounds meet."""
+    cdef const Form* form = &table.forms[shape.form]
+    cdef Box box = moved(window, -2 * shape.bounds.x1, -2 * shape.bounds.y1)
+    cdef size_t index
+    box = make_box((box.x1 + 1) >> 1, (box.y1 + 1) >> 1, box.x2 >> 1, box.y2 >> 1)  # the same test in half units
+    for index in range(form.boxes.size()):
+        if touching(form.boxes[index], box):
+            return False
+    return True
+
+
+cdef inline bint spans(Box window, Box bounds) noexcept:
+    """Whether a window is as wide or as high as some bounds that it meets. It then meets their connected shape."""
+    return ((window.x1 <= 2 * bounds.x1) & (2 * bounds.x2 <= window.x2)) | (
+        (window.y1 <= 2 * bounds.y1) & (2 * bounds.y2 <= window.y2)
+    )
+
+
+@cython.final
+cdef class Index:
+    cdef ShapeTable table
+    cdef readonly dict forests  # by name
+    cdef vector[Tag] found
+    cdef vector[int32_t] doubtful, here
+    cdef vector[uint32_t] seen  # by shape: the last query that found it
+    cdef uint32_t query
+
+    def __init__(self, ShapeTable table):
+        self.table = table
+        self.forests = {
+            "points": Forest(SegmentTree, Covers(table)),
+            "windows": Forest(WindowTree, Covers(table)),
+            "slanted points": Forest(SegmentTree, SlantedBounds(table)),
+            "slanted windows": Forest(WindowTree, SlantedBounds(table)),
+            "counts": Forest(CountTree, Bounds(table, 1)),
+            "polygon points": Forest(SegmentTree, Bounds(table, 2)),
+            "areas": Forest(AreaTree, Boxes(table)),
+            "horizontal edges": Forest(IntervalTree, Edges(table, False)),
+            "vertical edges": Forest(IntervalTree, Edges(table, True)),
+        }
+
+    cdef int add_found(self, vector[int32_t]* shapes) except -1:
+        """Append the owners of `found`, each once though several of a polygon's boxes are there."""
+        cdef size_t index, kept = shapes.size()
+        cdef int32_t owner
+        self.query += 1
+        if self.query == 0:
+            self.query = 1
+            self.seen.clear()
+        self.seen.resize(self.table.shapes.size())
+        shapes.resize(kept + self.found.size())
+        for index in range(self.found.size()):
+            owner = shapes[0][kept] = self.found[index].owner
+            kept += self.seen[owner] != self.query
+            self.seen[owner] = self.query
+        shapes.resize(kept)
+        return 0
+
+    cdef int drop_missed(self, vector[int32_t]* shapes, size_t start, Box window) except -1:
+        """Drop the compact polygons, from `start` on, that only their bounds brought in."""
+        cdef size_t index, kept = start, doubtful = 0
+        cdef const Shape* shape
+        cdef int32_t number
+        cdef bint is_sure
+        self.doubtful.resize(shapes.size() - start)
+        for index in range(start, shapes.size()):  # without branches, so that the reads of the table overlap
+            number = shapes[0][kept] = self.doubtful[doubtful] = shapes[0][index]
+            shape = &self.table.shapes[number]
+            is_sure = (shape.form < 0) | spans(window, shape.bounds)
+            kept += is_sure
+            doubtful += not is_sure
+        for index in range(doubtful):
+            number = shapes[0][kept] = self.doubtful[index]
+            shape = &self.table.shapes[number]
+            kept += not (self.table.forms[shape.form].is_compact and misses(self.table, shape, window))
+        shapes.resize(kept)
+        return 0
+
+    def meeting(self, const int64_t[:, ::1] queries, bint with_sides=True, bint slanted=False):
+        """For points or windows, the rows and the shapes that they meet. With `slanted`, it is by their bounds."""
+        cdef Forest points = self.forests["slanted points" if slanted else "points"]
+        cdef Forest windows = self.forests["slanted windows" if slanted else "windows"]
+        cdef vector[Keyed] order
+        cdef vector[int32_t] shapes
+        cdef vector[pair[size_t, size_t]] stretches  # of `shapes`, by row
+        cdef size_t turn, row, index, place = 0
+        cdef Box window
+        cdef bint are_points = queries.shape[1] == 2
+        order_by_place(queries, &order)
+        stretches.resize(order.size())
+        for turn in range(order.size()):
+            PyErr_CheckSignals()
+            row = order[turn].second
+            window = point_at(queries[row, 0], queries[row, 1]) if are_points else box_in_row(&queries[row, 0])
+            if not with_sides:
+                window = inside_of(window)
+            if window.x1 > window.x2 or window.y1 > window.y2:
+                continue
+            self.found.clear()
+            points.search(point_at(window.x1, window.y1), &self.found)
+            if window.x1 < window.x2 or window.y1 < window.y2:
+                windows.search(window, &self.found)
+            stretches[row].first = shapes.size()
+            self.add_found(&shapes)
+            self.drop_missed(&shapes, stretches[row].first, window)
+            stretches[row].second = shapes.size()
+        cdef int64_t[:, ::1] pairs = np.empty((2, shapes.size()), np.int64)
+        for row in range(stretches.size()):
+            for index in range(stretches[row].first, stretches[row].second):
+                pairs[0, place], pairs[1, place] = row, shapes[index]
+                place += 1
+        return pairs.base[0], pairs.base[1]
+
+    def count(self, const int64_t[:, ::1] windows):
+        """How many shapes meet each window.
+
+        The range trees count bounds. A polygon is in one piece, so if its bounds meet the window and it does not,
+        they hold a corner of the window. Only those few are looked at.
+        """
+        cdef Forest counts = self.forests["counts"], polygons = self.forests["polygon points"]
+        cdef int64_t[::1] totals = np.empty(len(windows), np.int64)
+        cdef vector[int32_t] shapes
+        cdef Py_ssize_t row
+        cdef int32_t shape
+        cdef int corner
+        cdef Coord x, y
+        cdef Box window
+        for row in range(len(windows)):
+            PyErr_CheckSignals()
+            window = box_in_row(&windows[row, 0])
+            totals[row] = counts.total(window)
+            self.found.clear()
+            for corner in range(4):
+                x, y = window.x2 if corner & 1 else window.x1, window.y2 if corner & 2 else window.y1
+                polygons.search(point_at(x, y), &self.found)
+            shapes.clear()
+            self.add_found(&shapes)
+            for shape in shapes:
+                totals[row] -= misses(self.table, &self.table.shapes[shape], window)
+        return totals.base
+
+    def drawn_area(self, const int64_t[:, ::1] windows):
+        """In square half units."""
+        cdef Forest areas = self.forests["areas"]
+        cdef double[::1] totals = np.empty(len(windows))
+        cdef Py_ssize_t row
+        for row in range(len(windows)):
+            PyErr_CheckSignals()
+            totals[row] = <double>areas.total(box_in_row(&windows[row, 0])) / 4
+        return totals.base
+
+    def crossings(self, const int64_t[:, ::1] lines):
+        """For horizontal and vertical lines, a row for each edge across one: its row, its shape, x1, y1, x2, y2."""
+        cdef Forest horizontal = self.forests["horizontal edges"], vertical = self.forests["vertical edges"]
+        cdef vector[Item] edges
+        cdef vector[pair[int64_t, Item]] crossed
+        cdef size_t row, index
+        cdef Box line
+        cdef bint is_upright
+        for row in range(<size_t>len(lines)):
+            PyErr_CheckSignals()
+            line = box_in_row(&lines[row, 0])
+            is_upright = line.x1 == line.x2
+            line = line if is_upright else transposed(line)
+            list_crossed(horizontal if is_upright else vertical, line.x1, line.y1, line.y2, &edges)
+            for index in range(edges.size()):
+                if not is_upright:
+                    edges[index].box = transposed(edges[index].box)
+                crossed.push_back(pair[int64_t, Item](row, edges[index]))
+        cdef int64_t[:, ::1] table = np.empty((crossed.size(), 6), np.int64)
+        for index in range(crossed.size()):
+            table[index, 0], table[index, 1] = crossed[index].first, crossed[index].second.tag.owner
+            (<Box*>&table[index, 2])[0] = crossed[index].second.box
+        return table.base
+
+    cdef int32_t lowest_at(self, Forest points, Coord across, Coord along, int axis) except -2:
+        cdef Box point = point_at(across, along) if axis else point_at(along, across)
+        cdef int32_t lowest = INT32_MAX, shape
+        self.found.clear()
+        self.here.clear()
+        points.search(point, &self.found)
+        self.add_found(&self.here)
+        self.drop_missed(&self.here, 0, point)
+        for shape in self.here:
+            lowest = min(lowest, shape)
+        return -1 if self.here.empty() else lowest
+
+    def rays(self, const int64_t[:, ::1] origins, int axis, bint forwards):
+        """For each ray along an axis, the first shape past its origin or -1, and the coordinate at which it is hit."""
+        cdef Forest points = self.forests["points"]
+        cdef Forest edges = self.forests["horizontal edges" if axis else "vertical edges"]
+        cdef int64_t[::1] shapes = np.empty(len(origins), np.int64), places = np.empty(len(origins), np.int64)
+        cdef vector[Keyed] order
+        cdef size_t turn, row
+        cdef Coord across, start, hit = 0
+        order_by_place(origins, &order)
+        for turn in range(order.size()):
+            PyErr_CheckSignals()
+            row = order[turn].second
+            across, places[row] = origins[row, 1 - axis], origins[row, axis]
+            start = places[row] | 1 if forwards else (places[row] - 1) | 1
+            shapes[row] = self.lowest_at(points, across, start, axis)
+            if shapes[row] < 0 and find_nearest(edges, across, start, forwards, &hit):
+                shapes[row], places[row] = self.lowest_at(points, across, hit, axis), hit
+        return shapes.base, places.base

@@ -1,0 +1,280 @@
+"""Keeps the area and the pieces of a mask in a tree of small tiles, with the sweep and the join of the batch commands.
+
+An edit only marks the tiles that it touches. A question then sweeps the marked leaves and works up their paths. Area is
+kept apart from pieces: it needs only a sum at each step, where pieces need a join as long as the tile's sides.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport isnan
+from libc.stdint cimport SIZE_MAX, int32_t, int64_t
+from libcpp.vector cimport vector
+
+from maskarea.editing._shapes cimport RECTANGLE, Shape, ShapeTable, box_count, box_in_row, box_of, grown, is_slanted
+from maskarea.editing._tile_tree cimport Cover, Fragment, Tile, add_fragment, balanced, remove_fragment, whole_plane
+from maskarea.geometry cimport (
+    Box,
+    Point,
+    clipped,
+    contains,
+    enclosing,
+    has_area,
+    int128_to_python,
+    no_box,
+    overlapping,
+)
+from maskarea.tiling._figure cimport Figure, clear
+from maskarea.tiling._leaf cimport Sweeps, sweep_boxes
+from maskarea.tiling._slanted_leaf cimport disjoin_boxes, sweep_outlines
+from maskarea.tiling._summary cimport FRACTION_BITS, Part, Piece, Question, Sketch, Summary, join
+from maskarea.tiling._window cimport Placer, place_outline
+from maskarea.trees._forest cimport Follower
+
+from fractions import Fraction
+
+import numpy as np
+
+
+cdef inline void add_cover(Cover* total, Cover more) noexcept:
+    total.area += more.area
+    total.rest += more.rest
+    total.slanted |= more.slanted
+
+
+cdef inline Cover cover_of(const Part* part) noexcept:
+    cdef const Summary* summary = part.summary.get()
+    return Cover(0, 0, False) if summary == NULL else Cover(summary.area, summary.area_rest, summary.slanted)
+
+
+cdef inline int64_t closed_count(Tile tile) noexcept:
+    return 0 if tile.part.summary.get() == NULL else tile.part.summary.get().filtered_out
+
+
+cdef inline Sketch* sketch_of(Tile tile) noexcept:
+    return tile.part.summary.get().sketch.get()
+
+
+cdef void number_closed(Tile tile) noexcept:
+    """Give the pieces that close in this tile the fates ~0, ~1 and so on, and free what numbering does not need."""
+    cdef vector[Piece] none
+    cdef int32_t closed = 0
+    cdef size_t index
+    if tile.part.summary.get() == NULL:
+        return
+    cdef Sketch* sketch = sketch_of(tile)
+    sketch.pieces.swap(none)
+    for index in range(sketch.fates.size()):
+        if sketch.fates[index] < 0:
+            sketch.fates[index] = ~closed
+            closed += 1
+
+
+cdef int32_t piece_in_leaf(Tile leaf, double x, double y) except -1:
+    cdef const Sketch* sketch = sketch_of(leaf)
+    cdef size_t index
+    cdef Box box
+    x, y = x - leaf.part.window.x1, y - leaf.part.window.y1
+    for index in range(sketch.boxes.size()):
+        box = sketch.boxes[index]
+        if (box.x1 <= x) & (x <= box.x2) & (box.y1 <= y) & (y <= box.y2):
+            return sketch.box_pieces[index]
+    import shapely
+
+    return sketch.polygon_pieces.at(shapely.distance(leaf.polygons, shapely.Point(x, y)).argmin())
+
+
+cdef int64_t fate_at(Tile tile, double x, double y) except? -1:
+    """For a point inside a shape: its piece's index among the tile's open ones, or ~index among its closed ones.
+
+    Those that close in the lower half come first, then those of the upper half, then the tile's own.
+    """
+    cdef int64_t fate
+    if tile.low is None:
+        return sketch_of(tile).fates[piece_in_leaf(tile, x, y)]
+    cdef bint upper = (y if tile.axis else x) >= tile.cut
+    fate = fate_at(tile.high if upper else tile.low, x, y)
+    if fate < 0:
+        return fate - upper * closed_count(tile.low)
+    fate = sketch_of(tile).fates[sketch_of(tile).parts[upper].pieces[fate]]
+    return fate if fate >= 0 else fate - closed_count(tile.low) - closed_count(tile.high)
+
+
+@cython.final
+cdef class Tiles(Follower):
+    """It builds its tree at the first question."""
+
+    cdef ShapeTable table
+    cdef size_t leaf_size
+    cdef Tile root
+    cdef Question area_only, with_pieces
+    cdef readonly size_t sweep_count, join_count  # so far
+
+    cdef vector[int] program
+    cdef Sweeps sweeps
+    cdef Placer placer
+    cdef vector[Figure] operands
+    cdef vector[Point] points
+
+    def __init__(self, ShapeTable table, bint corner, size_t leaf_size):
+        self.table, self.leaf_size = table, leaf_size
+        self.with_pieces.pieces = self.with_pieces.drawing = True  # the sketches say which piece went into which
+        self.with_pieces.corner = corner
+        # No piece passes this filter, so a summary only counts its closed pieces, and does not carry their areas up.
+        self.with_pieces.min_area, self.with_pieces.max_area = 1, 0
+        self.program.push_back(0)
+        self.operands.resize(1)
+
+    cdef int enter(self, size_t number) except -1:
+        if self.root is not None:
+            self.file(self.root, number, True)
+        return 0
+
+    cdef int leave(self, size_t number) except -1:
+        if self.root is not None:
+            self.file(self.tree(), number, False)  # balanced first, since a removal scans its leaves
+        return 0
+
+    cdef void forget(self) noexcept:
+        self.root = None
+
+    cdef int file(self, Tile root, size_t number, bint adding) except -1:
+        cdef const Shape* shape = &self.table.shapes[number]
+        cdef Fragment fragment = Fragment(shape.bounds, number, is_slanted(self.table, shape))
+        cdef size_t index
+        for index in range(1 if fragment.slanted else box_count(self.table, shape)):
+            if not fragment.slanted:
+                fragment.box = box_of(self.table, shape, index)
+            if adding:
+                add_fragment(root, fragment)
+            else:
+                remove_fragment(root, fragment)
+        return 0
+
+    cpdef Tile tree(self):
+        cdef Tile root = self.root
+        cdef size_t number
+        if root is None:
+            root = whole_plane()
+            for number in range(self.table.shapes.size()):
+                if self.table.shapes[number].present:
+                    self.file(root, number, True)
+        self.root = balanced(root, self.leaf_size)
+        return self.root
+
+    cdef int sweep(self, Tile leaf, Box window, const Question* question, list polygons, Part* out) except -1:
+        """Summarize what a leaf has in a window."""
+        cdef Figure* figure = &self.operands[0]
+        cdef const Fragment* fragment
+        cdef size_t index
+        PyErr_CheckSignals()
+        out.summary.reset()
+        clear(figure)
+        for index in range(leaf.fragments.size()):
+            fragment = &leaf.fragments[index]
+            if fragment.slanted:
+                self.table.place_outline(fragment.shape, &self.points)
+                place_outline(&self.placer, figure, self.points.data(), self.points.size(), window)
+            elif overlapping(fragment.box, window):
+                figure.boxes.push_back(clipped(fragment.box, window))
+        self.sweep_count += 1
+        if not figure.outlines.ends.empty():
+            disjoin_boxes(&self.sweeps.boolean, &figure.boxes)
+            sweep_outlines(question, &self.program, &self.operands, window, polygons, out)
+        elif not figure.boxes.empty():
+            sweep_boxes(&self.sweeps, question, &self.program, figure, window, SIZE_MAX, out)
+        return 0
+
+    cdef Box find_window(self, Tile tile) noexcept:
+        """Set a tile's bounds. Its window has a margin around them where the region allows, so outer pieces close."""
+        cdef size_t index
+        tile.bounds = no_box() if tile.low is None else enclosing(tile.low.bounds, tile.high.bounds)
+        for index in range(tile.fragments.size()):
+            tile.bounds = enclosing(tile.bounds, clipped(tile.fragments[index].box, tile.region))
+        return clipped(grown(tile.bounds, 1), tile.region)
+
+    cdef int update_cover(self, Tile tile) except -1:
+        cdef Part part
+        if tile.has_cover:
+            return 0
+        if tile.low is None:
+            self.sweep(tile, self.find_window(tile), &self.area_only, None, &part)
+            tile.cover = cover_of(&part)
+        else:
+            self.update_cover(tile.low)
+            self.update_cover(tile.high)
+            self.find_window(tile)
+            tile.cover = tile.low.cover
+            add_cover(&tile.cover, tile.high.cover)
+        tile.has_cover = True
+        return 0
+
+    cdef int update_pieces(self, Tile tile) except -1:
+        if tile.has_pieces:
+            return 0
+        if tile.low is None:
+            tile.polygons = []
+            self.sweep(tile, self.find_window(tile), &self.with_pieces, tile.polygons, &tile.part)
+        else:
+            self.update_pieces(tile.low)
+            self.update_pieces(tile.high)
+            join(&self.with_pieces, &tile.low.part, &tile.high.part, self.find_window(tile), &tile.part)
+            self.join_count += 1
+        number_closed(tile)
+        tile.cover = cover_of(&tile.part)
+        tile.has_cover = tile.has_pieces = True
+        return 0
+
+    cdef int add_cover_in(self, Tile tile, Box window, Cover* total) except -1:
+        cdef Part part
+        if not overlapping(tile.bounds, window):
+            return 0
+        if contains(window, tile.bounds):
+            add_cover(total, tile.cover)
+        elif tile.low is None:
+            self.sweep(tile, clipped(tile.bounds, window), &self.area_only, None, &part)
+            add_cover(total, cover_of(&part))
+        else:
+            self.add_cover_in(tile.low, window, total)
+            self.add_cover_in(tile.high, window, total)
+        return 0
+
+    def area(self, const int64_t[::1] window=None):
+        """The covered area in square half units, in all or in a window: an int if it is exact, or else a Fraction."""
+        cdef Tile root = self.tree()
+        cdef Cover cover = Cover(0, 0, False)
+        self.update_cover(root)
+        if window is None:
+            cover = root.cover
+        elif has_area(box_in_row(&window[0])):
+            self.add_cover_in(root, box_in_row(&window[0]), &cover)
+        if cover.slanted:
+            return Fraction(int128_to_python(cover.area), 1 << FRACTION_BITS) + Fraction(cover.rest)
+        return int128_to_python(cover.area >> FRACTION_BITS)
+
+    def piece_count(self):
+        self.update_pieces(self.tree())
+        return closed_count(self.root)
+
+    def pieces_at(self, const double[:, ::1] points):
+        """The number of the piece at each point, which lies well inside a shape. It is -1 for NaN."""
+        cdef int64_t[::1] pieces = np.empty(len(points), np.int64)
+        cdef Py_ssize_t row
+        self.update_pieces(self.tree())
+        for row in range(len(points)):
+            PyErr_CheckSignals()
+            pieces[row] = -1 if isnan(points[row, 0]) else ~fate_at(self.root, points[row, 0], points[row, 1])
+        return pieces.base
+
+    def find_rectangle(self, const int64_t[::1] corners):
+        """The highest number of a shape that is exactly this rectangle, or -1."""
+        cdef Box box = box_in_row(&corners[0])
+        cdef Tile tile = self.tree()
+        cdef int32_t found = -1
+        cdef Fragment fragment
+        while tile.low is not None:
+            tile = tile.high if (box.y1 if tile.axis else box.x1) >= tile.cut else tile.low
+        for fragment in tile.fragments:
+            if contains(fragment.box, box) and contains(box, fragment.box):
+                if self.table.shapes[fragment.shape].form == RECTANGLE:
+                    found = max(found, fragment.shape)
+        return found

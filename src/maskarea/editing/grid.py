@@ -1,0 +1,114 @@
+"""Between a user's lengths in µm and a mask's grid of half database units."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+import numpy.typing as npt
+
+from maskarea.editing._locating import locate
+from maskarea.errors import RequestError
+from maskarea.layout.limits import too_far
+
+Floats = npt.NDArray[np.float64]
+Integers = npt.NDArray[np.int64]
+Row = Sequence[float] | npt.NDArray[Any]  # of lengths in µm
+Rows = Sequence[Row] | npt.NDArray[Any]
+
+
+class Kind(NamedTuple):
+    """What a row of numbers stands for."""
+
+    name: str
+    columns: tuple[str, ...]
+
+
+_CORNERS = ("x1", "y1", "x2", "y2")
+POINT, STEP = Kind("point", ("x", "y")), Kind("move", ("dx", "dy"))
+RECTANGLE, WINDOW, LINE = Kind("rectangle", _CORNERS), Kind("window", _CORNERS), Kind("line", _CORNERS)
+
+
+class Located(NamedTuple):
+    """Rows that need not lie on the grid."""
+
+    microns: Floats
+    quarters: Integers  # odd between the lines of the grid
+    halves_per_um: float
+
+    @property
+    def halves(self) -> Floats:
+        """Whole on the grid, and as given off it."""
+        return np.multiply(self.microns, self.halves_per_um, out=self.quarters / 2, where=self.quarters & 1 == 1)
+
+
+class Grid:
+    def __init__(self, dbu: Fraction) -> None:
+        self.dbu = dbu
+        self._halves_per_um = float(2 / dbu)
+        self._times, self._over = map(float, (dbu / 2).as_integer_ratio())
+
+    def anywhere(self, given: Rows, kind: Kind) -> Located:
+        """What lies past the coordinate limit, infinity included, is taken to lie on it."""
+        return self._locate(given, kind, may_be_far=True)[0]
+
+    def within_limit(self, given: Rows, kind: Kind) -> Located:
+        return self._locate(given, kind, may_be_far=False)[0]
+
+    def on_grid(self, given: Rows, kind: Kind) -> Integers:
+        """Rows in half units."""
+        (rows, quarters, _), off_grid = self._locate(given, kind, may_be_far=False)
+        if off_grid >= 0:
+            raise RequestError(
+                f"{_named(rows, off_grid, kind)} is off the grid: {rows.flat[off_grid]:.15g} is no multiple of "
+                f"{float(self.dbu / 2):g} µm, half the database unit. Round it, or make the mask with a finer dbu_um."
+            )
+        return quarters >> 1
+
+    def microns(self, halves: Floats | Integers) -> Floats:
+        # Dividing gives the double nearest to each decimal, which multiplying by 0.0005 does not.
+        return np.asarray(halves * self._times / self._over)
+
+    def square_microns(self, square_halves: Floats) -> Floats:
+        return square_halves * self._times**2 / self._over**2
+
+    def _locate(self, given: Rows, kind: Kind, may_be_far: bool) -> tuple[Located, int]:
+        rows = _as_rows(given, kind)
+        quarters, not_a_number, beyond, off_grid = locate(rows, self._halves_per_um)
+        if not_a_number >= 0:
+            raise RequestError(f"{_named(rows, not_a_number, kind)} holds NaN. Give lengths in µm.")
+        if beyond >= 0 and not may_be_far:
+            raise too_far(_named(rows, beyond, kind))
+        return Located(rows, quarters, self._halves_per_um), off_grid
+
+
+def spelt(row: Floats) -> str:
+    return "(" + ", ".join(f"{number:.15g}" for number in row) + ")"
+
+
+def refuse_row(rows: Floats, row: int, kind: Kind, fault: str) -> NoReturn:
+    raise RequestError(f"{_named(rows, row * rows.shape[1], kind)} {fault}")
+
+
+def _named(rows: Floats, flat_index: int, kind: Kind) -> str:
+    row = flat_index // rows.shape[1]
+    return f"the {kind.name} {spelt(rows[row])}" + (f" in row {row}" if len(rows) > 1 else "")
+
+
+def _as_rows(given: Rows, kind: Kind) -> Floats:
+    width = len(kind.columns)
+    try:
+        rows = np.ascontiguousarray(given, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        found = "these are not all numbers, or their rows differ in length"
+    else:
+        if rows.shape[1:] == (width,) or rows.shape == (0,):
+            return rows.reshape(-1, width)
+        is_single = rows.ndim == 2 and len(rows) == 1
+        found = f"this has {rows.shape[1]}" if is_single else f"this array has the shape {rows.shape}"
+    raise RequestError(
+        f"a {kind.name} is {width} numbers ({', '.join(kind.columns)}) in µm, and a batch is an (n, {width}) array, "
+        f"but {found}."
+    )

@@ -1,0 +1,42 @@
+"""All that one editable mask keeps."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from maskarea.editing._editor import Editor
+from maskarea.editing._index import Index
+from maskarea.editing._shapes import ShapeTable
+from maskarea.editing._tiles import Tiles
+from maskarea.editing.grid import Grid
+
+if TYPE_CHECKING:
+    from maskarea.editing.outlines import Outlines
+    from maskarea.editing.slanted import Slanted
+
+LEAF_SIZE = 192  # boxes in a tile. No result depends on it: smaller tiles make edits quicker, and take more memory.
+
+
+class MaskStore:
+    def __init__(self, dbu: Fraction, corner: bool) -> None:
+        self.grid = Grid(dbu)
+        self.table = ShapeTable()
+        self.tiles = Tiles(self.table, corner, LEAF_SIZE)
+        self.index = Index(self.table)
+        self.editor = Editor(self.table, [self.tiles, *self.index.forests.values()])
+
+    # These two import shapely, which a mask of axis-parallel shapes does without.
+
+    @cached_property
+    def outlines(self) -> Outlines:
+        from maskarea.editing.outlines import Outlines
+
+        return Outlines(self.table)
+
+    @cached_property
+    def slanted(self) -> Slanted:
+        from maskarea.editing.slanted import Slanted
+
+        return Slanted(self.index, self.outlines)
