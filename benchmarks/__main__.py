@@ -8,11 +8,11 @@ from pathlib import Path
 
 import click
 
-from benchmarks import cache, compare, growth, layouts, scale
+from benchmarks import cache, compare, growth, layouts, reading, scale
 from benchmarks.jobs import JOBS, MODES
 from benchmarks.process import BenchmarkError
 
-SUITES = ("compare", "growth", "scale")
+SUITES = ("compare", "growth", "reading", "scale")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
 POSITIVE = click.IntRange(min=1)
 
@@ -54,6 +54,8 @@ def main(
                     agreed &= compare.compare(JOBS[job], layout, settings)
         if "growth" in suites:
             growth.growth(jobs, runs)
+        if "reading" in suites:
+            reading.reading(runs)
         if "scale" in suites:
             for job in jobs:
                 if job in scale.JOBS:

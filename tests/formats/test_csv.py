@@ -40,6 +40,10 @@ def test_windows_1252_names_and_units():
     assert maskarea.area(layout).layers["Métal"].area_um2 == 2
 
 
+def test_a_row_of_totals_gets_a_warning():
+    assert "Total" in read_bytes(b"layer,x1,y1,x2,y2\nm1,0,0,1,1\nm1,1,1,2,2\nTotal,1,1,3,3\n").warnings[0]
+
+
 def test_numbers_are_decimals():
     layout = read_bytes(b"x,y,w,h\n0.1,0,0.2,1\n0.3,0,1,1\n")
     assert maskarea.components(layout, contact="edge").layers["mask"].components == 1

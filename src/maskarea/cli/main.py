@@ -20,6 +20,7 @@ COMMANDS = (
 BAD_INPUT = 2
 OWN_FAULT = 70  # Python would exit with 1, which here means that layouts differ
 PIPE_CLOSED = 141  # what a shell reports for SIGPIPE
+OUT_OF_MEMORY = "out of memory. Ask for less at a time, with --layer or --region, or use fewer --threads."
 
 
 class _Commands(click.Group):
@@ -71,7 +72,7 @@ def main(arguments: Sequence[str]) -> int:
         say("Error", str(error))
         return BAD_INPUT
     except MemoryError:
-        say("Error", "out of memory. Ask for less at a time, with --layer or --region, or use fewer --threads.")
+        say("Error", OUT_OF_MEMORY)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -80,7 +81,10 @@ def main(arguments: Sequence[str]) -> int:
     except OSError as error:
         say("Error", f"{error.filename or 'cannot write the output'}: {error.strerror or error}.")
         return BAD_INPUT
-    except Exception:
+    except Exception as error:
+        if isinstance(error, ImportError) and "failed to map segment" in str(error):
+            say("Error", OUT_OF_MEMORY)
+            return BAD_INPUT
         import traceback
 
         traceback.print_exc()

@@ -91,7 +91,8 @@ cdef class Splitter:
                     p += 1
                 field.end = p
             trim_end(&field)
-            self.fields.push_back(field)
+            self.fields.push_back(Field(NULL, NULL))  # filled in place: a copy of the whole would stall
+            self.fields.back().start, self.fields.back().end = field.start, field.end
             if p - self.next > LONGEST_ROW:
                 raise LimitError(f"line {self.line} is over {LONGEST_ROW:,} bytes long. Put one rectangle on a line.")
             if p[0] == c"\n":

@@ -11,8 +11,7 @@ from libcpp.vector cimport vector
 
 from maskarea.formats._csv_fields cimport Splitter, field_text
 from maskarea.formats._decimals cimport Decimal, Field, parse_decimal
-from maskarea.geometry cimport COORD_LIMIT, Box, Coord, int128, make_box
-from maskarea.layout._shapes cimport add_box
+from maskarea.geometry cimport COORD_LIMIT, Box, Coord, has_area, int128, make_box
 from maskarea.layout._store cimport Shapes, Store, shapes_on
 
 from maskarea.errors import LimitError, ReadError
@@ -22,7 +21,10 @@ cdef enum:
     ABSENT = -1
     PRINTED_DOUBLE_DIGITS = 15  # a number with this many may end in noise
     TRUSTED_DIGITS = 12
+    SAFE_DIGITS = 11  # so many are within the coordinate limit in any unit
     LARGEST_POWER = 30
+    SHORT_ROW_BYTES = 24
+    RECENT_LAYERS = 256
 
 cdef int FINEST = limits.CSV_DECIMALS
 cdef int128[LARGEST_POWER + 1] POWERS_OF_TEN
@@ -35,6 +37,11 @@ cdef struct Row:
     int64_t line
     int64_t layer
     Box box
+
+cdef struct RecentLayer:
+    Field layer
+    Field datatype
+    int32_t number  # one more than its index, so that zero is none
 
 cdef struct NumberColumn:
     size_t index
@@ -69,6 +76,22 @@ def mark_evidence(Splitter splitter, columns):
     return evidence
 
 
+cdef inline size_t field_hash(Field field) noexcept:
+    cdef size_t value = 0
+    while field.start < field.end:
+        value = 31 * value + field.start[0]
+        field.start += 1
+    return value
+
+
+cdef inline bint same_text(Field a, Field b) noexcept:
+    if a.end - a.start != b.end - b.start:
+        return False
+    while a.start < a.end and a.start[0] == b.start[0]:
+        a.start, b.start = a.start + 1, b.start + 1
+    return a.start == a.end
+
+
 cdef inline int128 magnitude(int128 value) noexcept:
     return -value if value < 0 else value
 
@@ -100,10 +123,10 @@ cdef class Rows:
     cdef size_t column_count
     cdef bint by_size, from_centre
     cdef unordered_map[string, int32_t] layers  # by the text of the layer and datatype fields
-    cdef string layer_text, last_layer_text
-    cdef int32_t last_layer
+    cdef RecentLayer[RECENT_LAYERS] recent_layers  # by a hash of the fields
     cdef string unit_text
     cdef vector[Row] rows
+    cdef vector[size_t] row_counts  # by layer
     cdef Coord[4] values  # of the current row, in half units
     cdef Coord largest
     cdef readonly int decimals  # the database unit is ten to the minus this, in µm
@@ -111,7 +134,7 @@ cdef class Rows:
 
     def __init__(self, Store store, columns, str mark):
         self.store, self.columns, self.mark = store, columns, ord(mark)
-        self.decimals, self.doubts, self.last_layer = 3, {}, ABSENT
+        self.decimals, self.doubts = 3, {}
         for role in range(4):
             self.numbers[role].index = columns.numbers[role]
             self.numbers[role].unit_mantissa, self.numbers[role].unit_exponent = columns.units[role]
@@ -130,14 +153,19 @@ cdef class Rows:
 
     def draw(self, size_t cell):
         cdef vector[Shapes*] by_layer
-        by_layer.resize(len(self.store.layer_keys))
-        for row in self.rows:
-            if by_layer[row.layer] == NULL:
-                by_layer[row.layer] = shapes_on(&self.store.cells.at(cell), row.layer)
-            add_box(by_layer[row.layer], row.box.x1, row.box.y1, row.box.x2, row.box.y2)
+        cdef size_t index
+        cdef const Row* row
+        for index in range(self.row_counts.size()):
+            by_layer.push_back(shapes_on(&self.store.cells.at(cell), index))
+            by_layer.back().boxes.reserve(self.row_counts[index])
+        for index in range(self.rows.size()):
+            row = &self.rows[index]
+            if has_area(row.box):
+                by_layer[row.layer].boxes.push_back(row.box)
 
     def scan(self, Splitter splitter):
         cdef bint first_is_extra = 0 not in self.columns.used
+        self.rows.reserve(len(splitter.text) // SHORT_ROW_BYTES)  # pages that are never written cost nothing
         while splitter.next_row():
             if splitter.comment.start and first_is_extra and field_text(splitter.comment)[1:2].isdigit():
                 self.doubt(splitter, "A row whose first value starts with # is skipped as a comment")
@@ -168,7 +196,7 @@ cdef class Rows:
             self.check_unit(splitter)
         row.line, row.layer = splitter.line, self.layer(splitter)
         for index in range(4):
-            v[index] = self.half_units(splitter, &self.numbers[index], parsed[index])
+            v[index] = self.half_units(splitter, &self.numbers[index], &parsed[index])
         if not self.by_size:
             row.box = make_box(min(v[0], v[2]), min(v[1], v[3]), max(v[0], v[2]), max(v[1], v[3]))
         elif v[2] < 0 or v[3] < 0:
@@ -179,6 +207,9 @@ cdef class Rows:
         else:
             row.box = make_box(v[0], v[1], v[0] + v[2], v[1] + v[3])
         self.rows.push_back(row)
+        if <size_t>row.layer >= self.row_counts.size():
+            self.row_counts.resize(row.layer + 1)
+        self.row_counts[row.layer] += 1
         return True
 
     cdef skip_or_refuse(self, Splitter splitter):
@@ -211,7 +242,7 @@ cdef class Rows:
                     "columns. Quote the values that hold the separator, or name all columns with --columns."
                 )
 
-    cdef Field required(self, Splitter splitter, size_t column) except *:
+    cdef inline Field required(self, Splitter splitter, size_t column) except *:
         if column >= splitter.fields.size() or splitter.fields[column].start == splitter.fields[column].end:
             raise ReadError(f"{self.place(splitter, column)}: the value is missing. Fill it in.")
         return splitter.fields[column]
@@ -225,32 +256,41 @@ cdef class Rows:
             place = self.place(splitter, self.unit_column)
             raise ReadError(f"{place}: the unit differs from that of the first row. Give all rows one unit.")
 
-    cdef int32_t layer(self, Splitter splitter) except -1:
-        cdef Field layer, datatype
-        cdef pair[string, int32_t] entry
-        self.layer_text.clear()
+    cdef inline int32_t layer(self, Splitter splitter) except -1:
+        cdef Field layer = Field(NULL, NULL), datatype = Field(NULL, NULL)
         if self.layer_column != ABSENT:
             layer = self.required(splitter, self.layer_column)
-            self.layer_text.append(layer.start, layer.end - layer.start)
         if self.datatype_column != ABSENT:
             datatype = self.required(splitter, self.datatype_column)
-            self.layer_text.push_back(0)
-            self.layer_text.append(datatype.start, datatype.end - datatype.start)
-        if self.last_layer != ABSENT and self.layer_text == self.last_layer_text:
-            return self.last_layer
-        found = self.layers.find(self.layer_text)
+        cdef RecentLayer* recent = &self.recent_layers[(field_hash(layer) + 67 * field_hash(datatype)) % RECENT_LAYERS]
+        if not (recent.number and same_text(layer, recent.layer) and same_text(datatype, recent.datatype)):
+            recent[0] = RecentLayer(layer, datatype, 1 + self.look_up_layer(layer, datatype))
+        return recent.number - 1
+
+    cdef int32_t look_up_layer(self, Field layer, Field datatype) except -1:
+        cdef pair[string, int32_t] entry
+        entry.first.append(layer.start, layer.end - layer.start)
+        entry.first.push_back(0)
+        entry.first.append(datatype.start, datatype.end - datatype.start)
+        found = self.layers.find(entry.first)
         if found == self.layers.end():
-            entry.first.append(self.layer_text)
             entry.second = self.store.layer_index(self.columns.layer_key(
                 None if self.layer_column == ABSENT else field_text(layer),
                 None if self.datatype_column == ABSENT else field_text(datatype),
             ))
             found = self.layers.insert(entry).first
-        self.last_layer_text.swap(self.layer_text)
-        self.last_layer = dereference(found).second
-        return self.last_layer
+        return dereference(found).second
 
-    cdef inline Coord half_units(self, Splitter splitter, const NumberColumn* column, Decimal number) except -1:
+    cdef inline Coord half_units(self, Splitter splitter, const NumberColumn* column, const Decimal* number) except -1:
+        cdef int power = number.exponent + column.unit_exponent + self.decimals
+        cdef Coord value
+        if power < 0 or number.digits + power > SAFE_DIGITS or self.largest >= COORD_LIMIT // 2:
+            return self.checked_half_units(splitter, column, number)
+        value = 2 * number.mantissa * column.unit_mantissa * <int64_t>POWERS_OF_TEN[power]
+        self.largest = max(self.largest, max(value, -value))
+        return value
+
+    cdef Coord checked_half_units(self, Splitter splitter, const NumberColumn* column, const Decimal* number) except -1:
         cdef int128 value = <int128>number.mantissa * column.unit_mantissa
         cdef int exponent = number.exponent + column.unit_exponent
         if value == 0:

@@ -233,6 +233,8 @@ def _decimal_mark(text: bytes, delimiter: str, first_row: int, columns: Columns,
 def _layer_warnings(keys: list[str]) -> list[str]:
     if not keys:
         return ["The file has a header but no rows."]
+    if keys[-1].casefold().rstrip(":") in ("total", "totals", "sum", "grand total", "average", "mean"):
+        return [f"The row named {keys[-1]} is read as a rectangle. If it sums up the others, remove it."]
     spellings: dict[str, str] = {}
     for key in keys:
         if (first := spellings.setdefault(key.casefold(), key)) != key:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from maskarea.errors import ReadError
-from maskarea.formats.source import Source, opened, source_name
+from maskarea.formats.source import Source, opened, source_name, whole
 from maskarea.formats.text import as_utf8
 from maskarea.layout.layout import errors_naming
 
@@ -30,7 +30,7 @@ def read_layer_names(source: Source, keys: Iterable[str]) -> dict[str, str]:
     """The names that a file gives to these layers. An exact entry beats a range; otherwise the first wins."""
     with errors_naming(source_name(source)):
         with opened(source) as (_, chunks):
-            file = b"".join(chunks)
+            file = whole(chunks)
         text = as_utf8(file).decode(errors="surrogateescape")
         entries = list(_lyp_entries(file) if text.lstrip().startswith("<") else _map_entries(text))
         if not entries:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from maskarea.errors import ReadError, RequestError
-from maskarea.formats.source import Source, opened, source_name
+from maskarea.formats.source import Source, opened, source_name, whole
 from maskarea.layout.layout import Layout, errors_naming
 from maskarea.layout.linking import Draft, adopt, unify_names
 
@@ -97,11 +97,11 @@ def _read_draft(source: Source, options: _CsvOptions) -> tuple[Draft, str]:
         elif format == "OASIS":
             from maskarea.formats._oasis import read_oasis
 
-            draft = read_oasis(b"".join(chunks))
+            draft = read_oasis(whole(chunks))
         else:
             from maskarea.formats.csv_file import read_csv
 
-            draft = read_csv(b"".join(chunks), *options)
+            draft = read_csv(whole(chunks), *options)
         unify_names(draft.store)
         return draft, format
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Generator, Iterator
@@ -42,6 +43,13 @@ def opened(source: Source) -> Iterator[tuple[bytes, Iterator[bytes]]]:
             yield head, chunks
         except OSError as error:
             raise ReadError(f"cannot be read: {error.strerror or error}. Check the path.") from None
+
+
+def whole(chunks: Iterator[bytes]) -> bytes:
+    """All the chunks. Joining them would hold the content twice."""
+    content = io.BytesIO()
+    content.writelines(chunks)
+    return content.getvalue()
 
 
 def _stream(source: Source, stack: ExitStack) -> BinaryIO:
