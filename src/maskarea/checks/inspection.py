@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.analysis.batch import Batch
@@ -12,10 +13,11 @@ from maskarea.analysis.survey import Scope, Survey
 from maskarea.analysis.units import Units
 from maskarea.checks.rule import AbsentError, Rule
 from maskarea.errors import RequestError
-from maskarea.tech.stack import Labels, StackLayers
+from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
 from maskarea.tiling.job import Bounds, Contact, Mask
 
 if TYPE_CHECKING:
+    from maskarea.analysis.net_results import NetsResult
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
 
@@ -49,6 +51,18 @@ class Inspection:
         self.outlines = Outlines(self.survey, layout, cell)
         self.catalog = self.outlines.catalog
         self.warnings: list[str] = []
+
+    @cached_property
+    def stack(self) -> Stack:
+        return make_stack(self.tech, self.settings.stack, self.settings.labels)
+
+    @cached_property
+    def nets(self) -> NetsResult:
+        from maskarea.analysis.nets import nets_of_cells
+
+        [result] = nets_of_cells(self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact)
+        self.warnings += result.warnings
+        return result
 
     def mask(self, expression: str) -> Mask:
         """Whatever the cell has of an expression. A rule's own layer goes through `required_mask`."""

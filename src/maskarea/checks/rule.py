@@ -34,6 +34,7 @@ class Found(NamedTuple):
     findings: Sequence[Finding] = ()  # the worst first; no more than were wanted need be here
     notes: tuple[str, ...] = ()
     chart: Chart | None = None
+    explain: Callable[[Finding], Finding] | None = None  # says more, but slowly: for the first few that are not waived
 
 
 Judge = Callable[[int], Found]  # given how many findings are wanted

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from maskarea.layout.selection import Selection
 
 _FOR_A_DIE = "meant for a whole die"
+_MOST_EXPLAINED = 3
 
 
 def check(
@@ -172,6 +173,8 @@ def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[W
             uses.update(covering)
         else:
             standing.append(finding)
+    if found.explain:
+        standing[:_MOST_EXPLAINED] = map(found.explain, standing[:_MOST_EXPLAINED])
     unlisted, blankets = found.total - len(found.findings), [waiver for waiver in waivers if waiver.covers_all]
     uses.update(dict.fromkeys(blankets, unlisted))
     waived_count = found.total if blankets else len(waived)

@@ -1,0 +1,40 @@
+"""The arguments of the density and check jobs, which depend on the layout's process."""
+
+import re
+from pathlib import Path
+
+import maskarea
+from maskarea.tech.layers import LayerCatalog
+from maskarea.tech.stack import fitting_preset
+
+STEP_UM = 100  # KLayout's best tile size
+_METAL = re.compile(r"li1|met|Metal")
+
+
+def metals(path: Path) -> list[str]:
+    """What the preset's density rules measure of each metal, such as `8/0+8/22-8/24`. With no preset, every layer."""
+    layout = maskarea.read(path)
+    tech = fitting_preset(layout)
+    catalog = LayerCatalog(layout.source, layout.layers, {}, tech)
+    names = dict.fromkeys(rule.layer for rule in tech.density_rules if _METAL.search(rule.layer)) if tech else ()
+    choices = [choice for choice in map(catalog.resolve, names) if not choice.is_empty]
+    return ["-".join(map("+".join, choice.operands)) for choice in choices] or list(layout.layers)
+
+
+def density_arguments(path: Path) -> tuple[list[str], list[str]]:
+    layers = metals(path)
+    windows = ["--window", str(2 * STEP_UM), "--step", str(STEP_UM), "--edge", "clip"]
+    return [*windows, *(f"--layer={layer}" for layer in layers)], [str(STEP_UM), *layers]
+
+
+def by_window(result: dict) -> dict[str, float]:
+    return {
+        f"{key} window {number}": window["density"]
+        for key, layer in result["layers"].items()
+        for number, window in enumerate(layer["windows"])
+    }
+
+
+def check_arguments(path: Path) -> tuple[list[str], list[str]] | None:
+    tech = fitting_preset(maskarea.read(path))
+    return (["--tech", tech.name], []) if tech else None

@@ -1,0 +1,76 @@
+"""`opens`: each label is on one net, and none is on nothing."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from maskarea.analysis.wording import figure
+from maskarea.checks.findings import Finding
+from maskarea.checks.inspection import Inspection
+from maskarea.checks.labelled import box_around, labelled_nets, level_layer
+from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.waivers import matches
+from maskarea.suggest import counted, listed
+from maskarea.toml_tables import Table
+
+if TYPE_CHECKING:
+    from maskarea.analysis.net_results import NetLabel, Open
+
+
+class Kind(Rule):
+    KEYS = ("must_connect",)
+
+    def read(self, table: Table) -> None:
+        self.must_connect = table.texts("must_connect")
+
+    def start(self, inspection: Inspection) -> Judge:
+        return lambda wanted: self._judge(inspection)
+
+    def _judge(self, inspection: Inspection) -> Found:
+        nets = labelled_nets(inspection, fewest=1)
+        labels = {label for net in nets.nets for label in net.labels}
+        for pattern in self.must_connect:
+            if not any(matches(pattern, label) for label in labels):
+                inspection.warnings.append(f"{self.name}: must_connect names {pattern}, which labels no net.")
+        joined = [each.label for each in nets.opens if any(matches(p, each.label) for p in self.must_connect)]
+        opens = [_open(inspection, each) for each in nets.opens if each.label not in joined]
+        loose = [_unattached(inspection, label) for label in nets.unattached]
+        summary = f"{counted(len(opens), 'open')} among {counted(nets.label_count, 'label')}"
+        if loose:
+            summary += f", {len(loose):,} on nothing"
+        if nets.weak_contact_count:
+            weak = counted(nets.weak_contact_count, "weak contact")
+            inspection.warnings.append(f"Nets hold together by {weak}, such as a corner. `maskarea nets` lists them.")
+        notes = (f"Left for the parent to join: {listed(joined)}",) if joined else ()
+        return Found(summary, len(opens) + len(loose), opens + loose, notes)
+
+
+def _open(inspection: Inspection, found: Open) -> Finding:
+    places = [box_around(piece.point) for piece in found.places]
+    levels, advice = [found.places[0].layer], "Join them"
+    if gap := found.gap:
+        places.insert(0, box_around(*gap.points))
+        levels = list(dict.fromkeys(gap.layers))
+        distance = figure(round(gap.distance_dbu * float(inspection.cell.dbu), 6))
+        nearest = f"come within {distance} µm" if gap.distance_dbu else "cross or touch"
+        advice = f"Two of them {nearest} here, on {' and '.join(levels)}. Join them"
+    layer, *others = (level_layer(inspection, level) for level in levels)
+    return Finding(
+        message=f"{found.label} is on {found.pieces:,} separate nets. {advice}, or waive it if the parent does.",
+        layer=layer,
+        bbox=places[0],
+        related=tuple(places[1:]),
+        nets=(found.label,),
+        value=found.pieces,
+        limit=1,
+        _context=tuple(others),
+    )
+
+
+def _unattached(inspection: Inspection, label: NetLabel) -> Finding:
+    return Finding(
+        message=f"The label {label.label} has no {label.layer} under it: move it onto its wire, or remove it.",
+        layer=level_layer(inspection, label.layer),
+        bbox=box_around(label.point),
+        nets=(label.label,),
+    )

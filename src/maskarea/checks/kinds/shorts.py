@@ -1,0 +1,87 @@
+"""`shorts`: no net carries two different labels."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from maskarea.checks.findings import Finding
+from maskarea.checks.inspection import Inspection
+from maskarea.checks.labelled import box_around, labelled_nets, level_layer
+from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.errors import LimitError
+from maskarea.suggest import counted, listed
+from maskarea.toml_tables import Table
+
+if TYPE_CHECKING:
+    from maskarea.analysis.net_results import Short
+
+_MOST_NAMED = 6  # labels in a message
+_MOST_MARKED = 10  # suspects
+
+
+class Kind(Rule):
+    KEYS = ()
+
+    def read(self, table: Table) -> None:
+        pass
+
+    def start(self, inspection: Inspection) -> Judge:
+        def judge(wanted: int) -> Found:
+            nets = labelled_nets(inspection, fewest=2)
+            findings = [_finding(inspection, short) for short in nets.shorts[:wanted]]
+            summary = f"{counted(len(nets.shorts), 'short')} among {counted(nets.label_count, 'label')}"
+            return Found(summary, len(nets.shorts), findings, explain=partial(_traced, inspection))
+
+        return judge
+
+
+def _finding(inspection: Inspection, short: Short) -> Finding:
+    first, *others = (box_around(place.point) for place in short.places)
+    return Finding(
+        message=f"{_joined(short.labels)} `maskarea trace` finds the shape that joins two of them.",
+        layer=level_layer(inspection, short.places[0].layer),
+        bbox=first,
+        related=tuple(others),
+        nets=short.labels,
+    )
+
+
+def _traced(inspection: Inspection, finding: Finding) -> Finding:
+    """Move the finding from its labels to the shape that most likely joins them."""
+    from maskarea.analysis.trace import trace_in_cell
+
+    start, end = finding.nets[:2]
+    try:
+        trace = trace_in_cell(
+            inspection.layout,
+            inspection.cell.name,
+            inspection.scope,
+            inspection.stack,
+            (start, end),
+            inspection.contact,
+        )
+    except LimitError:
+        return finding
+    if not (suspects := trace.inner_cut or trace.suspects):
+        return finding
+    shape, *others = suspects[:_MOST_MARKED]
+    what = f"{shape.name or shape.layer} shape of cell {shape.cell}"
+    if (trace.inner_cut or trace.together) and others:
+        advice = f"Removing this {what} and {len(suspects) - 1:,} more would part {start} from {end}."
+    else:
+        advice = f"Removing this {what} would part {start} from {end}."
+        if others:
+            advice, others = f"{advice} It is the likeliest of {len(suspects):,}: `maskarea trace` lists them.", []
+    return replace(
+        finding,
+        message=f"{_joined(finding.nets)} {advice}",
+        layer=shape.layer,
+        bbox=shape.bbox,
+        related=(*(other.bbox for other in others), *filter(None, [finding.bbox]), *finding.related),
+    )
+
+
+def _joined(labels: tuple[str, ...]) -> str:
+    return f"{' and '.join(labels) if len(labels) == 2 else listed(labels, _MOST_NAMED)} are on one net."
