@@ -55,7 +55,7 @@ def test_a_waiver_must_name_all_the_nets_of_a_short(checked, tmp_path, nets, pas
     [
         ((), 5, STACK, "no labels on the stack"),
         (("a", "b"), 6, STACK, "It has texts on 1/6"),
-        (("a",), 5, STACK, "it takes 2"),
+        (("a",), 5, STACK, "only one label"),
         (("a", "b"), 5, STACK.replace("=1/0", "=3/0"), "0 of the cell's 2 labels"),
         (("a", "b"), 5, "", "nets need a stack"),
     ],
@@ -64,6 +64,14 @@ def test_shorts_does_not_pass_without_labels_or_a_stack(checked, tmp_path, label
     shorts, _ = checked(wires(tmp_path, 0, *labels, texttype=texttype), settings + RULES).rules
     assert (shorts.status, shorts.passed) == ("unchecked", False)
     assert cause in shorts.findings[0].message
+
+
+def test_an_optional_rule_does_not_apply_without_labels_and_warns_but_labels_on_nothing_fail(checked, tmp_path):
+    rules = 'rule = [{kind = "shorts", optional = true}, {kind = "area", layer = "1/0", max = 1}]'
+    result = checked(wires(tmp_path, 0), STACK + rules)
+    assert (result.passed, result.rules[0].status) == (True, "not-applicable")
+    assert result.warnings[0].startswith("No short or open can be found")
+    assert not checked(wires(tmp_path, 0, "a", "b"), STACK.replace("=1/0", "=3/0") + rules).passed
 
 
 def test_a_short_is_marked_at_the_shape_that_makes_it():

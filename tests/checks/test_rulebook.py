@@ -15,7 +15,7 @@ SPECKS = {"1/0": [(2000 * n, 0, 2000 * n + 10, 10) for n in range(5)]}
 AREA = '[[rule]]\nname = "a"\nkind = "area"\nlayer = "1/0"\nmax = 5\n'
 SMALL = '[[rule]]\nname = "specks"\nkind = "min-area"\nlayer = "1/0"\nmin = 1\n'
 BLOCK = {"68/20": [(0, 0, 1000, 1000)], "235/4": [(0, 0, 9000, 9000)]}
-NO_NETS = 'without = ["shorts", "opens", "*antenna*"]\n'
+NO_NETS = 'without = "*antenna*"\n'
 
 
 def statuses(result):

@@ -58,6 +58,8 @@ def test_the_exit_status_and_the_json(run):
     assert (outcome.status, outcome.json["passed"], outcome.json["schema"]) == (1, False, 1)
     slot = outcome.json["rules"][2]
     assert (slot["name"], slot["passed"], len(slot["findings"]), len(slot["waived"])) == ("fits the slot", False, 3, 1)
+    assert run(*FAILING, "--without", "*e*", "--without", "x").status == 2
+    assert run("check", str(EXAMPLES / "chip.gds"), "--tech", "sky130", "--without", "* density").status == 0
     assert run(*FAILING, "--json", "--threads", "1").out == outcome.out
 
 

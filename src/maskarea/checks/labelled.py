@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from maskarea.checks.rule import AbsentError
+from maskarea.analysis.labels import labels_of
+from maskarea.checks.rule import AbsentError, Rule
+from maskarea.errors import RequestError
+from maskarea.suggest import listed
 
 if TYPE_CHECKING:
     from maskarea.analysis.net_results import NetsResult, Point
@@ -12,22 +15,21 @@ if TYPE_CHECKING:
     from maskarea.checks.inspection import Inspection
 
 
-def labelled_nets(inspection: Inspection, fewest: int) -> NetsResult:
-    """Raises AbsentError unless `fewest` different labels lie on conductors. With fewer, no fault could show."""
-    from maskarea.analysis.labels import labels_of
-
-    stack = inspection.stack.resolve(inspection.layout)
-    if not labels_of(inspection.cell, stack):
-        others = ", ".join(dict.fromkeys(text.layer for text in inspection.cell.texts))
-        advice = (
-            f'It has texts on {others}: name such a layer and its conductor, as in labels = ["71/5=71/20"].'
-            if others
-            else "Texts in the cells that it places name nothing."
-        )
-        raise AbsentError(f"the cell has no labels on the stack. {advice}")
+def labelled_nets(inspection: Inspection, rule: Rule, fewest: int) -> NetsResult:
+    """Raises unless `fewest` different labels lie on conductors. With fewer, no fault could show."""
+    stack, cell = inspection.stack.resolve(inspection.layout), inspection.cell
+    if (count := len({label.text for label in labels_of(cell, stack)})) < fewest:
+        cause = f"the cell has {'only one label' if count else 'no labels'} on the stack."
+        if others := list(dict.fromkeys(text.layer for text in cell.texts if text.layer not in stack.labels)):
+            advice = f'It has texts on {listed(others)}: name a layer and its conductor, as in labels = ["71/5=71/20"].'
+        else:
+            advice = "Texts in the cells that it places name nothing."
+        if rule.optional:
+            inspection.warnings.append(f"No {'short' if count else 'short or open'} can be found: {cause} {advice}")
+        raise AbsentError(f"{cause} {advice}")
     nets = inspection.nets
-    if (count := len({label for net in nets.nets for label in net.labels})) < fewest:
-        raise AbsentError(f"{count} of the cell's {nets.label_count} labels lie on a conductor, and it takes {fewest}.")
+    if (attached := len({label for net in nets.nets for label in net.labels})) < fewest:
+        raise RequestError(f"{attached} of the cell's {count} labels lie on a conductor, and it takes {fewest}.")
     return nets
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ class Rulebook(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def read_rulebook(tech: Technology | None, config: Config | None) -> Rulebook:
+def read_rulebook(tech: Technology | None, config: Config | None, without: Sequence[str] = ()) -> Rulebook:
     """The project's rules add to the technology's, and one of the same name takes its place."""
     table = config.table if config else Table({}, "")
     table.allow(KEYS)
@@ -42,10 +42,10 @@ def read_rulebook(tech: Technology | None, config: Config | None) -> Rulebook:
     if not rules:
         raise RequestError(_no_rules(tech, config))
     turned_off = {}
-    for pattern in table.texts("without"):
+    for pattern in (*table.texts("without"), *without):
         if not (names := [rule.name for rule in rules if matches(pattern, rule.name)]):
             hint = did_you_mean(pattern, [rule.name for rule in rules])
-            warnings.append(f"{table.source}: without names {pattern}, which is no rule.{hint}")
+            warnings.append(f"without names {pattern}, which is no rule.{hint}")
         turned_off.update(dict.fromkeys(names, "turned off by without"))
     waivers = tuple(read_waiver(_without_strays(each)) for each in table.tables("waiver"))
     return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings))

@@ -23,6 +23,7 @@ FAILED = 1
 @options.file
 @options.config
 @click.option("--block", is_flag=True, help="Skip the rules that are meant for a whole die with its fill.")
+@click.option("--without", multiple=True, metavar="RULE", help="Skip a rule. * stands for any text. Repeatable.")
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML, for a CI system.")
 @click.option("--markdown", metavar="FILE", help="Also write Markdown, for a job summary.")
 @click.option("--lyrdb", metavar="FILE", help="Also write a marker database, for KLayout.")
@@ -42,6 +43,7 @@ def command(
     invocation: Invocation,
     file: str | None,
     block: bool,
+    without: tuple[str, ...],
     largest: int | None,
     allow_missing: bool,
     contact: Contact | None,
@@ -63,7 +65,7 @@ def command(
     with invocation.working() as scope:
         invocation.follow_config()
         config, tech = invocation.config, invocation.technology
-        book = read_rulebook(tech, config)
+        book = read_rulebook(tech, config, without)
         named = [file, invocation.layer_names, *((config.layout, config.path) if config else ()), tech and tech.source]
         check_paths(
             reports, [*filter(None, named), *invocation.libs, *(path for rule in book.rules for path in rule.inputs)]

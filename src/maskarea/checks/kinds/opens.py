@@ -27,7 +27,7 @@ class Kind(Rule):
         return lambda wanted: self._judge(inspection)
 
     def _judge(self, inspection: Inspection) -> Found:
-        nets = labelled_nets(inspection, fewest=1)
+        nets = labelled_nets(inspection, self, fewest=1)
         labels = {label for net in nets.nets for label in net.labels}
         for pattern in self.must_connect:
             if not any(matches(pattern, label) for label in labels):

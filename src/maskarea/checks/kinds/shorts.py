@@ -29,7 +29,7 @@ class Kind(Rule):
 
     def start(self, inspection: Inspection) -> Judge:
         def judge(wanted: int) -> Found:
-            nets = labelled_nets(inspection, fewest=2)
+            nets = labelled_nets(inspection, self, fewest=2)
             findings = [_finding(inspection, short) for short in nets.shorts[:wanted]]
             summary = f"{counted(len(nets.shorts), 'short')} among {counted(nets.label_count, 'label')}"
             return Found(summary, len(nets.shorts), findings, explain=partial(_traced, inspection))
