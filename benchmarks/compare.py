@@ -31,10 +31,10 @@ def disagreements(ours: Answer, theirs: Answer, slack_of: Callable[[list[str]], 
     ]
 
 
-def measure(job: Job, files: list[Path], settings: Settings) -> dict[str, Run]:
+def measure(job: Job, files: list[Path], arguments: tuple[list[str], list[str]], settings: Settings) -> dict[str, Run]:
     """The programs take turns, so that a slow spell of the machine falls on all. A mode is cut off only once."""
     cell = ["--cell", settings.cell] if settings.cell else []
-    ours = process.maskarea(job.name, *files, *job.options, *cell, "--threads", settings.threads)
+    ours = process.maskarea(job.name, *files, *arguments[0], *cell, "--threads", settings.threads)
     process.run(ours, exits=job.exits)  # brings the files into the page cache, for both sides
     runs: dict[str, list[Run]] = {name: [] for name in (OURS, *job.modes) if name in (OURS, *settings.modes)}
     for _ in range(settings.runs):
@@ -42,7 +42,9 @@ def measure(job: Job, files: list[Path], settings: Settings) -> dict[str, Run]:
             if name == OURS:
                 done.append(process.run(ours, exits=job.exits))
             elif not (done and done[0].cut_off):
-                theirs = process.klayout(job.name, name, settings.threads, settings.cell, *files)
+                theirs = process.klayout(
+                    job.yardstick or job.name, name, settings.threads, settings.cell, *files, *arguments[1]
+                )
                 done.append(process.run(theirs, limit=settings.limit))
     return {name: process.median(done) for name, done in runs.items()}
 
@@ -61,11 +63,16 @@ def ratios(ours: Run, peers: dict[str, Run]) -> str:
 def compare(job: Job, layout: Path, settings: Settings) -> bool:
     """Prints one job's figures on one layout; returns False if KLayout answered and no mode agrees."""
     print(f"\n{job.name}: {layout.name}", flush=True)
-    peers = measure(job, job.inputs(layout, settings.cell), settings)
+    if (arguments := job.arguments(layout)) is None:
+        print("  The job does not suit this layout.")
+        return True
+    peers = measure(job, job.inputs(layout, settings.cell), arguments, settings)
     ours = peers.pop(OURS)
     slack: Answer = {}
 
     def slack_of(layers: list[str]) -> Answer:
+        if job.slack:
+            slack.update(dict.fromkeys(layers, job.slack))
         if job.is_area and (unknown := [layer for layer in layers if layer not in slack]):
             slack.update(dict.fromkeys(unknown, 0))
             slack.update(process.run(process.klayout("snapping", settings.cell, layout, *unknown)).answer)
@@ -75,13 +82,16 @@ def compare(job: Job, layout: Path, settings: Settings) -> bool:
         print(f"  {name:<14}{run.seconds:9.3f} s{run.peak_mb:8.0f} MB  {remark}".rstrip(), flush=True)
 
     answer = job.answer(ours.answer)
-    faults = {mode: disagreements(answer, run.answer, slack_of) for mode, run in peers.items() if not run.cut_off}
+    answered = {mode: run.answer for mode, run in peers.items() if not (run.cut_off or job.yardstick)}
+    faults = {mode: disagreements(answer, theirs, slack_of) for mode, theirs in answered.items()}
     # KLayout's modes can contradict each other: deep mode counts a cell twice where it is placed twice on one spot.
     agreeing = [mode for mode in faults if not faults[mode]]
     row(OURS, ours)
     for mode, run in peers.items():
         if run.cut_off:
             remark = "cut off at the time limit: no answer to check"
+        elif job.yardstick:
+            remark = f"for {job.yardstick} alone"
         elif mode in agreeing:
             remark = "agrees, within its snapping" if any(slack.values()) else "agrees"
         else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from benchmarks import cache, process
+from benchmarks import cache, process, rules
 
 MODES = ("tiled", "deep", "flat")
 Answer = dict[str, float]
@@ -18,7 +18,10 @@ class Job:
     modes: tuple[str, ...] = MODES
     is_area: bool = False  # KLayout's answer is then off on layers that it snaps
     inputs: Callable[[Path, str], list[Path]] = lambda layout, cell: [layout]
-    options: tuple[str, ...] = ()  # for maskarea
+    # More for maskarea and for the script; None if the job does not suit the layout.
+    arguments: Callable[[Path], tuple[list[str], list[str]] | None] = lambda layout: ([], [])
+    slack: float = 0  # by which any figure may differ
+    yardstick: str = ""  # another job's script, if KLayout has no like of this one; then only the times are compared
     exits: tuple[int, ...] = (0,)
 
 
@@ -41,5 +44,7 @@ JOBS = {
         # KLayout's tiles cannot join pieces across their seams.
         Job("components", by_layer("components"), modes=("deep", "flat")),
         Job("diff", by_layer("added_dbu2", "removed_dbu2"), is_area=True, inputs=with_changed_copy, exits=(0, 1)),
+        Job("density", rules.by_window, arguments=rules.density_arguments, slack=rules.SNAPPED_DENSITY),
+        Job("check", lambda result: {}, arguments=rules.check_arguments, yardstick="area", exits=(0, 1)),
     )
 }

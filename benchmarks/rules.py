@@ -8,6 +8,7 @@ from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.stack import fitting_preset
 
 STEP_UM = 100  # KLayout's best tile size
+SNAPPED_DENSITY = 1e-6  # KLayout snaps slanted edges where a tile cuts them
 _METAL = re.compile(r"li1|met|Metal")
 
 

@@ -26,7 +26,7 @@ class Config:
     cell: str | None
     libs: tuple[str, ...]
     layer_names: Path | None
-    stack: tuple[str, ...] | None
+    stack: str | None  # as --stack takes it
     labels: tuple[str, ...]
     table: Table  # for the keys of `check`
 
@@ -66,7 +66,7 @@ def read_config(path: Path) -> Config | None:
         cell=table.text("cell"),
         libs=tuple(map(str, table.paths("libs"))),
         layer_names=table.path("layer_names"),
-        stack=tuple(layer for text in table.texts("stack") for layer in text.split(",")) or None,
+        stack=",".join(table.texts("stack")) or None,
         labels=table.texts("labels"),
         table=table,
     )

@@ -66,7 +66,9 @@ def test_gzipped_layout_is_inflated_again_when_it_changes(tmp_path):
         assert cache.unzipped(packed).read_bytes() == content
 
 
-@pytest.mark.parametrize(("job", "mode"), [(job, mode) for job in JOBS.values() for mode in job.modes])
+@pytest.mark.parametrize(
+    ("job", "mode"), [(job, mode) for job in map(JOBS.get, ("area", "components", "diff")) for mode in job.modes]
+)
 def test_klayout_scripts_on_squares_across_tile_seams(job, mode, tmp_path):
     squares = [gdstk.rectangle((x, x), (x + 150, x + 150), 1) for x in (0, 100, 250, 500)]
     for name, shapes in (("old", squares), ("new", [*squares[:3], gdstk.rectangle((0, 0), (1, 1), 2)])):
@@ -78,6 +80,16 @@ def test_klayout_scripts_on_squares_across_tile_seams(job, mode, tmp_path):
         "diff": {"1/0": 150_000**2, "2/0": 1000**2},
     }
     assert process.run(process.klayout(job.name, mode, 2, "", *files)).answer == expected[job.name]
+
+
+def test_density_agrees_with_each_of_klayouts_ways_on_metal_fill_and_slits(tmp_path, capsys):
+    shapes = [
+        gdstk.rectangle((x, x / 2), (x + 150, x + 90), 8, kind) for x, kind in ((0, 0), (90, 22), (130, 24), (280, 0))
+    ]
+    gdstk.Library().add(gdstk.Cell("top").add(*shapes)).write_gds(tmp_path / "a.gds")
+    assert JOBS["density"].arguments(tmp_path / "a.gds")[1] == ["100", "8/0+8/22-8/24"]
+    assert compare.compare(JOBS["density"], tmp_path / "a.gds", compare.Settings(runs=1))
+    assert capsys.readouterr().out.count("agrees") == len(MODES)
 
 
 def test_changed_copy_differs_slightly():

@@ -40,7 +40,7 @@ class Invocation:
     all_cells = False
     libs: tuple[str, ...] = ()
     tech: str | None = None
-    stack_layers: str | tuple[str, ...] | None = None
+    stack_layers: str | None = None
     labels: tuple[str, ...] = ()
     layer_names: str | None = None
     unit: str | None = None
