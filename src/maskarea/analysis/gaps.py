@@ -16,7 +16,6 @@ from maskarea.drawn._network import Side
 if TYPE_CHECKING:
     from maskarea.analysis.conductors import Conductors
     from maskarea.drawn.windows import Place
-    from maskarea.tech.stack import ResolvedStack
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +48,7 @@ def find_gaps(conductors: Conductors, sides: Sequence[bytes]) -> list[Gap]:
         return Gap(distance, (a, b), shapes, places)
 
     pairs = list(product(starts, ends))
-    joinable = [pair for pair in pairs if _could_join(conductors.stack, min(pair), max(pair))]
+    joinable = [pair for pair in pairs if conductors.stack.could_join(min(pair), max(pair))]
     gaps = conductors.inspection.run((partial(gap, *pair) for pair in joinable or pairs), (0.9, 1))
     gaps.sort(key=lambda gap: (gap.distance, abs(gap.levels[0] - gap.levels[1])))
     return gaps if joinable else gaps[:1]
@@ -66,9 +65,3 @@ def _trees(conductors: Conductors, sides: Sequence[bytes], side: Side) -> dict[i
     return dict(
         zip(levels, conductors.inspection.run((partial(tree, level) for level in levels), (0.9, 0.9)), strict=True)
     )
-
-
-def _could_join(stack: ResolvedStack, lower: int, upper: int) -> bool:
-    cuts = (level for level in range(lower + 1, upper) if stack.levels[level].is_cut)
-    by_cut = any((lower, cut) in stack.joins and (cut, upper) in stack.joins for cut in cuts)
-    return lower == upper or (lower, upper) in stack.joins or by_cut

@@ -11,6 +11,7 @@ import numpy as np
 
 from maskarea.analysis.geometry import Geometry
 from maskarea.analysis.net_results import DrawnLevel, NetsResult
+from maskarea.analysis.open_gaps import nearest_gap
 from maskarea.analysis.rectangles import label_rectangles
 from maskarea.analysis.units import Units, enclosing
 from maskarea.analysis.wiring import Planes, net_work
@@ -74,7 +75,7 @@ def _completed(
     def fragments_of(text: str) -> NetFragments:
         return fragments.rows(np.sort(np.concatenate([rows_of_net[net] for net in nets[text]])))
 
-    opens = result.opens
+    opens = tuple(replace(each, gap=nearest_gap(fragments_of(each.label), stack, planes)) for each in result.opens)
     if drawn not in nets:
         return replace(result, opens=opens)
     records = [summary.named[net] for net in nets[drawn]]

@@ -84,6 +84,8 @@ def nets_of_cells(
     ]
     if net is not None:
         results = [_narrowed(result, net) for result in results]
+        if drawing and not any(result.nets for result in results):
+            raise RequestError(f"{layout.source}: the label {net} is on no net, so there is nothing to draw or write.")
     if drawing or any(result.opens for result in results):
         from maskarea.analysis.net_shapes import with_shapes  # it imports NumPy
 

@@ -22,7 +22,7 @@ NOWHERE = -1  # the plane of a label whose level the layout lacks
 
 
 class Probe(NamedTuple):
-    """A part of one level that is measured apart, such as the gates of the poly."""
+    """What is measured of one level: all of it, or a part such as the gates of the poly."""
 
     level: int
     choice: LayerChoice
@@ -42,11 +42,17 @@ class Planes:
         self.of_level: dict[int, int] = {}
         self.of_probe: dict[Probe, int] = {}
         drawn_probes = [probe for probe in dict.fromkeys(probes) if not probe.choice.is_empty]
+        links = []
         for level, choice in enumerate(stack.choices):
-            if not choice.is_empty:
-                self.of_level[level] = self._add(level, choice)
-                self.of_probe |= {each: self._add(level, each.choice) for each in drawn_probes if each.level == level}
-        links = [(self.of_level[probe.level], plane) for probe, plane in self.of_probe.items()]
+            if choice.is_empty:
+                continue
+            self.of_level[level] = host = self._add(level, choice)
+            for probe in (each for each in drawn_probes if each.level == level):
+                if probe.choice == choice:
+                    self.of_probe[probe] = host
+                else:
+                    self.of_probe[probe] = self._add(level, probe.choice)
+                    links.append((host, self.of_probe[probe]))
         links += [(self.of_level[a], self.of_level[b]) for a, b in stack.joins if {a, b} <= self.of_level.keys()]
         self.links = tuple(sorted(links, key=lambda link: link[::-1]))
 
@@ -57,7 +63,8 @@ class Planes:
             tuple(operands.index(choice.operands[step]) if step >= 0 else step for step in choice.program)
             for choice in self.choices
         )
-        marks = tuple(Mark(self.of_level.get(label.level, NOWHERE), label.x, label.y) for label in labels)
+        scale = int(cell.dbu / survey.grid)
+        marks = tuple(Mark(self.of_level.get(level, NOWHERE), scale * x, scale * y) for _, level, x, y in labels)
         return Circuit(tuple(survey.operand(cell, keys) for keys in operands), programs, self.links, contact, marks)
 
     def _add(self, level: int, choice: LayerChoice) -> int:

@@ -31,7 +31,7 @@ from maskarea.tiling.job import Contact
     type=click.IntRange(1),
     default=10,
     metavar="N",
-    help="Show N rows of each list. Default: 10. --json and --csv have all.",
+    help="Show N rows of each list. Default: 10. --json and --csv show more.",
 )
 @options.outputs
 @options.common
@@ -73,10 +73,10 @@ def command(
         invocation.write_outputs(results)
     trace = partial(_trace_command, invocation, file, contact)
     if invocation.all_cells:
-        describe, footer = report.describe_faults, report.tally(results)
+        describe, footer = partial(report.describe_faults, most=most, trace=trace), report.tally(results)
     else:
-        describe, footer = report.describe, []
-    invocation.publish(results, partial(describe, most=most, trace=trace), report.HEADER, report.rows, footer)
+        describe, footer = partial(report.describe, most=most, trace=trace, label=net), []
+    invocation.publish(results, describe, report.HEADER, report.rows, footer)
 
 
 def _trace_command(invocation: Invocation, file: str | None, contact: Contact, cell: str, *labels: str) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from maskarea.checks.rulebook import read_rulebook
 from maskarea.report import tech as report
 from maskarea.report.terminal import show
 from maskarea.tech.loading import PRESETS, load_technology
@@ -35,4 +36,7 @@ def command(name: str | None, toml: bool) -> None:
         sys.stdout.flush()
         sys.stdout.buffer.write(text.encode())  # TOML is UTF-8, whatever the locale
     else:
-        show(report.describe(load_technology(name)))
+        tech = load_technology(name)
+        if tech.rules:
+            read_rulebook(tech, None)  # only to refuse a faulty rule
+        show(report.describe(tech))

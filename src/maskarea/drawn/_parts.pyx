@@ -7,7 +7,7 @@ Lengths are in half units.
 cimport cython
 from cython.operator cimport dereference
 from libc.math cimport ceil, floor
-from libc.stdint cimport SIZE_MAX
+from libc.stdint cimport SIZE_MAX, int64_t
 from libcpp.algorithm cimport sort
 from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
@@ -226,6 +226,23 @@ cdef class Parts:
                     cut_outline(&cutter, drawn, shape, &made.list)
                 else:
                     add_box(&made.list, drawn.bounds[shape], shape)
+        return made
+
+    @staticmethod
+    def from_rows(const int64_t[:, ::1] boxes, const double[:, ::1] triangles):
+        """Of rows of x1, y1, x2, y2 and rows of three vertices. They are no drawn shapes: each part's is -1."""
+        cdef Parts made = Parts()
+        cdef TrapezoidSweep sweep
+        cdef Py_ssize_t row
+        cdef size_t index
+        with nogil:
+            for row in range(boxes.shape[0]):
+                add_box(&made.list, make_box(boxes[row, 0], boxes[row, 1], boxes[row, 2], boxes[row, 3]), -1)
+            for row in range(triangles.shape[0]):
+                add_slanted_outline(&sweep, <const Point*>&triangles[row, 0], 3)
+                resolve_trapezoids(&sweep, OR)
+                for index in range(sweep.trapezoids.size()):
+                    add_slanted(&made.list, &sweep.trapezoids[index], -1)
         return made
 
     def __len__(self):

@@ -17,14 +17,17 @@ HEADER = ("cell", "kind", "number", "label", "layer", "area_um2", *BOX_HEADER)
 TraceCommand = Callable[[str, str, str], str]  # from a cell and two labels
 
 
-def describe(result: NetsResult, most: int, trace: TraceCommand) -> Iterator[Block]:
-    """Each list has at most `most` rows. The findings come last, where they stay on the screen."""
+def describe(result: NetsResult, most: int, trace: TraceCommand, label: str | None) -> Iterator[Block]:
+    """Each list has at most `most` rows. The findings come last, where they stay on the screen.
+
+    `label` is the one that the result is narrowed to, if any.
+    """
     yield Heading(f"Cell {printable(result.top)}")
     yield f"Conductors: {_names(result.conductors, 40)}"
     yield f"Contact: {result.contact} ({CONTACT_RULES[result.contact]})"
     yield from _named_nets(result, most)
     yield from _findings(result, most, trace)
-    yield Heading(_verdict(result))
+    yield Heading(_verdict(result) if label is None else _verdict_on(label, result))
 
 
 def describe_faults(result: NetsResult, most: int, trace: TraceCommand) -> Iterator[Block]:
@@ -84,6 +87,11 @@ def _verdict(result: NetsResult) -> str:
     return f"{counted(result.net_count, 'net')}, {labels}: {', '.join(found)}"
 
 
+def _verdict_on(label: str, result: NetsResult) -> str:
+    lists = {"net": result.nets, "short": result.shorts, "open": result.opens}
+    return f"With the label {label}: {', '.join(counted(len(items), noun) for noun, items in lists.items())}"
+
+
 def _named_nets(result: NetsResult, most: int) -> Iterator[Block]:
     microns = Microns(result.dbu_um)
     nets = sorted(result.nets, key=lambda net: -sum(net.areas_dbu2.values()))[:most]
@@ -95,7 +103,7 @@ def _named_nets(result: NetsResult, most: int) -> Iterator[Block]:
         Column(printable(layer), microns.areas(net.areas_dbu2.get(layer) for net in nets))
         for layer in result.conductors
     )
-    yield filled([Column("Net", [_names(net.labels) for net in nets], is_text=True), *areas])
+    yield filled([Column("Net", [_names(net.labels, 1) for net in nets], is_text=True), *areas])
     if not result.exact:
         yield "Slanted edges took part: areas are good to about 9 digits."
 
@@ -119,10 +127,11 @@ def _findings(result: NetsResult, most: int, trace: TraceCommand) -> Iterator[Bl
             [
                 Column("Contact", [_weak_kind(contact.layers) for contact in weak], is_text=True),
                 *_point_columns(microns, [contact.point for contact in weak]),
-                Column("Net", [_names(contact.labels) for contact in weak], is_text=True),
+                Column("Net", [_names(contact.labels, 1) for contact in weak], is_text=True),
             ]
         )
-        yield from _more(len(result.weak_contacts), most, "weak contact")
+        if len(weak) < len(result.weak_contacts):
+            yield "And more: raise --list, or use --json. The first 1,000 by x are kept."
 
 
 def _short(short: Short, microns: Microns, most: int) -> Iterator[Block]:

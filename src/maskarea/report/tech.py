@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from maskarea.names import printable
-from maskarea.report.blocks import Block, Column, Heading, filled
+from maskarea.report.blocks import Block, Column, Heading, Item, filled
 from maskarea.tech.technology import Technology
 
 
@@ -33,7 +33,7 @@ def describe(tech: Technology) -> Iterator[Block]:
     for heading, lines in (("Sources", tech.sources), ("Left out", tech.omits)):
         if lines:
             yield Heading(heading)
-            yield from (f"- {printable(line)}" for line in lines)
+            yield from (Item("-", printable(line)) for line in lines)
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Column]:

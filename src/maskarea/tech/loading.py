@@ -241,4 +241,6 @@ def _levels(stack: Sequence[Table], dropped: set[str], layers: _Layers) -> tuple
                 raise table.fault(f'labels has the expression {label}. List single layers: ["68/5", "68/16"].')
         layer = (*layers.expressions(table, "layer"), name)[0]
         levels.append(Level(name, layer, table.flag("cut"), joins, table.texts("labels")))
+    if len(levels) > 1 and not any(level.joins for level in levels):
+        raise stack[1].fault('no level joins another. Give each cut its conductors, as in joins = ["met1", "met2"].')
     return tuple(levels)

@@ -26,6 +26,14 @@ class ResolvedStack(NamedTuple):
     labels: Mapping[str, int]  # the level that each text layer names, by the text layer's key
     warnings: tuple[str, ...]
 
+    def could_join(self, lower: int, upper: int) -> bool:
+        """Whether both are conductors, which a wire or a single cut could join."""
+        if self.levels[lower].is_cut or self.levels[upper].is_cut:
+            return False
+        cuts = (level for level in range(lower + 1, upper) if self.levels[level].is_cut)
+        by_cut = any((lower, cut) in self.joins and (cut, upper) in self.joins for cut in cuts)
+        return lower == upper or (lower, upper) in self.joins or by_cut
+
 
 class Stack(NamedTuple):
     levels: tuple[Level, ...]  # bottom to top
@@ -101,10 +109,12 @@ def make_stack(tech: Technology | None, layers: StackLayers = None, labels: Labe
 
 
 def fitting_preset(layout: Layout) -> Technology | None:
-    """The preset that names most of the layout's layers, if the layout has any of its conductors."""
+    """The preset that names most of the layout's layers, if that is a third of them and a conductor is drawn."""
     from maskarea.tech.loading import PRESETS, load_technology
 
     best = max(map(load_technology, PRESETS), key=lambda tech: _known_layers(layout, tech))
+    if 3 * _known_layers(layout, best) < len(layout.layers):
+        return None
     catalog = LayerCatalog(layout.source, layout.layers, {}, best)
     return best if any(not catalog.resolve(each.layer).is_empty for each in best.levels if not each.is_cut) else None
 
