@@ -60,8 +60,17 @@ def test_two_bridges_are_found_behind_lone_labels(run, planted):
     expected = planted((MET2, 48.7, -2, 49.7, -1.8), (MET2, 48.7, -1, 49.7, -0.8))
     arguments = "trace", "bad.gds", "dout[0]", "dout[1]", *SKY130
     assert sorted(named(run(*arguments, "--json").json["inner_cut"])) == expected
-    assert "Between the ends" in run(*arguments, "--plot", "two.svg").out
+    assert "Removing these 2 shapes together" in run(*arguments, "--plot", "two.svg").out
     assert Path("two.svg").stat().st_size
+
+
+def test_a_short_in_a_much_used_cell_points_at_the_cell(run, library):
+    bridge = box(LI1, 0.145, 0.7, 0.315, 1.9)
+    library["tap"].add(bridge)
+    make_chip.write(library, "bad.gds")
+    library["tap"].remove(bridge)
+    outcome = run("trace", "bad.gds", "VPWR", "VGND", *SKY130)
+    assert "are in copies of tap" in outcome.out
 
 
 def test_the_script_writes_the_committed_short(tmp_path, monkeypatch):

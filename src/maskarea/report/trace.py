@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from maskarea.analysis.drawn import DrawnShape
@@ -27,20 +28,21 @@ def describe(result: TraceResult) -> Iterator[Block]:
     if not result.connected:
         yield from _closest(microns, result)
         return
+    if inner := result.inner_cut:  # it is likelier to hold the fault than are the shapes under the ends
+        yield f"Removing these {len(inner):,} shapes together parts them. Boxes are in µm."
+        yield from _table(microns, "Shape", inner, _MOST_SUSPECTS)
+        yield from _cell_advice(inner)
+        yield Heading("If the shapes under the ends may go too")
+    count = len(result.suspects)
     if result.together:
-        yield f"No single shape parts them. Removing these {len(result.suspects):,} does. Boxes are in µm."
-    elif len(result.suspects) == 1:
+        yield f"No single shape parts them. Removing these {count:,} does. Boxes are in µm."
+    elif count == 1:
         yield "Removing this one shape parts them. Boxes are in µm."
     else:
-        yield f"Removing any one of these {len(result.suspects):,} shapes parts them. Likeliest first, boxes in µm."
+        yield f"Removing any one of these {count:,} shapes parts them. Likeliest first, boxes in µm."
     yield from _table(microns, "Suspect", result.suspects, _MOST_SUSPECTS)
-    if result.inner_cut:
-        yield Heading("Between the ends")
-        yield (
-            f"{'Some of those shapes lie' if result.together else 'That lies'} under an end. To part the ends and "
-            f"keep what is under them, remove these {len(result.inner_cut):,}."
-        )
-        yield from _table(microns, "Shape", result.inner_cut, _MOST_SUSPECTS)
+    if result.together:
+        yield from _cell_advice(result.suspects)
     yield Heading(f"A shortest chain from {printable(result.start)}: {counted(len(result.path), 'shape')}, * a suspect")
     yield from _table(microns, "Step", result.path, _MOST_LINKS, frozenset(result.suspects + result.inner_cut))
 
@@ -57,6 +59,13 @@ def _table(
     yield [Column(heading, numbers), *shape_columns(microns, shown)]
     if len(shapes) > most:
         yield f"And {len(shapes) - most:,} more, which --csv and --json give."
+
+
+def _cell_advice(cut: Sequence[DrawnShape]) -> Iterator[Block]:
+    """A short inside a cell shows once in each of its copies."""
+    [(cell, copies)] = Counter(cell for cell, _ in {(shape.cell, shape.cell_origin) for shape in cut}).most_common(1)
+    if copies > 2 and 2 * copies > len(cut):
+        yield f"{copies:,} are in copies of {printable(cell)}. Look for the short in that cell, with --cell."
 
 
 def _closest(microns: Microns, result: TraceResult) -> Iterator[Block]:
