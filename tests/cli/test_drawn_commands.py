@@ -69,8 +69,14 @@ def test_a_short_in_a_much_used_cell_points_at_the_cell(run, library):
     library["tap"].add(bridge)
     make_chip.write(library, "bad.gds")
     library["tap"].remove(bridge)
-    outcome = run("trace", "bad.gds", "VPWR", "VGND", *SKY130)
-    assert "are in copies of tap" in outcome.out
+    arguments = "trace", "bad.gds", "VPWR", "VGND", *SKY130
+    first = run(*arguments, "--json").json["cell_suspects"][0]
+    assert (first["cell"], first["bbox"][0] - first["cell_origin"][0], first["bbox"][3] - first["bbox"][1]) == (
+        "tap",
+        145,
+        1200,
+    )
+    assert "from every copy" in run(*arguments, "--plot", "cell.svg").out
 
 
 def test_the_script_writes_the_committed_short(tmp_path, monkeypatch):

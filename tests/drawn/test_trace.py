@@ -127,6 +127,8 @@ def check_trace(seed, stack, slanted):
         assert not any(map(parts, combinations(allowed, len(cut) - 1)))
 
     assert result.connected == (not parts(()))
+    shorts = maskarea.nets(layout, stack=list(texts.values()), labels=texts, contact=contact).shorts
+    assert result.connected == bool(shorts)
     if not result.connected:
         for gap in result.closest:
             assert math.dist(*gap.points) == pytest.approx(gap.distance_dbu, abs=1e-5)

@@ -41,6 +41,7 @@ class TraceResult(Result):
     suspects: tuple[DrawnShape, ...]  # likeliest first
     together: bool  # false: removing any one suspect parts the ends. True: none does, and they are a smallest set
     inner_cut: tuple[DrawnShape, ...]  # a smallest set that spares the shapes under the ends, if `suspects` has none
+    cell_suspects: tuple[DrawnShape, ...]  # if a set is needed: shapes whose removal from every copy of a cell will do
     closest: tuple[Approach, ...]  # nearest first
     _scene: Scene | None = field(default=None, repr=False, compare=False)
 
@@ -51,6 +52,7 @@ class _Blame(NamedTuple):
     together: bool = False
     inner_cut: Sequence[int] = ()
     is_smallest: bool = True
+    cell_suspects: Sequence[int] = ()
 
 
 def trace(
@@ -131,6 +133,7 @@ def trace_in_cell(
         suspects=tuple(map(described, blame.suspects)),
         together=blame.together,
         inner_cut=tuple(map(described, blame.inner_cut)),
+        cell_suspects=tuple(map(described, blame.cell_suspects)),
         closest=tuple(gap.described(conductors) for gap in gaps),
         _scene=scene,
     )
@@ -151,20 +154,29 @@ def _blame(conductors: Conductors, graph: Graph, under_ends: _Parts) -> _Blame:
         cut = smallest_cut(graph, costs)
         blame, is_inner = _Blame(chain, ranked(cut.shapes), True, (), cut.is_smallest), ends.isdisjoint(cut.shapes)
     # A lone label hangs on one shape, whose removal parts it from anything. That must not hide two bridges.
-    if is_inner or (inner := graph.fixing(ends)) is None:
-        return blame
-    cut = smallest_cut(inner, costs)
-    return blame._replace(inner_cut=ranked(cut.shapes), is_smallest=blame.is_smallest and cut.is_smallest)
+    if not is_inner and (inner := graph.fixing(ends)) is not None:
+        cut = smallest_cut(inner, costs)
+        blame = blame._replace(inner_cut=ranked(cut.shapes), is_smallest=blame.is_smallest and cut.is_smallest)
+    # A fault in a much-used cell makes so many bridges that the smallest set may be the supply's vias instead.
+    if any(map(conductors.drawn.depth, blame.inner_cut or (blame.suspects if blame.together else ()))):
+        copies = conductors.drawn.copies([shape for shape in chain if conductors.drawn.depth(shape)])
+        if firsts := sorted(set(copies.values())):
+            blame = blame._replace(cell_suspects=ranked(parting_shapes(graph.renamed(copies), firsts)))
+    return blame
 
 
 def _suspects_close_up(
     conductors: Conductors, graph: Graph, start: _Parts, end: _Parts, blame: _Blame
 ) -> list[CloseUp]:
     """Each is coloured by what is left of the two nets without it."""
-    shapes, together = blame.inner_cut or blame.suspects, bool(blame.inner_cut) or blame.together
+    shapes = blame.cell_suspects or blame.inner_cut or blame.suspects
     close_ups = []
     for shape, others in graph.neighbours(shapes[:MOST_CLOSE_UPS]).items():
-        sides = conductors.network.sides(start, end, shapes if together else [shape])
+        if blame.cell_suspects:
+            removed = list(conductors.drawn.copies([shape]))
+        else:
+            removed = list(shapes) if blame.inner_cut or blame.together else [shape]
+        sides = conductors.network.sides(start, end, removed)
         close_ups.append(close_up(conductors, sides, outline_of(conductors, shape), {shape, *others}))
     return close_ups
 

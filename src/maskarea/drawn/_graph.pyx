@@ -106,6 +106,13 @@ cdef class Graph:
             flags[vertex] = not flags[vertex] and self.shapes[vertex] != FIXED
         return contract(self, flags)
 
+    def renamed(self, dict shapes):
+        """The graph in which each key of `shapes` counts as its value."""
+        cdef Graph made = Graph()
+        made.shapes = [shapes.get(shape, shape) for shape in self.shapes]
+        made.edges.assign(self.edges.begin(), self.edges.end())
+        return made
+
     def without(self, shapes):
         cdef vector[char] gone = vertices_of(self, shapes)
         cdef Graph made = Graph()

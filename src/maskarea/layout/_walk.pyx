@@ -11,6 +11,8 @@ from cython.operator cimport dereference, preincrement
 from libc.math cimport INFINITY, ceil, floor
 from libc.stdint cimport int64_t
 from libc.stdlib cimport llabs
+from libcpp.map cimport map
+from libcpp.utility cimport pair
 
 from maskarea.geometry cimport (
     COORD_LIMIT,
@@ -38,6 +40,8 @@ cdef enum:
     STEPS_PER_SIGNAL_CHECK = 1 << 16
 
 cdef double MOST_COPIES = limits.DRAWN_SHAPES
+
+ctypedef pair[int32_t, pair[int32_t, int32_t]] Source  # a cell, a layer and an index
 
 # The state of one walk. `instances` is also its queue.
 cdef cppclass Walk:
@@ -324,6 +328,11 @@ cdef object as_array(object owner, void* start, size_t size, str dtype, int colu
     return numpy.frombuffer(memory if size else b"", dtype).reshape(-1, columns)
 
 
+cdef inline Source source_of(DrawnShapes drawn, size_t shape) noexcept:
+    cdef Origin origin = drawn.origins[shape]
+    return Source(drawn.instances[origin.instance].placement.cell, pair[int32_t, int32_t](origin.layer, origin.index))
+
+
 @cython.final
 cdef class DrawnShapes:
     """The shapes that a walk found. The arrays are read-only views; the methods need no NumPy."""
@@ -379,6 +388,21 @@ cdef class DrawnShapes:
             return None
         self.place_outline(shape, &points)
         return [(point.x, point.y) for point in points]
+
+    def copies(self, shapes):
+        """For every copy of these shapes that the same cell draws, the first of them that it is a copy of."""
+        cdef map[Source, int32_t] firsts
+        cdef size_t shape
+        for shape in reversed(shapes):
+            self.origins.at(shape)
+            if self.store.cells[source_of(self, shape).first].role != GROUP:  # several cells may share a group
+                firsts[source_of(self, shape)] = shape
+        found = {}
+        for shape in range(self.origins.size()):
+            first = firsts.find(source_of(self, shape))
+            if first != firsts.end():
+                found[shape] = dereference(first).second
+        return found
 
     def depth(self, size_t shape):
         """How many placements lie between the top cell and a shape."""

@@ -50,7 +50,7 @@ def _caption(result: TraceResult, index: int) -> tuple[str, str]:
         gap = result.closest[index]
         [distance] = microns.lengths([gap.distance_dbu])
         return f"{index + 1}: {_layer(gap.shapes[0])} to {_layer(gap.shapes[1])}", f"a gap of {distance} µm"
-    shape = (result.inner_cut or result.suspects)[index]
+    shape = (result.cell_suspects or result.inner_cut or result.suspects)[index]
     return f"{index + 1}: {_layer(shape)}, drawn in {shape.cell}", microns.box(shape.bbox)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from maskarea.analysis.drawn import DrawnShape
@@ -28,10 +27,13 @@ def describe(result: TraceResult) -> Iterator[Block]:
     if not result.connected:
         yield from _closest(microns, result)
         return
+    if result.cell_suspects:
+        yield "Removing any one of these shapes from its cell, and so from every copy, parts them. Likeliest first."
+        yield from _table(microns, "Suspect", result.cell_suspects, _MOST_SUSPECTS)
+        yield Heading("Copy by copy")
     if inner := result.inner_cut:  # it is likelier to hold the fault than are the shapes under the ends
         yield f"Removing these {len(inner):,} shapes together parts them. Boxes are in µm."
         yield from _table(microns, "Shape", inner, _MOST_SUSPECTS)
-        yield from _cell_advice(inner)
         yield Heading("If the shapes under the ends may go too")
     count = len(result.suspects)
     if result.together:
@@ -41,10 +43,14 @@ def describe(result: TraceResult) -> Iterator[Block]:
     else:
         yield f"Removing any one of these {count:,} shapes parts them. Likeliest first, boxes in µm."
     yield from _table(microns, "Suspect", result.suspects, _MOST_SUSPECTS)
-    if result.together:
-        yield from _cell_advice(result.suspects)
     yield Heading(f"A shortest chain from {printable(result.start)}: {counted(len(result.path), 'shape')}, * a suspect")
-    yield from _table(microns, "Step", result.path, _MOST_LINKS, frozenset(result.suspects + result.inner_cut))
+    yield from _table(
+        microns,
+        "Step",
+        result.path,
+        _MOST_LINKS,
+        frozenset(result.cell_suspects or result.inner_cut or result.suspects),
+    )
 
 
 def _table(
@@ -61,13 +67,6 @@ def _table(
         yield f"And {len(shapes) - most:,} more, which --csv and --json give."
 
 
-def _cell_advice(cut: Sequence[DrawnShape]) -> Iterator[Block]:
-    """A short inside a cell shows once in each of its copies."""
-    [(cell, copies)] = Counter(cell for cell, _ in {(shape.cell, shape.cell_origin) for shape in cut}).most_common(1)
-    if copies > 2 and 2 * copies > len(cut):
-        yield f"{copies:,} are in copies of {printable(cell)}. Look for the short in that cell, with --cell."
-
-
 def _closest(microns: Microns, result: TraceResult) -> Iterator[Block]:
     gaps = result.closest[:_MOST_GAPS]
     yield "They come closest here, in µm. A gap of 0 between two layers is where a via would join them."
@@ -82,8 +81,13 @@ def _closest(microns: Microns, result: TraceResult) -> Iterator[Block]:
 
 def rows(result: TraceResult) -> Iterator[tuple[object, ...]]:
     microns = Microns(result.dbu_um)
-    roles = {"together" if result.together else "suspect": result.suspects, "inner_cut": result.inner_cut}
-    for role, shapes in {**roles, "path": result.path}.items():
+    roles = {
+        "together" if result.together else "suspect": result.suspects,
+        "inner_cut": result.inner_cut,
+        "cell_suspect": result.cell_suspects,
+        "path": result.path,
+    }
+    for role, shapes in roles.items():
         for number, shape in enumerate(shapes, 1):
             yield result.top, role, number, *shape_fields(microns, shape), None, None, None
     for number, gap in enumerate(result.closest, 1):
