@@ -6,12 +6,14 @@ from fractions import Fraction
 import gdstk
 import numpy as np
 import pytest
+import shapely
 from support.drawn import write_outlines
 from support.exact import ExactMask, random_outline, rectangle
 
 import maskarea
 from maskarea.analysis.outlines import merged_pieces
 from maskarea.layout.selection import select
+from maskarea.sweep import slanted
 from maskarea.tiling.job import Mask, Operand, Operator, Tuning, Wants
 from maskarea.tiling.run import Tiler
 
@@ -109,3 +111,21 @@ def test_a_shape_has_its_own_area_by_non_zero_winding(tmp_path):
     operands = operands_in(write_outlines(tmp_path / "knots.gds", *([outline] for outline in outlines)), len(outlines))
     for outline, operand in zip(outlines, operands, strict=True):
         assert float(Tiler(1).census(operand).drawn_area) == pytest.approx(ExactMask([[outline]]).area, abs=1e-6)
+
+
+def test_one_triangle_drawn_in_two_ways_leaves_no_area(tmp_path):
+    whole = [[(0, 0), (29919, 0), (29919, 21003)]]
+    parts = [[(0, 0), (9973, 0), (9973, 7001)], [(9973, 0), (29919, 0), (29919, 21003), (9973, 7001)]]
+    mask = Mask(operands_in(write_outlines(tmp_path / "two.gds", whole, parts), 2), (0, 1, Operator.XOR))
+    assert Tiler(1).summarize([mask], Wants())[0].area == 0
+
+
+@pytest.mark.parametrize(("count", "needs_shapely"), [(4, False), (60, True)])
+def test_an_area_takes_shapely_only_where_many_edges_cross(tmp_path, monkeypatch, count, needs_shapely):
+    calls, by_faces = [], slanted.slanted_area
+    monkeypatch.setattr(slanted, "slanted_area", lambda *tile: calls.append(tile) or by_faces(*tile))
+    rng = random.Random(count)
+    blades = [[(0, y), (9000, rng.randrange(9000)), (0, y + 50)] for y in rng.sample(range(9000), count)]
+    [summary] = Tiler(1).summarize([Mask(operands_in(write_outlines(tmp_path / "a.gds", blades), 1))], Wants())
+    assert float(summary.area) == pytest.approx(shapely.union_all(shapely.polygons(blades)).area, rel=1e-9)
+    assert bool(calls) == needs_shapely

@@ -4,6 +4,7 @@ from libc.stdint cimport SIZE_MAX, int32_t, int64_t
 
 from maskarea.geometry cimport Point, moved
 from maskarea.sweep._boolean cimport OR, add_boxes, resolve
+from maskarea.sweep._slabs cimport Slabs, add_operand, slab_area
 from maskarea.tiling._summary cimport (
     Piece,
     Sketch,
@@ -62,26 +63,41 @@ cdef int copy_pieces(
     return 0
 
 
+cdef object with_shapely():
+    """It takes longer to load than most layouts to measure."""
+    from maskarea.sweep import slanted
+
+    return slanted
+
+
+cdef int area_by_slabs(const vector[int]* program, const vector[Figure]* operands, Box window, double* area) except -1:
+    cdef Slabs slabs
+    cdef size_t index
+    with nogil:
+        for index in range(operands.size()):
+            add_operand(&slabs, &operands[0][index].boxes, &operands[0][index].outlines)
+        return slab_area(&slabs, program, window.x2 - window.x1, window.y2 - window.y1, area)
+
+
 cdef int sweep_outlines(
     const Question* question, const vector[int]* program, vector[Figure]* operands, Box window, list polygons, Part* out
 ) except -1:
     """It spoils `operands`, and appends to `polygons` what the tile's sketch refers to."""
-    # shapely takes longer to load than most layouts to measure.
-    from maskarea.sweep.slanted import slanted_area, sweep_slanted
-
     cdef vector[Piece] pieces
     cdef Sketch* sketch
     cdef size_t index
+    cdef double area
     cdef Summary* summary = start_summary(question, out, window)
     summary.slanted = True
     buffers = [local_buffers(&operands[0][index], window) for index in range(operands.size())]
     width, height = window.x2 - window.x1, window.y2 - window.y1
     if not (question.pieces or question.perimeter):
-        area = slanted_area(width, height, buffers, program[0])
+        if not area_by_slabs(program, operands, window, &area):
+            area = with_shapely().slanted_area(width, height, buffers, program[0])
         summary.area, summary.area_rest = fixed_from_double(area), rest_of(area)
         return 0
     contact = ("corner" if question.corner else "edge") if question.pieces else None
-    tile = sweep_slanted(width, height, buffers, program[0], contact, question.drawing)
+    tile = with_shapely().sweep_slanted(width, height, buffers, program[0], contact, question.drawing)
     summary.area, summary.area_rest = fixed_from_double(tile.area), rest_of(tile.area)
     if question.perimeter:
         summary.perimeter, summary.perimeter_rest = fixed_from_double(tile.perimeter), rest_of(tile.perimeter)
