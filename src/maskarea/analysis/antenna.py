@@ -80,7 +80,7 @@ class AntennaBatch:
     """Measures all the rules on one stack in one run of the tiles. Add each rule before asking for any answer."""
 
     def __init__(self, survey: Survey, cell: Selection, stack: ResolvedStack) -> None:
-        self._survey, self._cell, self._stack = survey, cell, stack
+        self._survey, self._cell, self.stack = survey, cell, stack
         self._units = Units(cell.dbu, survey.grid)
         self._rules: list[AntennaRule] = []
 
@@ -91,7 +91,7 @@ class AntennaBatch:
     @cached_property
     def _planes(self) -> Planes:
         probes = (probe for rule in self._rules for probe in (*rule.conductors, rule.gate, rule.exempt))
-        return Planes(self._stack, filter(None, probes))
+        return Planes(self.stack, filter(None, probes))
 
     @cached_property
     def _exposures(self) -> list[tuple[int, Exposure]]:
@@ -131,7 +131,7 @@ class AntennaBatch:
     def _finished_nets(self) -> dict[Mark, _FinishedNet]:
         """The whole net of each gate that may be in danger. It takes a second pass, which a clean layout is spared."""
         gates = list(dict.fromkeys(map(self._gate_of, self._summary.exposed)))
-        labels = labels_of(self._cell, self._stack)
+        labels = labels_of(self._cell, self.stack)
         circuit = self._planes.circuit(self._survey, self._cell, "corner", labels)
         [summary] = self._survey.drive([net_work(circuit._replace(marks=(*circuit.marks, *gates)))])
         finished = {}

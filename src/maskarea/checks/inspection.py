@@ -17,6 +17,7 @@ from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
 from maskarea.tiling.job import Bounds, Contact, Mask
 
 if TYPE_CHECKING:
+    from maskarea.analysis.antenna import AntennaBatch
     from maskarea.analysis.net_results import NetsResult
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
@@ -51,6 +52,7 @@ class Inspection:
         self.outlines = Outlines(self.survey, layout, cell)
         self.catalog = self.outlines.catalog
         self.warnings: list[str] = []
+        self._antennas: dict[bool, AntennaBatch] = {}
 
     @cached_property
     def stack(self) -> Stack:
@@ -63,6 +65,16 @@ class Inspection:
         [result] = nets_of_cells(self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact)
         self.warnings += result.warnings
         return result
+
+    def antennas(self, of_technology: bool) -> AntennaBatch:
+        """A technology's rules name its own levels, so they keep its stack even if the settings give another."""
+        from maskarea.analysis.antenna import AntennaBatch
+
+        keeps_own = of_technology and self.settings.stack is not None
+        if keeps_own not in self._antennas:
+            stack = make_stack(self.tech) if keeps_own else self.stack
+            self._antennas[keeps_own] = AntennaBatch(self.survey, self.cell, stack.resolve(self.layout))
+        return self._antennas[keeps_own]
 
     def mask(self, expression: str) -> Mask:
         """Whatever the cell has of an expression. A rule's own layer goes through `required_mask`."""

@@ -15,7 +15,7 @@ from maskarea.tech.technology import Technology
 from maskarea.toml_tables import Table
 
 # Each is `Kind` in the file of its name in kinds/.
-KINDS = ("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "unchanged")
+KINDS = ("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged")
 
 
 class Rulebook(NamedTuple):

@@ -13,27 +13,14 @@ from support.exact import random_outline, rectangle
 from support.hierarchies import Cell, Use, flattened, random_cells, write_hierarchy
 from support.netlists import Outlined, Painted, netlist
 from support.raster import cells_of
+from support.stacks import WAYS, operands_in
 
-import maskarea
 from maskarea.analysis.wiring import net_work
-from maskarea.layout.selection import select
 from maskarea.tiling.circuit import Circuit, Mark
-from maskarea.tiling.job import Operand, Operator, Tuning
+from maskarea.tiling.job import Operator, Tuning
 from maskarea.tiling.run import Tiler
 
 SET_OPERATIONS = {Operator.OR: operator.or_, Operator.NOT: operator.sub, Operator.AND: operator.and_}
-WAYS = [
-    (1, Tuning()),
-    (1, Tuning(leaf_shapes=2, leaf_side=1)),
-    (3, Tuning(leaf_shapes=9, leaf_side=2)),
-    (2, Tuning(leaf_shapes=20, leaf_side=3, cache_bytes=20_000)),
-]
-
-
-def operands_in(path, count):
-    cell = select(maskarea.read(path), "TOP")
-    keys = [f"{number}/0" for number in range(1, count + 1)]
-    return tuple(Operand(cell.store, cell.cell, (cell.layers[key],) if key in cell.layers else ()) for key in keys)
 
 
 def random_stack(rng, layers):

@@ -1,0 +1,147 @@
+"""`antenna`: while a level is etched, no gate has too much of it for its area. docs/antenna.md has the formula."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from maskarea.analysis.antenna import Antenna, AntennaRule, Antennas, Formula
+from maskarea.analysis.wiring import Probe
+from maskarea.analysis.wording import figure
+from maskarea.checks.findings import Finding
+from maskarea.checks.inspection import Inspection
+from maskarea.checks.rule import AbsentError, Found, Judge, Rule
+from maskarea.errors import RequestError
+from maskarea.suggest import counted, did_you_mean, listed
+from maskarea.tech.stack import ResolvedStack
+from maskarea.tech.technology import Level
+from maskarea.toml_tables import Table
+
+_RELIEF = ("max_with_diode", "max_per_diode_um2", "diode_factor")
+_NEEDS = {
+    **dict.fromkeys(_RELIEF, "diodes"),
+    **dict.fromkeys(("min_diode", "diode_anywhere"), "max_with_diode"),
+    "exempt": "exempt_on",
+    "exempt_on": "exempt",
+}
+
+
+class Kind(Rule):
+    KEYS = ("layer", "part", "gate", "gate_on", "thickness", "max", "strict", "cumulative", "diodes", *_NEEDS)
+
+    def read(self, table: Table) -> None:
+        table.require("layer", "gate", "max")
+        self.levels, self.diodes = table.texts("layer"), table.texts("diodes")
+        self.part, self.gate, self.exempt = table.text("part"), table.required_text("gate"), table.text("exempt")
+        self.gate_on, self.exempt_on = table.text("gate_on"), table.text("exempt_on")
+        if not self.levels or (self.part and len(self.levels) > 1):
+            raise table.fault(f"layer must name {'one level, as part is given' if self.part else 'some levels'}.")
+        self.formula = _read_formula(table)
+
+    def start(self, inspection: Inspection) -> Judge:
+        batch = inspection.antennas(self.is_technologys)
+        stack = batch.stack
+        levels = sorted({_level(stack, "layer", name) for name in self.levels})
+        absent = [stack.levels[level].name for level in levels if stack.choices[level].is_empty]
+        if absent and (len(absent) == len(levels) or not self.optional):
+            raise AbsentError(f"the layout has no {listed(absent)}.")
+        if self.gate_on is None and all(level.name != self.gate for level in stack.levels):
+            raise RequestError('gate_on is missing. Name the level that the gates are part of: gate_on = "poly".')
+        gate_on = _level(stack, "gate_on", self.gate_on or self.gate)
+        for expression in filter(None, (self.gate, self.part)):
+            inspection.required_mask(self, expression)
+        if self.exempt and (slip := inspection.catalog.misspelling(self.exempt)):
+            raise RequestError(slip)
+
+        def probe(level: int, expression: str | None) -> Probe:
+            whole = stack.choices[level]
+            choice = whole if expression is None else inspection.catalog.resolve(expression)
+            return Probe(level, whole._replace(operands=choice.operands, program=choice.program))
+
+        answer = batch.add(
+            AntennaRule(
+                conductors=tuple(probe(level, self.part) for level in levels),
+                gate=probe(gate_on, self.gate),
+                diodes=tuple({_level(stack, "diodes", name) for name in self.diodes}),
+                exempt=probe(_level(stack, "exempt_on", self.exempt_on), self.exempt) if self.exempt_on else None,
+                formula=self.formula,
+            )
+        )
+        return lambda wanted: self._found(inspection, stack.levels, answer(), wanted)
+
+    def _found(self, inspection: Inspection, levels: Sequence[Level], antennas: Antennas, wanted: int) -> Found:
+        if not antennas.judged:
+            raise AbsentError(f"no net joins {listed(self.levels)} to a gate.")
+        findings = [self._finding(inspection, levels[each.level], each) for each in antennas.broken[:wanted]]
+        summary = f"{len(antennas.broken):,} of {counted(antennas.judged, 'net')} over, highest {antennas.highest:,.1f}"
+        return Found(summary, len(antennas.broken), findings, (_formula_text(self.formula),))
+
+    def _finding(self, inspection: Inspection, level: Level, antenna: Antenna) -> Finding:
+        x, y = (figure(at * inspection.cell.dbu).replace(",", "") for at in antenna.gate_point)
+        what = f"The sum of the ratios up to {level.name}" if self.formula.cumulative else f"The ratio of {level.name}"
+        diode = f"{figure(round(antenna.diode_um2, 6))} µm² of diode" if antenna.diode_um2 else "no diode"
+        cure = "use fewer cuts" if level.is_cut else "shorten the wire or bridge it on a higher metal near the gate"
+        return Finding(
+            message=f"{what} is {_beside(antenna.ratio, antenna.limit)} on {figure(round(antenna.gate_um2, 6))} µm² of "
+            f"gate at ({x}, {y}), and the limit with {diode} is {figure(round(antenna.limit, 6))}: "
+            f"{cure}{', or add a diode' if self.diodes else ''}.",
+            layer=self.part or level.layer,
+            bbox=antenna.bbox,
+            related=(antenna.gate_point + antenna.gate_point,),
+            nets=antenna.labels,
+            value=antenna.ratio,
+            limit=antenna.limit,
+            _context=(self.gate,),
+        )
+
+
+def _read_formula(table: Table) -> Formula:
+    for key, needed in _NEEDS.items():
+        if key in table and not table.values.get(needed):
+            raise table.fault(f"{key} needs {needed}.")
+    if "diodes" in table and not any(key in table for key in _RELIEF):
+        raise table.fault(f"diodes has no effect without one of {', '.join(_RELIEF)}.")
+    if table.flag("diode_anywhere") and "diode_factor" in table:
+        raise table.fault("diode_anywhere cannot go with diode_factor.")
+    for key in ("max", "thickness"):
+        if table.size(key) == 0:
+            raise table.wrong(key, "a number above 0")
+    most = table.size("max") or Fraction(0)
+    if (with_diode := table.size("max_with_diode")) is not None and with_diode < most:
+        raise table.fault("max_with_diode is below max. It is the whole limit, not what a diode adds.")
+    return Formula(
+        max=most,
+        max_with_diode=with_diode or most,
+        max_per_diode_um2=table.size("max_per_diode_um2") or Fraction(0),
+        min_diode=table.size("min_diode") or Fraction(0),
+        diode_factor=table.size("diode_factor") or Fraction(0),
+        thickness=table.size("thickness"),
+        cumulative=table.flag("cumulative"),
+        strict=table.flag("strict"),
+        diode_anywhere=table.flag("diode_anywhere"),
+    )
+
+
+def _level(stack: ResolvedStack, key: str, name: str) -> int:
+    names = [level.name for level in stack.levels]
+    if name not in names:
+        hint = did_you_mean(name, names) or f" It has {listed(names, 30)}."
+        raise RequestError(f"{key} names {name}, which is no level of the stack.{hint}")
+    return names.index(name)
+
+
+def _formula_text(formula: Formula) -> str:
+    measure = f"perimeter × {figure(formula.thickness)} µm" if formula.thickness else "area"
+    gate = f"(gate + {figure(formula.diode_factor)} × diode)" if formula.diode_factor else "gate"
+    text = f"{'Sum of' if formula.cumulative else 'Ratio:'} {measure} / {gate}, "
+    text += f"{'below' if formula.strict else 'max'} {figure(formula.max)}"
+    if formula.max_with_diode > formula.max or formula.max_per_diode_um2:
+        more = f" + {figure(formula.max_per_diode_um2)} per µm²" if formula.max_per_diode_um2 else ""
+        text += f"; with a diode {figure(formula.max_with_diode)}{more}"
+    return text
+
+
+def _beside(ratio: float, limit: float) -> str:
+    """With as many places as it takes to tell it from its limit."""
+    places = next((places for places in range(1, 9) if round(ratio, places) != round(limit, places)), 1)
+    return figure(round(ratio, places))
