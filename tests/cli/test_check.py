@@ -169,6 +169,17 @@ def test_the_commands_of_the_ci_examples_write_their_artifacts(run, monkeypatch,
     assert all(Path(file).stat().st_size for file in files)
 
 
+@pytest.mark.parametrize("name", ["checks.md", "density.md"])
+def test_the_examples_in_the_pages(run, name):
+    shutil.copytree(EXAMPLES, "examples")
+    page = (EXAMPLES.parent / "docs" / name).read_text()
+    [(arguments, shown)] = re.findall(r"^\$ maskarea (.*)\n([^`]*)```", page, re.MULTILINE)
+    assert [line.rstrip() for line in run(*shlex.split(arguments)).out.splitlines()] == shown.splitlines()
+    for settings in re.findall(r"```toml\n([^`]*)```", page):
+        Path("examples/maskarea.toml").write_text(settings)
+        assert run("check", "--config", "examples/maskarea.toml").status == 0
+
+
 def test_init_without_a_process_bounds_todays_areas(run):
     assert "bounds on the area of 2 layers" in run("init", "chip.gds").out
     assert run("check").status == 0

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -164,6 +165,7 @@ def worst_first(windows: tuple[Window, ...], least: float | None, most: float | 
     return sorted(missing, key=lambda each: -abs(each.density - ((least if each.add_um2 else most) or 0)))
 
 
+@lru_cache(maxsize=16)  # all layers have the same
 def _spans(low: Fraction, high: Fraction, size: Fraction, step: Fraction, edge: Edge) -> list[Span]:
     whole = max(0, math.floor((high - low - size) / step) + 1)
     spans = [(low + index * step, low + index * step + size) for index in range(whole)]

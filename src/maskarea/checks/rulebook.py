@@ -10,7 +10,7 @@ from maskarea.checks.rule import Rule
 from maskarea.checks.waivers import Waiver, matches, read_waiver
 from maskarea.config import KEYS, Config
 from maskarea.errors import RequestError
-from maskarea.suggest import counted, did_you_mean
+from maskarea.suggest import did_you_mean
 from maskarea.tech.technology import Technology
 from maskarea.toml_tables import Table
 
@@ -33,7 +33,7 @@ def read_rulebook(tech: Technology | None, config: Config | None, without: Seque
     theirs = {each.required_text("name"): each for each in tech.rules} if tech else {}
     notes, warnings = [], []
     if tech and theirs and "tech_rules" in table and not table.flag("tech_rules"):
-        notes.append(f"tech_rules = false: {tech.name} only names the layers. It has {counted(len(theirs), 'rule')}.")
+        notes.append(f"tech_rules = false: {tech.name} only names the layers, and its rules did not run.")
         theirs = {}
     own = _by_name(table.tables("rule"))
     if tech and (replaced := [name for name in own if name in theirs]):

@@ -6,6 +6,7 @@ import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from maskarea.analysis.result import Result
@@ -13,6 +14,7 @@ from maskarea.names import portable, printable
 
 SCHEMA = 1
 _encode = json.JSONEncoder(allow_nan=False).encode
+_NUMBERS = (int, float)  # most values of a long list, and they need no call
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -63,10 +65,16 @@ def _plain(value: Any) -> Any:
     if isinstance(value, str):
         return portable(value)
     if isinstance(value, (tuple, list)):
-        return [_plain(item) for item in value]
+        return [item if type(item) in _NUMBERS else _plain(item) for item in value]
     if isinstance(value, Mapping):
         return {portable(key): _plain(item) for key, item in value.items()}
-    return {name: _plain(getattr(value, name)) for name in value.__dataclass_fields__ if not name.startswith("_")}
+    fields = ((name, getattr(value, name)) for name in _public_fields(type(value)))
+    return {name: item if type(item) in _NUMBERS else _plain(item) for name, item in fields}
+
+
+@cache
+def _public_fields(kind: Any) -> list[str]:
+    return [name for name in kind.__dataclass_fields__ if not name.startswith("_")]
 
 
 def _field(value: object) -> object:
