@@ -145,7 +145,7 @@ def test_points_come_from_a_csv(run, text):
     [
         ("1,1\n2,o\n", "line 2: y must be"),
         ("l,1\n2,2\n", "line 1: x must be"),
-        ("1,2,3\n", "3 values"),
+        ("1,2,3\n", "but has 3"),
         ("x,y", "no points"),
     ],
 )

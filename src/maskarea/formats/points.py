@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from fractions import Fraction
+from decimal import Context, Decimal
 
 from maskarea.errors import ReadError
 from maskarea.formats._csv_fields import Splitter
@@ -14,11 +14,12 @@ from maskarea.formats.text import as_utf8
 from maskarea.layout.layout import errors_naming
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,2})?")
+_EXACT = Context(prec=100)
 _HEAD_LINES = 100
 _ADVICE = "Give a point a line as x,y in µm, or a header that names the columns x and y."
 
 
-def read_points(source: Source) -> list[tuple[Fraction, Fraction]]:
+def read_points(source: Source) -> list[tuple[Decimal, Decimal]]:
     """The points in µm, in the file's order."""
     with errors_naming(source_name(source)):
         with opened(source) as (_, chunks):
@@ -32,12 +33,13 @@ def read_points(source: Source) -> list[tuple[Fraction, Fraction]]:
             if not any(fields) or fields == header:
                 continue
             if len(fields) <= max(columns) or any(fields[len(names) :]):
-                raise ReadError(f"line {splitter.line} has {len(fields)} values, not {len(names)}. {_ADVICE}")
+                raise ReadError(f"line {splitter.line} should have {len(names)} values, but has {len(fields)}. {_ADVICE}")
             x, y = (_number(fields[column], delimiter) for column in columns)
             if x is None or y is None:
                 axis, field = ("x", fields[columns[0]]) if x is None else ("y", fields[columns[1]])
-                raise ReadError(f"line {splitter.line}: {axis} must be a number such as 12.5, not {field[:40]!r}.")
-            points.append((x * scales[0], y * scales[1]))
+                fault = f"line {splitter.line}: {axis} must be a number such as 12.5, not {field[:40]!r}."
+                raise ReadError(fault if header or points else f"{fault} {_ADVICE}")
+            points.append((_EXACT.multiply(x, scales[0]), _EXACT.multiply(y, scales[1])))
         if not points:
             raise ReadError(f"it holds no points. {_ADVICE}")
         return points
@@ -64,13 +66,13 @@ def _find_table(text: bytes) -> tuple[str, int, list[str] | None]:
     return first_row or ",", 1, None
 
 
-def _number(field: str, delimiter: str) -> Fraction | None:
+def _number(field: str, delimiter: str) -> Decimal | None:
     """A comma is a decimal mark only between semicolons: elsewhere 1,234 could be thousands."""
     text = (field.replace(",", ".") if delimiter == ";" else field).replace("−", "-")
-    return Fraction(text) if _NUMBER.fullmatch(text) else None
+    return Decimal(text) if _NUMBER.fullmatch(text) else None
 
 
-def _scale(name: str | None) -> Fraction:
+def _scale(name: str | None) -> Decimal:
     if (unit := MICRON if name is None else unit_named(name)) is None:
         raise ReadError(f"the header gives the unit {name!r}. Use {UNIT_CHOICES}.")
-    return unit[0] * Fraction(10) ** unit[1]
+    return Decimal(unit[0]).scaleb(unit[1])
