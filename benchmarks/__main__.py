@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import cache, compare, growth, layouts, reading, scale
+from benchmarks import cache, compare, growth, layouts, reading, scale, shorts
 from benchmarks.jobs import JOBS, MODES
 from benchmarks.process import BenchmarkError
 
@@ -20,7 +20,7 @@ POSITIVE = click.IntRange(min=1)
 @click.command(context_settings={"show_default": True})
 @click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--suite", "suites", multiple=True, type=click.Choice(SUITES), help="Default: all; with FILES, compare.")
-@click.option("--job", "jobs", multiple=True, type=click.Choice(JOBS), default=list(JOBS))
+@click.option("--job", "jobs", multiple=True, type=click.Choice([*JOBS, "trace"]), default=[*JOBS, "trace"])
 @click.option("--mode", "modes", multiple=True, type=click.Choice([*MODES, "none"]), default=MODES, help="KLayout's.")
 @click.option("--runs", type=POSITIVE, default=compare.Settings.runs, help="Runs to take the median of.")
 @click.option("--limit", type=click.FloatRange(min=0), default=compare.Settings.limit, help="Seconds for KLayout.")
@@ -51,7 +51,11 @@ def main(
             settings = compare.Settings(modes, runs, limit, threads, cell)
             for layout in map(cache.unzipped, files) if files else (layouts.generated(*one) for one in GENERATED):
                 for job in jobs:
-                    agreed &= compare.compare(JOBS[job], layout, settings)
+                    if job in JOBS:
+                        agreed &= compare.compare(JOBS[job], layout, settings)
+            if "trace" in jobs:
+                for layout in map(cache.unzipped, files or [shorts.EXAMPLE]):
+                    agreed &= shorts.trace(layout, settings)
         if "growth" in suites:
             growth.growth(jobs, runs)
         if "reading" in suites:

@@ -28,10 +28,11 @@ def test_the_examples_in_the_api_page(monkeypatch):
     assert not failed
 
 
-def test_the_examples_in_the_commands_page(monkeypatch, capsys):
+@pytest.mark.parametrize("page", ["commands.md", "trace.md"])
+def test_the_examples_of_commands(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("COLUMNS", "80")
-    examples = re.findall(r"^\$ maskarea (.*)\n([^`]*)```", (ROOT / "docs/commands.md").read_text(), re.MULTILINE)
+    examples = re.findall(r"^\$ maskarea (.*)\n([^`]*)```", (ROOT / "docs" / page).read_text(), re.MULTILINE)
     assert examples
     for arguments, shown in examples:
         assert main(shlex.split(arguments)) == 0

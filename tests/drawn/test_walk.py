@@ -18,7 +18,8 @@ def test_a_walk_finds_the_flattened_boxes_that_touch_its_window(seed, tmp_path):
     cells = random_cells(rng)
     walker = Walker(select(maskarea.read(write_hierarchy(tmp_path / "a.gds", cells)), "TOP"), ["1/0", "9/0"])
     boxes = sorted(tuple(2 * side for side in box) for box in flattened(cells, 1))
-    assert sorted(map(tuple, walker.shapes().boxes.tolist())) == boxes
+    found = walker.shapes()
+    assert sorted(map(found.box, range(len(found)))) == boxes
     for _ in range(10):
         x, y = rng.randint(-60, 60), rng.randint(-60, 60)
         right, top = x + rng.choice((0, 5, 200)), y + rng.choice((0, 5, 200))

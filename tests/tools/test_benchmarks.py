@@ -7,7 +7,7 @@ import gdstk
 import klayout.db as db
 import pytest
 
-from benchmarks import cache, compare, growth, layouts, process
+from benchmarks import cache, compare, growth, layouts, process, shorts
 from benchmarks.jobs import JOBS, MODES, Job
 from benchmarks.process import Run
 
@@ -90,6 +90,11 @@ def test_density_agrees_with_each_of_klayouts_ways_on_metal_fill_and_slits(tmp_p
     assert JOBS["density"].arguments(tmp_path / "a.gds")[1] == ["100", "8/0+8/22-8/24"]
     assert compare.compare(JOBS["density"], tmp_path / "a.gds", compare.Settings(runs=1))
     assert capsys.readouterr().out.count("agrees") == len(MODES)
+
+
+def test_planted_bridge_is_traced(capsys):
+    assert shorts.trace(shorts.EXAMPLE, compare.Settings(runs=1))
+    assert capsys.readouterr().out.count("the bridge is the first suspect") == 2
 
 
 def test_changed_copy_differs_slightly():

@@ -107,7 +107,10 @@ def trace_in_cell(
         [sides] = inspection.run([partial(conductors.network.sides, start, end)], (0.85, 0.9))
         if any(Side.OF_START | Side.OF_END in flags for flags in sides):
             [graph] = inspection.run([partial(conductors.network.graph, start, end, sides)], (0.9, 0.9))
-            [blame], gaps = inspection.run([partial(_blame, conductors, graph, start + end)], (0.9, 1)), []
+            ends = {conductors.levels[level].shape(part) for level, part in start + end}
+            if not drawing:
+                del conductors.network, conductors.levels  # to make room for a flow
+            [blame], gaps = inspection.run([partial(_blame, conductors, graph, ends)], (0.9, 1)), []
             close_ups = _suspects_close_up(conductors, graph, start, end, blame) if drawing else []
         else:
             blame, gaps = _Blame(), find_gaps(conductors, sides)
@@ -139,8 +142,8 @@ def trace_in_cell(
     )
 
 
-def _blame(conductors: Conductors, graph: Graph, under_ends: _Parts) -> _Blame:
-    ends = {conductors.levels[level].shape(part) for level, part in under_ends}
+def _blame(conductors: Conductors, graph: Graph, ends: set[int]) -> _Blame:
+    """`ends` are the shapes under the two ends."""
     costs = partial(conductors.costs, graph, ends)
 
     def ranked(shapes: list[int]) -> list[int]:

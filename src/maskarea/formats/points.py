@@ -33,7 +33,9 @@ def read_points(source: Source) -> list[tuple[Decimal, Decimal]]:
             if not any(fields) or fields == header:
                 continue
             if len(fields) <= max(columns) or any(fields[len(names) :]):
-                raise ReadError(f"line {splitter.line} should have {len(names)} values, but has {len(fields)}. {_ADVICE}")
+                raise ReadError(
+                    f"line {splitter.line} should have {len(names)} values, but has {len(fields)}. {_ADVICE}"
+                )
             x, y = (_number(fields[column], delimiter) for column in columns)
             if x is None or y is None:
                 axis, field = ("x", fields[columns[0]]) if x is None else ("y", fields[columns[1]])

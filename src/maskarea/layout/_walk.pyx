@@ -5,7 +5,6 @@ bounds do, so a caller that needs more tests the outlines itself.
 """
 
 cimport cython
-from cpython.buffer cimport PyBuffer_FillInfo
 from cpython.exc cimport PyErr_CheckSignals
 from cython.operator cimport dereference, preincrement
 from libc.math cimport INFINITY, ceil, floor
@@ -308,26 +307,6 @@ cdef class Walker:
         return self.shapes_in(window_of(window), limit)
 
 
-@cython.final
-cdef class Memory:
-    """Lends NumPy a vector's bytes, and keeps their owner alive."""
-
-    cdef object owner
-    cdef void* start
-    cdef size_t size
-
-    def __getbuffer__(self, Py_buffer* buffer, int flags):
-        PyBuffer_FillInfo(buffer, self, self.start, self.size, True, flags)
-
-
-cdef object as_array(object owner, void* start, size_t size, str dtype, int columns):
-    import numpy
-
-    cdef Memory memory = Memory()
-    memory.owner, memory.start, memory.size = owner, start, size
-    return numpy.frombuffer(memory if size else b"", dtype).reshape(-1, columns)
-
-
 cdef inline Source source_of(DrawnShapes drawn, size_t shape) noexcept:
     cdef Origin origin = drawn.origins[shape]
     return Source(drawn.instances[origin.instance].placement.cell, pair[int32_t, int32_t](origin.layer, origin.index))
@@ -335,24 +314,10 @@ cdef inline Source source_of(DrawnShapes drawn, size_t shape) noexcept:
 
 @cython.final
 cdef class DrawnShapes:
-    """The shapes that a walk found. The arrays are read-only views; the methods need no NumPy."""
+    """The shapes that a walk found. Each is known by its index."""
 
     def __len__(self):
         return self.bounds.size()
-
-    @property
-    def boxes(self):
-        """The bounds of each shape, as rows of x1, y1, x2, y2."""
-        return as_array(self, self.bounds.data(), self.bounds.size() * sizeof(Box), "int64", 4)
-
-    @property
-    def layers(self):
-        """The layer of each shape, as an index into the store's keys."""
-        return as_array(self, self.origins.data(), self.origins.size() * sizeof(Origin), "int32", 3)[:, 1]
-
-    @property
-    def is_outline(self):
-        return as_array(self, self.origins.data(), self.origins.size() * sizeof(Origin), "int32", 3)[:, 2] < 0
 
     cdef const Outlines* outlines_of(self, size_t shape) noexcept nogil:
         """The outlines of the cell and layer that draw a shape, in that cell's coordinates."""
