@@ -34,7 +34,9 @@ def test_hierarchies_agree_with_comparing_all_pairs(seed, tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_outlines_agree_with_exact_clipping(seed, tmp_path):
+def test_outlines_agree_with_exact_clipping(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(windows, "SHAPES_PER_WINDOW", 1)
+    monkeypatch.setattr(windows, "_MOST_GROWTH", 2 if seed % 4 == 0 else 1.5)
     rng = random.Random(seed)
     outlines = [random_outline(rng, x, x + 4) for x in (0, 0, 1, 2, 3)]
     outlines.append(outlines[0][:0:-1] + outlines[0][:1])

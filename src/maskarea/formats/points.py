@@ -28,7 +28,8 @@ def read_points(source: Source) -> list[tuple[Decimal, Decimal]]:
         names = [name_and_unit(name) for name in header or ("x", "y")]
         columns = [[name for name, _ in names].index(axis) for axis in "xy"]
         scales = [_scale(names[column][1]) for column in columns]
-        points, splitter = [], Splitter(text, delimiter, first_row)
+        points: list[tuple[Decimal, Decimal]] = []
+        splitter = Splitter(text, delimiter, first_row)
         for fields in splitter:
             if not any(fields) or fields == header:
                 continue
