@@ -201,3 +201,13 @@ def test_more_shapes_than_could_ever_be_flattened(tmp_path, name):
     mask = Mask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
     [summary] = Tiler().summarize([mask], Wants(contact="corner"))
     assert (summary.area, sum(count for _, count in summary.piece_areas)) == (area, pieces)
+
+
+@pytest.mark.parametrize("code", [Operator.AND, Operator.NOT])
+@pytest.mark.parametrize("plates", [1, 12])
+def test_plates_with_many_holes_each(tmp_path, code, plates):
+    """One plate has more holes than are cut out singly. Twelve make too many pairs to go box by box."""
+    holes = random_boxes(random.Random(plates), 60, 30, 3)
+    covers = [(shift, 0, 25 + shift, 28) for shift in range(plates)]
+    path = write_hierarchy(tmp_path / "a.gds", [Cell([(1, box) for box in covers] + [(2, box) for box in holes], [])])
+    check(Mask(operands_in(path, 2), (0, 1, code)), SET_OPERATIONS[code](cells_of(covers), cells_of(holes)))

@@ -5,6 +5,7 @@ from libcpp.vector cimport vector
 from maskarea.geometry cimport Box
 from maskarea.sweep._area cimport AreaSweep
 from maskarea.sweep._boolean cimport BooleanSweep
+from maskarea.sweep._clipping cimport ClipSweep
 from maskarea.sweep._components cimport ComponentSweep
 from maskarea.tiling._figure cimport Figure
 from maskarea.tiling._summary cimport Part, Piece, Question, Run
@@ -14,6 +15,7 @@ cdef cppclass Sweeps:
     AreaSweep area
     ComponentSweep components
     BooleanSweep boolean
+    ClipSweep clip
     vector[vector[Box]] stack
     vector[Piece] pieces
     vector[pair[int32_t, int32_t]] by_piece

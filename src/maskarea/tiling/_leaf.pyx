@@ -5,6 +5,7 @@ from libcpp.algorithm cimport sort
 from maskarea.geometry cimport Coord, moved
 from maskarea.sweep._area cimport Coverage, sweep_area
 from maskarea.sweep._boolean cimport AND, NOT, OR, add_boxes, resolve
+from maskarea.sweep._clipping cimport clip_boxes
 from maskarea.sweep._components cimport sweep_components
 from maskarea.sweep._events cimport ALONG_WIRES, ALONG_X, ALONG_Y
 from maskarea.tiling._figure cimport high_side, low_side
@@ -38,6 +39,9 @@ cdef int evaluate(Sweeps* sweeps, const vector[int]* program, const Figure* oper
                 first.clear()
             elif code != NOT:
                 first.insert(first.end(), second.data(), second.data() + second.size())
+            continue
+        if (code == AND or code == NOT) and clip_boxes(&sweeps.clip, first, second, code):
+            first.swap(sweeps.clip.boxes)
             continue
         add_boxes(&sweeps.boolean, first.data(), first.size(), 0)
         add_boxes(&sweeps.boolean, second.data(), second.size(), 1)
