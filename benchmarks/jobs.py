@@ -45,6 +45,7 @@ JOBS = {
         Job("components", by_layer("components"), modes=("deep", "flat")),
         Job("diff", by_layer("added_dbu2", "removed_dbu2"), is_area=True, inputs=with_changed_copy, exits=(0, 1)),
         Job("density", rules.by_window, arguments=rules.density_arguments, slack=rules.SNAPPED_DENSITY),
+        Job("nets", lambda result: {"nets": result["net_count"]}, ("deep", "flat"), arguments=rules.nets_arguments),
         Job("check", lambda result: {}, arguments=rules.check_arguments, yardstick="area", exits=(0, 1)),
     )
 }

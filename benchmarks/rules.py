@@ -1,15 +1,18 @@
-"""The arguments of the density and check jobs, which depend on the layout's process."""
+"""The arguments of the density, nets and check jobs, which depend on the layout's process."""
 
 import re
+from itertools import takewhile
 from pathlib import Path
 
 import maskarea
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.stack import fitting_preset
+from maskarea.tech.technology import Technology
 
 STEP_UM = 100  # KLayout's best tile size
 SNAPPED_DENSITY = 1e-6  # KLayout snaps slanted edges where a tile cuts them
 _METAL = re.compile(r"li1|met|Metal")
+_METAL_OR_VIA = re.compile(r"li1|mcon|(top)?(met|metal|via)(\d?|top)", re.IGNORECASE)
 
 
 def metals(path: Path) -> list[str]:
@@ -34,6 +37,19 @@ def by_window(result: dict) -> dict[str, float]:
         for key, layer in result["layers"].items()
         for number, window in enumerate(layer["windows"])
     }
+
+
+def metal_stack(tech: Technology) -> list[str]:
+    return [level.name for level in tech.levels if _METAL_OR_VIA.fullmatch(level.name)]
+
+
+def nets_arguments(path: Path) -> tuple[list[str], list[str]] | None:
+    """The drawn layers of the preset's metals and vias, from the lowest up to the first that is absent."""
+    layout = maskarea.read(path)
+    tech = fitting_preset(layout)
+    keys = (tech.layers[name] for name in metal_stack(tech)) if tech else ()
+    layers = list(takewhile(layout.layers.__contains__, keys))
+    return (["--stack", ",".join(layers)], layers) if layers else None
 
 
 def check_arguments(path: Path) -> tuple[list[str], list[str]] | None:

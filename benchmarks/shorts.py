@@ -1,17 +1,16 @@
 """Times `trace` across a planted supply short, beside `nets` on the same file."""
 
 import json
-import re
 from pathlib import Path
 
 import maskarea
 from benchmarks import cache, process
 from benchmarks.compare import Settings
+from benchmarks.rules import metal_stack
 from maskarea.tech.stack import fitting_preset
 
 SUPPLIES = ("VPWR", "VGND")
 EXAMPLE = cache.ROOT / "examples" / "chip.gds"
-_METAL_OR_VIA = re.compile(r"li1|mcon|(top)?(met|metal|via)(\d?|top)", re.IGNORECASE)
 
 
 def with_bridge(layout: Path, cell: str) -> tuple[Path, list[int]]:
@@ -34,7 +33,7 @@ def trace(layout: Path, settings: Settings) -> bool:
     if not (tech and bridge):
         print("  The job does not suit this layout.")
         return True
-    metals = ",".join(level.name for level in tech.levels if _METAL_OR_VIA.fullmatch(level.name))
+    metals = ",".join(metal_stack(tech))
     shared = ["--tech", tech.name, "--threads", settings.threads, *(["--cell", settings.cell] if settings.cell else [])]
     found = True
     for name, stack in {"metal stack": ["--stack", metals], "whole stack": []}.items():

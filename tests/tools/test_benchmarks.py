@@ -153,3 +153,8 @@ def test_smaller_run_grows_until_it_takes_long_enough():
     size, (seconds, _) = growth.grow(lambda size: (size / 1e6, 0), 0.2)
     assert 200_000 <= size < 300_000
     assert seconds == size / 1e6
+
+
+def test_klayout_counts_the_same_nets_on_the_example_chip(capsys):
+    assert compare.compare(JOBS["nets"], cache.ROOT / "examples" / "chip.gds", compare.Settings(runs=1))
+    assert capsys.readouterr().out.count("agrees") == 2
