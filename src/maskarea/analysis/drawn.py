@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from maskarea.analysis.result import BBox, Number
 from maskarea.analysis.survey import Scope, Survey, select_cell
@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 Answer = TypeVar("Answer")
 Point = tuple[Number, Number]  # in database units
+Direction = Literal["left", "right", "down", "up"]
 
+HEADINGS = {"left": (0, -1), "right": (0, 1), "down": (1, -1), "up": (1, 1)}  # the axis, and the sense along it
 _FARTHEST = 1 << 50  # half units
 
 

@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from maskarea.analysis.mask_batch import NONE, Direction, MaskBatch
+from maskarea.analysis.drawn import Direction, Inspection
+from maskarea.analysis.mask_batch import NONE, MaskBatch
 from maskarea.analysis.result import Number
-from maskarea.analysis.survey import Scope, Source, Survey, as_contact, as_layout, select_cell
+from maskarea.analysis.survey import Scope, Source, as_contact, as_layout
 from maskarea.analysis.units import Real, Units, as_decimal
 from maskarea.editing._editor import Editor
 from maskarea.editing.grid import RECTANGLE, STEP, Row, Rows, spelt
 from maskarea.editing.store import MaskStore
 from maskarea.errors import RequestError
+from maskarea.formats.csv_header import DEFAULT_LAYER
 from maskarea.layout import limits
 from maskarea.layout._walk import Walker
 from maskarea.layout.layout import Layout, errors_naming
@@ -25,7 +27,7 @@ from maskarea.layout.selection import Selection
 from maskarea.suggest import listed
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Contact, Operator
+from maskarea.tiling.job import Contact
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
@@ -252,20 +254,14 @@ class DrawnLayer(NamedTuple):
     def choose(cls, layout: Layout, layer: str | None, cell: str | None, tech: Tech) -> DrawnLayer:
         if not isinstance(layer, str | None):
             raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
-        selection = select_cell(layout, cell)
-        survey = Survey([layout], [selection], Scope(layer, tech=tech))
-        choices = survey.choices(selection) or [LayerChoice("mask", None, ((),))]
+        inspection = Inspection(layout, cell, Scope(layer, tech=tech))
+        choices = inspection.drawn_layers() or [LayerChoice(DEFAULT_LAYER, None, ((),))]
         if len(choices) > 1:
             raise RequestError(
                 f"{layout.source} has {len(choices)} layers, and a mask is one. Choose it with --layer: "
                 f"{listed([choice.key for choice in choices], 100)}."
             )
-        if any(step < 0 and step != Operator.OR for step in choices[0].program):
-            raise RequestError(
-                f"{choices[0].key} is computed with -, & or ^, so it has no drawn shapes to edit. Choose drawn "
-                "layers, or write it to a file with `maskarea area --out` and edit that."
-            )
-        return cls(layout.source, selection, choices[0], survey.warnings(selection))
+        return cls(layout.source, inspection.cell, choices[0], inspection.survey.warnings(inspection.cell))
 
     def mask(self, contact: Contact, dbu_um: Real | None) -> Mask:
         dbu = self.selection.dbu if dbu_um is None else _as_unit(dbu_um)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import numpy.typing as npt
 
+from maskarea.analysis.drawn import HEADINGS, Direction
 from maskarea.editing.grid import LINE, POINT, RECTANGLE, WINDOW, Floats, Integers, Located, Rows, refuse_row
 from maskarea.editing.store import MaskStore
 from maskarea.errors import RequestError
@@ -15,10 +16,7 @@ from maskarea.errors import RequestError
 if TYPE_CHECKING:
     from maskarea.sweep.faces import Geometries
 
-Direction = Literal["left", "right", "down", "up"]
-
 NONE = -1  # in place of a shape or a piece
-_DIRECTIONS = {"left": (0, False), "right": (0, True), "down": (1, False), "up": (1, True)}  # axis, forwards
 
 
 class MaskBatch:
@@ -120,9 +118,9 @@ class MaskBatch:
 
     def ray(self, origins: Rows, direction: Direction) -> tuple[Integers, Floats]:
         """The shapes and the distances. They are -1 and infinity for a ray that hits nothing."""
-        if not isinstance(direction, str) or direction not in _DIRECTIONS:
+        if not isinstance(direction, str) or direction not in HEADINGS:
             raise RequestError(f"direction must be 'left', 'right', 'down' or 'up', not {direction!r}.")
-        axis, forwards = _DIRECTIONS[direction]
+        axis, forwards = HEADINGS[direction][0], HEADINGS[direction][1] > 0
         store, located = self._store, self._store.grid.within_limit(origins, POINT)
         shapes, places = store.index.rays(located.quarters, axis, forwards)
         starts = located.quarters[:, axis]

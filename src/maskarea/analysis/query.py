@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
-from maskarea.analysis.drawn import DrawnShape, Inspection, Point, as_bbox, as_point, in_dbu
+from maskarea.analysis.drawn import HEADINGS, Direction, DrawnShape, Inspection, Point, as_bbox, as_point, in_dbu
 from maskarea.analysis.result import BBox, Number, Result
 from maskarea.analysis.survey import MOST_LISTED, Layers, Region, Scope, Source, as_layout
 from maskarea.analysis.units import Real
@@ -20,11 +20,9 @@ from maskarea.tech.technology import Tech
 if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
 
-Direction = Literal["left", "right", "down", "up"]
 Ray = tuple[Real | str, Real | str, Direction]
 Points = Iterable[Iterable[Real | str]]
 
-_HEADINGS = {"left": (0, -1), "right": (0, 1), "down": (1, -1), "up": (1, 1)}  # the axis, and the sense along it
 _SHAPES_PER_STRETCH = 5_000  # of a ray
 _TIE = 1e-6  # half units
 
@@ -86,8 +84,8 @@ def query_cell(layout: Layout, cell: str | None, scope: Scope, points: Points | 
         places = [inspection.place(point) for point in points]
         hits = _at_points(inspection, keys, places)
     elif ray is not None:
-        if not isinstance(ray, Sequence) or len(ray) != 3 or str(ray[2]) not in _HEADINGS:
-            raise RequestError(f"a ray is x and y in µm, and one of {', '.join(_HEADINGS)}; not {ray!r}.")
+        if not isinstance(ray, Sequence) or len(ray) != 3 or str(ray[2]) not in HEADINGS:
+            raise RequestError(f"a ray is x and y in µm, and one of {', '.join(HEADINGS)}; not {ray!r}.")
         places, direction = [inspection.place(ray[:2], "the ray's start")], ray[2]
         hits = _along_ray(inspection, keys, places[0], direction)
     else:
@@ -132,7 +130,7 @@ def _at_points(inspection: Inspection, keys: list[str], places: list[Place]) -> 
 
 def _along_ray(inspection: Inspection, keys: list[str], start: Place, direction: Direction) -> Iterator[Hit]:
     """Go out stretch by stretch, and leave each layer behind once it is hit."""
-    axis, sense = _HEADINGS[direction]
+    axis, sense = HEADINGS[direction]
     walker = inspection.walker(keys)
     if walker.bounds is None:
         return

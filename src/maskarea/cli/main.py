@@ -14,7 +14,7 @@ from maskarea.errors import MaskareaError
 
 # Each is `command` in the module of its name.
 COMMANDS = (
-    *("area", "check", "components", "density", "diff", "info", "init"),
+    *("area", "check", "components", "density", "diff", "edit", "info", "init"),
     *("nets", "overlaps", "query", "tech", "trace"),
 )
 BAD_INPUT = 2

@@ -45,6 +45,14 @@ def plot(help: str) -> Decorator:
     return _shared("--plot", metavar="FILE", help=help)
 
 
+def out(help: str) -> Decorator:
+    return _shared("--out", metavar="FILE", help=help)
+
+
+def layer(help: str) -> Decorator:
+    return _shared("--layer", "layers", multiple=True, metavar="LAYER", help=help)
+
+
 file = click.argument("file", required=False)
 layers = _shared(
     "--layer",
@@ -54,13 +62,7 @@ layers = _shared(
     help="68/20, 68 (all datatypes), a name, or those joined by + (or), - (not), & (and), ^ (xor) and ( ). "
     "Repeatable. Default: every layer that covers any area.",
 )
-drawn_layers = _shared(
-    "--layer",
-    "layers",
-    multiple=True,
-    metavar="LAYER",
-    help="68/20, 68 (all datatypes), a name, or several joined by +. Repeatable. Default: every layer.",
-)
+drawn_layers = layer("68/20, 68 (all datatypes), a name, or several joined by +. Repeatable. Default: every layer.")
 region = _shared("--region", metavar="L,B,R,T", help="Look only inside this box, in µm.")
 contact = click.option(
     "--contact",
@@ -85,7 +87,7 @@ stack = _together(
 )
 outputs = _together(
     plot("Draw the result, a panel for each layer, in FILE.png or FILE.svg."),
-    _shared("--out", metavar="FILE", help="Write the result's merged shapes to FILE.gds or FILE.oas."),
+    out("Write the result's merged shapes to FILE.gds or FILE.oas."),
 )
 reading = _together(
     _shared("--cell", metavar="NAME", help="The cell, with all that it places. Default: the one top cell."),

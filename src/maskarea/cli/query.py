@@ -6,7 +6,8 @@ from typing import cast, get_args
 
 import click
 
-from maskarea.analysis.query import Direction, Points, Ray, query_cell
+from maskarea.analysis.drawn import Direction
+from maskarea.analysis.query import Points, Ray, query_cell
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.errors import RequestError

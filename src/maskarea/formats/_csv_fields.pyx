@@ -24,10 +24,10 @@ cdef bint is_comment(const char* p) noexcept:
 cdef class Splitter:
     """The delimiter " " stands for any run of spaces and tabs. The text must end with a line end."""
 
-    def __init__(self, bytes text, str delimiter, int64_t first_line=1):
+    def __init__(self, bytes text, str delimiter, int64_t first_line=1, int64_t numbered_from=1):
         if not text.endswith(b"\n"):
             raise ValueError("the text has no final line end")
-        self.text, self.delimiter, self.next_line = text, ord(delimiter), 1
+        self.text, self.delimiter, self.next_line = text, ord(delimiter), numbered_from
         self.next = text
         self.end = self.next + len(text)
         self.ends_field[c"\n"] = self.ends_field[<unsigned char>self.delimiter] = True

@@ -33,20 +33,47 @@ _NUMBER = re.compile(r"[-+−]?[.,]?[0-9]+(?:[.,'’ \xa0\u202f][0-9]+)*\.?(?:[e
 _STATED_UNIT = re.compile(r"(?:\bunits?\b(?: are| is)?[\s:=,;\"]*(?:in )?|\bin |[(\[])([^\W\d_]+)\b", re.IGNORECASE)
 
 
+class NoTableError(ReadError):
+    """The text has neither a header nor a row."""
+
+
 class _Line(NamedTuple):
     number: int
     delimiter: str
     fields: list[str]
 
 
+class Table(NamedTuple):
+    """Where the rows of a text are, and what they hold."""
+
+    columns: Columns
+    delimiter: str
+    first_row: int  # a line number
+
+
 def read_csv(file: bytes, unit: str | None, names: Sequence[str] | None, decimal: str | None) -> Draft:
     text = as_utf8(file)
-    head = [line[:HEAD_LINE_BYTES] for line in text[: 1 << 22].split(b"\n", HEAD_LINES)[:HEAD_LINES]]
     draft = Draft(Store(), Fraction(1, 1000))
-    start, has_header = _find_table(head, draft.warnings)
+    table = find_table(text, unit, names, draft.warnings)
+    rows = Rows(draft.store, table.columns, decimal or decimal_mark(text, table, draft.warnings))
+    rows.scan(Splitter(text, table.delimiter, table.first_row))
+    rows.draw(draft.store.new_cell(CELL_NAME, Role.DEFINED))
+    draft.dbu = Fraction(1, 10**rows.decimals)
+    draft.rows = rows
+    draft.warnings += [f"{warning} (first in line {line})." for warning, line in rows.doubts.items()]
+    draft.warnings += _layer_warnings(draft.store.layer_keys)
+    return draft
+
+
+def find_table(
+    text: bytes, unit: str | None, names: Sequence[str] | None, warnings: list[str], word: str = "layer"
+) -> Table:
+    """`word` names the column of a word beside four numbers, if there is no header."""
+    head = [line[:HEAD_LINE_BYTES] for line in text[: 1 << 22].split(b"\n", HEAD_LINES)[:HEAD_LINES]]
+    start, has_header = _find_start(head, warnings)
     first_row = start.number + has_header
     if names is None:
-        names = _without_empty_tail(start.fields) if has_header else _guess_names(start)
+        names = _without_empty_tail(start.fields) if has_header else _guess_names(start, word)
         columns, stated = find_columns(names, f"the header in line {start.number}")
     else:
         columns, stated = find_columns(list(names), "--columns")
@@ -59,17 +86,13 @@ def read_csv(file: bytes, unit: str | None, names: Sequence[str] | None, decimal
         stated, first_row = [below[index] for index in columns.numbers], splitter.line + 1
     elif columns.unit is not None and len(below) > columns.unit and not any(stated):
         stated = [below[columns.unit]] * 4
-    columns = columns._replace(units=_units(stated, unit, head[: start.number - 1], draft.warnings))
+    columns = columns._replace(units=_units(stated, unit, head[: start.number - 1], warnings))
+    return Table(columns, start.delimiter, first_row)
 
-    mark = decimal or _decimal_mark(text, start.delimiter, first_row, columns, draft.warnings)
-    rows = Rows(draft.store, columns, mark)
-    rows.scan(Splitter(text, start.delimiter, first_row))
-    rows.draw(draft.store.new_cell(CELL_NAME, Role.DEFINED))
-    draft.dbu = Fraction(1, 10**rows.decimals)
-    draft.rows = rows
-    draft.warnings += [f"{warning} (first in line {line})." for warning, line in rows.doubts.items()]
-    draft.warnings += _layer_warnings(draft.store.layer_keys)
-    return draft
+
+def is_row(line: bytes) -> bool:
+    """Whether a line could be the first row of a table, in any dialect."""
+    return any(map(_looks_like_row, _splittings(0, line[:HEAD_LINE_BYTES], DELIMITERS)))
 
 
 def _without_empty_tail(names: Sequence[str]) -> list[str]:
@@ -92,7 +115,7 @@ def _number_count(line: _Line) -> int:
     return sum(bool(_NUMBER.fullmatch(field)) for field in line.fields)
 
 
-def _find_table(head: list[bytes], warnings: list[str]) -> tuple[_Line, bool]:
+def _find_start(head: list[bytes], warnings: list[str]) -> tuple[_Line, bool]:
     """The header, or else the first row; and which of the two it is."""
     declared = re.match(rb'"?sep=([\t -~])', head[0], re.IGNORECASE)
     delimiters = declared[1].decode() if declared else DELIMITERS
@@ -118,7 +141,7 @@ def _find_table(head: list[bytes], warnings: list[str]) -> tuple[_Line, bool]:
     if partial_header:
         return partial_header, True
     if first_row is None:
-        raise ReadError(
+        raise NoTableError(
             "this is not GDSII or OASIS, and as CSV it has neither a header such as layer,x1,y1,x2,y2 nor a row of "
             "four numbers. Check that it is the right file."
         )
@@ -166,18 +189,18 @@ def _with_rows_delimiter(header: _Line, head: list[bytes], delimiters: str) -> _
     return header
 
 
-def _guess_names(row: _Line) -> list[str]:
+def _guess_names(row: _Line, word: str) -> list[str]:
     fields = _without_empty_tail(row.fields)
     corners = ["x1", "y1", "x2", "y2"]
     if len(fields) <= 4:
         return corners
     if len(fields) == 5 and not _NUMBER.fullmatch(fields[0]):
-        return ["layer", *corners]
+        return [word, *corners]
     if len(fields) == 5 and not _NUMBER.fullmatch(fields[4]) and _number_count(row) == 4:
-        return [*corners, "layer"]
+        return [*corners, word]
     raise ReadError(
         f"line {row.number} has {len(fields)} values, and no header says what they are. Add one, or name the columns, "
-        "as in --columns layer,x1,y1,x2,y2."
+        f"as in --columns {word},x1,y1,x2,y2."
     )
 
 
@@ -209,11 +232,12 @@ def _unit_in_titles(titles: list[bytes], warnings: list[str]) -> Unit:
     return MICRON
 
 
-def _decimal_mark(text: bytes, delimiter: str, first_row: int, columns: Columns, warnings: list[str]) -> str:
+def decimal_mark(text: bytes, table: Table, warnings: list[str], numbered_from: int = 1) -> str:
     """1,234 and 1.234 can each be read in two ways, so the file's other numbers decide."""
+    columns, delimiter, first_row = table
     if delimiter != ";" and (b'"' if delimiter == "," else b",") not in text:
         return "."
-    evidence = mark_evidence(Splitter(text, delimiter, first_row), columns)
+    evidence = mark_evidence(Splitter(text, delimiter, first_row, numbered_from), columns)
     seen = {kind: f"{value!r} in line {line}" for kind, (line, value) in evidence.items()}
     advice = "Say which is the decimal mark, with --decimal point or --decimal comma."
     if "." in seen and "," in seen:

@@ -13,7 +13,8 @@ from maskarea.layout.linking import Draft, adopt, unify_names
 
 _GDSII_MAGIC = b"\x00\x06\x00\x02"
 _OASIS_MAGIC = b"%SEMI-OASIS"
-_DECIMAL_MARKS = {None: None, "point": ".", "comma": ","}
+DECIMAL_MARKS = {None: None, "point": ".", "comma": ","}
+UNIT_UNUSED = "--unit is for CSV files"
 _WRONG_FILES = {
     b"version https://git-lfs": "a Git LFS pointer, not the layout. Run `git lfs pull` to fetch it",
     b"PK\x03\x04": "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
@@ -57,15 +58,15 @@ def read(
         LimitError: It is past one of the limits in docs/formats.md.
     """
     name = source_name(source)
-    if decimal not in _DECIMAL_MARKS:
+    if decimal not in DECIMAL_MARKS:
         raise RequestError(f'decimal must be "point" or "comma", not {decimal!r}.')
     if isinstance(columns, str):
         columns = [column.strip() for column in columns.split(",")]
     if isinstance(libs, str | os.PathLike):
         libs = [libs]
-    draft, format = _read_draft(source, _CsvOptions(unit, columns or None, _DECIMAL_MARKS[decimal]))
+    draft, format = _read_draft(source, _CsvOptions(unit, columns or None, DECIMAL_MARKS[decimal]))
     if unit is not None and format != "CSV":
-        draft.warnings.append(f"--unit is for CSV files; {name} is {format} and has its own unit.")
+        draft.warnings.append(f"{UNIT_UNUSED}; {name} is {format} and has its own unit.")
     if libraries := [_read_library(library) for library in libs]:
         with errors_naming(name):
             adopt(draft, libraries)

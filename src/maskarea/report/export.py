@@ -17,7 +17,7 @@ import numpy as np
 import numpy.typing as npt
 
 from maskarea.analysis.geometry import check_size
-from maskarea.analysis.outlines import MOST_MERGED, merged_pieces
+from maskarea.analysis.outlines import MOST_MERGED, Geometries, merged_pieces
 from maskarea.errors import LimitError
 from maskarea.names import printable
 from maskarea.report.boundaries import Points, boundaries
@@ -49,7 +49,6 @@ def write_layout(path: str, cells: Sequence[str], sheets: Sequence[Sheet], names
 
     `names` are those of the layout's layers, by key.
     """
-    is_gds = suffix_of(path) == ".gds"
     geometries = [part for sheet in sheets for part in sheet.parts.values()]
     check_size(geometries, MOST_MERGED, f"writing {printable(path)}")
     grid = geometries[0].grid if geometries else _USUAL_GRID
@@ -58,6 +57,23 @@ def write_layout(path: str, cells: Sequence[str], sheets: Sequence[Sheet], names
         for sheet in sheets
         for role, part in sheet.parts.items()
     ]
+    return _write(path, cells, sheets, outlines, grid, names)
+
+
+def write_shapes(path: str, sheet: Sheet, shapes: Geometries, grid: Fraction, names: Mapping[str, str]) -> list[str]:
+    """`write_layout` for one layer of shapes as they are, unmerged. Their unit is `grid`."""
+    return _write(path, [sheet.cell], [sheet], [_Outlines(sheet, "mask", *boundaries(shapes))], grid, names)
+
+
+def _write(
+    path: str,
+    cells: Sequence[str],
+    sheets: Sequence[Sheet],
+    outlines: Sequence[_Outlines],
+    grid: Fraction,
+    names: Mapping[str, str],
+) -> list[str]:
+    is_gds = suffix_of(path) == ".gds"
     tags, notes = _layer_tags(sheets, names, 2**16 - 1 if is_gds else 2**32 - 1)
     divisor, rounded = _divisor(path, [each.points for each in outlines], grid, is_gds)
     if rounded:

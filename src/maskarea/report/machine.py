@@ -43,6 +43,15 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     writer.writerows(map(_field, row) for row in rows)
 
 
+def stream_json(result: Result, key: str, items: Iterable[object], warnings: Sequence[str]) -> None:
+    """Write a result whose list `key` comes bit by bit, an item a line. `warnings` may grow until the list ends."""
+    known = {name: value for name, value in _plain(result).items() if name not in (key, "warnings")}
+    print(f"{_encode({'schema': SCHEMA, **known})[:-1]}, {_encode(key)}: [", flush=True)
+    for index, item in enumerate(items):
+        print("," if index else " ", _encode(_plain(item)), flush=True)
+    print(f'], "warnings": {_encode(_plain(warnings))}}}')
+
+
 def all_warnings(results: Iterable[Result]) -> list[str]:
     return list(dict.fromkeys(warning for result in results for warning in result.warnings))
 
