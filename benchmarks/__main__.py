@@ -8,12 +8,14 @@ from pathlib import Path
 
 import click
 
-from benchmarks import cache, compare, growth, layouts, reading, scale, shorts
+from benchmarks import cache, compare, editing, growth, layouts, reading, scale, shorts
 from benchmarks.jobs import JOBS, MODES
 from benchmarks.process import BenchmarkError
+from maskarea import MaskareaError
 
-SUITES = ("compare", "growth", "reading", "scale")
+SUITES = ("compare", "edits", "growth", "queries", "reading", "scale")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
+EDITED = layouts.standard_cells, 3_000_000
 POSITIVE = click.IntRange(min=1)
 
 
@@ -26,6 +28,7 @@ POSITIVE = click.IntRange(min=1)
 @click.option("--limit", type=click.FloatRange(min=0), default=compare.Settings.limit, help="Seconds for KLayout.")
 @click.option("--threads", type=POSITIVE, default=compare.Settings.threads, help="For both sides of a comparison.")
 @click.option("--cell", default="", help="The cell to compare on, if not the top cell.")
+@click.option("--layer", default="67/20", help="The layer for the edits and queries suites.")
 @click.option("--shapes", type=click.IntRange(min=1000), default=100_000_000, help="Size of the scale suite's chip.")
 def main(
     files: tuple[Path, ...],
@@ -36,6 +39,7 @@ def main(
     limit: float,
     threads: int,
     cell: str,
+    layer: str,
     shapes: int,
 ) -> None:
     """Times maskarea on GDSII or OASIS FILES, or on generated layouts. Exits 1 if an answer is contradicted.
@@ -47,8 +51,8 @@ def main(
     print(f"KLayout {version('klayout')}; times are the median of {runs}")
     agreed = True
     try:
+        settings = compare.Settings(modes, runs, limit, threads, cell)
         if "compare" in suites:
-            settings = compare.Settings(modes, runs, limit, threads, cell)
             for layout in map(cache.unzipped, files) if files else (layouts.generated(*one) for one in GENERATED):
                 for job in jobs:
                     if job in JOBS:
@@ -56,6 +60,13 @@ def main(
             if "trace" in jobs:
                 for layout in map(cache.unzipped, files or [shorts.EXAMPLE]):
                     agreed &= shorts.trace(layout, settings)
+        if {"edits", "queries"} & set(suites):
+            for layout in map(cache.unzipped, files) if files else [layouts.generated(*EDITED)]:
+                subject = editing.Subject(layout, layer, cell)
+                if "edits" in suites:
+                    agreed &= editing.edits(subject, settings)
+                if "queries" in suites:
+                    agreed &= editing.queries(subject, runs)
         if "growth" in suites:
             growth.growth(jobs, runs)
         if "reading" in suites:
@@ -64,7 +75,7 @@ def main(
             for job in jobs:
                 if job in scale.JOBS:
                     agreed &= scale.scale(job, shapes, runs)
-    except BenchmarkError as error:
+    except (BenchmarkError, MaskareaError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     sys.exit(0 if agreed else 1)
