@@ -105,7 +105,10 @@ def test_an_edit_sweeps_only_its_tiles_and_area_joins_none():
     assert (tiles.sweep_count - sweeps, tiles.join_count - joins) == (1, 0)
     assert mask.component_count
     assert tiles.sweep_count - sweeps == 2
-    assert 0 < tiles.join_count - joins < tiles.tree().height
+    assert tiles.join_count == joins  # the edit reached no side of its tile
+    mask.add((0, 500, 1000, 501))
+    assert mask.component_count
+    assert 0 < tiles.join_count - joins < joins / 2
 
 
 def test_an_index_is_built_only_by_a_query_that_needs_it():

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport Box, Coord, int128
@@ -35,7 +35,10 @@ cdef class Tile:
 
     cdef Cover cover
     cdef Box bounds  # of what lies in the region; known with either of cover and pieces
-    cdef Part part
+    cdef Part part  # its runs and open pieces are current with the pieces; its figures may be older
+    cdef bint is_joined  # its parent's last join saw these runs
+    cdef int64_t closed  # the pieces that reach none of its sides
+    cdef int64_t closed_here  # of those, the ones that are not closed in a half
     cdef list polygons  # that a slanted leaf's sketch refers to
 
 

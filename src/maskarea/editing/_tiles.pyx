@@ -1,7 +1,8 @@
 """Keeps the area and the pieces of a mask in a tree of small tiles, with the sweep and the join of the batch commands.
 
 An edit only marks the tiles that it touches. A question then sweeps the marked leaves and works up their paths. Area is
-kept apart from pieces: it needs only a sum at each step, where pieces need a join as long as the tile's sides.
+kept apart from pieces: it needs only a sum at each step, where pieces need a join as long as the tile's sides. Joins stop
+at the first tile whose sides the edit has left as they were, which is mostly a small one.
 """
 
 cimport cython
@@ -26,13 +27,17 @@ from maskarea.geometry cimport (
 from maskarea.tiling._figure cimport Figure, clear
 from maskarea.tiling._leaf cimport Sweeps, sweep_boxes
 from maskarea.tiling._slanted_leaf cimport disjoin_boxes, sweep_outlines
-from maskarea.tiling._summary cimport FRACTION_BITS, Part, Piece, Question, Sketch, Summary, join
+from maskarea.tiling._summary cimport FRACTION_BITS, Part, Piece, Question, Run, Sketch, Summary, join
 from maskarea.tiling._window cimport Placer, place_outline
 from maskarea.trees._forest cimport Follower
 
 from fractions import Fraction
 
 import numpy as np
+
+
+cdef inline bint is_same(Box a, Box b) noexcept:
+    return contains(a, b) and contains(b, a)
 
 
 cdef inline void add_cover(Cover* total, Cover more) noexcept:
@@ -46,27 +51,53 @@ cdef inline Cover cover_of(const Part* part) noexcept:
     return Cover(0, 0, False) if summary == NULL else Cover(summary.area, summary.area_rest, summary.slanted)
 
 
-cdef inline int64_t closed_count(Tile tile) noexcept:
-    return 0 if tile.part.summary.get() == NULL else tile.part.summary.get().filtered_out
-
-
 cdef inline Sketch* sketch_of(Tile tile) noexcept:
     return tile.part.summary.get().sketch.get()
 
 
-cdef void number_closed(Tile tile) noexcept:
-    """Give the pieces that close in this tile the fates ~0, ~1 and so on, and free what numbering does not need."""
+cdef int32_t number_closed(Summary* summary) noexcept:
+    """Give the pieces that close in a tile the fates ~0, ~1 and so on, and count them. Free what is not needed."""
     cdef vector[Piece] none
     cdef int32_t closed = 0
     cdef size_t index
-    if tile.part.summary.get() == NULL:
-        return
-    cdef Sketch* sketch = sketch_of(tile)
+    if summary == NULL:
+        return 0
+    cdef Sketch* sketch = summary.sketch.get()
     sketch.pieces.swap(none)
+    sketch.parts[0].sketch.reset()
+    sketch.parts[1].sketch.reset()
     for index in range(sketch.fates.size()):
         if sketch.fates[index] < 0:
             sketch.fates[index] = ~closed
             closed += 1
+    return closed
+
+
+cdef bint join_alike(const Part* first, const Part* second) noexcept:
+    """Whether two summaries have the same runs on the same open pieces, so that a join connects them alike."""
+    cdef const Summary* a = first.summary.get()
+    cdef const Summary* b = second.summary.get()
+    cdef size_t index
+    cdef int side
+    cdef Run one, other
+    if a == NULL or b == NULL:
+        return a == b
+    if not is_same(first.window, second.window) or a.slanted != b.slanted or a.gapped_corners != b.gapped_corners:
+        return False
+    for side in range(4):
+        if a.sides[side].size() != b.sides[side].size():
+            return False
+        for index in range(a.sides[side].size()):
+            one, other = a.sides[side][index], b.sides[side][index]
+            if (one.low != other.low) | (one.high != other.high) | (one.piece != other.piece):
+                return False
+    return True
+
+
+cdef void take_summary(Tile tile, const Part* part) noexcept:
+    tile.is_joined = tile.is_joined and join_alike(&tile.part, part)
+    tile.part = part[0]
+    tile.closed_here = number_closed(tile.part.summary.get())
 
 
 cdef int32_t piece_in_leaf(Tile leaf, double x, double y) except -1:
@@ -94,9 +125,9 @@ cdef int64_t fate_at(Tile tile, double x, double y) except? -1:
     cdef bint upper = (y if tile.axis else x) >= tile.cut
     fate = fate_at(tile.high if upper else tile.low, x, y)
     if fate < 0:
-        return fate - upper * closed_count(tile.low)
+        return fate - upper * tile.low.closed
     fate = sketch_of(tile).fates[sketch_of(tile).parts[upper].pieces[fate]]
-    return fate if fate >= 0 else fate - closed_count(tile.low) - closed_count(tile.high)
+    return fate if fate >= 0 else fate - tile.low.closed - tile.high.closed
 
 
 @cython.final
@@ -209,19 +240,25 @@ cdef class Tiles(Follower):
         return 0
 
     cdef int update_pieces(self, Tile tile) except -1:
+        cdef Part part
         if tile.has_pieces:
             return 0
         if tile.low is None:
             tile.polygons = []
-            self.sweep(tile, self.find_window(tile), &self.with_pieces, tile.polygons, &tile.part)
+            self.sweep(tile, self.find_window(tile), &self.with_pieces, tile.polygons, &part)
+            take_summary(tile, &part)
+            tile.closed, tile.cover, tile.has_cover = tile.closed_here, cover_of(&part), True
         else:
             self.update_pieces(tile.low)
             self.update_pieces(tile.high)
-            join(&self.with_pieces, &tile.low.part, &tile.high.part, self.find_window(tile), &tile.part)
-            self.join_count += 1
-        number_closed(tile)
-        tile.cover = cover_of(&tile.part)
-        tile.has_cover = tile.has_pieces = True
+            self.update_cover(tile)
+            if not (tile.low.is_joined and tile.high.is_joined):
+                join(&self.with_pieces, &tile.low.part, &tile.high.part, self.find_window(tile), &part)
+                take_summary(tile, &part)
+                tile.low.is_joined = tile.high.is_joined = True
+                self.join_count += 1
+            tile.closed = tile.low.closed + tile.high.closed + tile.closed_here
+        tile.has_pieces = True
         return 0
 
     cdef int add_cover_in(self, Tile tile, Box window, Cover* total) except -1:
@@ -253,7 +290,7 @@ cdef class Tiles(Follower):
 
     def piece_count(self):
         self.update_pieces(self.tree())
-        return closed_count(self.root)
+        return self.root.closed
 
     def pieces_at(self, const double[:, ::1] points):
         """The number of the piece at each point, which lies well inside a shape. It is -1 for NaN."""
@@ -274,7 +311,6 @@ cdef class Tiles(Follower):
         while tile.low is not None:
             tile = tile.high if (box.y1 if tile.axis else box.x1) >= tile.cut else tile.low
         for fragment in tile.fragments:
-            if contains(fragment.box, box) and contains(box, fragment.box):
-                if self.table.shapes[fragment.shape].form == RECTANGLE:
-                    found = max(found, fragment.shape)
+            if is_same(fragment.box, box) and self.table.shapes[fragment.shape].form == RECTANGLE:
+                found = max(found, fragment.shape)
         return found
