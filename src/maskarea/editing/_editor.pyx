@@ -48,8 +48,8 @@ cdef class Editor:
         for row in range(len(corners)):
             box = box_in_row(&corners[row, 0])
             form = RECTANGLE if has_area(box) else NOTHING
-            self.table.append(Shape(box, form, False))
-            self.change(first + row, Shape(box, form, True), self.is_logging)
+            self.table.append(Shape(box, form, False, False))
+            self.change(first + row, Shape(box, form, True, False), self.is_logging)
         return first
 
     def remove(self, int64_t number):

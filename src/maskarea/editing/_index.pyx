@@ -88,7 +88,7 @@ cdef class Index:
     cdef ShapeTable table
     cdef readonly dict forests  # by name
     cdef vector[Tag] found
-    cdef vector[int32_t] doubtful, here
+    cdef vector[int32_t] here
     cdef vector[uint32_t] seen  # by shape: the last query that found it
     cdef uint32_t query
 
@@ -106,40 +106,40 @@ cdef class Index:
             "vertical edges": Forest(IntervalTree, Edges(table, True)),
         }
 
-    cdef int add_found(self, vector[int32_t]* shapes) except -1:
-        """Append the owners of `found`, each once though several of a polygon's boxes are there."""
-        cdef size_t index, kept = shapes.size()
-        cdef int32_t owner
+    cdef int start_query(self) except -1:
+        self.found.clear()
         self.query += 1
         if self.query == 0:
             self.query = 1
             self.seen.clear()
         self.seen.resize(self.table.shapes.size())
-        shapes.resize(kept + self.found.size())
-        for index in range(self.found.size()):
-            owner = shapes[0][kept] = self.found[index].owner
-            kept += self.seen[owner] != self.query
-            self.seen[owner] = self.query
-        shapes.resize(kept)
         return 0
 
-    cdef int drop_missed(self, vector[int32_t]* shapes, size_t start, Box window) except -1:
-        """Drop the compact polygons, from `start` on, that only their bounds brought in."""
-        cdef size_t index, kept = start, doubtful = 0
+    cdef inline bint is_new(self, int32_t shape) noexcept:
+        """Whether this query meets a shape for the first time."""
+        cdef bint is_new = self.seen[shape] != self.query
+        self.seen[shape] = self.query
+        return is_new
+
+    cdef int add_met(self, Box window, vector[int32_t]* shapes) except -1:
+        """Append the owners of `found`, each once, less the compact polygons that only their bounds brought in."""
+        cdef size_t index, kept = shapes.size(), doubtful = 0
         cdef const Shape* shape
         cdef int32_t number
         cdef bint is_sure
-        self.doubtful.resize(shapes.size() - start)
-        for index in range(start, shapes.size()):  # without branches, so that the reads of the table overlap
-            number = shapes[0][kept] = self.doubtful[doubtful] = shapes[0][index]
+        shapes.resize(kept + self.found.size())
+        cdef int32_t* met = shapes.data()
+        cdef Tag* found = self.found.data()
+        for index in range(self.found.size()):  # without branches, so that the reads of the table overlap
+            number = met[kept] = found[doubtful].owner = found[index].owner
             shape = &self.table.shapes[number]
-            is_sure = (shape.form < 0) | spans(window, shape.bounds)
+            is_sure = (shape.form < 0) | (shape.is_compact & spans(window, shape.bounds))
             kept += is_sure
             doubtful += not is_sure
         for index in range(doubtful):
-            number = shapes[0][kept] = self.doubtful[index]
+            number = met[kept] = found[index].owner
             shape = &self.table.shapes[number]
-            kept += not (self.table.forms[shape.form].is_compact and misses(self.table, shape, window))
+            kept += not misses(self.table, shape, window) if shape.is_compact else self.is_new(number)
         shapes.resize(kept)
         return 0
 
@@ -163,13 +163,12 @@ cdef class Index:
                 window = inside_of(window)
             if window.x1 > window.x2 or window.y1 > window.y2:
                 continue
-            self.found.clear()
+            self.start_query()
             points.search(point_at(window.x1, window.y1), &self.found)
             if window.x1 < window.x2 or window.y1 < window.y2:
                 windows.search(window, &self.found)
             stretches[row].first = shapes.size()
-            self.add_found(&shapes)
-            self.drop_missed(&shapes, stretches[row].first, window)
+            self.add_met(window, &shapes)
             stretches[row].second = shapes.size()
         cdef int64_t[:, ::1] pairs = np.empty((2, shapes.size()), np.int64)
         for row in range(stretches.size()):
@@ -186,9 +185,8 @@ cdef class Index:
         """
         cdef Forest counts = self.forests["counts"], polygons = self.forests["polygon points"]
         cdef int64_t[::1] totals = np.empty(len(windows), np.int64)
-        cdef vector[int32_t] shapes
         cdef Py_ssize_t row
-        cdef int32_t shape
+        cdef Tag tag
         cdef int corner
         cdef Coord x, y
         cdef Box window
@@ -196,14 +194,12 @@ cdef class Index:
             PyErr_CheckSignals()
             window = box_in_row(&windows[row, 0])
             totals[row] = counts.total(window)
-            self.found.clear()
+            self.start_query()
             for corner in range(4):
                 x, y = window.x2 if corner & 1 else window.x1, window.y2 if corner & 2 else window.y1
                 polygons.search(point_at(x, y), &self.found)
-            shapes.clear()
-            self.add_found(&shapes)
-            for shape in shapes:
-                totals[row] -= misses(self.table, &self.table.shapes[shape], window)
+            for tag in self.found:
+                totals[row] -= self.is_new(tag.owner) and misses(self.table, &self.table.shapes[tag.owner], window)
         return totals.base
 
     def drawn_area(self, const int64_t[:, ::1] windows):
@@ -243,11 +239,10 @@ cdef class Index:
     cdef int32_t lowest_at(self, Forest points, Coord across, Coord along, int axis) except -2:
         cdef Box point = point_at(across, along) if axis else point_at(along, across)
         cdef int32_t lowest = INT32_MAX, shape
-        self.found.clear()
+        self.start_query()
         self.here.clear()
         points.search(point, &self.found)
-        self.add_found(&self.here)
-        self.drop_missed(&self.here, 0, point)
+        self.add_met(point, &self.here)
         for shape in self.here:
             lowest = min(lowest, shape)
         return -1 if self.here.empty() else lowest

@@ -13,12 +13,12 @@ cdef enum:
 cdef cppclass Form:
     vector[Box] boxes  # they do not overlap, and make one piece; none if it is slanted
     vector[Point] outline  # none if it is one of several pieces of a drawn polygon
-    bint is_compact  # it has few boxes, and they fill much of its bounds
 
 cdef struct Shape:
     Box bounds
     int32_t form
-    bint present
+    char present
+    char is_compact  # a polygon of few boxes, which fill much of its bounds
 
 
 # A shape's number is its index, and is never given again.

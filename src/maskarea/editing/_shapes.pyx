@@ -39,7 +39,7 @@ cdef int add_form(
     cdef Point point
     cdef int128 area = 0
     if boxes.size() == 1:
-        shapes.push_back(Shape(bounds, RECTANGLE, True))
+        shapes.push_back(Shape(bounds, RECTANGLE, True, False))
         return 0
     table.forms.resize(table.forms.size() + 1)
     cdef Form* form = &table.forms[table.forms.size() - 1]
@@ -47,11 +47,11 @@ cdef int add_form(
     for index in range(boxes.size()):
         form.boxes[index] = moved(boxes[0][index], -bounds.x1, -bounds.y1)
         area += box_area(boxes[0][index])
-    form.is_compact = boxes.size() <= MOST_COMPACT_BOXES and LEAST_COMPACT_ONE_IN * area >= box_area(bounds)
+    cdef bint is_compact = boxes.size() <= MOST_COMPACT_BOXES and LEAST_COMPACT_ONE_IN * area >= box_area(bounds)
     for index in range(0 if outline == NULL else outline.size()):
         point = outline[0][index]
         form.outline.push_back(Point(point.x - bounds.x1, point.y - bounds.y1))
-    shapes.push_back(Shape(bounds, table.forms.size() - 1, True))
+    shapes.push_back(Shape(bounds, table.forms.size() - 1, True, is_compact))
     return 0
 
 
@@ -121,7 +121,7 @@ cdef class ShapeTable:
                 PyErr_CheckSignals()
             bounds = scaled(drawn.bounds[index], scale)
             if not is_outline(drawn.origins[index]):
-                self.append(Shape(bounds, RECTANGLE, True))
+                self.append(Shape(bounds, RECTANGLE, True, False))
                 continue
             parts = shapes_of_outline(self, &cutter, drawn, index, scale, corner)
             for part in range(parts.size()):

@@ -49,13 +49,11 @@ cdef class Boxes(ShapeSource):
 cdef class Covers(Boxes):
     """The same, except that its bounds stand for a compact polygon, whose boxes a query must then test.
 
-    Most polygons of standard cells are compact. That makes the trees a third of the size, and queries twice as fast.
+    Most polygons of standard cells are compact. That makes the trees a third of the size.
     """
 
     cdef int list_boxes(self, const Shape* shape) except -1:
-        if shape.form >= 0 and self.table.forms[shape.form].is_compact:
-            return self.give(shape.bounds)
-        return Boxes.list_boxes(self, shape)
+        return self.give(shape.bounds) if shape.is_compact else Boxes.list_boxes(self, shape)
 
 
 cdef class Bounds(ShapeSource):

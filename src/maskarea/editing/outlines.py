@@ -48,4 +48,4 @@ def _filled(outline: shapely.Polygon) -> shapely.Geometry:
     polygons = shapely.get_parts(shapely.polygonize([shapely.union_all([outline.exterior])]))
     faces = Faces(polygons, shapely.area(polygons), shapely.bounds(polygons))
     shapes = Shapes(np.empty((0, 4), np.int64), points, np.array([len(points)], np.uintp))
-    return shapely.union_all(polygons[covered_faces(faces, [shapes], [0])])
+    return shapely.union_all(polygons[covered_faces(faces, [shapes], [0])[0]])

@@ -97,9 +97,10 @@ cdef inline Py_ssize_t advance(
         if holds(tree.spans[place].reach, x):
             return place
         tier = bits = 0
-        while tier < tree.tournament.size() and not holds(tree.tournament[tier][place >> (bits + RUN_BITS)], x):
-            tier += 1
-            bits += RUN_BITS
+        if (place + (not upwards)) % (1 << RUN_BITS) == 0:  # a short walk need not read the tournament
+            while tier < tree.tournament.size() and not holds(tree.tournament[tier][place >> (bits + RUN_BITS)], x):
+                tier += 1
+                bits += RUN_BITS
         place = ((place >> bits) + 1) << bits if upwards else (place >> bits << bits) - 1
     return -1
 
