@@ -53,8 +53,9 @@ def sources(result: CheckResult) -> str:
 
 def shared_notes(result: CheckResult) -> list[str]:
     """A pass means little without its boundary and edge rule. Those that do not differ among rules are given once."""
-    listed = {rule.name for rule in with_findings(result)}
-    own = ((rule.name, note) for rule in result.rules if rule.name not in listed for note in own_notes(result, rule))
+    # Rules with findings show their own. A dozen antenna formulas that hold would bury the rest.
+    clean = (rule for rule in result.rules if not (rule.finding_count or rule.waived_count or rule.kind == "antenna"))
+    own = ((rule.name, note) for rule in clean for note in own_notes(result, rule))
     return [*map(printable, _undisputed(result)), *(f"For {printable(name)}: {note}" for name, note in own)]
 
 
@@ -65,7 +66,9 @@ def own_notes(result: CheckResult, rule: RuleResult) -> list[str]:
 
 def _undisputed(result: CheckResult) -> list[str]:
     """A setting's note starts with its name and a colon."""
-    notes = dict.fromkeys(note for rule in result.rules for note in rule.notes if ": " in note)
+    notes = dict.fromkeys(
+        note for rule in result.rules if rule.kind != "antenna" for note in rule.notes if ": " in note
+    )
     names = Counter(note.partition(": ")[0] for note in notes)
     return [note for note in notes if names[note.partition(": ")[0]] == 1]
 

@@ -51,7 +51,7 @@ def _open(inspection: Inspection, found: Open) -> Finding:
     if gap := found.gap:
         places.insert(0, box_around(*gap.points))
         levels = list(dict.fromkeys(gap.layers))
-        distance = figure(round(gap.distance_dbu * float(inspection.cell.dbu), 6))
+        distance = figure(round(gap.distance_dbu * float(inspection.cell.dbu), 4))
         nearest = f"come within {distance} µm" if gap.distance_dbu else "cross or touch"
         advice = f"Two of them {nearest} here, on {' and '.join(levels)}. Join them"
     layer, *others = (level_layer(inspection, level) for level in levels)
