@@ -8,12 +8,12 @@ from pathlib import Path
 
 import click
 
-from benchmarks import cache, compare, editing, growth, layouts, reading, scale, shorts
+from benchmarks import cache, cluster, compare, editing, growth, layouts, reading, scale, shorts
 from benchmarks.jobs import JOBS, MODES
 from benchmarks.process import BenchmarkError
 from maskarea import MaskareaError
 
-SUITES = ("compare", "edits", "growth", "queries", "reading", "scale")
+SUITES = ("cluster", "compare", "edits", "growth", "queries", "reading", "scale")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
 EDITED = layouts.standard_cells, 3_000_000
 POSITIVE = click.IntRange(min=1)
@@ -75,6 +75,8 @@ def main(
             for job in jobs:
                 if job in scale.JOBS:
                     agreed &= scale.scale(job, shapes, runs)
+        if "cluster" in suites and (chosen := [job for job in jobs if job in scale.JOBS]):
+            agreed &= cluster.cluster(chosen, shapes, runs)
     except (BenchmarkError, MaskareaError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from maskarea.analysis.windows import Window
     from maskarea.checks.findings import CheckResult, Finding, RuleResult, WaiverResult
     from maskarea.checks.run import check
-    from maskarea.errors import LimitError, MaskareaError, ReadError, RequestError, WriteError
+    from maskarea.errors import ClusterError, LimitError, MaskareaError, ReadError, RequestError, WriteError
     from maskarea.formats.memory import from_gdstk, from_rectangles, from_shapely
     from maskarea.formats.read import read
     from maskarea.layout.layout import Layout
@@ -39,6 +39,7 @@ __all__ = [
     "Boundary",
     "Change",
     "CheckResult",
+    "ClusterError",
     "ComponentsResult",
     "DensityResult",
     "DiffResult",
@@ -119,7 +120,7 @@ _HOMES = {
     "analysis.windows": ("Window",),
     "checks.findings": ("CheckResult", "Finding", "RuleResult", "WaiverResult"),
     "checks.run": ("check",),
-    "errors": ("LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
+    "errors": ("ClusterError", "LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
     "formats.memory": ("from_gdstk", "from_rectangles", "from_shapely"),
     "formats.read": ("read",),
     "layout.layout": ("Layout",),

@@ -17,5 +17,9 @@ class LimitError(MaskareaError):
     """The work is past one of the limits in docs/formats.md."""
 
 
+class ClusterError(MaskareaError):
+    """A Dask cluster cannot be reached or used."""
+
+
 class WriteError(MaskareaError):
     """An output file cannot be written. Whatever was at its path is unchanged."""

@@ -12,7 +12,7 @@ from maskarea.analysis.units import Units
 from maskarea.analysis.wiring import Planes, Probe, net_work
 from maskarea.tiling._antenna import AntennaSolver
 from maskarea.tiling.circuit import Circuit, ExposedNet, Exposure, ExposureSummary, Mark
-from maskarea.tiling.run import Work
+from maskarea.tiling.executor import Work
 
 if TYPE_CHECKING:
     from maskarea.analysis.result import BBox, Number

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from maskarea.analysis.geometry import Geometry
 from maskarea.analysis.result import BBox, Number, Result
-from maskarea.analysis.survey import Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
+from maskarea.analysis.survey import Client, Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
 from maskarea.analysis.units import Units
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import MaskSummary, Wants
@@ -56,6 +56,7 @@ def area(
     perimeter: bool = False,
     tech: Tech = None,
     threads: int | None = None,
+    client: Client = None,
     progress: Progress = None,
 ) -> AreaResult:
     """Measure the area that each layer covers, with overlaps counted once.
@@ -68,10 +69,11 @@ def area(
         perimeter: Also measure the length of the outline, holes included.
         tech: A preset such as `"sky130"`, or the path of a technology file. It gives the layers their names.
         threads: Default: the CPUs that this process may use. No result depends on it.
+        client: A `dask.distributed.Client`, whose workers then run the tiles.
         progress: Called now and then with the share of the work that is done.
     """
     return area_of_cells(
-        as_layout(layout), [cell], Scope(layers, region, threads, progress, tech), perimeter=perimeter
+        as_layout(layout), [cell], Scope(layers, region, threads, progress, tech, client), perimeter=perimeter
     )[0]
 
 

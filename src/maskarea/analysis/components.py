@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from maskarea.analysis.geometry import Geometry
 from maskarea.analysis.result import BBox, Number, Result
 from maskarea.analysis.survey import (
+    Client,
     Layers,
     Progress,
     Region,
@@ -81,17 +82,18 @@ def components(
     max_area: Real | None = None,
     tech: Tech = None,
     threads: int | None = None,
+    client: Client = None,
     progress: Progress = None,
 ) -> ComponentsResult:
     """Count the connected pieces of each layer.
 
     Args:
-        layout, cell, layers, region, tech, threads, progress: As for `area`.
+        layout, cell, layers, region, tech, threads, client, progress: As for `area`.
         contact: Under `"corner"` any contact joins; under `"edge"`, contact in a point alone does not.
         largest: Describe this many of each layer's largest pieces.
         min_area, max_area: Count only the pieces whose area, in µm², is within these inclusive limits.
     """
-    scope = Scope(layers, region, threads, progress, tech)
+    scope = Scope(layers, region, threads, progress, tech, client)
     return components_of_cells(
         as_layout(layout), [cell], scope, contact=contact, largest=largest, min_area=min_area, max_area=max_area
     )[0]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, get_args
 from maskarea.analysis.batch import Batch
 from maskarea.analysis.boundary import Boundary, Outlines
 from maskarea.analysis.result import BBox, Number, Result
-from maskarea.analysis.survey import Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
+from maskarea.analysis.survey import Client, Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
 from maskarea.analysis.units import Real, Units, as_size
 from maskarea.analysis.windows import DensityMap, Gauge, Window, Windowing
 from maskarea.errors import RequestError
@@ -87,12 +87,13 @@ def density(
     max_density: Real | None = None,
     tech: Tech = None,
     threads: int | None = None,
+    client: Client = None,
     progress: Progress = None,
 ) -> DensityResult:
     """Measure the share of a boundary that each layer covers, in all and in sliding windows.
 
     Args:
-        layout, cell, layers, threads, progress: As for `area`.
+        layout, cell, layers, threads, client, progress: As for `area`.
         region: Cut the boundary to this (left, bottom, right, top), in µm.
         boundary: A layer or expression. Default: the technology's, or else the region or the cell's box.
         window, step: In µm. The default step is half the window.
@@ -101,7 +102,7 @@ def density(
         min_density, max_density: Inclusive limits from 0 to 1, for the whole and for each window.
         tech: Its density rules give the defaults for the layers, limits and windows.
     """
-    scope = Scope(layers, region, threads, progress, tech)
+    scope = Scope(layers, region, threads, progress, tech, client)
     options = DensityOptions(boundary, window, step, edge, min_density, max_density)
     return density_of_cells(as_layout(layout), [cell], scope, options)[0]
 

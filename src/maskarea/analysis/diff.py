@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from maskarea.analysis.geometry import Geometry, check_size
 from maskarea.analysis.result import BBox, Number, Result
 from maskarea.analysis.survey import (
+    Client,
     Layers,
     Progress,
     Region,
@@ -105,6 +106,7 @@ def diff(
     allow_missing: bool = False,
     tech: Tech = None,
     threads: int | None = None,
+    client: Client = None,
     progress: Progress = None,
 ) -> DiffResult:
     """Compare the area that two layouts cover. Hierarchy, format, shape order and database unit do not matter.
@@ -113,7 +115,7 @@ def diff(
         old, new: Each a `Layout`, or the path of a file.
         cell: The cell to compare. Default: each layout's one top cell, whatever its name.
         old_cell: The cell of `old`, if it has another name.
-        layers, region, contact, tech, threads, progress: As for `components`.
+        layers, region, contact, tech, threads, client, progress: As for `components`.
         tolerance: Ignore each piece of the difference in which no square wider than this fits, in µm.
         largest: Describe this many of each layer's largest changes.
         allow_missing: Go on if a layout places cells that it does not define.
@@ -122,7 +124,7 @@ def diff(
         as_layout(old),
         as_layout(new),
         [(cell if old_cell is None else old_cell, cell)],
-        Scope(layers, region, threads, progress, tech),
+        Scope(layers, region, threads, progress, tech, client),
         contact=contact,
         tolerance=tolerance,
         largest=largest,

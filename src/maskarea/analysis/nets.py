@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from maskarea.analysis.labels import Label, labels_of
 from maskarea.analysis.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
-from maskarea.analysis.survey import Progress, Scope, Source, Survey, as_contact, as_layout, select_cell
+from maskarea.analysis.survey import Client, Progress, Scope, Source, Survey, as_contact, as_layout, select_cell
 from maskarea.analysis.units import Units
 from maskarea.analysis.wiring import Planes, net_work
 from maskarea.errors import RequestError
@@ -36,12 +36,13 @@ def nets(
     must_connect: str | Iterable[str] = (),
     contact: Contact = "corner",
     threads: int | None = None,
+    client: Client = None,
     progress: Progress = None,
 ) -> NetsResult:
     """Find the nets, and the shorts and opens that the cell's own labels show. Nothing is joined by name.
 
     Args:
-        layout, cell, threads, progress: As for `area`.
+        layout, cell, threads, client, progress: As for `area`.
         tech: A preset such as `"sky130"`, or the path of a technology file. It gives the stack and its label layers.
         stack: Instead of the technology's, conductors and cuts from the bottom up, each of which joins the next.
         labels: More label layers, each with its conductor, such as `{"71/5": "71/20"}`.
@@ -49,7 +50,7 @@ def nets(
         contact: As for `components`. It also applies between layers.
     """
     technology = as_technology(tech)
-    scope = Scope(threads=threads, progress=progress, tech=technology)
+    scope = Scope(threads=threads, progress=progress, tech=technology, client=client)
     described = make_stack(technology, stack, labels)
     return nets_of_cells(as_layout(layout), [cell], scope, described, must_connect=must_connect, contact=contact)[0]
 

@@ -16,12 +16,14 @@ from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, select
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Tech, as_technology
+from maskarea.tiling.executor import Answer, AnySolver, Work
 from maskarea.tiling.job import Bounds, Census, Contact, Mask, MaskSummary, Operand, Order, Wants
-from maskarea.tiling.run import Answer, AnySolver, Tiler, Work
+from maskarea.tiling.run import Tiler
 
 Source = Layout | str | os.PathLike[str]
 Layers = str | Iterable[str] | None
 Region = Iterable[Real] | None
+Client = object  # a dask.distributed.Client, or None; Dask is optional
 Progress = Callable[[float], None] | None
 
 MOST_LISTED = 1_000_000  # pieces described in one call
@@ -36,6 +38,7 @@ class Scope(NamedTuple):
     threads: int | None = None
     progress: Progress = None
     tech: Tech = None
+    client: Client = None
 
 
 class Survey:
@@ -56,7 +59,7 @@ class Survey:
         self.asked = bool(expressions)  # a layer that was asked for is reported even when it is empty
         self._choices, self._warnings = catalog.choose(expressions) if expressions else (catalog.every_layer(), [])
         self._progress = scope.progress
-        self._tiler = Tiler(scope.threads)
+        self._tiler = Tiler(scope.threads, client=scope.client)
         region = None if scope.region is None else as_region(scope.region)
         # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
         self._lengths = [*(region or ()), *lengths]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.tiling._nets import NetSolver
 from maskarea.tiling.circuit import Circuit, Mark, NetSummary
-from maskarea.tiling.run import Work
+from maskarea.tiling.executor import Work
 
 if TYPE_CHECKING:
     from maskarea.analysis.labels import Label

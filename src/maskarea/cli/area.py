@@ -16,6 +16,7 @@ from maskarea.report import area as report
 @options.region
 @click.option("--perimeter", is_flag=True, help="Also measure the outline's length, holes included.")
 @options.outputs
+@options.scheduler
 @options.common
 def command(invocation: Invocation, file: str | None, perimeter: bool) -> None:
     """Measure the area that each layer covers, with overlaps counted once.

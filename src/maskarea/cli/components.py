@@ -31,6 +31,7 @@ from maskarea.tiling.job import Contact
 @options.size("--max-area", "UM2", "Leave out pieces larger than this, in µm².")
 @click.option("--rows", is_flag=True, help="For a CSV file, write each row with the number of its piece, as CSV.")
 @options.outputs
+@options.scheduler
 @options.common
 def command(
     invocation: Invocation,

@@ -38,6 +38,7 @@ from maskarea.tech.technology import Edge
     help="List each layer's N worst windows outside the limits. Default: 5.",
 )
 @options.plot("Draw a heat map of each layer, with failing windows outlined, in FILE.png or FILE.svg.")
+@options.scheduler
 @options.common
 def command(invocation: Invocation, file: str | None, largest: int, **given: Any) -> None:
     """Measure the share of a boundary that each layer covers, in all and in sliding windows.

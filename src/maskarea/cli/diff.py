@@ -34,6 +34,7 @@ DIFFERENT = 1
 @click.option("--allow-missing", is_flag=True, help="Go on if a layout places cells that it does not define.")
 @click.option("--old-cell", metavar="NAME", help="The cell in OLD, if it has another name than in NEW.")
 @options.outputs
+@options.scheduler
 @options.common
 def command(
     invocation: Invocation,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeVar
 
@@ -47,6 +47,7 @@ class Invocation:
     columns: str | None = None
     decimal: Literal["point", "comma"] | None = None
     threads: int | None = None
+    scheduler: str | None = None
     plot: str | None = None
     out: str | None = None
     config_path: str | None = None
@@ -106,8 +107,17 @@ class Invocation:
         if self.all_cells and self.cell is not None:
             raise click.UsageError("Give --cell or --all-cells, not both.")
         region = None if self.region is None else _region(self.region)
-        with self.bar:
-            yield Scope(self.layers or None, region, self.threads, self.bar.advance, self.technology)
+        with self._client() as client, self.bar:
+            yield Scope(self.layers or None, region, self.threads, self.bar.advance, self.technology, client)
+
+    def _client(self) -> AbstractContextManager[object]:
+        if self.scheduler is None:
+            return nullcontext()
+        from maskarea.tiling.cluster.connection import connected
+
+        if self.drawing:
+            self.notes.append("--plot and --out need the shapes here, so this machine does that work, not the cluster.")
+        return connected(self.scheduler)
 
     def read(self, file: str | None) -> Layout:
         """The layout in `file`, or else the one that the project's settings name."""

@@ -11,6 +11,7 @@ import click
 from maskarea.cli import INTERRUPTED
 from maskarea.cli.messages import say
 from maskarea.errors import MaskareaError
+from maskarea.version import VERSION
 
 # Each is `command` in the module of its name.
 COMMANDS = (
@@ -47,7 +48,7 @@ class _Commands(click.Group):
 
 
 @click.group("maskarea", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="maskarea", message="%(prog)s %(version)s")
+@click.version_option(VERSION, message="%(prog)s %(version)s")
 def commands() -> None:
     """Exact mask area and connectivity of chip layouts in GDSII, OASIS and CSV.
 

@@ -34,6 +34,7 @@ from maskarea.tiling.job import Contact
     help="Show N rows of each list. Default: 10. --json and --csv show more.",
 )
 @options.outputs
+@options.scheduler
 @options.common
 def command(
     invocation: Invocation,

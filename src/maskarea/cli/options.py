@@ -95,6 +95,7 @@ reading = _together(
     _shared("--tech", metavar="NAME", help="sky130, ihp-sg13g2, gf180mcu, or your own TOML file. It names the layers."),
     _shared("--layer-names", metavar="FILE", help="Name the layers from a KLayout .lyp file or layer map."),
 )
+scheduler = _shared("--scheduler", metavar="ADDRESS", help="Run the tiles on the workers of this Dask scheduler.")
 config = _shared("--config", "config_path", metavar="FILE", help="Default: maskarea.toml, or else pyproject.toml.")
 common = _together(
     reading,

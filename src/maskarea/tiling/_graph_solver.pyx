@@ -33,6 +33,10 @@ cdef class GraphSolver(Solver):
         for x, y, plane, index in sorted([(*mark[1:], mark.plane, at) for at, mark in enumerate(circuit.marks)]):
             self.plan.marks.push_back(Mark(2 * x, 2 * y, plane, index))
 
+    @property
+    def can_pack(self):
+        return False
+
     cdef int reduce_leaf(self, Graph* graph, Part* out) except -1 nogil:
         raise NotImplementedError
 

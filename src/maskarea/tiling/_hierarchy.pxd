@@ -19,7 +19,6 @@ cdef class Hierarchy:
     cdef vector[int32_t] order  # the cell and those below it, each after all that it places
     cdef vector[int128] copies  # by cell index
 
-    cdef int list_cells(self, int32_t top) except -1
     cdef int count_copies(self) except -1
     cdef int build(
         self, Library* library, const vector[int32_t]* layers, Coord scale, Figure* top, vector[Drawn]* drawn

@@ -3,14 +3,14 @@
 from fractions import Fraction
 
 from maskarea.errors import LimitError
+from maskarea.layout._hierarchy import bottom_up
 from maskarea.tiling.job import Census
 
 from libc.math cimport floor
 from libc.stdint cimport SIZE_MAX
-from libcpp.utility cimport pair
 
 from maskarea.geometry cimport Box, Outlines, Point, box_area, int128_to_python, make_box, orient, outline_start
-from maskarea.layout._store cimport Array, Cell, Placement, Shapes
+from maskarea.layout._store cimport Array, Cell, Placement, Shapes, shape_count
 from maskarea.sweep._boolean cimport OR, BooleanSweep, add_outline, resolve
 from maskarea.tiling._figure cimport Grid, Instance, Series, clear, is_flat, item_count, survey
 from maskarea.tiling._library cimport add_grid, add_instance, intern, merge_boxes, turn
@@ -130,32 +130,18 @@ cdef class Hierarchy:
 
     def __init__(self, Store store, int32_t cell):
         self.store = store
-        self.list_cells(cell)
+        self.order = bottom_up(store, [cell])
         self.count_copies()
 
-    cdef int list_cells(self, int32_t top) except -1:
-        cdef vector[char] seen
-        cdef vector[pair[int32_t, size_t]] path  # a cell, and how many of its placements have been followed
-        cdef const Cell* cell
-        cdef size_t done
-        cdef int32_t child
-        seen.resize(self.store.cells.size())
-        path.push_back(pair[int32_t, size_t](top, 0))
-        while not path.empty():
-            cell, done = &self.store.cells[path.back().first], path.back().second
-            if done == cell.placements.size() + cell.arrays.size():
-                self.order.push_back(path.back().first)
-                path.pop_back()
-                continue
-            path.back().second = done + 1
-            if done < cell.placements.size():
-                child = cell.placements[done].cell
-            else:
-                child = cell.arrays[done - cell.placements.size()].first.cell
-            if not seen[child]:
-                seen[child] = True
-                path.push_back(pair[int32_t, size_t](child, 0))
-        return 0
+    def weight(self, layers):
+        """About how many shapes these layers flatten to. It looks at no shape."""
+        cdef double total = 0
+        cdef int32_t index, layer
+        for layer in layers:
+            for index in self.order:
+                if self.store.cells[index].shapes.count(layer):
+                    total += <double>self.copies[index] * shape_count(&self.store.cells[index].shapes.at(layer))
+        return total
 
     cdef int count_copies(self) except -1:
         cdef const Cell* cell

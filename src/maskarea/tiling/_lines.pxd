@@ -1,6 +1,7 @@
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport Box, Coord, int128
+from maskarea.packing cimport Archive
 from maskarea.tiling._cut cimport Cut
 from maskarea.tiling._summary cimport Part
 
@@ -12,6 +13,7 @@ cdef cppclass Lines:
 
 cdef int set_lines(Lines* lines, object across) except -1
 cdef list cell_areas(const Lines* lines)
+cdef int transfer_cells(Archive* archive, Lines* lines) except -1
 cdef Cut cut_on_line(const Lines* lines, Box window) noexcept nogil
 cdef void credit_cell(Lines* lines, const Part* part) noexcept nogil
 

@@ -24,6 +24,19 @@ cdef list cell_areas(const Lines* lines):
     return [int128_to_python(lines.areas[index]) for index in range(lines.areas.size())]
 
 
+cdef int transfer_cells(Archive* archive, Lines* lines) except -1:
+    """Only those with some area, so that reading adds to what other tiles found."""
+    cdef vector[size_t] cells
+    cdef size_t cell
+    for cell in range(0 if archive.reading else lines.areas.size()):
+        if lines.areas[cell]:
+            cells.push_back(cell)
+    archive.transfer_all(&cells)
+    for cell in cells:
+        archive.transfer(&lines.areas.at(cell))
+    return 0
+
+
 cdef inline size_t lines_up_to(const vector[Coord]* across, Coord at) noexcept nogil:
     cdef Coord* first = <Coord*>across.data()
     return upper_bound(first, first + across.size(), at) - first

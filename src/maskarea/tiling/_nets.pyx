@@ -16,6 +16,7 @@ from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport int128, int128_to_python
+from maskarea.packing cimport Archive
 from maskarea.sweep._union_find cimport find, unite
 from maskarea.tiling._graph cimport (
     Fragment,
@@ -31,7 +32,7 @@ from maskarea.tiling._graph cimport (
 )
 from maskarea.tiling._graph_solver cimport GraphSolver
 from maskarea.tiling._solver cimport Task, piece_area
-from maskarea.tiling._summary cimport Half, Part, Piece, Run, Summary, absorb, moved_piece, no_piece
+from maskarea.tiling._summary cimport Half, Part, Piece, Run, Summary, absorb, moved_piece, no_piece, transfer_figures
 from maskarea.tiling._tracing cimport UNNAMED, NetDrawing, Tracing, TracingPart, named_owner
 
 cdef enum:
@@ -223,6 +224,29 @@ cdef class NetSolver(GraphSolver):
         if self.plan.drawing:
             nets.get().tracing = make_shared[Tracing]()
         return nets.get()
+
+    @property
+    def can_pack(self):
+        return not self.plan.drawing
+
+    cdef int transfer_summary(self, Archive* archive, Part* part) except -1:
+        cdef Nets* nets = self.start_nets(part) if archive.reading else <Nets*>part.summary.get()
+        cdef size_t side
+        transfer_figures(archive, nets)
+        archive.transfer(&nets.open_count)
+        archive.transfer_size(&nets.runs)
+        for side in range(nets.runs.size()):
+            archive.transfer_all(&nets.runs[side])
+        archive.transfer_all(&nets.open_nets.pieces)
+        archive.transfer_all(&nets.open_nets.areas)
+        archive.transfer_all(&nets.named.pieces)
+        archive.transfer_all(&nets.named.areas)
+        archive.transfer(&nets.closed_count)
+        archive.transfer_all(&nets.pins)
+        archive.transfer_all(&nets.waiting)
+        archive.transfer_all(&nets.weak)
+        archive.transfer(&nets.weak_count)
+        return 0
 
     cdef int reduce_leaf(self, Graph* graph, Part* out) except -1 nogil:
         cdef Nets* nets = self.start_nets(out)

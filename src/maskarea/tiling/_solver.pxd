@@ -3,6 +3,7 @@ from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport Box, Coord, int128
+from maskarea.packing cimport Archive
 from maskarea.tiling._cache cimport Cache
 from maskarea.tiling._cut cimport Tile
 from maskarea.tiling._figure cimport Figure
@@ -41,12 +42,14 @@ cdef class Solver:
     cdef Lines lines
     cdef list polygons
 
-    # A solver with another kind of summary overrides these four.
+    # A solver with another kind of summary overrides these five.
     cdef int is_reusable(self, Box window) except -1 nogil
     cdef int sweep_flat_boxes(self, Workspace space, Box window, size_t most, Part* out) except -1 nogil
     cdef int sweep_flat_outlines(self, Workspace space, Box window, Part* out) except -1
     cdef int join_halves(self, const Part* low, const Part* high, Box window, Part* out) except -1 nogil
+    cdef int transfer_summary(self, Archive* archive, Part* part) except -1
 
+    cdef int transfer(self, Archive* archive, Part* part) except -1
     cdef int close(self, Task task, Part* whole) except -1
     cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil
     cdef int look_up(self, Workspace space, Tile* tile, Part* out) except -1 nogil

@@ -11,6 +11,7 @@ from libc.stdint cimport SIZE_MAX, int32_t
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport COORD_LIMIT, Box, Coord, int128_from_python, int128_to_python, make_box
+from maskarea.packing cimport Archive, start_reading, start_writing
 from maskarea.sweep._boolean cimport AND, NOT, OR
 from maskarea.tiling._cache cimport recall, remember
 from maskarea.tiling._cut cimport Cut, Tile, choose_cut, is_light, settle, split, trim
@@ -18,9 +19,18 @@ from maskarea.tiling._drawing cimport Drawing
 from maskarea.tiling._figure cimport Figure, clear, extent, item_count, same_items, swap_items
 from maskarea.tiling._hierarchy cimport Drawn, Hierarchy
 from maskarea.tiling._leaf cimport sweep_boxes
-from maskarea.tiling._lines cimport cell_areas, credit_cell, cut_on_line, is_crossed, set_lines
+from maskarea.tiling._lines cimport cell_areas, credit_cell, cut_on_line, is_crossed, set_lines, transfer_cells
 from maskarea.tiling._slanted_leaf cimport disjoin_boxes, sweep_outlines
-from maskarea.tiling._summary cimport FRACTION_BITS, Part, Piece, Summary, join, moved_piece
+from maskarea.tiling._summary cimport (
+    FRACTION_BITS,
+    Part,
+    Piece,
+    Summary,
+    join,
+    moved_piece,
+    start_summary,
+    transfer_figures,
+)
 from maskarea.tiling._window cimport flatten, place
 
 cdef enum:
@@ -62,6 +72,17 @@ cdef class Task:
     def key(self):
         """After `Solver.prepare`, bytes that only equal tiles share, or none."""
         return self.tile.key
+
+    @property
+    def window(self):
+        return self.tile.window.x1, self.tile.window.y1, self.tile.window.x2, self.tile.window.y2
+
+    @staticmethod
+    def over(window):
+        """A task with no shapes, to take the join of two halves."""
+        cdef Task task = Task()
+        task.tile.window = make_box(window[0], window[1], window[2], window[3])
+        return task
 
     def copy_summary(self, Task equal):
         self.part.summary = equal.part.summary
@@ -177,6 +198,37 @@ cdef class Solver:
         """Once the task for the whole mask is summarized, the area between the fixed lines."""
         credit_cell(&self.lines, &task.part)
         return CellAreas(cell_areas(&self.lines), AREA_UNIT)
+
+    @property
+    def can_pack(self):
+        return not self.question.drawing
+
+    def pack(self, Task task):
+        """A summarized task as bytes, with the areas that this solver has found between the fixed lines."""
+        cdef Archive archive
+        self.transfer(&archive, &task.part)
+        packed = start_writing(&archive)
+        self.transfer(&archive, &task.part)
+        return packed
+
+    def unpack(self, bytes packed):
+        cdef Archive archive
+        cdef Task task = Task()
+        start_reading(&archive, packed)
+        self.transfer(&archive, &task.part)
+        return task
+
+    cdef int transfer(self, Archive* archive, Part* part) except -1:
+        cdef bint is_empty = part.summary.get() == NULL
+        transfer_cells(archive, &self.lines)
+        archive.transfer(&part.window)
+        archive.transfer(&is_empty)
+        return 0 if is_empty else self.transfer_summary(archive, part)
+
+    cdef int transfer_summary(self, Archive* archive, Part* part) except -1:
+        if archive.reading:
+            start_summary(&self.question, part, part.window)
+        return transfer_figures(archive, part.summary.get())
 
     cdef int close(self, Task task, Part* whole) except -1:
         """Give the whole mask's summary a margin, which closes every piece."""

@@ -7,6 +7,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport Box, Coord, int128
+from maskarea.packing cimport Archive
 
 cdef enum:
     # Areas and perimeters are fixed-point, so that sums do not depend on their order. Only slanted edges need this.
@@ -97,6 +98,7 @@ cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil
 cdef Summary* start_summary(const Question* question, Part* part, Box window) except NULL nogil
 cdef int close_pieces(const Question* question, Summary* summary, vector[Piece]* pieces) except -1 nogil
 cdef int join(const Question* question, const Part* low, const Part* high, Box window, Part* out) except -1 nogil
+cdef int transfer_figures(Archive* archive, Summary* summary) except -1
 cdef size_t summary_bytes(const Summary* summary) noexcept nogil
 
 

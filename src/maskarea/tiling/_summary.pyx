@@ -40,6 +40,24 @@ cdef size_t summary_bytes(const Summary* summary) noexcept nogil:
     return size + (summary.open.capacity() + summary.largest.capacity()) * sizeof(Piece)
 
 
+cdef int transfer_figures(Archive* archive, Summary* summary) except -1:
+    """All but the sketch."""
+    cdef int side
+    archive.transfer(&summary.area)
+    archive.transfer(&summary.perimeter)
+    archive.transfer(&summary.slanted)
+    archive.transfer(&summary.area_rest)
+    archive.transfer(&summary.perimeter_rest)
+    archive.transfer(&summary.gapped_corners)
+    for side in range(4):
+        archive.transfer_all(&summary.sides[side])
+    archive.transfer_all(&summary.open)
+    archive.transfer_all(&summary.closed)
+    archive.transfer(&summary.filtered_out)
+    archive.transfer_all(&summary.largest)
+    return 0
+
+
 cdef bint listed_before(const Piece& a, const Piece& b) noexcept nogil:
     cdef int side
     if a.area != b.area:
