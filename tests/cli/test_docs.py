@@ -20,15 +20,16 @@ def test_every_export_loads_and_is_documented():
         maskarea.aera  # noqa: B018
 
 
-def test_the_examples_in_the_api_page(monkeypatch):
+@pytest.mark.parametrize("name", ["README.md", "docs/api.md"])
+def test_the_examples_in_python(name, monkeypatch):
     monkeypatch.chdir(ROOT)
-    page = (ROOT / "docs/api.md").read_text().replace("```", "")
-    failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(page, {}, "api.md", None, 0))
+    page = (ROOT / name).read_text().replace("```", "")
+    failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(page, {}, name, None, 0))
     assert attempted
     assert not failed
 
 
-@pytest.mark.parametrize("page", ["commands.md", "trace.md"])
+@pytest.mark.parametrize("page", ["../README.md", "commands.md", "trace.md"])
 def test_the_examples_of_commands(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("COLUMNS", "80")
@@ -37,3 +38,22 @@ def test_the_examples_of_commands(page, monkeypatch, capsys):
     for arguments, shown in examples:
         assert main(shlex.split(arguments)) == 0
         assert [line.rstrip() for line in capsys.readouterr().out.splitlines()] == shown.splitlines()
+
+
+def test_the_commands_that_the_readme_suggests(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    Path("examples").symlink_to(ROOT / "examples")
+    commands = re.findall(r"^maskarea (\w+ .*examples/.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    assert commands
+    for command in commands:
+        assert main(shlex.split(command, comments=True)) == command.startswith("diff"), command
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
