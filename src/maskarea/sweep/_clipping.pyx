@@ -85,14 +85,18 @@ cdef int add_rest(ClipSweep* sweep, Box box, int32_t overlap, const Box* second,
     return 1
 
 
-cdef int clip_boxes(ClipSweep* sweep, const vector[Box]* first, const vector[Box]* second, int operator) except -1 nogil:
+cdef int clip_boxes(
+    ClipSweep* sweep, const vector[Box]* first, const vector[Box]* second, int operator
+) except -1 nogil:
     """Fill `sweep.boxes` and return 1. Return 0 if the pairs, or the result, would be many times the boxes."""
     cdef size_t index, most = PAIRS_PER_BOX * (first.size() + second.size())
     cdef Operands operands = Operands(sweep, first.data(), second.data(), operator, most)
     sweep.boxes.clear()
     sweep.overlaps.clear()
     sweep.first_overlaps.assign(first.size() if operator == NOT else 0, NONE)
-    if stream_pairs_between(&sweep.pairs, first.data(), first.size(), second.data(), second.size(), take_pairs, &operands):
+    if stream_pairs_between(
+        &sweep.pairs, first.data(), first.size(), second.data(), second.size(), take_pairs, &operands
+    ):
         return 0
     for index in range(sweep.first_overlaps.size()):
         if not add_rest(sweep, first[0][index], sweep.first_overlaps[index], second.data(), most):
