@@ -1,9 +1,50 @@
 """The chip of the scale suite on two one-thread Dask workers, beside two local threads."""
 
+from __future__ import annotations
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import maskarea
 from benchmarks import layouts, process
 from benchmarks.dask_processes import dask_processes
+from maskarea.layout._packing import pack_store
+from maskarea.layout.selection import select
+from maskarea.tiling._solver import Solver, Workspace
+from maskarea.tiling.cluster.shipment import Shipment
+from maskarea.tiling.executor import Cells
+from maskarea.tiling.job import Mask, Operand, Tuning, Wants
 
-SMALL_SHAPES = 1000
+if TYPE_CHECKING:
+    from distributed import Client
+
+SMALL_SHAPES = 100_000  # shows the fixed cost
+
+
+def transfer_costs(client: Client, chip: Path) -> None:
+    """Prints what travels: the layout, and a summary of pieces."""
+    print("\nCosts on a cluster", flush=True)
+    start = time.perf_counter()
+    cell = select(maskarea.read(chip))
+    read = time.perf_counter()
+    client.scatter(Shipment(packed := pack_store(cell.store)), broadcast=True, hash=False)
+    print(f"  reading {chip.stat().st_size / 1e6:.0f} MB: {read - start:.2f} s")
+    print(f"  sending the layout, {len(packed) / 1e6:.0f} MB, to both workers: {time.perf_counter() - read:.2f} s")
+
+    # The middle of the chip, so that shapes cross all four sides.
+    left, bottom, right, top = (side // 2 for side in cell.half_unit_bounds)
+    across, up = (right - left) // 3, (top - bottom) // 3
+    sizes, weight, space = [], 0.0, Workspace()
+    for layer in cell.layers.values():
+        solver = Solver((0,), Wants(contact="corner"), Tuning())
+        mask = Mask((Operand(cell.store, cell.cell, (layer,)),))
+        task = Cells().start(solver, mask, (left + across, bottom + up, right - across, top - up), space)
+        weight += task.weight
+        if not solver.prepare(task, space):
+            solver.solve(task, space)
+        sizes.append(len(solver.pack(task)))
+    print(f"  the summaries of a tile of {weight:,.0f} boxes, all layers: {sum(sizes) / 1e6:.2f} MB", flush=True)
 
 
 def cluster(jobs: list[str], shapes: int, runs: int) -> bool:
@@ -15,6 +56,7 @@ def cluster(jobs: list[str], shapes: int, runs: int) -> bool:
     with dask_processes(2) as processes:
         with Client(processes.address) as client:
             client.wait_for_workers(2)
+            transfer_costs(client, chip)
         remote = ("--scheduler", processes.address)
         for job in jobs:
             print(f"\n{job}: {shapes:,} shapes on a cluster", flush=True)
@@ -26,7 +68,7 @@ def cluster(jobs: list[str], shapes: int, runs: int) -> bool:
             rounds = [[process.run(command) for command in commands.values()] for _ in range(runs)]
             threads, workers, _ = results = [process.median(same) for same in zip(*rounds, strict=True)]
             for name, run in zip(commands, results, strict=True):
-                print(f"  {name:<28}{run.seconds:9.3f} s{run.peak_mb:8.0f} MB in the command's own process")
+                print(f"  {name:<30}{run.seconds:9.3f} s{run.peak_mb:8.0f} MB in the command's own process")
             print(f"  {workers.seconds / threads.seconds:.2f}× the time of two threads (target: at most 1.5×)")
             print("  they agree" if workers.answer == threads.answer else "  they DISAGREE", flush=True)
             agreed &= workers.answer == threads.answer

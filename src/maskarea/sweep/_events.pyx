@@ -12,6 +12,7 @@ cdef extern from *:
 
 cdef enum:
     MOST_DIGIT_BITS = 13
+    BATCH = 64
     FEWEST_FOR_RADIX = 96
     # A band is at least this many mean heights, so cutting adds at most a third to the events, whatever the boxes.
     BAND_HEIGHTS = 3
@@ -32,15 +33,20 @@ cdef inline void scatter(
     const uint64_t* source, uint64_t* target, size_t count, uint32_t* starts, int shift, uint32_t mask
 ) noexcept nogil:
     """Sort by one digit. `starts` comes with the count of each value."""
-    cdef uint32_t digit, place, total = 0
-    cdef size_t position
+    cdef uint32_t places[BATCH]
+    cdef uint32_t digit, total = 0
+    cdef size_t position, batch
     for digit in range(mask + 1):
         starts[digit], total = total, total + starts[digit]
-    for position in range(count):
-        digit = (source[position] >> shift) & mask
-        place = starts[digit]
-        starts[digit] = place + 1
-        target[place] = source[position]
+    while count:  # in batches, so that no count has to wait for a key's store
+        batch = min(count, <size_t>BATCH)
+        for position in range(batch):
+            digit = (source[position] >> shift) & mask
+            places[position] = starts[digit]
+            starts[digit] = places[position] + 1
+        for position in range(batch):
+            target[places[position]] = source[position]
+        source, count = source + batch, count - batch
 
 
 cdef void radix_sort(Events* events, int low_bit, int high_bit) noexcept nogil:
