@@ -90,7 +90,9 @@ def test_a_faulty_edit_ends_a_file_and_is_passed_over_in_a_stream(edit, row, mes
         ("hello\n", "neither a header nor a row"),
         ("remove,1\nadd,0,0,1,1\n", "An edit is op,x1,y1,x2,y2"),
         ("op,layer,x1,y1,x2,y2\nadd,2/0,0,0,1,1\n", "on layer 2/0, but the mask is 1/0"),
-        pytest.param((Path(__file__).parents[1] / "cases/overlap.gds").read_bytes(), "The layout comes first", id="gds"),
+        pytest.param(
+            (Path(__file__).parents[1] / "cases/overlap.gds").read_bytes(), "The layout comes first", id="gds"
+        ),
     ],
 )
 def test_what_is_no_list_of_edits(edit, content, message, source):

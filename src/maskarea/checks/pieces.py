@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 
 from maskarea.analysis.survey import piece_count
 from maskarea.checks.findings import Finding
@@ -44,9 +45,10 @@ class Pieces:
     ) -> list[Finding]:
         """`message` is given a piece's area in µm²."""
         units, square = self._inspection.units, self._inspection.survey.grid**2
+        worded = cache(lambda area: message(area * square))  # most areas repeat, and exact decimals are slow
         return [
             Finding(
-                message=message(piece.area * square),
+                message=worded(piece.area),
                 layer=layer,
                 bbox=units.bbox(piece.bounds),
                 value=units.area_um2(piece.area),

@@ -118,7 +118,7 @@ def _check_cell(
     active = [rule for rule in book.rules if rule.name not in skipped]
     inspection = Inspection(layout, cell, scope, settings, [length for rule in active for length in rule.lengths])
     waivers = [waiver.in_units(cell.dbu) for waiver in book.waivers]
-    uses: Counter[Waiver] = Counter()
+    uses: Counter[str] = Counter()  # by the waiver's place in the settings
     started = {rule.name: _start(rule, inspection) for rule in active}
     results = [
         _not_run(rule, "skipped", skipped[rule.name])
@@ -139,7 +139,7 @@ def _check_cell(
         tech=inspection.tech and inspection.tech.name,
         block=settings.block,
         notes=(*book.notes, *_block_notes(book.rules, results, settings.block)),
-        waivers=tuple(WaiverResult(rule=each.rule, reason=each.reason, matched=uses[each]) for each in waivers),
+        waivers=tuple(WaiverResult(rule=each.rule, reason=each.reason, matched=uses[each.place]) for each in waivers),
         rules=tuple(results),
     )
 
@@ -152,31 +152,35 @@ def _start(rule: Rule, inspection: Inspection) -> Judge | RuleResult:
 
 
 def _finish(
-    rule: Rule, started: Judge | RuleResult, waivers: Sequence[Waiver], uses: Counter[Waiver], most: int
+    rule: Rule, started: Judge | RuleResult, waivers: Sequence[Waiver], uses: Counter[str], most: int
 ) -> RuleResult:
     if isinstance(started, RuleResult):
         return started
     own = [waiver for waiver in waivers if matches(waiver.rule, rule.name)]
     try:
-        # A waiver by place or net has to see every finding. Those past the limit stay unwaived, which is the safe side.
-        found = started(most if all(waiver.covers_all for waiver in own) else MOST_LISTED)
+        found = started(most)
+        # A waiver by place or net has to see every finding. If there are too many to list, the rule fails anyway.
+        if len(found.findings) < found.total <= MOST_LISTED and not all(waiver.covers_all for waiver in own):
+            found = started(found.total)
     except RequestError as error:
         return _refused(rule, error)
     return _waived(rule, found, own, uses, most)
 
 
-def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[Waiver], most: int) -> RuleResult:
-    standing, waived = [], []
+def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[str], most: int) -> RuleResult:
+    standing: list[Finding] = []
+    waived: list[Finding] = []
     for finding in found.findings:
         if covering := [waiver for waiver in waivers if waiver.covers(finding)]:
-            waived.append(replace(finding, waiver=covering[0].reason))
-            uses.update(covering)
+            waived.append(replace(finding, waiver=covering[0].reason) if len(waived) < most else finding)
+            for waiver in covering:
+                uses[waiver.place] += 1
         else:
             standing.append(finding)
     if found.explain:
         standing[:_MOST_EXPLAINED] = map(found.explain, standing[:_MOST_EXPLAINED])
     unlisted, blankets = found.total - len(found.findings), [waiver for waiver in waivers if waiver.covers_all]
-    uses.update(dict.fromkeys(blankets, unlisted))
+    uses.update({waiver.place: unlisted for waiver in blankets})
     waived_count = found.total if blankets else len(waived)
     notes = found.notes
     if unlisted and waivers and not blankets:

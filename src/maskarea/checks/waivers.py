@@ -22,17 +22,17 @@ class Waiver(NamedTuple):
     reason: str
     region: Bounds | None  # in µm
     nets: tuple[str, ...]
+    box: tuple[float, ...] = ()  # the region in database units
 
     @property
     def covers_all(self) -> bool:
         return self.region is None and not self.nets
 
     def in_units(self, dbu: Fraction) -> Waiver:
-        """With its region in database units, as `covers` takes it."""
+        """With `box` set, which `covers` needs."""
         if self.region is None:
             return self
-        left, bottom, right, top = (side / dbu for side in self.region)
-        return self._replace(region=(left, bottom, right, top))
+        return self._replace(box=tuple(float(side / dbu) for side in self.region))
 
     def covers(self, finding: Finding) -> bool:
         if self.nets and not finding.nets:
@@ -41,7 +41,7 @@ class Waiver(NamedTuple):
             return False
         if self.region is None:
             return True
-        left, bottom, right, top = map(float, self.region)
+        left, bottom, right, top = self.box
         return finding.bbox is not None and all(
             left <= box[0] and bottom <= box[1] and box[2] <= right and box[3] <= top
             for box in (finding.bbox, *finding.related)
