@@ -209,8 +209,7 @@ def _rows(survey: Survey, cell: Selection, catalog: LayerCatalog, rules: Sequenc
         ]
     else:
         resolved = [(catalog.resolve(rule.layer), rule) for rule in rules]
-        if all(choice.is_empty for choice, _ in resolved):
-            catalog.choose([rules[0].layer])  # raises, with the cell's layers
+        survey.catalog.choose([rule.layer for rule in rules])  # raises if the layout has none of them
         # An absent layer has a density of 0, which is worth a row only if that misses a limit.
         wanted = (choice for choice, rule in resolved if not choice.is_empty or (rule.min and not rule.optional))
         choices = [choice._replace(name=None) for choice in {choice.key: choice for choice in wanted}.values()]

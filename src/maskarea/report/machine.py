@@ -77,7 +77,8 @@ def _plain(value: Any) -> Any:
         return [item if type(item) in _NUMBERS else _plain(item) for item in value]
     if isinstance(value, Mapping):
         return {portable(key): _plain(item) for key, item in value.items()}
-    fields = ((name, getattr(value, name)) for name in _public_fields(type(value)))
+    kind: type = type(value)
+    fields = ((name, getattr(value, name)) for name in _public_fields(kind))
     return {name: item if type(item) in _NUMBERS else _plain(item) for name, item in fields}
 
 

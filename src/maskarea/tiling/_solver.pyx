@@ -380,7 +380,12 @@ cdef object piece_area(int128 area):
     return Fraction(fixed_area, AREA_UNIT) if fixed_area % AREA_UNIT else fixed_area // AREA_UNIT
 
 
+cdef object exactly(double value):
+    # A Fraction is made several times faster from an int.
+    return Fraction(<Coord>value) if value == <Coord>value else Fraction(value)
+
+
 cdef object record(Piece piece, Box window):
     piece = moved_piece(piece, window.x1, window.y1)
-    bounds = tuple([Fraction(piece.bounds[side]) / 2 for side in range(4)])
+    bounds = tuple([exactly(piece.bounds[side] / 2) for side in range(4)])
     return PieceRecord(Fraction(int128_to_python(piece.area), AREA_UNIT), bounds, 1 - piece.euler)
