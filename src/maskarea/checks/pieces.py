@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
 from maskarea.analysis.survey import piece_count
+from maskarea.analysis.wording import figure
 from maskarea.checks.findings import Finding
 from maskarea.checks.inspection import Inspection
+from maskarea.checks.rule import Found, Judge, Rule, read_contact
+from maskarea.suggest import counted
 from maskarea.tiling.job import Contact, Mask, Order, PieceFilter, PieceRecord, Wants
 from maskarea.toml_tables import Table
 
@@ -59,11 +63,35 @@ class Pieces:
         ]
 
 
-def read_least_area(table: Table) -> Fraction:
-    table.require("min")
-    if not (least := table.size("min")):
-        raise table.wrong("min", "an area in µm² above 0")
-    return least
+class LeastArea(Rule):
+    """A rule that no piece of some mask is smaller than `min`, in µm²."""
+
+    KEYS = ("layer", "min", "contact")
+
+    def read(self, table: Table) -> None:
+        table.require("layer", "min")
+        self.layer = table.required_text("layer")
+        self.min = table.size("min") or Fraction(0)
+        self.contact = read_contact(table)
+        if not self.min:
+            raise table.wrong("min", "an area in µm² above 0")
+
+    @abstractmethod
+    def advice(self, area: Fraction) -> str:
+        """What to do about one of this area."""
+
+    def judge_of(self, inspection: Inspection, mask: Mask, contact: Contact, noun: str, uncounted: int = 0) -> Judge:
+        small, least = Pieces(inspection, mask, contact, below_um2=self.min), f"{figure(self.min)} µm²"
+
+        def message(area: Fraction) -> str:
+            return f"A {noun} of {figure(area)} µm² is under the minimum of {least}: {self.advice(area)}."
+
+        def judge(wanted: int) -> Found:
+            every = small.count + small.summary().filtered_out - uncounted
+            summary = f"{small.count:,} of {counted(every, noun)} under {least}" if every else f"no {noun}s"
+            return Found(summary, small.count, small.findings(small.largest(wanted), self.layer, message, self.min))
+
+        return judge
 
 
 def _below(area: Fraction) -> PieceFilter:
