@@ -20,7 +20,7 @@ def test_every_export_loads_and_is_documented():
         maskarea.aera  # noqa: B018
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/api.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/api.md", "docs/nets.md"])
 def test_the_examples_in_python(name, monkeypatch):
     monkeypatch.chdir(ROOT)
     page = (ROOT / name).read_text().replace("```", "")
@@ -29,7 +29,7 @@ def test_the_examples_in_python(name, monkeypatch):
     assert not failed
 
 
-@pytest.mark.parametrize("page", ["../README.md", "commands.md", "trace.md"])
+@pytest.mark.parametrize("page", ["../README.md", "commands.md", "nets.md", "technology.md", "trace.md"])
 def test_the_examples_of_commands(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("COLUMNS", "80")
@@ -38,6 +38,16 @@ def test_the_examples_of_commands(page, monkeypatch, capsys):
     for arguments, shown in examples:
         assert main(shlex.split(arguments)) == 0
         assert [line.rstrip() for line in capsys.readouterr().out.splitlines()] == shown.splitlines()
+
+
+def test_the_technology_files_and_rules_that_the_pages_show(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    pages = ((ROOT / "docs" / name).read_text() for name in ("technology.md", "antenna.md"))
+    own, extension, rule = (text for page in pages for text in re.findall(r"```toml\n([^`]*)```", page))
+    for text in (own, extension, f'extends = "sky130"\n{rule}'):
+        Path("ours.toml").write_text(text)
+        assert main(["tech", "ours.toml"]) == 0
+        assert main(["check", str(ROOT / "examples/chip.gds"), "--tech", "ours.toml", "--block"]) == 0
 
 
 def test_the_commands_that_the_readme_suggests(monkeypatch, tmp_path):

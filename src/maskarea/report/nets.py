@@ -103,7 +103,7 @@ def _named_nets(result: NetsResult, most: int) -> Iterator[Block]:
         Column(printable(layer), microns.areas(net.areas_dbu2.get(layer) for net in nets))
         for layer in result.conductors
     )
-    yield filled([Column("Net", [_names(net.labels, 1) for net in nets], is_text=True), *areas])
+    yield filled([Column("Net", [_net_name(net.labels) for net in nets], is_text=True), *areas])
     if not result.exact:
         yield "Slanted edges took part: areas are good to about 9 digits."
 
@@ -127,7 +127,7 @@ def _findings(result: NetsResult, most: int, trace: TraceCommand) -> Iterator[Bl
             [
                 Column("Contact", [_weak_kind(contact.layers) for contact in weak], is_text=True),
                 *_point_columns(microns, [contact.point for contact in weak]),
-                Column("Net", [_names(contact.labels, 1) for contact in weak], is_text=True),
+                Column("Net", [_net_name(contact.labels) for contact in weak], is_text=True),
             ]
         )
         if len(weak) < len(result.weak_contacts):
@@ -156,7 +156,7 @@ def _gap(gap: Gap, microns: Microns) -> str:
     (one, other), (start, end) = map(printable, gap.layers), (_point(microns, point) for point in gap.points)
     if gap.distance_dbu == 0 and one != other:
         return f"Nearest gap: one piece's {other} is over another's {one} at {start}. Is a via missing?"
-    distance = microns.length(round(gap.distance_dbu, 1))
+    distance = microns.length(round(gap.distance_dbu, 0 if gap.distance_dbu > 10 else 1))
     return f"Nearest gap: {distance:f} µm, from {one} at {start} to {other} at {end}."
 
 
@@ -179,6 +179,10 @@ def _more(count: int, most: int, noun: str) -> list[str]:
 
 def _names(names: Sequence[str], most: int = 4) -> str:
     return listed([printable(name) for name in names], most)
+
+
+def _net_name(labels: Sequence[str]) -> str:
+    return _names(labels, 2 if len(labels) == 2 else 1)
 
 
 def _point(microns: Microns, point: Point) -> str:

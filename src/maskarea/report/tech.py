@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from maskarea.names import printable
 from maskarea.report.blocks import Block, Column, Heading, Item, filled
-from maskarea.tech.technology import Technology
+from maskarea.tech.technology import Level, Technology
 
 
 def listing(presets: Sequence[Technology]) -> Iterator[Block]:
@@ -20,8 +20,7 @@ def describe(tech: Technology) -> Iterator[Block]:
         yield f"Boundary: {printable(', or else '.join(tech.boundary))}"
     if tech.levels:
         yield Heading("Stack, from the bottom up")
-        levels = [(each.name, each.layer, ", ".join(each.joins), ", ".join(each.labels)) for each in tech.levels]
-        yield _table(("Level", "Layer", "Joins", "Labels"), levels)
+        yield _table(("Level", "Meaning"), [(level.name, _level_text(level)) for level in tech.levels])
     if tech.layers:
         yield Heading("Layers")
         yield _table(("Name", "Meaning"), list(tech.layers.items()))
@@ -33,7 +32,12 @@ def describe(tech: Technology) -> Iterator[Block]:
     for heading, lines in (("Sources", tech.sources), ("Left out", tech.omits)):
         if lines:
             yield Heading(heading)
-            yield from (Item("-", printable(line)) for line in lines)
+            yield from (Item("- ", printable(line)) for line in lines)
+
+
+def _level_text(level: Level) -> str:
+    parts = {"": [level.layer], "joins ": level.joins, "labelled on ": level.labels}
+    return "; ".join(word + ", ".join(names) for word, names in parts.items() if names)
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Column]:
