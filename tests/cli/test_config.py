@@ -16,6 +16,9 @@ SETTING = 'layout = "chip.gds"\n'
         ("maskarea.toml", b"layout = '.\\chip.gds'"),
         ("maskarea.toml", b"[tool.maskarea]\n" + SETTING.encode()),
         ("pyproject.toml", b"[project]\nname = 'x'\n[tool.maskarea]\n" + SETTING.encode()),
+        ("pyproject.toml", b'[ "tool" . "maskarea" ]\n' + SETTING.encode()),
+        ("pyproject.toml", b"[tool]\nmaskarea." + SETTING.encode()),
+        ("pyproject.toml", b"tool = {maskarea.layout = 'chip.gds'}"),
     ],
 )
 def test_the_layout_comes_from_the_settings(run, name, content):

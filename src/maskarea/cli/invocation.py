@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cached_property
@@ -68,7 +69,7 @@ class Invocation:
     @cached_property
     def config(self) -> Config | None:
         """The project's settings: those of --config, or else those in the current folder."""
-        if self.config_path is None and not any(map(os.path.exists, ("maskarea.toml", "pyproject.toml"))):
+        if self.config_path is None and not _may_have_settings():
             return None  # without the imports below, which would slow every start
         from pathlib import Path
 
@@ -182,6 +183,16 @@ class Invocation:
             from maskarea.report.terminal import show
 
             show([*(block for result in results for block in describe(result)), *footer])
+
+
+def _may_have_settings() -> bool:
+    """Most folders with a pyproject.toml have none. TOML has several ways to spell [tool.maskarea]."""
+    if os.path.exists("maskarea.toml"):  # noqa: PTH110  (pathlib is slow to import)
+        return True
+    if not os.path.isfile("pyproject.toml"):  # noqa: PTH113
+        return False
+    with open("pyproject.toml", "rb") as file:  # noqa: PTH123
+        return bool(re.search(rb"""tool["'\s]*(\.["'\s]*maskarea|[]=])""", file.read()))
 
 
 def cell_named(layout: Layout, spelling: str | None) -> str | None:
