@@ -44,6 +44,18 @@ def test_a_row_of_totals_gets_a_warning():
     assert "Total" in read_bytes(b"layer,x1,y1,x2,y2\nm1,0,0,1,1\nm1,1,1,2,2\nTotal,1,1,3,3\n").warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (b"x,y,width_nm,height_nm\n1,1,20,20\n", "all are read in nm"),
+        (b"x,y,w,h,Angle (deg)\n1,1,2,2,45\n", "Angle (deg) is ignored"),
+    ],
+)
+def test_a_header_that_may_mean_other_rectangles_gets_a_warning(text, words):
+    [warning] = read_bytes(text).warnings
+    assert words in warning
+
+
 def test_numbers_are_decimals():
     layout = read_bytes(b"x,y,w,h\n0.1,0,0.2,1\n0.3,0,1,1\n")
     assert maskarea.components(layout, contact="edge").layers["mask"].components == 1

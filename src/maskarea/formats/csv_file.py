@@ -17,6 +17,7 @@ from maskarea.formats.csv_header import (
     Unit,
     coordinate_count,
     find_columns,
+    name_and_unit,
     requested_unit,
     unit_beside,
     unit_named,
@@ -29,6 +30,7 @@ CELL_NAME = "TOP"
 DELIMITERS = "\t;,| "  # of two that fit a line equally well, the earlier is taken
 HEAD_LINES = 1000
 HEAD_LINE_BYTES = 1 << 16
+_TURNS = ("angle", "angledeg", "rotation", "rotationdeg", "rot", "theta", "orientation", "orient")
 _NUMBER = re.compile(r"[-+−]?[.,]?[0-9]+(?:[.,'’ \xa0\u202f][0-9]+)*\.?(?:[eE][-+]?[0-9]+)?")
 _STATED_UNIT = re.compile(r"(?:\bunits?\b(?: are| is)?[\s:=,;\"]*(?:in )?|\bin |[(\[])([^\W\d_]+)\b", re.IGNORECASE)
 
@@ -62,6 +64,11 @@ def read_csv(file: bytes, unit: str | None, names: Sequence[str] | None, decimal
     draft.rows = rows
     draft.warnings += [f"{warning} (first in line {line})." for warning, line in rows.doubts.items()]
     draft.warnings += _layer_warnings(draft.store.layer_keys)
+    draft.warnings += [
+        f"The column {name} is ignored: every rectangle is read as upright. Save turned shapes as GDSII."
+        for name in table.columns.names
+        if name_and_unit(name[:100])[0] in _TURNS
+    ]
     return draft
 
 
@@ -216,6 +223,10 @@ def _units(stated: Sequence[str | None], option: str | None, titles: list[bytes]
     units = {unit for unit in named.values() if unit}
     if len(units) > 1 and not all(stated):
         raise ReadError("the header gives several units, and some columns have none. Give each one, or use --unit.")
+    if units and not all(stated) and units != {MICRON}:
+        warnings.append(
+            f"Only some columns give a unit, so all are read in {next(iter(named))}. If they differ, give each its own."
+        )
     usual = units.pop() if units else _unit_in_titles(titles, warnings)
     return [(name and named[name]) or usual for name in stated]
 
