@@ -16,6 +16,7 @@ from maskarea.geometry cimport (
     enclosing,
     floor_divide,
     has_area,
+    int128,
     make_box,
     no_box,
     outline_start,
@@ -41,6 +42,8 @@ from maskarea.tiling._window cimport place, place_copies, place_grid, share_out
 
 cdef enum:
     MOST_COPIES_OPENED = 4096
+    MOST_SKEWED_REACH = 6  # a skewed array that reaches so many times further than the window is halved
+    RULING_ONE_IN = 16  # of a tile's weight: an array that holds as much has a say in the tile's period
     SAMPLED_BOXES = 256
     MOST_ITEMS = 1 << 28
     NEGLIGIBLE_COUNT = 4096
@@ -94,6 +97,16 @@ cdef inline bint is_skewed(const Grid* grid) noexcept nogil:
     return grid.series[0].y != 0 or grid.series[1].x != 0
 
 
+cdef inline Coord longer_side(Box box) noexcept nogil:
+    return max(extent(box, 0), extent(box, 1))
+
+
+cdef bint needs_opening(const Grid* grid, Box window) noexcept nogil:
+    if copies(grid) <= MOST_COPIES_OPENED:
+        return is_oversize(grid_bounds(grid), window)
+    return is_skewed(grid) and longer_side(grid_bounds(grid)) > MOST_SKEWED_REACH * longer_side(window)
+
+
 cdef int halve_grid(Figure* figure, Grid grid, Box window) except -1 nogil:
     cdef Series* series = &grid.series[span(grid.series[1]) > span(grid.series[0])]
     cdef int64_t count = series.count
@@ -127,7 +140,7 @@ cdef int open_large(Placer* placer, Figure* figure, Box window) except -1 nogil:
     kept = 0
     for index in range(figure.grids.size()):
         grid = &figure.grids[index]
-        if is_oversize(grid_bounds(grid), window) and (copies(grid) <= MOST_COPIES_OPENED or is_skewed(grid)):
+        if needs_opening(grid, window):
             grids.push_back(grid[0])
         else:
             figure.grids[kept] = grid[0]
@@ -195,7 +208,55 @@ cdef inline void consider(Candidate* best, Coord at, double weight, Coord middle
     best.weight = max(best.weight, weight)
 
 
+cdef Coord common_divisor(Coord a, Coord b) noexcept nogil:
+    while b:
+        a, b = b, a % b
+    return llabs(a)
+
+
+cdef int128 period_of(const Grid* grid, int axis) noexcept nogil:
+    """The least move along an axis that takes an endless array onto itself, or 0."""
+    cdef Series a = grid.series[0], b = grid.series[1]
+    cdef int128 cell_area = <int128>a.x * b.y - <int128>a.y * b.x
+    if cell_area == 0:
+        return 0
+    return max(cell_area, -cell_area) // common_divisor(step(a, 1 - axis), step(b, 1 - axis))
+
+
+cdef Coord joint_period(const Tile* tile, int axis) noexcept nogil:
+    """The period of a tile whose large arrays are skewed or differ in pitch. It is 0 for others, or if it is long."""
+    cdef const Grid* grid
+    cdef size_t operand, index
+    cdef int128 joint = 0, period
+    cdef bint needed = False
+    for operand in range(tile.operands.size()):
+        for index in range(tile.operands[operand].grids.size()):
+            grid = &tile.operands[operand].grids[index]
+            if copies(grid) <= MOST_COPIES_OPENED:
+                continue
+            period = period_of(grid, axis)
+            if period == 0 or RULING_ONE_IN * copies(grid) * grid.first.figure.weight < tile.weight:
+                continue
+            needed |= is_skewed(grid) or (joint != 0 and joint != period)
+            if joint and period <= extent(tile.window, axis):
+                period *= joint // common_divisor(<Coord>joint, <Coord>period)
+            if 2 * period > extent(tile.window, axis):
+                return 0
+            joint = period
+    return <Coord>joint if needed else 0
+
+
 cdef Coord cut_position(const Tile* tile, int axis) noexcept nogil:
+    cdef Coord length = joint_period(tile, axis)
+    if length == 0:
+        return cut_at_placement(tile, axis)
+    # Both halves then start at the same place in the pattern, and few different lengths occur.
+    while 3 * length <= extent(tile.window, axis):
+        length *= 2
+    return low_side(tile.window, axis) + length
+
+
+cdef Coord cut_at_placement(const Tile* tile, int axis) noexcept nogil:
     cdef Coord middle = low_side(tile.window, axis) + extent(tile.window, axis) // 2
     cdef Coord reach = (extent(tile.window, axis) - 1) // 4, start, pitch
     cdef Candidate best = Candidate(middle, 0)

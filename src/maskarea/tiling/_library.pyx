@@ -7,6 +7,7 @@ from libcpp.utility cimport pair
 from maskarea.geometry cimport (
     Coord,
     Point,
+    int128,
     moved,
     orient,
     oriented_box,
@@ -35,6 +36,7 @@ cdef enum:
     MOST_STACKED = 16  # copies over one point, above which an array is taken apart
     MOST_PARTS = 64
     MOST_DEPTH = 3
+    FEWEST_UNNESTED = 1 << 16  # copies in an array of arrays that is tried as one array
 
 
 cdef Figure* intern(Library* library, Figure* draft) except NULL nogil:
@@ -238,8 +240,40 @@ cdef inline Instance shifted(Instance instance, Coord x, Coord y) noexcept nogil
     return Instance(instance.figure, instance.x + x, instance.y + y)
 
 
+cdef bint extend(Series* inner, Series outer) noexcept nogil:
+    """Lengthen a series by its repeats, if they go on along it and leave no gap. Both must be normalized."""
+    if inner.count == 1:
+        return False
+    cdef int64_t steps = outer.x // inner.x if inner.x else outer.y // inner.y
+    if not 0 < steps <= inner.count or outer.x != steps * inner.x or outer.y != steps * inner.y:
+        return False
+    inner.count += (outer.count - 1) * steps
+    return True
+
+
+cdef Grid unnested(Grid outer) noexcept nogil:
+    """An array of one array as a single array, if it is one. Then a tile need not know where the inner ones end."""
+    cdef const Figure* figure = outer.first.figure
+    if item_count(figure) != 1 or figure.grids.empty() or copies(&outer) * copies(&figure.grids[0]) < FEWEST_UNNESTED:
+        return outer
+    cdef Grid whole = figure.grids[0]
+    cdef Series series, taken
+    cdef int which, free
+    for which in range(2):
+        series = outer.series[which]
+        if series.count == 1 or extend(&whole.series[0], series) or extend(&whole.series[1], series):
+            continue
+        free = whole.series[1].count == 1
+        taken = whole.series[1 - free]
+        if whole.series[free].count > 1 or <int128>taken.x * series.y == <int128>taken.y * series.x:
+            return outer
+        whole.series[free] = series
+    whole.first = shifted(whole.first, outer.first.x, outer.first.y)
+    return normalized(whole)
+
+
 cdef int add_grid(Library* library, Figure* draft, Grid grid, int depth=0) except -1 nogil:
-    grid = normalized(grid)
+    grid = unnested(normalized(grid))
     fuse(library, &grid, 0)
     fuse(library, &grid, 1)
     if copies(&grid) == 1:

@@ -3,7 +3,7 @@
 from libc.stdint cimport SIZE_MAX, int64_t
 from libcpp.vector cimport vector
 
-from maskarea.geometry cimport clipped, contains, floor_divide, has_area, moved, outline_start, overlapping
+from maskarea.geometry cimport clipped, contains, floor_divide, has_area, int128, moved, outline_start, overlapping
 from maskarea.sweep._boolean cimport OR, add_outline, resolve
 from maskarea.tiling._figure cimport (
     Instance,
@@ -89,6 +89,30 @@ cdef bint narrow(Grid* grid, int which, Box window) noexcept nogil:
             last = min(last, <int64_t>floor_divide(most, pitch))
         elif least > 0 or most < 0:
             return False
+    return keep_steps(grid, which, first, last)
+
+
+cdef bint narrow_skewed(Grid* grid, int which, Box window) noexcept nogil:
+    """Drop the steps at which the other series, however long, would pass the window by.
+
+    What is left of a large array then depends only on where the window lies among the copies, so its tiles repeat.
+    """
+    cdef Series own = grid.series[which], other = grid.series[1 - which]
+    cdef int128 pitch = <int128>own.x * other.y - <int128>own.y * other.x  # lengths are measured across `other`
+    if pitch == 0:
+        return True
+    cdef int128 x = other.y if pitch > 0 else -other.y, y = -other.x if pitch > 0 else other.x
+    cdef Box copy = instance_bounds(grid.first)
+    cdef int128 left = x * (window.x1 - copy.x2 + 1), right = x * (window.x2 - copy.x1 - 1)
+    cdef int128 bottom = y * (window.y1 - copy.y2 + 1), top = y * (window.y2 - copy.y1 - 1)
+    pitch = max(pitch, -pitch)
+    cdef int128 first = max(-floor_divide(-min(left, right) - min(bottom, top), pitch), <int128>0)
+    cdef int128 last = min(floor_divide(max(left, right) + max(bottom, top), pitch), <int128>(own.count - 1))
+    return first <= last and keep_steps(grid, which, <int64_t>first, <int64_t>last)
+
+
+cdef inline bint keep_steps(Grid* grid, int which, int64_t first, int64_t last) noexcept nogil:
+    cdef Series* series = &grid.series[which]
     if first > last:
         return False
     grid.first.x += first * series.x
@@ -104,8 +128,12 @@ cdef int place_grid(Figure* target, Grid grid, Box window) except -1 nogil:
     cdef Box bounds = grid_bounds(&grid)
     if not overlapping(bounds, window):
         return 0
-    if not contains(window, bounds) and not (narrow(&grid, 0, window) and narrow(&grid, 1, window)):
-        return 0
+    if not contains(window, bounds):
+        if grid.series[0].y or grid.series[1].x:
+            if not (narrow_skewed(&grid, 0, window) and narrow_skewed(&grid, 1, window)):
+                return 0
+        if not (narrow(&grid, 0, window) and narrow(&grid, 1, window)):
+            return 0
     if grid.series[0].count == 1 and grid.series[1].count == 1:
         return place_instance(target, grid.first, window)
     target.grids.push_back(grid)

@@ -76,6 +76,8 @@ class Tree:
             for equal in branch.equals:
                 equal.task.copy_summary(branch.task)
             finished += branch.equals
+            # A summary can take many megabytes, and through these links one branch would keep the whole tree's.
+            branch.parent, branch.equals = None, []
             if parent is None:
                 self._on_done(branch.task)
             elif joins:

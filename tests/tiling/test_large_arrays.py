@@ -1,0 +1,126 @@
+"""Arrays too large to be opened copy by copy: skewed, nested, and over each other at different pitches."""
+
+import random
+import weakref
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from support.hierarchies import Cell, Use, flattened, write_hierarchy
+
+import maskarea
+from maskarea.tiling.branches import Branch, Tree
+
+N = 10**6
+SQUARE = Cell([(1, (0, 0, 4, 4))], [])
+
+
+def array(cell, counts, steps, origin=(0, 0)):
+    return Use(cell, False, 0, origin, counts, steps)
+
+
+def times(count, step):
+    return count * step[0], count * step[1]
+
+
+def random_steps(rng):
+    while True:
+        skew = rng.choice((0, 1, 3))
+        (a, b), (c, d) = steps = [
+            (rng.choice((-1, 1)) * rng.randint(2, 5), rng.randint(-skew, skew)),
+            (rng.randint(-skew, skew), rng.choice((-1, 1)) * rng.randint(2, 5)),
+        ]
+        if a * d != b * c:
+            return tuple(rng.sample(steps, 2))
+
+
+def check_against_flat(path, cells):
+    """The same boxes in a CSV file meet no array code."""
+    boxes = np.array(flattened(cells, 1))
+    flat = path / "flat.csv"
+    flat.write_text("x1_nm,y1_nm,x2_nm,y2_nm\n" + "%d,%d,%d,%d\n" * len(boxes) % tuple(boxes.ravel().tolist()))
+
+    def figures(file):
+        layout = maskarea.read(file)
+        [area] = maskarea.area(layout, perimeter=True).layers.values()
+        [pieces] = maskarea.components(layout, contact="edge").layers.values()
+        return area.area_dbu2, area.perimeter_dbu, pieces.components
+
+    assert figures(write_hierarchy(path / "a.gds", cells)) == figures(flat)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_skewed_arrays_over_each_other_and_under_a_wire(tmp_path, seed):
+    rng = random.Random(seed)
+    leaf = Cell([(1, (0, 0, rng.randint(1, 3), rng.randint(1, 2)))], [])
+    uses = [
+        array(0, (rng.randint(70, 200), rng.randint(70, 200)), random_steps(rng), (rng.randint(-9, 9), 1))
+        for _ in range(rng.randint(1, 3))
+    ]
+    check_against_flat(tmp_path, [leaf, Cell([(1, (-500, 40, 500, 43))], uses)])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_array_of_arrays_that_goes_on_overlaps_or_leaves_gaps(tmp_path, seed):
+    rng = random.Random(seed)
+    steps = random_steps(rng)
+    counts, repeats = rng.choice([((16, 17), (17, 15)), ((16, 17), (17, 15)), ((260, 1), (1, 260))])
+    outer = tuple(
+        times(rng.choice((1, -1)) * (count + rng.choice((0, 0, 0, -1, 1))), step)
+        for count, step in zip(counts, steps, strict=True)
+    )
+    use = array(1, repeats, outer)._replace(turns=rng.choice((0, 2)))
+    check_against_flat(tmp_path, [Cell([(1, (0, 0, 1, 2))], []), Cell([], [array(0, counts, steps)]), Cell([], [use])])
+
+
+def nested(leaf, steps, level):
+    """Two cells, the first of which has the number `level`, with a million by a million copies."""
+    outer = tuple(times(1000, step) for step in steps)
+    return [Cell([], [array(leaf, (1000, 1000), steps)]), Cell([], [array(level, (1000, 1000), outer)])]
+
+
+def test_a_skewed_array_of_skewed_arrays(tmp_path):
+    path = write_hierarchy(tmp_path / "a.gds", [SQUARE, *nested(0, ((10, 3), (-2, 11)), 1)])
+    assert maskarea.area(path).layers["1/0"].area_dbu2 == 16 * N * N
+
+
+def test_the_difference_of_two_arrays_of_different_pitch(tmp_path):
+    old = write_hierarchy(tmp_path / "old.gds", [SQUARE, *nested(0, ((10, 0), (0, 10)), 1)])
+    new = write_hierarchy(tmp_path / "new.gds", [SQUARE, *nested(0, ((16, 0), (0, 16)), 1)])
+    shared = sum(x % 10 < 4 and x % 16 < 4 for x in range(80)) * (10 * N // 80)
+    layer = maskarea.diff(old, new).layers["1/0"]
+    assert layer.added_dbu2 == layer.removed_dbu2 == 16 * N * N - shared**2
+
+
+def test_summaries_are_let_go_once_they_are_joined():
+    """Equal tiles wait for each other, so all are joined in one rush at the end."""
+    tasks = weakref.WeakSet()
+    alive_at_joins = []
+
+    class Task:
+        def __init__(self, level):
+            self.weight, self.key = level, bytes([level])
+            tasks.add(self)
+
+        def copy_summary(self, equal):
+            pass
+
+    class Solver:
+        def prepare(self, task, space):
+            return False
+
+        def solve(self, task, space):
+            pass
+
+        def divide(self, task, space):
+            return Task(task.weight - 1), Task(task.weight - 1)
+
+        def join(self, task, low, high):
+            alive_at_joins.append(len(tasks))
+
+    steps = []
+    tree = Tree(Solver(), SimpleNamespace(add=steps.extend), 0, lambda task: None)
+    tree.grow(Branch(Task(30), 1.0, None), None)
+    while steps:
+        steps.pop(0)(None)
+    assert alive_at_joins[-1] < 10
