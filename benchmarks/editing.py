@@ -139,9 +139,10 @@ def resident_mb() -> float:
 def building_costs(subject: Subject, side: str) -> list[tuple[str, float, float]]:
     """The seconds and the MB of each step. It runs in a new process, which has no freed memory to use again."""
     mask, kept = subject.mask(), []
+    low, size, _ = extent(mask)
     steps: dict[str, Callable[[], Any]] = {
-        "for points": lambda: mask.shapes_at((0, 0)),
-        "for windows, also": lambda: mask.shapes_in((0, 0, 1, 1)),
+        "for points and small windows": lambda: mask.shapes_at((0, 0)),
+        "for large windows": lambda: mask.shapes_in((*low, *low + size / 2)),
         "for counts": lambda: mask.count_in((0, 0, 1, 1)),
     }
     if side == "STRtree":
@@ -161,10 +162,11 @@ def queries(subject: Subject, runs: int) -> bool:
     for side in ("maskarea", "STRtree"):
         with ProcessPoolExecutor(1, get_context("spawn")) as child:
             for name, seconds, megabytes in child.submit(building_costs, subject, side).result():
-                print(f"  building {f'{side} {name}':<28}{seconds:7.2f} s{megabytes:6.0f} MB", flush=True)
+                print(f"  building {f'{side} {name}':<38}{seconds:7.2f} s{megabytes:6.0f} MB", flush=True)
     mask, rng, agreed = subject.mask(), np.random.default_rng(6), True
     low, size, pitch = extent(mask)
     tree = shapely.STRtree(mask.batch.polygon(np.arange(len(mask))))
+    mask.shapes_in((*low, *low + size))  # builds the trees
     points = low + size * rng.random((subject.queries, 2))
     print(f"  µs a query, in batches of {subject.queries:,} (target: at least 2× STRtree's speed)")
     print(f"    {'':<16}{'shapes':>8}{'maskarea':>10}{'STRtree':>9}{'speed':>8}  STRtree on bounding boxes alone")
@@ -172,7 +174,6 @@ def queries(subject: Subject, runs: int) -> bool:
         rows = np.hstack([points, points + side]) if side else points
         search = mask.batch.shapes_in if side else mask.batch.shapes_at
         geometries = shapely.box(*rows.T) if side else shapely.points(rows)
-        search(rows[:1])
         ours, found = timed(partial(search, rows), runs)
         theirs, expected = timed(partial(tree.query, geometries, "intersects"), runs)
         rough, _ = timed(partial(tree.query, geometries), runs)

@@ -60,7 +60,9 @@ def check(mask, shapes, rng, contact):
 
 @pytest.mark.parametrize("contact", ["corner", "edge"])
 @pytest.mark.parametrize("name", LAYOUTS)
-def test_answers_stay_right_through_rounds_of_edits(name, contact):
+def test_answers_stay_right_through_rounds_of_edits(name, contact, monkeypatch):
+    if contact == "edge":  # so that small windows reach the interval and range trees too
+        monkeypatch.setattr("maskarea.editing.store.PATIENCE", 0)
     rng = np.random.default_rng(len(name) + len(contact))
     boxes = LAYOUTS[name](rng, 17_000)
     mask, shapes = Mask(boxes, dbu_um=1, contact=contact), dict(enumerate(boxes))
@@ -86,7 +88,7 @@ def test_sizes_that_just_fill_a_tier_of_the_range_tree(count):
     check(mask, dict(enumerate(boxes)), rng, "corner")
 
 
-def test_a_batch_that_is_reordered_answers_by_row():
+def test_a_large_batch_answers_by_row():
     rng = np.random.default_rng(0)
     mask, points = Mask(scattered(rng, 500, 100, 9), dbu_um=1), rng.uniform(0, 100, (1500, 2))
     rows, shapes = mask.batch.shapes_at(points)

@@ -73,11 +73,12 @@ class MaskMachine(RuleBasedStateMachine):
         boxes=st.lists(rectangles, max_size=24),
         contact=st.sampled_from(["corner", "edge"]),
         leaf_size=st.sampled_from([1, 2, 5]),
+        patience=st.sampled_from([0, 0, 20, 1000]),
     )
-    def start(self, drawn, boxes, contact, leaf_size):
+    def start(self, drawn, boxes, contact, leaf_size, patience):
         self.contact = contact
         cell = gdstk.Cell("TOP").add(*map(gdstk.Polygon, drawn))
-        with mock.patch("maskarea.editing.store.LEAF_SIZE", leaf_size):
+        with mock.patch.multiple("maskarea.editing.store", LEAF_SIZE=leaf_size, PATIENCE=patience):
             self.mask = Mask.from_layout(maskarea.from_gdstk(cell, dbu_um=1), contact=contact)
         centres = np.array(sorted(cells_of([(0, 0, SIDE, SIDE)])))
         for shape in self.mask:

@@ -13,8 +13,7 @@ from maskarea.editing._shapes cimport Form, Shape, ShapeTable, box_in_row
 from maskarea.geometry cimport Box, Coord, enclosing, make_box, moved, no_box, touching, transposed
 from maskarea.trees._forest cimport Forest, Item, Tag
 from maskarea.trees._interval_tree cimport IntervalTree, find_nearest, list_crossed
-from maskarea.trees._order cimport Keyed, sort_keyed
-from maskarea.trees._segment_tree cimport SegmentTree
+from maskarea.trees._segment_tree cimport SegmentTree, try_window
 
 import numpy as np
 
@@ -23,8 +22,7 @@ from maskarea.trees._sum_trees import AreaTree, CountTree
 from maskarea.trees._window_tree import WindowTree
 
 cdef enum:
-    FEWEST_REORDERED = 1024
-    ORDER_BITS = 12  # on each axis
+    MOST_ORDER_BITS = 10  # on each axis
 
 
 cdef inline Box point_at(Coord x, Coord y) noexcept:
@@ -39,24 +37,32 @@ cdef inline uint64_t spread(uint64_t bits) noexcept:
     return (bits | bits << 1) & 0x55555555
 
 
-cdef int order_by_place(const int64_t[:, ::1] queries, vector[Keyed]* order) except -1:
-    """Order the rows of a large batch along a Z curve, so that each query finds the last one's nodes in the cache."""
-    cdef size_t row, count = len(queries)
+cdef int order_by_place(const int64_t[:, ::1] queries, vector[size_t]* order) except -1:
+    """Order the rows along a Z curve, so that each query finds the last one's nodes in the cache."""
+    cdef size_t row, cell, count = len(queries)
+    cdef vector[uint32_t] cells
+    cdef vector[size_t] starts
     cdef Box bounds = no_box()
-    cdef int shift = 0
+    cdef int bits = 0, shift = 0
+    for row in range(count):
+        bounds = enclosing(bounds, point_at(queries[row, 0], queries[row, 1]))
+    while bits < MOST_ORDER_BITS and count >> 2 * (bits + 1):
+        bits += 1
+    while count and max(bounds.x2 - bounds.x1, bounds.y2 - bounds.y1) >> shift >> bits:
+        shift += 1
+    cells.resize(count)
+    starts.resize((1 << 2 * bits) + 1)
+    for row in range(count):
+        cells[row] = spread((queries[row, 0] - bounds.x1) >> shift)
+        cells[row] |= spread((queries[row, 1] - bounds.y1) >> shift) << 1
+        starts[cells[row] + 1] += 1
+    for cell in range(1, starts.size()):
+        starts[cell] += starts[cell - 1]
     order.resize(count)
     for row in range(count):
-        order[0][row].second = row
-        bounds = enclosing(bounds, point_at(queries[row, 0], queries[row, 1]))
-    if count < FEWEST_REORDERED:
-        return 0
-    while max(bounds.x2 - bounds.x1, bounds.y2 - bounds.y1) >> shift >> ORDER_BITS:
-        shift += 1
-    for row in range(count):
-        order[0][row].first = (
-            spread((queries[row, 0] - bounds.x1) >> shift) | spread((queries[row, 1] - bounds.y1) >> shift) << 1
-        )
-    return sort_keyed(order)
+        order[0][starts[cells[row]]] = row
+        starts[cells[row]] += 1
+    return 0
 
 
 cdef inline Box inside_of(Box window) noexcept:
@@ -86,14 +92,15 @@ cdef inline bint spans(Box window, Box bounds) noexcept:
 @cython.final
 cdef class Index:
     cdef ShapeTable table
+    cdef int64_t patience  # of `try_window`
     cdef readonly dict forests  # by name
     cdef vector[Tag] found
     cdef vector[int32_t] here
     cdef vector[uint32_t] seen  # by shape: the last query that found it
     cdef uint32_t query
 
-    def __init__(self, ShapeTable table):
-        self.table = table
+    def __init__(self, ShapeTable table, int64_t patience):
+        self.table, self.patience = table, patience
         self.forests = {
             "points": Forest(SegmentTree, Covers(table)),
             "windows": Forest(WindowTree, Covers(table)),
@@ -147,25 +154,27 @@ cdef class Index:
         """For points or windows, the rows and the shapes that they meet. With `slanted`, it is by their bounds."""
         cdef Forest points = self.forests["slanted points" if slanted else "points"]
         cdef Forest windows = self.forests["slanted windows" if slanted else "windows"]
-        cdef vector[Keyed] order
+        cdef vector[size_t] order
         cdef vector[int32_t] shapes
         cdef vector[pair[size_t, size_t]] stretches  # of `shapes`, by row
-        cdef size_t turn, row, index, place = 0
+        cdef size_t row, index, place = 0
         cdef Box window
         cdef bint are_points = queries.shape[1] == 2
         order_by_place(queries, &order)
         stretches.resize(order.size())
-        for turn in range(order.size()):
+        for row in order:
             PyErr_CheckSignals()
-            row = order[turn].second
             window = point_at(queries[row, 0], queries[row, 1]) if are_points else box_in_row(&queries[row, 0])
             if not with_sides:
                 window = inside_of(window)
             if window.x1 > window.x2 or window.y1 > window.y2:
                 continue
             self.start_query()
-            points.search(point_at(window.x1, window.y1), &self.found)
-            if window.x1 < window.x2 or window.y1 < window.y2:
+            if are_points:
+                points.search(window, &self.found)
+            elif not try_window(points, window, self.patience, &self.found):
+                self.found.clear()
+                points.search(point_at(window.x1, window.y1), &self.found)
                 windows.search(window, &self.found)
             stretches[row].first = shapes.size()
             self.add_met(window, &shapes)
@@ -185,12 +194,14 @@ cdef class Index:
         """
         cdef Forest counts = self.forests["counts"], polygons = self.forests["polygon points"]
         cdef int64_t[::1] totals = np.empty(len(windows), np.int64)
-        cdef Py_ssize_t row
+        cdef vector[size_t] order
+        cdef size_t row
         cdef Tag tag
         cdef int corner
         cdef Coord x, y
         cdef Box window
-        for row in range(len(windows)):
+        order_by_place(windows, &order)
+        for row in order:
             PyErr_CheckSignals()
             window = box_in_row(&windows[row, 0])
             totals[row] = counts.total(window)
@@ -206,8 +217,10 @@ cdef class Index:
         """In square half units."""
         cdef Forest areas = self.forests["areas"]
         cdef double[::1] totals = np.empty(len(windows))
-        cdef Py_ssize_t row
-        for row in range(len(windows)):
+        cdef vector[size_t] order
+        cdef size_t row
+        order_by_place(windows, &order)
+        for row in order:
             PyErr_CheckSignals()
             totals[row] = <double>areas.total(box_in_row(&windows[row, 0])) / 4
         return totals.base
@@ -252,13 +265,12 @@ cdef class Index:
         cdef Forest points = self.forests["points"]
         cdef Forest edges = self.forests["horizontal edges" if axis else "vertical edges"]
         cdef int64_t[::1] shapes = np.empty(len(origins), np.int64), places = np.empty(len(origins), np.int64)
-        cdef vector[Keyed] order
-        cdef size_t turn, row
+        cdef vector[size_t] order
+        cdef size_t row
         cdef Coord across, start, hit = 0
         order_by_place(origins, &order)
-        for turn in range(order.size()):
+        for row in order:
             PyErr_CheckSignals()
-            row = order[turn].second
             across, places[row] = origins[row, 1 - axis], origins[row, axis]
             start = places[row] | 1 if forwards else (places[row] - 1) | 1
             shapes[row] = self.lowest_at(points, across, start, axis)

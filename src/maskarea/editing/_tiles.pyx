@@ -187,6 +187,8 @@ cdef class Tiles(Follower):
         if root is None:
             root = whole_plane()
             for number in range(self.table.shapes.size()):
+                if number % 4096 == 0:
+                    PyErr_CheckSignals()
                 if self.table.shapes[number].present:
                     self.file(root, number, True)
         self.root = balanced(root, self.leaf_size)

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from maskarea.editing.outlines import Outlines
     from maskarea.editing.slanted import Slanted
 
-LEAF_SIZE = 192  # boxes in a tile. No result depends on it: smaller tiles make edits quicker, and take more memory.
+# No result depends on these.
+LEAF_SIZE = 192  # boxes in a tile: smaller tiles make edits quicker, and take more memory
+PATIENCE = 600  # boxes that the segment tree may test for a window, before the interval and range trees take over
 
 
 class MaskStore:
@@ -24,7 +26,7 @@ class MaskStore:
         self.grid = Grid(dbu)
         self.table = ShapeTable()
         self.tiles = Tiles(self.table, corner, LEAF_SIZE)
-        self.index = Index(self.table)
+        self.index = Index(self.table, PATIENCE)
         self.editor = Editor(self.table, [self.tiles, *self.index.forests.values()])
 
     # These two import shapely, which a mask of axis-parallel shapes does without.

@@ -51,6 +51,7 @@ cdef class Forest(Follower):
     cdef int search(self, Box window, vector[Tag]* found) except -1
     cdef int128 total(self, Box window) except? -1
     cdef bint is_current(self, Tag tag) noexcept
+    cdef void drop_stale(self, vector[Tag]* tags, size_t start) noexcept
     cdef int plant(self) except -1
     cdef int merge(self) except -1
     cdef Block new_block(self, const vector[Item]* added, const vector[Item]* erased)

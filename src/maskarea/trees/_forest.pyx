@@ -166,17 +166,21 @@ cdef class Forest(Follower):
 
     cdef int search(self, Box window, vector[Tag]* found) except -1:
         """Append the tags of the current items that the blocks find."""
-        cdef size_t index, kept = found.size()
+        cdef size_t start = found.size()
         cdef Block block
         self.refresh()
         for block in self.blocks:
             if touching(block.bounds, window):
                 block.search(window, found)
-        for index in range(kept, found.size()):
-            found[0][kept] = found[0][index]
-            kept += self.is_current(found[0][index])
-        found.resize(kept)
+        self.drop_stale(found, start)
         return 0
+
+    cdef void drop_stale(self, vector[Tag]* tags, size_t start) noexcept:
+        cdef size_t index, kept = start
+        for index in range(start, tags.size()):
+            tags[0][kept] = tags[0][index]
+            kept += self.is_current(tags[0][index])
+        tags.erase(tags.begin() + kept, tags.end())
 
     cdef int128 total(self, Box window) except? -1:
         cdef int128 total = 0

@@ -11,10 +11,7 @@ cimport cython
 from libc.stdint cimport INT64_MAX, INT64_MIN
 
 from maskarea.geometry cimport Box, make_box, touching, transposed
-from maskarea.trees._order cimport MOST_SAMPLED, Keyed, heed_signals, median, sample_size, sampled, sort_keyed
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void*) nogil
+from maskarea.trees._order cimport MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed
 
 cdef enum:
     RUN_BITS = 4

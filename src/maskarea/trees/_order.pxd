@@ -8,6 +8,9 @@ from libcpp.vector cimport vector
 
 from maskarea.geometry cimport Coord
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) nogil
+
 ctypedef pair[Coord, uint32_t] Keyed  # a key, and the index of what has it
 
 cdef enum:
@@ -31,6 +34,8 @@ cdef inline size_t count_below(const Coord* ascending, size_t count, Coord value
     cdef size_t below = 0, half
     while count > 1:
         half = count >> 1
+        prefetch(ascending + below + (half >> 1))
+        prefetch(ascending + below + half + (half >> 1))
         below += half * (ascending[below + half - 1] < value)
         count -= half
     return below + (count > 0 and ascending[below] < value)

@@ -8,6 +8,7 @@ cdef enum:
     LEAF_BITS = 6
     SON_BITS = 4
     SONS = 1 << SON_BITS
+    ABREAST = 4  # trees that are counted in together
 
 # The distinct coordinates of the points on one axis, and how many points lie below each, and in all.
 cdef cppclass Scale:
@@ -34,7 +35,7 @@ cdef struct Prefix:
 cdef int plant_points(RangeTree* tree, vector[Keyed]* xs, vector[Keyed]* ys) except -1
 cdef size_t count_up_to(const Scale* scale, Coord value) noexcept nogil
 cdef size_t descend(const RangeTree* tree, Prefix* prefix, size_t son) noexcept nogil
-cdef size_t count_dominated(const RangeTree* tree, Coord x, Coord y) noexcept nogil
+cdef void count_dominated(const RangeTree* trees, const Coord* xs, const Coord* ys, size_t* counts) noexcept nogil
 cdef int list_points(const RangeTree* tree, Box window, vector[uint32_t]* ranks) except -1
 
 

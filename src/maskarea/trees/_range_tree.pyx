@@ -4,10 +4,11 @@ The tree is on x, and each node lists its points by y. Only the root's list is s
 node's list down to its sons' (fractional cascading). A node has sixteen sons, so four million points take five tiers.
 """
 
-from maskarea.trees._order cimport count_below, sort_keyed
+from maskarea.trees._order cimport count_below, prefetch, sort_keyed
 
 cdef enum:
     MOST_SCANNED = 192  # filtering so many points costs about as much as a step down
+    RANKS_PER_CACHE_LINE = 16
 
 
 cdef int make_scale(Scale* scale, vector[Keyed]* keyed) except -1:
@@ -99,15 +100,36 @@ cdef size_t descend(const RangeTree* tree, Prefix* prefix, size_t son) noexcept 
     return before
 
 
-cdef size_t count_dominated(const RangeTree* tree, Coord x, Coord y) noexcept nogil:
-    """How many points lie at or left of x, and at or below y."""
-    if tree.tiers.empty():
-        return 0
-    cdef size_t bound = count_up_to(&tree.xs, x), count = 0
-    cdef Prefix prefix = Prefix(tree.tiers.size() - 1, 0, count_up_to(&tree.ys, y))
-    while prefix.tier:
-        count += descend(tree, &prefix, son_of(bound, prefix.tier))
-    return count + count_lower(tree.tiers[0].ranks.data(), prefix.start, prefix.end, bound)
+cdef inline void prefetch_step(const RangeTree* tree, Prefix prefix) noexcept nogil:
+    cdef const Tier* tier = &tree.tiers[prefix.tier]
+    cdef size_t place = prefix.end >> LEAF_BITS << LEAF_BITS if prefix.tier else prefix.start
+    if prefix.tier:
+        prefetch(&tier.bridges[SONS * (prefix.end >> LEAF_BITS)])
+    while place < prefix.end:
+        prefetch(&tier.ranks[place])
+        place += RANKS_PER_CACHE_LINE
+
+
+cdef void count_dominated(const RangeTree* trees, const Coord* xs, const Coord* ys, size_t* counts) noexcept nogil:
+    """For each of four trees of one size, how many points lie at or left of its x, and at or below its y.
+
+    They go down abreast, so that their cache misses overlap.
+    """
+    cdef Prefix prefixes[ABREAST]
+    cdef size_t bounds[ABREAST]
+    cdef int each
+    cdef Prefix* prefix
+    for each in range(ABREAST):
+        prefixes[each] = Prefix(trees[each].tiers.size() - 1, 0, count_up_to(&trees[each].ys, ys[each]))
+        prefetch_step(&trees[each], prefixes[each])
+        bounds[each], counts[each] = count_up_to(&trees[each].xs, xs[each]), 0
+    while prefixes[0].tier:
+        for each in range(ABREAST):
+            counts[each] += descend(&trees[each], &prefixes[each], son_of(bounds[each], prefixes[each].tier))
+            prefetch_step(&trees[each], prefixes[each])
+    for each in range(ABREAST):
+        prefix = &prefixes[each]
+        counts[each] += count_lower(trees[each].tiers[0].ranks.data(), prefix.start, prefix.end, bounds[each])
 
 
 cdef int list_between(

@@ -1,9 +1,9 @@
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport int64_t, uint32_t
 from libcpp.vector cimport vector
 
-from maskarea.geometry cimport Coord
-from maskarea.trees._forest cimport Block, Item
+from maskarea.geometry cimport Box, Coord
+from maskarea.trees._forest cimport Block, Forest, Item, Tag
 
 cdef struct SlabNode:
     Coord cut  # the first coordinate of its upper son
@@ -17,3 +17,6 @@ cdef class SegmentTree(Block):
     cdef vector[SlabNode] nodes
     cdef vector[uint32_t] lists  # of indices into `items`
     cdef vector[Item] items
+
+
+cdef bint try_window(Forest forest, Box window, int64_t patience, vector[Tag]* found) except -1

@@ -4,19 +4,26 @@ The first level cuts y into slabs. A box is kept at the highest nodes whose slab
 boxes in a second segment tree, on x. A query follows one path of the first level, and one of each tree on that path.
 
 Leaves are wide. A slab is cut no further once any query would meet only a few boxes that do not span it, and a query
-tests what it meets. On a layout most boxes then lie in one or two leaves, and the space is about linear.
+tests what it meets. On a layout most boxes then lie in one or two leaves, and the space is about linear. A window of a few
+boxes also lies in a few leaves, and is found here several times faster than in _window_tree.pyx.
 """
 
 cimport cython
+from libc.stdint cimport INT64_MAX, INT64_MIN
 from libcpp.queue cimport priority_queue
 
-from maskarea.geometry cimport Box, touching
-from maskarea.trees._forest cimport Tag
-from maskarea.trees._order cimport MOST_SAMPLED, Keyed, heed_signals, median, sample_size, sampled, sort_keyed
+from maskarea.geometry cimport clipped, touching
+from maskarea.trees._order cimport MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed
 
 cdef enum:
     MOST_STACKED = 24  # over one x, in a leaf of the first level
     MOST_LISTED = 16  # in a leaf of the second level
+    TESTS_PER_HIT = 8  # roughly, on a layout
+
+cdef struct Search:
+    Box window
+    vector[Tag]* found
+    int64_t patience  # how many more nodes and boxes it may test
 
 # A box's extent along the axis in hand.
 cdef struct Stretch:
@@ -135,23 +142,45 @@ cdef int order_by_first_use(SegmentTree tree) except -1:
     return 0
 
 
-cdef inline int search_second_level(SegmentTree tree, const SlabNode* node, Box point, vector[Tag]* found) except -1:
+cdef int search_second_level(
+    SegmentTree tree, const SlabNode* node, Coord left, Coord bottom, Search* search
+) except -1:
+    """`left` and `bottom` are those of the slabs. A box counts only where its part in the window has its corner."""
+    cdef Box window = search.window
     cdef const Item* item
     cdef uint32_t index
-    while True:
+    while search.patience >= 0:
+        search.patience -= 1 + node.end - node.begin
+        for index in range(node.begin, node.end):
+            prefetch(&tree.items[tree.lists[index]])
         for index in range(node.begin, node.end):
             item = &tree.items[tree.lists[index]]
-            if touching(item.box, point):
-                found.push_back(item.tag)
+            if touching(item.box, window):
+                if max(item.box.x1, window.x1) >= left and max(item.box.y1, window.y1) >= bottom:
+                    search.found.push_back(item.tag)
         if not node.sons:
-            return 0
-        node = &tree.nodes[node.sons + (point.x1 >= node.cut)]
+            break
+        if window.x1 < node.cut <= window.x2:
+            search_second_level(tree, &tree.nodes[node.sons + 1], node.cut, bottom, search)
+        node = &tree.nodes[node.sons + (window.x1 >= node.cut)]
+    return 0
+
+
+cdef int search_first_level(SegmentTree tree, const SlabNode* node, Coord bottom, Search* search) except -1:
+    while search.patience >= 0:
+        search.patience -= 1
+        if node.begin:
+            search_second_level(tree, &tree.nodes[node.begin], INT64_MIN, bottom, search)
+        if not node.sons:
+            break
+        if search.window.y1 < node.cut <= search.window.y2:
+            search_first_level(tree, &tree.nodes[node.sons + 1], node.cut, search)
+        node = &tree.nodes[node.sons + (search.window.y1 >= node.cut)]
+    return 0
 
 
 @cython.final
 cdef class SegmentTree(Block):
-    """Its windows are points."""
-
     cdef int build(self, const vector[Item]* added, const vector[Item]* erased) except -1:
         cdef vector[Keyed] by_x
         cdef vector[Stretch] stretches
@@ -169,10 +198,29 @@ cdef class SegmentTree(Block):
         return order_by_first_use(self)
 
     cdef int search(self, Box window, vector[Tag]* found) except -1:
-        cdef const SlabNode* node = &self.nodes[0]
-        while True:
-            if node.begin:
-                search_second_level(self, &self.nodes[node.begin], window, found)
-            if not node.sons:
-                return 0
-            node = &self.nodes[node.sons + (window.y1 >= node.cut)]
+        cdef Search search = Search(window, found, INT64_MAX)
+        return search_first_level(self, &self.nodes[0], INT64_MIN, &search)
+
+
+cdef bint try_window(Forest forest, Box window, int64_t patience, vector[Tag]* found) except -1:
+    """Fill `found` with the boxes of a forest of segment trees that meet a window, each once.
+
+    That has no bound of its own, so give up and return false rather than test more than `patience` boxes.
+    """
+    cdef Search search = Search(window, found, patience)
+    cdef SegmentTree tree
+    cdef Box inside
+    found.clear()
+    forest.refresh()
+    for tree in forest.blocks:
+        if touching(tree.bounds, window):
+            inside = clipped(window, tree.bounds)
+            if point_count(inside) * tree.items.size() * TESTS_PER_HIT > patience * point_count(tree.bounds):
+                return False
+            search_first_level(tree, &tree.nodes[0], INT64_MIN, &search)
+    forest.drop_stale(found, 0)
+    return search.patience >= 0
+
+
+cdef inline double point_count(Box box) noexcept:
+    return (box.x2 - box.x1 + 1.0) * (box.y2 - box.y1 + 1.0)

@@ -67,12 +67,13 @@ cdef int plant_corners(RangeTree* trees, const vector[Item]* items) except -1:
 
 cdef int64_t count_meeting(const RangeTree* trees, Box window) noexcept nogil:
     """The boxes that start by the window's end, less those that end before its start."""
-    return (
-        count_dominated(&trees[0], window.x2, window.y2)
-        - count_dominated(&trees[RIGHT], window.x1 - 1, window.y2)
-        - count_dominated(&trees[TOP], window.x2, window.y1 - 1)
-        + count_dominated(&trees[RIGHT + TOP], window.x1 - 1, window.y1 - 1)
-    )
+    cdef Coord[4] xs = [window.x2, window.x1 - 1, window.x2, window.x1 - 1]
+    cdef Coord[4] ys = [window.y2, window.y2, window.y1 - 1, window.y1 - 1]
+    cdef size_t[4] counts
+    if trees[0].tiers.empty():
+        return 0
+    count_dominated(trees, xs, ys, counts)
+    return counts[0] - counts[RIGHT] - counts[TOP] + counts[RIGHT + TOP]
 
 
 @cython.final
