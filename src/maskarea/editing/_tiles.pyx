@@ -1,8 +1,8 @@
 """Keeps the area and the pieces of a mask in a tree of small tiles, with the sweep and the join of the batch commands.
 
 An edit only marks the tiles that it touches. A question then sweeps the marked leaves and works up their paths. Area is
-kept apart from pieces: it needs only a sum at each step, where pieces need a join as long as the tile's sides. Joins stop
-at the first tile whose sides the edit has left as they were, which is mostly a small one.
+kept apart from pieces: it needs only a sum at each step, where pieces need a join as long as the tile's sides. Joins
+stop at the first tile whose sides the edit has left as they were, which is mostly a small one.
 """
 
 cimport cython

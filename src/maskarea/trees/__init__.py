@@ -1,4 +1,4 @@
-"""Dynamic structures over segments of a line. They know nothing of layouts."""
+"""Dynamic structures over segments and boxes. They know nothing of layouts."""
 
 from maskarea.trees._measure import MeasureTree
 from maskarea.trees._stabbing import StabbingTree

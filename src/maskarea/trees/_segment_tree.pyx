@@ -4,8 +4,8 @@ The first level cuts y into slabs. A box is kept at the highest nodes whose slab
 boxes in a second segment tree, on x. A query follows one path of the first level, and one of each tree on that path.
 
 Leaves are wide. A slab is cut no further once any query would meet only a few boxes that do not span it, and a query
-tests what it meets. On a layout most boxes then lie in one or two leaves, and the space is about linear. A window of a few
-boxes also lies in a few leaves, and is found here several times faster than in _window_tree.pyx.
+tests what it meets. On a layout most boxes then lie in one or two leaves, and the space is about linear. A window of a
+few boxes also lies in a few leaves, and is found here several times faster than in _window_tree.pyx.
 """
 
 cimport cython
