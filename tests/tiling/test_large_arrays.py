@@ -1,11 +1,14 @@
 """Arrays too large to be opened copy by copy: skewed, nested, and over each other at different pitches."""
 
+import itertools
 import random
 import weakref
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import shapely
+from support import streams
 from support.hierarchies import Cell, Use, flattened, write_hierarchy
 
 import maskarea
@@ -90,6 +93,41 @@ def test_the_difference_of_two_arrays_of_different_pitch(tmp_path):
     shared = sum(x % 10 < 4 and x % 16 < 4 for x in range(80)) * (10 * N // 80)
     layer = maskarea.diff(old, new).layers["1/0"]
     assert layer.added_dbu2 == layer.removed_dbu2 == 16 * N * N - shared**2
+
+
+def under_polygons(count, polygons):
+    """An array of 6 by 7 boxes at a pitch of 10 on layer 1, and the polygons on layer 2."""
+    repetition = streams.unsigned(1, count - 2, count - 2, 10, 10)
+    records = [streams.oasis_cell(b"TOP"), streams.oasis_box(6, 7, repetition=repetition)]
+    for points in polygons:
+        steps = b"".join(streams.delta(x - u, y - v) for (u, v), (x, y) in itertools.pairwise(points))
+        records.append(bytes([21, 0x3B]) + streams.unsigned(2, 0, 4, len(points) - 1) + steps)
+        records.append(streams.signed(*points[0]))
+    return streams.read_bytes(streams.oasis(*records))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_long_slanted_edges_across_an_array(seed):
+    rng = random.Random(seed)
+    grid = rng.choice((1, 50, 400))
+    corners = [[grid * rng.randint(-400 // grid, 2400 // grid) for _ in "xy"] for _ in range(5)]
+    outline = shapely.MultiPoint(corners).convex_hull
+    layout = under_polygons(200, [[(int(x), int(y)) for x, y in outline.exterior.coords[:-1]]])
+    x, y = np.mgrid[:2000:10, :2000:10].reshape(2, -1)
+    boxes = shapely.box(x, y, x + 6, y + 7)
+    shapely.prepare(outline)
+    inside = shapely.contains(outline, boxes)
+    parts = shapely.area(shapely.intersection(boxes[shapely.intersects(outline, boxes) & ~inside], outline))
+    area = pytest.approx(42 * inside.sum() + parts.sum(), rel=1e-9)
+    assert maskarea.area(layout, layers="1/0 & 2/0").layers["1/0 & 2/0"].area_dbu2 == area
+    [both] = maskarea.components(layout, layers="1/0 & 2/0").layers.values()
+    assert (both.area_dbu2, both.components) == (area, inside.sum() + (parts > 1e-9).sum())
+
+
+def test_a_diagonal_wire_across_a_million_by_a_million_boxes():
+    layout = under_polygons(N, [[(0, 0), (1, 0), (10 * N + 1, 10 * N), (10 * N, 10 * N)]])
+    [layer] = maskarea.components(layout, layers="1/0 + 2/0").layers.values()
+    assert (layer.area_dbu2, layer.components) == (pytest.approx(42 * N * N + 4.5 * N, abs=1), N * N - N + 1)
 
 
 def test_summaries_are_let_go_once_they_are_joined():

@@ -8,6 +8,7 @@ from maskarea.errors import LimitError
 
 from libc.stdint cimport int64_t
 from libc.stdlib cimport llabs
+from libcpp.numeric cimport gcd
 
 from maskarea.geometry cimport (
     Point,
@@ -38,6 +39,7 @@ from maskarea.tiling._figure cimport (
     step,
     survey,
 )
+from maskarea.tiling._outlines cimport forget_far_vertices
 from maskarea.tiling._window cimport place, place_copies, place_grid, share_out
 
 cdef enum:
@@ -50,6 +52,7 @@ cdef enum:
     FEW_ITEMS = 96
     LEAST_WEIGHT_PER_ITEM = 8
     REPEATING_LEAF_WEIGHT = 256
+    REPEATING_WEIGHT_PER_ITEM = 128  # above which a tile is mostly arrays, and its halves are likely to repeat
 
 cdef double NEGLIGIBLE_SHARE = 0.04
 
@@ -208,19 +211,13 @@ cdef inline void consider(Candidate* best, Coord at, double weight, Coord middle
     best.weight = max(best.weight, weight)
 
 
-cdef Coord common_divisor(Coord a, Coord b) noexcept nogil:
-    while b:
-        a, b = b, a % b
-    return llabs(a)
-
-
 cdef int128 period_of(const Grid* grid, int axis) noexcept nogil:
     """The least move along an axis that takes an endless array onto itself, or 0."""
     cdef Series a = grid.series[0], b = grid.series[1]
     cdef int128 cell_area = <int128>a.x * b.y - <int128>a.y * b.x
     if cell_area == 0:
         return 0
-    return max(cell_area, -cell_area) // common_divisor(step(a, 1 - axis), step(b, 1 - axis))
+    return max(cell_area, -cell_area) // gcd(step(a, 1 - axis), step(b, 1 - axis))
 
 
 cdef Coord joint_period(const Tile* tile, int axis) noexcept nogil:
@@ -239,7 +236,7 @@ cdef Coord joint_period(const Tile* tile, int axis) noexcept nogil:
                 continue
             needed |= is_skewed(grid) or (joint != 0 and joint != period)
             if joint and period <= extent(tile.window, axis):
-                period *= joint // common_divisor(<Coord>joint, <Coord>period)
+                period *= joint // gcd(<Coord>joint, <Coord>period)
             if 2 * period > extent(tile.window, axis):
                 return 0
             joint = period
@@ -365,7 +362,10 @@ cdef Cut choose_cut(const Tile* tile) noexcept nogil:
 
 cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) except -1 nogil:
     """Fill two trimmed tiles, and free what the whole one held."""
-    cdef size_t operand
+    cdef size_t operand, items = 0
+    for operand in range(tile.operands.size()):
+        items += item_count(&tile.operands[operand])
+    cdef bint repeats = items <= FEW_ITEMS and tile.weight > REPEATING_WEIGHT_PER_ITEM * items
     low.window = high.window = tile.window
     if cut.axis:
         low.window.y2 = high.window.y1 = cut.at
@@ -377,5 +377,8 @@ cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) excep
         share_out(
             placer, &tile.operands[operand], &low.operands[operand], low.window, &high.operands[operand], high.window
         )
+        if repeats:
+            forget_far_vertices(&low.operands[operand].outlines, low.window)
+            forget_far_vertices(&high.operands[operand].outlines, high.window)
     trim(low)
     return trim(high)

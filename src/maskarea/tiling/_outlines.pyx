@@ -5,9 +5,10 @@ Outlines are never clipped: a rounded crossing would move an edge off the vertic
 
 from libc.math cimport fabs, floor
 from libcpp.algorithm cimport sort
+from libcpp.numeric cimport gcd
 from libcpp.vector cimport vector
 
-from maskarea.geometry cimport Box, Outlines, Point
+from maskarea.geometry cimport Box, Coord, Outlines, Point, floor_divide, make_box, outline_start
 from maskarea.sweep._predicates cimport make_point, side_of, winding_step
 
 
@@ -106,29 +107,101 @@ cdef inline Point clamped(Point point, Box window) noexcept nogil:
     )
 
 
+cdef int go_round(Point a, Point b, Box window, vector[Point]* out) except -1 nogil:
+    """Continue from `a` to `b`, both pressed into the window. A slanted edge between them must not enter it."""
+    cdef Point tail = clamped(a, window), head = clamped(b, window)
+    if tail.x != head.x and tail.y != head.y:  # the edge passes a corner, so go round that corner
+        if ((a.x < b.x) == (a.y < b.y)) == (side_of(a, b, centre(window)) < 0):
+            out.push_back(make_point(tail.x, head.y))
+        else:
+            out.push_back(make_point(head.x, tail.y))
+    if tail.x != head.x or tail.y != head.y:
+        out.push_back(head)
+    return 0
+
+
 cdef int straighten(const Point* points, size_t count, Box window, Outlines* out) except -1 nogil:
     """Append a rectilinear outline inside the window with the same winding there. `slants_in` must be false.
 
     The result may run to and fro along the window's sides. One that collapses to under four vertices is left out.
     """
     cdef size_t i, start = out.points.size()
-    cdef Point a, b, tail, head
-    cdef bint rising
     for i in range(count):
-        a, b = points[i - 1 if i else count - 1], points[i]
-        tail, head = clamped(a, window), clamped(b, window)
-        if tail.x != head.x and tail.y != head.y:  # the edge passes a corner, so go round that corner
-            rising = (a.x < b.x) == (a.y < b.y)
-            if rising == (side_of(a, b, centre(window)) < 0):
-                out.points.push_back(make_point(tail.x, head.y))
-            else:
-                out.points.push_back(make_point(head.x, tail.y))
-        if tail.x != head.x or tail.y != head.y:
-            out.points.push_back(head)
+        go_round(points[i - 1 if i else count - 1], points[i], window, &out.points)
     if out.points.size() - start < 4:
         out.points.resize(start)
     else:
         out.ends.push_back(out.points.size())
+    return 0
+
+
+cdef inline Coord steps_outside(Point start, Coord x, Coord y, Box window) noexcept nogil:
+    """How many steps of (x, y) towards the window can be taken without passing the side that faces them."""
+    cdef Coord steps = 0
+    if x:
+        steps = max(steps, <Coord>floor_divide((window.x1 if x > 0 else window.x2) - <Coord>start.x, x))
+    if y:
+        steps = max(steps, <Coord>floor_divide((window.y1 if y > 0 else window.y2) - <Coord>start.y, y))
+    return steps
+
+
+cdef Point drawn_in(Point end, Point other, Box window) noexcept nogil:
+    """For an edge that enters the window, the last grid point on it before it does; or `end`, if that is inside."""
+    cdef Coord x = <Coord>(other.x - end.x), y = <Coord>(other.y - end.y), parts = gcd(x, y)
+    x, y = x // parts, y // parts
+    cdef Coord steps = steps_outside(end, x, y, window)
+    return make_point(end.x + steps * x, end.y + steps * y)
+
+
+cdef inline int go_to(Point point, vector[Point]* out) except -1 nogil:
+    if out.empty() or out.back().x != point.x or out.back().y != point.y:
+        out.push_back(point)
+    return 0
+
+
+cdef bint is_on_grid(const Point* points, size_t count) noexcept nogil:
+    cdef size_t i
+    for i in range(count):
+        if floor(points[i].x) != points[i].x or floor(points[i].y) != points[i].y:
+            return False
+    return True
+
+
+cdef int shorten(const Point* points, size_t count, Box frame, vector[Point]* out) except -1 nogil:
+    cdef Point a, b, entry, leaving
+    cdef size_t i
+    for i in range(count):
+        a, b = points[i - 1 if i else count - 1], points[i]
+        if (a.x != b.x or a.y != b.y) and enters(a, b, frame):
+            entry, leaving = drawn_in(a, b, frame), drawn_in(b, a, frame)
+            go_round(a, entry, frame, out)
+            go_to(entry, out)
+            go_to(leaving, out)
+            go_to(clamped(leaving, frame), out)
+            a = leaving
+        go_round(a, b, frame, out)
+    if out.size() > 1 and out.front().x == out.back().x and out.front().y == out.back().y:
+        out.pop_back()
+    return 0
+
+
+cdef int forget_far_vertices(Outlines* outlines, Box window) except -1 nogil:
+    """End each edge at a grid point on it just outside the window, so that the tiles along a long edge are equal."""
+    cdef Box frame = make_box(window.x1 - 1, window.y1 - 1, window.x2 + 1, window.y2 + 1)
+    cdef Outlines near
+    cdef vector[Point] shortened
+    cdef const Point* points
+    cdef size_t outline, count
+    for outline in range(outlines.ends.size()):
+        points = outlines.points.data() + outline_start(outlines, outline)
+        count = outlines.ends[outline] - outline_start(outlines, outline)
+        if is_on_grid(points, count):
+            shortened.clear()
+            shorten(points, count, frame, &shortened)
+            points, count = shortened.data(), shortened.size()
+        keep_near(points, count, window, &near)
+    outlines.points.swap(near.points)
+    outlines.ends.swap(near.ends)
     return 0
 
 
