@@ -183,7 +183,7 @@ def test_the_examples_in_the_pages(run, name):
 def test_init_without_a_process_bounds_todays_areas(run):
     assert "bounds on the area of 2 layers" in run("init", "chip.gds").out
     assert run("check").status == 0
-    write_cells("chip.gds", {"TOP": {"1/0": [(0, 0, 9000, 1000)], "2/0": [(0, 0, 500, 500)]}})
+    write_cells("chip.gds", {"RENAMED": {"1/0": [(0, 0, 9000, 1000)], "2/0": [(0, 0, 500, 500)]}})
     assert [rule["passed"] for rule in run("check", "--json").json["rules"]] == [False, True]
     assert (run("init", "chip.gds").status, run("init", "chip.gds", "--force").status) == (2, 0)
 

@@ -47,7 +47,8 @@ def starter_text(layout: Layout, start: Start) -> tuple[str, str]:
         return _quoted(Path(os.path.relpath(path, start.folder)).as_posix())
 
     lines = [f"format = {FORMAT}", f"layout = {relative(layout.source)}  # relative to this file"]
-    lines.append(f"cell = {_quoted(portable(cell.name))}")
+    if start.cell:  # else the settings serve any layout with one top cell
+        lines.append(f"cell = {_quoted(portable(cell.name))}")
     if start.libs:
         lines.append(f"libs = [{', '.join(map(relative, start.libs))}]")
     if start.layer_names:
