@@ -1,13 +1,12 @@
 """Nets by brute force: every two pieces are compared, and nothing is tiled or swept."""
 
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations
 from typing import NamedTuple
 
+from support.convex import ALONG_EDGE, IN_AREA, IN_POINT, meeting, shared
 from support.exact import ExactMask
 from support.raster import STEPS, flood, perimeter_of
-
-APART, POINT, EDGE, AREA = range(4)
 
 
 class Node(NamedTuple):
@@ -37,12 +36,16 @@ class Painted:
 
     def meetings(self, links):
         """(one node, another, what they share) for the nodes of one plane or of two linked ones."""
-        steps = {**dict.fromkeys(STEPS["corner"], POINT), **dict.fromkeys(STEPS["edge"], EDGE), (0, 0): AREA}
+        steps = {
+            **dict.fromkeys(STEPS["corner"], IN_POINT),
+            **dict.fromkeys(STEPS["edge"], ALONG_EDGE),
+            (0, 0): IN_AREA,
+        }
         for (plane, (x, y)), node in self._node_at.items():
             for other in (plane, *(upper for lower, upper in links if lower == plane)):
-                for (dx, dy), shared in steps.items():
+                for (dx, dy), how in steps.items():
                     if (found := self._node_at.get((other, (x + dx, y + dy)), node)) != node:
-                        yield node, found, shared
+                        yield node, found, how
 
     def under(self, plane, x, y):
         cells = ((plane, (x - dx, y - dy)) for dx in (0, 1) for dy in (0, 1))
@@ -66,12 +69,11 @@ class Outlined:
 
     def meetings(self, links):
         for (one, a), (other, b) in combinations(enumerate(self.nodes), 2):
-            near = all(a.bounds[at] <= b.bounds[at + 2] and b.bounds[at] <= a.bounds[at + 2] for at in (0, 1))
-            if near and (a.plane == b.plane or (a.plane, b.plane) in links):
-                yield one, other, _dimension(_clipped(a.shape, b.shape))
+            if a.plane == b.plane or (a.plane, b.plane) in links:
+                yield one, other, meeting([a.shape], [b.shape])
 
     def under(self, plane, x, y):
-        return {at for at, node in enumerate(self.nodes) if node.plane == plane and _clipped([(x, y)], node.shape)}
+        return {at for at, node in enumerate(self.nodes) if node.plane == plane and shared([(x, y)], node.shape)}
 
 
 def groups(count, pairs):
@@ -89,9 +91,9 @@ def groups(count, pairs):
 def netlist(drawn, links, contact, marks):
     """The number of nets, the number of weak contacts, and the nets with marks."""
     nodes, meetings = drawn.nodes, set(drawn.meetings(links))
-    least = POINT if contact == "corner" else EDGE
-    nets = groups(len(nodes), [(a, b) for a, b, shared in meetings if shared >= least])
-    strong = [(a, b) for a, b, shared in meetings if shared >= (EDGE if nodes[a].plane == nodes[b].plane else AREA)]
+    least = IN_POINT if contact == "corner" else ALONG_EDGE
+    nets = groups(len(nodes), [(a, b) for a, b, how in meetings if how >= least])
+    strong = [(a, b) for a, b, how in meetings if how >= (ALONG_EDGE if nodes[a].plane == nodes[b].plane else IN_AREA)]
     named = {}
     for index, mark in enumerate(marks):
         for net in {frozenset(nets[node]) for node in drawn.under(*mark)}:
@@ -111,29 +113,3 @@ def netlist(drawn, links, contact, marks):
 def _around(boxes):
     lefts, bottoms, rights, tops = zip(*boxes, strict=True)
     return min(lefts), min(bottoms), max(rights), max(tops)
-
-
-def _side(a, b, point):
-    return (b[0] - a[0]) * (point[1] - a[1]) - (b[1] - a[1]) * (point[0] - a[0])
-
-
-def _clipped(points, convex):
-    """What two closed convex outlines share. The second runs anticlockwise."""
-    for a, b in pairwise([*convex, convex[0]]):
-        kept = []
-        for p, q in pairwise([*points, *points[:1]]):
-            here, there = _side(a, b, p), _side(a, b, q)
-            if here >= 0:
-                kept.append(p)
-            if here * there < 0:
-                share = Fraction(here) / (here - there)
-                kept.append((p[0] + share * (q[0] - p[0]), p[1] + share * (q[1] - p[1])))
-        points = kept
-    return points
-
-
-def _dimension(points):
-    distinct = list(set(points))
-    if len(distinct) < 3:
-        return len(distinct)
-    return AREA if any(_side(*distinct[:2], point) for point in distinct[2:]) else EDGE

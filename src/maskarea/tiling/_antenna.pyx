@@ -18,7 +18,7 @@ from maskarea.sweep._union_find cimport find, separate
 from maskarea.tiling._graph cimport Graph, GraphSummary, Link, Node, Stitch, number_open  # no-cython-lint
 from maskarea.tiling._graph_solver cimport GraphSolver
 from maskarea.tiling._solver cimport Task
-from maskarea.tiling._summary cimport FAR_SIDES, FRACTION_BITS, Half, Part, Summary
+from maskarea.tiling._summary cimport FRACTION_BITS, Half, Part, Summary, widen
 
 cdef enum:
     NONE = -1
@@ -93,12 +93,9 @@ cdef inline Deposit moved_deposit(Deposit deposit, double x, double y) noexcept 
 
 
 cdef inline void add_deposit(Deposit* whole, const Deposit* part) noexcept nogil:
-    cdef int side
     whole.area += part.area
     whole.perimeter += part.perimeter
-    for side in range(FAR_SIDES):
-        whole.bounds[side] = min(whole.bounds[side], part.bounds[side])
-        whole.bounds[side + FAR_SIDES] = max(whole.bounds[side + FAR_SIDES], part.bounds[side + FAR_SIDES])
+    widen(whole.bounds, part.bounds)
     if part.total > whole.total or (
         part.total == whole.total and (part.x < whole.x or (part.x == whole.x and part.y < whole.y))
     ):

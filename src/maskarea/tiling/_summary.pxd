@@ -135,10 +135,14 @@ cdef inline Piece moved_piece(Piece piece, double x, double y) noexcept nogil:
     return piece
 
 
-cdef inline void absorb(Piece* whole, Piece part) noexcept nogil:
+cdef inline void widen(double* bounds, const double* more) noexcept nogil:
     cdef int side
+    for side in range(FAR_SIDES):
+        bounds[side] = min(bounds[side], more[side])
+        bounds[side + FAR_SIDES] = max(bounds[side + FAR_SIDES], more[side + FAR_SIDES])
+
+
+cdef inline void absorb(Piece* whole, Piece part) noexcept nogil:
     whole.area += part.area
     whole.euler += part.euler
-    for side in range(FAR_SIDES):
-        whole.bounds[side] = min(whole.bounds[side], part.bounds[side])
-        whole.bounds[side + FAR_SIDES] = max(whole.bounds[side + FAR_SIDES], part.bounds[side + FAR_SIDES])
+    widen(whole.bounds, part.bounds)
