@@ -121,3 +121,7 @@ def test_info_counts_placed_copies_and_takes_several_top_cells_together(tmp_path
     assert (whole.shapes, whole.bbox, list(whole.layers)) == (4, (-5, 0, 9, 9), ["1/0", "2/0"])
     assert (big.cells, big.top_cells) == (("A", "BIG"), ("BIG",))
     assert (big.top, big.layers) == ("BIG", {"1/0": maskarea.LayerInfo(name=None, shapes=3, bbox=(0, 0, 9, 9))})
+
+
+def test_far_more_threads_than_could_be_started():
+    assert maskarea.area(maskarea.from_rectangles([[0, 0, 1, 1]]), threads=10**7).layers["mask"].area_um2 == 1

@@ -11,6 +11,7 @@ from maskarea.tiling._solver import Workspace
 Step = Callable[[Workspace], None]
 
 WATCH_SECONDS = 0.1
+MOST_THREADS_PER_CPU = 8  # more gain nothing, and thousands use up the memory that a thread needs to report its start
 
 
 def usable_cpus() -> int:
@@ -24,7 +25,7 @@ class Crew:
     """
 
     def __init__(self, threads: int) -> None:
-        self._threads = threads
+        self._threads = min(threads, MOST_THREADS_PER_CPU * usable_cpus())
         self._stack: list[Step] = []
         self._unfinished = 0
         self._failure: BaseException | None = None
