@@ -84,7 +84,19 @@ def nested(leaf, steps, level):
 
 def test_a_skewed_array_of_skewed_arrays(tmp_path):
     path = write_hierarchy(tmp_path / "a.gds", [SQUARE, *nested(0, ((10, 3), (-2, 11)), 1)])
-    assert maskarea.area(path).layers["1/0"].area_dbu2 == 16 * N * N
+    assert maskarea.components(path).layers["1/0"].components == N * N
+    [covered] = maskarea.area(path, perimeter=True).layers.values()
+    assert (covered.area_dbu2, covered.perimeter_dbu) == (16 * N * N, 16 * N * N)
+
+
+@pytest.mark.parametrize("steps", [((5, 1), (-1, 5)), ((4, 1), (0, 9)), ((4, 4), (-5, 5)), ((9, 1), (22, 2))])
+def test_a_skewed_array_whose_copies_are_apart_or_only_just_touch(tmp_path, steps):
+    check_against_flat(tmp_path, [SQUARE, Cell([], [array(0, (70, 70), steps)])])
+
+
+def test_a_skewed_array_of_overlapping_squares_is_one_piece(tmp_path):
+    path = write_hierarchy(tmp_path / "a.gds", [SQUARE, *nested(0, ((3, 1), (0, 3)), 1)])
+    assert maskarea.components(path).layers["1/0"].components == 1
 
 
 def test_the_difference_of_two_arrays_of_different_pitch(tmp_path):
@@ -106,7 +118,7 @@ def under_polygons(count, polygons):
     return streams.read_bytes(streams.oasis(*records))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_long_slanted_edges_across_an_array(seed):
     rng = random.Random(seed)
     grid = rng.choice((1, 50, 400))

@@ -20,6 +20,7 @@ from maskarea.tiling._figure cimport Figure, clear, extent, item_count, same_ite
 from maskarea.tiling._hierarchy cimport Drawn, Hierarchy
 from maskarea.tiling._leaf cimport sweep_boxes
 from maskarea.tiling._lines cimport cell_areas, credit_cell, cut_on_line, is_crossed, set_lines, transfer_cells
+from maskarea.tiling._lone_array cimport multiply, take_one_copy
 from maskarea.tiling._slanted_leaf cimport disjoin_boxes, sweep_outlines
 from maskarea.tiling._summary cimport (
     FRACTION_BITS,
@@ -306,6 +307,8 @@ cdef class Solver:
         if cut.axis >= 0:
             split(&space.placer, tile, cut, low, high)
             return 0
+        if self.reuse and sum_copies(self, space, tile, out):
+            return 1
         cdef Coord side = max(extent(tile.window, 0), extent(tile.window, 1))
         if side > self.leaf_side and not is_light(tile, self.leaf_weight):
             cut = choose_cut(tile)
@@ -359,6 +362,22 @@ cdef class Solver:
             tile.weight = flat.weight
         flat.operands.swap(space.flat)
         return cheap
+
+
+cdef int sum_copies(Solver solver, Workspace space, const Tile* tile, Part* out) except -1 nogil:
+    """Return 1 with `out` filled, if the tile is an array of which one copy tells all."""
+    cdef Tile single
+    cdef Part part
+    cdef int128 count = take_one_copy(&solver.question, tile, &single)
+    if count == 0:
+        return 0
+    with gil:
+        if type(solver) is not Solver:  # a subclass has summaries of its own, which do not multiply
+            return 0
+    if not solver.look_up(space, &single, &part):
+        solver.summarize(space, &single, &part)
+    multiply(&solver.question, &part, count, tile.window, out)
+    return 1
 
 
 cdef inline bint is_cheap(Cut cut, const Tile* tile) noexcept nogil:
