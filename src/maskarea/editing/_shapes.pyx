@@ -115,7 +115,7 @@ cdef class ShapeTable:
         cdef size_t index, part, boxes = 0, most_boxes = limits.MASK_BOXES
         cdef Box bounds
         cdef Shape shape
-        self.shapes.reserve(self.shapes.size() + drawn.bounds.size())
+        self.shapes.reserve(drawn.bounds.size() * 5 // 4)  # or the first `add` would have to copy the table
         for index in range(drawn.bounds.size()):
             if index % 4096 == 0:
                 PyErr_CheckSignals()
