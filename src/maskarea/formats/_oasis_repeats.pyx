@@ -9,6 +9,7 @@ from cython.operator cimport dereference
 from libc.stdint cimport int64_t
 
 from maskarea.geometry cimport moved
+from maskarea.growing cimport push
 from maskarea.layout._store cimport GROUP, make_point, place, shape_count, shapes_on
 
 from maskarea.errors import LimitError
@@ -43,7 +44,7 @@ cdef inline Point copy_position(const Repetition* repetition, Point at, int64_t 
 cdef inline int append_shape(Shapes* shapes, const Shapes* shape, Point at) except -1:
     cdef size_t index
     if not shape.boxes.empty():
-        shapes.boxes.push_back(moved(shape.boxes[0], <Coord>at.x, <Coord>at.y))
+        push(&shapes.boxes, moved(shape.boxes[0], <Coord>at.x, <Coord>at.y))
         return 0
     for index in range(shape.outlines.points.size()):
         shapes.outlines.points.push_back(

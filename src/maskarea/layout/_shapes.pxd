@@ -3,6 +3,7 @@
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport Box, Coord, Point, has_area, make_box
+from maskarea.growing cimport push
 from maskarea.layout._store cimport PathStyle, Shapes
 
 cdef enum:
@@ -18,5 +19,5 @@ cdef inline int add_box(Shapes* shapes, Coord x1, Coord y1, Coord x2, Coord y2) 
     """Add the box with these opposite corners."""
     cdef Box box = make_box(min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2))
     if has_area(box):
-        shapes.boxes.push_back(box)
+        push(&shapes.boxes, box)
     return 0

@@ -4,6 +4,7 @@ from cython.operator cimport dereference
 from libc.math cimport fabs, floor, fmod, round
 
 from maskarea.geometry cimport COORD_LIMIT, MIRRORED
+from maskarea.growing cimport push
 
 from maskarea.errors import LimitError
 from maskarea.layout import limits
@@ -111,7 +112,7 @@ cdef int place(Cell* parent, const FreeArray* free) except -1 nogil:
     array.first.orientation = (<int>fmod(turns, 4) & 3) | (MIRRORED if free.mirrored else 0)
     array.first.x, array.first.y = <Coord>free.origin.x, <Coord>free.origin.y
     if free.columns == 1 and free.rows == 1:
-        parent.placements.push_back(array.first)
+        push(&parent.placements, array.first)
         return 0
     array.columns, array.column_x, array.column_y = free.columns, <Coord>column_step.x, <Coord>column_step.y
     array.rows, array.row_x, array.row_y = free.rows, <Coord>row_step.x, <Coord>row_step.y

@@ -16,6 +16,7 @@ from maskarea.geometry cimport (
     touching,
     transposed,
 )
+from maskarea.growing cimport push
 from maskarea.sweep._boolean cimport OR, BooleanSweep, add_boxes, resolve
 from maskarea.tiling._figure cimport (
     Series,
@@ -152,10 +153,10 @@ cdef int merge_boxes(Library* library, vector[Box]* boxes) except -1 nogil:
 cdef int add_instance(Figure* draft, Instance instance) except -1 nogil:
     cdef size_t index
     if instance.figure.weight > MOST_INLINED or not is_flat(instance.figure):
-        draft.instances.push_back(instance)
+        push(&draft.instances, instance)
         return 0
     for index in range(instance.figure.boxes.size()):
-        draft.boxes.push_back(moved(instance.figure.boxes[index], instance.x, instance.y))
+        push(&draft.boxes, moved(instance.figure.boxes[index], instance.x, instance.y))
     return 0
 
 

@@ -4,6 +4,7 @@ from libc.stdint cimport SIZE_MAX, int64_t
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport clipped, contains, floor_divide, has_area, int128, moved, outline_start, overlapping
+from maskarea.growing cimport reserve
 from maskarea.sweep._boolean cimport OR, add_outline, resolve
 from maskarea.tiling._figure cimport (
     Instance,
@@ -152,6 +153,22 @@ cdef int place_copies(Figure* target, Grid grid, Box window) except -1 nogil:
     return 0
 
 
+cdef int place_box_copies(Figure* target, const Grid* grid, Box window) except -1 nogil:
+    """An array of one box, as contacts and fill are."""
+    cdef Box first = instance_bounds(grid.first)
+    cdef Series across = grid.series[0], up = grid.series[1]
+    cdef size_t kept = target.boxes.size()
+    cdef int64_t column, row
+    target.boxes.resize(kept + across.count * up.count)
+    cdef Box* boxes = target.boxes.data()
+    for row in range(up.count):
+        for column in range(across.count):
+            boxes[kept] = clipped(moved(first, column * across.x + row * up.x, column * across.y + row * up.y), window)
+            kept += has_area(boxes[kept])
+    target.boxes.resize(kept)
+    return 0
+
+
 cdef int place(Placer* placer, Figure* target, const Figure* figure, Coord x, Coord y, Box window) except -1 nogil:
     cdef size_t index
     cdef Instance instance
@@ -175,7 +192,7 @@ cdef int share_boxes(vector[Box]* low, vector[Box]* high, int axis, Coord at) ex
     cdef Box* boxes = low.data()
     cdef Box box
     cdef size_t start = 0, count = low.size(), index, kept = 0, passed
-    high.reserve(count)  # pages that are never written cost nothing, whereas growing would copy
+    reserve(high, count)  # pages that are never written cost nothing, whereas growing would copy
     while start < count:
         passed = 0
         for index in range(start, min(start + BATCH, count)):
@@ -200,7 +217,7 @@ cdef int share_instances(
     cdef Instance* instances = low.data()
     cdef Box bounds
     cdef size_t start = 0, count = low.size(), index, kept = 0, passed
-    high.reserve(count)
+    reserve(high, count)
     while start < count:
         passed = 0
         for index in range(start, min(start + BATCH, count)):
@@ -238,7 +255,10 @@ cdef int flatten(Placer* placer, Figure* figure, Box window) except -1 nogil:
         if figure.instances.empty():
             grid = figure.grids.back()
             figure.grids.pop_back()
-            place_copies(figure, grid, window)
+            if grid.first.figure.weight == 1 and grid.first.figure.boxes.size() == 1:
+                place_box_copies(figure, &grid, window)
+            else:
+                place_copies(figure, grid, window)
         else:
             instance = figure.instances.back()
             figure.instances.pop_back()

@@ -1,0 +1,39 @@
+# Room in long vectors. Touching fresh memory page by page is a quarter of the time that a large layout takes.
+
+from libcpp.vector cimport vector
+
+cdef extern from *:
+    """
+    #include <cstdint>
+    #include <vector>
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #endif
+
+    template <class T> void maskarea_reserve(std::vector<T>* items, size_t count) {
+        const uintptr_t HUGE_PAGE = 2 << 20;
+        if (count <= items->capacity()) return;
+        std::vector<T> larger;
+        larger.reserve(count);
+    #ifdef MADV_HUGEPAGE
+        uintptr_t start = ((uintptr_t)larger.data() + HUGE_PAGE - 1) & -HUGE_PAGE;
+        uintptr_t end = (uintptr_t)(larger.data() + count) & -HUGE_PAGE;
+        if (start < end && (items->empty() || items->size() * sizeof(T) >= HUGE_PAGE / 2))
+            madvise((void*)start, end - start, MADV_HUGEPAGE);
+    #endif
+        larger.insert(larger.end(), items->begin(), items->end());
+        items->swap(larger);
+    }
+
+    template <class T> inline void maskarea_push(std::vector<T>* items, const T& item) {
+        if (items->size() == items->capacity()) {
+            size_t bytes = items->size() * sizeof(T);
+            if (bytes >= 64 << 10) maskarea_reserve(items, items->size() * (bytes < 8 << 20 ? 4 : 2));
+        }
+        items->push_back(item);
+    }
+    """
+    # Asks for huge pages, where the system has them and the vector is long enough not to waste most of one.
+    void reserve "maskarea_reserve"[T](vector[T]* items, size_t count) except + nogil
+    # Grows in larger steps than push_back, so that less is copied. Pages that are never written cost nothing.
+    void push "maskarea_push"[T](vector[T]* items, const T& item) except + nogil
