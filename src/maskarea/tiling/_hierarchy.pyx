@@ -18,8 +18,8 @@ from maskarea.tiling._outlines cimport own_area
 from maskarea.tiling._window cimport flatten
 
 cdef enum:
-    # Merging a box costs about as much as sweeping ten, and saves a third of them.
-    FEWEST_COPIES_TO_MERGE = 32
+    # Merging a box costs about as much as sweeping twenty, and saves a third of them.
+    FEWEST_COPIES_TO_MERGE = 64
     MOST_FLATTENED = 128
 
 cdef double MOST_COPIES = 1e36

@@ -86,8 +86,8 @@ cdef bint narrow(Grid* grid, int which, Box window) noexcept nogil:
         if pitch < 0:
             least, most, pitch = -most, -least, -pitch
         if pitch:
-            first = max(first, -<int64_t>floor_divide(-least, pitch))
-            last = min(last, <int64_t>floor_divide(most, pitch))
+            first = max(first, (least + pitch - 1) // pitch if least > 0 else 0)
+            last = min(last, most // pitch if most >= 0 else -1)
         elif least > 0 or most < 0:
             return False
     return keep_steps(grid, which, first, last)
@@ -173,16 +173,25 @@ cdef int place(Placer* placer, Figure* target, const Figure* figure, Coord x, Co
     cdef size_t index
     cdef Instance instance
     cdef Grid grid
+    cdef Grid* last
+    cdef Box bounds
     place_boxes(target, figure.boxes.data(), figure.boxes.size(), x, y, window)
     place_outlines(placer, target, &figure.outlines, x, y, window)
     for index in range(figure.instances.size()):
         instance = figure.instances[index]
         place_instance(target, Instance(instance.figure, instance.x + x, instance.y + y), window)
     for index in range(figure.grids.size()):
-        grid = figure.grids[index]
-        grid.first.x += x
-        grid.first.y += y
-        place_grid(target, grid, window)
+        bounds = moved(grid_bounds(&figure.grids[index]), x, y)
+        if not overlapping(bounds, window):
+            continue
+        target.grids.push_back(figure.grids[index])
+        last = &target.grids.back()
+        last.first.x += x
+        last.first.y += y
+        if not contains(window, bounds):
+            grid = last[0]
+            target.grids.pop_back()
+            place_grid(target, grid, window)
     return 0
 
 
@@ -250,15 +259,15 @@ cdef int share_out(
 cdef int flatten(Placer* placer, Figure* figure, Box window) except -1 nogil:
     """Replace every placement by its shapes in the window. The figure's own lists are the stack."""
     cdef Instance instance
-    cdef Grid grid
+    cdef const Grid* grid
     while not is_flat(figure):
         if figure.instances.empty():
-            grid = figure.grids.back()
-            figure.grids.pop_back()
+            grid = &figure.grids.back()
             if grid.first.figure.weight == 1 and grid.first.figure.boxes.size() == 1:
-                place_box_copies(figure, &grid, window)
+                place_box_copies(figure, grid, window)
             else:
-                place_copies(figure, grid, window)
+                place_copies(figure, grid[0], window)
+            figure.grids.pop_back()
         else:
             instance = figure.instances.back()
             figure.instances.pop_back()
