@@ -116,3 +116,14 @@ def test_a_technology_in_the_settings_names_the_layers(run, command):
     Path("maskarea.toml").write_text('layout = "chip.gds"\ntech = "ours.toml"\n')
     assert run(command, "--json").json["layers"]["1/0"]["name"] == "metal"
     assert list(run(command, "--layer", "metal", "--json").json["layers"]) == ["metal"]
+
+
+def test_nets_and_trace_take_the_stack_and_labels_from_the_settings(run, faulty):
+    Path("maskarea.toml").write_text('layout = "faulty.gds"\ncell = "bad"\nstack = "1/0,2/0,3/0"\nlabels = ["1/5=1/0"]')
+    assert run("nets", "--json").json == faulty("--cell", "bad", "--json").json
+    assert run("trace", "--json", "--", "-a b", "=VDD[0]").json["connected"]
+    assert run("nets", "--stack", "1/0", "--json").json["conductors"] == ["1/0"]
+
+
+def test_a_trace_with_a_file_and_one_end_asks_for_the_other(run):
+    assert "two ends" in run("trace", "chip.gds", "VGND", *STACK).err

@@ -29,7 +29,7 @@ from maskarea.tiling.job import Contact
 @options.layer("The layer to edit: 68/20, a name, or several joined by +. Default: the only one.")
 @options.contact
 @options.out("Write the edited layer, flat and unmerged, to FILE.gds or FILE.oas.")
-@options.common
+@options.common_to_one_cell
 def command(invocation: Invocation, files: tuple[str, ...], contact: Contact) -> None:
     """Apply a list of edits to one layer, and report its area and pieces after each. FILE is not changed.
 

@@ -94,10 +94,12 @@ class Invocation:
         """That of --tech, or else of the project's settings."""
         return as_technology(self.config.tech if self.tech is None and self.config else self.tech)
 
-    def stack(self) -> Stack:
-        """What --tech, --stack and --labels describe."""
+    def stack(self, file: str | None) -> Stack:
+        """What --tech, --stack and --labels describe; or the settings, if the layout is to be theirs too."""
         from maskarea.tech.stack import make_stack
 
+        if file is None:
+            self.follow_config()
         return make_stack(self.technology, self.stack_layers, self.labels)
 
     @contextmanager

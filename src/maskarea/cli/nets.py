@@ -59,7 +59,7 @@ def command(
     if invocation.drawing and net is None:
         raise click.UsageError("--plot and --out show one net. Name it with --net, as in --net VGND.")
     with invocation.working() as scope:
-        stack = invocation.stack()
+        stack = invocation.stack(file)
         layout = invocation.read(file)
         results = nets_of_cells(
             layout,

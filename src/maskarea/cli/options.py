@@ -97,9 +97,7 @@ reading = _together(
 )
 scheduler = _shared("--scheduler", metavar="ADDRESS", help="Run the tiles on the workers of this Dask scheduler.")
 config = _shared("--config", "config_path", metavar="FILE", help="Default: maskarea.toml, or else pyproject.toml.")
-common = _together(
-    reading,
-    _shared("--all-cells", is_flag=True, help="Report each top cell of a library."),
+_running = _together(
     _shared("--unit", metavar="UNIT", help="The unit of a CSV's numbers, such as nm. Default: its header's, or um."),
     _shared("--columns", metavar="NAMES", help="What a CSV's columns hold, such as id,layer,x,y,width,height."),
     _shared("--decimal", type=click.Choice(["point", "comma"]), help="A CSV's decimal mark, if 1,234 is ambiguous."),
@@ -108,3 +106,6 @@ common = _together(
     _shared("--csv", is_flag=True, help="Write CSV."),
     pass_invocation,
 )
+common = _together(reading, _shared("--all-cells", is_flag=True, help="Report each top cell of a library."), _running)
+# Such a command still takes --all-cells, to say why it cannot be done.
+common_to_one_cell = _together(reading, _shared("--all-cells", is_flag=True, hidden=True), _running)

@@ -16,7 +16,7 @@ from maskarea.sweep.operators import Contact
 @options.stack
 @options.contact
 @options.plot("Draw the chain, with close-ups of the suspects, in FILE.png or FILE.svg.")
-@options.common
+@options.common_to_one_cell
 def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact) -> None:
     """Show how A and B are joined, and the shapes whose removal would part them; or else where they come closest.
 
@@ -29,14 +29,15 @@ def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact
       maskarea trace chip.gds clk met3@10,2.38 --tech sky130
       maskarea trace chip.gds A B --stack 68/20,68/44,69/20 --labels 69/5=69/20
     """
-    if len(arguments) not in (2, 3):
+    if len(arguments) != 3 and (len(arguments) != 2 or not (invocation.config and invocation.config.layout)):
         raise click.UsageError("Give a FILE and two ends, as in: maskarea trace chip.gds VPWR VGND --tech sky130")
     if invocation.all_cells:
         raise click.UsageError("A trace is in one cell. Choose it with --cell.")
-    *file, start, end = arguments
+    file = arguments[0] if len(arguments) == 3 else None
+    start, end = arguments[-2:]
     with invocation.working() as scope:
-        stack = invocation.stack()
-        layout = invocation.read(file[0] if file else None)
+        stack = invocation.stack(file)
+        layout = invocation.read(file)
         [cell] = invocation.cells(layout)
         result = trace_in_cell(layout, cell, scope, stack, (start, end), contact, drawing=invocation.drawing)
         if invocation.plot is not None:
