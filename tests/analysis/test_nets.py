@@ -146,7 +146,7 @@ def test_without_labels_a_warning_names_the_text_layers():
     [
         ({"tech": None}, "nets need a stack"),
         ({"tech": "gf180mcu"}, "none of the conductors of gf180mcu.*\n.*try --tech sky130"),
-        ({"stack": "1/0,2/0"}, "there is no layer 1/0.\nThe layers are: 68/20"),
+        ({"stack": "1/0,2/0"}, "none of the conductors of --stack .* Its layers are: 68/20"),
         ({"stack": "68/20,,69/20"}, "none left blank"),
         ({"stack": "68/20,68/20"}, "68/20 twice"),
         ({"labels": "68/5"}, "a text layer and its conductor"),

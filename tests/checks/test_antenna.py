@@ -206,8 +206,8 @@ def test_a_faulty_rule_is_refused(checked, keys, message):
     [
         ('layer = "67/20"', "", "gate_on is missing"),
         ('layer = "68/20", gate_on = "66/20"', "", "layer names 68/20, which is no level"),
-        ('layer = "67/20", gate_on = "66/20"', "67/20", "the layout has no 67/20"),
-        ('layer = "67/20", gate_on = "66/20"', "66/44", "no net joins 67/20 to a gate"),
+        ('layer = "67/20", gate_on = "66/20"', "67/20", "in the stack, there is no layer 67/20"),
+        ('layer = "67/20", gate_on = "66/20"', "66/44", "in the stack, there is no layer 66/44"),
         ('layer = "66/44", gate_on = "67/20"', "", "no net joins 66/44 to a gate"),
     ],
 )

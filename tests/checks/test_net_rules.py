@@ -18,6 +18,7 @@ def wires(tmp_path, gap, *labels, texttype=5):
     cell = library.new_cell("TOP")
     boxes = [(0, 0, 1000, 100), (1000 + gap, 0, 2000, 100), (0, 500, 2000, 600)]
     cell.add(*(gdstk.rectangle(box[:2], box[2:], 1) for box in boxes))
+    cell.add(*(gdstk.rectangle((0, 900), (100, 1000), layer) for layer in (2, 3)))
     for text, point in zip(labels, [(10, 50), (1990, 50), (10, 550), (10, 300)], strict=False):
         cell.add(gdstk.Label(text, point, layer=1, texttype=texttype))
     library.write_gds(tmp_path / "wires.gds")
@@ -78,3 +79,34 @@ def test_a_short_is_marked_at_the_shape_that_makes_it():
     result = maskarea.check(EXAMPLES / "short.gds", tech="sky130", block=True)
     [finding] = next(rule for rule in result.rules if rule.name == "shorts").findings
     assert (finding.nets, finding.layer, finding.bbox) == (("VGND", "VPWR"), "67/20", (27745, 22460, 27915, 23660))
+
+
+@pytest.mark.parametrize(
+    ("layer", "cause"), [("2/1", "there is no layer 2/1"), ("vai", "no layer is named vai"), ("2/0 - x", "named x")]
+)
+@pytest.mark.parametrize("optional", ["true", "false"])
+def test_a_slip_in_the_stack_does_not_pass_for_no_shorts(checked, tmp_path, layer, cause, optional):
+    settings = STACK.replace("2/0", layer) + f'rule = [{{kind = "shorts", optional = {optional}}}]'
+    [shorts] = checked(wires(tmp_path, 1, "a", "b"), settings).rules
+    assert shorts.status == "unchecked"
+    assert cause in shorts.findings[0].message
+
+
+def test_a_technologys_levels_may_be_listed_without_their_markers_being_drawn(checked):
+    settings = 'tech = "sky130"\ntech_rules = false\nstack = "met3,via3,met4"\nrule = [{kind = "shorts"}]'
+    result = checked(EXAMPLES / "chip.gds", settings)
+    assert (result.passed, result.warnings) == (True, ())
+
+
+def test_a_short_in_every_copy_of_a_cell_is_marked_in_that_cell_and_not_at_the_supply(checked, tmp_path):
+    library = gdstk.Library()
+    bridge = library.new_cell("bridge").add(gdstk.rectangle((0, 1), (1, 4), 1))
+    top = library.new_cell("TOP").add(gdstk.Reference(bridge, (20, 0), columns=5, rows=1, spacing=(4, 0)))
+    for name, y in ("a", 0), ("b", 4):
+        top.add(gdstk.rectangle((0, y), (2, y + 1), 3), gdstk.Label(name, (0, y), layer=3, texttype=5))
+        top.add(*(gdstk.rectangle((x, y), (x + 0.5, y + 1), 2) for x in (0, 1, 1.5)))
+    feed = library.new_cell("rail").add(gdstk.rectangle((0, 0), (50, 1), 1))
+    top.add(*(gdstk.Reference(feed, (0, y)) for y in (0, 0, 4, 4)))
+    library.write_gds(tmp_path / "copies.gds")
+    shorts, _ = checked(tmp_path / "copies.gds", STACK.replace("1/5=1/0", "3/5=3/0") + RULES).rules
+    assert "shape of cell bridge, in every copy, would part a from b" in shorts.findings[0].message

@@ -87,6 +87,7 @@ def test_faulty_settings_are_refused_with_the_cause(checked, settings, cause):
         ('kind = "inside"', "no boundary is named"),
         ('kind = "inside", boundary = "2/0", optional = true', "nothing on the boundary 2/0"),
         ('kind = "density", layer = "1/0", min = 0.1, boundary = "2/0"', "nothing on the boundary 2/0"),
+        ('kind = "density", layer = "1/0", max = 0.5, boundary = [500, 500, 900, 900]', "lies outside the cell"),
         ('kind = "density", layer = "1/0", min = 0.1, window = 5, edge = "drop"', "no whole window fits"),
         ('kind = "unchanged", golden = "chip.gds"', "the very layout under check"),
         ('kind = "unchanged", golden = "golden.gds", region = [5, 5, 6, 6]', "outside the cell"),

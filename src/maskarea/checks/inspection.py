@@ -56,7 +56,9 @@ class Inspection:
 
     @cached_property
     def stack(self) -> Stack:
-        return make_stack(self.tech, self.settings.stack, self.settings.labels)
+        stack = make_stack(self.tech, self.settings.stack, self.settings.labels)
+        stack.require_typed_layers(self.layout)
+        return stack
 
     @cached_property
     def nets(self) -> NetsResult:

@@ -45,7 +45,7 @@ class Stack(NamedTuple):
         """Raises RequestError if the layout has none of the conductors."""
         catalog = LayerCatalog(layout.source, layout.layers, layout.layer_names, self.tech)
         choices = tuple(catalog.resolve(level.layer)._replace(key=level.name) for level in self.levels)
-        warnings = catalog.choose([level.layer for level in self.levels])[1] if self.typed else []
+        warnings = self._absences(layout.source, catalog, choices) if self.typed else []
         drawn = [level for level, choice in zip(self.levels, choices, strict=True) if not choice.is_empty]
         if all(level.is_cut for level in drawn):
             raise self._no_conductors(layout)
@@ -70,6 +70,29 @@ class Stack(NamedTuple):
                 warnings.append(f"{layout.source}: there is no text on layer {layer}, so it names no net.")
             labels |= dict.fromkeys(keys, index)
         return ResolvedStack(self.levels, choices, joins, labels, tuple(warnings))
+
+    def require_typed_layers(self, layout: Layout) -> None:
+        """For a check: a slip in a layer's name or number parts every net there, and so hides the shorts."""
+        catalog = LayerCatalog(layout.source, layout.layers, layout.layer_names, self.tech)
+        for level in self.levels:
+            if not self._is_technologys(level) and (
+                cause := catalog.misspelling(level.layer)
+                or (catalog.resolve(level.layer).is_empty and catalog.absence(level.layer))
+            ):
+                raise RequestError(f"in the stack, {cause} List only layers that the layout draws.")
+
+    def _is_technologys(self, level: Level) -> bool:
+        return self.tech is not None and any(level.name == each.name for each in self.tech.levels)
+
+    def _absences(self, source: str, catalog: LayerCatalog, choices: tuple[LayerChoice, ...]) -> list[str]:
+        """Not of the markers in a technology's levels, which the user did not type and most layouts lack."""
+        warnings = []
+        for level, choice in zip(self.levels, choices, strict=True):
+            if choice.is_empty:
+                warnings.append(f"{source}: {catalog.absence(level.layer)} It counts as empty.")
+            elif not self._is_technologys(level):
+                warnings += catalog.choose([level.layer])[1]
+        return list(dict.fromkeys(warnings))
 
     def _level_meant(self, conductor: str, catalog: LayerCatalog, choices: tuple[LayerChoice, ...]) -> int:
         """A level, by its name or by the layer that it is drawn on."""

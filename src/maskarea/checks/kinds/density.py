@@ -29,6 +29,8 @@ class Kind(Rule):
         # A process's lower limit holds for a layer that is not drawn: the finding says how much of it to add.
         must_be_drawn = self.optional or not (self.is_technologys and rule.min)
         mask = inspection.required_mask(self, rule.layer) if must_be_drawn else inspection.mask(rule.layer)
+        if isinstance(self.boundary, tuple) and not inspection.reaches(self.boundary):
+            raise RequestError("the boundary lies outside the cell, so nothing is measured. Give it in µm.")
         outline = inspection.outline(self, self.boundary) if self.boundary else inspection.outlines.for_density(None)
         gauge = Gauge(inspection.batch, inspection.units, mask, outline)
         windowing = Windowing.of(rule, tech.density_edge if tech else "shift")

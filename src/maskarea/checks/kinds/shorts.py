@@ -64,11 +64,13 @@ def _traced(inspection: Inspection, finding: Finding) -> Finding:
         )
     except LimitError:
         return finding
-    if not (suspects := trace.inner_cut or trace.suspects):
+    if not (suspects := trace.cell_suspects or trace.inner_cut or trace.suspects):
         return finding
     shape, *others = suspects[:_MOST_MARKED]
     what = f"{shape.name or shape.layer} shape of cell {shape.cell}"
-    if (trace.inner_cut or trace.together) and others:
+    if trace.cell_suspects:
+        what += ", in every copy,"
+    if not trace.cell_suspects and (trace.inner_cut or trace.together) and others:
         advice = f"Removing this {what} and {len(suspects) - 1:,} more would part {start} from {end}."
     else:
         advice = f"Removing this {what} would part {start} from {end}."
