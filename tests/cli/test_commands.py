@@ -179,3 +179,17 @@ def test_names_that_are_not_utf8_are_valid_distinct_and_can_be_typed(run):
     }
     for name, cell in cells.items():
         assert run("area", "names.gds", "--cell", name, "--json").json == cell
+
+
+@pytest.mark.parametrize("command", ["trace", "edit"])
+def test_a_command_on_one_cell_does_not_offer_all_cells(run, command):
+    assert "--all-cells" not in run(command, "--help").out
+
+
+@pytest.mark.parametrize("options", [(), ("--layer", "1/0", "--window", "1"), ("--boundary", "1/0", "--plot", "d.svg")])
+def test_density_of_a_library_goes_on_past_an_empty_cell(run, options):
+    write_cells("cells.gds", {"full": {"1/0": [(0, 0, 2000, 2000)]}, "empty": {}})
+    result = run("density", "cells.gds", "--all-cells", "--json", *options)
+    assert result.json["cells"]["full"]["layers"]["1/0"]["density"] == 1
+    assert result.json["cells"]["empty"]["layers"] == {}
+    assert "empty covers no area" in result.err

@@ -125,8 +125,12 @@ def density_of_cells(
 
     def order(cell: Selection) -> Callable[[], DensityResult]:
         units, outlines = Units(cell.dbu, survey.grid), Outlines(survey, layout, cell)
-        rows = _rows(survey, cell, outlines.catalog, rules)
-        warnings = [*survey.warnings(cell), *notes, *_doubts(rows, given)]
+        rows, warnings = [], [*survey.warnings(cell), *notes]
+        if cell.layers or not any(each.layers for each in selections):
+            rows = _rows(survey, cell, outlines.catalog, rules)
+            warnings += _doubts(rows, given)
+        else:  # one empty cell must not stop the report on a whole library
+            warnings.append(f"Cell {cell.name} covers no area, so it has no density.")
         answers = {}
         for choice, whole, windowed in rows:
             row = _Row(choice, _overridden(whole, given), _overridden(windowed, given))
