@@ -150,3 +150,12 @@ def test_each_line_is_answered_before_the_next_is_sent(run, form):
             assert form != "--json" or json.loads(answer[1:])["area_dbu2"] == area
         process.communicate()
     assert process.returncode == 0
+
+
+@pytest.mark.parametrize("row", ["remove 0 0 2 1", "add;0;0;9;9", "undo", ",,,,,note"])
+def test_a_row_without_coordinates_is_refused_and_answered(edit, row):
+    content = f"op,x1,y1,x2,y2\nadd,4,2,5.5,3\n{row}\n\nop,x1,y1,x2,y2\nremove,3,1,4,2\n"
+    whole, stream = edit(content), edit(content, "--json", source="-")
+    assert (whole.status, whole.out, stream.status) == (2, "", 2)
+    assert "line 3 is no edit" in whole.err
+    assert [(step["line"], bool(step["error"])) for step in stream.json["steps"]] == [(2, False), (3, True), (6, False)]

@@ -137,6 +137,9 @@ class EditReader:
             if splitter.line not in boxes:
                 if op:
                     raise ReadError(f"line {splitter.line}: there is no rectangle to {op}. {_FORM}")
+                # A layout's reader takes such a row for a remark. Here it may be an edit with other separators.
+                if any(fields) and not table.columns.is_header(fields):
+                    raise ReadError(f"line {splitter.line} is no edit. {_FORM} Start a remark with #.")
                 continue
             if op is None:
                 raise ReadError(f"line {splitter.line}, column op: it must be add or remove, not {word[:40]!r}.")
