@@ -110,3 +110,8 @@ def test_a_short_in_every_copy_of_a_cell_is_marked_in_that_cell_and_not_at_the_s
     library.write_gds(tmp_path / "copies.gds")
     shorts, _ = checked(tmp_path / "copies.gds", STACK.replace("1/5=1/0", "3/5=3/0") + RULES).rules
     assert "shape of cell bridge, in every copy, would part a from b" in shorts.findings[0].message
+
+
+def test_shorts_says_when_a_corner_would_not_count(checked, tmp_path):
+    shorts, _ = checked(wires(tmp_path, 1, "a", "b"), STACK + RULES, contact="edge").rules
+    assert shorts.notes[0].startswith("Contact: edge")

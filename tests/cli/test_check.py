@@ -208,3 +208,14 @@ def test_density_as_csv_and_as_a_heat_map(run):
     assert outline not in Path("a.svg").read_text()
     assert "remove 0.04 µm²" in run("density", "chip.gds", "--window", "2", "--max", "0.49", "--plot", "a.svg").out
     assert outline in Path("a.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("golden", "cells", "status"), [("ab", "ab", 0), ("ab", "a", 1), ("a", "ab", 1), ("a", "b", 1)]
+)
+def test_a_library_that_gains_or_loses_a_cell_is_not_unchanged(run, golden, cells, status):
+    for path, names in ("golden.gds", golden), ("cells.gds", cells):
+        write_cells(path, {name: {"1/0": [(0, 0, 10, 10)]} for name in names})
+    Path("maskarea.toml").write_text('rule = [{kind = "unchanged", golden = "golden.gds"}]')
+    assert run("check", "cells.gds", "--all-cells").status == status
+    assert run("diff", "golden.gds", "cells.gds", "--all-cells").status == status

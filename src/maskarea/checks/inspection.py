@@ -32,6 +32,7 @@ class Settings(NamedTuple):
     stack: StackLayers = None
     labels: Labels = None
     libs: Sequence[str] = ()  # also for a golden layout
+    all_cells: bool = False  # each top cell is checked, so those of a golden layout pair with them by name
     listed: int = 1000  # findings of each rule
     pictured: int = 0  # findings of each rule that get a close-up; if any do, density rules keep a heat map
 

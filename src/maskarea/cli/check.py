@@ -78,6 +78,7 @@ def command(
             stack=invocation.stack_layers,
             labels=invocation.labels,
             libs=invocation.libs,
+            all_cells=invocation.all_cells,
             listed=largest or max(LISTED.values()),
             pictured=(largest or LISTED["html"]) if "html" in reports else 0,
         )

@@ -32,7 +32,8 @@ class Kind(Rule):
             nets = labelled_nets(inspection, self, fewest=2)
             findings = [_finding(inspection, short) for short in nets.shorts[:wanted]]
             summary = f"{counted(len(nets.shorts), 'short')} among {counted(nets.label_count, 'label')}"
-            return Found(summary, len(nets.shorts), findings, explain=partial(_traced, inspection))
+            notes = ("Contact: edge (nets that meet in a point alone are no short)",) * (inspection.contact == "edge")
+            return Found(summary, len(nets.shorts), findings, notes, explain=partial(_traced, inspection))
 
         return judge
 

@@ -12,7 +12,7 @@ from maskarea.checks.rule import AbsentError, Found, Judge, Rule, read_box, read
 from maskarea.errors import RequestError
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
-from maskarea.suggest import counted
+from maskarea.suggest import counted, listed
 from maskarea.tech.layers import LayerCatalog
 from maskarea.toml_tables import Table
 
@@ -36,8 +36,13 @@ class Kind(Rule):
         cell = self.golden_cell or (inspection.cell.name if inspection.cell.name in golden.cells else None)
         if is_same_file(golden, inspection.layout) and cell == inspection.cell.name:
             raise RequestError("golden is the very layout under check, so nothing could differ. Name a saved copy.")
-        if cell is None and len(golden.top_cells) > 1:
-            raise RequestError(f"{self.golden} has no cell {inspection.cell.name}. Name one with golden_cell.")
+        by_name, layout = inspection.settings.all_cells and not self.golden_cell, inspection.layout
+        if cell is None and (by_name or len(golden.top_cells) > 1):
+            advice = "Renew the golden layout." if by_name else "Name one with golden_cell."
+            raise RequestError(f"{self.golden} has no cell {inspection.cell.name}. {advice}")
+        is_first = by_name and inspection.cell.name == layout.top_cells[0]  # to say it once
+        if is_first and (lost := [name for name in golden.top_cells if name not in layout.cells]):
+            raise RequestError(f"only {self.golden} has {listed(lost)}. Undo that, or renew the golden layout.")
         layers = self._present_layers(inspection, golden)
         return lambda wanted: self._judge(inspection, golden, cell, layers, wanted)
 
