@@ -25,6 +25,16 @@ cdef extern from *:
         items->swap(larger);
     }
 
+    template <class T> void maskarea_shorten(std::vector<T>* items, size_t count) {
+    #ifdef __linux__
+        const uintptr_t HUGE_PAGE = 2 << 20;
+        uintptr_t start = ((uintptr_t)(items->data() + count) + HUGE_PAGE - 1) & -HUGE_PAGE;
+        uintptr_t end = (uintptr_t)(items->data() + items->capacity()) & -HUGE_PAGE;
+        if (start < end) madvise((void*)start, end - start, MADV_DONTNEED);
+    #endif
+        items->resize(count);
+    }
+
     template <class T> inline void maskarea_push(std::vector<T>* items, const T& item) {
         if (items->size() == items->capacity()) {
             size_t bytes = items->size() * sizeof(T);
@@ -37,3 +47,5 @@ cdef extern from *:
     void reserve "maskarea_reserve"[T](vector[T]* items, size_t count) except + nogil
     # Grows in larger steps than push_back, so that less is copied. Pages that are never written cost nothing.
     void push "maskarea_push"[T](vector[T]* items, const T& item) except + nogil
+    # Drops the items from `count` on, and gives their memory back without moving the others.
+    void shorten "maskarea_shorten"[T](vector[T]* items, size_t count) except + nogil

@@ -134,6 +134,25 @@ def test_a_drawing_holds_exactly_the_pieces_that_the_filter_keeps(tmp_path, seed
     assert summary.filtered_out == len(pieces) - len(kept)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_area_of_scattered_cells_of_which_some_touch_nothing(tmp_path, seed):
+    rng = random.Random(4000 + seed)
+
+    def somewhere():
+        return rng.randrange(90), rng.randrange(90)
+
+    gates = [Cell([(1, box) for box in random_boxes(rng, 9, 7, 2)], []) for _ in range(3)]
+    uses = [Use(rng.randrange(3), rng.random() < 0.5, rng.randrange(4), somewhere()) for _ in range(40)]
+    uses.append(Use(0, False, 0, somewhere(), (3, 2), ((9, 0), (0, 11))))
+    cells = [*gates, Cell([(1, (x, y, x + 30, y + 1)) for x, y in (somewhere(), somewhere())], uses)]
+    mask = Mask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
+    painted, region = cells_of(flattened(cells, 1)), (9, 7, 80, 83)
+    for tuning in (Tuning(), Tuning(leaf_shapes=150)):
+        assert Tiler(1, tuning).summarize([mask], Wants())[0].area == len(painted)
+        [inside] = Tiler(1, tuning).summarize([mask], Wants(), tuple(map(Fraction, region)))
+        assert inside.area == len(painted & cells_of([region]))
+
+
 def test_crossings_of_an_expression_too_many_for_one_tile(tmp_path):
     across = [(0, 2 * step, 200, 2 * step + 1) for step in range(100)]
     boxes = [(1, box) for box in across] + [(2, (y1, x1, y2, x2)) for x1, y1, x2, y2 in across]

@@ -286,7 +286,7 @@ cdef class Walker:
         if count > limit:
             raise LimitError(
                 f"over {int(limit):,} drawn shapes, or {int(MOST_COPIES):,} copies of cells, "
-                "would have to be listed one by one. Choose a smaller region or cell, or fewer layers."
+                "would have to be listed one by one. Choose a smaller cell or fewer layers, or a region if you can."
             )
         found.store = self.store
         found.bounds.swap(walk.bounds)

@@ -4,7 +4,7 @@
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from maskarea.geometry cimport Box, Coord, Outlines, Point, make_box, moved
+from maskarea.geometry cimport Box, Coord, Outlines, Point, int128, make_box, moved
 
 cdef enum:
     VERTEX_WEIGHT = 4  # a slanted outline's vertex counts as this many boxes
@@ -41,6 +41,7 @@ cdef cppclass Figure:
     # Set for the figures of a library, which are the only ones that can be placed.
     int64_t serial
     Figure* turned[8]
+    int128 area  # if it is a few boxes and nothing else; otherwise 0
 
 
 cdef void clear(Figure* figure) noexcept nogil

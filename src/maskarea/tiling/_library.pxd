@@ -3,7 +3,8 @@ from libcpp.list cimport list as linked_list
 from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
 
-from maskarea.geometry cimport Box, Orientation
+from maskarea.geometry cimport Box, Orientation, int128
+from maskarea.sweep._area cimport AreaSweep
 from maskarea.tiling._figure cimport Figure, Grid, Instance
 from maskarea.tiling._window cimport Placer
 
@@ -14,9 +15,10 @@ cdef cppclass Library:
     linked_list[Figure] figures
     unordered_map[uint64_t, FigurePointer] by_fingerprint
     Placer placer
+    AreaSweep sweep
 
 
-cdef Figure* intern(Library* library, Figure* draft) except NULL nogil
+cdef Figure* intern(Library* library, Figure* draft, int128 area=*) except NULL nogil
 cdef Figure* turn(Library* library, Figure* figure, Orientation orientation) except NULL nogil
 cdef int merge_boxes(Library* library, vector[Box]* boxes) except -1 nogil
 cdef int add_instance(Figure* draft, Instance instance) except -1 nogil

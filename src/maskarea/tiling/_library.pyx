@@ -17,7 +17,9 @@ from maskarea.geometry cimport (
     transposed,
 )
 from maskarea.growing cimport push
+from maskarea.sweep._area cimport Coverage, sweep_area
 from maskarea.sweep._boolean cimport OR, BooleanSweep, add_boxes, resolve
+from maskarea.sweep._events cimport ALONG_WIRES
 from maskarea.tiling._figure cimport (
     Series,
     clear,
@@ -34,14 +36,23 @@ from maskarea.tiling._figure cimport (
 cdef enum:
     MOST_INLINED = 1  # an instance of so few boxes costs as much as they do
     MOST_FUSED = 256  # boxes in a figure whose array is tried as one merged shape
+    MOST_MEASURED = 256  # boxes in a figure whose area is kept
     MOST_STACKED = 16  # copies over one point, above which an array is taken apart
     MOST_PARTS = 64
     MOST_DEPTH = 3
     FEWEST_UNNESTED = 1 << 16  # copies in an array of arrays that is tried as one array
 
 
-cdef Figure* intern(Library* library, Figure* draft) except NULL nogil:
-    """The library's figure with these items. It empties the draft."""
+cdef int128 own_area(Library* library, const Figure* figure) except -1 nogil:
+    cdef Coverage coverage
+    if figure.weight > MOST_MEASURED or figure.slanted or not is_flat(figure):
+        return 0
+    sweep_area(&library.sweep, figure.boxes.data(), figure.boxes.size(), ALONG_WIRES, &coverage)
+    return coverage.area
+
+
+cdef Figure* intern(Library* library, Figure* draft, int128 area=-1) except NULL nogil:
+    """The library's figure with these items. It empties the draft. Give the figure's `area` if it is known."""
     cdef Figure* figure
     cdef Figure blank
     cdef int orientation
@@ -61,6 +72,7 @@ cdef Figure* intern(Library* library, Figure* draft) except NULL nogil:
     swap_items(figure, draft)
     survey(figure)
     figure.turned[0] = figure
+    figure.area = own_area(library, figure) if area < 0 else area
     library.by_fingerprint.insert(pair[uint64_t, FigurePointer](key, figure))
     return figure
 
@@ -129,7 +141,7 @@ cdef Figure* turn(Library* library, Figure* figure, Orientation orientation) exc
                 waiting.push_back(top.grids[index].first.figure)
         if waiting.size() == before:
             turn_items(top, orientation, &draft)
-            top.turned[orientation] = intern(library, &draft)
+            top.turned[orientation] = intern(library, &draft, top.area)
     return figure.turned[orientation]
 
 

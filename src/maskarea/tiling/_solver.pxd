@@ -36,6 +36,7 @@ cdef class Solver:
     cdef double leaf_weight
     cdef Coord leaf_side
     cdef bint reuse
+    cdef bint multiplies  # whether copies that touch nothing may be summarized from one
     cdef atomic[int] cancelled
     cdef Library library
     cdef Cache cache

@@ -21,12 +21,14 @@ from maskarea.tiling._hierarchy cimport Drawn, Hierarchy
 from maskarea.tiling._leaf cimport sweep_boxes
 from maskarea.tiling._lines cimport cell_areas, credit_cell, cut_on_line, is_crossed, set_lines, transfer_cells
 from maskarea.tiling._lone_array cimport multiply, take_one_copy
+from maskarea.tiling._lone_instances cimport take_lone_instances
 from maskarea.tiling._slanted_leaf cimport disjoin_boxes, sweep_outlines
 from maskarea.tiling._summary cimport (
     FRACTION_BITS,
     Part,
     Piece,
     Summary,
+    fixed,
     join,
     moved_piece,
     start_summary,
@@ -96,6 +98,7 @@ cdef class Solver:
         self.leaf_weight = tuning.leaf_shapes
         self.leaf_side = 2 * tuning.leaf_side
         self.reuse = tuning.reuse
+        self.multiplies = tuning.reuse and type(self) is Solver  # a subclass has summaries of its own
         self.cache.most_bytes = tuning.cache_bytes
         self.polygons = []
         if wants.lines is not None:
@@ -307,7 +310,7 @@ cdef class Solver:
         if cut.axis >= 0:
             split(&space.placer, tile, cut, low, high)
             return 0
-        if self.reuse and sum_copies(self, space, tile, out):
+        if self.multiplies and sum_copies(self, space, tile, out):
             return 1
         cdef Coord side = max(extent(tile.window, 0), extent(tile.window, 1))
         if side > self.leaf_side and not is_light(tile, self.leaf_weight):
@@ -329,18 +332,26 @@ cdef class Solver:
         """Return 1 with `out` filled, or 0 if the flattened tile turns out to need a cut."""
         cdef size_t operand, boxes = 0, outlines = 0, most = SIZE_MAX
         cdef Figure* flat
+        cdef int128 lone_area = 0
+        cdef bint area_alone = self.program.size() == 1 and not (self.question.pieces or self.question.perimeter)
         space.flat.resize(tile.operands.size())
         for operand in range(tile.operands.size()):
             flat = &space.flat[operand]
             clear(flat)
             place(&space.placer, flat, &tile.operands[operand], 0, 0, tile.window)
+            if self.multiplies and area_alone and tile.operands.size() == 1 and not tile.operands[0].slanted:
+                lone_area = take_lone_instances(&space.sweeps, flat, tile.window)
             flatten(&space.placer, flat, tile.window)
             boxes += flat.boxes.size()
             outlines += flat.outlines.ends.size()
         if outlines == 0:
             if tile.window.x2 - tile.window.x1 > 1 or tile.window.y2 - tile.window.y1 > 1:
                 most = MOST_CROSSINGS_PER_SHAPE * max(boxes, <size_t>self.leaf_weight)
-            return self.sweep_flat_boxes(space, tile.window, most, out)
+            if not self.sweep_flat_boxes(space, tile.window, most, out):
+                return 0
+            if lone_area:
+                out.summary.get().area += fixed(lone_area)
+            return 1
         if boxes > max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY) and self.adopt_flat(space, tile):
             return 0
         for operand in range(tile.operands.size()):
@@ -371,9 +382,6 @@ cdef int sum_copies(Solver solver, Workspace space, const Tile* tile, Part* out)
     cdef int128 count = take_one_copy(&solver.question, tile, &single)
     if count == 0:
         return 0
-    with gil:
-        if type(solver) is not Solver:  # a subclass has summaries of its own, which do not multiply
-            return 0
     if not solver.look_up(space, &single, &part):
         solver.summarize(space, &single, &part)
     multiply(&solver.question, &part, count, tile.window, out)

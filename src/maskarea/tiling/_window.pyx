@@ -4,7 +4,7 @@ from libc.stdint cimport SIZE_MAX, int64_t
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport clipped, contains, floor_divide, has_area, int128, moved, outline_start, overlapping
-from maskarea.growing cimport reserve
+from maskarea.growing cimport reserve, shorten
 from maskarea.sweep._boolean cimport OR, add_outline, resolve
 from maskarea.tiling._figure cimport (
     Instance,
@@ -215,7 +215,7 @@ cdef int share_boxes(vector[Box]* low, vector[Box]* high, int axis, Coord at) ex
             passed += high_side(box, axis) > at
         high.insert(high.end(), &batch[0], &batch[0] + passed)
         start += BATCH
-    low.resize(kept)
+    shorten(low, kept)
     return 0
 
 
@@ -237,7 +237,7 @@ cdef int share_instances(
             passed += overlapping(bounds, high_window)
         high.insert(high.end(), &batch[0], &batch[0] + passed)
         start += BATCH
-    low.resize(kept)
+    shorten(low, kept)
     return 0
 
 
