@@ -12,6 +12,7 @@ from libcpp.vector cimport vector
 from maskarea.formats._csv_fields cimport Splitter, field_text
 from maskarea.formats._decimals cimport Decimal, Field, parse_decimal
 from maskarea.geometry cimport COORD_LIMIT, Box, Coord, has_area, int128, make_box
+from maskarea.growing cimport push, reserve
 from maskarea.layout._store cimport Shapes, Store, shapes_on
 
 from maskarea.errors import LimitError, ReadError
@@ -157,7 +158,7 @@ cdef class Rows:
         cdef const Row* row
         for index in range(self.row_counts.size()):
             by_layer.push_back(shapes_on(&self.store.cells.at(cell), index))
-            by_layer.back().boxes.reserve(self.row_counts[index])
+            reserve(&by_layer.back().boxes, self.row_counts[index])
         for index in range(self.rows.size()):
             row = &self.rows[index]
             if has_area(row.box):
@@ -165,7 +166,7 @@ cdef class Rows:
 
     def scan(self, Splitter splitter):
         cdef bint first_is_extra = 0 not in self.columns.used
-        self.rows.reserve(len(splitter.text) // SHORT_ROW_BYTES)  # pages that are never written cost nothing
+        reserve(&self.rows, len(splitter.text) // SHORT_ROW_BYTES)  # pages that are never written cost nothing
         while splitter.next_row():
             if splitter.comment.start and first_is_extra and field_text(splitter.comment)[1:2].isdigit():
                 self.doubt(splitter, "A row whose first value starts with # is skipped as a comment")
@@ -206,7 +207,7 @@ cdef class Rows:
             row.box = make_box(v[0] - v[2] // 2, v[1] - v[3] // 2, v[0] + v[2] // 2, v[1] + v[3] // 2)
         else:
             row.box = make_box(v[0], v[1], v[0] + v[2], v[1] + v[3])
-        self.rows.push_back(row)
+        push(&self.rows, row)
         if <size_t>row.layer >= self.row_counts.size():
             self.row_counts.resize(row.layer + 1)
         self.row_counts[row.layer] += 1

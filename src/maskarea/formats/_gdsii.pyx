@@ -17,6 +17,7 @@ from libcpp.vector cimport vector
 
 from maskarea.formats cimport _gdsii_records as gds
 from maskarea.geometry cimport Coord, Point
+from maskarea.growing cimport push
 from maskarea.layout._shapes cimport add_box, add_path, add_polygon
 from maskarea.layout._store cimport (
     DEFINED,
@@ -249,7 +250,7 @@ cdef class Parser:
             if size % 8:
                 self.fail("an XY record has {} bytes of data, which are not whole points", size)
             for offset in range(0, size, 8):
-                self.points.push_back(make_point(half_units(data + offset), half_units(data + offset + 4)))
+                push(&self.points, make_point(half_units(data + offset), half_units(data + offset + 4)))
         elif kind == gds.ENDEL:
             self.expect_size(size, 0)
             self.end_element()

@@ -3,6 +3,7 @@
 from libc.math cimport M_PI, cos, round, sin, sqrt
 
 from maskarea.geometry cimport int128
+from maskarea.growing cimport extend
 from maskarea.layout._store cimport EXTENDED_ENDS, ROUND_ENDS, SQUARE_ENDS, make_point
 
 cdef enum:
@@ -54,9 +55,7 @@ cdef int close_outline(Shapes* shapes) except -1 nogil:
 
 
 cdef int add_polygon(Shapes* shapes, const Point* points, size_t count) except -1 nogil:
-    cdef size_t index
-    for index in range(count):
-        shapes.outlines.points.push_back(points[index])
+    extend(&shapes.outlines.points, points, count)
     return close_outline(shapes)
 
 

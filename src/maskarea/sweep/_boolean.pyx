@@ -5,16 +5,20 @@ The result depends only on the area covered, not on how it was drawn. The cost i
 crossing of two edges.
 """
 
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport sort, stable_sort
 
 from maskarea.geometry cimport make_box
+from maskarea.growing cimport push, reserve
 from maskarea.trees._btree cimport insert, make_entry, remove, reset
 from maskarea.trees._steps cimport entry_after, entry_up_to, level, lift
 
+cdef enum:
+    FEWEST_MERGE_SORTED = 256
+
 
 cdef inline int add_edge(BooleanSweep* sweep, Coord x, Coord low, Coord high, int64_t change) except -1 nogil:
-    sweep.order.push_back(pair[Coord, size_t](x, sweep.edges.size()))
-    sweep.edges.push_back(Edge(low, high, change))
+    push(&sweep.order, pair[Coord, size_t](x, sweep.edges.size()))
+    push(&sweep.edges, Edge(low, high, change))
     return 0
 
 
@@ -32,6 +36,8 @@ cdef int add_outline(BooleanSweep* sweep, const Point* points, size_t count) exc
     """Add a rectilinear outline on whole coordinates. It must be the only shape, or others could cancel it."""
     cdef size_t index
     cdef Coord start, end
+    reserve(&sweep.order, count // 2)
+    reserve(&sweep.edges, count // 2)
     for index in range(count):
         start, end = <Coord>points[index - 1 if index else count - 1].y, <Coord>points[index].y
         if start != end:
@@ -95,7 +101,7 @@ cdef int open_box(BooleanSweep* sweep, Coord x, Coord low, Coord high, size_t* p
         else:
             sweep.edge_contacts += 1
     insert(&sweep.open_boxes, make_entry(low, sweep.boxes.size()))
-    sweep.boxes.push_back(make_box(x, low, x, high))
+    push(&sweep.boxes, make_box(x, low, x, high))
     return 0
 
 
@@ -117,7 +123,10 @@ cdef int resolve(BooleanSweep* sweep, int operator, size_t most) except -1 nogil
     """Fill `sweep.boxes`, and return 1. Give up and return 0 as soon as they are more than `most`."""
     cdef size_t position, count = sweep.order.size()
     cdef Coord x
-    sort(sweep.order.begin(), sweep.order.end())
+    if count < FEWEST_MERGE_SORTED:
+        sort(sweep.order.begin(), sweep.order.end())
+    else:  # an outline goes out and comes back, which is the worst order for quicksort
+        stable_sort(sweep.order.begin(), sweep.order.end())
     level(&sweep.windings, 0)
     reset(&sweep.open_boxes)
     sweep.boxes.clear()

@@ -63,14 +63,20 @@ cdef struct Candidate:
 
 
 cdef int trim(Tile* tile) except -1 nogil:
-    """Survey the operands, and shrink the window to what they cover and a margin, so that outer pieces close."""
+    """Survey the operands, and fit the window to them."""
+    cdef size_t operand
+    for operand in range(tile.operands.size()):
+        survey(&tile.operands[operand])
+    return fit_window(tile)
+
+
+cdef int fit_window(Tile* tile) except -1 nogil:
+    """Shrink it to what the surveyed operands cover and a margin, so that outer pieces close."""
     cdef Box bounds = no_box(), covered
     cdef Figure* figure
     cdef size_t operand
     for operand in range(tile.operands.size()):
-        figure = &tile.operands[operand]
-        survey(figure)
-        bounds = enclosing(bounds, figure.bounds)
+        bounds = enclosing(bounds, tile.operands[operand].bounds)
     covered = clipped(bounds, tile.window)
     tile.window = clipped(make_box(bounds.x1 - 1, bounds.y1 - 1, bounds.x2 + 1, bounds.y2 + 1), tile.window)
     tile.weight = 0
@@ -86,6 +92,8 @@ cdef int trim(Tile* tile) except -1 nogil:
 
 cdef bint is_filled(const Figure* figure, Box window) noexcept nogil:
     cdef size_t index
+    if figure.thickest < min(extent(window, 0), extent(window, 1)):
+        return False
     for index in range(figure.boxes.size()):
         if figure.boxes[index].x1 == window.x1 and contains(figure.boxes[index], window):
             return True
@@ -360,6 +368,13 @@ cdef Cut choose_cut(const Tile* tile) noexcept nogil:
     return other if other.axis >= 0 and 2 * other.crossed < cut.crossed else cut
 
 
+cdef int simplify(Figure* figure, Box window) except -1 nogil:
+    if figure.slanted:
+        forget_far_vertices(&figure.outlines, window)
+        survey(figure)
+    return 0
+
+
 cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) except -1 nogil:
     """Fill two trimmed tiles, and free what the whole one held."""
     cdef size_t operand, items = 0
@@ -378,7 +393,7 @@ cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) excep
             placer, &tile.operands[operand], &low.operands[operand], low.window, &high.operands[operand], high.window
         )
         if repeats:
-            forget_far_vertices(&low.operands[operand].outlines, low.window)
-            forget_far_vertices(&high.operands[operand].outlines, high.window)
-    trim(low)
-    return trim(high)
+            simplify(&low.operands[operand], low.window)
+            simplify(&high.operands[operand], high.window)
+    fit_window(low)
+    return fit_window(high)

@@ -36,6 +36,7 @@ cdef cppclass Figure:
     Box bounds
     double weight  # the boxes it would flatten to, at most
     double lengths[2]  # their total width and height, from which the cost of a cut is estimated
+    Coord thickest  # the longest shorter side of its own boxes
     bint slanted
 
     # Set for the figures of a library, which are the only ones that can be placed.
@@ -48,6 +49,10 @@ cdef void clear(Figure* figure) noexcept nogil
 cdef void discard(Figure* figure) noexcept nogil
 cdef void swap_items(Figure* a, Figure* b) noexcept nogil
 cdef void survey(Figure* figure) noexcept nogil
+# A survey in steps, so that boxes can be counted while they are in the CPU's cache.
+cdef void begin_survey(Figure* figure) noexcept nogil
+cdef void survey_boxes(Figure* figure, size_t end) noexcept nogil
+cdef void finish_survey(Figure* figure) noexcept nogil
 cdef void drop_repeats(Figure* figure) noexcept nogil
 cdef void put_in_order(Figure* figure) noexcept nogil
 cdef uint64_t fingerprint(const Figure* figure, Coord x, Coord y) noexcept nogil

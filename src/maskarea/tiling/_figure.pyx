@@ -6,6 +6,9 @@ from libcpp.algorithm cimport sort, unique
 
 from maskarea.geometry cimport enclosing, no_box, outline_start
 
+cdef enum:
+    MOST_SUMMED = 1024  # lengths, which then fit 64 bits
+
 
 cdef void clear(Figure* figure) noexcept nogil:
     figure.boxes.clear()
@@ -47,24 +50,46 @@ cdef inline void count_copies(Figure* figure, const Figure* placed, double count
 
 
 cdef void survey(Figure* figure) noexcept nogil:
-    cdef Box bounds = no_box(), box
-    cdef double widths = 0, heights = 0
+    begin_survey(figure)
+    finish_survey(figure)
+
+
+cdef void begin_survey(Figure* figure) noexcept nogil:
+    figure.bounds = no_box()
+    figure.weight = figure.lengths[0] = figure.lengths[1] = figure.thickest = 0
+
+
+cdef void survey_boxes(Figure* figure, size_t end) noexcept nogil:
+    """Go on up to the box at `end`. Until the survey is finished, the weight says how many have been counted."""
+    cdef Box bounds = figure.bounds, box
+    cdef Coord widths, heights, thickest = figure.thickest
+    cdef size_t index, start = <size_t>figure.weight
+    while start < end:
+        widths = heights = 0
+        for index in range(start, min(start + MOST_SUMMED, end)):
+            box = figure.boxes[index]
+            bounds = enclosing(bounds, box)
+            widths += box.x2 - box.x1
+            heights += box.y2 - box.y1
+            thickest = max(thickest, min(box.x2 - box.x1, box.y2 - box.y1))
+        figure.lengths[0] += widths
+        figure.lengths[1] += heights
+        start += MOST_SUMMED
+    figure.bounds, figure.thickest, figure.weight = bounds, thickest, end
+
+
+cdef void finish_survey(Figure* figure) noexcept nogil:
+    cdef Box box
     cdef size_t index, start
     cdef const Grid* grid
-    for index in range(figure.boxes.size()):
-        box = figure.boxes[index]
-        bounds = enclosing(bounds, box)
-        widths += box.x2 - box.x1
-        heights += box.y2 - box.y1
+    survey_boxes(figure, figure.boxes.size())
     for index in range(figure.outlines.ends.size()):
         start = outline_start(&figure.outlines, index)
         box = outline_bounds(&figure.outlines.points[start], figure.outlines.ends[index] - start)
-        bounds = enclosing(bounds, box)
-        widths += <double>VERTEX_WEIGHT * (box.x2 - box.x1)
-        heights += <double>VERTEX_WEIGHT * (box.y2 - box.y1)
-    figure.bounds = bounds
-    figure.lengths[0], figure.lengths[1] = widths, heights
-    figure.weight = figure.boxes.size() + VERTEX_WEIGHT * figure.outlines.points.size()
+        figure.bounds = enclosing(figure.bounds, box)
+        figure.lengths[0] += <double>VERTEX_WEIGHT * (box.x2 - box.x1)
+        figure.lengths[1] += <double>VERTEX_WEIGHT * (box.y2 - box.y1)
+    figure.weight += VERTEX_WEIGHT * figure.outlines.points.size()
     figure.slanted = not figure.outlines.ends.empty()
     for index in range(figure.instances.size()):
         count_copies(figure, figure.instances[index].figure, 1, instance_bounds(figure.instances[index]))

@@ -10,6 +10,7 @@ from libc.math cimport floor
 from libc.stdint cimport SIZE_MAX
 
 from maskarea.geometry cimport Box, Outlines, Point, box_area, int128_to_python, make_box, orient, outline_start
+from maskarea.growing cimport extend
 from maskarea.layout._store cimport Array, Cell, Placement, Shapes, shape_count
 from maskarea.sweep._boolean cimport OR, BooleanSweep, add_outline, resolve
 from maskarea.tiling._figure cimport Grid, Instance, Series, clear, is_flat, item_count, survey
@@ -39,7 +40,7 @@ cdef bint is_rectilinear(const Point* points, size_t count) noexcept nogil:
 cdef int add_drawn_boxes(Figure* draft, const vector[Box]* boxes, Coord scale, Drawn* drawn) except -1 nogil:
     cdef size_t index, start = draft.boxes.size()
     cdef Box* box
-    draft.boxes.insert(draft.boxes.end(), boxes.data(), boxes.data() + boxes.size())
+    extend(&draft.boxes, boxes.data(), boxes.size())
     for index in range(start, draft.boxes.size()):
         box = &draft.boxes[index]
         if scale != 1:

@@ -10,7 +10,7 @@ cimport cython
 from libc.stdint cimport SIZE_MAX, int32_t
 from libcpp.vector cimport vector
 
-from maskarea.geometry cimport COORD_LIMIT, Box, Coord, int128_from_python, int128_to_python, make_box
+from maskarea.geometry cimport COORD_LIMIT, Box, Coord, contains, int128_from_python, int128_to_python, make_box
 from maskarea.packing cimport Archive, start_reading, start_writing
 from maskarea.sweep._boolean cimport AND, NOT, OR
 from maskarea.tiling._cache cimport recall, remember
@@ -123,9 +123,8 @@ cdef class Solver:
         cdef Figure whole
         cdef Coord scale
         cdef size_t index
-        cdef bint clip = region is not None
         tile.window = make_box(-2 * COORD_LIMIT, -2 * COORD_LIMIT, 2 * COORD_LIMIT, 2 * COORD_LIMIT)
-        if clip:
+        if region is not None:
             sides = [max(min(int(2 * side), 2 * COORD_LIMIT), -2 * COORD_LIMIT) for side in region]
             tile.window = make_box(sides[0], sides[1], sides[2], sides[3])
         tile.operands.resize(len(operands))
@@ -135,11 +134,11 @@ cdef class Solver:
             drawn.clear()
             with nogil:
                 hierarchy.build(&self.library, &layers, scale, &whole, &drawn)
-                if clip:
+                if contains(tile.window, whole.bounds):
+                    swap_items(&tile.operands[index], &whole)
+                else:
                     place(&space.placer, &tile.operands[index], &whole, 0, 0, tile.window)
                     clear(&whole)
-                else:
-                    swap_items(&tile.operands[index], &whole)
             censuses.append(hierarchy.census(&drawn, &whole))
         with nogil:
             trim(tile)

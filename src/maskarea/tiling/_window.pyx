@@ -4,12 +4,14 @@ from libc.stdint cimport SIZE_MAX, int64_t
 from libcpp.vector cimport vector
 
 from maskarea.geometry cimport clipped, contains, floor_divide, has_area, int128, moved, outline_start, overlapping
-from maskarea.growing cimport reserve, shorten
+from maskarea.growing cimport extend, push, reserve, shorten
 from maskarea.sweep._boolean cimport OR, add_outline, resolve
 from maskarea.tiling._figure cimport (
     Instance,
     Series,
+    begin_survey,
     discard,
+    finish_survey,
     grid_bounds,
     high_side,
     instance_bounds,
@@ -17,6 +19,7 @@ from maskarea.tiling._figure cimport (
     low_side,
     outline_bounds,
     step,
+    survey_boxes,
     swept,
 )
 from maskarea.tiling._outlines cimport keep_near, slants_in, straighten
@@ -34,7 +37,7 @@ cdef int place_boxes(Figure* target, const Box* boxes, size_t count, Coord x, Co
             # Whether a box is in the window is a coin toss, so there is no branch on it.
             batch[kept] = clipped(moved(boxes[index], x, y), window)
             kept += has_area(batch[kept])
-        target.boxes.insert(target.boxes.end(), &batch[0], &batch[0] + kept)
+        extend(&target.boxes, &batch[0], kept)
         start += BATCH
     return 0
 
@@ -67,7 +70,7 @@ cdef int place_outlines(
 
 cdef inline int place_instance(Figure* target, Instance instance, Box window) except -1 nogil:
     if overlapping(instance_bounds(instance), window):
-        target.instances.push_back(instance)
+        push(&target.instances, instance)
     return 0
 
 
@@ -195,13 +198,15 @@ cdef int place(Placer* placer, Figure* target, const Figure* figure, Coord x, Co
     return 0
 
 
-cdef int share_boxes(vector[Box]* low, vector[Box]* high, int axis, Coord at) except -1 nogil:
-    """Move what lies beyond a line from one list to the other."""
+cdef int share_boxes(Figure* low, Figure* high, int axis, Coord at) except -1 nogil:
+    """Move what lies beyond a line from one figure to the other, and survey the boxes of both."""
     cdef Box batch[BATCH]
-    cdef Box* boxes = low.data()
+    cdef Box* boxes = low.boxes.data()
     cdef Box box
-    cdef size_t start = 0, count = low.size(), index, kept = 0, passed
-    reserve(high, count)  # pages that are never written cost nothing, whereas growing would copy
+    cdef size_t start = 0, count = low.boxes.size(), index, kept = 0, passed
+    begin_survey(low)
+    begin_survey(high)
+    reserve(&high.boxes, count)  # pages that are never written cost nothing, whereas growing would copy
     while start < count:
         passed = 0
         for index in range(start, min(start + BATCH, count)):
@@ -213,9 +218,11 @@ cdef int share_boxes(vector[Box]* low, vector[Box]* high, int axis, Coord at) ex
                 boxes[kept].x2, batch[passed].x1 = min(box.x2, at), max(box.x1, at)
             kept += low_side(box, axis) < at
             passed += high_side(box, axis) > at
-        high.insert(high.end(), &batch[0], &batch[0] + passed)
+        high.boxes.insert(high.boxes.end(), &batch[0], &batch[0] + passed)
+        survey_boxes(low, kept)
+        survey_boxes(high, high.boxes.size())
         start += BATCH
-    shorten(low, kept)
+    shorten(&low.boxes, kept)
     return 0
 
 
@@ -244,14 +251,19 @@ cdef int share_instances(
 cdef int share_out(
     Placer* placer, Figure* whole, Figure* low, Box low_window, Figure* high, Box high_window
 ) except -1 nogil:
-    """Empty a figure into two empty ones, whose windows are the halves of its own. The lower takes over its memory."""
+    """Empty a figure into two empty ones, whose windows are the halves of its own, and survey them.
+
+    The lower takes over its memory.
+    """
     cdef int axis = low_window.y1 != high_window.y1
     low.boxes.swap(whole.boxes)
     low.instances.swap(whole.instances)
-    share_boxes(&low.boxes, &high.boxes, axis, low_side(high_window, axis))
+    share_boxes(low, high, axis, low_side(high_window, axis))
     share_instances(&low.instances, low_window, &high.instances, high_window)
     place(placer, low, whole, 0, 0, low_window)
     place(placer, high, whole, 0, 0, high_window)
+    finish_survey(low)
+    finish_survey(high)
     discard(whole)
     return 0
 

@@ -7,6 +7,7 @@ from low to high, then (high, the value above high).
 from libc.stdint cimport INT64_MIN
 from libc.string cimport memmove
 
+from maskarea.growing cimport push
 from maskarea.trees._btree cimport WIDTH, Node, insert, remove, reset
 
 
@@ -32,8 +33,8 @@ cdef int take_out(Tree* steps, int64_t low, int64_t high, vector[Entry]* former)
 
 cdef inline int start_report(vector[Entry]* former, int64_t low, int64_t below) except -1 nogil:
     former.clear()
-    former.push_back(make_entry(low - 1, below))
-    former.push_back(make_entry(low, below))
+    push(former, make_entry(low - 1, below))
+    push(former, make_entry(low, below))
     return 0
 
 
@@ -41,7 +42,7 @@ cdef inline int report(vector[Entry]* former, Entry entry) except -1 nogil:
     if former.back().key == entry.key:
         former.back().tag = entry.tag
     else:
-        former.push_back(entry)
+        push(former, entry)
     return 0
 
 
