@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import maskarea
 from benchmarks import layouts
@@ -12,6 +13,11 @@ from benchmarks.process import BenchmarkError
 
 FIRST_SIZE = 10_000
 FIGURES = {"area": "area_dbu2", "components": "components"}
+
+
+class Times(NamedTuple):
+    total: float
+    reading: float
 
 
 @dataclass(frozen=True)
@@ -30,36 +36,44 @@ CASES = (
 )
 
 
-def timed(case: Case, runs: int, size: int) -> tuple[float, float]:
-    """The median seconds in all, and of those the reading. Each run reads anew, so it finds nothing cached."""
-    path, totals, readings = layouts.generated(case.generator, size), [], []
-    for _ in range(runs):
-        start = time.perf_counter()
-        layout = maskarea.read(path)
-        readings.append(time.perf_counter() - start)
-        (layer,) = getattr(maskarea, case.job)(layout).layers.values()
-        totals.append(time.perf_counter() - start)
-        del layout
+def timed(case: Case, size: int) -> Times:
+    """Each run reads anew, so it finds nothing cached."""
+    path = layouts.generated(case.generator, size)
+    start = time.perf_counter()
+    layout = maskarea.read(path)
+    read = time.perf_counter()
+    (layer,) = getattr(maskarea, case.job)(layout).layers.values()
+    times = Times(time.perf_counter() - start, read - start)
     if case.answer and (found := getattr(layer, FIGURES[case.job])) != case.answer(size):
         raise BenchmarkError(f"{case.job} of {path} is {found}, not {case.answer(size)}.")
-    return statistics.median(totals), statistics.median(readings)
+    return times
 
 
-def grow(timer: Callable[[int], tuple[float, float]], least_seconds: float) -> tuple[int, tuple[float, float]]:
-    """The first size that takes long enough to time well, and its times."""
+def grow(timer: Callable[[int], Times], runs: int, least_seconds: float) -> tuple[int, Times, Times]:
+    """The first size that takes long enough to time well, with the median times of it and of ten times as much.
+
+    The two sizes take turns, so that a slow spell of the machine falls on both.
+    """
     size = FIRST_SIZE
     timer(size)  # the first call pays for imports
-    while (times := timer(size))[0] < least_seconds:
+    while True:
+        if min(timer(size).total for _ in range(runs)) >= least_seconds:
+            rounds = [(timer(size), timer(10 * size)) for _ in range(runs)]
+            small, large = map(median, zip(*rounds, strict=True))
+            if small.total >= least_seconds:
+                return size, small, large
         size = size * 3 // 2
-    return size, times
+
+
+def median(runs: Sequence[Times]) -> Times:
+    return Times(*map(statistics.median, zip(*runs, strict=True)))
 
 
 def growth(jobs: Sequence[str], runs: int, least_seconds: float = 0.2) -> None:
     print("\nGrowth with ten times the shapes or vertices, in-process (of which reading)", flush=True)
     for case in (case for case in CASES if case.job in jobs):
-        size, small = grow(partial(timed, case, runs), least_seconds)
-        large = timed(case, runs, 10 * size)
+        size, small, large = grow(partial(timed, case), runs, least_seconds)
         print(f"  {case.job}: {case.generator.__name__}")
         for count, (total, reading) in ((size, small), (10 * size, large)):
             print(f"  {count:>14,}{total:9.3f} s  ({reading:.3f} s)")
-        print(f"    {large[0] / small[0]:.1f}× the time (target: at most {case.target}×)", flush=True)
+        print(f"    {large.total / small.total:.1f}× the time (target: at most {case.target}×)", flush=True)

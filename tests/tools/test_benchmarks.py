@@ -150,9 +150,9 @@ def test_slow_process_is_cut_off_and_failed_one_is_an_error():
 
 
 def test_smaller_run_grows_until_it_takes_long_enough():
-    size, (seconds, _) = growth.grow(lambda size: (size / 1e6, 0), 0.2)
+    size, small, large = growth.grow(lambda size: growth.Times(size / 1e6, 0), 3, 0.2)
     assert 200_000 <= size < 300_000
-    assert seconds == size / 1e6
+    assert (small.total, large.total) == (size / 1e6, 10 * size / 1e6)
 
 
 def test_klayout_counts_the_same_nets_on_the_example_chip(capsys):
