@@ -37,6 +37,12 @@ def test_standard_input():
     assert (out.count(b"\nTOP,"), err) == (2, b"")
 
 
+def test_csv_is_utf8_in_an_ascii_locale(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    out, _ = start("area", "-", "--csv", stdin=subprocess.PIPE).communicate("métal,0,0,2,3\n".encode())
+    assert "\nTOP,métal,,1,6," in out.decode()
+
+
 @pytest.mark.parametrize("form", [[], ["--json"], ["--csv"]])
 def test_a_closed_pipe_is_quiet(form):
     reading, writing = os.pipe()

@@ -124,7 +124,8 @@ def _format_of(head: bytes) -> str:
 
     if 0 in head and not wide_encoding(head):
         raise ReadError(
-            f"this is not GDSII, OASIS or CSV: it starts with the bytes {head[:8].hex(' ')}. "
+            f"this is not GDSII or OASIS, as it starts with the bytes {head[:8].hex(' ')}, "
+            f"nor CSV, as byte {head.index(0)} is zero. "
             "Check that it is the right file, and that it was copied as binary."
         )
     return "CSV"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -38,6 +39,8 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a table. Strings are taken as names: none can become a formula. None is an empty field."""
     import csv
 
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # a locale's encoding would lose letters of names
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(header)
     writer.writerows(map(_field, row) for row in rows)
