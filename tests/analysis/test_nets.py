@@ -75,7 +75,7 @@ def test_open_nets_too_large_to_search_are_still_reported(monkeypatch):
     monkeypatch.setattr(net_shapes, "MOST_FRAGMENTS", 1)
     result = nets_of(*WIRES, label(MET1, "A", 0, 0), label(MET2, "A", 4, 5))
     assert (result.opens[0].pieces, result.opens[0].gap) == (2, None)
-    assert "gaps were not looked for" in result.warnings[0]
+    assert "gaps were not looked for" in result.warnings[-1]
 
 
 def test_only_the_cells_own_texts_on_label_layers_count():

@@ -95,7 +95,8 @@ def test_a_slip_in_the_stack_does_not_pass_for_no_shorts(checked, tmp_path, laye
 def test_a_technologys_levels_may_be_listed_without_their_markers_being_drawn(checked):
     settings = 'tech = "sky130"\ntech_rules = false\nstack = "met3,via3,met4"\nrule = [{kind = "shorts"}]'
     result = checked(EXAMPLES / "chip.gds", settings)
-    assert (result.passed, result.warnings) == (True, ())
+    assert result.passed
+    assert all("leaves out levels" in warning for warning in result.warnings)
 
 
 def test_a_short_in_every_copy_of_a_cell_is_marked_in_that_cell_and_not_at_the_supply(checked, tmp_path):
@@ -115,3 +116,37 @@ def test_a_short_in_every_copy_of_a_cell_is_marked_in_that_cell_and_not_at_the_s
 def test_shorts_says_when_a_corner_would_not_count(checked, tmp_path):
     shorts, _ = checked(wires(tmp_path, 1, "a", "b"), STACK + RULES, contact="edge").rules
     assert shorts.notes[0].startswith("Contact: edge")
+
+
+@pytest.mark.parametrize(
+    ("region", "passes"), [([0, -2, 20, 0], False), ([27, 22, 29, 24], True), ([-9, -9, 99, 99], True)]
+)
+def test_a_waiver_by_place_must_cover_the_bridge_and_not_the_labels(checked, region, passes):
+    waiver = f'waiver = [{{rule = "shorts", region = {region}, reason = "tied"}}]'
+    assert checked(EXAMPLES / "short.gds", f'tech = "sky130"\nblock = true\n{waiver}').passed == passes
+
+
+def test_one_bridge_does_not_waive_a_short_of_three_labels(checked, tmp_path):
+    library = gdstk.read_gds(path := wires(tmp_path, 0, "a", "b", "c"))
+    library["TOP"].add(gdstk.rectangle((1900, 0), (2000, 600), 1))
+    library.write_gds(path)
+    waiver = '[[waiver]]\nrule = "shorts"\nregion = [0, 0, 2, 0.1]\nreason = "tied"'
+    shorts, _ = checked(path, STACK + RULES + waiver).rules
+    assert [finding.nets for finding in shorts.findings] == [("a", "b", "c")]
+
+
+@pytest.mark.parametrize(("layer", "status"), [("met1", "unchecked"), ("li1", "unchecked"), ("via", "passed")])
+def test_a_slip_in_a_technologys_layer_number_is_named(checked, tmp_path, layer, status):
+    (tech := tmp_path / "ours.toml").write_text(f'extends = "sky130"\n[layers]\n{layer} = "999/0"')
+    result = checked(EXAMPLES / "short.gds", 'tech = "ours.toml"\ntech_rules = false\nrule = [{kind = "shorts"}]')
+    [shorts], cause = result.rules, f"the layout draws nothing of {layer}, so no net runs"
+    assert shorts.status == status
+    assert cause in (result.warnings[0] if shorts.passed else shorts.findings[0].message)
+    assert cause in maskarea.nets(EXAMPLES / "short.gds", tech=tech).warnings[0]
+
+
+def test_a_shorter_stack_is_noted_with_the_labels_that_it_leaves_out(checked):
+    settings = 'tech = "sky130"\ntech_rules = false\nstack = "met1,via,met2,via2,met3"\nrule = [{kind = "shorts"}]'
+    result = checked(EXAMPLES / "short.gds", settings)
+    assert "sought on met1, via, met2, via2, met3, in place of" in result.notes[-1]
+    assert result.warnings[0].endswith("these labels: VGND, VPWR.")

@@ -41,6 +41,8 @@ class Finding:
     value: float | None = None  # what was measured, in the unit of the rule's limits
     limit: float | None = None
     waiver: str | None = None  # the reason, if it is waived
+    # What a waiver's region must cover, if that is not `bbox` and `related`.
+    _causes: tuple[BBox, ...] = field(default=(), repr=False, compare=False)
     _context: tuple[str, ...] = field(default=(), repr=False, compare=False)  # more layers for its close-up
     _scene: Scene | None = field(default=None, repr=False, compare=False)
 

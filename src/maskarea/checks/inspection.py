@@ -58,7 +58,7 @@ class Inspection:
     @cached_property
     def stack(self) -> Stack:
         stack = make_stack(self.tech, self.settings.stack, self.settings.labels)
-        stack.require_typed_layers(self.layout)
+        stack.require_unbroken(self.layout)
         return stack
 
     @cached_property

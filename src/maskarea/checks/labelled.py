@@ -8,11 +8,14 @@ from maskarea.analysis.labels import labels_of
 from maskarea.checks.rule import AbsentError, Rule
 from maskarea.errors import RequestError
 from maskarea.suggest import listed
+from maskarea.tech.layers import LayerCatalog
 
 if TYPE_CHECKING:
     from maskarea.analysis.net_results import NetsResult, Point
     from maskarea.analysis.result import BBox
     from maskarea.checks.inspection import Inspection
+    from maskarea.tech.stack import ResolvedStack
+    from maskarea.tech.technology import Technology
 
 
 def labelled_nets(inspection: Inspection, rule: Rule, fewest: int) -> NetsResult:
@@ -28,9 +31,21 @@ def labelled_nets(inspection: Inspection, rule: Rule, fewest: int) -> NetsResult
             inspection.warnings.append(f"No {'short' if count else 'short or open'} can be found: {cause} {advice}")
         raise AbsentError(f"{cause} {advice}")
     nets = inspection.nets
+    if inspection.stack.typed and inspection.tech:
+        inspection.warnings += _left_out(inspection, inspection.tech, stack)
     if (attached := len({label for net in nets.nets for label in net.labels})) < fewest:
         raise RequestError(f"{attached} of the cell's {count} labels lie on a conductor, and it takes {fewest}.")
     return nets
+
+
+def _left_out(inspection: Inspection, tech: Technology, stack: ResolvedStack) -> list[str]:
+    """A warning if the stack in the settings passes over labels that the technology's would check."""
+    texts = [text for text in inspection.cell.texts if text.layer not in stack.labels]
+    catalog = LayerCatalog(inspection.layout.source, (text.layer for text in texts), {}, tech)
+    keys = {key for level in tech.levels for layer in level.labels for key in catalog.resolve(layer).keys}
+    if not (ignored := sorted({text.string for text in texts if text.layer in keys})):
+        return []
+    return [f"The stack that was given leaves out levels of {tech.name}, and so these labels: {listed(ignored)}."]
 
 
 def level_layer(inspection: Inspection, level: str) -> str:

@@ -22,7 +22,7 @@ from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.names import meant
 from maskarea.suggest import counted, did_you_mean, listed
-from maskarea.tech.stack import misfit_warnings, preset_advice
+from maskarea.tech.stack import make_stack, misfit_warnings, preset_advice
 from maskarea.tech.technology import Tech, as_technology
 from maskarea.tiling.job import Contact
 
@@ -138,7 +138,7 @@ def _check_cell(
         config=str(config.path) if config else None,
         tech=inspection.tech and inspection.tech.name,
         block=settings.block,
-        notes=(*book.notes, *_block_notes(book.rules, results, settings.block)),
+        notes=(*book.notes, *_stack_notes(inspection), *_block_notes(book.rules, results, settings.block)),
         waivers=tuple(WaiverResult(rule=each.rule, reason=each.reason, matched=uses[each.place]) for each in waivers),
         rules=tuple(results),
     )
@@ -171,14 +171,15 @@ def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[s
     standing: list[Finding] = []
     waived: list[Finding] = []
     for finding in found.findings:
+        # Explaining moves a finding to its true place, which a waiver may then cover.
+        if found.explain and len(standing) < _MOST_EXPLAINED and not any(each.covers(finding) for each in waivers):
+            finding = found.explain(finding)
         if covering := [waiver for waiver in waivers if waiver.covers(finding)]:
             waived.append(replace(finding, waiver=covering[0].reason) if len(waived) < most else finding)
             for waiver in covering:
                 uses[waiver.place] += 1
         else:
             standing.append(finding)
-    if found.explain:
-        standing[:_MOST_EXPLAINED] = map(found.explain, standing[:_MOST_EXPLAINED])
     unlisted, blankets = found.total - len(found.findings), [waiver for waiver in waivers if waiver.covers_all]
     uses.update({waiver.place: unlisted for waiver in blankets})
     waived_count = found.total if blankets else len(waived)
@@ -219,6 +220,14 @@ def _refused(rule: Rule, error: RequestError) -> RuleResult:
 
 def _not_run(rule: Rule, status: Status, why: str) -> RuleResult:
     return RuleResult(name=rule.name, kind=rule.kind, status=status, passed=True, summary=why)
+
+
+def _stack_notes(inspection: Inspection) -> list[str]:
+    tech, given = inspection.tech, inspection.settings.stack
+    if given is None or not (tech and tech.levels):
+        return []
+    levels = ", ".join(level.name for level in make_stack(tech, given).levels)
+    return [f"Shorts and opens are sought on {levels}, in place of the stack of {tech.name}."]
 
 
 def _block_notes(rules: Sequence[Rule], results: Sequence[RuleResult], block: bool) -> list[str]:

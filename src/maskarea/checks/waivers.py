@@ -44,7 +44,7 @@ class Waiver(NamedTuple):
         left, bottom, right, top = self.box
         return finding.bbox is not None and all(
             left <= box[0] and bottom <= box[1] and box[2] <= right and box[3] <= top
-            for box in (finding.bbox, *finding.related)
+            for box in finding._causes or (finding.bbox, *finding.related)
         )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.errors import RequestError
@@ -15,6 +16,25 @@ if TYPE_CHECKING:
 
 StackLayers = str | Iterable[str] | None  # "67/20,67/44,68/20", or a list
 Labels = Mapping[str, str] | str | Iterable[str] | None  # {"71/5": "71/20"}, or texts such as "71/5=71/20"
+
+
+class Break(NamedTuple):
+    """A slip in a layer's number looks like this. It parts every net there, and so hides the shorts."""
+
+    below: Level
+    absent: tuple[Level, ...]
+    above: Level
+
+    @property
+    def is_fault(self) -> bool:
+        """A layout may draw two conductors and not join them, but a cut must land on something."""
+        return self.below.is_cut or self.above.is_cut
+
+    def __str__(self) -> str:
+        return (
+            f"the layout draws nothing of {listed([level.name for level in self.absent])}, so no net runs from "
+            f"{self.below.name} to {self.above.name}. Compare the technology's layers with `maskarea info`."
+        )
 
 
 class ResolvedStack(NamedTuple):
@@ -33,6 +53,16 @@ class ResolvedStack(NamedTuple):
         cuts = (level for level in range(lower + 1, upper) if self.levels[level].is_cut)
         by_cut = any((lower, cut) in self.joins and (cut, upper) in self.joins for cut in cuts)
         return lower == upper or (lower, upper) in self.joins or by_cut
+
+    def breaks(self) -> list[Break]:
+        """Where levels that the layout lacks keep those that it draws apart."""
+        drawn = [index for index, choice in enumerate(self.choices) if not choice.is_empty]
+        joins = [join for join in self.joins if set(join) <= set(drawn)]
+        return [
+            Break(self.levels[below], self.levels[below + 1 : above], self.levels[above])
+            for below, above in pairwise(drawn)
+            if above > below + 1 and not any(lower <= below and above <= upper for lower, upper in joins)
+        ]
 
 
 class Stack(NamedTuple):
@@ -69,10 +99,13 @@ class Stack(NamedTuple):
             if not (keys := texts.resolve(layer).keys):
                 warnings.append(f"{layout.source}: there is no text on layer {layer}, so it names no net.")
             labels |= dict.fromkeys(keys, index)
-        return ResolvedStack(self.levels, choices, joins, labels, tuple(warnings))
+        resolved = ResolvedStack(self.levels, choices, joins, labels, ())
+        if not self.typed:
+            warnings += [f"{layout.source}: {each}" for each in resolved.breaks()]
+        return resolved._replace(warnings=tuple(warnings))
 
-    def require_typed_layers(self, layout: Layout) -> None:
-        """For a check: a slip in a layer's name or number parts every net there, and so hides the shorts."""
+    def require_unbroken(self, layout: Layout) -> None:
+        """For a check, which must not pass on a slip in a layer's name or number."""
         catalog = LayerCatalog(layout.source, layout.layers, layout.layer_names, self.tech)
         for level in self.levels:
             if not self._is_technologys(level) and (
@@ -80,6 +113,8 @@ class Stack(NamedTuple):
                 or (catalog.resolve(level.layer).is_empty and catalog.absence(level.layer))
             ):
                 raise RequestError(f"in the stack, {cause} List only layers that the layout draws.")
+        if fault := next((each for each in self.resolve(layout).breaks() if each.is_fault), None):
+            raise RequestError(str(fault))
 
     def _is_technologys(self, level: Level) -> bool:
         return self.tech is not None and any(level.name == each.name for each in self.tech.levels)

@@ -46,6 +46,7 @@ def _finding(inspection: Inspection, short: Short) -> Finding:
         bbox=first,
         related=tuple(others),
         nets=short.labels,
+        _causes=(short.bbox,),  # until it is traced, the bridge may be anywhere on the net
     )
 
 
@@ -71,7 +72,10 @@ def _traced(inspection: Inspection, finding: Finding) -> Finding:
     what = f"{shape.name or shape.layer} shape of cell {shape.cell}"
     if trace.cell_suspects:
         what += ", in every copy,"
-    if not trace.cell_suspects and (trace.inner_cut or trace.together) and others:
+    is_set = not trace.cell_suspects and bool(trace.inner_cut or trace.together)
+    bridges = tuple(each.bbox for each in (suspects if is_set else [shape]))
+    is_explained = len(finding.nets) == 2 and not trace.cell_suspects
+    if is_set and others:
         advice = f"Removing this {what} and {len(suspects) - 1:,} more would part {start} from {end}."
     else:
         advice = f"Removing this {what} would part {start} from {end}."
@@ -83,6 +87,7 @@ def _traced(inspection: Inspection, finding: Finding) -> Finding:
         layer=shape.layer,
         bbox=shape.bbox,
         related=(*(other.bbox for other in others), *filter(None, [finding.bbox]), *finding.related),
+        _causes=bridges if is_explained else finding._causes,
     )
 
 
