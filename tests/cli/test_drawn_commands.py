@@ -79,6 +79,22 @@ def test_a_short_in_a_much_used_cell_points_at_the_cell(run, library):
     assert "from every copy" in run(*arguments, "--plot", "cell.svg").out
 
 
+@pytest.mark.parametrize("layer", [LI1, (68, 20)])
+def test_a_bridge_in_a_cell_ranks_above_the_vias_that_feed_the_rails(run, library, layer):
+    bridge = box(layer, 0.1, 0, 0.25, 2.72)
+    library["inv"].add(bridge)
+    make_chip.write(library, "bad.gds")
+    library["inv"].remove(bridge)
+    first, *others = run("trace", "bad.gds", "VPWR", "VGND", *SKY130, "--json").json["cell_suspects"]
+    assert (first["cell"], first["bbox"][3] - first["bbox"][1]) == ("inv", 2720)
+    assert "via_met1_met4" in [shape["cell"] for shape in others]
+
+
+def test_two_ends_on_one_shape_are_drawn(run):
+    assert run("trace", CHIP, "VGND", "met4@6.67,50", *SKY130, "--plot", "one.svg").status == 0
+    assert Path("one.svg").stat().st_size
+
+
 def test_the_script_writes_the_committed_short(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)
     runpy.run_path(shutil.copy(EXAMPLES / "make_short.py", tmp_path), run_name="__main__")
@@ -101,6 +117,7 @@ def test_a_trace_is_the_same_on_any_threads_and_is_drawn(run, layout):
     [
         (("trace", CHIP, "VPWR", "vgnd", *SKY130), "Did you mean VGND?"),
         (("trace", CHIP, "VPWR", "VPWR", *SKY130), "both ends are VPWR"),
+        (("query", CHIP, "--point", "1e30,0"), "past the coordinate limit"),
         (("trace", CHIP, "VPWR", "VGND", "--stack", "71/20"), "Add --labels 71/5=LAYER"),
         (("trace", CHIP, "VPWR", "VGND"), "--tech"),
         (("trace", CHIP, "VPWR", "met2@6.67,-1", *SKY130), "no met2 at (6.67, -1) µm. That point is on met4."),

@@ -81,6 +81,8 @@ class Inspection:
         if len(both) != 2:
             raise RequestError(f"{what} is x and y in µm, not {point!r}.")
         x, y = (self.halves(as_decimal(each, f"a coordinate of {what}")) for each in both)
+        if max(abs(x), abs(y)) == _FARTHEST:
+            raise RequestError(f"{what} lies past the coordinate limit of 2^49 database units. Give it in µm.")
         return x, y
 
     def fields(self, drawn: DrawnShapes, shape: int) -> dict[str, Any]:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
 
 _Parts = list[tuple[int, int]]  # (level, part)
+_MOST_STRANDED = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,7 +165,11 @@ def _blame(conductors: Conductors, graph: Graph, ends: set[int]) -> _Blame:
     if any(map(conductors.drawn.depth, blame.inner_cut or (blame.suspects if blame.together else ()))):
         copies = conductors.drawn.copies([shape for shape in chain if conductors.drawn.depth(shape)])
         if firsts := sorted(set(copies.values())):
-            blame = blame._replace(cell_suspects=ranked(parting_shapes(graph.renamed(copies), firsts)))
+            by_cell = graph.renamed(copies)
+            shapes = ranked(parting_shapes(by_cell, firsts))
+            # The vias that feed a supply part it from everything. A bridge leaves both nets whole.
+            shapes.sort(key=lambda shape: by_cell.without([shape]).stranded_share() > _MOST_STRANDED)
+            blame = blame._replace(cell_suspects=shapes)
     return blame
 
 

@@ -123,6 +123,21 @@ cdef class Graph:
                 made.edges.push_back(edge)
         return made
 
+    def stranded_share(self):
+        """The share of the vertices that are joined to neither end."""
+        cdef vector[int32_t] parents
+        cdef size_t stranded = 0
+        cdef int32_t vertex
+        cdef Pair edge
+        with nogil:
+            separate(&parents, self.shapes.size())
+            unite(parents.data(), START, END)
+            for edge in self.edges:
+                unite(parents.data(), edge.first, edge.second)
+            for vertex in range(<int32_t>parents.size()):
+                stranded += find(parents.data(), vertex) != START
+        return <double>stranded / parents.size()
+
     def neighbours(self, shapes):
         """For each of the shapes, the set of other shapes that it touches."""
         cdef vector[char] wanted = vertices_of(self, shapes)

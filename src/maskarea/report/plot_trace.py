@@ -23,7 +23,9 @@ from maskarea.report.files import replacing, suffix_of
 from maskarea.report.panels import Grid, name_panel, save, styled, view_of
 from maskarea.report.trace import verdict
 
-_SIDE_COLOURS = {Side.OF_START: "#0072b2", Side.OF_END: "#e69f00", 0: "#bbbbbb"}  # apart under every colour blindness
+_OF_BOTH = Side.OF_START | Side.OF_END  # a suspect that lies under both ends
+# Apart under every colour blindness.
+_SIDE_COLOURS = {Side.OF_START: "#0072b2", Side.OF_END: "#e69f00", _OF_BOTH: "#009e73", 0: "#bbbbbb"}
 _MARK = "#c2005a"
 _LAYER_COLOURS = ("#009e73", "#7b3294", "#8c564b", "#17becf", "#666666", "#bcbd22", "#393b79", "#e377c2")
 _PANEL_INCHES = 4.2
@@ -68,7 +70,7 @@ class _Panel:
     def __init__(self, axes: Axes, grid: Grid, result: TraceResult) -> None:
         self._axes, self._grid, self._result = axes, grid, result
         self._scale = result.dbu_um / 2  # µm in a half unit
-        self._names = {Side.OF_START: result.start, Side.OF_END: result.end, 0: "other nets"}
+        self._names = {Side.OF_START: result.start, Side.OF_END: result.end, _OF_BOTH: "both", 0: "other nets"}
 
     def draw_overview(self, scene: Scene) -> None:
         self._outline(scene.frame, color="#888888", linewidth=0.6)
