@@ -82,6 +82,14 @@ def test_a_faulty_edit_ends_a_file_and_is_passed_over_in_a_stream(edit, row, mes
     assert not Path("out.gds").exists()
 
 
+@pytest.mark.parametrize("junk", [b"\xff\xfe", b"a\0b\0c\0"])
+def test_a_line_of_junk_does_not_end_a_stream(edit, junk):
+    lines = EDITS.encode().splitlines()
+    outcome = edit(b"\n".join([*lines[:2], junk, *lines[2:]]), "--json", source="-")
+    assert (outcome.status, figures(outcome)) == (2, [STEPS[0], *STEPS])
+    assert "line 3" in outcome.err
+
+
 @pytest.mark.parametrize("source", ["edits.csv", "-"])
 @pytest.mark.parametrize(
     ("content", "message"),

@@ -15,7 +15,7 @@ from maskarea.formats._csv_rows import Rows, mark_evidence
 from maskarea.formats.csv_file import HEAD_LINES, NoTableError, Table, decimal_mark, find_table, is_row
 from maskarea.formats.csv_header import name_and_unit
 from maskarea.formats.source import GZIP_MAGIC, Source, opened, source_name
-from maskarea.formats.text import as_utf8, wide_encoding
+from maskarea.formats.text import as_utf8, narrow_as_utf8, wide_encoding
 from maskarea.layout import limits
 from maskarea.layout._store import Store
 from maskarea.layout.layout import errors_naming
@@ -68,7 +68,7 @@ class EditReader:
 
     def follow(self, stream: io.BufferedReader, name: str) -> Iterator[Edit | Fault]:
         """Each edit as soon as its line has come. Only a fault before the first row ends the stream."""
-        head = stream.peek(1)[:512]
+        head = stream.peek(1)[:512].partition(b"\n")[0]
         if head.startswith(GZIP_MAGIC) or 0 in head or wide_encoding(head):  # lines do not show in these
             yield from self.read(stream, name)
             return
@@ -171,6 +171,6 @@ def _lines(stream: io.BufferedReader) -> Iterator[bytes]:
         while line := text.readline(limits.CSV_ROW_BYTES):
             if len(line) == limits.CSV_ROW_BYTES:
                 raise LimitError(f"a line is over {limits.CSV_ROW_BYTES:,} bytes long. Put one edit on a line.")
-            yield as_utf8(line.encode("latin-1"))
+            yield narrow_as_utf8(line.encode("latin-1"))
     finally:
         text.detach()

@@ -32,7 +32,12 @@ def as_utf8(file: bytes) -> bytes:
             raise ReadError(
                 f"byte {error.start:,}: the {encoding} text is truncated or corrupt. Save it again."
             ) from None
-    elif not file.isascii():
+    return narrow_as_utf8(file)
+
+
+def narrow_as_utf8(file: bytes) -> bytes:
+    """`as_utf8` for UTF-8 or Windows-1252. It takes any bytes."""
+    if not file.isascii():
         file = file.removeprefix(codecs.BOM_UTF8)
         try:
             file.decode()
