@@ -146,3 +146,11 @@ def test_faulty_requests_name_the_cause(tmp_path, options, cause):
     path = write_cells(tmp_path / "a.gds", {"A": {"1/0": [(0, 0, 9000, 9000)]}, "B": {"2/0": [(0, 0, 1, 1)]}})
     with pytest.raises(maskarea.MaskareaError, match=cause):
         maskarea.density(path, cell="A", **options)
+
+
+def test_a_limit_is_held_only_to_those_of_the_layers_asked_for(tmp_path):
+    path = write_boxes(tmp_path / "a.gds", {"72/20": [(0, 0, 100, 100)], "65/20": [(0, 0, 200, 100)]})
+    met5 = maskarea.density(path, tech="sky130", layers="met5", min_density=0.6).layers["met5"]
+    assert (met5.density, met5.limits) == (0.5, (0.6, 0.76))
+    with pytest.raises(maskarea.RequestError, match=r"for diff_filled, the lower limit, 0\.6, is above"):
+        maskarea.density(path, tech="sky130", min_density=0.6)

@@ -114,7 +114,7 @@ def density_of_cells(
     given, tech = _as_rule(options), as_technology(scope.tech)
     rules, edge = (tech.density_rules, tech.density_edge) if tech else ((), "shift")
     selections = [select_cell(layout, cell) for cell in cells]
-    lengths = window_lengths([given, *rules, *(_overridden(rule, given) for rule in rules)])
+    lengths = window_lengths([given, *rules, *(_merged(rule, given) for rule in rules)])
     survey = Survey([layout], selections, scope._replace(tech=tech), lengths)
     notes = []
     if tech and rules:
@@ -183,8 +183,8 @@ def _as_rule(options: DensityOptions) -> DensityRule:
 _NO_RULE = DensityRule("", "")
 
 
-def _overridden(rule: DensityRule, given: DensityRule) -> DensityRule:
-    rule = rule._replace(
+def _merged(rule: DensityRule, given: DensityRule) -> DensityRule:
+    return rule._replace(
         min=rule.min if given.min is None else given.min,
         max=rule.max if given.max is None else given.max,
         window=given.window or rule.window,
@@ -192,13 +192,19 @@ def _overridden(rule: DensityRule, given: DensityRule) -> DensityRule:
         edge=given.edge or rule.edge,
         boundary=rule.boundary if given.boundary is None else given.boundary,
     )
+
+
+def _overridden(rule: DensityRule, given: DensityRule) -> DensityRule:
+    """Merged, and found sound. Only the rules in use need be."""
+    rule, whose = _merged(rule, given), f"for {rule.layer}, " if rule.layer else ""
     if rule.min is not None and rule.max is not None and rule.min > rule.max:
         raise RequestError(
-            f"the lower limit, {float(rule.min):g}, is above the upper, {float(rule.max):g}. Give --min and --max."
+            f"{whose}the lower limit, {float(rule.min):g}, is above the upper, {float(rule.max):g}. "
+            "Give --min and --max."
         )
     if rule.window and rule.step and rule.step > rule.window:
         raise RequestError(
-            f"the step, {float(rule.step):g} µm, is larger than the window, {float(rule.window):g} µm, "
+            f"{whose}the step, {float(rule.step):g} µm, is larger than the window, {float(rule.window):g} µm, "
             "which would leave strips unmeasured."
         )
     return rule
