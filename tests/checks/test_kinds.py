@@ -133,6 +133,12 @@ def test_unchanged_within_a_tolerance(judged, tmp_path, past, passes):
     assert [finding.bbox for finding in rule.findings] == ([] if passes else [(1000, 0, 1006, 1000)])
 
 
+def test_unchanged_finds_what_was_removed_beyond_the_cells_box(judged, tmp_path):
+    write_boxes(tmp_path / "golden.gds", {"1/0": [(0, 0, 9, 9), (5000, 5000, 6000, 6000)]})
+    rule = judged({"1/0": [(0, 0, 9, 9)]}, 'kind = "unchanged", golden = "golden.gds", region = [4, 4, 7, 7]')
+    assert [finding.bbox for finding in rule.findings] == [(5000, 5000, 6000, 6000)]
+
+
 def test_unchanged_by_layer_and_region(judged, tmp_path):
     write_cells(tmp_path / "golden.gds", {"OLD": {"1/0": [(0, 0, 9, 9)], "2/0": [(0, 0, 5, 5)]}})
     layout, keys = {"1/0": [(0, 0, 9, 9), (2000, 0, 2001, 1)]}, 'kind = "unchanged", golden = "golden.gds"'

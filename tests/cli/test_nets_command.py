@@ -72,6 +72,7 @@ def test_one_net_is_listed_written_and_drawn(faulty):
     written = maskarea.area("net.gds").layers
     assert {key: layer.area_um2 for key, layer in written.items()} == {"1/0": 4, "2/0": 1, "3/0": 5}
     assert "5 µm²" in Path("net.svg").read_text()
+    assert "bad: -a b, =VDD[0]" in Path("net.svg").read_text()
 
 
 def test_one_net_is_counted_alone_in_the_summary(faulty):
@@ -108,6 +109,12 @@ def test_tech_refuses_a_file_with_a_faulty_rule(run):
     status, _, err = run("tech", "ours.toml")
     assert status == 2
     assert "min" in err
+
+
+def test_tech_warns_of_a_rule_on_a_layer_that_it_does_not_name(run):
+    Path("ours.toml").write_text('extends = "sky130"\nrule = [{name = "a", kind = "area", layer = "mett1", max = 1}]')
+    assert "no layer is named mett1. Did you mean met1" in " ".join(run("tech", "ours.toml").err.split())
+    assert not any(run("tech", preset).err for preset in ("sky130", "ihp-sg13g2", "gf180mcu"))
 
 
 @pytest.mark.parametrize("command", ["info", "area", "components"])

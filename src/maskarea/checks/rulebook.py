@@ -11,6 +11,7 @@ from maskarea.checks.waivers import Waiver, matches, read_waiver
 from maskarea.config import KEYS, Config
 from maskarea.errors import RequestError
 from maskarea.suggest import did_you_mean
+from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.technology import Technology
 from maskarea.toml_tables import Table
 
@@ -49,6 +50,17 @@ def read_rulebook(tech: Technology | None, config: Config | None, without: Seque
         turned_off.update(dict.fromkeys(names, "turned off by without"))
     waivers = tuple(read_waiver(_without_strays(each)) for each in table.tables("waiver"))
     return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings))
+
+
+def unnamed_layers(book: Rulebook, tech: Technology) -> list[str]:
+    """Warnings of the rules whose `layer` the technology does not define. Only a layout's own names could."""
+    catalog, levels = LayerCatalog(tech.source, (), {}, tech), {level.name for level in tech.levels}
+    return [
+        f"{tech.source}: in the rule {rule.name}, {slip}"
+        for rule in book.rules
+        for layer in rule.table.texts("layer")
+        if layer not in levels and (slip := catalog.misspelling(layer))
+    ]
 
 
 def _by_name(tables: list[Table]) -> dict[str, Table]:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import click
 
-from maskarea.checks.rulebook import read_rulebook
+from maskarea.checks.rulebook import read_rulebook, unnamed_layers
+from maskarea.cli.messages import say
 from maskarea.report import tech as report
 from maskarea.report.terminal import show
 from maskarea.tech.loading import PRESETS, load_technology
@@ -38,5 +39,6 @@ def command(name: str | None, toml: bool) -> None:
     else:
         tech = load_technology(name)
         if tech.rules:
-            read_rulebook(tech, None)  # only to refuse a faulty rule
+            for warning in unnamed_layers(read_rulebook(tech, None), tech):
+                say("Warning", warning)
         show(report.describe(tech))

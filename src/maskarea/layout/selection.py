@@ -92,7 +92,7 @@ def _only_top_cell(layout: Layout) -> str:
         raise RequestError(f"{layout.source} has no cells, so there is nothing to measure. Export it again.")
     if len(tops) > 1:
         raise RequestError(
-            f"{layout.source} has {len(tops)} top cells. Choose one with --cell, or all with --all-cells. "
+            f"{layout.source} has {len(tops)} top cells. Choose one with --cell; most commands also take --all-cells. "
             f"Largest first: {listed(tops, 20)}."
         )
     return tops[0]

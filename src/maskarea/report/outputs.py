@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from maskarea.analysis.diff import DiffResult
+from maskarea.analysis.net_results import NetsResult
 from maskarea.report.files import check_output
 from maskarea.report.sheets import Drawable, sheets_of
+from maskarea.suggest import listed
 
 
 def check_outputs(plot: str | None, out: str | None, inputs: Sequence[str]) -> None:
@@ -31,5 +33,12 @@ def write_outputs(
         from maskarea.report.plot import write_picture
 
         if_empty = "No differences" if isinstance(results[0], DiffResult) else "No layer covers any area"
-        write_picture(plot, cells[0] if len(cells) == 1 else f"{len(cells):,} cells", sheets, if_empty)
+        write_picture(plot, _title(results), sheets, if_empty)
     return notes
+
+
+def _title(results: Sequence[Drawable]) -> str:
+    where = results[0].top if len(results) == 1 else f"{len(results):,} cells"
+    nets = (net for result in results if isinstance(result, NetsResult) for net in result.nets)
+    labels = list(dict.fromkeys(label for net in nets for label in net.labels))
+    return f"{where}: {listed(labels)}" if labels else where

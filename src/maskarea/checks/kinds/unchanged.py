@@ -75,7 +75,7 @@ class Kind(Rule):
             largest=min(wanted, _MOST_CHANGES),
             allow_missing=inspection.settings.allow_missing,
         )[0]
-        if self.region and not inspection.reaches(self.region):
+        if self.region and not (result.changed or inspection.reaches(self.region)):
             raise RequestError("the region lies outside the cell, so nothing is compared. Give it in µm.")
         inspection.warnings += golden.warnings
         steps = round(float(inspection.cell.dbu) / result.dbu_um)
