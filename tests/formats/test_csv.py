@@ -61,6 +61,23 @@ def test_numbers_are_decimals():
     assert maskarea.components(layout, contact="edge").layers["mask"].components == 1
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "warns"),
+    [
+        ("name,", "#A1,0,0,1,2", True),
+        ("name,", '"#1",0,0,1,2', True),
+        ("", "#####,0,1,2", True),
+        ("", "#WERT!,#WERT!,1,2", True),
+        ("", "# 0,0,1,2", False),
+        ("", "#####,,,", False),
+        ("", '#pads of 5", 2', False),
+    ],
+)
+def test_a_row_is_not_taken_for_a_comment_in_silence(header, row, warns):
+    layout = read_bytes(f"{header}x1,y1,x2,y2\n{row}\n{header}2,0,3,2\n".encode())
+    assert ["skipped as a comment" in each and "line 2" in each for each in layout.warnings] == [True] * warns
+
+
 def test_the_unit_gets_finer_where_the_digits_need_it():
     layout = read_bytes(b"0,0,1,1\n1.00001,0,2,1\n")
     assert (layout.dbu_um, maskarea.components(layout).layers["mask"].components) == (0.00001, 2)

@@ -26,6 +26,9 @@ cdef enum:
     LARGEST_POWER = 30
     SHORT_ROW_BYTES = 24
     RECENT_LAYERS = 256
+    FEWEST_NUMBERS_IN_ROW = 2
+
+COMMENTED_ROW = "A row that starts with # is skipped as a comment; if that is meant, put a space after the #"
 
 cdef int FINEST = limits.CSV_DECIMALS
 cdef int128[LARGEST_POWER + 1] POWERS_OF_TEN
@@ -165,13 +168,29 @@ cdef class Rows:
                 by_layer[row.layer].boxes.push_back(row.box)
 
     def scan(self, Splitter splitter):
-        cdef bint first_is_extra = 0 not in self.columns.used
         reserve(&self.rows, len(splitter.text) // SHORT_ROW_BYTES)  # pages that are never written cost nothing
         while splitter.next_row():
-            if splitter.comment.start and first_is_extra and field_text(splitter.comment)[1:2].isdigit():
-                self.doubt(splitter, "A row whose first value starts with # is skipped as a comment")
+            if splitter.comment.start and COMMENTED_ROW not in self.doubts and self.hides_row(splitter):
+                self.doubt(splitter, COMMENTED_ROW)
             if splitter.fields.size() and not self.add_row(splitter):
                 self.skip_or_refuse(splitter)
+
+    cdef bint hides_row(self, Splitter splitter) except -1:
+        """Whether a comment may be a row: its name may start with #, or a spreadsheet may show ### for a number."""
+        cdef bytes line = splitter.comment.start[:splitter.comment.end - splitter.comment.start]
+        cdef Decimal number
+        cdef size_t index
+        cdef int found = 0
+        if line.lstrip(b'"').startswith((b"# ", b"//")):
+            return False
+        cdef Splitter row = Splitter(line.replace(b"#", b"_") + b"\n", chr(splitter.delimiter))
+        try:
+            row.next_row()
+        except ReadError:  # a remark may have any quotes
+            return False
+        for index in self.columns.numbers:
+            found += index < row.fields.size() and parse_decimal(row.fields[index], self.mark, &number)
+        return found >= FEWEST_NUMBERS_IN_ROW
 
     cdef doubt(self, Splitter splitter, str warning):
         self.doubts.setdefault(warning, splitter.line)
