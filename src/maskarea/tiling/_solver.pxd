@@ -57,7 +57,6 @@ cdef class Solver:
     cdef int summarize(self, Workspace space, Tile* tile, Part* out) except -1 nogil
     cdef int sweep_or_split(self, Workspace space, Tile* tile, Part* out, Tile* low, Tile* high) except -1 nogil
     cdef int sweep(self, Workspace space, Tile* tile, Part* out) except -1 nogil
-    cdef int adopt_flat(self, Workspace space, Tile* tile) except -1 nogil
 
 
 cdef object piece_area(int128 area)

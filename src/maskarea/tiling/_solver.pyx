@@ -34,6 +34,7 @@ from maskarea.tiling._summary cimport (
     start_summary,
     transfer_figures,
 )
+from maskarea.tiling._tangle cimport is_tangled
 from maskarea.tiling._window cimport flatten, place
 
 cdef enum:
@@ -351,7 +352,7 @@ cdef class Solver:
             if lone_area:
                 out.summary.get().area += fixed(lone_area)
             return 1
-        if boxes > max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY) and self.adopt_flat(space, tile):
+        if adopt_flat(space, tile, boxes > max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY)):
             return 0
         for operand in range(tile.operands.size()):
             disjoin_boxes(&space.sweeps.boolean, &space.flat[operand].boxes)
@@ -359,19 +360,24 @@ cdef class Solver:
             self.sweep_flat_outlines(space, tile.window, out)
         return 1
 
-    cdef int adopt_flat(self, Workspace space, Tile* tile) except -1 nogil:
-        """Give the tile its flattened shapes, if there is a cheap cut among them. Return whether there is."""
-        cdef Tile flat
-        flat.window = tile.window
-        flat.operands.swap(space.flat)
-        trim(&flat)
-        flat.window = tile.window
-        cdef bint cheap = is_cheap(choose_cut(&flat), &flat)
-        if cheap:
-            tile.operands.swap(flat.operands)
-            tile.weight = flat.weight
-        flat.operands.swap(space.flat)
-        return cheap
+
+cdef int adopt_flat(Workspace space, Tile* tile, bint has_many_boxes) except -1 nogil:
+    """Give a slanted tile its flattened shapes, if they are better cut. Return whether they are."""
+    cdef Tile flat
+    cdef bint tangled = is_tangled(&space.flat, tile.window)
+    if not (tangled or has_many_boxes):
+        return False
+    flat.window = tile.window
+    flat.operands.swap(space.flat)
+    trim(&flat)
+    flat.window = tile.window
+    cdef Cut cut = choose_cut(&flat)
+    cdef bint better_cut = is_cheap(cut, &flat) or (tangled and cut.axis >= 0)
+    if better_cut:
+        tile.operands.swap(flat.operands)
+        tile.weight = flat.weight
+    flat.operands.swap(space.flat)
+    return better_cut
 
 
 cdef int sum_copies(Solver solver, Workspace space, const Tile* tile, Part* out) except -1 nogil:
