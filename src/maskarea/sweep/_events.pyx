@@ -14,8 +14,8 @@ cdef enum:
     MOST_DIGIT_BITS = 13
     BATCH = 64
     FEWEST_FOR_RADIX = 96
-    # A band is at least this many mean heights, so cutting adds at most a third to the events, whatever the boxes.
-    BAND_HEIGHTS = 3
+    # A band is at least this many mean heights, so cutting adds at most half to the events, whatever the boxes.
+    BAND_HEIGHTS = 2
 
 # How a sweep sees its boxes.
 cdef struct Frame:
