@@ -20,11 +20,12 @@ if TYPE_CHECKING:
     from distributed import Client
 
 SMALL_SHAPES = 100_000  # shows the fixed cost
+INNER_TILE = (0, 0, 1, 1)  # the halves that lead to a tile whose four sides all cross shapes
 
 
-def transfer_costs(client: Client, chip: Path) -> None:
-    """Prints what travels: the layout, and a summary of pieces."""
-    print("\nCosts on a cluster", flush=True)
+def costs(client: Client, chip: Path) -> None:
+    """Prints what each step of `components` costs on one thread, and what travels."""
+    print(f"\nCosts on a cluster: {chip.name}", flush=True)
     start = time.perf_counter()
     cell = select(maskarea.read(chip))
     read = time.perf_counter()
@@ -32,19 +33,24 @@ def transfer_costs(client: Client, chip: Path) -> None:
     print(f"  reading {chip.stat().st_size / 1e6:.0f} MB: {read - start:.2f} s")
     print(f"  sending the layout, {len(packed) / 1e6:.0f} MB, to both workers: {time.perf_counter() - read:.2f} s")
 
-    # The middle of the chip, so that shapes cross all four sides.
-    left, bottom, right, top = (side // 2 for side in cell.half_unit_bounds)
-    across, up = (right - left) // 3, (top - bottom) // 3
-    sizes, weight, space = [], 0.0, Workspace()
+    cutting = sweeping = weight = size = 0.0
+    cells, space = Cells(), Workspace()
     for layer in cell.layers.values():
+        start = time.perf_counter()
         solver = Solver((0,), Wants(contact="corner"), Tuning())
-        mask = Mask((Operand(cell.store, cell.cell, (layer,)),))
-        task = Cells().start(solver, mask, (left + across, bottom + up, right - across, top - up), space)
-        weight += task.weight
-        if not solver.prepare(task, space):
+        task = cells.start(solver, Mask((Operand(cell.store, cell.cell, (layer,)),)), None, space)
+        known = solver.prepare(task, space)
+        for half in INNER_TILE:
+            if known := known or not (halves := solver.divide(task, space)):
+                break
+            known = solver.prepare(task := halves[half], space)
+        cut = time.perf_counter()
+        if not known:
             solver.solve(task, space)
-        sizes.append(len(solver.pack(task)))
-    print(f"  the summaries of a tile of {weight:,.0f} boxes, all layers: {sum(sizes) / 1e6:.2f} MB", flush=True)
+        cutting, sweeping = cutting + cut - start, sweeping + time.perf_counter() - cut
+        weight, size = weight + task.weight, size + len(solver.pack(task))
+    print(f"  cutting down to a sixteenth, as every worker does: {cutting:.2f} s")
+    print(f"  sweeping its {weight:,.0f} boxes: {sweeping:.2f} s; its summaries: {size / 1e6:.2f} MB", flush=True)
 
 
 def cluster(jobs: list[str], shapes: int, runs: int) -> bool:
@@ -56,7 +62,8 @@ def cluster(jobs: list[str], shapes: int, runs: int) -> bool:
     with dask_processes(2) as processes:
         with Client(processes.address) as client:
             client.wait_for_workers(2)
-            transfer_costs(client, chip)
+            costs(client, chip)
+            costs(client, layouts.generated(layouts.random_rectangles, shapes // 10))
         remote = ("--scheduler", processes.address)
         for job in jobs:
             print(f"\n{job}: {shapes:,} shapes on a cluster", flush=True)
