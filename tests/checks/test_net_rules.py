@@ -95,8 +95,9 @@ def test_a_slip_in_the_stack_does_not_pass_for_no_shorts(checked, tmp_path, laye
 def test_a_technologys_levels_may_be_listed_without_their_markers_being_drawn(checked):
     settings = 'tech = "sky130"\ntech_rules = false\nstack = "met3,via3,met4"\nrule = [{kind = "shorts"}]'
     result = checked(EXAMPLES / "chip.gds", settings)
+    [warning] = result.warnings  # and none of a marker
     assert result.passed
-    assert all("leaves out levels" in warning for warning in result.warnings)
+    assert warning.startswith("The stack that was given leaves out levels of sky130")
 
 
 def test_a_short_in_every_copy_of_a_cell_is_marked_in_that_cell_and_not_at_the_supply(checked, tmp_path):

@@ -84,7 +84,7 @@ def test_a_hit_in_a_huge_array_names_its_copy(monkeypatch):
     assert not maskarea.query(layout, point=(3_001.5, 601.5)).hits
     assert [hit.distance_dbu for hit in maskarea.query(layout, ray=(3_001.5, 601.5, "right")).hits] == [1.5]
     assert not maskarea.query(layout, ray=(0, 2.5, "right")).hits
-    with pytest.raises(maskarea.LimitError, match="listed one by one"):
+    with pytest.raises(maskarea.LimitError, match=r"listed one by one\. Choose .* a region"):
         maskarea.query(layout, region=(0, 0, 10**6, 10**6))
 
 
