@@ -76,7 +76,7 @@ def cluster(jobs: list[str], shapes: int, runs: int) -> bool:
             threads, workers, _ = results = [process.median(same) for same in zip(*rounds, strict=True)]
             for name, run in zip(commands, results, strict=True):
                 print(f"  {name:<30}{run.seconds:9.3f} s{run.peak_mb:8.0f} MB in the command's own process")
-            print(f"  {workers.seconds / threads.seconds:.2f}× the time of two threads (target: at most 1.5×)")
+            print(f"  {workers.seconds / threads.seconds:.2f}× the time of two threads")
             print("  they agree" if workers.answer == threads.answer else "  they DISAGREE", flush=True)
             agreed &= workers.answer == threads.answer
     return agreed

@@ -19,7 +19,6 @@ from benchmarks.compare import Settings
 from maskarea import Mask
 
 FIGURES = {"area": "area_dbu2", "components": "component_count"}
-TARGETS = {"area": 10_000, "components": 1_000}
 LARGE_WINDOWS = 100
 WINDOW_SIDES = (1, 3, 10)  # times the side of the square that each shape has to itself, on average
 
@@ -101,9 +100,7 @@ def beside_klayout(subject: Subject, mask: Mask, ours: dict[str, float], setting
             is_comparable = figure != "area" or isinstance(answers[figure], int)
             agreed &= not is_comparable or any(answer == answers[figure] for answer, _ in found.values())
             ratio = min(theirs for _, theirs in found.values()) / seconds
-            print(
-                f"    {ratio:,.0f}× the speed of the fastest mode (target: at least {TARGETS[figure]:,}×)", flush=True
-            )
+            print(f"    {ratio:,.0f}× the speed of the fastest mode", flush=True)
     return agreed
 
 
@@ -126,7 +123,7 @@ def edits(subject: Subject, settings: Settings) -> bool:
     mask = enlarged(subject).mask()
     print(f"  ten copies side by side, {len(mask):,} shapes")
     for figure, seconds in edit_seconds(mask, subject.edits, settings.runs).items():
-        ratio = f"{seconds / small[figure]:.1f}× the time (target: at most 4×)"
+        ratio = f"{seconds / small[figure]:.1f}× the time"
         print(f"    {figure:<14}{seconds * 1e6:12,.1f} µs  {ratio}", flush=True)
     return agreed
 
@@ -168,7 +165,7 @@ def queries(subject: Subject, runs: int) -> bool:
     tree = shapely.STRtree(mask.batch.polygon(np.arange(len(mask))))
     mask.shapes_in((*low, *low + size))  # builds the trees
     points = low + size * rng.random((subject.queries, 2))
-    print(f"  µs a query, in batches of {subject.queries:,} (target: at least 2× STRtree's speed)")
+    print(f"  µs a query, in batches of {subject.queries:,}")
     print(f"    {'':<16}{'shapes':>8}{'maskarea':>10}{'STRtree':>9}{'speed':>8}  STRtree on bounding boxes alone")
     for side in (0, *(pitch * times for times in WINDOW_SIDES)):
         rows = np.hstack([points, points + side]) if side else points
@@ -193,5 +190,5 @@ def queries(subject: Subject, runs: int) -> bool:
     listing, counting = listing / len(windows), counting / len(windows)
     same = np.array_equal(np.bincount(rows, minlength=len(windows)), counts)
     print(f"  a quarter of the layer: listing {listing * 1e6:,.0f} µs, counting {counting * 1e6:,.1f} µs")
-    print(f"    {listing / counting:,.0f}× (target: at least 100×){'' if same else '  DISAGREES'}", flush=True)
+    print(f"    {listing / counting:,.0f}×{'' if same else '  DISAGREES'}", flush=True)
     return agreed and same

@@ -24,15 +24,14 @@ class Times(NamedTuple):
 class Case:
     job: str
     generator: layouts.Generator
-    target: int  # the highest ratio that is accepted
     answer: Callable[[int], int] | None = None  # for a size, where a formula gives it
 
 
 CASES = (
-    Case("area", layouts.random_rectangles, 13),
-    Case("area", layouts.crossing_wires, 13, layouts.crossing_wires_area),
-    Case("area", layouts.one_polygon, 13, layouts.one_polygon_area),
-    Case("components", layouts.crossing_wires, 15, lambda size: 1),
+    Case("area", layouts.random_rectangles),
+    Case("area", layouts.crossing_wires, layouts.crossing_wires_area),
+    Case("area", layouts.one_polygon, layouts.one_polygon_area),
+    Case("components", layouts.crossing_wires, lambda size: 1),
 )
 
 
@@ -76,4 +75,4 @@ def growth(jobs: Sequence[str], runs: int, least_seconds: float = 0.2) -> None:
         print(f"  {case.job}: {case.generator.__name__}")
         for count, (total, reading) in ((size, small), (10 * size, large)):
             print(f"  {count:>14,}{total:9.3f} s  ({reading:.3f} s)")
-        print(f"    {large.total / small.total:.1f}× the time (target: at most {case.target}×)", flush=True)
+        print(f"    {large.total / small.total:.1f}× the time", flush=True)

@@ -53,7 +53,7 @@ def compared(title: str, runs: int, **ways: Callable[[], object]) -> None:
 def reading(runs: int) -> None:
     print("\nReading, in-process", flush=True)
     rows = cache.cached("rows.csv", [Path(__file__)], write_rows)
-    title = f"{ROWS:,} rows of CSV (target: under 0.2 of the time)"
+    title = f"{ROWS:,} rows of CSV"
     compared(title, runs, maskarea=lambda: maskarea.read(rows), csv_reader=lambda: with_csv_module(rows))
     plain = layouts.generated(layouts.standard_cells, 10_000_000).read_bytes()
     packed = gzip.compress(plain, 6)

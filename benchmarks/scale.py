@@ -17,8 +17,8 @@ def scale(job: str, shapes: int, runs: int) -> bool:
     tenth, whole, one_thread = results = [process.median(same) for same in zip(*rounds, strict=True)]
     for (size, threads), run in zip(setups, results, strict=True):
         print(f"  {size:>12,} shapes, --threads {threads}{run.seconds:9.3f} s{run.peak_mb:8.0f} MB")
-    print(f"  {whole.seconds / tenth.seconds:.1f}× the time for ten times the shapes (target: at most 12×)")
-    print(f"  {one_thread.seconds / whole.seconds:.2f}× the speed on two threads (target: at least 1.7×)")
+    print(f"  {whole.seconds / tenth.seconds:.1f}× the time for ten times the shapes")
+    print(f"  {one_thread.seconds / whole.seconds:.2f}× the speed on two threads")
     agreed = whole.answer == one_thread.answer
     print("  one thread and two agree" if agreed else "  one thread and two DISAGREE", flush=True)
     return agreed

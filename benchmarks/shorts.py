@@ -44,6 +44,6 @@ def trace(layout: Path, settings: Settings) -> bool:
             print(f"  {name}, {job:<6}{run.seconds:9.3f} s{run.peak_mb:8.0f} MB")
         is_first = [shape["bbox"] for shape in traced.answer["suspects"][:1]] == [bridge]
         verdict = "the bridge is the first suspect" if is_first else "the bridge is NOT the first suspect"
-        print(f"  {traced.seconds / nets.seconds:.2f}× the time of nets (target: at most 3×); {verdict}", flush=True)
+        print(f"  {traced.seconds / nets.seconds:.2f}× the time of nets; {verdict}", flush=True)
         found &= is_first
     return found
