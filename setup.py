@@ -1,6 +1,11 @@
-"""Compiles every .pyx file under src/. MASKAREA_CHECKED=1 adds bounds checks and AddressSanitizer."""
+"""Compiles each package's _native.pyx into one extension. MASKAREA_CHECKED=1 adds bounds checks and sanitizers."""
 
 import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -9,9 +14,11 @@ from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("MASKAREA_CHECKED") == "1"
 JOBS = os.cpu_count() or 1
+SHARED = "maskarea.base._cython"  # Cython's own support code, which every extension would otherwise hold a copy of
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 # No fused multiply-add: rounded vertices must be the same on every CPU.
 FLAGS = ["-std=c++17", "-ffp-contract=off", *(["-O1", "-g", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else ["-O3", "-g0"])]
+OPTIONS = {"extra_compile_args": FLAGS + SANITIZE, "extra_link_args": SANITIZE}
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": CHECKED,
@@ -20,6 +27,15 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
 }
+REPORT_SECONDS = 10
+
+
+def tell(line: str) -> None:
+    """pip hides what a build prints, so the line also goes straight to the terminal, if there is one."""
+    print(line, file=sys.stderr, flush=True)
+    if not sys.stderr.isatty():
+        with suppress(OSError), Path("/dev/tty").open("w") as terminal:
+            print(f"\r  {line}\033[K", file=terminal)
 
 
 class CythonBuild(build_ext):
@@ -28,30 +44,57 @@ class CythonBuild(build_ext):
     def initialize_options(self) -> None:
         super().initialize_options()
         self.parallel = JOBS
+        self.compiled: list[str] = []
 
     def run(self) -> None:
         if self.editable_mode:
             # pip offers a new temporary folder each time, which would compile every module again.
             self.build_lib = "build/editable-checked" if CHECKED else "build/editable"
+        with self.reporting():
+            self.translate()
+            super().run()
+
+    def translate(self) -> None:
         translated = cythonize(
             self.extensions,
             build_dir="build/checked" if CHECKED else "build/cython",
             include_path=["src"],
             nthreads=JOBS,
             compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED,
+            cache=os.environ.get("CYTHON_CACHE_DIR"),
         )
-        for module, cpp in zip(self.extensions, translated, strict=True):
+        by_name = {cpp.name: cpp for cpp in translated}
+        for module in self.extensions:
+            cpp = by_name[module.name]
             module.sources, module.depends, module.include_dirs = cpp.sources, cpp.depends, cpp.include_dirs
-        super().run()
+
+    def build_extension(self, ext: Extension) -> None:
+        super().build_extension(ext)
+        self.compiled.append(ext.name)
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        start, done = time.monotonic(), threading.Event()
+
+        def report() -> None:
+            while not done.wait(REPORT_SECONDS):
+                seconds = time.monotonic() - start
+                tell(f"Compiling maskarea: {len(self.compiled)} of {len(self.extensions)} parts done, {seconds:.0f} s")
+
+        threading.Thread(target=report, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
 
 
 def extension(source: Path) -> Extension:
     name = ".".join(source.relative_to("src").with_suffix("").parts)
-    return Extension(name, [str(source)], language="c++", extra_compile_args=FLAGS + SANITIZE, extra_link_args=SANITIZE)
+    return Extension(name, [str(source)], language="c++", **OPTIONS)
 
 
 if __name__ == "__main__":  # cythonize's worker processes import this file
-    setup(
-        cmdclass={"build_ext": CythonBuild},
-        ext_modules=[extension(source) for source in sorted(Path("src").rglob("*.pyx"))],
-    )
+    modules = [extension(source) for source in sorted(Path("src").rglob("_native.pyx"))]
+    # Cython generates the shared module's source.
+    setup(cmdclass={"build_ext": CythonBuild}, ext_modules=[*modules, Extension(SHARED, ["_cython.cpp"], **OPTIONS)])

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import maskarea
 from benchmarks import layouts, process
 from benchmarks.dask_processes import dask_processes
-from maskarea.layout._packing import pack_store
+from maskarea.layout._native import pack_store
 from maskarea.layout.selection import select
-from maskarea.tiling._solver import Solver, Workspace
-from maskarea.tiling.cluster.shipment import Shipment
-from maskarea.tiling.executor import Cells
-from maskarea.tiling.job import Mask, Operand, Tuning, Wants
+from maskarea.tiling._native import Solver, Workspace
+from maskarea.tiling.job import LayerMask, Operand, Tuning, Wants
+from maskarea.tiling.run.cluster.shipment import Shipment
+from maskarea.tiling.run.executor import Cells
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -38,7 +38,7 @@ def costs(client: Client, chip: Path) -> None:
     for layer in cell.layers.values():
         start = time.perf_counter()
         solver = Solver((0,), Wants(contact="corner"), Tuning())
-        task = cells.start(solver, Mask((Operand(cell.store, cell.cell, (layer,)),)), None, space)
+        task = cells.start(solver, LayerMask((Operand(cell.store, cell.cell, (layer,)),)), None, space)
         known = solver.prepare(task, space)
         for half in INNER_TILE:
             if known := known or not (halves := solver.divide(task, space)):

@@ -18,12 +18,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 COPY = ROOT / "build" / "fuzz"
 HANG_SECONDS = 60
+ROOMS = ("base", "layout", "formats")
 
 
 def build():
     """Returns the environment in which Python uses the checked readers."""
     package = ROOT / "src" / "maskarea"
-    sources = [*package.glob("*.p*"), *(package / "formats").glob("*.p*"), *(package / "layout").glob("*.p*")]
+    sources = [*package.glob("*.p*"), *(file for room in ROOMS for file in (package / room).glob("*.p*"))]
     for source in [ROOT / "setup.py", ROOT / "pyproject.toml", ROOT / "README.md", *sources]:
         copy = COPY / source.relative_to(ROOT)
         copy.parent.mkdir(parents=True, exist_ok=True)

@@ -8,30 +8,30 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from maskarea.analysis.area import AreaResult, LayerArea, area
-    from maskarea.analysis.boundary import Boundary
     from maskarea.analysis.components import ComponentsResult, LayerComponents, Piece, components
     from maskarea.analysis.density import DensityResult, LayerDensity, density
     from maskarea.analysis.diff import Change, DiffResult, LayerDiff, diff
-    from maskarea.analysis.drawn import DrawnShape
-    from maskarea.analysis.gaps import Approach
     from maskarea.analysis.info import InfoResult, LayerInfo, info
-    from maskarea.analysis.mask import Mask, Transaction
-    from maskarea.analysis.mask_batch import MaskBatch
-    from maskarea.analysis.net_results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
     from maskarea.analysis.nets import nets
     from maskarea.analysis.overlaps import LayerOverlaps, Overlap, OverlapsResult, overlaps
     from maskarea.analysis.polygons import polygons
     from maskarea.analysis.query import Hit, QueryResult, query
     from maskarea.analysis.rectangles import label_rectangles
     from maskarea.analysis.trace import TraceResult, trace
-    from maskarea.analysis.windows import Window
+    from maskarea.base.errors import ClusterError, LimitError, MaskareaError, ReadError, RequestError, WriteError
     from maskarea.checks.findings import CheckResult, Finding, RuleResult, WaiverResult
     from maskarea.checks.run import check
-    from maskarea.errors import ClusterError, LimitError, MaskareaError, ReadError, RequestError, WriteError
+    from maskarea.connectivity.net_results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
+    from maskarea.drawn.drawn_cell import DrawnShape
+    from maskarea.drawn.gaps import Approach
+    from maskarea.editing.mask import Mask, Transaction
+    from maskarea.editing.mask_batch import MaskBatch
     from maskarea.formats.memory import from_gdstk, from_rectangles, from_shapely
     from maskarea.formats.read import read
     from maskarea.layout.layout import Layout
-    from maskarea.trees import MeasureTree, StabbingTree
+    from maskarea.request.boundary import Boundary
+    from maskarea.request.windows import Window
+    from maskarea.trees._native import MeasureTree, StabbingTree
 
 __all__ = [
     "Approach",
@@ -101,30 +101,30 @@ __all__ = [
 # Each name is imported when it is first used, so that a command loads only what it runs.
 _HOMES = {
     "analysis.area": ("AreaResult", "LayerArea", "area"),
-    "analysis.boundary": ("Boundary",),
+    "request.boundary": ("Boundary",),
     "analysis.components": ("ComponentsResult", "LayerComponents", "Piece", "components"),
     "analysis.density": ("DensityResult", "LayerDensity", "density"),
     "analysis.diff": ("Change", "DiffResult", "LayerDiff", "diff"),
-    "analysis.drawn": ("DrawnShape",),
-    "analysis.gaps": ("Approach",),
+    "drawn.drawn_cell": ("DrawnShape",),
+    "drawn.gaps": ("Approach",),
     "analysis.info": ("InfoResult", "LayerInfo", "info"),
-    "analysis.net_results": ("Gap", "Net", "NetLabel", "NetsResult", "Open", "OpenPiece", "Short", "WeakContact"),
+    "connectivity.net_results": ("Gap", "Net", "NetLabel", "NetsResult", "Open", "OpenPiece", "Short", "WeakContact"),
     "analysis.nets": ("nets",),
     "analysis.overlaps": ("LayerOverlaps", "Overlap", "OverlapsResult", "overlaps"),
-    "analysis.mask": ("Mask", "Transaction"),
-    "analysis.mask_batch": ("MaskBatch",),
+    "editing.mask": ("Mask", "Transaction"),
+    "editing.mask_batch": ("MaskBatch",),
     "analysis.polygons": ("polygons",),
     "analysis.query": ("Hit", "QueryResult", "query"),
     "analysis.rectangles": ("label_rectangles",),
     "analysis.trace": ("TraceResult", "trace"),
-    "analysis.windows": ("Window",),
+    "request.windows": ("Window",),
     "checks.findings": ("CheckResult", "Finding", "RuleResult", "WaiverResult"),
     "checks.run": ("check",),
-    "errors": ("ClusterError", "LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
+    "base.errors": ("ClusterError", "LimitError", "MaskareaError", "ReadError", "RequestError", "WriteError"),
     "formats.memory": ("from_gdstk", "from_rectangles", "from_shapely"),
     "formats.read": ("read",),
     "layout.layout": ("Layout",),
-    "trees": ("MeasureTree", "StabbingTree"),
+    "trees._native": ("MeasureTree", "StabbingTree"),
 }
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

@@ -6,7 +6,7 @@ import pytest
 from support.box_files import flooded, painted, random_boxes, write_boxes
 
 import maskarea
-from maskarea.analysis import survey
+from maskarea.request import request
 
 
 @pytest.mark.parametrize("contact", ["corner", "edge"])
@@ -39,7 +39,7 @@ def test_a_region_cuts_a_ring_into_two_pieces(tmp_path):
 def test_a_list_is_refused_only_if_the_pieces_pass_the_limit(tmp_path, monkeypatch):
     path = write_boxes(tmp_path / "row.gds", {"1/0": [(2 * x, 0, 2 * x + 1, 1) for x in range(7)]})
     assert len(maskarea.components(path, largest=10**30).layers["1/0"].pieces) == 7
-    monkeypatch.setattr(survey, "MOST_LISTED", 6)
+    monkeypatch.setattr(request, "MOST_LISTED", 6)
     with pytest.raises(maskarea.LimitError, match="there are 7 pieces"):
         maskarea.components(path, largest=7)
 

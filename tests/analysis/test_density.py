@@ -13,8 +13,8 @@ from support.raster import cells_of
 
 import maskarea
 from maskarea.layout.selection import select
-from maskarea.tiling.job import Mask, Operand, Operator, Order, Tuning, Wants
-from maskarea.tiling.run import Tiler
+from maskarea.tiling.job import LayerMask, MaskJob, Operand, Operator, Tuning, Wants
+from maskarea.tiling.run.tiler import Tiler
 
 
 def starts_and_ends(low, high, size, step, edge):
@@ -43,7 +43,7 @@ def test_the_cells_between_fixed_lines_in_a_hierarchy(tmp_path, seed):
         for left, right in pairwise(xs)
     ]
     for threads, tuning in [(1, Tuning()), (3, Tuning(leaf_shapes=2)), (2, Tuning(leaf_shapes=9))]:
-        order = Order(Mask((first, second), (0, 1, Operator.NOT)), Wants(lines=(xs, ys)))
+        order = MaskJob(LayerMask((first, second), (0, 1, Operator.NOT)), Wants(lines=(xs, ys)))
         [summary] = Tiler(threads, tuning).run([order])
         assert summary.cells.counts == [area * summary.cells.per_unit for area in expected]
         assert summary.area == sum(expected)

@@ -3,7 +3,7 @@ import pytest
 
 import maskarea
 from maskarea import Gap, NetLabel, RequestError, WeakContact
-from maskarea.analysis import net_shapes
+from maskarea.connectivity import net_shapes
 
 MET1, VIA, MET2, MET3 = (68, 20), (68, 44), (69, 20), (70, 20)
 

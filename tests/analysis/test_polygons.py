@@ -6,7 +6,7 @@ from support.drawn import write_outlines
 from support.exact import rectangle
 
 import maskarea
-from maskarea.analysis import outlines
+from maskarea.request import outlines
 
 FRAME = [rectangle(0, 0, 900, 300), rectangle(0, 600, 900, 900), rectangle(0, 0, 300, 900), rectangle(600, 0, 900, 900)]
 TRIANGLE = [(900, 900), (1300, 1000), (1000, 1300)]

@@ -12,7 +12,7 @@ import pytest
 
 import maskarea
 from maskarea.cli import messages
-from maskarea.tiling.run import Tiler
+from maskarea.tiling.run.tiler import Tiler
 
 pytestmark = pytest.mark.usefixtures("run")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from maskarea.sweep._strips import set_boxes_per_strip
+from maskarea.sweep.boxes._native import set_boxes_per_strip
 
 
 @pytest.fixture(autouse=True)

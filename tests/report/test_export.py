@@ -10,7 +10,7 @@ from support.exact import rectangle
 
 import maskarea
 from maskarea.cli.main import main
-from maskarea.report import boundaries
+from maskarea.formats.writers import boundaries
 
 
 @pytest.fixture(params=["gds", "oas"])

@@ -13,7 +13,7 @@ from support.exact import rectangle
 
 import maskarea
 from maskarea.cli.main import main
-from maskarea.report.files import replacing
+from maskarea.formats.writers.files import replacing
 
 
 @pytest.fixture(autouse=True)

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import shapely
 
-from maskarea.layout._linking import cell_items
+from maskarea.layout._native import cell_items
 from maskarea.layout.selection import select
 
 

@@ -12,7 +12,7 @@ from support import streams
 from support.hierarchies import Cell, Use, flattened, write_hierarchy
 
 import maskarea
-from maskarea.tiling.branches import Branch, Tree
+from maskarea.tiling.run.branches import Branch, TaskTree
 
 N = 10**6
 SQUARE = Cell([(1, (0, 0, 4, 4))], [])
@@ -169,7 +169,7 @@ def test_summaries_are_let_go_once_they_are_joined():
             alive_at_joins.append(len(tasks))
 
     steps = []
-    tree = Tree(Solver(), SimpleNamespace(add=steps.extend), 0, lambda task: None)
+    tree = TaskTree(Solver(), SimpleNamespace(add=steps.extend), 0, lambda task: None)
     tree.grow(Branch(Task(30), 1.0, None), None)
     while steps:
         steps.pop(0)(None)

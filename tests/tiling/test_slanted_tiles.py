@@ -11,11 +11,11 @@ from support.drawn import write_outlines
 from support.exact import ExactMask, random_outline, rectangle
 
 import maskarea
-from maskarea.analysis.outlines import merged_pieces
 from maskarea.layout.selection import select
-from maskarea.sweep import slanted
-from maskarea.tiling.job import Mask, Operand, Operator, Tuning, Wants
-from maskarea.tiling.run import Tiler
+from maskarea.request.outlines import merged_pieces
+from maskarea.sweep.slanted import mesh as slanted
+from maskarea.tiling.job import LayerMask, Operand, Operator, Tuning, Wants
+from maskarea.tiling.run.tiler import Tiler
 
 
 def operands_in(path, count):
@@ -32,7 +32,7 @@ def rows(pieces, scale):
 
 def check(path, layers, program=(0,), region=None, scale=1):
     """`layers` are the outlines that the file holds, once placed."""
-    mask = Mask(operands_in(path, len(layers)), program)
+    mask = LayerMask(operands_in(path, len(layers)), program)
     exact = ExactMask(layers, program, region)
     for tuning in (Tuning(leaf_shapes=1, leaf_side=2 * scale), Tuning(leaf_shapes=40, leaf_side=scale), Tuning()):
         [plain] = Tiler(2, tuning).summarize([mask], Wants(), region)
@@ -116,7 +116,7 @@ def test_a_shape_has_its_own_area_by_non_zero_winding(tmp_path):
 def test_one_triangle_drawn_in_two_ways_leaves_no_area(tmp_path):
     whole = [[(0, 0), (29919, 0), (29919, 21003)]]
     parts = [[(0, 0), (9973, 0), (9973, 7001)], [(9973, 0), (29919, 0), (29919, 21003), (9973, 7001)]]
-    mask = Mask(operands_in(write_outlines(tmp_path / "two.gds", whole, parts), 2), (0, 1, Operator.XOR))
+    mask = LayerMask(operands_in(write_outlines(tmp_path / "two.gds", whole, parts), 2), (0, 1, Operator.XOR))
     assert Tiler(1).summarize([mask], Wants())[0].area == 0
 
 
@@ -129,7 +129,7 @@ def test_an_area_takes_shapely_only_past_very_many_edges(tmp_path, monkeypatch, 
     rng = random.Random(count)
     starts = rng.sample(range(0, 90_000, 60), count)
     blades = [[(0, y), (90_000, rng.randrange(90_000) if crossing else y), (0, y + 50)] for y in starts]
-    [summary] = Tiler(1).summarize([Mask(operands_in(write_outlines(tmp_path / "a.gds", blades), 1))], Wants())
+    [summary] = Tiler(1).summarize([LayerMask(operands_in(write_outlines(tmp_path / "a.gds", blades), 1))], Wants())
     assert float(summary.area) == pytest.approx(shapely.union_all(shapely.polygons(blades)).area, rel=1e-9)
     assert bool(calls) == needs_shapely
 
@@ -139,7 +139,7 @@ def test_a_pile_of_outlines_is_cut_and_measures_the_same(tmp_path, monkeypatch):
     monkeypatch.setattr(slanted, "sweep_slanted", lambda *tile: tiles.append(tile) or sweep(*tile))
     rng = random.Random(1)
     triangles = [[(rng.randrange(9000), rng.randrange(9000)) for _ in range(3)] for _ in range(30)]
-    mask = Mask(operands_in(write_outlines(tmp_path / "a.gds", triangles), 1))
+    mask = LayerMask(operands_in(write_outlines(tmp_path / "a.gds", triangles), 1))
     [summary] = Tiler(1).summarize([mask], Wants(perimeter=True, contact="corner", listed=1))
     union = shapely.union_all(shapely.polygons(triangles))
     assert (float(summary.area), float(summary.perimeter)) == pytest.approx((union.area, union.length), rel=1e-9)

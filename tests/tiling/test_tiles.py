@@ -13,8 +13,8 @@ from support.raster import cells_of, described, flood, perimeter_of
 
 import maskarea
 from maskarea.layout.selection import select
-from maskarea.tiling.job import Mask, Operand, Operator, PieceFilter, Tuning, Wants
-from maskarea.tiling.run import Tiler
+from maskarea.tiling.job import LayerMask, Operand, Operator, PieceFilter, Tuning, Wants
+from maskarea.tiling.run.tiler import Tiler
 
 SET_OPERATIONS = {
     Operator.OR: operator.or_,
@@ -38,7 +38,7 @@ def operands_in(path, layers=1):
 
 
 def flat_mask(path, boxes):
-    return Mask(operands_in(write_hierarchy(path, [Cell([(1, box) for box in boxes], [])])))
+    return LayerMask(operands_in(write_hierarchy(path, [Cell([(1, box) for box in boxes], [])])))
 
 
 def check(mask, cells, region=None):
@@ -72,7 +72,7 @@ def test_a_random_hierarchy(tmp_path, seed):
     cells = random_cells(random.Random(seed), layers=1)
     [operand] = operands_in(write_hierarchy(tmp_path / "a.gds", cells))
     boxes = flattened(cells, 1)
-    check(Mask((operand,)), cells_of(boxes))
+    check(LayerMask((operand,)), cells_of(boxes))
     census = Tiler().census(operand)
     assert (census.shapes, census.drawn_area) == (len(boxes), sum(len(cells_of([box])) for box in boxes))
 
@@ -85,7 +85,7 @@ def test_an_expression_over_a_random_hierarchy_in_a_region(tmp_path, seed):
     first, second = rng.choices(list(Operator), k=2)
     a, b, c = rng.choices(range(3), k=3)  # an operand may come twice
     result = SET_OPERATIONS[second](painted[a], SET_OPERATIONS[first](painted[b], painted[c]))
-    mask = Mask(operands_in(write_hierarchy(tmp_path / "a.gds", cells), 3), (a, b, c, first, second))
+    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", cells), 3), (a, b, c, first, second))
     check(mask, result)
     region = rng.randint(-30, 0), rng.randint(-30, 0), rng.randint(1, 40), rng.randint(1, 40)
     check(mask, result & cells_of([region]), tuple(map(Fraction, region)))
@@ -100,7 +100,7 @@ def test_two_layouts_that_share_most_cells_on_different_grids(tmp_path, seed):
     [before] = operands_in(write_hierarchy(tmp_path / "old.gds", old))
     [after] = operands_in(write_hierarchy(tmp_path / "new.gds", new))
     scaled = [[scale * side for side in box] for box in flattened(old, 1)]
-    mask = Mask((before._replace(scale=scale), after), (0, 1, Operator.XOR))
+    mask = LayerMask((before._replace(scale=scale), after), (0, 1, Operator.XOR))
     check(mask, cells_of(scaled) ^ cells_of(flattened(new, 1)))
 
 
@@ -115,7 +115,7 @@ def test_a_rectilinear_outline_that_crosses_itself_is_filled_by_winding(tmp_path
         return sum((start <= y) - (end <= y) for (at, start), (_, end) in pairs if at <= x)
 
     write_outlines(tmp_path / "a.gds", [outline])
-    check(Mask(operands_in(tmp_path / "a.gds")), {cell for cell in cells_of([(0, 0, 9, 9)]) if winding(*cell)})
+    check(LayerMask(operands_in(tmp_path / "a.gds")), {cell for cell in cells_of([(0, 0, 9, 9)]) if winding(*cell)})
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -124,7 +124,7 @@ def test_a_drawing_holds_exactly_the_pieces_that_the_filter_keeps(tmp_path, seed
     pieces = flood(cells_of(flattened(cells, 1)), "edge")
     kept = [piece for piece in pieces if 2 <= len(piece) <= 400]
     wants = Wants(contact="edge", keep=PieceFilter(Fraction(2), Fraction(400)), drawing=True)
-    mask = Mask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
+    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
     [summary] = Tiler(2, Tuning(leaf_shapes=6)).summarize([mask], wants)
     drawing = summary.drawing.flatten()
     fragments = [drawing.boxes[drawing.box_pieces == piece] for piece in range(len(drawing.piece_areas))]
@@ -145,7 +145,7 @@ def test_the_area_of_scattered_cells_of_which_some_touch_nothing(tmp_path, seed)
     uses = [Use(rng.randrange(3), rng.random() < 0.5, rng.randrange(4), somewhere()) for _ in range(40)]
     uses.append(Use(0, False, 0, somewhere(), (3, 2), ((9, 0), (0, 11))))
     cells = [*gates, Cell([(1, (x, y, x + 30, y + 1)) for x, y in (somewhere(), somewhere())], uses)]
-    mask = Mask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
+    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
     painted, region = cells_of(flattened(cells, 1)), (9, 7, 80, 83)
     for tuning in (Tuning(), Tuning(leaf_shapes=150)):
         assert Tiler(1, tuning).summarize([mask], Wants())[0].area == len(painted)
@@ -156,7 +156,7 @@ def test_the_area_of_scattered_cells_of_which_some_touch_nothing(tmp_path, seed)
 def test_crossings_of_an_expression_too_many_for_one_tile(tmp_path):
     across = [(0, 2 * step, 200, 2 * step + 1) for step in range(100)]
     boxes = [(1, box) for box in across] + [(2, (y1, x1, y2, x2)) for x1, y1, x2, y2 in across]
-    mask = Mask(operands_in(write_hierarchy(tmp_path / "a.gds", [Cell(boxes, [])]), 2), (0, 1, Operator.AND))
+    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", [Cell(boxes, [])]), 2), (0, 1, Operator.AND))
     [summary] = Tiler(2, Tuning(leaf_shapes=200)).summarize([mask], Wants(contact="corner"))
     assert summary.piece_areas == [(1, 10_000)]
 
@@ -217,7 +217,7 @@ HUGE = {
 @pytest.mark.parametrize("name", HUGE)
 def test_more_shapes_than_could_ever_be_flattened(tmp_path, name):
     cells, area, pieces = HUGE[name]
-    mask = Mask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
+    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
     [summary] = Tiler().summarize([mask], Wants(contact="corner"))
     assert (summary.area, sum(count for _, count in summary.piece_areas)) == (area, pieces)
 
@@ -229,4 +229,4 @@ def test_plates_with_many_holes_each(tmp_path, code, plates):
     holes = random_boxes(random.Random(plates), 60, 30, 3)
     covers = [(shift, 0, 25 + shift, 28) for shift in range(plates)]
     path = write_hierarchy(tmp_path / "a.gds", [Cell([(1, box) for box in covers] + [(2, box) for box in holes], [])])
-    check(Mask(operands_in(path, 2), (0, 1, code)), SET_OPERATIONS[code](cells_of(covers), cells_of(holes)))
+    check(LayerMask(operands_in(path, 2), (0, 1, code)), SET_OPERATIONS[code](cells_of(covers), cells_of(holes)))

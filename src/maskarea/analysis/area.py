@@ -7,10 +7,20 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from maskarea.analysis.geometry import Geometry
-from maskarea.analysis.result import BBox, Number, Result
-from maskarea.analysis.survey import Client, Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
-from maskarea.analysis.units import Units
+from maskarea.request.geometry import Geometry
+from maskarea.request.request import (
+    Client,
+    Layers,
+    LayoutSource,
+    Progress,
+    Region,
+    Request,
+    Scope,
+    as_layout,
+    select_cell,
+)
+from maskarea.request.result import BBox, Number, Result
+from maskarea.request.units import Units
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import MaskSummary, Wants
 
@@ -48,7 +58,7 @@ class AreaResult(Result):
 
 
 def area(
-    layout: Source,
+    layout: LayoutSource,
     *,
     cell: str | None = None,
     layers: Layers = None,
@@ -82,22 +92,22 @@ def area_of_cells(
 ) -> list[AreaResult]:
     """`area` for several cells in one run. With `drawing`, each layer keeps its geometry."""
     selections = [select_cell(layout, cell) for cell in cells]
-    survey = Survey([layout], selections, scope)
-    masks = [[survey.mask(cell, choice) for choice in survey.choices(cell)] for cell in selections]
+    request = Request([layout], selections, scope)
+    masks = [[request.mask(cell, choice) for choice in request.choices(cell)] for cell in selections]
     wants = Wants(perimeter=perimeter, contact="corner" if drawing else None, drawing=drawing)
-    found = survey.summarize(masks, wants)
-    return [_result(survey, cell, summaries, wants) for cell, summaries in zip(selections, found, strict=True)]
+    found = request.summarize(masks, wants)
+    return [_result(request, cell, summaries, wants) for cell, summaries in zip(selections, found, strict=True)]
 
 
-def _result(survey: Survey, cell: Selection, summaries: Sequence[MaskSummary], wants: Wants) -> AreaResult:
-    units = Units(cell.dbu, survey.grid)
-    bounds = survey.bounds(cell)
-    left, bottom, right, top = survey.region or bounds or (0, 0, 1, 1)
+def _result(request: Request, cell: Selection, summaries: Sequence[MaskSummary], wants: Wants) -> AreaResult:
+    units = Units(cell.dbu, request.grid)
+    bounds = request.bounds(cell)
+    left, bottom, right, top = request.region or bounds or (0, 0, 1, 1)
 
     def layer(choice: LayerChoice, summary: MaskSummary) -> LayerArea:
         shapes = overlap = None
-        if len(choice.program) == 1 and survey.region is None:
-            census = survey.census(cell, choice.operands[0])
+        if len(choice.program) == 1 and request.region is None:
+            census = request.census(cell, choice.operands[0])
             lost = census.drawn_area - summary.area
             is_noise = not summary.exact and lost < _SLANTED_NOISE * summary.area
             shapes, overlap = census.shapes, units.area_dbu2(Fraction(0) if is_noise else lost, summary.exact)
@@ -110,18 +120,18 @@ def _result(survey: Survey, cell: Selection, summaries: Sequence[MaskSummary], w
             overlap_dbu2=overlap,
             share=min(1.0, float(summary.area / ((right - left) * (top - bottom)))),
             exact=summary.exact,
-            _geometry=survey.geometry(summary, cell),
+            _geometry=request.geometry(summary, cell),
         )
 
     return AreaResult(
         top=cell.name,
         dbu_um=float(cell.dbu),
-        warnings=survey.warnings(cell),
+        warnings=request.warnings(cell),
         bbox=bounds and units.bbox(bounds),
-        region=survey.region_bbox(units),
+        region=request.region_bbox(units),
         layers={
             choice.key: layer(choice, summary)
-            for choice, summary in zip(survey.choices(cell), summaries, strict=True)
-            if survey.asked or summary.area
+            for choice, summary in zip(request.choices(cell), summaries, strict=True)
+            if request.asked or summary.area
         },
     )

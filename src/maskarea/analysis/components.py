@@ -9,24 +9,24 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from maskarea.analysis.geometry import Geometry
-from maskarea.analysis.result import BBox, Number, Result
-from maskarea.analysis.survey import (
+from maskarea.base.errors import RequestError
+from maskarea.request.geometry import Geometry
+from maskarea.request.request import (
     Client,
     Layers,
+    LayoutSource,
     Progress,
     Region,
+    Request,
     Scope,
-    Source,
-    Survey,
     as_contact,
     as_count,
     as_layout,
     piece_count,
     select_cell,
 )
-from maskarea.analysis.units import Real, Units, as_size
-from maskarea.errors import RequestError
+from maskarea.request.result import BBox, Number, Result
+from maskarea.request.units import Real, Units, as_size
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact, MaskSummary, PieceFilter, Wants
 
@@ -71,7 +71,7 @@ class ComponentsResult(Result):
 
 
 def components(
-    layout: Source,
+    layout: LayoutSource,
     *,
     cell: str | None = None,
     layers: Layers = None,
@@ -112,25 +112,25 @@ def components_of_cells(
 ) -> list[ComponentsResult]:
     """`components` for several cells in one run. With `drawing`, each layer keeps the geometry of its pieces."""
     selections = [select_cell(layout, cell) for cell in cells]
-    survey = Survey([layout], selections, scope)
-    keep = _filter(min_area, max_area, survey.grid)
+    request = Request([layout], selections, scope)
+    keep = _filter(min_area, max_area, request.grid)
     wants = Wants(contact=as_contact(contact), keep=keep, listed=as_count(largest, "largest"), drawing=drawing)
-    masks = [[survey.mask(cell, choice) for choice in survey.choices(cell)] for cell in selections]
+    masks = [[request.mask(cell, choice) for choice in request.choices(cell)] for cell in selections]
     results = []
-    for cell, summaries in zip(selections, survey.summarize(masks, wants), strict=True):
-        units = Units(cell.dbu, survey.grid)
+    for cell, summaries in zip(selections, request.summarize(masks, wants), strict=True):
+        units = Units(cell.dbu, request.grid)
         layers = {
-            choice.key: _layer(choice.name, summary, units, survey.geometry(summary, cell))
-            for choice, summary in zip(survey.choices(cell), summaries, strict=True)
-            if survey.asked or summary.area
+            choice.key: _layer(choice.name, summary, units, request.geometry(summary, cell))
+            for choice, summary in zip(request.choices(cell), summaries, strict=True)
+            if request.asked or summary.area
         }
         results.append(
             ComponentsResult(
                 top=cell.name,
                 dbu_um=float(cell.dbu),
-                warnings=survey.warnings(cell),
+                warnings=request.warnings(cell),
                 contact=contact,
-                region=survey.region_bbox(units),
+                region=request.region_bbox(units),
                 layers=layers,
             )
         )

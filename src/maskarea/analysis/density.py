@@ -7,15 +7,25 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple, get_args
 
-from maskarea.analysis.batch import Batch
-from maskarea.analysis.boundary import Boundary, Outlines
-from maskarea.analysis.result import BBox, Number, Result
-from maskarea.analysis.survey import Client, Layers, Progress, Region, Scope, Source, Survey, as_layout, select_cell
-from maskarea.analysis.units import Real, Units, as_size
-from maskarea.analysis.windows import DensityMap, Gauge, Window, Windowing
-from maskarea.errors import RequestError
+from maskarea.base.errors import RequestError
+from maskarea.request.batch import Batch
+from maskarea.request.boundary import Boundary, BoundaryFinder
+from maskarea.request.request import (
+    Client,
+    Layers,
+    LayoutSource,
+    Progress,
+    Region,
+    Request,
+    Scope,
+    as_layout,
+    select_cell,
+)
+from maskarea.request.result import BBox, Number, Result
+from maskarea.request.units import Real, Units, as_size
+from maskarea.request.windows import DensityMap, Gauge, Window, Windowing
 from maskarea.tech.layers import LayerCatalog, LayerChoice
-from maskarea.tech.technology import DensityRule, Edge, Tech, as_technology
+from maskarea.tech.technology import DensityRule, EdgeRule, Tech, as_technology
 
 if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
@@ -35,7 +45,7 @@ class LayerDensity:
     remove_um2: float  # to reach the upper limit
     window_um: float | None  # None if there are no windows, and then so is the step
     step_um: float | None
-    edge: Edge
+    edge: EdgeRule
     window_limits: tuple[float | None, float | None]
     window_count: int
     min_density: float | None  # of the windows
@@ -60,7 +70,7 @@ class DensityOptions(NamedTuple):
     boundary: str | None = None
     window: Real | str | None = None
     step: Real | str | None = None
-    edge: Edge | None = None
+    edge: EdgeRule | None = None
     min: Real | str | None = None
     max: Real | str | None = None
 
@@ -74,7 +84,7 @@ class _Row(NamedTuple):
 
 
 def density(
-    layout: Source,
+    layout: LayoutSource,
     *,
     cell: str | None = None,
     layers: Layers = None,
@@ -82,7 +92,7 @@ def density(
     boundary: str | None = None,
     window: Real | None = None,
     step: Real | None = None,
-    edge: Edge | None = None,
+    edge: EdgeRule | None = None,
     min_density: Real | None = None,
     max_density: Real | None = None,
     tech: Tech = None,
@@ -115,19 +125,19 @@ def density_of_cells(
     rules, edge = (tech.density_rules, tech.density_edge) if tech else ((), "shift")
     selections = [select_cell(layout, cell) for cell in cells]
     lengths = window_lengths([given, *rules, *(_merged(rule, given) for rule in rules)])
-    survey = Survey([layout], selections, scope._replace(tech=tech), lengths)
+    request = Request([layout], selections, scope._replace(tech=tech), lengths)
     notes = []
     if tech and rules:
         from maskarea.tech.stack import misfit_warnings
 
         notes = misfit_warnings(layout, tech)
-    batch = Batch(survey)
+    batch = Batch(request)
 
     def order(cell: Selection) -> Callable[[], DensityResult]:
-        units, outlines = Units(cell.dbu, survey.grid), Outlines(survey, layout, cell)
-        rows, warnings = [], [*survey.warnings(cell), *notes]
+        units, outlines = Units(cell.dbu, request.grid), BoundaryFinder(request, layout, cell)
+        rows, warnings = [], [*request.warnings(cell), *notes]
         if cell.layers or not any(each.layers for each in selections):
-            rows = _rows(survey, cell, outlines.catalog, rules)
+            rows = _rows(request, cell, outlines.catalog, rules)
             warnings += _doubts(rows, given)
         else:  # one empty cell must not stop the report on a whole library
             warnings.append(f"Cell {cell.name} covers no area, so it has no density.")
@@ -135,7 +145,7 @@ def density_of_cells(
         for choice, whole, windowed in rows:
             row = _Row(choice, _overridden(whole, given), _overridden(windowed, given))
             outline = outlines.for_density(row.whole.boundary)
-            gauge = Gauge(batch, units, survey.mask(cell, choice), outline)
+            gauge = Gauge(batch, units, request.mask(cell, choice), outline)
             answers[choice.key] = _order_layer(gauge, row, outline.public(units), row.windowed.edge or edge, drawing)
 
         def result() -> DensityResult:
@@ -146,8 +156,8 @@ def density_of_cells(
                 top=cell.name,
                 dbu_um=float(cell.dbu),
                 warnings=tuple(dict.fromkeys((*warnings, *outlines.warnings))),
-                region=survey.region_bbox(units),
-                layers={key: layer for key, layer in layers.items() if survey.asked or rules or layer.area_dbu2},
+                region=request.region_bbox(units),
+                layers={key: layer for key, layer in layers.items() if request.asked or rules or layer.area_dbu2},
             )
 
         return result
@@ -173,7 +183,7 @@ def _as_rule(options: DensityOptions) -> DensityRule:
             raise RequestError(
                 f"a density limit runs from 0 to 1. For {float(limit):g} %, write {float(limit / 100):g}."
             )
-    if options.edge not in (None, *get_args(Edge)):
+    if options.edge not in (None, *get_args(EdgeRule)):
         raise RequestError(f"edge must be 'shift', 'clip' or 'drop', not {options.edge!r}.")
     if not isinstance(options.boundary, str | None):
         raise RequestError(f"boundary must be a layer such as '235/4', not {options.boundary!r}. A box is a region.")
@@ -210,16 +220,16 @@ def _overridden(rule: DensityRule, given: DensityRule) -> DensityRule:
     return rule
 
 
-def _rows(survey: Survey, cell: Selection, catalog: LayerCatalog, rules: Sequence[DensityRule]) -> list[_Row]:
+def _rows(request: Request, cell: Selection, catalog: LayerCatalog, rules: Sequence[DensityRule]) -> list[_Row]:
     """A rule applies to a layer that was asked for if the two come to the same in this cell."""
-    if survey.asked or not rules:
+    if request.asked or not rules:
         choices = [
-            catalog.resolve(each.key)._replace(name=each.name) if survey.asked else each
-            for each in survey.choices(cell)
+            catalog.resolve(each.key)._replace(name=each.name) if request.asked else each
+            for each in request.choices(cell)
         ]
     else:
         resolved = [(catalog.resolve(rule.layer), rule) for rule in rules]
-        survey.catalog.choose([rule.layer for rule in rules])  # raises if the layout has none of them
+        request.catalog.choose([rule.layer for rule in rules])  # raises if the layout has none of them
         # An absent layer has a density of 0, which is worth a row only if that misses a limit.
         wanted = (choice for choice, rule in resolved if not choice.is_empty or (rule.min and not rule.optional))
         choices = [choice._replace(name=None) for choice in {choice.key: choice for choice in wanted}.values()]
@@ -256,7 +266,9 @@ def _doubts(rows: Sequence[_Row], given: DensityRule) -> list[str]:
     return [f"The technology's window limits are meant for {float(sizes[0]):g} µm windows. Smaller ones vary more."]
 
 
-def _order_layer(gauge: Gauge, row: _Row, boundary: Boundary, edge: Edge, drawing: bool) -> Callable[[], LayerDensity]:
+def _order_layer(
+    gauge: Gauge, row: _Row, boundary: Boundary, edge: EdgeRule, drawing: bool
+) -> Callable[[], LayerDensity]:
     windowing = Windowing.of(row.windowed, edge)
     overall = gauge.windows(None, row.whole.min, row.whole.max)
     each = windowing and gauge.windows(windowing, row.windowed.min, row.windowed.max)

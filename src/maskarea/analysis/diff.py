@@ -9,34 +9,34 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from maskarea.analysis.geometry import Geometry, check_size
-from maskarea.analysis.result import BBox, Number, Result
-from maskarea.analysis.survey import (
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import listed
+from maskarea.layout.layout import Layout, in_layer_order
+from maskarea.request.geometry import Geometry, check_size
+from maskarea.request.request import (
     Client,
     Layers,
+    LayoutSource,
     Progress,
     Region,
+    Request,
     Scope,
-    Source,
-    Survey,
     as_contact,
     as_count,
     as_layout,
     piece_count,
     select_cell,
 )
-from maskarea.analysis.units import Real, Units, as_size, common_unit
-from maskarea.errors import RequestError
-from maskarea.layout.layout import Layout, in_layer_order
-from maskarea.suggest import listed
+from maskarea.request.result import BBox, Number, Result
+from maskarea.request.units import Real, Units, as_size, common_unit
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Bounds, Contact, Mask, MaskSummary, Operator, Wants
+from maskarea.tiling.job import Bounds, Contact, LayerMask, MaskSummary, Operator, Wants
 
 if TYPE_CHECKING:
     from maskarea.layout.selection import Selection
 
-Kind = Literal["added", "removed"]
+ChangeKind = Literal["added", "removed"]
 CellPair = tuple[str | None, str | None]  # old, new
 
 
@@ -55,7 +55,7 @@ class Difference(NamedTuple):
 class Change:
     """One connected piece of a difference."""
 
-    kind: Kind
+    kind: ChangeKind
     area_dbu2: Number
     area_um2: float
     bbox: BBox
@@ -93,8 +93,8 @@ class DiffResult(Result):
 
 
 def diff(
-    old: Source,
-    new: Source,
+    old: LayoutSource,
+    new: LayoutSource,
     *,
     cell: str | None = None,
     old_cell: str | None = None,
@@ -155,19 +155,21 @@ def diff_of_cells(
     if not allow_missing:
         for layout, selections in zip((old, new), zip(*pairs, strict=True), strict=True):
             _refuse_missing(layout, selections)
-    survey = Survey([old, new], [cell for pair in pairs for cell in pair], scope)
-    masks = [[mask for choice in survey.choices(*pair) for mask in _both_ways(survey, pair, choice)] for pair in pairs]
+    request = Request([old, new], [cell for pair in pairs for cell in pair], scope)
+    masks = [
+        [mask for choice in request.choices(*pair) for mask in _both_ways(request, pair, choice)] for pair in pairs
+    ]
     # With a tolerance, the largest changes are read from the drawing, since the largest pieces may be slivers.
     wants = Wants(contact=as_contact(contact), listed=0 if width else largest, drawing=drawing or width > 0)
     notes = ("Both layouts are the same file, so nothing can differ.",) if is_same_file(old, new) else ()
     results = []
-    for (before, after), summaries in zip(pairs, survey.summarize(masks, wants), strict=True):
-        units = Units(common_unit([before.dbu, after.dbu]), survey.grid)
+    for (before, after), summaries in zip(pairs, request.summarize(masks, wants), strict=True):
+        units = Units(common_unit([before.dbu, after.dbu]), request.grid)
         layers = {}
-        for choice, added, removed in zip(survey.choices(before, after), summaries[::2], summaries[1::2], strict=True):
-            if survey.asked or added.area or removed.area:
+        for choice, added, removed in zip(request.choices(before, after), summaries[::2], summaries[1::2], strict=True):
+            if request.asked or added.area or removed.area:
                 sides = [
-                    _sift(side, survey.geometry(side, before, after), width / survey.grid, largest)
+                    _sift(side, request.geometry(side, before, after), width / request.grid, largest)
                     for side in (added, removed)
                 ]
                 layers[choice.key] = _layer(choice, sides, units, added.exact and removed.exact, largest, drawing)
@@ -176,10 +178,10 @@ def diff_of_cells(
             DiffResult(
                 top=after.name,
                 dbu_um=float(units.dbu),
-                warnings=(*(notes if before.name == after.name else ()), *survey.warnings(before, after)),
+                warnings=(*(notes if before.name == after.name else ()), *request.warnings(before, after)),
                 old_top=before.name,
                 tolerance_um=float(width),
-                region=survey.region_bbox(units),
+                region=request.region_bbox(units),
                 changed=tuple(in_layer_order(changed)),
                 layers=layers,
             )
@@ -220,9 +222,9 @@ def is_same_file(old: Layout, new: Layout) -> bool:
         return False
 
 
-def _both_ways(survey: Survey, pair: tuple[Selection, Selection], choice: LayerChoice) -> tuple[Mask, Mask]:
+def _both_ways(request: Request, pair: tuple[Selection, Selection], choice: LayerChoice) -> tuple[LayerMask, LayerMask]:
     """The masks of what is added and of what is removed."""
-    before, after = (survey.mask(cell, choice) for cell in pair)
+    before, after = (request.mask(cell, choice) for cell in pair)
     return after.joined(Operator.NOT, before), before.joined(Operator.NOT, after)
 
 
@@ -231,7 +233,7 @@ def _sift(summary: MaskSummary, geometry: Geometry | None, width: Fraction, larg
     if not width or not pieces or geometry is None:
         biggest = [(piece.area, piece.bounds) for piece in summary.largest]
         return Difference(summary.area, pieces, biggest, Fraction(0), 0, geometry)
-    from maskarea.analysis.slivers import MOST_FRAGMENTS, wider_than
+    from maskarea.request.slivers import MOST_FRAGMENTS, wider_than
 
     check_size([geometry], MOST_FRAGMENTS, "applying the tolerance to one layer")
     flat = geometry.flatten()
@@ -249,7 +251,7 @@ def _layer(
     choice: LayerChoice, sides: Sequence[Difference], units: Units, exact: bool, largest: int, drawing: bool
 ) -> LayerDiff:
     added, removed = sides
-    kinds: tuple[Kind, Kind] = ("added", "removed")
+    kinds: tuple[ChangeKind, ChangeKind] = ("added", "removed")
     pieces = [(area, bounds, kind) for kind, side in zip(kinds, sides, strict=True) for area, bounds in side.largest]
     pieces.sort(key=lambda piece: (-piece[0], piece[1]))
     return LayerDiff(

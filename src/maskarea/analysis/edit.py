@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from maskarea.analysis.mask import DrawnLayer, Mask
-from maskarea.analysis.result import Number, Result
-from maskarea.analysis.units import Units, common_unit
-from maskarea.errors import LimitError, RequestError
+from maskarea.base.errors import LimitError, RequestError
+from maskarea.editing.mask import DrawnLayer, Mask
 from maskarea.formats.edits import Edit, Fault, Operation
+from maskarea.request.result import Number, Result
+from maskarea.request.units import Units, common_unit
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step:
+class EditStep:
     """The mask after one row."""
 
     line: int | None  # None before the first
@@ -36,8 +36,8 @@ class EditResult(Result):
     name: str | None
     contact: Contact
     exact: bool
-    start: Step
-    steps: tuple[Step, ...]
+    start: EditStep
+    steps: tuple[EditStep, ...]
 
 
 class Editing:
@@ -53,7 +53,7 @@ class Editing:
         self._has_met_flat = False
         self._start = self._step(None, None)
 
-    def result(self, steps: tuple[Step, ...], warnings: list[str]) -> EditResult:
+    def result(self, steps: tuple[EditStep, ...], warnings: list[str]) -> EditResult:
         return EditResult(
             top=self.layer.selection.name,
             dbu_um=float(self.layer.selection.dbu),
@@ -66,7 +66,7 @@ class Editing:
             steps=steps,
         )
 
-    def apply(self, edit: Edit | Fault, warnings: list[str]) -> Step:
+    def apply(self, edit: Edit | Fault, warnings: list[str]) -> EditStep:
         if isinstance(edit, Fault):
             return self._step(edit.line, None, edit.message)
         try:
@@ -104,10 +104,10 @@ class Editing:
             )
         self.mask, self.dbu = mask, dbu
 
-    def _step(self, line: int | None, op: Operation | None, error: str | None = None) -> Step:
+    def _step(self, line: int | None, op: Operation | None, error: str | None = None) -> EditStep:
         components = self.mask.component_count  # first, as it brings the area with it
         area, units = self.mask._store.tiles.area(), Units(self.layer.selection.dbu, self.dbu / 2)
-        return Step(
+        return EditStep(
             line=line,
             op=op,
             area_dbu2=units.area_dbu2(area, self.mask.exact),

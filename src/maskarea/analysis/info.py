@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from maskarea.analysis.result import BBox, Result
-from maskarea.analysis.survey import Layers, Scope, Source, Survey, as_layout, select_cell
-from maskarea.analysis.units import Units, enclosing
+from maskarea.request.request import Layers, LayoutSource, Request, Scope, as_layout, select_cell
+from maskarea.request.result import BBox, Result
+from maskarea.request.units import Units, enclosing
 from maskarea.tech.technology import Tech
 
 if TYPE_CHECKING:
@@ -39,7 +39,12 @@ class InfoResult(Result):
 
 
 def info(
-    layout: Source, *, cell: str | None = None, layers: Layers = None, tech: Tech = None, threads: int | None = None
+    layout: LayoutSource,
+    *,
+    cell: str | None = None,
+    layers: Layers = None,
+    tech: Tech = None,
+    threads: int | None = None,
 ) -> InfoResult:
     """List a layout's cells and layers, with shape counts and extents.
 
@@ -54,30 +59,30 @@ def info_of_cells(layout: Layout, cells: Sequence[str | None], scope: Scope) -> 
     """`info` for several cells in one run."""
     groups = [[select_cell(layout, name) for name in (layout.top_cells if cell is None else [cell])] for cell in cells]
     selections = [selection for group in groups for selection in group] or [select_cell(layout, None)]
-    survey = Survey([layout], selections, scope)
-    return [_result(layout, survey, group) for group in groups]
+    request = Request([layout], selections, scope)
+    return [_result(layout, request, group) for group in groups]
 
 
-def _result(layout: Layout, survey: Survey, cells: Sequence[Selection]) -> InfoResult:
-    units = Units(cells[0].dbu, survey.grid)
+def _result(layout: Layout, request: Request, cells: Sequence[Selection]) -> InfoResult:
+    units = Units(cells[0].dbu, request.grid)
     layers, counted = {}, set[str]()
-    for choice in survey.choices(*cells):
+    for choice in request.choices(*cells):
         keys = dict.fromkeys(key for operand in choice.operands for key in operand)
-        censuses = [survey.census(cell, [key]) for cell in cells for key in keys]
+        censuses = [request.census(cell, [key]) for cell in cells for key in keys]
         shapes, bounds = sum(each.shapes for each in censuses), enclosing(each.bounds for each in censuses)
-        if shapes or survey.asked:
+        if shapes or request.asked:
             layers[choice.key] = LayerInfo(name=choice.name, shapes=shapes, bbox=bounds and units.bbox(bounds))
             counted.update(keys)
-    bounds = enclosing(map(survey.bounds, cells))
+    bounds = enclosing(map(request.bounds, cells))
     return InfoResult(
         top=cells[0].name if len(cells) == 1 else None,
         dbu_um=layout.dbu_um,
-        warnings=survey.warnings(*cells),
+        warnings=request.warnings(*cells),
         format=layout.format,
         cells=cells[0].cells if len(cells) == 1 else layout.cells,
         top_cells=tuple(cell.name for cell in cells),
         missing_cells=tuple(sorted({name for cell in cells for name in cell.missing_cells})),
-        shapes=sum(survey.census(cell, [key]).shapes for cell in cells for key in counted),
+        shapes=sum(request.census(cell, [key]).shapes for cell in cells for key in counted),
         bbox=bounds and units.bbox(bounds),
         layers=layers,
     )

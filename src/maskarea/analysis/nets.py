@@ -8,26 +8,26 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from maskarea.analysis.labels import Label, labels_of
-from maskarea.analysis.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
-from maskarea.analysis.survey import Client, Progress, Scope, Source, Survey, as_contact, as_layout, select_cell
-from maskarea.analysis.units import Units
-from maskarea.analysis.wiring import Planes, net_work
-from maskarea.errors import RequestError
-from maskarea.names import meant
-from maskarea.suggest import did_you_mean, listed
+from maskarea.base.errors import RequestError
+from maskarea.base.names import meant
+from maskarea.base.suggest import did_you_mean, listed
+from maskarea.connectivity.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
+from maskarea.connectivity.wiring import Planes, net_work
+from maskarea.request.request import Client, LayoutSource, Progress, Request, Scope, as_contact, as_layout, select_cell
+from maskarea.request.units import Units
+from maskarea.tech.labels import Label, labels_of
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
 from maskarea.tech.technology import Tech, as_technology
 from maskarea.tiling.job import Contact
 
 if TYPE_CHECKING:
+    from maskarea.connectivity.circuit import NetSummary
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
-    from maskarea.tiling.circuit import NetSummary
 
 
 def nets(
-    layout: Source,
+    layout: LayoutSource,
     *,
     cell: str | None = None,
     tech: Tech = None,
@@ -69,7 +69,7 @@ def nets_of_cells(
     """`nets` for several cells in one run. `net` narrows the lists to one label, whose geometry `drawing` keeps."""
     contact = as_contact(contact)
     selections = [select_cell(layout, cell) for cell in cells]
-    survey, resolved = Survey([layout], selections, scope), stack.resolve(layout)
+    request, resolved = Request([layout], selections, scope), stack.resolve(layout)
     planes = Planes(resolved)
     _check_conductors(layout, selections, resolved)
     labels = [labels_of(cell, resolved) for cell in selections]
@@ -78,9 +78,9 @@ def nets_of_cells(
     net = None if net is None else _known(net, texts, "--net", layout)
 
     cases = list(zip(selections, labels, strict=True))
-    summaries = survey.drive([net_work(planes.circuit(survey, cell, contact, own)) for cell, own in cases])
+    summaries = request.drive([net_work(planes.circuit(request, cell, contact, own)) for cell, own in cases])
     results = [
-        _Findings(survey, resolved, planes, cell, own, summary).result(contact, joined, warns=len(cases) == 1)
+        _Findings(request, resolved, planes, cell, own, summary).result(contact, joined, warns=len(cases) == 1)
         for (cell, own), summary in zip(cases, summaries, strict=True)
     ]
     if net is not None:
@@ -88,9 +88,9 @@ def nets_of_cells(
         if drawing and not any(result.nets for result in results):
             raise RequestError(f"{layout.source}: the label {net} is on no net, so there is nothing to draw or write.")
     if drawing or any(result.opens for result in results):
-        from maskarea.analysis.net_shapes import with_shapes  # it imports NumPy
+        from maskarea.connectivity.net_shapes import with_shapes  # it imports NumPy
 
-        results = with_shapes(survey, resolved, planes, cases, results, net if drawing else None)
+        results = with_shapes(request, resolved, planes, cases, results, net if drawing else None)
     return results
 
 
@@ -99,15 +99,15 @@ class _Findings:
 
     def __init__(
         self,
-        survey: Survey,
+        request: Request,
         stack: ResolvedStack,
         planes: Planes,
         cell: Selection,
         labels: Sequence[Label],
         summary: NetSummary,
     ) -> None:
-        self._survey, self._stack, self._cell, self._summary = survey, stack, cell, summary
-        self._units = Units(cell.dbu, survey.grid)
+        self._request, self._stack, self._cell, self._summary = request, stack, cell, summary
+        self._units = Units(cell.dbu, request.grid)
         self._levels = [stack.levels[level] for level in planes.levels]
         self._labels = [NetLabel(label=text, layer=stack.levels[at].name, point=(x, y)) for text, at, x, y in labels]
         # For each named net, its first text with each label. Labels are sorted, and so are marks.
@@ -136,7 +136,7 @@ class _Findings:
         return NetsResult(
             top=self._cell.name,
             dbu_um=float(self._cell.dbu),
-            warnings=(*self._survey.warnings(self._cell), *self._stack.warnings, *unlabelled),
+            warnings=(*self._request.warnings(self._cell), *self._stack.warnings, *unlabelled),
             contact=contact,
             conductors=tuple(level.name for level in self._levels if not level.is_cut),
             cuts=tuple(level.name for level in self._levels if level.is_cut),

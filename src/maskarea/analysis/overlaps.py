@@ -7,19 +7,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.analysis.drawn import DrawnShape, Inspection, as_bbox
-from maskarea.analysis.result import BBox, Result
-from maskarea.analysis.survey import MOST_LISTED, Layers, Progress, Region, Scope, Source, as_count, as_layout
-from maskarea.drawn._overlaps import overlaps_in
-from maskarea.drawn._parts import Parts
-from maskarea.drawn.windows import Window, around, tiling
-from maskarea.errors import LimitError
+from maskarea.base.errors import LimitError
+from maskarea.drawn._native import Parts, overlaps_in
+from maskarea.drawn.drawn_cell import DrawnCell, DrawnShape, as_bbox
+from maskarea.drawn.windows import HalfUnitBox, around, tiling
 from maskarea.layout import limits
 from maskarea.layout.layout import errors_naming
+from maskarea.request.request import MOST_LISTED, Layers, LayoutSource, Progress, Region, Scope, as_count, as_layout
+from maskarea.request.result import BBox, Result
 from maskarea.tech.technology import Tech
 
 if TYPE_CHECKING:
-    from maskarea.layout._walk import Walker
+    from maskarea.layout._native import Walker
     from maskarea.layout.layout import Layout
     from maskarea.tech.layers import LayerChoice
 
@@ -55,12 +54,12 @@ class OverlapsResult(Result):
 class _Layer(NamedTuple):
     choice: LayerChoice
     walker: Walker
-    whole: Window
+    whole: HalfUnitBox
     shapes: float
 
 
 def overlaps(
-    layout: Source,
+    layout: LayoutSource,
     *,
     cell: str | None = None,
     layers: Layers = None,
@@ -82,7 +81,7 @@ def overlaps(
 
 
 def overlaps_of_cell(layout: Layout, cell: str | None, scope: Scope, listed: int) -> OverlapsResult:
-    inspection = Inspection(layout, cell, scope)
+    inspection = DrawnCell(layout, cell, scope)
     choices = inspection.drawn_layers()
     if as_count(listed, "listed") * len(choices) > MOST_LISTED:
         raise LimitError(
@@ -105,13 +104,13 @@ def overlaps_of_cell(layout: Layout, cell: str | None, scope: Scope, listed: int
     return OverlapsResult(
         top=inspection.cell.name,
         dbu_um=layout.dbu_um,
-        warnings=inspection.survey.warnings(inspection.cell),
+        warnings=inspection.request.warnings(inspection.cell),
         region=as_bbox(inspection.region) if inspection.region else None,
         layers={choice.key: _joined(choice, by_layer[choice.key], listed) for choice in choices},
     )
 
 
-def _counted(inspection: Inspection, choice: LayerChoice) -> _Layer:
+def _counted(inspection: DrawnCell, choice: LayerChoice) -> _Layer:
     walker = inspection.walker(choice.keys)
     whole = walker.bounds or (0, 0, 0, 0)
     if inspection.region:
@@ -121,7 +120,7 @@ def _counted(inspection: Inspection, choice: LayerChoice) -> _Layer:
     return _Layer(choice, walker, whole, walker.count(whole, most=limits.COMPARED_SHAPES) if has_area else 0)
 
 
-def _windows(layer: _Layer) -> list[Window]:
+def _windows(layer: _Layer) -> list[HalfUnitBox]:
     windows = []
     for window, count in tiling(layer.walker, layer.whole, layer.shapes):
         if count > _MOST_IN_WINDOW:
@@ -133,7 +132,7 @@ def _windows(layer: _Layer) -> list[Window]:
     return windows
 
 
-def _in_window(inspection: Inspection, layer: _Layer, window: Window, listed: int) -> LayerOverlaps:
+def _in_window(inspection: DrawnCell, layer: _Layer, window: HalfUnitBox, listed: int) -> LayerOverlaps:
     drawn = layer.walker.shapes(window)
     parts = Parts.of(drawn, inspection.indices(layer.choice.keys))
     pairs, duplicates, first = overlaps_in(drawn, parts, window, layer.whole, inspection.region, listed)
@@ -146,7 +145,7 @@ def _in_window(inspection: Inspection, layer: _Layer, window: Window, listed: in
 
 
 def _joined(choice: LayerChoice, windows: list[LayerOverlaps], listed: int) -> LayerOverlaps:
-    def rank(overlap: Overlap) -> tuple[float, ...]:  # as in _overlaps.pyx
+    def rank(overlap: Overlap) -> tuple[float, ...]:  # as in overlaps.pxi
         a, b = overlap.shapes
         return not overlap.duplicate, max(a.bbox[0], b.bbox[0]), max(a.bbox[1], b.bbox[1])
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from maskarea.analysis.components import components_of_cells
-from maskarea.analysis.geometry import check_size
-from maskarea.analysis.survey import Progress, Region, Scope, Source, as_layout
-from maskarea.analysis.units import Real
-from maskarea.errors import RequestError
+from maskarea.base.errors import RequestError
+from maskarea.request.geometry import check_size
+from maskarea.request.request import LayoutSource, Progress, Region, Scope, as_layout
+from maskarea.request.units import Real
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def polygons(
-    layout: Source,
+    layout: LayoutSource,
     layer: str,
     *,
     cell: str | None = None,
@@ -42,7 +42,7 @@ def polygons(
 
     import shapely
 
-    from maskarea.analysis.outlines import MOST_MERGED, merged_pieces
+    from maskarea.request.outlines import MOST_MERGED, merged_pieces
 
     if not isinstance(layer, str):
         raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")

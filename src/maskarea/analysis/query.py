@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from maskarea.analysis.drawn import HEADINGS, Direction, DrawnShape, Inspection, Point, as_bbox, as_point, in_dbu
-from maskarea.analysis.result import BBox, Number, Result
-from maskarea.analysis.survey import MOST_LISTED, Layers, Region, Scope, Source, as_layout
-from maskarea.analysis.units import Real
-from maskarea.drawn._parts import Parts
+from maskarea.base.errors import LimitError, RequestError
+from maskarea.drawn._native import Parts
+from maskarea.drawn.drawn_cell import HEADINGS, Direction, DrawnCell, DrawnShape, Point, as_bbox, as_point, in_dbu
 from maskarea.drawn.windows import Place, around, clusters
-from maskarea.errors import LimitError, RequestError
 from maskarea.layout.layout import errors_naming
+from maskarea.request.request import MOST_LISTED, Layers, LayoutSource, Region, Scope, as_layout
+from maskarea.request.result import BBox, Number, Result
+from maskarea.request.units import Real
 from maskarea.tech.technology import Tech
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class QueryResult(Result):
 
 
 def query(
-    layout: Source,
+    layout: LayoutSource,
     *,
     point: Iterable[Real] | None = None,
     points: Points | None = None,
@@ -75,7 +75,7 @@ def query(
 
 def query_cell(layout: Layout, cell: str | None, scope: Scope, points: Points | None, ray: Ray | None) -> QueryResult:
     """`query` for the points, or else the ray, or else the scope's region."""
-    inspection = Inspection(layout, cell, scope)
+    inspection = DrawnCell(layout, cell, scope)
     keys = list(dict.fromkeys(key for choice in inspection.drawn_layers() for key in choice.keys))
     places, direction = [], None
     if points is not None:
@@ -96,7 +96,7 @@ def query_cell(layout: Layout, cell: str | None, scope: Scope, points: Points | 
     return QueryResult(
         top=inspection.cell.name,
         dbu_um=layout.dbu_um,
-        warnings=inspection.survey.warnings(inspection.cell) + (() if ray else _stray_warnings(inspection, places)),
+        warnings=inspection.request.warnings(inspection.cell) + (() if ray else _stray_warnings(inspection, places)),
         points=tuple(map(as_point, places)),
         region=as_bbox(inspection.region) if inspection.region else None,
         direction=direction,
@@ -104,7 +104,7 @@ def query_cell(layout: Layout, cell: str | None, scope: Scope, points: Points | 
     )
 
 
-def _in_region(inspection: Inspection, keys: list[str]) -> Iterator[Hit]:
+def _in_region(inspection: DrawnCell, keys: list[str]) -> Iterator[Hit]:
     assert inspection.region is not None
     drawn = inspection.walker(keys).shapes(around(inspection.region), limit=MOST_LISTED)
     parts = Parts.of(drawn, inspection.indices(keys))
@@ -112,7 +112,7 @@ def _in_region(inspection: Inspection, keys: list[str]) -> Iterator[Hit]:
         yield Hit(**inspection.fields(drawn, shape))
 
 
-def _at_points(inspection: Inspection, keys: list[str], places: list[Place]) -> Iterator[Hit]:
+def _at_points(inspection: DrawnCell, keys: list[str], places: list[Place]) -> Iterator[Hit]:
     walker, count = inspection.walker(keys), 0
     for window, indices in clusters(walker, places):
         drawn = walker.shapes(window, limit=MOST_LISTED)
@@ -128,7 +128,7 @@ def _at_points(inspection: Inspection, keys: list[str], places: list[Place]) -> 
             yield Hit(**inspection.fields(drawn, shape), point=indices[index])
 
 
-def _along_ray(inspection: Inspection, keys: list[str], start: Place, direction: Direction) -> Iterator[Hit]:
+def _along_ray(inspection: DrawnCell, keys: list[str], start: Place, direction: Direction) -> Iterator[Hit]:
     """Go out stretch by stretch, and leave each layer behind once it is hit."""
     axis, sense = HEADINGS[direction]
     walker = inspection.walker(keys)
@@ -171,7 +171,7 @@ def _distance(corners: list[Place], start: Place, axis: int, sense: int) -> floa
     return max(0, min(entries))
 
 
-def _stray_warnings(inspection: Inspection, places: list[Place]) -> tuple[str, ...]:
+def _stray_warnings(inspection: DrawnCell, places: list[Place]) -> tuple[str, ...]:
     left, bottom, right, top = inspection.cell.half_unit_bounds or (0, 0, -1, -1)
     if not (strays := sum(not (left <= x <= right and bottom <= y <= top) for x, y in places)):
         return ()

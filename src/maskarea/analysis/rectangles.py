@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import numpy.typing as npt
 
-from maskarea.analysis.survey import as_contact
-from maskarea.errors import RequestError
-from maskarea.sweep._components import label_boxes
+from maskarea.base.errors import RequestError
+from maskarea.request.request import as_contact
+from maskarea.sweep.boxes._native import label_boxes
 from maskarea.tiling.job import Contact
 
 NO_PIECE = -1

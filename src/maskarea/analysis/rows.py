@@ -9,10 +9,10 @@ import numpy as np
 import numpy.typing as npt
 
 from maskarea.analysis.rectangles import NO_PIECE, label_rectangles
-from maskarea.analysis.result import Result
-from maskarea.analysis.survey import Scope, Survey, select_cell
-from maskarea.errors import RequestError
+from maskarea.base.errors import RequestError
 from maskarea.layout.layout import Layout
+from maskarea.request.request import Request, Scope, select_cell
+from maskarea.request.result import Result
 from maskarea.tiling.job import Contact
 
 HEADER = ("line", "layer", "left_um", "bottom_um", "right_um", "top_um", "component")
@@ -39,11 +39,11 @@ def label_rows(layout: Layout, cell: str | None, scope: Scope, contact: Contact)
     if layout._rows is None:
         raise RequestError(f"{layout.source} is {layout.format}, and only a CSV has rows. List its pieces with --list.")
     selection = select_cell(layout, cell)
-    survey = Survey([layout], [selection], scope)
+    request = Request([layout], [selection], scope)
     keys = selection.store.layer_keys
     table = np.frombuffer(layout._rows.packed(), dtype=np.int64).reshape(-1, 6)
     # Default choices would leave out a layer none of whose rows has area.
-    groups = _groups(survey, selection.layers) if survey.asked else [[layer] for layer in range(len(keys))]
+    groups = _groups(request, selection.layers) if request.asked else [[layer] for layer in range(len(keys))]
     by_layer = np.argsort(table[:, 1], kind="stable")
     starts = np.searchsorted(table[by_layer, 1], np.arange(len(keys) + 1))
     is_chosen = np.zeros(len(table), dtype=np.bool_)
@@ -58,17 +58,17 @@ def label_rows(layout: Layout, cell: str | None, scope: Scope, contact: Contact)
     return LabelledRows(
         top=selection.name,
         dbu_um=layout.dbu_um,
-        warnings=survey.warnings(selection),
+        warnings=request.warnings(selection),
         layer_keys=keys,
         table=table[is_chosen],
         pieces=np.where(first_rows == NO_PIECE, 0, numbers[first_rows])[is_chosen],
     )
 
 
-def _groups(survey: Survey, indices: dict[str, int]) -> list[list[int]]:
+def _groups(request: Request, indices: dict[str, int]) -> list[list[int]]:
     """For each layer asked for, the indices of the layers that it unites."""
     groups, taken = [], set[str]()
-    for choice in survey.choices():
+    for choice in request.choices():
         keys = choice.operands[0]
         if len(choice.program) > 1 or taken.intersection(keys):
             raise RequestError(

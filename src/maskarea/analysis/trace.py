@@ -7,22 +7,22 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.analysis.conductors import Conductors, find_end
-from maskarea.analysis.drawn import DrawnShape, Inspection
-from maskarea.analysis.gaps import Approach, Gap, find_gaps
-from maskarea.analysis.result import Result
-from maskarea.analysis.scene import MOST_CLOSE_UPS, CloseUp, Scene, close_up, outline_of
-from maskarea.analysis.survey import Progress, Scope, Source, as_contact, as_layout
-from maskarea.drawn._network import Side
+from maskarea.base.errors import RequestError
+from maskarea.base.operators import Contact
+from maskarea.drawn._native import Side
+from maskarea.drawn.conductors import Conductors, find_end
 from maskarea.drawn.cuts import parting_shapes, smallest_cut
-from maskarea.errors import RequestError
+from maskarea.drawn.drawn_cell import DrawnCell, DrawnShape
+from maskarea.drawn.gaps import Approach, NearestParts, find_gaps
+from maskarea.drawn.scene import MOST_CLOSE_UPS, TraceCloseUp, TraceScene, close_up, outline_of
 from maskarea.layout.layout import errors_naming
-from maskarea.sweep.operators import Contact
+from maskarea.request.request import LayoutSource, Progress, Scope, as_contact, as_layout
+from maskarea.request.result import Result
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
 from maskarea.tech.technology import Tech, as_technology
 
 if TYPE_CHECKING:
-    from maskarea.drawn._graph import Graph
+    from maskarea.drawn._native import ContactGraph
     from maskarea.layout.layout import Layout
 
 _Parts = list[tuple[int, int]]  # (level, part)
@@ -44,7 +44,7 @@ class TraceResult(Result):
     inner_cut: tuple[DrawnShape, ...]  # a smallest set that spares the shapes under the ends, if `suspects` has none
     cell_suspects: tuple[DrawnShape, ...]  # if a set is needed: shapes whose removal from every copy of a cell will do
     closest: tuple[Approach, ...]  # nearest first
-    _scene: Scene | None = field(default=None, repr=False, compare=False)
+    _scene: TraceScene | None = field(default=None, repr=False, compare=False)
 
 
 class _Blame(NamedTuple):
@@ -57,7 +57,7 @@ class _Blame(NamedTuple):
 
 
 def trace(
-    layout: Source,
+    layout: LayoutSource,
     start: str,
     end: str,
     *,
@@ -93,7 +93,7 @@ def trace_in_cell(
     drawing: bool = False,
 ) -> TraceResult:
     """With `drawing`, the result keeps its scene."""
-    inspection, resolved = Inspection(layout, cell, scope), stack.resolve(layout)
+    inspection, resolved = DrawnCell(layout, cell, scope), stack.resolve(layout)
     first, second = (find_end(inspection, resolved, name) for name in names)
     if first.places == second.places and first.name == second.name:
         raise RequestError(
@@ -120,8 +120,8 @@ def trace_in_cell(
     if drawing and (frame := inspection.cell.half_unit_bounds):
         chain = [outline_of(conductors, shape) for shape in blame.chain]
         places = [place for _, place in first.places], [place for _, place in second.places]
-        scene = Scene(frame, places, chain, close_ups)
-    warnings = [*inspection.survey.warnings(inspection.cell), *resolved.warnings, *start_warnings, *end_warnings]
+        scene = TraceScene(frame, places, chain, close_ups)
+    warnings = [*inspection.request.warnings(inspection.cell), *resolved.warnings, *start_warnings, *end_warnings]
     if not blame.is_smallest:
         warnings.append("The set of shapes given parts the two ends, but a smaller one may exist.")
     described = partial(inspection.described, conductors.drawn)
@@ -143,7 +143,7 @@ def trace_in_cell(
     )
 
 
-def _blame(conductors: Conductors, graph: Graph, ends: set[int]) -> _Blame:
+def _blame(conductors: Conductors, graph: ContactGraph, ends: set[int]) -> _Blame:
     """`ends` are the shapes under the two ends."""
     costs = partial(conductors.costs, graph, ends)
 
@@ -174,8 +174,8 @@ def _blame(conductors: Conductors, graph: Graph, ends: set[int]) -> _Blame:
 
 
 def _suspects_close_up(
-    conductors: Conductors, graph: Graph, start: _Parts, end: _Parts, blame: _Blame
-) -> list[CloseUp]:
+    conductors: Conductors, graph: ContactGraph, start: _Parts, end: _Parts, blame: _Blame
+) -> list[TraceCloseUp]:
     """Each is coloured by what is left of the two nets without it."""
     shapes = blame.cell_suspects or blame.inner_cut or blame.suspects
     close_ups = []
@@ -189,5 +189,5 @@ def _suspects_close_up(
     return close_ups
 
 
-def _gaps_close_up(conductors: Conductors, sides: list[bytes], gaps: list[Gap]) -> list[CloseUp]:
+def _gaps_close_up(conductors: Conductors, sides: list[bytes], gaps: list[NearestParts]) -> list[TraceCloseUp]:
     return [close_up(conductors, sides, list(gap.places), gap.shapes) for gap in gaps[:MOST_CLOSE_UPS]]

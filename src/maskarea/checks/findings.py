@@ -5,20 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from maskarea.analysis.result import BBox, Result
+from maskarea.request.result import BBox, Result
 
 if TYPE_CHECKING:
-    from maskarea.analysis.geometry import Geometry
-    from maskarea.analysis.windows import DensityMap, Window
+    from maskarea.request.geometry import Geometry
+    from maskarea.request.windows import DensityMap, Window
 
 Status = Literal["passed", "failed", "unchecked", "skipped", "not-applicable"]
-Box = tuple[float, float, float, float]  # in µm
+BoxUm = tuple[float, float, float, float]  # in µm
 
 
-class Scene(NamedTuple):
+class Surroundings(NamedTuple):
     """The surroundings of a finding, for a close-up."""
 
-    frame: Box
+    frame: BoxUm
     layers: tuple[tuple[str, Geometry], ...]
 
 
@@ -44,7 +44,7 @@ class Finding:
     # What a waiver's region must cover, if that is not `bbox` and `related`.
     _causes: tuple[BBox, ...] = field(default=(), repr=False, compare=False)
     _context: tuple[str, ...] = field(default=(), repr=False, compare=False)  # more layers for its close-up
-    _scene: Scene | None = field(default=None, repr=False, compare=False)
+    _scene: Surroundings | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

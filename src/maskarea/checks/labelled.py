@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from maskarea.analysis.labels import labels_of
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import listed
 from maskarea.checks.rule import AbsentError, Rule
-from maskarea.errors import RequestError
-from maskarea.suggest import listed
+from maskarea.tech.labels import labels_of
 from maskarea.tech.layers import LayerCatalog
 
 if TYPE_CHECKING:
-    from maskarea.analysis.net_results import NetsResult, Point
-    from maskarea.analysis.result import BBox
-    from maskarea.checks.inspection import Inspection
+    from maskarea.checks.cell_check import CellCheck
+    from maskarea.connectivity.net_results import NetsResult, Point
+    from maskarea.request.result import BBox
     from maskarea.tech.stack import ResolvedStack
     from maskarea.tech.technology import Technology
 
 
-def labelled_nets(inspection: Inspection, rule: Rule, fewest: int) -> NetsResult:
+def labelled_nets(inspection: CellCheck, rule: Rule, fewest: int) -> NetsResult:
     """Raises unless `fewest` different labels lie on conductors. With fewer, no fault could show."""
     stack, cell = inspection.stack.resolve(inspection.layout), inspection.cell
     if (count := len({label.text for label in labels_of(cell, stack)})) < fewest:
@@ -38,7 +38,7 @@ def labelled_nets(inspection: Inspection, rule: Rule, fewest: int) -> NetsResult
     return nets
 
 
-def _left_out(inspection: Inspection, tech: Technology, stack: ResolvedStack) -> list[str]:
+def _left_out(inspection: CellCheck, tech: Technology, stack: ResolvedStack) -> list[str]:
     """A warning if the stack in the settings passes over labels that the technology's would check."""
     texts = [text for text in inspection.cell.texts if text.layer not in stack.labels]
     catalog = LayerCatalog(inspection.layout.source, (text.layer for text in texts), {}, tech)
@@ -48,7 +48,7 @@ def _left_out(inspection: Inspection, tech: Technology, stack: ResolvedStack) ->
     return [f"The stack that was given leaves out levels of {tech.name}, and so these labels: {listed(ignored)}."]
 
 
-def level_layer(inspection: Inspection, level: str) -> str:
+def level_layer(inspection: CellCheck, level: str) -> str:
     """The expression of a level of the stack, given its name."""
     return next(each.layer for each in inspection.stack.levels if each.name == level)
 

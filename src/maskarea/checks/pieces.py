@@ -8,14 +8,14 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
-from maskarea.analysis.survey import piece_count
-from maskarea.analysis.wording import figure
+from maskarea.base.suggest import counted
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.inspection import Inspection
 from maskarea.checks.rule import Found, Judge, Rule, read_contact
-from maskarea.suggest import counted
-from maskarea.tiling.job import Contact, Mask, Order, PieceFilter, PieceRecord, Wants
-from maskarea.toml_tables import Table
+from maskarea.request.request import piece_count
+from maskarea.request.wording import figure
+from maskarea.tiling.job import Contact, LayerMask, MaskJob, PieceFilter, PieceRecord, Wants
 
 _SLANTED_NOISE = Fraction(1, 10**9)
 
@@ -23,10 +23,12 @@ _SLANTED_NOISE = Fraction(1, 10**9)
 class Pieces:
     """Counts in the shared run, and lists only on demand: listing is slower, and a sound layout needs none."""
 
-    def __init__(self, inspection: Inspection, mask: Mask, contact: Contact, below_um2: Fraction | None = None) -> None:
+    def __init__(
+        self, inspection: CellCheck, mask: LayerMask, contact: Contact, below_um2: Fraction | None = None
+    ) -> None:
         self._inspection = inspection
-        keep = PieceFilter() if below_um2 is None else _below(below_um2 / inspection.survey.grid**2)
-        self._order = Order(mask, Wants(contact=contact, keep=keep))
+        keep = PieceFilter() if below_um2 is None else _below(below_um2 / inspection.request.grid**2)
+        self._order = MaskJob(mask, Wants(contact=contact, keep=keep))
         self.summary = inspection.batch.summary(self._order)
 
     @property
@@ -37,7 +39,7 @@ class Pieces:
         if not (listed := min(most, self.count)):
             return []
         order = self._order._replace(wants=self._order.wants._replace(listed=listed))
-        return self._inspection.survey.run([order])[0].largest
+        return self._inspection.request.run([order])[0].largest
 
     def findings(
         self,
@@ -48,7 +50,7 @@ class Pieces:
         context: tuple[str, ...] = (),
     ) -> list[Finding]:
         """`message` is given a piece's area in µm²."""
-        units, square = self._inspection.units, self._inspection.survey.grid**2
+        units, square = self._inspection.units, self._inspection.request.grid**2
         worded = cache(lambda area: message(area * square))  # most areas repeat, and exact decimals are slow
         return [
             Finding(
@@ -80,7 +82,9 @@ class LeastArea(Rule):
     def advice(self, area: Fraction) -> str:
         """What to do about one of this area."""
 
-    def judge_of(self, inspection: Inspection, mask: Mask, contact: Contact, noun: str, uncounted: int = 0) -> Judge:
+    def judge_of(
+        self, inspection: CellCheck, mask: LayerMask, contact: Contact, noun: str, uncounted: int = 0
+    ) -> Judge:
         small, least = Pieces(inspection, mask, contact, below_um2=self.min), f"{figure(self.min)} µm²"
 
         def message(area: Fraction) -> str:

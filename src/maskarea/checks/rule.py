@@ -12,14 +12,14 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeVar, get_args
 
-from maskarea.analysis.wording import figure
+from maskarea.base.errors import RequestError
+from maskarea.base.toml_tables import Table
 from maskarea.checks.findings import Chart, Finding
-from maskarea.errors import RequestError
+from maskarea.request.wording import figure
 from maskarea.tiling.job import Bounds, Contact
-from maskarea.toml_tables import Table
 
 if TYPE_CHECKING:
-    from maskarea.checks.inspection import Inspection
+    from maskarea.checks.cell_check import CellCheck
 
 Limit = TypeVar("Limit", int, Fraction)
 
@@ -66,7 +66,7 @@ class Rule(ABC):
         """Take the kind's own keys. Raise `table.fault` for a rule that could never fail or never pass."""
 
     @abstractmethod
-    def start(self, inspection: Inspection) -> Judge:
+    def start(self, inspection: CellCheck) -> Judge:
         """Put questions to `inspection.batch`. All rules start before any judges, so they share a run of the tiles.
 
         Either step may raise a RequestError if the rule cannot be checked on this layout.

@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import NamedTuple
 
+from maskarea.base.config import KEYS, Config
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import did_you_mean
+from maskarea.base.toml_tables import Table
 from maskarea.checks.rule import Rule
 from maskarea.checks.waivers import Waiver, matches, read_waiver
-from maskarea.config import KEYS, Config
-from maskarea.errors import RequestError
-from maskarea.suggest import did_you_mean
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.technology import Technology
-from maskarea.toml_tables import Table
 
 # Each is `Kind` in the file of its name in kinds/.
 KINDS = ("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged")
@@ -79,7 +79,9 @@ def _kind(table: Table) -> str:
 
 
 def _read_rule(name: str, table: Table, is_technologys: bool) -> Rule:
-    kind: type[Rule] = import_module(f"maskarea.checks.kinds.{_kind(table).replace('-', '_')}").Kind
+    words = _kind(table).split("-")
+    module = import_module(f"maskarea.checks.kinds.{'_'.join(words)}")
+    kind: type[Rule] = getattr(module, "".join(map(str.title, words)) + "Check")
     return kind(name, _without_strays(table, kind.KEYS), is_technologys)
 
 

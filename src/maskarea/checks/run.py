@@ -9,19 +9,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from maskarea.analysis.survey import MOST_LISTED, Progress, Scope, Source, as_contact, as_count, select_cell
+from maskarea.base.config import Config, required_config
+from maskarea.base.errors import RequestError
+from maskarea.base.names import meant
+from maskarea.base.suggest import counted, did_you_mean, listed
+from maskarea.checks.cell_check import CellCheck, Settings
 from maskarea.checks.findings import CheckResult, Finding, RuleResult, Status, WaiverResult
-from maskarea.checks.inspection import Inspection, Settings
 from maskarea.checks.rule import AbsentError, Found, Judge, Rule, read_contact
 from maskarea.checks.rulebook import Rulebook, read_rulebook
 from maskarea.checks.scenes import with_scenes
 from maskarea.checks.waivers import Waiver, matches
-from maskarea.config import Config, required_config
-from maskarea.errors import RequestError
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
-from maskarea.names import meant
-from maskarea.suggest import counted, did_you_mean, listed
+from maskarea.request.request import MOST_LISTED, LayoutSource, Progress, Scope, as_contact, as_count, select_cell
 from maskarea.tech.stack import make_stack, misfit_warnings, preset_advice
 from maskarea.tech.technology import Tech, as_technology
 from maskarea.tiling.job import Contact
@@ -34,7 +34,7 @@ _MOST_EXPLAINED = 3
 
 
 def check(
-    layout: Source | None = None,
+    layout: LayoutSource | None = None,
     *,
     config: str | os.PathLike[str] | None = None,
     tech: Tech = None,
@@ -116,7 +116,7 @@ def _check_cell(
         book.turned_off
     )
     active = [rule for rule in book.rules if rule.name not in skipped]
-    inspection = Inspection(layout, cell, scope, settings, [length for rule in active for length in rule.lengths])
+    inspection = CellCheck(layout, cell, scope, settings, [length for rule in active for length in rule.lengths])
     waivers = [waiver.in_units(cell.dbu) for waiver in book.waivers]
     uses: Counter[str] = Counter()  # by the waiver's place in the settings
     started = {rule.name: _start(rule, inspection) for rule in active}
@@ -128,7 +128,7 @@ def _check_cell(
     ]
     if settings.pictured:
         results = with_scenes(inspection, results)
-    warnings = (*inspection.survey.warnings(cell), *book.warnings, *inspection.outlines.warnings, *inspection.warnings)
+    warnings = (*inspection.request.warnings(cell), *book.warnings, *inspection.outlines.warnings, *inspection.warnings)
     return CheckResult(
         top=cell.name,
         dbu_um=float(cell.dbu),
@@ -144,7 +144,7 @@ def _check_cell(
     )
 
 
-def _start(rule: Rule, inspection: Inspection) -> Judge | RuleResult:
+def _start(rule: Rule, inspection: CellCheck) -> Judge | RuleResult:
     try:
         return rule.start(inspection)
     except RequestError as error:
@@ -222,7 +222,7 @@ def _not_run(rule: Rule, status: Status, why: str) -> RuleResult:
     return RuleResult(name=rule.name, kind=rule.kind, status=status, passed=True, summary=why)
 
 
-def _stack_notes(inspection: Inspection) -> list[str]:
+def _stack_notes(inspection: CellCheck) -> list[str]:
     tech, given = inspection.tech, inspection.settings.stack
     if given is None or not (tech and tech.levels):
         return []

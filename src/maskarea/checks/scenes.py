@@ -8,17 +8,17 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from maskarea.analysis.geometry import Geometry
-from maskarea.analysis.result import BBox
-from maskarea.checks.findings import Finding, RuleResult, Scene
-from maskarea.checks.inspection import Inspection
-from maskarea.tiling.job import Bounds, Order, Wants
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import Finding, RuleResult, Surroundings
+from maskarea.request.geometry import Geometry
+from maskarea.request.result import BBox
+from maskarea.tiling.job import Bounds, MaskJob, Wants
 
 MOST_SCENES = 200  # of one cell
 _LEAST_MARGIN_UM = 1
 
 
-def with_scenes(inspection: Inspection, results: Sequence[RuleResult]) -> list[RuleResult]:
+def with_scenes(inspection: CellCheck, results: Sequence[RuleResult]) -> list[RuleResult]:
     """A rule with a heat map needs none: its close-ups are cut from the map."""
     drawn = [result.name for result in results if result._chart is None and (result.findings or result.waived)]
     each = min(inspection.settings.pictured, MOST_SCENES // max(1, len(drawn)))
@@ -36,12 +36,12 @@ def with_scenes(inspection: Inspection, results: Sequence[RuleResult]) -> list[R
     return list(map(pictured, results))
 
 
-def _order(inspection: Inspection, finding: Finding) -> Callable[[], Finding]:
+def _order(inspection: CellCheck, finding: Finding) -> Callable[[], Finding]:
     if finding.bbox is None or finding.layer is None:
         return partial(replace, finding)
-    grid, frame = inspection.survey.grid, _frame(inspection, finding.bbox)
+    grid, frame = inspection.request.grid, _frame(inspection, finding.bbox)
     summaries = {
-        layer: inspection.batch.summary(Order(inspection.mask(layer), Wants(contact="corner", drawing=True), frame))
+        layer: inspection.batch.summary(MaskJob(inspection.mask(layer), Wants(contact="corner", drawing=True), frame))
         for layer in (finding.layer, *finding._context)
     }
 
@@ -49,14 +49,14 @@ def _order(inspection: Inspection, finding: Finding) -> Callable[[], Finding]:
         drawings = ((layer, summary().drawing) for layer, summary in summaries.items())
         layers = tuple((layer, Geometry(drawing, grid, frame)) for layer, drawing in drawings if drawing)
         left, bottom, right, top = (float(side * grid) for side in frame)
-        return replace(finding, _scene=Scene((left, bottom, right, top), layers))
+        return replace(finding, _scene=Surroundings((left, bottom, right, top), layers))
 
     return answer
 
 
-def _frame(inspection: Inspection, bbox: BBox) -> Bounds:
+def _frame(inspection: CellCheck, bbox: BBox) -> Bounds:
     """A square around the box, on the tiles' grid."""
-    grid = inspection.survey.grid
+    grid = inspection.request.grid
     left, bottom, right, top = (Fraction(side) * inspection.cell.dbu / grid for side in bbox)
     longer = max(right - left, top - bottom)
     reach = math.ceil(longer / 2 + max(longer / 4, _LEAST_MARGIN_UM / grid))

@@ -10,11 +10,11 @@ from string import Template
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.analysis.area import area
-from maskarea.analysis.survey import select_cell
-from maskarea.config import FORMAT
-from maskarea.errors import RequestError
-from maskarea.names import portable
-from maskarea.suggest import counted
+from maskarea.base.config import FORMAT
+from maskarea.base.errors import RequestError
+from maskarea.base.names import portable
+from maskarea.base.suggest import counted
+from maskarea.request.request import select_cell
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.loading import PRESETS, load_technology
 from maskarea.tech.stack import fitting_preset

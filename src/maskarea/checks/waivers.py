@@ -5,11 +5,11 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
+from maskarea.base.names import portable
+from maskarea.base.toml_tables import Table
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import read_box
-from maskarea.names import portable
 from maskarea.tiling.job import Bounds
-from maskarea.toml_tables import Table
 
 KEYS = ("rule", "reason", "region", "nets")
 

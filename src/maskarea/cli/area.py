@@ -7,7 +7,7 @@ import click
 from maskarea.analysis.area import area_of_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.report import area as report
+from maskarea.report.tables import area as report
 
 
 @click.command("area", short_help="Measure the area that each layer covers.")

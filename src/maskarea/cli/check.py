@@ -7,13 +7,13 @@ from typing import get_args
 
 import click
 
-from maskarea.checks.inspection import Settings
+from maskarea.checks.cell_check import Settings
 from maskarea.checks.rulebook import read_rulebook
 from maskarea.checks.run import check_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.report import check as report
-from maskarea.report.check_files import LISTED, check_paths, write_reports
+from maskarea.report.ci.check_files import LISTED, check_paths, write_reports
+from maskarea.report.tables import check as report
 from maskarea.tiling.job import Contact
 
 FAILED = 1

@@ -9,8 +9,8 @@ import click
 from maskarea.analysis.components import components_of_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.report import components as report
 from maskarea.report.machine import write_csv
+from maskarea.report.tables import components as report
 from maskarea.tiling.job import Contact
 
 

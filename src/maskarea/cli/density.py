@@ -10,8 +10,8 @@ import click
 from maskarea.analysis.density import DensityOptions, density_of_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.report import density as report
-from maskarea.tech.technology import Edge
+from maskarea.report.tables import density as report
+from maskarea.tech.technology import EdgeRule
 
 
 @click.command("density", short_help="Measure each layer's density, in all and in sliding windows.")
@@ -23,7 +23,7 @@ from maskarea.tech.technology import Edge
 @options.size("--step", "UM", "From one window to the next, in µm. Default: half the window.")
 @click.option(
     "--edge",
-    type=click.Choice(get_args(Edge)),
+    type=click.Choice(get_args(EdgeRule)),
     help="Where whole windows leave a strip, shift (default) adds one moved back to end on the edge, "
     "clip adds one cut at the edge, and drop adds none.",
 )
@@ -57,7 +57,7 @@ def command(invocation: Invocation, file: str | None, largest: int, **given: Any
         cells = invocation.cells(layout)
         results = density_of_cells(layout, cells, scope, DensityOptions(**given), drawing=invocation.drawing)
         if invocation.plot is not None:
-            from maskarea.report.heat import write_heat_maps  # it imports matplotlib
+            from maskarea.report.pictures.heat import write_heat_maps  # it imports matplotlib
 
             invocation.bar.begin("Writing")
             write_heat_maps(invocation.plot, results)

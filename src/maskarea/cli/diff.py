@@ -10,7 +10,7 @@ import click
 from maskarea.analysis.diff import diff_of_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
-from maskarea.report import diff as report
+from maskarea.report.tables import diff as report
 from maskarea.tiling.job import Contact
 
 DIFFERENT = 1

@@ -9,18 +9,18 @@ from typing import cast
 
 import click
 
-from maskarea.analysis.edit import Editing, Step
+from maskarea.analysis.edit import Editing, EditStep
+from maskarea.base.errors import RequestError
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
 from maskarea.cli.main import BAD_INPUT
 from maskarea.cli.messages import say
-from maskarea.errors import RequestError
 from maskarea.formats.edits import EditReader, names_edits
 from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED
 from maskarea.formats.source import source_name
-from maskarea.report import edit as report
-from maskarea.report.files import check_output
+from maskarea.formats.writers.files import check_output
 from maskarea.report.machine import stream_json
+from maskarea.report.tables import edit as report
 from maskarea.tiling.job import Contact
 
 
@@ -59,7 +59,7 @@ def command(invocation: Invocation, files: tuple[str, ...], contact: Contact) ->
             report.check_writable(invocation.out, editing)
         if edits is not None:
             invocation.bar.begin("Editing")
-            steps: list[Step] = []
+            steps: list[EditStep] = []
             for edit in edits:
                 steps.append(editing.apply(edit, warnings))
                 if steps[-1].error:
@@ -110,7 +110,7 @@ def _stream(invocation: Invocation, editing: Editing, reader: EditReader, warnin
             say("Warning", warning)
         said = len(warnings)
 
-    def steps() -> Iterator[Step]:
+    def steps() -> Iterator[EditStep]:
         nonlocal refused
         warn()
         for edit in reader.follow(cast("io.BufferedReader", sys.stdin.buffer), name):

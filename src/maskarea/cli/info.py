@@ -7,7 +7,7 @@ import click
 from maskarea.analysis.info import info_of_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.report import info as report
+from maskarea.report.tables import info as report
 
 
 @click.command("info", short_help="List a layout's cells, layers, units and extent.")

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import click
 
+from maskarea.base.errors import WriteError
+from maskarea.base.names import printable
 from maskarea.checks.starter import Start, starter_text
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
-from maskarea.errors import WriteError
 from maskarea.formats.read import read
-from maskarea.names import printable
-from maskarea.report.files import check_output, write_text
+from maskarea.formats.writers.files import check_output, write_text
 
 DEFAULT = "maskarea.toml"
 

@@ -11,22 +11,22 @@ from typing import TYPE_CHECKING, Literal, TypeVar
 
 import click
 
-from maskarea.analysis.result import Result
-from maskarea.analysis.survey import Scope
-from maskarea.analysis.units import as_region
+from maskarea.base.errors import RequestError
+from maskarea.base.names import meant
 from maskarea.cli.messages import ProgressBar, say
-from maskarea.errors import RequestError
 from maskarea.formats.read import read
-from maskarea.names import meant
 from maskarea.report.machine import all_warnings, write_csv, write_json
+from maskarea.request.request import Scope
+from maskarea.request.result import Result
+from maskarea.request.units import as_region
 from maskarea.tech.technology import Technology, as_technology
 from maskarea.tiling.job import Bounds
 
 if TYPE_CHECKING:
-    from maskarea.config import Config
+    from maskarea.base.config import Config
     from maskarea.layout.layout import Layout
-    from maskarea.report.blocks import Block
-    from maskarea.report.sheets import Drawable
+    from maskarea.report.layer_views import Drawable
+    from maskarea.report.tables.blocks import Block
     from maskarea.tech.stack import Stack
 
 AnyResult = TypeVar("AnyResult", bound=Result)
@@ -73,7 +73,7 @@ class Invocation:
             return None  # without the imports below, which would slow every start
         from pathlib import Path
 
-        from maskarea.config import find_config, required_config
+        from maskarea.base.config import find_config, required_config
 
         config = find_config(Path()) if self.config_path is None else required_config(Path(self.config_path))
         for warning in config.warnings if config and not self.refuses_unknown_keys else ():
@@ -116,7 +116,7 @@ class Invocation:
     def _client(self) -> AbstractContextManager[object]:
         if self.scheduler is None:
             return nullcontext()
-        from maskarea.tiling.cluster.connection import connected
+        from maskarea.tiling.run.cluster.connection import connected
 
         if self.drawing:
             self.notes.append("--plot and --out need the shapes here, so this machine does that work, not the cluster.")
@@ -182,7 +182,7 @@ class Invocation:
         elif self.csv:
             write_csv(header, (row for result in results for row in rows(result)))
         else:
-            from maskarea.report.terminal import show
+            from maskarea.report.tables.terminal import show
 
             show([*(block for result in results for block in describe(result)), *footer])
 

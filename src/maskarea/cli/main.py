@@ -8,9 +8,9 @@ from importlib import import_module
 
 import click
 
+from maskarea.base.errors import MaskareaError
 from maskarea.cli import INTERRUPTED
 from maskarea.cli.messages import say
-from maskarea.errors import MaskareaError
 from maskarea.version import VERSION
 
 # Each is `command` in the module of its name.
@@ -40,7 +40,7 @@ class _Commands(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
-            from maskarea.suggest import did_you_mean
+            from maskarea.base.suggest import did_you_mean
 
             hint = did_you_mean(args[0], COMMANDS) or f" The commands are {', '.join(COMMANDS)}."
             ctx.fail(f"No such command {args[0]!r}.{hint}")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 import click
 
-from maskarea.names import printable
+from maskarea.base.names import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

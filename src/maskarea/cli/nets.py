@@ -7,10 +7,10 @@ from functools import partial
 import click
 
 from maskarea.analysis.nets import nets_of_cells
+from maskarea.base.names import printable
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.names import printable
-from maskarea.report import nets as report
+from maskarea.report.tables import nets as report
 from maskarea.tiling.job import Contact
 
 

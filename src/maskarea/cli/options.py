@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from maskarea.analysis.units import as_size
 from maskarea.cli.invocation import Invocation
+from maskarea.request.units import as_size
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 

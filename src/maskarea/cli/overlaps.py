@@ -7,7 +7,7 @@ import click
 from maskarea.analysis.overlaps import overlaps_of_cell
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.report import overlaps as report
+from maskarea.report.tables import overlaps as report
 
 
 @click.command("overlaps", short_help="Find drawn shapes that overlap or repeat each other.")

@@ -6,12 +6,12 @@ from typing import cast, get_args
 
 import click
 
-from maskarea.analysis.drawn import Direction
 from maskarea.analysis.query import Points, Ray, query_cell
+from maskarea.base.errors import RequestError
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.errors import RequestError
-from maskarea.report import query as report
+from maskarea.drawn.drawn_cell import Direction
+from maskarea.report.tables import query as report
 
 
 @click.command("query", short_help="Name the shapes at a point, in a region or along a ray.")

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import click
 
+from maskarea.base.toml_tables import read_text
 from maskarea.checks.rulebook import read_rulebook, unnamed_layers
 from maskarea.cli.messages import say
-from maskarea.report import tech as report
-from maskarea.report.terminal import show
+from maskarea.report.tables import tech as report
+from maskarea.report.tables.terminal import show
 from maskarea.tech.loading import PRESETS, load_technology
-from maskarea.toml_tables import read_text
 
 
 @click.command("tech", short_help="List the technology presets, or check and show one file.")

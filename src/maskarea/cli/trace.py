@@ -5,10 +5,10 @@ from __future__ import annotations
 import click
 
 from maskarea.analysis.trace import trace_in_cell
+from maskarea.base.operators import Contact
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.report import trace as report
-from maskarea.sweep.operators import Contact
+from maskarea.report.tables import trace as report
 
 
 @click.command("trace", short_help="Find the shape that shorts two nets.")
@@ -41,7 +41,7 @@ def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact
         [cell] = invocation.cells(layout)
         result = trace_in_cell(layout, cell, scope, stack, (start, end), contact, drawing=invocation.drawing)
         if invocation.plot is not None:
-            from maskarea.report.plot_trace import write_trace_picture
+            from maskarea.report.pictures.plot_trace import write_trace_picture
 
             invocation.bar.begin("Writing")
             write_trace_picture(invocation.plot, result)

@@ -6,8 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from maskarea.drawn._flow import cheapest_cut
-from maskarea.drawn._graph import Graph
+from maskarea.drawn._native import ContactGraph, cheapest_cut
 
 Costs = Callable[[Collection[int]], Mapping[int, int]]  # of each shape, from 0 up: the likelier, the cheaper
 
@@ -15,12 +14,12 @@ MOST_FLOWS = 64  # for one cut
 _ONE_MORE_SHAPE = 1 << 36  # outweighs the costs of all the others
 
 
-class Cut(NamedTuple):
+class VertexCut(NamedTuple):
     shapes: list[int]
     is_smallest: bool  # false if the search gave up before it could tell
 
 
-def parting_shapes(graph: Graph, candidates: Sequence[int]) -> list[int]:
+def parting_shapes(graph: ContactGraph, candidates: Sequence[int]) -> list[int]:
     """Those of the distinct candidates whose removal alone parts the ends. All such shapes are on any one chain.
 
     Each half is tried with everything else merged away, so the graph shrinks as fast as the list.
@@ -33,7 +32,7 @@ def parting_shapes(graph: Graph, candidates: Sequence[int]) -> list[int]:
     return parting_shapes(small, candidates[:half]) + parting_shapes(small, candidates[half:])
 
 
-def smallest_cut(graph: Graph, costs: Costs) -> Cut:
+def smallest_cut(graph: ContactGraph, costs: Costs) -> VertexCut:
     """As few shapes as part the ends together; of such sets, the cheapest.
 
     A flow counts vertices, and a shape that an expression cuts in pieces has several. Where the flow runs through two
@@ -41,24 +40,24 @@ def smallest_cut(graph: Graph, costs: Costs) -> Cut:
     """
     flows = 0
 
-    def search(graph: Graph) -> Cut:
+    def search(graph: ContactGraph) -> VertexCut:
         nonlocal flows
         flows += 1
         cut, carriers = cheapest_cut(graph)
         if not cut:
-            return Cut([], True)
+            return VertexCut([], True)
         [(shape, uses)] = Counter(carriers).most_common(1)
         if uses == 1 or flows >= MOST_FLOWS:
             small = graph.keeping(carriers)  # every smallest cut is among the carriers
             assert small is not None
             weights = {shape: _ONE_MORE_SHAPE + cost for shape, cost in costs(set(carriers)).items()}
             shapes = sorted(set(cheapest_cut(small, weights)[0]))
-            return Cut(shapes, uses == 1)
+            return VertexCut(shapes, uses == 1)
         rest = search(graph.without([shape]))
-        found = [Cut([shape, *rest.shapes], rest.is_smallest)]
+        found = [VertexCut([shape, *rest.shapes], rest.is_smallest)]
         if (kept := graph.fixing([shape])) is not None:
             found.append(search(kept))
         best = min((cut.shapes for cut in found), key=lambda shapes: (len(shapes), sum(costs(shapes).values())))
-        return Cut(best, all(cut.is_smallest for cut in found))
+        return VertexCut(best, all(cut.is_smallest for cut in found))
 
     return search(graph)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from maskarea.drawn._parts import Parts
-from maskarea.sweep.operators import Operator
+from maskarea.base.operators import Operator
+from maskarea.drawn._native import Parts
 
 
 def evaluate(program: Sequence[int], operands: Sequence[Parts]) -> Parts:

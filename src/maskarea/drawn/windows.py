@@ -7,20 +7,20 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from maskarea.layout._walk import Walker
+    from maskarea.layout._native import Walker
 
-Window = tuple[int, int, int, int]
+HalfUnitBox = tuple[int, int, int, int]
 Place = tuple[float, float]
 
 SHAPES_PER_WINDOW = 250_000
 _MOST_GROWTH = 1.5  # of the shapes, when a window is halved: crossing wires would be in every half
 
 
-def around(box: Sequence[float]) -> Window:
+def around(box: Sequence[float]) -> HalfUnitBox:
     return math.floor(box[0]), math.floor(box[1]), math.ceil(box[2]), math.ceil(box[3])
 
 
-def tiling(walker: Walker, whole: Window, count: float) -> Iterator[tuple[Window, float]]:
+def tiling(walker: Walker, whole: HalfUnitBox, count: float) -> Iterator[tuple[HalfUnitBox, float]]:
     """Windows that tile `whole`, which `count` shapes meet, each with its own count. Empty ones are left out."""
     pending = [(whole, count)]
     while pending:
@@ -35,7 +35,7 @@ def tiling(walker: Walker, whole: Window, count: float) -> Iterator[tuple[Window
                 yield window, count
 
 
-def _halvings(window: Window) -> list[tuple[Window, Window]]:
+def _halvings(window: HalfUnitBox) -> list[tuple[HalfUnitBox, HalfUnitBox]]:
     """Across the longer side first."""
     left, bottom, right, top = window
     x, y = (left + right) // 2, (bottom + top) // 2
@@ -46,7 +46,7 @@ def _halvings(window: Window) -> list[tuple[Window, Window]]:
     return [halves for side, halves in sorted(ways, reverse=True) if side > 1]
 
 
-def clusters(walker: Walker, places: Sequence[Place]) -> Iterator[tuple[Window, list[int]]]:
+def clusters(walker: Walker, places: Sequence[Place]) -> Iterator[tuple[HalfUnitBox, list[int]]]:
     """Windows around the places, each with the indices of those in it."""
     pending = [list(range(len(places)))] if places else []
     while pending:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 import numpy.typing as npt
 
-from maskarea.editing._locating import locate
-from maskarea.errors import RequestError
+from maskarea.base.errors import RequestError
+from maskarea.editing._native import locate
 from maskarea.layout.limits import too_far
 
 Floats = npt.NDArray[np.float64]
@@ -19,7 +19,7 @@ Row = Sequence[float] | npt.NDArray[Any]  # of lengths in µm
 Rows = Sequence[Row] | npt.NDArray[Any]
 
 
-class Kind(NamedTuple):
+class RowKind(NamedTuple):
     """What a row of numbers stands for."""
 
     name: str
@@ -27,8 +27,8 @@ class Kind(NamedTuple):
 
 
 _CORNERS = ("x1", "y1", "x2", "y2")
-POINT, STEP = Kind("point", ("x", "y")), Kind("move", ("dx", "dy"))
-RECTANGLE, WINDOW, LINE = Kind("rectangle", _CORNERS), Kind("window", _CORNERS), Kind("line", _CORNERS)
+POINT, STEP = RowKind("point", ("x", "y")), RowKind("move", ("dx", "dy"))
+RECTANGLE, WINDOW, LINE = RowKind("rectangle", _CORNERS), RowKind("window", _CORNERS), RowKind("line", _CORNERS)
 
 
 class Located(NamedTuple):
@@ -44,20 +44,20 @@ class Located(NamedTuple):
         return np.multiply(self.microns, self.halves_per_um, out=self.quarters / 2, where=self.quarters & 1 == 1)
 
 
-class Grid:
+class UnitGrid:
     def __init__(self, dbu: Fraction) -> None:
         self.dbu = dbu
         self._halves_per_um = float(2 / dbu)
         self._times, self._over = map(float, (dbu / 2).as_integer_ratio())
 
-    def anywhere(self, given: Rows, kind: Kind) -> Located:
+    def anywhere(self, given: Rows, kind: RowKind) -> Located:
         """What lies past the coordinate limit, infinity included, is taken to lie on it."""
         return self._locate(given, kind, may_be_far=True)[0]
 
-    def within_limit(self, given: Rows, kind: Kind) -> Located:
+    def within_limit(self, given: Rows, kind: RowKind) -> Located:
         return self._locate(given, kind, may_be_far=False)[0]
 
-    def on_grid(self, given: Rows, kind: Kind) -> Integers:
+    def on_grid(self, given: Rows, kind: RowKind) -> Integers:
         """Rows in half units."""
         (rows, quarters, _), off_grid = self._locate(given, kind, may_be_far=False)
         if off_grid >= 0:
@@ -74,7 +74,7 @@ class Grid:
     def square_microns(self, square_halves: Floats) -> Floats:
         return square_halves * self._times**2 / self._over**2
 
-    def _locate(self, given: Rows, kind: Kind, may_be_far: bool) -> tuple[Located, int]:
+    def _locate(self, given: Rows, kind: RowKind, may_be_far: bool) -> tuple[Located, int]:
         rows = _as_rows(given, kind)
         quarters, not_a_number, beyond, off_grid = locate(rows, self._halves_per_um)
         if not_a_number >= 0:
@@ -88,16 +88,16 @@ def spelt(row: Floats) -> str:
     return "(" + ", ".join(f"{number:.15g}" for number in row) + ")"
 
 
-def refuse_row(rows: Floats, row: int, kind: Kind, fault: str) -> NoReturn:
+def refuse_row(rows: Floats, row: int, kind: RowKind, fault: str) -> NoReturn:
     raise RequestError(f"{_named(rows, row * rows.shape[1], kind)} {fault}")
 
 
-def _named(rows: Floats, flat_index: int, kind: Kind) -> str:
+def _named(rows: Floats, flat_index: int, kind: RowKind) -> str:
     row = flat_index // rows.shape[1]
     return f"the {kind.name} {spelt(rows[row])}" + (f" in row {row}" if len(rows) > 1 else "")
 
 
-def _as_rows(given: Rows, kind: Kind) -> Floats:
+def _as_rows(given: Rows, kind: RowKind) -> Floats:
     width = len(kind.columns)
     try:
         rows = np.ascontiguousarray(given, np.float64)

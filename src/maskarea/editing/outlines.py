@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from maskarea.editing._shapes import ShapeTable
+from maskarea.editing._native import ShapeTable
 from maskarea.editing.grid import Integers
-from maskarea.sweep.faces import Faces, Geometries, Shapes, covered_faces
+from maskarea.sweep.slanted.faces import Faces, Geometries, ShapeArrays, covered_faces
 
 
-class Outlines:
+class ShapelyShapes:
     """It makes each form once, however many copies there are."""
 
     def __init__(self, table: ShapeTable) -> None:
@@ -47,5 +47,5 @@ def _filled(outline: shapely.Polygon) -> shapely.Geometry:
     points = shapely.get_coordinates(outline)[:-1]
     polygons = shapely.get_parts(shapely.polygonize([shapely.union_all([outline.exterior])]))
     faces = Faces(polygons, shapely.area(polygons), shapely.bounds(polygons))
-    shapes = Shapes(np.empty((0, 4), np.int64), points, np.array([len(points)], np.uintp))
+    shapes = ShapeArrays(np.empty((0, 4), np.int64), points, np.array([len(points)], np.uintp))
     return shapely.union_all(polygons[covered_faces(faces, [shapes], [0])[0]])

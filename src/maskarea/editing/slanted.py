@@ -8,14 +8,14 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from maskarea.editing._index import Index
+from maskarea.editing._native import Index
 from maskarea.editing.grid import Floats, Integers, Located
-from maskarea.editing.outlines import Outlines
-from maskarea.sweep.faces import Geometries
+from maskarea.editing.outlines import ShapelyShapes
+from maskarea.sweep.slanted.faces import Geometries
 
 
 class Slanted:
-    def __init__(self, index: Index, outlines: Outlines) -> None:
+    def __init__(self, index: Index, outlines: ShapelyShapes) -> None:
         self._index = index
         self._outlines = outlines
 

@@ -6,14 +6,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from maskarea.editing._editor import Editor
-from maskarea.editing._index import Index
-from maskarea.editing._shapes import ShapeTable
-from maskarea.editing._tiles import Tiles
-from maskarea.editing.grid import Grid
+from maskarea.editing._native import Editor, Index, ShapeTable, Tiles
+from maskarea.editing.grid import UnitGrid
 
 if TYPE_CHECKING:
-    from maskarea.editing.outlines import Outlines
+    from maskarea.editing.outlines import ShapelyShapes
     from maskarea.editing.slanted import Slanted
 
 # No result depends on these.
@@ -23,7 +20,7 @@ PATIENCE = 600  # boxes that the segment tree may test for a window, before the 
 
 class MaskStore:
     def __init__(self, dbu: Fraction, corner: bool) -> None:
-        self.grid = Grid(dbu)
+        self.grid = UnitGrid(dbu)
         self.table = ShapeTable()
         self.tiles = Tiles(self.table, corner, LEAF_SIZE)
         self.index = Index(self.table, PATIENCE)
@@ -32,10 +29,10 @@ class MaskStore:
     # These two import shapely, which a mask of axis-parallel shapes does without.
 
     @cached_property
-    def outlines(self) -> Outlines:
-        from maskarea.editing.outlines import Outlines
+    def outlines(self) -> ShapelyShapes:
+        from maskarea.editing.outlines import ShapelyShapes
 
-        return Outlines(self.table)
+        return ShapelyShapes(self.table)
 
     @cached_property
     def slanted(self) -> Slanted:

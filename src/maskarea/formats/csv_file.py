@@ -1,4 +1,4 @@
-"""Reads rectangles from CSV as people save it. This file finds the dialect; _csv_rows.pyx reads the rows."""
+"""Reads rectangles from CSV as people save it. This file finds the dialect; csv_rows.pxi reads the rows."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from maskarea.errors import ReadError
-from maskarea.formats._csv_fields import Splitter
-from maskarea.formats._csv_rows import Rows, mark_evidence
+from maskarea.base.errors import ReadError
+from maskarea.formats._native import CsvRows, Splitter, mark_evidence
 from maskarea.formats.csv_header import (
     MICRON,
     UNIT_CHOICES,
@@ -23,7 +22,7 @@ from maskarea.formats.csv_header import (
     unit_named,
 )
 from maskarea.formats.text import as_utf8
-from maskarea.layout._store import Role, Store
+from maskarea.layout._native import Role, Store
 from maskarea.layout.linking import Draft
 
 CELL_NAME = "TOP"
@@ -45,7 +44,7 @@ class _Line(NamedTuple):
     fields: list[str]
 
 
-class Table(NamedTuple):
+class CsvTable(NamedTuple):
     """Where the rows of a text are, and what they hold."""
 
     columns: Columns
@@ -57,7 +56,7 @@ def read_csv(file: bytes, unit: str | None, names: Sequence[str] | None, decimal
     text = as_utf8(file)
     draft = Draft(Store(), Fraction(1, 1000))
     table = find_table(text, unit, names, draft.warnings)
-    rows = Rows(draft.store, table.columns, decimal or decimal_mark(text, table, draft.warnings))
+    rows = CsvRows(draft.store, table.columns, decimal or decimal_mark(text, table, draft.warnings))
     rows.scan(Splitter(text, table.delimiter, table.first_row))
     rows.draw(draft.store.new_cell(CELL_NAME, Role.DEFINED))
     draft.dbu = Fraction(1, 10**rows.decimals)
@@ -74,7 +73,7 @@ def read_csv(file: bytes, unit: str | None, names: Sequence[str] | None, decimal
 
 def find_table(
     text: bytes, unit: str | None, names: Sequence[str] | None, warnings: list[str], word: str = "layer"
-) -> Table:
+) -> CsvTable:
     """`word` names the column of a word beside four numbers, if there is no header."""
     head = [line[:HEAD_LINE_BYTES] for line in text[: 1 << 22].split(b"\n", HEAD_LINES)[:HEAD_LINES]]
     start, has_header = _find_start(head, warnings)
@@ -94,7 +93,7 @@ def find_table(
     elif columns.unit is not None and len(below) > columns.unit and not any(stated):
         stated = [below[columns.unit]] * 4
     columns = columns._replace(units=_units(stated, unit, head[: start.number - 1], warnings))
-    return Table(columns, start.delimiter, first_row)
+    return CsvTable(columns, start.delimiter, first_row)
 
 
 def is_row(line: bytes) -> bool:
@@ -243,7 +242,7 @@ def _unit_in_titles(titles: list[bytes], warnings: list[str]) -> Unit:
     return MICRON
 
 
-def decimal_mark(text: bytes, table: Table, warnings: list[str], numbered_from: int = 1) -> str:
+def decimal_mark(text: bytes, table: CsvTable, warnings: list[str], numbered_from: int = 1) -> str:
     """1,234 and 1.234 can each be read in two ways, so the file's other numbers decide."""
     columns, delimiter, first_row = table
     if delimiter != ";" and (b'"' if delimiter == "," else b",") not in text:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from maskarea.errors import ReadError, RequestError
+from maskarea.base.errors import ReadError, RequestError
 
 Unit = tuple[int, int]  # so many µm, times ten to this power
 

@@ -9,15 +9,14 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from maskarea.errors import LimitError, ReadError
-from maskarea.formats._csv_fields import Splitter
-from maskarea.formats._csv_rows import Rows, mark_evidence
-from maskarea.formats.csv_file import HEAD_LINES, NoTableError, Table, decimal_mark, find_table, is_row
+from maskarea.base.errors import LimitError, ReadError
+from maskarea.formats._native import CsvRows, Splitter, mark_evidence
+from maskarea.formats.csv_file import HEAD_LINES, CsvTable, NoTableError, decimal_mark, find_table, is_row
 from maskarea.formats.csv_header import name_and_unit
 from maskarea.formats.source import GZIP_MAGIC, Source, opened, source_name
 from maskarea.formats.text import as_utf8, narrow_as_utf8, wide_encoding
 from maskarea.layout import limits
-from maskarea.layout._store import Store
+from maskarea.layout._native import Store
 from maskarea.layout.layout import errors_naming
 
 Operation = Literal["add", "remove"]
@@ -97,7 +96,7 @@ class EditReader:
             self._warnings.append("There are no edits.")
         return edits
 
-    def _one(self, line: bytes, number: int, table: Table) -> Sequence[Edit | Fault]:
+    def _one(self, line: bytes, number: int, table: CsvTable) -> Sequence[Edit | Fault]:
         """The first number that can be read in only one way settles the decimal mark."""
         table = table._replace(first_row=number)
         try:
@@ -114,7 +113,7 @@ class EditReader:
         except (ReadError, LimitError) as error:
             return [Fault(number, str(error))]
 
-    def _table(self, text: bytes) -> Table:
+    def _table(self, text: bytes) -> CsvTable:
         try:
             table = find_table(text, self._unit, self._names, self._warnings, word=_OP_NAMES[0])
         except NoTableError:
@@ -125,8 +124,8 @@ class EditReader:
         self._op_column = _op_column(table)
         return table
 
-    def _edits(self, text: bytes, table: Table, mark: str, numbered_from: int) -> list[Edit]:
-        rows = Rows(self._store, table.columns, mark)
+    def _edits(self, text: bytes, table: CsvTable, mark: str, numbered_from: int) -> list[Edit]:
+        rows = CsvRows(self._store, table.columns, mark)
         rows.scan(Splitter(text, table.delimiter, table.first_row, numbered_from))
         packed, halves_per_um = memoryview(rows.packed()).cast("q").tolist(), 2 * 10**rows.decimals
         boxes = {packed[start]: packed[start + 1 : start + 6] for start in range(0, len(packed), 6)}
@@ -154,7 +153,7 @@ class EditReader:
         return edits
 
 
-def _op_column(table: Table) -> int:
+def _op_column(table: CsvTable) -> int:
     names = [name_and_unit(name[:100])[0] for name in table.columns.names]
     for name in _OP_NAMES:
         if names.count(name) > 1:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from maskarea.errors import ReadError
+from maskarea.base.errors import ReadError
 from maskarea.formats.source import Source, opened, source_name, whole
 from maskarea.formats.text import as_utf8
 from maskarea.layout.layout import errors_naming
 
-Entry = tuple[str, str, str]  # layers, datatypes, name; the first two like "68", "*" or "1-5,7"
+MapEntry = tuple[str, str, str]  # layers, datatypes, name; the first two like "68", "*" or "1-5,7"
 
 _SET = r"(?:\*|[0-9]{1,20}(?:-(?:[0-9]{1,20}|\*))?)(?:,[0-9]{1,20}(?:-[0-9]{1,20})?)*"
 _NUMBERS = rf"(?P<layers>{_SET})(?:\s*/\s*(?P<datatypes>{_SET}))?"
@@ -52,7 +52,7 @@ def _holds(ranges: str, number: int) -> bool:
     return any((low == "*" or int(low) <= number) and (high == "*" or number <= int(high)) for low, high in ends)
 
 
-def _map_entries(text: str) -> Iterator[Entry]:
+def _map_entries(text: str) -> Iterator[MapEntry]:
     for number, line in enumerate(text.split("\n"), 1):
         line = re.sub(r"(^|\s)(#|//|;).*", "", line).strip()
         match = next(filter(None, (re.fullmatch(pattern, line) for pattern in _LINES)), None)
@@ -69,7 +69,7 @@ def _map_entries(text: str) -> Iterator[Entry]:
             yield match["layers"], match["datatypes"] or "0", name
 
 
-def _lyp_entries(file: bytes) -> Iterator[Entry]:
+def _lyp_entries(file: bytes) -> Iterator[MapEntry]:
     from xml.etree import ElementTree
 
     try:

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import numpy.typing as npt
 
-from maskarea.errors import RequestError
+from maskarea.base.errors import RequestError
 from maskarea.formats.csv_header import DEFAULT_LAYER
 from maskarea.layout import limits
-from maskarea.layout._building import add_array, add_boxes, add_outlines, add_text
-from maskarea.layout._store import Role, Store
+from maskarea.layout._native import Role, Store, add_array, add_boxes, add_outlines, add_text
 from maskarea.layout.layout import Layout, errors_naming
 from maskarea.layout.linking import Draft, unify_names
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from decimal import Context, Decimal
 
-from maskarea.errors import ReadError
-from maskarea.formats._csv_fields import Splitter
+from maskarea.base.errors import ReadError
+from maskarea.formats._native import Splitter
 from maskarea.formats.csv_file import DELIMITERS
 from maskarea.formats.csv_header import MICRON, UNIT_CHOICES, name_and_unit, unit_named
 from maskarea.formats.source import Source, opened, source_name

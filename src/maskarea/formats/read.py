@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from maskarea.errors import ReadError, RequestError
+from maskarea.base.errors import ReadError, RequestError
 from maskarea.formats.source import Source, opened, source_name, whole
 from maskarea.layout.layout import Layout, errors_naming
 from maskarea.layout.linking import Draft, adopt, unify_names
@@ -92,11 +92,11 @@ def _read_draft(source: Source, options: _CsvOptions) -> tuple[Draft, str]:
     with errors_naming(source_name(source)), opened(source) as (head, chunks):
         format = _format_of(head)
         if format == "GDSII":
-            from maskarea.formats._gdsii import read_gdsii
+            from maskarea.formats._native import read_gdsii
 
             draft = read_gdsii(chunks)
         elif format == "OASIS":
-            from maskarea.formats._oasis import read_oasis
+            from maskarea.formats._native import read_oasis
 
             draft = read_oasis(whole(chunks))
         else:

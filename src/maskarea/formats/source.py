@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import chain
 from typing import BinaryIO
 
-from maskarea.errors import LimitError, ReadError, RequestError
+from maskarea.base.errors import LimitError, ReadError, RequestError
 from maskarea.layout import limits
 
 Source = str | os.PathLike[str] | BinaryIO

@@ -2,7 +2,7 @@
 
 import codecs
 
-from maskarea.errors import ReadError
+from maskarea.base.errors import ReadError
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -8,9 +8,8 @@ from contextlib import contextmanager
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from maskarea.errors import LimitError, ReadError
-from maskarea.layout._hierarchy import bottom_up, layers_with_shapes, unplaced_cells
-from maskarea.layout._store import Role
+from maskarea.base.errors import LimitError, ReadError
+from maskarea.layout._native import Role, bottom_up, layers_with_shapes, unplaced_cells
 from maskarea.layout.linking import Draft, cells_by_name
 
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """What a layout may hold. Each limit is far above real layouts; docs/formats.md lists them."""
 
-from maskarea.errors import LimitError
+from maskarea.base.errors import LimitError
 
 CELLS = 20_000_000
 LAYERS = 100_000

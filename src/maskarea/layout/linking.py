@@ -8,10 +8,9 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Protocol
 
-from maskarea.errors import LimitError, ReadError
+from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout import limits
-from maskarea.layout._hierarchy import bottom_up
-from maskarea.layout._store import Role, Store
+from maskarea.layout._native import Role, Store, bottom_up
 
 METADATA_CELL = "$$$CONTEXT_INFO$$$"  # where KLayout notes the origin of library cells
 
@@ -51,7 +50,7 @@ def unify_names(store: Store, advice: str = "Rename or remove one of them.") -> 
     if not replacements:
         return
 
-    from maskarea.layout._linking import redirect
+    from maskarea.layout._native import redirect
 
     for cell, first in replacements.items():
         is_rival = store.role(cell) == store.role(first) == Role.DEFINED
@@ -63,7 +62,7 @@ def unify_names(store: Store, advice: str = "Rename or remove one of them.") -> 
 
 def _content(store: Store, cell: int) -> Hashable:
     """A value that is equal for cells that hold the same things, in whatever order."""
-    from maskarea.layout._linking import cell_items
+    from maskarea.layout._native import cell_items
 
     items, placements = cell_items(store, cell)
     for placed, *where in placements:
@@ -73,7 +72,7 @@ def _content(store: Store, cell: int) -> Hashable:
 
 def adopt(draft: Draft, libraries: Sequence[Draft]) -> None:
     """Take the draft's missing cells, and the cells that they need, from the libraries."""
-    from maskarea.layout._linking import copy_cells
+    from maskarea.layout._native import copy_cells
 
     offers = [cells_by_name(library.store, Role.DEFINED) for library in libraries]
     copies: list[dict[int, int]] = [{} for _ in libraries]
@@ -97,7 +96,7 @@ def adopt(draft: Draft, libraries: Sequence[Draft]) -> None:
 
 def _share_unit(draft: Draft, other: Fraction, copies: list[dict[int, int]]) -> None:
     """Make the draft's database unit divide another, so that nothing is rounded."""
-    from maskarea.layout._linking import copy_cells
+    from maskarea.layout._native import copy_cells
 
     shared = Fraction(
         math.gcd(draft.dbu.numerator, other.numerator), math.lcm(draft.dbu.denominator, other.denominator)

@@ -6,17 +6,18 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from maskarea.errors import RequestError
-from maskarea.layout._hierarchy import (
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import did_you_mean, listed
+from maskarea.layout._native import (
+    Role,
+    Store,
     bottom_up,
     cells_with_free_placements,
     check_extent,
     layers_with_shapes,
     own_texts,
 )
-from maskarea.layout._store import Role, Store
 from maskarea.layout.layout import Layout, errors_naming, in_layer_order
-from maskarea.suggest import did_you_mean, listed
 
 
 class Text(NamedTuple):
@@ -52,7 +53,7 @@ class Selection:
         order = bottom_up(store, [self.cell])
         self.missing_cells = tuple(sorted(store.name(cell) for cell in order if store.role(cell) == Role.MISSING))
         if free := cells_with_free_placements(store, order):
-            from maskarea.layout._variants import make_rigid
+            from maskarea.layout._native import make_rigid
 
             self.cell = make_rigid(store, self.cell, free)
             order = bottom_up(store, [self.cell])

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from maskarea.analysis.wording import box_text
+from maskarea.base.names import printable
+from maskarea.base.suggest import counted
 from maskarea.checks.findings import CheckResult, Finding, RuleResult
-from maskarea.names import printable
-from maskarea.suggest import counted
+from maskarea.request.wording import box_text
 
 _STATUS_WORDS = {
     "passed": "passed",

@@ -16,15 +16,15 @@ import gdstk
 import numpy as np
 import numpy.typing as npt
 
-from maskarea.analysis.geometry import check_size
-from maskarea.analysis.outlines import MOST_MERGED, Geometries, merged_pieces
-from maskarea.errors import LimitError
-from maskarea.names import printable
-from maskarea.report.boundaries import Points, boundaries
-from maskarea.report.files import replacing, suffix_of
-from maskarea.report.sheets import Role, Sheet
+from maskarea.base.errors import LimitError
+from maskarea.base.names import printable
+from maskarea.formats.writers.boundaries import Vertices, boundaries
+from maskarea.formats.writers.files import replacing, suffix_of
+from maskarea.report.layer_views import LayerView, Role
+from maskarea.request.geometry import check_size
+from maskarea.request.outlines import MOST_MERGED, Geometries, merged_pieces
 
-Tag = tuple[int, int]  # layer, datatype
+LayerTag = tuple[int, int]  # layer, datatype
 
 _NUMBERED = re.compile(r"\s*([0-9]{1,10})/([0-9]{1,10})\s*")
 _FIRST_FREE_LAYER = 1000
@@ -38,13 +38,13 @@ _DATE = datetime.datetime(2000, 1, 1)  # fixed, so that the same pieces give the
 
 
 class _Outlines(NamedTuple):
-    sheet: Sheet
+    sheet: LayerView
     role: Role
-    points: Points  # on the sheets' grid
+    points: Vertices  # on the sheets' grid
     sizes: npt.NDArray[np.int64]
 
 
-def write_layout(path: str, cells: Sequence[str], sheets: Sequence[Sheet], names: Mapping[str, str]) -> list[str]:
+def write_layout(path: str, cells: Sequence[str], sheets: Sequence[LayerView], names: Mapping[str, str]) -> list[str]:
     """Write a top cell for each of `cells`, and return what the user must be told about the file.
 
     `names` are those of the layout's layers, by key.
@@ -60,7 +60,9 @@ def write_layout(path: str, cells: Sequence[str], sheets: Sequence[Sheet], names
     return _write(path, cells, sheets, outlines, grid, names)
 
 
-def write_shapes(path: str, sheet: Sheet, shapes: Geometries, grid: Fraction, names: Mapping[str, str]) -> list[str]:
+def write_shapes(
+    path: str, sheet: LayerView, shapes: Geometries, grid: Fraction, names: Mapping[str, str]
+) -> list[str]:
     """`write_layout` for one layer of shapes as they are, unmerged. Their unit is `grid`."""
     return _write(path, [sheet.cell], [sheet], [_Outlines(sheet, "mask", *boundaries(shapes))], grid, names)
 
@@ -68,7 +70,7 @@ def write_shapes(path: str, sheet: Sheet, shapes: Geometries, grid: Fraction, na
 def _write(
     path: str,
     cells: Sequence[str],
-    sheets: Sequence[Sheet],
+    sheets: Sequence[LayerView],
     outlines: Sequence[_Outlines],
     grid: Fraction,
     names: Mapping[str, str],
@@ -94,9 +96,11 @@ def _write(
     return [f"{printable(path)}: {note}" for note in notes]
 
 
-def _layer_tags(sheets: Sequence[Sheet], names: Mapping[str, str], largest: int) -> tuple[dict[str, Tag], list[str]]:
+def _layer_tags(
+    sheets: Sequence[LayerView], names: Mapping[str, str], largest: int
+) -> tuple[dict[str, LayerTag], list[str]]:
     """A layer keeps its numbers if the format can hold them. Expressions and CSV layers get free ones."""
-    tags: dict[str, Tag] = {}
+    tags: dict[str, LayerTag] = {}
     for sheet in sheets:
         namesakes = [key for key, name in names.items() if name == sheet.name]
         match = _NUMBERED.fullmatch(namesakes[0] if len(namesakes) == 1 else sheet.key)
@@ -113,7 +117,7 @@ def _layer_tags(sheets: Sequence[Sheet], names: Mapping[str, str], largest: int)
     return tags, [f"{printable(key)} is on layer {tags[key][0]}/{tags[key][1]}." for key in given]
 
 
-def _divisor(path: str, points: Sequence[Points], grid: Fraction, is_gds: bool) -> tuple[int, int]:
+def _divisor(path: str, points: Sequence[Vertices], grid: Fraction, is_gds: bool) -> tuple[int, int]:
     """The least divisor of the grid that holds every vertex, else the largest that fits; and how many it rounds."""
     reach = max((float(np.abs(each).max(initial=0)) for each in points), default=0)
     loose = np.concatenate([np.empty((0, 2)), *(each[(each % 1).any(axis=1)] for each in points)])
@@ -133,7 +137,11 @@ def _divisor(path: str, points: Sequence[Points], grid: Fraction, is_gds: bool) 
 
 
 def _add_cells(
-    library: gdstk.Library, names: Sequence[str], outlines: Sequence[_Outlines], tags: Mapping[str, Tag], grid: float
+    library: gdstk.Library,
+    names: Sequence[str],
+    outlines: Sequence[_Outlines],
+    tags: Mapping[str, LayerTag],
+    grid: float,
 ) -> None:
     """The changes of a diff keep their layers, and go into a cell for what is added and one for what is removed."""
     taken: set[str] = set()

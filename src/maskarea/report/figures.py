@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from decimal import Context, Decimal
 
-from maskarea.analysis.result import BBox, Number
-from maskarea.suggest import counted as counted
+from maskarea.base.suggest import counted as counted
+from maskarea.request.result import BBox, Number
 
 BOX_HEADER = ("left_um", "bottom_um", "right_um", "top_um")
 

@@ -10,8 +10,8 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from maskarea.analysis.result import Result
-from maskarea.names import portable, printable
+from maskarea.base.names import portable, printable
+from maskarea.request.result import Result
 
 SCHEMA = 1
 _encode = json.JSONEncoder(allow_nan=False).encode

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from maskarea.analysis.diff import DiffResult
-from maskarea.analysis.net_results import NetsResult
-from maskarea.report.files import check_output
-from maskarea.report.sheets import Drawable, sheets_of
-from maskarea.suggest import listed
+from maskarea.base.suggest import listed
+from maskarea.connectivity.net_results import NetsResult
+from maskarea.formats.writers.files import check_output
+from maskarea.report.layer_views import Drawable, sheets_of
 
 
 def check_outputs(plot: str | None, out: str | None, inputs: Sequence[str]) -> None:
@@ -30,7 +30,7 @@ def write_outputs(
 
         notes = write_layout(out, cells, sheets, names)
     if plot is not None:
-        from maskarea.report.plot import write_picture
+        from maskarea.report.pictures.plot import write_picture
 
         if_empty = "No differences" if isinstance(results[0], DiffResult) else "No layer covers any area"
         write_picture(plot, _title(results), sheets, if_empty)

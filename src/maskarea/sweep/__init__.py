@@ -1,1 +1,1 @@
-"""Plane sweeps: rectangles to area, components and Boolean results."""
+"""Plane sweeps over the shapes of one tile."""

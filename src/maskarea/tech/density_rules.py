@@ -5,8 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import get_args
 
-from maskarea.tech.technology import DensityRule, Edge
-from maskarea.toml_tables import Table
+from maskarea.base.toml_tables import Table
+from maskarea.tech.technology import DensityRule, EdgeRule
 
 KEYS = ("name", "kind", "layer", "min", "max", "window", "step", "edge", "boundary", "whole_die", "optional")
 
@@ -20,7 +20,7 @@ def read_density_rule(table: Table) -> DensityRule:
         max=_share(table, "max"),
         window=_length(table, "window"),
         step=_length(table, "step"),
-        edge=table.choice("edge", get_args(Edge)),
+        edge=table.choice("edge", get_args(EdgeRule)),
         boundary=table.text("boundary"),
         whole_die=table.flag("whole_die"),
         optional=table.flag("optional"),

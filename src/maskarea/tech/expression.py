@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from maskarea.errors import RequestError
-from maskarea.names import printable
+from maskarea.base.errors import RequestError
+from maskarea.base.names import printable
 from maskarea.tiling.job import Operator
 
 OPERATORS = {"+": Operator.OR, "-": Operator.NOT, "&": Operator.AND, "^": Operator.XOR}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from maskarea.errors import RequestError
+from maskarea.base.errors import RequestError
+from maskarea.base.names import meant
+from maskarea.base.suggest import did_you_mean, listed
 from maskarea.layout.layout import in_layer_order
-from maskarea.names import meant
-from maskarea.suggest import did_you_mean, listed
 from maskarea.tech.expression import NUMBERED, Name, marked, parse
 from maskarea.tech.technology import Technology
 from maskarea.tiling.job import Operator

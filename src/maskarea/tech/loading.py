@@ -9,12 +9,12 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import get_args
 
-from maskarea.errors import RequestError
-from maskarea.suggest import did_you_mean
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import did_you_mean
+from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.density_rules import read_density_rule
 from maskarea.tech.expression import NUMBERED, Name, parse
-from maskarea.tech.technology import Edge, Level, Technology
-from maskarea.toml_tables import Table, read_table
+from maskarea.tech.technology import EdgeRule, Level, Technology
 
 FORMAT = 1
 PRESETS = ("sky130", "ihp-sg13g2", "gf180mcu")
@@ -109,7 +109,7 @@ def _merged(files: Sequence[Table]) -> Technology:
         boundary=boundary,
         levels=levels,
         density_boundary=layers.expressions(density, "boundary") if "boundary" in density else boundary,
-        density_edge=_last_with("edge", densities).choice("edge", get_args(Edge)) or "shift",
+        density_edge=_last_with("edge", densities).choice("edge", get_args(EdgeRule)) or "shift",
         density_rules=density_rules,
         rules=tuple(rules),
     )

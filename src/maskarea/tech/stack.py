@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.errors import RequestError
-from maskarea.suggest import did_you_mean, listed
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import did_you_mean, listed
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Level, Technology
 

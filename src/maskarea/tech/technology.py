@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
-    from maskarea.toml_tables import Table
+    from maskarea.base.toml_tables import Table
 
-Edge = Literal["shift", "clip", "drop"]  # what to do where whole density windows leave a strip
+EdgeRule = Literal["shift", "clip", "drop"]  # what to do where whole density windows leave a strip
 
 
 class Level(NamedTuple):
@@ -32,7 +32,7 @@ class DensityRule(NamedTuple):
     max: Fraction | None = None
     window: Fraction | None = None  # in µm
     step: Fraction | None = None  # in µm; None is half the window
-    edge: Edge | None = None  # None is the technology's
+    edge: EdgeRule | None = None  # None is the technology's
     boundary: str | None = None  # None is the technology's
     whole_die: bool = False  # meant for a finished die with its fill, not for a block
     optional: bool = False  # it does not apply to a layout without its layer
@@ -49,7 +49,7 @@ class Technology(NamedTuple):
     boundary: tuple[str, ...]  # the first that a layout draws is its outline
     levels: tuple[Level, ...]  # bottom to top
     density_boundary: tuple[str, ...]  # as `boundary`; if none is drawn, the cell's box
-    density_edge: Edge
+    density_edge: EdgeRule
     density_rules: tuple[DensityRule, ...]
     rules: tuple[Table, ...]  # of every kind, each with a distinct `name` and a `kind`
 

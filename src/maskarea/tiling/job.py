@@ -5,12 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.sweep.operators import Contact as Contact
-from maskarea.sweep.operators import Operator as Operator
+from maskarea.base.operators import Contact as Contact
+from maskarea.base.operators import Operator as Operator
 
 if TYPE_CHECKING:
-    from maskarea.layout._store import Store
-    from maskarea.tiling._drawing import Drawing
+    from maskarea.layout._native import Store
+    from maskarea.tiling._native import Drawing
 
 Bounds = tuple[Fraction, Fraction, Fraction, Fraction]  # left, bottom, right, top
 Lines = tuple[tuple[Fraction, ...], tuple[Fraction, ...]]  # the x and the y of a grid's lines, ascending, on half units
@@ -25,15 +25,15 @@ class Operand(NamedTuple):
     scale: int = 1  # brings layouts of different database units to a common one
 
 
-class Mask(NamedTuple):
+class LayerMask(NamedTuple):
     """A Boolean expression. `program` is in postfix: an index into `operands`, or an Operator."""
 
     operands: tuple[Operand, ...]
     program: tuple[int, ...] = (0,)
 
-    def joined(self, operator: Operator, other: Mask) -> Mask:
+    def joined(self, operator: Operator, other: LayerMask) -> LayerMask:
         shifted = (step if step < 0 else step + len(self.operands) for step in other.program)
-        return Mask(self.operands + other.operands, (*self.program, *shifted, operator))
+        return LayerMask(self.operands + other.operands, (*self.program, *shifted, operator))
 
 
 class PieceFilter(NamedTuple):
@@ -54,10 +54,10 @@ class Wants(NamedTuple):
     lines: Lines | None = None  # also find the area in each cell; the outer lines take the place of the region
 
 
-class Order(NamedTuple):
+class MaskJob(NamedTuple):
     """One mask's part in a run."""
 
-    mask: Mask
+    mask: LayerMask
     wants: Wants = Wants()
     region: Bounds | None = None  # its sides lie on half units
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from maskarea.analysis.antenna import Antenna, AntennaRule, Antennas, Formula
-from maskarea.analysis.wiring import Probe
-from maskarea.analysis.wording import figure
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import counted, did_you_mean, listed
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.inspection import Inspection
 from maskarea.checks.rule import AbsentError, Found, Judge, Rule
-from maskarea.errors import RequestError
-from maskarea.suggest import counted, did_you_mean, listed
+from maskarea.connectivity.antenna import Antenna, AntennaResult, AntennaRule, Formula
+from maskarea.connectivity.wiring import Probe
+from maskarea.request.wording import figure
 from maskarea.tech.stack import ResolvedStack
 from maskarea.tech.technology import Level
-from maskarea.toml_tables import Table
 
 _RELIEF = ("max_with_diode", "max_per_diode_um2", "diode_factor")
 _NEEDS = {
@@ -26,7 +26,7 @@ _NEEDS = {
 }
 
 
-class Kind(Rule):
+class AntennaCheck(Rule):
     KEYS = ("layer", "part", "gate", "gate_on", "thickness", "max", "strict", "cumulative", "diodes", *_NEEDS)
 
     def read(self, table: Table) -> None:
@@ -38,7 +38,7 @@ class Kind(Rule):
             raise table.fault(f"layer must name {'one level, as part is given' if self.part else 'some levels'}.")
         self.formula = _read_formula(table)
 
-    def start(self, inspection: Inspection) -> Judge:
+    def start(self, inspection: CellCheck) -> Judge:
         batch = inspection.antennas(self.is_technologys)
         stack = batch.stack
         levels = sorted({_level(stack, "layer", name) for name in self.levels})
@@ -69,14 +69,14 @@ class Kind(Rule):
         )
         return lambda wanted: self._found(inspection, stack.levels, answer(), wanted)
 
-    def _found(self, inspection: Inspection, levels: Sequence[Level], antennas: Antennas, wanted: int) -> Found:
+    def _found(self, inspection: CellCheck, levels: Sequence[Level], antennas: AntennaResult, wanted: int) -> Found:
         if not antennas.judged:
             raise AbsentError(f"no net joins {listed(self.levels)} to a gate.")
         findings = [self._finding(inspection, levels[each.level], each) for each in antennas.broken[:wanted]]
         summary = f"{len(antennas.broken):,} of {counted(antennas.judged, 'net')} over, highest {antennas.highest:,.1f}"
         return Found(summary, len(antennas.broken), findings, (_formula_text(self.formula),))
 
-    def _finding(self, inspection: Inspection, level: Level, antenna: Antenna) -> Finding:
+    def _finding(self, inspection: CellCheck, level: Level, antenna: Antenna) -> Finding:
         x, y = (figure(at * inspection.cell.dbu).replace(",", "") for at in antenna.gate_point)
         what = f"The sum of the ratios up to {level.name}" if self.formula.cumulative else f"The ratio of {level.name}"
         diode = f"{figure(round(antenna.diode_um2, 6))} µm² of diode" if antenna.diode_um2 else "no diode"

@@ -4,26 +4,26 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from maskarea.analysis.wording import figure, to_do
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.inspection import Inspection
 from maskarea.checks.rule import Found, Judge, Rule, limits_text, read_limits
-from maskarea.tiling.job import Order
-from maskarea.toml_tables import Table
+from maskarea.request.wording import figure, to_do
+from maskarea.tiling.job import MaskJob
 
 
-class Kind(Rule):
+class AreaCheck(Rule):
     KEYS = ("layer", "min", "max")
 
     def read(self, table: Table) -> None:
         self.layer = table.required_text("layer")
         self.min, self.max = read_limits(table, table.size)
 
-    def start(self, inspection: Inspection) -> Judge:
-        summary = inspection.batch.summary(Order(inspection.required_mask(self, self.layer)))
+    def start(self, inspection: CellCheck) -> Judge:
+        summary = inspection.batch.summary(MaskJob(inspection.required_mask(self, self.layer)))
 
         def judge(wanted: int) -> Found:
-            area = summary().area * inspection.survey.grid**2
+            area = summary().area * inspection.request.grid**2
             measured = f"{figure(area)} µm² ({limits_text(self.min, self.max)})"
             limit = max(
                 self.min or Fraction(0), area if self.max is None else min(area, self.max)

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from maskarea.analysis.wording import figure
+from maskarea.base.suggest import counted
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.inspection import Inspection
 from maskarea.checks.pieces import Pieces
 from maskarea.checks.rule import Found, Judge, Rule, limits_text, read_contact, read_limits
-from maskarea.suggest import counted
-from maskarea.toml_tables import Table
+from maskarea.request.wording import figure
 
 MOST_MEANT_SINGLY = 10  # under a `max` this small the largest pieces are the intended ones, and each other is a stray
 
 
-class Kind(Rule):
+class ComponentsCheck(Rule):
     KEYS = ("layer", "min", "max", "contact")
 
     def read(self, table: Table) -> None:
@@ -23,7 +23,7 @@ class Kind(Rule):
         self.min, self.max = read_limits(table, table.count)
         self.contact = read_contact(table)
 
-    def start(self, inspection: Inspection) -> Judge:
+    def start(self, inspection: CellCheck) -> Judge:
         pieces = Pieces(inspection, inspection.required_mask(self, self.layer), self.contact or inspection.contact)
         return lambda wanted: self._judge(pieces, wanted)
 

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from maskarea.analysis.density import limits_of, window_lengths
-from maskarea.analysis.windows import Gauge, Window, Windowing, worst_first
-from maskarea.analysis.wording import EDGE_RULES, boundary_text, figure, limit_text, range_text, share_beside, to_do
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import counted
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Chart, Finding
-from maskarea.checks.inspection import Inspection
 from maskarea.checks.rule import COMMON_KEYS, Found, Judge, Rule, read_boundary
-from maskarea.errors import RequestError
-from maskarea.suggest import counted
+from maskarea.request.windows import Gauge, Window, Windowing, worst_first
+from maskarea.request.wording import EDGE_RULES, boundary_text, figure, limit_text, range_text, share_beside, to_do
 from maskarea.tech import density_rules
-from maskarea.toml_tables import Table
 
 
-class Kind(Rule):
+class DensityCheck(Rule):
     KEYS = tuple(key for key in density_rules.KEYS if key not in COMMON_KEYS)
 
     def read(self, table: Table) -> None:
@@ -24,7 +24,7 @@ class Kind(Rule):
         self.limits = limits_of(self.rule)
         self.lengths = [*window_lengths([self.rule]), *(self.boundary if isinstance(self.boundary, tuple) else ())]
 
-    def start(self, inspection: Inspection) -> Judge:
+    def start(self, inspection: CellCheck) -> Judge:
         rule, tech = self.rule, inspection.tech
         # A process's lower limit holds for a layer that is not drawn: the finding says how much of it to add.
         must_be_drawn = self.optional or not (self.is_technologys and rule.min)

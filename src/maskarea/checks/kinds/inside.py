@@ -5,19 +5,19 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import partial
 
-from maskarea.analysis.boundary import Outline, box_mask
-from maskarea.analysis.units import enclosing
-from maskarea.analysis.wording import boundary_text, figure
-from maskarea.checks.inspection import Inspection
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import counted
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import Pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary, read_layers
-from maskarea.errors import RequestError
-from maskarea.suggest import counted
+from maskarea.request.boundary import Outline, box_mask
+from maskarea.request.units import enclosing
+from maskarea.request.wording import boundary_text, figure
 from maskarea.tiling.job import Operator
-from maskarea.toml_tables import Table
 
 
-class Kind(Rule):
+class InsideCheck(Rule):
     KEYS = ("layer", "boundary")
 
     def read(self, table: Table) -> None:
@@ -25,12 +25,12 @@ class Kind(Rule):
         self.boundary = read_boundary(table)
         self.lengths = self.boundary if isinstance(self.boundary, tuple) else ()
 
-    def start(self, inspection: Inspection) -> Judge:
+    def start(self, inspection: CellCheck) -> Judge:
         outline, masks = self._outline(inspection), inspection.required_masks(self, self.layers)
         fence = outline.mask or box_mask(outline.bounds)
         is_plainly_inside = (
             outline.mask is None
-            and enclosing([outline.bounds, inspection.survey.bounds(inspection.cell)]) == outline.bounds
+            and enclosing([outline.bounds, inspection.request.bounds(inspection.cell)]) == outline.bounds
         )
         beyond = {
             layer: Pieces(inspection, mask.joined(Operator.NOT, fence), inspection.contact)
@@ -53,7 +53,7 @@ class Kind(Rule):
 
         return judge
 
-    def _outline(self, inspection: Inspection) -> Outline:
+    def _outline(self, inspection: CellCheck) -> Outline:
         if self.boundary is not None:
             return inspection.outline(self, self.boundary)
         candidates = inspection.tech.boundary if inspection.tech else ()

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from maskarea.analysis.wording import to_do
-from maskarea.checks.inspection import Inspection
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import LeastArea
 from maskarea.checks.rule import Judge
+from maskarea.request.wording import to_do
 
 
-class Kind(LeastArea):
-    def start(self, inspection: Inspection) -> Judge:
+class MinAreaCheck(LeastArea):
+    def start(self, inspection: CellCheck) -> Judge:
         mask = inspection.required_mask(self, self.layer)
         return self.judge_of(inspection, mask, self.contact or inspection.contact, "piece")
 

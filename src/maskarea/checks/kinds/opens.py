@@ -4,29 +4,29 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from maskarea.analysis.wording import figure
+from maskarea.base.suggest import counted, listed
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.inspection import Inspection
 from maskarea.checks.labelled import box_around, labelled_nets, level_layer
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.waivers import matches
-from maskarea.suggest import counted, listed
-from maskarea.toml_tables import Table
+from maskarea.request.wording import figure
 
 if TYPE_CHECKING:
-    from maskarea.analysis.net_results import NetLabel, Open
+    from maskarea.connectivity.net_results import NetLabel, Open
 
 
-class Kind(Rule):
+class OpensCheck(Rule):
     KEYS = ("must_connect",)
 
     def read(self, table: Table) -> None:
         self.must_connect = table.texts("must_connect")
 
-    def start(self, inspection: Inspection) -> Judge:
+    def start(self, inspection: CellCheck) -> Judge:
         return lambda wanted: self._judge(inspection)
 
-    def _judge(self, inspection: Inspection) -> Found:
+    def _judge(self, inspection: CellCheck) -> Found:
         nets = labelled_nets(inspection, self, fewest=1)
         labels = {label for net in nets.nets for label in net.labels}
         for pattern in self.must_connect:
@@ -45,7 +45,7 @@ class Kind(Rule):
         return Found(summary, len(opens) + len(loose), opens + loose, notes)
 
 
-def _open(inspection: Inspection, found: Open) -> Finding:
+def _open(inspection: CellCheck, found: Open) -> Finding:
     places = [box_around(piece.point) for piece in found.places]
     levels, advice = [found.places[0].layer], "Join them"
     if gap := found.gap:
@@ -67,7 +67,7 @@ def _open(inspection: Inspection, found: Open) -> Finding:
     )
 
 
-def _unattached(inspection: Inspection, label: NetLabel) -> Finding:
+def _unattached(inspection: CellCheck, label: NetLabel) -> Finding:
     return Finding(
         message=f"The label {label.label} has no {label.layer} under it: move it onto its wire, or remove it.",
         layer=level_layer(inspection, label.layer),

@@ -6,28 +6,28 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from maskarea.base.errors import LimitError
+from maskarea.base.suggest import counted, listed
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.inspection import Inspection
 from maskarea.checks.labelled import box_around, labelled_nets, level_layer
 from maskarea.checks.rule import Found, Judge, Rule
-from maskarea.errors import LimitError
-from maskarea.suggest import counted, listed
-from maskarea.toml_tables import Table
 
 if TYPE_CHECKING:
-    from maskarea.analysis.net_results import Short
+    from maskarea.connectivity.net_results import Short
 
 _MOST_NAMED = 6  # labels in a message
 _MOST_MARKED = 10  # suspects
 
 
-class Kind(Rule):
+class ShortsCheck(Rule):
     KEYS = ()
 
     def read(self, table: Table) -> None:
         pass
 
-    def start(self, inspection: Inspection) -> Judge:
+    def start(self, inspection: CellCheck) -> Judge:
         def judge(wanted: int) -> Found:
             nets = labelled_nets(inspection, self, fewest=2)
             findings = [_finding(inspection, short) for short in nets.shorts[:wanted]]
@@ -38,7 +38,7 @@ class Kind(Rule):
         return judge
 
 
-def _finding(inspection: Inspection, short: Short) -> Finding:
+def _finding(inspection: CellCheck, short: Short) -> Finding:
     first, *others = (box_around(place.point) for place in short.places)
     return Finding(
         message=f"{_joined(short.labels)} `maskarea trace` finds the shape that joins two of them.",
@@ -50,7 +50,7 @@ def _finding(inspection: Inspection, short: Short) -> Finding:
     )
 
 
-def _traced(inspection: Inspection, finding: Finding) -> Finding:
+def _traced(inspection: CellCheck, finding: Finding) -> Finding:
     """Move the finding from its labels to the shape that most likely joins them."""
     from maskarea.analysis.trace import trace_in_cell
 

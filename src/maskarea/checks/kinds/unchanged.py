@@ -5,21 +5,21 @@ from __future__ import annotations
 from pathlib import Path
 
 from maskarea.analysis.diff import Change, diff_of_cells, is_same_file
-from maskarea.analysis.wording import figure
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import counted, listed
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.inspection import Inspection
 from maskarea.checks.rule import AbsentError, Found, Judge, Rule, read_box, read_layers
-from maskarea.errors import RequestError
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
-from maskarea.suggest import counted, listed
+from maskarea.request.wording import figure
 from maskarea.tech.layers import LayerCatalog
-from maskarea.toml_tables import Table
 
 _MOST_CHANGES = 10_000  # listed for each layer; a diff lists at most a million in all
 
 
-class Kind(Rule):
+class UnchangedCheck(Rule):
     KEYS = ("golden", "golden_cell", "layer", "region", "tolerance")
 
     def read(self, table: Table) -> None:
@@ -31,7 +31,7 @@ class Kind(Rule):
         self.region = read_box(table, "region")
         self.tolerance = table.size("tolerance") or 0
 
-    def start(self, inspection: Inspection) -> Judge:
+    def start(self, inspection: CellCheck) -> Judge:
         golden = read(self.golden, libs=inspection.settings.libs)
         cell = self.golden_cell or (inspection.cell.name if inspection.cell.name in golden.cells else None)
         if is_same_file(golden, inspection.layout) and cell == inspection.cell.name:
@@ -46,7 +46,7 @@ class Kind(Rule):
         layers = self._present_layers(inspection, golden)
         return lambda wanted: self._judge(inspection, golden, cell, layers, wanted)
 
-    def _present_layers(self, inspection: Inspection, golden: Layout) -> list[str] | None:
+    def _present_layers(self, inspection: CellCheck, golden: Layout) -> list[str] | None:
         """A layer that only the golden layout has is a change, not a faulty rule."""
         theirs = LayerCatalog(golden.source, golden.layers, inspection.layout.layer_names, inspection.tech)
         only_theirs = [
@@ -63,7 +63,7 @@ class Kind(Rule):
             raise
 
     def _judge(
-        self, inspection: Inspection, golden: Layout, cell: str | None, layers: list[str] | None, wanted: int
+        self, inspection: CellCheck, golden: Layout, cell: str | None, layers: list[str] | None, wanted: int
     ) -> Found:
         result = diff_of_cells(
             golden,

@@ -1,0 +1,1 @@
+"""What every other package uses: errors, names, units, tolerances, the contact rule and layer expressions."""

@@ -1,0 +1,71 @@
+# Room in long vectors. Touching fresh memory page by page is a quarter of the time that a large layout takes.
+
+from libcpp.vector cimport vector
+
+cdef extern from *:
+    """
+    #include <cstdint>
+    #include <vector>
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #endif
+
+    template <class T> void maskarea_reserve(std::vector<T>* items, size_t count) {
+        const uintptr_t HUGE_PAGE = 2 << 20;
+        if (count <= items->capacity()) return;
+        std::vector<T> larger;
+        larger.reserve(count);
+    #ifdef MADV_HUGEPAGE
+        uintptr_t start = ((uintptr_t)larger.data() + HUGE_PAGE - 1) & -HUGE_PAGE;
+        uintptr_t end = (uintptr_t)(larger.data() + count) & -HUGE_PAGE;
+        if (start < end && (items->empty() || items->size() * sizeof(T) >= HUGE_PAGE / 2))
+            madvise((void*)start, end - start, MADV_HUGEPAGE);
+    #endif
+        larger.insert(larger.end(), items->begin(), items->end());
+        items->swap(larger);
+    }
+
+    template <class T> void maskarea_shorten(std::vector<T>* items, size_t count) {
+    #ifdef __linux__
+        const uintptr_t HUGE_PAGE = 2 << 20;
+        uintptr_t start = ((uintptr_t)(items->data() + count) + HUGE_PAGE - 1) & -HUGE_PAGE;
+        uintptr_t end = (uintptr_t)(items->data() + items->capacity()) & -HUGE_PAGE;
+        // A short tail is soon used again, and would have to be zeroed again.
+        if (start + 4 * HUGE_PAGE <= end) madvise((void*)start, end - start, MADV_DONTNEED);
+    #endif
+        items->resize(count);
+    }
+
+    template <class T> __attribute__((noinline)) void maskarea_grow(std::vector<T>* items) {
+        size_t bytes = items->size() * sizeof(T);
+        maskarea_reserve(items, items->empty() ? 1 : items->size() * (64 << 10 <= bytes && bytes < 128 << 20 ? 4 : 2));
+    }
+
+    template <class T> inline void maskarea_push(std::vector<T>* items, T item) {
+        if (items->size() == items->capacity()) maskarea_grow(items);
+        // push_back would pass the item by address if it had to grow. That sends it through the stack, and stalls.
+        if (items->size() == items->capacity()) __builtin_unreachable();
+        items->push_back(item);
+    }
+
+    template <class T> void maskarea_extend(std::vector<T>* items, const T* more, size_t count) {
+        size_t size = items->size() + count;
+        if (size > items->capacity() && size * sizeof(T) >= 64 << 10) maskarea_reserve(items, size + size / 2);
+        items->insert(items->end(), more, more + count);
+    }
+
+    template <class T> T* maskarea_thread_buffers() {
+        static thread_local T buffers;
+        return &buffers;
+    }
+    """
+    # Asks for huge pages, where the system has them and the vector is long enough not to waste most of one.
+    void reserve "maskarea_reserve"[T](vector[T]* items, size_t count) except + nogil
+    # Grows in larger steps than push_back, so that less is copied. Pages that are never written cost nothing.
+    void push "maskarea_push"[T](vector[T]* items, T item) except + nogil
+    # Leaves room for more after many, so that the next push does not copy them all.
+    void extend "maskarea_extend"[T](vector[T]* items, const T* more, size_t count) except + nogil
+    # Drops the items from `count` on, and gives their memory back without moving the others.
+    void shorten "maskarea_shorten"[T](vector[T]* items, size_t count) except + nogil
+    # The calling thread's own T, which lives as long as the thread. One tile leaves its memory there for the next.
+    T* thread_buffers "maskarea_thread_buffers"[T]() except + nogil

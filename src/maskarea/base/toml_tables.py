@@ -1,0 +1,196 @@
+"""Reads TOML files whose values have types. Each error names the file, the key and the cause."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Collection, Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeVar
+
+from maskarea.base.errors import ReadError
+from maskarea.base.suggest import did_you_mean, listed
+
+Word = TypeVar("Word", bound=str)
+
+_MOST_BYTES = 16 << 20
+_MOST_DIGITS = 100
+_MOST_SHOWN = 60
+
+
+class Table:
+    """A table of a file. Each getter returns None, or nothing, for an absent key; `require` forbids that."""
+
+    def __init__(self, values: Mapping[str, Any], source: str, place: str = "") -> None:
+        self.values = values  # as parsed, with a Decimal for each float
+        self.source = source
+        self.place = place  # such as `rule 2 ("met1 density")`; empty for the whole file
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.values)
+
+    def fault(self, cause: str) -> ReadError:
+        """The error to raise. `cause` starts with the key."""
+        return ReadError(": ".join(filter(None, (self.source, self.place, cause))))
+
+    def allow(self, keys: Collection[str]) -> None:
+        """Refuse any other key."""
+        for key in self.values:
+            if key not in keys:
+                hint = did_you_mean(key, keys) or f" The keys here are {listed(list(keys), 20)}."
+                raise self.fault(f"the key {key!r} is not known.{hint}")
+
+    def require(self, *keys: str) -> None:
+        for key in keys:
+            if key not in self.values:
+                raise self.fault(f"the key {key!r} is missing.")
+
+    def text(self, key: str) -> str | None:
+        value = self.values.get(key)
+        if value is None or _is_text(value):
+            return value
+        raise self.wrong(key, "some text in quotes")
+
+    def required_text(self, key: str) -> str:
+        self.require(key)
+        return self.text(key) or ""
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        """A list of texts. One alone needs no brackets."""
+        value = self.values.get(key, [])
+        items = value if isinstance(value, list) else [value]
+        if not all(map(_is_text, items)):
+            raise self.wrong(key, 'a list of texts such as ["a", "b"]')
+        return tuple(items)
+
+    def choice(self, key: str, words: Collection[Word]) -> Word | None:
+        if (value := self.text(key)) is None:
+            return None
+        for word in words:
+            if word == value:
+                return word
+        raise self.wrong(key, f"one of {', '.join(words)}", did_you_mean(value, words))
+
+    def flag(self, key: str) -> bool:
+        if not isinstance(value := self.values.get(key, False), bool):
+            raise self.wrong(key, "true or false, without quotes")
+        return value
+
+    def count(self, key: str) -> int | None:
+        value = self.values.get(key)
+        if value is None or (type(value) is int and value >= 0):
+            return value
+        raise self.wrong(key, "a whole number from 0 up")
+
+    def number(self, key: str) -> Fraction | None:
+        """The decimal as it is written, exactly."""
+        value = self.values.get(key)
+        return None if value is None else self._exact(key, value, "a number such as 0.35, without quotes")
+
+    def size(self, key: str) -> Fraction | None:
+        if (value := self.number(key)) is not None and value < 0:
+            raise self.wrong(key, "a number from 0 up")
+        return value
+
+    def numbers(self, key: str, length: int) -> tuple[Fraction, ...] | None:
+        if (value := self.values.get(key)) is None:
+            return None
+        expected = f"a list of {length} numbers"
+        if not isinstance(value, list) or len(value) != length:
+            raise self.wrong(key, expected)
+        return tuple(self._exact(key, item, expected) for item in value)
+
+    def path(self, key: str) -> Path | None:
+        """A path, relative to the file's folder."""
+        if (text := self.values.get(key)) is None:
+            return None
+        if not _is_text(text):
+            raise self.wrong(key, "a path in quotes")
+        return self._beside(text)
+
+    def paths(self, key: str) -> tuple[Path, ...]:
+        return tuple(map(self._beside, self.texts(key)))
+
+    def _beside(self, text: str) -> Path:
+        folder = Path(self.source).parent
+        path = folder / (Path.home() / text[2:] if text.startswith("~/") else text)
+        # A project's file is shared between machines, so a path typed on Windows should work elsewhere.
+        return Path(folder / text.replace("\\", "/") if "\\" in text and not path.exists() else path)
+
+    def table(self, key: str) -> Table:
+        """The table under `[key]`; an empty one if there is none."""
+        if not isinstance(value := self.values.get(key, {}), dict):
+            raise self.wrong(key, "a table", f" Write [{key}] with the keys under it.")
+        return Table(value, self.source, self._inside(f"[{key}]"))
+
+    def tables(self, key: str) -> list[Table]:
+        """The tables under `[[key]]`."""
+        values = self.values.get(key, [])
+        if not isinstance(values, list) or not all(isinstance(value, dict) for value in values):
+            raise self.wrong(key, "a list of tables", f" Write [[{key}]], in double brackets, above each one.")
+        tables = []
+        for number, value in enumerate(values, 1):
+            name = f" ({_shown(value['name'])})" if _is_text(value.get("name")) else ""
+            tables.append(Table(value, self.source, self._inside(f"{key} {number}{name}")))
+        return tables
+
+    def wrong(self, key: str, expected: str, advice: str = "") -> ReadError:
+        return self.fault(f"{key} is {_shown(self.values[key])}, not {expected}.{advice}")
+
+    def _inside(self, place: str) -> str:
+        return f"{self.place}, {place}" if self.place else place
+
+    def _exact(self, key: str, value: object, expected: str) -> Fraction:
+        if isinstance(value, int | Decimal) and not isinstance(value, bool):
+            number = Decimal(value)
+            if number.is_finite() and abs(number.adjusted()) <= _MOST_DIGITS:
+                return Fraction(number)
+        raise self.wrong(key, expected)
+
+
+def read_text(path: Path) -> str:
+    """A whole file, saved as UTF-8 or UTF-16."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise ReadError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
+    if len(data) > _MOST_BYTES:
+        raise ReadError(f"{path}: is larger than {_MOST_BYTES >> 20} MB. Check that it is the TOML file you meant.")
+    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ReadError(f"{path}: line {line} is not UTF-8 text. Save the file as UTF-8.") from None
+
+
+def read_table(path: Path) -> Table:
+    import tomllib
+
+    text = read_text(path)
+    try:
+        return Table(tomllib.loads(text, parse_float=Decimal), str(path))
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise ReadError(
+            f'{path}: not valid TOML: {error}. Write layers and paths in straight quotes: "68/20", "out/chip.gds".'
+        ) from None
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and bool(value.strip()) and "\0" not in value
+
+
+def _shown(value: object) -> str:
+    """A value much as the file spells it."""
+    if isinstance(value, dict):
+        return "a table"
+    if isinstance(value, list):
+        text = f"[{', '.join('[...]' if isinstance(item, list) else _shown(item) for item in value)}]"
+    else:
+        text = f'"{value}"' if isinstance(value, str) else str(value).lower()
+    return text if len(text) <= _MOST_SHOWN else text[:_MOST_SHOWN] + "..."

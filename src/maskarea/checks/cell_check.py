@@ -1,0 +1,133 @@
+"""One cell under check: what its rules share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.base.errors import RequestError
+from maskarea.checks.rule import AbsentError, Rule
+from maskarea.request.batch import Batch
+from maskarea.request.boundary import BoundaryFinder, Outline, box_outline
+from maskarea.request.request import Request, Scope
+from maskarea.request.units import Units
+from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
+from maskarea.tiling.job import Bounds, Contact, LayerMask
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.antenna import AntennaBatch
+    from maskarea.connectivity.net_results import NetsResult
+    from maskarea.layout.layout import Layout
+    from maskarea.layout.selection import Selection
+
+
+class Settings(NamedTuple):
+    """How to check. What is not set here comes from the project's settings."""
+
+    block: bool = False
+    allow_missing: bool = False
+    contact: Contact | None = None
+    stack: StackLayers = None
+    labels: Labels = None
+    libs: Sequence[str] = ()  # also for a golden layout
+    all_cells: bool = False  # each top cell is checked, so those of a golden layout pair with them by name
+    listed: int = 1000  # findings of each rule
+    pictured: int = 0  # findings of each rule that get a close-up; if any do, density rules keep a heat map
+
+
+class CellCheck:
+    def __init__(
+        self, layout: Layout, cell: Selection, scope: Scope, settings: Settings, lengths: Iterable[Fraction]
+    ) -> None:
+        self.layout = layout
+        self.cell = cell
+        self.scope = scope
+        self.settings = settings
+        self.contact: Contact = settings.contact or "corner"
+        self.request = Request([layout], [cell], scope, lengths)
+        self.tech = self.request.tech
+        self.units = Units(cell.dbu, self.request.grid)
+        self.batch = Batch(self.request)
+        self.outlines = BoundaryFinder(self.request, layout, cell)
+        self.catalog = self.outlines.catalog
+        self.warnings: list[str] = []
+        self._antennas: dict[bool, AntennaBatch] = {}
+
+    @cached_property
+    def stack(self) -> Stack:
+        stack = make_stack(self.tech, self.settings.stack, self.settings.labels)
+        stack.require_unbroken(self.layout)
+        return stack
+
+    @cached_property
+    def nets(self) -> NetsResult:
+        from maskarea.analysis.nets import nets_of_cells
+
+        [result] = nets_of_cells(self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact)
+        self.warnings += result.warnings
+        return result
+
+    def antennas(self, of_technology: bool) -> AntennaBatch:
+        """A technology's rules name its own levels, so they keep its stack even if the settings give another."""
+        from maskarea.connectivity.antenna import AntennaBatch
+
+        keeps_own = of_technology and self.settings.stack is not None
+        if keeps_own not in self._antennas:
+            stack = make_stack(self.tech) if keeps_own else self.stack
+            self._antennas[keeps_own] = AntennaBatch(self.request, self.cell, stack.resolve(self.layout))
+        return self._antennas[keeps_own]
+
+    def mask(self, expression: str) -> LayerMask:
+        """Whatever the cell has of an expression. A rule's own layer goes through `required_mask`."""
+        return self.request.mask(self.cell, self.catalog.resolve(expression))
+
+    def required_mask(self, rule: Rule, expression: str) -> LayerMask:
+        """Raises AbsentError if the cell lacks the layer, so that no rule passes for having measured nothing."""
+        is_empty = self._is_empty(rule, "layer", expression)
+        # Where a layout names its own layers, a name that it lacks may be an unused layer. Elsewhere it is a slip.
+        if (slip := self.catalog.misspelling(expression)) and not (is_empty and self.catalog.has_own_names):
+            raise RequestError(slip)
+        if is_empty:
+            raise AbsentError(self.catalog.absence(expression))
+        if not rule.is_technologys:
+            self.warnings += self.catalog.choose([expression])[1]
+        return self.mask(expression)
+
+    def required_masks(self, rule: Rule, expressions: Sequence[str]) -> dict[str, LayerMask]:
+        """Of all the cell's layers if none is named. An optional rule goes on with those that are there."""
+        masks, absences = {}, []
+        for expression in expressions:
+            try:
+                masks[expression] = self.required_mask(rule, expression)
+            except AbsentError as error:
+                absences.append(error)
+        if absences and not (masks and rule.optional):
+            raise absences[0]
+        if not (masks or self.cell.layers):
+            raise AbsentError("the cell has no shapes.")
+        return masks or {key: LayerMask((self.request.operand(self.cell, [key]),)) for key in self.cell.layers}
+
+    def outline(self, rule: Rule, boundary: str | Bounds) -> Outline:
+        """A layer's, or that of a box in µm."""
+        if isinstance(boundary, str):
+            self._is_empty(rule, "boundary", boundary)
+            if slip := self.catalog.misspelling(boundary):
+                raise RequestError(f"in the boundary, {slip}")
+            return self.outlines.drawn(boundary)
+        left, bottom, right, top = (side / self.request.grid for side in boundary)
+        return box_outline((left, bottom, right, top))
+
+    def reaches(self, region: Bounds) -> bool:
+        """Whether the cell's box overlaps a box in µm."""
+        left, bottom, right, top = (side / self.request.grid for side in region)
+        box = self.request.bounds(self.cell)
+        return box is not None and left < box[2] and box[0] < right and bottom < box[3] and box[1] < top
+
+    def _is_empty(self, rule: Rule, key: str, expression: str) -> bool:
+        """An expression that does not parse is a fault of the settings, whatever the layout."""
+        try:
+            return self.catalog.resolve(expression).is_empty
+        except RequestError as error:
+            raise rule.table.fault(f"{key}: {error}") from None

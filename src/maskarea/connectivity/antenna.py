@@ -1,0 +1,174 @@
+"""Antenna ratios: how much conductor hangs on a gate while each level is etched, and only those below it exist."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.connectivity._native import AntennaSolver
+from maskarea.connectivity.circuit import Circuit, ExposedNet, Exposure, ExposureSummary, Mark
+from maskarea.connectivity.wiring import Planes, Probe, net_work
+from maskarea.request.units import Units
+from maskarea.tech.labels import labels_of
+from maskarea.tiling.run.executor import Work
+
+if TYPE_CHECKING:
+    from maskarea.layout.selection import Selection
+    from maskarea.request.request import Request
+    from maskarea.request.result import BBox, Number
+    from maskarea.tech.stack import ResolvedStack
+
+_ROUNDING = 1e-12  # a ratio this near to its limit is on it
+
+
+class Formula(NamedTuple):
+    """How a process limits a ratio. Lengths are in µm, and docs/antenna.md explains each field."""
+
+    max: Fraction
+    max_with_diode: Fraction
+    max_per_diode_um2: Fraction = Fraction(0)
+    min_diode: Fraction = Fraction(0)
+    diode_factor: Fraction = Fraction(0)
+    thickness: Fraction | None = None
+    cumulative: bool = False
+    strict: bool = False
+    diode_anywhere: bool = False
+
+    def limit(self, diode_um2: Fraction) -> float:
+        has_diode = diode_um2 > self.min_diode
+        return float(self.max_with_diode + self.max_per_diode_um2 * diode_um2 if has_diode else self.max)
+
+    def is_broken(self, ratio: float, limit: float) -> bool:
+        return ratio >= limit * (1 - _ROUNDING) if self.strict else ratio > limit * (1 + _ROUNDING)
+
+
+class AntennaRule(NamedTuple):
+    conductors: tuple[Probe, ...]  # what is measured, from the bottom up
+    gate: Probe
+    diodes: tuple[int, ...]  # levels
+    exempt: Probe | None
+    formula: Formula
+
+
+class Antenna(NamedTuple):
+    """A net of one level and those below it that breaks a rule."""
+
+    level: int
+    ratio: float
+    limit: float
+    gate_um2: float
+    diode_um2: float
+    gate_point: tuple[Number, Number]
+    bbox: BBox  # of what it has on that level
+    labels: tuple[str, ...]  # of the finished net
+
+
+class AntennaResult(NamedTuple):
+    judged: int  # how many nets with a gate were measured, on all the rule's levels together
+    highest: float
+    broken: list[Antenna]  # the furthest over its limit first
+
+
+class _FinishedNet(NamedTuple):
+    labels: tuple[str, ...]
+    areas: Sequence[Fraction | int]  # by plane
+
+
+class AntennaBatch:
+    """Measures all the rules on one stack in one run of the tiles. Add each rule before asking for any answer."""
+
+    def __init__(self, request: Request, cell: Selection, stack: ResolvedStack) -> None:
+        self._request, self._cell, self.stack = request, cell, stack
+        self._units = Units(cell.dbu, request.grid)
+        self._rules: list[AntennaRule] = []
+
+    def add(self, rule: AntennaRule) -> Callable[[], AntennaResult]:
+        self._rules.append(rule)
+        return partial(self._answer, len(self._rules) - 1)
+
+    @cached_property
+    def _planes(self) -> Planes:
+        probes = (probe for rule in self._rules for probe in (*rule.conductors, rule.gate, rule.exempt))
+        return Planes(self.stack, filter(None, probes))
+
+    @cached_property
+    def _exposures(self) -> list[tuple[int, Exposure]]:
+        """Each with its rule's number."""
+        return [(number, each) for number, rule in enumerate(self._rules) for each in self._exposures_of(number, rule)]
+
+    def _exposures_of(self, number: int, rule: AntennaRule) -> Iterator[Exposure]:
+        planes, formula, grid = self._planes, rule.formula, self._request.grid
+        diodes = tuple(planes.of_level[level] for level in rule.diodes if level in planes.of_level)
+        for conductor in rule.conductors:
+            if conductor in planes.of_probe and rule.gate in planes.of_probe:
+                yield Exposure(
+                    plane=planes.of_probe[conductor],
+                    gate=planes.of_probe[rule.gate],
+                    diodes=() if formula.diode_anywhere else diodes,
+                    exempt=rule.exempt and planes.of_probe.get(rule.exempt),
+                    area_weight=formula.thickness is None,
+                    perimeter_weight=float((formula.thickness or 0) / grid),
+                    diode_weight=float(formula.diode_factor),
+                    limit=float(formula.max),
+                    least_diode=float(formula.min_diode / grid**2),
+                    limit_with_diode=float(formula.max_with_diode),
+                    limit_per_diode_area=float(formula.max_per_diode_um2 * grid**2),
+                    series=number if formula.cumulative else None,
+                )
+
+    def _circuit(self) -> Circuit:
+        return self._planes.circuit(self._request, self._cell, "corner")
+
+    @cached_property
+    def _summary(self) -> ExposureSummary:
+        circuit, exposures = self._circuit(), [exposure for _, exposure in self._exposures]
+        solver = partial(AntennaSolver, circuit, stages=self._planes.levels, exposures=exposures)
+        return self._request.drive([Work(circuit.union, None, solver, AntennaSolver.exposures)])[0]
+
+    @cached_property
+    def _finished_nets(self) -> dict[Mark, _FinishedNet]:
+        """The whole net of each gate that may be in danger. It takes a second pass, which a clean layout is spared."""
+        gates = list(dict.fromkeys(map(self._gate_of, self._summary.exposed)))
+        labels = labels_of(self._cell, self.stack)
+        circuit = self._planes.circuit(self._request, self._cell, "corner", labels)
+        [summary] = self._request.drive([net_work(circuit._replace(marks=(*circuit.marks, *gates)))])
+        finished = {}
+        for marks, areas, _ in summary.named:
+            net = _FinishedNet(tuple(sorted({labels[mark].text for mark in marks if mark < len(labels)})), areas)
+            finished.update({gates[mark - len(labels)]: net for mark in marks if mark >= len(labels)})
+        return finished
+
+    def _gate_of(self, net: ExposedNet) -> Mark:
+        return Mark(self._exposures[net.exposure][1].gate, *net.gate_point)
+
+    def _answer(self, number: int) -> AntennaResult:
+        rule, summary = self._rules[number], self._summary
+        own = [index for index, (owner, _) in enumerate(self._exposures) if owner == number]
+        found = [self._described(rule, net) for net in summary.exposed if net.exposure in own]
+        broken = [each for each in found if rule.formula.is_broken(each.ratio, each.limit)]
+        broken.sort(key=lambda each: (-each.ratio / each.limit, each.gate_point, each.level))
+        if rule.formula.cumulative:  # a sum that is over its limit stays so on the levels above
+            worst = {each.gate_point: each for each in reversed(broken)}
+            broken = [each for each in broken if worst[each.gate_point] is each]
+        highest = max((summary.peaks[index] for index in own), default=0)
+        return AntennaResult(sum(summary.judged[index] for index in own), highest, broken)
+
+    def _described(self, rule: AntennaRule, net: ExposedNet) -> Antenna:
+        square_um, finished = self._request.grid**2, self._finished_nets.get(self._gate_of(net))
+        diode = Fraction(net.diode_area) * square_um
+        if rule.formula.diode_anywhere and finished:
+            planes = (self._planes.of_level[level] for level in rule.diodes if level in self._planes.of_level)
+            diode = sum(finished.areas[plane] for plane in planes) * square_um
+        x, y, left, bottom, right, top = (self._units.length_dbu(Fraction(at)) for at in (*net.gate_point, *net.bounds))
+        return Antenna(
+            level=self._planes.levels[self._exposures[net.exposure][1].plane],
+            ratio=net.ratio,
+            limit=rule.formula.limit(diode),
+            gate_um2=float(Fraction(net.gate_area) * square_um),
+            diode_um2=float(diode),
+            gate_point=(x, y),
+            bbox=(left, bottom, right, top),
+            labels=finished.labels if finished else (),
+        )

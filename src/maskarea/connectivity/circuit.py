@@ -1,0 +1,98 @@
+"""What to ask of the tiles about several masks that join each other, and what they answer. See also job.py."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.tiling.job import Bounds, Contact, LayerMask, Operand, Operator
+
+if TYPE_CHECKING:
+    from maskarea.connectivity._native import NetDrawing
+
+FloatPoint = tuple[float, float]
+
+
+class Mark(NamedTuple):
+    """A point whose nets are wanted. They are called the named nets."""
+
+    plane: int
+    x: float
+    y: float
+
+
+class Circuit(NamedTuple):
+    """Planes, each a Boolean expression over shared operands, and the pairs of them that join where they touch."""
+
+    operands: tuple[Operand, ...]
+    planes: tuple[tuple[int, ...], ...]  # each a program, as in `LayerMask`; at least one
+    links: tuple[tuple[int, int], ...]  # (lower, upper), by ascending upper plane
+    contact: Contact = "corner"
+    marks: tuple[Mark, ...] = ()
+
+    @property
+    def union(self) -> LayerMask:
+        """What any plane covers."""
+        steps = (step for program in self.planes[1:] for step in (*program, Operator.OR))
+        return LayerMask(self.operands, (*self.planes[0], *steps))
+
+
+class NetRecord(NamedTuple):
+    marks: list[int]  # indices into the circuit's, ascending
+    areas: list[Fraction | int]  # by plane
+    bounds: Bounds
+
+
+class WeakRecord(NamedTuple):
+    """A place where a net holds together by a point, or by an edge between two planes."""
+
+    point: FloatPoint
+    planes: tuple[int, int]
+    net: int | None  # an index among the named nets
+
+
+class NetSummary(NamedTuple):
+    net_count: int
+    named: list[NetRecord]
+    weak_count: int  # the fewest contacts that must be made strong for every net to hold without weak ones
+    weak: list[WeakRecord]  # the first of them, by x and then by y
+    exact: bool  # false if slanted edges took part
+    drawing: NetDrawing | None
+
+
+class Exposure(NamedTuple):
+    """A limit on how much of one plane may hang on a gate, in the nets of the planes up to that one's stage.
+
+    The ratio is (area * area_weight + perimeter * perimeter_weight) / (gate area + diode_weight * diode area).
+    """
+
+    plane: int
+    gate: int  # a plane
+    diodes: tuple[int, ...]  # planes
+    exempt: int | None  # a net with any of this plane is not judged
+    area_weight: float
+    perimeter_weight: float
+    diode_weight: float
+    limit: float
+    least_diode: float  # a diode must be larger than this to give relief
+    limit_with_diode: float
+    limit_per_diode_area: float
+    series: int | None  # exposures with the same number add up their ratios, gate by gate
+
+
+class ExposedNet(NamedTuple):
+    """A net whose ratio is over its limit, or within rounding of it."""
+
+    exposure: int
+    ratio: float
+    limit: float
+    gate_area: float
+    diode_area: float
+    gate_point: FloatPoint
+    bounds: tuple[float, float, float, float]  # of what the net has on the exposure's plane
+
+
+class ExposureSummary(NamedTuple):
+    exposed: list[ExposedNet]
+    judged: list[int]  # for each exposure, how many nets have both a gate and some of its plane
+    peaks: list[float]  # for each exposure, the highest ratio

@@ -1,0 +1,215 @@
+"""Builds the graph of a tile that holds only boxes."""
+
+from libc.stdint cimport int32_t, uint64_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, clipped, moved
+from maskarea.sweep.boxes._native cimport (
+    ALONG_X, ALONG_Y, Coverage, Pair, PairSweep, stream_pairs_between, sweep_area, sweep_components,
+)
+from maskarea.tiling._native cimport LayerCell, Sweeps, evaluate, find_runs, fixed, no_piece
+from maskarea.trees.union_find cimport separate
+
+cdef cppclass PlaneBoxes:
+    const vector[Box]* boxes  # an operand's, or `evaluated`
+    vector[Box] evaluated
+    vector[int32_t] nodes  # of each box
+
+# Buffers that one tile leaves for the next.
+cdef cppclass GraphSweeps:
+    TileGraph graph
+    PairSweep pairs
+    vector[PlaneBoxes] planes
+    vector[PlaneMark] marks
+    vector[int32_t] table
+    vector[Box] by_node
+
+cdef enum:
+    VACANT = -1
+
+# Two linked planes, for `link_pairs`.
+cdef struct Meeting:
+    GraphSweeps* own
+    int lower
+    int upper
+    bint corner
+    Box window
+
+
+cdef int add_nodes(Sweeps* sweeps, TileGraph* graph, PlaneBoxes* plane, int number, Box window) except -1 nogil:
+    cdef const vector[Box]* boxes = plane.boxes
+    cdef size_t index, first = graph.nodes.size()
+    cdef GraphNode* node
+    cdef Box box
+    sweep_components(&sweeps.components, boxes.data(), boxes.size(), False)
+    plane.nodes.swap(sweeps.components.labels)
+    graph.nodes.resize(first + sweeps.components.areas.size(), GraphNode(no_piece(), 0, 0, number))
+    for index in range(sweeps.components.areas.size()):
+        graph.nodes[first + index].piece.area = fixed(sweeps.components.areas[index])
+    for index in range(boxes.size()):
+        plane.nodes[index] += first
+        node, box = &graph.nodes[plane.nodes[index]], moved(boxes[0][index], -window.x1, -window.y1)
+        if box.x1 < node.piece.bounds[0] or (box.x1 == node.piece.bounds[0] and box.y1 < node.anchor):
+            node.piece.bounds[0], node.anchor = box.x1, box.y1
+        node.piece.bounds[1] = min(node.piece.bounds[1], <double>box.y1)
+        node.piece.bounds[2] = max(node.piece.bounds[2], <double>box.x2)
+        node.piece.bounds[3] = max(node.piece.bounds[3], <double>box.y2)
+    return find_runs(boxes, plane.nodes.data(), window, &graph.runs[4 * number])
+
+
+cdef int find_perimeters(Sweeps* sweeps, GraphSweeps* own, const PlaneBoxes* plane, size_t first) except -1 nogil:
+    """Of the plane's nodes, which are the last so far. Each piece is swept alone."""
+    cdef vector[int32_t]* ends = &own.table
+    cdef size_t index, start = 0, count = own.graph.nodes.size() - first
+    cdef Coverage along_x, along_y
+    cdef const Box* boxes
+    ends.assign(count + 1, 0)
+    for index in range(plane.nodes.size()):
+        ends[0][plane.nodes[index] - first + 1] += 1
+    for index in range(count):
+        ends[0][index + 1] += ends[0][index]
+    own.by_node.resize(plane.nodes.size())
+    for index in range(plane.nodes.size()):
+        own.by_node[ends[0][plane.nodes[index] - first]] = plane.boxes[0][index]
+        ends[0][plane.nodes[index] - first] += 1
+    for index in range(count):
+        boxes = &own.by_node[start]
+        if ends[0][index] - start == 1:
+            own.graph.nodes[first + index].perimeter = 2 * (boxes.x2 - boxes.x1 + boxes.y2 - boxes.y1)
+        else:
+            sweep_area(&sweeps.area, boxes, ends[0][index] - start, ALONG_X, &along_x)
+            sweep_area(&sweeps.area, boxes, ends[0][index] - start, ALONG_Y, &along_y)
+            own.graph.nodes[first + index].perimeter = <double>(along_x.crossed_edges + along_y.crossed_edges)
+        start = ends[0][index]
+    return 0
+
+
+cdef inline int32_t* slot_of(vector[int32_t]* table, const Box* boxes, Coord x, Coord y, bint top) noexcept nogil:
+    """In a hash table of boxes by their upper or lower left corner, the slot that has that corner or would."""
+    cdef uint64_t key = (<uint64_t>x * 0x9E3779B97F4A7C15ULL + <uint64_t>y) * 0xBF58476D1CE4E5B9ULL
+    cdef size_t mask = table.size() - 1, slot = key >> 32 & mask
+    cdef int32_t* slots = table.data()
+    while slots[slot] != VACANT:
+        if boxes[slots[slot]].x1 == x and (boxes[slots[slot]].y2 if top else boxes[slots[slot]].y1) == y:
+            break
+        slot = (slot + 1) & mask
+    return slots + slot
+
+
+cdef int link_corners(GraphSweeps* own, int number, Box window) except -1 nogil:
+    """Link the pieces of a plane that meet in a point. Boxes with the same corner overlap, so one stands for all."""
+    cdef const PlaneBoxes* plane = &own.planes[number]
+    cdef const Box* boxes = plane.boxes.data()
+    cdef size_t index, size = 1, count = plane.nodes.size()
+    cdef int32_t other
+    cdef Coord x, y
+    cdef int top
+    while size < 8 * count:  # so sparse that a miss, the usual case, takes one look
+        size *= 2
+    for top in range(2):
+        own.table.assign(size, VACANT)
+        for index in range(count):
+            slot_of(&own.table, boxes, boxes[index].x1, boxes[index].y2 if top else boxes[index].y1, top)[0] = index
+        for index in range(count):
+            x, y = boxes[index].x2, boxes[index].y1 if top else boxes[index].y2
+            other = slot_of(&own.table, boxes, x, y, top)[0]
+            if other != VACANT:
+                add_weak(
+                    &own.graph,
+                    Link(plane.nodes[index], plane.nodes[other], number, number, x - window.x1, y - window.y1),
+                )
+    return 0
+
+
+cdef int link_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    cdef const Meeting* meeting = <Meeting*>context
+    cdef TileGraph* graph = &meeting.own.graph
+    cdef const PlaneBoxes* lower = &meeting.own.planes[meeting.lower]
+    cdef const PlaneBoxes* upper = &meeting.own.planes[meeting.upper]
+    cdef size_t index
+    cdef int32_t first, second
+    cdef int dimensions
+    cdef Box shared
+    for index in range(count):
+        shared = clipped(lower.boxes[0][pairs[index].first], upper.boxes[0][pairs[index].second])
+        first, second = lower.nodes[pairs[index].first], upper.nodes[pairs[index].second]
+        dimensions = (shared.x1 < shared.x2) + (shared.y1 < shared.y2)
+        if dimensions == 2:
+            add_strong(graph, first, second, meeting.lower, meeting.upper)
+        elif dimensions or meeting.corner:
+            shared = moved(shared, -meeting.window.x1, -meeting.window.y1)
+            add_weak(graph, Link(first, second, meeting.lower, meeting.upper, shared.x1, shared.y1))
+    return 0
+
+
+cdef int pin_marks(GraphSweeps* own, int number) except -1 nogil:
+    cdef const PlaneBoxes* plane = &own.planes[number]
+    cdef vector[PlaneMark] marks
+    cdef vector[int32_t] last_nodes
+    cdef const PlaneMark* mark
+    cdef size_t index
+    cdef Box box
+    for index in range(own.marks.size()):
+        if own.marks[index].plane == number:
+            marks.push_back(own.marks[index])
+    last_nodes.assign(marks.size(), VACANT)
+    for index in range(0 if marks.empty() else plane.nodes.size()):
+        box = plane.boxes[0][index]
+        mark = first_mark_from(&marks, box.x1)
+        while mark != marks.data() + marks.size() and mark.x <= box.x2:
+            if box.y1 <= mark.y <= box.y2 and last_nodes[mark - marks.data()] != plane.nodes[index]:
+                last_nodes[mark - marks.data()] = plane.nodes[index]
+                own.graph.pins.push_back(Pin(mark.index, plane.nodes[index]))
+            mark += 1
+    return 0
+
+
+cdef int add_fragments(TileGraph* graph, const PlaneBoxes* plane, int number, Box window) except -1 nogil:
+    cdef size_t index
+    for index in range(plane.nodes.size()):
+        graph.fragments.push_back(
+            Fragment(moved(plane.boxes[0][index], -window.x1, -window.y1), number, plane.nodes[index])
+        )
+    return 0
+
+
+cdef int graph_of_boxes(
+    Sweeps* sweeps, GraphSweeps* own, const Plan* plan, const LayerCell* operands, Box window, size_t most
+) except -1 nogil:
+    """Fill `own.graph` and return 1, or return 0 if crossings would make more than `most` boxes in a plane."""
+    cdef int number, planes = plan.programs.size()
+    cdef size_t index, first
+    cdef PlaneBoxes* plane
+    cdef pair[int, int] link
+    cdef Meeting meeting
+    cdef const vector[Box]* lower
+    cdef const vector[Box]* upper
+    start_graph(plan, &own.graph)
+    own.planes.resize(planes)
+    own.marks.clear()
+    marks_in(plan, window, &own.marks)
+    for number in range(planes):
+        plane, first = &own.planes[number], own.graph.nodes.size()
+        plane.boxes = &operands[plan.programs[number].front()].boxes
+        if plan.programs[number].size() > 1:
+            if not evaluate(sweeps, &plan.programs[number], operands, most):
+                return 0
+            plane.evaluated.swap(sweeps.stack[0])
+            plane.boxes = &plane.evaluated
+        add_nodes(sweeps, &own.graph, plane, number, window)
+        pin_marks(own, number)
+        if plan.outlined[number]:
+            find_perimeters(sweeps, own, plane, first)
+        if plan.drawing:
+            add_fragments(&own.graph, plane, number, window)
+
+    separate(&own.graph.parents, own.graph.nodes.size())
+    for number in range(planes if plan.corner else 0):
+        link_corners(own, number, window)
+    for index in range(plan.links.size()):
+        link = plan.links[index]
+        meeting = Meeting(own, link.first, link.second, plan.corner, window)
+        lower, upper = own.planes[link.first].boxes, own.planes[link.second].boxes
+        stream_pairs_between(&own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), link_pairs, &meeting)
+    return 1

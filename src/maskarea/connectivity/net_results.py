@@ -1,0 +1,106 @@
+"""What `nets` returns. A `layer` here is the name of a level of the stack, and a `point` is in database units."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from maskarea.request.geometry import Geometry
+from maskarea.request.result import BBox, Number, Result
+from maskarea.tiling.job import Contact
+
+Point = tuple[Number, Number]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class NetLabel:
+    """One text."""
+
+    label: str
+    layer: str
+    point: Point
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Net:
+    """A net that has a label."""
+
+    labels: tuple[str, ...]  # sorted; more than one is a short
+    bbox: BBox
+    areas_dbu2: Mapping[str, Number]  # by layer, from the bottom up, for those that it uses
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Short:
+    """Different labels on one net."""
+
+    labels: tuple[str, ...]
+    places: tuple[NetLabel, ...]  # one text for each of the labels
+    bbox: BBox
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class OpenPiece:
+    """One of the nets that share a label, and one such text on it."""
+
+    layer: str
+    point: Point
+    bbox: BBox
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Gap:
+    """Where two pieces come closest, on one layer or on two that a via could join."""
+
+    distance_dbu: Number  # seen from above: 0 where one lies over the other
+    layers: tuple[str, str]
+    points: tuple[Point, Point]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Open:
+    """One label on several nets."""
+
+    label: str
+    pieces: int
+    places: tuple[OpenPiece, ...]  # by bbox
+    gap: Gap | None  # None if the pieces are too large to search
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class WeakContact:
+    """A corner, or an edge between two layers, without which a net would fall apart."""
+
+    labels: tuple[str, ...]  # of the net, if any
+    layers: tuple[str, ...]  # one for a corner within a layer, else two
+    point: Point
+
+
+class DrawnLevel(NamedTuple):
+    """The part of one net that is on one level."""
+
+    key: str  # of the first layer in the level's expression
+    name: str
+    area_um2: float
+    geometry: Geometry
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetsResult(Result):
+    """What `nets` returns. The lists are sorted by label, and the weak contacts by x and y."""
+
+    top: str
+    contact: Contact
+    conductors: tuple[str, ...]  # the levels that the layout draws, from the bottom up
+    cuts: tuple[str, ...]
+    net_count: int  # unlabelled nets and lone vias too
+    label_count: int  # distinct labels; with none, no short or open can be found
+    exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
+    nets: tuple[Net, ...]
+    shorts: tuple[Short, ...]
+    opens: tuple[Open, ...]
+    unattached: tuple[NetLabel, ...]
+    weak_contact_count: int
+    weak_contacts: tuple[WeakContact, ...]  # the first 1,000
+    _drawn: tuple[DrawnLevel, ...] = field(default=(), repr=False, compare=False)

@@ -1,0 +1,63 @@
+"""Where the pieces of an open come closest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement, product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from maskarea.connectivity.net_results import Gap
+from maskarea.drawn._native import BoxTree, Parts
+from maskarea.drawn.drawn_cell import as_point, in_dbu
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.wiring import Planes
+    from maskarea.tech.stack import ResolvedStack
+    from maskarea.tiling.summary.drawing import NetFragments
+
+PlanePair = tuple[int, int]  # of planes
+
+
+def nearest_gap(fragments: NetFragments, stack: ResolvedStack, planes: Planes) -> Gap:
+    """Between any two of the fragments' nets. Layers that are far apart in the stack count only if no others do."""
+    levels = list(enumerate(planes.levels))
+    pairs = {
+        (lower, upper): stack.could_join(a, b) for (lower, a), (upper, b) in combinations_with_replacement(levels, 2)
+    }
+    joinable = [pair for pair, could_join in pairs.items() if could_join]
+    gaps = list(_gaps(fragments, joinable, planes)) or list(_gaps(fragments, list(pairs), planes))
+    return min(gaps, key=lambda gap: (gap.distance_dbu, gap.layers[0] != gap.layers[1], gap.points))
+
+
+def _gaps(fragments: NetFragments, pairs: Sequence[PlanePair], planes: Planes) -> Iterator[Gap]:
+    """Any two nets differ in some bit of their numbers, so a few searches between two sets cover all pairs of nets."""
+    numbers = np.unique(fragments.nets, return_inverse=True)[1]
+    used = {plane for pair in pairs for plane in pair}
+    for bit in range(int(numbers.max()).bit_length()):
+        groups = 2 * fragments.planes + (numbers >> bit & 1)
+        present = [divmod(group, 2) for group in np.flatnonzero(np.bincount(groups)).tolist()]
+        trees = {
+            (plane, side): _tree(fragments.rows(np.flatnonzero(groups == 2 * plane + side)))
+            for plane, side in present
+            if plane in used
+        }
+        for (lower, upper), side in product(pairs, range(2)):
+            if (lower, side) in trees and (upper, 1 - side) in trees:
+                distance, _, (start, end) = trees[lower, side].closest(trees[upper, 1 - side])
+                yield Gap(
+                    distance_dbu=in_dbu(distance),
+                    layers=(planes.choices[lower].key, planes.choices[upper].key),
+                    points=(as_point(start), as_point(end)),
+                )
+
+
+def _tree(fragments: NetFragments) -> BoxTree:
+    triangles = np.empty((0, 6))
+    if fragments.polygons:
+        import shapely
+
+        parts = shapely.get_parts(shapely.constrained_delaunay_triangles(fragments.polygons))
+        triangles = 2 * shapely.get_coordinates(parts).reshape(-1, 8)[:, :6]
+    return BoxTree(Parts.from_rows((2 * fragments.boxes).astype(np.int64), triangles))

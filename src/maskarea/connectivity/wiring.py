@@ -1,0 +1,77 @@
+"""What the analyses of connectivity share: from a stack to planes, and from planes to nets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.connectivity._native import NetSolver
+from maskarea.connectivity.circuit import Circuit, Mark, NetSummary
+from maskarea.tiling.run.executor import Work
+
+if TYPE_CHECKING:
+    from maskarea.layout.selection import Selection
+    from maskarea.request.request import Request
+    from maskarea.tech.labels import Label
+    from maskarea.tech.layers import LayerChoice
+    from maskarea.tech.stack import ResolvedStack
+    from maskarea.tiling.job import Contact
+
+NOWHERE = -1  # the plane of a label whose level the layout lacks
+
+
+class Probe(NamedTuple):
+    """What is measured of one level: all of it, or a part such as the gates of the poly."""
+
+    level: int
+    choice: LayerChoice
+
+
+class Planes:
+    """The levels of a stack that a layout draws, from the bottom up. Each is followed by its probes.
+
+    Attributes:
+        levels: The level of each plane.
+        of_level, of_probe: The plane of each that is drawn.
+    """
+
+    def __init__(self, stack: ResolvedStack, probes: Iterable[Probe] = ()) -> None:
+        self.choices: list[LayerChoice] = []
+        self.levels: list[int] = []
+        self.of_level: dict[int, int] = {}
+        self.of_probe: dict[Probe, int] = {}
+        drawn_probes = [probe for probe in dict.fromkeys(probes) if not probe.choice.is_empty]
+        links = []
+        for level, choice in enumerate(stack.choices):
+            if choice.is_empty:
+                continue
+            self.of_level[level] = host = self._add(level, choice)
+            for probe in (each for each in drawn_probes if each.level == level):
+                if probe.choice == choice:
+                    self.of_probe[probe] = host
+                else:
+                    self.of_probe[probe] = self._add(level, probe.choice)
+                    links.append((host, self.of_probe[probe]))
+        links += [(self.of_level[a], self.of_level[b]) for a, b in stack.joins if {a, b} <= self.of_level.keys()]
+        self.links = tuple(sorted(links, key=lambda link: link[::-1]))
+
+    def circuit(self, request: Request, cell: Selection, contact: Contact, labels: Sequence[Label] = ()) -> Circuit:
+        """Its marks are the labels, in their order."""
+        operands = list(dict.fromkeys(keys for choice in self.choices for keys in choice.operands))
+        programs = tuple(
+            tuple(operands.index(choice.operands[step]) if step >= 0 else step for step in choice.program)
+            for choice in self.choices
+        )
+        scale = int(cell.dbu / request.grid)
+        marks = tuple(Mark(self.of_level.get(level, NOWHERE), scale * x, scale * y) for _, level, x, y in labels)
+        return Circuit(tuple(request.operand(cell, keys) for keys in operands), programs, self.links, contact, marks)
+
+    def _add(self, level: int, choice: LayerChoice) -> int:
+        self.levels.append(level)
+        self.choices.append(choice)
+        return len(self.choices) - 1
+
+
+def net_work(circuit: Circuit, *, drawing: bool = False) -> Work[NetSolver, NetSummary]:
+    return Work(circuit.union, None, partial(NetSolver, circuit, drawing=drawing), NetSolver.nets)

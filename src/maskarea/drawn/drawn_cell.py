@@ -1,0 +1,130 @@
+"""What the analyses of single drawn shapes share: how a shape is described, and how the work is run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+from maskarea.base.errors import RequestError
+from maskarea.base.operators import Operator
+from maskarea.layout._native import DrawnShapes, Walker
+from maskarea.request.request import Request, Scope, select_cell
+from maskarea.request.result import BBox, Number
+from maskarea.request.units import Real, as_decimal
+from maskarea.tiling.run.thread_pool import ThreadPool, usable_cpus
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+    from maskarea.tech.layers import LayerChoice
+
+Answer = TypeVar("Answer")
+Point = tuple[Number, Number]  # in database units
+Direction = Literal["left", "right", "down", "up"]
+
+HEADINGS = {"left": (0, -1), "right": (0, 1), "down": (1, -1), "up": (1, 1)}  # the axis, and the sense along it
+_FARTHEST = 1 << 50  # half units
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrawnShape:
+    """One rectangle, polygon or path, where one copy of its cell puts it."""
+
+    layer: str
+    name: str | None  # of the layer
+    bbox: BBox
+    cell: str  # that draws it
+    cell_path: tuple[str, ...]  # from the top cell down to `cell`
+    cell_origin: Point  # of this copy of `cell`, in the top cell
+
+
+class DrawnCell:
+    """One cell of a layout, whose shapes are looked at one by one. Compiled code has lengths in half units."""
+
+    def __init__(self, layout: Layout, cell: str | None, scope: Scope) -> None:
+        self.source = layout.source
+        self.cell = select_cell(layout, cell)
+        self.request = Request([layout], [self.cell], scope)
+        self._threads = scope.threads or usable_cpus()
+        self._progress = scope.progress
+        self._names = {choice.key: choice.name for choice in self.request.catalog.every_layer()}
+        self.region = self.request.region and [self.halves(side * self.request.grid) for side in self.request.region]
+
+    def drawn_layers(self) -> list[LayerChoice]:
+        """The layers asked for, none of which may need a Boolean operation."""
+        choices = self.request.choices(self.cell)
+        for choice in choices:
+            if any(step < 0 and step != Operator.OR for step in choice.program):
+                raise RequestError(
+                    f"{choice.key} is made with -, & or ^, so it has no drawn shapes of its own. "
+                    f"Ask for the layers that it is made of: {', '.join(choice.keys)}."
+                )
+        return choices
+
+    def walker(self, keys: Iterable[str]) -> Walker:
+        return Walker(self.cell, keys)
+
+    def indices(self, keys: Iterable[str]) -> list[int]:
+        return [self.cell.layers[key] for key in keys if key in self.cell.layers]
+
+    def halves(self, microns: Fraction) -> float:
+        """A length in half units. No shape lies beyond the limit to which it is held."""
+        dbu = self.cell.dbu
+        length = 2 * microns.numerator * dbu.denominator / (microns.denominator * dbu.numerator)
+        return float(min(max(length, -_FARTHEST), _FARTHEST))
+
+    def place(self, point: Iterable[Real | str], what: str = "a point") -> tuple[float, float]:
+        """A user's x and y in µm, in half units."""
+        both = list(point) if isinstance(point, Iterable) and not isinstance(point, str) else []
+        if len(both) != 2:
+            raise RequestError(f"{what} is x and y in µm, not {point!r}.")
+        x, y = (self.halves(as_decimal(each, f"a coordinate of {what}")) for each in both)
+        if max(abs(x), abs(y)) == _FARTHEST:
+            raise RequestError(f"{what} lies past the coordinate limit of 2^49 database units. Give it in µm.")
+        return x, y
+
+    def fields(self, drawn: DrawnShapes, shape: int) -> dict[str, Any]:
+        """Those of a `DrawnShape`."""
+        path, layer = drawn.path(shape), drawn.layer(shape)
+        return {
+            "layer": layer,
+            "name": self._names[layer],
+            "bbox": tuple(map(in_dbu, drawn.box(shape))),
+            "cell": path[-1][0],
+            "cell_path": tuple(step[0] for step in path),
+            "cell_origin": as_point(path[-1][1:3]),
+        }
+
+    def described(self, drawn: DrawnShapes, shape: int) -> DrawnShape:
+        return DrawnShape(**self.fields(drawn, shape))
+
+    def run(self, jobs: Iterable[Callable[[], Answer]], stage: tuple[float, float] = (0, 1)) -> list[Answer]:
+        """Run jobs on the threads, so that this one hears Ctrl-C. `stage` is their stretch of the progress bar."""
+        jobs, pool = list(jobs), ThreadPool(self._threads)
+        answers: dict[int, Answer] = {}
+
+        def work(index: int, _: object) -> None:
+            answers[index] = jobs[index]()
+
+        def watch() -> None:
+            if self._progress is not None:
+                self._progress(stage[0] + (stage[1] - stage[0]) * len(answers) / len(jobs))
+
+        pool.add(partial(work, index) for index in range(len(jobs)))
+        pool.run(watch)
+        return [answers[index] for index in range(len(jobs))]
+
+
+def in_dbu(halves: float) -> Number:
+    return int(halves) // 2 if halves % 2 == 0 else halves / 2
+
+
+def as_point(halves: Sequence[float]) -> Point:
+    return in_dbu(halves[0]), in_dbu(halves[1])
+
+
+def as_bbox(halves: Sequence[float]) -> BBox:
+    left, bottom, right, top = map(in_dbu, halves)
+    return left, bottom, right, top

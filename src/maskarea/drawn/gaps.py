@@ -1,0 +1,66 @@
+"""Where two nets that are not joined come closest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.drawn._native import BoxTree, Side
+from maskarea.drawn.drawn_cell import DrawnShape, Point, as_point, in_dbu
+from maskarea.request.result import Number
+
+if TYPE_CHECKING:
+    from maskarea.drawn.conductors import Conductors
+    from maskarea.drawn.windows import Place
+
+
+@dataclass(frozen=True, kw_only=True)
+class Approach:
+    """The closest that the start's net on one conductor comes to the end's net on that or the next."""
+
+    distance_dbu: Number  # seen from above: 0 where one lies over the other, or where corners touch but do not join
+    points: tuple[Point, Point]
+    shapes: tuple[DrawnShape, DrawnShape]
+
+
+class NearestParts(NamedTuple):
+    distance: float
+    levels: tuple[int, int]
+    shapes: tuple[int, int]
+    places: tuple[Place, Place]
+
+    def described(self, conductors: Conductors) -> Approach:
+        a, b = (conductors.inspection.described(conductors.drawn, shape) for shape in self.shapes)
+        points = as_point(self.places[0]), as_point(self.places[1])
+        return Approach(distance_dbu=in_dbu(self.distance), points=points, shapes=(a, b))
+
+
+def find_gaps(conductors: Conductors, sides: Sequence[bytes]) -> list[NearestParts]:
+    """One for each pair of conductors that a wire or a single cut could join, nearest first."""
+    starts, ends = (_trees(conductors, sides, side) for side in Side)
+
+    def gap(a: int, b: int) -> NearestParts:
+        distance, shapes, places = starts[a].closest(ends[b])
+        return NearestParts(distance, (a, b), shapes, places)
+
+    pairs = list(product(starts, ends))
+    joinable = [pair for pair in pairs if conductors.stack.could_join(min(pair), max(pair))]
+    gaps = conductors.inspection.run((partial(gap, *pair) for pair in joinable or pairs), (0.9, 1))
+    gaps.sort(key=lambda gap: (gap.distance, abs(gap.levels[0] - gap.levels[1])))
+    return gaps if joinable else gaps[:1]
+
+
+def _trees(conductors: Conductors, sides: Sequence[bytes], side: Side) -> dict[int, BoxTree]:
+    """By level. Cuts lie within their conductors, so they count only for a net that has nothing else."""
+
+    def tree(level: int) -> BoxTree:
+        return BoxTree(conductors.levels[level].chosen(sides[level], side))
+
+    levels = [level for level, flags in enumerate(sides) if side in flags]
+    levels = [level for level in levels if not conductors.stack.levels[level].is_cut] or levels
+    return dict(
+        zip(levels, conductors.inspection.run((partial(tree, level) for level in levels), (0.9, 0.9)), strict=True)
+    )

@@ -1,0 +1,350 @@
+"""Cuts drawn shapes into parts, applies layer expressions to them, and finds the parts that meet.
+
+A part always knows its shape: after `diff - poly`, each source and drain still names the rectangle that it came from.
+Lengths are in half units.
+
+Drawn shapes cut into parts that are easy to test: boxes, and trapezoids where an edge is slanted.
+"""
+
+from maskarea.base.errors import LimitError
+from maskarea.layout import limits
+
+cimport cython
+from cython.operator cimport dereference
+from libc.math cimport ceil, floor
+from libc.stdint cimport SIZE_MAX, int32_t, int64_t
+from libcpp.algorithm cimport sort
+from libcpp.unordered_map cimport unordered_map
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, Outlines, Point, make_box, outline_start
+from maskarea.layout._native cimport DrawnShapes, Placement, is_outline, placed_box
+from maskarea.sweep.boxes._native cimport (
+    NOT, OR, BooleanSweep, Pair, add_boxes, add_outline, resolve, stream_pairs_in_strips,
+)
+from maskarea.sweep.slanted._native cimport (
+    APART, IN_AREA, IN_POINT, Meeting, Trapezoid, TrapezoidSweep, add_slanted_outline, add_trapezoid, box_meeting,
+    find_corners, resolve_trapezoids, trapezoid_meeting, upright,
+)
+
+# Each part has area. A shape's parts come one after another, and share none.
+cdef cppclass PartList:
+    vector[Box] bounds  # rounded outwards
+    vector[int32_t] shapes  # an index into the DrawnShapes
+    vector[int32_t] slants  # an index into `trapezoids`; -1 if the part is its bounds
+    vector[Trapezoid] trapezoids
+
+# Evaluates one Boolean operation on a few parts.
+cdef cppclass Clipper:
+    vector[Box] boxes[2]  # by operand
+    vector[Trapezoid] trapezoids[2]
+    BooleanSweep box_sweep
+    TrapezoidSweep trapezoid_sweep
+
+
+cdef inline Trapezoid as_trapezoid(const PartList* parts, size_t part) noexcept nogil:
+    cdef Box box = parts.bounds[part]
+    return upright(box.x1, box.y1, box.x2, box.y2) if parts.slants[part] < 0 else parts.trapezoids[parts.slants[part]]
+
+cdef double MOST_PAIRS = limits.TOUCHING_PAIRS, MOST_PAIRS_PER_PART = limits.TOUCHING_PAIRS_PER_SHAPE
+
+ctypedef pair[size_t, size_t] PartRange
+
+# Cuts outlines. A rectilinear one is cut once, however often its cell is placed.
+cdef cppclass PartCutter:
+    BooleanSweep box_sweep
+    TrapezoidSweep trapezoid_sweep
+    vector[Point] points
+    vector[Box] boxes
+    unordered_map[size_t, PartRange] spans  # of `boxes`, by the address of the outline's first vertex
+
+cdef struct Sieve:
+    const PartList* parts
+    const PartList* others
+    Meeting least
+    double allowance
+    vector[Pair]* pairs
+
+
+cdef inline int add_box(PartList* parts, Box box, int32_t shape) except -1 nogil:
+    parts.bounds.push_back(box)
+    parts.shapes.push_back(shape)
+    parts.slants.push_back(-1)
+    return 0
+
+
+cdef int add_slanted(PartList* parts, const Trapezoid* trapezoid, int32_t shape) except -1 nogil:
+    cdef Point[4] corners
+    find_corners(trapezoid, corners)
+    cdef double low = min(corners[0].y, corners[1].y), high = max(corners[2].y, corners[3].y)
+    cdef Box box = make_box(<Coord>floor(trapezoid.x1), <Coord>floor(low), <Coord>ceil(trapezoid.x2), <Coord>ceil(high))
+    box.y2 = max(box.y2, box.y1 + 1)
+    add_box(parts, box, shape)
+    if not (
+        box.x1 == trapezoid.x1 and box.y1 == trapezoid.lower.left.y == trapezoid.lower.right.y
+        and box.x2 == trapezoid.x2 and box.y2 == trapezoid.upper.left.y == trapezoid.upper.right.y
+    ):
+        parts.slants[parts.slants.size() - 1] = parts.trapezoids.size()
+        parts.trapezoids.push_back(trapezoid[0])
+    return 0
+
+
+cdef inline int copy_part(PartList* parts, const PartList* source, size_t part) except -1 nogil:
+    if source.slants[part] < 0:
+        return add_box(parts, source.bounds[part], source.shapes[part])
+    return add_slanted(parts, &source.trapezoids[source.slants[part]], source.shapes[part])
+
+
+cdef bint is_rectilinear(const Point* points, size_t count) noexcept nogil:
+    cdef Point a, b
+    cdef size_t index
+    for index in range(count):
+        a, b = points[index - 1 if index else count - 1], points[index]
+        if (a.x != b.x and a.y != b.y) or b.x != <Coord>b.x or b.y != <Coord>b.y:
+            return False
+    return True
+
+
+cdef int cut_outline(PartCutter* cutter, DrawnShapes drawn, size_t shape, PartList* parts) except -1 nogil:
+    cdef const Outlines* outlines = drawn.outlines_of(shape)
+    cdef size_t outline = ~drawn.origins[shape].index, start = outline_start(outlines, outline), index
+    cdef size_t count = outlines.ends[outline] - start
+    cdef const Point* points = &outlines.points[start]
+    cdef Placement placement = drawn.instances[drawn.origins[shape].instance].placement
+    cdef PartRange span
+    known = cutter.spans.find(<size_t>points)
+    if known != cutter.spans.end():
+        span = dereference(known).second
+    elif is_rectilinear(points, count):
+        add_outline(&cutter.box_sweep, points, count)
+        resolve(&cutter.box_sweep, OR, SIZE_MAX)
+        span = PartRange(cutter.boxes.size(), cutter.boxes.size() + cutter.box_sweep.boxes.size())
+        cutter.boxes.insert(cutter.boxes.end(), cutter.box_sweep.boxes.begin(), cutter.box_sweep.boxes.end())
+        cutter.spans[<size_t>points] = span
+    else:
+        drawn.place_outline(shape, &cutter.points)
+        add_slanted_outline(&cutter.trapezoid_sweep, cutter.points.data(), count)
+        resolve_trapezoids(&cutter.trapezoid_sweep, OR)
+        for index in range(cutter.trapezoid_sweep.trapezoids.size()):
+            add_slanted(parts, &cutter.trapezoid_sweep.trapezoids[index], shape)
+        return 0
+    for index in range(span.first, span.second):
+        add_box(parts, placed_box(placement, cutter.boxes[index]), shape)
+    return 0
+
+
+cdef int sift(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    cdef Sieve* sieve = <Sieve*>context
+    cdef bint all_boxes = sieve.parts.trapezoids.empty() and sieve.others.trapezoids.empty()
+    cdef Trapezoid other
+    cdef Meeting meeting
+    cdef size_t index
+    cdef Pair both
+    for index in range(count):
+        both = pairs[index]
+        if all_boxes or (sieve.parts.slants[both.first] < 0 and sieve.others.slants[both.second] < 0):
+            meeting = box_meeting(sieve.parts.bounds[both.first], sieve.others.bounds[both.second])
+        else:
+            other = as_trapezoid(sieve.others, both.second)
+            meeting = probe_meeting(sieve.parts, both.first, &other)
+        if meeting >= sieve.least:
+            sieve.pairs.push_back(both)
+    sieve.allowance -= count
+    return sieve.allowance < 0
+
+
+cdef int meeting_pairs(
+    const PartList* parts, const PartList* others, Meeting least, vector[Pair]* pairs
+) except -1 nogil:
+    """Append the pairs of a part and another that share at least so much. If `others` is NULL, both are of `parts`."""
+    cdef size_t count = parts.bounds.size(), other_count = others.bounds.size() if others else 0
+    cdef double most = MOST_PAIRS + MOST_PAIRS_PER_PART * (count + other_count)
+    cdef Sieve sieve
+    sieve.parts, sieve.others = parts, others if others else parts
+    sieve.least, sieve.allowance, sieve.pairs = least, most, pairs
+    if others == NULL:
+        stream_pairs_in_strips(parts.bounds.data(), count, NULL, 0, sift, &sieve)
+    elif other_count:
+        stream_pairs_in_strips(parts.bounds.data(), count, others.bounds.data(), other_count, sift, &sieve)
+    if sieve.allowance < 0:
+        with gil:
+            raise LimitError(
+                f"so many shapes lie on each other that over {int(most):,} pairs touch, which is the limit. "
+                "Look for a cell that is placed many times in one spot, or ask about a smaller part of the layout."
+            )
+    return 0
+
+
+cdef Meeting probe_meeting(const PartList* parts, size_t part, const Trapezoid* probe) noexcept nogil:
+    cdef Trapezoid own = as_trapezoid(parts, part)
+    return trapezoid_meeting(&own, probe)
+
+
+cdef int add_operand(Clipper* clipper, const PartList* parts, size_t part, int operand) except -1 nogil:
+    if parts.slants[part] < 0:
+        clipper.boxes[operand].push_back(parts.bounds[part])
+    else:
+        clipper.trapezoids[operand].push_back(parts.trapezoids[parts.slants[part]])
+    return 0
+
+
+cdef int clip(Clipper* clipper, int operator, int32_t shape, PartList* result) except -1 nogil:
+    """Append the result as parts of `shape`, and forget the operands."""
+    cdef bint all_boxes = clipper.trapezoids[0].empty() and clipper.trapezoids[1].empty()
+    cdef size_t index
+    cdef int operand
+    cdef Box box
+    for operand in range(2):
+        if all_boxes:
+            add_boxes(&clipper.box_sweep, clipper.boxes[operand].data(), clipper.boxes[operand].size(), operand)
+        else:
+            for box in clipper.boxes[operand]:
+                clipper.trapezoids[operand].push_back(upright(box.x1, box.y1, box.x2, box.y2))
+            for index in range(clipper.trapezoids[operand].size()):
+                add_trapezoid(&clipper.trapezoid_sweep, &clipper.trapezoids[operand][index], operand)
+        clipper.boxes[operand].clear()
+        clipper.trapezoids[operand].clear()
+    if all_boxes:
+        resolve(&clipper.box_sweep, operator, SIZE_MAX)
+        for box in clipper.box_sweep.boxes:
+            add_box(result, box, shape)
+    else:
+        resolve_trapezoids(&clipper.trapezoid_sweep, operator)
+        for index in range(clipper.trapezoid_sweep.trapezoids.size()):
+            add_slanted(result, &clipper.trapezoid_sweep.trapezoids[index], shape)
+    return 0
+
+
+cdef bint pair_before(const Pair& a, const Pair& b) noexcept nogil:
+    return a.first < b.first or (a.first == b.first and a.second < b.second)
+
+
+@cython.final
+cdef class Parts:
+    """Some parts. They never change: each operation makes new ones."""
+
+    cdef PartList list
+
+    @staticmethod
+    def of(DrawnShapes drawn not None, layers):
+        """The parts of the shapes on some layers, given by their indices in the store."""
+        cdef Parts made = Parts()
+        cdef PartCutter cutter
+        cdef vector[char] is_wanted = vector[char](len(drawn.store.layer_keys))
+        cdef size_t shape
+        for layer in layers:
+            is_wanted[layer] = True
+        with nogil:
+            for shape in range(drawn.origins.size()):
+                if not is_wanted[drawn.origins[shape].layer]:
+                    continue
+                if is_outline(drawn.origins[shape]):
+                    cut_outline(&cutter, drawn, shape, &made.list)
+                else:
+                    add_box(&made.list, drawn.bounds[shape], shape)
+        return made
+
+    @staticmethod
+    def from_rows(const int64_t[:, ::1] boxes, const double[:, ::1] triangles):
+        """Of rows of x1, y1, x2, y2 and rows of three vertices. They are no drawn shapes: each part's is -1."""
+        cdef Parts made = Parts()
+        cdef TrapezoidSweep sweep
+        cdef Py_ssize_t row
+        cdef size_t index
+        with nogil:
+            for row in range(boxes.shape[0]):
+                add_box(&made.list, make_box(boxes[row, 0], boxes[row, 1], boxes[row, 2], boxes[row, 3]), -1)
+            for row in range(triangles.shape[0]):
+                add_slanted_outline(&sweep, <const Point*>&triangles[row, 0], 3)
+                resolve_trapezoids(&sweep, OR)
+                for index in range(sweep.trapezoids.size()):
+                    add_slanted(&made.list, &sweep.trapezoids[index], -1)
+        return made
+
+    def __len__(self):
+        return self.list.bounds.size()
+
+    def __add__(self, Parts other not None):
+        cdef Parts made = Parts()
+        cdef size_t part
+        with nogil:
+            for part in range(self.list.bounds.size()):
+                copy_part(&made.list, &self.list, part)
+            for part in range(other.list.bounds.size()):
+                copy_part(&made.list, &other.list, part)
+        return made
+
+    def clipped(self, Parts mask not None, int operator):
+        """What is left of each part under AND or NOT."""
+        cdef Parts made = Parts()
+        cdef vector[Pair] pairs
+        cdef Clipper clipper
+        cdef size_t part, position = 0
+        with nogil:
+            meeting_pairs(&self.list, &mask.list, IN_AREA, &pairs)
+            sort(pairs.begin(), pairs.end(), pair_before)
+        if pairs.empty():
+            return self if operator == NOT else made
+        with nogil:
+            for part in range(self.list.bounds.size()):
+                if position < pairs.size() and <size_t>pairs[position].first == part:
+                    add_operand(&clipper, &self.list, part, 0)
+                    while position < pairs.size() and <size_t>pairs[position].first == part:
+                        add_operand(&clipper, &mask.list, pairs[position].second, 1)
+                        position += 1
+                    clip(&clipper, operator, self.list.shapes[part], &made.list)
+                elif operator == NOT:
+                    copy_part(&made.list, &self.list, part)
+        return made
+
+    def chosen(self, const unsigned char[::1] flags, unsigned char flag):
+        """The parts that have a flag."""
+        cdef Parts made = Parts()
+        cdef size_t part
+        with nogil:
+            for part in range(min(self.list.bounds.size(), <size_t>flags.shape[0])):
+                if flags[part] & flag:
+                    copy_part(&made.list, &self.list, part)
+        return made
+
+    def touching(self, double x1, double y1, double x2, double y2):
+        """The parts that share a point with a box, which may be a line or a point and may lie off the grid."""
+        cdef Trapezoid probe = upright(x1, y1, x2, y2)
+        cdef const Box* bounds = self.list.bounds.data()
+        cdef size_t part
+        found = []
+        for part in range(self.list.bounds.size()):
+            if bounds[part].x1 <= x2 and x1 <= bounds[part].x2 and bounds[part].y1 <= y2 and y1 <= bounds[part].y2:
+                if probe_meeting(&self.list, part, &probe) != APART:
+                    found.append(part)
+        return found
+
+    def under(self, points):
+        """(point, part) for each of the points (x, y) and each part that it lies in or on."""
+        cdef vector[pair[double, double]] places = points
+        cdef PartList dots
+        cdef vector[Pair] pairs
+        cdef Trapezoid dot
+        cdef Coord x, y
+        cdef size_t index
+        with nogil:
+            for index in range(places.size()):
+                dot = upright(places[index].first, places[index].second, places[index].first, places[index].second)
+                x, y = <Coord>floor(places[index].first), <Coord>floor(places[index].second)
+                add_box(&dots, make_box(x, y, x + 1, y + 1), index)  # the sweep needs area
+                dots.slants[index] = index
+                dots.trapezoids.push_back(dot)
+            meeting_pairs(&dots, &self.list, IN_POINT, &pairs)
+        return [(pairs[index].first, pairs[index].second) for index in range(pairs.size())]
+
+    def shape(self, size_t part):
+        return self.list.shapes.at(part)
+
+    def corners(self, size_t part):
+        """Four vertices (x, y), anticlockwise from the lower left. Two may be the same."""
+        cdef Point[4] corners
+        self.list.bounds.at(part)
+        cdef Trapezoid trapezoid = as_trapezoid(&self.list, part)
+        find_corners(&trapezoid, corners)
+        return [(corner.x, corner.y) for corner in corners]

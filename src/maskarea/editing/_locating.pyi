@@ -1,3 +1,0 @@
-from maskarea.editing.grid import Floats, Integers
-
-def locate(lengths: Floats, halves_per_length: float) -> tuple[Integers, int, int, int]: ...

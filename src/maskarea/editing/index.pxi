@@ -1,0 +1,274 @@
+"""Answers batches of queries on the axis-parallel shapes of a table. Coordinates are quarter units: see sources.pxi.
+
+Each forest is built by the first query that needs it.
+"""
+
+import numpy as np
+
+from maskarea.trees._native import AreaTree, CountTree, WindowTree
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, enclosing, make_box, moved, no_box, touching, transposed
+from maskarea.trees._native cimport Forest, IntervalTree, Item, SegmentTree, Tag, find_nearest, list_crossed, try_window
+
+cdef enum:
+    MOST_ORDER_BITS = 10  # on each axis
+
+
+cdef inline Box point_at(Coord x, Coord y) noexcept:
+    return make_box(x, y, x, y)
+
+
+cdef inline uint64_t spread(uint64_t bits) noexcept:
+    """Sixteen bits, with a zero before each."""
+    bits = (bits | bits << 8) & 0x00FF00FF
+    bits = (bits | bits << 4) & 0x0F0F0F0F
+    bits = (bits | bits << 2) & 0x33333333
+    return (bits | bits << 1) & 0x55555555
+
+
+cdef int order_by_place(const int64_t[:, ::1] queries, vector[size_t]* order) except -1:
+    """Order the rows along a Z curve, so that each query finds the last one's nodes in the cache."""
+    cdef size_t row, cell, count = len(queries)
+    cdef vector[uint32_t] cells
+    cdef vector[size_t] starts
+    cdef Box bounds = no_box()
+    cdef int bits = 0, shift = 0
+    for row in range(count):
+        bounds = enclosing(bounds, point_at(queries[row, 0], queries[row, 1]))
+    while bits < MOST_ORDER_BITS and count >> 2 * (bits + 1):
+        bits += 1
+    while count and max(bounds.x2 - bounds.x1, bounds.y2 - bounds.y1) >> shift >> bits:
+        shift += 1
+    cells.resize(count)
+    starts.resize((1 << 2 * bits) + 1)
+    for row in range(count):
+        cells[row] = spread((queries[row, 0] - bounds.x1) >> shift)
+        cells[row] |= spread((queries[row, 1] - bounds.y1) >> shift) << 1
+        starts[cells[row] + 1] += 1
+    for cell in range(1, starts.size()):
+        starts[cell] += starts[cell - 1]
+    order.resize(count)
+    for row in range(count):
+        order[0][starts[cells[row]]] = row
+        starts[cells[row]] += 1
+    return 0
+
+
+cdef inline Box inside_of(Box window) noexcept:
+    """A window without its sides. One that is off the grid is on no shape's edge, and stays."""
+    return make_box(window.x1 | 1, window.y1 | 1, (window.x2 - 1) | 1, (window.y2 - 1) | 1)
+
+
+cdef inline bint misses(ShapeTable table, const Shape* shape, Box window) noexcept:
+    """Whether a polygon misses a window that its bounds meet."""
+    cdef const Form* form = &table.forms[shape.form]
+    cdef Box box = moved(window, -2 * shape.bounds.x1, -2 * shape.bounds.y1)
+    cdef size_t index
+    box = make_box((box.x1 + 1) >> 1, (box.y1 + 1) >> 1, box.x2 >> 1, box.y2 >> 1)  # the same test in half units
+    for index in range(form.boxes.size()):
+        if touching(form.boxes[index], box):
+            return False
+    return True
+
+
+cdef inline bint spans(Box window, Box bounds) noexcept:
+    """Whether a window is as wide or as high as some bounds that it meets. It then meets their connected shape."""
+    return ((window.x1 <= 2 * bounds.x1) & (2 * bounds.x2 <= window.x2)) | (
+        (window.y1 <= 2 * bounds.y1) & (2 * bounds.y2 <= window.y2)
+    )
+
+
+@cython.final
+cdef class Index:
+    cdef ShapeTable table
+    cdef int64_t patience  # of `try_window`
+    cdef readonly dict forests  # by name
+    cdef vector[Tag] found
+    cdef vector[int32_t] here
+    cdef vector[uint32_t] seen  # by shape: the last query that found it
+    cdef uint32_t query
+
+    def __init__(self, ShapeTable table, int64_t patience):
+        self.table, self.patience = table, patience
+        self.forests = {
+            "points": Forest(SegmentTree, Covers(table)),
+            "windows": Forest(WindowTree, Covers(table)),
+            "slanted points": Forest(SegmentTree, SlantedBounds(table)),
+            "slanted windows": Forest(WindowTree, SlantedBounds(table)),
+            "counts": Forest(CountTree, ShapeBounds(table, 1)),
+            "polygon points": Forest(SegmentTree, ShapeBounds(table, 2)),
+            "areas": Forest(AreaTree, Boxes(table)),
+            "horizontal edges": Forest(IntervalTree, Edges(table, False)),
+            "vertical edges": Forest(IntervalTree, Edges(table, True)),
+        }
+
+    cdef int start_query(self) except -1:
+        self.found.clear()
+        self.query += 1
+        if self.query == 0:
+            self.query = 1
+            self.seen.clear()
+        self.seen.resize(self.table.shapes.size())
+        return 0
+
+    cdef inline bint is_new(self, int32_t shape) noexcept:
+        """Whether this query meets a shape for the first time."""
+        cdef bint is_new = self.seen[shape] != self.query
+        self.seen[shape] = self.query
+        return is_new
+
+    cdef int add_met(self, Box window, vector[int32_t]* shapes) except -1:
+        """Append the owners of `found`, each once, less the compact polygons that only their bounds brought in."""
+        cdef size_t index, kept = shapes.size(), doubtful = 0
+        cdef const Shape* shape
+        cdef int32_t number
+        cdef bint is_sure
+        shapes.resize(kept + self.found.size())
+        cdef int32_t* met = shapes.data()
+        cdef Tag* found = self.found.data()
+        for index in range(self.found.size()):  # without branches, so that the reads of the table overlap
+            number = met[kept] = found[doubtful].owner = found[index].owner
+            shape = &self.table.shapes[number]
+            is_sure = (shape.form < 0) | (shape.is_compact & spans(window, shape.bounds))
+            kept += is_sure
+            doubtful += not is_sure
+        for index in range(doubtful):
+            number = met[kept] = found[index].owner
+            shape = &self.table.shapes[number]
+            kept += not misses(self.table, shape, window) if shape.is_compact else self.is_new(number)
+        shapes.resize(kept)
+        return 0
+
+    def meeting(self, const int64_t[:, ::1] queries, bint with_sides=True, bint slanted=False):
+        """For points or windows, the rows and the shapes that they meet. With `slanted`, it is by their bounds."""
+        cdef Forest points = self.forests["slanted points" if slanted else "points"]
+        cdef Forest windows = self.forests["slanted windows" if slanted else "windows"]
+        cdef vector[size_t] order
+        cdef vector[int32_t] shapes
+        cdef vector[pair[size_t, size_t]] stretches  # of `shapes`, by row
+        cdef size_t row, index, place = 0
+        cdef Box window
+        cdef bint are_points = queries.shape[1] == 2
+        order_by_place(queries, &order)
+        stretches.resize(order.size())
+        for row in order:
+            PyErr_CheckSignals()
+            window = point_at(queries[row, 0], queries[row, 1]) if are_points else box_in_row(&queries[row, 0])
+            if not with_sides:
+                window = inside_of(window)
+            if window.x1 > window.x2 or window.y1 > window.y2:
+                continue
+            self.start_query()
+            if are_points:
+                points.search(window, &self.found)
+            elif not try_window(points, window, self.patience, &self.found):
+                self.found.clear()
+                points.search(point_at(window.x1, window.y1), &self.found)
+                windows.search(window, &self.found)
+            stretches[row].first = shapes.size()
+            self.add_met(window, &shapes)
+            stretches[row].second = shapes.size()
+        cdef int64_t[:, ::1] pairs = np.empty((2, shapes.size()), np.int64)
+        for row in range(stretches.size()):
+            for index in range(stretches[row].first, stretches[row].second):
+                pairs[0, place], pairs[1, place] = row, shapes[index]
+                place += 1
+        return pairs.base[0], pairs.base[1]
+
+    def count(self, const int64_t[:, ::1] windows):
+        """How many shapes meet each window.
+
+        The range trees count bounds. A polygon is in one piece, so if its bounds meet the window and it does not,
+        they hold a corner of the window. Only those few are looked at.
+        """
+        cdef Forest counts = self.forests["counts"], polygons = self.forests["polygon points"]
+        cdef int64_t[::1] totals = np.empty(len(windows), np.int64)
+        cdef vector[size_t] order
+        cdef size_t row
+        cdef Tag tag
+        cdef int corner
+        cdef Coord x, y
+        cdef Box window
+        order_by_place(windows, &order)
+        for row in order:
+            PyErr_CheckSignals()
+            window = box_in_row(&windows[row, 0])
+            totals[row] = counts.total(window)
+            self.start_query()
+            for corner in range(4):
+                x, y = window.x2 if corner & 1 else window.x1, window.y2 if corner & 2 else window.y1
+                polygons.search(point_at(x, y), &self.found)
+            for tag in self.found:
+                totals[row] -= self.is_new(tag.owner) and misses(self.table, &self.table.shapes[tag.owner], window)
+        return totals.base
+
+    def drawn_area(self, const int64_t[:, ::1] windows):
+        """In square half units."""
+        cdef Forest areas = self.forests["areas"]
+        cdef double[::1] totals = np.empty(len(windows))
+        cdef vector[size_t] order
+        cdef size_t row
+        order_by_place(windows, &order)
+        for row in order:
+            PyErr_CheckSignals()
+            totals[row] = <double>areas.total(box_in_row(&windows[row, 0])) / 4
+        return totals.base
+
+    def crossings(self, const int64_t[:, ::1] lines):
+        """For horizontal and vertical lines, a row for each edge across one: its row, its shape, x1, y1, x2, y2."""
+        cdef Forest horizontal = self.forests["horizontal edges"], vertical = self.forests["vertical edges"]
+        cdef vector[Item] edges
+        cdef vector[pair[int64_t, Item]] crossed
+        cdef size_t row, index
+        cdef Box line
+        cdef bint is_upright
+        for row in range(<size_t>len(lines)):
+            PyErr_CheckSignals()
+            line = box_in_row(&lines[row, 0])
+            is_upright = line.x1 == line.x2
+            line = line if is_upright else transposed(line)
+            list_crossed(horizontal if is_upright else vertical, line.x1, line.y1, line.y2, &edges)
+            for index in range(edges.size()):
+                if not is_upright:
+                    edges[index].box = transposed(edges[index].box)
+                crossed.push_back(pair[int64_t, Item](row, edges[index]))
+        cdef int64_t[:, ::1] table = np.empty((crossed.size(), 6), np.int64)
+        for index in range(crossed.size()):
+            table[index, 0], table[index, 1] = crossed[index].first, crossed[index].second.tag.owner
+            (<Box*>&table[index, 2])[0] = crossed[index].second.box
+        return table.base
+
+    cdef int32_t lowest_at(self, Forest points, Coord across, Coord along, int axis) except -2:
+        cdef Box point = point_at(across, along) if axis else point_at(along, across)
+        cdef int32_t lowest = INT32_MAX, shape
+        self.start_query()
+        self.here.clear()
+        points.search(point, &self.found)
+        self.add_met(point, &self.here)
+        for shape in self.here:
+            lowest = min(lowest, shape)
+        return -1 if self.here.empty() else lowest
+
+    def rays(self, const int64_t[:, ::1] origins, int axis, bint forwards):
+        """For each ray along an axis, the first shape past its origin or -1, and the coordinate at which it is hit."""
+        cdef Forest points = self.forests["points"]
+        cdef Forest edges = self.forests["horizontal edges" if axis else "vertical edges"]
+        cdef int64_t[::1] shapes = np.empty(len(origins), np.int64), places = np.empty(len(origins), np.int64)
+        cdef vector[size_t] order
+        cdef size_t row
+        cdef Coord across, start, hit = 0
+        order_by_place(origins, &order)
+        for row in order:
+            PyErr_CheckSignals()
+            across, places[row] = origins[row, 1 - axis], origins[row, axis]
+            start = places[row] | 1 if forwards else (places[row] - 1) | 1
+            shapes[row] = self.lowest_at(points, across, start, axis)
+            if shapes[row] < 0 and find_nearest(edges, across, start, forwards, &hit):
+                shapes[row], places[row] = self.lowest_at(points, across, hit, axis), hit
+        return shapes.base, places.base

@@ -1,0 +1,300 @@
+"""A mask that can be edited, with an area, pieces and spatial queries that stay current."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import listed
+from maskarea.drawn.drawn_cell import Direction, DrawnCell
+from maskarea.editing._native import Editor
+from maskarea.editing.grid import RECTANGLE, STEP, Row, Rows, spelt
+from maskarea.editing.mask_batch import NONE, MaskBatch
+from maskarea.editing.store import MaskStore
+from maskarea.formats.csv_header import DEFAULT_LAYER
+from maskarea.layout import limits
+from maskarea.layout._native import Walker
+from maskarea.layout.layout import Layout, errors_naming
+from maskarea.layout.selection import Selection
+from maskarea.request.request import LayoutSource, Scope, as_contact, as_layout
+from maskarea.request.result import Number
+from maskarea.request.units import Real, Units, as_decimal
+from maskarea.tech.layers import LayerChoice
+from maskarea.tech.technology import Tech
+from maskarea.tiling.job import Contact
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon, Polygon
+
+ShapeRef = int | np.integer[Any] | Row  # a shape's number, or a rectangle exactly as it is in the mask
+Corners = tuple[float, float, float, float]
+
+
+class Mask:
+    """One flat layer of shapes that can be added, removed and moved. Lengths are in µm, and areas in µm².
+
+    A rectangle or a window is two opposite corners `x1, y1, x2, y2`. Each shape has a number, which it keeps and which
+    is never given again. A call that raises a `MaskareaError` changes nothing. One thread at a time may use a mask.
+
+    Args:
+        rectangles: An (n, 4) array. Row i becomes shape i.
+        dbu_um: The database unit. Edges lie on multiples of half of it.
+        contact: Under `"corner"` any contact joins; under `"edge"`, contact in a point alone does not.
+
+    Attributes:
+        batch: The same queries, and `add`, for arrays.
+        warnings: What was doubtful in the layout that the mask was made from.
+    """
+
+    def __init__(self, rectangles: Rows = (), *, dbu_um: Real = 0.001, contact: Contact = "corner") -> None:
+        self._store = MaskStore(_as_unit(dbu_um), as_contact(contact) == "corner")
+        self._units = Units(self._store.grid.dbu, self._store.grid.dbu / 2)
+        self._transactions: list[Transaction] = []
+        self.warnings: tuple[str, ...] = ()
+        self.batch = MaskBatch(self._store)
+        self.batch.add(rectangles)
+
+    @classmethod
+    def from_layout(
+        cls,
+        layout: LayoutSource,
+        layer: str | None = None,
+        *,
+        cell: str | None = None,
+        tech: Tech = None,
+        contact: Contact = "corner",
+        dbu_um: Real | None = None,
+    ) -> Mask:
+        """A mask of the drawn shapes of a layer, with a shape for each placed copy. The layout is not changed.
+
+        Args:
+            layout: A `Layout`, or the path of a file.
+            layer: A layer, or several joined by `+`. Default: the only one.
+            cell, tech: As for `area`.
+            dbu_um: A database unit that divides the layout's, for edits that need a finer grid.
+        """
+        return DrawnLayer.choose(as_layout(layout), layer, cell, tech).mask(contact, dbu_um)
+
+    def __len__(self) -> int:
+        return self._store.table.present_count
+
+    def __iter__(self) -> Iterator[int]:
+        """The shapes' numbers, in ascending order. Edits do not disturb it."""
+        return iter(_ascending(self._store.table.numbers()))
+
+    def __repr__(self) -> str:
+        return f"<Mask of {len(self):,} shapes>"
+
+    # Edits
+
+    def add(self, rectangle: Row) -> int:
+        """Add a rectangle, and return its number."""
+        return self._store.editor.add(self._store.grid.on_grid([rectangle], RECTANGLE))
+
+    def remove(self, shape: ShapeRef) -> None:
+        """Remove a whole shape. Of equal rectangles given by their corners, the one with the highest number goes."""
+        self._store.editor.remove(self._number(shape))
+
+    def move(self, shape: ShapeRef, dx: float, dy: float) -> None:
+        self._store.editor.move(self._number(shape), *self._store.grid.on_grid([(dx, dy)], STEP)[0].tolist())
+
+    @contextmanager
+    def transaction(self) -> Iterator[Transaction]:
+        """A `with` block whose edits are undone if it raises, or by its `rollback()`. Blocks may be nested."""
+        transaction = Transaction(self._store.editor, self._transactions)
+        try:
+            yield transaction
+        except BaseException:
+            transaction._undo()
+            raise
+        finally:
+            transaction._end()
+
+    # Area and connectivity
+
+    @property
+    def dbu_um(self) -> float:
+        return float(self._store.grid.dbu)
+
+    @property
+    def exact(self) -> bool:
+        """False while the mask has slanted shapes: then areas are good to about 1e-9."""
+        return not self._store.table.slanted_count
+
+    @property
+    def area(self) -> float:
+        """The covered area in µm², with overlaps counted once."""
+        return self._units.area_um2(self._store.tiles.area())
+
+    @property
+    def area_dbu2(self) -> Number:
+        """The covered area in square database units: an int when it is exact and whole."""
+        return self._units.area_dbu2(self._store.tiles.area(), self.exact)
+
+    @property
+    def component_count(self) -> int:
+        return self._store.tiles.piece_count()
+
+    def density(self, window: Row) -> float:
+        """The share of a window that is covered, from 0 to 1."""
+        return float(self.batch.density([window])[0])
+
+    def piece_of(self, shape: ShapeRef) -> int | None:
+        """The number of a shape's piece, from 0 to below `component_count`. It holds until the next edit."""
+        return _optional(self.batch.piece_of([self._number(shape)])[0])
+
+    def connected(self, a: ShapeRef, b: ShapeRef) -> bool:
+        """Whether two shapes are on one piece. Either may also be a point `x, y`, for the shapes there."""
+        return bool((self._pieces(a) & self._pieces(b)) - {NONE})
+
+    # Spatial queries. Shapes, windows and lines include their edges and ends.
+
+    def bounds(self, shape: ShapeRef) -> Corners:
+        """Left, bottom, right and top."""
+        return _corners(self.batch.bounds([self._number(shape)])[0].tolist())
+
+    def polygon(self, shape: ShapeRef) -> Polygon | MultiPolygon:
+        """What a shape covers, for shapely."""
+        polygon: Polygon | MultiPolygon = self.batch.polygon([self._number(shape)])[0]
+        return polygon
+
+    def shapes_at(self, point: Row) -> list[int]:
+        """The shapes that cover a point `x, y`, in ascending order."""
+        return _ascending(self.batch.shapes_at([point])[1])
+
+    def piece_at(self, point: Row) -> int | None:
+        """The piece of the first of `shapes_at`, if there is one."""
+        shapes = self.shapes_at(point)
+        return self.piece_of(shapes[0]) if shapes else None
+
+    def shapes_in(self, window: Row, *, touching: bool = True) -> list[int]:
+        """The shapes that meet a window, in ascending order. With `touching=False`, those that share area with it."""
+        return _ascending(self.batch.shapes_in([window], touching=touching)[1])
+
+    def count_in(self, window: Row) -> int:
+        """How many shapes `shapes_in` would list, without the time that takes."""
+        return int(self.batch.count_in([window])[0])
+
+    def drawn_area_in(self, window: Row) -> float:
+        """The sum of the areas that the shapes have inside a window, with overlaps counted each time."""
+        return float(self.batch.drawn_area_in([window])[0])
+
+    def crossings(self, line: Row) -> list[tuple[int, Corners]]:
+        """The (shape, edge) of each edge across a horizontal or vertical line, from its first end to its second."""
+        _, shapes, edges = self.batch.crossings([line])
+        return list(zip(shapes.tolist(), map(_corners, edges.tolist()), strict=True))
+
+    def ray(self, origin: Row, direction: Direction) -> tuple[int, float] | None:
+        """The first (shape, distance) on the way "left", "right", "down" or "up" from a point, if there is one.
+
+        A shape that the ray starts in is hit at distance 0. One that it only leaves at its origin is not hit.
+        """
+        shapes, distances = self.batch.ray([origin], direction)
+        return None if shapes[0] == NONE else (int(shapes[0]), float(distances[0]))
+
+    def _pieces(self, given: ShapeRef) -> set[int]:
+        if isinstance(given, Sequence | np.ndarray) and len(given) == 2:
+            return set(self.batch.piece_of(self.shapes_at(given)).tolist())
+        return set(self.batch.piece_of([self._number(given)]).tolist())
+
+    def _number(self, shape: ShapeRef) -> int:
+        if isinstance(shape, int | np.integer):
+            if isinstance(shape, bool) or abs(int(shape)) >> 62:
+                raise RequestError(f"{shape} is not a shape's number. Use one from `add` or from a query.")
+            return int(shape)
+        corners = self._store.grid.on_grid([shape], RECTANGLE)[0]
+        if (number := self._store.tiles.find_rectangle(corners)) < 0:
+            raise RequestError(
+                f"the mask has no rectangle {spelt(self._store.grid.microns(corners))}. Give the corners of one "
+                "whole rectangle, as it was drawn or added: not a part of one, nor the box around a polygon."
+            )
+        return number
+
+
+class Transaction:
+    """What `with mask.transaction()` gives. The edits of a block that ends normally stay."""
+
+    def __init__(self, editor: Editor, under_way: list[Transaction]) -> None:
+        self._editor, self._under_way = editor, under_way
+        self._mark = editor.start_log()
+        under_way.append(self)
+
+    def rollback(self) -> None:
+        """Undo the edits made so far in this block. The block goes on."""
+        if self not in self._under_way:
+            raise RequestError("this transaction has ended. Call rollback() inside its `with` block.")
+        self._undo()
+
+    def _undo(self) -> None:
+        self._editor.undo(self._mark)
+        for inner in self._under_way:
+            inner._mark = min(inner._mark, self._mark)
+
+    def _end(self) -> None:
+        self._under_way.remove(self)
+        if not self._under_way:
+            self._editor.end_log()
+
+
+class DrawnLayer(NamedTuple):
+    """The layer of a cell that a mask is made from."""
+
+    source: str
+    selection: Selection
+    choice: LayerChoice
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def choose(cls, layout: Layout, layer: str | None, cell: str | None, tech: Tech) -> DrawnLayer:
+        if not isinstance(layer, str | None):
+            raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
+        inspection = DrawnCell(layout, cell, Scope(layer, tech=tech))
+        choices = inspection.drawn_layers() or [LayerChoice(DEFAULT_LAYER, None, ((),))]
+        if len(choices) > 1:
+            raise RequestError(
+                f"{layout.source} has {len(choices)} layers, and a mask is one. Choose it with --layer: "
+                f"{listed([choice.key for choice in choices], 100)}."
+            )
+        return cls(layout.source, inspection.cell, choices[0], inspection.request.warnings(inspection.cell))
+
+    def mask(self, contact: Contact, dbu_um: Real | None) -> Mask:
+        dbu = self.selection.dbu if dbu_um is None else _as_unit(dbu_um)
+        if (scale := self.selection.dbu / dbu).denominator != 1:
+            raise RequestError(
+                f"dbu_um must divide the layout's {float(self.selection.dbu):g} µm, and {float(dbu):g} does not."
+            )
+        mask = Mask(dbu_um=dbu, contact=contact)
+        mask.warnings = self.warnings
+        walker = Walker(self.selection, self.choice.keys)
+        with errors_naming(self.source):
+            if scale * max(map(abs, walker.bounds or (1,))) >= 2**50:
+                raise limits.too_far(f"on a grid of {float(dbu):g} µm, layer {self.choice.key}")
+            mask._store.table.load(walker.shapes(), int(scale), contact == "corner")
+        return mask
+
+
+def _as_unit(dbu_um: Real) -> Fraction:
+    if (dbu := as_decimal(dbu_um, "dbu_um")) <= 0:
+        raise RequestError(f"dbu_um must be a positive number, not {dbu_um!r}.")
+    return dbu
+
+
+def _optional(number: np.int64) -> int | None:
+    return None if number == NONE else int(number)
+
+
+def _ascending(shapes: npt.NDArray[np.int64]) -> list[int]:
+    shapes.sort()
+    numbers: list[int] = shapes.tolist()
+    return numbers
+
+
+def _corners(row: list[float]) -> Corners:
+    x1, y1, x2, y2 = row
+    return x1, y1, x2, y2

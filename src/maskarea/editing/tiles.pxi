@@ -1,0 +1,307 @@
+"""Keeps the area and the pieces of a mask in a tree of small tiles, with the sweep and the join of the batch commands.
+
+An edit only marks the tiles that it touches. A options then sweeps the marked leaves and works up their paths. Area is
+kept apart from pieces: it needs only a sum at each step, where pieces need a join as long as the tile's sides. Joins
+stop at the first tile whose sides the edit has left as they were, which is mostly a small one.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport isnan
+from libc.stdint cimport SIZE_MAX, int32_t, int64_t
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport (
+    Box, Point, clipped, contains, enclosing, has_area, int128_to_python, no_box, overlapping,
+)
+from maskarea.tiling._native cimport (
+    FRACTION_BITS, LayerCell, PieceTotals, PlacedSummary, Placer, Run, Sketch, Summary, SummaryOptions, Sweeps, clear,
+    disjoin_boxes, join, place_outline, sweep_boxes, sweep_outlines,
+)
+from maskarea.trees._native cimport Follower
+
+
+cdef inline bint is_same(Box a, Box b) noexcept:
+    return contains(a, b) and contains(b, a)
+
+
+cdef inline void add_cover(CoveredArea* total, CoveredArea more) noexcept:
+    total.area += more.area
+    total.rest += more.rest
+    total.slanted |= more.slanted
+
+
+cdef inline CoveredArea cover_of(const PlacedSummary* part) noexcept:
+    cdef const Summary* summary = part.summary.get()
+    return CoveredArea(0, 0, False) if summary == NULL else CoveredArea(summary.area, summary.area_rest, summary.slanted)
+
+
+cdef inline Sketch* sketch_of(KeptTile tile) noexcept:
+    return tile.part.summary.get().sketch.get()
+
+
+cdef int32_t number_closed(Summary* summary) noexcept:
+    """Give the pieces that close in a tile the fates ~0, ~1 and so on, and count them. Free what is not needed."""
+    cdef vector[PieceTotals] none
+    cdef int32_t closed = 0
+    cdef size_t index
+    if summary == NULL:
+        return 0
+    cdef Sketch* sketch = summary.sketch.get()
+    sketch.pieces.swap(none)
+    sketch.parts[0].sketch.reset()
+    sketch.parts[1].sketch.reset()
+    for index in range(sketch.fates.size()):
+        if sketch.fates[index] < 0:
+            sketch.fates[index] = ~closed
+            closed += 1
+    return closed
+
+
+cdef bint join_alike(const PlacedSummary* first, const PlacedSummary* second) noexcept:
+    """Whether two summaries have the same runs on the same open pieces, so that a join connects them alike."""
+    cdef const Summary* a = first.summary.get()
+    cdef const Summary* b = second.summary.get()
+    cdef size_t index
+    cdef int side
+    cdef Run one, other
+    if a == NULL or b == NULL:
+        return a == b
+    if not is_same(first.window, second.window) or a.slanted != b.slanted or a.gapped_corners != b.gapped_corners:
+        return False
+    for side in range(4):
+        if a.sides[side].size() != b.sides[side].size():
+            return False
+        for index in range(a.sides[side].size()):
+            one, other = a.sides[side][index], b.sides[side][index]
+            if (one.low != other.low) | (one.high != other.high) | (one.piece != other.piece):
+                return False
+    return True
+
+
+cdef void take_summary(KeptTile tile, const PlacedSummary* part) noexcept:
+    tile.is_joined = tile.is_joined and join_alike(&tile.part, part)
+    tile.part = part[0]
+    tile.closed_here = number_closed(tile.part.summary.get())
+
+
+cdef int32_t piece_in_leaf(KeptTile leaf, double x, double y) except -1:
+    cdef const Sketch* sketch = sketch_of(leaf)
+    cdef size_t index
+    cdef Box box
+    x, y = x - leaf.part.window.x1, y - leaf.part.window.y1
+    for index in range(sketch.boxes.size()):
+        box = sketch.boxes[index]
+        if (box.x1 <= x) & (x <= box.x2) & (box.y1 <= y) & (y <= box.y2):
+            return sketch.box_pieces[index]
+    import shapely
+
+    return sketch.polygon_pieces.at(shapely.distance(leaf.polygons, shapely.Point(x, y)).argmin())
+
+
+cdef int64_t fate_at(KeptTile tile, double x, double y) except? -1:
+    """For a point inside a shape: its piece's index among the tile's open ones, or ~index among its closed ones.
+
+    Those that close in the lower half come first, then those of the upper half, then the tile's own.
+    """
+    cdef int64_t fate
+    if tile.low is None:
+        return sketch_of(tile).fates[piece_in_leaf(tile, x, y)]
+    cdef bint upper = (y if tile.axis else x) >= tile.cut
+    fate = fate_at(tile.high if upper else tile.low, x, y)
+    if fate < 0:
+        return fate - upper * tile.low.closed
+    fate = sketch_of(tile).fates[sketch_of(tile).parts[upper].pieces[fate]]
+    return fate if fate >= 0 else fate - tile.low.closed - tile.high.closed
+
+
+@cython.final
+cdef class Tiles(Follower):
+    """It builds its tree at the first options."""
+
+    cdef ShapeTable table
+    cdef size_t leaf_size
+    cdef KeptTile root
+    cdef SummaryOptions area_only, with_pieces
+    cdef readonly size_t sweep_count, join_count  # so far
+
+    cdef vector[int] program
+    cdef Sweeps sweeps
+    cdef Placer placer
+    cdef vector[LayerCell] operands
+    cdef vector[Point] points
+
+    def __init__(self, ShapeTable table, bint corner, size_t leaf_size):
+        self.table, self.leaf_size = table, leaf_size
+        self.with_pieces.pieces = self.with_pieces.drawing = True  # the sketches say which piece went into which
+        self.with_pieces.corner = corner
+        # No piece passes this filter, so a summary only counts its closed pieces, and does not carry their areas up.
+        self.with_pieces.min_area, self.with_pieces.max_area = 1, 0
+        self.program.push_back(0)
+        self.operands.resize(1)
+
+    cdef int enter(self, size_t number) except -1:
+        if self.root is not None:
+            self.file(self.root, number, True)
+        return 0
+
+    cdef int leave(self, size_t number) except -1:
+        if self.root is not None:
+            self.file(self.tree(), number, False)  # balanced first, since a removal scans its leaves
+        return 0
+
+    cdef void forget(self) noexcept:
+        self.root = None
+
+    cdef int file(self, KeptTile root, size_t number, bint adding) except -1:
+        cdef const Shape* shape = &self.table.shapes[number]
+        cdef ShapeBox fragment = ShapeBox(shape.bounds, number, is_slanted(self.table, shape))
+        cdef size_t index
+        for index in range(1 if fragment.slanted else box_count(self.table, shape)):
+            if not fragment.slanted:
+                fragment.box = box_of(self.table, shape, index)
+            if adding:
+                add_fragment(root, fragment)
+            else:
+                remove_fragment(root, fragment)
+        return 0
+
+    cpdef KeptTile tree(self):
+        cdef KeptTile root = self.root
+        cdef size_t number
+        if root is None:
+            root = whole_plane()
+            for number in range(self.table.shapes.size()):
+                if number % 4096 == 0:
+                    PyErr_CheckSignals()
+                if self.table.shapes[number].present:
+                    self.file(root, number, True)
+        self.root = balanced(root, self.leaf_size)
+        return self.root
+
+    cdef int sweep(self, KeptTile leaf, Box window, const SummaryOptions* options, list polygons, PlacedSummary* out) except -1:
+        """Summarize what a leaf has in a window."""
+        cdef LayerCell* cell = &self.operands[0]
+        cdef const ShapeBox* fragment
+        cdef size_t index
+        PyErr_CheckSignals()
+        out.summary.reset()
+        clear(cell)
+        for index in range(leaf.fragments.size()):
+            fragment = &leaf.fragments[index]
+            if fragment.slanted:
+                self.table.place_outline(fragment.shape, &self.points)
+                place_outline(&self.placer, cell, self.points.data(), self.points.size(), window)
+            elif overlapping(fragment.box, window):
+                cell.boxes.push_back(clipped(fragment.box, window))
+        self.sweep_count += 1
+        if not cell.outlines.ends.empty():
+            disjoin_boxes(&self.sweeps.boolean, &cell.boxes)
+            sweep_outlines(options, &self.program, &self.operands, window, polygons, out)
+        elif not cell.boxes.empty():
+            sweep_boxes(&self.sweeps, options, &self.program, cell, window, SIZE_MAX, out)
+        return 0
+
+    cdef Box find_window(self, KeptTile tile) noexcept:
+        """Set a tile's bounds. Its window has a margin around them where the region allows, so outer pieces close."""
+        cdef size_t index
+        tile.bounds = no_box() if tile.low is None else enclosing(tile.low.bounds, tile.high.bounds)
+        for index in range(tile.fragments.size()):
+            tile.bounds = enclosing(tile.bounds, clipped(tile.fragments[index].box, tile.region))
+        return clipped(grown(tile.bounds, 1), tile.region)
+
+    cdef int update_cover(self, KeptTile tile) except -1:
+        cdef PlacedSummary part
+        if tile.has_cover:
+            return 0
+        if tile.low is None:
+            self.sweep(tile, self.find_window(tile), &self.area_only, None, &part)
+            tile.cover = cover_of(&part)
+        else:
+            self.update_cover(tile.low)
+            self.update_cover(tile.high)
+            self.find_window(tile)
+            tile.cover = tile.low.cover
+            add_cover(&tile.cover, tile.high.cover)
+        tile.has_cover = True
+        return 0
+
+    cdef int update_pieces(self, KeptTile tile) except -1:
+        cdef PlacedSummary part
+        if tile.has_pieces:
+            return 0
+        if tile.low is None:
+            tile.polygons = []
+            self.sweep(tile, self.find_window(tile), &self.with_pieces, tile.polygons, &part)
+            take_summary(tile, &part)
+            tile.closed, tile.cover, tile.has_cover = tile.closed_here, cover_of(&part), True
+        else:
+            self.update_pieces(tile.low)
+            self.update_pieces(tile.high)
+            self.update_cover(tile)
+            if not (tile.low.is_joined and tile.high.is_joined):
+                join(&self.with_pieces, &tile.low.part, &tile.high.part, self.find_window(tile), &part)
+                take_summary(tile, &part)
+                tile.low.is_joined = tile.high.is_joined = True
+                self.join_count += 1
+            tile.closed = tile.low.closed + tile.high.closed + tile.closed_here
+        tile.has_pieces = True
+        return 0
+
+    cdef int add_cover_in(self, KeptTile tile, Box window, CoveredArea* total) except -1:
+        cdef PlacedSummary part
+        if not overlapping(tile.bounds, window):
+            return 0
+        if contains(window, tile.bounds):
+            add_cover(total, tile.cover)
+        elif tile.low is None:
+            self.sweep(tile, clipped(tile.bounds, window), &self.area_only, None, &part)
+            add_cover(total, cover_of(&part))
+        else:
+            self.add_cover_in(tile.low, window, total)
+            self.add_cover_in(tile.high, window, total)
+        return 0
+
+    def area(self, const int64_t[::1] window=None):
+        """The covered area in square half units, in all or in a window: an int if it is exact, or else a Fraction."""
+        cdef KeptTile root = self.tree()
+        cdef CoveredArea cover = CoveredArea(0, 0, False)
+        self.update_cover(root)
+        if window is None:
+            cover = root.cover
+        elif has_area(box_in_row(&window[0])):
+            self.add_cover_in(root, box_in_row(&window[0]), &cover)
+        if cover.slanted:
+            return Fraction(int128_to_python(cover.area), 1 << FRACTION_BITS) + Fraction(cover.rest)
+        return int128_to_python(cover.area >> FRACTION_BITS)
+
+    def piece_count(self):
+        self.update_pieces(self.tree())
+        return self.root.closed
+
+    def pieces_at(self, const double[:, ::1] points):
+        """The number of the piece at each point, which lies well inside a shape. It is -1 for NaN."""
+        cdef int64_t[::1] pieces = np.empty(len(points), np.int64)
+        cdef Py_ssize_t row
+        self.update_pieces(self.tree())
+        for row in range(len(points)):
+            PyErr_CheckSignals()
+            pieces[row] = -1 if isnan(points[row, 0]) else ~fate_at(self.root, points[row, 0], points[row, 1])
+        return pieces.base
+
+    def find_rectangle(self, const int64_t[::1] corners):
+        """The highest number of a shape that is exactly this rectangle, or -1."""
+        cdef Box box = box_in_row(&corners[0])
+        cdef KeptTile tile = self.tree()
+        cdef int32_t found = -1
+        cdef ShapeBox fragment
+        while tile.low is not None:
+            tile = tile.high if (box.y1 if tile.axis else box.x1) >= tile.cut else tile.low
+        for fragment in tile.fragments:
+            if is_same(fragment.box, box) and self.table.shapes[fragment.shape].form == RECTANGLE:
+                found = max(found, fragment.shape)
+        return found

@@ -1,0 +1,10 @@
+"""The compiled part of this package. Its files share one namespace, and each uses only those above it."""
+
+include "decimals.pxi"
+include "gdsii.pxi"
+include "oasis_values.pxi"
+include "csv_fields.pxi"
+include "oasis_repeats.pxi"
+include "csv_rows.pxi"
+include "oasis_elements.pxi"
+include "oasis.pxi"

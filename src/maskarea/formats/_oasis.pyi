@@ -1,3 +1,0 @@
-from maskarea.layout.linking import Draft
-
-def read_oasis(file: bytes) -> Draft: ...

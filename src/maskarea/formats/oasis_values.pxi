@@ -1,0 +1,277 @@
+"""Reads the values of an OASIS file, through its compressed blocks.
+
+The values that OASIS records are made of. Lengths come out in half units, checked against the coordinate limit.
+"""
+
+from maskarea.base.errors import ReadError
+from maskarea.formats.source import check_inflation
+from maskarea.layout import limits
+
+cimport cython
+from libc.math cimport fabs
+from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point
+from maskarea.layout._native cimport make_point
+
+# A grid of columns and rows, or else a list of offsets, the first of them zero.
+cdef cppclass Repetition:
+    int64_t columns
+    int64_t rows
+    Point column_step
+    Point row_step
+    vector[Point] offsets
+
+
+cdef inline int read_byte(Cursor cursor) except -1:
+    if cursor.next == cursor.end:
+        return cursor.take(1)[0]
+    cursor.next += 1
+    return (cursor.next - 1)[0]
+
+
+cdef inline uint64_t read_unsigned(Cursor cursor) except? 0xFFFFFFFF:
+    cdef uint64_t first = read_byte(cursor)
+    return first if first < 0x80 else cursor.long_unsigned(first)
+
+
+cdef inline Coord in_half_units(Cursor cursor, uint64_t units) except -1:
+    if units >= <uint64_t>COORD_LIMIT // 2:
+        cursor.too_far()
+    return 2 * units
+
+
+cdef inline Coord read_length(Cursor cursor) except -1:
+    return in_half_units(cursor, read_unsigned(cursor))
+
+
+cdef inline Coord read_offset(Cursor cursor) except -1:
+    """A signed length. It is even, so never -1."""
+    cdef uint64_t value = read_unsigned(cursor)
+    cdef Coord size = in_half_units(cursor, value >> 1)
+    return -size if value & 1 else size
+
+
+cdef int[8] EAST = [1, 0, -1, 0, 1, -1, -1, 1]
+cdef int[8] NORTH = [0, 1, 0, -1, 1, 1, -1, -1]
+cdef uint64_t MOST_COPIES = <uint64_t>1 << 50  # along one side of a repetition
+
+
+cdef inline Point towards(uint64_t direction, Coord length) noexcept:
+    return make_point(EAST[direction] * length, NORTH[direction] * length)
+
+
+cdef inline Point checked_sum(Cursor cursor, Point point, Point step, double times) except *:
+    point = make_point(point.x + times * step.x, point.y + times * step.y)
+    if not (fabs(point.x) < COORD_LIMIT and fabs(point.y) < COORD_LIMIT):
+        cursor.too_far()
+    return point
+
+
+cdef inline int64_t read_copies(Cursor cursor) except -1:
+    cdef uint64_t count = read_unsigned(cursor)
+    if count >= MOST_COPIES:
+        cursor.fail(f"a repetition has {count:,} copies, past the limit of 2^50")
+    return count + 2
+
+
+@cython.final
+cdef class Cursor:
+    cdef bytes file
+    cdef bytes block  # the inflated CBLOCK that is being read, or None
+    cdef const uint8_t* next
+    cdef const uint8_t* end
+    cdef size_t block_start, block_end  # in the file
+    cdef size_t inflated_bytes
+
+    def __init__(self, bytes file):
+        self.file = file
+        self.next = file
+        self.end = self.next + len(file)
+
+    cdef size_t file_position(self) noexcept:
+        return self.next - <const uint8_t*>self.file if self.block is None else self.block_end
+
+    cdef str where(self):
+        if self.block is None:
+            return f"byte {self.file_position():,}"
+        return f"byte {self.next - <const uint8_t*>self.block:,} of the compressed block at byte {self.block_start:,}"
+
+    cdef int fail(self, str cause) except -1:
+        raise ReadError(f"{cause}. The file is corrupt: export it again.")
+
+    cdef int too_far(self) except -1:
+        raise limits.too_far("a length or position")
+
+    cdef int leave_block(self) except -1:
+        self.block = None
+        self.next = <const uint8_t*>self.file + self.block_end
+        self.end = <const uint8_t*>self.file + len(self.file)
+        return 0
+
+    cdef int enter_block(self) except -1:
+        """Read the rest of a CBLOCK record, and go on inside it."""
+        from isal import isal_zlib
+
+        if self.block is not None:
+            self.fail("a compressed block holds another")
+        self.block_start = self.file_position() - 1
+        if read_unsigned(self) != 0:
+            self.fail("a compressed block has an unknown method")
+        size = read_unsigned(self)
+        packed = self.string()
+        check_inflation(len(self.file), size + self.inflated_bytes)
+        inflater = isal_zlib.decompressobj(-isal_zlib.MAX_WBITS)
+        try:
+            block = inflater.decompress(packed, size + 1)  # grows as it fills, whatever size is claimed
+        except isal_zlib.error:
+            block = None
+        if block is None or len(block) != size:
+            self.fail(f"a compressed block does not inflate to the {size:,} bytes that it claims")
+        self.inflated_bytes += size
+        self.block_end = self.file_position()
+        self.block = block
+        self.next = self.block
+        self.end = self.next + len(self.block)
+        return 0
+
+    cdef const uint8_t* take(self, uint64_t size) except NULL:
+        if self.block is not None and self.next == self.end and size:
+            self.leave_block()
+        if size > <uint64_t>(self.end - self.next):
+            if self.block is not None:
+                self.fail("a record runs past the end of its compressed block")
+            raise ReadError("the file is truncated before the end of its END record. Fetch or export it again.")
+        self.next += size
+        return self.next - size
+
+    cdef uint64_t long_unsigned(self, uint64_t first) except? 0xFFFFFFFF:
+        cdef uint64_t value = first & 0x7F, byte = first
+        cdef int shift = 0
+        while byte & 0x80:
+            byte = read_byte(self)
+            shift = min(shift + 7, 70)
+            if shift < 63 or (shift == 63 and byte & 0x7F <= 1):
+                value |= (byte & 0x7F) << shift
+            elif byte & 0x7F:
+                self.fail("a number has over 64 bits")
+        return value
+
+    cdef bytes string(self):
+        cdef uint64_t size = read_unsigned(self)
+        cdef const uint8_t* start = self.take(size)
+        return start[:size]
+
+    cdef double real(self, uint64_t kind) except? -1:
+        cdef double numerator = 1, denominator = 1
+        cdef uint64_t bits = 0
+        cdef uint32_t low_bits
+        cdef float narrow
+        cdef int index
+        if kind > 7:
+            self.fail(f"a real number has the unknown type {kind}")
+        if kind >= 6:
+            for index in range(4 if kind == 6 else 8):
+                bits |= <uint64_t>read_byte(self) << 8 * index
+            low_bits = <uint32_t>bits
+            memcpy(&narrow, &low_bits, 4)
+            memcpy(&numerator, &bits, 8)
+            return narrow if kind == 6 else numerator
+        if kind not in (2, 3):
+            numerator = read_unsigned(self)
+        if kind >= 2:
+            denominator = read_unsigned(self)
+        if denominator == 0:
+            self.fail("a real number is divided by zero")
+        return (-numerator if kind & 1 else numerator) / denominator
+
+    cdef int skip_property_value(self) except -1:
+        cdef uint64_t kind = read_unsigned(self)
+        if kind < 8:
+            self.real(kind)
+        elif kind in (10, 11, 12):
+            self.take(read_unsigned(self))
+        elif kind < 16:
+            while read_byte(self) & 0x80:
+                pass
+        else:
+            self.fail(f"a property value has the unknown type {kind}")
+        return 0
+
+    cdef tuple interval(self):
+        """The lowest and highest number in it."""
+        cdef uint64_t kind = read_unsigned(self)
+        if kind > 4:
+            self.fail(f"a layer interval has the unknown type {kind}")
+        if kind == 0:
+            return 0, 2 ** 64
+        bound = read_unsigned(self)
+        if kind == 4:
+            return bound, read_unsigned(self)
+        return (0 if kind == 1 else bound), (2 ** 64 if kind == 2 else bound)
+
+    cdef Point delta(self) except *:
+        """A g-delta: one of eight directions and a length, or any two offsets."""
+        cdef uint64_t value = read_unsigned(self)
+        if not value & 1:
+            return towards(value >> 1 & 7, in_half_units(self, value >> 4))
+        cdef Coord x = in_half_units(self, value >> 2)
+        return make_point(-x if value & 2 else x, read_offset(self))
+
+    cdef int point_list(self, vector[Point]* points, bint is_closed) except -1:
+        """The vertices, from a first one at zero."""
+        cdef uint64_t kind = read_unsigned(self), count = read_unsigned(self), index, value
+        cdef Point point = make_point(0, 0), step = point
+        if kind > 5:
+            self.fail(f"a point list has the unknown type {kind}")
+        points.clear()
+        points.push_back(point)
+        for index in range(count):
+            if kind <= 1:  # horizontal and vertical by turns
+                step = towards((kind + index) & 1, read_offset(self))
+            elif kind <= 3:  # the direction is in the low two or three bits
+                value = read_unsigned(self)
+                step = towards(value & ((1 << kind) - 1), in_half_units(self, value >> kind))
+            else:
+                step = self.delta() if kind == 4 else checked_sum(self, step, self.delta(), 1)
+            point = checked_sum(self, point, step, 1)
+            points.push_back(point)
+        if is_closed and kind <= 1:
+            points.push_back(make_point(point.x, 0) if (kind + count) & 1 else make_point(0, point.y))
+        return 0
+
+    cdef bint repetition(self, Repetition* repetition) except -1:
+        """Read over the previous repetition. Returns false if the file says to use that one again."""
+        cdef uint64_t kind = read_unsigned(self)
+        cdef Point zero = make_point(0, 0), offset = zero, step
+        cdef double grid = 1
+        cdef int64_t _copy
+        if kind == 0:
+            return False
+        if kind > 11:
+            self.fail(f"a repetition has the unknown type {kind}")
+        repetition.offsets.clear()
+        repetition.columns = read_copies(self)
+        repetition.rows = read_copies(self) if kind in (1, 8) else 1
+        repetition.column_step = repetition.row_step = zero
+        if kind in (1, 2, 3):
+            repetition.column_step = towards(kind == 3, read_length(self))
+            if kind == 1:
+                repetition.row_step = make_point(0, read_length(self))
+        elif kind in (8, 9):
+            repetition.column_step = self.delta()
+            if kind == 8:
+                repetition.row_step = self.delta()
+        else:
+            if kind in (5, 7, 11):
+                grid = read_unsigned(self)
+            repetition.offsets.push_back(zero)
+            for _copy in range(1, repetition.columns):
+                step = self.delta() if kind >= 10 else towards(kind >= 6, read_length(self))
+                offset = checked_sum(self, offset, step, grid)
+                repetition.offsets.push_back(offset)
+        checked_sum(self, zero, repetition.column_step, repetition.columns - 1)
+        checked_sum(self, zero, repetition.row_step, repetition.rows - 1)
+        return True

@@ -1,0 +1,1 @@
+"""Layouts and other output to files."""

@@ -1,0 +1,10 @@
+"""The compiled part of this package. Its files share one namespace, and each uses only those above it."""
+
+include "store.pxi"
+include "hierarchy.pxi"
+include "packing.pxi"
+include "shapes.pxi"
+include "walk.pxi"
+include "building.pxi"
+include "cell_copies.pxi"
+include "variants.pxi"

@@ -1,3 +1,0 @@
-from maskarea.layout._store import Store
-
-def make_rigid(store: Store, cell: int, free_cells: set[int]) -> int: ...

@@ -1,0 +1,123 @@
+# The cells of a layout as they were drawn: nothing is merged, flattened or expanded.
+
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.deque cimport deque
+from libcpp.map cimport map
+from libcpp.string cimport string
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, Orientation, Outlines, Point
+
+# One cell's own shapes on one layer. Each box has area, and each box or outline is one drawn shape.
+cdef cppclass Shapes:
+    vector[Box] boxes
+    Outlines outlines
+
+cdef struct Placement:
+    int32_t cell
+    Orientation orientation
+    Coord x
+    Coord y
+
+# Copy (i, j) is `first` moved by i column steps and j row steps, which are in the parent's coordinates.
+cdef struct Array:
+    Placement first
+    int64_t columns
+    int64_t rows
+    Coord column_x
+    Coord column_y
+    Coord row_x
+    Coord row_y
+
+# A placement or array that may be magnified, turned by any angle or off the grid. See variants.pxi.
+cdef struct FreeArray:
+    int32_t cell
+    bint mirrored
+    double magnification
+    double degrees
+    Point origin
+    int64_t columns
+    int64_t rows
+    Point column_step
+    Point row_step
+
+cdef struct StoredText:
+    int32_t layer
+    int32_t string  # an index into Store.strings
+    Coord x
+    Coord y
+
+cdef enum PathEnds:
+    EXTENDED_ENDS  # by the style's two lengths, which are zero for flush ends
+    SQUARE_ENDS
+    ROUND_ENDS
+
+cdef struct PathStyle:
+    Coord half_width
+    PathEnds ends
+    Coord start_extension
+    Coord end_extension
+
+# A path whose width no magnification scales. It is among the cell's shapes too, as box or outline `index`.
+cdef cppclass UnscaledPath:
+    int32_t layer
+    bint is_box
+    size_t index
+    PathStyle style
+    vector[Point] spine
+
+cpdef enum Role:
+    MISSING  # placed but not defined, so empty
+    DEFINED
+    GROUP  # nameless: what an OASIS repetition repeats. Its shapes count as its parent's own.
+    VARIANT  # a transformed copy, under the original's name
+    DROPPED  # nothing refers to it any more
+
+cdef cppclass Cell:
+    string name
+    Role role
+    map[int32_t, Shapes] shapes  # by layer index; an entry may be empty
+    vector[Placement] placements
+    vector[Array] arrays
+    vector[FreeArray] free_arrays
+    vector[StoredText] texts
+    vector[UnscaledPath] unscaled_paths
+
+ctypedef pair[uint64_t, uint64_t] LayerNumbers
+
+
+cdef class Store:
+    cdef deque[Cell] cells  # a deque, so that pointers to cells stay good while it grows
+    cdef deque[string] strings
+    cdef map[LayerNumbers, int32_t] numbered_layers
+    cdef readonly list layer_keys  # by layer index
+    cdef dict layer_indices
+
+    cdef int32_t add_cell(self, Role role) except -1 nogil
+    cdef int32_t add_string(self, const char* start, size_t size) except -1 nogil
+    cdef int32_t numbered_layer(self, uint64_t layer, uint64_t datatype) except -1 nogil
+    cpdef int32_t layer_index(self, str key) except -1
+
+
+cdef Shapes* shapes_on(Cell* cell, int32_t layer) except NULL nogil
+cdef int place(Cell* parent, const FreeArray* array) except -1 nogil
+cdef str decoded(const string& name)
+
+
+cdef inline size_t shape_count(const Shapes* shapes) noexcept nogil:
+    return shapes.boxes.size() + shapes.outlines.ends.size()
+
+
+cdef inline Point make_point(double x, double y) noexcept nogil:
+    cdef Point point
+    point.x, point.y = x, y
+    return point
+
+
+cdef inline Array single(Placement placement) noexcept nogil:
+    cdef Array array
+    array.first = placement
+    array.columns = array.rows = 1
+    array.column_x = array.column_y = array.row_x = array.row_y = 0
+    return array

@@ -1,0 +1,136 @@
+"""The compiled container of a layout's cells."""
+
+from maskarea.base.errors import LimitError
+from maskarea.layout import limits
+
+from cython.operator cimport dereference
+from libc.math cimport fabs, floor, fmod, round
+
+from maskarea.base.geometry cimport COORD_LIMIT, MIRRORED
+from maskarea.base.growing cimport push
+
+cdef size_t MAX_CELLS = limits.CELLS
+
+
+cdef class Store:
+    def __cinit__(self):
+        self.layer_keys = []
+        self.layer_indices = {}
+
+    def __len__(self):
+        return self.cells.size()
+
+    def name(self, size_t cell):
+        return decoded(self.cells.at(cell).name)
+
+    def role(self, size_t cell):
+        return <int>self.cells.at(cell).role
+
+    def new_cell(self, str name, Role role):
+        cdef int32_t cell = self.add_cell(role)
+        self.cells[cell].name = <bytes>name.encode(errors="surrogateescape")
+        return cell
+
+    def drop(self, size_t index):
+        """Empty a cell and take it out of the layout."""
+        cdef Cell* cell = &self.cells.at(index)
+        cell.role = DROPPED
+        cell.shapes.clear()
+        cell.placements.clear()
+        cell.arrays.clear()
+        cell.free_arrays.clear()
+        cell.texts.clear()
+        cell.unscaled_paths.clear()
+
+    cdef int32_t add_cell(self, Role role) except -1 nogil:
+        if self.cells.size() >= MAX_CELLS:
+            with gil:
+                raise LimitError(f"the layout has over {MAX_CELLS:,} cells and repetitions. Split it.")
+        self.cells.resize(self.cells.size() + 1)
+        self.cells.back().role = role
+        return self.cells.size() - 1
+
+    cdef int32_t add_string(self, const char* start, size_t size) except -1 nogil:
+        self.strings.resize(self.strings.size() + 1)
+        self.strings.back().append(start, size)
+        return self.strings.size() - 1
+
+    cdef int32_t numbered_layer(self, uint64_t layer, uint64_t datatype) except -1 nogil:
+        cdef pair[LayerNumbers, int32_t] entry
+        entry.first.first, entry.first.second = layer, datatype
+        found = self.numbered_layers.find(entry.first)
+        if found != self.numbered_layers.end():
+            return dereference(found).second
+        with gil:
+            entry.second = self.layer_index(f"{layer}/{datatype}")
+        self.numbered_layers.insert(entry)
+        return entry.second
+
+    cpdef int32_t layer_index(self, str key) except -1:
+        """The index of a layer, which is added if it is new."""
+        if key not in self.layer_indices:
+            if len(self.layer_keys) >= limits.LAYERS:
+                raise LimitError(f"the layout has over {limits.LAYERS:,} layers. Check that the file is sound.")
+            self.layer_indices[key] = len(self.layer_keys)
+            self.layer_keys.append(key)
+        return self.layer_indices[key]
+
+
+cdef Shapes* shapes_on(Cell* cell, int32_t layer) except NULL nogil:
+    cdef pair[int32_t, Shapes] entry
+    found = cell.shapes.find(layer)
+    if found == cell.shapes.end():
+        entry.first = layer
+        found = cell.shapes.insert(entry).first
+    return &dereference(found).second
+
+
+cdef inline bint is_whole(Point point) noexcept nogil:
+    return floor(point.x / 2) * 2 == point.x and floor(point.y / 2) * 2 == point.y
+
+
+cdef int place(Cell* parent, const FreeArray* free) except -1 nogil:
+    """Add a placement or an array in the simplest form that holds it."""
+    cdef Array array
+    cdef double turns = round(free.degrees / 90)
+    cdef Point column_step = free.column_step if free.columns > 1 else make_point(0, 0)
+    cdef Point row_step = free.row_step if free.rows > 1 else make_point(0, 0)
+    cdef double columns = free.columns - 1, rows = free.rows - 1
+    if not (
+        fabs(free.origin.x) + columns * fabs(column_step.x) + rows * fabs(row_step.x) < COORD_LIMIT
+        and fabs(free.origin.y) + columns * fabs(column_step.y) + rows * fabs(row_step.y) < COORD_LIMIT
+    ):
+        with gil:
+            raise limits.too_far("a placement")
+    if not (
+        fabs(free.magnification - 1) < 1e-12 and fabs(free.degrees - 90 * turns) < 1e-10
+        and is_whole(free.origin) and is_whole(column_step) and is_whole(row_step)
+    ):
+        parent.free_arrays.push_back(free[0])
+        return 0
+    array.first.cell = free.cell
+    array.first.orientation = (<int>fmod(turns, 4) & 3) | (MIRRORED if free.mirrored else 0)
+    array.first.x, array.first.y = <Coord>free.origin.x, <Coord>free.origin.y
+    if free.columns == 1 and free.rows == 1:
+        push(&parent.placements, array.first)
+        return 0
+    array.columns, array.column_x, array.column_y = free.columns, <Coord>column_step.x, <Coord>column_step.y
+    array.rows, array.row_x, array.row_y = free.rows, <Coord>row_step.x, <Coord>row_step.y
+    parent.arrays.push_back(array)
+    return 0
+
+
+cdef FreeArray as_free(const Array* array) noexcept nogil:
+    cdef FreeArray free
+    free.cell = array.first.cell
+    free.mirrored = (array.first.orientation & MIRRORED) != 0
+    free.magnification, free.degrees = 1, 90 * (array.first.orientation & 3)
+    free.origin = make_point(array.first.x, array.first.y)
+    free.columns, free.column_step = array.columns, make_point(array.column_x, array.column_y)
+    free.rows, free.row_step = array.rows, make_point(array.row_x, array.row_y)
+    return free
+
+
+cdef str decoded(const string& name):
+    """Bytes that are not UTF-8 are kept, as names.py describes."""
+    return name.data()[:name.size()].decode("utf-8", "surrogateescape")

@@ -1,0 +1,382 @@
+"""Bakes magnified, odd-angle and off-grid placements into variants: copies of cells that are placed rigidly.
+
+A cell's transform to the top cell is composed in doubles and split into a whole offset and the rest. The variant
+holds the cell under the rest, each vertex rounded once, so placements that differ by whole offsets share it.
+
+One thing depends on the whole offset: a vertex exactly half way rounds away from the top cell's zero. So a variant
+notes where its ties are, and is shared only by placements that have them on the same side of zero.
+"""
+
+from maskarea.base.errors import LimitError
+from maskarea.layout import limits
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from cython.operator cimport dereference, preincrement
+from libc.math cimport INFINITY, M_PI, cos, fabs, floor, fmod, round, sin
+from libc.stdint cimport int32_t, int64_t
+from libcpp.map cimport map
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, outline_start
+
+cdef double OFFSET_STEPS = 2.0 ** 32  # offsets that agree to one part in this many of a half unit are equal
+cdef double TIE_SLACK = 2.0 ** -22  # sin 30° is not quite 0.5 in doubles
+
+cdef struct Transform:
+    bint mirrored
+    double magnification
+    double degrees
+    double cosine  # times the magnification, as is the sine
+    double sine
+    Point fraction  # from 0 up to 2 half units
+    Point whole
+
+# The stretch of one axis, in a variant's coordinates, in which vertices were ties. It may be empty.
+cdef struct Ties:
+    double low
+    double high
+
+
+@cython.final
+cdef class Variant:
+    cdef int32_t cell
+    cdef Transform transform
+    cdef Ties x_ties, y_ties
+
+    def __cinit__(self):
+        self.x_ties = self.y_ties = Ties(INFINITY, -INFINITY)
+
+    cdef tuple sides(self, Point whole):
+        return side(self.x_ties, whole.x), side(self.y_ties, whole.y)
+
+    cdef Point rounded(self, Point point, double grid) except *:
+        cdef Transform* transform = &self.transform
+        point = turned(transform, point)
+        if not (fabs(point.x) < COORD_LIMIT and fabs(point.y) < COORD_LIMIT):
+            raise limits.too_far("a magnified shape")
+        return make_point(
+            round_once(point.x + transform.fraction.x, grid, transform.whole.x, &self.x_ties),
+            round_once(point.y + transform.fraction.y, grid, transform.whole.y, &self.y_ties),
+        )
+
+
+cdef inline double side(Ties ties, double whole) noexcept:
+    """A value that is equal for whole offsets under which all the ties round alike."""
+    if ties.low + whole > 0:
+        return INFINITY
+    return -INFINITY if ties.high + whole < 0 else whole
+
+
+cdef inline double round_once(double value, double grid, double whole, Ties* ties) noexcept:
+    cdef double below = floor(value / grid) * grid, middle = below + grid / 2
+    if grid < 1 or fabs(value - middle) > TIE_SLACK:
+        return below if value < middle else below + grid
+    ties.low, ties.high = min(ties.low, middle), max(ties.high, middle)
+    return below if middle + whole < 0 else below + grid
+
+
+cdef inline Point turned(const Transform* transform, Point point) noexcept:
+    cdef double y = -point.y if transform.mirrored else point.y
+    return make_point(transform.cosine * point.x - transform.sine * y, transform.sine * point.x + transform.cosine * y)
+
+
+cdef Transform linear_part(const Transform* outer, const FreeArray* inner) noexcept:
+    cdef Transform result
+    cdef double degrees = fmod(inner.degrees, 360)
+    degrees = fmod(outer.degrees + (-degrees if outer.mirrored else degrees) + 360, 360)
+    cdef double turns = round(degrees / 90), magnification = outer.magnification * inner.magnification
+    cdef double cosine = cos(degrees * M_PI / 180), sine = sin(degrees * M_PI / 180)
+    if fabs(degrees - 90 * turns) < 1e-10:
+        degrees, cosine, sine = fmod(90 * turns, 360), round(cosine), round(sine)
+    if fabs(magnification - 1) < 1e-12:
+        magnification = 1
+    result.mirrored = outer.mirrored != inner.mirrored
+    result.magnification, result.degrees = magnification, degrees
+    result.cosine, result.sine = magnification * cosine, magnification * sine
+    result.fraction = result.whole = make_point(0, 0)
+    return result
+
+
+cdef inline double split_offset(double offset, double* fraction) except? -1:
+    if not fabs(offset) < COORD_LIMIT:
+        raise limits.too_far("a magnified placement")
+    cdef double whole = 2 * floor(offset / 2 + 0.5)
+    if fabs(offset - whole) < TIE_SLACK / 16:
+        fraction[0] = 0
+        return whole
+    whole = 2 * floor(offset / 2)
+    fraction[0] = round((offset - whole) * OFFSET_STEPS) / OFFSET_STEPS
+    return whole
+
+
+cdef inline Point stepped(Point start, double count, Point step) noexcept:
+    return make_point(start.x + count * step.x, start.y + count * step.y)
+
+
+cdef inline Point nearest_whole(Point point) noexcept:
+    return make_point(2 * round(point.x / 2), 2 * round(point.y / 2))
+
+
+cdef int64_t period(Point step, int64_t count, int64_t longest) noexcept:
+    """The fewest steps that make a whole offset, or else `count`."""
+    cdef int64_t steps
+    cdef Point offset, whole
+    for steps in range(1, min(count, longest)):
+        offset = stepped(make_point(0, 0), steps, step)
+        whole = nearest_whole(offset)
+        if fabs(offset.x - whole.x) + fabs(offset.y - whole.y) <= 1e-14 * (fabs(whole.x) + fabs(whole.y)):
+            return steps
+    return count
+
+
+cdef double own_grid(const Point* points, size_t count) noexcept:
+    """The coarsest grid that a shape is on: whole units, half units, or that of arcs."""
+    cdef double grid = 2
+    cdef size_t index
+    for index in range(count):
+        if floor(points[index].x) != points[index].x or floor(points[index].y) != points[index].y:
+            return 1.0 / ARC_STEPS
+        if (<Coord>points[index].x | <Coord>points[index].y) & 1:
+            grid = 1
+    return grid
+
+
+@cython.final
+cdef class Baker:
+    """Its generators yield the generators whose results they need; `make_rigid` runs them without recursion."""
+
+    cdef Store store
+    cdef set free_cells
+    cdef dict variants  # (cell, transform less its whole offset) -> (first variant, {sides: variant})
+    cdef double variants_left, vertices_left
+
+    def __init__(self, Store store, set free_cells):
+        self.store, self.free_cells, self.variants = store, free_cells, {}
+        self.variants_left, self.vertices_left = limits.VARIANTS, limits.VARIANT_VERTICES
+
+    cdef spend(self, double variants, double vertices):
+        PyErr_CheckSignals()
+        self.variants_left -= variants
+        self.vertices_left -= vertices
+        if self.variants_left < 0 or self.vertices_left < 0:
+            raise LimitError(
+                "magnified, odd-angle and off-grid placements need more than the limit of "
+                f"{limits.VARIANTS:,} different copies of cells or {limits.VARIANT_VERTICES:,} vertices. "
+                "Measure the cell that is placed so by itself, with --cell."
+            )
+
+    cdef Variant new_variant(self, int32_t original, Transform transform):
+        cdef Variant variant = Variant()
+        self.spend(1, 0)
+        variant.cell = self.store.add_cell(GROUP if self.store.cells[original].role == GROUP else VARIANT)
+        variant.transform = transform
+        self.store.cells[variant.cell].name.append(self.store.cells[original].name)
+        return variant
+
+    def bake(self, Variant variant, int32_t original):
+        cdef Cell* cell = &self.store.cells[original]
+        cdef Array array
+        cdef size_t index
+        self.bake_shapes(variant, cell)
+        for index in range(cell.placements.size()):
+            array = single(cell.placements[index])
+            yield self.bake_array(variant, boxed(as_free(&array)))
+        for index in range(cell.arrays.size()):
+            yield self.bake_array(variant, boxed(as_free(&cell.arrays[index])))
+        for index in range(cell.free_arrays.size()):
+            yield self.bake_array(variant, boxed(cell.free_arrays[index]))
+
+    cdef bake_shapes(self, Variant variant, Cell* original):
+        cdef Cell* copy = &self.store.cells[variant.cell]
+        cdef map[int32_t, Shapes].iterator entry = original.shapes.begin()
+        cdef Shapes* old
+        cdef Shapes* baked
+        cdef Point[4] corners
+        cdef size_t index, start
+        cdef set redrawn = None
+        if variant.transform.magnification != 1 and not original.unscaled_paths.empty():
+            redrawn = self.redraw_unscaled_paths(variant, original)
+        while entry != original.shapes.end():
+            layer, old = dereference(entry).first, &dereference(entry).second
+            self.spend(0, 4 * old.boxes.size() + old.outlines.points.size())
+            baked = shapes_on(copy, layer)
+            for index in range(old.boxes.size()):
+                if not (redrawn and (layer, True, index) in redrawn):
+                    box = old.boxes[index]
+                    corners[0], corners[1] = make_point(box.x1, box.y1), make_point(box.x2, box.y1)
+                    corners[2], corners[3] = make_point(box.x2, box.y2), make_point(box.x1, box.y2)
+                    bake_outline(variant, corners, 4, baked)
+            for index in range(old.outlines.ends.size()):
+                if not (redrawn and (layer, False, index) in redrawn):
+                    start = outline_start(&old.outlines, index)
+                    bake_outline(variant, &old.outlines.points[start], old.outlines.ends[index] - start, baked)
+            preincrement(entry)
+
+    cdef set redraw_unscaled_paths(self, Variant variant, Cell* original):
+        """Draw them along their transformed spines, and return the shapes that they replace."""
+        cdef UnscaledPath* path
+        cdef PathStyle style
+        cdef vector[Point] spine
+        cdef Point point
+        cdef size_t index
+        cdef double magnification = variant.transform.magnification
+        replaced = set()
+        for index in range(original.unscaled_paths.size()):
+            path = &original.unscaled_paths[index]
+            replaced.add((path.layer, path.is_box, path.index))
+            self.spend(0, 2 * path.spine.size())
+            spine.clear()
+            for point in path.spine:
+                spine.push_back(variant.rounded(point, 2))
+            style = path.style
+            if not max(fabs(style.start_extension), fabs(style.end_extension)) * magnification < COORD_LIMIT:
+                raise limits.too_far("a magnified path")
+            style.start_extension = 2 * <Coord>round(style.start_extension * magnification / 2)
+            style.end_extension = 2 * <Coord>round(style.end_extension * magnification / 2)
+            add_path(shapes_on(&self.store.cells[variant.cell], path.layer), &spine, &style)
+        return replaced
+
+    def bake_array(self, Variant parent, Boxed drawn):
+        """Split an array into interleaved arrays with whole steps, each of one variant."""
+        cdef FreeArray array = drawn.array, part
+        cdef Transform transform = linear_part(&parent.transform, &array)
+        cdef Point origin = stepped(parent.transform.fraction, 1, turned(&parent.transform, array.origin)), start
+        cdef Point column_step = turned(&parent.transform, array.column_step)
+        cdef Point row_step = turned(&parent.transform, array.row_step)
+        cdef int64_t columns = period(column_step, array.columns, limits.VARIANTS + 1), column
+        cdef int64_t rows = period(row_step, array.rows, limits.VARIANTS + 1), row
+        self.spend(0, 4.0 * columns * rows + min(columns + rows, limits.VARIANTS))
+        if <double>columns * rows >= limits.VARIANTS:
+            self.spend(INFINITY, 0)
+        part = array
+        part.column_step = nearest_whole(stepped(make_point(0, 0), columns, column_step))
+        part.row_step = nearest_whole(stepped(make_point(0, 0), rows, row_step))
+        for row in range(rows):
+            for column in range(columns):
+                start = stepped(stepped(origin, column, column_step), row, row_step)
+                part.origin.x = split_offset(start.x, &transform.fraction.x)
+                part.origin.y = split_offset(start.y, &transform.fraction.y)
+                part.columns = (array.columns - column - 1) // columns + 1
+                part.rows = (array.rows - row - 1) // rows + 1
+                if self.is_rigid(array.cell, &transform):
+                    part.mirrored, part.magnification, part.degrees = transform.mirrored, 1, transform.degrees
+                    place(&self.store.cells[parent.cell], &part)
+                else:
+                    yield self.place_variants(parent, boxed(part, transform))
+
+    cdef bint is_rigid(self, int32_t cell, const Transform* transform) except -1:
+        return (
+            transform.magnification == 1 and fmod(transform.degrees, 90) == 0
+            and transform.fraction.x == 0 and transform.fraction.y == 0 and cell not in self.free_cells
+        )
+
+    def place_variants(self, Variant parent, Boxed request):
+        """Place an array with whole steps, halving it until its copies have their ties on one side of zero."""
+        cdef Transform transform = request.transform
+        cdef int32_t original = request.array.cell
+        cdef vector[FreeArray] blocks
+        cdef FreeArray block
+        cdef Variant variant, first
+        key = (original, transform.mirrored, transform.magnification, transform.degrees,
+               transform.fraction.x, transform.fraction.y)
+        blocks.push_back(request.array)
+        while not blocks.empty():
+            block = blocks.back()
+            blocks.pop_back()
+            self.spend(0, 4)
+            transform.whole = stepped(parent.transform.whole, 1, block.origin)
+            first, by_sides = self.variants.get(key, (None, None))
+            variant = None if first is None else by_sides.get(first.sides(transform.whole))
+            if variant is None:
+                variant = self.new_variant(original, transform)
+                yield self.bake(variant, original)
+                self.variants.setdefault(key, (variant, {}))[1][variant.sides(transform.whole)] = variant
+            place_or_halve(&self.store.cells[parent.cell], parent, variant, block, &blocks)
+
+
+@cython.final
+cdef class Boxed:
+    """Carries structs into a generator, which takes only Python objects."""
+
+    cdef FreeArray array
+    cdef Transform transform
+
+
+cdef Transform IDENTITY  # its other fields are zero
+IDENTITY.magnification = IDENTITY.cosine = 1
+
+
+cdef Boxed boxed(FreeArray array, Transform transform=IDENTITY):
+    cdef Boxed result = Boxed.__new__(Boxed)
+    result.array, result.transform = array, transform
+    return result
+
+
+cdef int bake_outline(Variant variant, const Point* points, size_t count, Shapes* baked) except -1:
+    cdef double grid = own_grid(points, count)
+    cdef size_t index
+    for index in range(count):
+        baked.outlines.points.push_back(variant.rounded(points[index], grid))
+    return close_outline(baked)
+
+
+cdef inline Ties spread(Ties ties, double origin, double column_span, double row_span) noexcept:
+    return Ties(
+        ties.low + origin + min(column_span, 0) + min(row_span, 0),
+        ties.high + origin + max(column_span, 0) + max(row_span, 0),
+    )
+
+
+cdef inline bint straddles(Ties ties, double whole) noexcept:
+    return ties.low + whole < 0 < ties.high + whole
+
+
+cdef int place_or_halve(
+    Cell* cell, Variant parent, Variant child, FreeArray block, vector[FreeArray]* blocks
+) except -1:
+    cdef Point across = stepped(make_point(0, 0), block.columns - 1, block.column_step)
+    cdef Point up = stepped(make_point(0, 0), block.rows - 1, block.row_step)
+    cdef Ties x_ties = spread(child.x_ties, block.origin.x, across.x, up.x)
+    cdef Ties y_ties = spread(child.y_ties, block.origin.y, across.y, up.y)
+    cdef FreeArray rest = block
+    cdef bint by_columns
+    if straddles(x_ties, parent.transform.whole.x) and (across.x != 0 or up.x != 0):
+        by_columns = fabs(across.x) > fabs(up.x)
+    elif straddles(y_ties, parent.transform.whole.y) and (across.y != 0 or up.y != 0):
+        by_columns = fabs(across.y) > fabs(up.y)
+    else:
+        parent.x_ties = Ties(min(parent.x_ties.low, x_ties.low), max(parent.x_ties.high, x_ties.high))
+        parent.y_ties = Ties(min(parent.y_ties.low, y_ties.low), max(parent.y_ties.high, y_ties.high))
+        block.cell, block.mirrored, block.magnification, block.degrees = child.cell, False, 1, 0
+        return place(cell, &block)
+    if by_columns:
+        block.columns //= 2
+        rest.columns -= block.columns
+        rest.origin = stepped(block.origin, block.columns, block.column_step)
+    else:
+        block.rows //= 2
+        rest.rows -= block.rows
+        rest.origin = stepped(block.origin, block.rows, block.row_step)
+    blocks.push_back(rest)
+    blocks.push_back(block)
+    return 0
+
+
+def make_rigid(Store store, int32_t cell, set free_cells):
+    """Add a copy of a cell under which all placements are rigid. `free_cells` have free ones at any depth."""
+    cdef Baker baker = Baker(store, free_cells)
+    cdef size_t cells_before = store.cells.size()
+    cdef Variant top = baker.new_variant(cell, IDENTITY)
+    running = [baker.bake(top, cell)]
+    try:
+        while running:
+            needed = next(running[len(running) - 1], None)
+            if needed is None:
+                running.pop()
+            else:
+                running.append(needed)
+    except BaseException:
+        store.cells.resize(cells_before)
+        raise
+    return top.cell

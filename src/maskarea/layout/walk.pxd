@@ -1,0 +1,48 @@
+# The drawn shapes that meet a window, placed in the top cell, each with the way back to where it is drawn.
+
+cimport cython
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Outlines, Point, moved, oriented_box
+
+# One copy of a cell.
+cdef struct CellCopy:
+    Placement placement  # in the top cell's coordinates
+    int32_t parent  # an index into `instances`; -1 for the top cell
+
+cdef struct Origin:
+    int32_t instance
+    int32_t layer
+    int32_t index  # of a box among its cell's on that layer, or ~index of an outline
+
+
+@cython.final
+cdef class DrawnShapes:
+    cdef Store store
+    cdef vector[Box] bounds  # of each shape. A box is its bounds.
+    cdef vector[Origin] origins
+    cdef vector[CellCopy] instances  # parents before their children
+
+    cdef const Outlines* outlines_of(self, size_t shape) noexcept nogil
+    cdef int place_outline(self, size_t shape, vector[Point]* points) except -1 nogil
+
+
+@cython.final
+cdef class Walker:
+    cdef Store store
+    cdef int32_t top
+    cdef vector[char] is_wanted  # by layer
+    cdef vector[Box] cell_bounds  # on the wanted layers, by cell
+    cdef vector[double] cell_sizes  # shapes on those layers when flattened, by cell
+
+    cdef double count_in(self, Box window, double most) except -1 nogil
+    cdef DrawnShapes shapes_in(self, Box window, double limit)
+
+
+cdef inline bint is_outline(Origin origin) noexcept nogil:
+    return origin.index < 0
+
+
+cdef inline Box placed_box(Placement placement, Box box) noexcept nogil:
+    return moved(oriented_box(placement.orientation, box), placement.x, placement.y)

@@ -1,0 +1,378 @@
+"""Walks a hierarchy for its drawn shapes, without recursion.
+
+All coordinates are in half units. A window is closed and may be a line or a point. A shape meets it if the shape's
+bounds do, so a caller that needs more tests the outlines itself.
+"""
+
+from maskarea.base.errors import LimitError
+from maskarea.layout import limits
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from cython.operator cimport dereference, preincrement
+from libc.math cimport INFINITY, ceil, floor
+from libc.stdint cimport int64_t
+from libc.stdlib cimport llabs
+from libcpp.map cimport map
+from libcpp.utility cimport pair
+
+from maskarea.base.geometry cimport (
+    COORD_LIMIT, Coord, composed, contains, enclosing, make_box, no_box, orient, oriented_point, outline_start,
+    touching,
+)
+
+cdef enum:
+    VISITS_PER_SHAPE = 4  # that a count may make, for each shape that it may find
+    SPARE_VISITS = 1 << 16
+    STEPS_PER_SIGNAL_CHECK = 1 << 16
+
+cdef double MOST_COPIES = limits.DRAWN_SHAPES
+
+ctypedef pair[int32_t, pair[int32_t, int32_t]] ShapeKey  # a cell, a layer and an index
+
+# The state of one walk. `instances` is also its queue.
+cdef cppclass Walk:
+    Box window
+    bint counts_only
+    double count
+    double most
+    double visits
+    double most_visits
+    size_t steps
+    vector[CellCopy] instances
+    vector[double] weights  # when counting: how many copies each instance stands for
+    vector[Array] blocks
+    vector[Box] bounds
+    vector[Origin] origins
+
+
+cdef inline Box outline_box(const Outlines* outlines, size_t outline) noexcept nogil:
+    cdef Point low = outlines.points[outline_start(outlines, outline)], high = low, point
+    cdef size_t index
+    for index in range(outline_start(outlines, outline), outlines.ends[outline]):
+        point = outlines.points[index]
+        low.x, low.y = min(low.x, point.x), min(low.y, point.y)
+        high.x, high.y = max(high.x, point.x), max(high.y, point.y)
+    return make_box(<Coord>floor(low.x), <Coord>floor(low.y), <Coord>ceil(high.x), <Coord>ceil(high.y))
+
+
+cdef inline Box array_box(const Array* array, Box box) noexcept nogil:
+    box = placed_box(array.first, box)
+    box = enclosing(box, moved(box, (array.columns - 1) * array.column_x, (array.columns - 1) * array.column_y))
+    return enclosing(box, moved(box, (array.rows - 1) * array.row_x, (array.rows - 1) * array.row_y))
+
+
+cdef inline Array placed_array(Placement outer, Array array) noexcept nogil:
+    orient(outer.orientation, &array.first.x, &array.first.y)
+    orient(outer.orientation, &array.column_x, &array.column_y)
+    orient(outer.orientation, &array.row_x, &array.row_y)
+    array.first.x += outer.x
+    array.first.y += outer.y
+    array.first.orientation = composed(outer.orientation, array.first.orientation)
+    return array
+
+
+cdef inline int take_step(Walk* walk) except -1 nogil:
+    walk.steps += 1
+    if walk.steps % STEPS_PER_SIGNAL_CHECK == 0:
+        with gil:
+            PyErr_CheckSignals()
+    return 0
+
+
+cdef inline int add_shape(Walk* walk, Box box, Origin origin, double weight) except -1 nogil:
+    if touching(box, walk.window):
+        walk.count += weight
+        if not walk.counts_only:
+            walk.bounds.push_back(box)
+            walk.origins.push_back(origin)
+    return 0
+
+
+cdef int halve(Array block, bint by_columns, vector[Array]* blocks) except -1 nogil:
+    cdef Array rest = block
+    if by_columns:
+        block.columns //= 2
+        rest.columns -= block.columns
+        rest.first.x += block.columns * block.column_x
+        rest.first.y += block.columns * block.column_y
+    else:
+        block.rows //= 2
+        rest.rows -= block.rows
+        rest.first.x += block.rows * block.row_x
+        rest.first.y += block.rows * block.row_y
+    blocks.push_back(rest)
+    blocks.push_back(block)
+    return 0
+
+
+cdef int add_copies(Walk* walk, const Array* block, int32_t parent) except -1 nogil:
+    cdef CellCopy copy = CellCopy(block.first, parent)
+    cdef int64_t column, row
+    for row in range(block.rows):
+        for column in range(block.columns):
+            copy.placement.x = block.first.x + column * block.column_x + row * block.row_x
+            copy.placement.y = block.first.y + column * block.column_y + row * block.row_y
+            walk.instances.push_back(copy)
+    return 0
+
+
+cdef int walk_array(Walker walker, Walk* walk, Array block, int32_t parent, double weight) except -1 nogil:
+    """Queue the copies that meet the window. A block of copies is halved until the window cuts them all alike."""
+    cdef Box window = walk.window, box
+    cdef bint out_in_x, out_in_y
+    cdef Coord column_reach, row_reach
+    cdef double copies
+    while walk.count <= walk.most and walk.visits <= walk.most_visits:
+        take_step(walk)
+        box = array_box(&block, walker.cell_bounds[block.first.cell])
+        if touching(box, window):
+            out_in_x = box.x1 < window.x1 or box.x2 > window.x2
+            out_in_y = box.y1 < window.y1 or box.y2 > window.y2
+            column_reach = (block.columns - 1) * (out_in_x * llabs(block.column_x) + out_in_y * llabs(block.column_y))
+            row_reach = (block.rows - 1) * (out_in_x * llabs(block.row_x) + out_in_y * llabs(block.row_y))
+            copies = weight * block.columns * block.rows
+            if column_reach or row_reach:
+                walk.visits += 1
+                halve(block, column_reach > row_reach, &walk.blocks)
+            elif not walk.counts_only:
+                walk.visits += copies
+                if walk.visits <= walk.most_visits:
+                    add_copies(walk, &block, parent)
+            elif out_in_x or out_in_y:
+                walk.visits += 1
+                walk.instances.push_back(CellCopy(block.first, parent))
+                walk.weights.push_back(copies)
+            else:
+                walk.count += copies * walker.cell_sizes[block.first.cell]
+        if walk.blocks.empty():
+            break
+        block = walk.blocks.back()
+        walk.blocks.pop_back()
+    return 0
+
+
+cdef int visit(Walker walker, Walk* walk, int32_t instance) except -1 nogil:
+    cdef Placement placement = walk.instances[instance].placement
+    cdef Cell* cell = &walker.store.cells[placement.cell]
+    cdef double weight = walk.weights[instance] if walk.counts_only else 1
+    cdef const Shapes* shapes
+    cdef size_t index
+    cdef int32_t layer
+    cdef Box box
+    take_step(walk)
+    entry = cell.shapes.begin()
+    while entry != cell.shapes.end():
+        layer, shapes = dereference(entry).first, &dereference(entry).second
+        preincrement(entry)
+        if walker.is_wanted[layer]:
+            for index in range(shapes.boxes.size()):
+                add_shape(walk, placed_box(placement, shapes.boxes[index]), Origin(instance, layer, index), weight)
+            for index in range(shapes.outlines.ends.size()):
+                box = placed_box(placement, outline_box(&shapes.outlines, index))
+                add_shape(walk, box, Origin(instance, layer, ~index), weight)
+    for index in range(cell.placements.size()):
+        if walker.cell_sizes[cell.placements[index].cell]:
+            walk_array(walker, walk, placed_array(placement, single(cell.placements[index])), instance, weight)
+    for index in range(cell.arrays.size()):
+        if walker.cell_sizes[cell.arrays[index].first.cell]:
+            walk_array(walker, walk, placed_array(placement, cell.arrays[index]), instance, weight)
+    return 0
+
+
+cdef int run(Walker walker, Walk* walk, Box window, bint counts_only, double most) except -1 nogil:
+    """Walk until done, or until the count is past `most`. Too many instances make the count infinite."""
+    cdef size_t instance = 0
+    walk.window, walk.counts_only = window, counts_only
+    walk.count = walk.visits = walk.steps = 0
+    walk.most = most
+    walk.most_visits = min(VISITS_PER_SHAPE * most + SPARE_VISITS, MOST_COPIES) if counts_only else MOST_COPIES
+    if walker.cell_sizes[walker.top]:
+        walk_array(walker, walk, single(Placement(walker.top, 0, 0, 0)), -1, 1)
+    while instance < walk.instances.size() and walk.count <= most:
+        visit(walker, walk, instance)
+        instance += 1
+        if walk.visits > walk.most_visits:
+            walk.count = INFINITY
+    return 0
+
+
+cdef Box window_of(object window) except *:
+    if window is None:
+        return make_box(-COORD_LIMIT, -COORD_LIMIT, COORD_LIMIT, COORD_LIMIT)
+    x1, y1, x2, y2 = [min(max(side, -COORD_LIMIT), COORD_LIMIT) for side in window]
+    return make_box(x1, y1, x2, y2)
+
+
+@cython.final
+cdef class Walker:
+    """Finds the shapes of some layers, given by key, under a `Selection`. Absent layers have none.
+
+    Making one reads each cell once. A walk then reads only the cells that reach into its window.
+    """
+
+    def __init__(self, selection, layer_keys):
+        cdef int32_t index, layer
+        cdef Cell* cell
+        cdef const Shapes* shapes
+        cdef Array array
+        cdef Box bounds
+        cdef double size
+        cdef size_t position
+        self.store, self.top = selection.store, selection.cell
+        cdef vector[int32_t] layers = {selection.layers[key] for key in layer_keys if key in selection.layers}
+        self.is_wanted.resize(len(self.store.layer_keys))
+        for layer in layers:
+            self.is_wanted[layer] = True
+        self.cell_bounds.resize(self.store.cells.size())
+        self.cell_sizes.resize(self.store.cells.size())
+        for index in bottom_up(self.store, [self.top]):
+            cell, bounds, size = &self.store.cells[index], no_box(), 0
+            entry = cell.shapes.begin()
+            while entry != cell.shapes.end():
+                layer, shapes = dereference(entry).first, &dereference(entry).second
+                preincrement(entry)
+                if self.is_wanted[layer]:
+                    size += shape_count(shapes)
+                    for position in range(shapes.boxes.size()):
+                        bounds = enclosing(bounds, shapes.boxes[position])
+                    for position in range(shapes.outlines.ends.size()):
+                        bounds = enclosing(bounds, outline_box(&shapes.outlines, position))
+            for position in range(cell.placements.size() + cell.arrays.size()):
+                if position < cell.placements.size():
+                    array = single(cell.placements[position])
+                else:
+                    array = cell.arrays[position - cell.placements.size()]
+                if self.cell_sizes[array.first.cell]:
+                    size += self.cell_sizes[array.first.cell] * array.columns * array.rows
+                    bounds = enclosing(bounds, array_box(&array, self.cell_bounds[array.first.cell]))
+            self.cell_bounds[index], self.cell_sizes[index] = bounds, size
+
+    @property
+    def bounds(self):
+        """The box around all the shapes; None if there are none."""
+        cdef Box box = self.cell_bounds[self.top]
+        return (box.x1, box.y1, box.x2, box.y2) if self.cell_sizes[self.top] else None
+
+    cdef double count_in(self, Box window, double most) except -1 nogil:
+        cdef Walk walk
+        run(self, &walk, window, True, most)
+        return walk.count
+
+    cdef DrawnShapes shapes_in(self, Box window, double limit):
+        cdef Walk walk
+        cdef DrawnShapes found = DrawnShapes.__new__(DrawnShapes)
+        cdef double count = 0
+        with nogil:
+            if self.cell_sizes[self.top] > limit or contains(window, self.cell_bounds[self.top]):
+                count = self.count_in(window, limit)
+            if count <= limit:
+                walk.bounds.reserve(<size_t>count)
+                walk.origins.reserve(<size_t>count)
+                run(self, &walk, window, False, limit)
+                count = walk.count
+        if count > limit:
+            raise LimitError(
+                f"over {int(limit):,} drawn shapes, or {int(MOST_COPIES):,} copies of cells, "
+                "would have to be listed one by one. Choose a smaller cell or fewer layers, or a region if you can."
+            )
+        found.store = self.store
+        found.bounds.swap(walk.bounds)
+        found.origins.swap(walk.origins)
+        found.instances.swap(walk.instances)
+        return found
+
+    def count(self, window=None, *, most=limits.DRAWN_SHAPES):
+        """How many shapes meet the window, without listing them. Past `most`, any larger number."""
+        cdef Box box = window_of(window)
+        cdef double count, limit = most
+        with nogil:
+            count = self.count_in(box, limit)
+        return count
+
+    def shapes(self, window=None, *, limit=limits.DRAWN_SHAPES):
+        """The shapes that meet the window, those nearest the top cell first. More than `limit` is a LimitError."""
+        return self.shapes_in(window_of(window), limit)
+
+
+cdef inline ShapeKey source_of(DrawnShapes drawn, size_t shape) noexcept:
+    cdef Origin origin = drawn.origins[shape]
+    return ShapeKey(drawn.instances[origin.instance].placement.cell, pair[int32_t, int32_t](origin.layer, origin.index))
+
+
+@cython.final
+cdef class DrawnShapes:
+    """The shapes that a walk found. Each is known by its index."""
+
+    def __len__(self):
+        return self.bounds.size()
+
+    cdef const Outlines* outlines_of(self, size_t shape) noexcept nogil:
+        """The outlines of the cell and layer that draw a shape, in that cell's coordinates."""
+        cdef Origin origin = self.origins[shape]
+        cdef Cell* cell = &self.store.cells[self.instances[origin.instance].placement.cell]
+        return &dereference(cell.shapes.find(origin.layer)).second.outlines
+
+    cdef int place_outline(self, size_t shape, vector[Point]* points) except -1 nogil:
+        """Fill `points` with the vertices of a shape that is an outline."""
+        cdef Origin origin = self.origins[shape]
+        cdef Placement placement = self.instances[origin.instance].placement
+        cdef const Outlines* outlines = self.outlines_of(shape)
+        cdef size_t index
+        cdef Point point
+        points.clear()
+        for index in range(outline_start(outlines, ~origin.index), outlines.ends[~origin.index]):
+            point = oriented_point(placement.orientation, outlines.points[index])
+            points.push_back(Point(point.x + placement.x, point.y + placement.y))
+        return 0
+
+    def box(self, size_t shape):
+        cdef Box box = self.bounds.at(shape)
+        return box.x1, box.y1, box.x2, box.y2
+
+    def layer(self, size_t shape):
+        """The key of a shape's layer."""
+        return self.store.layer_keys[self.origins.at(shape).layer]
+
+    def outline(self, size_t shape):
+        """A shape's vertices as (x, y); None for a box."""
+        cdef vector[Point] points
+        if not is_outline(self.origins.at(shape)):
+            return None
+        self.place_outline(shape, &points)
+        return [(point.x, point.y) for point in points]
+
+    def copies(self, shapes):
+        """For every copy of these shapes that the same cell draws, the first of them that it is a copy of."""
+        cdef map[ShapeKey, int32_t] firsts
+        cdef size_t shape
+        for shape in reversed(shapes):
+            self.origins.at(shape)
+            if self.store.cells[source_of(self, shape).first].role != GROUP:  # several cells may share a group
+                firsts[source_of(self, shape)] = shape
+        found = {}
+        for shape in range(self.origins.size()):
+            first = firsts.find(source_of(self, shape))
+            if first != firsts.end():
+                found[shape] = dereference(first).second
+        return found
+
+    def depth(self, size_t shape):
+        """How many placements lie between the top cell and a shape."""
+        cdef int32_t instance = self.origins.at(shape).instance, depth = -1
+        while instance >= 0:
+            depth += self.store.cells[self.instances[instance].placement.cell].role != GROUP
+            instance = self.instances[instance].parent
+        return depth
+
+    def path(self, size_t shape):
+        """The copies of cells from the top cell down to the one that draws a shape, as (name, x, y, orientation)."""
+        cdef int32_t instance = self.origins.at(shape).instance
+        cdef Placement placement
+        path = []
+        while instance >= 0:
+            placement = self.instances[instance].placement
+            if self.store.cells[placement.cell].role != GROUP:
+                path.append((self.store.name(placement.cell), placement.x, placement.y, placement.orientation))
+            instance = self.instances[instance].parent
+        return path[::-1]

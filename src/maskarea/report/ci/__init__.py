@@ -1,0 +1,1 @@
+"""The result of `check` in the formats that CI systems and viewers read."""

@@ -1,0 +1,52 @@
+"""The result of `check` as Markdown, for the summary of a CI job."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from maskarea.base.names import printable
+from maskarea.checks.findings import CheckResult
+from maskarea.report import check_words as words
+from maskarea.report.machine import all_warnings
+
+# Markup, and what a forge would turn into a link, a mention, an emoji or a formula.
+_SPECIAL = re.compile(r"[\\`*_\[\]<>|&~#$@!]|:(?=\S)|(?<=www)\.")
+
+
+def document(results: Sequence[CheckResult], largest: int) -> str:
+    """Text from the layout or the settings never starts a line, where it could open a list or a heading."""
+    blocks = [
+        f"## maskarea check: {words.verdict(results)}",
+        f"{words.tally(results)}.",
+        _text(words.sources(results[0])),
+    ]
+    blocks += [f"> **Warning:** {_text(printable(warning))}" for warning in all_warnings(results)]
+    blocks += dict.fromkeys(f"> **Note:** {_text(printable(note))}" for result in results for note in result.notes)
+    for result in results:
+        if len(results) == 1 or words.with_findings(result):
+            blocks += _cell(result, largest)
+    return "\n\n".join(blocks) + "\n"
+
+
+def _cell(result: CheckResult, largest: int) -> Iterator[str]:
+    yield f"### Cell {_text(printable(result.top))}"
+    yield from map(_text, words.shared_notes(result))
+    rules = sorted(result.rules, key=lambda rule: rule.passed)
+    rows = ((words.status_word(rule), printable(rule.name), printable(rule.summary)) for rule in rules)
+    yield _table(("Result", "Rule", "Measured"), rows)
+    for rule in words.with_findings(result):
+        yield f"#### {_text(printable(rule.name))}: {words.count_text(rule)}"
+        yield from map(_text, words.own_notes(result, rule))
+        findings = words.shown(rule, largest)
+        yield _table(("Where (µm)", "Finding"), ((words.place(f, result.dbu_um), words.sentence(f)) for f in findings))
+        yield from filter(None, [words.rest_text(rule, largest)])
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [headings, ["---"] * len(headings), *(list(map(_text, row)) for row in rows)]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def _text(text: str) -> str:
+    return _SPECIAL.sub(r"\\\g<0>", text)

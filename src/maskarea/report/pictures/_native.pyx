@@ -1,0 +1,3 @@
+"""The compiled part of this package. Its files share one namespace, and each uses only those above it."""
+
+include "raster.pxi"

@@ -1,0 +1,105 @@
+"""The pictures of the HTML report, as text that a page can hold."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+from matplotlib import colormaps
+from matplotlib.colors import to_rgb
+from matplotlib.image import imsave
+
+from maskarea.checks.findings import BoxUm, Chart, Finding, RuleResult
+from maskarea.report.pictures.heat import COLOURS, Heat, heat_figure
+from maskarea.report.pictures.panels import save, styled
+from maskarea.report.pictures.plot_marks import Ink, View, painted
+from maskarea.request.wording import figure
+
+_SIDE = 360  # of a close-up, in pixels and in the units of its SVG
+_MOST_FRAGMENTS = 3_000_000  # in one close-up
+_LAYER_COLOURS = ("#1f4e8c", "#e69f00", "#009e73", "#56b4e9")
+_CONTEXT_OPACITY = 0.45
+_RINGED_BELOW = 8  # pixels
+
+
+class CloseUp(NamedTuple):
+    svg: str
+    caption: str
+    keys: Sequence[tuple[str, str]] = ()  # each layer and its colour
+
+
+def heat_map(rule: RuleResult, dbu_um: float) -> str:
+    """A data URL."""
+    assert rule._chart is not None
+    with styled(), io.BytesIO() as png:
+        panel = Heat(rule.name, rule.summary, rule._chart.squares, rule._chart.misses, dbu_um)
+        save(heat_figure([panel], most_inches=4.2), "", png, "png")
+        return _url(png)
+
+
+def scene_close_up(finding: Finding, dbu_um: float) -> CloseUp | None:
+    """The shapes around a finding, with its layer on top."""
+    scene = finding._scene
+    if scene is None or sum(geometry.drawing.size for _, geometry in scene.layers) > _MOST_FRAGMENTS:
+        return None
+    width = scene.frame[2] - scene.frame[0]
+    view = View(*scene.frame, width / (_SIDE - 1e-6))  # a hair wide, so that rounding adds no row
+    images: list[str] = []
+    keys = []
+    for (layer, geometry), colour in zip(scene.layers, _LAYER_COLOURS, strict=False):
+        if geometry.drawing.size:
+            pixels = painted(Ink(geometry.flatten(), float(geometry.grid), np.array([to_rgb(colour)])), view)
+            opacity = 0.85 if layer == finding.layer else _CONTEXT_OPACITY
+            images.insert(0, f'<image width="{_SIDE}" height="{_SIDE}" opacity="{opacity}" href="{_png(pixels)}"/>')
+        keys.append((layer, colour))
+    return CloseUp(_svg(images, finding, scene.frame, dbu_um), f"{figure(round(width, 3))} µm across", keys)
+
+
+def map_close_up(chart: Chart, finding: Finding, dbu_um: float) -> CloseUp | None:
+    """A window's part of the heat map. A miss over the whole boundary has the map itself."""
+    if not chart.misses or finding.bbox is None:
+        return None
+    left, bottom, right, top = (side * dbu_um for side in finding.bbox)
+    side, origin = chart.squares.side, chart.squares.frame[:2]
+    count = math.ceil(1.3 * max(right - left, top - bottom) / side) + 2
+    column, row = (
+        round((middle - low) / side - count / 2)
+        for middle, low in zip(((left + right) / 2, (bottom + top) / 2), origin, strict=True)
+    )
+    padded = np.pad(np.array(chart.squares.rows), count, constant_values=np.nan)
+    values = padded[row + count : row + 2 * count, column + count : column + 2 * count]
+    pixels = colormaps[COLOURS](values, bytes=True)
+    image = f'<image class="squares" width="{_SIDE}" height="{_SIDE}" href="{_png(pixels)}"/>'
+    x, y, width = origin[0] + column * side, origin[1] + row * side, count * side
+    return CloseUp(_svg([image], finding, (x, y, x + width, y + width), dbu_um), f"{figure(width)} µm across")
+
+
+def _svg(images: Sequence[str], finding: Finding, frame: BoxUm, dbu_um: float) -> str:
+    scale, marks = _SIDE / (frame[2] - frame[0]), []
+    for box in filter(None, (finding.bbox, *finding.related)):
+        left, bottom, right, top = (side * dbu_um for side in box)
+        x, y, width, height = (
+            (left - frame[0]) * scale,
+            (frame[3] - top) * scale,
+            (right - left) * scale,
+            (top - bottom) * scale,
+        )
+        marks.append(f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}"/>')
+        if max(width, height) < _RINGED_BELOW:
+            marks.append(f'<circle cx="{x + width / 2:.1f}" cy="{y + height / 2:.1f}" r="{1.5 * _RINGED_BELOW}"/>')
+    return f'<svg viewBox="0 0 {_SIDE} {_SIDE}" role="img" aria-label="Close-up">{"".join((*images, *marks))}</svg>'
+
+
+def _png(pixels: npt.NDArray[np.uint8]) -> str:
+    with io.BytesIO() as png:
+        imsave(png, np.ascontiguousarray(pixels[::-1]), format="png", metadata={"Software": "maskarea"})
+        return _url(png)
+
+
+def _url(png: io.BytesIO) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"

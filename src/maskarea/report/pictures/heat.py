@@ -1,0 +1,107 @@
+"""Draws density as a heat map, with the windows that miss a limit outlined."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
+from matplotlib.ticker import PercentFormatter
+
+from maskarea.analysis.density import DensityResult
+from maskarea.formats.writers.files import replacing, suffix_of
+from maskarea.report.pictures.panels import PanelGrid, arrange, check_panels, name_panel, notice, save, styled, view_of
+from maskarea.request.windows import DensityMap, Window, worst_first
+from maskarea.request.wording import figure as spelt
+from maskarea.request.wording import range_text, share_beside
+
+COLOURS = "YlGnBu"
+_MISSES: dict[str, dict[str, Any]] = {  # they stand out from all of COLOURS
+    "too low": {"color": "#e66100", "linestyle": "--"},
+    "too high": {"color": "#d0006f", "linestyle": "-"},
+}
+_MOST_OUTLINED = 30  # more windows than this would hide the map, so the outline of their union is drawn
+_BAR_MARGIN = 0.85  # inches
+
+
+class Heat(NamedTuple):
+    """One panel."""
+
+    label: str
+    caption: str
+    squares: DensityMap
+    misses: Sequence[Window]  # the worst first
+    dbu_um: float
+
+
+def write_heat_maps(path: str, results: Sequence[DensityResult]) -> None:
+    panels = []
+    for result in results:
+        for key, layer in result.layers.items():
+            assert layer._map is not None
+            label = f"{key} {layer.name}" if layer.name not in (None, key) else key
+            limits = range_text(*layer.limits)
+            caption = share_beside(layer.density, *layer.limits) + (f" ({limits})" if limits else "")
+            misses = worst_first(layer.windows, *layer.window_limits)
+            if layer.window_limits != (None, None):
+                caption += f", {len(misses):,} of {layer.window_count:,} windows miss"
+            panels.append(
+                Heat(f"{result.top}: {label}" if results[1:] else label, caption, layer._map, misses, result.dbu_um)
+            )
+    check_panels(path, len(panels))
+    with styled(), replacing(path) as draft:
+        figure = heat_figure(panels) if panels else notice("No layer covers any area")
+        save(figure, f"{len(results):,} cells" if results[1:] else results[0].top, draft, suffix_of(path)[1:])
+
+
+def heat_figure(panels: Sequence[Heat], most_inches: float = 7) -> Figure:
+    grid = arrange(len(panels), panels[0].squares.frame)
+    shrink = min(1, most_inches / max(grid.width, grid.height))
+    grid = grid._replace(width=grid.width * shrink, height=grid.height * shrink, right=_BAR_MARGIN)
+    figure, outlined = Figure(grid.size), set()
+    for index, panel in enumerate(panels):
+        axes = figure.add_axes(grid.place(index))
+        _draw_squares(figure, axes, panel.squares, grid)
+        outlined |= _outline_misses(axes, panel)
+        name_panel(axes, grid, panel.label, panel.caption)
+    keys = [Line2D([], [], label=f"window {name}", **style) for name, style in _MISSES.items() if name in outlined]
+    if keys:
+        figure.legend(handles=keys, loc="upper right", ncols=len(keys), frameon=False)
+    return figure
+
+
+def _draw_squares(figure: Figure, axes: Axes, squares: DensityMap, grid: PanelGrid) -> None:
+    values, view = np.array(squares.rows), view_of(squares.frame, grid)
+    left, bottom, right, top = squares.frame
+    extent = (left, left + squares.side * values.shape[1], bottom, bottom + squares.side * values.shape[0])
+    image = axes.imshow(values, COLOURS, vmin=0, vmax=1, origin="lower", extent=extent, interpolation="nearest")
+    image.set_clip_path(Rectangle((left, bottom), right - left, top - bottom, transform=axes.transData))
+    axes.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top), aspect="auto", facecolor="#d9d9d9")
+    bar = figure.colorbar(
+        image, axes.inset_axes((1 + 0.08 / grid.width, 0, 0.1 / grid.width, 1)), format=PercentFormatter(1)
+    )
+    bar.set_label(f"in {spelt(squares.side)} µm squares")
+
+
+def _outline_misses(axes: Axes, panel: Heat) -> set[str]:
+    """The worst window of each sort is drawn bold. Return the sorts that there are."""
+    sorts = {
+        "too low": [window.bbox for window in panel.misses if window.add_um2],
+        "too high": [window.bbox for window in panel.misses if window.remove_um2],
+    }
+    for name, bboxes in sorts.items():
+        if bboxes:
+            boxes = np.asarray(shapely.box(*np.array(bboxes, float).T))
+            others = boxes if len(boxes) <= _MOST_OUTLINED else shapely.get_parts(shapely.union_all(boxes))
+            hatch = None if others is boxes else "//"  # or the outline would not say which side of it fails
+            for polygons, style in ((others, {"linewidth": 0.9, "hatch": hatch}), (boxes[:1], {"linewidth": 2})):
+                rings = shapely.get_rings(shapely.orient_polygons(polygons))
+                paths = (Path(shapely.get_coordinates(ring) * panel.dbu_um, closed=True) for ring in rings)
+                axes.add_artist(PathPatch(Path.make_compound_path(*paths), fill=False, **style, **_MISSES[name]))
+    return {name for name, bboxes in sorts.items() if bboxes}

@@ -1,0 +1,1 @@
+"""Reports for a terminal: a file for each command."""

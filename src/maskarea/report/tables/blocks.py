@@ -1,0 +1,58 @@
+"""What a report for people is made of. It is plain data, so that making one does not import rich."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from maskarea.base.names import printable
+from maskarea.report.figures import Microns
+from maskarea.request.result import BBox
+
+
+class Heading(NamedTuple):
+    text: str
+    colour: str = ""
+
+
+class ListItem(NamedTuple):
+    """A line of a list. It folds under its text, not under its mark."""
+
+    mark: str
+    text: str
+
+
+class Command(NamedTuple):
+    """A line to copy into a shell, which is never wrapped."""
+
+    text: str
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: Sequence[str]
+    is_text: bool = False  # text is flush left and may fold; figures are flush right and never fold
+
+
+Block = Heading | ListItem | Command | str | list[Column]  # a string is a line, and a list is a table
+
+
+def layer_column(layers: Sequence[tuple[str, str | None]]) -> Column:
+    """From each layer's key and name."""
+    labels = [key if name in (None, key) else f"{key} {name}" for key, name in layers]
+    return Column("Layer", list(map(printable, labels)), is_text=True)
+
+
+def filled(columns: Sequence[Column]) -> list[Column]:
+    return [column for column in columns if any(column.cells)]
+
+
+def inexact_note(exact: Mapping[str, bool]) -> list[str]:
+    """A line about the layers whose figures are not exact, if there are any."""
+    keys = [printable(key) for key, is_exact in exact.items() if not is_exact]
+    return [f"Slanted edges on {', '.join(keys)}: areas there are good to about 9 digits."] if keys else []
+
+
+def box_columns(microns: Microns, boxes: Sequence[BBox | None]) -> list[Column]:
+    sides = microns.lengths(side for box in boxes for side in box or [None] * 4)
+    return [Column(heading, sides[index::4]) for index, heading in enumerate(("Left", "Bottom", "Right", "Top"))]

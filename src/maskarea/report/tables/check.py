@@ -1,0 +1,50 @@
+"""The report of `check`, for a terminal and as CSV."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from maskarea.base.names import printable
+from maskarea.checks.findings import CheckResult, Finding
+from maskarea.report import check_words as words
+from maskarea.report.figures import BOX_HEADER, Microns
+from maskarea.report.tables.blocks import Block, Column, Heading, ListItem
+
+HEADER = ("cell", "rule", "kind", "status", "findings", "layer", *BOX_HEADER, "value", "limit", "message", "waiver")
+LISTED = 3
+
+
+def describe(result: CheckResult, largest: int, skip_passed: bool) -> Iterator[Block]:
+    if skip_passed and not words.with_findings(result):
+        return
+    yield Heading(f"Cell {printable(result.top)}")
+    yield words.sources(result)
+    yield from words.shared_notes(result)
+    yield [
+        Column("Result", list(map(words.status_word, result.rules)), is_text=True),
+        Column("Rule", [printable(rule.name) for rule in result.rules], is_text=True),
+        Column("Measured", [printable(rule.summary) for rule in result.rules], is_text=True),
+    ]
+    yield from map(printable, result.notes)
+    for rule in words.with_findings(result):
+        yield Heading(f"{printable(rule.name)}: {words.count_text(rule)}", "yellow" if rule.passed else "red")
+        yield from words.own_notes(result, rule)
+        yield from (ListItem("- ", words.line(finding, result.dbu_um)) for finding in words.shown(rule, largest))
+        yield from filter(None, [words.rest_text(rule, largest)])
+
+
+def verdict_heading(results: Sequence[CheckResult]) -> Heading:
+    verdict = words.verdict(results)
+    return Heading(f"{verdict}: {words.tally(results)}.", "green" if verdict == "PASSED" else "red")
+
+
+def rows(result: CheckResult) -> Iterator[tuple[object, ...]]:
+    """A row for each finding, and for each rule that has none."""
+    microns = Microns(result.dbu_um)
+    for rule in result.rules:
+        for each in (*rule.findings, *rule.waived) or [Finding(message=rule.summary)]:
+            yield (
+                *(result.top, rule.name, rule.kind, rule.status, rule.finding_count, each.layer),
+                *microns.corners(each.bbox),
+                *(each.value, each.limit, each.message, each.waiver),
+            )

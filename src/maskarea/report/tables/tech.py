@@ -1,0 +1,45 @@
+"""The report of `tech`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from maskarea.base.names import printable
+from maskarea.report.tables.blocks import Block, Column, Heading, ListItem, filled
+from maskarea.tech.technology import Level, Technology
+
+
+def listing(presets: Sequence[Technology]) -> Iterator[Block]:
+    yield _table(("Preset", "Process"), [(tech.name, tech.description) for tech in presets])
+    yield "Use one with --tech NAME, and see it with: maskarea tech NAME"
+
+
+def describe(tech: Technology) -> Iterator[Block]:
+    yield Heading(printable(f"{tech.name}: {tech.description}" if tech.description else tech.name))
+    if tech.boundary:
+        yield f"Boundary: {printable(', or else '.join(tech.boundary))}"
+    if tech.levels:
+        yield Heading("Stack, from the bottom up")
+        yield _table(("Level", "Meaning"), [(level.name, _level_text(level)) for level in tech.levels])
+    if tech.layers:
+        yield Heading("Layers")
+        yield _table(("Name", "Meaning"), list(tech.layers.items()))
+    if tech.rules:
+        yield Heading("Rules")
+        yield _table(
+            ("Name", "Kind"), [(rule.required_text("name"), rule.required_text("kind")) for rule in tech.rules]
+        )
+    for heading, lines in (("Sources", tech.sources), ("Left out", tech.omits)):
+        if lines:
+            yield Heading(heading)
+            yield from (ListItem("- ", printable(line)) for line in lines)
+
+
+def _level_text(level: Level) -> str:
+    parts = {"": [level.layer], "joins ": level.joins, "labelled on ": level.labels}
+    return "; ".join(word + ", ".join(names) for word, names in parts.items() if names)
+
+
+def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Column]:
+    columns = zip(headings, zip(*rows, strict=True), strict=True)
+    return filled([Column(heading, list(map(printable, cells)), is_text=True) for heading, cells in columns])

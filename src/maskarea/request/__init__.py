@@ -1,0 +1,1 @@
+"""What all analyses share: from a user's layouts, layers and region to masks, and from summaries to results."""

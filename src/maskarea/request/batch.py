@@ -1,0 +1,91 @@
+"""Gathers questions about masks, so that they share one run of the tiles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from itertools import accumulate
+from operator import add, sub
+
+from maskarea.base.errors import LimitError
+from maskarea.request.request import Request
+from maskarea.tiling.job import Bounds, LayerMask, Lines, MaskJob, MaskSummary, Wants
+
+Span = tuple[Fraction, Fraction]
+
+MOST_CELLS = 5_000_000  # between the lines on one mask
+
+
+class AreaSums:
+    """A mask's area in any box whose sides are among some lines, from prefix sums over the cells between them."""
+
+    def __init__(self, lines: Lines, summary: MaskSummary) -> None:
+        assert summary.cells is not None
+        self.exact = summary.exact
+        self.per_unit = summary.cells.per_unit
+        self._columns, self._rows = ({line: index for index, line in enumerate(each)} for each in lines)
+        counts, width = summary.cells.counts, len(self._columns) - 1
+        self._sums = [[0] * (width + 1)]
+        for start in range(0, len(counts), width):
+            self._sums.append(list(map(add, self._sums[-1], accumulate(counts[start : start + width], initial=0))))
+
+    def within(self, across: Sequence[Span], up: Sequence[Span]) -> list[int]:
+        """The area in each box, row by row. `per_unit` of these make one square unit."""
+        columns = [(self._columns[left], self._columns[right]) for left, right in across]
+        areas: list[int] = []
+        for bottom, top in up:
+            strip = list(map(sub, self._sums[self._rows[top]], self._sums[self._rows[bottom]]))
+            areas += [strip[right] - strip[left] for left, right in columns]
+        return areas
+
+
+class Batch:
+    """Each question returns a function that gives its answer. The first such call runs all that are waiting."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._orders: list[MaskJob] = []
+        self._lines: dict[tuple[LayerMask, Bounds], tuple[set[Fraction], set[Fraction]]] = {}
+        self._summaries: dict[MaskJob, MaskSummary] = {}
+        self._sums: dict[tuple[LayerMask, Bounds], AreaSums] = {}  # of the waiting questions, once they have run
+
+    def summary(self, order: MaskJob) -> Callable[[], MaskSummary]:
+        if order not in self._summaries and order not in self._orders:
+            self._orders.append(order)
+
+        def answer() -> MaskSummary:
+            if order not in self._summaries:
+                self._run()
+            return self._summaries[order]
+
+        return answer
+
+    def sums(
+        self, mask: LayerMask, bounds: Bounds, across: Iterable[Span], up: Iterable[Span]
+    ) -> Callable[[], AreaSums]:
+        """All questions about one mask in one box share a grid, so the mask is swept once."""
+        left, bottom, right, top = bounds
+        xs, ys = self._lines.setdefault((mask, bounds), ({left, right}, {bottom, top}))
+        xs.update(*across)
+        ys.update(*up)
+        if (cells := (len(xs) - 1) * (len(ys) - 1)) > MOST_CELLS:
+            raise LimitError(
+                f"the density windows of one layer cut it into {cells:,} cells, and the limit is {MOST_CELLS:,}. "
+                "Use larger steps, or windows that are multiples of one step."
+            )
+        answers = self._sums
+
+        def answer() -> AreaSums:
+            if (mask, bounds) not in answers:
+                self._run()
+            return answers[mask, bounds]
+
+        return answer
+
+    def _run(self) -> None:
+        grids = {key: (tuple(sorted(xs)), tuple(sorted(ys))) for key, (xs, ys) in self._lines.items()}
+        gridded = [MaskJob(mask, Wants(lines=lines)) for (mask, _), lines in grids.items()]
+        summaries = self._request.run([*gridded, *self._orders])
+        self._sums.update(zip(grids, map(AreaSums, grids.values(), summaries), strict=True))
+        self._summaries.update(zip(self._orders, summaries[len(gridded) :], strict=True))
+        self._orders, self._lines, self._sums = [], {}, {}

@@ -1,0 +1,147 @@
+"""The outline that density is measured in, and that shapes must stay inside."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.suggest import listed
+from maskarea.layout._native import Role, Store, add_boxes
+from maskarea.request.request import COORDINATE_LIMIT, Request, piece_count
+from maskarea.request.result import BBox, Number
+from maskarea.request.units import Units, enclosing
+from maskarea.tech.layers import LayerCatalog
+from maskarea.tiling.job import Bounds, LayerMask, MaskJob, Operand, Operator, Wants
+
+if TYPE_CHECKING:
+    from maskarea.layout.layout import Layout
+    from maskarea.layout.selection import Selection
+
+MOST_PIECES = 100_000  # of a boundary
+
+
+@dataclass(frozen=True, kw_only=True)
+class Boundary:
+    """What a density is a share of."""
+
+    layer: str | None  # the expression; None for the cell's box or a region
+    bbox: BBox
+    area_dbu2: Number
+    area_um2: float
+
+
+class Outline(NamedTuple):
+    """A boundary on the tiles' grid."""
+
+    layer: str | None
+    bounds: Bounds
+    area: Fraction
+    mask: LayerMask | None = None  # None if it fills `bounds`
+
+    def clip(self, mask: LayerMask) -> LayerMask:
+        """What to measure within `bounds`."""
+        return mask if self.mask is None else mask.joined(Operator.AND, self.mask)
+
+    def public(self, units: Units) -> Boundary:
+        area_dbu2, area_um2 = units.area_dbu2(self.area), units.area_um2(self.area)
+        return Boundary(layer=self.layer, bbox=units.bbox(self.bounds), area_dbu2=area_dbu2, area_um2=area_um2)
+
+
+class BoundaryFinder:
+    """Finds the outlines of one cell, each once. The request's region cuts them all."""
+
+    def __init__(self, request: Request, layout: Layout, cell: Selection) -> None:
+        self.catalog = LayerCatalog(layout.source, cell.layers, layout.layer_names, request.tech)  # of this cell alone
+        self.warnings: list[str] = []
+        self._where = f"{layout.source}: cell {cell.name}"
+        self._request = request
+        self._cell = cell
+        self._drawn: dict[str, Outline] = {}
+
+    def for_density(self, expression: str | None) -> Outline:
+        """That expression; or else the technology's boundary; or else the region or the cell's box."""
+        if expression is not None:
+            return self.drawn(expression)
+        candidates = self._request.tech.density_boundary if self._request.tech else ()
+        if outline := self.first_drawn(candidates):
+            return outline
+        if (bounds := self._request.region or self._request.bounds(self._cell)) is None:
+            raise RequestError(f"{self._where} covers no area, so it has no density. Choose another with --cell.")
+        if candidates and not self._request.region:
+            self.warnings.append(f"{self._where} has no {' or '.join(candidates)}, so its box is the boundary.")
+        return box_outline(bounds)
+
+    def first_drawn(self, candidates: Sequence[str]) -> Outline | None:
+        """Of a technology's boundaries."""
+        if not (present := [each for each in candidates if not self.catalog.resolve(each).is_empty]):
+            return None
+        outline, whole = self.drawn(present[0]), self._request.bounds(self._cell)
+        if whole and not self._request.region and 2 * _area(outline.bounds) < _area(whole):
+            self.warnings.append(
+                f"{self._where}: the boundary {present[0]} spans only "
+                f"{float(_area(outline.bounds) / _area(whole)):.0%} of the cell's box. It may be a macro's outline."
+            )
+        return outline
+
+    def drawn(self, expression: str) -> Outline:
+        if expression not in self._drawn:
+            self._drawn[expression] = self._measured(expression)
+        return self._drawn[expression]
+
+    def _measured(self, expression: str) -> Outline:
+        choice = self.catalog.resolve(expression)
+        mask = self._request.mask(self._cell, choice)
+        [summary] = self._request.run(
+            [MaskJob(mask, Wants(contact="corner", listed=MOST_PIECES), self._request.region)]
+        )
+        if (bounds := enclosing(piece.bounds for piece in summary.largest)) is None:
+            there = " in the region" if self._request.region else ""
+            raise RequestError(
+                f"{self._where} has nothing on the boundary {expression}{there}. "
+                f"Name the layer of its outline. Its layers are: {listed(list(self._cell.layers), 40) or 'none'}."
+            )
+        if piece_count(summary) > MOST_PIECES:
+            raise LimitError(
+                f"{self._where}: the boundary {expression} has {piece_count(summary):,} pieces, and the limit is "
+                f"{MOST_PIECES:,}. Name the layer of the outline."
+            )
+        self.warnings += self.catalog.choose([expression])[1]
+        bounds = _on_half_units(bounds)
+        if 2 * summary.area < _area(bounds):
+            self.warnings.append(
+                f"{self._where}: the boundary {expression} fills only {float(summary.area / _area(bounds)):.1%} of its "
+                "own box. What a ring encloses is not inside it: name a filled outline."
+            )
+        return Outline(expression, bounds, summary.area, None if summary.area == _area(bounds) else mask)
+
+
+def box_outline(bounds: Bounds) -> Outline:
+    if max(map(abs, bounds)) > COORDINATE_LIMIT:
+        raise LimitError("the boundary's box passes the coordinate limit of 2^49 units. Give it in µm.")
+    return Outline(None, bounds, _area(bounds))
+
+
+def box_mask(bounds: Bounds) -> LayerMask:
+    """A box that no layout draws."""
+    store = Store()
+    cell, layer = store.new_cell("", Role.DEFINED), store.layer_index("box")
+    corners: Any = memoryview(array("d", (float(2 * side) for side in bounds))).cast("B").cast("d", (1, 4))
+    add_boxes(store, cell, layer, corners)
+    return LayerMask((Operand(store, cell, (layer,)),))
+
+
+def _area(bounds: Bounds) -> Fraction:
+    left, bottom, right, top = bounds
+    return (right - left) * (top - bottom)
+
+
+def _on_half_units(bounds: Bounds) -> Bounds:
+    """Slanted edges can cross anywhere, but tiles are cut on half units."""
+    left, bottom = (Fraction(math.floor(2 * side), 2) for side in bounds[:2])
+    right, top = (Fraction(math.ceil(2 * side), 2) for side in bounds[2:])
+    return left, bottom, right, top

@@ -1,0 +1,57 @@
+"""The geometry that a result keeps for pictures and export. It stays folded, as the tiles left it, until it is used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from maskarea.base.errors import LimitError
+
+if TYPE_CHECKING:
+    import numpy as np
+    import numpy.typing as npt
+
+    from maskarea.tiling.job import Bounds
+    from maskarea.tiling.summary.drawing import FlatDrawing
+
+
+class FoldedGeometry(Protocol):
+    @property
+    def size(self) -> int: ...
+    def flatten(self) -> FlatDrawing: ...
+
+
+class Geometry(NamedTuple):
+    drawing: FoldedGeometry
+    grid: Fraction  # the drawing's unit, in µm
+    frame: Bounds | None  # the region or the cell's box, in that unit
+    kept: npt.NDArray[np.bool_] | None = None  # for each piece, whether it counts; None if all do
+
+    def flatten(self) -> FlatDrawing:
+        from maskarea.tiling.summary.drawing import FlatDrawing  # it imports NumPy
+
+        flat = self.drawing.flatten()
+        if self.kept is None:
+            return flat
+        numbers = self.kept.cumsum() - 1
+        boxes, polygons = self.kept[flat.box_pieces], self.kept[flat.polygon_pieces]
+        return FlatDrawing(
+            flat.boxes[boxes],
+            numbers[flat.box_pieces[boxes]],
+            [flat.polygons[index] for index in polygons.nonzero()[0]],
+            numbers[flat.polygon_pieces[polygons]],
+            flat.piece_areas[self.kept],
+            flat.piece_bounds[self.kept],
+        )
+
+
+def check_size(geometries: Iterable[Geometry], limit: int, action: str) -> int:
+    """Return the number of fragments, or refuse before any is unfolded."""
+    size = sum(geometry.drawing.size for geometry in geometries)
+    if size > limit:
+        raise LimitError(
+            f"{action} would take {size:,} rectangles and polygons, and the limit is {limit:,}. "
+            "Ask for less with --region, --layer or --cell."
+        )
+    return size

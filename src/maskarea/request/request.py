@@ -1,0 +1,195 @@
+"""What all analyses share: from a layout, cells, layers and a region to masks, and from masks to summaries."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple, get_args
+
+from maskarea.base.errors import LimitError, RequestError
+from maskarea.formats.read import read
+from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection, select
+from maskarea.request.geometry import Geometry
+from maskarea.request.result import BBox
+from maskarea.request.units import Real, Units, as_region, common_unit, enclosing
+from maskarea.tech.layers import LayerCatalog, LayerChoice
+from maskarea.tech.technology import Tech, as_technology
+from maskarea.tiling.job import Bounds, Census, Contact, LayerMask, MaskJob, MaskSummary, Operand, Wants
+from maskarea.tiling.run.executor import Answer, AnySolver, Work
+from maskarea.tiling.run.tiler import Tiler
+
+LayoutSource = Layout | str | os.PathLike[str]
+Layers = str | Iterable[str] | None
+Region = Iterable[Real] | None
+Client = object  # a dask.distributed.Client, or None; Dask is optional
+Progress = Callable[[float], None] | None
+
+MOST_LISTED = 1_000_000  # pieces described in one call
+COORDINATE_LIMIT = Fraction((1 << 49) - 1)  # in whole units; geometry.pxd has it in halves
+
+
+class Scope(NamedTuple):
+    """The options that every analysis takes."""
+
+    layers: Layers = None
+    region: Region = None
+    threads: int | None = None
+    progress: Progress = None
+    tech: Tech = None
+    client: Client = None
+
+
+class Request:
+    """Some cells of one or more layouts, brought to one grid, and the layers asked of them."""
+
+    def __init__(
+        self, layouts: Sequence[Layout], selections: Sequence[Selection], scope: Scope, lengths: Iterable[Fraction] = ()
+    ) -> None:
+        """The grid also takes in `lengths`, in µm, such as those of density windows."""
+        if scope.threads is not None and (not isinstance(scope.threads, int) or scope.threads < 1):
+            raise RequestError(f"threads must be a whole number from 1 up, not {scope.threads!r}.")
+        self._source = " and ".join(dict.fromkeys(layout.source for layout in layouts))
+        names = {key: name for layout in layouts for key, name in layout.layer_names.items()}
+        keys = [key for layout in layouts for key in layout.layers]
+        self.tech = as_technology(scope.tech)
+        self.catalog = catalog = LayerCatalog(self._source, keys, names, self.tech)
+        expressions = _expressions(scope.layers)
+        self.asked = bool(expressions)  # a layer that was asked for is reported even when it is empty
+        self._choices, self._warnings = catalog.choose(expressions) if expressions else (catalog.every_layer(), [])
+        self._progress = scope.progress
+        self._tiler = Tiler(scope.threads, client=scope.client)
+        region = None if scope.region is None else as_region(scope.region)
+        # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
+        self._lengths = [*(region or ()), *lengths]
+        self.grid = common_unit([*(each.dbu for each in selections), *(2 * length for length in self._lengths)])
+        self.region = region and _on_grid(region, self.grid)
+        for selection in selections:
+            self._check_fits(selection)
+
+    def choices(self, *selections: Selection) -> list[LayerChoice]:
+        """The layers to measure in these cells."""
+        return [each for each in self._choices if self.asked or any(each.key in cell.layers for cell in selections)]
+
+    def operand(self, selection: Selection, keys: Iterable[str]) -> Operand:
+        layers = tuple(selection.layers[key] for key in keys if key in selection.layers)
+        return Operand(selection.store, selection.cell, layers, int(selection.dbu / self.grid))
+
+    def mask(self, selection: Selection, choice: LayerChoice) -> LayerMask:
+        return LayerMask(tuple(self.operand(selection, keys) for keys in choice.operands), choice.program)
+
+    def census(self, selection: Selection, keys: Iterable[str]) -> Census:
+        return self._tiler.census(self.operand(selection, keys))
+
+    def bounds(self, selection: Selection) -> Bounds | None:
+        """The box around all layers of a cell."""
+        if selection.half_unit_bounds is None:
+            return None
+        left, bottom, right, top = (side * selection.dbu / self.grid / 2 for side in selection.half_unit_bounds)
+        return left, bottom, right, top
+
+    def geometry(self, summary: MaskSummary, *selections: Selection) -> Geometry | None:
+        if summary.drawing is None:
+            return None
+        return Geometry(summary.drawing, self.grid, self.region or enclosing(map(self.bounds, selections)))
+
+    def summarize(self, groups: Sequence[Sequence[LayerMask]], wants: Wants) -> list[list[MaskSummary]]:
+        """Summarize groups of masks in one run, so that they share the threads."""
+        masks = [mask for group in groups for mask in group]
+        if wants.listed * len(masks) > MOST_LISTED:
+            wants = wants._replace(listed=self._checked_listing(masks, wants))
+        summaries = iter(self._run(masks, wants))
+        return [[next(summaries) for _ in group] for group in groups]
+
+    def run(self, orders: Sequence[MaskJob]) -> list[MaskSummary]:
+        """Summarize masks in one run, each with its own wants and region."""
+        return self._tiler.run(orders, self._progress)
+
+    def drive(self, works: Sequence[Work[AnySolver, Answer]]) -> list[Answer]:
+        """`run` for solvers of another kind."""
+        return self._tiler.drive(works, self._progress)
+
+    def region_bbox(self, units: Units) -> BBox | None:
+        return self.region and units.bbox(self.region)
+
+    def warnings(self, *selections: Selection) -> tuple[str, ...]:
+        found = [*(warning for selection in selections for warning in selection.warnings), *self._warnings]
+        if self.region and not any(_overlap(self.region, self.bounds(selection)) for selection in selections):
+            found.append(
+                f"{self._source}: the region lies outside cell {selections[-1].name}. "
+                "A region is in µm; `maskarea info` shows the extent."
+            )
+        return tuple(dict.fromkeys(found))
+
+    def _run(self, masks: Sequence[LayerMask], wants: Wants) -> list[MaskSummary]:
+        return self._tiler.summarize(masks, wants, self.region, self._progress)
+
+    def _checked_listing(self, masks: Sequence[LayerMask], wants: Wants) -> int:
+        """Count before listing: a long list is fine if there are few pieces to fill it."""
+        counting = Wants(contact=wants.contact, keep=wants.keep)
+        counts = [piece_count(summary) for summary in self._run(masks, counting)]
+        if sum(min(count, wants.listed) for count in counts) > MOST_LISTED:
+            raise LimitError(
+                f"{self._source}: there are {sum(counts):,} pieces, and at most {MOST_LISTED:,} can be listed at once. "
+                "Give --list a smaller number, or choose fewer pieces with --layer or --region."
+            )
+        return min(wants.listed, max(counts))
+
+    def _check_fits(self, selection: Selection) -> None:
+        if (scale := selection.dbu / self.grid) == 1:
+            return
+        if max(abs(side) for side in (scale, *(self.bounds(selection) or ()))) > COORDINATE_LIMIT:
+            cause, cure = (
+                ("the region's sides or the windows", "Round them to fewer decimals.")
+                if self._lengths
+                else ("the database units", "Write the layouts with the same database unit.")
+            )
+            raise LimitError(
+                f"{self._source}: {cause} need a grid of {float(self.grid):.3g} µm, on which cell "
+                f"{selection.name} passes the coordinate limit of 2^49 units. {cure}"
+            )
+
+
+def as_layout(source: LayoutSource) -> Layout:
+    return source if isinstance(source, Layout) else read(source)
+
+
+def select_cell(layout: Layout, cell: str | None) -> Selection:
+    if not isinstance(cell, str | None):
+        raise RequestError(f"a cell is chosen by its name, not by {cell!r}.")
+    return select(layout, cell)
+
+
+def as_contact(contact: Contact) -> Contact:
+    if contact not in get_args(Contact):
+        raise RequestError(f"contact must be 'corner' or 'edge', not {contact!r}.")
+    return contact
+
+
+def as_count(value: int, what: str) -> int:
+    if not isinstance(value, int) or value < 0:
+        raise RequestError(f"{what} must be a whole number from 0 up, not {value!r}.")
+    return value
+
+
+def piece_count(summary: MaskSummary) -> int:
+    return sum(count for _, count in summary.piece_areas)
+
+
+def _expressions(layers: Layers) -> list[str]:
+    if layers is None:
+        return []
+    expressions = list(layers) if isinstance(layers, Iterable) and not isinstance(layers, str) else [layers]
+    if not expressions or not all(isinstance(each, str) for each in expressions):
+        raise RequestError(f"layers must be one or more strings such as '68/20', or None for all, not {layers!r}.")
+    return expressions
+
+
+def _on_grid(region: Bounds, grid: Fraction) -> Bounds:
+    left, bottom, right, top = (side / grid for side in region)
+    return left, bottom, right, top
+
+
+def _overlap(a: Bounds, b: Bounds | None) -> bool:
+    return b is not None and a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]

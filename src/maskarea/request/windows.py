@@ -1,0 +1,180 @@
+"""Lays windows over a boundary, and reads a mask's density in each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+from maskarea.base.errors import LimitError
+from maskarea.request.batch import Batch, Span
+from maskarea.request.boundary import Outline
+from maskarea.request.result import BBox, Number
+from maskarea.request.units import Units
+from maskarea.tech.technology import DensityRule, EdgeRule
+from maskarea.tiling.job import LayerMask
+
+MOST_WINDOWS = 1_000_000  # on one layer
+_NOISE_ONE_IN = 10**9  # with slanted edges, a density this near to a limit is on it
+_FEWEST_SQUARES, _MOST_SQUARES = 24, 200  # along a map's longer side
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Window:
+    """One density window. Only its part inside the boundary counts."""
+
+    bbox: BBox
+    density: float
+    area_dbu2: Number  # that the mask covers
+    add_um2: float  # to reach the lower limit; 0 unless it is missed
+    remove_um2: float  # to reach the upper limit
+
+
+class Windowing(NamedTuple):
+    """Square windows, in µm."""
+
+    size: Fraction
+    step: Fraction
+    edge: EdgeRule
+
+    @classmethod
+    def of(cls, rule: DensityRule, edge: EdgeRule) -> Windowing | None:
+        return None if rule.window is None else cls(rule.window, rule.step or rule.window / 2, rule.edge or edge)
+
+
+class Readings(NamedTuple):
+    windows: tuple[Window, ...]  # row by row from the lower left, less those that lie outside the boundary
+    exact: bool
+
+
+class DensityMap(NamedTuple):
+    """Density in squares that do not overlap, for a picture. Lengths are in µm."""
+
+    frame: tuple[float, ...]  # the boundary's box, which cuts the last row and column
+    side: float
+    rows: list[list[float]]  # from the bottom; NaN outside the boundary
+
+
+class _Cover(NamedTuple):
+    areas: list[int]
+    rooms: list[int]  # the boundary's area in each window
+    per_unit: int
+    exact: bool
+
+
+class Gauge:
+    """Reads the density of one mask inside one outline. Each question waits in the batch until its answer is called."""
+
+    def __init__(self, batch: Batch, units: Units, mask: LayerMask, outline: Outline) -> None:
+        self._batch = batch
+        self._units = units
+        self._mask = outline.clip(mask)
+        self._outline = outline
+
+    def windows(
+        self, windowing: Windowing | None, least: Fraction | None, most: Fraction | None
+    ) -> Callable[[], Readings]:
+        """Without a windowing, the whole boundary is the one window. The limits are inclusive."""
+        across, up = self._spans(windowing)
+        answer = self._cover(across, up)
+
+        def readings() -> Readings:
+            cover = answer()
+            xs, ys = ([tuple(map(self._units.length_dbu, span)) for span in spans] for spans in (across, up))
+            boxes = ((x[0], y[0], x[1], y[1]) for y, x in product(ys, xs))
+            return Readings(tuple(self._judged(boxes, cover, least or Fraction(0), most)), cover.exact)
+
+        return readings
+
+    def map(self, windowing: Windowing | None) -> Callable[[], DensityMap]:
+        """Its squares are the windows' steps, unless those are too few or too many to look at."""
+        grid = self._units.grid
+        left, bottom, right, top = frame = [side * grid for side in self._outline.bounds]
+        longer = max(right - left, top - bottom)
+        if windowing and _FEWEST_SQUARES <= longer / windowing.step <= _MOST_SQUARES:
+            side = windowing.step
+        else:
+            side = math.ceil(_round_below(longer / (2 * _FEWEST_SQUARES)) / grid) * grid
+        across, up = self._spans(Windowing(side, side, "clip"))
+        answer = self._cover(across, up)
+
+        def density_map() -> DensityMap:
+            cover = answer()
+            shares = [area / room if room else math.nan for area, room in zip(cover.areas, cover.rooms, strict=True)]
+            rows = [shares[start : start + len(across)] for start in range(0, len(shares), len(across))]
+            return DensityMap(tuple(map(float, frame)), float(side), rows)
+
+        return density_map
+
+    def _spans(self, windowing: Windowing | None) -> tuple[list[Span], list[Span]]:
+        left, bottom, right, top = self._outline.bounds
+        if windowing is None:
+            return [(left, right)], [(bottom, top)]
+        size, step = windowing.size / self._units.grid, windowing.step / self._units.grid
+        columns, rows = (1 + max(0, math.ceil((length - size) / step)) for length in (right - left, top - bottom))
+        if columns * rows > MOST_WINDOWS:
+            raise LimitError(
+                f"a step of {float(windowing.step):g} µm makes {columns:,} × {rows:,} density windows, and the limit "
+                f"is {MOST_WINDOWS:,}. Windows and steps are in µm: use larger ones, or a smaller boundary."
+            )
+        return _spans(left, right, size, step, windowing.edge), _spans(bottom, top, size, step, windowing.edge)
+
+    def _cover(self, across: list[Span], up: list[Span]) -> Callable[[], _Cover]:
+        outline = self._outline
+        covered = self._batch.sums(self._mask, outline.bounds, across, up)
+        inside = outline.mask and self._batch.sums(outline.mask, outline.bounds, across, up)
+
+        def cover() -> _Cover:
+            sums = covered()
+            if inside:
+                rooms = inside().within(across, up)
+            else:
+                widths, heights = ([int(2 * (high - low)) for low, high in spans] for spans in (across, up))
+                rooms = [width * height * (sums.per_unit // 4) for height in heights for width in widths]
+            return _Cover(sums.within(across, up), rooms, sums.per_unit, (inside or covered)().exact and sums.exact)
+
+        return cover
+
+    def _judged(self, boxes: Iterator[BBox], cover: _Cover, least: Fraction, most: Fraction | None) -> Iterator[Window]:
+        """In whole numbers, since a million windows of Fractions would take a minute."""
+        units = self._units.finer(cover.per_unit)
+        (low, low_scale), (high, high_scale) = (
+            least.as_integer_ratio(),
+            (1 if most is None else most).as_integer_ratio(),
+        )
+        for bbox, area, room in zip(boxes, cover.areas, cover.rooms, strict=True):
+            if room:
+                area, noise = min(area, room), 0 if cover.exact else room // _NOISE_ONE_IN
+                lack, excess = low * room - area * low_scale, area * high_scale - high * room
+                yield Window(
+                    bbox=bbox,
+                    density=area / room,
+                    area_dbu2=units.area_dbu2(area, cover.exact),
+                    add_um2=units.area_um2(Fraction(lack, low_scale)) if lack > noise * low_scale else 0.0,
+                    remove_um2=units.area_um2(Fraction(excess, high_scale)) if excess > noise * high_scale else 0.0,
+                )
+
+
+def worst_first(windows: tuple[Window, ...], least: float | None, most: float | None) -> list[Window]:
+    """The windows that miss a limit, by how far they are from it."""
+    missing = [window for window in windows if window.add_um2 or window.remove_um2]
+    return sorted(missing, key=lambda each: -abs(each.density - ((least if each.add_um2 else most) or 0)))
+
+
+@lru_cache(maxsize=16)  # all layers have the same
+def _spans(low: Fraction, high: Fraction, size: Fraction, step: Fraction, edge: EdgeRule) -> list[Span]:
+    whole = max(0, math.floor((high - low - size) / step) + 1)
+    spans = [(low + index * step, low + index * step + size) for index in range(whole)]
+    if edge == "drop" or (spans and spans[-1][1] == high):
+        return spans
+    return [*spans, (max(low, high - size) if edge == "shift" else low + whole * step, high)]
+
+
+def _round_below(length: Fraction) -> Fraction:
+    """The nearest 1, 2 or 5 times a power of ten that is no larger."""
+    power = Fraction(10) ** math.floor(math.log10(length))
+    return max((factor * power for factor in (2, 5) if factor * power <= length), default=power)

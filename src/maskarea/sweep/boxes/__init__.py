@@ -1,0 +1,1 @@
+"""Sweeps over rectangles: area, pieces, touching pairs and Boolean results."""

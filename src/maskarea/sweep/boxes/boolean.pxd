@@ -1,0 +1,47 @@
+from libc.stdint cimport int32_t, int64_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, Point
+from maskarea.trees._native cimport BTree, Entry
+
+# The codes of sweep/operators.py.
+cdef enum:
+    OR = -1
+    NOT = -2
+    AND = -3
+    XOR = -4
+
+cdef struct VerticalEdge:
+    Coord low
+    Coord high
+    int64_t change  # of the first operand's winding in the low half, and of the second's in the high half
+
+# Add the operands, then `resolve`, which leaves the sweep ready for other operands.
+cdef cppclass BooleanSweep:
+    vector[Box] boxes  # the result: at every x, the maximal covered stretches of y
+    # The pairs of them that share an edge, and only a corner. No three meet, so these give the Euler number.
+    int64_t edge_contacts
+    int64_t corner_contacts
+
+    vector[VerticalEdge] edges
+    vector[pair[Coord, size_t]] order
+    BTree windings
+    BTree open_boxes  # (y1, index into boxes)
+    vector[Entry] former
+    vector[Coord] flips
+    vector[size_t] closed
+
+
+cdef int add_boxes(BooleanSweep* sweep, const Box* boxes, size_t count, int operand) except -1 nogil
+cdef int add_outline(BooleanSweep* sweep, const Point* points, size_t count) except -1 nogil
+cdef int resolve(BooleanSweep* sweep, int operator, size_t most) except -1 nogil
+
+
+cdef inline bint is_inside(int operator, int64_t windings) noexcept nogil:
+    if operator == OR:
+        return windings != 0
+    cdef bint first = <int32_t>windings != 0, second = (windings >> 32) != 0
+    if operator == AND:
+        return first and second
+    return first != second if operator == XOR else first and not second

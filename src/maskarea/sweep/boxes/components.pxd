@@ -1,0 +1,19 @@
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, int128
+from maskarea.trees._native cimport BTree, Entry
+
+# The results of a sweep, and buffers that it leaves for the next.
+cdef cppclass ComponentSweep:
+    vector[int32_t] labels  # of each box, counting pieces by first appearance
+    vector[int128] areas  # of each piece
+
+    Events events
+    BTree live
+    BTree owners
+    vector[Entry] former_owners
+    vector[int128] shares
+
+
+cdef int sweep_components(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil

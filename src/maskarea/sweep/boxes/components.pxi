@@ -1,0 +1,108 @@
+"""The connected pieces of a union of boxes, in O(n log n) even when n² pairs of them meet.
+
+The stabbing tree holds the live boxes' y ranges. The owner map says which box last started over each stretch of y,
+and a box that ends leaves the map alone. The invariant is that a live box over a stretch is already joined to that
+stretch's owner, even one long gone. So a new box joins the owners it paints over wherever something is still live.
+Each start adds two steps to the map and erases all those it walks over, so a sweep visits at most 3n.
+
+A piece's area comes from the measure tree on the same entries: whatever a box's start or end does to the measure,
+it does to that box's piece.
+"""
+
+from libc.stdint cimport int64_t
+
+from maskarea.base.geometry cimport Coord
+from maskarea.trees._native cimport (
+    insert_segment, is_empty, level, measure, overlap_count, paint, remove_segment, reset, value_at,
+)
+from maskarea.trees.union_find cimport find, number_sets, separate, unite
+
+cdef enum:
+    NOBODY = -1
+
+
+cdef inline void join_if_live(
+    ComponentSweep* sweep, size_t box, int64_t owner, Coord low, Coord high, Coord live_from
+) noexcept nogil:
+    """Join a box to the owner of [low, high] if anything there is live. Boxes ending at `live_from` or later are."""
+    cdef int32_t* parents = sweep.labels.data()
+    if owner == NOBODY:
+        return
+    if sweep.events.boxes[owner].x2 >= live_from or (
+        find(parents, owner) != find(parents, box) and overlap_count(&sweep.live, low, high) > 0
+    ):
+        unite(parents, box, owner)
+
+
+cdef inline int start_box(ComponentSweep* sweep, Event event, bint corner) except -1 nogil:
+    cdef bint alone = is_empty(&sweep.live)
+    cdef size_t step
+    if alone:
+        level(&sweep.owners, NOBODY)
+    paint(&sweep.owners, event.low, event.high, event.index, &sweep.former_owners)
+    cdef const Entry* former = sweep.former_owners.data()
+    cdef size_t last = sweep.former_owners.size() - 1
+    if not alone:
+        for step in range(1, last):
+            join_if_live(sweep, event.index, former[step].tag, former[step].key, former[step + 1].key, event.x)
+        if corner:
+            join_if_live(sweep, event.index, former[0].tag, event.low - 1, event.low, event.x)
+            join_if_live(sweep, event.index, former[last].tag, event.high, event.high + 1, event.x)
+    return insert_segment(&sweep.live, event.low, event.high)
+
+
+cdef void probe_edges(ComponentSweep* sweep, size_t first, size_t end) noexcept nogil:
+    """Join the boxes that started at one x to those along their bottom and top that go on past it."""
+    cdef Event event
+    cdef size_t position
+    cdef int64_t below, above
+    for position in range(first, end):
+        event = event_at(&sweep.events, position)
+        if event.ends:
+            return
+        below, above = value_at(&sweep.owners, event.low - 1), value_at(&sweep.owners, event.high)
+        join_if_live(sweep, event.index, below, event.low - 1, event.low, event.x + 1)
+        join_if_live(sweep, event.index, above, event.high, event.high + 1, event.x + 1)
+
+
+cdef int sweep_components(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil:
+    cdef Events* events = &sweep.events
+    cdef Event event
+    cdef Coord covered = 0, growth
+    cdef size_t position, index, first_at_x = 0
+    schedule(events, boxes, count, ALONG_WIRES)
+    separate(&sweep.labels, count)
+    sweep.shares.assign(count, 0)
+    reset(&sweep.live)
+    for position in range(events.count):
+        event = event_at(events, position)
+        if event.ends:
+            remove_segment(&sweep.live, event.low, event.high)
+        else:
+            start_box(sweep, event, corner)
+        growth = measure(&sweep.live) - covered
+        covered += growth
+        sweep.shares[event.index] -= <int128>growth * event.x
+        if not corner and position + 1 < events.count:
+            if moment(events, position + 1) >> 1 != moment(events, position) >> 1:
+                probe_edges(sweep, first_at_x, position + 1)
+                first_at_x = position + 1
+
+    sweep.areas.assign(number_sets(&sweep.labels), 0)
+    for index in range(count):
+        sweep.areas[sweep.labels[index]] += sweep.shares[index]
+    for index in range(sweep.areas.size()):
+        sweep.areas[index] >>= 1  # the sweep's y is doubled
+    return 0
+
+
+def label_boxes(const int64_t[:, ::1] boxes, bint corner):
+    """The piece of each row (x1, y1, x2, y2) as int32, by first appearance. Rows have area and are below 2^50."""
+    cdef ComponentSweep sweep
+    if boxes.shape[0] == 0:
+        return b""
+    if boxes.shape[1] != 4:
+        raise ValueError("boxes must have four columns")
+    with nogil:
+        sweep_components(&sweep, <const Box*>&boxes[0, 0], boxes.shape[0], corner)
+    return (<char*>sweep.labels.data())[:sweep.labels.size() * sizeof(int32_t)]

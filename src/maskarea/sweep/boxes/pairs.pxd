@@ -1,0 +1,40 @@
+# Every pair of boxes that share a point, each pair once, in O(n log n + k). All boxes must have area.
+
+from libc.stdint cimport int32_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord
+from maskarea.trees._native cimport RankedIntervals
+
+cdef struct Pair:
+    int32_t first
+    int32_t second
+
+# Takes some of the pairs. A result of 1 ends the sweep early, and 0 lets it go on.
+ctypedef int (*Receiver)(void* context, const Pair* pairs, size_t count) except -1 nogil
+
+cdef struct LiveBox:
+    Coord x2
+    Coord y1
+    Coord y2
+    int32_t index
+
+# Buffers that one sweep leaves for the next.
+cdef cppclass PairSweep:
+    Events events
+    vector[Box] both_sets
+    vector[int32_t] starts
+    vector[LiveBox] live[2]
+    vector[Pair] batch
+
+    vector[pair[Coord, int32_t]] by_bottom
+    vector[int32_t] ranks
+    vector[int32_t] found
+    RankedIntervals trees[4]
+
+
+cdef int stream_pairs_between(
+    PairSweep* sweep, const Box* boxes, size_t count, const Box* others, size_t other_count,
+    Receiver receiver, void* context,
+) except -1 nogil

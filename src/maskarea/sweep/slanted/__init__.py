@@ -1,0 +1,1 @@
+"""Sweeps over outlines with slanted edges."""

@@ -1,0 +1,4 @@
+# What other packages can cimport.
+
+include "slabs.pxd"
+include "trapezoids.pxd"

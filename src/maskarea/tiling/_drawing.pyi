@@ -1,6 +1,0 @@
-from maskarea.tiling.drawing import FlatDrawing
-
-class Drawing:
-    @property
-    def size(self) -> int: ...
-    def flatten(self) -> FlatDrawing: ...

@@ -1,0 +1,15 @@
+# What other packages can cimport.
+
+include "cells/layer_cell.pxd"
+include "cells/outlines.pxd"
+include "summary/summary.pxd"
+include "cells/placing.pxd"
+include "summary/fragments.pxd"
+include "summary/leaf.pxd"
+include "summary/slanted_leaf.pxd"
+include "cut/cut.pxd"
+include "cells/library.pxd"
+include "summary/cache.pxd"
+include "cut/fixed_lines.pxd"
+include "cells/hierarchy.pxd"
+include "run/solver.pxd"

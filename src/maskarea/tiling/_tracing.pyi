@@ -1,4 +1,0 @@
-from maskarea.tiling.drawing import NetFragments
-
-class NetDrawing:
-    def flatten(self, most: int) -> NetFragments | None: ...

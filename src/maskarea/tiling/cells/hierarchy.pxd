@@ -1,0 +1,24 @@
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Coord, int128
+from maskarea.layout._native cimport Store
+
+# The drawn shapes of one cell that cover area.
+cdef struct Drawn:
+    int32_t cell
+    size_t shapes
+    int128 whole_area
+    double slanted_area
+
+
+cdef class Hierarchy:
+    cdef Store store
+    cdef vector[int32_t] order  # the cell and those below it, each after all that it places
+    cdef vector[int128] copies  # by cell index
+
+    cdef int count_copies(self) except -1
+    cdef int build(
+        self, Library* library, const vector[int32_t]* layers, Coord scale, LayerCell* top, vector[Drawn]* drawn
+    ) except -1 nogil
+    cdef object census(self, const vector[Drawn]* drawn, const LayerCell* top)

@@ -1,0 +1,213 @@
+"""Turns some layers of a cell, and of all the cells below it, into cells."""
+
+from fractions import Fraction
+
+from maskarea.base.errors import LimitError
+from maskarea.layout._native import bottom_up
+from maskarea.tiling.job import Census
+
+from libc.math cimport floor
+from libc.stdint cimport SIZE_MAX
+
+from maskarea.base.geometry cimport Box, Outlines, Point, box_area, int128_to_python, make_box, orient, outline_start
+from maskarea.base.growing cimport extend
+from maskarea.layout._native cimport Array, Cell, Placement, Shapes, shape_count
+from maskarea.sweep.boxes._native cimport OR, BooleanSweep, add_outline, resolve
+
+cdef enum:
+    # Merging a box costs about as much as sweeping twenty, and saves a third of them.
+    FEWEST_COPIES_TO_MERGE = 64
+    MOST_BOXES_TO_FLATTEN = 128
+
+cdef double MOST_COPIES = 1e36
+
+
+cdef bint is_rectilinear(const Point* points, size_t count) noexcept nogil:
+    cdef Point previous = points[count - 1], point
+    cdef size_t index
+    for index in range(count):
+        point = points[index]
+        if (point.x != previous.x and point.y != previous.y) or floor(point.x) != point.x or floor(point.y) != point.y:
+            return False
+        previous = point
+    return True
+
+
+cdef int add_drawn_boxes(LayerCell* draft, const vector[Box]* boxes, Coord scale, Drawn* drawn) except -1 nogil:
+    cdef size_t index, start = draft.boxes.size()
+    cdef Box* box
+    extend(&draft.boxes, boxes.data(), boxes.size())
+    for index in range(start, draft.boxes.size()):
+        box = &draft.boxes[index]
+        if scale != 1:
+            box[0] = make_box(box.x1 * scale, box.y1 * scale, box.x2 * scale, box.y2 * scale)
+        drawn.whole_area += box_area(box[0])
+    return 0
+
+
+cdef int add_drawn_outlines(
+    BooleanSweep* sweep, LayerCell* draft, const Outlines* outlines, Coord scale, Drawn* drawn
+) except -1 nogil:
+    cdef size_t outline, index, count
+    cdef const Point* points
+    cdef double area
+    for outline in range(outlines.ends.size()):
+        points = outlines.points.data() + outline_start(outlines, outline)
+        count = outlines.ends[outline] - outline_start(outlines, outline)
+        if count < 3:
+            continue
+        if is_rectilinear(points, count):
+            add_outline(sweep, points, count)
+            resolve(sweep, OR, SIZE_MAX)
+            add_drawn_boxes(draft, &sweep.boxes, scale, drawn)
+            drawn.shapes += not sweep.boxes.empty()
+            continue
+        own_area(points, count, &area)
+        for index in range(count):
+            draft.outlines.points.push_back(Point(points[index].x * scale, points[index].y * scale))
+        draft.outlines.ends.push_back(draft.outlines.points.size())
+        drawn.slanted_area += area * scale * scale
+        drawn.shapes += area > 0
+    return 0
+
+
+cdef inline int apply(Library* library, Placement placement, Coord scale, Instance* child) except -1 nogil:
+    if child.cell.turned[placement.orientation] == NULL:
+        turn(library, child.cell, placement.orientation)
+    child.cell = child.cell.turned[placement.orientation]
+    orient(placement.orientation, &child.x, &child.y)
+    child.x += placement.x * scale
+    child.y += placement.y * scale
+    return 0
+
+
+cdef int add_placements(
+    Library* library, LayerCell* draft, const Cell* cell, const Instance* children, Coord scale
+) except -1 nogil:
+    cdef size_t index
+    cdef Instance child
+    cdef const Array* placed
+    cdef InstanceArray array
+    for index in range(cell.placements.size()):
+        child = children[cell.placements[index].cell]
+        if child.cell != NULL:
+            apply(library, cell.placements[index], scale, &child)
+            add_instance(draft, child)
+    for index in range(cell.arrays.size()):
+        placed = &cell.arrays[index]
+        array.first = children[placed.first.cell]
+        if array.first.cell != NULL:
+            apply(library, placed.first, scale, &array.first)
+            array.series[0] = Series(placed.columns, placed.column_x * scale, placed.column_y * scale)
+            array.series[1] = Series(placed.rows, placed.row_x * scale, placed.row_y * scale)
+            add_array(library, draft, array)
+    return 0
+
+
+cdef int finish(Library* library, LayerCell* draft, bint merge, Instance* finished) except -1 nogil:
+    """Make a cell's draft ready for placing, and empty it."""
+    if item_count(draft) == 0:
+        return 0
+    if item_count(draft) == 1 and draft.instances.size() == 1:
+        finished[0] = draft.instances[0]
+        clear(draft)
+        return 0
+    if merge:
+        if not is_flat(draft):
+            update_totals(draft)
+            if draft.weight <= MOST_BOXES_TO_FLATTEN and not draft.slanted:
+                flatten(&library.placer, draft, draft.bounds)
+        merge_boxes(library, &draft.boxes)
+    finished.cell = intern(library, draft)
+    return 0
+
+
+cdef class Hierarchy:
+    """The cells below one cell, in an order for building. All of a layout's layers share it."""
+
+    def __init__(self, Store store, int32_t cell):
+        self.store = store
+        self.order = bottom_up(store, [cell])
+        self.count_copies()
+
+    def weight(self, layers):
+        """About how many shapes these layers flatten to. It looks at no shape."""
+        cdef double total = 0
+        cdef int32_t index, layer
+        for layer in layers:
+            for index in self.order:
+                if self.store.cells[index].shapes.count(layer):
+                    total += <double>self.copies[index] * shape_count(&self.store.cells[index].shapes.at(layer))
+        return total
+
+    cdef int count_copies(self) except -1:
+        cdef const Cell* cell
+        cdef const Array* placed
+        cdef int128 copies
+        cdef size_t index
+        cdef Py_ssize_t position
+        self.copies.resize(self.store.cells.size())
+        self.copies[self.order.back()] = 1
+        for position in range(<Py_ssize_t>self.order.size() - 1, -1, -1):
+            cell, copies = &self.store.cells[self.order[position]], self.copies[self.order[position]]
+            for index in range(cell.placements.size()):
+                add_copies(&self.copies[cell.placements[index].cell], copies, 1, cell)
+            for index in range(cell.arrays.size()):
+                placed = &cell.arrays[index]
+                add_copies(&self.copies[placed.first.cell], copies, <int128>placed.columns * placed.rows, cell)
+        return 0
+
+    cdef int build(
+        self, Library* library, const vector[int32_t]* layers, Coord scale, LayerCell* top, vector[Drawn]* drawn
+    ) except -1 nogil:
+        """Fill `top` and survey it. The caller has checked that scaled coordinates stay within the limit."""
+        cdef vector[Instance] finished
+        cdef Cell* cell
+        cdef Shapes* shapes
+        cdef Drawn own
+        cdef size_t position, layer
+        cdef int32_t index
+        finished.resize(self.store.cells.size())
+        for position in range(self.order.size()):
+            index = self.order[position]
+            cell = &self.store.cells[index]
+            own = Drawn(index, 0, 0, 0)
+            for layer in range(layers.size()):
+                if cell.shapes.count(layers[0][layer]):
+                    shapes = &cell.shapes.at(layers[0][layer])
+                    own.shapes += shapes.boxes.size()
+                    add_drawn_boxes(top, &shapes.boxes, scale, &own)
+                    add_drawn_outlines(&library.placer.boolean, top, &shapes.outlines, scale, &own)
+            if own.shapes:
+                drawn.push_back(own)
+            add_placements(library, top, cell, finished.data(), scale)
+            if position + 1 < self.order.size():
+                finish(library, top, self.copies[index] >= FEWEST_COPIES_TO_MERGE, &finished[index])
+        update_totals(top)
+        return 0
+
+    cdef object census(self, const vector[Drawn]* drawn, const LayerCell* top):
+        cdef size_t index
+        cdef Drawn own
+        shapes = whole_area = slanted_area = 0
+        for index in range(drawn.size()):
+            own = drawn[0][index]
+            copies = int128_to_python(self.copies[own.cell])
+            shapes += copies * <object>own.shapes
+            whole_area += copies * int128_to_python(own.whole_area)
+            if own.slanted_area:
+                slanted_area += copies * Fraction(own.slanted_area)
+        sides = (top.bounds.x1, top.bounds.y1, top.bounds.x2, top.bounds.y2)
+        bounds = tuple([Fraction(side, 2) for side in sides]) if shapes else None
+        return Census(shapes, Fraction(whole_area + slanted_area, 4), bounds)
+
+
+cdef int add_copies(int128* total, int128 parents, int128 each, const Cell* parent) except -1:
+    if <double>total[0] + <double>parents * <double>each > MOST_COPIES:
+        name = parent.name.decode(errors="surrogateescape")
+        raise LimitError(
+            f"the cell {name!r} places a cell more than 10^36 times in all, which is past the limit. "
+            "Check its array counts, or measure a lower cell with --cell."
+        )
+    total[0] += parents * each
+    return 0

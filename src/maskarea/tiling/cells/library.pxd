@@ -1,0 +1,14 @@
+from libc.stdint cimport uint64_t
+from libcpp.list cimport list as linked_list
+from libcpp.unordered_map cimport unordered_map
+
+from maskarea.sweep.boxes._native cimport AreaSweep
+
+ctypedef LayerCell* LayerCellPointer
+
+# Owns the cells that one mask places. Equal cells are one object, even across layouts, so tiles compare by address.
+cdef cppclass Library:
+    linked_list[LayerCell] cells
+    unordered_map[uint64_t, LayerCellPointer] by_fingerprint
+    Placer placer
+    AreaSweep sweep

@@ -1,0 +1,276 @@
+"""Makes cells small before they are placed: each is stored once, and its boxes and arrays are merged."""
+
+from libc.stdint cimport int64_t
+from libc.stdlib cimport llabs
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport (
+    Box, Coord, Orientation, Point, int128, moved, orient, oriented_box, oriented_point, outline_start, touching,
+    transposed,
+)
+from maskarea.base.growing cimport push
+from maskarea.sweep.boxes._native cimport ALONG_WIRES, OR, BooleanSweep, Coverage, add_boxes, resolve, sweep_area
+
+cdef enum:
+    MOST_INLINED = 1  # an instance of so few boxes costs as much as they do
+    MOST_FUSED = 256  # boxes in a cell whose array is tried as one merged shape
+    MOST_MEASURED = 256  # boxes in a cell whose area is kept
+    MOST_STACKED = 16  # copies over one point, above which an array is taken apart
+    MOST_PARTS = 64
+    MOST_DEPTH = 3
+    FEWEST_UNNESTED = 1 << 16  # copies in an array of arrays that is tried as one array
+
+
+cdef int128 small_cell_area(Library* library, const LayerCell* cell) except -1 nogil:
+    cdef Coverage coverage
+    if cell.weight > MOST_MEASURED or cell.slanted or not is_flat(cell):
+        return 0
+    sweep_area(&library.sweep, cell.boxes.data(), cell.boxes.size(), ALONG_WIRES, &coverage)
+    return coverage.area
+
+
+cdef LayerCell* intern(Library* library, LayerCell* draft, int128 area=-1) except NULL nogil:
+    """The library's cell with these items. It empties the draft. Give the cell's `area` if it is known."""
+    cdef LayerCell* cell
+    cdef LayerCell blank
+    cdef int orientation
+    cdef uint64_t key = fingerprint(draft, 0, 0)
+    while library.by_fingerprint.count(key):
+        cell = library.by_fingerprint[key]
+        if same_items(cell, draft):
+            clear(draft)
+            return cell
+        key += 1
+    update_totals(&blank)
+    blank.serial = library.cells.size()
+    for orientation in range(8):
+        blank.turned[orientation] = NULL
+    library.cells.push_back(blank)
+    cell = &library.cells.back()
+    swap_items(cell, draft)
+    update_totals(cell)
+    cell.turned[0] = cell
+    cell.area = small_cell_area(library, cell) if area < 0 else area
+    library.by_fingerprint.insert(pair[uint64_t, LayerCellPointer](key, cell))
+    return cell
+
+
+cdef inline Instance turned_instance(Instance instance, Orientation orientation) noexcept nogil:
+    instance.cell = instance.cell.turned[orientation]
+    orient(orientation, &instance.x, &instance.y)
+    return instance
+
+
+cdef InstanceArray normalized(InstanceArray array) noexcept nogil:
+    """The same copies, with the series that is nearer to horizontal first, and steps that point up or right."""
+    cdef Series* series
+    cdef int which
+    for which in range(2):
+        series = &array.series[which]
+        if series.count == 1 or (series.x == 0 and series.y == 0):
+            series[0] = Series(1, 0, 0)
+        elif (series.x if llabs(series.x) >= llabs(series.y) else series.y) < 0:
+            array.first.x += (series.count - 1) * series.x
+            array.first.y += (series.count - 1) * series.y
+            series.x, series.y = -series.x, -series.y
+    if llabs(array.series[0].x) - llabs(array.series[0].y) < llabs(array.series[1].x) - llabs(array.series[1].y):
+        array.series[0], array.series[1] = array.series[1], array.series[0]
+    return array
+
+
+cdef int turn_items(const LayerCell* cell, Orientation orientation, LayerCell* draft) except -1 nogil:
+    """Everything that the cell places must have been turned already."""
+    cdef size_t index
+    cdef InstanceArray array
+    for index in range(cell.boxes.size()):
+        draft.boxes.push_back(oriented_box(orientation, cell.boxes[index]))
+    for index in range(cell.outlines.points.size()):
+        draft.outlines.points.push_back(oriented_point(orientation, cell.outlines.points[index]))
+    for index in range(cell.outlines.ends.size()):
+        draft.outlines.ends.push_back(cell.outlines.ends[index])
+    for index in range(cell.instances.size()):
+        draft.instances.push_back(turned_instance(cell.instances[index], orientation))
+    for index in range(cell.arrays.size()):
+        array = cell.arrays[index]
+        array.first = turned_instance(array.first, orientation)
+        orient(orientation, &array.series[0].x, &array.series[0].y)
+        orient(orientation, &array.series[1].x, &array.series[1].y)
+        draft.arrays.push_back(normalized(array))
+    return 0
+
+
+cdef LayerCell* turn(Library* library, LayerCell* cell, Orientation orientation) except NULL nogil:
+    cdef vector[LayerCell*] waiting  # not recursion: hierarchies can be thousands deep
+    cdef LayerCell draft
+    cdef LayerCell* top
+    cdef size_t index, before
+    if cell.turned[orientation] == NULL:
+        waiting.push_back(cell)
+    while not waiting.empty():
+        top, before = waiting.back(), waiting.size()
+        if top.turned[orientation] != NULL:
+            waiting.pop_back()
+            continue
+        for index in range(top.instances.size()):
+            if top.instances[index].cell.turned[orientation] == NULL:
+                waiting.push_back(top.instances[index].cell)
+        for index in range(top.arrays.size()):
+            if top.arrays[index].first.cell.turned[orientation] == NULL:
+                waiting.push_back(top.arrays[index].first.cell)
+        if waiting.size() == before:
+            turn_items(top, orientation, &draft)
+            top.turned[orientation] = intern(library, &draft, top.area)
+    return cell.turned[orientation]
+
+
+cdef int merge_boxes(Library* library, vector[Box]* boxes) except -1 nogil:
+    """Replace the boxes by fewer that cover the same, if cutting their union across or along gives fewer."""
+    cdef BooleanSweep* sweep = &library.placer.boolean
+    cdef size_t index
+    if boxes.size() < 2:
+        return 0
+    for _ in range(2):
+        add_boxes(sweep, boxes.data(), boxes.size(), 0)
+        if resolve(sweep, OR, boxes.size() - 1):
+            boxes.resize(sweep.boxes.size())
+            for index in range(boxes.size()):
+                boxes[0][index] = sweep.boxes[index]
+        for index in range(boxes.size()):
+            boxes[0][index] = transposed(boxes[0][index])
+    return 0
+
+
+cdef int add_instance(LayerCell* draft, Instance instance) except -1 nogil:
+    cdef size_t index
+    if instance.cell.weight > MOST_INLINED or not is_flat(instance.cell):
+        push(&draft.instances, instance)
+        return 0
+    for index in range(instance.cell.boxes.size()):
+        push(&draft.boxes, moved(instance.cell.boxes[index], instance.x, instance.y))
+    return 0
+
+
+cdef int fuse(Library* library, InstanceArray* array, int which) except -1 nogil:
+    """Make one cell of a series whose copies merge into a few boxes, as rails and wells do."""
+    cdef const LayerCell* cell = array.first.cell
+    cdef Series series = array.series[which]
+    cdef LayerCell fused
+    cdef int64_t done = 1, more
+    cdef size_t index
+    if series.count == 1 or cell.weight > MOST_FUSED or cell.slanted or not is_flat(cell):
+        return 0
+    if not touching(cell.bounds, moved(cell.bounds, series.x, series.y)):
+        return 0
+    for index in range(cell.boxes.size()):
+        fused.boxes.push_back(cell.boxes[index])
+    while done < series.count:
+        more = min(done, series.count - done)
+        for index in range(fused.boxes.size()):
+            fused.boxes.push_back(moved(fused.boxes[index], more * series.x, more * series.y))
+        merge_boxes(library, &fused.boxes)
+        if fused.boxes.size() > 2 * cell.boxes.size():
+            return 0
+        done += more
+    array.first.cell = intern(library, &fused)
+    array.series[which] = Series(1, 0, 0)
+    return 0
+
+
+cdef double stacked_copies(const InstanceArray* array) noexcept nogil:
+    """About how many copies' bounds lie over one point."""
+    cdef double total = 1, along
+    cdef Series series
+    cdef int which
+    for which in range(2):
+        series = array.series[which]
+        along = series.count
+        if series.x:
+            along = min(along, 1.0 + extent(array.first.cell.bounds, 0) // llabs(series.x))
+        if series.y:
+            along = min(along, 1.0 + extent(array.first.cell.bounds, 1) // llabs(series.y))
+        total *= along
+    return total
+
+
+cdef int add_array_of(Library* library, LayerCell* draft, LayerCell* part, InstanceArray array, int depth) except -1 nogil:
+    array.first.cell = intern(library, part)
+    return add_array(library, draft, array, depth)
+
+
+cdef int add_each_part(Library* library, LayerCell* draft, InstanceArray array, int depth) except -1 nogil:
+    """Add an array of each of the cell's items, which may fuse, or have smaller bounds than the whole."""
+    cdef const LayerCell* whole = array.first.cell
+    cdef LayerCell part
+    cdef InstanceArray inner, outer
+    cdef size_t index, vertex
+    cdef Point point
+    for index in range(whole.boxes.size()):
+        part.boxes.push_back(whole.boxes[index])
+        add_array_of(library, draft, &part, array, MOST_DEPTH)
+    for index in range(whole.outlines.ends.size()):
+        for vertex in range(outline_start(&whole.outlines, index), whole.outlines.ends[index]):
+            point = whole.outlines.points[vertex]
+            part.outlines.points.push_back(point)
+        part.outlines.ends.push_back(part.outlines.points.size())
+        add_array_of(library, draft, &part, array, MOST_DEPTH)
+    for index in range(whole.instances.size()):
+        inner = array
+        inner.first = shifted(whole.instances[index], array.first.x, array.first.y)
+        add_array(library, draft, inner, depth)
+    for index in range(whole.arrays.size()):
+        # An array of arrays is the same with the two exchanged, and the fine one belongs inside.
+        inner, outer = array, whole.arrays[index]
+        inner.first = outer.first
+        add_array(library, &part, inner, depth)
+        outer.first.x, outer.first.y = array.first.x, array.first.y
+        add_array_of(library, draft, &part, outer, MOST_DEPTH)
+    return 0
+
+
+cdef inline Instance shifted(Instance instance, Coord x, Coord y) noexcept nogil:
+    return Instance(instance.cell, instance.x + x, instance.y + y)
+
+
+cdef bint lengthen(Series* inner, Series outer) noexcept nogil:
+    """Lengthen a series by its repeats, if they go on along it and leave no gap. Both must be normalized."""
+    if inner.count == 1:
+        return False
+    cdef int64_t steps = outer.x // inner.x if inner.x else outer.y // inner.y
+    if not 0 < steps <= inner.count or outer.x != steps * inner.x or outer.y != steps * inner.y:
+        return False
+    inner.count += (outer.count - 1) * steps
+    return True
+
+
+cdef InstanceArray unnested(InstanceArray outer) noexcept nogil:
+    """An array of one array as a single array, if it is one. Then a tile need not know where the inner ones end."""
+    cdef const LayerCell* cell = outer.first.cell
+    if item_count(cell) != 1 or cell.arrays.empty() or copies(&outer) * copies(&cell.arrays[0]) < FEWEST_UNNESTED:
+        return outer
+    cdef InstanceArray whole = cell.arrays[0]
+    cdef Series series, taken
+    cdef int which, free
+    for which in range(2):
+        series = outer.series[which]
+        if series.count == 1 or lengthen(&whole.series[0], series) or lengthen(&whole.series[1], series):
+            continue
+        free = whole.series[1].count == 1
+        taken = whole.series[1 - free]
+        if whole.series[free].count > 1 or <int128>taken.x * series.y == <int128>taken.y * series.x:
+            return outer
+        whole.series[free] = series
+    whole.first = shifted(whole.first, outer.first.x, outer.first.y)
+    return normalized(whole)
+
+
+cdef int add_array(Library* library, LayerCell* draft, InstanceArray array, int depth=0) except -1 nogil:
+    array = unnested(normalized(array))
+    fuse(library, &array, 0)
+    fuse(library, &array, 1)
+    if copies(&array) == 1:
+        return add_instance(draft, array.first)
+    if depth < MOST_DEPTH and stacked_copies(&array) > MOST_STACKED and item_count(array.first.cell) <= MOST_PARTS:
+        return add_each_part(library, draft, array, depth + 1)
+    draft.arrays.push_back(array)
+    return 0

@@ -1,0 +1,329 @@
+"""One outline seen through a tile's window, and an outline's own area.
+
+Outlines are never clipped: a rounded crossing would move an edge off the vertices that lie exactly on it.
+"""
+
+from libc.math cimport fabs, floor
+from libcpp.algorithm cimport sort
+from libcpp.numeric cimport gcd
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Coord, Outlines, floor_divide, make_box, outline_start
+from maskarea.sweep.slanted.predicates cimport make_point, side_of, winding_step
+
+
+cdef inline bint beyond(Point point, Box window, int side) noexcept nogil:
+    if side & 1:
+        return point.y > window.y2 if side & 2 else point.y < window.y1
+    return point.x > window.x2 if side & 2 else point.x < window.x1
+
+
+cdef inline Point centre(Box window) noexcept nogil:
+    return make_point(0.5 * (window.x1 + window.x2), 0.5 * (window.y1 + window.y2))
+
+
+cdef inline bint enters(Point a, Point b, Box window) noexcept nogil:
+    """Whether an edge passes through the open window."""
+    if max(a.x, b.x) <= window.x1 or min(a.x, b.x) >= window.x2:
+        return False
+    if max(a.y, b.y) <= window.y1 or min(a.y, b.y) >= window.y2:
+        return False
+    if a.x == b.x or a.y == b.y:
+        return True
+    cdef bint rising = (a.x < b.x) == (a.y < b.y)
+    cdef Point upper = make_point(window.x1 if rising else window.x2, window.y2)
+    cdef Point lower = make_point(window.x2 if rising else window.x1, window.y1)
+    return side_of(a, b, upper) * side_of(a, b, lower) < 0
+
+
+cdef size_t shortcut(Point* points, size_t count, Box window, int side) noexcept nogil:
+    """Replace each chain of vertices beyond one side by its chord, in place. Return how many vertices are left."""
+    if count == 0:
+        return 0
+    cdef bint first = beyond(points[0], window, side)
+    cdef bint before = beyond(points[count - 1], window, side), here = first, after
+    cdef size_t i, kept = 0
+    for i in range(count):
+        after = beyond(points[i + 1], window, side) if i + 1 < count else first
+        if not (before and here and after):
+            points[kept] = points[i]
+            kept += 1
+        before, here = here, after
+    return kept
+
+
+cdef bint may_cover(const Point* points, size_t count, Box window) noexcept nogil:
+    if count < 3:
+        return False
+    cdef Point previous = points[count - 1]
+    cdef long winding = 0
+    cdef size_t i
+    for i in range(count):
+        if enters(previous, points[i], window):
+            return True
+        winding += winding_step(previous, points[i], centre(window))
+        previous = points[i]
+    return winding != 0
+
+
+cdef int keep_near(const Point* points, size_t count, Box window, Outlines* out) except -1 nogil:
+    """Append an outline with the same winding in the window and few vertices away from it, unless it covers nothing.
+
+    Every edge that touches the window keeps its endpoints.
+    """
+    cdef size_t i, start = out.points.size()
+    cdef int side
+    out.points.resize(start + count)
+    cdef Point* kept = out.points.data() + start
+    for i in range(count):
+        kept[i] = points[i]
+    for side in range(4):
+        count = shortcut(kept, count, window, side)
+    if may_cover(kept, count, window):
+        out.points.resize(start + count)
+        out.ends.push_back(start + count)
+    else:
+        out.points.resize(start)
+    return 0
+
+
+cdef bint slants_in(const Point* points, size_t count, Box window) noexcept nogil:
+    """Whether an edge that is not on a line of the grid passes through the open window."""
+    cdef Point a, b
+    cdef size_t i
+    for i in range(count):
+        a, b = points[i - 1 if i else count - 1], points[i]
+        if (a.x == b.x and a.x == floor(a.x)) or (a.y == b.y and a.y == floor(a.y)):
+            continue
+        if enters(a, b, window):
+            return True
+    return False
+
+
+cdef inline Point clamped(Point point, Box window) noexcept nogil:
+    return make_point(
+        min(max(floor(point.x), <double>window.x1), <double>window.x2),
+        min(max(floor(point.y), <double>window.y1), <double>window.y2),
+    )
+
+
+cdef int go_round(Point a, Point b, Box window, vector[Point]* out) except -1 nogil:
+    """Continue from `a` to `b`, both pressed into the window. A slanted edge between them must not enter it."""
+    cdef Point tail = clamped(a, window), head = clamped(b, window)
+    if tail.x != head.x and tail.y != head.y:  # the edge passes a corner, so go round that corner
+        if ((a.x < b.x) == (a.y < b.y)) == (side_of(a, b, centre(window)) < 0):
+            out.push_back(make_point(tail.x, head.y))
+        else:
+            out.push_back(make_point(head.x, tail.y))
+    if tail.x != head.x or tail.y != head.y:
+        out.push_back(head)
+    return 0
+
+
+cdef int straighten(const Point* points, size_t count, Box window, Outlines* out) except -1 nogil:
+    """Append a rectilinear outline inside the window with the same winding there. `slants_in` must be false.
+
+    The result may run to and fro along the window's sides. One that collapses to under four vertices is left out.
+    """
+    cdef size_t i, start = out.points.size()
+    for i in range(count):
+        go_round(points[i - 1 if i else count - 1], points[i], window, &out.points)
+    if out.points.size() - start < 4:
+        out.points.resize(start)
+    else:
+        out.ends.push_back(out.points.size())
+    return 0
+
+
+cdef inline Coord steps_outside(Point start, Coord x, Coord y, Box window) noexcept nogil:
+    """How many steps of (x, y) towards the window can be taken without passing the side that faces them."""
+    cdef Coord steps = 0
+    if x:
+        steps = max(steps, <Coord>floor_divide((window.x1 if x > 0 else window.x2) - <Coord>start.x, x))
+    if y:
+        steps = max(steps, <Coord>floor_divide((window.y1 if y > 0 else window.y2) - <Coord>start.y, y))
+    return steps
+
+
+cdef Point drawn_in(Point end, Point other, Box window) noexcept nogil:
+    """For an edge that enters the window, the last grid point on it before it does; or `end`, if that is inside."""
+    cdef Coord x = <Coord>(other.x - end.x), y = <Coord>(other.y - end.y), parts = gcd(x, y)
+    x, y = x // parts, y // parts
+    cdef Coord steps = steps_outside(end, x, y, window)
+    return make_point(end.x + steps * x, end.y + steps * y)
+
+
+cdef inline int go_to(Point point, vector[Point]* out) except -1 nogil:
+    if out.empty() or out.back().x != point.x or out.back().y != point.y:
+        out.push_back(point)
+    return 0
+
+
+cdef bint is_on_grid(const Point* points, size_t count) noexcept nogil:
+    cdef size_t i
+    for i in range(count):
+        if floor(points[i].x) != points[i].x or floor(points[i].y) != points[i].y:
+            return False
+    return True
+
+
+cdef int shorten_edges(const Point* points, size_t count, Box frame, vector[Point]* out) except -1 nogil:
+    cdef Point a, b, entry, leaving
+    cdef size_t i
+    for i in range(count):
+        a, b = points[i - 1 if i else count - 1], points[i]
+        if (a.x != b.x or a.y != b.y) and enters(a, b, frame):
+            entry, leaving = drawn_in(a, b, frame), drawn_in(b, a, frame)
+            go_round(a, entry, frame, out)
+            go_to(entry, out)
+            go_to(leaving, out)
+            go_to(clamped(leaving, frame), out)
+            a = leaving
+        go_round(a, b, frame, out)
+    if out.size() > 1 and out.front().x == out.back().x and out.front().y == out.back().y:
+        out.pop_back()
+    return 0
+
+
+cdef int forget_far_vertices(Outlines* outlines, Box window) except -1 nogil:
+    """End each edge at a grid point on it just outside the window, so that the tiles along a long edge are equal."""
+    cdef Box frame = make_box(window.x1 - 1, window.y1 - 1, window.x2 + 1, window.y2 + 1)
+    cdef Outlines near
+    cdef vector[Point] shortened
+    cdef const Point* points
+    cdef size_t outline, count
+    for outline in range(outlines.ends.size()):
+        points = outlines.points.data() + outline_start(outlines, outline)
+        count = outlines.ends[outline] - outline_start(outlines, outline)
+        if is_on_grid(points, count):
+            shortened.clear()
+            shorten_edges(points, count, frame, &shortened)
+            points, count = shortened.data(), shortened.size()
+        keep_near(points, count, window, &near)
+    outlines.points.swap(near.points)
+    outlines.ends.swap(near.ends)
+    return 0
+
+
+cdef struct SlabLine:
+    Point start
+    double end_x
+    double slope
+    int direction
+    double left_y  # at the left side of the slab in hand
+    double y  # where the edges were last put in order
+
+
+cdef bint starts_first(const SlabLine& a, const SlabLine& b) noexcept nogil:
+    return a.start.x < b.start.x
+
+
+cdef int order_at(vector[SlabLine]& edges, double x, vector[double]* crossings) except -1 nogil:
+    """Sort nearly sorted edges by their height at x. Each swap is a crossing: note how far into the slab it lies."""
+    cdef SlabLine edge
+    cdef double gap
+    cdef size_t i, place
+    for i in range(edges.size()):
+        edge = edges[i]
+        edge.y = edge.start.y + edge.slope * (x - edge.start.x)
+        place = i
+        while place and edges[place - 1].y > edge.y:
+            place -= 1
+            gap = edge.left_y - edges[place].left_y
+            if crossings != NULL and gap > 0:
+                crossings.push_back(gap / (gap + edges[place].y - edge.y))
+            edges[place + 1] = edges[place]
+        edges[place] = edge
+    return 0
+
+
+cdef double covered_length(const vector[SlabLine]& edges) noexcept nogil:
+    cdef double length = 0
+    cdef long winding = 0
+    cdef size_t i
+    for i in range(edges.size()):
+        if winding:
+            length += edges[i].y - edges[i - 1].y
+        winding += edges[i].direction
+    return length
+
+
+cdef int add_slab(vector[SlabLine]& edges, double left, double right, double* area) except -1 nogil:
+    """Between crossings the covered length is linear in x, so its value in the middle gives the area."""
+    cdef vector[double] crossings
+    cdef double done = 0, share
+    cdef size_t i
+    order_at(edges, left, NULL)
+    for i in range(edges.size()):
+        edges[i].left_y = edges[i].y
+    order_at(edges, right, &crossings)
+    sort(crossings.begin(), crossings.end())
+    for i in range(crossings.size() + 1):
+        share = crossings[i] if i < crossings.size() else 1
+        order_at(edges, left + 0.5 * (done + share) * (right - left), NULL)
+        area[0] += covered_length(edges) * (share - done) * (right - left)
+        done = share
+    return 0
+
+
+cdef bint runs_mostly_along_x(const Point* points, size_t count) noexcept nogil:
+    """Whether a vertical line meets more edges, on average, than a horizontal one."""
+    cdef Point low = points[0], high = points[0], previous = points[count - 1]
+    cdef double along_x = 0, along_y = 0
+    cdef size_t i
+    for i in range(count):
+        along_x += fabs(points[i].x - previous.x)
+        along_y += fabs(points[i].y - previous.y)
+        previous = points[i]
+        low = make_point(min(low.x, previous.x), min(low.y, previous.y))
+        high = make_point(max(high.x, previous.x), max(high.y, previous.y))
+    return along_x * (high.y - low.y) > along_y * (high.x - low.x)
+
+
+cdef int own_area(const Point* points, size_t count, double* area) except -1 nogil:
+    """Set `area` to what an outline covers by non-zero winding.
+
+    It is summed over the slabs between vertices, which needs no test for bow ties, keyholes or doubled loops.
+    """
+    area[0] = 0
+    if count < 3:
+        return 0
+    cdef bint transpose = runs_mostly_along_x(points, count)
+    cdef vector[SlabLine] waiting, live
+    cdef SlabLine edge
+    cdef Point a, b
+    cdef size_t i, kept, taken = 0
+    waiting.reserve(count)
+    for i in range(count):
+        a, b = points[i - 1 if i else count - 1], points[i]
+        a, b = make_point(a.x - points[0].x, a.y - points[0].y), make_point(b.x - points[0].x, b.y - points[0].y)
+        if transpose:
+            a, b = make_point(a.y, a.x), make_point(b.y, b.x)
+        if a.x != b.x:
+            edge.start = a if a.x < b.x else b
+            edge.end_x, edge.slope = max(a.x, b.x), (b.y - a.y) / (b.x - a.x)
+            edge.direction = 1 if a.x < b.x else -1
+            edge.left_y = edge.y = edge.start.y
+            waiting.push_back(edge)
+    if waiting.empty():
+        return 0
+    sort(waiting.begin(), waiting.end(), starts_first)
+
+    cdef double left = waiting[0].start.x, right
+    while True:
+        while taken < waiting.size() and waiting[taken].start.x == left:
+            live.push_back(waiting[taken])
+            taken += 1
+        if live.empty():
+            return 0
+        right = waiting[taken].start.x if taken < waiting.size() else live[0].end_x
+        for i in range(live.size()):
+            right = min(right, live[i].end_x)
+        add_slab(live, left, right, area)
+        kept = 0
+        for i in range(live.size()):
+            if live[i].end_x > right:
+                live[kept] = live[i]
+                kept += 1
+        live.resize(kept)
+        left = right

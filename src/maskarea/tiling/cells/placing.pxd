@@ -1,0 +1,10 @@
+from maskarea.base.geometry cimport Box, Outlines, Point, moved
+from maskarea.sweep.boxes._native cimport BooleanSweep
+
+# Buffers for putting outlines into a window.
+cdef cppclass Placer:
+    BooleanSweep boolean
+    Outlines moved
+    Outlines straightened
+
+cdef int place_outline(Placer* placer, LayerCell* target, const Point* points, size_t count, Box window) except -1 nogil

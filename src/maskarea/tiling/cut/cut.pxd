@@ -1,0 +1,16 @@
+from libcpp.string cimport string
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord
+
+# A window, and what each operand of the mask puts into it.
+cdef cppclass Tile:
+    Box window
+    vector[LayerCell] operands
+    double weight  # set by `settle`
+    string key  # set by the cache, if the tile is worth keeping
+
+cdef struct Cut:
+    int axis  # that the cut is across, or -1 if the window is too small to cut
+    Coord at
+    double crossed  # about how many shapes it would part, which both halves then have to sweep

@@ -1,0 +1,64 @@
+"""A skewed array whose copies touch nothing is so many times one copy.
+
+Cutting gives the same answer, but no straight cut misses all the copies, and the tiles along the array's slanted sides
+hardly repeat.
+"""
+
+from maskarea.base.geometry cimport Box, contains, int128, make_box
+
+cdef enum:
+    MOST_NEIGHBOURS = 4096  # copies that are tried for contact; a smaller array is simply cut
+
+
+cdef inline Box with_margin(Box box) noexcept nogil:
+    return make_box(box.x1 - 1, box.y1 - 1, box.x2 + 1, box.y2 + 1)
+
+
+cdef int copies_are_apart(InstanceArray array) except -1 nogil:
+    """Whether the first copy's bounds touch no other, with the array continued as far backwards as forwards."""
+    cdef Box around = with_margin(instance_bounds(array.first))
+    cdef LayerCell near
+    cdef Series* series
+    cdef int which
+    for which in range(2):
+        series = &array.series[which]
+        array.first.x -= (series.count - 1) * series.x
+        array.first.y -= (series.count - 1) * series.y
+        series.count = 2 * series.count - 1
+    place_array(&near, array, around)
+    if not near.arrays.empty() and copies(&near.arrays[0]) <= MOST_NEIGHBOURS:
+        place_copies(&near, near.arrays[0], around)
+    return near.instances.size() == 1
+
+
+cdef int128 take_one_copy(const SummaryOptions* options, const Tile* tile, Tile* single) except -1 nogil:
+    """If the tile is such an array, make `single` a tile of one copy and return their number. Otherwise return 0."""
+    if options.listed or options.drawing or tile.operands.size() != 1:
+        return 0
+    if tile.operands[0].arrays.size() != 1 or item_count(&tile.operands[0]) != 1:
+        return 0
+    cdef InstanceArray array = tile.operands[0].arrays[0]
+    if copies(&array) <= MOST_NEIGHBOURS or not (array.series[0].y or array.series[1].x):
+        return 0
+    if not (contains(tile.window, with_margin(array_bounds(&array))) and copies_are_apart(array)):
+        return 0
+    single.window = tile.window
+    single.operands.resize(1)
+    single.operands[0].instances.push_back(array.first)
+    trim(single)
+    return <int128>array.series[0].count * array.series[1].count
+
+
+cdef int multiply(const SummaryOptions* options, const PlacedSummary* single, int128 count, Box window, PlacedSummary* out) except -1 nogil:
+    cdef const Summary* one = single.summary.get()
+    cdef size_t index
+    if one == NULL:
+        return 0
+    cdef Summary* whole = start_summary(options, out, window)
+    whole.area, whole.area_rest = count * one.area, <double>count * one.area_rest
+    whole.perimeter, whole.perimeter_rest = count * one.perimeter, <double>count * one.perimeter_rest
+    whole.slanted, whole.filtered_out = one.slanted, count * one.filtered_out
+    for index in range(one.closed.size()):
+        whole.closed.push_back(one.closed[index])
+        whole.closed[index].second *= count
+    return 0

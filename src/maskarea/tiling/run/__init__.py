@@ -1,0 +1,1 @@
+"""Takes masks through the tiles, on threads or on a cluster."""

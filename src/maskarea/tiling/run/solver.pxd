@@ -1,0 +1,52 @@
+cimport cython
+from libcpp.atomic cimport atomic
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, int128
+from maskarea.base.packing cimport Archive
+
+
+@cython.final
+cdef class Workspace:
+    cdef Placer placer
+    cdef Sweeps sweeps
+    cdef vector[LayerCell] flat
+    cdef vector[int] values
+
+
+@cython.final
+cdef class Task:
+    cdef Tile tile
+    cdef PlacedSummary part
+
+
+cdef class Solver:
+    cdef SummaryOptions options
+    cdef vector[int] program
+    cdef double leaf_weight
+    cdef Coord leaf_side
+    cdef bint reuse
+    cdef bint multiplies  # whether copies that touch nothing may be summarized from one
+    cdef atomic[int] cancelled
+    cdef Library library
+    cdef Cache cache
+    cdef FixedLines lines
+    cdef list polygons
+
+    # A solver with another kind of summary overrides these five.
+    cdef int is_reusable(self, Box window) except -1 nogil
+    cdef int sweep_flat_boxes(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil
+    cdef int sweep_flat_outlines(self, Workspace space, Box window, PlacedSummary* out) except -1
+    cdef int join_halves(self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out) except -1 nogil
+    cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1
+
+    cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1
+    cdef int close(self, Task task, PlacedSummary* whole) except -1
+    cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil
+    cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
+    cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
+    cdef int sweep_or_split(self, Workspace space, Tile* tile, PlacedSummary* out, Tile* low, Tile* high) except -1 nogil
+    cdef int sweep(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
+
+
+cdef object piece_area(int128 area)

@@ -1,0 +1,399 @@
+"""The steps that take one mask from its cells to its summary. run.py spreads the first few over threads."""
+
+import math
+from fractions import Fraction
+
+from maskarea.base.errors import LimitError
+from maskarea.tiling.job import CellAreas, MaskSummary, PieceRecord
+
+cimport cython
+from libc.stdint cimport SIZE_MAX, int32_t
+
+from maskarea.base.geometry cimport COORD_LIMIT, contains, int128_from_python, int128_to_python, make_box
+from maskarea.base.packing cimport start_reading, start_writing
+from maskarea.sweep.boxes._native cimport AND, NOT, OR
+
+cdef enum:
+    # A cut may part this share of a tile's shapes, and a few more. Otherwise crossing wires would be quadratic.
+    PARTED_ONE_IN = 5
+    PARTED_FREELY = 32
+    MOST_FLATTENED = 1 << 24
+    # Of a leaf's weight. Boxes cost a hundred times more in shapely, so they are cut away from slanted edges.
+    SLANTED_BOXES_ONE_IN = 32
+    MOST_CROSSINGS_PER_SHAPE = 16
+
+# What is known of an expression's value without sweeping, if it is not simply one of the operands.
+cdef enum:
+    EMPTY = -1
+    UNKNOWN = -2
+
+AREA_UNIT = 4 << FRACTION_BITS
+LENGTH_UNIT = 2 << FRACTION_BITS
+
+
+class Cancelled(Exception):
+    """Ends a thread's work after `Solver.cancel`."""
+
+
+@cython.final
+cdef class Workspace:
+    """One thread's buffers."""
+
+
+@cython.final
+cdef class Task:
+    """A tile, and its summary once that is known."""
+
+    @property
+    def weight(self):
+        return self.tile.weight
+
+    @property
+    def key(self):
+        """After `Solver.prepare`, bytes that only equal tiles share, or none."""
+        return self.tile.key
+
+    @property
+    def window(self):
+        return self.tile.window.x1, self.tile.window.y1, self.tile.window.x2, self.tile.window.y2
+
+    @staticmethod
+    def over(window):
+        """A task with no shapes, to take the join of two halves."""
+        cdef Task task = Task()
+        task.tile.window = make_box(window[0], window[1], window[2], window[3])
+        return task
+
+    def copy_summary(self, Task equal):
+        self.part.summary = equal.part.summary
+        self.part.window = self.tile.window
+
+
+cdef class Solver:
+    def __init__(self, program, wants, tuning):
+        self.program = program
+        self.leaf_weight = tuning.leaf_shapes
+        self.leaf_side = 2 * tuning.leaf_side
+        self.reuse = tuning.reuse
+        self.multiplies = tuning.reuse and type(self) is Solver  # a subclass has summaries of its own
+        self.cache.most_bytes = tuning.cache_bytes
+        self.polygons = []
+        if wants.lines is not None:
+            set_lines(&self.lines, wants.lines)
+        self.options.perimeter = wants.perimeter
+        self.options.pieces = wants.contact is not None
+        self.options.corner = wants.contact == "corner"
+        self.options.drawing = wants.drawing and self.options.pieces
+        self.options.listed = wants.listed
+        least, most, ceiling = wants.keep.min_area, wants.keep.max_area, 1 << 126
+        self.options.min_area = int128_from_python(min(math.ceil(least * AREA_UNIT), ceiling))
+        most = ceiling if most is None else min(math.floor(most * AREA_UNIT), ceiling)
+        self.options.max_area = int128_from_python(most)
+
+    def start(self, operands, region, Workspace space):
+        """Return the task for the whole mask, and a census of each of the operands: (hierarchy, layers, scale)."""
+        cdef Task task = Task()
+        cdef Tile* tile = &task.tile
+        cdef Hierarchy hierarchy
+        cdef vector[int32_t] layers
+        cdef vector[Drawn] drawn
+        cdef LayerCell whole
+        cdef Coord scale
+        cdef size_t index
+        tile.window = make_box(-2 * COORD_LIMIT, -2 * COORD_LIMIT, 2 * COORD_LIMIT, 2 * COORD_LIMIT)
+        if region is not None:
+            sides = [max(min(int(2 * side), 2 * COORD_LIMIT), -2 * COORD_LIMIT) for side in region]
+            tile.window = make_box(sides[0], sides[1], sides[2], sides[3])
+        tile.operands.resize(len(operands))
+        censuses = []
+        for index in range(len(operands)):
+            hierarchy, layers, scale = operands[index]
+            drawn.clear()
+            with nogil:
+                hierarchy.build(&self.library, &layers, scale, &whole, &drawn)
+                if contains(tile.window, whole.bounds):
+                    swap_items(&tile.operands[index], &whole)
+                else:
+                    place(&space.placer, &tile.operands[index], &whole, 0, 0, tile.window)
+                    clear(&whole)
+            censuses.append(hierarchy.census(&drawn, &whole))
+        with nogil:
+            trim(tile)
+        return task, censuses
+
+    def cancel(self):
+        self.cancelled.store(1)
+
+    def prepare(self, Task task, Workspace space):
+        """The first step for a task. Return whether its summary is known now."""
+        cdef bint known
+        with nogil:
+            known = self.look_up(space, &task.tile, &task.part)
+        return known
+
+    def solve(self, Task task, Workspace space):
+        """Summarize a prepared task on this thread."""
+        with nogil:
+            self.summarize(space, &task.tile, &task.part)
+
+    def divide(self, Task task, Workspace space):
+        """Return a prepared task's two halves, or summarize it and return None if it is better left whole."""
+        cdef Task low = Task(), high = Task()
+        cdef bint swept
+        with nogil:
+            swept = self.sweep_or_split(space, &task.tile, &task.part, &low.tile, &high.tile)
+            if swept:
+                remember(&self.cache, &task.tile, &task.part)
+        return None if swept else (low, high)
+
+    def join(self, Task task, Task low, Task high):
+        with nogil:
+            self.join_halves(&low.part, &high.part, task.tile.window, &task.part)
+            remember(&self.cache, &task.tile, &task.part)
+
+    def finish(self, Task task):
+        cdef PlacedSummary whole
+        self.close(task, &whole)
+        cdef Drawing drawing = None
+        if self.options.drawing:
+            drawing = Drawing()
+            drawing.whole, drawing.polygons = whole, self.polygons
+        cdef const Summary* summary = whole.summary.get()
+        if summary == NULL:
+            return MaskSummary(Fraction(0), Fraction(0), True, [], 0, [], drawing)
+        return MaskSummary(
+            area=Fraction(int128_to_python(summary.area), AREA_UNIT) + Fraction(summary.area_rest) / 4,
+            perimeter=Fraction(int128_to_python(summary.perimeter), LENGTH_UNIT) + Fraction(summary.perimeter_rest) / 2,
+            exact=not summary.slanted,
+            piece_areas=[
+                (piece_area(summary.closed[index].first), int128_to_python(summary.closed[index].second))
+                for index in range(summary.closed.size())
+            ],
+            filtered_out=int128_to_python(summary.filtered_out),
+            largest=[record(summary.largest[index], whole.window) for index in range(summary.largest.size())],
+            drawing=drawing,
+        )
+
+    def cell_areas(self, Task task):
+        """Once the task for the whole mask is summarized, the area between the fixed lines."""
+        credit_cell(&self.lines, &task.part)
+        return CellAreas(cell_areas(&self.lines), AREA_UNIT)
+
+    @property
+    def can_pack(self):
+        return not self.options.drawing
+
+    def pack(self, Task task):
+        """A summarized task as bytes, with the areas that this solver has found between the fixed lines."""
+        cdef Archive archive
+        self.transfer(&archive, &task.part)
+        packed = start_writing(&archive)
+        self.transfer(&archive, &task.part)
+        return packed
+
+    def unpack(self, bytes packed):
+        cdef Archive archive
+        cdef Task task = Task()
+        start_reading(&archive, packed)
+        self.transfer(&archive, &task.part)
+        return task
+
+    cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1:
+        cdef bint is_empty = part.summary.get() == NULL
+        transfer_cells(archive, &self.lines)
+        archive.transfer(&part.window)
+        archive.transfer(&is_empty)
+        return 0 if is_empty else self.transfer_summary(archive, part)
+
+    cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
+        if archive.reading:
+            start_summary(&self.options, part, part.window)
+        return transfer_totals(archive, part.summary.get())
+
+    cdef int close(self, Task task, PlacedSummary* whole) except -1:
+        """Give the whole mask's summary a margin, which closes every piece."""
+        cdef PlacedSummary nothing
+        cdef Box window = task.part.window
+        window = make_box(window.x1 - 1, window.y1 - 1, window.x2 + 1, window.y2 + 1)
+        with nogil:
+            return self.join_halves(&task.part, &nothing, window, whole)
+
+    cdef int is_reusable(self, Box window) except -1 nogil:
+        return self.reuse
+
+    cdef int sweep_flat_boxes(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:
+        return sweep_boxes(&space.sweeps, &self.options, &self.program, space.flat.data(), window, most, out)
+
+    cdef int sweep_flat_outlines(self, Workspace space, Box window, PlacedSummary* out) except -1:
+        return sweep_outlines(&self.options, &self.program, &space.flat, window, self.polygons, out)
+
+    cdef int join_halves(self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out) except -1 nogil:
+        if is_crossed(&self.lines, window):
+            credit_cell(&self.lines, low)
+            credit_cell(&self.lines, high)
+        return join(&self.options, low, high, window, out)
+
+    cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil:
+        """Whether empty or equal operands settle it. This is how a diff skips what is the same on both sides."""
+        cdef vector[int]* values = &space.values
+        cdef size_t position
+        cdef int code, first, second
+        values.clear()
+        for position in range(self.program.size()):
+            code = self.program[position]
+            if code >= 0:
+                values.push_back(code if item_count(&tile.operands[code]) else EMPTY)
+                continue
+            second = values.back()
+            values.pop_back()
+            first = values.back()
+            if first == EMPTY:
+                first = EMPTY if code == AND or code == NOT else second
+            elif second == EMPTY:
+                first = EMPTY if code == AND else first
+            elif first >= 0 and second >= 0 and same_items(&tile.operands[first], &tile.operands[second]):
+                first = first if code == AND or code == OR else EMPTY
+            else:
+                first = UNKNOWN
+            values[0][values.size() - 1] = first
+        return values.back() == EMPTY
+
+    cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
+        if self.cancelled.load():
+            raise Cancelled
+        if tile.weight == 0 or self.is_plainly_empty(space, tile):
+            return 1
+        if is_crossed(&self.lines, tile.window):  # it is cut however light it is, and an equal tile is no help
+            settle(&space.placer, tile, min(self.leaf_weight, <double>PARTED_FREELY))
+            return tile.weight == 0
+        settle(&space.placer, tile, self.leaf_weight)
+        return tile.weight == 0 or (self.is_reusable(tile.window) and recall(&self.cache, tile, out))
+
+    cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
+        cdef Tile halves[2]
+        cdef PlacedSummary parts[2]
+        cdef int which
+        if not self.sweep_or_split(space, tile, out, &halves[0], &halves[1]):
+            for which in range(2):
+                if not self.look_up(space, &halves[which], &parts[which]):
+                    self.summarize(space, &halves[which], &parts[which])
+            self.join_halves(&parts[0], &parts[1], tile.window, out)
+        return remember(&self.cache, tile, out)
+
+    cdef int sweep_or_split(self, Workspace space, Tile* tile, PlacedSummary* out, Tile* low, Tile* high) except -1 nogil:
+        """Return 1 with `out` filled, or 0 with the halves filled."""
+        cdef Cut cut = cut_on_line(&self.lines, tile.window)
+        if cut.axis >= 0:
+            split(&space.placer, tile, cut, low, high)
+            return 0
+        if self.multiplies and sum_copies(self, space, tile, out):
+            return 1
+        cdef Coord side = max(extent(tile.window, 0), extent(tile.window, 1))
+        if side > self.leaf_side and not is_light(tile, self.leaf_weight):
+            cut = choose_cut(tile)
+            if is_cheap(cut, tile) or (cut.axis >= 0 and unflattened(tile) > MOST_FLATTENED):
+                split(&space.placer, tile, cut, low, high)
+                return 0
+            if unflattened(tile) > MOST_FLATTENED:
+                raise LimitError(
+                    "more than 2^24 shapes lie over one point, which is past the limit. "
+                    "Look for an array whose step is far smaller than its cell."
+                )
+        if self.sweep(space, tile, out):
+            return 1
+        split(&space.placer, tile, choose_cut(tile), low, high)
+        return 0
+
+    cdef int sweep(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
+        """Return 1 with `out` filled, or 0 if the flattened tile turns out to need a cut."""
+        cdef size_t operand, boxes = 0, outlines = 0, most = SIZE_MAX
+        cdef LayerCell* flat
+        cdef int128 isolated_area = 0
+        cdef bint area_alone = self.program.size() == 1 and not (self.options.pieces or self.options.perimeter)
+        space.flat.resize(tile.operands.size())
+        for operand in range(tile.operands.size()):
+            flat = &space.flat[operand]
+            clear(flat)
+            place(&space.placer, flat, &tile.operands[operand], 0, 0, tile.window)
+            if self.multiplies and area_alone and tile.operands.size() == 1 and not tile.operands[0].slanted:
+                isolated_area = take_isolated_instances(&space.sweeps, flat, tile.window)
+            flatten(&space.placer, flat, tile.window)
+            boxes += flat.boxes.size()
+            outlines += flat.outlines.ends.size()
+        if outlines == 0:
+            if tile.window.x2 - tile.window.x1 > 1 or tile.window.y2 - tile.window.y1 > 1:
+                most = MOST_CROSSINGS_PER_SHAPE * max(boxes, <size_t>self.leaf_weight)
+            if not self.sweep_flat_boxes(space, tile.window, most, out):
+                return 0
+            if isolated_area:
+                out.summary.get().area += fixed(isolated_area)
+            return 1
+        if adopt_flat(space, tile, boxes > max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY)):
+            return 0
+        for operand in range(tile.operands.size()):
+            disjoin_boxes(&space.sweeps.boolean, &space.flat[operand].boxes)
+        with gil:
+            self.sweep_flat_outlines(space, tile.window, out)
+        return 1
+
+
+cdef int adopt_flat(Workspace space, Tile* tile, bint has_many_boxes) except -1 nogil:
+    """Give a slanted tile its flattened shapes, if they are better cut. Return whether they are."""
+    cdef Tile flat
+    cdef bint crossed_often = has_many_crossings(&space.flat, tile.window)
+    if not (crossed_often or has_many_boxes):
+        return False
+    flat.window = tile.window
+    flat.operands.swap(space.flat)
+    trim(&flat)
+    flat.window = tile.window
+    cdef Cut cut = choose_cut(&flat)
+    cdef bint better_cut = is_cheap(cut, &flat) or (crossed_often and cut.axis >= 0)
+    if better_cut:
+        tile.operands.swap(flat.operands)
+        tile.weight = flat.weight
+    flat.operands.swap(space.flat)
+    return better_cut
+
+
+cdef int sum_copies(Solver solver, Workspace space, const Tile* tile, PlacedSummary* out) except -1 nogil:
+    """Return 1 with `out` filled, if the tile is an array of which one copy tells all."""
+    cdef Tile single
+    cdef PlacedSummary part
+    cdef int128 count = take_one_copy(&solver.options, tile, &single)
+    if count == 0:
+        return 0
+    if not solver.look_up(space, &single, &part):
+        solver.summarize(space, &single, &part)
+    multiply(&solver.options, &part, count, tile.window, out)
+    return 1
+
+
+cdef inline bint is_cheap(Cut cut, const Tile* tile) noexcept nogil:
+    return cut.axis >= 0 and cut.crossed <= tile.weight / PARTED_ONE_IN + PARTED_FREELY
+
+
+cdef double unflattened(const Tile* tile) noexcept nogil:
+    """About how many boxes flattening would add."""
+    cdef double weight = tile.weight
+    cdef size_t operand
+    for operand in range(tile.operands.size()):
+        weight -= item_count(&tile.operands[operand])
+    return weight
+
+
+cdef object piece_area(int128 area):
+    # A layer can have a hundred thousand different areas, and making a Fraction takes two microseconds.
+    fixed_area = int128_to_python(area)
+    return Fraction(fixed_area, AREA_UNIT) if fixed_area % AREA_UNIT else fixed_area // AREA_UNIT
+
+
+cdef object exactly(double value):
+    # A Fraction is made several times faster from an int.
+    return Fraction(<Coord>value) if value == <Coord>value else Fraction(value)
+
+
+cdef object record(PieceTotals piece, Box window):
+    piece = moved_piece(piece, window.x1, window.y1)
+    bounds = tuple([exactly(piece.bounds[side] / 2) for side in range(4)])
+    return PieceRecord(Fraction(int128_to_python(piece.area), AREA_UNIT), bounds, 1 - piece.euler)

@@ -1,0 +1,93 @@
+"""Threads that work through a stack of steps, each of which may add more."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+
+from maskarea.tiling._native import Workspace
+
+Step = Callable[[Workspace], None]
+
+WATCH_SECONDS = 0.1
+MOST_THREADS_PER_CPU = 8  # more gain nothing, and thousands use up the memory that a thread needs to report its start
+
+
+def usable_cpus() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class ThreadPool:
+    """The newest step runs first, so work goes depth first and few tiles are in memory at once.
+
+    The caller's thread only watches: that is what lets Ctrl-C through while a long sweep runs.
+    """
+
+    def __init__(self, threads: int) -> None:
+        self._threads = min(threads, MOST_THREADS_PER_CPU * usable_cpus())
+        self._stack: list[Step] = []
+        self._unfinished = 0
+        self._failure: BaseException | None = None
+        self._changed = threading.Condition()
+        self._over = threading.Event()
+
+    def add(self, steps: Iterable[Step]) -> None:
+        """Put steps on the stack, the first on top."""
+        with self._changed:
+            added = list(steps)
+            self._stack += reversed(added)
+            self._unfinished += len(added)
+            self._changed.notify(len(added))
+
+    def run(self, watch: Callable[[], None]) -> None:
+        """Return when no step is left, calling `watch` now and then. Raise what the first failing step raised."""
+        if not self._stack:
+            return
+        try:
+            self._start_threads()
+            while not self._over.wait(WATCH_SECONDS):
+                watch()
+        finally:
+            self._stop()
+        if self._failure is not None:
+            raise self._failure
+
+    def _start_threads(self) -> None:
+        for started in range(self._threads):
+            try:
+                threading.Thread(target=self._work, name="maskarea", daemon=True).start()
+            except RuntimeError as error:  # the system has no room for another; fewer give the same answer
+                if not started:
+                    raise MemoryError from error
+                return
+
+    def _stop(self) -> None:
+        with self._changed:
+            self._stack.clear()
+            self._over.set()
+            self._changed.notify_all()
+
+    def _work(self) -> None:
+        try:
+            space = Workspace()
+            while self._run_next(space):
+                pass
+        except BaseException as failure:
+            with self._changed:
+                self._failure = self._failure or failure
+                self._stop()
+
+    def _run_next(self, space: Workspace) -> bool:
+        with self._changed:
+            while not (self._stack or self._over.is_set()):
+                self._changed.wait()
+            if self._over.is_set():
+                return False
+            step = self._stack.pop()
+        step(space)
+        with self._changed:
+            self._unfinished -= 1
+            if not self._unfinished:
+                self._stop()
+        return True

@@ -1,0 +1,53 @@
+"""The executor that uses this machine's cores."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from maskarea.tiling._native import Task, Workspace
+from maskarea.tiling.job import Tuning
+from maskarea.tiling.run.branches import Branch, TaskTree
+from maskarea.tiling.run.executor import Answer, AnySolver, Cells, Progress, Work
+from maskarea.tiling.run.thread_pool import ThreadPool
+
+LEAVES_PER_STEP = 8  # enough that Python's part of a step does not show, and few enough to keep threads even
+
+
+class Threads:
+    def __init__(self, count: int, cells: Cells, tuning: Tuning) -> None:
+        self._count = count
+        self._cells = cells
+        self._tuning = tuning
+
+    def drive(self, works: Sequence[Work[AnySolver, Answer]], progress: Progress) -> list[Answer]:
+        pool = ThreadPool(self._count)
+        answers: dict[int, Answer] = {}
+        under_way: dict[int, tuple[AnySolver, TaskTree]] = {}
+
+        def begin(index: int, space: Workspace) -> None:
+            mask, region, make_solver, _ = works[index]
+            solver = make_solver(self._tuning)
+            tree = TaskTree(solver, pool, LEAVES_PER_STEP * self._tuning.leaf_shapes, partial(end, index))
+            under_way[index] = solver, tree
+            tree.grow(Branch(self._cells.start(solver, mask, region, space), 1.0, None), space)
+
+        def end(index: int, task: Task) -> None:
+            answers[index] = works[index].finish(under_way[index][0], task)
+            del under_way[index]  # and with it the mask's figures and cache
+
+        def watch() -> None:
+            if progress is not None:
+                done = len(answers) + sum(tree.share_done for _, tree in list(under_way.values()))
+                progress(min(done / len(works), 1.0))
+
+        for work in works:
+            for operand in work.mask.operands:
+                self._cells.hierarchy(operand)
+        pool.add(partial(begin, index) for index in range(len(works)))
+        try:
+            pool.run(watch)
+        finally:
+            for solver, _ in list(under_way.values()):
+                solver.cancel()
+        return [answers[index] for index in range(len(works))]

@@ -1,0 +1,1 @@
+"""What a tile reports, and how the reports of neighbours are joined."""

@@ -1,0 +1,17 @@
+from libc.stdint cimport uint64_t
+from libcpp.memory cimport shared_ptr
+from libcpp.mutex cimport mutex
+from libcpp.string cimport string
+from libcpp.unordered_map cimport unordered_map
+from libcpp.unordered_set cimport unordered_set
+
+ctypedef shared_ptr[Summary] SharedSummary
+
+# The summaries of one mask's tiles. When `young` has half the allowed bytes, it replaces `old`.
+cdef cppclass Cache:
+    mutex lock
+    size_t most_bytes
+    size_t young_bytes
+    unordered_map[string, SharedSummary] young
+    unordered_map[string, SharedSummary] old
+    unordered_set[uint64_t] seen

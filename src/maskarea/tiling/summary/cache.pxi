@@ -1,0 +1,120 @@
+"""Remembers summaries by the whole content of their tiles. A hash only decides which tiles are worth that."""
+
+from libc.string cimport memcpy
+from libcpp.mutex cimport unique_lock
+from libcpp.utility cimport pair
+
+from maskarea.base.geometry cimport Box, Point, moved
+
+cdef enum:
+    # Routed logic never repeats, and sorting its tiles into keys would cost as much as sweeping them.
+    MOST_ITEMS_AT_FIRST_SIGHT = 64
+    MOST_KEYED_ITEMS = 1 << 15
+    MOST_SEEN = 1 << 18
+    ENTRY_BYTES = 128
+
+
+cdef inline int write(string* key, const void* value, size_t size) except -1 nogil:
+    key.append(<const char*>value, size)
+    return 0
+
+
+cdef int write_cell(string* key, LayerCell* cell, Box window) except -1 nogil:
+    cdef size_t index
+    cdef size_t sizes[4]
+    cdef Box box
+    cdef Point point
+    cdef Instance instance
+    cdef InstanceArray array
+    put_in_order(cell)
+    sizes[0], sizes[1] = cell.boxes.size(), cell.outlines.ends.size()
+    sizes[2], sizes[3] = cell.instances.size(), cell.arrays.size()
+    write(key, sizes, sizeof(sizes))
+    for index in range(cell.boxes.size()):
+        box = moved(cell.boxes[index], -window.x1, -window.y1)
+        write(key, &box, sizeof(Box))
+    for index in range(cell.outlines.ends.size()):
+        write(key, &cell.outlines.ends[index], sizeof(size_t))
+    for index in range(cell.outlines.points.size()):
+        point = Point(cell.outlines.points[index].x - window.x1, cell.outlines.points[index].y - window.y1)
+        write(key, &point, sizeof(Point))
+    for index in range(cell.instances.size()):
+        instance = cell.instances[index]
+        instance.x, instance.y = instance.x - window.x1, instance.y - window.y1
+        write(key, &instance, sizeof(Instance))
+    for index in range(cell.arrays.size()):
+        array = cell.arrays[index]
+        array.first.x, array.first.y = array.first.x - window.x1, array.first.y - window.y1
+        write(key, &array, sizeof(InstanceArray))
+    return 0
+
+
+cdef inline uint64_t bits(double value) noexcept nogil:
+    cdef uint64_t copy
+    memcpy(&copy, &value, sizeof(copy))
+    return copy
+
+
+cdef int is_worth_keeping(Cache* cache, const Tile* tile) except -1 nogil:
+    """Whether it has few items, or one with the same totals has been seen."""
+    cdef const LayerCell* cell
+    cdef size_t operand, items = 0
+    cdef uint64_t value = mixed(extent(tile.window, 0), extent(tile.window, 1))
+    cdef unique_lock[mutex] _held
+    for operand in range(tile.operands.size()):
+        items += item_count(&tile.operands[operand])
+    if items <= MOST_ITEMS_AT_FIRST_SIGHT or items > MOST_KEYED_ITEMS:
+        return items <= MOST_KEYED_ITEMS
+    for operand in range(tile.operands.size()):
+        cell = &tile.operands[operand]
+        value = mixed(mixed(mixed(value, bits(cell.weight)), bits(cell.lengths[0])), bits(cell.lengths[1]))
+    _held = unique_lock[mutex](cache.lock)
+    if cache.seen.size() > MOST_SEEN:
+        cache.seen.clear()
+    return not cache.seen.insert(value).second
+
+
+cdef int keep(Cache* cache, const string* key, SharedSummary summary) except -1 nogil:
+    cdef size_t size = ENTRY_BYTES + key.size() + (summary_bytes(summary.get()) if summary.get() != NULL else 0)
+    cdef pair[string, SharedSummary] entry
+    if size > cache.most_bytes // 4:
+        return 0
+    if cache.young_bytes + size > cache.most_bytes // 2:
+        cache.old.swap(cache.young)
+        cache.young.clear()
+        cache.young_bytes = 0
+    entry.first.append(key[0])
+    entry.second = summary
+    cache.young.insert(entry)
+    cache.young_bytes += size
+    return 0
+
+
+cdef int recall(Cache* cache, Tile* tile, PlacedSummary* out) except -1 nogil:
+    """Fill `out` and return 1 if an equal tile was summarized. Otherwise the tile may get a key to be remembered by."""
+    cdef size_t operand
+    cdef Box size = moved(tile.window, -tile.window.x1, -tile.window.y1)
+    cdef unique_lock[mutex] _held
+    if not is_worth_keeping(cache, tile):
+        return 0
+    write(&tile.key, &size, sizeof(Box))
+    for operand in range(tile.operands.size()):
+        write_cell(&tile.key, &tile.operands[operand], tile.window)
+    out.window = tile.window
+    _held = unique_lock[mutex](cache.lock)
+    if cache.young.count(tile.key):
+        out.summary = cache.young[tile.key]
+    elif cache.old.count(tile.key):
+        out.summary = cache.old[tile.key]
+        keep(cache, &tile.key, out.summary)
+    else:
+        return 0
+    return 1
+
+
+cdef int remember(Cache* cache, const Tile* tile, const PlacedSummary* part) except -1 nogil:
+    cdef unique_lock[mutex] _held
+    if not tile.key.empty():
+        _held = unique_lock[mutex](cache.lock)
+        keep(cache, &tile.key, part.summary)
+    return 0

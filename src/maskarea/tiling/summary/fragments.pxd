@@ -1,0 +1,3 @@
+cdef class Drawing:
+    cdef PlacedSummary whole
+    cdef list polygons

@@ -1,0 +1,24 @@
+from libc.stdint cimport int32_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box
+from maskarea.sweep.boxes._native cimport AreaSweep, BooleanSweep, ClipSweep, ComponentSweep
+
+# Buffers that one tile leaves for the next.
+cdef cppclass Sweeps:
+    AreaSweep area
+    ComponentSweep components
+    BooleanSweep boolean
+    ClipSweep clip
+    vector[vector[Box]] stack
+    vector[PieceTotals] pieces
+    vector[pair[int32_t, int32_t]] by_piece
+
+
+cdef int evaluate(Sweeps* sweeps, const vector[int]* program, const LayerCell* operands, size_t most) except -1 nogil
+cdef int find_runs(const vector[Box]* boxes, const int32_t* labels, Box window, vector[Run]* sides) except -1 nogil
+cdef int sweep_boxes(
+    Sweeps* sweeps, const SummaryOptions* options, const vector[int]* program, const LayerCell* operands, Box window,
+    size_t most, PlacedSummary* out
+) except -1 nogil

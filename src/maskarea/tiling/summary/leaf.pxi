@@ -1,0 +1,184 @@
+"""Summarizes a tile that holds only boxes."""
+
+from libcpp.algorithm cimport sort
+
+from maskarea.base.geometry cimport Coord, moved
+from maskarea.sweep.boxes._native cimport (
+    ALONG_WIRES, ALONG_X, ALONG_Y, AND, NOT, OR, Coverage, add_boxes, clip_boxes, resolve, sweep_area, sweep_components,
+)
+
+cdef enum:
+    FEWEST_AROUND_HOLE = 4
+
+
+cdef int evaluate(Sweeps* sweeps, const vector[int]* program, const LayerCell* operands, size_t most) except -1 nogil:
+    """Leave the boxes of an expression at the bottom of the stack. Return 0 if some step gives more than `most`."""
+    cdef size_t position, depth = 0
+    cdef int code
+    cdef vector[Box]* first
+    cdef const vector[Box]* second
+    sweeps.stack.resize(program.size())
+    for position in range(program.size()):
+        code = program[0][position]
+        if code >= 0:
+            first, second = &sweeps.stack[depth], &operands[code].boxes
+            first.clear()
+            depth += 1
+        else:
+            depth -= 1
+            first, second = &sweeps.stack[depth - 1], &sweeps.stack[depth]
+        if code >= 0 or code == OR:  # the sweeps that follow take overlapping boxes
+            first.insert(first.end(), second.data(), second.data() + second.size())
+            continue
+        if first.empty() or second.empty():  # as nearly everywhere under a resistor's or a capacitor's marker
+            if code == AND:
+                first.clear()
+            elif code != NOT:
+                first.insert(first.end(), second.data(), second.data() + second.size())
+            continue
+        if (code == AND or code == NOT) and clip_boxes(&sweeps.clip, first, second, code):
+            first.swap(sweeps.clip.boxes)
+            continue
+        add_boxes(&sweeps.boolean, first.data(), first.size(), 0)
+        add_boxes(&sweeps.boolean, second.data(), second.size(), 1)
+        if not resolve(&sweeps.boolean, code, most):
+            return 0
+        first.swap(sweeps.boolean.boxes)
+    return 1
+
+
+cdef bint run_before(const Run& a, const Run& b) noexcept nogil:
+    return a.low < b.low
+
+
+cdef inline int add_run(vector[Run]* runs, Coord low, Coord high, int32_t piece) except -1 nogil:
+    runs.push_back(Run(low, high, piece))
+    return 0
+
+
+cdef int find_runs(const vector[Box]* boxes, const int32_t* labels, Box window, vector[Run]* sides) except -1 nogil:
+    cdef size_t index, kept
+    cdef Box box
+    cdef int32_t piece
+    cdef int across, side
+    cdef Coord origin, low, high
+    cdef vector[Run]* runs
+    for index in range(boxes.size()):
+        box = boxes[0][index]
+        if (box.x1 > window.x1) & (box.y1 > window.y1) & (box.x2 < window.x2) & (box.y2 < window.y2):
+            continue
+        piece = labels[index] if labels != NULL else 0
+        for across in range(2):
+            origin = low_side(window, 1 - across)
+            low, high = low_side(box, 1 - across) - origin, high_side(box, 1 - across) - origin
+            if low_side(box, across) == low_side(window, across):
+                add_run(&sides[across], low, high, piece)
+            if high_side(box, across) == high_side(window, across):
+                add_run(&sides[across + FAR_SIDES], low, high, piece)
+    for side in range(4):
+        runs, kept = &sides[side], 0
+        sort(runs.begin(), runs.end(), run_before)
+        for index in range(runs.size()):
+            # Boxes that meet on a side share an edge, so they are one piece under either rule.
+            if kept and runs[0][index].low <= runs[0][kept - 1].high:
+                runs[0][kept - 1].high = max(runs[0][kept - 1].high, runs[0][index].high)
+            else:
+                runs[0][kept] = runs[0][index]
+                kept += 1
+        runs.resize(kept)
+    return 0
+
+
+cdef void find_bounds(Sweeps* sweeps, const vector[Box]* boxes, Box window) noexcept nogil:
+    cdef size_t index
+    cdef Box box
+    cdef double* bounds
+    for index in range(boxes.size()):
+        box = moved(boxes[0][index], -window.x1, -window.y1)
+        bounds = sweeps.pieces[sweeps.components.labels[index]].bounds
+        bounds[0], bounds[1] = min(bounds[0], <double>box.x1), min(bounds[1], <double>box.y1)
+        bounds[2], bounds[3] = max(bounds[2], <double>box.x2), max(bounds[3], <double>box.y2)
+
+
+cdef int find_euler_numbers(Sweeps* sweeps, const vector[Box]* boxes, bint corner, size_t most) except -1 nogil:
+    """Cut each piece into boxes that do not overlap: its Euler number is their count less their contacts."""
+    cdef const int32_t* labels = sweeps.components.labels.data()
+    cdef BooleanSweep* boolean = &sweeps.boolean
+    cdef size_t index
+    cdef int32_t piece
+    for index in range(boxes.size()):
+        sweeps.pieces[labels[index]].euler += 1  # for now, its number of boxes
+    sweeps.by_piece.clear()
+    for index in range(boxes.size()):
+        if sweeps.pieces[labels[index]].euler >= FEWEST_AROUND_HOLE:
+            sweeps.by_piece.push_back(pair[int32_t, int32_t](labels[index], index))
+    for index in range(sweeps.pieces.size()):
+        sweeps.pieces[index].euler = 1
+    sort(sweeps.by_piece.begin(), sweeps.by_piece.end())
+    for index in range(sweeps.by_piece.size()):
+        piece = sweeps.by_piece[index].first
+        add_boxes(boolean, &boxes[0][sweeps.by_piece[index].second], 1, 0)
+        if index + 1 == sweeps.by_piece.size() or sweeps.by_piece[index + 1].first != piece:
+            if not resolve(boolean, OR, most):
+                return 0
+            sweeps.pieces[piece].euler = boolean.boxes.size() - boolean.edge_contacts - corner * boolean.corner_contacts
+    return 1
+
+
+cdef int sketch_boxes(const vector[Box]* boxes, const int32_t* labels, Box window, Sketch* sketch) except -1 nogil:
+    cdef size_t index
+    sketch.boxes.resize(boxes.size())
+    sketch.box_pieces.resize(boxes.size())
+    for index in range(boxes.size()):
+        sketch.boxes[index] = moved(boxes[0][index], -window.x1, -window.y1)
+        sketch.box_pieces[index] = labels[index]
+    sketch.fragments = boxes.size()
+    return 0
+
+
+cdef int find_pieces(
+    Sweeps* sweeps, const SummaryOptions* options, const vector[Box]* boxes, Box window, size_t most, Summary* summary
+) except -1 nogil:
+    cdef size_t index
+    sweep_components(&sweeps.components, boxes.data(), boxes.size(), options.corner)
+    cdef const int32_t* labels = sweeps.components.labels.data()
+    sweeps.pieces.assign(sweeps.components.areas.size(), no_piece())
+    for index in range(sweeps.pieces.size()):
+        sweeps.pieces[index].area = fixed(sweeps.components.areas[index])
+        summary.area += sweeps.pieces[index].area
+    if options.listed and not find_euler_numbers(sweeps, boxes, options.corner, most):
+        return 0
+    if options.listed or options.drawing:
+        find_bounds(sweeps, boxes, window)
+    if options.drawing:
+        sketch_boxes(boxes, labels, window, summary.sketch.get())
+    find_runs(boxes, labels, window, summary.sides)
+    close_pieces(options, summary, &sweeps.pieces)
+    return 1
+
+
+cdef int sweep_boxes(
+    Sweeps* sweeps, const SummaryOptions* options, const vector[int]* program, const LayerCell* operands, Box window,
+    size_t most, PlacedSummary* out
+) except -1 nogil:
+    """Return 1, or 0 if crossings would make more than `most` boxes: the tile should then be cut."""
+    cdef const vector[Box]* boxes = &operands[program.front()].boxes
+    cdef Coverage along_x, along_y
+    if program.size() > 1:
+        if not evaluate(sweeps, program, operands, most):
+            return 0
+        boxes = &sweeps.stack[0]
+    cdef Summary* summary = start_summary(options, out, window)
+    if options.pieces and not find_pieces(sweeps, options, boxes, window, most, summary):
+        return 0
+    if options.perimeter:
+        sweep_area(&sweeps.area, boxes.data(), boxes.size(), ALONG_X, &along_x)
+        sweep_area(&sweeps.area, boxes.data(), boxes.size(), ALONG_Y, &along_y)
+        summary.area = fixed(along_x.area)
+        summary.perimeter = fixed(along_x.crossed_edges + along_y.crossed_edges)
+        if not options.pieces:
+            find_runs(boxes, NULL, window, summary.sides)
+    elif not options.pieces:
+        sweep_area(&sweeps.area, boxes.data(), boxes.size(), ALONG_WIRES, &along_x)
+        summary.area = fixed(along_x.area)
+    return 1

@@ -1,0 +1,328 @@
+"""Joins the summaries of two neighbouring tiles, in time linear in their size."""
+
+from libc.math cimport fabs
+from libcpp.algorithm cimport partial_sort, sort
+from libcpp.memory cimport make_shared
+
+from maskarea.trees.union_find cimport number_sets, separate, unite
+
+cdef enum:
+    RECENT_AREAS = 64
+
+# Where a slanted edge crosses a seam, the two tiles' values for that point may differ by rounding.
+cdef double SEAM_TOLERANCE = 1e-6
+cdef double SEAM_TOLERANCE_PER_UNIT = 1e-15
+
+# What the two halves have in common.
+cdef struct Seam:
+    int axis  # that it is across
+    double tolerance
+    int128 length
+    double length_rest
+    double low  # of the lowest contact
+    double high
+
+
+cdef Summary* start_summary(const SummaryOptions* options, PlacedSummary* part, Box window) except NULL nogil:
+    part.summary = make_shared[Summary]()
+    part.window = window
+    if options.drawing:
+        part.summary.get().sketch = make_shared[Sketch]()
+    return part.summary.get()
+
+
+cdef size_t summary_bytes(const Summary* summary) noexcept nogil:
+    cdef size_t size = sizeof(Summary) + summary.extra_bytes + summary.closed.capacity() * sizeof(AreaCount)
+    cdef int side
+    for side in range(4):
+        size += summary.sides[side].capacity() * sizeof(Run)
+    return size + (summary.open.capacity() + summary.largest.capacity()) * sizeof(PieceTotals)
+
+
+cdef int transfer_totals(Archive* archive, Summary* summary) except -1:
+    """All but the sketch."""
+    cdef int side
+    archive.transfer(&summary.area)
+    archive.transfer(&summary.perimeter)
+    archive.transfer(&summary.slanted)
+    archive.transfer(&summary.area_rest)
+    archive.transfer(&summary.perimeter_rest)
+    archive.transfer(&summary.gapped_corners)
+    for side in range(4):
+        archive.transfer_all(&summary.sides[side])
+    archive.transfer_all(&summary.open)
+    archive.transfer_all(&summary.closed)
+    archive.transfer(&summary.filtered_out)
+    archive.transfer_all(&summary.largest)
+    return 0
+
+
+cdef bint listed_before(const PieceTotals& a, const PieceTotals& b) noexcept nogil:
+    cdef int side
+    if a.area != b.area:
+        return a.area > b.area
+    for side in range(4):
+        if a.bounds[side] != b.bounds[side]:
+            return a.bounds[side] < b.bounds[side]
+    return a.euler > b.euler
+
+
+cdef int add_tallies(vector[AreaCount]* total, const vector[AreaCount]* more) except -1 nogil:
+    """Merge two ascending lists, adding up the counts of each area."""
+    cdef vector[AreaCount] merged
+    cdef size_t here = 0, there = 0
+    cdef AreaCount tally
+    merged.reserve(total.size() + more.size())
+    while here < total.size() or there < more.size():
+        if there == more.size() or (here < total.size() and total[0][here].first < more[0][there].first):
+            tally = total[0][here]
+            here += 1
+        else:
+            tally = more[0][there]
+            there += 1
+        if not merged.empty() and merged.back().first == tally.first:
+            merged[merged.size() - 1].second += tally.second  # through back(), Cython would add to a copy
+        else:
+            merged.push_back(tally)
+    total.swap(merged)
+    return 0
+
+
+cdef int close_pieces(const SummaryOptions* options, Summary* summary, vector[PieceTotals]* pieces) except -1 nogil:
+    """Keep the pieces that the summary's runs refer to, renumbering the runs, and count the others in."""
+    cdef vector[int32_t] fates
+    cdef vector[AreaCount] tallies
+    cdef size_t recent[RECENT_AREAS]  # most pieces repeat a few areas, which then need no sorting
+    cdef size_t index, slot
+    cdef int side
+    cdef Run* run
+    cdef const PieceTotals* piece
+    fates.assign(pieces.size(), KEPT)
+    for side in range(4):
+        for index in range(summary.sides[side].size()):
+            run = &summary.sides[side][index]
+            if fates[run.piece] == KEPT:
+                fates[run.piece] = summary.open.size()
+                summary.open.push_back(pieces[0][run.piece])
+            run.piece = fates[run.piece]
+
+    for slot in range(RECENT_AREAS):
+        recent[slot] = 0
+    for index in range(pieces.size()):
+        piece = &pieces[0][index]
+        if fates[index] != KEPT:
+            continue
+        if not options.min_area <= piece.area <= options.max_area:
+            fates[index] = FILTERED_OUT
+            summary.filtered_out += 1
+            continue
+        slot = (<size_t>(piece.area >> FRACTION_BITS) * 0x9E3779B97F4A7C15ULL >> 32) % RECENT_AREAS
+        if recent[slot] < tallies.size() and tallies[recent[slot]].first == piece.area:
+            tallies[recent[slot]].second += 1
+        else:
+            recent[slot] = tallies.size()
+            tallies.push_back(AreaCount(piece.area, 1))
+        if options.listed:
+            summary.largest.push_back(piece[0])
+    sort(tallies.begin(), tallies.end())
+    add_tallies(&summary.closed, &tallies)
+
+    cdef size_t listed = min(options.listed, summary.largest.size())
+    partial_sort(summary.largest.begin(), summary.largest.begin() + listed, summary.largest.end(), listed_before)
+    summary.largest.resize(listed)
+    summary.largest.shrink_to_fit()
+    if options.drawing:
+        summary.sketch.get().pieces.swap(pieces[0])
+        summary.sketch.get().fates.swap(fates)
+    return 0
+
+
+cdef int add_half(Summary* summary, const Half* half) except -1 nogil:
+    """Take over what the join cannot change."""
+    cdef size_t index
+    summary.area += half.summary.area
+    summary.perimeter += half.summary.perimeter
+    summary.area_rest += half.summary.area_rest
+    summary.perimeter_rest += half.summary.perimeter_rest
+    summary.slanted |= half.summary.slanted
+    summary.filtered_out += half.summary.filtered_out
+    add_tallies(&summary.closed, &half.summary.closed)
+    for index in range(half.summary.largest.size()):
+        summary.largest.push_back(moved_piece(half.summary.largest[index], half.origin[0], half.origin[1]))
+    return 0
+
+
+cdef int cross_seam(
+    const SummaryOptions* options, const Half* halves, Seam* seam, int32_t* parents, vector[int32_t]* contacts
+) except -1 nogil:
+    """Unite the pieces whose runs meet, and list one piece for each such meeting."""
+    cdef const vector[Run]* before = &halves[0].summary.sides[seam.axis + FAR_SIDES]
+    cdef const vector[Run]* after = &halves[1].summary.sides[seam.axis]
+    cdef double shift_a = halves[0].origin[1 - seam.axis], shift_b = halves[1].origin[1 - seam.axis], low, high
+    cdef size_t i = 0, j = 0
+    cdef Run a, b
+    while i < before.size() and j < after.size():
+        a, b = before[0][i], after[0][j]
+        low, high = max(a.low + shift_a, b.low + shift_b), min(a.high + shift_a, b.high + shift_b)
+        if high - low >= -seam.tolerance if options.corner else high - low > seam.tolerance:
+            seam.length += fixed_from_double(max(high - low, 0.0))
+            seam.length_rest += rest_of(max(high - low, 0.0))
+            seam.low, seam.high = min(seam.low, low), high
+            if options.pieces:
+                unite(parents, a.piece, halves[1].first_piece + b.piece)
+                contacts.push_back(a.piece)
+        if a.high + shift_a < b.high + shift_b:
+            i += 1
+        else:
+            j += 1
+    return 0
+
+
+cdef bint is_gapped_at_end(const Half* halves, int axis, bint far) noexcept nogil:
+    """Whether a wedge of gap reaches one end of the seam from inside either half."""
+    cdef int in_low = corner_bit(far, True) if axis else corner_bit(True, far)
+    cdef int in_high = corner_bit(far, False) if axis else corner_bit(False, far)
+    return halves[0].summary.gapped_corners & in_low or halves[1].summary.gapped_corners & in_high
+
+
+cdef int gapped_corners_in(const Half* half, Box whole) noexcept nogil:
+    """Those of a half that are corners of the whole too."""
+    cdef Box part = half.window
+    cdef int right, top, bits = 0
+    for right in range(2):
+        for top in range(2):
+            if (part.x2 == whole.x2 if right else part.x1 == whole.x1) and (
+                part.y2 == whole.y2 if top else part.y1 == whole.y1
+            ):
+                bits |= corner_bit(right, top)
+    return bits & half.summary.gapped_corners
+
+
+cdef int join_side(
+    const SummaryOptions* options, const Half* halves, const Seam* seam, Box window, int side, const int32_t* numbers,
+    vector[Run]* runs
+) except -1 nogil:
+    """Gather the runs of the halves that reach one side of the joined tile."""
+    cdef int across = side & 1, which
+    cdef bint far = side >= FAR_SIDES
+    cdef const Half* half
+    cdef size_t index
+    cdef Run run
+    # Two runs that meet at the seam's end are one only if the mask crosses the seam there.
+    cdef double seam_end_gap = extent(window, across) - seam.high if far else seam.low
+    cdef bint bridged = across != seam.axis and (
+        options.corner or (seam_end_gap <= seam.tolerance and not is_gapped_at_end(halves, seam.axis, far))
+    )
+    for which in range(2):
+        half = &halves[which]
+        if not reaches_side(half, window, side):
+            continue
+        runs.reserve(runs.size() + half.summary.sides[side].size())
+        for index in range(half.summary.sides[side].size()):
+            run = half.summary.sides[side][index]
+            run.low += half.origin[1 - across]
+            run.high += half.origin[1 - across]
+            run.piece = numbers[half.first_piece + run.piece] if options.pieces else 0
+            if index == 0 and bridged and not runs.empty() and fabs(run.low - runs.back().high) <= seam.tolerance:
+                runs.back().high = run.high
+            else:
+                runs.push_back(run)
+    return 0
+
+
+cdef int merge_pieces(const Half* half, const int32_t* numbers, vector[PieceTotals]* pieces) except -1 nogil:
+    cdef size_t index
+    cdef PieceTotals part
+    for index in range(half.summary.open.size()):
+        part = moved_piece(half.summary.open[index], half.origin[0], half.origin[1])
+        absorb(&pieces[0][numbers[half.first_piece + index]], part)
+    return 0
+
+
+cdef int sketch_half(const Half* half, const int32_t* numbers, Sketch* sketch, int which) except -1 nogil:
+    cdef SketchPart* part = &sketch.parts[which]
+    cdef size_t index
+    part.sketch = half.summary.sketch
+    part.x, part.y = half.origin[0], half.origin[1]
+    for index in range(half.summary.open.size()):
+        part.pieces.push_back(numbers[half.first_piece + index])
+    sketch.fragments += part.sketch.get().fragments
+    return 0
+
+
+cdef Half half_of(const PlacedSummary* part, Box window) noexcept nogil:
+    cdef Half half
+    half.summary, half.window, half.first_piece = part.summary.get(), part.window, 0
+    if half.summary != NULL:
+        half.origin[0], half.origin[1] = part.window.x1 - window.x1, part.window.y1 - window.y1
+    return half
+
+
+cdef int seam_axis(const Half* halves) noexcept nogil:
+    """The axis across which the halves touch, or -1."""
+    cdef int axis
+    if halves[0].summary != NULL and halves[1].summary != NULL:
+        for axis in range(2):
+            if high_side(halves[0].window, axis) == low_side(halves[1].window, axis):
+                return axis
+    return -1
+
+
+cdef double seam_tolerance(Box window) noexcept nogil:
+    """For a tile with slanted edges."""
+    return SEAM_TOLERANCE + SEAM_TOLERANCE_PER_UNIT * max(extent(window, 0), extent(window, 1))
+
+
+cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil:
+    if half.summary == NULL:
+        return False
+    if side < FAR_SIDES:
+        return half.origin[side] == 0
+    return high_side(half.window, side & 1) == high_side(window, side & 1)
+
+
+cdef int join(const SummaryOptions* options, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out) except -1 nogil:
+    """Summarize a window that is empty but for two tiles. They need not fill it, nor touch."""
+    cdef Half halves[2]
+    cdef Seam seam = Seam(-1, 0, 0, 0, 1e300, -1e300)
+    cdef vector[int32_t] numbers, contacts
+    cdef vector[PieceTotals] pieces
+    cdef size_t index, open_count = 0
+    cdef int which, side
+    halves[0], halves[1] = half_of(low, window), half_of(high, window)
+    if halves[0].summary == NULL and halves[1].summary == NULL:
+        out.summary.reset()
+        return 0
+    cdef Summary* summary = start_summary(options, out, window)
+    for which in range(2):
+        if halves[which].summary != NULL:
+            add_half(summary, &halves[which])
+            summary.gapped_corners |= gapped_corners_in(&halves[which], window)
+            halves[which].first_piece = open_count
+            open_count += halves[which].summary.open.size()
+    if not (options.pieces or options.perimeter):
+        return 0
+
+    separate(&numbers, open_count)
+    if summary.slanted:
+        seam.tolerance = seam_tolerance(window)
+    seam.axis = seam_axis(halves)
+    if seam.axis >= 0:
+        cross_seam(options, halves, &seam, numbers.data(), &contacts)
+    if options.perimeter:
+        summary.perimeter -= 2 * seam.length
+        summary.perimeter_rest -= 2 * seam.length_rest
+    pieces.assign(number_sets(&numbers), no_piece())
+    for side in range(4):
+        join_side(options, halves, &seam, window, side, numbers.data(), &summary.sides[side])
+    if not options.pieces:
+        return 0
+
+    for which in range(2):
+        if halves[which].summary != NULL:
+            merge_pieces(&halves[which], numbers.data(), &pieces)
+            if options.drawing:
+                sketch_half(&halves[which], numbers.data(), summary.sketch.get(), which)
+    for index in range(contacts.size()):
+        pieces[numbers[contacts[index]]].euler -= 1
+    return close_pieces(options, summary, &pieces)

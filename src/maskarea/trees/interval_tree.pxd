@@ -1,0 +1,43 @@
+# Segments here are horizontal: each lies at one y, from x = low to x = high. For vertical ones, swap the axes.
+
+cimport cython
+from libc.stdint cimport uint32_t
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Coord
+
+cdef struct Reach:
+    Coord low
+    Coord high
+
+cdef struct TaggedReach:
+    Reach reach
+    Tag tag
+
+cdef struct CentreNode:
+    Coord centre
+    Reach reach  # of its own segments
+    uint32_t begin
+    uint32_t end
+    uint32_t sons[2]  # 0 for none
+
+# A binary search among a node's segments.
+cdef struct IntervalSearch:
+    const CentreNode* node
+    uint32_t place
+    uint32_t width
+
+
+@cython.final
+cdef class IntervalTree(StaticTree):
+    cdef vector[CentreNode] nodes
+    cdef vector[Coord] ys  # by node, and ascending within each
+    cdef vector[TaggedReach] spans  # in the same order
+    cdef vector[vector[Reach]] tournament  # tier t has the reach of each run of 16^(t + 1) spans
+    cdef vector[IntervalSearch] searches  # a buffer as long as the longest path
+
+    cdef int plant(self, const vector[Item]* items, bint upright) except -1
+
+
+cdef int list_crossed(Forest forest, Coord x, Coord bottom, Coord top, vector[Item]* found) except -1
+cdef int find_nearest(Forest forest, Coord x, Coord y, bint upwards, Coord* nearest) except -1

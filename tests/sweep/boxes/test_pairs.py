@@ -1,0 +1,47 @@
+"""The all-pairs sweep against an all-pairs loop."""
+
+import numpy as np
+import pytest
+
+from maskarea.sweep.boxes._native import touching_pairs
+
+# With no allowance the trees take over at once; with a small one, in the middle of a band.
+ALLOWANCES = [-1, 0, 1, 128]
+
+
+def swept(boxes, split=0, **options):
+    pairs = np.frombuffer(touching_pairs(np.array(boxes, np.int64), split, **options), np.int32)
+    return sorted(map(tuple, pairs.reshape(-1, 2).tolist()))
+
+
+def brute_force(boxes, split=0):
+    reaches = (boxes[:, None, :2] <= boxes[None, :, 2:]).all(axis=2)
+    touch = reaches & reaches.T
+    return sorted(map(tuple, np.argwhere(touch[:split, split:] if split else np.triu(touch, 1)).tolist()))
+
+
+@pytest.mark.parametrize("looks", ALLOWANCES)
+@pytest.mark.parametrize("scale", [1, 2**42])
+def test_random_boxes_and_wires_on_a_small_grid(looks, scale):
+    random = np.random.default_rng(scale)
+    for _ in range(120):
+        count, span = random.integers(1, 200), random.integers(2, 90)
+        corners = random.integers(-span, span, (count, 2))
+        sizes = np.where(random.random((count, 2)) < 0.1, span, random.integers(1, 5, (count, 2)))
+        boxes = np.hstack([corners, corners + sizes]) * scale
+        for split in (0, random.integers(count + 1)):
+            assert swept(boxes, split, looks_per_start=looks) == brute_force(boxes, split)
+
+
+@pytest.mark.parametrize("looks", ALLOWANCES)
+def test_copies_of_one_box_fill_many_batches(looks):
+    boxes = np.tile([0, 0, 3, 3], (300, 1))
+    assert swept(boxes, looks_per_start=looks) == brute_force(boxes)
+
+
+def test_many_parallel_wires_in_one_band_are_not_quadratic():
+    """The large squares make the bands so high that all wires are live at once."""
+    count, side = 200_000, 10**9
+    wires = [(0, 3 * row, 100, 3 * row + 1) for row in range(count)]
+    squares = [(2 * side * column, 0, 2 * side * column + side, side) for column in range(1, 1000)]
+    assert swept([*wires, *squares, (100, 1, 101, 3)]) == [(0, count + 999), (1, count + 999)]

@@ -1,0 +1,198 @@
+"""A real scheduler and two worker processes give the answers of local threads, whatever befalls them."""
+
+import os
+import random
+import signal
+import socket
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import pytest
+from distributed import Client
+from support.drawn import write_outlines
+from support.hierarchies import random_cells, write_hierarchy
+
+import maskarea
+from benchmarks import layouts
+from benchmarks.dask_processes import dask_processes
+from maskarea.cli.main import main
+from maskarea.tiling.job import Tuning
+from maskarea.tiling.run import tiler as run
+from maskarea.tiling.run.cluster import connection
+
+ROOT = Path(__file__).parents[3]
+CHIP, SHORTED = str(ROOT / "examples/chip.gds"), str(ROOT / "examples/short.gds")
+PATIENCE = 60
+
+# Dask leaves the sockets of a killed peer to the collector.
+pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
+
+
+@pytest.fixture(scope="module")
+def processes():
+    with dask_processes(2) as started:
+        yield started
+
+
+@pytest.fixture
+def client(processes):
+    with Client(processes.address, set_as_default=False) as connected:
+        connected.wait_for_workers(2, PATIENCE)
+        yield connected
+
+
+@pytest.fixture
+def small_tiles(monkeypatch):
+    """So that small layouts are shared out too."""
+    monkeypatch.setattr(run, "Tuning", partial(Tuning, leaf_shapes=8, leaf_side=2))
+
+
+@pytest.fixture(scope="module")
+def large_chip(tmp_path_factory):
+    layouts.standard_cells(path := tmp_path_factory.mktemp("cluster") / "large.gds", 1_000_000)
+    return path
+
+
+def tasks_run(client):
+    return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@pytest.mark.usefixtures("small_tiles")
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["area", CHIP, "--perimeter", "--layer", "68/20", "--layer", "65/20 & 66/20"],
+        ["components", CHIP, "--list", "5", "--contact", "edge", "--layer", "67/20", "--region", "1,2,30.0005,20"],
+        ["density", CHIP, "--layer", "68/20", "--window", "7", "--step", "3"],
+        ["diff", CHIP, SHORTED, "--layer", "71/20", "--layer", "68/20"],
+        ["nets", SHORTED, "--tech", "sky130"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_each_command_prints_the_local_answer(client, processes, capsys, arguments):
+    local = main([*arguments, "--json"]), capsys.readouterr()
+    before = tasks_run(client)
+    assert (main([*arguments, "--json", "--scheduler", processes.address]), capsys.readouterr()) == local
+    assert local[0] in (0, 1)
+    assert sum(tasks_run(client).values()) > sum(before.values()) + 8
+
+
+@pytest.mark.usefixtures("small_tiles")
+@pytest.mark.parametrize("seed", range(3))
+def test_random_hierarchies_and_slanted_shapes(client, tmp_path, seed):
+    rng = random.Random(seed)
+    path = write_hierarchy(tmp_path / "a.gds", random_cells(rng))
+    ask = partial(maskarea.components, path, cell="TOP", largest=9)
+    assert ask(client=client) == ask()
+    corners = [(rng.randrange(300), rng.randrange(300)) for _ in range(40)]
+    write_outlines(path, [[(x, y), (x + 17, y + 3), (x + 5, y + 20)] for x, y in corners])
+    assert maskarea.area(path, perimeter=True, client=client) == maskarea.area(path, perimeter=True)
+
+
+def test_the_layout_reaches_each_worker_once_and_only_joined_summaries_come_back(client, large_chip, monkeypatch):
+    def large_transfers(dask_worker):
+        return sum(entry["total"] > 500_000 for entry in dask_worker.transfer_incoming_log)
+
+    gathered, gather = [], client.gather
+    monkeypatch.setattr(client, "gather", lambda futures: gathered.extend(futures) or gather(futures))
+    monkeypatch.setattr(run, "Tuning", partial(Tuning, leaf_shapes=256))
+    transfers, tasks = client.run(large_transfers), tasks_run(client)
+    result = maskarea.components(large_chip, client=client)
+    assert all(count - transfers[worker] <= 1 for worker, count in client.run(large_transfers).items())
+    assert all(count > tasks[worker] for worker, count in tasks_run(client).items())
+    assert len(gathered) == len(result.layers) < sum(tasks_run(client).values()) - sum(tasks.values())
+
+
+@pytest.mark.parametrize("victims", [1, 2])
+def test_workers_killed_on_the_way_change_nothing(client, processes, large_chip, monkeypatch, victims):
+    monkeypatch.setattr(run, "Tuning", partial(Tuning, leaf_shapes=32))
+    monkeypatch.setattr(connection, "PATIENCE_SECONDS", PATIENCE)
+    doomed = list(client.run(os.getpid).values())[:victims]
+
+    def kill_midway(share):
+        while 0.2 < share < 1 and doomed:
+            os.kill(doomed.pop(), signal.SIGKILL)
+            processes.add_worker()
+
+    result = maskarea.components(large_chip, client=client, progress=kill_midway)
+    assert not doomed
+    monkeypatch.undo()
+    assert result == maskarea.components(large_chip)
+
+
+def test_ctrl_c_stops_the_work_on_the_cluster(client, processes, tmp_path):
+    def busy():
+        return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
+
+    # The crossings of these wires would keep each task busy for hours.
+    layouts.crossing_wires(tmp_path / "a.gds", 400_000)
+    layouts.crossing_wires(tmp_path / "b.gds", 400_002)
+    command = [sys.executable, "-m", "maskarea", "diff", "a.gds", "b.gds", "--scheduler", processes.address]
+    process = subprocess.Popen(
+        command,
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONPATH": str(Path(maskarea.__file__).parents[1])},
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        wait_until(lambda: busy() == 2)
+        process.send_signal(signal.SIGINT)
+        assert (process.communicate(timeout=PATIENCE)[1], process.returncode) == (b"", 130)
+    finally:
+        process.kill()
+    wait_until(lambda: not busy())
+
+
+def test_a_worker_with_another_version_is_named(client):
+    def claim(number):
+        from maskarea import version
+
+        number, version.VERSION = version.VERSION, number
+        return number
+
+    worker = min(client.nthreads())
+    true_version = client.run(claim, "0.0.1", workers=[worker])[worker]
+    try:
+        with pytest.raises(maskarea.ClusterError, match=f"{worker} has maskarea 0.0.1"):
+            maskarea.area(CHIP, client=client)
+    finally:
+        client.run(claim, true_version, workers=[worker])
+
+
+def test_a_picture_is_made_here_and_a_note_says_so(client, processes, tmp_path, capsys):
+    arguments = ["area", CHIP, "--layer", "68/20", "--out", str(tmp_path / "a.gds")]
+    assert main([*arguments, "--scheduler", processes.address]) == 0
+    assert "not the cluster" in " ".join(capsys.readouterr().err.split())
+    assert maskarea.diff(CHIP, tmp_path / "a.gds", layers="68/20", client=client).changed == ()
+
+
+def test_a_scheduler_without_workers_and_none_at_all(monkeypatch, capsys):
+    monkeypatch.setattr(connection, "PATIENCE_SECONDS", 1)
+    with dask_processes(0) as empty, socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        causes = {empty.address: "has no workers", f"127.0.0.1:{deaf.getsockname()[1]}": "cannot reach"}
+        for address, cause in causes.items():
+            assert main(["area", CHIP, "--scheduler", address]) == 2
+            assert cause in " ".join(capsys.readouterr().err.split())
+
+
+def test_without_dask_the_extra_is_named(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert main(["area", CHIP, "--scheduler", "127.0.0.1:1"]) == 2
+    assert "[cluster]" in capsys.readouterr().err
+
+
+def test_an_address_is_no_client():
+    with pytest.raises(maskarea.RequestError, match="must be a dask"):
+        maskarea.area(CHIP, client="127.0.0.1:1")
