@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from maskarea.base.config import find_config
+from maskarea.tech.config import find_config
 
 SETTING = 'layout = "chip.gds"\n'
 

@@ -62,7 +62,7 @@ def check(mask, shapes, rng, contact):
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_answers_stay_right_through_rounds_of_edits(name, contact, monkeypatch):
     if contact == "edge":  # so that small windows reach the interval and range trees too
-        monkeypatch.setattr("maskarea.editing.store.PATIENCE", 0)
+        monkeypatch.setattr("maskarea.editing.store.MOST_SCANNED", 0)
     rng = np.random.default_rng(len(name) + len(contact))
     boxes = LAYOUTS[name](rng, 17_000)
     mask, shapes = Mask(boxes, dbu_um=1, contact=contact), dict(enumerate(boxes))

@@ -73,12 +73,12 @@ class MaskMachine(RuleBasedStateMachine):
         boxes=st.lists(rectangles, max_size=24),
         contact=st.sampled_from(["corner", "edge"]),
         leaf_size=st.sampled_from([1, 2, 5]),
-        patience=st.sampled_from([0, 0, 20, 1000]),
+        most_scanned=st.sampled_from([0, 0, 20, 1000]),
     )
-    def start(self, drawn, boxes, contact, leaf_size, patience):
+    def start(self, drawn, boxes, contact, leaf_size, most_scanned):
         self.contact = contact
         cell = gdstk.Cell("TOP").add(*map(gdstk.Polygon, drawn))
-        with mock.patch.multiple("maskarea.editing.store", LEAF_SIZE=leaf_size, PATIENCE=patience):
+        with mock.patch.multiple("maskarea.editing.store", LEAF_SIZE=leaf_size, MOST_SCANNED=most_scanned):
             self.mask = Mask.from_layout(maskarea.from_gdstk(cell, dbu_um=1), contact=contact)
         centres = np.array(sorted(cells_of([(0, 0, SIDE, SIDE)])))
         for shape in self.mask:

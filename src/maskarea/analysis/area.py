@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
+from maskarea.base.tolerances import area_noise
+from maskarea.base.units import BBox, Number, Units
+from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection
 from maskarea.request.geometry import Geometry
 from maskarea.request.request import (
     Client,
@@ -19,17 +22,10 @@ from maskarea.request.request import (
     as_layout,
     select_cell,
 )
-from maskarea.request.result import BBox, Number, Result
-from maskarea.request.units import Units
+from maskarea.request.result import Result
+from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import MaskSummary, Wants
-
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
-    from maskarea.layout.selection import Selection
-    from maskarea.tech.layers import LayerChoice
-
-_SLANTED_NOISE = Fraction(1, 10**9)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +39,7 @@ class LayerArea:
     shapes: int | None  # drawn shapes, with every placed copy counted
     overlap_dbu2: Number | None  # the sum of the shapes' own areas, less the covered area
     share: float  # of the region, or else of the cell's box; from 0 to 1
-    exact: bool  # false if slanted edges took part: then figures are good to about 1e-9
+    exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     _geometry: Geometry | None = field(default=None, repr=False, compare=False)
 
 
@@ -109,7 +105,7 @@ def _result(request: Request, cell: Selection, summaries: Sequence[MaskSummary],
         if len(choice.program) == 1 and request.region is None:
             census = request.census(cell, choice.operands[0])
             lost = census.drawn_area - summary.area
-            is_noise = not summary.exact and lost < _SLANTED_NOISE * summary.area
+            is_noise = lost < area_noise(summary.area, summary.exact)
             shapes, overlap = census.shapes, units.area_dbu2(Fraction(0) if is_noise else lost, summary.exact)
         return LayerArea(
             name=choice.name,

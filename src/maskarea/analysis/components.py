@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
 from maskarea.base.errors import RequestError
+from maskarea.base.units import BBox, Number, Real, Units, as_size
+from maskarea.layout.layout import Layout
 from maskarea.request.geometry import Geometry
 from maskarea.request.request import (
     Client,
@@ -25,13 +26,9 @@ from maskarea.request.request import (
     piece_count,
     select_cell,
 )
-from maskarea.request.result import BBox, Number, Result
-from maskarea.request.units import Real, Units, as_size
+from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact, MaskSummary, PieceFilter, Wants
-
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -46,7 +43,7 @@ class Piece:
 
 @dataclass(frozen=True, kw_only=True)
 class LayerComponents:
-    """One layer or expression. All but `filtered_out` describes the pieces within the area limits."""
+    """One layer or expression. Every field but `filtered_out` is about the pieces within the area limits."""
 
     name: str | None
     components: int

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
 from maskarea.base.errors import RequestError
+from maskarea.base.units import BBox, Number, Real, Units, as_size
+from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection
 from maskarea.request.batch import Batch
 from maskarea.request.boundary import Boundary, BoundaryFinder
 from maskarea.request.request import (
@@ -21,15 +24,11 @@ from maskarea.request.request import (
     as_layout,
     select_cell,
 )
-from maskarea.request.result import BBox, Number, Result
-from maskarea.request.units import Real, Units, as_size
-from maskarea.request.windows import DensityMap, Gauge, Window, Windowing
+from maskarea.request.result import Result
+from maskarea.request.windows import DensityMap, DensityMeter, Window, Windowing
 from maskarea.tech.layers import LayerCatalog, LayerChoice
-from maskarea.tech.technology import DensityRule, EdgeRule, Tech, as_technology
-
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
-    from maskarea.layout.selection import Selection
+from maskarea.tech.lookup import as_technology
+from maskarea.tech.technology import DensityRule, EdgeRule, Tech
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +49,7 @@ class LayerDensity:
     window_count: int
     min_density: float | None  # of the windows
     max_density: float | None
-    exact: bool  # false if slanted edges took part: then figures are good to about 1e-9
+    exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     windows: tuple[Window, ...]  # row by row from the lower left
     _map: DensityMap | None = field(default=None, repr=False, compare=False)
 
@@ -65,7 +64,7 @@ class DensityResult(Result):
 
 
 class DensityOptions(NamedTuple):
-    """What the caller sets. Each takes the place of what the technology says."""
+    """The caller's options. Each one that is set overrides the technology."""
 
     boundary: str | None = None
     window: Real | str | None = None
@@ -75,8 +74,8 @@ class DensityOptions(NamedTuple):
     max: Real | str | None = None
 
 
-class _Row(NamedTuple):
-    """A layer with its rule for the whole boundary and its rule for windows. Either may set nothing."""
+class _LayerRules(NamedTuple):
+    """A layer with its rule for the whole boundary and its rule for windows. Either rule may have no limits."""
 
     choice: LayerChoice
     whole: DensityRule
@@ -133,20 +132,20 @@ def density_of_cells(
         notes = misfit_warnings(layout, tech)
     batch = Batch(request)
 
-    def order(cell: Selection) -> Callable[[], DensityResult]:
+    def ask(cell: Selection) -> Callable[[], DensityResult]:
         units, outlines = Units(cell.dbu, request.grid), BoundaryFinder(request, layout, cell)
         rows, warnings = [], [*request.warnings(cell), *notes]
         if cell.layers or not any(each.layers for each in selections):
             rows = _rows(request, cell, outlines.catalog, rules)
-            warnings += _doubts(rows, given)
+            warnings += _window_warnings(rows, given)
         else:  # one empty cell must not stop the report on a whole library
             warnings.append(f"Cell {cell.name} covers no area, so it has no density.")
         answers = {}
         for choice, whole, windowed in rows:
-            row = _Row(choice, _overridden(whole, given), _overridden(windowed, given))
+            row = _LayerRules(choice, _overridden(whole, given), _overridden(windowed, given))
             outline = outlines.for_density(row.whole.boundary)
-            gauge = Gauge(batch, units, request.mask(cell, choice), outline)
-            answers[choice.key] = _order_layer(gauge, row, outline.public(units), row.windowed.edge or edge, drawing)
+            meter = DensityMeter(batch, units, request.mask(cell, choice), outline)
+            answers[choice.key] = _ask_layer(meter, row, outline.public(units), row.windowed.edge or edge, drawing)
 
         def result() -> DensityResult:
             layers = {key: answer() for key, answer in answers.items()}
@@ -162,7 +161,7 @@ def density_of_cells(
 
         return result
 
-    return [answer() for answer in list(map(order, selections))]
+    return [answer() for answer in list(map(ask, selections))]
 
 
 def window_lengths(rules: Iterable[DensityRule]) -> list[Fraction]:
@@ -205,7 +204,7 @@ def _merged(rule: DensityRule, given: DensityRule) -> DensityRule:
 
 
 def _overridden(rule: DensityRule, given: DensityRule) -> DensityRule:
-    """Merged, and found sound. Only the rules in use need be."""
+    """Apply the caller's options to a rule, and raise if the result contradicts itself."""
     rule, whose = _merged(rule, given), f"for {rule.layer}, " if rule.layer else ""
     if rule.min is not None and rule.max is not None and rule.min > rule.max:
         raise RequestError(
@@ -220,8 +219,8 @@ def _overridden(rule: DensityRule, given: DensityRule) -> DensityRule:
     return rule
 
 
-def _rows(request: Request, cell: Selection, catalog: LayerCatalog, rules: Sequence[DensityRule]) -> list[_Row]:
-    """A rule applies to a layer that was asked for if the two come to the same in this cell."""
+def _rows(request: Request, cell: Selection, catalog: LayerCatalog, rules: Sequence[DensityRule]) -> list[_LayerRules]:
+    """The rows of the report. A rule applies to a requested layer if both resolve to the same layers in this cell."""
     if request.asked or not rules:
         choices = [
             catalog.resolve(each.key)._replace(name=each.name) if request.asked else each
@@ -242,22 +241,22 @@ def _rows(request: Request, cell: Selection, catalog: LayerCatalog, rules: Seque
     return rows
 
 
-def _paired(choice: LayerChoice, rules: Sequence[DensityRule]) -> list[_Row]:
-    """One row holds a rule of each sort with one boundary. Any further rule gets a row with its name in the key."""
+def _paired(choice: LayerChoice, rules: Sequence[DensityRule]) -> list[_LayerRules]:
+    """Put a global and a window rule with the same boundary in one row. Any other rule gets a row of its own."""
     boundary = rules[0].boundary if rules else None
     whole, windowed = (
         next((rule for rule in rules if bool(rule.window) == sort and rule.boundary == boundary), None)
         for sort in (False, True)
     )
     blank = _NO_RULE._replace(boundary=boundary)
-    rows = [_Row(choice, whole or blank, windowed or blank)]
+    rows = [_LayerRules(choice, whole or blank, windowed or blank)]
     for rule in rules:
         if rule not in (whole, windowed):
             rows += _paired(choice._replace(key=f"{choice.key} ({rule.name})"), [rule])
     return rows
 
 
-def _doubts(rows: Sequence[_Row], given: DensityRule) -> list[str]:
+def _window_warnings(rows: Sequence[_LayerRules], given: DensityRule) -> list[str]:
     if given.step and not given.window and not any(row.windowed.window for row in rows):
         raise RequestError("a step needs a window. Give its side in µm, such as --window 100.")
     sizes = sorted({size for row in rows if (size := row.windowed.window) and given.window not in (None, size)})
@@ -266,13 +265,13 @@ def _doubts(rows: Sequence[_Row], given: DensityRule) -> list[str]:
     return [f"The technology's window limits are meant for {float(sizes[0]):g} µm windows. Smaller ones vary more."]
 
 
-def _order_layer(
-    gauge: Gauge, row: _Row, boundary: Boundary, edge: EdgeRule, drawing: bool
+def _ask_layer(
+    meter: DensityMeter, row: _LayerRules, boundary: Boundary, edge: EdgeRule, drawing: bool
 ) -> Callable[[], LayerDensity]:
     windowing = Windowing.of(row.windowed, edge)
-    overall = gauge.windows(None, row.whole.min, row.whole.max)
-    each = windowing and gauge.windows(windowing, row.windowed.min, row.windowed.max)
-    density_map = gauge.map(windowing) if drawing else None
+    overall = meter.windows(None, row.whole.min, row.whole.max)
+    each = windowing and meter.windows(windowing, row.windowed.min, row.windowed.max)
+    density_map = meter.map(windowing) if drawing else None
 
     def layer() -> LayerDensity:
         [whole], exact = overall()

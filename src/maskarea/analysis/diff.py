@@ -7,11 +7,13 @@ from copy import copy
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import listed
+from maskarea.base.units import BBox, Bounds, Number, Real, Units, as_size, common_unit
 from maskarea.layout.layout import Layout, in_layer_order
+from maskarea.layout.selection import Selection
 from maskarea.request.geometry import Geometry, check_size
 from maskarea.request.request import (
     Client,
@@ -27,21 +29,17 @@ from maskarea.request.request import (
     piece_count,
     select_cell,
 )
-from maskarea.request.result import BBox, Number, Result
-from maskarea.request.units import Real, Units, as_size, common_unit
+from maskarea.request.result import Result
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Bounds, Contact, LayerMask, MaskSummary, Operator, Wants
-
-if TYPE_CHECKING:
-    from maskarea.layout.selection import Selection
+from maskarea.tiling.job import Contact, LayerMask, MaskSummary, Operator, Wants
 
 ChangeKind = Literal["added", "removed"]
 CellPair = tuple[str | None, str | None]  # old, new
 
 
 class Difference(NamedTuple):
-    """What one side has and the other lacks, less the slivers, on the tiles' grid."""
+    """The area that one layout has and the other lacks, without slivers, on the tiles' grid."""
 
     area: Fraction
     pieces: int
@@ -169,7 +167,7 @@ def diff_of_cells(
         for choice, added, removed in zip(request.choices(before, after), summaries[::2], summaries[1::2], strict=True):
             if request.asked or added.area or removed.area:
                 sides = [
-                    _sift(side, request.geometry(side, before, after), width / request.grid, largest)
+                    _without_slivers(side, request.geometry(side, before, after), width / request.grid, largest)
                     for side in (added, removed)
                 ]
                 layers[choice.key] = _layer(choice, sides, units, added.exact and removed.exact, largest, drawing)
@@ -190,7 +188,7 @@ def diff_of_cells(
 
 
 def _top_cell_pairs(old: Layout, new: Layout) -> list[tuple[Selection, Selection]]:
-    """Each top cell of either layout, beside its namesake. A cell that one layout lacks is empty there."""
+    """Pair the top cells of both layouts by name. A cell that one layout lacks is empty there."""
     old_cells, new_cells = set(old.cells), set(new.cells)
 
     def emptied(other: Selection, layout: Layout) -> Selection:
@@ -228,7 +226,7 @@ def _both_ways(request: Request, pair: tuple[Selection, Selection], choice: Laye
     return after.joined(Operator.NOT, before), before.joined(Operator.NOT, after)
 
 
-def _sift(summary: MaskSummary, geometry: Geometry | None, width: Fraction, largest: int) -> Difference:
+def _without_slivers(summary: MaskSummary, geometry: Geometry | None, width: Fraction, largest: int) -> Difference:
     pieces = piece_count(summary)
     if not width or not pieces or geometry is None:
         biggest = [(piece.area, piece.bounds) for piece in summary.largest]

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.units import Number, Units, common_unit
 from maskarea.editing.mask import DrawnLayer, Mask
 from maskarea.formats.edits import Edit, Fault, Operation
-from maskarea.request.result import Number, Result
-from maskarea.request.units import Units, common_unit
+from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact
 
@@ -41,7 +41,7 @@ class EditResult(Result):
 
 
 class Editing:
-    """A mask under a list of edits. Figures are in the layout's database unit, even if an edit needs a finer one."""
+    """A mask under a list of edits. Results are in the layout's database unit, even if an edit needs a finer one."""
 
     def __init__(self, layout: Layout, layer: str | None, cell: str | None, tech: Tech, contact: Contact) -> None:
         self.layer = DrawnLayer.choose(layout, layer, cell, tech)
@@ -105,7 +105,7 @@ class Editing:
         self.mask, self.dbu = mask, dbu
 
     def _step(self, line: int | None, op: Operation | None, error: str | None = None) -> EditStep:
-        components = self.mask.component_count  # first, as it brings the area with it
+        components = self.mask.component_count  # counting also updates the area, so it comes first
         area, units = self.mask._store.tiles.area(), Units(self.layer.selection.dbu, self.dbu / 2)
         return EditStep(
             line=line,

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from maskarea.base.units import BBox, Units, enclosing
+from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection
 from maskarea.request.request import Layers, LayoutSource, Request, Scope, as_layout, select_cell
-from maskarea.request.result import BBox, Result
-from maskarea.request.units import Units, enclosing
+from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
-
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
-    from maskarea.layout.selection import Selection
 
 
 @dataclass(frozen=True, kw_only=True)
 class LayerInfo:
-    """One layer. For an expression, the figures are those of all the layers in it."""
+    """One layer. For an expression, all the layers in it are counted together."""
 
     name: str | None
     shapes: int  # drawn shapes that cover area, with every placed copy counted

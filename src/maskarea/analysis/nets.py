@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
 from maskarea.base.suggest import did_you_mean, listed
+from maskarea.base.units import Units
 from maskarea.connectivity.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
 from maskarea.connectivity.wiring import Planes, net_work
 from maskarea.request.request import Client, LayoutSource, Progress, Request, Scope, as_contact, as_layout, select_cell
-from maskarea.request.units import Units
 from maskarea.tech.labels import Label, labels_of
+from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
-from maskarea.tech.technology import Tech, as_technology
+from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ def nets_of_cells(
 
 
 class _Findings:
-    """Reads one cell's summary in the user's terms."""
+    """Turns one cell's summary into a NetsResult."""
 
     def __init__(
         self,
@@ -152,9 +152,9 @@ class _Findings:
                 WeakContact(
                     labels=() if net is None else self._nets[net].labels,
                     layers=tuple(self._levels[plane].name for plane in dict.fromkeys(planes)),
-                    point=(self._units.length_dbu(Fraction(x)), self._units.length_dbu(Fraction(y))),
+                    point=self._units.point(point),
                 )
-                for (x, y), planes, net in summary.weak
+                for point, planes, net in summary.weak
             ),
         )
 
@@ -186,7 +186,7 @@ def _narrowed(result: NetsResult, label: str) -> NetsResult:
 
 
 def _check_conductors(layout: Layout, cells: Sequence[Selection], stack: ResolvedStack) -> None:
-    """The layout has some, but they may all be in other cells."""
+    """Raise if the chosen cells have no conductors, though the layout has some elsewhere."""
     conductors = (choice for level, choice in zip(stack.levels, stack.choices, strict=True) if not level.is_cut)
     keys = {key for choice in conductors for key in choice.keys}
     if not any(keys & cell.layers.keys() for cell in cells):

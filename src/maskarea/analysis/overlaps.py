@@ -5,22 +5,20 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from maskarea.base.errors import LimitError
+from maskarea.base.units import HALF_UNITS, BBox
 from maskarea.drawn._native import Parts, overlaps_in
-from maskarea.drawn.drawn_cell import DrawnCell, DrawnShape, as_bbox
+from maskarea.drawn.drawn_cell import DrawnCell, DrawnShape
 from maskarea.drawn.windows import HalfUnitBox, around, tiling
 from maskarea.layout import limits
-from maskarea.layout.layout import errors_naming
+from maskarea.layout._native import Walker
+from maskarea.layout.layout import Layout, errors_naming
 from maskarea.request.request import MOST_LISTED, Layers, LayoutSource, Progress, Region, Scope, as_count, as_layout
-from maskarea.request.result import BBox, Result
+from maskarea.request.result import Result
+from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-
-if TYPE_CHECKING:
-    from maskarea.layout._native import Walker
-    from maskarea.layout.layout import Layout
-    from maskarea.tech.layers import LayerChoice
 
 _MOST_IN_WINDOW = 5_000_000  # shapes, where they are so long or so piled up that halving the window does not help
 
@@ -81,40 +79,40 @@ def overlaps(
 
 
 def overlaps_of_cell(layout: Layout, cell: str | None, scope: Scope, listed: int) -> OverlapsResult:
-    inspection = DrawnCell(layout, cell, scope)
-    choices = inspection.drawn_layers()
+    drawn_cell = DrawnCell(layout, cell, scope)
+    choices = drawn_cell.drawn_layers()
     if as_count(listed, "listed") * len(choices) > MOST_LISTED:
         raise LimitError(
             f"at most {MOST_LISTED:,} pairs can be listed at once, on all layers together. "
             "Give --list a smaller number, or choose fewer layers with --layer."
         )
     with errors_naming(layout.source):
-        layers = inspection.run((partial(_counted, inspection, choice) for choice in choices), (0, 0))
+        layers = drawn_cell.run((partial(_counted, drawn_cell, choice) for choice in choices), (0, 0))
         if sum(layer.shapes for layer in layers) > limits.COMPARED_SHAPES:
             raise LimitError(
                 f"over {limits.COMPARED_SHAPES:,} drawn shapes would have to be compared one by one, which is the "
                 "limit. Ask for less with --layer, --region or --cell. `maskarea area` gives the overlapping area."
             )
-        windows = inspection.run((partial(_windows, layer) for layer in layers), (0, 0))
+        windows = drawn_cell.run((partial(_windows, layer) for layer in layers), (0, 0))
         jobs = [(layer, window) for layer, own in zip(layers, windows, strict=True) for window in own]
-        found = inspection.run(partial(_in_window, inspection, layer, window, listed) for layer, window in jobs)
+        found = drawn_cell.run(partial(_in_window, drawn_cell, layer, window, listed) for layer, window in jobs)
     by_layer: dict[str, list[LayerOverlaps]] = {choice.key: [] for choice in choices}
     for (layer, _), part in zip(jobs, found, strict=True):
         by_layer[layer.choice.key].append(part)
     return OverlapsResult(
-        top=inspection.cell.name,
+        top=drawn_cell.cell.name,
         dbu_um=layout.dbu_um,
-        warnings=inspection.request.warnings(inspection.cell),
-        region=as_bbox(inspection.region) if inspection.region else None,
+        warnings=drawn_cell.request.warnings(drawn_cell.cell),
+        region=HALF_UNITS.bbox(drawn_cell.region) if drawn_cell.region else None,
         layers={choice.key: _joined(choice, by_layer[choice.key], listed) for choice in choices},
     )
 
 
-def _counted(inspection: DrawnCell, choice: LayerChoice) -> _Layer:
-    walker = inspection.walker(choice.keys)
+def _counted(drawn_cell: DrawnCell, choice: LayerChoice) -> _Layer:
+    walker = drawn_cell.walker(choice.keys)
     whole = walker.bounds or (0, 0, 0, 0)
-    if inspection.region:
-        left, bottom, right, top = around(inspection.region)
+    if drawn_cell.region:
+        left, bottom, right, top = around(drawn_cell.region)
         whole = max(left, whole[0]), max(bottom, whole[1]), min(right, whole[2]), min(top, whole[3])
     has_area = whole[0] < whole[2] and whole[1] < whole[3]
     return _Layer(choice, walker, whole, walker.count(whole, most=limits.COMPARED_SHAPES) if has_area else 0)
@@ -132,13 +130,13 @@ def _windows(layer: _Layer) -> list[HalfUnitBox]:
     return windows
 
 
-def _in_window(inspection: DrawnCell, layer: _Layer, window: HalfUnitBox, listed: int) -> LayerOverlaps:
+def _in_window(drawn_cell: DrawnCell, layer: _Layer, window: HalfUnitBox, listed: int) -> LayerOverlaps:
     drawn = layer.walker.shapes(window)
-    parts = Parts.of(drawn, inspection.indices(layer.choice.keys))
-    pairs, duplicates, first = overlaps_in(drawn, parts, window, layer.whole, inspection.region, listed)
-    described = partial(inspection.described, drawn)
+    parts = Parts.of(drawn, drawn_cell.indices(layer.choice.keys))
+    pairs, duplicates, first = overlaps_in(drawn, parts, window, layer.whole, drawn_cell.region, listed)
+    described = partial(drawn_cell.described, drawn)
     found = (
-        Overlap(bbox=as_bbox(shared), duplicate=not differ, shapes=(described(a), described(b)))
+        Overlap(bbox=HALF_UNITS.bbox(shared), duplicate=not differ, shapes=(described(a), described(b)))
         for differ, (a, b), shared in first
     )
     return LayerOverlaps(name=layer.choice.name, pairs=pairs, duplicates=duplicates, overlaps=tuple(found))

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from maskarea.analysis.components import components_of_cells
 from maskarea.base.errors import RequestError
+from maskarea.base.units import Real, Units
 from maskarea.request.geometry import check_size
 from maskarea.request.request import LayoutSource, Progress, Region, Scope, as_layout
-from maskarea.request.units import Real
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact
 
@@ -55,6 +55,4 @@ def polygons(
     geometry = result.layers[layer]._geometry
     assert geometry is not None
     check_size([geometry], MOST_MERGED, f"{source.source}: merging the pieces")
-    # Dividing gives the double nearest to each decimal, which multiplying by 0.001 does not.
-    times, over = map(float, geometry.grid.as_integer_ratio())
-    return list(shapely.transform(merged_pieces(geometry.flatten()), lambda points: points * times / over))
+    return list(shapely.transform(merged_pieces(geometry.flatten()), Units(geometry.grid, geometry.grid).microns))

@@ -5,26 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.tolerances import VERTEX_NOISE
+from maskarea.base.units import HALF_UNITS, BBox, Number, PointDbu, Real
 from maskarea.drawn._native import Parts
-from maskarea.drawn.drawn_cell import HEADINGS, Direction, DrawnCell, DrawnShape, Point, as_bbox, as_point, in_dbu
+from maskarea.drawn.drawn_cell import HEADINGS, Direction, DrawnCell, DrawnShape
 from maskarea.drawn.windows import Place, around, clusters
-from maskarea.layout.layout import errors_naming
+from maskarea.layout.layout import Layout, errors_naming
 from maskarea.request.request import MOST_LISTED, Layers, LayoutSource, Region, Scope, as_layout
-from maskarea.request.result import BBox, Number, Result
-from maskarea.request.units import Real
+from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
-
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
 
 Ray = tuple[Real | str, Real | str, Direction]
 Points = Iterable[Iterable[Real | str]]
 
 _SHAPES_PER_STRETCH = 5_000  # of a ray
-_TIE = 1e-6  # half units
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +34,7 @@ class QueryResult(Result):
     """What `query` returns."""
 
     top: str
-    points: tuple[Point, ...]  # those asked about, or the ray's start
+    points: tuple[PointDbu, ...]  # those asked about, or the ray's start
     region: BBox | None
     direction: Direction | None
     hits: tuple[Hit, ...]  # by point and distance, then by layer and box
@@ -75,48 +71,48 @@ def query(
 
 def query_cell(layout: Layout, cell: str | None, scope: Scope, points: Points | None, ray: Ray | None) -> QueryResult:
     """`query` for the points, or else the ray, or else the scope's region."""
-    inspection = DrawnCell(layout, cell, scope)
-    keys = list(dict.fromkeys(key for choice in inspection.drawn_layers() for key in choice.keys))
+    drawn_cell = DrawnCell(layout, cell, scope)
+    keys = list(dict.fromkeys(key for choice in drawn_cell.drawn_layers() for key in choice.keys))
     places, direction = [], None
     if points is not None:
         if not isinstance(points, Iterable):
             raise RequestError(f"points must be pairs of x and y in µm, not {points!r}.")
-        places = [inspection.place(point) for point in points]
-        hits = _at_points(inspection, keys, places)
+        places = [drawn_cell.place(point) for point in points]
+        hits = _at_points(drawn_cell, keys, places)
     elif ray is not None:
         if not isinstance(ray, Sequence) or len(ray) != 3 or str(ray[2]) not in HEADINGS:
             raise RequestError(f"a ray is x and y in µm, and one of {', '.join(HEADINGS)}; not {ray!r}.")
-        places, direction = [inspection.place(ray[:2], "the ray's start")], ray[2]
-        hits = _along_ray(inspection, keys, places[0], direction)
+        places, direction = [drawn_cell.place(ray[:2], "the ray's start")], ray[2]
+        hits = _along_ray(drawn_cell, keys, places[0], direction)
     else:
-        hits = _in_region(inspection, keys)
-    ranks = {key: rank for rank, key in enumerate(inspection.cell.layers)}
+        hits = _in_region(drawn_cell, keys)
+    ranks = {key: rank for rank, key in enumerate(drawn_cell.cell.layers)}
     with errors_naming(layout.source):
         found = sorted(hits, key=lambda hit: (hit.point, hit.distance_dbu, ranks[hit.layer], hit.bbox, hit.cell_path))
     return QueryResult(
-        top=inspection.cell.name,
+        top=drawn_cell.cell.name,
         dbu_um=layout.dbu_um,
-        warnings=inspection.request.warnings(inspection.cell) + (() if ray else _stray_warnings(inspection, places)),
-        points=tuple(map(as_point, places)),
-        region=as_bbox(inspection.region) if inspection.region else None,
+        warnings=drawn_cell.request.warnings(drawn_cell.cell) + (() if ray else _stray_warnings(drawn_cell, places)),
+        points=tuple(map(HALF_UNITS.point, places)),
+        region=HALF_UNITS.bbox(drawn_cell.region) if drawn_cell.region else None,
         direction=direction,
         hits=tuple(found),
     )
 
 
-def _in_region(inspection: DrawnCell, keys: list[str]) -> Iterator[Hit]:
-    assert inspection.region is not None
-    drawn = inspection.walker(keys).shapes(around(inspection.region), limit=MOST_LISTED)
-    parts = Parts.of(drawn, inspection.indices(keys))
-    for shape in dict.fromkeys(map(parts.shape, parts.touching(*inspection.region))):
-        yield Hit(**inspection.fields(drawn, shape))
+def _in_region(drawn_cell: DrawnCell, keys: list[str]) -> Iterator[Hit]:
+    assert drawn_cell.region is not None
+    drawn = drawn_cell.walker(keys).shapes(around(drawn_cell.region), limit=MOST_LISTED)
+    parts = Parts.of(drawn, drawn_cell.indices(keys))
+    for shape in dict.fromkeys(map(parts.shape, parts.touching(*drawn_cell.region))):
+        yield Hit(**drawn_cell.fields(drawn, shape))
 
 
-def _at_points(inspection: DrawnCell, keys: list[str], places: list[Place]) -> Iterator[Hit]:
-    walker, count = inspection.walker(keys), 0
+def _at_points(drawn_cell: DrawnCell, keys: list[str], places: list[Place]) -> Iterator[Hit]:
+    walker, count = drawn_cell.walker(keys), 0
     for window, indices in clusters(walker, places):
         drawn = walker.shapes(window, limit=MOST_LISTED)
-        parts = Parts.of(drawn, inspection.indices(keys))
+        parts = Parts.of(drawn, drawn_cell.indices(keys))
         found = parts.under([places[index] for index in indices])
         count += len(found)
         if count > MOST_LISTED:
@@ -125,13 +121,13 @@ def _at_points(inspection: DrawnCell, keys: list[str], places: list[Place]) -> I
                 "Ask about fewer points, or fewer layers with --layer."
             )
         for index, shape in sorted({(index, parts.shape(part)) for index, part in found}):
-            yield Hit(**inspection.fields(drawn, shape), point=indices[index])
+            yield Hit(**drawn_cell.fields(drawn, shape), point=indices[index])
 
 
-def _along_ray(inspection: DrawnCell, keys: list[str], start: Place, direction: Direction) -> Iterator[Hit]:
-    """Go out stretch by stretch, and leave each layer behind once it is hit."""
+def _along_ray(drawn_cell: DrawnCell, keys: list[str], start: Place, direction: Direction) -> Iterator[Hit]:
+    """Search the ray in sections, nearest first. A layer is dropped from the search once it is hit."""
     axis, sense = HEADINGS[direction]
-    walker = inspection.walker(keys)
+    walker = drawn_cell.walker(keys)
     if walker.bounds is None:
         return
     near, end = start[axis], walker.bounds[axis + 1 + sense]
@@ -144,18 +140,18 @@ def _along_ray(inspection: DrawnCell, keys: list[str], start: Place, direction: 
             continue
         near = pending.pop()
         drawn = walker.shapes(around(stretch), limit=MOST_LISTED)
-        parts = Parts.of(drawn, inspection.indices(keys))
+        parts = Parts.of(drawn, drawn_cell.indices(keys))
         met: dict[str, list[tuple[float, int]]] = {}
         for part in parts.touching(*stretch):
             shape = parts.shape(part)
             met.setdefault(drawn.layer(shape), []).append((_distance(parts.corners(part), start, axis, sense), shape))
         for distances in met.values():
             least = min(distances)[0]
-            for shape in sorted({shape for distance, shape in distances if distance <= least + _TIE}):
-                yield Hit(**inspection.fields(drawn, shape), point=0, distance_dbu=in_dbu(least))
+            for shape in sorted({shape for distance, shape in distances if distance <= least + VERTEX_NOISE}):
+                yield Hit(**drawn_cell.fields(drawn, shape), point=0, distance_dbu=HALF_UNITS.length_dbu(least))
         if met and pending:
             keys = [key for key in keys if key not in met]
-            walker = inspection.walker(keys)
+            walker = drawn_cell.walker(keys)
 
 
 def _distance(corners: list[Place], start: Place, axis: int, sense: int) -> float:
@@ -171,12 +167,12 @@ def _distance(corners: list[Place], start: Place, axis: int, sense: int) -> floa
     return max(0, min(entries))
 
 
-def _stray_warnings(inspection: DrawnCell, places: list[Place]) -> tuple[str, ...]:
-    left, bottom, right, top = inspection.cell.half_unit_bounds or (0, 0, -1, -1)
+def _stray_warnings(drawn_cell: DrawnCell, places: list[Place]) -> tuple[str, ...]:
+    left, bottom, right, top = drawn_cell.cell.half_unit_bounds or (0, 0, -1, -1)
     if not (strays := sum(not (left <= x <= right and bottom <= y <= top) for x, y in places)):
         return ()
     which = "the point lies" if len(places) == 1 else f"{strays:,} of the {len(places):,} points lie"
     return (
-        f"{inspection.source}: {which} outside cell {inspection.cell.name}. "
+        f"{drawn_cell.source}: {which} outside cell {drawn_cell.cell.name}. "
         "Points are in µm; `maskarea info` shows the extent.",
     )

@@ -18,14 +18,15 @@ from maskarea.drawn.scene import MOST_CLOSE_UPS, TraceCloseUp, TraceScene, close
 from maskarea.layout.layout import errors_naming
 from maskarea.request.request import LayoutSource, Progress, Scope, as_contact, as_layout
 from maskarea.request.result import Result
+from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
-from maskarea.tech.technology import Tech, as_technology
+from maskarea.tech.technology import Tech
 
 if TYPE_CHECKING:
     from maskarea.drawn._native import ContactGraph
     from maskarea.layout.layout import Layout
 
-_Parts = list[tuple[int, int]]  # (level, part)
+_LevelParts = list[tuple[int, int]]  # (level, part)
 _MOST_STRANDED = 0.5
 
 
@@ -93,40 +94,40 @@ def trace_in_cell(
     drawing: bool = False,
 ) -> TraceResult:
     """With `drawing`, the result keeps its scene."""
-    inspection, resolved = DrawnCell(layout, cell, scope), stack.resolve(layout)
-    first, second = (find_end(inspection, resolved, name) for name in names)
+    drawn_cell, resolved = DrawnCell(layout, cell, scope), stack.resolve(layout)
+    first, second = (find_end(drawn_cell, resolved, name) for name in names)
     if first.places == second.places and first.name == second.name:
         raise RequestError(
             f"both ends are {first.name}. To trace between two of its pieces, give a point on each, as in "
             "68/20@10,12.5. `maskarea nets` shows where the pieces of an open are."
         )
     with errors_naming(layout.source):
-        conductors = Conductors(inspection, resolved, as_contact(contact))
-        (start, start_warnings), (end, end_warnings) = inspection.run(
+        conductors = Conductors(drawn_cell, resolved, as_contact(contact))
+        (start, start_warnings), (end, end_warnings) = drawn_cell.run(
             (partial(conductors.parts_at, each) for each in (first, second)), (0.85, 0.85)
         )
-        [sides] = inspection.run([partial(conductors.network.sides, start, end)], (0.85, 0.9))
+        [sides] = drawn_cell.run([partial(conductors.network.sides, start, end)], (0.85, 0.9))
         if any(Side.OF_START | Side.OF_END in flags for flags in sides):
-            [graph] = inspection.run([partial(conductors.network.graph, start, end, sides)], (0.9, 0.9))
+            [graph] = drawn_cell.run([partial(conductors.network.graph, start, end, sides)], (0.9, 0.9))
             ends = {conductors.levels[level].shape(part) for level, part in start + end}
             if not drawing:
                 del conductors.network, conductors.levels  # to make room for a flow
-            [blame], gaps = inspection.run([partial(_blame, conductors, graph, ends)], (0.9, 1)), []
+            [blame], gaps = drawn_cell.run([partial(_blame, conductors, graph, ends)], (0.9, 1)), []
             close_ups = _suspects_close_up(conductors, graph, start, end, blame) if drawing else []
         else:
             blame, gaps = _Blame(), find_gaps(conductors, sides)
             close_ups = _gaps_close_up(conductors, sides, gaps) if drawing else []
     scene = None
-    if drawing and (frame := inspection.cell.half_unit_bounds):
+    if drawing and (frame := drawn_cell.cell.half_unit_bounds):
         chain = [outline_of(conductors, shape) for shape in blame.chain]
         places = [place for _, place in first.places], [place for _, place in second.places]
         scene = TraceScene(frame, places, chain, close_ups)
-    warnings = [*inspection.request.warnings(inspection.cell), *resolved.warnings, *start_warnings, *end_warnings]
+    warnings = [*drawn_cell.request.warnings(drawn_cell.cell), *resolved.warnings, *start_warnings, *end_warnings]
     if not blame.is_smallest:
         warnings.append("The set of shapes given parts the two ends, but a smaller one may exist.")
-    described = partial(inspection.described, conductors.drawn)
+    described = partial(drawn_cell.described, conductors.drawn)
     return TraceResult(
-        top=inspection.cell.name,
+        top=drawn_cell.cell.name,
         dbu_um=layout.dbu_um,
         warnings=tuple(warnings),
         contact=contact,
@@ -157,7 +158,7 @@ def _blame(conductors: Conductors, graph: ContactGraph, ends: set[int]) -> _Blam
     else:
         cut = smallest_cut(graph, costs)
         blame, is_inner = _Blame(chain, ranked(cut.shapes), True, (), cut.is_smallest), ends.isdisjoint(cut.shapes)
-    # A lone label hangs on one shape, whose removal parts it from anything. That must not hide two bridges.
+    # Removing the shape under a label always separates the ends, which could hide two bridges. So search again.
     if not is_inner and (inner := graph.fixing(ends)) is not None:
         cut = smallest_cut(inner, costs)
         blame = blame._replace(inner_cut=ranked(cut.shapes), is_smallest=blame.is_smallest and cut.is_smallest)
@@ -167,16 +168,16 @@ def _blame(conductors: Conductors, graph: ContactGraph, ends: set[int]) -> _Blam
         if firsts := sorted(set(copies.values())):
             by_cell = graph.renamed(copies)
             shapes = ranked(parting_shapes(by_cell, firsts))
-            # The vias that feed a supply part it from everything. A bridge leaves both nets whole.
+            # Removing a supply's vias disconnects most of it, while removing a bridge leaves both nets whole.
             shapes.sort(key=lambda shape: by_cell.without([shape]).stranded_share() > _MOST_STRANDED)
             blame = blame._replace(cell_suspects=shapes)
     return blame
 
 
 def _suspects_close_up(
-    conductors: Conductors, graph: ContactGraph, start: _Parts, end: _Parts, blame: _Blame
+    conductors: Conductors, graph: ContactGraph, start: _LevelParts, end: _LevelParts, blame: _Blame
 ) -> list[TraceCloseUp]:
-    """Each is coloured by what is left of the two nets without it."""
+    """A close-up of each of the first suspects, coloured by the nets that remain when it is removed."""
     shapes = blame.cell_suspects or blame.inner_cut or blame.suspects
     close_ups = []
     for shape, others in graph.neighbours(shapes[:MOST_CLOSE_UPS]).items():

@@ -1,4 +1,4 @@
-r"""Spells names from layouts so that they stay text wherever they are written.
+r"""Escapes names from layouts so that they stay text wherever they are written.
 
 A name is any bytes. Those that are not UTF-8 are held as lone surrogates (`surrogateescape`), which no
 terminal or strict JSON parser accepts, so they are written as `\xNN`. Distinct names stay distinct, and
@@ -26,10 +26,15 @@ def printable(name: str) -> str:
 
 
 def without_controls(text: str) -> str:
-    """Text with whatever a terminal would not simply show spelt out. Escapes already in it are left alone."""
+    """Escape every character that is not printable. Escapes that are already there are left alone."""
     if text.isprintable():
         return text
     return "".join(character if character.isprintable() else _escaped(character) for character in text)
+
+
+def layer_label(key: str, name: str | None) -> str:
+    """Such as `68/20 met1`."""
+    return key if name in (None, key) else f"{key} {name}"
 
 
 def meant(spelling: str, names: Container[str]) -> str:

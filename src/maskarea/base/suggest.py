@@ -1,4 +1,4 @@
-"""Helps to word messages: lists, counts, and hints for a mistyped name."""
+"""Puts names into messages: lists of them, and hints for a mistyped one."""
 
 from collections.abc import Iterable, Sequence
 
@@ -20,10 +20,6 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence to append to a message, with its leading space; empty when no name is near."""
     names = nearest_names(name, known)
     return f" Did you mean {' or '.join(names)}?" if names else ""
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def listed(names: Sequence[str], limit: int = 10) -> str:

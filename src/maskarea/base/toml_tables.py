@@ -20,7 +20,7 @@ _MOST_SHOWN = 60
 
 
 class Table:
-    """A table of a file. Each getter returns None, or nothing, for an absent key; `require` forbids that."""
+    """A table of a file. For an absent key, a getter returns None or an empty tuple. `require` raises."""
 
     def __init__(self, values: Mapping[str, Any], source: str, place: str = "") -> None:
         self.values = values  # as parsed, with a Decimal for each float
@@ -38,7 +38,7 @@ class Table:
         return ReadError(": ".join(filter(None, (self.source, self.place, cause))))
 
     def allow(self, keys: Collection[str]) -> None:
-        """Refuse any other key."""
+        """Raise if the table has a key that is not among these."""
         for key in self.values:
             if key not in keys:
                 hint = did_you_mean(key, keys) or f" The keys here are {listed(list(keys), 20)}."
@@ -60,7 +60,7 @@ class Table:
         return self.text(key) or ""
 
     def texts(self, key: str) -> tuple[str, ...]:
-        """A list of texts. One alone needs no brackets."""
+        """A list of strings. A single string is taken as a list of one."""
         value = self.values.get(key, [])
         items = value if isinstance(value, list) else [value]
         if not all(map(_is_text, items)):
@@ -186,7 +186,7 @@ def _is_text(value: object) -> bool:
 
 
 def _shown(value: object) -> str:
-    """A value much as the file spells it."""
+    """A value as it would be written in TOML, cut short for a message."""
     if isinstance(value, dict):
         return "a table"
     if isinstance(value, list):

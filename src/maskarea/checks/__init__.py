@@ -1,1 +1,1 @@
-"""Rules, and the findings that they make of a layout. rule.py says how to add a kind of rule."""
+"""Rules, and the faults that they find in a layout. rule.py says how to add a kind of rule."""

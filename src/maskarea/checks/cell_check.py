@@ -1,4 +1,4 @@
-"""One cell under check: what its rules share."""
+"""The state that all rules share while one cell is checked."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import RequestError
-from maskarea.checks.rule import AbsentError, Rule
+from maskarea.base.units import Bounds, Units, scaled
+from maskarea.checks.rule_header import AbsentError, RuleHeader
 from maskarea.request.batch import Batch
-from maskarea.request.boundary import BoundaryFinder, Outline, box_outline
+from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
 from maskarea.request.request import Request, Scope
-from maskarea.request.units import Units
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
-from maskarea.tiling.job import Bounds, Contact, LayerMask
+from maskarea.tiling.job import Contact, LayerMask
 
 if TYPE_CHECKING:
     from maskarea.connectivity.antenna import AntennaBatch
@@ -70,7 +70,7 @@ class CellCheck:
         return result
 
     def antennas(self, of_technology: bool) -> AntennaBatch:
-        """A technology's rules name its own levels, so they keep its stack even if the settings give another."""
+        """The batch for an antenna rule. A technology's rules use its stack, even if the settings give another."""
         from maskarea.connectivity.antenna import AntennaBatch
 
         keeps_own = of_technology and self.settings.stack is not None
@@ -80,23 +80,23 @@ class CellCheck:
         return self._antennas[keeps_own]
 
     def mask(self, expression: str) -> LayerMask:
-        """Whatever the cell has of an expression. A rule's own layer goes through `required_mask`."""
+        """The mask of an expression, which may be empty. For a rule's own layer, use `required_mask`."""
         return self.request.mask(self.cell, self.catalog.resolve(expression))
 
-    def required_mask(self, rule: Rule, expression: str) -> LayerMask:
-        """Raises AbsentError if the cell lacks the layer, so that no rule passes for having measured nothing."""
+    def required_mask(self, rule: RuleHeader, expression: str) -> LayerMask:
+        """The mask of a rule's layer. Raises AbsentError if the cell lacks it, so no rule passes on an empty mask."""
         is_empty = self._is_empty(rule, "layer", expression)
-        # Where a layout names its own layers, a name that it lacks may be an unused layer. Elsewhere it is a slip.
-        if (slip := self.catalog.misspelling(expression)) and not (is_empty and self.catalog.has_own_names):
-            raise RequestError(slip)
+        # Where a layout names its own layers, a name that it lacks may be an unused layer. Elsewhere it is a typo.
+        if (typo := self.catalog.misspelling(expression)) and not (is_empty and self.catalog.has_own_names):
+            raise RequestError(typo)
         if is_empty:
             raise AbsentError(self.catalog.absence(expression))
-        if not rule.is_technologys:
+        if not rule.from_technology:
             self.warnings += self.catalog.choose([expression])[1]
         return self.mask(expression)
 
-    def required_masks(self, rule: Rule, expressions: Sequence[str]) -> dict[str, LayerMask]:
-        """Of all the cell's layers if none is named. An optional rule goes on with those that are there."""
+    def required_masks(self, rule: RuleHeader, expressions: Sequence[str]) -> dict[str, LayerMask]:
+        """The masks of some layers, or of all if none is named. An optional rule skips those that are absent."""
         masks, absences = {}, []
         for expression in expressions:
             try:
@@ -109,24 +109,23 @@ class CellCheck:
             raise AbsentError("the cell has no shapes.")
         return masks or {key: LayerMask((self.request.operand(self.cell, [key]),)) for key in self.cell.layers}
 
-    def outline(self, rule: Rule, boundary: str | Bounds) -> Outline:
-        """A layer's, or that of a box in µm."""
+    def outline(self, rule: RuleHeader, boundary: str | Bounds) -> GridBoundary:
+        """The boundary that a rule names: a layer, or a box in µm."""
         if isinstance(boundary, str):
             self._is_empty(rule, "boundary", boundary)
-            if slip := self.catalog.misspelling(boundary):
-                raise RequestError(f"in the boundary, {slip}")
+            if typo := self.catalog.misspelling(boundary):
+                raise RequestError(f"in the boundary, {typo}")
             return self.outlines.drawn(boundary)
-        left, bottom, right, top = (side / self.request.grid for side in boundary)
-        return box_outline((left, bottom, right, top))
+        return box_outline(scaled(boundary, 1 / self.request.grid))
 
     def reaches(self, region: Bounds) -> bool:
         """Whether the cell's box overlaps a box in µm."""
-        left, bottom, right, top = (side / self.request.grid for side in region)
+        left, bottom, right, top = scaled(region, 1 / self.request.grid)
         box = self.request.bounds(self.cell)
         return box is not None and left < box[2] and box[0] < right and bottom < box[3] and box[1] < top
 
-    def _is_empty(self, rule: Rule, key: str, expression: str) -> bool:
-        """An expression that does not parse is a fault of the settings, whatever the layout."""
+    def _is_empty(self, rule: RuleHeader, key: str, expression: str) -> bool:
+        """Whether the cell lacks an expression. A syntax error is reported as a fault of the settings."""
         try:
             return self.catalog.resolve(expression).is_empty
         except RequestError as error:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from maskarea.request.result import BBox, Result
+from maskarea.base.units import BBox
+from maskarea.request.result import Result
 
 if TYPE_CHECKING:
     from maskarea.request.geometry import Geometry
@@ -22,7 +23,7 @@ class Surroundings(NamedTuple):
     layers: tuple[tuple[str, Geometry], ...]
 
 
-class Chart(NamedTuple):
+class HeatMap(NamedTuple):
     """What a density rule's heat map shows."""
 
     squares: DensityMap
@@ -61,7 +62,7 @@ class RuleResult:
     waived_count: int = 0
     findings: tuple[Finding, ...] = ()
     waived: tuple[Finding, ...] = ()
-    _chart: Chart | None = field(default=None, repr=False, compare=False)
+    _chart: HeatMap | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

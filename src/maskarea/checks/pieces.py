@@ -1,4 +1,4 @@
-"""For the rules to which each piece of some mask is a finding."""
+"""Helpers for the rules that report each piece of some mask as a finding."""
 
 from __future__ import annotations
 
@@ -8,28 +8,26 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
-from maskarea.base.suggest import counted
+from maskarea.base.numbers import counted, number_text
+from maskarea.base.tolerances import area_noise
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule, read_contact
 from maskarea.request.request import piece_count
-from maskarea.request.wording import figure
 from maskarea.tiling.job import Contact, LayerMask, MaskJob, PieceFilter, PieceRecord, Wants
-
-_SLANTED_NOISE = Fraction(1, 10**9)
 
 
 class Pieces:
-    """Counts in the shared run, and lists only on demand: listing is slower, and a sound layout needs none."""
+    """A mask's pieces. They are counted in the shared run, and listed in a slower one only if a rule fails."""
 
     def __init__(
-        self, inspection: CellCheck, mask: LayerMask, contact: Contact, below_um2: Fraction | None = None
+        self, cell_check: CellCheck, mask: LayerMask, contact: Contact, below_um2: Fraction | None = None
     ) -> None:
-        self._inspection = inspection
-        keep = PieceFilter() if below_um2 is None else _below(below_um2 / inspection.request.grid**2)
-        self._order = MaskJob(mask, Wants(contact=contact, keep=keep))
-        self.summary = inspection.batch.summary(self._order)
+        self._cell_check = cell_check
+        keep = PieceFilter() if below_um2 is None else _below(below_um2 / cell_check.request.grid**2)
+        self._job = MaskJob(mask, Wants(contact=contact, keep=keep))
+        self.summary = cell_check.batch.summary(self._job)
 
     @property
     def count(self) -> int:
@@ -38,8 +36,8 @@ class Pieces:
     def largest(self, most: int) -> list[PieceRecord]:
         if not (listed := min(most, self.count)):
             return []
-        order = self._order._replace(wants=self._order.wants._replace(listed=listed))
-        return self._inspection.request.run([order])[0].largest
+        job = self._job._replace(wants=self._job.wants._replace(listed=listed))
+        return self._cell_check.request.run([job])[0].largest
 
     def findings(
         self,
@@ -50,7 +48,7 @@ class Pieces:
         context: tuple[str, ...] = (),
     ) -> list[Finding]:
         """`message` is given a piece's area in µm²."""
-        units, square = self._inspection.units, self._inspection.request.grid**2
+        units, square = self._cell_check.units, self._cell_check.request.grid**2
         worded = cache(lambda area: message(area * square))  # most areas repeat, and exact decimals are slow
         return [
             Finding(
@@ -80,15 +78,15 @@ class LeastArea(Rule):
 
     @abstractmethod
     def advice(self, area: Fraction) -> str:
-        """What to do about one of this area."""
+        """What the user should do about a piece of this area."""
 
     def judge_of(
-        self, inspection: CellCheck, mask: LayerMask, contact: Contact, noun: str, uncounted: int = 0
+        self, cell_check: CellCheck, mask: LayerMask, contact: Contact, noun: str, uncounted: int = 0
     ) -> Judge:
-        small, least = Pieces(inspection, mask, contact, below_um2=self.min), f"{figure(self.min)} µm²"
+        small, least = Pieces(cell_check, mask, contact, below_um2=self.min), f"{number_text(self.min)} µm²"
 
         def message(area: Fraction) -> str:
-            return f"A {noun} of {figure(area)} µm² is under the minimum of {least}: {self.advice(area)}."
+            return f"A {noun} of {number_text(area)} µm² is under the minimum of {least}: {self.advice(area)}."
 
         def judge(wanted: int) -> Found:
             every = small.count + small.summary().filtered_out - uncounted
@@ -99,5 +97,5 @@ class LeastArea(Rule):
 
 
 def _below(area: Fraction) -> PieceFilter:
-    """Exact areas are whole quarters. A slanted piece that is short by rounding alone is on the limit."""
-    return PieceFilter(max_area=max(Fraction(math.ceil(4 * area) - 1, 4), area * (1 - _SLANTED_NOISE)))
+    """Keep the pieces strictly below an area. Exact areas are multiples of 1/4; slanted ones may be off by noise."""
+    return PieceFilter(max_area=max(Fraction(math.ceil(4 * area) - 1, 4), area - area_noise(area, exact=False)))

@@ -1,6 +1,6 @@
-"""What a kind of rule is.
+"""The base class of all kinds of rule, and readers for keys that several kinds have.
 
-To add one, write a file in kinds/ with a subclass of `Rule` named `Kind`, and put its name in `KINDS` in rulebook.py.
+To add one, write a file in kinds/ with a subclass of `Rule`, and list the kind in `KINDS` in rulebook.py.
 kinds/area.py is the shortest example. Waivers, the block option and every report then work for it.
 """
 
@@ -10,20 +10,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeVar, get_args
+from typing import ClassVar, NamedTuple, TypeVar, get_args
 
-from maskarea.base.errors import RequestError
+from maskarea.base.numbers import number_text
 from maskarea.base.toml_tables import Table
-from maskarea.checks.findings import Chart, Finding
-from maskarea.request.wording import figure
-from maskarea.tiling.job import Bounds, Contact
-
-if TYPE_CHECKING:
-    from maskarea.checks.cell_check import CellCheck
+from maskarea.base.units import Bounds
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import Finding, HeatMap
+from maskarea.checks.rule_header import COMMON_KEYS, RuleHeader
+from maskarea.tiling.job import Contact
 
 Limit = TypeVar("Limit", int, Fraction)
-
-COMMON_KEYS = ("name", "kind", "whole_die", "optional")
 
 
 class Found(NamedTuple):
@@ -31,43 +28,34 @@ class Found(NamedTuple):
 
     summary: str  # what was measured, in a few words
     total: int = 0
-    findings: Sequence[Finding] = ()  # the worst first; no more than were wanted need be here
+    findings: Sequence[Finding] = ()  # the worst first; it may stop at the number wanted
     notes: tuple[str, ...] = ()
-    chart: Chart | None = None
-    explain: Callable[[Finding], Finding] | None = None  # says more, but slowly: for the first few that are not waived
+    chart: HeatMap | None = None
+    explain: Callable[[Finding], Finding] | None = None  # adds detail; slow, so used on the first few only
 
 
 Judge = Callable[[int], Found]  # given how many findings are wanted
 
 
-class AbsentError(RequestError):
-    """The layout lacks what a rule is about. An `optional` rule then does not apply, and any other fails."""
-
-
-class Rule(ABC):
-    """A `[[rule]]` table, read and found sound before any layout is."""
+class Rule(RuleHeader, ABC):
+    """A `[[rule]]` table. It is validated before any layout is read."""
 
     KEYS: ClassVar[tuple[str, ...]]  # besides the common ones
     lengths: Sequence[Fraction] = ()  # in µm, that must lie on the tiles' grid
     inputs: Sequence[Path] = ()  # files that no report may replace
 
-    def __init__(self, name: str, table: Table, is_technologys: bool) -> None:
+    def __init__(self, name: str, table: Table, from_technology: bool) -> None:
         table.allow((*COMMON_KEYS, *self.KEYS))
-        self.table = table
-        self.name = name
-        self.kind = table.required_text("kind")
-        self.whole_die = table.flag("whole_die")
-        self.optional = table.flag("optional")
-        self.is_technologys = is_technologys
+        super().__init__(name, table, from_technology)
         self.read(table)
 
     @abstractmethod
     def read(self, table: Table) -> None:
-        """Take the kind's own keys. Raise `table.fault` for a rule that could never fail or never pass."""
+        """Read the kind's own keys. Raise `table.fault` for a rule that could never fail or never pass."""
 
     @abstractmethod
-    def start(self, inspection: CellCheck) -> Judge:
-        """Put questions to `inspection.batch`. All rules start before any judges, so they share a run of the tiles.
+    def start(self, cell_check: CellCheck) -> Judge:
+        """Put questions to `cell_check.batch`. All rules start before any is judged, so they share one run.
 
         Either step may raise a RequestError if the rule cannot be checked on this layout.
         """
@@ -84,7 +72,9 @@ def read_limits(table: Table, read: Callable[[str], Limit | None]) -> tuple[Limi
 
 
 def limits_text(least: Fraction | int | None, most: Fraction | int | None) -> str:
-    return ", ".join(f"{word} {figure(limit)}" for word, limit in (("min", least), ("max", most)) if limit is not None)
+    return ", ".join(
+        f"{word} {number_text(limit)}" for word, limit in (("min", least), ("max", most)) if limit is not None
+    )
 
 
 def read_contact(table: Table) -> Contact | None:
@@ -92,7 +82,7 @@ def read_contact(table: Table) -> Contact | None:
 
 
 def read_layers(table: Table) -> tuple[str, ...]:
-    """One layer or a list. None at all stands for every layer."""
+    """The key `layer`: one layer or a list. If it is absent, the result is empty, which means every layer."""
     if "layer" in table and not table.texts("layer"):
         raise table.fault("layer is an empty list. Name some layers, or leave the key out to check all.")
     return table.texts("layer")
@@ -108,5 +98,5 @@ def read_box(table: Table, key: str) -> Bounds | None:
 
 
 def read_boundary(table: Table) -> str | Bounds | None:
-    """A layer, or a box."""
+    """The key `boundary`: a layer, or a box in µm."""
     return read_box(table, "boundary") if isinstance(table.values.get("boundary"), list) else table.text("boundary")

@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import NamedTuple
 
-from maskarea.base.config import KEYS, Config
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table
 from maskarea.checks.rule import Rule
 from maskarea.checks.waivers import Waiver, matches, read_waiver
+from maskarea.tech.config import KEYS, Config
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.technology import Technology
 
-# Each is `Kind` in the file of its name in kinds/.
+# The kind `min-area` is the class MinAreaCheck in kinds/min_area.py, and so on.
 KINDS = ("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged")
 
 
@@ -53,13 +53,13 @@ def read_rulebook(tech: Technology | None, config: Config | None, without: Seque
 
 
 def unnamed_layers(book: Rulebook, tech: Technology) -> list[str]:
-    """Warnings of the rules whose `layer` the technology does not define. Only a layout's own names could."""
+    """Warn of each rule whose `layer` is a name that the technology does not define."""
     catalog, levels = LayerCatalog(tech.source, (), {}, tech), {level.name for level in tech.levels}
     return [
-        f"{tech.source}: in the rule {rule.name}, {slip}"
+        f"{tech.source}: in the rule {rule.name}, {typo}"
         for rule in book.rules
         for layer in rule.table.texts("layer")
-        if layer not in levels and (slip := catalog.misspelling(layer))
+        if layer not in levels and (typo := catalog.misspelling(layer))
     ]
 
 
@@ -78,15 +78,15 @@ def _kind(table: Table) -> str:
     return kind
 
 
-def _read_rule(name: str, table: Table, is_technologys: bool) -> Rule:
+def _read_rule(name: str, table: Table, from_technology: bool) -> Rule:
     words = _kind(table).split("-")
     module = import_module(f"maskarea.checks.kinds.{'_'.join(words)}")
     kind: type[Rule] = getattr(module, "".join(map(str.title, words)) + "Check")
-    return kind(name, _without_strays(table, kind.KEYS), is_technologys)
+    return kind(name, _without_strays(table, kind.KEYS), from_technology)
 
 
 def _without_strays(table: Table, own_keys: tuple[str, ...] = ("rule",)) -> Table:
-    """TOML gives a setting that is typed at the end of the file to the last table."""
+    """Catch a top-level key that was typed at the end of the file, where TOML puts it in the last table."""
     for key in table:
         if key in KEYS and key not in own_keys:
             raise table.fault(

@@ -7,27 +7,27 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from maskarea.base.config import Config, required_config
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
-from maskarea.base.suggest import counted, did_you_mean, listed
+from maskarea.base.numbers import counted
+from maskarea.base.suggest import did_you_mean, listed
 from maskarea.checks.cell_check import CellCheck, Settings
 from maskarea.checks.findings import CheckResult, Finding, RuleResult, Status, WaiverResult
-from maskarea.checks.rule import AbsentError, Found, Judge, Rule, read_contact
+from maskarea.checks.rule import Found, Judge, Rule, read_contact
+from maskarea.checks.rule_header import AbsentError
 from maskarea.checks.rulebook import Rulebook, read_rulebook
 from maskarea.checks.scenes import with_scenes
 from maskarea.checks.waivers import Waiver, matches
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection
 from maskarea.request.request import MOST_LISTED, LayoutSource, Progress, Scope, as_contact, as_count, select_cell
+from maskarea.tech.config import Config, required_config
+from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import make_stack, misfit_warnings, preset_advice
-from maskarea.tech.technology import Tech, as_technology
+from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact
-
-if TYPE_CHECKING:
-    from maskarea.layout.selection import Selection
 
 _FOR_A_DIE = "meant for a whole die"
 _MOST_EXPLAINED = 3
@@ -80,7 +80,7 @@ def check_cells(
             f"{layout.source}: cells are placed but not defined, so a fault could be missed: {listed(missing)}. "
             "Supply them with --lib, or check without them by --allow-missing."
         )
-    if tech and any(rule.is_technologys for rule in book.rules) and (misfit := misfit_warnings(layout, tech)):
+    if tech and any(rule.from_technology for rule in book.rules) and (misfit := misfit_warnings(layout, tech)):
         raise RequestError(misfit[0])
     results = [_check_cell(layout, cell, scope, book, config, settings) for cell in selections]
     if all(rule.status in ("skipped", "not-applicable") for result in results for rule in result.rules):
@@ -116,10 +116,10 @@ def _check_cell(
         book.turned_off
     )
     active = [rule for rule in book.rules if rule.name not in skipped]
-    inspection = CellCheck(layout, cell, scope, settings, [length for rule in active for length in rule.lengths])
+    cell_check = CellCheck(layout, cell, scope, settings, [length for rule in active for length in rule.lengths])
     waivers = [waiver.in_units(cell.dbu) for waiver in book.waivers]
     uses: Counter[str] = Counter()  # by the waiver's place in the settings
-    started = {rule.name: _start(rule, inspection) for rule in active}
+    started = {rule.name: _start(rule, cell_check) for rule in active}
     results = [
         _not_run(rule, "skipped", skipped[rule.name])
         if rule.name in skipped
@@ -127,8 +127,8 @@ def _check_cell(
         for rule in book.rules
     ]
     if settings.pictured:
-        results = with_scenes(inspection, results)
-    warnings = (*inspection.request.warnings(cell), *book.warnings, *inspection.outlines.warnings, *inspection.warnings)
+        results = with_scenes(cell_check, results)
+    warnings = (*cell_check.request.warnings(cell), *book.warnings, *cell_check.outlines.warnings, *cell_check.warnings)
     return CheckResult(
         top=cell.name,
         dbu_um=float(cell.dbu),
@@ -136,17 +136,17 @@ def _check_cell(
         passed=all(result.passed for result in results),
         layout=layout.source,
         config=str(config.path) if config else None,
-        tech=inspection.tech and inspection.tech.name,
+        tech=cell_check.tech and cell_check.tech.name,
         block=settings.block,
-        notes=(*book.notes, *_stack_notes(inspection), *_block_notes(book.rules, results, settings.block)),
+        notes=(*book.notes, *_stack_notes(cell_check), *_block_notes(book.rules, results, settings.block)),
         waivers=tuple(WaiverResult(rule=each.rule, reason=each.reason, matched=uses[each.place]) for each in waivers),
         rules=tuple(results),
     )
 
 
-def _start(rule: Rule, inspection: CellCheck) -> Judge | RuleResult:
+def _start(rule: Rule, cell_check: CellCheck) -> Judge | RuleResult:
     try:
-        return rule.start(inspection)
+        return rule.start(cell_check)
     except RequestError as error:
         return _refused(rule, error)
 
@@ -202,14 +202,14 @@ def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[s
 
 
 def _refused(rule: Rule, error: RequestError) -> RuleResult:
-    """No waiver applies: a rule that measured nothing has to be mended or turned off."""
+    """The result of a rule that could not be checked. No waiver applies: it must be mended or turned off."""
     cause = str(error).replace("\n", " ")
     if isinstance(error, AbsentError):
         if rule.optional:
             return _not_run(rule, "not-applicable", cause.split(". ")[0].rstrip("."))
         cause += (
             f' If that is meant, put without = ["{rule.name}"] in the settings.'
-            if rule.is_technologys
+            if rule.from_technology
             else " If that is meant, give the rule optional = true."
         )
     finding = Finding(message=f"Not checked: {cause}")
@@ -222,8 +222,8 @@ def _not_run(rule: Rule, status: Status, why: str) -> RuleResult:
     return RuleResult(name=rule.name, kind=rule.kind, status=status, passed=True, summary=why)
 
 
-def _stack_notes(inspection: CellCheck) -> list[str]:
-    tech, given = inspection.tech, inspection.settings.stack
+def _stack_notes(cell_check: CellCheck) -> list[str]:
+    tech, given = cell_check.tech, cell_check.settings.stack
     if given is None or not (tech and tech.levels):
         return []
     levels = ", ".join(level.name for level in make_stack(tech, given).levels)

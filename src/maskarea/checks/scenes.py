@@ -8,40 +8,40 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding, RuleResult, Surroundings
 from maskarea.request.geometry import Geometry
-from maskarea.request.result import BBox
-from maskarea.tiling.job import Bounds, MaskJob, Wants
+from maskarea.tiling.job import MaskJob, Wants
 
 MOST_SCENES = 200  # of one cell
 _LEAST_MARGIN_UM = 1
 
 
-def with_scenes(inspection: CellCheck, results: Sequence[RuleResult]) -> list[RuleResult]:
-    """A rule with a heat map needs none: its close-ups are cut from the map."""
+def with_scenes(cell_check: CellCheck, results: Sequence[RuleResult]) -> list[RuleResult]:
+    """Attach the surrounding shapes to findings. A density rule is skipped, as its close-ups show its heat map."""
     drawn = [result.name for result in results if result._chart is None and (result.findings or result.waived)]
-    each = min(inspection.settings.pictured, MOST_SCENES // max(1, len(drawn)))
-    ordered = {
-        result.name: [_order(inspection, finding) for finding in (*result.findings, *result.waived)[:each]]
+    each = min(cell_check.settings.pictured, MOST_SCENES // max(1, len(drawn)))
+    asked = {
+        result.name: [_ask(cell_check, finding) for finding in (*result.findings, *result.waived)[:each]]
         for result in results
         if result.name in drawn
     }
 
     def pictured(result: RuleResult) -> RuleResult:
-        first = [answer() for answer in ordered.get(result.name, ())]
+        first = [answer() for answer in asked.get(result.name, ())]
         every = (*first, *(*result.findings, *result.waived)[len(first) :])
         return replace(result, findings=every[: len(result.findings)], waived=every[len(result.findings) :])
 
     return list(map(pictured, results))
 
 
-def _order(inspection: CellCheck, finding: Finding) -> Callable[[], Finding]:
+def _ask(cell_check: CellCheck, finding: Finding) -> Callable[[], Finding]:
     if finding.bbox is None or finding.layer is None:
         return partial(replace, finding)
-    grid, frame = inspection.request.grid, _frame(inspection, finding.bbox)
+    grid, frame = cell_check.request.grid, _frame(cell_check, finding.bbox)
     summaries = {
-        layer: inspection.batch.summary(MaskJob(inspection.mask(layer), Wants(contact="corner", drawing=True), frame))
+        layer: cell_check.batch.summary(MaskJob(cell_check.mask(layer), Wants(contact="corner", drawing=True), frame))
         for layer in (finding.layer, *finding._context)
     }
 
@@ -54,10 +54,10 @@ def _order(inspection: CellCheck, finding: Finding) -> Callable[[], Finding]:
     return answer
 
 
-def _frame(inspection: CellCheck, bbox: BBox) -> Bounds:
+def _frame(cell_check: CellCheck, bbox: BBox) -> Bounds:
     """A square around the box, on the tiles' grid."""
-    grid = inspection.request.grid
-    left, bottom, right, top = (Fraction(side) * inspection.cell.dbu / grid for side in bbox)
+    grid = cell_check.request.grid
+    left, bottom, right, top = scaled(bbox, cell_check.cell.dbu / grid)
     longer = max(right - left, top - bottom)
     reach = math.ceil(longer / 2 + max(longer / 4, _LEAST_MARGIN_UM / grid))
     x, y = Fraction(round((left + right) / 2)), Fraction(round((bottom + top) / 2))

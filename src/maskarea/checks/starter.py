@@ -7,27 +7,25 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 from string import Template
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from maskarea.analysis.area import area
-from maskarea.base.config import FORMAT
 from maskarea.base.errors import RequestError
 from maskarea.base.names import portable
-from maskarea.base.suggest import counted
+from maskarea.base.numbers import counted
+from maskarea.layout.layout import Layout
 from maskarea.request.request import select_cell
+from maskarea.tech.config import FORMAT
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.loading import PRESETS, load_technology
 from maskarea.tech.stack import fitting_preset
 from maskarea.tech.technology import Technology
 
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
-
 MOST_BOUNDED = 8  # layers that get a rule when there is no technology
 _LEEWAY = 0.1
 
 
-class Start(NamedTuple):
+class StarterOptions(NamedTuple):
     folder: Path  # of the settings file, which its paths are relative to
     cell: str | None
     tech: str | None
@@ -36,7 +34,7 @@ class Start(NamedTuple):
     block: bool
 
 
-def starter_text(layout: Layout, start: Start) -> tuple[str, str]:
+def starter_text(layout: Layout, start: StarterOptions) -> tuple[str, str]:
     """The file, and a few words on the rules that it starts with."""
     cell = select_cell(layout, start.cell)
     if cell.half_unit_bounds is None:
@@ -74,7 +72,7 @@ def starter_text(layout: Layout, start: Start) -> tuple[str, str]:
 
 
 def _evident_preset(layout: Layout) -> Technology | None:
-    """Any layout may share a layer number or two with some process."""
+    """The preset that clearly fits. One or two shared layer numbers could be chance."""
     preset = fitting_preset(layout)
     known = sum(key in preset.layer_names for key in layout.layers) if preset else 0
     return preset if known >= max(4, len(layout.layers) / 3) else None

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from maskarea.base.names import portable
 from maskarea.base.toml_tables import Table
+from maskarea.base.units import Bounds
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import read_box
-from maskarea.tiling.job import Bounds
 
 KEYS = ("rule", "reason", "region", "nets")
 
 
 class Waiver(NamedTuple):
-    """It covers a finding only if it covers all of it: every place and every net."""
+    """A `[[waiver]]` table. It applies to a finding only if it covers every place and every net of it."""
 
     place: str  # in the settings
     rule: str  # a pattern, as are the nets
@@ -29,7 +29,7 @@ class Waiver(NamedTuple):
         return self.region is None and not self.nets
 
     def in_units(self, dbu: Fraction) -> Waiver:
-        """With `box` set, which `covers` needs."""
+        """A copy with `box` set from the region. Call this before `covers`."""
         if self.region is None:
             return self
         return self._replace(box=tuple(float(side / dbu) for side in self.region))

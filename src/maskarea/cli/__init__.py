@@ -1,4 +1,4 @@
-"""The command line: a file a command, each of which parses, calls an analysis and hands the result to a report."""
+"""The command line. Each command has a file that parses, calls an analysis and hands the result to a report."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import os
 import sys
 from typing import NoReturn
 
-INTERRUPTED = 130
+from maskarea.cli.status import INTERRUPTED
 
 
 def run() -> NoReturn:

@@ -12,11 +12,10 @@ from maskarea.checks.rulebook import read_rulebook
 from maskarea.checks.run import check_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
+from maskarea.cli.status import FAILED
 from maskarea.report.ci.check_files import LISTED, check_paths, write_reports
 from maskarea.report.tables import check as report
 from maskarea.tiling.job import Contact
-
-FAILED = 1
 
 
 @click.command("check", short_help="Check a layout against its process's rules and your own.")

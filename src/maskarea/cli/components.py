@@ -19,14 +19,7 @@ from maskarea.tiling.job import Contact
 @options.layers
 @options.region
 @options.contact
-@click.option(
-    "--list",
-    "largest",
-    type=click.IntRange(0),
-    default=0,
-    metavar="N",
-    help="List each layer's N largest pieces, with area, box and holes.",
-)
+@options.listing(0, "List each layer's N largest pieces, with area, box and holes.")
 @options.size("--min-area", "UM2", "Leave out pieces smaller than this, in µm².")
 @options.size("--max-area", "UM2", "Leave out pieces larger than this, in µm².")
 @click.option("--rows", is_flag=True, help="For a CSV file, write each row with the number of its piece, as CSV.")

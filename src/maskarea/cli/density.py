@@ -29,14 +29,7 @@ from maskarea.tech.technology import EdgeRule
 )
 @options.size("--min", "SHARE", "The lower limit, from 0 to 1.")
 @options.size("--max", "SHARE", "The upper limit, from 0 to 1.")
-@click.option(
-    "--list",
-    "largest",
-    type=click.IntRange(0),
-    default=5,
-    metavar="N",
-    help="List each layer's N worst windows outside the limits. Default: 5.",
-)
+@options.listing(5, "List each layer's N worst windows outside the limits. Default: 5.")
 @options.plot("Draw a heat map of each layer, with failing windows outlined, in FILE.png or FILE.svg.")
 @options.scheduler
 @options.common

@@ -10,10 +10,9 @@ import click
 from maskarea.analysis.diff import diff_of_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
+from maskarea.cli.status import FAILED
 from maskarea.report.tables import diff as report
 from maskarea.tiling.job import Contact
-
-DIFFERENT = 1
 
 
 @click.command("diff", short_help="Find the area added and removed between two layouts.")
@@ -23,14 +22,7 @@ DIFFERENT = 1
 @options.region
 @options.contact
 @options.size("--tolerance", "UM", "Ignore each changed piece in which no square wider than this fits, in µm.")
-@click.option(
-    "--list",
-    "largest",
-    type=click.IntRange(0),
-    default=10,
-    metavar="N",
-    help="List the N largest changes. Default: 10.",
-)
+@options.listing(10, "List the N largest changes. Default: 10.")
 @click.option("--allow-missing", is_flag=True, help="Go on if a layout places cells that it does not define.")
 @click.option("--old-cell", metavar="NAME", help="The cell in OLD, if it has another name than in NEW.")
 @options.outputs
@@ -78,4 +70,4 @@ def command(
     describe = partial(report.describe, largest=largest, skip_same=invocation.all_cells)
     footer = [report.tally(results)] if invocation.all_cells else []
     invocation.publish(results, describe, report.HEADER, report.rows, footer)
-    return DIFFERENT if any(result.changed for result in results) else 0
+    return FAILED if any(result.changed for result in results) else 0

@@ -13,8 +13,8 @@ from maskarea.analysis.edit import Editing, EditStep
 from maskarea.base.errors import RequestError
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
-from maskarea.cli.main import BAD_INPUT
 from maskarea.cli.messages import say
+from maskarea.cli.status import BAD_INPUT
 from maskarea.formats.edits import EditReader, names_edits
 from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED
 from maskarea.formats.source import source_name
@@ -99,7 +99,7 @@ def _write(invocation: Invocation, editing: Editing) -> None:
 
 
 def _stream(invocation: Invocation, editing: Editing, reader: EditReader, warnings: list[str]) -> None:
-    """A refused line gets an answer too, so that a program at the other end need not wait, nor start again."""
+    """Answer each line of standard input. A refused line is answered too, so that the sender does not hang."""
     result, name = editing.result((), []), source_name("-")
     warnings += result.warnings
     said = refused = 0

@@ -9,7 +9,7 @@ import click
 
 from maskarea.base.errors import WriteError
 from maskarea.base.names import printable
-from maskarea.checks.starter import Start, starter_text
+from maskarea.checks.starter import StarterOptions, starter_text
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
 from maskarea.formats.read import read
@@ -45,7 +45,7 @@ def command(invocation: Invocation, file: str, target: str, block: bool, force: 
     check_output(target, (".toml",), [file, *invocation.libs, *filter(None, [invocation.tech])])
     layout = read(file, libs=invocation.libs, layer_names=invocation.layer_names)
     cell = cell_named(layout, invocation.cell)
-    start = Start(Path(target).parent, cell, invocation.tech, invocation.libs, invocation.layer_names, block)
+    start = StarterOptions(Path(target).parent, cell, invocation.tech, invocation.libs, invocation.layer_names, block)
     text, about = starter_text(layout, start)
     write_text(target, text)
     click.echo(printable(f"Wrote {target}, with {about}."))

@@ -13,27 +13,27 @@ import click
 
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
+from maskarea.base.units import Bounds, as_region
 from maskarea.cli.messages import ProgressBar, say
 from maskarea.formats.read import read
 from maskarea.report.machine import all_warnings, write_csv, write_json
 from maskarea.request.request import Scope
 from maskarea.request.result import Result
-from maskarea.request.units import as_region
-from maskarea.tech.technology import Technology, as_technology
-from maskarea.tiling.job import Bounds
+from maskarea.tech.lookup import as_technology
+from maskarea.tech.technology import Technology
 
 if TYPE_CHECKING:
-    from maskarea.base.config import Config
     from maskarea.layout.layout import Layout
     from maskarea.report.layer_views import Drawable
     from maskarea.report.tables.blocks import Block
+    from maskarea.tech.config import Config
     from maskarea.tech.stack import Stack
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 class Invocation:
-    """The attributes are set by the options of the same names in options.py."""
+    """The shared options of one run. options.py sets the attributes of the same names."""
 
     layers: tuple[str, ...] = ()
     region: str | None = None
@@ -73,7 +73,7 @@ class Invocation:
             return None  # without the imports below, which would slow every start
         from pathlib import Path
 
-        from maskarea.base.config import find_config, required_config
+        from maskarea.tech.config import find_config, required_config
 
         config = find_config(Path()) if self.config_path is None else required_config(Path(self.config_path))
         for warning in config.warnings if config and not self.refuses_unknown_keys else ():
@@ -81,7 +81,7 @@ class Invocation:
         return config
 
     def follow_config(self) -> None:
-        """Take from the settings how to read their layout, where the options do not say."""
+        """Fill in the options for reading the layout from the settings, unless they were given."""
         if config := self.config:
             self.cell = config.cell if self.cell is None and not self.all_cells else self.cell
             self.libs = tuple(dict.fromkeys((*self.libs, *config.libs)))
@@ -91,11 +91,11 @@ class Invocation:
 
     @cached_property
     def technology(self) -> Technology | None:
-        """That of --tech, or else of the project's settings."""
+        """The technology from --tech, or else from the project's settings."""
         return as_technology(self.config.tech if self.tech is None and self.config else self.tech)
 
     def stack(self, file: str | None) -> Stack:
-        """What --tech, --stack and --labels describe; or the settings, if the layout is to be theirs too."""
+        """The stack from --tech, --stack and --labels. The settings count too if they also name the layout."""
         from maskarea.tech.stack import make_stack
 
         if file is None:
@@ -188,7 +188,7 @@ class Invocation:
 
 
 def _may_have_settings() -> bool:
-    """Most folders with a pyproject.toml have none. TOML has several ways to spell [tool.maskarea]."""
+    """A quick test that avoids parsing TOML. The pattern allows for each way to write [tool.maskarea]."""
     if os.path.exists("maskarea.toml"):  # noqa: PTH110  (pathlib is slow to import)
         return True
     if not os.path.isfile("pyproject.toml"):  # noqa: PTH113

@@ -9,8 +9,8 @@ from importlib import import_module
 import click
 
 from maskarea.base.errors import MaskareaError
-from maskarea.cli import INTERRUPTED
 from maskarea.cli.messages import say
+from maskarea.cli.status import BAD_INPUT, INTERRUPTED, OWN_FAULT, PIPE_CLOSED
 from maskarea.version import VERSION
 
 # Each is `command` in the module of its name.
@@ -18,9 +18,6 @@ COMMANDS = (
     *("area", "check", "components", "density", "diff", "edit", "info", "init"),
     *("nets", "overlaps", "query", "tech", "trace"),
 )
-BAD_INPUT = 2
-OWN_FAULT = 70  # Python would exit with 1, which here means that layouts differ
-PIPE_CLOSED = 141  # what a shell reports for SIGPIPE
 OUT_OF_MEMORY = "out of memory. Ask for less at a time, with --layer or --region, or use fewer --threads."
 
 

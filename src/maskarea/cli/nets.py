@@ -25,14 +25,7 @@ from maskarea.tiling.job import Contact
     help="A label whose pieces the parent joins, so that they are no open. Repeatable.",
 )
 @click.option("--net", metavar="LABEL", help="List only the nets with this label. --plot and --out need it.")
-@click.option(
-    "--list",
-    "most",
-    type=click.IntRange(1),
-    default=10,
-    metavar="N",
-    help="Show N rows of each list. Default: 10. --json and --csv show more.",
-)
+@options.listing(10, "Show N rows of each list. Default: 10. --json and --csv show more.", least=1)
 @options.outputs
 @options.scheduler
 @options.common
@@ -42,7 +35,7 @@ def command(
     contact: Contact,
     must_connect: tuple[str, ...],
     net: str | None,
-    most: int,
+    largest: int,
 ) -> None:
     """Count the nets, and find shorts, opens, labels on nothing and weak contacts.
 
@@ -74,9 +67,9 @@ def command(
         invocation.write_outputs(results)
     trace = partial(_trace_command, invocation, file, contact)
     if invocation.all_cells:
-        describe, footer = partial(report.describe_faults, most=most, trace=trace), report.tally(results)
+        describe, footer = partial(report.describe_faults, most=largest, trace=trace), report.tally(results)
     else:
-        describe, footer = partial(report.describe, most=most, trace=trace, label=net), []
+        describe, footer = partial(report.describe, most=largest, trace=trace, label=net), []
     invocation.publish(results, describe, report.HEADER, report.rows, footer)
 
 

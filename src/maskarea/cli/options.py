@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from maskarea.base.units import as_size
 from maskarea.cli.invocation import Invocation
-from maskarea.request.units import as_size
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -23,6 +23,10 @@ def size(name: str, metavar: str, help: str) -> Decorator:
         return None if text is None else as_size(text, name)
 
     return click.option(name, metavar=metavar, help=help, callback=convert)
+
+
+def listing(default: int, help: str, least: int = 0) -> Decorator:
+    return click.option("--list", "largest", type=click.IntRange(least), default=default, metavar="N", help=help)
 
 
 def _shared(*names: str, **settings: Any) -> Decorator:

@@ -14,16 +14,9 @@ from maskarea.report.tables import overlaps as report
 @options.file
 @options.drawn_layers
 @options.region
-@click.option(
-    "--list",
-    "listed",
-    type=click.IntRange(0),
-    default=0,
-    metavar="N",
-    help="List N pairs on each layer, duplicates first, with their places and cells.",
-)
+@options.listing(0, "List N pairs on each layer, duplicates first, with their places and cells.")
 @options.common
-def command(invocation: Invocation, file: str | None, listed: int) -> None:
+def command(invocation: Invocation, file: str | None, largest: int) -> None:
     """Count the pairs of drawn shapes that share area on each layer, and the shapes that repeat another.
 
     FILE is GDSII, OASIS or CSV, plain or gzipped; - is standard input. Without it, the layout in maskarea.toml is used.
@@ -35,6 +28,6 @@ def command(invocation: Invocation, file: str | None, listed: int) -> None:
     """
     with invocation.working() as scope:
         layout = invocation.read(file)
-        results = [overlaps_of_cell(layout, cell, scope, listed) for cell in invocation.cells(layout)]
-    header, records = (report.PAIR_HEADER, report.pair_rows) if listed else (report.HEADER, report.rows)
+        results = [overlaps_of_cell(layout, cell, scope, largest) for cell in invocation.cells(layout)]
+    header, records = (report.PAIR_HEADER, report.pair_rows) if largest else (report.HEADER, report.rows)
     invocation.publish(results, report.describe, header, records)

@@ -1,4 +1,4 @@
-"""Antenna ratios: how much conductor hangs on a gate while each level is etched, and only those below it exist."""
+"""Antenna ratios: how much of a level is connected to a gate while it is etched and no higher level exists."""
 
 from __future__ import annotations
 
@@ -7,20 +7,19 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from maskarea.base.tolerances import RATIO_NOISE
+from maskarea.base.units import Units
 from maskarea.connectivity._native import AntennaSolver
 from maskarea.connectivity.circuit import Circuit, ExposedNet, Exposure, ExposureSummary, Mark
 from maskarea.connectivity.wiring import Planes, Probe, net_work
-from maskarea.request.units import Units
 from maskarea.tech.labels import labels_of
 from maskarea.tiling.run.executor import Work
 
 if TYPE_CHECKING:
+    from maskarea.base.units import BBox, Number
     from maskarea.layout.selection import Selection
     from maskarea.request.request import Request
-    from maskarea.request.result import BBox, Number
     from maskarea.tech.stack import ResolvedStack
-
-_ROUNDING = 1e-12  # a ratio this near to its limit is on it
 
 
 class Formula(NamedTuple):
@@ -41,7 +40,7 @@ class Formula(NamedTuple):
         return float(self.max_with_diode + self.max_per_diode_um2 * diode_um2 if has_diode else self.max)
 
     def is_broken(self, ratio: float, limit: float) -> bool:
-        return ratio >= limit * (1 - _ROUNDING) if self.strict else ratio > limit * (1 + _ROUNDING)
+        return ratio >= limit * (1 - RATIO_NOISE) if self.strict else ratio > limit * (1 + RATIO_NOISE)
 
 
 class AntennaRule(NamedTuple):
@@ -53,7 +52,7 @@ class AntennaRule(NamedTuple):
 
 
 class Antenna(NamedTuple):
-    """A net of one level and those below it that breaks a rule."""
+    """A net that breaks a rule. It consists of one level and those below it."""
 
     level: int
     ratio: float
@@ -61,7 +60,7 @@ class Antenna(NamedTuple):
     gate_um2: float
     diode_um2: float
     gate_point: tuple[Number, Number]
-    bbox: BBox  # of what it has on that level
+    bbox: BBox  # around the net's shapes on that level
     labels: tuple[str, ...]  # of the finished net
 
 
@@ -95,7 +94,7 @@ class AntennaBatch:
 
     @cached_property
     def _exposures(self) -> list[tuple[int, Exposure]]:
-        """Each with its rule's number."""
+        """All rules' exposures, each with the index of its rule."""
         return [(number, each) for number, rule in enumerate(self._rules) for each in self._exposures_of(number, rule)]
 
     def _exposures_of(self, number: int, rule: AntennaRule) -> Iterator[Exposure]:
@@ -129,7 +128,7 @@ class AntennaBatch:
 
     @cached_property
     def _finished_nets(self) -> dict[Mark, _FinishedNet]:
-        """The whole net of each gate that may be in danger. It takes a second pass, which a clean layout is spared."""
+        """The whole net of each gate that may be over a limit. This second pass never runs on a clean layout."""
         gates = list(dict.fromkeys(map(self._gate_of, self._summary.exposed)))
         labels = labels_of(self._cell, self.stack)
         circuit = self._planes.circuit(self._request, self._cell, "corner", labels)
@@ -161,14 +160,13 @@ class AntennaBatch:
         if rule.formula.diode_anywhere and finished:
             planes = (self._planes.of_level[level] for level in rule.diodes if level in self._planes.of_level)
             diode = sum(finished.areas[plane] for plane in planes) * square_um
-        x, y, left, bottom, right, top = (self._units.length_dbu(Fraction(at)) for at in (*net.gate_point, *net.bounds))
         return Antenna(
             level=self._planes.levels[self._exposures[net.exposure][1].plane],
             ratio=net.ratio,
             limit=rule.formula.limit(diode),
             gate_um2=float(Fraction(net.gate_area) * square_um),
             diode_um2=float(diode),
-            gate_point=(x, y),
-            bbox=(left, bottom, right, top),
+            gate_point=self._units.point(net.gate_point),
+            bbox=self._units.bbox(net.bounds),
             labels=finished.labels if finished else (),
         )

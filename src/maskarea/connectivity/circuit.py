@@ -5,7 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.tiling.job import Bounds, Contact, LayerMask, Operand, Operator
+from maskarea.base.units import Bounds
+from maskarea.tiling.job import Contact, LayerMask, Operand, Operator
 
 if TYPE_CHECKING:
     from maskarea.connectivity._native import NetDrawing

@@ -6,20 +6,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from maskarea.base.units import BBox, Number, PointDbu
 from maskarea.request.geometry import Geometry
-from maskarea.request.result import BBox, Number, Result
+from maskarea.request.result import Result
 from maskarea.tiling.job import Contact
-
-Point = tuple[Number, Number]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class NetLabel:
-    """One text."""
+    """One text on a label layer."""
 
     label: str
     layer: str
-    point: Point
+    point: PointDbu
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -45,7 +44,7 @@ class OpenPiece:
     """One of the nets that share a label, and one such text on it."""
 
     layer: str
-    point: Point
+    point: PointDbu
     bbox: BBox
 
 
@@ -55,7 +54,7 @@ class Gap:
 
     distance_dbu: Number  # seen from above: 0 where one lies over the other
     layers: tuple[str, str]
-    points: tuple[Point, Point]
+    points: tuple[PointDbu, PointDbu]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -74,7 +73,7 @@ class WeakContact:
 
     labels: tuple[str, ...]  # of the net, if any
     layers: tuple[str, ...]  # one for a corner within a layer, else two
-    point: Point
+    point: PointDbu
 
 
 class DrawnLevel(NamedTuple):
@@ -94,7 +93,7 @@ class NetsResult(Result):
     contact: Contact
     conductors: tuple[str, ...]  # the levels that the layout draws, from the bottom up
     cuts: tuple[str, ...]
-    net_count: int  # unlabelled nets and lone vias too
+    net_count: int  # including unlabelled nets and isolated vias
     label_count: int  # distinct labels; with none, no short or open can be found
     exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     nets: tuple[Net, ...]

@@ -1,4 +1,4 @@
-"""What needs the shapes of some nets: the gap in each open, and the picture of one net. It takes a second pass."""
+"""A second pass that collects the shapes of some nets, to find the gap in each open or to draw one net."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from maskarea.analysis.rectangles import label_rectangles
 from maskarea.base.errors import LimitError
+from maskarea.base.units import Units, enclosing
 from maskarea.connectivity.net_results import DrawnLevel, NetsResult
 from maskarea.connectivity.open_gaps import nearest_gap
 from maskarea.connectivity.wiring import Planes, net_work
 from maskarea.request.geometry import Geometry
-from maskarea.request.units import Units, enclosing
+from maskarea.sweep.boxes._native import label_boxes
 from maskarea.tiling.summary.drawing import FlatDrawing, NetFragments
 
 if TYPE_CHECKING:
@@ -101,7 +101,8 @@ class _LevelDrawing:
         """A piece is the fragments whose boxes touch. With slanted ones, that can be several true pieces."""
         boxes, polygons = self._fragments.boxes, self._fragments.polygons
         bounds = np.vstack([boxes, *(polygon.bounds for polygon in polygons)])
-        pieces = label_rectangles(bounds).astype(np.int64)
+        ranks = np.unique(bounds, return_inverse=True)[1].reshape(-1, 4)  # the sweep takes whole numbers
+        pieces = np.frombuffer(label_boxes(ranks, True), np.int32).astype(np.int64)
         areas = np.append((boxes[:, 2:] - boxes[:, :2]).prod(axis=1), [polygon.area for polygon in polygons])
         piece_bounds = np.full((pieces.max() + 1, 4), (np.inf, np.inf, -np.inf, -np.inf))
         np.minimum.at(piece_bounds[:, :2], pieces, bounds[:, :2])

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from maskarea.base.units import HALF_UNITS
 from maskarea.connectivity.net_results import Gap
 from maskarea.drawn._native import BoxTree, Parts
-from maskarea.drawn.drawn_cell import as_point, in_dbu
 
 if TYPE_CHECKING:
     from maskarea.connectivity.wiring import Planes
@@ -21,7 +21,7 @@ PlanePair = tuple[int, int]  # of planes
 
 
 def nearest_gap(fragments: NetFragments, stack: ResolvedStack, planes: Planes) -> Gap:
-    """Between any two of the fragments' nets. Layers that are far apart in the stack count only if no others do."""
+    """The smallest gap between any two of the nets. Pairs of layers that a wire or one cut could join come first."""
     levels = list(enumerate(planes.levels))
     pairs = {
         (lower, upper): stack.could_join(a, b) for (lower, a), (upper, b) in combinations_with_replacement(levels, 2)
@@ -47,9 +47,9 @@ def _gaps(fragments: NetFragments, pairs: Sequence[PlanePair], planes: Planes) -
             if (lower, side) in trees and (upper, 1 - side) in trees:
                 distance, _, (start, end) = trees[lower, side].closest(trees[upper, 1 - side])
                 yield Gap(
-                    distance_dbu=in_dbu(distance),
+                    distance_dbu=HALF_UNITS.length_dbu(distance),
                     layers=(planes.choices[lower].key, planes.choices[upper].key),
-                    points=(as_point(start), as_point(end)),
+                    points=(HALF_UNITS.point(start), HALF_UNITS.point(end)),
                 )
 
 

@@ -57,7 +57,7 @@ class Planes:
         self.links = tuple(sorted(links, key=lambda link: link[::-1]))
 
     def circuit(self, request: Request, cell: Selection, contact: Contact, labels: Sequence[Label] = ()) -> Circuit:
-        """Its marks are the labels, in their order."""
+        """The circuit to solve for a cell. Mark i is label i."""
         operands = list(dict.fromkeys(keys for choice in self.choices for keys in choice.operands))
         programs = tuple(
             tuple(operands.index(choice.operands[step]) if step >= 0 else step for step in choice.program)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
+from maskarea.base.numbers import point_text
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.drawn._native import Network, Parts
 from maskarea.drawn.expressions import evaluate
@@ -30,36 +31,36 @@ class End(NamedTuple):
     is_label: bool
 
 
-def find_end(inspection: DrawnCell, stack: ResolvedStack, text: str) -> End:
-    """From a label, or else from LAYER@X,Y."""
+def find_end(drawn_cell: DrawnCell, stack: ResolvedStack, text: str) -> End:
+    """Parse one end of a trace: a label, or else a point written as LAYER@X,Y."""
     if not isinstance(text, str):
         raise RequestError(f"an end of a trace is a label or a string such as 'met1@10,12.5', not {text!r}.")
-    labels = labels_of(inspection.cell, stack)
+    labels = labels_of(drawn_cell.cell, stack)
     names = {label.text for label in labels}
     if (name := meant(text, names)) in names:
         return End(name, [(each.level, (2 * each.x, 2 * each.y)) for each in labels if each.text == name], True)
     layer, _, point = text.rpartition("@")
     if not layer:
-        raise _unknown_label(inspection, text, names)
+        raise _unknown_label(drawn_cell, text, names)
     if point.count(",") != 1:
         raise RequestError(f"a point is LAYER@X,Y in µm, such as 68/20@10,12.5, not {text!r}.")
-    place = inspection.place(point.split(","), text)
-    return End(text, [(level, place) for level in _levels_meant(inspection, stack, layer.strip())], False)
+    place = drawn_cell.place(point.split(","), text)
+    return End(text, [(level, place) for level in _levels_meant(drawn_cell, stack, layer.strip())], False)
 
 
-def _levels_meant(inspection: DrawnCell, stack: ResolvedStack, layer: str) -> list[int]:
+def _levels_meant(drawn_cell: DrawnCell, stack: ResolvedStack, layer: str) -> list[int]:
     names = [level.name for level in stack.levels]
     if layer in names:
         return [names.index(layer)]
-    keys = set(inspection.request.catalog.resolve(layer).keys)
+    keys = set(drawn_cell.request.catalog.resolve(layer).keys)
     if levels := [level for level, choice in enumerate(stack.choices) if keys & set(choice.operands[0])]:
         return levels
     hint = did_you_mean(layer, names) or f" The stack has {listed(names, 30)}."
-    raise RequestError(f"{inspection.source}: no conductor or cut of the stack is drawn on {layer}.{hint}")
+    raise RequestError(f"{drawn_cell.source}: no conductor or cut of the stack is drawn on {layer}.{hint}")
 
 
-def _unknown_label(inspection: DrawnCell, text: str, names: set[str]) -> RequestError:
-    cell = inspection.cell
+def _unknown_label(drawn_cell: DrawnCell, text: str, names: set[str]) -> RequestError:
+    cell = drawn_cell.cell
     if layers := sorted({each.layer for each in cell.texts if each.string == text}):
         hint = f" That text is on {listed(layers)}, which names no conductor. Add --labels {layers[0]}=LAYER."
     elif names:
@@ -67,7 +68,7 @@ def _unknown_label(inspection: DrawnCell, text: str, names: set[str]) -> Request
     else:
         hint = " It has none on the stack's label layers, and those of the cells that it places do not count."
     return RequestError(
-        f"{inspection.source}: cell {cell.name} has no label {text}.{hint}\n"
+        f"{drawn_cell.source}: cell {cell.name} has no label {text}.{hint}\n"
         "A point can stand for a label, as in 68/20@10,12.5."
     )
 
@@ -75,16 +76,16 @@ def _unknown_label(inspection: DrawnCell, text: str, names: set[str]) -> Request
 class Conductors:
     """`drawn` has the shapes on the stack's layers, and `levels` the parts that each level's expression leaves."""
 
-    def __init__(self, inspection: DrawnCell, stack: ResolvedStack, contact: Contact) -> None:
-        self.inspection, self.stack = inspection, stack
+    def __init__(self, drawn_cell: DrawnCell, stack: ResolvedStack, contact: Contact) -> None:
+        self.drawn_cell, self.stack = drawn_cell, stack
         keys = [key for choice in stack.choices for key in choice.keys]
-        [self.drawn] = inspection.run([lambda: inspection.walker(keys).shapes()], (0, 0.15))
+        [self.drawn] = drawn_cell.run([lambda: drawn_cell.walker(keys).shapes()], (0, 0.15))
         self.levels = self._evaluated()
         present = [level for level, parts in enumerate(self.levels) if len(parts)]
         joins = [(level, level) for level in present] + [join for join in stack.joins if set(join) <= set(present)]
         joins.sort(key=lambda join: -sum(len(self.levels[level]) for level in set(join)))  # to keep threads even
         self.network = Network(self.levels, joins, contact == "corner")
-        inspection.run((partial(self.network.find_contacts, join) for join in range(len(joins))), (0.35, 0.85))
+        drawn_cell.run((partial(self.network.find_contacts, join) for join in range(len(joins))), (0.35, 0.85))
         self._cut_layers = {
             key
             for level, choice in zip(stack.levels, stack.choices, strict=True)
@@ -92,15 +93,15 @@ class Conductors:
         }
 
     def _evaluated(self) -> list[Parts]:
-        run, choices = self.inspection.run, self.stack.choices
+        run, choices = self.drawn_cell.run, self.stack.choices
         operands = list(dict.fromkeys(operand for choice in choices for operand in choice.operands))
-        cut = run((partial(Parts.of, self.drawn, self.inspection.indices(keys)) for keys in operands), (0.15, 0.25))
+        cut = run((partial(Parts.of, self.drawn, self.drawn_cell.indices(keys)) for keys in operands), (0.15, 0.25))
         parts = dict(zip(operands, cut, strict=True))
         jobs = (partial(evaluate, choice.program, [parts[keys] for keys in choice.operands]) for choice in choices)
         return run(jobs, (0.25, 0.35))
 
     def parts_at(self, end: End) -> tuple[list[tuple[int, int]], list[str]]:
-        """The (level, part) under an end, and a warning if some of its labels are on nothing."""
+        """Each (level, part) under an end, and a warning if some of its labels touch no conductor."""
         found, attached = [], 0
         for level, parts in enumerate(self.levels):
             under = parts.under([place for own, place in end.places if own == level])
@@ -111,16 +112,16 @@ class Conductors:
         if not end.is_label or attached == len(end.places):
             return found, []
         share = f"{len(end.places) - attached:,} of the {len(end.places):,} labels {end.name}"
-        return found, [f"{self.inspection.source}: nothing conducts under {share}. `maskarea nets` shows where."]
+        return found, [f"{self.drawn_cell.source}: nothing conducts under {share}. `maskarea nets` shows where."]
 
     def _on_nothing(self, end: End) -> RequestError:
         level, (x, y) = end.places[0]
         names = [each.name for each in self.stack.levels]
         others = [name for name, parts in zip(names, self.levels, strict=True) if parts.touching(x, y, x, y)]
-        where = ", ".join(f"{side * float(self.inspection.cell.dbu) / 2:.12g}" for side in (x, y))
+        where = point_text((x, y), float(self.drawn_cell.cell.dbu) / 2)
         label = f", where the label {end.name} is" if end.is_label else ""
         advice = f"That point is on {listed(others)}." if others else "`maskarea query` shows what is near."
-        return RequestError(f"{self.inspection.source}: there is no {names[level]} at ({where}) µm{label}. {advice}")
+        return RequestError(f"{self.drawn_cell.source}: there is no {names[level]} at {where} µm{label}. {advice}")
 
     def costs(self, graph: ContactGraph, ends: Collection[int], shapes: Collection[int]) -> dict[int, int]:
         """How unlikely each shape is to be the fault, by the points in docs/trace.md."""

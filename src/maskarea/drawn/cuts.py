@@ -1,4 +1,4 @@
-"""The shapes whose removal parts the two ends of a graph."""
+"""Finds the shapes whose removal separates the two ends of a graph."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class VertexCut(NamedTuple):
 
 
 def parting_shapes(graph: ContactGraph, candidates: Sequence[int]) -> list[int]:
-    """Those of the distinct candidates whose removal alone parts the ends. All such shapes are on any one chain.
+    """The candidates whose removal alone separates the ends. Every chain between the ends holds all of them.
 
     Each half is tried with everything else merged away, so the graph shrinks as fast as the list.
     """
@@ -33,7 +33,7 @@ def parting_shapes(graph: ContactGraph, candidates: Sequence[int]) -> list[int]:
 
 
 def smallest_cut(graph: ContactGraph, costs: Costs) -> VertexCut:
-    """As few shapes as part the ends together; of such sets, the cheapest.
+    """The fewest shapes whose removal separates the ends. Of several such sets, the cheapest.
 
     A flow counts vertices, and a shape that an expression cuts in pieces has several. Where the flow runs through two
     of one shape, the search goes both ways: with that shape removed, and with it kept.

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from maskarea.base.errors import RequestError
 from maskarea.base.operators import Operator
+from maskarea.base.units import HALF_UNITS, BBox, PointDbu, Real, as_decimal
 from maskarea.layout._native import DrawnShapes, Walker
+from maskarea.layout.layout import Layout
 from maskarea.request.request import Request, Scope, select_cell
-from maskarea.request.result import BBox, Number
-from maskarea.request.units import Real, as_decimal
+from maskarea.tech.layers import LayerChoice
 from maskarea.tiling.run.thread_pool import ThreadPool, usable_cpus
 
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
-    from maskarea.tech.layers import LayerChoice
-
 Answer = TypeVar("Answer")
-Point = tuple[Number, Number]  # in database units
 Direction = Literal["left", "right", "down", "up"]
 
 HEADINGS = {"left": (0, -1), "right": (0, 1), "down": (1, -1), "up": (1, 1)}  # the axis, and the sense along it
@@ -37,7 +33,7 @@ class DrawnShape:
     bbox: BBox
     cell: str  # that draws it
     cell_path: tuple[str, ...]  # from the top cell down to `cell`
-    cell_origin: Point  # of this copy of `cell`, in the top cell
+    cell_origin: PointDbu  # of this copy of `cell`, in the top cell
 
 
 class DrawnCell:
@@ -70,7 +66,7 @@ class DrawnCell:
         return [self.cell.layers[key] for key in keys if key in self.cell.layers]
 
     def halves(self, microns: Fraction) -> float:
-        """A length in half units. No shape lies beyond the limit to which it is held."""
+        """Convert a length to half units. It is clamped to the coordinate limit, beyond which no shape lies."""
         dbu = self.cell.dbu
         length = 2 * microns.numerator * dbu.denominator / (microns.denominator * dbu.numerator)
         return float(min(max(length, -_FARTHEST), _FARTHEST))
@@ -86,22 +82,22 @@ class DrawnCell:
         return x, y
 
     def fields(self, drawn: DrawnShapes, shape: int) -> dict[str, Any]:
-        """Those of a `DrawnShape`."""
+        """The keyword arguments for a `DrawnShape` or a subclass."""
         path, layer = drawn.path(shape), drawn.layer(shape)
         return {
             "layer": layer,
             "name": self._names[layer],
-            "bbox": tuple(map(in_dbu, drawn.box(shape))),
+            "bbox": HALF_UNITS.bbox(drawn.box(shape)),
             "cell": path[-1][0],
             "cell_path": tuple(step[0] for step in path),
-            "cell_origin": as_point(path[-1][1:3]),
+            "cell_origin": HALF_UNITS.point(path[-1][1:3]),
         }
 
     def described(self, drawn: DrawnShapes, shape: int) -> DrawnShape:
         return DrawnShape(**self.fields(drawn, shape))
 
     def run(self, jobs: Iterable[Callable[[], Answer]], stage: tuple[float, float] = (0, 1)) -> list[Answer]:
-        """Run jobs on the threads, so that this one hears Ctrl-C. `stage` is their stretch of the progress bar."""
+        """Run jobs on other threads, so that Ctrl-C still works. `stage` is their part of the progress bar."""
         jobs, pool = list(jobs), ThreadPool(self._threads)
         answers: dict[int, Answer] = {}
 
@@ -115,16 +111,3 @@ class DrawnCell:
         pool.add(partial(work, index) for index in range(len(jobs)))
         pool.run(watch)
         return [answers[index] for index in range(len(jobs))]
-
-
-def in_dbu(halves: float) -> Number:
-    return int(halves) // 2 if halves % 2 == 0 else halves / 2
-
-
-def as_point(halves: Sequence[float]) -> Point:
-    return in_dbu(halves[0]), in_dbu(halves[1])
-
-
-def as_bbox(halves: Sequence[float]) -> BBox:
-    left, bottom, right, top = map(in_dbu, halves)
-    return left, bottom, right, top

@@ -8,9 +8,9 @@ from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
+from maskarea.base.units import HALF_UNITS, Number, PointDbu
 from maskarea.drawn._native import BoxTree, Side
-from maskarea.drawn.drawn_cell import DrawnShape, Point, as_point, in_dbu
-from maskarea.request.result import Number
+from maskarea.drawn.drawn_cell import DrawnShape
 
 if TYPE_CHECKING:
     from maskarea.drawn.conductors import Conductors
@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Approach:
-    """The closest that the start's net on one conductor comes to the end's net on that or the next."""
+    """Where the two nets come closest, on one conductor or on two that a cut could join."""
 
     distance_dbu: Number  # seen from above: 0 where one lies over the other, or where corners touch but do not join
-    points: tuple[Point, Point]
+    points: tuple[PointDbu, PointDbu]
     shapes: tuple[DrawnShape, DrawnShape]
 
 
@@ -33,13 +33,13 @@ class NearestParts(NamedTuple):
     places: tuple[Place, Place]
 
     def described(self, conductors: Conductors) -> Approach:
-        a, b = (conductors.inspection.described(conductors.drawn, shape) for shape in self.shapes)
-        points = as_point(self.places[0]), as_point(self.places[1])
-        return Approach(distance_dbu=in_dbu(self.distance), points=points, shapes=(a, b))
+        a, b = (conductors.drawn_cell.described(conductors.drawn, shape) for shape in self.shapes)
+        points = HALF_UNITS.point(self.places[0]), HALF_UNITS.point(self.places[1])
+        return Approach(distance_dbu=HALF_UNITS.length_dbu(self.distance), points=points, shapes=(a, b))
 
 
 def find_gaps(conductors: Conductors, sides: Sequence[bytes]) -> list[NearestParts]:
-    """One for each pair of conductors that a wire or a single cut could join, nearest first."""
+    """The gap for each pair of conductors that a wire or a single cut could join, nearest first."""
     starts, ends = (_trees(conductors, sides, side) for side in Side)
 
     def gap(a: int, b: int) -> NearestParts:
@@ -48,13 +48,13 @@ def find_gaps(conductors: Conductors, sides: Sequence[bytes]) -> list[NearestPar
 
     pairs = list(product(starts, ends))
     joinable = [pair for pair in pairs if conductors.stack.could_join(min(pair), max(pair))]
-    gaps = conductors.inspection.run((partial(gap, *pair) for pair in joinable or pairs), (0.9, 1))
+    gaps = conductors.drawn_cell.run((partial(gap, *pair) for pair in joinable or pairs), (0.9, 1))
     gaps.sort(key=lambda gap: (gap.distance, abs(gap.levels[0] - gap.levels[1])))
     return gaps if joinable else gaps[:1]
 
 
 def _trees(conductors: Conductors, sides: Sequence[bytes], side: Side) -> dict[int, BoxTree]:
-    """By level. Cuts lie within their conductors, so they count only for a net that has nothing else."""
+    """A search tree of one net for each level. Cuts lie within conductors, so they count only if there are none."""
 
     def tree(level: int) -> BoxTree:
         return BoxTree(conductors.levels[level].chosen(sides[level], side))
@@ -62,5 +62,5 @@ def _trees(conductors: Conductors, sides: Sequence[bytes], side: Side) -> dict[i
     levels = [level for level, flags in enumerate(sides) if side in flags]
     levels = [level for level in levels if not conductors.stack.levels[level].is_cut] or levels
     return dict(
-        zip(levels, conductors.inspection.run((partial(tree, level) for level in levels), (0.9, 0.9)), strict=True)
+        zip(levels, conductors.drawn_cell.run((partial(tree, level) for level in levels), (0.9, 0.9)), strict=True)
     )

@@ -36,7 +36,7 @@ def tiling(walker: Walker, whole: HalfUnitBox, count: float) -> Iterator[tuple[H
 
 
 def _halvings(window: HalfUnitBox) -> list[tuple[HalfUnitBox, HalfUnitBox]]:
-    """Across the longer side first."""
+    """The ways to halve a window, across its longer side first."""
     left, bottom, right, top = window
     x, y = (left + right) // 2, (bottom + top) // 2
     ways = [

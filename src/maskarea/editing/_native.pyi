@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from maskarea.editing.grid import Floats, Integers
+from maskarea.base.arrays import Floats, Integers
 from maskarea.layout._native import DrawnShapes
 
 class ShapeTable:

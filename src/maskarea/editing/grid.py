@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 import numpy.typing as npt
 
+from maskarea.base.arrays import Floats, Integers
 from maskarea.base.errors import RequestError
+from maskarea.base.units import Units
 from maskarea.editing._native import locate
 from maskarea.layout.limits import too_far
 
-Floats = npt.NDArray[np.float64]
-Integers = npt.NDArray[np.int64]
 Row = Sequence[float] | npt.NDArray[Any]  # of lengths in µm
 Rows = Sequence[Row] | npt.NDArray[Any]
 
@@ -40,18 +40,17 @@ class Located(NamedTuple):
 
     @property
     def halves(self) -> Floats:
-        """Whole on the grid, and as given off it."""
+        """The rows in half units: exact integers where they are on the grid."""
         return np.multiply(self.microns, self.halves_per_um, out=self.quarters / 2, where=self.quarters & 1 == 1)
 
 
-class UnitGrid:
+class UnitGrid(Units):
     def __init__(self, dbu: Fraction) -> None:
-        self.dbu = dbu
+        super().__init__(dbu, dbu / 2)
         self._halves_per_um = float(2 / dbu)
-        self._times, self._over = map(float, (dbu / 2).as_integer_ratio())
 
     def anywhere(self, given: Rows, kind: RowKind) -> Located:
-        """What lies past the coordinate limit, infinity included, is taken to lie on it."""
+        """Locate rows of any size. Values past the coordinate limit, infinity included, are clamped to it."""
         return self._locate(given, kind, may_be_far=True)[0]
 
     def within_limit(self, given: Rows, kind: RowKind) -> Located:
@@ -67,13 +66,6 @@ class UnitGrid:
             )
         return quarters >> 1
 
-    def microns(self, halves: Floats | Integers) -> Floats:
-        # Dividing gives the double nearest to each decimal, which multiplying by 0.0005 does not.
-        return np.asarray(halves * self._times / self._over)
-
-    def square_microns(self, square_halves: Floats) -> Floats:
-        return square_halves * self._times**2 / self._over**2
-
     def _locate(self, given: Rows, kind: RowKind, may_be_far: bool) -> tuple[Located, int]:
         rows = _as_rows(given, kind)
         quarters, not_a_number, beyond, off_grid = locate(rows, self._halves_per_um)
@@ -84,7 +76,7 @@ class UnitGrid:
         return Located(rows, quarters, self._halves_per_um), off_grid
 
 
-def spelt(row: Floats) -> str:
+def row_text(row: Floats) -> str:
     return "(" + ", ".join(f"{number:.15g}" for number in row) + ")"
 
 
@@ -94,7 +86,7 @@ def refuse_row(rows: Floats, row: int, kind: RowKind, fault: str) -> NoReturn:
 
 def _named(rows: Floats, flat_index: int, kind: RowKind) -> str:
     row = flat_index // rows.shape[1]
-    return f"the {kind.name} {spelt(rows[row])}" + (f" in row {row}" if len(rows) > 1 else "")
+    return f"the {kind.name} {row_text(rows[row])}" + (f" in row {row}" if len(rows) > 1 else "")
 
 
 def _as_rows(given: Rows, kind: RowKind) -> Floats:

@@ -12,9 +12,10 @@ import numpy.typing as npt
 
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import listed
+from maskarea.base.units import Number, Real, as_decimal
 from maskarea.drawn.drawn_cell import Direction, DrawnCell
 from maskarea.editing._native import Editor
-from maskarea.editing.grid import RECTANGLE, STEP, Row, Rows, spelt
+from maskarea.editing.grid import RECTANGLE, STEP, Row, Rows, row_text
 from maskarea.editing.mask_batch import NONE, MaskBatch
 from maskarea.editing.store import MaskStore
 from maskarea.formats.csv_header import DEFAULT_LAYER
@@ -23,8 +24,6 @@ from maskarea.layout._native import Walker
 from maskarea.layout.layout import Layout, errors_naming
 from maskarea.layout.selection import Selection
 from maskarea.request.request import LayoutSource, Scope, as_contact, as_layout
-from maskarea.request.result import Number
-from maskarea.request.units import Real, Units, as_decimal
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Contact
@@ -54,7 +53,6 @@ class Mask:
 
     def __init__(self, rectangles: Rows = (), *, dbu_um: Real = 0.001, contact: Contact = "corner") -> None:
         self._store = MaskStore(_as_unit(dbu_um), as_contact(contact) == "corner")
-        self._units = Units(self._store.grid.dbu, self._store.grid.dbu / 2)
         self._transactions: list[Transaction] = []
         self.warnings: tuple[str, ...] = ()
         self.batch = MaskBatch(self._store)
@@ -130,12 +128,12 @@ class Mask:
     @property
     def area(self) -> float:
         """The covered area in µm², with overlaps counted once."""
-        return self._units.area_um2(self._store.tiles.area())
+        return self._store.grid.area_um2(self._store.tiles.area())
 
     @property
     def area_dbu2(self) -> Number:
         """The covered area in square database units: an int when it is exact and whole."""
-        return self._units.area_dbu2(self._store.tiles.area(), self.exact)
+        return self._store.grid.area_dbu2(self._store.tiles.area(), self.exact)
 
     @property
     def component_count(self) -> int:
@@ -211,7 +209,7 @@ class Mask:
         corners = self._store.grid.on_grid([shape], RECTANGLE)[0]
         if (number := self._store.tiles.find_rectangle(corners)) < 0:
             raise RequestError(
-                f"the mask has no rectangle {spelt(self._store.grid.microns(corners))}. Give the corners of one "
+                f"the mask has no rectangle {row_text(self._store.grid.microns(corners))}. Give the corners of one "
                 "whole rectangle, as it was drawn or added: not a part of one, nor the box around a polygon."
             )
         return number
@@ -254,14 +252,14 @@ class DrawnLayer(NamedTuple):
     def choose(cls, layout: Layout, layer: str | None, cell: str | None, tech: Tech) -> DrawnLayer:
         if not isinstance(layer, str | None):
             raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
-        inspection = DrawnCell(layout, cell, Scope(layer, tech=tech))
-        choices = inspection.drawn_layers() or [LayerChoice(DEFAULT_LAYER, None, ((),))]
+        drawn_cell = DrawnCell(layout, cell, Scope(layer, tech=tech))
+        choices = drawn_cell.drawn_layers() or [LayerChoice(DEFAULT_LAYER, None, ((),))]
         if len(choices) > 1:
             raise RequestError(
                 f"{layout.source} has {len(choices)} layers, and a mask is one. Choose it with --layer: "
                 f"{listed([choice.key for choice in choices], 100)}."
             )
-        return cls(layout.source, inspection.cell, choices[0], inspection.request.warnings(inspection.cell))
+        return cls(layout.source, drawn_cell.cell, choices[0], drawn_cell.request.warnings(drawn_cell.cell))
 
     def mask(self, contact: Contact, dbu_um: Real | None) -> Mask:
         dbu = self.selection.dbu if dbu_um is None else _as_unit(dbu_um)

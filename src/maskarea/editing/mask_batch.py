@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import numpy.typing as npt
 
+from maskarea.base.arrays import Floats, Integers
 from maskarea.base.errors import RequestError
 from maskarea.drawn.drawn_cell import HEADINGS, Direction
-from maskarea.editing.grid import LINE, POINT, RECTANGLE, WINDOW, Floats, Integers, Located, Rows, refuse_row
+from maskarea.editing.grid import LINE, POINT, RECTANGLE, WINDOW, Located, Rows, refuse_row
 from maskarea.editing.store import MaskStore
 
 if TYPE_CHECKING:
-    from maskarea.sweep.slanted.faces import Geometries
+    from maskarea.base.arrays import Geometries
 
 NONE = -1  # in place of a shape or a piece
 
@@ -53,7 +54,7 @@ class MaskBatch:
         return densities
 
     def piece_of(self, shapes: npt.ArrayLike) -> Integers:
-        """It is -1 for a rectangle without area."""
+        """The piece of each shape, or -1 for a rectangle without area."""
         store, numbers = self._store, _numbers(shapes)
         pieces = store.tiles.pieces_at(store.table.inner_points(numbers))
         if store.table.slanted_count and len(rows := np.flatnonzero(store.table.describe(numbers)[:, 5])):
@@ -71,7 +72,7 @@ class MaskBatch:
         return self._meeting(self._store.grid.anywhere(points, POINT), True)
 
     def piece_at(self, points: Rows) -> Integers:
-        """It is -1 where there is none."""
+        """The piece at each point, or -1 where there is none."""
         located = self._store.grid.anywhere(points, POINT)
         rows, shapes = self._meeting(located, True)
         order = np.lexsort((shapes, rows))

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from maskarea.base.arrays import Geometries, Integers
 from maskarea.editing._native import ShapeTable
-from maskarea.editing.grid import Integers
-from maskarea.sweep.slanted.faces import Faces, Geometries, ShapeArrays, covered_faces
+from maskarea.sweep.slanted.faces import Faces, ShapeArrays, covered_faces
 
 
 class ShapelyShapes:
-    """It makes each form once, however many copies there are."""
+    """Builds shapely geometries. Each distinct polygon is built once, however many copies there are."""
 
     def __init__(self, table: ShapeTable) -> None:
         self._table = table

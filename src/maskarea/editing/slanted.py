@@ -8,10 +8,10 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from maskarea.base.arrays import Floats, Geometries, Integers
 from maskarea.editing._native import Index
-from maskarea.editing.grid import Floats, Integers, Located
+from maskarea.editing.grid import Located
 from maskarea.editing.outlines import ShapelyShapes
-from maskarea.sweep.slanted.faces import Geometries
 
 
 class Slanted:

@@ -1,4 +1,4 @@
-"""All that one editable mask keeps."""
+"""The shapes, tiles and indexes of one editable mask."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 # No result depends on these.
 LEAF_SIZE = 192  # boxes in a tile: smaller tiles make edits quicker, and take more memory
-PATIENCE = 600  # boxes that the segment tree may test for a window, before the interval and range trees take over
+MOST_SCANNED = 600  # boxes that the segment tree may test for a window, before the interval and range trees take over
 
 
 class MaskStore:
@@ -23,7 +23,7 @@ class MaskStore:
         self.grid = UnitGrid(dbu)
         self.table = ShapeTable()
         self.tiles = Tiles(self.table, corner, LEAF_SIZE)
-        self.index = Index(self.table, PATIENCE)
+        self.index = Index(self.table, MOST_SCANNED)
         self.editor = Editor(self.table, [self.tiles, *self.index.forests.values()])
 
     # These two import shapely, which a mask of axis-parallel shapes does without.

@@ -38,7 +38,7 @@ class NoTableError(ReadError):
     """The text has neither a header nor a row."""
 
 
-class _Line(NamedTuple):
+class _TextLine(NamedTuple):
     number: int
     delimiter: str
     fields: list[str]
@@ -109,19 +109,19 @@ def _without_empty_tail(names: Sequence[str]) -> list[str]:
     return kept
 
 
-def _splittings(number: int, line: bytes, delimiters: str) -> Iterator[_Line]:
+def _splittings(number: int, line: bytes, delimiters: str) -> Iterator[_TextLine]:
     for delimiter in delimiters:
         try:
-            yield _Line(number, delimiter, next(Splitter(line + b"\n", delimiter)))
+            yield _TextLine(number, delimiter, next(Splitter(line + b"\n", delimiter)))
         except ReadError:  # its quotes do not suit this delimiter
             continue
 
 
-def _number_count(line: _Line) -> int:
+def _number_count(line: _TextLine) -> int:
     return sum(bool(_NUMBER.fullmatch(field)) for field in line.fields)
 
 
-def _find_start(head: list[bytes], warnings: list[str]) -> tuple[_Line, bool]:
+def _find_start(head: list[bytes], warnings: list[str]) -> tuple[_TextLine, bool]:
     """The header, or else the first row; and which of the two it is."""
     declared = re.match(rb'"?sep=([\t -~])', head[0], re.IGNORECASE)
     delimiters = declared[1].decode() if declared else DELIMITERS
@@ -158,32 +158,32 @@ def _find_start(head: list[bytes], warnings: list[str]) -> tuple[_Line, bool]:
     return first_row, False
 
 
-def _same_width(one: _Line, other: _Line) -> bool:
+def _same_width(one: _TextLine, other: _TextLine) -> bool:
     return len(one.fields) == len(other.fields)
 
 
-def _header_fit(line: _Line) -> int:
+def _header_fit(line: _TextLine) -> int:
     return coordinate_count(line.fields)
 
 
-def _row_fit(line: _Line) -> int:
+def _row_fit(line: _TextLine) -> int:
     """Four numbers are enough: decimal commas must not win by making eight."""
     return min(_number_count(line), 4)
 
 
-def _is_header(line: _Line, is_comment: bool) -> bool:
+def _is_header(line: _TextLine, is_comment: bool) -> bool:
     """A sentence may mention x1 and y1 too, but most of its words are others."""
     is_prose = (is_comment or line.delimiter == " ") and len(line.fields) > 2 * _header_fit(line) + 1
     return not is_prose and _number_count(line) < 2
 
 
-def _looks_like_row(line: _Line) -> bool:
+def _looks_like_row(line: _TextLine) -> bool:
     """A first row with a slip in it must be reported, not skipped as a title."""
     filled = sum(map(bool, line.fields))
     return _number_count(line) >= 4 or _number_count(line) >= max(2, filled - (1 if line.delimiter == " " else 2))
 
 
-def _with_rows_delimiter(header: _Line, head: list[bytes], delimiters: str) -> _Line:
+def _with_rows_delimiter(header: _TextLine, head: list[bytes], delimiters: str) -> _TextLine:
     """A header in a comment, as NumPy writes it, need not have the delimiter of the rows."""
     if head[header.number - 1].lstrip().startswith((b"#", b"/", b"%")):
         for line in head[header.number :]:
@@ -195,7 +195,7 @@ def _with_rows_delimiter(header: _Line, head: list[bytes], delimiters: str) -> _
     return header
 
 
-def _guess_names(row: _Line, word: str) -> list[str]:
+def _guess_names(row: _TextLine, word: str) -> list[str]:
     fields = _without_empty_tail(row.fields)
     corners = ["x1", "y1", "x2", "y2"]
     if len(fields) <= 4:

@@ -10,6 +10,7 @@ import numpy as np
 import numpy.typing as npt
 
 from maskarea.base.errors import RequestError
+from maskarea.base.tolerances import VERTEX_NOISE
 from maskarea.formats.csv_header import DEFAULT_LAYER
 from maskarea.layout import limits
 from maskarea.layout._native import Role, Store, add_array, add_boxes, add_outlines, add_text
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 Coordinates = npt.NDArray[np.float64]
 
 _SOURCE = "the layout in memory"
-_NOISE = 1e-6  # of a database unit
 
 
 def from_rectangles(rectangles: npt.ArrayLike | Mapping[str, npt.ArrayLike], *, dbu_um: float = 0.001) -> Layout:
@@ -178,7 +178,7 @@ class _Builder:
             raise limits.too_far(f"A coordinate of {owner}")
         units = lengths * self.scale
         whole = np.trunc(units + np.copysign(0.5, units))
-        moved = np.abs(units - whole) > _NOISE + 1e-15 * np.abs(units)
+        moved = np.abs(units - whole) > VERTEX_NOISE + 1e-15 * np.abs(units)
         if not self.first_rounded and moved.any():
             self.first_rounded = f"The coordinate {lengths[moved][0]} of {owner}"
         return np.ascontiguousarray(2 * whole)

@@ -1,10 +1,9 @@
 from collections.abc import Hashable, Iterable, Sequence
 from enum import IntEnum
+from typing import Protocol
 
 import numpy as np
 import numpy.typing as npt
-
-from maskarea.layout.selection import Selection
 
 class Role(IntEnum):
     MISSING = 0
@@ -43,8 +42,13 @@ class DrawnShapes:
     def depth(self, shape: int) -> int: ...
     def path(self, shape: int) -> list[tuple[str, int, int, int]]: ...
 
+class _SelectedCell(Protocol):
+    store: Store
+    cell: int
+    layers: dict[str, int]
+
 class Walker:
-    def __init__(self, selection: Selection, layer_keys: Iterable[str]) -> None: ...
+    def __init__(self, selection: _SelectedCell, layer_keys: Iterable[str]) -> None: ...
     @property
     def bounds(self) -> _Box | None: ...
     def count(self, window: _Box | None = None, *, most: float = ...) -> float: ...

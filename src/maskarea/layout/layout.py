@@ -6,14 +6,10 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout._native import Role, bottom_up, layers_with_shapes, unplaced_cells
 from maskarea.layout.linking import Draft, cells_by_name
-
-if TYPE_CHECKING:
-    from maskarea.layout.selection import Selection
 
 
 class Layout:
@@ -36,7 +32,6 @@ class Layout:
         self._dbu = draft.dbu
         self._rows = draft.rows
         self._cell_indices = cells_by_name(store, Role.DEFINED)
-        self._selections: dict[str, Selection] = {}
         order = bottom_up(store, self._cell_indices.values())
         sizes = unplaced_cells(store, order)
 

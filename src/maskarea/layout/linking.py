@@ -1,14 +1,14 @@
-"""Leaves one cell to a name, within a file and between a file and its libraries."""
+"""Resolves each cell name to one definition, within a file and between a file and its libraries."""
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Protocol
 
 from maskarea.base.errors import LimitError, ReadError
+from maskarea.base.units import common_unit
 from maskarea.layout import limits
 from maskarea.layout._native import Role, Store, bottom_up
 
@@ -98,9 +98,7 @@ def _share_unit(draft: Draft, other: Fraction, copies: list[dict[int, int]]) -> 
     """Make the draft's database unit divide another, so that nothing is rounded."""
     from maskarea.layout._native import copy_cells
 
-    shared = Fraction(
-        math.gcd(draft.dbu.numerator, other.numerator), math.lcm(draft.dbu.denominator, other.denominator)
-    )
+    shared = common_unit([draft.dbu, other])
     units = f"{float(draft.dbu):g} µm and a library's is {float(other):g} µm"
     if max(draft.dbu, other) / shared > limits.UNIT_RATIO:
         raise LimitError(f"the database unit is {units}, and no usable unit divides both. Save both in one unit.")

@@ -1,10 +1,11 @@
-"""One cell of a layout, made ready to measure."""
+"""Selects one cell of a layout, and prepares it for measuring."""
 
 from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean, listed
@@ -75,16 +76,20 @@ class Selection:
             return tuple(map(Text._make, own_texts(self.store, self._drawn_cell)))
 
 
+_SELECTIONS: WeakKeyDictionary[Layout, dict[str, Selection]] = WeakKeyDictionary()
+
+
 def select(layout: Layout, cell: str | None = None) -> Selection:
     """The named cell, or else the one top cell. The result is kept, so asking again is free."""
     name = _only_top_cell(layout) if cell is None else cell
     if name not in layout._cell_indices:
         hint = did_you_mean(name, layout.cells) or f" Its top cells are: {listed(layout.top_cells) or 'none'}."
         raise RequestError(f"{layout.source} defines no cell named {name}.{hint}")
-    if name not in layout._selections:
+    selections = _SELECTIONS.setdefault(layout, {})
+    if name not in selections:
         with errors_naming(layout.source):
-            layout._selections[name] = Selection(layout, name)
-    return layout._selections[name]
+            selections[name] = Selection(layout, name)
+    return selections[name]
 
 
 def _only_top_cell(layout: Layout) -> str:

@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from maskarea.base.names import printable
-from maskarea.base.suggest import counted
+from maskarea.base.numbers import box_text, counted
 from maskarea.checks.findings import CheckResult, Finding, RuleResult
-from maskarea.request.wording import box_text
 
 _STATUS_WORDS = {
     "passed": "passed",
@@ -52,7 +51,7 @@ def sources(result: CheckResult) -> str:
 
 
 def shared_notes(result: CheckResult) -> list[str]:
-    """A pass means little without its boundary and edge rule. Those that do not differ among rules are given once."""
+    """The settings of the rules that passed, such as the boundary. One that all rules share is given once."""
     # Rules with findings show their own. A dozen antenna formulas that hold would bury the rest.
     clean = (rule for rule in result.rules if not (rule.finding_count or rule.waived_count or rule.kind == "antenna"))
     own = ((rule.name, note) for rule in clean for note in own_notes(result, rule))
@@ -65,7 +64,7 @@ def own_notes(result: CheckResult, rule: RuleResult) -> list[str]:
 
 
 def _undisputed(result: CheckResult) -> list[str]:
-    """A setting's note starts with its name and a colon."""
+    """The settings on which all rules agree. Such a note starts with the setting's name and a colon."""
     notes = dict.fromkeys(
         note for rule in result.rules if rule.kind != "antenna" for note in rule.notes if ": " in note
     )
@@ -87,18 +86,18 @@ def count_text(rule: RuleResult) -> str:
 
 
 def shown(rule: RuleResult, largest: int) -> tuple[Finding, ...]:
-    """Waived findings have a list of their own, so that they stay in sight."""
+    """The findings to list. Waived ones are limited separately, so that some are always shown."""
     return (*rule.findings[:largest], *rule.waived[:largest])
 
 
 def rest_text(rule: RuleResult, largest: int) -> str:
-    """Empty if all are shown."""
+    """A sentence on how many findings are not listed; empty if all are."""
     total, listed = rule.finding_count + rule.waived_count, len(shown(rule, largest))
     return f"{listed:,} of {total:,} findings are listed. --list N gives more." if listed < total else ""
 
 
 def place(finding: Finding, dbu_um: float) -> str:
-    """In µm; empty if it has none."""
+    """A finding's place in µm; empty if it has none."""
     if finding.bbox is None:
         return ""
     text = box_text(finding.bbox, dbu_um)

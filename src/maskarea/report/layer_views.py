@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple
 from maskarea.analysis.area import AreaResult, LayerArea
 from maskarea.analysis.components import ComponentsResult, LayerComponents
 from maskarea.analysis.diff import DiffResult, LayerDiff
+from maskarea.base.numbers import counted, percent
 from maskarea.connectivity.net_results import NetsResult
-from maskarea.report.figures import counted, percent
 from maskarea.request.geometry import Geometry
 
 Drawable = AreaResult | ComponentsResult | DiffResult | NetsResult
-Role = Literal["mask", "pieces", "added", "removed"]
+ViewRole = Literal["mask", "pieces", "added", "removed"]
 
 
 class LayerView(NamedTuple):
@@ -22,25 +22,25 @@ class LayerView(NamedTuple):
     cell: str
     key: str  # the layer's key, or the expression as typed
     name: str | None
-    caption: str  # its figures, in a few words
-    parts: Mapping[Role, Geometry]
+    caption: str  # what was measured, in a few words
+    parts: Mapping[ViewRole, Geometry]
 
 
-def sheets_of(result: Drawable) -> list[LayerView]:
-    """The result must have been found with `drawing`."""
+def layer_views_of(result: Drawable) -> list[LayerView]:
+    """A view of each layer. The result must have been computed with `drawing`."""
     if isinstance(result, NetsResult):
         return [
             LayerView(result.top, at.key, at.name, _area(at.area_um2), {"mask": at.geometry}) for at in result._drawn
         ]
-    sheets = []
+    layer_views = []
     for key, layer in result.layers.items():
         caption, found = _contents(layer)
         parts = {role: geometry for role, geometry in found.items() if geometry is not None}
-        sheets.append(LayerView(result.top, key, layer.name, caption, parts))
-    return sheets
+        layer_views.append(LayerView(result.top, key, layer.name, caption, parts))
+    return layer_views
 
 
-def _contents(layer: LayerArea | LayerComponents | LayerDiff) -> tuple[str, dict[Role, Geometry | None]]:
+def _contents(layer: LayerArea | LayerComponents | LayerDiff) -> tuple[str, dict[ViewRole, Geometry | None]]:
     if isinstance(layer, LayerArea):
         return f"{_area(layer.area_um2)}, {percent(layer.share)}", {"mask": layer._geometry}
     if isinstance(layer, LayerComponents):

@@ -14,8 +14,9 @@ from maskarea.base.names import portable, printable
 from maskarea.request.result import Result
 
 SCHEMA = 1
+BOX_HEADER = ("left_um", "bottom_um", "right_um", "top_um")
 _encode = json.JSONEncoder(allow_nan=False).encode
-_NUMBERS = (int, float)  # most values of a long list, and they need no call
+_NUMBERS = (int, float)  # most values in a long list; skipping the call for them saves time
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -47,7 +48,7 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def stream_json(result: Result, key: str, items: Iterable[object], warnings: Sequence[str]) -> None:
-    """Write a result whose list `key` comes bit by bit, an item a line. `warnings` may grow until the list ends."""
+    """Write a result while its list `key` is produced, one item to a line. `warnings` may grow until the list ends."""
     known = {name: value for name, value in _plain(result).items() if name not in (key, "warnings")}
     print(f"{_encode({'schema': SCHEMA, **known})[:-1]}, {_encode(key)}: [", flush=True)
     for index, item in enumerate(items):

@@ -8,7 +8,7 @@ from maskarea.analysis.diff import DiffResult
 from maskarea.base.suggest import listed
 from maskarea.connectivity.net_results import NetsResult
 from maskarea.formats.writers.files import check_output
-from maskarea.report.layer_views import Drawable, sheets_of
+from maskarea.report.layer_views import Drawable, layer_views_of
 
 
 def check_outputs(plot: str | None, out: str | None, inputs: Sequence[str]) -> None:
@@ -22,18 +22,18 @@ def write_outputs(
     plot: str | None, out: str | None, results: Sequence[Drawable], names: Mapping[str, str]
 ) -> list[str]:
     """Return notes for the user. `names` are those of the layout's layers, by key."""
-    sheets = [sheet for result in results for sheet in sheets_of(result)]
+    layer_views = [layer_view for result in results for layer_view in layer_views_of(result)]
     cells = [result.top for result in results]
     notes = []
     if out is not None:
         from maskarea.report.export import write_layout
 
-        notes = write_layout(out, cells, sheets, names)
+        notes = write_layout(out, cells, layer_views, names)
     if plot is not None:
         from maskarea.report.pictures.plot import write_picture
 
         if_empty = "No differences" if isinstance(results[0], DiffResult) else "No layer covers any area"
-        write_picture(plot, _title(results), sheets, if_empty)
+        write_picture(plot, _title(results), layer_views, if_empty)
     return notes
 
 

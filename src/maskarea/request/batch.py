@@ -8,8 +8,9 @@ from itertools import accumulate
 from operator import add, sub
 
 from maskarea.base.errors import LimitError
+from maskarea.base.units import Bounds
 from maskarea.request.request import Request
-from maskarea.tiling.job import Bounds, LayerMask, Lines, MaskJob, MaskSummary, Wants
+from maskarea.tiling.job import LayerMask, Lines, MaskJob, MaskSummary, Wants
 
 Span = tuple[Fraction, Fraction]
 

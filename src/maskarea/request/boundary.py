@@ -1,4 +1,4 @@
-"""The outline that density is measured in, and that shapes must stay inside."""
+"""Finds a cell's boundary: the outline that density is measured in, and that shapes must stay inside."""
 
 from __future__ import annotations
 
@@ -7,27 +7,25 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.numbers import box_text, number_text
 from maskarea.base.suggest import listed
+from maskarea.base.units import BBox, Bounds, Number, Units, enclosing
 from maskarea.layout._native import Role, Store, add_boxes
+from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection
 from maskarea.request.request import COORDINATE_LIMIT, Request, piece_count
-from maskarea.request.result import BBox, Number
-from maskarea.request.units import Units, enclosing
 from maskarea.tech.layers import LayerCatalog
-from maskarea.tiling.job import Bounds, LayerMask, MaskJob, Operand, Operator, Wants
-
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
-    from maskarea.layout.selection import Selection
+from maskarea.tiling.job import LayerMask, MaskJob, Operand, Operator, Wants
 
 MOST_PIECES = 100_000  # of a boundary
 
 
 @dataclass(frozen=True, kw_only=True)
 class Boundary:
-    """What a density is a share of."""
+    """The outline that a density is measured in."""
 
     layer: str | None  # the expression; None for the cell's box or a region
     bbox: BBox
@@ -35,7 +33,7 @@ class Boundary:
     area_um2: float
 
 
-class Outline(NamedTuple):
+class GridBoundary(NamedTuple):
     """A boundary on the tiles' grid."""
 
     layer: str | None
@@ -44,7 +42,7 @@ class Outline(NamedTuple):
     mask: LayerMask | None = None  # None if it fills `bounds`
 
     def clip(self, mask: LayerMask) -> LayerMask:
-        """What to measure within `bounds`."""
+        """The part of a mask inside the boundary. The caller still has to cut it to `bounds`."""
         return mask if self.mask is None else mask.joined(Operator.AND, self.mask)
 
     def public(self, units: Units) -> Boundary:
@@ -61,10 +59,10 @@ class BoundaryFinder:
         self._where = f"{layout.source}: cell {cell.name}"
         self._request = request
         self._cell = cell
-        self._drawn: dict[str, Outline] = {}
+        self._drawn: dict[str, GridBoundary] = {}
 
-    def for_density(self, expression: str | None) -> Outline:
-        """That expression; or else the technology's boundary; or else the region or the cell's box."""
+    def for_density(self, expression: str | None) -> GridBoundary:
+        """The first that exists of: the expression, the technology's boundary, the region and the cell's box."""
         if expression is not None:
             return self.drawn(expression)
         candidates = self._request.tech.density_boundary if self._request.tech else ()
@@ -76,8 +74,8 @@ class BoundaryFinder:
             self.warnings.append(f"{self._where} has no {' or '.join(candidates)}, so its box is the boundary.")
         return box_outline(bounds)
 
-    def first_drawn(self, candidates: Sequence[str]) -> Outline | None:
-        """Of a technology's boundaries."""
+    def first_drawn(self, candidates: Sequence[str]) -> GridBoundary | None:
+        """The first of a technology's boundary layers that the cell has."""
         if not (present := [each for each in candidates if not self.catalog.resolve(each).is_empty]):
             return None
         outline, whole = self.drawn(present[0]), self._request.bounds(self._cell)
@@ -88,12 +86,12 @@ class BoundaryFinder:
             )
         return outline
 
-    def drawn(self, expression: str) -> Outline:
+    def drawn(self, expression: str) -> GridBoundary:
         if expression not in self._drawn:
             self._drawn[expression] = self._measured(expression)
         return self._drawn[expression]
 
-    def _measured(self, expression: str) -> Outline:
+    def _measured(self, expression: str) -> GridBoundary:
         choice = self.catalog.resolve(expression)
         mask = self._request.mask(self._cell, choice)
         [summary] = self._request.run(
@@ -117,17 +115,22 @@ class BoundaryFinder:
                 f"{self._where}: the boundary {expression} fills only {float(summary.area / _area(bounds)):.1%} of its "
                 "own box. What a ring encloses is not inside it: name a filled outline."
             )
-        return Outline(expression, bounds, summary.area, None if summary.area == _area(bounds) else mask)
+        return GridBoundary(expression, bounds, summary.area, None if summary.area == _area(bounds) else mask)
 
 
-def box_outline(bounds: Bounds) -> Outline:
+def boundary_text(boundary: Boundary, dbu_um: float, box: str) -> str:
+    """`box` is what to call a boundary that is no layer."""
+    return f"{boundary.layer or box}, {number_text(boundary.area_um2)} µm², {box_text(boundary.bbox, dbu_um)}"
+
+
+def box_outline(bounds: Bounds) -> GridBoundary:
     if max(map(abs, bounds)) > COORDINATE_LIMIT:
         raise LimitError("the boundary's box passes the coordinate limit of 2^49 units. Give it in µm.")
-    return Outline(None, bounds, _area(bounds))
+    return GridBoundary(None, bounds, _area(bounds))
 
 
 def box_mask(bounds: Bounds) -> LayerMask:
-    """A box that no layout draws."""
+    """A mask that consists of one box."""
     store = Store()
     cell, layer = store.new_cell("", Role.DEFINED), store.layer_index("box")
     corners: Any = memoryview(array("d", (float(2 * side) for side in bounds))).cast("B").cast("d", (1, 4))
@@ -141,7 +144,7 @@ def _area(bounds: Bounds) -> Fraction:
 
 
 def _on_half_units(bounds: Bounds) -> Bounds:
-    """Slanted edges can cross anywhere, but tiles are cut on half units."""
+    """Round a box outwards. Slanted edges can cross anywhere, but tiles are cut on half units."""
     left, bottom = (Fraction(math.floor(2 * side), 2) for side in bounds[:2])
     right, top = (Fraction(math.ceil(2 * side), 2) for side in bounds[2:])
     return left, bottom, right, top

@@ -1,4 +1,4 @@
-"""The geometry that a result keeps for pictures and export. It stays folded, as the tiles left it, until it is used."""
+"""The geometry that a result keeps for pictures and export. Repeated tiles are not expanded until it is used."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import numpy as np
     import numpy.typing as npt
 
-    from maskarea.tiling.job import Bounds
+    from maskarea.base.units import Bounds
     from maskarea.tiling.summary.drawing import FlatDrawing
 
 
@@ -47,7 +47,7 @@ class Geometry(NamedTuple):
 
 
 def check_size(geometries: Iterable[Geometry], limit: int, action: str) -> int:
-    """Return the number of fragments, or refuse before any is unfolded."""
+    """Return the number of fragments. Raise if there are too many, before any is expanded."""
     size = sum(geometry.drawing.size for geometry in geometries)
     if size > limit:
         raise LimitError(

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import numpy.typing as npt
 import shapely
 
+from maskarea.base.arrays import Geometries
+from maskarea.base.tolerances import VERTEX_NOISE
 from maskarea.tiling.summary.drawing import FlatDrawing
 
-Geometries = npt.NDArray[Any]
-
 MOST_MERGED = 3_000_000  # fragments in one call
-# Where a slanted edge crosses a seam, it gains a vertex that is off it by rounding alone.
-_SEAM_NOISE = 1e-6
 
 
 def as_polygons(flat: FlatDrawing) -> tuple[Geometries, npt.NDArray[np.int64]]:
@@ -35,5 +31,6 @@ def merged_pieces(flat: FlatDrawing) -> Geometries:
         pieces[chosen] = shapely.union_all(fragments[starts[chosen, None] + np.arange(count)], axis=1)
     rough = counts > 1
     rough[flat.polygon_pieces] = True
-    pieces[rough] = shapely.simplify(pieces[rough], _SEAM_NOISE)
+    # A slanted edge gains a vertex where it crosses a seam.
+    pieces[rough] = shapely.simplify(pieces[rough], VERTEX_NOISE)
     return pieces

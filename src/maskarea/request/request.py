@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, get_args
 
 from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, select
 from maskarea.request.geometry import Geometry
-from maskarea.request.result import BBox
-from maskarea.request.units import Real, Units, as_region, common_unit, enclosing
 from maskarea.tech.layers import LayerCatalog, LayerChoice
-from maskarea.tech.technology import Tech, as_technology
-from maskarea.tiling.job import Bounds, Census, Contact, LayerMask, MaskJob, MaskSummary, Operand, Wants
+from maskarea.tech.lookup import as_technology
+from maskarea.tech.technology import Tech
+from maskarea.tiling.job import Census, Contact, LayerMask, MaskJob, MaskSummary, Operand, Wants
 from maskarea.tiling.run.executor import Answer, AnySolver, Work
+from maskarea.tiling.run.executor import Progress as Progress
 from maskarea.tiling.run.tiler import Tiler
 
 LayoutSource = Layout | str | os.PathLike[str]
 Layers = str | Iterable[str] | None
 Region = Iterable[Real] | None
 Client = object  # a dask.distributed.Client, or None; Dask is optional
-Progress = Callable[[float], None] | None
 
 MOST_LISTED = 1_000_000  # pieces described in one call
 COORDINATE_LIMIT = Fraction((1 << 49) - 1)  # in whole units; geometry.pxd has it in halves

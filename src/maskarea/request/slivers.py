@@ -1,14 +1,14 @@
-"""Tells the slivers of a difference from its real changes."""
+"""Separates the slivers of a difference from its real changes."""
 
 from __future__ import annotations
 
 import numpy as np
 import numpy.typing as npt
 
+from maskarea.base.tolerances import VERTEX_NOISE
 from maskarea.tiling.summary.drawing import FlatDrawing
 
 MOST_FRAGMENTS = 20_000_000  # about 1 GB
-_MARGIN = 1e-6  # of a unit; it keeps a piece of exactly the tolerated width from surviving as rounding noise
 
 
 def wider_than(flat: FlatDrawing, width: float) -> npt.NDArray[np.bool_]:
@@ -38,6 +38,6 @@ def _survive_shrinking(flat: FlatDrawing, pieces: npt.NDArray[np.intp], width: f
         if piece in fragments:
             fragments[piece].append(polygon)
     return [
-        shapely.union_all(parts).buffer(-width / 2 - _MARGIN, join_style="mitre").area > 0
+        shapely.union_all(parts).buffer(-width / 2 - VERTEX_NOISE, join_style="mitre").area > 0
         for parts in fragments.values()
     ]

@@ -11,15 +11,19 @@ from itertools import product
 from typing import NamedTuple
 
 from maskarea.base.errors import LimitError
+from maskarea.base.tolerances import area_noise
+from maskarea.base.units import BBox, Number, Units
 from maskarea.request.batch import Batch, Span
-from maskarea.request.boundary import Outline
-from maskarea.request.result import BBox, Number
-from maskarea.request.units import Units
+from maskarea.request.boundary import GridBoundary
 from maskarea.tech.technology import DensityRule, EdgeRule
 from maskarea.tiling.job import LayerMask
 
 MOST_WINDOWS = 1_000_000  # on one layer
-_NOISE_ONE_IN = 10**9  # with slanted edges, a density this near to a limit is on it
+EDGE_RULES = {
+    "shift": "the last window moves back to end on the edge",
+    "clip": "the last window is cut at the edge",
+    "drop": "a strip that whole windows leave is not measured",
+}
 _FEWEST_SQUARES, _MOST_SQUARES = 24, 200  # along a map's longer side
 
 
@@ -59,17 +63,17 @@ class DensityMap(NamedTuple):
     rows: list[list[float]]  # from the bottom; NaN outside the boundary
 
 
-class _Cover(NamedTuple):
+class _WindowAreas(NamedTuple):
     areas: list[int]
     rooms: list[int]  # the boundary's area in each window
     per_unit: int
     exact: bool
 
 
-class Gauge:
-    """Reads the density of one mask inside one outline. Each question waits in the batch until its answer is called."""
+class DensityMeter:
+    """Measures one mask inside one boundary. Each method queues work, and returns a function for the answer."""
 
-    def __init__(self, batch: Batch, units: Units, mask: LayerMask, outline: Outline) -> None:
+    def __init__(self, batch: Batch, units: Units, mask: LayerMask, outline: GridBoundary) -> None:
         self._batch = batch
         self._units = units
         self._mask = outline.clip(mask)
@@ -91,7 +95,7 @@ class Gauge:
         return readings
 
     def map(self, windowing: Windowing | None) -> Callable[[], DensityMap]:
-        """Its squares are the windows' steps, unless those are too few or too many to look at."""
+        """A heat map. Its squares are as large as the windows' step, unless that gives too few or too many."""
         grid = self._units.grid
         left, bottom, right, top = frame = [side * grid for side in self._outline.bounds]
         longer = max(right - left, top - bottom)
@@ -123,24 +127,28 @@ class Gauge:
             )
         return _spans(left, right, size, step, windowing.edge), _spans(bottom, top, size, step, windowing.edge)
 
-    def _cover(self, across: list[Span], up: list[Span]) -> Callable[[], _Cover]:
+    def _cover(self, across: list[Span], up: list[Span]) -> Callable[[], _WindowAreas]:
         outline = self._outline
         covered = self._batch.sums(self._mask, outline.bounds, across, up)
         inside = outline.mask and self._batch.sums(outline.mask, outline.bounds, across, up)
 
-        def cover() -> _Cover:
+        def cover() -> _WindowAreas:
             sums = covered()
             if inside:
                 rooms = inside().within(across, up)
             else:
                 widths, heights = ([int(2 * (high - low)) for low, high in spans] for spans in (across, up))
                 rooms = [width * height * (sums.per_unit // 4) for height in heights for width in widths]
-            return _Cover(sums.within(across, up), rooms, sums.per_unit, (inside or covered)().exact and sums.exact)
+            return _WindowAreas(
+                sums.within(across, up), rooms, sums.per_unit, (inside or covered)().exact and sums.exact
+            )
 
         return cover
 
-    def _judged(self, boxes: Iterator[BBox], cover: _Cover, least: Fraction, most: Fraction | None) -> Iterator[Window]:
-        """In whole numbers, since a million windows of Fractions would take a minute."""
+    def _judged(
+        self, boxes: Iterator[BBox], cover: _WindowAreas, least: Fraction, most: Fraction | None
+    ) -> Iterator[Window]:
+        """Compare each window with the limits. It uses integers: a million windows of Fractions would take a minute."""
         units = self._units.finer(cover.per_unit)
         (low, low_scale), (high, high_scale) = (
             least.as_integer_ratio(),
@@ -148,7 +156,7 @@ class Gauge:
         )
         for bbox, area, room in zip(boxes, cover.areas, cover.rooms, strict=True):
             if room:
-                area, noise = min(area, room), 0 if cover.exact else room // _NOISE_ONE_IN
+                area, noise = min(area, room), area_noise(room, cover.exact)
                 lack, excess = low * room - area * low_scale, area * high_scale - high * room
                 yield Window(
                     bbox=bbox,
@@ -165,7 +173,7 @@ def worst_first(windows: tuple[Window, ...], least: float | None, most: float | 
     return sorted(missing, key=lambda each: -abs(each.density - ((least if each.add_um2 else most) or 0)))
 
 
-@lru_cache(maxsize=16)  # all layers have the same
+@lru_cache(maxsize=16)  # all layers ask for the same spans
 def _spans(low: Fraction, high: Fraction, size: Fraction, step: Fraction, edge: EdgeRule) -> list[Span]:
     whole = max(0, math.floor((high - low - size) / step) + 1)
     spans = [(low + index * step, low + index * step + size) for index in range(whole)]

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 class Label(NamedTuple):
-    """It names the net of whatever its level has at its point, edges included."""
+    """A text that names the net under its point. A point on an edge counts."""
 
     text: str
     level: int  # an index into the stack's levels

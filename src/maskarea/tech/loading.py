@@ -83,7 +83,7 @@ def _chain(path: Path) -> list[Table]:
 
 def _merged(files: Sequence[Table]) -> Technology:
     own = files[-1]
-    layers = _Layers(files)
+    layers = _LayerTable(files)
     stack, rules, dropped = _named_tables(files)
     levels = _levels(stack, dropped, layers)
     density_tables = [rule for rule in rules if rule.required_text("kind") == "density"]
@@ -119,8 +119,8 @@ def _last_with(key: str, tables: Sequence[Table]) -> Table:
     return next((table for table in reversed(tables) if key in table), tables[-1])
 
 
-class _Layers:
-    """The `[layers]` of all files, checked: every name is defined, and none by way of itself."""
+class _LayerTable:
+    """The `[layers]` of all files, checked: every name is defined, and no definition is circular."""
 
     def __init__(self, files: Sequence[Table]) -> None:
         self._homes = {name: table for table in (file.table("layers") for file in files) for name in table}
@@ -135,7 +135,7 @@ class _Layers:
         return table.texts(key)
 
     def names_by_key(self) -> dict[str, str]:
-        """Of two names for one layer, the later is shown, so that an extension can rename."""
+        """The name of each single layer. If it has two, the later wins, so that an extension can rename it."""
         matches = ((NUMBERED.fullmatch(text.strip()), name) for name, text in self.meanings.items())
         return {f"{int(m[1])}/{int(m[2])}": name for m, name in matches if m and m[2] not in (None, "*")}
 
@@ -219,7 +219,7 @@ def _with_level(stack: Mapping[str, Table], name: str, table: Table) -> dict[str
     return {each: table if each == name else stack[each] for each in order}
 
 
-def _levels(stack: Sequence[Table], dropped: set[str], layers: _Layers) -> tuple[Level, ...]:
+def _levels(stack: Sequence[Table], dropped: set[str], layers: _LayerTable) -> tuple[Level, ...]:
     names = [table.required_text("name") for table in stack]
     levels = []
     label_owners: dict[str, str] = {}

@@ -19,7 +19,7 @@ Labels = Mapping[str, str] | str | Iterable[str] | None  # {"71/5": "71/20"}, or
 
 
 class Break(NamedTuple):
-    """A slip in a layer's number looks like this. It parts every net there, and so hides the shorts."""
+    """Absent levels between two drawn ones, as a mistyped layer number causes. It splits nets and hides shorts."""
 
     below: Level
     absent: tuple[Level, ...]
@@ -105,10 +105,10 @@ class Stack(NamedTuple):
         return resolved._replace(warnings=tuple(warnings))
 
     def require_unbroken(self, layout: Layout) -> None:
-        """For a check, which must not pass on a slip in a layer's name or number."""
+        """Raise if a layer's name or number looks mistyped. A check must not pass because of that."""
         catalog = LayerCatalog(layout.source, layout.layers, layout.layer_names, self.tech)
         for level in self.levels:
-            if not self._is_technologys(level) and (
+            if not self._from_technology(level) and (
                 cause := catalog.misspelling(level.layer)
                 or (catalog.resolve(level.layer).is_empty and catalog.absence(level.layer))
             ):
@@ -116,16 +116,16 @@ class Stack(NamedTuple):
         if fault := next((each for each in self.resolve(layout).breaks() if each.is_fault), None):
             raise RequestError(str(fault))
 
-    def _is_technologys(self, level: Level) -> bool:
+    def _from_technology(self, level: Level) -> bool:
         return self.tech is not None and any(level.name == each.name for each in self.tech.levels)
 
     def _absences(self, source: str, catalog: LayerCatalog, choices: tuple[LayerChoice, ...]) -> list[str]:
-        """Not of the markers in a technology's levels, which the user did not type and most layouts lack."""
+        """Warn of absent layers that the user typed. Most layouts lack the markers in a technology's levels."""
         warnings = []
         for level, choice in zip(self.levels, choices, strict=True):
             if choice.is_empty:
                 warnings.append(f"{source}: {catalog.absence(level.layer)} It counts as empty.")
-            elif not self._is_technologys(level):
+            elif not self._from_technology(level):
                 warnings += catalog.choose([level.layer])[1]
         return list(dict.fromkeys(warnings))
 
@@ -184,7 +184,7 @@ def preset_advice(layout: Layout) -> str:
 
 
 def misfit_warnings(layout: Layout, tech: Technology) -> list[str]:
-    """Processes share a few layer numbers, so the wrong technology can find something by chance."""
+    """Warn if a preset fits far better. Processes share a few layer numbers, so a wrong one may still match."""
     known = _known_layers(layout, tech)
     if 3 * known >= len(layout.layers):
         return []
@@ -201,7 +201,7 @@ def _known_layers(layout: Layout, tech: Technology) -> int:
 
 
 def _chained(names: list[str], tech: Technology | None) -> tuple[Level, ...]:
-    """A name of the technology's stack brings its expression and labels. Of the others, every second is a cut."""
+    """Levels that each join the next. A technology's level keeps its meaning; of other names, every second is a cut."""
     known = {level.name: level for level in tech.levels} if tech else {}
     levels = []
     for index, name in enumerate(names):

@@ -55,12 +55,3 @@ class Technology(NamedTuple):
 
 
 Tech = Technology | str | os.PathLike[str] | None
-
-
-def as_technology(tech: Tech) -> Technology | None:
-    """Load a preset by its name, or a file by its path."""
-    if tech is None or isinstance(tech, Technology):
-        return tech
-    from maskarea.tech.loading import load_technology
-
-    return load_technology(tech)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.operators import Contact as Contact
 from maskarea.base.operators import Operator as Operator
+from maskarea.base.units import Bounds as Bounds
 
 if TYPE_CHECKING:
     from maskarea.layout._native import Store
     from maskarea.tiling._native import Drawing
 
-Bounds = tuple[Fraction, Fraction, Fraction, Fraction]  # left, bottom, right, top
 Lines = tuple[tuple[Fraction, ...], tuple[Fraction, ...]]  # the x and the y of a grid's lines, ascending, on half units
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from maskarea.report.figures import Microns, percent
+from maskarea.base.numbers import Microns, percent
 from maskarea.report.tables.blocks import Column
 from maskarea.report.tables.terminal import show
 

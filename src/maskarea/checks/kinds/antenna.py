@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from maskarea.base.errors import RequestError
-from maskarea.base.suggest import counted, did_you_mean, listed
+from maskarea.base.numbers import counted, number_text, point_text
+from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.rule import AbsentError, Found, Judge, Rule
+from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule_header import AbsentError
 from maskarea.connectivity.antenna import Antenna, AntennaResult, AntennaRule, Formula
 from maskarea.connectivity.wiring import Probe
-from maskarea.request.wording import figure
 from maskarea.tech.stack import ResolvedStack
 from maskarea.tech.technology import Level
 
@@ -38,8 +39,8 @@ class AntennaCheck(Rule):
             raise table.fault(f"layer must name {'one level, as part is given' if self.part else 'some levels'}.")
         self.formula = _read_formula(table)
 
-    def start(self, inspection: CellCheck) -> Judge:
-        batch = inspection.antennas(self.is_technologys)
+    def start(self, cell_check: CellCheck) -> Judge:
+        batch = cell_check.antennas(self.from_technology)
         stack = batch.stack
         levels = sorted({_level(stack, "layer", name) for name in self.levels})
         absent = [stack.levels[level].name for level in levels if stack.choices[level].is_empty]
@@ -49,13 +50,13 @@ class AntennaCheck(Rule):
             raise RequestError('gate_on is missing. Name the level that the gates are part of: gate_on = "poly".')
         gate_on = _level(stack, "gate_on", self.gate_on or self.gate)
         for expression in filter(None, (self.gate, self.part)):
-            inspection.required_mask(self, expression)
-        if self.exempt and (slip := inspection.catalog.misspelling(self.exempt)):
-            raise RequestError(slip)
+            cell_check.required_mask(self, expression)
+        if self.exempt and (typo := cell_check.catalog.misspelling(self.exempt)):
+            raise RequestError(typo)
 
         def probe(level: int, expression: str | None) -> Probe:
             whole = stack.choices[level]
-            choice = whole if expression is None else inspection.catalog.resolve(expression)
+            choice = whole if expression is None else cell_check.catalog.resolve(expression)
             return Probe(level, whole._replace(operands=choice.operands, program=choice.program))
 
         answer = batch.add(
@@ -67,23 +68,26 @@ class AntennaCheck(Rule):
                 formula=self.formula,
             )
         )
-        return lambda wanted: self._found(inspection, stack.levels, answer(), wanted)
+        return lambda wanted: self._found(cell_check, stack.levels, answer(), wanted)
 
-    def _found(self, inspection: CellCheck, levels: Sequence[Level], antennas: AntennaResult, wanted: int) -> Found:
+    def _found(self, cell_check: CellCheck, levels: Sequence[Level], antennas: AntennaResult, wanted: int) -> Found:
         if not antennas.judged:
             raise AbsentError(f"no net joins {listed(self.levels)} to a gate.")
-        findings = [self._finding(inspection, levels[each.level], each) for each in antennas.broken[:wanted]]
+        findings = [self._finding(cell_check, levels[each.level], each) for each in antennas.broken[:wanted]]
         summary = f"{len(antennas.broken):,} of {counted(antennas.judged, 'net')} over, highest {antennas.highest:,.1f}"
         return Found(summary, len(antennas.broken), findings, (_formula_text(self.formula),))
 
-    def _finding(self, inspection: CellCheck, level: Level, antenna: Antenna) -> Finding:
-        x, y = (figure(at * inspection.cell.dbu).replace(",", "") for at in antenna.gate_point)
+    def _finding(self, cell_check: CellCheck, level: Level, antenna: Antenna) -> Finding:
+        gate, place = (
+            number_text(round(antenna.gate_um2, 6)),
+            point_text(antenna.gate_point, float(cell_check.cell.dbu)),
+        )
         what = f"The sum of the ratios up to {level.name}" if self.formula.cumulative else f"The ratio of {level.name}"
-        diode = f"{figure(round(antenna.diode_um2, 6))} µm² of diode" if antenna.diode_um2 else "no diode"
+        diode = f"{number_text(round(antenna.diode_um2, 6))} µm² of diode" if antenna.diode_um2 else "no diode"
         cure = "use fewer cuts" if level.is_cut else "shorten the wire or bridge it on a higher metal near the gate"
         return Finding(
-            message=f"{what} is {_beside(antenna.ratio, antenna.limit)} on {figure(round(antenna.gate_um2, 6))} µm² of "
-            f"gate at ({x}, {y}), and the limit with {diode} is {figure(round(antenna.limit, 6))}: "
+            message=f"{what} is {_beside(antenna.ratio, antenna.limit)} on {gate} µm² of "
+            f"gate at {place}, and the limit with {diode} is {number_text(round(antenna.limit, 6))}: "
             f"{cure}{', or add a diode' if self.diodes else ''}.",
             layer=self.part or level.layer,
             bbox=antenna.bbox,
@@ -131,17 +135,17 @@ def _level(stack: ResolvedStack, key: str, name: str) -> int:
 
 
 def _formula_text(formula: Formula) -> str:
-    measure = f"perimeter × {figure(formula.thickness)} µm" if formula.thickness else "area"
-    gate = f"(gate + {figure(formula.diode_factor)} × diode)" if formula.diode_factor else "gate"
+    measure = f"perimeter × {number_text(formula.thickness)} µm" if formula.thickness else "area"
+    gate = f"(gate + {number_text(formula.diode_factor)} × diode)" if formula.diode_factor else "gate"
     text = f"{'Sum of' if formula.cumulative else 'Ratio:'} {measure} / {gate}, "
-    text += f"{'below' if formula.strict else 'max'} {figure(formula.max)}"
+    text += f"{'below' if formula.strict else 'max'} {number_text(formula.max)}"
     if formula.max_with_diode > formula.max or formula.max_per_diode_um2:
-        more = f" + {figure(formula.max_per_diode_um2)} per µm²" if formula.max_per_diode_um2 else ""
-        text += f"; with a diode {figure(formula.max_with_diode)}{more}"
+        more = f" + {number_text(formula.max_per_diode_um2)} per µm²" if formula.max_per_diode_um2 else ""
+        text += f"; with a diode {number_text(formula.max_with_diode)}{more}"
     return text
 
 
 def _beside(ratio: float, limit: float) -> str:
-    """With as many places as it takes to tell it from its limit."""
+    """A ratio, with enough places to show that it differs from its limit."""
     places = next((places for places in range(1, 9) if round(ratio, places) != round(limit, places)), 1)
-    return figure(round(ratio, places))
+    return number_text(round(ratio, places))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from maskarea.base.numbers import number_text, to_do
+from maskarea.base.tolerances import area_noise
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule, limits_text, read_limits
-from maskarea.request.wording import figure, to_do
 from maskarea.tiling.job import MaskJob
 
 
@@ -19,20 +20,18 @@ class AreaCheck(Rule):
         self.layer = table.required_text("layer")
         self.min, self.max = read_limits(table, table.size)
 
-    def start(self, inspection: CellCheck) -> Judge:
-        summary = inspection.batch.summary(MaskJob(inspection.required_mask(self, self.layer)))
+    def start(self, cell_check: CellCheck) -> Judge:
+        summary = cell_check.batch.summary(MaskJob(cell_check.required_mask(self, self.layer)))
 
         def judge(wanted: int) -> Found:
-            area = summary().area * inspection.request.grid**2
-            measured = f"{figure(area)} µm² ({limits_text(self.min, self.max)})"
-            limit = max(
-                self.min or Fraction(0), area if self.max is None else min(area, self.max)
-            )  # the nearest allowed
-            if abs(limit - area) <= (0 if summary().exact else area / 10**9):
+            area = summary().area * cell_check.request.grid**2
+            measured = f"{number_text(area)} µm² ({limits_text(self.min, self.max)})"
+            limit = max(self.min or Fraction(0), area if self.max is None else min(area, self.max))
+            if abs(limit - area) <= area_noise(area, summary().exact):
                 return Found(measured)
             side, lack, excess = ("below", limit - area, 0) if area < limit else ("above", 0, area - limit)
             message = (
-                f"{self.layer} covers {figure(area)} µm², {side} the limit of {figure(limit)} µm²: "
+                f"{self.layer} covers {number_text(area)} µm², {side} the limit of {number_text(limit)} µm²: "
                 f"{to_do(float(lack), float(excess))}."
             )
             return Found(

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from maskarea.base.suggest import counted
+from maskarea.base.numbers import counted, number_text
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import Pieces
 from maskarea.checks.rule import Found, Judge, Rule, limits_text, read_contact, read_limits
-from maskarea.request.wording import figure
 
-MOST_MEANT_SINGLY = 10  # under a `max` this small the largest pieces are the intended ones, and each other is a stray
+MOST_MEANT_SINGLY = 10  # up to this `max`, the largest pieces count as intended and each other one is a finding
 
 
 class ComponentsCheck(Rule):
@@ -23,8 +22,8 @@ class ComponentsCheck(Rule):
         self.min, self.max = read_limits(table, table.count)
         self.contact = read_contact(table)
 
-    def start(self, inspection: CellCheck) -> Judge:
-        pieces = Pieces(inspection, inspection.required_mask(self, self.layer), self.contact or inspection.contact)
+    def start(self, cell_check: CellCheck) -> Judge:
+        pieces = Pieces(cell_check, cell_check.required_mask(self, self.layer), self.contact or cell_check.contact)
         return lambda wanted: self._judge(pieces, wanted)
 
     def _judge(self, pieces: Pieces, wanted: int) -> Found:
@@ -42,6 +41,6 @@ class ComponentsCheck(Rule):
         strays = pieces.findings(
             pieces.largest(limit + wanted)[limit:],
             self.layer,
-            lambda area: f"A piece of {figure(area)} µm² is beyond the {limit} allowed: join or remove it.",
+            lambda area: f"A piece of {number_text(area)} µm² is beyond the {limit} allowed: join or remove it.",
         )
         return Found(measured, count - limit, [replace(each, value=count, limit=limit) for each in strays])

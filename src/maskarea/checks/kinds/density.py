@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from maskarea.analysis.density import limits_of, window_lengths
 from maskarea.base.errors import RequestError
-from maskarea.base.suggest import counted
+from maskarea.base.numbers import counted, limit_text, number_text, range_text, share_beside, to_do
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.findings import Chart, Finding
-from maskarea.checks.rule import COMMON_KEYS, Found, Judge, Rule, read_boundary
-from maskarea.request.windows import Gauge, Window, Windowing, worst_first
-from maskarea.request.wording import EDGE_RULES, boundary_text, figure, limit_text, range_text, share_beside, to_do
+from maskarea.checks.findings import Finding, HeatMap
+from maskarea.checks.rule import Found, Judge, Rule, read_boundary
+from maskarea.checks.rule_header import COMMON_KEYS
+from maskarea.request.boundary import boundary_text
+from maskarea.request.windows import EDGE_RULES, DensityMeter, Window, Windowing, worst_first
 from maskarea.tech import density_rules
 
 
@@ -24,24 +25,24 @@ class DensityCheck(Rule):
         self.limits = limits_of(self.rule)
         self.lengths = [*window_lengths([self.rule]), *(self.boundary if isinstance(self.boundary, tuple) else ())]
 
-    def start(self, inspection: CellCheck) -> Judge:
-        rule, tech = self.rule, inspection.tech
+    def start(self, cell_check: CellCheck) -> Judge:
+        rule, tech = self.rule, cell_check.tech
         # A process's lower limit holds for a layer that is not drawn: the finding says how much of it to add.
-        must_be_drawn = self.optional or not (self.is_technologys and rule.min)
-        mask = inspection.required_mask(self, rule.layer) if must_be_drawn else inspection.mask(rule.layer)
-        if isinstance(self.boundary, tuple) and not inspection.reaches(self.boundary):
+        must_be_drawn = self.optional or not (self.from_technology and rule.min)
+        mask = cell_check.required_mask(self, rule.layer) if must_be_drawn else cell_check.mask(rule.layer)
+        if isinstance(self.boundary, tuple) and not cell_check.reaches(self.boundary):
             raise RequestError("the boundary lies outside the cell, so nothing is measured. Give it in µm.")
-        outline = inspection.outline(self, self.boundary) if self.boundary else inspection.outlines.for_density(None)
-        gauge = Gauge(inspection.batch, inspection.units, mask, outline)
+        outline = cell_check.outline(self, self.boundary) if self.boundary else cell_check.outlines.for_density(None)
+        meter = DensityMeter(cell_check.batch, cell_check.units, mask, outline)
         windowing = Windowing.of(rule, tech.density_edge if tech else "shift")
-        readings = gauge.windows(windowing, rule.min, rule.max)
-        squares = gauge.map(None) if inspection.settings.pictured else None
+        readings = meter.windows(windowing, rule.min, rule.max)
+        squares = meter.map(None) if cell_check.settings.pictured else None
         box = "the box given" if self.boundary else "the cell's box"
-        notes = [f"Boundary: {boundary_text(outline.public(inspection.units), float(inspection.cell.dbu), box)}"]
+        notes = [f"Boundary: {boundary_text(outline.public(cell_check.units), float(cell_check.cell.dbu), box)}"]
         if windowing:
             size, step, edge = windowing
             notes += [
-                f"Windows: {figure(size)} µm, in steps of {figure(step)} µm",
+                f"Windows: {number_text(size)} µm, in steps of {number_text(step)} µm",
                 f"Edge: {edge} ({EDGE_RULES[edge]})",
             ]
 
@@ -50,7 +51,7 @@ class DensityCheck(Rule):
                 raise RequestError('no whole window fits in the boundary. Use a smaller one, or edge = "shift".')
             misses = worst_first(windows, *self.limits)
             findings = [self._finding(window) for window in misses[:wanted]]
-            chart = Chart(squares(), tuple(misses) if windowing else ()) if squares else None
+            chart = HeatMap(squares(), tuple(misses) if windowing else ()) if squares else None
             return Found(self._summary(windows), len(misses), findings, tuple(notes), chart)
 
         return judge

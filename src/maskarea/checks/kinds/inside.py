@@ -6,14 +6,13 @@ from fractions import Fraction
 from functools import partial
 
 from maskarea.base.errors import RequestError
-from maskarea.base.suggest import counted
+from maskarea.base.numbers import counted, number_text
 from maskarea.base.toml_tables import Table
+from maskarea.base.units import enclosing
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import Pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary, read_layers
-from maskarea.request.boundary import Outline, box_mask
-from maskarea.request.units import enclosing
-from maskarea.request.wording import boundary_text, figure
+from maskarea.request.boundary import GridBoundary, boundary_text, box_mask
 from maskarea.tiling.job import Operator
 
 
@@ -25,20 +24,20 @@ class InsideCheck(Rule):
         self.boundary = read_boundary(table)
         self.lengths = self.boundary if isinstance(self.boundary, tuple) else ()
 
-    def start(self, inspection: CellCheck) -> Judge:
-        outline, masks = self._outline(inspection), inspection.required_masks(self, self.layers)
+    def start(self, cell_check: CellCheck) -> Judge:
+        outline, masks = self._outline(cell_check), cell_check.required_masks(self, self.layers)
         fence = outline.mask or box_mask(outline.bounds)
         is_plainly_inside = (
             outline.mask is None
-            and enclosing([outline.bounds, inspection.request.bounds(inspection.cell)]) == outline.bounds
+            and enclosing([outline.bounds, cell_check.request.bounds(cell_check.cell)]) == outline.bounds
         )
         beyond = {
-            layer: Pieces(inspection, mask.joined(Operator.NOT, fence), inspection.contact)
+            layer: Pieces(cell_check, mask.joined(Operator.NOT, fence), cell_check.contact)
             for layer, mask in masks.items()
             if not is_plainly_inside
         }
         context = (outline.layer,) if outline.layer else ()
-        boundary = boundary_text(outline.public(inspection.units), float(inspection.cell.dbu), "the box given")
+        boundary = boundary_text(outline.public(cell_check.units), float(cell_check.cell.dbu), "the box given")
 
         def judge(wanted: int) -> Found:
             findings = [
@@ -53,15 +52,15 @@ class InsideCheck(Rule):
 
         return judge
 
-    def _outline(self, inspection: CellCheck) -> Outline:
+    def _outline(self, cell_check: CellCheck) -> GridBoundary:
         if self.boundary is not None:
-            return inspection.outline(self, self.boundary)
-        candidates = inspection.tech.boundary if inspection.tech else ()
-        if outline := inspection.outlines.first_drawn(candidates):
+            return cell_check.outline(self, self.boundary)
+        candidates = cell_check.tech.boundary if cell_check.tech else ()
+        if outline := cell_check.outlines.first_drawn(candidates):
             return outline
         cause = f"the cell has no {' or '.join(candidates)}" if candidates else "no boundary is named"
         raise RequestError(f'{cause}. Give the rule one, as in boundary = "235/4" or boundary = [0, 0, 160, 110].')
 
 
 def _message(layer: str, area: Fraction) -> str:
-    return f"{figure(area)} µm² of {layer} lies beyond the boundary: move it in, or widen the boundary."
+    return f"{number_text(area)} µm² of {layer} lies beyond the boundary: move it in, or widen the boundary."

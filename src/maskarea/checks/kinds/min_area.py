@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from maskarea.base.numbers import to_do
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import LeastArea
 from maskarea.checks.rule import Judge
-from maskarea.request.wording import to_do
 
 
 class MinAreaCheck(LeastArea):
-    def start(self, inspection: CellCheck) -> Judge:
-        mask = inspection.required_mask(self, self.layer)
-        return self.judge_of(inspection, mask, self.contact or inspection.contact, "piece")
+    def start(self, cell_check: CellCheck) -> Judge:
+        mask = cell_check.required_mask(self, self.layer)
+        return self.judge_of(cell_check, mask, self.contact or cell_check.contact, "piece")
 
     def advice(self, area: Fraction) -> str:
         return f"{to_do(float(self.min - area), 0)} or remove it"

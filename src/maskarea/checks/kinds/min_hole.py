@@ -11,20 +11,20 @@ from maskarea.checks.rule import Judge
 from maskarea.request.boundary import box_mask, box_outline
 from maskarea.tiling.job import Contact, Operator
 
-# Where a layer joins in a point, it parts the gaps on either side of that point.
+# If a corner joins two shapes, it separates the two gaps beside it, and the other way round.
 _CONTACT_OF_GAPS: dict[Contact, Contact] = {"corner": "edge", "edge": "corner"}
 
 
 class MinHoleCheck(LeastArea):
-    def start(self, inspection: CellCheck) -> Judge:
-        mask = inspection.required_mask(self, self.layer)
-        # The gaps are the pieces of a surrounding box less the layer. The margin makes the outer one too large.
-        margin = 1 + math.isqrt(math.ceil(self.min / inspection.request.grid**2))
-        left, bottom, right, top = inspection.request.bounds(inspection.cell) or (Fraction(0),) * 4
+    def start(self, cell_check: CellCheck) -> Judge:
+        mask = cell_check.required_mask(self, self.layer)
+        # Holes are pieces of a surrounding box minus the layer. The margin keeps the outside piece above the limit.
+        margin = 1 + math.isqrt(math.ceil(self.min / cell_check.request.grid**2))
+        left, bottom, right, top = cell_check.request.bounds(cell_check.cell) or (Fraction(0),) * 4
         around = box_outline((left - margin, bottom - margin, right + margin, top + margin))
-        contact = _CONTACT_OF_GAPS[self.contact or inspection.contact]
+        contact = _CONTACT_OF_GAPS[self.contact or cell_check.contact]
         gaps = box_mask(around.bounds).joined(Operator.NOT, mask)
-        return self.judge_of(inspection, gaps, contact, "hole", uncounted=1)
+        return self.judge_of(cell_check, gaps, contact, "hole", uncounted=1)
 
     def advice(self, area: Fraction) -> str:
         return "fill or widen it"

@@ -7,7 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from maskarea.base.errors import LimitError
-from maskarea.base.suggest import counted, listed
+from maskarea.base.numbers import counted
+from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
@@ -27,22 +28,22 @@ class ShortsCheck(Rule):
     def read(self, table: Table) -> None:
         pass
 
-    def start(self, inspection: CellCheck) -> Judge:
+    def start(self, cell_check: CellCheck) -> Judge:
         def judge(wanted: int) -> Found:
-            nets = labelled_nets(inspection, self, fewest=2)
-            findings = [_finding(inspection, short) for short in nets.shorts[:wanted]]
+            nets = labelled_nets(cell_check, self, fewest=2)
+            findings = [_finding(cell_check, short) for short in nets.shorts[:wanted]]
             summary = f"{counted(len(nets.shorts), 'short')} among {counted(nets.label_count, 'label')}"
-            notes = ("Contact: edge (nets that meet in a point alone are no short)",) * (inspection.contact == "edge")
-            return Found(summary, len(nets.shorts), findings, notes, explain=partial(_traced, inspection))
+            notes = ("Contact: edge (nets that meet in a point alone are no short)",) * (cell_check.contact == "edge")
+            return Found(summary, len(nets.shorts), findings, notes, explain=partial(_traced, cell_check))
 
         return judge
 
 
-def _finding(inspection: CellCheck, short: Short) -> Finding:
+def _finding(cell_check: CellCheck, short: Short) -> Finding:
     first, *others = (box_around(place.point) for place in short.places)
     return Finding(
         message=f"{_joined(short.labels)} `maskarea trace` finds the shape that joins two of them.",
-        layer=level_layer(inspection, short.places[0].layer),
+        layer=level_layer(cell_check, short.places[0].layer),
         bbox=first,
         related=tuple(others),
         nets=short.labels,
@@ -50,19 +51,19 @@ def _finding(inspection: CellCheck, short: Short) -> Finding:
     )
 
 
-def _traced(inspection: CellCheck, finding: Finding) -> Finding:
+def _traced(cell_check: CellCheck, finding: Finding) -> Finding:
     """Move the finding from its labels to the shape that most likely joins them."""
     from maskarea.analysis.trace import trace_in_cell
 
     start, end = finding.nets[:2]
     try:
         trace = trace_in_cell(
-            inspection.layout,
-            inspection.cell.name,
-            inspection.scope,
-            inspection.stack,
+            cell_check.layout,
+            cell_check.cell.name,
+            cell_check.scope,
+            cell_check.stack,
             (start, end),
-            inspection.contact,
+            cell_check.contact,
         )
     except LimitError:
         return finding

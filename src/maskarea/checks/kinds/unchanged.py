@@ -6,14 +6,15 @@ from pathlib import Path
 
 from maskarea.analysis.diff import Change, diff_of_cells, is_same_file
 from maskarea.base.errors import RequestError
-from maskarea.base.suggest import counted, listed
+from maskarea.base.numbers import counted, number_text
+from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.rule import AbsentError, Found, Judge, Rule, read_box, read_layers
+from maskarea.checks.rule import Found, Judge, Rule, read_box, read_layers
+from maskarea.checks.rule_header import AbsentError
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
-from maskarea.request.wording import figure
 from maskarea.tech.layers import LayerCatalog
 
 _MOST_CHANGES = 10_000  # listed for each layer; a diff lists at most a million in all
@@ -31,54 +32,54 @@ class UnchangedCheck(Rule):
         self.region = read_box(table, "region")
         self.tolerance = table.size("tolerance") or 0
 
-    def start(self, inspection: CellCheck) -> Judge:
-        golden = read(self.golden, libs=inspection.settings.libs)
-        cell = self.golden_cell or (inspection.cell.name if inspection.cell.name in golden.cells else None)
-        if is_same_file(golden, inspection.layout) and cell == inspection.cell.name:
+    def start(self, cell_check: CellCheck) -> Judge:
+        golden = read(self.golden, libs=cell_check.settings.libs)
+        cell = self.golden_cell or (cell_check.cell.name if cell_check.cell.name in golden.cells else None)
+        if is_same_file(golden, cell_check.layout) and cell == cell_check.cell.name:
             raise RequestError("golden is the very layout under check, so nothing could differ. Name a saved copy.")
-        by_name, layout = inspection.settings.all_cells and not self.golden_cell, inspection.layout
+        by_name, layout = cell_check.settings.all_cells and not self.golden_cell, cell_check.layout
         if cell is None and (by_name or len(golden.top_cells) > 1):
             advice = "Renew the golden layout." if by_name else "Name one with golden_cell."
-            raise RequestError(f"{self.golden} has no cell {inspection.cell.name}. {advice}")
-        is_first = by_name and inspection.cell.name == layout.top_cells[0]  # to say it once
+            raise RequestError(f"{self.golden} has no cell {cell_check.cell.name}. {advice}")
+        is_first = by_name and cell_check.cell.name == layout.top_cells[0]  # report lost cells only once
         if is_first and (lost := [name for name in golden.top_cells if name not in layout.cells]):
             raise RequestError(f"only {self.golden} has {listed(lost)}. Undo that, or renew the golden layout.")
-        layers = self._present_layers(inspection, golden)
-        return lambda wanted: self._judge(inspection, golden, cell, layers, wanted)
+        layers = self._present_layers(cell_check, golden)
+        return lambda wanted: self._judge(cell_check, golden, cell, layers, wanted)
 
-    def _present_layers(self, inspection: CellCheck, golden: Layout) -> list[str] | None:
+    def _present_layers(self, cell_check: CellCheck, golden: Layout) -> list[str] | None:
         """A layer that only the golden layout has is a change, not a faulty rule."""
-        theirs = LayerCatalog(golden.source, golden.layers, inspection.layout.layer_names, inspection.tech)
+        theirs = LayerCatalog(golden.source, golden.layers, cell_check.layout.layer_names, cell_check.tech)
         only_theirs = [
             layer
             for layer in self.layers
-            if inspection.catalog.resolve(layer).is_empty and not theirs.resolve(layer).is_empty
+            if cell_check.catalog.resolve(layer).is_empty and not theirs.resolve(layer).is_empty
         ]
         others = [layer for layer in self.layers if layer not in only_theirs]
         try:
-            return [*only_theirs, *(inspection.required_masks(self, others) if others else ())] or None
+            return [*only_theirs, *(cell_check.required_masks(self, others) if others else ())] or None
         except AbsentError:
             if self.optional and only_theirs:
                 return only_theirs
             raise
 
     def _judge(
-        self, inspection: CellCheck, golden: Layout, cell: str | None, layers: list[str] | None, wanted: int
+        self, cell_check: CellCheck, golden: Layout, cell: str | None, layers: list[str] | None, wanted: int
     ) -> Found:
         result = diff_of_cells(
             golden,
-            inspection.layout,
-            [(cell, inspection.cell.name)],
-            inspection.scope._replace(layers=layers, region=self.region),
-            contact=inspection.contact,
+            cell_check.layout,
+            [(cell, cell_check.cell.name)],
+            cell_check.scope._replace(layers=layers, region=self.region),
+            contact=cell_check.contact,
             tolerance=self.tolerance,
             largest=min(wanted, _MOST_CHANGES),
-            allow_missing=inspection.settings.allow_missing,
+            allow_missing=cell_check.settings.allow_missing,
         )[0]
-        if self.region and not (result.changed or inspection.reaches(self.region)):
+        if self.region and not (result.changed or cell_check.reaches(self.region)):
             raise RequestError("the region lies outside the cell, so nothing is compared. Give it in µm.")
-        inspection.warnings += golden.warnings
-        steps = round(float(inspection.cell.dbu) / result.dbu_um)
+        cell_check.warnings += golden.warnings
+        steps = round(float(cell_check.cell.dbu) / result.dbu_um)
         findings = [_finding(key, change, steps) for key, layer in result.layers.items() for change in layer.changes]
         findings.sort(key=lambda finding: -(finding.value or 0))
         total = sum(layer.added_pieces + layer.removed_pieces for layer in result.layers.values())
@@ -89,8 +90,8 @@ class UnchangedCheck(Rule):
 
 
 def _finding(layer: str, change: Change, steps: int) -> Finding:
-    """`steps` of the diff's unit make one of the layout's."""
+    """`steps` is the layout's database unit divided by the diff's."""
     left, bottom, right, top = (side if steps == 1 else side / steps for side in change.bbox)
     where = "added to" if change.kind == "added" else "removed from"
-    message = f"{figure(change.area_um2)} µm² was {where} {layer}: undo that, or renew the golden layout."
+    message = f"{number_text(change.area_um2)} µm² was {where} {layer}: undo that, or renew the golden layout."
     return Finding(message=message, layer=layer, bbox=(left, bottom, right, top), value=change.area_um2)

@@ -9,7 +9,7 @@ import numpy as np
 import numpy.typing as npt
 import shapely
 
-from maskarea.request.outlines import Geometries
+from maskarea.base.arrays import Geometries
 
 Vertices = npt.NDArray[np.float64]
 

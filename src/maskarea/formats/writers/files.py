@@ -38,7 +38,7 @@ def suffix_of(path: str) -> str:
 
 @contextlib.contextmanager
 def replacing(path: str) -> Iterator[Path]:
-    """Give a draft to write, which takes the place of `path` if nothing is raised."""
+    """Yield a temporary file to write. It replaces `path` if nothing is raised."""
     with _explained(path):
         target = _target(path)
         draft = _new_draft(target)
@@ -68,7 +68,7 @@ def _check_replaceable(path: str, existing: os.stat_result, inputs: Iterable[str
 
 
 def _target(path: str) -> Path:
-    """Where the bytes go. A link stays a link."""
+    """The file to replace. A symbolic link is followed, so that it stays a link."""
     return Path(os.path.realpath(path))
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
 
 from maskarea.base.names import printable, without_controls
+from maskarea.base.numbers import Microns
 from maskarea.checks.findings import CheckResult, Finding
 from maskarea.report import check_words as words
 from maskarea.report.ci.junit import xml_text
-from maskarea.report.figures import Microns
 
 
 def document(results: Sequence[CheckResult], largest: int) -> str:
@@ -48,5 +48,5 @@ def _add(parent: Element, **texts: str) -> None:
 
 
 def _quoted(text: str) -> str:
-    """Unquoted, a dot would part a category from its subcategory."""
+    """Quote a name. Without quotes, KLayout would read a dot as the start of a subcategory."""
     return "'" + text.replace("\\", "\\\\").replace("'", "\\'") + "'"

@@ -15,7 +15,7 @@ _SPECIAL = re.compile(r"[\\`*_\[\]<>|&~#$@!]|:(?=\S)|(?<=www)\.")
 
 
 def document(results: Sequence[CheckResult], largest: int) -> str:
-    """Text from the layout or the settings never starts a line, where it could open a list or a heading."""
+    """The whole report. A user's text never starts a line, where it could open a list or a heading."""
     blocks = [
         f"## maskarea check: {words.verdict(results)}",
         f"{words.tally(results)}.",

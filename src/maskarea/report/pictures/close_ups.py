@@ -14,11 +14,11 @@ from matplotlib import colormaps
 from matplotlib.colors import to_rgb
 from matplotlib.image import imsave
 
-from maskarea.checks.findings import BoxUm, Chart, Finding, RuleResult
-from maskarea.report.pictures.heat import COLOURS, Heat, heat_figure
+from maskarea.base.numbers import number_text
+from maskarea.checks.findings import BoxUm, Finding, HeatMap, RuleResult
+from maskarea.report.pictures.heat import COLOURS, HeatPanel, heat_figure
 from maskarea.report.pictures.panels import save, styled
-from maskarea.report.pictures.plot_marks import Ink, View, painted
-from maskarea.request.wording import figure
+from maskarea.report.pictures.plot_marks import ColouredPieces, View, painted
 
 _SIDE = 360  # of a close-up, in pixels and in the units of its SVG
 _MOST_FRAGMENTS = 3_000_000  # in one close-up
@@ -37,7 +37,7 @@ def heat_map(rule: RuleResult, dbu_um: float) -> str:
     """A data URL."""
     assert rule._chart is not None
     with styled(), io.BytesIO() as png:
-        panel = Heat(rule.name, rule.summary, rule._chart.squares, rule._chart.misses, dbu_um)
+        panel = HeatPanel(rule.name, rule.summary, rule._chart.squares, rule._chart.misses, dbu_um)
         save(heat_figure([panel], most_inches=4.2), "", png, "png")
         return _url(png)
 
@@ -53,14 +53,14 @@ def scene_close_up(finding: Finding, dbu_um: float) -> CloseUp | None:
     keys = []
     for (layer, geometry), colour in zip(scene.layers, _LAYER_COLOURS, strict=False):
         if geometry.drawing.size:
-            pixels = painted(Ink(geometry.flatten(), float(geometry.grid), np.array([to_rgb(colour)])), view)
+            pixels = painted(ColouredPieces(geometry.flatten(), float(geometry.grid), np.array([to_rgb(colour)])), view)
             opacity = 0.85 if layer == finding.layer else _CONTEXT_OPACITY
             images.insert(0, f'<image width="{_SIDE}" height="{_SIDE}" opacity="{opacity}" href="{_png(pixels)}"/>')
         keys.append((layer, colour))
-    return CloseUp(_svg(images, finding, scene.frame, dbu_um), f"{figure(round(width, 3))} µm across", keys)
+    return CloseUp(_svg(images, finding, scene.frame, dbu_um), f"{number_text(round(width, 3))} µm across", keys)
 
 
-def map_close_up(chart: Chart, finding: Finding, dbu_um: float) -> CloseUp | None:
+def map_close_up(chart: HeatMap, finding: Finding, dbu_um: float) -> CloseUp | None:
     """A window's part of the heat map. A miss over the whole boundary has the map itself."""
     if not chart.misses or finding.bbox is None:
         return None
@@ -76,7 +76,7 @@ def map_close_up(chart: Chart, finding: Finding, dbu_um: float) -> CloseUp | Non
     pixels = colormaps[COLOURS](values, bytes=True)
     image = f'<image class="squares" width="{_SIDE}" height="{_SIDE}" href="{_png(pixels)}"/>'
     x, y, width = origin[0] + column * side, origin[1] + row * side, count * side
-    return CloseUp(_svg([image], finding, (x, y, x + width, y + width), dbu_um), f"{figure(width)} µm across")
+    return CloseUp(_svg([image], finding, (x, y, x + width, y + width), dbu_um), f"{number_text(width)} µm across")
 
 
 def _svg(images: Sequence[str], finding: Finding, frame: BoxUm, dbu_um: float) -> str:

@@ -15,11 +15,11 @@ from matplotlib.path import Path
 from matplotlib.ticker import PercentFormatter
 
 from maskarea.analysis.density import DensityResult
+from maskarea.base.names import layer_label
+from maskarea.base.numbers import number_text, range_text, share_beside
 from maskarea.formats.writers.files import replacing, suffix_of
 from maskarea.report.pictures.panels import PanelGrid, arrange, check_panels, name_panel, notice, save, styled, view_of
 from maskarea.request.windows import DensityMap, Window, worst_first
-from maskarea.request.wording import figure as spelt
-from maskarea.request.wording import range_text, share_beside
 
 COLOURS = "YlGnBu"
 _MISSES: dict[str, dict[str, Any]] = {  # they stand out from all of COLOURS
@@ -30,8 +30,8 @@ _MOST_OUTLINED = 30  # more windows than this would hide the map, so the outline
 _BAR_MARGIN = 0.85  # inches
 
 
-class Heat(NamedTuple):
-    """One panel."""
+class HeatPanel(NamedTuple):
+    """One layer's heat map."""
 
     label: str
     caption: str
@@ -45,14 +45,16 @@ def write_heat_maps(path: str, results: Sequence[DensityResult]) -> None:
     for result in results:
         for key, layer in result.layers.items():
             assert layer._map is not None
-            label = f"{key} {layer.name}" if layer.name not in (None, key) else key
+            label = layer_label(key, layer.name)
             limits = range_text(*layer.limits)
             caption = share_beside(layer.density, *layer.limits) + (f" ({limits})" if limits else "")
             misses = worst_first(layer.windows, *layer.window_limits)
             if layer.window_limits != (None, None):
                 caption += f", {len(misses):,} of {layer.window_count:,} windows miss"
             panels.append(
-                Heat(f"{result.top}: {label}" if results[1:] else label, caption, layer._map, misses, result.dbu_um)
+                HeatPanel(
+                    f"{result.top}: {label}" if results[1:] else label, caption, layer._map, misses, result.dbu_um
+                )
             )
     check_panels(path, len(panels))
     with styled(), replacing(path) as draft:
@@ -60,7 +62,7 @@ def write_heat_maps(path: str, results: Sequence[DensityResult]) -> None:
         save(figure, f"{len(results):,} cells" if results[1:] else results[0].top, draft, suffix_of(path)[1:])
 
 
-def heat_figure(panels: Sequence[Heat], most_inches: float = 7) -> Figure:
+def heat_figure(panels: Sequence[HeatPanel], most_inches: float = 7) -> Figure:
     grid = arrange(len(panels), panels[0].squares.frame)
     shrink = min(1, most_inches / max(grid.width, grid.height))
     grid = grid._replace(width=grid.width * shrink, height=grid.height * shrink, right=_BAR_MARGIN)
@@ -86,10 +88,10 @@ def _draw_squares(figure: Figure, axes: Axes, squares: DensityMap, grid: PanelGr
     bar = figure.colorbar(
         image, axes.inset_axes((1 + 0.08 / grid.width, 0, 0.1 / grid.width, 1)), format=PercentFormatter(1)
     )
-    bar.set_label(f"in {spelt(squares.side)} µm squares")
+    bar.set_label(f"in {number_text(squares.side)} µm squares")
 
 
-def _outline_misses(axes: Axes, panel: Heat) -> set[str]:
+def _outline_misses(axes: Axes, panel: HeatPanel) -> set[str]:
     """The worst window of each sort is drawn bold. Return the sorts that there are."""
     sorts = {
         "too low": [window.bbox for window in panel.misses if window.add_um2],

@@ -14,17 +14,17 @@ from matplotlib.path import Path
 
 from maskarea.analysis.trace import TraceResult
 from maskarea.base.names import printable
+from maskarea.base.numbers import Microns, counted
 from maskarea.drawn._native import Side
 from maskarea.drawn.drawn_cell import DrawnShape
 from maskarea.drawn.scene import Frame, TraceCloseUp, TraceScene
 from maskarea.drawn.windows import Place
 from maskarea.formats.writers.files import replacing, suffix_of
-from maskarea.report.figures import Microns, counted
 from maskarea.report.pictures.panels import PanelGrid, name_panel, save, styled, view_of
 from maskarea.report.tables.trace import verdict
 
 _OF_BOTH = Side.OF_START | Side.OF_END  # a suspect that lies under both ends
-# Apart under every colour blindness.
+# These stay distinct with every kind of colour blindness.
 _SIDE_COLOURS = {Side.OF_START: "#0072b2", Side.OF_END: "#e69f00", _OF_BOTH: "#009e73", 0: "#bbbbbb"}
 _MARK = "#c2005a"
 _LAYER_COLOURS = ("#009e73", "#7b3294", "#8c564b", "#17becf", "#666666", "#bcbd22", "#393b79", "#e377c2")
@@ -61,7 +61,7 @@ def _layer(shape: DrawnShape) -> str:
 
 
 def _key(name: str) -> str:
-    """For a legend, which would drop a name that starts with an underscore."""
+    """A legend entry. It starts with a space, as matplotlib drops entries that start with an underscore."""
     name = printable(name)
     return " " + (name if len(name) <= _LONGEST_KEY else name[: _LONGEST_KEY - 1] + "…")
 
@@ -111,7 +111,7 @@ class _Panel:
         self._finish(close_up.frame, label, caption)
 
     def _fill(self, outlines: Sequence[list[Place]], **style: Any) -> None:
-        """As one path, so that no hairline shows where parts abut."""
+        """Fill outlines as one path, so that no hairline shows where they abut."""
         paths = [Path(np.array([*outline, outline[0]]) * self._scale, closed=True) for outline in outlines]
         self._axes.add_artist(PathPatch(Path.make_compound_path(*paths), snap=False, **style))
 

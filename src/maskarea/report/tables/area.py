@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from maskarea.analysis.area import AreaResult
 from maskarea.base.names import printable
-from maskarea.report.figures import Microns, counts, percent
+from maskarea.base.numbers import Microns, counts, percent
 from maskarea.report.tables.blocks import Block, Column, Heading, filled, inexact_note, layer_column
 
 HEADER = ("cell", "layer", "name", "shapes", "area_um2", "area_dbu2", "overlap_um2", "share", "perimeter_um")

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from maskarea.base.names import printable
-from maskarea.report.figures import Microns
-from maskarea.request.result import BBox
+from maskarea.base.names import layer_label, printable
+from maskarea.base.numbers import Microns
+from maskarea.base.units import BBox
 
 
 class Heading(NamedTuple):
@@ -31,16 +31,15 @@ class Command(NamedTuple):
 class Column(NamedTuple):
     heading: str
     cells: Sequence[str]
-    is_text: bool = False  # text is flush left and may fold; figures are flush right and never fold
+    is_text: bool = False  # text is flush left and may fold; numbers are flush right and never fold
 
 
 Block = Heading | ListItem | Command | str | list[Column]  # a string is a line, and a list is a table
 
 
 def layer_column(layers: Sequence[tuple[str, str | None]]) -> Column:
-    """From each layer's key and name."""
-    labels = [key if name in (None, key) else f"{key} {name}" for key, name in layers]
-    return Column("Layer", list(map(printable, labels)), is_text=True)
+    """A column of layers, from the key and the name of each."""
+    return Column("Layer", [printable(layer_label(*layer)) for layer in layers], is_text=True)
 
 
 def filled(columns: Sequence[Column]) -> list[Column]:
@@ -48,7 +47,7 @@ def filled(columns: Sequence[Column]) -> list[Column]:
 
 
 def inexact_note(exact: Mapping[str, bool]) -> list[str]:
-    """A line about the layers whose figures are not exact, if there are any."""
+    """A line about the layers whose areas are not exact, if there are any."""
     keys = [printable(key) for key, is_exact in exact.items() if not is_exact]
     return [f"Slanted edges on {', '.join(keys)}: areas there are good to about 9 digits."] if keys else []
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from maskarea.base.names import printable
+from maskarea.base.numbers import Microns
 from maskarea.checks.findings import CheckResult, Finding
 from maskarea.report import check_words as words
-from maskarea.report.figures import BOX_HEADER, Microns
+from maskarea.report.machine import BOX_HEADER
 from maskarea.report.tables.blocks import Block, Column, Heading, ListItem
 
 HEADER = ("cell", "rule", "kind", "status", "findings", "layer", *BOX_HEADER, "value", "limit", "message", "waiver")

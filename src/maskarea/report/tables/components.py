@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from maskarea.analysis.components import ComponentsResult
 from maskarea.base.names import printable
-from maskarea.report.figures import BOX_HEADER, Microns, counted, counts
+from maskarea.base.numbers import Microns, counted, counts
+from maskarea.report.machine import BOX_HEADER
 from maskarea.report.tables.blocks import Block, Column, Heading, box_columns, filled, inexact_note, layer_column
 
 HEADER = (

@@ -6,10 +6,21 @@ from collections.abc import Iterator, Sequence
 
 from maskarea.analysis.density import DensityResult, LayerDensity
 from maskarea.base.names import printable
-from maskarea.report.figures import BOX_HEADER, Microns, counted, counts, percent
+from maskarea.base.numbers import (
+    Microns,
+    counted,
+    counts,
+    limit_text,
+    number_text,
+    percent,
+    range_text,
+    share_beside,
+    to_do,
+)
+from maskarea.report.machine import BOX_HEADER
 from maskarea.report.tables.blocks import Block, Column, Heading, box_columns, filled, inexact_note, layer_column
-from maskarea.request.windows import Window, worst_first
-from maskarea.request.wording import EDGE_RULES, boundary_text, figure, limit_text, range_text, share_beside, to_do
+from maskarea.request.boundary import boundary_text
+from maskarea.request.windows import EDGE_RULES, Window, worst_first
 
 HEADER = ("cell", "layer", "name", "part", *BOX_HEADER, "area_um2", "density", "min", "max", "add_um2", "remove_um2")
 
@@ -81,7 +92,7 @@ def _settings(label: str, texts: dict[str, str]) -> Iterator[str]:
 
 
 def _windowing(layer: LayerDensity) -> str:
-    return f"{figure(layer.window_um or 0)} µm, in steps of {figure(layer.step_um or 0)} µm"
+    return f"{number_text(layer.window_um or 0)} µm, in steps of {number_text(layer.step_um or 0)} µm"
 
 
 def _verdict(layer: LayerDensity) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from maskarea.analysis.diff import DiffResult
 from maskarea.base.names import printable
-from maskarea.report.figures import Microns, counted, counts
+from maskarea.base.numbers import Microns, counted, counts
 from maskarea.report.tables.blocks import Block, Column, Heading, box_columns, inexact_note, layer_column
 
 HEADER = (

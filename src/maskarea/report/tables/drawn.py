@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from maskarea.base.names import printable
-from maskarea.drawn.drawn_cell import DrawnShape, Point
-from maskarea.report.figures import BOX_HEADER, Microns
+from maskarea.base.numbers import Microns
+from maskarea.base.units import PointDbu
+from maskarea.drawn.drawn_cell import DrawnShape
+from maskarea.report.machine import BOX_HEADER
 from maskarea.report.tables.blocks import Column, box_columns, layer_column
 
 SHAPE_HEADER = ("layer", "name", *BOX_HEADER, "cell_path", "cell_x_um", "cell_y_um")
@@ -26,11 +28,11 @@ def cell_column(heading: str, shapes: Sequence[DrawnShape]) -> Column:
 
 
 def shape_fields(microns: Microns, shape: DrawnShape) -> tuple[object, ...]:
-    """Those of SHAPE_HEADER."""
+    """The CSV fields that SHAPE_HEADER names."""
     origin = map(microns.length, shape.cell_origin)
     return shape.layer, shape.name, *microns.corners(shape.bbox), " > ".join(shape.cell_path), *origin
 
 
-def spelt_points(microns: Microns, points: Sequence[Point]) -> list[str]:
+def point_cells(microns: Microns, points: Sequence[PointDbu]) -> list[str]:
     sides = [side.replace(",", "") for side in microns.lengths(side for point in points for side in point)]
     return [f"({x}, {y})" for x, y in zip(sides[::2], sides[1::2], strict=True)]

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 from maskarea.analysis.edit import Editing, EditResult, EditStep
 from maskarea.base.errors import LimitError
-from maskarea.base.names import printable
-from maskarea.report.figures import Microns, counted, counts
+from maskarea.base.names import layer_label, printable
+from maskarea.base.numbers import Microns, counted, counts
 from maskarea.report.machine import write_csv
 from maskarea.report.tables.blocks import Block, Column, Heading, inexact_note
 
@@ -18,15 +18,14 @@ HEADER = ("line", "op", "area_um2", "area_dbu2", "components", "error")
 
 def describe(result: EditResult) -> Iterator[Block]:
     microns, steps = Microns(result.dbu_um), (result.start, *result.steps)
-    layer = result.layer if result.name in (None, result.layer) else f"{result.layer} {result.name}"
-    yield Heading(f"Cell {printable(result.top)}, layer {printable(layer)}")
+    yield Heading(f"Cell {printable(result.top)}, layer {printable(layer_label(result.layer, result.name))}")
     changes = [after.area_dbu2 - before.area_dbu2 for before, after in pairwise(steps)]
-    spelt = microns.areas(changes if result.exact else map(round, changes))
+    texts = microns.areas(changes if result.exact else map(round, changes))
     yield [
         Column("Line", counts(step.line for step in steps)),
         Column("Edit", [step.op or "(start)" for step in steps], is_text=True),
         Column("Covered µm²", microns.areas(step.area_dbu2 for step in steps)),
-        Column("Change µm²", ["", *("+" * (change > 0) + text for change, text in zip(changes, spelt, strict=True))]),
+        Column("Change µm²", ["", *("+" * (change > 0) + text for change, text in zip(changes, texts, strict=True))]),
         Column("Pieces", counts(step.components for step in steps)),
     ]
     yield from inexact_note({result.layer: result.exact})
@@ -63,8 +62,8 @@ def write_mask(path: str, editing: Editing, names: Mapping[str, str]) -> list[st
 
     store, layer = editing.mask._store, editing.layer
     shapes = shapely.transform(store.outlines.of(store.table.numbers()), lambda halves: halves / 2)
-    sheet = LayerView(layer.selection.name, layer.choice.key, layer.choice.name, "", {})
-    return write_shapes(path, sheet, shapes, editing.dbu, names)
+    view = LayerView(layer.selection.name, layer.choice.key, layer.choice.name, "", {})
+    return write_shapes(path, [view.cell], [view], [(view, "mask", shapes)], editing.dbu, names)
 
 
 def check_writable(path: str, editing: Editing) -> None:

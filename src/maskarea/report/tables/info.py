@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from maskarea.analysis.info import InfoResult
 from maskarea.base.names import printable
+from maskarea.base.numbers import Microns, counted, counts
 from maskarea.base.suggest import listed
-from maskarea.report.figures import BOX_HEADER, Microns, counted, counts
+from maskarea.report.machine import BOX_HEADER
 from maskarea.report.tables.blocks import Block, Column, Heading, box_columns, layer_column
 
 HEADER = ("cell", "layer", "name", "shapes", *BOX_HEADER)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from maskarea.base.names import printable
+from maskarea.base.numbers import Microns, counted, counts
 from maskarea.base.suggest import listed
-from maskarea.connectivity.net_results import Gap, NetLabel, NetsResult, Open, Point, Short
-from maskarea.report.figures import BOX_HEADER, Microns, counted, counts
+from maskarea.base.units import BBox, PointDbu
+from maskarea.connectivity.net_results import Gap, NetLabel, NetsResult, Open, Short
+from maskarea.report.machine import BOX_HEADER
 from maskarea.report.tables.blocks import Block, Column, Command, Heading, box_columns, filled
 from maskarea.report.tables.components import CONTACT_RULES
-from maskarea.request.result import BBox
 
 HEADER = ("cell", "kind", "number", "label", "layer", "area_um2", *BOX_HEADER)
 
@@ -31,7 +32,7 @@ def describe(result: NetsResult, most: int, trace: TraceCommand, label: str | No
 
 
 def describe_faults(result: NetsResult, most: int, trace: TraceCommand) -> Iterator[Block]:
-    """For one of many cells: nothing, unless something is wrong."""
+    """The report for one of many cells. It is empty unless the cell has findings."""
     if findings := list(_findings(result, most, trace)):
         yield Heading(f"Cell {printable(result.top)}")
         yield from findings
@@ -185,10 +186,10 @@ def _net_name(labels: Sequence[str]) -> str:
     return _names(labels, 2 if len(labels) == 2 else 1)
 
 
-def _point(microns: Microns, point: Point) -> str:
+def _point(microns: Microns, point: PointDbu) -> str:
     x, y = (microns.length(round(value, 1)) for value in point)
     return f"({x:f}, {y:f})"
 
 
-def _point_columns(microns: Microns, points: Sequence[Point]) -> list[Column]:
+def _point_columns(microns: Microns, points: Sequence[PointDbu]) -> list[Column]:
     return [Column(f"{axis} µm", microns.lengths(point[at] for point in points)) for at, axis in enumerate("xy")]

@@ -7,9 +7,9 @@ from itertools import groupby
 
 from maskarea.analysis.query import QueryResult
 from maskarea.base.names import printable
-from maskarea.report.figures import Microns, counted, counts
+from maskarea.base.numbers import Microns, counted, counts
 from maskarea.report.tables.blocks import Block, Column, Heading
-from maskarea.report.tables.drawn import SHAPE_HEADER, shape_columns, shape_fields, spelt_points
+from maskarea.report.tables.drawn import SHAPE_HEADER, point_cells, shape_columns, shape_fields
 
 HEADER = ("cell", "point", "x_um", "y_um", "distance_um", *SHAPE_HEADER)
 
@@ -22,11 +22,11 @@ def describe(result: QueryResult) -> Iterator[Block]:
         yield f"Region: {microns.box(result.region)}"
         yield f"It meets {shapes}."
     elif result.direction:
-        ray = f"going {result.direction} from {spelt_points(microns, result.points)[0]}"
+        ray = f"going {result.direction} from {point_cells(microns, result.points)[0]}"
         yield f"The first shapes on each layer, {ray}, in µm:" if hits else f"No shape is met {ray}."
         first = [Column("After", microns.lengths(hit.distance_dbu for hit in hits))]
     elif len(result.points) == 1:
-        yield f"The point {spelt_points(microns, result.points)[0]} µm is on {shapes}."
+        yield f"The point {point_cells(microns, result.points)[0]} µm is on {shapes}."
     else:
         covered = len({hit.point for hit in hits})
         yield f"Of {counted(len(result.points), 'point')}, {covered:,} on a shape. Boxes are in µm."

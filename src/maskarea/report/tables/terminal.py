@@ -1,4 +1,4 @@
-"""Draws reports for a terminal. Every cell is plain text, and no figure is ever cut to fit."""
+"""Draws reports for a terminal. Every cell is plain text, and no number is ever cut to fit."""
 
 from __future__ import annotations
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from maskarea.analysis.trace import TraceResult
 from maskarea.base.names import printable
+from maskarea.base.numbers import Microns, counted, counts
 from maskarea.drawn.drawn_cell import DrawnShape
-from maskarea.report.figures import Microns, counted, counts
 from maskarea.report.tables.blocks import Block, Column, Heading, layer_column
-from maskarea.report.tables.drawn import SHAPE_HEADER, shape_columns, shape_fields, spelt_points
+from maskarea.report.tables.drawn import SHAPE_HEADER, point_cells, shape_columns, shape_fields
 
 HEADER = ("cell", "role", "number", *SHAPE_HEADER, "distance_um", "x_um", "y_um")
 _MOST_SUSPECTS = 20
@@ -75,7 +75,7 @@ def _closest(microns: Microns, result: TraceResult) -> Iterator[Block]:
     for side, heading in enumerate(("From", "To")):
         layers = layer_column([(gap.shapes[side].layer, gap.shapes[side].name) for gap in gaps])
         columns.append(layers._replace(heading=heading))
-        columns.append(Column("At", spelt_points(microns, [gap.points[side] for gap in gaps])))
+        columns.append(Column("At", point_cells(microns, [gap.points[side] for gap in gaps])))
     yield columns
 
 

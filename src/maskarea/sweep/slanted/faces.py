@@ -8,20 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 import numpy.typing as npt
 import shapely
 
+from maskarea.base.arrays import Floats, Geometries, Integers
 from maskarea.base.errors import LimitError
 from maskarea.base.operators import Operator
 from maskarea.sweep.slanted._native import mark_covered
 
-Floats = npt.NDArray[np.float64]
-Integers = npt.NDArray[np.int64]
 Flags = npt.NDArray[np.bool_]
-Geometries = npt.NDArray[Any]
 
 _OPERATIONS: dict[int, Callable[[Flags, Flags], Flags]] = {
     Operator.OR: np.logical_or,

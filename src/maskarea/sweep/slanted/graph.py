@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from maskarea.sweep.slanted.faces import Faces, Flags, Floats, Integers, ShapeArrays, covered_faces, cut_into_faces
+from maskarea.base.arrays import Floats, Integers
+from maskarea.sweep.slanted.faces import Faces, Flags, ShapeArrays, covered_faces, cut_into_faces
 from maskarea.sweep.slanted.mesh import (
     Buffers,
     CoveredMesh,
     Mesh,
-    Side,
+    MeshSide,
     cover_of,
     label_pieces,
     outline_of,
@@ -98,7 +99,7 @@ def _measured(number: int, faces: Faces, mesh: Mesh, covered: Flags, face_pieces
     return np.column_stack((*measures, piece_boxes(faces.bounds[covered], pieces, len(areas))))
 
 
-def _runs(side: Side, plane: _Plane, corner: bool) -> Floats:
+def _runs(side: MeshSide, plane: _Plane, corner: bool) -> Floats:
     """Under `corner`, a vertex that alone touches the side is a run too."""
     runs = runs_of(side, plane.cover, plane.nodes, closed=False)
     if not corner:

@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from maskarea.base.arrays import Floats, Geometries, Integers
 from maskarea.base.operators import Contact
 from maskarea.sweep.slanted._native import label_groups
-from maskarea.sweep.slanted.faces import Flags, Floats, Geometries, Integers, ShapeArrays, covered_faces, cut_into_faces
+from maskarea.sweep.slanted.faces import Flags, ShapeArrays, covered_faces, cut_into_faces
 
 Buffers = tuple[bytes, bytes, bytes]
 
@@ -73,7 +74,7 @@ class CoveredMesh(NamedTuple):
     vertex_faces: Integers
 
 
-class Side(NamedTuple):
+class MeshSide(NamedTuple):
     """One side of the window, in ascending order. Edge i lies between vertices i and i + 1."""
 
     edges: Integers
@@ -181,7 +182,7 @@ def _piece_eulers(mesh: Mesh, cover: CoveredMesh, face_pieces: Integers, closed:
     return eulers
 
 
-def sides_of(mesh: Mesh, centre: complex) -> list[Side]:
+def sides_of(mesh: Mesh, centre: complex) -> list[MeshSide]:
     """Left, bottom, right and top."""
     edges = np.flatnonzero(mesh.on_side)
     ends = np.stack((mesh.edge_lows[edges], mesh.edge_highs[edges]))
@@ -193,12 +194,12 @@ def sides_of(mesh: Mesh, centre: complex) -> list[Side]:
     ends, places = np.where(backwards, ends[::-1], ends), np.where(backwards, places[::-1], places)
     order = np.lexsort((places[0], numbers))
     return [
-        Side(edges[row], np.append(ends[0, row], ends[1, row[-1]]), np.append(places[0, row], places[1, row[-1]]))
+        MeshSide(edges[row], np.append(ends[0, row], ends[1, row[-1]]), np.append(places[0, row], places[1, row[-1]]))
         for row in np.split(order, np.cumsum(np.bincount(numbers))[:3])
     ]
 
 
-def runs_of(side: Side, cover: CoveredMesh, face_pieces: Integers, closed: bool) -> Floats:
+def runs_of(side: MeshSide, cover: CoveredMesh, face_pieces: Integers, closed: bool) -> Floats:
     edges = np.concatenate(([False], cover.edges[side.edges], [False]))
     before, here, after = edges[:-1], cover.vertices[side.vertices], edges[1:]
     if closed:

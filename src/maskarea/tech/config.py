@@ -35,7 +35,7 @@ def find_config(folder: Path) -> Config | None:
     """The settings in `folder`, if it has any. `maskarea.toml` comes first."""
     if (path := folder / "maskarea.toml").exists():
         return read_config(path)
-    # Another tool's file is none of our business, even if it is faulty.
+    # A pyproject.toml that does not mention maskarea is not parsed, so its faults cannot stop a run.
     if (path := folder / "pyproject.toml").is_file() and b"maskarea" in path.read_bytes():
         return read_config(path)
     return None

@@ -1,0 +1,20 @@
+"""The keys that every kind of rule has."""
+
+from maskarea.base.errors import RequestError
+from maskarea.base.toml_tables import Table
+
+COMMON_KEYS = ("name", "kind", "whole_die", "optional")
+
+
+class AbsentError(RequestError):
+    """The layout lacks what a rule is about. An `optional` rule then does not apply, and any other fails."""
+
+
+class RuleHeader:
+    def __init__(self, name: str, table: Table, from_technology: bool) -> None:
+        self.table = table
+        self.name = name
+        self.kind = table.required_text("kind")
+        self.whole_die = table.flag("whole_die")
+        self.optional = table.flag("optional")
+        self.from_technology = from_technology
