@@ -11,10 +11,11 @@ from benchmarks import layouts, process
 from benchmarks.dask_processes import dask_processes
 from maskarea.layout._native import pack_store
 from maskarea.layout.selection import select
-from maskarea.tiling._native import Solver, Workspace
+from maskarea.tiling._native import Workspace
 from maskarea.tiling.job import LayerMask, Operand, Tuning, Wants
 from maskarea.tiling.run.cluster.shipment import Shipment
 from maskarea.tiling.run.executor import Cells
+from maskarea.tiling.run.jobs import MaskJob
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -37,8 +38,9 @@ def costs(client: Client, chip: Path) -> None:
     cells, space = Cells(), Workspace()
     for layer in cell.layers.values():
         start = time.perf_counter()
-        solver = Solver((0,), Wants(contact="corner"), Tuning())
-        task = cells.start(solver, LayerMask((Operand(cell.store, cell.cell, (layer,)),)), None, space)
+        job = MaskJob(LayerMask.of(Operand(cell.store, cell.cell, (layer,))), Wants(contact="corner"))
+        solver = job.make_solver(Tuning())
+        task = cells.start(solver, job, space)
         known = solver.prepare(task, space)
         for half in INNER_TILE:
             if known := known or not (halves := solver.divide(task, space)):

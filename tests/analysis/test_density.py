@@ -9,11 +9,14 @@ import shapely
 from support.box_files import painted, random_boxes, write_boxes, write_cells
 from support.drawn import write_outlines
 from support.hierarchies import flattened, random_cells, write_hierarchy
+from support.programs import tree
 from support.raster import cells_of
 
 import maskarea
+from maskarea.base.expression import Operator
 from maskarea.layout.selection import select
-from maskarea.tiling.job import LayerMask, MaskJob, Operand, Operator, Tuning, Wants
+from maskarea.tiling.job import Operand, Tuning, Wants
+from maskarea.tiling.run.jobs import MaskJob
 from maskarea.tiling.run.tiler import Tiler
 
 
@@ -43,7 +46,9 @@ def test_the_cells_between_fixed_lines_in_a_hierarchy(tmp_path, seed):
         for left, right in pairwise(xs)
     ]
     for threads, tuning in [(1, Tuning()), (3, Tuning(leaf_shapes=2)), (2, Tuning(leaf_shapes=9))]:
-        order = MaskJob(LayerMask((first, second), (0, 1, Operator.NOT)), Wants(lines=(xs, ys)))
+        order = MaskJob(
+            tree((first, second), (0, 1, Operator.NOT)), Wants(lines=(xs, ys)), (xs[0], ys[0], xs[-1], ys[-1])
+        )
         [summary] = Tiler(threads, tuning).run([order])
         assert summary.cells.counts == [area * summary.cells.per_unit for area in expected]
         assert summary.area == sum(expected)

@@ -65,7 +65,7 @@ def test_a_failure_is_never_taken_for_a_difference(run, monkeypatch, error, stat
     def fail(*arguments):
         raise error
 
-    monkeypatch.setattr(Tiler, "summarize", fail)
+    monkeypatch.setattr(Tiler, "run", fail)
     outcome = run("diff", "chip.gds", "chip.gds")
     assert (outcome.status, outcome.out) == (status, "")
     assert cause in outcome.err

@@ -11,10 +11,10 @@ from support.netlists import Painted, groups
 from support.raster import cells_of
 from support.stacks import WAYS, operands_in
 
-from maskarea.connectivity._native import AntennaSolver
 from maskarea.connectivity.circuit import Circuit, Exposure
-from maskarea.tiling.job import Tuning
-from maskarea.tiling.run.tiler import Tiler, Work
+from maskarea.connectivity.jobs import AntennaJob
+from maskarea.tiling.job import LayerMask, Tuning
+from maskarea.tiling.run.tiler import Tiler
 
 DIODE, GATE, EXEMPT = range(3)
 STAGES = (0, 0, 0, 1, 2, 3)
@@ -23,9 +23,8 @@ PLAIN = Exposure(3, GATE, (DIODE,), None, 1, 0, 0, 0, 0, 0, 0, None)
 
 
 def solve(path, stages, links, exposures, threads, tuning):
-    circuit = Circuit(operands_in(path, len(stages)), tuple((plane,) for plane in range(len(stages))), links)
-    work = Work(circuit.union, None, lambda it: AntennaSolver(circuit, it, stages, exposures), AntennaSolver.exposures)
-    return Tiler(threads, tuning).drive([work])[0]
+    circuit = Circuit(tuple(map(LayerMask.of, operands_in(path, len(stages)))), links)
+    return Tiler(threads, tuning).run([AntennaJob(circuit, stages, exposures)])[0]
 
 
 def by_brute_force(drawn, exposures):

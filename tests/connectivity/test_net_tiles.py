@@ -12,12 +12,14 @@ from support.drawn import write_outlines
 from support.exact import random_outline, rectangle
 from support.hierarchies import Cell, Use, flattened, random_cells, write_hierarchy
 from support.netlists import Outlined, Painted, netlist
+from support.programs import tree
 from support.raster import cells_of
 from support.stacks import WAYS, operands_in
 
+from maskarea.base.expression import Operator
 from maskarea.connectivity.circuit import Circuit, Mark
-from maskarea.connectivity.wiring import net_work
-from maskarea.tiling.job import Operator, Tuning
+from maskarea.connectivity.jobs import NetJob
+from maskarea.tiling.job import Tuning
 from maskarea.tiling.run.tiler import Tiler
 
 SET_OPERATIONS = {Operator.OR: operator.or_, Operator.NOT: operator.sub, Operator.AND: operator.and_}
@@ -36,8 +38,12 @@ def painted(cells, layers, programs):
     return Painted([SET_OPERATIONS[rest[1]](own[a], own[rest[0]]) if rest else own[a] for a, *rest in programs])
 
 
+def circuit_of(operands, programs, *rest, **options):
+    return Circuit(tuple(tree(operands, program) for program in programs), *rest, **options)
+
+
 def solve(circuit, threads=1, tuning=None, drawing=False):
-    return Tiler(threads, tuning).drive([net_work(circuit, drawing=drawing)])[0]
+    return Tiler(threads, tuning).run([NetJob(circuit, drawing=drawing)])[0]
 
 
 def check_boxes(path, rng, cells, layers, reach):
@@ -50,7 +56,7 @@ def check_boxes(path, rng, cells, layers, reach):
         count, weak, named = netlist(drawn, links, contact, marks)
         places = []
         for way in WAYS:
-            found = solve(Circuit(operands, programs, links, contact, marks), *way)
+            found = solve(circuit_of(operands, programs, links, contact, marks), *way)
             assert (found.net_count, found.weak_count, sorted(found.named)) == (count, weak, named)
             assert len(found.weak) == min(weak, 1000)
             places.append([(at.point, at.planes, at.net is not None and found.named[at.net]) for at in found.weak])
@@ -96,7 +102,7 @@ def test_slanted_outlines(tmp_path, seed):
     for contact in ("corner", "edge"):
         count, weak, named = netlist(drawn, links, contact, marks)
         for tuning in (Tuning(leaf_shapes=1, leaf_side=2 * scale), Tuning()):
-            found = solve(Circuit(operands, programs, links, contact, marks), 1, tuning)
+            found = solve(circuit_of(operands, programs, links, contact, marks), 1, tuning)
             assert (found.net_count, found.weak_count) == (count, weak)
             assert rounded(found.named, scale) == rounded(named, scale)
 
@@ -106,23 +112,23 @@ def test_a_drawing_holds_exactly_the_named_nets(tmp_path, seed):
     rng = random.Random(seed)
     cells = random_cells(rng, layers=2)
     marks = tuple(Mark(layer - 1, *box[:2]) for layer in (1, 2) for box in flattened(cells, layer)[:3])
-    circuit = Circuit(
+    circuit = circuit_of(
         operands_in(write_hierarchy(tmp_path / "a.gds", cells), 2), ((0,), (1,)), ((0, 1),), "edge", marks
     )
     found = solve(circuit, 2, Tuning(leaf_shapes=8, leaf_side=2), drawing=True)
-    fragments = found.drawing.flatten(10**6)
+    fragments = found.drawing.fragments(10**6)
     assert set(fragments.nets.tolist()) == set(range(len(found.named)))
     for net, record in enumerate(found.named):
         own = fragments.rows(np.flatnonzero(fragments.nets == net))
         assert (*own.boxes[:, :2].min(axis=0), *own.boxes[:, 2:].max(axis=0)) == record.bounds
         for plane, area in enumerate(record.areas):
             assert shapely.union_all(shapely.box(*own.boxes[own.planes == plane].T)).area == area
-    assert found.drawing.flatten(len(fragments.nets) - 1) is None
+    assert found.drawing.fragments(len(fragments.nets) - 1) is None
 
 
 def test_a_via_that_a_slanted_edge_touches_in_a_point(tmp_path):
     path = write_outlines(tmp_path / "a.gds", [[(0, 0), (8, 0), (0, 8)]], [rectangle(4, 4, 6, 6)])
-    circuit = Circuit(operands_in(path, 2), ((0,), (1,)), ((0, 1),))
+    circuit = circuit_of(operands_in(path, 2), ((0,), (1,)), ((0, 1),))
     assert solve(circuit)[:4] == (1, [], 1, [((4, 4), (0, 1), None)])
     assert solve(circuit._replace(contact="edge"))[:4] == (2, [], 0, [])
 
@@ -134,7 +140,7 @@ def test_more_shapes_than_could_ever_be_flattened(tmp_path):
         Use(cell, False, 0, (0, 0), (1000, 1000), ((step, 0), (0, step))) for cell, step in enumerate((10, 10_000))
     ]
     path = write_hierarchy(tmp_path / "a.gds", [unit, *(Cell([], [use]) for use in arrays)])
-    found = solve(Circuit(operands_in(path, 2), ((0,), (1,)), ((0, 1),), marks=(Mark(0, 12_345, 500),)), 2)
+    found = solve(circuit_of(operands_in(path, 2), ((0,), (1,)), ((0, 1),), marks=(Mark(0, 12_345, 500),)), 2)
     assert (found.net_count, found.weak_count) == (10**6, 10**12)
     assert found.named == [([0], [20 * 10**6, 8 * 10**6], (0, 500, 10**7, 504))]
     assert [at.point for at in found.weak] == [(5, 2 + 10 * row) for row in range(1000)]

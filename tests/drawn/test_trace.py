@@ -12,13 +12,14 @@ from support.convex import ALONG_EDGE, IN_POINT, meeting, pieces_of, region_of
 from support.exact import random_outline, rectangle
 
 import maskarea
+from maskarea.base.expression import Operator
 
 # Levels from the bottom up, each joined to the next: the expression, its layers, and its program for one shape.
 # The program's operands are the shape, and all of layer 4.
 STACKS = {
     "plain": [("1/0", {1: (0,)}), ("2/0", {2: (0,)}), ("3/0", {3: (0,)})],
-    "gated": [("1/0 - 4/0", {1: (0, 1, -2)}), ("2/0", {2: (0,)}), ("3/0", {3: (0,)})],
-    "mixed": [("(1/0 - 4/0) + 3/0", {1: (0, 1, -2), 3: (0,)}), ("2/0 & 4/0", {2: (0, 1, -3)})],
+    "gated": [("1/0 - 4/0", {1: (0, 1, Operator.NOT)}), ("2/0", {2: (0,)}), ("3/0", {3: (0,)})],
+    "mixed": [("(1/0 - 4/0) + 3/0", {1: (0, 1, Operator.NOT), 3: (0,)}), ("2/0 & 4/0", {2: (0, 1, Operator.AND)})],
 }
 
 

@@ -9,11 +9,13 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
+from maskarea.base.expression import Operator
+
 OPERATIONS = {
-    -1: lambda a, b: a or b,
-    -2: lambda a, b: a and not b,
-    -3: lambda a, b: a and b,
-    -4: lambda a, b: a != b,
+    Operator.OR: lambda a, b: a or b,
+    Operator.NOT: lambda a, b: a and not b,
+    Operator.AND: lambda a, b: a and b,
+    Operator.XOR: lambda a, b: a != b,
 }
 
 
@@ -51,7 +53,7 @@ class ExactMask:
 
     def __init__(self, operands, program=(0,), window=None):
         if window is not None:
-            operands, program = [*operands, [rectangle(*window)]], (*program, len(operands), -3)
+            operands, program = [*operands, [rectangle(*window)]], (*program, len(operands), Operator.AND)
         edges = []  # (left, right, slope, height at x = 0, outline, direction)
         for operand, outlines in enumerate(operands):
             for index, outline in enumerate(outlines):
@@ -130,7 +132,9 @@ def _slab(left, right, edges, program):
         present = {operand for (operand, _), winding in windings.items() if winding}
         stack = []
         for step in program:
-            stack.append(step in present if step >= 0 else OPERATIONS[step](stack.pop(-2), stack.pop()))
+            stack.append(
+                OPERATIONS[step](stack.pop(-2), stack.pop()) if isinstance(step, Operator) else step in present
+            )
         if stack[0] and floor is None:
             floor = line
         elif not stack[0] and floor is not None:

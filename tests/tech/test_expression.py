@@ -1,7 +1,7 @@
 import pytest
 
 from maskarea import RequestError
-from maskarea.tech.expression import OPERATORS, Name, parse
+from maskarea.tech.expression import OPERATORS, parse
 from maskarea.tech.layers import LayerCatalog
 
 SYMBOLS = {operator: symbol for symbol, operator in OPERATORS.items()}
@@ -25,7 +25,10 @@ CATALOG = LayerCatalog("chip.gds", KEYS, {"68/20": "met1", "68/44": "via", "8/0"
     ids=lambda text: text[:20],
 )
 def test_precedence_and_quotes(expression, postfix):
-    assert " ".join(item.text if isinstance(item, Name) else SYMBOLS[item] for item in parse(expression)) == postfix
+    assert (
+        parse(expression).evaluate(lambda name: name.text, lambda node, a, b: f"{a} {b} {SYMBOLS[node.operator]}")
+        == postfix
+    )
 
 
 @pytest.mark.parametrize(

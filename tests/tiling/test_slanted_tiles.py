@@ -9,12 +9,15 @@ import pytest
 import shapely
 from support.drawn import write_outlines
 from support.exact import ExactMask, random_outline, rectangle
+from support.programs import tree
 
 import maskarea
+from maskarea.base.expression import Operator
 from maskarea.layout.selection import select
 from maskarea.request.outlines import merged_pieces
 from maskarea.sweep.slanted import mesh as slanted
-from maskarea.tiling.job import LayerMask, Operand, Operator, Tuning, Wants
+from maskarea.tiling.job import Operand, Tuning, Wants
+from maskarea.tiling.run.jobs import MaskJob
 from maskarea.tiling.run.tiler import Tiler
 
 
@@ -32,14 +35,14 @@ def rows(pieces, scale):
 
 def check(path, layers, program=(0,), region=None, scale=1):
     """`layers` are the outlines that the file holds, once placed."""
-    mask = LayerMask(operands_in(path, len(layers)), program)
+    mask = tree(operands_in(path, len(layers)), program)
     exact = ExactMask(layers, program, region)
     for tuning in (Tuning(leaf_shapes=1, leaf_side=2 * scale), Tuning(leaf_shapes=40, leaf_side=scale), Tuning()):
-        [plain] = Tiler(2, tuning).summarize([mask], Wants(), region)
+        [plain] = Tiler(2, tuning).run([MaskJob(mask, Wants(), region)])
         assert float(plain.area) == pytest.approx(exact.area, rel=1e-9)
         for contact in ("corner", "edge"):
             wants = Wants(perimeter=True, contact=contact, listed=1000, drawing=tuning.leaf_shapes == 1)
-            [found] = Tiler(1, tuning).summarize([mask], wants, region)
+            [found] = Tiler(1, tuning).run([MaskJob(mask, wants, region)])
             pieces = exact.pieces(contact)
             assert float(found.area) == pytest.approx(exact.area, rel=1e-9)
             assert float(found.perimeter) == pytest.approx(exact.perimeter, rel=1e-9)
@@ -116,8 +119,8 @@ def test_a_shape_has_its_own_area_by_non_zero_winding(tmp_path):
 def test_one_triangle_drawn_in_two_ways_leaves_no_area(tmp_path):
     whole = [[(0, 0), (29919, 0), (29919, 21003)]]
     parts = [[(0, 0), (9973, 0), (9973, 7001)], [(9973, 0), (29919, 0), (29919, 21003), (9973, 7001)]]
-    mask = LayerMask(operands_in(write_outlines(tmp_path / "two.gds", whole, parts), 2), (0, 1, Operator.XOR))
-    assert Tiler(1).summarize([mask], Wants())[0].area == 0
+    mask = tree(operands_in(write_outlines(tmp_path / "two.gds", whole, parts), 2), (0, 1, Operator.XOR))
+    assert Tiler(1).run([MaskJob(mask, Wants())])[0].area == 0
 
 
 @pytest.mark.parametrize(
@@ -129,7 +132,7 @@ def test_an_area_takes_shapely_only_past_very_many_edges(tmp_path, monkeypatch, 
     rng = random.Random(count)
     starts = rng.sample(range(0, 90_000, 60), count)
     blades = [[(0, y), (90_000, rng.randrange(90_000) if crossing else y), (0, y + 50)] for y in starts]
-    [summary] = Tiler(1).summarize([LayerMask(operands_in(write_outlines(tmp_path / "a.gds", blades), 1))], Wants())
+    [summary] = Tiler(1).run([MaskJob(tree(operands_in(write_outlines(tmp_path / "a.gds", blades), 1)), Wants())])
     assert float(summary.area) == pytest.approx(shapely.union_all(shapely.polygons(blades)).area, rel=1e-9)
     assert bool(calls) == needs_shapely
 
@@ -139,8 +142,8 @@ def test_a_pile_of_outlines_is_cut_and_measures_the_same(tmp_path, monkeypatch):
     monkeypatch.setattr(slanted, "sweep_slanted", lambda *tile: tiles.append(tile) or sweep(*tile))
     rng = random.Random(1)
     triangles = [[(rng.randrange(9000), rng.randrange(9000)) for _ in range(3)] for _ in range(30)]
-    mask = LayerMask(operands_in(write_outlines(tmp_path / "a.gds", triangles), 1))
-    [summary] = Tiler(1).summarize([mask], Wants(perimeter=True, contact="corner", listed=1))
+    mask = tree(operands_in(write_outlines(tmp_path / "a.gds", triangles), 1))
+    [summary] = Tiler(1).run([MaskJob(mask, Wants(perimeter=True, contact="corner", listed=1))])
     union = shapely.union_all(shapely.polygons(triangles))
     assert (float(summary.area), float(summary.perimeter)) == pytest.approx((union.area, union.length), rel=1e-9)
     assert (summary.largest[0].holes, len(summary.piece_areas)) == (len(union.interiors), 1)

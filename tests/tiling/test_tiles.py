@@ -9,11 +9,14 @@ import pytest
 from support.box_files import random_boxes
 from support.drawn import write_outlines
 from support.hierarchies import Cell, Use, flattened, random_cells, write_hierarchy
+from support.programs import tree
 from support.raster import cells_of, described, flood, perimeter_of
 
 import maskarea
+from maskarea.base.expression import Operator
 from maskarea.layout.selection import select
-from maskarea.tiling.job import LayerMask, Operand, Operator, PieceFilter, Tuning, Wants
+from maskarea.tiling.job import Operand, PieceFilter, Tuning, Wants
+from maskarea.tiling.run.jobs import MaskJob
 from maskarea.tiling.run.tiler import Tiler
 
 SET_OPERATIONS = {
@@ -38,7 +41,7 @@ def operands_in(path, layers=1):
 
 
 def flat_mask(path, boxes):
-    return LayerMask(operands_in(write_hierarchy(path, [Cell([(1, box) for box in boxes], [])])))
+    return tree(operands_in(write_hierarchy(path, [Cell([(1, box) for box in boxes], [])])))
 
 
 def check(mask, cells, region=None):
@@ -50,9 +53,9 @@ def check(mask, cells, region=None):
         for threads, tuning in WAYS:
             tiler = Tiler(threads, tuning)
             wants = Wants(perimeter=contact == "edge")
-            [plain] = tiler.summarize([mask], wants, region)
+            [plain] = tiler.run([MaskJob(mask, wants, region)])
             assert (plain.area, plain.perimeter) == (area, perimeter * wants.perimeter)
-            [full] = tiler.summarize([mask], Wants(perimeter=True, contact=contact, listed=25), region)
+            [full] = tiler.run([MaskJob(mask, Wants(perimeter=True, contact=contact, listed=25), region)])
             assert (full.area, full.perimeter, full.exact) == (area, perimeter, True)
             assert full.piece_areas == sorted(Counter(piece[0] for piece in pieces).items())
             assert [tuple(piece) for piece in full.largest] == pieces[:25]
@@ -72,7 +75,7 @@ def test_a_random_hierarchy(tmp_path, seed):
     cells = random_cells(random.Random(seed), layers=1)
     [operand] = operands_in(write_hierarchy(tmp_path / "a.gds", cells))
     boxes = flattened(cells, 1)
-    check(LayerMask((operand,)), cells_of(boxes))
+    check(tree((operand,)), cells_of(boxes))
     census = Tiler().census(operand)
     assert (census.shapes, census.drawn_area) == (len(boxes), sum(len(cells_of([box])) for box in boxes))
 
@@ -85,7 +88,7 @@ def test_an_expression_over_a_random_hierarchy_in_a_region(tmp_path, seed):
     first, second = rng.choices(list(Operator), k=2)
     a, b, c = rng.choices(range(3), k=3)  # an operand may come twice
     result = SET_OPERATIONS[second](painted[a], SET_OPERATIONS[first](painted[b], painted[c]))
-    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", cells), 3), (a, b, c, first, second))
+    mask = tree(operands_in(write_hierarchy(tmp_path / "a.gds", cells), 3), (a, b, c, first, second))
     check(mask, result)
     region = rng.randint(-30, 0), rng.randint(-30, 0), rng.randint(1, 40), rng.randint(1, 40)
     check(mask, result & cells_of([region]), tuple(map(Fraction, region)))
@@ -100,7 +103,7 @@ def test_two_layouts_that_share_most_cells_on_different_grids(tmp_path, seed):
     [before] = operands_in(write_hierarchy(tmp_path / "old.gds", old))
     [after] = operands_in(write_hierarchy(tmp_path / "new.gds", new))
     scaled = [[scale * side for side in box] for box in flattened(old, 1)]
-    mask = LayerMask((before._replace(scale=scale), after), (0, 1, Operator.XOR))
+    mask = tree((before._replace(scale=scale), after), (0, 1, Operator.XOR))
     check(mask, cells_of(scaled) ^ cells_of(flattened(new, 1)))
 
 
@@ -115,7 +118,7 @@ def test_a_rectilinear_outline_that_crosses_itself_is_filled_by_winding(tmp_path
         return sum((start <= y) - (end <= y) for (at, start), (_, end) in pairs if at <= x)
 
     write_outlines(tmp_path / "a.gds", [outline])
-    check(LayerMask(operands_in(tmp_path / "a.gds")), {cell for cell in cells_of([(0, 0, 9, 9)]) if winding(*cell)})
+    check(tree(operands_in(tmp_path / "a.gds")), {cell for cell in cells_of([(0, 0, 9, 9)]) if winding(*cell)})
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -124,8 +127,8 @@ def test_a_drawing_holds_exactly_the_pieces_that_the_filter_keeps(tmp_path, seed
     pieces = flood(cells_of(flattened(cells, 1)), "edge")
     kept = [piece for piece in pieces if 2 <= len(piece) <= 400]
     wants = Wants(contact="edge", keep=PieceFilter(Fraction(2), Fraction(400)), drawing=True)
-    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
-    [summary] = Tiler(2, Tuning(leaf_shapes=6)).summarize([mask], wants)
+    mask = tree(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
+    [summary] = Tiler(2, Tuning(leaf_shapes=6)).run([MaskJob(mask, wants)])
     drawing = summary.drawing.flatten()
     fragments = [drawing.boxes[drawing.box_pieces == piece] for piece in range(len(drawing.piece_areas))]
     drawn = [cells_of((2 * boxes).astype(int).tolist()) for boxes in fragments]  # cuts may fall on half units
@@ -145,19 +148,19 @@ def test_the_area_of_scattered_cells_of_which_some_touch_nothing(tmp_path, seed)
     uses = [Use(rng.randrange(3), rng.random() < 0.5, rng.randrange(4), somewhere()) for _ in range(40)]
     uses.append(Use(0, False, 0, somewhere(), (3, 2), ((9, 0), (0, 11))))
     cells = [*gates, Cell([(1, (x, y, x + 30, y + 1)) for x, y in (somewhere(), somewhere())], uses)]
-    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
+    mask = tree(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
     painted, region = cells_of(flattened(cells, 1)), (9, 7, 80, 83)
     for tuning in (Tuning(), Tuning(leaf_shapes=150)):
-        assert Tiler(1, tuning).summarize([mask], Wants())[0].area == len(painted)
-        [inside] = Tiler(1, tuning).summarize([mask], Wants(), tuple(map(Fraction, region)))
+        assert Tiler(1, tuning).run([MaskJob(mask, Wants())])[0].area == len(painted)
+        [inside] = Tiler(1, tuning).run([MaskJob(mask, Wants(), tuple(map(Fraction, region)))])
         assert inside.area == len(painted & cells_of([region]))
 
 
 def test_crossings_of_an_expression_too_many_for_one_tile(tmp_path):
     across = [(0, 2 * step, 200, 2 * step + 1) for step in range(100)]
     boxes = [(1, box) for box in across] + [(2, (y1, x1, y2, x2)) for x1, y1, x2, y2 in across]
-    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", [Cell(boxes, [])]), 2), (0, 1, Operator.AND))
-    [summary] = Tiler(2, Tuning(leaf_shapes=200)).summarize([mask], Wants(contact="corner"))
+    mask = tree(operands_in(write_hierarchy(tmp_path / "a.gds", [Cell(boxes, [])]), 2), (0, 1, Operator.AND))
+    [summary] = Tiler(2, Tuning(leaf_shapes=200)).run([MaskJob(mask, Wants(contact="corner"))])
     assert summary.piece_areas == [(1, 10_000)]
 
 
@@ -217,8 +220,8 @@ HUGE = {
 @pytest.mark.parametrize("name", HUGE)
 def test_more_shapes_than_could_ever_be_flattened(tmp_path, name):
     cells, area, pieces = HUGE[name]
-    mask = LayerMask(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
-    [summary] = Tiler().summarize([mask], Wants(contact="corner"))
+    mask = tree(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
+    [summary] = Tiler().run([MaskJob(mask, Wants(contact="corner"))])
     assert (summary.area, sum(count for _, count in summary.piece_areas)) == (area, pieces)
 
 
@@ -229,4 +232,4 @@ def test_plates_with_many_holes_each(tmp_path, code, plates):
     holes = random_boxes(random.Random(plates), 60, 30, 3)
     covers = [(shift, 0, 25 + shift, 28) for shift in range(plates)]
     path = write_hierarchy(tmp_path / "a.gds", [Cell([(1, box) for box in covers] + [(2, box) for box in holes], [])])
-    check(LayerMask(operands_in(path, 2), (0, 1, code)), SET_OPERATIONS[code](cells_of(covers), cells_of(holes)))
+    check(tree(operands_in(path, 2), (0, 1, code)), SET_OPERATIONS[code](cells_of(covers), cells_of(holes)))

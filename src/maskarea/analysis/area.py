@@ -11,21 +11,12 @@ from maskarea.base.units import BBox, Number, Units
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.geometry import Geometry
-from maskarea.request.request import (
-    Client,
-    Layers,
-    LayoutSource,
-    Progress,
-    Region,
-    Request,
-    Scope,
-    as_layout,
-    select_cell,
-)
+from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, as_layout, select_cell
 from maskarea.request.result import Result
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import MaskSummary, Wants
+from maskarea.tiling.run.executor import Progress
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +93,7 @@ def _result(request: Request, cell: Selection, summaries: Sequence[MaskSummary],
 
     def layer(choice: LayerChoice, summary: MaskSummary) -> LayerArea:
         shapes = overlap = None
-        if len(choice.program) == 1 and request.region is None:
+        if choice.expression.is_leaf and request.region is None:
             census = request.census(cell, choice.operands[0])
             lost = census.drawn_area - summary.area
             is_noise = lost < area_noise(summary.area, summary.exact)

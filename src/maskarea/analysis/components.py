@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import accumulate
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.units import BBox, Number, Real, Units, as_size
 from maskarea.layout.layout import Layout
@@ -16,7 +17,6 @@ from maskarea.request.request import (
     Client,
     Layers,
     LayoutSource,
-    Progress,
     Region,
     Request,
     Scope,
@@ -28,7 +28,8 @@ from maskarea.request.request import (
 )
 from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Contact, MaskSummary, PieceFilter, Wants
+from maskarea.tiling.job import MaskSummary, PieceFilter, Wants
+from maskarea.tiling.run.executor import Progress
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -13,22 +13,13 @@ from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.batch import Batch
 from maskarea.request.boundary import Boundary, BoundaryFinder
-from maskarea.request.request import (
-    Client,
-    Layers,
-    LayoutSource,
-    Progress,
-    Region,
-    Request,
-    Scope,
-    as_layout,
-    select_cell,
-)
+from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, as_layout, select_cell
 from maskarea.request.result import Result
 from maskarea.request.windows import DensityMap, DensityMeter, Window, Windowing
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import DensityRule, EdgeRule, Tech
+from maskarea.tiling.run.executor import Progress
 
 
 @dataclass(frozen=True, kw_only=True)

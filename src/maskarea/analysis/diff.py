@@ -9,7 +9,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
+from maskarea.base.expression import Operator
 from maskarea.base.suggest import listed
 from maskarea.base.units import BBox, Bounds, Number, Real, Units, as_size, common_unit
 from maskarea.layout.layout import Layout, in_layer_order
@@ -19,7 +21,6 @@ from maskarea.request.request import (
     Client,
     Layers,
     LayoutSource,
-    Progress,
     Region,
     Request,
     Scope,
@@ -32,7 +33,8 @@ from maskarea.request.request import (
 from maskarea.request.result import Result
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Contact, LayerMask, MaskSummary, Operator, Wants
+from maskarea.tiling.job import LayerMask, MaskSummary, Wants
+from maskarea.tiling.run.executor import Progress
 
 ChangeKind = Literal["added", "removed"]
 CellPair = tuple[str | None, str | None]  # old, new

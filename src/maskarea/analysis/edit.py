@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import Number, Units, common_unit
 from maskarea.editing.mask import DrawnLayer, Mask
 from maskarea.formats.edits import Edit, Fault, Operation
 from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Contact
 
 if TYPE_CHECKING:
     from maskarea.layout.layout import Layout

@@ -7,18 +7,20 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.units import Units
+from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
-from maskarea.connectivity.wiring import Planes, net_work
-from maskarea.request.request import Client, LayoutSource, Progress, Request, Scope, as_contact, as_layout, select_cell
+from maskarea.connectivity.wiring import Planes
+from maskarea.request.request import Client, LayoutSource, Request, Scope, as_contact, as_layout, select_cell
 from maskarea.tech.labels import Label, labels_of
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Contact
+from maskarea.tiling.run.executor import Progress
 
 if TYPE_CHECKING:
     from maskarea.connectivity.circuit import NetSummary
@@ -78,7 +80,7 @@ def nets_of_cells(
     net = None if net is None else _known(net, texts, "--net", layout)
 
     cases = list(zip(selections, labels, strict=True))
-    summaries = request.drive([net_work(planes.circuit(request, cell, contact, own)) for cell, own in cases])
+    summaries = request.run([NetJob(planes.circuit(request, cell, contact, own)) for cell, own in cases])
     results = [
         _Findings(request, resolved, planes, cell, own, summary).result(contact, joined, warns=len(cases) == 1)
         for (cell, own), summary in zip(cases, summaries, strict=True)

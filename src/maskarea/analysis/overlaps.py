@@ -15,10 +15,11 @@ from maskarea.drawn.windows import HalfUnitBox, around, tiling
 from maskarea.layout import limits
 from maskarea.layout._native import Walker
 from maskarea.layout.layout import Layout, errors_naming
-from maskarea.request.request import MOST_LISTED, Layers, LayoutSource, Progress, Region, Scope, as_count, as_layout
+from maskarea.request.request import MOST_LISTED, Layers, LayoutSource, Region, Scope, as_count, as_layout
 from maskarea.request.result import Result
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
+from maskarea.tiling.run.executor import Progress
 
 _MOST_IN_WINDOW = 5_000_000  # shapes, where they are so long or so piled up that halving the window does not help
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from maskarea.analysis.components import components_of_cells
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.units import Real, Units
 from maskarea.request.geometry import check_size
-from maskarea.request.request import LayoutSource, Progress, Region, Scope, as_layout
+from maskarea.request.request import LayoutSource, Region, Scope, as_layout
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Contact
+from maskarea.tiling.run.executor import Progress
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import numpy.typing as npt
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.request.request import as_contact
 from maskarea.sweep.boxes._native import label_boxes
-from maskarea.tiling.job import Contact
 
 NO_PIECE = -1
 _LARGEST_KEPT = 1 << 48  # well inside the sweep's coordinate limit

@@ -9,11 +9,11 @@ import numpy as np
 import numpy.typing as npt
 
 from maskarea.analysis.rectangles import NO_PIECE, label_rectangles
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.layout.layout import Layout
 from maskarea.request.request import Request, Scope, select_cell
 from maskarea.request.result import Result
-from maskarea.tiling.job import Contact
 
 HEADER = ("line", "layer", "left_um", "bottom_um", "right_um", "top_um", "component")
 _ROWS_AT_ONCE = 10_000  # as Python objects
@@ -70,7 +70,7 @@ def _groups(request: Request, indices: dict[str, int]) -> list[list[int]]:
     groups, taken = [], set[str]()
     for choice in request.choices():
         keys = choice.operands[0]
-        if len(choice.program) > 1 or taken.intersection(keys):
+        if not choice.expression.is_leaf or taken.intersection(keys):
             raise RequestError(
                 f"a row has one piece, so --rows takes plain layers, each once, and not {choice.key}. "
                 "List the pieces of an expression with --list."

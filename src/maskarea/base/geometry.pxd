@@ -88,6 +88,16 @@ cdef inline Box moved(Box box, Coord x, Coord y) noexcept nogil:
     return make_box(box.x1 + x, box.y1 + y, box.x2 + x, box.y2 + y)
 
 
+cdef inline Box widened(Box box, Coord margin) noexcept nogil:
+    return make_box(box.x1 - margin, box.y1 - margin, box.x2 + margin, box.y2 + margin)
+
+
+cdef inline Point make_point(double x, double y) noexcept nogil:
+    cdef Point point
+    point.x, point.y = x, y
+    return point
+
+
 cdef inline Box transposed(Box box) noexcept nogil:
     return make_box(box.y1, box.x1, box.y2, box.x2)
 

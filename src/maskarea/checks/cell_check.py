@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.units import Bounds, Units, scaled
 from maskarea.checks.rule_header import AbsentError, RuleHeader
@@ -14,7 +15,7 @@ from maskarea.request.batch import Batch
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
 from maskarea.request.request import Request, Scope
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
-from maskarea.tiling.job import Contact, LayerMask
+from maskarea.tiling.job import LayerMask
 
 if TYPE_CHECKING:
     from maskarea.connectivity.antenna import AntennaBatch
@@ -107,7 +108,7 @@ class CellCheck:
             raise absences[0]
         if not (masks or self.cell.layers):
             raise AbsentError("the cell has no shapes.")
-        return masks or {key: LayerMask((self.request.operand(self.cell, [key]),)) for key in self.cell.layers}
+        return masks or {key: LayerMask.of(self.request.operand(self.cell, [key])) for key in self.cell.layers}
 
     def outline(self, rule: RuleHeader, boundary: str | Bounds) -> GridBoundary:
         """The boundary that a rule names: a layer, or a box in µm."""

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
+from maskarea.base.contact import Contact
 from maskarea.base.numbers import counted, number_text
 from maskarea.base.tolerances import area_noise
 from maskarea.base.toml_tables import Table
@@ -15,7 +16,8 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule, read_contact
 from maskarea.request.request import piece_count
-from maskarea.tiling.job import Contact, LayerMask, MaskJob, PieceFilter, PieceRecord, Wants
+from maskarea.tiling.job import LayerMask, PieceFilter, PieceRecord, Wants
+from maskarea.tiling.run.jobs import MaskJob
 
 
 class Pieces:

@@ -12,13 +12,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import ClassVar, NamedTuple, TypeVar, get_args
 
+from maskarea.base.contact import Contact
 from maskarea.base.numbers import number_text
 from maskarea.base.toml_tables import Table
 from maskarea.base.units import Bounds
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding, HeatMap
 from maskarea.checks.rule_header import COMMON_KEYS, RuleHeader
-from maskarea.tiling.job import Contact
 
 Limit = TypeVar("Limit", int, Fraction)
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
 from maskarea.base.numbers import counted
@@ -22,12 +23,12 @@ from maskarea.checks.waivers import Waiver, matches
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
-from maskarea.request.request import MOST_LISTED, LayoutSource, Progress, Scope, as_contact, as_count, select_cell
+from maskarea.request.request import MOST_LISTED, LayoutSource, Scope, as_contact, as_count, select_cell
 from maskarea.tech.config import Config, required_config
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import make_stack, misfit_warnings, preset_advice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Contact
+from maskarea.tiling.run.executor import Progress
 
 _FOR_A_DIE = "meant for a whole die"
 _MOST_EXPLAINED = 3

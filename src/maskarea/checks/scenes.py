@@ -12,7 +12,8 @@ from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding, RuleResult, Surroundings
 from maskarea.request.geometry import Geometry
-from maskarea.tiling.job import MaskJob, Wants
+from maskarea.tiling.job import Wants
+from maskarea.tiling.run.jobs import MaskJob
 
 MOST_SCENES = 200  # of one cell
 _LEAST_MARGIN_UM = 1

@@ -7,6 +7,7 @@ from typing import get_args
 
 import click
 
+from maskarea.base.contact import Contact
 from maskarea.checks.cell_check import Settings
 from maskarea.checks.rulebook import read_rulebook
 from maskarea.checks.run import check_cells
@@ -15,7 +16,6 @@ from maskarea.cli.invocation import Invocation
 from maskarea.cli.status import FAILED
 from maskarea.report.ci.check_files import LISTED, check_paths, write_reports
 from maskarea.report.tables import check as report
-from maskarea.tiling.job import Contact
 
 
 @click.command("check", short_help="Check a layout against its process's rules and your own.")

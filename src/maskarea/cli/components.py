@@ -7,11 +7,11 @@ from fractions import Fraction
 import click
 
 from maskarea.analysis.components import components_of_cells
+from maskarea.base.contact import Contact
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.machine import write_csv
 from maskarea.report.tables import components as report
-from maskarea.tiling.job import Contact
 
 
 @click.command("components", short_help="Count the connected pieces of each layer.")

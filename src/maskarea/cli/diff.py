@@ -8,11 +8,11 @@ from functools import partial
 import click
 
 from maskarea.analysis.diff import diff_of_cells
+from maskarea.base.contact import Contact
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
 from maskarea.cli.status import FAILED
 from maskarea.report.tables import diff as report
-from maskarea.tiling.job import Contact
 
 
 @click.command("diff", short_help="Find the area added and removed between two layouts.")

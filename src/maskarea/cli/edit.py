@@ -10,6 +10,7 @@ from typing import cast
 import click
 
 from maskarea.analysis.edit import Editing, EditStep
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
@@ -21,7 +22,6 @@ from maskarea.formats.source import source_name
 from maskarea.formats.writers.files import check_output
 from maskarea.report.machine import stream_json
 from maskarea.report.tables import edit as report
-from maskarea.tiling.job import Contact
 
 
 @click.command("edit", short_help="Add and remove rectangles, with area and pieces after each.")

@@ -7,11 +7,11 @@ from functools import partial
 import click
 
 from maskarea.analysis.nets import nets_of_cells
+from maskarea.base.contact import Contact
 from maskarea.base.names import printable
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.tables import nets as report
-from maskarea.tiling.job import Contact
 
 
 @click.command("nets", short_help="Find shorts and opens across the metal stack.")

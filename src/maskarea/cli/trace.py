@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from maskarea.analysis.trace import trace_in_cell
-from maskarea.base.operators import Contact
+from maskarea.base.contact import Contact
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.tables import trace as report

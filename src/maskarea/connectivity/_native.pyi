@@ -3,10 +3,6 @@ from collections.abc import Sequence
 from maskarea.connectivity.circuit import Circuit, Exposure, ExposureSummary, NetSummary
 from maskarea.tiling._native import Solver, Task
 from maskarea.tiling.job import Tuning
-from maskarea.tiling.summary.drawing import NetFragments
-
-class NetDrawing:
-    def flatten(self, most: int) -> NetFragments | None: ...
 
 class AntennaSolver(Solver):
     def __init__(

@@ -2,7 +2,6 @@
 
 include "graph.pxi"
 include "graph_leaf.pxi"
-include "tracing.pxi"
 include "graph_solver.pxi"
 include "antenna_solver.pxi"
 include "net_solver.pxi"

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.tolerances import RATIO_NOISE
 from maskarea.base.units import Units
-from maskarea.connectivity._native import AntennaSolver
 from maskarea.connectivity.circuit import Circuit, ExposedNet, Exposure, ExposureSummary, Mark
-from maskarea.connectivity.wiring import Planes, Probe, net_work
+from maskarea.connectivity.jobs import AntennaJob, NetJob
+from maskarea.connectivity.wiring import Planes, Probe
 from maskarea.tech.labels import labels_of
-from maskarea.tiling.run.executor import Work
 
 if TYPE_CHECKING:
     from maskarea.base.units import BBox, Number
@@ -122,9 +121,8 @@ class AntennaBatch:
 
     @cached_property
     def _summary(self) -> ExposureSummary:
-        circuit, exposures = self._circuit(), [exposure for _, exposure in self._exposures]
-        solver = partial(AntennaSolver, circuit, stages=self._planes.levels, exposures=exposures)
-        return self._request.drive([Work(circuit.union, None, solver, AntennaSolver.exposures)])[0]
+        exposures = [exposure for _, exposure in self._exposures]
+        return self._request.run([AntennaJob(self._circuit(), self._planes.levels, exposures)])[0]
 
     @cached_property
     def _finished_nets(self) -> dict[Mark, _FinishedNet]:
@@ -132,7 +130,7 @@ class AntennaBatch:
         gates = list(dict.fromkeys(map(self._gate_of, self._summary.exposed)))
         labels = labels_of(self._cell, self.stack)
         circuit = self._planes.circuit(self._request, self._cell, "corner", labels)
-        [summary] = self._request.drive([net_work(circuit._replace(marks=(*circuit.marks, *gates)))])
+        [summary] = self._request.run([NetJob(circuit._replace(marks=(*circuit.marks, *gates)))])
         finished = {}
         for marks, areas, _ in summary.named:
             net = _FinishedNet(tuple(sorted({labels[mark].text for mark in marks if mark < len(labels)})), areas)

@@ -144,7 +144,9 @@ cdef int merge_deposits(Stages* stages, int stage) except -1 nogil:
     return 0
 
 
-cdef int judge(Stages* stages, const RatioLimit* rule, int32_t number, Deposit conductor, AntennaSummary* out) except -1 nogil:
+cdef int judge(
+    Stages* stages, const RatioLimit* rule, int32_t number, Deposit conductor, AntennaSummary* out
+) except -1 nogil:
     cdef Deposit* gate = deposit_on(stages, conductor.node, rule.gate)
     if gate == NULL or gate.area == 0 or deposit_on(stages, conductor.node, rule.exempt) != NULL:
         return 0

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
 
+from maskarea.base.contact import Contact
+from maskarea.base.expression import Operator
 from maskarea.base.units import Bounds
-from maskarea.tiling.job import Contact, LayerMask, Operand, Operator
+from maskarea.tiling.job import LayerMask
 
 if TYPE_CHECKING:
-    from maskarea.connectivity._native import NetDrawing
+    from maskarea.tiling._native import Drawing
 
 FloatPoint = tuple[float, float]
 
@@ -23,10 +26,9 @@ class Mark(NamedTuple):
 
 
 class Circuit(NamedTuple):
-    """Planes, each a Boolean expression over shared operands, and the pairs of them that join where they touch."""
+    """Planes, each a mask, and the pairs of them that join where they touch."""
 
-    operands: tuple[Operand, ...]
-    planes: tuple[tuple[int, ...], ...]  # each a program, as in `LayerMask`; at least one
+    planes: tuple[LayerMask, ...]  # at least one
     links: tuple[tuple[int, int], ...]  # (lower, upper), by ascending upper plane
     contact: Contact = "corner"
     marks: tuple[Mark, ...] = ()
@@ -34,8 +36,7 @@ class Circuit(NamedTuple):
     @property
     def union(self) -> LayerMask:
         """What any plane covers."""
-        steps = (step for program in self.planes[1:] for step in (*program, Operator.OR))
-        return LayerMask(self.operands, (*self.planes[0], *steps))
+        return reduce(lambda union, plane: union.joined(Operator.OR, plane), self.planes)
 
 
 class NetRecord(NamedTuple):
@@ -58,7 +59,7 @@ class NetSummary(NamedTuple):
     weak_count: int  # the fewest contacts that must be made strong for every net to hold without weak ones
     weak: list[WeakRecord]  # the first of them, by x and then by y
     exact: bool  # false if slanted edges took part
-    drawing: NetDrawing | None
+    drawing: Drawing | None
 
 
 class Exposure(NamedTuple):

@@ -11,8 +11,12 @@ from libcpp.algorithm cimport sort, unique
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport Program
 from maskarea.base.geometry cimport Box
-from maskarea.tiling._native cimport FAR_SIDES, Half, PieceTotals, Run, Summary, reaches_side, seam_axis, seam_tolerance
+from maskarea.tiling._native cimport (
+    FAR_SIDES, Fragment, Half, PieceTotals, PolygonFragment, Run, SeamContact, SeamWalk, Summary, next_contact,
+    reaches_side, seam_axis, seam_tolerance, start_seam,
+)
 from maskarea.trees.union_find cimport find, separate
 
 cdef struct PlaneMark:
@@ -23,7 +27,7 @@ cdef struct PlaneMark:
 
 # A circuit, as circuit.py describes it.
 cdef cppclass Plan:
-    vector[vector[int]] programs
+    vector[Program] programs
     vector[pair[int, int]] links
     bint corner
     vector[PlaneMark] marks  # by x
@@ -54,16 +58,6 @@ cdef struct Stitch:
     int32_t plane
     double length
 
-cdef struct Fragment:
-    Box box
-    int32_t plane
-    int32_t owner
-
-cdef struct SlantedFragment:
-    size_t polygon  # in the solver's list
-    int32_t plane
-    int32_t owner
-
 cdef cppclass TileGraph:
     vector[int32_t] parents  # the sets of nodes that strong contacts join
     vector[Link] strong  # those that joined two sets
@@ -76,7 +70,7 @@ cdef cppclass TileGraph:
     vector[GraphNode] nodes
     vector[Pin] pins
     vector[Fragment] fragments
-    vector[SlantedFragment] slanted_fragments
+    vector[PolygonFragment] polygons
 
 # What the summaries of all graphs have.
 cdef cppclass GraphSummary(Summary):
@@ -118,7 +112,7 @@ cdef int start_graph(const Plan* plan, TileGraph* graph) except -1 nogil:
     graph.nodes.clear()
     graph.pins.clear()
     graph.fragments.clear()
-    graph.slanted_fragments.clear()
+    graph.polygons.clear()
     graph.thinned_size = 0
     graph.slanted = False
     return 0
@@ -175,32 +169,25 @@ cdef inline const vector[Run]* runs_of(const Half* half, int plane, int side) no
     return &(<const GraphSummary*>half.summary).runs[4 * plane + side]
 
 
-cdef int cross_seam(
+cdef int link_across_seam(
     const Plan* plan, const Half* halves, int axis, double tolerance, int low_plane, int high_plane, TileGraph* graph
 ) except -1 nogil:
     """Link what one plane has before the seam to what another, or the same, has after it."""
     cdef const vector[Run]* before = runs_of(&halves[0], low_plane, axis + FAR_SIDES)
-    cdef const vector[Run]* after = runs_of(&halves[1], high_plane, axis)
-    cdef double shift_a = halves[0].origin[1 - axis], shift_b = halves[1].origin[1 - axis], low, high
-    cdef double seam = halves[1].origin[axis]
+    cdef double seam = halves[1].origin[axis], x, y
     cdef int lower = min(low_plane, high_plane), upper = max(low_plane, high_plane)
-    cdef size_t i = 0, j = 0
-    cdef int32_t node
-    cdef Run a, b
-    while i < before.size() and j < after.size():
-        a, b = before[0][i], after[0][j]
-        low, high = max(a.low + shift_a, b.low + shift_b), min(a.high + shift_a, b.high + shift_b)
-        node = halves[1].first_piece + b.piece
-        if high - low > tolerance and lower == upper:
-            add_strong(graph, a.piece, node, lower, upper)
+    cdef SeamWalk walk
+    cdef SeamContact at
+    walk.tolerance, walk.corner = tolerance, plan.corner
+    start_seam(&walk, halves, axis, before, runs_of(&halves[1], high_plane, axis))
+    while next_contact(&walk, &at):
+        if at.high - at.low > tolerance and lower == upper:
+            add_strong(graph, at.first, at.second, lower, upper)
             if plan.outlined[lower]:
-                graph.stitches.push_back(Stitch(node, lower, high - low))
-        elif high - low >= -tolerance if plan.corner else high - low > tolerance:
-            add_weak(graph, Link(a.piece, node, lower, upper, low if axis else seam, seam if axis else low))
-        if a.high + shift_a < b.high + shift_b:
-            i += 1
+                graph.stitches.push_back(Stitch(at.second, lower, at.high - at.low))
         else:
-            j += 1
+            x, y = at.low if axis else seam, seam if axis else at.low
+            add_weak(graph, Link(at.first, at.second, lower, upper, x, y))
     return 0
 
 
@@ -237,11 +224,11 @@ cdef int join_graphs(const Plan* plan, Half* halves, Box window, TileGraph* grap
     if axis >= 0:
         tolerance = seam_tolerance(window) if graph.slanted else 0
         for plane in range(planes):
-            cross_seam(plan, halves, axis, tolerance, plane, plane, graph)
+            link_across_seam(plan, halves, axis, tolerance, plane, plane, graph)
         for index in range(plan.links.size()):
             link = plan.links[index]
-            cross_seam(plan, halves, axis, tolerance, link.first, link.second, graph)
-            cross_seam(plan, halves, axis, tolerance, link.second, link.first, graph)
+            link_across_seam(plan, halves, axis, tolerance, link.first, link.second, graph)
+            link_across_seam(plan, halves, axis, tolerance, link.second, link.first, graph)
     for side in range(4):
         for which in range(2):
             if reaches_side(&halves[which], window, side):

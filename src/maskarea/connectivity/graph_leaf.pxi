@@ -8,7 +8,7 @@ from maskarea.base.geometry cimport Box, Coord, clipped, moved
 from maskarea.sweep.boxes._native cimport (
     ALONG_X, ALONG_Y, Coverage, Pair, PairSweep, stream_pairs_between, sweep_area, sweep_components,
 )
-from maskarea.tiling._native cimport LayerCell, Sweeps, evaluate, find_runs, fixed, no_piece
+from maskarea.tiling._native cimport LayerCell, Sweeps, evaluate_boxes, find_runs, fixed, keep_boxes, no_piece
 from maskarea.trees.union_find cimport separate
 
 cdef cppclass PlaneBoxes:
@@ -29,7 +29,7 @@ cdef enum:
     VACANT = -1
 
 # Two linked planes, for `link_pairs`.
-cdef struct Meeting:
+cdef struct LinkedPlanes:
     GraphSweeps* own
     int lower
     int upper
@@ -123,10 +123,10 @@ cdef int link_corners(GraphSweeps* own, int number, Box window) except -1 nogil:
 
 
 cdef int link_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
-    cdef const Meeting* meeting = <Meeting*>context
-    cdef TileGraph* graph = &meeting.own.graph
-    cdef const PlaneBoxes* lower = &meeting.own.planes[meeting.lower]
-    cdef const PlaneBoxes* upper = &meeting.own.planes[meeting.upper]
+    cdef const LinkedPlanes* linked = <LinkedPlanes*>context
+    cdef TileGraph* graph = &linked.own.graph
+    cdef const PlaneBoxes* lower = &linked.own.planes[linked.lower]
+    cdef const PlaneBoxes* upper = &linked.own.planes[linked.upper]
     cdef size_t index
     cdef int32_t first, second
     cdef int dimensions
@@ -136,10 +136,10 @@ cdef int link_pairs(void* context, const Pair* pairs, size_t count) except -1 no
         first, second = lower.nodes[pairs[index].first], upper.nodes[pairs[index].second]
         dimensions = (shared.x1 < shared.x2) + (shared.y1 < shared.y2)
         if dimensions == 2:
-            add_strong(graph, first, second, meeting.lower, meeting.upper)
-        elif dimensions or meeting.corner:
-            shared = moved(shared, -meeting.window.x1, -meeting.window.y1)
-            add_weak(graph, Link(first, second, meeting.lower, meeting.upper, shared.x1, shared.y1))
+            add_strong(graph, first, second, linked.lower, linked.upper)
+        elif dimensions or linked.corner:
+            shared = moved(shared, -linked.window.x1, -linked.window.y1)
+            add_weak(graph, Link(first, second, linked.lower, linked.upper, shared.x1, shared.y1))
     return 0
 
 
@@ -165,15 +165,6 @@ cdef int pin_marks(GraphSweeps* own, int number) except -1 nogil:
     return 0
 
 
-cdef int add_fragments(TileGraph* graph, const PlaneBoxes* plane, int number, Box window) except -1 nogil:
-    cdef size_t index
-    for index in range(plane.nodes.size()):
-        graph.fragments.push_back(
-            Fragment(moved(plane.boxes[0][index], -window.x1, -window.y1), number, plane.nodes[index])
-        )
-    return 0
-
-
 cdef int graph_of_boxes(
     Sweeps* sweeps, GraphSweeps* own, const Plan* plan, const LayerCell* operands, Box window, size_t most
 ) except -1 nogil:
@@ -182,7 +173,7 @@ cdef int graph_of_boxes(
     cdef size_t index, first
     cdef PlaneBoxes* plane
     cdef pair[int, int] link
-    cdef Meeting meeting
+    cdef LinkedPlanes linked
     cdef const vector[Box]* lower
     cdef const vector[Box]* upper
     start_graph(plan, &own.graph)
@@ -191,10 +182,10 @@ cdef int graph_of_boxes(
     marks_in(plan, window, &own.marks)
     for number in range(planes):
         plane, first = &own.planes[number], own.graph.nodes.size()
-        plane.boxes = &operands[plan.programs[number].front()].boxes
+        plane.boxes = evaluate_boxes(sweeps, &plan.programs[number], operands, most)
+        if plane.boxes == NULL:
+            return 0
         if plan.programs[number].size() > 1:
-            if not evaluate(sweeps, &plan.programs[number], operands, most):
-                return 0
             plane.evaluated.swap(sweeps.stack[0])
             plane.boxes = &plane.evaluated
         add_nodes(sweeps, &own.graph, plane, number, window)
@@ -202,14 +193,14 @@ cdef int graph_of_boxes(
         if plan.outlined[number]:
             find_perimeters(sweeps, own, plane, first)
         if plan.drawing:
-            add_fragments(&own.graph, plane, number, window)
+            keep_boxes(plane.boxes, plane.nodes.data(), number, window, &own.graph.fragments)
 
     separate(&own.graph.parents, own.graph.nodes.size())
     for number in range(planes if plan.corner else 0):
         link_corners(own, number, window)
     for index in range(plan.links.size()):
         link = plan.links[index]
-        meeting = Meeting(own, link.first, link.second, plan.corner, window)
+        linked = LinkedPlanes(own, link.first, link.second, plan.corner, window)
         lower, upper = own.planes[link.first].boxes, own.planes[link.second].boxes
-        stream_pairs_between(&own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), link_pairs, &meeting)
+        stream_pairs_between(&own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), link_pairs, &linked)
     return 1

@@ -4,10 +4,12 @@ from maskarea.tiling.job import Wants
 
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport load_program, steps_of
 from maskarea.base.geometry cimport Box
 from maskarea.base.growing cimport thread_buffers
 from maskarea.tiling._native cimport (
-    Half, PlacedSummary, Solver, Workspace, copy_runs, fixed_from_double, half_of, local_buffers, no_piece,
+    Half, PlacedSummary, PolygonFragment, Solver, Workspace, copy_runs, fixed_from_double, half_of, keep_polygon,
+    local_buffers, no_piece,
 )
 from maskarea.trees.union_find cimport separate
 
@@ -16,8 +18,11 @@ cdef class GraphSolver(Solver):
     cdef Plan plan
 
     def __init__(self, circuit, tuning):
-        super().__init__(circuit.union.program, Wants(), tuning)
-        self.plan.programs = circuit.planes
+        union = circuit.union
+        super().__init__(union.program(), Wants(), tuning)
+        self.plan.programs.resize(len(circuit.planes))
+        for index, mask in enumerate(circuit.planes):
+            load_program(&self.plan.programs[index], mask.program(union.operands))
         self.plan.links = circuit.links
         self.plan.corner = circuit.contact == "corner"
         self.plan.outlined.resize(len(circuit.planes))
@@ -56,7 +61,7 @@ cdef class GraphSolver(Solver):
             window.x2 - window.x1,
             window.y2 - window.y1,
             [local_buffers(&space.flat[index], window) for index in range(space.flat.size())],
-            self.plan.programs,
+            [steps_of(&self.plan.programs[index]) for index in range(self.plan.programs.size())],
             self.plan.links,
             [(mark.index, mark.plane, mark.x - window.x1, mark.y - window.y1) for mark in marks],
             corner=self.plan.corner,
@@ -88,11 +93,13 @@ cdef class GraphSolver(Solver):
         for mark, owner in tile.pins:
             graph.pins.push_back(Pin(mark, owner))
         for polygon, owner in tile.fragments:
-            graph.slanted_fragments.push_back(SlantedFragment(len(self.polygons), graph.nodes[owner].plane, owner))
-            self.polygons.append(polygon)
+            kept = keep_polygon(self.polygons, polygon)
+            graph.polygons.push_back(PolygonFragment(kept, graph.nodes[owner].plane, owner))
         return 0
 
-    cdef int join_halves(self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out) except -1 nogil:
+    cdef int join_halves(
+        self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
+    ) except -1 nogil:
         cdef Half halves[2]
         cdef TileGraph graph
         halves[0], halves[1] = half_of(low, window), half_of(high, window)

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from maskarea.base.contact import Contact
 from maskarea.base.units import BBox, Number, PointDbu
 from maskarea.request.geometry import Geometry
 from maskarea.request.result import Result
-from maskarea.tiling.job import Contact
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

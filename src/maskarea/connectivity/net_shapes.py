@@ -11,9 +11,10 @@ import numpy as np
 
 from maskarea.base.errors import LimitError
 from maskarea.base.units import Units, enclosing
+from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.net_results import DrawnLevel, NetsResult
 from maskarea.connectivity.open_gaps import nearest_gap
-from maskarea.connectivity.wiring import Planes, net_work
+from maskarea.connectivity.wiring import Planes
 from maskarea.request.geometry import Geometry
 from maskarea.sweep.boxes._native import label_boxes
 from maskarea.tiling.summary.drawing import FlatDrawing, NetFragments
@@ -37,14 +38,14 @@ def with_shapes(
     drawn: str | None,
 ) -> list[NetsResult]:
     """Give each open its gap, and keep the geometry of the nets with the label `drawn`."""
-    wanted, works = {}, []
+    wanted, jobs = {}, []
     for index, ((cell, labels), result) in enumerate(zip(cases, results, strict=True)):
         texts = {drawn, *(each.label for each in result.opens)}
         if chosen := [label for label in labels if label.text in texts]:
             wanted[index] = chosen
-            works.append(net_work(planes.circuit(request, cell, result.contact, chosen), drawing=True))
+            jobs.append(NetJob(planes.circuit(request, cell, result.contact, chosen), drawing=True))
     completed = list(results)
-    for (index, labels), summary in zip(wanted.items(), request.drive(works), strict=True):
+    for (index, labels), summary in zip(wanted.items(), request.run(jobs), strict=True):
         completed[index] = _completed(results[index], request.grid, stack, planes, labels, summary, drawn)
     return completed
 
@@ -59,7 +60,7 @@ def _completed(
     drawn: str | None,
 ) -> NetsResult:
     assert summary.drawing is not None
-    if (fragments := summary.drawing.flatten(MOST_FRAGMENTS)) is None:
+    if (fragments := summary.drawing.fragments(MOST_FRAGMENTS)) is None:
         size = f"over {MOST_FRAGMENTS:,} rectangles and polygons"
         if drawn is not None:
             raise LimitError(f"the net {drawn} has {size}, which is the limit. Choose a smaller cell with --cell.")

@@ -18,7 +18,8 @@ from libcpp.vector cimport vector
 from maskarea.base.geometry cimport int128, int128_to_python
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport (
-    Half, PieceTotals, PlacedSummary, Run, Summary, Task, absorb, moved_piece, no_piece, piece_area, transfer_totals,
+    UNWANTED, FragmentTree, Half, PieceTotals, PlacedSummary, Run, Summary, Task, absorb, add_branch, assign_owners,
+    closed_owner, drawing_of, moved_piece, no_piece, piece_area, transfer_totals,
 )
 from maskarea.trees.union_find cimport find, unite
 
@@ -29,6 +30,7 @@ cdef cppclass Records:
     vector[PieceTotals] pieces
     vector[int128] areas  # a row for each piece, by plane
 
+# An owner, as in tiling/summary/fragment_tree.pxd, is an open net, or a closed one with a mark: a named net.
 cdef cppclass Nets(GraphSummary):
     Records open_nets
     Records named
@@ -37,7 +39,6 @@ cdef cppclass Nets(GraphSummary):
     vector[Link] waiting  # weak contacts between open nets
     vector[Link] weak  # the least of those that matter; `first` is the owner
     int128 weak_count
-    shared_ptr[Tracing] tracing
 
 
 cdef int settle_weak(TileGraph* graph, Nets* nets) except -1 nogil:
@@ -87,8 +88,8 @@ cdef int find_owners(TileGraph* graph, Nets* nets, size_t planes, vector[int32_t
     number_open(graph, nets, owners)
     for index in range(nets.pins.size()):
         node = nets.pins[index].owner
-        if node >= 0 and owners[0][parents[node]] == UNNAMED:
-            owners[0][parents[node]] = named_owner(named_count)
+        if node >= 0 and owners[0][parents[node]] == UNWANTED:
+            owners[0][parents[node]] = closed_owner(named_count)
             named_count += 1
     cdef size_t closed_count = 0
     for node in range(<int32_t>graph.parents.size()):
@@ -127,7 +128,7 @@ cdef int close_nets(TileGraph* graph, Nets* nets, size_t planes, vector[int32_t]
 cdef inline int128* add_to(Nets* nets, int32_t owner, PieceTotals piece, size_t planes) noexcept nogil:
     """Add a piece to an open or named net, and return the net's areas."""
     cdef Records* records = &nets.open_nets if owner >= 0 else &nets.named
-    cdef size_t index = owner if owner >= 0 else named_owner(owner)
+    cdef size_t index = owner if owner >= 0 else closed_owner(owner)
     absorb(&records.pieces[index], piece)
     return &records.areas[index * planes]
 
@@ -136,7 +137,7 @@ cdef inline int32_t adopted(int32_t owner, const Half* half, int32_t first_named
     """A half's owner in the joined tile, where an open net is a node."""
     if owner >= 0:
         return half.first_piece + owner
-    return UNNAMED if owner == UNNAMED else named_owner(first_named + named_owner(owner))
+    return UNWANTED if owner == UNWANTED else closed_owner(first_named + closed_owner(owner))
 
 
 cdef int adopt_half(const Half* half, TileGraph* graph, Nets* nets) except -1 nogil:
@@ -166,7 +167,7 @@ cdef int add_open_nets(const Half* half, const int32_t* owners, Nets* nets, size
     cdef int128* areas
     cdef PieceTotals piece
     for index in range(given.pieces.size()):
-        if owners[index] != UNNAMED:
+        if owners[index] != UNWANTED:
             piece = moved_piece(given.pieces[index], half.origin[0], half.origin[1])
             areas = add_to(nets, owners[index], piece, planes)
             for plane in range(planes):
@@ -174,29 +175,9 @@ cdef int add_open_nets(const Half* half, const int32_t* owners, Nets* nets, size
     return 0
 
 
-cdef int trace_leaf(const TileGraph* graph, const int32_t* owners, Tracing* tracing) except -1 nogil:
-    cdef size_t index
-    cdef Fragment fragment
-    cdef SlantedFragment slanted
-    for index in range(graph.fragments.size()):
-        fragment = graph.fragments[index]
-        fragment.owner = owners[fragment.owner]
-        if fragment.owner != UNNAMED:
-            tracing.fragments.push_back(fragment)
-    tracing.fragments.shrink_to_fit()
-    for index in range(graph.slanted_fragments.size()):
-        slanted = graph.slanted_fragments[index]
-        slanted.owner = owners[slanted.owner]
-        tracing.slanted_fragments.push_back(slanted)
-    return 0
-
-
-cdef int trace_half(const Half* half, const int32_t* owners, int32_t first_named, TracingPart* part) except -1 nogil:
-    cdef const Nets* given = <const Nets*>half.summary
-    part.tracing = given.tracing
-    part.x, part.y, part.first_named = half.origin[0], half.origin[1], first_named
-    part.owners.assign(owners, owners + given.open_count)
-    return 0
+cdef int finish_fragments(Nets* nets, const int32_t* owners) except -1 nogil:
+    nets.fragments.get().closed_count = nets.named.pieces.size()
+    return assign_owners(nets.fragments.get(), owners)
 
 
 @cython.final
@@ -209,7 +190,7 @@ cdef class NetSolver(GraphSolver):
         cdef shared_ptr[Nets] nets = make_shared[Nets]()
         out.summary = static_pointer_cast[Summary, Nets](nets)
         if self.plan.drawing:
-            nets.get().tracing = make_shared[Tracing]()
+            nets.get().fragments = make_shared[FragmentTree]()
         return nets.get()
 
     @property
@@ -243,17 +224,18 @@ cdef class NetSolver(GraphSolver):
         nets.pins.swap(graph.pins)
         close_nets(graph, nets, planes, &owners)
         for index in range(graph.nodes.size()):
-            if owners[index] != UNNAMED:
+            if owners[index] != UNWANTED:
                 node = &graph.nodes[index]
                 add_to(nets, owners[index], node.piece, planes)[node.plane] += node.piece.area
         if self.plan.drawing:
-            nets.tracing.get().named_count = nets.named.pieces.size()
-            trace_leaf(graph, owners.data(), nets.tracing.get())
+            nets.fragments.get().boxes.swap(graph.fragments)
+            nets.fragments.get().polygons.swap(graph.polygons)
+            finish_fragments(nets, owners.data())
         return 0
 
     cdef int reduce_join(self, TileGraph* graph, const Half* halves, PlacedSummary* out) except -1 nogil:
         cdef Nets* nets = self.start_nets(out)
-        cdef size_t planes = self.plan.programs.size()
+        cdef size_t open_count, planes = self.plan.programs.size()
         cdef vector[int32_t] owners
         cdef int32_t first_named[2]
         cdef const int32_t* own_owners
@@ -268,22 +250,20 @@ cdef class NetSolver(GraphSolver):
                 own_owners = owners.data() + halves[which].first_piece
                 add_open_nets(&halves[which], own_owners, nets, planes)
                 if self.plan.drawing:
-                    nets.tracing.get().named_count = nets.named.pieces.size()
-                    trace_half(&halves[which], own_owners, first_named[which], &nets.tracing.get().parts[which])
+                    open_count = (<const Nets*>halves[which].summary).open_count
+                    add_branch(nets.fragments.get(), &halves[which], which, open_count)
+                    nets.fragments.get().branches[which].first_closed = first_named[which]
+        if self.plan.drawing:
+            finish_fragments(nets, owners.data())
         return 0
 
     def nets(self, Task task):
         cdef PlacedSummary whole
-        cdef NetDrawing drawing = None
         self.close(task, &whole)
         cdef const Nets* nets = <const Nets*>whole.summary.get()
-        if self.plan.drawing:
-            drawing = NetDrawing()
-            drawing.polygons = self.polygons
+        drawing = drawing_of(&whole, self.polygons) if self.plan.drawing else None
         if nets == NULL:
             return NetSummary(0, [], 0, [], True, drawing)
-        if self.plan.drawing:
-            drawing.whole.tracing, drawing.whole.x, drawing.whole.y = nets.tracing, whole.window.x1, whole.window.y1
         return NetSummary(
             net_count=int128_to_python(nets.closed_count),
             named=named_records(nets, self.plan.programs.size(), whole.window.x1, whole.window.y1),
@@ -299,7 +279,7 @@ cdef list named_records(const Nets* nets, size_t planes, double x, double y):
     cdef PieceTotals piece
     marks = [set() for _ in range(nets.named.pieces.size())]
     for index in range(nets.pins.size()):
-        marks[named_owner(nets.pins[index].owner)].add(nets.pins[index].mark)
+        marks[closed_owner(nets.pins[index].owner)].add(nets.pins[index].mark)
     records = []
     for index in range(nets.named.pieces.size()):
         piece = moved_piece(nets.named.pieces[index], x, y)
@@ -310,5 +290,5 @@ cdef list named_records(const Nets* nets, size_t planes, double x, double y):
 
 
 cdef object weak_record(Link link, double x, double y):
-    net = None if link.first == UNNAMED else named_owner(link.first)
+    net = None if link.first == UNWANTED else closed_owner(link.first)
     return WeakRecord(((link.x + x) / 2, (link.y + y) / 2), (link.lower, link.upper), net)

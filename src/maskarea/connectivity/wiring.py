@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.connectivity._native import NetSolver
-from maskarea.connectivity.circuit import Circuit, Mark, NetSummary
-from maskarea.tiling.run.executor import Work
+from maskarea.connectivity.circuit import Circuit, Mark
 
 if TYPE_CHECKING:
+    from maskarea.base.contact import Contact
     from maskarea.layout.selection import Selection
     from maskarea.request.request import Request
     from maskarea.tech.labels import Label
     from maskarea.tech.layers import LayerChoice
     from maskarea.tech.stack import ResolvedStack
-    from maskarea.tiling.job import Contact
 
 NOWHERE = -1  # the plane of a label whose level the layout lacks
 
@@ -58,20 +55,11 @@ class Planes:
 
     def circuit(self, request: Request, cell: Selection, contact: Contact, labels: Sequence[Label] = ()) -> Circuit:
         """The circuit to solve for a cell. Mark i is label i."""
-        operands = list(dict.fromkeys(keys for choice in self.choices for keys in choice.operands))
-        programs = tuple(
-            tuple(operands.index(choice.operands[step]) if step >= 0 else step for step in choice.program)
-            for choice in self.choices
-        )
         scale = int(cell.dbu / request.grid)
         marks = tuple(Mark(self.of_level.get(level, NOWHERE), scale * x, scale * y) for _, level, x, y in labels)
-        return Circuit(tuple(request.operand(cell, keys) for keys in operands), programs, self.links, contact, marks)
+        return Circuit(tuple(request.mask(cell, choice) for choice in self.choices), self.links, contact, marks)
 
     def _add(self, level: int, choice: LayerChoice) -> int:
         self.levels.append(level)
         self.choices.append(choice)
         return len(self.choices) - 1
-
-
-def net_work(circuit: Circuit, *, drawing: bool = False) -> Work[NetSolver, NetSummary]:
-    return Work(circuit.union, None, partial(NetSolver, circuit, drawing=drawing), NetSolver.nets)

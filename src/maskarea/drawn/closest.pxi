@@ -6,9 +6,8 @@ from libc.stdint cimport int32_t
 from libcpp.algorithm cimport nth_element
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Box, Point, enclosing, no_box
+from maskarea.base.geometry cimport Box, Point, enclosing, make_point, no_box
 from maskarea.sweep.slanted._native cimport APART, Trapezoid, find_corners, height_at, trapezoid_meeting
-from maskarea.sweep.slanted.predicates cimport make_point
 
 cdef struct BoundedPart:
     Box box

@@ -8,15 +8,15 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import RequestError
+from maskarea.base.expression import Expression, Operator
 from maskarea.base.names import meant
 from maskarea.base.numbers import point_text
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.drawn._native import Network, Parts
-from maskarea.drawn.expressions import evaluate
 from maskarea.tech.labels import labels_of
 
 if TYPE_CHECKING:
-    from maskarea.base.operators import Contact
+    from maskarea.base.contact import Contact
     from maskarea.drawn._native import ContactGraph
     from maskarea.drawn.drawn_cell import DrawnCell
     from maskarea.drawn.windows import Place
@@ -73,6 +73,15 @@ def _unknown_label(drawn_cell: DrawnCell, text: str, names: set[str]) -> Request
     )
 
 
+def _combined(node: Expression[tuple[str, ...]], first: Parts, second: Parts) -> Parts:
+    """What `a - b` and `a & b` leave belongs to the shapes of `a`: `b` is only a stencil."""
+    if node.operator == Operator.OR:
+        return first + second
+    if node.operator == Operator.XOR:
+        return first.clipped(second, Operator.NOT) + second.clipped(first, Operator.NOT)
+    return first.clipped(second, node.operator)
+
+
 class Conductors:
     """`drawn` has the shapes on the stack's layers, and `levels` the parts that each level's expression leaves."""
 
@@ -97,7 +106,7 @@ class Conductors:
         operands = list(dict.fromkeys(operand for choice in choices for operand in choice.operands))
         cut = run((partial(Parts.of, self.drawn, self.drawn_cell.indices(keys)) for keys in operands), (0.15, 0.25))
         parts = dict(zip(operands, cut, strict=True))
-        jobs = (partial(evaluate, choice.program, [parts[keys] for keys in choice.operands]) for choice in choices)
+        jobs = (partial(choice.expression.evaluate, parts.__getitem__, _combined) for choice in choices)
         return run(jobs, (0.25, 0.35))
 
     def parts_at(self, end: End) -> tuple[list[tuple[int, int]], list[str]]:

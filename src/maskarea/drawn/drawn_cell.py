@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, Literal, TypeVar
 
 from maskarea.base.errors import RequestError
-from maskarea.base.operators import Operator
+from maskarea.base.expression import Operator
 from maskarea.base.units import HALF_UNITS, BBox, PointDbu, Real, as_decimal
 from maskarea.layout._native import DrawnShapes, Walker
 from maskarea.layout.layout import Layout
@@ -52,7 +52,7 @@ class DrawnCell:
         """The layers asked for, none of which may need a Boolean operation."""
         choices = self.request.choices(self.cell)
         for choice in choices:
-            if any(step < 0 and step != Operator.OR for step in choice.program):
+            if any(node.children and node.operator != Operator.OR for node in choice.expression.nodes()):
                 raise RequestError(
                     f"{choice.key} is made with -, & or ^, so it has no drawn shapes of its own. "
                     f"Ask for the layers that it is made of: {', '.join(choice.keys)}."

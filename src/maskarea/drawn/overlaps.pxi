@@ -6,9 +6,10 @@ from libcpp.algorithm cimport sort, unique
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport AND, XOR
 from maskarea.base.geometry cimport Box, Coord, Point, contains
 from maskarea.layout._native cimport DrawnShapes
-from maskarea.sweep.boxes._native cimport AND, XOR, Pair
+from maskarea.sweep.boxes._native cimport Pair
 from maskarea.sweep.slanted._native cimport IN_AREA, Trapezoid, find_corners, upright
 
 ctypedef pair[int32_t, int32_t] ShapePair

@@ -18,11 +18,10 @@ from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport NOT, OR
 from maskarea.base.geometry cimport Box, Coord, Outlines, Point, make_box, outline_start
 from maskarea.layout._native cimport DrawnShapes, Placement, is_outline, placed_box
-from maskarea.sweep.boxes._native cimport (
-    NOT, OR, BooleanSweep, Pair, add_boxes, add_outline, resolve, stream_pairs_in_strips,
-)
+from maskarea.sweep.boxes._native cimport BooleanSweep, Pair, add_boxes, add_outline, resolve, stream_pairs_in_strips
 from maskarea.sweep.slanted._native cimport (
     APART, IN_AREA, IN_POINT, Meeting, Trapezoid, TrapezoidSweep, add_slanted_outline, add_trapezoid, box_meeting,
     find_corners, resolve_trapezoids, trapezoid_meeting, upright,

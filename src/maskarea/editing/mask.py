@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import numpy.typing as npt
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
+from maskarea.base.expression import Expression
 from maskarea.base.suggest import listed
 from maskarea.base.units import Number, Real, as_decimal
 from maskarea.drawn.drawn_cell import Direction, DrawnCell
 from maskarea.editing._native import Editor
-from maskarea.editing.grid import RECTANGLE, STEP, Row, Rows, row_text
+from maskarea.editing.grid import Row, Rows, row_text
 from maskarea.editing.mask_batch import NONE, MaskBatch
 from maskarea.editing.store import MaskStore
 from maskarea.formats.csv_header import DEFAULT_LAYER
@@ -26,7 +28,6 @@ from maskarea.layout.selection import Selection
 from maskarea.request.request import LayoutSource, Scope, as_contact, as_layout
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Contact
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
@@ -253,7 +254,7 @@ class DrawnLayer(NamedTuple):
         if not isinstance(layer, str | None):
             raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
         drawn_cell = DrawnCell(layout, cell, Scope(layer, tech=tech))
-        choices = drawn_cell.drawn_layers() or [LayerChoice(DEFAULT_LAYER, None, ((),))]
+        choices = drawn_cell.drawn_layers() or [LayerChoice(DEFAULT_LAYER, None, Expression.of(()))]
         if len(choices) > 1:
             raise RequestError(
                 f"{layout.source} has {len(choices)} layers, and a mask is one. Choose it with --layer: "

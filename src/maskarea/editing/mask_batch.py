@@ -11,7 +11,7 @@ import numpy.typing as npt
 from maskarea.base.arrays import Floats, Integers
 from maskarea.base.errors import RequestError
 from maskarea.drawn.drawn_cell import HEADINGS, Direction
-from maskarea.editing.grid import LINE, POINT, RECTANGLE, WINDOW, Located, Rows, refuse_row
+from maskarea.editing.grid import Located, Rows, refuse_row
 from maskarea.editing.store import MaskStore
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from maskarea.base.arrays import Geometries, Integers
+from maskarea.base.expression import Expression
 from maskarea.editing._native import ShapeTable
 from maskarea.sweep.slanted.faces import Faces, ShapeArrays, covered_faces
 
@@ -48,4 +49,4 @@ def _filled(outline: shapely.Polygon) -> shapely.Geometry:
     polygons = shapely.get_parts(shapely.polygonize([shapely.union_all([outline.exterior])]))
     faces = Faces(polygons, shapely.area(polygons), shapely.bounds(polygons))
     shapes = ShapeArrays(np.empty((0, 4), np.int64), points, np.array([len(points)], np.uintp))
-    return shapely.union_all(polygons[covered_faces(faces, [shapes], [0])[0]])
+    return shapely.union_all(polygons[covered_faces(faces, [shapes], Expression.of(0).program())[0]])

@@ -14,9 +14,10 @@ from libcpp.map cimport map
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Box, Coord, Point, box_area, enclosing, int128, make_box, moved, no_box
+from maskarea.base.expression cimport OR
+from maskarea.base.geometry cimport Box, Coord, Point, box_area, enclosing, int128, make_box, moved, no_box, widened
 from maskarea.layout._native cimport DrawnShapes, Origin, Placement, is_outline
-from maskarea.sweep.boxes._native cimport OR, BooleanSweep, ComponentSweep, add_outline, resolve, sweep_components
+from maskarea.sweep.boxes._native cimport BooleanSweep, ComponentSweep, add_outline, resolve, sweep_components
 from maskarea.tiling._native cimport own_area, slants_in
 
 cdef enum:
@@ -51,10 +52,6 @@ cdef inline Box box_of(ShapeTable table, const Shape* shape, size_t index) noexc
 
 cdef inline Box scaled(Box box, Coord scale) noexcept:
     return make_box(box.x1 * scale, box.y1 * scale, box.x2 * scale, box.y2 * scale)
-
-
-cdef inline Box grown(Box box, Coord margin) noexcept:
-    return make_box(box.x1 - margin, box.y1 - margin, box.x2 + margin, box.y2 + margin)
 
 
 cdef inline Box box_in_row(const int64_t* row) noexcept:
@@ -103,7 +100,7 @@ cdef int cut_outline(ShapeTable table, FormCutter* cutter, Box bounds, bint corn
     cdef vector[vector[Box]] pieces
     cdef size_t index, piece
     cdef double area
-    if slants_in(cutter.points.data(), cutter.points.size(), grown(bounds, 1)):
+    if slants_in(cutter.points.data(), cutter.points.size(), widened(bounds, 1)):
         own_area(cutter.points.data(), cutter.points.size(), &area)
         boxes.clear()
         return add_form(table, bounds, boxes, &cutter.points, shapes) if area > 0 else 0

@@ -12,7 +12,8 @@ from libcpp.vector cimport vector
 from maskarea.base.geometry cimport Box, Coord, make_box, transposed
 from maskarea.trees._native cimport Item, ItemSource, Tag
 
-ctypedef pair[pair[Coord, Coord], int32_t] StepChange  # (y, x), and the change there in what lies above less what lies below
+# (y, x), and the change there in what lies above less what lies below
+ctypedef pair[pair[Coord, Coord], int32_t] StepChange
 
 
 cdef class ShapeSource(ItemSource):

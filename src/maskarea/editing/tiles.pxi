@@ -1,6 +1,6 @@
 """Keeps the area and the pieces of a mask in a tree of small tiles, with the sweep and the join of the batch commands.
 
-An edit only marks the tiles that it touches. A options then sweeps the marked leaves and works up their paths. Area is
+An edit only marks the tiles that it touches. A question then sweeps the marked leaves and works up their paths. Area is
 kept apart from pieces: it needs only a sum at each step, where pieces need a join as long as the tile's sides. Joins
 stop at the first tile whose sides the edit has left as they were, which is mostly a small one.
 """
@@ -15,12 +15,13 @@ from libc.math cimport isnan
 from libc.stdint cimport SIZE_MAX, int32_t, int64_t
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport OPERAND, Program, ProgramStep
 from maskarea.base.geometry cimport (
-    Box, Point, clipped, contains, enclosing, has_area, int128_to_python, no_box, overlapping,
+    Box, Point, clipped, contains, enclosing, has_area, int128_to_python, no_box, overlapping, widened,
 )
 from maskarea.tiling._native cimport (
-    FRACTION_BITS, LayerCell, PieceTotals, PlacedSummary, Placer, Run, Sketch, Summary, SummaryOptions, Sweeps, clear,
-    disjoin_boxes, join, place_outline, sweep_boxes, sweep_outlines,
+    FRACTION_BITS, FragmentTree, LayerCell, PlacedSummary, Placer, Run, Summary, SummaryOptions, Sweeps, clear,
+    closed_owner, disjoin_boxes, join, place_outline, sweep_boxes, sweep_outlines,
 )
 from maskarea.trees._native cimport Follower
 
@@ -37,29 +38,13 @@ cdef inline void add_cover(CoveredArea* total, CoveredArea more) noexcept:
 
 cdef inline CoveredArea cover_of(const PlacedSummary* part) noexcept:
     cdef const Summary* summary = part.summary.get()
-    return CoveredArea(0, 0, False) if summary == NULL else CoveredArea(summary.area, summary.area_rest, summary.slanted)
-
-
-cdef inline Sketch* sketch_of(KeptTile tile) noexcept:
-    return tile.part.summary.get().sketch.get()
-
-
-cdef int32_t number_closed(Summary* summary) noexcept:
-    """Give the pieces that close in a tile the fates ~0, ~1 and so on, and count them. Free what is not needed."""
-    cdef vector[PieceTotals] none
-    cdef int32_t closed = 0
-    cdef size_t index
     if summary == NULL:
-        return 0
-    cdef Sketch* sketch = summary.sketch.get()
-    sketch.pieces.swap(none)
-    sketch.parts[0].sketch.reset()
-    sketch.parts[1].sketch.reset()
-    for index in range(sketch.fates.size()):
-        if sketch.fates[index] < 0:
-            sketch.fates[index] = ~closed
-            closed += 1
-    return closed
+        return CoveredArea(0, 0, False)
+    return CoveredArea(summary.area, summary.area_rest, summary.slanted)
+
+
+cdef inline FragmentTree* fragments_of(KeptTile tile) noexcept:
+    return tile.part.summary.get().fragments.get()
 
 
 cdef bint join_alike(const PlacedSummary* first, const PlacedSummary* second) noexcept:
@@ -86,42 +71,48 @@ cdef bint join_alike(const PlacedSummary* first, const PlacedSummary* second) no
 cdef void take_summary(KeptTile tile, const PlacedSummary* part) noexcept:
     tile.is_joined = tile.is_joined and join_alike(&tile.part, part)
     tile.part = part[0]
-    tile.closed_here = number_closed(tile.part.summary.get())
+    tile.closed_here = 0
+    if part.summary.get() != NULL:
+        tile.closed_here = fragments_of(tile).closed_count
+        # The halves keep their own fragments, which later edits replace.
+        fragments_of(tile).branches[0].tree.reset()
+        fragments_of(tile).branches[1].tree.reset()
 
 
-cdef int32_t piece_in_leaf(KeptTile leaf, double x, double y) except -1:
-    cdef const Sketch* sketch = sketch_of(leaf)
+cdef int32_t owner_in_leaf(KeptTile leaf, double x, double y) except? -1:
+    cdef const FragmentTree* tree = fragments_of(leaf)
     cdef size_t index
     cdef Box box
     x, y = x - leaf.part.window.x1, y - leaf.part.window.y1
-    for index in range(sketch.boxes.size()):
-        box = sketch.boxes[index]
+    for index in range(tree.boxes.size()):
+        box = tree.boxes[index].box
         if (box.x1 <= x) & (x <= box.x2) & (box.y1 <= y) & (y <= box.y2):
-            return sketch.box_pieces[index]
+            return tree.boxes[index].owner
     import shapely
 
-    return sketch.polygon_pieces.at(shapely.distance(leaf.polygons, shapely.Point(x, y)).argmin())
+    return tree.polygons.at(shapely.distance(leaf.polygons, shapely.Point(x, y)).argmin()).owner
 
 
-cdef int64_t fate_at(KeptTile tile, double x, double y) except? -1:
+cdef int64_t piece_at(KeptTile tile, double x, double y) except? -1:
     """For a point inside a shape: its piece's index among the tile's open ones, or ~index among its closed ones.
 
     Those that close in the lower half come first, then those of the upper half, then the tile's own.
     """
-    cdef int64_t fate
+    cdef int64_t owner
     if tile.low is None:
-        return sketch_of(tile).fates[piece_in_leaf(tile, x, y)]
+        owner = owner_in_leaf(tile, x, y)
+        return owner if owner >= 0 else ~closed_owner(owner)
     cdef bint upper = (y if tile.axis else x) >= tile.cut
-    fate = fate_at(tile.high if upper else tile.low, x, y)
-    if fate < 0:
-        return fate - upper * tile.low.closed
-    fate = sketch_of(tile).fates[sketch_of(tile).parts[upper].pieces[fate]]
-    return fate if fate >= 0 else fate - tile.low.closed - tile.high.closed
+    owner = piece_at(tile.high if upper else tile.low, x, y)
+    if owner < 0:
+        return owner - upper * tile.low.closed
+    owner = fragments_of(tile).branches[upper].owners[owner]
+    return owner if owner >= 0 else ~closed_owner(owner) - tile.low.closed - tile.high.closed
 
 
 @cython.final
 cdef class Tiles(Follower):
-    """It builds its tree at the first options."""
+    """It builds its tree at the first question."""
 
     cdef ShapeTable table
     cdef size_t leaf_size
@@ -129,7 +120,7 @@ cdef class Tiles(Follower):
     cdef SummaryOptions area_only, with_pieces
     cdef readonly size_t sweep_count, join_count  # so far
 
-    cdef vector[int] program
+    cdef Program program
     cdef Sweeps sweeps
     cdef Placer placer
     cdef vector[LayerCell] operands
@@ -137,11 +128,9 @@ cdef class Tiles(Follower):
 
     def __init__(self, ShapeTable table, bint corner, size_t leaf_size):
         self.table, self.leaf_size = table, leaf_size
-        self.with_pieces.pieces = self.with_pieces.drawing = True  # the sketches say which piece went into which
+        self.with_pieces.pieces = self.with_pieces.drawing = self.with_pieces.numbers_only = True
         self.with_pieces.corner = corner
-        # No piece passes this filter, so a summary only counts its closed pieces, and does not carry their areas up.
-        self.with_pieces.min_area, self.with_pieces.max_area = 1, 0
-        self.program.push_back(0)
+        self.program.push_back(ProgramStep(OPERAND, 0, 0))
         self.operands.resize(1)
 
     cdef int enter(self, size_t number) except -1:
@@ -183,7 +172,9 @@ cdef class Tiles(Follower):
         self.root = balanced(root, self.leaf_size)
         return self.root
 
-    cdef int sweep(self, KeptTile leaf, Box window, const SummaryOptions* options, list polygons, PlacedSummary* out) except -1:
+    cdef int sweep(
+        self, KeptTile leaf, Box window, const SummaryOptions* options, list polygons, PlacedSummary* out
+    ) except -1:
         """Summarize what a leaf has in a window."""
         cdef LayerCell* cell = &self.operands[0]
         cdef const ShapeBox* fragment
@@ -212,7 +203,7 @@ cdef class Tiles(Follower):
         tile.bounds = no_box() if tile.low is None else enclosing(tile.low.bounds, tile.high.bounds)
         for index in range(tile.fragments.size()):
             tile.bounds = enclosing(tile.bounds, clipped(tile.fragments[index].box, tile.region))
-        return clipped(grown(tile.bounds, 1), tile.region)
+        return clipped(widened(tile.bounds, 1), tile.region)
 
     cdef int update_cover(self, KeptTile tile) except -1:
         cdef PlacedSummary part
@@ -290,7 +281,7 @@ cdef class Tiles(Follower):
         self.update_pieces(self.tree())
         for row in range(len(points)):
             PyErr_CheckSignals()
-            pieces[row] = -1 if isnan(points[row, 0]) else ~fate_at(self.root, points[row, 0], points[row, 1])
+            pieces[row] = -1 if isnan(points[row, 0]) else ~piece_at(self.root, points[row, 0], points[row, 1])
         return pieces.base
 
     def find_rectangle(self, const int64_t[::1] corners):

@@ -20,12 +20,12 @@ from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Coord, Point
+from maskarea.base.geometry cimport Coord, Point, make_point
 from maskarea.base.growing cimport push
 from maskarea.formats cimport gdsii_records as gds
 from maskarea.layout._native cimport (
     DEFINED, EXTENDED_ENDS, MISSING, ROUND_ENDS, SQUARE_ENDS, Cell, FreeArray, PathStyle, Shapes, Store, StoredText,
-    UnscaledPath, add_box, add_path, add_polygon, decoded, make_point, place, shape_count, shapes_on,
+    UnscaledPath, add_box, add_path, add_polygon, decoded, place, shape_count, shapes_on,
 )
 
 cdef enum:

@@ -7,10 +7,10 @@ from libc.math cimport fabs, isfinite
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point
+from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, make_point
 from maskarea.layout._native cimport (
     EXTENDED_ENDS, MISSING, Cell, FreeArray, PathStyle, Shapes, Store, StoredText, add_box, add_circle, add_path,
-    add_polygon, make_point,
+    add_polygon,
 )
 
 # The modal variables that may be undefined; MODAL_NAMES has them in this order.

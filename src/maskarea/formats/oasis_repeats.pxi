@@ -13,11 +13,9 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.map cimport map
 from libcpp.utility cimport pair
 
-from maskarea.base.geometry cimport Coord, Point, moved
+from maskarea.base.geometry cimport Coord, Point, make_point, moved
 from maskarea.base.growing cimport push
-from maskarea.layout._native cimport (
-    GROUP, Cell, FreeArray, Shapes, Store, StoredText, make_point, place, shape_count, shapes_on,
-)
+from maskarea.layout._native cimport GROUP, Cell, FreeArray, Shapes, Store, StoredText, place, shape_count, shapes_on
 
 ctypedef pair[int32_t, pair[Coord, Coord]] BoxKind  # layer, width and height
 

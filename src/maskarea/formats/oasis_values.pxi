@@ -13,8 +13,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point
-from maskarea.layout._native cimport make_point
+from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, make_point
 
 # A grid of columns and rows, or else a list of offsets, the first of them zero.
 cdef cppclass Repetition:

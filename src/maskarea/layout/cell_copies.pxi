@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t
 from libcpp.map cimport map
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, outline_start
+from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, make_point, outline_start
 
 
 cdef int list_placements(Cell* cell, vector[FreeArray]* placed) except -1:

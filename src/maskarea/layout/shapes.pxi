@@ -2,7 +2,7 @@
 
 from libc.math cimport M_PI, cos, round, sin, sqrt
 
-from maskarea.base.geometry cimport int128
+from maskarea.base.geometry cimport int128, make_point
 from maskarea.base.growing cimport extend
 
 cdef enum:

@@ -109,12 +109,6 @@ cdef inline size_t shape_count(const Shapes* shapes) noexcept nogil:
     return shapes.boxes.size() + shapes.outlines.ends.size()
 
 
-cdef inline Point make_point(double x, double y) noexcept nogil:
-    cdef Point point
-    point.x, point.y = x, y
-    return point
-
-
 cdef inline Array single(Placement placement) noexcept nogil:
     cdef Array array
     array.first = placement

@@ -18,7 +18,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.map cimport map
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, outline_start
+from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, make_point, outline_start
 
 cdef double OFFSET_STEPS = 2.0 ** 32  # offsets that agree to one part in this many of a half unit are equal
 cdef double TIE_SLACK = 2.0 ** -22  # sin 30° is not quite 0.5 in doubles

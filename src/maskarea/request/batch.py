@@ -10,7 +10,8 @@ from operator import add, sub
 from maskarea.base.errors import LimitError
 from maskarea.base.units import Bounds
 from maskarea.request.request import Request
-from maskarea.tiling.job import LayerMask, Lines, MaskJob, MaskSummary, Wants
+from maskarea.tiling.job import LayerMask, Lines, MaskSummary, Wants
+from maskarea.tiling.run.jobs import MaskJob
 
 Span = tuple[Fraction, Fraction]
 
@@ -45,19 +46,19 @@ class Batch:
 
     def __init__(self, request: Request) -> None:
         self._request = request
-        self._orders: list[MaskJob] = []
+        self._jobs: list[MaskJob] = []
         self._lines: dict[tuple[LayerMask, Bounds], tuple[set[Fraction], set[Fraction]]] = {}
         self._summaries: dict[MaskJob, MaskSummary] = {}
         self._sums: dict[tuple[LayerMask, Bounds], AreaSums] = {}  # of the waiting questions, once they have run
 
-    def summary(self, order: MaskJob) -> Callable[[], MaskSummary]:
-        if order not in self._summaries and order not in self._orders:
-            self._orders.append(order)
+    def summary(self, job: MaskJob) -> Callable[[], MaskSummary]:
+        if job not in self._summaries and job not in self._jobs:
+            self._jobs.append(job)
 
         def answer() -> MaskSummary:
-            if order not in self._summaries:
+            if job not in self._summaries:
                 self._run()
-            return self._summaries[order]
+            return self._summaries[job]
 
         return answer
 
@@ -85,8 +86,8 @@ class Batch:
 
     def _run(self) -> None:
         grids = {key: (tuple(sorted(xs)), tuple(sorted(ys))) for key, (xs, ys) in self._lines.items()}
-        gridded = [MaskJob(mask, Wants(lines=lines)) for (mask, _), lines in grids.items()]
-        summaries = self._request.run([*gridded, *self._orders])
+        gridded = [MaskJob(mask, Wants(lines=lines), bounds) for (mask, bounds), lines in grids.items()]
+        summaries = self._request.run([*gridded, *self._jobs])
         self._sums.update(zip(grids, map(AreaSums, grids.values(), summaries), strict=True))
-        self._summaries.update(zip(self._orders, summaries[len(gridded) :], strict=True))
-        self._orders, self._lines, self._sums = [], {}, {}
+        self._summaries.update(zip(self._jobs, summaries[len(gridded) :], strict=True))
+        self._jobs, self._lines, self._sums = [], {}, {}

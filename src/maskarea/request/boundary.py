@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.expression import Operator
 from maskarea.base.numbers import box_text, number_text
 from maskarea.base.suggest import listed
 from maskarea.base.units import BBox, Bounds, Number, Units, enclosing
@@ -18,7 +19,8 @@ from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.request import COORDINATE_LIMIT, Request, piece_count
 from maskarea.tech.layers import LayerCatalog
-from maskarea.tiling.job import LayerMask, MaskJob, Operand, Operator, Wants
+from maskarea.tiling.job import LayerMask, Operand, Wants
+from maskarea.tiling.run.jobs import MaskJob
 
 MOST_PIECES = 100_000  # of a boundary
 
@@ -135,7 +137,7 @@ def box_mask(bounds: Bounds) -> LayerMask:
     cell, layer = store.new_cell("", Role.DEFINED), store.layer_index("box")
     corners: Any = memoryview(array("d", (float(2 * side) for side in bounds))).cast("B").cast("d", (1, 4))
     add_boxes(store, cell, layer, corners)
-    return LayerMask((Operand(store, cell, (layer,)),))
+    return LayerMask.of(Operand(store, cell, (layer,)))
 
 
 def _area(bounds: Bounds) -> Fraction:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import LimitError
 
@@ -13,13 +13,7 @@ if TYPE_CHECKING:
     import numpy.typing as npt
 
     from maskarea.base.units import Bounds
-    from maskarea.tiling.summary.drawing import FlatDrawing
-
-
-class FoldedGeometry(Protocol):
-    @property
-    def size(self) -> int: ...
-    def flatten(self) -> FlatDrawing: ...
+    from maskarea.tiling.summary.drawing import FlatDrawing, FoldedGeometry
 
 
 class Geometry(NamedTuple):

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, get_args
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing
 from maskarea.formats.read import read
@@ -16,9 +17,10 @@ from maskarea.request.geometry import Geometry
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Census, Contact, LayerMask, MaskJob, MaskSummary, Operand, Wants
-from maskarea.tiling.run.executor import Answer, AnySolver, Work
+from maskarea.tiling.job import Census, LayerMask, MaskSummary, Operand, Wants
+from maskarea.tiling.run.executor import Answer
 from maskarea.tiling.run.executor import Progress as Progress
+from maskarea.tiling.run.jobs import Answer, Job, MaskJob
 from maskarea.tiling.run.tiler import Tiler
 
 LayoutSource = Layout | str | os.PathLike[str]
@@ -77,7 +79,7 @@ class Request:
         return Operand(selection.store, selection.cell, layers, int(selection.dbu / self.grid))
 
     def mask(self, selection: Selection, choice: LayerChoice) -> LayerMask:
-        return LayerMask(tuple(self.operand(selection, keys) for keys in choice.operands), choice.program)
+        return choice.expression.substituted(lambda keys: LayerMask.of(self.operand(selection, keys)))
 
     def census(self, selection: Selection, keys: Iterable[str]) -> Census:
         return self._tiler.census(self.operand(selection, keys))
@@ -99,16 +101,12 @@ class Request:
         masks = [mask for group in groups for mask in group]
         if wants.listed * len(masks) > MOST_LISTED:
             wants = wants._replace(listed=self._checked_listing(masks, wants))
-        summaries = iter(self._run(masks, wants))
+        summaries = iter(self.run([MaskJob(mask, wants, self.region) for mask in masks]))
         return [[next(summaries) for _ in group] for group in groups]
 
-    def run(self, orders: Sequence[MaskJob]) -> list[MaskSummary]:
-        """Summarize masks in one run, each with its own wants and region."""
-        return self._tiler.run(orders, self._progress)
-
-    def drive(self, works: Sequence[Work[AnySolver, Answer]]) -> list[Answer]:
-        """`run` for solvers of another kind."""
-        return self._tiler.drive(works, self._progress)
+    def run(self, jobs: Sequence[Job[Answer]]) -> list[Answer]:
+        """The answer to each job. The jobs share the threads."""
+        return self._tiler.run(jobs, self._progress)
 
     def region_bbox(self, units: Units) -> BBox | None:
         return self.region and units.bbox(self.region)
@@ -122,13 +120,12 @@ class Request:
             )
         return tuple(dict.fromkeys(found))
 
-    def _run(self, masks: Sequence[LayerMask], wants: Wants) -> list[MaskSummary]:
-        return self._tiler.summarize(masks, wants, self.region, self._progress)
-
     def _checked_listing(self, masks: Sequence[LayerMask], wants: Wants) -> int:
         """Count before listing: a long list is fine if there are few pieces to fill it."""
         counting = Wants(contact=wants.contact, keep=wants.keep)
-        counts = [piece_count(summary) for summary in self._run(masks, counting)]
+        counts = [
+            piece_count(summary) for summary in self.run([MaskJob(mask, counting, self.region) for mask in masks])
+        ]
         if sum(min(count, wants.listed) for count in counts) > MOST_LISTED:
             raise LimitError(
                 f"{self._source}: there are {sum(counts):,} pieces, and at most {MOST_LISTED:,} can be listed at once. "

@@ -1,4 +1,4 @@
-"""Parses layer expressions such as `(8/0 + 8/22) - 8/24` into postfix. It knows nothing of any layout."""
+"""Parses layer expressions such as `(8/0 + 8/22) - 8/24` into a tree. It knows nothing of any layout."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
+from maskarea.base.expression import Expression, Operator
 from maskarea.base.names import printable
-from maskarea.tiling.job import Operator
 
 OPERATORS = {"+": Operator.OR, "-": Operator.NOT, "&": Operator.AND, "^": Operator.XOR}
 NUMBERED = re.compile(r"([0-9]{1,20})(?:/([0-9]{1,20}|\*))?")  # 68/20, or 68 or 68/* for all datatypes
@@ -25,14 +25,14 @@ class Name(NamedTuple):
     start: int
 
 
-def parse(expression: str) -> list[Name | Operator]:
-    """The expression in postfix. `&` binds tightest; the other operators go left to right."""
-    postfix: list[Name | Operator] = []
+def parse(expression: str) -> Expression[Name]:
+    """`&` binds tightest; the other operators go left to right."""
+    values: list[Expression[Name]] = []
     waiting: list[tuple[str, int]] = []  # operators and open parentheses
 
     def release(binding: int) -> None:
         while waiting and _BINDING[waiting[-1][0]] >= binding:
-            postfix.append(OPERATORS[waiting.pop()[0]])
+            values[-2:] = [Expression(OPERATORS[waiting.pop()[0]], values[-2:])]
 
     layer_is_next = True
     for token, start in _tokens(expression):
@@ -40,7 +40,7 @@ def parse(expression: str) -> list[Name | Operator]:
         if layer_is_next and token == "(":
             waiting.append((token, start))
         elif layer_is_next and is_name:
-            postfix.append(Name(token[1:-1] if token[0] in _QUOTES else token, start))
+            values.append(Expression.of(Name(token[1:-1] if token[0] in _QUOTES else token, start)))
             layer_is_next = False
         elif layer_is_next:
             raise _fault(expression, start, f"a layer is missing before {token}")
@@ -60,7 +60,7 @@ def parse(expression: str) -> list[Name | Operator]:
     release(1)
     if waiting:
         raise _fault(expression, waiting[-1][1], "this ( is never closed")
-    return postfix
+    return values[0]
 
 
 def marked(expression: str, position: int) -> str:

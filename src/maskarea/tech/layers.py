@@ -6,14 +6,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
+from maskarea.base.expression import Expression, Operator
 from maskarea.base.names import meant
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.layout.layout import in_layer_order
 from maskarea.tech.expression import NUMBERED, Name, marked, parse
 from maskarea.tech.technology import Technology
-from maskarea.tiling.job import Operator
 
 _MOST_LISTED = 100
+
+LayerExpression = Expression[tuple[str, ...]]  # each leaf unites the layers with these keys
 
 
 class LayerChoice(NamedTuple):
@@ -21,8 +23,11 @@ class LayerChoice(NamedTuple):
 
     key: str  # the layer's key, or the expression as typed
     name: str | None
-    operands: tuple[tuple[str, ...], ...]  # for each operand, the keys of the layers that it unites
-    program: tuple[int, ...] = (0,)  # as in `Mask`
+    expression: LayerExpression
+
+    @property
+    def operands(self) -> tuple[tuple[str, ...], ...]:
+        return self.expression.operands
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -32,9 +37,6 @@ class LayerChoice(NamedTuple):
     @property
     def is_empty(self) -> bool:
         return not any(self.operands)
-
-
-_Term = tuple[str, ...] | int  # a step in postfix: the keys of the layers that an operand unites, or an operator
 
 
 class LayerCatalog:
@@ -58,21 +60,21 @@ class LayerCatalog:
             self._definitions = {name: text for name, text in tech.layers.items() if name not in self._keys}
 
     def every_layer(self) -> list[LayerChoice]:
-        return [LayerChoice(key, self._names.get(key), ((key,),)) for key in self._keys]
+        return [LayerChoice(key, self._names.get(key), Expression.of((key,))) for key in self._keys]
 
     def choose(self, expressions: Sequence[str]) -> tuple[list[LayerChoice], list[str]]:
         """A choice for each distinct expression, and warnings. It is an error if no operand at all is there."""
         choices, warnings = [], []
         for expression in dict.fromkeys(expressions):
-            postfix = self._read(expression)
-            names = list(dict.fromkeys(item.text for item in postfix if isinstance(item, Name)))
-            choices.append(self._choice(expression, self._written_out(postfix)))
+            tree = self._read(expression)
+            names = list(dict.fromkeys(name.text for name in tree.operands))
+            choices.append(self._choice(expression, self._written_out(tree)))
             warnings += [
                 f"{self._source}: there is no layer {self._spelt(name)}, so it counts as empty.{self._hint(name)}"
                 for name in names
                 if not self._is_drawn(name)
             ]
-            if len(postfix) > 1 and expression.strip() in self._meanings:
+            if not tree.is_leaf and expression.strip() in self._meanings:
                 warnings.append(f'{expression} is read as an expression. For the layer so named, write "{expression}".')
         if all(choice.is_empty for choice in choices):
             raise self._all_absent(expressions[0])
@@ -80,7 +82,7 @@ class LayerCatalog:
 
     def resolve(self, expression: str) -> LayerChoice:
         """The cheapest form of an expression in this layout. Absent layers drop out without a warning."""
-        return self._choice(expression, _simplified(self._written_out(self._read(expression))))
+        return self._choice(expression, self._written_out(self._read(expression)).evaluate(Expression.of, _simplified))
 
     @property
     def has_own_names(self) -> bool:
@@ -89,7 +91,7 @@ class LayerCatalog:
 
     def misspelling(self, expression: str) -> str:
         """What to say of the first operand that is neither numbers nor a known name; empty if there is none."""
-        names = (item.text for item in self._read(expression) if isinstance(item, Name))
+        names = (name.text for name in self._read(expression).operands)
         unknown = next((name for name in names if not (self._is_known(name) or NUMBERED.fullmatch(name))), None)
         if unknown is None:
             return ""
@@ -97,30 +99,25 @@ class LayerCatalog:
 
     def absence(self, expression: str) -> str:
         """What to say of an expression that is empty for lack of its operands."""
-        names = (item.text for item in self._read(expression) if isinstance(item, Name))
+        names = (name.text for name in self._read(expression).operands)
         absent = next((name for name in names if not self._is_drawn(name)), expression)
         return f"there is no layer {self._spelt(absent)}.{self._hint(absent)}"
 
-    def _choice(self, expression: str, terms: Sequence[_Term]) -> LayerChoice:
-        operands = tuple(dict.fromkeys(term for term in terms if isinstance(term, tuple)))
-        program = tuple(operands.index(term) if isinstance(term, tuple) else term for term in terms)
-        is_one_layer = len(program) == 1 and len(operands[0]) == 1
-        name = self._names.get(operands[0][0]) if is_one_layer else None
-        return LayerChoice(meant(expression, self._meanings), name, operands, program)
+    def _choice(self, expression: str, tree: LayerExpression) -> LayerChoice:
+        is_one_layer = tree.is_leaf and len(tree.operands[0]) == 1
+        name = self._names.get(tree.operands[0][0]) if is_one_layer else None
+        return LayerChoice(meant(expression, self._meanings), name, tree)
 
-    def _written_out(self, postfix: Sequence[Name | int]) -> list[_Term]:
-        terms: list[_Term] = []
-        for item in postfix:
-            if not isinstance(item, Name):
-                terms.append(int(item))
-            elif item.text in self._definitions:
-                terms += self._written_out(parse(self._definitions[item.text]))
-            else:
-                terms.append(self._keys_of(item.text))
-        return terms
+    def _written_out(self, tree: Expression[Name]) -> LayerExpression:
+        return tree.substituted(lambda name: self._meaning(name.text))
+
+    def _meaning(self, name: str) -> LayerExpression:
+        if name in self._definitions:
+            return self._written_out(parse(self._definitions[name]))
+        return Expression.of(self._keys_of(name))
 
     def _is_drawn(self, name: str) -> bool:
-        return any(term for term in self._written_out([Name(name, 0)]) if isinstance(term, tuple))
+        return any(self._meaning(name).operands)
 
     def _is_known(self, name: str) -> bool:
         return name in self._definitions or bool(self._keys_of(name))
@@ -128,16 +125,16 @@ class LayerCatalog:
     def _spelt(self, name: str) -> str:
         return f"{name} ({self._definitions[name]})" if name in self._definitions else name
 
-    def _read(self, expression: str) -> Sequence[Name | int]:
+    def _read(self, expression: str) -> Expression[Name]:
         """Parse an expression. A layer's whole name, such as `met-1`, needs no quotes if it can mean nothing else."""
-        whole = [Name(expression.strip(), 0)] if self._is_known(expression.strip()) else None
+        whole = Expression.of(Name(expression.strip(), 0)) if self._is_known(expression.strip()) else None
         try:
-            postfix = parse(expression)
+            tree = parse(expression)
         except RequestError:
             if whole:
                 return whole
             raise
-        return whole if whole and not all(self._is_known(n.text) for n in postfix if isinstance(n, Name)) else postfix
+        return whole if whole and not all(self._is_known(name.text) for name in tree.operands) else tree
 
     def _keys_of(self, name: str) -> tuple[str, ...]:
         if keys := self._meanings.get(meant(name, self._meanings)):
@@ -152,10 +149,10 @@ class LayerCatalog:
         return "" if name in self._definitions else did_you_mean(name, [*self._meanings, *self._definitions])
 
     def _all_absent(self, expression: str) -> RequestError:
-        postfix = self._read(expression)
-        first = next(item for item in postfix if isinstance(item, Name))
+        tree = self._read(expression)
+        first = tree.operands[0]
         lines = [f"{self._source}: there is no layer {self._spelt(first.text)}.{self._hint(first.text)}"]
-        if len(postfix) > 1:
+        if not tree.is_leaf:
             lines += [marked(expression, first.start), "None of the other layers asked for is there either."]
         shown = [f"{key} ({self._names[key]})" if key in self._names else key for key in self._keys]
         lines.append(f"The layers are: {listed(shown, _MOST_LISTED)}." if shown else "It has no layers with shapes.")
@@ -166,21 +163,12 @@ class LayerCatalog:
         return RequestError("\n".join(lines))
 
 
-def _simplified(terms: Sequence[_Term]) -> list[_Term]:
+def _simplified(node: LayerExpression, first: LayerExpression, second: LayerExpression) -> LayerExpression:
     """Drop what absent layers make void, and make one operand of a union, which needs no Boolean sweep."""
-    empty: list[_Term] = [()]
-    values: list[list[_Term]] = []
-    for term in terms:
-        if isinstance(term, tuple):
-            values.append([term])
-            continue
-        second, first = values.pop(), values.pop()
-        if second == empty:
-            values.append(empty if term == Operator.AND else first)
-        elif first == empty:
-            values.append(second if term in (Operator.OR, Operator.XOR) else empty)
-        elif term == Operator.OR and isinstance(first[-1], tuple) and isinstance(second[-1], tuple):
-            values.append([tuple(dict.fromkeys(first[-1] + second[-1]))])
-        else:
-            values.append([*first, *second, term])
-    return values[0]
+    if second.is_leaf and not second.operands[0]:
+        return second if node.operator == Operator.AND else first
+    if first.is_leaf and not first.operands[0]:
+        return second if node.operator in (Operator.OR, Operator.XOR) else first
+    if node.operator == Operator.OR and first.is_leaf and second.is_leaf:
+        return Expression.of(tuple(dict.fromkeys(first.operands[0] + second.operands[0])))
+    return Expression(node.operator, (first, second))

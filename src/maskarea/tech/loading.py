@@ -13,7 +13,7 @@ from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.density_rules import read_density_rule
-from maskarea.tech.expression import NUMBERED, Name, parse
+from maskarea.tech.expression import NUMBERED, parse
 from maskarea.tech.technology import EdgeRule, Level, Technology
 
 FORMAT = 1
@@ -153,7 +153,7 @@ class _LayerTable:
         if expression in self._homes and table is not self._homes[expression]:
             return [expression]
         try:
-            names = [item.text for item in parse(expression) if isinstance(item, Name)]
+            names = [name.text for name in parse(expression).operands]
         except RequestError as error:
             raise table.fault(f"{key}: {error}") from None
         for name in names:
@@ -237,7 +237,7 @@ def _levels(stack: Sequence[Table], dropped: set[str], layers: _LayerTable) -> t
         for label in layers.expressions(table, "labels"):
             if label_owners.setdefault(layers.meanings.get(label, label), name) != name:
                 raise table.fault(f"labels has {label}, which already names another level's nets.")
-            if label not in layers.meanings and len(parse(label)) > 1:
+            if label not in layers.meanings and not parse(label).is_leaf:
                 raise table.fault(f'labels has the expression {label}. List single layers: ["68/5", "68/16"].')
         layer = (*layers.expressions(table, "layer"), name)[0]
         levels.append(Level(name, layer, table.flag("cut"), joins, table.texts("labels")))

@@ -2,7 +2,9 @@
 
 include "cells/layer_cell.pxd"
 include "cells/outlines.pxd"
+include "summary/fragment_tree.pxd"
 include "summary/summary.pxd"
+include "summary/seam.pxd"
 include "cells/placing.pxd"
 include "summary/fragments.pxd"
 include "summary/leaf.pxd"

@@ -5,13 +5,14 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.base.operators import Contact as Contact
-from maskarea.base.operators import Operator as Operator
+from maskarea.base.contact import Contact as Contact
+from maskarea.base.expression import Expression
+from maskarea.base.expression import Operator as Operator
 from maskarea.base.units import Bounds as Bounds
 
 if TYPE_CHECKING:
     from maskarea.layout._native import Store
-    from maskarea.tiling._native import Drawing
+    from maskarea.tiling.summary.drawing import FoldedGeometry
 
 Lines = tuple[tuple[Fraction, ...], tuple[Fraction, ...]]  # the x and the y of a grid's lines, ascending, on half units
 
@@ -25,15 +26,7 @@ class Operand(NamedTuple):
     scale: int = 1  # brings layouts of different database units to a common one
 
 
-class LayerMask(NamedTuple):
-    """A Boolean expression. `program` is in postfix: an index into `operands`, or an Operator."""
-
-    operands: tuple[Operand, ...]
-    program: tuple[int, ...] = (0,)
-
-    def joined(self, operator: Operator, other: LayerMask) -> LayerMask:
-        shifted = (step if step < 0 else step + len(self.operands) for step in other.program)
-        return LayerMask(self.operands + other.operands, (*self.program, *shifted, operator))
+LayerMask = Expression[Operand]
 
 
 class PieceFilter(NamedTuple):
@@ -51,15 +44,7 @@ class Wants(NamedTuple):
     keep: PieceFilter = PieceFilter()
     listed: int = 0  # how many of the largest pieces to describe
     drawing: bool = False
-    lines: Lines | None = None  # also find the area in each cell; the outer lines take the place of the region
-
-
-class MaskJob(NamedTuple):
-    """One mask's part in a run."""
-
-    mask: LayerMask
-    wants: Wants = Wants()
-    region: Bounds | None = None  # its sides lie on half units
+    lines: Lines | None = None  # also find the area in each cell; the outer lines must be the sides of the region
 
 
 class Tuning(NamedTuple):
@@ -91,7 +76,7 @@ class MaskSummary(NamedTuple):
     piece_areas: list[tuple[Fraction | int, int]]  # (area, how many kept pieces have it), ascending
     filtered_out: int  # how many pieces the filter did not keep
     largest: list[PieceRecord]  # by descending area, then by bounds
-    drawing: Drawing | None
+    drawing: FoldedGeometry | None
     cells: CellAreas | None = None  # if lines were given
 
 

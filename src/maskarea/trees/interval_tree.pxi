@@ -40,7 +40,9 @@ cdef Coord middle(const Segment* segments, size_t count) noexcept:
     return median(centres, sample_size(count))
 
 
-cdef uint32_t grow_interval_tree(IntervalTree tree, Segment* segments, Segment* spare, size_t count, size_t depth) except? 0:
+cdef uint32_t grow_interval_tree(
+    IntervalTree tree, Segment* segments, Segment* spare, size_t count, size_t depth
+) except? 0:
     """Add a node for segments that are in order of y, and return its index. It spoils them and as many spare ones."""
     cdef CentreNode node
     cdef size_t index, left = 0, right = 0

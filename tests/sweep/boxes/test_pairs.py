@@ -1,17 +1,24 @@
 """The all-pairs sweep against an all-pairs loop."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
-
-from maskarea.sweep.boxes._native import touching_pairs
+from support.compiled import compiled
 
 # With no allowance the trees take over at once; with a small one, in the middle of a band.
-ALLOWANCES = [-1, 0, 1, 128]
+LIMITS = [*({"looks_per_start": looks} for looks in (-1, 0, 1, 128)), {"boxes_per_strip": 1}]
 
 
-def swept(boxes, split=0, **options):
-    pairs = np.frombuffer(touching_pairs(np.array(boxes, np.int64), split, **options), np.int32)
-    return sorted(map(tuple, pairs.reshape(-1, 2).tolist()))
+@pytest.fixture(scope="module")
+def swept(tmp_path_factory):
+    driver = compiled(Path(__file__).with_name("pairs_driver.pyx"), tmp_path_factory.mktemp("driver"))
+
+    def run(boxes, split=0, **options):
+        pairs = np.frombuffer(driver.touching_pairs(np.array(boxes, np.int64).tobytes(), split, **options), np.int32)
+        return sorted(map(tuple, pairs.reshape(-1, 2).tolist()))
+
+    return run
 
 
 def brute_force(boxes, split=0):
@@ -20,9 +27,9 @@ def brute_force(boxes, split=0):
     return sorted(map(tuple, np.argwhere(touch[:split, split:] if split else np.triu(touch, 1)).tolist()))
 
 
-@pytest.mark.parametrize("looks", ALLOWANCES)
+@pytest.mark.parametrize("limits", LIMITS, ids=str)
 @pytest.mark.parametrize("scale", [1, 2**42])
-def test_random_boxes_and_wires_on_a_small_grid(looks, scale):
+def test_random_boxes_and_wires_on_a_small_grid(swept, limits, scale):
     random = np.random.default_rng(scale)
     for _ in range(120):
         count, span = random.integers(1, 200), random.integers(2, 90)
@@ -30,16 +37,16 @@ def test_random_boxes_and_wires_on_a_small_grid(looks, scale):
         sizes = np.where(random.random((count, 2)) < 0.1, span, random.integers(1, 5, (count, 2)))
         boxes = np.hstack([corners, corners + sizes]) * scale
         for split in (0, random.integers(count + 1)):
-            assert swept(boxes, split, looks_per_start=looks) == brute_force(boxes, split)
+            assert swept(boxes, split, **limits) == brute_force(boxes, split)
 
 
-@pytest.mark.parametrize("looks", ALLOWANCES)
-def test_copies_of_one_box_fill_many_batches(looks):
+@pytest.mark.parametrize("limits", LIMITS, ids=str)
+def test_copies_of_one_box_fill_many_batches(swept, limits):
     boxes = np.tile([0, 0, 3, 3], (300, 1))
-    assert swept(boxes, looks_per_start=looks) == brute_force(boxes)
+    assert swept(boxes, **limits) == brute_force(boxes)
 
 
-def test_many_parallel_wires_in_one_band_are_not_quadratic():
+def test_many_parallel_wires_in_one_band_are_not_quadratic(swept):
     """The large squares make the bands so high that all wires are live at once."""
     count, side = 200_000, 10**9
     wires = [(0, 3 * row, 100, 3 * row + 1) for row in range(count)]

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 import shapely
 from support.exact import ExactMask, random_outline, rectangle
+from support.programs import steps
 
 from maskarea.base.errors import LimitError
-from maskarea.base.operators import Operator
+from maskarea.base.expression import Operator
 from maskarea.sweep.slanted.mesh import sweep_slanted
 
 
@@ -19,7 +20,7 @@ def buffers(outlines, boxes=()):
 
 
 def sweep(size, *operands, program=(0,), contact="corner"):
-    return sweep_slanted(size, size, [buffers(outlines) for outlines in operands], program, contact, False)
+    return sweep_slanted(size, size, [buffers(outlines) for outlines in operands], steps(program), contact, False)
 
 
 def in_order(rows, scale):
@@ -36,7 +37,7 @@ def check_tile(width, height, operands, program, boxes=(), scale=1):
     transposed = [[[(y, x) for x, y in outline] for outline in outlines] for outlines in operands]
     across = ExactMask(transposed, program, (0, 0, height, width))
     for contact in ("corner", "edge", None):
-        tile = sweep_slanted(width, height, given, program, contact, True)
+        tile = sweep_slanted(width, height, given, steps(program), contact, True)
         assert tile.area == pytest.approx(exact.area, rel=1e-9)
         assert tile.perimeter == pytest.approx(exact.perimeter, rel=1e-9)
         assert sum(polygon.area for polygon in tile.polygons) == pytest.approx(tile.area)

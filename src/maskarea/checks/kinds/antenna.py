@@ -57,7 +57,7 @@ class AntennaCheck(Rule):
         def probe(level: int, expression: str | None) -> Probe:
             whole = stack.choices[level]
             choice = whole if expression is None else cell_check.catalog.resolve(expression)
-            return Probe(level, whole._replace(operands=choice.operands, program=choice.program))
+            return Probe(level, whole._replace(expression=choice.expression))
 
         answer = batch.add(
             AntennaRule(

@@ -10,7 +10,7 @@ from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule, limits_text, read_limits
-from maskarea.tiling.job import MaskJob
+from maskarea.tiling.run.jobs import MaskJob
 
 
 class AreaCheck(Rule):

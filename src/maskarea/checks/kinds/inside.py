@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 
 from maskarea.base.errors import RequestError
+from maskarea.base.expression import Operator
 from maskarea.base.numbers import counted, number_text
 from maskarea.base.toml_tables import Table
 from maskarea.base.units import enclosing
@@ -13,7 +14,6 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import Pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary, read_layers
 from maskarea.request.boundary import GridBoundary, boundary_text, box_mask
-from maskarea.tiling.job import Operator
 
 
 class InsideCheck(Rule):

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
+from maskarea.base.contact import Contact
+from maskarea.base.expression import Operator
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import LeastArea
 from maskarea.checks.rule import Judge
 from maskarea.request.boundary import box_mask, box_outline
-from maskarea.tiling.job import Contact, Operator
 
 # If a corner joins two shapes, it separates the two gaps beside it, and the other way round.
 _CONTACT_OF_GAPS: dict[Contact, Contact] = {"corner": "edge", "edge": "corner"}

@@ -2,15 +2,9 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport OR, combined
 from maskarea.base.geometry cimport Box, Coord, Point
 from maskarea.trees._native cimport BTree, Entry
-
-# The codes of sweep/operators.py.
-cdef enum:
-    OR = -1
-    NOT = -2
-    AND = -3
-    XOR = -4
 
 cdef struct VerticalEdge:
     Coord low
@@ -41,7 +35,4 @@ cdef int resolve(BooleanSweep* sweep, int operator, size_t most) except -1 nogil
 cdef inline bint is_inside(int operator, int64_t windings) noexcept nogil:
     if operator == OR:
         return windings != 0
-    cdef bint first = <int32_t>windings != 0, second = (windings >> 32) != 0
-    if operator == AND:
-        return first and second
-    return first != second if operator == XOR else first and not second
+    return combined(operator, <int32_t>windings != 0, (windings >> 32) != 0)

@@ -4,6 +4,7 @@ In a real layout a box overlaps only a few of another layer, and cutting it by t
 the sweep of boolean.pxi. Where that does not hold it gives up early, and leaves the work to that sweep.
 """
 
+from maskarea.base.expression cimport AND, NOT
 from maskarea.base.geometry cimport clipped, has_area, make_box, overlapping
 
 cdef enum:

@@ -141,7 +141,9 @@ cdef int search(PairSweep* sweep, Outlet* outlet, size_t count, size_t resume_at
     return 0
 
 
-cdef int run(PairSweep* sweep, const Box* boxes, size_t count, Outlet outlet, int looks_per_start) except -1 nogil:
+cdef int sweep_pairs(
+    PairSweep* sweep, const Box* boxes, size_t count, Outlet outlet, int looks_per_start
+) except -1 nogil:
     cdef size_t reached = 0
     schedule(&sweep.events, boxes, count, ALONG_WIRES)
     if sweep.starts.size() <= sweep.events.count // 2:
@@ -160,49 +162,17 @@ cdef int run(PairSweep* sweep, const Box* boxes, size_t count, Outlet outlet, in
 cdef int stream_pairs_among(
     PairSweep* sweep, const Box* boxes, size_t count, Receiver receiver, void* context
 ) except -1 nogil:
-    return run(sweep, boxes, count, Outlet(receiver, context, 0, 0), LOOKS_PER_START)
+    """Pairs have first < second, and come in no particular order. Return 1 if the receiver ended the sweep."""
+    return sweep_pairs(sweep, boxes, count, Outlet(receiver, context, 0, 0), LOOKS_PER_START)
 
 
 cdef int stream_pairs_between(
     PairSweep* sweep, const Box* boxes, size_t count, const Box* others, size_t other_count,
     Receiver receiver, void* context,
 ) except -1 nogil:
+    """As `stream_pairs_among`, with `first` in `boxes` and `second` in `others`."""
     if count == 0 or other_count == 0:
         return 0
     sweep.both_sets.assign(boxes, boxes + count)
     sweep.both_sets.insert(sweep.both_sets.end(), others, others + other_count)
-    return run(sweep, sweep.both_sets.data(), count + other_count, Outlet(receiver, context, count, 0), LOOKS_PER_START)
-
-
-cdef int append_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
-    cdef vector[Pair]* kept = <vector[Pair]*>context
-    kept.insert(kept.end(), pairs, pairs + count)
-    return 0
-
-
-cdef int pairs_among(PairSweep* sweep, const Box* boxes, size_t count, vector[Pair]* pairs) except -1 nogil:
-    pairs.clear()
-    return stream_pairs_among(sweep, boxes, count, append_pairs, pairs)
-
-
-cdef int pairs_between(
-    PairSweep* sweep, const Box* boxes, size_t count, const Box* others, size_t other_count, vector[Pair]* pairs
-) except -1 nogil:
-    pairs.clear()
-    return stream_pairs_between(sweep, boxes, count, others, other_count, append_pairs, pairs)
-
-
-def touching_pairs(const int64_t[:, ::1] boxes, size_t split=0, *, int looks_per_start=LOOKS_PER_START):
-    """The touching rows (x1, y1, x2, y2), as pairs of int32. Rows have area and are below 2^50.
-
-    With `split`, only pairs of a row before it and a row from it on; the second is counted from there.
-    """
-    cdef PairSweep sweep
-    cdef vector[Pair] pairs
-    if boxes.shape[0] == 0:
-        return b""
-    if boxes.shape[1] != 4 or split > <size_t>boxes.shape[0]:
-        raise ValueError("boxes must have four columns, and at least `split` rows")
-    with nogil:
-        run(&sweep, <const Box*>&boxes[0, 0], boxes.shape[0], Outlet(append_pairs, &pairs, split, 0), looks_per_start)
-    return (<char*>pairs.data())[:pairs.size() * sizeof(Pair)] if pairs.size() else b""
+    return sweep_pairs(sweep, sweep.both_sets.data(), count + other_count, Outlet(receiver, context, count, 0), LOOKS_PER_START)

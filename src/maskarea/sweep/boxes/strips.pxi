@@ -8,7 +8,8 @@ from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport Coord, enclosing, no_box, transposed
 
-cdef size_t boxes_per_strip = 8192
+cdef enum:
+    BOXES_PER_STRIP = 8192
 
 # One of the two sets.
 cdef cppclass StripSet:
@@ -36,7 +37,7 @@ cdef inline Box box_at(const Strips* strips, const StripSet* side, size_t index)
     return transposed(side.boxes[index]) if strips.upright else side.boxes[index]
 
 
-cdef void lay_out(Strips* strips) noexcept nogil:
+cdef void lay_out(Strips* strips, size_t boxes_per_strip) noexcept nogil:
     """A strip is at least twice as high as the mean box, so cutting adds at most half to the boxes."""
     cdef Box bounds = no_box(), box
     cdef double widths = 0, heights = 0, total = strips.sides[0].count + strips.sides[1].count
@@ -103,7 +104,8 @@ cdef int pass_on(void* context, const Pair* pairs, size_t count) except -1 nogil
 
 
 cdef int stream_pairs_in_strips(
-    const Box* boxes, size_t count, const Box* others, size_t other_count, Receiver receiver, void* context
+    const Box* boxes, size_t count, const Box* others, size_t other_count, Receiver receiver, void* context,
+    size_t boxes_per_strip=BOXES_PER_STRIP,
 ) except -1 nogil:
     if count == 0:
         return 0
@@ -115,7 +117,7 @@ cdef int stream_pairs_in_strips(
     cdef int ended = 0
     first.boxes, first.count, second.boxes, second.count = boxes, count, others, other_count
     strips.second, strips.receiver, strips.context = second if others else first, receiver, context
-    lay_out(&strips)
+    lay_out(&strips, boxes_per_strip)
     deal(&strips, first)
     deal(&strips, second)
     for strip in range(strips.count):
@@ -131,10 +133,3 @@ cdef int stream_pairs_in_strips(
         if ended:
             break
     return ended
-
-
-def set_boxes_per_strip(size_t count):
-    """For tests, as no result depends on it. Return the former value."""
-    global boxes_per_strip
-    former, boxes_per_strip = boxes_per_strip, count
-    return former

@@ -4,8 +4,9 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.algorithm cimport lower_bound
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Point
-from maskarea.sweep.slanted.predicates cimport make_point, winding_step
+from maskarea.base.expression cimport Program, is_covered, load_program
+from maskarea.base.geometry cimport Point, make_point
+from maskarea.sweep.slanted.predicates cimport winding_step
 from maskarea.trees.union_find cimport find, separate, unite
 
 
@@ -45,6 +46,17 @@ def mark_covered(
                 covered[sample] |= windings[sample] != 0
                 windings[sample] = 0
             start = ends[outline]
+
+
+def evaluate_at(steps, const int32_t[:, ::1] depths, uint8_t[::1] covered):
+    """Set `covered` for each row of `depths`, which says of each operand whether it covers a point."""
+    cdef Program program
+    cdef vector[char] stack
+    cdef Py_ssize_t row
+    load_program(&program, steps)
+    stack.resize(program.size())
+    for row in range(depths.shape[0]):
+        covered[row] = is_covered(&program, &depths[row, 0], stack.data())
 
 
 def label_groups(int64_t[::1] labels, const int64_t[::1] first, const int64_t[::1] second):

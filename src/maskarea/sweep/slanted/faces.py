@@ -7,7 +7,7 @@ predicates are exact, and rounds each crossing once.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -16,17 +16,11 @@ import shapely
 
 from maskarea.base.arrays import Floats, Geometries, Integers
 from maskarea.base.errors import LimitError
-from maskarea.base.operators import Operator
-from maskarea.sweep.slanted._native import mark_covered
+from maskarea.sweep.slanted._native import evaluate_at, mark_covered
 
 Flags = npt.NDArray[np.bool_]
+Steps = Sequence[tuple[int, int, int]]  # from `Expression.program`
 
-_OPERATIONS: dict[int, Callable[[Flags, Flags], Flags]] = {
-    Operator.OR: np.logical_or,
-    Operator.NOT: np.greater,
-    Operator.AND: np.logical_and,
-    Operator.XOR: np.logical_xor,
-}
 _BOX_RING = [0, 1, 2, 1, 2, 3, 0, 3, 0, 1]
 _SNAPPING_REACH = 1e-8  # of the largest coordinate: the most that GEOS's snapping moves a vertex
 
@@ -73,8 +67,8 @@ def cut_into_faces(width: int, height: int, operands: Sequence[ShapeArrays]) -> 
     return faces
 
 
-def covered_faces(faces: Faces, operands: Sequence[ShapeArrays], *programs: Sequence[int]) -> Flags:
-    """Evaluate postfix programs at one point inside each face. The result has a row for each."""
+def covered_faces(faces: Faces, operands: Sequence[ShapeArrays], *programs: Steps) -> Flags:
+    """Evaluate programs at one point inside each face. The result has a row for each."""
     samples = shapely.get_coordinates(shapely.point_on_surface(faces.polygons))
     order = np.argsort(samples[:, 1])
     samples = samples[order]
@@ -82,19 +76,11 @@ def covered_faces(faces: Faces, operands: Sequence[ShapeArrays], *programs: Sequ
     for shapes, row in zip(operands, inside, strict=True):
         mark_covered(samples, *shapes, row.view(np.uint8))
     covered = np.empty((len(programs), len(samples)), np.bool_)
-    covered[:, order] = [_evaluated(program, inside) for program in programs]
+    depths = np.empty((len(samples), len(operands)), np.int32)
+    depths[order] = inside.T
+    for program, row in zip(programs, covered, strict=True):
+        evaluate_at(program, depths, row.view(np.uint8))
     return covered
-
-
-def _evaluated(program: Sequence[int], inside: Flags) -> Flags:
-    stack: list[Flags] = []
-    for step in program:
-        if step >= 0:
-            stack.append(inside[step])
-        else:
-            second = stack.pop()
-            stack.append(_OPERATIONS[step](stack.pop(), second))
-    return stack.pop()
 
 
 def _linework(width: int, height: int, operands: Sequence[ShapeArrays]) -> shapely.MultiLineString:

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from maskarea.base.arrays import Floats, Integers
-from maskarea.sweep.slanted.faces import Faces, Flags, ShapeArrays, covered_faces, cut_into_faces
+from maskarea.sweep.slanted.faces import Faces, Flags, ShapeArrays, Steps, covered_faces, cut_into_faces
 from maskarea.sweep.slanted.mesh import (
     Buffers,
     CoveredMesh,
@@ -51,7 +51,7 @@ def slanted_graph(
     width: int,
     height: int,
     operands: Sequence[Buffers],
-    programs: Sequence[Sequence[int]],
+    programs: Sequence[Steps],
     links: Sequence[tuple[int, int]],
     marks: Sequence[tuple[int, int, float, float]],
     *,

@@ -13,9 +13,9 @@ import numpy as np
 import shapely
 
 from maskarea.base.arrays import Floats, Geometries, Integers
-from maskarea.base.operators import Contact
+from maskarea.base.contact import Contact
 from maskarea.sweep.slanted._native import label_groups
-from maskarea.sweep.slanted.faces import Flags, ShapeArrays, covered_faces, cut_into_faces
+from maskarea.sweep.slanted.faces import Flags, ShapeArrays, Steps, covered_faces, cut_into_faces
 
 Buffers = tuple[bytes, bytes, bytes]
 
@@ -82,7 +82,7 @@ class MeshSide(NamedTuple):
     places: Floats  # of the vertices, along the side
 
 
-def slanted_area(width: int, height: int, operands: Sequence[Buffers], program: Sequence[int]) -> float:
+def slanted_area(width: int, height: int, operands: Sequence[Buffers], program: Steps) -> float:
     """The area alone, which needs no mesh. The arguments are those of `sweep_slanted`."""
     shapes = [ShapeArrays.from_buffers(*buffers) for buffers in operands]
     faces = cut_into_faces(width, height, shapes)
@@ -93,11 +93,11 @@ def sweep_slanted(
     width: int,
     height: int,
     operands: Sequence[Buffers],
-    program: Sequence[int],
+    program: Steps,
     contact: Contact | None,
     drawing: bool,
 ) -> SlantedTile:
-    """Measure a postfix `program` over `operands`, each the buffers of a `ShapeArrays`.
+    """Measure a `program` over `operands`, each the buffers of a `ShapeArrays`.
 
     With no contact rule there are no pieces, and runs and polygons carry piece 0.
     """

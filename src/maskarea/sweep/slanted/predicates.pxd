@@ -5,12 +5,6 @@ from libc.math cimport fabs, fma
 from maskarea.base.geometry cimport Point
 
 
-cdef inline Point make_point(double x, double y) noexcept nogil:
-    cdef Point point
-    point.x, point.y = x, y
-    return point
-
-
 cdef inline void _add_exactly(double* terms, int count, double value) noexcept nogil:
     """Add to a sum that is kept as terms of rising magnitude, with no rounding (Shewchuk's expansions)."""
     cdef double total, absorbed

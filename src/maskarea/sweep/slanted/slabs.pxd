@@ -1,6 +1,7 @@
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport Program
 from maskarea.base.geometry cimport Box, Outlines
 
 # An edge that is not vertical, from left to right.
@@ -32,4 +33,4 @@ cdef cppclass Slabs:
 
 
 cdef int add_operand(Slabs* slabs, const vector[Box]* boxes, const Outlines* outlines) except -1 nogil
-cdef int slab_area(Slabs* slabs, const vector[int]* program, double width, double height, double* area) except -1 nogil
+cdef int slab_area(Slabs* slabs, const Program* program, double width, double height, double* area) except -1 nogil

@@ -8,8 +8,8 @@ past a budget it gives up, and faces.py measures the tile.
 from libc.math cimport fabs, rint
 from libcpp.algorithm cimport sort
 
+from maskarea.base.expression cimport is_covered
 from maskarea.base.geometry cimport Point, outline_start
-from maskarea.sweep.boxes._native cimport AND, OR, XOR
 
 cdef enum:
     STEPS_PER_EDGE = 1000  # about what shapely takes
@@ -74,27 +74,7 @@ cdef int put_in_order(Slabs* slabs, double share, bint note_crossings) except -1
     return 0
 
 
-cdef bint is_covered(Slabs* slabs, const vector[int]* program) noexcept nogil:
-    cdef char* stack = slabs.stack.data()
-    cdef size_t position, depth = 0
-    cdef bint first, second
-    cdef int code
-    for position in range(program.size()):
-        code = program[0][position]
-        if code >= 0:
-            stack[depth] = slabs.depths[code] > 0
-            depth += 1
-            continue
-        depth -= 1
-        first, second = stack[depth - 1], stack[depth]
-        if code == OR or code == XOR:
-            stack[depth - 1] = first | second if code == OR else first ^ second
-        else:
-            stack[depth - 1] = first & second if code == AND else first > second
-    return stack[0]
-
-
-cdef double covered_length(Slabs* slabs, const vector[int]* program, double height) noexcept nogil:
+cdef double covered_length(Slabs* slabs, const Program* program, double height) except -1 nogil:
     cdef double length = 0, low = 0, high, low_error = 0, high_error
     cdef const Slope* slope
     cdef size_t index
@@ -108,7 +88,7 @@ cdef double covered_length(Slabs* slabs, const vector[int]* program, double heig
         before, low, low_error = slabs.windings[slope.shape], high, high_error
         slabs.windings[slope.shape] = before + slope.winding
         slabs.depths[slabs.operands[slope.shape]] += (before + slope.winding != 0) - (before != 0)
-        covered = is_covered(slabs, program)
+        covered = is_covered(program, slabs.depths.data(), slabs.stack.data())
     return length
 
 
@@ -134,7 +114,7 @@ cdef double enter_slab(Slabs* slabs, size_t* started, double left, double width)
     return right
 
 
-cdef int slab_area(Slabs* slabs, const vector[int]* program, double width, double height, double* area) except -1 nogil:
+cdef int slab_area(Slabs* slabs, const Program* program, double width, double height, double* area) except -1 nogil:
     """Return 1 with `area` set, or 0 if there are too many crossings."""
     cdef size_t started = 0, index, budget = STEPS_PER_EDGE * slabs.slopes.size()
     cdef double left = 0, right, start, end

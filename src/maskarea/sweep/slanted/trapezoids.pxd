@@ -6,8 +6,7 @@
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Box, Point
-from maskarea.sweep.slanted.predicates cimport make_point
+from maskarea.base.geometry cimport Box, Point, make_point
 
 # The most that two shapes share.
 cpdef enum Meeting:

@@ -9,10 +9,11 @@ from maskarea.tiling.job import Census
 from libc.math cimport floor
 from libc.stdint cimport SIZE_MAX
 
+from maskarea.base.expression cimport OR
 from maskarea.base.geometry cimport Box, Outlines, Point, box_area, int128_to_python, make_box, orient, outline_start
 from maskarea.base.growing cimport extend
 from maskarea.layout._native cimport Array, Cell, Placement, Shapes, shape_count
-from maskarea.sweep.boxes._native cimport OR, BooleanSweep, add_outline, resolve
+from maskarea.sweep.boxes._native cimport BooleanSweep, add_outline, resolve
 
 cdef enum:
     # Merging a box costs about as much as sweeping twenty, and saves a third of them.

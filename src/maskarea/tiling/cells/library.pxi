@@ -5,12 +5,13 @@ from libc.stdlib cimport llabs
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport OR
 from maskarea.base.geometry cimport (
     Box, Coord, Orientation, Point, int128, moved, orient, oriented_box, oriented_point, outline_start, touching,
     transposed,
 )
 from maskarea.base.growing cimport push
-from maskarea.sweep.boxes._native cimport ALONG_WIRES, OR, BooleanSweep, Coverage, add_boxes, resolve, sweep_area
+from maskarea.sweep.boxes._native cimport ALONG_WIRES, BooleanSweep, Coverage, add_boxes, resolve, sweep_area
 
 cdef enum:
     MOST_INLINED = 1  # an instance of so few boxes costs as much as they do
@@ -193,7 +194,9 @@ cdef double stacked_copies(const InstanceArray* array) noexcept nogil:
     return total
 
 
-cdef int add_array_of(Library* library, LayerCell* draft, LayerCell* part, InstanceArray array, int depth) except -1 nogil:
+cdef int add_array_of(
+    Library* library, LayerCell* draft, LayerCell* part, InstanceArray array, int depth
+) except -1 nogil:
     array.first.cell = intern(library, part)
     return add_array(library, draft, array, depth)
 

@@ -8,8 +8,8 @@ from libcpp.algorithm cimport sort
 from libcpp.numeric cimport gcd
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Coord, Outlines, floor_divide, make_box, outline_start
-from maskarea.sweep.slanted.predicates cimport make_point, side_of, winding_step
+from maskarea.base.geometry cimport Coord, Outlines, floor_divide, make_point, outline_start, widened
+from maskarea.sweep.slanted.predicates cimport side_of, winding_step
 
 
 cdef inline bint beyond(Point point, Box window, int side) noexcept nogil:
@@ -187,7 +187,7 @@ cdef int shorten_edges(const Point* points, size_t count, Box frame, vector[Poin
 
 cdef int forget_far_vertices(Outlines* outlines, Box window) except -1 nogil:
     """End each edge at a grid point on it just outside the window, so that the tiles along a long edge are equal."""
-    cdef Box frame = make_box(window.x1 - 1, window.y1 - 1, window.x2 + 1, window.y2 + 1)
+    cdef Box frame = widened(window, 1)
     cdef Outlines near
     cdef vector[Point] shortened
     cdef const Point* points

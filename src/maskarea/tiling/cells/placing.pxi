@@ -3,9 +3,10 @@
 from libc.stdint cimport SIZE_MAX, int64_t
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport OR
 from maskarea.base.geometry cimport Coord, clipped, contains, floor_divide, has_area, int128, outline_start, overlapping
 from maskarea.base.growing cimport extend, push, reserve, shorten
-from maskarea.sweep.boxes._native cimport OR, add_outline, resolve
+from maskarea.sweep.boxes._native cimport add_outline, resolve
 
 cdef enum:
     BATCH = 128
@@ -25,7 +26,9 @@ cdef int place_boxes(LayerCell* target, const Box* boxes, size_t count, Coord x,
     return 0
 
 
-cdef int place_outline(Placer* placer, LayerCell* target, const Point* points, size_t count, Box window) except -1 nogil:
+cdef int place_outline(
+    Placer* placer, LayerCell* target, const Point* points, size_t count, Box window
+) except -1 nogil:
     """An outline with no slanted edge in the window becomes boxes there."""
     if count < 3 or not overlapping(outline_bounds(points, count), window):
         return 0

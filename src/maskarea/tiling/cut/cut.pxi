@@ -11,7 +11,7 @@ from libc.stdlib cimport llabs
 from libcpp.numeric cimport gcd
 
 from maskarea.base.geometry cimport (
-    Point, clipped, contains, enclosing, floor_divide, has_area, int128, make_box, no_box, outline_start,
+    Point, clipped, contains, enclosing, floor_divide, has_area, int128, no_box, outline_start, widened,
 )
 
 cdef enum:
@@ -50,7 +50,7 @@ cdef int fit_window(Tile* tile) except -1 nogil:
     for operand in range(tile.operands.size()):
         bounds = enclosing(bounds, tile.operands[operand].bounds)
     covered = clipped(bounds, tile.window)
-    tile.window = clipped(make_box(bounds.x1 - 1, bounds.y1 - 1, bounds.x2 + 1, bounds.y2 + 1), tile.window)
+    tile.window = clipped(widened(bounds, 1), tile.window)
     tile.weight = 0
     for operand in range(tile.operands.size() if has_area(covered) else 0):
         cell = &tile.operands[operand]

@@ -4,19 +4,15 @@ Cutting gives the same answer, but no straight cut misses all the copies, and th
 hardly repeat.
 """
 
-from maskarea.base.geometry cimport Box, contains, int128, make_box
+from maskarea.base.geometry cimport Box, contains, int128, widened
 
 cdef enum:
     MOST_NEIGHBOURS = 4096  # copies that are tried for contact; a smaller array is simply cut
 
 
-cdef inline Box with_margin(Box box) noexcept nogil:
-    return make_box(box.x1 - 1, box.y1 - 1, box.x2 + 1, box.y2 + 1)
-
-
 cdef int copies_are_apart(InstanceArray array) except -1 nogil:
     """Whether the first copy's bounds touch no other, with the array continued as far backwards as forwards."""
-    cdef Box around = with_margin(instance_bounds(array.first))
+    cdef Box around = widened(instance_bounds(array.first), 1)
     cdef LayerCell near
     cdef Series* series
     cdef int which
@@ -40,7 +36,7 @@ cdef int128 take_one_copy(const SummaryOptions* options, const Tile* tile, Tile*
     cdef InstanceArray array = tile.operands[0].arrays[0]
     if copies(&array) <= MOST_NEIGHBOURS or not (array.series[0].y or array.series[1].x):
         return 0
-    if not (contains(tile.window, with_margin(array_bounds(&array))) and copies_are_apart(array)):
+    if not (contains(tile.window, widened(array_bounds(&array), 1)) and copies_are_apart(array)):
         return 0
     single.window = tile.window
     single.operands.resize(1)
@@ -49,7 +45,9 @@ cdef int128 take_one_copy(const SummaryOptions* options, const Tile* tile, Tile*
     return <int128>array.series[0].count * array.series[1].count
 
 
-cdef int multiply(const SummaryOptions* options, const PlacedSummary* single, int128 count, Box window, PlacedSummary* out) except -1 nogil:
+cdef int multiply(
+    const SummaryOptions* options, const PlacedSummary* single, int128 count, Box window, PlacedSummary* out
+) except -1 nogil:
     cdef const Summary* one = single.summary.get()
     cdef size_t index
     if one == NULL:

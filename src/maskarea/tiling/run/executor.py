@@ -3,27 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Protocol
 
 from maskarea.layout._native import Store
 from maskarea.tiling._native import Hierarchy, Solver, Task, Workspace
-from maskarea.tiling.job import Bounds, Census, LayerMask, Operand, Tuning
+from maskarea.tiling.job import Census, Operand
+from maskarea.tiling.run.jobs import Answer, Job
 
-AnySolver = TypeVar("AnySolver", bound=Solver)
-Answer = TypeVar("Answer")
 Progress = Callable[[float], None] | None
 
 
-class Work(NamedTuple, Generic[AnySolver, Answer]):
-    mask: LayerMask
-    region: Bounds | None
-    make_solver: Callable[[Tuning], AnySolver]  # it must pickle
-    finish: Callable[[AnySolver, Task], Answer]
-
-
 class Executor(Protocol):
-    def drive(self, works: Sequence[Work[AnySolver, Answer]], progress: Progress) -> list[Answer]:
-        """Take each solver from its mask's cells to its answer. `progress` gets the share done."""
+    def run(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
+        """As `Tiler.run`."""
 
 
 class Cells:
@@ -39,9 +31,9 @@ class Cells:
             self._hierarchies[key] = Hierarchy(*key)
         return self._hierarchies[key]
 
-    def start(self, solver: Solver, mask: LayerMask, region: Bounds | None, space: Workspace) -> Task:
+    def start(self, solver: Solver, job: Job[object], space: Workspace) -> Task:
         """The task for a whole mask."""
-        operands = [(self.hierarchy(operand), operand.layers, operand.scale) for operand in mask.operands]
-        task, censuses = solver.start(operands, region, space)
-        self.censuses.update(zip(mask.operands, censuses, strict=True))
+        operands = [(self.hierarchy(operand), operand.layers, operand.scale) for operand in job.mask.operands]
+        task, censuses = solver.start(operands, job.region, space)
+        self.censuses.update(zip(job.mask.operands, censuses, strict=True))
         return task

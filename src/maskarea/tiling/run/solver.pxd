@@ -2,6 +2,7 @@ cimport cython
 from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport Program
 from maskarea.base.geometry cimport Box, Coord, int128
 from maskarea.base.packing cimport Archive
 
@@ -22,7 +23,7 @@ cdef class Task:
 
 cdef class Solver:
     cdef SummaryOptions options
-    cdef vector[int] program
+    cdef Program program
     cdef double leaf_weight
     cdef Coord leaf_side
     cdef bint reuse
@@ -37,7 +38,9 @@ cdef class Solver:
     cdef int is_reusable(self, Box window) except -1 nogil
     cdef int sweep_flat_boxes(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil
     cdef int sweep_flat_outlines(self, Workspace space, Box window, PlacedSummary* out) except -1
-    cdef int join_halves(self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out) except -1 nogil
+    cdef int join_halves(
+        self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
+    ) except -1 nogil
     cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1
 
     cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1
@@ -45,7 +48,9 @@ cdef class Solver:
     cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil
     cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
     cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
-    cdef int sweep_or_split(self, Workspace space, Tile* tile, PlacedSummary* out, Tile* low, Tile* high) except -1 nogil
+    cdef int sweep_or_split(
+        self, Workspace space, Tile* tile, PlacedSummary* out, Tile* low, Tile* high
+    ) except -1 nogil
     cdef int sweep(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
 
 

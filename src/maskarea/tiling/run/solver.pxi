@@ -1,4 +1,4 @@
-"""The steps that take one mask from its cells to its summary. run.py spreads the first few over threads."""
+"""The steps that take one mask from its cells to its summary. branches.py spreads the first few over threads."""
 
 import math
 from fractions import Fraction
@@ -9,9 +9,9 @@ from maskarea.tiling.job import CellAreas, MaskSummary, PieceRecord
 cimport cython
 from libc.stdint cimport SIZE_MAX, int32_t
 
-from maskarea.base.geometry cimport COORD_LIMIT, contains, int128_from_python, int128_to_python, make_box
+from maskarea.base.expression cimport AND, NOT, OPERAND, OR, ProgramStep, evaluate, load_program
+from maskarea.base.geometry cimport COORD_LIMIT, contains, int128_from_python, int128_to_python, make_box, widened
 from maskarea.base.packing cimport start_reading, start_writing
-from maskarea.sweep.boxes._native cimport AND, NOT, OR
 
 cdef enum:
     # A cut may part this share of a tile's shapes, and a few more. Otherwise crossing wires would be quadratic.
@@ -26,6 +26,10 @@ cdef enum:
 cdef enum:
     EMPTY = -1
     UNKNOWN = -2
+
+cdef struct Emptiness:
+    LayerCell* operands
+    int* values
 
 AREA_UNIT = 4 << FRACTION_BITS
 LENGTH_UNIT = 2 << FRACTION_BITS
@@ -71,7 +75,7 @@ cdef class Task:
 
 cdef class Solver:
     def __init__(self, program, wants, tuning):
-        self.program = program
+        load_program(&self.program, program)
         self.leaf_weight = tuning.leaf_shapes
         self.leaf_side = 2 * tuning.leaf_side
         self.reuse = tuning.reuse
@@ -154,13 +158,14 @@ cdef class Solver:
     def finish(self, Task task):
         cdef PlacedSummary whole
         self.close(task, &whole)
-        cdef Drawing drawing = None
-        if self.options.drawing:
-            drawing = Drawing()
-            drawing.whole, drawing.polygons = whole, self.polygons
+        drawing = drawing_of(&whole, self.polygons) if self.options.drawing else None
+        cells = None
+        if not self.lines.areas.empty():
+            credit_cell(&self.lines, &task.part)
+            cells = CellAreas(cell_areas(&self.lines), AREA_UNIT)
         cdef const Summary* summary = whole.summary.get()
         if summary == NULL:
-            return MaskSummary(Fraction(0), Fraction(0), True, [], 0, [], drawing)
+            return MaskSummary(Fraction(0), Fraction(0), True, [], 0, [], drawing, cells)
         return MaskSummary(
             area=Fraction(int128_to_python(summary.area), AREA_UNIT) + Fraction(summary.area_rest) / 4,
             perimeter=Fraction(int128_to_python(summary.perimeter), LENGTH_UNIT) + Fraction(summary.perimeter_rest) / 2,
@@ -172,12 +177,8 @@ cdef class Solver:
             filtered_out=int128_to_python(summary.filtered_out),
             largest=[record(summary.largest[index], whole.window) for index in range(summary.largest.size())],
             drawing=drawing,
+            cells=cells,
         )
-
-    def cell_areas(self, Task task):
-        """Once the task for the whole mask is summarized, the area between the fixed lines."""
-        credit_cell(&self.lines, &task.part)
-        return CellAreas(cell_areas(&self.lines), AREA_UNIT)
 
     @property
     def can_pack(self):
@@ -214,7 +215,7 @@ cdef class Solver:
         """Give the whole mask's summary a margin, which closes every piece."""
         cdef PlacedSummary nothing
         cdef Box window = task.part.window
-        window = make_box(window.x1 - 1, window.y1 - 1, window.x2 + 1, window.y2 + 1)
+        window = widened(window, 1)
         with nogil:
             return self.join_halves(&task.part, &nothing, window, whole)
 
@@ -227,7 +228,9 @@ cdef class Solver:
     cdef int sweep_flat_outlines(self, Workspace space, Box window, PlacedSummary* out) except -1:
         return sweep_outlines(&self.options, &self.program, &space.flat, window, self.polygons, out)
 
-    cdef int join_halves(self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out) except -1 nogil:
+    cdef int join_halves(
+        self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
+    ) except -1 nogil:
         if is_crossed(&self.lines, window):
             credit_cell(&self.lines, low)
             credit_cell(&self.lines, high)
@@ -235,28 +238,10 @@ cdef class Solver:
 
     cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil:
         """Whether empty or equal operands settle it. This is how a diff skips what is the same on both sides."""
-        cdef vector[int]* values = &space.values
-        cdef size_t position
-        cdef int code, first, second
-        values.clear()
-        for position in range(self.program.size()):
-            code = self.program[position]
-            if code >= 0:
-                values.push_back(code if item_count(&tile.operands[code]) else EMPTY)
-                continue
-            second = values.back()
-            values.pop_back()
-            first = values.back()
-            if first == EMPTY:
-                first = EMPTY if code == AND or code == NOT else second
-            elif second == EMPTY:
-                first = EMPTY if code == AND else first
-            elif first >= 0 and second >= 0 and same_items(&tile.operands[first], &tile.operands[second]):
-                first = first if code == AND or code == OR else EMPTY
-            else:
-                first = UNKNOWN
-            values[0][values.size() - 1] = first
-        return values.back() == EMPTY
+        space.values.resize(self.program.size())
+        cdef Emptiness emptiness = Emptiness(tile.operands.data(), space.values.data())
+        evaluate(&self.program, find_emptiness, &emptiness)
+        return space.values[0] == EMPTY
 
     cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
         if self.cancelled.load():
@@ -280,7 +265,9 @@ cdef class Solver:
             self.join_halves(&parts[0], &parts[1], tile.window, out)
         return remember(&self.cache, tile, out)
 
-    cdef int sweep_or_split(self, Workspace space, Tile* tile, PlacedSummary* out, Tile* low, Tile* high) except -1 nogil:
+    cdef int sweep_or_split(
+        self, Workspace space, Tile* tile, PlacedSummary* out, Tile* low, Tile* high
+    ) except -1 nogil:
         """Return 1 with `out` filled, or 0 with the halves filled."""
         cdef Cut cut = cut_on_line(&self.lines, tile.window)
         if cut.axis >= 0:
@@ -335,6 +322,22 @@ cdef class Solver:
         with gil:
             self.sweep_flat_outlines(space, tile.window, out)
         return 1
+
+
+cdef int find_emptiness(void* context, ProgramStep step, size_t slot) except -1 nogil:
+    cdef LayerCell* operands = (<Emptiness*>context).operands
+    cdef int* values = (<Emptiness*>context).values + slot
+    if step.operator == OPERAND:
+        values[0] = step.operand if item_count(&operands[step.operand]) else EMPTY
+    elif values[0] == EMPTY:
+        values[0] = EMPTY if step.operator == AND or step.operator == NOT else values[1]
+    elif values[1] == EMPTY:
+        values[0] = EMPTY if step.operator == AND else values[0]
+    elif values[0] >= 0 and values[1] >= 0 and same_items(&operands[values[0]], &operands[values[1]]):
+        values[0] = values[0] if step.operator == AND or step.operator == OR else EMPTY
+    else:
+        values[0] = UNKNOWN
+    return 1
 
 
 cdef int adopt_flat(Workspace space, Tile* tile, bint has_many_boxes) except -1 nogil:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from maskarea.tiling._native import Task, Workspace
+from maskarea.tiling._native import Solver, Task, Workspace
 from maskarea.tiling.job import Tuning
 from maskarea.tiling.run.branches import Branch, TaskTree
-from maskarea.tiling.run.executor import Answer, AnySolver, Cells, Progress, Work
+from maskarea.tiling.run.executor import Cells, Progress
+from maskarea.tiling.run.jobs import Answer, Job
 from maskarea.tiling.run.thread_pool import ThreadPool
 
 LEAVES_PER_STEP = 8  # enough that Python's part of a step does not show, and few enough to keep threads even
@@ -20,34 +21,33 @@ class Threads:
         self._cells = cells
         self._tuning = tuning
 
-    def drive(self, works: Sequence[Work[AnySolver, Answer]], progress: Progress) -> list[Answer]:
+    def run(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
         pool = ThreadPool(self._count)
         answers: dict[int, Answer] = {}
-        under_way: dict[int, tuple[AnySolver, TaskTree]] = {}
+        under_way: dict[int, tuple[Solver, TaskTree]] = {}
 
         def begin(index: int, space: Workspace) -> None:
-            mask, region, make_solver, _ = works[index]
-            solver = make_solver(self._tuning)
+            solver = jobs[index].make_solver(self._tuning)
             tree = TaskTree(solver, pool, LEAVES_PER_STEP * self._tuning.leaf_shapes, partial(end, index))
             under_way[index] = solver, tree
-            tree.grow(Branch(self._cells.start(solver, mask, region, space), 1.0, None), space)
+            tree.grow(Branch(self._cells.start(solver, jobs[index], space), 1.0, None), space)
 
         def end(index: int, task: Task) -> None:
-            answers[index] = works[index].finish(under_way[index][0], task)
-            del under_way[index]  # and with it the mask's figures and cache
+            answers[index] = jobs[index].finish(under_way[index][0], task)
+            del under_way[index]  # and with it the mask's cells and cache
 
         def watch() -> None:
             if progress is not None:
                 done = len(answers) + sum(tree.share_done for _, tree in list(under_way.values()))
-                progress(min(done / len(works), 1.0))
+                progress(min(done / len(jobs), 1.0))
 
-        for work in works:
-            for operand in work.mask.operands:
+        for job in jobs:
+            for operand in job.mask.operands:
                 self._cells.hierarchy(operand)
-        pool.add(partial(begin, index) for index in range(len(works)))
+        pool.add(partial(begin, index) for index in range(len(jobs)))
         try:
             pool.run(watch)
         finally:
             for solver, _ in list(under_way.values()):
                 solver.cancel()
-        return [answers[index] for index in range(len(works))]
+        return [answers[index] for index in range(len(jobs))]

@@ -1,9 +1,9 @@
-"""The geometry of a mask's pieces, for pictures and export."""
+"""The geometry of a mask's pieces or of some nets, for pictures and export."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 import numpy.typing as npt
@@ -26,22 +26,10 @@ class FlatDrawing(NamedTuple):
     piece_bounds: npt.NDArray[np.float64]  # (pieces, 4)
 
 
-def assemble(boxes: bytes, box_pieces: bytes, placed: bytes, pieces: bytes, polygons: Sequence[Polygon]) -> FlatDrawing:
-    """Bring the rows of fragments.pxi to database units, and number the pieces in their listed order."""
-    records = np.frombuffer(pieces).reshape(-1, 5)
-    areas, bounds = records[:, 0] / 4, records[:, 1:] / 2
-    order = np.lexsort((*bounds.T[::-1], -areas))
-    numbers = np.empty(len(order), np.int64)
-    numbers[order] = np.arange(len(order))
-    placements = np.frombuffer(placed, np.int64).reshape(-1, 4)
-    return FlatDrawing(
-        boxes=np.frombuffer(boxes).reshape(-1, 4) / 2,
-        box_pieces=numbers[np.frombuffer(box_pieces, np.int64)],
-        polygons=_placed([polygons[index] for index in placements[:, 0].tolist()], placements[:, 1:3]),
-        polygon_pieces=numbers[placements[:, 3]],
-        piece_areas=areas[order],
-        piece_bounds=bounds[order],
-    )
+class FoldedGeometry(Protocol):
+    @property
+    def size(self) -> int: ...
+    def flatten(self) -> FlatDrawing: ...
 
 
 def _placed(polygons: list[Polygon], origins: npt.NDArray[np.int64]) -> list[Polygon]:
@@ -68,8 +56,8 @@ class NetFragments(NamedTuple):
         return NetFragments(self.boxes[boxes], kept, self.planes[chosen], self.nets[chosen])
 
 
-def assemble_nets(boxes: bytes, placed: bytes, polygons: Sequence[Polygon]) -> NetFragments:
-    """Bring the rows of tracing.pxi to database units."""
+def assemble(boxes: bytes, placed: bytes, polygons: Sequence[Polygon]) -> NetFragments:
+    """Bring the rows of fragments.pxi to database units."""
     rows, placements = np.frombuffer(boxes, np.int64).reshape(-1, 6), np.frombuffer(placed, np.int64).reshape(-1, 5)
     return NetFragments(
         boxes=rows[:, :4] / 2,
@@ -77,3 +65,14 @@ def assemble_nets(boxes: bytes, placed: bytes, polygons: Sequence[Polygon]) -> N
         planes=np.append(rows[:, 4], placements[:, 3]),
         nets=np.append(rows[:, 5], placements[:, 4]),
     )
+
+
+def assemble_pieces(fragments: NetFragments, pieces: bytes) -> FlatDrawing:
+    """Number the pieces in their listed order. `fragments.nets` has their numbers so far."""
+    records = np.frombuffer(pieces).reshape(-1, 5)
+    areas, bounds = records[:, 0] / 4, records[:, 1:] / 2
+    order = np.lexsort((*bounds.T[::-1], -areas))
+    numbers = np.empty(len(order), np.int64)
+    numbers[order] = np.arange(len(order))
+    box_pieces, polygon_pieces = np.split(numbers[fragments.nets], [len(fragments.boxes)])
+    return FlatDrawing(fragments.boxes, box_pieces, fragments.polygons, polygon_pieces, areas[order], bounds[order])

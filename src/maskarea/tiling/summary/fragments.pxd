@@ -1,3 +1,7 @@
 cdef class Drawing:
-    cdef PlacedSummary whole
+    cdef FragmentBranch whole
     cdef list polygons
+
+
+cdef Drawing drawing_of(const PlacedSummary* whole, list polygons)
+cdef size_t keep_polygon(list polygons, object polygon) except? 0

@@ -1,92 +1,156 @@
-"""Unfolds the sketches of joined tiles into one list of fragments."""
+"""Builds the tree of fragment_tree.pxd, and unfolds it into flat rows."""
 
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport SIZE_MAX, int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport Box, Coord, moved
 
-# Flat rows, in half units, as drawing.py's `assemble` takes them.
+# Flat rows in half units, as drawing.py takes them.
+cdef struct BoxRow:
+    Box box
+    int64_t plane
+    int64_t number
+
+cdef struct PolygonRow:
+    int64_t polygon
+    int64_t x
+    int64_t y
+    int64_t plane
+    int64_t number
+
 cdef cppclass FragmentRows:
-    vector[double] boxes
-    vector[int64_t] box_pieces
-    vector[int64_t] polygons  # index into the solver's list, x, y, piece
+    vector[BoxRow] boxes
+    vector[PolygonRow] polygons
     vector[double] pieces  # area, left, bottom, right, top
+    size_t most
+
+# Where a tree lies in the whole, and the numbers that its owners have there.
+cdef struct FragmentPlace:
+    Coord x
+    Coord y
+    uint64_t first_closed
+    const int64_t* open_numbers
 
 
-cdef int number_pieces(
-    const Sketch* sketch, Coord x, Coord y, const int64_t* open_numbers, FragmentRows* rows, vector[int64_t]* numbers
-) except -1 nogil:
-    """Give each piece of a sketch its number in the whole drawing. A piece is added where it closes."""
+cdef int add_branch(FragmentTree* tree, const Half* half, int which, size_t open_count) except -1 nogil:
+    """Its owners are at first the half's open ones, as the join counts them."""
+    cdef FragmentBranch* branch = &tree.branches[which]
     cdef size_t index
-    cdef int32_t fate
+    branch.tree, branch.x, branch.y = half.summary.fragments, half.origin[0], half.origin[1]
+    for index in range(open_count):
+        branch.owners.push_back(half.first_piece + index)
+    tree.size += branch.tree.get().size
+    return 0
+
+
+cdef int assign_owners(FragmentTree* tree, const int32_t* owners) except -1 nogil:
+    """Replace each owner in a new tree by its entry in `owners`, and drop the boxes that are then unwanted."""
+    cdef size_t index, kept = 0
+    cdef int which
+    tree.size += tree.boxes.size() + tree.polygons.size()
+    for index in range(tree.boxes.size()):
+        tree.boxes[kept] = tree.boxes[index]
+        tree.boxes[kept].owner = owners[tree.boxes[index].owner]
+        kept += tree.boxes[kept].owner != UNWANTED
+    tree.boxes.resize(kept)
+    tree.boxes.shrink_to_fit()
+    for index in range(tree.polygons.size()):
+        tree.polygons[index].owner = owners[tree.polygons[index].owner]
+    for which in range(2):
+        for index in range(tree.branches[which].owners.size()):
+            tree.branches[which].owners[index] = owners[tree.branches[which].owners[index]]
+    return 0
+
+
+cdef inline int64_t number_of(int32_t owner, FragmentPlace place) noexcept nogil:
+    if owner >= 0:
+        return place.open_numbers[owner]
+    return UNWANTED if owner == UNWANTED else <int64_t>place.first_closed + closed_owner(owner)
+
+
+cdef int unfold(const FragmentBranch* branch, FragmentPlace outer, FragmentRows* rows) except -1 nogil:
+    """Return 0 as soon as the rows are too many."""
+    cdef const FragmentTree* tree = branch.tree.get()
+    cdef vector[int64_t] numbers
+    cdef size_t index
+    cdef int64_t number
+    cdef Fragment box
+    cdef PolygonFragment polygon
     cdef PieceTotals piece
-    for index in range(sketch.fates.size()):
-        fate = sketch.fates[index]
-        if fate != KEPT:
-            numbers.push_back(FILTERED_OUT if fate == FILTERED_OUT else open_numbers[fate])
-            continue
-        numbers.push_back(rows.pieces.size() // 5)
-        piece = moved_piece(sketch.pieces[index], x, y)
+    if tree == NULL:
+        return 1
+    cdef bint wanted = tree.closed_count > 0
+    for index in range(branch.owners.size()):
+        numbers.push_back(number_of(branch.owners[index], outer))
+        wanted |= numbers.back() != UNWANTED
+    if not wanted:
+        return 1
+    cdef FragmentPlace place = FragmentPlace(
+        outer.x + branch.x, outer.y + branch.y, outer.first_closed + branch.first_closed, numbers.data()
+    )
+    for index in range(tree.pieces.size()):  # they come in the order of their numbers
+        piece = moved_piece(tree.pieces[index], place.x, place.y)
         rows.pieces.push_back(<double>piece.area / (1 << FRACTION_BITS))
         rows.pieces.insert(rows.pieces.end(), &piece.bounds[0], &piece.bounds[0] + 4)
-    return 0
+    for index in range(tree.boxes.size()):
+        box = tree.boxes[index]
+        number = number_of(box.owner, place)
+        if number != UNWANTED:
+            rows.boxes.push_back(BoxRow(moved(box.box, place.x, place.y), box.plane, number))
+    for index in range(tree.polygons.size()):
+        polygon = tree.polygons[index]
+        number = number_of(polygon.owner, place)
+        if number != UNWANTED:
+            rows.polygons.push_back(PolygonRow(polygon.polygon, place.x, place.y, polygon.plane, number))
+    if rows.boxes.size() + rows.polygons.size() > rows.most:
+        return 0
+    return unfold(&tree.branches[0], place, rows) and unfold(&tree.branches[1], place, rows)
 
 
-cdef int unfold(const Sketch* sketch, Coord x, Coord y, const int64_t* open_numbers, FragmentRows* rows) except -1 nogil:
-    cdef vector[int64_t] numbers, handed_down
-    cdef const SketchPart* part
-    cdef size_t index
-    cdef Box box
-    cdef int which
-    number_pieces(sketch, x, y, open_numbers, rows, &numbers)
-    for index in range(sketch.boxes.size()):
-        if numbers[sketch.box_pieces[index]] != FILTERED_OUT:
-            box = moved(sketch.boxes[index], x, y)
-            rows.box_pieces.push_back(numbers[sketch.box_pieces[index]])
-            rows.boxes.push_back(box.x1)
-            rows.boxes.push_back(box.y1)
-            rows.boxes.push_back(box.x2)
-            rows.boxes.push_back(box.y2)
-    for index in range(sketch.polygon_pieces.size()):
-        if numbers[sketch.polygon_pieces[index]] != FILTERED_OUT:
-            rows.polygons.push_back(sketch.first_polygon + index)
-            rows.polygons.push_back(x)
-            rows.polygons.push_back(y)
-            rows.polygons.push_back(numbers[sketch.polygon_pieces[index]])
-    for which in range(2):
-        part = &sketch.parts[which]
-        if part.sketch.get() != NULL and part.sketch.get().fragments:
-            handed_down.clear()
-            for index in range(part.pieces.size()):
-                handed_down.push_back(numbers[part.pieces[index]])
-            unfold(part.sketch.get(), x + part.x, y + part.y, handed_down.data(), rows)
-    return 0
+cdef bytes raw(const void* data, size_t size):
+    return (<const char*>data)[:size] if size else b""
 
 
-cdef bytes raw_values(const void* data, size_t values):
-    return (<const char*>data)[:8 * values] if values else b""
+cdef Drawing drawing_of(const PlacedSummary* whole, list polygons):
+    """From the summary of a whole mask, in which nothing is open."""
+    cdef Drawing drawing = Drawing()
+    drawing.polygons = polygons
+    if whole.summary.get() != NULL:
+        drawing.whole.tree = whole.summary.get().fragments
+        drawing.whole.x, drawing.whole.y = whole.window.x1, whole.window.y1
+    return drawing
 
 
 cdef class Drawing:
-    """A mask's geometry. Equal tiles are stored once, so it can stand for far more than would fit in memory."""
+    """The geometry of pieces or nets. Equal tiles are stored once, so it can stand for more than fits in memory."""
 
     @property
     def size(self):
-        """How many fragments `flatten` goes through."""
-        return int(self.whole.summary.get().sketch.get().fragments) if self.whole.summary.get() != NULL else 0
+        """How many fragments it has at most."""
+        return int(self.whole.tree.get().size) if self.whole.tree.get() != NULL else 0
 
     def flatten(self):
-        from maskarea.tiling.summary.drawing import assemble
+        """Of pieces."""
+        from maskarea.tiling.summary.drawing import assemble_pieces
 
-        cdef FragmentRows rows
-        cdef Box window = self.whole.window
-        if self.size:
-            with nogil:
-                unfold(self.whole.summary.get().sketch.get(), window.x1, window.y1, NULL, &rows)
-        return assemble(
-            raw_values(rows.boxes.data(), rows.boxes.size()),
-            raw_values(rows.box_pieces.data(), rows.box_pieces.size()),
-            raw_values(rows.polygons.data(), rows.polygons.size()),
-            raw_values(rows.pieces.data(), rows.pieces.size()),
-            self.polygons,
-        )
+        return assemble_pieces(*unfolded(self, SIZE_MAX))
+
+    def fragments(self, size_t most):
+        """Of nets. None if there are more than `most`."""
+        rows = unfolded(self, most)
+        return rows and rows[0]
+
+
+cdef tuple unfolded(Drawing drawing, size_t most):
+    from maskarea.tiling.summary.drawing import assemble
+
+    cdef FragmentRows rows
+    cdef bint fits
+    rows.most = most
+    with nogil:
+        fits = unfold(&drawing.whole, FragmentPlace(0, 0, 0, NULL), &rows)
+    if not fits:
+        return None
+    boxes = raw(rows.boxes.data(), rows.boxes.size() * sizeof(BoxRow))
+    placed = raw(rows.polygons.data(), rows.polygons.size() * sizeof(PolygonRow))
+    return assemble(boxes, placed, drawing.polygons), raw(rows.pieces.data(), rows.pieces.size() * sizeof(double))

@@ -2,6 +2,7 @@ from libc.stdint cimport int32_t
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport Program
 from maskarea.base.geometry cimport Box
 from maskarea.sweep.boxes._native cimport AreaSweep, BooleanSweep, ClipSweep, ComponentSweep
 
@@ -16,9 +17,14 @@ cdef cppclass Sweeps:
     vector[pair[int32_t, int32_t]] by_piece
 
 
-cdef int evaluate(Sweeps* sweeps, const vector[int]* program, const LayerCell* operands, size_t most) except -1 nogil
+cdef const vector[Box]* evaluate_boxes(
+    Sweeps* sweeps, const Program* program, const LayerCell* operands, size_t most
+) except? NULL nogil
 cdef int find_runs(const vector[Box]* boxes, const int32_t* labels, Box window, vector[Run]* sides) except -1 nogil
+cdef int keep_boxes(
+    const vector[Box]* boxes, const int32_t* labels, int plane, Box window, vector[Fragment]* fragments
+) except -1 nogil
 cdef int sweep_boxes(
-    Sweeps* sweeps, const SummaryOptions* options, const vector[int]* program, const LayerCell* operands, Box window,
+    Sweeps* sweeps, const SummaryOptions* options, const Program* program, const LayerCell* operands, Box window,
     size_t most, PlacedSummary* out
 ) except -1 nogil

@@ -2,49 +2,60 @@
 
 from libcpp.algorithm cimport sort
 
+from maskarea.base.expression cimport AND, NOT, OPERAND, OR, ProgramStep, evaluate
 from maskarea.base.geometry cimport Coord, moved
 from maskarea.sweep.boxes._native cimport (
-    ALONG_WIRES, ALONG_X, ALONG_Y, AND, NOT, OR, Coverage, add_boxes, clip_boxes, resolve, sweep_area, sweep_components,
+    ALONG_WIRES, ALONG_X, ALONG_Y, Coverage, add_boxes, clip_boxes, resolve, sweep_area, sweep_components,
 )
 
 cdef enum:
     FEWEST_AROUND_HOLE = 4
 
+cdef struct BoxEvaluation:
+    Sweeps* sweeps
+    const LayerCell* operands
+    size_t most
 
-cdef int evaluate(Sweeps* sweeps, const vector[int]* program, const LayerCell* operands, size_t most) except -1 nogil:
-    """Leave the boxes of an expression at the bottom of the stack. Return 0 if some step gives more than `most`."""
-    cdef size_t position, depth = 0
-    cdef int code
-    cdef vector[Box]* first
+
+cdef int apply_to_boxes(void* context, ProgramStep step, size_t slot) except -1 nogil:
+    cdef const BoxEvaluation* evaluation = <BoxEvaluation*>context
+    cdef Sweeps* sweeps = evaluation.sweeps
+    cdef vector[Box]* first = &sweeps.stack[slot]
     cdef const vector[Box]* second
-    sweeps.stack.resize(program.size())
-    for position in range(program.size()):
-        code = program[0][position]
-        if code >= 0:
-            first, second = &sweeps.stack[depth], &operands[code].boxes
+    cdef int code = step.operator
+    if code == OPERAND:
+        second = &evaluation.operands[step.operand].boxes
+        first.assign(second.data(), second.data() + second.size())
+        return 1
+    second = &sweeps.stack[slot + 1]
+    # The sweeps take overlapping boxes, so a union is only a longer list. Most tiles lack a marker layer altogether.
+    if code == OR or first.empty() or second.empty():
+        if code == AND:
             first.clear()
-            depth += 1
-        else:
-            depth -= 1
-            first, second = &sweeps.stack[depth - 1], &sweeps.stack[depth]
-        if code >= 0 or code == OR:  # the sweeps that follow take overlapping boxes
+        elif code != NOT:
             first.insert(first.end(), second.data(), second.data() + second.size())
-            continue
-        if first.empty() or second.empty():  # as nearly everywhere under a resistor's or a capacitor's marker
-            if code == AND:
-                first.clear()
-            elif code != NOT:
-                first.insert(first.end(), second.data(), second.data() + second.size())
-            continue
-        if (code == AND or code == NOT) and clip_boxes(&sweeps.clip, first, second, code):
-            first.swap(sweeps.clip.boxes)
-            continue
+    elif (code == AND or code == NOT) and clip_boxes(&sweeps.clip, first, second, code):
+        first.swap(sweeps.clip.boxes)
+    else:
         add_boxes(&sweeps.boolean, first.data(), first.size(), 0)
         add_boxes(&sweeps.boolean, second.data(), second.size(), 1)
-        if not resolve(&sweeps.boolean, code, most):
+        if not resolve(&sweeps.boolean, code, evaluation.most):
             return 0
         first.swap(sweeps.boolean.boxes)
     return 1
+
+
+cdef const vector[Box]* evaluate_boxes(
+    Sweeps* sweeps, const Program* program, const LayerCell* operands, size_t most
+) except? NULL nogil:
+    """An operand's own boxes, or `sweeps.stack[0]`. NULL if some step gives more than `most` boxes."""
+    cdef BoxEvaluation evaluation = BoxEvaluation(sweeps, operands, most)
+    if program.size() == 1:
+        return &operands[program.front().operand].boxes
+    sweeps.stack.resize(program.size())
+    if not evaluate(program, apply_to_boxes, &evaluation):
+        return NULL
+    return &sweeps.stack[0]
 
 
 cdef bint run_before(const Run& a, const Run& b) noexcept nogil:
@@ -125,14 +136,12 @@ cdef int find_euler_numbers(Sweeps* sweeps, const vector[Box]* boxes, bint corne
     return 1
 
 
-cdef int sketch_boxes(const vector[Box]* boxes, const int32_t* labels, Box window, Sketch* sketch) except -1 nogil:
+cdef int keep_boxes(
+    const vector[Box]* boxes, const int32_t* labels, int plane, Box window, vector[Fragment]* fragments
+) except -1 nogil:
     cdef size_t index
-    sketch.boxes.resize(boxes.size())
-    sketch.box_pieces.resize(boxes.size())
     for index in range(boxes.size()):
-        sketch.boxes[index] = moved(boxes[0][index], -window.x1, -window.y1)
-        sketch.box_pieces[index] = labels[index]
-    sketch.fragments = boxes.size()
+        fragments.push_back(Fragment(moved(boxes[0][index], -window.x1, -window.y1), plane, labels[index]))
     return 0
 
 
@@ -151,23 +160,21 @@ cdef int find_pieces(
     if options.listed or options.drawing:
         find_bounds(sweeps, boxes, window)
     if options.drawing:
-        sketch_boxes(boxes, labels, window, summary.sketch.get())
+        keep_boxes(boxes, labels, 0, window, &summary.fragments.get().boxes)
     find_runs(boxes, labels, window, summary.sides)
     close_pieces(options, summary, &sweeps.pieces)
     return 1
 
 
 cdef int sweep_boxes(
-    Sweeps* sweeps, const SummaryOptions* options, const vector[int]* program, const LayerCell* operands, Box window,
+    Sweeps* sweeps, const SummaryOptions* options, const Program* program, const LayerCell* operands, Box window,
     size_t most, PlacedSummary* out
 ) except -1 nogil:
     """Return 1, or 0 if crossings would make more than `most` boxes: the tile should then be cut."""
-    cdef const vector[Box]* boxes = &operands[program.front()].boxes
+    cdef const vector[Box]* boxes = evaluate_boxes(sweeps, program, operands, most)
     cdef Coverage along_x, along_y
-    if program.size() > 1:
-        if not evaluate(sweeps, program, operands, most):
-            return 0
-        boxes = &sweeps.stack[0]
+    if boxes == NULL:
+        return 0
     cdef Summary* summary = start_summary(options, out, window)
     if options.pieces and not find_pieces(sweeps, options, boxes, window, most, summary):
         return 0

@@ -1,5 +1,6 @@
 from libcpp.vector cimport vector
 
+from maskarea.base.expression cimport Program
 from maskarea.base.geometry cimport Box
 from maskarea.sweep.boxes._native cimport BooleanSweep
 
@@ -8,5 +9,6 @@ cdef int disjoin_boxes(BooleanSweep* sweep, vector[Box]* boxes) except -1 nogil
 cdef tuple local_buffers(LayerCell* cell, Box window)
 cdef int copy_runs(const double[:, :] rows, vector[Run]* runs) except -1
 cdef int sweep_outlines(
-    const SummaryOptions* options, const vector[int]* program, vector[LayerCell]* operands, Box window, list polygons, PlacedSummary* out
+    const SummaryOptions* options, const Program* program, vector[LayerCell]* operands, Box window, list polygons,
+    PlacedSummary* out
 ) except -1

@@ -2,8 +2,9 @@
 
 from libc.stdint cimport SIZE_MAX, int32_t, int64_t
 
+from maskarea.base.expression cimport OR, steps_of
 from maskarea.base.geometry cimport Point, moved
-from maskarea.sweep.boxes._native cimport OR, add_boxes, resolve
+from maskarea.sweep.boxes._native cimport add_boxes, resolve
 from maskarea.sweep.slanted._native cimport Slabs, add_operand, slab_area
 
 
@@ -15,8 +16,9 @@ cdef int disjoin_boxes(BooleanSweep* sweep, vector[Box]* boxes) except -1 nogil:
     return 0
 
 
-cdef bytes raw(const void* data, size_t size):
-    return (<const char*>data)[:size] if size else b""
+cdef size_t keep_polygon(list polygons, object polygon) except? 0:
+    polygons.append(polygon)
+    return len(polygons) - 1
 
 
 cdef tuple local_buffers(LayerCell* cell, Box window):
@@ -61,7 +63,7 @@ cdef object with_shapely():
     return mesh
 
 
-cdef int area_by_slabs(const vector[int]* program, const vector[LayerCell]* operands, Box window, double* area) except -1:
+cdef int area_by_slabs(const Program* program, const vector[LayerCell]* operands, Box window, double* area) except -1:
     cdef Slabs slabs
     cdef size_t index
     with nogil:
@@ -71,11 +73,11 @@ cdef int area_by_slabs(const vector[int]* program, const vector[LayerCell]* oper
 
 
 cdef int sweep_outlines(
-    const SummaryOptions* options, const vector[int]* program, vector[LayerCell]* operands, Box window, list polygons, PlacedSummary* out
+    const SummaryOptions* options, const Program* program, vector[LayerCell]* operands, Box window, list polygons,
+    PlacedSummary* out
 ) except -1:
-    """It spoils `operands`, and appends to `polygons` what the tile's sketch refers to."""
+    """It spoils `operands`, and appends to `polygons` what the tile's fragments refer to."""
     cdef vector[PieceTotals] pieces
-    cdef Sketch* sketch
     cdef size_t index
     cdef double area
     cdef Summary* summary = start_summary(options, out, window)
@@ -84,11 +86,11 @@ cdef int sweep_outlines(
     width, height = window.x2 - window.x1, window.y2 - window.y1
     if not (options.pieces or options.perimeter):
         if not area_by_slabs(program, operands, window, &area):
-            area = with_shapely().slanted_area(width, height, buffers, program[0])
+            area = with_shapely().slanted_area(width, height, buffers, steps_of(program))
         summary.area, summary.area_rest = fixed_from_double(area), rest_of(area)
         return 0
     contact = ("corner" if options.corner else "edge") if options.pieces else None
-    tile = with_shapely().sweep_slanted(width, height, buffers, program[0], contact, options.drawing)
+    tile = with_shapely().sweep_slanted(width, height, buffers, steps_of(program), contact, options.drawing)
     summary.area, summary.area_rest = fixed_from_double(tile.area), rest_of(tile.area)
     if options.perimeter:
         summary.perimeter, summary.perimeter_rest = fixed_from_double(tile.perimeter), rest_of(tile.perimeter)
@@ -96,12 +98,8 @@ cdef int sweep_outlines(
     for index in range(4):
         copy_runs(tile.runs[index], &summary.sides[index])
     if options.drawing:
-        sketch = summary.sketch.get()
-        sketch.polygon_pieces = tile.polygon_pieces.tolist()
-        sketch.fragments = sketch.polygon_pieces.size()
-        fragments = list(tile.polygons)
-        sketch.first_polygon = len(polygons)
-        polygons.extend(fragments)
+        for polygon, piece in zip(tile.polygons, tile.polygon_pieces.tolist()):
+            summary.fragments.get().polygons.push_back(PolygonFragment(keep_polygon(polygons, polygon), 0, piece))
     if options.pieces:
         copy_pieces(tile.piece_areas, tile.piece_boxes, tile.piece_eulers, &pieces)
         close_pieces(options, summary, &pieces)

@@ -1,7 +1,7 @@
 # All that the rest of the layout needs to know about a tile. Coordinates count from the tile's lower left corner,
 # so equal tiles anywhere share one summary.
 
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 from libcpp.memory cimport shared_ptr
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
@@ -22,6 +22,7 @@ cdef struct SummaryOptions:
     bint pieces
     bint corner  # contact in a point joins
     bint drawing
+    bint numbers_only  # closed pieces get their numbers in the fragment tree, and are not counted or measured
     size_t listed
     int128 min_area
     int128 max_area
@@ -32,36 +33,7 @@ cdef struct Run:
     double high
     int32_t piece
 
-cdef struct PieceTotals:
-    int128 area
-    double bounds[4]  # by side; only if pieces are listed or drawn
-    int64_t euler  # one less the number of holes; only if pieces are listed
-
 ctypedef pair[int128, int128] AreaCount  # an area, and how many pieces have it
-
-# What became of a piece in its tile, if it is not an index among the open ones.
-cdef enum:
-    KEPT = -1
-    FILTERED_OUT = -2
-
-# A tile's geometry: its own fragments if it was swept, or else the sketches of its halves.
-cdef cppclass Sketch
-
-cdef cppclass SketchPart:
-    shared_ptr[Sketch] sketch
-    Coord x
-    Coord y
-    vector[int32_t] pieces  # for each of its open pieces, the one here that it is part of
-
-cdef cppclass Sketch:
-    vector[Box] boxes
-    vector[int32_t] box_pieces
-    size_t first_polygon  # in the solver's list
-    vector[int32_t] polygon_pieces
-    SketchPart parts[2]
-    vector[PieceTotals] pieces
-    vector[int32_t] fates
-    double fragments
 
 cdef cppclass Summary:
     int128 area
@@ -75,7 +47,7 @@ cdef cppclass Summary:
     vector[AreaCount] closed  # the others that the filter keeps, by ascending area
     int128 filtered_out
     vector[PieceTotals] largest  # of those kept
-    shared_ptr[Sketch] sketch
+    shared_ptr[FragmentTree] fragments
     size_t extra_bytes  # that a subclass holds
 
 # A summary in its place. An empty tile may have none.
@@ -95,7 +67,10 @@ cdef Half half_of(const PlacedSummary* part, Box window) noexcept nogil
 cdef int seam_axis(const Half* halves) noexcept nogil
 cdef double seam_tolerance(Box window) noexcept nogil
 cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil
-cdef int join(const SummaryOptions* options, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out) except -1 nogil
+cdef int join(
+    const SummaryOptions* options, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
+) except -1 nogil
+cdef int add_branch(FragmentTree* tree, const Half* half, int which, size_t open_count) except -1 nogil
 cdef int transfer_totals(Archive* archive, Summary* summary) except -1
 
 

@@ -27,7 +27,7 @@ cdef Summary* start_summary(const SummaryOptions* options, PlacedSummary* part, 
     part.summary = make_shared[Summary]()
     part.window = window
     if options.drawing:
-        part.summary.get().sketch = make_shared[Sketch]()
+        part.summary.get().fragments = make_shared[FragmentTree]()
     return part.summary.get()
 
 
@@ -40,7 +40,7 @@ cdef size_t summary_bytes(const Summary* summary) noexcept nogil:
 
 
 cdef int transfer_totals(Archive* archive, Summary* summary) except -1:
-    """All but the sketch."""
+    """All but the fragments."""
     cdef int side
     archive.transfer(&summary.area)
     archive.transfer(&summary.perimeter)
@@ -88,32 +88,46 @@ cdef int add_tallies(vector[AreaCount]* total, const vector[AreaCount]* more) ex
     return 0
 
 
+cdef void count_closed(FragmentTree* tree) noexcept nogil:
+    """The tile's own closed pieces come first, then those of each half."""
+    cdef int which
+    tree.closed_count = tree.pieces.size()
+    for which in range(2):
+        if tree.branches[which].tree.get() != NULL:
+            tree.branches[which].first_closed = tree.closed_count
+            tree.closed_count += tree.branches[which].tree.get().closed_count
+
+
 cdef int close_pieces(const SummaryOptions* options, Summary* summary, vector[PieceTotals]* pieces) except -1 nogil:
     """Keep the pieces that the summary's runs refer to, renumbering the runs, and count the others in."""
-    cdef vector[int32_t] fates
+    cdef vector[int32_t] owners
     cdef vector[AreaCount] tallies
     cdef size_t recent[RECENT_AREAS]  # most pieces repeat a few areas, which then need no sorting
     cdef size_t index, slot
     cdef int side
+    cdef FragmentTree* tree = summary.fragments.get()
     cdef Run* run
     cdef const PieceTotals* piece
-    fates.assign(pieces.size(), KEPT)
+    owners.assign(pieces.size(), UNWANTED)
     for side in range(4):
         for index in range(summary.sides[side].size()):
             run = &summary.sides[side][index]
-            if fates[run.piece] == KEPT:
-                fates[run.piece] = summary.open.size()
+            if owners[run.piece] == UNWANTED:
+                owners[run.piece] = summary.open.size()
                 summary.open.push_back(pieces[0][run.piece])
-            run.piece = fates[run.piece]
+            run.piece = owners[run.piece]
 
     for slot in range(RECENT_AREAS):
         recent[slot] = 0
     for index in range(pieces.size()):
         piece = &pieces[0][index]
-        if fates[index] != KEPT:
+        if owners[index] != UNWANTED:
+            continue
+        if options.numbers_only:
+            owners[index] = closed_owner(tree.closed_count)
+            tree.closed_count += 1
             continue
         if not options.min_area <= piece.area <= options.max_area:
-            fates[index] = FILTERED_OUT
             summary.filtered_out += 1
             continue
         slot = (<size_t>(piece.area >> FRACTION_BITS) * 0x9E3779B97F4A7C15ULL >> 32) % RECENT_AREAS
@@ -124,6 +138,9 @@ cdef int close_pieces(const SummaryOptions* options, Summary* summary, vector[Pi
             tallies.push_back(AreaCount(piece.area, 1))
         if options.listed:
             summary.largest.push_back(piece[0])
+        if options.drawing:
+            owners[index] = closed_owner(tree.pieces.size())
+            tree.pieces.push_back(piece[0])
     sort(tallies.begin(), tallies.end())
     add_tallies(&summary.closed, &tallies)
 
@@ -132,8 +149,9 @@ cdef int close_pieces(const SummaryOptions* options, Summary* summary, vector[Pi
     summary.largest.resize(listed)
     summary.largest.shrink_to_fit()
     if options.drawing:
-        summary.sketch.get().pieces.swap(pieces[0])
-        summary.sketch.get().fates.swap(fates)
+        assign_owners(tree, owners.data())
+        if not options.numbers_only:
+            count_closed(tree)
     return 0
 
 
@@ -152,29 +170,22 @@ cdef int add_half(Summary* summary, const Half* half) except -1 nogil:
     return 0
 
 
-cdef int cross_seam(
+cdef int unite_across_seam(
     const SummaryOptions* options, const Half* halves, Seam* seam, int32_t* parents, vector[int32_t]* contacts
 ) except -1 nogil:
     """Unite the pieces whose runs meet, and list one piece for each such meeting."""
+    cdef SeamWalk walk
+    cdef SeamContact contact
     cdef const vector[Run]* before = &halves[0].summary.sides[seam.axis + FAR_SIDES]
-    cdef const vector[Run]* after = &halves[1].summary.sides[seam.axis]
-    cdef double shift_a = halves[0].origin[1 - seam.axis], shift_b = halves[1].origin[1 - seam.axis], low, high
-    cdef size_t i = 0, j = 0
-    cdef Run a, b
-    while i < before.size() and j < after.size():
-        a, b = before[0][i], after[0][j]
-        low, high = max(a.low + shift_a, b.low + shift_b), min(a.high + shift_a, b.high + shift_b)
-        if high - low >= -seam.tolerance if options.corner else high - low > seam.tolerance:
-            seam.length += fixed_from_double(max(high - low, 0.0))
-            seam.length_rest += rest_of(max(high - low, 0.0))
-            seam.low, seam.high = min(seam.low, low), high
-            if options.pieces:
-                unite(parents, a.piece, halves[1].first_piece + b.piece)
-                contacts.push_back(a.piece)
-        if a.high + shift_a < b.high + shift_b:
-            i += 1
-        else:
-            j += 1
+    walk.tolerance, walk.corner = seam.tolerance, options.corner
+    start_seam(&walk, halves, seam.axis, before, &halves[1].summary.sides[seam.axis])
+    while next_contact(&walk, &contact):
+        seam.length += fixed_from_double(max(contact.high - contact.low, 0.0))
+        seam.length_rest += rest_of(max(contact.high - contact.low, 0.0))
+        seam.low, seam.high = min(seam.low, contact.low), contact.high
+        if options.pieces:
+            unite(parents, contact.first, contact.second)
+            contacts.push_back(contact.first)
     return 0
 
 
@@ -239,17 +250,6 @@ cdef int merge_pieces(const Half* half, const int32_t* numbers, vector[PieceTota
     return 0
 
 
-cdef int sketch_half(const Half* half, const int32_t* numbers, Sketch* sketch, int which) except -1 nogil:
-    cdef SketchPart* part = &sketch.parts[which]
-    cdef size_t index
-    part.sketch = half.summary.sketch
-    part.x, part.y = half.origin[0], half.origin[1]
-    for index in range(half.summary.open.size()):
-        part.pieces.push_back(numbers[half.first_piece + index])
-    sketch.fragments += part.sketch.get().fragments
-    return 0
-
-
 cdef Half half_of(const PlacedSummary* part, Box window) noexcept nogil:
     cdef Half half
     half.summary, half.window, half.first_piece = part.summary.get(), part.window, 0
@@ -281,7 +281,9 @@ cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil:
     return high_side(half.window, side & 1) == high_side(window, side & 1)
 
 
-cdef int join(const SummaryOptions* options, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out) except -1 nogil:
+cdef int join(
+    const SummaryOptions* options, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
+) except -1 nogil:
     """Summarize a window that is empty but for two tiles. They need not fill it, nor touch."""
     cdef Half halves[2]
     cdef Seam seam = Seam(-1, 0, 0, 0, 1e300, -1e300)
@@ -308,7 +310,7 @@ cdef int join(const SummaryOptions* options, const PlacedSummary* low, const Pla
         seam.tolerance = seam_tolerance(window)
     seam.axis = seam_axis(halves)
     if seam.axis >= 0:
-        cross_seam(options, halves, &seam, numbers.data(), &contacts)
+        unite_across_seam(options, halves, &seam, numbers.data(), &contacts)
     if options.perimeter:
         summary.perimeter -= 2 * seam.length
         summary.perimeter_rest -= 2 * seam.length_rest
@@ -322,7 +324,9 @@ cdef int join(const SummaryOptions* options, const PlacedSummary* low, const Pla
         if halves[which].summary != NULL:
             merge_pieces(&halves[which], numbers.data(), &pieces)
             if options.drawing:
-                sketch_half(&halves[which], numbers.data(), summary.sketch.get(), which)
+                add_branch(summary.fragments.get(), &halves[which], which, halves[which].summary.open.size())
+    if options.drawing:
+        assign_owners(summary.fragments.get(), numbers.data())
     for index in range(contacts.size()):
         pieces[numbers[contacts[index]]].euler -= 1
     return close_pieces(options, summary, &pieces)

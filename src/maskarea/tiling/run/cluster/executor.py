@@ -16,8 +16,9 @@ from maskarea.layout._native import Store, pack_store
 from maskarea.tiling.job import Tuning
 from maskarea.tiling.run.cluster import worker
 from maskarea.tiling.run.cluster.connection import address_of, as_client, checked_threads
-from maskarea.tiling.run.cluster.shipment import RemoteJob, SealedJob, Shipment
-from maskarea.tiling.run.executor import Answer, AnySolver, Cells, Executor, Progress, Work
+from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
+from maskarea.tiling.run.executor import Cells, Executor, Progress
+from maskarea.tiling.run.jobs import Answer, Job
 
 if TYPE_CHECKING:
     from distributed import Future
@@ -35,24 +36,24 @@ class Cluster:
         self._cells, self._tuning, self._local = cells, tuning, local
         self._shipped: dict[Store, Future[Shipment]] = {}
 
-    def drive(self, works: Sequence[Work[AnySolver, Answer]], progress: Progress) -> list[Answer]:
-        if not works or not all(work.make_solver(self._tuning).can_pack for work in works):
-            return self._local.drive(works, progress)
+    def run(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
+        if not jobs or not all(job.make_solver(self._tuning).can_pack for job in jobs):
+            return self._local.run(jobs, progress)
         answers = []
-        for work, outcome in zip(works, self._outcomes(works, progress), strict=True):
+        for job, outcome in zip(jobs, self._outcomes(jobs, progress), strict=True):
             assert outcome.summary is not None
-            self._cells.censuses.update(zip(work.mask.operands, outcome.censuses, strict=True))
-            solver = work.make_solver(self._tuning)
-            answers.append(work.finish(solver, solver.unpack(outcome.summary)))
+            self._cells.censuses.update(zip(job.mask.operands, outcome.censuses, strict=True))
+            solver = job.make_solver(self._tuning)
+            answers.append(job.finish(solver, solver.unpack(outcome.summary)))
         return answers
 
-    def _outcomes(self, works: Sequence[Work[AnySolver, Answer]], progress: Progress) -> list[worker.Outcome]:
+    def _outcomes(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[worker.Outcome]:
         from distributed import KilledWorker
 
         address = address_of(self._client)
         for _ in range(ATTEMPTS):
             try:
-                return self._attempt(works, progress)
+                return self._attempt(jobs, progress)
             except KilledWorker:
                 raise ClusterError(
                     "one tile killed several workers in turn, most likely for want of memory. "
@@ -64,13 +65,13 @@ class Cluster:
                     break
         raise ClusterError(f"the cluster at {address} was lost in mid-run. Look at its logs, and run this again.")
 
-    def _attempt(self, works: Sequence[Work[AnySolver, Answer]], progress: Progress) -> list[worker.Outcome]:
+    def _attempt(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[worker.Outcome]:
         threads = checked_threads(self._client)
-        weights = [1 + sum(self._cells.hierarchy(each).weight(each.layers) for each in w.mask.operands) for w in works]
+        weights = [1 + sum(self._cells.hierarchy(each).weight(each.layers) for each in j.mask.operands) for j in jobs]
         share = max(sum(weights) / (TASKS_PER_THREAD * threads), FEWEST_LEAVES_PER_TASK * self._tuning.leaf_shapes)
         run, roots, tiles, shares = uuid.uuid4().hex, [], [], []
-        for index, (work, weight) in enumerate(zip(works, weights, strict=True)):
-            root, own_tiles = self._graph(run, index, work, depth=max(0, math.ceil(math.log2(weight / share))))
+        for index, (job, weight) in enumerate(zip(jobs, weights, strict=True)):
+            root, own_tiles = self._graph(run, index, job, depth=max(0, math.ceil(math.log2(weight / share))))
             roots.append(root)
             tiles += own_tiles
             shares += [weight / sum(weights) / len(own_tiles)] * len(own_tiles)
@@ -94,20 +95,20 @@ class Cluster:
                 with suppress(OSError):
                     future.release()
 
-    def _graph(self, run: str, index: int, work: Work[AnySolver, Answer], depth: int) -> tuple[Any, list[Any]]:
+    def _graph(self, run: str, index: int, job: Job[Answer], depth: int) -> tuple[Any, list[Any]]:
         """The delayed summary of a mask, and those of its tiles."""
         from dask.delayed import delayed
 
-        stores = list(dict.fromkeys(operand.store for operand in work.mask.operands))
-        order = SealedJob(f"{run}-{index}", RemoteJob(work.mask, work.region, work.make_solver, self._tuning), stores)
+        stores = list(dict.fromkeys(operand.store for operand in job.mask.operands))
+        sealed = SealedJob(f"{run}-{index}", job, self._tuning, stores)
         shipments = [self._shipment(store) for store in stores]
         row = tiles = [
-            delayed(worker.summarize)(order, path, *shipments, dask_key_name=(f"tile-{run}", index, number))
+            delayed(worker.summarize)(sealed, path, *shipments, dask_key_name=(f"tile-{run}", index, number))
             for number, path in enumerate(product((0, 1), repeat=depth))
         ]
         for level in reversed(range(depth)):
             row = [
-                delayed(worker.join)(order, level, *row[at : at + 2], dask_key_name=(f"join-{run}", index, level, at))
+                delayed(worker.join)(sealed, level, *row[at : at + 2], dask_key_name=(f"join-{run}", index, level, at))
                 for at in range(0, len(row), 2)
             ]
         return row[0], tiles

@@ -1,18 +1,18 @@
-"""What travels to the workers: each layout once, and with each task a short order that refers to the layouts."""
+"""What travels to the workers: each layout once, and with each task a short job that refers to the layouts."""
 
 from __future__ import annotations
 
 import io
 import pickle
 import threading
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 from maskarea import version
 from maskarea.base.errors import ClusterError
 from maskarea.layout._native import Store, pack_store, unpack_store
-from maskarea.tiling._native import Solver
-from maskarea.tiling.job import Bounds, LayerMask, Tuning
+from maskarea.tiling.job import Tuning
+from maskarea.tiling.run.jobs import Job
 
 
 class Shipment:
@@ -38,27 +38,20 @@ class Shipment:
         return Shipment, (content if isinstance(content, bytes) else pack_store(content),)
 
 
-class RemoteJob(NamedTuple):
-    mask: LayerMask
-    region: Bounds | None
-    make_solver: Callable[[Tuning], Solver]
-    tuning: Tuning
-
-
 class SealedJob:
-    """An order whose stores are replaced by their positions in a list."""
+    """A job whose stores are replaced by their positions in a list."""
 
-    def __init__(self, name: str, order: RemoteJob, stores: Sequence[Store]) -> None:
+    def __init__(self, name: str, job: Job[object], tuning: Tuning, stores: Sequence[Store]) -> None:
         class Sealer(pickle.Pickler):
             def persistent_id(self, value: object) -> int | None:
                 return stores.index(value) if isinstance(value, Store) else None
 
-        Sealer(pickled := io.BytesIO()).dump(order)
-        self.name = name
+        Sealer(pickled := io.BytesIO()).dump(job)
+        self.name, self.tuning = name, tuning
         self._pickled = pickled.getvalue()
         self._version = version.VERSION
 
-    def opened(self, shipments: Sequence[Shipment] = ()) -> RemoteJob:
+    def opened(self, shipments: Sequence[Shipment] = ()) -> Job[object]:
         """Without the shipments, it is good for making solvers only."""
 
         class Opener(pickle.Unpickler):
@@ -70,5 +63,5 @@ class SealedJob:
                 f"this is maskarea {self._version}, but a worker has maskarea {version.VERSION}. "
                 "Install the same version everywhere."
             )
-        order: RemoteJob = Opener(io.BytesIO(self._pickled)).load()
-        return order
+        job: Job[object] = Opener(io.BytesIO(self._pickled)).load()
+        return job

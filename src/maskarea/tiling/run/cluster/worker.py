@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from maskarea.base.errors import ClusterError
 from maskarea.tiling._native import Cancelled, Solver, Task, Workspace
-from maskarea.tiling.job import Census
-from maskarea.tiling.run.cluster.shipment import RemoteJob, SealedJob, Shipment
+from maskarea.tiling.job import Census, Tuning
+from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
 from maskarea.tiling.run.executor import Cells
+from maskarea.tiling.run.jobs import Job
 from maskarea.tiling.run.thread_pool import ThreadPool
 
 Path = tuple[int, ...]
@@ -39,8 +40,8 @@ class Outcome(NamedTuple):
 class Descent:
     """The top of one mask's tree of tiles, cut as far as this worker has needed it."""
 
-    def __init__(self, order: RemoteJob, cells: Cells) -> None:
-        self._order, self._cells = order, cells
+    def __init__(self, job: Job[object], tuning: Tuning, cells: Cells) -> None:
+        self._job, self._tuning, self._cells = job, tuning, cells
         self._lock = threading.Lock()
         self._forks: dict[Path, Fork | None] = {}
         self._tasks: dict[Path, Task] = {}
@@ -53,7 +54,7 @@ class Descent:
             _owner_of_the_cells = self._solver  # kept alive, should another thread start again
         assert found is not None
         forks, task = found
-        censuses = tuple(self._cells.censuses[operand] for operand in self._order.mask.operands)
+        censuses = tuple(self._cells.censuses[operand] for operand in self._job.mask.operands)
         if any(path[len(forks) :]):
             return Outcome(forks, None, censuses)
         if len(forks) == len(path) and not solver.prepare(task, space):
@@ -61,11 +62,10 @@ class Descent:
         return Outcome(forks, solver.pack(task), censuses)
 
     def _start(self, space: Workspace) -> None:
-        mask, region, make_solver, tuning = self._order
         self._forks, self._tasks = {}, {}
         # Reuse would sort a tile's shapes, and so could move a cut.
-        self._solver = make_solver(tuning._replace(reuse=False))
-        self._tasks[()] = self._cells.start(self._solver, mask, region, space)
+        self._solver = self._job.make_solver(self._tuning._replace(reuse=False))
+        self._tasks[()] = self._cells.start(self._solver, self._job, space)
 
     def _descend(self, path: Path, space: Workspace) -> tuple[tuple[Fork, ...], Task] | None:
         """The task at the path, or the summarized one where the cuts end. None if it has been taken."""
@@ -90,15 +90,15 @@ class Descent:
 
 
 def summarize(sealed: SealedJob, path: Path, *shipments: Shipment) -> Outcome:
-    order = sealed.opened(shipments)
+    job = sealed.opened(shipments)
     with _keeping:
         kept = shipments[0].kept
         cells: Cells = kept.setdefault("cells", Cells())
         descents: dict[str, Descent] = kept.setdefault("descents", {})
-        descent = descents.setdefault(sealed.name, Descent(order, cells))
+        descent = descents.setdefault(sealed.name, Descent(job, sealed.tuning, cells))
         if len(descents) > KEPT_DESCENTS:
             del descents[next(iter(descents))]
-    solver, pool, outcomes = order.make_solver(order.tuning), ThreadPool(1), []
+    solver, pool, outcomes = job.make_solver(sealed.tuning), ThreadPool(1), []
     pool.add([lambda space: outcomes.append(descent.summarize(path, solver, space))])
     try:
         pool.run(_stop_if_cancelled())
@@ -113,8 +113,7 @@ def join(sealed: SealedJob, level: int, low: Outcome, high: Outcome) -> Outcome:
         raise ClusterError("two workers cut the layout differently. Install the same build of maskarea everywhere.")
     if low.summary is None or high.summary is None:
         return low
-    order = sealed.opened()
-    solver, whole = order.make_solver(order.tuning), Task.over(low.forks[level].whole)
+    solver, whole = sealed.opened().make_solver(sealed.tuning), Task.over(low.forks[level].whole)
     solver.join(whole, solver.unpack(low.summary), solver.unpack(high.summary))
     return low._replace(summary=solver.pack(whole))
 

@@ -1,0 +1,53 @@
+# The geometry of a tile: its own fragments if it was swept, or else the trees of its halves. Equal tiles share one.
+#
+# Each fragment has an owner, which is a piece or a net: the index of an open one, `closed_owner` of one that lies
+# wholly inside the tile, or UNWANTED.
+
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.memory cimport shared_ptr
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, int128
+
+cdef enum:
+    UNWANTED = -1
+
+cdef struct PieceTotals:
+    int128 area
+    double bounds[4]  # by side; only if pieces are listed or drawn
+    int64_t euler  # one less the number of holes; only if pieces are listed
+
+cdef struct Fragment:
+    Box box
+    int32_t plane
+    int32_t owner
+
+cdef struct PolygonFragment:
+    size_t polygon  # in the solver's list
+    int32_t plane
+    int32_t owner
+
+cdef cppclass FragmentTree
+
+cdef cppclass FragmentBranch:
+    shared_ptr[FragmentTree] tree
+    Coord x
+    Coord y
+    uint64_t first_closed  # the number here of its first closed owner
+    vector[int32_t] owners  # here, of each of its open ones
+
+cdef cppclass FragmentTree:
+    vector[Fragment] boxes
+    vector[PolygonFragment] polygons
+    FragmentBranch branches[2]
+    vector[PieceTotals] pieces  # the first closed owners, if they are pieces that close in this very tile
+    uint64_t closed_count  # with those of the branches
+    double size  # its fragments, with those of the branches and the unwanted ones
+
+
+cdef int assign_owners(FragmentTree* tree, const int32_t* owners) except -1 nogil
+
+
+cdef inline int32_t closed_owner(int32_t index) noexcept nogil:
+    """It is its own inverse."""
+    return UNWANTED - 1 - index

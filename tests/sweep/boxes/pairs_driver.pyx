@@ -1,0 +1,34 @@
+"""Calls the pair sweeps from Python, with limits that a small test can reach."""
+
+from maskarea.sweep.boxes._native cimport (
+    ALONG_WIRES, ALONG_Y, LOOK_AHEAD, Event, Events, LiveBox, Pair, PairSweep, Receiver, SweepDirection, event_at,
+    moment, stream_pairs_in_strips,
+)
+from maskarea.base.geometry cimport Box, Coord
+from libc.stdint cimport int32_t, uint64_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+include "maskarea/sweep/boxes/events.pxi"
+include "maskarea/sweep/boxes/pairs.pxi"
+
+
+cdef int append_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    cdef vector[Pair]* kept = <vector[Pair]*>context
+    kept.insert(kept.end(), pairs, pairs + count)
+    return 0
+
+
+def touching_pairs(bytes rows, size_t split, int looks_per_start=LOOKS_PER_START, size_t boxes_per_strip=0):
+    """As bytes of int32. With `split`, only pairs of a row before it and a row from it on, counted from there."""
+    cdef const Box* boxes = <const Box*><char*>rows
+    cdef size_t count = len(rows) // sizeof(Box)
+    cdef PairSweep sweep
+    cdef vector[Pair] pairs
+    if not boxes_per_strip:
+        sweep_pairs(&sweep, boxes, count, Outlet(append_pairs, &pairs, split, 0), looks_per_start)
+    elif split:
+        stream_pairs_in_strips(boxes, split, boxes + split, count - split, append_pairs, &pairs, boxes_per_strip)
+    else:
+        stream_pairs_in_strips(boxes, count, NULL, 0, append_pairs, &pairs, boxes_per_strip)
+    return (<char*>pairs.data())[:pairs.size() * sizeof(Pair)] if pairs.size() else b""
