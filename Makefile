@@ -21,7 +21,7 @@ test: $(VENV)/.dev
 lint: $(VENV)/.dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/cython-lint src
+	$(BIN)/cython-lint src tests
 	$(BIN)/mypy
 
 bench: $(VENV)/.dev

@@ -29,8 +29,9 @@ def files(*suffixes):
 def module_of(path):
     """Such as `layout.selection`. The files that an extension includes count as its `_native`."""
     parts = path.relative_to(SOURCE).with_suffix("").parts
-    if path.suffix != ".py" and path.with_name("_native.pyx").exists():
-        return ".".join((*parts[:-1], "_native"))
+    for folder in path.parents[:2] if path.suffix != ".py" else ():
+        if (folder / "_native.pyx").exists():
+            return ".".join((*folder.relative_to(SOURCE).parts, "_native"))
     return ".".join(parts).removesuffix(".__init__")
 
 
@@ -68,8 +69,6 @@ def test_rooms_import_one_way(imports):
 
 
 def test_there_is_no_import_circle(imports):
-    known = {("tiling.job", "tiling._native"), ("connectivity.circuit", "connectivity._native")}
-    imports = {user: {each for each in used if (user, each) not in known} for user, used in imports.items()}
     graphlib.TopologicalSorter(imports).prepare()  # raises CycleError, which names the circle
 
 
@@ -93,4 +92,4 @@ def test_no_type_name_is_defined_twice():
             # A cdef class is declared in x.pxd and defined in x.pxi.
             homes[name.lstrip("_")].add(str(path.relative_to(SOURCE).with_suffix("")))
     assert {"Layout", "Store", "Number"} <= homes.keys()
-    assert {name: sorted(paths) for name, paths in homes.items() if len(paths) > 1 and name != "Meeting"} == {}
+    assert {name: sorted(paths) for name, paths in homes.items() if len(paths) > 1} == {}

@@ -10,6 +10,7 @@ from support.exact import ExactMask, random_outline, rectangle
 from support.hierarchies import flattened, random_cells, write_hierarchy
 
 import maskarea
+from maskarea.base.expression import Operator
 from maskarea.drawn import windows
 
 
@@ -46,7 +47,7 @@ def test_outlines_agree_with_exact_clipping(seed, tmp_path, monkeypatch):
     found = layers["1/0"]
     assert found.pairs == len(pairs)
     assert found.duplicates == bool(regions[0])
-    shared = [ExactMask([[outlines[a]], [outlines[b]]], (0, 1, -3)).pieces("corner") for a, b in pairs]
+    shared = [ExactMask([[outlines[a]], [outlines[b]]], (0, 1, Operator.AND)).pieces("corner") for a, b in pairs]
     lefts = [min(piece.bounds[0] for piece in pieces) for pieces in shared]
     tops = [max(piece.bounds[3] for piece in pieces) for pieces in shared]
     assert sorted(each.bbox[0] for each in found.overlaps) == pytest.approx(sorted(lefts))

@@ -1,7 +1,5 @@
 """The connected pieces of each layer."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The share of a boundary, and of each window in it, that a layer covers."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The area that one layout adds to and removes from another."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import Number, Units, common_unit
 from maskarea.editing.mask import DrawnLayer, Mask
 from maskarea.formats.edits import Edit, Fault, Operation
+from maskarea.layout.layout import Layout
 from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
-
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
 
 
 @dataclass(frozen=True, kw_only=True)

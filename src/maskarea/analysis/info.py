@@ -1,7 +1,5 @@
 """What a layout holds."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

@@ -5,27 +5,24 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.units import Units
+from maskarea.connectivity.circuit import NetSummary
 from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
 from maskarea.connectivity.wiring import Planes
+from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection
 from maskarea.request.request import Client, LayoutSource, Request, Scope, as_contact, as_layout, select_cell
 from maskarea.tech.labels import Label, labels_of
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
 from maskarea.tech.technology import Tech
 from maskarea.tiling.run.executor import Progress
-
-if TYPE_CHECKING:
-    from maskarea.connectivity.circuit import NetSummary
-    from maskarea.layout.layout import Layout
-    from maskarea.layout.selection import Selection
 
 
 def nets(

@@ -1,7 +1,5 @@
 """Drawn shapes that share area with another on their layer, or repeat it."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial

@@ -1,7 +1,5 @@
 """The drawn shapes at points, in a region or along a ray."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Labels the connected pieces of an array of rectangles."""
 
-from __future__ import annotations
-
 import numpy as np
 import numpy.typing as npt
 

@@ -1,7 +1,5 @@
 """Gives each row of a CSV layout the number of its connected piece."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 

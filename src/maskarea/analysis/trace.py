@@ -5,27 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
-from maskarea.drawn._native import Side
+from maskarea.drawn._native import ContactGraph, Side
 from maskarea.drawn.conductors import Conductors, find_end
 from maskarea.drawn.cuts import parting_shapes, smallest_cut
 from maskarea.drawn.drawn_cell import DrawnCell, DrawnShape
 from maskarea.drawn.gaps import Approach, NearestParts, find_gaps
 from maskarea.drawn.scene import MOST_CLOSE_UPS, TraceCloseUp, TraceScene, close_up, outline_of
-from maskarea.layout.layout import errors_naming
+from maskarea.layout.layout import Layout, errors_naming
 from maskarea.request.request import LayoutSource, Scope, as_contact, as_layout
 from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
 from maskarea.tech.technology import Tech
 from maskarea.tiling.run.executor import Progress
-
-if TYPE_CHECKING:
-    from maskarea.drawn._native import ContactGraph
-    from maskarea.layout.layout import Layout
 
 _LevelParts = list[tuple[int, int]]  # (level, part)
 _MOST_STRANDED = 0.5

@@ -2,6 +2,7 @@
 #
 # Coordinates are in half database units, because a path of odd width has its edges there.
 
+from libc.math cimport ceil, floor
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
@@ -96,6 +97,21 @@ cdef inline Point make_point(double x, double y) noexcept nogil:
     cdef Point point
     point.x, point.y = x, y
     return point
+
+
+cdef inline Box outline_bounds(const Point* points, size_t count) noexcept nogil:
+    """Rounded outwards."""
+    cdef Point low = points[0], high = points[0]
+    cdef size_t index
+    for index in range(1, count):
+        low.x, low.y = min(low.x, points[index].x), min(low.y, points[index].y)
+        high.x, high.y = max(high.x, points[index].x), max(high.y, points[index].y)
+    return make_box(<Coord>floor(low.x), <Coord>floor(low.y), <Coord>ceil(high.x), <Coord>ceil(high.y))
+
+
+cdef inline Box outline_box(const Outlines* outlines, size_t index) noexcept nogil:
+    cdef size_t start = outline_start(outlines, index)
+    return outline_bounds(&outlines.points[start], outlines.ends[index] - start)
 
 
 cdef inline Box transposed(Box box) noexcept nogil:

@@ -5,8 +5,6 @@ terminal or strict JSON parser accepts, so they are written as `\xNN`. Distinct 
 `meant` turns such a spelling back into the name.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container
 

@@ -1,7 +1,5 @@
 """Writes numbers for people: counts, lengths, areas, places and percentages."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction

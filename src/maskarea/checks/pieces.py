@@ -1,7 +1,5 @@
 """Helpers for the rules that report each piece of some mask as a finding."""
 
-from __future__ import annotations
-
 import math
 from abc import abstractmethod
 from collections.abc import Callable

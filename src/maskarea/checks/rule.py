@@ -4,8 +4,6 @@ To add one, write a file in kinds/ with a subclass of `Rule`, and list the kind 
 kinds/area.py is the shortest example. Waivers, the block option and every report then work for it.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Gathers the rules and waivers of a technology and of a project's settings."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import NamedTuple

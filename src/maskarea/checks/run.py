@@ -1,7 +1,5 @@
 """Runs a rulebook on a layout."""
 
-from __future__ import annotations
-
 import os
 from collections import Counter
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Gives findings the shapes around them, for close-ups."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace

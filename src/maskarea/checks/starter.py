@@ -1,7 +1,5 @@
 """Writes a first settings file for a layout."""
 
-from __future__ import annotations
-
 import json
 import os
 from collections.abc import Sequence

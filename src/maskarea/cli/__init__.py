@@ -1,7 +1,5 @@
 """The command line. Each command has a file that parses, calls an analysis and hands the result to a report."""
 
-from __future__ import annotations
-
 import contextlib
 import gc
 import io

@@ -1,7 +1,5 @@
 """`maskarea area`."""
 
-from __future__ import annotations
-
 import click
 
 from maskarea.analysis.area import area_of_cells

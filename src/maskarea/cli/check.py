@@ -1,7 +1,5 @@
 """`maskarea check`."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import get_args
 

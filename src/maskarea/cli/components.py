@@ -1,7 +1,5 @@
 """`maskarea components`."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 import click

@@ -1,7 +1,5 @@
 """`maskarea diff`."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from functools import partial
 

@@ -1,7 +1,5 @@
 """`maskarea info`."""
 
-from __future__ import annotations
-
 import click
 
 from maskarea.analysis.info import info_of_cells

@@ -1,7 +1,5 @@
 """`maskarea init`."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Finds the command, runs it, and turns whatever ends it into a message and an exit status."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Sequence
 from importlib import import_module

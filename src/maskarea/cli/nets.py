@@ -1,7 +1,5 @@
 """`maskarea nets`."""
 
-from __future__ import annotations
-
 from functools import partial
 
 import click

@@ -1,7 +1,5 @@
 """The options that commands share. Each stores its value in the run's `Invocation`, so no command repeats them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any

@@ -1,7 +1,5 @@
 """`maskarea overlaps`."""
 
-from __future__ import annotations
-
 import click
 
 from maskarea.analysis.overlaps import overlaps_of_cell

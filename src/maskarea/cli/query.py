@@ -1,7 +1,5 @@
 """`maskarea query`."""
 
-from __future__ import annotations
-
 from typing import cast, get_args
 
 import click

@@ -1,7 +1,5 @@
 """`maskarea tech`."""
 
-from __future__ import annotations
-
 import sys
 from pathlib import Path
 

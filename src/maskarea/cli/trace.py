@@ -1,7 +1,5 @@
 """`maskarea trace`."""
 
-from __future__ import annotations
-
 import click
 
 from maskarea.analysis.trace import trace_in_cell

@@ -8,12 +8,6 @@ open nodes, with the stage from which it counts. So a summary has a few numbers 
 from maskarea.base.errors import LimitError
 from maskarea.connectivity.circuit import ExposedNet, ExposureSummary
 
-cimport cython
-from libc.stdint cimport int32_t
-from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, int128, int128_to_python
 from maskarea.tiling._native cimport FRACTION_BITS, Half, PlacedSummary, Summary, Task, widen
 from maskarea.trees.union_find cimport find, separate
 

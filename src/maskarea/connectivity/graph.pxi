@@ -6,13 +6,7 @@ it is whatever the halves left open. net_solver.pxi and antenna_solver.pxi each 
 Contact is strong if it is a shared edge within a plane, or shared area between two. Any other contact is weak.
 """
 
-from libc.stdint cimport int32_t
-from libcpp.algorithm cimport sort, unique
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport Program
-from maskarea.base.geometry cimport Box
 from maskarea.tiling._native cimport (
     FAR_SIDES, Fragment, Half, PieceTotals, PolygonFragment, Run, SeamContact, SeamWalk, Summary, next_contact,
     reaches_side, seam_axis, seam_tolerance, start_seam,

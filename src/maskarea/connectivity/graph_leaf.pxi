@@ -1,10 +1,5 @@
 """Builds the graph of a tile that holds only boxes."""
 
-from libc.stdint cimport int32_t, uint64_t
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, clipped, moved
 from maskarea.sweep.boxes._native cimport (
     ALONG_X, ALONG_Y, Coverage, Pair, PairSweep, stream_pairs_between, sweep_area, sweep_components,
 )
@@ -59,7 +54,7 @@ cdef int add_nodes(Sweeps* sweeps, TileGraph* graph, PlaneBoxes* plane, int numb
 
 
 cdef int find_perimeters(Sweeps* sweeps, GraphSweeps* own, const PlaneBoxes* plane, size_t first) except -1 nogil:
-    """Of the plane's nodes, which are the last so far. Each piece is swept alone."""
+    """Set the perimeters of the plane's nodes, which are the graph's last. Each piece is swept alone."""
     cdef vector[int32_t]* ends = &own.table
     cdef size_t index, start = 0, count = own.graph.nodes.size() - first
     cdef Coverage along_x, along_y

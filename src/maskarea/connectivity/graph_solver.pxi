@@ -2,10 +2,7 @@
 
 from maskarea.tiling.job import Wants
 
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport load_program, steps_of
-from maskarea.base.geometry cimport Box
 from maskarea.base.growing cimport thread_buffers
 from maskarea.tiling._native cimport (
     Half, PlacedSummary, PolygonFragment, Solver, Workspace, copy_runs, fixed_from_double, half_of, keep_polygon,

@@ -1,7 +1,5 @@
 """The jobs that take a circuit through the tiles."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from maskarea.connectivity._native import AntennaSolver, NetSolver

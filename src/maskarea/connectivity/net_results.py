@@ -1,7 +1,5 @@
 """What `nets` returns. A `layer` here is the name of a level of the stack, and a `point` is in database units."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple

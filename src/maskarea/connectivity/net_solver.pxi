@@ -9,13 +9,6 @@ from fractions import Fraction
 
 from maskarea.connectivity.circuit import NetRecord, NetSummary, WeakRecord
 
-cimport cython
-from libc.stdint cimport int32_t
-from libcpp.algorithm cimport sort
-from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport int128, int128_to_python
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport (
     UNWANTED, FragmentTree, Half, PieceTotals, PlacedSummary, Run, Summary, Task, absorb, add_branch, assign_owners,
@@ -134,7 +127,7 @@ cdef inline int128* add_to(Nets* nets, int32_t owner, PieceTotals piece, size_t 
 
 
 cdef inline int32_t adopted(int32_t owner, const Half* half, int32_t first_named) noexcept nogil:
-    """A half's owner in the joined tile, where an open net is a node."""
+    """Renumber an owner of one half for the joined tile. An open net becomes a node of its graph."""
     if owner >= 0:
         return half.first_piece + owner
     return UNWANTED if owner == UNWANTED else closed_owner(first_named + closed_owner(owner))

@@ -1,4 +1,17 @@
-"""The compiled part of this package. Its files share one namespace, and each uses only those above it."""
+"""The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
+
+cimport cython
+from cython.operator cimport dereference
+from libc.math cimport INFINITY, ceil, floor, hypot
+from libc.stdint cimport INT32_MAX, SIZE_MAX, int32_t, int64_t
+from libcpp.algorithm cimport binary_search, nth_element, sort, unique
+from libcpp.unordered_map cimport unordered_map
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport (
+    Box, Coord, Outlines, Point, contains, enclosing, make_box, make_point, no_box, outline_start,
+)
 
 include "parts.pxi"
 include "graph.pxi"

@@ -1,12 +1,5 @@
 """Where two sets of parts come closest, by descending a tree of boxes around each. Lengths are in half units."""
 
-cimport cython
-from libc.math cimport INFINITY, hypot
-from libc.stdint cimport int32_t
-from libcpp.algorithm cimport nth_element
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Point, enclosing, make_point, no_box
 from maskarea.sweep.slanted._native cimport APART, Trapezoid, find_corners, height_at, trapezoid_meeting
 
 cdef struct BoundedPart:
@@ -62,7 +55,7 @@ cdef Point nearest_on(Point a, Point b, Point point) noexcept nogil:
 
 
 cdef Point shared_point(const Trapezoid* a, const Trapezoid* b) noexcept nogil:
-    """Of two that meet. Where each one's top is as far above the other's floor, neither is below it."""
+    """A point common to two trapezoids that meet: where each one's top is equally far above the other's floor."""
     cdef double left = max(a.x1, b.x1), right = min(a.x2, b.x2), x = left
     cdef double a_left = height_at(&a.upper, left) - height_at(&b.lower, left)
     cdef double b_left = height_at(&b.upper, left) - height_at(&a.lower, left)
@@ -140,7 +133,7 @@ cdef inline double girth(Box box) noexcept nogil:
 
 @cython.final
 cdef class BoxTree:
-    """Over some parts, of which there must be one at least."""
+    """Build the tree over some parts. There must be at least one."""
 
     cdef Parts parts
     cdef vector[BoundsNode] nodes

@@ -1,7 +1,5 @@
 """Finds the shapes whose removal separates the two ends of a graph."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """What the analyses of single drawn shapes share: how a shape is described, and how the work is run."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction

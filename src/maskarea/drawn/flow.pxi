@@ -6,9 +6,6 @@ Unlike Dinic's, a round fills the shortest ways to every neighbour of the sink, 
 much-used cell has thousands of ways of all lengths, which would take a round for each length.
 """
 
-from libc.stdint cimport INT32_MAX, int32_t, int64_t
-from libcpp.vector cimport vector
-
 from maskarea.sweep.boxes._native cimport Pair
 
 cdef int64_t UNLIMITED = <int64_t>1 << 61

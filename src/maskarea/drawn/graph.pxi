@@ -3,12 +3,6 @@
 Which shapes join which, between two ends.
 """
 
-cimport cython
-from libc.stdint cimport int32_t
-from libcpp.algorithm cimport binary_search, sort, unique
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
 from maskarea.sweep.boxes._native cimport Pair
 from maskarea.trees.union_find cimport find, separate, unite
 

@@ -1,10 +1,5 @@
 """The contacts between the parts of a stack's levels, and what they join to two ends."""
 
-cimport cython
-from libc.stdint cimport INT32_MAX, int32_t
-from libcpp.algorithm cimport binary_search
-from libcpp.vector cimport vector
-
 from maskarea.sweep.boxes._native cimport Pair
 from maskarea.sweep.slanted._native cimport ALONG_EDGE, IN_POINT
 from maskarea.trees.union_find cimport find, separate, unite

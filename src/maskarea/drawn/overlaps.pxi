@@ -1,13 +1,6 @@
 """Counts the pairs of drawn shapes that share area, in one window of a layer. Lengths are in half units."""
 
-from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t
-from libcpp.algorithm cimport sort, unique
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport AND, XOR
-from maskarea.base.geometry cimport Box, Coord, Point, contains
 from maskarea.layout._native cimport DrawnShapes
 from maskarea.sweep.boxes._native cimport Pair
 from maskarea.sweep.slanted._native cimport IN_AREA, Trapezoid, find_corners, upright

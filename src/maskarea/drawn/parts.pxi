@@ -9,17 +9,7 @@ Drawn shapes cut into parts that are easy to test: boxes, and trapezoids where a
 from maskarea.base.errors import LimitError
 from maskarea.layout import limits
 
-cimport cython
-from cython.operator cimport dereference
-from libc.math cimport ceil, floor
-from libc.stdint cimport SIZE_MAX, int32_t, int64_t
-from libcpp.algorithm cimport sort
-from libcpp.unordered_map cimport unordered_map
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport NOT, OR
-from maskarea.base.geometry cimport Box, Coord, Outlines, Point, make_box, outline_start
 from maskarea.layout._native cimport DrawnShapes, Placement, is_outline, placed_box
 from maskarea.sweep.boxes._native cimport BooleanSweep, Pair, add_boxes, add_outline, resolve, stream_pairs_in_strips
 from maskarea.sweep.slanted._native cimport (
@@ -221,7 +211,7 @@ cdef bint pair_before(const Pair& a, const Pair& b) noexcept nogil:
 
 @cython.final
 cdef class Parts:
-    """Some parts. They never change: each operation makes new ones."""
+    """The boxes and trapezoids that some drawn shapes are cut into. Each operation makes a new set."""
 
     cdef PartList list
 
@@ -246,7 +236,7 @@ cdef class Parts:
 
     @staticmethod
     def from_rows(const int64_t[:, ::1] boxes, const double[:, ::1] triangles):
-        """Of rows of x1, y1, x2, y2 and rows of three vertices. They are no drawn shapes: each part's is -1."""
+        """Make parts of boxes (x1, y1, x2, y2) and triangles. They belong to no drawn shape, so their shape is -1."""
         cdef Parts made = Parts()
         cdef TrapezoidSweep sweep
         cdef Py_ssize_t row

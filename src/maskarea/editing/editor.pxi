@@ -2,12 +2,6 @@
 
 from maskarea.layout.limits import too_far
 
-cimport cython
-from libc.stdint cimport int64_t
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport COORD_LIMIT, Box, Coord, contains, has_area, make_box, moved
 from maskarea.trees._native cimport Follower
 
 

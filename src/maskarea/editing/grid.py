@@ -1,7 +1,5 @@
 """Between a user's lengths in µm and a mask's grid of half database units."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn

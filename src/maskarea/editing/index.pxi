@@ -7,13 +7,6 @@ import numpy as np
 
 from maskarea.trees._native import AreaTree, CountTree, WindowTree
 
-cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, enclosing, make_box, moved, no_box, touching, transposed
 from maskarea.trees._native cimport Forest, IntervalTree, Item, SegmentTree, Tag, find_nearest, list_crossed, try_window
 
 cdef enum:

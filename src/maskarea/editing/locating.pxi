@@ -2,11 +2,6 @@
 
 import numpy as np
 
-from libc.math cimport fabs, floor, isnan, rint
-from libc.stdint cimport int64_t
-
-from maskarea.base.geometry cimport COORD_LIMIT
-
 # In half units. A float this near to a line of the grid is taken to mean it, so 0.1 + 0.2 meets 0.3.
 cdef double NOISE = 2e-6
 cdef double NOISE_PER_UNIT = 1e-15

@@ -17,7 +17,7 @@ from maskarea.base.suggest import listed
 from maskarea.base.units import Number, Real, as_decimal
 from maskarea.drawn.drawn_cell import Direction, DrawnCell
 from maskarea.editing._native import Editor
-from maskarea.editing.grid import Row, Rows, row_text
+from maskarea.editing.grid import RECTANGLE, STEP, Row, Rows, row_text
 from maskarea.editing.mask_batch import NONE, MaskBatch
 from maskarea.editing.store import MaskStore
 from maskarea.formats.csv_header import DEFAULT_LAYER

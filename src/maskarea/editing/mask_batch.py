@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
-from maskarea.base.arrays import Floats, Integers
+from maskarea.base.arrays import Floats, Geometries, Integers
 from maskarea.base.errors import RequestError
 from maskarea.drawn.drawn_cell import HEADINGS, Direction
-from maskarea.editing.grid import Located, Rows, refuse_row
+from maskarea.editing.grid import LINE, POINT, RECTANGLE, WINDOW, Located, Rows, refuse_row
 from maskarea.editing.store import MaskStore
-
-if TYPE_CHECKING:
-    from maskarea.base.arrays import Geometries
 
 NONE = -1  # in place of a shape or a piece
 

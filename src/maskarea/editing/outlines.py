@@ -1,7 +1,5 @@
 """A table's shapes as shapely geometries, in half units."""
 
-from __future__ import annotations
-
 import numpy as np
 import shapely
 

@@ -5,17 +5,7 @@ import numpy as np
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.layout import limits
 
-cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from cython.operator cimport dereference
-from libc.stdint cimport INT32_MAX, SIZE_MAX, int32_t, int64_t, uint32_t
-from libcpp.deque cimport deque
-from libcpp.map cimport map
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport OR
-from maskarea.base.geometry cimport Box, Coord, Point, box_area, enclosing, int128, make_box, moved, no_box, widened
 from maskarea.layout._native cimport DrawnShapes, Origin, Placement, is_outline
 from maskarea.sweep.boxes._native cimport BooleanSweep, ComponentSweep, add_outline, resolve, sweep_components
 from maskarea.tiling._native cimport own_area, slants_in
@@ -24,7 +14,7 @@ cdef enum:
     RECTANGLE = -1  # in place of a form
     NOTHING = -2  # a rectangle without area
 
-# What the copies of a polygon share. It counts from the lower left corner of its bounds.
+# A form is the geometry that all copies of a polygon share. It counts from the lower left corner of its bounds.
 cdef cppclass Form:
     vector[Box] boxes  # they do not overlap, and make one piece; none if it is slanted
     vector[Point] outline  # none if it is one of several pieces of a drawn polygon
@@ -150,7 +140,7 @@ cdef class ShapeTable:
     cdef readonly size_t slanted_count  # of those present
 
     def __len__(self):
-        """How many numbers have been given."""
+        """How many numbers have been given. A shape's number is its index, and is never given again."""
         return self.shapes.size()
 
     def load(self, DrawnShapes drawn, Coord scale, bint corner):
@@ -217,7 +207,7 @@ cdef class ShapeTable:
         return &self.shapes[number]
 
     def numbers(self):
-        """Those of the shapes that are present."""
+        """The numbers of the shapes that have not been removed."""
         cdef int64_t[::1] numbers = np.empty(self.present_count, np.int64)
         cdef size_t number, count = 0
         for number in range(self.shapes.size()):

@@ -3,8 +3,6 @@
 Lengths are half units.
 """
 
-from __future__ import annotations
-
 import numpy as np
 import shapely
 

@@ -1,15 +1,9 @@
-"""What the search trees hold of each shape.
+"""Gives each search tree the items that it needs of a shape: its boxes, its bounds or its edges.
 
 Their coordinates are doubled, to quarter units. An odd one then stands for all that lies between two lines of the
 grid, so a query off the grid needs no rounding, and an open window is a closed one made smaller by one.
 """
 
-from libc.stdint cimport int32_t
-from libcpp.algorithm cimport sort
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, make_box, transposed
 from maskarea.trees._native cimport Item, ItemSource, Tag
 
 # (y, x), and the change there in what lies above less what lies below

@@ -4,11 +4,6 @@ The root's region is the whole plane, so no edit can fall outside. A subtree is 
 empty or an overfull leaf, and only after edits to half of its first size have paid for that.
 """
 
-cimport cython
-from libc.stdint cimport int32_t, int64_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport COORD_LIMIT, Box, Coord, clipped, enclosing, int128, make_box, no_box
 from maskarea.tiling._native cimport PlacedSummary, extent, high_side, low_side
 from maskarea.trees.order cimport MOST_SAMPLED, heed_signals, median, sample_size, sampled
 
@@ -54,11 +49,11 @@ cdef class KeptTile:
 
     cdef CoveredArea cover
     cdef Box bounds  # of what lies in the region; known with either of cover and pieces
-    cdef PlacedSummary part  # its runs and open pieces are current with the pieces; its figures may be older
+    cdef PlacedSummary part  # its runs and open pieces are current with the pieces; its area may be older
     cdef bint is_joined  # its parent's last join saw these runs
     cdef int64_t closed  # the pieces that reach none of its sides
     cdef int64_t closed_here  # of those, the ones that are not closed in a half
-    cdef list polygons  # that a slanted leaf's sketch refers to
+    cdef list polygons  # that a slanted leaf's fragments refer to
 
     @property
     def height(self):
@@ -150,7 +145,7 @@ cdef TreeCut choose_cut(const vector[ShapeBox]* fragments, Box region) noexcept:
 
 
 cdef KeptTile built(vector[ShapeBox]* fragments, Box region, size_t leaf_size):
-    """A subtree of fragments that reach into a region. It spoils them."""
+    """Build the subtree of the fragments that reach into a region. The list is used up."""
     cdef KeptTile tile = KeptTile.__new__(KeptTile)
     cdef vector[ShapeBox] lower
     cdef size_t index, kept = 0
@@ -203,7 +198,7 @@ cdef inline bint is_misshapen(KeptTile tile, size_t leaf_size) noexcept:
 
 
 cdef KeptTile balanced(KeptTile tile, size_t leaf_size):
-    """The tile, or one to take its place. It looks only where there have been edits."""
+    """Return the tile, or a rebuilt one if edits have unbalanced it. Only edited paths are looked at."""
     cdef vector[ShapeBox] fragments
     if tile.is_checked:
         return tile

@@ -9,16 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport isnan
-from libc.stdint cimport SIZE_MAX, int32_t, int64_t
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport OPERAND, Program, ProgramStep
-from maskarea.base.geometry cimport (
-    Box, Point, clipped, contains, enclosing, has_area, int128_to_python, no_box, overlapping, widened,
-)
 from maskarea.tiling._native cimport (
     FRACTION_BITS, FragmentTree, LayerCell, PlacedSummary, Placer, Run, Summary, SummaryOptions, Sweeps, clear,
     closed_owner, disjoin_boxes, join, place_outline, sweep_boxes, sweep_outlines,

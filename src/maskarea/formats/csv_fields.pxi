@@ -3,12 +3,6 @@
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout import limits
 
-cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int64_t
-from libc.string cimport memchr, strncmp
-from libcpp.vector cimport vector
-
 
 cdef inline str field_text(Field field):
     return field.start[:field.end - field.start].decode("utf-8", "surrogateescape").replace('""', '"')

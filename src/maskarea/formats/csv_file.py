@@ -1,7 +1,5 @@
 """Reads rectangles from CSV as people save it. This file finds the dialect; csv_rows.pxi reads the rows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """What the names in a CSV header mean: which columns hold the rectangle, its layer and its unit."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -3,16 +3,6 @@
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout import limits
 
-cimport cython
-from cython.operator cimport dereference
-from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memcmp
-from libcpp.string cimport string
-from libcpp.unordered_map cimport unordered_map
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport COORD_LIMIT, Box, Coord, has_area, int128, make_box
 from maskarea.base.growing cimport push, reserve
 from maskarea.layout._native cimport Shapes, Store, shapes_on
 

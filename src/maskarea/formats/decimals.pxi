@@ -3,9 +3,6 @@
 Reads decimal numbers exactly, with no binary floating point on the way.
 """
 
-from libc.stdint cimport int64_t
-from libc.string cimport memcmp
-
 cdef struct Field:
     const char* start
     const char* end

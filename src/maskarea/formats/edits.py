@@ -1,7 +1,5 @@
 """Reads a list of edits: a CSV of rectangles, in any of its dialects, with a column that says add or remove."""
 
-from __future__ import annotations
-
 import io
 import math
 import re

@@ -9,18 +9,6 @@ from fractions import Fraction
 from maskarea.base.errors import ReadError
 from maskarea.layout.linking import Draft
 
-cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from cython.operator cimport dereference
-from libc.math cimport ldexp
-from libc.stdint cimport int16_t, int32_t, uint32_t, uint64_t, uint8_t
-from libc.string cimport memcmp
-from libcpp.string cimport string
-from libcpp.unordered_map cimport unordered_map
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Coord, Point, make_point
 from maskarea.base.growing cimport push
 from maskarea.formats cimport gdsii_records as gds
 from maskarea.layout._native cimport (

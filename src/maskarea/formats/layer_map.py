@@ -1,7 +1,5 @@
 """Layer names from a KLayout .lyp file or a layer map."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator
 

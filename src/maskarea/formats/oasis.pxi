@@ -8,10 +8,6 @@ from fractions import Fraction
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout.linking import Draft
 
-cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int32_t, uint32_t, uint64_t, uint8_t
-
 from maskarea.layout._native cimport DEFINED, Cell, Store, decoded
 
 MAGIC = b"%SEMI-OASIS\r\n"

@@ -2,12 +2,6 @@
 it leaves out keeps its last value, the modal variable. Docstrings give the flags as the standard names them.
 """
 
-cimport cython
-from libc.math cimport fabs, isfinite
-from libc.stdint cimport int32_t, uint64_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, make_point
 from maskarea.layout._native cimport (
     EXTENDED_ENDS, MISSING, Cell, FreeArray, PathStyle, Shapes, Store, StoredText, add_box, add_circle, add_path,
     add_polygon,

@@ -7,13 +7,6 @@ repetitions are written out, as are lists of offsets, which take the file some b
 from maskarea.base.errors import LimitError
 from maskarea.layout import limits
 
-cimport cython
-from cython.operator cimport dereference
-from libc.stdint cimport int32_t, int64_t
-from libcpp.map cimport map
-from libcpp.utility cimport pair
-
-from maskarea.base.geometry cimport Coord, Point, make_point, moved
 from maskarea.base.growing cimport push
 from maskarea.layout._native cimport GROUP, Cell, FreeArray, Shapes, Store, StoredText, place, shape_count, shapes_on
 

@@ -7,14 +7,6 @@ from maskarea.base.errors import ReadError
 from maskarea.formats.source import check_inflation
 from maskarea.layout import limits
 
-cimport cython
-from libc.math cimport fabs
-from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
-from libc.string cimport memcpy
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, make_point
-
 # A grid of columns and rows, or else a list of offsets, the first of them zero.
 cdef cppclass Repetition:
     int64_t columns

@@ -1,7 +1,5 @@
 """Reads a list of points: a CSV with x and y, under a header or alone."""
 
-from __future__ import annotations
-
 import re
 from decimal import Context, Decimal
 

@@ -1,7 +1,5 @@
 """Reads a layout in whichever format its content shows."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple

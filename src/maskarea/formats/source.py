@@ -1,7 +1,5 @@
 """A file, a pipe or standard input as chunks of bytes, inflated if it is gzipped."""
 
-from __future__ import annotations
-
 import io
 import os
 import sys

@@ -1,4 +1,15 @@
-"""The compiled part of this package. Its files share one namespace, and each uses only those above it."""
+"""The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from cython.operator cimport dereference, preincrement
+from libc.math cimport INFINITY, M_PI, cos, fabs, floor, fmod, round, sin, sqrt
+from libc.stdlib cimport llabs
+
+from maskarea.base.geometry cimport (
+    COORD_LIMIT, MIRRORED, composed, contains, int128, make_point, no_box, orient, oriented_point, outline_bounds,
+    outline_box, outline_start, touching,
+)
 
 include "store.pxi"
 include "hierarchy.pxi"

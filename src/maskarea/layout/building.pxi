@@ -1,9 +1,5 @@
 """Adds shapes, texts and placements to a store from Python. Coordinates are half units within the limit."""
 
-from libc.stdint cimport int32_t
-
-from maskarea.base.geometry cimport Coord, Point
-
 
 def add_boxes(Store store, size_t cell, int32_t layer, const double[:, ::1] corners):
     cdef Shapes* shapes = shapes_on(&store.cells.at(cell), layer)

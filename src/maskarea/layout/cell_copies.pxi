@@ -2,14 +2,6 @@
 
 from maskarea.layout import limits
 
-from cython.operator cimport dereference, preincrement
-from libc.math cimport fabs
-from libc.stdint cimport int32_t
-from libcpp.map cimport map
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, make_point, outline_start
-
 
 cdef int list_placements(Cell* cell, vector[FreeArray]* placed) except -1:
     cdef Array array

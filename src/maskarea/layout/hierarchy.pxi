@@ -4,17 +4,6 @@ from maskarea.base.errors import LimitError, ReadError
 from maskarea.base.suggest import listed
 from maskarea.layout import limits
 
-from cpython.exc cimport PyErr_CheckSignals
-from cython.operator cimport dereference, preincrement
-from libc.math cimport ceil, floor
-from libc.stdint cimport int32_t, int64_t
-from libcpp.map cimport map
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport (
-    COORD_LIMIT, Box, Coord, Point, contains, enclosing, has_area, make_box, moved, no_box, oriented_box,
-)
-
 cdef enum:
     UNSEEN
     OPEN
@@ -138,28 +127,20 @@ def cells_with_free_placements(Store store, list order):
 
 cdef Box own_bounds(Cell* cell) noexcept:
     cdef Box bounds = no_box(), box
-    cdef Point point
     cdef Shapes* shapes
     cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
     while entry != cell.shapes.end():
         shapes = &dereference(entry).second
         for box in shapes.boxes:
             bounds = enclosing(bounds, box)
-        for point in shapes.outlines.points:
-            box = make_box(<Coord>floor(point.x), <Coord>floor(point.y), <Coord>ceil(point.x), <Coord>ceil(point.y))
-            bounds = enclosing(bounds, box)
+        if not shapes.outlines.points.empty():
+            bounds = enclosing(bounds, outline_bounds(shapes.outlines.points.data(), shapes.outlines.points.size()))
         preincrement(entry)
     return bounds
 
 
 cdef inline Box with_array(Box bounds, Array array, Box placed) noexcept:
-    if placed.x1 > placed.x2:
-        return bounds
-    placed = moved(oriented_box(array.first.orientation, placed), array.first.x, array.first.y)
-    cdef int64_t columns = array.columns - 1, rows = array.rows - 1
-    placed = enclosing(placed, moved(placed, columns * array.column_x, columns * array.column_y))
-    placed = enclosing(placed, moved(placed, rows * array.row_x, rows * array.row_y))
-    return enclosing(bounds, placed)
+    return bounds if placed.x1 > placed.x2 else enclosing(bounds, array_box(&array, placed))
 
 
 def check_extent(Store store, list order):

@@ -1,7 +1,5 @@
 """A layout in memory."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager

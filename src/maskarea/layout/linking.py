@@ -1,7 +1,5 @@
 """Resolves each cell name to one definition, within a file and between a file and its libraries."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from fractions import Fraction

@@ -1,10 +1,5 @@
 """A store as bytes: what the tiles read of it, which leaves out texts and placements that are not rigid."""
 
-from cython.operator cimport dereference, preincrement
-from libc.stdint cimport int32_t
-from libcpp.map cimport map
-from libcpp.vector cimport vector
-
 from maskarea.base.packing cimport Archive, start_reading, start_writing
 
 

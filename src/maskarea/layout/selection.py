@@ -1,7 +1,5 @@
 """Selects one cell of a layout, and prepares it for measuring."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple

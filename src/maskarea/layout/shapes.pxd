@@ -1,8 +1,5 @@
 # Drawn shapes to boxes and outlines. Shapes that plainly have no area add nothing.
 
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, Point, has_area, make_box
 from maskarea.base.growing cimport push
 
 cdef enum:

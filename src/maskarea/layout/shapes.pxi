@@ -1,8 +1,5 @@
 """Turns polygons, paths and circles into boxes and outlines, by the rules in docs/formats.md."""
 
-from libc.math cimport M_PI, cos, round, sin, sqrt
-
-from maskarea.base.geometry cimport int128, make_point
 from maskarea.base.growing cimport extend
 
 cdef enum:

@@ -1,14 +1,5 @@
 # The cells of a layout as they were drawn: nothing is merged, flattened or expanded.
 
-from libc.stdint cimport int32_t, int64_t, uint64_t
-from libcpp.deque cimport deque
-from libcpp.map cimport map
-from libcpp.string cimport string
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, Orientation, Outlines, Point
-
 # One cell's own shapes on one layer. Each box has area, and each box or outline is one drawn shape.
 cdef cppclass Shapes:
     vector[Box] boxes
@@ -115,3 +106,13 @@ cdef inline Array single(Placement placement) noexcept nogil:
     array.columns = array.rows = 1
     array.column_x = array.column_y = array.row_x = array.row_y = 0
     return array
+
+
+cdef inline Box placed_box(Placement placement, Box box) noexcept nogil:
+    return moved(oriented_box(placement.orientation, box), placement.x, placement.y)
+
+
+cdef inline Box array_box(const Array* array, Box box) noexcept nogil:
+    box = placed_box(array.first, box)
+    box = enclosing(box, moved(box, (array.columns - 1) * array.column_x, (array.columns - 1) * array.column_y))
+    return enclosing(box, moved(box, (array.rows - 1) * array.row_x, (array.rows - 1) * array.row_y))

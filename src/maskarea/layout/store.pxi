@@ -3,10 +3,6 @@
 from maskarea.base.errors import LimitError
 from maskarea.layout import limits
 
-from cython.operator cimport dereference
-from libc.math cimport fabs, floor, fmod, round
-
-from maskarea.base.geometry cimport COORD_LIMIT, MIRRORED, make_point
 from maskarea.base.growing cimport push
 
 cdef size_t MAX_CELLS = limits.CELLS

@@ -10,16 +10,6 @@ notes where its ties are, and is shared only by placements that have them on the
 from maskarea.base.errors import LimitError
 from maskarea.layout import limits
 
-cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from cython.operator cimport dereference, preincrement
-from libc.math cimport INFINITY, M_PI, cos, fabs, floor, fmod, round, sin
-from libc.stdint cimport int32_t, int64_t
-from libcpp.map cimport map
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport COORD_LIMIT, Coord, Point, make_point, outline_start
-
 cdef double OFFSET_STEPS = 2.0 ** 32  # offsets that agree to one part in this many of a half unit are equal
 cdef double TIE_SLACK = 2.0 ** -22  # sin 30° is not quite 0.5 in doubles
 
@@ -33,7 +23,7 @@ cdef struct Transform:
     Point whole
 
 # The stretch of one axis, in a variant's coordinates, in which vertices were ties. It may be empty.
-cdef struct Ties:
+cdef struct TieRange:
     double low
     double high
 
@@ -42,10 +32,10 @@ cdef struct Ties:
 cdef class Variant:
     cdef int32_t cell
     cdef Transform transform
-    cdef Ties x_ties, y_ties
+    cdef TieRange x_ties, y_ties
 
     def __cinit__(self):
-        self.x_ties = self.y_ties = Ties(INFINITY, -INFINITY)
+        self.x_ties = self.y_ties = TieRange(INFINITY, -INFINITY)
 
     cdef tuple sides(self, Point whole):
         return side(self.x_ties, whole.x), side(self.y_ties, whole.y)
@@ -61,14 +51,14 @@ cdef class Variant:
         )
 
 
-cdef inline double side(Ties ties, double whole) noexcept:
+cdef inline double side(TieRange ties, double whole) noexcept:
     """A value that is equal for whole offsets under which all the ties round alike."""
     if ties.low + whole > 0:
         return INFINITY
     return -INFINITY if ties.high + whole < 0 else whole
 
 
-cdef inline double round_once(double value, double grid, double whole, Ties* ties) noexcept:
+cdef inline double round_once(double value, double grid, double whole, TieRange* ties) noexcept:
     cdef double below = floor(value / grid) * grid, middle = below + grid / 2
     if grid < 1 or fabs(value - middle) > TIE_SLACK:
         return below if value < middle else below + grid
@@ -321,14 +311,14 @@ cdef int bake_outline(Variant variant, const Point* points, size_t count, Shapes
     return close_outline(baked)
 
 
-cdef inline Ties spread(Ties ties, double origin, double column_span, double row_span) noexcept:
-    return Ties(
+cdef inline TieRange spread(TieRange ties, double origin, double column_span, double row_span) noexcept:
+    return TieRange(
         ties.low + origin + min(column_span, 0) + min(row_span, 0),
         ties.high + origin + max(column_span, 0) + max(row_span, 0),
     )
 
 
-cdef inline bint straddles(Ties ties, double whole) noexcept:
+cdef inline bint straddles(TieRange ties, double whole) noexcept:
     return ties.low + whole < 0 < ties.high + whole
 
 
@@ -337,8 +327,8 @@ cdef int place_or_halve(
 ) except -1:
     cdef Point across = stepped(make_point(0, 0), block.columns - 1, block.column_step)
     cdef Point up = stepped(make_point(0, 0), block.rows - 1, block.row_step)
-    cdef Ties x_ties = spread(child.x_ties, block.origin.x, across.x, up.x)
-    cdef Ties y_ties = spread(child.y_ties, block.origin.y, across.y, up.y)
+    cdef TieRange x_ties = spread(child.x_ties, block.origin.x, across.x, up.x)
+    cdef TieRange y_ties = spread(child.y_ties, block.origin.y, across.y, up.y)
     cdef FreeArray rest = block
     cdef bint by_columns
     if straddles(x_ties, parent.transform.whole.x) and (across.x != 0 or up.x != 0):
@@ -346,8 +336,8 @@ cdef int place_or_halve(
     elif straddles(y_ties, parent.transform.whole.y) and (across.y != 0 or up.y != 0):
         by_columns = fabs(across.y) > fabs(up.y)
     else:
-        parent.x_ties = Ties(min(parent.x_ties.low, x_ties.low), max(parent.x_ties.high, x_ties.high))
-        parent.y_ties = Ties(min(parent.y_ties.low, y_ties.low), max(parent.y_ties.high, y_ties.high))
+        parent.x_ties = TieRange(min(parent.x_ties.low, x_ties.low), max(parent.x_ties.high, x_ties.high))
+        parent.y_ties = TieRange(min(parent.y_ties.low, y_ties.low), max(parent.y_ties.high, y_ties.high))
         block.cell, block.mirrored, block.magnification, block.degrees = child.cell, False, 1, 0
         return place(cell, &block)
     if by_columns:

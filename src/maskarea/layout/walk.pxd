@@ -1,11 +1,5 @@
 # The drawn shapes that meet a window, placed in the top cell, each with the way back to where it is drawn.
 
-cimport cython
-from libc.stdint cimport int32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Outlines, Point, moved, oriented_box
-
 # One copy of a cell.
 cdef struct CellCopy:
     Placement placement  # in the top cell's coordinates
@@ -42,7 +36,3 @@ cdef class Walker:
 
 cdef inline bint is_outline(Origin origin) noexcept nogil:
     return origin.index < 0
-
-
-cdef inline Box placed_box(Placement placement, Box box) noexcept nogil:
-    return moved(oriented_box(placement.orientation, box), placement.x, placement.y)

@@ -7,20 +7,6 @@ bounds do, so a caller that needs more tests the outlines itself.
 from maskarea.base.errors import LimitError
 from maskarea.layout import limits
 
-cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-from cython.operator cimport dereference, preincrement
-from libc.math cimport INFINITY, ceil, floor
-from libc.stdint cimport int64_t
-from libc.stdlib cimport llabs
-from libcpp.map cimport map
-from libcpp.utility cimport pair
-
-from maskarea.base.geometry cimport (
-    COORD_LIMIT, Coord, composed, contains, enclosing, make_box, no_box, orient, oriented_point, outline_start,
-    touching,
-)
-
 cdef enum:
     VISITS_PER_SHAPE = 4  # that a count may make, for each shape that it may find
     SPARE_VISITS = 1 << 16
@@ -44,22 +30,6 @@ cdef cppclass Walk:
     vector[Array] blocks
     vector[Box] bounds
     vector[Origin] origins
-
-
-cdef inline Box outline_box(const Outlines* outlines, size_t outline) noexcept nogil:
-    cdef Point low = outlines.points[outline_start(outlines, outline)], high = low, point
-    cdef size_t index
-    for index in range(outline_start(outlines, outline), outlines.ends[outline]):
-        point = outlines.points[index]
-        low.x, low.y = min(low.x, point.x), min(low.y, point.y)
-        high.x, high.y = max(high.x, point.x), max(high.y, point.y)
-    return make_box(<Coord>floor(low.x), <Coord>floor(low.y), <Coord>ceil(high.x), <Coord>ceil(high.y))
-
-
-cdef inline Box array_box(const Array* array, Box box) noexcept nogil:
-    box = placed_box(array.first, box)
-    box = enclosing(box, moved(box, (array.columns - 1) * array.column_x, (array.columns - 1) * array.column_y))
-    return enclosing(box, moved(box, (array.rows - 1) * array.row_x, (array.rows - 1) * array.row_y))
 
 
 cdef inline Array placed_array(Placement outer, Array array) noexcept nogil:
@@ -180,7 +150,7 @@ cdef int visit(Walker walker, Walk* walk, int32_t instance) except -1 nogil:
     return 0
 
 
-cdef int run(Walker walker, Walk* walk, Box window, bint counts_only, double most) except -1 nogil:
+cdef int walk_window(Walker walker, Walk* walk, Box window, bint counts_only, double most) except -1 nogil:
     """Walk until done, or until the count is past `most`. Too many instances make the count infinite."""
     cdef size_t instance = 0
     walk.window, walk.counts_only = window, counts_only
@@ -256,7 +226,7 @@ cdef class Walker:
 
     cdef double count_in(self, Box window, double most) except -1 nogil:
         cdef Walk walk
-        run(self, &walk, window, True, most)
+        walk_window(self, &walk, window, True, most)
         return walk.count
 
     cdef DrawnShapes shapes_in(self, Box window, double limit):
@@ -269,7 +239,7 @@ cdef class Walker:
             if count <= limit:
                 walk.bounds.reserve(<size_t>count)
                 walk.origins.reserve(<size_t>count)
-                run(self, &walk, window, False, limit)
+                walk_window(self, &walk, window, False, limit)
                 count = walk.count
         if count > limit:
             raise LimitError(

@@ -1,7 +1,5 @@
 """The words that all reports of `check` share. Each result is printable: it holds no control character."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 

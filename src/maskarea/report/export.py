@@ -1,7 +1,5 @@
 """Chooses the cells and layers in which `--out` writes merged pieces or differences."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,7 +1,5 @@
 """What pictures and exported layouts show, whichever command found it."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 

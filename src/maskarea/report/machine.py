@@ -1,7 +1,5 @@
 """Results as JSON and CSV, for scripts and spreadsheets."""
 
-from __future__ import annotations
-
 import io
 import json
 import sys

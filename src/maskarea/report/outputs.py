@@ -1,7 +1,5 @@
 """The files of --plot and --out. matplotlib and gdstk are loaded only for the file that needs them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 from maskarea.analysis.diff import DiffResult

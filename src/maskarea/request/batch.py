@@ -1,7 +1,5 @@
 """Gathers questions about masks, so that they share one run of the tiles."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate

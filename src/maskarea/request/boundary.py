@@ -1,7 +1,5 @@
 """Finds a cell's boundary: the outline that density is measured in, and that shapes must stay inside."""
 
-from __future__ import annotations
-
 import math
 from array import array
 from collections.abc import Sequence

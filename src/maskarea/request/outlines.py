@@ -1,7 +1,5 @@
 """Merges the fragments that the tiles give into one shapely geometry for each piece."""
 
-from __future__ import annotations
-
 import numpy as np
 import numpy.typing as npt
 import shapely

@@ -1,7 +1,5 @@
 """What all analyses share: from a layout, cells, layers and a region to masks, and from masks to summaries."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -18,7 +16,6 @@ from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Census, LayerMask, MaskSummary, Operand, Wants
-from maskarea.tiling.run.executor import Answer
 from maskarea.tiling.run.executor import Progress as Progress
 from maskarea.tiling.run.jobs import Answer, Job, MaskJob
 from maskarea.tiling.run.tiler import Tiler

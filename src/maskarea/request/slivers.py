@@ -1,7 +1,5 @@
 """Separates the slivers of a difference from its real changes."""
 
-from __future__ import annotations
-
 import numpy as np
 import numpy.typing as npt
 

@@ -1,7 +1,5 @@
 """Reads a project's settings from `maskarea.toml`, or from `[tool.maskarea]` in `pyproject.toml`."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
 

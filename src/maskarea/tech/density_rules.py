@@ -1,7 +1,5 @@
 """Reads a `density` rule, in a technology file or in a project's settings."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from typing import get_args
 

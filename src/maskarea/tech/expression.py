@@ -1,7 +1,5 @@
 """Parses layer expressions such as `(8/0 + 8/22) - 8/24` into a tree. It knows nothing of any layout."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import NamedTuple

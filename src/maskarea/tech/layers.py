@@ -1,7 +1,5 @@
 """Resolves the layers that a user asks for against those that a layout has."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 

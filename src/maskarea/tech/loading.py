@@ -1,7 +1,5 @@
 """Reads technology files, and refuses a faulty one with the file, the key and the cause."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping, Sequence
 from functools import cache

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean, listed
+from maskarea.layout.layout import Layout
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Level, Technology
-
-if TYPE_CHECKING:
-    from maskarea.layout.layout import Layout
 
 StackLayers = str | Iterable[str] | None  # "67/20,67/44,68/20", or a list
 Labels = Mapping[str, str] | str | Iterable[str] | None  # {"71/5": "71/20"}, or texts such as "71/5=71/20"

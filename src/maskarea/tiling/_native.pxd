@@ -1,5 +1,19 @@
 # What other packages can cimport.
 
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.atomic cimport atomic
+from libcpp.list cimport list as linked_list
+from libcpp.memory cimport shared_ptr
+from libcpp.mutex cimport mutex
+from libcpp.string cimport string
+from libcpp.unordered_map cimport unordered_map
+from libcpp.unordered_set cimport unordered_set
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, Outlines, Point, int128, make_box, moved
+
 include "cells/layer_cell.pxd"
 include "cells/outlines.pxd"
 include "summary/fragment_tree.pxd"

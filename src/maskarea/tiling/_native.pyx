@@ -1,4 +1,20 @@
-"""The compiled part of this package. Its files share one namespace, and each uses only those above it."""
+"""The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
+
+cimport cython
+from libc.math cimport fabs, floor
+from libc.stdint cimport SIZE_MAX
+from libc.stdlib cimport llabs
+from libc.string cimport memcmp, memcpy
+from libcpp.algorithm cimport partial_sort, sort, unique, upper_bound
+from libcpp.memory cimport make_shared
+from libcpp.mutex cimport unique_lock
+from libcpp.numeric cimport gcd
+
+from maskarea.base.geometry cimport (
+    COORD_LIMIT, Orientation, box_area, clipped, contains, enclosing, floor_divide, has_area, int128_from_python,
+    int128_to_python, make_point, no_box, orient, oriented_box, oriented_point, outline_bounds, outline_box,
+    outline_start, overlapping, touching, transposed, widened,
+)
 
 include "cells/layer_cell.pxi"
 include "cells/outlines.pxi"

@@ -1,4 +1,12 @@
-"""The compiled part of this package. Its files share one namespace, and each uses only those above it."""
+"""The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.string cimport memcpy, memmove
+from libcpp.algorithm cimport sort
+from libcpp.queue cimport priority_queue
+
+from maskarea.base.geometry cimport clipped, enclosing, make_box, no_box, touching, transposed
 
 include "btree.pxi"
 include "forest.pxi"

@@ -4,9 +4,6 @@
 # entry. An update marks its path stale, and the structures above recompute their fields there when next asked.
 # A sweep's band mostly fits the root, so that case is inlined.
 
-from libc.stdint cimport int32_t, int64_t
-from libcpp.list cimport list as linked_list
-
 cdef enum:
     WIDTH = 32
     LEAST_FILL = 8  # of any node but the root

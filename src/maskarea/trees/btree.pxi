@@ -1,7 +1,5 @@
 """Balancing and searching of the B+ tree that btree.pxd describes."""
 
-from libc.string cimport memcpy, memmove
-
 
 cdef void reset(BTree* tree) noexcept nogil:
     tree.storage.clear()

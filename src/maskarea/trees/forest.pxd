@@ -1,10 +1,4 @@
-cimport cython
-from libc.stdint cimport int32_t, uint32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, int128
-
-# Whose an item is. It is stale once its owner's version has moved on.
+# The owner of an item. The item is stale once its owner has a newer version.
 cdef struct Tag:
     int32_t owner
     uint32_t version
@@ -45,7 +39,7 @@ cdef class Forest(Follower):
     cdef list blocks  # from the largest down; empty until the first query
     cdef vector[Item] added
     cdef vector[Item] erased
-    cdef double allowance  # of wear, until all is built anew
+    cdef double allowance  # how much work stale items may still cause before everything is built again
 
     cdef int refresh(self) except -1
     cdef int search(self, Box window, vector[Tag]* found) except -1

@@ -8,11 +8,6 @@ skip anything, so the erased item goes in again, to be subtracted. Edits and ski
 once they have cost about as much as building it, it is built anew.
 """
 
-cimport cython
-from cpython.exc cimport PyErr_CheckSignals
-
-from maskarea.base.geometry cimport enclosing, no_box, touching
-
 cdef enum:
     SIZE_RATIO = 4  # at least, from one block to the next
     TOMBSTONES_PER_EDIT = 64  # skipping so many costs about as much as building one item

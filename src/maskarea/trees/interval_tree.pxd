@@ -1,11 +1,5 @@
 # Segments here are horizontal: each lies at one y, from x = low to x = high. For vertical ones, swap the axes.
 
-cimport cython
-from libc.stdint cimport uint32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Coord
-
 cdef struct Reach:
     Coord low
     Coord high

@@ -7,10 +7,6 @@ in either direction leaps over the runs that fall short. The first segment on a 
 one O(log n) at worst.
 """
 
-cimport cython
-from libc.stdint cimport INT64_MAX, INT64_MIN
-
-from maskarea.base.geometry cimport Box, make_box, touching, transposed
 from maskarea.trees.order cimport MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed
 
 cdef enum:

@@ -1,6 +1,3 @@
-from libc.stdint cimport INT64_MIN, int64_t
-
-
 cdef void refresh_cover(Node* node) noexcept nogil
 
 

@@ -8,8 +8,6 @@ sibling either passes over a whole son, or ends in it and is already in that son
 holds no endpoint, so it is covered wholly or not at all.
 """
 
-from libc.stdint cimport INT64_MAX
-
 
 cdef inline MeasureFields son_cover(const Node* node, int slot) noexcept nogil:
     cdef MeasureFields cover

@@ -1,8 +1,3 @@
-from libc.stdint cimport uint32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Coord
-
 cdef enum:
     LEAF_BITS = 6
     SON_BITS = 4

@@ -4,7 +4,6 @@ The tree is on x, and each node lists its points by y. Only the root's list is s
 node's list down to its sons' (fractional cascading). A node has sixteen sons, so four million points take five tiers.
 """
 
-from maskarea.base.geometry cimport Box
 from maskarea.trees.order cimport Keyed, count_below, prefetch, sort_keyed
 
 cdef enum:

@@ -4,9 +4,6 @@
 # ever be inserted, so the tree's shape is fixed and nothing is balanced. An interval sits on the way from the root
 # to its rank's leaf, and the high ends form a heap.
 
-from libc.stdint cimport int32_t, int64_t
-from libcpp.vector cimport vector
-
 cdef struct RankedInterval:
     int64_t high
     int32_t rank  # negative in an empty node

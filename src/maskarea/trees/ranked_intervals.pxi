@@ -1,5 +1,3 @@
-from libc.stdint cimport INT64_MIN
-
 cdef RankedInterval EMPTY = RankedInterval(INT64_MIN, -1)
 
 

@@ -1,9 +1,3 @@
-cimport cython
-from libc.stdint cimport int64_t, uint32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord
-
 cdef struct SlabNode:
     Coord cut  # the first coordinate of its upper son
     uint32_t sons  # the index of the lower son, which the upper follows; 0 in a leaf

@@ -8,11 +8,6 @@ tests what it meets. On a layout most boxes then lie in one or two leaves, and t
 few boxes also lies in a few leaves, and is found here several times faster than in window_tree.pxi.
 """
 
-cimport cython
-from libc.stdint cimport INT64_MAX, INT64_MIN
-from libcpp.queue cimport priority_queue
-
-from maskarea.base.geometry cimport clipped, touching
 from maskarea.trees.order cimport MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed
 
 cdef enum:

@@ -5,8 +5,6 @@
 #
 # A root that is a leaf leaves out the entries of right endpoints, as it has their partners. That halves a sweep's work.
 
-from libc.stdint cimport int64_t
-
 
 cdef int insert_both_ends(BTree* tree, int64_t low, int64_t high) except -1 nogil
 cdef bint remove_both_ends(BTree* tree, int64_t low, int64_t high) noexcept nogil

@@ -1,4 +1,4 @@
-"""What the measure tree and the stabbing tree share as Python classes."""
+"""The Python base class of the measure tree and the stabbing tree: a multiset of segments."""
 
 import operator
 

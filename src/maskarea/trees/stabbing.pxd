@@ -1,6 +1,3 @@
-from libc.stdint cimport int64_t
-
-
 cdef Counts counts_below(BTree* tree, int64_t limit) noexcept nogil
 
 

@@ -1,8 +1,5 @@
 # A step function in a tree: the entry (key, tag) says that the value is `tag` from `key` up to the next entry.
 
-from libc.stdint cimport INT64_MAX, int64_t
-from libcpp.vector cimport vector
-
 
 cdef void level(BTree* steps, int64_t value) noexcept nogil
 cdef int paint(BTree* steps, int64_t low, int64_t high, int64_t value, vector[Entry]* former) except -1 nogil

@@ -4,9 +4,6 @@ Each reports what it replaced in `former`: (low - 1, the value below low), then 
 from low to high, then (high, the value above high).
 """
 
-from libc.stdint cimport INT64_MIN
-from libc.string cimport memmove
-
 from maskarea.base.growing cimport push
 
 

@@ -4,12 +4,6 @@ A box is the quadrant above and right of its lower left corner, less those of th
 last. So a total over a window comes from four sums over the corners that some point dominates.
 """
 
-cimport cython
-from libc.stdint cimport int64_t, uint32_t
-from libcpp.algorithm cimport sort
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, int128
 from maskarea.trees.order cimport Keyed, heed_signals
 
 cdef enum:

@@ -5,11 +5,6 @@ it. If it is further left, the box's bottom crosses the window's left side. If i
 crosses the window's bottom. Those two are queries of interval trees.
 """
 
-cimport cython
-from libc.stdint cimport uint32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, make_box
 from maskarea.trees.order cimport Keyed
 
 

@@ -1,16 +1,19 @@
 """Calls the pair sweeps from Python, with limits that a small test can reach."""
 
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
+from libc.string cimport memset
+from libcpp.algorithm cimport lower_bound, sort, upper_bound
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, enclosing, make_box, moved, no_box, transposed
 from maskarea.sweep.boxes._native cimport (
     ALONG_WIRES, ALONG_Y, LOOK_AHEAD, Event, Events, LiveBox, Pair, PairSweep, Receiver, SweepDirection, event_at,
     moment, stream_pairs_in_strips,
 )
-from maskarea.base.geometry cimport Box, Coord
-from libc.stdint cimport int32_t, uint64_t
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
 
-include "maskarea/sweep/boxes/events.pxi"
-include "maskarea/sweep/boxes/pairs.pxi"
+include "../../../src/maskarea/sweep/boxes/events.pxi"
+include "../../../src/maskarea/sweep/boxes/pairs.pxi"
 
 
 cdef int append_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:

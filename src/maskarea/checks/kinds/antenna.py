@@ -1,7 +1,5 @@
 """`antenna`: while a level is etched, no gate has too much of it for its area. docs/antenna.md has the formula."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 

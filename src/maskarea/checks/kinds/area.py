@@ -1,7 +1,5 @@
 """`area`: bounds on the area that a layer covers, in µm²."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 from maskarea.base.numbers import number_text, to_do

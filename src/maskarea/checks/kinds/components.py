@@ -1,7 +1,5 @@
 """`components`: bounds on the number of a layer's connected pieces."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from maskarea.base.numbers import counted, number_text

@@ -1,7 +1,5 @@
 """`density`: bounds on the share of the boundary, or of each window in it, that a layer covers."""
 
-from __future__ import annotations
-
 from maskarea.analysis.density import limits_of, window_lengths
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted, limit_text, number_text, range_text, share_beside, to_do

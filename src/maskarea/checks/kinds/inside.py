@@ -1,7 +1,5 @@
 """`inside`: nothing lies beyond the boundary."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from functools import partial
 

@@ -1,7 +1,5 @@
 """`min-area`: no connected piece of a layer is smaller than this, in µm²."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 from maskarea.base.numbers import to_do

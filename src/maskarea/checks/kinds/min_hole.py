@@ -1,7 +1,5 @@
 """`min-hole`: no gap that a layer encloses is smaller than this, in µm²."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """`unchanged`: the layout covers the same area as a golden one."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from maskarea.analysis.diff import Change, diff_of_cells, is_same_file

@@ -1,7 +1,5 @@
 """Turns polygons into what layout formats can hold: single outlines, without holes and with few enough vertices."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

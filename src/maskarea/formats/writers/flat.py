@@ -1,7 +1,5 @@
 """Writes flat polygons as GDSII or OASIS, through gdstk."""
 
-from __future__ import annotations
-
 import datetime
 import errno
 import itertools

@@ -1,7 +1,5 @@
 """The files of --junit, --markdown, --lyrdb and --html. Each is `document` in the module of its name."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping, Sequence
 from importlib import import_module

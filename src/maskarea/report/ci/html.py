@@ -1,7 +1,5 @@
 """The result of `check` as one page that needs nothing else: no script, no font and no other file."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path

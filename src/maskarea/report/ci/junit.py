@@ -1,7 +1,5 @@
 """The result of `check` as JUnit XML: a suite for each cell and a test for each rule."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring

@@ -1,7 +1,5 @@
 """The findings of `check` as a KLayout marker database: a category for each rule and a marker for each finding."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
 

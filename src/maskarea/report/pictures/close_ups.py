@@ -1,7 +1,5 @@
 """The pictures of the HTML report, as text that a page can hold."""
 
-from __future__ import annotations
-
 import base64
 import io
 import math

@@ -1,7 +1,5 @@
 """Draws density as a heat map, with the windows that miss a limit outlined."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 

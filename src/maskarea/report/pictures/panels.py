@@ -1,7 +1,5 @@
 """What all pictures share: a grid of panels with axes in µm, one style, and saving."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Iterator, Sequence

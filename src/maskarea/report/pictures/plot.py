@@ -1,7 +1,5 @@
 """Draws masks, pieces or changes as PNG or SVG, through matplotlib: a panel for each layer, with axes in µm."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

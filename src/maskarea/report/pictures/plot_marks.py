@@ -1,7 +1,5 @@
 """Draws one layer's fragments on a pair of axes, as vectors or as pixels."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

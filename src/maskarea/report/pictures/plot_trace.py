@@ -1,7 +1,5 @@
 """Draws a trace: the chain across the cell, and a close-up of each of the first suspects or gaps."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any

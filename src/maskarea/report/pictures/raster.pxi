@@ -1,11 +1,5 @@
 """Paints fragments into pixels by the area that they cover, so that none is too small to count."""
 
-from libc.math cimport ceil
-from libc.stdint cimport int64_t
-from libcpp.algorithm cimport sort
-from libcpp.pair cimport pair
-from libcpp.vector cimport vector
-
 cdef double SLICES_PER_PIXEL = 4
 
 

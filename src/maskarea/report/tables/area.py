@@ -1,7 +1,5 @@
 """The report of `area`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from maskarea.analysis.area import AreaResult

@@ -1,7 +1,5 @@
 """What a report for people is made of. It is plain data, so that making one does not import rich."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 

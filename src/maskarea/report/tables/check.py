@@ -1,7 +1,5 @@
 """The report of `check`, for a terminal and as CSV."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from maskarea.base.names import printable

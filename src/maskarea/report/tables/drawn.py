@@ -1,7 +1,5 @@
 """How the reports of `query`, `overlaps` and `trace` show drawn shapes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from maskarea.base.names import printable

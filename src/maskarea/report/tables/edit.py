@@ -1,7 +1,5 @@
 """The report of `edit`."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The report of `nets`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 
 from maskarea.base.names import printable

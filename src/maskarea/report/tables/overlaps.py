@@ -1,7 +1,5 @@
 """The report of `overlaps`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from maskarea.analysis.overlaps import OverlapsResult

@@ -1,7 +1,5 @@
 """The report of `tech`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from maskarea.base.names import printable

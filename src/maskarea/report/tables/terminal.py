@@ -1,7 +1,5 @@
 """Draws reports for a terminal. Every cell is plain text, and no number is ever cut to fit."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 

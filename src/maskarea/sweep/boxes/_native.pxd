@@ -1,5 +1,11 @@
 # What other packages can cimport.
 
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport Box, Coord, Point, int128
+
 include "events.pxd"
 include "boolean.pxd"
 include "area.pxd"

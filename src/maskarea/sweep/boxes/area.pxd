@@ -1,4 +1,3 @@
-from maskarea.base.geometry cimport Box, int128
 from maskarea.trees._native cimport BTree
 
 cdef struct Coverage:

@@ -1,6 +1,5 @@
 """The area of a union of boxes, by a plane sweep over the measure tree, in O(n log n)."""
 
-from maskarea.base.geometry cimport Coord
 from maskarea.trees._native cimport insert_segment, measure, remove_segment, reset
 
 

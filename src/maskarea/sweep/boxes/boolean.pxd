@@ -1,9 +1,4 @@
-from libc.stdint cimport int32_t, int64_t
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport OR, combined
-from maskarea.base.geometry cimport Box, Coord, Point
 from maskarea.trees._native cimport BTree, Entry
 
 cdef struct VerticalEdge:

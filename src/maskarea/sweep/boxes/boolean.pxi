@@ -5,9 +5,6 @@ The result depends only on the area covered, not on how it was drawn. The cost i
 crossing of two edges.
 """
 
-from libcpp.algorithm cimport sort, stable_sort
-
-from maskarea.base.geometry cimport make_box
 from maskarea.base.growing cimport push, reserve
 from maskarea.trees._native cimport entry_after, entry_up_to, insert, level, lift, make_entry, remove, reset
 

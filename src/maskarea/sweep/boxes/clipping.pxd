@@ -1,8 +1,3 @@
-from libc.stdint cimport int32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box
-
 # A box of the second operand that overlaps one of the first.
 cdef struct OverlapLink:
     int32_t other

@@ -5,7 +5,6 @@ the sweep of boolean.pxi. Where that does not hold it gives up early, and leaves
 """
 
 from maskarea.base.expression cimport AND, NOT
-from maskarea.base.geometry cimport clipped, has_area, make_box, overlapping
 
 cdef enum:
     NONE = -1

@@ -1,7 +1,3 @@
-from libc.stdint cimport int32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, int128
 from maskarea.trees._native cimport BTree, Entry
 
 # The results of a sweep, and buffers that it leaves for the next.

@@ -9,9 +9,6 @@ A piece's area comes from the measure tree on the same entries: whatever a box's
 it does to that box's piece.
 """
 
-from libc.stdint cimport int64_t
-
-from maskarea.base.geometry cimport Coord
 from maskarea.trees._native cimport (
     insert_segment, is_empty, level, measure, overlap_count, paint, remove_segment, reset, value_at,
 )

@@ -3,11 +3,6 @@
 # A band is a few boxes high, so its live segments mostly fit one tree node. Sweeps see y doubled, and bands end on
 # odd values. No box edge then lies between two bands, and boxes that touch share a band.
 
-from libc.stdint cimport uint64_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord
-
 cdef extern from *:
     void prefetch "__builtin_prefetch"(const void*) nogil
 

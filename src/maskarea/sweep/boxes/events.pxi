@@ -1,11 +1,5 @@
 """Cuts boxes into bands and sorts their events."""
 
-from libc.stdint cimport uint32_t
-from libc.string cimport memset
-from libcpp.algorithm cimport lower_bound, sort
-
-from maskarea.base.geometry cimport enclosing, make_box, moved, no_box, transposed
-
 cdef extern from *:
     int leading_zeros "__builtin_clzll"(unsigned long long) nogil
     int trailing_zeros "__builtin_ctzll"(unsigned long long) nogil

@@ -1,10 +1,5 @@
 # Every pair of boxes that share a point, each pair once, in O(n log n + k). All boxes must have area.
 
-from libc.stdint cimport int32_t
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord
 from maskarea.trees._native cimport RankedIntervals
 
 cdef struct Pair:

@@ -7,9 +7,6 @@ In a real layout a band has a handful of live boxes, and scanning them beats any
 that it looks at in vain out of an allowance linear in n + k. If that runs out, priority search trees take over.
 """
 
-from libc.stdint cimport INT32_MAX, int64_t
-from libcpp.algorithm cimport sort, upper_bound
-
 from maskarea.trees._native cimport insert_interval, list_intervals, make_room, remove_interval
 
 cdef enum:
@@ -175,4 +172,5 @@ cdef int stream_pairs_between(
         return 0
     sweep.both_sets.assign(boxes, boxes + count)
     sweep.both_sets.insert(sweep.both_sets.end(), others, others + other_count)
-    return sweep_pairs(sweep, sweep.both_sets.data(), count + other_count, Outlet(receiver, context, count, 0), LOOKS_PER_START)
+    cdef Outlet outlet = Outlet(receiver, context, count, 0)
+    return sweep_pairs(sweep, sweep.both_sets.data(), count + other_count, outlet, LOOKS_PER_START)

@@ -3,11 +3,6 @@
 A pair belongs to the strip that holds the higher of its two low edges.
 """
 
-from libc.stdint cimport int32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Coord, enclosing, no_box, transposed
-
 cdef enum:
     BOXES_PER_STRIP = 8192
 

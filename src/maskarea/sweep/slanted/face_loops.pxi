@@ -1,11 +1,6 @@
 """The loops over a slanted tile's faces that NumPy cannot express."""
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
-from libcpp.algorithm cimport lower_bound
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport Program, is_covered, load_program
-from maskarea.base.geometry cimport Point, make_point
 from maskarea.sweep.slanted.predicates cimport winding_step
 from maskarea.trees.union_find cimport find, separate, unite
 

@@ -4,8 +4,6 @@ All planes share one mesh of faces, so contact follows from which faces, edges a
 Lengths are in half units, from the tile's lower left corner. connectivity/graph.pxi explains the terms.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 

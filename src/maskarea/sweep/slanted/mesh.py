@@ -4,8 +4,6 @@ The tile is cut into faces, each wholly covered or not. Pieces, holes and runs t
 an edge or a vertex, with no further geometry and so with no tolerance.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

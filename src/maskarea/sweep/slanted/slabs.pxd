@@ -1,8 +1,4 @@
-from libc.stdint cimport int32_t
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport Program
-from maskarea.base.geometry cimport Box, Outlines
 
 # An edge that is not vertical, from left to right.
 cdef struct Slope:

@@ -5,11 +5,7 @@ the middle gives the area. No contact is decided, so rounding only moves the are
 past a budget it gives up, and faces.py measures the tile.
 """
 
-from libc.math cimport fabs, rint
-from libcpp.algorithm cimport sort
-
 from maskarea.base.expression cimport is_covered
-from maskarea.base.geometry cimport Point, outline_start
 
 cdef enum:
     STEPS_PER_EDGE = 1000  # about what shapely takes

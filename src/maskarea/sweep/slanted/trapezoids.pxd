@@ -3,11 +3,6 @@
 # A trapezoid keeps the whole edges that it lies between, never their clipped ends, so contact at a drawn vertex is
 # decided exactly. Only the x at which two edges cross is rounded, and SLACK absorbs that.
 
-from libc.stdint cimport int32_t, int64_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Point, make_point
-
 # The most that two shapes share.
 cpdef enum Meeting:
     APART

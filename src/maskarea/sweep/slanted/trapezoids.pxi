@@ -6,10 +6,6 @@ for one shape and the few that cut it.
 
 from maskarea.base.errors import LimitError
 
-from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport fabs, floor
-from libcpp.algorithm cimport sort
-
 from maskarea.sweep.boxes._native cimport is_inside
 from maskarea.sweep.slanted.predicates cimport side_of
 

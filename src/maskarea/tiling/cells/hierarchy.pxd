@@ -1,7 +1,3 @@
-from libc.stdint cimport int32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Coord, int128
 from maskarea.layout._native cimport Store
 
 # The drawn shapes of one cell that cover area.

@@ -1,4 +1,4 @@
-"""Turns some layers of a cell, and of all the cells below it, into cells."""
+"""Turns some layers of a cell, and of all the cells below it, into layer cells."""
 
 from fractions import Fraction
 
@@ -6,11 +6,7 @@ from maskarea.base.errors import LimitError
 from maskarea.layout._native import bottom_up
 from maskarea.tiling.job import Census
 
-from libc.math cimport floor
-from libc.stdint cimport SIZE_MAX
-
 from maskarea.base.expression cimport OR
-from maskarea.base.geometry cimport Box, Outlines, Point, box_area, int128_to_python, make_box, orient, outline_start
 from maskarea.base.growing cimport extend
 from maskarea.layout._native cimport Array, Cell, Placement, Shapes, shape_count
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_outline, resolve
@@ -72,7 +68,7 @@ cdef int add_drawn_outlines(
     return 0
 
 
-cdef inline int apply(Library* library, Placement placement, Coord scale, Instance* child) except -1 nogil:
+cdef inline int apply_placement(Library* library, Placement placement, Coord scale, Instance* child) except -1 nogil:
     if child.cell.turned[placement.orientation] == NULL:
         turn(library, child.cell, placement.orientation)
     child.cell = child.cell.turned[placement.orientation]
@@ -92,21 +88,21 @@ cdef int add_placements(
     for index in range(cell.placements.size()):
         child = children[cell.placements[index].cell]
         if child.cell != NULL:
-            apply(library, cell.placements[index], scale, &child)
+            apply_placement(library, cell.placements[index], scale, &child)
             add_instance(draft, child)
     for index in range(cell.arrays.size()):
         placed = &cell.arrays[index]
         array.first = children[placed.first.cell]
         if array.first.cell != NULL:
-            apply(library, placed.first, scale, &array.first)
+            apply_placement(library, placed.first, scale, &array.first)
             array.series[0] = Series(placed.columns, placed.column_x * scale, placed.column_y * scale)
             array.series[1] = Series(placed.rows, placed.row_x * scale, placed.row_y * scale)
             add_array(library, draft, array)
     return 0
 
 
-cdef int finish(Library* library, LayerCell* draft, bint merge, Instance* finished) except -1 nogil:
-    """Make a cell's draft ready for placing, and empty it."""
+cdef int finish_cell(Library* library, LayerCell* draft, bint merge, Instance* finished) except -1 nogil:
+    """Move the items of a cell into the library, so that its parents can place it. An empty cell stays NULL."""
     if item_count(draft) == 0:
         return 0
     if item_count(draft) == 1 and draft.instances.size() == 1:
@@ -161,7 +157,7 @@ cdef class Hierarchy:
     cdef int build(
         self, Library* library, const vector[int32_t]* layers, Coord scale, LayerCell* top, vector[Drawn]* drawn
     ) except -1 nogil:
-        """Fill `top` and survey it. The caller has checked that scaled coordinates stay within the limit."""
+        """Fill `top` and set its totals. The caller has checked that scaled coordinates stay within the limit."""
         cdef vector[Instance] finished
         cdef Cell* cell
         cdef Shapes* shapes
@@ -183,7 +179,7 @@ cdef class Hierarchy:
                 drawn.push_back(own)
             add_placements(library, top, cell, finished.data(), scale)
             if position + 1 < self.order.size():
-                finish(library, top, self.copies[index] >= FEWEST_COPIES_TO_MERGE, &finished[index])
+                finish_cell(library, top, self.copies[index] >= FEWEST_COPIES_TO_MERGE, &finished[index])
         update_totals(top)
         return 0
 

@@ -1,10 +1,5 @@
-# A cell is the union of some shapes and of placed copies of other cells. It stands for one layer of a cell in
-# one orientation, and also for whatever reaches into a tile.
-
-from libc.stdint cimport int64_t, uint64_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, Outlines, int128, make_box, moved
+# A layer cell is the union of some shapes and of placed copies of other layer cells. It stands for one layer of a
+# layout's cell in one orientation, and also for the part of one operand that reaches into a tile.
 
 cdef enum:
     VERTEX_WEIGHT = 4  # a slanted outline's vertex counts as this many boxes
@@ -32,17 +27,18 @@ cdef cppclass LayerCell:
     vector[Instance] instances
     vector[InstanceArray] arrays
 
-    # Set by `survey`.
+    # Set by `update_totals`.
     Box bounds
     double weight  # the boxes it would flatten to, at most
     double lengths[2]  # their total width and height, from which the cost of a cut is estimated
+    size_t counted  # how many boxes are in the totals so far
     Coord thickest  # the longest shorter side of its own boxes
     bint slanted
 
     # Set for the cells of a library, which are the only ones that can be placed.
     int64_t serial
     LayerCell* turned[8]
-    int128 area  # if it is a few boxes and nothing else; otherwise 0
+    int128 area  # of a small cell that holds only boxes; otherwise 0
 
 
 cdef void clear(LayerCell* cell) noexcept nogil

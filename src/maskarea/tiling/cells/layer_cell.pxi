@@ -1,13 +1,7 @@
-"""Measuring, ordering and comparing cells."""
-
-from libc.math cimport ceil, floor
-from libc.string cimport memcmp
-from libcpp.algorithm cimport sort, unique
-
-from maskarea.base.geometry cimport Point, enclosing, no_box, outline_start
+"""Keeps the totals of a layer cell, and sorts and compares its items so that equal cells and tiles can be found."""
 
 cdef enum:
-    MOST_SUMMED = 1024  # lengths, which then fit 64 bits
+    MOST_SUMMED = 1024  # boxes at a time, so that the sum of their lengths fits 64 bits
 
 
 cdef void clear(LayerCell* cell) noexcept nogil:
@@ -32,15 +26,6 @@ cdef void swap_items(LayerCell* a, LayerCell* b) noexcept nogil:
     a.arrays.swap(b.arrays)
 
 
-cdef Box outline_bounds(const Point* points, size_t count) noexcept nogil:
-    cdef Point low = points[0], high = points[0]
-    cdef size_t index
-    for index in range(1, count):
-        low.x, low.y = min(low.x, points[index].x), min(low.y, points[index].y)
-        high.x, high.y = max(high.x, points[index].x), max(high.y, points[index].y)
-    return make_box(<Coord>floor(low.x), <Coord>floor(low.y), <Coord>ceil(high.x), <Coord>ceil(high.y))
-
-
 cdef inline void count_copies(LayerCell* cell, const LayerCell* placed, double count, Box bounds) noexcept nogil:
     cell.bounds = enclosing(cell.bounds, bounds)
     cell.weight += count * placed.weight
@@ -56,14 +41,14 @@ cdef void update_totals(LayerCell* cell) noexcept nogil:
 
 cdef void begin_totals(LayerCell* cell) noexcept nogil:
     cell.bounds = no_box()
-    cell.weight = cell.lengths[0] = cell.lengths[1] = cell.thickest = 0
+    cell.lengths[0] = cell.lengths[1] = cell.thickest = cell.counted = 0
 
 
 cdef void add_box_totals(LayerCell* cell, size_t end) noexcept nogil:
-    """Go on up to the box at `end`. Until the survey is finished, the weight says how many have been counted."""
+    """Add the boxes up to `end`. A split calls this in steps, while the boxes are still in the CPU's cache."""
     cdef Box bounds = cell.bounds, box
     cdef Coord widths, heights, thickest = cell.thickest
-    cdef size_t index, start = <size_t>cell.weight
+    cdef size_t index, start = cell.counted
     while start < end:
         widths = heights = 0
         for index in range(start, min(start + MOST_SUMMED, end)):
@@ -75,21 +60,20 @@ cdef void add_box_totals(LayerCell* cell, size_t end) noexcept nogil:
         cell.lengths[0] += widths
         cell.lengths[1] += heights
         start += MOST_SUMMED
-    cell.bounds, cell.thickest, cell.weight = bounds, thickest, end
+    cell.bounds, cell.thickest, cell.counted = bounds, thickest, end
 
 
 cdef void finish_totals(LayerCell* cell) noexcept nogil:
     cdef Box box
-    cdef size_t index, start
+    cdef size_t index
     cdef const InstanceArray* array
     add_box_totals(cell, cell.boxes.size())
     for index in range(cell.outlines.ends.size()):
-        start = outline_start(&cell.outlines, index)
-        box = outline_bounds(&cell.outlines.points[start], cell.outlines.ends[index] - start)
+        box = outline_box(&cell.outlines, index)
         cell.bounds = enclosing(cell.bounds, box)
         cell.lengths[0] += <double>VERTEX_WEIGHT * (box.x2 - box.x1)
         cell.lengths[1] += <double>VERTEX_WEIGHT * (box.y2 - box.y1)
-    cell.weight += VERTEX_WEIGHT * cell.outlines.points.size()
+    cell.weight = cell.boxes.size() + VERTEX_WEIGHT * cell.outlines.points.size()
     cell.slanted = not cell.outlines.ends.empty()
     for index in range(cell.instances.size()):
         count_copies(cell, cell.instances[index].cell, 1, instance_bounds(cell.instances[index]))
@@ -129,7 +113,7 @@ cdef bint same_array(const InstanceArray& a, const InstanceArray& b) noexcept no
 
 
 cdef void drop_repeats(LayerCell* cell) noexcept nogil:
-    """Sort the placements, and keep one of each. The cell needs a new survey."""
+    """Sort the placements, and keep one of each. The totals are then out of date."""
     sort(cell.instances.begin(), cell.instances.end(), instance_before)
     sort(cell.arrays.begin(), cell.arrays.end(), array_before)
     cell.instances.erase(

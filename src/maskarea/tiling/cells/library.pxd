@@ -1,7 +1,3 @@
-from libc.stdint cimport uint64_t
-from libcpp.list cimport list as linked_list
-from libcpp.unordered_map cimport unordered_map
-
 from maskarea.sweep.boxes._native cimport AreaSweep
 
 ctypedef LayerCell* LayerCellPointer

@@ -1,15 +1,6 @@
-"""Makes cells small before they are placed: each is stored once, and its boxes and arrays are merged."""
-
-from libc.stdint cimport int64_t
-from libc.stdlib cimport llabs
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
+"""Stores each distinct layer cell once, and merges its boxes and arrays, so that every placed copy is cheaper."""
 
 from maskarea.base.expression cimport OR
-from maskarea.base.geometry cimport (
-    Box, Coord, Orientation, Point, int128, moved, orient, oriented_box, oriented_point, outline_start, touching,
-    transposed,
-)
 from maskarea.base.growing cimport push
 from maskarea.sweep.boxes._native cimport ALONG_WIRES, BooleanSweep, Coverage, add_boxes, resolve, sweep_area
 

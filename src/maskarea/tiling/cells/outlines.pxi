@@ -1,14 +1,8 @@
-"""One outline seen through a tile's window, and an outline's own area.
+"""Reduces an outline to the edges that matter inside a tile's window, and finds the area of one outline.
 
 Outlines are never clipped: a rounded crossing would move an edge off the vertices that lie exactly on it.
 """
 
-from libc.math cimport fabs, floor
-from libcpp.algorithm cimport sort
-from libcpp.numeric cimport gcd
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Coord, Outlines, floor_divide, make_point, outline_start, widened
 from maskarea.sweep.slanted.predicates cimport side_of, winding_step
 
 
@@ -69,7 +63,7 @@ cdef bint may_cover(const Point* points, size_t count, Box window) noexcept nogi
 cdef int keep_near(const Point* points, size_t count, Box window, Outlines* out) except -1 nogil:
     """Append an outline with the same winding in the window and few vertices away from it, unless it covers nothing.
 
-    Every edge that touches the window keeps its endpoints.
+    Every edge that touches the window keeps its endpoints. `points` must not lie in `out`, which may move.
     """
     cdef size_t i, start = out.points.size()
     cdef int side

@@ -1,4 +1,3 @@
-from maskarea.base.geometry cimport Box, Outlines, Point, moved
 from maskarea.sweep.boxes._native cimport BooleanSweep
 
 # Buffers for putting outlines into a window.

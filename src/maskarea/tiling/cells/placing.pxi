@@ -1,10 +1,9 @@
-"""What a cell puts into a window."""
+"""Copies the part of a layer cell that lies in a tile's window, and shares a tile's content between its two halves.
 
-from libc.stdint cimport SIZE_MAX, int64_t
-from libcpp.vector cimport vector
+Boxes are clipped to the window. Outlines and placements are kept whole if they may reach into it.
+"""
 
 from maskarea.base.expression cimport OR
-from maskarea.base.geometry cimport Coord, clipped, contains, floor_divide, has_area, int128, outline_start, overlapping
 from maskarea.base.growing cimport extend, push, reserve, shorten
 from maskarea.sweep.boxes._native cimport add_outline, resolve
 
@@ -185,7 +184,7 @@ cdef int place(Placer* placer, LayerCell* target, const LayerCell* cell, Coord x
 
 
 cdef int share_boxes(LayerCell* low, LayerCell* high, int axis, Coord at) except -1 nogil:
-    """Move what lies beyond a line from one cell to the other, and survey the boxes of both."""
+    """Move what lies beyond a line from one cell to the other, and add the boxes of both to their totals."""
     cdef Box batch[BATCH]
     cdef Box* boxes = low.boxes.data()
     cdef Box box
@@ -237,7 +236,7 @@ cdef int share_instances(
 cdef int share_out(
     Placer* placer, LayerCell* whole, LayerCell* low, Box low_window, LayerCell* high, Box high_window
 ) except -1 nogil:
-    """Empty a cell into two empty ones, whose windows are the halves of its own, and survey them.
+    """Empty a cell into two empty ones, whose windows are the halves of its own, and set their totals.
 
     The lower takes over its memory.
     """

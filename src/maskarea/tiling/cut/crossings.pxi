@@ -1,13 +1,8 @@
-"""Tells when outlines lie so deep on one another that their tile is better cut, however many the cut parts.
+"""Finds tiles whose edges cross so often that it pays to cut them, even through many shapes.
 
 Shapely makes a face at every crossing, buried or not. A tile that one outline fills costs nothing.
 """
 
-from libc.stdint cimport uint64_t
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Outlines, Point, outline_start
 from maskarea.sweep.slanted.predicates cimport side_of
 
 cdef enum:

@@ -1,8 +1,3 @@
-from libcpp.string cimport string
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord
-
 # A window, and what each operand of the mask puts into it.
 cdef cppclass Tile:
     Box window

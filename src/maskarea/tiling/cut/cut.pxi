@@ -6,18 +6,10 @@ alike, and threads change nothing.
 
 from maskarea.base.errors import LimitError
 
-from libc.stdint cimport int64_t
-from libc.stdlib cimport llabs
-from libcpp.numeric cimport gcd
-
-from maskarea.base.geometry cimport (
-    Point, clipped, contains, enclosing, floor_divide, has_area, int128, no_box, outline_start, widened,
-)
-
 cdef enum:
     MOST_COPIES_OPENED = 4096
     MOST_SKEWED_REACH = 6  # a skewed array that reaches so many times further than the window is halved
-    RULING_ONE_IN = 16  # of a tile's weight: an array that holds as much has a say in the tile's period
+    RULING_ONE_IN = 16  # an array with less than this share of a tile's weight does not decide where it is cut
     SAMPLED_BOXES = 256
     MOST_ITEMS = 1 << 28
     NEGLIGIBLE_COUNT = 4096
@@ -35,7 +27,7 @@ cdef struct Candidate:
 
 
 cdef int trim(Tile* tile) except -1 nogil:
-    """Survey the operands, and fit the window to them."""
+    """Update the operands' totals, and shrink the window to what they cover."""
     cdef size_t operand
     for operand in range(tile.operands.size()):
         update_totals(&tile.operands[operand])
@@ -43,7 +35,7 @@ cdef int trim(Tile* tile) except -1 nogil:
 
 
 cdef int fit_window(Tile* tile) except -1 nogil:
-    """Shrink it to what the surveyed operands cover and a margin, so that outer pieces close."""
+    """Shrink the window to the operands and a margin. Outer pieces then touch no side, and count as finished."""
     cdef Box bounds = no_box(), covered
     cdef LayerCell* cell
     cdef size_t operand

@@ -1,7 +1,3 @@
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, int128
-
 # Lines that the caller fixes, and the area found in each cell between them. With none, no tile is ever crossed.
 cdef cppclass FixedLines:
     vector[Coord] across[2]  # ascending; the first and the last bound the region

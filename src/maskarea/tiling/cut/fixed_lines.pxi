@@ -4,9 +4,6 @@ A tile that a line crosses is always cut on one. So each cell lies in exactly on
 the cell's. No part of the layout is swept twice, and no two threads write to one cell.
 """
 
-from libcpp.algorithm cimport upper_bound
-
-from maskarea.base.geometry cimport int128_to_python
 from maskarea.base.packing cimport Archive
 
 

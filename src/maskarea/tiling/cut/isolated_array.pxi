@@ -1,10 +1,8 @@
-"""A skewed array whose copies touch nothing is so many times one copy.
+"""Measures one copy of a skewed array whose copies touch nothing, and multiplies the result.
 
 Cutting gives the same answer, but no straight cut misses all the copies, and the tiles along the array's slanted sides
 hardly repeat.
 """
-
-from maskarea.base.geometry cimport Box, contains, int128, widened
 
 cdef enum:
     MOST_NEIGHBOURS = 4096  # copies that are tried for contact; a smaller array is simply cut

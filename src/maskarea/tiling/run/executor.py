@@ -1,7 +1,5 @@
 """What takes masks through the tiles: threads.py here, or cluster/ elsewhere. No analysis knows which."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Protocol
 

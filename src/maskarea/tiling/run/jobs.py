@@ -1,7 +1,5 @@
 """A job is one mask's part in a run. `Tiler.run` takes any kind; connectivity/ has those for nets."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from maskarea.base.units import Bounds

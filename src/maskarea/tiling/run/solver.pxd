@@ -1,9 +1,4 @@
-cimport cython
-from libcpp.atomic cimport atomic
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport Program
-from maskarea.base.geometry cimport Box, Coord, int128
 from maskarea.base.packing cimport Archive
 
 

@@ -6,11 +6,7 @@ from fractions import Fraction
 from maskarea.base.errors import LimitError
 from maskarea.tiling.job import CellAreas, MaskSummary, PieceRecord
 
-cimport cython
-from libc.stdint cimport SIZE_MAX, int32_t
-
 from maskarea.base.expression cimport AND, NOT, OPERAND, OR, ProgramStep, evaluate, load_program
-from maskarea.base.geometry cimport COORD_LIMIT, contains, int128_from_python, int128_to_python, make_box, widened
 from maskarea.base.packing cimport start_reading, start_writing
 
 cdef enum:
@@ -237,7 +233,7 @@ cdef class Solver:
         return join(&self.options, low, high, window, out)
 
     cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil:
-        """Whether empty or equal operands settle it. This is how a diff skips what is the same on both sides."""
+        """Whether empty or equal operands leave nothing. This is how a diff skips what is the same on both sides."""
         space.values.resize(self.program.size())
         cdef Emptiness emptiness = Emptiness(tile.operands.data(), space.values.data())
         evaluate(&self.program, find_emptiness, &emptiness)
@@ -360,7 +356,7 @@ cdef int adopt_flat(Workspace space, Tile* tile, bint has_many_boxes) except -1 
 
 
 cdef int sum_copies(Solver solver, Workspace space, const Tile* tile, PlacedSummary* out) except -1 nogil:
-    """Return 1 with `out` filled, if the tile is an array of which one copy tells all."""
+    """Return 1 with `out` filled, if the tile is an array whose copies touch nothing."""
     cdef Tile single
     cdef PlacedSummary part
     cdef int128 count = take_one_copy(&solver.options, tile, &single)

@@ -1,7 +1,5 @@
 """Threads that work through a stack of steps, each of which may add more."""
 
-from __future__ import annotations
-
 import os
 import threading
 from collections.abc import Callable, Iterable

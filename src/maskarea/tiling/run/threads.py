@@ -1,7 +1,5 @@
 """The executor that uses this machine's cores."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 

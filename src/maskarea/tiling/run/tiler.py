@@ -1,7 +1,5 @@
 """Runs masks through the tiles."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from maskarea.tiling._native import Workspace

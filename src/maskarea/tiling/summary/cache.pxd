@@ -1,10 +1,3 @@
-from libc.stdint cimport uint64_t
-from libcpp.memory cimport shared_ptr
-from libcpp.mutex cimport mutex
-from libcpp.string cimport string
-from libcpp.unordered_map cimport unordered_map
-from libcpp.unordered_set cimport unordered_set
-
 ctypedef shared_ptr[Summary] SharedSummary
 
 # The summaries of one mask's tiles. When `young` has half the allowed bytes, it replaces `old`.

@@ -1,11 +1,5 @@
 """Remembers summaries by the whole content of their tiles. A hash only decides which tiles are worth that."""
 
-from libc.string cimport memcpy
-from libcpp.mutex cimport unique_lock
-from libcpp.utility cimport pair
-
-from maskarea.base.geometry cimport Box, Point, moved
-
 cdef enum:
     # Routed logic never repeats, and sorting its tiles into keys would cost as much as sweeping them.
     MOST_ITEMS_AT_FIRST_SIGHT = 64

@@ -3,12 +3,6 @@
 # Each fragment has an owner, which is a piece or a net: the index of an open one, `closed_owner` of one that lies
 # wholly inside the tile, or UNWANTED.
 
-from libc.stdint cimport int32_t, int64_t, uint64_t
-from libcpp.memory cimport shared_ptr
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, int128
-
 cdef enum:
     UNWANTED = -1
 

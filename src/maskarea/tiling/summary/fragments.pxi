@@ -1,10 +1,5 @@
 """Builds the tree of fragment_tree.pxd, and unfolds it into flat rows."""
 
-from libc.stdint cimport SIZE_MAX, int32_t, int64_t, uint64_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, moved
-
 # Flat rows in half units, as drawing.py takes them.
 cdef struct BoxRow:
     Box box

@@ -1,9 +1,4 @@
-from libc.stdint cimport int32_t
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport Program
-from maskarea.base.geometry cimport Box
 from maskarea.sweep.boxes._native cimport AreaSweep, BooleanSweep, ClipSweep, ComponentSweep
 
 # Buffers that one tile leaves for the next.

@@ -1,9 +1,6 @@
 """Summarizes a tile that holds only boxes."""
 
-from libcpp.algorithm cimport sort
-
 from maskarea.base.expression cimport AND, NOT, OPERAND, OR, ProgramStep, evaluate
-from maskarea.base.geometry cimport Coord, moved
 from maskarea.sweep.boxes._native cimport (
     ALONG_WIRES, ALONG_X, ALONG_Y, Coverage, add_boxes, clip_boxes, resolve, sweep_area, sweep_components,
 )

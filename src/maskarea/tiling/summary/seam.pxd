@@ -1,8 +1,5 @@
 # Finds where the runs on the two sides of a seam meet. Pieces and nets are both joined this way.
 
-from libc.stdint cimport int32_t
-from libcpp.vector cimport vector
-
 cdef struct SeamWalk:
     const vector[Run]* before
     const vector[Run]* after

@@ -1,7 +1,4 @@
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport Program
-from maskarea.base.geometry cimport Box
 from maskarea.sweep.boxes._native cimport BooleanSweep
 
 

@@ -1,9 +1,6 @@
 """Summarizes a tile that holds slanted edges, through sweep/slanted.py."""
 
-from libc.stdint cimport SIZE_MAX, int32_t, int64_t
-
 from maskarea.base.expression cimport OR, steps_of
-from maskarea.base.geometry cimport Point, moved
 from maskarea.sweep.boxes._native cimport add_boxes, resolve
 from maskarea.sweep.slanted._native cimport Slabs, add_operand, slab_area
 

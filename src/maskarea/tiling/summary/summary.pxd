@@ -1,12 +1,6 @@
 # All that the rest of the layout needs to know about a tile. Coordinates count from the tile's lower left corner,
 # so equal tiles anywhere share one summary.
 
-from libc.stdint cimport int32_t
-from libcpp.memory cimport shared_ptr
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, int128
 from maskarea.base.packing cimport Archive
 
 cdef enum:
@@ -27,7 +21,7 @@ cdef struct SummaryOptions:
     int128 min_area
     int128 max_area
 
-# A maximal stretch of a side that the mask touches. Under `corner` it is closed and may be one point.
+# A run is a maximal stretch of a side that the mask touches. Under `corner` it is closed and may be one point.
 cdef struct Run:
     double low
     double high
@@ -50,7 +44,7 @@ cdef cppclass Summary:
     shared_ptr[FragmentTree] fragments
     size_t extra_bytes  # that a subclass holds
 
-# A summary in its place. An empty tile may have none.
+# A summary and the window where it applies. An empty tile may have none.
 cdef cppclass PlacedSummary:
     shared_ptr[Summary] summary
     Box window

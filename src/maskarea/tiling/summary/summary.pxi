@@ -1,9 +1,5 @@
 """Joins the summaries of two neighbouring tiles, in time linear in their size."""
 
-from libc.math cimport fabs
-from libcpp.algorithm cimport partial_sort, sort
-from libcpp.memory cimport make_shared
-
 from maskarea.trees.union_find cimport number_sets, separate, unite
 
 cdef enum:

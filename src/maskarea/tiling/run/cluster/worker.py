@@ -4,8 +4,6 @@ A tile is named by its path from the whole mask: 0 for a lower half and 1 for an
 tile holds, so every worker finds the same tile at a path, and no tile ever travels. Only summaries do.
 """
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable
 from typing import NamedTuple
