@@ -47,9 +47,5 @@ def command(invocation: Invocation, file: str | None, largest: int, **given: Any
         layout = invocation.read(file)
         cells = invocation.cells(layout)
         results = density_of_cells(layout, cells, scope, DensityOptions(**given), drawing=invocation.drawing)
-        if invocation.plot is not None:
-            from maskarea.report.pictures.heat import write_heat_maps  # it imports matplotlib
-
-            invocation.bar.begin("Writing")
-            write_heat_maps(invocation.plot, results)
+        invocation.write_outputs(results)
     invocation.publish(results, partial(report.describe, largest=largest), report.HEADER, report.rows)

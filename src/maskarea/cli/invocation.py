@@ -24,7 +24,6 @@ from maskarea.tech.technology import Technology
 
 if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
-    from maskarea.report.layer_views import Drawable
     from maskarea.report.tables.blocks import Block
     from maskarea.tech.config import Config
     from maskarea.tech.stack import Stack
@@ -153,7 +152,7 @@ class Invocation:
     def cells(self, layout: Layout) -> Sequence[str | None]:
         return list(layout.top_cells) if self.all_cells and layout.top_cells else [cell_named(layout, self.cell)]
 
-    def write_outputs(self, results: Sequence[Drawable]) -> None:
+    def write_outputs(self, results: Sequence[Result]) -> None:
         """Write the files that --plot and --out ask for."""
         if self.drawing:
             from maskarea.report.outputs import write_outputs

@@ -38,9 +38,5 @@ def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact
         layout = invocation.read(file)
         [cell] = invocation.cells(layout)
         result = trace_in_cell(layout, cell, scope, stack, (start, end), contact, drawing=invocation.drawing)
-        if invocation.plot is not None:
-            from maskarea.report.pictures.plot_trace import write_trace_picture
-
-            invocation.bar.begin("Writing")
-            write_trace_picture(invocation.plot, result)
+        invocation.write_outputs([result])
     invocation.publish([result], report.describe, report.HEADER, report.rows)

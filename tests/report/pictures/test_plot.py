@@ -1,5 +1,6 @@
 """--plot: the pictures show what was measured."""
 
+from pathlib import Path
 from xml.etree import ElementTree
 
 import gdstk
@@ -7,6 +8,7 @@ import matplotlib.image
 import numpy as np
 import pytest
 import shapely
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from support.drawn import write_outlines
 from support.exact import rectangle
@@ -91,3 +93,30 @@ def test_pixels_hold_the_area_that_covers_them():
     x, y = np.meshgrid(np.arange(-4, 16, 2), np.arange(2, 18, 2))
     wanted = shapely.area(shapely.intersection(shapely.box(x, y, x + 2, y + 2), ring | shapely.box(-50, 2.5, -0.5, 99)))
     np.testing.assert_allclose(sums[..., 3], wanted / 4, atol=0.03)
+
+
+def test_only_a_small_change_that_stands_apart_is_ringed(tmp_path, monkeypatch):
+    rings = []
+    monkeypatch.setattr(Axes, "plot", lambda axes, xs, ys, *_, **style: rings.extend(zip(xs, ys, strict=True)))
+    die = rectangle(0, 0, 10**6, 10**6)
+    crowd = [rectangle(x, y, x + 5, y + 5) for x in range(0, 400_000, 10_000) for y in range(0, 400_000, 10_000)]
+    old = write_outlines(tmp_path / "old.gds", [die])
+    new = write_outlines(tmp_path / "new.gds", [die], [*crowd, rectangle(899_999, 899_999, 900_001, 900_001)])
+    assert main(["diff", old, new, "--plot", str(tmp_path / "diff.png")]) == 1
+    assert rings == [(900, 900)]
+
+
+def test_a_net_has_one_panel_with_a_key_for_each_level(tmp_path):
+    chip = str(Path(__file__).parents[3] / "examples/chip.gds")
+    assert main(["nets", chip, "--tech", "sky130", "--net", "VGND", "--plot", str(tmp_path / "net.svg")]) == 0
+    texts = texts_in(tmp_path / "net.svg")
+    assert texts.count("x (µm)") == 1
+    assert {"met5", "via4", "met1", "li1"} <= {text.partition(":")[0] for text in texts}
+
+
+def test_failing_windows_are_one_hatched_area_with_the_worst_marked(tmp_path):
+    source = write_outlines(tmp_path / "in.gds", [rectangle(0, 0, 20_000, 40_000), rectangle(39_000, 0, 40_000, 1000)])
+    svg = tmp_path / "map.svg"
+    assert main(["density", source, "--window", "20", "--min", "0.6", "--max", "0.9", "--plot", str(svg)]) == 0
+    assert {"windows too low", "windows too high", "worst: 0.00%", "worst: 100.00%"} <= set(texts_in(svg))
+    assert "dasharray" not in svg.read_text()

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 from matplotlib import colormaps
-from matplotlib.colors import to_rgb
 from matplotlib.image import imsave
 
 from maskarea.base.numbers import number_text
 from maskarea.checks.findings import BoxUm, Finding, HeatMap, RuleResult
 from maskarea.report.pictures.heat import COLOURS, HeatPanel, heat_figure
 from maskarea.report.pictures.panels import save, styled
-from maskarea.report.pictures.plot_marks import ColouredPieces, View, painted
+from maskarea.report.pictures.plot_marks import View, coloured_pieces, painted
 
 _SIDE = 360  # of a close-up, in pixels and in the units of its SVG
 _MOST_FRAGMENTS = 3_000_000  # in one close-up
@@ -51,7 +50,7 @@ def scene_close_up(finding: Finding, dbu_um: float) -> CloseUp | None:
     keys = []
     for (layer, geometry), colour in zip(scene.layers, _LAYER_COLOURS, strict=False):
         if geometry.drawing.size:
-            pixels = painted(ColouredPieces(geometry.flatten(), float(geometry.grid), np.array([to_rgb(colour)])), view)
+            pixels = painted([coloured_pieces(geometry, [colour])], view)
             opacity = 0.85 if layer == finding.layer else _CONTEXT_OPACITY
             images.insert(0, f'<image width="{_SIDE}" height="{_SIDE}" opacity="{opacity}" href="{_png(pixels)}"/>')
         keys.append((layer, colour))

@@ -1,4 +1,4 @@
-"""Draws density as a heat map, with the windows that miss a limit outlined."""
+"""Draws density as a heat map, and hatches the windows that miss a limit."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -7,24 +7,21 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.patches import Patch, PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.ticker import PercentFormatter
 
 from maskarea.analysis.density import DensityResult
 from maskarea.base.names import layer_label
-from maskarea.base.numbers import number_text, range_text, share_beside
-from maskarea.formats.writers.files import replacing, suffix_of
-from maskarea.report.pictures.panels import PanelGrid, arrange, check_panels, name_panel, notice, save, styled, view_of
+from maskarea.base.numbers import number_text, percent, range_text, share_beside
+from maskarea.report.pictures.panels import PanelGrid, arrange, check_panels, name_panel, notice, view_of
 from maskarea.request.windows import DensityMap, Window, worst_first
 
 COLOURS = "YlGnBu"
 _MISSES: dict[str, dict[str, Any]] = {  # they stand out from all of COLOURS
-    "too low": {"color": "#e66100", "linestyle": "--"},
-    "too high": {"color": "#d0006f", "linestyle": "-"},
+    "too low": {"edgecolor": "#e66100", "hatch": "//"},
+    "too high": {"edgecolor": "#d0006f", "hatch": "\\\\"},
 }
-_MOST_OUTLINED = 30  # more windows than this would hide the map, so the outline of their union is drawn
 _BAR_MARGIN = 0.85  # inches
 
 
@@ -38,7 +35,7 @@ class HeatPanel(NamedTuple):
     dbu_um: float
 
 
-def write_heat_maps(path: str, results: Sequence[DensityResult]) -> None:
+def density_figure(path: str, results: Sequence[DensityResult]) -> Figure:
     panels = []
     for result in results:
         for key, layer in result.layers.items():
@@ -55,9 +52,7 @@ def write_heat_maps(path: str, results: Sequence[DensityResult]) -> None:
                 )
             )
     check_panels(path, len(panels))
-    with styled(), replacing(path) as draft:
-        figure = heat_figure(panels) if panels else notice("No layer covers any area")
-        save(figure, f"{len(results):,} cells" if results[1:] else results[0].top, draft, suffix_of(path)[1:])
+    return heat_figure(panels) if panels else notice("No layer covers any area")
 
 
 def heat_figure(panels: Sequence[HeatPanel], most_inches: float = 7) -> Figure:
@@ -70,7 +65,7 @@ def heat_figure(panels: Sequence[HeatPanel], most_inches: float = 7) -> Figure:
         _draw_squares(figure, axes, panel.squares, grid)
         outlined |= _outline_misses(axes, panel)
         name_panel(axes, grid, panel.label, panel.caption)
-    keys = [Line2D([], [], label=f"window {name}", **style) for name, style in _MISSES.items() if name in outlined]
+    keys = [Patch(label=f"windows {name}", fill=False, **style) for name, style in _MISSES.items() if name in outlined]
     if keys:
         figure.legend(handles=keys, loc="upper right", ncols=len(keys), frameon=False)
     return figure
@@ -90,18 +85,26 @@ def _draw_squares(figure: Figure, axes: Axes, squares: DensityMap, grid: PanelGr
 
 
 def _outline_misses(axes: Axes, panel: HeatPanel) -> set[str]:
-    """The worst window of each sort is drawn bold. Return the sorts that there are."""
+    """Hatch what the failing windows of each sort cover, and frame the worst. Return the sorts that there are.
+
+    Windows overlap, so an outline for each would only draw their grid.
+    """
     sorts = {
-        "too low": [window.bbox for window in panel.misses if window.add_um2],
-        "too high": [window.bbox for window in panel.misses if window.remove_um2],
+        "too low": [window for window in panel.misses if window.add_um2],
+        "too high": [window for window in panel.misses if window.remove_um2],
     }
-    for name, bboxes in sorts.items():
-        if bboxes:
-            boxes = np.asarray(shapely.box(*np.array(bboxes, float).T))
-            others = boxes if len(boxes) <= _MOST_OUTLINED else shapely.get_parts(shapely.union_all(boxes))
-            hatch = None if others is boxes else "//"  # or the outline would not say which side of it fails
-            for polygons, style in ((others, {"linewidth": 0.9, "hatch": hatch}), (boxes[:1], {"linewidth": 2})):
-                rings = shapely.get_rings(shapely.orient_polygons(polygons))
-                paths = (Path(shapely.get_coordinates(ring) * panel.dbu_um, closed=True) for ring in rings)
-                axes.add_artist(PathPatch(Path.make_compound_path(*paths), fill=False, **style, **_MISSES[name]))
-    return {name for name, bboxes in sorts.items() if bboxes}
+    for name, windows in sorts.items():
+        if not windows:
+            continue
+        corners, colour = np.array([window.bbox for window in windows], float), _MISSES[name]["edgecolor"]
+        covered = shapely.orient_polygons(shapely.get_parts(shapely.union_all(shapely.box(*corners.T))))
+        paths = (Path(shapely.get_coordinates(ring) * panel.dbu_um, closed=True) for ring in shapely.get_rings(covered))
+        axes.add_artist(PathPatch(Path.make_compound_path(*paths), fill=False, linewidth=0.9, **_MISSES[name]))
+        left, bottom, right, top = corners[0] * panel.dbu_um
+        axes.add_artist(Rectangle((left, bottom), right - left, top - bottom, fill=False, edgecolor=colour, lw=2.2))
+        # The tag runs towards the middle, so that it stays in the panel.
+        is_left = left + right < sum(axes.get_xlim())
+        tag = f"worst: {percent(windows[0].density)}"
+        style = {"color": "white", "fontsize": 7, "bbox": {"facecolor": colour, "linewidth": 0, "pad": 1.5}}
+        axes.text(left if is_left else right, top, tag, style, ha="left" if is_left else "right", va="bottom")
+    return {name for name, windows in sorts.items() if windows}

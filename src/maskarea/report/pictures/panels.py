@@ -27,7 +27,7 @@ _STYLE = {
 }
 # Margins in inches. Panels are placed by hand, since matplotlib's layout engines take seconds for dozens of them.
 _LEFT, _BELOW, _RIGHT, _ABOVE, _HEADER = 0.7, 0.5, 0.2, 0.42, 0.4
-_CHARACTER = 0.07
+CHARACTER_INCHES = 0.07
 
 
 class PanelGrid(NamedTuple):
@@ -108,5 +108,5 @@ def view_of(frame: Sequence[float], grid: PanelGrid) -> View:
 
 
 def _fitted(text: str, inches: float) -> str:
-    text, room = printable(text), int(inches / _CHARACTER)
+    text, room = printable(text), int(inches / CHARACTER_INCHES)
     return text if len(text) <= room else text[: room - 1] + "…"

@@ -1,21 +1,22 @@
-"""Draws masks, pieces or changes as PNG or SVG, through matplotlib: a panel for each layer, with axes in µm."""
+"""Draws masks, pieces and changes with a panel for each layer, and a net with all its levels in one."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from maskarea.base.names import layer_label, printable
-from maskarea.formats.writers.files import replacing, suffix_of
-from maskarea.report.layer_views import LayerView, ViewRole
-from maskarea.report.pictures.panels import arrange, check_panels, name_panel, notice, save, styled, view_of
+from maskarea.base.numbers import counted
+from maskarea.connectivity.net_results import NetsResult
+from maskarea.report.layer_views import LayerView, ViewRole, layer_views_of
+from maskarea.report.pictures.panels import arrange, check_panels, name_panel, view_of
 from maskarea.report.pictures.plot_marks import (
-    ColouredPieces,
+    PIECE_COLOURS,
     View,
+    coloured_pieces,
     dot_small_pieces,
     draw_pixels,
     draw_vectors,
@@ -27,22 +28,56 @@ MOST_DRAWN = 30_000_000  # fragments in one picture
 _MOST_VECTORS = 20_000  # fragments in one picture; more are drawn as pixels
 _COLOURS: dict[ViewRole, tuple[str, ...]] = {
     "mask": ("#1f4e8c",),
-    "pieces": (
-        *("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#17becf", "#e377c2"),
-        *("#bcbd22", "#8c564b", "#393b79", "#e7ba52", "#00695c", "#ad1457"),
-    ),
+    "pieces": PIECE_COLOURS,
     "added": ("#0072b2",),  # blue and vermilion stay apart under every colour blindness
     "removed": ("#d55e00",),
 }
 _RING_SIZES: dict[ViewRole, float] = {"added": 7, "removed": 10}  # unequal, so that a moved shape shows both
+_LEVEL_COLOURS = ("#9467bd", "#e69f00", "#009e73", "#d0006f", "#0072b2", "#56b4e9", "#d55e00", "#8fbc4f", "#8c564b")
+_CUT_COLOUR = "#1c2229"
+_LEGEND_INCHES = 1.8
 
 
-def write_picture(path: str, title: str, layer_views: Sequence[LayerView], if_empty: str) -> None:
+def layers_figure(path: str, layer_views: Sequence[LayerView]) -> Figure:
+    """A panel for each layer. `path` is for messages."""
     check_panels(path, len(layer_views))
+    return _figure(layer_views, _fits_vectors(path, layer_views))
+
+
+def net_figure(path: str, results: Sequence[NetsResult]) -> Figure:
+    """All the levels of a net in one panel, the highest on top, with a dot for each cut. Each cell has its panel."""
+    results = [result for result in results if result._drawn]
+    check_panels(path, len(results))
+    cells = list(map(layer_views_of, results))
+    as_vectors = _fits_vectors(path, [level for levels in cells for level in levels])
+    conductors = dict.fromkeys(name for result in results for name in result.conductors)
+    colours = dict(zip(reversed(conductors), cycle(_LEVEL_COLOURS)))
+    grid = arrange(len(cells), _frame(cells[0][0]))._replace(right=_LEGEND_INCHES)
+    figure = Figure(grid.size)
+    for index, (result, levels) in enumerate(zip(results, cells, strict=True)):
+        axes, view = figure.add_axes(grid.place(index)), view_of(_frame(levels[0]), grid)
+        keys: dict[str | None, Patch | Line2D] = dict.fromkeys((level.name for level in reversed(levels)), Patch())
+        for level in sorted(levels, key=lambda each: each.name in result.cuts):
+            name, colour = printable(level.name or level.key), colours.get(level.name or "", _CUT_COLOUR)
+            coloured = coloured_pieces(level.parts["mask"], [colour])
+            if as_vectors:
+                draw_vectors(axes, coloured, least_width=0.7)
+            else:
+                draw_pixels(axes, [coloured], view)
+            if level.name in result.cuts:
+                text = f"{name}: {counted(len(coloured.flat.piece_areas), 'cut')}"
+                keys[level.name] = Line2D([], [], color=colour, marker="s", markersize=2.5, linestyle="", label=text)
+            else:
+                keys[level.name] = Patch(color=colour, label=f"{name}: {level.caption}")
+        axes.legend(handles=list(keys.values()), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        axes.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top), aspect="auto")
+        name_panel(axes, grid, result.top if cells[1:] else "", f"In {counted(len(result.nets), 'piece')}")
+    return figure
+
+
+def _fits_vectors(path: str, layer_views: Sequence[LayerView]) -> bool:
     geometries = [part for layer_view in layer_views for part in layer_view.parts.values()]
-    as_vectors = check_size(geometries, MOST_DRAWN, f"drawing {printable(path)}") <= _MOST_VECTORS
-    with styled(), replacing(path) as draft:
-        save(_figure(layer_views, as_vectors) if layer_views else notice(if_empty), title, draft, suffix_of(path)[1:])
+    return check_size(geometries, MOST_DRAWN, f"drawing {printable(path)}") <= _MOST_VECTORS
 
 
 def _figure(layer_views: Sequence[LayerView], as_vectors: bool) -> Figure:
@@ -66,21 +101,17 @@ def _figure(layer_views: Sequence[LayerView], as_vectors: bool) -> Figure:
 
 def _draw(axes: Axes, layer_view: LayerView, view: View, as_vectors: bool) -> bool:
     """Return whether any change is ringed."""
-    ringed = False
-    for role, part in layer_view.parts.items():
-        if not part.drawing.size:
-            continue
-        coloured = ColouredPieces(
-            part.flatten(), float(part.grid), np.array([to_rgb(colour) for colour in _COLOURS[role]])
-        )
+    parts = {
+        role: coloured_pieces(part, _COLOURS[role]) for role, part in layer_view.parts.items() if part.drawing.size
+    }
+    if parts and not as_vectors:
+        draw_pixels(axes, list(parts.values()), view)
+    for coloured in parts.values():
         if as_vectors:
             draw_vectors(axes, coloured)
-        else:
-            draw_pixels(axes, coloured, view)
-        if role in _RING_SIZES:
-            ringed |= ring_small_pieces(axes, coloured, view, _RING_SIZES[role])
-        else:
-            dot_small_pieces(axes, coloured, view)
+        dot_small_pieces(axes, coloured, view)
+    sizes = [_RING_SIZES[role] for role in parts if role in _RING_SIZES]
+    ringed = bool(sizes) and ring_small_pieces(axes, list(parts.values()), view, sizes)
     axes.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top), aspect="auto")
     return ringed
 

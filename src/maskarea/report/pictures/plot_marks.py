@@ -1,26 +1,36 @@
 """Draws one layer's fragments on a pair of axes, as vectors or as pixels."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from numpy.lib.stride_tricks import sliding_window_view
 
-from maskarea.base.arrays import Floats
+from maskarea.base.arrays import Floats, Integers
 from maskarea.report.pictures._native import Canvas
+from maskarea.request.geometry import Geometry
 from maskarea.request.outlines import as_polygons
 from maskarea.tiling.summary.drawing import FlatDrawing
 
 _FAINTEST = 0.3  # the opacity of a pixel that is covered at all
 _BOXES_PER_CALL = 1 << 18  # so that Ctrl-C is heard
 _DOTTED_BELOW = 2  # pixels
-_MOST_DOTS = 500
+_MOST_DOTS = 1000
 _RINGED_BELOW = 6  # pixels
-_RING_SPACING = 12
+_NEIGHBOURHOOD = 14  # pixels: the side of a square that gets one ring
+_MOST_RINGS = 12  # squares of a panel. With more, only those that stand apart get a ring:
+_MOST_NEAR = 2  # those with this many in the 5 × 5 squares around them
+PIECE_COLOURS = (
+    *("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#17becf", "#e377c2"),
+    *("#bcbd22", "#8c564b", "#393b79", "#e7ba52", "#00695c", "#ad1457"),
+)
 
 
 class View(NamedTuple):
@@ -39,7 +49,11 @@ class ColouredPieces(NamedTuple):
     palette: Floats  # rows of red, green and blue, which the pieces take in turn
 
 
-def draw_vectors(axes: Axes, coloured: ColouredPieces) -> None:
+def coloured_pieces(geometry: Geometry, colours: Sequence[str]) -> ColouredPieces:
+    return ColouredPieces(geometry.flatten(), float(geometry.grid), np.array([to_rgb(colour) for colour in colours]))
+
+
+def draw_vectors(axes: Axes, coloured: ColouredPieces, least_width: float = 0.15) -> None:
     """Draw one path for each colour, so that no hairline shows where fragments abut."""
     fragments, pieces = as_polygons(coloured.flat)
     fragments, colours = shapely.orient_polygons(fragments), pieces % len(coloured.palette)
@@ -50,30 +64,30 @@ def draw_vectors(axes: Axes, coloured: ColouredPieces) -> None:
         codes[np.cumsum(sizes) - sizes], codes[np.cumsum(sizes) - 1] = Path.MOVETO, Path.CLOSEPOLY
         path = Path(shapely.get_coordinates(rings) * coloured.grid, codes)
         # The thin line keeps shapes that are smaller than a pixel in sight.
-        axes.add_artist(PathPatch(path, color=tuple(coloured.palette[colour]), linewidth=0.15, snap=False))
+        axes.add_artist(PathPatch(path, color=tuple(coloured.palette[colour]), linewidth=least_width, snap=False))
 
 
-def draw_pixels(axes: Axes, coloured: ColouredPieces, view: View) -> None:
-    pixels = painted(coloured, view)
+def draw_pixels(axes: Axes, layers: Sequence[ColouredPieces], view: View) -> None:
+    pixels = painted(layers, view)
     rows, columns, _ = pixels.shape
     extent = (view.left, view.left + columns * view.pixel, view.bottom, view.bottom + rows * view.pixel)
     axes.imshow(pixels, origin="lower", extent=extent, interpolation="none")
 
 
-def painted(coloured: ColouredPieces, view: View) -> npt.NDArray[np.uint8]:
-    """Red, green, blue and opacity of each pixel. Row 0 is the lowest."""
-    flat = coloured.flat
+def painted(layers: Sequence[ColouredPieces], view: View) -> npt.NDArray[np.uint8]:
+    """Red, green, blue and opacity of each pixel. Row 0 is the lowest. Colours that share a pixel mix by area."""
     rows, columns = math.ceil((view.top - view.bottom) / view.pixel), math.ceil((view.right - view.left) / view.pixel)
     sums = np.zeros((rows, columns, 4))
-    canvas = Canvas(sums, view.left / coloured.grid, view.bottom / coloured.grid, view.pixel / coloured.grid)
-    for start in range(0, len(flat.boxes), _BOXES_PER_CALL):
-        chosen = slice(start, start + _BOXES_PER_CALL)
-        canvas.paint_boxes(flat.boxes[chosen], flat.box_pieces[chosen], coloured.palette)
-    if flat.polygons:
-        _, points, (rings, polygons) = shapely.to_ragged_array(flat.polygons)
-        canvas.paint_polygons(
-            points, rings.astype(np.int64), polygons.astype(np.int64), flat.polygon_pieces, coloured.palette
-        )
+    for flat, grid, palette in layers:
+        canvas = Canvas(sums, view.left / grid, view.bottom / grid, view.pixel / grid)
+        for start in range(0, len(flat.boxes), _BOXES_PER_CALL):
+            chosen = slice(start, start + _BOXES_PER_CALL)
+            canvas.paint_boxes(flat.boxes[chosen], flat.box_pieces[chosen], palette)
+        if flat.polygons:
+            _, points, (rings, polygons) = shapely.to_ragged_array(flat.polygons)
+            canvas.paint_polygons(
+                points, rings.astype(np.int64), polygons.astype(np.int64), flat.polygon_pieces, palette
+            )
     shares = sums[..., 3].copy()
     sums *= 255 / np.maximum(shares, 1e-300)[..., None]
     sums[..., 3] *= _FAINTEST + (1 - _FAINTEST) * np.minimum(shares, 1)
@@ -90,14 +104,33 @@ def dot_small_pieces(axes: Axes, coloured: ColouredPieces, view: View) -> None:
         axes.scatter(x, y, s=1.5, c=coloured.palette[small % len(coloured.palette)], marker="s", linewidths=0)
 
 
-def ring_small_pieces(axes: Axes, coloured: ColouredPieces, view: View, size: float) -> bool:
-    """Draw a ring around tiny pieces, one for each cluster. Return whether there are any."""
-    bounds = coloured.flat.piece_bounds * coloured.grid
-    areas = coloured.flat.piece_areas * coloured.grid**2
-    small = bounds[areas < (_RINGED_BELOW * view.pixel) ** 2]
-    centres = (small[:, :2] + small[:, 2:]) / 2
-    squares = np.floor(centres / (_RING_SPACING * view.pixel))
-    centres = centres[np.unique(squares[:, 0] + 1j * squares[:, 1], return_index=True)[1]]
-    colour = tuple(coloured.palette[0])
-    axes.plot(centres[:, 0], centres[:, 1], "o", color=colour, markersize=size, fillstyle="none", markeredgewidth=0.8)
-    return len(centres) > 0
+def ring_small_pieces(axes: Axes, layers: Sequence[ColouredPieces], view: View, sizes: Sequence[float]) -> bool:
+    """Ring the pieces that the eye would miss: small ones, with few others near. Return whether there are any.
+
+    Among many pieces a small one shows as a tint, and rings would only hide them all.
+    """
+    side = _NEIGHBOURHOOD * view.pixel
+    shape = math.ceil((view.right - view.left) / side), math.ceil((view.top - view.bottom) / side)
+    small_centres, squares = [], []
+    for flat, grid, _ in layers:
+        centres = (flat.piece_bounds[:, :2] + flat.piece_bounds[:, 2:]) * grid / 2
+        places = np.clip(((centres - view[:2]) // side).astype(int), 0, np.subtract(shape, 1))
+        small = flat.piece_areas * grid**2 < (_RINGED_BELOW * view.pixel) ** 2
+        own, first = np.unique(np.ravel_multi_index(tuple(places[small].T), shape), return_index=True)
+        small_centres.append(centres[small][first])
+        squares.append(own)
+    taken = np.zeros(shape, bool)
+    taken.flat[np.concatenate(squares)] = True
+    near = sliding_window_view(np.pad(taken, 2), (5, 5)).sum(axis=(2, 3))
+    chosen = [near.flat[own] <= (_MOST_NEAR if taken.sum() > _MOST_RINGS else taken.size) for own in squares]
+    if sum(each.sum() for each in chosen) > 2 * _MOST_RINGS:
+        chosen = [near.flat[own] == 1 for own in squares]
+    for layer, centres, kept, size in zip(layers, small_centres, chosen, sizes, strict=True):
+        colour = tuple(layer.palette[0])
+        axes.plot(*centres[kept].T, "o", color=colour, markersize=size, fillstyle="none", markeredgewidth=0.8)
+    return any(each.any() for each in chosen)
+
+
+def boxes_as_pieces(boxes: Floats, pieces: Integers) -> FlatDrawing:
+    """For `draw_pixels`, which needs no areas or bounds of pieces."""
+    return FlatDrawing(boxes, pieces, [], pieces[:0], np.zeros(0), boxes[:0])

@@ -17,9 +17,7 @@ from maskarea.drawn._native import Side
 from maskarea.drawn.drawn_cell import DrawnShape
 from maskarea.drawn.scene import Frame, TraceCloseUp, TraceScene
 from maskarea.drawn.windows import Place
-from maskarea.formats.writers.files import replacing, suffix_of
-from maskarea.report.pictures.panels import PanelGrid, name_panel, save, styled, view_of
-from maskarea.report.tables.trace import verdict
+from maskarea.report.pictures.panels import PanelGrid, name_panel, view_of
 
 _OF_BOTH = Side.OF_START | Side.OF_END  # a suspect that lies under both ends
 # These stay distinct with every kind of colour blindness.
@@ -30,18 +28,17 @@ _PANEL_INCHES = 4.2
 _LONGEST_KEY = 24
 
 
-def write_trace_picture(path: str, result: TraceResult) -> None:
+def trace_figure(result: TraceResult) -> Figure:
     scene = result._scene
     assert scene is not None
     count = 1 + len(scene.close_ups)
     grid = PanelGrid(2 if count == 4 else count, 2 if count == 4 else 1, _PANEL_INCHES, _PANEL_INCHES)
-    with styled(), replacing(path) as draft:
-        figure = Figure(grid.size)
-        panels = [_Panel(figure.add_axes(grid.place(index)), grid, result) for index in range(count)]
-        panels[0].draw_overview(scene)
-        for index, close_up in enumerate(scene.close_ups):
-            panels[index + 1].draw_close_up(close_up, *_caption(result, index))
-        save(figure, f"{result.top}: {verdict(result)}", draft, suffix_of(path)[1:])
+    figure = Figure(grid.size)
+    panels = [_Panel(figure.add_axes(grid.place(index)), grid, result) for index in range(count)]
+    panels[0].draw_overview(scene)
+    for index, close_up in enumerate(scene.close_ups):
+        panels[index + 1].draw_close_up(close_up, *_caption(result, index))
+    return figure
 
 
 def _caption(result: TraceResult, index: int) -> tuple[str, str]:
