@@ -1,4 +1,5 @@
-# Copy to .github/workflows/layout.yml. In your project, give pip a checkout or a wheel of maskarea, and drop --config.
+# Copy to .github/workflows/layout.yml. It runs your maskarea.toml, or else checks the repository's only layout.
+# maskarea comes from your fork of it, or from the repository that the variable MASKAREA_REPOSITORY names.
 name: Layout checks
 on: [push, pull_request]
 permissions:
@@ -7,20 +8,11 @@ jobs:
   maskarea:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with:
           lfs: true
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
         with:
-          python-version: "3.12"
-      - run: pip install .
-      - run: >-
-          maskarea check --config examples/passing.toml --markdown "$GITHUB_STEP_SUMMARY"
-          --html report.html --lyrdb markers.lyrdb
-      - uses: actions/upload-artifact@v4
-        if: always()
-        with:
-          name: layout-checks
-          path: |
-            report.html
-            markers.lyrdb
+          repository: ${{ vars.MASKAREA_REPOSITORY || format('{0}/maskarea', github.repository_owner) }}
+          path: .maskarea
+      - uses: ./.maskarea

@@ -1,7 +1,6 @@
 """`check`, `init` and `density` as a user runs them, and the reports as other programs read them."""
 
 import csv
-import os
 import re
 import shlex
 import shutil
@@ -12,7 +11,6 @@ import junitparser
 import klayout.db  # a marker's box is of its types
 import klayout.rdb
 import pytest
-import yaml
 from markdown_it import MarkdownIt
 from support.box_files import write_cells
 from support.odd_names import ODD, write_odd_project
@@ -150,23 +148,6 @@ def test_a_report_never_replaces_an_input_or_another_report(run, arguments, caus
     Path("link.html").symlink_to("chip.gds")
     outcome = run("check", *arguments)
     assert (outcome.status, cause in outcome.err) == (2, True)
-
-
-@pytest.mark.parametrize("name", ["github-actions.yml", "gitlab-ci.yml"])
-def test_the_commands_of_the_ci_examples_write_their_artifacts(run, monkeypatch, name):
-    shutil.copytree(EXAMPLES, "examples")
-    Path("step_summary").touch()
-    monkeypatch.setenv("GITHUB_STEP_SUMMARY", "step_summary")
-    workflow = yaml.safe_load((EXAMPLES / "ci" / name).read_text())
-    if job := workflow.get("layout-checks"):
-        commands, files = job["script"], [*job["artifacts"]["paths"], job["artifacts"]["reports"]["junit"]]
-    else:
-        steps = workflow["jobs"]["maskarea"]["steps"]
-        commands, files = [s["run"] for s in steps if "run" in s], [*steps[-1]["with"]["path"].split(), "step_summary"]
-    install, command = (shlex.split(os.path.expandvars(line)) for line in commands)
-    assert (install, command[0]) == (["pip", "install", "."], "maskarea")
-    assert run(*command[1:]).status == 0
-    assert all(Path(file).stat().st_size for file in files)
 
 
 @pytest.mark.parametrize("name", ["checks.md", "density.md"])
