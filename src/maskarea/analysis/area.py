@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 
 from maskarea.base.tolerances import area_noise
 from maskarea.base.units import BBox, Number, Units
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.geometry import Geometry
-from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, as_layout, select_cell
+from maskarea.request.replay import replayable
+from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, select_cell
 from maskarea.request.result import Result
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
@@ -67,9 +69,8 @@ def area(
         client: A `dask.distributed.Client`, whose workers then run the tiles.
         progress: Called now and then with the share of the work that is done.
     """
-    return area_of_cells(
-        as_layout(layout), [cell], Scope(layers, region, threads, progress, tech, client), perimeter=perimeter
-    )[0]
+    scope = Scope(layers, region, threads, progress, tech, client)
+    return replayable(partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter), layout)
 
 
 def area_of_cells(

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate
 
 from maskarea.base.contact import Contact
@@ -11,6 +12,7 @@ from maskarea.base.errors import RequestError
 from maskarea.base.units import BBox, Number, Real, Units, as_size
 from maskarea.layout.layout import Layout
 from maskarea.request.geometry import Geometry
+from maskarea.request.replay import replayable
 from maskarea.request.request import (
     Client,
     Layers,
@@ -20,7 +22,6 @@ from maskarea.request.request import (
     Scope,
     as_contact,
     as_count,
-    as_layout,
     piece_count,
     select_cell,
 )
@@ -90,9 +91,8 @@ def components(
         min_area, max_area: Count only the pieces whose area, in µm², is within these inclusive limits.
     """
     scope = Scope(layers, region, threads, progress, tech, client)
-    return components_of_cells(
-        as_layout(layout), [cell], scope, contact=contact, largest=largest, min_area=min_area, max_area=max_area
-    )[0]
+    run = partial(components_of_cells, cells=[cell], scope=scope, contact=contact, largest=largest)
+    return replayable(partial(run, min_area=min_area, max_area=max_area), layout)
 
 
 def components_of_cells(

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple, get_args
 
 from maskarea.base.errors import RequestError
+from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.units import BBox, Number, Real, Units, as_size
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.batch import Batch
 from maskarea.request.boundary import Boundary, BoundaryFinder
-from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, as_layout, select_cell
+from maskarea.request.replay import replayable
+from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, select_cell
 from maskarea.request.result import Result
 from maskarea.request.windows import DensityMap, DensityMeter, Window, Windowing
 from maskarea.tech.layers import LayerCatalog, LayerChoice
@@ -77,7 +80,7 @@ def density(
     cell: str | None = None,
     layers: Layers = None,
     region: Region = None,
-    boundary: str | None = None,
+    boundary: LayerSpec | None = None,
     window: Real | None = None,
     step: Real | None = None,
     edge: EdgeRule | None = None,
@@ -101,8 +104,8 @@ def density(
         tech: Its density rules give the defaults for the layers, limits and windows.
     """
     scope = Scope(layers, region, threads, progress, tech, client)
-    options = DensityOptions(boundary, window, step, edge, min_density, max_density)
-    return density_of_cells(as_layout(layout), [cell], scope, options)[0]
+    options = DensityOptions(spelt_layer(boundary), window, step, edge, min_density, max_density)
+    return replayable(partial(density_of_cells, cells=[cell], scope=scope, options=options), layout)
 
 
 def density_of_cells(

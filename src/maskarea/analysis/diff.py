@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -15,6 +16,7 @@ from maskarea.base.units import BBox, Bounds, Number, Real, Units, as_size, comm
 from maskarea.layout.layout import Layout, in_layer_order
 from maskarea.layout.selection import Selection
 from maskarea.request.geometry import Geometry, check_size
+from maskarea.request.replay import replayable
 from maskarea.request.request import (
     Client,
     Layers,
@@ -24,7 +26,6 @@ from maskarea.request.request import (
     Scope,
     as_contact,
     as_count,
-    as_layout,
     piece_count,
     select_cell,
 )
@@ -118,16 +119,16 @@ def diff(
         largest: Describe this many of each layer's largest changes.
         allow_missing: Go on if a layout places cells that it does not define.
     """
-    return diff_of_cells(
-        as_layout(old),
-        as_layout(new),
-        [(cell if old_cell is None else old_cell, cell)],
-        Scope(layers, region, threads, progress, tech, client),
+    run = partial(
+        diff_of_cells,
+        cells=[(cell if old_cell is None else old_cell, cell)],
+        scope=Scope(layers, region, threads, progress, tech, client),
         contact=contact,
         tolerance=tolerance,
         largest=largest,
         allow_missing=allow_missing,
-    )[0]
+    )
+    return replayable(run, old, new)
 
 
 def diff_of_cells(

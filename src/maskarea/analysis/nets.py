@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
@@ -17,7 +18,8 @@ from maskarea.connectivity.net_results import Net, NetLabel, NetsResult, Open, O
 from maskarea.connectivity.wiring import Planes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
-from maskarea.request.request import Client, LayoutSource, Request, Scope, as_contact, as_layout, select_cell
+from maskarea.request.replay import replayable
+from maskarea.request.request import Client, LayoutSource, Request, Scope, as_contact, select_cell
 from maskarea.tech.labels import Label, labels_of
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
@@ -51,7 +53,8 @@ def nets(
     technology = as_technology(tech)
     scope = Scope(threads=threads, progress=progress, tech=technology, client=client)
     described = make_stack(technology, stack, labels)
-    return nets_of_cells(as_layout(layout), [cell], scope, described, must_connect=must_connect, contact=contact)[0]
+    run = partial(nets_of_cells, cells=[cell], scope=scope, stack=described, must_connect=must_connect, contact=contact)
+    return replayable(run, layout)
 
 
 def nets_of_cells(

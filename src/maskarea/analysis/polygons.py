@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from maskarea.analysis.components import components_of_cells
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
+from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.units import Real, Units
 from maskarea.request.geometry import check_size
 from maskarea.request.request import LayoutSource, Region, Scope, as_layout
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 def polygons(
     layout: LayoutSource,
-    layer: str,
+    layer: LayerSpec,
     *,
     cell: str | None = None,
     region: Region = None,
@@ -45,7 +46,7 @@ def polygons(
 
     from maskarea.request.outlines import MOST_MERGED, merged_pieces
 
-    if not isinstance(layer, str):
+    if not isinstance(layer := spelt_layer(layer), str):
         raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
     source, scope = as_layout(layout), Scope(layer, region, threads, progress, tech)
     [result] = components_of_cells(

@@ -16,7 +16,8 @@ from maskarea.drawn.drawn_cell import DrawnCell, DrawnShape
 from maskarea.drawn.gaps import Approach, NearestParts, find_gaps
 from maskarea.drawn.scene import MOST_CLOSE_UPS, TraceCloseUp, TraceScene, close_up, outline_of
 from maskarea.layout.layout import Layout, errors_naming
-from maskarea.request.request import LayoutSource, Scope, as_contact, as_layout
+from maskarea.request.replay import replayable
+from maskarea.request.request import LayoutSource, Scope, as_contact
 from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
@@ -77,7 +78,8 @@ def trace(
     """
     technology = as_technology(tech)
     scope = Scope(threads=threads, progress=progress, tech=technology)
-    return trace_in_cell(as_layout(layout), cell, scope, make_stack(technology, stack, labels), (start, end), contact)
+    run = partial(trace_in_cell, cell=cell, scope=scope, stack=make_stack(technology, stack, labels))
+    return replayable(partial(run, names=(start, end), contact=contact), layout)
 
 
 def trace_in_cell(

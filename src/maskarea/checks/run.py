@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from maskarea.base.contact import Contact
@@ -21,6 +22,7 @@ from maskarea.checks.waivers import Waiver, matches
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
+from maskarea.request.replay import replayable
 from maskarea.request.request import MOST_LISTED, LayoutSource, Scope, as_contact, as_count, select_cell
 from maskarea.tech.config import Config, required_config
 from maskarea.tech.lookup import as_technology
@@ -59,14 +61,17 @@ def check(
     technology = as_technology(found.tech if found and tech is None else tech)
     book = read_rulebook(technology, found)
     libs = found.libs if found else ()
-    if (source := layout or (found.layout if found else None)) is None:
+    if (source := found.layout if layout is None and found else layout) is None:
         raise RequestError('give a layout, or a config with layout = "chip.gds" in it.')
     if not isinstance(source, Layout):
         source = read(source, libs=libs, layer_names=found.layer_names if found else None)
     if cell is None and found and found.cell:
         cell = meant(found.cell, source.cells)
     settings = Settings(block, allow_missing, contact, libs=libs, listed=as_count(largest, "largest"))
-    return check_cells(source, [cell], Scope(None, None, threads, progress, technology), book, found, settings)[0]
+    scope = Scope(None, None, threads, progress, technology)
+    return replayable(
+        partial(check_cells, cells=[cell], scope=scope, book=book, config=found, settings=settings), source
+    )
 
 
 def check_cells(

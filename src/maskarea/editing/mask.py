@@ -13,6 +13,7 @@ import numpy.typing as npt
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Expression
+from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.suggest import listed
 from maskarea.base.units import Number, Real, as_decimal
 from maskarea.drawn.drawn_cell import Direction, DrawnCell
@@ -63,7 +64,7 @@ class Mask:
     def from_layout(
         cls,
         layout: LayoutSource,
-        layer: str | None = None,
+        layer: LayerSpec | None = None,
         *,
         cell: str | None = None,
         tech: Tech = None,
@@ -78,7 +79,7 @@ class Mask:
             cell, tech: As for `area`.
             dbu_um: A database unit that divides the layout's, for edits that need a finer grid.
         """
-        return DrawnLayer.choose(as_layout(layout), layer, cell, tech).mask(contact, dbu_um)
+        return DrawnLayer.choose(as_layout(layout), spelt_layer(layer), cell, tech).mask(contact, dbu_um)
 
     def __len__(self) -> int:
         return self._store.table.present_count

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +10,12 @@ import numpy as np
 import numpy.typing as npt
 
 from maskarea.base.errors import RequestError
+from maskarea.base.layer_keys import spelt_layer
 from maskarea.base.tolerances import VERTEX_NOISE
 from maskarea.formats.csv_header import DEFAULT_LAYER
 from maskarea.layout import limits
 from maskarea.layout._native import Role, Store, add_array, add_boxes, add_outlines, add_text
-from maskarea.layout.layout import Layout, errors_naming
+from maskarea.layout.layout import IN_MEMORY, Layout, errors_naming
 from maskarea.layout.linking import Draft, unify_names
 
 if TYPE_CHECKING:
@@ -23,10 +24,8 @@ if TYPE_CHECKING:
 
 Coordinates = npt.NDArray[np.float64]
 
-_SOURCE = "the layout in memory"
 
-
-def from_rectangles(rectangles: npt.ArrayLike | Mapping[str, npt.ArrayLike], *, dbu_um: float = 0.001) -> Layout:
+def from_rectangles(rectangles: npt.ArrayLike | Mapping[Any, npt.ArrayLike], *, dbu_um: float = 0.001) -> Layout:
     """A layout of rectangles.
 
     Args:
@@ -47,11 +46,11 @@ def from_rectangles(rectangles: npt.ArrayLike | Mapping[str, npt.ArrayLike], *, 
         if builder.first_rounded:
             raise RequestError(f"{builder.first_rounded} is off the grid of {dbu_um:g} µm. Give a finer dbu_um.")
         add_boxes(builder.store, cell, builder.store.layer_index(key), boxes)
-    return builder.finish()
+    return _as_layout(builder.draft())
 
 
 def from_shapely(
-    geometry: shapely.Geometry | Iterable[shapely.Geometry] | Mapping[str, Any], *, dbu_um: float = 0.001
+    geometry: shapely.Geometry | Iterable[shapely.Geometry] | Mapping[Any, Any], *, dbu_um: float = 0.001
 ) -> Layout:
     """A layout of shapely polygons.
 
@@ -76,7 +75,7 @@ def from_shapely(
             else:
                 raise RequestError(f"Layer {key} holds a {type(part).__name__}, but only polygons have area.")
         builder.add_outlines(cell, key, outlines)
-    return builder.finish()
+    return _as_layout(builder.draft())
 
 
 def from_gdstk(cell: gdstk.Cell, *, dbu_um: float = 0.001, unit_um: float = 1) -> Layout:
@@ -91,10 +90,16 @@ def from_gdstk(cell: gdstk.Cell, *, dbu_um: float = 0.001, unit_um: float = 1) -
 
     if not isinstance(cell, gdstk.Cell):
         raise RequestError(f"Expected a gdstk.Cell, not {type(cell).__name__}. For a library, pass one of its cells.")
+    return _as_layout(gdstk_draft([cell], dbu_um, unit_um))
+
+
+def gdstk_draft(cells: Sequence[gdstk.Cell], dbu_um: float = 0.001, unit_um: float = 1) -> Draft:
+    import gdstk
+
     builder = _Builder(dbu_um, unit_um)
     store = builder.store
-    indices = {id(cell): store.new_cell(cell.name, Role.DEFINED)}
-    pending = [cell]
+    indices = {id(cell): store.new_cell(cell.name, Role.DEFINED) for cell in cells}
+    pending = list(cells)
     while pending:
         parent = pending.pop()
         index = indices[id(parent)]
@@ -112,7 +117,7 @@ def from_gdstk(cell: gdstk.Cell, *, dbu_um: float = 0.001, unit_um: float = 1) -
                 raise RequestError(f"A reference in cell {parent.name} has no usable magnification or rotation.")
             transform = (reference.x_reflection, reference.magnification, np.degrees(reference.rotation))
             builder.repeat(index, target, transform, reference.origin, reference.repetition)
-    return builder.finish()
+    return builder.draft()
 
 
 def _add_gdstk_shapes(builder: _Builder, index: int, cell: gdstk.Cell) -> None:
@@ -140,6 +145,7 @@ def _add_gdstk_shapes(builder: _Builder, index: int, cell: gdstk.Cell) -> None:
 def _by_layer(given: Any) -> list[tuple[str, Any]]:
     if not isinstance(given, Mapping):
         return [(DEFAULT_LAYER, given)]
+    given = {spelt_layer(key): shapes for key, shapes in given.items()}
     if wrong := [key for key in given if not isinstance(key, str) or not key]:
         raise RequestError(f'A layer is named by a string such as "met1" or "68/20", not by {wrong[0]!r}.')
     return list(given.items())
@@ -205,13 +211,18 @@ class _Builder:
         for x, y in self.on_grid(origins, owner).tolist():
             add_array(self.store, parent, cell, transform, (x, y), columns, rows)
 
-    def finish(self) -> Layout:
+    def draft(self) -> Draft:
         draft = Draft(self.store, self.dbu)
         if self.first_rounded:
             draft.warnings.append(
                 f"{self.first_rounded}, and any like it, is rounded to the grid of {float(self.dbu):g} µm. "
                 "A finer dbu_um keeps more."
             )
-        with errors_naming(_SOURCE):
+        with errors_naming(IN_MEMORY):
             unify_names(self.store)
-            return Layout(draft, _SOURCE, "memory")
+        return draft
+
+
+def _as_layout(draft: Draft) -> Layout:
+    with errors_naming(IN_MEMORY):
+        return Layout(draft, IN_MEMORY, "memory")

@@ -2,11 +2,14 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 from maskarea.base.errors import ReadError, RequestError
+from maskarea.formats.foreign import ForeignLayout, foreign_draft, is_foreign
+from maskarea.formats.read_again import second_reading
 from maskarea.formats.source import Source, opened, source_name, whole
-from maskarea.layout.layout import Layout, errors_naming
+from maskarea.layout.layout import IN_MEMORY, Layout, errors_naming
 from maskarea.layout.linking import Draft, adopt, unify_names
 
 _GDSII_MAGIC = b"\x00\x06\x00\x02"
@@ -33,7 +36,7 @@ class _CsvOptions(NamedTuple):
 
 
 def read(
-    source: Source,
+    source: Source | ForeignLayout,
     *,
     libs: Iterable[Source] = (),
     layer_names: str | os.PathLike[str] | None = None,
@@ -44,7 +47,8 @@ def read(
     """Read a GDSII, OASIS or CSV file, plain or gzipped. The content tells which it is, not the suffix.
 
     Args:
-        source: A path, a file open for reading bytes, or "-" for standard input.
+        source: A path, a file open for reading bytes, or "-" for standard input. Or a cell or layout of
+            gdsfactory, kfactory, KLayout or gdstk.
         libs: Files that supply the cells which the layout places but does not define.
         layer_names: A KLayout .lyp file or a layer map.
         unit: The unit of a CSV's numbers, such as "nm". Default: its header's, or else µm.
@@ -55,15 +59,26 @@ def read(
         ReadError: The file cannot be opened, or is truncated, corrupt or ambiguous.
         LimitError: It is past one of the limits in docs/formats.md.
     """
-    name = source_name(source)
     if decimal not in DECIMAL_MARKS:
         raise RequestError(f'decimal must be "point" or "comma", not {decimal!r}.')
     if isinstance(columns, str):
         columns = [column.strip() for column in columns.split(",")]
-    if isinstance(libs, str | os.PathLike):
-        libs = [libs]
-    draft, format = _read_draft(source, _CsvOptions(unit, columns or None, DECIMAL_MARKS[decimal]))
-    if unit is not None and format != "CSV":
+    libs = [libs] if isinstance(libs, str | os.PathLike) else list(libs)
+    reading = partial(_read, source, libs, layer_names, _CsvOptions(unit, columns or None, DECIMAL_MARKS[decimal]))
+    read_again = second_reading(reading, [source, *libs, *filter(None, [layer_names])])
+    layout = reading()
+    layout._read_again = read_again
+    return layout
+
+
+def _read(
+    source: Any, libs: Sequence[Source], layer_names: str | os.PathLike[str] | None, options: _CsvOptions
+) -> Layout:
+    if is_foreign(source):
+        name, draft, format = IN_MEMORY, foreign_draft(source), "memory"
+    else:
+        name, (draft, format) = source_name(source), _read_draft(source, options)
+    if options.unit is not None and format != "CSV":
         draft.warnings.append(f"{UNIT_UNUSED}; {name} is {format} and has its own unit.")
     if libraries := [_read_library(library) for library in libs]:
         with errors_naming(name):

@@ -1,13 +1,15 @@
 """A layout in memory."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from types import MappingProxyType
 
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout._native import Role, bottom_up, layers_with_shapes, unplaced_cells
 from maskarea.layout.linking import Draft, cells_by_name
+
+IN_MEMORY = "the layout in memory"  # the source of one that came from no file
 
 
 class Layout:
@@ -28,6 +30,7 @@ class Layout:
         store = draft.store
         self._store = store
         self._dbu = draft.dbu
+        self._read_again: Callable[[], Layout] | None = None  # if it came from files
         self._rows = draft.rows
         self._cell_indices = cells_by_name(store, Role.DEFINED)
         order = bottom_up(store, self._cell_indices.values())

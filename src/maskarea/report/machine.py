@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import Any, TextIO
 
 from maskarea.base.names import portable, printable
 from maskarea.request.result import Result
@@ -18,7 +18,7 @@ _NUMBERS = (int, float)  # most values in a long list; skipping the call for the
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def write_json(results: Sequence[Result], *, by_cell: bool) -> None:
+def write_json(results: Sequence[Result], *, by_cell: bool, file: TextIO | None = None) -> None:
     """Write one result, or with `by_cell` an object of them. A result's public fields are its keys."""
     documents = [{"schema": SCHEMA, **_plain(result)} for result in results]
     if by_cell:
@@ -31,16 +31,16 @@ def write_json(results: Sequence[Result], *, by_cell: bool) -> None:
         }
     else:
         (document,) = documents
-    sys.stdout.write(_laid_out(document) + "\n")
+    (file or sys.stdout).write(_laid_out(document) + "\n")
 
 
-def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]], file: TextIO | None = None) -> None:
     """Write a table. Strings are taken as names: none can become a formula. None is an empty field."""
     import csv
 
-    if isinstance(sys.stdout, io.TextIOWrapper):
+    if file is None and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # a locale's encoding would lose letters of names
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer = csv.writer(file or sys.stdout, lineterminator="\n")
     writer.writerow(header)
     writer.writerows(map(_field, row) for row in rows)
 

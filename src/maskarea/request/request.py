@@ -7,7 +7,9 @@ from typing import NamedTuple, get_args
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing
+from maskarea.formats.foreign import ForeignLayout
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, select
@@ -20,8 +22,8 @@ from maskarea.tiling.run.executor import Progress as Progress
 from maskarea.tiling.run.jobs import Answer, Job, MaskJob
 from maskarea.tiling.run.tiler import Tiler
 
-LayoutSource = Layout | str | os.PathLike[str]
-Layers = str | Iterable[str] | None
+LayoutSource = Layout | str | os.PathLike[str] | ForeignLayout
+Layers = LayerSpec | Iterable[LayerSpec] | None
 Region = Iterable[Real] | None
 Client = object  # a dask.distributed.Client, or None; Dask is optional
 
@@ -174,9 +176,12 @@ def piece_count(summary: MaskSummary) -> int:
 def _expressions(layers: Layers) -> list[str]:
     if layers is None:
         return []
-    expressions = list(layers) if isinstance(layers, Iterable) and not isinstance(layers, str) else [layers]
+    given = spelt_layer(layers)
+    expressions = (
+        list(map(spelt_layer, given)) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    )
     if not expressions or not all(isinstance(each, str) for each in expressions):
-        raise RequestError(f"layers must be one or more strings such as '68/20', or None for all, not {layers!r}.")
+        raise RequestError(f"layers must be one or more such as '68/20' or (68, 20), or None for all, not {layers!r}.")
     return expressions
 
 

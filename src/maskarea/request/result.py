@@ -1,6 +1,13 @@
 """What every result has."""
 
+from __future__ import annotations
+
+import os
 from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from maskarea.base.layer_keys import ByLayer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -10,3 +17,37 @@ class Result:
     top: str | None
     dbu_um: float
     warnings: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        if type(layers := getattr(self, "layers", None)) is dict:
+            object.__setattr__(self, "layers", ByLayer(layers))
+
+    def plot(self, path: str | os.PathLike[str] | None = None, *, net: str | None = None) -> Any:
+        """Draw the picture of `--plot`, and return it for a notebook to show.
+
+        Args:
+            path: Also save it, as FILE.png or FILE.svg.
+            net: For the result of `nets`, the label of the net to draw.
+        """
+        return _notebook().plot(self, path, net)
+
+    def write(self, path: str | os.PathLike[str], *, net: str | None = None) -> None:
+        """Write a file whose suffix gives its format.
+
+        That is .json or .csv; .gds or .oas, as with `--out`; or for `check` .html, .md, .lyrdb or JUnit's .xml.
+        `net` is as for `plot`.
+        """
+        _notebook().write(self, path, net)
+
+    def _repr_html_(self) -> str | None:
+        html: str | None = _notebook().as_html(self)
+        return html
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the figures, and no way back to the layout. See replay.py."""
+        return {name: value for name, value in vars(self).items() if name != "_replay"}
+
+
+def _notebook() -> Any:
+    """Reports stand above results. Notebooks look for these methods on the result, so this one call goes upwards."""
+    return import_module("maskarea.report.notebook")

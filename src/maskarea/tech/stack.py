@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from maskarea.base.errors import RequestError
+from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.layout.layout import Layout
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Level, Technology
 
-StackLayers = str | Iterable[str] | None  # "67/20,67/44,68/20", or a list
-Labels = Mapping[str, str] | str | Iterable[str] | None  # {"71/5": "71/20"}, or texts such as "71/5=71/20"
+StackLayers = str | Iterable[LayerSpec] | None  # "67/20,67/44,68/20", or a list
+Labels = Mapping[Any, LayerSpec] | str | Iterable[str] | None  # {"71/5": "71/20"}, or texts such as "71/5=71/20"
 
 
 class Break(NamedTuple):
@@ -214,7 +215,7 @@ def _label_pairs(labels: Labels) -> tuple[tuple[str, str], ...]:
     if not labels:
         return ()
     if isinstance(labels, Mapping):
-        labels = [f"{layer}={conductor}" for layer, conductor in labels.items()]
+        labels = [f"{spelt_layer(layer)}={spelt_layer(conductor)}" for layer, conductor in labels.items()]
     pairs = []
     for text in _texts(labels, "labels"):
         layer, _, conductor = (part.strip() for part in text.partition("="))
@@ -224,8 +225,9 @@ def _label_pairs(labels: Labels) -> tuple[tuple[str, str], ...]:
     return tuple(pairs)
 
 
-def _texts(value: str | Iterable[str], what: str) -> list[str]:
-    items = value.split(",") if isinstance(value, str) else list(value) if isinstance(value, Iterable) else []
+def _texts(value: str | Iterable[LayerSpec], what: str) -> list[str]:
+    given = value.split(",") if isinstance(value, str) else value if isinstance(value, Iterable) else []
+    items = list(map(spelt_layer, given))
     if not items or not all(isinstance(item, str) and item.strip() for item in items):
         raise RequestError(f"--{what} must list layers such as 68/20, with none left blank, not {value!r}.")
     return [item.strip() for item in items]

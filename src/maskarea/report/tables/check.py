@@ -13,7 +13,7 @@ HEADER = ("cell", "rule", "kind", "status", "findings", "layer", *BOX_HEADER, "v
 LISTED = 3
 
 
-def describe(result: CheckResult, largest: int, skip_passed: bool) -> Iterator[Block]:
+def describe(result: CheckResult, largest: int = LISTED, skip_passed: bool = False) -> Iterator[Block]:
     if skip_passed and not words.with_findings(result):
         return
     yield Heading(f"Cell {printable(result.top)}")

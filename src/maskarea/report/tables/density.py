@@ -23,7 +23,7 @@ from maskarea.request.windows import EDGE_RULES, Window, worst_first
 HEADER = ("cell", "layer", "name", "part", *BOX_HEADER, "area_um2", "density", "min", "max", "add_um2", "remove_um2")
 
 
-def describe(result: DensityResult, largest: int) -> Iterator[Block]:
+def describe(result: DensityResult, largest: int = 10) -> Iterator[Block]:
     """Each layer lists its `largest` misses."""
     microns, layers = Microns(result.dbu_um), result.layers.values()
     yield Heading(f"Cell {printable(result.top)}")

@@ -13,7 +13,7 @@ HEADER = (
 )
 
 
-def describe(result: DiffResult, largest: int, skip_same: bool) -> Iterator[Block]:
+def describe(result: DiffResult, largest: int = 10, skip_same: bool = False) -> Iterator[Block]:
     """The table shows the `largest` changes of all layers together."""
     if skip_same and not any(layer.ignored_pieces for layer in result.layers.values()) and not result.changed:
         return

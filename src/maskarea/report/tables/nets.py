@@ -16,7 +16,13 @@ HEADER = ("cell", "kind", "number", "label", "layer", "area_um2", *BOX_HEADER)
 TraceCommand = Callable[[str, str, str], str]  # from a cell and two labels
 
 
-def describe(result: NetsResult, most: int, trace: TraceCommand, label: str | None) -> Iterator[Block]:
+def _trace_call(cell: str, start: str, end: str) -> str:
+    return printable(f"maskarea.trace(layout, {start!r}, {end!r}, cell={cell!r}, tech=tech)")
+
+
+def describe(
+    result: NetsResult, most: int = 10, trace: TraceCommand = _trace_call, label: str | None = None
+) -> Iterator[Block]:
     """Each list has at most `most` rows. The findings come last, where they stay on the screen.
 
     `label` is the one that the result is narrowed to, if any.

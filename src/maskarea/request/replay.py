@@ -1,0 +1,56 @@
+"""Lets a result be drawn later. Keeping its geometry would cost every caller time and memory, so it is run again."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from maskarea.base.errors import RequestError
+from maskarea.layout.layout import Layout
+from maskarea.request.request import LayoutSource, as_layout
+from maskarea.request.result import Result
+from maskarea.tech.lookup import as_technology
+
+Replayed = TypeVar("Replayed", bound=Result)
+
+
+class Replay(NamedTuple):
+    run: partial[Any]
+    layouts: tuple[Callable[[], Layout], ...]
+    inputs: tuple[str, ...]  # which no output may replace
+
+    def again(self, **changes: Any) -> tuple[Sequence[Any], Mapping[str, str]]:
+        """The results with some other keywords, and the names of the layers."""
+        layouts = [layout() for layout in self.layouts]
+        tech = as_technology(self.run.keywords["scope"].tech)
+        names = {key: name for layout in layouts for key, name in layout.layer_names.items()}
+        names.update(tech.layer_names if tech else {})
+        found = self.run(*layouts, **changes)
+        return found if isinstance(found, list) else [found], names
+
+
+def replayable(run: partial[list[Replayed]] | partial[Replayed], *sources: LayoutSource) -> Replayed:
+    """Call `run` on the layouts for its one result. All its other arguments are keywords, and one is `scope`."""
+    layouts = list(map(as_layout, sources))
+    found = run(*layouts)
+    result = found[0] if isinstance(found, list) else found
+    replay = Replay(run, tuple(map(_way_back, layouts)), tuple(layout.source for layout in layouts))
+    object.__setattr__(result, "_replay", replay)
+    return result
+
+
+def replay_of(result: Result) -> Replay:
+    replay: Replay | None = getattr(result, "_replay", None)
+    if replay is None:
+        raise RequestError("this result is a copy, which has the figures alone. Call the function again.")
+    return replay
+
+
+def _way_back(layout: Layout) -> Callable[[], Layout]:
+    """A result does not keep a layout in memory that can be read again."""
+    if (read_again := layout._read_again) is None:
+        return lambda: layout
+    alive = weakref.ref(layout)
+    return lambda: alive() or read_again()
