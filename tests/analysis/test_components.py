@@ -4,6 +4,7 @@ from random import Random
 import numpy as np
 import pytest
 from support.box_files import flooded, painted, random_boxes, write_boxes
+from support.streams import box, cell, gdsii, read_bytes
 
 import maskarea
 from maskarea.request import request
@@ -71,3 +72,12 @@ def test_flat_rectangles_join_nothing_and_corners_may_be_swapped():
 def test_malformed_rectangles_are_refused(rectangles):
     with pytest.raises(maskarea.RequestError, match="rectangle"):
         maskarea.label_rectangles(rectangles)
+
+
+@pytest.mark.parametrize("contact", ["corner", "edge"])
+def test_the_holes_of_a_mesh_are_counted_without_visiting_them(contact):
+    wires = 6000
+    boxes = [each for at in range(0, 3 * wires, 3) for each in ((at, 0, at + 1, 3 * wires), (0, at, 3 * wires, at + 1))]
+    layout = read_bytes(gdsii(cell("TOP", *(box(*each) for each in boxes))))
+    [piece] = maskarea.components(layout, largest=1, contact=contact).layers["1/0"].pieces
+    assert piece.holes == (wires - 1) ** 2

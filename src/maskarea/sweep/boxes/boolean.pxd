@@ -9,9 +9,6 @@ cdef struct VerticalEdge:
 # Add the operands, then `resolve`, which leaves the sweep ready for other operands.
 cdef cppclass BooleanSweep:
     vector[Box] boxes  # the result: at every x, the maximal covered stretches of y
-    # The pairs of them that share an edge, and only a corner. No three meet, so these give the Euler number.
-    int64_t edge_contacts
-    int64_t corner_contacts
 
     vector[VerticalEdge] edges
     vector[pair[Coord, size_t]] order
@@ -19,7 +16,6 @@ cdef cppclass BooleanSweep:
     BTree open_boxes  # (y1, index into boxes)
     vector[Entry] former
     vector[Coord] flips
-    vector[size_t] closed
 
 
 cdef int add_boxes(BooleanSweep* sweep, const Box* boxes, size_t count, int operand) except -1 nogil

@@ -75,42 +75,28 @@ cdef int close_touched(BooleanSweep* sweep, Coord x, Coord low, Coord high) exce
         entry = found[0]
         remove(&sweep.open_boxes, entry)
         sweep.boxes[entry.tag].x2 = x
-        sweep.closed.push_back(entry.tag)
         sweep.flips.push_back(entry.key)
         sweep.flips.push_back(sweep.boxes[entry.tag].y2)
         found = entry_after(&sweep.open_boxes, entry.key)
     return 0
 
 
-cdef int open_box(BooleanSweep* sweep, Coord x, Coord low, Coord high, size_t* passed) except -1 nogil:
-    """Start a box. `passed` counts the boxes closed at this x that lie wholly below it."""
-    cdef size_t index
-    cdef Box before
-    for index in range(passed[0], sweep.closed.size()):
-        before = sweep.boxes[sweep.closed[index]]
-        if before.y1 > high:
-            break
-        if before.y2 < low:
-            passed[0] += 1
-        elif before.y2 == low or before.y1 == high:
-            sweep.corner_contacts += 1
-        else:
-            sweep.edge_contacts += 1
+cdef int open_box(BooleanSweep* sweep, Coord x, Coord low, Coord high) except -1 nogil:
     insert(&sweep.open_boxes, make_entry(low, sweep.boxes.size()))
     push(&sweep.boxes, make_box(x, low, x, high))
     return 0
 
 
 cdef int apply_flips(BooleanSweep* sweep, Coord x) except -1 nogil:
-    cdef size_t index, passed = 0
+    cdef size_t index, own_flips
     cancel_pairs(&sweep.flips)
-    sweep.closed.clear()
-    for index in range(0, sweep.flips.size(), 2):
+    own_flips = sweep.flips.size()
+    for index in range(0, own_flips, 2):
         close_touched(sweep, x, sweep.flips[index], sweep.flips[index + 1])
-    if not sweep.closed.empty():
+    if sweep.flips.size() > own_flips:
         cancel_pairs(&sweep.flips)
     for index in range(0, sweep.flips.size(), 2):
-        open_box(sweep, x, sweep.flips[index], sweep.flips[index + 1], &passed)
+        open_box(sweep, x, sweep.flips[index], sweep.flips[index + 1])
     sweep.flips.clear()
     return 0
 
@@ -126,7 +112,6 @@ cdef int resolve(BooleanSweep* sweep, int operator, size_t most) except -1 nogil
     level(&sweep.windings, 0)
     reset(&sweep.open_boxes)
     sweep.boxes.clear()
-    sweep.edge_contacts = sweep.corner_contacts = 0
     for position in range(count):
         x = sweep.order[position].first
         cross_edge(sweep, sweep.edges[sweep.order[position].second], operator)

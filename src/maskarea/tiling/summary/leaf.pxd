@@ -1,5 +1,5 @@
 from maskarea.base.expression cimport Program
-from maskarea.sweep.boxes._native cimport AreaSweep, BooleanSweep, ClipSweep, ComponentSweep
+from maskarea.sweep.boxes._native cimport AreaSweep, BooleanSweep, ClipSweep, ComponentSweep, EulerSweep
 
 # Buffers that one tile leaves for the next.
 cdef cppclass Sweeps:
@@ -7,6 +7,7 @@ cdef cppclass Sweeps:
     ComponentSweep components
     BooleanSweep boolean
     ClipSweep clip
+    EulerSweep euler
     vector[vector[Box]] stack
     vector[PieceTotals] pieces
     vector[pair[int32_t, int32_t]] by_piece

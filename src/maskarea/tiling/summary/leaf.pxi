@@ -1,6 +1,7 @@
 """Summarizes a tile that holds only boxes."""
 
 from maskarea.base.expression cimport AND, NOT, OPERAND, OR, ProgramStep, evaluate
+from maskarea.sweep.boxes._native cimport euler_number
 from maskarea.sweep.boxes._native cimport (
     ALONG_WIRES, ALONG_X, ALONG_Y, Coverage, add_boxes, clip_boxes, resolve, sweep_area, sweep_components,
 )
@@ -108,10 +109,9 @@ cdef void find_bounds(Sweeps* sweeps, const vector[Box]* boxes, Box window) noex
         bounds[2], bounds[3] = max(bounds[2], <double>box.x2), max(bounds[3], <double>box.y2)
 
 
-cdef int find_euler_numbers(Sweeps* sweeps, const vector[Box]* boxes, bint corner, size_t most) except -1 nogil:
-    """Cut each piece into boxes that do not overlap: its Euler number is their count less their contacts."""
+cdef int find_euler_numbers(Sweeps* sweeps, const vector[Box]* boxes, bint corner) except -1 nogil:
+    """Sweep each piece that has enough boxes to enclose a hole."""
     cdef const int32_t* labels = sweeps.components.labels.data()
-    cdef BooleanSweep* boolean = &sweeps.boolean
     cdef size_t index
     cdef int32_t piece
     for index in range(boxes.size()):
@@ -125,12 +125,11 @@ cdef int find_euler_numbers(Sweeps* sweeps, const vector[Box]* boxes, bint corne
     sort(sweeps.by_piece.begin(), sweeps.by_piece.end())
     for index in range(sweeps.by_piece.size()):
         piece = sweeps.by_piece[index].first
-        add_boxes(boolean, &boxes[0][sweeps.by_piece[index].second], 1, 0)
+        sweeps.euler.boxes.push_back(boxes[0][sweeps.by_piece[index].second])
         if index + 1 == sweeps.by_piece.size() or sweeps.by_piece[index + 1].first != piece:
-            if not resolve(boolean, OR, most):
-                return 0
-            sweeps.pieces[piece].euler = boolean.boxes.size() - boolean.edge_contacts - corner * boolean.corner_contacts
-    return 1
+            euler_number(&sweeps.euler, corner, &sweeps.pieces[piece].euler)
+            sweeps.euler.boxes.clear()
+    return 0
 
 
 cdef int keep_boxes(
@@ -143,7 +142,7 @@ cdef int keep_boxes(
 
 
 cdef int find_pieces(
-    Sweeps* sweeps, const SummaryOptions* options, const vector[Box]* boxes, Box window, size_t most, Summary* summary
+    Sweeps* sweeps, const SummaryOptions* options, const vector[Box]* boxes, Box window, Summary* summary
 ) except -1 nogil:
     cdef size_t index
     sweep_components(&sweeps.components, boxes.data(), boxes.size(), options.corner)
@@ -152,15 +151,15 @@ cdef int find_pieces(
     for index in range(sweeps.pieces.size()):
         sweeps.pieces[index].area = fixed(sweeps.components.areas[index])
         summary.area += sweeps.pieces[index].area
-    if options.listed and not find_euler_numbers(sweeps, boxes, options.corner, most):
-        return 0
+    if options.listed:
+        find_euler_numbers(sweeps, boxes, options.corner)
     if options.listed or options.drawing:
         find_bounds(sweeps, boxes, window)
     if options.drawing:
         keep_boxes(boxes, labels, 0, window, &summary.fragments.get().boxes)
     find_runs(boxes, labels, window, summary.sides)
     close_pieces(options, summary, &sweeps.pieces)
-    return 1
+    return 0
 
 
 cdef int sweep_boxes(
@@ -173,8 +172,8 @@ cdef int sweep_boxes(
     if boxes == NULL:
         return 0
     cdef Summary* summary = start_summary(options, out, window)
-    if options.pieces and not find_pieces(sweeps, options, boxes, window, most, summary):
-        return 0
+    if options.pieces:
+        find_pieces(sweeps, options, boxes, window, summary)
     if options.perimeter:
         sweep_area(&sweeps.area, boxes.data(), boxes.size(), ALONG_X, &along_x)
         sweep_area(&sweeps.area, boxes.data(), boxes.size(), ALONG_Y, &along_y)
