@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Literal, TypeVar
 
+from maskarea.base.cpus import usable_cpus
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Operator
 from maskarea.base.units import HALF_UNITS, BBox, PointDbu, Real, as_decimal
@@ -13,7 +14,7 @@ from maskarea.layout._native import DrawnShapes, Walker
 from maskarea.layout.layout import Layout
 from maskarea.request.request import Request, Scope, select_cell
 from maskarea.tech.layers import LayerChoice
-from maskarea.tiling.run.thread_pool import ThreadPool, usable_cpus
+from maskarea.tiling.run.thread_pool import ThreadPool
 
 Answer = TypeVar("Answer")
 Direction = Literal["left", "right", "down", "up"]

@@ -1,19 +1,17 @@
 """Threads that work through a stack of steps, each of which may add more."""
 
-import os
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable, Iterable
 
+from maskarea.base.cpus import usable_cpus
 from maskarea.tiling._native import Workspace
 
 Step = Callable[[Workspace], None]
 
 WATCH_SECONDS = 0.1
 MOST_THREADS_PER_CPU = 8  # more gain nothing, and thousands use up the memory that a thread needs to report its start
-
-
-def usable_cpus() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class ThreadPool:

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from maskarea.base.cpus import usable_cpus
 from maskarea.tiling._native import Workspace
 from maskarea.tiling.job import Census, LayerMask, Operand, Tuning
 from maskarea.tiling.run.executor import Cells, Executor, Progress
 from maskarea.tiling.run.jobs import Answer, Job, MaskJob
-from maskarea.tiling.run.thread_pool import usable_cpus
 from maskarea.tiling.run.threads import Threads
 
 
