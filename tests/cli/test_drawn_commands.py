@@ -160,8 +160,8 @@ def test_points_come_from_a_csv(run, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1,1\n2,o\n", "line 2: y must be"),
-        ("l,1\n2,2\n", "line 1: x must be"),
+        ("1,1\n2,o\n", "line 2, column y: 'o' is not"),
+        ("l,1\n2,2\n", "line 1, column x: 'l' is not"),
         ("1,2,3\n", "but has 3"),
         ("x,y", "no points"),
     ],

@@ -44,6 +44,12 @@ def test_a_library_supplies_missing_cells_in_its_own_unit():
         "met1 (68/0)\r\n",
         "met1 drawing 68 0\nmet1 pin 68 16\n",
         "60-68/* : met1\n",
+        "met1 PIN 68 0\nmet1 LEFPIN 68 0\nmet1 VIA:SIZE:0.2x0.2 68 0\n",
+        "met1\tDRW\t068\t000\t0\t0\n",
+        "met1.drawing 68/0\n",
+        "<a><properties><name>met1.DRAWING [68/0]</name><source>68/0@1</source></properties></a>",
+        "<a><properties><source>*/*@*</source><group-members><source>met1(68/0)@1</source></group-members></properties></a>",
+        "<a><properties><name>met1</name><source>68@1</source></properties></a>",
         "<layer-properties><properties><name>met1.drawing - 68/0</name><source>68/0@1</source></properties>"
         "</layer-properties>",
     ],
@@ -53,6 +59,7 @@ def test_layer_names(tmp_path, names):
     layout = read_bytes(TWO_LAYERS, layer_names=tmp_path / "names")
     assert dict(layout.layer_names) == {"68/0": "met1"}
     assert areas(layout, layers="met1 - 69/0") == {"met1 - 69/0": 75}
+    assert areas(layout, layers=["met1.drawing", "met1.DRAWING"]) == {"met1.drawing": 100, "met1.DRAWING": 100}
 
 
 def test_a_faulty_layer_map_names_its_line(tmp_path):

@@ -8,6 +8,7 @@ terminal or strict JSON parser accepts, so they are written as `\xNN`. Distinct 
 import re
 from collections.abc import Container
 
+MASK_PURPOSES = frozenset({"drawing", "drw", "net", "spnet", "via", "all"})  # in a layer map, of the layer itself
 _LOOKS_ESCAPED = r"\\(?=x[0-9a-f]{2})"
 
 
@@ -42,6 +43,20 @@ def meant(spelling: str, names: Container[str]) -> str:
     raw = re.sub(rb"\\x([0-9a-f]{2})", lambda match: bytes([int(match[1], 16)]), _bytes(spelling))
     name = raw.decode("utf-8", "surrogateescape")
     return name if name in names else spelling
+
+
+def matches(pattern: str, name: str) -> bool:
+    """`*` stands for any text. Nothing else is special, so `dout[*]` and `dout[3]` mean what they seem to."""
+    name = portable(name)
+    first, *middle = pattern.split("*")
+    if not middle:
+        return name == pattern
+    at = len(first)
+    for part in middle[:-1]:
+        if (at := name.find(part, at)) < 0:
+            return False
+        at += len(part)
+    return name.startswith(first) and name[at:].endswith(middle[-1])
 
 
 def _bytes(text: str) -> bytes:

@@ -15,7 +15,7 @@ from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
 from maskarea.base.units import Bounds, as_region
 from maskarea.cli.messages import ProgressBar, say
-from maskarea.formats.read import read
+from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED, read
 from maskarea.report.machine import all_warnings, write_csv, write_json
 from maskarea.request.request import Scope
 from maskarea.request.result import Result
@@ -23,6 +23,8 @@ from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Technology
 
 if TYPE_CHECKING:
+    from decimal import Decimal
+
     from maskarea.layout.layout import Layout
     from maskarea.report.tables.blocks import Block
     from maskarea.tech.config import Config
@@ -141,6 +143,16 @@ class Invocation:
         self.names.update(self.technology.layer_names if self.technology else {})
         self.bar.begin("Measuring")
         return layout
+
+    def read_with_points(self, file: str | None, points_file: str) -> tuple[Layout, list[tuple[Decimal, Decimal]]]:
+        """The layout, with the warnings of both files, and the points. --unit and --decimal are for both."""
+        from maskarea.formats.points import read_points
+
+        warnings: list[str] = []
+        points = read_points(points_file, self.unit, DECIMAL_MARKS[self.decimal], warnings)
+        layout = self.read(file)
+        layout.warnings = (*(each for each in layout.warnings if not each.startswith(UNIT_UNUSED)), *warnings)
+        return layout, points
 
     def configured_layout(self) -> str:
         if self.config is None or self.config.layout is None:

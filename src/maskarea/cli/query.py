@@ -25,7 +25,7 @@ def command(
 ) -> None:
     """Name the drawn shapes at a place, with their layers and the cells that draw them.
 
-    FILE is GDSII, OASIS or CSV, plain or gzipped; - is standard input. Without it, the layout in maskarea.toml is used.
+    FILE is GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
 
     \b
     Examples:
@@ -39,17 +39,16 @@ def command(
     if file == points_file == "-":
         raise click.UsageError("Standard input can hold the layout or the points, not both.")
     with invocation.working() as scope:
-        points, heading = _points(point, points_file), None if ray is None else _ray(ray)
-        layout = invocation.read(file)
+        points, heading = _points(point), None if ray is None else _ray(ray)
+        if points_file is None:
+            layout = invocation.read(file)
+        else:
+            layout, points = invocation.read_with_points(file, points_file)
         results = [query_cell(layout, cell, scope, points, heading) for cell in invocation.cells(layout)]
     invocation.publish(results, report.describe, report.HEADER, report.rows)
 
 
-def _points(point: str | None, points_file: str | None) -> Points | None:
-    if points_file is not None:
-        from maskarea.formats.points import read_points
-
-        return read_points(points_file)
+def _points(point: str | None) -> Points | None:
     if point is not None and point.count(",") != 1:
         raise RequestError(f"--point takes x,y in µm, such as 10,12.5, not {point!r}.")
     return None if point is None else [point.split(",")]

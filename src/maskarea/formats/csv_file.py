@@ -1,16 +1,19 @@
-"""Reads rectangles from CSV as people save it. This file finds the dialect; csv_rows.pxi reads the rows."""
+"""Reads CSV as people save it: layouts, edits and points. This finds the dialect; csv_rows.pxi reads the rows."""
 
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from maskarea.base.errors import ReadError
 from maskarea.formats._native import CsvRows, Splitter, mark_evidence
 from maskarea.formats.csv_header import (
     MICRON,
+    RECTANGLES,
     UNIT_CHOICES,
     Columns,
+    CsvSchema,
     Unit,
     coordinate_count,
     find_columns,
@@ -19,6 +22,7 @@ from maskarea.formats.csv_header import (
     unit_beside,
     unit_named,
 )
+from maskarea.formats.signatures import refuse_other_text
 from maskarea.formats.text import as_utf8
 from maskarea.layout._native import Role, Store
 from maskarea.layout.linking import Draft
@@ -70,17 +74,22 @@ def read_csv(file: bytes, unit: str | None, names: Sequence[str] | None, decimal
 
 
 def find_table(
-    text: bytes, unit: str | None, names: Sequence[str] | None, warnings: list[str], word: str = "layer"
+    text: bytes,
+    unit: str | None,
+    names: Sequence[str] | None,
+    warnings: list[str],
+    word: str = "layer",
+    schema: CsvSchema = RECTANGLES,
 ) -> CsvTable:
-    """`word` names the column of a word beside four numbers, if there is no header."""
+    """`word` names the column of a word beside the numbers, if there is no header."""
     head = [line[:HEAD_LINE_BYTES] for line in text[: 1 << 22].split(b"\n", HEAD_LINES)[:HEAD_LINES]]
-    start, has_header = _find_start(head, warnings)
+    start, has_header = _find_start(head, schema, warnings)
     first_row = start.number + has_header
     if names is None:
-        names = _without_empty_tail(start.fields) if has_header else _guess_names(start, word)
-        columns, stated = find_columns(names, f"the header in line {start.number}")
+        names = _without_empty_tail(start.fields) if has_header else _guess_names(start, word, schema)
+        columns, stated = find_columns(names, f"the header in line {start.number}", schema)
     else:
-        columns, stated = find_columns(list(names), "--columns")
+        columns, stated = find_columns(list(names), "--columns", schema)
         if has_header and not any(stated) and len(start.fields) >= len(names):
             stated = [unit_beside(start.fields[index]) for index in columns.numbers]
 
@@ -88,15 +97,21 @@ def find_table(
     below = next(filter(any, splitter), [])
     if len(below) > max(columns.numbers) and all(unit_named(below[index]) for index in columns.numbers):
         stated, first_row = [below[index] for index in columns.numbers], splitter.line + 1
-    elif columns.unit is not None and len(below) > columns.unit and not any(stated):
-        stated = [below[columns.unit]] * 4
+    elif columns.unit is not None and len(below) > columns.unit:
+        own = below[columns.unit]
+        if unit is None and (other := next((n for n in stated if n and unit_named(n) != unit_named(own)), None)):
+            raise ReadError(
+                f"the header gives the unit {other!r}, but line {splitter.line} gives {own[:40]!r}. "
+                "Remove one, or say which holds with --unit."
+            )
+        stated = [own] * schema.size
     columns = columns._replace(units=_units(stated, unit, head[: start.number - 1], warnings))
     return CsvTable(columns, start.delimiter, first_row)
 
 
 def is_row(line: bytes) -> bool:
     """Whether a line could be the first row of a table, in any dialect."""
-    return any(map(_looks_like_row, _splittings(0, line[:HEAD_LINE_BYTES], DELIMITERS)))
+    return any(_looks_like_row(each, RECTANGLES) for each in _splittings(0, line[:HEAD_LINE_BYTES], DELIMITERS))
 
 
 def _without_empty_tail(names: Sequence[str]) -> list[str]:
@@ -119,29 +134,32 @@ def _number_count(line: _TextLine) -> int:
     return sum(bool(_NUMBER.fullmatch(field)) for field in line.fields)
 
 
-def _find_start(head: list[bytes], warnings: list[str]) -> tuple[_TextLine, bool]:
+def _find_start(head: list[bytes], schema: CsvSchema, warnings: list[str]) -> tuple[_TextLine, bool]:
     """The header, or else the first row; and which of the two it is."""
     declared = re.match(rb'"?sep=([\t -~])', head[0], re.IGNORECASE)
     delimiters = declared[1].decode() if declared else DELIMITERS
+    header_fit, row_fit = partial(_header_fit, schema=schema), partial(_row_fit, schema=schema)
     first_row = partial_header = other_header = None
     for number, line in enumerate(head, 1):
         uncommented = line.lstrip(b"#/% ")
-        as_header = max(_splittings(number, uncommented, delimiters), key=_header_fit, default=None)
-        as_row = max(_splittings(number, line, delimiters), key=_row_fit, default=None)
-        if as_header and _is_header(as_header, is_comment=uncommented != line.lstrip()) and _header_fit(as_header) >= 4:
+        as_header = max(map(_with_units, _splittings(number, uncommented, delimiters)), key=header_fit, default=None)
+        as_row = max(_splittings(number, line, delimiters), key=row_fit, default=None)
+        is_comment = uncommented != line.lstrip()
+        if as_header and header_fit(as_header) >= schema.size and _is_header(as_header, schema, is_comment):
             if first_row and number - first_row.number > 10:
                 break
             if first_row:
                 warnings.append(f"Line {first_row.number} holds numbers, but is skipped as it is above the header.")
-            return _with_rows_delimiter(as_header, head, delimiters), True
+            return _with_rows_delimiter(as_header, head, delimiters, schema), True
         if first_row or not as_row or not any(as_row.fields):
             continue
-        if as_header and _header_fit(as_header) >= 2 and _is_header(as_header, is_comment=False):
+        if as_header and header_fit(as_header) >= 2 and _is_header(as_header, schema, is_comment=False):
             partial_header = as_header
-        elif _looks_like_row(as_row):
+        elif _looks_like_row(as_row, schema):
             first_row = as_row
-        else:
+        elif not _is_unit_line(as_row):
             other_header = number
+    refuse_other_text(b"\n".join(head))
     if partial_header:
         return partial_header, True
     if first_row is None:
@@ -149,59 +167,77 @@ def _find_start(head: list[bytes], warnings: list[str]) -> tuple[_TextLine, bool
             "this is not GDSII or OASIS, and as CSV it has neither a header such as layer,x1,y1,x2,y2 nor a row of "
             "four numbers. Check that it is the right file."
         )
-    if other_header:
-        above = next(_splittings(other_header, head[other_header - 1], first_row.delimiter), None)
-        if above and sum(map(bool, above.fields)) >= 4 and (above.delimiter != " " or _same_width(above, first_row)):
+    if other_header and (above := next(_splittings(other_header, head[other_header - 1], first_row.delimiter), None)):
+        is_as_wide = above.delimiter != " " or len(above.fields) == len(first_row.fields)
+        if is_as_wide and sum(map(bool, above.fields)) >= schema.size:
             return above, True
     return first_row, False
 
 
-def _same_width(one: _TextLine, other: _TextLine) -> bool:
-    return len(one.fields) == len(other.fields)
+def _with_units(header: _TextLine) -> _TextLine:
+    """Between spaces, the unit of `x (nm)` or `x in nm` is no column of its own."""
+    if header.delimiter != " ":
+        return header
+    fields = header.fields[:1]
+    for field in header.fields[1:]:
+        if field != "in" and len(field.strip("()[]")) > 1 and unit_named(field):
+            if fields[-1] == "in" and len(fields) > 1:
+                fields.pop()
+            fields[-1] += f" ({field.strip('()[]')})"
+        else:
+            fields.append(field)
+    return header._replace(fields=fields)
 
 
-def _header_fit(line: _TextLine) -> int:
-    return coordinate_count(line.fields)
+def _is_unit_line(line: _TextLine) -> bool:
+    """Such as `unit,nm`, which has as many fields as a point."""
+    return bool(re.fullmatch(r"(?i)units?\W+[^\W\d]+\W*", " ".join(line.fields)))
 
 
-def _row_fit(line: _TextLine) -> int:
-    """Four numbers are enough: decimal commas must not win by making eight."""
-    return min(_number_count(line), 4)
+def _header_fit(line: _TextLine, schema: CsvSchema) -> int:
+    return coordinate_count(line.fields, schema)
 
 
-def _is_header(line: _TextLine, is_comment: bool) -> bool:
+def _row_fit(line: _TextLine, schema: CsvSchema) -> int:
+    """A row's numbers are enough: decimal commas must not win by making twice as many."""
+    return min(_number_count(line), schema.size)
+
+
+def _is_header(line: _TextLine, schema: CsvSchema, is_comment: bool) -> bool:
     """A sentence may mention x1 and y1 too, but most of its words are others."""
-    is_prose = (is_comment or line.delimiter == " ") and len(line.fields) > 2 * _header_fit(line) + 1
+    is_prose = (is_comment or line.delimiter == " ") and len(line.fields) > 2 * _header_fit(line, schema) + 1
     return not is_prose and _number_count(line) < 2
 
 
-def _looks_like_row(line: _TextLine) -> bool:
+def _looks_like_row(line: _TextLine, schema: CsvSchema) -> bool:
     """A first row with a slip in it must be reported, not skipped as a title."""
-    filled = sum(map(bool, line.fields))
-    return _number_count(line) >= 4 or _number_count(line) >= max(2, filled - (1 if line.delimiter == " " else 2))
+    most_words = 1 if line.delimiter == " " else 2
+    numbers, filled = _number_count(line), sum(map(bool, line.fields))
+    return numbers >= schema.size or numbers >= max(schema.size // 2, filled - most_words)
 
 
-def _with_rows_delimiter(header: _TextLine, head: list[bytes], delimiters: str) -> _TextLine:
+def _with_rows_delimiter(header: _TextLine, head: list[bytes], delimiters: str, schema: CsvSchema) -> _TextLine:
     """A header in a comment, as NumPy writes it, need not have the delimiter of the rows."""
     if head[header.number - 1].lstrip().startswith((b"#", b"/", b"%")):
         for line in head[header.number :]:
-            row = max(_splittings(0, line, delimiters), key=_row_fit, default=None)
-            if row and _row_fit(row) == 4:
+            row = max(_splittings(0, line, delimiters), key=partial(_row_fit, schema=schema), default=None)
+            if row and _row_fit(row, schema) == schema.size:
                 if head[header.number - 1].startswith(b"#" + header.delimiter.encode()) and header.delimiter != " ":
                     return header._replace(fields=["#", *header.fields[1:]])
                 return header._replace(delimiter=row.delimiter)
     return header
 
 
-def _guess_names(row: _TextLine, word: str) -> list[str]:
-    fields = _without_empty_tail(row.fields)
-    corners = ["x1", "y1", "x2", "y2"]
-    if len(fields) <= 4:
-        return corners
-    if len(fields) == 5 and not _NUMBER.fullmatch(fields[0]):
-        return [word, *corners]
-    if len(fields) == 5 and not _NUMBER.fullmatch(fields[4]) and _number_count(row) == 4:
-        return [*corners, word]
+def _guess_names(row: _TextLine, word: str, schema: CsvSchema) -> list[str]:
+    fields, size = _without_empty_tail(row.fields), schema.size
+    if len(fields) <= size:
+        return list(schema.plain)
+    if len(fields) == size + 1 and not _NUMBER.fullmatch(fields[0]):
+        return [word, *schema.plain]
+    if len(fields) == size + 1 and not _NUMBER.fullmatch(fields[size]) and _number_count(row) == size:
+        return [*schema.plain, "unit" if unit_named(fields[size]) and schema is not RECTANGLES else word]
+    if schema is not RECTANGLES:
+        raise ReadError(f"line {row.number} should have {size} values, but has {len(fields)}. {schema.advice}")
     raise ReadError(
         f"line {row.number} has {len(fields)} values, and no header says what they are. Add one, or name the columns, "
         f"as in --columns {word},x1,y1,x2,y2."
@@ -214,7 +250,7 @@ def _units(stated: Sequence[str | None], option: str | None, titles: list[bytes]
         unit = requested_unit(option)
         if others := [name for name, other in named.items() if other not in (None, unit)]:
             warnings.append(f"The header says {others[0]}, but the numbers are read in {option}, as --unit asks.")
-        return [unit] * 4
+        return [unit] * len(stated)
     if unknown := [name for name, unit in named.items() if unit is None]:
         raise ReadError(f"the header gives the unit {unknown[0]!r}. Say what it is with --unit: {UNIT_CHOICES}.")
     units = {unit for unit in named.values() if unit}

@@ -1,7 +1,7 @@
-"""What the names in a CSV header mean: which columns hold the rectangle, its layer and its unit."""
+"""What the names in a CSV header mean: which columns hold the rectangle or the point, its layer and its unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from maskarea.base.errors import ReadError, RequestError
@@ -49,17 +49,54 @@ _NAMES = {
     "datatype": ["datatype", "gdsdatatype", "dtype", "dt"],
     "unit": ["unit", "units"],
 }
-_KNOWN = {name for names in _NAMES.values() for name in names}
-_LENGTHS = _KNOWN - {*_NAMES["layer"], *_NAMES["datatype"], *_NAMES["unit"]}
-_FORMS = {
-    "corners": ("x1", "y1", "x2", "y2"),
-    "size": ("x1", "y1", "width", "height"),
-    "centre": ("cx", "cy", "width", "height"),
+_POINT_NAMES = {
+    **{axis: [axis, *_spellings(axis, f"pos position coord coordinate point {_MIDDLE}")] for axis in "xy"},
+    "unit": _NAMES["unit"],
 }
 
 
+class CsvSchema(NamedTuple):
+    """What a row stands for. Headers, titles, units and numbers are read alike for all."""
+
+    names: Mapping[str, Sequence[str]]  # by role
+    forms: Mapping[str, tuple[str, ...]]  # the sets of roles that will do; the first is that of rows without a header
+    lengths: frozenset[str]  # the names of the forms' roles
+    advice: str  # on columns that are missing
+
+    @property
+    def plain(self) -> tuple[str, ...]:
+        return next(iter(self.forms.values()))
+
+    @property
+    def size(self) -> int:
+        """How many numbers a row has."""
+        return len(self.plain)
+
+
+def _schema(names: Mapping[str, Sequence[str]], forms: Mapping[str, tuple[str, ...]], advice: str) -> CsvSchema:
+    lengths = frozenset(name for form in forms.values() for role in form for name in names[role])
+    return CsvSchema(names, forms, lengths, advice)
+
+
+RECTANGLES = _schema(
+    _NAMES,
+    {
+        "corners": ("x1", "y1", "x2", "y2"),
+        "size": ("x1", "y1", "width", "height"),
+        "centre": ("cx", "cy", "width", "height"),
+    },
+    "A rectangle needs x1,y1,x2,y2 or x,y,width,height: add what is missing, or say what the columns hold with "
+    "--columns.",
+)
+POINTS = _schema(
+    _POINT_NAMES, {"point": ("x", "y")}, "Give a point a line as x,y, or a header that names the columns x and y."
+)
+_LENGTHS = RECTANGLES.lengths | POINTS.lengths
+_KNOWN = {*_LENGTHS, *_NAMES["layer"], *_NAMES["datatype"], *_NAMES["unit"]}
+
+
 class Columns(NamedTuple):
-    """Where a row's values are. `numbers` and `units` are in the order that `form` has in _FORMS."""
+    """Where a row's values are. `numbers` and `units` are in the order that `form` has in its schema."""
 
     names: list[str]
     form: str
@@ -110,34 +147,35 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     return name, None
 
 
-def coordinate_count(fields: Sequence[str]) -> int:
+def coordinate_count(fields: Sequence[str], schema: CsvSchema) -> int:
     """How many of a row's fields name a coordinate or a size."""
-    return sum(len(field) < 100 and name_and_unit(field)[0] in _LENGTHS for field in fields)
+    return sum(len(field) < 100 and name_and_unit(field)[0] in schema.lengths for field in fields)
 
 
-def find_columns(names: list[str], place: str) -> tuple[Columns, list[str | None]]:
-    """The columns, taken to be in µm, and the unit that the header writes beside each of the four numbers."""
+def find_columns(names: list[str], place: str, schema: CsvSchema) -> tuple[Columns, list[str | None]]:
+    """The columns, taken to be in µm, and the unit that the header writes beside each of the numbers."""
     keys, units = zip(*(name_and_unit(name[:100]) for name in names), strict=True)
     if {"x0", "x1"} <= set(keys) and "x2" not in keys:
         keys = tuple({"x1": "x2", "y1": "y2"}.get(key, key) for key in keys)
-    if {"x3", "y3"} <= set(keys):
+    if schema is RECTANGLES and {"x3", "y3"} <= set(keys):
         raise ReadError(f"{place} names more than two corners, but only rectangles are read. Save polygons as GDSII.")
     roles = {
-        role: keys.index(found[0]) for role, known in _NAMES.items() if (found := [key for key in known if key in keys])
+        role: keys.index(found[0])
+        for role, known in schema.names.items()
+        if (found := [key for key in known if key in keys])
     }
-    form = max(_FORMS, key=lambda form: sum(role in roles for role in _FORMS[form]))
-    if missing := [role for role in _FORMS[form] if role not in roles]:
-        raise ReadError(
-            f"{place} has no column for {' or '.join(missing)}. A rectangle needs x1,y1,x2,y2 or x,y,width,height: "
-            "add what is missing, or say what the columns hold with --columns."
-        )
+    form = max(schema.forms, key=lambda form: sum(role in roles for role in schema.forms[form]))
+    if missing := [role for role in schema.forms[form] if role not in roles]:
+        raise ReadError(f"{place} has no column for {' or '.join(missing)}. {schema.advice}")
     if "layer" not in roles:
         roles.pop("datatype", None)
-    numbers = [roles[role] for role in _FORMS[form]]
-    columns = Columns(names, form, numbers, [MICRON] * 4, roles.get("layer"), roles.get("datatype"), roles.get("unit"))
+    numbers = [roles[role] for role in schema.forms[form]]
+    microns = [MICRON] * schema.size
+    columns = Columns(names, form, numbers, microns, roles.get("layer"), roles.get("datatype"), roles.get("unit"))
     for index in columns.used:
         if keys.count(keys[index]) > 1:
-            raise ReadError(f"{place} has two columns named {names[index]}. Remove one, or choose with --columns.")
+            choice = ", or choose with --columns" if schema is RECTANGLES else ""
+            raise ReadError(f"{place} has two columns named {names[index]}. Remove one{choice}.")
     return columns, [units[index] for index in numbers]
 
 

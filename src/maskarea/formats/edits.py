@@ -9,9 +9,11 @@ from typing import Literal, NamedTuple
 
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.formats._native import CsvRows, Splitter, mark_evidence
+from maskarea.formats.compression import signed_codec
 from maskarea.formats.csv_file import HEAD_LINES, CsvTable, NoTableError, decimal_mark, find_table, is_row
 from maskarea.formats.csv_header import name_and_unit
-from maskarea.formats.source import GZIP_MAGIC, Source, opened, source_name
+from maskarea.formats.signatures import is_binary
+from maskarea.formats.source import Source, opened, source_name
 from maskarea.formats.text import as_utf8, narrow_as_utf8, wide_encoding
 from maskarea.layout import limits
 from maskarea.layout._native import Store
@@ -66,7 +68,7 @@ class EditReader:
     def follow(self, stream: io.BufferedReader, name: str) -> Iterator[Edit | Fault]:
         """Each edit as soon as its line has come. Only a fault before the first row ends the stream."""
         head = stream.peek(1)[:512].partition(b"\n")[0]
-        if head.startswith(GZIP_MAGIC) or 0 in head or wide_encoding(head):  # lines do not show in these
+        if signed_codec(head) or is_binary(head) or wide_encoding(head):  # lines do not show in these
             yield from self.read(stream, name)
             return
         with errors_naming(name):

@@ -101,6 +101,14 @@ cdef class GdsiiParser:
         with gil:
             raise ReadError(f"{self.where()}: {cause.decode().format(number)}. The file is corrupt: export it again.")
 
+    cdef int refuse_raith(self, int kind) except -1 nogil:
+        with gil:
+            what = "a circle, an ellipse or an arc" if kind == gds.RAITH_CURVE else "a path for a moving stage"
+            raise ReadError(
+                f"{self.where()}: this is Raith's dialect of GDSII, in which a record of type 0x{kind:02X} is {what}. "
+                "Such shapes are not read. Convert them to polygons, and save the file as standard GDSII."
+            )
+
     cdef int doubt(self, const char* warning) except -1 nogil:
         with gil:
             if warning not in self.doubts:
@@ -138,8 +146,10 @@ cdef class GdsiiParser:
                 length = RECTANGLE_BYTES
             else:
                 length = u16(p)
-                if length < 4 or length & 1:
+                if length < 4:
                     self.fail("a record has the impossible length {}", length)
+                if length & 1:
+                    self.doubt("A record of odd length is read as it is, though GDSII pads each text to an even one")
                 if length > end - p:
                     break
                 if self.element.kind:
@@ -200,6 +210,8 @@ cdef class GdsiiParser:
             self.begin_cell(data, size)
         elif kind in (gds.PROPATTR, gds.PROPVALUE) or (self.in_structure and kind in (gds.STRCLASS, gds.STRTYPE)):
             pass
+        elif self.cell and gds.is_raith_element(kind):
+            self.refuse_raith(kind)
         elif self.in_structure:
             self.fail("a record of type 0x{:02X} stands where an element should start", kind)
         elif kind == gds.UNITS and self.metres_per_unit == 0:
@@ -264,6 +276,8 @@ cdef class GdsiiParser:
         elif kind == gds.STRING and element.kind == gds.TEXT:
             self.text.clear()
             self.text.append(<const char*>data, unpadded(data, size))
+        elif kind == gds.RAITH_PXX_DATA:
+            self.refuse_raith(kind)
         elif not gds.is_element_note(kind):
             self.fail("a record of type 0x{:02X} stands inside an element", kind)
         element.seen |= <uint64_t>1 << kind

@@ -54,6 +54,15 @@ cdef enum:
     LIBDIRSIZE = 0x39
     SRFNAME = 0x3A
     LIBSECUR = 0x3B
+    # What Raith's electron-beam software adds.
+    RAITH_CURVE = 0x56
+    RAITH_FBMS_PATH = 0x58
+    RAITH_MBMS_PATH = 0x5A
+    RAITH_PXX_DATA = 0x62
+
+
+cdef inline bint is_raith_element(int kind) noexcept nogil:
+    return kind in (RAITH_CURVE, RAITH_FBMS_PATH, RAITH_MBMS_PATH)
 
 
 cdef inline bint is_library_note(int kind) noexcept nogil:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from maskarea.base.errors import ReadError
+from maskarea.base.names import MASK_PURPOSES
 from maskarea.formats.source import Source, opened, source_name, whole
 from maskarea.formats.text import as_utf8
 from maskarea.layout.layout import errors_naming
@@ -18,8 +19,8 @@ _LINES = [
     rf"{_NUMBERS}\s*:\s*{_NAME}{_TARGET}",  # KLayout's 68/20 : met1 (68/20)
     rf"{_NAME}\s*\({_NUMBERS}\)",  # and its met1 (68/20)
     rf"{_NAME}\s*[:=\s]\s*(?P<layers>{_SET})\s*[/:]\s*(?P<datatypes>{_SET})",
-    rf"{_NAME}\s+(?P<purpose>[^\s0-9]\S*)\s+(?P<layers>[0-9]+)\s+(?P<datatypes>[0-9]+)(?:\s.*)?",  # Cadence, LEF/DEF
-    rf"{_NAME}[\s,]+(?P<layers>[0-9]+)[\s,]+(?P<datatypes>[0-9]+)",
+    rf"{_NAME}\s+(?P<purpose>[^\s0-9]\S*)\s+(?P<layers>{_SET})\s+(?P<datatypes>{_SET})(?:\s.*)?",  # Cadence, LEF/DEF
+    rf"{_NAME}[\s,]+(?P<layers>[0-9]{{1,20}})[\s,]+(?P<datatypes>[0-9]{{1,20}})",
     rf"(?P<layers>{_SET})\s*/\s*(?P<datatypes>{_SET})\s+{_NAME}",
 ]
 
@@ -33,8 +34,8 @@ def read_layer_names(source: Source, keys: Iterable[str]) -> dict[str, str]:
         entries = list(_lyp_entries(file) if text.lstrip().startswith("<") else _map_entries(text))
         if not entries:
             raise ReadError("it names no layer. Give a KLayout .lyp file, or lines such as `68/20 : met1`.")
-    exact = {f"{layers}/{datatypes}": name for layers, datatypes, name in reversed(entries)}
     ranges = [entry for entry in entries if not (entry[0] + entry[1]).isdigit()]
+    exact = {f"{int(a)}/{int(b)}": name for a, b, name in reversed(entries) if (a + b).isdigit()}
     names = {}
     for key in keys:
         if numbers := re.fullmatch(r"([0-9]{1,20})/([0-9]{1,20})", key):
@@ -51,6 +52,8 @@ def _holds(ranges: str, number: int) -> bool:
 
 
 def _map_entries(text: str) -> Iterator[MapEntry]:
+    """A layer's own purposes come first: maps list a via's PIN before its VIA, with the same numbers."""
+    others: list[MapEntry] = []
     for number, line in enumerate(text.split("\n"), 1):
         line = re.sub(r"(^|\s)(#|//|;).*", "", line).strip()
         match = next(filter(None, (re.fullmatch(pattern, line) for pattern in _LINES)), None)
@@ -58,13 +61,22 @@ def _map_entries(text: str) -> Iterator[MapEntry]:
             if line and not re.fullmatch(rf"{_NUMBERS}(\s*:[\s0-9/*+-]+)?", line):  # that maps numbers alone
                 raise ReadError(f"line {number}: {line[:40]!r} is no layer mapping. Write it like `68/20 : met1`.")
             continue
-        name, purpose = match["name"].strip("'\""), match.groupdict().get("purpose", "drawing").lower().split(",")
+        # A LEF/DEF map may narrow a purpose, as in VIA:SIZE:0.19x0.19 or NET:MASK:1.
+        purpose = [each.split(":")[0] for each in match.groupdict().get("purpose", "drawing").lower().split(",")]
+        name = _without_drawing(match["name"].strip("'\""))
         if name == "NAME" and "/" in purpose[0]:  # a LEF/DEF map's label layer: NAME met1/LABEL 68 5
             name, purpose = match["purpose"].split("/")[0], ["label"]
-        if not {"drawing", "net", "all", "via"} & set(purpose):
-            name += "." + purpose[0]
         if not re.fullmatch(r"[0-9/*+-]+", name):
-            yield match["layers"], match["datatypes"] or "0", name
+            entry = match["layers"], match["datatypes"] or "0"
+            if MASK_PURPOSES & set(purpose):
+                yield *entry, name
+            else:
+                others.append((*entry, f"{name}.{purpose[0]}"))
+    yield from others
+
+
+def _without_drawing(name: str) -> str:
+    return re.sub(r"(?i)(?<=.)\.(drawing|drw)$", "", name)
 
 
 def _lyp_entries(file: bytes) -> Iterator[MapEntry]:
@@ -76,9 +88,9 @@ def _lyp_entries(file: bytes) -> Iterator[MapEntry]:
         raise ReadError(f"this is not well-formed XML ({error}). Save the .lyp file again.") from None
     for element in root.iter():
         source = element.findtext("source", "").split("@")[0].strip()
-        numbers = rf"(?P<layers>{_SET})/(?P<datatypes>{_SET})"
-        if (match := re.fullmatch(rf"(?:{_NAME}\s+)?\(?{numbers}\)?", source)) and match["layers"] != "*":
+        numbers = rf"(?P<layers>{_SET})(?:\s*/\s*(?P<datatypes>{_SET}))?"
+        if (match := re.fullmatch(rf"(?:{_NAME}(?:\s+|(?=\()))??\(?{numbers}\)?", source)) and match["layers"] != "*":
             # Display names often repeat the numbers, as in "met1.drawing - 68/20".
-            name = re.sub(r"[\s:(-]*\b[0-9]+/[0-9]+\b[\s:)-]*", " ", element.findtext("name", "")).strip()
+            name = re.sub(r"[\s:(\[-]*\b[0-9]+/[0-9]+\b(@[0-9]+)?[\s:)\]-]*", " ", element.findtext("name", "")).strip()
             if name := name or (match["name"] or "").strip("'\""):
-                yield match["layers"], match["datatypes"], name.removesuffix(".drawing")
+                yield match["layers"], match["datatypes"] or "0", _without_drawing(name)

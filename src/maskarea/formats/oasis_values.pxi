@@ -4,7 +4,7 @@ The values that OASIS records are made of. Lengths come out in half units, check
 """
 
 from maskarea.base.errors import ReadError
-from maskarea.formats.source import check_inflation
+from maskarea.formats.compression import check_inflation
 from maskarea.layout import limits
 
 # A grid of columns and rows, or else a list of offsets, the first of them zero.

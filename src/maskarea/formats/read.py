@@ -2,31 +2,22 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from maskarea.base.errors import ReadError, RequestError
 from maskarea.formats.foreign import ForeignLayout, foreign_draft, is_foreign
 from maskarea.formats.read_again import second_reading
+from maskarea.formats.signatures import format_of, part_advice
 from maskarea.formats.source import Source, opened, source_name, whole
 from maskarea.layout.layout import IN_MEMORY, Layout, errors_naming
 from maskarea.layout.linking import Draft, adopt, unify_names
 
-_GDSII_MAGIC = b"\x00\x06\x00\x02"
-_OASIS_MAGIC = b"%SEMI-OASIS"
 DECIMAL_MARKS = {None: None, "point": ".", "comma": ","}
 UNIT_UNUSED = "--unit is for CSV files"
-_WRONG_FILES = {
-    b"version https://git-lfs": "a Git LFS pointer, not the layout. Run `git lfs pull` to fetch it",
-    b"PK\x03\x04": "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
-    b"BZh9": "compressed with bzip2. Pipe it in through `bzcat`",
-    b"\xfd7zXZ": "compressed with xz. Pipe it in through `xzcat`",
-    b"\x28\xb5\x2f\xfd": "compressed with Zstandard. Pipe it in through `zstdcat`",
-    b"<!DOCTYPE": "a web page, not the layout. Download the raw file",
-    b"<!doctype": "a web page, not the layout. Download the raw file",
-    b"<html": "a web page, not the layout. Download the raw file",
-}
+_UNIT_DIGITS = 4  # a unit that somebody chose has no more, or else its reciprocal has no more
+_UNIT_NOISE = Fraction(5, 10**7)  # a few roundings in single precision
 
 
 class _CsvOptions(NamedTuple):
@@ -44,7 +35,7 @@ def read(
     columns: str | Sequence[str] | None = None,
     decimal: Literal["point", "comma"] | None = None,
 ) -> Layout:
-    """Read a GDSII, OASIS or CSV file, plain or gzipped. The content tells which it is, not the suffix.
+    """Read a GDSII, OASIS or CSV file: plain, compressed or in an archive. The content tells which it is.
 
     Args:
         source: A path, a file open for reading bytes, or "-" for standard input. Or a cell or layout of
@@ -102,43 +93,43 @@ def _read_library(source: Source) -> Draft:
 
 
 def _read_draft(source: Source, options: _CsvOptions) -> tuple[Draft, str]:
-    with errors_naming(source_name(source)), opened(source) as (head, chunks):
-        format = _format_of(head)
+    name = source_name(source)
+    with errors_naming(name):
+        try:
+            draft, format = _parsed(source, options)
+        except ReadError as error:
+            if os.path.isfile(name) and (advice := part_advice(name)):  # noqa: PTH113  (pathlib is slow to import)
+                raise ReadError(f"{advice}\nOn its own: {error}") from None
+            raise
+        unify_names(draft.store)
+    if (unit := _without_noise(draft.dbu)) != draft.dbu:
+        draft.warnings.append(
+            f"{name}: the database unit of {float(draft.dbu):.12g} µm is read as {float(unit):g} µm, "
+            "as they differ only by floating-point noise."
+        )
+        draft.dbu = unit
+    return draft, format
+
+
+def _parsed(source: Source, options: _CsvOptions) -> tuple[Draft, str]:
+    with opened(source) as (head, chunks):
+        format = format_of(head)
         if format == "GDSII":
             from maskarea.formats._native import read_gdsii
 
-            draft = read_gdsii(chunks)
-        elif format == "OASIS":
-            from maskarea.formats._native import read_oasis
+            return read_gdsii(chunks), format
+        content = whole(chunks)
+    if format == "OASIS":
+        from maskarea.formats._native import read_oasis
 
-            draft = read_oasis(whole(chunks))
-        else:
-            from maskarea.formats.csv_file import read_csv
+        return read_oasis(content), format
+    from maskarea.formats.csv_file import read_csv
 
-            draft = read_csv(whole(chunks), *options)
-        unify_names(draft.store)
-        return draft, format
+    return read_csv(content, *options), format
 
 
-def _format_of(head: bytes) -> str:
-    if not head:
-        raise ReadError("the file is empty. Export or fetch it again.")
-    if _GDSII_MAGIC.startswith(head[: len(_GDSII_MAGIC)]):
-        return "GDSII"
-    if _OASIS_MAGIC.startswith(head[: len(_OASIS_MAGIC)]):
-        return "OASIS"
-    for magic, what in _WRONG_FILES.items():
-        if head.lstrip().startswith(magic):
-            raise ReadError(f"this is {what}.")
-    if head[257:262] == b"ustar":
-        raise ReadError("this is a tar archive. Unpack it, and name the layout in it.")
-
-    from maskarea.formats.text import wide_encoding
-
-    if 0 in head and not wide_encoding(head):
-        raise ReadError(
-            f"this is not GDSII or OASIS, as it starts with the bytes {head[:8].hex(' ')}, "
-            f"nor CSV, as byte {head.index(0)} is zero. "
-            "Check that it is the right file, and that it was copied as binary."
-        )
-    return "CSV"
+def _without_noise(unit: Fraction) -> Fraction:
+    """The unit that was meant. With the noise, no grid would fit both it and a length in µm, or another file's unit."""
+    size, count = (Fraction(f"{float(value):.{_UNIT_DIGITS}g}") for value in (unit, 1 / unit))
+    nearest = min(size, 1 / count, key=lambda meant: abs(meant - unit))
+    return nearest if abs(nearest - unit) <= _UNIT_NOISE * unit else unit

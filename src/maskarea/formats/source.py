@@ -1,7 +1,8 @@
-"""A file, a pipe or standard input as chunks of bytes, inflated if it is gzipped."""
+"""A file, a pipe or standard input as chunks of bytes, unpacked if it is compressed or in an archive."""
 
 import io
 import os
+import stat
 import sys
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -9,13 +10,14 @@ from itertools import chain
 from typing import BinaryIO
 
 from maskarea.base.errors import LimitError, ReadError, RequestError
-from maskarea.layout import limits
+from maskarea.formats.compression import BROTLI, CHUNK_BYTES, Codec, InflationLimit, signed_codec
+from maskarea.formats.signatures import archive_kind, is_binary, is_layout
 
 Source = str | os.PathLike[str] | BinaryIO
 
-CHUNK_BYTES = 1 << 18  # stays in the CPU's cache between reading and parsing
 HEAD_BYTES = 512
-GZIP_MAGIC = b"\x1f\x8b"
+MOST_PACKINGS = 4  # as of chip.gds.gz in a tar.gz that a server compresses
+_PEEKED_BYTES = 1 << 16  # brotli's tables come before its first byte of content
 CHUNKS_AHEAD = 8
 
 
@@ -33,12 +35,9 @@ def opened(source: Source) -> Iterator[tuple[bytes, Iterator[bytes]]]:
     """The first bytes of the content, and all of it in chunks."""
     with ExitStack() as stack:
         try:
-            head, chunks = _peeked(_chunks(_stream(source, stack)))
-            if head.startswith(GZIP_MAGIC):
-                head, chunks = _peeked(stack.enter_context(closing(_read_ahead(_inflated(chunks)))))
-            if head.startswith(GZIP_MAGIC):  # a server may compress a download that is compressed already
-                head, chunks = _peeked(_inflated(chunks))
-            yield head, chunks
+            stream = _stream(source, stack)
+            with _unchanging(stream):
+                yield _unpacked(_chunks(stream), source_name(source), stack)
         except OSError as error:
             raise ReadError(f"cannot be read: {error.strerror or error}. Check the path.") from None
 
@@ -68,48 +67,80 @@ def _chunks(stream: BinaryIO) -> Iterator[bytes]:
         yield chunk
 
 
+@contextmanager
+def _unchanging(stream: BinaryIO) -> Iterator[None]:
+    """Refuse a file that is written to meanwhile: a number from it might belong to neither version."""
+    before = _status(stream)
+    try:
+        yield
+    except ReadError:
+        if not _was_written(before, _status(stream)):
+            raise
+    else:
+        if not _was_written(before, _status(stream)):
+            return
+    raise ReadError("the file changed while it was read. Wait until it is written, and try again.")
+
+
+def _status(stream: BinaryIO) -> os.stat_result | None:
+    """None for a pipe, and for a stream that has no file."""
+    try:
+        status = os.fstat(stream.fileno())
+    except (AttributeError, OSError, ValueError):
+        return None
+    return status if stat.S_ISREG(status.st_mode) else None
+
+
+def _was_written(before: os.stat_result | None, after: os.stat_result | None) -> bool:
+    if before is None or after is None:
+        return False
+    if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
+        return True
+    # A writer can set the time of modification back, but not that of the change. A file that loses its name to
+    # another gets a new one too, though its content stays whole.
+    return before.st_ctime_ns != after.st_ctime_ns and before.st_nlink == after.st_nlink
+
+
+def _unpacked(file: Iterator[bytes], name: str, stack: ExitStack) -> tuple[bytes, Iterator[bytes]]:
+    """Take off layer after layer: a server may compress a download that is compressed already."""
+    limit = InflationLimit()
+    start, chunks = _peeked(limit.counted(file))
+    for depth in range(MOST_PACKINGS + 1):
+        if is_layout(start):
+            break
+        if kind := archive_kind(start):
+            from maskarea.formats.archives import archived_layout
+
+            content = archived_layout(kind, chunks, limit)
+        elif codec := signed_codec(start) or _brotli_if_so(start, depth == 0 and name.lower().endswith(".br")):
+            content = limit.limited(codec.inflated(chunks))
+        else:
+            break
+        if depth == MOST_PACKINGS:
+            raise LimitError(f"it is packed more than {MOST_PACKINGS} times over. Unpack it first.")
+        start, chunks = _peeked(content if depth else stack.enter_context(closing(_read_ahead(content))))
+    return start[:HEAD_BYTES], chunks
+
+
+def _brotli_if_so(start: bytes, is_so_named: bool) -> Codec | None:
+    """Brotli has no signature, so it shows by what comes of inflating it."""
+    if not is_binary(start[:HEAD_BYTES]) and not is_so_named:
+        return None
+    try:
+        content = next(BROTLI.inflated(iter([start])), b"")[:HEAD_BYTES]
+    except ReadError:
+        content = b""
+    if content and (is_layout(content) or archive_kind(content) or signed_codec(content) or not is_binary(content)):
+        return BROTLI
+    return BROTLI if is_so_named and is_binary(start[:HEAD_BYTES]) else None
+
+
 def _peeked(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    head = b""
-    while len(head) < HEAD_BYTES and (chunk := next(chunks, b"")):
-        head += chunk
-    return head[:HEAD_BYTES], chain([head], chunks)
-
-
-def check_inflation(packed: int, inflated: int) -> None:
-    if inflated > min(limits.INFLATED_BYTES, max(limits.INFLATION_GRACE_BYTES, limits.INFLATION_RATIO * packed)):
-        raise LimitError(
-            f"{packed:,} compressed bytes inflate to {inflated:,}, past the limit of {limits.INFLATION_RATIO} times "
-            f"their size or {limits.INFLATED_BYTES >> 30} GiB. If the file is sound, save it uncompressed."
-        )
-
-
-def _inflated(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """Every member of a gzip stream, with its checksum verified."""
-    from isal import igzip_lib
-
-    member = None
-    packed = inflated = 0
-    for data in chunks:
-        packed += len(data)
-        while data or (member and not member.needs_input):
-            if member is None:
-                if not (data := data.lstrip(b"\0")):  # padding between and after members
-                    break
-                member = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_GZIP)
-            try:
-                chunk, data = member.decompress(data, CHUNK_BYTES), b""
-            except igzip_lib.IsalError as error:  # type: ignore[misc]  # its stub declares an instance
-                raise ReadError(
-                    f"the gzip stream is corrupt before byte {packed:,} ({error}). Fetch the file again."
-                ) from None
-            inflated += len(chunk)
-            check_inflation(packed, inflated)
-            if chunk:
-                yield chunk
-            if member.eof:
-                data, member = member.unused_data, None
-    if member:
-        raise ReadError(f"the gzip stream is truncated at byte {packed:,}. Fetch or copy the file again.")
+    """Enough of the start to tell what it is, and all the chunks."""
+    start = b""
+    while len(start) < _PEEKED_BYTES and (chunk := next(chunks, None)) is not None:
+        start += chunk
+    return start, chain([start], chunks)
 
 
 def _read_ahead(chunks: Iterator[bytes]) -> Generator[bytes, None, None]:

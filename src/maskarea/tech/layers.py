@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Expression, Operator
-from maskarea.base.names import meant
+from maskarea.base.names import MASK_PURPOSES, meant
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.layout.layout import in_layer_order
 from maskarea.tech.expression import NUMBERED, Name, marked, parse
@@ -138,7 +138,10 @@ class LayerCatalog:
         if keys := self._meanings.get(meant(name, self._meanings)):
             return tuple(keys)
         if not (match := NUMBERED.fullmatch(name)):
-            return ()
+            # A layer map's purposes are kept in lower case, and `drawing` is left off.
+            layer, dot, purpose = name.rpartition(".")
+            kept = layer if purpose.lower() in MASK_PURPOSES else f"{layer}.{purpose.lower()}"
+            return tuple(self._meanings.get(kept, ())) if dot else ()
         if match[2] in (None, "*"):
             return tuple(key for key in self._keys if key.startswith(f"{int(match[1])}/"))
         return tuple(self._meanings.get(f"{int(match[1])}/{int(match[2])}", ()))

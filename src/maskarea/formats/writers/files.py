@@ -3,13 +3,30 @@
 import contextlib
 import os
 import shutil
+import signal
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from maskarea.base.errors import WriteError
 from maskarea.base.names import printable
 
-_INPUT_SUFFIXES = (".gds", ".gds2", ".gdsii", ".oas", ".oasis", ".gz", ".csv", ".toml", ".lyp")
+_INPUT_SUFFIXES = (
+    ".gds",
+    ".gds2",
+    ".gdsii",
+    ".oas",
+    ".oasis",
+    ".gz",
+    ".xz",
+    ".bz2",
+    ".zst",
+    ".br",
+    ".csv",
+    ".toml",
+    ".lyp",
+)
+_drafts: list[Path] = []  # that are being written
 
 
 def check_output(path: str, suffixes: Sequence[str] | None, inputs: Iterable[str]) -> None:
@@ -27,7 +44,8 @@ def check_output(path: str, suffixes: Sequence[str] | None, inputs: Iterable[str
             raise _refusal(path, f"there is no folder {printable(str(target.parent))}. Create it first")
         with contextlib.suppress(FileNotFoundError):
             _check_replaceable(path, target.stat(), inputs)
-        _new_draft(target).unlink()
+        with _draft_of(target):
+            pass
 
 
 def suffix_of(path: str) -> str:
@@ -37,16 +55,11 @@ def suffix_of(path: str) -> str:
 @contextlib.contextmanager
 def replacing(path: str) -> Iterator[Path]:
     """Yield a temporary file to write. It replaces `path` if nothing is raised."""
-    with _explained(path):
-        target = _target(path)
-        draft = _new_draft(target)
-        try:
-            yield draft
-            with contextlib.suppress(FileNotFoundError):
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+    with _explained(path), _draft_of(target := _target(path)) as draft:
+        yield draft
+        with contextlib.suppress(FileNotFoundError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
 
 
 def write_text(path: str, text: str) -> None:
@@ -70,11 +83,40 @@ def _target(path: str) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _new_draft(target: Path) -> Path:
-    """An empty file beside the target, since a rename is atomic only within one file system."""
+@contextlib.contextmanager
+def _draft_of(target: Path) -> Iterator[Path]:
+    """An empty file beside the target, since a rename is atomic only within one file system. It never stays."""
     draft = target.with_name(f".maskarea-{os.urandom(6).hex()}.part")
-    draft.touch(exist_ok=False)
-    return draft
+    with _removed_if_killed(draft):
+        try:
+            draft.touch(exist_ok=False)
+            yield draft
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _removed_if_killed(draft: Path) -> Iterator[None]:
+    """A cancelled CI job gets SIGTERM, which runs no `finally`. A program's own handler is left alone."""
+
+    def remove_and_die(number: int, frame: object) -> None:
+        for each in _drafts:
+            each.unlink(missing_ok=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    can_handle = threading.current_thread() is threading.main_thread()
+    fatal = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if can_handle and hasattr(signal, name))
+    handled = [number for number in fatal if signal.getsignal(number) == signal.SIG_DFL]
+    _drafts.append(draft)
+    for number in handled:
+        signal.signal(number, remove_and_die)
+    try:
+        yield
+    finally:
+        for number in handled:
+            signal.signal(number, signal.SIG_DFL)
+        _drafts.remove(draft)
 
 
 @contextlib.contextmanager
