@@ -12,10 +12,11 @@ import klayout.db  # a marker's box is of its types
 import klayout.rdb
 import pytest
 from markdown_it import MarkdownIt
-from support.box_files import write_cells
+from support.box_files import write_boxes, write_cells
 from support.odd_names import ODD, write_odd_project
 
 from maskarea.checks.rulebook import KINDS
+from maskarea.report.ci import markdown
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 FAILING = ("check", "--config", str(EXAMPLES / "failing.toml"))
@@ -200,3 +201,15 @@ def test_a_library_that_gains_or_loses_a_cell_is_not_unchanged(run, golden, cell
     Path("maskarea.toml").write_text('rule = [{kind = "unchanged", golden = "golden.gds"}]')
     assert run("check", "cells.gds", "--all-cells").status == status
     assert run("diff", "golden.gds", "cells.gds", "--all-cells").status == status
+
+
+@pytest.mark.parametrize(("most_bytes", "notice"), [(4000, "lists at most"), (600, "is cut short")])
+def test_the_markdown_report_stays_within_its_size_and_keeps_the_verdict(run, monkeypatch, most_bytes, notice):
+    monkeypatch.setattr(markdown, "MOST_BYTES", most_bytes)
+    write_boxes("specks.gds", {"1/0": [(20 * x, 0, 20 * x + 10, 10) for x in range(500)]})
+    rules = ", ".join(f'{{name = "{name}", kind = "min-area", layer = "1/0", min = 1}}' for name in "abc")
+    Path("maskarea.toml").write_text(f"rule = [{rules}]")
+    assert run("check", "specks.gds", "--markdown", "s.md", "--list", "500").status == 1
+    text = Path("s.md").read_text()
+    assert len(text.encode()) <= most_bytes
+    assert (text.startswith("## maskarea check: FAILED"), notice in text) == (True, True)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import maskarea
+from maskarea.base import cpus
 from maskarea.cli import messages
 from maskarea.tiling.run.tiler import Tiler
 
@@ -103,3 +105,64 @@ def test_no_color(monkeypatch, no_color):
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
     messages.say("Warning", "text")
     assert ("\x1b" in terminal.getvalue()) == (not no_color)
+
+
+def with_small_files():
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50, 50))
+
+
+@pytest.mark.parametrize("form", [[], ["--json"], ["--csv"]])
+@pytest.mark.parametrize("python", [["-B"], ["-B", "-u"]])
+def test_output_that_is_cut_short_is_2(form, python):
+    with Path("out").open("wb") as file:
+        process = start("area", "chip.gds", *form, python=python, stdout=file, preexec_fn=with_small_files)
+    assert (b"cannot write the output" in process.communicate()[1], process.returncode) == (True, 2)
+
+
+@pytest.mark.parametrize("arguments", [["chip.gds"], ["absent.gds"], ["chip.gds", "--no-such-option"]])
+@pytest.mark.parametrize("is_pipe", [False, True])
+def test_a_failing_standard_error_is_2(arguments, is_pipe):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with Path("err").open("wb") as file:
+        errors = writing if is_pipe else file
+        process = start("diff", "chip.gds", *arguments, python=["-Bu"], stderr=errors, preexec_fn=with_small_files)
+    os.close(writing)
+    process.communicate()
+    assert process.returncode == 2
+
+
+def test_sigterm_while_writing_leaves_the_old_file_and_no_draft():
+    Path("report.html").write_text("old")
+    script = (
+        "import signal; from maskarea.formats.writers.files import replacing\n"
+        "with replacing('report.html') as draft: draft.write_text('half'); signal.raise_signal(signal.SIGTERM)"
+    )
+    environment = {**os.environ, "PYTHONPATH": str(Path(maskarea.__file__).parents[1])}
+    assert subprocess.run([sys.executable, "-c", script], env=environment).returncode == -signal.SIGTERM
+    assert (list(Path().glob(".*")), Path("report.html").read_text()) == ([], "old")
+
+
+@pytest.mark.parametrize(
+    ("group", "files", "quotas"),
+    [
+        ("0::/", {"cpu.max": "150000 100000\n"}, [2]),
+        ("0::/", {"cpu.max": "max 100000\n"}, []),
+        ("0::/pod/job", {"pod/cpu.max": "50000 100000\n", "pod/job/cpu.max": "400000 100000\n"}, [1, 4]),
+        (
+            "4:memory:/a\n3:cpu,cpuacct:/docker/a",
+            {"cpu/cpu.cfs_quota_us": "300000\n", "cpu/cpu.cfs_period_us": "100000\n"},
+            [3],
+        ),
+        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, []),
+    ],
+)
+def test_a_containers_quota_limits_the_threads(monkeypatch, group, files, quotas):
+    for name, content in {"cgroup": group, **files}.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(content)
+    found = list(cpus.cpu_quotas("cgroup", "."))
+    monkeypatch.setattr(cpus, "cpu_quotas", lambda *paths: found)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(64), raising=False)
+    assert (found, cpus.usable_cpus()) == (quotas, min(quotas, default=64))

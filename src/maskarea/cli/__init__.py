@@ -1,13 +1,12 @@
 """The command line. Each command has a file that parses, calls an analysis and hands the result to a report."""
 
-import contextlib
 import gc
 import io
 import os
 import sys
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
-from maskarea.cli.status import INTERRUPTED
+from maskarea.cli.status import BAD_INPUT, INTERRUPTED
 
 
 def run() -> NoReturn:
@@ -16,20 +15,27 @@ def run() -> NoReturn:
     gc.set_threshold(200_000)
     # Nothing here multiplies matrices, and starting OpenBLAS's threads doubles the cost of importing NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if sys.stdout is None:  # closed by a caller who wants only the exit status
-        sys.stdout = io.StringIO()
-    if sys.stderr is None:
-        sys.stderr = io.StringIO()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    sys.stdout, sys.stderr = _reliable(sys.stdout), _reliable(sys.stderr)
     try:
         from maskarea.cli.main import main
 
         status = main(sys.argv[1:])
+        sys.stderr.flush()
     except KeyboardInterrupt:
         status = INTERRUPTED
-    with contextlib.suppress(OSError):
-        sys.stderr.flush()
+    except OSError:  # standard error cannot be written, so the status is all that can tell
+        status = BAD_INPUT
     # Freeing a large layout piece by piece, and waiting for threads after Ctrl-C, would only keep the user waiting.
     os._exit(status)
+
+
+def _reliable(stream: TextIO | None) -> TextIO:
+    """A stream that takes any text, and raises if it cannot write all of it."""
+    if stream is None:  # closed by a caller who wants only the exit status
+        return io.StringIO()
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    if isinstance(stream.buffer, io.RawIOBase):  # under PYTHONUNBUFFERED, which drops the rest of a short write
+        return open(stream.fileno(), "w", 1, stream.encoding, "backslashreplace", closefd=False)
+    stream.reconfigure(errors="backslashreplace")
+    return stream

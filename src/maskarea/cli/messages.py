@@ -24,7 +24,10 @@ def say(kind: Literal["Error", "Warning", "Note"], message: str) -> None:
         lines = [part for line in lines for part in _wrapped(line)]
     if not os.environ.get("NO_COLOR"):
         label = click.style(label, fg="red" if kind == "Error" else "yellow", bold=True)
-    click.echo(label + "\n".join(lines).removeprefix(f"{kind}:"), err=True)
+    try:
+        click.echo(label + "\n".join(lines).removeprefix(f"{kind}:"), err=True)
+    except BrokenPipeError as error:  # on standard output that means "enough"; here a message is lost
+        raise OSError(f"standard error: {error.strerror}") from error
 
 
 def _wrapped(line: str) -> list[str]:

@@ -1,18 +1,42 @@
 """The result of `check` as Markdown, for the summary of a CI job."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
 
 from maskarea.base.names import printable
 from maskarea.checks.findings import CheckResult
 from maskarea.report import check_words as words
 from maskarea.report.machine import all_warnings
 
+MOST_BYTES = 1_000_000  # GitHub drops a step's whole summary past 1 MiB; the rest is for what else the step writes
+_NOTICE_BYTES = 200
 # Markup, and what a forge would turn into a link, a mention, an emoji or a formula.
 _SPECIAL = re.compile(r"[\\`*_\[\]<>|&~#$@!]|:(?=\S)|(?<=www)\.")
 
 
 def document(results: Sequence[CheckResult], largest: int) -> str:
+    """At most `MOST_BYTES`: with fewer findings for each rule, and if one each is still too much, without its end."""
+    listed = largest
+    while (size := sum(map(_size, blocks := _blocks(results, listed)))) > MOST_BYTES - _NOTICE_BYTES and listed > 1:
+        most = max((len(words.shown(rule, listed)) for result in results for rule in result.rules), default=1)
+        listed = max(1, min(most - 1, most * MOST_BYTES * 9 // (10 * size)))
+    ends = list(accumulate(map(_size, blocks)))
+    kept = blocks[: bisect_right(ends, MOST_BYTES - _NOTICE_BYTES)]
+    if listed < largest or len(kept) < len(blocks):
+        how = "is cut short" if len(kept) < len(blocks) else f"lists at most {listed:,} findings of each rule"
+        kept.insert(
+            2, f"> **Note:** To stay within GitHub's 1 MiB, this report {how}. `--html` and `--json` have more."
+        )
+    return "\n\n".join(kept) + "\n"
+
+
+def _size(block: str) -> int:
+    return len(block.encode()) + len("\n\n")
+
+
+def _blocks(results: Sequence[CheckResult], largest: int) -> list[str]:
     """The whole report. A user's text never starts a line, where it could open a list or a heading."""
     blocks = [
         f"## maskarea check: {words.verdict(results)}",
@@ -24,7 +48,7 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
     for result in results:
         if len(results) == 1 or words.with_findings(result):
             blocks += _cell(result, largest)
-    return "\n\n".join(blocks) + "\n"
+    return blocks
 
 
 def _cell(result: CheckResult, largest: int) -> Iterator[str]:
