@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from maskarea.analysis.density import DensityResult, LayerDensity, density
     from maskarea.analysis.diff import Change, DiffResult, LayerDiff, diff
     from maskarea.analysis.info import InfoResult, LayerInfo, info
+    from maskarea.analysis.label_changes import LabelChange
     from maskarea.analysis.nets import nets
     from maskarea.analysis.overlaps import LayerOverlaps, Overlap, OverlapsResult, overlaps
     from maskarea.analysis.polygons import polygons
@@ -48,6 +49,7 @@ __all__ = [
     "Gap",
     "Hit",
     "InfoResult",
+    "LabelChange",
     "LayerArea",
     "LayerComponents",
     "LayerDensity",
@@ -105,6 +107,7 @@ _HOMES = {
     "analysis.components": ("ComponentsResult", "LayerComponents", "Piece", "components"),
     "analysis.density": ("DensityResult", "LayerDensity", "density"),
     "analysis.diff": ("Change", "DiffResult", "LayerDiff", "diff"),
+    "analysis.label_changes": ("LabelChange",),
     "drawn.drawn_cell": ("DrawnShape",),
     "drawn.gaps": ("Approach",),
     "analysis.info": ("InfoResult", "LayerInfo", "info"),

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from maskarea.analysis.label_changes import ChangeKind, LabelChange, label_changes, uncounted_warning
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
-from maskarea.base.expression import Operator
+from maskarea.base.expression import Expression, Operator
 from maskarea.base.suggest import listed
-from maskarea.base.units import BBox, Bounds, Number, Real, Units, as_size, common_unit
+from maskarea.base.units import BBox, Bounds, Number, Real, Units, as_size, common_unit, scaled
 from maskarea.layout.layout import Layout, in_layer_order
 from maskarea.layout.selection import Selection
 from maskarea.request.geometry import Geometry, check_size
@@ -26,16 +27,16 @@ from maskarea.request.request import (
     Scope,
     as_contact,
     as_count,
+    as_expressions,
     piece_count,
     select_cell,
 )
 from maskarea.request.result import Result
-from maskarea.tech.layers import LayerChoice
+from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import LayerMask, MaskSummary, Wants
 from maskarea.tiling.run.executor import Progress
 
-ChangeKind = Literal["added", "removed"]
 CellPair = tuple[str | None, str | None]  # old, new
 
 
@@ -87,8 +88,16 @@ class DiffResult(Result):
     old_top: str
     tolerance_um: float
     region: BBox | None
-    changed: tuple[str, ...]  # keys of `layers`, in numeric order; empty if the layouts are the same
+    changed: tuple[str, ...]  # keys of `layers`, in numeric order; empty if they cover the same area
     layers: Mapping[str, LayerDiff]
+    labels: tuple[LabelChange, ...] = ()  # empty unless they were asked for
+    excepted: tuple[str, ...] = ()  # the keys of the layers that were left out
+    _other_labels: bool = field(default=False, repr=False, compare=False)  # they differ, whether asked for or not
+
+    @property
+    def differs(self) -> bool:
+        """Whether there is a difference, in area or in the labels that were asked for."""
+        return bool(self.changed or self.labels)
 
 
 def diff(
@@ -103,6 +112,8 @@ def diff(
     tolerance: Real = 0,
     largest: int = 10,
     allow_missing: bool = False,
+    labels: bool = False,
+    except_layers: Layers = None,
     tech: Tech = None,
     threads: int | None = None,
     client: Client = None,
@@ -118,6 +129,8 @@ def diff(
         tolerance: Ignore each piece of the difference in which no square wider than this fits, in µm.
         largest: Describe this many of each layer's largest changes.
         allow_missing: Go on if a layout places cells that it does not define.
+        labels: Count the texts of the compared cell too. Otherwise a change in them is only a warning.
+        except_layers: Leave out these layers, with their texts.
     """
     run = partial(
         diff_of_cells,
@@ -127,6 +140,8 @@ def diff(
         tolerance=tolerance,
         largest=largest,
         allow_missing=allow_missing,
+        labels=labels,
+        except_layers=except_layers,
     )
     return replayable(run, old, new)
 
@@ -141,11 +156,14 @@ def diff_of_cells(
     tolerance: Real = 0,
     largest: int = 10,
     allow_missing: bool = False,
+    labels: bool = False,
+    except_layers: Layers = None,
     drawing: bool = False,
+    label_remedy: str = "give --labels",
 ) -> list[DiffResult]:
     """`diff` for several pairs of cells in one run; None pairs all top cells by name.
 
-    With `drawing`, each layer keeps the geometry of its changes.
+    With `drawing`, each layer keeps the geometry of its changes. `label_remedy` is how the caller's user sets `labels`.
     """
     width, largest = as_size(tolerance, "the tolerance"), as_count(largest, "largest")
     pairs = (
@@ -155,9 +173,11 @@ def diff_of_cells(
         for layout, selections in zip((old, new), zip(*pairs, strict=True), strict=True):
             _refuse_missing(layout, selections)
     request = Request([old, new], [cell for pair in pairs for cell in pair], scope)
+    compared = _ComparedLayers(old, new, request, scope.layers, except_layers)
     masks = [
-        [mask for choice in request.choices(*pair) for mask in _both_ways(request, pair, choice)] for pair in pairs
+        [mask for choice in compared.choices(pair) for mask in _both_ways(request, pair, choice)] for pair in pairs
     ]
+    region = None if request.region is None else scaled(request.region, request.grid)
     # With a tolerance, the largest changes are read from the drawing, since the largest pieces may be slivers.
     wants = Wants(contact=as_contact(contact), listed=0 if width else largest, drawing=drawing or width > 0)
     notes = ("Both layouts are the same file, so nothing can differ.",) if is_same_file(old, new) else ()
@@ -165,7 +185,9 @@ def diff_of_cells(
     for (before, after), summaries in zip(pairs, request.summarize(masks, wants), strict=True):
         units = Units(common_unit([before.dbu, after.dbu]), request.grid)
         layers = {}
-        for choice, added, removed in zip(request.choices(before, after), summaries[::2], summaries[1::2], strict=True):
+        for choice, added, removed in zip(
+            compared.choices((before, after)), summaries[::2], summaries[1::2], strict=True
+        ):
             if request.asked or added.area or removed.area:
                 sides = [
                     _without_slivers(side, request.geometry(side, before, after), width / request.grid, largest)
@@ -173,19 +195,63 @@ def diff_of_cells(
                 ]
                 layers[choice.key] = _layer(choice, sides, units, added.exact and removed.exact, largest, drawing)
         changed = (key for key, layer in layers.items() if layer.added_dbu2 or layer.removed_dbu2)
+        warnings = [*(notes if before.name == after.name else ()), *request.warnings(before, after), *compared.warnings]
+        texts = label_changes(before, after, compared.text_layers, region, width)
+        if texts and not labels:
+            warnings.append(uncounted_warning(after.name, texts, label_remedy))
         results.append(
             DiffResult(
                 top=after.name,
                 dbu_um=float(units.dbu),
-                warnings=(*(notes if before.name == after.name else ()), *request.warnings(before, after)),
+                warnings=tuple(warnings),
                 old_top=before.name,
                 tolerance_um=float(width),
                 region=request.region_bbox(units),
                 changed=tuple(in_layer_order(changed)),
                 layers=layers,
+                labels=texts if labels else (),
+                excepted=compared.excepted,
+                _other_labels=bool(texts),
             )
         )
     return results
+
+
+class _ComparedLayers:
+    """The layers of shapes and of texts that are left once some are asked for and others excepted."""
+
+    def __init__(self, old: Layout, new: Layout, request: Request, asked: Layers, excepted: Layers) -> None:
+        keys = {*old._store.layer_keys, *new._store.layer_keys}  # also those that have only texts
+        catalog = LayerCatalog(
+            f"{old.source} and {new.source}", keys, {**old.layer_names, **new.layer_names}, request.tech
+        )
+        self._request = request
+        self.warnings: list[str] = []
+        gone: set[str] = set()
+        for expression in as_expressions(excepted):
+            choice = catalog.resolve(expression)
+            if choice.expression.children:
+                raise RequestError(
+                    f"only whole layers can be left out, not {expression}. Give that as the layer to compare."
+                )
+            if choice.is_empty:
+                self.warnings.append(f"Nothing is left out for {expression}: {catalog.absence(expression)}")
+            gone.update(choice.keys)
+        self.excepted = tuple(in_layer_order(gone))
+        self.text_layers = keys - gone
+        if request.asked:  # a conductor's labels are on another datatype of its layer
+            numbers = {key.partition("/")[0] for each in as_expressions(asked) for key in catalog.resolve(each).keys}
+            self.text_layers = {key for key in self.text_layers if key.partition("/")[0] in numbers}
+        if gone and not self.text_layers:
+            raise RequestError(f"every layer is left out ({listed(self.excepted)}), so nothing would be compared.")
+
+    def choices(self, pair: tuple[Selection, Selection]) -> list[LayerChoice]:
+        def without_excepted(keys: tuple[str, ...]) -> Expression[tuple[str, ...]]:
+            return Expression.of(tuple(key for key in keys if key not in self.excepted))
+
+        choices = self._request.choices(*pair)
+        kept = (each for each in choices if each.is_empty or not set(each.keys) <= set(self.excepted))
+        return [each._replace(expression=each.expression.substituted(without_excepted)) for each in kept]
 
 
 def _top_cell_pairs(old: Layout, new: Layout) -> list[tuple[Selection, Selection]]:
@@ -194,7 +260,7 @@ def _top_cell_pairs(old: Layout, new: Layout) -> list[tuple[Selection, Selection
 
     def emptied(other: Selection, layout: Layout) -> Selection:
         empty = copy(other)
-        empty.layers, empty.missing_cells = {}, ()
+        empty.layers, empty.missing_cells, empty.texts = {}, (), ()
         empty.warnings = (f"{layout.source}: there is no cell {other.name}, so it counts as empty.",)
         return empty
 

@@ -20,6 +20,8 @@ from maskarea.report.tables import diff as report
 @options.region
 @options.contact
 @options.size("--tolerance", "UM", "Ignore each changed piece in which no square wider than this fits, in µm.")
+@click.option("--except", "except_layers", multiple=True, metavar="LAYER", help="Leave this layer out; repeatable.")
+@click.option("--labels", "with_labels", is_flag=True, help="Count a text that is added, removed or moved, too.")
 @options.listing(10, "List the N largest changes. Default: 10.")
 @click.option("--allow-missing", is_flag=True, help="Go on if a layout places cells that it does not define.")
 @click.option("--old-cell", metavar="NAME", help="The cell in OLD, if it has another name than in NEW.")
@@ -32,18 +34,22 @@ def command(
     new: str,
     contact: Contact,
     tolerance: Fraction | None,
+    except_layers: tuple[str, ...],
+    with_labels: bool,
     largest: int,
     allow_missing: bool,
     old_cell: str | None,
 ) -> int:
     """Find the area that NEW adds to and removes from OLD. Exit with 1 if there is any.
 
-    Only the covered area counts: hierarchy, format, shape order and database unit do not.
+    Only the covered area counts: hierarchy, format, shape order and database unit do not. A change in the cell's
+    own texts is a warning, or with --labels a difference.
 
     \b
     Examples:
       maskarea diff old.gds new.oas
       maskarea diff old.gds new.oas --layer 68/20 --tolerance 0.005 --json
+      maskarea diff frame.gds filled.oas --except 71/99 --labels
       maskarea diff old.gds new.oas --plot changes.png --out changes.gds
     """
     if old == new == "-":
@@ -62,10 +68,13 @@ def command(
             tolerance=tolerance or 0,
             largest=largest,
             allow_missing=allow_missing,
+            labels=with_labels,
+            except_layers=except_layers or None,
             drawing=invocation.drawing,
         )
         invocation.write_outputs(results)
     describe = partial(report.describe, largest=largest, skip_same=invocation.all_cells)
     footer = [report.tally(results)] if invocation.all_cells else []
-    invocation.publish(results, describe, report.HEADER, report.rows, footer)
-    return FAILED if any(result.changed for result in results) else 0
+    header, rows = (report.LABELS_HEADER, report.rows_with_labels) if with_labels else (report.HEADER, report.rows)
+    invocation.publish(results, describe, header, rows, footer)
+    return FAILED if any(result.differs for result in results) else 0

@@ -56,7 +56,7 @@ class Request:
         keys = [key for layout in layouts for key in layout.layers]
         self.tech = as_technology(scope.tech)
         self.catalog = catalog = LayerCatalog(self._source, keys, names, self.tech)
-        expressions = _expressions(scope.layers)
+        expressions = as_expressions(scope.layers)
         self.asked = bool(expressions)  # a layer that was asked for is reported even when it is empty
         self._choices, self._warnings = catalog.choose(expressions) if expressions else (catalog.every_layer(), [])
         self._progress = scope.progress
@@ -173,7 +173,7 @@ def piece_count(summary: MaskSummary) -> int:
     return sum(count for _, count in summary.piece_areas)
 
 
-def _expressions(layers: Layers) -> list[str]:
+def as_expressions(layers: Layers) -> list[str]:
     if layers is None:
         return []
     given = spelt_layer(layers)

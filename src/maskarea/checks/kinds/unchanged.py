@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from maskarea.analysis.diff import Change, diff_of_cells, is_same_file
+from maskarea.analysis.label_changes import LabelChange
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted, number_text
 from maskarea.base.suggest import listed
@@ -19,7 +20,7 @@ _MOST_CHANGES = 10_000  # listed for each layer; a diff lists at most a million 
 
 
 class UnchangedCheck(Rule):
-    KEYS = ("golden", "golden_cell", "layer", "region", "tolerance")
+    KEYS = ("golden", "golden_cell", "layer", "except", "region", "tolerance", "labels")
 
     def read(self, table: Table) -> None:
         table.require("golden")
@@ -27,6 +28,8 @@ class UnchangedCheck(Rule):
         self.inputs = (self.golden,)
         self.golden_cell = table.text("golden_cell")
         self.layers = read_layers(table)
+        self.excepted = table.texts("except")
+        self.labels = table.flag("labels")
         self.region = read_box(table, "region")
         self.tolerance = table.size("tolerance") or 0
 
@@ -73,18 +76,35 @@ class UnchangedCheck(Rule):
             tolerance=self.tolerance,
             largest=min(wanted, _MOST_CHANGES),
             allow_missing=cell_check.settings.allow_missing,
+            labels=self.labels,
+            except_layers=self.excepted or None,
+            label_remedy=f"give the rule {self.name} labels = true",
         )[0]
-        if self.region and not (result.changed or cell_check.reaches(self.region)):
+        if self.region and not (result.differs or cell_check.reaches(self.region)):
             raise RequestError("the region lies outside the cell, so nothing is compared. Give it in µm.")
-        cell_check.warnings += golden.warnings
+        cell_check.warnings += result.warnings
         steps = round(float(cell_check.cell.dbu) / result.dbu_um)
         findings = [_finding(key, change, steps) for key, layer in result.layers.items() for change in layer.changes]
         findings.sort(key=lambda finding: -(finding.value or 0))
         total = sum(layer.added_pieces + layer.removed_pieces for layer in result.layers.values())
         summary = f"{counted(total, 'change')} on {counted(len(result.changed), 'layer')}" if total else "no changes"
+        if result.labels:
+            findings += [_label_finding(change, steps) for change in result.labels[:wanted]]
+            summary = f"{summary if total else 'the same area'}, and {counted(len(result.labels), 'label change')}"
+            total += len(result.labels)
         if slivers := sum(layer.ignored_pieces for layer in result.layers.values()):
             summary += f", and {counted(slivers, 'sliver')} within the tolerance"
-        return Found(summary, total, findings, (f"Golden: {golden.source}, cell {result.old_top}",))
+        notes = [f"Golden: {golden.source}, cell {result.old_top}"]
+        if result.excepted:
+            notes.append(f"Not compared: {', '.join(result.excepted)}")
+        return Found(summary, total, findings, tuple(notes))
+
+
+def _label_finding(change: LabelChange, steps: int) -> Finding:
+    x, y = (at if steps == 1 else at / steps for at in change.point)
+    where = "added to" if change.kind == "added" else "removed from"
+    message = f"The label {change.label} was {where} {change.layer}: undo that, or renew the golden layout."
+    return Finding(message=message, layer=change.layer, bbox=(x, y, x, y), nets=(change.label,))
 
 
 def _finding(layer: str, change: Change, steps: int) -> Finding:
