@@ -115,7 +115,7 @@ def test_a_technology_brings_its_layers_limits_and_windows(tmp_path):
     metal = result.layers["Metal1_filled"]
     assert (metal.density, metal.limits, metal.add_um2) == (0.3, (0.35, 0.6), 45_000)
     assert (metal.window_um, metal.step_um, metal.edge, metal.window_limits) == (800, 400, "shift", (0.25, 0.75))
-    assert [(window.density, window.add_um2) for window in metal.windows] == [(0.375, 0), (0.25, 0)] * 2
+    assert [(window.density, window.add_um2) for window in metal.windows] == [(0.375, 0), (0.25, 1)] * 2
     assert result.layers["Metal2_filled"].add_um2 == 315_000
     assert "LBE" not in result.layers
     assert maskarea.density(path, tech="ihp-sg13g2", layers="8/0 + 8/22 - 8/24").layers.popitem()[1].add_um2 == 45_000

@@ -47,6 +47,7 @@ def test_an_open_at_a_missing_via_unless_the_parent_joins_it():
     assert [piece.bbox for piece in found.places] == [(0, 0, 4000, 1000), (3000, 0, 4000, 5000)]
     assert found.gap == Gap(distance_dbu=0, layers=("met1", "met2"), points=((3500, 500), (3500, 500)))
     assert not nets_of(*items, must_connect="A").opens
+    assert not nets_of(*items, must_connect="*").opens
 
 
 @pytest.mark.parametrize("nearest", range(6))

@@ -100,9 +100,14 @@ CASES = {
             "ihp-sg13g2", ihp_metals(length) | {"8/0": [(-119_900, 0, 100, 100)]}, "10/0", (400, 400)
         ),
     ),
-    # Metal1 alone gives 20,000, and only Metal2 reaches the diode.
-    "ihp diode anywhere on the net": (
-        *("ihp-sg13g2", IHP_METAL, 20_000, 19_998_000),
+    "ihp diode": (
+        *("ihp-sg13g2", IHP_METAL, 20_000, 20_000_000),
+        lambda length: with_diode(
+            "ihp-sg13g2", tower("ihp-sg13g2", "8/0", 1000) | {"8/0": [(0, 0, length, 100)]}, "8/0", (401, 400)
+        ),
+    ),
+    "ihp diode that only Metal2 reaches": (
+        *("ihp-sg13g2", IHP_METAL, 200, 200_000),
         lambda length: with_diode(
             "ihp-sg13g2",
             tower("ihp-sg13g2", "10/0", 1000) | {"8/0": [(0, 0, length, 100)], "10/0": [(-1900, 0, 100, 100)]},

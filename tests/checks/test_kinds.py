@@ -145,3 +145,15 @@ def test_unchanged_by_layer_and_region(judged, tmp_path):
     assert judged(layout, keys).finding_count == 2
     assert "removed from 2/0" in judged(layout, keys + ', layer = "2/0"').findings[0].message
     assert judged(layout, keys + ', layer = "1/0", region = [0, 0, 1, 1]').passed
+
+
+@pytest.mark.parametrize("kind", ["area", "components", "density"])
+def test_a_limit_of_0_passes_without_the_layer_and_gives_the_places_with_it(judged, kind):
+    rule, others = f'kind = "{kind}", layer = "9/0", max = 0', {"1/0": [(0, 0, 100, 100)]}
+    assert judged(others, rule).status == "passed"
+    assert judged(others, rule.replace("9/0", "metl")).status == "unchecked"
+    assert (
+        judged(others, rule.replace("max = 0", "max = 0.5" if kind == "density" else "max = 1")).status == "unchecked"
+    )
+    places = [(0, 0, 30, 30), (50, 50, 60, 60)]
+    assert [finding.bbox for finding in judged(others | {"9/0": places}, rule).findings] == places

@@ -6,8 +6,8 @@ import pytest
 from support.box_files import write_boxes, write_cells
 
 import maskarea
+from maskarea.base.names import matches
 from maskarea.checks.rulebook import read_rulebook
-from maskarea.checks.waivers import matches
 from maskarea.tech.loading import PRESETS, load_technology
 
 SQUARE = {"1/0": [(0, 0, 1000, 1000)]}
@@ -80,7 +80,7 @@ def test_faulty_settings_are_refused_with_the_cause(checked, settings, cause):
                 ("unchanged", 'golden = "golden.gds"'),
             ]
         ),
-        ('kind = "area", layer = "1/0 & 2/0", max = 0', "there is no layer 2/0"),
+        ('kind = "area", layer = "1/0 & 2/0", max = 1', "there is no layer 2/0"),
         ('kind = "area", layer = "1/0 - slot", max = 5', "no layer is named slot"),
         ('kind = "area", layer = "met1", max = 5, optional = true', "no layer is named met1"),
         ('kind = "inside", layer = ["1/0", "2/0"], boundary = "1/0"', "there is no layer 2/0"),

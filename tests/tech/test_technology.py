@@ -50,7 +50,7 @@ def test_a_preset_names_its_sources_and_joins_all_its_levels(name):
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_a_users_own_file_as_any_editor_saves_it(load, encoding, newline):
     tech = load(OWN.replace("\n", newline), encoding)
-    assert tech.levels == (
+    assert tuple(level[:5] for level in tech.levels) == (
         ("m1", "m1", False, (), ("1/5",)),
         ("v1", "v1", True, ("m1", "m2"), ()),
         ("m2", "m2 - 3/13", False, (), ()),
@@ -61,7 +61,7 @@ def test_a_users_own_file_as_any_editor_saves_it(load, encoding, newline):
 def test_an_extension_renames_replaces_inserts_and_drops(load):
     tech = load("""
         extends = "sky130"
-        without = ["cap2m", "via4_cap2m", "met1 density"]
+        without = ["*cap2m", "met1 density"]
         layers = { M1 = "68/20", li2 = "200/0" }
         stack = [{ name = "li2", above = "li1", joins = ["li1"] }, { name = "poly", layer = "poly - poly_res" }]
     """)

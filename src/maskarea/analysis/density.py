@@ -25,7 +25,7 @@ from maskarea.tiling.run.executor import Progress
 
 @dataclass(frozen=True, kw_only=True)
 class LayerDensity:
-    """One layer or expression. Densities and limits run from 0 to 1, and limits are inclusive."""
+    """One layer or expression. Densities and limits run from 0 to 1. Limits are inclusive unless a rule is strict."""
 
     name: str | None
     boundary: Boundary
@@ -142,7 +142,9 @@ def density_of_cells(
         def result() -> DensityResult:
             layers = {key: answer() for key, answer in answers.items()}
             if any(layer.window_um and not layer.windows for layer in layers.values()):
-                warnings.append("No whole window fits in the boundary, and the edge rule drop adds none.")
+                warnings.append(
+                    "No whole window fits in the boundary, so there are none. --edge shift cuts one to fit."
+                )
             return DensityResult(
                 top=cell.name,
                 dbu_um=float(cell.dbu),
@@ -192,6 +194,8 @@ def _merged(rule: DensityRule, given: DensityRule) -> DensityRule:
         step=given.step or (rule.step if given.window in (None, rule.window) else None),
         edge=given.edge or rule.edge,
         boundary=rule.boundary if given.boundary is None else given.boundary,
+        strict=rule.strict and given.min is None and given.max is None,
+        whole_windows=rule.whole_windows and given.edge is None and given.window in (None, rule.window),
     )
 
 
@@ -261,8 +265,8 @@ def _ask_layer(
     meter: DensityMeter, row: _LayerRules, boundary: Boundary, edge: EdgeRule, drawing: bool
 ) -> Callable[[], LayerDensity]:
     windowing = Windowing.of(row.windowed, edge)
-    overall = meter.windows(None, row.whole.min, row.whole.max)
-    each = windowing and meter.windows(windowing, row.windowed.min, row.windowed.max)
+    overall = meter.windows(None, row.whole.min, row.whole.max, row.whole.strict)
+    each = windowing and meter.windows(windowing, row.windowed.min, row.windowed.max, row.windowed.strict)
     density_map = meter.map(windowing) if drawing else None
 
     def layer() -> LayerDensity:

@@ -9,7 +9,7 @@ from functools import partial
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
-from maskarea.base.names import meant
+from maskarea.base.names import matches, meant
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.units import Units
 from maskarea.connectivity.circuit import NetSummary
@@ -20,7 +20,7 @@ from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
 from maskarea.request.request import Client, LayoutSource, Request, Scope, as_contact, select_cell
-from maskarea.tech.labels import Label, labels_of
+from maskarea.tech.labels import Label, labels_of, unread_text_warnings
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
 from maskarea.tech.technology import Tech
@@ -47,7 +47,7 @@ def nets(
         tech: A preset such as `"sky130"`, or the path of a technology file. It gives the stack and its label layers.
         stack: Instead of the technology's, conductors and cuts from the bottom up, each of which joins the next.
         labels: More label layers, each with its conductor, such as `{"71/5": "71/20"}`.
-        must_connect: Labels whose pieces the parent is known to join, so that they are no open.
+        must_connect: Labels whose pieces the parent is known to join, so that they are no open. `*` is any text.
         contact: As for `components`. It also applies between layers.
     """
     technology = as_technology(tech)
@@ -76,7 +76,7 @@ def nets_of_cells(
     _check_conductors(layout, selections, resolved)
     labels = [labels_of(cell, resolved) for cell in selections]
     texts = {label.text for own in labels for label in own}
-    joined = {_known(text, texts, "--must-connect", layout) for text in _as_texts(must_connect)}
+    joined = {text for pattern in _as_texts(must_connect) for text in _matching(pattern, texts, layout)}
     net = None if net is None else _known(net, texts, "--net", layout)
 
     cases = list(zip(selections, labels, strict=True))
@@ -135,10 +135,11 @@ class _Findings:
         order = sorted(range(len(self._nets)), key=lambda net: (self._nets[net].labels, summary.named[net].marks))
         attached = {mark for record in summary.named for mark in record.marks}
         unlabelled = [_no_labels(self._cell, self._stack)] if warns and not self._labels else []
+        unread = unread_text_warnings(self._cell, self._stack)
         return NetsResult(
             top=self._cell.name,
             dbu_um=float(self._cell.dbu),
-            warnings=(*self._request.warnings(self._cell), *self._stack.warnings, *unlabelled),
+            warnings=(*self._request.warnings(self._cell), *self._stack.warnings, *unlabelled, *unread),
             contact=contact,
             conductors=tuple(level.name for level in self._levels if not level.is_cut),
             cuts=tuple(level.name for level in self._levels if level.is_cut),
@@ -213,6 +214,10 @@ def _as_texts(labels: str | Iterable[str]) -> list[str]:
     if not all(isinstance(text, str) for text in texts):
         raise RequestError(f"must_connect must be labels such as 'VGND', not {labels!r}.")
     return texts
+
+
+def _matching(pattern: str, texts: Collection[str], layout: Layout) -> list[str]:
+    return [text for text in texts if matches(pattern, text)] or [_known(pattern, texts, "--must-connect", layout)]
 
 
 def _known(spelling: str, texts: Collection[str], option: str, layout: Layout) -> str:

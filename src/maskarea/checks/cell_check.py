@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -77,7 +78,7 @@ class CellCheck:
         keeps_own = of_technology and self.settings.stack is not None
         if keeps_own not in self._antennas:
             stack = make_stack(self.tech) if keeps_own else self.stack
-            self._antennas[keeps_own] = AntennaBatch(self.request, self.cell, stack.resolve(self.layout))
+            self._antennas[keeps_own] = AntennaBatch(self.request, self.cell, stack.resolve_for_antennas(self.layout))
         return self._antennas[keeps_own]
 
     def mask(self, expression: str) -> LayerMask:
@@ -94,6 +95,20 @@ class CellCheck:
             raise AbsentError(self.catalog.absence(expression))
         if not rule.from_technology:
             self.warnings += self.catalog.choose([expression])[1]
+        return self.mask(expression)
+
+    def limited_mask(self, rule: RuleHeader, expression: str, most: Fraction | int | None) -> LayerMask:
+        """`required_mask` for a rule with an upper limit. A limit of 0 forbids the layer, so its absence passes."""
+        try:
+            return self.required_mask(rule, expression)
+        except AbsentError:
+            if most != 0 or rule.optional:
+                raise
+        if typo := self.catalog.misspelling(expression):
+            self.warnings.append(f"{rule.name} passes because {typo}")
+        elif not rule.from_technology:
+            with suppress(RequestError):  # none of its operands is drawn, which is what the rule asks for
+                self.warnings += self.catalog.choose([expression])[1]
         return self.mask(expression)
 
     def required_masks(self, rule: RuleHeader, expressions: Sequence[str]) -> dict[str, LayerMask]:

@@ -8,7 +8,7 @@ from maskarea.base.errors import RequestError
 from maskarea.base.suggest import listed
 from maskarea.checks.rule import Rule
 from maskarea.checks.rule_header import AbsentError
-from maskarea.tech.labels import labels_of
+from maskarea.tech.labels import labels_of, unread_text_warnings
 from maskarea.tech.layers import LayerCatalog
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 def labelled_nets(cell_check: CellCheck, rule: Rule, fewest: int) -> NetsResult:
     """The cell's nets. Raises unless `fewest` different labels lie on conductors, as no fault could be found."""
     stack, cell = cell_check.stack.resolve(cell_check.layout), cell_check.cell
+    cell_check.warnings += unread_text_warnings(cell, stack)
     if (count := len({label.text for label in labels_of(cell, stack)})) < fewest:
         cause = f"the cell has {'only one label' if count else 'no labels'} on the stack."
         if others := list(dict.fromkeys(text.layer for text in cell.texts if text.layer not in stack.labels)):

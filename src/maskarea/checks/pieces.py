@@ -5,6 +5,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
+from typing import ClassVar
 
 from maskarea.base.contact import Contact
 from maskarea.base.numbers import counted, number_text
@@ -63,10 +64,25 @@ class Pieces:
         ]
 
 
+def forbidden_pieces(cell_check: CellCheck, mask: LayerMask, layer: str) -> Judge:
+    """For a rule with an upper limit of 0: each piece of the mask is a finding."""
+    pieces = Pieces(cell_check, mask, cell_check.contact)
+
+    def message(area: Fraction) -> str:
+        return f"{number_text(area)} µm² of {layer} is drawn where none is allowed: remove it."
+
+    def judge(wanted: int) -> Found:
+        area = number_text(pieces.summary().area * cell_check.request.grid**2)
+        findings = pieces.findings(pieces.largest(wanted), layer, message, Fraction(0))
+        return Found(f"{area} µm² in {counted(pieces.count, 'piece')} (max 0)", pieces.count, findings)
+
+    return judge
+
+
 class LeastArea(Rule):
     """A rule that no piece of some mask is smaller than `min`, in µm²."""
 
-    KEYS = ("layer", "min", "contact")
+    KEYS: ClassVar[tuple[str, ...]] = ("layer", "min", "contact")
 
     def read(self, table: Table) -> None:
         table.require("layer", "min")
@@ -85,15 +101,19 @@ class LeastArea(Rule):
     ) -> Judge:
         small, least = Pieces(cell_check, mask, contact, below_um2=self.min), f"{number_text(self.min)} µm²"
 
-        def message(area: Fraction) -> str:
-            return f"A {noun} of {number_text(area)} µm² is under the minimum of {least}: {self.advice(area)}."
-
         def judge(wanted: int) -> Found:
             every = small.count + small.summary().filtered_out - uncounted
             summary = f"{small.count:,} of {counted(every, noun)} under {least}" if every else f"no {noun}s"
-            return Found(summary, small.count, small.findings(small.largest(wanted), self.layer, message, self.min))
+            return Found(summary, small.count, self.findings(small, small.largest(wanted), noun))
 
         return judge
+
+    def findings(self, small: Pieces, pieces: list[PieceRecord], noun: str) -> list[Finding]:
+        def message(area: Fraction) -> str:
+            least = number_text(self.min)
+            return f"A {noun} of {number_text(area)} µm² is under the minimum of {least} µm²: {self.advice(area)}."
+
+        return small.findings(pieces, self.layer, message, self.min)
 
 
 def _below(area: Fraction) -> PieceFilter:

@@ -10,6 +10,10 @@ class AbsentError(RequestError):
     """The layout lacks what a rule is about. An `optional` rule then does not apply, and any other fails."""
 
 
+class InapplicableError(AbsentError):
+    """By its own terms the rule does not apply to this layout, whether it is `optional` or not."""
+
+
 class RuleHeader:
     def __init__(self, name: str, table: Table, from_technology: bool) -> None:
         self.table = table

@@ -5,10 +5,11 @@ from importlib import import_module
 from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
+from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table
 from maskarea.checks.rule import Rule
-from maskarea.checks.waivers import Waiver, matches, read_waiver
+from maskarea.checks.waivers import Waiver, read_waiver
 from maskarea.tech.config import KEYS, Config
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.technology import Technology
@@ -30,10 +31,13 @@ def read_rulebook(tech: Technology | None, config: Config | None, without: Seque
     table = config.table if config else Table({}, "")
     table.allow(KEYS)
     theirs = {each.required_text("name"): each for each in tech.rules} if tech else {}
-    notes, warnings = [], []
+    notes: list[str] = []
+    warnings: list[str] = []
     if tech and theirs and "tech_rules" in table and not table.flag("tech_rules"):
         notes.append(f"tech_rules = false: {tech.name} only names the layers, and its rules did not run.")
         theirs = {}
+    if tech and theirs:
+        warnings += tech.warnings
     own = _by_name(table.tables("rule"))
     if tech and (replaced := [name for name in own if name in theirs]):
         notes.append(f"The settings replace these rules of {tech.name}: {', '.join(replaced)}.")

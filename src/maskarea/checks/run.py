@@ -9,16 +9,16 @@ from pathlib import Path
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
-from maskarea.base.names import meant
+from maskarea.base.names import matches, meant
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.checks.cell_check import CellCheck, Settings
 from maskarea.checks.findings import CheckResult, Finding, RuleResult, Status, WaiverResult
 from maskarea.checks.rule import Found, Judge, Rule, read_contact
-from maskarea.checks.rule_header import AbsentError
+from maskarea.checks.rule_header import AbsentError, InapplicableError
 from maskarea.checks.rulebook import Rulebook, read_rulebook
 from maskarea.checks.scenes import with_scenes
-from maskarea.checks.waivers import Waiver, matches
+from maskarea.checks.waivers import Waiver, WaiverIndex
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
@@ -174,11 +174,12 @@ def _finish(
 def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[str], most: int) -> RuleResult:
     standing: list[Finding] = []
     waived: list[Finding] = []
+    index = WaiverIndex(waivers)
     for finding in found.findings:
         # Explaining moves a finding to its true place, which a waiver may then cover.
-        if found.explain and len(standing) < _MOST_EXPLAINED and not any(each.covers(finding) for each in waivers):
+        if found.explain and len(standing) < _MOST_EXPLAINED and not index.covering(finding):
             finding = found.explain(finding)
-        if covering := [waiver for waiver in waivers if waiver.covers(finding)]:
+        if covering := index.covering(finding):
             waived.append(replace(finding, waiver=covering[0].reason) if len(waived) < most else finding)
             for waiver in covering:
                 uses[waiver.place] += 1
@@ -209,7 +210,7 @@ def _refused(rule: Rule, error: RequestError) -> RuleResult:
     """The result of a rule that could not be checked. No waiver applies: it must be mended or turned off."""
     cause = str(error).replace("\n", " ")
     if isinstance(error, AbsentError):
-        if rule.optional:
+        if rule.optional or isinstance(error, InapplicableError):
             return _not_run(rule, "not-applicable", cause.split(". ")[0].rstrip("."))
         cause += (
             f' If that is meant, put without = ["{rule.name}"] in the settings.'

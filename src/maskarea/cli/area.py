@@ -19,7 +19,7 @@ from maskarea.report.tables import area as report
 def command(invocation: Invocation, file: str | None, perimeter: bool) -> None:
     """Measure the area that each layer covers, with overlaps counted once.
 
-    FILE is GDSII, OASIS or CSV, plain or gzipped; - is standard input. Without it, the layout in maskarea.toml is used.
+    FILE is GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
 
     \b
     Examples:

@@ -35,7 +35,7 @@ def command(
 ) -> None:
     """Count the connected pieces of each layer.
 
-    FILE is GDSII, OASIS or CSV, plain or gzipped; - is standard input. Without it, the layout in maskarea.toml is used.
+    FILE is GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
 
     \b
     Examples:

@@ -15,7 +15,7 @@ from maskarea.report.tables import info as report
 def command(invocation: Invocation, file: str | None) -> None:
     """List a layout's top cells, layers, shape counts, units and extent. --json also names every cell.
 
-    FILE is GDSII, OASIS or CSV, plain or gzipped; - is standard input. Without it, the layout in maskarea.toml is used.
+    FILE is GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
 
     \b
     Examples:

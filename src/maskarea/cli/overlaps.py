@@ -17,7 +17,7 @@ from maskarea.report.tables import overlaps as report
 def command(invocation: Invocation, file: str | None, largest: int) -> None:
     """Count the pairs of drawn shapes that share area on each layer, and the shapes that repeat another.
 
-    FILE is GDSII, OASIS or CSV, plain or gzipped; - is standard input. Without it, the layout in maskarea.toml is used.
+    FILE is GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
 
     \b
     Examples:

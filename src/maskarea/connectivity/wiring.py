@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from maskarea.base.expression import Operator
 from maskarea.connectivity.circuit import Circuit, Mark
 
 if TYPE_CHECKING:
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from maskarea.layout.selection import Selection
     from maskarea.request.request import Request
     from maskarea.tech.labels import Label
-    from maskarea.tech.layers import LayerChoice
+    from maskarea.tech.layers import LayerChoice, LayerExpression
     from maskarea.tech.stack import ResolvedStack
 
 NOWHERE = -1  # the plane of a label whose level the layout lacks
@@ -23,6 +24,27 @@ class Probe(NamedTuple):
 
     level: int
     choice: LayerChoice
+
+    @classmethod
+    def within(cls, level: int, whole: LayerChoice, part: LayerChoice) -> Probe:
+        """A probe is linked to its level. One that reached beyond it would join nets, for all who share the run."""
+        if part.is_empty or _is_plainly_within(part.expression, whole.expression):
+            return cls(level, whole._replace(expression=part.expression))
+        return cls(level, whole._replace(expression=part.expression.joined(Operator.AND, whole.expression)))
+
+
+def _is_plainly_within(part: LayerExpression, whole: LayerExpression) -> bool:
+    """Whether the form of two expressions shows it, as for `poly & diff` and `poly`. That saves a Boolean step."""
+
+    def of_leaf(keys: tuple[str, ...]) -> bool:
+        return whole.is_leaf and set(keys) <= set(whole.operands[0])
+
+    def of_node(node: LayerExpression, *children: bool) -> bool:
+        if node.operator == Operator.AND:
+            return any(children)
+        return node.operator == Operator.NOT and children[0]
+
+    return part == whole or part.evaluate(of_leaf, of_node)
 
 
 class Planes:

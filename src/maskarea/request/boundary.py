@@ -16,8 +16,8 @@ from maskarea.layout._native import Role, Store, add_boxes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.request import COORDINATE_LIMIT, Request, piece_count
-from maskarea.tech.layers import LayerCatalog
-from maskarea.tiling.job import LayerMask, Operand, Wants
+from maskarea.tech.layers import LayerCatalog, LayerChoice
+from maskarea.tiling.job import LayerMask, MaskSummary, Operand, Wants
 from maskarea.tiling.run.jobs import MaskJob
 
 MOST_PIECES = 100_000  # of a boundary
@@ -59,6 +59,7 @@ class BoundaryFinder:
         self._where = f"{layout.source}: cell {cell.name}"
         self._request = request
         self._cell = cell
+        self._rings_checked: set[str | None] = set()
         self._drawn: dict[str, GridBoundary] = {}
 
     def for_density(self, expression: str | None) -> GridBoundary:
@@ -67,6 +68,7 @@ class BoundaryFinder:
             return self.drawn(expression)
         candidates = self._request.tech.density_boundary if self._request.tech else ()
         if outline := self.first_drawn(candidates):
+            self._warn_of_seal_ring(outline)
             return outline
         if (bounds := self._request.region or self._request.bounds(self._cell)) is None:
             raise RequestError(f"{self._where} covers no area, so it has no density. Choose another with --cell.")
@@ -91,12 +93,30 @@ class BoundaryFinder:
             self._drawn[expression] = self._measured(expression)
         return self._drawn[expression]
 
+    def _warn_of_seal_ring(self, outline: GridBoundary) -> None:
+        """A macro brings its own outline, which then passes for the die's."""
+        if self._request.region or self._request.tech is None or outline.layer in self._rings_checked:
+            return
+        self._rings_checked.add(outline.layer)
+        for choice in map(self.catalog.resolve, self._request.tech.seal_ring):
+            if choice.is_empty or choice.key == outline.layer:
+                continue
+            ring = enclosing(piece.bounds for piece in self._pieces(choice).largest)
+            if ring and ring != outline.bounds and enclosing([ring, outline.bounds]) == ring:
+                self.warnings.append(
+                    f"{self._where}: the boundary {outline.layer} lies inside the seal ring {choice.key} "
+                    f"({', '.join(choice.keys)}), and spans {float(_area(outline.bounds) / _area(ring)):.0%} of it. "
+                    "Density is measured in the boundary alone. If that is a macro's outline, remove it."
+                )
+                return
+
+    def _pieces(self, choice: LayerChoice) -> MaskSummary:
+        mask, wants = self._request.mask(self._cell, choice), Wants(contact="corner", listed=MOST_PIECES)
+        return self._request.run([MaskJob(mask, wants, self._request.region)])[0]
+
     def _measured(self, expression: str) -> GridBoundary:
         choice = self.catalog.resolve(expression)
-        mask = self._request.mask(self._cell, choice)
-        [summary] = self._request.run(
-            [MaskJob(mask, Wants(contact="corner", listed=MOST_PIECES), self._request.region)]
-        )
+        mask, summary = self._request.mask(self._cell, choice), self._pieces(choice)
         if (bounds := enclosing(piece.bounds for piece in summary.largest)) is None:
             there = " in the region" if self._request.region else ""
             raise RequestError(

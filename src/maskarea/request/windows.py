@@ -44,10 +44,13 @@ class Windowing(NamedTuple):
     size: Fraction
     step: Fraction
     edge: EdgeRule
+    whole: bool = False  # none is cut to fit a narrow boundary
 
     @classmethod
     def of(cls, rule: DensityRule, edge: EdgeRule) -> Windowing | None:
-        return None if rule.window is None else cls(rule.window, rule.step or rule.window / 2, rule.edge or edge)
+        if rule.window is None:
+            return None
+        return cls(rule.window, rule.step or rule.window / 2, rule.edge or edge, rule.whole_windows)
 
 
 class Readings(NamedTuple):
@@ -80,17 +83,19 @@ class DensityMeter:
         self._outline = outline
 
     def windows(
-        self, windowing: Windowing | None, least: Fraction | None, most: Fraction | None
+        self, windowing: Windowing | None, least: Fraction | None, most: Fraction | None, strict: bool = False
     ) -> Callable[[], Readings]:
-        """Without a windowing, the whole boundary is the one window. The limits are inclusive."""
+        """Without a windowing, the whole boundary is the one window. The limits are inclusive unless `strict`."""
         across, up = self._spans(windowing)
+        if not (across and up):
+            return lambda: Readings((), True)
         answer = self._cover(across, up)
 
         def readings() -> Readings:
             cover = answer()
             xs, ys = ([tuple(map(self._units.length_dbu, span)) for span in spans] for spans in (across, up))
             boxes = ((x[0], y[0], x[1], y[1]) for y, x in product(ys, xs))
-            return Readings(tuple(self._judged(boxes, cover, least or Fraction(0), most)), cover.exact)
+            return Readings(tuple(self._judged(boxes, cover, least or Fraction(0), most, strict)), cover.exact)
 
         return readings
 
@@ -125,6 +130,8 @@ class DensityMeter:
                 f"a step of {float(windowing.step):g} µm makes {columns:,} × {rows:,} density windows, and the limit "
                 f"is {MOST_WINDOWS:,}. Windows and steps are in µm: use larger ones, or a smaller boundary."
             )
+        if windowing.whole and min(right - left, top - bottom) < size:
+            return [], []
         return _spans(left, right, size, step, windowing.edge), _spans(bottom, top, size, step, windowing.edge)
 
     def _cover(self, across: list[Span], up: list[Span]) -> Callable[[], _WindowAreas]:
@@ -146,7 +153,7 @@ class DensityMeter:
         return cover
 
     def _judged(
-        self, boxes: Iterator[BBox], cover: _WindowAreas, least: Fraction, most: Fraction | None
+        self, boxes: Iterator[BBox], cover: _WindowAreas, least: Fraction, most: Fraction | None, strict: bool
     ) -> Iterator[Window]:
         """Compare each window with the limits. It uses integers: a million windows of Fractions would take a minute."""
         units = self._units.finer(cover.per_unit)
@@ -154,16 +161,24 @@ class DensityMeter:
             least.as_integer_ratio(),
             (1 if most is None else most).as_integer_ratio(),
         )
+        # On a strict limit, the least that can be drawn is enough to get off it.
+        square = float(self._units.dbu**2)
+        on_low, on_high = (square if strict and is_set else 0.0 for is_set in (least > 0, most is not None))
+
+        def amount(miss: int, scale: int, noise: Fraction | int, on_limit: float) -> float:
+            if miss > noise * scale:
+                return units.area_um2(Fraction(miss, scale))
+            return on_limit if miss >= -noise * scale else 0.0
+
         for bbox, area, room in zip(boxes, cover.areas, cover.rooms, strict=True):
             if room:
                 area, noise = min(area, room), area_noise(room, cover.exact)
-                lack, excess = low * room - area * low_scale, area * high_scale - high * room
                 yield Window(
                     bbox=bbox,
                     density=area / room,
                     area_dbu2=units.area_dbu2(area, cover.exact),
-                    add_um2=units.area_um2(Fraction(lack, low_scale)) if lack > noise * low_scale else 0.0,
-                    remove_um2=units.area_um2(Fraction(excess, high_scale)) if excess > noise * high_scale else 0.0,
+                    add_um2=amount(low * room - area * low_scale, low_scale, noise, on_low),
+                    remove_um2=amount(area * high_scale - high * room, high_scale, noise, on_high),
                 )
 
 

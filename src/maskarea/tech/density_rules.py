@@ -6,7 +6,10 @@ from typing import get_args
 from maskarea.base.toml_tables import Table
 from maskarea.tech.technology import DensityRule, EdgeRule
 
-KEYS = ("name", "kind", "layer", "min", "max", "window", "step", "edge", "boundary", "whole_die", "optional")
+KEYS = (
+    *("name", "kind", "layer", "min", "max", "strict", "window", "step", "edge", "whole_windows"),
+    *("boundary", "whole_die", "optional"),
+)
 
 
 def read_density_rule(table: Table) -> DensityRule:
@@ -22,12 +25,16 @@ def read_density_rule(table: Table) -> DensityRule:
         boundary=table.text("boundary"),
         whole_die=table.flag("whole_die"),
         optional=table.flag("optional"),
+        strict=table.flag("strict"),
+        whole_windows=table.flag("whole_windows"),
     )
     if not rule.min and rule.max in (None, 1):
         raise table.fault("it has no min above 0 and no max below 1, so it could never fail. Write min = 0.35, say.")
     if rule.min is not None and rule.max is not None and rule.min > rule.max:
         raise table.fault("min is above max, so the rule could never pass.")
-    for key in ("step", "edge"):
+    if rule.strict and (rule.min == 1 or rule.max in (0, rule.min or 0)):
+        raise table.fault("strict leaves no density between the limits, so the rule could never pass.")
+    for key in ("step", "edge", "whole_windows"):
         if key in table and rule.window is None:
             raise table.fault(f"{key} needs a window. Give its side in µm, such as window = 700.")
     if rule.window and rule.step and rule.step > rule.window:

@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import get_args
 
 from maskarea.base.errors import RequestError
+from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.density_rules import read_density_rule
@@ -15,13 +16,14 @@ from maskarea.tech.expression import NUMBERED, parse
 from maskarea.tech.technology import EdgeRule, Level, Technology
 
 FORMAT = 1
-PRESETS = ("sky130", "ihp-sg13g2", "gf180mcu")
+PROCESSES = ("sky130", "ihp-sg13g2", "gf180mcu")
+PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD")  # a variant has the layers of its process
 
 _KEYS = (
-    *("format", "name", "description", "sources", "omits", "extends", "without"),
+    *("format", "name", "description", "sources", "omits", "departures", "warnings", "extends", "without"),
     *("boundary", "layers", "stack", "density", "rule"),
 )
-_LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "above")
+_LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "above", "antenna_layer")
 _MOST_OPERANDS = 200  # in a name once it is written out; each level of names could double it
 _MOST_FILES = 16  # in a chain of `extends`
 
@@ -91,7 +93,7 @@ def _merged(files: Sequence[Table]) -> Technology:
         layers.expressions(table, "boundary")
     densities = [file.table("density") for file in files]
     for table in densities:
-        table.allow(("boundary", "edge"))
+        table.allow(("boundary", "seal_ring", "edge"))
     boundary = layers.expressions(_last_with("boundary", files), "boundary")
     density = _last_with("boundary", densities)
     if not (layers.meanings or levels or rules or boundary):
@@ -102,11 +104,14 @@ def _merged(files: Sequence[Table]) -> Technology:
         description=own.text("description") or "",
         sources=tuple(text for file in files for text in file.texts("sources")),
         omits=tuple(text for file in files for text in file.texts("omits")),
+        departures=tuple(text for file in files for text in file.texts("departures")),
+        warnings=_last_with("warnings", files).texts("warnings"),
         layers=MappingProxyType(layers.meanings),
         layer_names=MappingProxyType(layers.names_by_key()),
         boundary=boundary,
         levels=levels,
         density_boundary=layers.expressions(density, "boundary") if "boundary" in density else boundary,
+        seal_ring=layers.expressions(_last_with("seal_ring", densities), "seal_ring"),
         density_edge=_last_with("edge", densities).choice("edge", get_args(EdgeRule)) or "shift",
         density_rules=density_rules,
         rules=tuple(rules),
@@ -183,13 +188,15 @@ def _named_tables(files: Sequence[Table]) -> tuple[list[Table], list[Table], set
     rules: dict[str, Table] = {}
     dropped = set()
     for file in files:
-        for name in file.texts("without"):
-            if name not in stack and name not in rules:
-                hint = did_you_mean(name, [*stack, *rules])
-                raise file.fault(f"without names {name}, which is no level or rule of the file extended.{hint}")
-        dropped |= set(file.texts("without"))
-        stack = {name: table for name, table in stack.items() if name not in file.texts("without")}
-        rules = {name: table for name, table in rules.items() if name not in file.texts("without")}
+        gone = set()
+        for pattern in file.texts("without"):
+            if not (names := [name for name in (*stack, *rules) if name == pattern or matches(pattern, name)]):
+                hint = did_you_mean(pattern, [*stack, *rules])
+                raise file.fault(f"without names {pattern}, which is no level or rule of the file extended.{hint}")
+            gone.update(names)
+        dropped |= gone
+        stack = {name: table for name, table in stack.items() if name not in gone}
+        rules = {name: table for name, table in rules.items() if name not in gone}
         rules |= _by_name(file.tables("rule"))
         for name, table in _by_name(file.tables("stack")).items():
             table.allow(_LEVEL_KEYS)
@@ -238,7 +245,9 @@ def _levels(stack: Sequence[Table], dropped: set[str], layers: _LayerTable) -> t
             if label not in layers.meanings and not parse(label).is_leaf:
                 raise table.fault(f'labels has the expression {label}. List single layers: ["68/5", "68/16"].')
         layer = (*layers.expressions(table, "layer"), name)[0]
-        levels.append(Level(name, layer, table.flag("cut"), joins, table.texts("labels")))
+        layers.expressions(table, "antenna_layer")
+        labels, antenna_layer = table.texts("labels"), table.text("antenna_layer")
+        levels.append(Level(name, layer, table.flag("cut"), joins, labels, antenna_layer))
     if len(levels) > 1 and not any(level.joins for level in levels):
         raise stack[1].fault('no level joins another. Give each cut its conductors, as in joins = ["met1", "met2"].')
     return tuple(levels)

@@ -103,6 +103,13 @@ class Stack(NamedTuple):
             warnings += [f"{layout.source}: {each}" for each in resolved.breaks()]
         return resolved._replace(warnings=tuple(warnings))
 
+    def resolve_for_antennas(self, layout: Layout) -> ResolvedStack:
+        """With each level as charge finds it: markers that part a netlist's nets do not stop charge."""
+        catalog = LayerCatalog(layout.source, layout.layers, layout.layer_names, self.tech)
+        levels = tuple(level._replace(layer=level.antenna_layer or level.layer) for level in self.levels)
+        choices = tuple(catalog.resolve(level.layer)._replace(key=level.name) for level in levels)
+        return self.resolve(layout)._replace(levels=levels, choices=choices)
+
     def require_unbroken(self, layout: Layout) -> None:
         """Raise if a layer's name or number looks mistyped. A check must not pass because of that."""
         catalog = LayerCatalog(layout.source, layout.layers, layout.layer_names, self.tech)
@@ -167,9 +174,9 @@ def make_stack(tech: Technology | None, layers: StackLayers = None, labels: Labe
 
 def fitting_preset(layout: Layout) -> Technology | None:
     """The preset that names most of the layout's layers, if that is a third of them and a conductor is drawn."""
-    from maskarea.tech.loading import PRESETS, load_technology
+    from maskarea.tech.loading import PROCESSES, load_technology
 
-    best = max(map(load_technology, PRESETS), key=lambda tech: _known_layers(layout, tech))
+    best = max(map(load_technology, PROCESSES), key=lambda tech: _known_layers(layout, tech))
     if 3 * _known_layers(layout, best) < len(layout.layers):
         return None
     catalog = LayerCatalog(layout.source, layout.layers, {}, best)

@@ -21,10 +21,11 @@ class Level(NamedTuple):
     is_cut: bool = False
     joins: tuple[str, ...] = ()  # the levels that it joins wherever it touches them
     labels: tuple[str, ...] = ()  # the layers whose texts name its nets
+    antenna_layer: str | None = None  # what antenna rules take of it, if that is not `layer`
 
 
 class DensityRule(NamedTuple):
-    """Inclusive limits from 0 to 1: on each window if there is a `window`, else on the whole boundary."""
+    """Limits from 0 to 1: on each window if there is a `window`, else on the whole boundary."""
 
     name: str
     layer: str
@@ -36,6 +37,8 @@ class DensityRule(NamedTuple):
     boundary: str | None = None  # None is the technology's
     whole_die: bool = False  # meant for a finished die with its fill, not for a block
     optional: bool = False  # it does not apply to a layout without its layer
+    strict: bool = False  # a density on a limit misses it
+    whole_windows: bool = False  # a boundary that is narrower than a window has none
 
 
 class Technology(NamedTuple):
@@ -44,11 +47,14 @@ class Technology(NamedTuple):
     description: str
     sources: tuple[str, ...]
     omits: tuple[str, ...]
+    departures: tuple[str, ...]  # where it differs from its sources on purpose, and why
+    warnings: tuple[str, ...]  # given whenever its rules run
     layers: Mapping[str, str]  # the expression that each name stands for
     layer_names: Mapping[str, str]  # the name of each single layer, by key
     boundary: tuple[str, ...]  # the first that a layout draws is its outline
     levels: tuple[Level, ...]  # bottom to top
     density_boundary: tuple[str, ...]  # as `boundary`; if none is drawn, the cell's box
+    seal_ring: tuple[str, ...]  # a boundary that lies inside one of these may not be the die's
     density_edge: EdgeRule
     density_rules: tuple[DensityRule, ...]
     rules: tuple[Table, ...]  # of every kind, each with a distinct `name` and a `kind`

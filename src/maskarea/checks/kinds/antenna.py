@@ -54,8 +54,11 @@ class AntennaCheck(Rule):
 
         def probe(level: int, expression: str | None) -> Probe:
             whole = stack.choices[level]
-            choice = whole if expression is None else cell_check.catalog.resolve(expression)
-            return Probe(level, whole._replace(expression=choice.expression))
+            return (
+                Probe(level, whole)
+                if expression is None
+                else Probe.within(level, whole, cell_check.catalog.resolve(expression))
+            )
 
         answer = batch.add(
             AntennaRule(

@@ -7,6 +7,7 @@ from maskarea.base.tolerances import area_noise
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
+from maskarea.checks.pieces import forbidden_pieces
 from maskarea.checks.rule import Found, Judge, Rule, limits_text, read_limits
 from maskarea.tiling.run.jobs import MaskJob
 
@@ -19,7 +20,10 @@ class AreaCheck(Rule):
         self.min, self.max = read_limits(table, table.size)
 
     def start(self, cell_check: CellCheck) -> Judge:
-        summary = cell_check.batch.summary(MaskJob(cell_check.required_mask(self, self.layer)))
+        mask = cell_check.limited_mask(self, self.layer, self.max)
+        if self.max == 0:
+            return forbidden_pieces(cell_check, mask, self.layer)
+        summary = cell_check.batch.summary(MaskJob(mask))
 
         def judge(wanted: int) -> Found:
             area = summary().area * cell_check.request.grid**2

@@ -21,7 +21,8 @@ class ComponentsCheck(Rule):
         self.contact = read_contact(table)
 
     def start(self, cell_check: CellCheck) -> Judge:
-        pieces = Pieces(cell_check, cell_check.required_mask(self, self.layer), self.contact or cell_check.contact)
+        mask = cell_check.limited_mask(self, self.layer, self.max)
+        pieces = Pieces(cell_check, mask, self.contact or cell_check.contact)
         return lambda wanted: self._judge(pieces, wanted)
 
     def _judge(self, pieces: Pieces, wanted: int) -> Found:

@@ -2,13 +2,15 @@
 
 from maskarea.analysis.density import limits_of, window_lengths
 from maskarea.base.errors import RequestError
+from maskarea.base.expression import Operator
 from maskarea.base.numbers import counted, limit_text, number_text, range_text, share_beside, to_do
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding, HeatMap
+from maskarea.checks.pieces import forbidden_pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary
-from maskarea.checks.rule_header import COMMON_KEYS
-from maskarea.request.boundary import boundary_text
+from maskarea.checks.rule_header import COMMON_KEYS, InapplicableError
+from maskarea.request.boundary import boundary_text, box_mask
 from maskarea.request.windows import EDGE_RULES, DensityMeter, Window, Windowing, worst_first
 from maskarea.tech import density_rules
 
@@ -27,25 +29,34 @@ class DensityCheck(Rule):
         rule, tech = self.rule, cell_check.tech
         # A process's lower limit holds for a layer that is not drawn: the finding says how much of it to add.
         must_be_drawn = self.optional or not (self.from_technology and rule.min)
-        mask = cell_check.required_mask(self, rule.layer) if must_be_drawn else cell_check.mask(rule.layer)
+        mask = cell_check.limited_mask(self, rule.layer, rule.max) if must_be_drawn else cell_check.mask(rule.layer)
         if isinstance(self.boundary, tuple) and not cell_check.reaches(self.boundary):
             raise RequestError("the boundary lies outside the cell, so nothing is measured. Give it in µm.")
         outline = cell_check.outline(self, self.boundary) if self.boundary else cell_check.outlines.for_density(None)
+        if rule.max == 0 and rule.window is None:
+            return forbidden_pieces(
+                cell_check, mask.joined(Operator.AND, outline.mask or box_mask(outline.bounds)), rule.layer
+            )
         meter = DensityMeter(cell_check.batch, cell_check.units, mask, outline)
         windowing = Windowing.of(rule, tech.density_edge if tech else "shift")
-        readings = meter.windows(windowing, rule.min, rule.max)
+        readings = meter.windows(windowing, rule.min, rule.max, rule.strict)
         squares = meter.map(None) if cell_check.settings.pictured else None
         box = "the box given" if self.boundary else "the cell's box"
         notes = [f"Boundary: {boundary_text(outline.public(cell_check.units), float(cell_check.cell.dbu), box)}"]
         if windowing:
-            size, step, edge = windowing
+            size, step, edge, _ = windowing
             notes += [
                 f"Windows: {number_text(size)} µm, in steps of {number_text(step)} µm",
                 f"Edge: {edge} ({EDGE_RULES[edge]})",
             ]
 
+        if rule.strict:
+            notes.append("A density on a limit fails.")
+
         def judge(wanted: int) -> Found:
             if not (windows := readings().windows):
+                if rule.whole_windows:
+                    raise InapplicableError(f"the boundary is narrower than a window of {number_text(size)} µm.")
                 raise RequestError('no whole window fits in the boundary. Use a smaller one, or edge = "shift".')
             misses = worst_first(windows, *self.limits)
             findings = [self._finding(window) for window in misses[:wanted]]
@@ -62,6 +73,8 @@ class DensityCheck(Rule):
 
     def _finding(self, window: Window) -> Finding:
         side, limit = ("below", self.limits[0]) if window.add_um2 else ("above", self.limits[1])
+        if self.rule.strict and window.density == limit:
+            side = "which is not " + ("above" if window.add_um2 else "below")
         message = (
             f"{self.rule.layer} covers {share_beside(window.density, limit)} of the "
             f"{'window' if self.rule.window else 'boundary'}, {side} the limit of {limit_text(limit or 0)}: "

@@ -2,16 +2,58 @@
 
 from fractions import Fraction
 
+from maskarea.base.contact import Contact
+from maskarea.base.errors import RequestError
+from maskarea.base.expression import Operator
 from maskarea.base.numbers import to_do
+from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.pieces import LeastArea
-from maskarea.checks.rule import Judge
+from maskarea.checks.findings import Finding
+from maskarea.checks.pieces import LeastArea, Pieces
+from maskarea.checks.rule import Found, Judge
+from maskarea.request.request import MOST_LISTED
+from maskarea.tiling.job import LayerMask
 
 
 class MinAreaCheck(LeastArea):
+    KEYS = (*LeastArea.KEYS, "exempt")
+
+    def read(self, table: Table) -> None:
+        super().read(table)
+        self.exempt = table.text("exempt")
+
     def start(self, cell_check: CellCheck) -> Judge:
-        mask = cell_check.required_mask(self, self.layer)
-        return self.judge_of(cell_check, mask, self.contact or cell_check.contact, "piece")
+        mask, contact = cell_check.required_mask(self, self.layer), self.contact or cell_check.contact
+        judge = self.judge_of(cell_check, mask, contact, "piece")
+        if self.exempt and (typo := cell_check.catalog.misspelling(self.exempt)):
+            raise RequestError(f"in exempt, {typo}")
+        if self.exempt is None or cell_check.catalog.resolve(self.exempt).is_empty:
+            return judge
+        marker = cell_check.mask(self.exempt)
+
+        def judge_unmarked(wanted: int) -> Found:
+            if not (every := judge(0)).total:
+                return every
+            total, findings = self._unmarked(cell_check, mask, marker, contact, wanted)
+            summary = f"{every.summary}, of which {every.total - total:,} touch {self.exempt} and are exempt"
+            return Found(summary, total, findings)
+
+        return judge_unmarked
+
+    def _unmarked(
+        self, cell_check: CellCheck, mask: LayerMask, marker: LayerMask, contact: Contact, wanted: int
+    ) -> tuple[int, list[Finding]]:
+        """United with the marker, a piece that touches it is no longer small, unless the marker is small too."""
+        small = Pieces(cell_check, mask.joined(Operator.OR, marker), contact, self.min)
+        if not Pieces(cell_check, marker, contact, self.min).count:
+            return small.count, self.findings(small, small.largest(wanted), "piece")
+        # A piece that is the same with the marker added and with it taken away does not touch it.
+        outside = Pieces(cell_check, mask.joined(Operator.NOT, marker), contact, self.min)
+        if max(small.count, outside.count) > MOST_LISTED:
+            raise RequestError(f"over {MOST_LISTED:,} pieces are small, and so are some of {self.exempt}.")
+        unchanged = {(piece.area, piece.bounds) for piece in outside.largest(MOST_LISTED)}
+        kept = [piece for piece in small.largest(MOST_LISTED) if (piece.area, piece.bounds) in unchanged]
+        return len(kept), self.findings(small, kept[:wanted], "piece")
 
     def advice(self, area: Fraction) -> str:
         return f"{to_do(float(self.min - area), 0)} or remove it"

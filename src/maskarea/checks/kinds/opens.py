@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from maskarea.base.names import matches
 from maskarea.base.numbers import counted, number_text
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
@@ -11,7 +12,6 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.labelled import box_around, labelled_nets, level_layer
 from maskarea.checks.rule import Found, Judge, Rule
-from maskarea.checks.waivers import matches
 
 if TYPE_CHECKING:
     from maskarea.connectivity.net_results import NetLabel, Open

@@ -27,7 +27,8 @@ def describe(tech: Technology) -> Iterator[Block]:
         yield _table(
             ("Name", "Kind"), [(rule.required_text("name"), rule.required_text("kind")) for rule in tech.rules]
         )
-    for heading, lines in (("Sources", tech.sources), ("Left out", tech.omits)):
+    remarks = {"Sources": tech.sources, "Left out": tech.omits, "Differs on purpose": tech.departures}
+    for heading, lines in {**remarks, "Warnings": tech.warnings}.items():
         if lines:
             yield Heading(heading)
             yield from (ListItem("- ", printable(line)) for line in lines)
@@ -35,6 +36,7 @@ def describe(tech: Technology) -> Iterator[Block]:
 
 def _level_text(level: Level) -> str:
     parts = {"": [level.layer], "joins ": level.joins, "labelled on ": level.labels}
+    parts["for antenna rules "] = [level.antenna_layer] if level.antenna_layer else []
     return "; ".join(word + ", ".join(names) for word, names in parts.items() if names)
 
 

@@ -1,0 +1,70 @@
+"""Rules share runs of the tiles, a grid and a stack. None may change another's result."""
+
+from pathlib import Path
+
+import pytest
+from support.box_files import write_boxes
+
+import maskarea
+from maskarea.tech.loading import load_technology
+
+ROOT = Path(__file__).parents[2]
+OWN = [
+    'kind = "area", layer = "met1", max = 1',
+    'kind = "area", layer = "met5", max = 0',
+    'kind = "components", layer = "met4", max = 2',
+    'kind = "density", layer = "met1", min = 0.2, window = 10.0001, step = 7',
+    'kind = "density", layer = "met1", max = 0.1, window = 30, edge = "clip"',
+    'kind = "min-area", layer = "met2", min = 0.2, exempt = "met4"',
+    'kind = "min-hole", layer = "met4 + met5", min = 1000',
+    'kind = "inside", layer = "met4", boundary = [0, 0, 50.00025, 50]',
+    'kind = "shorts"',
+    'kind = "opens"',
+    f'kind = "unchanged", golden = "{ROOT / "examples/chip.gds"}", labels = true',
+    'kind = "antenna", layer = ["met1", "met2"], gate = "gate", gate_on = "poly", max = 9, cumulative = true',
+    'kind = "antenna", layer = "met2", gate = "gate", gate_on = "poly", max = 5, thickness = 0.3',
+    # Each of these reaches beyond its level, over the nets of all the others.
+    'kind = "antenna", layer = "met1", part = "prBoundary", gate = "gate", gate_on = "poly", max = 5',
+    'kind = "antenna", layer = "li1", gate = "nwell", gate_on = "poly", max = 0.1, exempt = "met4", exempt_on = "li1"',
+]
+
+
+def test_a_rule_of_each_kind_gives_the_same_alone_and_with_the_others(checked):
+    layout = maskarea.read(ROOT / "examples/short.gds")
+
+    def results(numbers):
+        rules = ", ".join(f'{{name = "{number}", {OWN[number]}}}' for number in numbers)
+        return checked(layout, f'tech = "sky130"\ntech_rules = false\nrule = [{rules}]').rules
+
+    together = results(range(len(OWN)))
+    assert all(rule.status in ("passed", "failed") for rule in together)
+    assert sum(rule.status == "failed" for rule in together) >= len(OWN) - 2
+    for number, rule in enumerate(together):
+        assert results([number]) == (rule,)
+
+
+@pytest.mark.parametrize(
+    ("tech", "file"),
+    [
+        ("sky130", "examples/short.gds"),
+        ("ihp-sg13g2", "tests/reports/antenna_rows_ihp.gds"),
+        ("gf180mcuD", "tests/reports/antenna_gf180_top_metal.gds"),
+    ],
+)
+def test_each_rule_of_a_preset_gives_the_same_alone_and_with_the_others(tech, file):
+    layout, technology = maskarea.read(ROOT / file), load_technology(tech)
+    together = maskarea.check(layout, tech=technology).rules
+    measured = [pair for pair in zip(technology.rules, together, strict=True) if pair[1].status in ("passed", "failed")]
+    assert len(measured) > 15
+    for table, rule in measured:
+        assert maskarea.check(layout, tech=technology._replace(rules=(table,))).rules == (rule,)
+
+
+def test_a_part_is_cut_to_its_level(checked, tmp_path):
+    """The part lies over two wires, of which only one reaches the gate."""
+    layers = {"1/0": [(0, 0, 10, 10)], "2/0": [(0, 0, 10, 30), (50, 0, 60, 900)], "3/0": [(0, 0, 60, 20)]}
+    rule = 'kind = "antenna", layer = "2/0", part = "3/0", gate = "1/0", gate_on = "2/0", max = 1'
+    [finding] = (
+        checked(write_boxes(tmp_path / "a.gds", layers), f'stack = ["2/0"]\nrule = [{{{rule}}}]').rules[0].findings
+    )
+    assert finding.value == 2
