@@ -189,7 +189,10 @@ def test_exclusive_or_keeps_the_shapes_of_both_layers():
     assert maskarea.trace(*arguments, stack=["a ^ b"], contact="edge").closest[0].distance_dbu == 0
 
 
-def test_a_slanted_shape_too_far_out_is_refused():
-    cell = gdstk.Cell("top").add(gdstk.Polygon([(0, 0), (2**36, 0), (0, 2**36)]))
-    with pytest.raises(maskarea.LimitError, match="too far"):
-        maskarea.trace(maskarea.from_gdstk(cell, dbu_um=1), "0/0@0,0", "0/0@1,1", stack="0/0")
+@pytest.mark.parametrize(("gap", "connected"), [(0, True), (1, False)])
+def test_a_tip_on_a_very_long_slanted_edge(gap, connected):
+    x, y = 3**21, 5**14
+    tip = gdstk.Polygon([(x, 2 * y + gap), (x + 9, 2 * y + 9), (x, 2 * y + 9)])
+    cell = gdstk.Cell("top").add(gdstk.Polygon([(0, 0), (3 * x, 0), (0, 3 * y)]), tip)
+    end = f"0/0@{x + 1},{2 * y + 5}"
+    assert maskarea.trace(maskarea.from_gdstk(cell, dbu_um=1), "0/0@0,0", end, stack="0/0").connected == connected

@@ -6,7 +6,6 @@ from fractions import Fraction
 import gdstk
 import numpy as np
 import pytest
-import shapely
 from support.drawn import write_outlines
 from support.exact import ExactMask, random_outline, rectangle
 from support.programs import tree
@@ -15,7 +14,6 @@ import maskarea
 from maskarea.base.expression import Operator
 from maskarea.layout.selection import select
 from maskarea.request.outlines import merged_pieces
-from maskarea.sweep.slanted import mesh as slanted
 from maskarea.tiling.job import Operand, Tuning, Wants
 from maskarea.tiling.run.jobs import MaskJob
 from maskarea.tiling.run.tiler import Tiler
@@ -121,30 +119,3 @@ def test_one_triangle_drawn_in_two_ways_leaves_no_area(tmp_path):
     parts = [[(0, 0), (9973, 0), (9973, 7001)], [(9973, 0), (29919, 0), (29919, 21003), (9973, 7001)]]
     mask = tree(operands_in(write_outlines(tmp_path / "two.gds", whole, parts), 2), (0, 1, Operator.XOR))
     assert Tiler(1).run([MaskJob(mask, Wants())])[0].area == 0
-
-
-@pytest.mark.parametrize(
-    ("count", "crossing", "needs_shapely"), [(4, True, False), (60, True, False), (600, False, True)]
-)
-def test_an_area_takes_shapely_only_past_very_many_edges(tmp_path, monkeypatch, count, crossing, needs_shapely):
-    calls, by_faces = [], slanted.slanted_area
-    monkeypatch.setattr(slanted, "slanted_area", lambda *tile: calls.append(tile) or by_faces(*tile))
-    rng = random.Random(count)
-    starts = rng.sample(range(0, 90_000, 60), count)
-    blades = [[(0, y), (90_000, rng.randrange(90_000) if crossing else y), (0, y + 50)] for y in starts]
-    [summary] = Tiler(1).run([MaskJob(tree(operands_in(write_outlines(tmp_path / "a.gds", blades), 1)), Wants())])
-    assert float(summary.area) == pytest.approx(shapely.union_all(shapely.polygons(blades)).area, rel=1e-9)
-    assert bool(calls) == needs_shapely
-
-
-def test_a_pile_of_outlines_is_cut_and_measures_the_same(tmp_path, monkeypatch):
-    tiles, sweep = [], slanted.sweep_slanted
-    monkeypatch.setattr(slanted, "sweep_slanted", lambda *tile: tiles.append(tile) or sweep(*tile))
-    rng = random.Random(1)
-    triangles = [[(rng.randrange(9000), rng.randrange(9000)) for _ in range(3)] for _ in range(30)]
-    mask = tree(operands_in(write_outlines(tmp_path / "a.gds", triangles), 1))
-    [summary] = Tiler(1).run([MaskJob(mask, Wants(perimeter=True, contact="corner", listed=1))])
-    union = shapely.union_all(shapely.polygons(triangles))
-    assert (float(summary.area), float(summary.perimeter)) == pytest.approx((union.area, union.length), rel=1e-9)
-    assert (summary.largest[0].holes, len(summary.piece_areas)) == (len(union.interiors), 1)
-    assert len(tiles) > 1

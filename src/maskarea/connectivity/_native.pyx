@@ -7,9 +7,10 @@ from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Box, Coord, clipped, int128, int128_to_python, moved
+from maskarea.base.geometry cimport Box, Coord, Point, clipped, int128, int128_to_python, make_point, moved
 
 include "graph.pxi"
+include "slanted_plane.pxi"
 include "graph_leaf.pxi"
 include "graph_solver.pxi"
 include "antenna_solver.pxi"

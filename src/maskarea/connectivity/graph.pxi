@@ -7,9 +7,10 @@ Contact is strong if it is a shared edge within a plane, or shared area between 
 """
 
 from maskarea.base.expression cimport Program
+from maskarea.sweep.slanted.runs cimport Run, compare_positions, distance_between, moved_run, position_value
 from maskarea.tiling._native cimport (
-    FAR_SIDES, Fragment, Half, PieceTotals, PolygonFragment, Run, SeamContact, SeamWalk, Summary, next_contact,
-    reaches_side, seam_axis, seam_tolerance, start_seam,
+    FAR_SIDES, Fragment, Half, PieceTotals, SeamContact, SeamWalk, Summary, TrapezoidFragment, next_contact,
+    reaches_side, seam_axis, start_seam,
 )
 from maskarea.trees.union_find cimport find, separate
 
@@ -64,7 +65,7 @@ cdef cppclass TileGraph:
     vector[GraphNode] nodes
     vector[Pin] pins
     vector[Fragment] fragments
-    vector[PolygonFragment] polygons
+    vector[TrapezoidFragment] trapezoids
 
 # What the summaries of all graphs have.
 cdef cppclass GraphSummary(Summary):
@@ -106,7 +107,7 @@ cdef int start_graph(const Plan* plan, TileGraph* graph) except -1 nogil:
     graph.nodes.clear()
     graph.pins.clear()
     graph.fragments.clear()
-    graph.polygons.clear()
+    graph.trapezoids.clear()
     graph.thinned_size = 0
     graph.slanted = False
     return 0
@@ -164,38 +165,40 @@ cdef inline const vector[Run]* runs_of(const Half* half, int plane, int side) no
 
 
 cdef int link_across_seam(
-    const Plan* plan, const Half* halves, int axis, double tolerance, int low_plane, int high_plane, TileGraph* graph
+    const Plan* plan, const Half* halves, int axis, int low_plane, int high_plane, TileGraph* graph
 ) except -1 nogil:
     """Link what one plane has before the seam to what another, or the same, has after it."""
     cdef const vector[Run]* before = runs_of(&halves[0], low_plane, axis + FAR_SIDES)
-    cdef double seam = halves[1].origin[axis], x, y
+    cdef double seam = halves[1].origin[axis], low
     cdef int lower = min(low_plane, high_plane), upper = max(low_plane, high_plane)
     cdef SeamWalk walk
     cdef SeamContact at
-    walk.tolerance, walk.corner = tolerance, plan.corner
-    start_seam(&walk, halves, axis, before, runs_of(&halves[1], high_plane, axis))
+    start_seam(&walk, halves, axis, before, runs_of(&halves[1], high_plane, axis), plan.corner)
     while next_contact(&walk, &at):
-        if at.high - at.low > tolerance and lower == upper:
+        if lower == upper and not at.is_point:
             add_strong(graph, at.first, at.second, lower, upper)
             if plan.outlined[lower]:
-                graph.stitches.push_back(Stitch(at.second, lower, at.high - at.low))
+                graph.stitches.push_back(Stitch(at.second, lower, distance_between(at.low, at.high)))
         else:
-            x, y = at.low if axis else seam, seam if axis else at.low
-            add_weak(graph, Link(at.first, at.second, lower, upper, x, y))
+            low = position_value(at.low)
+            add_weak(graph, Link(at.first, at.second, lower, upper, low if axis else seam, seam if axis else low))
     return 0
+
+
+cdef inline bint goes_on(Run before, Run after) noexcept nogil:
+    return before.piece == after.piece and compare_positions(before.high, after.low) == 0
 
 
 cdef int gather_runs(const Half* half, int plane, int side, TileGraph* graph) except -1 nogil:
     cdef const vector[Run]* given = runs_of(half, plane, side)
     cdef vector[Run]* runs = &graph.runs[4 * plane + side]
-    cdef double shift = half.origin[1 - (side & 1)]
     cdef size_t index
     cdef Run run
     runs.reserve(runs.size() + given.size())
     for index in range(given.size()):
-        run = given[0][index]
-        run = Run(run.low + shift, run.high + shift, find(graph.parents.data(), half.first_piece + run.piece))
-        if index == 0 and not runs.empty() and runs.back().piece == run.piece and runs.back().high == run.low:
+        run = moved_run(given[0][index], half.origin[1 - (side & 1)])
+        run.piece = find(graph.parents.data(), half.first_piece + run.piece)
+        if index == 0 and not runs.empty() and goes_on(runs.back(), run):
             runs.back().high = run.high
         else:
             runs.push_back(run)
@@ -206,7 +209,6 @@ cdef int join_graphs(const Plan* plan, Half* halves, Box window, TileGraph* grap
     """The nodes are those that are open in the first half, then those of the second, from its `first_piece`."""
     cdef size_t index, count = 0
     cdef int which, plane, side, planes = plan.programs.size(), axis = seam_axis(halves)
-    cdef double tolerance
     cdef pair[int, int] link
     start_graph(plan, graph)
     for which in range(2):
@@ -216,13 +218,12 @@ cdef int join_graphs(const Plan* plan, Half* halves, Box window, TileGraph* grap
             graph.slanted |= halves[which].summary.slanted
     separate(&graph.parents, count)
     if axis >= 0:
-        tolerance = seam_tolerance(window) if graph.slanted else 0
         for plane in range(planes):
-            link_across_seam(plan, halves, axis, tolerance, plane, plane, graph)
+            link_across_seam(plan, halves, axis, plane, plane, graph)
         for index in range(plan.links.size()):
             link = plan.links[index]
-            link_across_seam(plan, halves, axis, tolerance, link.first, link.second, graph)
-            link_across_seam(plan, halves, axis, tolerance, link.second, link.first, graph)
+            link_across_seam(plan, halves, axis, link.first, link.second, graph)
+            link_across_seam(plan, halves, axis, link.second, link.first, graph)
     for side in range(4):
         for which in range(2):
             if reaches_side(&halves[which], window, side):

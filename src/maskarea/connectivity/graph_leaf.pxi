@@ -1,15 +1,14 @@
-"""Builds the graph of a tile that holds only boxes."""
+"""Builds the graph of a flat tile."""
 
 from maskarea.sweep.boxes._native cimport (
-    ALONG_X, ALONG_Y, Coverage, Pair, PairSweep, stream_pairs_between, sweep_area, sweep_components,
+    ALONG_X, ALONG_Y, Coverage, Pair, PairSweep, Receiver, stream_pairs_between, sweep_area, sweep_components,
 )
-from maskarea.tiling._native cimport LayerCell, Sweeps, evaluate_boxes, find_runs, fixed, keep_boxes, no_piece
+from maskarea.sweep.slanted._native cimport (
+    ALONG_EDGE, APART, IN_AREA, IN_POINT, Meeting, first_shared_point, trapezoid_meeting,
+)
+from maskarea.sweep.slanted.predicates cimport on_grid
+from maskarea.tiling._native cimport evaluate_boxes, find_runs, fixed, has_outlines, keep_boxes, no_piece
 from maskarea.trees.union_find cimport separate
-
-cdef cppclass PlaneBoxes:
-    const vector[Box]* boxes  # an operand's, or `evaluated`
-    vector[Box] evaluated
-    vector[int32_t] nodes  # of each box
 
 # Buffers that one tile leaves for the next.
 cdef cppclass GraphSweeps:
@@ -100,6 +99,10 @@ cdef int link_corners(GraphSweeps* own, int number, Box window) except -1 nogil:
     cdef int32_t other
     cdef Coord x, y
     cdef int top
+    if plane.slanted:
+        for index in range(plane.corners.size()):
+            add_weak(&own.graph, plane.corners[index])
+        return 0
     while size < 8 * count:  # so sparse that a miss, the usual case, takes one look
         size *= 2
     for top in range(2):
@@ -138,7 +141,44 @@ cdef int link_pairs(void* context, const Pair* pairs, size_t count) except -1 no
     return 0
 
 
-cdef int pin_marks(GraphSweeps* own, int number) except -1 nogil:
+cdef int link_slanted_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    cdef const LinkedPlanes* linked = <LinkedPlanes*>context
+    cdef TileGraph* graph = &linked.own.graph
+    cdef const PlaneBoxes* lower = &linked.own.planes[linked.lower]
+    cdef const PlaneBoxes* upper = &linked.own.planes[linked.upper]
+    cdef const Trapezoid* below
+    cdef const Trapezoid* above
+    cdef Trapezoid room[2]
+    cdef size_t index
+    cdef int32_t first, second
+    cdef Meeting meeting
+    cdef Point at
+    for index in range(count):
+        first, second = lower.nodes[pairs[index].first], upper.nodes[pairs[index].second]
+        if find(graph.parents.data(), first) == find(graph.parents.data(), second):
+            continue
+        below = trapezoid_of(lower, pairs[index].first, linked.window, &room[0])
+        above = trapezoid_of(upper, pairs[index].second, linked.window, &room[1])
+        meeting = trapezoid_meeting(below, above)
+        if meeting == IN_AREA:
+            add_strong(graph, first, second, linked.lower, linked.upper)
+        elif meeting == ALONG_EDGE or (meeting == IN_POINT and linked.corner):
+            at = first_shared_point(below, above)
+            add_weak(graph, Link(first, second, linked.lower, linked.upper, at.x, at.y))
+    return 0
+
+
+cdef inline bint holds_mark(const PlaneBoxes* plane, size_t index, const PlaneMark* mark, Box window) noexcept nogil:
+    """For a mark that lies in the box."""
+    if not plane.slanted:
+        return True
+    cdef Point at = on_grid(make_point(mark.x - window.x1, mark.y - window.y1))
+    cdef Trapezoid dot
+    set_upright(&dot, at.x, at.y, at.x, at.y)
+    return trapezoid_meeting(plane.trapezoids.data() + index, &dot) != APART
+
+
+cdef int pin_marks(GraphSweeps* own, int number, Box window) except -1 nogil:
     cdef const PlaneBoxes* plane = &own.planes[number]
     cdef vector[PlaneMark] marks
     cdef vector[int32_t] last_nodes
@@ -154,21 +194,40 @@ cdef int pin_marks(GraphSweeps* own, int number) except -1 nogil:
         mark = first_mark_from(&marks, box.x1)
         while mark != marks.data() + marks.size() and mark.x <= box.x2:
             if box.y1 <= mark.y <= box.y2 and last_nodes[mark - marks.data()] != plane.nodes[index]:
-                last_nodes[mark - marks.data()] = plane.nodes[index]
-                own.graph.pins.push_back(Pin(mark.index, plane.nodes[index]))
+                if holds_mark(plane, index, mark, window):
+                    last_nodes[mark - marks.data()] = plane.nodes[index]
+                    own.graph.pins.push_back(Pin(mark.index, plane.nodes[index]))
             mark += 1
     return 0
 
 
-cdef int graph_of_boxes(
+cdef int add_box_plane(
+    Sweeps* sweeps, GraphSweeps* own, const Plan* plan, int number, const LayerCell* operands, Box window, size_t most
+) except -1 nogil:
+    cdef PlaneBoxes* plane = &own.planes[number]
+    cdef size_t first = own.graph.nodes.size()
+    plane.boxes = evaluate_boxes(sweeps, &plan.programs[number], operands, most)
+    if plane.boxes == NULL:
+        return 0
+    if plan.programs[number].size() > 1:
+        plane.evaluated.swap(sweeps.stack[0])
+        plane.boxes = &plane.evaluated
+    add_nodes(sweeps, &own.graph, plane, number, window)
+    if plan.outlined[number]:
+        find_perimeters(sweeps, own, plane, first)
+    return 1
+
+
+cdef int graph_of_leaf(
     Sweeps* sweeps, GraphSweeps* own, const Plan* plan, const LayerCell* operands, Box window, size_t most
 ) except -1 nogil:
-    """Fill `own.graph` and return 1, or return 0 if crossings would make more than `most` boxes in a plane."""
+    """Fill `own.graph` and return 1, or return 0 if crossings would make over `most` boxes or steps in a plane."""
     cdef int number, planes = plan.programs.size()
-    cdef size_t index, first
+    cdef size_t index
     cdef PlaneBoxes* plane
     cdef pair[int, int] link
     cdef LinkedPlanes linked
+    cdef Receiver receive
     cdef const vector[Box]* lower
     cdef const vector[Box]* upper
     start_graph(plan, &own.graph)
@@ -176,18 +235,17 @@ cdef int graph_of_boxes(
     own.marks.clear()
     marks_in(plan, window, &own.marks)
     for number in range(planes):
-        plane, first = &own.planes[number], own.graph.nodes.size()
-        plane.boxes = evaluate_boxes(sweeps, &plan.programs[number], operands, most)
-        if plane.boxes == NULL:
+        plane = &own.planes[number]
+        plane.slanted = has_outlines(&plan.programs[number], operands)
+        if plane.slanted:
+            if not add_slanted_plane(sweeps, plan, number, operands, window, most, plane, &own.graph):
+                return 0
+        elif not add_box_plane(sweeps, own, plan, number, operands, window, most):
             return 0
-        if plan.programs[number].size() > 1:
-            plane.evaluated.swap(sweeps.stack[0])
-            plane.boxes = &plane.evaluated
-        add_nodes(sweeps, &own.graph, plane, number, window)
-        pin_marks(own, number)
-        if plan.outlined[number]:
-            find_perimeters(sweeps, own, plane, first)
-        if plan.drawing:
+        pin_marks(own, number, window)
+        if plan.drawing and plane.slanted:
+            keep_trapezoids(plane, number, window, &own.graph)
+        elif plan.drawing:
             keep_boxes(plane.boxes, plane.nodes.data(), number, window, &own.graph.fragments)
 
     separate(&own.graph.parents, own.graph.nodes.size())
@@ -197,5 +255,8 @@ cdef int graph_of_boxes(
         link = plan.links[index]
         linked = LinkedPlanes(own, link.first, link.second, plan.corner, window)
         lower, upper = own.planes[link.first].boxes, own.planes[link.second].boxes
-        stream_pairs_between(&own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), link_pairs, &linked)
+        receive = link_pairs
+        if own.planes[link.first].slanted or own.planes[link.second].slanted:
+            receive = link_slanted_pairs
+        stream_pairs_between(&own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), receive, &linked)
     return 1

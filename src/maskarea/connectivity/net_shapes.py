@@ -100,14 +100,16 @@ class _LevelDrawing:
 
     def flatten(self) -> FlatDrawing:
         """A piece is the fragments whose boxes touch. With slanted ones, that can be several true pieces."""
-        boxes, polygons = self._fragments.boxes, self._fragments.polygons
-        bounds = np.vstack([boxes, *(polygon.bounds for polygon in polygons)])
+        import shapely
+
+        boxes, polygons = self._fragments.boxes, np.asarray(shapely.polygons(self._fragments.corners))
+        bounds = np.vstack([boxes, shapely.bounds(polygons)])
         ranks = np.unique(bounds, return_inverse=True)[1].reshape(-1, 4)  # the sweep takes whole numbers
         pieces = np.frombuffer(label_boxes(ranks, True), np.int32).astype(np.int64)
-        areas = np.append((boxes[:, 2:] - boxes[:, :2]).prod(axis=1), [polygon.area for polygon in polygons])
+        areas = np.append((boxes[:, 2:] - boxes[:, :2]).prod(axis=1), shapely.area(polygons))
         piece_bounds = np.full((pieces.max() + 1, 4), (np.inf, np.inf, -np.inf, -np.inf))
         np.minimum.at(piece_bounds[:, :2], pieces, bounds[:, :2])
         np.maximum.at(piece_bounds[:, 2:], pieces, bounds[:, 2:])
         box_pieces, polygon_pieces = np.split(pieces, [len(boxes)])
         piece_areas = np.bincount(pieces, areas).astype(np.float64)
-        return FlatDrawing(boxes, box_pieces, polygons, polygon_pieces, piece_areas, piece_bounds)
+        return FlatDrawing(boxes, box_pieces, list(polygons), polygon_pieces, piece_areas, piece_bounds)

@@ -11,7 +11,7 @@ from maskarea.connectivity.circuit import NetRecord, NetSummary, WeakRecord
 
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport (
-    UNWANTED, FragmentTree, Half, PieceTotals, PlacedSummary, Run, Summary, Task, absorb, add_branch, assign_owners,
+    UNWANTED, FragmentTree, Half, PieceTotals, PlacedSummary, Summary, Task, absorb, add_branch, assign_owners,
     closed_owner, drawing_of, moved_piece, no_piece, piece_area, transfer_totals,
 )
 from maskarea.trees.union_find cimport find, unite
@@ -222,7 +222,7 @@ cdef class NetSolver(GraphSolver):
                 add_to(nets, owners[index], node.piece, planes)[node.plane] += node.piece.area
         if self.plan.drawing:
             nets.fragments.get().boxes.swap(graph.fragments)
-            nets.fragments.get().polygons.swap(graph.polygons)
+            nets.fragments.get().trapezoids.swap(graph.trapezoids)
             finish_fragments(nets, owners.data())
         return 0
 
@@ -254,7 +254,7 @@ cdef class NetSolver(GraphSolver):
         cdef PlacedSummary whole
         self.close(task, &whole)
         cdef const Nets* nets = <const Nets*>whole.summary.get()
-        drawing = drawing_of(&whole, self.polygons) if self.plan.drawing else None
+        drawing = drawing_of(&whole) if self.plan.drawing else None
         if nets == NULL:
             return NetSummary(0, [], 0, [], True, drawing)
         return NetSummary(

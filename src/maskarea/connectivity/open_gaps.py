@@ -54,10 +54,5 @@ def _gaps(fragments: NetFragments, pairs: Sequence[PlanePair], planes: Planes) -
 
 
 def _tree(fragments: NetFragments) -> BoxTree:
-    triangles = np.empty((0, 6))
-    if fragments.polygons:
-        import shapely
-
-        parts = shapely.get_parts(shapely.constrained_delaunay_triangles(fragments.polygons))
-        triangles = 2 * shapely.get_coordinates(parts).reshape(-1, 8)[:, :6]
-    return BoxTree(Parts.from_rows((2 * fragments.boxes).astype(np.int64), triangles))
+    boxes = (2 * fragments.boxes).astype(np.int64)
+    return BoxTree(Parts.from_rows(boxes, np.ascontiguousarray(fragments.trapezoids)))

@@ -2,7 +2,7 @@
 
 cimport cython
 from cython.operator cimport dereference
-from libc.math cimport INFINITY, ceil, floor, hypot
+from libc.math cimport INFINITY, floor, hypot
 from libc.stdint cimport INT32_MAX, SIZE_MAX, int32_t, int64_t
 from libcpp.algorithm cimport binary_search, nth_element, sort, unique
 from libcpp.unordered_map cimport unordered_map
@@ -10,7 +10,8 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
-    Box, Coord, Outlines, Point, contains, enclosing, make_box, make_point, no_box, outline_start,
+    Box, Coord, Outlines, Point, contains, enclosing, make_box, make_point, no_box, outline_bounds, outline_start,
+    widened,
 )
 
 include "parts.pxi"

@@ -1,6 +1,7 @@
 """Where two sets of parts come closest, by descending a tree of boxes around each. Lengths are in half units."""
 
-from maskarea.sweep.slanted._native cimport APART, Trapezoid, find_corners, height_at, trapezoid_meeting
+from maskarea.sweep.slanted._native cimport APART, Trapezoid, find_corners, trapezoid_meeting
+from maskarea.sweep.slanted.predicates cimport height_at
 
 cdef struct BoundedPart:
     Box box
@@ -56,17 +57,17 @@ cdef Point nearest_on(Point a, Point b, Point point) noexcept nogil:
 
 cdef Point shared_point(const Trapezoid* a, const Trapezoid* b) noexcept nogil:
     """A point common to two trapezoids that meet: where each one's top is equally far above the other's floor."""
-    cdef double left = max(a.x1, b.x1), right = min(a.x2, b.x2), x = left
-    cdef double a_left = height_at(&a.upper, left) - height_at(&b.lower, left)
-    cdef double b_left = height_at(&b.upper, left) - height_at(&a.lower, left)
-    cdef double a_right = height_at(&a.upper, right) - height_at(&b.lower, right)
-    cdef double b_right = height_at(&b.upper, right) - height_at(&a.lower, right)
+    cdef double left = max(a.left.at.x, b.left.at.x), right = min(a.right.at.x, b.right.at.x), x = left
+    cdef double a_left = height_at(a.upper, left) - height_at(b.lower, left)
+    cdef double b_left = height_at(b.upper, left) - height_at(a.lower, left)
+    cdef double a_right = height_at(a.upper, right) - height_at(b.lower, right)
+    cdef double b_right = height_at(b.upper, right) - height_at(a.lower, right)
     if (a_left < b_left) != (a_right < b_right):
         x += (right - left) * (a_left - b_left) / (a_left - b_left - a_right + b_right)
     elif min(a_right, b_right) > min(a_left, b_left):
         x = right
-    cdef double low = max(height_at(&a.lower, x), height_at(&b.lower, x))
-    return make_point(x, (low + min(height_at(&a.upper, x), height_at(&b.upper, x))) / 2)
+    cdef double low = max(height_at(a.lower, x), height_at(b.lower, x))
+    return make_point(x, (low + min(height_at(a.upper, x), height_at(b.upper, x))) / 2)
 
 
 cdef inline void face(double low_a, double high_a, double low_b, double high_b, double* a, double* b) noexcept nogil:

@@ -3,7 +3,7 @@
 from maskarea.base.expression cimport AND, XOR
 from maskarea.layout._native cimport DrawnShapes
 from maskarea.sweep.boxes._native cimport Pair
-from maskarea.sweep.slanted._native cimport IN_AREA, Trapezoid, find_corners, upright
+from maskarea.sweep.slanted._native cimport IN_AREA, Trapezoid, find_corners
 
 ctypedef pair[int32_t, int32_t] ShapePair
 # Pairs are listed in the order of these: whether the shapes differ, then the pair's corner, then the shapes.
@@ -98,8 +98,8 @@ cdef tuple shared_bounds(OverlapCount* tally, ShapePair shapes):
     for part in range(tally.scratch.bounds.size()):
         trapezoid = as_trapezoid(&tally.scratch, part)
         find_corners(&trapezoid, corners)
-        left, bottom = min(left, trapezoid.x1), min(bottom, corners[0].y, corners[1].y)
-        right, top = max(right, trapezoid.x2), max(top, corners[2].y, corners[3].y)
+        left, bottom = min(left, corners[0].x), min(bottom, corners[0].y, corners[1].y)
+        right, top = max(right, corners[1].x), max(top, corners[2].y, corners[3].y)
     return left, bottom, right, top
 
 

@@ -1,21 +1,20 @@
 """Cuts drawn shapes into parts, applies layer expressions to them, and finds the parts that meet.
 
 A part always knows its shape: after `diff - poly`, each source and drain still names the rectangle that it came from.
-Lengths are in half units.
-
-Drawn shapes cut into parts that are easy to test: boxes, and trapezoids where an edge is slanted.
+Parts are easy to test: boxes, and trapezoids where an edge is slanted. Lengths are in half units.
 """
 
 from maskarea.base.errors import LimitError
 from maskarea.layout import limits
 
-from maskarea.base.expression cimport NOT, OR
+from maskarea.base.expression cimport AND, NOT, OR, XOR
 from maskarea.layout._native cimport DrawnShapes, Placement, is_outline, placed_box
 from maskarea.sweep.boxes._native cimport BooleanSweep, Pair, add_boxes, add_outline, resolve, stream_pairs_in_strips
 from maskarea.sweep.slanted._native cimport (
-    APART, IN_AREA, IN_POINT, Meeting, Trapezoid, TrapezoidSweep, add_slanted_outline, add_trapezoid, box_meeting,
-    find_corners, resolve_trapezoids, trapezoid_meeting, upright,
+    APART, IN_AREA, IN_POINT, Meeting, SlantedSweep, Trapezoid, box_meeting, clip_trapezoids, fills_bounds,
+    find_corners, find_trapezoids, move_trapezoid, set_upright, sweep_outline, trapezoid_bounds, trapezoid_meeting,
 )
+from maskarea.sweep.slanted.predicates cimport on_grid
 
 # Each part has area. A shape's parts come one after another, and share none.
 cdef cppclass PartList:
@@ -29,7 +28,15 @@ cdef cppclass Clipper:
     vector[Box] boxes[2]  # by operand
     vector[Trapezoid] trapezoids[2]
     BooleanSweep box_sweep
-    TrapezoidSweep trapezoid_sweep
+    vector[Trapezoid] result
+
+
+cdef inline Trapezoid upright(double x1, double y1, double x2, double y2) noexcept nogil:
+    """A rectangle, which may be a line or a point."""
+    cdef Point low = on_grid(make_point(x1, y1)), high = on_grid(make_point(x2, y2))
+    cdef Trapezoid made
+    set_upright(&made, low.x, low.y, high.x, high.y)
+    return made
 
 
 cdef inline Trapezoid as_trapezoid(const PartList* parts, size_t part) noexcept nogil:
@@ -43,7 +50,8 @@ ctypedef pair[size_t, size_t] PartRange
 # Cuts outlines. A rectilinear one is cut once, however often its cell is placed.
 cdef cppclass PartCutter:
     BooleanSweep box_sweep
-    TrapezoidSweep trapezoid_sweep
+    SlantedSweep slanted_sweep
+    vector[Trapezoid] trapezoids
     vector[Point] points
     vector[Box] boxes
     unordered_map[size_t, PartRange] spans  # of `boxes`, by the address of the outline's first vertex
@@ -64,16 +72,9 @@ cdef inline int add_box(PartList* parts, Box box, int32_t shape) except -1 nogil
 
 
 cdef int add_slanted(PartList* parts, const Trapezoid* trapezoid, int32_t shape) except -1 nogil:
-    cdef Point[4] corners
-    find_corners(trapezoid, corners)
-    cdef double low = min(corners[0].y, corners[1].y), high = max(corners[2].y, corners[3].y)
-    cdef Box box = make_box(<Coord>floor(trapezoid.x1), <Coord>floor(low), <Coord>ceil(trapezoid.x2), <Coord>ceil(high))
-    box.y2 = max(box.y2, box.y1 + 1)
-    add_box(parts, box, shape)
-    if not (
-        box.x1 == trapezoid.x1 and box.y1 == trapezoid.lower.left.y == trapezoid.lower.right.y
-        and box.x2 == trapezoid.x2 and box.y2 == trapezoid.upper.left.y == trapezoid.upper.right.y
-    ):
+    cdef Box bounds = trapezoid_bounds(trapezoid)
+    add_box(parts, bounds, shape)
+    if not fills_bounds(trapezoid, bounds):
         parts.slants[parts.slants.size() - 1] = parts.trapezoids.size()
         parts.trapezoids.push_back(trapezoid[0])
     return 0
@@ -95,6 +96,19 @@ cdef bint is_rectilinear(const Point* points, size_t count) noexcept nogil:
     return True
 
 
+cdef int cut_slanted(PartCutter* cutter, size_t shape, PartList* parts) except -1 nogil:
+    """The outline is in `cutter.points`."""
+    cdef Box window = widened(outline_bounds(cutter.points.data(), cutter.points.size()), 1)
+    cdef size_t index
+    cutter.trapezoids.clear()
+    sweep_outline(&cutter.slanted_sweep, cutter.points.data(), cutter.points.size(), window, True)
+    find_trapezoids(&cutter.slanted_sweep, &cutter.trapezoids, NULL)
+    for index in range(cutter.trapezoids.size()):
+        move_trapezoid(&cutter.trapezoids[index], window.x1, window.y1)
+        add_slanted(parts, &cutter.trapezoids[index], shape)
+    return 0
+
+
 cdef int cut_outline(PartCutter* cutter, DrawnShapes drawn, size_t shape, PartList* parts) except -1 nogil:
     cdef const Outlines* outlines = drawn.outlines_of(shape)
     cdef size_t outline = ~drawn.origins[shape].index, start = outline_start(outlines, outline), index
@@ -113,11 +127,7 @@ cdef int cut_outline(PartCutter* cutter, DrawnShapes drawn, size_t shape, PartLi
         cutter.spans[<size_t>points] = span
     else:
         drawn.place_outline(shape, &cutter.points)
-        add_slanted_outline(&cutter.trapezoid_sweep, cutter.points.data(), count)
-        resolve_trapezoids(&cutter.trapezoid_sweep, OR)
-        for index in range(cutter.trapezoid_sweep.trapezoids.size()):
-            add_slanted(parts, &cutter.trapezoid_sweep.trapezoids[index], shape)
-        return 0
+        return cut_slanted(cutter, shape, parts)
     for index in range(span.first, span.second):
         add_box(parts, placed_box(placement, cutter.boxes[index]), shape)
     return 0
@@ -178,30 +188,40 @@ cdef int add_operand(Clipper* clipper, const PartList* parts, size_t part, int o
     return 0
 
 
-cdef int clip(Clipper* clipper, int operator, int32_t shape, PartList* result) except -1 nogil:
-    """Append the result as parts of `shape`, and forget the operands."""
-    cdef bint all_boxes = clipper.trapezoids[0].empty() and clipper.trapezoids[1].empty()
-    cdef size_t index
+cdef int clip_slanted(Clipper* clipper, int operator) except -1 nogil:
+    """Fill `clipper.result`. The operator is AND, NOT or XOR, and no two parts of the first operand overlap."""
+    cdef vector[Trapezoid]* operands = clipper.trapezoids
     cdef int operand
     cdef Box box
     for operand in range(2):
-        if all_boxes:
+        for box in clipper.boxes[operand]:
+            operands[operand].push_back(upright(box.x1, box.y1, box.x2, box.y2))
+    clipper.result.clear()
+    if operator == AND:
+        return clip_trapezoids(&operands[0], &operands[1], &clipper.result, NULL)
+    if operator == XOR:
+        clip_trapezoids(&operands[1], &operands[0], NULL, &clipper.result)
+    return clip_trapezoids(&operands[0], &operands[1], NULL, &clipper.result)
+
+
+cdef int clip(Clipper* clipper, int operator, int32_t shape, PartList* result) except -1 nogil:
+    """Append the result as parts of `shape`, and forget the operands."""
+    cdef size_t index
+    cdef int operand
+    cdef Box box
+    if clipper.trapezoids[0].empty() and clipper.trapezoids[1].empty():
+        for operand in range(2):
             add_boxes(&clipper.box_sweep, clipper.boxes[operand].data(), clipper.boxes[operand].size(), operand)
-        else:
-            for box in clipper.boxes[operand]:
-                clipper.trapezoids[operand].push_back(upright(box.x1, box.y1, box.x2, box.y2))
-            for index in range(clipper.trapezoids[operand].size()):
-                add_trapezoid(&clipper.trapezoid_sweep, &clipper.trapezoids[operand][index], operand)
-        clipper.boxes[operand].clear()
-        clipper.trapezoids[operand].clear()
-    if all_boxes:
         resolve(&clipper.box_sweep, operator, SIZE_MAX)
         for box in clipper.box_sweep.boxes:
             add_box(result, box, shape)
     else:
-        resolve_trapezoids(&clipper.trapezoid_sweep, operator)
-        for index in range(clipper.trapezoid_sweep.trapezoids.size()):
-            add_slanted(result, &clipper.trapezoid_sweep.trapezoids[index], shape)
+        clip_slanted(clipper, operator)
+        for index in range(clipper.result.size()):
+            add_slanted(result, &clipper.result[index], shape)
+    for operand in range(2):
+        clipper.boxes[operand].clear()
+        clipper.trapezoids[operand].clear()
     return 0
 
 
@@ -235,20 +255,15 @@ cdef class Parts:
         return made
 
     @staticmethod
-    def from_rows(const int64_t[:, ::1] boxes, const double[:, ::1] triangles):
-        """Make parts of boxes (x1, y1, x2, y2) and triangles. They belong to no drawn shape, so their shape is -1."""
+    def from_rows(const int64_t[:, ::1] boxes, const double[:, ::1] trapezoids):
+        """Make parts of boxes (x1, y1, x2, y2) and of rows that are each a `Trapezoid`. Their shape is -1."""
         cdef Parts made = Parts()
-        cdef TrapezoidSweep sweep
         cdef Py_ssize_t row
-        cdef size_t index
         with nogil:
             for row in range(boxes.shape[0]):
                 add_box(&made.list, make_box(boxes[row, 0], boxes[row, 1], boxes[row, 2], boxes[row, 3]), -1)
-            for row in range(triangles.shape[0]):
-                add_slanted_outline(&sweep, <const Point*>&triangles[row, 0], 3)
-                resolve_trapezoids(&sweep, OR)
-                for index in range(sweep.trapezoids.size()):
-                    add_slanted(&made.list, &sweep.trapezoids[index], -1)
+            for row in range(trapezoids.shape[0]):
+                add_slanted(&made.list, <const Trapezoid*>&trapezoids[row, 0], -1)
         return made
 
     def __len__(self):

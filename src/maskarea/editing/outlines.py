@@ -4,9 +4,8 @@ import numpy as np
 import shapely
 
 from maskarea.base.arrays import Geometries, Integers
-from maskarea.base.expression import Expression
 from maskarea.editing._native import ShapeTable
-from maskarea.sweep.slanted.faces import Faces, ShapeArrays, covered_faces
+from maskarea.sweep.slanted._native import filled_outline
 
 
 class ShapelyShapes:
@@ -43,8 +42,5 @@ class ShapelyShapes:
 
 def _filled(outline: shapely.Polygon) -> shapely.Geometry:
     """What an outline that touches or crosses itself covers, by non-zero winding."""
-    points = shapely.get_coordinates(outline)[:-1]
-    polygons = shapely.get_parts(shapely.polygonize([shapely.union_all([outline.exterior])]))
-    faces = Faces(polygons, shapely.area(polygons), shapely.bounds(polygons))
-    shapes = ShapeArrays(np.empty((0, 4), np.int64), points, np.array([len(points)], np.uintp))
-    return shapely.union_all(polygons[covered_faces(faces, [shapes], Expression.of(0).program())[0]])
+    polygons = filled_outline(shapely.get_coordinates(outline).tolist())
+    return shapely.MultiPolygon([(shell, holes) for shell, *holes in polygons])

@@ -6,9 +6,11 @@ from maskarea.base.errors import LimitError, RequestError
 from maskarea.layout import limits
 
 from maskarea.base.expression cimport OR
+from maskarea.base.growing cimport thread_buffers
 from maskarea.layout._native cimport DrawnShapes, Origin, Placement, is_outline
 from maskarea.sweep.boxes._native cimport BooleanSweep, ComponentSweep, add_outline, resolve, sweep_components
-from maskarea.tiling._native cimport own_area, slants_in
+from maskarea.sweep.slanted._native cimport SlantedSweep, outline_area
+from maskarea.tiling._native cimport slants_in
 
 cdef enum:
     RECTANGLE = -1  # in place of a form
@@ -91,7 +93,7 @@ cdef int cut_outline(ShapeTable table, FormCutter* cutter, Box bounds, bint corn
     cdef size_t index, piece
     cdef double area
     if slants_in(cutter.points.data(), cutter.points.size(), widened(bounds, 1)):
-        own_area(cutter.points.data(), cutter.points.size(), &area)
+        outline_area(thread_buffers[SlantedSweep](), cutter.points.data(), cutter.points.size(), &area)
         boxes.clear()
         return add_form(table, bounds, boxes, &cutter.points, shapes) if area > 0 else 0
     add_outline(&cutter.boolean, cutter.points.data(), cutter.points.size())

@@ -53,7 +53,6 @@ cdef class KeptTile:
     cdef bint is_joined  # its parent's last join saw these runs
     cdef int64_t closed  # the pieces that reach none of its sides
     cdef int64_t closed_here  # of those, the ones that are not closed in a half
-    cdef list polygons  # that a slanted leaf's fragments refer to
 
     @property
     def height(self):

@@ -10,9 +10,11 @@ from fractions import Fraction
 import numpy as np
 
 from maskarea.base.expression cimport OPERAND, Program, ProgramStep
+from maskarea.sweep.slanted._native cimport nearest_ring
+from maskarea.sweep.slanted.runs cimport Run, compare_positions
 from maskarea.tiling._native cimport (
-    FRACTION_BITS, FragmentTree, LayerCell, PlacedSummary, Placer, Run, Summary, SummaryOptions, Sweeps, clear,
-    closed_owner, disjoin_boxes, join, place_outline, sweep_boxes, sweep_outlines,
+    FRACTION_BITS, FragmentTree, LayerCell, PlacedSummary, Placer, Summary, SummaryOptions, Sweeps, clear, closed_owner,
+    join, place_outline, sweep_boxes, sweep_outlines,
 )
 from maskarea.trees._native cimport Follower
 
@@ -54,7 +56,9 @@ cdef bint join_alike(const PlacedSummary* first, const PlacedSummary* second) no
             return False
         for index in range(a.sides[side].size()):
             one, other = a.sides[side][index], b.sides[side][index]
-            if (one.low != other.low) | (one.high != other.high) | (one.piece != other.piece):
+            if compare_positions(one.low, other.low) or compare_positions(one.high, other.high):
+                return False
+            if one.piece != other.piece:
                 return False
     return True
 
@@ -79,9 +83,7 @@ cdef int32_t owner_in_leaf(KeptTile leaf, double x, double y) except? -1:
         box = tree.boxes[index].box
         if (box.x1 <= x) & (x <= box.x2) & (box.y1 <= y) & (y <= box.y2):
             return tree.boxes[index].owner
-    import shapely
-
-    return tree.polygons.at(shapely.distance(leaf.polygons, shapely.Point(x, y)).argmin()).owner
+    return tree.rings.rings.at(nearest_ring(&tree.rings, Point(x, y))).piece
 
 
 cdef int64_t piece_at(KeptTile tile, double x, double y) except? -1:
@@ -164,7 +166,7 @@ cdef class Tiles(Follower):
         return self.root
 
     cdef int sweep(
-        self, KeptTile leaf, Box window, const SummaryOptions* options, list polygons, PlacedSummary* out
+        self, KeptTile leaf, Box window, const SummaryOptions* options, PlacedSummary* out
     ) except -1:
         """Summarize what a leaf has in a window."""
         cdef LayerCell* cell = &self.operands[0]
@@ -182,8 +184,7 @@ cdef class Tiles(Follower):
                 cell.boxes.push_back(clipped(fragment.box, window))
         self.sweep_count += 1
         if not cell.outlines.ends.empty():
-            disjoin_boxes(&self.sweeps.boolean, &cell.boxes)
-            sweep_outlines(options, &self.program, &self.operands, window, polygons, out)
+            sweep_outlines(&self.sweeps, options, &self.program, cell, window, SIZE_MAX, out)
         elif not cell.boxes.empty():
             sweep_boxes(&self.sweeps, options, &self.program, cell, window, SIZE_MAX, out)
         return 0
@@ -201,7 +202,7 @@ cdef class Tiles(Follower):
         if tile.has_cover:
             return 0
         if tile.low is None:
-            self.sweep(tile, self.find_window(tile), &self.area_only, None, &part)
+            self.sweep(tile, self.find_window(tile), &self.area_only, &part)
             tile.cover = cover_of(&part)
         else:
             self.update_cover(tile.low)
@@ -217,8 +218,7 @@ cdef class Tiles(Follower):
         if tile.has_pieces:
             return 0
         if tile.low is None:
-            tile.polygons = []
-            self.sweep(tile, self.find_window(tile), &self.with_pieces, tile.polygons, &part)
+            self.sweep(tile, self.find_window(tile), &self.with_pieces, &part)
             take_summary(tile, &part)
             tile.closed, tile.cover, tile.has_cover = tile.closed_here, cover_of(&part), True
         else:
@@ -241,7 +241,7 @@ cdef class Tiles(Follower):
         if contains(window, tile.bounds):
             add_cover(total, tile.cover)
         elif tile.low is None:
-            self.sweep(tile, clipped(tile.bounds, window), &self.area_only, None, &part)
+            self.sweep(tile, clipped(tile.bounds, window), &self.area_only, &part)
             add_cover(total, cover_of(&part))
         else:
             self.add_cover_in(tile.low, window, total)

@@ -1,7 +1,7 @@
 """The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
 
 cimport cython
-from libc.math cimport fabs, floor
+from libc.math cimport floor
 from libc.stdint cimport SIZE_MAX
 from libc.stdlib cimport llabs
 from libc.string cimport memcmp, memcpy
@@ -19,7 +19,6 @@ from maskarea.base.geometry cimport (
 include "cells/layer_cell.pxi"
 include "cells/outlines.pxi"
 include "summary/summary.pxi"
-include "cut/crossings.pxi"
 include "cells/placing.pxi"
 include "summary/fragments.pxi"
 include "summary/leaf.pxi"

@@ -1,12 +1,18 @@
-"""The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
+"""The compiled part of this package. Its files share one namespace, and each uses only those above it."""
 
-from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport fabs, floor, rint
-from libc.stdint cimport uint8_t
-from libcpp.algorithm cimport lower_bound, sort
+from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
+from libcpp.algorithm cimport reverse, sort, stable_sort
 
-from maskarea.base.geometry cimport outline_start
+from maskarea.base.geometry cimport floor_divide, int128, make_box, outline_bounds, outline_start, widened
 
-include "face_loops.pxi"
-include "slabs.pxi"
+include "chains.pxi"
+include "strands.pxi"
+include "lookahead.pxi"
+include "coverage.pxi"
+include "boundary.pxi"
+include "sweep.pxi"
+include "pieces.pxi"
+include "rings.pxi"
 include "trapezoids.pxi"
+include "stencils.pxi"
+include "outline.pxi"

@@ -10,6 +10,8 @@ from maskarea.base.expression cimport OR
 from maskarea.base.growing cimport extend
 from maskarea.layout._native cimport Array, Cell, Placement, Shapes, shape_count
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_outline, resolve
+from maskarea.base.growing cimport thread_buffers
+from maskarea.sweep.slanted._native cimport SlantedSweep, outline_area
 
 cdef enum:
     # Merging a box costs about as much as sweeping twenty, and saves a third of them.
@@ -59,7 +61,7 @@ cdef int add_drawn_outlines(
             add_drawn_boxes(draft, &sweep.boxes, scale, drawn)
             drawn.shapes += not sweep.boxes.empty()
             continue
-        own_area(points, count, &area)
+        outline_area(thread_buffers[SlantedSweep](), points, count, &area)
         for index in range(count):
             draft.outlines.points.push_back(Point(points[index].x * scale, points[index].y * scale))
         draft.outlines.ends.push_back(draft.outlines.points.size())

@@ -1,9 +1,9 @@
-"""Reduces an outline to the edges that matter inside a tile's window, and finds the area of one outline.
+"""Reduces an outline to the edges that matter inside a tile's window.
 
 Outlines are never clipped: a rounded crossing would move an edge off the vertices that lie exactly on it.
 """
 
-from maskarea.sweep.slanted.predicates cimport side_of, winding_step
+from maskarea.sweep.slanted.predicates cimport enters, side_of, winding_step
 
 
 cdef inline bint beyond(Point point, Box window, int side) noexcept nogil:
@@ -14,20 +14,6 @@ cdef inline bint beyond(Point point, Box window, int side) noexcept nogil:
 
 cdef inline Point centre(Box window) noexcept nogil:
     return make_point(0.5 * (window.x1 + window.x2), 0.5 * (window.y1 + window.y2))
-
-
-cdef inline bint enters(Point a, Point b, Box window) noexcept nogil:
-    """Whether an edge passes through the open window."""
-    if max(a.x, b.x) <= window.x1 or min(a.x, b.x) >= window.x2:
-        return False
-    if max(a.y, b.y) <= window.y1 or min(a.y, b.y) >= window.y2:
-        return False
-    if a.x == b.x or a.y == b.y:
-        return True
-    cdef bint rising = (a.x < b.x) == (a.y < b.y)
-    cdef Point upper = make_point(window.x1 if rising else window.x2, window.y2)
-    cdef Point lower = make_point(window.x2 if rising else window.x1, window.y1)
-    return side_of(a, b, upper) * side_of(a, b, lower) < 0
 
 
 cdef size_t shortcut(Point* points, size_t count, Box window, int side) noexcept nogil:
@@ -197,127 +183,3 @@ cdef int forget_far_vertices(Outlines* outlines, Box window) except -1 nogil:
     outlines.points.swap(near.points)
     outlines.ends.swap(near.ends)
     return 0
-
-
-cdef struct SlabLine:
-    Point start
-    double end_x
-    double slope
-    int direction
-    double left_y  # at the left side of the slab in hand
-    double y  # where the edges were last put in order
-
-
-cdef bint starts_first(const SlabLine& a, const SlabLine& b) noexcept nogil:
-    return a.start.x < b.start.x
-
-
-cdef int order_at(vector[SlabLine]& edges, double x, vector[double]* crossings) except -1 nogil:
-    """Sort nearly sorted edges by their height at x. Each swap is a crossing: note how far into the slab it lies."""
-    cdef SlabLine edge
-    cdef double gap
-    cdef size_t i, place
-    for i in range(edges.size()):
-        edge = edges[i]
-        edge.y = edge.start.y + edge.slope * (x - edge.start.x)
-        place = i
-        while place and edges[place - 1].y > edge.y:
-            place -= 1
-            gap = edge.left_y - edges[place].left_y
-            if crossings != NULL and gap > 0:
-                crossings.push_back(gap / (gap + edges[place].y - edge.y))
-            edges[place + 1] = edges[place]
-        edges[place] = edge
-    return 0
-
-
-cdef double covered_length(const vector[SlabLine]& edges) noexcept nogil:
-    cdef double length = 0
-    cdef long winding = 0
-    cdef size_t i
-    for i in range(edges.size()):
-        if winding:
-            length += edges[i].y - edges[i - 1].y
-        winding += edges[i].direction
-    return length
-
-
-cdef int add_slab(vector[SlabLine]& edges, double left, double right, double* area) except -1 nogil:
-    """Between crossings the covered length is linear in x, so its value in the middle gives the area."""
-    cdef vector[double] crossings
-    cdef double done = 0, share
-    cdef size_t i
-    order_at(edges, left, NULL)
-    for i in range(edges.size()):
-        edges[i].left_y = edges[i].y
-    order_at(edges, right, &crossings)
-    sort(crossings.begin(), crossings.end())
-    for i in range(crossings.size() + 1):
-        share = crossings[i] if i < crossings.size() else 1
-        order_at(edges, left + 0.5 * (done + share) * (right - left), NULL)
-        area[0] += covered_length(edges) * (share - done) * (right - left)
-        done = share
-    return 0
-
-
-cdef bint runs_mostly_along_x(const Point* points, size_t count) noexcept nogil:
-    """Whether a vertical line meets more edges, on average, than a horizontal one."""
-    cdef Point low = points[0], high = points[0], previous = points[count - 1]
-    cdef double along_x = 0, along_y = 0
-    cdef size_t i
-    for i in range(count):
-        along_x += fabs(points[i].x - previous.x)
-        along_y += fabs(points[i].y - previous.y)
-        previous = points[i]
-        low = make_point(min(low.x, previous.x), min(low.y, previous.y))
-        high = make_point(max(high.x, previous.x), max(high.y, previous.y))
-    return along_x * (high.y - low.y) > along_y * (high.x - low.x)
-
-
-cdef int own_area(const Point* points, size_t count, double* area) except -1 nogil:
-    """Set `area` to what an outline covers by non-zero winding.
-
-    It is summed over the slabs between vertices, which needs no test for bow ties, keyholes or doubled loops.
-    """
-    area[0] = 0
-    if count < 3:
-        return 0
-    cdef bint transpose = runs_mostly_along_x(points, count)
-    cdef vector[SlabLine] waiting, live
-    cdef SlabLine edge
-    cdef Point a, b
-    cdef size_t i, kept, taken = 0
-    waiting.reserve(count)
-    for i in range(count):
-        a, b = points[i - 1 if i else count - 1], points[i]
-        a, b = make_point(a.x - points[0].x, a.y - points[0].y), make_point(b.x - points[0].x, b.y - points[0].y)
-        if transpose:
-            a, b = make_point(a.y, a.x), make_point(b.y, b.x)
-        if a.x != b.x:
-            edge.start = a if a.x < b.x else b
-            edge.end_x, edge.slope = max(a.x, b.x), (b.y - a.y) / (b.x - a.x)
-            edge.direction = 1 if a.x < b.x else -1
-            edge.left_y = edge.y = edge.start.y
-            waiting.push_back(edge)
-    if waiting.empty():
-        return 0
-    sort(waiting.begin(), waiting.end(), starts_first)
-
-    cdef double left = waiting[0].start.x, right
-    while True:
-        while taken < waiting.size() and waiting[taken].start.x == left:
-            live.push_back(waiting[taken])
-            taken += 1
-        if live.empty():
-            return 0
-        right = waiting[taken].start.x if taken < waiting.size() else live[0].end_x
-        for i in range(live.size()):
-            right = min(right, live[i].end_x)
-        add_slab(live, left, right, area)
-        kept = 0
-        for i in range(live.size()):
-            if live[i].end_x > right:
-                live[kept] = live[i]
-                kept += 1
-        live.resize(kept)
-        left = right

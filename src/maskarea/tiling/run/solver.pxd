@@ -27,12 +27,10 @@ cdef class Solver:
     cdef Library library
     cdef Cache cache
     cdef FixedLines lines
-    cdef list polygons
 
-    # A solver with another kind of summary overrides these five.
+    # A solver with another kind of summary overrides these four.
     cdef int is_reusable(self, Box window) except -1 nogil
-    cdef int sweep_flat_boxes(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil
-    cdef int sweep_flat_outlines(self, Workspace space, Box window, PlacedSummary* out) except -1
+    cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil
     cdef int join_halves(
         self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
     ) except -1 nogil

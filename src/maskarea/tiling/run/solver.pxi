@@ -14,7 +14,7 @@ cdef enum:
     PARTED_ONE_IN = 5
     PARTED_FREELY = 32
     MOST_FLATTENED = 1 << 24
-    # Of a leaf's weight. Boxes cost a hundred times more in shapely, so they are cut away from slanted edges.
+    # Of a leaf's weight. Boxes cost ten times more in the slanted sweep, so they are cut away from slanted edges.
     SLANTED_BOXES_ONE_IN = 32
     MOST_CROSSINGS_PER_SHAPE = 16
 
@@ -77,7 +77,6 @@ cdef class Solver:
         self.reuse = tuning.reuse
         self.multiplies = tuning.reuse and type(self) is Solver  # a subclass has summaries of its own
         self.cache.most_bytes = tuning.cache_bytes
-        self.polygons = []
         if wants.lines is not None:
             set_lines(&self.lines, wants.lines)
         self.options.perimeter = wants.perimeter
@@ -154,7 +153,7 @@ cdef class Solver:
     def finish(self, Task task):
         cdef PlacedSummary whole
         self.close(task, &whole)
-        drawing = drawing_of(&whole, self.polygons) if self.options.drawing else None
+        drawing = drawing_of(&whole) if self.options.drawing else None
         cells = None
         if not self.lines.areas.empty():
             credit_cell(&self.lines, &task.part)
@@ -218,11 +217,10 @@ cdef class Solver:
     cdef int is_reusable(self, Box window) except -1 nogil:
         return self.reuse
 
-    cdef int sweep_flat_boxes(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:
+    cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:
+        if has_outlines(&self.program, space.flat.data()):
+            return sweep_outlines(&space.sweeps, &self.options, &self.program, space.flat.data(), window, most, out)
         return sweep_boxes(&space.sweeps, &self.options, &self.program, space.flat.data(), window, most, out)
-
-    cdef int sweep_flat_outlines(self, Workspace space, Box window, PlacedSummary* out) except -1:
-        return sweep_outlines(&self.options, &self.program, &space.flat, window, self.polygons, out)
 
     cdef int join_halves(
         self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
@@ -289,7 +287,7 @@ cdef class Solver:
 
     cdef int sweep(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
         """Return 1 with `out` filled, or 0 if the flattened tile turns out to need a cut."""
-        cdef size_t operand, boxes = 0, outlines = 0, most = SIZE_MAX
+        cdef size_t operand, boxes = 0, vertices = 0, most = SIZE_MAX
         cdef LayerCell* flat
         cdef int128 isolated_area = 0
         cdef bint area_alone = self.program.size() == 1 and not (self.options.pieces or self.options.perimeter)
@@ -302,21 +300,16 @@ cdef class Solver:
                 isolated_area = take_isolated_instances(&space.sweeps, flat, tile.window)
             flatten(&space.placer, flat, tile.window)
             boxes += flat.boxes.size()
-            outlines += flat.outlines.ends.size()
-        if outlines == 0:
-            if tile.window.x2 - tile.window.x1 > 1 or tile.window.y2 - tile.window.y1 > 1:
-                most = MOST_CROSSINGS_PER_SHAPE * max(boxes, <size_t>self.leaf_weight)
-            if not self.sweep_flat_boxes(space, tile.window, most, out):
-                return 0
-            if isolated_area:
-                out.summary.get().area += fixed(isolated_area)
-            return 1
-        if adopt_flat(space, tile, boxes > max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY)):
+            vertices += flat.outlines.points.size()
+        cdef double few_boxes = max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY)
+        if vertices and boxes > max(few_boxes, <double>vertices) and adopt_flat(space, tile):
             return 0
-        for operand in range(tile.operands.size()):
-            disjoin_boxes(&space.sweeps.boolean, &space.flat[operand].boxes)
-        with gil:
-            self.sweep_flat_outlines(space, tile.window, out)
+        if tile.window.x2 - tile.window.x1 > 1 or tile.window.y2 - tile.window.y1 > 1:
+            most = MOST_CROSSINGS_PER_SHAPE * max(boxes + vertices, <size_t>self.leaf_weight)
+        if not self.sweep_flat(space, tile.window, most, out):
+            return 0
+        if isolated_area:
+            out.summary.get().area += fixed(isolated_area)
         return 1
 
 
@@ -336,18 +329,14 @@ cdef int find_emptiness(void* context, ProgramStep step, size_t slot) except -1 
     return 1
 
 
-cdef int adopt_flat(Workspace space, Tile* tile, bint has_many_boxes) except -1 nogil:
+cdef int adopt_flat(Workspace space, Tile* tile) except -1 nogil:
     """Give a slanted tile its flattened shapes, if they are better cut. Return whether they are."""
     cdef Tile flat
-    cdef bint crossed_often = has_many_crossings(&space.flat, tile.window)
-    if not (crossed_often or has_many_boxes):
-        return False
     flat.window = tile.window
     flat.operands.swap(space.flat)
     trim(&flat)
     flat.window = tile.window
-    cdef Cut cut = choose_cut(&flat)
-    cdef bint better_cut = is_cheap(cut, &flat) or (crossed_often and cut.axis >= 0)
+    cdef bint better_cut = is_cheap(choose_cut(&flat), &flat)
     if better_cut:
         tile.operands.swap(flat.operands)
         tile.weight = flat.weight

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
@@ -32,47 +31,57 @@ class FoldedGeometry(Protocol):
     def flatten(self) -> FlatDrawing: ...
 
 
-def _placed(polygons: list[Polygon], origins: npt.NDArray[np.int64]) -> list[Polygon]:
-    if not polygons:
-        return []
-    import shapely
-
-    shifts = np.repeat(origins, shapely.get_num_coordinates(polygons), axis=0)
-    return list(shapely.transform(polygons, lambda points: (points + shifts) / 2))
-
-
 class NetFragments(NamedTuple):
     """The named nets as fragments, in database units. Fragments may overlap."""
 
     boxes: npt.NDArray[np.float64]  # (n, 4): left, bottom, right, top
-    polygons: list[Polygon]  # from tiles with slanted edges
-    planes: npt.NDArray[np.int64]  # of the boxes, then of the polygons
+    corners: npt.NDArray[np.float64]  # (m, 4, 2): of the trapezoids, from tiles with slanted edges
+    trapezoids: npt.NDArray[np.float64]  # the same exactly: each row is a compiled `Trapezoid`, in half units
+    planes: npt.NDArray[np.int64]  # of the boxes, then of the trapezoids
     nets: npt.NDArray[np.int64]
 
     def rows(self, chosen: npt.NDArray[np.intp]) -> NetFragments:
         """Some fragments, by their indices in ascending order."""
-        boxes, polygons = np.split(chosen, [int(np.searchsorted(chosen, len(self.boxes)))])
-        kept = [self.polygons[index] for index in (polygons - len(self.boxes)).tolist()]
-        return NetFragments(self.boxes[boxes], kept, self.planes[chosen], self.nets[chosen])
+        boxes, slanted = np.split(chosen, [int(np.searchsorted(chosen, len(self.boxes)))])
+        slanted = slanted - len(self.boxes)
+        shapes = self.boxes[boxes], self.corners[slanted], self.trapezoids[slanted]
+        return NetFragments(*shapes, self.planes[chosen], self.nets[chosen])
 
 
-def assemble(boxes: bytes, placed: bytes, polygons: Sequence[Polygon]) -> NetFragments:
+def assemble_nets(boxes: bytes, trapezoids: bytes, row_bytes: int) -> NetFragments:
     """Bring the rows of fragments.pxi to database units."""
-    rows, placements = np.frombuffer(boxes, np.int64).reshape(-1, 6), np.frombuffer(placed, np.int64).reshape(-1, 5)
+    rows = np.frombuffer(boxes, np.int64).reshape(-1, 6)
+    slanted = np.frombuffer(trapezoids).reshape(-1, row_bytes // 8)
+    planes, nets = slanted[:, :2].view(np.int64).T
     return NetFragments(
         boxes=rows[:, :4] / 2,
-        polygons=_placed([polygons[index] for index in placements[:, 0].tolist()], placements[:, 1:3]),
-        planes=np.append(rows[:, 4], placements[:, 3]),
-        nets=np.append(rows[:, 5], placements[:, 4]),
+        corners=slanted[:, 2:10].reshape(-1, 4, 2) / 2,
+        trapezoids=slanted[:, 10:],
+        planes=np.append(rows[:, 4], planes),
+        nets=np.append(rows[:, 5], nets),
     )
 
 
-def assemble_pieces(fragments: NetFragments, pieces: bytes) -> FlatDrawing:
-    """Number the pieces in their listed order. `fragments.nets` has their numbers so far."""
+def assemble_pieces(boxes: bytes, rings: bytes, points: bytes, pieces: bytes) -> FlatDrawing:
+    """Bring the rows of fragments.pxi to database units, and number the pieces in their listed order."""
     records = np.frombuffer(pieces).reshape(-1, 5)
     areas, bounds = records[:, 0] / 4, records[:, 1:] / 2
     order = np.lexsort((*bounds.T[::-1], -areas))
     numbers = np.empty(len(order), np.int64)
     numbers[order] = np.arange(len(order))
-    box_pieces, polygon_pieces = np.split(numbers[fragments.nets], [len(fragments.boxes)])
-    return FlatDrawing(fragments.boxes, box_pieces, fragments.polygons, polygon_pieces, areas[order], bounds[order])
+    rows = np.frombuffer(boxes, np.int64).reshape(-1, 6)
+    ends, is_hole, ring_pieces = np.frombuffer(rings, np.int64).reshape(-1, 3).T
+    shells = np.flatnonzero(is_hole == 0)
+    polygons = _polygons(np.frombuffer(points).reshape(-1, 2) / 2, ends, shells) if rings else []
+    return FlatDrawing(
+        rows[:, :4] / 2, numbers[rows[:, 5]], polygons, numbers[ring_pieces[shells]], areas[order], bounds[order]
+    )
+
+
+def _polygons(
+    points: npt.NDArray[np.float64], ends: npt.NDArray[np.int64], shells: npt.NDArray[np.intp]
+) -> list[Polygon]:
+    import shapely
+
+    offsets = np.append(0, ends), np.append(shells, len(ends))
+    return list(shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, offsets))

@@ -3,6 +3,8 @@
 # Each fragment has an owner, which is a piece or a net: the index of an open one, `closed_owner` of one that lies
 # wholly inside the tile, or UNWANTED.
 
+from maskarea.sweep.slanted._native cimport Rings, Trapezoid
+
 cdef enum:
     UNWANTED = -1
 
@@ -16,8 +18,8 @@ cdef struct Fragment:
     int32_t plane
     int32_t owner
 
-cdef struct PolygonFragment:
-    size_t polygon  # in the solver's list
+cdef struct TrapezoidFragment:
+    Trapezoid trapezoid
     int32_t plane
     int32_t owner
 
@@ -32,7 +34,8 @@ cdef cppclass FragmentBranch:
 
 cdef cppclass FragmentTree:
     vector[Fragment] boxes
-    vector[PolygonFragment] polygons
+    Rings rings  # the pieces of a tile with slanted edges; a ring's piece is its owner
+    vector[TrapezoidFragment] trapezoids  # what is no box in the nets of such a tile
     FragmentBranch branches[2]
     vector[PieceTotals] pieces  # the first closed owners, if they are pieces that close in this very tile
     uint64_t closed_count  # with those of the branches

@@ -1,21 +1,29 @@
 """Builds the tree of fragment_tree.pxd, and unfolds it into flat rows."""
 
+from maskarea.sweep.slanted._native cimport Ring, Trapezoid, find_corners, move_trapezoid
+
 # Flat rows in half units, as drawing.py takes them.
 cdef struct BoxRow:
     Box box
     int64_t plane
     int64_t number
 
-cdef struct PolygonRow:
-    int64_t polygon
-    int64_t x
-    int64_t y
+cdef struct TrapezoidRow:
     int64_t plane
+    int64_t number
+    Point corners[4]
+    Trapezoid trapezoid
+
+cdef struct RingRow:
+    int64_t end  # of its points
+    int64_t is_hole
     int64_t number
 
 cdef cppclass FragmentRows:
     vector[BoxRow] boxes
-    vector[PolygonRow] polygons
+    vector[TrapezoidRow] trapezoids
+    vector[RingRow] rings
+    vector[Point] points  # a ring's first is repeated
     vector[double] pieces  # area, left, bottom, right, top
     size_t most
 
@@ -39,18 +47,25 @@ cdef int add_branch(FragmentTree* tree, const Half* half, int which, size_t open
 
 
 cdef int assign_owners(FragmentTree* tree, const int32_t* owners) except -1 nogil:
-    """Replace each owner in a new tree by its entry in `owners`, and drop the boxes that are then unwanted."""
+    """Replace each owner in a new tree by its entry in `owners`, and drop the fragments that are then unwanted."""
     cdef size_t index, kept = 0
     cdef int which
-    tree.size += tree.boxes.size() + tree.polygons.size()
+    tree.size += tree.boxes.size() + tree.trapezoids.size() + tree.rings.rings.size()
     for index in range(tree.boxes.size()):
         tree.boxes[kept] = tree.boxes[index]
         tree.boxes[kept].owner = owners[tree.boxes[index].owner]
         kept += tree.boxes[kept].owner != UNWANTED
     tree.boxes.resize(kept)
     tree.boxes.shrink_to_fit()
-    for index in range(tree.polygons.size()):
-        tree.polygons[index].owner = owners[tree.polygons[index].owner]
+    kept = 0
+    for index in range(tree.trapezoids.size()):
+        tree.trapezoids[kept] = tree.trapezoids[index]
+        tree.trapezoids[kept].owner = owners[tree.trapezoids[index].owner]
+        kept += tree.trapezoids[kept].owner != UNWANTED
+    tree.trapezoids.resize(kept)
+    tree.trapezoids.shrink_to_fit()
+    for index in range(tree.rings.rings.size()):
+        tree.rings.rings[index].piece = owners[tree.rings.rings[index].piece]
     for which in range(2):
         for index in range(tree.branches[which].owners.size()):
             tree.branches[which].owners[index] = owners[tree.branches[which].owners[index]]
@@ -63,6 +78,29 @@ cdef inline int64_t number_of(int32_t owner, FragmentPlace place) noexcept nogil
     return UNWANTED if owner == UNWANTED else <int64_t>place.first_closed + closed_owner(owner)
 
 
+cdef int unfold_slanted(const FragmentTree* tree, FragmentPlace place, FragmentRows* rows) except -1 nogil:
+    cdef TrapezoidRow row
+    cdef Ring ring
+    cdef Point point
+    cdef size_t index, edge, start = 0
+    for index in range(tree.trapezoids.size()):
+        row.plane, row.number = tree.trapezoids[index].plane, number_of(tree.trapezoids[index].owner, place)
+        if row.number != UNWANTED:
+            row.trapezoid = tree.trapezoids[index].trapezoid
+            move_trapezoid(&row.trapezoid, place.x, place.y)
+            find_corners(&row.trapezoid, row.corners)
+            rows.trapezoids.push_back(row)
+    for index in range(tree.rings.rings.size()):
+        ring = tree.rings.rings[index]
+        if number_of(ring.piece, place) != UNWANTED:
+            for edge in range(start, ring.end + 1):
+                point = tree.rings.edges[edge if edge < ring.end else start].tail
+                rows.points.push_back(Point(point.x + place.x, point.y + place.y))
+            rows.rings.push_back(RingRow(rows.points.size(), ring.is_hole, number_of(ring.piece, place)))
+        start = ring.end
+    return 0
+
+
 cdef int unfold(const FragmentBranch* branch, FragmentPlace outer, FragmentRows* rows) except -1 nogil:
     """Return 0 as soon as the rows are too many."""
     cdef const FragmentTree* tree = branch.tree.get()
@@ -70,7 +108,6 @@ cdef int unfold(const FragmentBranch* branch, FragmentPlace outer, FragmentRows*
     cdef size_t index
     cdef int64_t number
     cdef Fragment box
-    cdef PolygonFragment polygon
     cdef PieceTotals piece
     if tree == NULL:
         return 1
@@ -92,12 +129,8 @@ cdef int unfold(const FragmentBranch* branch, FragmentPlace outer, FragmentRows*
         number = number_of(box.owner, place)
         if number != UNWANTED:
             rows.boxes.push_back(BoxRow(moved(box.box, place.x, place.y), box.plane, number))
-    for index in range(tree.polygons.size()):
-        polygon = tree.polygons[index]
-        number = number_of(polygon.owner, place)
-        if number != UNWANTED:
-            rows.polygons.push_back(PolygonRow(polygon.polygon, place.x, place.y, polygon.plane, number))
-    if rows.boxes.size() + rows.polygons.size() > rows.most:
+    unfold_slanted(tree, place, rows)
+    if rows.boxes.size() + rows.trapezoids.size() + rows.rings.size() > rows.most:
         return 0
     return unfold(&tree.branches[0], place, rows) and unfold(&tree.branches[1], place, rows)
 
@@ -106,10 +139,9 @@ cdef bytes raw(const void* data, size_t size):
     return (<const char*>data)[:size] if size else b""
 
 
-cdef Drawing drawing_of(const PlacedSummary* whole, list polygons):
+cdef Drawing drawing_of(const PlacedSummary* whole):
     """From the summary of a whole mask, in which nothing is open."""
     cdef Drawing drawing = Drawing()
-    drawing.polygons = polygons
     if whole.summary.get() != NULL:
         drawing.whole.tree = whole.summary.get().fragments
         drawing.whole.x, drawing.whole.y = whole.window.x1, whole.window.y1
@@ -128,24 +160,30 @@ cdef class Drawing:
         """Of pieces."""
         from maskarea.tiling.summary.drawing import assemble_pieces
 
-        return assemble_pieces(*unfolded(self, SIZE_MAX))
+        cdef FragmentRows rows
+        unfold_all(self, SIZE_MAX, &rows)
+        return assemble_pieces(
+            raw(rows.boxes.data(), rows.boxes.size() * sizeof(BoxRow)),
+            raw(rows.rings.data(), rows.rings.size() * sizeof(RingRow)),
+            raw(rows.points.data(), rows.points.size() * sizeof(Point)),
+            raw(rows.pieces.data(), rows.pieces.size() * sizeof(double)),
+        )
 
     def fragments(self, size_t most):
         """Of nets. None if there are more than `most`."""
-        rows = unfolded(self, most)
-        return rows and rows[0]
+        from maskarea.tiling.summary.drawing import assemble_nets
+
+        cdef FragmentRows rows
+        if not unfold_all(self, most, &rows):
+            return None
+        return assemble_nets(
+            raw(rows.boxes.data(), rows.boxes.size() * sizeof(BoxRow)),
+            raw(rows.trapezoids.data(), rows.trapezoids.size() * sizeof(TrapezoidRow)),
+            sizeof(TrapezoidRow),
+        )
 
 
-cdef tuple unfolded(Drawing drawing, size_t most):
-    from maskarea.tiling.summary.drawing import assemble
-
-    cdef FragmentRows rows
-    cdef bint fits
+cdef int unfold_all(Drawing drawing, size_t most, FragmentRows* rows) except -1:
     rows.most = most
     with nogil:
-        fits = unfold(&drawing.whole, FragmentPlace(0, 0, 0, NULL), &rows)
-    if not fits:
-        return None
-    boxes = raw(rows.boxes.data(), rows.boxes.size() * sizeof(BoxRow))
-    placed = raw(rows.polygons.data(), rows.polygons.size() * sizeof(PolygonRow))
-    return assemble(boxes, placed, drawing.polygons), raw(rows.pieces.data(), rows.pieces.size() * sizeof(double))
+        return unfold(&drawing.whole, FragmentPlace(0, 0, 0, NULL), rows)

@@ -1,5 +1,6 @@
 from maskarea.base.expression cimport Program
 from maskarea.sweep.boxes._native cimport AreaSweep, BooleanSweep, ClipSweep, ComponentSweep, EulerSweep
+from maskarea.sweep.slanted._native cimport SlantedSweep
 
 # Buffers that one tile leaves for the next.
 cdef cppclass Sweeps:
@@ -8,6 +9,7 @@ cdef cppclass Sweeps:
     BooleanSweep boolean
     ClipSweep clip
     EulerSweep euler
+    SlantedSweep slanted
     vector[vector[Box]] stack
     vector[PieceTotals] pieces
     vector[pair[int32_t, int32_t]] by_piece

@@ -5,6 +5,7 @@ from maskarea.sweep.boxes._native cimport euler_number
 from maskarea.sweep.boxes._native cimport (
     ALONG_WIRES, ALONG_X, ALONG_Y, Coverage, add_boxes, clip_boxes, resolve, sweep_area, sweep_components,
 )
+from maskarea.sweep.slanted.runs cimport make_run
 
 cdef enum:
     FEWEST_AROUND_HOLE = 4
@@ -56,12 +57,12 @@ cdef const vector[Box]* evaluate_boxes(
     return &sweeps.stack[0]
 
 
-cdef bint run_before(const Run& a, const Run& b) noexcept nogil:
-    return a.low < b.low
+cdef bint whole_run_before(const Run& a, const Run& b) noexcept nogil:
+    return a.low.steps < b.low.steps
 
 
 cdef inline int add_run(vector[Run]* runs, Coord low, Coord high, int32_t piece) except -1 nogil:
-    runs.push_back(Run(low, high, piece))
+    runs.push_back(make_run(whole_position(low), whole_position(high), piece))
     return 0
 
 
@@ -86,11 +87,11 @@ cdef int find_runs(const vector[Box]* boxes, const int32_t* labels, Box window, 
                 add_run(&sides[across + FAR_SIDES], low, high, piece)
     for side in range(4):
         runs, kept = &sides[side], 0
-        sort(runs.begin(), runs.end(), run_before)
+        sort(runs.begin(), runs.end(), whole_run_before)
         for index in range(runs.size()):
             # Boxes that meet on a side share an edge, so they are one piece under either rule.
-            if kept and runs[0][index].low <= runs[0][kept - 1].high:
-                runs[0][kept - 1].high = max(runs[0][kept - 1].high, runs[0][index].high)
+            if kept and runs[0][index].low.steps <= runs[0][kept - 1].high.steps:
+                runs[0][kept - 1].high.steps = max(runs[0][kept - 1].high.steps, runs[0][index].high.steps)
             else:
                 runs[0][kept] = runs[0][index]
                 kept += 1

@@ -1,11 +1,14 @@
+
 from maskarea.base.expression cimport Program
-from maskarea.sweep.boxes._native cimport BooleanSweep
+from maskarea.sweep.slanted._native cimport SlantedPiece
 
 
-cdef int disjoin_boxes(BooleanSweep* sweep, vector[Box]* boxes) except -1 nogil
-cdef tuple local_buffers(LayerCell* cell, Box window)
-cdef int copy_runs(const double[:, :] rows, vector[Run]* runs) except -1
+cdef bint has_outlines(const Program* program, const LayerCell* operands) noexcept nogil
+cdef int sweep_operands(
+    Sweeps* sweeps, const Program* program, const LayerCell* operands, Box window, size_t most, bint with_slabs
+) except -1 nogil
+cdef PieceTotals totals_of(const SlantedPiece* piece) noexcept nogil
 cdef int sweep_outlines(
-    const SummaryOptions* options, const Program* program, vector[LayerCell]* operands, Box window, list polygons,
-    PlacedSummary* out
-) except -1
+    Sweeps* sweeps, const SummaryOptions* options, const Program* program, const LayerCell* operands, Box window,
+    size_t most, PlacedSummary* out
+) except -1 nogil

@@ -1,103 +1,83 @@
-"""Summarizes a tile that holds slanted edges, through sweep/slanted.py."""
+"""Summarizes a tile that holds slanted edges."""
 
-from maskarea.base.expression cimport OR, steps_of
+
+from maskarea.base.expression cimport OPERAND, OR
 from maskarea.sweep.boxes._native cimport add_boxes, resolve
-from maskarea.sweep.slanted._native cimport Slabs, add_operand, slab_area
+from maskarea.sweep.slanted._native cimport (
+    SlantedSweep, add_slanted_shapes, find_rings, find_slanted_pieces, find_slanted_runs, gapped_corners, start_slanted,
+    sweep_slanted,
+)
+
+cdef enum:
+    FEWEST_BOXES_MERGED = 8
 
 
-cdef int disjoin_boxes(BooleanSweep* sweep, vector[Box]* boxes) except -1 nogil:
-    """Replace boxes by ones that do not overlap: shapely would make a face of every overlap."""
-    add_boxes(sweep, boxes.data(), boxes.size(), 0)
-    resolve(sweep, OR, SIZE_MAX)
-    boxes.swap(sweep.boxes)
-    return 0
-
-
-cdef size_t keep_polygon(list polygons, object polygon) except? 0:
-    polygons.append(polygon)
-    return len(polygons) - 1
-
-
-cdef tuple local_buffers(LayerCell* cell, Box window):
-    """The shapes, moved in place to count from the window's corner."""
+cdef bint has_outlines(const Program* program, const LayerCell* operands) noexcept nogil:
     cdef size_t index
-    for index in range(cell.boxes.size()):
-        cell.boxes[index] = moved(cell.boxes[index], -window.x1, -window.y1)
-    for index in range(cell.outlines.points.size()):
-        cell.outlines.points[index].x -= window.x1
-        cell.outlines.points[index].y -= window.y1
-    return (
-        raw(cell.boxes.data(), cell.boxes.size() * sizeof(Box)),
-        raw(cell.outlines.points.data(), cell.outlines.points.size() * sizeof(Point)),
-        raw(cell.outlines.ends.data(), cell.outlines.ends.size() * sizeof(size_t)),
-    )
+    for index in range(program.size()):
+        if program[0][index].operator == OPERAND and not operands[program[0][index].operand].outlines.ends.empty():
+            return True
+    return False
 
 
-cdef int copy_runs(const double[:, :] rows, vector[Run]* runs) except -1:
-    cdef Py_ssize_t row
-    for row in range(rows.shape[0]):
-        runs.push_back(Run(rows[row, 0], rows[row, 1], <int32_t>rows[row, 2]))
-    return 0
-
-
-cdef int copy_pieces(
-    const double[:] areas, const double[:, :] bounds, const int64_t[:] eulers, vector[PieceTotals]* pieces
-) except -1:
-    cdef PieceTotals piece
-    cdef Py_ssize_t row, side
-    for row in range(areas.shape[0]):
-        piece.area, piece.euler = fixed_from_double(areas[row]), eulers[row]
-        for side in range(4):
-            piece.bounds[side] = bounds[row, side]
-        pieces.push_back(piece)
-    return 0
-
-
-cdef object with_shapely():
-    """It takes longer to load than most layouts to measure."""
-    from maskarea.sweep.slanted import mesh
-
-    return mesh
-
-
-cdef int area_by_slabs(const Program* program, const vector[LayerCell]* operands, Box window, double* area) except -1:
-    cdef Slabs slabs
+cdef int sweep_operands(
+    Sweeps* sweeps, const Program* program, const LayerCell* operands, Box window, size_t most, bint with_slabs
+) except -1 nogil:
+    """Run the slanted sweep over the flat operands that a program uses. Return 0 if that takes over `most` steps."""
+    cdef vector[char] is_used
+    cdef const vector[Box]* boxes
     cdef size_t index
-    with nogil:
-        for index in range(operands.size()):
-            add_operand(&slabs, &operands[0][index].boxes, &operands[0][index].outlines)
-        return slab_area(&slabs, program, window.x2 - window.x1, window.y2 - window.y1, area)
+    for index in range(program.size()):
+        if program[0][index].operator == OPERAND:
+            is_used.resize(max(is_used.size(), <size_t>program[0][index].operand + 1))
+            is_used[program[0][index].operand] = True
+    start_slanted(&sweeps.slanted, window, is_used.size())
+    for index in range(is_used.size()):
+        if not is_used[index]:
+            continue
+        boxes = &operands[index].boxes
+        if boxes.size() >= FEWEST_BOXES_MERGED:  # the box sweep buries their crossings at a fraction of the cost
+            add_boxes(&sweeps.boolean, boxes.data(), boxes.size(), 0)
+            if not resolve(&sweeps.boolean, OR, most):
+                return 0
+            boxes = &sweeps.boolean.boxes
+        add_slanted_shapes(&sweeps.slanted, boxes, &operands[index].outlines, index)
+    return sweep_slanted(&sweeps.slanted, program, most, with_slabs)
+
+
+cdef PieceTotals totals_of(const SlantedPiece* piece) noexcept nogil:
+    cdef PieceTotals totals
+    cdef int side
+    totals.area, totals.euler = fixed_from_double(piece.area), piece.euler
+    for side in range(4):
+        totals.bounds[side] = piece.bounds[side]
+    return totals
 
 
 cdef int sweep_outlines(
-    const SummaryOptions* options, const Program* program, vector[LayerCell]* operands, Box window, list polygons,
-    PlacedSummary* out
-) except -1:
-    """It spoils `operands`, and appends to `polygons` what the tile's fragments refer to."""
-    cdef vector[PieceTotals] pieces
+    Sweeps* sweeps, const SummaryOptions* options, const Program* program, const LayerCell* operands, Box window,
+    size_t most, PlacedSummary* out
+) except -1 nogil:
+    """Return 1, or 0 if crossings would take more than `most` steps: the tile should then be cut."""
+    cdef SlantedSweep* sweep = &sweeps.slanted
+    cdef bint corner = options.pieces and options.corner
     cdef size_t index
-    cdef double area
+    if not sweep_operands(sweeps, program, operands, window, most, False):
+        return 0
+    find_slanted_pieces(sweep, corner)
     cdef Summary* summary = start_summary(options, out, window)
     summary.slanted = True
-    buffers = [local_buffers(&operands[0][index], window) for index in range(operands.size())]
-    width, height = window.x2 - window.x1, window.y2 - window.y1
-    if not (options.pieces or options.perimeter):
-        if not area_by_slabs(program, operands, window, &area):
-            area = with_shapely().slanted_area(width, height, buffers, steps_of(program))
-        summary.area, summary.area_rest = fixed_from_double(area), rest_of(area)
-        return 0
-    contact = ("corner" if options.corner else "edge") if options.pieces else None
-    tile = with_shapely().sweep_slanted(width, height, buffers, steps_of(program), contact, options.drawing)
-    summary.area, summary.area_rest = fixed_from_double(tile.area), rest_of(tile.area)
+    summary.area, summary.area_rest = fixed_from_double(sweep.area), rest_of(sweep.area)
     if options.perimeter:
-        summary.perimeter, summary.perimeter_rest = fixed_from_double(tile.perimeter), rest_of(tile.perimeter)
-    summary.gapped_corners = tile.gapped_corners
-    for index in range(4):
-        copy_runs(tile.runs[index], &summary.sides[index])
+        summary.perimeter, summary.perimeter_rest = fixed_from_double(sweep.perimeter), rest_of(sweep.perimeter)
+    if options.pieces or options.perimeter:
+        summary.gapped_corners = gapped_corners(sweep)
+        find_slanted_runs(sweep, corner, summary.sides)
     if options.drawing:
-        for polygon, piece in zip(tile.polygons, tile.polygon_pieces.tolist()):
-            summary.fragments.get().polygons.push_back(PolygonFragment(keep_polygon(polygons, polygon), 0, piece))
+        find_rings(sweep, &summary.fragments.get().rings)
     if options.pieces:
-        copy_pieces(tile.piece_areas, tile.piece_boxes, tile.piece_eulers, &pieces)
-        close_pieces(options, summary, &pieces)
-    return 0
+        sweeps.pieces.resize(sweep.pieces.size())
+        for index in range(sweep.pieces.size()):
+            sweeps.pieces[index] = totals_of(&sweep.pieces[index])
+        close_pieces(options, summary, &sweeps.pieces)
+    return 1

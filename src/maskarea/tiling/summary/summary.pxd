@@ -2,6 +2,7 @@
 # so equal tiles anywhere share one summary.
 
 from maskarea.base.packing cimport Archive
+from maskarea.sweep.slanted.runs cimport Run
 
 cdef enum:
     # Areas and perimeters are fixed-point, so that sums do not depend on their order. Only slanted edges need this.
@@ -20,12 +21,6 @@ cdef struct SummaryOptions:
     size_t listed
     int128 min_area
     int128 max_area
-
-# A run is a maximal stretch of a side that the mask touches. Under `corner` it is closed and may be one point.
-cdef struct Run:
-    double low
-    double high
-    int32_t piece
 
 ctypedef pair[int128, int128] AreaCount  # an area, and how many pieces have it
 
@@ -59,7 +54,6 @@ cdef struct Half:
 
 cdef Half half_of(const PlacedSummary* part, Box window) noexcept nogil
 cdef int seam_axis(const Half* halves) noexcept nogil
-cdef double seam_tolerance(Box window) noexcept nogil
 cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil
 cdef int join(
     const SummaryOptions* options, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out

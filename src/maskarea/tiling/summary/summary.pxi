@@ -1,22 +1,19 @@
 """Joins the summaries of two neighbouring tiles, in time linear in their size."""
 
+from maskarea.sweep.slanted.runs cimport Position, compare_positions, distance_between, moved_run, whole_position
 from maskarea.trees.union_find cimport number_sets, separate, unite
 
 cdef enum:
     RECENT_AREAS = 64
 
-# Where a slanted edge crosses a seam, the two tiles' values for that point may differ by rounding.
-cdef double SEAM_TOLERANCE = 1e-6
-cdef double SEAM_TOLERANCE_PER_UNIT = 1e-15
-
 # What the two halves have in common.
 cdef struct Seam:
     int axis  # that it is across
-    double tolerance
     int128 length
     double length_rest
-    double low  # of the lowest contact
-    double high
+    bint has_contact
+    Position low  # of the lowest contact
+    Position high
 
 
 cdef Summary* start_summary(const SummaryOptions* options, PlacedSummary* part, Box window) except NULL nogil:
@@ -172,13 +169,15 @@ cdef int unite_across_seam(
     """Unite the pieces whose runs meet, and list one piece for each such meeting."""
     cdef SeamWalk walk
     cdef SeamContact contact
+    cdef double length
     cdef const vector[Run]* before = &halves[0].summary.sides[seam.axis + FAR_SIDES]
-    walk.tolerance, walk.corner = seam.tolerance, options.corner
-    start_seam(&walk, halves, seam.axis, before, &halves[1].summary.sides[seam.axis])
+    start_seam(&walk, halves, seam.axis, before, &halves[1].summary.sides[seam.axis], options.corner)
     while next_contact(&walk, &contact):
-        seam.length += fixed_from_double(max(contact.high - contact.low, 0.0))
-        seam.length_rest += rest_of(max(contact.high - contact.low, 0.0))
-        seam.low, seam.high = min(seam.low, contact.low), contact.high
+        length = distance_between(contact.low, contact.high)
+        seam.length += fixed_from_double(length)
+        seam.length_rest += rest_of(length)
+        seam.low, seam.high = seam.low if seam.has_contact else contact.low, contact.high
+        seam.has_contact = True
         if options.pieces:
             unite(parents, contact.first, contact.second)
             contacts.push_back(contact.first)
@@ -216,9 +215,10 @@ cdef int join_side(
     cdef size_t index
     cdef Run run
     # Two runs that meet at the seam's end are one only if the mask crosses the seam there.
-    cdef double seam_end_gap = extent(window, across) - seam.high if far else seam.low
+    cdef Position end = whole_position(extent(window, across) if far else 0)
+    cdef bint crossed = seam.has_contact and compare_positions(seam.high if far else seam.low, end) == 0
     cdef bint bridged = across != seam.axis and (
-        options.corner or (seam_end_gap <= seam.tolerance and not is_gapped_at_end(halves, seam.axis, far))
+        options.corner or (crossed and not is_gapped_at_end(halves, seam.axis, far))
     )
     for which in range(2):
         half = &halves[which]
@@ -226,11 +226,9 @@ cdef int join_side(
             continue
         runs.reserve(runs.size() + half.summary.sides[side].size())
         for index in range(half.summary.sides[side].size()):
-            run = half.summary.sides[side][index]
-            run.low += half.origin[1 - across]
-            run.high += half.origin[1 - across]
+            run = moved_run(half.summary.sides[side][index], half.origin[1 - across])
             run.piece = numbers[half.first_piece + run.piece] if options.pieces else 0
-            if index == 0 and bridged and not runs.empty() and fabs(run.low - runs.back().high) <= seam.tolerance:
+            if index == 0 and bridged and not runs.empty() and compare_positions(run.low, runs.back().high) == 0:
                 runs.back().high = run.high
             else:
                 runs.push_back(run)
@@ -264,11 +262,6 @@ cdef int seam_axis(const Half* halves) noexcept nogil:
     return -1
 
 
-cdef double seam_tolerance(Box window) noexcept nogil:
-    """For a tile with slanted edges."""
-    return SEAM_TOLERANCE + SEAM_TOLERANCE_PER_UNIT * max(extent(window, 0), extent(window, 1))
-
-
 cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil:
     if half.summary == NULL:
         return False
@@ -282,7 +275,7 @@ cdef int join(
 ) except -1 nogil:
     """Summarize a window that is empty but for two tiles. They need not fill it, nor touch."""
     cdef Half halves[2]
-    cdef Seam seam = Seam(-1, 0, 0, 0, 1e300, -1e300)
+    cdef Seam seam = Seam(-1, 0, 0, False, whole_position(0), whole_position(0))
     cdef vector[int32_t] numbers, contacts
     cdef vector[PieceTotals] pieces
     cdef size_t index, open_count = 0
@@ -302,8 +295,6 @@ cdef int join(
         return 0
 
     separate(&numbers, open_count)
-    if summary.slanted:
-        seam.tolerance = seam_tolerance(window)
     seam.axis = seam_axis(halves)
     if seam.axis >= 0:
         unite_across_seam(options, halves, &seam, numbers.data(), &contacts)
