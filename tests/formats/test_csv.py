@@ -40,8 +40,18 @@ def test_windows_1252_names_and_units():
     assert maskarea.area(layout).layers["Métal"].area_um2 == 2
 
 
-def test_a_row_of_totals_gets_a_warning():
-    assert "Total" in read_bytes(b"layer,x1,y1,x2,y2\nm1,0,0,1,1\nm1,1,1,2,2\nTotal,1,1,3,3\n").warnings[0]
+@pytest.mark.parametrize(
+    ("last", "layers", "words"),
+    [
+        (b"Total,1,1,3,3\n,,,,\n", ("m1",), "Total, sums up the others and is skipped"),
+        (b"Mean,0.5,0.5,1.5,1.5", ("m1",), "Mean, sums up the others and is skipped"),
+        (b"sum,1,1,3,4\n", ("m1", "sum"), "sum is read like any other"),
+    ],
+)
+def test_a_row_of_totals_is_skipped_if_it_adds_up(last, layers, words):
+    layout = read_bytes(b"layer,x1,y1,x2,y2\nm1,0,0,1,1\nm1,1,1,2,2\n" + last)
+    [warning] = layout.warnings
+    assert (layout.layers, words in warning) == (layers, True)
 
 
 @pytest.mark.parametrize(

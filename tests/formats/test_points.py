@@ -34,6 +34,10 @@ def test_ways_to_save_one_point(text):
     assert points(text) == [(1.5, -0.25)]
 
 
+def test_a_row_of_totals_is_no_point():
+    assert points("name;x;y\na;1,5;2\nb;1;2\nTotal;2,5;4\n") == [(1.5, 2), (1, 2)]
+
+
 def test_the_options_hold_for_points_and_doubts_are_told():
     warnings = []
     assert points("x;y\n1.500;2\n", unit="nm", decimal=",") == [(1.5, 0.002)]

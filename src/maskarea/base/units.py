@@ -48,8 +48,8 @@ class Units:
         return self.length_dbu(point[0]), self.length_dbu(point[1])
 
     def bbox(self, bounds: Sequence[Fraction | float]) -> BBox:
-        left, bottom, right, top = map(self.length_dbu, bounds)
-        return left, bottom, right, top
+        (left, bottom, right, top), steps = bounds, self._steps
+        return _quotient(left, steps), _quotient(bottom, steps), _quotient(right, steps), _quotient(top, steps)
 
     def microns(self, lengths: Floats | Integers) -> Floats:
         # Dividing gives the double nearest to each decimal, which multiplying by 0.001 does not.
@@ -120,7 +120,7 @@ def enclosing(boxes: Iterable[Bounds | None]) -> Bounds | None:
     return min(lefts), min(bottoms), max(rights), max(tops)
 
 
-def _quotient(value: Fraction | float, divisor: int, exact: bool) -> Number:
+def _quotient(value: Fraction | float, divisor: int, exact: bool = True) -> Number:
     # Dividing Fractions would take most of the time of a long list.
     numerator, denominator = value.as_integer_ratio()
     denominator *= divisor

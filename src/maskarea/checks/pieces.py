@@ -50,18 +50,19 @@ class Pieces:
     ) -> list[Finding]:
         """`message` is given a piece's area in µm²."""
         units, square = self._cell_check.units, self._cell_check.request.grid**2
-        worded = cache(lambda area: message(area * square))  # most areas repeat, and exact decimals are slow
-        return [
-            Finding(
-                message=worded(piece.area),
-                layer=layer,
-                bbox=units.bbox(piece.bounds),
-                value=units.area_um2(piece.area),
-                limit=None if limit is None else float(limit),
-                _context=context,
-            )
-            for piece in pieces
-        ]
+        least = None if limit is None else float(limit)
+
+        @cache  # most areas repeat, and exact decimals are slow
+        def described(numerator: int, denominator: int) -> tuple[str, float]:
+            area = Fraction(numerator, denominator)
+            return message(area * square), units.area_um2(area)
+
+        findings = []
+        for piece in pieces:
+            text, value = described(*piece.area.as_integer_ratio())
+            bbox = units.bbox(piece.bounds)
+            findings.append(Finding(message=text, layer=layer, bbox=bbox, value=value, limit=least, _context=context))
+        return findings
 
 
 def forbidden_pieces(cell_check: CellCheck, mask: LayerMask, layer: str) -> Judge:

@@ -22,6 +22,7 @@ from maskarea.formats.csv_header import (
     unit_beside,
     unit_named,
 )
+from maskarea.formats.csv_totals import TOTAL_NAME, UNSURE_TOTAL, without_totals
 from maskarea.formats.signatures import refuse_other_text
 from maskarea.formats.text import as_utf8
 from maskarea.layout._native import Role, Store
@@ -58,19 +59,27 @@ def read_csv(file: bytes, unit: str | None, names: Sequence[str] | None, decimal
     text = as_utf8(file)
     draft = Draft(Store(), Fraction(1, 1000))
     table = find_table(text, unit, names, draft.warnings)
-    rows = CsvRows(draft.store, table.columns, decimal or decimal_mark(text, table, draft.warnings))
-    rows.scan(Splitter(text, table.delimiter, table.first_row))
+    rows = scanned_rows(text, table, draft.store, decimal, draft.warnings)
     rows.draw(draft.store.new_cell(CELL_NAME, Role.DEFINED))
     draft.dbu = Fraction(1, 10**rows.decimals)
     draft.rows = rows
-    draft.warnings += [f"{warning} (first in line {line})." for warning, line in rows.doubts.items()]
-    draft.warnings += _layer_warnings(draft.store.layer_keys)
+    draft.warnings += [each for each in _layer_warnings(draft.store.layer_keys) if each not in draft.warnings]
     draft.warnings += [
         f"The column {name} is ignored: every rectangle is read as upright. Save turned shapes as GDSII."
         for name in table.columns.names
         if name_and_unit(name[:100])[0] in _TURNS
     ]
     return draft
+
+
+def scanned_rows(text: bytes, table: CsvTable, store: Store, decimal: str | None, warnings: list[str]) -> CsvRows:
+    columns, delimiter, first_row = table
+    mark = decimal or decimal_mark(text, table, warnings)
+    rows = CsvRows(store, columns, mark)
+    text = without_totals(text, delimiter, first_row, columns.numbers, mark, warnings)
+    rows.scan(Splitter(text, delimiter, first_row))
+    warnings += [f"{warning} (first in line {line})." for warning, line in rows.doubts.items()]
+    return rows
 
 
 def find_table(
@@ -301,8 +310,8 @@ def decimal_mark(text: bytes, table: CsvTable, warnings: list[str], numbered_fro
 def _layer_warnings(keys: list[str]) -> list[str]:
     if not keys:
         return ["The file has a header but no rows."]
-    if keys[-1].casefold().rstrip(":") in ("total", "totals", "sum", "grand total", "average", "mean"):
-        return [f"The row named {keys[-1]} is read as a rectangle. If it sums up the others, remove it."]
+    if TOTAL_NAME.fullmatch(keys[-1]):
+        return [UNSURE_TOTAL.format(keys[-1])]
     spellings: dict[str, str] = {}
     for key in keys:
         if (first := spellings.setdefault(key.casefold(), key)) != key:

@@ -3,8 +3,7 @@
 from decimal import Decimal
 
 from maskarea.base.errors import ReadError
-from maskarea.formats._native import CsvRows, Splitter
-from maskarea.formats.csv_file import NoTableError, decimal_mark, find_table
+from maskarea.formats.csv_file import NoTableError, find_table, scanned_rows
 from maskarea.formats.csv_header import POINTS
 from maskarea.formats.signatures import is_layout
 from maskarea.formats.source import Source, opened, source_name, whole
@@ -32,12 +31,10 @@ def read_points(
         # A point is read as a rectangle with both corners on it.
         columns = table.columns
         corners = columns._replace(form="corners", numbers=2 * columns.numbers, units=2 * columns.units)
-        rows = CsvRows(Store(), corners, decimal or decimal_mark(text, table, doubts))
-        rows.scan(Splitter(text, table.delimiter, table.first_row))
+        rows = scanned_rows(text, table._replace(columns=corners), Store(), decimal, doubts)
         if not len(rows):
             raise ReadError(_NO_POINTS)
     if warnings is not None:
-        doubts += [f"{doubt} (first in line {line})." for doubt, line in rows.doubts.items()]
         warnings += [f"{name}: {doubt}" for doubt in doubts]
     packed, half_unit = memoryview(rows.packed()).cast("q"), Decimal(5).scaleb(-rows.decimals - 1)
     return [(x * half_unit, y * half_unit) for x, y in zip(packed[2::6], packed[3::6], strict=True)]
