@@ -1,6 +1,9 @@
-from collections.abc import Sequence
+from array import array
+from collections.abc import Collection, Mapping, Sequence
+from enum import IntEnum
 
 from maskarea.connectivity.circuit import Circuit, Exposure, ExposureSummary, NetSummary
+from maskarea.layout.instances import Instances
 from maskarea.tiling._native import Solver, Task
 from maskarea.tiling.job import Tuning
 
@@ -13,3 +16,66 @@ class AntennaSolver(Solver):
 class NetSolver(Solver):
     def __init__(self, circuit: Circuit, tuning: Tuning, drawing: bool) -> None: ...
     def nets(self, task: Task) -> NetSummary: ...
+
+_Place = tuple[int, int, int, int, int]
+
+class Trait(IntEnum):
+    CONDUCTS = 1
+    SOUGHT = 2
+    EXCUSED = 4
+    LABELLED = 8
+
+class Relation(IntEnum):
+    UNRELATED = 0
+    JOINING = 1
+    NAMING = 2
+    ENTANGLING = 3
+
+class Abstracts: ...
+
+class AbstractSolver(NetSolver):
+    def __init__(self, circuit: Circuit, tuning: Tuning) -> None: ...
+    def abstracts(
+        self,
+        task: Task,
+        traits: list[int],
+        starts: list[int],
+        origins: list[int],
+        labels: list[list[tuple[int, int, int, int]]],
+    ) -> Abstracts: ...
+
+class Terminals:
+    def __init__(
+        self,
+        abstracts: Abstracts,
+        circuit: Circuit,
+        plane_traits: list[int],
+        relations: Sequence[tuple[int, int, Relation]],
+        instances: Instances,
+        cells: array[int],
+        first_marks: Mapping[int, int],
+    ) -> None: ...
+    def entangled(self) -> list[int]: ...
+
+class NeighbourJoiner:
+    def __init__(self, terminals: Terminals) -> None: ...
+    def join(self) -> None: ...
+
+class WiredNets:
+    def __len__(self) -> int: ...
+    def join(self) -> None: ...
+    def pin_nets(
+        self, kinds: array[int], label_ends: list[list[int]]
+    ) -> tuple[array[int], array[int], array[int], list[tuple[int, int, int, int]]]: ...
+    def mark_net(self, mark: int) -> int: ...
+    def inner_contacts(self) -> list[_Place]: ...
+    def sought(self) -> tuple[list[int], list[_Place]]: ...
+    def under(self, plane: int, x: int, y: int) -> tuple[int, int] | None: ...
+    def net_traits(self, net: int) -> int: ...
+    def bbox(self, net: int) -> tuple[int, int, int, int] | None: ...
+    def terminal_net(self, terminal: int) -> int: ...
+    def select(self, nets: Collection[int]) -> tuple[bytes, bytes]: ...
+
+class WiringSolver(NetSolver):
+    def __init__(self, circuit: Circuit, tuning: Tuning, terminals: Terminals, wanted: bytes | None = None) -> None: ...
+    def wired(self, task: Task) -> WiredNets: ...

@@ -1,13 +1,19 @@
 """The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
 
 cimport cython
-from libc.stdint cimport int32_t, uint64_t
-from libcpp.algorithm cimport sort, unique
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport ceil, floor
+from libc.stdint cimport int32_t, int64_t, uint64_t, uint8_t
+from libcpp.algorithm cimport sort, unique, upper_bound
 from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport Box, Coord, Point, clipped, int128, int128_to_python, make_point, moved
+from maskarea.base.geometry cimport (
+    MIRRORED, Box, Coord, Orientation, clipped, composed, enclosing, int128, int128_to_python, make_box, moved, no_box,
+    orient, oriented_box,
+)
 
 include "graph.pxi"
 include "slanted_plane.pxi"
@@ -15,3 +21,8 @@ include "graph_leaf.pxi"
 include "graph_solver.pxi"
 include "antenna_solver.pxi"
 include "net_solver.pxi"
+include "abstracts.pxi"
+include "terminals.pxi"
+include "neighbours.pxi"
+include "wired_nets.pxi"
+include "wiring_solver.pxi"

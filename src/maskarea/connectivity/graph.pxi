@@ -61,6 +61,8 @@ cdef cppclass TileGraph:
     vector[vector[Run]] runs  # at 4 * plane + side
     bint slanted
 
+    vector[uint8_t] traits  # by node, if some nets are sought
+
     vector[Stitch] stitches  # of a join; the rest is of a leaf
     vector[GraphNode] nodes
     vector[Pin] pins
@@ -103,6 +105,7 @@ cdef int start_graph(const Plan* plan, TileGraph* graph) except -1 nogil:
     graph.weak.clear()
     graph.runs.clear()
     graph.runs.resize(4 * plan.programs.size())
+    graph.traits.clear()
     graph.stitches.clear()
     graph.nodes.clear()
     graph.pins.clear()

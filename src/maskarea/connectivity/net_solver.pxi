@@ -19,11 +19,18 @@ from maskarea.trees.union_find cimport find, unite
 cdef enum:
     MOST_WEAK = 1000
 
+# What a net has, as bits. A plane's traits go to each net that has some of it.
+cpdef enum Trait:
+    CONDUCTS = 1
+    SOUGHT = 2
+    EXCUSED = 4  # from being sought
+    LABELLED = 8
+
 cdef cppclass Records:
     vector[PieceTotals] pieces
     vector[int128] areas  # a row for each piece, by plane
 
-# An owner, as in tiling/summary/fragment_tree.pxd, is an open net, or a closed one with a mark: a named net.
+# An owner, as in tiling/summary/fragment_tree.pxd, is an open net, or a named one: closed, and marked or sought.
 cdef cppclass Nets(GraphSummary):
     Records open_nets
     Records named
@@ -32,6 +39,10 @@ cdef cppclass Nets(GraphSummary):
     vector[Link] waiting  # weak contacts between open nets
     vector[Link] weak  # the least of those that matter; `first` is the owner
     int128 weak_count
+
+
+cdef inline bint is_sought(uint8_t traits) noexcept nogil:
+    return traits & (SOUGHT | EXCUSED) == SOUGHT
 
 
 cdef int settle_weak(TileGraph* graph, Nets* nets) except -1 nogil:
@@ -83,6 +94,12 @@ cdef int find_owners(TileGraph* graph, Nets* nets, size_t planes, vector[int32_t
         node = nets.pins[index].owner
         if node >= 0 and owners[0][parents[node]] == UNWANTED:
             owners[0][parents[node]] = closed_owner(named_count)
+            named_count += 1
+    for index in range(graph.traits.size()):
+        graph.traits[parents[index]] |= graph.traits[index]
+    for node in range(<int32_t>graph.traits.size()):
+        if parents[node] == node and owners[0][node] == UNWANTED and is_sought(graph.traits[node]):
+            owners[0][node] = closed_owner(named_count)
             named_count += 1
     cdef size_t closed_count = 0
     for node in range(<int32_t>graph.parents.size()):
@@ -173,7 +190,6 @@ cdef int finish_fragments(Nets* nets, const int32_t* owners) except -1 nogil:
     return assign_owners(nets.fragments.get(), owners)
 
 
-@cython.final
 cdef class NetSolver(GraphSolver):
     def __init__(self, circuit, tuning, drawing):
         super().__init__(circuit, tuning)

@@ -81,6 +81,10 @@ class Planes:
         marks = tuple(Mark(self.of_level.get(level, NOWHERE), scale * x, scale * y) for _, level, x, y in labels)
         return Circuit(tuple(request.mask(cell, choice) for choice in self.choices), self.links, contact, marks)
 
+    def add_guard(self, choice: LayerChoice) -> int:
+        """Add a plane that belongs to no level and joins nothing."""
+        return self._add(NOWHERE, choice)
+
     def _add(self, level: int, choice: LayerChoice) -> int:
         self.levels.append(level)
         self.choices.append(choice)

@@ -4,7 +4,7 @@ cimport cython
 from cython.operator cimport dereference
 from libc.math cimport INFINITY, floor, hypot
 from libc.stdint cimport INT32_MAX, SIZE_MAX, int32_t, int64_t
-from libcpp.algorithm cimport binary_search, nth_element, sort, unique
+from libcpp.algorithm cimport binary_search, sort, unique
 from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
@@ -13,6 +13,7 @@ from maskarea.base.geometry cimport (
     Box, Coord, Outlines, Point, contains, enclosing, make_box, make_point, no_box, outline_bounds, outline_start,
     widened,
 )
+from maskarea.base.geometry cimport Box, Coord, Outlines, Point, contains, make_box, make_point, outline_start
 
 include "parts.pxi"
 include "graph.pxi"

@@ -2,47 +2,12 @@
 
 from maskarea.sweep.slanted._native cimport APART, Trapezoid, find_corners, trapezoid_meeting
 from maskarea.sweep.slanted.predicates cimport height_at
-
-cdef struct BoundedPart:
-    Box box
-    int32_t part
-
-# A node with several items has two children, each with half of them. Nodes are in preorder.
-cdef struct BoundsNode:
-    Box box
-    int32_t size
-    int32_t part  # of a leaf
+from maskarea.trees.bounds_tree cimport BoundedPart, BoundsNode, build_bounds
 
 cdef struct ClosestPair:
     double distance
     int32_t parts[2]
     Point points[2]
-
-
-cdef bint left_of(const BoundedPart& a, const BoundedPart& b) noexcept nogil:
-    return a.box.x1 + a.box.x2 < b.box.x1 + b.box.x2
-
-
-cdef bint below(const BoundedPart& a, const BoundedPart& b) noexcept nogil:
-    return a.box.y1 + a.box.y2 < b.box.y1 + b.box.y2
-
-
-cdef void build_bounds(BoundsNode* node, BoundedPart* items, int32_t size) noexcept nogil:
-    cdef Box centres = no_box(), box
-    cdef int32_t index, half = size // 2
-    node[0] = BoundsNode(items[0].box, size, items[0].part)
-    if size == 1:
-        return
-    for index in range(size):
-        box = items[index].box
-        centres = enclosing(centres, Box(box.x1 + box.x2, box.y1 + box.y2, box.x1 + box.x2, box.y1 + box.y2))
-    if centres.x2 - centres.x1 > centres.y2 - centres.y1:
-        nth_element(items, items + half, items + size, left_of)
-    else:
-        nth_element(items, items + half, items + size, below)
-    build_bounds(node + 1, items, half)
-    build_bounds(node + 2 * half, items + half, size - half)
-    node.box = enclosing(node[1].box, node[2 * half].box)
 
 
 cdef inline double box_distance(Box a, Box b) noexcept nogil:
@@ -146,7 +111,7 @@ cdef class BoxTree:
         self.nodes.resize(2 * len(parts) - 1)
         with nogil:
             for part in range(parts.list.bounds.size()):
-                items.push_back(BoundedPart(parts.list.bounds[part], part))
+                items.push_back(BoundedPart(parts.list.bounds[part], part, 1))
             build_bounds(self.nodes.data(), items.data(), items.size())
 
     def closest(self, BoxTree other not None):

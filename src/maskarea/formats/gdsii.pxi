@@ -12,8 +12,9 @@ from maskarea.layout.linking import Draft
 from maskarea.base.growing cimport push
 from maskarea.formats cimport gdsii_records as gds
 from maskarea.layout._native cimport (
-    DEFINED, EXTENDED_ENDS, MISSING, ROUND_ENDS, SQUARE_ENDS, Cell, FreeArray, PathStyle, Shapes, Store, StoredText,
-    UnscaledPath, add_box, add_path, add_polygon, decoded, place, shape_count, shapes_on,
+    DEFINED, EXTENDED_ENDS, MISSING, NAMELESS, ROUND_ENDS, SQUARE_ENDS, Cell, FreeArray, PathStyle, PlacementCounts,
+    Shapes, Store, StoredText, UnscaledPath, add_box, add_path, add_polygon, decoded, name_placements, naming_rank,
+    place, placement_counts, shape_count, shapes_on,
 )
 
 cdef enum:
@@ -32,6 +33,9 @@ cdef struct Element:
     Coord start_extension
     Coord end_extension
     FreeArray array
+    int property_rank  # of the last PROPATTR
+    int name_rank
+    int32_t name
 
 cdef struct CachedLayer:
     uint32_t numbers
@@ -201,6 +205,7 @@ cdef class GdsiiParser:
             self.element.datatype = self.element.path_type = 0
             self.element.width = self.element.start_extension = self.element.end_extension = 0
             self.element.array.mirrored, self.element.array.magnification, self.element.array.degrees = False, 1, 0
+            self.element.property_rank, self.element.name_rank, self.element.name = 0, 0, NAMELESS
             self.points.clear()
         elif self.cell and kind == gds.ENDSTR:
             self.expect_size(size, 0)
@@ -278,6 +283,11 @@ cdef class GdsiiParser:
             self.text.append(<const char*>data, unpadded(data, size))
         elif kind == gds.RAITH_PXX_DATA:
             self.refuse_raith(kind)
+        elif kind == gds.PROPATTR and element.kind in (gds.SREF, gds.AREF):
+            element.property_rank = naming_rank(u16(data)) if size == 2 else 0
+        elif kind == gds.PROPVALUE and element.property_rank > element.name_rank and unpadded(data, size):
+            element.name = self.store.add_string(<const char*>data, unpadded(data, size))
+            element.name_rank = element.property_rank
         elif not gds.is_element_note(kind):
             self.fail("a record of type 0x{:02X} stands inside an element", kind)
         element.seen |= <uint64_t>1 << kind
@@ -289,11 +299,14 @@ cdef class GdsiiParser:
     cdef int end_element(self) except -1 nogil:
         cdef Element* element = &self.element
         cdef StoredText text
+        cdef PlacementCounts before
         if element.kind == gds.NODE:
             return 0
         self.require(gds.XY, "an element has no XY record")
         if element.kind in (gds.SREF, gds.AREF):
-            return self.end_reference()
+            before = placement_counts(self.cell)
+            self.end_reference()
+            return name_placements(self.cell, before, element.name, element.name_rank)
         self.require(gds.LAYER, "an element has no LAYER record")
         if element.kind == gds.PATH:
             return self.end_path()

@@ -10,6 +10,8 @@ from maskarea.layout.linking import Draft
 
 from maskarea.layout._native cimport DEFINED, Cell, Store, decoded
 
+from maskarea.layout._native cimport DEFINED, Cell, PlacementCounts, Store, decoded, placement_counts
+
 MAGIC = b"%SEMI-OASIS\r\n"
 
 cdef enum:
@@ -55,6 +57,9 @@ cdef class OasisParser:
     cdef Store store
     cdef Cursor cursor
     cdef Elements elements
+    cdef PropertyReader properties
+    cdef bint is_placed  # whether a property would belong to a placement
+    cdef PlacementCounts before_placement
     cdef NameTable cell_names, text_strings
     cdef list layer_names  # (name, layer interval, datatype interval)
     cdef list redefinitions  # (a cell's index, that of a later cell with its name)
@@ -65,6 +70,7 @@ cdef class OasisParser:
     def __init__(self, bytes file):
         self.store, self.cursor = Store(), Cursor(file)
         self.elements = Elements(self.store, self.cursor)
+        self.properties = PropertyReader(self.store, self.cursor)
         self.cell_names, self.text_strings = NameTable("CELLNAME"), NameTable("TEXTSTRING")
         self.layer_names, self.redefinitions, self.cell = [], [], -1
 
@@ -81,6 +87,7 @@ cdef class OasisParser:
         self.cell = -1
         self.end()
         self.resolve_names()
+        self.properties.resolve()
         draft.layer_names = named_layers(self.store.layer_keys, self.layer_names)
         if self.extension_shapes:
             draft.warnings.append(
@@ -121,6 +128,7 @@ cdef class OasisParser:
             if count % 1024 == 0:
                 PyErr_CheckSignals()
             kind = read_unsigned(cursor)
+            self.is_placed &= kind in (PROPERTY, REPEATED_PROPERTY, PAD, CBLOCK)
             if XYABSOLUTE <= kind <= CIRCLE or kind == XGEOMETRY:
                 self.element(kind)
             elif kind == END:
@@ -135,15 +143,18 @@ cdef class OasisParser:
                 self.layer_names.append((decoded(cursor.string()), cursor.interval(), cursor.interval()))
             elif kind == CBLOCK:
                 cursor.enter_block()
-            elif kind == PROPERTY:
-                self.skip_property()
-            elif PROPNAME <= kind <= NUMBERED_PROPSTRING or XNAME <= kind <= XELEMENT:
-                if kind >= XNAME:
-                    read_unsigned(cursor)
+            elif kind in (PROPERTY, REPEATED_PROPERTY):
+                self.read_property(kind == REPEATED_PROPERTY)
+            elif kind in (PROPNAME, NUMBERED_PROPNAME):
+                self.properties.read_entry(self.properties.names, kind == NUMBERED_PROPNAME)
+            elif kind in (PROPSTRING, NUMBERED_PROPSTRING):
+                self.properties.read_entry(self.properties.strings, kind == NUMBERED_PROPSTRING)
+            elif XNAME <= kind <= XELEMENT:
+                read_unsigned(cursor)
                 cursor.take(read_unsigned(cursor))
-                if kind in (NUMBERED_PROPNAME, NUMBERED_PROPSTRING, NUMBERED_XNAME):
+                if kind == NUMBERED_XNAME:
                     read_unsigned(cursor)
-            elif kind not in (PAD, REPEATED_PROPERTY):
+            elif kind != PAD:
                 cursor.fail(f"a record of type {kind} has no place here")
 
     cdef int begin_cell(self, int32_t index) except -1:
@@ -164,6 +175,7 @@ cdef class OasisParser:
         elif kind == RECTANGLE:
             self.elements.rectangle()
         elif kind in (PLACEMENT, SCALED_PLACEMENT):
+            self.is_placed, self.before_placement = True, placement_counts(self.elements.repeater.cell)
             self.elements.placement(kind == SCALED_PLACEMENT)
         elif kind == TEXT:
             self.elements.text()
@@ -182,20 +194,10 @@ cdef class OasisParser:
             self.elements.trapezoid(kind != TRAPEZOID_B, kind != TRAPEZOID_A)
         return 0
 
-    cdef int skip_property(self) except -1:
-        """Its flags are UUUUVCNS."""
-        cdef int info = read_byte(self.cursor)
-        cdef uint64_t number, _value, count = info >> 4
-        if info & 0x04:
-            number = read_unsigned(self.cursor)
-            if not info & 0x02:
-                self.cursor.take(number)
-        if not info & 0x08:
-            if count == 15:
-                count = read_unsigned(self.cursor)
-            for _value in range(count):
-                self.cursor.skip_property_value()
-        return 0
+    cdef int read_property(self, bint is_repeated) except -1:
+        if not is_repeated:
+            self.properties.read()
+        return self.properties.attach(self.elements.repeater.cell, self.before_placement) if self.is_placed else 0
 
     cdef end(self):
         cdef Cursor cursor = self.cursor

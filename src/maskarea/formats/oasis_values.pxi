@@ -178,8 +178,14 @@ cdef class Cursor:
             self.fail("a real number is divided by zero")
         return (-numerator if kind & 1 else numerator) / denominator
 
-    cdef int skip_property_value(self) except -1:
-        cdef uint64_t kind = read_unsigned(self)
+    cdef int small_unsigned(self) except -1:
+        """An unsigned value of any length. One above 127 comes out as some other above 127."""
+        cdef int first = read_byte(self), byte = first
+        while byte & 0x80:
+            byte = read_byte(self)
+        return first
+
+    cdef int skip_property_value(self, uint64_t kind) except -1:
         if kind < 8:
             self.real(kind)
         elif kind in (10, 11, 12):

@@ -1,7 +1,7 @@
 # What other packages can cimport.
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libcpp.deque cimport deque
 from libcpp.map cimport map
 from libcpp.string cimport string

@@ -4,6 +4,7 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cython.operator cimport dereference, preincrement
 from libc.math cimport INFINITY, M_PI, cos, fabs, floor, fmod, round, sin, sqrt
+from libc.stdint cimport uint8_t
 from libc.stdlib cimport llabs
 
 from maskarea.base.geometry cimport (
@@ -19,3 +20,4 @@ include "walk.pxi"
 include "building.pxi"
 include "cell_copies.pxi"
 include "variants.pxi"
+include "instances.pxi"

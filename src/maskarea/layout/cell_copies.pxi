@@ -78,8 +78,9 @@ def copy_cells(Store source, list order, Store target, Coord factor, dict copies
     cdef Cell* original
     cdef Cell* copy
     cdef vector[FreeArray] placed
+    cdef vector[int32_t] names
     cdef FreeArray free
-    cdef size_t index
+    cdef size_t index, position
     for index in order:
         if index in copies:
             continue
@@ -95,12 +96,17 @@ def copy_cells(Store source, list order, Store target, Coord factor, dict copies
             copy.texts.push_back(text)
         placed.clear()
         list_placements(original, &placed)
-        for free in placed:
+        placement_names(source, original, &names)
+        for position in range(placed.size()):
+            free, before = placed[position], placement_counts(copy)
             free.cell = copies[free.cell]
             free.origin = scaled_point(free.origin, factor)
             free.column_step = scaled_point(free.column_step, factor)
             free.row_step = scaled_point(free.row_step, factor)
             place(copy, &free)
+            if names[position] != NAMELESS:
+                name = &source.strings[names[position]]
+                name_placements(copy, before, target.add_string(name.data(), name.size()), 1)
 
 
 cdef copy_shapes(Store source, Cell* original, Store target, Cell* copy, Coord factor):

@@ -4,6 +4,7 @@ from maskarea.base.errors import LimitError, ReadError
 from maskarea.base.suggest import listed
 from maskarea.layout import limits
 
+
 cdef enum:
     UNSEEN
     OPEN
@@ -143,13 +144,14 @@ cdef inline Box with_array(Box bounds, Array array, Box placed) noexcept:
     return bounds if placed.x1 > placed.x2 else enclosing(bounds, array_box(&array, placed))
 
 
-def check_extent(Store store, list order):
-    """Refuse a bottom-up order of rigid cells if one passes the coordinate limit. Return the last one's box, if any."""
+def cell_bounds(Store store, list order):
+    """The box of each cell with area in a bottom-up order of rigid cells. None may pass the coordinate limit."""
     cdef Box allowed = make_box(1 - COORD_LIMIT, 1 - COORD_LIMIT, COORD_LIMIT - 1, COORD_LIMIT - 1), box
     cdef vector[Box] bounds
     cdef Cell* cell
     cdef size_t index
     bounds.resize(store.cells.size())
+    boxes = {}
     for index in order:
         cell = &store.cells.at(index)
         box = own_bounds(cell)
@@ -160,7 +162,9 @@ def check_extent(Store store, list order):
         if box.x1 <= box.x2 and not contains(allowed, box):
             raise limits.too_far("a repeated shape" if cell.role == GROUP else f"a shape of cell {store.name(index)}")
         bounds[index] = box
-    return (box.x1, box.y1, box.x2, box.y2) if order and has_area(box) else None
+        if has_area(box):
+            boxes[index] = box.x1, box.y1, box.x2, box.y2
+    return boxes
 
 
 def own_texts(Store store, size_t index):
@@ -185,6 +189,7 @@ cdef append_texts(Store store, Cell* cell, Array array, list texts):
         raise LimitError(f"the cell has over {limits.LABELS:,} texts. Remove those that are not net labels.")
     for text in cell.texts:
         string, layer = decoded(store.strings[text.string]), store.layer_keys[text.layer]
+        orient(array.first.orientation, &text.x, &text.y)
         for row in range(array.rows):
             PyErr_CheckSignals()
             for column in range(array.columns):

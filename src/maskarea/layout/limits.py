@@ -5,6 +5,7 @@ from maskarea.base.errors import LimitError
 CELLS = 20_000_000
 LAYERS = 100_000
 LABELS = 10_000_000  # of one cell, with repetitions expanded
+INSTANCES = 5_000_000  # listed one by one, with arrays expanded
 VARIANTS = 1_000_000  # copies of cells made for magnified, turned and off-grid placements
 VARIANT_VERTICES = 100_000_000  # in those copies; a placement counts as four
 DRAWN_SHAPES = 50_000_000  # listed one by one at a time, with arrays expanded; each takes 44 bytes

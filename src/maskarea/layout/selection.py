@@ -1,5 +1,8 @@
 """Selects one cell of a layout, and prepares it for measuring."""
 
+from __future__ import annotations
+
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -11,8 +14,8 @@ from maskarea.layout._native import (
     Role,
     Store,
     bottom_up,
+    cell_bounds,
     cells_with_free_placements,
-    check_extent,
     layers_with_shapes,
     own_texts,
 )
@@ -42,7 +45,7 @@ class Selection:
 
     def __init__(self, layout: Layout, name: str) -> None:
         store = layout._store
-        self._source = layout.source
+        self.source = layout.source
         self._drawn_cell = layout._cell_indices[name]
         self.name = name
         self.store: Store = store
@@ -56,10 +59,16 @@ class Selection:
 
             self.cell = make_rigid(store, self.cell, free)
             order = bottom_up(store, [self.cell])
-        self.half_unit_bounds = check_extent(store, order)
+        self.half_unit_bounds = cell_bounds(store, order).get(self.cell)
         indices = {store.layer_keys[layer]: layer for layer in layers_with_shapes(store, order)}
         self.layers = {key: indices[key] for key in in_layer_order(indices)}
         self.warnings = layout.warnings + _missing_cell_warnings(self.missing_cells)
+
+    def with_content(self, store: Store, cell: int) -> Selection:
+        """A stand-in for the tiles, whose shapes are those of a cell in a store with the same layer indices."""
+        other = copy(self)
+        other.store, other.cell = store, cell
+        return other
 
     @cached_property
     def cells(self) -> tuple[str, ...]:
@@ -70,7 +79,7 @@ class Selection:
     @cached_property
     def texts(self) -> tuple[Text, ...]:
         """The cell's own texts, without those of the cells that it places."""
-        with errors_naming(self._source):
+        with errors_naming(self.source):
             return tuple(map(Text._make, own_texts(self.store, self._drawn_cell)))
 
 

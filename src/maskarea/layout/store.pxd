@@ -1,5 +1,6 @@
 # The cells of a layout as they were drawn: nothing is merged, flattened or expanded.
 
+
 # One cell's own shapes on one layer. Each box has area, and each box or outline is one drawn shape.
 cdef cppclass Shapes:
     vector[Box] boxes
@@ -58,6 +59,20 @@ cdef cppclass UnscaledPath:
     PathStyle style
     vector[Point] spine
 
+# How long a cell's three lists of placements are.
+cdef struct PlacementCounts:
+    uint32_t sizes[3]
+
+# An instance name, from a property. It belongs to the placements that one record of the file became.
+cdef struct Naming:
+    PlacementCounts start
+    PlacementCounts end
+    int32_t string  # an index into Store.strings; an empty one is no name
+    int32_t rank  # of several names, the highest counts
+
+cdef enum:
+    NAMELESS = -1
+
 cpdef enum Role:
     MISSING  # placed but not defined, so empty
     DEFINED
@@ -72,6 +87,7 @@ cdef cppclass Cell:
     vector[Placement] placements
     vector[Array] arrays
     vector[FreeArray] free_arrays
+    vector[Naming] names
     vector[StoredText] texts
     vector[UnscaledPath] unscaled_paths
 
@@ -116,3 +132,22 @@ cdef inline Box array_box(const Array* array, Box box) noexcept nogil:
     box = placed_box(array.first, box)
     box = enclosing(box, moved(box, (array.columns - 1) * array.column_x, (array.columns - 1) * array.column_y))
     return enclosing(box, moved(box, (array.rows - 1) * array.row_x, (array.rows - 1) * array.row_y))
+
+
+cdef inline PlacementCounts placement_counts(const Cell* cell) noexcept nogil:
+    cdef PlacementCounts counts
+    counts.sizes[0], counts.sizes[1] = cell.placements.size(), cell.arrays.size()
+    counts.sizes[2] = cell.free_arrays.size()
+    return counts
+
+
+cdef inline int name_placements(Cell* cell, PlacementCounts before, int32_t string, int32_t rank) except -1 nogil:
+    """Name what the cell has placed since `before`."""
+    if string != NAMELESS:
+        cell.names.push_back(Naming(before, placement_counts(cell), string, rank))
+    return 0
+
+
+cdef inline int naming_rank(int64_t attribute) noexcept nogil:
+    """Above 0 for the GDSII attributes that layout tools put instance names in. 61 is the usual one."""
+    return 2 if attribute == 61 else attribute == 1 or attribute == 98

@@ -35,6 +35,7 @@ cdef class Store:
         cell.placements.clear()
         cell.arrays.clear()
         cell.free_arrays.clear()
+        cell.names.clear()
         cell.texts.clear()
         cell.unscaled_paths.clear()
 
@@ -113,6 +114,24 @@ cdef int place(Cell* parent, const FreeArray* free) except -1 nogil:
     array.columns, array.column_x, array.column_y = free.columns, <Coord>column_step.x, <Coord>column_step.y
     array.rows, array.row_x, array.row_y = free.rows, <Coord>row_step.x, <Coord>row_step.y
     parent.arrays.push_back(array)
+    return 0
+
+
+cdef int placement_names(Store store, const Cell* cell, vector[int32_t]* names) except -1:
+    """The string of each of a cell's placements, then arrays, then free arrays; or NAMELESS."""
+    cdef PlacementCounts counts = placement_counts(cell)
+    cdef size_t number, first, index, which
+    cdef vector[char] ranks
+    cdef Naming naming
+    names.assign(<size_t>counts.sizes[0] + counts.sizes[1] + counts.sizes[2], NAMELESS)
+    ranks.resize(0 if cell.names.empty() else names.size())
+    for number in range(cell.names.size()):
+        naming, first = cell.names[number], 0
+        for which in range(0 if store.strings[naming.string].empty() else 3):
+            for index in range(first + naming.start.sizes[which], first + naming.end.sizes[which]):
+                if naming.rank > ranks[index]:
+                    names[0][index], ranks[index] = naming.string, naming.rank
+            first += counts.sizes[which]
     return 0
 
 

@@ -166,16 +166,30 @@ cdef class Baker:
 
     def bake(self, Variant variant, int32_t original):
         cdef Cell* cell = &self.store.cells[original]
-        cdef Array array
+        cdef Cell* copy = &self.store.cells[variant.cell]
+        cdef vector[FreeArray] placed
+        cdef vector[int32_t] names
+        cdef PlacementCounts before
         cdef size_t index
         self.bake_shapes(variant, cell)
-        for index in range(cell.placements.size()):
-            array = single(cell.placements[index])
-            yield self.bake_array(variant, boxed(as_free(&array)))
-        for index in range(cell.arrays.size()):
-            yield self.bake_array(variant, boxed(as_free(&cell.arrays[index])))
-        for index in range(cell.free_arrays.size()):
-            yield self.bake_array(variant, boxed(cell.free_arrays[index]))
+        self.bake_texts(variant, cell)
+        list_placements(cell, &placed)
+        placement_names(self.store, cell, &names)
+        for index in range(placed.size()):
+            before = placement_counts(copy)
+            yield self.bake_array(variant, boxed(placed[index]))
+            name_placements(copy, before, names[index], 1)
+
+    cdef bake_texts(self, Variant variant, Cell* original):
+        """They are the pins of a placed cell."""
+        cdef Point point
+        self.spend(0, original.texts.size())
+        for text in original.texts:
+            point = turned(&variant.transform, make_point(text.x, text.y))
+            point = nearest_whole(stepped(variant.transform.fraction, 1, point))
+            if fabs(point.x) < COORD_LIMIT and fabs(point.y) < COORD_LIMIT:
+                text.x, text.y = <Coord>point.x, <Coord>point.y
+                self.store.cells[variant.cell].texts.push_back(text)
 
     cdef bake_shapes(self, Variant variant, Cell* original):
         cdef Cell* copy = &self.store.cells[variant.cell]

@@ -13,6 +13,7 @@ from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.density_rules import read_density_rule
 from maskarea.tech.expression import NUMBERED, parse
+from maskarea.tech.supplies import Supplies, SupplyKind
 from maskarea.tech.technology import EdgeRule, Level, Technology
 
 FORMAT = 1
@@ -21,9 +22,9 @@ PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD")  # a 
 
 _KEYS = (
     *("format", "name", "description", "sources", "omits", "departures", "warnings", "extends", "without"),
-    *("boundary", "layers", "stack", "density", "rule"),
+    *("boundary", "layers", "stack", "supplies", "density", "rule"),
 )
-_LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "above", "antenna_layer")
+_LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "pin_labels", "above", "antenna_layer")
 _MOST_OPERANDS = 200  # in a name once it is written out; each level of names could double it
 _MOST_FILES = 16  # in a chain of `extends`
 
@@ -115,6 +116,7 @@ def _merged(files: Sequence[Table]) -> Technology:
         density_edge=_last_with("edge", densities).choice("edge", get_args(EdgeRule)) or "shift",
         density_rules=density_rules,
         rules=tuple(rules),
+        supplies=_supplies([file.table("supplies") for file in files], layers),
     )
 
 
@@ -224,6 +226,20 @@ def _with_level(stack: Mapping[str, Table], name: str, table: Table) -> dict[str
     return {each: table if each == name else stack[each] for each in order}
 
 
+def _supplies(tables: Sequence[Table], layers: _LayerTable) -> Supplies:
+    """The names of a file add to those of the file that it extends."""
+    kinds: dict[str, SupplyKind] = {}
+    for table in tables:
+        table.allow(("power", "ground", "pad"))
+        if both := {*table.texts("power")} & {*table.texts("ground")}:
+            raise table.fault(f"{min(both)} is in both power and ground.")
+        for kind in get_args(SupplyKind):
+            kinds = {name: each for name, each in kinds.items() if name not in table.texts(kind)}
+            kinds |= dict.fromkeys(table.texts(kind), kind)
+    pads = layers.expressions(_last_with("pad", tables), "pad")
+    return Supplies(tuple(kinds.items()), " + ".join(f"({each})" for each in pads) or None)
+
+
 def _levels(stack: Sequence[Table], dropped: set[str], layers: _LayerTable) -> tuple[Level, ...]:
     names = [table.required_text("name") for table in stack]
     levels = []
@@ -247,7 +263,8 @@ def _levels(stack: Sequence[Table], dropped: set[str], layers: _LayerTable) -> t
         layer = (*layers.expressions(table, "layer"), name)[0]
         layers.expressions(table, "antenna_layer")
         labels, antenna_layer = table.texts("labels"), table.text("antenna_layer")
-        levels.append(Level(name, layer, table.flag("cut"), joins, labels, antenna_layer))
+        pin_labels = layers.expressions(table, "pin_labels")
+        levels.append(Level(name, layer, table.flag("cut"), joins, labels, antenna_layer, pin_labels))
     if len(levels) > 1 and not any(level.joins for level in levels):
         raise stack[1].fault('no level joins another. Give each cut its conductors, as in joins = ["met1", "met2"].')
     return tuple(levels)

@@ -44,6 +44,7 @@ class ResolvedStack(NamedTuple):
     joins: tuple[tuple[int, int], ...]  # (lower, upper) indices of levels that join where they touch, sorted
     labels: Mapping[str, int]  # the level that each text layer names, by the text layer's key
     warnings: tuple[str, ...]
+    pin_labels: Mapping[str, int]  # the same for placed cells, which may have more
 
     def could_join(self, lower: int, upper: int) -> bool:
         """Whether both are conductors, which a wire or a single cut could join."""
@@ -87,18 +88,14 @@ class Stack(NamedTuple):
         joins = tuple(sorted({(min(pair), max(pair)) for pair in pairs}))
 
         texts = LayerCatalog(layout.source, layout._store.layer_keys, layout.layer_names, self.tech)
-        labels = {
-            key: index
-            for index, level in enumerate(self.levels)
-            for layer in level.labels
-            for key in texts.resolve(layer).keys
-        }
+        labels = _text_levels(texts, (level.labels for level in self.levels))
+        pin_labels = _text_levels(texts, (level.pin_labels for level in self.levels))
         for layer, conductor in self.typed_labels:
             index = self._level_meant(conductor, catalog, choices)
             if not (keys := texts.resolve(layer).keys):
                 warnings.append(f"{layout.source}: there is no text on layer {layer}, so it names no net.")
             labels |= dict.fromkeys(keys, index)
-        resolved = ResolvedStack(self.levels, choices, joins, labels, ())
+        resolved = ResolvedStack(self.levels, choices, joins, labels, (), pin_labels | labels)
         if not self.typed:
             warnings += [f"{layout.source}: {each}" for each in resolved.breaks()]
         return resolved._replace(warnings=tuple(warnings))
@@ -200,6 +197,11 @@ def misfit_warnings(layout: Layout, tech: Technology) -> list[str]:
         return []
     share = f"{known} of its {len(layout.layers)} layers"
     return [f"{layout.source}: {tech.name} names only {share}. {preset_advice(layout)}"]
+
+
+def _text_levels(texts: LayerCatalog, layers_by_level: Iterable[tuple[str, ...]]) -> dict[str, int]:
+    by_level = enumerate(layers_by_level)
+    return {key: level for level, layers in by_level for layer in layers for key in texts.resolve(layer).keys}
 
 
 def _known_layers(layout: Layout, tech: Technology) -> int:

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from maskarea.tech.supplies import Supplies
+
 if TYPE_CHECKING:
     from maskarea.base.toml_tables import Table
 
@@ -22,6 +24,7 @@ class Level(NamedTuple):
     joins: tuple[str, ...] = ()  # the levels that it joins wherever it touches them
     labels: tuple[str, ...] = ()  # the layers whose texts name its nets
     antenna_layer: str | None = None  # what antenna rules take of it, if that is not `layer`
+    pin_labels: tuple[str, ...] = ()  # more label layers, which count only in placed cells
 
 
 class DensityRule(NamedTuple):
@@ -58,6 +61,7 @@ class Technology(NamedTuple):
     density_edge: EdgeRule
     density_rules: tuple[DensityRule, ...]
     rules: tuple[Table, ...]  # of every kind, each with a distinct `name` and a `kind`
+    supplies: Supplies = Supplies()
 
 
 Tech = Technology | str | os.PathLike[str] | None

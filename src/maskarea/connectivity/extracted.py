@@ -1,0 +1,135 @@
+"""The instances, pins and nets of a layout. Nothing is joined by name."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import cached_property
+from itertools import accumulate
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.base.numbers import counted
+from maskarea.base.suggest import listed
+from maskarea.base.units import HALF_UNITS, BBox
+from maskarea.connectivity._native import Trait
+from maskarea.tech.labels import Label
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.wired import Wiring
+    from maskarea.tiling.summary.drawing import NetFragments
+
+NO_NET = -1  # of a label that lies on nothing
+
+
+class Port(NamedTuple):
+    """A label of the top cell."""
+
+    label: Label
+    net: int
+
+
+class MacroPin(NamedTuple):
+    """A label of an opened macro, in the top cell's coordinates."""
+
+    macro: int
+    label: Label
+    net: int
+
+
+class SplitPin(NamedTuple):
+    """A further label of a pin, on another net than the pin's. Neither the cell nor the wiring joins the two."""
+
+    instance: int
+    pin: int
+    net: int
+    label: Label
+
+
+class InnerContact(NamedTuple):
+    """A net inside an instance that has no label, and the place where it becomes part of `net`."""
+
+    instance: int
+    net: int
+    place: Label
+
+
+class Extraction:
+    """Lengths are in database units. Only nets with a pin, a label or an inner contact have a number.
+
+    Attributes:
+        cells: For each kind of cell in `instances`, its pins.
+        instances, macros: The cells that are boxes with pins, and those that were opened.
+        pin_starts, pin_nets: Pin k of instance i is on the net `pin_nets[pin_starts[i] + k]`.
+        sought: The nets that have a sought plane and no excusing one. Their inner nets are in `sought_inner`.
+        flattened: The instances that went through the tiles whole. Their pins' nets are exact, but what touches
+            their inner nets is not known.
+    """
+
+    def __init__(self, wiring: Wiring) -> None:
+        self._wiring = wiring
+        self._nets = nets = wiring.nets
+        self.cells, self.instances, self.macros = wiring.cells, wiring.instances, wiring.macros
+        self.flattened = wiring.flattened
+        self.warnings = wiring.warnings
+        ends = [list(accumulate(map(len, cell.labels))) for cell in self.cells]
+        self.pin_starts, self.pin_nets, self._pin_labels, splits = nets.pin_nets(self.instances.cells, ends)
+        self.split_pins = [SplitPin(at, pin, net, self._placed_label(at, pin, label)) for at, pin, label, net in splits]
+        self.ports = [Port(label, nets.mark_net(mark)) for mark, label in enumerate(wiring.ports)]
+        self.macro_pins = [
+            MacroPin(macro, label, nets.mark_net(mark))
+            for mark, (macro, label) in enumerate(wiring.macro_labels, len(wiring.ports))
+        ]
+        self.inner_contacts = [self._inner_contact(*row) for row in nets.inner_contacts()]
+        self.sought, inner = nets.sought()
+        self.sought_inner = [self._inner_contact(*row) for row in inner]
+        self.net_count = len(nets)
+
+    @property
+    def not_checked(self) -> tuple[str, ...]:
+        if not self.flattened:
+            return ()
+        names = sorted({self.cells[self.instances.cells[instance]].name for instance in self.flattened})
+        return (
+            f"Wires on the inner nets of {counted(len(self.flattened), 'instance')} of {listed(names, 5)}, which are "
+            "very large, have slanted edges, or are changed by shapes around them.",
+        )
+
+    def place(self, instance: int, pin: int) -> Label:
+        """Its text is INSTANCE/PIN."""
+        return self._placed_label(instance, pin, self._pin_labels[self.pin_starts[instance] + pin])
+
+    def net_bbox(self, net: int) -> BBox:
+        if (box := self._nets.bbox(net)) is not None:
+            return HALF_UNITS.bbox(box)
+        _, _, x, y = self.place(*self.slots_of(net)[0])
+        return x, y, x, y
+
+    def conducts(self, net: int) -> bool:
+        """False for the net of a pin whose label lies on nothing."""
+        return net != NO_NET and bool(self._nets.net_traits(net) & Trait.CONDUCTS)
+
+    def slots_of(self, net: int) -> list[tuple[int, int]]:
+        """The (instance, pin) on a net."""
+        return self._slots.get(net, [])
+
+    def drawing(self, nets: Collection[int]) -> NetFragments:
+        """The shapes of some nets, each with its level and its net. It takes the wiring through the tiles again."""
+        return self._wiring.drawing(nets)
+
+    @cached_property
+    def _slots(self) -> dict[int, list[tuple[int, int]]]:
+        slots: dict[int, list[tuple[int, int]]] = {}
+        starts = self.pin_starts
+        for instance in range(len(self.instances)):
+            for pin, net in enumerate(self.pin_nets[starts[instance] : starts[instance + 1]]):
+                slots.setdefault(net, []).append((instance, pin))
+        return slots
+
+    def _placed_label(self, instance: int, pin: int, number: int) -> Label:
+        text, level, x, y = self.cells[self.instances.cells[instance]].labels[pin][number]
+        return Label(f"{self.instances.title(instance)}/{text}", level, *self.instances.placed(instance, x, y))
+
+    def _inner_contact(self, instance: int, net: int, plane: int, x: int, y: int) -> InnerContact:
+        level = self._wiring.planes.levels[plane]
+        return InnerContact(
+            instance, net, Label(self.instances.title(instance), level, *self.instances.placed(instance, x, y))
+        )

@@ -1,0 +1,54 @@
+"""Tells when a cell's planes can be found from the cell alone.
+
+A plane such as `diff - poly` is not the union of what each cell makes of it if one cell's poly lies on another's
+diff. So each operand that modifies another gives a pair of guard planes: `diff - poly`, and `poly`. Where the first
+of one owner overlaps the second of another, the two are entangled. Everywhere else the union is exact.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from maskarea.base.expression import Expression, Operator
+from maskarea.tech.layers import LayerChoice, LayerExpression
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.wiring import Planes
+
+_Keys = tuple[str, ...]
+_Terms = list[tuple[_Keys, tuple[_Keys, ...]]]  # each operand that can cover a point, with those that modify it
+_POINTWISE = (Operator.OR, Operator.NOT, Operator.AND, Operator.XOR)
+
+
+def is_pointwise(planes: Planes) -> bool:
+    """Whether a point's operands decide its planes. Guards cannot vouch for a plane that is grown or shrunk."""
+    nodes = (node for choice in planes.choices for node in choice.expression.nodes())
+    return all(node.is_leaf or node.operator in _POINTWISE for node in nodes)
+
+
+def add_guards(planes: Planes) -> list[tuple[int, int]]:
+    """Add the guard planes, and return the pairs of them. A plane that is there already serves if it is not linked."""
+    known = {choice.expression: plane for plane, choice in enumerate(planes.choices)}
+    terms = [
+        term for choice in planes.choices for term in choice.expression.evaluate(lambda keys: [(keys, ())], _terms)
+    ]
+    pairs = []
+    for base, modifier in dict.fromkeys(
+        (base, each) for base, modifiers in terms for each in modifiers if each != base
+    ):
+        sides = Expression.of(base).joined(Operator.NOT, Expression.of(modifier)), Expression.of(modifier)
+        if tuple(sorted(known.get(side, -1) for side in sides)) in planes.links:
+            del known[sides[1]]
+        for side in sides:
+            if side not in known:
+                known[side] = planes.add_guard(LayerChoice("", None, side))
+        pairs.append((known[sides[0]], known[sides[1]]))
+    return pairs
+
+
+def _terms(node: LayerExpression, first: _Terms, second: _Terms) -> _Terms:
+    if node.operator == Operator.OR:
+        return first + second
+    left, right = (child.operands for child in node.children)
+    terms = [(base, modifiers + right) for base, modifiers in first]
+    return terms + [(base, modifiers + left) for base, modifiers in second if node.operator == Operator.XOR]

@@ -1,0 +1,174 @@
+"""Finds the placed abstracts that a wire or a label touches.
+
+A terminal is an inner net of one placed abstract, or one of the circuit's marks. The marks come first.
+An instance is entangled if its abstract does not tell the truth there, as under a marker that cuts its metal.
+"""
+
+from maskarea.base.errors import LimitError
+
+from maskarea.trees.bounds_tree cimport BoundedPart, BoundsNode, build_bounds, next_touching
+from maskarea.trees.union_find cimport separate, unite
+
+# What it means if boxes of two planes meet.
+cpdef enum Relation:
+    UNRELATED
+    JOINING
+    NAMING  # one is a label's point
+    ENTANGLING  # if they overlap
+
+cdef struct PlacedAbstract:
+    int32_t cell  # NO_NET if the instance goes through the tiles whole
+    Orientation orientation
+    Coord x
+    Coord y
+    int32_t first_terminal
+
+# Where something touches a box of an abstract, in the cell's coordinates.
+cdef struct Touch:
+    int32_t instance
+    int32_t box
+    Coord x
+    Coord y
+
+
+cdef inline Orientation inverse(Orientation orientation) noexcept nogil:
+    return orientation if orientation & MIRRORED else -orientation & 3
+
+
+cdef inline Box into_cell(const PlacedAbstract* placed, Box box) noexcept nogil:
+    return oriented_box(inverse(placed.orientation), moved(box, -placed.x, -placed.y))
+
+
+cdef inline Box out_of_cell(const PlacedAbstract* placed, Box box) noexcept nogil:
+    return moved(oriented_box(placed.orientation, box), placed.x, placed.y)
+
+
+cdef inline const BoundsNode* tree_end(const vector[BoundsNode]* tree) noexcept nogil:
+    return tree.data() + tree.size()
+
+
+cdef inline Touch touch_of(int32_t instance, const BoundsNode* leaf, Box other) noexcept nogil:
+    cdef Box shared = clipped(leaf.box, other)
+    return Touch(instance, leaf.part, (shared.x1 + shared.x2) >> 1, (shared.y1 + shared.y2) >> 1)
+
+
+@cython.final
+cdef class Terminals:
+    cdef Abstracts abstracts
+    cdef vector[PlacedAbstract] instances
+    cdef vector[BoundsNode] tree  # of the instances that have an abstract
+    cdef vector[uint8_t] relations  # a square table; the planes of labels follow the others
+    cdef vector[uint64_t] related  # by plane, the bits of the planes that it has a relation to
+    cdef vector[uint8_t] plane_traits
+    cdef bint corner
+    cdef int32_t count, mark_count
+
+    cdef vector[int32_t] parents  # the sets of terminals that touch without a wire
+    cdef vector[Touch] inner_touches  # of the inner nets that have no label
+    cdef vector[uint8_t] is_entangled
+
+    def __init__(self, Abstracts abstracts, circuit, list plane_traits, list relations, instances, cells, first_marks):
+        """`cells` has each instance's abstract, or -1; then its labels are marks, from that in `first_marks` on."""
+        cdef const int32_t[:] kinds = cells, orientations = instances.orientations
+        cdef const Coord[:] xs = instances.x, ys = instances.y
+        cdef vector[BoundedPart] items
+        cdef PlacedAbstract placed
+        cdef const Abstract* abstract
+        cdef Py_ssize_t index
+        self.abstracts, self.plane_traits, self.corner = abstracts, plane_traits, circuit.contact == "corner"
+        self.relate(relations)
+        self.count = self.mark_count = len(circuit.marks)
+        self.instances.reserve(len(cells))
+        for index in range(len(cells)):
+            placed = PlacedAbstract(kinds[index], orientations[index], xs[index], ys[index], self.count)
+            if placed.cell == NO_NET:
+                placed.first_terminal = first_marks[index]
+            else:
+                abstract = &abstracts.cells[placed.cell]
+                if <size_t>self.count + abstract.nets.size() >= 1 << 30:
+                    raise LimitError("the instances hold over 2^30 inner nets. Choose a lower cell with --cell.")
+                self.count += abstract.nets.size()
+                if not abstract.tree.empty():
+                    root = abstract.tree[0]
+                    items.push_back(BoundedPart(out_of_cell(&placed, root.box), index, root.kinds))
+            self.instances.push_back(placed)
+        if not items.empty():
+            self.tree.resize(2 * items.size() - 1)
+            build_bounds(self.tree.data(), items.data(), items.size())
+        separate(&self.parents, self.count)
+        self.is_entangled.resize(self.instances.size())
+        for index, (plane, x, y) in enumerate(circuit.marks):
+            if plane >= 0:
+                self.attach_mark(index, plane, make_box(2 * x, 2 * y, 2 * x, 2 * y))
+
+    cdef int relate(self, list relations) except -1:
+        cdef int first, second, planes = self.plane_traits.size()
+        self.relations.resize(4 * planes * planes)
+        self.related.resize(2 * planes)
+        own = [(plane, plane + shift, NAMING if shift else JOINING) for plane in range(planes) for shift in (0, planes)]
+        for first, second, relation in [each for each in own if self.plane_traits[each[0]] & CONDUCTS] + relations:
+            self.relations[2 * planes * first + second] = self.relations[2 * planes * second + first] = relation
+            self.related[first] |= plane_bit(second)
+            self.related[second] |= plane_bit(first)
+        return 0
+
+    cdef inline Relation relation(self, int plane, Box box, const AbstractBox* other) noexcept nogil:
+        """Of two boxes that touch."""
+        cdef Relation relation = <Relation>self.relations[self.related.size() * plane + other.plane]
+        cdef Box shared = clipped(box, other.box)
+        cdef int dimensions = (shared.x1 < shared.x2) + (shared.y1 < shared.y2)
+        if relation == ENTANGLING:
+            return relation if dimensions == 2 else UNRELATED
+        return UNRELATED if relation == JOINING and not (dimensions or self.corner) else relation
+
+    cdef int touch(
+        self, int plane, Box box, bint is_rough, vector[int32_t]* terminals, vector[Touch]* inner_touches
+    ) except -1 nogil:
+        """Find the terminals that a box touches. A rough box only bounds a shape, so it entangles what it touches."""
+        cdef uint64_t kinds = self.related[plane]
+        cdef const BoundsNode* end = tree_end(&self.tree)
+        cdef const BoundsNode* outer = next_touching(self.tree.data(), end, box, kinds)
+        cdef const BoundsNode* leaf
+        cdef const PlacedAbstract* placed
+        cdef const Abstract* abstract
+        cdef const AbstractBox* item
+        cdef Relation relation
+        cdef int32_t terminal
+        cdef Box local
+        terminals.clear()
+        while outer != end:
+            placed = &self.instances[outer.part]
+            abstract, local = &self.abstracts.cells[placed.cell], into_cell(placed, box)
+            leaf = next_touching(abstract.tree.data(), tree_end(&abstract.tree), local, kinds)
+            while leaf != tree_end(&abstract.tree):
+                item = &abstract.boxes[leaf.part]
+                relation, terminal = self.relation(plane, local, item), placed.first_terminal + item.net
+                if relation == ENTANGLING or (is_rough and relation != UNRELATED):
+                    self.is_entangled[outer.part] = True
+                elif relation != UNRELATED and (terminals.empty() or terminals.back() != terminal):
+                    terminals.push_back(terminal)
+                    if not abstract.nets[item.net].traits & LABELLED:
+                        inner_touches.push_back(touch_of(outer.part, leaf, local))
+                leaf = next_touching(leaf + 1, tree_end(&abstract.tree), local, kinds)
+            outer = next_touching(outer + 1, end, box, kinds)
+        return 0
+
+    cdef int attach_mark(self, int32_t mark, int plane, Box point) except -1:
+        cdef vector[int32_t] terminals
+        self.touch(self.plane_traits.size() + plane, point, False, &terminals, &self.inner_touches)
+        for terminal in terminals:
+            unite(self.parents.data(), mark, terminal)
+        return 0
+
+    cdef bint reaches(self, Box window) noexcept nogil:
+        return next_touching(self.tree.data(), tree_end(&self.tree), window, <uint64_t>-1) != tree_end(&self.tree)
+
+    cdef int add_inner_touches(self, const vector[Touch]* touches) except -1:
+        """It needs the GIL, which serves as the lock."""
+        cdef size_t index
+        for index in range(touches.size()):
+            self.inner_touches.push_back(touches[0][index])
+        return 0
+
+    def entangled(self):
+        return [index for index in range(self.is_entangled.size()) if self.is_entangled[index]]

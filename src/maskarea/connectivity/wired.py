@@ -1,0 +1,200 @@
+"""Finds how instances are wired, without flattening them.
+
+Each kind of cell goes through the tiles once, and leaves an abstract (abstracts.pxi). The rest of the layout is the
+wiring. It goes through the tiles without the instances, and each leaf looks up the abstracts that its boxes touch
+(wiring_solver.pxi). Instances that touch each other are joined pair by pair (neighbours.pxi).
+
+An instance whose abstract would be large, slanted or untrue (guards.py) is flattened: it becomes part of the wiring,
+and its labels become marks.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.base.errors import LimitError
+from maskarea.connectivity._native import (
+    Abstracts,
+    AbstractSolver,
+    NeighbourJoiner,
+    NetSolver,
+    Relation,
+    Terminals,
+    Trait,
+    WiredNets,
+    WiringSolver,
+)
+from maskarea.connectivity.guards import add_guards, is_pointwise
+from maskarea.connectivity.jobs import CircuitJob
+from maskarea.connectivity.wiring import NOWHERE, Planes, Probe
+from maskarea.layout._native import Treatment, flat_sizes, gather
+from maskarea.layout.instances import instances_and_macros, treatment_table
+from maskarea.request.request import Request, Scope
+from maskarea.tech.labels import Label, labels_of
+
+if TYPE_CHECKING:
+    from maskarea.base.contact import Contact
+    from maskarea.connectivity.circuit import Circuit
+    from maskarea.connectivity.pins import CellLibrary
+    from maskarea.layout.layout import Layout
+    from maskarea.layout.selection import Selection
+    from maskarea.tech.stack import ResolvedStack
+    from maskarea.tiling.summary.drawing import NetFragments
+
+MOST_IN_ABSTRACT = 200_000  # boxes
+MOST_IN_ABSTRACTS = 1_000_000
+MOST_FLATTENED_LABELS = 2_000_000
+MOST_DRAWN = 20_000_000  # fragments
+_MOST_ROUNDS = 3  # of flattening the entangled instances, which may entangle others
+_FLATTENED = -1
+
+
+class Search(NamedTuple):
+    """Asks for the nets that have some of `sought` and none of `excusing`. Each probe conducts, as does `bridging`."""
+
+    sought: Sequence[Probe] = ()
+    excusing: Sequence[Probe] = ()
+    bridging: Sequence[Probe] = ()
+
+
+class Setup(NamedTuple):
+    layout: Layout
+    cell: Selection
+    stack: ResolvedStack
+    scope: Scope
+    contact: Contact
+
+
+class Wiring:
+    """The marks are the ports, then the labels of the opened macros, then those of the flattened instances."""
+
+    def __init__(self, setup: Setup, library: CellLibrary, treatments: Mapping[int, Treatment], search: Search) -> None:
+        layout, cell, stack, scope, self._contact = setup
+        self._top, self._order = cell, library.order
+        self._request = Request([layout], [cell], scope._replace(layers=None, region=None, client=None))
+        self._treatments = treatment_table(cell, treatments)
+        self.warnings = (*self._request.warnings(cell), *stack.warnings)
+        self.instances, self.macros = instances_and_macros(cell, library.order, self._treatments)
+        self.cells = [library.cells[each] for each in self.instances.store_cells]
+        self.ports = labels_of(cell, stack)
+        self.macro_labels = [
+            (macro, Label(text, level, *self.macros.placed(macro, x, y)))
+            for macro, kind in enumerate(self.macros.cells)
+            for text, level, x, y in chain(*library.cells[self.macros.store_cells[kind]].labels)
+        ]
+
+        self.planes = planes = Planes(stack, chain(*search))
+        self._traits = [Trait.CONDUCTS.value] * len(planes.choices)
+        for probes, trait in ((search.sought, Trait.SOUGHT), (search.excusing, Trait.EXCUSED)):
+            for probe in planes.of_probe.keys() & probes:
+                self._traits[planes.of_probe[probe]] |= trait
+        self._layers = list(
+            {cell.layers[key] for choice in planes.choices for key in choice.keys if key in cell.layers}
+        )
+        small = self._small_cells() if is_pointwise(planes) else []
+        guards = add_guards(planes) if small else []
+        self._traits += [0] * (len(planes.choices) - len(self._traits))
+        self._relations = [(*link, Relation.JOINING) for link in planes.links]
+        self._relations += [(*pair, Relation.ENTANGLING) for pair in guards]
+        self._wire_all(self._abstracts(small), small)
+
+    def drawing(self, nets: Collection[int]) -> NetFragments:
+        import numpy as np
+
+        from maskarea.tiling.summary.drawing import NetFragments, assemble
+
+        wanted, rows = self.nets.select(nets)
+        marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(self._circuit.marks))
+        circuit = self._circuit._replace(marks=tuple(marks))
+        solver = partial(WiringSolver, terminals=self._terminals, wanted=wanted)
+        [summary] = self._request.run([CircuitJob(circuit, solver, NetSolver.nets)])
+        assert summary.drawing is not None
+        if (wires := summary.drawing.fragments(MOST_DRAWN)) is None:
+            raise LimitError(f"the nets have over {MOST_DRAWN:,} rectangles and polygons, which is the limit.")
+        numbers = np.array([self.nets.terminal_net(record.marks[0]) for record in summary.named], np.int64)
+        inner = assemble(rows, b"", [])
+        return NetFragments(
+            boxes=np.vstack([inner.boxes, wires.boxes]),
+            polygons=wires.polygons,
+            planes=np.array(self.planes.levels)[np.append(inner.planes, wires.planes)],
+            nets=np.append(inner.nets, numbers[wires.nets]),
+        )
+
+    def _small_cells(self) -> list[int]:
+        """The kinds of cell that get an abstract. The smallest come first, in case there is no room for all."""
+        sizes = flat_sizes(self._top.store, self._order, self._layers)
+        by_size = sorted((*sizes[cell], kind) for kind, cell in enumerate(self.instances.store_cells))
+        small, total = [], 0.0
+        for size, is_slanted, kind in by_size:
+            if not is_slanted and size <= MOST_IN_ABSTRACT and (total := total + size) <= MOST_IN_ABSTRACTS:
+                small.append(kind)
+        return small
+
+    def _abstracts(self, kinds: Sequence[int]) -> Abstracts:
+        if not kinds:
+            return Abstracts()
+        starts, origins, marks = [0], [], list[Label]()
+        labels: list[list[tuple[int, int, int, int]]] = []
+        for kind in kinds:
+            own = list(chain(*self.cells[kind].labels))
+            xs = [*self.instances.cell_boxes[kind][::2], *(2 * label.x for label in own)]
+            origins.append(2 * ((starts[-1] - min(xs)) // 2 + 1))
+            starts.append(origins[-1] + max(xs) + 2)
+            planes = (self.planes.of_level.get(label.level, NOWHERE) for label in own)
+            labels.append([(len(marks) + at, plane, 2 * own[at].x, 2 * own[at].y) for at, plane in enumerate(planes)])
+            marks += (label._replace(x=label.x + origins[-1] // 2) for label in own)
+        row = [(self.instances.store_cells[kind], 0, x, 0) for kind, x in zip(kinds, origins, strict=True)]
+        finish = partial(
+            AbstractSolver.abstracts, traits=self._traits, starts=starts[:-1], origins=origins, labels=labels
+        )
+        return self._request.run([CircuitJob(self._circuit_of([], row, marks), AbstractSolver, finish)])[0]
+
+    def _wire_all(self, abstracts: Abstracts, kinds: Sequence[int]) -> None:
+        numbers = [_FLATTENED] * len(self.cells)
+        for number, kind in enumerate(kinds):
+            numbers[kind] = number
+        cells = array("i", map(numbers.__getitem__, self.instances.cells))
+        for rounds_left in reversed(range(_MOST_ROUNDS + 1)):
+            self.nets = self._wire(abstracts, cells)
+            if not (entangled := self._terminals.entangled()):
+                break
+            for instance in entangled if rounds_left > 1 else range(len(cells)):
+                cells[instance] = _FLATTENED
+        self.nets.join()
+
+    def _wire(self, abstracts: Abstracts, cells: array[int]) -> WiredNets:
+        instances = self.instances
+        self.flattened = [at for at, cell in enumerate(cells) if cell == _FLATTENED] if _FLATTENED in cells else []
+        marks = [*self.ports, *(label for _, label in self.macro_labels)]
+        first_marks, placements = {}, []
+        for at in self.flattened:
+            kind, first_marks[at] = instances.cells[at], len(marks)
+            marks += (
+                Label(text, level, *instances.placed(at, x, y)) for text, level, x, y in chain(*self.cells[kind].labels)
+            )
+            placements.append(
+                (instances.store_cells[kind], instances.orientations[at], instances.x[at], instances.y[at])
+            )
+            if len(marks) > MOST_FLATTENED_LABELS:
+                raise LimitError(
+                    f"{self._top.source}: the instances that have to be flattened have over {MOST_FLATTENED_LABELS:,} "
+                    "labels, which is the limit. Choose a lower cell with --cell."
+                )
+        self._circuit = self._circuit_of(self._order, placements, marks)
+        self._terminals = Terminals(
+            abstracts, self._circuit, self._traits, self._relations, instances, cells, first_marks
+        )
+        NeighbourJoiner(self._terminals).join()
+        solver = partial(WiringSolver, terminals=self._terminals)
+        return self._request.run([CircuitJob(self._circuit, solver, WiringSolver.wired)])[0]
+
+    def _circuit_of(self, order: list[int], placements: list[tuple[int, int, int, int]], marks: list[Label]) -> Circuit:
+        """Of the top cell without its instances, if `order` leads to it, and of some placed cells."""
+        cell = self._top
+        if len(self.instances):
+            cell = cell.with_content(*gather(cell.store, order, self._treatments, self._layers, placements))
+        return self.planes.circuit(self._request, cell, self._contact, marks)

@@ -1,0 +1,218 @@
+"""Lists the placed copies of some cells, with their names, and copies a layout without them."""
+
+from array import array as typed_array
+
+from maskarea.base.errors import LimitError
+from maskarea.layout import limits
+
+
+# What becomes of the placements of a cell.
+cpdef enum Treatment:
+    LOOKED_THROUGH
+    OPENED  # listed as a macro, and looked through
+    LISTED
+
+
+@cython.final
+cdef class PlacedCopies:
+    """Where copies of cells lie in the top cell, in half units."""
+
+    cdef vector[int32_t] own_cells, own_orientations, own_parents
+    cdef vector[Coord] own_x, own_y
+    cdef readonly list names
+
+    def __init__(self):
+        self.names = []
+
+    cdef int32_t add(self, Placement placement, str name, int32_t parent) except -1:
+        self.own_cells.push_back(placement.cell)
+        self.own_orientations.push_back(placement.orientation)
+        self.own_parents.push_back(parent)
+        self.own_x.push_back(placement.x)
+        self.own_y.push_back(placement.y)
+        self.names.append(name)
+        return self.own_cells.size() - 1
+
+    def columns(self):
+        """The cells, which are numbered by first use, and for each copy its cell, parent, orientation, x and y."""
+        cdef size_t count = self.own_cells.size()
+        numbers = {}
+        kinds = typed_array("i", [numbers.setdefault(cell, len(numbers)) for cell in self.own_cells])
+        return (
+            list(numbers), kinds, int_array("i", self.own_parents.data(), 4 * count),
+            int_array("i", self.own_orientations.data(), 4 * count),
+            int_array("q", self.own_x.data(), 8 * count), int_array("q", self.own_y.data(), 8 * count),
+        )
+
+
+cdef object int_array(str code, const void* data, size_t size):
+    return typed_array(code, (<const char*>data)[:size] if size else b"")
+
+
+cdef inline Array rigid_child(const Cell* cell, size_t index) noexcept:
+    if index < cell.placements.size():
+        return single(cell.placements[index])
+    return cell.arrays[index - cell.placements.size()]
+
+
+cdef int count_listed(Store store, list order, const uint8_t* treatments, vector[double]* counts) except -1:
+    """How many copies each cell brings into the lists, itself included."""
+    cdef const Cell* cell
+    cdef Array array
+    cdef size_t index, position
+    counts.assign(store.cells.size(), 0)
+    for index in order:
+        cell = &store.cells[index]
+        counts[0][index] = treatments[index] != LOOKED_THROUGH
+        for position in range(0 if treatments[index] == LISTED else child_count(cell)):
+            array = rigid_child(cell, position)
+            counts[0][index] += counts[0][array.first.cell] * array.columns * array.rows
+    return 0
+
+
+def placed_copies(Store store, list order, bytes treatments):
+    """The listed and the opened copies under the last cell of a bottom-up order, whose placements are all rigid."""
+    cdef PlacedCopies listed = PlacedCopies(), opened = PlacedCopies()
+    cdef const uint8_t* treatment = treatments
+    cdef vector[double] counts
+    cdef vector[int32_t] names
+    cdef const Cell* cell
+    cdef Placement outer, copy
+    cdef Array array
+    cdef size_t position
+    cdef int64_t number, copies
+    cdef int32_t parent
+    cdef str prefix, own_name, name
+    count_listed(store, order, treatment, &counts)
+    top = order[len(order) - 1]
+    if counts[top] > limits.INSTANCES:
+        raise LimitError(f"the cell holds over {limits.INSTANCES:,} instances. Choose a lower cell with --cell.")
+    waiting = [(top, 0, 0, 0, "", -1)]
+    while waiting:
+        PyErr_CheckSignals()
+        outer.cell, outer.orientation, outer.x, outer.y, prefix, parent = waiting.pop()
+        cell = &store.cells[outer.cell]
+        placement_names(store, cell, &names)
+        for position in range(child_count(cell)):
+            array = rigid_child(cell, position)
+            if counts[array.first.cell] == 0:
+                continue
+            is_named = names[position] != NAMELESS and store.cells[array.first.cell].role != GROUP
+            own_name = prefix + decoded(store.strings[names[position]]) if is_named else None
+            copies = array.columns * array.rows
+            for number in range(copies):
+                copy = array_copy(&array, number, outer)
+                name = own_name if own_name is None or copies == 1 else f"{own_name}[{number}]"
+                if treatment[copy.cell] == LISTED:
+                    listed.add(copy, name, parent)
+                elif treatment[copy.cell] == OPENED:
+                    inner_prefix = f"{name or prefix + store.name(copy.cell)}/"
+                    macro = opened.add(copy, name, parent)
+                    waiting.append((copy.cell, copy.orientation, copy.x, copy.y, inner_prefix, macro))
+                else:
+                    inner_prefix = prefix if name is None else f"{name}/"
+                    waiting.append((copy.cell, copy.orientation, copy.x, copy.y, inner_prefix, parent))
+    return listed, opened
+
+
+cdef inline Placement array_copy(const Array* array, int64_t number, Placement outer) noexcept:
+    """One copy, counted row by row, in the coordinates in which `outer` places the array's parent."""
+    cdef Placement copy = array.first
+    cdef int64_t column = number % array.columns, row = number // array.columns
+    copy.x += column * array.column_x + row * array.row_x
+    copy.y += column * array.column_y + row * array.row_y
+    orient(outer.orientation, &copy.x, &copy.y)
+    return Placement(copy.cell, composed(outer.orientation, copy.orientation), copy.x + outer.x, copy.y + outer.y)
+
+
+def flat_sizes(Store store, list order, list layers):
+    """For each cell of a bottom-up order, its boxes and vertices on some layers when flattened, and if any slant."""
+    cdef vector[double] sizes
+    cdef vector[char] slants
+    cdef vector[int32_t] wanted = layers
+    cdef Cell* cell
+    cdef const Shapes* shapes
+    cdef Array array
+    cdef size_t index, position
+    sizes.resize(store.cells.size())
+    slants.resize(store.cells.size())
+    for index in order:
+        cell = &store.cells[index]
+        for layer in wanted:
+            if cell.shapes.count(layer):
+                shapes = &cell.shapes.at(layer)
+                sizes[index] += shapes.boxes.size() + shapes.outlines.points.size() // 2
+                slants[index] |= has_slant(shapes)
+        for position in range(child_count(cell)):
+            array = rigid_child(cell, position)
+            sizes[index] += sizes[array.first.cell] * array.columns * array.rows
+            slants[index] |= slants[array.first.cell]
+    return {index: (sizes[index], bool(slants[index])) for index in order}
+
+
+cdef bint has_slant(const Shapes* shapes) noexcept:
+    cdef const Point* points = shapes.outlines.points.data()
+    cdef size_t outline, start = 0, end, index, previous
+    for outline in range(shapes.outlines.ends.size()):
+        end = shapes.outlines.ends[outline]
+        for index in range(start, end):
+            previous = end - 1 if index == start else index - 1
+            if points[index].x != points[previous].x and points[index].y != points[previous].y:
+                return True
+        start = end
+    return False
+
+
+def gather(Store source, list order, bytes treatments, list layers, list placements):
+    """A new store with some layers of the last cell of `order`, less its listed copies, and with whole cells added.
+
+    `order` may be empty. `placements` are (cell, orientation, x, y). Return the store and its top cell.
+    """
+    cdef Store target = Store()
+    cdef const uint8_t* treatment = treatments
+    cdef vector[int32_t] wanted = layers, whole, pruned
+    cdef vector[char] is_reached
+    cdef Cell* cell
+    cdef Placement placement
+    cdef size_t index, position
+    whole.assign(source.cells.size(), -1)
+    pruned.assign(source.cells.size(), -1)
+    is_reached.resize(source.cells.size())
+    for index in bottom_up(source, {each[0] for each in placements}):
+        whole[index] = copy_layers(&source.cells[index], &wanted, whole.data(), target)
+    for index in order[len(order) - 1:]:
+        is_reached[index] = True
+    for index in reversed(order):
+        cell = &source.cells[index]
+        is_reached[index] &= treatment[index] != LISTED
+        for position in range(child_count(cell) if is_reached[index] else 0):
+            is_reached[child(cell, position)] = True
+    for index in order:
+        if is_reached[index]:
+            pruned[index] = copy_layers(&source.cells[index], &wanted, pruned.data(), target)
+    if not order:
+        target.add_cell(GROUP)
+    for index, placement.orientation, placement.x, placement.y in placements:
+        placement.cell = whole[index]
+        target.cells.back().placements.push_back(placement)
+    return target, len(target) - 1
+
+
+cdef int32_t copy_layers(Cell* original, const vector[int32_t]* layers, const int32_t* copies, Store target) except -1:
+    """Copy a cell. It places the copies of its children, and not those that have none."""
+    cdef int32_t index = target.add_cell(original.role)
+    cdef Cell* copy = &target.cells.back()
+    cdef size_t position
+    copy.name.append(original.name)
+    for position in range(layers.size()):
+        if original.shapes.count(layers[0][position]):
+            shapes_on(copy, layers[0][position])[0] = original.shapes.at(layers[0][position])
+    for placement in original.placements:
+        if copies[placement.cell] >= 0:
+            copy.placements.push_back(placement)
+            copy.placements.back().cell = copies[placement.cell]
+    for array in original.arrays:
+        if copies[array.first.cell] >= 0:
+            copy.arrays.push_back(array)
+            copy.arrays.back().first.cell = copies[array.first.cell]
+    return index
