@@ -55,6 +55,7 @@ class CellCheck:
         self.outlines = BoundaryFinder(self.request, layout, cell)
         self.catalog = self.outlines.catalog
         self.warnings: list[str] = []
+        self.inner_net_count = 0  # of those without a label, as far as some rule has found out
         self._antennas: dict[bool, AntennaBatch] = {}
 
     @cached_property
@@ -69,6 +70,7 @@ class CellCheck:
 
         [result] = nets_of_cells(self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact)
         self.warnings += result.warnings
+        self.inner_net_count = self.inner_net_count or result.net_count - len(result.nets)
         return result
 
     def antennas(self, of_technology: bool) -> AntennaBatch:

@@ -62,6 +62,7 @@ class RuleResult:
     waived_count: int = 0
     findings: tuple[Finding, ...] = ()
     waived: tuple[Finding, ...] = ()
+    _not_checked: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _chart: HeatMap | None = field(default=None, repr=False, compare=False)
 
 
@@ -84,6 +85,7 @@ class CheckResult(Result):
     config: str | None
     tech: str | None
     block: bool  # whether the rules for a whole die were turned off
-    notes: tuple[str, ...]  # on what was not checked, and on what to try
+    notes: tuple[str, ...]  # on the settings, and on what to try
     waivers: tuple[WaiverResult, ...]
     rules: tuple[RuleResult, ...]
+    not_checked: tuple[str, ...] = ()  # what did not run, and how to run it

@@ -30,6 +30,7 @@ class Found(NamedTuple):
     notes: tuple[str, ...] = ()
     chart: HeatMap | None = None
     explain: Callable[[Finding], Finding] | None = None  # adds detail; slow, so used on the first few only
+    not_checked: tuple[str, ...] = ()  # what the rule had to leave out, and how to check it
 
 
 Judge = Callable[[int], Found]  # given how many findings are wanted
@@ -40,6 +41,7 @@ class Rule(RuleHeader, ABC):
 
     KEYS: ClassVar[tuple[str, ...]]  # besides the common ones
     lengths: Sequence[Fraction] = ()  # in µm, that must lie on the tiles' grid
+    SUBJECT: ClassVar[str] = ""  # for the list of what was not checked, if it matters that the rule did not apply
     inputs: Sequence[Path] = ()  # files that no report may replace
 
     def __init__(self, name: str, table: Table, from_technology: bool) -> None:

@@ -3,7 +3,7 @@
 from maskarea.base.errors import RequestError
 from maskarea.base.toml_tables import Table
 
-COMMON_KEYS = ("name", "kind", "whole_die", "optional")
+COMMON_KEYS = ("name", "kind", "group", "whole_die", "optional")
 
 
 class AbsentError(RequestError):
@@ -19,6 +19,7 @@ class RuleHeader:
         self.table = table
         self.name = name
         self.kind = table.required_text("kind")
+        self.group = table.text("group")
         self.whole_die = table.flag("whole_die")
         self.optional = table.flag("optional")
         self.from_technology = from_technology

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from importlib import import_module
+from itertools import chain
 from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches
-from maskarea.base.suggest import did_you_mean
+from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.toml_tables import Table
 from maskarea.checks.rule import Rule
 from maskarea.checks.waivers import Waiver, read_waiver
@@ -24,9 +25,12 @@ class Rulebook(NamedTuple):
     waivers: tuple[Waiver, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    idle_groups: Mapping[str, tuple[Rule, ...]]  # those that were not asked for; their rules are not in `rules`
 
 
-def read_rulebook(tech: Technology | None, config: Config | None, without: Sequence[str] = ()) -> Rulebook:
+def read_rulebook(
+    tech: Technology | None, config: Config | None, without: Sequence[str] = (), groups: Sequence[str] = ()
+) -> Rulebook:
     """The project's rules add to the technology's, and one of the same name takes its place."""
     table = config.table if config else Table({}, "")
     table.allow(KEYS)
@@ -51,7 +55,24 @@ def read_rulebook(tech: Technology | None, config: Config | None, without: Seque
             warnings.append(f"without names {pattern}, which is no rule.{hint}")
         turned_off.update(dict.fromkeys(names, "turned off by without"))
     waivers = tuple(read_waiver(_without_strays(each)) for each in table.tables("waiver"))
-    return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings))
+    idle = _idle_groups(tech, rules, (*table.texts("with"), *groups))
+    rules = tuple(rule for rule in rules if rule.group not in idle)
+    turned_off = {rule.name: turned_off[rule.name] for rule in rules if rule.name in turned_off}
+    return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings), idle)
+
+
+def groups_of(tech: Technology | None) -> list[str]:
+    return sorted({group for table in tech.rules if (group := table.text("group"))}) if tech else []
+
+
+def _idle_groups(tech: Technology | None, rules: Sequence[Rule], wanted: Sequence[str]) -> dict[str, tuple[Rule, ...]]:
+    """An unknown group is an error, since a check that lacks it would pass."""
+    present = sorted({rule.group for rule in rules if rule.group})
+    known = sorted({*present, *groups_of(tech)})
+    if (unknown := next((group for group in wanted if group not in known), None)) is not None:
+        hint = did_you_mean(unknown, known) or (f" The groups are {listed(known)}." if known else " No rule has one.")
+        raise RequestError(f"there is no group of rules named {unknown}.{hint}")
+    return {group: tuple(rule for rule in rules if rule.group == group) for group in present if group not in wanted}
 
 
 def unnamed_layers(book: Rulebook, tech: Technology) -> list[str]:
@@ -59,7 +80,7 @@ def unnamed_layers(book: Rulebook, tech: Technology) -> list[str]:
     catalog, levels = LayerCatalog(tech.source, (), {}, tech), {level.name for level in tech.levels}
     return [
         f"{tech.source}: in the rule {rule.name}, {typo}"
-        for rule in book.rules
+        for rule in chain(book.rules, *book.idle_groups.values())
         for layer in rule.table.texts("layer")
         if layer not in levels and (typo := catalog.misspelling(layer))
     ]

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from maskarea.base.numbers import counted
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.checks.cell_check import CellCheck, Settings
 from maskarea.checks.findings import CheckResult, Finding, RuleResult, Status, WaiverResult
+from maskarea.checks.left_out import not_checked
 from maskarea.checks.rule import Found, Judge, Rule, read_contact
 from maskarea.checks.rule_header import AbsentError, InapplicableError
 from maskarea.checks.rulebook import Rulebook, read_rulebook
@@ -23,7 +24,7 @@ from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
-from maskarea.request.request import MOST_LISTED, LayoutSource, Scope, as_contact, as_count, select_cell
+from maskarea.request.request import MOST_LISTED, LayoutSource, Scope, as_contact, as_count, as_texts, select_cell
 from maskarea.tech.config import Config, required_config
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import make_stack, misfit_warnings, preset_advice
@@ -41,6 +42,7 @@ def check(
     tech: Tech = None,
     cell: str | None = None,
     block: bool = False,
+    groups: str | Iterable[str] = (),
     contact: Contact | None = None,
     allow_missing: bool = False,
     largest: int = 1000,
@@ -54,12 +56,13 @@ def check(
         config: The path of a `maskarea.toml` or a `pyproject.toml`. None is looked for.
         tech, cell, contact, threads, progress: As for `components`.
         block: Skip the rules that are meant for a whole die with its fill.
+        groups: Also run the rules of these groups, such as `"erc"`. They add to those in the file's `with`.
         allow_missing: Go on if the layout places cells that it does not define.
         largest: List this many findings of each rule. All are counted.
     """
     found = None if config is None else required_config(Path(config))
     technology = as_technology(found.tech if found and tech is None else tech)
-    book = read_rulebook(technology, found)
+    book = read_rulebook(technology, found, groups=as_texts(groups, "groups", "erc"))
     libs = found.libs if found else ()
     if (source := found.layout if layout is None and found else layout) is None:
         raise RequestError('give a layout, or a config with layout = "chip.gds" in it.')
@@ -89,12 +92,13 @@ def check_cells(
     results = [_check_cell(layout, cell, scope, book, config, settings) for cell in selections]
     if all(rule.status in ("skipped", "not-applicable") for result in results for rule in result.rules):
         causes = Counter(rule.summary if rule.status == "skipped" else "on absent layers" for rule in results[0].rules)
+        causes.update({f"in the group {name}, which needs --with": len(own) for name, own in book.idle_groups.items()})
         raise RequestError(
             f"{layout.source}: no rule is left to check ({', '.join(f'{n} {why}' for why, n in causes.items())}). "
             f"{preset_advice(layout) if 'on absent layers' in causes else ''}".strip()
         )
     idle = [
-        _idle_warning(waiver, results[0].rules)
+        _idle_warning(waiver, results[0].rules, book)
         for index, waiver in enumerate(book.waivers)
         if not any(result.waivers[index].matched for result in results)
     ]
@@ -145,6 +149,7 @@ def _check_cell(
         notes=(*book.notes, *_stack_notes(cell_check), *_block_notes(book.rules, results, settings.block)),
         waivers=tuple(WaiverResult(rule=each.rule, reason=each.reason, matched=uses[each.place]) for each in waivers),
         rules=tuple(results),
+        not_checked=not_checked(cell_check, book, results),
     )
 
 
@@ -202,6 +207,7 @@ def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[s
         waived_count=waived_count,
         findings=tuple(standing[:most]),
         waived=tuple(waived[:most]),
+        _not_checked=found.not_checked,
         _chart=found.chart,
     )
 
@@ -247,9 +253,10 @@ def _block_notes(rules: Sequence[Rule], results: Sequence[RuleResult], block: bo
     return []
 
 
-def _idle_warning(waiver: Waiver, results: Sequence[RuleResult]) -> str:
+def _idle_warning(waiver: Waiver, results: Sequence[RuleResult], book: Rulebook) -> str:
     own = [result for result in results if matches(waiver.rule, result.name)]
-    if not own:
+    idle = (rule for rules in book.idle_groups.values() for rule in rules)
+    if not (own or any(matches(waiver.rule, rule.name) for rule in idle)):
         cause = f"There is no such rule.{did_you_mean(waiver.rule, [result.name for result in results])}"
     elif any(result.status == "failed" for result in own):
         cause = "It must cover the whole box of a finding, and all of its nets."

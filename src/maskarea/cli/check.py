@@ -20,6 +20,9 @@ from maskarea.report.tables import check as report
 @options.file
 @options.config
 @click.option("--block", is_flag=True, help="Skip the rules that are meant for a whole die with its fill.")
+@click.option(
+    "--with", "groups", multiple=True, metavar="GROUP", help="Also run a group of rules: erc, drc. Repeatable."
+)
 @click.option("--without", multiple=True, metavar="RULE", help="Skip a rule. * stands for any text. Repeatable.")
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML, for a CI system.")
 @click.option("--markdown", metavar="FILE", help="Also write Markdown, for a job summary.")
@@ -40,6 +43,7 @@ def command(
     invocation: Invocation,
     file: str | None,
     block: bool,
+    groups: tuple[str, ...],
     without: tuple[str, ...],
     largest: int | None,
     allow_missing: bool,
@@ -62,7 +66,7 @@ def command(
     with invocation.working() as scope:
         invocation.follow_config()
         config, tech = invocation.config, invocation.technology
-        book = read_rulebook(tech, config, without)
+        book = read_rulebook(tech, config, without, groups)
         named = [file, invocation.layer_names, *((config.layout, config.path) if config else ()), tech and tech.source]
         check_paths(
             reports, [*filter(None, named), *invocation.libs, *(path for rule in book.rules for path in rule.inputs)]
@@ -83,5 +87,5 @@ def command(
         invocation.bar.begin("Writing")
         write_reports(reports, results, largest)
     describe = partial(report.describe, largest=largest or report.LISTED, skip_passed=invocation.all_cells)
-    invocation.publish(results, describe, report.HEADER, report.rows, [report.verdict_heading(results)])
+    invocation.publish(results, describe, report.HEADER, report.rows, list(report.footer(results)))
     return 0 if all(result.passed for result in results) else FAILED

@@ -29,9 +29,7 @@ def is_pointwise(planes: Planes) -> bool:
 def add_guards(planes: Planes) -> list[tuple[int, int]]:
     """Add the guard planes, and return the pairs of them. A plane that is there already serves if it is not linked."""
     known = {choice.expression: plane for plane, choice in enumerate(planes.choices)}
-    terms = [
-        term for choice in planes.choices for term in choice.expression.evaluate(lambda keys: [(keys, ())], _terms)
-    ]
+    terms = [term for choice in planes.choices for term in choice.expression.evaluate(_own_terms, _terms)]
     pairs = []
     for base, modifier in dict.fromkeys(
         (base, each) for base, modifiers in terms for each in modifiers if each != base
@@ -44,6 +42,10 @@ def add_guards(planes: Planes) -> list[tuple[int, int]]:
                 known[side] = planes.add_guard(LayerChoice("", None, side))
         pairs.append((known[sides[0]], known[sides[1]]))
     return pairs
+
+
+def _own_terms(keys: _Keys) -> _Terms:
+    return [(keys, ())]
 
 
 def _terms(node: LayerExpression, first: _Terms, second: _Terms) -> _Terms:

@@ -21,6 +21,7 @@ _TALLIES = {
     "not-applicable": "not applicable",
     "skipped": "skipped",
 }
+_MOST_NOT_CHECKED = 10
 
 
 def status_word(rule: RuleResult) -> str:
@@ -46,6 +47,14 @@ def tally(results: Sequence[CheckResult]) -> str:
 def sources(result: CheckResult) -> str:
     named = (("Layout", result.layout), ("technology", result.tech), ("settings", result.config))
     return printable(", ".join(f"{what} {name}" for what, name in named if name))
+
+
+def not_checked(results: Sequence[CheckResult]) -> list[str]:
+    """Each sentence once. With many cells, those that differ from cell to cell are cut short."""
+    sentences = list(dict.fromkeys(printable(each) for result in results for each in result.not_checked))
+    if results[1:] and (rest := sentences[_MOST_NOT_CHECKED:]):
+        return [*sentences[:_MOST_NOT_CHECKED], f"And {len(rest):,} more, which --json lists by cell."]
+    return sentences
 
 
 def shared_notes(result: CheckResult) -> list[str]:

@@ -163,6 +163,13 @@ def as_contact(contact: Contact) -> Contact:
     return contact
 
 
+def as_texts(value: str | Iterable[str], what: str, example: str) -> list[str]:
+    texts = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    if not all(isinstance(text, str) for text in texts):
+        raise RequestError(f"{what} must be one or more strings such as {example!r}, not {value!r}.")
+    return texts
+
+
 def as_count(value: int, what: str) -> int:
     if not isinstance(value, int) or value < 0:
         raise RequestError(f"{what} must be a whole number from 0 up, not {value!r}.")

@@ -11,7 +11,7 @@ from maskarea.tech.loading import named_technology
 FORMAT = 1
 KEYS = (
     *("format", "layout", "cell", "libs", "layer_names", "tech", "stack", "labels"),
-    *("contact", "block", "allow_missing", "tech_rules", "without", "rule", "waiver"),  # for `check` alone
+    *("contact", "block", "allow_missing", "tech_rules", "with", "without", "rule", "waiver"),  # for `check` alone
 )
 
 

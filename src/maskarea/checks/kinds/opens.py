@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 class OpensCheck(Rule):
     KEYS = ("must_connect",)
+    SUBJECT = "Opens between labels"
 
     def read(self, table: Table) -> None:
         self.must_connect = table.texts("must_connect")

@@ -24,6 +24,7 @@ _MOST_MARKED = 10  # suspects
 
 class ShortsCheck(Rule):
     KEYS = ()
+    SUBJECT = "Shorts between labels"
 
     def read(self, table: Table) -> None:
         pass

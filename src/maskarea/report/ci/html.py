@@ -22,6 +22,7 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
     remarks = [
         *(f'<p class="remark"><b>Warning:</b> {_text(warning)}</p>' for warning in all_warnings(results)),
         *dict.fromkeys(f'<p class="remark">{_text(note)}</p>' for result in results for note in result.notes),
+        *(f'<p class="remark"><b>Not checked:</b> {escape(each)}</p>' for each in words.not_checked(results)),
     ]
     page = _HtmlPage(largest)
     shown = [result for result in results if len(results) == 1 or words.with_findings(result)]

@@ -17,7 +17,8 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
         suite = SubElement(root, "testsuite", _counts(result.rules), name=printable(result.top))
         for rule in result.rules:
             _add_test(suite, result, rule, largest)
-        SubElement(suite, "system-out").text = _lines([words.sources(result), *map(printable, result.notes)])
+        left_out = (f"Not checked: {sentence}" for sentence in words.not_checked([result]))
+        SubElement(suite, "system-out").text = _lines([words.sources(result), *map(printable, result.notes), *left_out])
         SubElement(suite, "system-err").text = _lines(map(printable, result.warnings))
     return xml_text(root)
 

@@ -12,7 +12,8 @@ from maskarea.report.ci.junit import xml_text
 
 def document(results: Sequence[CheckResult], largest: int) -> str:
     root = Element("report-database")
-    _add(root, description=f"{words.verdict(results)}: {words.tally(results)}", generator="maskarea")
+    left_out = f". Not checked: {' '.join(sentences)}" if (sentences := words.not_checked(results)) else ""
+    _add(root, description=f"{words.verdict(results)}: {words.tally(results)}{left_out}", generator="maskarea")
     _add(root, **{"original-file": printable(results[0].layout), "top-cell": without_controls(results[0].top)})
     tags, categories, cells, items = (SubElement(root, name) for name in ("tags", "categories", "cells", "items"))
     _add(SubElement(tags, "tag"), name="waived")

@@ -45,6 +45,7 @@ def _blocks(results: Sequence[CheckResult], largest: int) -> list[str]:
     ]
     blocks += [f"> **Warning:** {_text(printable(warning))}" for warning in all_warnings(results)]
     blocks += dict.fromkeys(f"> **Note:** {_text(printable(note))}" for result in results for note in result.notes)
+    blocks += [f"> **Not checked:** {_text(sentence)}" for sentence in words.not_checked(results)]
     for result in results:
         if len(results) == 1 or words.with_findings(result):
             blocks += _cell(result, largest)

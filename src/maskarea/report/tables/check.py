@@ -32,13 +32,16 @@ def describe(result: CheckResult, largest: int = LISTED, skip_passed: bool = Fal
         yield from filter(None, [words.rest_text(rule, largest)])
 
 
-def verdict_heading(results: Sequence[CheckResult]) -> Heading:
+def footer(results: Sequence[CheckResult]) -> Iterator[Block]:
+    if sentences := words.not_checked(results):
+        yield Heading("Not checked")
+        yield from (ListItem("- ", sentence) for sentence in sentences)
     verdict = words.verdict(results)
-    return Heading(f"{verdict}: {words.tally(results)}.", "green" if verdict == "PASSED" else "red")
+    yield Heading(f"{verdict}: {words.tally(results)}.", "green" if verdict == "PASSED" else "red")
 
 
 def rows(result: CheckResult) -> Iterator[tuple[object, ...]]:
-    """A row for each finding, and for each rule that has none."""
+    """A row for each finding, for each rule that has none, and for each thing that was not checked."""
     microns = Microns(result.dbu_um)
     for rule in result.rules:
         for each in (*rule.findings, *rule.waived) or [Finding(message=rule.summary)]:
@@ -47,3 +50,5 @@ def rows(result: CheckResult) -> Iterator[tuple[object, ...]]:
                 *microns.corners(each.bbox),
                 *(each.value, each.limit, each.message, each.waiver),
             )
+    for sentence in result.not_checked:
+        yield result.top, None, None, "not-checked", *[None] * 8, sentence, None

@@ -1,0 +1,46 @@
+"""Says what a check did not cover, and how to cover it. A pass means little without this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from maskarea.base.numbers import counted
+from maskarea.base.suggest import listed
+
+if TYPE_CHECKING:
+    from maskarea.checks.cell_check import CellCheck
+    from maskarea.checks.findings import RuleResult
+    from maskarea.checks.rulebook import Rulebook
+
+
+def not_checked(cell_check: CellCheck, book: Rulebook, results: Sequence[RuleResult]) -> tuple[str, ...]:
+    """`results` are those of the book's rules."""
+    sentences = [*_inner_nets(cell_check, results), *_idle_rules(book, results)]
+    sentences += (sentence for result in results for sentence in result._not_checked)
+    if missing := cell_check.cell.missing_cells:
+        sentences.append(f"The cells that are placed but not defined, {listed(missing)}: give --lib.")
+    if (tech := cell_check.tech) and tech.omits and any(rule.from_technology for rule in book.rules):
+        sentences.append(f"What {tech.name} leaves out of the foundry's rules: `maskarea tech` lists it.")
+    return tuple(dict.fromkeys(sentences))
+
+
+def _inner_nets(cell_check: CellCheck, results: Sequence[RuleResult]) -> Iterator[str]:
+    is_compared = any(result.kind == "lvs" and result.status in ("passed", "failed") for result in results)
+    if cell_check.inner_net_count and not is_compared:
+        yield f"{counted(cell_check.inner_net_count, 'inner net')}: give --netlist."
+
+
+def _idle_rules(book: Rulebook, results: Sequence[RuleResult]) -> Iterator[str]:
+    for group, rules in book.idle_groups.items():
+        kinds = listed(list(dict.fromkeys(rule.kind for rule in rules)))
+        yield f"{counted(len(rules), 'rule')} of the group {group} ({kinds}): give --with {group}."
+    if for_die := [each for each in results if each.status == "skipped" and each.name not in book.turned_off]:
+        yield f"{counted(len(for_die), 'rule')} for a whole die: check the filled die without --block."
+    if book.turned_off:
+        yield f"{counted(len(book.turned_off), 'rule')} turned off by without: {listed(list(book.turned_off), 5)}."
+    for rule, result in zip(book.rules, results, strict=True):
+        if result.status == "not-applicable" and rule.SUBJECT:
+            yield f"{rule.SUBJECT}: {result.summary}."
+        elif result.status == "unchecked":
+            yield f"The rule {rule.name}: its finding says why."
