@@ -8,12 +8,13 @@ from pathlib import Path
 
 import click
 
-from benchmarks import cache, cluster, compare, editing, growth, layouts, reading, scale, shorts
+from benchmarks import cache, cluster, compare, editing, fill, growth, layouts, reading, scale, shorts
 from benchmarks.jobs import JOBS, MODES
 from benchmarks.process import BenchmarkError
 from maskarea import MaskareaError
 
 SUITES = ("cluster", "compare", "edits", "growth", "queries", "reading", "scale")
+ALL_JOBS = (*JOBS, "trace", "fill")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
 EDITED = layouts.standard_cells, 3_000_000
 POSITIVE = click.IntRange(min=1)
@@ -22,7 +23,7 @@ POSITIVE = click.IntRange(min=1)
 @click.command(context_settings={"show_default": True})
 @click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--suite", "suites", multiple=True, type=click.Choice(SUITES), help="Default: all; with FILES, compare.")
-@click.option("--job", "jobs", multiple=True, type=click.Choice([*JOBS, "trace"]), default=[*JOBS, "trace"])
+@click.option("--job", "jobs", multiple=True, type=click.Choice(ALL_JOBS), default=ALL_JOBS)
 @click.option("--mode", "modes", multiple=True, type=click.Choice([*MODES, "none"]), default=MODES, help="KLayout's.")
 @click.option("--runs", type=POSITIVE, default=compare.Settings.runs, help="Runs to take the median of.")
 @click.option("--limit", type=click.FloatRange(min=0), default=compare.Settings.limit, help="Seconds for KLayout.")
@@ -60,6 +61,9 @@ def main(
             if "trace" in jobs:
                 for layout in map(cache.unzipped, files or [shorts.EXAMPLE]):
                     agreed &= shorts.trace(layout, settings)
+            if "fill" in jobs:
+                for layout in map(cache.unzipped, files or [shorts.EXAMPLE]):
+                    agreed &= fill.fill(layout, settings)
         if {"edits", "queries"} & set(suites):
             for layout in map(cache.unzipped, files) if files else [layouts.generated(*EDITED)]:
                 subject = editing.Subject(layout, layer, cell)

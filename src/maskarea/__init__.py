@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from maskarea.analysis.components import ComponentsResult, LayerComponents, Piece, components
     from maskarea.analysis.density import DensityResult, LayerDensity, density
     from maskarea.analysis.diff import Change, DiffResult, LayerDiff, diff
+    from maskarea.analysis.fill import fill
     from maskarea.analysis.info import InfoResult, LayerInfo, info
     from maskarea.analysis.label_changes import LabelChange
     from maskarea.analysis.nets import nets
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from maskarea.drawn.gaps import Approach
     from maskarea.editing.mask import Mask, Transaction
     from maskarea.editing.mask_batch import MaskBatch
+    from maskarea.filling.results import FillMiss, FillResult, LayerFill
     from maskarea.formats.memory import from_gdstk, from_rectangles, from_shapely
     from maskarea.formats.read import read
     from maskarea.layout.layout import Layout
@@ -45,6 +47,8 @@ __all__ = [
     "DensityResult",
     "DiffResult",
     "DrawnShape",
+    "FillMiss",
+    "FillResult",
     "Finding",
     "Gap",
     "Hit",
@@ -54,6 +58,7 @@ __all__ = [
     "LayerComponents",
     "LayerDensity",
     "LayerDiff",
+    "LayerFill",
     "LayerInfo",
     "LayerOverlaps",
     "Layout",
@@ -87,6 +92,7 @@ __all__ = [
     "components",
     "density",
     "diff",
+    "fill",
     "from_gdstk",
     "from_rectangles",
     "from_shapely",
@@ -110,6 +116,8 @@ _HOMES = {
     "analysis.label_changes": ("LabelChange",),
     "drawn.drawn_cell": ("DrawnShape",),
     "drawn.gaps": ("Approach",),
+    "analysis.fill": ("fill",),
+    "filling.results": ("FillMiss", "FillResult", "LayerFill"),
     "analysis.info": ("InfoResult", "LayerInfo", "info"),
     "connectivity.net_results": ("Gap", "Net", "NetLabel", "NetsResult", "Open", "OpenPiece", "Short", "WeakContact"),
     "analysis.nets": ("nets",),

@@ -20,7 +20,7 @@ def test_every_export_loads_and_is_documented():
         maskarea.aera  # noqa: B018
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/api.md", "docs/editing.md", "docs/nets.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/api.md", "docs/editing.md", "docs/fill.md", "docs/nets.md"])
 def test_the_examples_in_python(name, monkeypatch):
     monkeypatch.chdir(ROOT)
     page = (ROOT / name).read_text().replace("```", "")
@@ -29,7 +29,9 @@ def test_the_examples_in_python(name, monkeypatch):
     assert not failed
 
 
-@pytest.mark.parametrize("page", ["../README.md", "commands.md", "editing.md", "nets.md", "technology.md", "trace.md"])
+@pytest.mark.parametrize(
+    "page", ["../README.md", "commands.md", "editing.md", "fill.md", "nets.md", "technology.md", "trace.md"]
+)
 def test_the_examples_of_commands(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("COLUMNS", "80")

@@ -3,10 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from typing import Any, Literal, TypeVar
 
-from maskarea.base.cpus import usable_cpus
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Operator
 from maskarea.base.units import HALF_UNITS, BBox, PointDbu, Real, as_decimal
@@ -14,7 +12,7 @@ from maskarea.layout._native import DrawnShapes, Walker
 from maskarea.layout.layout import Layout
 from maskarea.request.request import Request, Scope, select_cell
 from maskarea.tech.layers import LayerChoice
-from maskarea.tiling.run.thread_pool import ThreadPool
+from maskarea.tiling.run.thread_pool import run_all
 
 Answer = TypeVar("Answer")
 Direction = Literal["left", "right", "down", "up"]
@@ -42,7 +40,7 @@ class DrawnCell:
         self.source = layout.source
         self.cell = select_cell(layout, cell)
         self.request = Request([layout], [self.cell], scope)
-        self._threads = scope.threads or usable_cpus()
+        self._threads = scope.threads
         self._progress = scope.progress
         self._names = {choice.key: choice.name for choice in self.request.catalog.every_layer()}
         self.region = self.request.region and [self.halves(side * self.request.grid) for side in self.request.region]
@@ -97,16 +95,5 @@ class DrawnCell:
 
     def run(self, jobs: Iterable[Callable[[], Answer]], stage: tuple[float, float] = (0, 1)) -> list[Answer]:
         """Run jobs on other threads, so that Ctrl-C still works. `stage` is their part of the progress bar."""
-        jobs, pool = list(jobs), ThreadPool(self._threads)
-        answers: dict[int, Answer] = {}
-
-        def work(index: int, _: object) -> None:
-            answers[index] = jobs[index]()
-
-        def watch() -> None:
-            if self._progress is not None:
-                self._progress(stage[0] + (stage[1] - stage[0]) * len(answers) / len(jobs))
-
-        pool.add(partial(work, index) for index in range(len(jobs)))
-        pool.run(watch)
-        return [answers[index] for index in range(len(jobs))]
+        progress, (start, end) = self._progress, stage
+        return run_all(list(jobs), self._threads, progress and (lambda share: progress(start + (end - start) * share)))

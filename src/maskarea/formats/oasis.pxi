@@ -66,6 +66,8 @@ cdef class OasisParser:
     cdef int32_t cell
     cdef bint offsets_are_at_end
     cdef size_t extension_shapes
+    cdef list landmarks  # see `oasis_landmarks`; None unless they are wanted
+    cdef bint is_in_cell
 
     def __init__(self, bytes file):
         self.store, self.cursor = Store(), Cursor(file)
@@ -127,7 +129,7 @@ cdef class OasisParser:
             count += 1
             if count % 1024 == 0:
                 PyErr_CheckSignals()
-            kind = read_unsigned(cursor)
+            kind = read_unsigned(cursor) if self.landmarks is None else self.read_landmark()
             self.is_placed &= kind in (PROPERTY, REPEATED_PROPERTY, PAD, CBLOCK)
             if XYABSOLUTE <= kind <= CIRCLE or kind == XGEOMETRY:
                 self.element(kind)
@@ -156,6 +158,22 @@ cdef class OasisParser:
                     read_unsigned(cursor)
             elif kind != PAD:
                 cursor.fail(f"a record of type {kind} has no place here")
+
+    cdef uint64_t read_landmark(self) except? 0xFFFFFFFF:
+        """Read the type of the next record, and note where the record starts unless it is part of a cell's body."""
+        cdef Cursor cursor = self.cursor
+        if cursor.block is not None and cursor.next == cursor.end:
+            cursor.leave_block()
+        cdef bytes buffer = cursor.file if cursor.block is None else cursor.block
+        cdef size_t start = cursor.next - <const uint8_t*>buffer
+        cdef uint64_t kind = read_unsigned(cursor)
+        cdef bint ends_cell = END <= kind <= CELL_BY_NAME or kind in (XNAME, NUMBERED_XNAME)
+        if ends_cell or not self.is_in_cell:
+            block = None if cursor.block is None else (cursor.block_start, cursor.block_end)
+            self.landmarks.append((kind, block, buffer, start))
+        if ends_cell:
+            self.is_in_cell = kind in (CELL_BY_NUMBER, CELL_BY_NAME)
+        return kind
 
     cdef int begin_cell(self, int32_t index) except -1:
         self.cell = index
@@ -267,6 +285,17 @@ cdef dict named_layers(list keys, list records):
                 names.setdefault(key, name)
                 break
     return names
+
+
+def oasis_landmarks(bytes file):
+    """The records of a sound file, other than the contents of its cells, for a writer that edits the file.
+
+    Each is its type, the range of its CBLOCK in the file or None, the bytes of that block or file, and its start there.
+    """
+    cdef OasisParser parser = OasisParser(file)
+    parser.landmarks = []
+    parser.read()
+    return parser.landmarks
 
 
 def read_oasis(bytes file):

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from maskarea.base.errors import ReadError, RequestError
 from maskarea.formats.foreign import ForeignLayout, foreign_draft, is_foreign
-from maskarea.formats.read_again import second_reading
+from maskarea.formats.read_again import file_stamps, read_again
 from maskarea.formats.signatures import format_of, part_advice
 from maskarea.formats.source import Source, opened, source_name, whole
 from maskarea.layout.layout import IN_MEMORY, Layout, errors_naming
@@ -56,9 +56,10 @@ def read(
         columns = [column.strip() for column in columns.split(",")]
     libs = [libs] if isinstance(libs, str | os.PathLike) else list(libs)
     reading = partial(_read, source, libs, layer_names, _CsvOptions(unit, columns or None, DECIMAL_MARKS[decimal]))
-    read_again = second_reading(reading, [source, *libs, *filter(None, [layer_names])])
+    stamps = file_stamps([source, *libs, *filter(None, [layer_names])])
     layout = reading()
-    layout._read_again = read_again
+    if stamps is not None:
+        layout._stamps, layout._read_again = stamps, partial(read_again, reading, stamps)
     return layout
 
 

@@ -31,6 +31,7 @@ class Layout:
         self._store = store
         self._dbu = draft.dbu
         self._read_again: Callable[[], Layout] | None = None  # if it came from files
+        self._stamps: Mapping[str, object] = {}  # of those files, by path
         self._rows = draft.rows
         self._cell_indices = cells_by_name(store, Role.DEFINED)
         order = bottom_up(store, self._cell_indices.values())

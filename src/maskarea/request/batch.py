@@ -55,7 +55,7 @@ class Batch:
 
         def answer() -> MaskSummary:
             if job not in self._summaries:
-                self._run()
+                self.run()
             return self._summaries[job]
 
         return answer
@@ -77,12 +77,13 @@ class Batch:
 
         def answer() -> AreaSums:
             if (mask, bounds) not in answers:
-                self._run()
+                self.run()
             return answers[mask, bounds]
 
         return answer
 
-    def _run(self) -> None:
+    def run(self) -> None:
+        """Answer all the questions that are waiting."""
         grids = {key: (tuple(sorted(xs)), tuple(sorted(ys))) for key, (xs, ys) in self._lines.items()}
         gridded = [MaskJob(mask, Wants(lines=lines), bounds) for (mask, bounds), lines in grids.items()]
         summaries = self._request.run([*gridded, *self._jobs])

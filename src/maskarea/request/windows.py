@@ -66,7 +66,7 @@ class DensityMap(NamedTuple):
     rows: list[list[float]]  # from the bottom; NaN outside the boundary
 
 
-class _WindowAreas(NamedTuple):
+class WindowAreas(NamedTuple):
     areas: list[int]
     rooms: list[int]  # the boundary's area in each window
     per_unit: int
@@ -89,7 +89,7 @@ class DensityMeter:
         across, up = self._spans(windowing)
         if not (across and up):
             return lambda: Readings((), True)
-        answer = self._cover(across, up)
+        answer = self.areas(across, up)
 
         def readings() -> Readings:
             cover = answer()
@@ -109,7 +109,7 @@ class DensityMeter:
         else:
             side = math.ceil(_round_below(longer / (2 * _FEWEST_SQUARES)) / grid) * grid
         across, up = self._spans(Windowing(side, side, "clip"))
-        answer = self._cover(across, up)
+        answer = self.areas(across, up)
 
         def density_map() -> DensityMap:
             cover = answer()
@@ -134,26 +134,27 @@ class DensityMeter:
             return [], []
         return _spans(left, right, size, step, windowing.edge), _spans(bottom, top, size, step, windowing.edge)
 
-    def _cover(self, across: list[Span], up: list[Span]) -> Callable[[], _WindowAreas]:
+    def areas(self, across: list[Span], up: list[Span]) -> Callable[[], WindowAreas]:
+        """The areas in the boxes that these spans make, row by row."""
         outline = self._outline
         covered = self._batch.sums(self._mask, outline.bounds, across, up)
         inside = outline.mask and self._batch.sums(outline.mask, outline.bounds, across, up)
 
-        def cover() -> _WindowAreas:
+        def cover() -> WindowAreas:
             sums = covered()
             if inside:
                 rooms = inside().within(across, up)
             else:
                 widths, heights = ([int(2 * (high - low)) for low, high in spans] for spans in (across, up))
                 rooms = [width * height * (sums.per_unit // 4) for height in heights for width in widths]
-            return _WindowAreas(
+            return WindowAreas(
                 sums.within(across, up), rooms, sums.per_unit, (inside or covered)().exact and sums.exact
             )
 
         return cover
 
     def _judged(
-        self, boxes: Iterator[BBox], cover: _WindowAreas, least: Fraction, most: Fraction | None, strict: bool
+        self, boxes: Iterator[BBox], cover: WindowAreas, least: Fraction, most: Fraction | None, strict: bool
     ) -> Iterator[Window]:
         """Compare each window with the limits. It uses integers: a million windows of Fractions would take a minute."""
         units = self._units.finer(cover.per_unit)

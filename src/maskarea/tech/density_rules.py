@@ -19,8 +19,8 @@ def read_density_rule(table: Table) -> DensityRule:
         layer=table.required_text("layer"),
         min=_share(table, "min"),
         max=_share(table, "max"),
-        window=_length(table, "window"),
-        step=_length(table, "step"),
+        window=read_length(table, "window"),
+        step=read_length(table, "step"),
         edge=table.choice("edge", get_args(EdgeRule)),
         boundary=table.text("boundary"),
         whole_die=table.flag("whole_die"),
@@ -49,7 +49,7 @@ def _share(table: Table, key: str) -> Fraction | None:
     return value
 
 
-def _length(table: Table, key: str) -> Fraction | None:
+def read_length(table: Table, key: str) -> Fraction | None:
     if (value := table.number(key)) is not None and value <= 0:
         raise table.wrong(key, "a length in µm above 0")
     return value

@@ -13,6 +13,7 @@ from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.density_rules import read_density_rule
 from maskarea.tech.expression import NUMBERED, parse
+from maskarea.tech.fill_rules import read_fill_layers
 from maskarea.tech.supplies import Supplies, SupplyKind
 from maskarea.tech.technology import EdgeRule, Level, Technology
 
@@ -22,7 +23,7 @@ PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD")  # a 
 
 _KEYS = (
     *("format", "name", "description", "sources", "omits", "departures", "warnings", "extends", "without"),
-    *("boundary", "layers", "stack", "supplies", "density", "rule"),
+    *("boundary", "layers", "stack", "supplies", "density", "fill", "rule"),
 )
 _LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "pin_labels", "above", "antenna_layer")
 _MOST_OPERANDS = 200  # in a name once it is written out; each level of names could double it
@@ -115,6 +116,7 @@ def _merged(files: Sequence[Table]) -> Technology:
         seal_ring=layers.expressions(_last_with("seal_ring", densities), "seal_ring"),
         density_edge=_last_with("edge", densities).choice("edge", get_args(EdgeRule)) or "shift",
         density_rules=density_rules,
+        fill=read_fill_layers(files, layers.expressions),
         rules=tuple(rules),
         supplies=_supplies([file.table("supplies") for file in files], layers),
     )

@@ -44,6 +44,26 @@ class DensityRule(NamedTuple):
     whole_windows: bool = False  # a boundary that is narrower than a window has none
 
 
+class FillShape(NamedTuple):
+    """A rectangle of fill. Lengths are in µm."""
+
+    width: Fraction
+    height: Fraction
+    space: Fraction  # to other fill
+    clearance: Fraction  # to drawn metal, the boundary and the seal ring
+    offset: Fraction  # of its lattice, in x and y
+    stagger: Fraction  # of every second row, in x
+
+
+class FillLayer(NamedTuple):
+    name: str
+    layer: str  # the drawn metal
+    fill: str  # all fill of that metal; new shapes go on its first layer
+    shapes: tuple[FillShape, ...]  # the largest first
+    keep_out: tuple[tuple[str, Fraction], ...]  # expressions, and the distance to keep from each
+    grid: Fraction | None
+
+
 class Technology(NamedTuple):
     name: str
     source: str  # the file
@@ -57,9 +77,10 @@ class Technology(NamedTuple):
     boundary: tuple[str, ...]  # the first that a layout draws is its outline
     levels: tuple[Level, ...]  # bottom to top
     density_boundary: tuple[str, ...]  # as `boundary`; if none is drawn, the cell's box
-    seal_ring: tuple[str, ...]  # a boundary that lies inside one of these may not be the die's
+    seal_ring: tuple[str, ...]  # fill stays inside these, and a boundary inside one may not be the die's
     density_edge: EdgeRule
     density_rules: tuple[DensityRule, ...]
+    fill: tuple[FillLayer, ...]
     rules: tuple[Table, ...]  # of every kind, each with a distinct `name` and a `kind`
     supplies: Supplies = Supplies()
 

@@ -12,8 +12,10 @@ from maskarea.analysis.diff import DiffResult
 from maskarea.analysis.trace import TraceResult
 from maskarea.base.suggest import listed
 from maskarea.connectivity.net_results import NetsResult
+from maskarea.filling.results import FillResult
 from maskarea.formats.writers.files import replacing, suffix_of
 from maskarea.report.layer_views import layer_views_of
+from maskarea.report.pictures.fill_maps import fill_figure
 from maskarea.report.pictures.heat import density_figure
 from maskarea.report.pictures.panels import notice, save, styled
 from maskarea.report.pictures.plot import layers_figure, net_figure
@@ -37,6 +39,8 @@ def _figure(path: str, results: Sequence[Any]) -> tuple[Figure, str]:
         return trace_figure(first), verdict(first)
     if isinstance(first, DensityResult):
         return density_figure(path, results), ""
+    if isinstance(first, FillResult):
+        return fill_figure(path, first), ""
     if isinstance(first, NetsResult):
         labels = dict.fromkeys(label for result in results for net in result.nets for label in net.labels)
         return net_figure(path, results), listed(list(labels))

@@ -55,8 +55,8 @@ def density_figure(path: str, results: Sequence[DensityResult]) -> Figure:
     return heat_figure(panels) if panels else notice("No layer covers any area")
 
 
-def heat_figure(panels: Sequence[HeatPanel], most_inches: float = 7) -> Figure:
-    grid = arrange(len(panels), panels[0].squares.frame)
+def heat_figure(panels: Sequence[HeatPanel], most_inches: float = 7, in_pairs: bool = False) -> Figure:
+    grid = arrange(len(panels), panels[0].squares.frame, 2 if in_pairs else 1)
     shrink = min(1, most_inches / max(grid.width, grid.height))
     grid = grid._replace(width=grid.width * shrink, height=grid.height * shrink, right=_BAR_MARGIN)
     figure, outlined = Figure(grid.size), set()

@@ -88,13 +88,14 @@ def name_panel(axes: Axes, grid: PanelGrid, label: str, caption: str) -> None:
     axes.locator_params(nbins=max(3, int(grid.width)))
 
 
-def arrange(count: int, frame: Sequence[float]) -> PanelGrid:
-    """Panels in about the shape of the frame, in a figure a little wider than high."""
+def arrange(count: int, frame: Sequence[float], group: int = 1) -> PanelGrid:
+    """Panels in about the shape of the frame, in a figure a little wider than high. No row parts a group."""
     left, bottom, right, top = frame
     shape = min(max((top - bottom) / (right - left), 0.25), 2)
     columns = min(count, math.ceil(math.sqrt(1.4 * count * shape)))
     rows = math.ceil(count / columns)
-    columns = math.ceil(count / rows)
+    columns = group * math.ceil(count / rows / group)
+    rows = math.ceil(count / columns)
     width = max(2.6, min(8 / math.sqrt(shape), 12 / columns, 9 / shape))
     return PanelGrid(columns, rows, width, width * shape)
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from maskarea.base.names import printable
+from maskarea.base.numbers import number_text
 from maskarea.report.tables.blocks import Block, Column, Heading, ListItem, filled
-from maskarea.tech.technology import Level, Technology
+from maskarea.tech.technology import FillLayer, Level, Technology
 
 
 def listing(presets: Sequence[Technology]) -> Iterator[Block]:
@@ -27,6 +28,9 @@ def describe(tech: Technology) -> Iterator[Block]:
         yield _table(
             ("Name", "Kind"), [(rule.required_text("name"), rule.required_text("kind")) for rule in tech.rules]
         )
+    if tech.fill:
+        yield Heading("Fill, in µm")
+        yield _table(("Layer", "On", "Sizes", "Keeps away from"), list(map(_fill_row, tech.fill)))
     remarks = {"Sources": tech.sources, "Left out": tech.omits, "Differs on purpose": tech.departures}
     for heading, lines in {**remarks, "Warnings": tech.warnings}.items():
         if lines:
@@ -38,6 +42,12 @@ def _level_text(level: Level) -> str:
     parts = {"": [level.layer], "joins ": level.joins, "labelled on ": level.labels}
     parts["for antenna rules "] = [level.antenna_layer] if level.antenna_layer else []
     return "; ".join(word + ", ".join(names) for word, names in parts.items() if names)
+
+
+def _fill_row(layer: FillLayer) -> tuple[str, ...]:
+    sizes = (" × ".join(dict.fromkeys(map(number_text, shape[:2]))) for shape in layer.shapes)
+    markers = (f"{name} by {number_text(distance)}" if distance else name for name, distance in layer.keep_out)
+    return layer.name, layer.fill, ", ".join(sizes), ", ".join(markers)
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Column]:

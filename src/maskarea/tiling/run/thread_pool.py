@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TypeVar
 
 from maskarea.base.cpus import usable_cpus
 from maskarea.tiling._native import Workspace
 
 Step = Callable[[Workspace], None]
+Outcome = TypeVar("Outcome")
 
 WATCH_SECONDS = 0.1
 MOST_THREADS_PER_CPU = 8  # more gain nothing, and thousands use up the memory that a thread needs to report its start
@@ -87,3 +90,17 @@ class ThreadPool:
             if not self._unfinished:
                 self._stop()
         return True
+
+
+def run_all(
+    calls: Sequence[Callable[[], Outcome]], threads: int | None, progress: Callable[[float], None] | None
+) -> list[Outcome]:
+    """Make independent calls on a pool, so that Ctrl-C still works. `progress` gets the share that is done."""
+    pool, outcomes = ThreadPool(threads or usable_cpus()), dict[int, Outcome]()
+
+    def work(index: int, _: Workspace) -> None:
+        outcomes[index] = calls[index]()
+
+    pool.add(partial(work, index) for index in range(len(calls)))
+    pool.run(lambda: progress(len(outcomes) / len(calls)) if progress else None)
+    return [outcomes[index] for index in range(len(calls))]

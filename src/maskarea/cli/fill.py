@@ -1,0 +1,63 @@
+"""`maskarea fill`."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from functools import partial
+
+import click
+
+from maskarea.analysis.fill import MARGIN, FillOptions, filled
+from maskarea.cli import options
+from maskarea.cli.invocation import Invocation, cell_named
+from maskarea.cli.status import FAILED
+from maskarea.report.tables import fill as report
+
+
+@click.command("fill", short_help="Add metal fill until the density rules pass.")
+@options.file
+@options.out("Write the layout with its fill to FILE.gds or FILE.oas. Without it, nothing is written.")
+@click.option("--fill-only", is_flag=True, help="Write the fill alone, without the layout.")
+@options.layer("A metal to fill, such as met1. Repeatable. Default: all that the technology has fill for.")
+@click.option("--boundary", metavar="EXPR", help="The outline's layer, or L,B,R,T in µm. Default: the technology's.")
+@options.size("--margin", "SHARE", "How far above a missed lower limit to aim, from 0 to 1. Default: 0.005.")
+@click.option("--allow-missing", is_flag=True, help="Go on if the layout places cells that it does not define.")
+@options.listing(5, "List N of each layer's remaining misses. Default: 5.")
+@options.plot("Draw each layer's heat map before and after, in FILE.png or FILE.svg.")
+@options.common_to_one_cell
+def command(
+    invocation: Invocation,
+    file: str | None,
+    fill_only: bool,
+    boundary: str | None,
+    margin: Fraction | None,
+    allow_missing: bool,
+    largest: int,
+) -> int:
+    """Bring each metal within the technology's density limits, with as little fill as that takes, spread evenly.
+
+    FILE is not changed. The exit status is 1 if a limit is still missed; the report says where and why.
+
+    \b
+    Examples:
+      maskarea fill chip.gds --tech ihp-sg13g2 --out filled.gds
+      maskarea fill chip.oas --tech sky130 --layer met3 --out fill.oas --fill-only
+      maskarea fill chip.gds --tech gf180mcuD --boundary 0,0,2000,1500 --plot fill.png
+    """
+    if invocation.all_cells:
+        raise click.UsageError("Fill goes into one cell. Choose it with --cell.")
+    if fill_only and invocation.out is None:
+        raise click.UsageError("--fill-only needs a file to write. Give it with --out.")
+    outline = boundary.split(",") if boundary and re.fullmatch(r"[^(),]*(,[^(),]*)+", boundary) else boundary
+    given = FillOptions(invocation.out, outline, MARGIN if margin is None else margin, fill_only, allow_missing)
+    with invocation.working() as scope:
+        layout = invocation.read(file)
+        invocation.bar.begin("Filling")
+        with filled(layout, cell_named(layout, invocation.cell), scope, given, drawing=bool(invocation.plot)) as result:
+            if invocation.plot is not None:
+                from maskarea.report.pictures.figures import write_picture
+
+                write_picture(invocation.plot, [result])
+    invocation.publish([result], partial(report.describe, largest=largest), report.HEADER, report.rows)
+    return 0 if result.passed else FAILED
