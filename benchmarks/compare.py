@@ -34,7 +34,7 @@ def disagreements(ours: Answer, theirs: Answer, slack_of: Callable[[list[str]], 
 def measure(job: Job, files: list[Path], arguments: tuple[list[str], list[str]], settings: Settings) -> dict[str, Run]:
     """The programs take turns, so that a slow spell of the machine falls on all. A mode is cut off only once."""
     cell = ["--cell", settings.cell] if settings.cell else []
-    ours = process.maskarea(job.name, *files, *arguments[0], *cell, "--threads", settings.threads)
+    ours = process.maskarea(job.command or job.name, *files, *arguments[0], *cell, "--threads", settings.threads)
     process.run(ours, exits=job.exits)  # brings the files into the page cache, for both sides
     runs: dict[str, list[Run]] = {name: [] for name in (OURS, *job.modes) if name in (OURS, *settings.modes)}
     for _ in range(settings.runs):

@@ -13,7 +13,7 @@ Answer = dict[str, float]
 
 @dataclass(frozen=True)
 class Job:
-    name: str  # of the maskarea command and of the KLayout script
+    name: str  # of the KLayout script, and of the maskarea command unless that is given
     answer: Callable[[Any], Answer]  # from maskarea's JSON to what the script prints
     modes: tuple[str, ...] = MODES
     is_area: bool = False  # KLayout's answer is then off on layers that it snaps
@@ -23,6 +23,7 @@ class Job:
     slack: float = 0  # by which any figure may differ
     yardstick: str = ""  # another job's script, if KLayout has no like of this one; then only the times are compared
     exits: tuple[int, ...] = (0,)
+    command: str = ""
 
 
 def by_layer(*keys: str) -> Callable[[Any], Answer]:
@@ -46,6 +47,8 @@ JOBS = {
         Job("diff", by_layer("added_dbu2", "removed_dbu2"), is_area=True, inputs=with_changed_copy, exits=(0, 1)),
         Job("density", rules.by_window, arguments=rules.density_arguments, slack=rules.SNAPPED_DENSITY),
         Job("nets", lambda result: {"nets": result["net_count"]}, ("deep", "flat"), arguments=rules.nets_arguments),
+        Job("grow", by_layer("area_dbu2"), arguments=rules.grow_arguments, command="area"),
+        Job("drc", rules.by_failure, arguments=rules.drc_arguments, exits=(0, 1), command="check"),
         Job("check", lambda result: {}, arguments=rules.check_arguments, yardstick="area", exits=(0, 1)),
     )
 }

@@ -1,16 +1,19 @@
-"""The arguments of the density, nets and check jobs, which depend on the layout's process."""
+"""The arguments of the jobs that depend on the layout's process."""
 
+import json
 import re
 from itertools import takewhile
 from pathlib import Path
 
 import maskarea
+from benchmarks import cache
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.stack import fitting_preset
 from maskarea.tech.technology import Technology
 
 STEP_UM = 100  # KLayout's best tile size
 SNAPPED_DENSITY = 1e-6  # KLayout snaps slanted edges where a tile cuts them
+GROWTH_UM = 0.07
 _METAL = re.compile(r"li1|met|Metal")
 _METAL_OR_VIA = re.compile(r"li1|mcon|(top)?(met|metal|via)(\d?|top)", re.IGNORECASE)
 
@@ -55,3 +58,39 @@ def nets_arguments(path: Path) -> tuple[list[str], list[str]] | None:
 def check_arguments(path: Path) -> tuple[list[str], list[str]] | None:
     tech = fitting_preset(maskarea.read(path))
     return (["--tech", tech.name], []) if tech else None
+
+
+def grow_arguments(path: Path) -> tuple[list[str], list[str]] | None:
+    """The drawn layers of the preset's metals."""
+    layout = maskarea.read(path)
+    tech = fitting_preset(layout)
+    keys = [tech.layers[name] for name in metal_stack(tech) if _METAL.search(name)] if tech else []
+    layers = [key for key in keys if key in layout.layers]
+    return ([f"--layer=grow({layer}, {GROWTH_UM})" for layer in layers], [str(GROWTH_UM), *layers]) if layers else None
+
+
+def plain_rules(layout: maskarea.Layout) -> list[dict]:
+    """The preset's least width, spacing and enclosure of each drawn metal and cut, without end caps and exemptions."""
+    tech = fitting_preset(layout)
+    catalog, rules = LayerCatalog(layout.source, layout.layers, {}, tech), []
+    for table in tech.rules if tech else ():
+        values = table.values
+        if values["kind"] in ("width", "space", "enclosure") and not {"within", "other", "wider_than"} & set(values):
+            keys = {key: catalog.resolve(values[key]).keys for key in ("layer", "inner") if key in values}
+            if all(keys.values()):
+                layers = {key: found[0] for key, found in keys.items()}
+                rules.append({"name": values["name"], "kind": values["kind"], "min": float(values["min"]), **layers})
+    return rules
+
+
+def drc_arguments(path: Path) -> tuple[list[str], list[str]] | None:
+    if not (rules := plain_rules(maskarea.read(path))):
+        return None
+    text = "".join("[[rule]]\n" + "".join(f"{key} = {json.dumps(rule[key])}\n" for key in rule) for rule in rules)
+    made_from = [path, Path(__file__), Path(fitting_preset(maskarea.read(path)).source)]
+    config = cache.cached("drc.toml", made_from, lambda file: file.write_text(text))
+    return ["--config", str(config)], [json.dumps(rules)]
+
+
+def by_failure(result: dict) -> dict[str, float]:
+    return {rule["name"]: int(not rule["passed"]) for rule in result["rules"]}

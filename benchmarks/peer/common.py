@@ -47,7 +47,7 @@ def region_maker(mode, threads):
     return lambda shapes: db.Region(shapes, store)
 
 
-def tiled_areas(sources, layers, expression, threads):
+def tiled_areas(sources, layers, expression, threads, border=0):
     """Each layer's area of `expression`, in which {0} and {1} stand for that layer in each source.
 
     All layers go through one processor, so no thread waits at the end of a layer, and no tile calls into Python.
@@ -55,6 +55,7 @@ def tiled_areas(sources, layers, expression, threads):
     processor = db.TilingProcessor()
     processor.dbu, processor.threads = sources[0].layout.dbu, threads
     processor.tile_size(TILE_UM, TILE_UM)
+    processor.tile_border(border, border)
     sums = {layer: tl.Value(0.0) for layer in layers}
     statements = []
     for number, layer in enumerate(layers):

@@ -36,3 +36,12 @@ def described(piece, contact):
         return len(piece), (x1, y1, x2, y2), 0
     around = cells_of([(x1 - 1, y1 - 1, x2 + 1, y2 + 1)]) - piece
     return len(piece), (x1, y1, x2, y2), len(flood(around, "edge" if contact == "corner" else "corner")) - 1
+
+
+def sized_cells(cells, length):
+    """Grown by a square, or with a negative length shrunk."""
+    steps = range(-abs(length), abs(length) + 1)
+    for dx, dy in ((1, 0), (0, 1)):
+        moved = [{(x + step * dx, y + step * dy) for x, y in cells} for step in steps]
+        cells = set.union(*moved) if length > 0 else set.intersection(*moved)
+    return cells

@@ -17,6 +17,7 @@ from maskarea.request.replay import replayable
 from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, select_cell
 from maskarea.request.result import Result
 from maskarea.request.windows import DensityMap, DensityMeter, Window, Windowing
+from maskarea.tech.expression import sizing_lengths
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import DensityRule, EdgeRule, Tech
@@ -115,7 +116,7 @@ def density_of_cells(
     given, tech = _as_rule(options), as_technology(scope.tech)
     rules, edge = (tech.density_rules, tech.density_edge) if tech else ((), "shift")
     selections = [select_cell(layout, cell) for cell in cells]
-    lengths = window_lengths([given, *rules, *(_merged(rule, given) for rule in rules)])
+    lengths = window_lengths([given, *rules, *(_merged(rule, given) for rule in rules)]) + sizing_lengths(given)
     request = Request([layout], selections, scope._replace(tech=tech), lengths)
     notes = []
     if tech and rules:

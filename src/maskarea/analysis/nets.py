@@ -71,7 +71,7 @@ def nets_of_cells(
     """`nets` for several cells in one run. `net` narrows the lists to one label, whose geometry `drawing` keeps."""
     contact = as_contact(contact)
     selections = [select_cell(layout, cell) for cell in cells]
-    request, resolved = Request([layout], selections, scope), stack.resolve(layout)
+    request, resolved = Request([layout], selections, scope, stack.lengths), stack.resolve(layout)
     planes = Planes(resolved)
     _check_conductors(layout, selections, resolved)
     labels = [labels_of(cell, resolved) for cell in selections]

@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 from maskarea.base.geometry cimport Coord
 
 cdef enum:
-    OPERAND, OR, NOT, AND, XOR
+    OPERAND, OR, NOT, AND, XOR, GROW, SHRINK
 
 cdef struct ProgramStep:
     int operator
@@ -40,7 +40,8 @@ cdef inline int evaluate(const Program* program, StepFunction apply, void* conte
     """Leave the result in slot 0 and return 1, or return 0 if a step gives up. No more slots than steps are used."""
     cdef size_t position, depth = 0
     for position in range(program.size()):
-        depth += 1 if program[0][position].operator == OPERAND else -1
+        if program[0][position].operator < GROW:
+            depth += 1 if program[0][position].operator == OPERAND else -1
         if not apply(context, program[0][position], depth - 1):
             return 0
     return 1

@@ -23,6 +23,8 @@ class Operator(IntEnum):
     NOT = 2  # the first and not the second
     AND = 3
     XOR = 4
+    GROW = 5  # these two have one child and a length
+    SHRINK = 6
 
 
 class Expression(Generic[Leaf]):
@@ -40,6 +42,9 @@ class Expression(Generic[Leaf]):
 
     def joined(self, operator: Operator, other: Expression[Leaf]) -> Expression[Leaf]:
         return Expression(operator, (self, other))
+
+    def sized(self, operator: Operator, length: Fraction | int) -> Expression[Leaf]:
+        return Expression(operator, (self,), length)
 
     @property
     def is_leaf(self) -> bool:

@@ -15,6 +15,8 @@ from maskarea.checks.rule_header import AbsentError, RuleHeader
 from maskarea.request.batch import Batch
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
 from maskarea.request.request import Request, Scope
+from maskarea.spacing.batch import SpacingBatch
+from maskarea.tech.expression import sizing_lengths, split_list
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
 from maskarea.tiling.job import LayerMask
 
@@ -48,10 +50,12 @@ class CellCheck:
         self.scope = scope
         self.settings = settings
         self.contact: Contact = settings.contact or "corner"
-        self.request = Request([layout], [cell], scope, lengths)
+        stack = split_list(settings.stack) if isinstance(settings.stack, str) else settings.stack
+        self.request = Request([layout], [cell], scope, [*lengths, *sizing_lengths([stack])])
         self.tech = self.request.tech
         self.units = Units(cell.dbu, self.request.grid)
         self.batch = Batch(self.request)
+        self.spacings = SpacingBatch(self.request, settings.listed)
         self.outlines = BoundaryFinder(self.request, layout, cell)
         self.catalog = self.outlines.catalog
         self.warnings: list[str] = []

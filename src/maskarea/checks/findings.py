@@ -38,6 +38,7 @@ class Finding:
     layer: str | None = None  # a layer or an expression
     bbox: BBox | None = None  # None if it has no one place
     related: tuple[BBox, ...] = ()  # other places of the same fault, such as the other pieces of an open net
+    edges: tuple[BBox, ...] = ()  # the two between which a distance was measured, each from (x, y) to (x, y)
     nets: tuple[str, ...] = ()  # the labels concerned
     value: float | None = None  # what was measured, in the unit of the rule's limits
     limit: float | None = None

@@ -17,6 +17,7 @@ from maskarea.base.units import Bounds
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding, HeatMap
 from maskarea.checks.rule_header import COMMON_KEYS, RuleHeader
+from maskarea.tech.expression import sizing_lengths
 
 Limit = TypeVar("Limit", int, Fraction)
 
@@ -48,6 +49,7 @@ class Rule(RuleHeader, ABC):
         table.allow((*COMMON_KEYS, *self.KEYS))
         super().__init__(name, table, from_technology)
         self.read(table)
+        self.lengths = (*self.lengths, *sizing_lengths(table.values.values()))
 
     @abstractmethod
     def read(self, table: Table) -> None:

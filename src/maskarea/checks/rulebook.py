@@ -16,7 +16,10 @@ from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.technology import Technology
 
 # The kind `min-area` is the class MinAreaCheck in kinds/min_area.py, and so on.
-KINDS = ("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged")
+KINDS = (
+    *("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged"),
+    *("width", "space", "enclosure", "grid"),
+)
 
 
 class Rulebook(NamedTuple):

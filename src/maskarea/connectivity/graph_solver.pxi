@@ -2,7 +2,6 @@
 
 from maskarea.tiling.job import Wants
 
-from maskarea.base.expression cimport load_program
 from maskarea.base.growing cimport thread_buffers
 from maskarea.tiling._native cimport Half, PlacedSummary, Solver, Workspace, half_of
 
@@ -15,7 +14,7 @@ cdef class GraphSolver(Solver):
         super().__init__(union.program(), Wants(), tuning)
         self.plan.programs.resize(len(circuit.planes))
         for index, mask in enumerate(circuit.planes):
-            load_program(&self.plan.programs[index], mask.program(union.operands))
+            self.load_unsized(&self.plan.programs[index], mask.program(union.operands))
         self.plan.links = circuit.links
         self.plan.corner = circuit.contact == "corner"
         self.plan.outlined.resize(len(circuit.planes))

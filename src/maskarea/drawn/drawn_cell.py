@@ -51,7 +51,7 @@ class DrawnCell:
         for choice in choices:
             if any(node.children and node.operator != Operator.OR for node in choice.expression.nodes()):
                 raise RequestError(
-                    f"{choice.key} is made with -, & or ^, so it has no drawn shapes of its own. "
+                    f"{choice.key} is made with -, &, ^, grow or shrink, so it has no drawn shapes of its own. "
                     f"Ask for the layers that it is made of: {', '.join(choice.keys)}."
                 )
         return choices

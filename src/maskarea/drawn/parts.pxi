@@ -302,6 +302,22 @@ cdef class Parts:
                     copy_part(&made.list, &self.list, part)
         return made
 
+    def sized(self, Coord length):
+        """Grown, or with a negative length shrunk. None if some parts are slanted."""
+        cdef Parts made = Parts()
+        cdef Box bounds = no_box()
+        cdef size_t part
+        if not self.list.trapezoids.empty():
+            return None
+        for part in range(self.list.bounds.size()):
+            bounds = enclosing(bounds, self.list.bounds[part])
+            if length >= 0:
+                add_box(&made.list, widened(self.list.bounds[part], length), self.list.shapes[part])
+        if length >= 0 or self.list.bounds.empty():
+            return made
+        add_box(&made.list, widened(bounds, 1), -1)
+        return self.clipped(made.clipped(self, NOT).sized(-length), NOT)
+
     def chosen(self, const unsigned char[::1] flags, unsigned char flag):
         """The parts that have a flag."""
         cdef Parts made = Parts()

@@ -16,8 +16,8 @@ from maskarea.base.expression import Operator
 from maskarea.base.units import Bounds, Units, enclosing
 from maskarea.filling.space import Obstacle, whole_boxes
 from maskarea.request.batch import Batch
-from maskarea.request.boundary import GridBoundary, box_mask
-from maskarea.request.request import Request
+from maskarea.request.boundary import GridBoundary
+from maskarea.request.request import Request, box_mask
 from maskarea.tiling.job import LayerMask, Wants
 from maskarea.tiling.run.jobs import MaskJob
 

@@ -1,23 +1,21 @@
 """Finds a cell's boundary: the outline that density is measured in, and that shapes must stay inside."""
 
 import math
-from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.expression import Operator
 from maskarea.base.numbers import box_text, number_text
 from maskarea.base.suggest import listed
 from maskarea.base.units import BBox, Bounds, Number, Units, enclosing
-from maskarea.layout._native import Role, Store, add_boxes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.request import COORDINATE_LIMIT, Request, piece_count
 from maskarea.tech.layers import LayerCatalog, LayerChoice
-from maskarea.tiling.job import LayerMask, MaskSummary, Operand, Wants
+from maskarea.tiling.job import LayerMask, MaskSummary, Wants
 from maskarea.tiling.run.jobs import MaskJob
 
 MOST_PIECES = 100_000  # of a boundary
@@ -147,15 +145,6 @@ def box_outline(bounds: Bounds) -> GridBoundary:
     if max(map(abs, bounds)) > COORDINATE_LIMIT:
         raise LimitError("the boundary's box passes the coordinate limit of 2^49 units. Give it in µm.")
     return GridBoundary(None, bounds, _area(bounds))
-
-
-def box_mask(bounds: Bounds) -> LayerMask:
-    """A mask that consists of one box."""
-    store = Store()
-    cell, layer = store.new_cell("", Role.DEFINED), store.layer_index("box")
-    corners: Any = memoryview(array("d", (float(2 * side) for side in bounds))).cast("B").cast("d", (1, 4))
-    add_boxes(store, cell, layer, corners)
-    return LayerMask.of(Operand(store, cell, (layer,)))
 
 
 def _area(bounds: Bounds) -> Fraction:

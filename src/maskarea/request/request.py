@@ -1,9 +1,10 @@
 """What all analyses share: from a layout, cells, layers and a region to masks, and from masks to summaries."""
 
 import os
+from array import array
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError, RequestError
@@ -11,12 +12,14 @@ from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing
 from maskarea.formats.foreign import ForeignLayout
 from maskarea.formats.read import read
+from maskarea.layout._native import Role, Store, add_boxes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, select
 from maskarea.request.geometry import Geometry
-from maskarea.tech.layers import LayerCatalog, LayerChoice
+from maskarea.tech.expression import CELL_BOX, sizing_lengths
+from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression
 from maskarea.tech.lookup import as_technology
-from maskarea.tech.technology import Tech
+from maskarea.tech.technology import Tech, Technology
 from maskarea.tiling.job import Census, LayerMask, MaskSummary, Operand, Wants
 from maskarea.tiling.run.executor import Progress as Progress
 from maskarea.tiling.run.jobs import Answer, Job, MaskJob
@@ -63,7 +66,7 @@ class Request:
         self._tiler = Tiler(scope.threads, client=scope.client)
         region = None if scope.region is None else as_region(scope.region)
         # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
-        self._lengths = [*(region or ()), *lengths]
+        self._lengths = [*(region or ()), *lengths, *sizing_lengths([expressions, _expressions_of(self.tech)])]
         self.grid = common_unit([*(each.dbu for each in selections), *(2 * length for length in self._lengths)])
         self.region = region and _on_grid(region, self.grid)
         for selection in selections:
@@ -78,7 +81,20 @@ class Request:
         return Operand(selection.store, selection.cell, layers, int(selection.dbu / self.grid))
 
     def mask(self, selection: Selection, choice: LayerChoice) -> LayerMask:
-        return choice.expression.substituted(lambda keys: LayerMask.of(self.operand(selection, keys)))
+        def on_grid(node: LayerExpression, *children: LayerMask) -> LayerMask:
+            if (2 * node.length / self.grid).denominator != 1:
+                raise RequestError(
+                    f"{choice.key}: a length here must be a multiple of {float(self.grid / 2):g} µm, "
+                    "which is half the database unit."
+                )
+            return LayerMask(node.operator, children, node.length / self.grid)
+
+        def of_layers(keys: tuple[str, ...]) -> LayerMask:
+            if keys == (CELL_BOX,) and (bounds := self.bounds(selection)):
+                return box_mask(bounds)
+            return LayerMask.of(self.operand(selection, keys))
+
+        return choice.expression.evaluate(of_layers, on_grid)
 
     def census(self, selection: Selection, keys: Iterable[str]) -> Census:
         return self._tiler.census(self.operand(selection, keys))
@@ -93,7 +109,11 @@ class Request:
     def geometry(self, summary: MaskSummary, *selections: Selection) -> Geometry | None:
         if summary.drawing is None:
             return None
-        return Geometry(summary.drawing, self.grid, self.region or enclosing(map(self.bounds, selections)))
+        frame = self.region or enclosing(map(self.bounds, selections))
+        if frame and not self.region:
+            growth = max((choice.growth for choice in self._choices), default=0) / self.grid
+            frame = frame[0] - growth, frame[1] - growth, frame[2] + growth, frame[3] + growth
+        return Geometry(summary.drawing, self.grid, frame)
 
     def summarize(self, groups: Sequence[Sequence[LayerMask]], wants: Wants) -> list[list[MaskSummary]]:
         """Summarize groups of masks in one run, so that they share the threads."""
@@ -137,7 +157,7 @@ class Request:
             return
         if max(abs(side) for side in (scale, *(self.bounds(selection) or ()))) > COORDINATE_LIMIT:
             cause, cure = (
-                ("the region's sides or the windows", "Round them to fewer decimals.")
+                ("the lengths given", "Round them to fewer decimals.")
                 if self._lengths
                 else ("the database units", "Write the layouts with the same database unit.")
             )
@@ -145,6 +165,15 @@ class Request:
                 f"{self._source}: {cause} need a grid of {float(self.grid):.3g} µm, on which cell "
                 f"{selection.name} passes the coordinate limit of 2^49 units. {cure}"
             )
+
+
+def box_mask(bounds: Bounds) -> LayerMask:
+    """A mask that consists of one box."""
+    store = Store()
+    cell, layer = store.new_cell("", Role.DEFINED), store.layer_index("box")
+    corners: Any = memoryview(array("d", (float(2 * side) for side in bounds))).cast("B").cast("d", (1, 4))
+    add_boxes(store, cell, layer, corners)
+    return LayerMask.of(Operand(store, cell, (layer,)))
 
 
 def as_layout(source: LayoutSource) -> Layout:
@@ -178,6 +207,12 @@ def as_count(value: int, what: str) -> int:
 
 def piece_count(summary: MaskSummary) -> int:
     return sum(count for _, count in summary.piece_areas)
+
+
+def _expressions_of(tech: Technology | None) -> list[object]:
+    if tech is None:
+        return []
+    return [*tech.layers.values(), tech.boundary, tech.levels, tech.density_boundary, tech.density_rules]
 
 
 def as_expressions(layers: Layers) -> list[str]:

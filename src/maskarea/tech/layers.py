@@ -1,6 +1,7 @@
 """Resolves the layers that a user asks for against those that a layout has."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
@@ -8,7 +9,7 @@ from maskarea.base.expression import Expression, Operator
 from maskarea.base.names import MASK_PURPOSES, meant
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.layout.layout import in_layer_order
-from maskarea.tech.expression import NUMBERED, Name, marked, parse
+from maskarea.tech.expression import CELL_BOX, NUMBERED, Name, marked, parse
 from maskarea.tech.technology import Technology
 
 _MOST_LISTED = 100
@@ -30,7 +31,14 @@ class LayerChoice(NamedTuple):
     @property
     def keys(self) -> tuple[str, ...]:
         """All the layers that it draws on."""
-        return tuple(dict.fromkeys(key for operand in self.operands for key in operand))
+        return tuple(dict.fromkeys(key for operand in self.operands for key in operand if key != CELL_BOX))
+
+    @property
+    def growth(self) -> Fraction:
+        """How far in µm its edges can lie beyond those of its layers."""
+        return self.expression.evaluate(
+            lambda _: Fraction(0), lambda node, *below: max(below) + node.length * (node.operator == Operator.GROW)
+        )
 
     @property
     def is_empty(self) -> bool:
@@ -120,12 +128,15 @@ class LayerCatalog:
     def _is_known(self, name: str) -> bool:
         return name in self._definitions or bool(self._keys_of(name))
 
+    def _is_layer(self, name: str) -> bool:
+        return name != CELL_BOX and self._is_known(name)
+
     def _spelt(self, name: str) -> str:
         return f"{name} ({self._definitions[name]})" if name in self._definitions else name
 
     def _read(self, expression: str) -> Expression[Name]:
         """Parse an expression. A layer's whole name, such as `met-1`, needs no quotes if it can mean nothing else."""
-        whole = Expression.of(Name(expression.strip(), 0)) if self._is_known(expression.strip()) else None
+        whole = Expression.of(Name(expression.strip(), 0)) if self._is_layer(expression.strip()) else None
         try:
             tree = parse(expression)
         except RequestError:
@@ -137,6 +148,8 @@ class LayerCatalog:
     def _keys_of(self, name: str) -> tuple[str, ...]:
         if keys := self._meanings.get(meant(name, self._meanings)):
             return tuple(keys)
+        if name == CELL_BOX:
+            return (CELL_BOX,)
         if not (match := NUMBERED.fullmatch(name)):
             # A layer map's purposes are kept in lower case, and `drawing` is left off.
             layer, dot, purpose = name.rpartition(".")
@@ -164,8 +177,12 @@ class LayerCatalog:
         return RequestError("\n".join(lines))
 
 
-def _simplified(node: LayerExpression, first: LayerExpression, second: LayerExpression) -> LayerExpression:
+def _simplified(
+    node: LayerExpression, first: LayerExpression, second: LayerExpression | None = None
+) -> LayerExpression:
     """Drop what absent layers make void, and make one operand of a union, which needs no Boolean sweep."""
+    if second is None:
+        return Expression(node.operator, (first,), node.length) if any(first.operands) else first
     if second.is_leaf and not second.operands[0]:
         return second if node.operator == Operator.AND else first
     if first.is_leaf and not first.operands[0]:

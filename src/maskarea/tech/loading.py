@@ -12,7 +12,7 @@ from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.density_rules import read_density_rule
-from maskarea.tech.expression import NUMBERED, parse
+from maskarea.tech.expression import CELL_BOX, NUMBERED, parse
 from maskarea.tech.fill_rules import read_fill_layers
 from maskarea.tech.supplies import Supplies, SupplyKind
 from maskarea.tech.technology import EdgeRule, Level, Technology
@@ -160,7 +160,7 @@ class _LayerTable:
         if expression in self._homes and table is not self._homes[expression]:
             return [expression]
         try:
-            names = [name.text for name in parse(expression).operands]
+            names = [name.text for name in parse(expression).operands if name.text != CELL_BOX]
         except RequestError as error:
             raise table.fault(f"{key}: {error}") from None
         for name in names:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from maskarea.base.errors import RequestError
 from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.layout.layout import Layout
+from maskarea.tech.expression import sizing_lengths, split_list
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Level, Technology
 
@@ -70,6 +72,11 @@ class Stack(NamedTuple):
     tech: Technology | None  # gives meaning to the names in the levels' expressions
     typed: bool = False  # the user listed the layers, so an absent one deserves a warning
     typed_labels: tuple[tuple[str, str], ...] = ()  # (text layer, conductor), besides the levels' own
+
+    @property
+    def lengths(self) -> list[Fraction]:
+        """Those in µm that must lie on the tiles' grid."""
+        return sizing_lengths(self.levels)
 
     def resolve(self, layout: Layout) -> ResolvedStack:
         """Raises RequestError if the layout has none of the conductors."""
@@ -235,7 +242,7 @@ def _label_pairs(labels: Labels) -> tuple[tuple[str, str], ...]:
 
 
 def _texts(value: str | Iterable[LayerSpec], what: str) -> list[str]:
-    given = value.split(",") if isinstance(value, str) else value if isinstance(value, Iterable) else []
+    given = split_list(value) if isinstance(value, str) else value if isinstance(value, Iterable) else []
     items = list(map(spelt_layer, given))
     if not items or not all(isinstance(item, str) and item.strip() for item in items):
         raise RequestError(f"--{what} must list layers such as 68/20, with none left blank, not {value!r}.")

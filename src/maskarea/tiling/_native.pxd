@@ -12,7 +12,7 @@ from libcpp.unordered_set cimport unordered_set
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Box, Coord, Outlines, Point, int128, make_box, moved
+from maskarea.base.geometry cimport Box, Coord, Outlines, Point, int128, make_box, moved, widened
 
 include "cells/layer_cell.pxd"
 include "cells/outlines.pxd"
@@ -23,6 +23,8 @@ include "cells/placing.pxd"
 include "summary/fragments.pxd"
 include "summary/leaf.pxd"
 include "summary/slanted_leaf.pxd"
+include "sizing/mask_edges.pxd"
+include "sizing/sizings.pxd"
 include "cut/cut.pxd"
 include "cells/library.pxd"
 include "summary/cache.pxd"

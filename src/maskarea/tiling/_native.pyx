@@ -13,7 +13,7 @@ from libcpp.numeric cimport gcd
 from maskarea.base.geometry cimport (
     COORD_LIMIT, Orientation, box_area, clipped, contains, enclosing, floor_divide, has_area, int128_from_python,
     int128_to_python, make_point, no_box, orient, oriented_box, oriented_point, outline_bounds, outline_box,
-    outline_start, overlapping, touching, transposed, widened,
+    outline_start, overlapping, touching, transposed,
 )
 
 include "cells/layer_cell.pxi"
@@ -23,6 +23,11 @@ include "cells/placing.pxi"
 include "summary/fragments.pxi"
 include "summary/leaf.pxi"
 include "summary/slanted_leaf.pxi"
+include "sizing/boxes.pxi"
+include "sizing/mask_edges.pxi"
+include "sizing/bands.pxi"
+include "sizing/sizings.pxi"
+include "cut/cut_cost.pxi"
 include "cut/cut.pxi"
 include "cells/library.pxi"
 include "cut/isolated_instances.pxi"

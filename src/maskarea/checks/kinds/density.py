@@ -10,7 +10,8 @@ from maskarea.checks.findings import Finding, HeatMap
 from maskarea.checks.pieces import forbidden_pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary
 from maskarea.checks.rule_header import COMMON_KEYS, InapplicableError
-from maskarea.request.boundary import boundary_text, box_mask
+from maskarea.request.boundary import boundary_text
+from maskarea.request.request import box_mask
 from maskarea.request.windows import EDGE_RULES, DensityMeter, Window, Windowing, worst_first
 from maskarea.tech import density_rules
 

@@ -11,7 +11,8 @@ from maskarea.base.units import enclosing
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import Pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary, read_layers
-from maskarea.request.boundary import GridBoundary, boundary_text, box_mask
+from maskarea.request.boundary import GridBoundary, boundary_text
+from maskarea.request.request import box_mask
 
 
 class InsideCheck(Rule):

@@ -8,7 +8,8 @@ from maskarea.base.expression import Operator
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import LeastArea
 from maskarea.checks.rule import Judge
-from maskarea.request.boundary import box_mask, box_outline
+from maskarea.request.boundary import box_outline
+from maskarea.request.request import box_mask
 
 # If a corner joins two shapes, it separates the two gaps beside it, and the other way round.
 _CONTACT_OF_GAPS: dict[Contact, Contact] = {"corner": "edge", "edge": "corner"}

@@ -32,6 +32,9 @@ cdef struct Event:
     Coord high
 
 
+cdef int schedule(Events* events, const Box* boxes, size_t count, SweepDirection direction) except -1 nogil
+
+
 cdef inline uint64_t moment(const Events* events, size_t position) noexcept nogil:
     """A number that events share if they are in one band, at one x, and all start or all end."""
     return events.keys[position] >> events.index_bits

@@ -29,6 +29,9 @@ cdef cppclass PairSweep:
     RankedIntervals trees[4]
 
 
+cdef int stream_pairs_among(
+    PairSweep* sweep, const Box* boxes, size_t count, Receiver receiver, void* context
+) except -1 nogil
 cdef int stream_pairs_between(
     PairSweep* sweep, const Box* boxes, size_t count, const Box* others, size_t other_count,
     Receiver receiver, void* context,

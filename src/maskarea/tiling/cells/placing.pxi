@@ -183,8 +183,8 @@ cdef int place(Placer* placer, LayerCell* target, const LayerCell* cell, Coord x
     return 0
 
 
-cdef int share_boxes(LayerCell* low, LayerCell* high, int axis, Coord at) except -1 nogil:
-    """Move what lies beyond a line from one cell to the other, and add the boxes of both to their totals."""
+cdef int share_boxes(LayerCell* low, LayerCell* high, int axis, Coord end, Coord begin) except -1 nogil:
+    """Leave one cell what lies before `end`, give the other what lies beyond `begin`, and add both to their totals."""
     cdef Box batch[BATCH]
     cdef Box* boxes = low.boxes.data()
     cdef Box box
@@ -198,11 +198,11 @@ cdef int share_boxes(LayerCell* low, LayerCell* high, int axis, Coord at) except
             box = boxes[index]
             boxes[kept] = batch[passed] = box
             if axis:
-                boxes[kept].y2, batch[passed].y1 = min(box.y2, at), max(box.y1, at)
+                boxes[kept].y2, batch[passed].y1 = min(box.y2, end), max(box.y1, begin)
             else:
-                boxes[kept].x2, batch[passed].x1 = min(box.x2, at), max(box.x1, at)
-            kept += low_side(box, axis) < at
-            passed += high_side(box, axis) > at
+                boxes[kept].x2, batch[passed].x1 = min(box.x2, end), max(box.x1, begin)
+            kept += low_side(box, axis) < end
+            passed += high_side(box, axis) > begin
         high.boxes.insert(high.boxes.end(), &batch[0], &batch[0] + passed)
         add_box_totals(low, kept)
         add_box_totals(high, high.boxes.size())
@@ -238,12 +238,12 @@ cdef int share_out(
 ) except -1 nogil:
     """Empty a cell into two empty ones, whose windows are the halves of its own, and set their totals.
 
-    The lower takes over its memory.
+    The windows overlap if they have a halo. The lower takes over its memory.
     """
     cdef int axis = low_window.y1 != high_window.y1
     low.boxes.swap(whole.boxes)
     low.instances.swap(whole.instances)
-    share_boxes(low, high, axis, low_side(high_window, axis))
+    share_boxes(low, high, axis, high_side(low_window, axis), low_side(high_window, axis))
     share_instances(&low.instances, low_window, &high.instances, high_window)
     place(placer, low, whole, 0, 0, low_window)
     place(placer, high, whole, 0, 0, high_window)

@@ -1,6 +1,7 @@
-# A window, and what each operand of the mask puts into it.
+# A window, and what each operand of the mask puts into it and into a halo around it. The two together are its view.
 cdef cppclass Tile:
     Box window
+    Coord halo
     vector[LayerCell] operands
     double weight  # set by `settle`
     string key  # set by the cache, if the tile is worth keeping
@@ -9,3 +10,7 @@ cdef struct Cut:
     int axis  # that the cut is across, or -1 if the window is too small to cut
     Coord at
     double crossed  # about how many shapes it would part, which both halves then have to sweep
+
+
+cdef inline Box view_of(const Tile* tile) noexcept nogil:
+    return widened(tile.window, tile.halo)

@@ -10,7 +10,6 @@ cdef enum:
     MOST_COPIES_OPENED = 4096
     MOST_SKEWED_REACH = 6  # a skewed array that reaches so many times further than the window is halved
     RULING_ONE_IN = 16  # an array with less than this share of a tile's weight does not decide where it is cut
-    SAMPLED_BOXES = 256
     MOST_ITEMS = 1 << 28
     NEGLIGIBLE_COUNT = 4096
     FEW_ITEMS = 96
@@ -41,8 +40,8 @@ cdef int fit_window(Tile* tile) except -1 nogil:
     cdef size_t operand
     for operand in range(tile.operands.size()):
         bounds = enclosing(bounds, tile.operands[operand].bounds)
-    covered = clipped(bounds, tile.window)
-    tile.window = clipped(widened(bounds, 1), tile.window)
+    covered = clipped(bounds, view_of(tile))
+    tile.window = clipped(widened(bounds, tile.halo + 1), tile.window)
     tile.weight = 0
     for operand in range(tile.operands.size() if has_area(covered) else 0):
         cell = &tile.operands[operand]
@@ -164,7 +163,7 @@ cdef int settle(Placer* placer, Tile* tile, double leaf_weight) except -1 nogil:
         for operand in range(tile.operands.size()):
             cell = &tile.operands[operand]
             items = item_count(cell)
-            if open_large(placer, cell, tile.window):
+            if open_large(placer, cell, view_of(tile)):
                 opened = True
                 # Cells that place each other nearly on the spot would otherwise double in every round.
                 if rounds > 2 and 2 * item_count(cell) > 3 * items:
@@ -268,50 +267,6 @@ cdef bint ends_at(const Tile* tile, int axis, Coord at) noexcept nogil:
     return False
 
 
-cdef inline double parted(const LayerCell* cell, int axis) noexcept nogil:
-    """How many shapes a line through the cell meets, on average."""
-    return cell.lengths[axis] / extent(cell.bounds, axis)
-
-
-cdef inline bint straddles(Box box, int axis, Coord at) noexcept nogil:
-    return (low_side(box, axis) < at) & (at < high_side(box, axis))
-
-
-cdef double crossed_outlines(const LayerCell* cell, int axis, Coord at) noexcept nogil:
-    cdef size_t outline, index, edges = 0
-    cdef const Point* points = cell.outlines.points.data()
-    cdef Point previous
-    for outline in range(cell.outlines.ends.size()):
-        previous = points[cell.outlines.ends[outline] - 1]
-        for index in range(outline_start(&cell.outlines, outline), cell.outlines.ends[outline]):
-            if axis:
-                edges += (previous.y < at) != (points[index].y < at)
-            else:
-                edges += (previous.x < at) != (points[index].x < at)
-            previous = points[index]
-    return VERTEX_WEIGHT * edges
-
-
-cdef double crossed_shapes(const LayerCell* cell, int axis, Coord at) noexcept nogil:
-    cdef size_t index, stride = 1 + cell.boxes.size() // SAMPLED_BOXES
-    cdef double total = crossed_outlines(cell, axis, at), share
-    cdef const InstanceArray* array
-    cdef Box first
-    for index in range((cell.boxes.size() + stride - 1) // stride):
-        # The offset varies, so that the sample cannot fall in step with the order of drawing.
-        first = cell.boxes[min(index * stride + index * 7919 % stride, cell.boxes.size() - 1)]
-        total += stride * straddles(first, axis, at)
-    for index in range(cell.instances.size()):
-        if straddles(instance_bounds(cell.instances[index]), axis, at):
-            total += parted(cell.instances[index].cell, axis)
-    for index in range(cell.arrays.size()):
-        array = &cell.arrays[index]
-        if straddles(array_bounds(array), axis, at):
-            share = <double>extent(array.first.cell.bounds, axis) / extent(array_bounds(array), axis)
-            total += share * copies(array) * parted(array.first.cell, axis)
-    return total
-
-
 cdef Cut cut_across(const Tile* tile, int axis) noexcept nogil:
     cdef Cut cut = Cut(-1, 0, tile.weight)
     cdef size_t operand
@@ -319,6 +274,8 @@ cdef Cut cut_across(const Tile* tile, int axis) noexcept nogil:
         cut = Cut(axis, cut_position(tile, axis), 0)
         for operand in range(tile.operands.size()):
             cut.crossed += crossed_shapes(&tile.operands[operand], axis, cut.at)
+            if tile.halo:
+                cut.crossed += shapes_in_halo(&tile.operands[operand], axis, cut.at, tile.halo)
     return cut
 
 
@@ -346,6 +303,7 @@ cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) excep
         items += item_count(&tile.operands[operand])
     cdef bint repeats = items <= FEW_ITEMS and tile.weight > REPEATING_WEIGHT_PER_ITEM * items
     low.window = high.window = tile.window
+    low.halo = high.halo = tile.halo
     if cut.axis:
         low.window.y2 = high.window.y1 = cut.at
     else:
@@ -354,10 +312,11 @@ cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) excep
     high.operands.resize(tile.operands.size())
     for operand in range(tile.operands.size()):
         share_out(
-            placer, &tile.operands[operand], &low.operands[operand], low.window, &high.operands[operand], high.window
+            placer, &tile.operands[operand],
+            &low.operands[operand], view_of(low), &high.operands[operand], view_of(high),
         )
         if repeats:
-            simplify(&low.operands[operand], low.window)
-            simplify(&high.operands[operand], high.window)
+            simplify(&low.operands[operand], view_of(low))
+            simplify(&high.operands[operand], view_of(high))
     fit_window(low)
     return fit_window(high)

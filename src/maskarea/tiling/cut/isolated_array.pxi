@@ -36,7 +36,7 @@ cdef int128 take_one_copy(const SummaryOptions* options, const Tile* tile, Tile*
         return 0
     if not (contains(tile.window, widened(array_bounds(&array), 1)) and copies_are_apart(array)):
         return 0
-    single.window = tile.window
+    single.window, single.halo = tile.window, 0
     single.operands.resize(1)
     single.operands[0].instances.push_back(array.first)
     trim(single)

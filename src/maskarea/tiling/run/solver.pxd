@@ -18,7 +18,12 @@ cdef class Task:
 
 cdef class Solver:
     cdef SummaryOptions options
-    cdef Program program
+    cdef Program expression
+    cdef Program program  # the same for a leaf, with `sizings` in place of grow and shrink
+    cdef object sizing_plan
+    cdef vector[Sizing] sizings
+    cdef size_t operand_count  # of `program`
+    cdef Coord reach  # how far beyond its window a subclass's leaf needs the shapes
     cdef double leaf_weight
     cdef Coord leaf_side
     cdef bint reuse
@@ -36,6 +41,7 @@ cdef class Solver:
     ) except -1 nogil
     cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1
 
+    cdef int load_unsized(self, Program* program, object steps) except -1
     cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1
     cdef int close(self, Task task, PlacedSummary* whole) except -1
     cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil

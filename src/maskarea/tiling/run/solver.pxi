@@ -5,8 +5,9 @@ from fractions import Fraction
 
 from maskarea.base.errors import LimitError
 from maskarea.tiling.job import CellAreas, MaskSummary, PieceRecord
+from maskarea.tiling.sizing.plan import SizingPlan
 
-from maskarea.base.expression cimport AND, NOT, OPERAND, OR, ProgramStep, evaluate, load_program
+from maskarea.base.expression cimport AND, GROW, NOT, OPERAND, OR, ProgramStep, evaluate, load_program
 from maskarea.base.packing cimport start_reading, start_writing
 
 cdef enum:
@@ -17,6 +18,7 @@ cdef enum:
     # Of a leaf's weight. Boxes cost ten times more in the slanted sweep, so they are cut away from slanted edges.
     SLANTED_BOXES_ONE_IN = 32
     MOST_CROSSINGS_PER_SHAPE = 16
+    SIZING_MARGIN = 4  # for the rounding of slanted edges
 
 # What is known of an expression's value without sweeping, if it is not simply one of the operands.
 cdef enum:
@@ -27,6 +29,7 @@ cdef struct Emptiness:
     LayerCell* operands
     int* values
 
+PAST_COORDINATES = "grow or shrink would move an edge past the coordinate limit of 2^49 units. Lengths are in µm."
 AREA_UNIT = 4 << FRACTION_BITS
 LENGTH_UNIT = 2 << FRACTION_BITS
 
@@ -71,12 +74,19 @@ cdef class Task:
 
 cdef class Solver:
     def __init__(self, program, wants, tuning):
-        load_program(&self.program, program)
+        self.sizing_plan = SizingPlan(program)
+        if self.sizing_plan.reach >= COORD_LIMIT:
+            raise LimitError(PAST_COORDINATES)
+        load_program(&self.expression, program)
+        load_program(&self.program, self.sizing_plan.program)
+        load_sizings(&self.sizings, self.sizing_plan.sizings)
+        self.operand_count = self.sizing_plan.operand_count
         self.leaf_weight = tuning.leaf_shapes
         self.leaf_side = 2 * tuning.leaf_side
         self.reuse = tuning.reuse
-        self.multiplies = tuning.reuse and type(self) is Solver  # a subclass has summaries of its own
-        self.cache.most_bytes = tuning.cache_bytes
+        # A subclass has summaries of its own, and copies that lie apart may grow together.
+        self.multiplies = tuning.reuse and type(self) is Solver and self.sizings.empty()
+        self.cache.most_bytes, self.cache.period = tuning.cache_bytes, 1
         if wants.lines is not None:
             set_lines(&self.lines, wants.lines)
         self.options.perimeter = wants.perimeter
@@ -97,8 +107,11 @@ cdef class Solver:
         cdef vector[int32_t] layers
         cdef vector[Drawn] drawn
         cdef LayerCell whole
-        cdef Coord scale
+        cdef Coord scale, sized = self.sizing_plan.reach
         cdef size_t index
+        cdef bint slanted = False
+        # The corner of a turned square moves √2 times as far as its sides.
+        tile.halo = self.reach + (3 * sized // 2 + SIZING_MARGIN if sized else 0)
         tile.window = make_box(-2 * COORD_LIMIT, -2 * COORD_LIMIT, 2 * COORD_LIMIT, 2 * COORD_LIMIT)
         if region is not None:
             sides = [max(min(int(2 * side), 2 * COORD_LIMIT), -2 * COORD_LIMIT) for side in region]
@@ -110,12 +123,17 @@ cdef class Solver:
             drawn.clear()
             with nogil:
                 hierarchy.build(&self.library, &layers, scale, &whole, &drawn)
-                if contains(tile.window, whole.bounds):
+                slanted |= whole.slanted
+                if contains(view_of(tile), whole.bounds):
                     swap_items(&tile.operands[index], &whole)
                 else:
-                    place(&space.placer, &tile.operands[index], &whole, 0, 0, tile.window)
+                    place(&space.placer, &tile.operands[index], &whole, 0, 0, view_of(tile))
                     clear(&whole)
+            if sized and not contains(widened(make_box(0, 0, 0, 0), COORD_LIMIT - sized), whole.bounds):
+                raise LimitError(PAST_COORDINATES)
             censuses.append(hierarchy.census(&drawn, &whole))
+        if not slanted:
+            tile.halo = self.reach + sized
         with nogil:
             trim(tile)
         return task, censuses
@@ -194,6 +212,10 @@ cdef class Solver:
         self.transfer(&archive, &task.part)
         return task
 
+    cdef int load_unsized(self, Program* program, object steps) except -1:
+        """For a subclass whose leaf works on parts of the mask."""
+        return load_program(program, self.sizing_plan.unsized(steps))
+
     cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1:
         cdef bint is_empty = part.summary.get() == NULL
         transfer_cells(archive, &self.lines)
@@ -232,9 +254,9 @@ cdef class Solver:
 
     cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil:
         """Whether empty or equal operands leave nothing. This is how a diff skips what is the same on both sides."""
-        space.values.resize(self.program.size())
+        space.values.resize(self.expression.size())
         cdef Emptiness emptiness = Emptiness(tile.operands.data(), space.values.data())
-        evaluate(&self.program, find_emptiness, &emptiness)
+        evaluate(&self.expression, find_emptiness, &emptiness)
         return space.values[0] == EMPTY
 
     cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
@@ -272,6 +294,11 @@ cdef class Solver:
         cdef Coord side = max(extent(tile.window, 0), extent(tile.window, 1))
         if side > self.leaf_side and not is_light(tile, self.leaf_weight):
             cut = choose_cut(tile)
+            if unflattened(tile) > MOST_FLATTENED and side <= tile.halo:
+                raise LimitError(
+                    "more than 2^24 shapes lie within the reach of a grow, a shrink or a rule's distance, "
+                    "which is past the limit. Lengths are in µm."
+                )
             if is_cheap(cut, tile) or (cut.axis >= 0 and unflattened(tile) > MOST_FLATTENED):
                 split(&space.placer, tile, cut, low, high)
                 return 0
@@ -291,21 +318,27 @@ cdef class Solver:
         cdef LayerCell* flat
         cdef int128 isolated_area = 0
         cdef bint area_alone = self.program.size() == 1 and not (self.options.pieces or self.options.perimeter)
+        cdef Box view = view_of(tile)
         space.flat.resize(tile.operands.size())
         for operand in range(tile.operands.size()):
             flat = &space.flat[operand]
             clear(flat)
-            place(&space.placer, flat, &tile.operands[operand], 0, 0, tile.window)
+            place(&space.placer, flat, &tile.operands[operand], 0, 0, view)
             if self.multiplies and area_alone and tile.operands.size() == 1 and not tile.operands[0].slanted:
                 isolated_area = take_isolated_instances(&space.sweeps, flat, tile.window)
-            flatten(&space.placer, flat, tile.window)
+            flatten(&space.placer, flat, view)
             boxes += flat.boxes.size()
             vertices += flat.outlines.points.size()
         cdef double few_boxes = max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY)
         if vertices and boxes > max(few_boxes, <double>vertices) and adopt_flat(space, tile):
             return 0
-        if tile.window.x2 - tile.window.x1 > 1 or tile.window.y2 - tile.window.y1 > 1:
+        if longer_side(tile.window) > 1 + tile.halo:  # else a cut would not help
             most = MOST_CROSSINGS_PER_SHAPE * max(boxes + vertices, <size_t>self.leaf_weight)
+        if not self.sizings.empty():
+            space.flat.resize(self.operand_count)
+            if not fill_sizings(&space.sweeps, &self.sizings, &space.flat, view, most):
+                return 0
+            cut_off_halo(&space.placer, &self.program, &space.flat, widened(tile.window, self.reach))
         if not self.sweep_flat(space, tile.window, most, out):
             return 0
         if isolated_area:
@@ -318,6 +351,8 @@ cdef int find_emptiness(void* context, ProgramStep step, size_t slot) except -1 
     cdef int* values = (<Emptiness*>context).values + slot
     if step.operator == OPERAND:
         values[0] = step.operand if item_count(&operands[step.operand]) else EMPTY
+    elif step.operator >= GROW:
+        values[0] = EMPTY if values[0] == EMPTY else UNKNOWN
     elif values[0] == EMPTY:
         values[0] = EMPTY if step.operator == AND or step.operator == NOT else values[1]
     elif values[1] == EMPTY:
@@ -332,7 +367,7 @@ cdef int find_emptiness(void* context, ProgramStep step, size_t slot) except -1 
 cdef int adopt_flat(Workspace space, Tile* tile) except -1 nogil:
     """Give a slanted tile its flattened shapes, if they are better cut. Return whether they are."""
     cdef Tile flat
-    flat.window = tile.window
+    flat.window, flat.halo = tile.window, tile.halo
     flat.operands.swap(space.flat)
     trim(&flat)
     flat.window = tile.window

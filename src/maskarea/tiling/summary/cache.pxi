@@ -87,7 +87,9 @@ cdef int keep(Cache* cache, const string* key, SharedSummary summary) except -1 
 cdef int recall(Cache* cache, Tile* tile, PlacedSummary* out) except -1 nogil:
     """Fill `out` and return 1 if an equal tile was summarized. Otherwise the tile may get a key to be remembered by."""
     cdef size_t operand
-    cdef Box size = moved(tile.window, -tile.window.x1, -tile.window.y1)
+    cdef Coord x = tile.window.x1, y = tile.window.y1
+    cdef Box size = moved(tile.window, (x % cache.period + cache.period) % cache.period - x, 0)
+    size = moved(size, 0, (y % cache.period + cache.period) % cache.period - y)
     cdef unique_lock[mutex] _held
     if not is_worth_keeping(cache, tile):
         return 0

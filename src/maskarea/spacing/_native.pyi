@@ -1,0 +1,17 @@
+from collections.abc import Sequence
+
+from maskarea.spacing.measures import Measure, MeasureSummary
+from maskarea.tiling._native import Solver, Task
+from maskarea.tiling.job import LayerMask, Tuning
+
+class SpacingSolver(Solver):
+    def __init__(
+        self,
+        union: LayerMask,
+        planes: list[LayerMask],
+        measures: Sequence[Measure],
+        listed: int,
+        period: int,
+        tuning: Tuning,
+    ) -> None: ...
+    def faults(self, task: Task) -> list[MeasureSummary]: ...

@@ -1,0 +1,12 @@
+"""The compiled part of this package. Its files share one namespace, and each uses only those above it."""
+
+include "axis_edges.pxi"
+include "faults.pxi"
+include "axis_pairs.pxi"
+include "slanted_pairs.pxi"
+include "enclosure.pxi"
+include "off_grid.pxi"
+include "scope.pxi"
+include "leaf.pxi"
+include "slanted_leaf.pxi"
+include "solver.pxi"

@@ -1,0 +1,102 @@
+"""Grows and shrinks a union of boxes by a square."""
+
+
+from maskarea.base.expression cimport OR
+from maskarea.base.geometry cimport Box, Coord, enclosing, has_area, make_box, no_box, transposed, widened
+from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve
+
+cdef enum:
+    DEEPEST_OVERLAP = 12  # on average. A Boolean sweep pays for every crossing, buried or not.
+    MOST_SQUARES_PER_BOX = 8
+
+
+cdef int merge_in_place(BooleanSweep* sweep, vector[Box]* boxes, size_t most) except -1 nogil:
+    """Leave the maximal stretches of y at every x. Return 0 if they are more than `most`."""
+    add_boxes(sweep, boxes.data(), boxes.size(), 0)
+    if not resolve(sweep, OR, most):
+        return 0
+    boxes.swap(sweep.boxes)
+    return 1
+
+
+cdef Box bounds_of(const vector[Box]* boxes) noexcept nogil:
+    cdef Box bounds = no_box()
+    cdef size_t index
+    for index in range(boxes.size()):
+        bounds = enclosing(bounds, boxes[0][index])
+    return bounds
+
+
+cdef Coord shallow_growth(const vector[Box]* boxes, Coord length) noexcept nogil:
+    """As much of a length as the boxes can grow before they lie deep on one another."""
+    cdef Box bounds = bounds_of(boxes), box
+    cdef double width = bounds.x2 - bounds.x1, height = bounds.y2 - bounds.y1, area = 0, sides = 0, more
+    cdef size_t index
+    for index in range(boxes.size()):
+        box = boxes[0][index]
+        area += <double>(box.x2 - box.x1) * (box.y2 - box.y1)
+        sides += box.x2 - box.x1 + box.y2 - box.y1
+    while length > 1:
+        more = 2.0 * length
+        if area + more * (sides + more * boxes.size()) <= DEEPEST_OVERLAP * (width + more) * (height + more):
+            break
+        length //= 2
+    return length
+
+
+cdef int grow_boxes(BooleanSweep* sweep, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
+    """Dense wiring grows in stages, and is merged after each: a little growth closes most of its gaps."""
+    cdef Coord done = 0, stage
+    cdef size_t index
+    while done < length and not boxes.empty():
+        if done and not merge_in_place(sweep, boxes, most):
+            return 0
+        stage = min(max(shallow_growth(boxes, length - done), done), length - done)
+        for index in range(boxes.size()):
+            boxes[0][index] = widened(boxes[0][index], stage)
+        done += stage
+    return 1
+
+
+cdef int may_hold_square(const vector[Box]* boxes, Coord half_side) except -1 nogil:
+    """A covered square holds a whole square of a grid half as wide. Wires fill none, so they need no sweep."""
+    cdef Box bounds = bounds_of(boxes), box
+    cdef Coord columns = (bounds.x2 - bounds.x1) // half_side + 1, rows = (bounds.y2 - bounds.y1) // half_side + 1
+    cdef Coord column, row, height
+    cdef vector[double] areas
+    cdef size_t index
+    cdef double looks = MOST_SQUARES_PER_BOX * <double>boxes.size()
+    if <double>columns * rows > looks:
+        return True
+    areas.resize(columns * rows)
+    for index in range(boxes.size()):
+        box = moved(boxes[0][index], -bounds.x1, -bounds.y1)
+        for row in range(box.y1 // half_side, (box.y2 - 1) // half_side + 1):
+            height = min(box.y2, (row + 1) * half_side) - max(box.y1, row * half_side)
+            for column in range(box.x1 // half_side, (box.x2 - 1) // half_side + 1):
+                areas[row * columns + column] += <double>height * (
+                    min(box.x2, (column + 1) * half_side) - max(box.x1, column * half_side)
+                )
+                looks -= 1
+                if looks < 0 or areas[row * columns + column] >= 0.999 * half_side * half_side:
+                    return True
+    return False
+
+
+cdef int shrink_boxes(BooleanSweep* sweep, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
+    """Along y and then along x, since a square is the sum of its two sides."""
+    cdef size_t index, kept
+    cdef Box box
+    if boxes.empty() or not may_hold_square(boxes, length):
+        boxes.clear()
+        return 1
+    for _ in range(2):
+        if not merge_in_place(sweep, boxes, most):
+            return 0
+        kept = 0
+        for index in range(boxes.size()):
+            box = boxes[0][index]
+            boxes[0][kept] = transposed(make_box(box.x1, box.y1 + length, box.x2, box.y2 - length))
+            kept += has_area(boxes[0][kept])
+        boxes.resize(kept)
+    return 1
