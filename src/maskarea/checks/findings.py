@@ -46,6 +46,7 @@ class Finding:
     # What a waiver's region must cover, if that is not `bbox` and `related`.
     _causes: tuple[BBox, ...] = field(default=(), repr=False, compare=False)
     _context: tuple[str, ...] = field(default=(), repr=False, compare=False)  # more layers for its close-up
+    _highlights: tuple[tuple[str, Geometry], ...] = field(default=(), repr=False, compare=False)  # drawn over those
     _scene: Surroundings | None = field(default=None, repr=False, compare=False)
 
 

@@ -38,7 +38,10 @@ def with_scenes(cell_check: CellCheck, results: Sequence[RuleResult]) -> list[Ru
 def _ask(cell_check: CellCheck, finding: Finding) -> Callable[[], Finding]:
     if finding.bbox is None or finding.layer is None:
         return partial(replace, finding)
-    grid, frame = cell_check.request.grid, _frame(cell_check, finding.bbox)
+    grid, frame = (
+        cell_check.request.grid,
+        _frame(cell_check, [finding.bbox, *(finding.related if finding._highlights else ())]),
+    )
     summaries = {
         layer: cell_check.batch.summary(MaskJob(cell_check.mask(layer), Wants(contact="corner", drawing=True), frame))
         for layer in (finding.layer, *finding._context)
@@ -53,10 +56,11 @@ def _ask(cell_check: CellCheck, finding: Finding) -> Callable[[], Finding]:
     return answer
 
 
-def _frame(cell_check: CellCheck, bbox: BBox) -> Bounds:
-    """A square around the box, on the tiles' grid."""
+def _frame(cell_check: CellCheck, boxes: Sequence[BBox]) -> Bounds:
+    """A square around the boxes, on the tiles' grid."""
     grid = cell_check.request.grid
-    left, bottom, right, top = scaled(bbox, cell_check.cell.dbu / grid)
+    lefts, bottoms, rights, tops = zip(*boxes, strict=True)
+    left, bottom, right, top = scaled((min(lefts), min(bottoms), max(rights), max(tops)), cell_check.cell.dbu / grid)
     longer = max(right - left, top - bottom)
     reach = math.ceil(longer / 2 + max(longer / 4, _LEAST_MARGIN_UM / grid))
     x, y = Fraction(round((left + right) / 2)), Fraction(round((bottom + top) / 2))

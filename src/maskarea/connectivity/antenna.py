@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
@@ -12,6 +13,7 @@ from maskarea.base.units import Units
 from maskarea.connectivity.circuit import Circuit, ExposedNet, Exposure, ExposureSummary, Mark
 from maskarea.connectivity.jobs import AntennaJob, NetJob
 from maskarea.connectivity.wiring import Planes, Probe
+from maskarea.request.geometry import Geometry
 from maskarea.tech.labels import labels_of
 
 if TYPE_CHECKING:
@@ -61,6 +63,7 @@ class Antenna(NamedTuple):
     gate_point: tuple[Number, Number]
     bbox: BBox  # around the net's shapes on that level
     labels: tuple[str, ...]  # of the finished net
+    gate: Mark
 
 
 class AntennaResult(NamedTuple):
@@ -167,4 +170,29 @@ class AntennaBatch:
             gate_point=self._units.point(net.gate_point),
             bbox=self._units.bbox(net.bounds),
             labels=finished.labels if finished else (),
+            gate=self._gate_of(net),
         )
+
+    def wires(self, antennas: Sequence[Antenna]) -> list[tuple[Geometry, Geometry] | None]:
+        """For pictures: each net's shapes on its level, and those below. None for one that is too large to draw."""
+        from maskarea.connectivity.net_shapes import MOST_FRAGMENTS, LevelDrawing  # it imports NumPy
+
+        whole, grid, jobs = self._circuit(), self._request.grid, {}
+        for level in {each.level for each in antennas}:
+            count = bisect_right(self._planes.levels, level)
+            links = tuple(link for link in whole.links if max(link) < count)
+            marks = tuple(each.gate for each in antennas if each.level == level)
+            jobs[level] = whole._replace(planes=whole.planes[:count], links=links, marks=marks)
+        found = {}
+        summaries = self._request.run([NetJob(circuit, drawing=True) for circuit in jobs.values()])
+        for (level, circuit), summary in zip(jobs.items(), summaries, strict=True):
+            if summary.drawing is None or (fragments := summary.drawing.fragments(MOST_FRAGMENTS)) is None:
+                continue
+            is_top = fragments.planes >= self._planes.of_level[level]
+            for net, record in enumerate(summary.named):
+                own, lower = (
+                    Geometry(LevelDrawing(fragments.rows((chosen & (fragments.nets == net)).nonzero()[0])), grid, None)
+                    for chosen in (is_top, ~is_top)
+                )
+                found.update({(level, circuit.marks[mark]): (own, lower) for mark in record.marks})
+        return [found.get((each.level, each.gate)) for each in antennas]

@@ -89,11 +89,11 @@ def _levels(
     frame = enclosing(record.bounds for record in records)
     for plane, choice in enumerate(planes.choices):
         if area := Fraction(sum(record.areas[plane] for record in records)):
-            geometry = Geometry(_LevelDrawing(fragments.rows(np.flatnonzero(fragments.planes == plane))), grid, frame)
+            geometry = Geometry(LevelDrawing(fragments.rows(np.flatnonzero(fragments.planes == plane))), grid, frame)
             yield DrawnLevel(choice.keys[0], choice.key, Units(grid, grid).area_um2(area), geometry)
 
 
-class _LevelDrawing:
+class LevelDrawing:
     def __init__(self, fragments: NetFragments) -> None:
         self._fragments = fragments
         self.size = len(fragments.planes)

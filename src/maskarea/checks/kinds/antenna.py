@@ -1,17 +1,18 @@
 """`antenna`: while a level is etched, no gate has too much of it for its area. docs/antenna.md has the formula."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted, number_text, point_text
 from maskarea.base.suggest import did_you_mean, listed
+from maskarea.base.tolerances import RATIO_NOISE
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import AbsentError
-from maskarea.connectivity.antenna import Antenna, AntennaResult, AntennaRule, Formula
+from maskarea.connectivity.antenna import Antenna, AntennaBatch, AntennaResult, AntennaRule, Formula
 from maskarea.connectivity.wiring import Probe
 from maskarea.tech.stack import ResolvedStack
 from maskarea.tech.technology import Level
@@ -69,13 +70,23 @@ class AntennaCheck(Rule):
                 formula=self.formula,
             )
         )
-        return lambda wanted: self._found(cell_check, stack.levels, answer(), wanted)
+        return lambda wanted: self._found(cell_check, batch, answer(), wanted)
 
-    def _found(self, cell_check: CellCheck, levels: Sequence[Level], antennas: AntennaResult, wanted: int) -> Found:
+    def _found(self, cell_check: CellCheck, batch: AntennaBatch, antennas: AntennaResult, wanted: int) -> Found:
         if not antennas.judged:
             raise AbsentError(f"no net joins {listed(self.levels)} to a gate.")
-        findings = [self._finding(cell_check, levels[each.level], each) for each in antennas.broken[:wanted]]
+        listed_ones = antennas.broken[:wanted]
+        most = cell_check.settings.pictured if listed_ones else 0
+        findings = [self._finding(cell_check, batch.stack.levels[each.level], each) for each in listed_ones]
+        for index, wire in enumerate(batch.wires(listed_ones[:most]) if most else ()):
+            if wire:
+                level = batch.stack.levels[listed_ones[index].level].name
+                highlights = (f"this net's {level}", wire[0]), ("its lower levels", wire[1])
+                findings[index] = replace(findings[index], _highlights=highlights)
         summary = f"{len(antennas.broken):,} of {counted(antennas.judged, 'net')} over, highest {antennas.highest:,.1f}"
+        unrelieved = max([float(self.formula.max), *(each.ratio for each in antennas.broken)])
+        if antennas.highest > unrelieved * (1 + RATIO_NOISE):
+            summary += " on a net whose diode raises its limit"
         return Found(summary, len(antennas.broken), findings, (_formula_text(self.formula),))
 
     def _finding(self, cell_check: CellCheck, level: Level, antenna: Antenna) -> Finding:

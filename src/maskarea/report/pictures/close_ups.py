@@ -4,12 +4,14 @@ import base64
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 from matplotlib import colormaps
 from matplotlib.image import imsave
+from numpy.lib.stride_tricks import sliding_window_view
 
 from maskarea.base.numbers import number_text
 from maskarea.checks.findings import BoxUm, Finding, HeatMap, RuleResult
@@ -21,6 +23,8 @@ _SIDE = 360  # of a close-up, in pixels and in the units of its SVG
 _MOST_FRAGMENTS = 3_000_000  # in one close-up
 _LAYER_COLOURS = ("#1f4e8c", "#e69f00", "#009e73", "#56b4e9")
 _CONTEXT_OPACITY = 0.45
+_HIGHLIGHT_COLOURS = ("#d0006f", "#1c2229")
+_BACKDROP_OPACITY = 0.25
 _RINGED_BELOW = 8  # pixels
 
 
@@ -51,9 +55,16 @@ def scene_close_up(finding: Finding, dbu_um: float) -> CloseUp | None:
     for (layer, geometry), colour in zip(scene.layers, _LAYER_COLOURS, strict=False):
         if geometry.drawing.size:
             pixels = painted([coloured_pieces(geometry, [colour])], view)
-            opacity = 0.85 if layer == finding.layer else _CONTEXT_OPACITY
+            opacity = _BACKDROP_OPACITY if finding._highlights else 0.85 if layer == finding.layer else _CONTEXT_OPACITY
             images.insert(0, f'<image width="{_SIDE}" height="{_SIDE}" opacity="{opacity}" href="{_png(pixels)}"/>')
         keys.append((layer, colour))
+    for (name, geometry), colour in reversed(list(zip(finding._highlights, _HIGHLIGHT_COLOURS, strict=False))):
+        if geometry.drawing.size:
+            pixels = _bold(painted([coloured_pieces(geometry, [colour])], view))
+            images.append(f'<image width="{_SIDE}" height="{_SIDE}" href="{_png(pixels)}"/>')
+            keys.insert(0, (name, colour))
+    if finding._highlights:  # the wire is its own mark, and a box would hide one that is straight
+        finding = replace(finding, bbox=None)
     return CloseUp(_svg(images, finding, scene.frame, dbu_um), f"{number_text(round(width, 3))} µm across", keys)
 
 
@@ -74,6 +85,13 @@ def map_close_up(chart: HeatMap, finding: Finding, dbu_um: float) -> CloseUp | N
     image = f'<image class="squares" width="{_SIDE}" height="{_SIDE}" href="{_png(pixels)}"/>'
     x, y, width = origin[0] + column * side, origin[1] + row * side, count * side
     return CloseUp(_svg([image], finding, (x, y, x + width, y + width), dbu_um), f"{number_text(width)} µm across")
+
+
+def _bold(pixels: npt.NDArray[np.uint8]) -> npt.NDArray[np.uint8]:
+    """One colour, opaque, and a pixel wider: a long wire is far thinner than a pixel."""
+    spread = sliding_window_view(np.pad(pixels, ((0, 1), (0, 1), (0, 0))), (2, 2), axis=(0, 1)).max(axis=(3, 4))
+    spread[..., 3] = 255 * (spread[..., 3] > 0)
+    return np.asarray(spread)
 
 
 def _svg(images: Sequence[str], finding: Finding, frame: BoxUm, dbu_um: float) -> str:
