@@ -8,6 +8,8 @@ from support.peer_antenna import ratios_over
 
 import maskarea
 from maskarea import ReadError
+from maskarea.report.pictures.close_ups import scene_close_up
+from maskarea.request.replay import replay_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 # Diffusion, poly, then cuts and metals in turn.
@@ -240,3 +242,27 @@ def test_ratios_on_the_routed_chip_are_klayouts(checked, level, thickness, limit
     theirs = ratios_over(EXAMPLES / "chip.gds", level, thickness, limit, limit)
     assert len(theirs) > 10
     assert sorted(finding.value for finding in rule.findings) == pytest.approx(theirs, rel=1e-5)
+
+
+def test_a_ratio_over_the_plain_limit_is_shown_with_its_diode(checked):
+    def met1(layers):
+        return next(rule for rule in checked(layers, 'tech = "sky130"').rules if rule.name == "met1 antenna")
+
+    protected = met1(with_diode("sky130", sky_met1(100_000), "68/20", (500, 500)))
+    assert (protected.passed, "diode" in protected.summary) == (True, True)
+    assert "diode" not in met1(sky_met1(100_000)).summary + met1(sky_met1(1000)).summary
+
+
+def test_the_close_up_has_the_wire_as_it_is_while_its_level_is_etched(checked):
+    """A second met1 wire joins the net only through met2, and a third not at all."""
+    layers = with_wire(tower("sky130", "69/20"), "68/20", 100_000)
+    layers["69/20"] = [(0, 0, 100, 1100)]
+    layers["68/44"] = [SPOT, (0, 1000, 100, 1100)]
+    layers["68/20"] += [(0, 1000, 50_000, 1100), (0, 2000, 50_000, 2100)]
+    replay = replay_of(checked(layers, 'tech = "sky130"\nblock = true'))
+    [result], _ = replay.again(settings=replay.run.keywords["settings"]._replace(pictured=1))
+    [finding] = next(rule for rule in result.rules if rule.name == "met1 antenna").findings
+    (_, wire), (_, lower) = finding._highlights
+    assert wire.flatten().piece_bounds.tolist() == [[0, 0, 100_000, 100]]
+    assert lower.flatten().piece_bounds.tolist() == [[0, -800, 100, 100]]
+    assert scene_close_up(finding, 0.001).keys[0][0] == "this net's met1"

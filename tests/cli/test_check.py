@@ -132,7 +132,7 @@ def test_names_stay_text_in_every_report(run):
     assert summary.tags <= {"h2", "h3", "h4", "p", "table", "thead", "tbody", "tr", "th", "td"}
     page = Page(Path("r.html").read_text())
     assert not page.tags & {"script", "i"}
-    assert min(summary.text.count(shown), page.text.count(shown)) >= 4
+    assert min(summary.text.count(shown), page.text.count(shown)) >= 3
 
 
 @pytest.mark.parametrize(
@@ -213,3 +213,15 @@ def test_the_markdown_report_stays_within_its_size_and_keeps_the_verdict(run, mo
     text = Path("s.md").read_text()
     assert len(text.encode()) <= most_bytes
     assert (text.startswith("## maskarea check: FAILED"), notice in text) == (True, True)
+
+
+def test_reports_lead_with_what_failed_and_fold_the_rest(run):
+    arguments = ("check", str(EXAMPLES / "short.gds"), "--tech", "sky130", "--block")
+    out = run(*arguments, "--markdown", "a.md", "--html", "a.html").out
+    assert len(out.splitlines()) < 25
+    assert "14 density rules" in out
+    assert "met3 min area" not in out
+    for text in (run(*arguments, "--all-rules").out, Path("a.md").read_text(), Path("a.html").read_text()):
+        assert text.index("are on one net") < text.index("met3 min area")
+    for name in ("a.md", "a.html"):
+        assert re.search("<details>.*met3 min area.*</details>", Path(name).read_text(), re.DOTALL)

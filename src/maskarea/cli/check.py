@@ -35,6 +35,7 @@ from maskarea.report.tables import check as report
     metavar="N",
     help="List N findings of each rule in every report. Default: 3 here, and up to 1000 in files and JSON.",
 )
+@click.option("--all-rules", is_flag=True, help="Show what each rule without findings measured, however many they are.")
 @click.option("--allow-missing", is_flag=True, help="Go on if the layout places cells that it does not define.")
 @click.option("--contact", type=click.Choice(get_args(Contact)), help="As for components. Default: corner.")
 @options.stack
@@ -46,6 +47,7 @@ def command(
     groups: tuple[str, ...],
     without: tuple[str, ...],
     largest: int | None,
+    all_rules: bool,
     allow_missing: bool,
     contact: Contact | None,
     **paths: str | None,
@@ -86,6 +88,8 @@ def command(
         results = check_cells(layout, invocation.cells(layout), scope, book, config, settings)
         invocation.bar.begin("Writing")
         write_reports(reports, results, largest)
-    describe = partial(report.describe, largest=largest or report.LISTED, skip_passed=invocation.all_cells)
+    describe = partial(
+        report.describe, largest=largest or report.LISTED, skip_passed=invocation.all_cells, all_rules=all_rules
+    )
     invocation.publish(results, describe, report.HEADER, report.rows, list(report.footer(results)))
     return 0 if all(result.passed for result in results) else FAILED

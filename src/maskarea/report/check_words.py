@@ -22,6 +22,8 @@ _TALLIES = {
     "skipped": "skipped",
 }
 _MOST_NOT_CHECKED = 10
+_MOST_NAMED = 2  # rules of one kind, in a folded line
+MOST_UNFOLDED = 6  # rules without findings
 
 
 def status_word(rule: RuleResult) -> str:
@@ -58,11 +60,14 @@ def not_checked(results: Sequence[CheckResult]) -> list[str]:
 
 
 def shared_notes(result: CheckResult) -> list[str]:
-    """The settings of the rules that passed, such as the boundary. One that all rules share is given once."""
-    # Rules with findings show their own. A dozen antenna formulas that hold would bury the rest.
-    clean = (rule for rule in result.rules if not (rule.finding_count or rule.waived_count or rule.kind == "antenna"))
-    own = ((rule.name, note) for rule in clean for note in own_notes(result, rule))
-    return [*map(printable, _undisputed(result)), *(f"For {printable(name)}: {note}" for name, note in own)]
+    """A measured value means little without its boundary and edge rule. Those that all rules share are given once."""
+    return list(map(printable, _undisputed(result)))
+
+
+def clean_notes(result: CheckResult) -> list[str]:
+    """The other settings of the rules without findings. A dozen antenna formulas that hold would bury the rest."""
+    clean = (rule for rule in without_findings(result) if rule.kind != "antenna")
+    return [f"For {printable(rule.name)}: {note}" for rule in clean for note in own_notes(result, rule)]
 
 
 def own_notes(result: CheckResult, rule: RuleResult) -> list[str]:
@@ -82,6 +87,35 @@ def _undisputed(result: CheckResult) -> list[str]:
 def with_findings(result: CheckResult) -> list[RuleResult]:
     """The failing rules, then those whose findings are all waived."""
     return sorted((rule for rule in result.rules if rule.finding_count or rule.waived_count), key=lambda r: r.passed)
+
+
+def without_findings(result: CheckResult) -> list[RuleResult]:
+    """The rules that passed, then those that did not run."""
+    clean = (rule for rule in result.rules if not (rule.finding_count or rule.waived_count))
+    return sorted(clean, key=lambda rule: list(_TALLIES).index(rule.status))
+
+
+def is_folded(result: CheckResult) -> bool:
+    return len(without_findings(result)) > MOST_UNFOLDED
+
+
+def folded_lines(result: CheckResult) -> list[str]:
+    """The rules without findings, in a line for each status: `Passed: opens, 7 min-area rules.`"""
+    kinds: dict[str, dict[str, list[str]]] = {}
+    for rule in without_findings(result):
+        kinds.setdefault(rule.status, {}).setdefault(rule.kind, []).append(rule.name)
+    return [
+        printable(f"{_TALLIES[status].capitalize()}: {', '.join(_named(*each) for each in own.items())}.")
+        for status, own in kinds.items()
+    ]
+
+
+def _named(kind: str, names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names):,} {kind} rules"
+
+
+def measured(rule: RuleResult) -> list[str]:
+    return [] if rule.status == "unchecked" else [f"Measured: {printable(rule.summary)}"]
 
 
 def count_text(rule: RuleResult) -> str:

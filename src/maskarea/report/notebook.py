@@ -50,7 +50,7 @@ def as_html(result: Result) -> str:
     """The command's own report."""
     blocks = [*(Heading(f"Warning: {each}", "yellow") for each in result.warnings), *_tables(result).describe(result)]
     if _command(result) == "check":
-        blocks.append(_tables(result).verdict_heading([result]))
+        blocks += _tables(result).footer([result])
     return f"<div>\n{''.join(_html(blocks))}</div>"
 
 

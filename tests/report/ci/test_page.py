@@ -43,7 +43,7 @@ def test_the_page_shows_the_verdict_the_map_and_each_finding_and_loads_nothing(t
     tab.open(page, 1200)
     assert texts(tab, "h1") == ["FAILED: chip"]
     assert tab.evaluate("getComputedStyle(document.querySelector('header')).backgroundColor") == "rgb(179, 38, 30)"
-    assert texts(tab, "td a") == ["met3 budget", "even li1", "fits the slot"]
+    assert texts(tab, "p a") == ["met3 budget", "even li1", "fits the slot"]
     assert tab.evaluate("[...document.links].every(link => document.querySelector(link.hash))")
     assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True]
     assert len(texts(tab, "li:has(.place)")) == len(texts(tab, "li svg")) > 4
@@ -58,6 +58,6 @@ def test_names_stay_text_and_fit_a_phone(tab, tmp_path):
     write_odd_project(tmp_path)
     tab.open(page_of(tmp_path / "maskarea.toml", tmp_path), 360)
     shown = ODD.replace("\x1b", r"\x1b")
-    assert (tab.evaluate("document.title"), texts(tab, "td a")) == (f"FAILED: {shown}", [shown])
+    assert (tab.evaluate("document.title"), texts(tab, "h2")) == (f"FAILED: {shown}", [f"Cell {shown}"])
     assert not texts(tab, "script, i")
     assert tab.evaluate("document.documentElement.scrollWidth") <= 360

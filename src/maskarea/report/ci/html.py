@@ -1,6 +1,6 @@
 """The result of `check` as one page that needs nothing else: no script, no font and no other file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from pathlib import Path
 
@@ -22,8 +22,8 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
     remarks = [
         *(f'<p class="remark"><b>Warning:</b> {_text(warning)}</p>' for warning in all_warnings(results)),
         *dict.fromkeys(f'<p class="remark">{_text(note)}</p>' for result in results for note in result.notes),
-        *(f'<p class="remark"><b>Not checked:</b> {escape(each)}</p>' for each in words.not_checked(results)),
     ]
+    left_out = "".join(f"<li>{escape(each)}</li>" for each in words.not_checked(results))
     page = _HtmlPage(largest)
     shown = [result for result in results if len(results) == 1 or words.with_findings(result)]
     lines = [
@@ -36,6 +36,7 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
         f"<main>\n<p>{escape(words.sources(results[0]))}</p>",
         *remarks,
         *(line for number, result in enumerate(shown) for line in page.cell(result, f"c{number}")),
+        *([f"<h2>Not checked</h2>\n<ul>{left_out}</ul>"] if left_out else ()),
         "</main>\n</body>\n</html>\n",
     ]
     return "\n".join(lines)
@@ -48,29 +49,36 @@ class _HtmlPage:
 
     def cell(self, result: CheckResult, prefix: str) -> Iterator[str]:
         anchors = {rule.name: f"{prefix}r{number}" for number, rule in enumerate(result.rules)}
-        detailed = [*words.with_findings(result)]
-        detailed += [
-            rule for rule in result.rules if rule.passed and not rule.waived_count and (rule._chart or rule.notes)
-        ]
-        yield f"<h2>Rules for cell {_text(result.top)}</h2>"
+        found, clean = words.with_findings(result), words.without_findings(result)
+        yield f"<h2>Cell {_text(result.top)}</h2>"
+        if found[1:]:
+            links = (f'<a href="#{anchors[rule.name]}">{_text(rule.name)}</a>' for rule in found)
+            yield f"<p>With findings: {', '.join(links)}.</p>"
+        yield from self._sections(found, anchors, result.dbu_um)
+        if not clean:
+            return
+        yield f"<details{'' if words.is_folded(result) else ' open'}>"
+        yield f"<summary>{escape(' '.join(words.folded_lines(result)))}</summary>"
         yield "<table>\n<thead><tr><th>Result</th><th>Rule</th><th>Measured</th></tr></thead>\n<tbody>"
-        linked = {rule.name for rule in detailed}
-        for rule in sorted(result.rules, key=lambda rule: (rule.passed, rule.passed and rule.status != "passed")):
-            name = (
-                f'<a href="#{anchors[rule.name]}">{_text(rule.name)}</a>' if rule.name in linked else _text(rule.name)
-            )
-            yield f"<tr><td>{_badge(rule)}</td><td>{name}</td><td>{_text(rule.summary)}</td></tr>"
+        for rule in clean:
+            name = _text(rule.name)
+            link = f'<a href="#{anchors[rule.name]}">{name}</a>' if rule._chart or rule.notes else name
+            yield f"<tr><td>{_badge(rule)}</td><td>{link}</td><td>{_text(rule.summary)}</td></tr>"
         yield "</tbody>\n</table>"
-        for rule in detailed:
+        yield from self._sections([rule for rule in clean if rule._chart or rule.notes], anchors, result.dbu_um)
+        yield "</details>"
+
+    def _sections(self, rules: Sequence[RuleResult], anchors: Mapping[str, str], dbu_um: float) -> Iterator[str]:
+        for rule in rules:
             yield f'<section id="{anchors[rule.name]}">'
-            yield from self._rule(rule, result.dbu_um)
+            yield from self._rule(rule, dbu_um)
             yield "</section>"
 
     def _rule(self, rule: RuleResult, dbu_um: float) -> Iterator[str]:
         findings = words.shown(rule, self._largest)
         yield f"<h3>{_badge(rule)} {_text(rule.name)}{f': {words.count_text(rule)}' if findings else ''}</h3>"
-        lines = rule.notes if rule.status == "unchecked" else (f"Measured: {rule.summary}", *rule.notes)
-        yield f'<p class="settings">{"<br>".join(map(_text, lines))}</p>'
+        lines = (*words.measured(rule), *map(printable, rule.notes))
+        yield f'<p class="settings">{"<br>".join(map(escape, lines))}</p>'
         if rule._chart and self._maps < MOST_MAPS:
             self._maps += 1
             yield f'<img class="map" alt="Heat map of {_text(rule.name)}" src="{heat_map(rule, dbu_um)}">'

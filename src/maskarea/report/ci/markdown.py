@@ -53,17 +53,22 @@ def _blocks(results: Sequence[CheckResult], largest: int) -> list[str]:
 
 
 def _cell(result: CheckResult, largest: int) -> Iterator[str]:
+    """What failed comes first."""
     yield f"### Cell {_text(printable(result.top))}"
     yield from map(_text, words.shared_notes(result))
-    rules = sorted(result.rules, key=lambda rule: rule.passed)
-    rows = ((words.status_word(rule), printable(rule.name), printable(rule.summary)) for rule in rules)
-    yield _table(("Result", "Rule", "Measured"), rows)
     for rule in words.with_findings(result):
         yield f"#### {_text(printable(rule.name))}: {words.count_text(rule)}"
-        yield from map(_text, words.own_notes(result, rule))
+        yield from map(_text, (*words.measured(rule), *words.own_notes(result, rule)))
         findings = words.shown(rule, largest)
         yield _table(("Where (µm)", "Finding"), ((words.place(f, result.dbu_um), words.sentence(f)) for f in findings))
         yield from filter(None, [words.rest_text(rule, largest)])
+    if clean := words.without_findings(result):
+        rows = ((words.status_word(rule), printable(rule.name), printable(rule.summary)) for rule in clean)
+        rest = "\n\n".join([_table(("Result", "Rule", "Measured"), rows), *map(_text, words.clean_notes(result))])
+        if words.is_folded(result):
+            yield from map(_text, words.folded_lines(result))
+            rest = f"<details><summary>Each rule without findings</summary>\n\n{rest}\n\n</details>"
+        yield rest
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -13,23 +13,31 @@ HEADER = ("cell", "rule", "kind", "status", "findings", "layer", *BOX_HEADER, "v
 LISTED = 3
 
 
-def describe(result: CheckResult, largest: int = LISTED, skip_passed: bool = False) -> Iterator[Block]:
+def describe(
+    result: CheckResult, largest: int = LISTED, skip_passed: bool = False, all_rules: bool = False
+) -> Iterator[Block]:
+    """What failed comes first. Many rules without findings are folded, unless `all_rules`."""
     if skip_passed and not words.with_findings(result):
         return
     yield Heading(f"Cell {printable(result.top)}")
     yield words.sources(result)
     yield from words.shared_notes(result)
-    yield [
-        Column("Result", list(map(words.status_word, result.rules)), is_text=True),
-        Column("Rule", [printable(rule.name) for rule in result.rules], is_text=True),
-        Column("Measured", [printable(rule.summary) for rule in result.rules], is_text=True),
-    ]
     yield from map(printable, result.notes)
     for rule in words.with_findings(result):
         yield Heading(f"{printable(rule.name)}: {words.count_text(rule)}", "yellow" if rule.passed else "red")
-        yield from words.own_notes(result, rule)
+        yield from (*words.measured(rule), *words.own_notes(result, rule))
         yield from (ListItem("- ", words.line(finding, result.dbu_um)) for finding in words.shown(rule, largest))
         yield from filter(None, [words.rest_text(rule, largest)])
+    if words.is_folded(result) and not all_rules:
+        yield Heading("No findings (--all-rules shows each rule)")
+        yield from (ListItem("- ", line) for line in words.folded_lines(result))
+    elif clean := words.without_findings(result):
+        yield [
+            Column("Result", list(map(words.status_word, clean)), is_text=True),
+            Column("Rule", [printable(rule.name) for rule in clean], is_text=True),
+            Column("Measured", [printable(rule.summary) for rule in clean], is_text=True),
+        ]
+        yield from words.clean_notes(result)
 
 
 def footer(results: Sequence[CheckResult]) -> Iterator[Block]:
