@@ -170,14 +170,17 @@ def read_text(path: Path) -> str:
 
 
 def read_table(path: Path) -> Table:
+    return parse_table(read_text(path), str(path))
+
+
+def parse_table(text: str, source: str) -> Table:
     import tomllib
 
-    text = read_text(path)
     try:
-        return Table(tomllib.loads(text, parse_float=Decimal), str(path))
+        return Table(tomllib.loads(text, parse_float=Decimal), source)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise ReadError(
-            f'{path}: not valid TOML: {error}. Write layers and paths in straight quotes: "68/20", "out/chip.gds".'
+            f'{source}: not valid TOML: {error}. Write layers and paths in straight quotes: "68/20", "out/chip.gds".'
         ) from None
 
 

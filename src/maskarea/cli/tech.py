@@ -10,13 +10,20 @@ from maskarea.checks.rulebook import read_rulebook, unnamed_layers
 from maskarea.cli.messages import say
 from maskarea.report.tables import tech as report
 from maskarea.report.tables.terminal import show
-from maskarea.tech.loading import PRESETS, load_technology
+from maskarea.tech.loading import PRESETS, load_technology, parse_technology
 
 
-@click.command("tech", short_help="List the technology presets, or check and show one file.")
+@click.command("tech", short_help="List the technology presets, show a file, or make one from a LEF or .lyt.")
 @click.argument("name", required=False)
-@click.option("--toml", is_flag=True, help="Print the file itself, to start your own from.")
-def command(name: str | None, toml: bool) -> None:
+@click.option(
+    "--from",
+    "files",
+    multiple=True,
+    metavar="FILE",
+    help="Make a technology from a technology LEF and its layer map, or from a KLayout .lyt. Repeatable.",
+)
+@click.option("--toml", is_flag=True, help="Print the file itself, to save it or to start your own from.")
+def command(name: str | None, files: tuple[str, ...], toml: bool) -> None:
     """List the presets. With NAME, a preset or a TOML file, show its stack, layers, rules and sources.
 
     \b
@@ -24,19 +31,42 @@ def command(name: str | None, toml: bool) -> None:
       maskarea tech
       maskarea tech sky130
       maskarea tech sky130 --toml > ours.toml
+      maskarea tech --from tech.lef --from layers.map --toml > ours.toml
       maskarea tech ours.toml
     """
-    if name is None:
+    if files:
+        if name is not None:
+            raise click.UsageError(f"Give each file its own --from, as in --from {files[0]} --from {name}.")
+        _import(files, toml)
+    elif name is None:
         if toml:
             raise click.UsageError(f"--toml needs a NAME: {', '.join(PRESETS)}, or a file.")
         show(report.listing([load_technology(preset) for preset in PRESETS]))
     elif toml:
-        text = read_text(Path(load_technology(name).source))
-        sys.stdout.flush()
-        sys.stdout.buffer.write(text.encode())  # TOML is UTF-8, whatever the locale
+        _print(read_text(Path(load_technology(name).source)))
     else:
         tech = load_technology(name)
         if tech.rules:
             for warning in unnamed_layers(read_rulebook(tech, None), tech):
                 say("Warning", warning)
         show(report.describe(tech))
+
+
+def _import(files: tuple[str, ...], toml: bool) -> None:
+    from maskarea.tech.importing.files import draft_from
+
+    draft = draft_from(files)
+    tech = parse_technology(draft.toml(), files[0])
+    # RB
+    for warning in draft.warnings:
+        say("Warning", warning)
+    if toml:
+        _print(draft.toml())
+        say("Note", report.taken(tech))
+    else:
+        show([*report.describe(tech), "", "To save it, add: --toml > ours.toml"])
+
+
+def _print(text: str) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())  # TOML is UTF-8, whatever the locale

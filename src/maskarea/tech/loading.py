@@ -10,7 +10,7 @@ from typing import get_args
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean
-from maskarea.base.toml_tables import Table, read_table
+from maskarea.base.toml_tables import Table, parse_table, read_table
 from maskarea.tech.density_rules import read_density_rule
 from maskarea.tech.expression import CELL_BOX, NUMBERED, parse
 from maskarea.tech.fill_rules import read_fill_layers
@@ -38,6 +38,11 @@ def load_technology(tech: str | os.PathLike[str]) -> Technology:
     if not os.path.exists(tech):  # noqa: PTH110  (Path.exists raises for a name that is too long)
         raise RequestError(_unknown(os.fspath(tech)))
     return _merged(_chain(Path(tech)))
+
+
+def parse_technology(text: str, source: str) -> Technology:
+    """For a file that is not saved yet, and extends none."""
+    return _merged([parse_table(text, source)])
 
 
 def named_technology(table: Table, key: str) -> str | Path | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from maskarea.base.names import printable
-from maskarea.base.numbers import number_text
+from maskarea.base.numbers import counted, number_text
 from maskarea.report.tables.blocks import Block, Column, Heading, ListItem, filled
 from maskarea.tech.technology import FillLayer, Level, Technology
 
@@ -36,6 +36,14 @@ def describe(tech: Technology) -> Iterator[Block]:
         if lines:
             yield Heading(heading)
             yield from (ListItem("- ", printable(line)) for line in lines)
+
+
+def taken(tech: Technology) -> str:
+    """What an imported technology holds, in a sentence."""
+    return (
+        f"{tech.name} has {counted(len(tech.levels), 'level')}, from {tech.levels[0].name} to {tech.levels[-1].name}, "
+        f"and {counted(len(tech.rules), 'rule')}. Its omits lists {counted(len(tech.omits), 'thing')} left out."
+    )
 
 
 def _level_text(level: Level) -> str:
