@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from itertools import chain
+from pathlib import Path
 from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
@@ -18,8 +19,10 @@ from maskarea.tech.technology import Technology
 # The kind `min-area` is the class MinAreaCheck in kinds/min_area.py, and so on.
 KINDS = (
     *("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged"),
-    *("width", "space", "enclosure", "grid"),
+    *("width", "space", "enclosure", "grid", "pins", "layers"),
 )
+# A file under one of these keys, in the settings or as an option, turns on a rule of that kind.
+FILE_RULES = {"lef": "pins"}
 
 
 class Rulebook(NamedTuple):
@@ -32,7 +35,11 @@ class Rulebook(NamedTuple):
 
 
 def read_rulebook(
-    tech: Technology | None, config: Config | None, without: Sequence[str] = (), groups: Sequence[str] = ()
+    tech: Technology | None,
+    config: Config | None,
+    without: Sequence[str] = (),
+    groups: Sequence[str] = (),
+    files: Mapping[str, Sequence[str]] | None = None,
 ) -> Rulebook:
     """The project's rules add to the technology's, and one of the same name takes its place."""
     table = config.table if config else Table({}, "")
@@ -46,6 +53,9 @@ def read_rulebook(
     if tech and theirs:
         warnings += tech.warnings
     own = _by_name(table.tables("rule"))
+    for key, kind in FILE_RULES.items():
+        if paths := (files or {}).get(key) or table.paths(key):
+            own |= _with_files(own, key, kind, paths)
     if tech and (replaced := [name for name in own if name in theirs]):
         notes.append(f"The settings replace these rules of {tech.name}: {', '.join(replaced)}.")
     rules = tuple(_read_rule(name, each, name not in own) for name, each in {**theirs, **own}.items())
@@ -62,6 +72,18 @@ def read_rulebook(
     rules = tuple(rule for rule in rules if rule.group not in idle)
     turned_off = {rule.name: turned_off[rule.name] for rule in rules if rule.name in turned_off}
     return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings), idle)
+
+
+def _with_files(own: Mapping[str, Table], key: str, kind: str, paths: Sequence[str | Path]) -> dict[str, Table]:
+    """The files go to the project's rules of that kind which name none, or else to a new rule."""
+    waiting = {name: each for name, each in own.items() if each.text("kind") == kind and key not in each}
+    if not waiting:
+        name = kind if kind not in own else f"{kind} ({Path(paths[0]).name})"
+        return {name: Table({"kind": kind, key: list(map(str, paths))}, "")}
+    return {
+        name: Table({**each.values, key: [str(Path(path).absolute()) for path in paths]}, each.source, each.place)
+        for name, each in waiting.items()
+    }
 
 
 def groups_of(tech: Technology | None) -> list[str]:

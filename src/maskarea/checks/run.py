@@ -43,6 +43,7 @@ def check(
     cell: str | None = None,
     block: bool = False,
     groups: str | Iterable[str] = (),
+    lef: str | os.PathLike[str] | None = None,
     contact: Contact | None = None,
     allow_missing: bool = False,
     largest: int = 1000,
@@ -57,12 +58,16 @@ def check(
         tech, cell, contact, threads, progress: As for `components`.
         block: Skip the rules that are meant for a whole die with its fill.
         groups: Also run the rules of these groups, such as `"erc"`. They add to those in the file's `with`.
+        lef: The block's LEF, to which its size and pins are held.
         allow_missing: Go on if the layout places cells that it does not define.
         largest: List this many findings of each rule. All are counted.
     """
     found = None if config is None else required_config(Path(config))
     technology = as_technology(found.tech if found and tech is None else tech)
-    book = read_rulebook(technology, found, groups=as_texts(groups, "groups", "erc"))
+    if not isinstance(lef, str | os.PathLike | None):
+        raise RequestError(f"lef must be the path of a file, not {lef!r}.")
+    files = {"lef": [] if lef is None else [os.fspath(lef)]}
+    book = read_rulebook(technology, found, groups=as_texts(groups, "groups", "erc"), files=files)
     libs = found.libs if found else ()
     if (source := found.layout if layout is None and found else layout) is None:
         raise RequestError('give a layout, or a config with layout = "chip.gds" in it.')

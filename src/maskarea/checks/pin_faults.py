@@ -1,0 +1,168 @@
+"""Compares the pins of a LEF macro with a layout's labels, metal and nets. A pin has one finding at most."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from maskarea.base.errors import RequestError
+from maskarea.base.expression import Operator
+from maskarea.base.numbers import counted, number_text, point_text
+from maskarea.base.suggest import did_you_mean, listed
+from maskarea.base.tolerances import area_noise
+from maskarea.base.units import BBox, Bounds, scaled
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import Finding
+from maskarea.connectivity.circuit import NetRecord
+from maskarea.connectivity.jobs import NetJob
+from maskarea.connectivity.wiring import Planes
+from maskarea.formats.process.lef_macros import LefMacro, LefPin, PinShape
+from maskarea.layout._native import Role, Store, add_outlines
+from maskarea.tech.labels import Label, labels_of
+from maskarea.tiling.job import LayerMask, MaskSummary, Operand, Wants
+from maskarea.tiling.run.jobs import MaskJob
+
+
+class PortShape(NamedTuple):
+    """A shape of a LEF pin, in the layout's terms."""
+
+    layer: str  # an expression
+    name: str  # of the layer
+    level: int | None  # None if the layer is not in the stack, as a well is not
+    polygon: shapely.Polygon  # in database units
+    bbox: BBox
+    bare: Callable[[], MaskSummary]  # what the layout's metal leaves of it
+
+    def holds(self, label: Label) -> bool:
+        return label.level == self.level and bool(shapely.intersects_xy(self.polygon, label.x, label.y))
+
+
+class PinFaults:
+    def __init__(self, cell_check: CellCheck, macro: LefMacro) -> None:
+        self._check, self._macro = cell_check, macro
+        self._stack = cell_check.stack.resolve(cell_check.layout)
+        self._planes = Planes(self._stack)
+        self._labels = labels_of(cell_check.cell, self._stack)
+        self._by_text: dict[str, list[Label]] = defaultdict(list)
+        for label in self._labels:
+            self._by_text[label.text].append(label)
+        self._store = Store()
+        self._ports = {pin.name: [self._port(shape) for shape in pin.shapes] for pin in macro.pins}
+        self.not_checked = []
+        if off := [name for name, ports in self._ports.items() if all(port.level is None for port in ports)]:
+            self.not_checked.append(f"The labels and nets of pins with no shape on the stack: {listed(off)}.")
+        if vias := sum(pin.via_count for pin in macro.pins):
+            self.not_checked.append(f"{counted(vias, 'via')} in the pins of the LEF.")
+
+    def findings(self) -> list[Finding]:
+        found = (self._metal(pin) or self._label(pin) or self._net(pin) for pin in self._macro.pins)
+        findings = [finding for finding in found if finding]
+        strays = [label for label in self._labels if label.text not in self._ports]
+        reported = [port for finding in findings for port in self._ports[finding.nets[0]]]
+        if strays and (extra := self._extra_names(strays, reported)):
+            self._check.warnings.append(
+                f"{counted(len(extra), 'label')} of the layout {'is' if len(extra) == 1 else 'are'} no pin of "
+                f"{self._macro.line.file}, so the parent cannot reach {listed(extra, 5)}."
+            )
+        return findings
+
+    def _port(self, shape: PinShape) -> PortShape:
+        check, grid = self._check, self._check.request.grid
+        names = [level.name for level in self._stack.levels]
+        level = next((i for i, name in enumerate(names) if name.casefold() == shape.layer.casefold()), None)
+        name = shape.layer if level is None else names[level]
+        if level is None and check.catalog.misspelling(name):
+            hint = did_you_mean(name, names) or " Give the technology that the LEF was made for."
+            raise RequestError(f"{shape.line}: no level and no layer is named {name}.{hint}")
+        layer = name if level is None else self._stack.levels[level].layer
+        points = np.array([[float(side / grid) for side in point] for point in shape.outline])
+        cell, index = self._store.new_cell("", Role.DEFINED), self._store.layer_index("pin")
+        add_outlines(self._store, cell, index, 2 * points, [len(points)])
+        (left, right), (bottom, top) = ((min(sides), max(sides)) for sides in zip(*shape.outline, strict=True))
+        bounds: Bounds = scaled((left, bottom, right, top), 1 / grid)
+        polygon = shapely.Polygon([[float(side / check.cell.dbu) for side in point] for point in shape.outline])
+        if not polygon.area:
+            raise shape.line.fault("this shape of a pin has no area.")
+        mask = LayerMask.of(Operand(self._store, cell, (index,))).joined(Operator.NOT, check.mask(layer))
+        bare = check.batch.summary(MaskJob(mask, Wants(), bounds))
+        return PortShape(layer, name, level, polygon, check.units.bbox(bounds), bare)
+
+    def _metal(self, pin: LefPin) -> Finding | None:
+        square = self._check.request.grid**2
+        for port in self._ports[pin.name]:
+            bare, whole = port.bare().area * square, Fraction(port.polygon.area) * self._check.cell.dbu**2
+            if bare > area_noise(whole, port.bare().exact):
+                lacks = "no" if math.isclose(bare, whole) else f"{number_text(round(bare, 9))} µm² too little"
+                where = "" if self._has_label_on_it(pin) else self._where_labelled(pin, port)
+                text = f"has {lacks} {port.name} under it.{where} Draw the pin there, or write the LEF again."
+                return _finding(pin, port, text)
+        return None
+
+    def _label(self, pin: LefPin) -> Finding | None:
+        ports = [port for port in self._ports[pin.name] if port.level is not None]
+        if not ports or self._has_label_on_it(pin):
+            return None
+        port, other = next(((p, each.text) for p in ports for each in self._labels if p.holds(each)), (ports[0], None))
+        has = "has no label on it" if other is None else f"has the label {other} in the layout"
+        return _finding(pin, port, f"{has}.{self._where_labelled(pin, port)} Label it, or write the LEF again.")
+
+    def _net(self, pin: LefPin) -> Finding | None:
+        for number, port in enumerate(self._ports[pin.name]):
+            if (net := self._nets.get((pin.name, number))) is None:
+                continue
+            texts = {self._labels[mark].text for mark in net.marks if mark < len(self._labels)}
+            if pin.name not in texts:
+                on = f"is on the net {listed(sorted(texts), 3)}" if texts else "is on a net without a label"
+                return _finding(pin, port, f"has a shape that {on}. Join it to the rest of the pin.")
+            lowest = self._planes.levels[next(plane for plane, area in enumerate(net.areas) if area)]
+            is_feedthrough = any(other.name in texts and not other.is_wired for other in self._macro.pins)
+            if pin.is_wired and lowest >= self._first_cut and not is_feedthrough:
+                level = self._stack.levels[lowest].name
+                return _finding(pin, port, f"is not connected: its net ends on {level} and reaches no cell. Wire it.")
+        return None
+
+    @cached_property
+    def _first_cut(self) -> int:
+        """What lies below it is the inside of a cell: its devices, or its lowest metal."""
+        levels = self._stack.levels
+        return next((level for level in self._planes.levels[1:] if levels[level].is_cut), len(levels))
+
+    @cached_property
+    def _nets(self) -> dict[tuple[str, int], NetRecord]:
+        """The net under each shape, by its pin's name and its number."""
+        probes = {}
+        for name, ports in self._ports.items():
+            for number, port in enumerate(ports):
+                if port.level is not None:
+                    inside = port.polygon.representative_point()
+                    probes[name, number] = Label("", port.level, round(inside.x), round(inside.y))
+        check, keys, first = self._check, list(probes), len(self._labels)
+        circuit = self._planes.circuit(check.request, check.cell, check.contact, [*self._labels, *probes.values()])
+        [summary] = check.request.run([NetJob(circuit)])
+        return {keys[mark - first]: net for net in summary.named for mark in net.marks if mark >= first}
+
+    def _has_label_on_it(self, pin: LefPin) -> bool:
+        return any(port.holds(label) for port in self._ports[pin.name] for label in self._by_text.get(pin.name, ()))
+
+    def _where_labelled(self, pin: LefPin, port: PortShape) -> str:
+        if not (labels := self._by_text.get(pin.name)):
+            return f" The layout has no label {pin.name}."
+        label = min(labels, key=lambda each: port.polygon.distance(shapely.Point(each.x, each.y)))
+        at = point_text((label.x, label.y), float(self._check.cell.dbu))
+        return f" Its label is on {self._stack.levels[label.level].name} at {at}."
+
+    @staticmethod
+    def _extra_names(strays: list[Label], reported: list[PortShape]) -> list[str]:
+        """Not those that a finding names as a pin's wrong label."""
+        return sorted({label.text for label in strays if not any(port.holds(label) for port in reported)})
+
+
+def _finding(pin: LefPin, port: PortShape, text: str) -> Finding:
+    return Finding(message=f"The LEF's pin {pin.name} {text}", layer=port.layer, bbox=port.bbox, nets=(pin.name,))
