@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from maskarea.analysis.area import AreaResult, LayerArea, area
+    from maskarea.analysis.cells import CellsResult, CellUse, cells
     from maskarea.analysis.components import ComponentsResult, LayerComponents, Piece, components
     from maskarea.analysis.density import DensityResult, LayerDensity, density
     from maskarea.analysis.diff import Change, DiffResult, LayerDiff, diff
@@ -34,12 +35,15 @@ if TYPE_CHECKING:
     from maskarea.layout.layout import Layout
     from maskarea.request.boundary import Boundary
     from maskarea.request.windows import Window
+    from maskarea.tech.importing.files import import_technology
     from maskarea.trees._native import MeasureTree, StabbingTree
 
 __all__ = [
     "Approach",
     "AreaResult",
     "Boundary",
+    "CellUse",
+    "CellsResult",
     "Change",
     "CheckResult",
     "ClusterError",
@@ -88,6 +92,7 @@ __all__ = [
     "Window",
     "WriteError",
     "area",
+    "cells",
     "check",
     "components",
     "density",
@@ -96,6 +101,7 @@ __all__ = [
     "from_gdstk",
     "from_rectangles",
     "from_shapely",
+    "import_technology",
     "info",
     "label_rectangles",
     "nets",
@@ -110,6 +116,8 @@ __all__ = [
 _HOMES = {
     "analysis.area": ("AreaResult", "LayerArea", "area"),
     "request.boundary": ("Boundary",),
+    "analysis.cells": ("CellsResult", "CellUse", "cells"),
+    "tech.importing.files": ("import_technology",),
     "analysis.components": ("ComponentsResult", "LayerComponents", "Piece", "components"),
     "analysis.density": ("DensityResult", "LayerDensity", "density"),
     "analysis.diff": ("Change", "DiffResult", "LayerDiff", "diff"),

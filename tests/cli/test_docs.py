@@ -30,7 +30,7 @@ def test_the_examples_in_python(name, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", ["../README.md", "commands.md", "editing.md", "fill.md", "nets.md", "technology.md", "trace.md"]
+    "page", ["../README.md", "cells.md", "commands.md", "editing.md", "fill.md", "nets.md", "technology.md", "trace.md"]
 )
 def test_the_examples_of_commands(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)

@@ -111,6 +111,7 @@ def test_a_layer_may_be_a_pair_of_numbers():
 
 RESULTS = {
     "area": lambda: maskarea.area(CHIP, layers="72/20"),
+    "cells": lambda: maskarea.cells(CHIP),
     "check": lambda: maskarea.check(config=EXAMPLES / "failing.toml"),
     "components": lambda: maskarea.components(CHIP, layers="72/20"),
     "density": lambda: maskarea.density(CHIP, layers="72/20", window=30),

@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from maskarea.analysis.cells import CellsResult
 from maskarea.analysis.density import DensityResult
 from maskarea.analysis.diff import DiffResult
 from maskarea.analysis.trace import TraceResult
@@ -20,6 +21,7 @@ from maskarea.report.pictures.heat import density_figure
 from maskarea.report.pictures.panels import notice, save, styled
 from maskarea.report.pictures.plot import layers_figure, net_figure
 from maskarea.report.pictures.plot_trace import trace_figure
+from maskarea.report.pictures.treemap import cells_figure
 from maskarea.report.tables.trace import verdict
 from maskarea.request.result import Result
 
@@ -35,6 +37,8 @@ def write_picture(path: str, results: Sequence[Result]) -> None:
 def _figure(path: str, results: Sequence[Any]) -> tuple[Figure, str]:
     """And what its title says besides the cell."""
     first = results[0]
+    if isinstance(first, CellsResult):
+        return cells_figure(first), ""
     if isinstance(first, TraceResult):
         return trace_figure(first), verdict(first)
     if isinstance(first, DensityResult):
