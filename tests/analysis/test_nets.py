@@ -153,7 +153,7 @@ def test_without_labels_a_warning_names_the_text_layers():
         ({"labels": "68/5"}, "a text layer and its conductor"),
         ({"labels": "68/5=met9"}, "met9, which is not in the stack. Did you mean met"),
         ({"must_connect": "VGDN"}, "no label VGDN.*Did you mean VGND"),
-        ({"must_connect": [1]}, "must_connect must be labels"),
+        ({"must_connect": [1]}, "must_connect must be one or more strings"),
         ({"contact": "side"}, "contact must be"),
     ],
 )

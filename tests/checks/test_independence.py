@@ -53,11 +53,13 @@ def test_a_rule_of_each_kind_gives_the_same_alone_and_with_the_others(checked):
 )
 def test_each_rule_of_a_preset_gives_the_same_alone_and_with_the_others(tech, file):
     layout, technology = maskarea.read(ROOT / file), load_technology(tech)
-    together = maskarea.check(layout, tech=technology).rules
-    measured = [pair for pair in zip(technology.rules, together, strict=True) if pair[1].status in ("passed", "failed")]
+    together = maskarea.check(layout, tech=technology, groups="erc").rules
+    tables = {table.required_text("name"): table for table in technology.rules}
+    measured = [(tables[rule.name], rule) for rule in together if rule.status in ("passed", "failed")]
     assert len(measured) > 15
     for table, rule in measured:
-        assert maskarea.check(layout, tech=technology._replace(rules=(table,))).rules == (rule,)
+        alone = technology._replace(rules=(table,))
+        assert maskarea.check(layout, tech=alone, groups=table.texts("group")).rules == (rule,)
 
 
 def test_a_part_is_cut_to_its_level(checked, tmp_path):

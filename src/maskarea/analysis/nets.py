@@ -10,19 +10,22 @@ from functools import partial
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches, meant
+from maskarea.base.numbers import counted
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.units import Units
 from maskarea.connectivity.circuit import NetSummary
 from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
+from maskarea.connectivity.ties import NO_TIES, Ties, read_ties, tie_advice
 from maskarea.connectivity.wiring import Planes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
-from maskarea.request.request import Client, LayoutSource, Request, Scope, as_contact, select_cell
-from maskarea.tech.labels import Label, labels_of, unread_text_warnings
+from maskarea.request.request import Client, LayoutSource, Request, Scope, as_contact, as_texts, select_cell
+from maskarea.tech.labels import Label, NetLabels, labels_of, unread_text_warnings
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
+from maskarea.tech.supplies import Supplies
 from maskarea.tech.technology import Tech
 from maskarea.tiling.run.executor import Progress
 
@@ -35,6 +38,7 @@ def nets(
     stack: StackLayers = None,
     labels: Labels = None,
     must_connect: str | Iterable[str] = (),
+    ties: str | Iterable[str] = (),
     contact: Contact = "corner",
     threads: int | None = None,
     client: Client = None,
@@ -48,13 +52,14 @@ def nets(
         stack: Instead of the technology's, conductors and cuts from the bottom up, each of which joins the next.
         labels: More label layers, each with its conductor, such as `{"71/5": "71/20"}`.
         must_connect: Labels whose pieces the parent is known to join, so that they are no open. `*` is any text.
+        ties: Labels that are one net on purpose, so that they are no short, such as `"VGND=uo_out[*]"`.
         contact: As for `components`. It also applies between layers.
     """
     technology = as_technology(tech)
     scope = Scope(threads=threads, progress=progress, tech=technology, client=client)
     described = make_stack(technology, stack, labels)
     run = partial(nets_of_cells, cells=[cell], scope=scope, stack=described, must_connect=must_connect, contact=contact)
-    return replayable(run, layout)
+    return replayable(partial(run, ties=read_ties(as_texts(ties, "ties", "VGND=out[*]"))), layout)
 
 
 def nets_of_cells(
@@ -64,11 +69,13 @@ def nets_of_cells(
     stack: Stack,
     *,
     must_connect: str | Iterable[str] = (),
+    ties: Ties = NO_TIES,
     contact: Contact = "corner",
     net: str | None = None,
+    net_labels: NetLabels | None = None,
     drawing: bool = False,
 ) -> list[NetsResult]:
-    """`nets` for several cells in one run. `net` narrows the lists to one label, whose geometry `drawing` keeps."""
+    """`nets` for several cells in one run. `net` narrows the lists to one name, whose geometry `drawing` keeps."""
     contact = as_contact(contact)
     selections = [select_cell(layout, cell) for cell in cells]
     request, resolved = Request([layout], selections, scope, stack.lengths), stack.resolve(layout)
@@ -76,17 +83,28 @@ def nets_of_cells(
     _check_conductors(layout, selections, resolved)
     labels = [labels_of(cell, resolved) for cell in selections]
     texts = {label.text for own in labels for label in own}
-    joined = {text for pattern in _as_texts(must_connect) for text in _matching(pattern, texts, layout)}
-    net = None if net is None else _known(net, texts, "--net", layout)
+    joined = {
+        text for pattern in as_texts(must_connect, "must_connect", "VGND") for text in _matching(pattern, texts, layout)
+    }
+    alias = None
+    if net is not None and meant(net, texts) not in texts and not cells[1:]:
+        alias, labels = net, [sorted(labels[0] + _inner_labels(layout, cells[0], scope, resolved, net, net_labels))]
+    elif net is not None:
+        net = _known(net, texts, "--net", layout)
 
     cases = list(zip(selections, labels, strict=True))
     summaries = request.run([NetJob(planes.circuit(request, cell, contact, own)) for cell, own in cases])
     results = [
-        _Findings(request, resolved, planes, cell, own, summary).result(contact, joined, warns=len(cases) == 1)
+        _Findings(request, resolved, planes, cell, own, summary, alias).result(
+            contact, joined, ties, warns=not cells[1:]
+        )
         for (cell, own), summary in zip(cases, summaries, strict=True)
     ]
+    results = [replace(result, warnings=(*result.warnings, *ties.warnings(texts))) for result in results]
     if net is not None:
         results = [_narrowed(result, net) for result in results]
+        if alias and not results[0].nets:
+            raise RequestError(f"{layout.source}: nothing conducts at {net}. `maskarea query` shows what is near.")
         if drawing and not any(result.nets for result in results):
             raise RequestError(f"{layout.source}: the label {net} is on no net, so there is nothing to draw or write.")
     if drawing or any(result.opens for result in results):
@@ -107,7 +125,10 @@ class _Findings:
         cell: Selection,
         labels: Sequence[Label],
         summary: NetSummary,
+        alias: str | None,
     ) -> None:
+        """`alias` is the text of those labels that only name a net for the user, and so can be no short."""
+        self._alias = alias
         self._request, self._stack, self._cell, self._summary = request, stack, cell, summary
         self._units = Units(cell.dbu, request.grid)
         self._levels = [stack.levels[level] for level in planes.levels]
@@ -130,12 +151,16 @@ class _Findings:
             for places, record in zip(self._places, summary.named, strict=True)
         ]
 
-    def result(self, contact: Contact, joined: Collection[str], *, warns: bool) -> NetsResult:
+    def result(self, contact: Contact, joined: Collection[str], ties: Ties, *, warns: bool) -> NetsResult:
         summary = self._summary
         order = sorted(range(len(self._nets)), key=lambda net: (self._nets[net].labels, summary.named[net].marks))
         attached = {mark for record in summary.named for mark in record.marks}
         unlabelled = [_no_labels(self._cell, self._stack)] if warns and not self._labels else []
         unread = unread_text_warnings(self._cell, self._stack)
+        own = {net: [label for label in self._nets[net].labels if label != self._alias] for net in order}
+        distinct = {net: ties.distinct(labels) for net, labels in own.items()}
+        inner = summary.net_count - sum(map(bool, own.values()))
+        not_checked = f"{counted(inner, 'net')} without a label: see `maskarea lvs`."
         return NetsResult(
             top=self._cell.name,
             dbu_um=float(self._cell.dbu),
@@ -144,12 +169,15 @@ class _Findings:
             conductors=tuple(level.name for level in self._levels if not level.is_cut),
             cuts=tuple(level.name for level in self._levels if level.is_cut),
             net_count=summary.net_count,
-            label_count=len({label.label for label in self._labels}),
+            label_count=len({label.label for label in self._labels} - {self._alias}),
             exact=summary.exact,
             nets=tuple(self._nets[net] for net in order),
-            shorts=tuple(self._short(net) for net in order if len(self._places[net]) > 1),
+            shorts=tuple(self._short(net, labels) for net, labels in distinct.items() if labels[1:]),
+            tied=tuple(self._short(net, labels) for net, labels in own.items() if labels[1:] and not distinct[net][1:]),
             opens=self._opens(joined),
-            unattached=tuple(label for mark, label in enumerate(self._labels) if mark not in attached),
+            unattached=tuple(
+                at for mark, at in enumerate(self._labels) if mark not in attached and at.label != self._alias
+            ),
             weak_contact_count=summary.weak_count,
             weak_contacts=tuple(
                 WeakContact(
@@ -159,11 +187,17 @@ class _Findings:
                 )
                 for point, planes, net in summary.weak
             ),
+            not_checked=(not_checked,) if inner else (),
         )
 
-    def _short(self, net: int) -> Short:
-        labels = self._nets[net].labels
-        return Short(labels=labels, places=tuple(map(self._places[net].__getitem__, labels)), bbox=self._nets[net].bbox)
+    def _short(self, net: int, labels: Sequence[str]) -> Short:
+        supplies = self._request.tech.supplies if self._request.tech else Supplies()
+        return Short(
+            labels=tuple(labels),
+            places=tuple(map(self._places[net].__getitem__, labels)),
+            bbox=self._nets[net].bbox,
+            _advice=tie_advice(labels, supplies.kind),
+        )
 
     def _opens(self, joined: Collection[str]) -> tuple[Open, ...]:
         pieces = defaultdict(list)
@@ -178,14 +212,28 @@ class _Findings:
 
 
 def _narrowed(result: NetsResult, label: str) -> NetsResult:
+    nets = tuple(net for net in result.nets if label in net.labels)
+    own = {(name, net.bbox) for net in nets for name in net.labels}
     return replace(
         result,
-        nets=tuple(net for net in result.nets if label in net.labels),
-        shorts=tuple(short for short in result.shorts if label in short.labels),
+        nets=nets,
+        shorts=tuple(short for short in result.shorts if (short.labels[0], short.bbox) in own),
+        tied=tuple(short for short in result.tied if (short.labels[0], short.bbox) in own),
         opens=tuple(each for each in result.opens if each.label == label),
         unattached=tuple(each for each in result.unattached if each.label == label),
         weak_contacts=tuple(contact for contact in result.weak_contacts if label in contact.labels),
     )
+
+
+def _inner_labels(
+    layout: Layout, cell: str | None, scope: Scope, stack: ResolvedStack, name: str, net_labels: NetLabels | None
+) -> list[Label]:
+    """Labels with that name at the places that it stands for."""
+    from maskarea.analysis.places import named_end
+    from maskarea.drawn.drawn_cell import DrawnCell
+
+    end = named_end(DrawnCell(layout, cell, scope._replace(client=None)), stack, name, net_labels)
+    return [Label(name, level, round(x / 2), round(y / 2)) for level, (x, y) in end.places]
 
 
 def _check_conductors(layout: Layout, cells: Sequence[Selection], stack: ResolvedStack) -> None:
@@ -207,13 +255,6 @@ def _no_labels(cell: Selection, stack: ResolvedStack) -> str:
         else "Texts in the cells that it places name nothing."
     )
     return f"Cell {cell.name} has no labels on the stack, so no short or open can be found. {advice}"
-
-
-def _as_texts(labels: str | Iterable[str]) -> list[str]:
-    texts = list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
-    if not all(isinstance(text, str) for text in texts):
-        raise RequestError(f"must_connect must be labels such as 'VGND', not {labels!r}.")
-    return texts
 
 
 def _matching(pattern: str, texts: Collection[str], layout: Layout) -> list[str]:

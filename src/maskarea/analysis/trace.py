@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from maskarea.analysis.places import named_end
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.drawn._native import ContactGraph, Side
-from maskarea.drawn.conductors import Conductors, find_end
+from maskarea.drawn.conductors import Conductors
 from maskarea.drawn.cuts import parting_shapes, smallest_cut
 from maskarea.drawn.drawn_cell import DrawnCell, DrawnShape
 from maskarea.drawn.gaps import Approach, NearestParts, find_gaps
@@ -19,6 +20,7 @@ from maskarea.layout.layout import Layout, errors_naming
 from maskarea.request.replay import replayable
 from maskarea.request.request import LayoutSource, Scope, as_contact
 from maskarea.request.result import Result
+from maskarea.tech.labels import NetLabels
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
 from maskarea.tech.technology import Tech
@@ -71,8 +73,8 @@ def trace(
     """Find a shortest chain of drawn shapes between two ends, and the shapes whose removal would part them.
 
     Args:
-        start, end: Each is a label of the cell, which stands for every place where it is written, or a point such as
-            `"met1@10,12.5"`, in µm.
+        start, end: Each is a label of the cell, which stands for every place where it is written; a pin such as
+            `"_123_/A"`; or a point such as `"met1@10,12.5"`, in µm.
         tech, stack, labels, contact: As for `nets`.
         layout, cell, threads, progress: As for `area`.
     """
@@ -91,10 +93,11 @@ def trace_in_cell(
     contact: Contact,
     *,
     drawing: bool = False,
+    net_labels: NetLabels | None = None,
 ) -> TraceResult:
     """With `drawing`, the result keeps its scene."""
     drawn_cell, resolved = DrawnCell(layout, cell, scope), stack.resolve(layout)
-    first, second = (find_end(drawn_cell, resolved, name) for name in names)
+    first, second = (named_end(drawn_cell, resolved, name, net_labels) for name in names)
     if first.places == second.places and first.name == second.name:
         raise RequestError(
             f"both ends are {first.name}. To trace between two of its pieces, give a point on each, as in "

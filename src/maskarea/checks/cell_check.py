@@ -9,9 +9,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.contact import Contact
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import Bounds, Units, scaled
 from maskarea.checks.rule_header import AbsentError, RuleHeader
+from maskarea.connectivity.ties import Ties, read_ties
 from maskarea.request.batch import Batch
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
 from maskarea.request.request import Request, Scope
@@ -22,7 +23,12 @@ from maskarea.tiling.job import LayerMask
 
 if TYPE_CHECKING:
     from maskarea.connectivity.antenna import AntennaBatch
+    from maskarea.connectivity.extracted import Extraction
     from maskarea.connectivity.net_results import NetsResult
+    from maskarea.connectivity.pins import CellLibrary
+    from maskarea.connectivity.supply_nets import SupplyNets
+    from maskarea.connectivity.wired import Setup
+    from maskarea.connectivity.wiring import Probe
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
 
@@ -35,6 +41,7 @@ class Settings(NamedTuple):
     contact: Contact | None = None
     stack: StackLayers = None
     labels: Labels = None
+    ties: Sequence[str] = ()
     libs: Sequence[str] = ()  # also for a golden layout
     all_cells: bool = False  # each top cell is checked, so those of a golden layout pair with them by name
     listed: int = 1000  # findings of each rule
@@ -72,10 +79,75 @@ class CellCheck:
     def nets(self) -> NetsResult:
         from maskarea.analysis.nets import nets_of_cells
 
-        [result] = nets_of_cells(self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact)
+        cells = [self.cell.name]
+        [result] = nets_of_cells(self.layout, cells, self.scope, self.stack, contact=self.contact, ties=self.ties)
         self.warnings += result.warnings
         self.inner_net_count = self.inner_net_count or result.net_count - len(result.nets)
         return result
+
+    @cached_property
+    def ties(self) -> Ties:
+        return read_ties(self.settings.ties)
+
+    @cached_property
+    def process_stack(self) -> Stack:
+        """For the rules on instances. The settings' stack may leave out the levels that pins and gates are on."""
+        return (
+            make_stack(self.tech, None, self.settings.labels)
+            if self.settings.stack and self.tech and self.tech.levels
+            else self.stack
+        )
+
+    @cached_property
+    def setup(self) -> Setup:
+        from maskarea.connectivity.wired import Setup
+
+        return Setup(self.layout, self.cell, self.process_stack.resolve(self.layout), self.scope, self.contact)
+
+    @cached_property
+    def library(self) -> CellLibrary:
+        from maskarea.connectivity.pins import CellLibrary
+
+        return CellLibrary(self.cell, self.setup.stack)
+
+    @cached_property
+    def pads(self) -> list[Probe]:
+        """The pad openings, as part of the highest conductor. None if the layout has none."""
+        from maskarea.connectivity.wiring import Probe
+
+        stack, layer = self.setup.stack, self.tech and self.tech.supplies.pad
+        if not layer or (pads := self.catalog.resolve(layer)).is_empty:
+            return []
+        levels = zip(stack.levels, stack.choices, strict=True)
+        return [
+            Probe(max(at for at, (level, choice) in enumerate(levels) if not (level.is_cut or choice.is_empty)), pads)
+        ]
+
+    @property
+    def extraction(self) -> Extraction:
+        """A net with a pad is excused. Past a limit it raises LimitError, each time but without trying again."""
+        if isinstance(self._extraction, LimitError):
+            raise self._extraction
+        return self._extraction
+
+    @cached_property
+    def _extraction(self) -> Extraction | LimitError:
+        from maskarea.connectivity.extraction import extract_innermost
+        from maskarea.connectivity.wired import Search
+
+        try:
+            extraction = extract_innermost(self.setup, self.library, Search(excusing=self.pads))
+        except LimitError as error:
+            return error
+        self.inner_net_count = extraction.inner_net_count or self.inner_net_count
+        return extraction
+
+    @cached_property
+    def supply_nets(self) -> SupplyNets:
+        from maskarea.connectivity.supply_nets import SupplyNets
+
+        assert self.tech is not None
+        return SupplyNets(self.extraction, self.tech.supplies)
 
     def antennas(self, of_technology: bool) -> AntennaBatch:
         """The batch for an antenna rule. A technology's rules use its stack, even if the settings give another."""

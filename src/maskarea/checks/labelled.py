@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import listed
 from maskarea.checks.rule import Rule
-from maskarea.checks.rule_header import AbsentError
+from maskarea.checks.rule_header import UnjudgedError
 from maskarea.tech.labels import labels_of, unread_text_warnings
 from maskarea.tech.layers import LayerCatalog
 
@@ -31,7 +31,7 @@ def labelled_nets(cell_check: CellCheck, rule: Rule, fewest: int) -> NetsResult:
             advice = "Texts in the cells that it places name nothing."
         if rule.optional:
             cell_check.warnings.append(f"No {'short' if count else 'short or open'} can be found: {cause} {advice}")
-        raise AbsentError(f"{cause} {advice}")
+        raise UnjudgedError(f"{cause} {advice}")
     nets = cell_check.nets
     if cell_check.stack.typed and cell_check.tech:
         cell_check.warnings += _left_out(cell_check, cell_check.tech, stack)

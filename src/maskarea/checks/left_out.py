@@ -39,8 +39,4 @@ def _idle_rules(book: Rulebook, results: Sequence[RuleResult]) -> Iterator[str]:
         yield f"{counted(len(for_die), 'rule')} for a whole die: check the filled die without --block."
     if book.turned_off:
         yield f"{counted(len(book.turned_off), 'rule')} turned off by without: {listed(list(book.turned_off), 5)}."
-    for rule, result in zip(book.rules, results, strict=True):
-        if result.status == "not-applicable" and rule.SUBJECT:
-            yield f"{rule.SUBJECT}: {result.summary}."
-        elif result.status == "unchecked":
-            yield f"The rule {rule.name}: its finding says why."
+    yield from (f"The rule {each.name}: its finding says why." for each in results if each.status == "unchecked")

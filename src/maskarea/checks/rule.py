@@ -42,7 +42,7 @@ class Rule(RuleHeader, ABC):
 
     KEYS: ClassVar[tuple[str, ...]]  # besides the common ones
     lengths: Sequence[Fraction] = ()  # in µm, that must lie on the tiles' grid
-    SUBJECT: ClassVar[str] = ""  # for the list of what was not checked, if it matters that the rule did not apply
+    SUBJECT: ClassVar[str] = ""  # what the rule checks, if it can raise UnjudgedError
     inputs: Sequence[Path] = ()  # files that no report may replace
 
     def __init__(self, name: str, table: Table, from_technology: bool) -> None:

@@ -14,6 +14,10 @@ class InapplicableError(AbsentError):
     """By its own terms the rule does not apply to this layout, whether it is `optional` or not."""
 
 
+class UnjudgedError(AbsentError):
+    """There may be a fault, but the layout lacks what would show it, such as labels. It is listed as not checked."""
+
+
 class RuleHeader:
     def __init__(self, name: str, table: Table, from_technology: bool) -> None:
         self.table = table

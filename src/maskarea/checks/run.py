@@ -16,10 +16,11 @@ from maskarea.checks.cell_check import CellCheck, Settings
 from maskarea.checks.findings import CheckResult, Finding, RuleResult, Status, WaiverResult
 from maskarea.checks.left_out import not_checked
 from maskarea.checks.rule import Found, Judge, Rule, read_contact
-from maskarea.checks.rule_header import AbsentError, InapplicableError
+from maskarea.checks.rule_header import AbsentError, InapplicableError, UnjudgedError
 from maskarea.checks.rulebook import Rulebook, read_rulebook
 from maskarea.checks.scenes import with_scenes
 from maskarea.checks.waivers import Waiver, WaiverIndex
+from maskarea.connectivity.ties import read_ties
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
@@ -44,6 +45,7 @@ def check(
     block: bool = False,
     groups: str | Iterable[str] = (),
     lef: str | os.PathLike[str] | None = None,
+    ties: str | Iterable[str] = (),
     contact: Contact | None = None,
     allow_missing: bool = False,
     largest: int = 1000,
@@ -59,6 +61,7 @@ def check(
         block: Skip the rules that are meant for a whole die with its fill.
         groups: Also run the rules of these groups, such as `"erc"`. They add to those in the file's `with`.
         lef: The block's LEF, to which its size and pins are held.
+        ties: As for `nets`. They add to those in the file.
         allow_missing: Go on if the layout places cells that it does not define.
         largest: List this many findings of each rule. All are counted.
     """
@@ -76,6 +79,7 @@ def check(
     if cell is None and found and found.cell:
         cell = meant(found.cell, source.cells)
     settings = Settings(block, allow_missing, contact, libs=libs, listed=as_count(largest, "largest"))
+    settings = settings._replace(ties=as_texts(ties, "ties", "VGND=out[*]"))
     scope = Scope(None, None, threads, progress, technology)
     return replayable(
         partial(check_cells, cells=[cell], scope=scope, book=book, config=found, settings=settings), source
@@ -118,7 +122,9 @@ def _completed(settings: Settings, config: Config | None) -> Settings:
             contact=settings.contact or read_contact(config.table),
             stack=settings.stack or config.stack,
             labels=settings.labels or config.labels,
+            ties=(*config.ties, *settings.ties),
         )
+    read_ties(settings.ties)  # a faulty one is refused even if no rule needs it
     return settings._replace(contact=as_contact(settings.contact or "corner"))
 
 
@@ -222,7 +228,8 @@ def _refused(rule: Rule, error: RequestError) -> RuleResult:
     cause = str(error).replace("\n", " ")
     if isinstance(error, AbsentError):
         if rule.optional or isinstance(error, InapplicableError):
-            return _not_run(rule, "not-applicable", cause.split(". ")[0].rstrip("."))
+            result = _not_run(rule, "not-applicable", cause.split(". ")[0].rstrip("."))
+            return replace(result, _not_checked=(f"{rule.SUBJECT}: {cause}",) * isinstance(error, UnjudgedError))
         cause += (
             f' If that is meant, put without = ["{rule.name}"] in the settings.'
             if rule.from_technology

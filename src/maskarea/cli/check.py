@@ -39,6 +39,7 @@ from maskarea.report.tables import check as report
 @click.option("--all-rules", is_flag=True, help="Show what each rule without findings measured, however many they are.")
 @click.option("--allow-missing", is_flag=True, help="Go on if the layout places cells that it does not define.")
 @click.option("--contact", type=click.Choice(get_args(Contact)), help="As for components. Default: corner.")
+@options.ties
 @options.stack
 @options.common
 def command(
@@ -48,6 +49,7 @@ def command(
     groups: tuple[str, ...],
     without: tuple[str, ...],
     lef: tuple[str, ...],
+    ties: tuple[str, ...],
     largest: int | None,
     all_rules: bool,
     allow_missing: bool,
@@ -82,6 +84,7 @@ def command(
             contact=contact,
             stack=invocation.stack_layers,
             labels=invocation.labels,
+            ties=ties,
             libs=invocation.libs,
             all_cells=invocation.all_cells,
             listed=largest or max(LISTED.values()),

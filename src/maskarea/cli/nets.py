@@ -9,6 +9,7 @@ from maskarea.base.contact import Contact
 from maskarea.base.names import printable
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
+from maskarea.connectivity.ties import read_ties
 from maskarea.report.tables import nets as report
 
 
@@ -22,7 +23,12 @@ from maskarea.report.tables import nets as report
     metavar="LABEL",
     help="A label whose pieces the parent joins, so that they are no open. Repeatable.",
 )
-@click.option("--net", metavar="LABEL", help="List only the nets with this label. --plot and --out need it.")
+@options.ties
+@click.option(
+    "--net",
+    metavar="NAME",
+    help="List only the nets with this label, INSTANCE/PIN or LAYER@X,Y. --plot and --out need it.",
+)
 @options.listing(10, "Show N rows of each list. Default: 10. --json and --csv show more.", least=1)
 @options.outputs
 @options.scheduler
@@ -32,6 +38,7 @@ def command(
     file: str | None,
     contact: Contact,
     must_connect: tuple[str, ...],
+    ties: tuple[str, ...],
     net: str | None,
     largest: int,
 ) -> None:
@@ -51,6 +58,8 @@ def command(
         raise click.UsageError("--plot and --out show one net. Name it with --net, as in --net VGND.")
     with invocation.working() as scope:
         stack = invocation.stack(file)
+        configured = invocation.config.ties if file is None and invocation.config else ()
+        tied = read_ties([*configured, *ties])
         layout = invocation.read(file)
         results = nets_of_cells(
             layout,
@@ -58,6 +67,7 @@ def command(
             scope,
             stack,
             must_connect=must_connect,
+            ties=tied,
             contact=contact,
             net=net,
             drawing=invocation.drawing,

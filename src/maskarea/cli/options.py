@@ -72,6 +72,13 @@ contact = click.option(
     default="corner",
     help="corner (default): any contact joins. edge: contact in a point alone does not.",
 )
+ties = click.option(
+    "--tie",
+    "ties",
+    multiple=True,
+    metavar="LABEL=LABEL",
+    help="Labels that are one net on purpose, as in VGND=uo_out[*]. Repeatable.",
+)
 stack = _together(
     _shared(
         "--stack",

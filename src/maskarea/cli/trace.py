@@ -18,7 +18,8 @@ from maskarea.report.tables import trace as report
 def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact) -> None:
     """Show how A and B are joined, and the shapes whose removal would part them; or else where they come closest.
 
-    A and B are labels of the cell, or points as LAYER@X,Y in µm. FILE is GDSII, OASIS or CSV, plain or packed; - is
+    A and B are labels of the cell, pins as INSTANCE/PIN, or points
+    as LAYER@X,Y in µm. FILE is GDSII, OASIS or CSV, plain or packed; - is
     standard input. Without it, the layout in maskarea.toml is used.
 
     \b

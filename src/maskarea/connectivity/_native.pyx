@@ -9,10 +9,9 @@ from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Box, Coord, Point, clipped, int128, int128_to_python, make_point, moved
 from maskarea.base.geometry cimport (
-    MIRRORED, Box, Coord, Orientation, clipped, composed, enclosing, int128, int128_to_python, make_box, moved, no_box,
-    orient, oriented_box,
+    MIRRORED, Box, Coord, Orientation, Point, clipped, composed, enclosing, int128, int128_to_python, make_box,
+    make_point, moved, no_box, orient, oriented_box,
 )
 
 include "graph.pxi"

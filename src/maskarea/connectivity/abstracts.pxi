@@ -15,6 +15,7 @@ cdef struct AbstractBox:
     Box box
     int32_t plane
     int32_t net  # NO_NET on a plane that does not conduct
+    bint is_rough  # it only bounds a trapezoid
 
 cdef struct InnerNet:
     Box bounds
@@ -23,7 +24,9 @@ cdef struct InnerNet:
 
 cdef cppclass Abstract:
     vector[AbstractBox] boxes
-    vector[BoundsNode] tree
+    vector[BoundsNode] tree  # one after another, a tree for each plane
+    Box bounds
+    uint64_t kinds
     vector[InnerNet] nets
     vector[int32_t] label_nets
 
@@ -42,6 +45,11 @@ cdef inline uint8_t traits_of(const int128* areas, const vector[uint8_t]* plane_
     return traits
 
 
+cdef inline bint is_rough_box(const PlaneBoxes* plane, size_t index, Box window) noexcept nogil:
+    cdef Box box = moved(plane.boxes[0][index], -window.x1, -window.y1)
+    return plane.slanted and not fills_bounds(plane.trapezoids.data() + index, box)
+
+
 cdef int add_abstract_box(Abstract* abstract, AbstractBox item, uint8_t traits) except -1:
     cdef InnerNet* net
     if item.net == <int32_t>abstract.nets.size():
@@ -53,14 +61,25 @@ cdef int add_abstract_box(Abstract* abstract, AbstractBox item, uint8_t traits) 
     return 0
 
 
+cdef bint kinds_before(const BoundedPart& a, const BoundedPart& b) noexcept nogil:
+    return a.kinds < b.kinds if a.kinds != b.kinds else a.part < b.part
+
+
 cdef int index_abstract(Abstract* abstract) except -1:
     cdef vector[BoundedPart] items
-    cdef size_t index
+    cdef size_t index, start = 0, root
+    abstract.bounds, abstract.kinds = no_box(), 0
     for index in range(abstract.boxes.size()):
         items.push_back(BoundedPart(abstract.boxes[index].box, index, plane_bit(abstract.boxes[index].plane)))
-    if not items.empty():
-        abstract.tree.resize(2 * items.size() - 1)
-        build_bounds(abstract.tree.data(), items.data(), items.size())
+        abstract.bounds = enclosing(abstract.bounds, items[index].box)
+        abstract.kinds |= items[index].kinds
+    sort(items.begin(), items.end(), kinds_before)
+    for index in range(1, items.size() + 1):
+        if index == items.size() or items[index].kinds != items[start].kinds:
+            root = abstract.tree.size()
+            abstract.tree.resize(root + 2 * (index - start) - 1)
+            build_bounds(&abstract.tree[root], &items[start], index - start)
+            start = index
     return 0
 
 
@@ -71,7 +90,7 @@ cdef class Abstracts:
 
 @cython.final
 cdef class AbstractSolver(NetSolver):
-    """Keeps every box of a row of cells without slanted edges. Each node gets a pin, which leads to its net."""
+    """Keeps every box of a row of cells. Each node gets a pin, which leads to its net."""
 
     cdef vector[AbstractBox] boxes  # `net` is the number of the node's pin
     cdef int32_t pin_count
@@ -96,7 +115,8 @@ cdef class AbstractSolver(NetSolver):
                 plane = &thread_buffers[GraphSweeps]().planes[number]
                 for index in range(plane.nodes.size()):
                     pin = self.pin_count + plane.nodes[index]
-                    self.boxes.push_back(AbstractBox(plane.boxes[0][index], number, pin))
+                    is_rough = is_rough_box(plane, index, out.window)
+                    self.boxes.push_back(AbstractBox(plane.boxes[0][index], number, pin, is_rough))
             for index in range(graph.nodes.size()):
                 graph.pins.push_back(Pin(self.pin_count + index, index))
             self.pin_count += graph.nodes.size()
@@ -134,7 +154,7 @@ cdef class AbstractSolver(NetSolver):
         for cell in range(result.cells.size()):
             abstract = &result.cells[cell]
             for mark, plane, x, y in labels[cell]:
-                item = AbstractBox(make_box(x, y, x, y), plane_traits.size() + plane, abstract.nets.size())
+                item = AbstractBox(make_box(x, y, x, y), plane_traits.size() + plane, abstract.nets.size(), False)
                 if named_nets[mark] != NO_NET:
                     item.net = inner_nets[named_nets[mark]]
                 elif plane < 0:

@@ -90,8 +90,13 @@ class Extraction:
         names = sorted({self.cells[self.instances.cells[instance]].name for instance in self.flattened})
         return (
             f"Wires on the inner nets of {counted(len(self.flattened), 'instance')} of {listed(names, 5)}, which are "
-            "very large, have slanted edges, or are changed by shapes around them.",
+            "very large, touched at a slanted edge, or changed by shapes around them.",
         )
+
+    @property
+    def inner_net_count(self) -> int:
+        """Of the nets with a pin and no label of the top cell."""
+        return len(set(self.pin_nets).difference(port.net for port in self.ports))
 
     def place(self, instance: int, pin: int) -> Label:
         """Its text is INSTANCE/PIN."""
@@ -106,6 +111,20 @@ class Extraction:
     def conducts(self, net: int) -> bool:
         """False for the net of a pin whose label lies on nothing."""
         return net != NO_NET and bool(self._nets.net_traits(net) & Trait.CONDUCTS)
+
+    def is_excused(self, net: int) -> bool:
+        """Whether it has one of the search's excusing planes."""
+        return bool(self._nets.net_traits(net) & Trait.EXCUSED)
+
+    def owner_at(self, level: int, x: float, y: float) -> str | None:
+        """The pin that a point of a level is part of, as INSTANCE/PIN; or the instance, if it is on an inner net."""
+        if (found := self._nets.under(self._wiring.planes.of_level[level], round(2 * x), round(2 * y))) is None:
+            boxes = ((at, self.instances.bbox(at)) for at in self.flattened)
+            around = (at for at, box in boxes if box[0] <= x <= box[2] and box[1] <= y <= box[3])
+            return next(map(self.instances.title, around), None)
+        instance, net = found
+        nets = self.pin_nets[self.pin_starts[instance] : self.pin_starts[instance + 1]]
+        return self.place(instance, nets.index(net)).text if net in nets else self.instances.title(instance)
 
     def slots_of(self, net: int) -> list[tuple[int, int]]:
         """The (instance, pin) on a net."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from maskarea.connectivity.extracted import Extraction
@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from maskarea.layout.selection import Selection
     from maskarea.request.request import Scope
     from maskarea.tech.stack import ResolvedStack
+    from maskarea.tech.supplies import Supplies
 
-_NO_SEARCH = Search()
+_MOST_IN_ABUTTING = 50  # instances in a cell such as a pad; one with more is a block
 
 
 def extract(
@@ -40,11 +41,15 @@ def extract(
         for index, each in library.cells.items()
         if each.pins or each.name in opened or each.name in kept
     }
-    return extract_as(Setup(layout, cell, stack, scope, contact), library, treatments)
+    return Extraction(Wiring(Setup(layout, cell, stack, scope, contact), library, treatments))
 
 
-def extract_as(
-    setup: Setup, library: CellLibrary, treatments: Mapping[int, Treatment], search: Search = _NO_SEARCH
-) -> Extraction:
-    """`treatments` goes by a cell's index in the store. The cells that it leaves out are wiring."""
-    return Extraction(Wiring(setup, library, treatments, search))
+def extract_innermost(setup: Setup, library: CellLibrary, search: Search | None = None) -> Extraction:
+    """For when no netlist says what to open."""
+    return Extraction(Wiring(setup, library, library.innermost, search))
+
+
+def extract_abutments(setup: Setup, library: CellLibrary, supplies: Supplies) -> Extraction:
+    """The outermost cells with supply pins, joined only where they touch each other."""
+    treatments = library.outermost(lambda cell: any(map(supplies.kind, cell.pins)), _MOST_IN_ABUTTING)
+    return Extraction(Wiring(setup, library, treatments, has_wires=False))

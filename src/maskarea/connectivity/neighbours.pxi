@@ -23,17 +23,21 @@ cdef class NeighbourJoiner:
     cdef vector[int32_t] table  # a hash table of `known`
     cdef vector[Touch] touches
     cdef vector[Touch] inner_touches  # apart from those of the wires, which other threads find meanwhile
+    cdef bint is_cancelled
 
     def __init__(self, Terminals terminals):
         self.terminals = terminals
         self.table.assign(1024, VACANT)
+
+    def cancel(self):
+        self.is_cancelled = True
 
     def join(self):
         cdef const BoundsNode* node = self.terminals.tree.data()
         cdef const BoundsNode* end = tree_end(&self.terminals.tree)
         cdef const BoundsNode* stop
         cdef double pairs_left = <double>MOST_NEIGHBOURS * (self.terminals.instances.size() + 1024)
-        while node != end and pairs_left >= 0:
+        while node != end and pairs_left >= 0 and not self.is_cancelled:
             stop = node + min(end - node, 1 << 14)
             with nogil:
                 while node != stop and pairs_left >= 0:
@@ -114,8 +118,9 @@ cdef class NeighbourJoiner:
     cdef int find_touches(self, Neighbourhood* pair) except -1 nogil:
         cdef const Abstract* own = &self.terminals.abstracts.cells[pair.cell]
         cdef const Abstract* other = &self.terminals.abstracts.cells[pair.other.cell]
-        cdef Box reach = out_of_cell(&pair.other, other.tree[0].box), local
-        cdef const BoundsNode* mine = next_touching(own.tree.data(), tree_end(&own.tree), reach, <uint64_t>-1)
+        cdef uint64_t wanted = self.terminals.related_to(other.kinds)
+        cdef Box reach = out_of_cell(&pair.other, other.bounds), local
+        cdef const BoundsNode* mine = next_touching(own.tree.data(), tree_end(&own.tree), reach, wanted)
         cdef const BoundsNode* theirs
         cdef const AbstractBox* item
         cdef Relation relation
@@ -125,14 +130,14 @@ cdef class NeighbourJoiner:
             local, kinds = into_cell(&pair.other, item.box), self.terminals.related[item.plane]
             theirs = next_touching(other.tree.data(), tree_end(&other.tree), local, kinds)
             while theirs != tree_end(&other.tree):
-                relation = self.terminals.relation(item.plane, local, &other.boxes[theirs.part])
+                relation = self.terminals.relation(item.plane, local, item.is_rough, &other.boxes[theirs.part])
                 if relation == ENTANGLING:
                     pair.entangles = True
                 elif relation != UNRELATED and not self.is_listed(pair, item.net, other.boxes[theirs.part].net):
                     self.touches.push_back(touch_of(0, mine, out_of_cell(&pair.other, theirs.box)))
                     self.touches.push_back(touch_of(0, theirs, local))
                 theirs = next_touching(theirs + 1, tree_end(&other.tree), local, kinds)
-            mine = next_touching(mine + 1, tree_end(&own.tree), reach, <uint64_t>-1)
+            mine = next_touching(mine + 1, tree_end(&own.tree), reach, wanted)
         return 0
 
     cdef bint is_listed(self, const Neighbourhood* pair, int32_t net, int32_t other_net) noexcept nogil:

@@ -32,9 +32,10 @@ class Net:
 class Short:
     """Different labels on one net."""
 
-    labels: tuple[str, ...]
+    labels: tuple[str, ...]  # of a short, one stands for all that are tied to it
     places: tuple[NetLabel, ...]  # one text for each of the labels
     bbox: BBox
+    _advice: str = field(default="", repr=False, compare=False)  # on how to say that it is meant
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -100,4 +101,6 @@ class NetsResult(Result):
     unattached: tuple[NetLabel, ...]
     weak_contact_count: int
     weak_contacts: tuple[WeakContact, ...]  # the first 1,000
+    tied: tuple[Short, ...] = ()  # the nets with several labels that ties excuse
+    not_checked: tuple[str, ...] = ()
     _drawn: tuple[DrawnLevel, ...] = field(default=(), repr=False, compare=False)

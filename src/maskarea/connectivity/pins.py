@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.layout._native import Role, bottom_up, own_texts
+from maskarea.layout._native import Role, Treatment, bottom_up, listed_counts, own_texts, placement_count
+from maskarea.layout.instances import treatment_table
 from maskarea.layout.layout import errors_naming
 from maskarea.tech.labels import Label
 
 if TYPE_CHECKING:
     from maskarea.layout.selection import Selection
     from maskarea.tech.stack import ResolvedStack
+
+_FEWEST_IN_MEMORY = 2000  # instances
+_COPIES_IN_MEMORY = 20  # for each placement that is drawn
 
 
 class CellPins(NamedTuple):
@@ -31,7 +37,7 @@ class CellLibrary:
     """
 
     def __init__(self, top: Selection, stack: ResolvedStack) -> None:
-        store = top.store
+        self._top, store = top, top.store
         self.order = bottom_up(store, [top.cell])
         with errors_naming(top.source):
             self.cells = {
@@ -39,6 +45,37 @@ class CellLibrary:
                 for cell in self.order[:-1]
                 if store.role(cell) != Role.GROUP
             }
+
+    @cached_property
+    def innermost(self) -> dict[int, Treatment]:
+        """Opens each cell with pins that holds others, except a memory, whose cells mean little one by one."""
+        treatments = {index: Treatment.OPENED for index, cell in self.cells.items() if cell.pins}
+        counts = self._counts(treatments)
+        for index in treatments:
+            if counts[index] == 1:
+                treatments[index] = Treatment.LISTED
+            elif counts[index] > _FEWEST_IN_MEMORY:
+                drawn = placement_count(self._top.store, bottom_up(self._top.store, [index]))
+                if counts[index] > _COPIES_IN_MEMORY * drawn:
+                    treatments[index] = Treatment.LISTED
+                    counts = self._counts(treatments)
+        return treatments
+
+    @property
+    def closed_macros(self) -> list[str]:
+        """The cells that `innermost` does not open though they hold cells with pins."""
+        counts = self._counts(dict.fromkeys(self.innermost, Treatment.OPENED))
+        listed = (index for index, each in self.innermost.items() if each == Treatment.LISTED)
+        return [self.cells[index].name for index in listed if counts[index] > 1]
+
+    def outermost(self, is_wanted: Callable[[CellPins], bool], most_inside: int) -> dict[int, Treatment]:
+        """Lists the wanted cells, but looks through those that hold many others."""
+        counts = self._counts({index: each for index, each in self.innermost.items() if is_wanted(self.cells[index])})
+        wanted = (index for index, cell in self.cells.items() if is_wanted(cell))
+        return {index: Treatment.LISTED for index in wanted if counts[index] <= most_inside}
+
+    def _counts(self, treatments: Mapping[int, Treatment]) -> list[float]:
+        return listed_counts(self._top.store, self.order, treatment_table(self._top, treatments))
 
 
 def _pins(name: str, texts: list[tuple[str, str, int, int]], stack: ResolvedStack) -> CellPins:

@@ -89,8 +89,7 @@ cdef class Terminals:
                     raise LimitError("the instances hold over 2^30 inner nets. Choose a lower cell with --cell.")
                 self.count += abstract.nets.size()
                 if not abstract.tree.empty():
-                    root = abstract.tree[0]
-                    items.push_back(BoundedPart(out_of_cell(&placed, root.box), index, root.kinds))
+                    items.push_back(BoundedPart(out_of_cell(&placed, abstract.bounds), index, abstract.kinds))
             self.instances.push_back(placed)
         if not items.empty():
             self.tree.resize(2 * items.size() - 1)
@@ -112,19 +111,21 @@ cdef class Terminals:
             self.related[second] |= plane_bit(first)
         return 0
 
-    cdef inline Relation relation(self, int plane, Box box, const AbstractBox* other) noexcept nogil:
-        """Of two boxes that touch."""
+    cdef inline Relation relation(self, int plane, Box box, bint is_rough, const AbstractBox* other) noexcept nogil:
+        """Of two boxes that touch. If one is rough, the shapes may or may not."""
         cdef Relation relation = <Relation>self.relations[self.related.size() * plane + other.plane]
         cdef Box shared = clipped(box, other.box)
         cdef int dimensions = (shared.x1 < shared.x2) + (shared.y1 < shared.y2)
         if relation == ENTANGLING:
             return relation if dimensions == 2 else UNRELATED
+        if relation != UNRELATED and (is_rough or other.is_rough):
+            return ENTANGLING
         return UNRELATED if relation == JOINING and not (dimensions or self.corner) else relation
 
     cdef int touch(
         self, int plane, Box box, bint is_rough, vector[int32_t]* terminals, vector[Touch]* inner_touches
     ) except -1 nogil:
-        """Find the terminals that a box touches. A rough box only bounds a shape, so it entangles what it touches."""
+        """Find the terminals that a box touches."""
         cdef uint64_t kinds = self.related[plane]
         cdef const BoundsNode* end = tree_end(&self.tree)
         cdef const BoundsNode* outer = next_touching(self.tree.data(), end, box, kinds)
@@ -142,8 +143,8 @@ cdef class Terminals:
             leaf = next_touching(abstract.tree.data(), tree_end(&abstract.tree), local, kinds)
             while leaf != tree_end(&abstract.tree):
                 item = &abstract.boxes[leaf.part]
-                relation, terminal = self.relation(plane, local, item), placed.first_terminal + item.net
-                if relation == ENTANGLING or (is_rough and relation != UNRELATED):
+                relation, terminal = self.relation(plane, local, is_rough, item), placed.first_terminal + item.net
+                if relation == ENTANGLING:
                     self.is_entangled[outer.part] = True
                 elif relation != UNRELATED and (terminals.empty() or terminals.back() != terminal):
                     terminals.push_back(terminal)
@@ -159,6 +160,13 @@ cdef class Terminals:
         for terminal in terminals:
             unite(self.parents.data(), mark, terminal)
         return 0
+
+    cdef uint64_t related_to(self, uint64_t kinds) noexcept nogil:
+        cdef uint64_t related = 0
+        cdef size_t plane
+        for plane in range(self.related.size()):
+            related |= self.related[plane] if kinds & plane_bit(plane) else 0
+        return related
 
     cdef bint reaches(self, Box window) noexcept nogil:
         return next_touching(self.tree.data(), tree_end(&self.tree), window, <uint64_t>-1) != tree_end(&self.tree)

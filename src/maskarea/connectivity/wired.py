@@ -4,14 +4,15 @@ Each kind of cell goes through the tiles once, and leaves an abstract (abstracts
 wiring. It goes through the tiles without the instances, and each leaf looks up the abstracts that its boxes touch
 (wiring_solver.pxi). Instances that touch each other are joined pair by pair (neighbours.pxi).
 
-An instance whose abstract would be large, slanted or untrue (guards.py) is flattened: it becomes part of the wiring,
-and its labels become marks.
+An instance whose abstract would be large or untrue (guards.py), or is touched at a slanted edge, is flattened: it
+becomes part of the wiring, and its labels become marks.
 """
 
 from __future__ import annotations
 
 from array import array
 from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
@@ -72,15 +73,25 @@ class Setup(NamedTuple):
 class Wiring:
     """The marks are the ports, then the labels of the opened macros, then those of the flattened instances."""
 
-    def __init__(self, setup: Setup, library: CellLibrary, treatments: Mapping[int, Treatment], search: Search) -> None:
+    def __init__(
+        self,
+        setup: Setup,
+        library: CellLibrary,
+        treatments: Mapping[int, Treatment],
+        search: Search | None = None,
+        *,
+        has_wires: bool = True,
+    ) -> None:
+        """`treatments` goes by a cell's index in the store. The cells that it leaves out are wiring."""
+        search, self._has_wires = search or Search(), has_wires
         layout, cell, stack, scope, self._contact = setup
-        self._top, self._order = cell, library.order
+        self._top, self._order, self._threads = cell, library.order, scope.threads
         self._request = Request([layout], [cell], scope._replace(layers=None, region=None, client=None))
         self._treatments = treatment_table(cell, treatments)
         self.warnings = (*self._request.warnings(cell), *stack.warnings)
         self.instances, self.macros = instances_and_macros(cell, library.order, self._treatments)
         self.cells = [library.cells[each] for each in self.instances.store_cells]
-        self.ports = labels_of(cell, stack)
+        self.ports = labels_of(cell, stack) if has_wires else []
         self.macro_labels = [
             (macro, Label(text, level, *self.macros.placed(macro, x, y)))
             for macro, kind in enumerate(self.macros.cells)
@@ -105,8 +116,6 @@ class Wiring:
     def drawing(self, nets: Collection[int]) -> NetFragments:
         import numpy as np
 
-        from maskarea.tiling.summary.drawing import NetFragments, assemble
-
         wanted, rows = self.nets.select(nets)
         marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(self._circuit.marks))
         circuit = self._circuit._replace(marks=tuple(marks))
@@ -116,21 +125,20 @@ class Wiring:
         if (wires := summary.drawing.fragments(MOST_DRAWN)) is None:
             raise LimitError(f"the nets have over {MOST_DRAWN:,} rectangles and polygons, which is the limit.")
         numbers = np.array([self.nets.terminal_net(record.marks[0]) for record in summary.named], np.int64)
-        inner = assemble(rows, b"", [])
-        return NetFragments(
-            boxes=np.vstack([inner.boxes, wires.boxes]),
-            polygons=wires.polygons,
-            planes=np.array(self.planes.levels)[np.append(inner.planes, wires.planes)],
-            nets=np.append(inner.nets, numbers[wires.nets]),
+        inner = np.frombuffer(rows, np.int64).reshape(-1, 6)
+        return wires._replace(
+            boxes=np.vstack([inner[:, :4] / 2, wires.boxes]),
+            planes=np.array(self.planes.levels)[np.append(inner[:, 4], wires.planes)],
+            nets=np.append(inner[:, 5], numbers[wires.nets]),
         )
 
     def _small_cells(self) -> list[int]:
         """The kinds of cell that get an abstract. The smallest come first, in case there is no room for all."""
         sizes = flat_sizes(self._top.store, self._order, self._layers)
-        by_size = sorted((*sizes[cell], kind) for kind, cell in enumerate(self.instances.store_cells))
+        by_size = sorted((sizes[cell], kind) for kind, cell in enumerate(self.instances.store_cells))
         small, total = [], 0.0
-        for size, is_slanted, kind in by_size:
-            if not is_slanted and size <= MOST_IN_ABSTRACT and (total := total + size) <= MOST_IN_ABSTRACTS:
+        for size, kind in by_size:
+            if size <= MOST_IN_ABSTRACT and (total := total + size) <= MOST_IN_ABSTRACTS:
                 small.append(kind)
         return small
 
@@ -184,17 +192,27 @@ class Wiring:
                     f"{self._top.source}: the instances that have to be flattened have over {MOST_FLATTENED_LABELS:,} "
                     "labels, which is the limit. Choose a lower cell with --cell."
                 )
-        self._circuit = self._circuit_of(self._order, placements, marks)
+        self._circuit = self._circuit_of(self._order if self._has_wires else [], placements, marks)
         self._terminals = Terminals(
             abstracts, self._circuit, self._traits, self._relations, instances, cells, first_marks
         )
-        NeighbourJoiner(self._terminals).join()
-        solver = partial(WiringSolver, terminals=self._terminals)
-        return self._request.run([CircuitJob(self._circuit, solver, WiringSolver.wired)])[0]
+        wires = CircuitJob(self._circuit, partial(WiringSolver, terminals=self._terminals), WiringSolver.wired)
+        joiner = NeighbourJoiner(self._terminals)
+        if self._threads == 1:
+            joiner.join()
+            return self._request.run([wires])[0]
+        with ThreadPoolExecutor(1) as pool:  # the tiles' first steps keep only one core busy
+            joined = pool.submit(joiner.join)
+            try:
+                [nets] = self._request.run([wires])
+                joined.result()
+            finally:
+                joiner.cancel()
+        return nets
 
     def _circuit_of(self, order: list[int], placements: list[tuple[int, int, int, int]], marks: list[Label]) -> Circuit:
         """Of the top cell without its instances, if `order` leads to it, and of some placed cells."""
         cell = self._top
-        if len(self.instances):
+        if len(self.instances) or not order:
             cell = cell.with_content(*gather(cell.store, order, self._treatments, self._layers, placements))
         return self.planes.circuit(self._request, cell, self._contact, marks)

@@ -203,7 +203,9 @@ cdef class WiredNets:
                 continue
             for number in range(abstract.boxes.size()):
                 item = &abstract.boxes[number]
-                if item.net != NO_NET and terminals[placed.first_terminal + item.net] and item.box.x1 < item.box.x2:
+                if item.net == NO_NET or item.is_rough or item.box.x1 == item.box.x2:
+                    continue
+                if terminals[placed.first_terminal + item.net]:
                     box = out_of_cell(placed, item.box)
                     for value in (box.x1, box.y1, box.x2, box.y2, item.plane):
                         rows.push_back(value)

@@ -59,11 +59,6 @@ cdef class WiringSolver(NetSolver):
         cdef const uint8_t* wanted = NULL
         cdef size_t number, index
         cdef int32_t terminal
-        if graph.slanted:
-            for index in range(graph.nodes.size()):
-                number = graph.nodes[index].plane
-                self.terminals.touch(number, piece_box(graph.nodes[index].piece, window), True, &touched, NULL)
-            return 0
         if self.plan.drawing:
             with gil:
                 wanted = self.wanted
@@ -72,7 +67,8 @@ cdef class WiringSolver(NetSolver):
             if not self.terminals.related[number] & self.terminals.tree[0].kinds:
                 continue
             for index in range(plane.nodes.size()):
-                self.terminals.touch(number, plane.boxes[0][index], False, &touched, &inner_touches)
+                is_rough = is_rough_box(plane, index, window)
+                self.terminals.touch(number, plane.boxes[0][index], is_rough, &touched, &inner_touches)
                 for terminal in touched:
                     if wanted == NULL or wanted[terminal]:
                         graph.pins.push_back(Pin(terminal, plane.nodes[index]))

@@ -73,7 +73,7 @@ def _unknown_label(drawn_cell: DrawnCell, text: str, names: set[str]) -> Request
         hint = " It has none on the stack's label layers, and those of the cells that it places do not count."
     return RequestError(
         f"{drawn_cell.source}: cell {cell.name} has no label {text}.{hint}\n"
-        "A point can stand for a label, as in 68/20@10,12.5."
+        "A point can stand for a label, as in 68/20@10,12.5, and so can INSTANCE/PIN."
     )
 
 

@@ -70,6 +70,18 @@ cdef int count_listed(Store store, list order, const uint8_t* treatments, vector
     return 0
 
 
+def listed_counts(Store store, list order, bytes treatments):
+    """For each cell of the store, how many copies it brings into the lists, itself included."""
+    cdef vector[double] counts
+    count_listed(store, order, treatments, &counts)
+    return counts
+
+
+def placement_count(Store store, list cells):
+    """An array counts as one."""
+    return sum([child_count(&store.cells.at(cell)) for cell in cells])
+
+
 def placed_copies(Store store, list order, bytes treatments):
     """The listed and the opened copies under the last cell of a bottom-up order, whose placements are all rigid."""
     cdef PlacedCopies listed = PlacedCopies(), opened = PlacedCopies()
@@ -126,41 +138,24 @@ cdef inline Placement array_copy(const Array* array, int64_t number, Placement o
 
 
 def flat_sizes(Store store, list order, list layers):
-    """For each cell of a bottom-up order, its boxes and vertices on some layers when flattened, and if any slant."""
+    """For each cell of the store that is in a bottom-up order, about how many boxes some layers flatten to."""
     cdef vector[double] sizes
-    cdef vector[char] slants
     cdef vector[int32_t] wanted = layers
     cdef Cell* cell
     cdef const Shapes* shapes
     cdef Array array
     cdef size_t index, position
     sizes.resize(store.cells.size())
-    slants.resize(store.cells.size())
     for index in order:
         cell = &store.cells[index]
         for layer in wanted:
             if cell.shapes.count(layer):
                 shapes = &cell.shapes.at(layer)
                 sizes[index] += shapes.boxes.size() + shapes.outlines.points.size() // 2
-                slants[index] |= has_slant(shapes)
         for position in range(child_count(cell)):
             array = rigid_child(cell, position)
             sizes[index] += sizes[array.first.cell] * array.columns * array.rows
-            slants[index] |= slants[array.first.cell]
-    return {index: (sizes[index], bool(slants[index])) for index in order}
-
-
-cdef bint has_slant(const Shapes* shapes) noexcept:
-    cdef const Point* points = shapes.outlines.points.data()
-    cdef size_t outline, start = 0, end, index, previous
-    for outline in range(shapes.outlines.ends.size()):
-        end = shapes.outlines.ends[outline]
-        for index in range(start, end):
-            previous = end - 1 if index == start else index - 1
-            if points[index].x != points[previous].x and points[index].y != points[previous].y:
-                return True
-        start = end
-    return False
+    return sizes
 
 
 def gather(Store source, list order, bytes treatments, list layers, list placements):

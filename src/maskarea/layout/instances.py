@@ -28,7 +28,7 @@ class Instances:
     """
 
     def __init__(self, top: Selection, copies: PlacedCopies) -> None:
-        self._top = top
+        self._top, self._half_unit = top, float(top.dbu / 2)
         self.store_cells, self.cells, self.parents, self.orientations, self.x, self.y = copies.columns()
         self.cell_names = [top.store.name(cell) for cell in self.store_cells]
         self.names = copies.names
@@ -59,11 +59,12 @@ class Instances:
         return min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2)
 
     def title(self, instance: int) -> str:
-        """Its name, or else its cell and origin in µm, as in "inv@10,2.72"."""
-        if name := self.names[instance]:
-            return name
-        x, y = (f"{float(at[instance] * self._top.dbu / 2):.12g}" for at in (self.x, self.y))
-        return f"{self.cell_names[self.cells[instance]]}@{x},{y}"
+        return self.names[instance] or self.place_title(instance)
+
+    def place_title(self, instance: int) -> str:
+        """Its cell and its origin in µm, as in "inv@10,2.72"."""
+        x, y = self.x[instance] * self._half_unit, self.y[instance] * self._half_unit
+        return f"{self.cell_names[self.cells[instance]]}@{x:.12g},{y:.12g}"
 
 
 def list_instances(cell: Selection, is_instance: Callable[[str], bool] = lambda name: True) -> Instances:

@@ -10,7 +10,7 @@ from maskarea.tech.loading import named_technology
 
 FORMAT = 1
 KEYS = (
-    *("format", "layout", "cell", "libs", "layer_names", "tech", "stack", "labels"),
+    *("format", "layout", "cell", "libs", "layer_names", "tech", "stack", "labels", "ties"),
     *("contact", "block", "allow_missing", "tech_rules", "with", "without", "rule", "waiver"),  # for `check` alone
     *("lef",),
 )
@@ -27,6 +27,7 @@ class Config:
     layer_names: Path | None
     stack: str | None  # as --stack takes it
     labels: tuple[str, ...]
+    ties: tuple[str, ...]
     table: Table  # for the keys of `check`
 
 
@@ -67,6 +68,7 @@ def read_config(path: Path) -> Config | None:
         layer_names=table.path("layer_names"),
         stack=",".join(table.texts("stack")) or None,
         labels=table.texts("labels"),
+        ties=table.texts("ties"),
         table=table,
     )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.suggest import listed
@@ -19,6 +20,9 @@ class Label(NamedTuple):
     level: int  # an index into the stack's levels
     x: int  # in whole database units
     y: int
+
+
+NetLabels = Callable[[str], list[Label]]  # where the pins of a netlist's net are; nowhere if it has no such net
 
 
 def labels_of(cell: Selection, stack: ResolvedStack) -> list[Label]:

@@ -1,6 +1,7 @@
 # A static tree of boxes around boxes. Each node halves its items at the median of their centres.
 #
-# The nodes are in preorder, 2n - 1 of them for n items, so a search needs no stack. Building takes O(n log n).
+# The nodes are in preorder, 2n - 1 of them for n items, so a search needs no stack, and can run on through several
+# trees that follow each other. Building takes O(n log n).
 
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.algorithm cimport nth_element

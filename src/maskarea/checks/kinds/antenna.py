@@ -2,19 +2,20 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.numbers import counted, number_text, point_text
-from maskarea.base.suggest import did_you_mean, listed
+from maskarea.base.suggest import listed
 from maskarea.base.tolerances import RATIO_NOISE
 from maskarea.base.toml_tables import Table
+from maskarea.base.units import PointDbu
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import AbsentError
+from maskarea.checks.wired import level_named, probe_of
 from maskarea.connectivity.antenna import Antenna, AntennaBatch, AntennaResult, AntennaRule, Formula
-from maskarea.connectivity.wiring import Probe
-from maskarea.tech.stack import ResolvedStack
 from maskarea.tech.technology import Level
 
 _RELIEF = ("max_with_diode", "max_per_diode_um2", "diode_factor")
@@ -41,32 +42,25 @@ class AntennaCheck(Rule):
     def start(self, cell_check: CellCheck) -> Judge:
         batch = cell_check.antennas(self.from_technology)
         stack = batch.stack
-        levels = sorted({_level(stack, "layer", name) for name in self.levels})
+        levels = sorted({level_named(stack, "layer", name) for name in self.levels})
         absent = [stack.levels[level].name for level in levels if stack.choices[level].is_empty]
         if absent and (len(absent) == len(levels) or not self.optional):
             raise AbsentError(f"the layout has no {listed(absent)}.")
         if self.gate_on is None and all(level.name != self.gate for level in stack.levels):
             raise RequestError('gate_on is missing. Name the level that the gates are part of: gate_on = "poly".')
-        gate_on = _level(stack, "gate_on", self.gate_on or self.gate)
+        gate_on = level_named(stack, "gate_on", self.gate_on or self.gate)
         for expression in filter(None, (self.gate, self.part)):
             cell_check.required_mask(self, expression)
         if self.exempt and (typo := cell_check.catalog.misspelling(self.exempt)):
             raise RequestError(typo)
 
-        def probe(level: int, expression: str | None) -> Probe:
-            whole = stack.choices[level]
-            return (
-                Probe(level, whole)
-                if expression is None
-                else Probe.within(level, whole, cell_check.catalog.resolve(expression))
-            )
-
+        probe = partial(probe_of, cell_check, stack)
         answer = batch.add(
             AntennaRule(
                 conductors=tuple(probe(level, self.part) for level in levels),
                 gate=probe(gate_on, self.gate),
-                diodes=tuple({_level(stack, "diodes", name) for name in self.diodes}),
-                exempt=probe(_level(stack, "exempt_on", self.exempt_on), self.exempt) if self.exempt_on else None,
+                diodes=tuple({level_named(stack, "diodes", name) for name in self.diodes}),
+                exempt=probe(level_named(stack, "exempt_on", self.exempt_on), self.exempt) if self.exempt_on else None,
                 formula=self.formula,
             )
         )
@@ -97,18 +91,31 @@ class AntennaCheck(Rule):
         what = f"The sum of the ratios up to {level.name}" if self.formula.cumulative else f"The ratio of {level.name}"
         diode = f"{number_text(round(antenna.diode_um2, 6))} µm² of diode" if antenna.diode_um2 else "no diode"
         cure = "use fewer cuts" if level.is_cut else "shorten the wire or bridge it on a higher metal near the gate"
+        pin = _gate_owner(cell_check, self.gate_on or self.gate, antenna.gate_point)
         return Finding(
             message=f"{what} is {_beside(antenna.ratio, antenna.limit)} on {gate} µm² of "
-            f"gate at {place}, and the limit with {diode} is {number_text(round(antenna.limit, 6))}: "
+            f"gate {f'of {pin} ' if pin else ''}at {place}, "
+            f"and the limit with {diode} is {number_text(round(antenna.limit, 6))}: "
             f"{cure}{', or add a diode' if self.diodes else ''}.",
             layer=self.part or level.layer,
             bbox=antenna.bbox,
             related=(antenna.gate_point + antenna.gate_point,),
-            nets=antenna.labels,
+            nets=antenna.labels or ((pin,) if pin else ()),
             value=antenna.ratio,
             limit=antenna.limit,
             _context=(self.gate,),
         )
+
+
+def _gate_owner(cell_check: CellCheck, level: str, point: PointDbu) -> str | None:
+    """The pin or instance that a gate is part of."""
+    names = [each.name for each in cell_check.process_stack.levels]
+    try:
+        if level in names and cell_check.library.innermost:
+            return cell_check.extraction.owner_at(names.index(level), *point)
+    except LimitError:
+        pass
+    return None
 
 
 def _read_formula(table: Table) -> Formula:
@@ -136,14 +143,6 @@ def _read_formula(table: Table) -> Formula:
         strict=table.flag("strict"),
         diode_anywhere=table.flag("diode_anywhere"),
     )
-
-
-def _level(stack: ResolvedStack, key: str, name: str) -> int:
-    names = [level.name for level in stack.levels]
-    if name not in names:
-        hint = did_you_mean(name, names) or f" It has {listed(names, 30)}."
-        raise RequestError(f"{key} names {name}, which is no level of the stack.{hint}")
-    return names.index(name)
 
 
 def _formula_text(formula: Formula) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -35,15 +36,19 @@ class ShortsCheck(Rule):
             findings = [_finding(cell_check, short) for short in nets.shorts[:wanted]]
             summary = f"{counted(len(nets.shorts), 'short')} among {counted(nets.label_count, 'label')}"
             notes = ("Contact: edge (nets that meet in a point alone are no short)",) * (cell_check.contact == "edge")
-            return Found(summary, len(nets.shorts), findings, notes, explain=partial(_traced, cell_check))
+            if tied := [label for each in nets.tied for label in each.labels]:
+                notes += (f"Tied on purpose: {listed(tied, _MOST_NAMED)}",)
+            advice = {short.labels: short._advice for short in nets.shorts}
+            return Found(summary, len(nets.shorts), findings, notes, explain=partial(_traced, cell_check, advice))
 
         return judge
 
 
 def _finding(cell_check: CellCheck, short: Short) -> Finding:
     first, *others = (box_around(place.point) for place in short.places)
+    advice = "`maskarea trace` finds the shape that joins two of them."
     return Finding(
-        message=f"{_joined(short.labels)} `maskarea trace` finds the shape that joins two of them.",
+        message=f"{_joined(short.labels)} {advice} {short._advice}".strip(),
         layer=level_layer(cell_check, short.places[0].layer),
         bbox=first,
         related=tuple(others),
@@ -52,7 +57,7 @@ def _finding(cell_check: CellCheck, short: Short) -> Finding:
     )
 
 
-def _traced(cell_check: CellCheck, finding: Finding) -> Finding:
+def _traced(cell_check: CellCheck, tie_advice: Mapping[tuple[str, ...], str], finding: Finding) -> Finding:
     """Move the finding from its labels to the shape that most likely joins them."""
     from maskarea.analysis.trace import trace_in_cell
 
@@ -85,7 +90,7 @@ def _traced(cell_check: CellCheck, finding: Finding) -> Finding:
             advice, others = f"{advice} It is the likeliest of {len(suspects):,}: `maskarea trace` lists them.", []
     return replace(
         finding,
-        message=f"{_joined(finding.nets)} {advice}",
+        message=f"{_joined(finding.nets)} {advice} {tie_advice[finding.nets]}".strip(),
         layer=shape.layer,
         bbox=shape.bbox,
         related=(*(other.bbox for other in others), *filter(None, [finding.bbox]), *finding.related),

@@ -31,7 +31,10 @@ def describe(
     yield f"Conductors: {_names(result.conductors, 40)}"
     yield f"Contact: {result.contact} ({CONTACT_RULES[result.contact]})"
     yield from _named_nets(result, most)
+    yield from (f"Tied on purpose: {_names(each.labels)}." for each in result.tied[:most])
     yield from _findings(result, most, trace)
+    if label is None:
+        yield from (Heading(f"Not checked: {sentence}") for sentence in result.not_checked)
     yield Heading(_verdict(result) if label is None else _verdict_on(label, result))
 
 
@@ -94,7 +97,8 @@ def _verdict(result: NetsResult) -> str:
 
 def _verdict_on(label: str, result: NetsResult) -> str:
     lists = {"net": result.nets, "short": result.shorts, "open": result.opens}
-    return f"With the label {label}: {', '.join(counted(len(items), noun) for noun, items in lists.items())}"
+    found = ", ".join(counted(len(items), noun) for noun, items in lists.items())
+    return f"With the {'name' if '/' in label or '@' in label else 'label'} {printable(label)}: {found}"
 
 
 def _named_nets(result: NetsResult, most: int) -> Iterator[Block]:
@@ -119,6 +123,7 @@ def _findings(result: NetsResult, most: int, trace: TraceCommand) -> Iterator[Bl
         yield from _short(short, microns, most)
         yield "To find the shape that joins them:"
         yield Command(trace(result.top, *short.labels[:2]))
+        yield from filter(None, [printable(short._advice)])
     yield from _more(len(result.shorts), most, "short")
     for each in result.opens[:most]:
         yield from _open(each, microns, most)

@@ -1,0 +1,116 @@
+"""`abutting-supplies`: cells that touch do not join different supplies, as pads with their rails in another order do.
+
+Only the instances are extracted, without the wiring: a wire that joins two supply pins is taken to be meant.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cache
+from itertools import combinations, product
+from typing import TYPE_CHECKING
+
+from maskarea.base.numbers import counted
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import Finding
+from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule_header import AbsentError
+from maskarea.checks.wired import label_box, require_conductors, required_supplies
+from maskarea.layout.selection import select
+
+if TYPE_CHECKING:
+    from maskarea.base.units import BBox
+    from maskarea.connectivity.extracted import Extraction
+    from maskarea.connectivity.supply_nets import SupplyPin
+
+_MOST_COMPARED = 1000  # pins of each supply, in the search for the nearest two
+
+
+class AbuttingSuppliesCheck(Rule):
+    KEYS = ()
+
+    def read(self, table: Table) -> None:
+        pass
+
+    def start(self, cell_check: CellCheck) -> Judge:
+        return lambda wanted: self._judge(cell_check, wanted)
+
+    def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
+        from maskarea.connectivity.extraction import extract, extract_abutments
+        from maskarea.connectivity.supply_nets import SupplyNets
+
+        supplies, setup = required_supplies(cell_check), cell_check.setup
+        require_conductors(cell_check)
+        extraction = extract_abutments(setup, cell_check.library, supplies)
+        if not (nets := SupplyNets(extraction, supplies)).pin_names:
+            raise AbsentError("no placed cell has a supply pin.")
+
+        @cache
+        def joined_inside(cell: str) -> set[tuple[str, ...]]:
+            ports = extract(
+                setup.layout, select(setup.layout, cell), setup.stack, setup.scope, contact=setup.contact
+            ).ports
+            by_net = defaultdict(set)
+            for label, net in ports:
+                by_net[net].add(label.text)
+            return {pair for net, names in by_net.items() if net >= 0 for pair in combinations(sorted(names), 2)}
+
+        def differ(pair: tuple[str, str]) -> bool:
+            """Two libraries may have different names for one supply, but no cell has two pins for it."""
+            if len(cell_check.ties.distinct(pair)) < 2:
+                return False
+            if supplies.kind(pair[0]) != supplies.kind(pair[1]):
+                return True
+            with_both = [cell.name for cell in extraction.cells if set(pair).issubset(cell.pins)]
+            return bool(with_both) and not any(pair in joined_inside(cell) for cell in with_both)
+
+        faults = {
+            net: pairs
+            for net, names in nets.pin_names.items()
+            if (pairs := [pair for pair in combinations(sorted(names), 2) if differ(pair)])
+        }
+        pins: dict[tuple[int, str], list[SupplyPin]] = defaultdict(list)
+        for net, pin in nets.pins_on(set(faults)):
+            pins[net, pin.name].append(pin)
+        findings = {}  # two rails that change places are one fault
+        for net, [(first, second), *_] in faults.items():
+            one, other = _nearest(extraction, pins[net, first], pins[net, second])
+            findings[first, second, frozenset([one.owner, other.owner])] = _finding(cell_check, extraction, one, other)
+        summary = f"{counted(len(findings), 'short')} among {counted(len(extraction.instances), 'instance')}"
+        return Found(summary, len(findings), sorted(findings.values(), key=lambda each: each.bbox or ())[:wanted])
+
+
+def _nearest(extraction: Extraction, some: list[SupplyPin], others: list[SupplyPin]) -> tuple[SupplyPin, SupplyPin]:
+    """The two pins, of different instances if possible, whose instances come closest."""
+    if len(some) > len(others):
+        second, first = _nearest(extraction, others, some)
+        return first, second
+    some = some[: max(1, _MOST_COMPARED**2 // len(others))]
+    boxes = {pin.owner: extraction.instances.bbox(pin.owner) for pin in some + others}
+
+    def distance(pair: tuple[SupplyPin, SupplyPin]) -> tuple[bool, float, float]:
+        one, other = pair
+        a, b = boxes[one.owner], boxes[other.owner]
+        gap = max(a[0] - b[2], b[0] - a[2], a[1] - b[3], b[1] - a[3], 0)
+        return one.owner == other.owner, gap, abs(one.place.x - other.place.x) + abs(one.place.y - other.place.y)
+
+    return min(product(some, others), key=distance)
+
+
+def _finding(cell_check: CellCheck, extraction: Extraction, one: SupplyPin, other: SupplyPin) -> Finding:
+    return Finding(
+        message=f"{one.place.text} and {other.place.text} are joined by cells that touch. Turn or move one of them, "
+        f"or give --tie {one.name}={other.name} if they are one supply.",
+        layer=cell_check.process_stack.levels[one.place.level].layer,
+        bbox=_between(*(extraction.instances.bbox(pin.owner) for pin in (one, other))),
+        related=(label_box(one.place), label_box(other.place)),
+        nets=(one.name, other.name),
+    )
+
+
+def _between(a: BBox, b: BBox) -> BBox:
+    """What two boxes share, or the gap between them."""
+    left, right = sorted([max(a[0], b[0]), min(a[2], b[2])])
+    bottom, top = sorted([max(a[1], b[1]), min(a[3], b[3])])
+    return left, bottom, right, top

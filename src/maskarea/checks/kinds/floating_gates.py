@@ -1,0 +1,101 @@
+"""`floating-gates`: each gate is on a net that something can drive."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from maskarea.base.errors import RequestError
+from maskarea.base.numbers import counted
+from maskarea.base.suggest import listed
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import Finding
+from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule_header import UnjudgedError
+from maskarea.checks.wired import label_box, level_named
+from maskarea.connectivity.wiring import Probe
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.extracted import Extraction, InnerContact
+
+_MOST_MARKED = 10
+
+
+class FloatingGatesCheck(Rule):
+    KEYS = ("gate", "gate_on", "drivers", "resistors")
+    SUBJECT = "Floating gates"
+
+    def read(self, table: Table) -> None:
+        table.require("gate", "gate_on", "drivers")
+        self.gate, self.gate_on = table.required_text("gate"), table.required_text("gate_on")
+        self.drivers, self.resistors = (_by_level(table.table(key)) for key in ("drivers", "resistors"))
+
+    def start(self, cell_check: CellCheck) -> Judge:
+        cell_check.required_mask(self, self.gate)
+        return lambda wanted: self._judge(cell_check, wanted)
+
+    def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
+        from maskarea.connectivity.extraction import extract_innermost
+        from maskarea.connectivity.wired import Search
+
+        stack = cell_check.setup.stack
+
+        def probes(key: str, parts: Mapping[str, str]) -> list[Probe]:
+            for typo in filter(None, map(cell_check.catalog.misspelling, parts.values())):
+                raise RequestError(f"in {key}, {typo}")
+            resolve = cell_check.catalog.resolve
+            return [Probe(level_named(stack, key, level), resolve(part)) for level, part in parts.items()]
+
+        gates = probes("gate_on", {self.gate_on: self.gate})
+        drivers = [*probes("drivers", self.drivers), *cell_check.pads]
+        search = Search(gates, drivers, probes("resistors", self.resistors))
+        extraction = extract_innermost(cell_check.setup, cell_check.library, search)
+        ports = {net for _, net in extraction.ports if extraction.conducts(net)}
+        floating = [net for net in extraction.sought if net not in ports]
+        if (
+            floating
+            and not ports
+            and not any(pad.choice.keys & cell_check.cell.layers.keys() for pad in cell_check.pads)
+        ):
+            raise UnjudgedError("no label or pad of the cell shows which nets are its inputs. Label them.")
+        findings = sorted(self._findings(extraction, floating), key=lambda finding: finding.bbox or ())
+        return Found(f"{counted(len(floating), 'net')} with a gate and no driver", len(findings), findings[:wanted])
+
+    def _findings(self, extraction: Extraction, nets: list[int]) -> Iterator[Finding]:
+        inner: dict[int, list[InnerContact]] = defaultdict(list)
+        for contact in extraction.sought_inner:
+            inner[contact.net].append(contact)
+        within: dict[int, list[InnerContact]] = defaultdict(list)  # by kind of cell
+        for net in nets:
+            pins = [extraction.place(*slot) for slot in extraction.slots_of(net)]
+            if not pins and len(inner[net]) == 1:
+                within[extraction.instances.cells[inner[net][0].instance]] += inner[net]
+                continue
+            names = [pin.text for pin in pins]
+            where = f"on {listed(names, 4)}" if pins else "on this net"
+            yield Finding(
+                message=f"Nothing drives the gates {where}. Look for a missing via or contact, or tie an unused input.",
+                layer=self.gate_on,
+                bbox=label_box(pins[0]) if len(pins) == 1 else extraction.net_bbox(net),
+                related=tuple(map(label_box, pins[:_MOST_MARKED])) if pins[1:] else (),
+                nets=tuple(sorted(names)),
+                _context=(self.gate,),
+            )
+        for kind, contacts in within.items():
+            copies = counted(len({contact.instance for contact in contacts}), "copy", "copies")
+            boxes = [extraction.net_bbox(contact.net) for contact in contacts]
+            yield Finding(
+                message=f"Nothing drives {counted(len(contacts), 'net')} with a gate inside {copies} of "
+                f"{extraction.cells[kind].name}, such as {contacts[0].place.text}. Mend the cell.",
+                layer=self.gate_on,
+                bbox=boxes[0],
+                related=tuple(boxes[1:_MOST_MARKED]),
+                _causes=tuple(boxes),
+                _context=(self.gate,),
+            )
+
+
+def _by_level(table: Table) -> dict[str, str]:
+    return {level: table.required_text(level) for level in table}

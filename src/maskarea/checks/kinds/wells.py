@@ -1,0 +1,113 @@
+"""`wells`: no well is tapped by two different supplies."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from maskarea.base.errors import LimitError
+from maskarea.base.numbers import counted
+from maskarea.base.suggest import listed
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import Finding
+from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule_header import UnjudgedError
+from maskarea.checks.wired import label_box, level_named, required_supplies
+from maskarea.tech.technology import Level
+
+if TYPE_CHECKING:
+    from maskarea.tech.labels import Label
+    from maskarea.tech.stack import Stack
+
+
+class WellsCheck(Rule):
+    KEYS = ("well", "tap", "tap_on")
+    SUBJECT = "Supplies that meet in a well"
+
+    def read(self, table: Table) -> None:
+        table.require(*self.KEYS)
+        self.well, self.tap, self.tap_on = map(table.required_text, self.KEYS)
+
+    def start(self, cell_check: CellCheck) -> Judge:
+        for expression in (self.well, self.tap):
+            cell_check.required_mask(self, expression)
+        return lambda wanted: self._judge(cell_check)
+
+    def _judge(self, cell_check: CellCheck) -> Found:
+        from maskarea.connectivity.extraction import extract_innermost
+
+        required_supplies(cell_check)
+        level_named(cell_check.setup.stack, "tap_on", self.tap_on)
+        plain, supplies = cell_check.extraction, cell_check.supply_nets
+        names = {net: own for net in {*supplies.port_names, *supplies.pin_names} if (own := supplies.supply_names(net))}
+        if len({name for own in names.values() for name in own}) < 2:
+            raise UnjudgedError("the cell has fewer than two supplies with a label or a pad.")
+        stack = self._stack(cell_check)
+        setup = cell_check.setup._replace(stack=stack.resolve(cell_check.layout))
+        with_wells = extract_innermost(setup, cell_check.library)
+
+        # Both extractions list the same ports and pins, so one of them leads from a net to the net with wells.
+        joined: dict[int, dict[int, Label]] = defaultdict(dict)
+        for (label, net), (_, whole) in zip(plain.ports, with_wells.ports, strict=True):
+            if label.text in names.get(net, ()):
+                joined[whole].setdefault(net, label)
+        for net in names.keys() - supplies.port_names.keys():
+            for instance, pin in plain.slots_of(net)[:1]:
+                whole = with_wells.pin_nets[plain.pin_starts[instance] + pin]
+                joined[whole][net] = plain.place(instance, pin)._replace(text=names[net][0])
+        ends = {}
+        for places in joined.values():
+            by_name = {label.text: label for label in reversed(places.values())}
+            if len(distinct := cell_check.ties.distinct(sorted(by_name))) > 1:
+                ends[tuple(distinct)] = [by_name[name] for name in distinct]
+        findings = [self._finding(places) for _, places in sorted(ends.items())]
+        summary = f"{counted(len(findings), 'short')} through a well among {counted(len(names), 'supply net')}"
+        not_checked = ("Supplies that meet in the substrate or in an isolated p-well: no rule covers them.",)
+        explain = partial(self._traced, cell_check, stack, ends)
+        return Found(summary, len(findings), findings, explain=explain, not_checked=not_checked)
+
+    def _stack(self, cell_check: CellCheck) -> Stack:
+        """The two levels go last, so that the others keep their indices."""
+        stack = cell_check.process_stack
+        well = Level("the well", self.well)
+        tap = Level("its tap", self.tap, is_cut=True, joins=(well.name, self.tap_on))
+        return stack._replace(levels=(*stack.levels, well, tap))
+
+    def _finding(self, places: list[Label]) -> Finding:
+        names = [label.text for label in places]
+        return Finding(
+            message=f"{' and '.join(names) if len(names) == 2 else listed(names)} tap one well, which shorts them. "
+            "Give each its own well.",
+            layer=self.well,
+            bbox=label_box(places[0]),
+            related=tuple(map(label_box, places[1:])),
+            nets=tuple(names),
+            _context=(self.tap,),
+        )
+
+    def _traced(
+        self, cell_check: CellCheck, stack: Stack, ends: dict[tuple[str, ...], list[Label]], finding: Finding
+    ) -> Finding:
+        """Move the finding from its labels to the well on a shortest chain between them."""
+        from maskarea.analysis.places import point_of
+        from maskarea.analysis.trace import trace_in_cell
+
+        start, end = (point_of(label, stack.levels, cell_check.cell) for label in ends[finding.nets][:2])
+        try:
+            trace = trace_in_cell(
+                cell_check.layout, cell_check.cell.name, cell_check.scope, stack, (start, end), cell_check.contact
+            )
+        except LimitError:
+            return finding
+        keys = cell_check.catalog.resolve(self.well).keys
+        if not (wells := [shape.bbox for shape in trace.path if shape.layer in keys]):
+            return finding
+        return replace(
+            finding,
+            bbox=wells[0],
+            related=(*wells[1:], *filter(None, [finding.bbox]), *finding.related),
+            _causes=tuple(wells),
+        )
