@@ -1,0 +1,59 @@
+"""A flat netlist of cells."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from maskarea.formats.process.lines import SourceLine
+
+NO_NET = -1
+
+
+class LeafKind(NamedTuple):
+    """A cell, with the pins that some of its instances list. A pin is one bit."""
+
+    cell: str
+    pins: tuple[str, ...]
+    place: Callable[[], SourceLine] | None = None  # of the first such instance
+
+
+class Netlist:
+    """Instances of cells, and the nets at their pins. Names inside modules are paths with `/`.
+
+    Attributes:
+        instance_kinds: For each instance, an index into `kinds`.
+        pin_nets: The nets of all instances in a row, each in the order of its kind's pins. NO_NET if unconnected.
+        net_names: Every name that a net has. Nets 0 and 1 are the constants.
+        roots: For each of those, the net that stands for all that are joined with it. Only those are used elsewhere.
+        ports: The net of each bit of each port.
+    """
+
+    def __init__(self, top: str, origin: str) -> None:
+        self.top = top
+        self.origin = origin  # where the top is defined, for messages
+        self.kinds: list[LeafKind] = []
+        self.instance_kinds: list[int] = []
+        self.instance_names: list[str] = []
+        self.pin_nets: list[int] = []
+        self.net_names: list[str] = []
+        self.roots: list[int] = []
+        self.ports: dict[str, int] = {}
+
+    @cached_property
+    def nets_by_name(self) -> dict[str, int]:
+        return dict(zip(reversed(self.net_names), reversed(self.roots), strict=True))
+
+    def pins_on(self, net: int) -> Iterator[tuple[str, str]]:
+        """Each as the instance's name and the pin's."""
+        nets = iter(self.pin_nets)
+        for name, kind in zip(self.instance_names, self.instance_kinds, strict=True):
+            yield from ((name, pin) for pin in self.kinds[kind].pins if next(nets) == net)
+
+    def joined_ports(self) -> list[list[str]]:
+        """The groups of ports that are one net."""
+        groups: dict[int, list[str]] = {}
+        for port, net in self.ports.items():
+            groups.setdefault(net, []).append(port)
+        return [ports for ports in groups.values() if len(ports) > 1]
