@@ -1,4 +1,4 @@
-"""Writes chip.gds: rows of routed standard cells, a ROM and a power grid, on sky130's layer numbers.
+"""Writes chip.gds and its netlist chip.v: routed standard cells, a ROM and a power grid, on sky130's layer numbers.
 
 The logic is random and the shapes follow no rule deck, but each label is on a net of its own. For a variant,
 call `build()`, change the library's "chip" cell and pass the library to `write()`. Lengths are in µm.
@@ -92,6 +92,7 @@ class Router:
 
     def __init__(self, chip):
         self.chip, self.owners, self.vias = chip, {}, set()
+        self.gates, self.inputs = [], {}  # for the netlist: each cell with its pins' nodes, and the ports by node
         self.via12 = via("via_li1_met2", (MCON, 0.17), (MET1, 0.26, 0.32), (VIA, 0.15), (MET2, 0.26, 0.48))
         self.via23 = via("via_met2_met3", (MET2, 0.28, 0.37), (VIA2, 0.2), (MET3, 0.33))
 
@@ -150,6 +151,7 @@ def add_rows(chip, router, rng):
             chip.add(gdstk.Reference(cell, (site * SITE, y), x_reflection=bool(flip)))
             if cell not in (tap_cell, fill):
                 pins = [router.pin(site + 1 + n, track, y + (-PIN_Y if flip else PIN_Y)) for n in range(inputs + 1)]
+                router.gates.append((cell.name, pins))
                 sinks += pins[:-1]
                 drivers.append(pins[-1])
                 site += inputs + 1
@@ -212,12 +214,13 @@ def add_inputs(chip, router):
         router.climb(start)
         router.owners.update({(MET3, column, start[1]): start for column in range(-6, start[0] + 1)})
         router.owners[MET2, *start] = start
+        router.inputs[start] = name
         starts.append(start)
     return starts
 
 
-def build():
-    """The chip as a gdstk library, with the top cell "chip"."""
+def routed():
+    """The router, once it has drawn the whole chip."""
     rng, chip = random.Random(130), gdstk.Cell("chip").add(box(BOUNDARY, *DIE))
     router = Router(chip)
     add_power(chip, router)
@@ -234,7 +237,26 @@ def build():
             raise RuntimeError(f"No route to the pin at {router.point(*sink)}: try another seed.")
         if sink not in word_lines:
             sources.append(sink)
+    return router
+
+
+def build():
+    """The chip as a gdstk library, with the top cell "chip"."""
+    chip = routed().chip
     return gdstk.Library("maskarea_example").add(chip, *sorted(chip.dependencies(True), key=lambda cell: cell.name))
+
+
+def netlist():
+    """What the router was to join, as Verilog. The ROM is drawn as bare transistors, so only its ports appear."""
+    router = routed()
+    names = router.inputs | {pins[-1]: f"n{number}" for number, (_, pins) in enumerate(router.gates)}
+    lines = ["module chip (clk, rst_n, din, dout);", "  input clk, rst_n;", "  input [7:0] din;"]
+    lines.append(f"  output [{ROM_COLUMNS - 1}:0] dout;")
+    for number, (cell, pins) in enumerate(router.gates):
+        labels = [*"ABC"[: len(pins) - 1], "Y"]
+        nets = (f".{label}({names[router.owners[MET2, *pin]]})" for label, pin in zip(labels, pins, strict=True))
+        lines.append(f"  {cell} g{number} ({', '.join(nets)});")
+    return "\n".join([*lines, "endmodule", ""])
 
 
 def write(library, path):
@@ -244,3 +266,4 @@ def write(library, path):
 
 if __name__ == "__main__":
     write(build(), Path(__file__).with_name("chip.gds"))
+    Path(__file__).with_name("chip.v").write_text(netlist())

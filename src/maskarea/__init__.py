@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from maskarea.analysis.fill import fill
     from maskarea.analysis.info import InfoResult, LayerInfo, info
     from maskarea.analysis.label_changes import LabelChange
+    from maskarea.analysis.lvs import lvs
     from maskarea.analysis.nets import nets
     from maskarea.analysis.overlaps import LayerOverlaps, Overlap, OverlapsResult, overlaps
     from maskarea.analysis.polygons import polygons
@@ -24,6 +25,15 @@ if TYPE_CHECKING:
     from maskarea.base.errors import ClusterError, LimitError, MaskareaError, ReadError, RequestError, WriteError
     from maskarea.checks.findings import CheckResult, Finding, RuleResult, WaiverResult
     from maskarea.checks.run import check
+    from maskarea.connectivity.compare.results import (
+        LvsOpen,
+        LvsResult,
+        LvsShort,
+        Miswired,
+        NetPart,
+        Unpaired,
+        WrongCell,
+    )
     from maskarea.connectivity.net_results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
     from maskarea.drawn.drawn_cell import DrawnShape
     from maskarea.drawn.gaps import Approach
@@ -67,12 +77,17 @@ __all__ = [
     "LayerOverlaps",
     "Layout",
     "LimitError",
+    "LvsOpen",
+    "LvsResult",
+    "LvsShort",
     "Mask",
     "MaskBatch",
     "MaskareaError",
     "MeasureTree",
+    "Miswired",
     "Net",
     "NetLabel",
+    "NetPart",
     "NetsResult",
     "Open",
     "OpenPiece",
@@ -87,10 +102,12 @@ __all__ = [
     "StabbingTree",
     "TraceResult",
     "Transaction",
+    "Unpaired",
     "WaiverResult",
     "WeakContact",
     "Window",
     "WriteError",
+    "WrongCell",
     "area",
     "cells",
     "check",
@@ -104,6 +121,7 @@ __all__ = [
     "import_technology",
     "info",
     "label_rectangles",
+    "lvs",
     "nets",
     "overlaps",
     "polygons",
@@ -128,6 +146,16 @@ _HOMES = {
     "filling.results": ("FillMiss", "FillResult", "LayerFill"),
     "analysis.info": ("InfoResult", "LayerInfo", "info"),
     "connectivity.net_results": ("Gap", "Net", "NetLabel", "NetsResult", "Open", "OpenPiece", "Short", "WeakContact"),
+    "analysis.lvs": ("lvs",),
+    "connectivity.compare.results": (
+        "LvsOpen",
+        "LvsResult",
+        "LvsShort",
+        "Miswired",
+        "NetPart",
+        "Unpaired",
+        "WrongCell",
+    ),
     "analysis.nets": ("nets",),
     "analysis.overlaps": ("LayerOverlaps", "Overlap", "OverlapsResult", "overlaps"),
     "editing.mask": ("Mask", "Transaction"),

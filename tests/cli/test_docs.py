@@ -20,7 +20,9 @@ def test_every_export_loads_and_is_documented():
         maskarea.aera  # noqa: B018
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/api.md", "docs/editing.md", "docs/fill.md", "docs/nets.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/api.md", "docs/editing.md", "docs/fill.md", "docs/lvs.md", "docs/nets.md"]
+)
 def test_the_examples_in_python(name, monkeypatch):
     monkeypatch.chdir(ROOT)
     page = (ROOT / name).read_text().replace("```", "")
@@ -58,7 +60,7 @@ def test_the_commands_that_the_readme_suggests(monkeypatch, tmp_path):
     commands = re.findall(r"^maskarea (\w+ .*examples/.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
     assert commands
     for command in commands:
-        assert main(shlex.split(command, comments=True)) == command.startswith("diff"), command
+        assert main(shlex.split(command, comments=True)) == command.startswith(("diff", "lvs")), command
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)

@@ -123,13 +123,13 @@ class Invocation:
             self.notes.append("--plot and --out need the shapes here, so this machine does that work, not the cluster.")
         return connected(self.scheduler)
 
-    def read(self, file: str | None) -> Layout:
-        """The layout in `file`, or else the one that the project's settings name."""
+    def read(self, file: str | None, others: Sequence[str] = ()) -> Layout:
+        """The layout in `file`, or else the one that the project's settings name. `others` are further inputs."""
         source = self.configured_layout() if file is None else file
         if self.drawing:
             from maskarea.report.outputs import check_outputs
 
-            check_outputs(self.plot, self.out, [source, *self.libs, *filter(None, [self.layer_names])])
+            check_outputs(self.plot, self.out, [source, *others, *self.libs, *filter(None, [self.layer_names])])
         self.bar.begin("Reading")
         layout = read(
             source,

@@ -20,6 +20,7 @@ from maskarea.tech.labels import labels_of
 from maskarea.tech.layers import LayerExpression
 
 if TYPE_CHECKING:
+    from maskarea.base.arrays import Floats
     from maskarea.base.contact import Contact
     from maskarea.drawn._native import ContactGraph
     from maskarea.drawn.drawn_cell import DrawnCell
@@ -102,10 +103,13 @@ def _combined(dbu: Fraction, node: LayerExpression, first: Parts, second: Parts 
 class Conductors:
     """`drawn` has the shapes on the stack's layers, and `levels` the parts that each level's expression leaves."""
 
-    def __init__(self, drawn_cell: DrawnCell, stack: ResolvedStack, contact: Contact) -> None:
+    def __init__(
+        self, drawn_cell: DrawnCell, stack: ResolvedStack, contact: Contact, near: Floats | None = None
+    ) -> None:
+        """With `near`, rows of boxes, only the nets that lie within those boxes are sure to be whole and true."""
         self.drawn_cell, self.stack = drawn_cell, stack
-        keys = [key for choice in stack.choices for key in choice.keys]
-        [self.drawn] = drawn_cell.run([lambda: drawn_cell.walker(keys).shapes()], (0, 0.15))
+        walker = drawn_cell.walker(key for choice in stack.choices for key in choice.keys)
+        [self.drawn] = drawn_cell.run([walker.shapes if near is None else partial(walker.shapes_near, near)], (0, 0.15))
         self.levels = self._evaluated()
         present = [level for level, parts in enumerate(self.levels) if len(parts)]
         joins = [(level, level) for level in present] + [join for join in stack.joins if set(join) <= set(present)]

@@ -19,6 +19,7 @@ ctypedef pair[int32_t, pair[int32_t, int32_t]] ShapeKey  # a cell, a layer and a
 # The state of one walk. `instances` is also its queue.
 cdef cppclass Walk:
     Box window
+    const Vicinity* vicinity  # if not NULL, what is listed must meet it too
     bint counts_only
     double count
     double most
@@ -50,8 +51,12 @@ cdef inline int take_step(Walk* walk) except -1 nogil:
     return 0
 
 
+cdef inline bint is_sought(const Walk* walk, Box box) noexcept nogil:
+    return touching(box, walk.window) and (walk.vicinity == NULL or is_in_vicinity(walk.vicinity, box))
+
+
 cdef inline int add_shape(Walk* walk, Box box, Origin origin, double weight) except -1 nogil:
-    if touching(box, walk.window):
+    if is_sought(walk, box):
         walk.count += weight
         if not walk.counts_only:
             walk.bounds.push_back(box)
@@ -96,9 +101,9 @@ cdef int walk_array(Walker walker, Walk* walk, Array block, int32_t parent, doub
     while walk.count <= walk.most and walk.visits <= walk.most_visits:
         take_step(walk)
         box = array_box(&block, walker.cell_bounds[block.first.cell])
-        if touching(box, window):
-            out_in_x = box.x1 < window.x1 or box.x2 > window.x2
-            out_in_y = box.y1 < window.y1 or box.y2 > window.y2
+        if is_sought(walk, box):
+            out_in_x = box.x1 < window.x1 or box.x2 > window.x2 or walk.vicinity != NULL
+            out_in_y = box.y1 < window.y1 or box.y2 > window.y2 or walk.vicinity != NULL
             column_reach = (block.columns - 1) * (out_in_x * llabs(block.column_x) + out_in_y * llabs(block.column_y))
             row_reach = (block.rows - 1) * (out_in_x * llabs(block.row_x) + out_in_y * llabs(block.row_y))
             copies = weight * block.columns * block.rows
@@ -150,10 +155,12 @@ cdef int visit(Walker walker, Walk* walk, int32_t instance) except -1 nogil:
     return 0
 
 
-cdef int walk_window(Walker walker, Walk* walk, Box window, bint counts_only, double most) except -1 nogil:
+cdef int walk_window(
+    Walker walker, Walk* walk, Box window, bint counts_only, double most, const Vicinity* vicinity=NULL
+) except -1 nogil:
     """Walk until done, or until the count is past `most`. Too many instances make the count infinite."""
     cdef size_t instance = 0
-    walk.window, walk.counts_only = window, counts_only
+    walk.window, walk.counts_only, walk.vicinity = window, counts_only, vicinity
     walk.count = walk.visits = walk.steps = 0
     walk.most = most
     walk.most_visits = min(VISITS_PER_SHAPE * most + SPARE_VISITS, MOST_COPIES) if counts_only else MOST_COPIES
@@ -165,6 +172,20 @@ cdef int walk_window(Walker walker, Walk* walk, Box window, bint counts_only, do
         if walk.visits > walk.most_visits:
             walk.count = INFINITY
     return 0
+
+
+cdef DrawnShapes walked_shapes(Store store, Walk* walk, double count, double limit):
+    if count > limit:
+        raise LimitError(
+            f"over {int(limit):,} drawn shapes, or {int(MOST_COPIES):,} copies of cells, "
+            "would have to be listed one by one. Choose a smaller cell or fewer layers, or a region if you can."
+        )
+    cdef DrawnShapes found = DrawnShapes.__new__(DrawnShapes)
+    found.store = store
+    found.bounds.swap(walk.bounds)
+    found.origins.swap(walk.origins)
+    found.instances.swap(walk.instances)
+    return found
 
 
 cdef Box window_of(object window) except *:
@@ -231,7 +252,6 @@ cdef class Walker:
 
     cdef DrawnShapes shapes_in(self, Box window, double limit):
         cdef Walk walk
-        cdef DrawnShapes found = DrawnShapes.__new__(DrawnShapes)
         cdef double count = 0
         with nogil:
             if self.cell_sizes[self.top] > limit or contains(window, self.cell_bounds[self.top]):
@@ -241,16 +261,7 @@ cdef class Walker:
                 walk.origins.reserve(<size_t>count)
                 walk_window(self, &walk, window, False, limit)
                 count = walk.count
-        if count > limit:
-            raise LimitError(
-                f"over {int(limit):,} drawn shapes, or {int(MOST_COPIES):,} copies of cells, "
-                "would have to be listed one by one. Choose a smaller cell or fewer layers, or a region if you can."
-            )
-        found.store = self.store
-        found.bounds.swap(walk.bounds)
-        found.origins.swap(walk.origins)
-        found.instances.swap(walk.instances)
-        return found
+        return walked_shapes(self.store, &walk, count, limit)
 
     def count(self, window=None, *, most=limits.DRAWN_SHAPES):
         """How many shapes meet the window, without listing them. Past `most`, any larger number."""
@@ -263,6 +274,16 @@ cdef class Walker:
     def shapes(self, window=None, *, limit=limits.DRAWN_SHAPES):
         """The shapes that meet the window, those nearest the top cell first. More than `limit` is a LimitError."""
         return self.shapes_in(window_of(window), limit)
+
+    def shapes_near(self, const double[:, ::1] boxes):
+        """The shapes that meet any of the rows of x1, y1, x2, y2, and some others close by."""
+        cdef Vicinity vicinity
+        cdef Walk walk
+        cdef double limit = limits.DRAWN_SHAPES
+        with nogil:
+            mark_vicinity(&vicinity, &boxes[0, 0] if boxes.shape[0] else NULL, boxes.shape[0])
+            walk_window(self, &walk, vicinity.bounds, False, limit, &vicinity)
+        return walked_shapes(self.store, &walk, walk.count, limit)
 
 
 cdef inline ShapeKey source_of(DrawnShapes drawn, size_t shape) noexcept:

@@ -25,7 +25,7 @@ from maskarea.request.result import Result
 _MOST_ROWS = 100  # of one table in a notebook
 _PICTURES, _LAYOUTS = (".png", ".svg"), (".gds", ".oas")
 _WITH_LAYOUTS = ("area", "components", "diff", "nets")
-_WITH_PICTURES = (*_WITH_LAYOUTS, "cells", "density", "fill", "trace")
+_WITH_PICTURES = (*_WITH_LAYOUTS, "cells", "density", "fill", "lvs", "trace")
 _CHECK_REPORTS = {".html": "html", ".md": "markdown", ".lyrdb": "lyrdb", ".xml": "junit"}
 _COLOURS = {"red": "#d93025", "green": "#188038", "yellow": "#b06000"}  # readable on white and on black
 

@@ -12,6 +12,8 @@ from maskarea.analysis.density import DensityResult
 from maskarea.analysis.diff import DiffResult
 from maskarea.analysis.trace import TraceResult
 from maskarea.base.suggest import listed
+from maskarea.connectivity.compare.results import LvsResult
+from maskarea.connectivity.compare.wording import summary
 from maskarea.connectivity.net_results import NetsResult
 from maskarea.filling.results import FillResult
 from maskarea.formats.writers.files import replacing, suffix_of
@@ -20,6 +22,7 @@ from maskarea.report.pictures.fill_maps import fill_figure
 from maskarea.report.pictures.heat import density_figure
 from maskarea.report.pictures.panels import notice, save, styled
 from maskarea.report.pictures.plot import layers_figure, net_figure
+from maskarea.report.pictures.plot_lvs import lvs_figure
 from maskarea.report.pictures.plot_trace import trace_figure
 from maskarea.report.pictures.treemap import cells_figure
 from maskarea.report.tables.trace import verdict
@@ -41,6 +44,8 @@ def _figure(path: str, results: Sequence[Any]) -> tuple[Figure, str]:
         return cells_figure(first), ""
     if isinstance(first, TraceResult):
         return trace_figure(first), verdict(first)
+    if isinstance(first, LvsResult):
+        return lvs_figure(first), "" if first.matched else summary(first)
     if isinstance(first, DensityResult):
         return density_figure(path, results), ""
     if isinstance(first, FillResult):

@@ -1,0 +1,60 @@
+"""`maskarea lvs`."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import click
+
+from maskarea.analysis.lvs import lvs_of_cell, read_netlist
+from maskarea.base.contact import Contact
+from maskarea.cli import options
+from maskarea.cli.invocation import Invocation
+from maskarea.cli.status import FAILED
+from maskarea.report.tables import lvs as report
+
+_NETLIST_SUFFIXES = (".v", ".sv", ".spice", ".sp", ".cdl")
+
+
+@click.command("lvs", short_help="Hold every net of the layout to its netlist.")
+@click.argument("files", nargs=-1, metavar="[LAYOUT NETLIST...]")
+@options.stack
+@click.option(
+    "--module", metavar="NAME", help="The netlist's top. Default: the one named like the cell, or the only one."
+)
+@options.contact
+@options.listing(report.MOST_SHOWN, "Show N findings of each kind. Default: 25. --json and --csv show more.", least=1)
+@options.plot("Draw the findings, with a close-up of the first ones, in FILE.png or FILE.svg.")
+@options.common_to_one_cell
+def command(invocation: Invocation, files: tuple[str, ...], module: str | None, contact: Contact, largest: int) -> int:
+    """Compare the layout's cells and wiring with its netlist, and point at each fault. Exit with 1 if they differ.
+
+    NETLIST is gate-level Verilog, SPICE or CDL whose leaves are cells, or another layout. Devices are not extracted.
+    Without arguments, the layout and the netlist in maskarea.toml are used.
+
+    \b
+    Examples:
+      maskarea lvs chip.gds chip.v --tech sky130
+      maskarea lvs chip.gds top.v macro.v --tech sky130 --plot faults.png
+      maskarea lvs new.gds old.gds --tech sky130
+    """
+    file, netlists = (files[0], files[1:]) if files else (None, ())
+    if not netlists:
+        raise click.UsageError("Give a LAYOUT and its NETLIST, as in: maskarea lvs chip.gds chip.v --tech sky130")
+    if file and file.removesuffix(".gz").endswith(_NETLIST_SUFFIXES):
+        raise click.UsageError(f"{file} is a netlist, but the layout comes first.")
+    if files.count("-") > 1:
+        raise click.UsageError("Only one file can be standard input.")
+    if invocation.all_cells:
+        raise click.UsageError("A netlist describes one cell. Choose it with --cell.")
+    with invocation.working() as scope:
+        stack = invocation.stack(file)
+        layout = invocation.read(file, netlists)
+        [cell] = invocation.cells(layout)
+        reference = read_netlist(netlists, invocation.libs)
+        result = lvs_of_cell(
+            layout, cell, reference, scope, stack, module=module, contact=contact, drawing=invocation.drawing
+        )
+        invocation.write_outputs([result])
+    invocation.publish([result], partial(report.describe, most=largest), report.HEADER, report.rows)
+    return 0 if result.matched else FAILED

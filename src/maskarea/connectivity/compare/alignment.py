@@ -1,0 +1,220 @@
+"""Brings a netlist and an extraction into tables with the same cells, pins and ports."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from maskarea.base.arrays import Integers
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import did_you_mean, listed
+from maskarea.connectivity.compare.pairing import loose
+from maskarea.connectivity.compare.tables import Flags, PinTable, TablePair, runs, tallied
+from maskarea.formats.netlists.modules import HIGH, LOW
+from maskarea.formats.netlists.netlist import NO_NET, LeafKind, Netlist
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.extracted import Extraction, Port
+    from maskarea.connectivity.pins import CellPins
+
+SUPPLY_CONSTANTS = {"ground": LOW, "power": HIGH}
+SIGNAL = -1  # in place of a constant
+
+_WELL_PIN = re.compile(r"V[NP][BW]|VB[NP]|[NP]WELL|V?SUBS?", re.IGNORECASE)
+
+
+class Allowances(NamedTuple):
+    """What the user and the technology say about labels."""
+
+    supply_kind: Callable[[str], str | None]
+    ties: Iterable[Iterable[str]] = ()  # labels that are one net on purpose
+    must_connect: Collection[str] = ()  # labels whose pieces the parent joins
+    exempt_cells: Collection[str] = ()  # whose inner nets wires may touch, and whose pins may lie in pieces
+
+
+class Alignment:
+    """A supply pin that the netlist leaves out is put on the constant 0 or 1, and so means "any such supply".
+
+    Attributes:
+        cell_names, pin_names: By their numbers in the tables. The layout's cells come first.
+        pin_supplies: For each pin, the constant that it is a supply for, or SIGNAL.
+        constants, is_settled: The nets of 0 and 1, and whether each is the only supply of its kind.
+        net_names: Of the netlist's nets. Higher numbers are the nets of unconnected pins.
+        layout_nets: For each net of the extraction, its number in the table.
+        ports: The labels that the netlist knows, in the order of `sides.port_nets`.
+        unchecked_pins: The netlist's well and supply pins that the cells have no label for.
+    """
+
+    def __init__(self, netlist: Netlist, extraction: Extraction, allowances: Allowances) -> None:
+        self.netlist, self.extraction = netlist, extraction
+        self._supply_kind = allowances.supply_kind
+        self.net_names = list(netlist.net_names)
+        self.unchecked_pins: set[str] = set()
+        self.is_settled = [False, False]
+        is_judged = [cell.name not in allowances.exempt_cells for cell in extraction.cells]
+        kinds = extraction.instances.cells
+        self.inner_contacts = [each for each in extraction.inner_contacts if is_judged[kinds[each.instance]]]
+        self.split_pins = [each for each in extraction.split_pins if is_judged[kinds[each.instance]]]
+        self._cells = {cell.name: cell for cell in extraction.cells}
+        self._cell_pins = {cell.name: cell.pins for cell in extraction.cells}
+        self._spellings = {name.lower(): name for name in self._cells} | {name: name for name in self._cells}
+        sources = [self._sources(kind) for kind in netlist.kinds]
+        self.cell_names = list(self._cell_pins)
+        self.pin_names = sorted({pin for pins in self._cell_pins.values() for pin in pins})
+        self.pin_supplies = np.array([self.supply_of(pin) for pin in self.pin_names], np.int64)
+        self.is_passive = np.array([all(map(self._is_passive, pins)) for pins in self._cell_pins.values()], bool)
+
+        self.layout_nets = np.arange(extraction.net_count)
+        for name in allowances.must_connect:
+            _merge(self.layout_nets, [net for label, net in extraction.ports if label.text == name and net != NO_NET])
+        theirs = self._table([cell.name for cell in extraction.cells], _integers(extraction.instances.cells))
+        theirs.nets, theirs.net_count = self.layout_nets[_integers(extraction.pin_nets)], extraction.net_count
+        ours = self._netlist_table(sources)
+        port_nets = self._match_ports(ours)
+        roots = self._tied(ours, port_nets, allowances.ties)
+        self.constants = roots[np.array(netlist.roots[: HIGH + 1])]
+        self._connect(ours, roots)
+        found = self.layout_nets[np.array([port.net for port in self.ports], np.int64)]
+        self.sides = TablePair((ours, theirs), (roots[port_nets], found))
+
+    def supply_of(self, name: str) -> int:
+        return SUPPLY_CONSTANTS.get(self._supply_kind(name) or "", SIGNAL)
+
+    def _is_passive(self, pin: str) -> bool:
+        return self.supply_of(pin) != SIGNAL or bool(_WELL_PIN.fullmatch(pin))
+
+    def cell_of(self, kind: LeafKind) -> str:
+        """As the layout spells it."""
+        return self._spellings.get(kind.cell) or self._spellings.get(kind.cell.lower(), kind.cell)
+
+    def structural_pins(self) -> Flags:
+        """Supply pins tell instances apart only if the netlist has several supplies for them."""
+        table = self.sides.tables[0]
+        is_supply = self.pin_supplies != SIGNAL
+        chosen = is_supply[table.pins] & ~self.is_passive[table.cells][table.owners]
+        pins, nets = np.divmod(tallied(table.pins[chosen] * table.net_count + table.nets[chosen])[0], table.net_count)
+        is_structural: Flags = ~is_supply | (np.bincount(pins, minlength=len(is_supply)) > 1)
+        is_structural[pins[(nets == self.constants[LOW]) | (nets == self.constants[HIGH])]] = False
+        return is_structural
+
+    def _sources(self, kind: LeafKind) -> list[int]:
+        """For each pin of the cell, its place among the pins that a kind of instance lists, or -1."""
+        name = self.cell_of(kind)
+        if (cell := self._cells.get(name)) is None:
+            others = (pin for other in self.netlist.kinds if other.cell == name for pin in other.pins)
+            spelt = {pin: pin for pin in self._cell_pins.setdefault(name, tuple(sorted(set(others))))}
+        else:
+            spelt = {loose(pin): pin for pin in cell.pins} | {pin: pin for pin in cell.pins}
+        places = {}
+        for place, pin in enumerate(kind.pins):
+            if label := spelt.get(pin) or spelt.get(loose(pin)):
+                places[label] = place
+            elif self._is_passive(pin):
+                self.unchecked_pins.add(pin)
+            else:
+                assert cell is not None
+                raise _no_such_pin(kind, pin, cell, self.netlist)
+        return [places.get(pin, -1) for pin in self._cell_pins[name]]
+
+    def _table(self, kind_cells: Sequence[str], kinds: Integers) -> PinTable:
+        """Without its nets."""
+        cell_numbers = {name: number for number, name in enumerate(self.cell_names)}
+        pin_numbers = {name: number for number, name in enumerate(self.pin_names)}
+        cells = np.array([cell_numbers[name] for name in kind_cells], np.int64)[kinds]
+        pins, sizes = _rows([[pin_numbers[pin] for pin in self._cell_pins[name]] for name in kind_cells], kinds)
+        return PinTable(cells, sizes, pins, pins[:0], 0)
+
+    def _netlist_table(self, sources: list[list[int]]) -> PinTable:
+        """An unconnected pin is still on NO_NET."""
+        netlist = self.netlist
+        kinds = _integers(netlist.instance_kinds)
+        table = self._table(list(map(self.cell_of, netlist.kinds)), kinds)
+        given = np.array([len(kind.pins) for kind in netlist.kinds], np.int64)[kinds]
+        places, nets = _rows(sources, kinds)[0], np.append(_integers(netlist.pin_nets), NO_NET)
+        table.nets = nets[np.where(places < 0, -1, places + (np.cumsum(given) - given)[table.owners])]
+        return table
+
+    def _match_ports(self, table: PinTable) -> Integers:
+        """The netlist's net for each label in `ports`. A label may also name an inner net, or an unlisted supply."""
+        netlist = self.netlist
+        nets = {port.label.text: netlist.ports.get(port.label.text, NO_NET) for port in self.extraction.ports}
+        spare = {loose(name): name for name in netlist.ports if name not in nets}
+        named = {name: name for name in netlist.ports if name in nets}
+        is_listed = table.nets > HIGH
+        listed_supplies = set(tallied(self.pin_supplies[table.pins[is_listed]])[0].tolist()) | {SIGNAL}
+        inner: dict[str, int] = {}
+        for text in [text for text, net in nets.items() if net == NO_NET]:
+            if name := spare.pop(loose(text), None):
+                nets[text], named[text] = netlist.ports[name], name
+            elif self.supply_of(text) not in listed_supplies and text not in netlist.nets_by_name:
+                nets[text] = self._new_net(text)
+            else:
+                inner = inner or {loose(name): net for name, net in netlist.nets_by_name.items()}
+                nets[text] = netlist.nets_by_name.get(text, inner.get(loose(text), NO_NET))
+        for text, net in nets.items():
+            if self.supply_of(text) != SIGNAL and net == netlist.roots[self.supply_of(text)]:  # as by `supply0`
+                nets[text] = self._new_net(text)
+        attached = {(port.label.text, port.net): port for port in reversed(self.extraction.ports) if port.net != NO_NET}
+        self.ports: list[Port] = sorted(port for port in attached.values() if nets[port.label.text] != NO_NET)
+        self.port_names = [named.get(port.label.text, port.label.text) for port in self.ports]
+        self.missing_ports = sorted(netlist.ports.keys() - set(self.port_names))
+        self.extra_ports = {text: port.label for (text, _), port in attached.items() if nets[text] == NO_NET}
+        return np.array([nets[port.label.text] for port in self.ports], np.int64)
+
+    def _new_net(self, name: str) -> int:
+        self.net_names.append(name)
+        return len(self.net_names) - 1
+
+    def _tied(self, table: PinTable, port_nets: Integers, ties: Iterable[Iterable[str]]) -> Integers:
+        """For each net, the one that stands for it. A constant is its supply, if there is only one of that kind."""
+        roots = np.arange(len(self.net_names))
+        by_label = {port.label.text: net for port, net in zip(self.ports, port_nets.tolist(), strict=True)}
+        for tie in ties:
+            names = sorted((name for name in tie if name in by_label), key=lambda name: self.supply_of(name) == SIGNAL)
+            _merge(roots, [by_label[name] for name in names])
+        for constant in (LOW, HIGH):
+            own = int(roots[self.netlist.roots[constant]])
+            at_pins = tallied(table.nets[(self.pin_supplies[table.pins] == constant) & (table.nets != NO_NET)])[0]
+            at_labels = (net for text, net in by_label.items() if self.supply_of(text) == constant)
+            if len(supplies := set(roots[[*at_pins.tolist(), *at_labels]].tolist()) - {own}) == 1:
+                _merge(roots, [*supplies, own])
+                self.is_settled[constant] = True
+        return roots
+
+    def _connect(self, table: PinTable, roots: Integers) -> None:
+        """Put each unconnected pin on its supply's constant, or on a net of its own."""
+        supplies = self.pin_supplies[table.pins]
+        nets = np.where(table.nets != NO_NET, roots[table.nets], np.append(self.constants, NO_NET)[supplies])
+        unconnected = np.flatnonzero(nets == NO_NET)
+        nets[unconnected] = len(roots) + np.arange(len(unconnected))
+        table.nets, table.net_count = nets, len(roots) + len(unconnected)
+
+
+def _no_such_pin(kind: LeafKind, pin: str, cell: CellPins, netlist: Netlist) -> RequestError:
+    if pin in cell.other_texts:
+        hint = " It has that text, but not on a label layer of the stack. Name the layer with --labels TEXT=LAYER."
+    else:
+        hint = did_you_mean(pin, cell.pins) or f" Its labels on the stack are: {listed(cell.pins) or 'none'}."
+    return RequestError(
+        f"{kind.place() if kind.place else netlist.origin}: the layout's cell {cell.name} has no pin {pin}.{hint}"
+    )
+
+
+def _integers(values: Sequence[int]) -> Integers:
+    return np.array(values, np.int64)
+
+
+def _rows(lists: Sequence[Sequence[int]], choices: Integers) -> tuple[Integers, Integers]:
+    """The chosen lists in a row, and their lengths."""
+    sizes = np.array(list(map(len, lists)), np.int64)
+    values = np.array([value for each in lists for value in each], np.int64)
+    return values[runs((np.cumsum(sizes) - sizes)[choices], sizes[choices])], sizes[choices]
+
+
+def _merge(roots: Integers, nets: list[int]) -> None:
+    """The first net's root stands for all."""
+    if len(nets) > 1:
+        roots[np.isin(roots, roots[nets])] = roots[nets[0]]

@@ -1,0 +1,144 @@
+"""Runs a comparison, and decides what can be said of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.numbers import counted
+from maskarea.base.suggest import listed
+from maskarea.connectivity.compare.alignment import Alignment, Allowances
+from maskarea.connectivity.compare.findings import FaultList, FaultNets
+from maskarea.connectivity.compare.pairing import mates_by_name, paired
+from maskarea.connectivity.compare.results import (
+    LvsFinding,
+    LvsOpen,
+    LvsResult,
+    LvsShort,
+    Miswired,
+    Unpaired,
+    WrongCell,
+)
+from maskarea.connectivity.compare.sources import Comparands, missing_module
+from maskarea.connectivity.compare.tables import UNPAIRED
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.wired import Setup
+
+OneKind = TypeVar("OneKind", bound=LvsFinding)
+
+MOST_LISTED = 1000  # of each kind of finding
+MOST_LOCATED = 200  # findings that get suspects or a gap
+_LISTED_IF_UNLIKE = 10
+# The two are unlike if they have more findings than both of these.
+_FEW_FINDINGS, _FINDINGS_PER_INSTANCE = 100, 0.2
+
+
+def compare(setup: Setup, comparands: Comparands, allowances: Allowances, pictured: int = 0) -> LvsResult:
+    """The first `pictured` findings get a close-up."""
+    netlist, extraction = comparands.netlist, comparands.extraction
+    must_connect = {*allowances.must_connect, *comparands.must_connect}
+    allowances = allowances._replace(must_connect=must_connect, exempt_cells=comparands.exempt_cells)
+    alignment = Alignment(netlist, extraction, allowances)
+    is_renamed = netlist.top.lower() != setup.cell.name.lower()
+    shared, size = _shared_cells(alignment)
+    if is_renamed and 2 * shared < size:
+        raise _another_design(setup, comparands, f"only {shared:,} of {counted(size, 'instance')} could pair up")
+    by_name = mates_by_name(netlist.instance_names, extraction.instances.names)
+    mates = paired(alignment.sides, alignment.structural_pins(), alignment.is_passive, by_name)
+    faults = FaultList(alignment, mates, [level.name for level in setup.stack.levels])
+    for kind in (netlist.kinds[netlist.instance_kinds[instance]] for instance in faults.missing):
+        if kind.cell in comparands.unknown_cells:
+            raise missing_module(kind, setup, [cell.name for cell in extraction.cells])
+
+    warnings = [*extraction.warnings, *comparands.warnings]
+    if is_renamed:
+        warnings.append(f"Cell {setup.cell.name} was compared with {netlist.top} of {netlist.origin}.")
+    if len(faults) > max(_FEW_FINDINGS, _FINDINGS_PER_INSTANCE * size):
+        cause = f"it has {counted(len(faults), 'difference')} among {counted(size, 'instance')}"
+        if is_renamed:
+            raise _another_design(setup, comparands, cause)
+        warnings.append(
+            f"{netlist.origin}: this netlist is of another design or revision than the layout, or the stack lacks a "
+            f"layer: {cause}. Only a few are listed, and they may mislead."
+        )
+        findings = [each.finding for each in faults.described(_LISTED_IF_UNLIKE)]
+    else:
+        findings = _located(setup, comparands, list(faults.described(MOST_LISTED)), pictured, warnings)
+    unpaired = _of_kind(Unpaired, findings)
+    named_count = int(np.count_nonzero((mates == by_name) & (mates != UNPAIRED)))
+    return LvsResult(
+        top=setup.cell.name,
+        dbu_um=setup.layout.dbu_um,
+        warnings=tuple(dict.fromkeys(warnings)),
+        module=netlist.top,
+        matched=not len(faults),
+        instance_count=len(mates),
+        net_count=faults.terminals.net_count,
+        pin_count=faults.terminals.pin_count,
+        paired_by_name=named_count,
+        paired_by_structure=len(mates) - len(faults.missing) - named_count,
+        fill_count=faults.fill_count,
+        finding_count=len(faults),
+        shorts=_of_kind(LvsShort, findings),
+        opens=_of_kind(LvsOpen, findings),
+        miswired=_of_kind(Miswired, findings),
+        missing=tuple(each.name for each in unpaired if each.only_in == "netlist"),
+        extra=tuple(each.name for each in unpaired if each.only_in == "layout"),
+        wrong_cells=_of_kind(WrongCell, findings),
+        unpaired=unpaired,
+        not_checked=(*_not_checked(alignment, faults), *comparands.not_checked, *extraction.not_checked),
+        _bounds=setup.cell.half_unit_bounds,
+    )
+
+
+def _shared_cells(alignment: Alignment) -> tuple[int, int]:
+    """How many instances could pair with one of their own cell, and how many the larger side has. Fill is left out."""
+    ours, theirs = (
+        np.bincount(table.cells, minlength=len(alignment.cell_names))[~alignment.is_passive]
+        for table in alignment.sides.tables
+    )
+    return int(np.minimum(ours, theirs).sum()), int(max(ours.sum(), theirs.sum()))
+
+
+def _another_design(setup: Setup, comparands: Comparands, cause: str) -> RequestError:
+    netlist = comparands.netlist
+    return RequestError(
+        f"{netlist.origin}: {netlist.top} is another design than cell {setup.cell.name} of {setup.layout.source}: "
+        f"{cause}. Give that cell's netlist, or choose with --cell and --module."
+    )
+
+
+def _located(
+    setup: Setup, comparands: Comparands, faults: Sequence[FaultNets], pictured: int, warnings: list[str]
+) -> list[LvsFinding]:
+    findings = [each.finding for each in faults]
+    if findings:
+        from maskarea.connectivity.compare.locating import located
+
+        try:
+            findings[:MOST_LOCATED] = located(setup, comparands.extraction, faults[:MOST_LOCATED], pictured)
+        except LimitError as error:
+            warnings.append(f"Suspects and gaps were not looked for: {error}")
+    if any(isinstance(each, LvsShort | LvsOpen) for each in findings[MOST_LOCATED:]):
+        warnings.append(f"Suspects and gaps were looked for only in the first {MOST_LOCATED} findings.")
+    return findings
+
+
+def _of_kind(kind: type[OneKind], findings: Iterable[LvsFinding]) -> tuple[OneKind, ...]:
+    return tuple(each for each in findings if isinstance(each, kind))
+
+
+def _not_checked(alignment: Alignment, faults: FaultList) -> list[str]:
+    notes = ["What is inside the cells: devices are not extracted."]
+    if pins := sorted(alignment.unchecked_pins):
+        notes.append(
+            f"The pins {listed(pins)}, which have no label on the stack: `maskarea check --with erc` judges wells."
+        )
+    if faults.fill_count:
+        cells = counted(faults.fill_count, "fill, tap or decap cell")
+        notes.append(f"The supplies of {cells} that the netlist leaves out: `maskarea check` has the rule `power`.")
+    return notes

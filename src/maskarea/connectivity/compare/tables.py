@@ -1,0 +1,117 @@
+"""The netlist and the layout in one form, as arrays. A *terminal* is one pin of one instance."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from maskarea.base.arrays import Integers
+
+Flags = npt.NDArray[np.bool_]
+
+NETLIST, LAYOUT = SIDES = 0, 1
+UNPAIRED = -1
+
+
+class PinTable:
+    """One side. Cells and pins are numbered alike on both sides, and a cell has its pins in one order.
+
+    Attributes:
+        cells, sizes: For each instance, its cell and how many terminals it has.
+        starts: Each instance's first terminal, and then their number.
+        pins, nets, owners: For each terminal, its pin, net and instance.
+    """
+
+    def __init__(self, cells: Integers, sizes: Integers, pins: Integers, nets: Integers, net_count: int) -> None:
+        self.cells, self.sizes, self.pins, self.nets, self.net_count = cells, sizes, pins, nets, net_count
+        self.starts = np.concatenate(([0], np.cumsum(sizes)))
+        self.owners = np.repeat(np.arange(len(cells)), sizes)
+
+    def terminals_of(self, instance: int) -> range:
+        return range(self.starts[instance], self.starts[instance + 1])
+
+    def with_pins(self, is_kept: Flags) -> PinTable:
+        """The same instances, with only some of the pins."""
+        kept = is_kept[self.pins]
+        sizes = np.bincount(self.owners[kept], minlength=len(self.cells))
+        return PinTable(self.cells, sizes, self.pins[kept], self.nets[kept], self.net_count)
+
+    def part(self, instances: Integers) -> tuple[PinTable, Integers]:
+        """Some instances, with their nets numbered anew, and the old number of each net."""
+        terminals = runs(self.starts[instances], self.sizes[instances])
+        old_nets, nets = renumbered(self.nets[terminals], self.net_count)
+        return PinTable(
+            self.cells[instances], self.sizes[instances], self.pins[terminals], nets, len(old_nets)
+        ), old_nets
+
+
+class TablePair(NamedTuple):
+    """What pairing needs. Each pair is the netlist's, then the layout's."""
+
+    tables: tuple[PinTable, PinTable]
+    port_nets: tuple[Integers, Integers]  # the two nets of each label that the netlist knows
+
+    def paired_terminals(self, mates: Integers) -> tuple[Integers, Integers]:
+        """The terminals that must be on the same net, given each netlist instance's mate in the layout."""
+        netlist, layout = self.tables
+        paired = np.flatnonzero(mates != UNPAIRED)
+        is_alike = netlist.cells[paired] == layout.cells[mates[paired]]
+        alike, sizes = paired[is_alike], netlist.sizes[paired[is_alike]]
+        ours, theirs = runs(netlist.starts[alike], sizes), runs(layout.starts[mates[alike]], sizes)
+        if is_alike.all():
+            return ours, theirs
+        links = set(self.links(ours, theirs).tolist())
+        more = [pair for each in paired[~is_alike].tolist() for pair in self._misplaced(each, mates[each], links)]
+        columns = np.array(more, np.int64).reshape(-1, 2).T
+        return np.append(ours, columns[0]), np.append(theirs, columns[1])
+
+    def links(self, ours: Integers, theirs: Integers) -> Integers:
+        """For each pair of terminals and then each port, its two nets as one number."""
+        netlist, layout = self.tables
+        nets = np.append(netlist.nets[ours], self.port_nets[NETLIST])
+        return nets * layout.net_count + np.append(layout.nets[theirs], self.port_nets[LAYOUT])
+
+    def _misplaced(self, instance: int, mate: int, links: set[int]) -> list[tuple[int, int]]:
+        """Of a wrong cell. Its pins may have other names, so a net need only reach one of them."""
+        netlist, layout = self.tables
+        theirs = {layout.pins[terminal]: terminal for terminal in layout.terminals_of(mate)}
+        pairs = []
+        for terminal in netlist.terminals_of(instance):
+            key = int(netlist.nets[terminal]) * layout.net_count
+            reached = [other for other in theirs.values() if key + int(layout.nets[other]) in links]
+            if reached or netlist.pins[terminal] in theirs:
+                pairs.append((terminal, reached[0] if reached else theirs[netlist.pins[terminal]]))
+        return pairs
+
+
+def runs(starts: Integers, sizes: Integers) -> Integers:
+    """The ranges with these starts and sizes, in a row."""
+    offsets: Integers = np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+    return offsets + np.arange(len(offsets))
+
+
+def renumbered(numbers: Integers, count: int) -> tuple[Integers, Integers]:
+    """The distinct numbers, all of which are below `count`, and each number's place among them."""
+    is_used = np.zeros(count, bool)
+    is_used[numbers] = True
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[numbers]
+
+
+def tallied(keys: Integers) -> tuple[Integers, Integers]:
+    """The distinct keys in order, and how often each occurs."""
+    keys = np.sort(keys)
+    firsts = np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
+    return keys[firsts], np.diff(firsts, append=len(keys))
+
+
+def commonest(keys: Integers, values: Integers, count: int) -> Integers:
+    """For each key below `count`, the value that most often goes with it; -1 for a key that does not occur."""
+    width = int(values.max(initial=0)) + 1
+    pairs, votes = tallied(keys * width + values)
+    pairs = pairs[np.lexsort((votes, pairs // width))]
+    winners = pairs[np.diff(pairs // width, append=count) != 0]
+    found = np.full(count, -1)
+    found[winners // width] = winners % width
+    return found

@@ -1,0 +1,81 @@
+"""`maskarea lvs` on the example chip, as its page shows it."""
+
+import csv
+import io
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import maskarea
+from examples import make_chip
+from maskarea.cli.main import main
+
+ROOT = Path(__file__).parents[2]
+CHIP, FAULTY, NETLIST = (str(ROOT / "examples" / name) for name in ("chip.gds", "faulty.oas", "chip.v"))
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: (main(arguments), *capsys.readouterr())
+
+
+def test_the_example_netlist_comes_from_its_script_and_matches(run):
+    assert Path(NETLIST).read_text() == make_chip.netlist()
+    status, out, _ = run("lvs", CHIP, NETLIST, "--tech", "sky130")
+    assert (status, out.splitlines()[0]) == (0, "Cell chip matches its netlist")
+
+
+def test_the_report_that_the_page_shows(run, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    [(arguments, shown)] = re.findall(r"(?ms)^\$ maskarea (lvs [^\n]*)\n(.*?)^```", (ROOT / "docs/lvs.md").read_text())
+    assert run(*shlex.split(arguments)) == (1, shown, "")
+
+
+def test_json_and_csv(run):
+    result = json.loads(run("lvs", FAULTY, NETLIST, "--tech", "sky130", "--json")[1])
+    [short], [split] = result["shorts"], result["opens"]
+    assert (result["matched"], short["suspects"][0]["bbox"]) == (False, [31510, 3000, 31970, 3140])
+    assert (split["net"], split["pieces"], split["parts"][1]["pins"]) == ("n99", 2, ["g100/A"])
+    rows = list(csv.DictReader(io.StringIO(run("lvs", FAULTY, NETLIST, "--tech", "sky130", "--csv")[1])))
+    assert [(row["kind"], row["layer"], row["left_um"]) for row in rows] == [
+        ("short", "met2", "31.51"),
+        ("open", "met2", "10.81"),
+    ]
+
+
+def test_the_picture_has_every_kind_of_finding(run):
+    netlist = Path(NETLIST).read_text().replace("inv g", "buffer g", 1).replace("clk", "clock")
+    Path("other.v").write_text(re.sub(r"(nand2 g\d+ \(\.A\()[^)]+", r"\1rst_n", netlist, count=1))
+    result = maskarea.lvs(FAULTY, "other.v", tech="sky130")
+    assert all((result.shorts, result.opens, result.miswired, result.wrong_cells, result.missing, result.extra))
+    result.plot("faults.svg")
+    for words in ("suspect", "gap", "pin", "cell", "n99, at g100/A", *result.shorts[0].nets):
+        assert f"<!--  {words} -->" in Path("faults.svg").read_text()
+
+
+def test_no_picture_replaces_a_netlist(run):
+    shutil.copy(NETLIST, "netlist.svg")
+    status, _, error = run("lvs", FAULTY, "netlist.svg", "--tech", "sky130", "--plot", "netlist.svg")
+    assert (status, Path("netlist.svg").read_text()) == (2, Path(NETLIST).read_text()), error
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ([CHIP], "Give a LAYOUT and its NETLIST"),
+        ([CHIP, "absent.v"], "absent.v: cannot be read"),
+        ([CHIP, NETLIST, "--module", "chap"], "no module chap. Did you mean chip?"),
+        ([CHIP, NETLIST, CHIP], "this is a layout"),
+        ([NETLIST, CHIP], "the layout comes first"),
+    ],
+)
+def test_a_bad_call(run, arguments, words):
+    status, out, error = run("lvs", *arguments, "--tech", "sky130")
+    assert (status, out) == (2, "")
+    assert words in " ".join(error.split())
