@@ -32,8 +32,9 @@ def wires(rng, count):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_fill_is_legal_and_meets_the_limits(bench, seed):
+def test_fill_is_legal_and_meets_the_limits(bench, seed, monkeypatch):
     rng = random.Random(seed)
+    monkeypatch.setattr("maskarea.filling.obstacles._SHAPES_PER_BAND", 30)
     if seed % 2:
         bench.process("clearance = 0.7", "clearance = 0.7, stagger = 0.4, offset = 0.25")
     outline = [(0, 0), (150, 0), (150, 110), (120, 150), (0, 150)]

@@ -16,7 +16,7 @@ from maskarea.base.errors import RequestError
 from maskarea.base.suggest import listed
 from maskarea.base.units import Bounds, Real, Units, as_region, as_size, scaled
 from maskarea.filling.filler import LayerFiller, PlacedRule
-from maskarea.filling.obstacles import KeepOut, SealRing, outside_of, queue_obstacles, seal_ring
+from maskarea.filling.obstacles import KeepOut, SealRing, bands_of, outside_of, queue_obstacles, seal_ring
 from maskarea.filling.output import FillCells, check_fill_output, writing
 from maskarea.filling.results import FillResult
 from maskarea.filling.targets import FillTarget, fill_targets
@@ -188,13 +188,14 @@ class _Die:
     def keep_outs(self, filler: LayerFiller) -> list[KeepOut]:
         layer = filler.target.layer
         drawn = [(layer.layer, None), (layer.fill, max(shape.space for shape in layer.shapes))]
+        reach = max(max(shape.space, shape.clearance) for shape in layer.shapes) / self.request.grid
+        shapes = sum(
+            self.request.census(self.cell, keys).shapes for keys in self.finder.catalog.resolve(layer.layer).operands
+        )
+        bands = bands_of(self.frame(filler), reach, shapes)
         return [
-            *(KeepOut(name, mask, distance, False) for name, distance in drawn if (mask := self._mask(name))),
-            *(
-                KeepOut(f"under {name}", mask, distance)
-                for name, distance in layer.keep_out
-                if (mask := self._mask(name))
-            ),
+            *(KeepOut(name, mask, gap, False, bands=bands) for name, gap in drawn if (mask := self._mask(name))),
+            *(KeepOut(f"under {name}", mask, gap) for name, gap in layer.keep_out if (mask := self._mask(name))),
             *outside_of(self._boundaries(filler)),
             *(each for ring in self._rings for each in ring.keep_outs),
         ]

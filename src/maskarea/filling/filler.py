@@ -14,7 +14,7 @@ from maskarea.base.expression import Operator
 from maskarea.base.numbers import number_text, percent
 from maskarea.base.units import Bounds, Units
 from maskarea.filling.bins import Bins, Demands, bin_lines, window_sums
-from maskarea.filling.obstacles import KeepOut, obstacle
+from maskarea.filling.obstacles import KeepOut, obstacles
 from maskarea.filling.placing import Choice, choose_fill
 from maskarea.filling.results import FillMap, FillMiss, LayerFill
 from maskarea.filling.space import FreeSpace, Pattern, patterns_of
@@ -90,8 +90,8 @@ class LayerFiller:
         self._bins = bins = Bins(xs, ys, covered, room)
         left, bottom, right, top = (side / self._steps for side in self._frame)
         box = math.ceil(left), math.ceil(bottom), math.floor(right), math.floor(top)
-        obstacles = [obstacle(self._batch, self._units, each) for each in self.keep_outs]
-        space = FreeSpace(self.target.key, box, obstacles, bins)
+        blocking = [part for each in self.keep_outs for part in obstacles(self._batch, self._units, each)]
+        space = FreeSpace(self.target.key, box, blocking, bins)
         self.choice = choose_fill(space, self._patterns, bins, self._demands(bins, margin))
 
     def queue_proof(self, fill: LayerMask) -> None:

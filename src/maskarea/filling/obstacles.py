@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import compress
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +21,9 @@ from maskarea.request.request import Request, box_mask
 from maskarea.tiling.job import LayerMask, Wants
 from maskarea.tiling.run.jobs import MaskJob
 
-MOST_FRAGMENTS = 50_000_000  # of one obstacle
+MOST_FRAGMENTS = 200_000_000  # of one obstacle; each takes 32 bytes
 _DRAWING = Wants(contact="edge", drawing=True)
+_SHAPES_PER_BAND = 1_000_000
 _STEP_UM = Fraction(1, 10)  # of the staircase that stands in for a slanted edge
 _MOST_STEPS = 2000  # on one edge
 
@@ -33,6 +34,7 @@ class KeepOut(NamedTuple):
     distance: Fraction | None  # in µm; None is the clearance of each shape
     is_marker: bool = True  # a miss may name it as the cause
     only_outermost: bool = False  # just the piece of the mask that surrounds the others counts
+    bands: Sequence[Bounds | None] = (None,)  # the regions to unfold it in, one at a time
 
 
 def outside_of(boundaries: Sequence[GridBoundary]) -> list[KeepOut]:
@@ -67,33 +69,41 @@ def seal_ring(request: Request, name: str, mask: LayerMask, whole: Bounds) -> Se
     )
 
 
+def bands_of(frame: Bounds, reach: Fraction, shapes: int) -> list[Bounds]:
+    """Strips that cover a frame and `reach` around it. Unfolding takes far more memory than the boxes that it gives."""
+    left, bottom = (Fraction(math.floor(side - reach)) for side in frame[:2])
+    right, top = (Fraction(math.ceil(side + reach)) for side in frame[2:])
+    count = min(1 + shapes // _SHAPES_PER_BAND, MOST_FRAGMENTS // _SHAPES_PER_BAND)
+    lines = sorted({bottom + (top - bottom) * index // count for index in range(count + 1)})
+    return [(left, low, right, high) for low, high in pairwise(lines) if left < right]
+
+
 def queue_obstacles(batch: Batch, keep_outs: Sequence[KeepOut]) -> None:
     """Have their shapes found in the batch's next run, on all threads."""
     for each in keep_outs:
-        batch.summary(MaskJob(each.mask, _DRAWING))
+        for band in each.bands:
+            batch.summary(MaskJob(each.mask, _DRAWING, band))
 
 
-def obstacle(batch: Batch, units: Units, keep_out: KeepOut) -> Obstacle:
-    drawing = batch.summary(MaskJob(keep_out.mask, _DRAWING))().drawing
-    assert drawing is not None
-    if drawing.size > MOST_FRAGMENTS:
+def obstacles(batch: Batch, units: Units, keep_out: KeepOut) -> Iterator[Obstacle]:
+    found = (batch.summary(MaskJob(keep_out.mask, _DRAWING, band))().drawing for band in keep_out.bands)
+    drawings = [drawing for drawing in found if drawing is not None]
+    if (size := sum(drawing.size for drawing in drawings)) > MOST_FRAGMENTS:
         raise LimitError(
-            f"what is {keep_out.name} takes {drawing.size:,} rectangles, and fill can keep away from at most "
-            f"{MOST_FRAGMENTS:,}. Fill the blocks one by one with --cell."
+            f"fill would have to keep away from {size:,} rectangles ({keep_out.name}), and the limit is "
+            f"{MOST_FRAGMENTS:,}. Fill the blocks one by one with --cell, or parts of the die with --boundary."
         )
-    flat = drawing.flatten()
-    boxes, polygons = flat.boxes, flat.polygons
-    if keep_out.only_outermost:
-        outermost = flat.piece_bounds[:, 0].argmin()
-        boxes, polygons = (
-            boxes[flat.box_pieces == outermost],
-            list(compress(polygons, flat.polygon_pieces == outermost)),
-        )
-    if polygons:
-        boxes = np.vstack([boxes, staircases(polygons, float(_STEP_UM / units.grid))])
     # A distance of 0 still keeps fill from touching.
     distance = None if keep_out.distance is None else min(max(1, math.ceil(keep_out.distance / units.dbu)), 1 << 52)
-    return Obstacle(whole_boxes(boxes / int(units.dbu / units.grid)), distance)
+    for flat in (drawing.flatten() for drawing in drawings):
+        boxes, polygons = flat.boxes, flat.polygons
+        if keep_out.only_outermost:
+            outermost = flat.piece_bounds[:, 0].argmin()
+            boxes = boxes[flat.box_pieces == outermost]
+            polygons = list(compress(polygons, flat.polygon_pieces == outermost))
+        if polygons:
+            boxes = np.vstack([boxes, staircases(polygons, float(_STEP_UM / units.grid))])
+        yield Obstacle(whole_boxes(boxes / int(units.dbu / units.grid)), distance)
 
 
 def staircases(polygons: Sequence[object], step: float) -> Floats:

@@ -19,7 +19,7 @@ from maskarea.filling.space import Sites
 from maskarea.formats.read import read
 from maskarea.formats.read_again import require_unchanged
 from maskarea.formats.source import opened, whole
-from maskarea.formats.writers.arrays import CellArray, NewCell
+from maskarea.formats.writers.arrays import AT_ORIGIN, NewCell
 from maskarea.formats.writers.files import check_output, replacing, suffix_of
 from maskarea.formats.writers.gdsii import gdsii_file, gdsii_with
 from maskarea.formats.writers.oasis import oasis_file, oasis_with
@@ -49,14 +49,14 @@ class FillCells:
             # Every array repeats this name, so it is short.
             self.cells.append(NewCell(self._new_name("FILL", 1), (*tag, pattern.width, pattern.height)))
             rows = np.frombuffer(arrays_of(corners, pattern.pitch[0]), np.int64).reshape(-1, 6)
-            arrays.append((self.cells[-1].name, list(map(CellArray._make, rows.tolist()))))
+            arrays.append((self.cells[-1].name, rows))
         if arrays:
             self.placed.append(self._new_name(f"FILL_{name}"))
             self.cells.append(NewCell(self.placed[-1], None, arrays))
 
     def alone(self, as_gdsii: bool) -> bytes:
         """A file with one top cell that holds the fill."""
-        parent = NewCell(self._parent, None, [(name, [CellArray(0, 0)]) for name in self.placed])
+        parent = NewCell(self._parent, None, [(name, AT_ORIGIN) for name in self.placed])
         return (gdsii_file if as_gdsii else oasis_file)([*self.cells, parent], self._dbu)
 
     def added_to(self, content: bytes, is_gdsii: bool) -> Iterator[bytes | memoryview]:

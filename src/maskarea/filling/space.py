@@ -157,4 +157,7 @@ class FreeSpace:
 
 def whole_boxes(boxes: Floats) -> Integers:
     """Rounded outwards."""
-    return np.hstack([np.floor(boxes[:, :2]), np.ceil(boxes[:, 2:])]).astype(np.int64)
+    whole = np.empty(boxes.shape, np.int64)
+    np.floor(boxes[:, :2], out=whole[:, :2], casting="unsafe")
+    np.ceil(boxes[:, 2:], out=whole[:, 2:], casting="unsafe")
+    return whole

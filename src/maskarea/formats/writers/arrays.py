@@ -5,22 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 
-class CellArray(NamedTuple):
-    """An upright array of a cell, in database units."""
+from maskarea.base.arrays import Integers
 
-    x: int
-    y: int
-    columns: int = 1
-    rows: int = 1
-    column_step: int = 0
-    row_step: int = 0
+# An upright array of a cell is a row of x, y, columns, rows, column step and row step, in database units.
+AT_ORIGIN = np.array([[0, 0, 1, 1, 0, 0]], np.int64)
 
 
 class NewCell(NamedTuple):
     name: str
     rectangle: tuple[int, int, int, int] | None = None  # layer, datatype, width and height; it starts at the origin
-    arrays: Sequence[tuple[str, Sequence[CellArray]]] = ()  # by the cell that they place
+    arrays: Sequence[tuple[str, Integers]] = ()  # by the cell that they place
 
 
 def name_bytes(name: str) -> bytes:

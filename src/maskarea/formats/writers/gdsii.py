@@ -8,8 +8,9 @@ import struct
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from maskarea.base.arrays import Integers
 from maskarea.base.errors import LimitError, RequestError
-from maskarea.formats.writers.arrays import CellArray, NewCell, name_bytes
+from maskarea.formats.writers.arrays import AT_ORIGIN, NewCell, name_bytes
 
 _HEADER, _BGNLIB, _LIBNAME, _UNITS, _ENDLIB = 0x0002, 0x0102, 0x0206, 0x0305, 0x0400
 _BGNSTR, _STRNAME, _STRCLASS, _ENDSTR = 0x0502, 0x0606, 0x3401, 0x0700
@@ -38,7 +39,7 @@ def gdsii_with(
     # A cell may be defined twice alike, and must stay so.
     for body in _bodies(content, parent):
         yield memoryview(content)[start:body]
-        yield from (element for name in placed for element in _references(name, [CellArray(0, 0)]))
+        yield from (element for name in placed for element in _references(name, AT_ORIGIN))
         start = body
     yield memoryview(content)[start:]
 
@@ -76,9 +77,9 @@ def _structure(cell: NewCell) -> bytes:
     return b"".join([*parts, _record(_ENDSTR)])
 
 
-def _references(name: str, arrays: Sequence[CellArray]) -> Iterator[bytes]:
+def _references(name: str, arrays: Integers) -> Iterator[bytes]:
     single, array = (_record(kind) + _record(_SNAME, name_bytes(name)) for kind in (_SREF, _AREF))
-    for x, y, columns, rows, across, up in arrays:
+    for x, y, columns, rows, across, up in arrays.tolist():
         if columns == rows == 1:
             yield single + _SREF_END.pack(12, _XY, x, y, 4, _ENDEL)
         else:

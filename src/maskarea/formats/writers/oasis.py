@@ -13,11 +13,13 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 from isal import isal_zlib
 
+from maskarea.base.arrays import Integers
 from maskarea.base.errors import RequestError
 from maskarea.formats._native import oasis_landmarks
-from maskarea.formats.writers.arrays import CellArray, NewCell, name_bytes
+from maskarea.formats.writers.arrays import AT_ORIGIN, NewCell, name_bytes
 
 _MAGIC = b"%SEMI-OASIS\r\n"
 _START, _END, _CELLNAME, _PROPNAME, _CELL_BY_NUMBER, _CELL_BY_NAME = 1, 2, 3, 7, 13, 14
@@ -52,7 +54,7 @@ def oasis_with(
 ) -> Iterator[bytes | memoryview]:
     """The parts of a file that also has `cells`, and in which `parent` places those named `placed` at its origin."""
     landmarks = list(map(Landmark._make, oasis_landmarks(content)))
-    placements = bytes([_XYABSOLUTE]) + b"".join(_placements(name, [CellArray(0, 0)]) for name in placed)
+    placements = bytes([_XYABSOLUTE]) + b"".join(_placements(name, AT_ORIGIN) for name in placed)
     edits = [(end, (end.start, end.start, placements)) for end in _cell_ends(landmarks, parent)]
     edits += _without_index(landmarks)
     splices: dict[tuple[int, int] | None, list[Splice]] = defaultdict(list)
@@ -161,20 +163,27 @@ def _cell(cell: NewCell) -> bytes:
     return bytes([_CELL_BY_NAME]) + _string(name_bytes(cell.name)) + (_compressed(body) if len(body) > 200 else body)
 
 
-def _placements(name: str, arrays: Sequence[CellArray]) -> bytes:
-    """Their flags are CNXYRAAF. Only the first names the cell."""
-    parts: list[bytes] = []
-    for x, y, columns, rows, across, up in arrays:
-        if columns > 1 and rows > 1:
-            repetition: tuple[int, ...] = 1, columns - 2, rows - 2, across, up
-        else:
-            repetition = (2, columns - 2, across) if columns > 1 else (3, rows - 2, up) if rows > 1 else ()
-        flags = 0b00110000 | (0b1000 if repetition else 0)
-        parts.append(
-            bytes([_PLACEMENT, flags]) if parts else bytes([_PLACEMENT, flags | 0x80]) + _string(name_bytes(name))
-        )
-        parts += map(_unsigned, (2 * abs(x) + (x < 0), 2 * abs(y) + (y < 0), *repetition))
-    return b"".join(parts)
+def _placements(name: str, arrays: Integers) -> bytes:
+    """Each record is a row of unsigned integers, of which some are left out. Its flags are CNXYRAAF."""
+    x, y, columns, rows, across, up = arrays.T
+    is_wide, is_tall, always = columns > 1, rows > 1, np.ones(len(arrays), np.bool_)
+    fields = [
+        (_PLACEMENT * always, always),
+        (0b00110000 | (is_wide | is_tall) << 3, always),
+        (2 * abs(x) + (x < 0), always),
+        (2 * abs(y) + (y < 0), always),
+        (np.where(is_wide, 2 - is_tall, 3), is_wide | is_tall),  # the type of the repetition
+        (columns - 2, is_wide),
+        (rows - 2, is_tall),
+        (across, is_wide),
+        (up, is_tall),
+    ]
+    values, is_present = (np.stack(each, axis=1) for each in zip(*fields, strict=True))
+    groups = values[is_present][:, None] >> np.arange(0, int(values.max()).bit_length(), 7)
+    is_needed = (groups > 0) | (np.arange(groups.shape[1]) == 0)
+    records: bytes = (groups & 0x7F | (groups > 0x7F) << 7)[is_needed].astype(np.uint8).tobytes()
+    # Only the first record names the cell.
+    return bytes([_PLACEMENT, records[1] | 0x80]) + _string(name_bytes(name)) + records[2:]
 
 
 def _compressed(records: bytes) -> bytes:
