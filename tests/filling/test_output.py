@@ -92,6 +92,23 @@ def test_oasis_in_each_dialect(bench, strict, blocks, standard):
     assert names == ({"S_TOP_CELL"} if standard else set())  # no offset or box is left to be wrong
 
 
+@pytest.mark.parametrize("suffix", ["gds", "oas"])
+def test_klayout_still_knows_its_library_cells(bench, suffix):
+    layout = kdb.Layout()
+    top = layout.create_cell("die")
+    top.shapes(layout.layer(100, 0)).insert(kdb.Box(0, 0, 80_000, 80_000))
+    library = kdb.Library()
+    library.layout().create_cell("logo").shapes(library.layout().layer(1, 0)).insert(kdb.Box(0, 0, 900, 900))
+    library.register(f"logos_{suffix}")
+    top.insert(kdb.CellInstArray(layout.create_cell("logo", f"logos_{suffix}").cell_index(), kdb.Trans()))
+    layout.write(f"die.{suffix}")
+    maskarea.fill(f"die.{suffix}", f"out.{suffix}", tech="ours.toml")
+    written = kdb.Layout()
+    written.read(f"out.{suffix}")
+    assert [cell.name for cell in written.top_cells()] == ["die"]
+    assert written.cell("logo").is_library_cell()
+
+
 def test_oasis_with_a_checksum_from_gdstk(bench):
     gdstk.read_gds(write("die.gds")).write_oas("die.oas", validation="crc32", standard_properties=True)
     assert_whole("die.oas", "out.oas")

@@ -31,21 +31,20 @@ def gdsii_with(
     content: bytes, parent: str, placed: Sequence[str], cells: Sequence[NewCell]
 ) -> Iterator[bytes | memoryview]:
     """The parts of a file that also has `cells`, and in which `parent` places those named `placed` at its origin."""
-    start = 0
-    while content[start + 2] not in (_BGNSTR >> 8, _ENDLIB >> 8):
-        start += int.from_bytes(content[start : start + 2])
-    yield content[:start]
+    definitions = _definitions(content, parent)
+    # The new cells go just before their parent. KLayout's $$$CONTEXT_INFO$$$ must stay the first cell.
+    start = definitions[0][0]
+    yield memoryview(content)[:start]
     yield from map(_structure, cells)
-    # A cell may be defined twice alike, and must stay so.
-    for body in _bodies(content, parent):
+    for _, body in definitions:  # a cell may be defined twice alike, and must stay so
         yield memoryview(content)[start:body]
         yield from (element for name in placed for element in _references(name, AT_ORIGIN))
         start = body
     yield memoryview(content)[start:]
 
 
-def _bodies(content: bytes, name: str) -> list[int]:
-    """Where the elements of each cell of this name start."""
+def _definitions(content: bytes, name: str) -> list[tuple[int, int]]:
+    """Where each cell of this name starts, and where its elements do."""
     starts, text = [], name_bytes(name)
     for match in re.finditer(re.escape(_STRNAME.to_bytes(2) + text), content):
         record = match.start() - 2
@@ -53,7 +52,7 @@ def _bodies(content: bytes, name: str) -> list[int]:
         follows_start = content[record - 28 : record - 24] == _record(_BGNSTR, _DATES)[:4]
         if follows_start and content[record + 4 : end].rstrip(b"\0") == text:
             has_class = content[end + 2] == _STRCLASS >> 8
-            starts.append(end + (int.from_bytes(content[end : end + 2]) if has_class else 0))
+            starts.append((record - 28, end + (int.from_bytes(content[end : end + 2]) if has_class else 0)))
     if not starts:
         raise RequestError(f"the file itself does not define cell {name}, so nothing can be added to it.")
     return starts
