@@ -11,8 +11,9 @@ from support.netlists import Painted, groups
 from support.raster import cells_of
 from support.stacks import WAYS, operands_in
 
-from maskarea.connectivity.circuit import Circuit, Exposure
-from maskarea.connectivity.jobs import AntennaJob
+from maskarea.base.expression import Operator
+from maskarea.connectivity.circuit import Circuit, Exposure, Mark
+from maskarea.connectivity.jobs import AntennaJob, JointJob, NetJob
 from maskarea.tiling.job import LayerMask, Tuning
 from maskarea.tiling.run.tiler import Tiler
 
@@ -25,6 +26,12 @@ PLAIN = Exposure(3, GATE, (DIODE,), None, 1, 0, 0, 0, 0, 0, 0, None)
 def solve(path, stages, links, exposures, threads, tuning):
     circuit = Circuit(tuple(map(LayerMask.of, operands_in(path, len(stages)))), links)
     return Tiler(threads, tuning).run([AntennaJob(circuit, stages, exposures)])[0]
+
+
+def some_cells(rng, seed):
+    counts = zip(range(1, 7), (12, 25, 3, 30, 25, 20), strict=True)
+    flat = [Cell([(layer, box) for layer, count in counts for box in random_boxes(rng, count, 30, 4)], [])]
+    return flat if seed % 2 else random_cells(rng, layers=6)
 
 
 def by_brute_force(drawn, exposures):
@@ -48,9 +55,7 @@ def by_brute_force(drawn, exposures):
 @pytest.mark.parametrize("seed", range(40))
 def test_random_stacks(tmp_path, seed):
     rng = random.Random(seed)
-    counts = zip(range(1, 7), (12, 25, 3, 30, 25, 20), strict=True)
-    flat = [Cell([(layer, box) for layer, count in counts for box in random_boxes(rng, count, 30, 4)], [])]
-    cells = flat if seed % 2 else random_cells(rng, layers=6)
+    cells = some_cells(rng, seed)
     exposures = [PLAIN._replace(plane=plane, series=0) for plane in (3, 4, 5)]
     exposures += [Exposure(plane, GATE, (DIODE,), EXEMPT, 0, 0.5, 2, 0.7, 3, 1.1, 0.1, None) for plane in (3, 4, 5)]
     drawn = Painted([cells_of(flattened(cells, layer)) for layer in range(1, 7)])
@@ -75,3 +80,53 @@ def test_the_side_wall_of_slanted_outlines(tmp_path, seed):
         [net] = solve(path, (0, 1), ((0, 1),), [exposure], 1, tuning).exposed
         assert (net.gate_area, net.gate_point) == (pytest.approx(112), (-1, 3))
         assert net.ratio * 112 == pytest.approx(ExactMask([wires]).perimeter)
+
+
+def random_marks(rng, planes):
+    return tuple(Mark(rng.randrange(-1, planes), rng.randrange(30), rng.randrange(30)) for _ in range(60))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_net_over_its_limit_has_the_marks_and_diodes_of_its_finished_net(tmp_path, seed):
+    rng = random.Random(seed)
+    path = write_hierarchy(tmp_path / "a.gds", some_cells(rng, seed))
+    circuit = Circuit(tuple(map(LayerMask.of, operands_in(path, 6))), LINKS, marks=random_marks(rng, 6))
+    exposures = [PLAIN._replace(plane=plane, diode_anywhere=True) for plane in (GATE, 3, 4)]
+    for way in WAYS:
+        [found] = Tiler(*way).run([AntennaJob(circuit, STAGES, exposures)])
+        gates = [Mark(GATE, *net.gate_point) for net in found.exposed]
+        [nets] = Tiler(1).run([NetJob(circuit._replace(marks=(*circuit.marks, *gates)))])
+        assert len(gates) == sum(found.judged)
+        for gate, net in enumerate(found.exposed, len(circuit.marks)):
+            [finished] = [record for record in nets.named if gate in record.marks]
+            assert net.marks == tuple(mark for mark in finished.marks if mark < len(circuit.marks))
+            assert net.diode_area == finished.areas[DIODE]
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_one_pass_for_nets_and_antennas_gives_what_two_do(tmp_path, seed):
+    rng = random.Random(seed)
+    if seed < 12:
+        path = write_hierarchy(tmp_path / "a.gds", some_cells(rng, seed))
+    else:
+        path = write_outlines(tmp_path / "a.gds", *([random_outline(rng, 0, 12) for _ in range(2)] for _ in range(6)))
+    masks = tuple(map(LayerMask.of, operands_in(path, 6)))
+    antennas = Circuit(masks, LINKS, marks=random_marks(rng, 6))
+    # The nets lack a plane and two links, have a link of their own, and a marker parts their plane on stage 2.
+    planes = masks[DIODE], masks[GATE], masks[3], masks[4].joined(Operator.NOT, masks[EXEMPT]), masks[5]
+    nets = Circuit(planes, ((0, 2), (1, 2), (2, 3), (0, 4), (3, 4)), marks=random_marks(rng, 5))
+    exposures = [PLAIN._replace(plane=plane, perimeter_weight=1) for plane in (3, 4, 5)]
+    jobs = (
+        NetJob(nets),
+        AntennaJob(antennas, STAGES, exposures),
+        JointJob(nets, (0, 0, 1, 2, 3), antennas, STAGES, exposures),
+    )
+    for way in WAYS if seed < 12 else [(1, Tuning()), (1, Tuning(leaf_shapes=1, leaf_side=4))]:
+        own_nets, own_ratios, (joint_nets, joint_ratios) = Tiler(*way).run(jobs)
+        assert described(joint_nets) == described(own_nets)
+        assert (sorted(joint_ratios.exposed), *joint_ratios[1:]) == (sorted(own_ratios.exposed), *own_ratios[1:])
+
+
+def described(nets):
+    weak = [(*contact[:2], None if contact.net is None else nets.named[contact.net].marks) for contact in nets.weak]
+    return nets.net_count, sorted(nets.named), nets.weak_count, weak

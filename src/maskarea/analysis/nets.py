@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from maskarea.base.contact import Contact
@@ -13,7 +14,7 @@ from maskarea.base.names import matches, meant
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.units import Units
-from maskarea.connectivity.circuit import NetSummary
+from maskarea.connectivity.circuit import Circuit, NetSummary
 from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
 from maskarea.connectivity.ties import NO_TIES, Ties, read_ties, tie_advice
@@ -74,8 +75,12 @@ def nets_of_cells(
     net: str | None = None,
     net_labels: NetLabels | None = None,
     drawing: bool = False,
+    solve: Callable[[Circuit, Sequence[int], Fraction], NetSummary] | None = None,
 ) -> list[NetsResult]:
-    """`nets` for several cells in one run. `net` narrows the lists to one name, whose geometry `drawing` keeps."""
+    """`nets` for several cells in one run. `net` narrows the lists to one name, whose geometry `drawing` keeps.
+
+    `solve` is given each circuit, the levels of its planes and its grid, by a caller who has more to do in that pass.
+    """
     contact = as_contact(contact)
     selections = [select_cell(layout, cell) for cell in cells]
     request, resolved = Request([layout], selections, scope, stack.lengths), stack.resolve(layout)
@@ -93,7 +98,11 @@ def nets_of_cells(
         net = _known(net, texts, "--net", layout)
 
     cases = list(zip(selections, labels, strict=True))
-    summaries = request.run([NetJob(planes.circuit(request, cell, contact, own)) for cell, own in cases])
+    circuits = [planes.circuit(request, cell, contact, own) for cell, own in cases]
+    if solve:
+        summaries = [solve(circuit, planes.levels, request.grid) for circuit in circuits]
+    else:
+        summaries = request.run(list(map(NetJob, circuits)))
     results = [
         _Findings(request, resolved, planes, cell, own, summary, alias).result(
             contact, joined, ties, warns=not cells[1:]

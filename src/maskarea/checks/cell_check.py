@@ -79,8 +79,11 @@ class CellCheck:
     def nets(self) -> NetsResult:
         from maskarea.analysis.nets import nets_of_cells
 
-        cells = [self.cell.name]
-        [result] = nets_of_cells(self.layout, cells, self.scope, self.stack, contact=self.contact, ties=self.ties)
+        antennas = self._antennas.get(False)  # the rules on this stack, which can share the pass
+        solve = antennas.nets_too if antennas else None
+        [result] = nets_of_cells(
+            self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact, ties=self.ties, solve=solve
+        )
         self.warnings += result.warnings
         self.inner_net_count = self.inner_net_count or result.net_count - len(result.nets)
         return result

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.tolerances import RATIO_NOISE
 from maskarea.base.units import Units
-from maskarea.connectivity.circuit import Circuit, ExposedNet, Exposure, ExposureSummary, Mark
-from maskarea.connectivity.jobs import AntennaJob, NetJob
+from maskarea.connectivity.circuit import Circuit, ExposedNet, Exposure, ExposureSummary, Mark, NetSummary
+from maskarea.connectivity.jobs import AntennaJob, JointJob, NetJob
 from maskarea.connectivity.wiring import Planes, Probe
 from maskarea.request.geometry import Geometry
-from maskarea.tech.labels import labels_of
+from maskarea.tech.labels import Label, labels_of
 
 if TYPE_CHECKING:
     from maskarea.base.units import BBox, Number
@@ -72,11 +72,6 @@ class AntennaResult(NamedTuple):
     broken: list[Antenna]  # the furthest over its limit first
 
 
-class _FinishedNet(NamedTuple):
-    labels: tuple[str, ...]
-    areas: Sequence[Fraction | int]  # by plane
-
-
 class AntennaBatch:
     """Measures all the rules on one stack in one run of the tiles. Add each rule before asking for any answer."""
 
@@ -84,6 +79,7 @@ class AntennaBatch:
         self._request, self._cell, self.stack = request, cell, stack
         self._units = Units(cell.dbu, request.grid)
         self._rules: list[AntennaRule] = []
+        self._measured: ExposureSummary | None = None
 
     def add(self, rule: AntennaRule) -> Callable[[], AntennaResult]:
         self._rules.append(rule)
@@ -107,7 +103,7 @@ class AntennaBatch:
                 yield Exposure(
                     plane=planes.of_probe[conductor],
                     gate=planes.of_probe[rule.gate],
-                    diodes=() if formula.diode_anywhere else diodes,
+                    diodes=diodes,
                     exempt=rule.exempt and planes.of_probe.get(rule.exempt),
                     area_weight=formula.thickness is None,
                     perimeter_weight=float((formula.thickness or 0) / grid),
@@ -117,34 +113,30 @@ class AntennaBatch:
                     limit_with_diode=float(formula.max_with_diode),
                     limit_per_diode_area=float(formula.max_per_diode_um2 * grid**2),
                     series=number if formula.cumulative else None,
+                    diode_anywhere=formula.diode_anywhere,
                 )
 
-    def _circuit(self) -> Circuit:
-        return self._planes.circuit(self._request, self._cell, "corner")
+    def nets_too(self, circuit: Circuit, levels: Sequence[int], grid: Fraction) -> NetSummary:
+        """The nets of a circuit on the same levels. Where it can, the pass finds the ratios too."""
+        if self._measured or not self._exposures or circuit.contact != "corner" or grid != self._request.grid:
+            return self._request.run([NetJob(circuit)])[0]
+        [(nets, self._measured)] = self._request.run([JointJob(circuit, levels, *self._question())])
+        return nets
 
     @cached_property
+    def _labels(self) -> list[Label]:
+        return labels_of(self._cell, self.stack)
+
+    def _question(self) -> tuple[Circuit, list[int], list[Exposure]]:
+        circuit = self._planes.circuit(self._request, self._cell, "corner", self._labels)
+        return circuit, self._planes.levels, [exposure for _, exposure in self._exposures]
+
     def _summary(self) -> ExposureSummary:
-        exposures = [exposure for _, exposure in self._exposures]
-        return self._request.run([AntennaJob(self._circuit(), self._planes.levels, exposures)])[0]
-
-    @cached_property
-    def _finished_nets(self) -> dict[Mark, _FinishedNet]:
-        """The whole net of each gate that may be over a limit. This second pass never runs on a clean layout."""
-        gates = list(dict.fromkeys(map(self._gate_of, self._summary.exposed)))
-        labels = labels_of(self._cell, self.stack)
-        circuit = self._planes.circuit(self._request, self._cell, "corner", labels)
-        [summary] = self._request.run([NetJob(circuit._replace(marks=(*circuit.marks, *gates)))])
-        finished = {}
-        for marks, areas, _ in summary.named:
-            net = _FinishedNet(tuple(sorted({labels[mark].text for mark in marks if mark < len(labels)})), areas)
-            finished.update({gates[mark - len(labels)]: net for mark in marks if mark >= len(labels)})
-        return finished
-
-    def _gate_of(self, net: ExposedNet) -> Mark:
-        return Mark(self._exposures[net.exposure][1].gate, *net.gate_point)
+        self._measured = self._measured or self._request.run([AntennaJob(*self._question())])[0]
+        return self._measured
 
     def _answer(self, number: int) -> AntennaResult:
-        rule, summary = self._rules[number], self._summary
+        rule, summary = self._rules[number], self._summary()
         own = [index for index, (owner, _) in enumerate(self._exposures) if owner == number]
         found = [self._described(rule, net) for net in summary.exposed if net.exposure in own]
         broken = [each for each in found if rule.formula.is_broken(each.ratio, each.limit)]
@@ -156,11 +148,8 @@ class AntennaBatch:
         return AntennaResult(sum(summary.judged[index] for index in own), highest, broken)
 
     def _described(self, rule: AntennaRule, net: ExposedNet) -> Antenna:
-        square_um, finished = self._request.grid**2, self._finished_nets.get(self._gate_of(net))
+        square_um = self._request.grid**2
         diode = Fraction(net.diode_area) * square_um
-        if rule.formula.diode_anywhere and finished:
-            planes = (self._planes.of_level[level] for level in rule.diodes if level in self._planes.of_level)
-            diode = sum(finished.areas[plane] for plane in planes) * square_um
         return Antenna(
             level=self._planes.levels[self._exposures[net.exposure][1].plane],
             ratio=net.ratio,
@@ -169,15 +158,15 @@ class AntennaBatch:
             diode_um2=float(diode),
             gate_point=self._units.point(net.gate_point),
             bbox=self._units.bbox(net.bounds),
-            labels=finished.labels if finished else (),
-            gate=self._gate_of(net),
+            labels=tuple(sorted({self._labels[mark].text for mark in net.marks})),
+            gate=Mark(self._exposures[net.exposure][1].gate, *net.gate_point),
         )
 
     def wires(self, antennas: Sequence[Antenna]) -> list[tuple[Geometry, Geometry] | None]:
         """For pictures: each net's shapes on its level, and those below. None for one that is too large to draw."""
         from maskarea.connectivity.net_shapes import MOST_FRAGMENTS, LevelDrawing  # it imports NumPy
 
-        whole, grid, jobs = self._circuit(), self._request.grid, {}
+        whole, grid, jobs = self._question()[0], self._request.grid, {}
         for level in {each.level for each in antennas}:
             count = bisect_right(self._planes.levels, level)
             links = tuple(link for link in whole.links if max(link) < count)

@@ -3,12 +3,14 @@
 Each plane has a stage, and a link takes effect at the later of its two. The nodes are joined stage by stage. A set
 with no open node is a whole net of that stage, and is judged. What any other set holds is deposited on one of its
 open nodes, with the stage from which it counts. So a summary has a few numbers for each run, however large the nets.
+
+Marks and the nets that are over a limit each have an owner: a node, until the finished net closes and gets a number.
 """
 
 from maskarea.base.errors import LimitError
 from maskarea.connectivity.circuit import ExposedNet, ExposureSummary
 
-from maskarea.tiling._native cimport FRACTION_BITS, Half, PlacedSummary, Summary, Task, widen
+from maskarea.tiling._native cimport FRACTION_BITS, UNWANTED, Half, PlacedSummary, Summary, Task, closed_owner, widen
 from maskarea.trees.union_find cimport find, separate
 
 cdef enum:
@@ -42,6 +44,7 @@ cdef struct RatioLimit:
     int32_t diodes
     int32_t exempt
     bint in_series
+    bint diode_anywhere
     double area_weight
     double perimeter_weight
     double diode_weight
@@ -56,12 +59,15 @@ cdef struct Verdict:
     double limit
     double gate_area
     double diode_area
+    int32_t owner
     Deposit conductor  # with the gate's point
 
 cdef cppclass AntennaSummary(GraphSummary):
     vector[StagedLink] joints  # between open nodes
     vector[Deposit] deposits  # on open nodes
     vector[Verdict] exposed
+    vector[Pin] pins
+    int32_t finished_count  # of closed nets that own a verdict or a pin
     vector[int128] judged  # by rule
     vector[double] peaks
 
@@ -71,6 +77,7 @@ cdef cppclass Stages:
     vector[vector[Deposit]] deposits
     vector[int32_t] parents
     vector[int32_t] open_numbers  # by node
+    vector[int32_t] closed_owners
     vector[int32_t] first_deposits  # by node, in `merged`
     vector[Deposit] merged
 
@@ -145,7 +152,7 @@ cdef int judge(
     if gate == NULL or gate.area == 0 or deposit_on(stages, conductor.node, rule.exempt) != NULL:
         return 0
     cdef const Deposit* diodes = deposit_on(stages, conductor.node, rule.diodes)
-    cdef double diode_area = diodes.area if diodes != NULL else 0, limit = rule.limit
+    cdef double diode_area = diodes.area if diodes != NULL and not rule.diode_anywhere else 0, limit = rule.limit
     cdef double ratio = conductor.area * rule.area_weight + conductor.perimeter * rule.perimeter_weight
     ratio /= gate.area + rule.diode_weight * diode_area
     if rule.in_series:
@@ -157,7 +164,7 @@ cdef int judge(
     out.peaks[number] = max(out.peaks[number], ratio)
     if ratio >= limit * (1 - ROUNDING):
         conductor.x, conductor.y = gate.x, gate.y
-        out.exposed.push_back(Verdict(number, ratio, limit, gate.area, diode_area, conductor))
+        out.exposed.push_back(Verdict(number, ratio, limit, gate.area, diode_area, conductor.node, conductor))
     return 0
 
 
@@ -167,6 +174,10 @@ cdef int adopt_antennas(const Half* half, Stages* stages, AntennaSummary* out) e
     cdef StagedLink joint
     cdef Deposit deposit
     cdef Verdict verdict
+    cdef int32_t first_closed = out.finished_count
+    out.finished_count += given.finished_count
+    for index in range(given.pins.size()):
+        out.pins.push_back(Pin(given.pins[index].mark, adopted(given.pins[index].owner, half, first_closed)))
     for index in range(given.joints.size()):
         joint = given.joints[index]
         joint.first, joint.second = half.first_piece + joint.first, half.first_piece + joint.second
@@ -178,10 +189,43 @@ cdef int adopt_antennas(const Half* half, Stages* stages, AntennaSummary* out) e
     for index in range(given.exposed.size()):
         verdict = given.exposed[index]
         verdict.conductor = moved_deposit(verdict.conductor, half.origin[0], half.origin[1])
+        verdict.owner = adopted(verdict.owner, half, first_closed)
         out.exposed.push_back(verdict)
     for index in range(given.judged.size()):
         out.judged[index] += given.judged[index]
         out.peaks[index] = max(out.peaks[index], given.peaks[index])
+    return 0
+
+
+cdef int32_t finished_owner(Stages* stages, int32_t owner, AntennaSummary* out) noexcept nogil:
+    """After the last stage: a node's open node, or else the number of its net."""
+    if owner < 0:
+        return owner
+    cdef int32_t root = find(stages.parents.data(), owner)
+    if stages.open_numbers[root] != NONE:
+        return stages.open_numbers[root]
+    if stages.closed_owners[root] == UNWANTED:
+        stages.closed_owners[root] = closed_owner(out.finished_count)
+        out.finished_count += 1
+    return stages.closed_owners[root]
+
+
+cdef int finish_nets(Stages* stages, const RatioLimit* rules, AntennaSummary* out) except -1 nogil:
+    """While the deposits of the last stage are merged."""
+    cdef size_t index
+    cdef Verdict* verdict
+    cdef const Deposit* diodes
+    if out.pins.empty() and out.exposed.empty():
+        return 0
+    stages.closed_owners.assign(stages.parents.size(), UNWANTED)
+    for index in range(out.pins.size()):
+        out.pins[index].owner = finished_owner(stages, out.pins[index].owner, out)
+    for index in range(out.exposed.size()):
+        verdict = &out.exposed[index]
+        if verdict.owner >= 0 and rules[verdict.rule].diode_anywhere:  # the last time, the net is whole
+            diodes = deposit_on(stages, find(stages.parents.data(), verdict.owner), rules[verdict.rule].diodes)
+            verdict.diode_area = diodes.area if diodes != NULL else 0
+        verdict.owner = finished_owner(stages, verdict.owner, out)
     return 0
 
 
@@ -208,6 +252,7 @@ cdef class AntennaSolver(GraphSolver):
                 diodes=self.slot(slots, None, each.diodes),
                 exempt=NONE if each.exempt is None else self.slot(slots, None, [each.exempt]),
                 in_series=each.series is not None,
+                diode_anywhere=each.diode_anywhere,
                 area_weight=each.area_weight,
                 perimeter_weight=2 * each.perimeter_weight,
                 diode_weight=each.diode_weight,
@@ -249,6 +294,7 @@ cdef class AntennaSolver(GraphSolver):
         cdef const GraphNode* node
         cdef Deposit deposit = no_deposit()
         cdef int side
+        antennas.pins.swap(graph.pins)
         for index in range(graph.nodes.size()):
             node = &graph.nodes[index]
             deposit.node, deposit.perimeter = index, node.perimeter
@@ -290,6 +336,7 @@ cdef class AntennaSolver(GraphSolver):
         if out.exposed.size() > MOST_EXPOSED:
             raise LimitError("more than 2^20 nets are over an antenna limit. Check the rule's limit, or a lower cell.")
         out.extra_bytes += sizeof(AntennaSummary) + out.joints.capacity() * sizeof(StagedLink)
+        out.extra_bytes += out.pins.capacity() * sizeof(Pin)
         out.extra_bytes += out.deposits.capacity() * sizeof(Deposit) + out.exposed.capacity() * sizeof(Verdict)
         return 0
 
@@ -303,6 +350,8 @@ cdef class AntennaSolver(GraphSolver):
             if stages.open_numbers[deposit.node] == NONE:
                 for number in self.slot_rules[deposit.slot]:
                     judge(stages, &self.rules[number], number, deposit[0], out)
+        if stage + 1 == self.stage_count:
+            finish_nets(stages, self.rules.data(), out)
         for index in range(stages.merged.size()):
             deposit = &stages.merged[index]
             stages.first_deposits[deposit.node] = NONE
@@ -315,13 +364,20 @@ cdef class AntennaSolver(GraphSolver):
 
     def exposures(self, Task task):
         cdef PlacedSummary whole
-        cdef size_t index
         self.close(task, &whole)
+        return self.closed_exposures(&whole)
+
+    cdef object closed_exposures(self, const PlacedSummary* whole):
+        cdef size_t index
         cdef const AntennaSummary* found = <const AntennaSummary*>whole.summary.get()
         if found == NULL:
             return ExposureSummary([], [0] * self.rules.size(), [0.0] * self.rules.size())
+        pinned = {}
+        for index in range(found.pins.size()):
+            pinned.setdefault(found.pins[index].owner, set()).add(found.pins[index].mark)
+        marks = {owner: tuple(sorted(own)) for owner, own in pinned.items()}
         return ExposureSummary(
-            [exposed_net(found.exposed[index], whole.window) for index in range(found.exposed.size())],
+            [exposed_net(found.exposed[index], whole.window, marks) for index in range(found.exposed.size())],
             [int128_to_python(found.judged[index]) for index in range(found.judged.size())],
             [found.peaks[index] for index in range(found.peaks.size())],
         )
@@ -336,8 +392,9 @@ cdef inline Deposit no_deposit() noexcept nogil:
     return deposit
 
 
-cdef object exposed_net(Verdict verdict, Box window):
+cdef object exposed_net(Verdict verdict, Box window, dict marks):
     cdef Deposit place = moved_deposit(verdict.conductor, window.x1, window.y1)
     bounds = tuple([place.bounds[side] / 2 for side in range(4)])
     areas = verdict.gate_area / 4, verdict.diode_area / 4
-    return ExposedNet(verdict.rule, verdict.ratio, verdict.limit, *areas, (place.x / 2, place.y / 2), bounds)
+    places = (place.x / 2, place.y / 2), bounds
+    return ExposedNet(verdict.rule, verdict.ratio, verdict.limit, *areas, *places, marks.get(verdict.owner, ()))

@@ -80,6 +80,7 @@ class Exposure(NamedTuple):
     limit_with_diode: float
     limit_per_diode_area: float
     series: int | None  # exposures with the same number add up their ratios, gate by gate
+    diode_anywhere: bool = False  # no diode gives relief here, and `diode_area` is that of the finished net
 
 
 class ExposedNet(NamedTuple):
@@ -92,6 +93,7 @@ class ExposedNet(NamedTuple):
     diode_area: float
     gate_point: FloatPoint
     bounds: tuple[float, float, float, float]  # of what the net has on the exposure's plane
+    marks: tuple[int, ...] = ()  # on the finished net
 
 
 class ExposureSummary(NamedTuple):

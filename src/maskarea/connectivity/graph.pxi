@@ -9,8 +9,8 @@ Contact is strong if it is a shared edge within a plane, or shared area between 
 from maskarea.base.expression cimport Program
 from maskarea.sweep.slanted.runs cimport Run, compare_positions, distance_between, moved_run, position_value
 from maskarea.tiling._native cimport (
-    FAR_SIDES, Fragment, Half, PieceTotals, SeamContact, SeamWalk, Summary, TrapezoidFragment, next_contact,
-    reaches_side, seam_axis, start_seam,
+    FAR_SIDES, UNWANTED, Fragment, Half, PieceTotals, SeamContact, SeamWalk, Summary, TrapezoidFragment, closed_owner,
+    next_contact, reaches_side, seam_axis, start_seam,
 )
 from maskarea.trees.union_find cimport find, separate
 
@@ -28,6 +28,7 @@ cdef cppclass Plan:
     vector[PlaneMark] marks  # by x
     vector[char] outlined  # by plane: whether its perimeters are wanted
     bint drawing
+    bint links_apart  # a leaf keeps the contacts that each link needs on its own, so that any may be left out later
 
 cdef struct GraphNode:
     PieceTotals piece
@@ -233,6 +234,13 @@ cdef int join_graphs(const Plan* plan, Half* halves, Box window, TileGraph* grap
                 for plane in range(planes):
                     gather_runs(&halves[which], plane, side, graph)
     return 0
+
+
+cdef inline int32_t adopted(int32_t owner, const Half* half, int32_t first_closed) noexcept nogil:
+    """Renumber an owner of one half for the joined tile. An open one becomes a node of its graph."""
+    if owner >= 0:
+        return half.first_piece + owner
+    return UNWANTED if owner == UNWANTED else closed_owner(first_closed + closed_owner(owner))
 
 
 cdef int number_open(TileGraph* graph, GraphSummary* summary, vector[int32_t]* numbers) except -1 nogil:

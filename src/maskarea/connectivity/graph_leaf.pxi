@@ -259,4 +259,6 @@ cdef int graph_of_leaf(
         if own.planes[link.first].slanted or own.planes[link.second].slanted:
             receive = link_slanted_pairs
         stream_pairs_between(&own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), receive, &linked)
+        if plan.links_apart:
+            separate(&own.graph.parents, own.graph.nodes.size())
     return 1

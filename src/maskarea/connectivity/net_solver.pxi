@@ -143,13 +143,6 @@ cdef inline int128* add_to(Nets* nets, int32_t owner, PieceTotals piece, size_t 
     return &records.areas[index * planes]
 
 
-cdef inline int32_t adopted(int32_t owner, const Half* half, int32_t first_named) noexcept nogil:
-    """Renumber an owner of one half for the joined tile. An open net becomes a node of its graph."""
-    if owner >= 0:
-        return half.first_piece + owner
-    return UNWANTED if owner == UNWANTED else closed_owner(first_named + closed_owner(owner))
-
-
 cdef int adopt_half(const Half* half, TileGraph* graph, Nets* nets) except -1 nogil:
     cdef const Nets* given = <const Nets*>half.summary
     cdef int32_t first_named = nets.named.pieces.size()
@@ -269,8 +262,11 @@ cdef class NetSolver(GraphSolver):
     def nets(self, Task task):
         cdef PlacedSummary whole
         self.close(task, &whole)
+        return self.closed_nets(&whole)
+
+    cdef object closed_nets(self, PlacedSummary* whole):
         cdef const Nets* nets = <const Nets*>whole.summary.get()
-        drawing = drawing_of(&whole) if self.plan.drawing else None
+        drawing = drawing_of(whole) if self.plan.drawing else None
         if nets == NULL:
             return NetSummary(0, [], 0, [], True, drawing)
         return NetSummary(

@@ -5,10 +5,11 @@ from fractions import Fraction
 from itertools import accumulate
 from operator import add, sub
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError
 from maskarea.base.units import Bounds
 from maskarea.request.request import Request
-from maskarea.tiling.job import LayerMask, Lines, MaskSummary, Wants
+from maskarea.tiling.job import LayerMask, Lines, MaskSummary, PieceFilter, Wants
 from maskarea.tiling.run.jobs import MaskJob
 
 Span = tuple[Fraction, Fraction]
@@ -46,6 +47,7 @@ class Batch:
         self._request = request
         self._jobs: list[MaskJob] = []
         self._lines: dict[tuple[LayerMask, Bounds], tuple[set[Fraction], set[Fraction]]] = {}
+        self._hole_counts: dict[tuple[LayerMask, Contact], int | None] = {}  # None while it waits
         self._summaries: dict[MaskJob, MaskSummary] = {}
         self._sums: dict[tuple[LayerMask, Bounds], AreaSums] = {}  # of the waiting questions, once they have run
 
@@ -57,6 +59,17 @@ class Batch:
             if job not in self._summaries:
                 self.run()
             return self._summaries[job]
+
+        return answer
+
+    def holes(self, mask: LayerMask, contact: Contact) -> Callable[[], int]:
+        """How many holes a mask has. Any waiting job on the same pieces counts them on its way."""
+        self._hole_counts.setdefault((mask, contact), None)
+
+        def answer() -> int:
+            while (count := self._hole_counts[mask, contact]) is None:
+                self.run()
+            return count
 
         return answer
 
@@ -86,7 +99,22 @@ class Batch:
         """Answer all the questions that are waiting."""
         grids = {key: (tuple(sorted(xs)), tuple(sorted(ys))) for key, (xs, ys) in self._lines.items()}
         gridded = [MaskJob(mask, Wants(lines=lines), bounds) for (mask, bounds), lines in grids.items()]
-        summaries = self._request.run([*gridded, *self._jobs])
+        counters = {key: self._job_on_pieces(*key) for key, count in self._hole_counts.items() if count is None}
+        jobs = [_listing(job) if job in counters.values() else job for job in self._jobs]
+        summaries = self._request.run([*gridded, *jobs])
         self._sums.update(zip(grids, map(AreaSums, grids.values(), summaries), strict=True))
         self._summaries.update(zip(self._jobs, summaries[len(gridded) :], strict=True))
+        self._hole_counts.update({key: self._summaries[job].holes for key, job in counters.items()})
         self._jobs, self._lines, self._sums = [], {}, {}
+
+    def _job_on_pieces(self, mask: LayerMask, contact: Contact) -> MaskJob:
+        for job in self._jobs:
+            if (job.mask, job.wants.contact, job.region) == (mask, contact, None):
+                return job
+        self._jobs.append(MaskJob(mask, Wants(contact=contact, keep=PieceFilter(max_area=Fraction(0)))))
+        return self._jobs[-1]
+
+
+def _listing(job: MaskJob) -> MaskJob:
+    """Holes are counted only if some piece is listed."""
+    return job._replace(wants=job.wants._replace(listed=max(job.wants.listed, 1)))

@@ -78,6 +78,7 @@ class MaskSummary(NamedTuple):
     largest: list[PieceRecord]  # by descending area, then by bounds
     drawing: FoldedGeometry | None
     cells: CellAreas | None = None  # if lines were given
+    holes: int = 0  # of all pieces, kept or not; zero unless some are listed
 
 
 class Census(NamedTuple):

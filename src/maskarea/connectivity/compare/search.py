@@ -19,16 +19,7 @@ from maskarea.base.arrays import Integers
 from maskarea.connectivity.compare.colours import Colouring, Hashes, mixed, sums
 from maskarea.connectivity.compare.frontier import Frontier, some
 from maskarea.connectivity.compare.likeness import Effort, Likeness
-from maskarea.connectivity.compare.tables import (
-    LAYOUT,
-    NETLIST,
-    SIDES,
-    UNPAIRED,
-    Flags,
-    TablePair,
-    commonest,
-    tallied,
-)
+from maskarea.connectivity.compare.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, Flags, TablePair, commonest, tallied
 
 _Rank = tuple[int, int, int]  # the lowest goes first
 _SYMMETRIC, _AT_FAULT, _MISSING, _SOUND = range(4)

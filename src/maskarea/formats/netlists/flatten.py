@@ -8,15 +8,7 @@ from typing import NamedTuple
 
 from maskarea.base.errors import LimitError
 from maskarea.base.suggest import did_you_mean
-from maskarea.formats.netlists.modules import (
-    HIGH,
-    LOW,
-    MOST_INSTANCES,
-    MOST_NETS,
-    UNCONNECTED,
-    CellCall,
-    Module,
-)
+from maskarea.formats.netlists.modules import HIGH, LOW, MOST_INSTANCES, MOST_NETS, UNCONNECTED, CellCall, Module
 from maskarea.formats.netlists.netlist import NO_NET, LeafKind, Netlist
 from maskarea.formats.netlists.read import ModuleSet
 from maskarea.formats.netlists.spice import NO_DEVICES

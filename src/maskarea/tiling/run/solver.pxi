@@ -191,6 +191,7 @@ cdef class Solver:
             largest=[record(summary.largest[index], whole.window) for index in range(summary.largest.size())],
             drawing=drawing,
             cells=cells,
+            holes=int128_to_python(summary.holes),
         )
 
     @property

@@ -35,6 +35,7 @@ cdef cppclass Summary:
     vector[PieceTotals] open  # the pieces that touch a side, and so may go on
     vector[AreaCount] closed  # the others that the filter keeps, by ascending area
     int128 filtered_out
+    int128 holes  # of all closed pieces, kept or not; only if pieces are listed
     vector[PieceTotals] largest  # of those kept
     shared_ptr[FragmentTree] fragments
     size_t extra_bytes  # that a subclass holds

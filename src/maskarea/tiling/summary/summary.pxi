@@ -46,6 +46,7 @@ cdef int transfer_totals(Archive* archive, Summary* summary) except -1:
     archive.transfer_all(&summary.open)
     archive.transfer_all(&summary.closed)
     archive.transfer(&summary.filtered_out)
+    archive.transfer(&summary.holes)
     archive.transfer_all(&summary.largest)
     return 0
 
@@ -120,6 +121,8 @@ cdef int close_pieces(const SummaryOptions* options, Summary* summary, vector[Pi
             owners[index] = closed_owner(tree.closed_count)
             tree.closed_count += 1
             continue
+        if options.listed:
+            summary.holes += 1 - piece.euler
         if not options.min_area <= piece.area <= options.max_area:
             summary.filtered_out += 1
             continue
@@ -157,6 +160,7 @@ cdef int add_half(Summary* summary, const Half* half) except -1 nogil:
     summary.perimeter_rest += half.summary.perimeter_rest
     summary.slanted |= half.summary.slanted
     summary.filtered_out += half.summary.filtered_out
+    summary.holes += half.summary.holes
     add_tallies(&summary.closed, &half.summary.closed)
     for index in range(half.summary.largest.size()):
         summary.largest.push_back(moved_piece(half.summary.largest[index], half.origin[0], half.origin[1]))
