@@ -79,3 +79,54 @@ def test_a_bad_call(run, arguments, words):
     status, out, error = run("lvs", *arguments, "--tech", "sky130")
     assert (status, out) == (2, "")
     assert words in " ".join(error.split())
+
+
+def test_the_rule_gives_the_same_findings_and_draws_each_net_in_its_colour(run):
+    status, out, _ = run(
+        "check", FAULTY, "--tech", "sky130", "--block", "--netlist", NETLIST, "--html", "r.html", "--json"
+    )
+    result = json.loads(out)
+    [rule] = [rule for rule in result["rules"] if rule["status"] == "failed" and rule["kind"] == "lvs"]
+    assert (status, rule["summary"]) == (1, "1 short, 1 open")
+    assert [(each["nets"], each["bbox"]) for each in rule["findings"]] == [
+        (["n13", "n32"], [31510, 3000, 31970, 3140]),
+        (["n99"], [10810, 15260, 10810, 15260]),
+    ]
+    assert not any("give --netlist" in note for note in result["not_checked"])
+    assert re.search(
+        r'<path fill="#0072b2".*<path fill="#e69f00".*#0072b2">n13<.*#e69f00">n32<', Path("r.html").read_text()
+    )
+
+
+def test_the_settings_name_the_netlist_and_waive_by_net(run):
+    settings = f"layout = {FAULTY!r}\nnetlist = {NETLIST!r}\ntech = 'sky130'\ntech_rules = false\n"
+    Path("maskarea.toml").write_text(settings + "[[waiver]]\nrule = 'lvs'\nnets = ['n99']\nreason = 'known'\n")
+    [rule] = json.loads(run("check", "--json")[1])["rules"]
+    assert (rule["finding_count"], rule["waived_count"]) == (1, 1)
+    assert json.loads(run("lvs", "--json")[1])["finding_count"] == 2
+
+
+def test_assign_and_ties_settle_ports_that_are_one_net(run):
+    library = make_chip.build()
+    library["chip"].add(make_chip.label(make_chip.MET5, "spare", 0, 6.8))  # on VGND
+    library.write_gds("tied.gds")
+    netlist = Path(NETLIST).read_text().replace("dout);", "dout, spare);\noutput spare;")
+    Path("open.v").write_text(netlist)
+    Path("tied.v").write_text(netlist.replace("endmodule", "assign spare = 1'b0; endmodule"))
+
+    def failed(**options):
+        result = maskarea.check("tied.gds", tech="sky130", block=True, **options)
+        return [rule.kind for rule in result.rules if not rule.passed]
+
+    assert failed(netlist="open.v") == ["shorts", "lvs"]
+    assert failed(netlist="tied.v") == failed(netlist="open.v", ties="VGND=sp*") == []
+
+
+def test_trace_and_nets_take_the_netlists_names(run):
+    shared = "--netlist", NETLIST, "--tech", "sky130", "--json"
+    traced = json.loads(run("trace", FAULTY, "n13", "n32", *shared)[1])
+    assert traced["suspects"][0]["bbox"] == [31510, 3000, 31970, 3140]
+    [split] = json.loads(run("nets", FAULTY, "--net", "n99", *shared)[1])["opens"]
+    assert (split["label"], split["pieces"]) == ("n99", 2)
+    status, _, error = run("nets", FAULTY, "--net", "n999", *shared)
+    assert (status, "Did you mean n99" in error) == (2, True)

@@ -244,3 +244,17 @@ def test_another_design_is_one_message_and_another_revision_is_a_few_findings(co
     other.name = "other"
     with pytest.raises(maskarea.RequestError, match="line 1: other is another design than cell top"):
         compared(library, other.verilog())
+
+
+def test_a_tie_does_not_excuse_an_output_that_is_driven(compared):
+    drawing, library, top = drawn()
+    tie(top, drawing, "y", "VSS")
+    assert found(compared(library, small().verilog(), ties="VSS=y")) == {"shorts": [("VSS", "y")]}
+
+
+def test_must_connect_joins_the_pieces_of_a_label_and_says_so(compared):
+    _, library, top = drawn()
+    top.add(box(3, -20, 0, -19, 1), gdstk.Label("a", (-19.5, 0.5), layer=3, texttype=5))
+    assert found(compared(library, small().verilog())) == {"opens": [("a", 2)]}
+    result = compared(library, small().verilog(), must_connect="a")
+    assert (result.matched, result.not_checked[-1]) == (True, "Opens of a, which the parent is said to join.")

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Sequence
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
+from maskarea.base.names import matches
+from maskarea.base.suggest import listed
 from maskarea.connectivity.compare.alignment import Allowances
-from maskarea.connectivity.compare.comparison import compare
+from maskarea.connectivity.compare.comparison import Pairing, compare
+from maskarea.connectivity.compare.net_names import places_of_net
 from maskarea.connectivity.compare.results import LvsResult
 from maskarea.connectivity.compare.sources import with_layout, with_modules
+from maskarea.connectivity.ties import NO_TIES, Ties, read_ties
 from maskarea.connectivity.wired import Setup
 from maskarea.formats.netlists.read import ModuleSet, NetlistFile, is_layout_file
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.request.replay import replayable
-from maskarea.request.request import LayoutSource, Scope, as_contact, select_cell
+from maskarea.request.request import LayoutSource, Scope, as_contact, as_paths, as_texts, select_cell
+from maskarea.tech.labels import NetLabels, labels_of
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
 from maskarea.tech.supplies import Supplies
@@ -64,6 +69,8 @@ def lvs(
     technology = as_technology(tech)
     scope = Scope(threads=threads, progress=progress, tech=technology)
     run = partial(lvs_of_cell, cell=cell, scope=scope, stack=make_stack(technology, stack, labels), contact=contact)
+    run = partial(run, ties=read_ties(as_texts(ties, "ties", "VGND=out[*]")))
+    run = partial(run, must_connect=as_texts(must_connect, "must_connect", "VGND"))
     return replayable(partial(run, reference=read_netlist(netlist), module=module), layout)
 
 
@@ -71,9 +78,8 @@ def read_netlist(netlist: NetlistSource, libs: Sequence[str] = ()) -> ModuleSet 
     """`libs` supply the cells of a layout."""
     if isinstance(netlist, Layout):
         return netlist
-    files = list(netlist) if isinstance(netlist, Iterable) and not isinstance(netlist, str | bytes) else [netlist]
-    if not files or not all(isinstance(file, str | os.PathLike) for file in files):
-        raise RequestError(f"a netlist is one or more paths, or a Layout, not {netlist!r}.")
+    if not (files := as_paths(netlist, "netlist")):
+        raise RequestError("netlist is an empty list. Name one or more files.")
     return read(files[0], libs=libs) if len(files) == 1 and is_layout_file(files[0]) else ModuleSet(files)
 
 
@@ -85,6 +91,8 @@ def lvs_of_cell(
     stack: Stack,
     *,
     module: str | None = None,
+    ties: Ties = NO_TIES,
+    must_connect: Sequence[str] = (),
     contact: Contact = "corner",
     drawing: bool = False,
     pictured: int = _MOST_CLOSE_UPS,
@@ -94,7 +102,33 @@ def lvs_of_cell(
         described = [name for name in layout.top_cells if (each := reference.get(name)) and each.instance_names]
         cell = module if module in layout.cells else described[0] if len(described) == 1 else None
     setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
-    technology = as_technology(scope.tech)
+    labels = {label.text for label in labels_of(setup.cell, setup.stack)}
+    joined = [label for label in labels if any(matches(pattern, label) for pattern in must_connect)]
+    result = compare(_pairing(setup, stack, reference, module, ties, joined), pictured * drawing)
+    idle = [pattern for pattern in must_connect if not any(matches(pattern, label) for label in joined)]
+    warnings = [*ties.warnings(labels), *(f"must-connect names {each}, which matches no label." for each in idle)]
+    notes = [f"Opens of {listed(sorted(joined))}, which the parent is said to join."] * bool(joined)
+    return replace(result, warnings=(*result.warnings, *warnings), not_checked=(*result.not_checked, *notes))
+
+
+def net_labels(
+    layout: Layout, cell: str | None, netlist: NetlistSource, scope: Scope, stack: Stack, contact: Contact
+) -> NetLabels:
+    """Finds the netlist's nets in the layout. The instances are paired when the first name is asked for."""
+    reference = read_netlist(netlist)
+
+    @cache
+    def pairing() -> Pairing:
+        setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
+        return _pairing(setup, stack, reference, None, NO_TIES, ())
+
+    return lambda name: places_of_net(pairing(), name)
+
+
+def _pairing(
+    setup: Setup, stack: Stack, reference: ModuleSet | Layout, module: str | None, ties: Ties, joined: Sequence[str]
+) -> Pairing:
+    technology = as_technology(setup.scope.tech)
     supply_kind = (technology.supplies if technology and technology.supplies.names else _USUAL_SUPPLIES).kind
     if isinstance(reference, ModuleSet):
         comparands = with_modules(setup, reference, reference.top(setup.cell.name, module))
@@ -102,4 +136,4 @@ def lvs_of_cell(
         other = select_cell(reference, module or (setup.cell.name if setup.cell.name in reference.cells else None))
         old = setup._replace(layout=reference, cell=other, stack=stack.resolve(reference))
         comparands = with_layout(setup, old, lambda name: supply_kind(name) is not None)
-    return compare(setup, comparands, Allowances(supply_kind), pictured * drawing)
+    return Pairing(setup, comparands, Allowances(supply_kind, ties, joined))

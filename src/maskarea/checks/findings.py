@@ -9,6 +9,7 @@ from maskarea.base.units import BBox
 from maskarea.request.result import Result
 
 if TYPE_CHECKING:
+    from maskarea.connectivity.compare.results import NetCloseUp
     from maskarea.request.geometry import Geometry
     from maskarea.request.windows import DensityMap, Window
 
@@ -47,6 +48,7 @@ class Finding:
     _causes: tuple[BBox, ...] = field(default=(), repr=False, compare=False)
     _context: tuple[str, ...] = field(default=(), repr=False, compare=False)  # more layers for its close-up
     _highlights: tuple[tuple[str, Geometry], ...] = field(default=(), repr=False, compare=False)  # drawn over those
+    _net_close_up: NetCloseUp | None = field(default=None, repr=False, compare=False)  # in place of a scene
     _scene: Surroundings | None = field(default=None, repr=False, compare=False)
 
 

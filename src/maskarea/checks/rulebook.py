@@ -20,10 +20,10 @@ from maskarea.tech.technology import Technology
 KINDS = (
     *("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged"),
     *("width", "space", "enclosure", "grid", "pins", "layers"),
-    *("power", "floating-gates", "wells", "abutting-supplies"),
+    *("power", "floating-gates", "wells", "abutting-supplies", "lvs"),
 )
 # A file under one of these keys, in the settings or as an option, turns on a rule of that kind.
-FILE_RULES = {"lef": "pins"}
+FILE_RULES = {"lef": "pins", "netlist": "lvs"}
 
 
 class Rulebook(NamedTuple):

@@ -25,7 +25,16 @@ from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
-from maskarea.request.request import MOST_LISTED, LayoutSource, Scope, as_contact, as_count, as_texts, select_cell
+from maskarea.request.request import (
+    MOST_LISTED,
+    LayoutSource,
+    Scope,
+    as_contact,
+    as_count,
+    as_paths,
+    as_texts,
+    select_cell,
+)
 from maskarea.tech.config import Config, required_config
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import make_stack, misfit_warnings, preset_advice
@@ -45,6 +54,7 @@ def check(
     block: bool = False,
     groups: str | Iterable[str] = (),
     lef: str | os.PathLike[str] | None = None,
+    netlist: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
     ties: str | Iterable[str] = (),
     contact: Contact | None = None,
     allow_missing: bool = False,
@@ -61,6 +71,7 @@ def check(
         block: Skip the rules that are meant for a whole die with its fill.
         groups: Also run the rules of these groups, such as `"erc"`. They add to those in the file's `with`.
         lef: The block's LEF, to which its size and pins are held.
+        netlist: One or more files, to which every net is held as by `lvs`.
         ties: As for `nets`. They add to those in the file.
         allow_missing: Go on if the layout places cells that it does not define.
         largest: List this many findings of each rule. All are counted.
@@ -69,7 +80,7 @@ def check(
     technology = as_technology(found.tech if found and tech is None else tech)
     if not isinstance(lef, str | os.PathLike | None):
         raise RequestError(f"lef must be the path of a file, not {lef!r}.")
-    files = {"lef": [] if lef is None else [os.fspath(lef)]}
+    files = {"lef": [] if lef is None else [os.fspath(lef)], "netlist": as_paths(netlist, "netlist")}
     book = read_rulebook(technology, found, groups=as_texts(groups, "groups", "erc"), files=files)
     libs = found.libs if found else ()
     if (source := found.layout if layout is None and found else layout) is None:

@@ -36,7 +36,7 @@ def with_scenes(cell_check: CellCheck, results: Sequence[RuleResult]) -> list[Ru
 
 
 def _ask(cell_check: CellCheck, finding: Finding) -> Callable[[], Finding]:
-    if finding.bbox is None or finding.layer is None:
+    if finding.bbox is None or finding.layer is None or finding._net_close_up:
         return partial(replace, finding)
     grid, frame = (
         cell_check.request.grid,

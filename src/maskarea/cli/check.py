@@ -24,6 +24,7 @@ from maskarea.report.tables import check as report
     "--with", "groups", multiple=True, metavar="GROUP", help="Also run a group of rules: erc, drc. Repeatable."
 )
 @click.option("--without", multiple=True, metavar="RULE", help="Skip a rule. * stands for any text. Repeatable.")
+@options.netlist("Hold every net to this netlist, as lvs does.")
 @click.option("--lef", multiple=True, metavar="FILE", help="Hold the size and the pins to this LEF. Repeatable.")
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML, for a CI system.")
 @click.option("--markdown", metavar="FILE", help="Also write Markdown, for a job summary.")
@@ -48,6 +49,7 @@ def command(
     block: bool,
     groups: tuple[str, ...],
     without: tuple[str, ...],
+    netlist: tuple[str, ...],
     lef: tuple[str, ...],
     ties: tuple[str, ...],
     largest: int | None,
@@ -72,7 +74,7 @@ def command(
     with invocation.working() as scope:
         invocation.follow_config()
         config, tech = invocation.config, invocation.technology
-        book = read_rulebook(tech, config, without, groups, {"lef": lef})
+        book = read_rulebook(tech, config, without, groups, {"lef": lef, "netlist": netlist})
         named = [file, invocation.layer_names, *((config.layout, config.path) if config else ()), tech and tech.source]
         check_paths(
             reports, [*filter(None, named), *invocation.libs, *(path for rule in book.rules for path in rule.inputs)]

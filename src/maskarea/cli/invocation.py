@@ -25,9 +25,11 @@ from maskarea.tech.technology import Technology
 if TYPE_CHECKING:
     from decimal import Decimal
 
+    from maskarea.base.contact import Contact
     from maskarea.layout.layout import Layout
     from maskarea.report.tables.blocks import Block
     from maskarea.tech.config import Config
+    from maskarea.tech.labels import NetLabels
     from maskarea.tech.stack import Stack
 
 AnyResult = TypeVar("AnyResult", bound=Result)
@@ -163,6 +165,16 @@ class Invocation:
 
     def cells(self, layout: Layout) -> Sequence[str | None]:
         return list(layout.top_cells) if self.all_cells and layout.top_cells else [cell_named(layout, self.cell)]
+
+    def net_labels(
+        self, layout: Layout, netlist: Sequence[str], scope: Scope, stack: Stack, contact: Contact
+    ) -> NetLabels | None:
+        """What finds the nets of --netlist in the layout."""
+        if not netlist:
+            return None
+        from maskarea.analysis.lvs import net_labels
+
+        return net_labels(layout, cell_named(layout, self.cell), netlist, scope, stack, contact)
 
     def write_outputs(self, results: Sequence[Result]) -> None:
         """Write the files that --plot and --out ask for."""

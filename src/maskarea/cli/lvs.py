@@ -11,6 +11,7 @@ from maskarea.base.contact import Contact
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.cli.status import FAILED
+from maskarea.connectivity.ties import read_ties
 from maskarea.report.tables import lvs as report
 
 _NETLIST_SUFFIXES = (".v", ".sv", ".spice", ".sp", ".cdl")
@@ -22,11 +23,21 @@ _NETLIST_SUFFIXES = (".v", ".sv", ".spice", ".sp", ".cdl")
 @click.option(
     "--module", metavar="NAME", help="The netlist's top. Default: the one named like the cell, or the only one."
 )
+@options.must_connect
+@options.ties
 @options.contact
 @options.listing(report.MOST_SHOWN, "Show N findings of each kind. Default: 25. --json and --csv show more.", least=1)
 @options.plot("Draw the findings, with a close-up of the first ones, in FILE.png or FILE.svg.")
 @options.common_to_one_cell
-def command(invocation: Invocation, files: tuple[str, ...], module: str | None, contact: Contact, largest: int) -> int:
+def command(
+    invocation: Invocation,
+    files: tuple[str, ...],
+    module: str | None,
+    must_connect: tuple[str, ...],
+    ties: tuple[str, ...],
+    contact: Contact,
+    largest: int,
+) -> int:
     """Compare the layout's cells and wiring with its netlist, and point at each fault. Exit with 1 if they differ.
 
     NETLIST is gate-level Verilog, SPICE or CDL whose leaves are cells, or another layout. Devices are not extracted.
@@ -38,7 +49,9 @@ def command(invocation: Invocation, files: tuple[str, ...], module: str | None, 
       maskarea lvs chip.gds top.v macro.v --tech sky130 --plot faults.png
       maskarea lvs new.gds old.gds --tech sky130
     """
-    file, netlists = (files[0], files[1:]) if files else (None, ())
+    file, netlists, config = (files[0], files[1:], None) if files else (None, (), invocation.config)
+    if config:
+        netlists, ties = tuple(map(str, config.table.paths("netlist"))), (*config.ties, *ties)
     if not netlists:
         raise click.UsageError("Give a LAYOUT and its NETLIST, as in: maskarea lvs chip.gds chip.v --tech sky130")
     if file and file.removesuffix(".gz").endswith(_NETLIST_SUFFIXES):
@@ -53,7 +66,16 @@ def command(invocation: Invocation, files: tuple[str, ...], module: str | None, 
         [cell] = invocation.cells(layout)
         reference = read_netlist(netlists, invocation.libs)
         result = lvs_of_cell(
-            layout, cell, reference, scope, stack, module=module, contact=contact, drawing=invocation.drawing
+            layout,
+            cell,
+            reference,
+            scope,
+            stack,
+            module=module,
+            ties=read_ties(ties),
+            must_connect=must_connect,
+            contact=contact,
+            drawing=invocation.drawing,
         )
         invocation.write_outputs([result])
     invocation.publish([result], partial(report.describe, most=largest), report.HEADER, report.rows)

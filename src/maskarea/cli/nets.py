@@ -17,18 +17,14 @@ from maskarea.report.tables import nets as report
 @options.file
 @options.stack
 @options.contact
-@click.option(
-    "--must-connect",
-    multiple=True,
-    metavar="LABEL",
-    help="A label whose pieces the parent joins, so that they are no open. Repeatable.",
-)
+@options.must_connect
 @options.ties
 @click.option(
     "--net",
     metavar="NAME",
     help="List only the nets with this label, INSTANCE/PIN or LAYER@X,Y. --plot and --out need it.",
 )
+@options.netlist("A netlist, whose net names --net then takes.")
 @options.listing(10, "Show N rows of each list. Default: 10. --json and --csv show more.", least=1)
 @options.outputs
 @options.scheduler
@@ -40,6 +36,7 @@ def command(
     must_connect: tuple[str, ...],
     ties: tuple[str, ...],
     net: str | None,
+    netlist: tuple[str, ...],
     largest: int,
 ) -> None:
     """Count the nets, and find shorts, opens, labels on nothing and weak contacts.
@@ -56,11 +53,13 @@ def command(
     """
     if invocation.drawing and net is None:
         raise click.UsageError("--plot and --out show one net. Name it with --net, as in --net VGND.")
+    if netlist and net is None:
+        raise click.UsageError("--netlist only gives names to --net. To compare the two, use `maskarea lvs`.")
     with invocation.working() as scope:
         stack = invocation.stack(file)
         configured = invocation.config.ties if file is None and invocation.config else ()
         tied = read_ties([*configured, *ties])
-        layout = invocation.read(file)
+        layout = invocation.read(file, netlist)
         results = nets_of_cells(
             layout,
             invocation.cells(layout),
@@ -70,6 +69,7 @@ def command(
             ties=tied,
             contact=contact,
             net=net,
+            net_labels=invocation.net_labels(layout, netlist, scope, stack, contact),
             drawing=invocation.drawing,
         )
         invocation.write_outputs(results)

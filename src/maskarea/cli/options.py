@@ -47,6 +47,10 @@ def plot(help: str) -> Decorator:
     return _shared("--plot", metavar="FILE", help=help)
 
 
+def netlist(help: str) -> Decorator:
+    return click.option("--netlist", multiple=True, metavar="FILE", help=f"{help} Repeatable.")
+
+
 def out(help: str) -> Decorator:
     return _shared("--out", metavar="FILE", help=help)
 
@@ -71,6 +75,12 @@ contact = click.option(
     type=click.Choice(["corner", "edge"]),
     default="corner",
     help="corner (default): any contact joins. edge: contact in a point alone does not.",
+)
+must_connect = click.option(
+    "--must-connect",
+    multiple=True,
+    metavar="LABEL",
+    help="A label whose pieces the parent joins, so that they are no open. Repeatable.",
 )
 ties = click.option(
     "--tie",

@@ -13,14 +13,14 @@ from maskarea.report.tables import trace as report
 @click.argument("arguments", nargs=-1, metavar="[FILE] A B")
 @options.stack
 @options.contact
+@options.netlist("A netlist, whose net names A and B may then be.")
 @options.plot("Draw the chain, with close-ups of the suspects, in FILE.png or FILE.svg.")
 @options.common_to_one_cell
-def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact) -> None:
+def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact, netlist: tuple[str, ...]) -> None:
     """Show how A and B are joined, and the shapes whose removal would part them; or else where they come closest.
 
-    A and B are labels of the cell, pins as INSTANCE/PIN, or points
-    as LAYER@X,Y in µm. FILE is GDSII, OASIS or CSV, plain or packed; - is
-    standard input. Without it, the layout in maskarea.toml is used.
+    A and B are labels of the cell, pins as INSTANCE/PIN, points as LAYER@X,Y in µm, or nets of the --netlist. FILE is
+    GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
 
     \b
     Examples:
@@ -36,8 +36,11 @@ def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact
     start, end = arguments[-2:]
     with invocation.working() as scope:
         stack = invocation.stack(file)
-        layout = invocation.read(file)
+        layout = invocation.read(file, netlist)
         [cell] = invocation.cells(layout)
-        result = trace_in_cell(layout, cell, scope, stack, (start, end), contact, drawing=invocation.drawing)
+        names = invocation.net_labels(layout, netlist, scope, stack, contact)
+        result = trace_in_cell(
+            layout, cell, scope, stack, (start, end), contact, drawing=invocation.drawing, net_labels=names
+        )
         invocation.write_outputs([result])
     invocation.publish([result], report.describe, report.HEADER, report.rows)

@@ -192,6 +192,14 @@ def as_contact(contact: Contact) -> Contact:
     return contact
 
 
+def as_paths(value: object, what: str) -> list[str]:
+    paths = list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes) else [value]
+    texts = [os.fspath(path) for path in paths if isinstance(path, str | os.PathLike)]
+    if len(texts) < len(paths):
+        raise RequestError(f"{what} must be the paths of one or more files, not {value!r}.")
+    return texts
+
+
 def as_texts(value: str | Iterable[str], what: str, example: str) -> list[str]:
     texts = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     if not all(isinstance(text, str) for text in texts):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.connectivity.compare.pairing import loose
 from maskarea.connectivity.compare.tables import Flags, PinTable, TablePair, runs, tallied
+from maskarea.connectivity.ties import NO_TIES, Ties
 from maskarea.formats.netlists.modules import HIGH, LOW
 from maskarea.formats.netlists.netlist import NO_NET, LeafKind, Netlist
 
@@ -24,13 +25,19 @@ SUPPLY_CONSTANTS = {"ground": LOW, "power": HIGH}
 SIGNAL = -1  # in place of a constant
 
 _WELL_PIN = re.compile(r"V[NP][BW]|VB[NP]|[NP]WELL|V?SUBS?", re.IGNORECASE)
+_OUTPUT_PIN = re.compile(r"[XYZ]N?|Q(?:_?[NB])?|SUM|CO(?:UT)?(?:_N)?|(?:L_)?(?:HI|LO)|GCLK|OUT", re.IGNORECASE)
+
+
+def is_output(pin: str) -> bool:
+    """By the usual names. It only settles ties, and names nets."""
+    return bool(_OUTPUT_PIN.fullmatch(pin))
 
 
 class Allowances(NamedTuple):
     """What the user and the technology say about labels."""
 
     supply_kind: Callable[[str], str | None]
-    ties: Iterable[Iterable[str]] = ()  # labels that are one net on purpose
+    ties: Ties = NO_TIES
     must_connect: Collection[str] = ()  # labels whose pieces the parent joins
     exempt_cells: Collection[str] = ()  # whose inner nets wires may touch, and whose pins may lie in pieces
 
@@ -43,6 +50,7 @@ class Alignment:
         pin_supplies: For each pin, the constant that it is a supply for, or SIGNAL.
         constants, is_settled: The nets of 0 and 1, and whether each is the only supply of its kind.
         net_names: Of the netlist's nets. Higher numbers are the nets of unconnected pins.
+        roots: For each of those, the net that stands for it once ties and constants are joined.
         layout_nets: For each net of the extraction, its number in the table.
         ports: The labels that the netlist knows, in the order of `sides.port_nets`.
         unchecked_pins: The netlist's well and supply pins that the cells have no label for.
@@ -74,7 +82,7 @@ class Alignment:
         theirs.nets, theirs.net_count = self.layout_nets[_integers(extraction.pin_nets)], extraction.net_count
         ours = self._netlist_table(sources)
         port_nets = self._match_ports(ours)
-        roots = self._tied(ours, port_nets, allowances.ties)
+        self.roots = roots = self._tied(ours, port_nets, allowances.ties)
         self.constants = roots[np.array(netlist.roots[: HIGH + 1])]
         self._connect(ours, roots)
         found = self.layout_nets[np.array([port.net for port in self.ports], np.int64)]
@@ -168,13 +176,15 @@ class Alignment:
         self.net_names.append(name)
         return len(self.net_names) - 1
 
-    def _tied(self, table: PinTable, port_nets: Integers, ties: Iterable[Iterable[str]]) -> Integers:
+    def _tied(self, table: PinTable, port_nets: Integers, ties: Ties) -> Integers:
         """For each net, the one that stands for it. A constant is its supply, if there is only one of that kind."""
         roots = np.arange(len(self.net_names))
         by_label = {port.label.text: net for port, net in zip(self.ports, port_nets.tolist(), strict=True)}
-        for tie in ties:
-            names = sorted((name for name in tie if name in by_label), key=lambda name: self.supply_of(name) == SIGNAL)
-            _merge(roots, [by_label[name] for name in names])
+        for pair in self._tied_labels(ties):
+            nets = [by_label[name] for name in pair]
+            outputs = np.array(list(map(is_output, self.pin_names)), bool)[table.pins[np.isin(table.nets, nets)]]
+            if not outputs.any():  # a pattern must not excuse a short to an output that is in use
+                _merge(roots, nets)
         for constant in (LOW, HIGH):
             own = int(roots[self.netlist.roots[constant]])
             at_pins = tallied(table.nets[(self.pin_supplies[table.pins] == constant) & (table.nets != NO_NET)])[0]
@@ -183,6 +193,29 @@ class Alignment:
                 _merge(roots, [*supplies, own])
                 self.is_settled[constant] = True
         return roots
+
+    def _tied_labels(self, ties: Ties) -> Iterator[tuple[str, str]]:
+        """Pairs that are on one net of the layout on purpose."""
+        on_net: dict[int, list[str]] = {}
+        for port in self.ports:
+            on_net.setdefault(port.net, []).append(port.label.text)
+        for labels in on_net.values():
+            firsts = ties.distinct(labels)
+            for label in labels if len(firsts) < len(labels) else ():
+                pairs = ((first, label) for first in firsts if label not in firsts)
+                yield from (pair for pair in pairs if len(ties.distinct(pair)) == 1)
+
+    def joined_labels(self) -> list[list[str]]:
+        """The groups of labels that the netlist makes one net."""
+        groups: dict[int, dict[str, None]] = {}
+        for port, net in zip(self.ports, self.sides.port_nets[0].tolist(), strict=True):
+            groups.setdefault(net, {})[port.label.text] = None
+        joined = [list(labels) for labels in groups.values() if len(labels) > 1]
+        for constant, net in enumerate(self.constants.tolist()):
+            if not self.is_settled[constant] and net in groups:
+                supplies = {port.label.text for port in self.ports if self.supply_of(port.label.text) == constant}
+                joined += [[supply, *groups[net]] for supply in sorted(supplies)]
+        return joined
 
     def _connect(self, table: PinTable, roots: Integers) -> None:
         """Put each unconnected pin on its supply's constant, or on a net of its own."""

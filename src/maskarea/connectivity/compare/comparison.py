@@ -33,33 +33,49 @@ OneKind = TypeVar("OneKind", bound=LvsFinding)
 MOST_LISTED = 1000  # of each kind of finding
 MOST_LOCATED = 200  # findings that get suspects or a gap
 _LISTED_IF_UNLIKE = 10
+_NO_DEVICES = "What is inside the cells: devices are not extracted."
 # The two are unlike if they have more findings than both of these.
 _FEW_FINDINGS, _FINDINGS_PER_INSTANCE = 100, 0.2
 
 
-def compare(setup: Setup, comparands: Comparands, allowances: Allowances, pictured: int = 0) -> LvsResult:
+class Pairing:
+    """Each instance of the netlist with its mate in the layout.
+
+    Attributes:
+        size: The instances of the larger side, without fill cells.
+    """
+
+    def __init__(self, setup: Setup, comparands: Comparands, allowances: Allowances) -> None:
+        self.setup, self.comparands = setup, comparands
+        netlist, extraction = comparands.netlist, comparands.extraction
+        must_connect = {*allowances.must_connect, *comparands.must_connect}
+        allowances = allowances._replace(must_connect=must_connect, exempt_cells=comparands.exempt_cells)
+        self.alignment = alignment = Alignment(netlist, extraction, allowances)
+        self.is_renamed = netlist.top.lower() != setup.cell.name.lower()
+        shared, self.size = _shared_cells(alignment)
+        if self.is_renamed and 2 * shared < self.size:
+            cause = f"only {shared:,} of {counted(self.size, 'instance')} could pair up"
+            raise _another_design(setup, comparands, cause)
+        by_name = mates_by_name(netlist.instance_names, extraction.instances.names)
+        self.mates = paired(alignment.sides, alignment.structural_pins(), alignment.is_passive, by_name)
+        self.named_count = int(np.count_nonzero((self.mates == by_name) & (by_name != UNPAIRED)))
+
+
+def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
     """The first `pictured` findings get a close-up."""
-    netlist, extraction = comparands.netlist, comparands.extraction
-    must_connect = {*allowances.must_connect, *comparands.must_connect}
-    allowances = allowances._replace(must_connect=must_connect, exempt_cells=comparands.exempt_cells)
-    alignment = Alignment(netlist, extraction, allowances)
-    is_renamed = netlist.top.lower() != setup.cell.name.lower()
-    shared, size = _shared_cells(alignment)
-    if is_renamed and 2 * shared < size:
-        raise _another_design(setup, comparands, f"only {shared:,} of {counted(size, 'instance')} could pair up")
-    by_name = mates_by_name(netlist.instance_names, extraction.instances.names)
-    mates = paired(alignment.sides, alignment.structural_pins(), alignment.is_passive, by_name)
+    setup, comparands, alignment, mates = pairing.setup, pairing.comparands, pairing.alignment, pairing.mates
+    netlist, extraction, size = comparands.netlist, comparands.extraction, pairing.size
     faults = FaultList(alignment, mates, [level.name for level in setup.stack.levels])
     for kind in (netlist.kinds[netlist.instance_kinds[instance]] for instance in faults.missing):
         if kind.cell in comparands.unknown_cells:
             raise missing_module(kind, setup, [cell.name for cell in extraction.cells])
 
     warnings = [*extraction.warnings, *comparands.warnings]
-    if is_renamed:
+    if pairing.is_renamed:
         warnings.append(f"Cell {setup.cell.name} was compared with {netlist.top} of {netlist.origin}.")
     if len(faults) > max(_FEW_FINDINGS, _FINDINGS_PER_INSTANCE * size):
         cause = f"it has {counted(len(faults), 'difference')} among {counted(size, 'instance')}"
-        if is_renamed:
+        if pairing.is_renamed:
             raise _another_design(setup, comparands, cause)
         warnings.append(
             f"{netlist.origin}: this netlist is of another design or revision than the layout, or the stack lacks a "
@@ -69,7 +85,7 @@ def compare(setup: Setup, comparands: Comparands, allowances: Allowances, pictur
     else:
         findings = _located(setup, comparands, list(faults.described(MOST_LISTED)), pictured, warnings)
     unpaired = _of_kind(Unpaired, findings)
-    named_count = int(np.count_nonzero((mates == by_name) & (mates != UNPAIRED)))
+    blind_spots = (_NO_DEVICES, *comparands.not_checked, *extraction.not_checked)
     return LvsResult(
         top=setup.cell.name,
         dbu_um=setup.layout.dbu_um,
@@ -79,8 +95,8 @@ def compare(setup: Setup, comparands: Comparands, allowances: Allowances, pictur
         instance_count=len(mates),
         net_count=faults.terminals.net_count,
         pin_count=faults.terminals.pin_count,
-        paired_by_name=named_count,
-        paired_by_structure=len(mates) - len(faults.missing) - named_count,
+        paired_by_name=pairing.named_count,
+        paired_by_structure=len(mates) - len(faults.missing) - pairing.named_count,
         fill_count=faults.fill_count,
         finding_count=len(faults),
         shorts=_of_kind(LvsShort, findings),
@@ -90,7 +106,9 @@ def compare(setup: Setup, comparands: Comparands, allowances: Allowances, pictur
         extra=tuple(each.name for each in unpaired if each.only_in == "layout"),
         wrong_cells=_of_kind(WrongCell, findings),
         unpaired=unpaired,
-        not_checked=(*_not_checked(alignment, faults), *comparands.not_checked, *extraction.not_checked),
+        not_checked=(*blind_spots, *_left_to_check(alignment, faults)),
+        _blind_spots=blind_spots,
+        _tied=tuple(alignment.joined_labels()),
         _bounds=setup.cell.half_unit_bounds,
     )
 
@@ -132,8 +150,9 @@ def _of_kind(kind: type[OneKind], findings: Iterable[LvsFinding]) -> tuple[OneKi
     return tuple(each for each in findings if isinstance(each, kind))
 
 
-def _not_checked(alignment: Alignment, faults: FaultList) -> list[str]:
-    notes = ["What is inside the cells: devices are not extracted."]
+def _left_to_check(alignment: Alignment, faults: FaultList) -> list[str]:
+    """What `maskarea check` has other rules for."""
+    notes = []
     if pins := sorted(alignment.unchecked_pins):
         notes.append(
             f"The pins {listed(pins)}, which have no label on the stack: `maskarea check --with erc` judges wells."

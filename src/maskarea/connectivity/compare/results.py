@@ -116,6 +116,10 @@ class LvsResult(Result):
     wrong_cells: tuple[WrongCell, ...]
     unpaired: tuple[Unpaired, ...]  # those of `missing`, then those of `extra`
     not_checked: tuple[str, ...]
+    _blind_spots: tuple[str, ...] = field(default=(), repr=False, compare=False)  # what `check` leaves open too
+    _tied: tuple[list[str], ...] = field(
+        default=(), repr=False, compare=False
+    )  # labels that are one net in the netlist
     _bounds: Frame | None = field(default=None, repr=False, compare=False)  # of the cell, in half units
 
     @property

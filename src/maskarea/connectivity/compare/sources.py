@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean, listed
-from maskarea.connectivity.compare.terminals import is_output
-from maskarea.connectivity.extraction import extract_as
+from maskarea.connectivity.compare.alignment import is_output
+from maskarea.connectivity.extraction import extract, extract_innermost
 from maskarea.connectivity.pins import CellLibrary
 from maskarea.formats.netlists.flatten import ModuleTree, devices_in
 from maskarea.formats.netlists.modules import RESERVED_NETS, Module
 from maskarea.formats.netlists.netlist import NO_NET, LeafKind, Netlist
-from maskarea.layout._native import Treatment, bottom_up
+from maskarea.layout._native import bottom_up
 
 if TYPE_CHECKING:
     from maskarea.connectivity.extracted import Extraction
@@ -54,13 +54,12 @@ class _CellIndex:
 
     def extracted(self, leaves: set[int], macros: Collection[int] = ()) -> Extraction:
         """A labelled cell that is no leaf is opened if it holds any, and otherwise is an instance too."""
-        treatments = dict.fromkeys(leaves, Treatment.LISTED)
-        for index, cell in self.library.cells.items():
-            if cell.pins and index not in leaves:
-                treatments[index] = (
-                    Treatment.OPENED if index in macros or self.holds(index, leaves) else Treatment.LISTED
-                )
-        return extract_as(self._setup, self.library, treatments)
+        cells = self.library.cells
+        others = (index for index, cell in cells.items() if cell.pins and index not in leaves)
+        opened = {cells[index].name for index in others if index in macros or self.holds(index, leaves)}
+        layout, cell, stack, scope, contact = self._setup
+        kept = {cells[index].name for index in leaves}
+        return extract(layout, cell, stack, scope, contact=contact, opened=opened, kept=kept)
 
 
 def with_modules(setup: Setup, modules: ModuleSet, top: Module) -> Comparands:
@@ -133,13 +132,8 @@ def missing_module(kind: LeafKind, setup: Setup, placed: Collection[str]) -> Req
 
 
 def with_layout(setup: Setup, reference: Setup, is_supply: Callable[[str], bool]) -> Comparands:
-    """Both are opened down to the labelled cells that hold no other."""
-    hierarchies = _CellIndex(reference), _CellIndex(setup)
-    names = []
-    for hierarchy in hierarchies:
-        labelled = {index for index, cell in hierarchy.library.cells.items() if cell.pins}
-        names += [hierarchy.library.cells[index].name for index in labelled if not hierarchy.holds(index, labelled)]
-    old, new = (hierarchy.extracted(hierarchy.indices(names)) for hierarchy in hierarchies)
+    libraries = [CellLibrary(each.cell, each.stack) for each in (reference, setup)]
+    old, new = map(extract_innermost, (reference, setup), libraries)
     netlist, split_labels = _as_netlist(old, reference, is_supply)
     if not netlist.instance_names:
         raise RequestError(
@@ -148,7 +142,8 @@ def with_layout(setup: Setup, reference: Setup, is_supply: Callable[[str], bool]
         )
     wired = [each.instance for each in old.inner_contacts] + [each.instance for each in old.split_pins]
     exempt = {old.cells[old.instances.cells[instance]].name for instance in wired}
-    notes = ["Changes inside the cells themselves: `maskarea diff` compares shapes."]
+    boxes = "".join(f" and {listed(names, _MOST_LISTED)}" for names in [libraries[1].closed_macros] if names)
+    notes = [f"Changes inside the cells themselves{boxes}: `maskarea diff` compares shapes."]
     if split_labels:
         names = sorted(split_labels)
         notes.append(f"Opens of {listed(names, _MOST_LISTED)}, which {reference.layout.source} has in pieces too.")

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from maskarea.base.arrays import Integers
-from maskarea.connectivity.compare.alignment import SIGNAL, Alignment
+from maskarea.connectivity.compare.alignment import SIGNAL, Alignment, is_output
 from maskarea.connectivity.compare.faults import Anchorage, CheckedTerminals
 from maskarea.connectivity.compare.tables import UNPAIRED, Flags, commonest, tallied
 from maskarea.formats.netlists.modules import HIGH, LOW
@@ -19,13 +18,6 @@ if TYPE_CHECKING:
 _TerminalRow = tuple[int, ...]  # the fields of `CheckedTerminals`, and the constant that it is a supply for
 
 INNER_NET = "(inner net)"
-
-_OUTPUT_PIN = re.compile(r"[XYZ]N?|Q(?:_?[NB])?|SUM|CO(?:UT)?(?:_N)?|(?:L_)?(?:HI|LO)|GCLK|OUT", re.IGNORECASE)
-
-
-def is_output(pin: str) -> bool:
-    """By the usual names. It only settles ties, and names nets."""
-    return bool(_OUTPUT_PIN.fullmatch(pin))
 
 
 class TerminalList:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -44,16 +44,3 @@ class Netlist:
     @cached_property
     def nets_by_name(self) -> dict[str, int]:
         return dict(zip(reversed(self.net_names), reversed(self.roots), strict=True))
-
-    def pins_on(self, net: int) -> Iterator[tuple[str, str]]:
-        """Each as the instance's name and the pin's."""
-        nets = iter(self.pin_nets)
-        for name, kind in zip(self.instance_names, self.instance_kinds, strict=True):
-            yield from ((name, pin) for pin in self.kinds[kind].pins if next(nets) == net)
-
-    def joined_ports(self) -> list[list[str]]:
-        """The groups of ports that are one net."""
-        groups: dict[int, list[str]] = {}
-        for port, net in self.ports.items():
-            groups.setdefault(net, []).append(port)
-        return [ports for ports in groups.values() if len(ports) > 1]

@@ -15,7 +15,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from maskarea.base.numbers import number_text
 from maskarea.checks.findings import BoxUm, Finding, HeatMap, RuleResult
+from maskarea.connectivity.compare.results import NetCloseUp
 from maskarea.report.pictures.heat import COLOURS, HeatPanel, heat_figure
+from maskarea.report.pictures.net_panel import NET_COLOURS, OTHER_NETS
 from maskarea.report.pictures.panels import save, styled
 from maskarea.report.pictures.plot_marks import View, coloured_pieces, painted
 
@@ -45,6 +47,8 @@ def heat_map(rule: RuleResult, dbu_um: float) -> str:
 
 def scene_close_up(finding: Finding, dbu_um: float) -> CloseUp | None:
     """The shapes around a finding, with its layer on top."""
+    if finding._net_close_up:
+        return _net_close_up(finding, finding._net_close_up, dbu_um)
     scene = finding._scene
     if scene is None or sum(geometry.drawing.size for _, geometry in scene.layers) > _MOST_FRAGMENTS:
         return None
@@ -66,6 +70,20 @@ def scene_close_up(finding: Finding, dbu_um: float) -> CloseUp | None:
     if finding._highlights:  # the wire is its own mark, and a box would hide one that is straight
         finding = replace(finding, bbox=None)
     return CloseUp(_svg(images, finding, scene.frame, dbu_um), f"{number_text(round(width, 3))} µm across", keys)
+
+
+def _net_close_up(finding: Finding, close_up: NetCloseUp, dbu_um: float) -> CloseUp:
+    """Each net in its colour, as one path."""
+    left, _, right, top = close_up.frame
+    scale, paths, keys = _SIDE / (right - left), [], []
+    for (name, outlines), colour in zip(close_up.nets, (OTHER_NETS, *NET_COLOURS), strict=False):
+        if outlines:
+            corners = ([f"{(x - left) * scale:.1f} {(top - y) * scale:.1f}" for x, y in each] for each in outlines)
+            steps = "".join(f"M{' '.join(each)}Z" for each in corners)
+            paths.append(f'<path fill="{colour}" opacity="0.6" d="{steps}"/>')
+            keys.append((name or "other nets", colour))
+    x1, y1, x2, y2 = (side * dbu_um / 2 for side in close_up.frame)
+    return CloseUp(_svg(paths, finding, (x1, y1, x2, y2), dbu_um), f"{number_text(round(x2 - x1, 3))} µm across", keys)
 
 
 def map_close_up(chart: HeatMap, finding: Finding, dbu_um: float) -> CloseUp | None:

@@ -1,0 +1,66 @@
+"""`lvs`: the cells and their wiring are those of a netlist."""
+
+from __future__ import annotations
+
+from maskarea.analysis.lvs import lvs_of_cell, read_netlist
+from maskarea.base.numbers import counted
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import Finding
+from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.connectivity.compare.results import LvsFinding, LvsShort
+from maskarea.connectivity.compare.wording import message, nets_of, place_of, summary
+
+
+class LvsCheck(Rule):
+    KEYS = ("netlist", "module", "must_connect")
+
+    def read(self, table: Table) -> None:
+        table.require("netlist")
+        self.inputs = table.paths("netlist")
+        if not self.inputs:
+            raise table.fault("netlist is an empty list. Name the files, or leave the rule out.")
+        self.module, self.must_connect = table.text("module"), table.texts("must_connect")
+
+    def start(self, cell_check: CellCheck) -> Judge:
+        """It compares at once, so that the other rules know the labels that the netlist ties."""
+        settings = cell_check.settings
+        result = lvs_of_cell(
+            cell_check.layout,
+            cell_check.cell.name,
+            read_netlist(self.inputs, settings.libs),
+            cell_check.scope,
+            cell_check.process_stack,
+            module=self.module,
+            ties=cell_check.ties,
+            must_connect=self.must_connect,
+            contact=cell_check.contact,
+            drawing=bool(settings.pictured),
+            pictured=settings.pictured,
+        )
+        cell_check.ties = cell_check.ties.extended(result._tied)
+        cell_check.warnings += result.warnings
+        notes = (
+            f"{counted(result.pin_count, 'pin')} checked against {result.module}; instances paired by name: "
+            f"{result.paired_by_name:,}, by structure: {result.paired_by_structure:,}",
+        )
+
+        def judge(wanted: int) -> Found:
+            findings = [_finding(cell_check, each) for each in result.findings[:wanted]]
+            return Found(summary(result), result.finding_count, findings, notes, not_checked=result._blind_spots)
+
+        return judge
+
+
+def _finding(cell_check: CellCheck, finding: LvsFinding) -> Finding:
+    name, bbox = place_of(finding)
+    layer = next((level.layer for level in cell_check.process_stack.levels if level.name == name), None)
+    bridges = finding.suspects[: finding.bridge_count or 1] if isinstance(finding, LvsShort) else ()
+    return Finding(
+        message=message(finding, cell_check.layout.dbu_um),
+        layer=bridges[0].layer if bridges else layer,
+        bbox=bbox,
+        related=tuple(shape.bbox for shape in bridges[1:]),
+        nets=nets_of(finding),
+        _net_close_up=finding._close_up,
+    )
