@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport floor
 from libc.stdint cimport SIZE_MAX
 from libc.stdlib cimport llabs
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, memmove
 from libcpp.algorithm cimport partial_sort, sort, unique, upper_bound
 from libcpp.memory cimport make_shared
 from libcpp.mutex cimport unique_lock
@@ -28,6 +28,7 @@ include "sizing/mask_edges.pxi"
 include "sizing/bands.pxi"
 include "sizing/sizings.pxi"
 include "cut/cut_cost.pxi"
+include "cut/piles.pxi"
 include "cut/cut.pxi"
 include "cells/library.pxi"
 include "cut/isolated_instances.pxi"

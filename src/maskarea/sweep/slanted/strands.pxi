@@ -2,7 +2,9 @@
 #
 # The order is a skip list. An event's strands lie side by side in it, so only the start of a chain needs a search.
 
-from maskarea.sweep.slanted.predicates cimport ROUNDING_BOUND, compare_to_vertex, compare_vertices, side_of_vertex
+from maskarea.sweep.slanted.predicates cimport (
+    ROUNDING_BOUND, compare_to_vertex, compare_vertices, is_grid_point, side_of_vertex,
+)
 
 
 cdef inline void catch_up(Strand* strand, const Vertex* event) noexcept nogil:
@@ -91,8 +93,10 @@ cdef inline int compare_to_end(const Strand* strand, const Vertex* vertex) noexc
 
 
 cdef inline bint is_due_before(QueuedStrand a, QueuedStrand b, double rounding) noexcept nogil:
-    if fabs(a.x - b.x) > rounding:
-        return a.x < b.x
+    if fabs(a.at.x - b.at.x) > rounding:
+        return a.at.x < b.at.x
+    if a.is_exact & b.is_exact:
+        return (a.at.x < b.at.x) | ((a.at.x == b.at.x) & (a.at.y < b.at.y))
     return compare_vertices(&a.strand.event, &b.strand.event) < 0
 
 
@@ -120,7 +124,7 @@ cdef void sift(SlantedSweep* sweep, QueuedStrand entry, size_t place) noexcept n
 
 cdef inline int enqueue(SlantedSweep* sweep, Strand* strand) except -1 nogil:
     """Give a strand whose event has changed its place."""
-    cdef QueuedStrand entry = QueuedStrand(strand.event.at.x, strand)
+    cdef QueuedStrand entry = QueuedStrand(strand.event.at, is_grid_point(&strand.event), strand)
     if strand.place < 0:
         strand.place = sweep.queue.size()
         sweep.queue.push_back(entry)

@@ -63,7 +63,8 @@ cdef struct Strand:
     Strand* down[STRAND_LEVELS]
 
 cdef struct QueuedStrand:
-    double x
+    Point at  # of its event
+    bint is_exact
     Strand* strand
 
 cdef struct BoundaryVertex:

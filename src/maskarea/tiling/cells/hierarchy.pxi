@@ -7,7 +7,7 @@ from maskarea.layout._native import bottom_up
 from maskarea.tiling.job import Census
 
 from maskarea.base.expression cimport OR
-from maskarea.base.growing cimport extend
+from maskarea.base.growing cimport extend, reserve
 from maskarea.layout._native cimport Array, Cell, Placement, Shapes, shape_count
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_outline, resolve
 from maskarea.base.growing cimport thread_buffers
@@ -49,7 +49,9 @@ cdef int add_drawn_outlines(
 ) except -1 nogil:
     cdef size_t outline, index, count
     cdef const Point* points
+    cdef Point* copy
     cdef double area
+    reserve(&draft.outlines.points, draft.outlines.points.size() + outlines.points.size())
     for outline in range(outlines.ends.size()):
         points = outlines.points.data() + outline_start(outlines, outline)
         count = outlines.ends[outline] - outline_start(outlines, outline)
@@ -62,9 +64,9 @@ cdef int add_drawn_outlines(
             drawn.shapes += not sweep.boxes.empty()
             continue
         outline_area(thread_buffers[SlantedSweep](), points, count, &area)
-        for index in range(count):
-            draft.outlines.points.push_back(Point(points[index].x * scale, points[index].y * scale))
-        draft.outlines.ends.push_back(draft.outlines.points.size())
+        copy = append_outline(&draft.outlines, points, count)
+        for index in range(count if scale != 1 else 0):
+            copy[index] = make_point(copy[index].x * scale, copy[index].y * scale)
         drawn.slanted_area += area * scale * scale
         drawn.shapes += area > 0
     return 0

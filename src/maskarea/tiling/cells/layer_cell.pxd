@@ -29,6 +29,7 @@ cdef cppclass LayerCell:
 
     # Set by `update_totals`.
     Box bounds
+    vector[Box] outline_boxes  # the bounds of each outline
     double weight  # the boxes it would flatten to, at most
     double lengths[2]  # their total width and height, from which the cost of a cut is estimated
     size_t counted  # how many boxes are in the totals so far

@@ -16,6 +16,7 @@ cdef void discard(LayerCell* cell) noexcept nogil:
     """Clear it and give its memory back."""
     cdef LayerCell empty
     swap_items(cell, &empty)
+    cell.outline_boxes.swap(empty.outline_boxes)
 
 
 cdef void swap_items(LayerCell* a, LayerCell* b) noexcept nogil:
@@ -41,6 +42,7 @@ cdef void update_totals(LayerCell* cell) noexcept nogil:
 
 cdef void begin_totals(LayerCell* cell) noexcept nogil:
     cell.bounds = no_box()
+    cell.outline_boxes.clear()
     cell.lengths[0] = cell.lengths[1] = cell.thickest = cell.counted = 0
 
 
@@ -68,8 +70,10 @@ cdef void finish_totals(LayerCell* cell) noexcept nogil:
     cdef size_t index
     cdef const InstanceArray* array
     add_box_totals(cell, cell.boxes.size())
+    for index in range(cell.outline_boxes.size(), cell.outlines.ends.size()):
+        cell.outline_boxes.push_back(outline_box(&cell.outlines, index))
     for index in range(cell.outlines.ends.size()):
-        box = outline_box(&cell.outlines, index)
+        box = cell.outline_boxes[index]
         cell.bounds = enclosing(cell.bounds, box)
         cell.lengths[0] += <double>VERTEX_WEIGHT * (box.x2 - box.x1)
         cell.lengths[1] += <double>VERTEX_WEIGHT * (box.y2 - box.y1)

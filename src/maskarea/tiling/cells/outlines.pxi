@@ -3,6 +3,7 @@
 Outlines are never clipped: a rounded crossing would move an edge off the vertices that lie exactly on it.
 """
 
+from maskarea.base.growing cimport extend
 from maskarea.sweep.slanted.predicates cimport enters, side_of, winding_step
 
 
@@ -16,7 +17,7 @@ cdef inline Point centre(Box window) noexcept nogil:
     return make_point(0.5 * (window.x1 + window.x2), 0.5 * (window.y1 + window.y2))
 
 
-cdef size_t shortcut(Point* points, size_t count, Box window, int side) noexcept nogil:
+cdef inline size_t shortcut(Point* points, size_t count, Box window, int side) noexcept nogil:
     """Replace each chain of vertices beyond one side by its chord, in place. Return how many vertices are left."""
     if count == 0:
         return 0
@@ -46,19 +47,22 @@ cdef bint may_cover(const Point* points, size_t count, Box window) noexcept nogi
     return winding != 0
 
 
-cdef int keep_near(const Point* points, size_t count, Box window, Outlines* out) except -1 nogil:
+cdef int keep_near(const Point* points, size_t count, Box bounds, Box window, Outlines* out) except -1 nogil:
     """Append an outline with the same winding in the window and few vertices away from it, unless it covers nothing.
 
     Every edge that touches the window keeps its endpoints. `points` must not lie in `out`, which may move.
     """
-    cdef size_t i, start = out.points.size()
-    cdef int side
-    out.points.resize(start + count)
+    cdef size_t start = out.points.size()
+    extend(&out.points, points, count)
     cdef Point* kept = out.points.data() + start
-    for i in range(count):
-        kept[i] = points[i]
-    for side in range(4):
-        count = shortcut(kept, count, window, side)
+    if bounds.x1 < window.x1:
+        count = shortcut(kept, count, window, 0)
+    if bounds.y1 < window.y1:
+        count = shortcut(kept, count, window, 1)
+    if bounds.x2 > window.x2:
+        count = shortcut(kept, count, window, 2)
+    if bounds.y2 > window.y2:
+        count = shortcut(kept, count, window, 3)
     if may_cover(kept, count, window):
         out.points.resize(start + count)
         out.ends.push_back(start + count)
@@ -179,7 +183,8 @@ cdef int forget_far_vertices(Outlines* outlines, Box window) except -1 nogil:
             shortened.clear()
             shorten_edges(points, count, frame, &shortened)
             points, count = shortened.data(), shortened.size()
-        keep_near(points, count, window, &near)
+        if count:
+            keep_near(points, count, outline_bounds(points, count), window, &near)
     outlines.points.swap(near.points)
     outlines.ends.swap(near.ends)
     return 0

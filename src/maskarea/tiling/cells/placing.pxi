@@ -28,11 +28,17 @@ cdef int place_boxes(LayerCell* target, const Box* boxes, size_t count, Coord x,
 cdef int place_outline(
     Placer* placer, LayerCell* target, const Point* points, size_t count, Box window
 ) except -1 nogil:
+    return place_bounded(placer, target, points, count, outline_bounds(points, count), window) if count >= 3 else 0
+
+
+cdef int place_bounded(
+    Placer* placer, LayerCell* target, const Point* points, size_t count, Box bounds, Box window
+) except -1 nogil:
     """An outline with no slanted edge in the window becomes boxes there."""
-    if count < 3 or not overlapping(outline_bounds(points, count), window):
+    if not overlapping(bounds, window):
         return 0
     if slants_in(points, count, window):
-        return keep_near(points, count, window, &target.outlines)
+        return keep_near(points, count, bounds, window, &target.outlines)
     placer.straightened.points.clear()
     placer.straightened.ends.clear()
     straighten(points, count, window, &placer.straightened)
@@ -41,15 +47,35 @@ cdef int place_outline(
     return place_boxes(target, placer.boolean.boxes.data(), placer.boolean.boxes.size(), 0, 0, window)
 
 
+cdef inline Point* append_outline(Outlines* outlines, const Point* points, size_t count) except NULL nogil:
+    """Return where its points are now."""
+    extend(&outlines.points, points, count)
+    outlines.ends.push_back(outlines.points.size())
+    return outlines.points.data() + outlines.points.size() - count
+
+
 cdef int place_outlines(
     Placer* placer, LayerCell* target, const Outlines* outlines, Coord x, Coord y, Box window
 ) except -1 nogil:
-    cdef size_t outline, index
+    cdef const Point* points
+    cdef Point* copy
+    cdef size_t outline, index, count
+    cdef Box bounds
+    cdef bint is_inside
     for outline in range(outlines.ends.size()):
+        points = outlines.points.data() + outline_start(outlines, outline)
+        count = outlines.ends[outline] - outline_start(outlines, outline)
+        bounds = moved(outline_bounds(points, count), x, y)
+        if not overlapping(bounds, window):
+            continue
+        is_inside = contains(window, bounds)
         placer.moved.points.clear()
-        for index in range(outline_start(outlines, outline), outlines.ends[outline]):
-            placer.moved.points.push_back(Point(outlines.points[index].x + x, outlines.points[index].y + y))
-        place_outline(placer, target, placer.moved.points.data(), placer.moved.points.size(), window)
+        copy = append_outline(&target.outlines if is_inside else &placer.moved, points, count)
+        for index in range(count):
+            copy[index] = make_point(copy[index].x + x, copy[index].y + y)
+        if not is_inside:
+            placer.moved.ends.clear()
+            place_bounded(placer, target, copy, count, bounds, window)
     return 0
 
 
@@ -233,6 +259,38 @@ cdef int share_instances(
     return 0
 
 
+cdef int share_outlines(
+    LayerCell* whole, LayerCell* low, Box low_window, LayerCell* high, Box high_window
+) except -1 nogil:
+    """Hand each half the outlines that are its alone, with their bounds. The whole keeps those that need cutting."""
+    cdef Outlines* outlines = &low.outlines
+    cdef size_t outline, start = 0, count, kept = 0, filled = 0
+    cdef Box bounds
+    outlines.points.swap(whole.outlines.points)
+    outlines.ends.swap(whole.outlines.ends)
+    low.outline_boxes.swap(whole.outline_boxes)
+    reserve(&high.outlines.points, outlines.points.size())
+    cdef Point* points = outlines.points.data()
+    for outline in range(outlines.ends.size()):
+        count, bounds = outlines.ends[outline] - start, low.outline_boxes[outline]
+        if contains(low_window, bounds) and not overlapping(bounds, high_window):
+            if filled < start:
+                memmove(points + filled, points + start, count * sizeof(Point))
+            filled += count
+            outlines.ends[kept], low.outline_boxes[kept] = filled, bounds
+            kept += 1
+        elif contains(high_window, bounds) and not overlapping(bounds, low_window):
+            append_outline(&high.outlines, points + start, count)
+            high.outline_boxes.push_back(bounds)
+        else:
+            append_outline(&whole.outlines, points + start, count)
+        start += count
+    shorten(&outlines.points, filled)
+    outlines.ends.resize(kept)
+    low.outline_boxes.resize(kept)
+    return 0
+
+
 cdef int share_out(
     Placer* placer, LayerCell* whole, LayerCell* low, Box low_window, LayerCell* high, Box high_window
 ) except -1 nogil:
@@ -245,6 +303,7 @@ cdef int share_out(
     low.instances.swap(whole.instances)
     share_boxes(low, high, axis, high_side(low_window, axis), low_side(high_window, axis))
     share_instances(&low.instances, low_window, &high.instances, high_window)
+    share_outlines(whole, low, low_window, high, high_window)
     place(placer, low, whole, 0, 0, low_window)
     place(placer, high, whole, 0, 0, high_window)
     finish_totals(low)

@@ -4,13 +4,11 @@ Every choice here depends only on what the tile holds, as seen from its own corn
 alike, and threads change nothing.
 """
 
-from maskarea.base.errors import LimitError
 
 cdef enum:
     MOST_COPIES_OPENED = 4096
     MOST_SKEWED_REACH = 6  # a skewed array that reaches so many times further than the window is halved
     RULING_ONE_IN = 16  # an array with less than this share of a tile's weight does not decide where it is cut
-    MOST_ITEMS = 1 << 28
     NEGLIGIBLE_COUNT = 4096
     FEW_ITEMS = 96
     LEAST_WEIGHT_PER_ITEM = 8
@@ -103,6 +101,7 @@ cdef int open_large(Placer* placer, LayerCell* cell, Box window) except -1 nogil
     cdef Instance instance
     cdef InstanceArray* array
     cdef size_t index, kept = 0
+    refuse_slanted_pile(cell, window)
     for index in range(cell.instances.size()):
         instance = cell.instances[index]
         if is_oversize(instance.cell.bounds, window) or 2 * instance.cell.weight > cell.weight:
@@ -131,15 +130,6 @@ cdef int open_large(Placer* placer, LayerCell* cell, Box window) except -1 nogil
             halve_array(cell, arrays[index], window)
         refuse_pile(cell)
     return not (instances.empty() and arrays.empty())
-
-
-cdef inline int refuse_pile(const LayerCell* cell) except -1 nogil:
-    if cell.instances.size() + cell.arrays.size() > MOST_ITEMS:
-        raise LimitError(
-            "more than 2^28 placements lie over one another, which is past the limit. "
-            "Look for an array whose step is far smaller than its cell."
-        )
-    return 0
 
 
 cdef bint is_light(const Tile* tile, double leaf_weight) noexcept nogil:

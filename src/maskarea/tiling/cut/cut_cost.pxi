@@ -24,6 +24,8 @@ cdef double crossed_outlines(const LayerCell* cell, int axis, Coord at) noexcept
     cdef const Point* points = cell.outlines.points.data()
     cdef Point previous
     for outline in range(cell.outlines.ends.size()):
+        if not straddles(cell.outline_boxes[outline], axis, at):
+            continue
         previous = points[cell.outlines.ends[outline] - 1]
         for index in range(outline_start(&cell.outlines, outline), cell.outlines.ends[outline]):
             if axis:
