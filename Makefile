@@ -27,7 +27,7 @@ lint: $(VENV)/.dev
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# Only the readers are built, apart from the normal modules, with AddressSanitizer and bounds checks.
+# It builds a copy, apart from the normal modules, with the sanitizers and bounds checks.
 fuzz: $(VENV)/.dev
 	$(BIN)/python tests/fuzz.py $(ARGS)
 

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import click
 
-from benchmarks import cache, cluster, compare, editing, fill, growth, layouts, reading, scale, shorts
+from benchmarks import cache, cluster, compare, curves, editing, fill, growth, layouts, reading, scale, shorts
 from benchmarks.jobs import JOBS, MODES
 from benchmarks.process import BenchmarkError
 from maskarea import MaskareaError
 
-SUITES = ("cluster", "compare", "edits", "growth", "queries", "reading", "scale")
+SUITES = ("cluster", "compare", "curves", "edits", "growth", "queries", "reading", "scale")
 ALL_JOBS = (*JOBS, "trace", "fill")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
 EDITED = layouts.standard_cells, 3_000_000
@@ -71,6 +71,9 @@ def main(
                     agreed &= editing.edits(subject, settings)
                 if "queries" in suites:
                     agreed &= editing.queries(subject, runs)
+        if "curves" in suites:
+            agreed &= curves.pieces(settings)
+            curves.scaling(runs)
         if "growth" in suites:
             growth.growth(jobs, runs)
         if "reading" in suites:

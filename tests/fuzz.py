@@ -1,7 +1,7 @@
-"""Feeds damaged files to the readers, built with AddressSanitizer and bounds checks. Run it with `make fuzz`.
+"""Feeds damaged files to the readers, and random layouts full of ties to the slanted sweep. Run it with `make fuzz`.
 
-The checked build is a copy under build/fuzz/, so the normal modules stay as they are. After a crash or a hang,
-the file that caused it is build/fuzz/input.
+Both are built with the sanitizers and bounds checks, in a copy under build/fuzz/, so the normal modules stay as they
+are. After a crash, a hang or a wrong answer, the file that caused it is build/fuzz/input.
 """
 
 import argparse
@@ -18,13 +18,16 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 COPY = ROOT / "build" / "fuzz"
 HANG_SECONDS = 60
-ROOMS = ("base", "layout", "formats")
+TARGETS = ("readers", "slanted")
+READERS = ("base", "trees", "layout", "formats")  # the rooms that they need
 
 
-def build():
-    """Returns the environment in which Python uses the checked readers."""
+def build(targets):
+    """Returns the environment in which Python uses the checked build."""
     package = ROOT / "src" / "maskarea"
-    sources = [*package.glob("*.p*"), *(file for room in ROOMS for file in (package / room).glob("*.p*"))]
+    rooms = READERS if "slanted" not in targets else [room.name for room in package.iterdir() if room.is_dir()]
+    files = [*package.glob("*"), *(file for room in rooms for file in (package / room).rglob("*"))]
+    sources = [file for file in files if file.is_file() and file.suffix not in (".so", ".pyc")]
     for source in [ROOT / "setup.py", ROOT / "pyproject.toml", ROOT / "README.md", *sources]:
         copy = COPY / source.relative_to(ROOT)
         copy.parent.mkdir(parents=True, exist_ok=True)
@@ -44,7 +47,7 @@ def build():
     }
 
 
-def fuzz(seconds, seed, files):
+def fuzz_readers(seconds, seed, files):
     from maskarea.layout import limits
 
     # Lower limits are reached the same way, and leave the time to other inputs.
@@ -73,6 +76,21 @@ def fuzz(seconds, seed, files):
     print(f"Seed {seed}: {tried:,} damaged files in {seconds:g} s; {accepted:,} were read, the rest refused; no fault.")
 
 
+def fuzz_slanted(seconds, seed):
+    from support.slanted import check_orientations, check_random_layout
+
+    generator = random.Random(seed)
+    tried = 0
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        check = (check_random_layout, check_orientations)[tried % 2]
+        faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
+        check(COPY / "input", generator.randrange(2**32))
+        tried += 1
+    faulthandler.cancel_dump_traceback_later()
+    print(f"Seed {seed}: {tried:,} slanted layouts in {seconds:g} s, each turned or cut in several ways; no fault.")
+
+
 def placer_of_common_names():
     from support.streams import cell, gdsii, reference
 
@@ -82,15 +100,20 @@ def placer_of_common_names():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="more small files to start from")
-    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--seconds", type=float, default=600, help="for each target")
+    parser.add_argument("--target", dest="targets", action="append", choices=TARGETS, help="default: both")
     parser.add_argument("--seed", type=int, default=random.randrange(10**6))
     parser.add_argument("--built", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
+    targets = options.targets or TARGETS
     if options.built:
-        fuzz(options.seconds, options.seed, options.files)
+        if "slanted" in targets:  # first, since the other lowers the limits
+            fuzz_slanted(options.seconds, options.seed)
+        if "readers" in targets:
+            fuzz_readers(options.seconds, options.seed, options.files)
         return 0
     command = [sys.executable, __file__, *sys.argv[1:], "--seed", str(options.seed), "--built"]
-    if status := subprocess.run(command, env=build(), check=False).returncode:
+    if status := subprocess.run(command, env=build(targets), check=False).returncode:
         print(f"Seed {options.seed} found a fault. The file is {COPY / 'input'}.", file=sys.stderr)
     return status
 

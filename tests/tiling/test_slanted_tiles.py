@@ -1,75 +1,31 @@
 """Slanted shapes through the whole tiler, in tiles so small that most pieces cross a seam."""
 
 import random
-from fractions import Fraction
 
 import gdstk
 import numpy as np
 import pytest
+import shapely
 from support.drawn import write_outlines
 from support.exact import ExactMask, random_outline, rectangle
 from support.programs import tree
+from support.slanted import check, check_orientations, check_random_layout, operands_in
 
 import maskarea
 from maskarea.base.expression import Operator
-from maskarea.layout.selection import select
-from maskarea.request.outlines import merged_pieces
-from maskarea.tiling.job import Operand, Tuning, Wants
+from maskarea.tiling.job import Wants
 from maskarea.tiling.run.jobs import MaskJob
 from maskarea.tiling.run.tiler import Tiler
-
-
-def operands_in(path, count):
-    cell = select(maskarea.read(path), None)
-    keys = [f"{number}/0" for number in range(1, count + 1)]
-    return tuple(Operand(cell.store, cell.cell, (cell.layers[key],) if key in cell.layers else ()) for key in keys)
-
-
-def rows(pieces, scale):
-    """Sorted so that rounding errors cannot change the order."""
-    table = [[float(piece.area) / scale**2, *(float(x) / scale for x in piece.bounds), piece.holes] for piece in pieces]
-    return np.array(sorted(table, key=lambda row: [round(value + 0.0123456, 5) for value in row]))
-
-
-def check(path, layers, program=(0,), region=None, scale=1):
-    """`layers` are the outlines that the file holds, once placed."""
-    mask = tree(operands_in(path, len(layers)), program)
-    exact = ExactMask(layers, program, region)
-    for tuning in (Tuning(leaf_shapes=1, leaf_side=2 * scale), Tuning(leaf_shapes=40, leaf_side=scale), Tuning()):
-        [plain] = Tiler(2, tuning).run([MaskJob(mask, Wants(), region)])
-        assert float(plain.area) == pytest.approx(exact.area, rel=1e-9)
-        for contact in ("corner", "edge"):
-            wants = Wants(perimeter=True, contact=contact, listed=1000, drawing=tuning.leaf_shapes == 1)
-            [found] = Tiler(1, tuning).run([MaskJob(mask, wants, region)])
-            pieces = exact.pieces(contact)
-            assert float(found.area) == pytest.approx(exact.area, rel=1e-9)
-            assert float(found.perimeter) == pytest.approx(exact.perimeter, rel=1e-9)
-            assert sum(count for _, count in found.piece_areas) == len(pieces)
-            np.testing.assert_allclose(rows(found.largest, scale), rows(pieces, scale), atol=1e-5)
-            if wants.drawing:
-                merged = merged_pieces(found.drawing.flatten())
-                assert all(shape.is_valid for shape in merged)
-                areas = [float(piece.area) for piece in pieces]
-                np.testing.assert_allclose([shape.area for shape in merged], areas, atol=1e-8 * scale**2)
-
-
-def check_random_layout(path, seed):
-    rng = random.Random(seed)
-    size, scale = rng.choice((3, 4, 6)), rng.choice((1, 1, 7, 1000, 100_003))
-
-    def outline():
-        dx, dy = rng.randint(-size, 0), rng.randint(-size, 0)
-        return [((x + dx) * scale, (y + dy) * scale) for x, y in random_outline(rng, 0, size)]
-
-    layers = [[outline() for _ in range(rng.randint(2, 6))] for _ in range(rng.choice((1, 1, 2)))]
-    program = (0,) if len(layers) == 1 else (0, 1, rng.choice(list(Operator)))
-    region = rng.choice((None, None, tuple(Fraction(side * scale, 2) for side in (-4, -3, 2, 5))))
-    check(write_outlines(path, *layers), layers, program, region, scale)
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_random_outlines(tmp_path, seed):
     check_random_layout(tmp_path / "random.gds", seed)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_crowds_are_unchanged_by_the_eight_orientations_and_by_tiles(tmp_path, seed):
+    check_orientations(tmp_path / "crowd.gds", seed)
 
 
 def check_random_array(path, seed):
@@ -119,3 +75,62 @@ def test_one_triangle_drawn_in_two_ways_leaves_no_area(tmp_path):
     parts = [[(0, 0), (9973, 0), (9973, 7001)], [(9973, 0), (29919, 0), (29919, 21003), (9973, 7001)]]
     mask = tree(operands_in(write_outlines(tmp_path / "two.gds", whole, parts), 2), (0, 1, Operator.XOR))
     assert Tiler(1).run([MaskJob(mask, Wants())])[0].area == 0
+
+
+def test_a_pile_of_crossing_outlines_is_cut_and_measures_the_same(tmp_path):
+    rng = random.Random(1)
+    triangles = [[(rng.randrange(9000), rng.randrange(9000)) for _ in range(3)] for _ in range(800)]
+    mask = tree(operands_in(write_outlines(tmp_path / "a.gds", triangles), 1))
+    [summary] = Tiler(1).run([MaskJob(mask, Wants(perimeter=True, contact="corner", listed=1, drawing=True))])
+    union = shapely.union_all(shapely.polygons(triangles))
+    assert (float(summary.area), float(summary.perimeter)) == pytest.approx((union.area, union.length), rel=1e-9)
+    assert (summary.largest[0].holes, len(summary.piece_areas)) == (len(union.interiors), 1)
+    assert summary.drawing.size > 1 + len(union.interiors)  # more rings than one tile would give
+
+
+def spokes(count):
+    turns = np.linspace(0, 2 * np.pi, 2 * count, endpoint=False).reshape(-1, 2)
+    return [[(0, 0), *((round(1e6 * np.cos(turn)), round(1e6 * np.sin(turn))) for turn in pair)] for pair in turns]
+
+
+def test_thousands_of_wedges_with_one_tip(tmp_path):
+    path = write_outlines(tmp_path / "star.gds", spokes(4000))
+    assert maskarea.components(path, contact="edge").layers["1/0"].components == 4000
+    assert maskarea.components(path, contact="corner").layers["1/0"].components == 1
+
+
+def test_a_thousand_edges_that_cross_in_one_point_off_the_grid(tmp_path):
+    """Bow ties whose edges all pass through (1/3, 0)."""
+
+    def through(x, y):
+        return (x, y), (1 - 2 * x, -2 * y)
+
+    lines = [through(3000, 7 * number - 3500) for number in range(1000)]
+    ties = [[*one, *other[::-1]] for one, other in zip(lines[::2], lines[1::2], strict=True)]
+    path = write_outlines(tmp_path / "ties.gds", ties)
+    assert maskarea.components(path, contact="edge").layers["1/0"].components == 1000
+    assert maskarea.components(path, contact="corner").layers["1/0"].components == 1
+
+
+def arrayed(path, outline, *arrays):
+    library = gdstk.Library(unit=1e-9, precision=1e-9)
+    cell = library.new_cell("SHAPE").add(gdstk.Polygon(outline, 1))
+    for level, (columns, rows, step) in enumerate(arrays):
+        cell = library.new_cell(f"A{level}").add(
+            gdstk.Reference(cell, columns=columns, rows=rows, spacing=(step, step))
+        )
+    library.write_gds(path)
+    return path
+
+
+@pytest.mark.parametrize("arrays", [[(5000, 5000, 1)], [(300, 300, 1)], [(64, 64, 1), (64, 64, 67)]])
+def test_a_deep_pile_of_slanted_copies_is_refused(tmp_path, arrays):
+    path = arrayed(tmp_path / "pile.gds", [(0, 0), (10**6, 7), (13, 10**6)], *arrays)
+    with pytest.raises(maskarea.LimitError, match="copies of slanted shapes lie over one another"):
+        maskarea.area(path)
+
+
+def test_a_diagonal_grating_is_no_pile(tmp_path):
+    line = [(0, 0), (2, 0), (10**6 + 2, 10**6), (10**6, 10**6)]
+    path = arrayed(tmp_path / "grating.gds", line, (20_000, 1, 5))
+    assert maskarea.components(path).layers["1/0"].components == 20_000

@@ -23,7 +23,9 @@ cdef inline int refuse_pile(const LayerCell* cell) except -1 nogil:
 
 cdef inline bint spans_slanted(const LayerCell* placed, Box window) noexcept nogil:
     cdef Box bounds = placed.bounds
-    return placed.slanted and extent(bounds, 0) > extent(window, 0) and extent(bounds, 1) > extent(window, 1)
+    if not placed.slanted:
+        return False
+    return 2 * extent(bounds, 0) > extent(window, 0) and 2 * extent(bounds, 1) > extent(window, 1)
 
 
 cdef double covered_share(const LayerCell* cell) except -1 nogil:
@@ -39,11 +41,15 @@ cdef double covered_share(const LayerCell* cell) except -1 nogil:
 
 
 cdef int refuse_slanted_pile(const LayerCell* cell, Box window) except -1 nogil:
-    """By the arrays whose every copy is larger than the window."""
+    """By the copies that are over half as wide and high as the window."""
     cdef const InstanceArray* array
     cdef double count = 0, depth = 0
     cdef size_t index
-    for index in range(cell.arrays.size() if cell.slanted else 0):
+    if not cell.slanted:
+        return 0
+    for index in range(cell.instances.size() if cell.instances.size() > MOST_SLANTED_DEPTH else 0):
+        count += spans_slanted(cell.instances[index].cell, window)
+    for index in range(cell.arrays.size()):
         array = &cell.arrays[index]
         if spans_slanted(array.first.cell, window):
             count += copies(array)
