@@ -144,6 +144,27 @@ def test_windows_only_a_few_shapes_wide(bench):
     assert result.passed and layer.density < 0.4
 
 
+def test_a_rule_whose_windows_do_not_fit_is_named(bench):
+    bench.process("window = 50", 'window = 500\nedge = "drop"')
+    result, layer, _ = filled(bench, {})
+    assert result.passed and layer.min_density is None
+    assert result.warnings == ("No whole window fits in the boundary, so these rules do not apply: m1 windows.",)
+
+
+def test_a_macro_s_outline_does_not_pass_for_the_die(bench):
+    ring = [(0, 0, 200, 5), (0, 195, 200, 200), (0, 0, 5, 200), (195, 0, 200, 200)]
+    drawn = {"100/0": [], "0/0": [(50, 50, 150, 150)], "34/0": [(0, 0, 1, 1), (199, 199, 200, 200)]}
+    [miss] = maskarea.fill(bench.draw(drawn), tech="gf180mcuD", layers="Metal1").layers["Metal1"].misses
+    assert miss.reason.startswith("75.00% of it is outside the boundary or the seal ring.")
+    assert maskarea.fill(bench.draw({**drawn, "167/5": ring}), tech="gf180mcuD", layers="Metal1").passed
+
+
+def test_a_keep_out_may_be_any_expression(bench):
+    bench.process("marker = 1.5", '"grow(marker, 2.0003) - m1" = 0')
+    result, _, fill = filled(bench, {"102/0": [(60, 60, 70, 70)]})
+    assert result.passed and keeps_away(fill, *bench.regions("out.gds", "102/0"), 2000)
+
+
 def test_threads_change_nothing(bench):
     for threads in (1, 2):
         maskarea.fill(CHIP, f"{threads}.oas", tech="sky130", layers=["met3", "met4"], threads=threads)

@@ -44,7 +44,7 @@ def test_a_result_draws_itself_without_writing_again(bench):
     assert not Path("out.gds").exists()
 
 
-@pytest.mark.parametrize("boundary", ["10,20,110,90", "7/0"])
+@pytest.mark.parametrize("boundary", ["10,20,110,90", "7/0", "shrink(grow(7/0, 1.0001), 1.0001)"])
 def test_a_boundary_that_is_given(bench, boundary):
     bench.draw({"100/0": [], "7/0": [(10, 20, 110, 90)]})
     assert main((*CALL, "--boundary", boundary)) == 0

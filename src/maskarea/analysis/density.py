@@ -1,6 +1,6 @@
 """The share of a boundary, and of each window in it, that a layer covers."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -16,7 +16,7 @@ from maskarea.request.boundary import Boundary, BoundaryFinder
 from maskarea.request.replay import replayable
 from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, select_cell
 from maskarea.request.result import Result
-from maskarea.request.windows import DensityMap, DensityMeter, Window, Windowing
+from maskarea.request.windows import DensityMap, DensityMeter, Window, Windowing, window_lengths
 from maskarea.tech.expression import sizing_lengths
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.lookup import as_technology
@@ -157,11 +157,6 @@ def density_of_cells(
         return result
 
     return [answer() for answer in list(map(ask, selections))]
-
-
-def window_lengths(rules: Iterable[DensityRule]) -> list[Fraction]:
-    """The lengths in µm that must lie on the tiles' grid."""
-    return [length for rule in rules for length in (Windowing.of(rule, "shift") or ())[:2]]
 
 
 def _as_rule(options: DensityOptions) -> DensityRule:

@@ -4,33 +4,26 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from maskarea.analysis.density import window_lengths
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import listed
-from maskarea.base.units import Bounds, Real, Units, as_region, as_size, scaled
-from maskarea.filling.filler import LayerFiller, PlacedRule
-from maskarea.filling.obstacles import KeepOut, SealRing, bands_of, outside_of, queue_obstacles, seal_ring
+from maskarea.base.units import Real, as_size
+from maskarea.filling.die import Die
+from maskarea.filling.obstacles import queue_obstacles
 from maskarea.filling.output import FillCells, check_fill_output, writing
 from maskarea.filling.results import FillResult
-from maskarea.filling.targets import FillTarget, fill_targets
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
-from maskarea.layout.selection import Selection, select
-from maskarea.request.batch import Batch
-from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
+from maskarea.layout.selection import select
 from maskarea.request.replay import replayable
-from maskarea.request.request import Layers, LayoutSource, Request, Scope, as_expressions, select_cell
-from maskarea.request.windows import Windowing
-from maskarea.tech.lookup import as_technology
-from maskarea.tech.stack import misfit_warnings
-from maskarea.tech.technology import Tech, Technology
+from maskarea.request.request import Layers, LayoutSource, Scope, select_cell
+from maskarea.tech.technology import Tech
 from maskarea.tiling.job import LayerMask
 from maskarea.tiling.run.executor import Progress
 from maskarea.tiling.run.thread_pool import run_all
@@ -96,13 +89,15 @@ def filled(
         )
     if options.out is not None:
         check_fill_output(options.out, layout, options.fill_only)
-    die = _Die(layout, select_cell(layout, cell), scope, options)
+    die = Die(layout, select_cell(layout, cell), scope, options.boundary, options.allow_missing)
     fillers = [filler for target in die.targets if (filler := die.filler(target, drawing))]
     if not fillers:
         raise RequestError(
             f"{layout.source} draws none of the metals that {die.tech.name} fills. Name one with --layer."
         )
     needy = [filler for filler in fillers if filler.needs_fill]
+    if unmeasured := [name for filler in fillers for name in filler.unmeasured]:
+        die.warnings.append(f"No whole window fits in the boundary, so these rules do not apply: {listed(unmeasured)}.")
     for filler in needy:
         filler.keep_outs = die.keep_outs(filler)
         filler.queue_bins(die.frame(filler))
@@ -134,104 +129,3 @@ def filled(
     else:
         with writing(options.out, layout, die.cell, cells, options.fill_only) as warnings:
             yield replace(result, warnings=(*result.warnings, *warnings))
-
-
-class _Die:
-    """The cell to fill, with the boundary and the seal ring that hold for all its layers."""
-
-    def __init__(self, layout: Layout, cell: Selection, scope: Scope, options: FillOptions) -> None:
-        tech, given = as_technology(scope.tech), options.boundary
-        self._asked = as_expressions(scope.layers)
-        self.targets = fill_targets(tech, self._asked)
-        assert tech is not None
-        self.tech: Technology = tech
-        self.cell, self._where = cell, f"{layout.source}: cell {cell.name}"
-        if misfit := misfit_warnings(layout, tech):
-            raise RequestError(misfit[0])
-        if cell.missing_cells and not options.allow_missing:
-            raise RequestError(
-                f"{layout.source}: cells are placed but not defined, so fill could land on their wires: "
-                f"{listed(cell.missing_cells)}. Supply them with --lib, or fill without them by --allow-missing."
-            )
-        box = None if given is None or isinstance(given, str) else as_region(given)
-        lengths = [*window_lengths(rule for target in self.targets for rule in target.rules), *(box or ())]
-        self.request = Request([layout], [cell], scope._replace(layers=None, tech=tech), lengths)
-        self.units, self.batch = Units(cell.dbu, self.request.grid), Batch(self.request)
-        self.finder = BoundaryFinder(self.request, layout, cell)
-        self.warnings: list[str] = []
-        self._is_given = given is not None
-        self._rings = self._seal_rings()
-        if box:
-            self.boundary = box_outline(scaled(box, 1 / self.request.grid))
-        else:
-            self.boundary = self.finder.drawn(given) if isinstance(given, str) else self._own_boundary()
-
-    def filler(self, target: FillTarget, drawing: bool) -> LayerFiller | None:
-        """None for a metal that the process need not have, and that the cell does not draw."""
-        rules = [rule for rule in target.rules if self._asked or not rule.optional or self._mask(rule.layer)]
-        if not rules:
-            self.warnings.append(
-                f"{self._where} has no {target.key}, so that is not filled. Name it with --layer if the chip has it."
-            )
-            return None
-        placed = [
-            PlacedRule(
-                rule,
-                self.request.mask(self.cell, self.finder.catalog.resolve(rule.layer)),
-                self.boundary if self._is_given else self.finder.for_density(rule.boundary),
-                Windowing.of(rule, self.tech.density_edge),
-            )
-            for rule in rules
-        ]
-        return LayerFiller(target, placed, self.batch, self.units, drawing)
-
-    def keep_outs(self, filler: LayerFiller) -> list[KeepOut]:
-        layer = filler.target.layer
-        drawn = [(layer.layer, None), (layer.fill, max(shape.space for shape in layer.shapes))]
-        reach = max(max(shape.space, shape.clearance) for shape in layer.shapes) / self.request.grid
-        shapes = sum(
-            self.request.census(self.cell, keys).shapes for keys in self.finder.catalog.resolve(layer.layer).operands
-        )
-        bands = bands_of(self.frame(filler), reach, shapes)
-        return [
-            *(KeepOut(name, mask, gap, False, bands=bands) for name, gap in drawn if (mask := self._mask(name))),
-            *(KeepOut(f"under {name}", mask, gap) for name, gap in layer.keep_out if (mask := self._mask(name))),
-            *outside_of(self._boundaries(filler)),
-            *(each for ring in self._rings for each in ring.keep_outs),
-        ]
-
-    def frame(self, filler: LayerFiller) -> Bounds:
-        """The box that all boundaries and seal rings share."""
-        boxes = [*(each.bounds for each in self._boundaries(filler)), *(ring.bounds for ring in self._rings)]
-        lefts, bottoms, rights, tops = zip(*boxes, strict=True)
-        return max(lefts), max(bottoms), min(rights), min(tops)
-
-    def _boundaries(self, filler: LayerFiller) -> Sequence[GridBoundary]:
-        return list(dict.fromkeys([self.boundary, *(rule.boundary for rule in filler.rules)]))
-
-    def _mask(self, expression: str) -> LayerMask | None:
-        choice = self.finder.catalog.resolve(expression)
-        return None if choice.is_empty else self.request.mask(self.cell, choice)
-
-    def _own_boundary(self) -> GridBoundary:
-        candidates = list(dict.fromkeys((*self.tech.density_boundary, *self.tech.boundary)))
-        if boundary := self.finder.first_drawn(candidates):
-            return boundary
-        if self._rings:
-            return box_outline(self._rings[0].bounds)
-        cause = f"has no {' or '.join(candidates)}" if candidates else f"has no boundary in {self.tech.name}"
-        raise RequestError(
-            f"{self._where} {cause}, so there is no outline to fill. Draw one, or give --boundary with a layer or "
-            "with left,bottom,right,top in µm."
-        )
-
-    def _seal_rings(self) -> list[SealRing]:
-        rings, whole = [], self.request.bounds(self.cell)
-        for name in self.tech.seal_ring:
-            if whole and (mask := self._mask(name)) and (ring := seal_ring(self.request, name, mask, whole)):
-                rings.append(ring)
-                if not ring.enclosed:
-                    self.warnings.append(
-                        f"{self._where}: the seal ring {name} is not closed, so fill stays within its box."
-                    )
-        return rings

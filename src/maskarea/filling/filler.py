@@ -65,6 +65,13 @@ class LayerFiller:
     def needs_fill(self) -> bool:
         return any(window.add_um2 for readings in self._before for window in readings().windows)
 
+    @property
+    def unmeasured(self) -> list[str]:
+        """The rules of which no window fits in the boundary."""
+        return [
+            each.rule.name for each, readings in zip(self.rules, self._before, strict=False) if not readings().windows
+        ]
+
     def queue_bins(self, frame: Bounds) -> None:
         """Fill must stay in `frame`. Bins end on its sides, or those at the rim would make up for what lies beyond."""
         first, lines, self._frame = self.rules[0], [], frame
@@ -201,6 +208,10 @@ class LayerFiller:
             return _TOO_DENSE if added < window.remove_um2 else _TOO_COARSE
         if spare > window.add_um2:
             return _CAPPED if capped else _TOO_COARSE
+        sides, frame = np.array(window.bbox, float), np.array(self._frame, float) / self._steps
+        shared = np.minimum(sides[2:], frame[2:]) - np.maximum(sides[:2], frame[:2])
+        beyond = 1 - np.maximum(shared, 0).prod() / (sides[2:] - sides[:2]).prod()
+        blocked = max(blocked, (float(beyond), "outside the boundary or the seal ring"))
         marker = f"{percent(blocked[0])} of it is {blocked[1]}. " if blocked[0] >= 0.01 else ""
         smallest = " × ".join(number_text(side * self._units.dbu) for side in self._patterns[-1][:2])
         return f"{marker}No place is left where a {smallest} µm shape keeps its distances."

@@ -36,10 +36,9 @@ def choose_fill(space: FreeSpace, patterns: Sequence[Pattern], bins: Bins, deman
         if not wanted.any():
             break
     choice = _corrected(space, patterns, bins, demands)
-    if not (is_short := demands.sums(choice.areas) < demands.least).any():
+    if not (wanted := _bins_of(demands, demands.sums(choice.areas) < demands.least, bins)).any():
         return choice
     # Start again in the windows that fall short, with the densest pattern first and every gap used.
-    wanted = _bins_of(demands, is_short, bins)
     space.clear(wanted)
     densest = sorted(patterns, key=lambda pattern: -pattern.area / (pattern.pitch[0] * pattern.pitch[1]))
     for pattern, add in ((each, add) for each in densest for add in (space.add_lattice, space.add_packed)):

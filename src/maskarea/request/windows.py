@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -181,6 +181,11 @@ class DensityMeter:
                     add_um2=amount(low * room - area * low_scale, low_scale, noise, on_low),
                     remove_um2=amount(area * high_scale - high * room, high_scale, noise, on_high),
                 )
+
+
+def window_lengths(rules: Iterable[DensityRule]) -> list[Fraction]:
+    """The lengths in µm that must lie on the tiles' grid."""
+    return [length for rule in rules for length in (Windowing.of(rule, "shift") or ())[:2]]
 
 
 def worst_first(windows: tuple[Window, ...], least: float | None, most: float | None) -> list[Window]:

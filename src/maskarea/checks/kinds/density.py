@@ -1,6 +1,6 @@
 """`density`: bounds on the share of the boundary, or of each window in it, that a layer covers."""
 
-from maskarea.analysis.density import limits_of, window_lengths
+from maskarea.analysis.density import limits_of
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Operator
 from maskarea.base.numbers import counted, limit_text, number_text, range_text, share_beside, to_do
@@ -12,7 +12,7 @@ from maskarea.checks.rule import Found, Judge, Rule, read_boundary
 from maskarea.checks.rule_header import COMMON_KEYS, InapplicableError
 from maskarea.request.boundary import boundary_text
 from maskarea.request.request import box_mask
-from maskarea.request.windows import EDGE_RULES, DensityMeter, Window, Windowing, worst_first
+from maskarea.request.windows import EDGE_RULES, DensityMeter, Window, Windowing, window_lengths, worst_first
 from maskarea.tech import density_rules
 
 

@@ -1,0 +1,134 @@
+"""The cell to fill: its boundary, its seal ring, and what the fill of each layer must keep away from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from maskarea.base.errors import RequestError
+from maskarea.base.suggest import listed
+from maskarea.base.units import Bounds, Real, Units, as_region, scaled
+from maskarea.filling.filler import LayerFiller, PlacedRule
+from maskarea.filling.obstacles import KeepOut, SealRing, bands_of, outside_of, seal_ring
+from maskarea.filling.targets import FillTarget, fill_targets
+from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection
+from maskarea.request.batch import Batch
+from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
+from maskarea.request.request import Request, Scope, as_expressions
+from maskarea.request.windows import Windowing, window_lengths
+from maskarea.tech.expression import sizing_lengths
+from maskarea.tech.lookup import as_technology
+from maskarea.tech.stack import misfit_warnings
+from maskarea.tech.technology import Technology
+from maskarea.tiling.job import LayerMask
+
+
+class Die:
+    def __init__(
+        self,
+        layout: Layout,
+        cell: Selection,
+        scope: Scope,
+        given: str | Iterable[Real | str] | None,
+        allow_missing: bool,
+    ) -> None:
+        """`given` is the user's boundary: a layer, or a box in µm."""
+        tech = as_technology(scope.tech)
+        self._asked = as_expressions(scope.layers)
+        self.targets = fill_targets(tech, self._asked)
+        assert tech is not None
+        self.tech: Technology = tech
+        self.cell, self._where = cell, f"{layout.source}: cell {cell.name}"
+        if misfit := misfit_warnings(layout, tech):
+            raise RequestError(misfit[0])
+        if cell.missing_cells and not allow_missing:
+            raise RequestError(
+                f"{layout.source}: cells are placed but not defined, so fill could land on their wires: "
+                f"{listed(cell.missing_cells)}. Supply them with --lib, or fill without them by --allow-missing."
+            )
+        box = None if given is None or isinstance(given, str) else as_region(given)
+        lengths = [*window_lengths(rule for target in self.targets for rule in target.rules), *(box or ())]
+        lengths += sizing_lengths([given, *(target.layer for target in self.targets)])
+        self.request = Request([layout], [cell], scope._replace(layers=None, tech=tech), lengths)
+        self.units, self.batch = Units(cell.dbu, self.request.grid), Batch(self.request)
+        self.finder = BoundaryFinder(self.request, layout, cell)
+        self.warnings: list[str] = []
+        self._is_given = given is not None
+        self._rings = self._seal_rings()
+        if box:
+            self.boundary = box_outline(scaled(box, 1 / self.request.grid))
+        else:
+            self.boundary = self.finder.drawn(given) if isinstance(given, str) else self._own_boundary()
+
+    def filler(self, target: FillTarget, drawing: bool) -> LayerFiller | None:
+        """None for a metal that the process need not have, and that the cell does not draw."""
+        rules = [rule for rule in target.rules if self._asked or not rule.optional or self._mask(rule.layer)]
+        if not rules:
+            self.warnings.append(
+                f"{self._where} has no {target.key}, so that is not filled. Name it with --layer if the chip has it."
+            )
+            return None
+        placed = [
+            PlacedRule(
+                rule,
+                self.request.mask(self.cell, self.finder.catalog.resolve(rule.layer)),
+                self.boundary if self._is_given else self.finder.for_density(rule.boundary),
+                Windowing.of(rule, self.tech.density_edge),
+            )
+            for rule in rules
+        ]
+        return LayerFiller(target, placed, self.batch, self.units, drawing)
+
+    def keep_outs(self, filler: LayerFiller) -> list[KeepOut]:
+        layer = filler.target.layer
+        drawn = [(layer.layer, None), (layer.fill, max(shape.space for shape in layer.shapes))]
+        reach = max(max(shape.space, shape.clearance) for shape in layer.shapes) / self.request.grid
+        shapes = sum(
+            self.request.census(self.cell, keys).shapes for keys in self.finder.catalog.resolve(layer.layer).operands
+        )
+        bands = bands_of(self.frame(filler), reach, shapes)
+        return [
+            *(KeepOut(name, mask, gap, False, bands=bands) for name, gap in drawn if (mask := self._mask(name))),
+            *(KeepOut(f"under {name}", mask, gap) for name, gap in layer.keep_out if (mask := self._mask(name))),
+            *outside_of(self._boundaries(filler)),
+            *(each for ring in self._rings for each in ring.keep_outs),
+        ]
+
+    def frame(self, filler: LayerFiller) -> Bounds:
+        """The box that all boundaries and seal rings share."""
+        boxes = [*(each.bounds for each in self._boundaries(filler)), *(ring.bounds for ring in self._rings)]
+        lefts, bottoms, rights, tops = zip(*boxes, strict=True)
+        return max(lefts), max(bottoms), min(rights), min(tops)
+
+    def _boundaries(self, filler: LayerFiller) -> Sequence[GridBoundary]:
+        return list(dict.fromkeys([self.boundary, *(rule.boundary for rule in filler.rules)]))
+
+    def _mask(self, expression: str) -> LayerMask | None:
+        choice = self.finder.catalog.resolve(expression)
+        return None if choice.is_empty else self.request.mask(self.cell, choice)
+
+    def _own_boundary(self) -> GridBoundary:
+        """Cells have outlines too, so a seal ring comes before a boundary layer that density does not use."""
+        if boundary := self.finder.first_drawn(self.tech.density_boundary):
+            return boundary
+        if self._rings:
+            return box_outline(self._rings[0].bounds)
+        if boundary := self.finder.first_drawn(self.tech.boundary):
+            return boundary
+        candidates = dict.fromkeys((*self.tech.density_boundary, *self.tech.boundary))
+        cause = f"has no {' or '.join(candidates)}" if candidates else f"has no boundary in {self.tech.name}"
+        raise RequestError(
+            f"{self._where} {cause}, so there is no outline to fill. Draw one, or give --boundary with a layer or "
+            "with left,bottom,right,top in µm."
+        )
+
+    def _seal_rings(self) -> list[SealRing]:
+        rings, whole = [], self.request.bounds(self.cell)
+        for name in self.tech.seal_ring:
+            if whole and (mask := self._mask(name)) and (ring := seal_ring(self.request, name, mask, whole)):
+                rings.append(ring)
+                if not ring.enclosed:
+                    self.warnings.append(
+                        f"{self._where}: the seal ring {name} is not closed, so fill stays within its box."
+                    )
+        return rings
