@@ -8,6 +8,7 @@ import pytest
 from support.box_files import random_boxes
 from support.raster import cells_of, flood
 
+import maskarea
 from maskarea.sweep.boxes._native import label_boxes
 
 CONTACTS = ("corner", "edge")
@@ -93,3 +94,17 @@ def test_a_box_that_starts_where_another_ends_abuts_it(contact):
 def test_corners_join_only_under_the_corner_rule():
     assert in_every_direction([(0, 0, 1, 1), (1, 1, 2, 2)], "corner") == [0, 0]
     assert in_every_direction([(0, 0, 1, 1), (1, 1, 2, 2)], "edge") == [0, 1]
+
+
+@pytest.mark.parametrize("contact", CONTACTS)
+@pytest.mark.parametrize("live", [7, 8, 9, 16, 17, 31, 32, 33])
+def test_bands_that_just_fit_the_root_node_and_that_just_do_not(contact, live):
+    for seed in range(10):
+        rng = random.Random(seed)
+        # All wires pass x = 10. The large squares make one band hold them all.
+        wires = [(rng.randrange(10), y := rng.randrange(60), rng.randint(11, 20), y + 1) for _ in range(live)]
+        boxes = wires + [(100 * step, 0, 100 * step + 60, 60) for step in range(1, 4 * live)]
+        expected = flooded_labels(wires, contact)
+        assert in_every_direction(boxes, contact)[:live] == expected
+        [layer] = maskarea.area(maskarea.from_rectangles(boxes)).layers.values()
+        assert layer.area_um2 == len(cells_of(wires)) + 3600 * (4 * live - 1)

@@ -10,6 +10,8 @@ cdef cppclass ComponentSweep:
     BTree owners
     vector[Entry] former_owners
     vector[int128] shares
+    vector[char] slots
+    vector[int32_t] touching
 
 
 cdef int sweep_components(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil
