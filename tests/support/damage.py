@@ -1,10 +1,14 @@
 """Sample files and ways to damage them, for the seeded tests and the fuzzer."""
 
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 from support.streams import every_oasis_record, oasis, read_bytes
 
-from maskarea import MaskareaError
+from maskarea import MaskareaError, read
+from maskarea.formats import gdsii_ranges, oasis_blocks
+from maskarea.layout._native import cell_items
 from maskarea.layout.selection import select
 
 CASES = Path(__file__).parent.parent / "cases"
@@ -52,3 +56,25 @@ def is_read(data, libs=()):
     except MaskareaError:
         return False
     return True
+
+
+@contextmanager
+def tiny_ranges():
+    """So that small files are read on several threads too."""
+    with (
+        mock.patch.object(gdsii_ranges, "LEAST_RANGE_BYTES", 1),
+        mock.patch.object(oasis_blocks, "LEAST_AHEAD_BYTES", 1),
+    ):
+        yield
+
+
+def read_outcome(path, threads):
+    """All that was read, in its order, or else the message."""
+    try:
+        layout = read(path, threads=threads)
+    except MaskareaError as error:
+        return str(error)
+    store = layout._store
+    cells = {name: cell_items(store, index) for name, index in layout._cell_indices.items()}
+    named = {name: (items, [(store.name(to), *rest) for to, *rest in uses]) for name, (items, uses) in cells.items()}
+    return list(named.items()), store.layer_keys, layout.warnings, layout.dbu_um

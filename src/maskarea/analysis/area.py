@@ -70,7 +70,7 @@ def area(
         progress: Called now and then with the share of the work that is done.
     """
     scope = Scope(layers, region, threads, progress, tech, client)
-    return replayable(partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter), layout)
+    return replayable(partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter), layout, only_scope=True)
 
 
 def area_of_cells(

@@ -92,7 +92,7 @@ def components(
     """
     scope = Scope(layers, region, threads, progress, tech, client)
     run = partial(components_of_cells, cells=[cell], scope=scope, contact=contact, largest=largest)
-    return replayable(partial(run, min_area=min_area, max_area=max_area), layout)
+    return replayable(partial(run, min_area=min_area, max_area=max_area), layout, only_scope=True)
 
 
 def components_of_cells(

@@ -143,7 +143,7 @@ def diff(
         labels=labels,
         except_layers=except_layers,
     )
-    return replayable(run, old, new)
+    return replayable(run, old, new, only_scope=True)
 
 
 def diff_of_cells(

@@ -47,7 +47,7 @@ def info(
         layout, layers, tech, threads: As for `area`.
         cell: The cell to count. Default: the top cell, or all top cells together if there are several.
     """
-    return info_of_cells(as_layout(layout), [cell], Scope(layers, threads=threads, tech=tech))[0]
+    return info_of_cells(as_layout(layout, threads), [cell], Scope(layers, threads=threads, tech=tech))[0]
 
 
 def info_of_cells(layout: Layout, cells: Sequence[str | None], scope: Scope) -> list[InfoResult]:

@@ -74,7 +74,7 @@ def overlaps(
         listed: How many pairs to describe on each layer.
         layout, cell, tech, threads, progress: As for `area`.
     """
-    return overlaps_of_cell(as_layout(layout), cell, Scope(layers, region, threads, progress, tech), listed)
+    return overlaps_of_cell(as_layout(layout, threads), cell, Scope(layers, region, threads, progress, tech), listed)
 
 
 def overlaps_of_cell(layout: Layout, cell: str | None, scope: Scope, listed: int) -> OverlapsResult:

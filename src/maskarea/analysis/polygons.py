@@ -48,7 +48,7 @@ def polygons(
 
     if not isinstance(layer := spelt_layer(layer), str):
         raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
-    source, scope = as_layout(layout), Scope(layer, region, threads, progress, tech)
+    source, scope = as_layout(layout, threads), Scope(layer, region, threads, progress, tech)
     [result] = components_of_cells(
         source, [cell], scope, contact=contact, min_area=min_area, max_area=max_area, drawing=True
     )

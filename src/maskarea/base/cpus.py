@@ -6,6 +6,15 @@ import math
 import os
 from collections.abc import Iterator
 
+from maskarea.base.errors import RequestError
+
+
+def thread_count(threads: int | None) -> int:
+    """What a caller asked for, or else the default."""
+    if threads is not None and (not isinstance(threads, int) or threads < 1):
+        raise RequestError(f"threads must be a whole number from 1 up, not {threads!r}.")
+    return threads or usable_cpus()
+
 
 def usable_cpus() -> int:
     """A container sees all of its host's CPUs. Threads beyond its quota would only take turns, and use memory."""

@@ -86,7 +86,7 @@ def check(
     if (source := found.layout if layout is None and found else layout) is None:
         raise RequestError('give a layout, or a config with layout = "chip.gds" in it.')
     if not isinstance(source, Layout):
-        source = read(source, libs=libs, layer_names=found.layer_names if found else None)
+        source = read(source, libs=libs, threads=threads, layer_names=found.layer_names if found else None)
     if cell is None and found and found.cell:
         cell = meant(found.cell, source.cells)
     settings = Settings(block, allow_missing, contact, libs=libs, listed=as_count(largest, "largest"))

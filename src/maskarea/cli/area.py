@@ -29,7 +29,7 @@ def command(invocation: Invocation, file: str | None, perimeter: bool) -> None:
       maskarea area chip.gds --layer 68/20 --plot met1.png
     """
     with invocation.working() as scope:
-        layout = invocation.read(file)
+        layout = invocation.read(file, only=scope)
         results = area_of_cells(
             layout, invocation.cells(layout), scope, perimeter=perimeter, drawing=invocation.drawing
         )

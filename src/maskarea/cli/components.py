@@ -51,7 +51,7 @@ def command(
         _label_rows(invocation, file, contact)
         return
     with invocation.working() as scope:
-        layout = invocation.read(file)
+        layout = invocation.read(file, only=scope)
         cells = invocation.cells(layout)
         results = components_of_cells(
             layout,

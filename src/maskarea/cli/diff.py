@@ -57,7 +57,7 @@ def command(
     if invocation.all_cells and old_cell is not None:
         raise click.UsageError("Give --old-cell or --all-cells, not both.")
     with invocation.working() as scope:
-        before, after = invocation.read(old), invocation.read(new)
+        before, after = invocation.read(old, only=scope), invocation.read(new, only=scope)
         pair = cell_named(before, old_cell or invocation.cell), cell_named(after, invocation.cell)
         results = diff_of_cells(
             before,

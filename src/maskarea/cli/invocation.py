@@ -15,9 +15,9 @@ from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
 from maskarea.base.units import Bounds, as_region
 from maskarea.cli.messages import ProgressBar, say
-from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED, read
+from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED, read_layout
 from maskarea.report.machine import all_warnings, write_csv, write_json
-from maskarea.request.request import Scope
+from maskarea.request.request import Scope, asked_layers
 from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Technology
@@ -125,21 +125,26 @@ class Invocation:
             self.notes.append("--plot and --out need the shapes here, so this machine does that work, not the cluster.")
         return connected(self.scheduler)
 
-    def read(self, file: str | None, others: Sequence[str] = ()) -> Layout:
-        """The layout in `file`, or else the one that the project's settings name. `others` are further inputs."""
+    def read(self, file: str | None, others: Sequence[str] = (), only: Scope | None = None) -> Layout:
+        """The layout in `file`, or else the one that the project's settings name. `others` are further inputs.
+
+        With `only`, it is good for measuring that scope's layers alone.
+        """
         source = self.configured_layout() if file is None else file
         if self.drawing:
             from maskarea.report.outputs import check_outputs
 
             check_outputs(self.plot, self.out, [source, *others, *self.libs, *filter(None, [self.layer_names])])
         self.bar.begin("Reading")
-        layout = read(
+        layout = read_layout(
             source,
             libs=self.libs,
             layer_names=self.layer_names,
             unit=self.unit,
             columns=self.columns,
             decimal=self.decimal,
+            threads=self.threads,
+            asked=only and asked_layers(only),
         )
         self.names.update(layout.layer_names)
         self.names.update(self.technology.layer_names if self.technology else {})

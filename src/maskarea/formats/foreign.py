@@ -45,10 +45,11 @@ def foreign_draft(given: Any) -> Draft:
         if raw := [cell.name for cell in given.cells if _is_a(cell, ("gdstk",), "RawCell")]:
             raise RequestError(f"Cell {raw[0]} is a RawCell, which shows no shapes. Use gdstk.read_gds.")
         return gdstk_draft(given.cells, given.precision * 1e6, given.unit * 1e6)
-    from maskarea.formats._native import read_gdsii
+    from maskarea.formats._native import GdsiiParser
 
     with errors_naming(IN_MEMORY):
-        draft = read_gdsii(iter([_as_gdsii(given)]))
+        (parser := GdsiiParser()).take(_as_gdsii(given))
+        draft = parser.draft()
         unify_names(draft.store)
     return draft
 

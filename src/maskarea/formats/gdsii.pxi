@@ -7,14 +7,15 @@ its ENDEL. A record out of its place is an error, since that is how a damaged fi
 from fractions import Fraction
 
 from maskarea.base.errors import ReadError
+from maskarea.layout._native import move_store
 from maskarea.layout.linking import Draft
 
 from maskarea.base.growing cimport push
 from maskarea.formats cimport gdsii_records as gds
 from maskarea.layout._native cimport (
-    DEFINED, EXTENDED_ENDS, MISSING, NAMELESS, ROUND_ENDS, SQUARE_ENDS, Cell, FreeArray, PathStyle, PlacementCounts,
-    Shapes, Store, StoredText, UnscaledPath, add_box, add_path, add_polygon, decoded, name_placements, naming_rank,
-    place, placement_counts, shape_count, shapes_on,
+    DEFINED, EXTENDED_ENDS, MISSING, NAMELESS, ROUND_ENDS, SQUARE_ENDS, Cell, FreeArray, LayerSkipper, PathStyle,
+    PlacementCounts, Shapes, Store, StoredText, UnscaledPath, add_box, add_path, add_polygon, name_placements,
+    naming_rank, place, placement_counts, shape_count, shapes_on,
 )
 
 cdef enum:
@@ -92,14 +93,64 @@ cdef class GdsiiParser:
     cdef Element element
     cdef vector[Point] points
     cdef string text
-    cdef dict doubts  # warning -> the first place that earned it
+    cdef dict doubts  # warning -> the first position that earned it, and the index of its cell
+    cdef int32_t cell_index
+    cdef uint64_t start
+    cdef LayerSkipper skipper
 
-    def __init__(self):
+    def __init__(self, is_wanted=None, uint64_t start=0):
+        """With `start`, it reads a part that begins between two elements. Its first cell is the rest of their cell."""
         self.store = Store()
         self.doubts = {}
+        self.skipper = is_wanted and LayerSkipper(self.store, is_wanted)
+        self.start = self.position = start
+        if start:
+            self.cell_index = self.store.add_cell(DEFINED)
+            self.cell, self.in_structure, self.metres_per_unit = &self.store.cells.back(), True, 1
 
     cdef str where(self):
-        return f"byte {self.position:,}" + (f", in cell {decoded(self.cell.name)}" if self.cell else "")
+        return self.place_of(self.position, self.cell_index if self.cell else -1)
+
+    cdef str place_of(self, uint64_t position, int32_t cell):
+        return f"byte {position:,}" + (f", in cell {self.store.name(cell)}" if cell >= 0 else "")
+
+    def take(self, const uint8_t[::1] chunk):
+        with nogil:
+            self.feed(&chunk[0], chunk.shape[0])
+            if self.cell and self.skipper is not None:
+                self.skipper.skip_in(self.cell)
+
+    def append(self, GdsiiParser later):
+        """Go on with the next part, as if it had been read here. Return False if it does not begin where this ends."""
+        if later.start != self.position or not self.cell or self.element.kind or not self.split_record.empty():
+            return False
+        homes, cells = [self.cell_index], [self.cell_index]
+        for index in range(1, later.store.cells.size()):
+            name = <bytes>later.store.cells[index].name
+            cells.append(self.cell_named(name, len(name)))
+            if later.store.cells[index].role == DEFINED:
+                self.begin_cell(name, len(name))
+            homes.append(self.cell_index if later.store.cells[index].role == DEFINED else cells[index])
+        move_store(later.store, self.store, homes, cells)
+        for warning, (position, cell) in later.doubts.items():
+            self.doubts.setdefault(warning, (position, homes[cell] if cell >= 0 else -1))
+        self.position, self.ended, self.in_structure = later.position, later.ended, later.in_structure
+        self.element.kind = later.element.kind
+        self.split_record.swap(later.split_record)
+        self.cell_index = homes[later.cell_index]
+        self.cell = NULL
+        if later.cell:
+            self.cell = &self.store.cells[self.cell_index]
+        return True
+
+    def draft(self):
+        if not self.ended:
+            cause = "the file is truncated before its ENDLIB record"
+            raise ReadError(f"{self.where()}: {cause}. Fetch or export it again.")
+        draft = Draft(self.store, Fraction(f"{self.metres_per_unit:.12g}") * 1_000_000)
+        for warning, (position, cell) in self.doubts.items():
+            draft.warnings.append(f"{warning.decode()} (first at {self.place_of(position, cell)}).")
+        return draft
 
     cdef int fail(self, const char* cause, long long number=0) except -1 nogil:
         with gil:
@@ -115,8 +166,7 @@ cdef class GdsiiParser:
 
     cdef int doubt(self, const char* warning) except -1 nogil:
         with gil:
-            if warning not in self.doubts:
-                self.doubts[warning] = self.where()
+            self.doubts.setdefault(warning, (self.position, self.cell_index if self.cell else -1))
         return 0
 
     cdef int feed(self, const uint8_t* data, size_t size) except -1 nogil:
@@ -192,7 +242,7 @@ cdef class GdsiiParser:
         if self.store.cells[index].role == DEFINED:  # unify_names compares the two
             index = self.store.add_cell(DEFINED)
             self.store.cells[index].name.append(self.text)
-        self.cell = &self.store.cells[index]
+        self.cell, self.cell_index = &self.store.cells[index], index
         self.cell.role = DEFINED
         for index in range(CACHED_LAYERS):
             self.cached_layers[index].shapes = NULL
@@ -209,6 +259,8 @@ cdef class GdsiiParser:
             self.points.clear()
         elif self.cell and kind == gds.ENDSTR:
             self.expect_size(size, 0)
+            if self.skipper is not None:
+                self.skipper.skip_in(self.cell)
             self.cell = NULL
             self.in_structure = False
         elif self.in_structure and kind == gds.STRNAME and not self.cell:
@@ -364,20 +416,3 @@ cdef class GdsiiParser:
         array.column_step = make_point((p[1].x - p[0].x) / array.columns, (p[1].y - p[0].y) / array.columns)
         array.row_step = make_point((p[2].x - p[0].x) / array.rows, (p[2].y - p[0].y) / array.rows)
         return place(self.cell, array)
-
-
-def read_gdsii(chunks):
-    cdef GdsiiParser parser = GdsiiParser()
-    cdef bytes chunk
-    cdef const uint8_t* data
-    cdef size_t size
-    for chunk in chunks:
-        data, size = chunk, len(chunk)
-        with nogil:
-            parser.feed(data, size)
-        PyErr_CheckSignals()
-    if not parser.ended:
-        raise ReadError(f"{parser.where()}: the file is truncated before its ENDLIB record. Fetch or export it again.")
-    draft = Draft(parser.store, Fraction(f"{parser.metres_per_unit:.12g}") * 1_000_000)
-    draft.warnings = [f"{warning.decode()} (first at {where})." for warning, where in parser.doubts.items()]
-    return draft

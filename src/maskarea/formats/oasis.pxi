@@ -8,7 +8,7 @@ from fractions import Fraction
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout.linking import Draft
 
-from maskarea.layout._native cimport DEFINED, Cell, Store, decoded
+from maskarea.layout._native cimport DEFINED, Cell, LayerSkipper, Store, decoded
 
 from maskarea.layout._native cimport DEFINED, Cell, PlacementCounts, Store, decoded, placement_counts
 
@@ -57,6 +57,7 @@ cdef class OasisParser:
     cdef Store store
     cdef Cursor cursor
     cdef Elements elements
+    cdef LayerSkipper skipper
     cdef PropertyReader properties
     cdef bint is_placed  # whether a property would belong to a placement
     cdef PlacementCounts before_placement
@@ -69,8 +70,9 @@ cdef class OasisParser:
     cdef list landmarks  # see `oasis_landmarks`; None unless they are wanted
     cdef bint is_in_cell
 
-    def __init__(self, bytes file):
-        self.store, self.cursor = Store(), Cursor(file)
+    def __init__(self, bytes file, is_wanted, int threads):
+        self.store, self.cursor = Store(), Cursor(file, threads)
+        self.skipper = is_wanted and LayerSkipper(self.store, is_wanted)
         self.elements = Elements(self.store, self.cursor)
         self.properties = PropertyReader(self.store, self.cursor)
         self.cell_names, self.text_strings = NameTable("CELLNAME"), NameTable("TEXTSTRING")
@@ -129,6 +131,8 @@ cdef class OasisParser:
             count += 1
             if count % 1024 == 0:
                 PyErr_CheckSignals()
+                if self.skipper is not None and self.cell >= 0:
+                    self.skipper.skip_in(self.elements.repeater.cell)
             kind = read_unsigned(cursor) if self.landmarks is None else self.read_landmark()
             self.is_placed &= kind in (PROPERTY, REPEATED_PROPERTY, PAD, CBLOCK)
             if XYABSOLUTE <= kind <= CIRCLE or kind == XGEOMETRY:
@@ -292,14 +296,14 @@ def oasis_landmarks(bytes file):
 
     Each is its type, the range of its CBLOCK in the file or None, the bytes of that block or file, and its start there.
     """
-    cdef OasisParser parser = OasisParser(file)
+    cdef OasisParser parser = OasisParser(file, None, 1)
     parser.landmarks = []
     parser.read()
     return parser.landmarks
 
 
-def read_oasis(bytes file):
-    cdef OasisParser parser = OasisParser(file)
+def read_oasis(bytes file, is_wanted=None, threads=1):
+    cdef OasisParser parser = OasisParser(file, is_wanted, threads)
     try:
         return parser.read()
     except (ReadError, LimitError) as error:

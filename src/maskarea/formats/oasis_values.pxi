@@ -76,9 +76,11 @@ cdef class Cursor:
     cdef const uint8_t* end
     cdef size_t block_start, block_end  # in the file
     cdef size_t inflated_bytes
+    cdef int threads
+    cdef object inflater
 
-    def __init__(self, bytes file):
-        self.file = file
+    def __init__(self, bytes file, int threads):
+        self.file, self.threads = file, threads
         self.next = file
         self.end = self.next + len(file)
 
@@ -104,22 +106,21 @@ cdef class Cursor:
 
     cdef int enter_block(self) except -1:
         """Read the rest of a CBLOCK record, and go on inside it."""
-        from isal import isal_zlib
+        if self.inflater is None:
+            from maskarea.formats.oasis_blocks import BlockInflater
 
+            self.inflater = BlockInflater(self.file, self.threads)
         if self.block is not None:
             self.fail("a compressed block holds another")
         self.block_start = self.file_position() - 1
         if read_unsigned(self) != 0:
             self.fail("a compressed block has an unknown method")
         size = read_unsigned(self)
-        packed = self.string()
+        packed_size = read_unsigned(self)
+        self.take(packed_size)
         check_inflation(len(self.file), size + self.inflated_bytes)
-        inflater = isal_zlib.decompressobj(-isal_zlib.MAX_WBITS)
-        try:
-            block = inflater.decompress(packed, size + 1)  # grows as it fills, whatever size is claimed
-        except isal_zlib.error:
-            block = None
-        if block is None or len(block) != size:
+        block = self.inflater.inflated(self.file_position() - packed_size, self.file_position(), size)
+        if block is None:
             self.fail(f"a compressed block does not inflate to the {size:,} bytes that it claims")
         self.inflated_bytes += size
         self.block_end = self.file_position()

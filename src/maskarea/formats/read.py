@@ -1,16 +1,20 @@
 """Reads a layout in whichever format its content shows."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
+from maskarea.base.cpus import thread_count
 from maskarea.base.errors import ReadError, RequestError
+from maskarea.formats._native import GdsiiParser, read_oasis
+from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.foreign import ForeignLayout, foreign_draft, is_foreign
+from maskarea.formats.gdsii_ranges import read_in_ranges
 from maskarea.formats.read_again import file_stamps, read_again
-from maskarea.formats.signatures import format_of, part_advice
-from maskarea.formats.source import Source, opened, source_name, whole
+from maskarea.formats.signatures import format_of, is_gdsii, part_advice
+from maskarea.formats.source import HEAD_BYTES, Source, is_regular_file, opened, opened_raw, source_name, whole
 from maskarea.layout.layout import IN_MEMORY, Layout, errors_naming
 from maskarea.layout.linking import Draft, adopt, unify_names
 
@@ -34,6 +38,7 @@ def read(
     unit: str | None = None,
     columns: str | Sequence[str] | None = None,
     decimal: Literal["point", "comma"] | None = None,
+    threads: int | None = None,
 ) -> Layout:
     """Read a GDSII, OASIS or CSV file: plain, compressed or in an archive. The content tells which it is.
 
@@ -45,17 +50,35 @@ def read(
         unit: The unit of a CSV's numbers, such as "nm". Default: its header's, or else µm.
         columns: What each column of a CSV holds, such as "id,layer,x,y,width,height", in place of its header.
         decimal: A CSV's decimal mark, for numbers like 1,234 that can be read in two ways.
+        threads: Default: the CPUs that this process may use. No result depends on it.
 
     Raises:
         ReadError: The file cannot be opened, or is truncated, corrupt or ambiguous.
         LimitError: It is past one of the limits in docs/formats.md.
     """
+    return read_layout(source, libs, layer_names, unit, columns, decimal, threads)
+
+
+def read_layout(
+    source: Any,
+    libs: Iterable[Source] = (),
+    layer_names: str | os.PathLike[str] | None = None,
+    unit: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    threads: int | None = None,
+    asked: AskedLayers | None = None,
+) -> Layout:
+    """`read`. With `asked`, the layout is good only for measuring those layers."""
     if decimal not in DECIMAL_MARKS:
         raise RequestError(f'decimal must be "point" or "comma", not {decimal!r}.')
     if isinstance(columns, str):
         columns = [column.strip() for column in columns.split(",")]
     libs = [libs] if isinstance(libs, str | os.PathLike) else list(libs)
-    reading = partial(_read, source, libs, layer_names, _CsvOptions(unit, columns or None, DECIMAL_MARKS[decimal]))
+    if libs or layer_names is not None or not is_regular_file(source):
+        asked = None
+    options = _CsvOptions(unit, columns or None, DECIMAL_MARKS[decimal])
+    reading = partial(_read, source, libs, layer_names, options, thread_count(threads), asked)
     stamps = file_stamps([source, *libs, *filter(None, [layer_names])])
     layout = reading()
     if stamps is not None:
@@ -64,15 +87,20 @@ def read(
 
 
 def _read(
-    source: Any, libs: Sequence[Source], layer_names: str | os.PathLike[str] | None, options: _CsvOptions
+    source: Any,
+    libs: Sequence[Source],
+    layer_names: str | os.PathLike[str] | None,
+    options: _CsvOptions,
+    threads: int,
+    asked: AskedLayers | None,
 ) -> Layout:
     if is_foreign(source):
         name, draft, format = IN_MEMORY, foreign_draft(source), "memory"
     else:
-        name, (draft, format) = source_name(source), _read_draft(source, options)
+        name, (draft, format) = source_name(source), _read_draft(source, options, threads, asked)
     if options.unit is not None and format != "CSV":
         draft.warnings.append(f"{UNIT_UNUSED}; {name} is {format} and has its own unit.")
-    if libraries := [_read_library(library) for library in libs]:
+    if libraries := [_read_library(library, threads) for library in libs]:
         with errors_naming(name):
             adopt(draft, libraries)
     if layer_names is not None:
@@ -86,18 +114,20 @@ def _read(
         return Layout(draft, name, format)
 
 
-def _read_library(source: Source) -> Draft:
-    draft, format = _read_draft(source, _CsvOptions())
+def _read_library(source: Source, threads: int) -> Draft:
+    draft, format = _read_draft(source, _CsvOptions(), threads, None)
     if format == "CSV":
         raise RequestError(f"{source_name(source)} is a CSV file, which has no cells to supply. Give GDSII or OASIS.")
     return draft
 
 
-def _read_draft(source: Source, options: _CsvOptions) -> tuple[Draft, str]:
+def _read_draft(source: Source, options: _CsvOptions, threads: int, asked: AskedLayers | None) -> tuple[Draft, str]:
     name = source_name(source)
     with errors_naming(name):
         try:
-            draft, format = _parsed(source, options)
+            draft, format = _parsed(source, options, threads, asked.is_wanted if asked else None)
+            if asked and format != "CSV" and not asked.are_enough(draft):
+                draft, format = _parsed(source, options, threads, None)
         except ReadError as error:
             if os.path.isfile(name) and (advice := part_advice(name)):  # noqa: PTH113  (pathlib is slow to import)
                 raise ReadError(f"{advice}\nOn its own: {error}") from None
@@ -112,18 +142,23 @@ def _read_draft(source: Source, options: _CsvOptions) -> tuple[Draft, str]:
     return draft, format
 
 
-def _parsed(source: Source, options: _CsvOptions) -> tuple[Draft, str]:
+def _parsed(
+    source: Source, options: _CsvOptions, threads: int, is_wanted: Callable[[str], bool] | None
+) -> tuple[Draft, str]:
+    if threads > 1 and is_regular_file(source):
+        with opened_raw(source) as file:
+            if is_gdsii(os.pread(file, HEAD_BYTES, 0)) and (draft := read_in_ranges(file, threads, is_wanted)):
+                return draft, "GDSII"
     with opened(source) as (head, chunks):
         format = format_of(head)
         if format == "GDSII":
-            from maskarea.formats._native import read_gdsii
-
-            return read_gdsii(chunks), format
+            parser = GdsiiParser(is_wanted)
+            for chunk in filter(None, chunks):
+                parser.take(chunk)
+            return parser.draft(), format
         content = whole(chunks)
     if format == "OASIS":
-        from maskarea.formats._native import read_oasis
-
-        return read_oasis(content), format
+        return read_oasis(content, is_wanted, threads), format
     from maskarea.formats.csv_file import read_csv
 
     return read_csv(content, *options), format

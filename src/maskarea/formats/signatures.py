@@ -43,6 +43,10 @@ def is_layout(head: bytes) -> bool:
     return head.startswith((_GDSII_MAGIC, _OASIS_MAGIC))
 
 
+def is_gdsii(head: bytes) -> bool:
+    return head.startswith(_GDSII_MAGIC)
+
+
 def is_binary(head: bytes) -> bool:
     """Whether the bytes are no text in any encoding that is read."""
     from maskarea.formats.text import wide_encoding

@@ -39,7 +39,28 @@ def opened(source: Source) -> Iterator[tuple[bytes, Iterator[bytes]]]:
             with _unchanging(stream):
                 yield _unpacked(_chunks(stream), source_name(source), stack)
         except OSError as error:
-            raise ReadError(f"cannot be read: {error.strerror or error}. Check the path.") from None
+            raise _unreadable(error) from None
+
+
+def is_regular_file(source: Source) -> bool:
+    """Whether it can be read in any order, and more than once."""
+    return isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(source)  # noqa: PTH113
+
+
+@contextmanager
+def opened_raw(path: Source) -> Iterator[int]:
+    """The descriptor of a regular file."""
+    with ExitStack() as stack:
+        try:
+            stream = _stream(path, stack)
+            with _unchanging(stream):
+                yield stream.fileno()
+        except OSError as error:
+            raise _unreadable(error) from None
+
+
+def _unreadable(error: OSError) -> ReadError:
+    return ReadError(f"cannot be read: {error.strerror or error}. Check the path.")
 
 
 def whole(chunks: Iterator[bytes]) -> bytes:

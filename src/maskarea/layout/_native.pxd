@@ -15,3 +15,4 @@ from maskarea.base.geometry cimport (
 include "store.pxd"
 include "shapes.pxd"
 include "walk.pxd"
+include "parts.pxd"

@@ -6,6 +6,8 @@ from cython.operator cimport dereference, preincrement
 from libc.math cimport INFINITY, M_PI, cos, fabs, floor, fmod, round, sin, sqrt
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport llabs
+from libcpp.algorithm cimport sort, upper_bound
+from libcpp.unordered_map cimport unordered_map
 
 from maskarea.base.geometry cimport (
     COORD_LIMIT, MIRRORED, composed, contains, int128, make_point, no_box, orient, oriented_point, outline_bounds,
@@ -14,11 +16,14 @@ from maskarea.base.geometry cimport (
 
 include "store.pxi"
 include "hierarchy.pxi"
+include "parts.pxi"
 include "packing.pxi"
 include "shapes.pxi"
 include "vicinity.pxi"
 include "walk.pxi"
 include "building.pxi"
 include "cell_copies.pxi"
+include "transforms.pxi"
+include "rounding_classes.pxi"
 include "variants.pxi"
 include "instances.pxi"

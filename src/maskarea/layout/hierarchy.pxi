@@ -126,16 +126,21 @@ def cells_with_free_placements(Store store, list order):
     return {index for index in order if affected[index]}
 
 
+cdef Box shapes_bounds(const Shapes* shapes) noexcept nogil:
+    cdef Box bounds = no_box()
+    cdef size_t index
+    for index in range(shapes.boxes.size()):
+        bounds = enclosing(bounds, shapes.boxes[index])
+    if not shapes.outlines.points.empty():
+        bounds = enclosing(bounds, outline_bounds(shapes.outlines.points.data(), shapes.outlines.points.size()))
+    return bounds
+
+
 cdef Box own_bounds(Cell* cell) noexcept:
-    cdef Box bounds = no_box(), box
-    cdef Shapes* shapes
+    cdef Box bounds = no_box()
     cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
     while entry != cell.shapes.end():
-        shapes = &dereference(entry).second
-        for box in shapes.boxes:
-            bounds = enclosing(bounds, box)
-        if not shapes.outlines.points.empty():
-            bounds = enclosing(bounds, outline_bounds(shapes.outlines.points.data(), shapes.outlines.points.size()))
+        bounds = enclosing(bounds, shapes_bounds(&dereference(entry).second))
         preincrement(entry)
     return bounds
 

@@ -10,18 +10,6 @@ notes where its ties are, and is shared only by placements that have them on the
 from maskarea.base.errors import LimitError
 from maskarea.layout import limits
 
-cdef double OFFSET_STEPS = 2.0 ** 32  # offsets that agree to one part in this many of a half unit are equal
-cdef double TIE_SLACK = 2.0 ** -22  # sin 30° is not quite 0.5 in doubles
-
-cdef struct Transform:
-    bint mirrored
-    double magnification
-    double degrees
-    double cosine  # times the magnification, as is the sine
-    double sine
-    Point fraction  # from 0 up to 2 half units
-    Point whole
-
 # The stretch of one axis, in a variant's coordinates, in which vertices were ties. It may be empty.
 cdef struct TieRange:
     double low
@@ -66,72 +54,6 @@ cdef inline double round_once(double value, double grid, double whole, TieRange*
     return below if middle + whole < 0 else below + grid
 
 
-cdef inline Point turned(const Transform* transform, Point point) noexcept:
-    cdef double y = -point.y if transform.mirrored else point.y
-    return make_point(transform.cosine * point.x - transform.sine * y, transform.sine * point.x + transform.cosine * y)
-
-
-cdef Transform linear_part(const Transform* outer, const FreeArray* inner) noexcept:
-    cdef Transform result
-    cdef double degrees = fmod(inner.degrees, 360)
-    degrees = fmod(outer.degrees + (-degrees if outer.mirrored else degrees) + 360, 360)
-    cdef double turns = round(degrees / 90), magnification = outer.magnification * inner.magnification
-    cdef double cosine = cos(degrees * M_PI / 180), sine = sin(degrees * M_PI / 180)
-    if fabs(degrees - 90 * turns) < 1e-10:
-        degrees, cosine, sine = fmod(90 * turns, 360), round(cosine), round(sine)
-    if fabs(magnification - 1) < 1e-12:
-        magnification = 1
-    result.mirrored = outer.mirrored != inner.mirrored
-    result.magnification, result.degrees = magnification, degrees
-    result.cosine, result.sine = magnification * cosine, magnification * sine
-    result.fraction = result.whole = make_point(0, 0)
-    return result
-
-
-cdef inline double split_offset(double offset, double* fraction) except? -1:
-    if not fabs(offset) < COORD_LIMIT:
-        raise limits.too_far("a magnified placement")
-    cdef double whole = 2 * floor(offset / 2 + 0.5)
-    if fabs(offset - whole) < TIE_SLACK / 16:
-        fraction[0] = 0
-        return whole
-    whole = 2 * floor(offset / 2)
-    fraction[0] = round((offset - whole) * OFFSET_STEPS) / OFFSET_STEPS
-    return whole
-
-
-cdef inline Point stepped(Point start, double count, Point step) noexcept:
-    return make_point(start.x + count * step.x, start.y + count * step.y)
-
-
-cdef inline Point nearest_whole(Point point) noexcept:
-    return make_point(2 * round(point.x / 2), 2 * round(point.y / 2))
-
-
-cdef int64_t period(Point step, int64_t count, int64_t longest) noexcept:
-    """The fewest steps that make a whole offset, or else `count`."""
-    cdef int64_t steps
-    cdef Point offset, whole
-    for steps in range(1, min(count, longest)):
-        offset = stepped(make_point(0, 0), steps, step)
-        whole = nearest_whole(offset)
-        if fabs(offset.x - whole.x) + fabs(offset.y - whole.y) <= 1e-14 * (fabs(whole.x) + fabs(whole.y)):
-            return steps
-    return count
-
-
-cdef double own_grid(const Point* points, size_t count) noexcept:
-    """The coarsest grid that a shape is on: whole units, half units, or that of arcs."""
-    cdef double grid = 2
-    cdef size_t index
-    for index in range(count):
-        if floor(points[index].x) != points[index].x or floor(points[index].y) != points[index].y:
-            return 1.0 / ARC_STEPS
-        if (<Coord>points[index].x | <Coord>points[index].y) & 1:
-            grid = 1
-    return grid
-
-
 @cython.final
 cdef class Baker:
     """Its generators yield the generators whose results they need; `make_rigid` runs them without recursion."""
@@ -139,10 +61,12 @@ cdef class Baker:
     cdef Store store
     cdef set free_cells
     cdef dict variants  # (cell, transform less its whole offset) -> (first variant, {sides: variant})
+    cdef dict uses, classes  # by cell and transform less its offset
     cdef double variants_left, vertices_left
 
     def __init__(self, Store store, set free_cells):
         self.store, self.free_cells, self.variants = store, free_cells, {}
+        self.uses, self.classes = {}, {}
         self.variants_left, self.vertices_left = limits.VARIANTS, limits.VARIANT_VERTICES
 
     cdef spend(self, double variants, double vertices):
@@ -207,9 +131,7 @@ cdef class Baker:
             baked = shapes_on(copy, layer)
             for index in range(old.boxes.size()):
                 if not (redrawn and (layer, True, index) in redrawn):
-                    box = old.boxes[index]
-                    corners[0], corners[1] = make_point(box.x1, box.y1), make_point(box.x2, box.y1)
-                    corners[2], corners[3] = make_point(box.x2, box.y2), make_point(box.x1, box.y2)
+                    box_corners(old.boxes[index], corners)
                     bake_outline(variant, corners, 4, baked)
             for index in range(old.outlines.ends.size()):
                 if not (redrawn and (layer, False, index) in redrawn):
@@ -251,7 +173,8 @@ cdef class Baker:
         cdef int64_t columns = period(column_step, array.columns, limits.VARIANTS + 1), column
         cdef int64_t rows = period(row_step, array.rows, limits.VARIANTS + 1), row
         self.spend(0, 4.0 * columns * rows + min(columns + rows, limits.VARIANTS))
-        if <double>columns * rows >= limits.VARIANTS:
+        cdef RoundingClasses classes = self.rounding_classes(array.cell, transform, <double>columns * rows)
+        if classes is None and <double>columns * rows >= limits.VARIANTS:
             self.spend(INFINITY, 0)
         part = array
         part.column_step = nearest_whole(stepped(make_point(0, 0), columns, column_step))
@@ -266,8 +189,33 @@ cdef class Baker:
                 if self.is_rigid(array.cell, &transform):
                     part.mirrored, part.magnification, part.degrees = transform.mirrored, 1, transform.degrees
                     place(&self.store.cells[parent.cell], &part)
-                else:
+                elif classes is None or not self.place_shared(parent, part, transform, classes):
                     yield self.place_variants(parent, boxed(part, transform))
+
+    cdef RoundingClasses rounding_classes(self, int32_t cell, Transform transform, double copies):
+        """None until the cell has been placed often under this angle and magnification, or if it has no classes."""
+        key = cell, transform.mirrored, transform.magnification, transform.degrees
+        self.uses[key] = self.uses.get(key, 0) + copies
+        if key not in self.classes and self.uses[key] >= FEWEST_SHARING:
+            self.classes[key] = find_rounding_classes(&self.store.cells[cell], &transform)
+        return self.classes.get(key)
+
+    cdef bint place_shared(
+        self, Variant parent, FreeArray part, Transform transform, RoundingClasses classes
+    ) except -1:
+        """Place the variant of the offset's class. Return False if a vertex is so near half way that it has none."""
+        cdef int64_t number = classes.class_of(transform.fraction)
+        cdef Variant variant
+        if number < 0:
+            return False
+        if not classes.variants.count(number):
+            variant = self.new_variant(part.cell, transform)
+            self.bake_shapes(variant, &self.store.cells[part.cell])
+            self.bake_texts(variant, &self.store.cells[part.cell])
+            classes.variants[number] = variant.cell
+        part.cell, part.mirrored, part.magnification, part.degrees = classes.variants[number], False, 1, 0
+        place(&self.store.cells[parent.cell], &part)
+        return True
 
     cdef bint is_rigid(self, int32_t cell, const Transform* transform) except -1:
         return (

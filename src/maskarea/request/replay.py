@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from maskarea.base.errors import RequestError
 from maskarea.layout.layout import Layout
-from maskarea.request.request import LayoutSource, as_layout
+from maskarea.request.request import LayoutSource, as_layout, asked_layers
 from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
 
@@ -31,9 +31,15 @@ class Replay(NamedTuple):
         return found if isinstance(found, list) else [found], names
 
 
-def replayable(run: partial[list[Replayed]] | partial[Replayed], *sources: LayoutSource) -> Replayed:
-    """Call `run` on the layouts for its one result. All its other arguments are keywords, and one is `scope`."""
-    layouts = list(map(as_layout, sources))
+def replayable(
+    run: partial[list[Replayed]] | partial[Replayed], *sources: LayoutSource, only_scope: bool = False
+) -> Replayed:
+    """Call `run` on the layouts for its one result. All its other arguments are keywords, and one is `scope`.
+
+    `only_scope` says that it looks at no shapes but those of the scope's layers.
+    """
+    scope = run.keywords["scope"]
+    layouts = [as_layout(source, scope.threads, asked_layers(scope) if only_scope else None) for source in sources]
     found = run(*layouts)
     result = found[0] if isinstance(found, list) else found
     replay = Replay(run, tuple(map(_way_back, layouts)), tuple(layout.source for layout in layouts))

@@ -7,17 +7,19 @@ from fractions import Fraction
 from typing import Any, NamedTuple, get_args
 
 from maskarea.base.contact import Contact
+from maskarea.base.cpus import thread_count
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing
+from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.foreign import ForeignLayout
-from maskarea.formats.read import read
+from maskarea.formats.read import read_layout
 from maskarea.layout._native import Role, Store, add_boxes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, select
 from maskarea.request.geometry import Geometry
 from maskarea.tech.expression import CELL_BOX, sizing_lengths
-from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression
+from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression, spelt_out
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Tech, Technology
 from maskarea.tiling.job import Census, LayerMask, MaskSummary, Operand, Wants
@@ -52,8 +54,6 @@ class Request:
         self, layouts: Sequence[Layout], selections: Sequence[Selection], scope: Scope, lengths: Iterable[Fraction] = ()
     ) -> None:
         """The grid also takes in `lengths`, in µm, such as those of density windows."""
-        if scope.threads is not None and (not isinstance(scope.threads, int) or scope.threads < 1):
-            raise RequestError(f"threads must be a whole number from 1 up, not {scope.threads!r}.")
         self._source = " and ".join(dict.fromkeys(layout.source for layout in layouts))
         names = {key: name for layout in layouts for key, name in layout.layer_names.items()}
         keys = [key for layout in layouts for key in layout.layers]
@@ -63,7 +63,7 @@ class Request:
         self.asked = bool(expressions)  # a layer that was asked for is reported even when it is empty
         self._choices, self._warnings = catalog.choose(expressions) if expressions else (catalog.every_layer(), [])
         self._progress = scope.progress
-        self._tiler = Tiler(scope.threads, client=scope.client)
+        self._tiler = Tiler(thread_count(scope.threads), client=scope.client)
         region = None if scope.region is None else as_region(scope.region)
         # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
         self._lengths = [*(region or ()), *lengths, *sizing_lengths([expressions, _expressions_of(self.tech)])]
@@ -176,8 +176,16 @@ def box_mask(bounds: Bounds) -> LayerMask:
     return LayerMask.of(Operand(store, cell, (layer,)))
 
 
-def as_layout(source: LayoutSource) -> Layout:
-    return source if isinstance(source, Layout) else read(source)
+def as_layout(source: LayoutSource, threads: int | None = None, asked: AskedLayers | None = None) -> Layout:
+    return source if isinstance(source, Layout) else read_layout(source, threads=threads, asked=asked)
+
+
+def asked_layers(scope: Scope) -> AskedLayers | None:
+    """For a run that measures nothing but the scope's layers. None if it takes the file to tell which those are."""
+    if not isinstance(scope.layers, str | list | tuple):  # an iterator can be read only once
+        return None
+    found = spelt_out(as_expressions(scope.layers), as_technology(scope.tech))
+    return found and AskedLayers(*found)
 
 
 def select_cell(layout: Layout, cell: str | None) -> Selection:

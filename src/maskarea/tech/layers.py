@@ -177,6 +177,28 @@ class LayerCatalog:
         return RequestError("\n".join(lines))
 
 
+def spelt_out(expressions: Iterable[str], tech: Technology | None) -> tuple[set[str], set[str]] | None:
+    """The numbers in some expressions, as "68/20" or "68", and all their words. None if a layout must name a layer."""
+    definitions, waiting, keys, words = tech.layers if tech else {}, list(expressions), set(), set()
+    while waiting:
+        if (text := waiting.pop().strip()) in words:
+            continue
+        words.add(text)
+        if text in definitions:
+            waiting.append(definitions[text])
+        if match := NUMBERED.fullmatch(text):
+            keys.add(str(int(match[1])) + ("" if match[2] in (None, "*") else f"/{int(match[2])}"))
+        elif text not in definitions:
+            try:
+                tree = parse(text)
+            except RequestError:
+                return None
+            if tree.is_leaf and tree.operands[0].text == text:
+                return None
+            waiting += [name.text for name in tree.operands]
+    return keys, words
+
+
 def _simplified(
     node: LayerExpression, first: LayerExpression, second: LayerExpression | None = None
 ) -> LayerExpression:
