@@ -233,3 +233,25 @@ def test_plates_with_many_holes_each(tmp_path, code, plates):
     covers = [(shift, 0, 25 + shift, 28) for shift in range(plates)]
     path = write_hierarchy(tmp_path / "a.gds", [Cell([(1, box) for box in covers] + [(2, box) for box in holes], [])])
     check(tree(operands_in(path, 2), (0, 1, code)), SET_OPERATIONS[code](cells_of(covers), cells_of(holes)))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_many_placements_that_mostly_touch_nothing(tmp_path, seed):
+    rng = random.Random(seed)
+    small = [Cell([(1, box) for box in random_boxes(rng, 6, 7, 3)], []) for _ in range(3)]
+    spots = [(rng.randrange(3), 13 * x + rng.randrange(5), 13 * y) for x in range(6) for y in range(5)]
+    uses = [Use(which, rng.random() < 0.5, rng.randrange(4), (x, y)) for which, x, y in spots]
+    cells = [*small, Cell([(1, (0, 20, 70, 21))], uses)]
+    check(tree(operands_in(write_hierarchy(tmp_path / "a.gds", cells))), cells_of(flattened(cells, 1)))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_difference_of_expressions_whose_operands_are_mostly_equal(tmp_path, seed):
+    rng = random.Random(seed)
+    first, second = random_boxes(rng, 60, 30, 5), random_boxes(rng, 60, 30, 3)
+    layers = [first, second, [*first, (3, 3, 9, 9)], second[1:]]
+    flat = Cell([(number, box) for number, boxes in enumerate(layers, 1) for box in boxes], [])
+    a, b, c, d = map(cells_of, layers)
+    old, new = rng.choices(list(SET_OPERATIONS), k=2) if seed % 3 == 0 else [rng.choice(list(SET_OPERATIONS))] * 2
+    mask = tree(operands_in(write_hierarchy(tmp_path / "a.gds", [flat]), 4), (0, 1, old, 2, 3, new, Operator.XOR))
+    check(mask, SET_OPERATIONS[old](a, b) ^ SET_OPERATIONS[new](c, d))

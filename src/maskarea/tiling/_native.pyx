@@ -1,4 +1,4 @@
-"""The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
+"""The compiled part of this package. Its files share one namespace and these imports."""
 
 cimport cython
 from libc.math cimport floor
@@ -6,7 +6,7 @@ from libc.stdint cimport SIZE_MAX
 from libc.stdlib cimport llabs
 from libc.string cimport memcmp, memcpy, memmove
 from libcpp.algorithm cimport partial_sort, sort, unique, upper_bound
-from libcpp.memory cimport make_shared
+from libcpp.memory cimport make_shared, static_pointer_cast
 from libcpp.mutex cimport unique_lock
 from libcpp.numeric cimport gcd
 
@@ -31,9 +31,11 @@ include "cut/cut_cost.pxi"
 include "cut/piles.pxi"
 include "cut/cut.pxi"
 include "cells/library.pxi"
-include "cut/isolated_instances.pxi"
 include "summary/cache.pxi"
 include "cut/fixed_lines.pxi"
 include "cut/isolated_array.pxi"
+include "cut/isolated_instances.pxi"
+include "cut/stored_boxes.pxi"
 include "cells/hierarchy.pxi"
+include "run/emptiness.pxi"
 include "run/solver.pxi"

@@ -44,6 +44,17 @@ cdef int add_drawn_boxes(LayerCell* draft, const vector[Box]* boxes, Coord scale
     return 0
 
 
+cdef Box count_drawn_boxes(const vector[Box]* boxes, Drawn* drawn) noexcept nogil:
+    """Return their bounds."""
+    cdef Box bounds = no_box()
+    cdef int128 area = 0
+    cdef size_t index
+    for index in range(boxes.size()):
+        bounds, area = enclosing(bounds, boxes[0][index]), area + box_area(boxes[0][index])
+    drawn.whole_area += area
+    return bounds
+
+
 cdef int add_drawn_outlines(
     BooleanSweep* sweep, LayerCell* draft, const Outlines* outlines, Coord scale, Drawn* drawn
 ) except -1 nogil:
@@ -159,9 +170,15 @@ cdef class Hierarchy:
         return 0
 
     cdef int build(
-        self, Library* library, const vector[int32_t]* layers, Coord scale, LayerCell* top, vector[Drawn]* drawn
+        self, Library* library, const vector[int32_t]* layers, Coord scale, LayerCell* top, vector[Drawn]* drawn,
+        size_t fewest_stored, vector[StoredBoxes]* stored,
     ) except -1 nogil:
-        """Fill `top` and set its totals. The caller has checked that scaled coordinates stay within the limit."""
+        """Fill `top` and set its totals. The caller has checked that scaled coordinates stay within the limit.
+
+        A layer on which the top cell has at least `fewest_stored` boxes leaves them in the store. They are added to
+        `stored`, and count in the bounds of `top`.
+        """
+        cdef Box stored_bounds = no_box()
         cdef vector[Instance] finished
         cdef Cell* cell
         cdef Shapes* shapes
@@ -177,7 +194,11 @@ cdef class Hierarchy:
                 if cell.shapes.count(layers[0][layer]):
                     shapes = &cell.shapes.at(layers[0][layer])
                     own.shapes += shapes.boxes.size()
-                    add_drawn_boxes(top, &shapes.boxes, scale, &own)
+                    if position + 1 == self.order.size() and scale == 1 and shapes.boxes.size() >= fewest_stored:
+                        stored.push_back(StoredBoxes(0, shapes.boxes.data(), shapes.boxes.size()))
+                        stored_bounds = enclosing(stored_bounds, count_drawn_boxes(&shapes.boxes, &own))
+                    else:
+                        add_drawn_boxes(top, &shapes.boxes, scale, &own)
                     add_drawn_outlines(&library.placer.boolean, top, &shapes.outlines, scale, &own)
             if own.shapes:
                 drawn.push_back(own)
@@ -185,6 +206,7 @@ cdef class Hierarchy:
             if position + 1 < self.order.size():
                 finish_cell(library, top, self.copies[index] >= FEWEST_COPIES_TO_MERGE, &finished[index])
         update_totals(top)
+        top.bounds = enclosing(top.bounds, stored_bounds)
         return 0
 
     cdef object census(self, const vector[Drawn]* drawn, const LayerCell* top):

@@ -39,7 +39,9 @@ cdef cppclass LayerCell:
     # Set for the cells of a library, which are the only ones that can be placed.
     int64_t serial
     LayerCell* turned[8]
-    int128 area  # of a small cell that holds only boxes; otherwise 0
+    LayerCell* unturned  # the first cell of the library that this is a turned copy of, or else itself
+    void* measured  # the PlacedSummary of this cell alone, once isolated_instances.pxi has needed it
+    shared_ptr[void] measured_owner
 
 
 cdef void clear(LayerCell* cell) noexcept nogil

@@ -1,5 +1,3 @@
-from maskarea.sweep.boxes._native cimport AreaSweep
-
 ctypedef LayerCell* LayerCellPointer
 
 # Owns the cells that one mask places. Equal cells are one object, even across layouts, so tiles compare by address.
@@ -7,4 +5,3 @@ cdef cppclass Library:
     linked_list[LayerCell] cells
     unordered_map[uint64_t, LayerCellPointer] by_fingerprint
     Placer placer
-    AreaSweep sweep

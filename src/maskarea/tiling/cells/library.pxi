@@ -2,28 +2,19 @@
 
 from maskarea.base.expression cimport OR
 from maskarea.base.growing cimport push
-from maskarea.sweep.boxes._native cimport ALONG_WIRES, BooleanSweep, Coverage, add_boxes, resolve, sweep_area
+from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve
 
 cdef enum:
     MOST_INLINED = 1  # an instance of so few boxes costs as much as they do
     MOST_FUSED = 256  # boxes in a cell whose array is tried as one merged shape
-    MOST_MEASURED = 256  # boxes in a cell whose area is kept
     MOST_STACKED = 16  # copies over one point, above which an array is taken apart
     MOST_PARTS = 64
     MOST_DEPTH = 3
     FEWEST_UNNESTED = 1 << 16  # copies in an array of arrays that is tried as one array
 
 
-cdef int128 small_cell_area(Library* library, const LayerCell* cell) except -1 nogil:
-    cdef Coverage coverage
-    if cell.weight > MOST_MEASURED or cell.slanted or not is_flat(cell):
-        return 0
-    sweep_area(&library.sweep, cell.boxes.data(), cell.boxes.size(), ALONG_WIRES, &coverage)
-    return coverage.area
-
-
-cdef LayerCell* intern(Library* library, LayerCell* draft, int128 area=-1) except NULL nogil:
-    """The library's cell with these items. It empties the draft. Give the cell's `area` if it is known."""
+cdef LayerCell* intern(Library* library, LayerCell* draft, LayerCell* unturned=NULL) except NULL nogil:
+    """The library's cell with these items. It empties the draft. `unturned` is the cell that they were turned from."""
     cdef LayerCell* cell
     cdef LayerCell blank
     cdef int orientation
@@ -43,7 +34,8 @@ cdef LayerCell* intern(Library* library, LayerCell* draft, int128 area=-1) excep
     swap_items(cell, draft)
     update_totals(cell)
     cell.turned[0] = cell
-    cell.area = small_cell_area(library, cell) if area < 0 else area
+    cell.unturned = cell if unturned == NULL else unturned
+    cell.measured = NULL
     library.by_fingerprint.insert(pair[uint64_t, LayerCellPointer](key, cell))
     return cell
 
@@ -112,7 +104,7 @@ cdef LayerCell* turn(Library* library, LayerCell* cell, Orientation orientation)
                 waiting.push_back(top.arrays[index].first.cell)
         if waiting.size() == before:
             turn_items(top, orientation, &draft)
-            top.turned[orientation] = intern(library, &draft, top.area)
+            top.turned[orientation] = intern(library, &draft, top.unturned)
     return cell.turned[orientation]
 
 

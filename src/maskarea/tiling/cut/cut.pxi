@@ -286,18 +286,22 @@ cdef int simplify(LayerCell* cell, Box window) except -1 nogil:
     return 0
 
 
-cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) except -1 nogil:
-    """Fill two trimmed tiles, and free what the whole one held."""
-    cdef size_t operand, items = 0
-    for operand in range(tile.operands.size()):
-        items += item_count(&tile.operands[operand])
-    cdef bint repeats = items <= FEW_ITEMS and tile.weight > REPEATING_WEIGHT_PER_ITEM * items
+cdef void halve_window(const Tile* tile, Cut cut, Tile* low, Tile* high) noexcept nogil:
     low.window = high.window = tile.window
     low.halo = high.halo = tile.halo
     if cut.axis:
         low.window.y2 = high.window.y1 = cut.at
     else:
         low.window.x2 = high.window.x1 = cut.at
+
+
+cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) except -1 nogil:
+    """Fill two trimmed tiles, and free what the whole one held."""
+    cdef size_t operand, items = 0
+    for operand in range(tile.operands.size()):
+        items += item_count(&tile.operands[operand])
+    cdef bint repeats = items <= FEW_ITEMS and tile.weight > REPEATING_WEIGHT_PER_ITEM * items
+    halve_window(tile, cut, low, high)
     low.operands.resize(tile.operands.size())
     high.operands.resize(tile.operands.size())
     for operand in range(tile.operands.size()):

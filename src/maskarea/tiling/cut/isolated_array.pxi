@@ -43,18 +43,15 @@ cdef int128 take_one_copy(const SummaryOptions* options, const Tile* tile, Tile*
     return <int128>array.series[0].count * array.series[1].count
 
 
-cdef int multiply(
-    const SummaryOptions* options, const PlacedSummary* single, int128 count, Box window, PlacedSummary* out
-) except -1 nogil:
-    cdef const Summary* one = single.summary.get()
-    cdef size_t index
-    if one == NULL:
+cdef int sum_isolated_array(Solver solver, Workspace space, const Tile* tile, PlacedSummary* out) except -1 nogil:
+    """Return 1 with `out` filled, if the tile is such an array."""
+    cdef Tile single
+    cdef PlacedSummary one
+    cdef int128 count = take_one_copy(&solver.options, tile, &single)
+    if count == 0:
         return 0
-    cdef Summary* whole = start_summary(options, out, window)
-    whole.area, whole.area_rest = count * one.area, <double>count * one.area_rest
-    whole.perimeter, whole.perimeter_rest = count * one.perimeter, <double>count * one.perimeter_rest
-    whole.slanted, whole.filtered_out = one.slanted, count * one.filtered_out
-    for index in range(one.closed.size()):
-        whole.closed.push_back(one.closed[index])
-        whole.closed[index].second *= count
-    return 0
+    if not solver.look_up(space, &single, &one):
+        solver.summarize(space, &single, &one)
+    if one.summary.get() != NULL:
+        add_closed(start_summary(&solver.options, out, tile.window), one.summary.get(), count)
+    return 1

@@ -1,47 +1,151 @@
-"""Adds the known area of each placed cell whose bounds touch nothing else, without flattening it.
+"""Measures a placed cell once, for all of its copies whose bounds touch nothing else.
 
-That is so for the gates and contacts of most standard cells. On routed sky130 chips it saves 9 to 14 % of the CPU time
-of `area`, and on a routed IHP chip nothing.
+That is so for the gates and contacts of most standard cells, and for the pillars and holes of photonic layouts.
 """
 
-from maskarea.sweep.boxes._native cimport sweep_components
+from maskarea.sweep.boxes._native cimport ComponentSweep, sweep_components
+
+cdef extern from * nogil:
+    """
+    inline void* maskarea_published(void** slot) { return __atomic_load_n(slot, __ATOMIC_ACQUIRE); }
+    inline bool maskarea_publish(void** slot, void* it) { return __sync_bool_compare_and_swap(slot, nullptr, it); }
+    """
+    void* published "maskarea_published"(void** slot)
+    bint publish "maskarea_publish"(void** slot, void* value)  # false if another thread was first
 
 cdef enum:
     LEAST_WEIGHT = 4  # of an instance, on average; the search costs as much as sweeping two boxes for each
-    INSTANCES_PER_BOX = 4  # with more loose boxes than that, the layer is routed and its cells are touched
+    INSTANCES_PER_BOX = 4  # with more loose shapes than that, the layer is routed and its cells are touched
+    MOST_LEAVES_LEFT = 32  # what is not isolated stays on this thread
 
 
-cdef int128 take_isolated_instances(Sweeps* sweeps, LayerCell* cell, Box window) except -1 nogil:
-    """Take them out of a cell that has no slanted edge, and return their area."""
-    cdef size_t index, kept = 0, count = cell.instances.size()
+cdef int find_isolated(
+    ComponentSweep* sweep, const Tile* tile, double heaviest, vector[char]* is_isolated
+) except -1 nogil:
+    """Flag the instances of the tile's one operand, unless the search would not pay. Return whether it was made."""
+    cdef const LayerCell* cell = &tile.operands[0]
+    cdef size_t index, count = cell.instances.size()
     cdef double weight = 0
     cdef vector[Box] bounds
     cdef vector[int32_t] sizes
-    cdef const Instance* instance
-    cdef int128 area = 0
-    if count < 2 or INSTANCES_PER_BOX * (cell.boxes.size() + cell.arrays.size()) > count:
-        return 0
+    if count < 2 or INSTANCES_PER_BOX * (cell.boxes.size() + cell.outlines.ends.size() + cell.arrays.size()) > count:
+        return False
     for index in range(count):
-        weight += cell.instances[index].cell.weight if cell.instances[index].cell.area else 0
+        weight += cell.instances[index].cell.weight if cell.instances[index].cell.weight <= heaviest else 0
     if weight < LEAST_WEIGHT * count:
-        return 0
+        return False
+    bounds.reserve(2 * count)
     for index in range(count):
         bounds.push_back(instance_bounds(cell.instances[index]))
     for index in range(cell.arrays.size()):
         bounds.push_back(array_bounds(&cell.arrays[index]))
-    bounds.insert(bounds.end(), cell.boxes.begin(), cell.boxes.end())
-    sweep_components(&sweeps.components, bounds.data(), bounds.size(), True)
+    for index in range(cell.outlines.ends.size()):
+        bounds.push_back(outline_box(&cell.outlines, index))
+    bounds.insert(bounds.end(), cell.boxes.data(), cell.boxes.data() + cell.boxes.size())
+    sweep_components(sweep, bounds.data(), bounds.size(), True)
 
-    cdef const int32_t* labels = sweeps.components.labels.data()
-    sizes.resize(sweeps.components.areas.size())
+    sizes.resize(sweep.areas.size())
     for index in range(bounds.size()):
-        sizes[labels[index]] += 1
+        sizes[sweep.labels[index]] += 1
+    is_isolated.resize(count)
     for index in range(count):
-        instance = &cell.instances[index]
-        if sizes[labels[index]] == 1 and instance.cell.area and contains(window, bounds[index]):
-            area += instance.cell.area
-        else:
-            cell.instances[kept] = instance[0]
+        is_isolated[0][index] = (
+            sizes[sweep.labels[index]] == 1 and cell.instances[index].cell.weight <= heaviest
+            and contains(tile.window, widened(bounds[index], 1))
+        )
+    return True
+
+
+cdef const PlacedSummary* measured_alone(Solver solver, Workspace space, LayerCell* cell) except NULL nogil:
+    """It has no summary if the cell has too many crossings for one sweep."""
+    cdef void* known = published(&cell.measured)
+    if known != NULL:
+        return <const PlacedSummary*>known
+    cdef shared_ptr[PlacedSummary] alone = make_shared[PlacedSummary]()
+    cdef Tile single
+    single.window, single.halo = widened(cell.bounds, 1), 0
+    single.operands.resize(1)
+    single.operands[0].instances.push_back(Instance(cell, 0, 0))
+    trim(&single)
+    if not solver.sweep(space, &single, alone.get()):
+        alone.get().summary.reset()
+    if publish(&cell.measured, alone.get()):
+        cell.measured_owner = static_pointer_cast[void, PlacedSummary](alone)
+    return <const PlacedSummary*>published(&cell.measured)
+
+
+cdef int take_isolated(
+    Solver solver, Workspace space, const vector[char]* is_isolated, vector[Instance]* instances, PlacedSummary* out
+) except -1 nogil:
+    """Move the flagged instances into a new summary."""
+    cdef Summary* total = out.summary.get()
+    cdef vector[pair[int64_t, size_t]] by_cell  # a serial number, and the address of that cell's summary
+    cdef const PlacedSummary* alone
+    cdef vector[AreaCount] unsorted
+    cdef size_t index, piece, first = 0, kept = 0
+    cdef Instance instance
+    cdef LayerCell* cell
+    for index in range(instances.size()):
+        instance = instances[0][index]
+        cell = instance.cell if solver.options.listed else instance.cell.unturned  # a turn changes only the bounds
+        alone = NULL
+        if is_isolated[0][index]:
+            alone = measured_alone(solver, space, cell)
+        if alone == NULL or alone.summary.get() == NULL:
+            instances[0][kept] = instance
             kept += 1
-    cell.instances.resize(kept)
-    return area
+        elif not solver.options.pieces:
+            add_closed(total, alone.summary.get(), 1)
+        else:
+            by_cell.push_back(pair[int64_t, size_t](cell.serial, <size_t>alone.summary.get()))
+            for piece in range(alone.summary.get().largest.size()):
+                total.largest.push_back(moved_piece(
+                    alone.summary.get().largest[piece],
+                    instance.x + alone.window.x1 - out.window.x1, instance.y + alone.window.y1 - out.window.y1,
+                ))
+    instances.resize(kept)
+    sort(by_cell.begin(), by_cell.end())
+    for index in range(by_cell.size()):
+        if index + 1 == by_cell.size() or by_cell[index + 1].first != by_cell[index].first:
+            add_closed(total, <const Summary*>by_cell[index].second, index + 1 - first)
+            first = index + 1
+    unsorted.swap(total.closed)
+    sort(unsorted.begin(), unsorted.end())
+    return add_tallies(&total.closed, &unsorted)
+
+
+cdef int sum_isolated_instances(Solver solver, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
+    """Return 1 with `out` filled, if enough of the tile is isolated instances. It then uses the tile's shapes up."""
+    if solver.program.size() != 1 or tile.operands.size() != 1 or solver.options.drawing:
+        return 0
+    cdef LayerCell* cell = &tile.operands[0]
+    cdef bint is_leaf = is_light(tile, solver.leaf_weight)
+    cdef vector[char] is_isolated
+    cdef double isolated_weight = 0
+    cdef size_t index
+    # Slanted cells are heavy, so a leaf holds few of them and its sides would cut through too many.
+    if not (is_leaf or (cell.slanted and item_count(cell) <= solver.leaf_weight)):
+        return 0
+    if not find_isolated(&space.sweeps.components, tile, solver.leaf_weight, &is_isolated):
+        return 0
+    for index in range(is_isolated.size()):
+        isolated_weight += is_isolated[index] * cell.instances[index].cell.weight
+    if isolated_weight == 0 or not (
+        is_leaf or tile.weight - isolated_weight <= min(isolated_weight, MOST_LEAVES_LEFT * solver.leaf_weight)
+    ):
+        return 0
+
+    cdef PlacedSummary isolated, others
+    cdef Tile rest
+    start_summary(&solver.options, &isolated, tile.window)
+    take_isolated(solver, space, &is_isolated, &cell.instances, &isolated)
+    rest.window, rest.halo = tile.window, 0
+    rest.operands.swap(tile.operands)
+    trim(&rest)
+    if rest.weight and not (is_leaf and solver.sweep(space, &rest, &others)):
+        others.summary.reset()
+        settle(&space.placer, &rest, solver.leaf_weight)
+        if rest.weight:
+            solver.summarize(space, &rest, &others, False)
+    join(&solver.options, &others, &isolated, tile.window, out)
+    return 1

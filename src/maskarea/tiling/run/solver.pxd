@@ -7,13 +7,16 @@ cdef class Workspace:
     cdef Placer placer
     cdef Sweeps sweeps
     cdef vector[LayerCell] flat
-    cdef vector[int] values
+    cdef Emptiness emptiness
 
 
 @cython.final
 cdef class Task:
     cdef Tile tile
     cdef PlacedSummary part
+    cdef vector[StoredBoxes] stored  # that belong in the tile too, if they reach into it
+    cdef int shares  # how many tiles this is cut into before each fetches them
+    cdef double share  # of the stored boxes
 
 
 cdef class Solver:
@@ -44,9 +47,9 @@ cdef class Solver:
     cdef int load_unsized(self, Program* program, object steps) except -1
     cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1
     cdef int close(self, Task task, PlacedSummary* whole) except -1
-    cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil
     cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
-    cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
+    cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out, bint shortcuts=*) except -1 nogil
+    cdef int sum_isolated(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
     cdef int sweep_or_split(
         self, Workspace space, Tile* tile, PlacedSummary* out, Tile* low, Tile* high
     ) except -1 nogil

@@ -7,7 +7,7 @@ from maskarea.base.errors import LimitError
 from maskarea.tiling.job import CellAreas, MaskSummary, PieceRecord
 from maskarea.tiling.sizing.plan import SizingPlan
 
-from maskarea.base.expression cimport AND, GROW, NOT, OPERAND, OR, ProgramStep, evaluate, load_program
+from maskarea.base.expression cimport load_program
 from maskarea.base.packing cimport start_reading, start_writing
 
 cdef enum:
@@ -19,15 +19,6 @@ cdef enum:
     SLANTED_BOXES_ONE_IN = 32
     MOST_CROSSINGS_PER_SHAPE = 16
     SIZING_MARGIN = 4  # for the rounding of slanted edges
-
-# What is known of an expression's value without sweeping, if it is not simply one of the operands.
-cdef enum:
-    EMPTY = -1
-    UNKNOWN = -2
-
-cdef struct Emptiness:
-    LayerCell* operands
-    int* values
 
 PAST_COORDINATES = "grow or shrink would move an edge past the coordinate limit of 2^49 units. Lengths are in µm."
 AREA_UNIT = 4 << FRACTION_BITS
@@ -49,7 +40,7 @@ cdef class Task:
 
     @property
     def weight(self):
-        return self.tile.weight
+        return self.tile.weight + (self.share * stored_count(&self.stored) if self.shares else 0)
 
     @property
     def key(self):
@@ -108,7 +99,8 @@ cdef class Solver:
         cdef vector[Drawn] drawn
         cdef LayerCell whole
         cdef Coord scale, sized = self.sizing_plan.reach
-        cdef size_t index
+        cdef size_t index, listed = 0, per_share = <size_t>(LEAVES_PER_SHARE * self.leaf_weight)
+        cdef Box bounds = no_box(), window
         cdef bint slanted = False
         # The corner of a turned square moves √2 times as far as its sides.
         tile.halo = self.reach + (3 * sized // 2 + SIZING_MARGIN if sized else 0)
@@ -122,8 +114,12 @@ cdef class Solver:
             hierarchy, layers, scale = operands[index]
             drawn.clear()
             with nogil:
-                hierarchy.build(&self.library, &layers, scale, &whole, &drawn)
+                hierarchy.build(&self.library, &layers, scale, &whole, &drawn, 2 * per_share, &task.stored)
                 slanted |= whole.slanted
+                bounds = enclosing(bounds, whole.bounds)
+                while listed < task.stored.size():
+                    task.stored[listed].operand = index
+                    listed += 1
                 if contains(view_of(tile), whole.bounds):
                     swap_items(&tile.operands[index], &whole)
                 else:
@@ -134,8 +130,13 @@ cdef class Solver:
             censuses.append(hierarchy.census(&drawn, &whole))
         if not slanted:
             tile.halo = self.reach + sized
+        window = clipped(widened(bounds, tile.halo + 1), tile.window)
         with nogil:
             trim(tile)
+        if listed and has_area(window):
+            tile.window, task.shares, task.share = window, 2, 1
+            while task.shares < MOST_SHARES and 2 * task.shares * per_share <= stored_count(&task.stored):
+                task.shares *= 2
         return task, censuses
 
     def cancel(self):
@@ -143,22 +144,39 @@ cdef class Solver:
 
     def prepare(self, Task task, Workspace space):
         """The first step for a task. Return whether its summary is known now."""
-        cdef bint known
+        cdef bint known = False
         with nogil:
-            known = self.look_up(space, &task.tile, &task.part)
+            if task.shares == 1 or (task.shares and share_cut(self, task).axis < 0):
+                fetch_stored(&task.stored, task.share, &task.tile)
+                task.shares = 0
+            if not task.shares:
+                known = self.look_up(space, &task.tile, &task.part)
         return known
 
     def solve(self, Task task, Workspace space):
         """Summarize a prepared task on this thread."""
+        if task.shares:
+            low, high = self.divide(task, space)
+            for half in (low, high):
+                if not self.prepare(half, space):
+                    self.solve(half, space)
+            return self.join(task, low, high)
         with nogil:
             self.summarize(space, &task.tile, &task.part)
 
     def divide(self, Task task, Workspace space):
         """Return a prepared task's two halves, or summarize it and return None if it is better left whole."""
         cdef Task low = Task(), high = Task()
-        cdef bint swept
+        cdef bint swept = False
         with nogil:
-            swept = self.sweep_or_split(space, &task.tile, &task.part, &low.tile, &high.tile)
+            if task.shares:
+                split_shares(&space.placer, &task.tile, share_cut(self, task), &low.tile, &high.tile)
+                low.stored = high.stored = task.stored
+                low.shares = high.shares = task.shares // 2
+                low.share = high.share = task.share / 2
+            else:
+                swept = self.sum_isolated(space, &task.tile, &task.part)
+                swept = swept or self.sweep_or_split(space, &task.tile, &task.part, &low.tile, &high.tile)
             if swept:
                 remember(&self.cache, &task.tile, &task.part)
         return None if swept else (low, high)
@@ -253,17 +271,10 @@ cdef class Solver:
             credit_cell(&self.lines, high)
         return join(&self.options, low, high, window, out)
 
-    cdef int is_plainly_empty(self, Workspace space, Tile* tile) except -1 nogil:
-        """Whether empty or equal operands leave nothing. This is how a diff skips what is the same on both sides."""
-        space.values.resize(self.expression.size())
-        cdef Emptiness emptiness = Emptiness(tile.operands.data(), space.values.data())
-        evaluate(&self.expression, find_emptiness, &emptiness)
-        return space.values[0] == EMPTY
-
     cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
         if self.cancelled.load():
             raise Cancelled
-        if tile.weight == 0 or self.is_plainly_empty(space, tile):
+        if tile.weight == 0 or is_plainly_empty(&space.emptiness, &self.expression, tile):
             return 1
         if is_crossed(&self.lines, tile.window):  # it is cut however light it is, and an equal tile is no help
             settle(&space.placer, tile, min(self.leaf_weight, <double>PARTED_FREELY))
@@ -271,11 +282,18 @@ cdef class Solver:
         settle(&space.placer, tile, self.leaf_weight)
         return tile.weight == 0 or (self.is_reusable(tile.window) and recall(&self.cache, tile, out))
 
-    cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
+    cdef int sum_isolated(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
+        """Return 1 with `out` filled, if the tile is mostly copies that touch nothing."""
+        if not self.multiplies or is_crossed(&self.lines, tile.window):
+            return 0
+        return sum_isolated_array(self, space, tile, out) or sum_isolated_instances(self, space, tile, out)
+
+    cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out, bint shortcuts=True) except -1 nogil:
         cdef Tile halves[2]
         cdef PlacedSummary parts[2]
         cdef int which
-        if not self.sweep_or_split(space, tile, out, &halves[0], &halves[1]):
+        cdef bint is_summed = shortcuts and self.sum_isolated(space, tile, out)
+        if not is_summed and not self.sweep_or_split(space, tile, out, &halves[0], &halves[1]):
             for which in range(2):
                 if not self.look_up(space, &halves[which], &parts[which]):
                     self.summarize(space, &halves[which], &parts[which])
@@ -290,8 +308,6 @@ cdef class Solver:
         if cut.axis >= 0:
             split(&space.placer, tile, cut, low, high)
             return 0
-        if self.multiplies and sum_copies(self, space, tile, out):
-            return 1
         cdef Coord side = max(extent(tile.window, 0), extent(tile.window, 1))
         if side > self.leaf_side and not is_light(tile, self.leaf_weight):
             cut = choose_cut(tile)
@@ -317,16 +333,12 @@ cdef class Solver:
         """Return 1 with `out` filled, or 0 if the flattened tile turns out to need a cut."""
         cdef size_t operand, boxes = 0, vertices = 0, most = SIZE_MAX
         cdef LayerCell* flat
-        cdef int128 isolated_area = 0
-        cdef bint area_alone = self.program.size() == 1 and not (self.options.pieces or self.options.perimeter)
         cdef Box view = view_of(tile)
         space.flat.resize(tile.operands.size())
         for operand in range(tile.operands.size()):
             flat = &space.flat[operand]
             clear(flat)
             place(&space.placer, flat, &tile.operands[operand], 0, 0, view)
-            if self.multiplies and area_alone and tile.operands.size() == 1 and not tile.operands[0].slanted:
-                isolated_area = take_isolated_instances(&space.sweeps, flat, tile.window)
             flatten(&space.placer, flat, view)
             boxes += flat.boxes.size()
             vertices += flat.outlines.points.size()
@@ -340,29 +352,12 @@ cdef class Solver:
             if not fill_sizings(&space.sweeps, &self.sizings, &space.flat, view, most):
                 return 0
             cut_off_halo(&space.placer, &self.program, &space.flat, widened(tile.window, self.reach))
-        if not self.sweep_flat(space, tile.window, most, out):
-            return 0
-        if isolated_area:
-            out.summary.get().area += fixed(isolated_area)
-        return 1
+        return self.sweep_flat(space, tile.window, most, out)
 
 
-cdef int find_emptiness(void* context, ProgramStep step, size_t slot) except -1 nogil:
-    cdef LayerCell* operands = (<Emptiness*>context).operands
-    cdef int* values = (<Emptiness*>context).values + slot
-    if step.operator == OPERAND:
-        values[0] = step.operand if item_count(&operands[step.operand]) else EMPTY
-    elif step.operator >= GROW:
-        values[0] = EMPTY if values[0] == EMPTY else UNKNOWN
-    elif values[0] == EMPTY:
-        values[0] = EMPTY if step.operator == AND or step.operator == NOT else values[1]
-    elif values[1] == EMPTY:
-        values[0] = EMPTY if step.operator == AND else values[0]
-    elif values[0] >= 0 and values[1] >= 0 and same_items(&operands[values[0]], &operands[values[1]]):
-        values[0] = values[0] if step.operator == AND or step.operator == OR else EMPTY
-    else:
-        values[0] = UNKNOWN
-    return 1
+cdef Cut share_cut(Solver solver, Task task) except * nogil:
+    cdef Cut cut = cut_on_line(&solver.lines, task.tile.window)
+    return cut if cut.axis >= 0 else cut_between_shares(&task.stored, task.tile.window)
 
 
 cdef int adopt_flat(Workspace space, Tile* tile) except -1 nogil:
@@ -378,19 +373,6 @@ cdef int adopt_flat(Workspace space, Tile* tile) except -1 nogil:
         tile.weight = flat.weight
     flat.operands.swap(space.flat)
     return better_cut
-
-
-cdef int sum_copies(Solver solver, Workspace space, const Tile* tile, PlacedSummary* out) except -1 nogil:
-    """Return 1 with `out` filled, if the tile is an array whose copies touch nothing."""
-    cdef Tile single
-    cdef PlacedSummary part
-    cdef int128 count = take_one_copy(&solver.options, tile, &single)
-    if count == 0:
-        return 0
-    if not solver.look_up(space, &single, &part):
-        solver.summarize(space, &single, &part)
-    multiply(&solver.options, &part, count, tile.window, out)
-    return 1
 
 
 cdef inline bint is_cheap(Cut cut, const Tile* tile) noexcept nogil:

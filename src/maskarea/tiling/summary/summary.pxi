@@ -151,6 +151,19 @@ cdef int close_pieces(const SummaryOptions* options, Summary* summary, vector[Pi
     return 0
 
 
+cdef int add_closed(Summary* whole, const Summary* one, int128 count) except -1 nogil:
+    """Add copies of a summary in which nothing is open. Its areas are appended, and its largest pieces left out."""
+    cdef size_t index
+    whole.area, whole.area_rest = whole.area + count * one.area, whole.area_rest + <double>count * one.area_rest
+    whole.perimeter += count * one.perimeter
+    whole.perimeter_rest += <double>count * one.perimeter_rest
+    whole.slanted |= one.slanted
+    whole.filtered_out += count * one.filtered_out
+    for index in range(one.closed.size()):
+        whole.closed.push_back(AreaCount(one.closed[index].first, count * one.closed[index].second))
+    return 0
+
+
 cdef int add_half(Summary* summary, const Half* half) except -1 nogil:
     """Take over what the join cannot change."""
     cdef size_t index
