@@ -86,9 +86,9 @@ def test_expressions_match_a_raster(tmp_path, seed):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"layers": [(68, 20)]}, "strings such as"),
+        ({"layers": [(68, 20, 1)]}, "such as"),
         ({"layers": []}, "one or more"),
-        ({"layers": 68}, "strings such as"),
+        ({"layers": 68}, "such as"),
         ({"region": (0, 0, 1)}, "four lengths"),
         ({"region": (1, 0, 0, 1)}, "no area"),
         ({"region": (0, 0, float("nan"), 1)}, "must be a number"),

@@ -74,7 +74,7 @@ def test_a_file_of_many_chunks(packer):
     assert area(PACKERS[packer](gdsii(cell("TOP", *boxes)))) == 2_000_000
 
 
-@pytest.mark.parametrize("codec", CODECS.keys() - {"brotli"})
+@pytest.mark.parametrize("codec", sorted(CODECS.keys() - {"brotli"}))
 def test_streams_that_follow_each_other_are_one_file(codec):
     assert area(CODECS[codec](GDSII[:50]) + CODECS[codec](GDSII[50:])) == 100
 

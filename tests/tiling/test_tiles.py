@@ -85,7 +85,7 @@ def test_an_expression_over_a_random_hierarchy_in_a_region(tmp_path, seed):
     rng = random.Random(1000 + seed)
     cells = random_cells(rng, layers=3)
     painted = [cells_of(flattened(cells, layer)) for layer in (1, 2, 3)]
-    first, second = rng.choices(list(Operator), k=2)
+    first, second = rng.choices(list(SET_OPERATIONS), k=2)
     a, b, c = rng.choices(range(3), k=3)  # an operand may come twice
     result = SET_OPERATIONS[second](painted[a], SET_OPERATIONS[first](painted[b], painted[c]))
     mask = tree(operands_in(write_hierarchy(tmp_path / "a.gds", cells), 3), (a, b, c, first, second))
