@@ -81,6 +81,23 @@ def test_boxes_on_a_tiny_grid(tmp_path, seed):
     check([rng.choice(cases)])  # alone, it has the least halo
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_square_cuts_that_are_nearly_or_just_sound(tmp_path, seed):
+    rng = random.Random(seed)
+    places = [
+        (8 * x + rng.randrange(3), 8 * y + rng.randrange(3), rng.choice((3, 3, 4))) for x in range(3) for y in range(2)
+    ]
+    cuts = [(x, y, x + size, y + size) for x, y, size in places]
+    [mask] = masks_in(write_boxes(tmp_path / "a.gds", {"1/0": cuts + cuts[:2]}), 1)
+    (width, space), inside, outside = rng.choices((3, 4), k=2), Painted(cells_of(cuts)), Painted(cells_of(cuts), True)
+    check(
+        [
+            (Measure(mask, limit=width, inverted=(True, True)), gap_markers(outside, outside, width)),
+            (Measure(mask, limit=space), gap_markers(inside, inside, space)),
+        ]
+    )
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_random_hierarchy(tmp_path, seed):
     rng = random.Random(300 + seed)

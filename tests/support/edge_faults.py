@@ -82,8 +82,15 @@ def end_cap_markers(inner, outside, end_cap, beside):
             lacking = []
             for facing, edge, at, low, high, across in short:
                 line, end, forward = (y, x, dx) if facing[1] else (x, y, dy)
+                reaches_corner = (high if forward > 0 else low) == end
                 low, high = max(low, end - 10 * end_cap), min(high, end + 10 * end_cap)
-                if facing in ((dx, 0), (0, dy)) and edge[0] == line and edge[1 + (forward > 0)] == end and low < high:
+                if (
+                    facing in ((dx, 0), (0, dy))
+                    and edge[0] == line
+                    and edge[1 + (forward > 0)] == end
+                    and reaches_corner
+                    and low < high
+                ):
                     lacking.append((facing, box_of(facing, line, at, low, high), across))
             if len({facing for facing, _, _ in lacking}) == 2 and (least := min(each[2] for each in lacking)) < beside:
                 markers.append((around([(x, y, x, y), *(box for _, box, _ in lacking)]), least))

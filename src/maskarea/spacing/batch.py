@@ -21,7 +21,7 @@ class SpacingBatch:
     def ask(self, measure: Measure, layer: Hashable) -> Answer:
         """The first answer that is wanted runs all that are waiting."""
         # A sized mask needs a wide halo, which would slow the others.
-        self._waiting.setdefault((layer, measure.exposed_only), []).append(measure)
+        self._waiting.setdefault(measure if measure.exposed_only else layer, []).append(measure)
 
         def answer(listed: int) -> MeasureSummary:
             self._run_waiting()

@@ -7,7 +7,7 @@ from maskarea.base.geometry cimport clipped, contains, enclosing, widened
 from maskarea.sweep.boxes._native cimport stream_pairs_among
 
 cdef enum:
-    # The two sides of a corner are judged this many end caps far, since a tile cannot see to the end of every side.
+    # A corner's marker runs this many end caps along its sides, so that those of one cut touch.
     END_CAP_REACH = 10
 
 # What is known of an inner box.
@@ -16,7 +16,7 @@ cdef enum:
     CAPPED = 2  # on two opposite sides
     ADJOINED = 4  # by a different inner box, with which it forms other corners
 
-# A stretch of an inner edge that lacks the end cap, near one of its ends.
+# A stretch of an inner edge that lacks the end cap, up to one of its ends.
 cdef struct ShortSide:
     Coord corner[3]  # x, y and which of a box's four it is
     Facing facing
@@ -47,13 +47,17 @@ cdef int mark_enclosed(void* context, const Pair* pairs, size_t count) except -1
     return 0
 
 
+cdef inline bint is_same_box(Box a, Box b) noexcept nogil:
+    return contains(a, b) & contains(b, a)
+
+
 cdef int mark_adjoined(void* context, const Pair* pairs, size_t count) except -1 nogil:
     cdef const Screening* screen = <Screening*>context
     cdef size_t index
     cdef Box a, b
     for index in range(count):
         a, b = screen.inner[pairs[index].first], screen.inner[pairs[index].second]
-        if not (contains(a, b) and contains(b, a)):  # cells that abut draw the cuts on their rails twice
+        if not is_same_box(a, b):  # cells that abut draw the cuts on their rails twice
             screen.marks[pairs[index].first] |= ADJOINED
             screen.marks[pairs[index].second] |= ADJOINED
     return 0
@@ -98,15 +102,17 @@ cdef int keep_doubtful(
 cdef int add_short_side(vector[ShortSide]* sides, Facing facing, bint at_high, Coord reach) except -1 nogil:
     cdef ShortSide side
     cdef AxisEdge* inner = &facing.near if facing.first_is_near else &facing.far
+    cdef const AxisEdge* outer = &facing.far if facing.first_is_near else &facing.near
     side.corner[facing.axis], side.corner[1 - facing.axis] = inner.at, inner.high if at_high else inner.low
     side.corner[2] = facing.first_is_near << facing.axis | at_high << (1 - facing.axis)
+    if not (outer.low < inner.high <= outer.high if at_high else outer.low <= inner.low < outer.high):
+        return 0
     if at_high:
         inner.low = max(inner.low, inner.high - reach)
     else:
         inner.high = min(inner.high, inner.low + reach)
     side.facing = facing
-    if shared_length(&facing) > 0:
-        sides.push_back(side)
+    sides.push_back(side)
     return 0
 
 

@@ -15,6 +15,7 @@ cdef struct CompiledMeasure:
     Coord end_cap
     Coord end_cap_beside
     Coord grid
+    Coord clearance  # the longest gap that any rule asks for within its first plane
     int scope
     int scope_operator
 
@@ -22,6 +23,8 @@ cdef cppclass Plane:
     bint has_boxes
     bint has_edges
     bint has_rings
+    bint has_spread
+    bint is_spread  # its boxes keep the rules' clearance from one another
     vector[Box] boxes
     AxisEdges edges
     Rings rings
@@ -88,6 +91,14 @@ cdef int mark_axis_faults(
     return mark_end_caps(&leaf.facing, first, second, gap, measure.end_cap_beside, leaf.window, faults)
 
 
+cdef int are_sound_cuts(SpacingLeaf* leaf, const CompiledMeasure* measure) except -1 nogil:
+    """Squares that lie apart need no edges."""
+    cdef Plane* plane = &leaf.planes[measure.planes[0]]
+    if not plane.has_spread:
+        plane.has_spread, plane.is_spread = True, lie_apart(&leaf.facing, &plane.boxes, measure.clearance)
+    return plane.is_spread and (not measure.gap.inverted[0] or are_wide(&plane.boxes, measure.gap.limit, leaf.frame))
+
+
 cdef int mark_among_boxes(SpacingLeaf* leaf, const CompiledMeasure* measure, FaultSet* faults) except -1 nogil:
     """Return 0 if crossings would make too many boxes."""
     cdef int which
@@ -96,6 +107,8 @@ cdef int mark_among_boxes(SpacingLeaf* leaf, const CompiledMeasure* measure, Fau
     cdef const vector[Box]* first = &leaf.planes[measure.planes[0]].boxes
     cdef const vector[Box]* second = &leaf.planes[measure.planes[1]].boxes
     if first.empty() or (measure.grid and is_plainly_on_grid(first, measure.grid, leaf.frame)):
+        return 1
+    if measure.gap.within_one and not measure.grid and are_sound_cuts(leaf, measure):
         return 1
     if measure.overlap == NOT:
         keep_doubtful(

@@ -52,7 +52,7 @@ cdef object fault_record(EdgeFault fault):
     return FaultRecord(bounds, pair.distance / 2, tuple(edges))
 
 
-cdef CompiledMeasure compiled(object measure, list planes) except *:
+cdef CompiledMeasure compiled(object measure, object measures, list planes) except *:
     cdef CompiledMeasure out
     second = measure.first if measure.second is None else measure.second
     out.planes[0], out.planes[1] = planes.index(measure.first), planes.index(second)
@@ -62,6 +62,8 @@ cdef CompiledMeasure compiled(object measure, list planes) except *:
     out.gap.within_one, out.gap.exposed_only = measure.second is None, measure.exposed_only
     out.overlap, out.grid = measure.overlap or 0, int(2 * measure.grid)
     out.end_cap, out.end_cap_beside = int(2 * measure.end_cap), int(2 * measure.end_cap_beside)
+    gaps = [each.limit for each in measures if each.first == measure.first and not (each.second or each.inverted[0])]
+    out.clearance = max(int(2 * max(gaps, default=0)), 1)
     out.scope = NO_PLANE if measure.scope is None else planes.index(measure.scope)
     out.scope_operator = measure.scope_operator
     return out
@@ -84,7 +86,7 @@ cdef class SpacingSolver(Solver):
         for index, plane in enumerate(planes):
             self.load_unsized(&self.programs[index], plane.program(union.operands))
         for measure in measures:
-            self.measures.push_back(compiled(measure, planes))
+            self.measures.push_back(compiled(measure, measures, planes))
             self.reach = max(self.reach, reach_of(&self.measures.back()) + FRAME_MARGIN)
         self.cache.period = period
 
@@ -107,11 +109,13 @@ cdef class SpacingSolver(Solver):
         cdef SpacingLeaf* leaf = thread_buffers[SpacingLeaf]()
         cdef FaultSet faults
         cdef size_t index
+        cdef Plane* plane
         leaf.sweeps, leaf.programs, leaf.operands = &space.sweeps, &self.programs, &space.flat
         leaf.window, leaf.frame, leaf.most = window, widened(window, self.reach), most
         leaf.planes.resize(self.programs.size())
         for index in range(leaf.planes.size()):
-            leaf.planes[index].has_boxes = leaf.planes[index].has_edges = leaf.planes[index].has_rings = False
+            plane = &leaf.planes[index]
+            plane.has_boxes = plane.has_edges = plane.has_rings = plane.has_spread = False
         cdef SpacingSummary* summary = start_spacing(out, window, self.measures.size())
         for index in range(self.measures.size()):
             clear_faults(&faults)

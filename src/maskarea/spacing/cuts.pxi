@@ -1,0 +1,57 @@
+"""A quick way to pass a layer of cuts, which has more shapes than any metal: as single boxes, not as edges."""
+
+cdef enum:
+    SAMPLED_CUTS = 16
+
+cdef struct Spread:
+    const Box* boxes
+    Coord clearance
+
+
+cdef bint are_mostly_squares(const vector[Box]* boxes) noexcept nogil:
+    cdef size_t index, squares = 0
+    cdef Box box
+    for index in range(SAMPLED_CUTS):
+        box = boxes[0][index * boxes.size() // SAMPLED_CUTS]
+        squares += box.x2 - box.x1 == box.y2 - box.y1
+    return 2 * squares > SAMPLED_CUTS
+
+
+cdef int find_close_boxes(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    cdef const Spread* spread = <Spread*>context
+    cdef size_t index
+    cdef Box a, b
+    cdef int128 x, y
+    for index in range(count):
+        a, b = spread.boxes[pairs[index].first], spread.boxes[pairs[index].second]
+        x, y = max(a.x1 - b.x2, b.x1 - a.x2, 0), max(a.y1 - b.y2, b.y1 - a.y2, 0)
+        if x * x + y * y < <int128>spread.clearance * spread.clearance and not is_same_box(a, b):
+            return 1
+    return 0
+
+
+cdef int lie_apart(FacingSweep* sweep, const vector[Box]* boxes, Coord clearance) except -1 nogil:
+    """Whether they are squares that keep a distance, or lie right on each other. There must be some."""
+    cdef Spread spread = Spread(boxes.data(), clearance)
+    cdef size_t index
+    cdef Box box
+    if not are_mostly_squares(boxes):
+        return False
+    sweep.reaches.resize(boxes.size())
+    for index in range(boxes.size()):
+        box = boxes[0][index]
+        sweep.reaches[index] = make_box(box.x1, box.y1, box.x2 + clearance - 1, box.y2 + clearance - 1)
+    return not stream_pairs_among(&sweep.pairs, sweep.reaches.data(), boxes.size(), find_close_boxes, &spread)
+
+
+cdef bint are_wide(const vector[Box]* boxes, Coord limit, Box frame) noexcept nogil:
+    """A box that the frame has cut thin lies outside the window."""
+    cdef size_t index
+    cdef Box box
+    for index in range(boxes.size()):
+        box = boxes[0][index]
+        if box.x2 - box.x1 < limit and frame.x1 < box.x1 and box.x2 < frame.x2:
+            return False
+        if box.y2 - box.y1 < limit and frame.y1 < box.y1 and box.y2 < frame.y2:
+            return False
+    return True
