@@ -1,6 +1,7 @@
 """The kinds width, space, enclosure and grid, as a user writes them. Boxes are in nm."""
 
 import pytest
+from support.box_files import write_boxes
 
 import maskarea
 
@@ -101,3 +102,25 @@ def test_a_length_in_nm_leaves_its_own_rule_unchecked(checked):
 def test_a_senseless_rule_is_refused(judged, keys, cause):
     with pytest.raises(maskarea.ReadError, match=cause):
         judged({"1/0": [WIRE]}, keys)
+
+
+@pytest.mark.parametrize(
+    ("tech", "layout", "failed"),
+    [
+        ("sky130", {"67/20": [(0, 0, 900, 140)]}, ["li1 width"]),
+        ("sky130", {"67/20": [(0, 0, 900, 140)], "81/2": [(0, 0, 900, 900)]}, []),
+        ("sky130", {"67/20": [(0, 0, 900, 135)], "81/2": [(0, 0, 900, 900)]}, ["li1 width in the core"]),
+        ("sky130", {"68/20": [(0, -3200, 4000, -140), WIRE]}, ["met1 space beside wide metal"]),
+        ("sky130", {"68/20": [WIRE], "36/28": [(0, 300, 900, 902)]}, ["met1 space", "wiring grid"]),
+        ("ihp-sg13g2", {"10/0": [WIRE], "10/22": [(0, 600, 2000, 2000)]}, ["Metal2 space to fill"]),
+        ("ihp-sg13g2", {"8/0": [WIRE], "19/0": [WIRE], "39/0": [WIRE]}, []),
+        ("gf180mcuD", {"46/0": [(0, 0, 5000, 300)], "81/0": [(0, 0, 5000, 300)]}, ["Metal5 width"]),
+        ("gf180mcuB", {"46/0": [(0, 0, 5000, 300)]}, ["Metal4 width"]),
+        ("gf180mcuA", {"42/0": [(0, 0, 5000, 1000)]}, ["Metal3 width"]),
+    ],
+)
+def test_the_drc_group_of_a_preset(tmp_path, tech, layout, failed):
+    result = maskarea.check(write_boxes(tmp_path / "a.gds", layout), tech=tech, block=True, groups=["drc"])
+    kinds = ("width", "space", "enclosure", "grid")
+    assert [rule.name for rule in result.rules if rule.kind in kinds and not rule.passed] == failed
+    assert any("quick gate" in sentence for sentence in result.not_checked)

@@ -175,7 +175,11 @@ def test_init_finds_the_process_and_each_of_its_examples_runs(run):
     shutil.copy(EXAMPLES / "chip.gds", "ci/golden.gds")
     shutil.copy(EXAMPLES / "chip.gds", "my chip.gds")
     assert "rules of sky130" in run("init", "my chip.gds", "--block", "--config", "ci/a.toml").out
-    assert run("check", "--config", "ci/a.toml").status == 0
+    # The groups are on, and the example's toy router and cells do not keep every distance.
+    failed = [
+        rule["name"] for rule in run("check", "--config", "ci/a.toml", "--json").json["rules"] if not rule["passed"]
+    ]
+    assert failed == ["li1 enclosure of licon1", "met2 space", "met3 space"]
     Path("ci/a.toml").write_text(re.sub(r"^# (?=\[\[|\w+ = )", "", Path("ci/a.toml").read_text(), flags=re.MULTILINE))
     rules = run("check", "--config", "ci/a.toml", "--json").json["rules"]
     need_files = {"pins", "lvs"}

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
@@ -14,14 +15,19 @@ import pytest
 from distributed import Client
 from support.drawn import write_outlines
 from support.hierarchies import random_cells, write_hierarchy
+from support.masks import masks_in
 
 import maskarea
 from benchmarks import layouts
 from benchmarks.dask_processes import dask_processes
+from maskarea.base.expression import Operator
 from maskarea.cli.main import main
-from maskarea.tiling.job import Tuning
+from maskarea.spacing.jobs import SpacingJob
+from maskarea.spacing.measures import Measure
+from maskarea.tiling.job import Tuning, Wants
 from maskarea.tiling.run import tiler as run
 from maskarea.tiling.run.cluster import connection
+from maskarea.tiling.run.jobs import MaskJob
 
 ROOT = Path(__file__).parents[3]
 CHIP, SHORTED = str(ROOT / "examples/chip.gds"), str(ROOT / "examples/short.gds")
@@ -97,6 +103,18 @@ def test_random_hierarchies_and_slanted_shapes(client, tmp_path, seed):
     corners = [(rng.randrange(300), rng.randrange(300)) for _ in range(40)]
     write_outlines(path, [[(x, y), (x + 17, y + 3), (x + 5, y + 20)] for x, y in corners])
     assert maskarea.area(path, perimeter=True, client=client) == maskarea.area(path, perimeter=True)
+
+
+@pytest.mark.usefixtures("small_tiles")
+def test_tiles_with_a_halo(client, tmp_path):
+    path = write_hierarchy(tmp_path / "a.gds", random_cells(random.Random(1)))
+    first, second = masks_in(path, 2)
+    closed = first.sized(Operator.GROW, 2).sized(Operator.SHRINK, 1)
+    gaps = Measure(first.joined(Operator.OR, second), limit=Fraction(3))
+    jobs = [MaskJob(closed, Wants(contact="edge", listed=9)), SpacingJob((gaps,), 99)]
+    sized, [faults] = local = run.Tiler().run(jobs)
+    assert run.Tiler(client=client).run(jobs) == local
+    assert min(sized.area, faults.total) > 0
 
 
 def test_the_layout_reaches_each_worker_once_and_only_joined_summaries_come_back(client, large_chip, monkeypatch):

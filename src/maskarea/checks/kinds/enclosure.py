@@ -45,7 +45,7 @@ class EnclosureCheck(EdgeCheck):
         return {self.layer: measure}
 
     def demand(self) -> str:
-        caps = f", or {limit_microns(self.end_cap)} at the end caps" if self.end_cap else ""
+        caps = f", or short of {limit_microns(self.end_cap)} at the end caps" if self.end_cap else ""
         return (f"enclosed by under {limit_microns(self.limit)}" if self.limit else "uncovered") + caps
 
     def limit_at(self, distance: Fraction | None) -> Fraction:
