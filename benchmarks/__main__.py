@@ -72,7 +72,7 @@ def main(
                 if "queries" in suites:
                     agreed &= editing.queries(subject, runs)
         if "curves" in suites:
-            agreed &= curves.pieces(settings)
+            agreed &= curves.pieces(settings) & curves.outputs(settings)
             curves.scaling(runs)
         if "growth" in suites:
             growth.growth(jobs, runs)

@@ -37,6 +37,13 @@ class Source:
     def shapes(self, layer):
         return self.top.begin_shapes_rec(self.layers[layer] if layer in self.layers else self.layout.layer())
 
+    def mask(self, text, region):
+        """A layer, less those that follow it after minus signs."""
+        first, *others = (region(self.shapes(layer)) for layer in text.split(" - "))
+        for other in others:
+            first = first - other
+        return first
+
 
 def region_maker(mode, threads):
     """A function from shapes to a flat or a deep region. Flat regions cannot use threads."""
@@ -59,9 +66,12 @@ def tiled_areas(sources, layers, expression, threads, border=0):
     sums = {layer: tl.Value(0.0) for layer in layers}
     statements = []
     for number, layer in enumerate(layers):
-        names = [f"in{number}_{side}" for side in range(len(sources))]
-        for name, source in zip(names, sources, strict=True):
-            processor.input(name, source.shapes(layer))
+        names = []
+        for side, source in enumerate(sources):
+            inputs = {f"in{number}_{side}_{index}": part for index, part in enumerate(layer.split(" - "))}
+            for name, part in inputs.items():
+                processor.input(name, source.shapes(part))
+            names.append(f"({' - '.join(inputs)})")
         processor.output(f"sum{number}", sums[layer])
         region = expression.format(*names)
         statements.append(f"_output(sum{number}, to_f(_tile ? {region}.area(_tile.bbox) : {region}.area))")

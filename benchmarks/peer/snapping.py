@@ -20,5 +20,6 @@ def snaps(source, layer, region):
 
 cell, file, *layers = sys.argv[1:]
 source, region = Source(file, cell), region_maker("deep", 1)
-snapped = [layer for layer in layers if layer in source.layers and snaps(source, layer, region(source.shapes(layer)))]
-finish({layer: MOVE * region(source.shapes(layer)).perimeter() for layer in snapped})
+parts = {part: region(source.shapes(part)) for layer in layers for part in layer.split(" - ") if part in source.layers}
+moves = {part: MOVE * region(source.shapes(part)).perimeter() for part in parts if snaps(source, part, parts[part])}
+finish({layer: sum(moves.get(part, 0) for part in layer.split(" - ")) for layer in layers})
