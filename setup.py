@@ -1,4 +1,7 @@
-"""Compiles each package's _native.pyx into one extension. MASKAREA_CHECKED=1 adds bounds checks and sanitizers."""
+"""Compiles each package's _native.pyx into one extension.
+
+MASKAREA_SANITIZE, such as `address,undefined` or `thread`, adds those sanitizers and bounds checks.
+"""
 
 import os
 import sys
@@ -12,10 +15,11 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-CHECKED = os.environ.get("MASKAREA_CHECKED") == "1"
+SANITIZERS = os.environ.get("MASKAREA_SANITIZE")
+CHECKED = bool(SANITIZERS)
 JOBS = os.cpu_count() or 1
 SHARED = "maskarea.base._cython"  # Cython's own support code, which every extension would otherwise hold a copy of
-SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
+SANITIZE = [f"-fsanitize={SANITIZERS}", "-fno-sanitize-recover=all"] if CHECKED else []
 # No fused multiply-add: rounded vertices must be the same on every CPU.
 FLAGS = ["-std=c++17", "-ffp-contract=off", *(["-O1", "-g", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else ["-O3", "-g0"])]
 OPTIONS = {"extra_compile_args": FLAGS + SANITIZE, "extra_link_args": SANITIZE}

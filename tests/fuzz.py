@@ -2,6 +2,7 @@
 
 Both are built with the sanitizers and bounds checks, in a copy under build/fuzz/, so the normal modules stay as they
 are. After a crash, a hang or a wrong answer, the file that caused it is build/fuzz/input.
+`--races` runs the tests of threads under ThreadSanitizer instead.
 """
 
 import argparse
@@ -20,30 +21,33 @@ COPY = ROOT / "build" / "fuzz"
 HANG_SECONDS = 60
 TARGETS = ("readers", "slanted")
 READERS = ("base", "trees", "layout", "formats")  # the rooms that they need
+RUNTIMES = {"address,undefined": "libasan.so", "thread": "libtsan.so"}
+THREAD_TESTS = ("formats/test_threads.py", "tiling")
 
 
-def build(targets):
+def build(rooms, sanitizers, folder):
     """Returns the environment in which Python uses the checked build."""
     package = ROOT / "src" / "maskarea"
-    rooms = READERS if "slanted" not in targets else [room.name for room in package.iterdir() if room.is_dir()]
+    rooms = rooms or [room.name for room in package.iterdir() if room.is_dir()]
     files = [*package.glob("*"), *(file for room in rooms for file in (package / room).rglob("*"))]
     sources = [file for file in files if file.is_file() and file.suffix not in (".so", ".pyc")]
     for source in [ROOT / "setup.py", ROOT / "pyproject.toml", ROOT / "README.md", *sources]:
-        copy = COPY / source.relative_to(ROOT)
+        copy = folder / source.relative_to(ROOT)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(source, copy)
     command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
-    subprocess.run(command, cwd=COPY, env=os.environ | {"MASKAREA_CHECKED": "1"}, check=True)
+    subprocess.run(command, cwd=folder, env=os.environ | {"MASKAREA_SANITIZE": sanitizers}, check=True)
     # Python is not built with the sanitizer, so its run-time must be loaded first, and the C++ one beside it.
     runtimes = [
         subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
-        for name in ("libasan.so", "libstdc++.so")
+        for name in (RUNTIMES[sanitizers], "libstdc++.so")
     ]
     return os.environ | {
         "LD_PRELOAD": " ".join(runtimes),
         "ASAN_OPTIONS": "detect_leaks=0:hard_rss_limit_mb=3000",
+        "TSAN_OPTIONS": "halt_on_error=1",
         "PYTHONMALLOC": "malloc",
-        "PYTHONPATH": str(COPY / "src"),
+        "PYTHONPATH": str(folder / "src"),
     }
 
 
@@ -53,7 +57,7 @@ def fuzz_readers(seconds, seed, files):
     # Lower limits are reached the same way, and leave the time to other inputs.
     limits.VARIANTS, limits.VARIANT_VERTICES, limits.OASIS_GRACE_VERTICES, limits.LABELS = 2000, 10**6, 10**6, 10**4
 
-    from support.damage import damaged, is_read, samples
+    from support.damage import damaged, is_read, read_outcome, samples, tiny_ranges
 
     generator = random.Random(seed)
     gdsii, oasis, csv = (list(samples(pattern).values()) for pattern in ("*.gds", "*.oas", "csv/*.csv"))
@@ -66,6 +70,9 @@ def fuzz_readers(seconds, seed, files):
         (COPY / "input").write_bytes(data)
         faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
         tried += 1
+        if pool is not csv:
+            with tiny_ranges():
+                assert read_outcome(COPY / "input", generator.randint(2, 5)) == read_outcome(COPY / "input", 1)
         if is_read(data):
             accepted += 1
             if len(pool) < 500 and len(data) < 20_000 and generator.random() < 0.05:
@@ -103,9 +110,14 @@ def main():
     parser.add_argument("--seconds", type=float, default=600, help="for each target")
     parser.add_argument("--target", dest="targets", action="append", choices=TARGETS, help="default: both")
     parser.add_argument("--seed", type=int, default=random.randrange(10**6))
+    parser.add_argument("--races", action="store_true", help="look for data races, and do not fuzz")
     parser.add_argument("--built", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     targets = options.targets or TARGETS
+    if options.races:
+        tests = [ROOT / "tests" / name for name in THREAD_TESTS]
+        environment = build((), "thread", COPY.with_name("races"))
+        return subprocess.run([sys.executable, "-m", "pytest", "-q", *tests], env=environment, check=False).returncode
     if options.built:
         if "slanted" in targets:  # first, since the other lowers the limits
             fuzz_slanted(options.seconds, options.seed)
@@ -113,7 +125,8 @@ def main():
             fuzz_readers(options.seconds, options.seed, options.files)
         return 0
     command = [sys.executable, __file__, *sys.argv[1:], "--seed", str(options.seed), "--built"]
-    if status := subprocess.run(command, env=build(targets), check=False).returncode:
+    environment = build(() if "slanted" in targets else READERS, "address,undefined", COPY)
+    if status := subprocess.run(command, env=environment, check=False).returncode:
         print(f"Seed {options.seed} found a fault. The file is {COPY / 'input'}.", file=sys.stderr)
     return status
 
