@@ -24,7 +24,9 @@ lint: $(VENV)/.dev
 	$(BIN)/cython-lint src tests
 	$(BIN)/mypy
 
+# An installed wheel has its bytecode, so the timed runs should not compile it.
 bench: $(VENV)/.dev
+	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # It builds a copy, apart from the normal modules, with the sanitizers and bounds checks.

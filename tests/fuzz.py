@@ -22,7 +22,13 @@ HANG_SECONDS = 60
 TARGETS = ("readers", "slanted")
 READERS = ("base", "trees", "layout", "formats")  # the rooms that they need
 RUNTIMES = {"address,undefined": "libasan.so", "thread": "libtsan.so"}
-THREAD_TESTS = ("formats/test_threads.py", "tiling")
+THREAD_TESTS = (
+    "formats/test_threads.py",
+    "tiling/test_tiles.py",
+    "tiling/test_sizing.py",
+    "analysis/test_area.py",
+    "connectivity/test_net_tiles.py",
+)
 
 
 def build(rooms, sanitizers, folder):
