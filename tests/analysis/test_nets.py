@@ -1,5 +1,6 @@
 import gdstk
 import pytest
+from support import streams
 
 import maskarea
 from maskarea import Gap, NetLabel, RequestError, WeakContact
@@ -167,3 +168,14 @@ def test_a_cell_without_conductors_is_refused_though_another_has_some():
     layout = maskarea.from_gdstk(gdstk.Cell("top").add(*WIRES, gdstk.Reference(logo)))
     with pytest.raises(RequestError, match="cell logo has none of the stack's conductors"):
         maskarea.nets(layout, cell="logo", tech="sky130")
+
+
+def test_two_layers_of_crossing_wires_overlap_more_often_than_a_leaf_keeps():
+    rows, columns = (
+        [(0, at, 1500, at + 1) for at in range(0, 1500, 3)],
+        [(at, 0, at + 1, 1500) for at in range(0, 1500, 3)],
+    )
+    strays = [streams.box(2000, 0, 2001, 1), streams.box(2000, 0, 2001, 1, 2), streams.box(3000, 0, 3001, 1, 2)]
+    shapes = [*(streams.box(*each) for each in rows), *(streams.box(*each, 2) for each in columns), *strays]
+    layout = streams.read_bytes(streams.gdsii(streams.cell("TOP", *shapes)))
+    assert maskarea.nets(layout, stack="1/0,2/0").net_count == 3

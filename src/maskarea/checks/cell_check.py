@@ -159,7 +159,9 @@ class CellCheck:
         keeps_own = of_technology and self.settings.stack is not None
         if keeps_own not in self._antennas:
             stack = make_stack(self.tech) if keeps_own else self.stack
-            self._antennas[keeps_own] = AntennaBatch(self.request, self.cell, stack.resolve_for_antennas(self.layout))
+            self._antennas[keeps_own] = AntennaBatch(
+                self.request, self.batch, self.cell, stack.resolve_for_antennas(self.layout)
+            )
         return self._antennas[keeps_own]
 
     def mask(self, expression: str) -> LayerMask:

@@ -19,6 +19,7 @@ from maskarea.tech.labels import Label, labels_of
 if TYPE_CHECKING:
     from maskarea.base.units import BBox, Number
     from maskarea.layout.selection import Selection
+    from maskarea.request.batch import Batch
     from maskarea.request.request import Request
     from maskarea.tech.stack import ResolvedStack
 
@@ -75,8 +76,8 @@ class AntennaResult(NamedTuple):
 class AntennaBatch:
     """Measures all the rules on one stack in one run of the tiles. Add each rule before asking for any answer."""
 
-    def __init__(self, request: Request, cell: Selection, stack: ResolvedStack) -> None:
-        self._request, self._cell, self.stack = request, cell, stack
+    def __init__(self, request: Request, batch: Batch, cell: Selection, stack: ResolvedStack) -> None:
+        self._request, self._batch, self._cell, self.stack = request, batch, cell, stack
         self._units = Units(cell.dbu, request.grid)
         self._rules: list[AntennaRule] = []
         self._measured: ExposureSummary | None = None
@@ -119,8 +120,8 @@ class AntennaBatch:
     def nets_too(self, circuit: Circuit, levels: Sequence[int], grid: Fraction) -> NetSummary:
         """The nets of a circuit on the same levels. Where it can, the pass finds the ratios too."""
         if self._measured or not self._exposures or circuit.contact != "corner" or grid != self._request.grid:
-            return self._request.run([NetJob(circuit)])[0]
-        [(nets, self._measured)] = self._request.run([JointJob(circuit, levels, *self._question())])
+            return self._batch.run([NetJob(circuit)])[0]
+        [(nets, self._measured)] = self._batch.run([JointJob(circuit, levels, *self._question())])
         return nets
 
     @cached_property
@@ -132,7 +133,7 @@ class AntennaBatch:
         return circuit, self._planes.levels, [exposure for _, exposure in self._exposures]
 
     def _summary(self) -> ExposureSummary:
-        self._measured = self._measured or self._request.run([AntennaJob(*self._question())])[0]
+        self._measured = self._measured or self._batch.run([AntennaJob(*self._question())])[0]
         return self._measured
 
     def _answer(self, number: int) -> AntennaResult:

@@ -38,6 +38,18 @@ class Circuit(NamedTuple):
         """What any plane covers."""
         return reduce(lambda union, plane: union.joined(Operator.OR, plane), self.planes)
 
+    def stars(self) -> list[tuple[int, list[int]]]:
+        """The indices of the links, in a few groups that each have one plane in common; with that plane."""
+        by_plane: list[list[int]] = [[] for _ in self.planes]
+        for index, link in enumerate(self.links):
+            for plane in link:
+                by_plane[plane].append(index)
+        stars = []
+        while links := max(by_plane, key=len):
+            stars.append((by_plane.index(links), links))
+            by_plane = [[index for index in own if index not in links] for own in by_plane]
+        return stars
+
 
 class NetRecord(NamedTuple):
     marks: list[int]  # indices into the circuit's, ascending

@@ -20,15 +20,21 @@ cdef struct PlaneMark:
     int32_t plane
     int32_t index  # in the circuit
 
+# Links that have one plane in common, such as a cut's. One sweep finds the contacts of all.
+cdef cppclass Star:
+    int hub
+    vector[int] links
+
 # A circuit, as circuit.py describes it.
 cdef cppclass Plan:
     vector[Program] programs
     vector[pair[int, int]] links
+    vector[Star] stars  # each link is in one
     bint corner
     vector[PlaneMark] marks  # by x
     vector[char] outlined  # by plane: whether its perimeters are wanted
     bint drawing
-    bint links_apart  # a leaf keeps the contacts that each link needs on its own, so that any may be left out later
+    bint links_apart  # a leaf unites nothing, and keeps each link's contacts, so that any link may be left out later
 
 cdef struct GraphNode:
     PieceTotals piece

@@ -1,7 +1,7 @@
 """Builds the graph of a flat tile."""
 
 from maskarea.sweep.boxes._native cimport (
-    ALONG_X, ALONG_Y, Coverage, Pair, PairSweep, Receiver, stream_pairs_between, sweep_area, sweep_components,
+    ALONG_X, ALONG_Y, Coverage, Pair, PairSweep, stream_pairs_between, sweep_area, sweep_components,
 )
 from maskarea.sweep.slanted._native cimport (
     ALONG_EDGE, APART, IN_AREA, IN_POINT, Meeting, first_shared_point, trapezoid_meeting,
@@ -9,6 +9,10 @@ from maskarea.sweep.slanted._native cimport (
 from maskarea.sweep.slanted.predicates cimport on_grid
 from maskarea.tiling._native cimport evaluate_boxes, find_runs, fixed, has_outlines, keep_boxes, no_piece
 from maskarea.trees.union_find cimport separate
+
+cdef struct Spoke:
+    int32_t node
+    int32_t link
 
 # Buffers that one tile leaves for the next.
 cdef cppclass GraphSweeps:
@@ -18,11 +22,22 @@ cdef cppclass GraphSweeps:
     vector[PlaneMark] marks
     vector[int32_t] table
     vector[Box] by_node
+    vector[Box] spoke_boxes  # of all the planes that a star's hub is linked to
+    vector[Spoke] spokes  # for each of those boxes
+    vector[vector[Pair]] overlaps  # by link: the lower and the upper node of each shared area
+    vector[size_t] thinned_sizes
 
 cdef enum:
     VACANT = -1
 
-# Two linked planes, for `link_pairs`.
+# For `link_pairs`.
+cdef struct StarSweep:
+    GraphSweeps* own
+    const Plan* plan
+    int hub
+    Box window
+
+# For `link_slanted_pairs`.
 cdef struct LinkedPlanes:
     GraphSweeps* own
     int lower
@@ -120,25 +135,68 @@ cdef int link_corners(GraphSweeps* own, int number, Box window) except -1 nogil:
     return 0
 
 
+cdef int thin_overlaps(GraphSweeps* own, int link) except -1 nogil:
+    """Keep those that join something. Two planes of crossing wires overlap n² times."""
+    cdef vector[Pair]* overlaps = &own.overlaps[link]
+    cdef size_t index, kept = 0
+    cdef int32_t a, b
+    separate(&own.table, own.graph.nodes.size())
+    for index in range(overlaps.size()):
+        a, b = find(own.table.data(), overlaps[0][index].first), find(own.table.data(), overlaps[0][index].second)
+        own.table[max(a, b)] = min(a, b)
+        overlaps[0][kept] = overlaps[0][index]
+        kept += a != b
+    overlaps.resize(kept)
+    own.thinned_sizes[link] = kept
+    return 0
+
+
 cdef int link_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
-    cdef const LinkedPlanes* linked = <LinkedPlanes*>context
-    cdef TileGraph* graph = &linked.own.graph
-    cdef const PlaneBoxes* lower = &linked.own.planes[linked.lower]
-    cdef const PlaneBoxes* upper = &linked.own.planes[linked.upper]
+    cdef const StarSweep* star = <StarSweep*>context
+    cdef GraphSweeps* own = star.own
+    cdef const PlaneBoxes* hub = &own.planes[star.hub]
     cdef size_t index
-    cdef int32_t first, second
+    cdef int32_t lower, upper
     cdef int dimensions
+    cdef pair[int, int] link
+    cdef Spoke spoke
     cdef Box shared
     for index in range(count):
-        shared = clipped(lower.boxes[0][pairs[index].first], upper.boxes[0][pairs[index].second])
-        first, second = lower.nodes[pairs[index].first], upper.nodes[pairs[index].second]
+        shared = clipped(hub.boxes[0][pairs[index].first], own.spoke_boxes[pairs[index].second])
+        spoke = own.spokes[pairs[index].second]
+        # Nodes are numbered plane by plane.
+        lower, upper = min(spoke.node, hub.nodes[pairs[index].first]), max(spoke.node, hub.nodes[pairs[index].first])
         dimensions = (shared.x1 < shared.x2) + (shared.y1 < shared.y2)
         if dimensions == 2:
-            add_strong(graph, first, second, linked.lower, linked.upper)
-        elif dimensions or linked.corner:
-            shared = moved(shared, -linked.window.x1, -linked.window.y1)
-            add_weak(graph, Link(first, second, linked.lower, linked.upper, shared.x1, shared.y1))
+            own.overlaps[spoke.link].push_back(Pair(lower, upper))
+        elif dimensions or star.plan.corner:
+            link, shared = star.plan.links[spoke.link], moved(shared, -star.window.x1, -star.window.y1)
+            add_weak(&own.graph, Link(lower, upper, link.first, link.second, shared.x1, shared.y1))
+    for index in range(own.overlaps.size()):
+        if own.overlaps[index].size() > 2 * own.thinned_sizes[index] + FEWEST_THINNED:
+            thin_overlaps(own, index)
     return 0
+
+
+cdef int sweep_star(GraphSweeps* own, const Plan* plan, const Star* star, Box window) except -1 nogil:
+    """Find the contacts of the links between planes of boxes. Cuts are most of a layout, so each is sorted once."""
+    cdef StarSweep context = StarSweep(own, plan, star.hub, window)
+    cdef const vector[Box]* hub = own.planes[star.hub].boxes
+    cdef const PlaneBoxes* plane
+    cdef size_t number, index
+    cdef int link
+    own.spoke_boxes.clear()
+    own.spokes.clear()
+    for number in range(0 if own.planes[star.hub].slanted or hub.empty() else star.links.size()):
+        link = star.links[number]
+        plane = &own.planes[plan.links[link].first + plan.links[link].second - star.hub]
+        if not plane.slanted:
+            own.spoke_boxes.insert(own.spoke_boxes.end(), plane.boxes.data(), plane.boxes.data() + plane.boxes.size())
+            for index in range(plane.nodes.size()):
+                own.spokes.push_back(Spoke(plane.nodes[index], link))
+    return stream_pairs_between(
+        &own.pairs, hub.data(), hub.size(), own.spoke_boxes.data(), own.spoke_boxes.size(), link_pairs, &context
+    )
 
 
 cdef int link_slanted_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
@@ -218,18 +276,48 @@ cdef int add_box_plane(
     return 1
 
 
+cdef int link_planes(GraphSweeps* own, const Plan* plan, Box window) except -1 nogil:
+    """Nodes are united link by link, from the bottom up, since antenna ratios need the nets of each stage."""
+    cdef TileGraph* graph = &own.graph
+    cdef size_t index
+    cdef pair[int, int] link
+    cdef Pair overlap
+    cdef LinkedPlanes linked
+    cdef const vector[Box]* lower
+    cdef const vector[Box]* upper
+    separate(&graph.parents, graph.nodes.size())
+    for index in range(own.planes.size() if plan.corner else 0):
+        link_corners(own, index, window)
+    own.overlaps.resize(plan.links.size())
+    own.thinned_sizes.assign(plan.links.size(), 0)
+    for index in range(plan.links.size()):
+        own.overlaps[index].clear()
+    for index in range(plan.stars.size()):
+        sweep_star(own, plan, &plan.stars[index], window)
+    for index in range(plan.links.size()):
+        link = plan.links[index]
+        for overlap in own.overlaps[index]:
+            if plan.links_apart:
+                graph.strong.push_back(Link(overlap.first, overlap.second, link.first, link.second, 0, 0))
+            else:
+                add_strong(graph, overlap.first, overlap.second, link.first, link.second)
+        if own.planes[link.first].slanted or own.planes[link.second].slanted:
+            linked = LinkedPlanes(own, link.first, link.second, plan.corner, window)
+            lower, upper = own.planes[link.first].boxes, own.planes[link.second].boxes
+            stream_pairs_between(
+                &own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), link_slanted_pairs, &linked
+            )
+            if plan.links_apart:
+                separate(&graph.parents, graph.nodes.size())
+    return 0
+
+
 cdef int graph_of_leaf(
     Sweeps* sweeps, GraphSweeps* own, const Plan* plan, const LayerCell* operands, Box window, size_t most
 ) except -1 nogil:
     """Fill `own.graph` and return 1, or return 0 if crossings would make over `most` boxes or steps in a plane."""
     cdef int number, planes = plan.programs.size()
-    cdef size_t index
     cdef PlaneBoxes* plane
-    cdef pair[int, int] link
-    cdef LinkedPlanes linked
-    cdef Receiver receive
-    cdef const vector[Box]* lower
-    cdef const vector[Box]* upper
     start_graph(plan, &own.graph)
     own.planes.resize(planes)
     own.marks.clear()
@@ -248,17 +336,5 @@ cdef int graph_of_leaf(
         elif plan.drawing:
             keep_boxes(plane.boxes, plane.nodes.data(), number, window, &own.graph.fragments)
 
-    separate(&own.graph.parents, own.graph.nodes.size())
-    for number in range(planes if plan.corner else 0):
-        link_corners(own, number, window)
-    for index in range(plan.links.size()):
-        link = plan.links[index]
-        linked = LinkedPlanes(own, link.first, link.second, plan.corner, window)
-        lower, upper = own.planes[link.first].boxes, own.planes[link.second].boxes
-        receive = link_pairs
-        if own.planes[link.first].slanted or own.planes[link.second].slanted:
-            receive = link_slanted_pairs
-        stream_pairs_between(&own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), receive, &linked)
-        if plan.links_apart:
-            separate(&own.graph.parents, own.graph.nodes.size())
+    link_planes(own, plan, window)
     return 1

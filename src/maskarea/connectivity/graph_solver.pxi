@@ -16,6 +16,9 @@ cdef class GraphSolver(Solver):
         for index, mask in enumerate(circuit.planes):
             self.load_unsized(&self.plan.programs[index], mask.program(union.operands))
         self.plan.links = circuit.links
+        for hub, links in circuit.stars():
+            self.plan.stars.resize(self.plan.stars.size() + 1)
+            self.plan.stars.back().hub, self.plan.stars.back().links = hub, links
         self.plan.corner = circuit.contact == "corner"
         self.plan.outlined.resize(len(circuit.planes))
         for x, y, plane, index in sorted([(*mark[1:], mark.plane, at) for at, mark in enumerate(circuit.marks)]):

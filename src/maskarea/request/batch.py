@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from operator import add, sub
+from typing import Any
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError
 from maskarea.base.units import Bounds
 from maskarea.request.request import Request
 from maskarea.tiling.job import LayerMask, Lines, MaskSummary, PieceFilter, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.run.jobs import Answer, Job, MaskJob
 
 Span = tuple[Fraction, Fraction]
 
@@ -95,17 +96,19 @@ class Batch:
 
         return answer
 
-    def run(self) -> None:
-        """Answer all the questions that are waiting."""
+    def run(self, others: Sequence[Job[Answer]] = ()) -> list[Answer]:
+        """Answer all the questions that are waiting, and return the answers to `others`, which share the threads."""
         grids = {key: (tuple(sorted(xs)), tuple(sorted(ys))) for key, (xs, ys) in self._lines.items()}
         gridded = [MaskJob(mask, Wants(lines=lines), bounds) for (mask, bounds), lines in grids.items()]
         counters = {key: self._job_on_pieces(*key) for key, count in self._hole_counts.items() if count is None}
         jobs = [_listing(job) if job in counters.values() else job for job in self._jobs]
-        summaries = self._request.run([*gridded, *jobs])
+        answers: list[Any] = self._request.run([*others, *gridded, *jobs])
+        summaries = answers[len(others) :]
         self._sums.update(zip(grids, map(AreaSums, grids.values(), summaries), strict=True))
         self._summaries.update(zip(self._jobs, summaries[len(gridded) :], strict=True))
         self._hole_counts.update({key: self._summaries[job].holes for key, job in counters.items()})
         self._jobs, self._lines, self._sums = [], {}, {}
+        return answers[: len(others)]
 
     def _job_on_pieces(self, mask: LayerMask, contact: Contact) -> MaskJob:
         for job in self._jobs:
