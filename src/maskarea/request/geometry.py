@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from maskarea.base.errors import LimitError
 
@@ -13,7 +13,10 @@ if TYPE_CHECKING:
     import numpy.typing as npt
 
     from maskarea.base.units import Bounds
+    from maskarea.tiling.merged._native import MergedMask
     from maskarea.tiling.summary.drawing import FlatDrawing, FoldedGeometry
+
+MOST_STITCHED = 30_000_000  # fragments of one mask
 
 
 class Geometry(NamedTuple):
@@ -49,3 +52,11 @@ def check_size(geometries: Iterable[Geometry], limit: int, action: str) -> int:
             "Ask for less with --region, --layer or --cell."
         )
     return size
+
+
+def merged_mask(geometry: Geometry, tracing: Literal["corner", "edge", "simple"], action: str) -> MergedMask:
+    """Its pieces' outlines. `tracing` is the contact rule that it was made under, or "simple" for valid polygons."""
+    from maskarea.tiling.merged._native import MergedMask
+
+    check_size([geometry], MOST_STITCHED, action)
+    return MergedMask(geometry.drawing, tracing)

@@ -35,6 +35,7 @@ cdef cppclass FragmentBranch:
 cdef cppclass FragmentTree:
     vector[Fragment] boxes
     Rings rings  # the pieces of a tile with slanted edges; a ring's piece is its owner
+    Point corner  # the upper right one of that tile
     vector[TrapezoidFragment] trapezoids  # what is no box in the nets of such a tile
     FragmentBranch branches[2]
     vector[PieceTotals] pieces  # the first closed owners, if they are pieces that close in this very tile

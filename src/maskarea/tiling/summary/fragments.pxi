@@ -27,13 +27,6 @@ cdef cppclass FragmentRows:
     vector[double] pieces  # area, left, bottom, right, top
     size_t most
 
-# Where a tree lies in the whole, and the numbers that its owners have there.
-cdef struct FragmentPlace:
-    Coord x
-    Coord y
-    uint64_t first_closed
-    const int64_t* open_numbers
-
 
 cdef int add_branch(FragmentTree* tree, const Half* half, int which, size_t open_count) except -1 nogil:
     """Its owners are at first the half's open ones, as the join counts them."""
@@ -72,12 +65,6 @@ cdef int assign_owners(FragmentTree* tree, const int32_t* owners) except -1 nogi
     return 0
 
 
-cdef inline int64_t number_of(int32_t owner, FragmentPlace place) noexcept nogil:
-    if owner >= 0:
-        return place.open_numbers[owner]
-    return UNWANTED if owner == UNWANTED else <int64_t>place.first_closed + closed_owner(owner)
-
-
 cdef int unfold_slanted(const FragmentTree* tree, FragmentPlace place, FragmentRows* rows) except -1 nogil:
     cdef TrapezoidRow row
     cdef Ring ring
@@ -101,14 +88,11 @@ cdef int unfold_slanted(const FragmentTree* tree, FragmentPlace place, FragmentR
     return 0
 
 
-cdef int unfold(const FragmentBranch* branch, FragmentPlace outer, FragmentRows* rows) except -1 nogil:
-    """Return 0 as soon as the rows are too many."""
+cdef int unfold(const FragmentBranch* branch, FragmentPlace outer, TreeVisitor visit, void* context) except -1 nogil:
+    """Visit each tree that has anything wanted, before its branches. Return 0 as soon as a visit does."""
     cdef const FragmentTree* tree = branch.tree.get()
     cdef vector[int64_t] numbers
     cdef size_t index
-    cdef int64_t number
-    cdef Fragment box
-    cdef PieceTotals piece
     if tree == NULL:
         return 1
     cdef bint wanted = tree.closed_count > 0
@@ -120,6 +104,18 @@ cdef int unfold(const FragmentBranch* branch, FragmentPlace outer, FragmentRows*
     cdef FragmentPlace place = FragmentPlace(
         outer.x + branch.x, outer.y + branch.y, outer.first_closed + branch.first_closed, numbers.data()
     )
+    if not visit(context, tree, place):
+        return 0
+    return unfold(&tree.branches[0], place, visit, context) and unfold(&tree.branches[1], place, visit, context)
+
+
+cdef int add_rows(void* context, const FragmentTree* tree, FragmentPlace place) except -1 nogil:
+    """Return 0 if the rows are too many."""
+    cdef FragmentRows* rows = <FragmentRows*>context
+    cdef size_t index
+    cdef int64_t number
+    cdef Fragment box
+    cdef PieceTotals piece
     for index in range(tree.pieces.size()):  # they come in the order of their numbers
         piece = moved_piece(tree.pieces[index], place.x, place.y)
         rows.pieces.push_back(<double>piece.area / (1 << FRACTION_BITS))
@@ -130,9 +126,7 @@ cdef int unfold(const FragmentBranch* branch, FragmentPlace outer, FragmentRows*
         if number != UNWANTED:
             rows.boxes.push_back(BoxRow(moved(box.box, place.x, place.y), box.plane, number))
     unfold_slanted(tree, place, rows)
-    if rows.boxes.size() + rows.trapezoids.size() + rows.rings.size() > rows.most:
-        return 0
-    return unfold(&tree.branches[0], place, rows) and unfold(&tree.branches[1], place, rows)
+    return rows.boxes.size() + rows.trapezoids.size() + rows.rings.size() <= rows.most
 
 
 cdef bytes raw(const void* data, size_t size):
@@ -186,4 +180,4 @@ cdef class Drawing:
 cdef int unfold_all(Drawing drawing, size_t most, FragmentRows* rows) except -1:
     rows.most = most
     with nogil:
-        return unfold(&drawing.whole, FragmentPlace(0, 0, 0, NULL), rows)
+        return unfold(&drawing.whole, FragmentPlace(0, 0, 0, NULL), add_rows, rows)

@@ -20,10 +20,10 @@ cdef bint has_outlines(const Program* program, const LayerCell* operands) noexce
     return False
 
 
-cdef int sweep_operands(
-    Sweeps* sweeps, const Program* program, const LayerCell* operands, Box window, size_t most, bint with_slabs
+cdef int add_operands(
+    Sweeps* sweeps, const Program* program, const LayerCell* operands, Box window, size_t most
 ) except -1 nogil:
-    """Run the slanted sweep over the flat operands that a program uses. Return 0 if that takes over `most` steps."""
+    """Start the slanted sweep with the flat operands that a program uses. Return 0 if that takes over `most` steps."""
     cdef vector[char] is_used
     cdef const vector[Box]* boxes
     cdef size_t index
@@ -42,6 +42,15 @@ cdef int sweep_operands(
                 return 0
             boxes = &sweeps.boolean.boxes
         add_slanted_shapes(&sweeps.slanted, boxes, &operands[index].outlines, index)
+    return 1
+
+
+cdef int sweep_operands(
+    Sweeps* sweeps, const Program* program, const LayerCell* operands, Box window, size_t most, bint with_slabs
+) except -1 nogil:
+    """Return 0 if it takes over `most` steps."""
+    if not add_operands(sweeps, program, operands, window, most):
+        return 0
     return sweep_slanted(&sweeps.slanted, program, most, with_slabs)
 
 
@@ -59,11 +68,15 @@ cdef int sweep_outlines(
     size_t most, PlacedSummary* out
 ) except -1 nogil:
     """Return 1, or 0 if crossings would take more than `most` steps: the tile should then be cut."""
+    if not sweep_operands(sweeps, program, operands, window, most, False):
+        return 0
+    return summarize_sweep(sweeps, options, window, out)
+
+
+cdef int summarize_sweep(Sweeps* sweeps, const SummaryOptions* options, Box window, PlacedSummary* out) except -1 nogil:
     cdef SlantedSweep* sweep = &sweeps.slanted
     cdef bint corner = options.pieces and options.corner
     cdef size_t index
-    if not sweep_operands(sweeps, program, operands, window, most, False):
-        return 0
     find_slanted_pieces(sweep, corner)
     cdef Summary* summary = start_summary(options, out, window)
     summary.slanted = True
@@ -75,6 +88,7 @@ cdef int sweep_outlines(
         find_slanted_runs(sweep, corner, summary.sides)
     if options.drawing:
         find_rings(sweep, &summary.fragments.get().rings)
+        summary.fragments.get().corner = make_point(window.x2 - window.x1, window.y2 - window.y1)
     if options.pieces:
         sweeps.pieces.resize(sweep.pieces.size())
         for index in range(sweep.pieces.size()):

@@ -56,6 +56,7 @@ cdef struct Half:
 cdef Half half_of(const PlacedSummary* part, Box window) noexcept nogil
 cdef int seam_axis(const Half* halves) noexcept nogil
 cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil
+cdef bint listed_before(const PieceTotals& a, const PieceTotals& b) noexcept nogil
 cdef int join(
     const SummaryOptions* options, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
 ) except -1 nogil

@@ -1,0 +1,1 @@
+"""The outlines of whole pieces, stitched from the fragments of the tiles."""
