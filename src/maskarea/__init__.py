@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from maskarea.analysis.area import AreaResult, LayerArea, area
     from maskarea.analysis.cells import CellsResult, CellUse, cells
-    from maskarea.analysis.components import ComponentsResult, LayerComponents, Piece, components
+    from maskarea.analysis.components import ComponentsResult, LayerComponents, components
     from maskarea.analysis.density import DensityResult, LayerDensity, density
     from maskarea.analysis.diff import Change, DiffResult, LayerDiff, diff
     from maskarea.analysis.fill import fill
     from maskarea.analysis.info import InfoResult, LayerInfo, info
     from maskarea.analysis.label_changes import LabelChange
+    from maskarea.analysis.locate import LayerPlaces, LocatedPiece, LocateResult, PieceLocator, locate
     from maskarea.analysis.lvs import lvs
     from maskarea.analysis.nets import nets
     from maskarea.analysis.overlaps import LayerOverlaps, Overlap, OverlapsResult, overlaps
@@ -43,6 +44,9 @@ if TYPE_CHECKING:
     from maskarea.formats.memory import from_gdstk, from_rectangles, from_shapely
     from maskarea.formats.read import read
     from maskarea.layout.layout import Layout
+    from maskarea.location.places import Hole, Piece, PointPlace
+    from maskarea.location.subdivision import Border, Subdivision
+    from maskarea.location.trapezoid_map import MapTrapezoid, TrapezoidMap
     from maskarea.request.boundary import Boundary
     from maskarea.request.windows import Window
     from maskarea.tech.importing.files import import_technology
@@ -51,6 +55,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Approach",
     "AreaResult",
+    "Border",
     "Boundary",
     "CellUse",
     "CellsResult",
@@ -66,6 +71,7 @@ __all__ = [
     "Finding",
     "Gap",
     "Hit",
+    "Hole",
     "InfoResult",
     "LabelChange",
     "LayerArea",
@@ -75,11 +81,15 @@ __all__ = [
     "LayerFill",
     "LayerInfo",
     "LayerOverlaps",
+    "LayerPlaces",
     "Layout",
     "LimitError",
+    "LocateResult",
+    "LocatedPiece",
     "LvsOpen",
     "LvsResult",
     "LvsShort",
+    "MapTrapezoid",
     "Mask",
     "MaskBatch",
     "MaskareaError",
@@ -94,14 +104,18 @@ __all__ = [
     "Overlap",
     "OverlapsResult",
     "Piece",
+    "PieceLocator",
+    "PointPlace",
     "QueryResult",
     "ReadError",
     "RequestError",
     "RuleResult",
     "Short",
     "StabbingTree",
+    "Subdivision",
     "TraceResult",
     "Transaction",
+    "TrapezoidMap",
     "Unpaired",
     "WaiverResult",
     "WeakContact",
@@ -121,6 +135,7 @@ __all__ = [
     "import_technology",
     "info",
     "label_rectangles",
+    "locate",
     "lvs",
     "nets",
     "overlaps",
@@ -136,7 +151,9 @@ _HOMES = {
     "request.boundary": ("Boundary",),
     "analysis.cells": ("CellsResult", "CellUse", "cells"),
     "tech.importing.files": ("import_technology",),
-    "analysis.components": ("ComponentsResult", "LayerComponents", "Piece", "components"),
+    "analysis.components": ("ComponentsResult", "LayerComponents", "components"),
+    "analysis.locate": ("LayerPlaces", "LocatedPiece", "LocateResult", "PieceLocator", "locate"),
+    "location.places": ("Hole", "Piece", "PointPlace"),
     "analysis.density": ("DensityResult", "LayerDensity", "density"),
     "analysis.diff": ("Change", "DiffResult", "LayerDiff", "diff"),
     "analysis.label_changes": ("LabelChange",),
@@ -171,6 +188,8 @@ _HOMES = {
     "formats.memory": ("from_gdstk", "from_rectangles", "from_shapely"),
     "formats.read": ("read",),
     "layout.layout": ("Layout",),
+    "location.subdivision": ("Border", "Subdivision"),
+    "location.trapezoid_map": ("MapTrapezoid", "TrapezoidMap"),
     "trees._native": ("MeasureTree", "StabbingTree"),
 }
 

@@ -21,7 +21,8 @@ def test_every_export_loads_and_is_documented():
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/api.md", "docs/editing.md", "docs/fill.md", "docs/lvs.md", "docs/nets.md"]
+    "name",
+    ["README.md", "docs/api.md", "docs/editing.md", "docs/location.md", "docs/fill.md", "docs/lvs.md", "docs/nets.md"],
 )
 def test_the_examples_in_python(name, monkeypatch):
     monkeypatch.chdir(ROOT)
@@ -32,7 +33,18 @@ def test_the_examples_in_python(name, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", ["../README.md", "cells.md", "commands.md", "editing.md", "fill.md", "nets.md", "technology.md", "trace.md"]
+    "page",
+    [
+        "../README.md",
+        "cells.md",
+        "commands.md",
+        "editing.md",
+        "location.md",
+        "fill.md",
+        "nets.md",
+        "technology.md",
+        "trace.md",
+    ],
 )
 def test_the_examples_of_commands(page, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)

@@ -1,19 +1,22 @@
 """The connected pieces of each layer."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate
 
 from maskarea.base.contact import Contact
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import BBox, Number, Real, Units, as_size
 from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection
+from maskarea.location.places import Hole, Piece
 from maskarea.request.geometry import Geometry
 from maskarea.request.replay import replayable
 from maskarea.request.request import (
+    MOST_LISTED,
     Client,
     Layers,
     LayoutSource,
@@ -26,19 +29,10 @@ from maskarea.request.request import (
     select_cell,
 )
 from maskarea.request.result import Result
+from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import MaskSummary, PieceFilter, Wants
 from maskarea.tiling.run.executor import Progress
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Piece:
-    """One connected piece of a mask."""
-
-    area_dbu2: Number
-    area_um2: float
-    bbox: BBox
-    holes: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +48,7 @@ class LayerComponents:
     smallest_dbu2: Number | None
     exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     pieces: tuple[Piece, ...]  # those asked for, by descending area, then by bbox
+    holes: tuple[Hole, ...] = ()  # those asked for, of those pieces
     _geometry: Geometry | None = field(default=None, repr=False, compare=False)
 
 
@@ -81,6 +76,7 @@ def components(
     threads: int | None = None,
     client: Client = None,
     progress: Progress = None,
+    holes: int = 0,
 ) -> ComponentsResult:
     """Count the connected pieces of each layer.
 
@@ -88,10 +84,11 @@ def components(
         layout, cell, layers, region, tech, threads, client, progress: As for `area`.
         contact: Under `"corner"` any contact joins; under `"edge"`, contact in a point alone does not.
         largest: Describe this many of each layer's largest pieces.
+        holes: Also describe this many of the largest holes in each of those.
         min_area, max_area: Count only the pieces whose area, in µm², is within these inclusive limits.
     """
     scope = Scope(layers, region, threads, progress, tech, client)
-    run = partial(components_of_cells, cells=[cell], scope=scope, contact=contact, largest=largest)
+    run = partial(components_of_cells, cells=[cell], scope=scope, contact=contact, largest=largest, holes=holes)
     return replayable(partial(run, min_area=min_area, max_area=max_area), layout, only_scope=True)
 
 
@@ -105,8 +102,11 @@ def components_of_cells(
     min_area: Real | None = None,
     max_area: Real | None = None,
     drawing: bool = False,
+    holes: int = 0,
 ) -> list[ComponentsResult]:
     """`components` for several cells in one run. With `drawing`, each layer keeps the geometry of its pieces."""
+    if as_count(holes, "holes") and not largest:
+        raise RequestError("holes are listed for the listed pieces, so ask for some of those too, with `largest`.")
     selections = [select_cell(layout, cell) for cell in cells]
     request = Request([layout], selections, scope)
     keep = _filter(min_area, max_area, request.grid)
@@ -116,7 +116,10 @@ def components_of_cells(
     for cell, summaries in zip(selections, request.summarize(masks, wants), strict=True):
         units = Units(cell.dbu, request.grid)
         layers = {
-            choice.key: _layer(choice.name, summary, units, request.geometry(summary, cell))
+            choice.key: replace(
+                _layer(choice.name, summary, units, request.geometry(summary, cell)),
+                holes=_holes(request, cell, choice, summary, contact, holes),
+            )
             for choice, summary in zip(request.choices(cell), summaries, strict=True)
             if request.asked or summary.area
         }
@@ -163,6 +166,29 @@ def _layer(name: str | None, summary: MaskSummary, units: Units, geometry: Geome
             for piece in summary.largest
         ),
         _geometry=geometry,
+    )
+
+
+def _holes(
+    request: Request, cell: Selection, choice: LayerChoice, summary: MaskSummary, contact: Contact, most: int
+) -> tuple[Hole, ...]:
+    """From a run without the area limits, since an island that they leave out still takes area from its hole."""
+    counts = [min(most, piece.holes) for piece in summary.largest]
+    if not any(counts):
+        return ()
+    if sum(counts) > MOST_LISTED:
+        raise LimitError(
+            f"the listed pieces of {choice.key} have {sum(piece.holes for piece in summary.largest):,} holes, and at "
+            f"most {MOST_LISTED:,} can be listed at once. Give --holes or --list a smaller number."
+        )
+    from maskarea.location.pieces import LayerPieces
+
+    layer = LayerPieces(request, cell, choice, contact)
+    skipped = bisect_left(range(1, layer.count + 1), -summary.largest[0].area, key=lambda number: -layer.area(number))
+    return tuple(
+        replace(layer.hole(skipped + piece, hole), piece=piece)
+        for piece, count in enumerate(counts, 1)
+        for hole in range(1, count + 1)
     )
 
 

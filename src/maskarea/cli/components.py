@@ -18,6 +18,9 @@ from maskarea.report.tables import components as report
 @options.region
 @options.contact
 @options.listing(0, "List each layer's N largest pieces, with area, box and holes.")
+@click.option(
+    "--holes", type=click.IntRange(0), default=0, metavar="N", help="Also list each listed piece's N largest holes."
+)
 @options.size("--min-area", "UM2", "Leave out pieces smaller than this, in µm².")
 @options.size("--max-area", "UM2", "Leave out pieces larger than this, in µm².")
 @click.option("--rows", is_flag=True, help="For a CSV file, write each row with the number of its piece, as CSV.")
@@ -29,6 +32,7 @@ def command(
     file: str | None,
     contact: Contact,
     largest: int,
+    holes: int,
     min_area: Fraction | None,
     max_area: Fraction | None,
     rows: bool,
@@ -42,9 +46,12 @@ def command(
       maskarea components chip.gds
       maskarea components chip.gds --layer '65/20 & 66/20'
       maskarea components chip.gds --layer 68/20 --max-area 0.083 --list 20
+      maskarea components chip.gds --layer 71/20 --list 3 --holes 10
       maskarea components chip.gds --layer 68/20 --plot pieces.png
       maskarea components rectangles.csv --csv --rows
     """
+    if holes and not largest:
+        raise click.UsageError("--holes lists the holes of the listed pieces, so give --list too.")
     if rows:
         if largest or min_area or max_area is not None or invocation.region or invocation.json or invocation.drawing:
             raise click.UsageError("--rows cannot go with --list, area limits, --region, --json, --plot or --out.")
@@ -59,12 +66,15 @@ def command(
             scope,
             contact=contact,
             largest=largest,
+            holes=holes,
             min_area=min_area,
             max_area=max_area,
             drawing=invocation.drawing,
         )
         invocation.write_outputs(results)
     header, records = (report.PIECE_HEADER, report.piece_rows) if largest else (report.HEADER, report.rows)
+    if holes:
+        header, records = report.HOLE_HEADER, report.hole_rows
     invocation.publish(results, report.describe, header, records)
 
 

@@ -23,7 +23,6 @@ from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Technology
 
 if TYPE_CHECKING:
-    from decimal import Decimal
 
     from maskarea.base.contact import Contact
     from maskarea.layout.layout import Layout
@@ -33,6 +32,7 @@ if TYPE_CHECKING:
     from maskarea.tech.stack import Stack
 
 AnyResult = TypeVar("AnyResult", bound=Result)
+AnyPoints = TypeVar("AnyPoints")
 
 
 class Invocation:
@@ -151,12 +151,12 @@ class Invocation:
         self.bar.begin("Measuring")
         return layout
 
-    def read_with_points(self, file: str | None, points_file: str) -> tuple[Layout, list[tuple[Decimal, Decimal]]]:
+    def read_with_points(
+        self, file: str | None, points_file: str, reader: Callable[..., AnyPoints]
+    ) -> tuple[Layout, AnyPoints]:
         """The layout, with the warnings of both files, and the points. --unit and --decimal are for both."""
-        from maskarea.formats.points import read_points
-
         warnings: list[str] = []
-        points = read_points(points_file, self.unit, DECIMAL_MARKS[self.decimal], warnings)
+        points = reader(points_file, self.unit, DECIMAL_MARKS[self.decimal], warnings)
         layout = self.read(file)
         layout.warnings = (*(each for each in layout.warnings if not each.startswith(UNIT_UNUSED)), *warnings)
         return layout, points

@@ -1,5 +1,8 @@
 """Reads a list of points: a CSV with x and y, in any of the dialects of a layout."""
 
+from __future__ import annotations
+
+from array import array
 from decimal import Decimal
 
 from maskarea.base.errors import ReadError
@@ -18,6 +21,24 @@ def read_points(
     source: Source, unit: str | None = None, decimal: str | None = None, warnings: list[str] | None = None
 ) -> list[tuple[Decimal, Decimal]]:
     """The points in µm, in the file's order. `decimal` is the mark itself, and `warnings` gains what was doubtful."""
+    xs, ys, step = _scan(source, unit, decimal, warnings)
+    return [(x * step, y * step) for x, y in zip(xs, ys, strict=True)]
+
+
+def read_point_array(
+    source: Source, unit: str | None = None, decimal: str | None = None, warnings: list[str] | None = None
+) -> array[float]:
+    """The same as doubles, with x and y in turn: for millions of points."""
+    xs, ys, step = _scan(source, unit, decimal, warnings)
+    points, steps_per_um = array("d", bytes(16 * len(xs))), float(1 / step)
+    points[::2], points[1::2] = (array("d", map(steps_per_um.__rtruediv__, column)) for column in (xs, ys))
+    return points
+
+
+def _scan(
+    source: Source, unit: str | None, decimal: str | None, warnings: list[str] | None
+) -> tuple[memoryview, memoryview, Decimal]:
+    """The x and the y as whole numbers of some step, and that step in µm."""
     name, doubts = source_name(source), list[str]()
     with errors_naming(name):
         with opened(source) as (head, chunks):
@@ -36,5 +57,5 @@ def read_points(
             raise ReadError(_NO_POINTS)
     if warnings is not None:
         warnings += [f"{name}: {doubt}" for doubt in doubts]
-    packed, half_unit = memoryview(rows.packed()).cast("q"), Decimal(5).scaleb(-rows.decimals - 1)
-    return [(x * half_unit, y * half_unit) for x, y in zip(packed[2::6], packed[3::6], strict=True)]
+    packed = memoryview(rows.packed()).cast("q")
+    return packed[2::6], packed[3::6], Decimal(5).scaleb(-rows.decimals - 1)

@@ -3,7 +3,7 @@
 import io
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from typing import Any, TextIO
@@ -15,6 +15,7 @@ SCHEMA = 1
 BOX_HEADER = ("left_um", "bottom_um", "right_um", "top_um")
 _encode = json.JSONEncoder(allow_nan=False).encode
 _NUMBERS = (int, float)  # most values in a long list; skipping the call for them saves time
+_LONG_LIST = 1000
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -45,6 +46,15 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]], file: Tex
     writer.writerows(map(_field, row) for row in rows)
 
 
+def csv_line(row: Sequence[object]) -> str:
+    """A row as `write_csv` writes it, without its line end."""
+    import csv
+
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(_field, row))
+    return line.getvalue()[:-1]
+
+
 def stream_json(result: Result, key: str, items: Iterable[object], warnings: Sequence[str]) -> None:
     """Write a result while its list `key` is produced, one item to a line. `warnings` may grow until the list ends."""
     known = {name: value for name, value in _plain(result).items() if name not in (key, "warnings")}
@@ -64,10 +74,17 @@ def _laid_out(value: Any, indent: str = "") -> str:
     if isinstance(value, dict) and value:
         lines, brackets = [f"{_encode(key)}: {_laid_out(item, inner)}" for key, item in value.items()], "{}"
     elif isinstance(value, list) and value and not isinstance(value[0], int | float):
-        lines, brackets = list(map(_encode, value)), "[]"
+        lines, brackets = _once_each(_encode, value), "[]"
     else:
         return _encode(value)
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
+
+
+def _once_each(convert: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    """Convert a list in which one object may stand many times, as the places of `locate` do."""
+    keys = list(map(id, items))
+    converted = {key: convert(item) for key, item in dict(zip(keys, items, strict=True)).items()}
+    return list(map(converted.__getitem__, keys))
 
 
 def _plain(value: Any) -> Any:
@@ -76,6 +93,8 @@ def _plain(value: Any) -> Any:
     if isinstance(value, str):
         return portable(value)
     if isinstance(value, (tuple, list)):
+        if len(value) > _LONG_LIST:
+            return _once_each(_plain, value)
         return [item if type(item) in _NUMBERS else _plain(item) for item in value]
     if isinstance(value, Mapping):
         return {portable(key): _plain(item) for key, item in value.items()}

@@ -20,6 +20,7 @@ HEADER = (
     "smallest_um2",
 )
 PIECE_HEADER = ("cell", "layer", "name", "piece", "area_um2", *BOX_HEADER, "holes")
+HOLE_HEADER = ("cell", "layer", "name", "piece", "hole", "area_um2", *BOX_HEADER)
 CONTACT_RULES = {"corner": "any contact joins", "edge": "contact in a point alone does not join"}
 
 
@@ -53,6 +54,16 @@ def describe(result: ComponentsResult) -> Iterator[Block]:
                 *box_columns(microns, [piece.bbox for piece in pieces]),
                 Column("Holes", counts(piece.holes for piece in pieces)),
             ]
+        if holes := layer.holes:
+            total = sum(piece.holes for piece in pieces)
+            which = f"{len(holes):,} of " if len(holes) < total else ""
+            yield Heading(f"{printable(key)}: {which}their {counted(total, 'hole')}, largest first")
+            yield [
+                Column("Piece", counts(hole.piece for hole in holes)),
+                Column("Hole", counts(hole.hole for hole in holes)),
+                Column("Area µm²", microns.areas(hole.area_dbu2 for hole in holes)),
+                *box_columns(microns, [hole.bbox for hole in holes]),
+            ]
 
 
 def rows(result: ComponentsResult) -> Iterator[tuple[object, ...]]:
@@ -68,3 +79,11 @@ def piece_rows(result: ComponentsResult) -> Iterator[tuple[object, ...]]:
         for number, piece in enumerate(layer.pieces, 1):
             area = microns.area(piece.area_dbu2)
             yield result.top, key, layer.name, number, area, *microns.corners(piece.bbox), piece.holes
+
+
+def hole_rows(result: ComponentsResult) -> Iterator[tuple[object, ...]]:
+    microns = Microns(result.dbu_um)
+    for key, layer in result.layers.items():
+        for hole in layer.holes:
+            area = microns.area(hole.area_dbu2)
+            yield result.top, key, layer.name, hole.piece, hole.hole, area, *microns.corners(hole.bbox)

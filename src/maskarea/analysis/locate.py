@@ -1,0 +1,217 @@
+"""The piece or the hole that holds each of some points."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import TYPE_CHECKING
+
+from maskarea.base.errors import RequestError
+from maskarea.base.units import BBox, Number, Units
+from maskarea.location.pieces import LayerPieces
+from maskarea.location.places import Hole, Piece, PointPlace
+from maskarea.request.replay import replayable
+from maskarea.request.request import (
+    Layers,
+    LayoutSource,
+    Progress,
+    Region,
+    Request,
+    Scope,
+    as_contact,
+    as_layout,
+    select_cell,
+)
+from maskarea.request.result import Result
+from maskarea.tech.technology import Tech
+from maskarea.tiling.job import Contact
+
+if TYPE_CHECKING:
+    from maskarea.base.arrays import Integers
+    from maskarea.layout.layout import Layout
+    from maskarea.location.rows import Row, Rows
+    from maskarea.tech.layers import LayerChoice
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LocatedPiece:
+    """A piece that holds a point, or whose hole does."""
+
+    piece: int  # its place in the order of `components`, from 1
+    area_dbu2: Number
+    area_um2: float
+    bbox: BBox
+    holes: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerPlaces:
+    """One layer or expression."""
+
+    name: str | None
+    components: int
+    exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
+    places: tuple[PointPlace, ...]  # one for each point
+    pieces: tuple[LocatedPiece, ...]  # those that the places name, by number
+    holes: tuple[Hole, ...]  # likewise
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocateResult(Result):
+    """What `locate` returns."""
+
+    top: str
+    contact: Contact
+    region: BBox | None
+    layers: Mapping[str, LayerPlaces]
+    _points_um: array[float] = field(repr=False, compare=False)  # x and y in turn
+
+
+def locate(
+    layout: LayoutSource,
+    points: Rows,
+    *,
+    cell: str | None = None,
+    layers: Layers = None,
+    region: Region = None,
+    contact: Contact = "corner",
+    tech: Tech = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> LocateResult:
+    """Find the piece or the hole of each layer at each point. To ask again and again, make a `PieceLocator`.
+
+    Args:
+        points: An (n, 2) array, in µm.
+        layout, cell, layers, region, contact, tech, threads, progress: As for `components`.
+    """
+    scope = Scope(layers, region, threads, progress, tech)
+    return replayable(partial(locate_in_cell, cell=cell, scope=scope, contact=contact, points_um=_flat(points)), layout)
+
+
+def locate_in_cell(
+    layout: Layout, cell: str | None, scope: Scope, contact: Contact, points_um: array[float]
+) -> LocateResult:
+    merging = _Merging(layout, cell, scope, contact)
+    layers = {choice.key: _places(choice.name, pieces, points_um) for choice, pieces in merging.layers()}
+    return LocateResult(
+        top=merging.cell.name,
+        dbu_um=float(merging.cell.dbu),
+        warnings=(*merging.request.warnings(merging.cell), *merging.astray(points_um)),
+        contact=contact,
+        region=merging.request.region_bbox(merging.units),
+        layers=layers,
+        _points_um=points_um,
+    )
+
+
+class PieceLocator:
+    """One layer or expression, merged once to locate any number of points. Pieces and holes count from 1.
+
+    Args:
+        layer: A layer or an expression, such as `"99/0 - 2/0"`.
+        layout, cell, region, contact, tech, threads, progress: As for `components`.
+
+    Attributes:
+        warnings: What was doubtful in the layout.
+    """
+
+    def __init__(
+        self,
+        layout: LayoutSource,
+        layer: str,
+        *,
+        cell: str | None = None,
+        region: Region = None,
+        contact: Contact = "corner",
+        tech: Tech = None,
+        threads: int | None = None,
+        progress: Progress = None,
+    ) -> None:
+        if not isinstance(layer, str):
+            raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
+        merging = _Merging(as_layout(layout), cell, Scope(layer, region, threads, progress, tech), contact)
+        [(_, self._pieces)] = merging.layers()
+        self.warnings = merging.request.warnings(merging.cell)
+
+    @property
+    def component_count(self) -> int:
+        return self._pieces.count
+
+    def locate(self, point: Row) -> PointPlace:
+        """What lies at a point `x, y` in µm."""
+        [piece], [hole] = self._pieces.find(_flat([point]))
+        return PointPlace.numbered(piece, hole)
+
+    def locate_many(self, points: Rows) -> tuple[Integers, Integers]:
+        """The pieces and the holes for an (n, 2) array of points, with 0 for None."""
+        import numpy as np
+
+        pieces, holes = self._pieces.find(_flat(points))
+        return np.asarray(pieces).astype(np.int64), np.asarray(holes).astype(np.int64)
+
+    def piece(self, number: int) -> Piece:
+        if not (hasattr(number, "__index__") and 1 <= number <= self._pieces.count):
+            raise RequestError(f"there is no piece {number!r}: the layer has {self._pieces.count:,}, counted from 1.")
+        return self._pieces.piece(number)
+
+    def holes(self, piece: int) -> list[Hole]:
+        """Those of a piece, by descending area, then by box."""
+        return [self._pieces.hole(int(piece), hole + 1) for hole in range(self.piece(piece).holes)]
+
+
+class _Merging:
+    def __init__(self, layout: Layout, cell: str | None, scope: Scope, contact: Contact) -> None:
+        self._source, self._contact = layout.source, as_contact(contact)
+        self.cell = select_cell(layout, cell)
+        self.request = Request([layout], [self.cell], scope)
+        self.units = Units(self.cell.dbu, self.request.grid)
+
+    def layers(self) -> Iterator[tuple[LayerChoice, LayerPieces]]:
+        """One at a time, since each takes memory for all its edges."""
+        for choice in self.request.choices(self.cell):
+            pieces = LayerPieces(self.request, self.cell, choice, self._contact)
+            if self.request.asked or pieces.count:
+                yield choice, pieces
+
+    def astray(self, points_um: array[float]) -> list[str]:
+        """A warning if no point is within the cell or the region, which is mostly a slip in the unit."""
+        bounds = self.request.region or self.request.bounds(self.cell)
+        if bounds is None or not points_um:
+            return []
+        left, bottom, right, top = (float(side * self.request.grid) for side in bounds)
+        if any(left <= x <= right and bottom <= y <= top for x, y in zip(points_um[::2], points_um[1::2], strict=True)):
+            return []
+        where = "the region" if self.request.region else f"cell {self.cell.name}"
+        return [f"{self._source}: no point lies within {where}. Points are in µm; `maskarea info` shows the extent."]
+
+
+def _places(name: str | None, layer: LayerPieces, points_um: array[float]) -> LayerPlaces:
+    pieces, holes = layer.find(points_um)
+    return LayerPlaces(
+        name=name,
+        components=layer.count,
+        exact=layer.exact,
+        places=tuple(map(cache(PointPlace.numbered), pieces, holes)),  # equal places are one object
+        pieces=tuple(_located(number, layer.piece(number)) for number in sorted(set(pieces) - {0})),
+        holes=tuple(
+            layer.hole(*pair) for pair in sorted({pair for pair in zip(pieces, holes, strict=True) if pair[1]})
+        ),
+    )
+
+
+def _located(number: int, piece: Piece) -> LocatedPiece:
+    return LocatedPiece(
+        piece=number, area_dbu2=piece.area_dbu2, area_um2=piece.area_um2, bbox=piece.bbox, holes=piece.holes
+    )
+
+
+def _flat(points: Rows) -> array[float]:
+    from maskarea.location.rows import POINT, as_rows, row_named  # it imports NumPy
+
+    rows = as_rows(points, POINT)
+    if (is_nan := rows != rows).any():
+        raise RequestError(f"{row_named(rows, int(is_nan.argmax()), POINT)} holds NaN. Give lengths in µm.")
+    return array("d", rows.tobytes())

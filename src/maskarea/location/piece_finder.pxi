@@ -1,0 +1,165 @@
+# The piece or the hole at a point of a merged mask. Lengths are half units, and pieces count from 0.
+#
+# A ray that lands on the top of a piece starts in the same gap as that piece lies in. Which gap that is, a second ray
+# tells, from the piece's underside. Each answer is kept.
+
+from maskarea.sweep.slanted.predicates cimport Edge, height_at
+from maskarea.tiling._native cimport PieceTotals, listed_before, no_piece, widen
+from maskarea.tiling.merged._native cimport MergedMask, MergedRings, ring_area, ring_start
+from maskarea.trees.z_order cimport order_by_place
+
+cdef enum:
+    OUTSIDE = -1  # in place of a hole's ring
+    GAP_UNKNOWN = -2
+
+cdef struct HoleTotals:
+    PieceTotals totals
+    int32_t ring
+    int32_t piece
+
+
+cdef bint chain_before_ring(const RingChain& chain, const int32_t& ring) noexcept nogil:
+    return chain.ring < ring
+
+
+cdef const ChainEntry* below_ring(const ChainTree* tree, int32_t ring, double x) noexcept nogil:
+    """The first chain below all of a ring, just right of an x."""
+    cdef const RingChain* end = tree.chains.const_data() + tree.chains.size()
+    cdef const RingChain* chain = lower_bound(tree.chains.const_data(), end, ring, chain_before_ring)
+    cdef ChainEntry entry
+    cdef Edge edge, lowest
+    cdef RayStart start = RayStart(Point(x, 0), NULL, -INFINITY, INFINITY)
+    cdef int32_t touched
+    while chain < end and chain.ring == ring:
+        if tree.cuts[chain.begin] <= x < tree.cuts[chain.end]:
+            entry = ChainEntry(0, 0, chain.first, chain.last, ring)
+            edge = edge_at(tree.merged, &entry, x)
+            if start.edge == NULL or is_lower_edge(edge, lowest, x):
+                lowest, start.edge = edge, &lowest
+        chain += 1
+    if start.edge == NULL:  # the ring is narrower than a step of the grid
+        return NULL
+    start.low, start.high = below_height(height_at(lowest, x)), -below_height(-height_at(lowest, x))
+    return shoot_down(tree, &start, &touched)
+
+
+cdef bint hole_before(const HoleTotals& a, const HoleTotals& b) noexcept nogil:
+    return a.piece < b.piece if a.piece != b.piece else listed_before(a.totals, b.totals)
+
+
+cdef tuple totals_row(const PieceTotals* totals):
+    return int128_to_python(totals.area), [totals.bounds[side] for side in range(4)]
+
+
+@cython.final
+cdef class PieceFinder:
+    cdef MergedMask mask
+    cdef const MergedRings* merged
+    cdef ChainTree tree
+    cdef vector[int32_t] gaps  # by ring: the ring of the hole that is just outside the piece there
+    cdef vector[int32_t] waiting
+    cdef vector[HoleTotals] holes  # by piece, and then in their listed order
+    cdef vector[int32_t] first_holes  # by piece; empty until the holes are listed
+    cdef vector[int32_t] hole_numbers  # by ring: the index into `holes`
+
+    def __init__(self, MergedMask mask):
+        cdef size_t ring
+        self.mask, self.merged = mask, &mask.merged
+        build_chain_tree(&self.tree, self.merged)
+        cdef int32_t at_first = GAP_UNKNOWN if self.merged.rings.size() > self.merged.pieces.size() else OUTSIDE
+        for ring in range(self.merged.rings.size()):
+            self.gaps.push_back(ring if self.merged.rings[ring].is_hole else at_first)
+
+    cdef int32_t gap_beside(self, int32_t ring, double x) except -2:
+        """The ring of the hole that a ring borders on. The x is within the ring's width."""
+        cdef const ChainEntry* below
+        self.waiting.clear()
+        while ring != OUTSIDE and self.gaps[ring] == GAP_UNKNOWN:
+            self.waiting.push_back(ring)
+            below = below_ring(&self.tree, ring, x)
+            ring = OUTSIDE if below == NULL else below.ring
+        cdef int32_t gap = OUTSIDE if ring == OUTSIDE else self.gaps[ring]
+        for ring in self.waiting:
+            self.gaps[ring] = gap
+        return gap
+
+    cdef int list_holes(self) except -1:
+        """Measure and order them. What lies in a hole is not part of its area."""
+        cdef const MergedRings* merged = self.merged
+        cdef HoleTotals hole
+        cdef size_t ring, index
+        cdef Point point
+        cdef double[4] around
+        cdef int32_t gap
+        if not self.first_holes.empty():
+            return 0
+        self.holes.clear()
+        self.hole_numbers.assign(merged.rings.size(), OUTSIDE)
+        for ring in range(merged.rings.size()):
+            if merged.rings[ring].is_hole:
+                hole = HoleTotals(no_piece(), ring, merged.rings[ring].piece)
+                hole.totals.area = -ring_area(merged, ring)
+                for index in range(ring_start(merged, ring), merged.rings[ring].end):
+                    point = merged.points[index]
+                    around = [point.x, point.y, point.x, point.y]
+                    widen(hole.totals.bounds, around)
+                self.hole_numbers[ring] = self.holes.size()
+                self.holes.push_back(hole)
+        for ring in range(merged.rings.size() if self.holes.size() else 0):
+            if not merged.rings[ring].is_hole:
+                PyErr_CheckSignals()
+                gap = self.gap_beside(ring, first_grid_line(self.left_end(ring)))
+                if gap != OUTSIDE:
+                    self.holes[self.hole_numbers[gap]].totals.area -= ring_area(merged, ring)
+        sort(self.holes.begin(), self.holes.end(), hole_before)
+        self.first_holes.resize(merged.pieces.size() + 1)
+        for index in range(self.holes.size()):
+            self.hole_numbers[self.holes[index].ring] = index
+            self.first_holes[self.holes[index].piece + 1] += 1
+        for index in range(merged.pieces.size()):
+            self.first_holes[index + 1] += self.first_holes[index]
+        return 0
+
+    cdef double left_end(self, size_t ring) noexcept:
+        cdef double left = INFINITY
+        cdef size_t index
+        for index in range(ring_start(self.merged, ring), self.merged.rings[ring].end):
+            left = min(left, self.merged.points[index].x)
+        return left
+
+    def find(self, const double[::1] points, int32_t[::1] pieces, int32_t[::1] holes):
+        """For each x and y, set the piece and the hole of that piece, both from 1, or 0 for none."""
+        cdef vector[size_t] order
+        cdef size_t row
+        cdef RayStart start
+        cdef const ChainEntry* below
+        cdef int32_t touched, gap
+        start.edge = NULL
+        if len(points):
+            order_by_place(&points[0], len(pieces), 2, &order)
+        for row in order:
+            PyErr_CheckSignals()
+            start.point = Point(points[2 * row], points[2 * row + 1])
+            start.low, start.high = below_height(start.point.y), -below_height(-start.point.y)
+            below = shoot_down(&self.tree, &start, &touched)
+            pieces[row] = holes[row] = 0
+            if touched != INT32_MAX:
+                pieces[row] = touched + 1
+            elif below != NULL and is_floor(below):
+                pieces[row] = self.merged.rings[below.ring].piece + 1
+            elif below != NULL:
+                gap = self.gap_beside(below.ring, start.point.x)
+                if gap != OUTSIDE:
+                    self.list_holes()
+                    pieces[row] = self.merged.rings[gap].piece + 1
+                    holes[row] = self.hole_numbers[gap] - self.first_holes[pieces[row] - 1] + 1
+
+    def piece(self, size_t index):
+        """Its fixed-point area, its bounds and its number of holes."""
+        row = totals_row(&self.merged.pieces.at(index))
+        return *row, self.merged.first_rings[index + 1] - self.merged.first_rings[index] - 1
+
+    def hole(self, size_t piece, size_t index):
+        """Its fixed-point area and its bounds."""
+        self.list_holes()
+        return totals_row(&self.holes.at(self.first_holes.at(piece) + index).totals)
