@@ -190,7 +190,6 @@ def test_which_layers_make_a_mask(monkeypatch):
     assert "no layer c" in Mask.from_layout(layout, "a + c").warnings[0]
     for options, message in (
         ({}, "has 2 layers"),
-        ({"layer": "a & b"}, "no drawn shapes"),
         ({"layer": "a", "dbu_um": 0.0003}, "must divide"),
     ):
         with pytest.raises(RequestError, match=message):

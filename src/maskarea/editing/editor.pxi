@@ -45,6 +45,17 @@ cdef class Editor:
             self.change(first + row, Shape(box, form, True, False), self.is_logging)
         return first
 
+    def add_polygons(self, polygons):
+        """Add each (points, ends of its rings), and return the number of the first. A refused one stops them all."""
+        cdef size_t index, first = self.table.shapes.size()
+        cdef vector[Shape] shapes
+        for points, ends in polygons:
+            shapes.push_back(self.table.shape_of(points, ends))
+        for index in range(shapes.size()):
+            self.table.append(Shape(shapes[index].bounds, shapes[index].form, False, shapes[index].is_compact))
+            self.change(first + index, shapes[index], self.is_logging)
+        return first
+
     def remove(self, int64_t number):
         cdef Shape shape = self.table.named(number)[0]
         shape.present = False

@@ -8,49 +8,15 @@ import numpy as np
 from maskarea.trees._native import AreaTree, CountTree, WindowTree
 
 from maskarea.trees._native cimport Forest, IntervalTree, Item, SegmentTree, Tag, find_nearest, list_crossed, try_window
-
-cdef enum:
-    MOST_ORDER_BITS = 10  # on each axis
+from maskarea.trees.z_order cimport order_by_place
 
 
 cdef inline Box point_at(Coord x, Coord y) noexcept:
     return make_box(x, y, x, y)
 
 
-cdef inline uint64_t spread(uint64_t bits) noexcept:
-    """Sixteen bits, with a zero before each."""
-    bits = (bits | bits << 8) & 0x00FF00FF
-    bits = (bits | bits << 4) & 0x0F0F0F0F
-    bits = (bits | bits << 2) & 0x33333333
-    return (bits | bits << 1) & 0x55555555
-
-
-cdef int order_by_place(const int64_t[:, ::1] queries, vector[size_t]* order) except -1:
-    """Order the rows along a Z curve, so that each query finds the last one's nodes in the cache."""
-    cdef size_t row, cell, count = len(queries)
-    cdef vector[uint32_t] cells
-    cdef vector[size_t] starts
-    cdef Box bounds = no_box()
-    cdef int bits = 0, shift = 0
-    for row in range(count):
-        bounds = enclosing(bounds, point_at(queries[row, 0], queries[row, 1]))
-    while bits < MOST_ORDER_BITS and count >> 2 * (bits + 1):
-        bits += 1
-    while count and max(bounds.x2 - bounds.x1, bounds.y2 - bounds.y1) >> shift >> bits:
-        shift += 1
-    cells.resize(count)
-    starts.resize((1 << 2 * bits) + 1)
-    for row in range(count):
-        cells[row] = spread((queries[row, 0] - bounds.x1) >> shift)
-        cells[row] |= spread((queries[row, 1] - bounds.y1) >> shift) << 1
-        starts[cells[row] + 1] += 1
-    for cell in range(1, starts.size()):
-        starts[cell] += starts[cell - 1]
-    order.resize(count)
-    for row in range(count):
-        order[0][starts[cells[row]]] = row
-        starts[cells[row]] += 1
-    return 0
+cdef inline int order_rows(const int64_t[:, ::1] queries, vector[size_t]* order) except -1:
+    return order_by_place(&queries[0, 0], len(queries), queries.shape[1], order) if len(queries) else 0
 
 
 cdef inline Box inside_of(Box window) noexcept:
@@ -148,7 +114,7 @@ cdef class Index:
         cdef size_t row, index, place = 0
         cdef Box window
         cdef bint are_points = queries.shape[1] == 2
-        order_by_place(queries, &order)
+        order_rows(queries, &order)
         stretches.resize(order.size())
         for row in order:
             PyErr_CheckSignals()
@@ -188,7 +154,7 @@ cdef class Index:
         cdef int corner
         cdef Coord x, y
         cdef Box window
-        order_by_place(windows, &order)
+        order_rows(windows, &order)
         for row in order:
             PyErr_CheckSignals()
             window = box_in_row(&windows[row, 0])
@@ -207,7 +173,7 @@ cdef class Index:
         cdef double[::1] totals = np.empty(len(windows))
         cdef vector[size_t] order
         cdef size_t row
-        order_by_place(windows, &order)
+        order_rows(windows, &order)
         for row in order:
             PyErr_CheckSignals()
             totals[row] = <double>areas.total(box_in_row(&windows[row, 0])) / 4
@@ -256,7 +222,7 @@ cdef class Index:
         cdef vector[size_t] order
         cdef size_t row
         cdef Coord across, start, hit = 0
-        order_by_place(origins, &order)
+        order_rows(origins, &order)
         for row in order:
             PyErr_CheckSignals()
             across, places[row] = origins[row, 1 - axis], origins[row, axis]

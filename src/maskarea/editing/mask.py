@@ -5,20 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 import numpy.typing as npt
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
-from maskarea.base.expression import Expression
+from maskarea.base.expression import Expression, Operator
 from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.suggest import listed
-from maskarea.base.units import Number, Real, as_decimal
-from maskarea.drawn.drawn_cell import Direction, DrawnCell
+from maskarea.base.units import Number, Real
+from maskarea.drawn.drawn_cell import Direction
 from maskarea.editing._native import Editor
-from maskarea.editing.grid import RECTANGLE, STEP, Row, Rows, row_text
 from maskarea.editing.mask_batch import NONE, MaskBatch
 from maskarea.editing.store import MaskStore
 from maskarea.formats.csv_header import DEFAULT_LAYER
@@ -26,7 +25,9 @@ from maskarea.layout import limits
 from maskarea.layout._native import Walker
 from maskarea.layout.layout import Layout, errors_naming
 from maskarea.layout.selection import Selection
-from maskarea.request.request import LayoutSource, Scope, as_contact, as_layout
+from maskarea.location.pieces import merged_layer
+from maskarea.location.rows import RECTANGLE, STEP, PolygonLike, Row, Rows, as_unit, is_rectangle, row_text
+from maskarea.request.request import LayoutSource, Request, Scope, as_contact, as_layout, select_cell
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
 
@@ -44,7 +45,7 @@ class Mask:
     is never given again. A call that raises a `MaskareaError` changes nothing. One thread at a time may use a mask.
 
     Args:
-        rectangles: An (n, 4) array. Row i becomes shape i.
+        rectangles: An (n, 4) array, or a list of anything that `add` takes. Row i becomes shape i.
         dbu_um: The database unit. Edges lie on multiples of half of it.
         contact: Under `"corner"` any contact joins; under `"edge"`, contact in a point alone does not.
 
@@ -53,8 +54,10 @@ class Mask:
         warnings: What was doubtful in the layout that the mask was made from.
     """
 
-    def __init__(self, rectangles: Rows = (), *, dbu_um: Real = 0.001, contact: Contact = "corner") -> None:
-        self._store = MaskStore(_as_unit(dbu_um), as_contact(contact) == "corner")
+    def __init__(
+        self, rectangles: Rows | Sequence[PolygonLike] = (), *, dbu_um: Real = 0.001, contact: Contact = "corner"
+    ) -> None:
+        self._store = MaskStore(as_unit(dbu_um), as_contact(contact) == "corner")
         self._transactions: list[Transaction] = []
         self.warnings: tuple[str, ...] = ()
         self.batch = MaskBatch(self._store)
@@ -71,11 +74,14 @@ class Mask:
         contact: Contact = "corner",
         dbu_um: Real | None = None,
     ) -> Mask:
-        """A mask of the drawn shapes of a layer, with a shape for each placed copy. The layout is not changed.
+        """A mask of a layer or an expression. The layout is not changed.
+
+        A layer or a union gives a shape for each placed copy of each drawn shape. Any other expression gives a shape
+        for each of its pieces, in the order of `components`.
 
         Args:
             layout: A `Layout`, or the path of a file.
-            layer: A layer, or several joined by `+`. Default: the only one.
+            layer: A layer or an expression. Default: the only one.
             cell, tech: As for `area`.
             dbu_um: A database unit that divides the layout's, for edits that need a finer grid.
         """
@@ -93,9 +99,15 @@ class Mask:
 
     # Edits
 
-    def add(self, rectangle: Row) -> int:
-        """Add a rectangle, and return its number."""
-        return self._store.editor.add(self._store.grid.on_grid([rectangle], RECTANGLE))
+    def add(self, rectangle: PolygonLike) -> int:
+        """Add a rectangle or any polygon, and return its number.
+
+        A polygon is an (n, 2) array of vertices, which is filled by the non-zero rule, or a shapely Polygon or
+        MultiPolygon.
+        """
+        if not is_rectangle(rectangle):
+            return int(self.batch.add([rectangle])[0])
+        return self._store.editor.add(self._store.grid.on_grid([cast("Row", rectangle)], RECTANGLE))
 
     def remove(self, shape: ShapeRef) -> None:
         """Remove a whole shape. Of equal rectangles given by their corners, the one with the highest number goes."""
@@ -249,40 +261,44 @@ class DrawnLayer(NamedTuple):
     selection: Selection
     choice: LayerChoice
     warnings: tuple[str, ...]
+    request: Request
 
     @classmethod
     def choose(cls, layout: Layout, layer: str | None, cell: str | None, tech: Tech) -> DrawnLayer:
         if not isinstance(layer, str | None):
             raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
-        drawn_cell = DrawnCell(layout, cell, Scope(layer, tech=tech))
-        choices = drawn_cell.drawn_layers() or [LayerChoice(DEFAULT_LAYER, None, Expression.of(()))]
+        selection = select_cell(layout, cell)
+        request = Request([layout], [selection], Scope(layer, tech=tech))
+        choices = request.choices(selection) or [LayerChoice(DEFAULT_LAYER, None, Expression.of(()))]
         if len(choices) > 1:
             raise RequestError(
                 f"{layout.source} has {len(choices)} layers, and a mask is one. Choose it with --layer: "
                 f"{listed([choice.key for choice in choices], 100)}."
             )
-        return cls(layout.source, drawn_cell.cell, choices[0], drawn_cell.request.warnings(drawn_cell.cell))
+        return cls(layout.source, selection, choices[0], request.warnings(selection), request)
 
     def mask(self, contact: Contact, dbu_um: Real | None) -> Mask:
-        dbu = self.selection.dbu if dbu_um is None else _as_unit(dbu_um)
-        if (scale := self.selection.dbu / dbu).denominator != 1:
-            raise RequestError(
-                f"dbu_um must divide the layout's {float(self.selection.dbu):g} µm, and {float(dbu):g} does not."
-            )
+        grid = self.request.grid  # the layout's unit, unless the expression has lengths that need a finer one
+        dbu = grid if dbu_um is None else as_unit(dbu_um)
+        if (scale := grid / dbu).denominator != 1:
+            raise RequestError(f"dbu_um must divide the layout's {float(grid):g} µm, and {float(dbu):g} does not.")
         mask = Mask(dbu_um=dbu, contact=contact)
         mask.warnings = self.warnings
-        walker = Walker(self.selection, self.choice.keys)
+        if all(node.is_leaf or node.operator == Operator.OR for node in self.choice.expression.nodes()):
+            walker = Walker(self.selection, self.choice.keys)
+            with errors_naming(self.source):
+                self._check_fits(walker.bounds or (), dbu)
+                mask._store.table.load(walker.shapes(), int(scale))
+            return mask
         with errors_naming(self.source):
-            if scale * max(map(abs, walker.bounds or (1,))) >= 2**50:
-                raise limits.too_far(f"on a grid of {float(dbu):g} µm, layer {self.choice.key}")
-            mask._store.table.load(walker.shapes(), int(scale), contact == "corner")
+            self._check_fits([2 * side for side in self.request.bounds(self.selection) or ()], dbu)
+            merged, _ = merged_layer(self.request, self.selection, self.choice, contact)
+            mask._store.table.load_pieces(merged, int(scale))
         return mask
 
-
-def _as_unit(dbu_um: Real) -> Fraction:
-    if (dbu := as_decimal(dbu_um, "dbu_um")) <= 0:
-        raise RequestError(f"dbu_um must be a positive number, not {dbu_um!r}.")
-    return dbu
+    def _check_fits(self, halves: Sequence[int | Fraction], dbu: Fraction) -> None:
+        if self.request.grid / dbu * max([1, *halves, *(-side for side in halves)]) >= 2**50:
+            raise limits.too_far(f"on a grid of {float(dbu):g} µm, layer {self.choice.key}")
 
 
 def _optional(number: np.int64) -> int | None:

@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import numpy.typing as npt
 
 from maskarea.base.arrays import Floats, Geometries, Integers
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import LimitError, RequestError
 from maskarea.drawn.drawn_cell import HEADINGS, Direction
-from maskarea.editing.grid import LINE, POINT, RECTANGLE, WINDOW, Located, Rows, refuse_row
+from maskarea.editing.grid import Located
 from maskarea.editing.store import MaskStore
+from maskarea.location.rows import (
+    LINE,
+    POINT,
+    RECTANGLE,
+    VERTEX,
+    WINDOW,
+    PolygonLike,
+    Rows,
+    is_rectangle,
+    polygon_rings,
+    refuse_row,
+)
 
 NONE = -1  # in place of a shape or a piece
 
@@ -27,11 +39,14 @@ class MaskBatch:
     def __init__(self, store: MaskStore) -> None:
         self._store = store
 
-    def add(self, rectangles: Rows) -> Integers:
-        """The new shapes' numbers. If a row is faulty, none is added."""
-        corners = self._store.grid.on_grid(rectangles, RECTANGLE)
-        first = self._store.editor.add(corners)
-        return np.arange(first, first + len(corners), dtype=np.int64)
+    def add(self, rectangles: Rows | Sequence[PolygonLike]) -> Integers:
+        """For an (n, 4) array or a list of any shapes, their numbers. If one is faulty, none is added."""
+        store = self._store
+        if _are_rectangles(rectangles):
+            first = store.editor.add(store.grid.on_grid(cast("Rows", rectangles), RECTANGLE))
+        else:
+            first = store.editor.add_polygons([self._rings(row, each) for row, each in enumerate(rectangles)])
+        return np.arange(first, len(store.table), dtype=np.int64)
 
     def bounds(self, shapes: npt.ArrayLike) -> Floats:
         return self._store.grid.microns(self._store.table.describe(_numbers(shapes))[:, :4])
@@ -51,17 +66,16 @@ class MaskBatch:
         return densities
 
     def piece_of(self, shapes: npt.ArrayLike) -> Integers:
-        """The piece of each shape, or -1 for a rectangle without area."""
+        """The piece of each shape, or -1 for a shape without area."""
         store, numbers = self._store, _numbers(shapes)
-        pieces = store.tiles.pieces_at(store.table.inner_points(numbers))
-        if store.table.slanted_count and len(rows := np.flatnonzero(store.table.describe(numbers)[:, 5])):
-            indices, points = store.slanted.inner_points(numbers[rows])
-            pieces[rows[indices]] = of_parts = store.tiles.pieces_at(points)
-            if len(torn := np.flatnonzero(pieces[rows[indices]] != of_parts)):
-                raise RequestError(
-                    f"shape {numbers[rows[indices[torn[0]]]]} is a slanted polygon whose parts lie on different "
-                    "pieces, so it has no one piece. Draw the parts as separate polygons."
-                )
+        points, rows = store.table.inner_points(numbers)
+        pieces = np.full(len(numbers), NONE, np.int64)
+        pieces[rows] = of_parts = store.tiles.pieces_at(points)
+        if len(torn := rows[pieces[rows] != of_parts]):
+            raise RequestError(
+                f"shape {numbers[torn[0]]} is a polygon whose parts lie on different pieces, so it has no one piece. "
+                "Draw the parts as separate polygons."
+            )
         return pieces
 
     def shapes_at(self, points: Rows) -> tuple[Integers, Integers]:
@@ -89,14 +103,15 @@ class MaskBatch:
         located = self._store.grid.anywhere(windows, WINDOW)
         counts = self._store.index.count(located.quarters)
         if self._store.table.slanted_count:
-            counts += np.bincount(self._store.slanted.meeting(located, True)[0], minlength=len(counts))
+            counts += np.bincount(self._meeting_slanted(located, True)[0], minlength=len(counts))
         return counts
 
     def drawn_area_in(self, windows: Rows) -> Floats:
         corners = self._store.grid.on_grid(windows, WINDOW)
         areas = self._store.index.drawn_area(2 * corners)
         if self._store.table.slanted_count:
-            areas += self._store.slanted.drawn_area(corners)
+            rows, shapes = self._store.index.meeting(2 * corners, slanted=True)
+            areas += np.bincount(rows, self._store.slanted.areas(rows, shapes, corners), len(areas))
         return self._store.grid.square_microns(areas)
 
     def crossings(self, lines: Rows) -> tuple[Integers, Integers, Floats]:
@@ -110,7 +125,9 @@ class MaskBatch:
         found = table[:, 0], table[:, 1], table[:, 2:] / 2
         rows, shapes, edges = found
         if self._store.table.slanted_count:
-            rows, shapes, edges = _joined(found, self._store.slanted.crossings(located))
+            rows, shapes = self._store.index.meeting(located.quarters, slanted=True)
+            pairs, edges = self._store.slanted.crossings(rows, shapes, located.halves)
+            rows, shapes, edges = _joined(found, (rows[pairs], shapes[pairs], edges))
         order = np.lexsort((*edges.T[::-1], shapes, _along(located.halves[rows], edges, is_upright[rows]), rows))
         return rows[order], shapes[order], self._store.grid.microns(edges[order])
 
@@ -128,7 +145,9 @@ class MaskBatch:
             lines = np.hstack([located.microns, located.microns])
             reach = store.grid.microns(distances + 1)
             lines[:, 2 + axis] += reach if forwards else -reach
-            hits = store.slanted.hits(store.grid.anywhere(lines, LINE), axis, forwards)
+            rays = store.grid.anywhere(lines, LINE)
+            rows, near = store.index.meeting(rays.quarters, slanted=True)
+            hits = rows, near, store.slanted.distances(rows, near, rays.halves, axis, forwards)
             rows, shapes, distances = _joined((np.arange(len(shapes)), shapes, distances), hits)
             order = np.lexsort((shapes, distances, rows))
             nearest = order[np.unique(rows[order], return_index=True)[1]]
@@ -139,9 +158,37 @@ class MaskBatch:
         found = self._store.index.meeting(queries.quarters, touching)
         if not self._store.table.slanted_count:
             return found
-        rows, shapes = _joined(found, self._store.slanted.meeting(queries, touching))
+        rows, shapes = _joined(found, self._meeting_slanted(queries, touching))
         order = np.argsort(rows, kind="stable")
         return rows[order], shapes[order]
+
+    def _meeting_slanted(self, queries: Located, touching: bool) -> tuple[Integers, Integers]:
+        rows, shapes = self._store.index.meeting(queries.quarters, slanted=True)
+        met = self._store.slanted.meet(rows, shapes, queries.halves, touching)
+        return rows[met], shapes[met]
+
+    def _rings(self, row: int, polygon: PolygonLike) -> tuple[Integers, Integers]:
+        """Its vertices in half units, and where each ring ends. Holes run the other way round than outer rings."""
+        try:
+            rings = [(self._store.grid.on_grid(ring, VERTEX), is_hole) for ring, is_hole in polygon_rings(polygon)]
+        except (RequestError, LimitError) as error:
+            raise type(error)(f"polygon {row} of the batch: {error}" if row else str(error)) from None
+        turned = [ring[::-1] if len(rings) > 1 and _is_clockwise(ring) != is_hole else ring for ring, is_hole in rings]
+        points = np.ascontiguousarray(np.concatenate([np.empty((0, 2), np.int64), *turned]))
+        return points, np.cumsum([len(ring) for ring in turned], dtype=np.int64)
+
+
+def _are_rectangles(shapes: Any) -> bool:
+    """Anything that is no list of polygons counts, so that it is refused as an array."""
+    if isinstance(shapes, np.ndarray) and shapes.dtype != object:
+        return shapes.ndim < 3
+    is_list = isinstance(shapes, Sequence) or getattr(shapes, "ndim", 0) == 1  # a column of shapely objects, say
+    return not is_list or all(map(is_rectangle, shapes))
+
+
+def _is_clockwise(ring: Integers) -> bool:
+    x, y = (ring - ring[0]).astype(np.float64).T
+    return bool(x[:-1] @ y[1:] < x[1:] @ y[:-1])
 
 
 def _joined(first: Sequence[Any], second: Sequence[Any]) -> list[Any]:

@@ -5,11 +5,10 @@ import shapely
 
 from maskarea.base.arrays import Geometries, Integers
 from maskarea.editing._native import ShapeTable
-from maskarea.sweep.slanted._native import filled_outline
 
 
 class ShapelyShapes:
-    """Builds shapely geometries. Each distinct polygon is built once, however many copies there are."""
+    """It makes each form once, however many copies there are."""
 
     def __init__(self, table: ShapeTable) -> None:
         self._table = table
@@ -29,18 +28,6 @@ class ShapelyShapes:
 
     def _form(self, form: int) -> shapely.Geometry:
         if form not in self._forms:
-            outline = shapely.Polygon(self._table.form_outline(form))
-            if outline.is_valid and not outline.is_empty:
-                filled: shapely.Geometry = outline
-            elif boxes := self._table.form_boxes(form):
-                filled = shapely.union_all(shapely.box(*np.transpose(boxes)))
-            else:
-                filled = _filled(outline)
-            self._forms[form] = shapely.simplify(filled, 0)  # an edge with a vertex on it is still one edge
+            parts = [shapely.Polygon(shell, holes) for shell, *holes in self._table.form_polygons(form)]
+            self._forms[form] = parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
         return self._forms[form]
-
-
-def _filled(outline: shapely.Polygon) -> shapely.Geometry:
-    """What an outline that touches or crosses itself covers, by non-zero winding."""
-    polygons = filled_outline(shapely.get_coordinates(outline).tolist())
-    return shapely.MultiPolygon([(shell, holes) for shell, *holes in polygons])

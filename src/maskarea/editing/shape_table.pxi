@@ -5,27 +5,14 @@ import numpy as np
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.layout import limits
 
-from maskarea.base.expression cimport OR
-from maskarea.base.growing cimport thread_buffers
 from maskarea.layout._native cimport DrawnShapes, Origin, Placement, is_outline
-from maskarea.sweep.boxes._native cimport BooleanSweep, ComponentSweep, add_outline, resolve, sweep_components
-from maskarea.sweep.slanted._native cimport SlantedSweep, outline_area
-from maskarea.tiling._native cimport slants_in
+from maskarea.sweep.slanted._native cimport Rings
+from maskarea.sweep.slanted.predicates cimport on_grid
+from maskarea.tiling._native cimport raw
+from maskarea.tiling.merged._native cimport MergedMask, MergedRings, ring_start
 
-cdef enum:
-    RECTANGLE = -1  # in place of a form
-    NOTHING = -2  # a rectangle without area
-
-# A form is the geometry that all copies of a polygon share. It counts from the lower left corner of its bounds.
-cdef cppclass Form:
-    vector[Box] boxes  # they do not overlap, and make one piece; none if it is slanted
-    vector[Point] outline  # none if it is one of several pieces of a drawn polygon
-
-cdef struct Shape:
-    Box bounds
-    int32_t form
-    char present
-    char is_compact  # a polygon of few boxes, which fill much of its bounds
+ctypedef pair[int64_t, int64_t] OrientedOutline  # an outline of a cell's layer, in one orientation
+ctypedef map[OrientedOutline, vector[Shape]] KnownOutlines  # what each makes, from the lower left of its bounds
 
 
 cdef inline bint is_slanted(ShapeTable table, const Shape* shape) noexcept:
@@ -50,87 +37,43 @@ cdef inline Box box_in_row(const int64_t* row) noexcept:
     """The box with the opposite corners x1, y1, x2, y2."""
     return make_box(min(row[0], row[2]), min(row[1], row[3]), max(row[0], row[2]), max(row[1], row[3]))
 
-cdef enum:
-    MOST_COMPACT_BOXES = 48
-    LEAST_COMPACT_ONE_IN = 6  # of the bounds' area
-
-ctypedef pair[int64_t, int64_t] OrientedOutline  # an outline of a cell's layer, in one orientation
-
-cdef cppclass FormCutter:
-    BooleanSweep boolean
-    ComponentSweep components
-    vector[Point] points
-    map[OrientedOutline, vector[Shape]] known  # the shapes that an outline makes, from the lower left of its bounds
-
-
-cdef int add_form(
-    ShapeTable table, Box bounds, const vector[Box]* boxes, const vector[Point]* outline, vector[Shape]* shapes
-) except -1:
-    cdef size_t index
-    cdef Point point
-    cdef int128 area = 0
-    if boxes.size() == 1:
-        shapes.push_back(Shape(bounds, RECTANGLE, True, False))
-        return 0
-    table.forms.resize(table.forms.size() + 1)
-    cdef Form* form = &table.forms[table.forms.size() - 1]
-    form.boxes.resize(boxes.size())
-    for index in range(boxes.size()):
-        form.boxes[index] = moved(boxes[0][index], -bounds.x1, -bounds.y1)
-        area += box_area(boxes[0][index])
-    cdef bint is_compact = boxes.size() <= MOST_COMPACT_BOXES and LEAST_COMPACT_ONE_IN * area >= box_area(bounds)
-    for index in range(0 if outline == NULL else outline.size()):
-        point = outline[0][index]
-        form.outline.push_back(Point(point.x - bounds.x1, point.y - bounds.y1))
-    shapes.push_back(Shape(bounds, table.forms.size() - 1, True, is_compact))
-    return 0
-
-
-cdef int cut_outline(ShapeTable table, FormCutter* cutter, Box bounds, bint corner, vector[Shape]* shapes) except -1:
-    """Make shapes of the cutter's points: one for each piece, so that a shape is never on two pieces of the mask."""
-    cdef vector[Box]* boxes = &cutter.boolean.boxes
-    cdef vector[vector[Box]] pieces
-    cdef size_t index, piece
-    cdef double area
-    if slants_in(cutter.points.data(), cutter.points.size(), widened(bounds, 1)):
-        outline_area(thread_buffers[SlantedSweep](), cutter.points.data(), cutter.points.size(), &area)
-        boxes.clear()
-        return add_form(table, bounds, boxes, &cutter.points, shapes) if area > 0 else 0
-    add_outline(&cutter.boolean, cutter.points.data(), cutter.points.size())
-    resolve(&cutter.boolean, OR, SIZE_MAX)
-    sweep_components(&cutter.components, boxes.data(), boxes.size(), corner)
-    pieces.resize(cutter.components.areas.size())
-    for index in range(boxes.size()):
-        pieces[cutter.components.labels[index]].push_back(boxes[0][index])
-    for piece in range(pieces.size()):
-        bounds = no_box()
-        for index in range(pieces[piece].size()):
-            bounds = enclosing(bounds, pieces[piece][index])
-        add_form(table, bounds, &pieces[piece], &cutter.points if pieces.size() == 1 else NULL, shapes)
-    return 0
-
 
 cdef const vector[Shape]* shapes_of_outline(
-    ShapeTable table, FormCutter* cutter, DrawnShapes drawn, size_t index, Coord scale, bint corner
+    ShapeTable table, KnownOutlines* known, DrawnShapes drawn, size_t index, Coord scale
 ) except NULL:
+    cdef FormCutter* cutter = &table.cutter
     cdef Origin origin = drawn.origins[index]
     cdef Placement placement = drawn.instances[origin.instance].placement
     cdef OrientedOutline key
     key.first = 8 * <int64_t>placement.cell + placement.orientation
     key.second = (<int64_t>origin.layer << 32) + ~origin.index
-    found = cutter.known.find(key)
-    if found != cutter.known.end():
+    found = known.find(key)
+    if found != known.end():
         return &dereference(found).second
     cdef Box bounds = drawn.bounds[index]
-    cdef vector[Shape]* shapes = &cutter.known[key]
+    cdef vector[Shape]* shapes = &known[0][key]
     cdef Point* point
     cdef size_t vertex
-    drawn.place_outline(index, &cutter.points)
-    for vertex in range(cutter.points.size()):
-        point = &cutter.points[vertex]
+    drawn.place_outline(index, &cutter.rings.points)
+    for vertex in range(cutter.rings.points.size()):
+        point = &cutter.rings.points[vertex]
         point.x, point.y = (point.x - bounds.x1) * scale, (point.y - bounds.y1) * scale
-    cut_outline(table, cutter, scaled(moved(bounds, -bounds.x1, -bounds.y1), scale), corner, shapes)
+    cutter.rings.ends.assign(1, cutter.rings.points.size())
+    cut_polygon(&table.forms, cutter, table.corner, True, shapes)
     return shapes
+
+
+cdef int refuse_past_limit(size_t boxes) except -1:
+    if boxes > <size_t>limits.MASK_BOXES:
+        raise LimitError(
+            f"the layer's polygons make over {limits.MASK_BOXES:,} rectangles, which is past the limit of an "
+            "editable mask. Choose a smaller cell."
+        )
+    return 0
+
+
+cdef object as_points(const Point* points, size_t count):
+    return np.frombuffer(raw(points, count * sizeof(Point))).reshape(-1, 2)
 
 
 @cython.final
@@ -140,16 +83,21 @@ cdef class ShapeTable:
     cdef deque[Form] forms
     cdef readonly size_t present_count
     cdef readonly size_t slanted_count  # of those present
+    cdef bint corner
+    cdef FormCutter cutter
+
+    def __init__(self, bint corner):
+        self.corner = corner
 
     def __len__(self):
         """How many numbers have been given. A shape's number is its index, and is never given again."""
         return self.shapes.size()
 
-    def load(self, DrawnShapes drawn, Coord scale, bint corner):
+    def load(self, DrawnShapes drawn, Coord scale):
         """Append drawn shapes, magnified. Only for a table that nothing follows yet."""
-        cdef FormCutter cutter
+        cdef KnownOutlines known
         cdef const vector[Shape]* parts
-        cdef size_t index, part, boxes = 0, most_boxes = limits.MASK_BOXES
+        cdef size_t index, part, boxes = 0
         cdef Box bounds
         cdef Shape shape
         self.shapes.reserve(drawn.bounds.size() * 5 // 4)  # or the first `add` would have to copy the table
@@ -160,17 +108,54 @@ cdef class ShapeTable:
             if not is_outline(drawn.origins[index]):
                 self.append(Shape(bounds, RECTANGLE, True, False))
                 continue
-            parts = shapes_of_outline(self, &cutter, drawn, index, scale, corner)
+            parts = shapes_of_outline(self, &known, drawn, index, scale)
             for part in range(parts.size()):
                 shape = parts[0][part]
                 shape.bounds = moved(shape.bounds, bounds.x1, bounds.y1)
                 self.append(shape)
-                boxes += box_count(self, &shape)
-            if boxes > most_boxes:
-                raise LimitError(
-                    f"the layer's polygons make over {most_boxes:,} rectangles, which is past the limit of an "
-                    "editable mask. Choose a smaller cell."
-                )
+                boxes += self.weight(&shape)
+            refuse_past_limit(boxes)
+
+    def load_pieces(self, MergedMask mask, Coord scale):
+        """Like `load`, with a shape for each piece."""
+        cdef const MergedRings* merged = &mask.merged
+        cdef Outlines* rings = &self.cutter.rings
+        cdef size_t piece, ring, index, boxes = 0
+        for piece in range(merged.pieces.size()):
+            PyErr_CheckSignals()
+            rings.points.clear()
+            rings.ends.clear()
+            for ring in range(merged.first_rings[piece], merged.first_rings[piece + 1]):
+                for index in range(ring_start(merged, ring), merged.rings[ring].end):
+                    rings.points.push_back(
+                        on_grid(make_point(merged.points[index].x * scale, merged.points[index].y * scale))
+                    )
+                rings.ends.push_back(rings.points.size())
+            self.append(self.one_shape())
+            boxes += self.weight(&self.shapes.back())
+            refuse_past_limit(boxes)
+
+    cdef Shape shape_of(self, const int64_t[:, ::1] points, const int64_t[::1] ends) except *:
+        cdef Outlines* rings = &self.cutter.rings
+        cdef Py_ssize_t row
+        rings.points.clear()
+        rings.ends.clear()
+        for row in range(len(points)):
+            rings.points.push_back(make_point(points[row, 0], points[row, 1]))
+        for row in range(len(ends)):
+            rings.ends.push_back(ends[row])
+        return self.one_shape()
+
+    cdef Shape one_shape(self) except *:
+        """Of the cutter's rings."""
+        cdef vector[Shape] shapes
+        cdef Point first = make_point(0, 0) if self.cutter.rings.points.empty() else self.cutter.rings.points[0]
+        cut_polygon(&self.forms, &self.cutter, self.corner, False, &shapes)
+        return Shape(box_around(first, first), NOTHING, True, False) if shapes.empty() else shapes[0]
+
+    cdef size_t weight(self, const Shape* shape) noexcept:
+        """How many boxes stand for it in the tiles."""
+        return self.forms[shape.form].cells.size() if is_slanted(self, shape) else box_count(self, shape)
 
     cdef int append(self, Shape shape) except -1:
         if self.shapes.size() == INT32_MAX:
@@ -190,15 +175,6 @@ cdef class ShapeTable:
         if shape.present:
             self.present_count += change
             self.slanted_count += change * is_slanted(self, &shape)
-
-    cdef int place_outline(self, size_t number, vector[Point]* points) except -1:
-        cdef const Shape* shape = &self.shapes[number]
-        cdef Point point
-        points.clear()
-        if shape.form >= 0:
-            for point in self.forms[shape.form].outline:
-                points.push_back(Point(point.x + shape.bounds.x1, point.y + shape.bounds.y1))
-        return 0
 
     cdef const Shape* named(self, int64_t number) except NULL:
         """The shape of a number that a user gave."""
@@ -230,20 +206,40 @@ cdef class ShapeTable:
         return rows.base
 
     def inner_points(self, const int64_t[::1] numbers):
-        """A point well inside each shape. It is NaN for a slanted one, and for one without area."""
-        cdef double[:, ::1] points = np.full((len(numbers), 2), np.nan)
+        """A point well inside each piece of each shape, and the row of that shape."""
+        cdef vector[Point] points
+        cdef vector[int64_t] rows
+        cdef const vector[Point]* own
         cdef const Shape* shape
         cdef Py_ssize_t row
+        cdef size_t index
         cdef Box box
         for row in range(len(numbers)):
             shape = self.named(numbers[row])
-            if box_count(self, shape):
+            if is_slanted(self, shape):
+                PyErr_CheckSignals()
+                own = inner_points_of(&self.forms[shape.form], self.corner)
+                for index in range(own.size()):
+                    points.push_back(make_point(own[0][index].x + shape.bounds.x1, own[0][index].y + shape.bounds.y1))
+            elif box_count(self, shape):
                 box = box_of(self, shape, 0)
-                points[row, 0], points[row, 1] = 0.5 * (box.x1 + box.x2), 0.5 * (box.y1 + box.y2)
-        return points.base
+                points.push_back(make_point(0.5 * (box.x1 + box.x2), 0.5 * (box.y1 + box.y2)))
+            rows.resize(points.size(), <int64_t>row)
+        return as_points(points.data(), points.size()), np.frombuffer(raw(rows.data(), 8 * rows.size()), np.int64)
 
-    def form_outline(self, size_t form):
-        return [(point.x, point.y) for point in self.forms.at(form).outline]
-
-    def form_boxes(self, size_t form):
-        return [(box.x1, box.y1, box.x2, box.y2) for box in self.forms.at(form).boxes]
+    def form_polygons(self, size_t form):
+        """Each as the points of its outer ring, and then those of its holes."""
+        cdef Rings rings
+        cdef vector[Point] points
+        cdef size_t ring, index, start = 0
+        trace_form(&self.forms.at(form), &rings)
+        polygons = []
+        for ring in range(rings.rings.size()):
+            if not rings.rings[ring].is_hole:
+                polygons.append([])
+            points.clear()
+            for index in range(start, rings.rings[ring].end):
+                points.push_back(rings.edges[index].tail)
+            polygons[len(polygons) - 1].append(as_points(points.data(), points.size()))
+            start = rings.rings[ring].end
+        return polygons

@@ -6,12 +6,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from maskarea.editing._native import Editor, Index, ShapeTable, Tiles
+from maskarea.editing._native import Editor, Index, ShapeTable, SlantedQueries, Tiles
 from maskarea.editing.grid import UnitGrid
 
 if TYPE_CHECKING:
     from maskarea.editing.outlines import ShapelyShapes
-    from maskarea.editing.slanted import Slanted
 
 # No result depends on these.
 LEAF_SIZE = 192  # boxes in a tile: smaller tiles make edits quicker, and take more memory
@@ -21,21 +20,14 @@ MOST_SCANNED = 600  # boxes that the segment tree may test for a window, before 
 class MaskStore:
     def __init__(self, dbu: Fraction, corner: bool) -> None:
         self.grid = UnitGrid(dbu)
-        self.table = ShapeTable()
-        self.tiles = Tiles(self.table, corner, LEAF_SIZE)
+        self.table = ShapeTable(corner)
+        self.tiles = Tiles(self.table, LEAF_SIZE)
         self.index = Index(self.table, MOST_SCANNED)
+        self.slanted = SlantedQueries(self.table)
         self.editor = Editor(self.table, [self.tiles, *self.index.forests.values()])
-
-    # These two import shapely, which a mask of axis-parallel shapes does without.
 
     @cached_property
     def outlines(self) -> ShapelyShapes:
-        from maskarea.editing.outlines import ShapelyShapes
+        from maskarea.editing.outlines import ShapelyShapes  # it imports shapely
 
         return ShapelyShapes(self.table)
-
-    @cached_property
-    def slanted(self) -> Slanted:
-        from maskarea.editing.slanted import Slanted
-
-        return Slanted(self.index, self.outlines)

@@ -10,11 +10,11 @@ from fractions import Fraction
 import numpy as np
 
 from maskarea.base.expression cimport OPERAND, Program, ProgramStep
-from maskarea.sweep.slanted._native cimport nearest_ring
+from maskarea.sweep.slanted._native cimport nearest_ring, sweep_slanted
 from maskarea.sweep.slanted.runs cimport Run, compare_positions
 from maskarea.tiling._native cimport (
-    FRACTION_BITS, FragmentTree, LayerCell, PlacedSummary, Placer, Summary, SummaryOptions, Sweeps, clear, closed_owner,
-    join, place_outline, sweep_boxes, sweep_outlines,
+    FRACTION_BITS, FragmentTree, LayerCell, PlacedSummary, Summary, SummaryOptions, Sweeps, add_operands, clear,
+    closed_owner, join, summarize_sweep, sweep_boxes,
 )
 from maskarea.trees._native cimport Follower
 
@@ -115,14 +115,14 @@ cdef class Tiles(Follower):
 
     cdef Program program
     cdef Sweeps sweeps
-    cdef Placer placer
     cdef vector[LayerCell] operands
-    cdef vector[Point] points
+    cdef vector[int32_t] slanted  # the shapes in the leaf in hand
+    cdef Outlines near
 
-    def __init__(self, ShapeTable table, bint corner, size_t leaf_size):
+    def __init__(self, ShapeTable table, size_t leaf_size):
         self.table, self.leaf_size = table, leaf_size
         self.with_pieces.pieces = self.with_pieces.drawing = self.with_pieces.numbers_only = True
-        self.with_pieces.corner = corner
+        self.with_pieces.corner = table.corner
         self.program.push_back(ProgramStep(OPERAND, 0, 0))
         self.operands.resize(1)
 
@@ -143,8 +143,10 @@ cdef class Tiles(Follower):
         cdef const Shape* shape = &self.table.shapes[number]
         cdef ShapeBox fragment = ShapeBox(shape.bounds, number, is_slanted(self.table, shape))
         cdef size_t index
-        for index in range(1 if fragment.slanted else box_count(self.table, shape)):
-            if not fragment.slanted:
+        for index in range(self.table.weight(shape)):
+            if fragment.slanted:
+                fragment.box = moved(self.table.forms[shape.form].cells[index], shape.bounds.x1, shape.bounds.y1)
+            else:
                 fragment.box = box_of(self.table, shape, index)
             if adding:
                 add_fragment(root, fragment)
@@ -175,18 +177,38 @@ cdef class Tiles(Follower):
         PyErr_CheckSignals()
         out.summary.reset()
         clear(cell)
+        self.slanted.clear()
         for index in range(leaf.fragments.size()):
             fragment = &leaf.fragments[index]
-            if fragment.slanted:
-                self.table.place_outline(fragment.shape, &self.points)
-                place_outline(&self.placer, cell, self.points.data(), self.points.size(), window)
-            elif overlapping(fragment.box, window):
+            if not overlapping(fragment.box, window):
+                continue
+            if not fragment.slanted:
                 cell.boxes.push_back(clipped(fragment.box, window))
+            elif self.slanted.empty() or self.slanted.back() != fragment.shape:
+                self.slanted.push_back(fragment.shape)
         self.sweep_count += 1
-        if not cell.outlines.ends.empty():
-            sweep_outlines(&self.sweeps, options, &self.program, cell, window, SIZE_MAX, out)
+        if not self.slanted.empty():
+            add_operands(&self.sweeps, &self.program, cell, window, SIZE_MAX)
+            self.add_slanted(window)
+            sweep_slanted(&self.sweeps.slanted, NULL, SIZE_MAX, False)
+            summarize_sweep(&self.sweeps, options, window, out)
         elif not cell.boxes.empty():
             sweep_boxes(&self.sweeps, options, &self.program, cell, window, SIZE_MAX, out)
+        return 0
+
+    cdef int add_slanted(self, Box window) except -1:
+        cdef Box bounds
+        cdef size_t index
+        cdef int32_t number, form
+        sort(self.slanted.begin(), self.slanted.end())
+        self.slanted.erase(unique(self.slanted.begin(), self.slanted.end()), self.slanted.end())
+        for number in self.slanted:
+            bounds, form = self.table.shapes[number].bounds, self.table.shapes[number].form
+            rings_near(&self.table.forms[form].outline, moved(window, -bounds.x1, -bounds.y1), &self.near)
+            for index in range(self.near.points.size()):
+                self.near.points[index].x += bounds.x1
+                self.near.points[index].y += bounds.y1
+            add_rings(&self.sweeps.slanted, &self.near)
         return 0
 
     cdef Box find_window(self, KeptTile tile) noexcept:
@@ -266,13 +288,13 @@ cdef class Tiles(Follower):
         return self.root.closed
 
     def pieces_at(self, const double[:, ::1] points):
-        """The number of the piece at each point, which lies well inside a shape. It is -1 for NaN."""
+        """The number of the piece at each point, which lies well inside a shape."""
         cdef int64_t[::1] pieces = np.empty(len(points), np.int64)
         cdef Py_ssize_t row
         self.update_pieces(self.tree())
         for row in range(len(points)):
             PyErr_CheckSignals()
-            pieces[row] = -1 if isnan(points[row, 0]) else ~piece_at(self.root, points[row, 0], points[row, 1])
+            pieces[row] = ~piece_at(self.root, points[row, 0], points[row, 1])
         return pieces.base
 
     def find_rectangle(self, const int64_t[::1] corners):
