@@ -6,6 +6,7 @@ import pytest
 from support.box_files import write_boxes
 
 import maskarea
+from maskarea.checks.rulebook import KINDS
 from maskarea.tech.loading import load_technology
 
 ROOT = Path(__file__).parents[2]
@@ -21,6 +22,14 @@ OWN = [
     'kind = "width", layer = "met2", min = 0.1505',
     'kind = "space", layer = "met2", min = 0.2',
     'kind = "enclosure", layer = "met2", inner = "via", min = 0.1',
+    'kind = "grid", layer = "met4", step = 0.007',
+    'kind = "layers", forbid = ["met5"]',
+    'kind = "pins", lef = "chip.lef"',
+    'kind = "power"',
+    'kind = "floating-gates", gate = "gate", gate_on = "poly", drivers = { diff = "gate" }',
+    'kind = "wells", well = "nwell", tap = "tap & nwell", tap_on = "tap"',
+    'kind = "abutting-supplies"',
+    f'kind = "lvs", netlist = "{ROOT / "examples/chip.v"}"',
     'kind = "shorts"',
     'kind = "opens"',
     f'kind = "unchanged", golden = "{ROOT / "examples/chip.gds"}", labels = true',
@@ -32,16 +41,18 @@ OWN = [
 ]
 
 
-def test_a_rule_of_each_kind_gives_the_same_alone_and_with_the_others(checked):
+def test_a_rule_of_each_kind_gives_the_same_alone_and_with_the_others(checked, tmp_path):
     layout = maskarea.read(ROOT / "examples/short.gds")
+    (tmp_path / "chip.lef").write_text("MACRO chip\n  SIZE 10 BY 10 ;\nEND chip\n")
 
     def results(numbers):
         rules = ", ".join(f'{{name = "{number}", {OWN[number]}}}' for number in numbers)
         return checked(layout, f'tech = "sky130"\ntech_rules = false\nrule = [{rules}]').rules
 
     together = results(range(len(OWN)))
+    assert {rule.kind for rule in together} == set(KINDS)
     assert all(rule.status in ("passed", "failed") for rule in together)
-    assert sum(rule.status == "failed" for rule in together) >= len(OWN) - 2
+    assert sum(rule.status == "failed" for rule in together) >= len(OWN) - 6
     for number, rule in enumerate(together):
         assert results([number]) == (rule,)
 
