@@ -122,9 +122,8 @@ class CellCheck:
         if not layer or (pads := self.catalog.resolve(layer)).is_empty:
             return []
         levels = zip(stack.levels, stack.choices, strict=True)
-        return [
-            Probe(max(at for at, (level, choice) in enumerate(levels) if not (level.is_cut or choice.is_empty)), pads)
-        ]
+        top = max(at for at, (level, choice) in enumerate(levels) if not (level.is_cut or choice.is_empty))
+        return [Probe.within(top, stack.choices[top], pads)]
 
     @property
     def extraction(self) -> Extraction:

@@ -1,5 +1,5 @@
 from array import array
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from enum import IntEnum
 
 from maskarea.connectivity.circuit import Circuit, Exposure, ExposureSummary, NetSummary
@@ -90,5 +90,12 @@ class WiredNets:
     def select(self, nets: Collection[int]) -> tuple[bytes, bytes]: ...
 
 class WiringSolver(NetSolver):
-    def __init__(self, circuit: Circuit, tuning: Tuning, terminals: Terminals, wanted: bytes | None = None) -> None: ...
+    def __init__(
+        self,
+        circuit: Circuit,
+        tuning: Tuning,
+        terminals: Terminals,
+        release: Callable[[], None],
+        wanted: bytes | None = None,
+    ) -> None: ...
     def wired(self, task: Task) -> WiredNets: ...

@@ -36,15 +36,6 @@ cdef inline uint64_t plane_bit(int plane) noexcept nogil:
     return <uint64_t>1 << (plane & 63)
 
 
-cdef inline uint8_t traits_of(const int128* areas, const vector[uint8_t]* plane_traits) noexcept nogil:
-    cdef uint8_t traits = 0
-    cdef size_t plane
-    for plane in range(plane_traits.size()):
-        if areas[plane]:
-            traits |= plane_traits[0][plane]
-    return traits
-
-
 cdef inline bint is_rough_box(const PlaneBoxes* plane, size_t index, Box window) noexcept nogil:
     cdef Box box = moved(plane.boxes[0][index], -window.x1, -window.y1)
     return plane.slanted and not fills_bounds(plane.trapezoids.data() + index, box)

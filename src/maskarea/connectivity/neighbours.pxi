@@ -6,6 +6,7 @@ from maskarea.trees.union_find cimport unite
 
 cdef enum:
     MOST_NEIGHBOURS = 256  # of an instance, on average; instances in a pile go through the tiles instead
+    MOST_KNOWN = 1 << 15
 
 # One cell as another sees it, and the touches between the two, which are found once.
 cdef struct Neighbourhood:
@@ -27,7 +28,7 @@ cdef class NeighbourJoiner:
 
     def __init__(self, Terminals terminals):
         self.terminals = terminals
-        self.table.assign(1024, VACANT)
+        self.table.assign(4 * MOST_KNOWN, VACANT)
 
     def cancel(self):
         self.is_cancelled = True
@@ -102,11 +103,10 @@ cdef class NeighbourJoiner:
         return &self.table[at & mask]
 
     cdef const Neighbourhood* neighbourhood(self, int32_t cell, PlacedAbstract other) except NULL nogil:
-        cdef size_t index
-        if 2 * self.known.size() > self.table.size():
-            self.table.assign(4 * self.table.size(), VACANT)
-            for index in range(self.known.size()):
-                self.slot(self.known[index].cell, self.known[index].other)[0] = index
+        if self.known.size() == MOST_KNOWN:  # the common ones are soon found again
+            self.table.assign(self.table.size(), VACANT)
+            self.known.clear()
+            self.touches.clear()
         cdef int32_t* slot = self.slot(cell, other)
         if slot[0] == VACANT:
             slot[0] = self.known.size()

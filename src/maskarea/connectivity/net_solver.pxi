@@ -28,7 +28,7 @@ cpdef enum Trait:
 
 cdef cppclass Records:
     vector[PieceTotals] pieces
-    vector[int128] areas  # a row for each piece, by plane
+    vector[int128] areas  # a row for each piece, by column
 
 # An owner, as in tiling/summary/fragment_tree.pxd, is an open net, or a named one: closed, and marked or sought.
 cdef cppclass Nets(GraphSummary):
@@ -71,13 +71,13 @@ cdef int settle_weak(TileGraph* graph, Nets* nets) except -1 nogil:
     return 0
 
 
-cdef int grow(Records* records, size_t count, size_t planes) except -1 nogil:
+cdef int grow(Records* records, size_t count, size_t width) except -1 nogil:
     records.pieces.resize(count, no_piece())
-    records.areas.resize(count * planes)
+    records.areas.resize(count * width)
     return 0
 
 
-cdef int find_owners(TileGraph* graph, Nets* nets, size_t planes, vector[int32_t]* owners) except -1 nogil:
+cdef int find_owners(TileGraph* graph, Nets* nets, size_t width, vector[int32_t]* owners) except -1 nogil:
     """Give each node its owner, and each new owner an empty record."""
     cdef int32_t* parents = graph.parents.data()
     cdef size_t side, index, named_count = nets.named.pieces.size()
@@ -106,17 +106,17 @@ cdef int find_owners(TileGraph* graph, Nets* nets, size_t planes, vector[int32_t
         owners[0][node] = owners[0][parents[node]]
         closed_count += (parents[node] == node) & (owners[0][node] < 0)
     nets.closed_count += closed_count
-    grow(&nets.open_nets, nets.open_count, planes)
-    return grow(&nets.named, named_count, planes)
+    grow(&nets.open_nets, nets.open_count, width)
+    return grow(&nets.named, named_count, width)
 
 
-cdef int close_nets(TileGraph* graph, Nets* nets, size_t planes, vector[int32_t]* owners) except -1 nogil:
+cdef int close_nets(TileGraph* graph, Nets* nets, size_t width, vector[int32_t]* owners) except -1 nogil:
     """Fill `owners`, by node. The summary's pins and weak contacts go from nodes to owners."""
     cdef size_t index
     cdef Link* link
     if not graph.weak.empty():
         settle_weak(graph, nets)
-    find_owners(graph, nets, planes, owners)
+    find_owners(graph, nets, width, owners)
     for index in range(nets.pins.size()):
         if nets.pins[index].owner >= 0:
             nets.pins[index].owner = owners[0][nets.pins[index].owner]
@@ -131,16 +131,16 @@ cdef int close_nets(TileGraph* graph, Nets* nets, size_t planes, vector[int32_t]
         if nets.weak[index].first >= 0:
             nets.weak[index].first = owners[0][nets.weak[index].first]
     nets.extra_bytes += sizeof(Nets) + (nets.waiting.capacity() + nets.weak.capacity()) * sizeof(Link)
-    nets.extra_bytes += nets.open_count * (sizeof(PieceTotals) + planes * sizeof(int128))
+    nets.extra_bytes += nets.open_count * (sizeof(PieceTotals) + width * sizeof(int128))
     return 0
 
 
-cdef inline int128* add_to(Nets* nets, int32_t owner, PieceTotals piece, size_t planes) noexcept nogil:
+cdef inline int128* add_to(Nets* nets, int32_t owner, PieceTotals piece, size_t width) noexcept nogil:
     """Add a piece to an open or named net, and return the net's areas."""
     cdef Records* records = &nets.open_nets if owner >= 0 else &nets.named
     cdef size_t index = owner if owner >= 0 else closed_owner(owner)
     absorb(&records.pieces[index], piece)
-    return &records.areas[index * planes]
+    return &records.areas[index * width]
 
 
 cdef int adopt_half(const Half* half, TileGraph* graph, Nets* nets) except -1 nogil:
@@ -164,17 +164,17 @@ cdef int adopt_half(const Half* half, TileGraph* graph, Nets* nets) except -1 no
     return 0
 
 
-cdef int add_open_nets(const Half* half, const int32_t* owners, Nets* nets, size_t planes) except -1 nogil:
+cdef int add_open_nets(const Half* half, const int32_t* owners, Nets* nets, size_t width) except -1 nogil:
     cdef const Records* given = &(<const Nets*>half.summary).open_nets
-    cdef size_t index, plane
+    cdef size_t index, column
     cdef int128* areas
     cdef PieceTotals piece
     for index in range(given.pieces.size()):
         if owners[index] != UNWANTED:
             piece = moved_piece(given.pieces[index], half.origin[0], half.origin[1])
-            areas = add_to(nets, owners[index], piece, planes)
-            for plane in range(planes):
-                areas[plane] += given.areas[index * planes + plane]
+            areas = add_to(nets, owners[index], piece, width)
+            for column in range(width):
+                areas[column] += given.areas[index * width + column]
     return 0
 
 
@@ -184,9 +184,14 @@ cdef int finish_fragments(Nets* nets, const int32_t* owners) except -1 nogil:
 
 
 cdef class NetSolver(GraphSolver):
+    # Where each plane's area goes in a record. A subclass may let planes share a column, which saves memory.
+    cdef vector[int] columns
+    cdef size_t column_count
+
     def __init__(self, circuit, tuning, drawing):
         super().__init__(circuit, tuning)
         self.plan.drawing = drawing
+        self.columns, self.column_count = range(len(circuit.planes)), len(circuit.planes)
 
     cdef Nets* start_nets(self, PlacedSummary* out) except NULL nogil:
         cdef shared_ptr[Nets] nets = make_shared[Nets]()
@@ -220,15 +225,15 @@ cdef class NetSolver(GraphSolver):
 
     cdef int reduce_leaf(self, TileGraph* graph, PlacedSummary* out) except -1 nogil:
         cdef Nets* nets = self.start_nets(out)
-        cdef size_t index, planes = self.plan.programs.size()
+        cdef size_t index, width = self.column_count
         cdef vector[int32_t] owners
         cdef const GraphNode* node
         nets.pins.swap(graph.pins)
-        close_nets(graph, nets, planes, &owners)
+        close_nets(graph, nets, width, &owners)
         for index in range(graph.nodes.size()):
             if owners[index] != UNWANTED:
                 node = &graph.nodes[index]
-                add_to(nets, owners[index], node.piece, planes)[node.plane] += node.piece.area
+                add_to(nets, owners[index], node.piece, width)[self.columns[node.plane]] += node.piece.area
         if self.plan.drawing:
             nets.fragments.get().boxes.swap(graph.fragments)
             nets.fragments.get().trapezoids.swap(graph.trapezoids)
@@ -237,7 +242,7 @@ cdef class NetSolver(GraphSolver):
 
     cdef int reduce_join(self, TileGraph* graph, const Half* halves, PlacedSummary* out) except -1 nogil:
         cdef Nets* nets = self.start_nets(out)
-        cdef size_t open_count, planes = self.plan.programs.size()
+        cdef size_t open_count, width = self.column_count
         cdef vector[int32_t] owners
         cdef int32_t first_named[2]
         cdef const int32_t* own_owners
@@ -246,11 +251,11 @@ cdef class NetSolver(GraphSolver):
             first_named[which] = nets.named.pieces.size()
             if halves[which].summary != NULL:
                 adopt_half(&halves[which], graph, nets)
-        close_nets(graph, nets, planes, &owners)
+        close_nets(graph, nets, width, &owners)
         for which in range(2):
             if halves[which].summary != NULL:
                 own_owners = owners.data() + halves[which].first_piece
-                add_open_nets(&halves[which], own_owners, nets, planes)
+                add_open_nets(&halves[which], own_owners, nets, width)
                 if self.plan.drawing:
                     open_count = (<const Nets*>halves[which].summary).open_count
                     add_branch(nets.fragments.get(), &halves[which], which, open_count)
@@ -271,7 +276,7 @@ cdef class NetSolver(GraphSolver):
             return NetSummary(0, [], 0, [], True, drawing)
         return NetSummary(
             net_count=int128_to_python(nets.closed_count),
-            named=named_records(nets, self.plan.programs.size(), whole.window.x1, whole.window.y1),
+            named=named_records(nets, self.column_count, whole.window.x1, whole.window.y1),
             weak_count=int128_to_python(nets.weak_count),
             weak=[weak_record(nets.weak[index], whole.window.x1, whole.window.y1) for index in range(nets.weak.size())],
             exact=not nets.slanted,
@@ -279,8 +284,8 @@ cdef class NetSolver(GraphSolver):
         )
 
 
-cdef list named_records(const Nets* nets, size_t planes, double x, double y):
-    cdef size_t index, plane
+cdef list named_records(const Nets* nets, size_t width, double x, double y):
+    cdef size_t index, column
     cdef PieceTotals piece
     marks = [set() for _ in range(nets.named.pieces.size())]
     for index in range(nets.pins.size()):
@@ -288,7 +293,7 @@ cdef list named_records(const Nets* nets, size_t planes, double x, double y):
     records = []
     for index in range(nets.named.pieces.size()):
         piece = moved_piece(nets.named.pieces[index], x, y)
-        areas = [piece_area(nets.named.areas[index * planes + plane]) for plane in range(planes)]
+        areas = [piece_area(nets.named.areas[index * width + column]) for column in range(width)]
         bounds = tuple([Fraction(piece.bounds[side] / 2) for side in range(4)])
         records.append(NetRecord(sorted(marks[index]), areas, bounds))
     return records

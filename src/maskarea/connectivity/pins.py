@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from maskarea.layout.selection import Selection
     from maskarea.tech.stack import ResolvedStack
 
-_FEWEST_IN_MEMORY = 2000  # instances
+_FEWEST_IN_MEMORY = 20_000  # instances
 _COPIES_IN_MEMORY = 20  # for each placement that is drawn
 
 
@@ -48,11 +48,11 @@ class CellLibrary:
 
     @cached_property
     def innermost(self) -> dict[int, Treatment]:
-        """Opens each cell with pins that holds others, except a memory, whose cells mean little one by one."""
+        """Opens each cell with pins that holds others. A large memory stays closed, as the tiles can reuse its rows."""
         treatments = {index: Treatment.OPENED for index, cell in self.cells.items() if cell.pins}
         counts = self._counts(treatments)
-        for index in treatments:
-            if counts[index] == 1:
+        for index in self.cells:
+            if counts[index] == 1 and index in treatments:
                 treatments[index] = Treatment.LISTED
             elif counts[index] > _FEWEST_IN_MEMORY:
                 drawn = placement_count(self._top.store, bottom_up(self._top.store, [index]))
@@ -64,15 +64,20 @@ class CellLibrary:
     @property
     def closed_macros(self) -> list[str]:
         """The cells that `innermost` does not open though they hold cells with pins."""
-        counts = self._counts(dict.fromkeys(self.innermost, Treatment.OPENED))
-        listed = (index for index, each in self.innermost.items() if each == Treatment.LISTED)
-        return [self.cells[index].name for index in listed if counts[index] > 1]
+        return [self.cells[index].name for index in self._memories]
 
     def outermost(self, is_wanted: Callable[[CellPins], bool], most_inside: int) -> dict[int, Treatment]:
         """Lists the wanted cells, but looks through those that hold many others."""
-        counts = self._counts({index: each for index, each in self.innermost.items() if is_wanted(self.cells[index])})
-        wanted = (index for index, cell in self.cells.items() if is_wanted(cell))
-        return {index: Treatment.LISTED for index in wanted if counts[index] <= most_inside}
+        wanted = [index for index, cell in self.cells.items() if is_wanted(cell)]
+        counts = self._counts(dict.fromkeys(wanted, Treatment.OPENED) | dict.fromkeys(self._memories, Treatment.LISTED))
+        return dict.fromkeys(
+            [*self._memories, *(each for each in wanted if counts[each] <= most_inside)], Treatment.LISTED
+        )
+
+    @cached_property
+    def _memories(self) -> list[int]:
+        counts = self._counts(dict.fromkeys(self.innermost, Treatment.OPENED))
+        return [index for index, each in self.innermost.items() if each == Treatment.LISTED and counts[index] > 1]
 
     def _counts(self, treatments: Mapping[int, Treatment]) -> list[float]:
         return listed_counts(self._top.store, self.order, treatment_table(self._top, treatments))

@@ -30,6 +30,10 @@ cdef struct Touch:
     Coord x
     Coord y
 
+cdef cppclass Contacts:
+    vector[Pin] pins
+    vector[Touch] inner_touches
+
 
 cdef inline Orientation inverse(Orientation orientation) noexcept nogil:
     return orientation if orientation & MIRRORED else -orientation & 3
@@ -123,43 +127,58 @@ cdef class Terminals:
         return UNRELATED if relation == JOINING and not (dimensions or self.corner) else relation
 
     cdef int touch(
-        self, int plane, Box box, bint is_rough, vector[int32_t]* terminals, vector[Touch]* inner_touches
+        self, int32_t instance, int plane, Box box, bint is_rough, int32_t node, Contacts* found
     ) except -1 nogil:
-        """Find the terminals that a box touches."""
-        cdef uint64_t kinds = self.related[plane]
-        cdef const BoundsNode* end = tree_end(&self.tree)
-        cdef const BoundsNode* outer = next_touching(self.tree.data(), end, box, kinds)
-        cdef const BoundsNode* leaf
-        cdef const PlacedAbstract* placed
-        cdef const Abstract* abstract
+        """Pin a node to each terminal of an instance that a box of it touches."""
+        cdef const PlacedAbstract* placed = &self.instances[instance]
+        cdef const Abstract* abstract = &self.abstracts.cells[placed.cell]
+        cdef const BoundsNode* end = tree_end(&abstract.tree)
+        cdef Box local = into_cell(placed, box)
+        cdef const BoundsNode* leaf = next_touching(abstract.tree.data(), end, local, self.related[plane])
         cdef const AbstractBox* item
         cdef Relation relation
-        cdef int32_t terminal
-        cdef Box local
-        terminals.clear()
-        while outer != end:
-            placed = &self.instances[outer.part]
-            abstract, local = &self.abstracts.cells[placed.cell], into_cell(placed, box)
-            leaf = next_touching(abstract.tree.data(), tree_end(&abstract.tree), local, kinds)
-            while leaf != tree_end(&abstract.tree):
-                item = &abstract.boxes[leaf.part]
-                relation, terminal = self.relation(plane, local, is_rough, item), placed.first_terminal + item.net
-                if relation == ENTANGLING:
-                    self.is_entangled[outer.part] = True
-                elif relation != UNRELATED and (terminals.empty() or terminals.back() != terminal):
-                    terminals.push_back(terminal)
-                    if not abstract.nets[item.net].traits & LABELLED:
-                        inner_touches.push_back(touch_of(outer.part, leaf, local))
-                leaf = next_touching(leaf + 1, tree_end(&abstract.tree), local, kinds)
-            outer = next_touching(outer + 1, end, box, kinds)
+        cdef int32_t last_net = NO_NET
+        while leaf != end:
+            item = &abstract.boxes[leaf.part]
+            relation = self.relation(plane, local, is_rough, item)
+            if relation == ENTANGLING:
+                self.is_entangled[instance] = True
+            elif relation != UNRELATED and item.net != last_net:
+                last_net = item.net
+                found.pins.push_back(Pin(placed.first_terminal + item.net, node))
+                if not abstract.nets[item.net].traits & LABELLED:
+                    found.inner_touches.push_back(touch_of(instance, leaf, local))
+            leaf = next_touching(leaf + 1, end, local, self.related[plane])
         return 0
 
-    cdef int attach_mark(self, int32_t mark, int plane, Box point) except -1:
-        cdef vector[int32_t] terminals
-        self.touch(self.plane_traits.size() + plane, point, False, &terminals, &self.inner_touches)
-        for terminal in terminals:
-            unite(self.parents.data(), mark, terminal)
+    cdef int instances_in(self, Box window, vector[int32_t]* found) except -1 nogil:
+        cdef const BoundsNode* leaf = next_touching(self.tree.data(), tree_end(&self.tree), window, <uint64_t>-1)
+        while leaf != tree_end(&self.tree):
+            found.push_back(leaf.part)
+            leaf = next_touching(leaf + 1, tree_end(&self.tree), window, <uint64_t>-1)
         return 0
+
+    cdef Box reach(self, int32_t instance, int plane) noexcept nogil:
+        """Around the boxes of an instance that a plane has a relation to. It has area if there are any."""
+        cdef const PlacedAbstract* placed = &self.instances[instance]
+        cdef const Abstract* abstract = &self.abstracts.cells[placed.cell]
+        cdef const BoundsNode* root = abstract.tree.data()
+        cdef Box box = no_box()
+        while root != tree_end(&abstract.tree):
+            if root.kinds & self.related[plane]:
+                box = enclosing(box, root.box)
+            root += 2 * root.size - 1
+        return out_of_cell(placed, widened(box, 1)) if box.x1 <= box.x2 else box
+
+    cdef int attach_mark(self, int32_t mark, int plane, Box point) except -1:
+        cdef vector[int32_t] instances
+        cdef Contacts found
+        self.instances_in(point, &instances)
+        for instance in instances:
+            self.touch(instance, self.plane_traits.size() + plane, point, False, mark, &found)
+        for pin in found.pins:
+            unite(self.parents.data(), mark, pin.mark)
+        return self.add_inner_touches(&found.inner_touches)
 
     cdef uint64_t related_to(self, uint64_t kinds) noexcept nogil:
         cdef uint64_t related = 0

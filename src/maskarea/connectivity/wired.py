@@ -11,7 +11,7 @@ becomes part of the wiring, and its labels become marks.
 from __future__ import annotations
 
 from array import array
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import chain
@@ -51,6 +51,7 @@ MOST_IN_ABSTRACTS = 1_000_000
 MOST_FLATTENED_LABELS = 2_000_000
 MOST_DRAWN = 20_000_000  # fragments
 _MOST_ROUNDS = 3  # of flattening the entangled instances, which may entangle others
+_LONGEST_ROW = 1 << 49  # of the cells that get an abstract, in half units
 _FLATTENED = -1
 
 
@@ -117,10 +118,10 @@ class Wiring:
         import numpy as np
 
         wanted, rows = self.nets.select(nets)
-        marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(self._circuit.marks))
-        circuit = self._circuit._replace(marks=tuple(marks))
-        solver = partial(WiringSolver, terminals=self._terminals, wanted=wanted)
-        [summary] = self._request.run([CircuitJob(circuit, solver, NetSolver.nets)])
+        circuit, release = self._wires()
+        marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(circuit.marks))
+        solver = partial(WiringSolver, terminals=self._terminals, release=release, wanted=wanted)
+        [summary] = self._request.run([CircuitJob(circuit._replace(marks=tuple(marks)), solver, NetSolver.nets)])
         assert summary.drawing is not None
         if (wires := summary.drawing.fragments(MOST_DRAWN)) is None:
             raise LimitError(f"the nets have over {MOST_DRAWN:,} rectangles and polygons, which is the limit.")
@@ -136,11 +137,18 @@ class Wiring:
         """The kinds of cell that get an abstract. The smallest come first, in case there is no room for all."""
         sizes = flat_sizes(self._top.store, self._order, self._layers)
         by_size = sorted((sizes[cell], kind) for kind, cell in enumerate(self.instances.store_cells))
-        small, total = [], 0.0
+        small, boxes, length = [], 0.0, 0
         for size, kind in by_size:
-            if size <= MOST_IN_ABSTRACT and (total := total + size) <= MOST_IN_ABSTRACTS:
+            left, right = self._span(kind)
+            boxes, length = boxes + size, length + right - left + 4
+            if size <= MOST_IN_ABSTRACT and boxes <= MOST_IN_ABSTRACTS and length <= _LONGEST_ROW:
                 small.append(kind)
         return small
+
+    def _span(self, kind: int) -> tuple[int, int]:
+        """The least and the greatest x of a cell's shapes and labels, in half units."""
+        xs = [*self.instances.cell_boxes[kind][::2], *(2 * label.x for label in chain(*self.cells[kind].labels))]
+        return min(xs), max(xs)
 
     def _abstracts(self, kinds: Sequence[int]) -> Abstracts:
         if not kinds:
@@ -148,10 +156,9 @@ class Wiring:
         starts, origins, marks = [0], [], list[Label]()
         labels: list[list[tuple[int, int, int, int]]] = []
         for kind in kinds:
-            own = list(chain(*self.cells[kind].labels))
-            xs = [*self.instances.cell_boxes[kind][::2], *(2 * label.x for label in own)]
-            origins.append(2 * ((starts[-1] - min(xs)) // 2 + 1))
-            starts.append(origins[-1] + max(xs) + 2)
+            own, (left, right) = list(chain(*self.cells[kind].labels)), self._span(kind)
+            origins.append(2 * ((starts[-1] - left) // 2 + 1))
+            starts.append(origins[-1] + right + 2)
             planes = (self.planes.of_level.get(label.level, NOWHERE) for label in own)
             labels.append([(len(marks) + at, plane, 2 * own[at].x, 2 * own[at].y) for at, plane in enumerate(planes)])
             marks += (label._replace(x=label.x + origins[-1] // 2) for label in own)
@@ -159,7 +166,7 @@ class Wiring:
         finish = partial(
             AbstractSolver.abstracts, traits=self._traits, starts=starts[:-1], origins=origins, labels=labels
         )
-        return self._request.run([CircuitJob(self._circuit_of([], row, marks), AbstractSolver, finish)])[0]
+        return self._request.run([CircuitJob(self._circuit_of([], row, marks)[0], AbstractSolver, finish)])[0]
 
     def _wire_all(self, abstracts: Abstracts, kinds: Sequence[int]) -> None:
         numbers = [_FLATTENED] * len(self.cells)
@@ -192,11 +199,11 @@ class Wiring:
                     f"{self._top.source}: the instances that have to be flattened have over {MOST_FLATTENED_LABELS:,} "
                     "labels, which is the limit. Choose a lower cell with --cell."
                 )
-        self._circuit = self._circuit_of(self._order if self._has_wires else [], placements, marks)
-        self._terminals = Terminals(
-            abstracts, self._circuit, self._traits, self._relations, instances, cells, first_marks
-        )
-        wires = CircuitJob(self._circuit, partial(WiringSolver, terminals=self._terminals), WiringSolver.wired)
+        self._wires = partial(self._circuit_of, self._order if self._has_wires else [], placements, marks)
+        circuit, release = self._wires()
+        self._terminals = Terminals(abstracts, circuit, self._traits, self._relations, instances, cells, first_marks)
+        solver = partial(WiringSolver, terminals=self._terminals, release=release)
+        wires = CircuitJob(circuit, solver, WiringSolver.wired)
         joiner = NeighbourJoiner(self._terminals)
         if self._threads == 1:
             joiner.join()
@@ -210,9 +217,19 @@ class Wiring:
                 joiner.cancel()
         return nets
 
-    def _circuit_of(self, order: list[int], placements: list[tuple[int, int, int, int]], marks: list[Label]) -> Circuit:
-        """Of the top cell without its instances, if `order` leads to it, and of some placed cells."""
-        cell = self._top
-        if len(self.instances) or not order:
-            cell = cell.with_content(*gather(cell.store, order, self._treatments, self._layers, placements))
-        return self.planes.circuit(self._request, cell, self._contact, marks)
+    def _circuit_of(
+        self, order: list[int], placements: list[tuple[int, int, int, int]], marks: list[Label]
+    ) -> tuple[Circuit, Callable[[], None]]:
+        """Of the top cell without its instances, if `order` leads to it, and of some placed cells.
+
+        That takes a copy of the shapes, which the function frees.
+        """
+        if order and not len(self.instances):
+            return self.planes.circuit(self._request, self._top, self._contact, marks), lambda: None
+        store, top = gather(self._top.store, order, self._treatments, self._layers, placements)
+
+        def release() -> None:
+            for cell in range(len(store)):
+                store.drop(cell)
+
+        return self.planes.circuit(self._request, self._top.with_content(store, top), self._contact, marks), release

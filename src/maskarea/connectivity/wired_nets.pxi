@@ -16,9 +16,11 @@ cdef class WiredNets:
 
     cdef Terminals terminals
     cdef vector[Pin] pins
-    cdef vector[Box] bounds  # by net of the wiring; after `join`, by set
-    cdef vector[uint8_t] traits  # likewise
-    cdef vector[int32_t] sets  # by terminal
+    cdef vector[Box] wire_bounds  # by net of the wiring
+    cdef vector[uint8_t] wire_traits
+    cdef vector[int32_t] sets  # by terminal, then by net of the wiring
+    cdef vector[uint8_t] traits  # by set
+    cdef vector[Box] bounds  # by number, once one is asked for
     cdef vector[int32_t] numbers  # by set, or NO_NET
     cdef vector[int32_t] numbered  # the set of each number
 
@@ -30,34 +32,45 @@ cdef class WiredNets:
 
     def join(self):
         cdef Terminals terminals = self.terminals
-        cdef vector[Box] wire_bounds
-        cdef vector[uint8_t] wire_traits
         cdef const PlacedAbstract* placed
         cdef const vector[InnerNet]* inner
         cdef size_t index, net
-        wire_bounds.swap(self.bounds)
-        wire_traits.swap(self.traits)
         self.sets.swap(terminals.parents)
-        for index in range(wire_traits.size()):
+        self.sets.reserve(self.sets.size() + self.wire_traits.size())
+        for index in range(self.wire_traits.size()):
             self.sets.push_back(self.sets.size())
         for pin in self.pins:
             unite(self.sets.data(), pin.mark, terminals.count + pin.owner)
         self.numbers.assign(number_sets(&self.sets), NO_NET)
-        self.bounds.assign(self.numbers.size(), no_box())
         self.traits.resize(self.numbers.size())
-        for index in range(wire_traits.size()):
-            self.add_part(terminals.count + index, wire_bounds[index], wire_traits[index])
+        for index in range(self.wire_traits.size()):
+            self.traits[self.sets[terminals.count + index]] |= self.wire_traits[index]
         for index in range(terminals.instances.size()):
             placed = &terminals.instances[index]
             if placed.cell != NO_NET:
                 inner = &terminals.abstracts.cells[placed.cell].nets
                 for net in range(inner.size()):
-                    box = out_of_cell(placed, inner[0][net].bounds)
-                    self.add_part(placed.first_terminal + net, box, inner[0][net].traits)
+                    self.traits[self.sets[placed.first_terminal + net]] |= inner[0][net].traits
 
-    cdef inline void add_part(self, int32_t terminal, Box box, uint8_t traits) noexcept:
-        self.bounds[self.sets[terminal]] = enclosing(self.bounds[self.sets[terminal]], box)
-        self.traits[self.sets[terminal]] |= traits
+    cdef int find_bounds(self) except -1:
+        cdef const PlacedAbstract* placed
+        cdef const vector[InnerNet]* inner
+        cdef size_t index, net
+        self.bounds.assign(self.numbered.size(), no_box())
+        for index in range(self.wire_bounds.size()):
+            self.enclose(self.terminals.count + index, self.wire_bounds[index])
+        for index in range(self.terminals.instances.size()):
+            placed = &self.terminals.instances[index]
+            if placed.cell != NO_NET:
+                inner = &self.abstract_of(index).nets
+                for net in range(inner.size()):
+                    self.enclose(placed.first_terminal + net, out_of_cell(placed, inner[0][net].bounds))
+        return 0
+
+    cdef inline void enclose(self, int32_t terminal, Box box) noexcept:
+        cdef int32_t net = self.numbers[self.sets[terminal]]
+        if net != NO_NET:
+            self.bounds[net] = enclosing(self.bounds[net], box)
 
     cdef inline int32_t number(self, int32_t own_set) except -1:
         if self.numbers[own_set] == NO_NET:
@@ -171,7 +184,9 @@ cdef class WiredNets:
 
     def bbox(self, size_t net):
         """In half units; None if the net is a label of a large cell that lies on nothing."""
-        cdef Box box = self.bounds[self.numbered.at(net)]
+        if self.bounds.size() != self.numbered.size():
+            self.find_bounds()
+        cdef Box box = self.bounds.at(net)
         return (box.x1, box.y1, box.x2, box.y2) if box.x1 <= box.x2 else None
 
     def terminal_net(self, size_t terminal):

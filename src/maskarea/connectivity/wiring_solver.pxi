@@ -8,6 +8,36 @@ from maskarea.tiling._native cimport Half, PieceTotals, PlacedSummary, Task
 cdef enum:
     MOST_SOUGHT = 1_000_000
 
+# One plane of a leaf and the instances that it may touch, for `touch_instances`.
+cdef cppclass WiredPlane:
+    void* terminals
+    const PlaneBoxes* plane
+    int number
+    Box window
+    vector[int32_t] instances
+    Contacts found
+
+
+cdef int touch_instances(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    cdef WiredPlane* wired = <WiredPlane*>context
+    cdef size_t index, box
+    for index in range(count):
+        box = pairs[index].first
+        (<Terminals>wired.terminals).touch(
+            wired.instances[pairs[index].second], wired.number, wired.plane.boxes[0][box],
+            is_rough_box(wired.plane, box, wired.window), wired.plane.nodes[box], &wired.found,
+        )
+    return 0
+
+
+cdef inline uint8_t traits_of(const int128* areas, const vector[uint8_t]* column_traits) noexcept nogil:
+    cdef uint8_t traits = 0
+    cdef size_t column
+    for column in range(column_traits.size()):
+        if areas[column]:
+            traits |= column_traits[0][column]
+    return traits
+
 
 cdef inline Box piece_box(PieceTotals piece, Box window) noexcept nogil:
     cdef const double* sides = piece.bounds
@@ -18,13 +48,24 @@ cdef inline Box piece_box(PieceTotals piece, Box window) noexcept nogil:
 @cython.final
 cdef class WiringSolver(NetSolver):
     cdef Terminals terminals
-    cdef bytes wanted  # by terminal, if only some are to be pinned and their nets drawn
+    cdef vector[uint8_t] column_traits  # planes with the same traits share a column
+    cdef string wanted  # by terminal, if only some are to be pinned and their nets drawn
     cdef bint seeks
+    cdef object release
 
-    def __init__(self, circuit, tuning, Terminals terminals, bytes wanted=None):
+    def __init__(self, circuit, tuning, Terminals terminals, release, bytes wanted=None):
+        """`release` is called once the tiles have their own copy of the shapes."""
         super().__init__(circuit, tuning, wanted is not None)
-        self.terminals, self.wanted = terminals, wanted
+        self.terminals, self.release, self.wanted = terminals, release, wanted or b""
+        kinds = list(set(terminals.plane_traits))
+        self.column_traits, self.column_count = kinds, len(kinds)
+        self.columns = [kinds.index(traits) for traits in terminals.plane_traits]
         self.seeks = wanted is None and any([traits & SOUGHT for traits in terminals.plane_traits])
+
+    def start(self, *arguments):
+        started = super().start(*arguments)
+        self.release()
+        return started
 
     @property
     def can_pack(self):
@@ -42,50 +83,62 @@ cdef class WiringSolver(NetSolver):
         return NetSolver.reduce_leaf(self, graph, out)
 
     cdef int reduce_join(self, TileGraph* graph, const Half* halves, PlacedSummary* out) except -1 nogil:
-        cdef size_t index, which, planes = self.plan.programs.size()
+        cdef size_t index, which, width = self.column_count
         cdef const Nets* half
         for which in range(2 if self.seeks else 0):
             half = <const Nets*>halves[which].summary
             for index in range(0 if half == NULL else half.open_count):
-                graph.traits.push_back(traits_of(&half.open_nets.areas[index * planes], &self.terminals.plane_traits))
+                graph.traits.push_back(traits_of(&half.open_nets.areas[index * width], &self.column_traits))
             if half != NULL and half.named.pieces.size() > half.pins.size() + MOST_SOUGHT:
                 raise LimitError(f"over {MOST_SOUGHT:,} nets are at fault. Check a lower cell with --cell.")
         return NetSolver.reduce_join(self, graph, halves, out)
 
     cdef int pin_terminals(self, TileGraph* graph, Box window) except -1 nogil:
-        cdef vector[int32_t] touched
-        cdef vector[Touch] inner_touches
-        cdef const PlaneBoxes* plane
-        cdef const uint8_t* wanted = NULL
-        cdef size_t number, index
-        cdef int32_t terminal
-        if self.plan.drawing:
-            with gil:
-                wanted = self.wanted
-        for number in range(self.plan.programs.size()):
-            plane = &thread_buffers[GraphSweeps]().planes[number]
-            if not self.terminals.related[number] & self.terminals.tree[0].kinds:
+        cdef GraphSweeps* own = thread_buffers[GraphSweeps]()
+        cdef vector[int32_t] instances
+        cdef vector[Box] reaches
+        cdef WiredPlane wired
+        cdef size_t index
+        cdef Box reach
+        self.terminals.instances_in(window, &instances)
+        wired.terminals, wired.window = <void*>self.terminals, window
+        for wired.number in range(<int>self.plan.programs.size()):
+            wired.plane = &own.planes[wired.number]
+            if wired.plane.nodes.empty() or not self.terminals.related[wired.number] & self.terminals.tree[0].kinds:
                 continue
-            for index in range(plane.nodes.size()):
-                is_rough = is_rough_box(plane, index, window)
-                self.terminals.touch(number, plane.boxes[0][index], is_rough, &touched, &inner_touches)
-                for terminal in touched:
-                    if wanted == NULL or wanted[terminal]:
-                        graph.pins.push_back(Pin(terminal, plane.nodes[index]))
-        if wanted == NULL and not inner_touches.empty():
+            reaches.clear()
+            wired.instances.clear()
+            for index in range(instances.size()):
+                reach = clipped(self.terminals.reach(instances[index], wired.number), widened(window, 1))
+                if has_area(reach) and self.is_wanted(instances[index]):
+                    reaches.push_back(reach)
+                    wired.instances.push_back(instances[index])
+            stream_pairs_between(
+                &own.pairs, wired.plane.boxes.data(), wired.plane.nodes.size(), reaches.data(), reaches.size(),
+                touch_instances, &wired,
+            )
+        for index in range(wired.found.pins.size()):
+            if self.wanted.empty() or self.wanted[wired.found.pins[index].mark]:
+                graph.pins.push_back(wired.found.pins[index])
+        if self.wanted.empty() and not wired.found.inner_touches.empty():
             with gil:
-                self.terminals.add_inner_touches(&inner_touches)
+                self.terminals.add_inner_touches(&wired.found.inner_touches)
         return 0
+
+    cdef bint is_wanted(self, int32_t instance) noexcept nogil:
+        cdef const PlacedAbstract* placed = &self.terminals.instances[instance]
+        cdef size_t count = self.terminals.abstracts.cells[placed.cell].nets.size()
+        return self.wanted.empty() or memchr(self.wanted.data() + placed.first_terminal, 1, count) != NULL
 
     def wired(self, Task task):
         cdef PlacedSummary whole
         cdef WiredNets result = WiredNets(self.terminals)
         self.close(task, &whole)
         cdef const Nets* nets = <const Nets*>whole.summary.get()
-        cdef size_t index, planes = self.plan.programs.size()
+        cdef size_t index, width = self.column_count
         for index in range(0 if nets == NULL else nets.named.pieces.size()):
-            result.bounds.push_back(piece_box(nets.named.pieces[index], whole.window))
-            result.traits.push_back(traits_of(&nets.named.areas[index * planes], &self.terminals.plane_traits))
+            result.wire_bounds.push_back(piece_box(nets.named.pieces[index], whole.window))
+            result.wire_traits.push_back(traits_of(&nets.named.areas[index * width], &self.column_traits))
         for index in range(0 if nets == NULL else nets.pins.size()):
             result.pins.push_back(Pin(nets.pins[index].mark, closed_owner(nets.pins[index].owner)))
         return result

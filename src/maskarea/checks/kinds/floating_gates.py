@@ -10,6 +10,7 @@ from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
+from maskarea.base.units import BBox
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from maskarea.connectivity.extracted import Extraction, InnerContact
 
 _MOST_MARKED = 10
+_ADVICE = "Look for a missing via or contact, or tie an unused input."
 
 
 class FloatingGatesCheck(Rule):
@@ -49,6 +51,7 @@ class FloatingGatesCheck(Rule):
             return [Probe(level_named(stack, key, level), resolve(part)) for level, part in parts.items()]
 
         gates = probes("gate_on", {self.gate_on: self.gate})
+        self._layer = stack.levels[gates[0].level].layer
         drivers = [*probes("drivers", self.drivers), *cell_check.pads]
         search = Search(gates, drivers, probes("resistors", self.resistors))
         extraction = extract_innermost(cell_check.setup, cell_check.library, search)
@@ -68,33 +71,37 @@ class FloatingGatesCheck(Rule):
         for contact in extraction.sought_inner:
             inner[contact.net].append(contact)
         within: dict[int, list[InnerContact]] = defaultdict(list)  # by kind of cell
+        alike: dict[tuple[float, ...], list[BBox]] = defaultdict(list)  # the nets without a pin, by their size
         for net in nets:
             pins = [extraction.place(*slot) for slot in extraction.slots_of(net)]
-            if not pins and len(inner[net]) == 1:
+            left, bottom, right, top = box = extraction.net_bbox(net)
+            if pins:
+                names = sorted(pin.text for pin in pins)
+                boxes = [box, *map(label_box, pins)] if pins[1:] else [label_box(pins[0])]
+                yield self._finding(f"the gates on {listed(names, 4)}. {_ADVICE}", boxes, tuple(names))
+            elif len(inner[net]) == 1:
                 within[extraction.instances.cells[inner[net][0].instance]] += inner[net]
-                continue
-            names = [pin.text for pin in pins]
-            where = f"on {listed(names, 4)}" if pins else "on this net"
-            yield Finding(
-                message=f"Nothing drives the gates {where}. Look for a missing via or contact, or tie an unused input.",
-                layer=self.gate_on,
-                bbox=label_box(pins[0]) if len(pins) == 1 else extraction.net_bbox(net),
-                related=tuple(map(label_box, pins[:_MOST_MARKED])) if pins[1:] else (),
-                nets=tuple(sorted(names)),
-                _context=(self.gate,),
-            )
+            else:
+                alike[tuple(sorted([right - left, top - bottom]))].append(box)
+        for boxes in alike.values():
+            more = f", nor on {counted(len(boxes) - 1, 'more net')} of its size" if boxes[1:] else ""
+            yield self._finding(f"the gates on this net{more}. {_ADVICE}", sorted(boxes))
         for kind, contacts in within.items():
             copies = counted(len({contact.instance for contact in contacts}), "copy", "copies")
+            what = f"{counted(len(contacts), 'net')} with a gate inside {copies} of {extraction.cells[kind].name}"
             boxes = [extraction.net_bbox(contact.net) for contact in contacts]
-            yield Finding(
-                message=f"Nothing drives {counted(len(contacts), 'net')} with a gate inside {copies} of "
-                f"{extraction.cells[kind].name}, such as {contacts[0].place.text}. Mend the cell.",
-                layer=self.gate_on,
-                bbox=boxes[0],
-                related=tuple(boxes[1:_MOST_MARKED]),
-                _causes=tuple(boxes),
-                _context=(self.gate,),
-            )
+            yield self._finding(f"{what}, such as {contacts[0].place.text}. Mend the cell, or waive a dummy.", boxes)
+
+    def _finding(self, words: str, boxes: list[BBox], nets: tuple[str, ...] = ()) -> Finding:
+        return Finding(
+            message=f"Nothing drives {words}",
+            layer=self._layer,
+            bbox=boxes[0],
+            related=tuple(boxes[1:_MOST_MARKED]),
+            nets=nets,
+            _causes=tuple(boxes),
+            _context=(self.gate,),
+        )
 
 
 def _by_level(table: Table) -> dict[str, str]:
