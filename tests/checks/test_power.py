@@ -218,3 +218,21 @@ def test_an_antenna_finding_names_the_pin(chip):
 )
 def test_supplies_go_by_their_names(name, kind):
     assert load_technology("sky130").supplies.kind(name) == kind
+
+
+def test_past_the_limit_power_is_not_checked_and_an_erc_rule_fails(chip):
+    chip.places["bank"] = {"origin": (100, 0), "columns": 3000, "rows": 3000, "spacing": (20, 20)}
+    path = chip.write()
+    assert [rule_of(path, name).status for name in ("power", "floating gates")] == ["not-applicable", "unchecked"]
+
+
+def test_a_memory_is_checked_at_its_own_pins(chip):
+    memory = chip.library.new_cell("memory").add(
+        gdstk.Reference(chip.inverter, columns=200, rows=200, spacing=(10, 20))
+    )
+    top = draw(gdstk.Cell("TOP"), [], [("VPWR", "met1", 5, 9.5)]).add(gdstk.Reference(memory))
+    draw(memory, [], [("VPWR", "met1", 5, 29.5)])
+    chip.library.add(top).write_gds(chip.folder / "memory.gds")
+    rule = rule_of(chip.folder / "memory.gds", "power")
+    assert messages(rule) == ["VPWR of memory@0,0 reaches no supply"]
+    assert rule._not_checked == ("Supply pins inside memory: check each with --cell.",)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.suggest import did_you_mean, listed
+from maskarea.checks.rule import Found, Judge
 from maskarea.checks.rule_header import AbsentError
 from maskarea.connectivity.wiring import Probe
 
@@ -46,6 +47,18 @@ def require_conductors(cell_check: CellCheck) -> None:
     levels = (level for level in cell_check.process_stack.levels if not level.is_cut)
     if not any(cell_check.cell.layers.keys() & cell_check.catalog.resolve(level.layer).keys for level in levels):
         raise AbsentError("the cell has none of the stack's conductors.")
+
+
+def within_limits(judge: Judge) -> Judge:
+    """Past a limit the rule is unchecked, and the other rules still run."""
+
+    def limited(wanted: int) -> Found:
+        try:
+            return judge(wanted)
+        except LimitError as error:
+            raise RequestError(str(error)) from None
+
+    return limited
 
 
 def label_box(label: Label) -> BBox:

@@ -16,7 +16,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import AbsentError
-from maskarea.checks.wired import label_box, require_conductors, required_supplies
+from maskarea.checks.wired import label_box, require_conductors, required_supplies, within_limits
 from maskarea.layout.selection import select
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class AbuttingSuppliesCheck(Rule):
         pass
 
     def start(self, cell_check: CellCheck) -> Judge:
-        return lambda wanted: self._judge(cell_check, wanted)
+        return within_limits(lambda wanted: self._judge(cell_check, wanted))
 
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
         from maskarea.connectivity.extraction import extract, extract_abutments

@@ -15,7 +15,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
-from maskarea.checks.wired import label_box, level_named
+from maskarea.checks.wired import label_box, level_named, within_limits
 from maskarea.connectivity.wiring import Probe
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class FloatingGatesCheck(Rule):
 
     def start(self, cell_check: CellCheck) -> Judge:
         cell_check.required_mask(self, self.gate)
-        return lambda wanted: self._judge(cell_check, wanted)
+        return within_limits(lambda wanted: self._judge(cell_check, wanted))
 
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
         from maskarea.connectivity.extraction import extract_innermost

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from maskarea.base.errors import LimitError
+from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
@@ -36,12 +36,14 @@ class PowerCheck(Rule):
 
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
         supplies = required_supplies(cell_check)
-        require_conductors(cell_check)
-        if not any(supplies.kind(pin) for cell in cell_check.library.cells.values() for pin in cell.pins):
-            raise AbsentError("no placed cell has a supply pin.")
         try:
+            require_conductors(cell_check)
+            if not any(supplies.kind(pin) for cell in cell_check.library.cells.values() for pin in cell.pins):
+                raise AbsentError("no placed cell has a supply pin.")
             extraction, nets = cell_check.extraction, cell_check.supply_nets
-        except LimitError as error:
+        except AbsentError:
+            raise
+        except (LimitError, RequestError) as error:  # it runs unasked, so these must not fail a check that passed
             raise UnjudgedError(str(error)) from None
         if not (judged := nets.pin_kinds() & nets.fed_kinds()):
             raise UnjudgedError("no label or pad of the cell shows where the supplies come in. Label them.")

@@ -15,7 +15,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
-from maskarea.checks.wired import label_box, level_named, required_supplies
+from maskarea.checks.wired import label_box, level_named, required_supplies, within_limits
 from maskarea.tech.technology import Level
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class WellsCheck(Rule):
     def start(self, cell_check: CellCheck) -> Judge:
         for expression in (self.well, self.tap):
             cell_check.required_mask(self, expression)
-        return lambda wanted: self._judge(cell_check)
+        return within_limits(lambda wanted: self._judge(cell_check))
 
     def _judge(self, cell_check: CellCheck) -> Found:
         from maskarea.connectivity.extraction import extract_innermost

@@ -17,6 +17,9 @@ def describe(tech: Technology) -> Iterator[Block]:
     yield Heading(printable(f"{tech.name}: {tech.description}" if tech.description else tech.name))
     if tech.boundary:
         yield f"Boundary: {printable(', or else '.join(tech.boundary))}"
+    for kind in ("power", "ground"):
+        if names := [name for name, own in tech.supplies.names if own == kind]:
+            yield f"{kind.title()}: {printable(', '.join(names))}"
     if tech.levels:
         yield Heading("Stack, from the bottom up")
         yield _table(("Level", "Meaning"), [(level.name, _level_text(level)) for level in tech.levels])
@@ -25,9 +28,10 @@ def describe(tech: Technology) -> Iterator[Block]:
         yield _table(("Name", "Meaning"), list(tech.layers.items()))
     if tech.rules:
         yield Heading("Rules")
-        yield _table(
-            ("Name", "Kind"), [(rule.required_text("name"), rule.required_text("kind")) for rule in tech.rules]
-        )
+        rows = [
+            (rule.required_text("name"), rule.required_text("kind"), rule.text("group") or "") for rule in tech.rules
+        ]
+        yield _table(("Name", "Kind", "Group"), rows)
     if tech.fill:
         yield Heading("Fill, in µm")
         yield _table(("Layer", "On", "Sizes", "Keeps away from"), list(map(_fill_row, tech.fill)))
@@ -47,7 +51,7 @@ def taken(tech: Technology) -> str:
 
 
 def _level_text(level: Level) -> str:
-    parts = {"": [level.layer], "joins ": level.joins, "labelled on ": level.labels}
+    parts = {"": [level.layer], "joins ": level.joins, "labelled on ": level.labels, "pins on ": level.pin_labels}
     parts["for antenna rules "] = [level.antenna_layer] if level.antenna_layer else []
     return "; ".join(word + ", ".join(names) for word, names in parts.items() if names)
 
