@@ -63,6 +63,12 @@ def test_a_klayout_cell_keeps_its_unit_odd_paths_and_large_polygons():
         maskarea.area(cell)
 
 
+def test_another_packages_object_can_supply_missing_cells(in_klayout):
+    wrapper = gdstk.Cell("wrapper").add(gdstk.Reference("chip"))
+    for libs in (in_klayout, [in_klayout]):
+        assert not maskarea.diff(SHORT, maskarea.read(wrapper, libs=libs)).changed
+
+
 def test_a_kfactory_cell_places_its_virtual_instances_first():
     """kfactory takes seconds to import, so a class of its name stands in. It wraps a real KLayout cell."""
     layout = klayout.db.Layout()

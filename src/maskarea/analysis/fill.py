@@ -12,6 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
+from maskarea.base.layer_keys import spelt_layer
 from maskarea.base.suggest import listed
 from maskarea.base.units import Real, as_size
 from maskarea.filling.die import Die
@@ -65,7 +66,9 @@ def fill(
         fill_only: Write the fill alone, without the layout.
         allow_missing: Go on if the layout places cells that it does not define.
     """
-    options = FillOptions(None if out is None else os.fspath(out), boundary, margin, fill_only, allow_missing)
+    options = FillOptions(
+        None if out is None else os.fspath(out), spelt_layer(boundary), margin, fill_only, allow_missing
+    )
     scope = Scope(layers, None, threads, progress, tech)
     return replayable(partial(_fill_cell, cell=cell, scope=scope, options=options), layout)
 

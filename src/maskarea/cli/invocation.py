@@ -23,7 +23,6 @@ from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Technology
 
 if TYPE_CHECKING:
-
     from maskarea.base.contact import Contact
     from maskarea.layout.layout import Layout
     from maskarea.report.tables.blocks import Block

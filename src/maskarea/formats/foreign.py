@@ -31,9 +31,13 @@ class CellContainer(Protocol):
 ForeignLayout = NamedObject | CellContainer
 
 
+def is_layout_object(given: object) -> bool:
+    return not _PACKAGES.isdisjoint(_packages(given))
+
+
 def is_foreign(given: object) -> bool:
     """Whether it is no path and no file. KLayout's objects have a `read` too."""
-    return not isinstance(given, str | os.PathLike) and bool(_packages(given) & _PACKAGES or not hasattr(given, "read"))
+    return not isinstance(given, str | os.PathLike) and (is_layout_object(given) or not hasattr(given, "read"))
 
 
 def foreign_draft(given: Any) -> Draft:

@@ -10,7 +10,7 @@ from maskarea.base.cpus import thread_count
 from maskarea.base.errors import ReadError, RequestError
 from maskarea.formats._native import GdsiiParser, read_oasis
 from maskarea.formats.asked_layers import AskedLayers
-from maskarea.formats.foreign import ForeignLayout, foreign_draft, is_foreign
+from maskarea.formats.foreign import ForeignLayout, foreign_draft, is_foreign, is_layout_object
 from maskarea.formats.gdsii_ranges import read_in_ranges
 from maskarea.formats.read_again import file_stamps, read_again
 from maskarea.formats.signatures import format_of, is_gdsii, part_advice
@@ -33,7 +33,7 @@ class _CsvOptions(NamedTuple):
 def read(
     source: Source | ForeignLayout,
     *,
-    libs: Iterable[Source] = (),
+    libs: Iterable[Source | ForeignLayout] = (),
     layer_names: str | os.PathLike[str] | None = None,
     unit: str | None = None,
     columns: str | Sequence[str] | None = None,
@@ -61,7 +61,7 @@ def read(
 
 def read_layout(
     source: Any,
-    libs: Iterable[Source] = (),
+    libs: Iterable[Source | ForeignLayout] = (),
     layer_names: str | os.PathLike[str] | None = None,
     unit: str | None = None,
     columns: str | Sequence[str] | None = None,
@@ -74,12 +74,13 @@ def read_layout(
         raise RequestError(f'decimal must be "point" or "comma", not {decimal!r}.')
     if isinstance(columns, str):
         columns = [column.strip() for column in columns.split(",")]
-    libs = [libs] if isinstance(libs, str | os.PathLike) else list(libs)
-    if libs or layer_names is not None or not is_regular_file(source):
+    is_one = isinstance(libs, str) or is_layout_object(libs) or not isinstance(libs, Iterable)
+    libraries: list[Any] = [libs] if is_one else list(libs)
+    if libraries or layer_names is not None or not is_regular_file(source):
         asked = None
     options = _CsvOptions(unit, columns or None, DECIMAL_MARKS[decimal])
-    reading = partial(_read, source, libs, layer_names, options, thread_count(threads), asked)
-    stamps = file_stamps([source, *libs, *filter(None, [layer_names])])
+    reading = partial(_read, source, libraries, layer_names, options, thread_count(threads), asked)
+    stamps = file_stamps([source, *libraries, *filter(None, [layer_names])])
     layout = reading()
     if stamps is not None:
         layout._stamps, layout._read_again = stamps, partial(read_again, reading, stamps)
@@ -88,7 +89,7 @@ def read_layout(
 
 def _read(
     source: Any,
-    libs: Sequence[Source],
+    libs: Sequence[Any],
     layer_names: str | os.PathLike[str] | None,
     options: _CsvOptions,
     threads: int,
@@ -114,7 +115,9 @@ def _read(
         return Layout(draft, name, format)
 
 
-def _read_library(source: Source, threads: int) -> Draft:
+def _read_library(source: Any, threads: int) -> Draft:
+    if is_foreign(source):
+        return foreign_draft(source)
     draft, format = _read_draft(source, _CsvOptions(), threads, None)
     if format == "CSV":
         raise RequestError(f"{source_name(source)} is a CSV file, which has no cells to supply. Give GDSII or OASIS.")

@@ -21,9 +21,9 @@ from maskarea.tech.importing.lyt_stack import add_lyt_stack
 from maskarea.tech.importing.mapped_layers import MappedLayers
 from maskarea.tech.loading import parse_technology
 
-# A finished chip may have no labels. These are then listed as not applicable, with a warning.
+# A finished chip may have no labels, and a block no cells. These are then listed as not applicable, with a warning.
 _NET_RULES: list[dict[str, TomlValue]] = [
-    {"name": kind, "kind": kind, "optional": True} for kind in ("shorts", "opens")
+    {"name": kind, "kind": kind, "optional": True} for kind in ("shorts", "opens", "power")
 ]
 
 
