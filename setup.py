@@ -17,12 +17,15 @@ from setuptools.command.build_ext import build_ext
 
 SANITIZERS = os.environ.get("MASKAREA_SANITIZE")
 CHECKED = bool(SANITIZERS)
+STABLE_ABI = os.environ.get("MASKAREA_STABLE_ABI") == "1"  # one wheel for every Python from 3.11 on
 JOBS = os.cpu_count() or 1
 SHARED = "maskarea.base._cython"  # Cython's own support code, which every extension would otherwise hold a copy of
 SANITIZE = [f"-fsanitize={SANITIZERS}", "-fno-sanitize-recover=all"] if CHECKED else []
 # No fused multiply-add: rounded vertices must be the same on every CPU.
 FLAGS = ["-std=c++17", "-ffp-contract=off", *(["-O1", "-g", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else ["-O3", "-g0"])]
 OPTIONS = {"extra_compile_args": FLAGS + SANITIZE, "extra_link_args": SANITIZE}
+if STABLE_ABI:
+    OPTIONS |= {"py_limited_api": True, "define_macros": [("Py_LIMITED_API", "0x030B0000")]}
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": CHECKED,
@@ -101,4 +104,8 @@ def extension(source: Path) -> Extension:
 if __name__ == "__main__":  # cythonize's worker processes import this file
     modules = [extension(source) for source in sorted(Path("src").rglob("_native.pyx"))]
     # Cython generates the shared module's source.
-    setup(cmdclass={"build_ext": CythonBuild}, ext_modules=[*modules, Extension(SHARED, ["_cython.cpp"], **OPTIONS)])
+    setup(
+        cmdclass={"build_ext": CythonBuild},
+        ext_modules=[*modules, Extension(SHARED, ["_cython.cpp"], **OPTIONS)],
+        options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
+    )

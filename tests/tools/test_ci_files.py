@@ -10,9 +10,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import gdstk
 import pytest
 import yaml
-from support.box_files import write_boxes
 
 ROOT = Path(__file__).parents[2]
 ACTION = yaml.safe_load((ROOT / "action.yml").read_text())
@@ -44,9 +44,18 @@ def repository(tmp_path, monkeypatch):
     return tmp_path
 
 
-def commit(source, name="gds/my chip.gds"):
-    Path(name).parent.mkdir(exist_ok=True)
-    shutil.copy(source, name)
+def commit(*, bridged=False, layer=68):
+    """Two labelled wires on sky130's met1, and enough other metals to tell the process."""
+    cell = gdstk.Cell("block")
+    for text, y in (("a", 0), ("b", 2)):
+        cell.add(
+            gdstk.rectangle((0, y), (9, y + 1), layer, 20), gdstk.Label(text, (1, y + 0.5), layer=layer, texttype=5)
+        )
+    cell.add(*(gdstk.rectangle((0, 5), (9, 9), layer + above, 20) for above in (1, 2, 3)))
+    if bridged:
+        cell.add(gdstk.rectangle((4, 0), (5, 3), layer, 20))
+    Path("gds").mkdir()
+    gdstk.Library().add(cell).write_gds("gds/my chip.gds")
     subprocess.run(["git", "add", "."], check=True)
 
 
@@ -66,9 +75,9 @@ def run_action(repository, **inputs):
     return status, summary.read_text() if summary.exists() else ""
 
 
-@pytest.mark.parametrize(("layout", "status", "verdict"), [("chip.gds", 0, "PASSED"), ("short.gds", 1, "FAILED")])
-def test_the_action_checks_the_only_layout(repository, layout, status, verdict):
-    commit(ROOT / "examples" / layout)
+@pytest.mark.parametrize(("bridged", "status", "verdict"), [(False, 0, "PASSED"), (True, 1, "FAILED")])
+def test_the_action_checks_the_only_layout(repository, bridged, status, verdict):
+    commit(bridged=bridged)
     outcome, summary = run_action(repository)
     assert (outcome, summary.splitlines()[0]) == (status, f"## maskarea check: {verdict}")
     outputs = dict(line.split("=", 1) for line in (repository / "output").read_text().splitlines())
@@ -80,7 +89,7 @@ def test_the_action_checks_the_only_layout(repository, layout, status, verdict):
 
 
 def test_the_action_passes_its_inputs_on_as_text(repository):
-    commit(ROOT / "examples/chip.gds")
+    commit()
     Path("maskarea.toml").write_text('[[rule]]\nname = "a $(b)"\nkind = "area"\nlayer = "met1"\nmax = 1\n')
     given = {"layout": "gds/my chip.gds", "tech": "sky130", "block": "true"}
     assert run_action(repository, **given)[0] == 1
@@ -91,7 +100,7 @@ def test_the_action_passes_its_inputs_on_as_text(repository):
 def test_the_action_never_passes_without_rules(repository):
     status, summary = run_action(repository)
     assert (status, "has 0 layouts" in summary) == (2, True)
-    commit(write_boxes(repository / "other.gds", {"200/0": [(0, 0, 5, 5)]}))
+    commit(layer=200)
     status, summary = run_action(repository)
     assert (status, "No preset fits" in summary) == (2, True)
     status, summary = run_action(repository, tech="sky13")
@@ -105,7 +114,7 @@ def test_the_github_example_runs_the_action_from_where_it_puts_it():
 
 
 def test_the_gitlab_example(repository):
-    commit(ROOT / "examples/chip.gds")
+    commit()
     job = yaml.safe_load((ROOT / "examples/ci/gitlab-ci.yml").read_text())["layout-checks"]
     variables = os.environ | job["variables"] | {"PATH": f"{repository / 'tools'}{os.pathsep}{os.environ['PATH']}"}
     subprocess.run(["bash", "-eo", "pipefail", "-c", "\n".join(job["script"])], env=variables, check=True)
