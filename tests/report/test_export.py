@@ -10,7 +10,7 @@ from support.exact import rectangle
 
 import maskarea
 from maskarea.cli.main import main
-from maskarea.formats.writers import boundaries
+from maskarea.report import export
 
 
 @pytest.fixture(params=["gds", "oas"])
@@ -41,9 +41,9 @@ def written(out):
     return (gdstk.read_gds if out.endswith("gds") else gdstk.read_oas)(out)
 
 
-@pytest.mark.parametrize("most_vertices", [12, boundaries.MOST_VERTICES])
+@pytest.mark.parametrize("most_vertices", [12, export.MOST_VERTICES])
 def test_random_rectangles_with_holes_that_touch(tmp_path, out, monkeypatch, most_vertices):
-    monkeypatch.setattr(boundaries, "MOST_VERTICES", most_vertices)
+    monkeypatch.setattr(export, "MOST_VERTICES", most_vertices)
     rng = random.Random(1)
     layers = [
         [rectangle(x, y, x + 1, y + 1) for x in range(-6, 6) for y in range(12) if rng.random() < share / 20]

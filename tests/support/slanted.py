@@ -15,6 +15,7 @@ from maskarea.base.expression import Operator
 from maskarea.connectivity.circuit import Circuit
 from maskarea.connectivity.jobs import NetJob
 from maskarea.layout.selection import select
+from maskarea.request.geometry import Geometry
 from maskarea.request.outlines import merged_pieces
 from maskarea.tiling.job import Operand, Tuning, Wants
 from maskarea.tiling.run.jobs import MaskJob
@@ -51,7 +52,7 @@ def check(path, layers, program=(0,), region=None, scale=1):
             assert sum(count for _, count in found.piece_areas) == len(pieces)
             np.testing.assert_allclose(rows(found.largest, scale), rows(pieces, scale), atol=1e-5)
             if wants.drawing:
-                merged = merged_pieces(found.drawing.flatten())
+                merged = merged_pieces(Geometry(found.drawing, Fraction(1), None))
                 assert all(shape.is_valid for shape in merged)
                 areas = [float(piece.area) for piece in pieces]
                 np.testing.assert_allclose([shape.area for shape in merged], areas, atol=1e-8 * scale**2)

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 
+from maskarea.base.names import printable
 from maskarea.base.tolerances import area_noise
 from maskarea.base.units import BBox, Number, Units
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
-from maskarea.request.geometry import Geometry
+from maskarea.request.geometry import Geometry, merged_mask
 from maskarea.request.replay import replayable
 from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, select_cell
 from maskarea.request.result import Result
@@ -31,6 +32,7 @@ class LayerArea:
     overlap_dbu2: Number | None  # the sum of the shapes' own areas, less the covered area
     share: float  # of the region, or else of the cell's box; from 0 to 1
     exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
+    trapezoids: int | None = None  # None unless asked for
     _geometry: Geometry | None = field(default=None, repr=False, compare=False)
 
 
@@ -51,6 +53,7 @@ def area(
     layers: Layers = None,
     region: Region = None,
     perimeter: bool = False,
+    trapezoids: bool = False,
     tech: Tech = None,
     threads: int | None = None,
     client: Client = None,
@@ -64,28 +67,51 @@ def area(
         layers: Layers or expressions, such as `"68/20"` or `"65/20 & 66/20"`. Default: all that cover any area.
         region: Measure only inside this (left, bottom, right, top), in µm.
         perimeter: Also measure the length of the outline, holes included.
+        trapezoids: Also count the trapezoids with horizontal parallel sides that the merged layer is cut into.
         tech: A preset such as `"sky130"`, or the path of a technology file. It gives the layers their names.
         threads: Default: the CPUs that this process may use. No result depends on it.
         client: A `dask.distributed.Client`, whose workers then run the tiles.
         progress: Called now and then with the share of the work that is done.
     """
     scope = Scope(layers, region, threads, progress, tech, client)
-    return replayable(partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter), layout, only_scope=True)
+    return replayable(
+        partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter, trapezoids=trapezoids),
+        layout,
+        only_scope=True,
+    )
 
 
 def area_of_cells(
-    layout: Layout, cells: Sequence[str | None], scope: Scope, *, perimeter: bool = False, drawing: bool = False
+    layout: Layout,
+    cells: Sequence[str | None],
+    scope: Scope,
+    *,
+    perimeter: bool = False,
+    trapezoids: bool = False,
+    drawing: bool = False,
 ) -> list[AreaResult]:
     """`area` for several cells in one run. With `drawing`, each layer keeps its geometry."""
     selections = [select_cell(layout, cell) for cell in cells]
     request = Request([layout], selections, scope)
     masks = [[request.mask(cell, choice) for choice in request.choices(cell)] for cell in selections]
+    drawing |= trapezoids
     wants = Wants(perimeter=perimeter, contact="corner" if drawing else None, drawing=drawing)
     found = request.summarize(masks, wants)
-    return [_result(request, cell, summaries, wants) for cell, summaries in zip(selections, found, strict=True)]
+    return [
+        _result(request, cell, summaries, wants, trapezoids) for cell, summaries in zip(selections, found, strict=True)
+    ]
 
 
-def _result(request: Request, cell: Selection, summaries: Sequence[MaskSummary], wants: Wants) -> AreaResult:
+def _count_trapezoids(geometry: Geometry, choice: LayerChoice) -> int:
+    from maskarea.tiling.merged._native import piece_polygons
+
+    polygons, _ = piece_polygons(merged_mask(geometry, "simple", f"cutting {printable(choice.key)} into trapezoids"))
+    return polygons.count_trapezoids()
+
+
+def _result(
+    request: Request, cell: Selection, summaries: Sequence[MaskSummary], wants: Wants, trapezoids: bool
+) -> AreaResult:
     units = Units(cell.dbu, request.grid)
     bounds = request.bounds(cell)
     left, bottom, right, top = request.region or bounds or (0, 0, 1, 1)
@@ -97,6 +123,7 @@ def _result(request: Request, cell: Selection, summaries: Sequence[MaskSummary],
             lost = census.drawn_area - summary.area
             is_noise = lost < area_noise(summary.area, summary.exact)
             shapes, overlap = census.shapes, units.area_dbu2(Fraction(0) if is_noise else lost, summary.exact)
+        geometry = request.geometry(summary, cell)
         return LayerArea(
             name=choice.name,
             area_dbu2=units.area_dbu2(summary.area, summary.exact),
@@ -106,7 +133,8 @@ def _result(request: Request, cell: Selection, summaries: Sequence[MaskSummary],
             overlap_dbu2=overlap,
             share=min(1.0, float(summary.area / ((right - left) * (top - bottom)))),
             exact=summary.exact,
-            _geometry=request.geometry(summary, cell),
+            trapezoids=_count_trapezoids(geometry, choice) if trapezoids and geometry else None,
+            _geometry=geometry,
         )
 
     return AreaResult(

@@ -57,4 +57,4 @@ def polygons(
     geometry = result.layers[layer]._geometry
     assert geometry is not None
     check_size([geometry], MOST_MERGED, f"{source.source}: merging the pieces")
-    return list(shapely.transform(merged_pieces(geometry.flatten()), Units(geometry.grid, geometry.grid).microns))
+    return list(shapely.transform(merged_pieces(geometry), Units(geometry.grid, geometry.grid).microns))

@@ -13,10 +13,11 @@ from maskarea.report.tables import area as report
 @options.layers
 @options.region
 @click.option("--perimeter", is_flag=True, help="Also measure the outline's length, holes included.")
+@click.option("--trapezoids", is_flag=True, help="Also count trapezoids, for an e-beam writer. --out then writes them.")
 @options.outputs
 @options.scheduler
 @options.common
-def command(invocation: Invocation, file: str | None, perimeter: bool) -> None:
+def command(invocation: Invocation, file: str | None, perimeter: bool, trapezoids: bool) -> None:
     """Measure the area that each layer covers, with overlaps counted once.
 
     FILE is GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
@@ -31,7 +32,12 @@ def command(invocation: Invocation, file: str | None, perimeter: bool) -> None:
     with invocation.working() as scope:
         layout = invocation.read(file, only=scope)
         results = area_of_cells(
-            layout, invocation.cells(layout), scope, perimeter=perimeter, drawing=invocation.drawing
+            layout,
+            invocation.cells(layout),
+            scope,
+            perimeter=perimeter,
+            trapezoids=trapezoids,
+            drawing=invocation.drawing,
         )
-        invocation.write_outputs(results)
-    invocation.publish(results, report.describe, report.HEADER, report.rows)
+        invocation.write_outputs(results, trapezoids)
+    invocation.publish(results, report.describe, report.header(results), report.rows)

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeVar
 
@@ -13,7 +14,7 @@ import click
 
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
-from maskarea.base.units import Bounds, as_region
+from maskarea.base.units import Bounds, as_region, as_size
 from maskarea.cli.messages import ProgressBar, say
 from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED, read_layout
 from maskarea.report.machine import all_warnings, write_csv, write_json
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 AnyPoints = TypeVar("AnyPoints")
+
+_FINEST_GRID, _COARSEST_GRID = Fraction(1, 10**6), 1000
 
 
 class Invocation:
@@ -53,6 +56,7 @@ class Invocation:
     scheduler: str | None = None
     plot: str | None = None
     out: str | None = None
+    grid: str | None = None
     config_path: str | None = None
     json = False
     csv = False
@@ -130,6 +134,7 @@ class Invocation:
         With `only`, it is good for measuring that scope's layers alone.
         """
         source = self.configured_layout() if file is None else file
+        self._out_grid()
         if self.drawing:
             from maskarea.report.outputs import check_outputs
 
@@ -180,13 +185,22 @@ class Invocation:
 
         return net_labels(layout, cell_named(layout, self.cell), netlist, scope, stack, contact)
 
-    def write_outputs(self, results: Sequence[Result]) -> None:
+    def write_outputs(self, results: Sequence[Result], trapezoids: bool = False) -> None:
         """Write the files that --plot and --out ask for."""
         if self.drawing:
             from maskarea.report.outputs import write_outputs
 
             self.bar.begin("Writing")
-            self.notes += write_outputs(self.plot, self.out, results, self.names)
+            self.notes += write_outputs(self.plot, self.out, results, self.names, self._out_grid(), trapezoids)
+
+    def _out_grid(self) -> Fraction | None:
+        if self.grid is None:
+            return None
+        if self.out is None:
+            raise click.UsageError("--grid is for the file of --out, and changes no figure. Give --out FILE too.")
+        if not _FINEST_GRID <= (grid := as_size(self.grid, "--grid")) <= _COARSEST_GRID:
+            raise click.UsageError(f"--grid is a length in µm from 0.000001 to 1000, not {self.grid}.")
+        return grid
 
     def warn(self, results: Sequence[Result]) -> None:
         for warning in all_warnings(results):

@@ -107,6 +107,7 @@ stack = _together(
 outputs = _together(
     plot("Draw the result, a panel for each layer, in FILE.png or FILE.svg."),
     out("Write the result's merged shapes to FILE.gds or FILE.oas."),
+    _shared("--grid", metavar="UM", help="With --out: move every vertex to this grid, such as 0.001."),
 )
 reading = _together(
     _shared("--cell", metavar="NAME", help="The cell, with all that it places. Default: the one top cell."),

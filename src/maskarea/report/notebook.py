@@ -84,7 +84,8 @@ def write(result: Result, path: str | os.PathLike[str], net: str | None) -> None
         if suffix == ".json":
             write_json([result], by_cell=False, file=text)
         else:
-            write_csv(_tables(result).HEADER, _tables(result).rows(result), text)
+            tables = _tables(result)
+            write_csv(tables.header([result]) if command == "area" else tables.HEADER, tables.rows(result), text)
         write_text(name, text.getvalue())
 
 

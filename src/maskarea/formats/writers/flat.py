@@ -12,15 +12,15 @@ from typing import NamedTuple
 import gdstk
 import numpy as np
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Floats, Integers
 from maskarea.base.errors import LimitError
 from maskarea.base.names import printable
 from maskarea.base.tolerances import VERTEX_NOISE
-from maskarea.formats.writers.boundaries import Vertices
 from maskarea.formats.writers.files import replacing, suffix_of
 
 LayerTag = tuple[int, int]  # layer, datatype
 
+MOST_VERTICES = 4_094  # a GDSII record holds 8,191 points, but some tools read its length as signed
 _DIVISORS = (1, 2, 4, 10, 100, 1000)  # of the layout's database unit, to give the file's
 _LARGEST_COORDINATE = 2**31 - 1  # of GDSII, and of most viewers for OASIS too
 _GDS_END = b"\x00\x04\x04\x00"
@@ -34,7 +34,7 @@ class PolygonSet(NamedTuple):
     top: str
     subcell: str | None  # a cell for them that the top cell places; None puts them in the top cell
     tag: LayerTag
-    points: Vertices  # on the grid
+    points: Floats  # on the grid
     sizes: Integers  # how many points each polygon has
 
 
@@ -45,7 +45,7 @@ def write_flat(path: str, tops: Sequence[str], outlines: Sequence[PolygonSet], g
     if rounded:
         notes.append(
             f"{rounded:,} vertices of slanted edges are rounded to {float(grid / divisor):g} µm. "
-            "Gaps and slivers narrower than that may close or vanish."
+            "Gaps and slivers narrower than that may close or vanish. To keep a coarser grid, give --grid."
         )
     library = gdstk.Library("MASKAREA", unit=1e-6, precision=float(grid / divisor / 10**6))
     _add_cells(library, tops, outlines, float(grid))
@@ -60,7 +60,7 @@ def write_flat(path: str, tops: Sequence[str], outlines: Sequence[PolygonSet], g
     return notes
 
 
-def _divisor(path: str, points: Sequence[Vertices], grid: Fraction, is_gds: bool) -> tuple[int, int]:
+def _divisor(path: str, points: Sequence[Floats], grid: Fraction, is_gds: bool) -> tuple[int, int]:
     """The least divisor of the grid that holds every vertex, else the largest that fits; and how many it rounds."""
     reach = max((float(np.abs(each).max(initial=0)) for each in points), default=0)
     loose = np.concatenate([np.empty((0, 2)), *(each[(each % 1).any(axis=1)] for each in points)])

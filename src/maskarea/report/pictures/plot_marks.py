@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from maskarea.base.arrays import Floats, Integers
 from maskarea.report.pictures._native import Canvas
 from maskarea.request.geometry import Geometry
-from maskarea.request.outlines import as_polygons
+from maskarea.request.outlines import fragments_of
 from maskarea.tiling.summary.drawing import FlatDrawing
 
 _FAINTEST = 0.3  # the opacity of a pixel that is covered at all
@@ -55,7 +55,7 @@ def coloured_pieces(geometry: Geometry, colours: Sequence[str]) -> ColouredPiece
 
 def draw_vectors(axes: Axes, coloured: ColouredPieces, least_width: float = 0.15) -> None:
     """Draw one path for each colour, so that no hairline shows where fragments abut."""
-    fragments, pieces = as_polygons(coloured.flat)
+    fragments, pieces = fragments_of(coloured.flat)
     fragments, colours = shapely.orient_polygons(fragments), pieces % len(coloured.palette)
     for colour in np.unique(colours):
         rings = shapely.get_rings(fragments[colours == colour])

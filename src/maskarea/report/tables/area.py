@@ -1,6 +1,6 @@
 """The report of `area`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from maskarea.analysis.area import AreaResult
 from maskarea.base.names import printable
@@ -8,6 +8,11 @@ from maskarea.base.numbers import Microns, counts, percent
 from maskarea.report.tables.blocks import Block, Column, Heading, filled, inexact_note, layer_column
 
 HEADER = ("cell", "layer", "name", "shapes", "area_um2", "area_dbu2", "overlap_um2", "share", "perimeter_um")
+
+
+def header(results: Sequence[AreaResult]) -> tuple[str, ...]:
+    is_counted = any(layer.trapezoids is not None for result in results for layer in result.layers.values())
+    return (*HEADER, "trapezoids") if is_counted else HEADER
 
 
 def describe(result: AreaResult) -> Iterator[Block]:
@@ -28,6 +33,7 @@ def describe(result: AreaResult) -> Iterator[Block]:
             Column("Overlap µm²", microns.areas(layer.overlap_dbu2 for layer in layers)),
             Column("Of region" if result.region else "Of box", [percent(layer.share) for layer in layers]),
             Column("Perimeter µm", microns.lengths(layer.perimeter_dbu for layer in layers)),
+            Column("Trapezoids", counts(layer.trapezoids for layer in layers)),
         ]
     )
     yield from inexact_note({key: layer.exact for key, layer in result.layers.items()})
@@ -38,4 +44,5 @@ def rows(result: AreaResult) -> Iterator[tuple[object, ...]]:
     for key, layer in result.layers.items():
         covered, overlap = microns.area(layer.area_dbu2), microns.area(layer.overlap_dbu2)
         perimeter = microns.length(layer.perimeter_dbu)
-        yield result.top, key, layer.name, layer.shapes, covered, layer.area_dbu2, overlap, layer.share, perimeter
+        row = result.top, key, layer.name, layer.shapes, covered, layer.area_dbu2, overlap, layer.share, perimeter
+        yield row if layer.trapezoids is None else (*row, layer.trapezoids)

@@ -55,13 +55,16 @@ def write_mask(path: str, editing: Editing, names: Mapping[str, str]) -> list[st
     """Write the shapes as they are, so that the file can be edited in turn. Return notes for the user."""
     import shapely
 
-    from maskarea.report.export import write_shapes
+    from maskarea.formats.writers.flat import MOST_VERTICES
+    from maskarea.report.export import write_polygons
     from maskarea.report.layer_views import LayerView
+    from maskarea.request.outlines import from_shapely
 
     store, layer = editing.mask._store, editing.layer
     shapes = shapely.transform(store.outlines.of(store.table.numbers()), lambda halves: halves / 2)
     view = LayerView(layer.selection.name, layer.choice.key, layer.choice.name, "", {})
-    return write_shapes(path, [view.cell], [view], [(view, "mask", shapes)], editing.dbu, names)
+    polygons = from_shapely(shapes).cut(MOST_VERTICES)
+    return write_polygons(path, [view.cell], [view], [(view, "mask", polygons)], editing.dbu, names)
 
 
 def check_writable(path: str, editing: Editing) -> None:
