@@ -6,7 +6,7 @@ The blocks cannot be parsed apart, because a record leaves out whatever an earli
 import re
 import threading
 
-from isal import igzip_lib, isal_zlib
+from isal import igzip_lib
 
 # Between two blocks there is mostly nothing but padding, or the start of a cell by its number.
 _NUMBER = rb"[\x80-\xff]{0,8}[\x00-\x7f]"
@@ -52,7 +52,7 @@ class BlockInflater:
         inflater = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_DEFLATE)
         try:
             block = inflater.decompress(memoryview(self._file)[start:end], size + 1)
-        except isal_zlib.error:
+        except igzip_lib.IsalError:  # type: ignore[misc]  # its stub gives an instance for the class
             return None
         return block if len(block) == size else None
 

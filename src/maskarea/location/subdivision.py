@@ -51,7 +51,7 @@ class Border(NamedTuple):
     right: RegionName
 
 
-class _Polygons(NamedTuple):
+class _GivenPolygons(NamedTuple):
     names: list[RegionName]
     points: list[Floats]  # in µm: those of all rings, in any number of arrays
     lengths: list[int]  # of each ring
@@ -105,7 +105,7 @@ class Subdivision:
         request = Request([source], [selection], Scope(layers, tech=tech))
         for warning in request.warnings(selection):
             warnings.warn(warning, stacklevel=2)
-        polygons = _Polygons([], [], [], [], [0])
+        polygons = _GivenPolygons([], [], [], [], [0])
         for choice in request.choices(selection):
             points, rows = merged_layer(request, selection, choice, as_contact(contact))[0].rows()
             ends, pieces, shells = np.frombuffer(rows, np.int64).reshape(-1, 3).T
@@ -201,7 +201,7 @@ class Subdivision:
             self._move(corners, step)
 
     def _add_regions(self, regions: Sequence[tuple[RegionName, PolygonLike]]) -> None:
-        polygons = _Polygons([name for name, _ in regions], [], [], [], [0])
+        polygons = _GivenPolygons([name for name, _ in regions], [], [], [], [0])
         for name, polygon in regions:
             try:
                 rings = polygon_rings(polygon)
@@ -216,7 +216,7 @@ class Subdivision:
             polygons.firsts.append(len(polygons.holes))
         self._enclose(polygons)
 
-    def _enclose(self, polygons: _Polygons) -> None:
+    def _enclose(self, polygons: _GivenPolygons) -> None:
         """Larger ones go first, so that each finds the region that it lies in."""
         names, _, lengths, holes, firsts = polygons
         if not names:

@@ -39,7 +39,7 @@ def as_arrays(polygons: Polygons) -> tuple[Floats, Integers, Integers]:
 def as_shapely(points: Floats, rings: Integers, starts: Integers) -> Geometries:
     import shapely
 
-    closed = shapely.linearrings(points, indices=np.repeat(np.arange(len(rings) - 1), np.diff(rings)))
+    closed = np.asarray(shapely.linearrings(points, indices=np.repeat(np.arange(len(rings) - 1), np.diff(rings))))
     return np.asarray(shapely.polygons(closed, indices=np.repeat(np.arange(len(starts) - 1), np.diff(starts))))
 
 

@@ -63,7 +63,9 @@ def write_flat(path: str, tops: Sequence[str], outlines: Sequence[PolygonSet], g
 def _divisor(path: str, points: Sequence[Floats], grid: Fraction, is_gds: bool) -> tuple[int, int]:
     """The least divisor of the grid that holds every vertex, else the largest that fits; and how many it rounds."""
     reach = max((float(np.abs(each).max(initial=0)) for each in points), default=0)
-    loose = np.concatenate([np.empty((0, 2)), *(each[(each % 1).any(axis=1)] for each in points)])
+    loose = np.concatenate(
+        [np.empty((0, 2)), *(each[np.unique(np.flatnonzero(each != np.floor(each)) // 2)] for each in points)]
+    )
     for divisor in _DIVISORS:
         if divisor > 2 and reach * divisor > _LARGEST_COORDINATE:
             break
