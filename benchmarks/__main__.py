@@ -8,13 +8,13 @@ from pathlib import Path
 
 import click
 
-from benchmarks import cache, cluster, compare, curves, editing, fill, growth, layouts, reading, scale, shorts
+from benchmarks import cache, cluster, compare, curves, editing, fill, growth, layouts, lvs, reading, scale, shorts
 from benchmarks.jobs import JOBS, MODES
 from benchmarks.process import BenchmarkError
 from maskarea import MaskareaError
 
 SUITES = ("cluster", "compare", "curves", "edits", "growth", "queries", "reading", "scale")
-ALL_JOBS = (*JOBS, "trace", "fill")
+ALL_JOBS = (*JOBS, "trace", "fill", "lvs")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
 EDITED = layouts.standard_cells, 3_000_000
 POSITIVE = click.IntRange(min=1)
@@ -64,6 +64,9 @@ def main(
             if "fill" in jobs:
                 for layout in map(cache.unzipped, files or [shorts.EXAMPLE]):
                     agreed &= fill.fill(layout, settings)
+            if "lvs" in jobs:
+                for layout in files or [shorts.EXAMPLE]:
+                    agreed &= lvs.lvs(layout, settings)
         if {"edits", "queries"} & set(suites):
             for layout in map(cache.unzipped, files) if files else [layouts.generated(*EDITED)]:
                 subject = editing.Subject(layout, layer, cell)

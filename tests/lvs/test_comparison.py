@@ -258,3 +258,34 @@ def test_must_connect_joins_the_pieces_of_a_label_and_says_so(compared):
     assert found(compared(library, small().verilog())) == {"opens": [("a", 2)]}
     result = compared(library, small().verilog(), must_connect="a")
     assert (result.matched, result.not_checked[-1]) == (True, "Opens of a, which the parent is said to join.")
+
+
+def test_well_pins_and_ports_are_listed_as_not_checked(compared):
+    netlist = small().verilog().replace("top(", "top(VPB, ").replace(".Y(y)", ".Y(y), .VPB(VPB), .VNB(VSS)")
+    result = compared(drawn()[1], netlist)
+    assert result.matched
+    assert any(note.startswith("The pins VNB, VPB") for note in result.not_checked)
+
+
+def test_a_cell_with_a_pin_in_two_pieces_needs_both_wired(compared):
+    drawing, library, top = drawn()
+    library["lib_inv"].add(gdstk.Label("A", (7.2, 0), layer=1, texttype=5))
+    assert found(compared(library, small().verilog())) == {"opens": [("n", 2)]}
+    left = drawing.origins["u1"]
+    top.add(
+        box(1, left + 1, -1.5, left + 2, -1),
+        box(1, left + 1, -1.8, left + 7.5, -1.5),
+        box(1, left + 7, -1.5, left + 7.5, -1),
+    )
+    assert compared(library, small().verilog()).matched
+
+
+def test_like_cells_on_two_supplies_pair_by_their_supply(compared):
+    library = gdstk.Library()
+    top, cell = library.new_cell("top"), leaf_cell("lib_inv")
+    library.add(cell)
+    for number, y in enumerate((0, 20)):
+        top.add(placed(cell, (0, y), None), gdstk.Label(f"VDD{2 - number}", (1, y - 2.5), layer=1, texttype=5))
+    netlist = "module top(inout VDD1, VDD2); lib_inv a(.VDD(VDD1)), b(.VDD(%s)); endmodule"
+    assert compared(library, netlist % "VDD2").matched
+    assert [each.found for each in compared(library, netlist % "VDD1").miswired] == ["VDD2"]

@@ -7,7 +7,7 @@ import gdstk
 import klayout.db as db
 import pytest
 
-from benchmarks import cache, compare, growth, layouts, process, shorts
+from benchmarks import cache, compare, growth, layouts, lvs, process, shorts
 from benchmarks.jobs import JOBS, MODES, Job
 from benchmarks.process import Run
 
@@ -158,3 +158,9 @@ def test_smaller_run_grows_until_it_takes_long_enough():
 def test_klayout_counts_the_same_nets_on_the_example_chip(capsys):
     assert compare.compare(JOBS["nets"], cache.ROOT / "examples" / "chip.gds", compare.Settings(runs=1))
     assert capsys.readouterr().out.count("agrees") == 2
+
+
+def test_lvs_gives_the_right_verdict_on_each_variant(capsys):
+    assert lvs.lvs(shorts.EXAMPLE, compare.Settings(runs=1, modes=("flat",)))
+    out = capsys.readouterr().out
+    assert (out.count("matches"), out.count("findings"), out.count("to extract the metals alone")) == (3, 1, 1)

@@ -13,7 +13,7 @@ from maskarea.base.expression import Operator
 from maskarea.base.names import meant
 from maskarea.base.numbers import point_text
 from maskarea.base.suggest import did_you_mean, listed
-from maskarea.drawn._native import Network, Parts
+from maskarea.drawn._native import Network, Parts, Side
 from maskarea.request.request import COORDINATE_LIMIT
 from maskarea.tech.expression import CELL_BOX
 from maskarea.tech.labels import labels_of
@@ -111,16 +111,27 @@ class Conductors:
         walker = drawn_cell.walker(key for choice in stack.choices for key in choice.keys)
         [self.drawn] = drawn_cell.run([walker.shapes if near is None else partial(walker.shapes_near, near)], (0, 0.15))
         self.levels = self._evaluated()
-        present = [level for level, parts in enumerate(self.levels) if len(parts)]
-        joins = [(level, level) for level in present] + [join for join in stack.joins if set(join) <= set(present)]
-        joins.sort(key=lambda join: -sum(len(self.levels[level]) for level in set(join)))  # to keep threads even
-        self.network = Network(self.levels, joins, contact == "corner")
-        drawn_cell.run((partial(self.network.find_contacts, join) for join in range(len(joins))), (0.35, 0.85))
+        self._contact = contact
+        self.network = self._joined()
         self._cut_layers = {
             key
             for level, choice in zip(stack.levels, stack.choices, strict=True)
             for key in (choice.operands[0] if level.is_cut else ())
         }
+
+    def narrow(self, parts: list[tuple[int, int]]) -> None:
+        """Keep only the nets of some (level, part), so that searches are quicker. This numbers the parts anew."""
+        sides = self.network.sides(parts, [])
+        self.levels = [own.chosen(flags, Side.OF_START) for own, flags in zip(self.levels, sides, strict=True)]
+        self.network = self._joined()
+
+    def _joined(self) -> Network:
+        present = [level for level, parts in enumerate(self.levels) if len(parts)]
+        joins = [(level, level) for level in present] + [join for join in self.stack.joins if set(join) <= set(present)]
+        joins.sort(key=lambda join: -sum(len(self.levels[level]) for level in set(join)))  # to keep threads even
+        network = Network(self.levels, joins, self._contact == "corner")
+        self.drawn_cell.run((partial(network.find_contacts, join) for join in range(len(joins))), (0.35, 0.85))
+        return network
 
     def _evaluated(self) -> list[Parts]:
         run, choices = self.drawn_cell.run, self.stack.choices

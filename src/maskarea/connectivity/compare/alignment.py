@@ -53,7 +53,7 @@ class Alignment:
         roots: For each of those, the net that stands for it once ties and constants are joined.
         layout_nets: For each net of the extraction, its number in the table.
         ports: The labels that the netlist knows, in the order of `sides.port_nets`.
-        unchecked_pins: The netlist's well and supply pins that the cells have no label for.
+        unchecked_pins: The netlist's well ports, and the well and supply pins, that the layout has no label for.
     """
 
     def __init__(self, netlist: Netlist, extraction: Extraction, allowances: Allowances) -> None:
@@ -168,7 +168,9 @@ class Alignment:
         attached = {(port.label.text, port.net): port for port in reversed(self.extraction.ports) if port.net != NO_NET}
         self.ports: list[Port] = sorted(port for port in attached.values() if nets[port.label.text] != NO_NET)
         self.port_names = [named.get(port.label.text, port.label.text) for port in self.ports]
-        self.missing_ports = sorted(netlist.ports.keys() - set(self.port_names))
+        unlabelled = netlist.ports.keys() - set(self.port_names)
+        self.missing_ports = sorted(name for name in unlabelled if not _WELL_PIN.fullmatch(name))
+        self.unchecked_pins |= unlabelled.difference(self.missing_ports)
         self.extra_ports = {text: port.label for (text, _), port in attached.items() if nets[text] == NO_NET}
         return np.array([nets[port.label.text] for port in self.ports], np.int64)
 

@@ -24,7 +24,7 @@ _PinParts = list[list[tuple[int, int]]]  # for each terminal, the (level, part) 
 
 MOST_SUSPECTS = 10
 _MOST_NETS = 16  # of one short, that are parted from the rest one by one
-_MOST_TESTED = 40  # suspects, for whether their removal breaks a net
+_MOST_TESTED = 20  # suspects, for whether their removal breaks a net
 _MOST_PARTS = 5_000  # of one level in a close-up
 _BOTH = Side.OF_START | Side.OF_END
 
@@ -38,7 +38,16 @@ class NearShapes:
     def __init__(self, conductors: Conductors, places: Iterable[Label]) -> None:
         self.conductors = conductors
         self._under: dict[Label, list[tuple[int, int]]] = {place: [] for place in places}
-        for level, parts in enumerate(conductors.levels):
+        self._find_pins()
+
+    def narrow(self) -> None:
+        """Forget the other nets, which only close-ups show."""
+        self.conductors.narrow(_flat(list(self._under.values())))
+        self._under = {place: [] for place in self._under}
+        self._find_pins()
+
+    def _find_pins(self) -> None:
+        for level, parts in enumerate(self.conductors.levels):
             if own := [place for place in self._under if place.level == level]:
                 for index, part in parts.under([(2 * place.x, 2 * place.y) for place in own]):
                     self._under[own[index]].append((level, part))
@@ -102,10 +111,9 @@ class NearShapes:
         """The likeliest set of shapes that parts two nets, and the other shapes that do so alone."""
         singles, graph, under_pins = self._singles(start, end, removed)
         costs = partial(self.conductors.costs, graph, under_pins)
-        if singles:
-            singles[:_MOST_TESTED] = sorted(singles[:_MOST_TESTED], key=lambda it: self._breaks([*removed, it], nets))
-            if not self._breaks([*removed, singles[0]], nets):
-                return singles[:1], singles[1:]
+        for single in singles[:_MOST_TESTED]:
+            if not self._breaks([*removed, single], nets):
+                return [single], singles
         # A lone pin hangs on one shape, whose removal parts it from anything. That must not hide two bridges.
         spared = graph.fixing(under_pins.union(singles))
         cut = smallest_cut(spared, costs).shapes if spared else []
@@ -116,7 +124,7 @@ class NearShapes:
     def _breaks(self, removed: list[int], nets: list[_PinParts]) -> bool:
         """Whether removing shapes cuts a terminal off from its net."""
         levels, gone = self.conductors.levels, set(removed)
-        for net in nets[:_MOST_NETS]:
+        for net in sorted(nets[:_MOST_NETS], key=len):
             left = [[(level, part) for level, part in pin if levels[level].shape(part) not in gone] for pin in net]
             if not all(left):
                 return True

@@ -109,7 +109,8 @@ def _unpaired(finding: Unpaired, where: str) -> str:
 
 def _pins(part: NetPart) -> str:
     more = part.pin_count - len(part.pins[:2])
-    return ", ".join(part.pins[:2]) + (f" and {counted(more, 'more pin')}" if more else "")
+    names = (name if "/" in name else f"a label {name}" for name in part.pins[:2])
+    return ", ".join(names) + (f" and {counted(more, 'more pin')}" if more else "")
 
 
 def _bridge(short: LvsShort, dbu_um: float) -> str:
@@ -118,7 +119,9 @@ def _bridge(short: LvsShort, dbu_um: float) -> str:
     shape = short.suspects[0]
     what = f"the {shape.name or shape.layer} shape from {box_text(shape.bbox, dbu_um)}, drawn in {shape.cell}"
     if short.bridge_count > 1:
-        return f"Removing {what}, and the next {counted(short.bridge_count - 1, 'suspect')}, would part them."
+        return (
+            f"Removing {what}, and {counted(short.bridge_count - 1, 'more shape')} that --json lists, would part them."
+        )
     return f"Removing {what}, would part {'them' if short.bridge_count else 'two of them'}."
 
 
