@@ -1,4 +1,3 @@
-from collections.abc import Iterable, Sequence
 from enum import IntEnum
 
 class Meeting(IntEnum):
@@ -6,5 +5,3 @@ class Meeting(IntEnum):
     IN_POINT = 1
     ALONG_EDGE = 2
     IN_AREA = 3
-
-def filled_outline(outline: Iterable[Sequence[float]]) -> list[list[list[tuple[float, float]]]]: ...

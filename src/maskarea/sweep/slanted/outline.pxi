@@ -49,29 +49,3 @@ cdef int outline_area(SlantedSweep* sweep, const Point* points, size_t count, do
     find_slanted_pieces(sweep, False)
     area[0] = sweep.area
     return 0
-
-
-def filled_outline(outline):
-    """What an outline covers by non-zero winding, as valid polygons: each is an outer ring and then its holes."""
-    cdef SlantedSweep sweep
-    cdef Rings rings
-    cdef vector[Point] points
-    cdef size_t ring, edge, start = 0
-    for x, y in outline:
-        points.push_back(make_point(x, y))
-    if points.empty():
-        return []
-    cdef Box window = widened(outline_bounds(points.data(), points.size()), 1)
-    sweep_outline(&sweep, points.data(), points.size(), window, False)
-    find_slanted_pieces(&sweep, False)
-    find_rings(&sweep, &rings)
-    polygons = []
-    for ring in range(rings.rings.size()):
-        if not rings.rings[ring].is_hole:
-            polygons.append([])
-        polygons[len(polygons) - 1].append([
-            (rings.edges[edge].tail.x + window.x1, rings.edges[edge].tail.y + window.y1)
-            for edge in range(start, rings.rings[ring].end)
-        ])
-        start = rings.rings[ring].end
-    return polygons
