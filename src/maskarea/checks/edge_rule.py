@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
@@ -114,12 +115,17 @@ class EdgeCheck(Rule):
         return Finding(
             message=self.message(layer, distance),
             layer=layer,
-            bbox=units.bbox(fault.bounds),
-            edges=tuple(map(units.bbox, fault.edges)),
+            bbox=units.bbox(_on_half_units(fault.bounds)),
+            edges=tuple(units.bbox(_on_half_units(edge)) for edge in fault.edges),
             value=float(distance or 0),
             limit=float(self.limit_at(distance)),
             _context=self.context,
         )
+
+
+def _on_half_units(coordinates: Iterable[Fraction | float]) -> list[float]:
+    """Only a place on a slanted edge lies between them."""
+    return [round(2 * float(coordinate)) / 2 for coordinate in coordinates]
 
 
 def microns(length: Fraction, rounding: str = ROUND_FLOOR) -> str:

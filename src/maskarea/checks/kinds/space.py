@@ -51,6 +51,8 @@ class SpaceCheck(EdgeCheck):
         if distance is None:
             return f"{layer} overlaps {self.other}, and must stay {least} away: move one of them."
         gap = f"between {layer} and {self.other}" if self.other else f"in {layer}"
+        if not distance:
+            return f"A gap {gap} closes to nothing, under the minimum of {least}{self._condition()}: widen or fill it."
         advice = f"widen it by {shortfall(self.limit, distance)}{'' if self.other else ', or fill it if it is a notch'}"
         return f"A gap {gap} is {microns(distance)}, under the minimum of {least}{self._condition()}: {advice}."
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from maskarea.base.names import layer_label, printable
 from maskarea.base.numbers import Microns
 from maskarea.base.units import BBox
+from maskarea.tech.expression import sizing_lengths
 
 
 class Heading(NamedTuple):
@@ -47,7 +48,8 @@ def filled(columns: Sequence[Column]) -> list[Column]:
 def inexact_note(exact: Mapping[str, bool]) -> list[str]:
     """A line about the layers whose areas are not exact, if there are any."""
     keys = [printable(key) for key, is_exact in exact.items() if not is_exact]
-    return [f"Slanted edges on {', '.join(keys)}: areas there are good to about 9 digits."] if keys else []
+    sized = ", but a moved edge only to 1/500 of a database unit" if sizing_lengths(keys) else ""
+    return [f"Slanted edges on {', '.join(keys)}: areas there are good to about 9 digits{sized}."] if keys else []
 
 
 def box_columns(microns: Microns, boxes: Sequence[BBox | None]) -> list[Column]:

@@ -18,6 +18,7 @@ cdef enum:
     # Of a leaf's weight. Boxes cost ten times more in the slanted sweep, so they are cut away from slanted edges.
     SLANTED_BOXES_ONE_IN = 32
     MOST_CROSSINGS_PER_SHAPE = 16
+    SLANTED_HALOS = 12  # the bands of curves cross densely at any size, and smaller tiles would repeat that in halos
     SIZING_MARGIN = 4  # for the rounding of slanted edges
 
 PAST_COORDINATES = "grow or shrink would move an edge past the coordinate limit of 2^49 units. Lengths are in µm."
@@ -345,7 +346,7 @@ cdef class Solver:
         cdef double few_boxes = max(self.leaf_weight / SLANTED_BOXES_ONE_IN, <double>PARTED_FREELY)
         if vertices and boxes > max(few_boxes, <double>vertices) and adopt_flat(space, tile):
             return 0
-        if longer_side(tile.window) > 1 + tile.halo:  # else a cut would not help
+        if longer_side(tile.window) > 1 + tile.halo * (SLANTED_HALOS if vertices else 1):  # else a cut would not help
             most = MOST_CROSSINGS_PER_SHAPE * max(boxes + vertices, <size_t>self.leaf_weight)
         if not self.sizings.empty():
             space.flat.resize(self.operand_count)
