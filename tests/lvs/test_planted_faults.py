@@ -1,10 +1,14 @@
 """Faults are planted in generated designs, and exactly those must come back."""
 
 import random
+from functools import partial
 
 import pytest
 from support import designs
 from support.designs import FAULTS, Design, Drawing, found
+
+from maskarea.request import request
+from maskarea.tiling.job import Tuning
 
 SYMMETRIC = (designs.ring, designs.memory, designs.tree, designs.shift_registers)
 
@@ -139,3 +143,12 @@ def test_another_layout_serves_as_the_netlist(compared, names):
     assert [(each.instance, each.expected, each.found) for each in result.wrong_cells] == faulty.expected["wrong_cells"]
     assert result.finding_count == 3
     assert_places(result, faulty)
+
+
+def test_wiring_so_large_that_the_tiles_read_it_in_place(compared, monkeypatch):
+    tiny = Tuning(leaf_shapes=4, leaf_side=1000)
+    monkeypatch.setattr(request, "Tiler", partial(lambda tiler, threads, client: tiler(threads, tiny), request.Tiler))
+    drawing = with_faults(lambda rng: designs.random_logic(rng, 120), 0, ["bridge", "cut"])
+    result = compared(drawing.library(), drawing.design.verilog())
+    assert found(result) == expected(drawing)
+    assert_places(result, drawing)

@@ -54,7 +54,7 @@ cdef class WiringSolver(NetSolver):
     cdef object release
 
     def __init__(self, circuit, tuning, Terminals terminals, release, bytes wanted=None):
-        """`release` is called once the tiles have their own copy of the shapes."""
+        """`release` is called if the tiles have their own copy of the shapes."""
         super().__init__(circuit, tuning, wanted is not None)
         self.terminals, self.release, self.wanted = terminals, release, wanted or b""
         kinds = list(set(terminals.plane_traits))
@@ -63,9 +63,10 @@ cdef class WiringSolver(NetSolver):
         self.seeks = wanted is None and any([traits & SOUGHT for traits in terminals.plane_traits])
 
     def start(self, *arguments):
-        started = super().start(*arguments)
-        self.release()
-        return started
+        task, censuses = super().start(*arguments)
+        if (<Task>task).stored.empty():  # or else the tiles read long lists of boxes where they are
+            self.release()
+        return task, censuses
 
     @property
     def can_pack(self):
