@@ -32,6 +32,7 @@ cdef int combine(OverlapCount* tally, ShapePair shapes, int operator) except -1 
     tally.scratch.shapes.clear()
     tally.scratch.slants.clear()
     tally.scratch.trapezoids.clear()
+    tally.scratch.sides.clear()
     return clip(&tally.clipper, operator, 0, &tally.scratch)
 
 

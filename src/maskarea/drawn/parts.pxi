@@ -14,14 +14,23 @@ from maskarea.sweep.slanted._native cimport (
     APART, IN_AREA, IN_POINT, Meeting, SlantedSweep, Trapezoid, box_meeting, clip_trapezoids, fills_bounds,
     find_corners, find_trapezoids, move_trapezoid, set_upright, sweep_outline, trapezoid_bounds, trapezoid_meeting,
 )
-from maskarea.sweep.slanted.predicates cimport on_grid
+from maskarea.sweep.slanted.predicates cimport Edge, Vertex, on_grid, set_vertex
+
+# A `Trapezoid` in a third of its size. Nearly all sides lie at an x of the grid, and need no crossing edges.
+cdef struct PackedTrapezoid:
+    Edge lower
+    Edge upper
+    double left
+    double right
+    int64_t sides  # an index into `sides`, where the exact left one and then the right one are; or -1
 
 # Each part has area. A shape's parts come one after another, and share none.
 cdef cppclass PartList:
     vector[Box] bounds  # rounded outwards
     vector[int32_t] shapes  # an index into the DrawnShapes
     vector[int32_t] slants  # an index into `trapezoids`; -1 if the part is its bounds
-    vector[Trapezoid] trapezoids
+    vector[PackedTrapezoid] trapezoids
+    vector[Vertex] sides
 
 # Evaluates one Boolean operation on a few parts.
 cdef cppclass Clipper:
@@ -41,7 +50,30 @@ cdef inline Trapezoid upright(double x1, double y1, double x2, double y2) noexce
 
 cdef inline Trapezoid as_trapezoid(const PartList* parts, size_t part) noexcept nogil:
     cdef Box box = parts.bounds[part]
-    return upright(box.x1, box.y1, box.x2, box.y2) if parts.slants[part] < 0 else parts.trapezoids[parts.slants[part]]
+    if parts.slants[part] < 0:
+        return upright(box.x1, box.y1, box.x2, box.y2)
+    cdef PackedTrapezoid packed = parts.trapezoids[parts.slants[part]]
+    cdef Trapezoid made
+    made.lower, made.upper = packed.lower, packed.upper
+    if packed.sides < 0:
+        set_vertex(&made.left, make_point(packed.left, 0))
+        set_vertex(&made.right, make_point(packed.right, 0))
+    else:
+        made.left, made.right = parts.sides[packed.sides], parts.sides[packed.sides + 1]
+    return made
+
+
+cdef int slant_last(PartList* parts, const Trapezoid* whole) except -1 nogil:
+    """Make the last part a trapezoid within its bounds."""
+    cdef PackedTrapezoid packed = PackedTrapezoid(whole.lower, whole.upper, whole.left.at.x, whole.right.at.x, -1)
+    if whole.left.error_x or whole.right.error_x:
+        packed.sides = parts.sides.size()
+        parts.sides.push_back(whole.left)
+        parts.sides.push_back(whole.right)
+    parts.slants[parts.slants.size() - 1] = parts.trapezoids.size()
+    parts.trapezoids.push_back(packed)
+    return 0
+
 
 cdef double MOST_PAIRS = limits.TOUCHING_PAIRS, MOST_PAIRS_PER_PART = limits.TOUCHING_PAIRS_PER_SHAPE
 
@@ -75,15 +107,15 @@ cdef int add_slanted(PartList* parts, const Trapezoid* trapezoid, int32_t shape)
     cdef Box bounds = trapezoid_bounds(trapezoid)
     add_box(parts, bounds, shape)
     if not fills_bounds(trapezoid, bounds):
-        parts.slants[parts.slants.size() - 1] = parts.trapezoids.size()
-        parts.trapezoids.push_back(trapezoid[0])
+        slant_last(parts, trapezoid)
     return 0
 
 
 cdef inline int copy_part(PartList* parts, const PartList* source, size_t part) except -1 nogil:
     if source.slants[part] < 0:
         return add_box(parts, source.bounds[part], source.shapes[part])
-    return add_slanted(parts, &source.trapezoids[source.slants[part]], source.shapes[part])
+    cdef Trapezoid trapezoid = as_trapezoid(source, part)
+    return add_slanted(parts, &trapezoid, source.shapes[part])
 
 
 cdef bint is_rectilinear(const Point* points, size_t count) noexcept nogil:
@@ -184,7 +216,7 @@ cdef int add_operand(Clipper* clipper, const PartList* parts, size_t part, int o
     if parts.slants[part] < 0:
         clipper.boxes[operand].push_back(parts.bounds[part])
     else:
-        clipper.trapezoids[operand].push_back(parts.trapezoids[parts.slants[part]])
+        clipper.trapezoids[operand].push_back(as_trapezoid(parts, part))
     return 0
 
 
@@ -353,8 +385,7 @@ cdef class Parts:
                 dot = upright(places[index].first, places[index].second, places[index].first, places[index].second)
                 x, y = <Coord>floor(places[index].first), <Coord>floor(places[index].second)
                 add_box(&dots, make_box(x, y, x + 1, y + 1), index)  # the sweep needs area
-                dots.slants[index] = index
-                dots.trapezoids.push_back(dot)
+                slant_last(&dots, &dot)
             meeting_pairs(&dots, &self.list, IN_POINT, &pairs)
         return [(pairs[index].first, pairs[index].second) for index in range(pairs.size())]
 
