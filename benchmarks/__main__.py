@@ -13,7 +13,7 @@ from benchmarks.jobs import JOBS, MODES
 from benchmarks.process import BenchmarkError
 from maskarea import MaskareaError
 
-SUITES = ("cluster", "compare", "curves", "edits", "growth", "queries", "reading", "scale")
+SUITES = ("cluster", "compare", "curves", "edits", "growth", "queries", "reading", "scale", "threads")
 ALL_JOBS = (*JOBS, "trace", "fill", "lvs")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
 EDITED = layouts.standard_cells, 3_000_000
@@ -85,6 +85,10 @@ def main(
             for job in jobs:
                 if job in scale.JOBS:
                     agreed &= scale.scale(job, shapes, runs)
+        if "threads" in suites:
+            for file in files or [layouts.generated(layouts.random_rectangles, shapes // 5)]:
+                for job in (job for job in jobs if job in scale.JOBS):
+                    agreed &= scale.second_thread(job, cache.unzipped(file), runs)
         if "cluster" in suites and (chosen := [job for job in jobs if job in scale.JOBS]):
             agreed &= cluster.cluster(chosen, shapes, runs)
     except (BenchmarkError, MaskareaError) as error:
