@@ -4,8 +4,11 @@ import io
 import json
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import is_dataclass
 from decimal import Decimal
 from functools import cache
+from itertools import chain
+from operator import attrgetter
 from typing import Any, TextIO
 
 from maskarea.base.names import portable, printable
@@ -17,6 +20,10 @@ _encode = json.JSONEncoder(allow_nan=False).encode
 _NUMBERS = (int, float)  # most values in a long list; skipping the call for them saves time
 _LONG_LIST = 1000
 _FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class _NumberRecords(list[dict[str, Any]]):
+    """Records of numbers and boxes alone, such as density windows. A call for each would take longer than the job."""
 
 
 def write_json(results: Sequence[Result], *, by_cell: bool, file: TextIO | None = None) -> None:
@@ -73,6 +80,8 @@ def _laid_out(value: Any, indent: str = "") -> str:
     inner = indent + "  "
     if isinstance(value, dict) and value:
         lines, brackets = [f"{_encode(key)}: {_laid_out(item, inner)}" for key, item in value.items()], "{}"
+    elif isinstance(value, _NumberRecords):
+        lines, brackets = [_encode(value)[1:-1].replace("}, {", f"}},\n{inner}{{")], "[]"
     elif isinstance(value, list) and value and not isinstance(value[0], int | float):
         lines, brackets = _once_each(_encode, value), "[]"
     else:
@@ -87,6 +96,19 @@ def _once_each(convert: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]
     return list(map(converted.__getitem__, keys))
 
 
+def _number_records(items: Sequence[Any]) -> _NumberRecords | None:
+    kinds = set(map(type, items))
+    if len(kinds) > 1 or not is_dataclass(items[0]) or len(set(map(id, items))) < len(items):
+        return None
+    names = _public_fields(kinds.pop())
+    columns = [list(map(attrgetter(name), items)) for name in names]
+    for column in columns:
+        values = chain.from_iterable(column) if set(map(type, column)) == {tuple} else column
+        if not set(map(type, values)).issubset(_NUMBERS):
+            return None
+    return _NumberRecords([dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)])
+
+
 def _plain(value: Any) -> Any:
     if value is None or isinstance(value, (int, float)):
         return value
@@ -94,7 +116,7 @@ def _plain(value: Any) -> Any:
         return portable(value)
     if isinstance(value, (tuple, list)):
         if len(value) > _LONG_LIST:
-            return _once_each(_plain, value)
+            return _number_records(value) or _once_each(_plain, value)
         return [item if type(item) in _NUMBERS else _plain(item) for item in value]
     if isinstance(value, Mapping):
         return {portable(key): _plain(item) for key, item in value.items()}

@@ -178,8 +178,10 @@ class DensityMeter:
                     bbox=bbox,
                     density=area / room,
                     area_dbu2=units.area_dbu2(area, cover.exact),
-                    add_um2=amount(low * room - area * low_scale, low_scale, noise, on_low),
-                    remove_um2=amount(area * high_scale - high * room, high_scale, noise, on_high),
+                    add_um2=amount(low * room - area * low_scale, low_scale, noise, on_low) if low else 0.0,
+                    remove_um2=0.0
+                    if most is None
+                    else amount(area * high_scale - high * room, high_scale, noise, on_high),
                 )
 
 
