@@ -76,7 +76,8 @@ cdef int keep_ring(
         is_next_exact = is_on_grid(edges[index + 1 if index + 1 < count else 0].tail)
         if not (is_exact and is_next_exact):
             merged.sources.push_back(pair[size_t, Edge](merged.points.size(), edges[index].source))
-        if is_exact or on_one_line(before.source, edges[index].source):
+        # Rings that touch must share the very point, and each would round its own crossing differently.
+        if is_exact or edges[index].is_junction or on_one_line(before.source, edges[index].source):
             merged.points.push_back(edges[index].tail)
         else:
             merged.points.push_back(ordered_crossing(before.source, edges[index].source))
