@@ -8,12 +8,26 @@ from pathlib import Path
 
 import click
 
-from benchmarks import cache, cluster, compare, curves, editing, fill, growth, layouts, lvs, reading, scale, shorts
+from benchmarks import (
+    cache,
+    cluster,
+    compare,
+    curves,
+    editing,
+    fill,
+    growth,
+    layouts,
+    location,
+    lvs,
+    reading,
+    scale,
+    shorts,
+)
 from benchmarks.jobs import JOBS, MODES
 from benchmarks.process import BenchmarkError
 from maskarea import MaskareaError
 
-SUITES = ("cluster", "compare", "curves", "edits", "growth", "queries", "reading", "scale", "threads")
+SUITES = ("cluster", "compare", "curves", "edits", "growth", "location", "queries", "reading", "scale", "threads")
 ALL_JOBS = (*JOBS, "trace", "fill", "lvs")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
 EDITED = layouts.standard_cells, 3_000_000
@@ -79,6 +93,8 @@ def main(
             curves.scaling(runs)
         if "growth" in suites:
             growth.growth(jobs, runs)
+        if "location" in suites:
+            agreed &= location.suite(settings)
         if "reading" in suites:
             reading.reading(runs)
         if "scale" in suites:

@@ -88,7 +88,11 @@ def locate(
         layout, cell, layers, region, contact, tech, threads, progress: As for `components`.
     """
     scope = Scope(layers, region, threads, progress, tech)
-    return replayable(partial(locate_in_cell, cell=cell, scope=scope, contact=contact, points_um=_flat(points)), layout)
+    return replayable(
+        partial(locate_in_cell, cell=cell, scope=scope, contact=contact, points_um=_flat(points)),
+        layout,
+        only_scope=True,
+    )
 
 
 def locate_in_cell(
@@ -214,4 +218,6 @@ def _flat(points: Rows) -> array[float]:
     rows = as_rows(points, POINT)
     if (is_nan := rows != rows).any():
         raise RequestError(f"{row_named(rows, int(is_nan.argmax()), POINT)} holds NaN. Give lengths in µm.")
-    return array("d", rows.tobytes())
+    flat = array("d")
+    flat.frombytes(rows.ravel().view("B").data)
+    return flat

@@ -156,12 +156,12 @@ class Invocation:
         return layout
 
     def read_with_points(
-        self, file: str | None, points_file: str, reader: Callable[..., AnyPoints]
+        self, file: str | None, points_file: str, reader: Callable[..., AnyPoints], only: Scope | None = None
     ) -> tuple[Layout, AnyPoints]:
         """The layout, with the warnings of both files, and the points. --unit and --decimal are for both."""
         warnings: list[str] = []
         points = reader(points_file, self.unit, DECIMAL_MARKS[self.decimal], warnings)
-        layout = self.read(file)
+        layout = self.read(file, only=only)
         layout.warnings = (*(each for each in layout.warnings if not each.startswith(UNIT_UNUSED)), *warnings)
         return layout, points
 

@@ -39,11 +39,11 @@ def command(
         raise click.UsageError("Standard input can hold the layout or the points, not both.")
     with invocation.working() as scope:
         if points_file is None:
-            points, layout = _given_points(given), invocation.read(file)
+            points, layout = _given_points(given), invocation.read(file, only=scope)
         else:
             from maskarea.formats.points import read_point_array
 
-            layout, points = invocation.read_with_points(file, points_file, read_point_array)
+            layout, points = invocation.read_with_points(file, points_file, read_point_array, scope)
         results = [locate_in_cell(layout, cell, scope, contact, points) for cell in invocation.cells(layout)]
     if invocation.csv:
         invocation.warn(results)

@@ -112,6 +112,7 @@ cdef class Tiles(Follower):
     cdef KeptTile root
     cdef SummaryOptions area_only, with_pieces
     cdef readonly size_t sweep_count, join_count  # so far
+    cdef bint expects_pieces  # they were counted after the last edit, so the next area finds them in the same sweep
 
     cdef Program program
     cdef Sweeps sweeps
@@ -274,6 +275,9 @@ cdef class Tiles(Follower):
         """The covered area in square half units, in all or in a window: an int if it is exact, or else a Fraction."""
         cdef KeptTile root = self.tree()
         cdef CoveredArea cover = CoveredArea(0, 0, False)
+        if self.expects_pieces and not root.has_cover:
+            self.update_pieces(root)
+            self.expects_pieces = False
         self.update_cover(root)
         if window is None:
             cover = root.cover
@@ -284,6 +288,7 @@ cdef class Tiles(Follower):
         return int128_to_python(cover.area >> FRACTION_BITS)
 
     def piece_count(self):
+        self.expects_pieces = True
         self.update_pieces(self.tree())
         return self.root.closed
 

@@ -12,6 +12,9 @@ from maskarea.sweep.slanted.predicates cimport (
 )
 from maskarea.tiling.merged._native cimport MergedRings, is_on_grid, ring_start
 
+cdef enum:
+    MOST_LEVELS = 33
+
 # Edges of one ring that all run right, so that the mask is above them, or all run left.
 cdef struct RingChain:
     uint32_t first  # its points, from left to right, counted on from the ring's first without wrapping
@@ -50,6 +53,7 @@ cdef struct RayStart:
     const Edge* edge
     float low
     float high
+    uint32_t cuts_passed  # those up to its x
 
 
 cdef inline size_t wrapped(const MergedRings* merged, int32_t ring, size_t index) noexcept nogil:
@@ -215,6 +219,34 @@ cdef cppclass VerticalOrder:
         return is_lower(this.merged, &one, &other, this.x)
 
 
+cdef void widen_to_ascend(ChainEntry* entries, size_t count) noexcept nogil:
+    """Make both bounds ascend along a node's list, so that it can be searched by them alone."""
+    cdef size_t index
+    for index in range(1, count):
+        entries[index].high = max(entries[index].high, entries[index - 1].high)
+        entries[count - 1 - index].low = min(entries[count - 1 - index].low, entries[count - index].low)
+
+
+cdef inline size_t count_surely_below(const ChainEntry* entries, size_t count, float y) noexcept nogil:
+    """Without branches, which would be mispredicted half the time. There is at least one entry."""
+    cdef size_t below = 0, half
+    while count > 1:
+        half = count >> 1
+        below += half & -<size_t>(entries[below + half - 1].high < y)
+        count -= half
+    return below + (entries[below].high < y)
+
+
+cdef inline size_t count_cuts_up_to(const ChainTree* tree, double x) noexcept nogil:
+    cdef const double* cuts = tree.cuts.const_data()
+    cdef size_t passed = 0, count = tree.cuts.size(), half
+    while count > 1:
+        half = count >> 1
+        passed += half & -<size_t>(cuts[passed + half - 1] <= x)
+        count -= half
+    return passed + (count > 0 and cuts[passed] <= x)
+
+
 cdef bint upright_before(const Upright& a, const Upright& b) noexcept nogil:
     return a.x < b.x if a.x != b.x else a.low < b.low
 
@@ -246,6 +278,7 @@ cdef int build_chain_tree(ChainTree* tree, const MergedRings* merged) except -1:
             order.x = first_grid_line(tree.cuts[index])
             if order.x < tree.cuts[index + width]:  # or else no ray comes here
                 sort(tree.entries.data() + tree.starts[node], tree.entries.data() + tree.starts[node + 1], order)
+                widen_to_ascend(&tree.entries[tree.starts[node]], tree.starts[node + 1] - tree.starts[node])
     sort(tree.uprights.begin(), tree.uprights.end(), upright_before)
     for index in range(tree.uprights.size()):
         upright = &tree.uprights[index]
@@ -270,14 +303,20 @@ cdef int32_t piece_on_upright(const ChainTree* tree, Point point) noexcept nogil
 cdef const ChainEntry* shoot_down(const ChainTree* tree, const RayStart* start, int32_t* touched) noexcept nogil:
     """The first chain below the start, or null. `touched` becomes the lowest piece whose boundary holds that point."""
     cdef const double* cuts = tree.cuts.const_data()
-    cdef size_t node = upper_bound(cuts, cuts + tree.cuts.size(), start.point.x) - cuts, low, high, middle
+    cdef size_t node = start.cuts_passed, low, high, middle
     cdef const ChainEntry* entries = tree.entries.const_data()
     cdef const ChainEntry* best = NULL
-    cdef int order, upper_order
+    cdef const ChainEntry* found[MOST_LEVELS]  # the highest below the start in each node
+    cdef float floor_height = -INFINITY
+    cdef int order, upper_order, index, count = 0
     touched[0] = piece_on_upright(tree, start.point) if node and cuts[node - 1] == start.point.x else INT32_MAX
     node = tree.leaves + node - 1 if node else 0
     while node:
         low, high, upper_order = tree.starts[node], tree.starts[node + 1], 1
+        if low < high:
+            low += count_surely_below(entries + low, high - low, start.low)
+            if low < high and entries[low].low > start.high:
+                high = low
         while low < high:
             middle = (low + high) >> 1
             order = compare_to_start(tree.merged, &entries[middle], start)
@@ -289,7 +328,13 @@ cdef const ChainEntry* shoot_down(const ChainTree* tree, const RayStart* start, 
             touched[0] = min(touched[0], tree.merged.rings[entries[high].ring].piece)
             high += 1
             upper_order = compare_to_start(tree.merged, &entries[high], start) if high < tree.starts[node + 1] else 1
-        if low > tree.starts[node] and (best == NULL or is_lower(tree.merged, best, &entries[low - 1], start.point.x)):
-            best = &entries[low - 1]
+        if low > tree.starts[node]:
+            found[count] = &entries[low - 1]
+            floor_height = max(floor_height, entries[low - 1].low)
+            count += 1
         node >>= 1
+    for index in range(count):  # most lie wholly below another, and need no exact test
+        if found[index].high >= floor_height:
+            if best == NULL or is_lower(tree.merged, best, found[index], start.point.x):
+                best = found[index]
     return best

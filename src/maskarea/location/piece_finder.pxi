@@ -6,7 +6,6 @@
 from maskarea.sweep.slanted.predicates cimport Edge, height_at
 from maskarea.tiling._native cimport PieceTotals, listed_before, no_piece, widen
 from maskarea.tiling.merged._native cimport MergedMask, MergedRings, ring_area, ring_start
-from maskarea.trees.z_order cimport order_by_place
 
 cdef enum:
     OUTSIDE = -1  # in place of a hole's ring
@@ -28,7 +27,7 @@ cdef const ChainEntry* below_ring(const ChainTree* tree, int32_t ring, double x)
     cdef const RingChain* chain = lower_bound(tree.chains.const_data(), end, ring, chain_before_ring)
     cdef ChainEntry entry
     cdef Edge edge, lowest
-    cdef RayStart start = RayStart(Point(x, 0), NULL, -INFINITY, INFINITY)
+    cdef RayStart start = RayStart(Point(x, 0), NULL, -INFINITY, INFINITY, count_cuts_up_to(tree, x))
     cdef int32_t touched
     while chain < end and chain.ring == ring:
         if tree.cuts[chain.begin] <= x < tree.cuts[chain.end]:
@@ -41,6 +40,30 @@ cdef const ChainEntry* below_ring(const ChainTree* tree, int32_t ring, double x)
         return NULL
     start.low, start.high = below_height(height_at(lowest, x)), -below_height(-height_at(lowest, x))
     return shoot_down(tree, &start, &touched)
+
+
+cdef int order_by_slab(
+    const ChainTree* tree, const double[::1] points, vector[uint32_t]* passed, vector[uint32_t]* order
+) except -1:
+    """Count the cuts up to each point, and order the points by that: neighbours then search the same nodes."""
+    cdef size_t row, bucket, count = len(points) // 2
+    cdef int shift = 0
+    while tree.cuts.size() >> shift > count:
+        shift += 1
+    cdef vector[uint32_t] starts = vector[uint32_t]((tree.cuts.size() >> shift) + 2)
+    passed.resize(count)
+    order.resize(count)
+    for row in range(count):
+        passed[0][row] = count_cuts_up_to(tree, points[2 * row])
+    for row in range(count):
+        starts[(passed[0][row] >> shift) + 1] += 1
+    for bucket in range(1, starts.size()):
+        starts[bucket] += starts[bucket - 1]
+    for row in range(count):
+        bucket = passed[0][row] >> shift
+        order[0][starts[bucket]] = row
+        starts[bucket] += 1
+    return 0
 
 
 cdef bint hole_before(const HoleTotals& a, const HoleTotals& b) noexcept nogil:
@@ -129,17 +152,17 @@ cdef class PieceFinder:
 
     def find(self, const double[::1] points, int32_t[::1] pieces, int32_t[::1] holes):
         """For each x and y, set the piece and the hole of that piece, both from 1, or 0 for none."""
-        cdef vector[size_t] order
+        cdef vector[uint32_t] order, passed
         cdef size_t row
         cdef RayStart start
         cdef const ChainEntry* below
         cdef int32_t touched, gap
         start.edge = NULL
-        if len(points):
-            order_by_place(&points[0], len(pieces), 2, &order)
+        order_by_slab(&self.tree, points, &passed, &order)
         for row in order:
             PyErr_CheckSignals()
             start.point = Point(points[2 * row], points[2 * row + 1])
+            start.cuts_passed = passed[row]
             start.low, start.high = below_height(start.point.y), -below_height(-start.point.y)
             below = shoot_down(&self.tree, &start, &touched)
             pieces[row] = holes[row] = 0

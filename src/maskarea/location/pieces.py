@@ -37,9 +37,9 @@ class LayerPieces:
 
     def find(self, points_um: array[float]) -> tuple[array[int], array[int]]:
         """For x and y in turn, none of them NaN: the piece and the hole at each point, or 0."""
-        halves = array("d", bytes(8 * len(points_um)))
+        halves = array("d", [0.0]) * len(points_um)
         round_lengths(points_um, self._halves_per_um, halves)
-        pieces, holes = (array("i", bytes(2 * len(points_um))) for _ in range(2))
+        pieces, holes = (array("i", [0]) * (len(points_um) // 2) for _ in range(2))
         self._finder.find(halves, pieces, holes)
         return pieces, holes
 
