@@ -167,3 +167,9 @@ def test_a_row_without_coordinates_is_refused_and_answered(edit, row):
     assert (whole.status, whole.out, stream.status) == (2, "", 2)
     assert "line 3 is no edit" in whole.err
     assert [(step["line"], bool(step["error"])) for step in stream.json["steps"]] == [(2, False), (3, True), (6, False)]
+
+
+def test_edit_starts_from_an_expression_that_needs_a_finer_grid(run):
+    Path("edits.csv").write_text("add,10,10,11,12\n")
+    result = run("edit", "chip.gds", "edits.csv", "--layer", "grow(2/0, 0.0001)", "--json").json
+    assert [step["area_um2"] for step in (result["start"], *result["steps"])] == [0.25020004, 2.25020004]

@@ -42,7 +42,7 @@ class Editing:
 
     def __init__(self, layout: Layout, layer: str | None, cell: str | None, tech: Tech, contact: Contact) -> None:
         self.layer = DrawnLayer.choose(layout, layer, cell, tech)
-        self.dbu = self.layer.selection.dbu
+        self.dbu = self.layer.request.grid
         self.mask = self.layer.mask(contact, self.dbu)
         self._contact = contact
         self._has_own_grid = layout.format != "CSV"
@@ -94,7 +94,7 @@ class Editing:
         mask = self.layer.mask(self._contact, dbu)
         for earlier in self._applied:
             _change(mask, earlier)
-        if self._has_own_grid and self.dbu == self.layer.selection.dbu:
+        if self._has_own_grid and self.dbu == self.layer.request.grid:
             warnings.append(
                 f"Line {edit.line} of the edits is off the layout's grid of {float(self.dbu):g} µm. It is taken as it "
                 "is, not rounded."
