@@ -1,84 +1,75 @@
-"""The chip of the scale suite on two one-thread Dask workers, beside two local threads."""
+"""One-thread Dask workers on loopback beside local threads: the time, and each process's CPU time and memory."""
 
-from __future__ import annotations
-
-import time
+import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-import maskarea
 from benchmarks import layouts, process
 from benchmarks.dask_processes import dask_processes
-from maskarea.layout._native import pack_store
-from maskarea.layout.selection import select
-from maskarea.tiling._native import Workspace
-from maskarea.tiling.job import LayerMask, Operand, Tuning, Wants
-from maskarea.tiling.run.cluster.shipment import Shipment
-from maskarea.tiling.run.executor import Cells
-from maskarea.tiling.run.jobs import MaskJob
 
-if TYPE_CHECKING:
+WORKERS = (2, 4, 8)
+SMALL_SHAPES = 100_000  # shows the fixed cost
+
+
+def cpu_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def peak_mb(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+
+def run_with_cpu(command: process.Command) -> tuple[process.Run, float]:
+    before, run, after = os.times(), process.run(command), os.times()
+    return run, after.children_user + after.children_system - before.children_user - before.children_system
+
+
+def on_workers(job: str, layout: Path, count: int, runs: int) -> process.Run:
+    """Start-up is what the client and the scheduler spend on a small layout. The CPU times are means."""
     from distributed import Client
 
-SMALL_SHAPES = 100_000  # shows the fixed cost
-INNER_TILE = (0, 0, 1, 1)  # the halves that lead to a tile whose four sides all cross shapes
+    small = layouts.generated(layouts.random_rectangles, SMALL_SHAPES)
+    with dask_processes(count) as processes:
+        with Client(processes.address) as client:
+            client.wait_for_workers(count)
+        pids, remote = [each.pid for each in processes.started], ("--scheduler", processes.address)
+
+        def measured(path: Path) -> tuple[process.Run, float, float, float]:
+            before = list(map(cpu_seconds, pids))
+            run, own = run_with_cpu(process.maskarea(job, path, *remote))
+            scheduler, *workers = (cpu_seconds(pid) - start for pid, start in zip(pids, before, strict=True))
+            return run, own, scheduler, sum(workers)
+
+        measured(small)  # the workers import maskarea
+        fixed, fixed_client, fixed_scheduler, _ = measured(small)
+        rounds = [measured(layout) for _ in range(runs)]
+        scheduler_mb, *workers_mb = map(peak_mb, pids)
+    run = process.median([each[0] for each in rounds])
+    own, scheduler, workers = (sum(each) / runs for each in list(zip(*rounds, strict=True))[1:])
+    unshared = own + scheduler - fixed_client - fixed_scheduler
+    print(
+        f"  {count} workers: {run.seconds:.2f} s, of which start-up {fixed.seconds:.2f} s. "
+        f"Peak MB: client {run.peak_mb:.0f}, scheduler {scheduler_mb:.0f}, largest worker {max(workers_mb):.0f}. "
+        f"CPU s: client {own:.2f}, scheduler {scheduler:.2f}, workers {workers:.2f}; "
+        f"not shared out, without start-up: {unshared:.2f} = {unshared / (unshared + workers):.1%}",
+        flush=True,
+    )
+    return run
 
 
-def costs(client: Client, chip: Path) -> None:
-    """Prints what each step of `components` costs on one thread, and what travels."""
-    print(f"\nCosts on a cluster: {chip.name}", flush=True)
-    start = time.perf_counter()
-    cell = select(maskarea.read(chip))
-    read = time.perf_counter()
-    client.scatter(Shipment(packed := pack_store(cell.store)), broadcast=True, hash=False)
-    print(f"  reading {chip.stat().st_size / 1e6:.0f} MB: {read - start:.2f} s")
-    print(f"  sending the layout, {len(packed) / 1e6:.0f} MB, to both workers: {time.perf_counter() - read:.2f} s")
-
-    cutting = sweeping = weight = size = 0.0
-    cells, space = Cells(), Workspace()
-    for layer in cell.layers.values():
-        start = time.perf_counter()
-        job = MaskJob(LayerMask.of(Operand(cell.store, cell.cell, (layer,))), Wants(contact="corner"))
-        solver = job.make_solver(Tuning())
-        task = cells.start(solver, job, space)
-        known = solver.prepare(task, space)
-        for half in INNER_TILE:
-            if known := known or not (halves := solver.divide(task, space)):
-                break
-            known = solver.prepare(task := halves[half], space)
-        cut = time.perf_counter()
-        if not known:
-            solver.solve(task, space)
-        cutting, sweeping = cutting + cut - start, sweeping + time.perf_counter() - cut
-        weight, size = weight + task.weight, size + len(solver.pack(task))
-    print(f"  cutting down to a sixteenth, as every worker does: {cutting:.2f} s")
-    print(f"  sweeping its {weight:,.0f} boxes: {sweeping:.2f} s; its summaries: {size / 1e6:.2f} MB", flush=True)
+def compare(job: str, layout: Path, counts: tuple[int, ...], runs: int) -> bool:
+    print(f"\n{job}: {layout.name} on a cluster", flush=True)
+    rounds = [run_with_cpu(process.maskarea(job, layout, "--threads", 2)) for _ in range(runs)]
+    local, cpu = process.median([run for run, _ in rounds]), sum(cpu for _, cpu in rounds) / runs
+    print(f"  2 local threads: {local.seconds:.2f} s, {local.peak_mb:.0f} MB, {cpu:.2f} s of CPU", flush=True)
+    answers = [on_workers(job, layout, count, runs).answer for count in counts]
+    agreed = all(answer == local.answer for answer in answers)
+    print("  they agree" if agreed else "  they DISAGREE", flush=True)
+    return agreed
 
 
 def cluster(jobs: list[str], shapes: int, runs: int) -> bool:
-    """Prints the times of whole processes on a cluster that is up already; returns whether the answers agree."""
-    from distributed import Client
-
-    agreed = True
-    small, chip = (layouts.generated(layouts.standard_cells, size) for size in (SMALL_SHAPES, shapes))
-    with dask_processes(2) as processes:
-        with Client(processes.address) as client:
-            client.wait_for_workers(2)
-            costs(client, chip)
-            costs(client, layouts.generated(layouts.random_rectangles, shapes // 10))
-        remote = ("--scheduler", processes.address)
-        for job in jobs:
-            print(f"\n{job}: {shapes:,} shapes on a cluster", flush=True)
-            commands = {
-                "two threads": process.maskarea(job, chip, "--threads", 2),
-                "two workers": process.maskarea(job, chip, *remote),
-                f"two workers, {SMALL_SHAPES:,} shapes": process.maskarea(job, small, *remote),
-            }
-            rounds = [[process.run(command) for command in commands.values()] for _ in range(runs)]
-            threads, workers, _ = results = [process.median(same) for same in zip(*rounds, strict=True)]
-            for name, run in zip(commands, results, strict=True):
-                print(f"  {name:<30}{run.seconds:9.3f} s{run.peak_mb:8.0f} MB in the command's own process")
-            print(f"  {workers.seconds / threads.seconds:.2f}× the time of two threads")
-            print("  they agree" if workers.answer == threads.answer else "  they DISAGREE", flush=True)
-            agreed &= workers.answer == threads.answer
-    return agreed
+    """Prints the figures for a flat layout and a placed one, on Linux; returns whether all answers agree."""
+    files = layouts.generated(layouts.random_rectangles, shapes // 5), layouts.generated(layouts.standard_cells, shapes)
+    verdicts = [compare(job, layout, WORKERS, runs) for job in jobs for layout in files]
+    return all(verdicts)

@@ -74,11 +74,8 @@ def area(
         progress: Called now and then with the share of the work that is done.
     """
     scope = Scope(layers, region, threads, progress, tech, client)
-    return replayable(
-        partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter, trapezoids=trapezoids),
-        layout,
-        only_scope=True,
-    )
+    run = partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter, trapezoids=trapezoids)
+    return replayable(run, layout, only_scope=True, only_masks=not trapezoids)
 
 
 def area_of_cells(

@@ -106,7 +106,7 @@ def density(
     """
     scope = Scope(layers, region, threads, progress, tech, client)
     options = DensityOptions(spelt_layer(boundary), window, step, edge, min_density, max_density)
-    return replayable(partial(density_of_cells, cells=[cell], scope=scope, options=options), layout)
+    return replayable(partial(density_of_cells, cells=[cell], scope=scope, options=options), layout, only_masks=True)
 
 
 def density_of_cells(

@@ -27,6 +27,7 @@ from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
 from maskarea.request.request import (
     MOST_LISTED,
+    Client,
     LayoutSource,
     Scope,
     as_contact,
@@ -60,6 +61,7 @@ def check(
     allow_missing: bool = False,
     largest: int = 1000,
     threads: int | None = None,
+    client: Client = None,
     progress: Progress = None,
 ) -> CheckResult:
     """Run the rules of a technology, of a settings file, or of both. What is given here overrides the file.
@@ -67,7 +69,7 @@ def check(
     Args:
         layout: A `Layout`, or the path of a file. Default: the one that `config` names.
         config: The path of a `maskarea.toml` or a `pyproject.toml`. None is looked for.
-        tech, cell, contact, threads, progress: As for `components`.
+        tech, cell, contact, threads, client, progress: As for `components`.
         block: Skip the rules that are meant for a whole die with its fill.
         groups: Also run the rules of these groups, such as `"erc"`. They add to those in the file's `with`.
         lef: The block's LEF, to which its size and pins are held.
@@ -91,7 +93,7 @@ def check(
         cell = meant(found.cell, source.cells)
     settings = Settings(block, allow_missing, contact, libs=libs, listed=as_count(largest, "largest"))
     settings = settings._replace(ties=as_texts(ties, "ties", "VGND=out[*]"))
-    scope = Scope(None, None, threads, progress, technology)
+    scope = Scope(None, None, threads, progress, technology, client)
     return replayable(
         partial(check_cells, cells=[cell], scope=scope, book=book, config=found, settings=settings), source
     )

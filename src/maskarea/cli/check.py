@@ -42,6 +42,7 @@ from maskarea.report.tables import check as report
 @click.option("--contact", type=click.Choice(get_args(Contact)), help="As for components. Default: corner.")
 @options.ties
 @options.stack
+@options.scheduler
 @options.common
 def command(
     invocation: Invocation,

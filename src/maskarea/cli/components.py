@@ -58,7 +58,7 @@ def command(
         _label_rows(invocation, file, contact)
         return
     with invocation.working() as scope:
-        layout = invocation.read(file, only=scope)
+        layout = invocation.read(file, only=scope) if holes else invocation.read_for_masks(file, scope, only=scope)
         cells = invocation.cells(layout)
         results = components_of_cells(
             layout,

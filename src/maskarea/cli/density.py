@@ -44,7 +44,7 @@ def command(invocation: Invocation, file: str | None, largest: int, **given: Any
       maskarea density chip.gds --layer 68/20 --window 50 --min 0.2 --max 0.8
     """
     with invocation.working() as scope:
-        layout = invocation.read(file)
+        layout = invocation.read_for_masks(file, scope)
         cells = invocation.cells(layout)
         results = density_of_cells(layout, cells, scope, DensityOptions(**given), drawing=invocation.drawing)
         invocation.write_outputs(results)

@@ -18,7 +18,7 @@ from maskarea.base.units import Bounds, as_region, as_size
 from maskarea.cli.messages import ProgressBar, say
 from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED, read_layout
 from maskarea.report.machine import all_warnings, write_csv, write_json
-from maskarea.request.request import Scope, asked_layers
+from maskarea.request.request import Scope, asked_layers, shared_layout
 from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Technology
@@ -150,6 +150,18 @@ class Invocation:
             threads=self.threads,
             asked=only and asked_layers(only),
         )
+        return self._after_reading(layout)
+
+    def read_for_masks(self, file: str | None, scope: Scope, only: Scope | None = None) -> Layout:
+        """As `read`, for a command that needs only summaries. A cluster's workers may then hold the shapes."""
+        source = self.configured_layout() if file is None else file
+        if not (self.drawing or self.libs or self.layer_names or self.unit or self.all_cells):
+            self.bar.begin("Reading")
+            if layout := shared_layout(source, self.cell, scope, only and asked_layers(only)):
+                return self._after_reading(layout)
+        return self.read(file, only=only)
+
+    def _after_reading(self, layout: Layout) -> Layout:
         self.names.update(layout.layer_names)
         self.names.update(self.technology.layer_names if self.technology else {})
         self.bar.begin("Measuring")

@@ -143,6 +143,23 @@ cdef class GdsiiParser:
             self.cell = &self.store.cells[self.cell_index]
         return True
 
+    def between_elements(self):
+        """The position, if it is between two elements of a cell. Otherwise None."""
+        return self.position if self.cell and not self.element.kind and self.split_record.empty() else None
+
+    def inner_part(self):
+        """Of a part that lies within one cell: its store, and the position of each warning. Otherwise None."""
+        if self.between_elements() is None or self.cell_index != 0:
+            return None
+        return self.store, {warning: position for warning, (position, _) in self.doubts.items()}
+
+    def skip(self, uint64_t end, dict warnings):
+        """Go on after an inner part that was read elsewhere. Return the index of the cell that it belongs to."""
+        for warning, position in warnings.items():
+            self.doubts.setdefault(warning, (position, self.cell_index))
+        self.position = end
+        return self.cell_index
+
     def draft(self):
         if not self.ended:
             cause = "the file is truncated before its ENDLIB record"

@@ -8,7 +8,7 @@ the caller reads the file from its start, so results and messages never depend o
 import os
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 from maskarea.base.errors import MaskareaError
@@ -23,8 +23,13 @@ _BETWEEN_ELEMENTS = re.compile(rb"\x00\x04\x11\x00\x00\x04[\x08-\x0c\x2d]\x00")
 
 def range_starts(file: int, size: int, count: int) -> list[int]:
     """Where up to `count` ranges of about equal length begin. `file` is a descriptor."""
+    return starts_near(file, (size * index // count for index in range(1, count)))
+
+
+def starts_near(file: int, positions: Iterable[int]) -> list[int]:
+    """The file's start, and the first likely start of an element after each of some ascending positions."""
     starts = [0]
-    for near in (size * index // count for index in range(1, count)):
+    for near in positions:
         match = _BETWEEN_ELEMENTS.search(os.pread(file, _CHUNK_BYTES, near))
         if match and (start := near + match.start() + _ENDEL_BYTES) > starts[-1]:
             starts.append(start)

@@ -136,13 +136,30 @@ def _read_draft(source: Source, options: _CsvOptions, threads: int, asked: Asked
                 raise ReadError(f"{advice}\nOn its own: {error}") from None
             raise
         unify_names(draft.store)
+    _settle_unit(draft, name)
+    return draft, format
+
+
+def layout_of_draft(draft: Draft, path: str, asked: AskedLayers | None) -> Layout:
+    """For a GDSII file that was parsed elsewhere. To read it again is to read it here."""
+    unify_names(draft.store)
+    _settle_unit(draft, path)
+    layout = Layout(draft, path, "GDSII")
+    if stamps := file_stamps([path]):
+        layout._stamps, layout._read_again = (
+            stamps,
+            partial(read_again, partial(read_layout, path, asked=asked), stamps),
+        )
+    return layout
+
+
+def _settle_unit(draft: Draft, name: str) -> None:
     if (unit := _without_noise(draft.dbu)) != draft.dbu:
         draft.warnings.append(
             f"{name}: the database unit of {float(draft.dbu):.12g} µm is read as {float(unit):g} µm, "
             "as they differ only by floating-point noise."
         )
         draft.dbu = unit
-    return draft, format
 
 
 def _parsed(

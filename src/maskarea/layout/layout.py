@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from types import MappingProxyType
+from typing import Any
 
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout._native import Role, bottom_up, layers_with_shapes, unplaced_cells
@@ -32,6 +33,7 @@ class Layout:
         self._dbu = draft.dbu
         self._read_again: Callable[[], Layout] | None = None  # if it came from files
         self._stamps: Mapping[str, object] = {}  # of those files, by path
+        self._shares: Any = None  # if a cluster's workers hold most of it; then it is good for one cell's masks only
         self._rows = draft.rows
         self._cell_indices = cells_by_name(store, Role.DEFINED)
         order = bottom_up(store, self._cell_indices.values())

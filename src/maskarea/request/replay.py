@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from maskarea.base.errors import RequestError
 from maskarea.layout.layout import Layout
-from maskarea.request.request import LayoutSource, as_layout, asked_layers
+from maskarea.request.request import LayoutSource, as_layout, asked_layers, shared_layout
 from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
 
@@ -32,14 +32,20 @@ class Replay(NamedTuple):
 
 
 def replayable(
-    run: partial[list[Replayed]] | partial[Replayed], *sources: LayoutSource, only_scope: bool = False
+    run: partial[list[Replayed]] | partial[Replayed],
+    *sources: LayoutSource,
+    only_scope: bool = False,
+    only_masks: bool = False,
 ) -> Replayed:
     """Call `run` on the layouts for its one result. All its other arguments are keywords, and one is `scope`.
 
-    `only_scope` says that it looks at no shapes but those of the scope's layers.
+    `only_scope` says that it looks at no shapes but those of the scope's layers. `only_masks` says that it
+    reads the one cell in `cells` through summaries alone, so that a cluster's workers may hold the shapes.
     """
     scope = run.keywords["scope"]
-    layouts = [as_layout(source, scope.threads, asked_layers(scope) if only_scope else None) for source in sources]
+    asked = asked_layers(scope) if only_scope else None
+    shared = shared_layout(sources[0], run.keywords["cells"][0], scope, asked) if only_masks else None
+    layouts = [shared] if shared else [as_layout(source, scope.threads, asked) for source in sources]
     found = run(*layouts)
     result = found[0] if isinstance(found, list) else found
     replay = Replay(run, tuple(map(_way_back, layouts)), tuple(layout.source for layout in layouts))
@@ -58,5 +64,7 @@ def _way_back(layout: Layout) -> Callable[[], Layout]:
     """A result does not keep a layout in memory that can be read again."""
     if (read_again := layout._read_again) is None:
         return lambda: layout
+    if layout._shares is not None:
+        return read_again
     alive = weakref.ref(layout)
     return lambda: alive() or read_again()

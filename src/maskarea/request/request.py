@@ -63,7 +63,7 @@ class Request:
         self.asked = bool(expressions)  # a layer that was asked for is reported even when it is empty
         self._choices, self._warnings = catalog.choose(expressions) if expressions else (catalog.every_layer(), [])
         self._progress = scope.progress
-        self._tiler = Tiler(thread_count(scope.threads), client=scope.client)
+        self._tiler = Tiler(thread_count(scope.threads), client=scope.client, shares=layouts[0]._shares)
         region = None if scope.region is None else as_region(scope.region)
         # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
         self._lengths = [*(region or ()), *lengths, *sizing_lengths([expressions, _expressions_of(self.tech)])]
@@ -178,6 +178,15 @@ def box_mask(bounds: Bounds) -> LayerMask:
 
 def as_layout(source: LayoutSource, threads: int | None = None, asked: AskedLayers | None = None) -> Layout:
     return source if isinstance(source, Layout) else read_layout(source, threads=threads, asked=asked)
+
+
+def shared_layout(source: LayoutSource, cell: str | None, scope: Scope, asked: AskedLayers | None) -> Layout | None:
+    """A layout that the scope's cluster has read, if it can. It is good only for masks of that cell, undrawn."""
+    if scope.client is None:
+        return None
+    from maskarea.tiling.run.cluster.reading import read_shared
+
+    return read_shared(source, cell, scope.client, asked)
 
 
 def asked_layers(scope: Scope) -> AskedLayers | None:

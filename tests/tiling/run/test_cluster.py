@@ -82,6 +82,7 @@ def wait_until(condition):
         ["density", CHIP, "--layer", "68/20", "--window", "7", "--step", "3"],
         ["diff", CHIP, SHORTED, "--layer", "71/20", "--layer", "68/20"],
         ["nets", SHORTED, "--tech", "sky130"],
+        ["check", SHORTED, "--tech", "sky130"],
     ],
     ids=lambda arguments: arguments[0],
 )

@@ -5,8 +5,8 @@ from typing import Protocol
 
 from maskarea.layout._native import Store
 from maskarea.tiling._native import Hierarchy, Solver, Task, Workspace
-from maskarea.tiling.job import Census, Operand
-from maskarea.tiling.run.jobs import Answer, Job
+from maskarea.tiling.job import Census, LayerMask, Operand, Tuning
+from maskarea.tiling.run.jobs import Answer, Job, MaskJob
 
 Progress = Callable[[float], None] | None
 
@@ -28,6 +28,13 @@ class Cells:
         if key not in self._hierarchies:
             self._hierarchies[key] = Hierarchy(*key)
         return self._hierarchies[key]
+
+    def census(self, operand: Operand) -> Census:
+        """Count an operand's drawn shapes. It is free once the operand has been summarized."""
+        if operand not in self.censuses:
+            job = MaskJob(LayerMask.of(operand))
+            self.start(job.make_solver(Tuning()), job, Workspace())
+        return self.censuses[operand]
 
     def start(self, solver: Solver, job: Job[object], space: Workspace) -> Task:
         """The task for a whole mask."""

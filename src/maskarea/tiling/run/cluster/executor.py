@@ -6,16 +6,14 @@ import math
 import time
 import uuid
 from collections.abc import Sequence
-from concurrent.futures import CancelledError
-from contextlib import suppress
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from maskarea.base.errors import ClusterError
 from maskarea.layout._native import Store, pack_store
 from maskarea.tiling.job import Tuning
 from maskarea.tiling.run.cluster import worker
-from maskarea.tiling.run.cluster.connection import address_of, as_client, checked_threads
+from maskarea.tiling.run.cluster.connection import as_client, checked_threads
+from maskarea.tiling.run.cluster.crew import POLL_SECONDS, attempted, release
 from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
 from maskarea.tiling.run.executor import Cells, Executor, Progress
 from maskarea.tiling.run.jobs import Answer, Job
@@ -25,45 +23,31 @@ if TYPE_CHECKING:
 
 TASKS_PER_THREAD = 8  # tiles are uneven, and a worker that dies should take little with it
 FEWEST_LEAVES_PER_TASK = 32  # fewer would take less time than Dask needs to schedule them
-ATTEMPTS = 3
-POLL_SECONDS = 0.01
 
 
 class Cluster:
     def __init__(self, client: object, cells: Cells, tuning: Tuning, local: Executor) -> None:
-        """`local` takes the work that keeps geometry, since all of that would have to come here anyway."""
+        """`local` takes the work whose summaries cannot travel, such as drawings."""
         self._client = as_client(client)
         self._cells, self._tuning, self._local = cells, tuning, local
         self._shipped: dict[Store, Future[Shipment]] = {}
 
     def run(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
-        if not jobs or not all(job.make_solver(self._tuning).can_pack for job in jobs):
-            return self._local.run(jobs, progress)
+        can_pack = [job.make_solver(self._tuning).can_pack for job in jobs]
+        there = iter(self._run_there([job for job, can in zip(jobs, can_pack, strict=True) if can], progress))
+        kept = [job for job, can in zip(jobs, can_pack, strict=True) if not can]
+        here = iter(self._local.run(kept, None if any(can_pack) else progress))
+        return [next(there if can else here) for can in can_pack]
+
+    def _run_there(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
+        outcomes = attempted(self._client, lambda: self._attempt(jobs, progress), self._shipped.clear) if jobs else []
         answers = []
-        for job, outcome in zip(jobs, self._outcomes(jobs, progress), strict=True):
+        for job, outcome in zip(jobs, outcomes, strict=True):
             assert outcome.summary is not None
             self._cells.censuses.update(zip(job.mask.operands, outcome.censuses, strict=True))
             solver = job.make_solver(self._tuning)
             answers.append(job.finish(solver, solver.unpack(outcome.summary)))
         return answers
-
-    def _outcomes(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[worker.Outcome]:
-        from distributed import KilledWorker
-
-        address = address_of(self._client)
-        for _ in range(ATTEMPTS):
-            try:
-                return self._attempt(jobs, progress)
-            except KilledWorker:
-                raise ClusterError(
-                    "one tile killed several workers in turn, most likely for want of memory. "
-                    "Each needs room for the layout several times over: raise their --memory-limit."
-                ) from None
-            except (CancelledError, OSError, KeyError):  # the scheduler is gone, or every worker that had the layout
-                self._shipped.clear()
-                if self._client.status != "running":
-                    break
-        raise ClusterError(f"the cluster at {address} was lost in mid-run. Look at its logs, and run this again.")
 
     def _attempt(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[worker.Outcome]:
         threads = checked_threads(self._client)
@@ -90,10 +74,7 @@ class Cluster:
             outcomes: list[worker.Outcome] = self._client.gather(ends)
             return outcomes
         finally:
-            # Dask cancels the work that nobody waits for. A traceback would keep these futures alive.
-            for future in (*ends, *(tile for tile, _ in unfinished)):
-                with suppress(OSError):
-                    future.release()
+            release([*ends, *(tile for tile, _ in unfinished)])
 
     def _graph(self, run: str, index: int, job: Job[Answer], depth: int) -> tuple[Any, list[Any]]:
         """The delayed summary of a mask, and those of its tiles."""

@@ -6,13 +6,17 @@ import io
 import pickle
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 from maskarea import version
 from maskarea.base.errors import ClusterError
 from maskarea.layout._native import Store, pack_store, unpack_store
 from maskarea.tiling.job import Tuning
 from maskarea.tiling.run.jobs import Job
+
+
+class HasStore(Protocol):
+    def store(self) -> Store: ...
 
 
 class Shipment:
@@ -51,17 +55,23 @@ class SealedJob:
         self._pickled = pickled.getvalue()
         self._version = version.VERSION
 
-    def opened(self, shipments: Sequence[Shipment] = ()) -> Job[object]:
+    def opened(self, shipments: Sequence[HasStore] = ()) -> Job[object]:
         """Without the shipments, it is good for making solvers only."""
-
-        class Opener(pickle.Unpickler):
-            def persistent_load(self, position: int) -> Store | None:
-                return shipments[position].store() if shipments else None
-
         if self._version != version.VERSION:  # the worker joined after the versions were checked
             raise ClusterError(
                 f"this is maskarea {self._version}, but a worker has maskarea {version.VERSION}. "
                 "Install the same version everywhere."
             )
-        job: Job[object] = Opener(io.BytesIO(self._pickled)).load()
+        job: Job[object] = _Opener(self._pickled, shipments).load()
         return job
+
+
+class _Opener(pickle.Unpickler):
+    """A class made in each call would keep the stores until Python collects cycles."""
+
+    def __init__(self, pickled: bytes, shipments: Sequence[HasStore]) -> None:
+        super().__init__(io.BytesIO(pickled))
+        self._shipments = shipments
+
+    def persistent_load(self, position: int) -> Store | None:
+        return self._shipments[position].store() if self._shipments else None

@@ -6,18 +6,19 @@ tile holds, so every worker finds the same tile at a path, and no tile ever trav
 
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from maskarea.base.errors import ClusterError
-from maskarea.tiling._native import Cancelled, Solver, Task, Workspace
+from maskarea.tiling._native import Solver, Task, Workspace
 from maskarea.tiling.job import Census, Tuning
 from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
 from maskarea.tiling.run.executor import Cells
 from maskarea.tiling.run.jobs import Job
-from maskarea.tiling.run.thread_pool import ThreadPool
+from maskarea.tiling.run.thread_pool import WATCH_SECONDS
 
 Path = tuple[int, ...]
 TileWindow = tuple[int, int, int, int]
+Value = TypeVar("Value")
 KEPT_DESCENTS = 2  # on a worker, besides those that its threads are using
 
 _keeping = threading.Lock()
@@ -96,13 +97,8 @@ def summarize(sealed: SealedJob, path: Path, *shipments: Shipment) -> Outcome:
         descent = descents.setdefault(sealed.name, Descent(job, sealed.tuning, cells))
         if len(descents) > KEPT_DESCENTS:
             del descents[next(iter(descents))]
-    solver, pool, outcomes = job.make_solver(sealed.tuning), ThreadPool(1), []
-    pool.add([lambda space: outcomes.append(descent.summarize(path, solver, space))])
-    try:
-        pool.run(_stop_if_cancelled())
-    finally:
-        solver.cancel()
-    return outcomes[0]
+    solver = job.make_solver(sealed.tuning)
+    return cancellable(solver, lambda space: descent.summarize(path, solver, space))
 
 
 def join(sealed: SealedJob, level: int, low: Outcome, high: Outcome) -> Outcome:
@@ -116,15 +112,23 @@ def join(sealed: SealedJob, level: int, low: Outcome, high: Outcome) -> Outcome:
     return low._replace(summary=solver.pack(whole))
 
 
-def _stop_if_cancelled() -> Callable[[], None]:
-    """Dask cannot stop a task that runs. It only marks it, so the task has to look."""
+def cancellable(solver: Solver, step: Callable[[Workspace], Value]) -> Value:
+    """Dask cannot stop a task that runs. It only marks it, so a second thread looks.
+
+    The step stays on Dask's thread: a new one would get another malloc arena, and could not reuse freed memory.
+    """
     from distributed import get_worker
 
-    worker = get_worker()
+    worker, over = get_worker(), threading.Event()
     key = worker.get_current_task()
 
     def watch() -> None:
-        if key not in worker.state.tasks or worker.state.tasks[key].state == "cancelled":
-            raise Cancelled
+        while not over.wait(WATCH_SECONDS):
+            if (task := worker.state.tasks.get(key)) is None or task.state == "cancelled":
+                solver.cancel()
 
-    return watch
+    threading.Thread(target=watch, name="maskarea-watch", daemon=True).start()
+    try:
+        return step(Workspace())
+    finally:
+        over.set()

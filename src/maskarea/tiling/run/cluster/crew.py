@@ -1,0 +1,108 @@
+"""The workers of one attempt. Each task is tied to the worker that has its data, so a loss ends the attempt."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from maskarea.base.errors import ClusterError
+from maskarea.tiling.run.cluster import connection
+from maskarea.tiling.run.executor import Progress
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+ATTEMPTS = 3
+POLL_SECONDS = 0.02
+ROLL_CALL_SECONDS = 1.0
+
+Value = TypeVar("Value")
+
+
+class Crew:
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        self.threads = connection.checked_threads(client)
+        self.workers = sorted(client.nthreads())
+        self._next_roll_call = 0.0
+        if not self.workers:
+            raise ConnectionError
+
+    def submit(self, worker: str, task: Callable[..., Value], *arguments: object, priority: int = 0) -> Future[Value]:
+        future: Future[Value] = self.client.submit(task, *arguments, workers=[worker], pure=False, priority=priority)
+        return future
+
+    def send(self, worker: str, value: Value) -> Future[Value]:
+        timeout = connection.PATIENCE_SECONDS
+        self.require_all()
+        future: Future[Value] = self.client.scatter([value], workers=[worker], hash=False, timeout=timeout)[0]
+        return future
+
+    def wait(self, futures: list[Future[Any]], progress: Progress = None) -> None:
+        """Empty the list as its futures finish, since a worker keeps a result for as long as its future lives."""
+        count = len(futures)
+        while True:
+            for future in futures:
+                if future.status in ("error", "cancelled"):
+                    future.result()
+            futures[:] = [future for future in futures if future.status != "finished"]
+            if not futures:
+                return
+            if progress is not None:
+                progress(1 - len(futures) / count)
+            self.require_all()
+            time.sleep(POLL_SECONDS)
+
+    def results(self, futures: Sequence[Future[Value]]) -> list[Value]:
+        self.wait(list(futures))
+        return [self._result(future) for future in futures]
+
+    def require_all(self) -> None:
+        if time.monotonic() >= self._next_roll_call:
+            self._next_roll_call = time.monotonic() + ROLL_CALL_SECONDS
+            if not set(self.workers) <= set(self.client.nthreads()):
+                raise ConnectionError
+
+    def _result(self, future: Future[Value]) -> Value:
+        """Without a time limit, it would wait for ever for a result whose worker has just died."""
+        seconds = 10 * ROLL_CALL_SECONDS
+        while True:
+            try:
+                return future.result(seconds)
+            except TimeoutError:
+                if future.status == "error":
+                    raise
+                self.require_all()
+                seconds *= 2
+
+
+def release(futures: Iterable[Future[Any]]) -> None:
+    """Dask cancels the work that nobody waits for. A traceback would keep these futures alive."""
+    for future in futures:
+        with suppress(OSError):
+            future.release()
+
+
+def attempted(client: Client, attempt: Callable[[], Value], forget: Callable[[], None] = lambda: None) -> Value:
+    """Call `attempt` again if workers are lost on the way. `forget` drops what they held."""
+    from distributed import KilledWorker
+
+    address = connection.address_of(client)
+    for _ in range(ATTEMPTS):
+        try:
+            return attempt()
+        except KilledWorker:
+            raise ClusterError(
+                "one tile killed several workers in turn, most likely for want of memory. Raise their --memory-limit."
+            ) from None
+        except (CancelledError, OSError, KeyError):
+            forget()
+            if client.status != "running":
+                break
+    raise ClusterError(
+        f"the cluster at {address} was lost in mid-run, or lost workers {ATTEMPTS} times. "
+        "Look at its logs for a lack of memory, and run this again."
+    )
