@@ -9,12 +9,12 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from maskarea.base.errors import ClusterError
-from maskarea.tiling._native import Solver, Task, Workspace
+from maskarea.tiling._native import Cancelled, Solver, Task, Workspace
 from maskarea.tiling.job import Census, Tuning
 from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
 from maskarea.tiling.run.executor import Cells
 from maskarea.tiling.run.jobs import Job
-from maskarea.tiling.run.thread_pool import WATCH_SECONDS
+from maskarea.tiling.run.thread_pool import WATCH_SECONDS, ThreadPool
 
 Path = tuple[int, ...]
 TileWindow = tuple[int, int, int, int]
@@ -97,8 +97,20 @@ def summarize(sealed: SealedJob, path: Path, *shipments: Shipment) -> Outcome:
         descent = descents.setdefault(sealed.name, Descent(job, sealed.tuning, cells))
         if len(descents) > KEPT_DESCENTS:
             del descents[next(iter(descents))]
-    solver = job.make_solver(sealed.tuning)
-    return cancellable(solver, lambda space: descent.summarize(path, solver, space))
+    solver, pool, outcomes = job.make_solver(sealed.tuning), ThreadPool(1), []
+    is_cancelled = _cancellation()
+
+    def watch() -> None:
+        if is_cancelled():
+            raise Cancelled
+
+    # On a thread of its own, so that a cancelled task need not wait for a long sweep.
+    pool.add([lambda space: outcomes.append(descent.summarize(path, solver, space))])
+    try:
+        pool.run(watch)
+    finally:
+        solver.cancel()
+    return outcomes[0]
 
 
 def join(sealed: SealedJob, level: int, low: Outcome, high: Outcome) -> Outcome:
@@ -113,18 +125,15 @@ def join(sealed: SealedJob, level: int, low: Outcome, high: Outcome) -> Outcome:
 
 
 def cancellable(solver: Solver, step: Callable[[Workspace], Value]) -> Value:
-    """Dask cannot stop a task that runs. It only marks it, so a second thread looks.
+    """Run a step that stops at its next tile once the task is cancelled.
 
-    The step stays on Dask's thread: a new one would get another malloc arena, and could not reuse freed memory.
+    It stays on Dask's thread: a new one would get another malloc arena, and could not reuse freed memory.
     """
-    from distributed import get_worker
-
-    worker, over = get_worker(), threading.Event()
-    key = worker.get_current_task()
+    is_cancelled, over = _cancellation(), threading.Event()
 
     def watch() -> None:
         while not over.wait(WATCH_SECONDS):
-            if (task := worker.state.tasks.get(key)) is None or task.state == "cancelled":
+            if is_cancelled():
                 solver.cancel()
 
     threading.Thread(target=watch, name="maskarea-watch", daemon=True).start()
@@ -132,3 +141,12 @@ def cancellable(solver: Solver, step: Callable[[Workspace], Value]) -> Value:
         return step(Workspace())
     finally:
         over.set()
+
+
+def _cancellation() -> Callable[[], bool]:
+    """Dask cannot stop a task that runs. It only marks it, so the task has to look."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    key = worker.get_current_task()
+    return lambda: (task := worker.state.tasks.get(key)) is None or task.state == "cancelled"
