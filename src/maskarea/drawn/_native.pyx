@@ -13,7 +13,6 @@ from maskarea.base.geometry cimport (
     Box, Coord, Outlines, Point, contains, enclosing, make_box, make_point, no_box, outline_bounds, outline_start,
     widened,
 )
-from maskarea.base.geometry cimport Box, Coord, Outlines, Point, contains, make_box, make_point, outline_start
 
 include "parts.pxi"
 include "graph.pxi"

@@ -1,7 +1,5 @@
 """Groups the sites of one shape: into arrays for the file, and into bins for the density."""
 
-from libcpp.algorithm cimport upper_bound
-
 cdef enum:
     MOST_IN_LINE = 32767  # columns or rows of a GDSII array
     STEPS_TRIED = 16

@@ -4,8 +4,6 @@ The window that needs the highest level goes first, and its bins then stay as th
 other windows need. So the highest level is as low as it can be, then the next, and no window is served twice.
 """
 
-from libc.math cimport INFINITY
-
 ctypedef pair[double, double] LevelEvent  # a level, and the area that starts (+) or stops (-) rising there
 
 

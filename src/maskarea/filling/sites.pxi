@@ -4,16 +4,6 @@ An obstacle is given as boxes with four margins. A box grown by its margins is o
 The margins include the shape's size, so the shape itself never has to be tested.
 """
 
-from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memset
-from libcpp.algorithm cimport sort
-from libcpp.map cimport map
-from libcpp.queue cimport priority_queue
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-from cython.operator cimport dereference, predecrement, preincrement
-
-from maskarea.base.geometry cimport Box, Coord, clipped, has_area, make_box
 
 cdef enum:
     SITES_PER_BAND = 1 << 25

@@ -3,8 +3,8 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cython.operator cimport dereference, preincrement
-from libc.math cimport INFINITY, M_PI, cos, fabs, floor, fmod, round, sin, sqrt
-from libc.stdint cimport uint8_t
+from libc.math cimport INFINITY, M_PI, ceil, cos, fabs, floor, fmod, round, sin, sqrt
+from libc.stdint cimport INT32_MAX, INT32_MIN, uint8_t
 from libc.stdlib cimport llabs
 from libcpp.algorithm cimport sort, upper_bound
 from libcpp.unordered_map cimport unordered_map

@@ -4,8 +4,6 @@ The shares are the leaves of a complete tree of cuts. Node 1 is the root, and no
 An item is at home in the share that has its box's lower left corner, and is a guest in the others that it reaches.
 """
 
-from libc.stdint cimport INT32_MAX, INT32_MIN
-
 
 def sketch_cell(Store store, size_t index):
     """A copy of the store in which a cell has the same layers, children and box, but only a few items."""

@@ -1,10 +1,5 @@
 """The surroundings of many boxes, as squares of a coarse grid. Whether a box meets any takes four look-ups."""
 
-from libc.math cimport ceil, floor
-from libc.stdint cimport int32_t, int64_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, enclosing, make_box, no_box, touching
 
 cdef enum:
     VICINITY_SQUARES = 512  # along each side

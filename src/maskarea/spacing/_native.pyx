@@ -1,5 +1,16 @@
 """The compiled part of this package. Its files share one namespace, and each uses only those above it."""
 
+from libc.math cimport M_PI_2, atan2, ceil, cos, fabs, floor, hypot, remainder, sin, sqrt
+from libc.stdint cimport INT64_MAX, SIZE_MAX, int32_t, uint64_t
+from libcpp.algorithm cimport partial_sort, sort
+from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
+from libcpp.vector cimport vector
+
+from maskarea.base.geometry cimport (
+    Box, Coord, Point, clipped, contains, enclosing, int128, int128_to_python, make_box, make_point, moved, touching,
+    transposed, widened,
+)
+
 include "axis_edges.pxi"
 include "faults.pxi"
 include "axis_pairs.pxi"

@@ -4,11 +4,6 @@ A box's side is on the outline wherever no other live box covers it. At one x th
 sides that abut hide each other. A band has a handful of live boxes, and scanning them beats any tree.
 """
 
-from libc.stdint cimport uint64_t
-from libcpp.algorithm cimport sort
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, transposed
 from maskarea.base.growing cimport push
 from maskarea.sweep.boxes._native cimport ALONG_X, ALONG_Y, Event, Events, event_at, moment, schedule
 from maskarea.tiling._native cimport FAR_SIDES

@@ -5,11 +5,6 @@ inner mask and the complement of the outer. Two edges count over the stretch tha
 count only if they end in corners that point at each other, and such corners are found along both axes.
 """
 
-from libc.math cimport M_PI_2, hypot
-from libcpp.algorithm cimport sort
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, Point, int128, make_box, transposed
 from maskarea.base.growing cimport extend, push
 from maskarea.sweep.boxes._native cimport Pair, PairSweep, stream_pairs_between
 

@@ -1,9 +1,5 @@
 """What only an enclosure has: end caps, and a quick way past the cuts that lie well inside one box."""
 
-from libc.stdint cimport INT64_MAX
-from libcpp.algorithm cimport sort
-
-from maskarea.base.geometry cimport clipped, contains, enclosing, widened
 from maskarea.sweep.boxes._native cimport stream_pairs_among
 
 cdef enum:

@@ -5,12 +5,6 @@ of their edge pairs. A tile sees every marker that touches its window, so a faul
 both halves, and they touch.
 """
 
-from libc.math cimport M_PI_2, ceil, cos, fabs, floor, sin
-from libc.stdint cimport int32_t
-from libcpp.algorithm cimport partial_sort
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Coord, Point, int128, make_box, make_point, touching
 from maskarea.base.growing cimport push
 from maskarea.sweep.boxes._native cimport Pair, PairSweep, stream_pairs_among
 from maskarea.trees.union_find cimport number_sets, separate, unite

@@ -1,7 +1,5 @@
 """Finds the edges and corners that are off the manufacturing grid. Their distance is that to the nearest line."""
 
-from libc.math cimport M_PI_2, fabs, remainder
-
 
 cdef bint is_plainly_on_grid(const vector[Box]* boxes, Coord grid, Box frame) noexcept nogil:
     cdef size_t index

@@ -3,9 +3,6 @@
 Taking that mask from the layer instead would give the layer edges that it does not have.
 """
 
-from libc.stdint cimport SIZE_MAX
-from libcpp.algorithm cimport sort
-
 from maskarea.base.expression cimport NOT
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve
 

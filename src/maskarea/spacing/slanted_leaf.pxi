@@ -1,8 +1,5 @@
 """The same where a mask has slanted edges, and the choice between the two."""
 
-from libc.math cimport ceil, floor
-
-from maskarea.base.geometry cimport moved
 
 from maskarea.sweep.slanted._native cimport Trapezoid, find_corners, find_trapezoids
 from maskarea.sweep.slanted.predicates cimport height_at

@@ -4,9 +4,6 @@ Two edges face each other if they run in opposite directions, give or take less 
 on the other's open side. They count if the shortest line between those parts leaves both into the gap.
 """
 
-from libc.math cimport atan2, ceil, fabs, floor, hypot, sqrt
-
-from maskarea.base.geometry cimport Box, Coord, Point, make_box, widened
 from maskarea.sweep.boxes._native cimport Pair, stream_pairs_between
 from maskarea.sweep.slanted.predicates cimport point_before
 from maskarea.tiling._native cimport MaskEdge, advanced, cross_of, dot_of, offset_between

@@ -5,9 +5,6 @@ from fractions import Fraction
 from maskarea.spacing.measures import FaultRecord, MeasureSummary
 from maskarea.tiling.job import Wants
 
-from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
-
-from maskarea.base.geometry cimport int128_to_python, moved
 from maskarea.base.growing cimport thread_buffers
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport PlacedSummary, Solver, Summary, Task, Workspace

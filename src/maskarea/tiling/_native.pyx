@@ -1,11 +1,11 @@
 """The compiled part of this package. Its files share one namespace and these imports."""
 
 cimport cython
-from libc.math cimport floor
+from libc.math cimport atan2, copysign, fabs, floor, rint, sqrt
 from libc.stdint cimport SIZE_MAX
 from libc.stdlib cimport llabs
 from libc.string cimport memcmp, memcpy, memmove
-from libcpp.algorithm cimport partial_sort, sort, unique, upper_bound
+from libcpp.algorithm cimport lower_bound, partial_sort, reverse, sort, unique, upper_bound
 from libcpp.memory cimport make_shared, static_pointer_cast
 from libcpp.mutex cimport unique_lock
 from libcpp.numeric cimport gcd

@@ -5,10 +5,6 @@ but neither edge is drawn out by more than the length, so a corner sharper than 
 wedges of a chain of edges all wind one way, so their sum is a single outline.
 """
 
-from libc.math cimport copysign, fabs, rint
-from libcpp.algorithm cimport reverse
-
-from maskarea.base.geometry cimport Outlines
 
 # The band starts this far inside the mask. Rounded crossings would otherwise leave hairlines between the two.
 cdef double BAND_LIP = 1.0 / 16

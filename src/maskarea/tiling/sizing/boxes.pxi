@@ -2,7 +2,6 @@
 
 
 from maskarea.base.expression cimport OR
-from maskarea.base.geometry cimport Box, Coord, enclosing, has_area, make_box, no_box, transposed, widened
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve
 
 cdef enum:

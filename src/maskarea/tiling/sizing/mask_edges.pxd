@@ -1,7 +1,3 @@
-from libc.stdint cimport int32_t
-from libcpp.vector cimport vector
-
-from maskarea.base.geometry cimport Box, Point
 from maskarea.sweep.slanted._native cimport Rings
 
 # An edge of a merged mask, which is on its left.

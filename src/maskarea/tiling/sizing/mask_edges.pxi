@@ -4,9 +4,6 @@ Where corners meet in a point, the links go round each corner by itself. Rings a
 depends on what the window cuts open.
 """
 
-from libc.math cimport atan2, fabs, sqrt
-from libcpp.algorithm cimport lower_bound, sort
-
 from maskarea.sweep.slanted.predicates cimport on_grid, point_before, same_point
 
 

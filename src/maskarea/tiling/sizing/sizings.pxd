@@ -1,9 +1,4 @@
-from libc.stdint cimport int32_t
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
-
 from maskarea.base.expression cimport Program
-from maskarea.base.geometry cimport Box, Coord
 from maskarea.sweep.slanted._native cimport Rings
 
 # A `PlannedSizing` of plan.py.
