@@ -133,7 +133,7 @@ def copies_of(extraction, kinds):
 @pytest.mark.parametrize("seed", range(240))
 def test_pins_ports_and_inner_contacts_are_those_of_the_flat_raster(seed, monkeypatch):
     threads, tuning = WAYS[seed % len(WAYS)]
-    monkeypatch.setattr(request, "Tiler", partial(lambda tiler, _, client: tiler(threads, tuning), request.Tiler))
+    monkeypatch.setattr(request, "Tiler", partial(lambda tiler, _, **cluster: tiler(threads, tuning), request.Tiler))
     if seed % 7 == 0:
         monkeypatch.setattr(wired, "MOST_IN_ABSTRACT", 4)
     contact = "edge" if seed % 3 == 0 else "corner"
@@ -187,7 +187,7 @@ def test_pins_ports_and_inner_contacts_are_those_of_the_flat_raster(seed, monkey
 @pytest.mark.parametrize("seed", range(60))
 def test_the_nets_that_are_sought_are_those_of_the_flat_raster(seed, monkeypatch):
     threads, tuning = WAYS[seed % len(WAYS)]
-    monkeypatch.setattr(request, "Tiler", partial(lambda tiler, _, client: tiler(threads, tuning), request.Tiler))
+    monkeypatch.setattr(request, "Tiler", partial(lambda tiler, _, **cluster: tiler(threads, tuning), request.Tiler))
     layout, kinds, top, _ = random_design(1000 + seed)
     chosen, stack = select(layout, "TOP"), STACK.resolve(layout)
     search = wired.Search([Probe(0, stack.choices[0])], [Probe(2, stack.choices[2])])

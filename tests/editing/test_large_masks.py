@@ -101,6 +101,10 @@ def test_an_edit_sweeps_only_its_tiles_and_area_joins_none():
     mask = Mask(scattered(np.random.default_rng(1), 20_000, 1000, 4), dbu_um=1)
     tiles = mask._store.tiles
     assert mask.component_count
+    sweeps = tiles.sweep_count
+    mask.add((500, 500, 502, 501))
+    assert mask.area
+    assert tiles.sweep_count - sweeps == 1  # after a count, the next area finds the pieces in the same sweep
     sweeps, joins = tiles.sweep_count, tiles.join_count
     mask.add((500, 500, 501, 501))
     assert mask.area

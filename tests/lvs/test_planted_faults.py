@@ -147,7 +147,7 @@ def test_another_layout_serves_as_the_netlist(compared, names):
 
 def test_wiring_so_large_that_the_tiles_read_it_in_place(compared, monkeypatch):
     tiny = Tuning(leaf_shapes=4, leaf_side=1000)
-    monkeypatch.setattr(request, "Tiler", partial(lambda tiler, threads, client: tiler(threads, tiny), request.Tiler))
+    monkeypatch.setattr(request, "Tiler", partial(lambda tiler, threads, **_: tiler(threads, tiny), request.Tiler))
     drawing = with_faults(lambda rng: designs.random_logic(rng, 120), 0, ["bridge", "cut"])
     result = compared(drawing.library(), drawing.design.verilog())
     assert found(result) == expected(drawing)

@@ -42,8 +42,8 @@ def command(
     \b
     Examples:
       maskarea fill chip.gds --tech ihp-sg13g2 --out filled.gds
-      maskarea fill chip.oas --tech sky130 --layer met3 --out fill.oas --fill-only
-      maskarea fill chip.gds --tech gf180mcuD --boundary 0,0,2000,1500 --plot fill.png
+      maskarea fill a.oas --tech sky130 --layer met3 --out fill.oas --fill-only
+      maskarea fill a.gds --tech gf180mcuD --boundary 0,0,900,600 --plot fill.png
     """
     if invocation.all_cells:
         raise click.UsageError("Fill goes into one cell. Choose it with --cell.")
