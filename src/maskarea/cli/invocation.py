@@ -148,7 +148,7 @@ class Invocation:
             columns=self.columns,
             decimal=self.decimal,
             threads=self.threads,
-            asked=None if self.all_cells else only and asked_layers(only),  # cells are listed by all their shapes
+            asked=only and asked_layers(only),
         )
         return self._after_reading(layout)
 

@@ -79,9 +79,12 @@ def read_layout(
     if libraries or layer_names is not None or not is_regular_file(source):
         asked = None
     options = _CsvOptions(unit, columns or None, DECIMAL_MARKS[decimal])
-    reading = partial(_read, source, libraries, layer_names, options, thread_count(threads), asked)
+    reading = partial(_read, source, libraries, layer_names, options, thread_count(threads), asked=asked)
     stamps = file_stamps([source, *libraries, *filter(None, [layer_names])])
     layout = reading()
+    if asked and len(layout.top_cells) > 1:  # they are ranked by all their shapes
+        reading = partial(reading, asked=None)
+        layout = reading()
     if stamps is not None:
         layout._stamps, layout._read_again = stamps, partial(read_again, reading, stamps)
     return layout
