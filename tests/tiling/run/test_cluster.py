@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from distributed import Client
 from support.drawn import write_outlines
 from support.hierarchies import random_cells, write_hierarchy
 from support.masks import masks_in
@@ -35,19 +34,6 @@ PATIENCE = 60
 
 # Dask leaves the sockets of a killed peer to the collector.
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
-
-
-@pytest.fixture(scope="module")
-def processes():
-    with dask_processes(2) as started:
-        yield started
-
-
-@pytest.fixture
-def client(processes):
-    with Client(processes.address, set_as_default=False) as connected:
-        connected.wait_for_workers(2, PATIENCE)
-        yield connected
 
 
 @pytest.fixture

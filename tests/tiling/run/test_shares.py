@@ -6,12 +6,10 @@ import signal
 from functools import partial
 
 import pytest
-from distributed import Client
 from support import streams
 from support.hierarchies import Cell, Use, random_cells, write_hierarchy
 
 import maskarea
-from benchmarks.dask_processes import dask_processes
 from maskarea.cli.main import main
 from maskarea.layout._native import unpack_store
 from maskarea.tiling.run.cluster import connection, ranges, reading, shares
@@ -22,19 +20,6 @@ LAYERS = ["1/0", "2/0", "1/0 - 2/0", "shrink(grow(1/0, 0.007), 0.003)"]
 
 # Dask leaves the sockets of a killed peer to the collector.
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
-
-
-@pytest.fixture(scope="module")
-def processes():
-    with dask_processes(2) as started:
-        yield started
-
-
-@pytest.fixture
-def client(processes):
-    with Client(processes.address, set_as_default=False) as connected:
-        connected.wait_for_workers(2, PATIENCE)
-        yield connected
 
 
 @pytest.fixture(autouse=True)
