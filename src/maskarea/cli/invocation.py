@@ -115,6 +115,7 @@ class Invocation:
             raise click.UsageError("Give --json or --csv, not both.")
         if self.all_cells and self.cell is not None:
             raise click.UsageError("Give --cell or --all-cells, not both.")
+        self._out_grid()
         region = None if self.region is None else _region(self.region)
         with self._client() as client, self.bar:
             yield Scope(self.layers or None, region, self.threads, self.bar.advance, self.technology, client)
@@ -134,7 +135,6 @@ class Invocation:
         With `only`, it is good for measuring that scope's layers alone.
         """
         source = self.configured_layout() if file is None else file
-        self._out_grid()
         if self.drawing:
             from maskarea.report.outputs import check_outputs
 
