@@ -1,16 +1,15 @@
 """The extraction of instances against a raster of the flattened layout."""
 
 import io
-import random
 from collections import defaultdict
 from functools import partial
-from typing import NamedTuple
 
 import gdstk
 import pytest
 from support.raster import STEPS, cells_of
 from support.stacks import WAYS
 from support.streams import box, cell, gdsii, reference, text
+from support.wired_cells import STACK, Drawn, random_design
 
 import maskarea
 from maskarea.connectivity import wired
@@ -20,36 +19,8 @@ from maskarea.connectivity.wiring import Probe
 from maskarea.layout.selection import select
 from maskarea.request import request
 from maskarea.request.request import Scope
-from maskarea.tech.stack import make_stack
 
-# Layer 4 is a marker that cuts the lower metal.
-STACK = make_stack(None, ["1/0 - 4/0", "2/0", "3/0"], {"1/5": "1/0 - 4/0", "3/5": "3/0"})
 LINKED = {0: (0, 1), 1: (0, 1, 2), 2: (1, 2)}
-
-
-class Drawn(NamedTuple):
-    boxes: list  # (layer, box)
-    labels: list  # (text, level, x, y)
-
-
-def random_drawing(rng, count, size, longest, labels, marker_share):
-    boxes = []
-    for _ in range(count):
-        x, y = rng.randrange(size), rng.randrange(size)
-        layer = 4 if rng.random() < marker_share else rng.choice([1, 1, 2, 3])
-        boxes.append((layer, (x, y, x + rng.randint(1, longest), y + rng.randint(1, longest))))
-    texts = []
-    for name in labels:
-        layer, (x1, y1, x2, y2) = rng.choice(boxes)
-        texts.append((name, 2 if layer == 3 else 0, rng.randint(x1, x2), rng.randint(y1, y2)))
-    return Drawn(boxes, texts)
-
-
-def elements(drawn):
-    return [
-        *(box(*sides, layer) for layer, sides in drawn.boxes),
-        *(text(name, x, y, level + 1) for name, level, x, y in drawn.labels),
-    ]
 
 
 def moved(place, x, y):
@@ -98,24 +69,6 @@ def flooded(squares, contact):
 def under(nets, label):
     _, level, x, y = label
     return {nets[key] for dx in (0, 1) for dy in (0, 1) if (key := (level, x - dx, y - dy)) in nets}
-
-
-def random_design(seed):
-    rng = random.Random(seed)
-    markers = rng.choice([0, 0, 0.1])
-    kinds = {name: random_drawing(rng, rng.randint(2, 7), 6, 3, "ABB"[: rng.randint(1, 3)], markers) for name in "pq"}
-    top = random_drawing(rng, rng.randint(3, 25), 22, 7, "XY", markers)
-    top.boxes.extend((layer, (-40, -40, -39, -39)) for layer in (1, 2, 3))
-    references, copies = [], []
-    for _ in range(rng.randint(1, 6)):
-        name, count = rng.choice("pq"), rng.choice([1, 1, 3])
-        x, y, turns, mirrored = rng.randrange(22), rng.randrange(22), rng.randrange(4), rng.random() < 0.5
-        array = {"counts": (count, 1), "spans": ((7 * count, 0), (0, 0))} if count > 1 else {}
-        references.append(reference(name, x, y, 90 * turns, mirrored=mirrored, **array))
-        copies += [(name, (x + 7 * step, y, turns, mirrored)) for step in range(count)]
-    cells = [cell(name, *elements(drawn)) for name, drawn in kinds.items()]
-    inside = [cell("wrapper", *references), cell("TOP", reference("wrapper"), *elements(top))]
-    return maskarea.read(io.BytesIO(gdsii(*cells, *inside))), kinds, top, copies
 
 
 def extracted(layout, contact="corner", **options):

@@ -1,10 +1,13 @@
 """The layers 1/0, 2/0 and so on of a file's cell TOP, as masks for the tiles."""
 
+import statistics
+from fractions import Fraction
+
 import shapely
 
 import maskarea
 from maskarea.layout.selection import select
-from maskarea.tiling.job import LayerMask, Operand
+from maskarea.tiling.job import LayerMask, Operand, PieceCounts
 
 
 def masks_in(path, count):
@@ -13,6 +16,15 @@ def masks_in(path, count):
     return [
         LayerMask.of(Operand(cell.store, cell.cell, (cell.layers[key],) if key in cell.layers else ())) for key in keys
     ]
+
+
+def counts_of(areas, filtered_out=0):
+    """What the tiles should say of pieces with these areas."""
+    if not areas:
+        return PieceCounts(0, filtered_out)
+    return PieceCounts(
+        len(areas), filtered_out, sum(areas), min(areas), statistics.median(map(Fraction, areas)), max(areas)
+    )
 
 
 def random_convex(rng, spread, size, points=6):

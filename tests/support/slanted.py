@@ -49,7 +49,7 @@ def check(path, layers, program=(0,), region=None, scale=1):
             pieces = exact.pieces(contact)
             assert float(found.area) == pytest.approx(exact.area, rel=1e-9)
             assert float(found.perimeter) == pytest.approx(exact.perimeter, rel=1e-9)
-            assert sum(count for _, count in found.piece_areas) == len(pieces)
+            assert found.pieces.kept == len(pieces)
             np.testing.assert_allclose(rows(found.largest, scale), rows(pieces, scale), atol=1e-5)
             if wants.drawing:
                 merged = merged_pieces(Geometry(found.drawing, Fraction(1), None))

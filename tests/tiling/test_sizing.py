@@ -2,13 +2,12 @@
 
 import operator
 import random
-from collections import Counter
 from fractions import Fraction
 
 import pytest
 from support.box_files import random_boxes, write_boxes
 from support.hierarchies import flattened, random_cells, write_hierarchy
-from support.masks import masks_in
+from support.masks import counts_of, masks_in
 from support.raster import cells_of, described, flood, perimeter_of, sized_cells
 
 import maskarea
@@ -52,7 +51,7 @@ def check(mask, cells, region=None):
             perimeter_of(cells),
             True,
         )
-        assert full.piece_areas == sorted(Counter(piece[0] for piece in pieces).items())
+        assert full.pieces == counts_of([piece[0] for piece in pieces])
         assert [tuple(piece) for piece in full.largest] == pieces[:25]
 
 

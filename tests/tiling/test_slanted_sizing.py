@@ -58,9 +58,7 @@ def test_overlapping_polygons_at_any_angle(tmp_path, seed):
         for summary in measured(mask):
             assert float(summary.area) == pytest.approx(shape.area, abs=0.003 * shape.length)
             assert float(summary.perimeter) == pytest.approx(shape.length, rel=1e-3)
-            assert sum(count for _, count in summary.piece_areas) == shapely.get_num_geometries(shape) * (
-                shape.area > 0
-            )
+            assert summary.pieces.kept == shapely.get_num_geometries(shape) * (shape.area > 0)
 
 
 @pytest.mark.parametrize("lengths", [(300,), (-200,), (400, -400), (-150, 250), (100, 100, -350)])

@@ -84,7 +84,7 @@ def test_a_pile_of_crossing_outlines_is_cut_and_measures_the_same(tmp_path):
     [summary] = Tiler(1).run([MaskJob(mask, Wants(perimeter=True, contact="corner", listed=1, drawing=True))])
     union = shapely.union_all(shapely.polygons(triangles))
     assert (float(summary.area), float(summary.perimeter)) == pytest.approx((union.area, union.length), rel=1e-9)
-    assert (summary.largest[0].holes, len(summary.piece_areas)) == (len(union.interiors), 1)
+    assert (summary.largest[0].holes, summary.pieces.kept) == (len(union.interiors), 1)
     assert summary.drawing.size > 1 + len(union.interiors)  # more rings than one tile would give
 
 

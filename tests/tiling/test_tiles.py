@@ -2,13 +2,13 @@
 
 import operator
 import random
-from collections import Counter
 from fractions import Fraction
 
 import pytest
 from support.box_files import random_boxes
 from support.drawn import write_outlines
 from support.hierarchies import Cell, Use, flattened, random_cells, write_hierarchy
+from support.masks import counts_of
 from support.programs import tree
 from support.raster import cells_of, described, flood, perimeter_of
 
@@ -57,7 +57,7 @@ def check(mask, cells, region=None):
             assert (plain.area, plain.perimeter) == (area, perimeter * wants.perimeter)
             [full] = tiler.run([MaskJob(mask, Wants(perimeter=True, contact=contact, listed=25), region)])
             assert (full.area, full.perimeter, full.exact) == (area, perimeter, True)
-            assert full.piece_areas == sorted(Counter(piece[0] for piece in pieces).items())
+            assert full.pieces == counts_of([piece[0] for piece in pieces])
             assert [tuple(piece) for piece in full.largest] == pieces[:25]
 
 
@@ -134,7 +134,7 @@ def test_a_drawing_holds_exactly_the_pieces_that_the_filter_keeps(tmp_path, seed
     drawn = [cells_of((2 * boxes).astype(int).tolist()) for boxes in fragments]  # cuts may fall on half units
     halved = [cells_of((2 * x, 2 * y, 2 * x + 2, 2 * y + 2) for x, y in piece) for piece in kept]
     assert sorted(map(sorted, drawn)) == sorted(map(sorted, halved))
-    assert summary.filtered_out == len(pieces) - len(kept)
+    assert summary.pieces == counts_of(list(map(len, kept)), len(pieces) - len(kept))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -161,7 +161,7 @@ def test_crossings_of_an_expression_too_many_for_one_tile(tmp_path):
     boxes = [(1, box) for box in across] + [(2, (y1, x1, y2, x2)) for x1, y1, x2, y2 in across]
     mask = tree(operands_in(write_hierarchy(tmp_path / "a.gds", [Cell(boxes, [])]), 2), (0, 1, Operator.AND))
     [summary] = Tiler(2, Tuning(leaf_shapes=200)).run([MaskJob(mask, Wants(contact="corner"))])
-    assert summary.piece_areas == [(1, 10_000)]
+    assert summary.pieces == counts_of([1] * 10_000)
 
 
 def array(cell, counts, x_step, y_step):
@@ -222,7 +222,7 @@ def test_more_shapes_than_could_ever_be_flattened(tmp_path, name):
     cells, area, pieces = HUGE[name]
     mask = tree(operands_in(write_hierarchy(tmp_path / "a.gds", cells)))
     [summary] = Tiler().run([MaskJob(mask, Wants(contact="corner"))])
-    assert (summary.area, sum(count for _, count in summary.piece_areas)) == (area, pieces)
+    assert (summary.area, summary.pieces.kept) == (area, pieces)
 
 
 @pytest.mark.parametrize("code", [Operator.AND, Operator.NOT])

@@ -1,11 +1,10 @@
 """The connected pieces of each layer."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from itertools import accumulate
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError, RequestError
@@ -25,7 +24,6 @@ from maskarea.request.request import (
     Scope,
     as_contact,
     as_count,
-    piece_count,
     select_cell,
 )
 from maskarea.request.result import Result
@@ -145,16 +143,15 @@ def _filter(min_area: Real | None, max_area: Real | None, grid: Fraction) -> Pie
 
 
 def _layer(name: str | None, summary: MaskSummary, units: Units, geometry: Geometry | None) -> LayerComponents:
-    histogram, exact = summary.piece_areas, summary.exact
-    kept = sum((area * count for area, count in histogram), Fraction(0)) if summary.filtered_out else summary.area
+    counts, exact = summary.pieces, summary.exact
     return LayerComponents(
         name=name,
-        components=piece_count(summary),
-        filtered_out=summary.filtered_out,
-        area_dbu2=units.area_dbu2(kept, exact),
-        largest_dbu2=units.area_dbu2(histogram[-1][0], exact) if histogram else None,
-        median_dbu2=units.area_dbu2(_median(histogram), exact) if histogram else None,
-        smallest_dbu2=units.area_dbu2(histogram[0][0], exact) if histogram else None,
+        components=counts.kept,
+        filtered_out=counts.filtered_out,
+        area_dbu2=units.area_dbu2(counts.area if counts.filtered_out else summary.area, exact),
+        largest_dbu2=units.area_dbu2(counts.largest, exact) if counts.kept else None,
+        median_dbu2=units.area_dbu2(counts.median, exact) if counts.kept else None,
+        smallest_dbu2=units.area_dbu2(counts.smallest, exact) if counts.kept else None,
         exact=exact,
         pieces=tuple(
             Piece(
@@ -190,10 +187,3 @@ def _holes(
         for piece, count in enumerate(counts, 1)
         for hole in range(1, count + 1)
     )
-
-
-def _median(histogram: Sequence[tuple[Fraction | int, int]]) -> Fraction:
-    """The middle area; of an even number, the mean of the middle two."""
-    ends = list(accumulate(count for _, count in histogram))
-    lower, upper = (histogram[bisect_right(ends, rank)][0] for rank in ((ends[-1] - 1) // 2, ends[-1] // 2))
-    return Fraction(lower + upper, 2)

@@ -28,7 +28,6 @@ from maskarea.request.request import (
     as_contact,
     as_count,
     as_expressions,
-    piece_count,
     select_cell,
 )
 from maskarea.request.result import Result
@@ -294,7 +293,7 @@ def _both_ways(request: Request, pair: tuple[Selection, Selection], choice: Laye
 
 
 def _without_slivers(summary: MaskSummary, geometry: Geometry | None, width: Fraction, largest: int) -> Difference:
-    pieces = piece_count(summary)
+    pieces = summary.pieces.kept
     if not width or not pieces or geometry is None:
         biggest = [(piece.area, piece.bounds) for piece in summary.largest]
         return Difference(summary.area, pieces, biggest, Fraction(0), 0, geometry)

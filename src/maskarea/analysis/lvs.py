@@ -21,7 +21,7 @@ from maskarea.formats.netlists.read import ModuleSet, NetlistFile, is_layout_fil
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.request.replay import replayable
-from maskarea.request.request import LayoutSource, Scope, as_contact, as_paths, as_texts, select_cell
+from maskarea.request.request import Client, LayoutSource, Scope, as_contact, as_paths, as_texts, select_cell
 from maskarea.tech.labels import NetLabels, labels_of
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
@@ -51,6 +51,7 @@ def lvs(
     must_connect: str | Iterable[str] = (),
     contact: Contact = "corner",
     threads: int | None = None,
+    client: Client = None,
     progress: Progress = None,
 ) -> LvsResult:
     """Compare the layout's cells and wiring with a netlist, and place each fault. Devices are not extracted.
@@ -60,14 +61,14 @@ def lvs(
         module: The netlist's top module, or the other layout's cell. Default: the one named like `cell`, or else the
             only top one.
         tech, stack, labels, ties, must_connect, contact: As for `nets`.
-        layout, cell, threads, progress: As for `area`.
+        layout, cell, threads, client, progress: As for `area`.
 
     Raises:
         ReadError: The netlist is behavioural, is made of transistors, or cannot be read.
         RequestError: It lacks a module, or is of another design.
     """
     technology = as_technology(tech)
-    scope = Scope(threads=threads, progress=progress, tech=technology)
+    scope = Scope(threads=threads, progress=progress, tech=technology, client=client)
     run = partial(lvs_of_cell, cell=cell, scope=scope, stack=make_stack(technology, stack, labels), contact=contact)
     run = partial(run, ties=read_ties(as_texts(ties, "ties", "VGND=out[*]")))
     run = partial(run, must_connect=as_texts(must_connect, "must_connect", "VGND"))

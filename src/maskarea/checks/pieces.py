@@ -14,7 +14,6 @@ from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule, read_contact
-from maskarea.request.request import piece_count
 from maskarea.tiling.job import LayerMask, PieceFilter, PieceRecord, Wants
 from maskarea.tiling.run.jobs import MaskJob
 
@@ -32,7 +31,7 @@ class Pieces:
 
     @property
     def count(self) -> int:
-        return piece_count(self.summary())
+        return self.summary().pieces.kept
 
     def largest(self, most: int) -> list[PieceRecord]:
         if not (listed := min(most, self.count)):
@@ -103,7 +102,7 @@ class LeastArea(Rule):
         small, least = Pieces(cell_check, mask, contact, below_um2=self.min), f"{number_text(self.min)} µm²"
 
         def judge(wanted: int) -> Found:
-            every = small.count + small.summary().filtered_out - uncounted
+            every = small.count + small.summary().pieces.filtered_out - uncounted
             summary = f"{small.count:,} of {counted(every, noun)} under {least}" if every else f"no {noun}s"
             return Found(summary, small.count, self.findings(small, small.largest(wanted), noun))
 

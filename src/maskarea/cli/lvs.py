@@ -28,6 +28,7 @@ _NETLIST_SUFFIXES = (".v", ".sv", ".spice", ".sp", ".cdl")
 @options.contact
 @options.listing(report.MOST_SHOWN, "Show N findings of each kind. Default: 25. --json and --csv show more.", least=1)
 @options.plot("Draw the findings, with a close-up of the first ones, in FILE.png or FILE.svg.")
+@options.scheduler
 @options.common_to_one_cell
 def command(
     invocation: Invocation,

@@ -94,8 +94,9 @@ class WiringSolver(NetSolver):
         self,
         circuit: Circuit,
         tuning: Tuning,
+        traits: list[int],
         terminals: Terminals,
-        release: Callable[[], None],
+        release: Callable[[], None] | None,
         wanted: bytes | None = None,
     ) -> None: ...
     def wired(self, task: Task) -> WiredNets: ...

@@ -4,6 +4,7 @@ All the cells are placed in one row, apart, and go through the tiles together.
 """
 
 from maskarea.base.growing cimport thread_buffers
+from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport PlacedSummary, Task
 from maskarea.trees.bounds_tree cimport BoundedPart, BoundsNode, build_bounds
 
@@ -71,6 +72,16 @@ cdef int index_abstract(Abstract* abstract) except -1:
             abstract.tree.resize(root + 2 * (index - start) - 1)
             build_bounds(&abstract.tree[root], &items[start], index - start)
             start = index
+    return 0
+
+
+cdef int transfer_abstract(Archive* archive, Abstract* abstract) except -1:
+    archive.transfer_all(&abstract.boxes)
+    archive.transfer_all(&abstract.tree)
+    archive.transfer(&abstract.bounds)
+    archive.transfer(&abstract.kinds)
+    archive.transfer_all(&abstract.nets)
+    archive.transfer_all(&abstract.label_nets)
     return 0
 
 

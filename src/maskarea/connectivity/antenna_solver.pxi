@@ -10,6 +10,7 @@ Marks and the nets that are over a limit each have an owner: a node, until the f
 from maskarea.base.errors import LimitError
 from maskarea.connectivity.circuit import ExposedNet, ExposureSummary
 
+from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport FRACTION_BITS, UNWANTED, Half, PlacedSummary, Summary, Task, closed_owner, widen
 from maskarea.trees.union_find cimport find, separate
 
@@ -279,6 +280,21 @@ cdef class AntennaSolver(GraphSolver):
         stages.joints.resize(self.stage_count)
         stages.deposits.resize(self.stage_count)
         return antennas.get()
+
+    cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
+        cdef Stages unused
+        cdef AntennaSummary* antennas = <AntennaSummary*>part.summary.get()
+        if archive.reading:
+            antennas = self.start_tile(&unused, part)
+        transfer_graph_summary(archive, antennas)
+        archive.transfer_all(&antennas.joints)
+        archive.transfer_all(&antennas.deposits)
+        archive.transfer_all(&antennas.exposed)
+        archive.transfer_all(&antennas.pins)
+        archive.transfer(&antennas.finished_count)
+        archive.transfer_all(&antennas.judged)
+        archive.transfer_all(&antennas.peaks)
+        return 0
 
     cdef int deposit(self, Stages* stages, int plane, Deposit deposit) except -1 nogil:
         cdef size_t index

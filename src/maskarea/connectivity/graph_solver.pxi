@@ -3,7 +3,18 @@
 from maskarea.tiling.job import Wants
 
 from maskarea.base.growing cimport thread_buffers
-from maskarea.tiling._native cimport Half, PlacedSummary, Solver, Workspace, half_of
+from maskarea.base.packing cimport Archive
+from maskarea.tiling._native cimport Half, PlacedSummary, Solver, Workspace, half_of, transfer_totals
+
+
+cdef int transfer_graph_summary(Archive* archive, GraphSummary* summary) except -1:
+    cdef size_t side
+    transfer_totals(archive, summary)
+    archive.transfer(&summary.open_count)
+    archive.transfer_size(&summary.runs)
+    for side in range(summary.runs.size()):
+        archive.transfer_all(&summary.runs[side])
+    return 0
 
 
 cdef class GraphSolver(Solver):
@@ -26,7 +37,7 @@ cdef class GraphSolver(Solver):
 
     @property
     def can_pack(self):
-        return False
+        return not self.plan.drawing
 
     cdef int reduce_leaf(self, TileGraph* graph, PlacedSummary* out) except -1 nogil:
         raise NotImplementedError

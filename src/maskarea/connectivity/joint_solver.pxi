@@ -136,6 +136,13 @@ cdef class JointSolver(GraphSolver):
         out.window = window
         return unite_parts(parts, out)
 
+    cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
+        cdef PlacedSummary parts[SOLVERS]
+        parts[0], parts[1] = part_of(part, 0), part_of(part, 1)
+        self.net_solver.transfer(archive, &parts[0])
+        self.antenna_solver.transfer(archive, &parts[1])
+        return unite_parts(parts, part) if archive.reading else 0
+
     def nets_and_exposures(self, Task task):
         cdef PlacedSummary whole
         self.close(task, &whole)

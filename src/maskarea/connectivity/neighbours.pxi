@@ -23,7 +23,7 @@ cdef class NeighbourJoiner:
     cdef vector[Neighbourhood] known
     cdef vector[int32_t] table  # a hash table of `known`
     cdef vector[Touch] touches
-    cdef vector[Touch] inner_touches  # apart from those of the wires, which other threads find meanwhile
+    cdef Remarks remarks
     cdef bint is_cancelled
 
     def __init__(self, Terminals terminals):
@@ -47,7 +47,7 @@ cdef class NeighbourJoiner:
             PyErr_CheckSignals()
         if pairs_left < 0:
             self.terminals.is_entangled.assign(self.terminals.instances.size(), True)
-        self.terminals.add_inner_touches(&self.inner_touches)
+        self.terminals.take_note(&self.remarks)
 
     cdef int join_later(self, const BoundsNode* leaf, const BoundsNode* end) except -1 nogil:
         """Join an instance to those after it in the tree, and count them."""
@@ -75,7 +75,8 @@ cdef class NeighbourJoiner:
         other.orientation = composed(inverse(own.orientation), other.orientation)
         cdef const Neighbourhood* found = self.neighbourhood(own.cell, other)
         if found.entangles:
-            self.terminals.is_entangled[first] = self.terminals.is_entangled[second] = True
+            add_entangled(&self.remarks, first)
+            add_entangled(&self.remarks, second)
         for index in range(found.start, found.end):
             touch = self.touches[index]
             touch.instance = second if index & 1 else first
@@ -83,7 +84,7 @@ cdef class NeighbourJoiner:
             net = abstract.boxes[touch.box].net
             ends[index & 1] = self.terminals.instances[touch.instance].first_terminal + net
             if not abstract.nets[net].traits & LABELLED:
-                self.inner_touches.push_back(touch)
+                self.remarks.inner_touches.push_back(touch)
             if index & 1:
                 unite(self.terminals.parents.data(), ends[0], ends[1])
         return 0

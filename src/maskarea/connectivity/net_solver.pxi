@@ -12,7 +12,7 @@ from maskarea.connectivity.circuit import NetRecord, NetSummary, WeakRecord
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport (
     UNWANTED, FragmentTree, Half, PieceTotals, PlacedSummary, Summary, Task, absorb, add_branch, assign_owners,
-    closed_owner, drawing_of, moved_piece, no_piece, piece_area, transfer_totals,
+    closed_owner, drawing_of, moved_piece, no_piece, piece_area,
 )
 from maskarea.trees.union_find cimport find, unite
 
@@ -193,25 +193,19 @@ cdef class NetSolver(GraphSolver):
         self.plan.drawing = drawing
         self.columns, self.column_count = range(len(circuit.planes)), len(circuit.planes)
 
-    cdef Nets* start_nets(self, PlacedSummary* out) except NULL nogil:
-        cdef shared_ptr[Nets] nets = make_shared[Nets]()
-        out.summary = static_pointer_cast[Summary, Nets](nets)
-        if self.plan.drawing:
-            nets.get().fragments = make_shared[FragmentTree]()
-        return nets.get()
+    cdef int allocate(self, PlacedSummary* out) except -1 nogil:
+        out.summary = static_pointer_cast[Summary, Nets](make_shared[Nets]())
+        return 0
 
-    @property
-    def can_pack(self):
-        return not self.plan.drawing
+    cdef Nets* start_nets(self, PlacedSummary* out) except NULL nogil:
+        self.allocate(out)
+        if self.plan.drawing:
+            out.summary.get().fragments = make_shared[FragmentTree]()
+        return <Nets*>out.summary.get()
 
     cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
         cdef Nets* nets = self.start_nets(part) if archive.reading else <Nets*>part.summary.get()
-        cdef size_t side
-        transfer_totals(archive, nets)
-        archive.transfer(&nets.open_count)
-        archive.transfer_size(&nets.runs)
-        for side in range(nets.runs.size()):
-            archive.transfer_all(&nets.runs[side])
+        transfer_graph_summary(archive, nets)
         archive.transfer_all(&nets.open_nets.pieces)
         archive.transfer_all(&nets.open_nets.areas)
         archive.transfer_all(&nets.named.pieces)

@@ -6,6 +6,8 @@ An instance is entangled if its abstract does not tell the truth there, as under
 
 from maskarea.base.errors import LimitError
 
+from maskarea.base.growing cimport extend
+from maskarea.base.packing cimport Archive, start_reading, start_writing
 from maskarea.trees.bounds_tree cimport BoundedPart, BoundsNode, build_bounds, next_touching
 from maskarea.trees.union_find cimport separate, unite
 
@@ -30,9 +32,14 @@ cdef struct Touch:
     Coord x
     Coord y
 
+# What is learnt of the instances besides their pins.
+cdef cppclass Remarks:
+    vector[Touch] inner_touches
+    vector[int32_t] entangled
+
 cdef cppclass Contacts:
     vector[Pin] pins
-    vector[Touch] inner_touches
+    Remarks remarks
 
 
 cdef inline Orientation inverse(Orientation orientation) noexcept nogil:
@@ -54,6 +61,18 @@ cdef inline const BoundsNode* tree_end(const vector[BoundsNode]* tree) noexcept 
 cdef inline Touch touch_of(int32_t instance, const BoundsNode* leaf, Box other) noexcept nogil:
     cdef Box shared = clipped(leaf.box, other)
     return Touch(instance, leaf.part, (shared.x1 + shared.x2) >> 1, (shared.y1 + shared.y2) >> 1)
+
+
+cdef inline int add_entangled(Remarks* remarks, int32_t instance) except -1 nogil:
+    if remarks.entangled.empty() or remarks.entangled.back() != instance:
+        remarks.entangled.push_back(instance)
+    return 0
+
+
+cdef int add_remarks(Remarks* whole, const Remarks* part) except -1 nogil:
+    extend(&whole.inner_touches, part.inner_touches.data(), part.inner_touches.size())
+    extend(&whole.entangled, part.entangled.data(), part.entangled.size())
+    return 0
 
 
 @cython.final
@@ -142,12 +161,12 @@ cdef class Terminals:
             item = &abstract.boxes[leaf.part]
             relation = self.relation(plane, local, is_rough, item)
             if relation == ENTANGLING:
-                self.is_entangled[instance] = True
+                add_entangled(&found.remarks, instance)
             elif relation != UNRELATED and item.net != last_net:
                 last_net = item.net
                 found.pins.push_back(Pin(placed.first_terminal + item.net, node))
                 if not abstract.nets[item.net].traits & LABELLED:
-                    found.inner_touches.push_back(touch_of(instance, leaf, local))
+                    found.remarks.inner_touches.push_back(touch_of(instance, leaf, local))
             leaf = next_touching(leaf + 1, end, local, self.related[plane])
         return 0
 
@@ -178,7 +197,7 @@ cdef class Terminals:
             self.touch(instance, self.plane_traits.size() + plane, point, False, mark, &found)
         for pin in found.pins:
             unite(self.parents.data(), mark, pin.mark)
-        return self.add_inner_touches(&found.inner_touches)
+        return self.take_note(&found.remarks)
 
     cdef uint64_t related_to(self, uint64_t kinds) noexcept nogil:
         cdef uint64_t related = 0
@@ -190,12 +209,43 @@ cdef class Terminals:
     cdef bint reaches(self, Box window) noexcept nogil:
         return next_touching(self.tree.data(), tree_end(&self.tree), window, <uint64_t>-1) != tree_end(&self.tree)
 
-    cdef int add_inner_touches(self, const vector[Touch]* touches) except -1:
+    cdef int take_note(self, const Remarks* remarks) except -1:
         """It needs the GIL, which serves as the lock."""
         cdef size_t index
-        for index in range(touches.size()):
-            self.inner_touches.push_back(touches[0][index])
+        extend(&self.inner_touches, remarks.inner_touches.data(), remarks.inner_touches.size())
+        for index in range(remarks.entangled.size()):
+            self.is_entangled[remarks.entangled[index]] = True
         return 0
 
     def entangled(self):
         return [index for index in range(self.is_entangled.size()) if self.is_entangled[index]]
+
+    cdef int transfer(self, Archive* archive) except -1:
+        """What a leaf reads. None of it changes after `__init__`."""
+        cdef size_t cell
+        archive.transfer_size(&self.abstracts.cells)
+        for cell in range(self.abstracts.cells.size()):
+            transfer_abstract(archive, &self.abstracts.cells[cell])
+        archive.transfer_all(&self.instances)
+        archive.transfer_all(&self.tree)
+        archive.transfer_all(&self.relations)
+        archive.transfer_all(&self.related)
+        archive.transfer_all(&self.plane_traits)
+        archive.transfer(&self.corner)
+        return 0
+
+    def __reduce__(self):
+        cdef Archive archive
+        self.transfer(&archive)
+        packed = start_writing(&archive)
+        self.transfer(&archive)
+        return unpack_terminals, (packed,)
+
+
+def unpack_terminals(bytes packed):
+    cdef Archive archive
+    cdef Terminals terminals = Terminals.__new__(Terminals)
+    terminals.abstracts = Abstracts()
+    start_reading(&archive, packed)
+    terminals.transfer(&archive)
+    return terminals

@@ -36,6 +36,7 @@ from maskarea.layout._native import Treatment, flat_sizes, gather
 from maskarea.layout.instances import instances_and_macros, treatment_table
 from maskarea.request.request import Request, Scope
 from maskarea.tech.labels import Label, labels_of
+from maskarea.tiling.run.jobs import Cargo
 
 if TYPE_CHECKING:
     from maskarea.base.contact import Contact
@@ -53,6 +54,8 @@ MOST_DRAWN = 20_000_000  # fragments
 _MOST_ROUNDS = 3  # of flattening the entangled instances, which may entangle others
 _LONGEST_ROW = 1 << 49  # of the cells that get an abstract, in half units
 _FLATTENED = -1
+
+Cargo.register(Terminals)
 
 
 class Search(NamedTuple):
@@ -87,7 +90,8 @@ class Wiring:
         search, self._has_wires = search or Search(), has_wires
         layout, cell, stack, scope, self._contact = setup
         self._top, self._order, self._threads = cell, library.order, scope.threads
-        self._request = Request([layout], [cell], scope._replace(layers=None, region=None, client=None))
+        self._request = Request([layout], [cell], scope._replace(layers=None, region=None))
+        self._is_local = scope.client is None
         self._treatments = treatment_table(cell, treatments)
         self.warnings = (*self._request.warnings(cell), *stack.warnings)
         self.instances, self.macros = instances_and_macros(cell, library.order, self._treatments)
@@ -120,7 +124,7 @@ class Wiring:
         wanted, rows = self.nets.select(nets)
         circuit, release = self._wires()
         marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(circuit.marks))
-        solver = partial(WiringSolver, terminals=self._terminals, release=release, wanted=wanted)
+        solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release, wanted=wanted)
         [summary] = self._request.run([CircuitJob(circuit._replace(marks=tuple(marks)), solver, NetSolver.nets)])
         assert summary.drawing is not None
         if (wires := summary.drawing.fragments(MOST_DRAWN)) is None:
@@ -202,7 +206,7 @@ class Wiring:
         self._wires = partial(self._circuit_of, self._order if self._has_wires else [], placements, marks)
         circuit, release = self._wires()
         self._terminals = Terminals(abstracts, circuit, self._traits, self._relations, instances, cells, first_marks)
-        solver = partial(WiringSolver, terminals=self._terminals, release=release)
+        solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release)
         wires = CircuitJob(circuit, solver, WiringSolver.wired)
         joiner = NeighbourJoiner(self._terminals)
         if self._threads == 1:
@@ -219,17 +223,18 @@ class Wiring:
 
     def _circuit_of(
         self, order: list[int], placements: list[tuple[int, int, int, int]], marks: list[Label]
-    ) -> tuple[Circuit, Callable[[], None]]:
+    ) -> tuple[Circuit, Callable[[], None] | None]:
         """Of the top cell without its instances, if `order` leads to it, and of some placed cells.
 
-        That takes a copy of the shapes, which the function frees.
+        That takes a copy of the shapes, which the function frees. On a cluster they stay, in case a worker is lost.
         """
         if order and not len(self.instances):
-            return self.planes.circuit(self._request, self._top, self._contact, marks), lambda: None
+            return self.planes.circuit(self._request, self._top, self._contact, marks), None
         store, top = gather(self._top.store, order, self._treatments, self._layers, placements)
 
         def release() -> None:
             for cell in range(len(store)):
                 store.drop(cell)
 
-        return self.planes.circuit(self._request, self._top.with_content(store, top), self._contact, marks), release
+        circuit = self.planes.circuit(self._request, self._top.with_content(store, top), self._contact, marks)
+        return circuit, release if self._is_local else None

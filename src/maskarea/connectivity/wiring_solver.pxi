@@ -3,10 +3,14 @@
 from maskarea.base.errors import LimitError
 
 from maskarea.base.growing cimport thread_buffers
+from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport Half, PieceTotals, PlacedSummary, Task
 
 cdef enum:
     MOST_SOUGHT = 1_000_000
+
+cdef cppclass WiredSummary(Nets):
+    Remarks remarks
 
 # One plane of a leaf and the instances that it may touch, for `touch_instances`.
 cdef cppclass WiredPlane:
@@ -16,6 +20,10 @@ cdef cppclass WiredPlane:
     Box window
     vector[int32_t] instances
     Contacts found
+
+
+cdef inline Remarks* remarks_of(const Summary* summary) noexcept nogil:
+    return &(<WiredSummary*>summary).remarks
 
 
 cdef int touch_instances(void* context, const Pair* pairs, size_t count) except -1 nogil:
@@ -53,35 +61,43 @@ cdef class WiringSolver(NetSolver):
     cdef bint seeks
     cdef object release
 
-    def __init__(self, circuit, tuning, Terminals terminals, release, bytes wanted=None):
-        """`release` is called if the tiles have their own copy of the shapes."""
+    def __init__(self, circuit, tuning, list traits, Terminals terminals, release, bytes wanted=None):
+        """`traits` are the planes'. Joins need no `terminals`. `release` is called if the tiles copy the shapes."""
         super().__init__(circuit, tuning, wanted is not None)
         self.terminals, self.release, self.wanted = terminals, release, wanted or b""
-        kinds = list(set(terminals.plane_traits))
+        kinds = list(set(traits))
         self.column_traits, self.column_count = kinds, len(kinds)
-        self.columns = [kinds.index(traits) for traits in terminals.plane_traits]
-        self.seeks = wanted is None and any([traits & SOUGHT for traits in terminals.plane_traits])
+        self.columns = [kinds.index(own) for own in traits]
+        self.seeks = wanted is None and any([own & SOUGHT for own in traits])
 
     def start(self, *arguments):
         task, censuses = super().start(*arguments)
-        if (<Task>task).stored.empty():  # or else the tiles read long lists of boxes where they are
+        if self.release and (<Task>task).stored.empty():  # or else the tiles read long lists of boxes where they are
             self.release()
         return task, censuses
 
-    @property
-    def can_pack(self):
-        return False
+    cdef int allocate(self, PlacedSummary* out) except -1 nogil:
+        out.summary = static_pointer_cast[Summary, WiredSummary](make_shared[WiredSummary]())
+        return 0
+
+    cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
+        NetSolver.transfer_summary(self, archive, part)
+        archive.transfer_all(&remarks_of(part.summary.get()).inner_touches)
+        archive.transfer_all(&remarks_of(part.summary.get()).entangled)
+        return 0
 
     cdef int is_reusable(self, Box window) except -1 nogil:
         return not self.terminals.reaches(window) and NetSolver.is_reusable(self, window)
 
     cdef int reduce_leaf(self, TileGraph* graph, PlacedSummary* out) except -1 nogil:
         cdef size_t index
+        cdef Remarks remarks
         if self.terminals.reaches(out.window):
-            self.pin_terminals(graph, out.window)
+            self.pin_terminals(graph, out.window, &remarks)
         for index in range(graph.nodes.size() if self.seeks else 0):
             graph.traits.push_back(self.terminals.plane_traits[graph.nodes[index].plane])
-        return NetSolver.reduce_leaf(self, graph, out)
+        NetSolver.reduce_leaf(self, graph, out)
+        return add_remarks(remarks_of(out.summary.get()), &remarks)
 
     cdef int reduce_join(self, TileGraph* graph, const Half* halves, PlacedSummary* out) except -1 nogil:
         cdef size_t index, which, width = self.column_count
@@ -92,9 +108,13 @@ cdef class WiringSolver(NetSolver):
                 graph.traits.push_back(traits_of(&half.open_nets.areas[index * width], &self.column_traits))
             if half != NULL and half.named.pieces.size() > half.pins.size() + MOST_SOUGHT:
                 raise LimitError(f"over {MOST_SOUGHT:,} nets are at fault. Check a lower cell with --cell.")
-        return NetSolver.reduce_join(self, graph, halves, out)
+        NetSolver.reduce_join(self, graph, halves, out)
+        for which in range(2):
+            if halves[which].summary != NULL:
+                add_remarks(remarks_of(out.summary.get()), remarks_of(halves[which].summary))
+        return 0
 
-    cdef int pin_terminals(self, TileGraph* graph, Box window) except -1 nogil:
+    cdef int pin_terminals(self, TileGraph* graph, Box window, Remarks* remarks) except -1 nogil:
         cdef GraphSweeps* own = thread_buffers[GraphSweeps]()
         cdef vector[int32_t] instances
         cdef vector[Box] reaches
@@ -121,10 +141,7 @@ cdef class WiringSolver(NetSolver):
         for index in range(wired.found.pins.size()):
             if self.wanted.empty() or self.wanted[wired.found.pins[index].mark]:
                 graph.pins.push_back(wired.found.pins[index])
-        if self.wanted.empty() and not wired.found.inner_touches.empty():
-            with gil:
-                self.terminals.add_inner_touches(&wired.found.inner_touches)
-        return 0
+        return add_remarks(remarks, &wired.found.remarks) if self.wanted.empty() else 0
 
     cdef bint is_wanted(self, int32_t instance) noexcept nogil:
         cdef const PlacedAbstract* placed = &self.terminals.instances[instance]
@@ -137,6 +154,8 @@ cdef class WiringSolver(NetSolver):
         self.close(task, &whole)
         cdef const Nets* nets = <const Nets*>whole.summary.get()
         cdef size_t index, width = self.column_count
+        if nets != NULL:
+            self.terminals.take_note(remarks_of(nets))
         for index in range(0 if nets == NULL else nets.named.pieces.size()):
             result.wire_bounds.push_back(piece_box(nets.named.pieces[index], whole.window))
             result.wire_traits.push_back(traits_of(&nets.named.areas[index * width], &self.column_traits))

@@ -13,7 +13,7 @@ from maskarea.base.suggest import listed
 from maskarea.base.units import BBox, Bounds, Number, Units, enclosing
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
-from maskarea.request.request import COORDINATE_LIMIT, Request, piece_count
+from maskarea.request.request import COORDINATE_LIMIT, Request
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tiling.job import LayerMask, MaskSummary, Wants
 from maskarea.tiling.run.jobs import MaskJob
@@ -121,9 +121,9 @@ class BoundaryFinder:
                 f"{self._where} has nothing on the boundary {expression}{there}. "
                 f"Name the layer of its outline. Its layers are: {listed(list(self._cell.layers), 40) or 'none'}."
             )
-        if piece_count(summary) > MOST_PIECES:
+        if summary.pieces.kept > MOST_PIECES:
             raise LimitError(
-                f"{self._where}: the boundary {expression} has {piece_count(summary):,} pieces, and the limit is "
+                f"{self._where}: the boundary {expression} has {summary.pieces.kept:,} pieces, and the limit is "
                 f"{MOST_PIECES:,}. Name the layer of the outline."
             )
         self.warnings += self.catalog.choose([expression])[1]

@@ -142,9 +142,7 @@ class Request:
     def _checked_listing(self, masks: Sequence[LayerMask], wants: Wants) -> int:
         """Count before listing: a long list is fine if there are few pieces to fill it."""
         counting = Wants(contact=wants.contact, keep=wants.keep)
-        counts = [
-            piece_count(summary) for summary in self.run([MaskJob(mask, counting, self.region) for mask in masks])
-        ]
+        counts = [summary.pieces.kept for summary in self.run([MaskJob(mask, counting, self.region) for mask in masks])]
         if sum(min(count, wants.listed) for count in counts) > MOST_LISTED:
             raise LimitError(
                 f"{self._source}: there are {sum(counts):,} pieces, and at most {MOST_LISTED:,} can be listed at once. "
@@ -228,10 +226,6 @@ def as_count(value: int, what: str) -> int:
     if not isinstance(value, int) or value < 0:
         raise RequestError(f"{what} must be a whole number from 0 up, not {value!r}.")
     return value
-
-
-def piece_count(summary: MaskSummary) -> int:
-    return sum(count for _, count in summary.piece_areas)
 
 
 def _expressions_of(tech: Technology | None) -> list[object]:

@@ -62,6 +62,17 @@ class PieceRecord(NamedTuple):
     holes: int
 
 
+class PieceCounts(NamedTuple):
+    """Of the pieces that the filter keeps. Without any, the areas are zero."""
+
+    kept: int = 0
+    filtered_out: int = 0
+    area: Fraction = Fraction(0)
+    smallest: Fraction = Fraction(0)
+    median: Fraction = Fraction(0)  # of an even number, the mean of the middle two
+    largest: Fraction = Fraction(0)
+
+
 class CellAreas(NamedTuple):
     """The area in each cell between some lines, in whole numbers so that sums are quick."""
 
@@ -73,8 +84,7 @@ class MaskSummary(NamedTuple):
     area: Fraction  # of the whole mask, whatever the filter keeps
     perimeter: Fraction  # zero unless wanted
     exact: bool  # false if slanted edges took part: then figures are good to about 1e-9
-    piece_areas: list[tuple[Fraction | int, int]]  # (area, how many kept pieces have it), ascending
-    filtered_out: int  # how many pieces the filter did not keep
+    pieces: PieceCounts
     largest: list[PieceRecord]  # by descending area, then by bounds
     drawing: FoldedGeometry | None
     cells: CellAreas | None = None  # if lines were given

@@ -15,21 +15,28 @@ import pytest
 from support.drawn import write_outlines
 from support.hierarchies import random_cells, write_hierarchy
 from support.masks import masks_in
+from support.wired_cells import STACK, random_design
 
 import maskarea
 from benchmarks import layouts
 from benchmarks.dask_processes import dask_processes
 from maskarea.base.expression import Operator
 from maskarea.cli.main import main
+from maskarea.connectivity._native import AbstractSolver
+from maskarea.connectivity.extraction import extract
+from maskarea.layout.selection import select
+from maskarea.request.request import Scope
 from maskarea.spacing.jobs import SpacingJob
 from maskarea.spacing.measures import Measure
 from maskarea.tiling.job import Tuning, Wants
 from maskarea.tiling.run import tiler as run
 from maskarea.tiling.run.cluster import connection
 from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.run.threads import Threads
 
 ROOT = Path(__file__).parents[3]
 CHIP, SHORTED = str(ROOT / "examples/chip.gds"), str(ROOT / "examples/short.gds")
+FAULTY, NETLIST = str(ROOT / "examples/faulty.oas"), str(ROOT / "examples/chip.v")
 PATIENCE = 60
 
 # Dask leaves the sockets of a killed peer to the collector.
@@ -69,6 +76,7 @@ def wait_until(condition):
         ["diff", CHIP, SHORTED, "--layer", "71/20", "--layer", "68/20"],
         ["nets", SHORTED, "--tech", "sky130"],
         ["check", SHORTED, "--tech", "sky130"],
+        ["lvs", FAULTY, NETLIST, "--tech", "sky130"],
     ],
     ids=lambda arguments: arguments[0],
 )
@@ -102,6 +110,39 @@ def test_tiles_with_a_halo(client, tmp_path):
     sized, [faults] = local = run.Tiler().run(jobs)
     assert run.Tiler(client=client).run(jobs) == local
     assert min(sized.area, faults.total) > 0
+
+
+@pytest.mark.usefixtures("small_tiles")
+def test_wires_find_the_same_pins_inner_nets_and_entangled_instances(client):
+    def found(layout, scope):
+        wired = extract(layout, select(layout, "TOP"), STACK.resolve(layout), scope)
+        return wired.flattened, wired.inner_contacts, list(wired.pin_nets), wired.ports, wired.split_pins
+
+    designs = [random_design(seed)[0] for seed in range(12)]
+    local = [found(layout, Scope()) for layout in designs]
+    assert [found(layout, Scope(client=client)) for layout in designs] == local
+    assert all(any(each[part] for each in local) for part in (0, 1))
+
+
+@pytest.mark.usefixtures("small_tiles")
+@pytest.mark.parametrize("process", ['tech = "sky130"', 'stack = "66/20,66/44,67/20,67/44,68/20"'])
+def test_check_keeps_no_tiles_here_but_those_of_the_cells(client, monkeypatch, tmp_path, process):
+    """With the preset, nets and antennas share one pass. Without it, the antennas have their own."""
+    rule = 'name = "tight"\nkind = "antenna"\nlayer = "68/20"\ngate = "66/20 & 65/20"\ngate_on = "66/20"\nmax = 2'
+    if "tech" in process:
+        rule = rule.replace('"68/20"', '"met1"').replace('"66/20"', '"poly"')
+    (settings := tmp_path / "maskarea.toml").write_text(f"{process}\n[[rule]]\n{rule}\n")
+    ask = partial(maskarea.check, CHIP, config=settings)
+    local, solvers, run_here = ask(), set(), Threads.run
+
+    def noting(threads, jobs, progress):
+        solvers.update(type(job.make_solver(Tuning())) for job in jobs)
+        return run_here(threads, jobs, progress)
+
+    monkeypatch.setattr(Threads, "run", noting)
+    assert ask(client=client) == local
+    assert any(rule.name == "tight" and rule.findings for rule in local.rules)
+    assert solvers <= {AbstractSolver}
 
 
 def test_the_layout_reaches_each_worker_once_and_only_joined_summaries_come_back(client, large_chip, monkeypatch):

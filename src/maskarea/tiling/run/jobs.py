@@ -1,5 +1,6 @@
 """A job is one mask's part in a run. `Tiler.run` takes any kind; connectivity/ has those for nets."""
 
+from abc import ABC
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from maskarea.base.units import Bounds
@@ -7,6 +8,10 @@ from maskarea.tiling._native import Solver, Task
 from maskarea.tiling.job import LayerMask, MaskSummary, Tuning, Wants
 
 Answer = TypeVar("Answer", covariant=True)
+
+
+class Cargo(ABC):  # noqa: B024  (classes register with it)
+    """A large part of a job that pickles. Like a store, it goes to each worker once and not with each task."""
 
 
 class Job(Protocol[Answer]):

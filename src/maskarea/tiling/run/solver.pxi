@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from maskarea.base.errors import LimitError
-from maskarea.tiling.job import CellAreas, MaskSummary, PieceRecord
+from maskarea.tiling.job import CellAreas, MaskSummary, PieceCounts, PieceRecord
 from maskarea.tiling.sizing.plan import SizingPlan
 
 from maskarea.base.expression cimport load_program
@@ -197,16 +197,12 @@ cdef class Solver:
             cells = CellAreas(cell_areas(&self.lines), AREA_UNIT)
         cdef const Summary* summary = whole.summary.get()
         if summary == NULL:
-            return MaskSummary(Fraction(0), Fraction(0), True, [], 0, [], drawing, cells)
+            return MaskSummary(Fraction(0), Fraction(0), True, PieceCounts(), [], drawing, cells)
         return MaskSummary(
             area=Fraction(int128_to_python(summary.area), AREA_UNIT) + Fraction(summary.area_rest) / 4,
             perimeter=Fraction(int128_to_python(summary.perimeter), LENGTH_UNIT) + Fraction(summary.perimeter_rest) / 2,
             exact=not summary.slanted,
-            piece_areas=[
-                (piece_area(summary.closed[index].first), int128_to_python(summary.closed[index].second))
-                for index in range(summary.closed.size())
-            ],
-            filtered_out=int128_to_python(summary.filtered_out),
+            pieces=piece_counts(summary),
             largest=[record(summary.largest[index], whole.window) for index in range(summary.largest.size())],
             drawing=drawing,
             cells=cells,
@@ -390,9 +386,30 @@ cdef double unflattened(const Tile* tile) noexcept nogil:
 
 
 cdef object piece_area(int128 area):
-    # A layer can have a hundred thousand different areas, and making a Fraction takes two microseconds.
+    # A layout can have a hundred thousand named nets, and making a Fraction takes two microseconds.
     fixed_area = int128_to_python(area)
     return Fraction(fixed_area, AREA_UNIT) if fixed_area % AREA_UNIT else fixed_area // AREA_UNIT
+
+
+cdef object area_at_rank(const vector[AreaCount]* tallies, int128 rank):
+    cdef size_t index = 0
+    while rank >= tallies[0][index].second:
+        rank -= tallies[0][index].second
+        index += 1
+    return Fraction(piece_area(tallies[0][index].first))
+
+
+cdef object piece_counts(const Summary* summary):
+    cdef const vector[AreaCount]* tallies = &summary.closed
+    cdef int128 count = 0, area = 0
+    cdef size_t index
+    for index in range(tallies.size()):
+        count, area = count + tallies[0][index].second, area + tallies[0][index].first * tallies[0][index].second
+    counts = int128_to_python(count), int128_to_python(summary.filtered_out), Fraction(piece_area(area))
+    if count == 0:
+        return PieceCounts(*counts)
+    median = (area_at_rank(tallies, (count - 1) >> 1) + area_at_rank(tallies, count >> 1)) / 2
+    return PieceCounts(*counts, area_at_rank(tallies, 0), median, area_at_rank(tallies, count - 1))
 
 
 cdef object exactly(double value):

@@ -9,12 +9,11 @@ from collections.abc import Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from maskarea.layout._native import Store, pack_store
 from maskarea.tiling.job import Tuning
 from maskarea.tiling.run.cluster import worker
 from maskarea.tiling.run.cluster.connection import as_client, checked_threads
 from maskarea.tiling.run.cluster.crew import POLL_SECONDS, attempted, release
-from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
+from maskarea.tiling.run.cluster.shipment import Load, SealedJob, Shipment
 from maskarea.tiling.run.executor import Cells, Executor, Progress
 from maskarea.tiling.run.jobs import Answer, Job
 
@@ -30,7 +29,7 @@ class Cluster:
         """`local` takes the work whose summaries cannot travel, such as drawings."""
         self._client = as_client(client)
         self._cells, self._tuning, self._local = cells, tuning, local
-        self._shipped: dict[Store, Future[Shipment]] = {}
+        self._shipped: dict[Load, Future[Shipment]] = {}
 
     def run(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
         can_pack = [job.make_solver(self._tuning).can_pack for job in jobs]
@@ -80,9 +79,9 @@ class Cluster:
         """The delayed summary of a mask, and those of its tiles."""
         from dask.delayed import delayed
 
-        stores = list(dict.fromkeys(operand.store for operand in job.mask.operands))
-        sealed = SealedJob(f"{run}-{index}", job, self._tuning, stores)
-        shipments = [self._shipment(store) for store in stores]
+        loads: list[Load] = list(dict.fromkeys(operand.store for operand in job.mask.operands))
+        sealed = SealedJob(f"{run}-{index}", job, self._tuning, loads)
+        shipments = [self._shipment(load) for load in loads]
         row = tiles = [
             delayed(worker.summarize)(sealed, path, *shipments, dask_key_name=(f"tile-{run}", index, number))
             for number, path in enumerate(product((0, 1), repeat=depth))
@@ -94,7 +93,7 @@ class Cluster:
             ]
         return row[0], tiles
 
-    def _shipment(self, store: Store) -> Future[Shipment]:
-        if store not in self._shipped:
-            self._shipped[store] = self._client.scatter(Shipment(pack_store(store)), broadcast=True, hash=False)
-        return self._shipped[store]
+    def _shipment(self, load: Load) -> Future[Shipment]:
+        if load not in self._shipped:
+            self._shipped[load] = self._client.scatter(Shipment.of(load), broadcast=True, hash=False)
+        return self._shipped[load]

@@ -83,6 +83,12 @@ class NodeOutcome(NamedTuple):
     census: Census | None = None
 
 
+class Finished(NamedTuple):
+    answer: MaskSummary | None  # None for a job with lines
+    grids: tuple[GridPart, ...]
+    census: Census | None
+
+
 class _Assembled:
     """One share as a store. A cell of its own repeats the guests, so that a census can leave them out."""
 
@@ -92,7 +98,7 @@ class _Assembled:
         for parcel in parcels:
             add_parcel(self._store, parcel, top, self.guests)
 
-    def store(self) -> Store:
+    def load(self) -> Store:
         return self._store
 
 
@@ -130,6 +136,16 @@ def join_halves(order: Order, node: int, low: list[NodeOutcome], high: list[Node
             summary = solver.pack(whole)
         joined.append(NodeOutcome(summary, first.grids + second.grids, _total(first.census, second.census)))
     return joined
+
+
+def finish(order: Order, whole: list[NodeOutcome]) -> list[Finished]:
+    """A summary can be large, as it counts the pieces of each area. So the client gets only the answer."""
+    finished = []
+    for job, outcome in zip(order.jobs, whole, strict=True):
+        solver = job.sealed.opened().make_solver(job.sealed.tuning)
+        answer = solver.finish(solver.unpack(outcome.summary)) if outcome.summary else None
+        finished.append(Finished(answer, outcome.grids, outcome.census))
+    return finished
 
 
 def _summarize(shared: ShareJob, window: ShareWindow, assembled: _Assembled, cells: Cells) -> NodeOutcome:

@@ -12,15 +12,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from maskarea.base.errors import ReadError
 from maskarea.base.units import enclosing, scaled
-from maskarea.layout._native import Store, bottom_up, cell_bounds, pack_cells, pack_store
-from maskarea.tiling._native import Solver
-from maskarea.tiling.job import CellAreas, Lines, MaskSummary, Tuning
+from maskarea.layout._native import Store, bottom_up, cell_bounds, pack_cells
+from maskarea.tiling.job import CellAreas, Lines, MaskSummary, PieceCounts, Tuning
 from maskarea.tiling.run.cluster import share_tasks
 from maskarea.tiling.run.cluster.connection import as_client
 from maskarea.tiling.run.cluster.crew import Crew, attempted, release
 from maskarea.tiling.run.cluster.partition import Partition, ShareWindow, overlap
 from maskarea.tiling.run.cluster.ranges import ByteSpan, ReadRange, SharedFile, read_ranges
-from maskarea.tiling.run.cluster.share_tasks import GridPart, Holding, NodeOutcome, Order, Router, Routing, ShareJob
+from maskarea.tiling.run.cluster.share_tasks import (
+    Finished,
+    GridPart,
+    Holding,
+    NodeOutcome,
+    Order,
+    Router,
+    Routing,
+    ShareJob,
+)
 from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
 from maskarea.tiling.run.executor import Cells, Executor, Progress
 from maskarea.tiling.run.jobs import Answer, Job, MaskJob
@@ -64,7 +72,7 @@ class SharedCell:
         """`read` has each range, and the position of its worker in the crew."""
         self._crew, self._read, self._held = crew, read, []
 
-    def outcomes(self, client: object, jobs: list[ShareJob], halo: int, progress: Progress) -> list[NodeOutcome]:
+    def outcomes(self, client: object, jobs: list[ShareJob], halo: int, progress: Progress) -> list[Finished]:
         crew = self._crew
         if crew is None or (self._held and halo > self._halo):
             crew = self._read_again(client)
@@ -74,6 +82,7 @@ class SharedCell:
         orders = [crew.send(worker, order) for worker in crew.workers]
         nodes: dict[int, Future[list[NodeOutcome]]] = {}
         leaves: list[Future[list[NodeOutcome]]] = []
+        finished: list[Future[list[Finished]]] = []
         owners = {self.partition.shares + share: share % count for share in range(self.partition.shares)}
         try:
             for node, owner in owners.items():
@@ -85,10 +94,11 @@ class SharedCell:
                 halves = orders[owner], node, nodes.pop(2 * node), nodes.pop(2 * node + 1)
                 nodes[node] = crew.submit(crew.workers[owner], share_tasks.join_halves, *halves, priority=1)
             del halves
+            finished = [crew.submit(crew.workers[owners[1]], share_tasks.finish, orders[owners[1]], nodes.pop(1))]
             crew.wait(leaves, progress)
-            return crew.results([nodes[1]])[0]
+            return crew.results(finished)[0]
         finally:
-            release([*leaves, *nodes.values()])
+            release([*leaves, *nodes.values(), *finished])
 
     def _read_again(self, client: object) -> Crew:
         self.forget()
@@ -130,7 +140,8 @@ class SharesExecutor:
         self._boxes: dict[tuple[Store, int], ShareWindow | None] = {}
 
     def run(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
-        solvers = [job.make_solver(self._tuning) for job in jobs]
+        for job in jobs:
+            job.make_solver(self._tuning)  # it refuses a job past the limits, before any shape moves
         shared = {index: found for index, job in enumerate(jobs) if (found := self._shared(job))}
         others = [index for index in range(len(jobs)) if index not in shared]
         answers: dict[int, Any] = dict(zip(others, self._local.run([jobs[at] for at in others], None), strict=True))
@@ -142,7 +153,7 @@ class SharesExecutor:
                 self._shares.forget,
             )
             for index, outcome in zip(shared, outcomes, strict=True):
-                answers[index] = self._answer(jobs[index], solvers[index], outcome)
+                answers[index] = self._answer(jobs[index], outcome)
         return [answers[index] for index in range(len(jobs))]
 
     def _shared(self, job: Job[object]) -> ShareJob | None:
@@ -158,7 +169,7 @@ class SharesExecutor:
         others = [each for each in dict.fromkeys(operand.store for operand in operands) if each is not store]
         sealed = SealedJob("", job, self._tuning, [store, *others])
         [scale] = scales
-        return ShareJob(sealed, [Shipment(pack_store(other)) for other in others], scale, frame)
+        return ShareJob(sealed, [Shipment.of(other) for other in others], scale, frame)
 
     def _frame(self, job: MaskJob) -> ShareWindow | None:
         boxes = [
@@ -181,13 +192,13 @@ class SharesExecutor:
             self._boxes[store, cell] = cell_bounds(store, bottom_up(store, [cell])).get(cell)
         return self._boxes[store, cell]
 
-    def _answer(self, job: Job[Answer], solver: Solver, outcome: NodeOutcome) -> object:
+    def _answer(self, job: Job[Answer], outcome: Finished) -> MaskSummary:
         if isinstance(job, MaskJob) and job.wants.lines:
             return _whole_grid(job.wants.lines, outcome.grids)
-        assert outcome.summary is not None
+        assert outcome.answer is not None
         if outcome.census is not None:
             self._cells.censuses[job.mask.operands[0]] = outcome.census
-        return job.finish(solver, solver.unpack(outcome.summary))
+        return outcome.answer
 
 
 def _halo(job: Job[object]) -> int:
@@ -209,4 +220,4 @@ def _whole_grid(lines: Lines, parts: Sequence[GridPart]) -> MaskSummary:
             at = (row + start // columns) * width + first
             counts[at : at + columns] = map(add, counts[at : at + columns], own[start : start + columns])
     area, exact = sum((part.summary.area for part in parts), Fraction(0)), all(part.summary.exact for part in parts)
-    return MaskSummary(area, Fraction(0), exact, [], 0, [], None, CellAreas(counts, per_unit))
+    return MaskSummary(area, Fraction(0), exact, PieceCounts(), [], None, CellAreas(counts, per_unit))
