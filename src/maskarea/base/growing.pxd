@@ -9,6 +9,9 @@ cdef extern from *:
     #ifdef __linux__
     #include <sys/mman.h>
     #endif
+    #ifdef __GLIBC__
+    #include <malloc.h>
+    #endif
 
     template <class T> void maskarea_reserve(std::vector<T>* items, size_t count) {
         const uintptr_t HUGE_PAGE = 2 << 20;
@@ -38,7 +41,8 @@ cdef extern from *:
 
     template <class T> __attribute__((noinline)) void maskarea_grow(std::vector<T>* items) {
         size_t bytes = items->size() * sizeof(T);
-        maskarea_reserve(items, items->empty() ? 1 : items->size() * (64 << 10 <= bytes && bytes < 128 << 20 ? 4 : 2));
+        size_t factor = bytes < 64 << 10 ? 2 : bytes < 4 << 20 ? 16 : bytes < 128 << 20 ? 4 : 2;
+        maskarea_reserve(items, items->empty() ? 1 : items->size() * factor);
     }
 
     template <class T> inline void maskarea_push(std::vector<T>* items, T item) {
@@ -54,6 +58,16 @@ cdef extern from *:
         items->insert(items->end(), more, more + count);
     }
 
+    template <class T> inline void maskarea_at_least(std::vector<T>* items, size_t count) {
+        if (items->size() < count) items->resize(count);
+    }
+
+    inline void maskarea_trim_heap() {
+    #ifdef __GLIBC__
+        malloc_trim(0);
+    #endif
+    }
+
     template <class T> T* maskarea_thread_buffers() {
         static thread_local T buffers;
         return &buffers;
@@ -67,5 +81,8 @@ cdef extern from *:
     void extend "maskarea_extend"[T](vector[T]* items, const T* more, size_t count) except + nogil
     # Drops the items from `count` on, and gives their memory back without moving the others.
     void shorten "maskarea_shorten"[T](vector[T]* items, size_t count) except + nogil
+    # For a buffer that is used again and again: it never shrinks, so nothing is zeroed twice.
+    void at_least "maskarea_at_least"[T](vector[T]* items, size_t count) except + nogil
+    void trim_heap "maskarea_trim_heap"() nogil
     # The calling thread's own T, which lives as long as the thread. One tile leaves its memory there for the next.
     T* thread_buffers "maskarea_thread_buffers"[T]() except + nogil

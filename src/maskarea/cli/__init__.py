@@ -17,6 +17,7 @@ def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.stdout, sys.stderr = _reliable(sys.stdout), _reliable(sys.stderr)
     try:
+        _give_head_start(sys.argv[1:])
         from maskarea.cli.main import main
 
         status = main(sys.argv[1:])
@@ -27,6 +28,19 @@ def run() -> NoReturn:
         status = BAD_INPUT
     # Freeing a large layout piece by piece, and waiting for threads after Ctrl-C, would only keep the user waiting.
     os._exit(status)
+
+
+def _give_head_start(arguments: list[str]) -> None:
+    """For the usual `maskarea COMMAND FILE ...`. Waiting for click to parse that would lose most of the gain."""
+    words = " ".join([*arguments[2:], ""]).replace("=", " ")
+    if len(arguments) < 2 or "--threads 1 " in words or "--scheduler " in words:
+        return
+    if os.path.isfile(arguments[1]):  # noqa: PTH113  (pathlib is slow to import)
+        from maskarea.base.cpus import usable_cpus
+        from maskarea.formats.head_start import begin
+
+        if usable_cpus() > 1:
+            begin(arguments[1])
 
 
 def _reliable(stream: TextIO | None) -> TextIO:

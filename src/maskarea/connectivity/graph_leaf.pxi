@@ -1,8 +1,6 @@
 """Builds the graph of a flat tile."""
 
-from maskarea.sweep.boxes._native cimport (
-    ALONG_X, ALONG_Y, Coverage, Pair, PairSweep, stream_pairs_between, sweep_area, sweep_components,
-)
+from maskarea.sweep.boxes._native cimport Coverage, Pair, PairSweep, stream_pairs_between, sweep_area, sweep_components
 from maskarea.sweep.slanted._native cimport (
     ALONG_EDGE, APART, IN_AREA, IN_POINT, Meeting, first_shared_point, trapezoid_meeting,
 )
@@ -71,7 +69,7 @@ cdef int find_perimeters(Sweeps* sweeps, GraphSweeps* own, const PlaneBoxes* pla
     """Set the perimeters of the plane's nodes, which are the graph's last. Each piece is swept alone."""
     cdef vector[int32_t]* ends = &own.table
     cdef size_t index, start = 0, count = own.graph.nodes.size() - first
-    cdef Coverage along_x, along_y
+    cdef Coverage coverage
     cdef const Box* boxes
     ends.assign(count + 1, 0)
     for index in range(plane.nodes.size()):
@@ -87,9 +85,8 @@ cdef int find_perimeters(Sweeps* sweeps, GraphSweeps* own, const PlaneBoxes* pla
         if ends[0][index] - start == 1:
             own.graph.nodes[first + index].perimeter = 2 * (boxes.x2 - boxes.x1 + boxes.y2 - boxes.y1)
         else:
-            sweep_area(&sweeps.area, boxes, ends[0][index] - start, ALONG_X, &along_x)
-            sweep_area(&sweeps.area, boxes, ends[0][index] - start, ALONG_Y, &along_y)
-            own.graph.nodes[first + index].perimeter = <double>(along_x.crossed_edges + along_y.crossed_edges)
+            sweep_area(&sweeps.area, boxes, ends[0][index] - start, True, &coverage)
+            own.graph.nodes[first + index].perimeter = <double>coverage.perimeter
         start = ends[0][index]
     return 0
 

@@ -36,6 +36,7 @@ from maskarea.layout._native import Treatment, flat_sizes, gather
 from maskarea.layout.instances import instances_and_macros, treatment_table
 from maskarea.request.request import Request, Scope
 from maskarea.tech.labels import Label, labels_of
+from maskarea.tiling._native import return_free_memory
 from maskarea.tiling.run.jobs import Cargo
 
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ MOST_DRAWN = 20_000_000  # fragments
 _MOST_ROUNDS = 3  # of flattening the entangled instances, which may entangle others
 _LONGEST_ROW = 1 << 49  # of the cells that get an abstract, in half units
 _FLATTENED = -1
+_MANY_INSTANCES = 10_000
 
 Cargo.register(Terminals)
 
@@ -116,6 +118,8 @@ class Wiring:
         self._traits += [0] * (len(planes.choices) - len(self._traits))
         self._relations = [(*link, Relation.JOINING) for link in planes.links]
         self._relations += [(*pair, Relation.ENTANGLING) for pair in guards]
+        if len(self.instances) >= _MANY_INSTANCES:
+            return_free_memory()  # of earlier rules; the wiring needs the most of a check
         self._wire_all(self._abstracts(small), small)
 
     def drawing(self, nets: Collection[int]) -> NetFragments:

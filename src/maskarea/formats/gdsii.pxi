@@ -23,6 +23,8 @@ cdef enum:
     ABSOLUTE_FLAGS = 0x0006
     RECTANGLE_BYTES = 64  # BOUNDARY, LAYER, DATATYPE, an XY of five points, ENDEL
     CACHED_LAYERS = 64
+    READ_BYTES = 256 << 10  # they stay in the CPU's cache between the read and the parser
+    READS_PER_SIGNAL_CHECK = 64
 
 cdef struct Element:
     int kind  # its first record, or 0 between elements
@@ -97,12 +99,13 @@ cdef class GdsiiParser:
     cdef int32_t cell_index
     cdef uint64_t start
     cdef LayerSkipper skipper
+    cdef atomic[int] is_stopped
 
     def __init__(self, is_wanted=None, uint64_t start=0):
         """With `start`, it reads a part that begins between two elements. Its first cell is the rest of their cell."""
         self.store = Store()
         self.doubts = {}
-        self.skipper = is_wanted and LayerSkipper(self.store, is_wanted)
+        self.resume(is_wanted)
         self.start = self.position = start
         if start:
             self.cell_index = self.store.add_cell(DEFINED)
@@ -117,8 +120,33 @@ cdef class GdsiiParser:
     def take(self, const uint8_t[::1] chunk):
         with nogil:
             self.feed(&chunk[0], chunk.shape[0])
-            if self.cell and self.skipper is not None:
-                self.skipper.skip_in(self.cell)
+
+    def read(self, int file, uint64_t start, uint64_t end):
+        """Take a range of a file, without the GIL. Return how far it got: short after `stop` or a failed read."""
+        cdef vector[uint8_t] buffer = vector[uint8_t](READ_BYTES)
+        cdef Py_ssize_t count, reads = 0
+        with nogil:
+            while start < end and not self.is_stopped.load():
+                count = pread(file, buffer.data(), min(end - start, <uint64_t>READ_BYTES), start)
+                if count > 0:
+                    self.feed(buffer.data(), count)
+                    start += count
+                elif count == 0 or errno != EINTR:
+                    break
+                reads += 1
+                if reads % READS_PER_SIGNAL_CHECK == 0:
+                    with gil:
+                        PyErr_CheckSignals()
+        return start
+
+    def stop(self):
+        """From any thread."""
+        self.is_stopped.store(1)
+
+    def resume(self, is_wanted):
+        """Let `read` go on after `stop`, for these layers."""
+        self.skipper = is_wanted and LayerSkipper(self.store, is_wanted)
+        self.is_stopped.store(0)
 
     def append(self, GdsiiParser later):
         """Go on with the next part, as if it had been read here. Return False if it does not begin where this ends."""
@@ -201,7 +229,7 @@ cdef class GdsiiParser:
             used += 1
         if used < size:
             self.doubt("Data after the ENDLIB record is ignored; if files were joined, give the others to --lib")
-        return 0
+        return self.skipper.skip_in(self.cell) if self.cell and self.skipper is not None else 0
 
     cdef Py_ssize_t parse(self, const uint8_t* data, size_t size) except -1 nogil:
         """Take the whole records at the start of `data`, and return their size."""

@@ -8,9 +8,7 @@ from fractions import Fraction
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout.linking import Draft
 
-from maskarea.layout._native cimport DEFINED, Cell, LayerSkipper, Store, decoded
-
-from maskarea.layout._native cimport DEFINED, Cell, PlacementCounts, Store, decoded, placement_counts
+from maskarea.layout._native cimport DEFINED, Cell, LayerSkipper, PlacementCounts, Store, decoded, placement_counts
 
 MAGIC = b"%SEMI-OASIS\r\n"
 
@@ -152,9 +150,9 @@ cdef class OasisParser:
             elif kind in (PROPERTY, REPEATED_PROPERTY):
                 self.read_property(kind == REPEATED_PROPERTY)
             elif kind in (PROPNAME, NUMBERED_PROPNAME):
-                self.properties.read_entry(self.properties.names, kind == NUMBERED_PROPNAME)
+                self.properties.read_entry(&self.properties.names, kind == NUMBERED_PROPNAME)
             elif kind in (PROPSTRING, NUMBERED_PROPSTRING):
-                self.properties.read_entry(self.properties.strings, kind == NUMBERED_PROPSTRING)
+                self.properties.read_entry(&self.properties.strings, kind == NUMBERED_PROPSTRING)
             elif XNAME <= kind <= XELEMENT:
                 read_unsigned(cursor)
                 cursor.take(read_unsigned(cursor))

@@ -4,6 +4,7 @@ A property's name and its strings may be reference numbers whose records come la
 string for each property that could name it, which is filled in at the end if the property does.
 """
 
+from maskarea.base.growing cimport push
 from maskarea.layout._native cimport Cell, PlacementCounts, Store, name_placements, naming_rank
 
 GDSII_PROPERTY = b"S_GDS_PROPERTY"
@@ -12,24 +13,68 @@ NAMING_PROPERTIES = frozenset([b"name", b"instance", b"instance_name", b"inst_na
 cdef enum:
     NO_ATTRIBUTE = -1
 
+# A name or a string as a property gives it.
+cdef struct Mention:
+    bint is_given
+    bint is_reference
+    uint64_t number  # its reference number, or else where it starts in the reader's `letters`
+    size_t size
+
+# The PROPNAME or the PROPSTRING records. A layout can have one for each instance, so none is a Python object.
+cdef cppclass MentionTable:
+    vector[Mention] in_order  # those whose numbers count up from 0
+    unordered_map[uint64_t, Mention] others
+
+cdef struct PossibleName:
+    int32_t string  # of the store
+    bint has_attribute
+    Mention name
+    Mention text
+
+
+cdef Mention spelt(MentionTable* table, Mention mention) noexcept:
+    """It is empty if the reference leads nowhere."""
+    if not mention.is_reference:
+        return mention
+    if mention.number < table.in_order.size():
+        return table.in_order[mention.number]
+    return table.others[mention.number] if table.others.count(mention.number) else Mention(False, False, 0, 0)
+
 
 @cython.final
 cdef class PropertyReader:
     cdef Store store
     cdef Cursor cursor
-    cdef dict names, strings  # by reference number
-    cdef list candidates  # (a string of the store, the property's name, its text, whether it has a GDSII attribute)
-    # The modal variables. A name or a text is bytes, or a reference number.
-    cdef object name, text
+    cdef string letters
+    cdef MentionTable names, strings
+    cdef vector[PossibleName] candidates
+    # The modal variables.
+    cdef Mention name, text
     cdef int64_t attribute
 
     def __init__(self, Store store, Cursor cursor):
         self.store, self.cursor = store, cursor
-        self.names, self.strings, self.candidates = {}, {}, []
 
-    cdef int read_entry(self, dict table, bint is_numbered) except -1:
-        text = self.cursor.string()
-        table[read_unsigned(self.cursor) if is_numbered else len(table)] = text
+    cdef int read_mention(self, Mention* mention, bint is_reference) except -1:
+        cdef uint64_t number = read_unsigned(self.cursor)
+        mention[0] = Mention(True, is_reference, number, 0)
+        if not is_reference:
+            mention.number, mention.size = self.letters.size(), number
+            self.letters.append(<const char*>self.cursor.take(number), number)
+        return 0
+
+    cdef int read_entry(self, MentionTable* table, bint is_numbered) except -1:
+        cdef Mention entry
+        self.read_mention(&entry, False)
+        cdef uint64_t number = table.in_order.size() + table.others.size()
+        if is_numbered:
+            number = read_unsigned(self.cursor)
+        if number < table.in_order.size():
+            table.in_order[number] = entry
+        elif number == table.in_order.size() and table.others.empty():
+            push(&table.in_order, entry)
+        else:
+            table.others[number] = entry
         return 0
 
     cdef int read(self) except -1:
@@ -37,7 +82,7 @@ cdef class PropertyReader:
         cdef int info = read_byte(self.cursor)
         cdef uint64_t count = info >> 4
         if info & 0x04:
-            self.name = <object>read_unsigned(self.cursor) if info & 0x02 else self.cursor.string()
+            self.read_mention(&self.name, info & 0x02)
         if not info & 0x08:
             self.read_values(read_unsigned(self.cursor) if count == 15 else count)
         return 0
@@ -45,13 +90,13 @@ cdef class PropertyReader:
     cdef int read_values(self, uint64_t count) except -1:
         """A name is one string, or a GDSII attribute and a string."""
         cdef uint64_t index, kind
-        self.text, self.attribute = None, NO_ATTRIBUTE
+        self.text.is_given, self.attribute = False, NO_ATTRIBUTE
         for index in range(count):
             kind = read_unsigned(self.cursor)
             if count == 2 and index == 0 and kind in (0, 8):
                 self.attribute = self.cursor.small_unsigned()
             elif index == count - 1 == (self.attribute != NO_ATTRIBUTE) and 10 <= kind < 16:
-                self.text = self.cursor.string() if kind < 13 else <object>read_unsigned(self.cursor)
+                self.read_mention(&self.text, kind >= 13)
             else:
                 self.cursor.skip_property_value(kind)
         return 0
@@ -60,19 +105,23 @@ cdef class PropertyReader:
         """Offer the last property as the name of what the cell has placed since `before`."""
         cdef int rank = 1 if self.attribute == NO_ATTRIBUTE else naming_rank(self.attribute)
         cdef int32_t string
-        if self.text is None or rank == 0:
+        if not self.text.is_given or rank == 0:
             return 0
         string = self.store.add_string("", 0)
-        self.candidates.append((string, self.name, self.text, self.attribute != NO_ATTRIBUTE))
+        push(&self.candidates, PossibleName(string, self.attribute != NO_ATTRIBUTE, self.name, self.text))
         return name_placements(cell, before, string, rank)
 
     cdef int resolve(self) except -1:
         """A reference that leads nowhere costs a name and no geometry, so it is no error."""
-        cdef size_t string
-        cdef bytes text
-        for string, name, key, has_attribute in self.candidates:
-            name = self.names.get(name, name)
-            if name == GDSII_PROPERTY if has_attribute else type(name) is bytes and name.lower() in NAMING_PROPERTIES:
-                text = (key if type(key) is bytes else self.strings.get(key, b"")).rstrip(b"\0")
-                self.store.strings[string].append(<const char*>text, len(text))
+        cdef const char* letters = self.letters.data()
+        cdef PossibleName each
+        cdef Mention name, text
+        cdef bytes key
+        for each in self.candidates:
+            name, text = spelt(&self.names, each.name), spelt(&self.strings, each.text)
+            key = letters[name.number:name.number + name.size]
+            if key == GDSII_PROPERTY if each.has_attribute else key.lower() in NAMING_PROPERTIES:
+                while text.size and letters[text.number + text.size - 1] == 0:
+                    text.size -= 1
+                self.store.strings[each.string].append(letters + text.number, text.size)
         return 0

@@ -7,6 +7,11 @@ from maskarea.base.errors import ReadError
 from maskarea.formats.compression import check_inflation
 from maskarea.layout import limits
 
+from maskarea.base.growing cimport push
+
+cdef extern from *:
+    int trailing_zeros "__builtin_ctz"(unsigned int)
+
 # A grid of columns and rows, or else a list of offsets, the first of them zero.
 cdef cppclass Repetition:
     int64_t columns
@@ -24,8 +29,16 @@ cdef inline int read_byte(Cursor cursor) except -1:
 
 
 cdef inline uint64_t read_unsigned(Cursor cursor) except? 0xFFFFFFFF:
-    cdef uint64_t first = read_byte(cursor)
-    return first if first < 0x80 else cursor.long_unsigned(first)
+    """Seven bits to a byte, the lowest first. Lengths cannot be predicted, so up to four bytes take no branch."""
+    cdef const uint8_t* p = cursor.next
+    cdef uint32_t word, lasts
+    if cursor.end - p >= 4:
+        word = <uint32_t>p[0] | <uint32_t>p[1] << 8 | <uint32_t>p[2] << 16 | <uint32_t>p[3] << 24
+        if lasts := ~word & <uint32_t>0x80808080:
+            word &= lasts ^ (lasts - 1)
+            cursor.next = p + (trailing_zeros(lasts) >> 3) + 1
+            return (word & 0x7F) | (word >> 1 & 0x7F << 7) | (word >> 2 & 0x7F << 14) | (word >> 3 & 0x7F << 21)
+    return cursor.long_unsigned(read_byte(cursor))
 
 
 cdef inline Coord in_half_units(Cursor cursor, uint64_t units) except -1:
@@ -38,11 +51,14 @@ cdef inline Coord read_length(Cursor cursor) except -1:
     return in_half_units(cursor, read_unsigned(cursor))
 
 
+cdef inline Coord signed_by(uint64_t lowest_bit, Coord size) noexcept:
+    return size * (1 - 2 * <Coord>(lowest_bit & 1))
+
+
 cdef inline Coord read_offset(Cursor cursor) except -1:
     """A signed length. It is even, so never -1."""
     cdef uint64_t value = read_unsigned(cursor)
-    cdef Coord size = in_half_units(cursor, value >> 1)
-    return -size if value & 1 else size
+    return signed_by(value, in_half_units(cursor, value >> 1))
 
 
 cdef int[8] EAST = [1, 0, -1, 0, 1, -1, -1, 1]
@@ -54,11 +70,20 @@ cdef inline Point towards(uint64_t direction, Coord length) noexcept:
     return make_point(EAST[direction] * length, NORTH[direction] * length)
 
 
-cdef inline Point checked_sum(Cursor cursor, Point point, Point step, double times) except *:
-    point = make_point(point.x + times * step.x, point.y + times * step.y)
-    if not (fabs(point.x) < COORD_LIMIT and fabs(point.y) < COORD_LIMIT):
-        cursor.too_far()
-    return point
+cdef inline int read_delta(Cursor cursor, Point* delta) except -1:
+    """A g-delta: one of eight directions and a length, or any two offsets."""
+    cdef uint64_t value = read_unsigned(cursor)
+    if value & 1:
+        delta.x = signed_by(value >> 1, in_half_units(cursor, value >> 2))
+        delta.y = read_offset(cursor)
+    else:
+        delta[0] = towards(value >> 1 & 7, in_half_units(cursor, value >> 4))
+    return 0
+
+
+cdef inline int add_steps(Cursor cursor, Point* point, Point step, double times) except -1:
+    point.x, point.y = point.x + times * step.x, point.y + times * step.y
+    return 0 if (fabs(point.x) < COORD_LIMIT) & (fabs(point.y) < COORD_LIMIT) else cursor.too_far()
 
 
 cdef inline int64_t read_copies(Cursor cursor) except -1:
@@ -210,18 +235,10 @@ cdef class Cursor:
             return bound, read_unsigned(self)
         return (0 if kind == 1 else bound), (2 ** 64 if kind == 2 else bound)
 
-    cdef Point delta(self) except *:
-        """A g-delta: one of eight directions and a length, or any two offsets."""
-        cdef uint64_t value = read_unsigned(self)
-        if not value & 1:
-            return towards(value >> 1 & 7, in_half_units(self, value >> 4))
-        cdef Coord x = in_half_units(self, value >> 2)
-        return make_point(-x if value & 2 else x, read_offset(self))
-
     cdef int point_list(self, vector[Point]* points, bint is_closed) except -1:
         """The vertices, from a first one at zero."""
         cdef uint64_t kind = read_unsigned(self), count = read_unsigned(self), index, value
-        cdef Point point = make_point(0, 0), step = point
+        cdef Point point = make_point(0, 0), step = point, change
         if kind > 5:
             self.fail(f"a point list has the unknown type {kind}")
         points.clear()
@@ -232,10 +249,13 @@ cdef class Cursor:
             elif kind <= 3:  # the direction is in the low two or three bits
                 value = read_unsigned(self)
                 step = towards(value & ((1 << kind) - 1), in_half_units(self, value >> kind))
+            elif kind == 4:
+                read_delta(self, &step)
             else:
-                step = self.delta() if kind == 4 else checked_sum(self, step, self.delta(), 1)
-            point = checked_sum(self, point, step, 1)
-            points.push_back(point)
+                read_delta(self, &change)
+                add_steps(self, &step, change, 1)
+            add_steps(self, &point, step, 1)
+            push(points, point)
         if is_closed and kind <= 1:
             points.push_back(make_point(point.x, 0) if (kind + count) & 1 else make_point(0, point.y))
         return 0
@@ -259,17 +279,21 @@ cdef class Cursor:
             if kind == 1:
                 repetition.row_step = make_point(0, read_length(self))
         elif kind in (8, 9):
-            repetition.column_step = self.delta()
+            read_delta(self, &repetition.column_step)
             if kind == 8:
-                repetition.row_step = self.delta()
+                read_delta(self, &repetition.row_step)
         else:
             if kind in (5, 7, 11):
                 grid = read_unsigned(self)
             repetition.offsets.push_back(zero)
             for _copy in range(1, repetition.columns):
-                step = self.delta() if kind >= 10 else towards(kind >= 6, read_length(self))
-                offset = checked_sum(self, offset, step, grid)
-                repetition.offsets.push_back(offset)
-        checked_sum(self, zero, repetition.column_step, repetition.columns - 1)
-        checked_sum(self, zero, repetition.row_step, repetition.rows - 1)
+                if kind >= 10:
+                    read_delta(self, &step)
+                else:
+                    step = towards(kind >= 6, read_length(self))
+                add_steps(self, &offset, step, grid)
+                push(&repetition.offsets, offset)
+        offset = step = zero
+        add_steps(self, &offset, repetition.column_step, repetition.columns - 1)
+        add_steps(self, &step, repetition.row_step, repetition.rows - 1)
         return True

@@ -12,6 +12,7 @@ from maskarea.formats._native import GdsiiParser, read_oasis
 from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.foreign import ForeignLayout, foreign_draft, is_foreign, is_layout_object
 from maskarea.formats.gdsii_ranges import read_in_ranges
+from maskarea.formats.head_start import take_over
 from maskarea.formats.read_again import file_stamps, read_again
 from maskarea.formats.signatures import format_of, is_gdsii, part_advice
 from maskarea.formats.source import HEAD_BYTES, Source, is_regular_file, opened, opened_raw, source_name, whole
@@ -170,7 +171,8 @@ def _parsed(
 ) -> tuple[Draft, str]:
     if threads > 1 and is_regular_file(source):
         with opened_raw(source) as file:
-            if is_gdsii(os.pread(file, HEAD_BYTES, 0)) and (draft := read_in_ranges(file, threads, is_wanted)):
+            can_split = is_gdsii(os.pread(file, HEAD_BYTES, 0))
+            if can_split and (draft := read_in_ranges(file, threads, is_wanted, take_over(file))):
                 return draft, "GDSII"
     with opened(source) as (head, chunks):
         format = format_of(head)

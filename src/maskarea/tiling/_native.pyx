@@ -5,7 +5,7 @@ from libc.math cimport atan2, copysign, fabs, floor, rint, sqrt
 from libc.stdint cimport SIZE_MAX
 from libc.stdlib cimport llabs
 from libc.string cimport memcmp, memcpy, memmove
-from libcpp.algorithm cimport lower_bound, partial_sort, reverse, sort, unique, upper_bound
+from libcpp.algorithm cimport lower_bound, partial_sort, reverse, sort, swap, unique, upper_bound
 from libcpp.memory cimport make_shared, static_pointer_cast
 from libcpp.mutex cimport unique_lock
 from libcpp.numeric cimport gcd

@@ -7,6 +7,7 @@ from libcpp.vector cimport vector
 from maskarea.base.geometry cimport Box, Coord, Point, int128
 
 include "events.pxd"
+include "skyline.pxd"
 include "boolean.pxd"
 include "area.pxd"
 include "components.pxd"

@@ -1,13 +1,14 @@
 """The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
 
-from libc.stdint cimport INT32_MAX, uint32_t, uint8_t
+from libc.stdint cimport INT32_MAX, uint32_t
 from libc.string cimport memset
 from libcpp.algorithm cimport lower_bound, sort, stable_sort, upper_bound
 
 from maskarea.base.geometry cimport clipped, enclosing, has_area, make_box, moved, no_box, overlapping, transposed
+from maskarea.base.growing cimport at_least
 
 include "events.pxi"
-include "root_lanes.pxi"
+include "skyline.pxi"
 include "boolean.pxi"
 include "area.pxi"
 include "components.pxi"

@@ -3,44 +3,39 @@
 from maskarea.trees._native cimport insert_segment, measure, remove_segment, reset
 
 
-cdef int measure_by_tree(AreaSweep* sweep, size_t start, Band* band) except -1 nogil:
+cdef int measure_along(
+    AreaSweep* sweep, const Box* boxes, size_t count, SweepDirection direction, Coverage* out
+) except -1 nogil:
+    """Set the area, and add the outline's edges at right angles to the sweep to the perimeter."""
     cdef const Events* events = &sweep.events
     cdef Event event
     cdef Coord covered = 0, growth
-    cdef size_t position, end = start + band.count
-    for position in range(start, end):
+    cdef int128 area = 0, edges = 0
+    cdef size_t position
+    schedule(&sweep.events, boxes, count, direction)
+    reset(&sweep.live)
+    for position in range(events.count):
         event = event_at(events, position)
         if event.ends:
             remove_segment(&sweep.live, event.low, event.high)
         else:
             insert_segment(&sweep.live, event.low, event.high)
-        if position + 1 < end and moment(events, position + 1) == moment(events, position):
+        if position + 1 < events.count and moment(events, position + 1) == moment(events, position):
             continue
         # At one x boxes start before any ends, so every change of the measure is a true edge of the union.
         growth = measure(&sweep.live) - covered
         covered += growth
-        band.area -= <int128>growth * event.x
-        band.edges += max(growth, -growth)
+        area -= <int128>growth * event.x
+        edges += max(growth, -growth)
+    out.area, out.perimeter = area >> 1, out.perimeter + (edges >> 1)  # the sweep's y is doubled
     return 0
 
 
-cdef int sweep_area(
-    AreaSweep* sweep, const Box* boxes, size_t count, SweepDirection direction, Coverage* out
-) except -1 nogil:
-    cdef Band band
-    cdef size_t start = 0
-    cdef int depth
-    band.area = band.edges = 0
-    band.shares = NULL
-    band.pairs = NULL
-    schedule(&sweep.events, boxes, count, direction)
-    reset(&sweep.live)
-    while start < sweep.events.count:
-        depth = band_from(&sweep.events, start, &band)
-        if depth:
-            sweep_band(&band, depth)
-        else:
-            measure_by_tree(sweep, start, &band)
-        start += band.count
-    out.area, out.crossed_edges = band.area >> 1, band.edges >> 1  # the sweep's y is doubled
-    return 0
+cdef int sweep_area(AreaSweep* sweep, const Box* boxes, size_t count, bint outlined, Coverage* out) except -1 nogil:
+    """With `outlined`, it finds the perimeter too."""
+    if cover_in_rows(&sweep.skyline, boxes, count, outlined, out):
+        return 0
+    out.perimeter = 0
+    if outlined:
+        measure_along(sweep, boxes, count, ALONG_X, out)
+    return measure_along(sweep, boxes, count, ALONG_Y if outlined else ALONG_WIRES, out)

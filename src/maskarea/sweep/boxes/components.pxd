@@ -5,13 +5,12 @@ cdef cppclass ComponentSweep:
     vector[int32_t] labels  # of each box, counting pieces by first appearance
     vector[int128] areas  # of each piece
 
+    RowSweep skyline
     Events events
     BTree live
     BTree owners
     vector[Entry] former_owners
     vector[int128] shares
-    vector[char] slots
-    vector[int32_t] touching
 
 
 cdef int sweep_components(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil

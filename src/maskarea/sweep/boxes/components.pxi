@@ -62,12 +62,12 @@ cdef void probe_edges(ComponentSweep* sweep, size_t first, size_t end) noexcept 
         join_if_live(sweep, event.index, above, event.high, event.high + 1, event.x + 1)
 
 
-cdef int join_by_trees(ComponentSweep* sweep, size_t start, size_t end, bint corner) except -1 nogil:
+cdef int join_by_trees(ComponentSweep* sweep, bint corner) except -1 nogil:
     cdef const Events* events = &sweep.events
     cdef Event event
     cdef Coord covered = 0, growth
-    cdef size_t position, first_at_x = start
-    for position in range(start, end):
+    cdef size_t position, first_at_x = 0, end = events.count
+    for position in range(end):
         event = event_at(events, position)
         if event.ends:
             remove_segment(&sweep.live, event.low, event.high)
@@ -82,41 +82,15 @@ cdef int join_by_trees(ComponentSweep* sweep, size_t start, size_t end, bint cor
     return 0
 
 
-cdef int join_in_lanes(ComponentSweep* sweep, Band* band, int depth, bint corner) except -1 nogil:
-    """With so few live boxes, a box that starts is simply compared with them all."""
-    cdef const Box* boxes = sweep.events.boxes.data()
-    cdef size_t index
-    cdef int32_t first, second
-    if sweep.touching.size() < band.count * depth + 2:
-        sweep.touching.resize(band.count * depth + 2)
-    band.pairs = sweep.touching.data()
-    sweep_band(band, depth)
-    for index in range(band.pair_count):
-        first, second = band.pairs[2 * index], band.pairs[2 * index + 1]
-        if corner or boxes[first].x2 != boxes[second].x1 or (
-            boxes[first].y2 != boxes[second].y1 and boxes[first].y1 != boxes[second].y2
-        ):
-            unite(sweep.labels.data(), first, second)
-    return 0
-
-
 cdef int sweep_components(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil:
-    cdef Band band
-    cdef size_t index, start = 0
-    cdef int depth
+    cdef size_t index
+    if join_in_rows(sweep, boxes, count, corner):
+        return 0
     schedule(&sweep.events, boxes, count, ALONG_WIRES)
     separate(&sweep.labels, count)
     sweep.shares.assign(count, 0)
-    sweep.slots.resize(count)
-    band.area, band.edges, band.shares, band.slots = 0, 0, sweep.shares.data(), <uint8_t*>sweep.slots.data()
     reset(&sweep.live)
-    while start < sweep.events.count:
-        depth = band_from(&sweep.events, start, &band)
-        if depth:
-            join_in_lanes(sweep, &band, depth, corner)
-        else:
-            join_by_trees(sweep, start, start + band.count, corner)
-        start += band.count
+    join_by_trees(sweep, corner)
 
     sweep.areas.assign(number_sets(&sweep.labels), 0)
     for index in range(count):

@@ -43,16 +43,15 @@ cdef inline void scatter(
         source, count = source + batch, count - batch
 
 
-cdef void radix_sort(Events* events, int low_bit, int high_bit) noexcept nogil:
+cdef void radix_sort(uint64_t* keys, size_t count, uint64_t* spare, int low_bit, int high_bit) noexcept nogil:
     """Two digits at a time, which share one pass of counting."""
     cdef uint32_t low_starts[1 << MOST_DIGIT_BITS]
     cdef uint32_t high_starts[1 << MOST_DIGIT_BITS]
-    cdef size_t position, count = events.count
+    cdef size_t position
     cdef int most_bits = min(bit_length(count), MOST_DIGIT_BITS)
     cdef int digits = 2 * ((high_bit - low_bit + 2 * most_bits - 1) // (2 * most_bits))
     cdef int bits = (high_bit - low_bit + digits - 1) // digits
     cdef uint32_t mask = (1 << bits) - 1
-    cdef uint64_t* keys = events.keys.data()
     cdef uint64_t key
     while low_bit < high_bit:
         memset(low_starts, 0, sizeof(uint32_t) << bits)
@@ -61,9 +60,19 @@ cdef void radix_sort(Events* events, int low_bit, int high_bit) noexcept nogil:
             key = keys[position] >> low_bit
             low_starts[key & mask] += 1
             high_starts[(key >> bits) & mask] += 1
-        scatter(keys, events.spare.data(), count, low_starts, low_bit, mask)
-        scatter(events.spare.data(), keys, count, high_starts, min(low_bit + bits, 63), mask)
+        scatter(keys, spare, count, low_starts, low_bit, mask)
+        scatter(spare, keys, count, high_starts, min(low_bit + bits, 63), mask)
         low_bit += 2 * bits
+
+
+cdef int sort_keys(uint64_t* keys, size_t count, vector[uint64_t]* spare, int low_bit, int high_bit) except -1 nogil:
+    """By the bits from `low_bit` on, of which none is set from `high_bit` on."""
+    if count < FEWEST_FOR_RADIX:
+        sort(keys, keys + count)
+    elif low_bit < high_bit:
+        at_least(spare, count)
+        radix_sort(keys, count, spare.data(), low_bit, high_bit)
+    return 0
 
 
 cdef SweepFrame choose_frame(const Box* boxes, size_t count, SweepDirection direction) noexcept nogil:
@@ -92,7 +101,18 @@ cdef inline Box in_frame(Box box, const SweepFrame* frame) noexcept nogil:
     return make_box(box.x1, 2 * box.y1, box.x2, 2 * box.y2)
 
 
-cdef int schedule(Events* events, const Box* boxes, size_t count, SweepDirection direction) except -1 nogil:
+cdef inline uint64_t* add_keys(uint64_t* keys, uint64_t lowest, uint64_t next_band, size_t bands) noexcept nogil:
+    """Whether a box reaches a second band is a coin toss, so that key is written in any case."""
+    cdef size_t band
+    keys[0], keys[1] = lowest, lowest + next_band
+    for band in range(2, bands):
+        keys[band] = lowest + band * next_band
+    return keys + bands
+
+
+cdef int schedule(
+    Events* events, const Box* boxes, size_t count, SweepDirection direction, bint with_ends=True
+) except -1 nogil:
     events.count = 0
     if count == 0:
         return 0
@@ -121,13 +141,11 @@ cdef int schedule(Events* events, const Box* boxes, size_t count, SweepDirection
 
     # A box is in the bands of its two ends, and in one more for each band of its height.
     cdef size_t room = 2 * (2 * count + count // BAND_HEIGHTS + 2) + LOOK_AHEAD
-    if events.keys.size() < room:
-        events.keys.resize(room)
-    if events.boxes.size() < count:
-        events.boxes.resize(count)
+    at_least(&events.keys, room)
+    at_least(&events.boxes, count)
     cdef uint64_t* key = events.keys.data()
     cdef Box* framed = events.boxes.data()
-    cdef uint64_t start, end, first, last, band, next_band = <uint64_t>1 << band_at
+    cdef uint64_t start, first, last, next_band = <uint64_t>1 << band_at
     cdef bint by_rank = not ranked.empty()
     for index in range(count):
         box = in_frame(boxes[index], &frame)
@@ -138,18 +156,10 @@ cdef int schedule(Events* events, const Box* boxes, size_t count, SweepDirection
             box.x2 = lower_bound(ranked.begin(), ranked.end(), box.x2) - ranked.begin()
         first, last = box.y1 >> band_shift, box.y2 >> band_shift
         start = first << band_at | <uint64_t>(box.x1 >> grid_bits) << x_at | index
-        end = first << band_at | <uint64_t>(box.x2 >> grid_bits) << x_at | <uint64_t>1 << (x_at - 1) | index
-        # Whether a box reaches a second band is a coin toss, so those keys are written in any case.
-        key[0], key[1], key[2], key[3] = start, end, start + next_band, end + next_band
-        for band in range(2, last - first + 1):
-            key[2 * band], key[2 * band + 1] = start + band * next_band, end + band * next_band
-        key += 2 * (last - first + 1)
+        key = add_keys(key, start, next_band, last - first + 1)
+        if with_ends:
+            start = first << band_at | <uint64_t>(box.x2 >> grid_bits) << x_at | <uint64_t>1 << (x_at - 1) | index
+            key = add_keys(key, start, next_band, last - first + 1)
     events.count = key - events.keys.data()
-
-    if events.count < FEWEST_FOR_RADIX:
-        sort(events.keys.begin(), events.keys.begin() + events.count)
-        return 0
-    if events.spare.size() < events.count:
-        events.spare.resize(events.count)
-    radix_sort(events, events.index_bits, band_at + bit_length(height >> band_shift))
-    return 0
+    cdef int key_bits = band_at + bit_length(height >> band_shift)
+    return sort_keys(events.keys.data(), events.count, &events.spare, events.index_bits, key_bits)

@@ -19,7 +19,6 @@ cdef struct LiveBox:
 cdef cppclass PairSweep:
     Events events
     vector[Box] both_sets
-    vector[int32_t] starts
     vector[LiveBox] live[2]
     vector[Pair] batch
 

@@ -37,14 +37,9 @@ cdef inline Coord band_floor(const Events* events, size_t position) noexcept nog
 
 
 cdef int scan(PairSweep* sweep, Outlet* outlet, int64_t allowance, size_t* reached) except -1 nogil:
-    """Pair the boxes that start before the event at which the allowance runs out, and store that in `reached`."""
+    """Pair the boxes before the event at which the allowance runs out, and store that in `reached`. None ends."""
     cdef const Events* events = &sweep.events
-    cdef int32_t* starts = sweep.starts.data()
-    cdef size_t position, start, start_count = 0, slot, kept, count, waiting
-    for position in range(events.count):
-        starts[start_count] = position
-        start_count += 1 - (moment(events, position) & 1)
-
+    cdef size_t position, slot, kept, count, waiting
     cdef size_t[2] counts
     cdef Coord floor = -1, bottom
     cdef int32_t index, split = outlet.split
@@ -54,8 +49,7 @@ cdef int scan(PairSweep* sweep, Outlet* outlet, int64_t allowance, size_t* reach
     cdef LiveBox* live
     cdef Pair* batch = sweep.batch.data()
     cdef bint alive
-    for start in range(start_count):
-        position = starts[start]
+    for position in range(events.count):
         if allowance < 0:
             reached[0] = position
             return 0
@@ -142,17 +136,21 @@ cdef int sweep_pairs(
     PairSweep* sweep, const Box* boxes, size_t count, Outlet outlet, int looks_per_start
 ) except -1 nogil:
     cdef size_t reached = 0
-    schedule(&sweep.events, boxes, count, ALONG_WIRES)
-    if sweep.starts.size() <= sweep.events.count // 2:
-        sweep.starts.resize(sweep.events.count // 2 + 1)
+    cdef uint64_t key
+    cdef const uint64_t* keys
+    schedule(&sweep.events, boxes, count, ALONG_WIRES, False)
     if sweep.batch.size() < PAIR_BATCH + count:
         sweep.live[0].resize(count)
         sweep.live[1].resize(count)
         sweep.batch.resize(PAIR_BATCH + count)
-    if scan(sweep, &outlet, looks_per_start * <int64_t>sweep.events.count // 2, &reached):
+    if scan(sweep, &outlet, looks_per_start * <int64_t>sweep.events.count, &reached):
         return 1
-    if reached < sweep.events.count and search(sweep, &outlet, count, reached):
-        return 1
+    if reached < sweep.events.count:
+        key = sweep.events.keys[reached]
+        schedule(&sweep.events, boxes, count, ALONG_WIRES, True)
+        keys = sweep.events.keys.data()
+        if search(sweep, &outlet, count, lower_bound(keys, keys + sweep.events.count, key) - keys):
+            return 1
     return flush(sweep, &outlet)
 
 

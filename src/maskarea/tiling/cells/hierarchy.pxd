@@ -16,6 +16,6 @@ cdef class Hierarchy:
     cdef int count_copies(self) except -1
     cdef int build(
         self, Library* library, const vector[int32_t]* layers, Coord scale, LayerCell* top, vector[Drawn]* drawn,
-        size_t fewest_stored, vector[StoredBoxes]* stored,
+        size_t fewest_stored, vector[StoredBoxes]* stored, Box* bounds,
     ) except -1 nogil
-    cdef object census(self, const vector[Drawn]* drawn, const LayerCell* top)
+    cdef object census(self, const vector[Drawn]* drawn, Box box)

@@ -17,6 +17,7 @@ cdef enum:
     # Merging a box costs about as much as sweeping twenty, and saves a third of them.
     FEWEST_COPIES_TO_MERGE = 64
     MOST_BOXES_TO_FLATTEN = 128
+    FEWEST_TO_RESERVE = 4096  # placements; what they never fill is then in pages of its own, which cost nothing
 
 cdef double MOST_COPIES = 1e36
 
@@ -87,24 +88,40 @@ cdef inline int apply_placement(Library* library, Placement placement, Coord sca
     if child.cell.turned[placement.orientation] == NULL:
         turn(library, child.cell, placement.orientation)
     child.cell = child.cell.turned[placement.orientation]
-    orient(placement.orientation, &child.x, &child.y)
+    if child.x | child.y:  # rare, and orientations cannot be predicted
+        orient(placement.orientation, &child.x, &child.y)
     child.x += placement.x * scale
     child.y += placement.y * scale
     return 0
 
 
+cdef int add_batch(
+    Library* library, LayerCell* draft, const Placement* placements, size_t count, const Instance* children, Coord scale
+) except -1 nogil:
+    cdef const Placement* present[BATCH]
+    cdef Instance instances[BATCH]
+    cdef size_t index, kept = 0
+    for index in range(count):
+        present[kept] = placements + index
+        kept += children[placements[index].cell].cell != NULL
+    for index in range(kept):
+        instances[index] = children[present[index].cell]
+        apply_placement(library, present[index][0], scale, &instances[index])
+    return add_instances(draft, instances, kept)
+
+
 cdef int add_placements(
     Library* library, LayerCell* draft, const Cell* cell, const Instance* children, Coord scale
 ) except -1 nogil:
-    cdef size_t index
-    cdef Instance child
+    cdef size_t index, start = 0, count = cell.placements.size()
     cdef const Array* placed
     cdef InstanceArray array
-    for index in range(cell.placements.size()):
-        child = children[cell.placements[index].cell]
-        if child.cell != NULL:
-            apply_placement(library, cell.placements[index], scale, &child)
-            add_instance(draft, child)
+    if count >= FEWEST_TO_RESERVE:
+        reserve(&draft.instances, count)
+        reserve(&draft.boxes, draft.boxes.size() + count)
+    while start < count:
+        add_batch(library, draft, &cell.placements[start], min(count - start, <size_t>BATCH), children, scale)
+        start += BATCH
     for index in range(cell.arrays.size()):
         placed = &cell.arrays[index]
         array.first = children[placed.first.cell]
@@ -171,12 +188,12 @@ cdef class Hierarchy:
 
     cdef int build(
         self, Library* library, const vector[int32_t]* layers, Coord scale, LayerCell* top, vector[Drawn]* drawn,
-        size_t fewest_stored, vector[StoredBoxes]* stored,
+        size_t fewest_stored, vector[StoredBoxes]* stored, Box* bounds,
     ) except -1 nogil:
         """Fill `top` and set its totals. The caller has checked that scaled coordinates stay within the limit.
 
         A layer on which the top cell has at least `fewest_stored` boxes leaves them in the store. They are added to
-        `stored`, and count in the bounds of `top`.
+        `stored`, and count in `bounds`.
         """
         cdef Box stored_bounds = no_box()
         cdef vector[Instance] finished
@@ -206,10 +223,10 @@ cdef class Hierarchy:
             if position + 1 < self.order.size():
                 finish_cell(library, top, self.copies[index] >= FEWEST_COPIES_TO_MERGE, &finished[index])
         update_totals(top)
-        top.bounds = enclosing(top.bounds, stored_bounds)
+        bounds[0] = enclosing(top.bounds, stored_bounds)
         return 0
 
-    cdef object census(self, const vector[Drawn]* drawn, const LayerCell* top):
+    cdef object census(self, const vector[Drawn]* drawn, Box box):
         cdef size_t index
         cdef Drawn own
         shapes = whole_area = slanted_area = 0
@@ -220,7 +237,7 @@ cdef class Hierarchy:
             whole_area += copies * int128_to_python(own.whole_area)
             if own.slanted_area:
                 slanted_area += copies * Fraction(own.slanted_area)
-        sides = (top.bounds.x1, top.bounds.y1, top.bounds.x2, top.bounds.y2)
+        sides = (box.x1, box.y1, box.x2, box.y2)
         bounds = tuple([Fraction(side, 2) for side in sides]) if shapes else None
         return Census(shapes, Fraction(whole_area + slanted_area, 4), bounds)
 

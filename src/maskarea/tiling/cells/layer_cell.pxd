@@ -55,6 +55,11 @@ cdef inline bint is_flat(const LayerCell* cell) noexcept nogil:
     return cell.instances.empty() and cell.arrays.empty()
 
 
+cdef inline bint is_one_box(const LayerCell* cell) noexcept nogil:
+    """Then it is its bounds, and an instance of it costs as much as the box."""
+    return cell.weight == 1
+
+
 cdef inline Box instance_bounds(Instance instance) noexcept nogil:
     return moved(instance.cell.bounds, instance.x, instance.y)
 

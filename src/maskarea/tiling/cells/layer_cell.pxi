@@ -27,14 +27,6 @@ cdef void swap_items(LayerCell* a, LayerCell* b) noexcept nogil:
     a.arrays.swap(b.arrays)
 
 
-cdef inline void count_copies(LayerCell* cell, const LayerCell* placed, double count, Box bounds) noexcept nogil:
-    cell.bounds = enclosing(cell.bounds, bounds)
-    cell.weight += count * placed.weight
-    cell.lengths[0] += count * placed.lengths[0]
-    cell.lengths[1] += count * placed.lengths[1]
-    cell.slanted |= placed.slanted
-
-
 cdef void update_totals(LayerCell* cell) noexcept nogil:
     begin_totals(cell)
     finish_totals(cell)
@@ -65,10 +57,29 @@ cdef void add_box_totals(LayerCell* cell, size_t end) noexcept nogil:
     cell.bounds, cell.thickest, cell.counted = bounds, thickest, end
 
 
+cdef void add_placement_totals(LayerCell* cell) noexcept nogil:
+    # In locals, which the compiler can keep in registers.
+    cdef Box bounds = cell.bounds
+    cdef double weight = cell.weight, widths = cell.lengths[0], heights = cell.lengths[1], count
+    cdef bint slanted = cell.slanted
+    cdef const LayerCell* placed
+    cdef size_t index
+    for index in range(cell.instances.size()):
+        placed, bounds = cell.instances[index].cell, enclosing(bounds, instance_bounds(cell.instances[index]))
+        weight, widths, heights = weight + placed.weight, widths + placed.lengths[0], heights + placed.lengths[1]
+        slanted |= placed.slanted
+    for index in range(cell.arrays.size()):
+        placed, bounds = cell.arrays[index].first.cell, enclosing(bounds, array_bounds(&cell.arrays[index]))
+        count = copies(&cell.arrays[index])
+        weight += count * placed.weight
+        widths, heights = widths + count * placed.lengths[0], heights + count * placed.lengths[1]
+        slanted |= placed.slanted
+    cell.bounds, cell.weight, cell.lengths[0], cell.lengths[1], cell.slanted = bounds, weight, widths, heights, slanted
+
+
 cdef void finish_totals(LayerCell* cell) noexcept nogil:
     cdef Box box
     cdef size_t index
-    cdef const InstanceArray* array
     add_box_totals(cell, cell.boxes.size())
     for index in range(cell.outline_boxes.size(), cell.outlines.ends.size()):
         cell.outline_boxes.push_back(outline_box(&cell.outlines, index))
@@ -79,11 +90,7 @@ cdef void finish_totals(LayerCell* cell) noexcept nogil:
         cell.lengths[1] += <double>VERTEX_WEIGHT * (box.y2 - box.y1)
     cell.weight = cell.boxes.size() + VERTEX_WEIGHT * cell.outlines.points.size()
     cell.slanted = not cell.outlines.ends.empty()
-    for index in range(cell.instances.size()):
-        count_copies(cell, cell.instances[index].cell, 1, instance_bounds(cell.instances[index]))
-    for index in range(cell.arrays.size()):
-        array = &cell.arrays[index]
-        count_copies(cell, array.first.cell, copies(array), array_bounds(array))
+    add_placement_totals(cell)
 
 
 # Orders use serial numbers, never addresses, so that every run cuts the same tiles.

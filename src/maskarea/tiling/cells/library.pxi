@@ -1,11 +1,10 @@
 """Stores each distinct layer cell once, and merges its boxes and arrays, so that every placed copy is cheaper."""
 
 from maskarea.base.expression cimport OR
-from maskarea.base.growing cimport push
+from maskarea.base.growing cimport extend
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve
 
 cdef enum:
-    MOST_INLINED = 1  # an instance of so few boxes costs as much as they do
     MOST_FUSED = 256  # boxes in a cell whose array is tried as one merged shape
     MOST_STACKED = 16  # copies over one point, above which an array is taken apart
     MOST_PARTS = 64
@@ -125,13 +124,17 @@ cdef int merge_boxes(Library* library, vector[Box]* boxes) except -1 nogil:
     return 0
 
 
-cdef int add_instance(LayerCell* draft, Instance instance) except -1 nogil:
-    cdef size_t index
-    if instance.cell.weight > MOST_INLINED or not is_flat(instance.cell):
-        push(&draft.instances, instance)
-        return 0
-    for index in range(instance.cell.boxes.size()):
-        push(&draft.boxes, moved(instance.cell.boxes[index], instance.x, instance.y))
+cdef int add_instances(LayerCell* draft, Instance* instances, size_t count) except -1 nogil:
+    """Up to a batch, which it overwrites. Cells come in any order, so there is no branch on their kind."""
+    cdef Box boxes[BATCH]
+    cdef size_t index, kept = 0
+    cdef Instance instance
+    for index in range(count):
+        instance = instances[index]
+        instances[kept], boxes[index - kept] = instance, instance_bounds(instance)
+        kept += not is_one_box(instance.cell)
+    extend(&draft.instances, <const Instance*>instances, kept)
+    extend(&draft.boxes, &boxes[0], count - kept)
     return 0
 
 
@@ -255,7 +258,7 @@ cdef int add_array(Library* library, LayerCell* draft, InstanceArray array, int 
     fuse(library, &array, 0)
     fuse(library, &array, 1)
     if copies(&array) == 1:
-        return add_instance(draft, array.first)
+        return add_instances(draft, &array.first, 1)
     if depth < MOST_DEPTH and stacked_copies(&array) > MOST_STACKED and item_count(array.first.cell) <= MOST_PARTS:
         return add_each_part(library, draft, array, depth + 1)
     draft.arrays.push_back(array)

@@ -319,7 +319,7 @@ cdef int flatten(Placer* placer, LayerCell* cell, Box window) except -1 nogil:
     while not is_flat(cell):
         if cell.instances.empty():
             array = &cell.arrays.back()
-            if array.first.cell.weight == 1 and array.first.cell.boxes.size() == 1:
+            if is_one_box(array.first.cell):
                 place_box_copies(cell, array, window)
             else:
                 place_copies(cell, array[0], window)

@@ -164,7 +164,9 @@ cdef int settle(Placer* placer, Tile* tile, double leaf_weight) except -1 nogil:
 
 
 cdef inline void consider(Candidate* best, Coord at, double weight, Coord middle, Coord reach) noexcept nogil:
-    if llabs(at - middle) > reach or 4 * weight < best.weight:
+    # Nearly all are further off than the best and no heavier, so this one branch can be predicted.
+    cdef Coord within = reach if weight > best.weight else llabs(best.at - middle)
+    if (llabs(at - middle) > within) | (4 * weight < best.weight):
         return
     # The lower of two equally near sides wins, whichever is seen first.
     if weight > 4 * best.weight or llabs(4 * (at - middle) + 1) < llabs(4 * (best.at - middle) + 1):

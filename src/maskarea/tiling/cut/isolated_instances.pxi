@@ -81,7 +81,6 @@ cdef int take_isolated(
     cdef Summary* total = out.summary.get()
     cdef vector[pair[int64_t, size_t]] by_cell  # a serial number, and the address of that cell's summary
     cdef const PlacedSummary* alone
-    cdef vector[AreaCount] unsorted
     cdef size_t index, piece, first = 0, kept = 0
     cdef Instance instance
     cdef LayerCell* cell
@@ -109,9 +108,8 @@ cdef int take_isolated(
         if index + 1 == by_cell.size() or by_cell[index + 1].first != by_cell[index].first:
             add_closed(total, <const Summary*>by_cell[index].second, index + 1 - first)
             first = index + 1
-    unsorted.swap(total.closed)
-    sort(unsorted.begin(), unsorted.end())
-    return add_tallies(&total.closed, &unsorted)
+    sort_tallies(&total.closed)
+    return 0
 
 
 cdef int sum_isolated_instances(Solver solver, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:

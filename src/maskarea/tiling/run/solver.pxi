@@ -8,6 +8,7 @@ from maskarea.tiling.job import CellAreas, MaskSummary, PieceCounts, PieceRecord
 from maskarea.tiling.sizing.plan import SizingPlan
 
 from maskarea.base.expression cimport load_program
+from maskarea.base.growing cimport trim_heap
 from maskarea.base.packing cimport start_reading, start_writing
 
 cdef enum:
@@ -28,6 +29,12 @@ LENGTH_UNIT = 2 << FRACTION_BITS
 
 class Cancelled(Exception):
     """Ends a thread's work after `Solver.cancel`."""
+
+
+def return_free_memory():
+    """glibc keeps freed memory for the thread that had it, so what other threads need next would come on top."""
+    with nogil:
+        trim_heap()
 
 
 @cython.final
@@ -101,7 +108,7 @@ cdef class Solver:
         cdef LayerCell whole
         cdef Coord scale, sized = self.sizing_plan.reach
         cdef size_t index, listed = 0, per_share = <size_t>(LEAVES_PER_SHARE * self.leaf_weight)
-        cdef Box bounds = no_box(), window
+        cdef Box bounds = no_box(), own, window
         cdef bint slanted = False
         # The corner of a turned square moves √2 times as far as its sides.
         tile.halo = self.reach + (3 * sized // 2 + SIZING_MARGIN if sized else 0)
@@ -115,25 +122,26 @@ cdef class Solver:
             hierarchy, layers, scale = operands[index]
             drawn.clear()
             with nogil:
-                hierarchy.build(&self.library, &layers, scale, &whole, &drawn, 2 * per_share, &task.stored)
+                hierarchy.build(&self.library, &layers, scale, &whole, &drawn, 2 * per_share, &task.stored, &own)
                 slanted |= whole.slanted
-                bounds = enclosing(bounds, whole.bounds)
+                bounds = enclosing(bounds, own)
                 while listed < task.stored.size():
                     task.stored[listed].operand = index
                     listed += 1
                 if contains(view_of(tile), whole.bounds):
-                    swap_items(&tile.operands[index], &whole)
+                    swap[LayerCell](tile.operands[index], whole)
                 else:
                     place(&space.placer, &tile.operands[index], &whole, 0, 0, view_of(tile))
+                    update_totals(&tile.operands[index])
                     clear(&whole)
-            if sized and not contains(widened(make_box(0, 0, 0, 0), COORD_LIMIT - sized), whole.bounds):
+            if sized and not contains(widened(make_box(0, 0, 0, 0), COORD_LIMIT - sized), own):
                 raise LimitError(PAST_COORDINATES)
-            censuses.append(hierarchy.census(&drawn, &whole))
+            censuses.append(hierarchy.census(&drawn, own))
         if not slanted:
             tile.halo = self.reach + sized
         window = clipped(widened(bounds, tile.halo + 1), tile.window)
         with nogil:
-            trim(tile)
+            fit_window(tile)
         if listed and has_area(window):
             tile.window, task.shares, task.share = window, 2, 1
             while task.shares < MOST_SHARES and 2 * task.shares * per_share <= stored_count(&task.stored):

@@ -1,9 +1,8 @@
 """Summarizes a tile that holds only boxes."""
 
 from maskarea.base.expression cimport AND, NOT, OPERAND, OR, ProgramStep, evaluate
-from maskarea.sweep.boxes._native cimport euler_number
 from maskarea.sweep.boxes._native cimport (
-    ALONG_WIRES, ALONG_X, ALONG_Y, Coverage, add_boxes, clip_boxes, resolve, sweep_area, sweep_components,
+    Coverage, add_boxes, clip_boxes, euler_number, resolve, sweep_area, sweep_components,
 )
 from maskarea.sweep.slanted.runs cimport make_run
 
@@ -169,20 +168,15 @@ cdef int sweep_boxes(
 ) except -1 nogil:
     """Return 1, or 0 if crossings would make more than `most` boxes: the tile should then be cut."""
     cdef const vector[Box]* boxes = evaluate_boxes(sweeps, program, operands, most)
-    cdef Coverage along_x, along_y
+    cdef Coverage coverage
     if boxes == NULL:
         return 0
     cdef Summary* summary = start_summary(options, out, window)
     if options.pieces:
         find_pieces(sweeps, options, boxes, window, summary)
-    if options.perimeter:
-        sweep_area(&sweeps.area, boxes.data(), boxes.size(), ALONG_X, &along_x)
-        sweep_area(&sweeps.area, boxes.data(), boxes.size(), ALONG_Y, &along_y)
-        summary.area = fixed(along_x.area)
-        summary.perimeter = fixed(along_x.crossed_edges + along_y.crossed_edges)
-        if not options.pieces:
-            find_runs(boxes, NULL, window, summary.sides)
-    elif not options.pieces:
-        sweep_area(&sweeps.area, boxes.data(), boxes.size(), ALONG_WIRES, &along_x)
-        summary.area = fixed(along_x.area)
+    if options.perimeter or not options.pieces:
+        sweep_area(&sweeps.area, boxes.data(), boxes.size(), options.perimeter, &coverage)
+        summary.area, summary.perimeter = fixed(coverage.area), fixed(coverage.perimeter if options.perimeter else 0)
+    if options.perimeter and not options.pieces:
+        find_runs(boxes, NULL, window, summary.sides)
     return 1

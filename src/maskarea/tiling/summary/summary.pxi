@@ -1,5 +1,6 @@
 """Joins the summaries of two neighbouring tiles, in time linear in their size."""
 
+from maskarea.base.growing cimport reserve
 from maskarea.sweep.slanted.runs cimport Position, compare_positions, distance_between, moved_run, whole_position
 from maskarea.trees.union_find cimport number_sets, separate, unite
 
@@ -62,24 +63,40 @@ cdef bint listed_before(const PieceTotals& a, const PieceTotals& b) noexcept nog
 
 
 cdef int add_tallies(vector[AreaCount]* total, const vector[AreaCount]* more) except -1 nogil:
-    """Merge two ascending lists, adding up the counts of each area."""
-    cdef vector[AreaCount] merged
-    cdef size_t here = 0, there = 0
-    cdef AreaCount tally
-    merged.reserve(total.size() + more.size())
-    while here < total.size() or there < more.size():
-        if there == more.size() or (here < total.size() and total[0][here].first < more[0][there].first):
-            tally = total[0][here]
-            here += 1
-        else:
-            tally = more[0][there]
-            there += 1
-        if not merged.empty() and merged.back().first == tally.first:
-            merged[merged.size() - 1].second += tally.second  # through back(), Cython would add to a copy
-        else:
-            merged.push_back(tally)
-    total.swap(merged)
+    """Merge two ascending lists, in each of which an area stands once. It works from the back, in place."""
+    cdef size_t here = total.size(), there = more.size(), start = here + there
+    cdef bint takes_here, takes_there
+    if not there:
+        return 0
+    reserve(total, start)
+    total.resize(start)
+    cdef AreaCount* own = total.data()
+    cdef const AreaCount* others = more.data()
+    cdef int128 area, count
+    while here and there:  # which list comes next is a coin toss, so there is no branch on it
+        takes_here = own[here - 1].first >= others[there - 1].first
+        takes_there = others[there - 1].first >= own[here - 1].first
+        area = (own[here - 1].first & -<int128>takes_here) | (others[there - 1].first & -<int128>takes_there)
+        count = (own[here - 1].second & -<int128>takes_here) + (others[there - 1].second & -<int128>takes_there)
+        start, here, there = start - 1, here - takes_here, there - takes_there
+        own[start].first, own[start].second = area, count
+    memcpy(<void*>own, others, there * sizeof(AreaCount))
+    total.erase(total.begin() + here + there, total.begin() + start)
     return 0
+
+
+cdef void sort_tallies(vector[AreaCount]* tallies) noexcept nogil:
+    """Also add up the counts of each area."""
+    cdef AreaCount* own = tallies.data()
+    cdef size_t index, kept = 0
+    sort(tallies.begin(), tallies.end())
+    for index in range(tallies.size()):
+        if kept and own[kept - 1].first == own[index].first:
+            own[kept - 1].second += own[index].second
+        else:
+            own[kept] = own[index]
+            kept += 1
+    tallies.resize(kept)
 
 
 cdef void count_closed(FragmentTree* tree) noexcept nogil:
@@ -137,7 +154,7 @@ cdef int close_pieces(const SummaryOptions* options, Summary* summary, vector[Pi
         if options.drawing:
             owners[index] = closed_owner(tree.pieces.size())
             tree.pieces.push_back(piece[0])
-    sort(tallies.begin(), tallies.end())
+    sort_tallies(&tallies)
     add_tallies(&summary.closed, &tallies)
 
     cdef size_t listed = min(options.listed, summary.largest.size())
@@ -287,6 +304,11 @@ cdef bint reaches_side(const Half* half, Box window, int side) noexcept nogil:
     return high_side(half.window, side & 1) == high_side(window, side & 1)
 
 
+cdef inline size_t tally_count(const Half* half) noexcept nogil:
+    """The most that it can bring to a join."""
+    return 0 if half.summary == NULL else half.summary.closed.size() + half.summary.open.size()
+
+
 cdef int join(
     const SummaryOptions* options, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
 ) except -1 nogil:
@@ -302,6 +324,7 @@ cdef int join(
         out.summary.reset()
         return 0
     cdef Summary* summary = start_summary(options, out, window)
+    reserve(&summary.closed, tally_count(&halves[0]) + tally_count(&halves[1]))
     for which in range(2):
         if halves[which].summary != NULL:
             add_half(summary, &halves[which])

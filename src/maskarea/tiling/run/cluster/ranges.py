@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,8 +16,6 @@ from maskarea.tiling.run.cluster.crew import Crew
 
 if TYPE_CHECKING:
     from distributed import Future
-
-CHUNK_BYTES = 256 << 10
 
 ByteSpan = tuple[int, int]
 
@@ -52,8 +50,7 @@ class ReadRange:
                 parser.take(content)
             elif file.is_here():
                 with opened_raw(file.path) as descriptor:
-                    for chunk in chunks(descriptor, span):
-                        parser.take(chunk)
+                    parser.read(descriptor, *span)
         except MaskareaError:
             return  # the client meets the fault itself, and knows the cell's name for the message
         if (part := parser.inner_part()) and parser.between_elements() == span[1]:
@@ -76,13 +73,6 @@ class ReadRange:
 
 def stamp_of(status: os.stat_result) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
-
-
-def chunks(descriptor: int, span: ByteSpan) -> Iterator[bytes]:
-    start, end = span
-    while start < end and (chunk := os.pread(descriptor, min(CHUNK_BYTES, end - start), start)):
-        yield chunk
-        start += len(chunk)
 
 
 def sketches(samples: int, *ranges: ReadRange) -> list[RangeSketch | None]:

@@ -112,14 +112,12 @@ def _read_around(file: SharedFile, sketches: dict[ByteSpan, RangeSketch]) -> tup
     spans: Sequence[ByteSpan] = list(sketches)
     parser = GdsiiParser(file.is_wanted)
     with opened_raw(file.path) as descriptor:
-        for chunk in ranges.chunks(descriptor, (0, spans[0][0])):
-            parser.take(chunk)
+        parser.read(descriptor, 0, spans[0][0])
         if parser.between_elements() != spans[0][0] or not file.is_here():
             return None
         for (_, end), sketch in sketches.items():
             top = parser.skip(end, sketch.warnings)
-        for chunk in ranges.chunks(descriptor, (spans[-1][1], file.stamp[0])):
-            parser.take(chunk)
+        parser.read(descriptor, spans[-1][1], file.stamp[0])
     return parser.draft(), top
 
 

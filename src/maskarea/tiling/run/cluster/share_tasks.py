@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +9,7 @@ from typing import NamedTuple
 
 from maskarea.base.units import enclosing, scaled
 from maskarea.layout._native import Role, ShareRouter, Store, add_parcel, unpack_store
-from maskarea.tiling._native import Solver, Task, Workspace
+from maskarea.tiling._native import Solver, Task, Workspace, return_free_memory
 from maskarea.tiling.job import Census, MaskSummary, Operand
 from maskarea.tiling.run.cluster.partition import Partition, ShareWindow
 from maskarea.tiling.run.cluster.ranges import ReadRange
@@ -106,12 +104,12 @@ def route(routing: Routing, indices: list[tuple[list[int], list[int]]], *ranges:
     router = Router(routing)
     for each, (cells, layers) in zip(ranges, indices, strict=True):
         router.add(each.take(), 0, cells, layers)
-    _return_free_memory()
+    return_free_memory()
     return router.holdings
 
 
 def placed_cells(holding: Holding) -> set[int]:
-    _return_free_memory()
+    return_free_memory()
     return holding.placed
 
 
@@ -126,7 +124,7 @@ def summarize_share(order: Order, share: int, holding: Holding, library: bytes) 
 
 
 def join_halves(order: Order, node: int, low: list[NodeOutcome], high: list[NodeOutcome]) -> list[NodeOutcome]:
-    _return_free_memory()
+    return_free_memory()
     joined = []
     for job, first, second in zip(order.jobs, low, high, strict=True):
         summary = first.summary or second.summary
@@ -167,12 +165,6 @@ def _summarize(shared: ShareJob, window: ShareWindow, assembled: _Assembled, cel
     own, guests = cells.censuses[operand], cells.census(Operand(operand.store, assembled.guests, *operand[2:]))
     census = own._replace(shapes=own.shapes - guests.shapes, drawn_area=own.drawn_area - guests.drawn_area)
     return NodeOutcome(solver.pack(task), census=census)
-
-
-def _return_free_memory() -> None:
-    """glibc keeps freed memory for the thread that had it, so the buffers of Dask's transport would come on top."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
 
 
 def _solved(solver: Solver, task: Task, space: Workspace) -> Task:

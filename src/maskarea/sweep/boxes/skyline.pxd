@@ -1,0 +1,12 @@
+# The buffers of skyline.pxi, which one sweep leaves for the next.
+cdef cppclass RowSweep:
+    vector[int32_t] sides  # four for each box
+    vector[uint64_t] keys
+    vector[uint64_t] spare
+    vector[uint64_t] marks
+    vector[int32_t] counts
+    vector[int32_t] heights
+    vector[int32_t] reaches
+    vector[int32_t] owners
+    vector[int32_t] parents
+    vector[int64_t] shares
