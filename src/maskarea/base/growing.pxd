@@ -4,7 +4,11 @@ from libcpp.vector cimport vector
 
 cdef extern from *:
     """
+    #include <algorithm>
     #include <cstdint>
+    #include <new>
+    #include <system_error>
+    #include <thread>
     #include <vector>
     #ifdef __linux__
     #include <sys/mman.h>
@@ -39,14 +43,19 @@ cdef extern from *:
         items->resize(count);
     }
 
-    template <class T> __attribute__((noinline)) void maskarea_grow(std::vector<T>* items) {
-        size_t bytes = items->size() * sizeof(T);
-        size_t factor = bytes < 64 << 10 ? 2 : bytes < 4 << 20 ? 16 : bytes < 128 << 20 ? 4 : 2;
-        maskarea_reserve(items, items->empty() ? 1 : items->size() * factor);
+    template <class T> __attribute__((noinline)) void maskarea_grow(std::vector<T>* items, size_t more) {
+        size_t size = items->size(), bytes = size * sizeof(T);
+        size_t factor = bytes < 64 << 10 ? 2 : bytes < 4 << 20 ? 16 : bytes < 512 << 20 ? 4 : 2;
+        if (size + more <= items->capacity()) return;
+        try {
+            maskarea_reserve(items, std::max(size * factor, size + more));
+        } catch (const std::bad_alloc&) {  // under `ulimit -v`, pages that are never written count too
+            maskarea_reserve(items, size + size / 2 + more);
+        }
     }
 
     template <class T> inline void maskarea_push(std::vector<T>* items, T item) {
-        if (items->size() == items->capacity()) maskarea_grow(items);
+        if (items->size() == items->capacity()) maskarea_grow(items, 1);
         // push_back would pass the item by address if it had to grow. That sends it through the stack, and stalls.
         if (items->size() == items->capacity()) __builtin_unreachable();
         items->push_back(item);
@@ -56,6 +65,22 @@ cdef extern from *:
         size_t size = items->size() + count;
         if (size > items->capacity() && size * sizeof(T) >= 64 << 10) maskarea_reserve(items, size + size / 2);
         items->insert(items->end(), more, more + count);
+    }
+
+    template <class T> void maskarea_extend_on_two_threads(std::vector<T>* items, const T* more, size_t count) {
+        std::thread helper;
+        maskarea_grow(items, count);
+    #ifdef MADV_POPULATE_WRITE
+        uintptr_t start = (uintptr_t)(items->data() + items->size() + count / 3) & -uintptr_t(2 << 20);
+        uintptr_t end = (uintptr_t)(items->data() + items->size() + count);
+        try {
+            if (count * sizeof(T) >= 16 << 20)
+                helper = std::thread(madvise, (void*)start, end - start, MADV_POPULATE_WRITE);
+        } catch (const std::system_error&) {  // the copy gets the pages itself
+        }
+    #endif
+        items->insert(items->end(), more, more + count);
+        if (helper.joinable()) helper.join();
     }
 
     template <class T> inline void maskarea_at_least(std::vector<T>* items, size_t count) {
@@ -79,6 +104,10 @@ cdef extern from *:
     void push "maskarea_push"[T](vector[T]* items, T item) except + nogil
     # Leaves room for more after many, so that the next push does not copy them all.
     void extend "maskarea_extend"[T](vector[T]* items, const T* more, size_t count) except + nogil
+    # Most of a long copy is the system's zeroing of fresh pages, so a second thread asks for those ahead of it.
+    void extend_on_two_threads "maskarea_extend_on_two_threads"[T](
+        vector[T]* items, const T* more, size_t count
+    ) except + nogil
     # Drops the items from `count` on, and gives their memory back without moving the others.
     void shorten "maskarea_shorten"[T](vector[T]* items, size_t count) except + nogil
     # For a buffer that is used again and again: it never shrinks, so nothing is zeroed twice.
