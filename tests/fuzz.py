@@ -24,6 +24,8 @@ READERS = ("base", "trees", "layout", "formats")  # the rooms that they need
 RUNTIMES = {"address,undefined": "libasan.so", "thread": "libtsan.so"}
 THREAD_TESTS = (
     "formats/test_threads.py",
+    "formats/test_head_start.py",
+    "connectivity/test_extraction.py",
     "tiling/test_tiles.py",
     "tiling/test_sizing.py",
     "analysis/test_area.py",
@@ -67,7 +69,7 @@ def fuzz_readers(seconds, seed, files):
 
     generator = random.Random(seed)
     gdsii, oasis, csv = (list(samples(pattern).values()) for pattern in ("*.gds", "*.oas", "csv/*.csv"))
-    pools = [gdsii, oasis, oasis[-1:], csv, *([[file.read_bytes() for file in files]] if files else [])]
+    pools = [gdsii, oasis, oasis[-2:], csv, *([[file.read_bytes() for file in files]] if files else [])]
     tried = accepted = 0
     end = time.monotonic() + seconds
     while time.monotonic() < end:

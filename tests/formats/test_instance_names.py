@@ -64,6 +64,17 @@ def _placement(cell, x):
     return unsigned(17) + b"\xb0" + string(cell) + signed(x, 0)
 
 
+@pytest.mark.parametrize("numbers", [(0, 1, 2), (2, 0, 1), (0, 2**60, 1)])
+def test_oasis_property_strings_may_be_numbered_in_any_order(numbers):
+    def named(x, number):
+        return _placement(b"leaf", x) + unsigned(28) + b"\x14" + string(b"name") + unsigned(14, number)
+
+    placements = [named(10 * at, number) for at, number in enumerate((*numbers, 7))]
+    table = [unsigned(10) + string(b"u%d" % at) + unsigned(number) for at, number in enumerate(numbers)]
+    layout = read_bytes(oasis(oasis_cell(b"leaf"), oasis_box(5, 5), oasis_cell(b"TOP"), *placements, *table))
+    assert names(layout) == [(0, "u0"), (10, "u1"), (20, "u2"), (30, None)]
+
+
 def test_oasis_properties_may_repeat_and_refer_ahead():
     by_numbers = unsigned(28) + b"\x27" + unsigned(0, 8, 61, 14, 0)
     records = [

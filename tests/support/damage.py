@@ -4,7 +4,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest import mock
 
-from support.streams import every_oasis_record, oasis, read_bytes
+from support.streams import every_oasis_record, long_oasis_cell, oasis, read_bytes
 
 from maskarea import MaskareaError, read
 from maskarea.formats import gdsii_ranges, oasis_blocks
@@ -16,9 +16,10 @@ TELLING_BYTES = (0, 1, 2, 0x7F, 0x80, 0xFF)
 
 
 def samples(*patterns, largest=5000):
-    """The content of the small cases by name, and of an OASIS file with every record."""
+    """The content of the small cases by name, and of two OASIS files with every record."""
     files = {path.name: path.read_bytes() for pattern in patterns for path in sorted(CASES.glob(pattern))}
     if "*.oas" in patterns:
+        files["long_cell.oas"] = oasis(*long_oasis_cell())
         files["every_record.oas"] = oasis(*every_oasis_record())
     return {name: data for name, data in files.items() if 0 < len(data) <= largest}
 

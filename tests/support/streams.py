@@ -176,3 +176,10 @@ def every_oasis_record():
     records.append(unsigned(32, 1) + string(b"extension"))
     records.append(compressed(bytes([27, 0x3B]) + unsigned(5, 0, 1000) + signed(0, 0)))
     return [*records, unsigned(3) + string(b"LEAF"), unsigned(5) + string(b"VDD")]
+
+
+def long_oasis_cell(padding=600):
+    """As `every_oasis_record`, with so many records before them in TOP that they are read without the GIL."""
+    records = every_oasis_record()
+    start = next(at for at, record in enumerate(records) if record.endswith(oasis_cell(b"TOP"))) + 1
+    return [*records[:start], bytes(padding), *records[start:]]

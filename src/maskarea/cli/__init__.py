@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from contextlib import suppress
 from typing import NoReturn, TextIO
 
 from maskarea.cli.status import BAD_INPUT, INTERRUPTED
@@ -17,7 +18,8 @@ def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.stdout, sys.stderr = _reliable(sys.stdout), _reliable(sys.stderr)
     try:
-        _give_head_start(sys.argv[1:])
+        with suppress(ImportError, MemoryError):  # `main` meets these again, and reports them
+            _give_head_start(sys.argv[1:])
         from maskarea.cli.main import main
 
         status = main(sys.argv[1:])

@@ -1,47 +1,69 @@
-"""Begins to read a GDSII file on a spare core, while the program is still being imported.
+"""Begins to read a layout on a spare core, while the program is still being imported.
 
-That takes as long as reading a chip of a few million shapes. The reader that comes to the same, unchanged file goes on
-from wherever this has got to. After any fault it starts afresh, so results and messages never depend on it.
+That takes as long as reading a chip of a few million shapes. The reader that comes to the same, unchanged file takes
+over what has been read. After any fault it starts afresh, so results and messages never depend on the head start.
 """
 
 import os
 import threading
 from contextlib import suppress
 
-from maskarea.formats.gdsii_ranges import LEAST_RANGE_BYTES, RangeReader
-from maskarea.formats.signatures import is_gdsii
+from maskarea.formats._native import read_oasis
+from maskarea.formats.gdsii_ranges import RangeReader
+from maskarea.formats.signatures import is_gdsii, is_layout
+from maskarea.layout.linking import Draft
 
-MOST_BYTES = 128 << 20  # it keeps every layer, and the run may never come for them
-_MAGIC_BYTES = 4
+# It keeps every layer, and the run may never come for them.
+MOST_GDSII_BYTES = 128 << 20
+MOST_OASIS_BYTES = 4 << 20  # of the whole file, as its parser cannot be stopped
+_MAGIC_BYTES = 16
 
-_begun: dict[tuple[int, ...], tuple[threading.Thread, RangeReader]] = {}
+
+class HeadStart:
+    def __init__(self, file: int) -> None:
+        """It closes the descriptor."""
+        self.gdsii = RangeReader(0, None)
+        self.oasis: Draft | None = None
+        self.is_off_the_gil = threading.Event()
+        self.thread = threading.Thread(target=self._run, args=[file], name="maskarea-read", daemon=True)
+
+    def _run(self, file: int) -> None:
+        with suppress(Exception):  # the reader that starts afresh meets it again, and reports it
+            self._read(file)
+        self.is_off_the_gil.set()
+
+    def _read(self, file: int) -> None:
+        with os.fdopen(file, "rb", 0) as stream:
+            head, size = os.pread(file, _MAGIC_BYTES, 0), os.fstat(file).st_size
+            if is_gdsii(head):
+                self.is_off_the_gil.set()
+                self.gdsii.read(file, min(size, MOST_GDSII_BYTES))
+            elif is_layout(head) and size <= MOST_OASIS_BYTES:
+                self.oasis = read_oasis(stream.read(), on_long_run=self.is_off_the_gil.set)
+
+
+_begun: dict[tuple[int, ...], HeadStart] = {}
 
 
 def begin(path: str) -> None:
     """`path` is that of a regular file."""
     with suppress(OSError, RuntimeError):  # the second if the system has no room for another thread
-        file, reader = os.open(path, os.O_RDONLY), RangeReader(0, None)
-        status = os.fstat(file)
-
-        def read() -> None:
-            with suppress(OSError), os.fdopen(file, "rb", 0) as stream:
-                if status.st_size >= LEAST_RANGE_BYTES and is_gdsii(stream.read(_MAGIC_BYTES)):
-                    reader.read(file, min(status.st_size, MOST_BYTES))
-
-        thread = threading.Thread(target=read, name="maskarea-read", daemon=True)
-        thread.start()
-        _begun[_version(status)] = thread, reader
+        file = os.open(path, os.O_RDONLY)
+        version, start = _version(file), HeadStart(file)
+        start.thread.start()
+        _begun[version] = start
+        start.is_off_the_gil.wait()  # until then, taking turns with it would slow both
 
 
-def take_over(file: int) -> RangeReader | None:
-    """What has been read of the file with this descriptor, if anything."""
-    if (found := _begun.pop(_version(os.fstat(file)), None)) is None:
-        return None
-    thread, reader = found
-    reader.parser.stop()
-    thread.join()
-    return reader if reader.is_sound and reader.position else None
+def take_over(file: int) -> tuple[RangeReader | None, Draft | None]:
+    """What has been read of the file with this descriptor: some of its GDSII, or all of its OASIS."""
+    if (start := _begun.pop(_version(file), None)) is None:
+        return None, None
+    start.gdsii.parser.stop()
+    start.thread.join()
+    return start.gdsii if start.gdsii.is_sound and start.gdsii.position else None, start.oasis
 
 
-def _version(status: os.stat_result) -> tuple[int, ...]:
+def _version(file: int) -> tuple[int, ...]:
+    status = os.fstat(file)
     return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -22,6 +22,9 @@ cdef enum:
 
 cdef enum:
     TABLE_OFFSET_FIELDS = 12
+    # A long run of records is read without the GIL. After a short one, getting it back would take longer.
+    FEWEST_IN_LONG_RUN = 512
+    MOST_IN_LONG_RUN = 16384  # then Ctrl-C is looked for
     CRC32 = 1
     BYTE_SUM = 2
 
@@ -37,16 +40,16 @@ cdef class NameTable:
 
     cdef read(self, Cursor cursor, bint is_numbered):
         if self.names and is_numbered != self.is_numbered:
-            cursor.fail(f"some {self.record} records have reference numbers and some have none")
+            cursor.refuse(f"some {self.record} records have reference numbers and some have none")
         self.is_numbered = is_numbered
         name = cursor.string()
         number = read_unsigned(cursor) if is_numbered else len(self.names)
         if self.names.setdefault(number, name) != name:
-            cursor.fail(f"two {self.record} records have the reference number {number}")
+            cursor.refuse(f"two {self.record} records have the reference number {number}")
 
     cdef bytes resolve(self, Cursor cursor, key):
         if not isinstance(key, bytes) and key not in self.names:
-            cursor.fail(f"no {self.record} record has the reference number {key}, which is in use")
+            cursor.refuse(f"no {self.record} record has the reference number {key}, which is in use")
         return self.names.get(key, key)
 
 
@@ -64,9 +67,10 @@ cdef class OasisParser:
     cdef list redefinitions  # (a cell's index, that of a later cell with its name)
     cdef int32_t cell
     cdef bint offsets_are_at_end
-    cdef size_t extension_shapes
+    cdef size_t extension_shapes, record_count
     cdef list landmarks  # see `oasis_landmarks`; None unless they are wanted
     cdef bint is_in_cell
+    cdef object on_long_run
 
     def __init__(self, bytes file, is_wanted, int threads):
         self.store, self.cursor = Store(), Cursor(file, threads)
@@ -111,7 +115,7 @@ cdef class OasisParser:
             raise ReadError(f"this is OASIS version {decoded(version[:20])}. Export it as version 1.0.")
         per_micron = cursor.real(read_unsigned(cursor))
         if not 1e-12 < per_micron < 1e24:
-            cursor.fail(f"the START record gives {per_micron} database units to a µm")
+            cursor.refuse(f"the START record gives {per_micron} database units to a µm")
         self.offsets_are_at_end = read_unsigned(cursor) != 0
         if not self.offsets_are_at_end:
             self.skip_table_offsets()
@@ -124,18 +128,22 @@ cdef class OasisParser:
 
     cdef int records(self) except -1:
         cdef Cursor cursor = self.cursor
-        cdef uint64_t kind, count = 0
+        cdef uint64_t kind, in_a_row = 0
+        cdef bint is_taken
         while True:
-            count += 1
-            if count % 1024 == 0:
-                PyErr_CheckSignals()
-                if self.skipper is not None and self.cell >= 0:
-                    self.skipper.skip_in(self.elements.repeater.cell)
-            kind = read_unsigned(cursor) if self.landmarks is None else self.read_landmark()
-            self.is_placed &= kind in (PROPERTY, REPEATED_PROPERTY, PAD, CBLOCK)
-            if XYABSOLUTE <= kind <= CIRCLE or kind == XGEOMETRY:
-                self.element(kind)
-            elif kind == END:
+            if in_a_row < FEWEST_IN_LONG_RUN or self.landmarks is not None:
+                kind = read_unsigned(cursor) if self.landmarks is None else self.read_landmark()
+                is_taken = self.body_record(kind)
+            else:
+                if self.on_long_run is not None and self.cell >= 0:
+                    self.on_long_run()
+                with nogil:
+                    is_taken = self.long_run(&kind)
+            PyErr_CheckSignals()
+            in_a_row = in_a_row + 1 if is_taken else 0
+            if is_taken:
+                continue
+            if kind == END:
                 return 0
             elif kind in (CELL_BY_NUMBER, CELL_BY_NAME):
                 self.begin_cell(self.elements.read_cell(kind == CELL_BY_NUMBER))
@@ -147,19 +155,40 @@ cdef class OasisParser:
                 self.layer_names.append((decoded(cursor.string()), cursor.interval(), cursor.interval()))
             elif kind == CBLOCK:
                 cursor.enter_block()
-            elif kind in (PROPERTY, REPEATED_PROPERTY):
-                self.read_property(kind == REPEATED_PROPERTY)
-            elif kind in (PROPNAME, NUMBERED_PROPNAME):
-                self.properties.read_entry(&self.properties.names, kind == NUMBERED_PROPNAME)
-            elif kind in (PROPSTRING, NUMBERED_PROPSTRING):
-                self.properties.read_entry(&self.properties.strings, kind == NUMBERED_PROPSTRING)
             elif XNAME <= kind <= XELEMENT:
                 read_unsigned(cursor)
                 cursor.take(read_unsigned(cursor))
                 if kind == NUMBERED_XNAME:
                     read_unsigned(cursor)
-            elif kind != PAD:
-                cursor.fail(f"a record of type {kind} has no place here")
+            else:
+                cursor.fail("a record of type {} has no place here", kind)
+
+    cdef int long_run(self, uint64_t* kind) except -1 nogil:
+        """Take many records as `body_record` does. If it returns 0, `kind` is that of the one left over."""
+        cdef int _record
+        for _record in range(MOST_IN_LONG_RUN):
+            kind[0] = read_unsigned(self.cursor)
+            if not self.body_record(kind[0]):
+                return 0
+        return 1
+
+    cdef inline int body_record(self, uint64_t kind) except -1 nogil:
+        """Take a record of the kinds that a file has many of. Return 0 for any other."""
+        self.is_placed &= kind in (PROPERTY, REPEATED_PROPERTY, PAD, CBLOCK)
+        self.record_count += 1
+        if self.record_count % 1024 == 0 and self.skipper is not None and self.cell >= 0:
+            self.skipper.skip_in(self.elements.repeater.cell)
+        if XYABSOLUTE <= kind <= CIRCLE or kind == XGEOMETRY:
+            self.element(kind)
+        elif kind in (PROPERTY, REPEATED_PROPERTY):
+            self.read_property(kind == REPEATED_PROPERTY)
+        elif kind in (PROPNAME, NUMBERED_PROPNAME):
+            self.properties.read_entry(&self.properties.names, kind == NUMBERED_PROPNAME)
+        elif kind in (PROPSTRING, NUMBERED_PROPSTRING):
+            self.properties.read_entry(&self.properties.strings, kind == NUMBERED_PROPSTRING)
+        elif kind != PAD:
+            return 0
+        return 1
 
     cdef uint64_t read_landmark(self) except? 0xFFFFFFFF:
         """Read the type of the next record, and note where the record starts unless it is part of a cell's body."""
@@ -187,11 +216,11 @@ cdef class OasisParser:
         self.elements.begin_cell(cell)
         return 0
 
-    cdef inline int element(self, uint64_t kind) except -1:
+    cdef inline int element(self, uint64_t kind) except -1 nogil:
         if kind in (XYABSOLUTE, XYRELATIVE):
             self.elements.is_relative = kind == XYRELATIVE
         elif self.cell < 0:
-            self.cursor.fail(f"a record of type {kind} stands outside any cell")
+            self.cursor.fail("a record of type {} stands outside any cell", kind)
         elif kind == RECTANGLE:
             self.elements.rectangle()
         elif kind in (PLACEMENT, SCALED_PLACEMENT):
@@ -214,7 +243,7 @@ cdef class OasisParser:
             self.elements.trapezoid(kind != TRAPEZOID_B, kind != TRAPEZOID_A)
         return 0
 
-    cdef int read_property(self, bint is_repeated) except -1:
+    cdef int read_property(self, bint is_repeated) except -1 nogil:
         if not is_repeated:
             self.properties.read()
         return self.properties.attach(self.elements.repeater.cell, self.before_placement) if self.is_placed else 0
@@ -229,7 +258,7 @@ cdef class OasisParser:
         cursor.string()
         cdef uint64_t scheme = read_unsigned(cursor)
         if scheme > BYTE_SUM:
-            cursor.fail(f"the END record has the unknown validation scheme {scheme}")
+            cursor.fail("the END record has the unknown validation scheme {}", scheme)
         if scheme:
             covered = cursor.file[:cursor.file_position()]
             signature = int.from_bytes(cursor.take(4)[:4], "little")
@@ -248,7 +277,7 @@ cdef class OasisParser:
             self.store.cells[index].name.append(<const char*>name, len(name))
         for first, index in self.redefinitions:
             self.store.cells[index].name.append(self.store.cells[first].name)
-        for key, index in self.elements.strings.items():
+        for key, index in (<dict>self.elements.numbered_strings).items():
             name = self.text_strings.resolve(self.cursor, key)
             self.store.strings[index].append(<const char*>name, len(name))
 
@@ -300,8 +329,10 @@ def oasis_landmarks(bytes file):
     return parser.landmarks
 
 
-def read_oasis(bytes file, is_wanted=None, threads=1):
+def read_oasis(bytes file, is_wanted=None, threads=1, on_long_run=None):
+    """`on_long_run` is called before a stretch of a large cell, which needs the GIL only now and then."""
     cdef OasisParser parser = OasisParser(file, is_wanted, threads)
+    parser.on_long_run = on_long_run
     try:
         return parser.read()
     except (ReadError, LimitError) as error:

@@ -51,7 +51,7 @@ cdef int[8][6] TRIANGLES = [
 ]
 
 
-cdef int add_trapezoid(Shapes* shape, Coord length, Coord height, Coord* insets, bint is_transposed) except -1:
+cdef int add_trapezoid(Shapes* shape, Coord length, Coord height, Coord* insets, bint is_transposed) except -1 nogil:
     cdef Point[4] corners
     cdef int index
     corners[0], corners[1] = make_point(insets[0], 0), make_point(insets[1], height)
@@ -67,7 +67,9 @@ cdef class Elements:
     cdef Store store
     cdef Cursor cursor
     cdef Repeater repeater
-    cdef dict cells, strings  # store indices, by reference number or by name
+    cdef dict cells  # store indices, by reference number or by name
+    cdef unordered_map[uint64_t, int32_t] numbered_cells  # the same, for use without the GIL
+    cdef map[uint64_t, int32_t] numbered_strings
     cdef bint is_relative
     cdef bint[<int>MODAL_COUNT] is_defined
     cdef uint64_t[<int>MODAL_COUNT] modal
@@ -78,15 +80,36 @@ cdef class Elements:
 
     def __init__(self, Store store, Cursor cursor):
         self.store, self.cursor, self.repeater = store, cursor, Repeater(store, cursor)
-        self.cells, self.strings = {}, {}
+        self.cells = {}
 
-    cdef int32_t read_cell(self, bint is_numbered) except -1:
-        key = <object>read_unsigned(self.cursor) if is_numbered else self.cursor.string()
+    cdef int32_t read_cell(self, bint is_numbered) except -1 nogil:
+        cdef uint64_t number = read_unsigned(self.cursor) if is_numbered else 0
+        cdef int32_t index
+        if is_numbered and self.numbered_cells.count(number):
+            return self.numbered_cells[number]
+        with gil:
+            index = self.cell_of(<object>number if is_numbered else self.cursor.string())
+        if is_numbered:
+            self.numbered_cells[number] = index
+        return index
+
+    cdef int32_t cell_of(self, key) except -1:
         if key not in self.cells:
             self.cells[key] = self.store.add_cell(MISSING)
         return self.cells[key]
 
-    cdef void begin_cell(self, Cell* cell) noexcept:
+    cdef int32_t read_string(self, bint is_numbered) except -1 nogil:
+        """A numbered one stays empty until the end, since its record may come later."""
+        cdef uint64_t number = read_unsigned(self.cursor)
+        cdef int32_t index
+        if not is_numbered:
+            return self.store.add_string(<const char*>self.cursor.take(number), number)
+        if not self.numbered_strings.count(number):
+            index = self.store.add_string("", 0)
+            self.numbered_strings[number] = index
+        return self.numbered_strings[number]
+
+    cdef void begin_cell(self, Cell* cell) noexcept nogil:
         cdef int variable
         for variable in range(<int>MODAL_COUNT):
             self.is_defined[variable] = False
@@ -94,15 +117,16 @@ cdef class Elements:
         self.placement_at = self.text_at = self.shape_at = make_point(0, 0)
         self.repeater.begin_cell(cell)
 
-    cdef inline void define(self, Modal variable, uint64_t value) noexcept:
+    cdef inline void define(self, Modal variable, uint64_t value) noexcept nogil:
         self.modal[<int>variable], self.is_defined[<int>variable] = value, True
 
-    cdef inline uint64_t get(self, Modal variable) except? 0xFFFFFFFF:
+    cdef inline uint64_t get(self, Modal variable) except? 0xFFFFFFFF nogil:
         if not self.is_defined[<int>variable]:
-            self.cursor.fail(f"a record leaves out its {MODAL_NAMES[<int>variable]}, which no earlier one gave")
+            with gil:
+                self.cursor.refuse(f"a record leaves out its {MODAL_NAMES[<int>variable]}, which no earlier one gave")
         return self.modal[<int>variable]
 
-    cdef inline int read_position(self, Point* at, int info) except -1:
+    cdef inline int read_position(self, Point* at, int info) except -1 nogil:
         if info & HAS_X:
             at.x = read_offset(self.cursor) + (at.x if self.is_relative else 0)
         if info & HAS_Y:
@@ -111,7 +135,7 @@ cdef class Elements:
             self.cursor.too_far()
         return self.repeater.read_repetition(info & HAS_REPETITION)
 
-    cdef inline int read_layer(self, int info) except -1:
+    cdef inline int read_layer(self, int info) except -1 nogil:
         if info & HAS_LAYER:
             self.define(LAYER, read_unsigned(self.cursor))
         if info & HAS_DATATYPE:
@@ -120,14 +144,14 @@ cdef class Elements:
             self.layer = self.store.numbered_layer(self.get(LAYER), self.get(DATATYPE))
         return 0
 
-    cdef inline int read_size(self, int info) except -1:
+    cdef inline int read_size(self, int info) except -1 nogil:
         if info & HAS_WIDTH:
             self.define(WIDTH, read_length(self.cursor))
         if info & HAS_HEIGHT:
             self.define(HEIGHT, read_length(self.cursor))
         return 0
 
-    cdef inline int finish_shape(self, int info) except -1:
+    cdef inline int finish_shape(self, int info) except -1 nogil:
         self.read_position(&self.shape_at, info)
         self.repeater.add_shape(self.layer, &self.shape, self.shape_at)
         self.shape.boxes.clear()
@@ -135,7 +159,7 @@ cdef class Elements:
         self.shape.outlines.ends.clear()
         return 0
 
-    cdef int placement(self, bint is_scaled) except -1:
+    cdef int placement(self, bint is_scaled) except -1 nogil:
         """CNXYRAAF, or CNXYRMAF if scaled."""
         cdef int info = read_byte(self.cursor)
         cdef FreeArray placed
@@ -148,21 +172,19 @@ cdef class Elements:
         else:
             placed.degrees = 90 * (info >> 1 & 3)
         if not (placed.magnification > 0 and isfinite(placed.magnification) and isfinite(placed.degrees)):
-            self.cursor.fail(f"a placement has magnification {placed.magnification} and angle {placed.degrees}")
+            with gil:
+                self.cursor.refuse(f"a placement has magnification {placed.magnification} and angle {placed.degrees}")
         self.read_position(&self.placement_at, info >> 1)
         placed.origin, placed.columns, placed.rows = self.placement_at, 1, 1
         placed.column_step = placed.row_step = make_point(0, 0)
         return self.repeater.add_placement(placed)
 
-    cdef int text(self) except -1:
+    cdef int text(self) except -1 nogil:
         """0CNXYRTL"""
         cdef int info = read_byte(self.cursor)
         cdef StoredText text
         if info & 0x40:
-            key = <object>read_unsigned(self.cursor) if info & 0x20 else self.cursor.string()
-            if key not in self.strings:
-                self.strings[key] = self.store.add_string("", 0)
-            self.define(TEXT_STRING, self.strings[key])
+            self.define(TEXT_STRING, self.read_string(info & 0x20))
         if info & HAS_LAYER:
             self.define(TEXT_LAYER, read_unsigned(self.cursor))
         if info & HAS_DATATYPE:
@@ -173,7 +195,7 @@ cdef class Elements:
         text.x, text.y = <Coord>self.text_at.x, <Coord>self.text_at.y
         return self.repeater.add_text(text)
 
-    cdef int rectangle(self) except -1:
+    cdef int rectangle(self) except -1 nogil:
         """SWHXYRDL"""
         cdef int info = read_byte(self.cursor)
         if info & 0x80 and info & HAS_HEIGHT:
@@ -185,7 +207,7 @@ cdef class Elements:
         add_box(&self.shape, 0, 0, self.get(WIDTH), self.get(HEIGHT))
         return self.finish_shape(info)
 
-    cdef int polygon(self) except -1:
+    cdef int polygon(self) except -1 nogil:
         """00PXYRDL"""
         cdef int info = read_byte(self.cursor)
         self.read_layer(info)
@@ -196,14 +218,14 @@ cdef class Elements:
         add_polygon(&self.shape, self.polygon_points.data(), self.polygon_points.size())
         return self.finish_shape(info)
 
-    cdef int read_extension(self, Modal variable, int scheme) except -1:
+    cdef int read_extension(self, Modal variable, int scheme) except -1 nogil:
         if scheme == 3:
             self.define(variable, read_offset(self.cursor))
         elif scheme:
             self.define(variable, self.get(HALF_WIDTH) if scheme == 2 else 0)
         return 0
 
-    cdef int path(self) except -1:
+    cdef int path(self) except -1 nogil:
         """EWPXYRDL"""
         cdef int info = read_byte(self.cursor), schemes
         cdef PathStyle style
@@ -225,7 +247,7 @@ cdef class Elements:
         add_path(&self.shape, &self.spine, &style)
         return self.finish_shape(info)
 
-    cdef int trapezoid(self, bint has_first_delta, bint has_second_delta) except -1:
+    cdef int trapezoid(self, bint has_first_delta, bint has_second_delta) except -1 nogil:
         """OWHXYRDL"""
         cdef int info = read_byte(self.cursor)
         self.read_layer(info)
@@ -236,11 +258,12 @@ cdef class Elements:
         cdef Coord width = self.get(WIDTH), height = self.get(HEIGHT)
         if is_vertical:
             width, height, first, second = height, width, -first, -second
-        cdef Coord[4] insets = [max(-first, 0), max(first, 0), max(-second, 0), max(second, 0)]
+        cdef Coord[4] insets
+        insets[0], insets[1], insets[2], insets[3] = max(-first, 0), max(first, 0), max(-second, 0), max(second, 0)
         add_trapezoid(&self.shape, width, height, insets, is_vertical)
         return self.finish_shape(info)
 
-    cdef int compact_trapezoid(self) except -1:
+    cdef int compact_trapezoid(self) except -1 nogil:
         """TWHXYRDL"""
         cdef int info = read_byte(self.cursor), index
         cdef Coord[4] insets
@@ -251,7 +274,7 @@ cdef class Elements:
         self.read_size(info)
         cdef uint64_t kind = self.get(TRAPEZOID_TYPE)
         if kind > 25:
-            self.cursor.fail(f"a trapezoid has the unknown type {kind}")
+            self.cursor.fail("a trapezoid has the unknown type {}", kind)
         if kind in (16, 17, 18, 19, 25):
             self.define(HEIGHT, self.get(WIDTH))
         elif kind in (20, 21):
@@ -276,7 +299,7 @@ cdef class Elements:
             add_trapezoid(&self.shape, width, height, insets, kind >= 8)
         return self.finish_shape(info)
 
-    cdef int circle(self) except -1:
+    cdef int circle(self) except -1 nogil:
         """00rXYRDL"""
         cdef int info = read_byte(self.cursor)
         self.read_layer(info)
@@ -285,10 +308,10 @@ cdef class Elements:
         add_circle(&self.shape, make_point(0, 0), self.get(RADIUS))
         return self.finish_shape(info)
 
-    cdef int skip_extension_geometry(self) except -1:
+    cdef int skip_extension_geometry(self) except -1 nogil:
         """000XYRDL. Only the writer knows what it draws, but it sets modal variables."""
         cdef int info = read_byte(self.cursor)
         read_unsigned(self.cursor)
         self.read_layer(info)
-        self.cursor.string()
+        self.cursor.take(read_unsigned(self.cursor))
         return self.finish_shape(info)

@@ -32,7 +32,7 @@ cdef struct PossibleName:
     Mention text
 
 
-cdef Mention spelt(MentionTable* table, Mention mention) noexcept:
+cdef Mention spelt(MentionTable* table, Mention mention) noexcept nogil:
     """It is empty if the reference leads nowhere."""
     if not mention.is_reference:
         return mention
@@ -55,7 +55,7 @@ cdef class PropertyReader:
     def __init__(self, Store store, Cursor cursor):
         self.store, self.cursor = store, cursor
 
-    cdef int read_mention(self, Mention* mention, bint is_reference) except -1:
+    cdef int read_mention(self, Mention* mention, bint is_reference) except -1 nogil:
         cdef uint64_t number = read_unsigned(self.cursor)
         mention[0] = Mention(True, is_reference, number, 0)
         if not is_reference:
@@ -63,7 +63,7 @@ cdef class PropertyReader:
             self.letters.append(<const char*>self.cursor.take(number), number)
         return 0
 
-    cdef int read_entry(self, MentionTable* table, bint is_numbered) except -1:
+    cdef int read_entry(self, MentionTable* table, bint is_numbered) except -1 nogil:
         cdef Mention entry
         self.read_mention(&entry, False)
         cdef uint64_t number = table.in_order.size() + table.others.size()
@@ -77,7 +77,7 @@ cdef class PropertyReader:
             table.others[number] = entry
         return 0
 
-    cdef int read(self) except -1:
+    cdef int read(self) except -1 nogil:
         """Its flags are UUUUVCNS."""
         cdef int info = read_byte(self.cursor)
         cdef uint64_t count = info >> 4
@@ -87,7 +87,7 @@ cdef class PropertyReader:
             self.read_values(read_unsigned(self.cursor) if count == 15 else count)
         return 0
 
-    cdef int read_values(self, uint64_t count) except -1:
+    cdef int read_values(self, uint64_t count) except -1 nogil:
         """A name is one string, or a GDSII attribute and a string."""
         cdef uint64_t index, kind
         self.text.is_given, self.attribute = False, NO_ATTRIBUTE
@@ -101,7 +101,7 @@ cdef class PropertyReader:
                 self.cursor.skip_property_value(kind)
         return 0
 
-    cdef int attach(self, Cell* cell, PlacementCounts before) except -1:
+    cdef int attach(self, Cell* cell, PlacementCounts before) except -1 nogil:
         """Offer the last property as the name of what the cell has placed since `before`."""
         cdef int rank = 1 if self.attribute == NO_ATTRIBUTE else naming_rank(self.attribute)
         cdef int32_t string

@@ -20,7 +20,7 @@ cdef enum:
 cdef double GRACE_VERTICES = limits.OASIS_GRACE_VERTICES, VERTICES_PER_BYTE = limits.OASIS_VERTICES_PER_BYTE
 
 
-cdef inline FreeArray unturned(int32_t cell, Point at) noexcept:
+cdef inline FreeArray unturned(int32_t cell, Point at) noexcept nogil:
     cdef FreeArray placed
     placed.cell, placed.mirrored, placed.magnification, placed.degrees = cell, False, 1, 0
     placed.origin, placed.columns, placed.rows = at, 1, 1
@@ -28,7 +28,7 @@ cdef inline FreeArray unturned(int32_t cell, Point at) noexcept:
     return placed
 
 
-cdef inline Point copy_position(const Repetition* repetition, Point at, int64_t copy) noexcept:
+cdef inline Point copy_position(const Repetition* repetition, Point at, int64_t copy) noexcept nogil:
     if not repetition.offsets.empty():
         return make_point(at.x + repetition.offsets[copy].x, at.y + repetition.offsets[copy].y)
     cdef int64_t column = copy % repetition.columns, row = copy // repetition.columns
@@ -38,7 +38,7 @@ cdef inline Point copy_position(const Repetition* repetition, Point at, int64_t 
     )
 
 
-cdef inline int append_shape(Shapes* shapes, const Shapes* shape, Point at) except -1:
+cdef inline int append_shape(Shapes* shapes, const Shapes* shape, Point at) except -1 nogil:
     cdef size_t index
     if not shape.boxes.empty():
         push(&shapes.boxes, moved(shape.boxes[0], <Coord>at.x, <Coord>at.y))
@@ -65,11 +65,11 @@ cdef class Repeater:
     def __init__(self, Store store, Cursor cursor):
         self.store, self.cursor = store, cursor
 
-    cdef void begin_cell(self, Cell* cell) noexcept:
+    cdef void begin_cell(self, Cell* cell) noexcept nogil:
         self.cell = cell
         self.repetition.columns = 0
 
-    cdef int read_repetition(self, bint is_present) except -1:
+    cdef int read_repetition(self, bint is_present) except -1 nogil:
         """Read the repetition of the element that will be added next."""
         self.repeats = is_present
         if is_present:
@@ -80,17 +80,18 @@ cdef class Repeater:
                 self.cursor.fail("a record reuses a repetition that no earlier one gave")
         return 0
 
-    cdef int spend(self, double vertices) except -1:
+    cdef int spend(self, double vertices) except -1 nogil:
         """A few bytes can reuse a long list again and again, so what is stored must stay in proportion to the file."""
         self.vertices += vertices
-        if self.vertices > GRACE_VERTICES + VERTICES_PER_BYTE * (len(self.cursor.file) + self.cursor.inflated_bytes):
-            raise LimitError(
-                f"reused point lists and repetitions expand to over {limits.OASIS_GRACE_VERTICES:,} vertices plus "
-                f"{limits.OASIS_VERTICES_PER_BYTE} a byte. Put the repeated shapes in a cell, and place that."
-            )
+        if self.vertices > GRACE_VERTICES + VERTICES_PER_BYTE * (self.cursor.file_size + self.cursor.inflated_bytes):
+            with gil:
+                raise LimitError(
+                    f"reused point lists and repetitions expand to over {limits.OASIS_GRACE_VERTICES:,} vertices plus "
+                    f"{limits.OASIS_VERTICES_PER_BYTE} a byte. Put the repeated shapes in a cell, and place that."
+                )
         return 0
 
-    cdef Cell* single_target(self) except? NULL:
+    cdef Cell* single_target(self) except? NULL nogil:
         """The cell in which one copy of the element stands for all of them, if there is one."""
         if not self.repeats:
             return self.cell
@@ -101,7 +102,7 @@ cdef class Repeater:
             self.shared_group = &self.store.cells.back()
         return self.shared_group
 
-    cdef int repeat(self, FreeArray placed) except -1:
+    cdef int repeat(self, FreeArray placed) except -1 nogil:
         cdef Repetition* repetition = &self.repetition
         cdef Point first = placed.origin
         cdef size_t copy
@@ -115,11 +116,11 @@ cdef class Repeater:
             place(self.cell, &placed)
         return 0
 
-    cdef int add_placement(self, FreeArray placed) except -1:
+    cdef int add_placement(self, FreeArray placed) except -1 nogil:
         cdef Cell* target = self.single_target()
         return place(target, &placed) if target else self.repeat(placed)
 
-    cdef int add_text(self, StoredText text) except -1:
+    cdef int add_text(self, StoredText text) except -1 nogil:
         cdef Cell* target = self.single_target()
         if target == NULL:
             self.spend(GROUP_COST)
@@ -128,7 +129,7 @@ cdef class Repeater:
         target.texts.push_back(text)
         return 0
 
-    cdef int add_shape(self, int32_t layer, const Shapes* shape, Point at) except -1:
+    cdef int add_shape(self, int32_t layer, const Shapes* shape, Point at) except -1 nogil:
         """Add the one box or outline in `shape`, if there is one, moved by `at`."""
         if shape_count(shape) == 0:
             return 0
@@ -151,7 +152,7 @@ cdef class Repeater:
             at = make_point(at.x + shape.boxes[0].x1, at.y + shape.boxes[0].y1)
         return self.repeat(unturned(self.group_of(layer, shape), at))
 
-    cdef int32_t group_of(self, int32_t layer, const Shapes* shape) except -1:
+    cdef int32_t group_of(self, int32_t layer, const Shapes* shape) except -1 nogil:
         """A cell with just this shape. Equal boxes share one, with their corner at zero, so their tiles are equal."""
         cdef pair[BoxKind, int32_t] entry
         cdef Point shift = make_point(0, 0)

@@ -10,7 +10,7 @@ from maskarea.layout import limits
 from maskarea.base.growing cimport push
 
 cdef extern from *:
-    int trailing_zeros "__builtin_ctz"(unsigned int)
+    int trailing_zeros "__builtin_ctz"(unsigned int) nogil
 
 # A grid of columns and rows, or else a list of offsets, the first of them zero.
 cdef cppclass Repetition:
@@ -21,14 +21,14 @@ cdef cppclass Repetition:
     vector[Point] offsets
 
 
-cdef inline int read_byte(Cursor cursor) except -1:
+cdef inline int read_byte(Cursor cursor) except -1 nogil:
     if cursor.next == cursor.end:
         return cursor.take(1)[0]
     cursor.next += 1
     return (cursor.next - 1)[0]
 
 
-cdef inline uint64_t read_unsigned(Cursor cursor) except? 0xFFFFFFFF:
+cdef inline uint64_t read_unsigned(Cursor cursor) except? 0xFFFFFFFF nogil:
     """Seven bits to a byte, the lowest first. Lengths cannot be predicted, so up to four bytes take no branch."""
     cdef const uint8_t* p = cursor.next
     cdef uint32_t word, lasts
@@ -41,21 +41,21 @@ cdef inline uint64_t read_unsigned(Cursor cursor) except? 0xFFFFFFFF:
     return cursor.long_unsigned(read_byte(cursor))
 
 
-cdef inline Coord in_half_units(Cursor cursor, uint64_t units) except -1:
+cdef inline Coord in_half_units(Cursor cursor, uint64_t units) except -1 nogil:
     if units >= <uint64_t>COORD_LIMIT // 2:
         cursor.too_far()
     return 2 * units
 
 
-cdef inline Coord read_length(Cursor cursor) except -1:
+cdef inline Coord read_length(Cursor cursor) except -1 nogil:
     return in_half_units(cursor, read_unsigned(cursor))
 
 
-cdef inline Coord signed_by(uint64_t lowest_bit, Coord size) noexcept:
+cdef inline Coord signed_by(uint64_t lowest_bit, Coord size) noexcept nogil:
     return size * (1 - 2 * <Coord>(lowest_bit & 1))
 
 
-cdef inline Coord read_offset(Cursor cursor) except -1:
+cdef inline Coord read_offset(Cursor cursor) except -1 nogil:
     """A signed length. It is even, so never -1."""
     cdef uint64_t value = read_unsigned(cursor)
     return signed_by(value, in_half_units(cursor, value >> 1))
@@ -66,11 +66,11 @@ cdef int[8] NORTH = [0, 1, 0, -1, 1, 1, -1, -1]
 cdef uint64_t MOST_COPIES = <uint64_t>1 << 50  # along one side of a repetition
 
 
-cdef inline Point towards(uint64_t direction, Coord length) noexcept:
+cdef inline Point towards(uint64_t direction, Coord length) noexcept nogil:
     return make_point(EAST[direction] * length, NORTH[direction] * length)
 
 
-cdef inline int read_delta(Cursor cursor, Point* delta) except -1:
+cdef inline int read_delta(Cursor cursor, Point* delta) except -1 nogil:
     """A g-delta: one of eight directions and a length, or any two offsets."""
     cdef uint64_t value = read_unsigned(cursor)
     if value & 1:
@@ -81,15 +81,15 @@ cdef inline int read_delta(Cursor cursor, Point* delta) except -1:
     return 0
 
 
-cdef inline int add_steps(Cursor cursor, Point* point, Point step, double times) except -1:
+cdef inline int add_steps(Cursor cursor, Point* point, Point step, double times) except -1 nogil:
     point.x, point.y = point.x + times * step.x, point.y + times * step.y
     return 0 if (fabs(point.x) < COORD_LIMIT) & (fabs(point.y) < COORD_LIMIT) else cursor.too_far()
 
 
-cdef inline int64_t read_copies(Cursor cursor) except -1:
+cdef inline int64_t read_copies(Cursor cursor) except -1 nogil:
     cdef uint64_t count = read_unsigned(cursor)
     if count >= MOST_COPIES:
-        cursor.fail(f"a repetition has {count:,} copies, past the limit of 2^50")
+        cursor.fail("a repetition has {:,} copies, past the limit of 2^50", count)
     return count + 2
 
 
@@ -100,12 +100,12 @@ cdef class Cursor:
     cdef const uint8_t* next
     cdef const uint8_t* end
     cdef size_t block_start, block_end  # in the file
-    cdef size_t inflated_bytes
+    cdef size_t file_size, inflated_bytes
     cdef int threads
     cdef object inflater
 
     def __init__(self, bytes file, int threads):
-        self.file, self.threads = file, threads
+        self.file, self.file_size, self.threads = file, len(file), threads
         self.next = file
         self.end = self.next + len(file)
 
@@ -117,16 +117,22 @@ cdef class Cursor:
             return f"byte {self.file_position():,}"
         return f"byte {self.next - <const uint8_t*>self.block:,} of the compressed block at byte {self.block_start:,}"
 
-    cdef int fail(self, str cause) except -1:
+    cdef int refuse(self, str cause) except -1:
         raise ReadError(f"{cause}. The file is corrupt: export it again.")
 
-    cdef int too_far(self) except -1:
-        raise limits.too_far("a length or position")
+    cdef int fail(self, const char* cause, uint64_t number=0) except -1 nogil:
+        with gil:
+            return self.refuse(cause.decode().format(number))
 
-    cdef int leave_block(self) except -1:
-        self.block = None
-        self.next = <const uint8_t*>self.file + self.block_end
-        self.end = <const uint8_t*>self.file + len(self.file)
+    cdef int too_far(self) except -1 nogil:
+        with gil:
+            raise limits.too_far("a length or position")
+
+    cdef int leave_block(self) except -1 nogil:
+        with gil:
+            self.block = None
+            self.next = <const uint8_t*>self.file + self.block_end
+            self.end = <const uint8_t*>self.file + self.file_size
         return 0
 
     cdef int enter_block(self) except -1:
@@ -146,7 +152,7 @@ cdef class Cursor:
         check_inflation(len(self.file), size + self.inflated_bytes)
         block = self.inflater.inflated(self.file_position() - packed_size, self.file_position(), size)
         if block is None:
-            self.fail(f"a compressed block does not inflate to the {size:,} bytes that it claims")
+            self.refuse(f"a compressed block does not inflate to the {size:,} bytes that it claims")
         self.inflated_bytes += size
         self.block_end = self.file_position()
         self.block = block
@@ -154,17 +160,18 @@ cdef class Cursor:
         self.end = self.next + len(self.block)
         return 0
 
-    cdef const uint8_t* take(self, uint64_t size) except NULL:
+    cdef const uint8_t* take(self, uint64_t size) except NULL nogil:
         if self.block is not None and self.next == self.end and size:
             self.leave_block()
         if size > <uint64_t>(self.end - self.next):
             if self.block is not None:
                 self.fail("a record runs past the end of its compressed block")
-            raise ReadError("the file is truncated before the end of its END record. Fetch or export it again.")
+            with gil:
+                raise ReadError("the file is truncated before the end of its END record. Fetch or export it again.")
         self.next += size
         return self.next - size
 
-    cdef uint64_t long_unsigned(self, uint64_t first) except? 0xFFFFFFFF:
+    cdef uint64_t long_unsigned(self, uint64_t first) except? 0xFFFFFFFF nogil:
         cdef uint64_t value = first & 0x7F, byte = first
         cdef int shift = 0
         while byte & 0x80:
@@ -181,14 +188,14 @@ cdef class Cursor:
         cdef const uint8_t* start = self.take(size)
         return start[:size]
 
-    cdef double real(self, uint64_t kind) except? -1:
+    cdef double real(self, uint64_t kind) except? -1 nogil:
         cdef double numerator = 1, denominator = 1
         cdef uint64_t bits = 0
         cdef uint32_t low_bits
         cdef float narrow
         cdef int index
         if kind > 7:
-            self.fail(f"a real number has the unknown type {kind}")
+            self.fail("a real number has the unknown type {}", kind)
         if kind >= 6:
             for index in range(4 if kind == 6 else 8):
                 bits |= <uint64_t>read_byte(self) << 8 * index
@@ -204,14 +211,14 @@ cdef class Cursor:
             self.fail("a real number is divided by zero")
         return (-numerator if kind & 1 else numerator) / denominator
 
-    cdef int small_unsigned(self) except -1:
+    cdef int small_unsigned(self) except -1 nogil:
         """An unsigned value of any length. One above 127 comes out as some other above 127."""
         cdef int first = read_byte(self), byte = first
         while byte & 0x80:
             byte = read_byte(self)
         return first
 
-    cdef int skip_property_value(self, uint64_t kind) except -1:
+    cdef int skip_property_value(self, uint64_t kind) except -1 nogil:
         if kind < 8:
             self.real(kind)
         elif kind in (10, 11, 12):
@@ -220,14 +227,14 @@ cdef class Cursor:
             while read_byte(self) & 0x80:
                 pass
         else:
-            self.fail(f"a property value has the unknown type {kind}")
+            self.fail("a property value has the unknown type {}", kind)
         return 0
 
     cdef tuple interval(self):
         """The lowest and highest number in it."""
         cdef uint64_t kind = read_unsigned(self)
         if kind > 4:
-            self.fail(f"a layer interval has the unknown type {kind}")
+            self.fail("a layer interval has the unknown type {}", kind)
         if kind == 0:
             return 0, 2 ** 64
         bound = read_unsigned(self)
@@ -235,12 +242,12 @@ cdef class Cursor:
             return bound, read_unsigned(self)
         return (0 if kind == 1 else bound), (2 ** 64 if kind == 2 else bound)
 
-    cdef int point_list(self, vector[Point]* points, bint is_closed) except -1:
+    cdef int point_list(self, vector[Point]* points, bint is_closed) except -1 nogil:
         """The vertices, from a first one at zero."""
         cdef uint64_t kind = read_unsigned(self), count = read_unsigned(self), index, value
         cdef Point point = make_point(0, 0), step = point, change
         if kind > 5:
-            self.fail(f"a point list has the unknown type {kind}")
+            self.fail("a point list has the unknown type {}", kind)
         points.clear()
         points.push_back(point)
         for index in range(count):
@@ -260,7 +267,7 @@ cdef class Cursor:
             points.push_back(make_point(point.x, 0) if (kind + count) & 1 else make_point(0, point.y))
         return 0
 
-    cdef bint repetition(self, Repetition* repetition) except -1:
+    cdef bint repetition(self, Repetition* repetition) except -1 nogil:
         """Read over the previous repetition. Returns false if the file says to use that one again."""
         cdef uint64_t kind = read_unsigned(self)
         cdef Point zero = make_point(0, 0), offset = zero, step
@@ -269,7 +276,7 @@ cdef class Cursor:
         if kind == 0:
             return False
         if kind > 11:
-            self.fail(f"a repetition has the unknown type {kind}")
+            self.fail("a repetition has the unknown type {}", kind)
         repetition.offsets.clear()
         repetition.columns = read_copies(self)
         repetition.rows = read_copies(self) if kind in (1, 8) else 1

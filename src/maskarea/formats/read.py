@@ -171,8 +171,10 @@ def _parsed(
 ) -> tuple[Draft, str]:
     if threads > 1 and is_regular_file(source):
         with opened_raw(source) as file:
-            can_split = is_gdsii(os.pread(file, HEAD_BYTES, 0))
-            if can_split and (draft := read_in_ranges(file, threads, is_wanted, take_over(file))):
+            begun, draft = take_over(file)
+            if draft:
+                return draft, "OASIS"
+            if is_gdsii(os.pread(file, HEAD_BYTES, 0)) and (draft := read_in_ranges(file, threads, is_wanted, begun)):
                 return draft, "GDSII"
     with opened(source) as (head, chunks):
         format = format_of(head)

@@ -2,6 +2,9 @@
 
 from maskarea.base.growing cimport extend, extend_on_two_threads
 
+cdef enum:
+    FEWEST_RETURNED = 1 << 16
+
 
 cdef void swap_shapes(Shapes* a, Shapes* b) noexcept nogil:
     a.boxes.swap(b.boxes)
@@ -101,6 +104,8 @@ cdef class LayerSkipper:
                 bounds = shapes_bounds(shapes)
                 if has_area(bounds):
                     shapes.boxes.assign(1, bounds)
+                    if shapes.boxes.capacity() >= FEWEST_RETURNED:  # from before the skipping began
+                        shapes.boxes.shrink_to_fit()
                     shapes.outlines.points.clear()
                     shapes.outlines.ends.clear()
             preincrement(entry)

@@ -1,7 +1,5 @@
 """Tells supplies from signals by their names."""
 
-from __future__ import annotations
-
 import re
 from functools import lru_cache
 from typing import Literal, NamedTuple

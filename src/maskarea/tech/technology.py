@@ -1,7 +1,5 @@
 """What a technology file says of a process. docs/technology.md has the format, and loading.py reads it."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from fractions import Fraction
@@ -81,7 +79,7 @@ class Technology(NamedTuple):
     density_edge: EdgeRule
     density_rules: tuple[DensityRule, ...]
     fill: tuple[FillLayer, ...]
-    rules: tuple[Table, ...]  # of every kind, each with a distinct `name` and a `kind`
+    rules: "tuple[Table, ...]"  # of every kind, each with a distinct `name` and a `kind`
     supplies: Supplies = Supplies()
 
 

@@ -1,7 +1,5 @@
 """What to ask of the tiles, and what they answer. Lengths here are in database units."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -20,7 +18,7 @@ Lines = tuple[tuple[Fraction, ...], tuple[Fraction, ...]]  # the x and the y of 
 class Operand(NamedTuple):
     """The union of some layers of a cell, all of whose placements are rigid. No layers is the empty mask."""
 
-    store: Store
+    store: "Store"
     cell: int
     layers: tuple[int, ...]
     scale: int = 1  # brings layouts of different database units to a common one
@@ -86,7 +84,7 @@ class MaskSummary(NamedTuple):
     exact: bool  # false if slanted edges took part: then figures are good to about 1e-9
     pieces: PieceCounts
     largest: list[PieceRecord]  # by descending area, then by bounds
-    drawing: FoldedGeometry | None
+    drawing: "FoldedGeometry | None"
     cells: CellAreas | None = None  # if lines were given
     holes: int = 0  # of all pieces, kept or not; zero unless some are listed
 

@@ -10,7 +10,7 @@ from maskarea.base.geometry cimport Box, Coord, enclosing, make_box, moved, no_b
 from maskarea.base.growing cimport at_least
 from maskarea.sweep.boxes._native cimport (
     ALONG_WIRES, ALONG_Y, LOOK_AHEAD, Event, Events, LiveBox, Pair, PairSweep, Receiver, SweepDirection, event_at,
-    moment, stream_pairs_in_strips,
+    stream_pairs_in_strips,
 )
 
 include "../../../src/maskarea/sweep/boxes/events.pxi"

@@ -8,7 +8,6 @@ import pytest
 from support.box_files import random_boxes
 from support.raster import cells_of, flood
 
-import maskarea
 from maskarea.sweep.boxes._native import label_boxes
 
 CONTACTS = ("corner", "edge")
@@ -28,8 +27,8 @@ def in_every_direction(boxes, contact):
     """The labels, which must be the same however the sweep meets the boxes."""
     mirrored = [(-x2, y1, -x1, y2) for x1, y1, x2, y2 in boxes]
     turned = [[(y1, x1, y2, x2) for x1, y1, x2, y2 in each] for each in (boxes, mirrored)]
-    # Stretching picks the sweep's direction and its bands; 2^40 makes it sort by rank.
-    stretches = ((1, 1), (1000, 1), (1, 1000), (2**40 + 1, 2**40 + 1))
+    # Stretching picks the sweep's direction, and how the skyline ranks. The last two are for the trees.
+    stretches = ((1, 1), (1000, 1), (1, 1000), (100_003, 100_003), (2**28 + 1, 1), (2**40 + 1, 2**40 + 1))
     found = [
         labels(np.array(each) * (sx, sy, sx, sy), contact)
         for each in (boxes, mirrored, *turned)
@@ -94,17 +93,3 @@ def test_a_box_that_starts_where_another_ends_abuts_it(contact):
 def test_corners_join_only_under_the_corner_rule():
     assert in_every_direction([(0, 0, 1, 1), (1, 1, 2, 2)], "corner") == [0, 0]
     assert in_every_direction([(0, 0, 1, 1), (1, 1, 2, 2)], "edge") == [0, 1]
-
-
-@pytest.mark.parametrize("contact", CONTACTS)
-@pytest.mark.parametrize("live", [7, 8, 9, 16, 17, 31, 32, 33])
-def test_bands_that_just_fit_the_root_node_and_that_just_do_not(contact, live):
-    for seed in range(10):
-        rng = random.Random(seed)
-        # All wires pass x = 10. The large squares make one band hold them all.
-        wires = [(rng.randrange(10), y := rng.randrange(60), rng.randint(11, 20), y + 1) for _ in range(live)]
-        boxes = wires + [(100 * step, 0, 100 * step + 60, 60) for step in range(1, 4 * live)]
-        expected = flooded_labels(wires, contact)
-        assert in_every_direction(boxes, contact)[:live] == expected
-        [layer] = maskarea.area(maskarea.from_rectangles(boxes)).layers.values()
-        assert layer.area_um2 == len(cells_of(wires)) + 3600 * (4 * live - 1)

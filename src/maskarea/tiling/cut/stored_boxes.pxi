@@ -8,7 +8,7 @@ on whichever thread takes it. The number of shares follows the layout and not th
 from maskarea.base.growing cimport reserve
 
 cdef enum:
-    LEAVES_PER_SHARE = 4  # at least
+    LEAVES_PER_SHARE = 2  # at least
     MOST_SHARES = 8  # each reads all the boxes
     SHARE_SAMPLES = 1024
 
