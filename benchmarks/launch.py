@@ -11,8 +11,17 @@ import time
 report, limit, *command = sys.argv[1:]
 start = time.perf_counter()
 child = os.posix_spawn(command[0], command, os.environ)
+
+
+def kill(*_: object) -> None:
+    try:  # noqa: SIM105 (importing contextlib would raise the floor under the child's peak)
+        os.kill(child, signal.SIGKILL)
+    except ProcessLookupError:  # it ended just before
+        pass
+
+
 for event in (signal.SIGALRM, signal.SIGINT):  # KLayout ignores Ctrl-C while it computes
-    signal.signal(event, lambda *_: os.kill(child, signal.SIGKILL))
+    signal.signal(event, kill)
 signal.setitimer(signal.ITIMER_REAL, float(limit))
 _, status, usage = os.wait4(child, 0)
 signal.setitimer(signal.ITIMER_REAL, 0)

@@ -66,6 +66,21 @@ def test_layers_are_skipped_from_where_it_stopped(tmp_path, monkeypatch):
     assert maskarea.area(path, layers="1/0", threads=2) == maskarea.area(maskarea.read(path), layers="1/0")
 
 
+def test_oasis_gets_none_if_layers_may_be_skipped(tmp_path, monkeypatch):
+    (path := tmp_path / "a.oas").write_bytes(SAMPLES["long_cell.oas"])
+    monkeypatch.setattr(cpus, "usable_cpus", lambda: 2)
+    cli._give_head_start(["area", str(path), "--layer=1/0"])
+    with path.open("rb") as file:
+        assert head_start.take_over(file.fileno()) == (None, None)
+
+
+def test_none_is_given_under_a_limit_on_addresses(tmp_path, monkeypatch):
+    (path := tmp_path / "a.gds").write_bytes(gdsii(cell("TOP", box(0, 0, 2, 3))))
+    monkeypatch.setattr(cli.resource, "getrlimit", lambda _: (1 << 40, 1 << 40))
+    cli._give_head_start(["area", str(path)])
+    assert not head_start._begun
+
+
 def test_a_long_oasis_cell_reads_as_a_short_one(tmp_path):
     outcomes, runs = [], []
     for padding in (0, 600, 40_000):
@@ -85,6 +100,7 @@ def test_a_long_oasis_cell_reads_as_a_short_one(tmp_path):
         (["--threads", "1"], 2, False),
         (["--threads=1", "--json"], 2, False),
         (["--scheduler=host:1"], 2, False),
+        (["--help"], 2, False),
     ],
 )
 def test_the_program_gives_one_only_with_a_core_to_spare(tmp_path, monkeypatch, more, cores, is_given):

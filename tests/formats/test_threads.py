@@ -1,6 +1,7 @@
 """Reading on several threads, and with layers skipped, gives what one thread gives."""
 
 import random
+from pathlib import Path
 
 import pytest
 from support.damage import damaged, read_outcome, samples, tiny_ranges
@@ -12,6 +13,7 @@ from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.read import read_layout
 from maskarea.layout._native import cell_items
 
+CHIP = Path(__file__).parents[2] / "examples" / "chip.gds"
 MANY_BLOCKS = oasis(oasis_cell(b"TOP"), *(compressed(oasis_box(5, 5 + n, 9 * n, 0) * 3) for n in range(9)))
 SAMPLES = samples("*.gds", "*.oas", largest=20_000) | {"many_blocks.oas": MANY_BLOCKS}
 
@@ -68,3 +70,14 @@ def test_a_skipped_layer_keeps_only_its_box_unless_that_would_be_turned(tmp_path
     (path := tmp_path / "a.gds").write_bytes(gdsii(cell("A", *boxes), cell("TOP", reference("A", degrees=degrees))))
     layout = read_layout(path, threads=1, asked=AskedLayers({"1/0"}, {"1/0"}))
     assert len(cell_items(layout._store, 0)[0]) == kept
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"layers": "68/20", "boundary": "64/20"}, {"tech": "sky130"}, {"tech": "sky130", "layers": ["met1", "66/20"]}],
+)
+def test_density_skips_other_layers_but_keeps_its_boundaries(monkeypatch, options):
+    whole, asked = maskarea.density(maskarea.read(CHIP), window=20, **options), []
+    monkeypatch.setattr(AskedLayers, "are_enough", lambda layers, _: asked.append(layers) or True)
+    assert maskarea.density(CHIP, window=20, **options) == whole
+    assert [(each.is_wanted("68/20"), each.is_wanted("66/44")) for each in asked] == [(True, False)]

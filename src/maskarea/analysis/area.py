@@ -75,7 +75,7 @@ def area(
     """
     scope = Scope(layers, region, threads, progress, tech, client)
     run = partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter, trapezoids=trapezoids)
-    return replayable(run, layout, only_scope=True, only_masks=not trapezoids)
+    return replayable(run, layout, only=scope, only_masks=not trapezoids)
 
 
 def area_of_cells(

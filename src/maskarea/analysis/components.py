@@ -87,7 +87,7 @@ def components(
     """
     scope = Scope(layers, region, threads, progress, tech, client)
     run = partial(components_of_cells, cells=[cell], scope=scope, contact=contact, largest=largest, holes=holes)
-    return replayable(partial(run, min_area=min_area, max_area=max_area), layout, only_scope=True, only_masks=not holes)
+    return replayable(partial(run, min_area=min_area, max_area=max_area), layout, only=scope, only_masks=not holes)
 
 
 def components_of_cells(

@@ -14,7 +14,7 @@ from maskarea.layout.selection import Selection
 from maskarea.request.batch import Batch
 from maskarea.request.boundary import Boundary, BoundaryFinder
 from maskarea.request.replay import replayable
-from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, select_cell
+from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, as_expressions, select_cell
 from maskarea.request.result import Result
 from maskarea.request.windows import DensityMap, DensityMeter, Window, Windowing, window_lengths
 from maskarea.tech.expression import sizing_lengths
@@ -106,7 +106,21 @@ def density(
     """
     scope = Scope(layers, region, threads, progress, tech, client)
     options = DensityOptions(spelt_layer(boundary), window, step, edge, min_density, max_density)
-    return replayable(partial(density_of_cells, cells=[cell], scope=scope, options=options), layout, only_masks=True)
+    run = partial(density_of_cells, cells=[cell], scope=scope, options=options)
+    return replayable(run, layout, only=measured_scope(scope, options), only_masks=True)
+
+
+def measured_scope(scope: Scope, options: DensityOptions) -> Scope | None:
+    """The scope with every layer that a run may measure, boundaries included. None if that is not known."""
+    tech = as_technology(scope.tech)
+    rules = tech.density_rules if tech else ()
+    if not isinstance(scope.layers, str | list | tuple | None) or not isinstance(options.boundary, str | None):
+        return None
+    if not (layers := as_expressions(scope.layers) or [rule.layer for rule in rules]):
+        return None
+    outlines = (*tech.density_boundary, *tech.seal_ring) if tech else ()
+    boundaries = filter(None, (options.boundary, *(rule.boundary for rule in rules), *outlines))
+    return scope._replace(layers=[*layers, *boundaries], tech=tech)
 
 
 def density_of_cells(

@@ -131,10 +131,11 @@ def diff(
         labels: Count the texts of the compared cell too. Otherwise a change in them is only a warning.
         except_layers: Leave out these layers, with their texts.
     """
+    scope = Scope(layers, region, threads, progress, tech, client)
     run = partial(
         diff_of_cells,
         cells=[(cell if old_cell is None else old_cell, cell)],
-        scope=Scope(layers, region, threads, progress, tech, client),
+        scope=scope,
         contact=contact,
         tolerance=tolerance,
         largest=largest,
@@ -142,7 +143,7 @@ def diff(
         labels=labels,
         except_layers=except_layers,
     )
-    return replayable(run, old, new, only_scope=True)
+    return replayable(run, old, new, only=scope)
 
 
 def diff_of_cells(

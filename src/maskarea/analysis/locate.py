@@ -91,7 +91,7 @@ def locate(
     return replayable(
         partial(locate_in_cell, cell=cell, scope=scope, contact=contact, points_um=_flat(points)),
         layout,
-        only_scope=True,
+        only=scope,
     )
 
 

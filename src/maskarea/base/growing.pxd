@@ -10,6 +10,7 @@ cdef extern from *:
     #include <system_error>
     #include <thread>
     #include <vector>
+    #include <sys/resource.h>
     #ifdef __linux__
     #include <sys/mman.h>
     #endif
@@ -45,11 +46,15 @@ cdef extern from *:
 
     template <class T> __attribute__((noinline)) void maskarea_grow(std::vector<T>* items, size_t more) {
         size_t size = items->size(), bytes = size * sizeof(T);
-        size_t factor = bytes < 64 << 10 ? 2 : bytes < 4 << 20 ? 16 : bytes < 512 << 20 ? 4 : 2;
+        size_t factor = 64 << 10 <= bytes && bytes < 128 << 20 ? 4 : 2;
+        struct rlimit addresses;
         if (size + more <= items->capacity()) return;
+        // Under `ulimit -v`, pages that are never written count too.
+        if (1 << 20 <= bytes && getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur == RLIM_INFINITY)
+            factor = bytes < 4 << 20 ? 16 : bytes < 512 << 20 ? 4 : 2;
         try {
             maskarea_reserve(items, std::max(size * factor, size + more));
-        } catch (const std::bad_alloc&) {  // under `ulimit -v`, pages that are never written count too
+        } catch (const std::bad_alloc&) {
             maskarea_reserve(items, size + size / 2 + more);
         }
     }

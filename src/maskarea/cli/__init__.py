@@ -3,8 +3,8 @@
 import gc
 import io
 import os
+import resource
 import sys
-from contextlib import suppress
 from typing import NoReturn, TextIO
 
 from maskarea.cli.status import BAD_INPUT, INTERRUPTED
@@ -18,8 +18,7 @@ def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.stdout, sys.stderr = _reliable(sys.stdout), _reliable(sys.stderr)
     try:
-        with suppress(ImportError, MemoryError):  # `main` meets these again, and reports them
-            _give_head_start(sys.argv[1:])
+        _give_head_start(sys.argv[1:])
         from maskarea.cli.main import main
 
         status = main(sys.argv[1:])
@@ -34,15 +33,17 @@ def run() -> NoReturn:
 
 def _give_head_start(arguments: list[str]) -> None:
     """For the usual `maskarea COMMAND FILE ...`. Waiting for click to parse that would lose most of the gain."""
-    words = " ".join([*arguments[2:], ""]).replace("=", " ")
-    if len(arguments) < 2 or "--threads 1 " in words or "--scheduler " in words:
+    words = " ".join([*arguments, ""]).replace("=", " ")  # each option is then followed by a space and its value
+    if len(arguments) < 2 or any(f" {each} " in words for each in ("--threads 1", "--scheduler", "--help", "-h")):
         return
-    if os.path.isfile(arguments[1]):  # noqa: PTH113  (pathlib is slow to import)
+    # Under `ulimit -v`, another thread could take the memory that the imports need.
+    is_unlimited = resource.getrlimit(resource.RLIMIT_AS)[0] == resource.RLIM_INFINITY
+    if is_unlimited and os.path.isfile(arguments[1]):  # noqa: PTH113  (pathlib is slow to import)
         from maskarea.base.cpus import usable_cpus
         from maskarea.formats.head_start import begin
 
         if usable_cpus() > 1:
-            begin(arguments[1])
+            begin(arguments[1], may_skip_layers=" --layer " in words or arguments[0] == "density")
 
 
 def _reliable(stream: TextIO | None) -> TextIO:

@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 import click
 
-from maskarea.analysis.density import DensityOptions, density_of_cells
+from maskarea.analysis.density import DensityOptions, density_of_cells, measured_scope
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.tables import density as report
@@ -44,8 +44,9 @@ def command(invocation: Invocation, file: str | None, largest: int, **given: Any
       maskarea density chip.gds --layer 68/20 --window 50 --min 0.2 --max 0.8
     """
     with invocation.working() as scope:
-        layout = invocation.read_for_masks(file, scope)
+        asked = DensityOptions(**given)
+        layout = invocation.read_for_masks(file, scope, only=measured_scope(scope, asked))
         cells = invocation.cells(layout)
-        results = density_of_cells(layout, cells, scope, DensityOptions(**given), drawing=invocation.drawing)
+        results = density_of_cells(layout, cells, scope, asked, drawing=invocation.drawing)
         invocation.write_outputs(results)
     invocation.publish(results, partial(report.describe, largest=largest), report.HEADER, report.rows)

@@ -55,14 +55,14 @@ cdef inline Box piece_box(PieceTotals piece, Box window) noexcept nogil:
 
 @cython.final
 cdef class WiringSolver(NetSolver):
-    cdef Terminals terminals
+    cdef Terminals terminals  # None in a cluster's joins, which neither sweep a tile nor look one up
     cdef vector[uint8_t] column_traits  # planes with the same traits share a column
     cdef string wanted  # by terminal, if only some are to be pinned and their nets drawn
     cdef bint seeks
     cdef object release
 
     def __init__(self, circuit, tuning, list traits, Terminals terminals, release, bytes wanted=None):
-        """`traits` are the planes'. Joins need no `terminals`. `release` is called if the tiles copy the shapes."""
+        """`traits` are the planes'. `release` is called if the tiles copy the shapes."""
         super().__init__(circuit, tuning, wanted is not None)
         self.terminals, self.release, self.wanted = terminals, release, wanted or b""
         kinds = list(set(traits))

@@ -16,12 +16,14 @@ from maskarea.layout.linking import Draft
 # It keeps every layer, and the run may never come for them.
 MOST_GDSII_BYTES = 128 << 20
 MOST_OASIS_BYTES = 4 << 20  # of the whole file, as its parser cannot be stopped
+_MOST_SECONDS_ALONE = 0.03
 _MAGIC_BYTES = 16
 
 
 class HeadStart:
-    def __init__(self, file: int) -> None:
+    def __init__(self, file: int, most_oasis_bytes: int) -> None:
         """It closes the descriptor."""
+        self._most_oasis_bytes = most_oasis_bytes
         self.gdsii = RangeReader(0, None)
         self.oasis: Draft | None = None
         self.is_off_the_gil = threading.Event()
@@ -38,21 +40,21 @@ class HeadStart:
             if is_gdsii(head):
                 self.is_off_the_gil.set()
                 self.gdsii.read(file, min(size, MOST_GDSII_BYTES))
-            elif is_layout(head) and size <= MOST_OASIS_BYTES:
+            elif is_layout(head) and size <= self._most_oasis_bytes:
                 self.oasis = read_oasis(stream.read(), on_long_run=self.is_off_the_gil.set)
 
 
 _begun: dict[tuple[int, ...], HeadStart] = {}
 
 
-def begin(path: str) -> None:
-    """`path` is that of a regular file."""
+def begin(path: str, may_skip_layers: bool = False) -> None:
+    """`path` is that of a regular file. A small OASIS file can hold any amount on the layers that a run skips."""
     with suppress(OSError, RuntimeError):  # the second if the system has no room for another thread
         file = os.open(path, os.O_RDONLY)
-        version, start = _version(file), HeadStart(file)
+        version, start = _version(file), HeadStart(file, 0 if may_skip_layers else MOST_OASIS_BYTES)
         start.thread.start()
         _begun[version] = start
-        start.is_off_the_gil.wait()  # until then, taking turns with it would slow both
+        start.is_off_the_gil.wait(_MOST_SECONDS_ALONE)  # until then, taking turns with it would slow both
 
 
 def take_over(file: int) -> tuple[RangeReader | None, Draft | None]:

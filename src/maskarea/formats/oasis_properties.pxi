@@ -17,6 +17,7 @@ cdef enum:
 cdef struct Mention:
     bint is_given
     bint is_reference
+    bint is_kept  # in `letters`; until then an inline one is in the reader's buffer for it
     uint64_t number  # its reference number, or else where it starts in the reader's `letters`
     size_t size
 
@@ -38,7 +39,7 @@ cdef Mention spelt(MentionTable* table, Mention mention) noexcept nogil:
         return mention
     if mention.number < table.in_order.size():
         return table.in_order[mention.number]
-    return table.others[mention.number] if table.others.count(mention.number) else Mention(False, False, 0, 0)
+    return table.others[mention.number] if table.others.count(mention.number) else Mention(False, False, True, 0, 0)
 
 
 @cython.final
@@ -50,22 +51,31 @@ cdef class PropertyReader:
     cdef vector[PossibleName] candidates
     # The modal variables.
     cdef Mention name, text
+    cdef string inline_name, inline_text
     cdef int64_t attribute
 
     def __init__(self, Store store, Cursor cursor):
         self.store, self.cursor = store, cursor
 
-    cdef int read_mention(self, Mention* mention, bint is_reference) except -1 nogil:
+    cdef int read_mention(self, Mention* mention, string* spelling, bint is_reference) except -1 nogil:
         cdef uint64_t number = read_unsigned(self.cursor)
-        mention[0] = Mention(True, is_reference, number, 0)
+        mention[0] = Mention(True, is_reference, is_reference, number, 0)
         if not is_reference:
-            mention.number, mention.size = self.letters.size(), number
-            self.letters.append(<const char*>self.cursor.take(number), number)
+            spelling.clear()
+            spelling.append(<const char*>self.cursor.take(number), number)
+        return 0
+
+    cdef int keep(self, Mention* mention, const string* spelling) except -1 nogil:
+        """Most properties belong to shapes, and are never kept."""
+        if not mention.is_kept:
+            mention.is_kept, mention.number, mention.size = True, self.letters.size(), spelling.size()
+            self.letters.append(spelling[0])
         return 0
 
     cdef int read_entry(self, MentionTable* table, bint is_numbered) except -1 nogil:
-        cdef Mention entry
-        self.read_mention(&entry, False)
+        cdef uint64_t size = read_unsigned(self.cursor)
+        cdef Mention entry = Mention(True, False, True, self.letters.size(), size)
+        self.letters.append(<const char*>self.cursor.take(size), size)
         cdef uint64_t number = table.in_order.size() + table.others.size()
         if is_numbered:
             number = read_unsigned(self.cursor)
@@ -82,7 +92,7 @@ cdef class PropertyReader:
         cdef int info = read_byte(self.cursor)
         cdef uint64_t count = info >> 4
         if info & 0x04:
-            self.read_mention(&self.name, info & 0x02)
+            self.read_mention(&self.name, &self.inline_name, info & 0x02)
         if not info & 0x08:
             self.read_values(read_unsigned(self.cursor) if count == 15 else count)
         return 0
@@ -96,7 +106,7 @@ cdef class PropertyReader:
             if count == 2 and index == 0 and kind in (0, 8):
                 self.attribute = self.cursor.small_unsigned()
             elif index == count - 1 == (self.attribute != NO_ATTRIBUTE) and 10 <= kind < 16:
-                self.read_mention(&self.text, kind >= 13)
+                self.read_mention(&self.text, &self.inline_text, kind >= 13)
             else:
                 self.cursor.skip_property_value(kind)
         return 0
@@ -108,6 +118,8 @@ cdef class PropertyReader:
         if not self.text.is_given or rank == 0:
             return 0
         string = self.store.add_string("", 0)
+        self.keep(&self.name, &self.inline_name)
+        self.keep(&self.text, &self.inline_text)
         push(&self.candidates, PossibleName(string, self.attribute != NO_ATTRIBUTE, self.name, self.text))
         return name_placements(cell, before, string, rank)
 

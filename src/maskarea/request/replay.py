@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from maskarea.base.errors import RequestError
 from maskarea.layout.layout import Layout
-from maskarea.request.request import LayoutSource, as_layout, asked_layers, shared_layout
+from maskarea.request.request import LayoutSource, Scope, as_layout, asked_layers, shared_layout
 from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
 
@@ -34,16 +34,16 @@ class Replay(NamedTuple):
 def replayable(
     run: partial[list[Replayed]] | partial[Replayed],
     *sources: LayoutSource,
-    only_scope: bool = False,
+    only: Scope | None = None,
     only_masks: bool = False,
 ) -> Replayed:
     """Call `run` on the layouts for its one result. All its other arguments are keywords, and one is `scope`.
 
-    `only_scope` says that it looks at no shapes but those of the scope's layers. `only_masks` says that it
+    With `only`, it looks at no shapes but those of that scope's layers. `only_masks` says that it
     reads the one cell in `cells` through summaries alone, so that a cluster's workers may hold the shapes.
     """
     scope = run.keywords["scope"]
-    asked = asked_layers(scope) if only_scope else None
+    asked = only and asked_layers(only)
     shared = shared_layout(sources[0], run.keywords["cells"][0], scope, asked) if only_masks else None
     layouts = [shared] if shared else [as_layout(source, scope.threads, asked) for source in sources]
     found = run(*layouts)

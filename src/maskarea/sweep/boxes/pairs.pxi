@@ -157,7 +157,7 @@ cdef int sweep_pairs(
 cdef int stream_pairs_among(
     PairSweep* sweep, const Box* boxes, size_t count, Receiver receiver, void* context
 ) except -1 nogil:
-    """Pairs have first < second, and come in no particular order. Return 1 if the receiver ended the sweep."""
+    """Pairs have first < second, in no order. Return 1 if the receiver ended the sweep; it must not change `boxes`."""
     return sweep_pairs(sweep, boxes, count, Outlet(receiver, context, 0, 0), LOOKS_PER_START)
 
 

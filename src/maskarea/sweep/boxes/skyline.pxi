@@ -53,7 +53,7 @@ cdef bint HAS_LANES = available()
 cdef int rank_by_bitmap(
     RowSweep* skyline, size_t count, int across, int32_t origin, int shift, size_t words
 ) except -1 nogil:
-    """Replace each bottom and top by the row above it, set the rows' heights, and return how many there are."""
+    """Replace each bottom and top by the row above it, set the rows' heights, and return the last row plus one."""
     cdef int32_t* sides = skyline.sides.data() + across
     cdef size_t index
     cdef uint32_t at, before = 0, row = 1
@@ -96,7 +96,7 @@ cdef int rank_by_sorting(
 
 
 cdef int lay_rows(RowSweep* skyline, const Box* boxes, size_t count, Order* order, Rows* rows) except -1 nogil:
-    """Prepare a sweep along the wires. Return 0 if the trees must do it."""
+    """Prepare a sweep along the wires, of boxes that all have area. Return 0 if the trees must do it."""
     cdef BarTotals totals
     if not HAS_LANES or count == 0 or count >> 29:
         return 0
@@ -146,6 +146,40 @@ cdef int cover_in_rows(RowSweep* skyline, const Box* boxes, size_t count, bint o
     return 1
 
 
+cdef size_t gather_at_roots(RowSweep* skyline, Order order, int32_t* roots) noexcept nogil:
+    """Give each box its root, and each root its piece's area. Return how many pieces there are."""
+    cdef int32_t* parents = skyline.parents.data()
+    cdef int64_t* shares = skyline.shares.data()
+    cdef int64_t share
+    cdef size_t position, pieces = 0
+    cdef int32_t root
+    for position in range(order.count):  # a parent comes before its children, so one pass finds every root
+        root = parents[position] = roots[<uint32_t>order.keys[position]] = parents[parents[position]]
+        share, shares[position] = shares[position], 0
+        shares[root] += share
+        pieces += root == <int32_t>position
+    return pieces
+
+
+cdef int number_pieces(ComponentSweep* sweep, size_t pieces) except -1 nogil:
+    """Replace the roots in `labels` by numbers, counting by first appearance, and list the areas."""
+    cdef int32_t* numbers = sweep.skyline.parents.data()  # by root: ~number, once it has one
+    cdef int32_t* labels = sweep.labels.data()
+    cdef const int64_t* areas = sweep.skyline.shares.data()
+    cdef int32_t root, count = 0
+    cdef size_t index
+    cdef bint is_new
+    sweep.areas.resize(pieces + 1)  # the next area is written in any case, to save a branch
+    for index in range(sweep.labels.size()):
+        root = labels[index]
+        is_new, sweep.areas[count] = numbers[root] >= 0, areas[root]
+        numbers[root] = ~count if is_new else numbers[root]
+        labels[index] = ~numbers[root]
+        count += is_new
+    sweep.areas.pop_back()
+    return 0
+
+
 cdef int join_in_rows(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil:
     """Fill the sweep's labels and areas. Return 0 if the trees must do it."""
     cdef RowSweep* skyline = &sweep.skyline
@@ -156,26 +190,6 @@ cdef int join_in_rows(ComponentSweep* sweep, const Box* boxes, size_t count, bin
     at_least(&skyline.parents, count)
     at_least(&skyline.shares, count)
     sweep.labels.resize(count)
-    cdef int32_t* parents = skyline.parents.data()
-    cdef int32_t* labels = sweep.labels.data()
-    cdef int64_t* shares = skyline.shares.data()
-    cdef int64_t share
-    cdef size_t index, pieces = 0
-    cdef int32_t root
-    cdef bint is_new
-    paint_pieces(order, rows, corner, parents, shares, unite)
-    for index in range(count):  # a parent comes before its children, so one pass finds every root
-        root = parents[index] = labels[<uint32_t>order.keys[index]] = parents[parents[index]]
-        share, shares[index] = shares[index], 0
-        shares[root] += share
-        pieces += root == <int32_t>index
-    sweep.areas.resize(pieces + 1)
-    pieces = 0
-    for index in range(count):  # a root's parent becomes -1 less its piece's number
-        root = labels[index]
-        is_new, sweep.areas[pieces] = parents[root] >= 0, shares[root]
-        parents[root] = ~<int32_t>pieces if is_new else parents[root]
-        labels[index] = ~parents[root]
-        pieces += is_new
-    sweep.areas.pop_back()
+    paint_pieces(order, rows, corner, skyline.parents.data(), skyline.shares.data(), unite)
+    number_pieces(sweep, gather_at_roots(skyline, order, sweep.labels.data()))
     return 1
