@@ -153,7 +153,10 @@ cdef class Elements:
 
     cdef inline int finish_shape(self, int info) except -1 nogil:
         self.read_position(&self.shape_at, info)
-        self.repeater.add_shape(self.layer, &self.shape, self.shape_at)
+        if self.shape.boxes.empty() or self.repeater.repeats:
+            self.repeater.add_shape(self.layer, &self.shape, self.shape_at)
+        else:
+            self.repeater.add_one_box(self.layer, self.shape.boxes[0], <Coord>self.shape_at.x, <Coord>self.shape_at.y)
         self.shape.boxes.clear()
         self.shape.outlines.points.clear()
         self.shape.outlines.ends.clear()

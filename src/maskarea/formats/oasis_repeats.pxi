@@ -129,6 +129,11 @@ cdef class Repeater:
         target.texts.push_back(text)
         return 0
 
+    cdef inline int add_one_box(self, int32_t layer, Box box, Coord x, Coord y) except -1 nogil:
+        """Most of a flat file. In `add_shape` its position would go through the stack, and stall."""
+        push(&shapes_on(self.cell, layer).boxes, moved(box, x, y))
+        return self.spend(2)
+
     cdef int add_shape(self, int32_t layer, const Shapes* shape, Point at) except -1 nogil:
         """Add the one box or outline in `shape`, if there is one, moved by `at`."""
         if shape_count(shape) == 0:
