@@ -5,7 +5,7 @@
 
 namespace skyline {
 
-// A box's sides, counted from the first box's corner. `rank_sides` makes them x1, x2, first row and end row.
+// A box's sides, counted from the first box's corner. `lay_rows` makes them x1, x2, first row and end row.
 struct Bar {
     int32_t sides[4];
 };
@@ -28,6 +28,8 @@ struct Order {
     size_t count;
 };
 
+typedef void (*Unite)(int32_t* parents, int32_t a, int32_t b);
+
 const int LANES = 8;
 
 #if defined(__x86_64__) && defined(__GNUC__)
@@ -43,10 +45,13 @@ inline bool available() { return __builtin_cpu_supports("avx2"); }
 SKYLINE_STEP __m256i load(const void* from) { return _mm256_loadu_si256(static_cast<const __m256i*>(from)); }
 SKYLINE_STEP void store(void* to, __m256i value) { _mm256_storeu_si256(static_cast<__m256i*>(to), value); }
 SKYLINE_STEP __m256i all(int32_t value) { return _mm256_set1_epi32(value); }
-SKYLINE_STEP __m256i numbers_from(int32_t first) { return _mm256_add_epi32(all(first), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7)); }
 SKYLINE_STEP __m256i above(__m256i a, __m256i b) { return _mm256_cmpgt_epi32(a, b); }
 SKYLINE_STEP __m256i greater(__m256i a, __m256i b) { return _mm256_max_epi32(a, b); }
 SKYLINE_STEP __m256i apart(__m256i a, __m256i b) { return _mm256_abs_epi32(_mm256_sub_epi32(a, b)); }
+
+SKYLINE_STEP __m256i numbers_from(int32_t first) {
+    return _mm256_add_epi32(all(first), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+}
 
 // Four sums of two products each, in 64 bits.
 SKYLINE_STEP __m256i products(__m256i a, __m256i b) {
@@ -125,7 +130,7 @@ struct Painter {
         return edges;
     }
 
-    // Of the lanes from the row below the box to the row above it. Those two need `beside` to be passed.
+    // The rows that touch it: its own if they reach x1, and the two next to it if they reach past `beside`.
     SKYLINE_STEP __m256i touched(__m256i number, __m256i reaches, __m256i covered, __m256i beside) const {
         const __m256i passed = _mm256_blendv_epi8(beside, _mm256_sub_epi32(x1, all(1)), covered);
         return _mm256_andnot_si256(above(number, high), above(reaches, passed));
@@ -148,8 +153,6 @@ SKYLINE_LOOP int64_t sweep_area(Order order, Rows rows, int64_t* perimeter) {
     if (perimeter) *perimeter = total(edges);
     return total(area);
 }
-
-typedef void (*Unite)(int32_t* parents, int32_t a, int32_t b);
 
 // Boxes are known by their positions in the order. Each gets a parent in a union-find, and the area that it added.
 SKYLINE_LOOP void sweep_pieces(Order order, Rows rows, bool corner, int32_t* parents, int64_t* shares, Unite unite) {
@@ -188,7 +191,6 @@ SKYLINE_LOOP void sweep_pieces(Order order, Rows rows, bool corner, int32_t* par
 
 #else
 
-typedef void (*Unite)(int32_t* parents, int32_t a, int32_t b);
 inline bool available() { return false; }
 inline bool narrow(const int64_t*, size_t, Bar*, BarTotals*) { return false; }
 inline void rank_sides(Bar*, size_t, int, int32_t, int, const uint64_t*, const int32_t*) {}

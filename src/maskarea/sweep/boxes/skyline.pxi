@@ -1,4 +1,4 @@
-"""The sweep for boxes that are low: a flat row of the endpoints in vector registers, where the trees have nodes.
+"""The sweep for boxes that are low. Where the trees have nodes, it has a flat list, which vector code can update.
 
 The boxes' bottoms and tops cut the plane into rows. They are taken from left to right, and each row keeps only how far
 to the right it is covered. A box adds what it covers beyond that, and touches whatever reaches its left side. So boxes
