@@ -18,6 +18,14 @@ cdef extern from *:
     #include <malloc.h>
     #endif
 
+    // One call for many pages takes half the time of a fault for each.
+    inline void maskarea_populate(const void* start, const void* end) {
+    #ifdef MADV_POPULATE_WRITE
+        uintptr_t first = (uintptr_t)start & -uintptr_t(4096);
+        if ((uintptr_t)end >= first + (32 << 10)) madvise((void*)first, (uintptr_t)end - first, MADV_POPULATE_WRITE);
+    #endif
+    }
+
     template <class T> void maskarea_reserve(std::vector<T>* items, size_t count) {
         const uintptr_t HUGE_PAGE = 2 << 20;
         if (count <= items->capacity()) return;
@@ -26,9 +34,10 @@ cdef extern from *:
     #ifdef MADV_HUGEPAGE
         uintptr_t start = ((uintptr_t)larger.data() + HUGE_PAGE - 1) & -HUGE_PAGE;
         uintptr_t end = (uintptr_t)(larger.data() + count) & -HUGE_PAGE;
-        if (start < end && (items->empty() || items->size() * sizeof(T) >= HUGE_PAGE / 2))
+        if (start < end && (items->empty() || items->size() * sizeof(T) >= 4 * HUGE_PAGE))
             madvise((void*)start, end - start, MADV_HUGEPAGE);
     #endif
+        maskarea_populate(larger.data(), larger.data() + items->size());
         larger.insert(larger.end(), items->begin(), items->end());
         items->swap(larger);
     }
@@ -61,6 +70,11 @@ cdef extern from *:
 
     template <class T> inline void maskarea_push(std::vector<T>* items, T item) {
         if (items->size() == items->capacity()) maskarea_grow(items, 1);
+        const size_t STRIDE = 4096;  // items
+        if (items->size() % STRIDE == 0 && items->size())
+            maskarea_populate(
+                items->data() + items->size(), items->data() + std::min(items->size() + STRIDE, items->capacity())
+            );
         // push_back would pass the item by address if it had to grow. That sends it through the stack, and stalls.
         if (items->size() == items->capacity()) __builtin_unreachable();
         items->push_back(item);
@@ -75,17 +89,20 @@ cdef extern from *:
     template <class T> void maskarea_extend_on_two_threads(std::vector<T>* items, const T* more, size_t count) {
         std::thread helper;
         maskarea_grow(items, count);
-    #ifdef MADV_POPULATE_WRITE
-        uintptr_t start = (uintptr_t)(items->data() + items->size() + count / 3) & -uintptr_t(2 << 20);
-        uintptr_t end = (uintptr_t)(items->data() + items->size() + count);
+        const T* start = items->data() + items->size();
         try {
             if (count * sizeof(T) >= 16 << 20)
-                helper = std::thread(madvise, (void*)start, end - start, MADV_POPULATE_WRITE);
+                helper = std::thread(maskarea_populate, start + count / 3, start + count);
         } catch (const std::system_error&) {  // the copy gets the pages itself
         }
-    #endif
+        maskarea_populate(start, start + (helper.joinable() ? 0 : count));
         items->insert(items->end(), more, more + count);
         if (helper.joinable()) helper.join();
+    }
+
+    template <class T> void maskarea_expect(std::vector<T>* items, size_t count) {
+        const T* start = items->data() + items->size();
+        maskarea_populate(start, start + std::min(count, items->capacity() - items->size()));
     }
 
     template <class T> inline void maskarea_at_least(std::vector<T>* items, size_t count) {
@@ -113,6 +130,8 @@ cdef extern from *:
     void extend_on_two_threads "maskarea_extend_on_two_threads"[T](
         vector[T]* items, const T* more, size_t count
     ) except + nogil
+    # For room that `count` more items are about to fill.
+    void expect "maskarea_expect"[T](vector[T]* items, size_t count) nogil
     # Drops the items from `count` on, and gives their memory back without moving the others.
     void shorten "maskarea_shorten"[T](vector[T]* items, size_t count) except + nogil
     # For a buffer that is used again and again: it never shrinks, so nothing is zeroed twice.

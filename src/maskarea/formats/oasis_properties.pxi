@@ -15,9 +15,9 @@ cdef enum:
 
 # A name or a string as a property gives it.
 cdef struct Mention:
-    bint is_given
-    bint is_reference
-    bint is_kept  # in `letters`; until then an inline one is in the reader's buffer for it
+    char is_given
+    char is_reference
+    char is_kept  # in `letters`; until then an inline one is in the reader's buffer for it
     uint64_t number  # its reference number, or else where it starts in the reader's `letters`
     size_t size
 
@@ -128,11 +128,14 @@ cdef class PropertyReader:
         cdef const char* letters = self.letters.data()
         cdef PossibleName each
         cdef Mention name, text
-        cdef bytes key
+        cdef bint is_gdsii = False, is_naming = False
+        cdef Mention judged = Mention(False, False, True, 0, 0)  # most have the name of the one before
         for each in self.candidates:
             name, text = spelt(&self.names, each.name), spelt(&self.strings, each.text)
-            key = letters[name.number:name.number + name.size]
-            if key == GDSII_PROPERTY if each.has_attribute else key.lower() in NAMING_PROPERTIES:
+            if name.number != judged.number or name.size != judged.size:
+                judged, key = name, letters[name.number:name.number + name.size]
+                is_gdsii, is_naming = key == GDSII_PROPERTY, key.lower() in NAMING_PROPERTIES
+            if is_gdsii if each.has_attribute else is_naming:
                 while text.size and letters[text.number + text.size - 1] == 0:
                     text.size -= 1
                 self.store.strings[each.string].append(letters + text.number, text.size)

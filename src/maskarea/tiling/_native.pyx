@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport atan2, copysign, fabs, floor, rint, sqrt
-from libc.stdint cimport SIZE_MAX
+from libc.stdint cimport SIZE_MAX, uint32_t
 from libc.stdlib cimport llabs
 from libc.string cimport memcmp, memcpy, memmove
 from libcpp.algorithm cimport lower_bound, partial_sort, reverse, sort, swap, unique, upper_bound

@@ -4,7 +4,7 @@ Boxes are clipped to the window. Outlines and placements are kept whole if they 
 """
 
 from maskarea.base.expression cimport OR
-from maskarea.base.growing cimport extend, push, reserve, shorten
+from maskarea.base.growing cimport expect, extend, push, reserve, shorten
 from maskarea.sweep.boxes._native cimport add_outline, resolve
 
 cdef enum:
@@ -218,6 +218,7 @@ cdef int share_boxes(LayerCell* low, LayerCell* high, int axis, Coord end, Coord
     begin_totals(low)
     begin_totals(high)
     reserve(&high.boxes, count)  # pages that are never written cost nothing, whereas growing would copy
+    expect(&high.boxes, count // 3)
     while start < count:
         passed = 0
         for index in range(start, min(start + BATCH, count)):
@@ -245,6 +246,7 @@ cdef int share_instances(
     cdef Box bounds
     cdef size_t start = 0, count = low.size(), index, kept = 0, passed
     reserve(high, count)
+    expect(high, count // 3)
     while start < count:
         passed = 0
         for index in range(start, min(start + BATCH, count)):

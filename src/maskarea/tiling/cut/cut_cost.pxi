@@ -2,6 +2,7 @@
 
 cdef enum:
     SAMPLED_BOXES = 256
+    SAMPLED_INSTANCES = 1024
 
 
 cdef inline double parted(const LayerCell* cell, int axis) noexcept nogil:
@@ -36,20 +37,27 @@ cdef double crossed_outlines(const LayerCell* cell, int axis, Coord at) noexcept
     return VERTEX_WEIGHT * edges
 
 
-cdef inline Box sampled_box(const LayerCell* cell, size_t index, size_t stride) noexcept nogil:
+cdef inline size_t sampled(size_t index, size_t stride, size_t count) noexcept nogil:
     # The offset varies, so that the sample cannot fall in step with the order of drawing.
-    return cell.boxes[min(index * stride + index * 7919 % stride, cell.boxes.size() - 1)]
+    return min(index * stride + (<uint32_t>(index * 0x9E3779B9U) * stride >> 32), count - 1)
+
+
+cdef inline Box sampled_box(const LayerCell* cell, size_t index, size_t stride) noexcept nogil:
+    return cell.boxes[sampled(index, stride, cell.boxes.size())]
 
 
 cdef double crossed_shapes(const LayerCell* cell, int axis, Coord at) noexcept nogil:
     cdef size_t index, stride = 1 + cell.boxes.size() // SAMPLED_BOXES
     cdef double total = crossed_outlines(cell, axis, at), share
+    cdef Instance instance
     cdef const InstanceArray* array
     for index in range((cell.boxes.size() + stride - 1) // stride):
         total += stride * straddles(sampled_box(cell, index, stride), axis, at)
-    for index in range(cell.instances.size()):
-        if straddles(instance_bounds(cell.instances[index]), axis, at):
-            total += parted(cell.instances[index].cell, axis)
+    stride = 1 + cell.instances.size() // SAMPLED_INSTANCES
+    for index in range((cell.instances.size() + stride - 1) // stride):
+        instance = cell.instances[sampled(index, stride, cell.instances.size())]
+        if straddles(instance_bounds(instance), axis, at):
+            total += stride * parted(instance.cell, axis)
     for index in range(cell.arrays.size()):
         array = &cell.arrays[index]
         if straddles(array_bounds(array), axis, at):

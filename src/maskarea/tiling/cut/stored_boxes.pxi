@@ -5,7 +5,7 @@ them all twice. So they stay in the store while the window is cut into a few sha
 on whichever thread takes it. The number of shares follows the layout and not the threads, so results stay the same.
 """
 
-from maskarea.base.growing cimport reserve
+from maskarea.base.growing cimport expect, reserve
 
 cdef enum:
     LEAVES_PER_SHARE = 2  # at least
@@ -54,5 +54,6 @@ cdef int fetch_stored(const vector[StoredBoxes]* stored, double share, Tile* til
     for index in range(stored.size()):
         cell = &tile.operands[stored[0][index].operand]
         reserve(&cell.boxes, cell.boxes.size() + <size_t>(1.5 * share * stored[0][index].count))
+        expect(&cell.boxes, <size_t>(0.75 * share * stored[0][index].count))
         place_boxes(cell, stored[0][index].boxes, stored[0][index].count, 0, 0, view_of(tile))
     return trim(tile)

@@ -10,7 +10,7 @@ from maskarea.tiling.run.executor import Cells, Progress
 from maskarea.tiling.run.jobs import Answer, Job
 from maskarea.tiling.run.thread_pool import ThreadPool
 
-LEAVES_PER_STEP = 8  # enough that Python's part of a step does not show, and few enough to keep threads even
+LEAVES_PER_STEP = 4  # enough that Python's part of a step does not show, and few enough to keep threads even
 
 
 class Threads:
