@@ -18,7 +18,7 @@ SCHEMA = 1
 BOX_HEADER = ("left_um", "bottom_um", "right_um", "top_um")
 _encode = json.JSONEncoder(allow_nan=False).encode
 _NUMBERS = (int, float)  # most values in a long list; skipping the call for them saves time
-_LONG_LIST = 1000
+_LONG_LIST = 16
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
