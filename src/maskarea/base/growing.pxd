@@ -60,7 +60,7 @@ cdef extern from *:
         if (size + more <= items->capacity()) return;
         // Under `ulimit -v`, pages that are never written count too.
         if (1 << 20 <= bytes && getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur == RLIM_INFINITY)
-            factor = bytes < 4 << 20 ? 16 : bytes < 512 << 20 ? 4 : 2;
+            factor = bytes < 8 << 20 ? 16 : bytes < 32 << 20 ? 64 : bytes < 512 << 20 ? 4 : 2;
         try {
             maskarea_reserve(items, std::max(size * factor, size + more));
         } catch (const std::bad_alloc&) {

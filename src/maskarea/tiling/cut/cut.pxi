@@ -13,6 +13,7 @@ cdef enum:
     FEW_ITEMS = 96
     LEAST_WEIGHT_PER_ITEM = 8
     PLACED_PER_LOOSE = 3  # placed boxes that count as one towards a leaf's weight
+    MOST_PER_SMALL_CELL = 32  # boxes; tiles of larger cells or of arrays are likely to repeat, and so are cut finer
     REPEATING_LEAF_WEIGHT = 256
     REPEATING_WEIGHT_PER_ITEM = 128  # above which a tile is mostly arrays, and its halves are likely to repeat
 
@@ -140,7 +141,7 @@ cdef bint is_light(const Tile* tile, double leaf_weight) noexcept nogil:
         items += item_count(&tile.operands[operand])
     if items <= FEW_ITEMS and tile.weight > LEAST_WEIGHT_PER_ITEM * items:
         return tile.weight <= min(leaf_weight, <double>REPEATING_LEAF_WEIGHT)
-    if tile.operands.size() != 1 or tile.operands[0].slanted:
+    if tile.operands.size() != 1 or tile.operands[0].slanted or items * MOST_PER_SMALL_CELL < tile.weight:
         return tile.weight <= leaf_weight
     # Placed cells stand in rows, so their boxes share few y values, and the skyline stays short in a larger leaf.
     return items + (tile.weight - items) / PLACED_PER_LOOSE <= leaf_weight
