@@ -7,8 +7,6 @@ cdef extern from *:
     #include <algorithm>
     #include <cstdint>
     #include <new>
-    #include <system_error>
-    #include <thread>
     #include <vector>
     #include <sys/resource.h>
     #ifdef __linux__
@@ -86,18 +84,21 @@ cdef extern from *:
         items->insert(items->end(), more, more + count);
     }
 
-    template <class T> void maskarea_extend_on_two_threads(std::vector<T>* items, const T* more, size_t count) {
-        std::thread helper;
-        maskarea_grow(items, count);
-        const T* start = items->data() + items->size();
-        try {
-            if (count * sizeof(T) >= 16 << 20)
-                helper = std::thread(maskarea_populate, start + count / 3, start + count);
-        } catch (const std::system_error&) {  // the copy gets the pages itself
+    template <class T> void maskarea_drain(std::vector<T>* source, std::vector<T>* target) {
+        const size_t SLICE = (8 << 20) / sizeof(T);
+        maskarea_grow(target, source->size());
+        for (size_t done = 0; done < source->size(); done += SLICE) {
+            const T *start = source->data() + done, *end = start + std::min(SLICE, source->size() - done);
+            maskarea_populate(target->data() + target->size(), target->data() + target->size() + (end - start));
+            target->insert(target->end(), start, end);
+    #ifdef __linux__
+            const uintptr_t HUGE_PAGE = 2 << 20;
+            uintptr_t first = std::max((uintptr_t)start, (uintptr_t)source->data() + HUGE_PAGE - 1) & -HUGE_PAGE;
+            uintptr_t last = (uintptr_t)end & -HUGE_PAGE;
+            if (first < last) madvise((void*)first, last - first, MADV_DONTNEED);
+    #endif
         }
-        maskarea_populate(start, start + (helper.joinable() ? 0 : count));
-        items->insert(items->end(), more, more + count);
-        if (helper.joinable()) helper.join();
+        source->clear();
     }
 
     template <class T> void maskarea_expect(std::vector<T>* items, size_t count) {
@@ -126,10 +127,8 @@ cdef extern from *:
     void push "maskarea_push"[T](vector[T]* items, T item) except + nogil
     # Leaves room for more after many, so that the next push does not copy them all.
     void extend "maskarea_extend"[T](vector[T]* items, const T* more, size_t count) except + nogil
-    # Most of a long copy is the system's zeroing of fresh pages, so a second thread asks for those ahead of it.
-    void extend_on_two_threads "maskarea_extend_on_two_threads"[T](
-        vector[T]* items, const T* more, size_t count
-    ) except + nogil
+    # Moves all items to the end of another vector. Their pages are given back as it goes, so few are held twice.
+    void drain "maskarea_drain"[T](vector[T]* source, vector[T]* target) except + nogil
     # For room that `count` more items are about to fill.
     void expect "maskarea_expect"[T](vector[T]* items, size_t count) nogil
     # Drops the items from `count` on, and gives their memory back without moving the others.

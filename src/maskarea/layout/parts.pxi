@@ -1,6 +1,6 @@
 """For readers: joins the stores of a file's parts, and drops the shapes of layers that nobody asked for."""
 
-from maskarea.base.growing cimport extend, extend_on_two_threads
+from maskarea.base.growing cimport drain, extend
 
 cdef enum:
     FEWEST_RETURNED = 1 << 16
@@ -18,8 +18,8 @@ cdef int move_shapes(Shapes* source, Shapes* target) except -1 nogil:
     if shape_count(target) == 0:
         swap_shapes(source, target)
         return 0
-    extend_on_two_threads(&target.boxes, source.boxes.data(), source.boxes.size())
-    extend_on_two_threads(&target.outlines.points, source.outlines.points.data(), source.outlines.points.size())
+    drain(&source.boxes, &target.boxes)
+    drain(&source.outlines.points, &target.outlines.points)
     for index in range(source.outlines.ends.size()):
         target.outlines.ends.push_back(start + source.outlines.ends[index])
     swap_shapes(source, &spent)
