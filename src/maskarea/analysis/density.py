@@ -104,7 +104,7 @@ def density(
         min_density, max_density: Inclusive limits from 0 to 1, for the whole and for each window.
         tech: Its density rules give the defaults for the layers, limits and windows.
     """
-    scope = Scope(layers, region, threads, progress, tech, client)
+    scope = Scope(layers, region, threads, progress, as_technology(tech), client)
     options = DensityOptions(spelt_layer(boundary), window, step, edge, min_density, max_density)
     run = partial(density_of_cells, cells=[cell], scope=scope, options=options)
     return replayable(run, layout, only=measured_scope(scope, options), only_masks=True)
@@ -120,7 +120,7 @@ def measured_scope(scope: Scope, options: DensityOptions) -> Scope | None:
         return None
     outlines = (*tech.density_boundary, *tech.seal_ring) if tech else ()
     boundaries = filter(None, (options.boundary, *(rule.boundary for rule in rules), *outlines))
-    return scope._replace(layers=[*layers, *boundaries], tech=tech)
+    return scope._replace(layers=[*layers, *boundaries])
 
 
 def density_of_cells(
