@@ -7,8 +7,8 @@ import maskarea
 from benchmarks import cache, process
 from benchmarks.compare import Settings, ratios
 from benchmarks.rules import nets_arguments
-from maskarea.formats.netlists.flatten import ModuleTree
-from maskarea.formats.netlists.read import ModuleSet
+from maskarea.circuit.flatten import ModuleTree
+from maskarea.formats.netlists.read import read_design
 from maskarea.tech.stack import fitting_preset
 
 COPIES = 10
@@ -31,7 +31,7 @@ def variant(layout: Path, cell: str, *arguments: str) -> Path:
 
 def copied_netlist(netlist: Path, top: str) -> Iterator[str]:
     """One flat module for the variant `copies`."""
-    modules = ModuleSet([netlist])
+    modules = read_design([netlist])
     flat = ModuleTree(modules, modules.top(top)).flattened()
 
     def name(text: str, copy: int) -> str:

@@ -6,8 +6,8 @@ import random
 import pytest
 
 from maskarea import LimitError, MaskareaError, ReadError
-from maskarea.formats.netlists.flatten import ModuleTree
-from maskarea.formats.netlists.read import ModuleSet
+from maskarea.circuit.flatten import ModuleTree
+from maskarea.formats.netlists.read import read_design
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def flat(tmp_path):
         files = [tmp_path / f"n{number}" for number in range(len(texts))]
         for file, text in zip(files, texts, strict=True):
             file.write_bytes(text if isinstance(text, bytes) else text.encode())
-        modules = ModuleSet(files)
+        modules = read_design(files)
         netlist = ModuleTree(modules, modules.top("top")).flattened()
         nets = (netlist.net_names[net] if net >= 0 else None for net in netlist.pin_nets)
         kinds = map(netlist.kinds.__getitem__, netlist.instance_kinds)
@@ -172,9 +172,6 @@ def test_spice_and_cdl(flat):
             "module a(); c u(); endmodule module b(); c u(); endmodule",
             "line 1: no module is named after .* --module: a, b",
         ),
-        (".subckt top a\nM1 a a a a nfet\n.ends", "line 2: M1 is a transistor.*Devices are not extracted"),
-        (".subckt top a\nX1 a a a a sky130_fd_pr__nfet_01v8 w=1 l=1\n.ends", "line 2: X1 is the device"),
-        (".subckt top a\nX1 a a a a sky130_fd_pr__nfet_01v8\n.ends", "line 2: sky130_fd_pr__nfet_01v8 is a device"),
         (".subckt inv a y\n.ends\n.subckt top a\nX1 a inv\n.ends", "line 4: inv .* has 2 ports, but is given 1"),
         (".subckt top a\nX1 a inv\n", "line 1: subcircuit top has no .ends"),
         ("", "n0: this is empty"),

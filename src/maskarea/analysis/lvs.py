@@ -10,6 +10,7 @@ from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import listed
+from maskarea.circuit.design import Design
 from maskarea.connectivity.compare.alignment import Allowances
 from maskarea.connectivity.compare.comparison import Pairing, compare
 from maskarea.connectivity.compare.net_names import places_of_net
@@ -17,7 +18,7 @@ from maskarea.connectivity.compare.results import LvsResult
 from maskarea.connectivity.compare.sources import with_layout, with_modules
 from maskarea.connectivity.ties import NO_TIES, Ties, read_ties
 from maskarea.connectivity.wired import Setup
-from maskarea.formats.netlists.read import ModuleSet, NetlistFile, is_layout_file
+from maskarea.formats.netlists.read import NetlistFile, is_layout_file, read_design
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.request.replay import replayable
@@ -75,19 +76,19 @@ def lvs(
     return replayable(partial(run, reference=read_netlist(netlist), module=module), layout)
 
 
-def read_netlist(netlist: NetlistSource, libs: Sequence[str] = ()) -> ModuleSet | Layout:
+def read_netlist(netlist: NetlistSource, libs: Sequence[str] = ()) -> Design | Layout:
     """`libs` supply the cells of a layout."""
     if isinstance(netlist, Layout):
         return netlist
     if not (files := as_paths(netlist, "netlist")):
         raise RequestError("netlist is an empty list. Name one or more files.")
-    return read(files[0], libs=libs) if len(files) == 1 and is_layout_file(files[0]) else ModuleSet(files)
+    return read(files[0], libs=libs) if len(files) == 1 and is_layout_file(files[0]) else read_design(files)
 
 
 def lvs_of_cell(
     layout: Layout,
     cell: str | None,
-    reference: ModuleSet | Layout,
+    reference: Design | Layout,
     scope: Scope,
     stack: Stack,
     *,
@@ -99,7 +100,7 @@ def lvs_of_cell(
     pictured: int = _MOST_CLOSE_UPS,
 ) -> LvsResult:
     """With `drawing`, the first `pictured` findings get a close-up."""
-    if cell is None and len(layout.top_cells) > 1 and isinstance(reference, ModuleSet):
+    if cell is None and len(layout.top_cells) > 1 and isinstance(reference, Design):
         described = [name for name in layout.top_cells if (each := reference.get(name)) and each.instance_names]
         cell = module if module in layout.cells else described[0] if len(described) == 1 else None
     setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
@@ -127,11 +128,11 @@ def net_labels(
 
 
 def _pairing(
-    setup: Setup, stack: Stack, reference: ModuleSet | Layout, module: str | None, ties: Ties, joined: Sequence[str]
+    setup: Setup, stack: Stack, reference: Design | Layout, module: str | None, ties: Ties, joined: Sequence[str]
 ) -> Pairing:
     technology = as_technology(setup.scope.tech)
     supply_kind = (technology.supplies if technology and technology.supplies.names else _USUAL_SUPPLIES).kind
-    if isinstance(reference, ModuleSet):
+    if isinstance(reference, Design):
         comparands = with_modules(setup, reference, reference.top(setup.cell.name, module))
     else:
         other = select_cell(reference, module or (setup.cell.name if setup.cell.name in reference.cells else None))

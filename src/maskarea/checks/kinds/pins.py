@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import box_text, counted, number_text
+from maskarea.base.source_line import SourceLine
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
 from maskarea.base.units import Bounds, common_unit, scaled
@@ -13,7 +14,7 @@ from maskarea.checks.pin_faults import PinFaults
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary
 from maskarea.formats.process.lef import read_lef
 from maskarea.formats.process.lef_macros import LefMacro
-from maskarea.formats.process.lines import SourceLine, text_of
+from maskarea.formats.process.lines import text_of
 
 
 class PinsCheck(Rule):

@@ -11,11 +11,11 @@ import numpy as np
 from maskarea.base.arrays import Integers
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean, listed
+from maskarea.circuit.module import HIGH, LOW
+from maskarea.circuit.netlist import NO_NET, LeafKind, Netlist
 from maskarea.connectivity.compare.pairing import loose
 from maskarea.connectivity.compare.tables import Flags, PinTable, TablePair, runs, tallied
 from maskarea.connectivity.ties import NO_TIES, Ties
-from maskarea.formats.netlists.modules import HIGH, LOW
-from maskarea.formats.netlists.netlist import NO_NET, LeafKind, Netlist
 
 if TYPE_CHECKING:
     from maskarea.connectivity.extracted import Extraction, Port

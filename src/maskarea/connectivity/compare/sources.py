@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import ReadError, RequestError
 from maskarea.base.suggest import did_you_mean, listed
+from maskarea.circuit.device import Device
+from maskarea.circuit.flatten import ModuleTree
+from maskarea.circuit.module import RESERVED_NETS, Module
+from maskarea.circuit.netlist import NO_NET, LeafKind, Netlist
 from maskarea.connectivity.compare.alignment import is_output
 from maskarea.connectivity.extraction import extract, extract_innermost
 from maskarea.connectivity.pins import CellLibrary
-from maskarea.formats.netlists.flatten import ModuleTree, devices_in
-from maskarea.formats.netlists.modules import RESERVED_NETS, Module
-from maskarea.formats.netlists.netlist import NO_NET, LeafKind, Netlist
 from maskarea.layout._native import bottom_up
 
 if TYPE_CHECKING:
+    from maskarea.circuit.design import Design
     from maskarea.connectivity.extracted import Extraction
     from maskarea.connectivity.wired import Setup
-    from maskarea.formats.netlists.read import ModuleSet
 
 _MOST_LISTED = 5  # names in a message
 
@@ -62,7 +63,7 @@ class _CellIndex:
         return extract(layout, cell, stack, scope, contact=contact, opened=opened, kept=kept)
 
 
-def with_modules(setup: Setup, modules: ModuleSet, top: Module) -> Comparands:
+def with_modules(setup: Setup, modules: Design, top: Module) -> Comparands:
     hierarchy, tree = _CellIndex(setup), ModuleTree(modules, top)
     leaves = hierarchy.indices(tree.leaves)
     # A library's schematic often has levels that its layout lacks.
@@ -74,6 +75,8 @@ def with_modules(setup: Setup, modules: ModuleSet, top: Module) -> Comparands:
     ]
     tree = ModuleTree(modules, top, boxes)
     netlist = tree.flattened(hierarchy.pins_of)
+    if netlist.devices:
+        raise _no_devices(netlist.devices[0])
     unknown = _unknown_cells(setup, hierarchy, modules, netlist)
     macros = hierarchy.indices([module.name for module in tree.opened])
     extraction = hierarchy.extracted(hierarchy.indices(tree.leaves), macros)
@@ -88,7 +91,7 @@ def with_modules(setup: Setup, modules: ModuleSet, top: Module) -> Comparands:
     )
 
 
-def _unknown_cells(setup: Setup, hierarchy: _CellIndex, modules: ModuleSet, netlist: Netlist) -> set[str]:
+def _unknown_cells(setup: Setup, hierarchy: _CellIndex, modules: Design, netlist: Netlist) -> set[str]:
     """Raises if one cannot be a cell of the layout's library, as the start of the names shows."""
     placed = [cell.name for cell in hierarchy.library.cells.values() if cell.pins]
     prefixes = [prefix for prefix in map(_prefix, placed) if prefix]
@@ -103,13 +106,20 @@ def _unknown_cells(setup: Setup, hierarchy: _CellIndex, modules: ModuleSet, netl
         if hierarchy.indices([kind.cell]) or is_sibling or kind.cell in setup.layout.cells:
             continue
         if module := modules.get(kind.cell):
-            if error := devices_in(module, modules) if has_convention else None:
-                raise error
+            if module.devices and has_convention:
+                raise _no_devices(module.devices[0])
         elif has_convention:
             raise missing_module(kind, setup, placed)
         else:
             unknown.add(kind.cell)
     return unknown
+
+
+def _no_devices(device: Device) -> ReadError:
+    return device.place.fault(
+        f"{device.name} is {device.description}, so this is a netlist of transistors. "
+        "Devices are not extracted: give a netlist whose leaves are cells."
+    )
 
 
 def _prefix(name: str) -> str:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from maskarea.base.arrays import Integers
+from maskarea.circuit.module import HIGH, LOW
 from maskarea.connectivity.compare.alignment import SIGNAL, Alignment, is_output
 from maskarea.connectivity.compare.faults import Anchorage, CheckedTerminals
 from maskarea.connectivity.compare.tables import UNPAIRED, Flags, commonest, tallied
-from maskarea.formats.netlists.modules import HIGH, LOW
 
 if TYPE_CHECKING:
     from maskarea.tech.labels import Label

@@ -1,4 +1,4 @@
-"""Reads netlist files, in whichever format their content shows, into one set of modules."""
+"""Reads netlist files, in whichever format their content shows, into one design."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterable
 
 from maskarea.base.errors import ReadError
-from maskarea.base.suggest import did_you_mean, listed
-from maskarea.formats.netlists.modules import Module
+from maskarea.base.source_line import SourceLine
+from maskarea.base.suggest import listed
+from maskarea.circuit.design import Design
 from maskarea.formats.netlists.spice import read_spice
 from maskarea.formats.netlists.verilog import read_verilog
 from maskarea.formats.netlists.verilog_text import PREDEFINED, preprocessed
-from maskarea.formats.process.lines import SourceLine
 from maskarea.formats.source import opened, source_name, whole
 from maskarea.formats.text import as_utf8
 from maskarea.layout.layout import errors_naming
@@ -40,45 +40,24 @@ def is_layout_file(file: NetlistFile) -> bool:
         return head.startswith(_LAYOUT_MAGICS)
 
 
-class ModuleSet:
-    """The modules of some files, by name."""
+def read_design(files: Iterable[NetlistFile]) -> Design:
+    reader = _DesignReader(Design([source_name(file) for file in files]))
+    for file in reader.design.sources:
+        reader.read(file, None)
+    if not reader.design.modules:
+        names = listed(reader.design.sources)
+        raise ReadError(f"{names}: there is no module or subcircuit. Give the gate-level netlist.")
+    return reader.design
 
-    def __init__(self, files: Iterable[NetlistFile]) -> None:
-        self.modules: dict[str, Module] = {}
-        self.files = [source_name(file) for file in files]
-        self.warnings: list[str] = []
+
+class _DesignReader:
+    def __init__(self, design: Design) -> None:
+        self.design = design
         self._macros = dict(PREDEFINED)
         self._seen: set[str] = set()
         self._depth = 0
-        for file in self.files:
-            self._read(file, None)
-        self._folded = {name.lower(): module for name, module in self.modules.items()}
-        if not self.modules:
-            raise ReadError(f"{listed(self.files)}: there is no module or subcircuit. Give the gate-level netlist.")
 
-    def get(self, name: str) -> Module | None:
-        """SPICE ignores letter case."""
-        return self.modules.get(name) or self._folded.get(name.lower())
-
-    def top(self, cell: str, name: str | None = None) -> Module:
-        """The module called `name`; or else the one named after the layout's cell; or else the only top module."""
-        if module := self.get(cell if name is None else name):
-            return module
-        files = listed(self.files)
-        if name is not None:
-            raise ReadError(f"{files}: there is no module {name}.{did_you_mean(name, self.modules)}")
-        used = {self.get(use.cell) for module in self.modules.values() for use in module.uses}
-        unused = [module for module in self.modules.values() if module not in used] or list(self.modules.values())
-        tops = [module for module in unused if module.instance_names and not (module.is_box or module.devices)]
-        if len(tops or unused) == 1:
-            return (tops or unused)[0]
-        first = (tops or unused)[0]
-        raise first.place.fault(
-            f"no module is named after the layout's cell {cell}, so this may be the netlist of another design. "
-            f"If it is not, choose the top module with --module: {listed([each.name for each in tops or unused], 5)}."
-        )
-
-    def _read(self, file: str, is_verilog: bool | None) -> None:
+    def read(self, file: str, is_verilog: bool | None) -> None:
         if (path := os.path.realpath(file)) in self._seen:
             return
         self._seen.add(path)
@@ -91,15 +70,7 @@ class ModuleSet:
         else:
             modules = read_spice(text, file, self._include_spice)
         for module in modules:
-            self._add(module)
-
-    def _add(self, module: Module) -> None:
-        """A body replaces a stub. Libraries often repeat their cells, so a second body matters only if it is used."""
-        known = self.modules.get(module.name)
-        if known is None or (module.has_body and not known.has_body):
-            self.modules[module.name] = module
-        elif module.has_body and known.fault is None and _body(module) != _body(known):
-            known.fault = module.place.fault(f"{module.name} is defined again, and differently from {known.place}.")
+            self.design.add(module)
 
     def _include_verilog(self, name: str, place: SourceLine) -> None:
         if not self._include(name, place, is_verilog=True):
@@ -107,7 +78,7 @@ class ModuleSet:
 
     def _include_spice(self, name: str, place: SourceLine) -> None:
         if not self._include(name, place, is_verilog=False):  # most often the models of devices, which do not count
-            self.warnings.append(f"{place}: the included file {name} is not there, and was left out.")
+            self.design.warnings.append(f"{place}: the included file {name} is not there, and was left out.")
 
     def _include(self, name: str, place: SourceLine, *, is_verilog: bool) -> bool:
         beside = os.path.join(os.path.dirname(place.file), name)  # noqa: PTH118, PTH120
@@ -116,13 +87,9 @@ class ModuleSet:
         if self._depth == _MOST_INCLUDES:
             raise place.fault(f"files include each other over {_MOST_INCLUDES} deep, which is the limit.")
         self._depth += 1
-        self._read(path, is_verilog)
+        self.read(path, is_verilog)
         self._depth -= 1
         return True
-
-
-def _body(module: Module) -> tuple[object, ...]:
-    return module.ports, module.instance_names, list(module.uses), module.connections, module.joins
 
 
 def _is_verilog(text: str, file: str) -> bool:

@@ -6,16 +6,12 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from maskarea.formats.netlists.modules import LOW, CellCall, Module, ModulePort
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.source_line import SourceLine
+from maskarea.circuit.device import Device
+from maskarea.circuit.module import LOW, CellCall, Module, ModulePort
 
 OUTSIDE = "(top level)"  # the module of the instances that stand in no subcircuit
-NO_DEVICES = "Devices are not extracted: give a netlist whose leaves are cells."
-
-_DEVICES = {
-    **dict.fromkeys("mqj", "a transistor"),
-    **{"r": "a resistor", "c": "a capacitor", "l": "an inductor", "d": "a diode", "v": "a source", "i": "a source"},
-}
+_DEVICE_MODEL = re.compile(r"(?:^|_)(?:[np](?:fet|mos|ch)|res|cap|npn|pnp)(?![a-z])", re.IGNORECASE)
 _COMMENT = re.compile(r"\s(?:\$\s|\$$|;|//).*")
 _PARAMETERS = re.compile(r"\s(?:params:|\$[A-Za-z\[]|[^\s=]+\s*=)", re.IGNORECASE)
 _SIZE = re.compile(r"\s[wl]\s*=", re.IGNORECASE)
@@ -51,7 +47,7 @@ def read_spice(text: str, file: str, include: Callable[[str, SourceLine], None])
         elif command[0] in "rv" and _ZERO.fullmatch(" ".join(words[2:])):  # as Yosys writes `assign`
             current.join(words[:2])
         elif command[0].isalpha():
-            current.note_device(first, _DEVICES.get(command[0], "a device"), place)
+            current.note_device(first, "", place)
         elif command[0] != "." and number > 1:  # the first line may be a title
             raise place.fault(f"{first[:40]!r} starts no SPICE statement.")
     if len(open_ones) > 1:
@@ -114,10 +110,10 @@ class _Subcircuit:
         if not nets:
             raise place.fault(f"{name} names no subcircuit.")
         cell, copies = nets.pop().removeprefix("/"), None
-        if "=" in line:
-            if _SIZE.search(line):
-                self.note_device(name, f"the device {cell}", place)
-                return
+        if _SIZE.search(line) or ("fd_pr" in cell and _DEVICE_MODEL.search(cell)):
+            self.note_device(name, cell, place)
+            return
+        if "=" in line:  # noqa: SIM102
             if (match := _MULTIPLIER.search(line)) and match[1] != "1":
                 if not (match[1].isdecimal() and len(match[1]) < 7 and int(match[1])):
                     raise place.fault(f"the multiplier of {name} must be a whole number from 1 to 999,999.")
@@ -125,10 +121,8 @@ class _Subcircuit:
         use = self.module.use_index(CellCall(cell, None, (1,) * len(nets), copies), partial(SourceLine, *place))
         self.module.add_instance(name[1:] or name, use, list(map(self._net, nets)))
 
-    def note_device(self, name: str, what: str, place: SourceLine) -> None:
-        if self.module.devices is None:
-            cause = f"{name} is {what}, so this is a netlist of transistors. {NO_DEVICES}"
-            self.module.devices = place.fault(cause)
+    def note_device(self, name: str, model: str, place: SourceLine) -> None:
+        self.module.devices.append(Device(name, name[0].lower(), model, (), {}, 1, place))
 
     def finished(self, global_names: set[str]) -> Module:
         ports = {port.nets[0] for port in self.module.ports.values()}

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from maskarea.base.errors import ReadError
-from maskarea.formats.netlists.modules import HIGH, LOW, UNCONNECTED, CellCall, Module, ModulePort
+from maskarea.circuit.module import HIGH, LOW, UNCONNECTED, CellCall, Module, ModulePort
 from maskarea.formats.netlists.verilog_expressions import NAME, SYNTHESIZE, ModuleNets, Tokens
 from maskarea.formats.netlists.verilog_text import BOX_MARK
 

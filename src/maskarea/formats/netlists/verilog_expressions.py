@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable
 
 from maskarea.base.errors import ReadError
-from maskarea.formats.netlists.modules import HIGH, LOW, MOST_BITS, MOST_NETS, UNCONNECTED, Module
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.source_line import SourceLine
+from maskarea.circuit.module import HIGH, LOW, MOST_BITS, MOST_NETS, UNCONNECTED, Module
 
 NAME = r"(?:[A-Za-z_][\w$]*+|\\\S++)"
 SYNTHESIZE = "Give the gate-level netlist that place and route wrote."

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.source_line import SourceLine
 
 BOX_MARK = "`box"  # stands before a module that is marked as a library cell
 PREDEFINED = {"USE_POWER_PINS": ""}  # a layout always has its supplies

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from maskarea.base.source_line import SourceLine
 from maskarea.base.suggest import did_you_mean
 from maskarea.formats.process.lef_macros import LefMacro, read_macro
 from maskarea.formats.process.lef_words import LefStatement, LefWords
-from maskarea.formats.process.lines import SourceLine
 
 _TYPES = ("ROUTING", "CUT", "MASTERSLICE", "OVERLAP", "IMPLANT", "VIRTUAL")
 _NAMED_BLOCKS = ("VIA", "VIARULE", "SITE", "NONDEFAULTRULE", "ARRAY")  # END repeats the name

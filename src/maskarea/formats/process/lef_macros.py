@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+from maskarea.base.source_line import SourceLine
 from maskarea.formats.process.lef_words import LefStatement, LefWords
-from maskarea.formats.process.lines import SourceLine
 
 LefPoint = tuple[Fraction, Fraction]
 

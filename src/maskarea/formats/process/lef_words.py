@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.source_line import SourceLine
 
 _WORD = re.compile(r'\n|#[^\n]*|"(?:[^"\\]|\\.)*"|;|[^\s;]+', re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,12}\.?[0-9]{0,20}|\.[0-9]{1,20})(?:[eE][-+]?[0-9]{1,2})?")

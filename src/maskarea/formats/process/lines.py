@@ -1,9 +1,8 @@
-"""What the readers here share: a file's text, and errors that name one of its lines."""
+"""What the readers here share: a file's text."""
 
 from __future__ import annotations
 
 import os
-from typing import NamedTuple
 
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.formats.source import opened
@@ -11,17 +10,6 @@ from maskarea.formats.text import as_utf8
 from maskarea.layout.layout import errors_naming
 
 MOST_BYTES = 64 << 20
-
-
-class SourceLine(NamedTuple):
-    file: str
-    number: int
-
-    def __str__(self) -> str:
-        return f"{self.file}: line {self.number}"
-
-    def fault(self, cause: str) -> ReadError:
-        return ReadError(f"{self}: {cause}")
 
 
 def text_of(path: str | os.PathLike[str]) -> str:

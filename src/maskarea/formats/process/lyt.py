@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.parsers import expat
 
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.source_line import SourceLine
 from maskarea.formats.process.stream_map import Mapped
 
 # An entry of layer_map('met1.PIN : 68/16';...), with the name on either side.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.source_line import SourceLine
 
 _NUMBERS = re.compile(r"[0-9]{1,10}(?:,[0-9]{1,10})*")
 

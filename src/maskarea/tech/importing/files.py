@@ -9,9 +9,10 @@ from pathlib import Path
 
 from maskarea.base.errors import ReadError, RequestError
 from maskarea.base.numbers import counted
+from maskarea.base.source_line import SourceLine
 from maskarea.base.suggest import listed
 from maskarea.formats.process.lef import FIRST_WORDS, Lef, LefLayer, read_lef
-from maskarea.formats.process.lines import SourceLine, text_of
+from maskarea.formats.process.lines import text_of
 from maskarea.formats.process.lyt import Lyt, read_lyt
 from maskarea.formats.process.stream_map import Mapped, read_stream_map
 from maskarea.tech.importing.draft import TechnologyDraft, TomlValue

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.source_line import SourceLine
 from maskarea.formats.process.lyt import LytText
 from maskarea.tech.importing.draft import operand
 

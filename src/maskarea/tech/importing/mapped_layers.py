@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.source_line import SourceLine
 from maskarea.formats.process.stream_map import Mapped
 from maskarea.tech.importing.draft import LevelDraft, TechnologyDraft, operand
 

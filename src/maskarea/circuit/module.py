@@ -1,12 +1,13 @@
-"""What the Verilog and SPICE readers make of a file: modules, each with its own nets and instances."""
+"""One cell of a circuit, with its own nets, instances and devices. Its columns are lists, for speed."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from maskarea.base.errors import ReadError
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.errors import MaskareaError
+from maskarea.base.source_line import SourceLine
+from maskarea.circuit.device import Device
 
 # Every module has these three nets first.
 LOW, HIGH, UNCONNECTED = range(3)
@@ -14,7 +15,8 @@ RESERVED_NETS = ("1'b0", "1'b1", "")
 
 MOST_BITS = 1 << 20  # of one bus, expression or array of instances
 MOST_NETS = 30_000_000  # of one module, and of the flat netlist
-MOST_INSTANCES = 5_000_000  # of the flat netlist
+MOST_INSTANCES = 5_000_000  # of the flat netlist, with its devices
+MOST_DEPTH = 100  # of modules inside each other
 
 
 class CellCall(NamedTuple):
@@ -24,6 +26,7 @@ class CellCall(NamedTuple):
     pins: tuple[str, ...] | None  # None if the connections go by position
     widths: tuple[int, ...]  # the bits of each connection
     copies: range | None = None  # the indices of an array of instances
+    variant: Module | None = None  # the module as this call's parameters make it, if not the one of that name
 
 
 class ModulePort(NamedTuple):
@@ -32,7 +35,7 @@ class ModulePort(NamedTuple):
 
 
 class Module:
-    """A Verilog module or a SPICE subcircuit.
+    """A Verilog module, a SPICE subcircuit or a cell of a layout, with one set of values for its parameters.
 
     Attributes:
         joins: Pairs of nets that are one, as by `assign`.
@@ -40,8 +43,9 @@ class Module:
         instance_uses, instance_names: For each instance.
         connections: The nets of all instances in a row, each with as many as its use has bits.
         global_nets: The nets that are one in all modules, by name.
+        supplies: LOW or HIGH for each net that is declared a supply. It stays a net of its own.
         is_box: It is marked as a library cell, so its body does not count.
-        devices: The error to give if its body counts, because it is made of transistors and the like.
+        is_spice: Letter case does not count in its names, and a bus is given bit by bit.
         fault: The error to give if its body counts, because it could not be read.
     """
 
@@ -55,11 +59,12 @@ class Module:
         self.instance_uses: list[int] = []
         self.instance_names: list[str] = []
         self.connections: list[int] = []
+        self.devices: list[Device] = []
         self.global_nets: dict[str, int] = {}
+        self.supplies: dict[int, int] = {}
         self.is_box = False
         self.is_spice = False
-        self.devices: ReadError | None = None
-        self.fault: ReadError | None = None
+        self.fault: MaskareaError | None = None
 
     @property
     def has_body(self) -> bool:

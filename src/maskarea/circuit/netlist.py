@@ -6,7 +6,8 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-from maskarea.formats.process.lines import SourceLine
+from maskarea.base.source_line import SourceLine
+from maskarea.circuit.device import Device
 
 NO_NET = -1
 
@@ -28,6 +29,8 @@ class Netlist:
         net_names: Every name that a net has. Nets 0 and 1 are the constants.
         roots: For each of those, the net that stands for all that are joined with it. Only those are used elsewhere.
         ports: The net of each bit of each port.
+        devices: Those of the opened modules, with their paths and the nets here.
+        supplies: LOW or HIGH for each net that is declared a supply.
     """
 
     def __init__(self, top: str, origin: str) -> None:
@@ -40,6 +43,8 @@ class Netlist:
         self.net_names: list[str] = []
         self.roots: list[int] = []
         self.ports: dict[str, int] = {}
+        self.devices: list[Device] = []
+        self.supplies: dict[int, int] = {}
 
     @cached_property
     def nets_by_name(self) -> dict[str, int]:

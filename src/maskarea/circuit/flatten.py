@@ -7,18 +7,16 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from maskarea.base.errors import LimitError
+from maskarea.base.source_line import SourceLine
 from maskarea.base.suggest import did_you_mean
-from maskarea.formats.netlists.modules import HIGH, LOW, MOST_INSTANCES, MOST_NETS, UNCONNECTED, CellCall, Module
-from maskarea.formats.netlists.netlist import NO_NET, LeafKind, Netlist
-from maskarea.formats.netlists.read import ModuleSet
-from maskarea.formats.netlists.spice import NO_DEVICES
-from maskarea.formats.process.lines import SourceLine
+from maskarea.circuit.design import Design
+from maskarea.circuit.module import HIGH, LOW, MOST_INSTANCES, MOST_NETS, UNCONNECTED, CellCall, Module
+from maskarea.circuit.netlist import NO_NET, LeafKind, Netlist
 
 PinsOf = Callable[[str], Collection[str]]  # the labels of a cell that no module describes
 
 _BIT = re.compile(r"(.+)[\[<](\d+)[\]>]")
 _GENERATED = re.compile(r"(?:^|/)(?:_\d+_|net\d+|n\d+)$")
-_DEVICE_MODEL = re.compile(r"(?:^|_)(?:[np](?:fet|mos|ch)|res|cap|npn|pnp)(?![a-z])", re.IGNORECASE)
 
 
 class ModuleTree:
@@ -29,7 +27,7 @@ class ModuleTree:
         leaves: The names of the cells.
     """
 
-    def __init__(self, modules: ModuleSet, top: Module, boxes: Collection[str] = ()) -> None:
+    def __init__(self, modules: Design, top: Module, boxes: Collection[str] = ()) -> None:
         """`boxes` are modules that are not to be opened."""
         self.modules, self.top = modules, top
         self.opened: dict[Module, None] = {}
@@ -49,30 +47,23 @@ class ModuleTree:
                 self.opened[path.popitem()[0]] = None
 
     def child(self, use: CellCall) -> Module | None:
-        """The module to open, if any. One that is made of devices is a cell."""
-        module = self.modules.get(use.cell)
-        if module is None or not module.has_body or module.name in self._boxes or devices_in(module, self.modules):
+        """The module to open, if any. One that is made of devices alone is a cell."""
+        module = self.modules.callee(use)
+        if module is None or not module.has_body or module.name in self._boxes:
             return None
-        return module
+        return None if module.devices and not module.instance_names else module
 
     def cell_name(self, use: CellCall) -> str:
-        module = self.modules.get(use.cell)
+        module = self.modules.callee(use)
         return module.name if module else use.cell
 
     def flattened(self, pins_of: PinsOf = lambda cell: ()) -> Netlist:
         for module in reversed(self.opened):
-            if error := module.fault or devices_in(module, self.modules):
-                raise error
-        if not self.top.instance_names:
+            if module.fault:
+                raise module.fault
+        if not (self.top.instance_names or self.top.devices):
             raise self.top.place.fault(f"module {self.top.name} has no instances. Give the gate-level netlist.")
         return _Flattener(self, pins_of).netlist()
-
-
-def devices_in(module: Module, modules: ModuleSet) -> Exception | None:
-    for use, (_, place) in module.uses.items() if not module.devices else ():
-        if use.pins is None and modules.get(use.cell) is None and _DEVICE_MODEL.search(use.cell):
-            return place().fault(f"{use.cell} is a device, so this is a netlist of transistors. {NO_DEVICES}")
-    return module.devices
 
 
 class _Body(NamedTuple):
@@ -94,6 +85,7 @@ class _Flattener:
         self._check_size()
         bodies = {module: self._body(module) for module in self._tree.opened}
         joins: list[tuple[int, int]] = []
+        supplies: dict[int, int] = {}
         global_nets = {name.lower(): port.nets[0] for name, port in top.ports.items()}
         copies: list[tuple[str, Module, Sequence[tuple[int, int]]]] = [("", top, ())]
         for prefix, module, links in copies:  # breadth first, so that a lower number is a shorter path
@@ -102,6 +94,11 @@ class _Flattener:
             netlist.instance_names += [prefix + name for name in body.names] if prefix else body.names
             netlist.instance_kinds += body.kinds
             netlist.pin_nets += [net + first for net in body.nets] if first else body.nets
+            netlist.devices += [
+                each._replace(name=prefix + each.name, nets=tuple(net + first for net in each.nets))
+                for each in module.devices
+            ]
+            supplies.update((net + first, level) for net, level in module.supplies.items())
             joins += [(net, net + first) for net in (LOW, HIGH, UNCONNECTED)]
             joins += [(outer, inner + first) for outer, inner in links]
             joins += [(a + first, b + first) for a, b in module.joins]
@@ -114,6 +111,8 @@ class _Flattener:
         netlist.roots = roots = _roots(netlist.net_names, joins, set(ports.values()), len(top.net_names))
         netlist.pin_nets = list(map(roots.__getitem__, netlist.pin_nets))
         netlist.ports = {bit: roots[net] for bit, net in ports.items()}
+        netlist.devices = [each._replace(nets=tuple(roots[net] for net in each.nets)) for each in netlist.devices]
+        netlist.supplies = {roots[net]: level for net, level in supplies.items()}
         return netlist
 
     def _check_size(self) -> None:
@@ -147,7 +146,7 @@ class _Flattener:
         return body
 
     def _callee(self, use: CellCall, place: Callable[[], SourceLine]) -> _Callee:
-        module, child = self._tree.modules.get(use.cell), self._tree.child(use)
+        module, child = self._tree.modules.callee(use), self._tree.child(use)
         ports = _ports_used(use, module, place)
         if module is None:
             labels = self._pins_of(use.cell)
