@@ -38,7 +38,7 @@ def test_maskarea_toml_comes_first_and_its_path_is_relative_to_it(tmp_path):
         ("maskarea.toml", b"\nlayout = chip.gds", "line 2"),
         ("maskarea.toml", b"layout = 3", "not a path"),
         ("maskarea.toml", b'layout = "a\\u0000"', "not a path"),
-        ("maskarea.toml", b'\nlayout = "caf\xe9.gds"', "line 2 is not UTF-8"),
+        ("maskarea.toml", b'\nlayout = "caf\xe9.gds"', "café.gds: cannot be read"),
         ("maskarea.toml", b'layuot = "chip.gds"', "Did you mean layout"),
         ("maskarea.toml", b'layout = "absent.gds"', "absent.gds"),
         ("pyproject.toml", b"[tool]\nmaskarea = 1", "not a table"),

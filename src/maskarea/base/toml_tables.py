@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import codecs
+import re
 from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
 
+from maskarea.base.decoding import to_utf8
 from maskarea.base.errors import ReadError
 from maskarea.base.suggest import did_you_mean, listed
 
@@ -17,6 +18,9 @@ Word = TypeVar("Word", bound=str)
 _MOST_BYTES = 16 << 20
 _MOST_DIGITS = 100
 _MOST_SHOWN = 60
+_MOST_DEPTH = 32
+# Strings and comments, whose brackets do not count; then the signs that nest, and those that end a dotted key.
+_TOKEN = r'''(?s)"""(?:\\.|.)*?(?:"{3,5}|\Z)|'{3}.*?(?:'{3,5}|\Z)|"(?:\\.|[^"\n])*"?|'[^'\n]*'?|#[^\n]*|[][{}.=,\n]'''
 
 
 class Table:
@@ -153,7 +157,6 @@ class Table:
 
 
 def read_text(path: Path) -> str:
-    """A whole file, saved as UTF-8 or UTF-16."""
     try:
         with path.open("rb") as file:
             data = file.read(_MOST_BYTES + 1)
@@ -161,12 +164,10 @@ def read_text(path: Path) -> str:
         raise ReadError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
     if len(data) > _MOST_BYTES:
         raise ReadError(f"{path}: is larger than {_MOST_BYTES >> 20} MB. Check that it is the TOML file you meant.")
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ReadError(f"{path}: line {line} is not UTF-8 text. Save the file as UTF-8.") from None
+        return to_utf8(data).decode(errors="replace")
+    except ReadError as error:
+        raise ReadError(f"{path}: {error}") from None
 
 
 def read_table(path: Path) -> Table:
@@ -176,12 +177,29 @@ def read_table(path: Path) -> Table:
 def parse_table(text: str, source: str) -> Table:
     import tomllib
 
+    _refuse_deep_nesting(text, source)
     try:
         return Table(tomllib.loads(text, parse_float=Decimal), source)
-    except (ValueError, ArithmeticError, RecursionError) as error:
+    except (ValueError, ArithmeticError) as error:
         raise ReadError(
             f'{source}: not valid TOML: {error}. Write layers and paths in straight quotes: "68/20", "out/chip.gds".'
         ) from None
+
+
+def _refuse_deep_nesting(text: str, source: str) -> None:
+    """tomllib recurses into brackets, and its time and memory grow with the square of a dotted key's length."""
+    brackets = dots = 0
+    for token in re.finditer(_TOKEN, text):
+        if (sign := token[0]) == ".":
+            dots += 1
+        elif sign[0] not in "\"'":
+            brackets, dots = max(0, brackets + (sign in "[{") - (sign in "]}")), 0
+        if brackets + dots > _MOST_DEPTH:
+            line = text.count("\n", 0, token.start()) + 1
+            raise ReadError(
+                f"{source}: line {line}: lists, tables or dotted keys are nested over {_MOST_DEPTH} deep. "
+                "No setting needs that: check the brackets."
+            )
 
 
 def _is_text(value: object) -> bool:

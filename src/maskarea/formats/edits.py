@@ -12,9 +12,9 @@ from maskarea.formats._native import CsvRows, Splitter, mark_evidence
 from maskarea.formats.compression import signed_codec
 from maskarea.formats.csv_file import HEAD_LINES, CsvTable, NoTableError, decimal_mark, find_table, is_row
 from maskarea.formats.csv_header import name_and_unit
-from maskarea.formats.signatures import is_binary
+from maskarea.formats.signatures import is_binary, is_wide_text
 from maskarea.formats.source import Source, opened, source_name
-from maskarea.formats.text import as_utf8, narrow_as_utf8, wide_encoding
+from maskarea.formats.text import as_utf8
 from maskarea.layout import limits
 from maskarea.layout._native import Store
 from maskarea.layout.layout import errors_naming
@@ -60,21 +60,22 @@ class EditReader:
         """All the edits, or an error for the first that is malformed."""
         with errors_naming(name or source_name(source)):
             with opened(source) as (head, chunks):
-                if 0 in head and not wide_encoding(head):
+                if 0 in head and not is_wide_text(head):
                     raise ReadError(f"this is not text. The layout comes first, and then the edits. {_FORM}")
                 text = as_utf8(b"".join(chunks))
             return self._all(text)
 
     def follow(self, stream: io.BufferedReader, name: str) -> Iterator[Edit | Fault]:
         """Each edit as soon as its line has come. Only a fault before the first row ends the stream."""
-        head = stream.peek(1)[:512].partition(b"\n")[0]
-        if signed_codec(head) or is_binary(head) or wide_encoding(head):  # lines do not show in these
+        start = stream.peek(1)[:512]
+        head = start.partition(b"\n")[0]
+        if signed_codec(head) or is_binary(head) or is_wide_text(start):  # lines do not show in these
             yield from self.read(stream, name)
             return
         with errors_naming(name):
             lines, text = enumerate(_lines(stream), 1), b""
             for number, line in lines:
-                text += line
+                text += (line := as_utf8(line))
                 if _STARTS_AS_EDIT.match(line) or is_row(line.rstrip(b"\n")) or number == HEAD_LINES:
                     break
             else:
@@ -100,6 +101,8 @@ class EditReader:
         """The first number that can be read in only one way settles the decimal mark."""
         table = table._replace(first_row=number)
         try:
+            with errors_naming(f"line {number}"):
+                line = as_utf8(line)
             if self._mark is None:
                 evidence = mark_evidence(Splitter(line, table.delimiter, number, number), table.columns)
                 if len(marks := evidence.keys() & {".", ","}) == 1:
@@ -164,12 +167,12 @@ def _op_column(table: CsvTable) -> int:
 
 
 def _lines(stream: io.BufferedReader) -> Iterator[bytes]:
-    """Each line as UTF-8 with an LF, whatever it ended in."""
-    text = io.TextIOWrapper(stream, "latin-1")
+    """The bytes of each line, whatever it ends in."""
+    text = io.TextIOWrapper(stream, "latin-1")  # it gives every byte back, and knows all line ends
     try:
         while line := text.readline(limits.CSV_ROW_BYTES):
             if len(line) == limits.CSV_ROW_BYTES:
                 raise LimitError(f"a line is over {limits.CSV_ROW_BYTES:,} bytes long. Put one edit on a line.")
-            yield narrow_as_utf8(line.encode("latin-1"))
+            yield line.encode("latin-1")
     finally:
         text.detach()

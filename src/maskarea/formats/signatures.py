@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from maskarea.base.decoding import encoding_of
 from maskarea.base.errors import ReadError
 
 _GDSII_MAGIC = b"\x00\x06\x00\x02"
@@ -30,7 +31,7 @@ _OTHER_TEXTS = {
     rb"VERSION \d\.\d+ ?;|BUSBITCHARS \"|MANUFACTURINGGRID [\d.]+ ?;|(MACRO|LAYER|SITE) \S+\s+(CLASS|TYPE|FOREIGN|"
     rb"ORIGIN|SIZE|SYMMETRY) [^\n]*;": "a LEF file, which has outlines and pins but no masks. Give the GDSII",
     rb"magic\s*\ntech \S": "a Magic cell. Write it as GDSII, with `gds write`",
-    rb"DS \d+( \d+ \d+)? ?;": f"a CIF file. {_STREAM_OUT}",
+    rb"(?:[^\n]*; ?)?DS ?\d+([ ,]\d+[ ,]\d+)? ?;": f"a CIF file. {_STREAM_OUT}",
     rb"0\s*\n\s*SECTION\s*\n": f"a DXF drawing. {_STREAM_OUT}",
     rb"module \S+ ?#?\(|\.(?i:subckt) \S": "a netlist, not a layout. Give the GDSII or OASIS",
 }
@@ -49,9 +50,12 @@ def is_gdsii(head: bytes) -> bool:
 
 def is_binary(head: bytes) -> bool:
     """Whether the bytes are no text in any encoding that is read."""
-    from maskarea.formats.text import wide_encoding
+    return bool(re.search(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]", head)) and not is_wide_text(head)
 
-    return bool(re.search(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]", head)) and not wide_encoding(head)
+
+def is_wide_text(head: bytes) -> bool:
+    """Whether the bytes start a text that has zero bytes by right, as UTF-16 has."""
+    return 0 in head and (encoding_of(head) or "").lower().startswith(("utf-16", "utf-32"))
 
 
 def archive_kind(head: bytes) -> str | None:
@@ -71,10 +75,7 @@ def format_of(head: bytes) -> str:
     for magic, what in _OTHER_FILES.items():
         if head.lstrip().startswith(magic):
             raise ReadError(f"this is {what}.")
-
-    from maskarea.formats.text import wide_encoding
-
-    if 0 in head and not wide_encoding(head):
+    if 0 in head and not is_wide_text(head):
         raise ReadError(
             f"this is not GDSII or OASIS, as it starts with the bytes {head[:8].hex(' ')}, "
             f"nor CSV, as byte {head.index(0)} is zero. "
