@@ -200,20 +200,35 @@ def test_ctrl_c_stops_the_work_on_the_cluster(client, processes, tmp_path):
     wait_until(lambda: not busy())
 
 
-def test_a_worker_with_another_version_is_named(client):
-    def claim(number):
-        from maskarea import version
+@pytest.mark.parametrize(
+    ("claims", "named"),
+    [
+        ({"maskarea": "0.0.1"}, "maskarea 0.0.1"),
+        ({"maskarea": None}, "no maskarea"),
+        ({"python": "3.99.0"}, "Python 3.99"),
+    ],
+)
+def test_a_worker_with_another_version_is_named_without_sending_it_code(client, monkeypatch, claims, named):
+    def claim(dask_worker, claims):
+        true = type(dask_worker).versions(dask_worker, ["maskarea"])
+        dask_worker.handlers["versions"] = lambda packages=None: {**true, "packages": true["packages"] | claims}
 
-        number, version.VERSION = version.VERSION, number
-        return number
-
-    worker = min(client.nthreads())
-    true_version = client.run(claim, "0.0.1", workers=[worker])[worker]
+    worker, run = min(client.nthreads()), client.run
+    run(claim, claims=claims, workers=[worker])
+    monkeypatch.setattr(client, "run", None)
+    monkeypatch.setattr(client, "run_on_scheduler", None)
     try:
-        with pytest.raises(maskarea.ClusterError, match=f"{worker} has maskarea 0.0.1"):
+        with pytest.raises(maskarea.ClusterError, match=f"{worker} has .*{named}"):
             maskarea.area(CHIP, client=client)
     finally:
-        client.run(claim, true_version, workers=[worker])
+        run(claim, claims={}, workers=[worker])
+
+
+@pytest.mark.parametrize("address", ["farm.invalid:8786", "localhost.invalid:8786", "127.0.0.1.invalid", "[::2]:8786"])
+def test_another_machine_needs_a_scheme(monkeypatch, capsys, address):
+    monkeypatch.setattr(connection, "_client_class", None)  # nothing may be sent
+    assert main(["area", CHIP, "--scheduler", address]) == 2
+    assert f"tls://{address} encrypts" in capsys.readouterr().err
 
 
 def test_a_picture_is_made_here_and_a_note_says_so(client, processes, tmp_path, capsys):
@@ -228,6 +243,7 @@ def test_a_scheduler_without_workers_and_none_at_all(monkeypatch, capsys):
     with dask_processes(0) as empty, socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         causes = {empty.address: "has no workers", f"127.0.0.1:{deaf.getsockname()[1]}": "cannot reach"}
+        causes[f"tls://127.0.0.1:{deaf.getsockname()[1]}"] = "needs your certificates"
         for address, cause in causes.items():
             assert main(["area", CHIP, "--scheduler", address]) == 2
             assert cause in " ".join(capsys.readouterr().err.split())
