@@ -9,6 +9,7 @@ import re
 from collections.abc import Container
 
 MASK_PURPOSES = frozenset({"drawing", "drw", "net", "spnet", "via", "all"})  # in a layer map, of the layer itself
+LOG_COMMAND = r"##(?=\w*\[)"  # GitHub, Azure and TeamCity each have a word of their own before the bracket
 _LOOKS_ESCAPED = r"\\(?=x[0-9a-f]{2})"
 
 
@@ -29,6 +30,13 @@ def without_controls(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(character if character.isprintable() else _escaped(character) for character in text)
+
+
+def without_commands(lines: str) -> str:
+    """Escape what a CI runner would obey in a log: `::error::` at the start of a line, or `##[error]` anywhere."""
+    if "::" not in lines and "##" not in lines:
+        return lines
+    return re.sub(r"(?m)^(\s*:):", r"\1\\x3a", re.sub(LOG_COMMAND, r"#\\x23", lines))
 
 
 def layer_label(key: str, name: str | None) -> str:

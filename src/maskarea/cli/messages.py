@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 import click
 
-from maskarea.base.names import printable
+from maskarea.base.names import printable, without_commands
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -25,7 +25,7 @@ def say(kind: Literal["Error", "Warning", "Note"], message: str) -> None:
     if not os.environ.get("NO_COLOR"):
         label = click.style(label, fg="red" if kind == "Error" else "yellow", bold=True)
     try:
-        click.echo(label + "\n".join(lines).removeprefix(f"{kind}:"), err=True)
+        click.echo(label + without_commands("\n".join(lines)).removeprefix(f"{kind}:"), err=True)
     except BrokenPipeError as error:  # on standard output that means "enough"; here a message is lost
         raise OSError(f"standard error: {error.strerror}") from error
 

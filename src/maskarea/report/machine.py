@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import is_dataclass
@@ -11,12 +12,12 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any, TextIO
 
-from maskarea.base.names import portable, printable
+from maskarea.base.names import LOG_COMMAND, portable, printable, without_commands
 from maskarea.request.result import Result
 
 SCHEMA = 1
 BOX_HEADER = ("left_um", "bottom_um", "right_um", "top_um")
-_encode = json.JSONEncoder(allow_nan=False).encode
+_ENCODER = json.JSONEncoder(allow_nan=False)
 _NUMBERS = (int, float)  # most values in a long list; skipping the call for them saves time
 _LONG_LIST = 16
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -73,6 +74,11 @@ def stream_json(result: Result, key: str, items: Iterable[object], warnings: Seq
 
 def all_warnings(results: Iterable[Result]) -> list[str]:
     return list(dict.fromkeys(warning for result in results for warning in result.warnings))
+
+
+def _encode(value: Any) -> str:
+    text = _ENCODER.encode(value)
+    return re.sub(LOG_COMMAND, r"#\\u0023", text) if "##" in text else text
 
 
 def _laid_out(value: Any, indent: str = "") -> str:
@@ -135,5 +141,5 @@ def _field(value: object) -> object:
         return f"{value:f}"
     if not isinstance(value, str):
         return value
-    text = printable(value)
+    text = without_commands(printable(value))
     return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from maskarea.base.names import without_controls
+from maskarea.base.names import without_commands, without_controls
 from maskarea.report.tables.blocks import Block, Column, Command, Heading, ListItem
 
 _GAP = 2
@@ -30,7 +30,7 @@ def show(blocks: Iterable[Block]) -> None:
         elif isinstance(block, ListItem):
             page.line(block.text, mark=block.mark)
         elif isinstance(block, Command):
-            sys.stdout.write(f"  {without_controls(block.text)}\n")
+            _write(f"  {without_controls(block.text)}\n")
         elif isinstance(block, str):
             page.line(block)
         else:
@@ -38,21 +38,21 @@ def show(blocks: Iterable[Block]) -> None:
         previous = block
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        raise BrokenPipeError  # rich would exit with status 1, which here means that layouts differ
+def _write(lines: str) -> None:
+    """Only now is it known what starts a line, since rich wraps and folds."""
+    sys.stdout.write(without_commands(lines))
 
 
 class _Page:
     def __init__(self, is_long: bool) -> None:
         self._is_long = is_long
-        self._console = _Console(file=sys.stdout, markup=False, emoji=False, highlight=False)
+        self._console = Console(file=sys.stdout, markup=False, emoji=False, highlight=False)
 
     def line(self, text: str, style: str = "", mark: str = "") -> None:
         width = max(self._console.width - len(mark), 1)
         for line in Text(without_controls(text), style=style).wrap(self._console, width):
             line.rstrip()
-            self._console.print(Text.assemble(mark, line), soft_wrap=True)
+            self._print(Text.assemble(mark, line), soft_wrap=True)
             mark = " " * len(mark)
 
     def table(self, columns: Sequence[Column]) -> None:
@@ -64,6 +64,11 @@ class _Page:
                 self._plain_table(part)
             else:
                 self._rich_table(part)
+
+    def _print(self, content: Text | Table, soft_wrap: bool = False) -> None:
+        with self._console.capture() as captured:
+            self._console.print(content, soft_wrap=soft_wrap, crop=False)
+        _write(captured.get())
 
     def _parts(self, columns: Sequence[Column]) -> Iterator[list[Column]]:
         part = [columns[0]]
@@ -87,7 +92,7 @@ class _Page:
             )
         for row in zip(*(column.cells for column in columns), strict=True):
             table.add_row(*(Text(without_controls(cell)) for cell in row))
-        self._console.print(table, crop=False)
+        self._print(table)
 
     def _plain_table(self, columns: Sequence[Column]) -> None:
         padded = []
@@ -95,7 +100,7 @@ class _Page:
             pad, width = str.ljust if column.is_text else str.rjust, _width(column)
             padded.append([pad(without_controls(cell), width) for cell in (column.heading, *column.cells)])
         heading, *rows = map((" " * _GAP).join, zip(*padded, strict=True))
-        sys.stdout.write("\n".join([heading, box.SIMPLE_HEAD.head_row_horizontal * len(heading), *rows, ""]))
+        _write("\n".join([heading, box.SIMPLE_HEAD.head_row_horizontal * len(heading), *rows, ""]))
 
 
 def _width(column: Column) -> int:
