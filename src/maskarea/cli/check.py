@@ -1,7 +1,7 @@
 """`maskarea check`."""
 
 from functools import partial
-from typing import get_args
+from typing import Any, get_args
 
 import click
 
@@ -12,11 +12,21 @@ from maskarea.checks.run import check_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.cli.status import FAILED
-from maskarea.report.ci.check_files import LISTED, check_paths, write_reports
+from maskarea.report.ci.check_files import LISTED, check_paths, remove_earlier_reports, write_reports
 from maskarea.report.tables import check as report
 
 
-@click.command("check", short_help="Check a layout against its process's rules and your own.")
+class _CheckCommand(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """The earlier reports go first, since a fault in the call also ends the run without a verdict."""
+        lenient = click.Context(self, ctx.parent, ignore_unknown_options=True, resilient_parsing=True)
+        given: dict[str, Any] = self.make_parser(lenient).parse_args(list(args))[0]
+        if set(args).isdisjoint(ctx.help_option_names) and not ctx.resilient_parsing:
+            remove_earlier_reports([given[form] for form in LISTED if form in given])
+        return super().parse_args(ctx, args)
+
+
+@click.command("check", cls=_CheckCommand, short_help="Check a layout against its process's rules and your own.")
 @options.file
 @options.config
 @click.option("--block", is_flag=True, help="Skip the rules that are meant for a whole die with its fill.")

@@ -12,19 +12,8 @@ from maskarea.base.errors import WriteError
 from maskarea.base.names import printable
 
 _INPUT_SUFFIXES = (
-    ".gds",
-    ".gds2",
-    ".gdsii",
-    ".oas",
-    ".oasis",
-    ".gz",
-    ".xz",
-    ".bz2",
-    ".zst",
-    ".br",
-    ".csv",
-    ".toml",
-    ".lyp",
+    *(".gds", ".gds2", ".gdsii", ".oas", ".oasis", ".csv", ".gz", ".xz", ".bz2", ".zst", ".br", ".zip", ".tar"),
+    *(".v", ".sv", ".vh", ".spice", ".sp", ".cir", ".cdl", ".lef", ".tlef", ".toml", ".lyp", ".lyt", ".map"),
 )
 _drafts: list[Path] = []  # that are being written
 
