@@ -15,10 +15,10 @@ inputs:
     description: The settings. Default is maskarea.toml, or else [tool.maskarea] in pyproject.toml.
     default: ""
   block:
-    description: true skips the rules for a whole die with its fill. Default is true only if the preset is guessed.
+    description: true skips the rules for a whole die with its fill, and false runs them. Default is that of the settings, or true if the preset is guessed.
     default: ""
   args:
-    description: More options for maskarea check, such as --with drc --lef block.lef. Quotes work as in a shell.
+    description: More options for maskarea check, such as --netlist block.v --lef block.lef. Quotes work as in a shell.
     default: ""
   artifact:
     description: The name under which the reports are uploaded. Empty uploads nothing.
@@ -39,15 +39,18 @@ runs:
         update-environment: false
 
     - id: source
-      name: Identify this version of maskarea
+      name: Identify this version of maskarea and of the system
       shell: bash
       run: |
         cd "$GITHUB_ACTION_PATH"
-        digest=$(find pyproject.toml setup.py src -type f -exec shasum {} + | LC_ALL=C sort | shasum)
+        # A wheel needs a C++ library at least as new as the one that it was built with.
+        system=$(cat /etc/os-release 2> /dev/null || sw_vers)
+        sources=$(find pyproject.toml setup.py src -type f -exec shasum {} + | LC_ALL=C sort)
+        digest=$(shasum <<< "$system $sources")
         echo "digest=${digest%% *}" >> "$GITHUB_OUTPUT"
 
     - id: cached
-      uses: actions/cache/restore@v4
+      uses: actions/cache/restore@v5
       with:
         path: ${{ runner.temp }}/maskarea-wheel
         key: maskarea-${{ runner.os }}-${{ runner.arch }}-${{ steps.python.outputs.python-version }}-${{ steps.source.outputs.digest }}
@@ -66,7 +69,7 @@ runs:
 
     # Saved here, because a job whose check fails would not save it at its end.
     - if: steps.cached.outputs.cache-hit != 'true'
-      uses: actions/cache/save@v4
+      uses: actions/cache/save@v5
       with:
         path: ${{ runner.temp }}/maskarea-wheel
         key: ${{ steps.cached.outputs.cache-primary-key }}
@@ -84,7 +87,7 @@ runs:
         PATH="$RUNNER_TEMP/maskarea/bin:$PATH" bash "$GITHUB_ACTION_PATH/.github/check-layout"
 
     - if: ${{ !cancelled() && inputs.artifact != '' && steps.check.outputs.reports != '' }}
-      uses: actions/upload-artifact@v4
+      uses: actions/upload-artifact@v6
       with:
         name: ${{ inputs.artifact }}
         path: ${{ steps.check.outputs.reports }}

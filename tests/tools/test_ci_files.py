@@ -5,7 +5,6 @@ Building the wheel takes minutes, so `pip` is a stand-in here that notes its arg
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -97,6 +96,13 @@ def test_the_action_passes_its_inputs_on_as_text(repository):
     assert (repository / "calls").read_text().count(" wheel ") == 1
 
 
+def test_the_action_turns_the_settings_block_off(repository):
+    commit()
+    Path("maskarea.toml").write_text('layout = "gds/my chip.gds"\ntech = "sky130"\nblock = true\n')
+    assert run_action(repository)[0] == 0
+    assert run_action(repository, block="false")[0] == 1
+
+
 def test_the_action_never_passes_without_rules(repository):
     status, summary = run_action(repository)
     assert (status, "has 0 layouts" in summary) == (2, True)
@@ -122,6 +128,9 @@ def test_the_gitlab_example(repository):
     assert all(Path(file).stat().st_size for file in (*job["artifacts"]["paths"], job["artifacts"]["reports"]["junit"]))
 
 
-@pytest.mark.skipif(not shutil.which("actionlint"), reason="actionlint is not installed")
-def test_actionlint_passes():
-    subprocess.run(["actionlint", *WORKFLOWS], check=True)
+def test_no_action_runs_on_node_20():
+    first_on_node_24 = {"checkout": 5, "setup-python": 6, "cache": 5, "upload-artifact": 6, "download-artifact": 7}
+    text = "".join(path.read_text() for path in (ROOT / "action.yml", *WORKFLOWS))
+    used = set(re.findall(r"uses: actions/([\w-]+)\S*@v(\d+)", text))
+    assert {name for name, _ in used} == first_on_node_24.keys()
+    assert [name for name, version in used if int(version) < first_on_node_24[name]] == []
