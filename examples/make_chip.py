@@ -1,6 +1,6 @@
 """Writes chip.gds and its netlist chip.v: routed standard cells, a ROM and a power grid, on sky130's layer numbers.
 
-The logic is random and the shapes follow no rule deck, but each label is on a net of its own. For a variant,
+The logic is random and the cells are toys, but the chip passes the rules of the sky130 preset. For a variant,
 call `build()`, change the library's "chip" cell and pass the library to `write()`. Lengths are in µm.
 """
 
@@ -67,12 +67,12 @@ def nand(inputs):
         cell.add(pad(POLY, x, HEIGHT / 2, 0.15, 2.51), pad(POLY, x, PIN_Y, 0.27, 0.33), pad(LICON, x, PIN_Y))
         cell.add(pad(LI1, x, PIN_Y, 0.17, 0.34), label(LI1, chr(ord("A") + site - 1), x, PIN_Y))
     for site in range(1, inputs + 2):  # pull-ups side by side: supply and output take turns
-        x, (bottom, top) = site * SITE, ((1.87, HEIGHT) if site % 2 else (1.53, 2.4))
-        cell.add(box(LI1, x - 0.085, bottom, x + 0.085, top), pad(LICON, x, 1.96), pad(LICON, x, 2.3))
+        x, (bottom, top, cuts) = site * SITE, ((1.87, HEIGHT, [2.3]) if site % 2 else (1.53, 2.465, [1.96, 2.3]))
+        cell.add(box(LI1, x - 0.085, bottom, x + 0.085, top), *(pad(LICON, x, y) for y in cuts))
     cell.add(pad(LI1, SITE, 0.4, 0.17, 0.8), pad(LICON, SITE, 0.56), pad(LICON, last, 0.56))  # pull-downs in series
     out = last + SITE / 2
-    cell.add(box(LI1, 2 * SITE - 0.085, 1.53, out + 0.085, 1.7), box(LI1, out - 0.085, 0.4, out + 0.085, 1.7))
-    return cell.add(box(LI1, last - 0.085, 0.4, out + 0.085, 0.72), label(LI1, "Y", out, PIN_Y))
+    cell.add(box(LI1, 2 * SITE - 0.085, 1.53, out + 0.085, 1.7), box(LI1, out - 0.085, 0.395, out + 0.085, 1.7))
+    return cell.add(box(LI1, last - 0.085, 0.395, out + 0.085, 0.725), label(LI1, "Y", out, PIN_Y))
 
 
 def tap():
@@ -93,7 +93,7 @@ class Router:
     def __init__(self, chip):
         self.chip, self.owners, self.vias = chip, {}, set()
         self.gates, self.inputs = [], {}  # for the netlist: each cell with its pins' nodes, and the ports by node
-        self.via12 = via("via_li1_met2", (MCON, 0.17), (MET1, 0.26, 0.32), (VIA, 0.15), (MET2, 0.26, 0.48))
+        self.via12 = via("via_li1_met2", (MCON, 0.17), (MET1, 0.26, 0.32), (VIA, 0.15), (MET2, 0.26, 0.32))
         self.via23 = via("via_met2_met3", (MET2, 0.28, 0.37), (VIA2, 0.2), (MET3, 0.33))
 
     @staticmethod
@@ -112,11 +112,20 @@ class Router:
             self.vias.add(node)
             self.chip.add(gdstk.Reference(self.via23, self.point(*node)))
 
+    def crowds(self, track, *ends):
+        """Whether a met3 wire would end right beside another, which leaves too narrow a gap."""
+        return any(
+            (MET3, end, track) not in self.owners and isinstance(self.owners.get((MET3, beyond, track)), tuple)
+            for end, beyond in ((min(ends), min(ends) - 1), (max(ends), max(ends) + 1))
+        )
+
     def connect(self, source, sink):
         """Draws a route on the first free track, if there is one."""
         net = self.owners[MET2, *source]
         low, high = sorted((source[1], sink[1]))
         for track in (*range(low, high + 1), low - 1, high + 1, low - 2, high + 2):
+            if self.crowds(track, source[0], sink[0]):
+                continue
             corners = source, (source[0], track), (sink[0], track), sink
             legs = list(zip((MET2, MET3, MET2), pairwise(corners), strict=True))
             nodes = [
@@ -128,7 +137,7 @@ class Router:
             if source[0] != sink[0] and all(self.owners.get(node, net) in (net, sink) for node in nodes):
                 for layer, (a, b) in legs:
                     if a != b:
-                        self.chip.add(wire(layer, 0.3 if layer == MET3 else 0.14, self.point(*a), self.point(*b)))
+                        self.chip.add(wire(layer, 0.33 if layer == MET3 else 0.14, self.point(*a), self.point(*b)))
                 self.climb(corners[1])
                 self.climb(corners[2])
                 self.owners.update(dict.fromkeys(nodes, net))

@@ -41,7 +41,7 @@ def test_json_and_csv(run):
     result = json.loads(run("lvs", FAULTY, NETLIST, "--tech", "sky130", "--json")[1])
     [short], [split] = result["shorts"], result["opens"]
     assert (result["matched"], short["suspects"][0]["bbox"]) == (False, [31510, 3000, 31970, 3140])
-    assert (split["net"], split["pieces"], split["parts"][1]["pins"]) == ("n99", 2, ["g100/A"])
+    assert (split["net"], split["pieces"], split["parts"][1]["pins"]) == ("n99", 2, ["g100/B"])
     rows = list(csv.DictReader(io.StringIO(run("lvs", FAULTY, NETLIST, "--tech", "sky130", "--csv")[1])))
     assert [(row["kind"], row["layer"], row["left_um"]) for row in rows] == [
         ("short", "met2", "31.51"),
@@ -55,7 +55,7 @@ def test_the_picture_has_every_kind_of_finding(run):
     result = maskarea.lvs(FAULTY, "other.v", tech="sky130")
     assert all((result.shorts, result.opens, result.miswired, result.wrong_cells, result.missing, result.extra))
     result.plot("faults.svg")
-    for words in ("suspect", "gap", "pin", "cell", "n99, at g100/A", *result.shorts[0].nets):
+    for words in ("suspect", "gap", "pin", "cell", "n99, at g100/B", *result.shorts[0].nets):
         assert f"<!--  {words} -->" in Path("faults.svg").read_text()
 
 
@@ -90,7 +90,7 @@ def test_the_rule_gives_the_same_findings_and_draws_each_net_in_its_colour(run):
     assert (status, rule["summary"]) == (1, "1 short, 1 open")
     assert [(each["nets"], each["bbox"]) for each in rule["findings"]] == [
         (["n13", "n32"], [31510, 3000, 31970, 3140]),
-        (["n99"], [10810, 15260, 10810, 15260]),
+        (["n99"], [10810, 15212.5, 10810, 15212.5]),
     ]
     assert not any("give --netlist" in note for note in result["not_checked"])
     assert re.search(
