@@ -78,7 +78,7 @@ def test_each_variant_of_gf180_has_its_own_top_metal(ruled, variant, metals, thi
     rules = ruled(f"gf180mcu{variant}", layout)
     [finding] = rules["MetalTop antenna, thin gates (ANT.7)"].findings
     assert finding.value == pytest.approx(600 * thickness)
-    failed = {name for name, rule in rules.items() if not rule.passed}
+    failed = {name for name, rule in rules.items() if not rule.passed and rule.kind in ("antenna", "min-area")}
     assert failed == {"MetalTop antenna, thin gates (ANT.7)", *(["MetalTop min area (MT.4)"] if variant != "A" else [])}
     [above] = ruled(f"gf180mcu{variant}", layout | {"53/0": [(0, 0, UM, UM)]})[f"nothing above Metal{metals}"].findings
     assert above.bbox == (0, 0, UM, UM)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+import maskarea
+
 ROOT = Path(__file__).parents[2]
 CHIP, TIED = str(ROOT / "examples/chip.gds"), str(ROOT / "tests/reports/ports_tied_on_purpose.gds")
 RULES = """rule = [
@@ -40,17 +42,45 @@ def test_every_report_says_what_was_not_checked(run):
     assert (last["status"], last["message"][:19]) == ("not-checked", "1 rule of the group")
 
 
-def test_init_turns_all_groups_on(run):
-    run("init", CHIP, "--block")
-    result = run("check", "--json", "--without", "*antenna").json
-    assert {"power", "floating-gates"} <= {rule["kind"] for rule in result["rules"]}
-    assert not any("--with " in each for each in result["not_checked"])
+@pytest.mark.parametrize(
+    ("settings", "options", "ran"),
+    [
+        ("", "", "erc drc"),
+        ('with = ["erc", "drc"]', "", "erc drc"),
+        ("", "--with recommended", "erc drc recommended"),
+        ("", "--with *", "erc drc recommended ours"),
+        ('with = ["*"]', "--without ours", "erc drc recommended"),
+        ("", "--without drc", "erc"),
+        ('without = ["erc"]', "", "drc"),
+        ('without = ["erc"]', "--with erc", "erc drc"),
+    ],
+)
+def test_which_groups_run(run, settings, options, ran):
+    rules = (
+        f'[[rule]]\nname = "in {group}"\nkind = "area"\nlayer = "1/0"\nmax = 1\ngroup = "{group}"\n'
+        for group in ("erc", "drc", "recommended", "ours")
+    )
+    Path("ours.toml").write_text("".join(rules))
+    Path("maskarea.toml").write_text(f'tech = "ours.toml"\n{settings}')
+    result = run("check", "chip.gds", "--json", *options.split()).json
+    assert [rule["name"][3:] for rule in result["rules"] if rule["status"] == "failed"] == ran.split()
+    assert result["warnings"] == []
+
+
+def test_the_call_overrides_block_in_the_settings(run):
+    Path("maskarea.toml").write_text("block = true\n" + RULES.replace('group = "late"', "whole_die = true"))
+    assert (run("check", "chip.gds").status, run("check", "chip.gds", "--no-block").status) == (0, 1)
+    passed = [maskarea.check("chip.gds", config="maskarea.toml", block=block).passed for block in (None, False)]
+    assert passed == [True, False]
+    assert maskarea.check("chip.gds", config="maskarea.toml", block=False, without="strict").passed
 
 
 def test_ties_come_from_the_option_and_the_settings(run):
     assert "give --tie 'rst=oeb[*]'" in " ".join(run("nets", TIED, "--tech", "sky130").out.split())
     assert "Tied on purpose: oeb[0], oeb[1], rst." in run("nets", TIED, "--tech", "sky130", "--tie", "rst=oeb[*]").out
-    Path("maskarea.toml").write_text(f"layout = {TIED!r}\ntech = 'sky130'\nblock = true\nties = ['rst=oeb[0]']")
+    Path("maskarea.toml").write_text(
+        f"layout = {TIED!r}\ntech = 'sky130'\nblock = true\nwithout = ['drc']\nties = ['rst=oeb[0]']"
+    )
     assert (run("check").status, run("check", "--tie", "rst=oeb[1]").status) == (1, 0)
     assert run("nets", "--json").json["shorts"][0]["labels"] == ["oeb[1]", "rst"]
 

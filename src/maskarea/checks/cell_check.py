@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 class Settings(NamedTuple):
     """How to check. What is not set here comes from the project's settings."""
 
-    block: bool = False
+    block: bool | None = None
     allow_missing: bool = False
     contact: Contact | None = None
     stack: StackLayers = None

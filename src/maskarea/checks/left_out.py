@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
+from maskarea.tech.loading import PRESETS, preset_path
 
 if TYPE_CHECKING:
     from maskarea.checks.cell_check import CellCheck
     from maskarea.checks.findings import RuleResult
     from maskarea.checks.rulebook import Rulebook
+    from maskarea.tech.technology import Technology
 
 
 def not_checked(cell_check: CellCheck, book: Rulebook, results: Sequence[RuleResult]) -> tuple[str, ...]:
@@ -21,8 +24,13 @@ def not_checked(cell_check: CellCheck, book: Rulebook, results: Sequence[RuleRes
     if missing := cell_check.cell.missing_cells:
         sentences.append(f"The cells that are placed but not defined, {listed(missing)}: give --lib.")
     if (tech := cell_check.tech) and tech.omits and any(rule.from_technology for rule in book.rules):
-        sentences.append(f"What {tech.name} leaves out of the foundry's rules: `maskarea tech` lists it.")
+        sentences.append(f"What {tech.name} leaves out of the foundry's rules: `{_showing(tech)}` lists it.")
     return tuple(dict.fromkeys(sentences))
+
+
+def _showing(tech: Technology) -> str:
+    is_preset = tech.name in PRESETS and tech.source == str(preset_path(tech.name))
+    return f"maskarea tech {shlex.quote(tech.name if is_preset else tech.source)}"
 
 
 def _inner_nets(cell_check: CellCheck, results: Sequence[RuleResult]) -> Iterator[str]:

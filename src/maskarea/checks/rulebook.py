@@ -24,6 +24,8 @@ KINDS = (
 )
 # A file under one of these keys, in the settings or as an option, turns on a rule of that kind.
 FILE_RULES = {"lef": "pins", "netlist": "lvs"}
+# What a foundry demands runs unasked. Any other group, such as a process's advice, is off until it is named.
+DEFAULT_GROUPS = ("erc", "drc")
 
 
 class Rulebook(NamedTuple):
@@ -62,14 +64,20 @@ def read_rulebook(
     rules = tuple(_read_rule(name, each, name not in own) for name, each in {**theirs, **own}.items())
     if not rules:
         raise RequestError(_no_rules(tech, config))
+    known = sorted({*(rule.group for rule in rules if rule.group), *groups_of(tech)})
+    asked = _named_groups(groups, known)
     turned_off = {}
-    for pattern in (*table.texts("without"), *without):
-        if not (names := [rule.name for rule in rules if matches(pattern, rule.name)]):
-            hint = did_you_mean(pattern, [rule.name for rule in rules])
-            warnings.append(f"without names {pattern}, which is no rule.{hint}")
+    for pattern in (*(each for each in table.texts("without") if each not in asked), *without):
+        names = [rule.name for rule in rules if matches(pattern, rule.name)]
+        names = names or [rule.name for rule in rules if rule.group == pattern]
+        if not names and pattern not in known:
+            hint = did_you_mean(pattern, [*(rule.name for rule in rules), *known])
+            warnings.append(f"without names {pattern}, which is no rule and no group.{hint}")
         turned_off.update(dict.fromkeys(names, "turned off by without"))
     waivers = tuple(read_waiver(_without_strays(each)) for each in table.tables("waiver"))
-    idle = _idle_groups(tech, rules, (*table.texts("with"), *groups))
+    running = {*DEFAULT_GROUPS, *asked, *_named_groups(table.texts("with"), known)}
+    off = sorted({rule.group for rule in rules if rule.group} - running)
+    idle = {group: tuple(rule for rule in rules if rule.group == group) for group in off}
     rules = tuple(rule for rule in rules if rule.group not in idle)
     turned_off = {rule.name: turned_off[rule.name] for rule in rules if rule.name in turned_off}
     return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings), idle)
@@ -91,14 +99,12 @@ def groups_of(tech: Technology | None) -> list[str]:
     return sorted({group for table in tech.rules if (group := table.text("group"))}) if tech else []
 
 
-def _idle_groups(tech: Technology | None, rules: Sequence[Rule], wanted: Sequence[str]) -> dict[str, tuple[Rule, ...]]:
+def _named_groups(names: Sequence[str], known: Sequence[str]) -> set[str]:
     """An unknown group is an error, since a check that lacks it would pass."""
-    present = sorted({rule.group for rule in rules if rule.group})
-    known = sorted({*present, *groups_of(tech)})
-    if (unknown := next((group for group in wanted if group not in known), None)) is not None:
+    if (unknown := next((name for name in names if name not in (*known, "*")), None)) is not None:
         hint = did_you_mean(unknown, known) or (f" The groups are {listed(known)}." if known else " No rule has one.")
         raise RequestError(f"there is no group of rules named {unknown}.{hint}")
-    return {group: tuple(rule for rule in rules if rule.group == group) for group in present if group not in wanted}
+    return set(known if "*" in names else names)
 
 
 def unnamed_layers(book: Rulebook, tech: Technology) -> list[str]:

@@ -52,8 +52,9 @@ def check(
     config: str | os.PathLike[str] | None = None,
     tech: Tech = None,
     cell: str | None = None,
-    block: bool = False,
+    block: bool | None = None,
     groups: str | Iterable[str] = (),
+    without: str | Iterable[str] = (),
     lef: str | os.PathLike[str] | None = None,
     netlist: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
     ties: str | Iterable[str] = (),
@@ -70,8 +71,9 @@ def check(
         layout: A `Layout`, or the path of a file. Default: the one that `config` names.
         config: The path of a `maskarea.toml` or a `pyproject.toml`. None is looked for.
         tech, cell, contact, threads, client, progress: As for `components`.
-        block: Skip the rules that are meant for a whole die with its fill.
-        groups: Also run the rules of these groups, such as `"erc"`. They add to those in the file's `with`.
+        block: Skip the rules that are meant for a whole die with its fill. Default: as in the file, or else False.
+        groups: Also run these groups of rules, or with `"*"` all. `erc` and `drc` run anyway.
+        without: Skip these rules or groups. They add to those in the file.
         lef: The block's LEF, to which its size and pins are held.
         netlist: One or more files, to which every net is held as by `lvs`.
         ties: As for `nets`. They add to those in the file.
@@ -83,7 +85,8 @@ def check(
     if not isinstance(lef, str | os.PathLike | None):
         raise RequestError(f"lef must be the path of a file, not {lef!r}.")
     files = {"lef": [] if lef is None else [os.fspath(lef)], "netlist": as_paths(netlist, "netlist")}
-    book = read_rulebook(technology, found, groups=as_texts(groups, "groups", "erc"), files=files)
+    without, groups = as_texts(without, "without", "met1 space"), as_texts(groups, "groups", "recommended")
+    book = read_rulebook(technology, found, without, groups, files)
     libs = found.libs if found else ()
     if (source := found.layout if layout is None and found else layout) is None:
         raise RequestError('give a layout, or a config with layout = "chip.gds" in it.')
@@ -130,7 +133,7 @@ def check_cells(
 def _completed(settings: Settings, config: Config | None) -> Settings:
     if config is not None:
         settings = settings._replace(
-            block=config.table.flag("block") or settings.block,
+            block=config.table.flag("block") if settings.block is None else settings.block,
             allow_missing=config.table.flag("allow_missing") or settings.allow_missing,
             contact=settings.contact or read_contact(config.table),
             stack=settings.stack or config.stack,
@@ -169,8 +172,8 @@ def _check_cell(
         layout=layout.source,
         config=str(config.path) if config else None,
         tech=cell_check.tech and cell_check.tech.name,
-        block=settings.block,
-        notes=(*book.notes, *_stack_notes(cell_check), *_block_notes(book.rules, results, settings.block)),
+        block=bool(settings.block),
+        notes=(*book.notes, *_stack_notes(cell_check), *_block_notes(book.rules, results, bool(settings.block))),
         waivers=tuple(WaiverResult(rule=each.rule, reason=each.reason, matched=uses[each.place]) for each in waivers),
         rules=tuple(results),
         not_checked=not_checked(cell_check, book, results),

@@ -11,7 +11,7 @@ from maskarea.analysis.area import area
 from maskarea.base.errors import RequestError
 from maskarea.base.names import portable
 from maskarea.base.numbers import counted
-from maskarea.checks.rulebook import groups_of
+from maskarea.checks.rulebook import DEFAULT_GROUPS, groups_of
 from maskarea.layout.layout import Layout
 from maskarea.request.request import select_cell
 from maskarea.tech.config import FORMAT
@@ -53,8 +53,8 @@ def starter_text(layout: Layout, start: StarterOptions) -> tuple[str, str]:
     if tech:
         name = relative(start.tech) if start.tech and start.tech not in PRESETS else _quoted(tech.name)
         lines.append(f"tech = {name}  # names the layers, and brings {counted(len(tech.rules), 'rule')}")
-        if groups := groups_of(tech):
-            lines.append(f"with = [{', '.join(map(_quoted, groups))}]  # the groups of rules that are off by default")
+        if groups := [_quoted(group) for group in groups_of(tech) if group not in DEFAULT_GROUPS]:
+            lines.append(f"# with = [{', '.join(groups)}]  # the groups of rules that are off by default")
     else:
         lines.append(f"# A process names the layers and brings its rules: {', '.join(PRESETS)} or your own file.")
         lines.append('# tech = "sky130"')

@@ -29,11 +29,21 @@ class _CheckCommand(click.Command):
 @click.command("check", cls=_CheckCommand, short_help="Check a layout against its process's rules and your own.")
 @options.file
 @options.config
-@click.option("--block", is_flag=True, help="Skip the rules that are meant for a whole die with its fill.")
 @click.option(
-    "--with", "groups", multiple=True, metavar="GROUP", help="Also run a group of rules: erc, drc. Repeatable."
+    "--block/--no-block",
+    default=None,
+    help="Skip, or run, the rules for a whole die with its fill. Default: as in the settings, or else run them.",
 )
-@click.option("--without", multiple=True, metavar="RULE", help="Skip a rule. * stands for any text. Repeatable.")
+@click.option(
+    "--with",
+    "groups",
+    multiple=True,
+    metavar="GROUP",
+    help="Also run a group of rules, such as recommended; '*' is all. erc and drc run anyway. Repeatable.",
+)
+@click.option(
+    "--without", multiple=True, metavar="RULE", help="Skip a rule or a group. * stands for any text. Repeatable."
+)
 @options.netlist("Hold every net to this netlist, as lvs does.")
 @click.option("--lef", multiple=True, metavar="FILE", help="Hold the size and the pins to this LEF. Repeatable.")
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML, for a CI system.")
@@ -57,7 +67,7 @@ class _CheckCommand(click.Command):
 def command(
     invocation: Invocation,
     file: str | None,
-    block: bool,
+    block: bool | None,
     groups: tuple[str, ...],
     without: tuple[str, ...],
     netlist: tuple[str, ...],

@@ -24,7 +24,7 @@ DEFAULT = "maskarea.toml"
 @options.reading
 @options.pass_invocation
 def command(invocation: Invocation, file: str, target: str, block: bool, force: bool) -> None:
-    """Write the settings for `maskarea check`, with an example of each kind of rule.
+    """Write the settings for `maskarea check`, with examples of the commonest kinds of rule.
 
     Without --tech, the preset that fits the layout's layers is chosen. If none does, the file starts with bounds
     around each layer's present area.
