@@ -110,7 +110,9 @@ def test_what_is_no_list_of_edits(edit, content, message, source):
 
 
 def test_finer_edits_are_exact_and_flat_ones_change_nothing(edit):
-    outcome = edit("remove,0,0,2,1\nadd,9,9,9.0001,9.001\nadd,1,1,1,5\nremove,9,9,9.0001,9.001\n", "--json")
+    outcome = edit(
+        "op,x1,y1,x2,y2\nremove,0,0,2,1\nadd,9,9,9.0001,9.001\nadd,1,1,1,5\nremove,9,9,9.0001,9.001\n", "--json"
+    )
     assert figures(outcome) == [(3_000_000, 1), (3_000_000.1, 2), (3_000_000.1, 2), (3_000_000, 1)]
     assert "off the layout's grid" in outcome.err
     assert "without area" in outcome.err

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import pytest
 from support.streams import read_bytes
 
@@ -45,7 +47,6 @@ def test_windows_1252_names_and_units():
     [
         (b"Total,1,1,3,3\n,,,,\n", ("m1",), "Total, sums up the others and is skipped"),
         (b"Mean,0.5,0.5,1.5,1.5", ("m1",), "Mean, sums up the others and is skipped"),
-        (b"sum,1,1,3,4\n", ("m1", "sum"), "sum is read like any other"),
     ],
 )
 def test_a_row_of_totals_is_skipped_if_it_adds_up(last, layers, words):
@@ -54,25 +55,13 @@ def test_a_row_of_totals_is_skipped_if_it_adds_up(last, layers, words):
     assert (layout.layers, words in warning) == (layers, True)
 
 
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        (b"x,y,width_nm,height_nm\n1,1,20,20\n", "all are read in nm"),
-        (b"x,y,w,h,Angle (deg)\n1,1,2,2,45\n", "Angle (deg) is ignored"),
-    ],
-)
-def test_a_header_that_may_mean_other_rectangles_gets_a_warning(text, words):
-    [warning] = read_bytes(text).warnings
-    assert words in warning
-
-
 def test_numbers_are_decimals():
     layout = read_bytes(b"x,y,w,h\n0.1,0,0.2,1\n0.3,0,1,1\n")
     assert maskarea.components(layout, contact="edge").layers["mask"].components == 1
 
 
 @pytest.mark.parametrize(
-    ("header", "row", "warns"),
+    ("header", "row", "is_refused"),
     [
         ("name,", "#A1,0,0,1,2", True),
         ("name,", '"#1",0,0,1,2', True),
@@ -83,9 +72,9 @@ def test_numbers_are_decimals():
         ("", '#pads of 5", 2', False),
     ],
 )
-def test_a_row_is_not_taken_for_a_comment_in_silence(header, row, warns):
-    layout = read_bytes(f"{header}x1,y1,x2,y2\n{row}\n{header}2,0,3,2\n".encode())
-    assert ["skipped as a comment" in each and "line 2" in each for each in layout.warnings] == [True] * warns
+def test_a_row_is_not_taken_for_a_comment(header, row, is_refused):
+    with pytest.raises(maskarea.ReadError, match="line 2 starts with #") if is_refused else nullcontext():
+        assert area_um2(f"{header}x1,y1,x2,y2\n{row}\n{header}2,0,3,2\n") == 2
 
 
 def test_the_unit_gets_finer_where_the_digits_need_it():

@@ -17,12 +17,12 @@ from maskarea.formats.csv_header import (
     Unit,
     coordinate_count,
     find_columns,
-    name_and_unit,
     requested_unit,
     unit_beside,
     unit_named,
 )
-from maskarea.formats.csv_totals import TOTAL_NAME, UNSURE_TOTAL, without_totals
+from maskarea.formats.csv_modifiers import refuse_modifiers
+from maskarea.formats.csv_totals import without_totals
 from maskarea.formats.signatures import refuse_other_text
 from maskarea.formats.text import as_utf8
 from maskarea.layout._native import Role, Store
@@ -32,7 +32,6 @@ CELL_NAME = "TOP"
 DELIMITERS = "\t;,| "  # of two that fit a line equally well, the earlier is taken
 HEAD_LINES = 1000
 HEAD_LINE_BYTES = 1 << 16
-_TURNS = ("angle", "angledeg", "rotation", "rotationdeg", "rot", "theta", "orientation", "orient")
 _NUMBER = re.compile(r"[-+−]?[.,]?[0-9]+(?:[.,'’ \xa0\u202f][0-9]+)*\.?(?:[eE][-+]?[0-9]+)?")
 _STATED_UNIT = re.compile(r"(?:\bunits?\b(?: are| is)?[\s:=,;\"]*(?:in )?|\bin |[(\[])([^\W\d_]+)\b", re.IGNORECASE)
 
@@ -60,15 +59,13 @@ def read_csv(file: bytes, unit: str | None, names: Sequence[str] | None, decimal
     draft = Draft(Store(), Fraction(1, 1000))
     table = find_table(text, unit, names, draft.warnings)
     rows = scanned_rows(text, table, draft.store, decimal, draft.warnings)
+    refuse_modifiers(Splitter(text, table.delimiter, table.first_row), table.columns)
+    _refuse_case_twins(draft.store.layer_keys)
+    if not len(rows):
+        draft.warnings.append("The file has a header but no rows.")
     rows.draw(draft.store.new_cell(CELL_NAME, Role.DEFINED))
     draft.dbu = Fraction(1, 10**rows.decimals)
     draft.rows = rows
-    draft.warnings += [each for each in _layer_warnings(draft.store.layer_keys) if each not in draft.warnings]
-    draft.warnings += [
-        f"The column {name} is ignored: every rectangle is read as upright. Save turned shapes as GDSII."
-        for name in table.columns.names
-        if name_and_unit(name[:100])[0] in _TURNS
-    ]
     return draft
 
 
@@ -97,6 +94,7 @@ def find_table(
     if names is None:
         names = _without_empty_tail(start.fields) if has_header else _guess_names(start, word, schema)
         columns, stated = find_columns(names, f"the header in line {start.number}", schema)
+        columns = columns._replace(is_guessed=not has_header)
     else:
         columns, stated = find_columns(list(names), "--columns", schema)
         if has_header and not any(stated) and len(start.fields) >= len(names):
@@ -114,7 +112,12 @@ def find_table(
                 "Remove one, or say which holds with --unit."
             )
         stated = [own] * schema.size
+    if unit is None and columns.form != "corners" and schema is RECTANGLES:
+        _refuse_half_stated(stated)
     columns = columns._replace(units=_units(stated, unit, head[: start.number - 1], warnings))
+    if not has_header:  # the comments right above the first row may be rows, which the reader of rows tells
+        while first_row > 1 and head[first_row - 2].lstrip(b'" \t')[:1] in (b"#", b""):
+            first_row -= 1
     return CsvTable(columns, start.delimiter, first_row)
 
 
@@ -157,6 +160,11 @@ def _find_start(head: list[bytes], schema: CsvSchema, warnings: list[str]) -> tu
         if as_header and header_fit(as_header) >= schema.size and _is_header(as_header, schema, is_comment):
             if first_row and number - first_row.number > 10:
                 break
+            if first_row and row_fit(first_row) == schema.size and len(first_row.fields) == len(as_header.fields):
+                raise ReadError(
+                    f"line {first_row.number} looks like a row, but stands above the header in line {number}. "
+                    "Move it below, or start it with # and a space."
+                )
             if first_row:
                 warnings.append(f"Line {first_row.number} holds numbers, but is skipped as it is above the header.")
             return _with_rows_delimiter(as_header, head, delimiters, schema), True
@@ -273,6 +281,15 @@ def _units(stated: Sequence[str | None], option: str | None, titles: list[bytes]
     return [(name and named[name]) or usual for name in stated]
 
 
+def _refuse_half_stated(stated: Sequence[str | None]) -> None:
+    """Small shapes on a large die are often placed in one unit and sized in another."""
+    for own, other in ((stated[:2], stated[2:]), (stated[2:], stated[:2])):
+        if (name := own[0]) and unit_named(name) not in (None, MICRON) and not any(other):
+            raise ReadError(
+                f"the header gives {name} for only one of position and size. Give each column its unit, or use --unit."
+            )
+
+
 def _unit_in_titles(titles: list[bytes], warnings: list[str]) -> Unit:
     for number, title in enumerate(titles, 1):
         for name in _STATED_UNIT.findall(title.decode(errors="replace")):
@@ -300,20 +317,18 @@ def decimal_mark(text: bytes, table: CsvTable, warnings: list[str], numbered_fro
             if "?" + other in seen:
                 warnings.append(f"{seen['?' + other]} is read as thousands, because of {seen[mark]}.")
             return mark
-    if "?," in seen and ("?." in seen or delimiter != ";"):
+    if "?," in seen:
         raise ReadError(f"{seen['?,']} may have a decimal comma or a thousands separator. {advice}")
-    if seen and delimiter == ";":
-        warnings.append(f"{next(iter(seen.values()))} is read as having decimals, not thousands. {advice}")
-    return "," if "?," in seen else "."
+    if "?." in seen and delimiter == ";":
+        raise ReadError(f"{seen['?.']} may have a decimal point or a thousands separator. {advice}")
+    return "."
 
 
-def _layer_warnings(keys: list[str]) -> list[str]:
-    if not keys:
-        return ["The file has a header but no rows."]
-    if TOTAL_NAME.fullmatch(keys[-1]):
-        return [UNSURE_TOTAL.format(keys[-1])]
+def _refuse_case_twins(keys: list[str]) -> None:
     spellings: dict[str, str] = {}
     for key in keys:
         if (first := spellings.setdefault(key.casefold(), key)) != key:
-            return [f"Layers {first} and {key} differ only in letter case, and are kept apart."]
-    return []
+            raise ReadError(
+                f"the layers {first} and {key} differ only in letter case, so they may be one or two. "
+                "Spell them alike, or rename one."
+            )

@@ -1,6 +1,7 @@
 """What the names in a CSV header mean: which columns hold the rectangle or the point, its layer and its unit."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ Unit = tuple[int, int]  # so many µm, times ten to this power
 
 MICRON: Unit = (1, 0)
 DEFAULT_LAYER = "mask"
+OP_NAMES = ("op", "operation", "action", "edit")  # of the column that says what an edit does
 
 _METRES = {"pico": ("pm", -6), "nano": ("nm", -3), "micro": ("um", 0), "milli": ("mm", 3), "centi": ("cm", 4)}
 _UNITS: dict[str, Unit] = {
@@ -105,6 +107,7 @@ class Columns(NamedTuple):
     layer: int | None
     datatype: int | None
     unit: int | None
+    is_guessed: bool = False  # nothing names them, so corners might be sizes
 
     @property
     def used(self) -> list[int]:
@@ -114,11 +117,21 @@ class Columns(NamedTuple):
         """Whether a row repeats the header, as it does where files were joined."""
         return [field.lstrip("\ufeff").casefold() for field in fields] == [name.casefold() for name in self.names]
 
+    def is_surely_comment(self, line: bytes) -> bool:
+        """A name may start with #, and so does a spreadsheet's error. No number does, and no edit."""
+        if line.lstrip(b'"').startswith((b"# ", b"//")):
+            return True
+        starts_with_name = 0 not in self.numbers and name_and_unit(self.names[0][:100])[0] not in OP_NAMES
+        return not starts_with_name and bool(re.match(rb'(?i)"?#([-+.0-9]|add|remove)', line))
+
     @staticmethod
     def layer_key(layer: str | None, datatype: str | None) -> str:
         if layer is None:
             return DEFAULT_LAYER
         text = layer if datatype is None else f"{layer}/{datatype}"
+        if not text.isascii():  # names that look the same are one layer
+            text = re.sub("[\xad\u200b-\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", text))
+        text = " ".join(text.split())
         whole = r"\s*([0-9]{1,20})(?:[.,]0*)?\s*"  # a spreadsheet may write 68 as 68.0
         numbers = re.fullmatch(f"{whole}(?:/{whole})?", text)
         return f"{int(numbers[1])}/{int(numbers[2] or 0)}" if numbers else text

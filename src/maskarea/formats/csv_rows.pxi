@@ -16,8 +16,6 @@ cdef enum:
     RECENT_LAYERS = 256
     FEWEST_NUMBERS_IN_ROW = 2
 
-COMMENTED_ROW = "A row that starts with # is skipped as a comment; if that is meant, put a space after the #"
-
 cdef int FINEST = limits.CSV_DECIMALS
 cdef int128[LARGEST_POWER + 1] POWERS_OF_TEN
 cdef int _power
@@ -113,7 +111,7 @@ cdef class CsvRows:
     cdef NumberColumn[4] numbers
     cdef Py_ssize_t layer_column, datatype_column, unit_column
     cdef size_t column_count
-    cdef bint by_size, from_centre
+    cdef bint by_size, from_centre, is_guessed
     cdef unordered_map[string, int32_t] layers  # by the text of the layer and datatype fields
     cdef RecentLayer[RECENT_LAYERS] recent_layers  # by a hash of the fields
     cdef string unit_text
@@ -135,6 +133,7 @@ cdef class CsvRows:
         self.unit_column = ABSENT if columns.unit is None else columns.unit
         self.column_count = len(columns.names)
         self.by_size, self.from_centre = columns.form != "corners", columns.form == "centre"
+        self.is_guessed = columns.is_guessed
 
     def __len__(self):
         return self.rows.size()
@@ -158,8 +157,11 @@ cdef class CsvRows:
     def scan(self, Splitter splitter):
         reserve(&self.rows, len(splitter.text) // SHORT_ROW_BYTES)  # pages that are never written cost nothing
         while splitter.next_row():
-            if splitter.comment.start and COMMENTED_ROW not in self.doubts and self.hides_row(splitter):
-                self.doubt(splitter, COMMENTED_ROW)
+            if splitter.comment.start and self.hides_row(splitter):
+                raise ReadError(
+                    f"line {splitter.line} starts with #, and may be a comment or a row. "
+                    "For a comment, put a space after the #. For a row, take the # out of its first value."
+                )
             if splitter.fields.size() and not self.add_row(splitter):
                 self.skip_or_refuse(splitter)
 
@@ -169,7 +171,7 @@ cdef class CsvRows:
         cdef Decimal number
         cdef size_t index
         cdef int found = 0
-        if line.lstrip(b'"').startswith((b"# ", b"//")):
+        if self.columns.is_surely_comment(line):
             return False
         cdef Splitter row = Splitter(line.replace(b"#", b"_") + b"\n", chr(splitter.delimiter))
         try:
@@ -205,6 +207,12 @@ cdef class CsvRows:
         row.line, row.layer = splitter.line, self.layer(splitter)
         for index in range(4):
             v[index] = self.half_units(splitter, &self.numbers[index], &parsed[index])
+        if self.is_guessed and (v[2] < v[0] or v[3] < v[1] or v[2] == v[0] != 0 or v[3] == v[1] != 0):
+            raise ReadError(
+                f"line {splitter.line}: no header says whether the numbers are two corners, or a corner and a size, "
+                "and as corners they do not run from the lower left to the upper right. Add a header such as "
+                "x1,y1,x2,y2 or x,y,width,height, or give it with --columns."
+            )
         if not self.by_size:
             row.box = make_box(min(v[0], v[2]), min(v[1], v[3]), max(v[0], v[2]), max(v[1], v[3]))
         elif v[2] < 0 or v[3] < 0:

@@ -11,7 +11,8 @@ from maskarea.base.errors import LimitError, ReadError
 from maskarea.formats._native import CsvRows, Splitter, mark_evidence
 from maskarea.formats.compression import signed_codec
 from maskarea.formats.csv_file import HEAD_LINES, CsvTable, NoTableError, decimal_mark, find_table, is_row
-from maskarea.formats.csv_header import name_and_unit
+from maskarea.formats.csv_header import OP_NAMES, name_and_unit
+from maskarea.formats.csv_modifiers import refuse_modifiers
 from maskarea.formats.signatures import is_binary, is_wide_text
 from maskarea.formats.source import Source, opened, source_name
 from maskarea.formats.text import as_utf8
@@ -22,7 +23,6 @@ from maskarea.layout.layout import errors_naming
 Operation = Literal["add", "remove"]
 
 _OPERATIONS: dict[str, Operation] = {"add": "add", "remove": "remove"}
-_OP_NAMES = ("op", "operation", "action", "edit")
 _STARTS_AS_EDIT = re.compile(rb'\s*"?(?:add|remove)"?\s*(?:[,;|\t]|\s[-+.0-9]|$)', re.IGNORECASE)
 _FORM = "An edit is op,x1,y1,x2,y2, such as add,0,0,1.5,2."
 
@@ -44,7 +44,7 @@ class Fault(NamedTuple):
 
 def names_edits(names: Sequence[str]) -> bool:
     """Whether some column names are those of edits."""
-    return any(name_and_unit(name[:100])[0] in _OP_NAMES for name in names)
+    return any(name_and_unit(name[:100])[0] in OP_NAMES for name in names)
 
 
 class EditReader:
@@ -107,18 +107,14 @@ class EditReader:
                 evidence = mark_evidence(Splitter(line, table.delimiter, number, number), table.columns)
                 if len(marks := evidence.keys() & {".", ","}) == 1:
                     self._mark = marks.pop()
-            doubts: list[str] = []
-            mark = self._mark or decimal_mark(line, table, doubts, number)
-            if doubts and "marks" not in self._doubts:
-                self._doubts.add("marks")
-                self._warnings += doubts
+            mark = self._mark or decimal_mark(line, table, self._warnings, number)
             return self._edits(line, table, mark, number)
         except (ReadError, LimitError) as error:
             return [Fault(number, str(error))]
 
     def _table(self, text: bytes) -> CsvTable:
         try:
-            table = find_table(text, self._unit, self._names, self._warnings, word=_OP_NAMES[0])
+            table = find_table(text, self._unit, self._names, self._warnings, word=OP_NAMES[0])
         except NoTableError:
             raise ReadError(f"it has neither a header nor a row with four numbers. {_FORM}") from None
         for number, line in enumerate(text.split(b"\n", table.first_row - 1)[:-1], 1):
@@ -130,6 +126,9 @@ class EditReader:
     def _edits(self, text: bytes, table: CsvTable, mark: str, numbered_from: int) -> list[Edit]:
         rows = CsvRows(self._store, table.columns, mark)
         rows.scan(Splitter(text, table.delimiter, table.first_row, numbered_from))
+        refuse_modifiers(
+            Splitter(text, table.delimiter, table.first_row, numbered_from), table.columns, self._op_column
+        )
         packed, halves_per_um = memoryview(rows.packed()).cast("q").tolist(), 2 * 10**rows.decimals
         boxes = {packed[start]: packed[start + 1 : start + 6] for start in range(0, len(packed), 6)}
         edits, column = [], self._op_column
@@ -158,7 +157,7 @@ class EditReader:
 
 def _op_column(table: CsvTable) -> int:
     names = [name_and_unit(name[:100])[0] for name in table.columns.names]
-    for name in _OP_NAMES:
+    for name in OP_NAMES:
         if names.count(name) > 1:
             raise ReadError(f"there are two columns named {name}. Remove one.")
         if name in names:

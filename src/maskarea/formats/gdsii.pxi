@@ -18,6 +18,8 @@ from maskarea.layout._native cimport (
     naming_rank, place, placement_counts, shape_count, shapes_on,
 )
 
+cdef const char* AFTER_ENDLIB = "data follows the ENDLIB record"
+
 cdef enum:
     REFLECTED = 0x8000
     ABSOLUTE_FLAGS = 0x0006
@@ -194,7 +196,10 @@ cdef class GdsiiParser:
             raise ReadError(f"{self.where()}: {cause}. Fetch or export it again.")
         draft = Draft(self.store, Fraction(f"{self.metres_per_unit:.12g}") * 1_000_000)
         for warning, (position, cell) in self.doubts.items():
-            draft.warnings.append(f"{warning.decode()} (first at {self.place_of(position, cell)}).")
+            if warning == AFTER_ENDLIB:
+                draft.unread.append(f"{warning.decode()} ({self.place_of(position, cell)})")
+            else:
+                draft.warnings.append(f"{warning.decode()} (first at {self.place_of(position, cell)}).")
         return draft
 
     cdef int fail(self, const char* cause, long long number=0) except -1 nogil:
@@ -228,7 +233,7 @@ cdef class GdsiiParser:
         while used < size and data[used] == 0:
             used += 1
         if used < size:
-            self.doubt("Data after the ENDLIB record is ignored; if files were joined, give the others to --lib")
+            self.doubt(AFTER_ENDLIB)
         return self.skipper.skip_in(self.cell) if self.cell and self.skipper is not None else 0
 
     cdef Py_ssize_t parse(self, const uint8_t* data, size_t size) except -1 nogil:

@@ -101,7 +101,7 @@ cdef class OasisParser:
                 "and are not measured. Export them as polygons."
             )
         if self.cursor.file[self.cursor.file_position():].strip(b"\0"):
-            draft.warnings.append(f"Data after the END record is ignored (from {self.cursor.where()}).")
+            draft.unread.append(f"data follows the END record ({self.cursor.where()})")
         return draft
 
     cdef start(self):

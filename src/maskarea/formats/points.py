@@ -51,7 +51,9 @@ def _scan(
             raise ReadError(_NO_POINTS) from None
         # A point is read as a rectangle with both corners on it.
         columns = table.columns
-        corners = columns._replace(form="corners", numbers=2 * columns.numbers, units=2 * columns.units)
+        corners = columns._replace(
+            form="corners", numbers=2 * columns.numbers, units=2 * columns.units, is_guessed=False
+        )
         rows = scanned_rows(text, table._replace(columns=corners), Store(), decimal, doubts)
         if not len(rows):
             raise ReadError(_NO_POINTS)

@@ -125,6 +125,7 @@ def _read_library(source: Any, threads: int) -> Draft:
     draft, format = _read_draft(source, _CsvOptions(), threads, None)
     if format == "CSV":
         raise RequestError(f"{source_name(source)} is a CSV file, which has no cells to supply. Give GDSII or OASIS.")
+    draft.unread = [f"in {source_name(source)}, {each}" for each in draft.unread]
     return draft
 
 

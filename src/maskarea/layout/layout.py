@@ -46,7 +46,7 @@ class Layout:
         self.top_cells = tuple(name for _, name in sorted((-size, store.name(cell)) for cell, size in sizes.items()))
         self.layers = tuple(in_layer_order(store.layer_keys[layer] for layer in layers_with_shapes(store, order)))
         self.layer_names: Mapping[str, str] = MappingProxyType(draft.layer_names)
-        self.warnings = tuple(draft.warnings)
+        self.warnings = (*draft.warnings, *(f"Not all is read: {each}." for each in draft.unread))
 
     def __repr__(self) -> str:
         return f"<Layout {self.source!r}: {len(self.cells)} cells, {len(self.layers)} layers>"

@@ -28,6 +28,7 @@ class Draft:
         self.dbu = dbu
         self.layer_names: dict[str, str] = {}
         self.warnings: list[str] = []
+        self.unread: list[str] = []  # where a file goes on after its end, as when two were joined
         self.rows: SourceRows | None = None
 
 
@@ -72,6 +73,7 @@ def adopt(draft: Draft, libraries: Sequence[Draft]) -> None:
     """Take the draft's missing cells, and the cells that they need, from the libraries."""
     from maskarea.layout._native import copy_cells
 
+    draft.unread += [each for library in libraries for each in library.unread]
     offers = [cells_by_name(library.store, Role.DEFINED) for library in libraries]
     copies: list[dict[int, int]] = [{} for _ in libraries]
     while True:
