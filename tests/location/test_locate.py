@@ -184,3 +184,16 @@ def test_points_far_away_and_faulty_ones():
     ]:
         with pytest.raises(RequestError, match=words):
             call()
+
+
+def test_every_vertex_lies_on_its_piece():
+    """In all eight orientations, since it matters where a ring starts."""
+    rng = random.Random(1)
+    for _ in range(60):
+        hull = shapely.MultiPoint(
+            [(rng.randint(-9, 9), rng.randint(-9, 9)) for _ in range(rng.randint(3, 5))]
+        ).convex_hull
+        for x, y in [shapely.get_coordinates(hull)[:-1].T] * bool(hull.area):
+            for outline in (np.stack(pair, 1) for u in (x, -x) for v in (y, -y) for pair in ((u, v), (v, u))):
+                pieces, _ = PieceLocator(layout_of([outline, square(30, 35)]), "1/0").locate_many(outline)
+                assert pieces.all(), outline

@@ -128,6 +128,7 @@ cdef inline double first_grid_line(double x) noexcept nogil:
 
 
 cdef inline int heading_of(const MergedRings* merged, int32_t ring, size_t index) noexcept nogil:
+    index = wrapped(merged, ring, index)  # or the next point could be two rounds on
     cdef double tail = ring_point(merged, ring, index).x, head = ring_point(merged, ring, index + 1).x
     return (head > tail) - (head < tail)
 
