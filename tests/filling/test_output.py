@@ -158,3 +158,30 @@ def test_coordinates_that_gdsii_cannot_hold(bench):
     with pytest.raises(maskarea.LimitError, match=r"32 bits.*\.oas"):
         maskarea.fill(layout, "out.gds", tech="ours.toml", fill_only=True)
     assert maskarea.fill(layout, "out.oas", tech="ours.toml", fill_only=True).passed
+
+
+def test_klayouts_context_cell_is_not_converted_into_geometry(bench):
+    layout = kdb.Layout()
+    top = layout.create_cell("die")
+    top.shapes(layout.layer(100, 0)).insert(kdb.Box(0, 0, 80_000, 80_000))
+    library = kdb.Library()
+    library.layout().create_cell("logo").shapes(library.layout().layer(1, 0)).insert(kdb.Box(0, 0, 900, 900))
+    library.register("logos_converted")
+    top.insert(kdb.CellInstArray(layout.create_cell("logo", "logos_converted").cell_index(), kdb.Trans()))
+    layout.write("die.gds")
+    assert b"$$$CONTEXT_INFO$$$" in Path("die.gds").read_bytes()
+    maskarea.fill("die.gds", "out.oas", tech="ours.toml")
+    assert [cell.name for cell in gdstk.read_oas("out.oas").top_level()] == ["die"]
+
+
+def test_names_that_oasis_forbids_are_changed_with_a_note(bench):
+    children = [gdstk.Cell(name).add(gdstk.rectangle((0, 0), (1, 1), 1)) for name in ("a b", "a_b", "µ")]
+    top = gdstk.Cell("my die").add(gdstk.rectangle((0, 0), (80, 80), 100), *map(gdstk.Reference, children))
+    gdstk.Library().add(top, *children).write_gds("die.gds")
+    warning = maskarea.fill("die.gds", "out.oas", tech="ours.toml").warnings[-1]
+    assert all(change in warning for change in ("my die is my_die", "a b is a_b_", "µ is _"))
+    assert {"my_die", "a_b", "a_b_", "_", "FILL_m1"} <= set(maskarea.read("out.oas").cells)
+    with pytest.warns(UserWarning, match="my die is my_die"):
+        maskarea.area("die.gds").write("flat.oas")
+    maskarea.area("die.gds").write("flat.gds")
+    assert [maskarea.read(name).top_cells for name in ("flat.oas", "flat.gds")] == [("my_die",), ("my die",)]

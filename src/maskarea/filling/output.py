@@ -5,8 +5,9 @@ from __future__ import annotations
 import io
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from maskarea.formats.read import read
 from maskarea.formats.read_again import require_unchanged
 from maskarea.formats.source import opened, whole
 from maskarea.formats.writers.arrays import AT_ORIGIN, NewCell
+from maskarea.formats.writers.cell_names import legal_names, renaming_notes
 from maskarea.formats.writers.files import check_output, replacing, suffix_of
 from maskarea.formats.writers.gdsii import gdsii_file, gdsii_with
 from maskarea.formats.writers.oasis import oasis_file, oasis_with
@@ -37,7 +39,7 @@ class FillCells:
     """A cell for each layer, which places arrays of a cell for each size of shape."""
 
     def __init__(self, cell: Selection) -> None:
-        self._top, self._dbu = cell.name, cell.dbu
+        self._dbu = cell.dbu
         self._taken = {cell.store.name(index) for index in range(len(cell.store))}
         self.cells: list[NewCell] = []
         self.placed: list[str] = []
@@ -59,8 +61,8 @@ class FillCells:
         parent = NewCell(self._parent, None, [(name, AT_ORIGIN) for name in self.placed])
         return (gdsii_file if as_gdsii else oasis_file)([*self.cells, parent], self._dbu)
 
-    def added_to(self, content: bytes, is_gdsii: bool) -> Iterator[bytes | memoryview]:
-        return (gdsii_with if is_gdsii else oasis_with)(content, self._top, self.placed, self.cells)
+    def added_to(self, content: bytes, top: str, is_gdsii: bool) -> Iterator[bytes | memoryview]:
+        return (gdsii_with if is_gdsii else oasis_with)(content, top, self.placed, self.cells)
 
     def _new_name(self, stem: str, first: int = 0) -> str:
         stem = re.sub(r"[^A-Za-z0-9_]", "_", stem)[:_LONGEST_NAME]
@@ -81,7 +83,7 @@ def check_fill_output(path: str, layout: Layout, fill_only: bool) -> None:
 @contextmanager
 def writing(path: str, layout: Layout, cell: Selection, fill: FillCells, fill_only: bool) -> Iterator[list[str]]:
     """Yield warnings about the file. It appears only if the block ends without an error."""
-    as_gdsii, warnings = suffix_of(path) == ".gds", []
+    as_gdsii, top, warnings = suffix_of(path) == ".gds", cell.name, []
     with replacing(path) as draft:
         if fill_only:
             draft.write_bytes(fill.alone(as_gdsii))
@@ -90,49 +92,59 @@ def writing(path: str, layout: Layout, cell: Selection, fill: FillCells, fill_on
                 content = whole(chunks)
             require_unchanged(layout._stamps)
             if as_gdsii != (layout.format == "GDSII"):
-                content = _in_other_format(path, layout, content, as_gdsii)
+                content, names = _in_other_format(path, layout, content, as_gdsii)
+                top = names.get(top, top)
                 warnings.append(
                     f"{layout.source} is {layout.format}, and was converted. All shapes and labels were compared, but "
-                    "text sizes, layer names and properties that only one format has are lost."
+                    "text sizes, layer names, links to KLayout's libraries and properties that only one format has "
+                    "are lost."
                 )
+                warnings += (f"{printable(path)}: {note}" for note in renaming_notes(names))
             with draft.open("wb") as file:
-                file.writelines(fill.added_to(content, as_gdsii))
+                file.writelines(fill.added_to(content, top, as_gdsii))
             del content
-            _check_written(path, read(draft), cell, fill)
+            _check_written(path, read(draft), top, cell.dbu, fill)
         yield warnings
 
 
-def _check_written(path: str, written: Layout, cell: Selection, fill: FillCells) -> None:
-    if written._dbu != cell.dbu:
+def _check_written(path: str, written: Layout, top: str, dbu: Fraction, fill: FillCells) -> None:
+    if written._dbu != dbu:
         raise RequestError(
             f"a --lib file has a finer database unit than the layout, so {printable(path)} cannot hold the fill "
             "exactly. Save both in one unit, or write the fill alone with --fill-only."
         )
-    if not set(fill.placed) <= set(select(written, cell.name).cells):
+    if not set(fill.placed) <= set(select(written, top).cells):
         raise WriteError(f"cannot write {printable(path)}: the fill does not read back. Try --fill-only.")
 
 
-def _in_other_format(path: str, layout: Layout, content: bytes, as_gdsii: bool) -> bytes:
+def _in_other_format(path: str, layout: Layout, content: bytes, as_gdsii: bool) -> tuple[bytes, dict[str, str]]:
+    """The file, and what each cell is called there."""
     from maskarea.formats.writers.converting import converted
 
+    old = read(io.BytesIO(content))
+    names = legal_names(old.cells, is_oasis=not as_gdsii)
     with errors_naming(layout.source):
-        result = converted(content, as_gdsii)
-    if change := _first_change(read(io.BytesIO(content)), read(io.BytesIO(result))):
+        result = converted(content, as_gdsii, names)
+    if change := _first_change(old, read(io.BytesIO(result)), names):
         raise WriteError(
             f"cannot write {printable(path)}: converting {layout.source} would change {change}. "
             f"End the name in {SUFFIXES[as_gdsii]}, which keeps the layout as it is."
         )
-    return result
+    return result, names
 
 
-def _first_change(old: Layout, new: Layout) -> str:
-    if (set(old.cells), set(old.top_cells), old._dbu) != (set(new.cells), set(new.top_cells), new._dbu):
+def _first_change(old: Layout, new: Layout, names: Mapping[str, str]) -> str:
+    tops = {names[name] for name in old.top_cells}
+    if (set(names.values()), tops, old._dbu) != (set(new.cells), set(new.top_cells), new._dbu):
         return "its cells or its unit"
     for name in old.cells:
-        before, after = (sorted(own_texts(each._store, each._cell_indices[name])) for each in (old, new))
-        if before != after:
+        before, after = (
+            own_texts(old._store, old._cell_indices[name]),
+            own_texts(new._store, new._cell_indices[names[name]]),
+        )
+        if sorted(before) != sorted(after):
             return f"the labels of cell {name}"
-    pairs = [(select(old, name), select(new, name)) for name in old.top_cells]
+    pairs = [(select(old, name), select(new, names[name])) for name in old.top_cells]
     request = Request([old, new], [cell for pair in pairs for cell in pair], Scope())
     cases = [(pair, choice) for pair in pairs for choice in request.choices(*pair)]
     masks = [request.mask(a, choice).joined(Operator.XOR, request.mask(b, choice)) for (a, b), choice in cases]

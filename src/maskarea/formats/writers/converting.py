@@ -5,25 +5,35 @@ from __future__ import annotations
 import datetime
 import tempfile
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
 import gdstk
 
 from maskarea.base.errors import LimitError, ReadError
+from maskarea.layout.linking import METADATA_CELL
 
 MOST_EXPANDED = 50_000_000  # elements that GDSII has to repeat one by one
 _MOST_VERTICES = 8190
 
 
-def converted(content: bytes, to_gdsii: bool) -> bytes:
-    """The caller must compare the result with the original: gdstk changes what the other format cannot hold."""
+def converted(content: bytes, to_gdsii: bool, names: Mapping[str, str]) -> bytes:
+    """`names` has the cells to rename.
+
+    The caller must compare the result with the original: gdstk changes what the other format cannot hold.
+    """
     with tempfile.TemporaryDirectory(prefix="maskarea-") as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         source, target = Path(folder, "source"), Path(folder, "target")
         source.write_bytes(content)
         try:
             library = gdstk.read_oas(source) if to_gdsii else gdstk.read_gds(source)
-        except (OSError, RuntimeError) as error:
+            # KLayout skips this cell only in GDSII. In OASIS its notes would be a second top cell.
+            library.remove(*(cell for cell in library.cells if cell.name == METADATA_CELL))
+            for cell in library.cells:
+                if cell.name in names:
+                    library.rename_cell(cell, names[cell.name])
+        except (OSError, RuntimeError, TypeError, UnicodeError) as error:
             raise ReadError(f"it cannot be converted ({error}). Write it in its own format.") from None
         if to_gdsii:
             _check_expansion(library)

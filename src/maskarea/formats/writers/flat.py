@@ -16,6 +16,7 @@ from maskarea.base.arrays import Floats, Integers
 from maskarea.base.errors import LimitError
 from maskarea.base.names import printable
 from maskarea.base.tolerances import VERTEX_NOISE
+from maskarea.formats.writers.cell_names import legal_names, renaming_notes
 from maskarea.formats.writers.files import replacing, suffix_of
 
 LayerTag = tuple[int, int]  # layer, datatype
@@ -39,7 +40,7 @@ class PolygonSet(NamedTuple):
 
 
 def write_flat(path: str, tops: Sequence[str], outlines: Sequence[PolygonSet], grid: Fraction) -> list[str]:
-    """Write the top cells, and return a note if vertices had to be rounded."""
+    """Write the top cells, and return notes on what had to be rounded or renamed."""
     is_gds, notes = suffix_of(path) == ".gds", []
     divisor, rounded = _divisor(path, [each.points for each in outlines], grid, is_gds)
     if rounded:
@@ -48,7 +49,7 @@ def write_flat(path: str, tops: Sequence[str], outlines: Sequence[PolygonSet], g
             "Gaps and slivers narrower than that may close or vanish. To keep a coarser grid, give --grid."
         )
     library = gdstk.Library("MASKAREA", unit=1e-6, precision=float(grid / divisor / 10**6))
-    _add_cells(library, tops, outlines, float(grid))
+    notes += _add_cells(library, tops, outlines, float(grid), is_gds)
     with replacing(path) as draft:
         if is_gds:
             library.write_gds(draft, max_points=0, timestamp=_DATE)
@@ -81,25 +82,28 @@ def _divisor(path: str, points: Sequence[Floats], grid: Fraction, is_gds: bool) 
     return chosen
 
 
-def _add_cells(library: gdstk.Library, names: Sequence[str], outlines: Sequence[PolygonSet], grid: float) -> None:
-    taken: set[str] = set()
-
-    def new_cell(name: str) -> gdstk.Cell:
-        name = printable(name)[:1000] or "TOP"
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        return library.new_cell(name)
-
-    cells: dict[tuple[str, str | None], gdstk.Cell] = {(name, None): new_cell(name) for name in names}
+def _add_cells(
+    library: gdstk.Library, tops: Sequence[str], outlines: Sequence[PolygonSet], grid: float, is_gds: bool
+) -> list[str]:
+    """Return a note if names had to be changed."""
+    keys: dict[tuple[str, str | None], str] = {(top, None): top for top in tops}
+    for top, subcell, *_ in outlines:
+        if subcell and (top, subcell) not in keys:
+            name = subcell
+            while name in keys.values():
+                name += "_"
+            keys[top, subcell] = name
+    names = legal_names(keys.values(), is_oasis=not is_gds)
+    cells = {key: library.new_cell(names[name]) for key, name in keys.items()}
+    for (top, subcell), cell in cells.items():
+        if subcell:
+            cells[top, None].add(gdstk.Reference(cell))
     for top, subcell, tag, points, sizes in outlines:
-        if subcell and (top, subcell) not in cells:
-            cells[top, subcell] = new_cell(subcell)
-            cells[top, None].add(gdstk.Reference(cells[top, subcell]))
         # gdstk takes a list of complex numbers several times faster than an array.
         vertices = (points * grid).view(np.complex128).ravel().tolist()
         spans = itertools.pairwise([0, *np.cumsum(sizes).tolist()])
         cells[top, subcell].add(*(gdstk.Polygon(vertices[start:end], *tag) for start, end in spans))
+    return renaming_notes(names)
 
 
 def _is_whole_gds(file: Path, outlines: Sequence[PolygonSet]) -> bool:
