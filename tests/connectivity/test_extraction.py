@@ -157,7 +157,6 @@ def test_a_marker_over_one_copy_flattens_that_copy_alone():
     extraction = extracted(maskarea.read(io.BytesIO(gdsii(wire, top))))
     whole, also_whole, left, right = extraction.pin_nets
     assert (whole == also_whole, left == right, extraction.flattened) == (True, False, [1])
-    assert "1 instance of wire" in extraction.not_checked[0]
 
 
 @pytest.mark.parametrize(("x", "is_joined"), [(4, True), (6, False)])

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
 from maskarea.base.units import HALF_UNITS, BBox
 from maskarea.connectivity._native import Trait
@@ -53,15 +53,15 @@ class InnerContact(NamedTuple):
 
 
 class Extraction:
-    """Lengths are in database units. Only nets with a pin, a label or an inner contact have a number.
+    """Lengths are in database units. Only nets with a pin, a mark or an inner contact have a number.
 
     Attributes:
         cells: For each kind of cell in `instances`, its pins.
         instances, macros: The cells that are boxes with pins, and those that were opened.
         pin_starts, pin_nets: Pin k of instance i is on the net `pin_nets[pin_starts[i] + k]`.
         sought: The nets that have a sought plane and no excusing one. Their inner nets are in `sought_inner`.
-        flattened: The instances that went through the tiles whole. Their pins' nets are exact, but what touches
-            their inner nets is not known.
+        flattened: The instances that went through the tiles whole. Their pins' nets are exact. They have inner
+            contacts only if the wiring was asked for them, and only with other pins, ports and inner nets.
     """
 
     def __init__(self, wiring: Wiring) -> None:
@@ -79,19 +79,16 @@ class Extraction:
             for mark, (macro, label) in enumerate(wiring.macro_labels, len(wiring.ports))
         ]
         self.inner_contacts = [self._inner_contact(*row) for row in nets.inner_contacts()]
+        self.inner_contacts += self._flattened_contacts()
         self.sought, inner = nets.sought()
         self.sought_inner = [self._inner_contact(*row) for row in inner]
         self.net_count = len(nets)
 
     @property
     def not_checked(self) -> tuple[str, ...]:
-        if not self.flattened:
+        if not (names := sorted({self.cells[kind].name for kind in self._wiring.inner_points.crowded})):
             return ()
-        names = sorted({self.cells[self.instances.cells[instance]].name for instance in self.flattened})
-        return (
-            f"Wires on the inner nets of {counted(len(self.flattened), 'instance')} of {listed(names, 5)}, which are "
-            "very large, touched at a slanted edge, or changed by shapes around them.",
-        )
+        return (f"Wires on the inner nets of {listed(names, 5)}, where very large cells lie among too many shapes.",)
 
     @property
     def inner_net_count(self) -> int:
@@ -146,6 +143,22 @@ class Extraction:
     def _placed_label(self, instance: int, pin: int, number: int) -> Label:
         text, level, x, y = self.cells[self.instances.cells[instance]].labels[pin][number]
         return Label(f"{self.instances.title(instance)}/{text}", level, *self.instances.placed(instance, x, y))
+
+    def _flattened_contacts(self) -> list[InnerContact]:
+        places = {
+            (instance, label.text, self._nets.mark_net(mark)): label
+            for mark, instance, label in reversed(self._wiring.inner_marks)
+        }
+        if not places:
+            return []
+        sharers = Counter(net for _, _, net in places)
+        sharers.update({*self.pin_nets, *(each.net for each in self.ports), *(each.net for each in self.split_pins)})
+        sharers.update(each.net for each in self.inner_contacts)
+        return [
+            InnerContact(instance, net, label._replace(text=self.instances.title(instance)))
+            for (instance, _, net), label in sorted(places.items())
+            if net != NO_NET and sharers[net] > 1
+        ]
 
     def _inner_contact(self, instance: int, net: int, plane: int, x: int, y: int) -> InnerContact:
         level = self._wiring.planes.levels[plane]

@@ -30,10 +30,12 @@ def extract(
     contact: Contact = "corner",
     opened: Collection[str] = (),
     kept: Collection[str] = (),
+    with_inner_nets: bool = False,
 ) -> Extraction:
     """A placed cell with labels is an instance: a box with pins. The shapes of other cells are wiring.
 
     The cells in `opened` are looked into though they have labels, and those in `kept` are instances without.
+    `with_inner_nets` finds the inner contacts of flattened instances too, which takes longer.
     """
     library = CellLibrary(cell, stack)
     treatments = {
@@ -41,7 +43,8 @@ def extract(
         for index, each in library.cells.items()
         if each.pins or each.name in opened or each.name in kept
     }
-    return Extraction(Wiring(Setup(layout, cell, stack, scope, contact), library, treatments))
+    setup = Setup(layout, cell, stack, scope, contact)
+    return Extraction(Wiring(setup, library, treatments, with_inner_nets=with_inner_nets))
 
 
 def extract_innermost(setup: Setup, library: CellLibrary, search: Search | None = None) -> Extraction:

@@ -5,7 +5,7 @@ wiring. It goes through the tiles without the instances, and each leaf looks up 
 (wiring_solver.pxi). Instances that touch each other are joined pair by pair (neighbours.pxi).
 
 An instance whose abstract would be large or untrue (guards.py), or is touched at a slanted edge, is flattened: it
-becomes part of the wiring, and its labels become marks.
+becomes part of the wiring, and its labels become marks. So do points on its inner nets (inner_nets.py).
 """
 
 from __future__ import annotations
@@ -30,7 +30,8 @@ from maskarea.connectivity._native import (
     WiringSolver,
 )
 from maskarea.connectivity.guards import add_guards, is_pointwise
-from maskarea.connectivity.jobs import CircuitJob
+from maskarea.connectivity.inner_nets import InnerNetPoints
+from maskarea.connectivity.jobs import CircuitJob, NetJob
 from maskarea.connectivity.wiring import NOWHERE, Planes, Probe
 from maskarea.layout._native import Treatment, flat_sizes, gather
 from maskarea.layout.instances import instances_and_macros, treatment_table
@@ -41,7 +42,7 @@ from maskarea.tiling.run.jobs import Cargo
 
 if TYPE_CHECKING:
     from maskarea.base.contact import Contact
-    from maskarea.connectivity.circuit import Circuit
+    from maskarea.connectivity.circuit import Circuit, NetSummary
     from maskarea.connectivity.pins import CellLibrary
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
@@ -77,7 +78,14 @@ class Setup(NamedTuple):
 
 
 class Wiring:
-    """The marks are the ports, then the labels of the opened macros, then those of the flattened instances."""
+    """Takes a cell through the tiles, and keeps its nets.
+
+    A *mark* is a point whose net is wanted. They are numbered in this order: the ports, the labels of the opened
+    macros, the labels of the flattened instances, and the points on their inner nets.
+
+    Attributes:
+        inner_marks: For each point on an inner net, its mark and its instance. The text tells the cell's nets apart.
+    """
 
     def __init__(
         self,
@@ -87,6 +95,8 @@ class Wiring:
         search: Search | None = None,
         *,
         has_wires: bool = True,
+        with_inner_nets: bool = False,
+        more_ports: Sequence[Label] = (),
     ) -> None:
         """`treatments` goes by a cell's index in the store. The cells that it leaves out are wiring."""
         search, self._has_wires = search or Search(), has_wires
@@ -98,7 +108,7 @@ class Wiring:
         self.warnings = (*self._request.warnings(cell), *stack.warnings)
         self.instances, self.macros = instances_and_macros(cell, library.order, self._treatments)
         self.cells = [library.cells[each] for each in self.instances.store_cells]
-        self.ports = labels_of(cell, stack) if has_wires else []
+        self.ports = [*labels_of(cell, stack), *more_ports] if has_wires else []
         self.macro_labels = [
             (macro, Label(text, level, *self.macros.placed(macro, x, y)))
             for macro, kind in enumerate(self.macros.cells)
@@ -120,6 +130,8 @@ class Wiring:
         self._relations += [(*pair, Relation.ENTANGLING) for pair in guards]
         if len(self.instances) >= _MANY_INSTANCES:
             return_free_memory()  # of earlier rules; the wiring needs the most of a check
+        self.inner_points = InnerNetPoints(cell, stack, self.instances, self.cells, self._nets_of_cells)
+        self._with_inner_nets = with_inner_nets
         self._wire_all(self._abstracts(small), small)
 
     def drawing(self, nets: Collection[int]) -> NetFragments:
@@ -202,11 +214,10 @@ class Wiring:
             placements.append(
                 (instances.store_cells[kind], instances.orientations[at], instances.x[at], instances.y[at])
             )
-            if len(marks) > MOST_FLATTENED_LABELS:
-                raise LimitError(
-                    f"{self._top.source}: the instances that have to be flattened have over {MOST_FLATTENED_LABELS:,} "
-                    "labels, which is the limit. Choose a lower cell with --cell."
-                )
+            self._limit(marks)
+        self.inner_marks: list[tuple[int, int, Label]] = []
+        if self._with_inner_nets and self.flattened:
+            self._mark_inner_nets(marks)
         self._wires = partial(self._circuit_of, self._order if self._has_wires else [], placements, marks)
         circuit, release = self._wires()
         self._terminals = Terminals(abstracts, circuit, self._traits, self._relations, instances, cells, first_marks)
@@ -224,6 +235,25 @@ class Wiring:
             finally:
                 joiner.cancel()
         return nets
+
+    def _limit(self, marks: list[Label]) -> None:
+        if len(marks) > MOST_FLATTENED_LABELS:
+            raise LimitError(
+                f"{self._top.source}: the instances that have to be flattened have over {MOST_FLATTENED_LABELS:,} "
+                "labels and inner nets, which is the limit. Choose a lower cell with --cell."
+            )
+
+    def _mark_inner_nets(self, marks: list[Label]) -> None:
+        kinds = self.instances.cells
+        self.inner_points.add({kinds[at] for at in self.flattened})
+        for at in self.flattened:
+            for text, level, x, y in self.inner_points.of_kind[kinds[at]]:
+                marks.append(Label(text, level, *self.instances.placed(at, x, y)))
+                self.inner_marks.append((len(marks) - 1, at, marks[-1]))
+            self._limit(marks)
+
+    def _nets_of_cells(self, cells: Sequence[tuple[int, list[Label]]]) -> list[NetSummary]:
+        return self._request.run([NetJob(self._circuit_of([], [(cell, 0, 0, 0)], marks)[0]) for cell, marks in cells])
 
     def _circuit_of(
         self, order: list[int], placements: list[tuple[int, int, int, int]], marks: list[Label]

@@ -51,6 +51,14 @@ class Instances:
             x, y = -y, x
         return x + self.x[instance] // 2, y + self.y[instance] // 2
 
+    def in_cell(self, instance: int, x: int, y: int) -> tuple[int, int]:
+        """The inverse of `placed`."""
+        orientation = self.orientations[instance]
+        x, y = x - self.x[instance] // 2, y - self.y[instance] // 2
+        for _ in range(orientation & 3):
+            x, y = y, -x
+        return x, -y if orientation & MIRRORED else y
+
     def bbox(self, instance: int) -> tuple[int, int, int, int]:
         """In whole database units."""
         left, bottom, right, top = self.cell_boxes[self.cells[instance]]

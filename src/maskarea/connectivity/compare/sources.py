@@ -60,7 +60,7 @@ class _CellIndex:
         opened = {cells[index].name for index in others if index in macros or self.holds(index, leaves)}
         layout, cell, stack, scope, contact = self._setup
         kept = {cells[index].name for index in leaves}
-        return extract(layout, cell, stack, scope, contact=contact, opened=opened, kept=kept)
+        return extract(layout, cell, stack, scope, contact=contact, opened=opened, kept=kept, with_inner_nets=True)
 
 
 def with_modules(setup: Setup, modules: Design, top: Module) -> Comparands:
