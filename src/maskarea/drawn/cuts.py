@@ -22,7 +22,7 @@ def parting_shapes(graph: ContactGraph, candidates: Sequence[int]) -> list[int]:
 
     Each half is tried with everything else merged away, so the graph shrinks as fast as the list.
     """
-    if (small := graph.keeping(candidates)) is None:
+    if not candidates or (small := graph.keeping(candidates)) is None:
         return []
     if len(candidates) == 1:
         return list(candidates)
