@@ -22,13 +22,14 @@ def files(run):
     write("finer.gds", box(0, 0, 200, 20), box(0, 100, 200, 120), text("VDD", 0, 0), text("VSS", 0, 100), metres=5e-10)
 
 
-def test_swapped_labels_are_a_warning(run):
-    outcome = run("diff", "old.gds", "swapped.gds")
+def test_swapped_labels_count_unless_the_user_says_otherwise(run):
+    assert run("diff", "old.gds", "swapped.gds").status == 1
+    assert maskarea.diff("old.gds", "swapped.gds").differs
+    outcome = run("diff", "old.gds", "swapped.gds", "--no-labels")
     assert (outcome.status, "No differences in area." in outcome.out) == (0, True)
-    assert all(word in outcome.err for word in ("2 labels", "VDD, VSS", "--labels"))
 
 
-def test_with_the_option_they_are_a_difference(run):
+def test_each_changed_label_is_listed(run):
     outcome = run("diff", "old.gds", "swapped.gds", "--labels", "--json")
     assert (outcome.status, outcome.err, outcome.json["changed"]) == (1, "", [])
     assert outcome.json["labels"][:2] == [
@@ -63,7 +64,7 @@ def test_layers_are_left_out_and_named(run):
     assert run("diff", "old.gds", "filled.gds").status == 1
     outcome = run("diff", "old.gds", "filled.gds", "--except", "9/*")
     assert (outcome.status, outcome.err, "Not compared: 9/0, 9/5" in outcome.out) == (0, "", True)
-    assert run("diff", "old.gds", "filled.gds", "--layer", "1/0 + 9/0", "--except", "9/0").status == 0
+    assert run("diff", "old.gds", "filled.gds", "--layer", "1/0 + 9/0", "--except", "9").status == 0
     typo = run("diff", "old.gds", "filled.gds", "--except", "8/0")
     assert (typo.status, "Nothing is left out for 8/0" in typo.err) == (1, True)
     for excepted, cause in (("1 + 9", "nothing would be compared"), ("1/0 - 9/0", "only whole layers")):
@@ -72,13 +73,10 @@ def test_layers_are_left_out_and_named(run):
 
 
 @pytest.mark.parametrize(
-    ("layout", "keys", "findings", "warns"),
-    [("swapped", "", 0, True), ("swapped", ", labels = true", 4, False), ("filled", ', except = ["9"]', 0, False)],
+    ("layout", "keys", "findings"),
+    [("swapped", "", 4), ("swapped", ", labels = false", 0), ("filled", ', except = ["9"]', 0)],
 )
-def test_the_rule_unchanged_has_both(layout, keys, findings, warns):
+def test_the_rule_unchanged_has_both(layout, keys, findings):
     Path("maskarea.toml").write_text(f'rule = [{{kind = "unchanged", golden = "old.gds"{keys}}}]')
     result = maskarea.check(f"{layout}.gds", config="maskarea.toml")
-    assert (result.rules[0].finding_count, any("labels = true" in each for each in result.warnings)) == (
-        findings,
-        warns,
-    )
+    assert result.rules[0].finding_count == findings

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from maskarea.analysis.label_changes import ChangeKind, LabelChange, label_changes, uncounted_warning
+from maskarea.analysis.label_changes import ChangeKind, LabelChange, label_changes
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Expression, Operator
@@ -89,13 +89,13 @@ class DiffResult(Result):
     region: BBox | None
     changed: tuple[str, ...]  # keys of `layers`, in numeric order; empty if they cover the same area
     layers: Mapping[str, LayerDiff]
-    labels: tuple[LabelChange, ...] = ()  # empty unless they were asked for
+    labels: tuple[LabelChange, ...] = ()  # empty if they do not count
     excepted: tuple[str, ...] = ()  # the keys of the layers that were left out
-    _other_labels: bool = field(default=False, repr=False, compare=False)  # they differ, whether asked for or not
+    _other_labels: bool = field(default=False, repr=False, compare=False)  # they differ, whether they count or not
 
     @property
     def differs(self) -> bool:
-        """Whether there is a difference, in area or in the labels that were asked for."""
+        """Whether there is a difference, in area or in the labels."""
         return bool(self.changed or self.labels)
 
 
@@ -111,7 +111,7 @@ def diff(
     tolerance: Real = 0,
     largest: int = 10,
     allow_missing: bool = False,
-    labels: bool = False,
+    labels: bool = True,
     except_layers: Layers = None,
     tech: Tech = None,
     threads: int | None = None,
@@ -128,7 +128,7 @@ def diff(
         tolerance: Ignore each piece of the difference in which no square wider than this fits, in µm.
         largest: Describe this many of each layer's largest changes.
         allow_missing: Go on if a layout places cells that it does not define.
-        labels: Count the texts of the compared cell too. Otherwise a change in them is only a warning.
+        labels: Whether a change in the compared cell's own texts is a difference.
         except_layers: Leave out these layers, with their texts.
     """
     scope = Scope(layers, region, threads, progress, tech, client)
@@ -156,14 +156,13 @@ def diff_of_cells(
     tolerance: Real = 0,
     largest: int = 10,
     allow_missing: bool = False,
-    labels: bool = False,
+    labels: bool = True,
     except_layers: Layers = None,
     drawing: bool = False,
-    label_remedy: str = "give --labels",
 ) -> list[DiffResult]:
     """`diff` for several pairs of cells in one run; None pairs all top cells by name.
 
-    With `drawing`, each layer keeps the geometry of its changes. `label_remedy` is how the caller's user sets `labels`.
+    With `drawing`, each layer keeps the geometry of its changes.
     """
     width, largest = as_size(tolerance, "the tolerance"), as_count(largest, "largest")
     pairs = (
@@ -197,8 +196,6 @@ def diff_of_cells(
         changed = (key for key, layer in layers.items() if layer.added_dbu2 or layer.removed_dbu2)
         warnings = [*(notes if before.name == after.name else ()), *request.warnings(before, after), *compared.warnings]
         texts = label_changes(before, after, compared.text_layers, region, width)
-        if texts and not labels:
-            warnings.append(uncounted_warning(after.name, texts, label_remedy))
         results.append(
             DiffResult(
                 top=after.name,

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from typing import TYPE_CHECKING, Literal
 
-from maskarea.base.numbers import counted
-from maskarea.base.suggest import listed
 from maskarea.base.units import Bounds, common_unit, scaled
 
 if TYPE_CHECKING:
@@ -49,14 +47,6 @@ def label_changes(
         changes = [(text, kind) for text, kind in changes if left <= text[2] <= right and bottom <= text[3] <= top]
     return tuple(
         LabelChange(kind=kind, label=label, layer=layer, point=(x, y)) for (label, layer, x, y), kind in changes
-    )
-
-
-def uncounted_warning(cell: str, changes: Sequence[LabelChange], remedy: str) -> str:
-    labels = list(dict.fromkeys(change.label for change in changes))
-    return (
-        f"Cell {cell}: {counted(len(labels), 'label')} {'is' if len(labels) == 1 else 'are'} added, removed or moved "
-        f"({listed(labels)}), which is not counted as a difference. To count and list them, {remedy}."
     )
 
 

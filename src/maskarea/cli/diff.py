@@ -21,7 +21,9 @@ from maskarea.report.tables import diff as report
 @options.contact
 @options.size("--tolerance", "UM", "Ignore each changed piece in which no square wider than this fits, in µm.")
 @click.option("--except", "except_layers", multiple=True, metavar="LAYER", help="Leave this layer out; repeatable.")
-@click.option("--labels", "with_labels", is_flag=True, help="Count a text that is added, removed or moved, too.")
+@click.option(
+    "--labels/--no-labels", "with_labels", default=True, help="Whether a text that is added, removed or moved counts."
+)
 @options.listing(10, "List the N largest changes. Default: 10.")
 @click.option("--allow-missing", is_flag=True, help="Go on if a layout places cells that it does not define.")
 @click.option("--old-cell", metavar="NAME", help="The cell in OLD, if it has another name than in NEW.")
@@ -43,13 +45,13 @@ def command(
     """Find the area that NEW adds to and removes from OLD. Exit with 1 if there is any.
 
     Only the covered area counts: hierarchy, format, shape order and database unit do not. A change in the cell's
-    own texts is a warning, or with --labels a difference.
+    own texts is a difference too, unless --no-labels is given.
 
     \b
     Examples:
       maskarea diff old.gds new.oas
       maskarea diff old.gds new.oas --layer 68/20 --tolerance 0.005 --json
-      maskarea diff frame.gds filled.oas --except 71/99 --labels
+      maskarea diff frame.gds filled.oas --except 71/99 --no-labels
       maskarea diff old.gds new.oas --plot changes.png --out changes.gds
     """
     if old == new == "-":

@@ -1,4 +1,4 @@
-"""`unchanged`: the layout covers the same area as a golden one."""
+"""`unchanged`: the layout has the same area and labels as a golden one."""
 
 from pathlib import Path
 
@@ -29,7 +29,7 @@ class UnchangedCheck(Rule):
         self.golden_cell = table.text("golden_cell")
         self.layers = read_layers(table)
         self.excepted = table.texts("except")
-        self.labels = table.flag("labels")
+        self.labels = table.flag("labels") or "labels" not in table
         self.region = read_box(table, "region")
         self.tolerance = table.size("tolerance") or 0
 
@@ -78,7 +78,6 @@ class UnchangedCheck(Rule):
             allow_missing=cell_check.settings.allow_missing,
             labels=self.labels,
             except_layers=self.excepted or None,
-            label_remedy=f"give the rule {self.name} labels = true",
         )[0]
         if self.region and not (result.differs or cell_check.reaches(self.region)):
             raise RequestError("the region lies outside the cell, so nothing is compared. Give it in µm.")
