@@ -138,7 +138,7 @@ def test_a_typed_stack_joins_each_layer_to_the_next_only():
 
 
 def test_without_labels_a_warning_names_the_text_layers():
-    result = nets_of(*WIRES, label(MET1, "A", 0, 0), tech=None, stack="68/20,69/20")
+    result = nets_of(*WIRES, label(MET1, "A", 0, 0), tech=None, stack="69/20")
     assert result.label_count == 0
     assert "--labels 68/5=LAYER" in result.warnings[0]
 

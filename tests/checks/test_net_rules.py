@@ -34,6 +34,54 @@ def test_wires_that_touch_are_a_short_and_those_that_do_not_are_an_open(checked,
     assert (shorts.passed, opens.passed) == (not joined, joined)
 
 
+@pytest.mark.parametrize("texttype", [0, 1, 44])
+def test_a_text_on_any_datatype_of_a_conductor_is_a_label(checked, tmp_path, texttype):
+    shorts, _ = checked(wires(tmp_path, 0, "a", "b", texttype=texttype), STACK + RULES).rules
+    assert [finding.nets for finding in shorts.findings] == [("a", "b")]
+
+
+def drawn(tmp_path, shapes, labels=()):
+    library = gdstk.Library(unit=1e-9, precision=1e-9)
+    cell = library.new_cell("TOP")
+    cell.add(*(gdstk.rectangle(box[:2], box[2:], *layer) for layer, box in shapes))
+    cell.add(*(gdstk.Label(text, point, layer=1, texttype=5) for text, point in labels))
+    library.write_gds(tmp_path / "drawn.gds")
+    return tmp_path / "drawn.gds"
+
+
+def test_texts_that_could_name_either_of_two_conductors_leave_the_rules_unchecked(checked, tmp_path):
+    path = drawn(tmp_path, [((1, kind), (0, 0, 10, 10)) for kind in range(3)], [("a", (1, 1)), ("b", (9, 9))])
+    rules = checked(path, 'stack = ["1/0", "1/1", "1/2"]\n' + RULES + "optional = true").rules
+    assert [rule.status for rule in rules] == ["unchecked", "unchecked"]
+    assert "could name 1/0 or 1/2" in rules[0].findings[0].message
+
+
+@pytest.mark.parametrize("labels", [[], [("a", (1, 1))]])
+@pytest.mark.parametrize(
+    ("shape", "place"),
+    [
+        (((1, 0), (10, 10, 20, 20)), (10, 10)),
+        (((2, 0), (10, 2, 14, 6)), (10, 2)),
+        (((2, 0), (9, 2, 14, 6)), None),
+        (((1, 0), (10, 9, 20, 20)), None),
+    ],
+)
+def test_a_net_that_hangs_on_a_corner_or_an_abutting_via_is_open(checked, tmp_path, labels, shape, place):
+    path = drawn(tmp_path, [((1, 0), (0, 0, 10, 10)), shape, *(((n, 0), (50, 0, 60, 10)) for n in (2, 3))], labels)
+    _, opens = checked(path, STACK + RULES + "optional = true").rules
+    assert [finding.bbox for finding in opens.findings] == ([place * 2] if place else [])
+    found = maskarea.nets(path, stack="1/0,2/0,3/0").opens
+    assert [(each.label, each.pieces, each.gap.points[0]) for each in found] == [("a", 2, place)] * bool(
+        place and labels
+    )
+
+
+def test_two_nets_that_meet_in_a_corner_are_a_short(tmp_path):
+    shapes = [((1, 0), (0, 0, 10, 10)), ((1, 0), (10, 10, 20, 20))]
+    result = maskarea.nets(drawn(tmp_path, shapes, [("a", (1, 1)), ("b", (19, 19))]), stack="1/0")
+    assert ([short.labels for short in result.shorts], result.opens) == ([("a", "b")], ())
+
+
 def test_a_label_on_nothing_is_a_finding_of_opens(checked, tmp_path):
     _, opens = checked(wires(tmp_path, 1, "a", "b", "c", "d"), STACK + RULES).rules
     assert [(finding.nets, finding.bbox) for finding in opens.findings] == [(("d",), (10, 300, 10, 300))]
@@ -55,7 +103,7 @@ def test_a_waiver_must_name_all_the_nets_of_a_short(checked, tmp_path, nets, pas
     ("labels", "texttype", "settings", "cause"),
     [
         ((), 5, STACK, "no labels on the stack"),
-        (("a", "b"), 6, STACK, "It has texts on 1/6"),
+        (("a", "b"), 6, 'stack = ["2/0", "3/0"]\n', "It has texts on 1/6"),
         (("a",), 5, STACK, "only one label"),
         (("a", "b"), 5, STACK.replace("=1/0", "=3/0"), "0 of the cell's 2 labels"),
         (("a", "b"), 5, "", "nets need a stack"),

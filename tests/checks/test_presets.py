@@ -165,15 +165,11 @@ def test_an_outline_inside_a_larger_seal_ring_gets_a_warning(tmp_path, tech, out
     assert any("inside the seal ring" in each and ring in each for each in warnings) == bool(margin)
 
 
-def test_texts_on_another_datatype_of_a_conductor_are_named_with_the_option_that_reads_them():
+def test_texts_on_another_datatype_of_a_conductor_are_labels():
     texts = text("A", 0, 0, layer=8), text("X", 9, 0, layer=8), text("tag", 0, 0, layer=63)
     layout = read_bytes(gdsii(cell("TOP", box(0, 0, 9, 1, layer=8), *texts)))
-    for result in (maskarea.nets(layout, tech="ihp-sg13g2"), maskarea.check(layout, tech="ihp-sg13g2", block=True)):
-        [warning] = [each for each in result.warnings if "not read as labels" in each]
-        assert "8/5 (A, X)" in warning
-        assert "--labels 8/5=Metal1" in warning
-    named = maskarea.nets(layout, tech="ihp-sg13g2", labels="8/5=Metal1")
-    assert (len(named.shorts), named.warnings) == (1, ())
+    result = maskarea.nets(layout, tech="ihp-sg13g2")
+    assert ([short.labels for short in result.shorts], result.warnings) == ([("A", "X")], ())
 
 
 @pytest.mark.parametrize("name", PRESETS)

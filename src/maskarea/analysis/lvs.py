@@ -33,10 +33,6 @@ from maskarea.tiling.run.executor import Progress
 NetlistSource = NetlistFile | Iterable[NetlistFile] | Layout
 
 _MOST_CLOSE_UPS = 11  # beside the whole cell, they fill three rows of four
-# For a stack without a technology, or a technology that names no supplies.
-_USUAL_SUPPLIES = Supplies(
-    (*((name, "power") for name in ("VPWR", "VDD", "VCC")), *((name, "ground") for name in ("VGND", "VSS", "GND")))
-)
 
 
 def lvs(
@@ -131,7 +127,7 @@ def _pairing(
     setup: Setup, stack: Stack, reference: Design | Layout, module: str | None, ties: Ties, joined: Sequence[str]
 ) -> Pairing:
     technology = as_technology(setup.scope.tech)
-    supply_kind = (technology.supplies if technology and technology.supplies.names else _USUAL_SUPPLIES).kind
+    supply_kind = (technology.supplies if technology else Supplies()).kind
     if isinstance(reference, Design):
         comparands = with_modules(setup, reference, reference.top(setup.cell.name, module))
     else:

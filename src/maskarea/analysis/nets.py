@@ -16,7 +16,7 @@ from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.units import Units
 from maskarea.connectivity.circuit import Circuit, NetSummary
 from maskarea.connectivity.jobs import NetJob
-from maskarea.connectivity.net_results import Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
+from maskarea.connectivity.net_results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
 from maskarea.connectivity.ties import NO_TIES, Ties, read_ties, tie_advice
 from maskarea.connectivity.wiring import Planes
 from maskarea.layout.layout import Layout
@@ -116,7 +116,7 @@ def nets_of_cells(
             raise RequestError(f"{layout.source}: nothing conducts at {net}. `maskarea query` shows what is near.")
         if drawing and not any(result.nets for result in results):
             raise RequestError(f"{layout.source}: the label {net} is on no net, so there is nothing to draw or write.")
-    if drawing or any(result.opens for result in results):
+    if drawing or any(each.gap is None for result in results for each in result.opens):
         from maskarea.connectivity.net_shapes import with_shapes  # it imports NumPy
 
         results = with_shapes(request, resolved, planes, cases, results, net if drawing else None)
@@ -166,10 +166,18 @@ class _Findings:
         attached = {mark for record in summary.named for mark in record.marks}
         unlabelled = [_no_labels(self._cell, self._stack)] if warns and not self._labels else []
         unread = unread_text_warnings(self._cell, self._stack)
-        own = {net: [label for label in self._nets[net].labels if label != self._alias] for net in order}
+        own = {net: self._own(self._nets[net].labels) for net in order}
         distinct = {net: ties.distinct(labels) for net, labels in own.items()}
         inner = summary.net_count - sum(map(bool, own.values()))
         not_checked = f"{counted(inner, 'net')} without a label: see `maskarea lvs`."
+        weak = tuple(
+            WeakContact(
+                labels=() if net is None else self._nets[net].labels,
+                layers=tuple(self._levels[plane].name for plane in dict.fromkeys(planes)),
+                point=self._units.point(point),
+            )
+            for point, planes, net in summary.weak
+        )
         return NetsResult(
             top=self._cell.name,
             dbu_um=float(self._cell.dbu),
@@ -183,21 +191,17 @@ class _Findings:
             nets=tuple(self._nets[net] for net in order),
             shorts=tuple(self._short(net, labels) for net, labels in distinct.items() if labels[1:]),
             tied=tuple(self._short(net, labels) for net, labels in own.items() if labels[1:] and not distinct[net][1:]),
-            opens=self._opens(joined),
+            opens=self._opens(joined, [each for each in weak if not ties.distinct(self._own(each.labels))[1:]]),
             unattached=tuple(
                 at for mark, at in enumerate(self._labels) if mark not in attached and at.label != self._alias
             ),
             weak_contact_count=summary.weak_count,
-            weak_contacts=tuple(
-                WeakContact(
-                    labels=() if net is None else self._nets[net].labels,
-                    layers=tuple(self._levels[plane].name for plane in dict.fromkeys(planes)),
-                    point=self._units.point(point),
-                )
-                for point, planes, net in summary.weak
-            ),
+            weak_contacts=weak,
             not_checked=(not_checked,) if inner else (),
         )
+
+    def _own(self, labels: Sequence[str]) -> list[str]:
+        return [label for label in labels if label != self._alias]
 
     def _short(self, net: int, labels: Sequence[str]) -> Short:
         supplies = self._request.tech.supplies if self._request.tech else Supplies()
@@ -208,16 +212,30 @@ class _Findings:
             _advice=tie_advice(labels, supplies.kind),
         )
 
-    def _opens(self, joined: Collection[str]) -> tuple[Open, ...]:
-        pieces = defaultdict(list)
+    def _opens(self, joined: Collection[str], weak: Sequence[WeakContact]) -> tuple[Open, ...]:
+        """Each of `weak` adds a piece to its net's labels. Those on a short are left out, as they may be its cause."""
+        pieces, contacts = defaultdict(list), defaultdict(list)
+        for contact in weak:
+            for label in contact.labels:
+                contacts[label].append(contact)
         for net, places in zip(self._nets, self._places, strict=True):
             for label, place in places.items():
                 pieces[label].append(OpenPiece(layer=place.layer, point=place.point, bbox=net.bbox))
         return tuple(
-            Open(label=label, pieces=len(own), places=tuple(sorted(own, key=lambda at: (at.bbox, at.point))), gap=None)
+            Open(
+                label=label,
+                pieces=len(own) + len(contacts[label]),
+                places=tuple(sorted(own, key=lambda at: (at.bbox, at.point))),
+                gap=None if own[1:] else _as_gap(contacts[label][0]),
+            )
             for label, own in sorted(pieces.items())
-            if len(own) > 1 and label not in joined
+            if contacts[label] or (own[1:] and label not in joined)
         )
+
+
+def _as_gap(contact: WeakContact) -> Gap:
+    layers, point = (contact.layers[0], contact.layers[-1]), contact.point
+    return Gap(distance_dbu=0, layers=layers, points=(point, point), _is_weak=True)
 
 
 def _narrowed(result: NetsResult, label: str) -> NetsResult:

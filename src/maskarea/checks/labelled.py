@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 def labelled_nets(cell_check: CellCheck, rule: Rule, fewest: int) -> NetsResult:
     """The cell's nets. Raises unless `fewest` different labels lie on conductors, as no fault could be found."""
     stack, cell = cell_check.stack.resolve(cell_check.layout), cell_check.cell
-    cell_check.warnings += unread_text_warnings(cell, stack)
+    if unread := unread_text_warnings(cell, stack):
+        raise RequestError(unread[0])
     if (count := len({label.text for label in labels_of(cell, stack)})) < fewest:
         cause = f"the cell has {'only one label' if count else 'no labels'} on the stack."
         if others := list(dict.fromkeys(text.layer for text in cell.texts if text.layer not in stack.labels)):

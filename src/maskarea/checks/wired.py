@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 
 def required_supplies(cell_check: CellCheck) -> Supplies:
-    if not (cell_check.tech and cell_check.tech.supplies.names):
-        raise RequestError("the technology names no supplies. Give it a [supplies] table with power and ground.")
+    if not cell_check.tech:
+        raise RequestError("the rule needs a technology. Name one with --tech.")
     return cell_check.tech.supplies
 
 

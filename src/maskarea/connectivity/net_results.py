@@ -54,15 +54,16 @@ class Gap:
     distance_dbu: Number  # seen from above: 0 where one lies over the other
     layers: tuple[str, str]
     points: tuple[PointDbu, PointDbu]
+    _is_weak: bool = field(default=False, repr=False, compare=False)  # the pieces touch there, in a weak contact
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Open:
-    """One label on several nets."""
+    """One label on several nets, or on one that hangs on a weak contact."""
 
     label: str
-    pieces: int
-    places: tuple[OpenPiece, ...]  # by bbox
+    pieces: int  # if weak contacts do not conduct
+    places: tuple[OpenPiece, ...]  # one for each net, by bbox
     gap: Gap | None  # None if the pieces are too large to search
 
 

@@ -40,7 +40,7 @@ def with_shapes(
     """Give each open its gap, and keep the geometry of the nets with the label `drawn`."""
     wanted, jobs = {}, []
     for index, ((cell, labels), result) in enumerate(zip(cases, results, strict=True)):
-        texts = {drawn, *(each.label for each in result.opens)}
+        texts = {drawn, *(each.label for each in result.opens if each.gap is None)}
         if chosen := [label for label in labels if label.text in texts]:
             wanted[index] = chosen
             jobs.append(NetJob(planes.circuit(request, cell, result.contact, chosen), drawing=True))
@@ -76,7 +76,9 @@ def _completed(
     def fragments_of(text: str) -> NetFragments:
         return fragments.rows(np.sort(np.concatenate([rows_of_net[net] for net in nets[text]])))
 
-    opens = tuple(replace(each, gap=nearest_gap(fragments_of(each.label), stack, planes)) for each in result.opens)
+    opens = tuple(
+        replace(each, gap=each.gap or nearest_gap(fragments_of(each.label), stack, planes)) for each in result.opens
+    )
     if drawn not in nets:
         return replace(result, opens=opens)
     records = [summary.named[net] for net in nets[drawn]]

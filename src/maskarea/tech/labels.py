@@ -32,22 +32,17 @@ def labels_of(cell: Selection, stack: ResolvedStack) -> list[Label]:
 
 
 def unread_text_warnings(cell: Selection, stack: ResolvedStack) -> list[str]:
-    """A text on another datatype of a conductor's layer was probably meant to name its net."""
-    conductors: dict[str, str] = {}  # by the number of the layer
-    for key, level in stack.labels.items():
-        conductors.setdefault(key.partition("/")[0], stack.levels[level].name)
-    for each, choice in zip(stack.levels, stack.choices, strict=True):
-        if choice.keys and not each.is_cut:  # the first key is the drawn layer, and the others are fill and markers
-            conductors.setdefault(choice.keys[0].partition("/")[0], each.name)
-    unread: dict[str, dict[str, None]] = {}
+    """For the texts on a layer number that several conductors share."""
+    unread: dict[str, set[str]] = {}
     for text in cell.texts:
-        if text.string and text.layer not in stack.labels and text.layer.partition("/")[0] in conductors:
-            unread.setdefault(text.layer, {})[text.string] = None
+        if text.string and text.layer in stack.unread:
+            unread.setdefault(text.layer, set()).add(text.string)
     warnings = []
     for key in in_layer_order(unread):
-        pair = f"{key}={conductors[key.partition('/')[0]]}"
+        names = [stack.levels[level].name for level in stack.unread[key]]
         warnings.append(
-            f"Cell {cell.name}: the texts on {key} ({listed(sorted(unread[key]), 5)}) are not read as labels, so no "
-            f'short or open among them can show. Give --labels {pair}, or labels = ["{pair}"] in the settings.'
+            f"Cell {cell.name}: the texts on {key} ({listed(sorted(unread[key]), 5)}) are not read as labels, as they "
+            f'could name {" or ".join(names)}. Say which: give --labels {key}={names[0]}, or labels = ["{key}='
+            f'{names[0]}"] in the settings.'
         )
     return warnings

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from maskarea.base.errors import RequestError
+from maskarea.base.expression import Expression, Operator
 from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.layout.layout import Layout
 from maskarea.tech.expression import sizing_lengths, split_list
-from maskarea.tech.layers import LayerCatalog, LayerChoice
+from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression
 from maskarea.tech.technology import Level, Technology
 
 StackLayers = str | Iterable[LayerSpec] | None  # "67/20,67/44,68/20", or a list
 Labels = Mapping[Any, LayerSpec] | str | Iterable[str] | None  # {"71/5": "71/20"}, or texts such as "71/5=71/20"
+
+_OPENING = re.compile("slit|slot|hole|cheese", re.IGNORECASE)  # in the name of a layer that really removes metal
 
 
 class Break(NamedTuple):
@@ -46,7 +50,8 @@ class ResolvedStack(NamedTuple):
     joins: tuple[tuple[int, int], ...]  # (lower, upper) indices of levels that join where they touch, sorted
     labels: Mapping[str, int]  # the level that each text layer names, by the text layer's key
     warnings: tuple[str, ...]
-    pin_labels: Mapping[str, int]  # the same for placed cells, which may have more
+    pin_labels: Mapping[str, int]  # the same for placed cells
+    unread: Mapping[str, tuple[int, ...]]  # the text layers that could name any of several levels, and so name none
 
     def could_join(self, lower: int, upper: int) -> bool:
         """Whether both are conductors, which a wire or a single cut could join."""
@@ -102,7 +107,13 @@ class Stack(NamedTuple):
             if not (keys := texts.resolve(layer).keys):
                 warnings.append(f"{layout.source}: there is no text on layer {layer}, so it names no net.")
             labels |= dict.fromkeys(keys, index)
-        resolved = ResolvedStack(self.levels, choices, joins, labels, (), pin_labels | labels)
+        others = self._other_datatypes(layout._store.layer_keys, choices, texts, labels)
+        inferred = {key: levels[0] for key, levels in others.items() if not levels[1:]}
+        unread = {key: levels for key, levels in others.items() if levels[1:]}
+        # Generated transistors and memory cells have notes such as S and D on the metal itself, which are no pins.
+        drawn_keys = {key for choice in choices for key in choice.operands[0]}
+        pin_labels = {key: level for key, level in inferred.items() if key not in drawn_keys} | pin_labels | labels
+        resolved = ResolvedStack(self.levels, choices, joins, labels | inferred, (), pin_labels, unread)
         if not self.typed:
             warnings += [f"{layout.source}: {each}" for each in resolved.breaks()]
         return resolved._replace(warnings=tuple(warnings))
@@ -111,8 +122,14 @@ class Stack(NamedTuple):
         """With each level as charge finds it: markers that part a netlist's nets do not stop charge."""
         catalog = LayerCatalog(layout.source, layout.layers, layout.layer_names, self.tech)
         levels = tuple(level._replace(layer=level.antenna_layer or level.layer) for level in self.levels)
-        choices = tuple(catalog.resolve(level.layer)._replace(key=level.name) for level in levels)
-        return self.resolve(layout)._replace(levels=levels, choices=choices)
+        choices = [catalog.resolve(level.layer)._replace(key=level.name) for level in levels]
+        known = (*self.levels, *(self.tech.levels if self.tech else ()))
+        physical = {key for level in known for key in catalog.resolve(level.layer).operands[0]}
+        physical |= {each.key for each in catalog.every_layer() if _OPENING.search(each.name or each.key)}
+        for index, level in enumerate(self.levels):
+            if not (level.antenna_layer or level.is_cut):
+                choices[index] = choices[index]._replace(expression=_unmarked(choices[index].expression, physical))
+        return self.resolve(layout)._replace(levels=levels, choices=tuple(choices))
 
     def require_unbroken(self, layout: Layout) -> None:
         """Raise if a layer's name or number looks mistyped. A check must not pass because of that."""
@@ -125,6 +142,26 @@ class Stack(NamedTuple):
                 raise RequestError(f"in the stack, {cause} List only layers that the layout draws.")
         if fault := next((each for each in self.resolve(layout).breaks() if each.is_fault), None):
             raise RequestError(str(fault))
+
+    def _other_datatypes(
+        self, keys: Iterable[str], choices: tuple[LayerChoice, ...], texts: LayerCatalog, labels: Mapping[str, int]
+    ) -> dict[str, tuple[int, ...]]:
+        """The conductors that a text could name by its layer's number, for the layers that no level lists."""
+        drawn_on = {
+            key: index
+            for index, level in enumerate(self.levels)
+            if not level.is_cut
+            for key in choices[index].operands[0]  # the later operands are markers
+        }
+        by_number: dict[str, set[int]] = {}
+        for key, index in drawn_on.items():
+            by_number.setdefault(key.partition("/")[0], set()).add(index)
+        of_technology = _text_levels(texts, (level.labels for level in self.tech.levels)) if self.tech else {}
+        return {
+            key: (drawn_on[key],) if key in drawn_on else tuple(sorted(by_number[number]))
+            for key in keys
+            if (number := key.partition("/")[0]) in by_number and key not in labels and key not in of_technology
+        }
 
     def _from_technology(self, level: Level) -> bool:
         return self.tech is not None and any(level.name == each.name for each in self.tech.levels)
@@ -204,6 +241,20 @@ def misfit_warnings(layout: Layout, tech: Technology) -> list[str]:
         return []
     share = f"{known} of its {len(layout.layers)} layers"
     return [f"{layout.source}: {tech.name} names only {share}. {preset_advice(layout)}"]
+
+
+def _unmarked(expression: LayerExpression, physical: set[str]) -> LayerExpression:
+    """Without the markers that it subtracts: all but the `physical` layers, such as the poly over a diffusion."""
+
+    def of_node(node: LayerExpression, *children: LayerExpression) -> LayerExpression:
+        if node.operator != Operator.NOT:
+            return Expression(node.operator, children, node.length)
+        whole, removed = children[0], node.children[1]
+        if not (kept := tuple(key for keys in removed.operands for key in keys if key in physical)):
+            return whole
+        return whole.joined(Operator.NOT, Expression.of(kept) if removed.is_leaf else removed)
+
+    return expression.evaluate(Expression.of, of_node)
 
 
 def _text_levels(texts: LayerCatalog, layers_by_level: Iterable[tuple[str, ...]]) -> dict[str, int]:

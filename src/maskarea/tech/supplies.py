@@ -10,9 +10,20 @@ SupplyKind = Literal["power", "ground"]
 
 _SUFFIX = re.compile(r"(_?\d+([vp]\d*)?v?)?!?$")  # as in vccd1, vdd1v8, VDD_3V3 and VDD!
 
+# For a stack without a technology, and a technology that names no supplies.
+USUAL_NAMES: dict[SupplyKind, tuple[str, ...]] = {
+    "power": (
+        *("VDD", "VCC", "AVDD", "DVDD", "VDDA", "VDDIO", "IOVDD", "VDDARRAY"),
+        *("VPWR", "VDPWR", "VAPWR", "VPWRIN", "KAPWR", "LVPWR", "LOWLVPWR", "vccd", "vcchib", "vddio_q", "vswitch"),
+    ),
+    "ground": ("VSS", "GND", "AVSS", "DVSS", "VSSA", "VSSIO", "IOVSS", "AGND", "DGND", "VGND", "vssd", "vssio_q"),
+}
+USUAL_PAD_LAYERS = ("pad", "Pad", "Passiv")
+_USUAL = tuple((name, kind) for kind, names in USUAL_NAMES.items() for name in names)
+
 
 class Supplies(NamedTuple):
-    names: tuple[tuple[str, SupplyKind], ...] = ()  # patterns; of two that match, the later counts
+    names: tuple[tuple[str, SupplyKind], ...] = _USUAL  # patterns; of two that match, the later counts
     pad: str | None = None  # the layer of the openings through which a die is supplied
 
     def kind(self, name: str) -> SupplyKind | None:

@@ -1,4 +1,4 @@
-"""`opens`: each label is on one net, and none is on nothing."""
+"""`opens`: each label is on one net, none is on nothing, and no net hangs on a weak contact."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.labelled import box_around, labelled_nets, level_layer
 from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule_header import UnjudgedError
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.net_results import NetLabel, Open
+    from maskarea.connectivity.net_results import NetLabel, Open, WeakContact
 
 
 class OpensCheck(Rule):
@@ -28,22 +29,44 @@ class OpensCheck(Rule):
         return lambda wanted: self._judge(cell_check)
 
     def _judge(self, cell_check: CellCheck) -> Found:
-        nets = labelled_nets(cell_check, self, fewest=1)
+        try:
+            nets = labelled_nets(cell_check, self, fewest=1)
+        except UnjudgedError:  # a weak contact shows without labels
+            if not (_has_conductors(cell_check) and (nets := cell_check.nets).weak_contact_count):
+                raise
         labels = {label for net in nets.nets for label in net.labels}
         for pattern in self.must_connect:
             if not any(matches(pattern, label) for label in labels):
                 cell_check.warnings.append(f"{self.name}: must_connect names {pattern}, which labels no net.")
-        joined = [each.label for each in nets.opens if any(matches(p, each.label) for p in self.must_connect)]
-        opens = [_open(cell_check, each) for each in nets.opens if each.label not in joined]
+        parted = [each for each in nets.opens if each.places[1:]]  # the others are among the weak contacts
+        joined = [each.label for each in parted if any(matches(p, each.label) for p in self.must_connect)]
+        opens = [_open(cell_check, each) for each in parted if each.label not in joined]
         loose = [_unattached(cell_check, label) for label in nets.unattached]
-        summary = f"{counted(len(opens), 'open')} among {counted(nets.label_count, 'label')}"
+        weak = [_weak(cell_check, contact) for contact in nets.weak_contacts]
+        count = len(opens) + nets.weak_contact_count
+        summary = f"{counted(count, 'open')} among {counted(nets.label_count, 'label')}"
         if loose:
             summary += f", {len(loose):,} on nothing"
-        if nets.weak_contact_count:
-            weak = counted(nets.weak_contact_count, "weak contact")
-            cell_check.warnings.append(f"Nets hold together by {weak}, such as a corner. `maskarea nets` lists them.")
         notes = (f"Left for the parent to join: {listed(joined)}",) if joined else ()
-        return Found(summary, len(opens) + len(loose), opens + loose, notes)
+        return Found(summary, count + len(loose), opens + loose + weak, notes)
+
+
+def _has_conductors(cell_check: CellCheck) -> bool:
+    levels = (level for level in cell_check.stack.levels if not level.is_cut)
+    return any(cell_check.cell.layers.keys() & cell_check.catalog.resolve(level.layer).keys for level in levels)
+
+
+def _weak(cell_check: CellCheck, contact: WeakContact) -> Finding:
+    first, *others = contact.layers
+    how = f"{others[0]} touches {first} without overlapping it" if others else f"two {first} shapes meet in a corner"
+    return Finding(
+        message=f"{f'The net of {listed(contact.labels, 4)}' if contact.labels else 'A net'} holds together only "
+        f"here, where {how}. That cannot be relied on: overlap them if they are one net, or else part them.",
+        layer=level_layer(cell_check, first),
+        bbox=box_around(contact.point),
+        nets=contact.labels,
+        _context=tuple(level_layer(cell_check, level) for level in others),
+    )
 
 
 def _open(cell_check: CellCheck, found: Open) -> Finding:
@@ -57,12 +80,12 @@ def _open(cell_check: CellCheck, found: Open) -> Finding:
         advice = f"Two of them {nearest} here, on {' and '.join(levels)}. Join them"
     layer, *others = (level_layer(cell_check, level) for level in levels)
     return Finding(
-        message=f"{found.label} is on {found.pieces:,} separate nets. {advice}, or waive it if the parent does.",
+        message=f"{found.label} is on {len(found.places):,} separate nets. {advice}, or waive it if the parent does.",
         layer=layer,
         bbox=places[0],
         related=tuple(places[1:]),
         nets=(found.label,),
-        value=found.pieces,
+        value=len(found.places),
         limit=1,
         _context=tuple(others),
     )

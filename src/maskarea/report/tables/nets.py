@@ -151,13 +151,18 @@ def _short(short: Short, microns: Microns, most: int) -> Iterator[Block]:
 
 def _open(found: Open, microns: Microns, most: int) -> Iterator[Block]:
     pieces = found.places[:most]
-    yield Heading(f"Open: {printable(found.label)} is on {found.pieces:,} separate nets, with boxes in µm")
+    if found.gap and found.gap._is_weak:
+        yield Heading(f"Open: {printable(found.label)} hangs on a weak contact")
+        kind, place = _weak_kind(list(dict.fromkeys(found.gap.layers))), _point(microns, found.gap.points[0])
+        yield f"At {place} µm: {kind}. Make the shapes overlap."
+        return
+    yield Heading(f"Open: {printable(found.label)} is on {len(found.places):,} separate nets, with boxes in µm")
     yield [
         Column("Piece", counts(range(1, len(pieces) + 1))),
         *box_columns(microns, [piece.bbox for piece in pieces]),
         Column("Label on", [f"{printable(at.layer)} at {_point(microns, at.point)}" for at in pieces], is_text=True),
     ]
-    yield from _more(found.pieces, most, "piece")
+    yield from _more(len(found.places), most, "piece")
     if found.gap:
         yield _gap(found.gap, microns)
 

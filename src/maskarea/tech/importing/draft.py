@@ -10,12 +10,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
+from maskarea.tech.supplies import USUAL_NAMES
+
 TomlValue = str | bool | Fraction | list[str]
 
-_SUPPLIES: dict[str, TomlValue] = {
-    "power": ["VDD", "VCC", "VPWR", "AVDD", "DVDD", "IOVDD", "VDDIO", "vccd", "vdda"],
-    "ground": ["VSS", "GND", "VGND", "AVSS", "DVSS", "IOVSS", "VSSIO", "vssd", "vssa"],
-}
+_SUPPLIES: dict[str, TomlValue] = {kind: list(names) for kind, names in USUAL_NAMES.items()}
 
 
 @dataclass
