@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -20,8 +21,8 @@ from maskarea.base.tolerances import area_noise
 from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
+from maskarea.checks.probes import nets_at
 from maskarea.connectivity.circuit import NetRecord
-from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.wiring import Planes
 from maskarea.formats.process.lef_macros import LefMacro, LefPin, PinShape
 from maskarea.layout._native import Role, Store, add_outlines
@@ -49,7 +50,7 @@ class PinFaults:
         self._check, self._macro = cell_check, macro
         self._stack = cell_check.stack.resolve(cell_check.layout)
         self._planes = Planes(self._stack)
-        self._labels = labels_of(cell_check.cell, self._stack)
+        self._labels = _spelt_as_pins(labels_of(cell_check.cell, self._stack), macro)
         self._by_text: dict[str, list[Label]] = defaultdict(list)
         for label in self._labels:
             self._by_text[label.text].append(label)
@@ -82,6 +83,8 @@ class PinFaults:
             hint = did_you_mean(name, names) or " Give the technology that the LEF was made for."
             raise RequestError(f"{shape.line}: no level and no layer is named {name}.{hint}")
         layer = name if level is None else self._stack.levels[level].layer
+        if shape.lacks_width:
+            shape = shape.widened(self._wire_width(shape, (name, layer)))
         points = np.array([[float(side / grid) for side in point] for point in shape.outline])
         cell, index = self._store.new_cell("", Role.DEFINED), self._store.layer_index("pin")
         add_outlines(self._store, cell, index, 2 * points, [len(points)])
@@ -93,6 +96,15 @@ class PinFaults:
         mask = LayerMask.of(Operand(self._store, cell, (index,))).joined(Operator.NOT, check.mask(layer))
         bare = check.batch.summary(MaskJob(mask, Wants(), bounds))
         return PortShape(layer, name, level, polygon, check.units.bbox(bounds), bare)
+
+    def _wire_width(self, shape: PinShape, spellings: tuple[str, ...]) -> Fraction:
+        rules = self._check.tech.rules if self._check.tech else ()
+        own = [rule for rule in rules if rule.values.get("kind") == "width" and rule.values.get("layer") in spellings]
+        if not (widths := [width for rule in own if (width := rule.size("min"))]):
+            raise RequestError(
+                f"{shape.line}: this PATH has no WIDTH, and the technology has none for {shape.layer}. Add one to it."
+            )
+        return min(widths)
 
     def _metal(self, pin: LefPin) -> Finding | None:
         square = self._check.request.grid**2
@@ -143,10 +155,8 @@ class PinFaults:
                 if port.level is not None:
                     inside = port.polygon.representative_point()
                     probes[name, number] = Label("", port.level, round(inside.x), round(inside.y))
-        check, keys, first = self._check, list(probes), len(self._labels)
-        circuit = self._planes.circuit(check.request, check.cell, check.contact, [*self._labels, *probes.values()])
-        [summary] = check.request.run([NetJob(circuit)])
-        return {keys[mark - first]: net for net in summary.named for mark in net.marks if mark >= first}
+        nets = nets_at(self._check, self._planes, [*self._labels, *probes.values()])
+        return {key: nets[mark] for mark, key in enumerate(probes, len(self._labels)) if mark in nets}
 
     def _has_label_on_it(self, pin: LefPin) -> bool:
         return any(port.holds(label) for port in self._ports[pin.name] for label in self._by_text.get(pin.name, ()))
@@ -162,6 +172,18 @@ class PinFaults:
     def _extra_names(strays: list[Label], reported: list[PortShape]) -> list[str]:
         """Not those that a finding names as a pin's wrong label."""
         return sorted({label.text for label in strays if not any(port.holds(label) for port in reported)})
+
+
+def _spelt_as_pins(labels: Sequence[Label], macro: LefMacro) -> list[Label]:
+    """Tools write a bus's bit as D[0], D<0>, D(0) or D{0}. A label that is spelt as its pin is comes first."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"[<({](-?[0-9]+)[>)}]", r"[\1]", name.replace("\\", ""))
+
+    texts, names = {label.text for label in labels}, [pin.name for pin in macro.pins]
+    unlabelled = {plain(name): name for name in names if name not in texts}
+    renamed = {text: unlabelled.get(plain(text), text) for text in texts.difference(names)}
+    return [label._replace(text=renamed.get(label.text, label.text)) for label in labels]
 
 
 def _finding(pin: LefPin, port: PortShape, text: str) -> Finding:

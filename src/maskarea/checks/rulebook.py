@@ -19,7 +19,7 @@ from maskarea.tech.technology import Technology
 # The kind `min-area` is the class MinAreaCheck in kinds/min_area.py, and so on.
 KINDS = (
     *("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged"),
-    *("width", "space", "enclosure", "grid", "pins", "layers"),
+    *("width", "space", "net-space", "enclosure", "grid", "pins", "layers"),
     *("power", "floating-gates", "wells", "abutting-supplies", "lvs"),
 )
 # A file under one of these keys, in the settings or as an option, turns on a rule of that kind.

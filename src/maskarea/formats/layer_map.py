@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from maskarea.base.errors import ReadError
 from maskarea.base.names import MASK_PURPOSES
+from maskarea.formats.process.stream_map import bare_line
 from maskarea.formats.source import Source, opened, source_name, whole
 from maskarea.formats.text import as_utf8
 from maskarea.layout.layout import errors_naming
@@ -29,9 +30,10 @@ def read_layer_names(source: Source, keys: Iterable[str]) -> dict[str, str]:
     """The names that a file gives to these layers. An exact entry beats a range; otherwise the first wins."""
     with errors_naming(source_name(source)):
         with opened(source) as (_, chunks):
-            file = whole(chunks)
-        text = as_utf8(file).decode(errors="surrogateescape")
-        entries = list(_lyp_entries(file) if text.lstrip().startswith("<") else _map_entries(text))
+            text = as_utf8(whole(chunks)).decode(errors="replace")
+        entries = (
+            _with_purposes(list(_lyp_entries(text))) if text.lstrip().startswith("<") else list(_map_entries(text))
+        )
         if not entries:
             raise ReadError("it names no layer. Give a KLayout .lyp file, or lines such as `68/20 : met1`.")
     ranges = [entry for entry in entries if not (entry[0] + entry[1]).isdigit()]
@@ -55,7 +57,7 @@ def _map_entries(text: str) -> Iterator[MapEntry]:
     """A layer's own purposes come first: maps list a via's PIN before its VIA, with the same numbers."""
     others: list[MapEntry] = []
     for number, line in enumerate(text.split("\n"), 1):
-        line = re.sub(r"(^|\s)(#|//|;).*", "", line).strip()
+        line = bare_line(line)
         match = next(filter(None, (re.fullmatch(pattern, line) for pattern in _LINES)), None)
         if match is None:
             if line and not re.fullmatch(rf"{_NUMBERS}(\s*:[\s0-9/*+-]+)?", line):  # that maps numbers alone
@@ -64,8 +66,10 @@ def _map_entries(text: str) -> Iterator[MapEntry]:
         # A LEF/DEF map may narrow a purpose, as in VIA:SIZE:0.19x0.19 or NET:MASK:1.
         purpose = [each.split(":")[0] for each in match.groupdict().get("purpose", "drawing").lower().split(",")]
         name = _without_drawing(match["name"].strip("'\""))
-        if name == "NAME" and "/" in purpose[0]:  # a LEF/DEF map's label layer: NAME met1/LABEL 68 5
-            name, purpose = match["purpose"].split("/")[0], ["label"]
+        if (
+            name.upper() == "NAME" and "purpose" in match.groupdict()
+        ):  # a LEF/DEF map's label layer: NAME met1/LABEL 68 5
+            name, purpose = re.split("[/,]", match["purpose"])[0], ["label"]
         if not re.fullmatch(r"[0-9/*+-]+", name):
             entry = match["layers"], match["datatypes"] or "0"
             if MASK_PURPOSES & set(purpose):
@@ -79,11 +83,21 @@ def _without_drawing(name: str) -> str:
     return re.sub(r"(?i)(?<=.)\.(drawing|drw)$", "", name)
 
 
-def _lyp_entries(file: bytes) -> Iterator[MapEntry]:
+def _with_purposes(entries: list[MapEntry]) -> list[MapEntry]:
+    """Where a layer is shown as `m1 drawing` or `m1 (drawing)`, that is m1, and `m1 pin` is m1.pin."""
+    parts = [re.fullmatch(r"([^\s:/(\[]+)[\s:/(\[-]+(\w+)[)\]]?", name) for *_, name in entries]
+    drawn = {each[1] for each in parts if each and each[2].lower() in ("drawing", "drw")}
+    return [
+        (*entry[:2], _without_drawing(f"{each[1]}.{each[2].lower()}")) if each and each[1] in drawn else entry
+        for entry, each in zip(entries, parts, strict=True)
+    ]
+
+
+def _lyp_entries(text: str) -> Iterator[MapEntry]:
     from xml.etree import ElementTree
 
     try:
-        root = ElementTree.fromstring(file)
+        root = ElementTree.fromstring(text.lstrip())
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise ReadError(f"this is not well-formed XML ({error}). Save the .lyp file again.") from None
     for element in root.iter():

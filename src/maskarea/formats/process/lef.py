@@ -14,7 +14,7 @@ from maskarea.formats.process.lef_words import LefStatement, LefWords
 
 _TYPES = ("ROUTING", "CUT", "MASTERSLICE", "OVERLAP", "IMPLANT", "VIRTUAL")
 _NAMED_BLOCKS = ("VIA", "VIARULE", "SITE", "NONDEFAULTRULE", "ARRAY")  # END repeats the name
-_BLOCKS = ("UNITS", "PROPERTYDEFINITIONS", "SPACING", "IRDROP", "NOISETABLE", "CORRECTIONTABLE")
+_BLOCKS = ("UNITS", "PROPERTYDEFINITIONS", "IRDROP", "NOISETABLE", "CORRECTIONTABLE")
 _STATEMENTS = (
     *("VERSION", "BUSBITCHARS", "DIVIDERCHAR", "NAMESCASESENSITIVE", "MANUFACTURINGGRID", "USEMINSPACING"),
     *("CLEARANCEMEASURE", "MAXVIASTACK", "FIXEDMASK", "NOWIREEXTENSIONATPIN", "MINFEATURE", "DIELECTRIC"),
@@ -22,7 +22,7 @@ _STATEMENTS = (
     *("ANTENNAINPUTGATEAREA", "ANTENNAINOUTDIFFAREA", "ANTENNAOUTPUTDIFFAREA"),
     *("INPUTPINANTENNASIZE", "OUTPUTPINANTENNASIZE", "INOUTPINANTENNASIZE"),
 )
-FIRST_WORDS = frozenset(("LAYER", "MACRO", "BEGINEXT", *_NAMED_BLOCKS, *_BLOCKS, *_STATEMENTS))
+FIRST_WORDS = frozenset(("LAYER", "MACRO", "SPACING", "BEGINEXT", *_NAMED_BLOCKS, *_BLOCKS, *_STATEMENTS))
 
 
 class LefLayer(NamedTuple):
@@ -51,6 +51,8 @@ def read_lef(text: str, file: str) -> Lef:
                 raise layer.line.fault(f"the layer {layer.name} is defined at line {first.line.number} already.")
         elif keyword == "MACRO":
             macros.append(read_macro(words))
+        elif keyword == "SPACING":
+            _read_same_net_spacings(words, layers)
         elif keyword in _NAMED_BLOCKS:
             words.skip_block(keyword, words.next(keyword))
         elif keyword in _BLOCKS:
@@ -67,6 +69,16 @@ def read_lef(text: str, file: str) -> Lef:
             hint = did_you_mean(keyword[:40], FIRST_WORDS) or " Check that this is a LEF file."
             raise words.line.fault(f"{word[:40]!r} starts no LEF statement.{hint}")
     return Lef(file, tuple(layers.values()), tuple(macros), tuple(statements))
+
+
+def _read_same_net_spacings(words: LefWords, layers: dict[str, LefLayer]) -> None:
+    """Before LEF 5.7, a layer's `SPACING 0.1 SAMENET` stood in a block of its own, as `SAMENET m1 m1 0.1`."""
+    for keyword in words.keywords("SPACING", None):
+        each = words.statement(keyword)
+        if keyword == "SAMENET" and each.word(0) == each.word(1) and (layer := layers.get(each.word(0))):
+            spacing = LefStatement("SPACING", (each.word(2), "SAMENET"), each.line)
+            layers[layer.name] = layer._replace(statements=(*layer.statements, spacing))
+    words.next("SPACING")
 
 
 def _read_layer(words: LefWords) -> LefLayer:

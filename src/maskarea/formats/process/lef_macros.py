@@ -19,6 +19,10 @@ class PinShape(NamedTuple):
     layer: str
     outline: tuple[LefPoint, ...]
     line: SourceLine
+    lacks_width: bool = False  # a flat box on the centre line of a PATH that is as wide as its layer's wires
+
+    def widened(self, width: Fraction) -> PinShape:
+        return PinShape(self.layer, _path_boxes(self.line, [self.outline[0], self.outline[2]], width)[0], self.line)
 
 
 class LefPin(NamedTuple):
@@ -46,7 +50,11 @@ def read_macro(words: LefWords) -> LefMacro:
         if keyword == "PIN":
             pin = _read_pin(words)
             if (first := pins.setdefault(pin.name, pin)) is not pin:
-                raise pin.line.fault(f"the pin {pin.name} is defined at line {first.line.number} already.")
+                pins[pin.name] = first._replace(
+                    is_wired=first.is_wired or pin.is_wired,
+                    shapes=first.shapes + pin.shapes,
+                    via_count=first.via_count + pin.via_count,
+                )
         elif keyword in ("OBS", "DENSITY"):
             for inner in words.keywords(keyword, None):
                 words.statement(inner)
@@ -119,14 +127,16 @@ def _shapes(statement: LefStatement, layer: str, width: Fraction | None) -> list
     end = upper.index("DO") if "DO" in upper else len(upper)
     points = _points(statement, start, end)
     if statement.keyword == "PATH":
-        outlines = _path_boxes(statement, points, width)
+        outlines = _path_boxes(statement.line, points, width or Fraction(0))
     elif statement.keyword == "RECT" and len(points) == 2:
         outlines = [_corners(*points)]
     elif statement.keyword == "POLYGON" and len(points) > 2:
         outlines = [tuple(points)]
     else:
         raise statement.line.fault(f"{statement.keyword} has the wrong number of points: {len(points)}.")
-    shapes = [PinShape(layer, outline, statement.line) for outline in outlines]
+    shapes = [
+        PinShape(layer, outline, statement.line, statement.keyword == "PATH" and not width) for outline in outlines
+    ]
     if end == len(upper):
         return shapes
     columns, rows = int(statement.size(end + 1)), int(statement.size(end + 3))  # DO 2 BY 3 STEP 1.0 1.5
@@ -136,13 +146,11 @@ def _shapes(statement: LefStatement, layer: str, width: Fraction | None) -> list
     return [_moved(shape, i * x, j * y) for i in range(columns) for j in range(rows) for shape in shapes]
 
 
-def _path_boxes(statement: LefStatement, points: list[LefPoint], width: Fraction | None) -> list[tuple[LefPoint, ...]]:
-    if not width:
-        raise statement.line.fault("this PATH has no WIDTH before it, and the layer's own is not known here.")
+def _path_boxes(line: SourceLine, points: list[LefPoint], width: Fraction) -> list[tuple[LefPoint, ...]]:
     boxes = []
     for start, end in pairwise(points if points[1:] else points * 2):
         if start[0] != end[0] and start[1] != end[1]:
-            raise statement.line.fault("this PATH is slanted. Write the pin as a POLYGON.")
+            raise line.fault("this PATH is slanted. Write the pin as a POLYGON.")
         (left, bottom), (right, top) = sorted((start, end))
         boxes.append(_corners((left - width / 2, bottom - width / 2), (right + width / 2, top + width / 2)))
     return boxes

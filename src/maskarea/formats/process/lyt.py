@@ -62,8 +62,17 @@ def read_lyt(text: str, file: str) -> Lyt:
     if root.tag != "technology":
         what = "a .lyp file, which has names but no stack" if root.tag.startswith("layer-properties") else "other XML"
         raise root.line.fault(f"this is {what}. Give a KLayout technology (.lyt), or a technology LEF and its map.")
-    groups = (*root.find("connectivity"), *root.find("connectivity", "stack"))
-    stacks = [each for each in groups if each.find("connection")]
+    # KLayout repeats its default stack outside the <stack> elements, for its older versions.
+    groups = [
+        each for each in (*root.find("connectivity"), *root.find("connectivity", "stack")) if each.find("connection")
+    ]
+    distinct: dict[object, _XmlElement] = {}
+    for each in groups:
+        said = frozenset(
+            (child.tag, child.text.strip()) for tag in ("connection", "symbols") for child in each.find(tag)
+        )
+        distinct.setdefault(said, each)
+    stacks = list(distinct.values())
     stack = stacks[0] if stacks else root
     lefdef = ("reader-options", "lefdef")
     maps = [LytText(each.text.strip(), each.line) for each in root.find(*lefdef, "map-file") if each.text.strip()]
@@ -95,7 +104,7 @@ def _symbol(element: _XmlElement) -> tuple[str, LytText]:
 
 def _mapped(element: _XmlElement) -> Iterator[Mapped]:
     for name, purpose, layer, datatype in _ENTRY.findall(element.text):
-        yield Mapped(name, purpose.upper() or "DRAWING", f"{int(layer)}/{int(datatype)}", element.line)
+        yield Mapped(name, purpose.upper() or "ROUTING", f"{int(layer)}/{int(datatype)}", element.line)
 
 
 def _parsed(text: str, file: str) -> _XmlElement:

@@ -19,12 +19,17 @@ class Mapped(NamedTuple):
     line: SourceLine
 
 
+def bare_line(line: str) -> str:
+    """A line of a map without its comment, and without the blanks around commas."""
+    return ",".join(part.strip() for part in re.sub(r"(^|\s)(#|//|;).*", "", line).split(","))
+
+
 def read_stream_map(text: str, file: str) -> list[Mapped]:
     """Lines such as `met1 NET,SPNET 68 20`, `NAME met1/PIN 68 5` and `met1 drawing 68 20`."""
     entries = []
     for number, content in enumerate(text.split("\n"), 1):
         line = SourceLine(file, number)
-        if not (words := re.sub(r"(^|\s)(#|//|;).*", "", content).split()):
+        if not (words := bare_line(content).split()):
             continue
         if len(words) < 4 or not (_NUMBERS.fullmatch(words[2]) and _NUMBERS.fullmatch(words[3])):
             raise line.fault(
@@ -34,7 +39,7 @@ def read_stream_map(text: str, file: str) -> list[Mapped]:
         name, purposes, layers, datatypes = words[0], *(word.split(",") for word in words[1:4])
         keys = [f"{int(layer)}/{int(datatype)}" for layer in layers for datatype in datatypes]
         if name.upper() == "NAME":
-            meant = [(each.partition("/")[0], "LABEL") for each in purposes if "/" in each]
+            meant = [(each.partition("/")[0], "LABEL") for each in purposes]
         else:
             meant = [(name, each.partition(":")[0].upper()) for each in purposes]  # NET:MASK:1 is a NET
         entries += [Mapped(layer, purpose, key, line) for layer, purpose in meant for key in keys]

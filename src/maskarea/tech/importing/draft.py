@@ -12,7 +12,7 @@ from fractions import Fraction
 
 from maskarea.tech.supplies import USUAL_NAMES
 
-TomlValue = str | bool | Fraction | list[str]
+TomlValue = str | bool | Fraction | list[str] | list[Fraction]
 
 _SUPPLIES: dict[str, TomlValue] = {kind: list(names) for kind, names in USUAL_NAMES.items()}
 

@@ -22,7 +22,7 @@ _NO_RULES = frozenset(
     | {"ACCURRENTDENSITY", "DCCURRENTDENSITY", "CURRENTDEN", "TABLEENTRIES", "CUTAREA"}
 )
 _DENSITY = ("MINIMUMDENSITY", "MAXIMUMDENSITY", "DENSITYCHECKWINDOW", "DENSITYCHECKSTEP")
-_TAKEN = ("WIDTH", "MINWIDTH", "AREA", "SPACING", "SPACINGTABLE", "ENCLOSURE", "MINENCLOSEDAREA", *_DENSITY)
+_TAKEN = ("WIDTH", "MINWIDTH", "AREA", "SPACING", "SPACINGTABLE", "ENCLOSURE", "MINENCLOSEDAREA", "MINSIZE", *_DENSITY)
 
 
 def add_lef_rules(draft: TechnologyDraft, lefs: Sequence[Lef], masks: Mapping[str, str]) -> None:
@@ -31,7 +31,7 @@ def add_lef_rules(draft: TechnologyDraft, lefs: Sequence[Lef], masks: Mapping[st
     left_out: dict[str, list[str]] = {}
     for index, layer in enumerate(layers):
         if layer.name in masks and layer.type in ("ROUTING", "CUT"):
-            rules = _LefLayerRules(layer, masks)
+            rules = _LefLayerRules(layer, masks, _level_of(layer.name, masks, draft))
             draft.rules += rules.all(_next_conductor(layers[:index][::-1]), _next_conductor(layers[index + 1 :]))
             for what in dict.fromkeys(rules.left_out):
                 left_out.setdefault(what, []).append(layer.name)
@@ -45,24 +45,30 @@ def add_lef_rules(draft: TechnologyDraft, lefs: Sequence[Lef], masks: Mapping[st
     draft.omits += [f"{what}: {listed(names, 30)}." for what, names in left_out.items()]
 
 
+def _level_of(name: str, masks: Mapping[str, str], draft: TechnologyDraft) -> str | None:
+    levels = draft.levels.items()
+    return next((own for own, level in levels if own.casefold() == name.casefold() or level.layer == masks[name]), None)
+
+
 def _next_conductor(layers: Sequence[LefLayer]) -> str | None:
     return next((layer.name for layer in layers if layer.type == "ROUTING"), None)
 
 
+def _is_same_net(spacing: LefStatement) -> bool:
+    """Not with PGONLY, which is for supplies alone."""
+    return [word.upper() for word in spacing.words[1:]] == ["SAMENET"]
+
+
 class _LefLayerRules:
-    def __init__(self, layer: LefLayer, masks: Mapping[str, str]) -> None:
-        self._layer, self._masks = layer, masks
+    def __init__(self, layer: LefLayer, masks: Mapping[str, str], level: str | None) -> None:
+        self._layer, self._masks, self._level = layer, masks, level
         self.left_out: list[str] = []
 
     def all(self, below: str | None, above: str | None) -> list[RuleKeys]:
         widths = self._sizes("WIDTH") + self._sizes("MINWIDTH")  # the last counts
-        least = {
-            ("width", "width"): widths[-1:],
-            ("space", "space"): list(self._spacings()),
-            ("min area", "min-area"): self._sizes("AREA"),
-            ("min hole", "min-hole"): [each.size(0) for each in self._plain("MINENCLOSEDAREA")],
-        }
-        rules = [self._rule(*kind, min=max(values)) for kind, values in least.items() if any(values)]
+        rules = [*self._least("width", "width", widths[-1:]), *self._space()]
+        rules += self._least("min area", "min-area", self._sizes("AREA"), or_holds=self._min_sizes())
+        rules += self._least("min hole", "min-hole", [each.size(0) for each in self._plain("MINENCLOSEDAREA")])
         rules += [*self._enclosure("BELOW", below), *self._enclosure("ABOVE", above), *self._density()]
         for each in self._layer.statements:
             if each.keyword.startswith("ANTENNA") and each.keyword not in _NO_RULES:
@@ -75,9 +81,32 @@ class _LefLayerRules:
 
     def _rule(self, what: str, kind: str, **keys: TomlValue) -> RuleKeys:
         name = self._layer.name
-        group = "drc" if kind in ("width", "space", "enclosure") else ""  # as in the presets
+        group = "drc" if kind in ("width", "space", "net-space", "enclosure") else ""  # as in the presets
         rule: RuleKeys = {"name": f"{name} {what}", "kind": kind, "layer": self._masks[name]}
         return rule | keys | {"group": group, "optional": True}
+
+    def _least(self, what: str, kind: str, values: Sequence[Fraction], **keys: TomlValue) -> list[RuleKeys]:
+        return [self._rule(what, kind, min=max(values), **keys)] if any(values) else []
+
+    def _min_sizes(self) -> list[Fraction]:
+        """A piece may meet one of these widths and lengths in place of AREA."""
+        sides = []
+        for each in self._all("MINSIZE"):
+            sides += [each.size(index) for index in range(max(2, len(each.words) + len(each.words) % 2))]
+        if sides and not any(self._sizes("AREA")):
+            self.left_out.append("MINSIZE without AREA")
+        return sides
+
+    def _space(self) -> list[RuleKeys]:
+        """With a smaller SAMENET spacing, that holds for every gap, and the plain one between nets."""
+        plain = list(self._spacings())
+        same_net = [each.size(0) for each in self._all("SPACING") if _is_same_net(each)]
+        if same_net and self._level and max(same_net) < max(plain, default=0):
+            between = self._least("space between nets", "net-space", plain, level=self._level)
+            return self._least("space", "space", same_net) + between
+        if same_net and max(same_net) != max(plain, default=0):
+            self.left_out.append("SPACING with SAMENET")
+        return self._least("space", "space", plain)
 
     def _all(self, keyword: str) -> list[LefStatement]:
         return [each for each in self._layer.statements if each.keyword == keyword]
@@ -91,7 +120,7 @@ class _LefLayerRules:
             each.size(0)
             if len(each.words) == 1:
                 yield each
-            else:
+            elif not _is_same_net(each):
                 self.left_out.append(f"{keyword} with {each.words[1].upper()}")
 
     def _spacings(self) -> Iterator[Fraction]:

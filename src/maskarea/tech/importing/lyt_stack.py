@@ -31,6 +31,7 @@ def add_lyt_stack(draft: TechnologyDraft, lyt: Lyt, numbers: MappedLayers) -> di
         joins += [text for text in (each.lower, each.upper) if text not in (*joins, each.via or each.lower)]
     keys = {text: terms[text].keys for text in draft.levels}
     _require_same_wires(keys, lyt, numbers)
+    _add_pins(draft, keys, numbers)
     _add_labels(draft, {text: own for text, own in keys.items() if text not in cuts}, numbers)
     if lyt.other_stacks:
         draft.warn(f"Only the first stack of the .lyt is taken, not {listed(lyt.other_stacks)}.")
@@ -104,6 +105,16 @@ def _require_same_wires(levels: Mapping[str, tuple[str, ...]], lyt: Lyt, numbers
         raise lyt.line.fault(
             f"most of these layers are not in {numbers.entries[0].line.file}. Give the files of one process."
         )
+
+
+def _add_pins(draft: TechnologyDraft, levels: Mapping[str, tuple[str, ...]], numbers: MappedLayers) -> None:
+    """The net tracer's connections seldom name the datatype that holds the metal of the ports."""
+    taken = {key for keys in levels.values() for key in keys}
+    for name in dict.fromkeys(entry.layer for entry in numbers.entries):
+        owners = [draft.levels[level] for level, keys in levels.items() if set(keys) & set(numbers.wires(name))]
+        if len(owners) == 1 and (pins := [key for key in numbers.metal_pins(name) if key not in taken]):
+            drawn = owners[0].layer
+            owners[0].layer = " + ".join((f"({drawn})" if " " in drawn else drawn, *pins))
 
 
 def _add_labels(draft: TechnologyDraft, conductors: Mapping[str, tuple[str, ...]], numbers: MappedLayers) -> None:

@@ -9,6 +9,7 @@ from maskarea.formats.process.stream_map import Mapped
 from maskarea.tech.importing.draft import LevelDraft, TechnologyDraft, operand
 
 _ROUTED = ("NET", "SPNET", "VIA", "ALL")
+_DRAWN = ("DRAWING", "DRW", "ROUTING")  # the last is a bare name in the table of a .lyt
 _FILL = ("FILL", "FILLOPC", "VIAFILL", "VIAFILLOPC", "FILLER", "DUMMY")
 _LABELS = ("LABEL", "TEXT")
 _OUTLINES = {"DIEAREA": "boundary", "PRBOUNDARY": "boundary", "OUTLINE": "boundary", "COMP": "cell_outline"}
@@ -29,7 +30,7 @@ class MappedLayers:
 
     def wires(self, name: str) -> list[str]:
         """In a library's map, `net` is a highlight and only `drawing` is metal."""
-        return self._keys(name, ("DRAWING", "DRW")) or self._keys(name, _ROUTED)
+        return self._keys(name, _DRAWN) or self._keys(name, _ROUTED)
 
     def line(self, name: str) -> SourceLine:
         wires = self.wires(name)
@@ -38,18 +39,21 @@ class MappedLayers:
     def labels(self, name: str) -> list[str]:
         return self._keys(name, _LABELS)
 
+    def metal_pins(self, name: str) -> list[str]:
+        """A router's map that writes pins on a datatype of their own alone leaves no other metal there."""
+        pins = self._keys(name, ("PIN",))
+        is_routers = self._keys(name, ("NET", "VIA", "ROUTING")) and not self._keys(name, ("DRAWING", "DRW"))
+        return pins if is_routers and set(pins).isdisjoint(self.wires(name)) else []
+
     def routed_names(self) -> list[str]:
         """The layers that a place-and-route tool's map has wires on."""
-        is_library_map = any(entry.purpose in ("DRAWING", "DRW") for entry in self.entries)
+        is_library_map = any(entry.purpose in _DRAWN for entry in self.entries)
         return [] if is_library_map else [name for name in self._by_name if self._keys(name, ("NET", "SPNET"))]
 
     def level(self, name: str, draft: TechnologyDraft, is_cut: bool) -> LevelDraft:
         """Name the layer's purposes in `draft`, and return its level without joins."""
         wires, pins = self.wires(name), self._keys(name, ("PIN",))
         fill = [key for key in self._keys(name, _FILL) if key not in wires]
-        # A map that writes pins on a datatype of their own alone leaves no other metal there.
-        pins_are_metal = bool(pins and self._keys(name, ("NET", "VIA")) and not set(pins) & set(wires))
-        pins_are_metal &= not self._keys(name, ("DRAWING", "DRW"))
         pins = [key for key in pins if key not in wires]
         labels = [] if is_cut else self.labels(name) or [*pins, *wires]
         names: dict[str, str] = {}
@@ -57,7 +61,7 @@ class MappedLayers:
             if new := [key for key in keys if key not in names]:
                 draft.layers[name + suffix] = " + ".join(new)
                 names |= dict.fromkeys(new, name + suffix)
-        metal = dict.fromkeys(names[key] for key in (*wires, *fill, *(pins if pins_are_metal else ())))
+        metal = dict.fromkeys(names[key] for key in (*wires, *fill, *self.metal_pins(name)))
         return LevelDraft(
             " + ".join(map(operand, metal)), is_cut, labels=list(dict.fromkeys(map(names.__getitem__, labels)))
         )
