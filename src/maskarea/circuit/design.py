@@ -16,28 +16,50 @@ class Design:
         self.sources = list(sources)  # for messages
         self.modules: dict[str, Module] = {}
         self.warnings: list[str] = []
+        self.scale: float | None = None  # of the lengths of devices, by SPICE's `.option scale`
         self._spellings: dict[str, list[str]] = {}  # by the name in lower case
+        self._headers: dict[str, Module] = {}  # Verilog's, also where a subcircuit has replaced it
 
     def add(self, module: Module) -> None:
         """A body replaces a stub. Libraries often repeat their cells, so a second body matters only if it is used."""
-        known = self.modules.get(module.name)
+        known = self.modules.get(module.name) or (self._subcircuit(module.name) if module.is_spice else None)
         if known is None:
             self._spellings.setdefault(module.name.lower(), []).append(module.name)
-        if known is None or (module.has_body and not known.has_body):
-            self.modules[module.name] = module
-        elif module.has_body and known.fault is None and _body(module) != _body(known):
-            known.fault = module.place.fault(f"{module.name} is defined again, and differently from {known.place}.")
+        is_model = known is not None and module.is_spice and not known.is_spice and known.fault is not None
+        if known is None or (module.has_body and (not known.has_body or is_model)):
+            self.modules[known.name if known else module.name] = module
+            if not module.is_spice:
+                self._headers[module.name] = module
+        elif module.has_body and _body(module) != _body(known):
+            error = module.place.fault(f"{module.name} is defined again, and differently from {known.place}.")
+            if module.is_of_devices and known.is_of_devices:
+                known.device_fault = known.device_fault or error
+            else:
+                known.fault = known.fault or error
 
     def get(self, name: str, *, any_case: bool = False) -> Module | None:
-        """The exact spelling; or else the only other one, if that is SPICE's or `any_case` is set."""
-        if module := self.modules.get(name):
-            return module
-        others = [self.modules[each] for each in self._spellings.get(name.lower(), ())]
-        others = [each for each in others if any_case or each.is_spice]
-        return others[0] if len(others) == 1 else None
+        """The exact spelling; or else a subcircuit; or else, with `any_case`, the only module in another case."""
+        others = self._spellings.get(name.lower(), ())
+        module = self.modules.get(name) or self._subcircuit(name)
+        return module or (self.modules[others[0]] if any_case and len(others) == 1 else None)
+
+    def _subcircuit(self, name: str) -> Module | None:
+        spelt = map(self.modules.__getitem__, self._spellings.get(name.lower(), ()))
+        return next((module for module in spelt if module.is_spice), None)
 
     def callee(self, use: CellCall) -> Module | None:
-        return use.variant or self.get(use.cell)
+        """A stub or a behavioural model gives way to the body that the other language has for it."""
+        module = use.variant or self.get(use.cell, any_case=use.is_spice)
+        if module is None or (module.has_body and (module.is_spice or not module.fault)):
+            return module
+        others = [self.modules[name] for name in self._spellings.get(use.cell.lower(), ())]
+        if sum(not each.is_spice for each in others) > 1:  # Verilog has it in several cases
+            others = [each for each in others if each.name == module.name]
+        return next((each for each in others if each.has_body and each.is_spice != module.is_spice), module)
+
+    def header(self, use: CellCall) -> Module | None:
+        """The module by whose ports a call was written: it gives their order, and the direction of a bus."""
+        return (None if use.is_spice else use.variant or self._headers.get(use.cell)) or self.callee(use)
 
     def top(self, cell: str, name: str | None = None) -> Module:
         """The module called `name`; or else the one named after the layout's cell; or else the only top module."""
@@ -60,4 +82,5 @@ class Design:
 def _body(module: Module) -> tuple[object, ...]:
     uses = [use._replace(variant=None) for use in module.uses]
     devices = [(device.model, device.nets) for device in module.devices]
-    return module.ports, module.instance_names, module.instance_uses, uses, module.connections, module.joins, devices
+    instances = module.instance_names, module.instance_uses, uses, module.connections
+    return module.ports, instances, module.joins, devices, module.fault is None

@@ -3,20 +3,46 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache, cached_property
+from itertools import chain
 from typing import NamedTuple
 
-from maskarea.base.errors import LimitError
 from maskarea.base.source_line import SourceLine
-from maskarea.base.suggest import did_you_mean
 from maskarea.circuit.design import Design
-from maskarea.circuit.module import HIGH, LOW, MOST_INSTANCES, MOST_NETS, UNCONNECTED, CellCall, Module
+from maskarea.circuit.module import (
+    HIGH,
+    LOW,
+    MOST_DEPTH,
+    MOST_INSTANCES,
+    MOST_NAME_BYTES,
+    MOST_NETS,
+    MOST_OPENED,
+    RESERVED_NETS,
+    UNCONNECTED,
+    CellCall,
+    Module,
+)
 from maskarea.circuit.netlist import NO_NET, LeafKind, Netlist
+from maskarea.circuit.ports import PortIndex, bits_by_labels
 
 PinsOf = Callable[[str], Collection[str]]  # the labels of a cell that no module describes
 
-_BIT = re.compile(r"(.+)[\[<](\d+)[\]>]")
 _GENERATED = re.compile(r"(?:^|/)(?:_\d+_|net\d+|n\d+)$")
+
+
+class FlatSize(NamedTuple):
+    instances: int = 0  # with the devices
+    modules: int = 0  # the copies that are opened
+    nets: int = 0  # with the joins
+    pins: int = 0
+    name_bytes: int = 0
+    depth: int = 0
+
+
+_LIMITS = FlatSize(MOST_INSTANCES, MOST_OPENED, MOST_NETS, MOST_NETS, MOST_NAME_BYTES, MOST_DEPTH)
+_UNITS = ("instances", "copies of modules", "nets", "pins", "bytes of names", "levels of modules")
 
 
 class ModuleTree:
@@ -25,6 +51,7 @@ class ModuleTree:
     Attributes:
         opened: Each comes after those that it places.
         leaves: The names of the cells.
+        any_case: Those of them that SPICE gave or defines, which a layout may spell in another case.
     """
 
     def __init__(self, modules: Design, top: Module, boxes: Collection[str] = ()) -> None:
@@ -32,12 +59,14 @@ class ModuleTree:
         self.modules, self.top = modules, top
         self.opened: dict[Module, None] = {}
         self.leaves: set[str] = set()
+        self.any_case: set[str] = set()
         self._boxes = boxes
         path = {top: iter(top.uses.items())}
         while path:
             for use, (_, place) in next(reversed(path.values())):
                 if (child := self.child(use)) is None:
                     self.leaves.add(self.cell_name(use))
+                    self.any_case.update([self.cell_name(use)] * self.is_spice(use))
                 elif child in path:
                     raise place().fault(f"module {child.name} places itself, directly or through others.")
                 elif child not in self.opened:
@@ -51,17 +80,59 @@ class ModuleTree:
         module = self.modules.callee(use)
         if module is None or not module.has_body or module.name in self._boxes:
             return None
-        return None if module.devices and not module.instance_names else module
+        return None if module.is_of_devices else module
 
     def cell_name(self, use: CellCall) -> str:
-        module = self.modules.callee(use)
+        """Verilog's spelling comes first, since it tells cases apart."""
+        module = self.modules.callee(use) if use.is_spice else use.variant
         return module.name if module else use.cell
+
+    def is_spice(self, use: CellCall) -> bool:
+        header = self.modules.header(use)
+        return header.is_spice if header else use.is_spice
+
+    @property
+    def instance_count(self) -> int:
+        return self.size.instances
+
+    @cached_property
+    def size(self) -> FlatSize:
+        """What flattening would make, at a cost that does not depend on it. Raises past a limit."""
+        sizes: dict[Module, FlatSize] = {}
+        for module in self.opened:
+            size = sizes[module] = self._size(module, sizes)
+            for count, most, unit in zip(size, _LIMITS, _UNITS, strict=True):
+                if count > most:
+                    raise module.place.past_limit(
+                        f"module {module.name} flattens to over {most:,} {unit}, which is the limit. "
+                        "Compare its macros one by one, with --cell."
+                    )
+        return sizes[self.top]
+
+    def _size(self, module: Module, sizes: dict[Module, FlatSize]) -> FlatSize:
+        instances, nets = len(module.devices), len(module.net_names) + len(module.joins)
+        modules, pins, depth = 1, sum(len(device.nets) for device in module.devices), 0
+        name_bytes = sum(map(len, module.net_names)) + sum(len(device.name) for device in module.devices)
+        counts = Counter(module.instance_uses)
+        longest = max(map(len, module.instance_names), default=0) + 1
+        for index, use in enumerate(module.uses):
+            copies = counts[index] * len(use.copies or [0])
+            child, header = self.child(use), self.modules.header(use)
+            inner = sizes[child] if child else FlatSize(instances=1)
+            declared = (header.ports.get(pin) for pin in use.pins or header.ports) if header else ()
+            pins += copies * (inner.pins + max(len(use.widths), sum(len(port.nets) for port in declared if port)))
+            instances += copies * inner.instances
+            modules += copies * inner.modules
+            nets += copies * inner.nets
+            name_bytes += copies * (inner.name_bytes + longest * (inner.instances + inner.nets))
+            depth = max(depth, inner.depth)
+        return FlatSize(instances, modules, nets, pins, name_bytes, depth + 1)
 
     def flattened(self, pins_of: PinsOf = lambda cell: ()) -> Netlist:
         for module in reversed(self.opened):
-            if module.fault:
-                raise module.fault
-        if not (self.top.instance_names or self.top.devices):
+            if error := module.fault or module.device_fault:
+                raise error
+        if not self.instance_count and not self.top.instance_names:
             raise self.top.place.fault(f"module {self.top.name} has no instances. Give the gate-level netlist.")
         return _Flattener(self, pins_of).netlist()
 
@@ -79,14 +150,18 @@ class _Flattener:
     def __init__(self, tree: ModuleTree, pins_of: PinsOf) -> None:
         self._tree, self._pins_of = tree, pins_of
         self._netlist = Netlist(tree.top.name, str(tree.top.place))
+        self._netlist.any_case = tree.top.is_spice
+        self._ports_of = cache(PortIndex)
+        self._pins = 0  # a cell without a module has widths that `size` cannot know
 
     def netlist(self) -> Netlist:
         netlist, top = self._netlist, self._tree.top
-        self._check_size()
         bodies = {module: self._body(module) for module in self._tree.opened}
         joins: list[tuple[int, int]] = []
         supplies: dict[int, int] = {}
-        global_nets = {name.lower(): port.nets[0] for name, port in top.ports.items()}
+        ports = {bit: net for port in top.ports.values() for bit, net in zip(*port, strict=True)}
+        shared, global_nets = self._shared_nets(ports), dict(ports)
+        firsts = []
         copies: list[tuple[str, Module, Sequence[tuple[int, int]]]] = [("", top, ())]
         for prefix, module, links in copies:  # breadth first, so that a lower number is a shorter path
             body, first = bodies[module], len(netlist.net_names)
@@ -99,33 +174,35 @@ class _Flattener:
                 for each in module.devices
             ]
             supplies.update((net + first, level) for net, level in module.supplies.items())
-            joins += [(net, net + first) for net in (LOW, HIGH, UNCONNECTED)]
+            firsts.append(first)
             joins += [(outer, inner + first) for outer, inner in links]
             joins += [(a + first, b + first) for a, b in module.joins]
-            joins += [
-                (global_nets.setdefault(name, net + first), net + first) for name, net in module.global_nets.items()
-            ]
+            joins += [(global_nets.setdefault(name, net + first), net + first) for name, net in shared[module]]
             for name, child, pairs in body.children:
                 copies.append((f"{prefix}{name}/", child, [(outer + first, inner) for outer, inner in pairs]))
-        ports = {bit: net for port in top.ports.values() for bit, net in zip(*port, strict=True)}
-        netlist.roots = roots = _roots(netlist.net_names, joins, set(ports.values()), len(top.net_names))
+        netlist.roots = roots = _roots(netlist.net_names, firsts, joins, set(ports.values()), len(top.net_names))
         netlist.pin_nets = list(map(roots.__getitem__, netlist.pin_nets))
         netlist.ports = {bit: roots[net] for bit, net in ports.items()}
         netlist.devices = [each._replace(nets=tuple(roots[net] for net in each.nets)) for each in netlist.devices]
         netlist.supplies = {roots[net]: level for net, level in supplies.items()}
         return netlist
 
-    def _check_size(self) -> None:
-        sizes: dict[Module | None, tuple[int, int]] = {None: (1, 0)}
+    def _shared_nets(self, top_ports: Collection[str]) -> dict[Module, list[tuple[str, int]]]:
+        """Each module's nets that are one in the whole design, and with a port of that name: supplies and globals."""
+        shared = {}
         for module in self._tree.opened:
-            each = [[len(use.copies or [0]) * size for size in sizes[self._tree.child(use)]] for use in module.uses]
-            instances, nets = (sum(map([size[k] for size in each].__getitem__, module.instance_uses)) for k in (0, 1))
-            sizes[module] = instances, nets + len(module.net_names)
-            if instances > MOST_INSTANCES or sizes[module][1] > MOST_NETS:
-                raise LimitError(
-                    f"{module.place}: module {module.name} flattens to over {MOST_INSTANCES:,} instances or "
-                    f"{MOST_NETS:,} nets, which is the limit. Compare its macros one by one, with --cell."
-                )
+            ports = {net for port in module.ports.values() for net in port.nets} if module.supplies else ()
+            shared[module] = [(module.net_names[net], net) for net in module.supplies if net not in ports]
+        spellings: dict[str, set[str]] = {}
+        for name in chain(top_ports, (name for nets in shared.values() for name, _ in nets)):
+            spellings.setdefault(name.lower(), set()).add(name)
+        for module, nets in shared.items():
+            for folded, net in module.global_nets.items():
+                name, *others = sorted(spellings.get(folded, [folded]))
+                if others:
+                    raise module.place.fault(f"the global net {folded} of {module.name} may be {name} or {others[0]}.")
+                nets.append((name, net))
+        return shared
 
     def _body(self, module: Module) -> _Body:
         callees = [self._callee(use, place) for use, (_, place) in module.uses.items()]
@@ -146,19 +223,34 @@ class _Flattener:
         return body
 
     def _callee(self, use: CellCall, place: Callable[[], SourceLine]) -> _Callee:
-        module, child = self._tree.modules.callee(use), self._tree.child(use)
-        ports = _ports_used(use, module, place)
-        if module is None:
-            labels = self._pins_of(use.cell)
-            bits = [_bits_of(port, width, use, labels) for port, width in zip(ports, use.widths, strict=True)]
+        tree = self._tree
+        module, header, child = tree.modules.callee(use), tree.modules.header(use), tree.child(use)
+        bits: list[Sequence[str]]
+        if module and header:
+            called = self._ports_of(header).called(use, place)
+            pins, ports = list(called), list(called.values())
+            if child and child is not header:
+                ports = [self._ports_of(child).bit_by_bit(port, place) for port in ports]
+            bits = [port.bits for port in ports]
+        elif use.pins is not None:
+            labels, pins, ports = self._pins_of(use.cell), list(use.pins), []
+            bits = [bits_by_labels(pin, width, use, labels) for pin, width in zip(pins, use.widths, strict=True)]
         else:
-            bits = [module.ports[port].bits for port in ports]
+            raise place().fault(
+                f"the module or subcircuit {use.cell} is missing, so the order of its pins is unknown. "
+                "Name the file that defines it too."
+            )
+        widths, all_bits = list(map(len, bits)), tuple(chain.from_iterable(bits))
+        self._pins += len(all_bits) * len(use.copies or [0])
+        if self._pins > MOST_NETS:
+            raise place().past_limit(f"the instances have over {MOST_NETS:,} pins, which is the limit.")
+        if (use.is_spice or tree.is_spice(use)) and len(set(all_bits)) < len(all_bits):
+            raise place().fault(f"the pin {Counter(all_bits).most_common(1)[0][0]} of {use.cell} is connected twice.")
         if child is not None:
-            inner_nets = [net for port in ports for net in child.ports[port].nets]
-            return _Callee(use, place, ports, list(map(len, bits)), NO_NET, child, inner_nets)
+            return _Callee(use, place, pins, widths, NO_NET, child, [net for port in ports for net in port.nets])
         kinds = self._netlist.kinds
-        kinds.append(LeafKind(self._tree.cell_name(use), tuple(bit for each in bits for bit in each), place))
-        return _Callee(use, place, ports, list(map(len, bits)), len(kinds) - 1, None, [])
+        kinds.append(LeafKind(tree.cell_name(use), all_bits, place, tree.is_spice(use)))
+        return _Callee(use, place, pins, widths, len(kinds) - 1, None, [])
 
 
 class _Callee(NamedTuple):
@@ -198,40 +290,13 @@ class _Callee(NamedTuple):
         return ([LOW if nets and nets[0] != UNCONNECTED else UNCONNECTED] * width + nets)[-width:]
 
 
-def _ports_used(use: CellCall, module: Module | None, place: Callable[[], SourceLine]) -> Sequence[str]:
-    if use.pins is not None:
-        if module and (stray := next((pin for pin in use.pins if pin not in module.ports), None)):
-            hint = did_you_mean(stray, module.ports)
-            raise place().fault(f"module {module.name} ({module.place}) has no port {stray}.{hint}")
-        return use.pins
-    if module is None:
-        raise place().fault(
-            f"the module or subcircuit {use.cell} is missing, so the order of its pins is unknown. "
-            "Name the file that defines it too."
-        )
-    if len(use.widths) != len(module.ports):
-        raise place().fault(
-            f"{module.name} ({module.place}) has {len(module.ports):,} ports, but is given {len(use.widths):,}."
-        )
-    return list(module.ports)
-
-
-def _bits_of(port: str, width: int, use: CellCall, labels: Collection[str]) -> Sequence[str]:
-    """Of a cell without a module. Its buses are taken to run from the highest bit down."""
-    if port in labels:
-        return [port]
-    matches = (_BIT.fullmatch(label) for label in labels if label.startswith(port))
-    indices = [int(match[2]) for match in matches if match and match[1] == port]
-    if indices:
-        return [f"{port}[{index}]" for index in range(max(indices), min(indices) - 1, -1)]
-    if use.copies and width % len(use.copies) == 0:
-        width //= len(use.copies)
-    return [port] if width <= 1 else [f"{port}[{index}]" for index in reversed(range(width))]
-
-
-def _roots(names: list[str], joins: list[tuple[int, int]], ports: set[int], top_nets: int) -> list[int]:
+def _roots(
+    names: list[str], firsts: list[int], joins: list[tuple[int, int]], ports: set[int], top_nets: int
+) -> list[int]:
     """A net goes by its best name: a port's, then one of the top module, and one that a person chose."""
     roots = list(range(len(names)))
+    for first in firsts:  # where each copy of a module has its reserved nets
+        roots[first : first + len(RESERVED_NETS)] = LOW, HIGH, UNCONNECTED
 
     def find(net: int) -> int:
         while roots[net] != net:
@@ -247,7 +312,8 @@ def _roots(names: list[str], joins: list[tuple[int, int]], ports: set[int], top_
         roots[other] = best
     for net in {net for pair in joins for net in pair}:
         roots[net] = find(net)
-    for first, net in joins:
-        if first == UNCONNECTED:
-            roots[net] = NO_NET
+    for first in firsts:
+        roots[first + LOW], roots[first + HIGH] = find(LOW), find(HIGH)
+    for first in firsts:
+        roots[first + UNCONNECTED] = NO_NET
     return roots

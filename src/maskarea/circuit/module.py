@@ -14,8 +14,10 @@ LOW, HIGH, UNCONNECTED = range(3)
 RESERVED_NETS = ("1'b0", "1'b1", "")
 
 MOST_BITS = 1 << 20  # of one bus, expression or array of instances
-MOST_NETS = 30_000_000  # of one module, and of the flat netlist
+MOST_NETS = 30_000_000  # of one module; and of the flat netlist, as is the number of its pins
 MOST_INSTANCES = 5_000_000  # of the flat netlist, with its devices
+MOST_OPENED = 500_000  # copies of modules in the flat netlist
+MOST_NAME_BYTES = 500_000_000  # of its names, which are paths
 MOST_DEPTH = 100  # of modules inside each other
 
 
@@ -27,6 +29,7 @@ class CellCall(NamedTuple):
     widths: tuple[int, ...]  # the bits of each connection
     copies: range | None = None  # the indices of an array of instances
     variant: Module | None = None  # the module as this call's parameters make it, if not the one of that name
+    is_spice: bool = False  # then letter case does not count in its names
 
 
 class ModulePort(NamedTuple):
@@ -47,6 +50,7 @@ class Module:
         is_box: It is marked as a library cell, so its body does not count.
         is_spice: Letter case does not count in its names, and a bus is given bit by bit.
         fault: The error to give if its body counts, because it could not be read.
+        device_fault: The error to give if its devices count. It may still be a cell.
     """
 
     def __init__(self, name: str, place: SourceLine) -> None:
@@ -65,10 +69,16 @@ class Module:
         self.is_box = False
         self.is_spice = False
         self.fault: MaskareaError | None = None
+        self.device_fault: MaskareaError | None = None
 
     @property
     def has_body(self) -> bool:
-        return not self.is_box and bool(self.instance_names or self.joins or self.devices or self.fault)
+        return not self.is_box and bool(self.instance_names or self.joins or self.fault or self.is_of_devices)
+
+    @property
+    def is_of_devices(self) -> bool:
+        """It has devices, and surely no instances."""
+        return bool(self.devices or self.device_fault) and not (self.instance_names or self.fault)
 
     def new_net(self, name: str) -> int:
         self.net_names.append(name)

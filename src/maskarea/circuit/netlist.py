@@ -18,6 +18,7 @@ class LeafKind(NamedTuple):
     cell: str
     pins: tuple[str, ...]
     place: Callable[[], SourceLine] | None = None  # of the first such instance
+    any_case: bool = False  # SPICE gave the names, so a layout may spell them in another case
 
 
 class Netlist:
@@ -31,6 +32,7 @@ class Netlist:
         ports: The net of each bit of each port.
         devices: Those of the opened modules, with their paths and the nets here.
         supplies: LOW or HIGH for each net that is declared a supply.
+        any_case: The top is SPICE, so a layout may spell its ports in another case.
     """
 
     def __init__(self, top: str, origin: str) -> None:
@@ -45,6 +47,7 @@ class Netlist:
         self.ports: dict[str, int] = {}
         self.devices: list[Device] = []
         self.supplies: dict[int, int] = {}
+        self.any_case = False
 
     @cached_property
     def nets_by_name(self) -> dict[str, int]:

@@ -21,7 +21,7 @@ NetlistFile = str | os.PathLike[str]
 
 _LAYOUT_MAGICS = (b"\x00\x06\x00\x02", b"%SEMI-OASIS")
 _VERILOG = re.compile(r"\s*(?://|/\*|\(\*|`|(?:macro)?module\s|primitive\s)")
-_SPICE = re.compile(r"^[ \t]*\.(?:subckt|include|inc|end)\b", re.IGNORECASE | re.MULTILINE)
+_SPICE = re.compile(r"^[ \t]*\.(?:subckt|macro|include|inc|lib|global|param|end)\b", re.IGNORECASE | re.MULTILINE)
 _OTHER_FILES = {
     "version https://git-lfs": "a Git LFS pointer, not the netlist. Run `git lfs pull` to fetch it",
     "{": "JSON. Have Yosys write the netlist with write_verilog",
@@ -44,6 +44,7 @@ def read_design(files: Iterable[NetlistFile]) -> Design:
     reader = _DesignReader(Design([source_name(file) for file in files]))
     for file in reader.design.sources:
         reader.read(file, None)
+    read_spice(reader.spice_sources, reader.design)
     if not reader.design.modules:
         names = listed(reader.design.sources)
         raise ReadError(f"{names}: there is no module or subcircuit. Give the gate-level netlist.")
@@ -53,6 +54,7 @@ def read_design(files: Iterable[NetlistFile]) -> Design:
 class _DesignReader:
     def __init__(self, design: Design) -> None:
         self.design = design
+        self.spice_sources: list[tuple[str, str]] = []
         self._macros = dict(PREDEFINED)
         self._seen: set[str] = set()
         self._depth = 0
@@ -66,19 +68,14 @@ class _DesignReader:
                 raise ReadError("this is a layout. To compare with a layout, give it as a file, and no other netlist.")
             text = as_utf8(whole(chunks)).decode("utf-8", "surrogateescape")
         if _is_verilog(text, file) if is_verilog is None else is_verilog:
-            modules = list(read_verilog(preprocessed(text, file, self._macros, self._include_verilog), file))
+            for module in list(read_verilog(preprocessed(text, file, self._macros, self._include_verilog), file)):
+                self.design.add(module)
         else:
-            modules = read_spice(text, file, self._include_spice)
-        for module in modules:
-            self.design.add(module)
+            self.spice_sources.append((file, text))
 
     def _include_verilog(self, name: str, place: SourceLine) -> None:
         if not self._include(name, place, is_verilog=True):
             raise place.fault(f"the included file {name} is not there. Put it beside this one.")
-
-    def _include_spice(self, name: str, place: SourceLine) -> None:
-        if not self._include(name, place, is_verilog=False):  # most often the models of devices, which do not count
-            self.design.warnings.append(f"{place}: the included file {name} is not there, and was left out.")
 
     def _include(self, name: str, place: SourceLine, *, is_verilog: bool) -> bool:
         beside = os.path.join(os.path.dirname(place.file), name)  # noqa: PTH118, PTH120
