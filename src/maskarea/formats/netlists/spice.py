@@ -112,7 +112,7 @@ class _ModuleBuilder:
         self._fold: Callable[[str], str] = (
             str if len({*map(str.lower, source.ports)}) < len({*source.ports}) else str.lower
         )
-        self._instances: dict[str, str] = {}  # how each name was written
+        self._name_counts: dict[str, int] = {}
         self._calls: dict[tuple[object, ...], tuple[int, list[int]] | None] = {}
         self.module.ports = {port: ModulePort((port,), (self._net(port),)) for port in source.ports}
 
@@ -271,15 +271,13 @@ class _ModuleBuilder:
             for at, first in enumerate(firsts):
                 self._join([nets[first], nets[at]] * (first != at))
             nets = [net for at, net in enumerate(nets) if firsts[at] == at]
-        self.module.add_instance(self._instance_name(name, place), use, list(map(self._net, nets)))
+        self.module.add_instance(self._instance_name(name), use, list(map(self._net, nets)))
 
-    def _instance_name(self, written: str, place: SourceLine) -> str:
-        """Without its X, as layouts have it. xschem may write both x3 and X3, and then the second stays whole."""
-        name = written if written[1:] in self._instances or not written[1:] else written[1:]
-        if self._instances.get(written[1:]) == written or name in self._instances:
-            raise place.fault(f"subcircuit {self.module.name} has two instances named {written}.")
-        self._instances[name] = written
-        return name
+    def _instance_name(self, written: str) -> str:
+        """Without its X, as layouts have it. Published schematics repeat names, so the second X3 is 3#2."""
+        name = written[1:] or written
+        self._name_counts[name] = count = self._name_counts.get(name, 0) + 1
+        return name if count == 1 else f"{name}#{count}"
 
     def _call(
         self,
