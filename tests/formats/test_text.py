@@ -24,6 +24,12 @@ def test_toml_in_every_encoding(tmp_path, encoding):
     assert read_table(path).text("name") == "0.1 µm"
 
 
+def test_toml_with_other_line_ends_and_a_no_break_space(tmp_path):
+    (path := tmp_path / "a.toml").write_bytes("a = 1\rb = 2\r\nc =\xa03\r".encode())
+    with pytest.raises(ReadError, match=r"line 3.*no-break space"):
+        read_table(path)
+
+
 def test_utf8_does_not_load_the_detector():
     code = "import sys, maskarea.formats.text as t; t.as_utf8(b'\\xc2\\xb5m'); sys.exit('chardet' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -165,7 +165,7 @@ def read_text(path: Path) -> str:
     if len(data) > _MOST_BYTES:
         raise ReadError(f"{path}: is larger than {_MOST_BYTES >> 20} MB. Check that it is the TOML file you meant.")
     try:
-        return to_utf8(data).decode(errors="replace")
+        return re.sub(r"\r{0,2}\n|\r", "\n", to_utf8(data).decode(errors="replace"))
     except ReadError as error:
         raise ReadError(f"{path}: {error}") from None
 
@@ -181,9 +181,10 @@ def parse_table(text: str, source: str) -> Table:
     try:
         return Table(tomllib.loads(text, parse_float=Decimal), source)
     except (ValueError, ArithmeticError) as error:
-        raise ReadError(
-            f'{source}: not valid TOML: {error}. Write layers and paths in straight quotes: "68/20", "out/chip.gds".'
-        ) from None
+        advice = 'Write layers and paths in straight quotes: "68/20", "out/chip.gds".'
+        if (place := re.search(r"line (\d+), column", str(error))) and "\xa0" in text.split("\n")[int(place[1]) - 1]:
+            advice = "That line has a no-break space, as text from a web page may. Type a plain one."
+        raise ReadError(f"{source}: not valid TOML: {error}. {advice}") from None
 
 
 def _refuse_deep_nesting(text: str, source: str) -> None:

@@ -130,7 +130,7 @@ class Columns(NamedTuple):
             return DEFAULT_LAYER
         text = layer if datatype is None else f"{layer}/{datatype}"
         if not text.isascii():  # names that look the same are one layer
-            text = re.sub("[\xad\u200b-\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", text))
+            text = re.sub("[\xad\u200b\u200e\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", text))
         text = " ".join(text.split())
         whole = r"\s*([0-9]{1,20})(?:[.,]0*)?\s*"  # a spreadsheet may write 68 as 68.0
         numbers = re.fullmatch(f"{whole}(?:/{whole})?", text)
