@@ -1,7 +1,8 @@
 """Feeds damaged files to the readers, and random layouts full of ties to the slanted sweep. Run it with `make fuzz`.
 
-Both are built with the sanitizers and bounds checks, in a copy under build/fuzz/, so the normal modules stay as they
-are. After a crash, a hang or a wrong answer, the file that caused it is build/fuzz/input.
+Compiled code is built with the sanitizers and bounds checks, in a copy under build/fuzz/, so the normal modules stay
+as they are. The readers of SPICE and LEF are Python, and need no such build.
+After a crash, a hang or a wrong answer, the file that caused it is build/fuzz/input.
 `--races` runs the tests of threads under ThreadSanitizer instead.
 """
 
@@ -19,7 +20,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 COPY = ROOT / "build" / "fuzz"
 HANG_SECONDS = 60
-TARGETS = ("readers", "slanted")
+TEXT_TARGETS = ("spice", "lef")
+TARGETS = ("readers", "slanted", *TEXT_TARGETS)
 READERS = ("base", "trees", "layout", "formats")  # the rooms that they need
 RUNTIMES = {"address,undefined": "libasan.so", "thread": "libtsan.so"}
 THREAD_TESTS = (
@@ -106,6 +108,29 @@ def fuzz_slanted(seconds, seed):
     print(f"Seed {seed}: {tried:,} slanted layouts in {seconds:g} s, each turned or cut in several ways; no fault.")
 
 
+def fuzz_text(target, seconds, seed):
+    from support.text_damage import is_damaged_text_read
+
+    COPY.mkdir(parents=True, exist_ok=True)
+    generator = random.Random(seed)
+    tried = accepted = slowest = 0
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
+        start = time.process_time()
+        try:
+            accepted += is_damaged_text_read(target, COPY / "input", generator)
+        except Exception as error:
+            error.add_note(f"Seed {seed} found a fault. The file is {COPY / 'input'}.")
+            raise
+        tried, slowest = tried + 1, max(slowest, time.process_time() - start)
+    faulthandler.cancel_dump_traceback_later()
+    print(
+        f"Seed {seed}: {tried:,} damaged {target.upper()} files in {seconds:g} s; {accepted:,} were read, the rest "
+        f"refused; the slowest took {slowest:.2f} s; no fault."
+    )
+
+
 def placer_of_common_names():
     from support.streams import cell, gdsii, reference
 
@@ -116,7 +141,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="more small files to start from")
     parser.add_argument("--seconds", type=float, default=600, help="for each target")
-    parser.add_argument("--target", dest="targets", action="append", choices=TARGETS, help="default: both")
+    parser.add_argument("--target", dest="targets", action="append", choices=TARGETS, help="default: all")
     parser.add_argument("--seed", type=int, default=random.randrange(10**6))
     parser.add_argument("--races", action="store_true", help="look for data races, and do not fuzz")
     parser.add_argument("--built", action="store_true", help=argparse.SUPPRESS)
@@ -131,6 +156,11 @@ def main():
             fuzz_slanted(options.seconds, options.seed)
         if "readers" in targets:
             fuzz_readers(options.seconds, options.seed, options.files)
+        return 0
+    for target in TEXT_TARGETS:
+        if target in targets:
+            fuzz_text(target, options.seconds, options.seed)
+    if set(targets) <= set(TEXT_TARGETS):
         return 0
     command = [sys.executable, __file__, *sys.argv[1:], "--seed", str(options.seed), "--built"]
     environment = build(() if "slanted" in targets else READERS, "address,undefined", COPY)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from maskarea.base.errors import ReadError
 from maskarea.base.source_line import SourceLine
 from maskarea.base.suggest import did_you_mean
 from maskarea.formats.netlists.spice_lines import Statement, plain, split_settings, statements_in
@@ -148,7 +149,7 @@ class Deck:
         for statement in statements:
             command, is_outside = statement.command, len(self._open) == 1
             if is_outside and command in CONDITIONALS:
-                self._conditions.follow(statement)
+                self._follow(statement)
             elif not self._conditions.is_live or command in _WITHOUT_WIRING:
                 continue
             elif command in _INCLUSIONS:
@@ -160,6 +161,13 @@ class Deck:
             else:
                 self._inner_blocks += (command == ".if") - (command == ".endif")
                 self._open[-1].statements.append(statement)
+
+    def _follow(self, statement: Statement) -> None:
+        try:
+            self._conditions.follow(statement)
+        except ReadError as error:
+            hint = " Outside subcircuits, a .if sees only the parameters before it." * (".param" in str(error))
+            raise ReadError(f"{error}{hint}") from None
 
     def _declare(self, statement: Statement) -> bool:
         """Returns whether this is a statement that reaches beyond the subcircuit in which it stands."""
