@@ -270,24 +270,24 @@ class _Callee(NamedTuple):
 
     def copies(self, name: str, nets: list[int]) -> Iterator[tuple[str, list[int]]]:
         """Each copy's name and nets. An array shares a connection that fits one copy, and deals out a wider one."""
-        copies = self.use.copies
+        copies, fills = self.use.copies, self.use.fills or [LOW] * len(self.ports)
         for number, index in enumerate(copies or [0]):
             own, end = [], 0
-            for port, width, given in zip(self.ports, self.widths, self.use.widths, strict=True):
+            for port, width, given, fill in zip(self.ports, self.widths, self.use.widths, fills, strict=True):
                 start, end = end, end + given
                 if copies is not None and given == width * len(copies):
                     own += nets[start + number * width : start + (number + 1) * width]
                 else:
-                    own += self._fitted(nets[start:end], width, f"the pin {port} of {name}")
+                    own += self._fitted(nets[start:end], width, fill, f"the pin {port} of {name}")
             yield (name if copies is None else f"{name}[{index}]"), own
 
-    def _fitted(self, nets: list[int], width: int, what: str) -> list[int]:
+    def _fitted(self, nets: list[int], width: int, fill: int | None, what: str) -> list[int]:
         """Only a constant is cut or padded. Any other misfit would be a guess at the wiring."""
         if len(nets) == width:
             return nets
-        if any(net > UNCONNECTED for net in nets):
+        if any(net > UNCONNECTED for net in nets) or (fill is None and len(nets) < width):
             raise self.place().fault(f"{what} has a width of {width:,}, but is given {len(nets):,} bits.")
-        return ([LOW if nets and nets[0] != UNCONNECTED else UNCONNECTED] * width + nets)[-width:]
+        return ([fill or LOW if nets else UNCONNECTED] * width + nets)[-width:]
 
 
 def _roots(

@@ -30,6 +30,7 @@ class CellCall(NamedTuple):
     copies: range | None = None  # the indices of an array of instances
     variant: Module | None = None  # the module as this call's parameters make it, if not the one of that name
     is_spice: bool = False  # then letter case does not count in its names
+    fills: tuple[int | None, ...] = ()  # what extends each constant on a wider port, if not 0. None if nothing may
 
 
 class ModulePort(NamedTuple):
@@ -47,7 +48,9 @@ class Module:
         connections: The nets of all instances in a row, each with as many as its use has bits.
         global_nets: The nets that are one in all modules, by name.
         supplies: LOW or HIGH for each net that is declared a supply. It stays a net of its own.
+        outputs: The bits of the ports that are declared outputs.
         is_box: It is marked as a library cell, so its body does not count.
+        is_model: It says what a cell does and not how it is wired, but its ports are sound.
         is_spice: Letter case does not count in its names, and a bus is given bit by bit.
         fault: The error to give if its body counts, because it could not be read.
         device_fault: The error to give if its devices count. It may still be a cell.
@@ -66,7 +69,9 @@ class Module:
         self.devices: list[Device] = []
         self.global_nets: dict[str, int] = {}
         self.supplies: dict[int, int] = {}
+        self.outputs: set[str] = set()
         self.is_box = False
+        self.is_model = False
         self.is_spice = False
         self.fault: MaskareaError | None = None
         self.device_fault: MaskareaError | None = None

@@ -5,14 +5,12 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable
+from typing import Self
 
 from maskarea.base.errors import ReadError
-from maskarea.base.source_line import SourceLine
 from maskarea.base.suggest import listed
 from maskarea.circuit.design import Design
-from maskarea.formats.netlists.spice import read_spice
-from maskarea.formats.netlists.verilog import read_verilog
-from maskarea.formats.netlists.verilog_text import PREDEFINED, preprocessed
+from maskarea.formats.netlists.verilog.reading import VerilogReading
 from maskarea.formats.source import opened, source_name, whole
 from maskarea.formats.text import as_utf8
 from maskarea.layout.layout import errors_naming
@@ -29,7 +27,6 @@ _OTHER_FILES = {
     "VERSION": "LEF or DEF. Give the netlist as Verilog or SPICE",
     "<": "a web page or XML, not the netlist. Download the raw file",
 }
-_MOST_INCLUDES = 50  # inside each other
 
 
 def is_layout_file(file: NetlistFile) -> bool:
@@ -40,53 +37,56 @@ def is_layout_file(file: NetlistFile) -> bool:
         return head.startswith(_LAYOUT_MAGICS)
 
 
+def netlist_text(file: NetlistFile) -> str:
+    with errors_naming(source_name(file)), opened(file) as (head, chunks):
+        if head.startswith(_LAYOUT_MAGICS):
+            raise ReadError("this is a layout. To compare with a layout, give it as a file, and no other netlist.")
+        return as_utf8(whole(chunks)).decode("utf-8", "surrogateescape")
+
+
+class DesignReading:
+    """Reads the files, and has their Verilog elaborated in the background. Leaving a `with` block stops that."""
+
+    def __init__(self, files: Iterable[NetlistFile]) -> None:
+        named = [(source_name(file), file) for file in files]
+        self._design, self._is_read = Design([name for name, _ in named]), False
+        self._spice: list[tuple[str, str]] = []
+        verilog: list[tuple[str, str]] = []
+        for name, file in {os.path.realpath(name): (name, file) for name, file in named}.values():
+            text = netlist_text(file)
+            (verilog if _is_verilog(text, name) else self._spice).append((name, text))
+        self._verilog = VerilogReading(verilog) if verilog else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._verilog:
+            self._verilog.cancel()
+
+    @property
+    def is_pending(self) -> bool:
+        """Whether the caller had better do something else first."""
+        return not self._is_read and self._verilog is not None and self._verilog.is_pending
+
+    def design(self) -> Design:
+        design = self._design
+        if not self._is_read:
+            for module in self._verilog.modules() if self._verilog else ():
+                design.add(module)
+            if self._spice:
+                from maskarea.formats.netlists.spice import read_spice
+
+                read_spice(self._spice, design)
+            self._spice, self._is_read = [], True
+        if not design.modules:
+            raise ReadError(f"{listed(design.sources)}: there is no module or subcircuit. Give the gate-level netlist.")
+        return design
+
+
 def read_design(files: Iterable[NetlistFile]) -> Design:
-    reader = _DesignReader(Design([source_name(file) for file in files]))
-    for file in reader.design.sources:
-        reader.read(file, None)
-    read_spice(reader.spice_sources, reader.design)
-    if not reader.design.modules:
-        names = listed(reader.design.sources)
-        raise ReadError(f"{names}: there is no module or subcircuit. Give the gate-level netlist.")
-    return reader.design
-
-
-class _DesignReader:
-    def __init__(self, design: Design) -> None:
-        self.design = design
-        self.spice_sources: list[tuple[str, str]] = []
-        self._macros = dict(PREDEFINED)
-        self._seen: set[str] = set()
-        self._depth = 0
-
-    def read(self, file: str, is_verilog: bool | None) -> None:
-        if (path := os.path.realpath(file)) in self._seen:
-            return
-        self._seen.add(path)
-        with errors_naming(file), opened("-" if file == "standard input" else file) as (head, chunks):
-            if head.startswith(_LAYOUT_MAGICS):
-                raise ReadError("this is a layout. To compare with a layout, give it as a file, and no other netlist.")
-            text = as_utf8(whole(chunks)).decode("utf-8", "surrogateescape")
-        if _is_verilog(text, file) if is_verilog is None else is_verilog:
-            for module in list(read_verilog(preprocessed(text, file, self._macros, self._include_verilog), file)):
-                self.design.add(module)
-        else:
-            self.spice_sources.append((file, text))
-
-    def _include_verilog(self, name: str, place: SourceLine) -> None:
-        if not self._include(name, place, is_verilog=True):
-            raise place.fault(f"the included file {name} is not there. Put it beside this one.")
-
-    def _include(self, name: str, place: SourceLine, *, is_verilog: bool) -> bool:
-        beside = os.path.join(os.path.dirname(place.file), name)  # noqa: PTH118, PTH120
-        if (path := next(filter(os.path.isfile, (beside, name)), None)) is None:
-            return False
-        if self._depth == _MOST_INCLUDES:
-            raise place.fault(f"files include each other over {_MOST_INCLUDES} deep, which is the limit.")
-        self._depth += 1
-        self.read(path, is_verilog)
-        self._depth -= 1
-        return True
+    with DesignReading(files) as reading:
+        return reading.design()
 
 
 def _is_verilog(text: str, file: str) -> bool:
