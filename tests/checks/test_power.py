@@ -38,7 +38,7 @@ class Chip:
         )
         self.shapes = [("met2", -4, 0, -3, 30), ("met2", -2, 0, -1, 30)]
         self.labels = [("VGND", "met2", -3.5, 15), ("VPWR", "met2", -1.5, 15)]
-        self.places = {}
+        self.places, self.others = {}, []
         for row, y in enumerate((0, 20)):
             self.shapes += [("met1", -4, y, 0, y + 1), ("met1", -2, y + 9, 0, y + 10), ("li1", 8, y + 3, 12, y + 4)]
             self.shapes += [("via", -4, y, -3, y + 1), ("via", -2, y + 9, -1, y + 10)]
@@ -47,6 +47,7 @@ class Chip:
 
     def write(self, *, as_macro=False):
         top = draw(self.library.new_cell("core" if as_macro else "TOP"), self.shapes, self.labels)
+        top.add(*self.others)
         for name, place in self.places.items():
             top.add(gdstk.Reference(self.inverter, **place).set_gds_property(61, name))
         if as_macro:
@@ -111,11 +112,28 @@ def test_a_supply_may_have_any_label_or_a_pad(chip):
     assert messages(chip.rule("power")) == ["VGND of u10, u11 reaches no supply"]
 
 
-def test_without_supply_labels_the_report_says_that_power_was_not_checked(chip):
-    del chip.labels[:2]
-    result = maskarea.check(chip.write(), tech="sky130", block=True)
-    assert next(rule for rule in result.rules if rule.name == "power").status == "not-applicable"
-    assert any(each.startswith("Supply pins: no label or pad") for each in result.not_checked)
+@pytest.mark.parametrize(("gone", "kinds"), [(2, "power or ground"), (1, "ground")])
+def test_without_supply_labels_power_is_unchecked(chip, gone, kinds):
+    del chip.labels[:gone]
+    rule = chip.rule("power")
+    assert (rule.status, f"where {kinds} comes in" in rule.findings[0].message) == ("unchecked", True)
+
+
+def test_a_rail_whose_via_only_abuts_the_strap_is_not_fed(chip):
+    chip.shapes.remove(("via", -2, 29, -1, 30))
+    chip.shapes.append(("via", -1, 29, 0, 30))
+    assert messages(chip.rule("power")) == ["VPWR of u10, u11 reaches no supply"]
+
+
+def test_a_cell_that_meets_its_rails_only_in_corners_is_not_fed(chip):
+    chip.places["askew"] = {"origin": (20, 21)}
+    assert messages(chip.rule("power")) == ["VGND and VPWR of askew (inv) reach no supply"]
+
+
+def test_an_input_that_hangs_on_a_corner_floats(chip):
+    chip.shapes.remove(("li1", 8, 23, 12, 24))
+    chip.shapes.append(("li1", 8, 24, 11, 25))
+    assert messages(chip.rule("floating gates")) == ["Nothing drives the gates on u11/A"]
 
 
 def test_an_input_without_its_wire_floats(chip):
@@ -205,7 +223,13 @@ def test_trace_takes_pins(chip):
             maskarea.trace(path, end, "VPWR", tech="sky130")
 
 
-def test_an_antenna_finding_names_the_pin(chip):
+@pytest.mark.parametrize("is_flattened", [False, True])
+def test_an_antenna_finding_names_the_pin(chip, is_flattened):
+    if is_flattened:  # by a slanted wire on their rail, along with a filler whose well reaches over the gate
+        shapes = [("met1", 0, 0, 1, 1), ("nwell", -12, 0, 1, 10)]
+        filler = draw(chip.library.new_cell("fill"), shapes, [("VGND", "met1", 0.5, 0.5)])
+        wire = chip.library.new_cell("wire").add(gdstk.Polygon([(19, 20), (21, 20), (20, 19)], *LAYERS["met1"]))
+        chip.others = [gdstk.Reference(filler, (20, 20)), gdstk.Reference(wire)]
     chip.shapes.remove(("li1", 8, 23, 12, 24))
     chip.shapes += [("mcon", 11, 23, 12, 24), ("met1", 11, 23, 9000, 24)]
     [finding] = chip.rule("met1 antenna").findings
@@ -220,10 +244,10 @@ def test_supplies_go_by_their_names(name, kind):
     assert load_technology("sky130").supplies.kind(name) == kind
 
 
-def test_past_the_limit_power_is_not_checked_and_an_erc_rule_fails(chip):
+def test_past_the_limit_the_rules_are_unchecked(chip):
     chip.places["bank"] = {"origin": (100, 0), "columns": 3000, "rows": 3000, "spacing": (20, 20)}
     path = chip.write()
-    assert [rule_of(path, name).status for name in ("power", "floating gates")] == ["not-applicable", "unchecked"]
+    assert [rule_of(path, name).status for name in ("power", "floating gates")] == ["unchecked", "unchecked"]
 
 
 def test_a_memory_is_checked_at_its_own_pins(chip):

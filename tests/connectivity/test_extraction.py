@@ -197,3 +197,33 @@ def test_too_many_instances_are_refused_at_once():
     top = cell("TOP", reference("leaf", counts=(30_000, 30_000), spans=((300_000, 0), (0, 300_000))))
     with pytest.raises(maskarea.LimitError, match="over 5,000,000 instances"):
         extracted(maskarea.read(io.BytesIO(gdsii(leaf, top))))
+
+
+def sound_nets(squares):
+    """As `flooded`, with only shared edges within a level and shared area between two."""
+    nets = {square: frozenset([square]) for square in squares}
+    for level, x, y in squares:
+        for other in {(level, x + 1, y), (level, x, y + 1), (level + 1, x, y)} & squares:
+            if other not in nets[level, x, y]:
+                whole = nets[other] | nets[level, x, y]
+                nets.update(dict.fromkeys(whole, whole))
+    return nets
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_without_weak_contacts_the_pins_are_joined_as_in_the_raster(seed, monkeypatch):
+    threads, tuning = WAYS[seed % len(WAYS)]
+    monkeypatch.setattr(request, "Tiler", partial(lambda tiler, _, **cluster: tiler(threads, tuning), request.Tiler))
+    layout, kinds, top, _ = random_design(seed)
+    sound = extract(layout, select(layout, "TOP"), STACK.resolve(layout)._replace(weak_joins=False), Scope())
+    drawings = [top, *(drawn for *_, drawn in copies_of(sound, kinds))]
+    nets = sound_nets(painted(drawings))
+    on_two = {net for each in drawings for label in each.labels if len(own := under(nets, label)) > 1 for net in own}
+    ends = list(sound.ports)
+    for at, kind in enumerate(sound.instances.cells):
+        pins = range(len(sound.cells[kind].pins))
+        ends += [(sound.place(at, pin), sound.pin_nets[sound.pin_starts[at] + pin]) for pin in pins]
+    pairs = {(net, number) for label, number in ends for net in under(nets, label) - on_two}
+    assert len(pairs) == len({net for net, _ in pairs}) == len({number for _, number in pairs})
+    if len(set(nets.values())) > len(set(flooded(set(nets), "corner").values())) and not on_two:
+        assert extracted(layout).has_weak

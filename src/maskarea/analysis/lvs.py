@@ -102,7 +102,11 @@ def lvs_of_cell(
     setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
     labels = {label.text for label in labels_of(setup.cell, setup.stack)}
     joined = [label for label in labels if any(matches(pattern, label) for pattern in must_connect)]
-    result = compare(_pairing(setup, stack, reference, module, ties, joined), pictured * drawing)
+    pairing = _pairing(setup, stack, reference, module, ties, joined)
+    result = compare(pairing, pictured * drawing)
+    if pairing.comparands.extraction.has_weak:
+        pairing = _pairing(setup.without_weak_contacts(), stack, reference, module, ties, joined)
+        result = _with_weak_opens(result, compare(pairing, pictured * drawing))
     idle = [pattern for pattern in must_connect if not any(matches(pattern, label) for label in joined)]
     warnings = [*ties.warnings(labels), *(f"must-connect names {each}, which matches no label." for each in idle)]
     notes = [f"Opens of {listed(sorted(joined))}, which the parent is said to join."] * bool(joined)
@@ -121,6 +125,16 @@ def net_labels(
         return _pairing(setup, stack, reference, None, NO_TIES, ())
 
     return lambda name: places_of_net(pairing(), name)
+
+
+def _with_weak_opens(joined: LvsResult, parted: LvsResult) -> LvsResult:
+    """A layout must match whether its weak contacts conduct or not."""
+    if joined.matched:
+        return parted
+    known = {each.net for each in joined.opens}
+    more = [each for each in parted.opens if each.net not in known and each.gap and each.gap._is_weak]
+    opens = tuple(sorted([*joined.opens, *more], key=lambda each: each.net))
+    return replace(joined, opens=opens, finding_count=joined.finding_count + len(more))
 
 
 def _pairing(

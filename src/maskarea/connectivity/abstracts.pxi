@@ -88,6 +88,7 @@ cdef int transfer_abstract(Archive* archive, Abstract* abstract) except -1:
 @cython.final
 cdef class Abstracts:
     cdef vector[Abstract] cells
+    cdef bint has_weak  # some cell's net holds together only by a weak contact
 
 
 @cython.final
@@ -145,6 +146,7 @@ cdef class AbstractSolver(NetSolver):
         for index in range(0 if nets == NULL else nets.pins.size()):
             named_nets[nets.pins[index].mark] = closed_owner(nets.pins[index].owner)
         result.cells.resize(len(starts))
+        result.has_weak = nets != NULL and nets.weak_count > 0
         sort(self.boxes.begin(), self.boxes.end(), abstract_box_before)  # threads must not decide the numbers
         for item in self.boxes:
             cell = upper_bound(cell_starts.begin(), cell_starts.end(), item.box.x1) - cell_starts.begin() - 1

@@ -32,6 +32,8 @@ class Circuit(NamedTuple):
     links: tuple[tuple[int, int], ...]  # (lower, upper), by ascending upper plane
     contact: Contact = "corner"
     marks: tuple[Mark, ...] = ()
+    weak_joins: bool = True  # whether corners, and edges between two planes, join too
+    probes: tuple[int, ...] = ()  # planes that join a linked one by any contact, as a resistor abuts its wire
 
     @property
     def union(self) -> LayerMask:

@@ -62,6 +62,8 @@ class Extraction:
         sought: The nets that have a sought plane and no excusing one. Their inner nets are in `sought_inner`.
         flattened: The instances that went through the tiles whole. Their pins' nets are exact. They have inner
             contacts only if the wiring was asked for them, and only with other pins, ports and inner nets.
+        has_weak: Whether some net may hold together only by a weak contact. Its open then shows only in an
+            extraction whose stack has `weak_joins` off.
     """
 
     def __init__(self, wiring: Wiring) -> None:
@@ -69,7 +71,7 @@ class Extraction:
         self._nets = nets = wiring.nets
         self.cells, self.instances, self.macros = wiring.cells, wiring.instances, wiring.macros
         self.flattened = wiring.flattened
-        self.warnings = wiring.warnings
+        self.warnings, self.has_weak = wiring.warnings, nets.has_weak
         ends = [list(accumulate(map(len, cell.labels))) for cell in self.cells]
         self.pin_starts, self.pin_nets, self._pin_labels, splits = nets.pin_nets(self.instances.cells, ends)
         self.split_pins = [SplitPin(at, pin, net, self._placed_label(at, pin, label)) for at, pin, label, net in splits]
@@ -116,9 +118,10 @@ class Extraction:
     def owner_at(self, level: int, x: float, y: float) -> str | None:
         """The pin that a point of a level is part of, as INSTANCE/PIN; or the instance, if it is on an inner net."""
         if (found := self._nets.under(self._wiring.planes.of_level[level], round(2 * x), round(2 * y))) is None:
-            boxes = ((at, self.instances.bbox(at)) for at in self.flattened)
-            around = (at for at, box in boxes if box[0] <= x <= box[2] and box[1] <= y <= box[3])
-            return next(map(self.instances.title, around), None)
+            if (flattened := self._wiring.flattened_under(level, x, y)) is None:
+                return None
+            instance, label = flattened
+            return self.instances.title(instance) + (f"/{label.text}" if label else "")
         instance, net = found
         nets = self.pin_nets[self.pin_starts[instance] : self.pin_starts[instance + 1]]
         return self.place(instance, nets.index(net)).text if net in nets else self.instances.title(instance)

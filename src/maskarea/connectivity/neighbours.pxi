@@ -23,6 +23,7 @@ cdef class NeighbourJoiner:
     cdef vector[Neighbourhood] known
     cdef vector[int32_t] table  # a hash table of `known`
     cdef vector[Touch] touches
+    cdef vector[char] is_weak  # for each two touches
     cdef Remarks remarks
     cdef bint is_cancelled
 
@@ -85,7 +86,9 @@ cdef class NeighbourJoiner:
             ends[index & 1] = self.terminals.instances[touch.instance].first_terminal + net
             if not abstract.nets[net].traits & LABELLED:
                 self.remarks.inner_touches.push_back(touch)
-            if index & 1:
+            if index & 1 and self.is_weak[index // 2]:
+                self.terminals.weak_pairs.push_back(Pair(ends[0], ends[1]))
+            elif index & 1:
                 unite(self.terminals.parents.data(), ends[0], ends[1])
         return 0
 
@@ -108,6 +111,7 @@ cdef class NeighbourJoiner:
             self.table.assign(self.table.size(), VACANT)
             self.known.clear()
             self.touches.clear()
+            self.is_weak.clear()
         cdef int32_t* slot = self.slot(cell, other)
         if slot[0] == VACANT:
             slot[0] = self.known.size()
@@ -126,23 +130,26 @@ cdef class NeighbourJoiner:
         cdef const AbstractBox* item
         cdef Relation relation
         cdef uint64_t kinds
+        cdef bint is_weak
         while mine != tree_end(&own.tree):
             item = &own.boxes[mine.part]
             local, kinds = into_cell(&pair.other, item.box), self.terminals.related[item.plane]
             theirs = next_touching(other.tree.data(), tree_end(&other.tree), local, kinds)
             while theirs != tree_end(&other.tree):
                 relation = self.terminals.relation(item.plane, local, item.is_rough, &other.boxes[theirs.part])
+                is_weak = relation == WEAKLY_JOINING
                 if relation == ENTANGLING:
                     pair.entangles = True
-                elif relation != UNRELATED and not self.is_listed(pair, item.net, other.boxes[theirs.part].net):
+                elif relation != UNRELATED and not self.is_listed(pair, item.net, other.boxes[theirs.part].net, is_weak):
+                    self.is_weak.push_back(is_weak)
                     self.touches.push_back(touch_of(0, mine, out_of_cell(&pair.other, theirs.box)))
                     self.touches.push_back(touch_of(0, theirs, local))
                 theirs = next_touching(theirs + 1, tree_end(&other.tree), local, kinds)
             mine = next_touching(mine + 1, tree_end(&own.tree), reach, wanted)
         return 0
 
-    cdef bint is_listed(self, const Neighbourhood* pair, int32_t net, int32_t other_net) noexcept nogil:
-        """Among the last few. A pair that is listed twice does no harm."""
+    cdef bint is_listed(self, const Neighbourhood* pair, int32_t net, int32_t other_net, bint is_weak) noexcept nogil:
+        """Among the last few, and no weaker. A pair that is listed twice does no harm."""
         cdef const Abstract* own = &self.terminals.abstracts.cells[pair.cell]
         cdef const Abstract* other = &self.terminals.abstracts.cells[pair.other.cell]
         cdef size_t index = self.touches.size()
@@ -150,5 +157,6 @@ cdef class NeighbourJoiner:
             index -= 2
             listed = &self.touches[index]
             if own.boxes[listed[0].box].net == net and other.boxes[listed[1].box].net == other_net:
-                return True
+                if is_weak or not self.is_weak[index // 2]:
+                    return True
         return False

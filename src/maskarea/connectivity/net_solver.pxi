@@ -187,10 +187,13 @@ cdef class NetSolver(GraphSolver):
     # Where each plane's area goes in a record. A subclass may let planes share a column, which saves memory.
     cdef vector[int] columns
     cdef size_t column_count
+    cdef bint weak_joins
+    cdef vector[char] is_probe  # by plane
 
     def __init__(self, circuit, tuning, drawing):
         super().__init__(circuit, tuning)
-        self.plan.drawing = drawing
+        self.plan.drawing, self.weak_joins = drawing, circuit.weak_joins
+        self.is_probe = [plane in circuit.probes for plane in range(len(circuit.planes))]
         self.columns, self.column_count = range(len(circuit.planes)), len(circuit.planes)
 
     cdef int allocate(self, PlacedSummary* out) except -1 nogil:
@@ -217,12 +220,26 @@ cdef class NetSolver(GraphSolver):
         archive.transfer(&nets.weak_count)
         return 0
 
+    cdef int drop_weak(self, TileGraph* graph) except -1 nogil:
+        """Drop the weak contacts that are not to join."""
+        cdef size_t index, kept = 0
+        cdef Link link
+        if self.weak_joins:
+            return 0
+        for index in range(graph.weak.size()):
+            link = graph.weak[index]
+            graph.weak[kept] = link
+            kept += self.is_probe[link.lower] != self.is_probe[link.upper]
+        graph.weak.resize(kept)
+        return 0
+
     cdef int reduce_leaf(self, TileGraph* graph, PlacedSummary* out) except -1 nogil:
         cdef Nets* nets = self.start_nets(out)
         cdef size_t index, width = self.column_count
         cdef vector[int32_t] owners
         cdef const GraphNode* node
         nets.pins.swap(graph.pins)
+        self.drop_weak(graph)
         close_nets(graph, nets, width, &owners)
         for index in range(graph.nodes.size()):
             if owners[index] != UNWANTED:
@@ -241,6 +258,7 @@ cdef class NetSolver(GraphSolver):
         cdef int32_t first_named[2]
         cdef const int32_t* own_owners
         cdef int which
+        self.drop_weak(graph)
         for which in range(2):
             first_named[which] = nets.named.pieces.size()
             if halves[which].summary != NULL:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations_with_replacement, product
 from typing import TYPE_CHECKING
 
@@ -21,8 +22,15 @@ PlanePair = tuple[int, int]  # of planes
 
 
 def nearest_gap(fragments: NetFragments, stack: ResolvedStack, planes: Planes) -> Gap:
-    """The smallest gap between any two of the nets. Pairs of layers that a wire or one cut could join come first."""
+    """The smallest gap between any two of the nets. Pairs of layers that a wire or one cut could join come first.
+
+    If weak contacts join nothing in the stack, one between two of the nets comes before all.
+    """
     levels = list(enumerate(planes.levels))
+    if not stack.weak_joins:
+        linked = [*planes.links, *((plane, plane) for plane, _ in levels)]
+        if touching := [gap for gap in _gaps(fragments, linked, planes) if not gap.distance_dbu]:
+            return replace(min(touching, key=lambda gap: gap.points), _is_weak=True)
     pairs = {
         (lower, upper): stack.could_join(a, b) for (lower, a), (upper, b) in combinations_with_replacement(levels, 2)
     }

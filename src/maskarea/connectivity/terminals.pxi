@@ -17,6 +17,10 @@ cpdef enum Relation:
     JOINING
     NAMING  # one is a label's point
     ENTANGLING  # if they overlap
+    WEAKLY_JOINING  # joining planes that meet in a weak contact
+
+cdef enum:
+    WEAK_PIN = 1 << 30  # added to the terminal of a pin that a weak contact makes
 
 cdef struct PlacedAbstract:
     int32_t cell  # NO_NET if the instance goes through the tiles whole
@@ -83,10 +87,12 @@ cdef class Terminals:
     cdef vector[uint8_t] relations  # a square table; the planes of labels follow the others
     cdef vector[uint64_t] related  # by plane, the bits of the planes that it has a relation to
     cdef vector[uint8_t] plane_traits
-    cdef bint corner
+    cdef vector[char] is_probe  # by plane
+    cdef bint corner, weak_joins
     cdef int32_t count, mark_count
 
     cdef vector[int32_t] parents  # the sets of terminals that touch without a wire
+    cdef vector[Pair] weak_pairs  # of terminals that touch only weakly, which `parents` leaves apart
     cdef vector[Touch] inner_touches  # of the inner nets that have no label
     cdef vector[uint8_t] is_entangled
 
@@ -99,6 +105,8 @@ cdef class Terminals:
         cdef const Abstract* abstract
         cdef Py_ssize_t index
         self.abstracts, self.plane_traits, self.corner = abstracts, plane_traits, circuit.contact == "corner"
+        self.weak_joins = circuit.weak_joins
+        self.is_probe = [plane in circuit.probes for plane in range(len(plane_traits))]
         self.relate(relations)
         self.count = self.mark_count = len(circuit.marks)
         self.instances.reserve(len(cells))
@@ -108,7 +116,7 @@ cdef class Terminals:
                 placed.first_terminal = first_marks[index]
             else:
                 abstract = &abstracts.cells[placed.cell]
-                if <size_t>self.count + abstract.nets.size() >= 1 << 30:
+                if <size_t>self.count + abstract.nets.size() >= WEAK_PIN:
                     raise LimitError("the instances hold over 2^30 inner nets. Choose a lower cell with --cell.")
                 self.count += abstract.nets.size()
                 if not abstract.tree.empty():
@@ -143,7 +151,13 @@ cdef class Terminals:
             return relation if dimensions == 2 else UNRELATED
         if relation != UNRELATED and (is_rough or other.is_rough):
             return ENTANGLING
-        return UNRELATED if relation == JOINING and not (dimensions or self.corner) else relation
+        if relation != JOINING or dimensions + (plane == other.plane) >= 2:
+            return relation
+        if not (dimensions or self.corner):
+            return UNRELATED
+        if self.is_probe[plane] != self.is_probe[other.plane]:
+            return JOINING
+        return WEAKLY_JOINING if self.weak_joins else UNRELATED
 
     cdef int touch(
         self, int32_t instance, int plane, Box box, bint is_rough, int32_t node, Contacts* found
@@ -156,15 +170,16 @@ cdef class Terminals:
         cdef const BoundsNode* leaf = next_touching(abstract.tree.data(), end, local, self.related[plane])
         cdef const AbstractBox* item
         cdef Relation relation
-        cdef int32_t last_net = NO_NET
+        cdef int32_t terminal, last_terminal = NO_NET
         while leaf != end:
             item = &abstract.boxes[leaf.part]
             relation = self.relation(plane, local, is_rough, item)
+            terminal = placed.first_terminal + item.net + (WEAK_PIN if relation == WEAKLY_JOINING else 0)
             if relation == ENTANGLING:
                 add_entangled(&found.remarks, instance)
-            elif relation != UNRELATED and item.net != last_net:
-                last_net = item.net
-                found.pins.push_back(Pin(placed.first_terminal + item.net, node))
+            elif relation != UNRELATED and terminal != last_terminal:
+                last_terminal = terminal
+                found.pins.push_back(Pin(terminal, node))
                 if not abstract.nets[item.net].traits & LABELLED:
                     found.remarks.inner_touches.push_back(touch_of(instance, leaf, local))
             leaf = next_touching(leaf + 1, end, local, self.related[plane])
@@ -217,6 +232,18 @@ cdef class Terminals:
             self.is_entangled[remarks.entangled[index]] = True
         return 0
 
+    def labels_under(self, size_t instance, size_t cell, int plane, Coord x, Coord y):
+        """The labels on the net at a point of an instance, by its cell's abstract. None if the plane is not there."""
+        cdef const Abstract* abstract = &self.abstracts.cells.at(cell)
+        cdef const BoundsNode* end = tree_end(&abstract.tree)
+        cdef Box local = into_cell(&self.instances.at(instance), make_box(x, y, x, y))
+        cdef const BoundsNode* leaf = next_touching(abstract.tree.data(), end, local, plane_bit(plane))
+        cdef size_t label
+        if leaf == end or abstract.boxes[leaf.part].plane != plane:
+            return None
+        cdef int32_t net = abstract.boxes[leaf.part].net
+        return [label for label in range(abstract.label_nets.size()) if abstract.label_nets[label] == net]
+
     def entangled(self):
         return [index for index in range(self.is_entangled.size()) if self.is_entangled[index]]
 
@@ -231,7 +258,9 @@ cdef class Terminals:
         archive.transfer_all(&self.relations)
         archive.transfer_all(&self.related)
         archive.transfer_all(&self.plane_traits)
+        archive.transfer_all(&self.is_probe)
         archive.transfer(&self.corner)
+        archive.transfer(&self.weak_joins)
         return 0
 
     def __reduce__(self):

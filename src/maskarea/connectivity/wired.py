@@ -76,6 +76,9 @@ class Setup(NamedTuple):
     scope: Scope
     contact: Contact
 
+    def without_weak_contacts(self) -> Setup:
+        return self._replace(stack=self.stack._replace(weak_joins=False))
+
 
 class Wiring:
     """Takes a cell through the tiles, and keeps its nets.
@@ -153,6 +156,20 @@ class Wiring:
             nets=np.append(inner[:, 5], numbers[wires.nets]),
         )
 
+    def flattened_under(self, level: int, x: float, y: float) -> tuple[int, Label | None] | None:
+        """The flattened instance that has a level at a point, and a label that its cell joins to that point."""
+        plane, large = self.planes.of_level[level], []
+        for at in self.flattened:
+            left, bottom, right, top = self.instances.bbox(at)
+            if not (left <= x <= right and bottom <= y <= top):
+                continue
+            kind = self.instances.cells[at]
+            if (abstract := self._abstract_numbers[kind]) == _FLATTENED:
+                large.append(at)
+            elif (found := self._terminals.labels_under(at, abstract, plane, round(2 * x), round(2 * y))) is not None:
+                return at, list(chain(*self.cells[kind].labels))[found[0]] if found else None
+        return (large[0], None) if len(large) == 1 else None
+
     def _small_cells(self) -> list[int]:
         """The kinds of cell that get an abstract. The smallest come first, in case there is no room for all."""
         sizes = flat_sizes(self._top.store, self._order, self._layers)
@@ -189,7 +206,7 @@ class Wiring:
         return self._request.run([CircuitJob(self._circuit_of([], row, marks)[0], AbstractSolver, finish)])[0]
 
     def _wire_all(self, abstracts: Abstracts, kinds: Sequence[int]) -> None:
-        numbers = [_FLATTENED] * len(self.cells)
+        self._abstract_numbers = numbers = [_FLATTENED] * len(self.cells)
         for number, kind in enumerate(kinds):
             numbers[kind] = number
         cells = array("i", map(numbers.__getitem__, self.instances.cells))

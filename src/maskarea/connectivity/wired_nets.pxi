@@ -3,7 +3,7 @@
 from array import array as typed_array
 
 from maskarea.trees.bounds_tree cimport BoundsNode, next_touching
-from maskarea.trees.union_find cimport number_sets, unite
+from maskarea.trees.union_find cimport find, number_sets, unite
 
 
 cdef object int32_array(const vector[int32_t]* values):
@@ -14,6 +14,7 @@ cdef object int32_array(const vector[int32_t]* values):
 cdef class WiredNets:
     """The nets of the wiring. `join` adds the instances to them, and then they are numbered as they are asked for."""
 
+    cdef readonly bint has_weak  # if not, the nets are the same without their weak contacts
     cdef Terminals terminals
     cdef vector[Pin] pins
     cdef vector[Box] wire_bounds  # by net of the wiring
@@ -25,7 +26,7 @@ cdef class WiredNets:
     cdef vector[int32_t] numbered  # the set of each number
 
     def __init__(self, Terminals terminals):
-        self.terminals = terminals
+        self.terminals, self.has_weak = terminals, terminals.abstracts.has_weak
 
     def __len__(self):
         return self.numbered.size()
@@ -35,12 +36,19 @@ cdef class WiredNets:
         cdef const PlacedAbstract* placed
         cdef const vector[InnerNet]* inner
         cdef size_t index, net
+        cdef Pair weak
         self.sets.swap(terminals.parents)
         self.sets.reserve(self.sets.size() + self.wire_traits.size())
         for index in range(self.wire_traits.size()):
             self.sets.push_back(self.sets.size())
         for pin in self.pins:
-            unite(self.sets.data(), pin.mark, terminals.count + pin.owner)
+            if pin.mark & WEAK_PIN:
+                terminals.weak_pairs.push_back(Pair(pin.mark - WEAK_PIN, terminals.count + pin.owner))
+            else:
+                unite(self.sets.data(), pin.mark, terminals.count + pin.owner)
+        for weak in terminals.weak_pairs:
+            self.has_weak |= find(self.sets.data(), weak.first) != find(self.sets.data(), weak.second)
+            unite(self.sets.data(), weak.first, weak.second)
         self.numbers.assign(number_sets(&self.sets), NO_NET)
         self.traits.resize(self.numbers.size())
         for index in range(self.wire_traits.size()):

@@ -56,6 +56,7 @@ class Planes:
     """
 
     def __init__(self, stack: ResolvedStack, probes: Iterable[Probe] = ()) -> None:
+        self._weak_joins = stack.weak_joins
         self.choices: list[LayerChoice] = []
         self.levels: list[int] = []
         self.of_level: dict[int, int] = {}
@@ -79,7 +80,9 @@ class Planes:
         """The circuit to solve for a cell. Mark i is label i."""
         scale = int(cell.dbu / request.grid)
         marks = tuple(Mark(self.of_level.get(level, NOWHERE), scale * x, scale * y) for _, level, x, y in labels)
-        return Circuit(tuple(request.mask(cell, choice) for choice in self.choices), self.links, contact, marks)
+        masks = tuple(request.mask(cell, choice) for choice in self.choices)
+        probes = tuple(plane for plane in self.of_probe.values() if plane not in self.of_level.values())
+        return Circuit(masks, self.links, contact, marks, self._weak_joins, probes)
 
     def add_guard(self, choice: LayerChoice) -> int:
         """Add a plane that belongs to no level and joins nothing."""

@@ -121,6 +121,7 @@ cdef class WiringSolver(NetSolver):
         cdef WiredPlane wired
         cdef size_t index
         cdef Box reach
+        cdef Pin pin
         self.terminals.instances_in(window, &instances)
         wired.terminals, wired.window = <void*>self.terminals, window
         for wired.number in range(<int>self.plan.programs.size()):
@@ -139,8 +140,11 @@ cdef class WiringSolver(NetSolver):
                 touch_instances, &wired,
             )
         for index in range(wired.found.pins.size()):
-            if self.wanted.empty() or self.wanted[wired.found.pins[index].mark]:
-                graph.pins.push_back(wired.found.pins[index])
+            pin = wired.found.pins[index]
+            if self.wanted.empty():
+                graph.pins.push_back(pin)
+            elif self.wanted[pin.mark & (WEAK_PIN - 1)]:
+                graph.pins.push_back(Pin(pin.mark & (WEAK_PIN - 1), pin.owner))
         return add_remarks(remarks, &wired.found.remarks) if self.wanted.empty() else 0
 
     cdef bint is_wanted(self, int32_t instance) noexcept nogil:
@@ -156,6 +160,7 @@ cdef class WiringSolver(NetSolver):
         cdef size_t index, width = self.column_count
         if nets != NULL:
             self.terminals.take_note(remarks_of(nets))
+            result.has_weak |= nets.weak_count > 0
         for index in range(0 if nets == NULL else nets.named.pieces.size()):
             result.wire_bounds.push_back(piece_box(nets.named.pieces[index], whole.window))
             result.wire_traits.push_back(traits_of(&nets.named.areas[index * width], &self.column_traits))

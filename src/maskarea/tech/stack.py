@@ -52,6 +52,7 @@ class ResolvedStack(NamedTuple):
     warnings: tuple[str, ...]
     pin_labels: Mapping[str, int]  # the same for placed cells
     unread: Mapping[str, tuple[int, ...]]  # the text layers that could name any of several levels, and so name none
+    weak_joins: bool = True  # a weak contact may or may not conduct: shorts are sought with them, and opens without
 
     def could_join(self, lower: int, upper: int) -> bool:
         """Whether both are conductors, which a wire or a single cut could join."""

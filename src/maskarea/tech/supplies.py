@@ -23,12 +23,12 @@ _USUAL = tuple((name, kind) for kind, names in USUAL_NAMES.items() for name in n
 
 
 class Supplies(NamedTuple):
-    names: tuple[tuple[str, SupplyKind], ...] = _USUAL  # patterns; of two that match, the later counts
+    names: tuple[tuple[str, SupplyKind], ...] = ()  # patterns; of two that match, the later counts
     pad: str | None = None  # the layer of the openings through which a die is supplied
 
     def kind(self, name: str) -> SupplyKind | None:
         """Case does not matter, nor does a number, a voltage or a `!` at the end."""
-        return _kind(self.names, name)
+        return _kind(self.names or _USUAL, name)
 
 
 @lru_cache(4096)

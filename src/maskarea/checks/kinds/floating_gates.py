@@ -14,7 +14,6 @@ from maskarea.base.units import BBox
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
-from maskarea.checks.rule_header import UnjudgedError
 from maskarea.checks.wired import label_box, level_named, within_limits
 from maskarea.connectivity.wiring import Probe
 
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     from maskarea.connectivity.extracted import Extraction, InnerContact
 
 _MOST_MARKED = 10
-_ADVICE = "Look for a missing via or contact, or tie an unused input."
+_ADVICE = "Look for a via or contact that is missing or only abuts its wire, or tie an unused input."
 
 
 class FloatingGatesCheck(Rule):
@@ -54,7 +53,7 @@ class FloatingGatesCheck(Rule):
         self._layer = stack.levels[gates[0].level].layer
         drivers = [*probes("drivers", self.drivers), *cell_check.pads]
         search = Search(gates, drivers, probes("resistors", self.resistors))
-        extraction = extract_innermost(cell_check.setup, cell_check.library, search)
+        extraction = extract_innermost(cell_check.setup.without_weak_contacts(), cell_check.library, search)
         ports = {net for _, net in extraction.ports if extraction.conducts(net)}
         floating = [net for net in extraction.sought if net not in ports]
         if (
@@ -62,7 +61,7 @@ class FloatingGatesCheck(Rule):
             and not ports
             and not any(pad.choice.keys & cell_check.cell.layers.keys() for pad in cell_check.pads)
         ):
-            raise UnjudgedError("no label or pad of the cell shows which nets are its inputs. Label them.")
+            raise RequestError("no label or pad of the cell shows which nets are its inputs. Label them.")
         findings = sorted(self._findings(extraction, floating), key=lambda finding: finding.bbox or ())
         return Found(f"{counted(len(floating), 'net')} with a gate and no driver", len(findings), findings[:wanted])
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
@@ -13,12 +13,14 @@ from maskarea.base.units import BBox
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
-from maskarea.checks.rule_header import AbsentError, UnjudgedError
-from maskarea.checks.wired import label_box, require_conductors, required_supplies
+from maskarea.checks.rule_header import AbsentError
+from maskarea.checks.wired import label_box, require_conductors, required_supplies, within_limits
 
 if TYPE_CHECKING:
     from maskarea.connectivity.extracted import Extraction
-    from maskarea.connectivity.supply_nets import SupplyPin, Unpowered
+    from maskarea.connectivity.supply_nets import SupplyNets, SupplyPin, Unpowered
+
+    _Fault = tuple[Extraction, list[Unpowered]]
 
 _MOST_NAMED = 3  # instances in a message
 _MOST_MARKED = 10
@@ -32,37 +34,53 @@ class PowerCheck(Rule):
         pass
 
     def start(self, cell_check: CellCheck) -> Judge:
-        return lambda wanted: self._judge(cell_check, wanted)
+        return within_limits(lambda wanted: self._judge(cell_check, wanted))
 
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
         supplies = required_supplies(cell_check)
-        try:
-            require_conductors(cell_check)
-            if not any(supplies.kind(pin) for cell in cell_check.library.cells.values() for pin in cell.pins):
-                raise AbsentError("no placed cell has a supply pin.")
-            extraction, nets = cell_check.extraction, cell_check.supply_nets
-        except AbsentError:
-            raise
-        except (LimitError, RequestError) as error:  # it runs unasked, so these must not fail a check that passed
-            raise UnjudgedError(str(error)) from None
-        if not (judged := nets.pin_kinds() & nets.fed_kinds()):
-            raise UnjudgedError("no label or pad of the cell shows where the supplies come in. Label them.")
-        # An instance that is on no rail misses all its supplies, which is one fault.
-        by_owners: dict[frozenset[tuple[int, bool]], list[Unpowered]] = {}
-        for fault in nets.unpowered():
-            by_owners.setdefault(frozenset(pin[:2] for pin in fault.pins), []).append(fault)
-        faults = list(by_owners.values())
+        require_conductors(cell_check)
+        if not any(supplies.kind(pin) for cell in cell_check.library.cells.values() for pin in cell.pins):
+            raise AbsentError("no placed cell has a supply pin.")
+        extraction, nets = cell_check.extraction, cell_check.supply_nets
+        if not nets.pin_names:
+            raise RequestError("the supply pins of the placed cells lie on no conductor. Is a layer left out?")
+        if unlabelled := " or ".join(sorted(nets.pin_kinds() - nets.fed_kinds(), reverse=True)):
+            raise RequestError(f"no label or pad of the cell shows where {unlabelled} comes in. Label the supplies.")
+        faults = [(extraction, group) for group in _by_owners(nets)]
+        if extraction.has_weak:
+            faults = _with_weakly_fed(cell_check, faults)
         pins = sum(count for names in nets.pin_names.values() for count in names.values())
-        missing = sum(len(fault.pins) for group in faults for fault in group)
-        not_checked = [f"The {kind} pins: label the supply that feeds them." for kind in nets.pin_kinds() - judged]
-        if closed := cell_check.library.closed_macros:
-            not_checked.append(f"Supply pins inside {listed(closed, 5)}: check each with --cell.")
+        missing = sum(len(fault.pins) for _, group in faults for fault in group)
+        closed = cell_check.library.closed_macros
         return Found(
             f"{missing:,} of {counted(pins, 'supply pin')} miss their supply",
             len(faults),
-            [_finding(cell_check, extraction, group) for group in faults[:wanted]],
-            not_checked=tuple(not_checked),
+            [_finding(cell_check, *fault) for fault in faults[:wanted]],
+            not_checked=(f"Supply pins inside {listed(closed, 5)}: check each with --cell.",) * bool(closed),
         )
+
+
+def _by_owners(nets: SupplyNets) -> list[list[Unpowered]]:
+    """An instance that is on no rail misses all its supplies, which is one fault."""
+    groups: dict[frozenset[tuple[int, bool]], list[Unpowered]] = {}
+    for fault in nets.unpowered():
+        groups.setdefault(frozenset(pin[:2] for pin in fault.pins), []).append(fault)
+    return list(groups.values())
+
+
+def _with_weakly_fed(cell_check: CellCheck, faults: list[_Fault]) -> list[_Fault]:
+    """Add the pins that miss their supply if weak contacts do not conduct."""
+    from maskarea.connectivity.extraction import extract_innermost
+    from maskarea.connectivity.supply_nets import SupplyNets
+    from maskarea.connectivity.wired import Search
+
+    setup = cell_check.setup.without_weak_contacts()
+    sound = extract_innermost(setup, cell_check.library, Search(excusing=cell_check.pads))
+    known = {pin[:3] for _, group in faults for fault in group for pin in fault.pins}
+    groups = _by_owners(SupplyNets(sound, required_supplies(cell_check)))
+    return faults + [
+        (sound, group) for group in groups if any(pin[:3] not in known for fault in group for pin in fault.pins)
+    ]
 
 
 def _finding(cell_check: CellCheck, extraction: Extraction, faults: Sequence[Unpowered]) -> Finding:
@@ -82,6 +100,8 @@ def _finding(cell_check: CellCheck, extraction: Extraction, faults: Sequence[Unp
         advice = "Look for a flipped cell, or for straps that have changed places."
     else:
         advice = "Join it to the grid" if is_one else "Look for a missing via to the grid"
+        if extraction is not cell_check.extraction:
+            advice = "Mend the corner or the abutting via that leads to the grid, which `opens` marks"
         advice += ", or waive it if the supply is made on the chip."
     owner, is_macro = first.pins[0][:2]
     if is_one or (is_macro and first.rival is None):

@@ -129,9 +129,11 @@ def _gap(split: LvsOpen, dbu_um: float) -> str:
     if (gap := split.gap) is None:
         return f"That piece is on {split.parts[-1].layer} at {point_text(split.parts[-1].point, dbu_um)}."
     (lower, upper), where = gap.layers, point_text(gap.points[0], dbu_um)
+    if gap._is_weak and lower != upper:
+        return f"{upper} only touches {lower} at {where}, which cannot be relied on. Make them overlap."
     if not gap.distance_dbu:
         return (
-            f"They meet only in a corner, on {lower} at {where}."
+            f"They meet only in a corner, on {lower} at {where}. Make them overlap."
             if lower == upper
             else f"A via from {lower} to {upper} at {where} would join two."
         )
