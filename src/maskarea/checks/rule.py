@@ -16,8 +16,9 @@ from maskarea.base.toml_tables import Table
 from maskarea.base.units import Bounds
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding, HeatMap
-from maskarea.checks.rule_header import COMMON_KEYS, RuleHeader
+from maskarea.checks.rule_header import RuleHeader
 from maskarea.tech.expression import sizing_lengths
+from maskarea.tech.rule_keys import COMMON_KEYS
 
 Limit = TypeVar("Limit", int, Fraction)
 

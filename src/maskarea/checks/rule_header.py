@@ -3,8 +3,6 @@
 from maskarea.base.errors import RequestError
 from maskarea.base.toml_tables import Table
 
-COMMON_KEYS = ("name", "kind", "group", "whole_die", "optional")
-
 
 class AbsentError(RequestError):
     """The layout lacks what a rule is about. An `optional` rule then does not apply, and any other fails."""

@@ -11,12 +11,13 @@ from maskarea.analysis.area import area
 from maskarea.base.errors import RequestError
 from maskarea.base.names import portable
 from maskarea.base.numbers import counted
-from maskarea.checks.rulebook import DEFAULT_GROUPS, groups_of
+from maskarea.checks.rulebook import groups_of
 from maskarea.layout.layout import Layout
 from maskarea.request.request import select_cell
 from maskarea.tech.config import FORMAT
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.loading import PRESETS, load_technology
+from maskarea.tech.rule_keys import DEFAULT_GROUPS
 from maskarea.tech.stack import fitting_preset
 from maskarea.tech.technology import Technology
 

@@ -4,16 +4,14 @@ from fractions import Fraction
 from typing import get_args
 
 from maskarea.base.toml_tables import Table
+from maskarea.tech.rule_keys import COMMON_KEYS
 from maskarea.tech.technology import DensityRule, EdgeRule
 
-KEYS = (
-    *("name", "kind", "layer", "min", "max", "strict", "window", "step", "edge", "whole_windows"),
-    *("boundary", "whole_die", "optional"),
-)
+KEYS = ("layer", "min", "max", "strict", "window", "step", "edge", "whole_windows", "boundary")
 
 
 def read_density_rule(table: Table) -> DensityRule:
-    table.allow(KEYS)
+    table.allow((*COMMON_KEYS, *KEYS))
     rule = DensityRule(
         name=table.required_text("name"),
         layer=table.required_text("layer"),

@@ -9,7 +9,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding, HeatMap
 from maskarea.checks.pieces import forbidden_pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary
-from maskarea.checks.rule_header import COMMON_KEYS, InapplicableError
+from maskarea.checks.rule_header import InapplicableError
 from maskarea.request.boundary import boundary_text
 from maskarea.request.request import box_mask
 from maskarea.request.windows import EDGE_RULES, DensityMeter, Window, Windowing, window_lengths, worst_first
@@ -17,7 +17,7 @@ from maskarea.tech import density_rules
 
 
 class DensityCheck(Rule):
-    KEYS = tuple(key for key in density_rules.KEYS if key not in COMMON_KEYS)
+    KEYS = density_rules.KEYS
 
     def read(self, table: Table) -> None:
         self.boundary = read_boundary(table)
