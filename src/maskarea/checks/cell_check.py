@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import Bounds, Units, scaled
+from maskarea.checks.misspelt import refuse_near_miss, refuse_other_case
 from maskarea.checks.rule_header import AbsentError, RuleHeader
 from maskarea.connectivity.ties import Ties, read_ties
 from maskarea.request.batch import Batch
@@ -68,6 +69,11 @@ class CellCheck:
         self.warnings: list[str] = []
         self.inner_net_count = 0  # of those without a label, as far as some rule has found out
         self._antennas: dict[bool, AntennaBatch] = {}
+
+    @cached_property
+    def defined_names(self) -> set[str]:
+        """The names that the technology and the layout's layer map give, drawn or not."""
+        return {*self.layout.layer_names.values(), *(self.tech.layers if self.tech else ())}
 
     @cached_property
     def stack(self) -> Stack:
@@ -170,6 +176,8 @@ class CellCheck:
     def required_mask(self, rule: RuleHeader, expression: str) -> LayerMask:
         """The mask of a rule's layer. Raises AbsentError if the cell lacks it, so no rule passes on an empty mask."""
         is_empty = self._is_empty(rule, "layer", expression)
+        if self.catalog.has_own_names:
+            refuse_other_case(self.catalog, expression)
         # Where a layout names its own layers, a name that it lacks may be an unused layer. Elsewhere it is a typo.
         if (typo := self.catalog.misspelling(expression)) and not (is_empty and self.catalog.has_own_names):
             raise RequestError(typo)
@@ -187,6 +195,7 @@ class CellCheck:
             if most != 0 or rule.optional:
                 raise
         if typo := self.catalog.misspelling(expression):
+            refuse_near_miss(self.catalog, expression, self.defined_names)
             self.warnings.append(f"{rule.name} passes because {typo}")
         elif not rule.from_technology:
             with suppress(RequestError):  # none of its operands is drawn, which is what the rule asks for

@@ -81,7 +81,7 @@ class WaiverResult:
 
 @dataclass(frozen=True, kw_only=True)
 class CheckResult(Result):
-    """What `check` returns."""
+    """What `check` returns. It is true if the check passed."""
 
     top: str
     passed: bool
@@ -93,3 +93,6 @@ class CheckResult(Result):
     waivers: tuple[WaiverResult, ...]
     rules: tuple[RuleResult, ...]
     not_checked: tuple[str, ...] = ()  # what did not run, and how to run it
+
+    def __bool__(self) -> bool:
+        return self.passed

@@ -10,6 +10,7 @@ from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
+from maskarea.checks.misspelt import refuse_near_miss, refuse_other_case
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.layout._native import bottom_up, layers_with_shapes, own_texts
 from maskarea.layout.layout import in_layer_order
@@ -32,6 +33,12 @@ class LayersCheck(Rule):
         catalog = LayerCatalog(layout.source, every, layout.layer_names, cell_check.tech)
         allowed = self._keys(catalog, "allow", self.allow) if self.allow else set(every)
         allowed -= self._keys(catalog, "forbid", self.forbid)
+        for layer in self.forbid:
+            refuse_other_case(catalog, layer)
+            if not self.optional:
+                refuse_near_miss(catalog, layer, cell_check.defined_names)
+            if slip := catalog.misspelling(layer):
+                cell_check.warnings.append(f"{self.name}: {slip}")
         names = {choice.key: f"{choice.key} ({choice.name})" for choice in catalog.every_layer() if choice.name}
 
         def judge(wanted: int) -> Found:
