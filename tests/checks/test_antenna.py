@@ -140,8 +140,8 @@ CASES = {
     ),
     # 2 × (19.9 + 0.1) × 0.54 / 0.054 of plate
     "gf180 capacitor": (
-        *("gf180mcu", "Metal antenna, MiM (ANT.14)", 400, 19_900),
-        lambda length: {"75/0": [(0, 0, 540, 100)], "41/0": [SPOT], "81/0": [(0, 0, length, 100)]},
+        *("gf180mcuD", "Metal antenna, MiM (ANT.14)", 400, 19_900),
+        lambda length: {"75/0": [(0, 0, 540, 100)], "40/0": [SPOT], "46/0": [(0, 0, length, 100)]},
     ),
 }
 

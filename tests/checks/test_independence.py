@@ -38,6 +38,7 @@ OWN = [
     # Each of these reaches beyond its level, over the nets of all the others.
     'kind = "antenna", layer = "met1", part = "prBoundary", gate = "gate", gate_on = "poly", max = 5',
     'kind = "antenna", layer = "li1", gate = "nwell", gate_on = "poly", max = 0.1, exempt = "met4", exempt_on = "li1"',
+    'kind = "net-space", layer = "met2", min = 0.2',
 ]
 
 

@@ -8,7 +8,7 @@ from support.box_files import write_boxes
 from support.streams import box, cell, gdsii, read_bytes, text
 
 import maskarea
-from maskarea.tech.loading import PRESETS, load_technology
+from maskarea.tech.loading import PRESETS, load_technology, preset_path
 
 REPORTS = Path(__file__).parents[1] / "reports"
 IHP_METAL = "Metal antenna (Ant.b, Ant.e)"
@@ -84,13 +84,39 @@ def test_each_variant_of_gf180_has_its_own_top_metal(ruled, variant, metals, thi
     assert above.bbox == (0, 0, UM, UM)
 
 
-def test_gf180_without_a_variant_says_so_and_a_variant_misses_an_absent_metal(checked, ruled):
-    layout = gate_under("22/0", "30/0", *GF_LEVELS[:6])
-    for tech, is_unsure in (("gf180mcu", True), ("gf180mcuD", False)):
-        assert (
-            any("does not know the top" in each for each in checked(layout, f'tech = "{tech}"').warnings) == is_unsure
-        )
-        assert ruled(tech, layout, block=False)["Metal4 density (M4.4)"].passed == is_unsure
+@pytest.mark.parametrize(("metals", "thickness"), [(3, 3.035), (4, 1.19), (5, 1.19), (6, 0.99)])
+@pytest.mark.parametrize("own", [None, 'extends = "gf180mcu"\nwithout = ["Via5 space"]', "copy"])
+def test_plain_gf180_takes_the_strictest_variant_for_the_top_metal(ruled, tmp_path, metals, thickness, own):
+    *below, top = (*GF_LEVELS, "82/0", "53/0")[: 2 * metals]
+    layout = gate_under("22/0", "30/0", *below) | {top: [(0, 0, 299 * UM, UM)]}
+    (tmp_path / "ours.toml").write_text(preset_path("gf180mcu").read_text() if own == "copy" else own or "")
+    rules = ruled("ours.toml" if own else "gf180mcu", layout, block=False)
+    [finding] = rules["MetalTop antenna, thin gates (ANT.7)"].findings
+    assert finding.value == pytest.approx(600 * thickness)
+
+
+def test_plain_gf180_refuses_a_block_whose_verdict_depends_on_the_variant(checked):
+    assert checked({"46/0": [(0, 0, 9 * UM, 440)]}, 'tech = "gf180mcu"', block=True)
+    assert not checked({"46/0": [(0, 0, 9 * UM, 275)]}, 'tech = "gf180mcu"', block=True)
+    with pytest.raises(maskarea.RequestError, match="fails as gf180mcuB and passes as gf180mcuD"):
+        checked({"46/0": [(0, 0, 9 * UM, 280)]}, 'tech = "gf180mcu"', block=True)
+
+
+def test_a_variant_of_gf180_misses_an_absent_metal(ruled):
+    assert not ruled("gf180mcuD", gate_under("22/0", "30/0", *GF_LEVELS[:6]), block=False)[
+        "Metal4 density (M4.4)"
+    ].passed
+
+
+@pytest.mark.parametrize(("number", "is_copy"), [("68/20", True), ("68/21", False)])
+def test_a_copy_of_a_preset_gains_the_kinds_of_rule_that_it_lacks(checked, tmp_path, number, is_copy):
+    text = preset_path("sky130").read_text().replace('met1 = "68/20"', f'met1 = "{number}"')
+    (tmp_path / "ours.toml").write_text(
+        "\n\n".join(each for each in text.split("\n\n") if 'kind = "space"' not in each)
+    )
+    result = checked({number: [(0, 0, UM, UM), (1010, 0, 2 * UM, UM)]}, 'tech = "ours.toml"', block=True)
+    assert [rule.name for rule in result.rules if not rule.passed] == ["met1 space"] * is_copy
+    assert any('extends = "sky130"' in each for each in result.warnings) == is_copy
 
 
 @pytest.mark.parametrize(("dummy", "passed"), [(90, True), (89, False)])
@@ -150,19 +176,76 @@ def test_the_whole_die_of_ihp_on_its_limit_passes_and_a_narrow_one_has_no_window
     assert asked.layers["8/0"].window_count == 9
 
 
+def ring_of(side):
+    return [(0, 0, side, 2), (0, side - 2, side, side), (0, 0, 2, side), (side - 2, 0, side, side)]
+
+
 @pytest.mark.parametrize(
     ("tech", "outline", "ring", "metal"),
     [
-        ("ihp-sg13g2", "189/0", "39/4", "8/0"),
-        ("ihp-sg13g2", "189/0", "39/0", "8/0"),
-        ("sky130", "235/4", "81/1", "68/20"),
+        ("ihp-sg13g2", "189/0", {"39/4": [(0, 0, 100, 100)]}, "8/0"),
+        ("ihp-sg13g2", "189/0", {"39/0": ring_of(100)}, "8/0"),
+        ("sky130", "235/4", {"81/1": ring_of(100)}, "68/20"),
+        ("gf180mcuD", "0/0", {"167/5": ring_of(100)}, "34/0"),
     ],
 )
-@pytest.mark.parametrize("margin", [0, 10])
-def test_an_outline_inside_a_larger_seal_ring_gets_a_warning(tmp_path, tech, outline, ring, metal, margin):
-    layers = {outline: [(margin, margin, 100, 100)], ring: [(0, 0, 100, 100)], metal: [(20, 20, 50, 50)]}
-    warnings = maskarea.density(write_boxes(tmp_path / "a.gds", layers), tech=tech, layers=metal).warnings
-    assert any("inside the seal ring" in each and ring in each for each in warnings) == bool(margin)
+@pytest.mark.parametrize("margin", [-10, 0, 10])
+def test_density_is_taken_over_the_seal_ring(ruled, tmp_path, tech, outline, ring, metal, margin):
+    layers = {outline: [(margin, margin, 100, 100)], metal: [(20, 20, 50, 50)]} | ring
+    rules = ruled(tech, layers, block=False).values()
+    assert 0.09 in [finding.value for rule in rules if rule.kind == "density" for finding in rule.findings]
+    path = tmp_path / "chip.gds"
+    assert maskarea.density(path, tech=tech, layers=metal).layers[metal].density == 0.09
+    assert maskarea.density(path, tech=tech, layers=metal, region=(0.01, 0, 1, 0.05)).layers[metal].density == 0.2
+    assert maskarea.fill(path, tech=tech, layers=metal).boundary.bbox == (0, 0, 100, 100)
+
+
+@pytest.mark.parametrize(("own", "side", "density"), [(False, 70, 0.25), (True, 80, 25 / 64), (False, 95, 2500 / 9025)])
+def test_the_outline_of_a_macro_is_no_boundary_of_the_die(tmp_path, own, side, density):
+    library = gdstk.Library()
+    top, inner = library.new_cell("top"), library.new_cell("inner")
+    top.add(
+        gdstk.Reference(inner), gdstk.rectangle((0, 0), (50, 50), 68, 20), gdstk.rectangle((0, 0), (100, 100), 64, 20)
+    )
+    (top if own else inner).add(gdstk.rectangle((0, 0), (side, side), 235, 4))
+    library.write_gds(tmp_path / "a.gds")
+    result = maskarea.density(tmp_path / "a.gds", tech="sky130", layers="met1")
+    assert result.layers["met1"].density == pytest.approx(density)
+
+
+@pytest.mark.parametrize(("width", "passed"), [(79, False), (80, True), (380, True), (381, False)])
+def test_the_poly_density_of_sky130(ruled, width, passed):
+    layout = {"235/4": [(0, 0, UM, UM)], "66/20": [(0, 0, 10, UM)], "28/28": [(10, 0, width, UM)]}
+    assert ruled("sky130", layout, block=False)["poly density"].passed == passed
+
+
+@pytest.mark.parametrize(
+    ("tech", "metal", "fill"),
+    [("sky130", "69/20", "41/28"), ("ihp-sg13g2", "10/0", "10/22"), ("gf180mcuD", "81/0", "81/4")],
+)
+def test_fill_is_metal_for_every_rule(ruled, tech, metal, fill):
+    plate, speck = (0, 0, 20 * UM, 20 * UM), (30 * UM, 0, 30 * UM + 101, 100)
+    shapes = [
+        plate,
+        speck,
+        (0, 20 * UM + 100, 20 * UM, 21 * UM),
+        *((x - UM, y, r - UM, t) for x, y, r, t in ring_of(90)),
+    ]
+    drawn, filled = (
+        {name for name, rule in ruled(tech, {key: shapes}).items() if not rule.passed} for key in (metal, fill)
+    )
+    assert len(drawn) >= 5
+    assert drawn <= filled
+
+
+@pytest.mark.parametrize(
+    ("tech", "metal", "pin"),
+    [("sky130", "69/20", "69/16"), ("ihp-sg13g2", "8/0", "8/2"), ("gf180mcuD", "36/0", "36/10")],
+)
+@pytest.mark.parametrize(("left", "failures"), [(UM, 0), (1500, 1), (5 * UM, 1)])
+def test_a_pin_needs_metal_under_it(ruled, tech, metal, pin, left, failures):
+    rules = ruled(tech, {metal: [(0, 0, 2 * UM, UM)], pin: [(left, 0, left + UM, UM)]})
+    assert ["under pins" in name for name, rule in rules.items() if not rule.passed] == [True] * failures
 
 
 def test_texts_on_another_datatype_of_a_conductor_are_labels():

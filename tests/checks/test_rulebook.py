@@ -1,4 +1,4 @@
-"""Settings, presets and waivers. A check never passes by accident."""
+"""Settings, presets and waivers. A rule that cannot be checked does not pass."""
 
 from pathlib import Path
 
@@ -131,7 +131,7 @@ def test_a_block_skips_the_rules_for_a_die_and_says_so(checked):
     die, block = (checked(BLOCK, NO_NETS, tech="sky130", block=block) for block in (False, True))
     assert (die.passed, block.passed, block.block) == (False, True, True)
     assert "give --block" in die.notes[0]
-    assert "14 rules meant for a whole die did not run" in block.notes[0]
+    assert "15 rules meant for a whole die did not run" in block.notes[0]
     assert "add 36.45 µm²" in next(rule for rule in die.rules if rule.name == "met5 density").findings[0].message
     expected = {"met1 density": "skipped", "met1 min area": "passed", "met5 min area": "not-applicable"}
     assert expected.items() <= statuses(block).items()

@@ -178,8 +178,8 @@ def test_init_finds_the_process_and_each_of_its_examples_runs(run):
     assert run("check", "--config", "ci/a.toml").status == 0
     Path("ci/a.toml").write_text(re.sub(r"^# (?=\[\[|\w+ = )", "", Path("ci/a.toml").read_text(), flags=re.MULTILINE))
     rules = run("check", "--config", "ci/a.toml", "--json").json["rules"]
-    need_files = {"pins", "lvs"}
-    assert {rule["kind"] for rule in rules if rule["status"] in ("passed", "failed")} == set(KINDS) - need_files
+    without_example = {"pins", "lvs", "net-space"}
+    assert {rule["kind"] for rule in rules if rule["status"] in ("passed", "failed")} == set(KINDS) - without_example
 
 
 def test_density_as_csv_and_as_a_heat_map(run):
@@ -220,7 +220,7 @@ def test_reports_lead_with_what_failed_and_fold_the_rest(run):
     arguments = ("check", str(EXAMPLES / "short.gds"), "--tech", "sky130", "--block")
     out = run(*arguments, "--markdown", "a.md", "--html", "a.html").out
     assert len(out.splitlines()) < 32
-    assert "14 density rules" in out
+    assert "15 density rules" in out
     assert "met3 min area" not in out
     for text in (run(*arguments, "--all-rules").out, Path("a.md").read_text(), Path("a.html").read_text()):
         assert text.index("are on one net") < text.index("met3 min area")

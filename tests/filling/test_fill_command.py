@@ -66,7 +66,7 @@ def test_a_boundary_that_is_given(bench, boundary):
         (("--margin", "-0.1"), (), "cannot be negative"),
         (("--margin", "2"), (), "For 2 %, write 0.02"),
         (("--all-cells",), (), "one cell"),
-        ((), ('"100/0"', '"100/1"'), "has no outline, so there is no outline to fill"),
+        ((), ('"100/0"', '"100/1"'), "has no outline of its own, so there is no outline to fill"),
         ((), ("size = 1,", "size = -1,"), "[fill.m1], shapes 1: size is -1, not a length in µm above 0"),
         ((), ("size = 1,", "size = 1.005,"), "not a multiple of the grid"),
         ((), ("size = 1,", "size = 1e14,"), "past the coordinate limit"),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
-from maskarea.tech.loading import PRESETS, preset_path
+from maskarea.tech.copies import is_preset_file
 
 if TYPE_CHECKING:
     from maskarea.checks.cell_check import CellCheck
@@ -29,8 +29,7 @@ def not_checked(cell_check: CellCheck, book: Rulebook, results: Sequence[RuleRes
 
 
 def _showing(tech: Technology) -> str:
-    is_preset = tech.name in PRESETS and tech.source == str(preset_path(tech.name))
-    return f"maskarea tech {shlex.quote(tech.name if is_preset else tech.source)}"
+    return f"maskarea tech {shlex.quote(tech.name if is_preset_file(tech.source) else tech.source)}"
 
 
 def _inner_nets(cell_check: CellCheck, results: Sequence[RuleResult]) -> Iterator[str]:

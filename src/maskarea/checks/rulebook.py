@@ -1,6 +1,7 @@
 """Gathers the rules and waivers of a technology and of a project's settings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from importlib import import_module
 from itertools import chain
 from pathlib import Path
@@ -14,6 +15,7 @@ from maskarea.checks.rule import Rule
 from maskarea.checks.waivers import Waiver, read_waiver
 from maskarea.tech.config import KEYS, Config
 from maskarea.tech.layers import LayerCatalog
+from maskarea.tech.rule_keys import DEFAULT_GROUPS
 from maskarea.tech.technology import Technology
 
 # The kind `min-area` is the class MinAreaCheck in kinds/min_area.py, and so on.
@@ -24,8 +26,6 @@ KINDS = (
 )
 # A file under one of these keys, in the settings or as an option, turns on a rule of that kind.
 FILE_RULES = {"lef": "pins", "netlist": "lvs"}
-# What a foundry demands runs unasked. Any other group, such as a process's advice, is off until it is named.
-DEFAULT_GROUPS = ("erc", "drc")
 
 
 class Rulebook(NamedTuple):
@@ -35,6 +35,7 @@ class Rulebook(NamedTuple):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     idle_groups: Mapping[str, tuple[Rule, ...]]  # those that were not asked for; their rules are not in `rules`
+    with_technology: Callable[[Technology], "Rulebook"]  # the same settings and options on another technology
 
 
 def read_rulebook(
@@ -80,7 +81,8 @@ def read_rulebook(
     idle = {group: tuple(rule for rule in rules if rule.group == group) for group in off}
     rules = tuple(rule for rule in rules if rule.group not in idle)
     turned_off = {rule.name: turned_off[rule.name] for rule in rules if rule.name in turned_off}
-    return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings), idle)
+    again = partial(read_rulebook, config=config, without=without, groups=groups, files=files)
+    return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings), idle, again)
 
 
 def _with_files(own: Mapping[str, Table], key: str, kind: str, paths: Sequence[str | Path]) -> dict[str, Table]:

@@ -39,7 +39,8 @@ from maskarea.request.request import (
 from maskarea.tech.config import Config, required_config
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import make_stack, misfit_warnings, preset_advice
-from maskarea.tech.technology import Tech
+from maskarea.tech.technology import Tech, Technology
+from maskarea.tech.variants import as_variant, fitting_variants
 from maskarea.tiling.run.executor import Progress
 
 _FOR_A_DIE = "meant for a whole die"
@@ -114,7 +115,28 @@ def check_cells(
         )
     if tech and any(rule.from_technology for rule in book.rules) and (misfit := misfit_warnings(layout, tech)):
         raise RequestError(misfit[0])
-    results = [_check_cell(layout, cell, scope, book, config, settings) for cell in selections]
+
+    def run_with(technology: Technology | None, rules: Rulebook) -> list[CheckResult]:
+        own = scope._replace(tech=technology)
+        return [_check_cell(layout, cell, own, rules, config, settings) for cell in selections]
+
+    has_its_rules = any(rule.from_technology for rule in book.rules)
+    layers = {key for cell in selections for key in cell.layers}
+    variants = fitting_variants(tech, layers) if tech and has_its_rules else []
+    if tech and variants:
+        book = book.with_technology(strictest := as_variant(tech, variants[0]))
+        note = f"Checked as {variants[0]}, the strictest variant that fits the layout's highest metal."
+        results = run_with(strictest, book._replace(notes=(*book.notes, note)))
+        # A block need not reach the top metal of its die, so a fault may be none.
+        if settings.block and variants[1:] and not all(results):
+            mildest = as_variant(tech, variants[-1])
+            if all(run_with(mildest, book.with_technology(mildest))):
+                raise RequestError(
+                    f"{layout.source} fails as {variants[0]} and passes as {variants[-1]}, and a block does not show "
+                    "its die's top metal. Name your variant with --tech, or with extends: `maskarea tech` lists them."
+                )
+    else:
+        results = run_with(tech, book)
     if all(rule.status in ("skipped", "not-applicable") for result in results for rule in result.rules):
         causes = Counter(rule.summary if rule.status == "skipped" else "on absent layers" for rule in results[0].rules)
         causes.update({f"in the group {name}, which needs --with": len(own) for name, own in book.idle_groups.items()})

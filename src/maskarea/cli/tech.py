@@ -22,15 +22,17 @@ from maskarea.tech.loading import PRESETS, load_technology, parse_technology
     metavar="FILE",
     help="Make a technology from a technology LEF and its layer map, or from a KLayout .lyt. Repeatable.",
 )
-@click.option("--toml", is_flag=True, help="Print the file itself, to save it or to start your own from.")
+@click.option("--toml", is_flag=True, help="Print the file itself, or the one that --from makes.")
 def command(name: str | None, files: tuple[str, ...], toml: bool) -> None:
     """List the presets. With NAME, a preset or a TOML file, show its stack, layers, rules and sources.
+
+    To change a preset, write a file with extends = "sky130" and only what differs. A copy misses later corrections.
 
     \b
     Examples:
       maskarea tech
       maskarea tech sky130
-      maskarea tech sky130 --toml > ours.toml
+      maskarea tech sky130 --toml
       maskarea tech --from tech.lef --from layers.map --toml > ours.toml
       maskarea tech ours.toml
     """
@@ -44,6 +46,8 @@ def command(name: str | None, files: tuple[str, ...], toml: bool) -> None:
         show(report.listing([load_technology(preset) for preset in PRESETS]))
     elif toml:
         _print(read_text(Path(load_technology(name).source)))
+        if name in PRESETS:
+            say("Note", f'A copy misses later corrections. Start your own file with extends = "{name}" instead.')
     else:
         tech = load_technology(name)
         if tech.rules:
@@ -57,7 +61,6 @@ def _import(files: tuple[str, ...], toml: bool) -> None:
 
     draft = draft_from(files)
     tech = parse_technology(draft.toml(), files[0])
-    # RB
     for warning in draft.warnings:
         say("Warning", warning)
     if toml:

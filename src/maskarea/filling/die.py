@@ -17,9 +17,11 @@ from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
 from maskarea.request.request import Request, Scope, as_expressions
 from maskarea.request.windows import Windowing, window_lengths
 from maskarea.tech.expression import sizing_lengths
+from maskarea.tech.layers import spelt_out
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import misfit_warnings
 from maskarea.tech.technology import Technology
+from maskarea.tech.variants import as_variant, fitting_variants
 from maskarea.tiling.job import LayerMask
 
 
@@ -35,6 +37,9 @@ class Die:
         """`given` is the user's boundary: a layer, or a box in µm."""
         tech = as_technology(scope.tech)
         self._asked = as_expressions(scope.layers)
+        layers = {*cell.layers, *(spelt_out(self._asked, tech) or [()])[0]}
+        if tech and (variants := fitting_variants(tech, layers)):
+            tech = as_variant(tech, variants[0])
         self.targets = fill_targets(tech, self._asked)
         assert tech is not None
         self.tech: Technology = tech
@@ -108,15 +113,12 @@ class Die:
         return None if choice.is_empty else self.request.mask(self.cell, choice)
 
     def _own_boundary(self) -> GridBoundary:
-        """Cells have outlines too, so a seal ring comes before a boundary layer that density does not use."""
-        if boundary := self.finder.first_drawn(self.tech.density_boundary):
+        if boundary := self.finder.die(self.tech.density_boundary):
             return boundary
-        if self._rings:
-            return box_outline(self._rings[0].bounds)
-        if boundary := self.finder.first_drawn(self.tech.boundary):
+        if boundary := self.finder.die(self.tech.boundary):
             return boundary
         candidates = dict.fromkeys((*self.tech.density_boundary, *self.tech.boundary))
-        cause = f"has no {' or '.join(candidates)}" if candidates else f"has no boundary in {self.tech.name}"
+        cause = f"has no {' or '.join(candidates)} of its own" if candidates else f"has no boundary in {self.tech.name}"
         raise RequestError(
             f"{self._where} {cause}, so there is no outline to fill. Draw one, or give --boundary with a layer or "
             "with left,bottom,right,top in µm."

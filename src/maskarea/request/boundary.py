@@ -11,6 +11,7 @@ from maskarea.base.expression import Operator
 from maskarea.base.numbers import box_text, number_text
 from maskarea.base.suggest import listed
 from maskarea.base.units import BBox, Bounds, Number, Units, enclosing
+from maskarea.layout._native import bottom_up, layers_with_shapes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.request import COORDINATE_LIMIT, Request
@@ -19,6 +20,7 @@ from maskarea.tiling.job import LayerMask, MaskSummary, Wants
 from maskarea.tiling.run.jobs import MaskJob
 
 MOST_PIECES = 100_000  # of a boundary
+_LEAST_OF_DIE = Fraction(4, 5)  # of the cell's box, for an outline in a placed cell to be the die's
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,33 +59,41 @@ class BoundaryFinder:
         self._where = f"{layout.source}: cell {cell.name}"
         self._request = request
         self._cell = cell
-        self._rings_checked: set[str | None] = set()
+        self._dies: dict[tuple[str, ...], GridBoundary | None] = {}
         self._drawn: dict[str, GridBoundary] = {}
 
     def for_density(self, expression: str | None) -> GridBoundary:
-        """The first that exists of: the expression, the technology's boundary, the region and the cell's box."""
+        """The first that exists of: the expression, the die's outline, the region and the cell's box."""
         if expression is not None:
             return self.drawn(expression)
         candidates = self._request.tech.density_boundary if self._request.tech else ()
-        if outline := self.first_drawn(candidates):
-            self._warn_of_seal_ring(outline)
+        if outline := self.die(candidates):
             return outline
         if (bounds := self._request.region or self._request.bounds(self._cell)) is None:
             raise RequestError(f"{self._where} covers no area, so it has no density. Choose another with --cell.")
         if candidates and not self._request.region:
-            self.warnings.append(f"{self._where} has no {' or '.join(candidates)}, so its box is the boundary.")
+            self.warnings.append(
+                f"{self._where} has no {' or '.join(candidates)} of its own, so its box is the boundary."
+            )
         return box_outline(bounds)
+
+    def die(self, candidates: tuple[str, ...]) -> GridBoundary | None:
+        """The seal ring, or else the first of these layers. One under half the size of another is a macro's."""
+        if candidates not in self._dies:
+            rings = self._request.tech.seal_ring if self._request.tech else ()
+            found = [*filter(None, map(self._seal_ring, rings))]
+            found += filter(None, map(self._own_outline, (each for each in candidates if each not in rings)))
+            most = max((_area(each.bounds) for each in found), default=0)
+            self._dies[candidates] = outline = next((each for each in found if 2 * _area(each.bounds) >= most), None)
+            if outline:
+                self._warn_if_small(outline)
+        return self._dies[candidates]
 
     def first_drawn(self, candidates: Sequence[str]) -> GridBoundary | None:
         """The first of a technology's boundary layers that the cell has."""
         if not (present := [each for each in candidates if not self.catalog.resolve(each).is_empty]):
             return None
-        outline, whole = self.drawn(present[0]), self._request.bounds(self._cell)
-        if whole and not self._request.region and 2 * _area(outline.bounds) < _area(whole):
-            self.warnings.append(
-                f"{self._where}: the boundary {present[0]} spans only "
-                f"{float(_area(outline.bounds) / _area(whole)):.0%} of the cell's box. It may be a macro's outline."
-            )
+        self._warn_if_small(outline := self.drawn(present[0]))
         return outline
 
     def drawn(self, expression: str) -> GridBoundary:
@@ -91,30 +101,52 @@ class BoundaryFinder:
             self._drawn[expression] = self._measured(expression)
         return self._drawn[expression]
 
-    def _warn_of_seal_ring(self, outline: GridBoundary) -> None:
-        """A macro brings its own outline, which then passes for the die's."""
-        if self._request.region or self._request.tech is None or outline.layer in self._rings_checked:
-            return
-        self._rings_checked.add(outline.layer)
-        for choice in map(self.catalog.resolve, self._request.tech.seal_ring):
-            if choice.is_empty or choice.key == outline.layer:
-                continue
-            ring = enclosing(piece.bounds for piece in self._pieces(choice).largest)
-            if ring and ring != outline.bounds and enclosing([ring, outline.bounds]) == ring:
-                self.warnings.append(
-                    f"{self._where}: the boundary {outline.layer} lies inside the seal ring {choice.key} "
-                    f"({', '.join(choice.keys)}), and spans {float(_area(outline.bounds) / _area(ring)):.0%} of it. "
-                    "Density is measured in the boundary alone. If that is a macro's outline, remove it."
-                )
-                return
+    def _seal_ring(self, expression: str) -> GridBoundary | None:
+        """A layer that fills most of its own box marks the whole die. Any other is the ring itself."""
+        if (choice := self.catalog.resolve(expression)).is_empty:
+            return None
+        summary = self._pieces(choice, None)
+        if (bounds := enclosing(piece.bounds for piece in summary.largest)) is None:
+            return None
+        if 2 * summary.area > _area(bounds):
+            return self.drawn(expression)
+        bounds = _on_half_units(bounds)
+        if region := self._request.region:
+            bounds = (
+                *(max(bounds[0], region[0]), max(bounds[1], region[1])),
+                *(min(bounds[2], region[2]), min(bounds[3], region[3])),
+            )
+            if bounds[0] >= bounds[2] or bounds[1] >= bounds[3]:
+                raise RequestError(f"{self._where}: the region lies outside the seal ring {expression}.")
+        return GridBoundary(expression, bounds, _area(bounds))
 
-    def _pieces(self, choice: LayerChoice) -> MaskSummary:
+    def _own_outline(self, expression: str) -> GridBoundary | None:
+        """None if the cell lacks the layer, or if only the macros that it places draw it."""
+        choice, whole = self.catalog.resolve(expression), self._request.bounds(self._cell)
+        if choice.is_empty or whole is None:
+            return None
+        store, layers = self._cell.store, {self._cell.layers[key] for key in choice.keys}
+        drawing = [cell for cell in bottom_up(store, [self._cell.cell]) if layers & layers_with_shapes(store, [cell])]
+        is_placed = self._cell.cell not in drawing and any(map(store.name, drawing))
+        if is_placed and self._pieces(choice, None).area < _LEAST_OF_DIE * _area(whole):
+            return None
+        return self.drawn(expression)
+
+    def _warn_if_small(self, outline: GridBoundary) -> None:
+        whole = self._request.bounds(self._cell)
+        if whole and not self._request.region and 2 * _area(outline.bounds) < _area(whole):
+            self.warnings.append(
+                f"{self._where}: the boundary {outline.layer} spans only "
+                f"{float(_area(outline.bounds) / _area(whole)):.0%} of the cell's box. It may be a macro's outline."
+            )
+
+    def _pieces(self, choice: LayerChoice, region: Bounds | None) -> MaskSummary:
         mask, wants = self._request.mask(self._cell, choice), Wants(contact="corner", listed=MOST_PIECES)
-        return self._request.run([MaskJob(mask, wants, self._request.region)])[0]
+        return self._request.run([MaskJob(mask, wants, region)])[0]
 
     def _measured(self, expression: str) -> GridBoundary:
         choice = self.catalog.resolve(expression)
-        mask, summary = self._request.mask(self._cell, choice), self._pieces(choice)
+        mask, summary = self._request.mask(self._cell, choice), self._pieces(choice, self._request.region)
         if (bounds := enclosing(piece.bounds for piece in summary.largest)) is None:
             there = " in the region" if self._request.region else ""
             raise RequestError(

@@ -7,6 +7,7 @@ def as_technology(tech: Tech) -> Technology | None:
     """Load a preset by its name, or a file by its path."""
     if tech is None or isinstance(tech, Technology):
         return tech
+    from maskarea.tech.copies import completed
     from maskarea.tech.loading import load_technology
 
-    return load_technology(tech)
+    return completed(load_technology(tech))
