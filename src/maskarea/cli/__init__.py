@@ -45,6 +45,10 @@ def _give_head_start(arguments: list[str]) -> None:
         from maskarea.formats.head_start import begin
 
         if usable_cpus() > 1:
+            if arguments[0] == "lvs" and any(".v" in each or ".sv" in each for each in arguments[2:]):
+                from maskarea.formats.netlists.verilog.reading import warm_up
+
+                warm_up()
             begin(arguments[1], may_skip_layers=" --layer " in words or arguments[0] == "density")
 
 

@@ -6,6 +6,7 @@ that no Verilog can spell. It is then a top module, its instances are of an unkn
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from typing import Any
@@ -29,6 +30,7 @@ _FLAGS = (
 )
 # Without one of these, no instance changes its module. Looking for them is quicker than a walk of the syntax tree.
 _SIGNS_OF_CHANGES = ("#", "*", "defparam", "bind", "``")
+_SIGN_OF_ARRAY = re.compile(r"\]\s*+[(/]")  # likewise: only a comment or a macro can stand between `u[1:0]` and `(`
 # After these, text may be missing anywhere.
 _FILE_ERRORS = {
     *(Diags.CouldNotOpenIncludeFile, Diags.ExceededMaxIncludeDepth, Diags.MissingEndIfDirective),
@@ -60,7 +62,8 @@ class _Declaration:
 class VerilogElaboration:
     def __init__(self, files: ParsedFiles, budget: Budget) -> None:
         self._files, self._budget = files, budget
-        self._context = BuildContext(files, budget, {}, self._module_of)
+        may_have_arrays = any("`" in text or _SIGN_OF_ARRAY.search(text) for text in files.texts)
+        self._context = BuildContext(files, budget, {}, self._module_of, may_have_arrays)
         self._allocator = BumpAllocator()
         self._compilations: list[Compilation] = []  # freeing one takes long
         self._made: dict[tuple[object, ...], list[tuple[InstanceBodySymbol, Module]]] = {}

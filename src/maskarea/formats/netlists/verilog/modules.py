@@ -11,8 +11,10 @@ from pyslang.ast import (
     ArgumentDirection,
     AssertionExprKind,
     ASTContext,
+    ElementSelectExpression,
     ExpressionKind,
     LookupLocation,
+    NamedValueExpression,
     NetSymbol,
     NetType,
     SymbolKind,
@@ -54,6 +56,7 @@ class BuildContext(NamedTuple):
     budget: Budget
     port_names: dict[str, list[str]]  # of the modules that have an alias
     module_of: Callable[[Any], Module]  # takes an instance's body
+    may_have_arrays: bool  # of instances
 
 
 def port_names(body: Any) -> list[str]:
@@ -72,6 +75,7 @@ class BodyReader:
         self._place = context.files.place
         self._scalars: dict[Any, int] = {}  # by symbol
         self._buses: dict[Any, range] = {}
+        self._bounds: dict[range, range] = {}  # the indices of a bus, by its nets
         self._prefixes: dict[Any, str] = {}  # of the variables, which get nets only if they are used
         self._plain_uses: dict[tuple[str, ...], int] = {}  # by the cell and its pins
         self._reader = BitReader(body, self._nets_of, self._place)
@@ -209,6 +213,7 @@ class BodyReader:
         """Nearly all of a netlist is `cell name (.pin(net), ...)`, so that takes as few calls of slang as can be."""
         module, plain_uses, net_of = self.module, self._plain_uses, self._scalars.get
         add_name, add_use = module.instance_names.append, module.instance_uses.append
+        may_have_arrays = self._context.may_have_arrays
         for member in members:
             try:
                 if type(member) is not UninstantiatedDefSymbol:
@@ -216,14 +221,14 @@ class BodyReader:
                     continue
                 name, pins = member.name, member.portNames
                 use = plain_uses.get((member.definitionName, *pins))
-                if use is None or not name or member.syntax.decl.dimensions:
+                if use is None or not name or (may_have_arrays and member.syntax.decl.dimensions):
                     self._add_call(prefix, member)
                     continue
                 if pins:
                     try:
                         nets = [net_of(each.expr.symbol) for each in member.portConnections]
                     except AttributeError:  # a bit of a bus, or a constant
-                        nets = [None]
+                        nets = [self._single_net(getattr(each, "expr", None)) for each in member.portConnections]
                     if None in nets:
                         self._add_call(prefix, member)
                         continue
@@ -232,6 +237,16 @@ class BodyReader:
                 add_use(use)
             except MaskareaError as error:
                 self._fail(error)
+
+    def _single_net(self, expression: Any) -> int | None:
+        """None unless it is a name, or a name with an index, and is one bit of a net."""
+        if type(expression) is ElementSelectExpression and type(whole := expression.value) is NamedValueExpression:
+            nets, index = self._buses.get(whole.symbol), expression.selector.constant
+            if nets and index is not None and not index.hasUnknown():
+                bounds = self._bounds.get(nets) or self._bounds.setdefault(nets, indices(whole.type.fixedRange))
+                if len(bounds) == len(nets) and (number := int(index.value)) in bounds:
+                    return nets[bounds.index(number)]
+        return self._scalars.get(expression.symbol) if type(expression) is NamedValueExpression else None
 
     def _add_member(self, prefix: str, member: Any) -> None:
         kind, bits = member.kind, self._reader.bits

@@ -114,7 +114,7 @@ class ParsedFiles:
             return place.past_limit(f"{limit}, which is the limit.")
         if cause := _CAUSES.get(diagnostic.code):
             return place.fault(f"{cause.format(*diagnostic.args)}.")
-        return place.fault(f"{DiagnosticEngine(self._manager).formatMessage(diagnostic)[:300]}.")
+        return place.fault(DiagnosticEngine(self._manager).formatMessage(diagnostic)[:300].rstrip(".?") + ".")
 
 
 def parsed(sources: Sequence[tuple[str, str]], budget: Budget) -> ParsedFiles:
