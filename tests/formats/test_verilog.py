@@ -111,6 +111,26 @@ def test_connections_by_position_may_be_empty_or_too_few(flat):
     }
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_netlist_replaces_a_model_of_the_same_name(flat, step):
+    subs = ["module sub(input p); always @(p) ; endmodule", "module sub(input p); gate g(.A(p)); endmodule"]
+    assert flat(module("sub s(y);"), *subs[::step]) == {"s/g": ("gate", {"A": "y"})}
+
+
+def test_an_array_of_tran_joins_two_buses(flat):
+    assert flat(module("wire [0:3] w; tran t[3:0] (w, a); gate u(.A(w[1]));")) == {"u": ("gate", {"A": "a[2]"})}
+
+
+def test_indices_read_alike_on_the_first_instance_and_on_later_ones(flat):
+    body = "wire [-2:1] w; wire [1:0] m [0:0]; gate p(.A(w[-1]), .B(m[0][1])), "
+    body += "q(.A(w[-1]), .B(a[1 + 2])), r(.A(w[1]), .B(a[0]));"
+    assert [list(pins.values()) for _, pins in flat(module(body)).values()] == [
+        ["w[-1]", "m[0][1]"],
+        ["w[-1]", "a[3]"],
+        ["w[1]", "a[0]"],
+    ]
+
+
 def test_a_port_needs_no_direction(flat):
     sub = "module sub(p, q, idle); wire [1:0] q; gate g(.A(p), .B(q[1])); endmodule"
     assert flat(module("sub s(y, a[1:0], n);"), sub) == {"s/g": ("gate", {"A": "y", "B": "a[1]"})}
@@ -189,7 +209,7 @@ BAD = [
     (module("nmos g(y, a[0], a[1]);"), "line 3: `nmos` is a transistor"),
     (module("tranif1 g(y, p, q);"), "line 3: `tranif1` is a transistor"),
     (module("reg r = 1; gate u(.A(r));"), "line 3: r has an initial value"),
-    (module("gate u(.A(a[4]));"), r"line 3: a\[4\] lies outside the bus a\[3:0\]"),
+    (module("gate t(.A(y)), u(.A(a[4]));"), r"line 3: a\[4\] lies outside the bus a\[3:0\]"),
     (module("gate u(.A(a[0:1]));"), "line 3: .*(reversed|other way)"),
     (module("sub #(2) s(a[1:0]);") + SUB, r"line 5: p\[2\] lies outside"),
     (module("sub #(.J(1)) s(a[1:0]);") + SUB, "line 3: .*'J'"),

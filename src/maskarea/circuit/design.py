@@ -21,21 +21,22 @@ class Design:
         self._headers: dict[str, Module] = {}  # Verilog's, also where a subcircuit has replaced it
 
     def add(self, module: Module) -> None:
-        """A body replaces a stub. Libraries often repeat their cells, so a second body matters only if it is used."""
+        """A body replaces a stub or a model. Libraries repeat their cells, so a second body matters only if used."""
         known = self.modules.get(module.name) or (self._subcircuit(module.name) if module.is_spice else None)
         if known is None:
             self._spellings.setdefault(module.name.lower(), []).append(module.name)
         is_model = known is not None and module.is_spice and not known.is_spice and known.fault is not None
+        is_model |= known is not None and known.is_model and not module.is_model
         if known is None or (module.has_body and (not known.has_body or is_model)):
             self.modules[known.name if known else module.name] = module
             if not module.is_spice:
                 self._headers[module.name] = module
-        elif module.has_body and _body(module) != _body(known):
+        elif module.has_body and module.is_model == known.is_model and _body(module) != _body(known):
             error = module.place.fault(f"{module.name} is defined again, and differently from {known.place}.")
             if module.is_of_devices and known.is_of_devices:
                 known.device_fault = known.device_fault or error
             else:
-                known.fault = known.fault or error
+                known.fault, known.is_model = error if known.is_model else known.fault or error, False
 
     def get(self, name: str, *, any_case: bool = False) -> Module | None:
         """The exact spelling; or else a subcircuit; or else, with `any_case`, the only module in another case."""
@@ -70,7 +71,8 @@ class Design:
         callees = (self.callee(use) for module in self.modules.values() for use in module.uses)
         used = {callee.name for callee in callees if callee}
         unused = [module for module in self.modules.values() if module.name not in used] or [*self.modules.values()]
-        tops = [module for module in unused if module.instance_names and not module.is_box] or unused
+        tops = [module for module in unused if module.instance_names and not module.is_box]
+        tops = [module for module in tops if not module.is_model] or tops or unused
         if len(tops) == 1:
             return tops[0]
         raise tops[0].place.fault(

@@ -71,7 +71,7 @@ class VerilogElaboration:
         self._defparam_names: set[str] = set()
         self._by_alias: dict[str, _Declaration] = {}
         self._depth = 0
-        root = files.tree.root
+        root: Any = files.tree.root
         kinds = SyntaxKind.ModuleDeclaration, SyntaxKind.UdpDeclaration
         self._declarations = [_Declaration(member, files) for member in root.members if member.kind in kinds]
         self._starts = [each.start for each in self._declarations]
@@ -182,6 +182,7 @@ class VerilogElaboration:
         first, *others = [each for each in namesakes if has_body(each)] or namesakes[:1]
         for other in others:
             if not other.syntax.isEquivalentTo(first.syntax):
+                first.has_faulty_ports = True  # so it is no model either
                 old, new = (self._files.place(each.syntax.header.name.location) for each in (first, other))
                 first.fault = first.fault or new.fault(f"{first.name} is defined again, and differently from {old}.")
         return first

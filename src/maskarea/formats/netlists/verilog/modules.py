@@ -21,7 +21,7 @@ from pyslang.ast import (
     UnconnectedDrive,
     UninstantiatedDefSymbol,
 )
-from pyslang.syntax import SyntaxKind, SyntaxNode
+from pyslang.syntax import NamedPortConnectionSyntax, SyntaxKind, SyntaxNode
 
 from maskarea.base.errors import MaskareaError, ReadError
 from maskarea.base.source_line import SourceLine
@@ -95,7 +95,7 @@ class BodyReader:
             return
         for prefix, members in others:
             self._add_members(prefix, members)
-        if definition.unconnectedDrive != UnconnectedDrive.None_:
+        if definition.unconnectedDrive in (UnconnectedDrive.Pull0, UnconnectedDrive.Pull1):
             self._fail(module.place.fault(f"`unconnected_drive pulls the open inputs of {module.name}. Tie them."))
 
     def finish(self, error: MaskareaError | None, *, has_faulty_ports: bool) -> None:
@@ -221,7 +221,7 @@ class BodyReader:
                     continue
                 name, pins = member.name, member.portNames
                 use = plain_uses.get((member.definitionName, *pins))
-                if use is None or not name or (may_have_arrays and member.syntax.decl.dimensions):
+                if use is None or not name or (may_have_arrays and member.syntax.decl.dimensions):  # type: ignore[attr-defined]
                     self._add_call(prefix, member)
                     continue
                 if pins:
@@ -244,7 +244,7 @@ class BodyReader:
             nets, index = self._buses.get(whole.symbol), expression.selector.constant
             if nets and index is not None and not index.hasUnknown():
                 bounds = self._bounds.get(nets) or self._bounds.setdefault(nets, indices(whole.type.fixedRange))
-                if len(bounds) == len(nets) and (number := int(index.value)) in bounds:
+                if len(bounds) == len(nets) and (number := int(index.value)) in bounds:  # type: ignore[call-overload]
                     return nets[bounds.index(number)]
         return self._scalars.get(expression.symbol) if type(expression) is NamedValueExpression else None
 
@@ -315,7 +315,7 @@ class BodyReader:
         connections = {pin: self._port_bits(expression) for pin, expression in given if expression is not None}
         # An open port that is written out differs from one that is left out, if it is a supply.
         for each in instance.syntax.connections:
-            if isinstance(each, SyntaxNode) and each.kind == SyntaxKind.NamedPortConnection:
+            if isinstance(each, NamedPortConnectionSyntax):
                 connections.setdefault(each.name.valueText, ())
         use = CellCall(variant.name, tuple(connections), tuple(map(len, connections.values())), variant=variant)
         self._add(name, use, place, list(connections.values()))

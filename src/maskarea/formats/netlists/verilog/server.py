@@ -8,6 +8,7 @@ import pickle
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import BinaryIO, NoReturn
 
 from maskarea.base.errors import MaskareaError
@@ -23,8 +24,9 @@ _MOST_FRAMES = 10_000  # the limits on nesting keep far below this
 def serve() -> NoReturn:
     gc.disable()
     sys.setrecursionlimit(_MOST_FRAMES)
-    while sys.stdin.buffer.peek(1):
-        _answer(*pickle.load(sys.stdin.buffer))
+    with suppress(EOFError):
+        while True:
+            _answer(*pickle.load(sys.stdin.buffer))
     os._exit(0)
 
 
