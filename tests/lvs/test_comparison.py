@@ -168,6 +168,11 @@ def chip_of_macros(fault=None):
     top.add(*(placed(library["macro"], (0, 200 * copy), f"m{copy}") for copy in range(2)))
     top.add(box(3, -13, y, -12, y + 201), gdstk.Label("clk", (-12.5, y + 0.5), layer=3, texttype=5))
     top.add(*(box(3, -13, y + 200 * copy, -10, y + 200 * copy + 1) for copy in range(2)))
+    for x, y in ((-16, -3), (-20, -6)):  # the rails
+        top.add(box(3, x, y, x + 1, y + 201))
+        top.add(
+            *(box(layer, x, y + up, right, y + up + 1) for layer, right in ((1, -10), (2, x + 1)) for up in (0, 200))
+        )
     return library, drawing, "module chip(input clk); macro m0(.clk(clk)), m1(.clk(clk)); endmodule", design.verilog()
 
 
@@ -209,7 +214,7 @@ def test_the_bus_of_a_box_takes_its_bits_from_the_labels(compared):
     library = gdstk.Library()
     top, ram = library.new_cell("top"), leaf_cell("ram", ["D<0>", "D<1>"])
     library.add(ram)
-    top.add(placed(ram, (0, 0), "r"))
+    top.add(placed(ram, (0, 0), "r"), *(box(1, -2, y, 0, y + 1) for y in designs.RAILS.values()))
     top.add(*(gdstk.Label(f"d[{bit}]", (1.5 + 2 * bit, 0), layer=1, texttype=5) for bit in range(2)))
     netlist = "module top(input [1:0] d); ram r(.D(%s)); endmodule"
     assert compared(library, netlist % "d").matched
@@ -230,8 +235,10 @@ def test_a_netlist_that_cannot_be_compared_gets_one_message(compared, old, new, 
 
 
 def test_pins_off_the_stack_are_refused_and_not_passed_over(compared):
+    library = drawn()[1]
+    label(library["lib_inv"], "A").layer = 9
     with pytest.raises(maskarea.RequestError, match="not on a label layer of the stack"):
-        compared(drawn()[1], small().verilog(), labels=["3/5=3/0"])
+        compared(library, small().verilog())
 
 
 def test_another_design_is_one_message_and_another_revision_is_a_few_findings(compared):
@@ -286,6 +293,7 @@ def test_like_cells_on_two_supplies_pair_by_their_supply(compared):
     library.add(cell)
     for number, y in enumerate((0, 20)):
         top.add(placed(cell, (0, y), None), gdstk.Label(f"VDD{2 - number}", (1, y - 2.5), layer=1, texttype=5))
+        top.add(box(1, -2, y - 6, 0, y - 5), box(1, -2, -6, -1, 15))
     netlist = "module top(inout VDD1, VDD2); lib_inv a(.VDD(VDD1)), b(.VDD(%s)); endmodule"
     assert compared(library, netlist % "VDD2").matched
     assert [each.found for each in compared(library, netlist % "VDD1").miswired] == ["VDD2"]

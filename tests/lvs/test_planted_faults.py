@@ -7,6 +7,8 @@ import pytest
 from support import designs
 from support.designs import FAULTS, Design, Drawing, found
 
+import maskarea
+from maskarea.connectivity.compare import isomorphism
 from maskarea.request import request
 from maskarea.tiling.job import Tuning
 
@@ -120,6 +122,30 @@ def test_a_sound_layout_matches_whatever_its_names(compared, make, names):
     }
     result = compared(drawing.library(dict(zip(own, others[names], strict=True)).get), drawing.design.verilog())
     assert (result.matched, result.paired_by_name + result.paired_by_structure) == (True, len(own))
+
+
+def bipartite(rng, size=40):
+    """Every net has three pins of one name, so no guess forces a second pair."""
+    design = Design()
+    for _ in range(3):
+        for left, right in enumerate(rng.sample(range(size), size)):
+            design.add("lib_inv", f"a{left}", f"b{right}")
+    return design
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_regular_network_without_names_matches_itself_alone(compared, seed):
+    drawing = with_faults(bipartite, seed, ())
+    assert compared(drawing.library(nameless), drawing.design.verilog()).matched
+    assert not compared(drawing.library(nameless), bipartite(random.Random(9)).verilog()).matched
+
+
+def test_a_search_that_gives_up_says_so(compared, monkeypatch):
+    monkeypatch.setattr(isomorphism, "BUDGET", 10_000)
+    drawing = with_faults(bipartite, 0, ())
+    with pytest.raises(maskarea.LimitError, match="gave up, so it is not known whether they match"):
+        compared(drawing.library(nameless), drawing.design.verilog())
+    assert compared(drawing.library(), drawing.design.verilog()).matched
 
 
 def test_equal_colours_are_no_proof(compared):

@@ -224,6 +224,7 @@ def placed(cell, origin, name):
 
 def leaf_cell(name, pins=None):
     cell = gdstk.Cell(name).add(box(1, 7, -1, 7.5, 1))
+    cell.add(box(4, 0, 0, 0.001 * sum(name.encode()), 1))  # or else cells with the same pins would be copies
     for at, pin in enumerate(pins or CELLS.get(name, ("D",))):
         cell.add(box(1, 1 + 2 * at, -1, 2 + 2 * at, 1), gdstk.Label(pin, (1.5 + 2 * at, -0.5), layer=1, texttype=5))
     for rail, y in RAILS.items():

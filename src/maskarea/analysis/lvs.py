@@ -12,10 +12,12 @@ from maskarea.base.names import matches
 from maskarea.base.suggest import listed
 from maskarea.circuit.design import Design
 from maskarea.connectivity.compare.alignment import Allowances
+from maskarea.connectivity.compare.cell_names import Equations, read_equations
 from maskarea.connectivity.compare.comparison import Pairing, compare
 from maskarea.connectivity.compare.net_names import places_of_net
+from maskarea.connectivity.compare.other_layout import with_layout
 from maskarea.connectivity.compare.results import LvsResult
-from maskarea.connectivity.compare.sources import with_layout, with_modules
+from maskarea.connectivity.compare.sources import with_modules
 from maskarea.connectivity.ties import NO_TIES, Ties, read_ties
 from maskarea.connectivity.wired import Setup
 from maskarea.formats.netlists.read import NetlistFile, is_layout_file, read_design
@@ -46,6 +48,7 @@ def lvs(
     labels: Labels = None,
     ties: str | Iterable[str] = (),
     must_connect: str | Iterable[str] = (),
+    equate: str | Iterable[str] = (),
     contact: Contact = "corner",
     threads: int | None = None,
     client: Client = None,
@@ -57,18 +60,21 @@ def lvs(
         netlist: One or more files of gate-level Verilog, SPICE or CDL, plain or gzipped; or another layout.
         module: The netlist's top module, or the other layout's cell. Default: the one named like `cell`, or else the
             only top one.
+        equate: Cells of the layout to take for those of the netlist, each as "NETLIST_CELL=LAYOUT_CELL".
         tech, stack, labels, ties, must_connect, contact: As for `nets`.
         layout, cell, threads, client, progress: As for `area`.
 
     Raises:
         ReadError: The netlist is behavioural, is made of transistors, or cannot be read.
         RequestError: It lacks a module, or is of another design.
+        LimitError: The search for a pairing gave up, so it is not known whether the two match.
     """
     technology = as_technology(tech)
     scope = Scope(threads=threads, progress=progress, tech=technology, client=client)
     run = partial(lvs_of_cell, cell=cell, scope=scope, stack=make_stack(technology, stack, labels), contact=contact)
     run = partial(run, ties=read_ties(as_texts(ties, "ties", "VGND=out[*]")))
     run = partial(run, must_connect=as_texts(must_connect, "must_connect", "VGND"))
+    run = partial(run, equations=read_equations(as_texts(equate, "equate", "inv=inv$1")))
     return replayable(partial(run, reference=read_netlist(netlist), module=module), layout)
 
 
@@ -91,6 +97,7 @@ def lvs_of_cell(
     module: str | None = None,
     ties: Ties = NO_TIES,
     must_connect: Sequence[str] = (),
+    equations: Equations = (),
     contact: Contact = "corner",
     drawing: bool = False,
     pictured: int = _MOST_CLOSE_UPS,
@@ -102,10 +109,10 @@ def lvs_of_cell(
     setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
     labels = {label.text for label in labels_of(setup.cell, setup.stack)}
     joined = [label for label in labels if any(matches(pattern, label) for pattern in must_connect)]
-    pairing = _pairing(setup, stack, reference, module, ties, joined)
+    pairing = _pairing(setup, stack, reference, module, ties, joined, equations)
     result = compare(pairing, pictured * drawing)
     if pairing.comparands.extraction.has_weak:
-        pairing = _pairing(setup.without_weak_contacts(), stack, reference, module, ties, joined)
+        pairing = _pairing(setup.without_weak_contacts(), stack, reference, module, ties, joined, equations)
         result = _with_weak_opens(result, compare(pairing, pictured * drawing))
     idle = [pattern for pattern in must_connect if not any(matches(pattern, label) for label in joined)]
     warnings = [*ties.warnings(labels), *(f"must-connect names {each}, which matches no label." for each in idle)]
@@ -122,7 +129,7 @@ def net_labels(
     @cache
     def pairing() -> Pairing:
         setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
-        return _pairing(setup, stack, reference, None, NO_TIES, ())
+        return _pairing(setup, stack, reference, None, NO_TIES, (), ())
 
     return lambda name: places_of_net(pairing(), name)
 
@@ -138,14 +145,20 @@ def _with_weak_opens(joined: LvsResult, parted: LvsResult) -> LvsResult:
 
 
 def _pairing(
-    setup: Setup, stack: Stack, reference: Design | Layout, module: str | None, ties: Ties, joined: Sequence[str]
+    setup: Setup,
+    stack: Stack,
+    reference: Design | Layout,
+    module: str | None,
+    ties: Ties,
+    joined: Sequence[str],
+    equations: Equations,
 ) -> Pairing:
     technology = as_technology(setup.scope.tech)
     supply_kind = (technology.supplies if technology else Supplies()).kind
     if isinstance(reference, Design):
-        comparands = with_modules(setup, reference, reference.top(setup.cell.name, module))
+        comparands = with_modules(setup, reference, reference.top(setup.cell.name, module), equations)
     else:
         other = select_cell(reference, module or (setup.cell.name if setup.cell.name in reference.cells else None))
         old = setup._replace(layout=reference, cell=other, stack=stack.resolve(reference))
-        comparands = with_layout(setup, old, lambda name: supply_kind(name) is not None)
+        comparands = with_layout(setup, old, supply_kind, equations)
     return Pairing(setup, comparands, Allowances(supply_kind, ties, joined))

@@ -60,6 +60,10 @@ def read_rulebook(
     for key, kind in FILE_RULES.items():
         if paths := (files or {}).get(key) or table.paths(key):
             own |= _with_files(own, key, kind, paths)
+    for name, each in own.items():
+        if each.text("kind") == "lvs" and "equate" in table:
+            equate = [*table.texts("equate"), *each.texts("equate")]
+            own[name] = Table({**each.values, "equate": equate}, each.source, each.place)
     if tech and (replaced := [name for name in own if name in theirs]):
         notes.append(f"The settings replace these rules of {tech.name}: {', '.join(replaced)}.")
     rules = tuple(_read_rule(name, each, name not in own) for name, each in {**theirs, **own}.items())

@@ -11,6 +11,7 @@ from maskarea.base.contact import Contact
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.cli.status import FAILED
+from maskarea.connectivity.compare.cell_names import read_equations
 from maskarea.connectivity.ties import read_ties
 from maskarea.report.tables import lvs as report
 
@@ -23,6 +24,12 @@ _NETLIST_SUFFIXES = (".v", ".sv", ".spice", ".sp", ".cdl")
 @click.option(
     "--module", metavar="NAME", help="The netlist's top. Default: the one named like the cell, or the only one."
 )
+@click.option(
+    "--equate",
+    metavar="NETLIST_CELL=LAYOUT_CELL",
+    multiple=True,
+    help="Take a cell of the layout for one of the netlist. An identical copy needs none. Repeatable.",
+)
 @options.must_connect
 @options.ties
 @options.contact
@@ -34,6 +41,7 @@ def command(
     invocation: Invocation,
     files: tuple[str, ...],
     module: str | None,
+    equate: tuple[str, ...],
     must_connect: tuple[str, ...],
     ties: tuple[str, ...],
     contact: Contact,
@@ -53,6 +61,7 @@ def command(
     file, netlists, config = (files[0], files[1:], None) if files else (None, (), invocation.config)
     if config:
         netlists, ties = tuple(map(str, config.table.paths("netlist"))), (*config.ties, *ties)
+        equate = (*config.table.texts("equate"), *equate)
     if not netlists:
         raise click.UsageError("Give a LAYOUT and its NETLIST, as in: maskarea lvs chip.gds chip.v --tech sky130")
     if file and file.removesuffix(".gz").endswith(_NETLIST_SUFFIXES):
@@ -73,6 +82,7 @@ def command(
             scope,
             stack,
             module=module,
+            equations=read_equations(equate),
             ties=read_ties(ties),
             must_connect=must_connect,
             contact=contact,

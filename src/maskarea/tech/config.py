@@ -12,7 +12,7 @@ FORMAT = 1
 KEYS = (
     *("format", "layout", "cell", "libs", "layer_names", "tech", "stack", "labels", "ties"),
     *("contact", "block", "allow_missing", "tech_rules", "with", "without", "rule", "waiver"),  # for `check` alone
-    *("lef", "netlist"),
+    *("lef", "netlist", "equate"),
 )
 
 

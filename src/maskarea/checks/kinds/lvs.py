@@ -8,12 +8,13 @@ from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.connectivity.compare.cell_names import read_equations
 from maskarea.connectivity.compare.results import LvsFinding, LvsShort
 from maskarea.connectivity.compare.wording import message, nets_of, place_of, summary
 
 
 class LvsCheck(Rule):
-    KEYS = ("netlist", "module", "must_connect")
+    KEYS = ("netlist", "module", "must_connect", "equate")
 
     def read(self, table: Table) -> None:
         table.require("netlist")
@@ -21,6 +22,7 @@ class LvsCheck(Rule):
         if not self.inputs:
             raise table.fault("netlist is an empty list. Name the files, or leave the rule out.")
         self.module, self.must_connect = table.text("module"), table.texts("must_connect")
+        self.equations = read_equations(table.texts("equate"))
 
     def start(self, cell_check: CellCheck) -> Judge:
         """It compares at once, so that the other rules know the labels that the netlist ties."""
@@ -32,6 +34,7 @@ class LvsCheck(Rule):
             cell_check.scope,
             cell_check.process_stack,
             module=self.module,
+            equations=self.equations,
             ties=cell_check.ties,
             must_connect=self.must_connect,
             contact=cell_check.contact,

@@ -43,21 +43,21 @@ class Pairing:
 
     Attributes:
         size: The instances of the larger side, without fill cells.
+        is_certain: No pairing without faults was missed.
     """
 
     def __init__(self, setup: Setup, comparands: Comparands, allowances: Allowances) -> None:
         self.setup, self.comparands = setup, comparands
         netlist, extraction = comparands.netlist, comparands.extraction
-        must_connect = {*allowances.must_connect, *comparands.must_connect}
-        allowances = allowances._replace(must_connect=must_connect, exempt_cells=comparands.exempt_cells)
-        self.alignment = alignment = Alignment(netlist, extraction, allowances)
+        self.alignment = alignment = Alignment(comparands, allowances)
         self.is_renamed = netlist.top.lower() != setup.cell.name.lower()
         shared, self.size = _shared_cells(alignment)
         if self.is_renamed and 2 * shared < self.size:
             cause = f"only {shared:,} of {counted(self.size, 'instance')} could pair up"
             raise _another_design(setup, comparands, cause)
         by_name = mates_by_name(netlist.instance_names, extraction.instances.names)
-        self.mates = paired(alignment.sides, alignment.structural_pins(), alignment.is_passive, by_name)
+        pins = alignment.structural_pins()
+        self.mates, self.is_certain = paired(alignment.sides, pins, alignment.is_passive, by_name)
         self.named_count = int(np.count_nonzero((self.mates == by_name) & (by_name != UNPAIRED)))
 
 
@@ -66,11 +66,17 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
     setup, comparands, alignment, mates = pairing.setup, pairing.comparands, pairing.alignment, pairing.mates
     netlist, extraction, size = comparands.netlist, comparands.extraction, pairing.size
     faults = FaultList(alignment, mates, [level.name for level in setup.stack.levels])
+    if len(faults) and not pairing.is_certain:
+        raise LimitError(
+            f"{setup.layout.source}: the search for a pairing with {netlist.top} of {netlist.origin} gave up, so it is "
+            "not known whether they match. The wiring is so regular that it does not tell the instances apart. Write "
+            "the layout with the instances' names, or label some inner nets with their names in the netlist."
+        )
     for kind in (netlist.kinds[netlist.instance_kinds[instance]] for instance in faults.missing):
         if kind.cell in comparands.unknown_cells:
             raise missing_module(kind, setup, [cell.name for cell in extraction.cells])
 
-    warnings = [*extraction.warnings, *comparands.warnings]
+    warnings = [*extraction.warnings, *comparands.warnings, *comparands.cell_names.warnings]
     if pairing.is_renamed:
         warnings.append(f"Cell {setup.cell.name} was compared with {netlist.top} of {netlist.origin}.")
     if len(faults) > max(_FEW_FINDINGS, _FINDINGS_PER_INSTANCE * size):
@@ -86,6 +92,10 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
         findings = _located(setup, comparands, list(faults.described(MOST_LISTED)), pictured, warnings)
     unpaired = _of_kind(Unpaired, findings)
     blind_spots = (_NO_DEVICES, *comparands.not_checked, *extraction.not_checked)
+    if count := faults.terminals.unspecified_count:
+        blind_spots += (f"Which of several supplies is right for {counted(count, 'pin')}: the netlist does not say.",)
+    if equated := comparands.cell_names.equated:
+        blind_spots += (f"That the cells which are said to be equal are so: {listed(equated)}.",)
     return LvsResult(
         top=setup.cell.name,
         dbu_um=setup.layout.dbu_um,
@@ -154,9 +164,7 @@ def _left_to_check(alignment: Alignment, faults: FaultList) -> list[str]:
     """What `maskarea check` has other rules for."""
     notes = []
     if pins := sorted(alignment.unchecked_pins):
-        notes.append(
-            f"The pins {listed(pins)}, which have no label on the stack: `maskarea check --with erc` judges wells."
-        )
+        notes.append(f"The pins {listed(pins)}, which have no label on the stack: `maskarea check` judges wells.")
     if faults.fill_count:
         cells = counted(faults.fill_count, "fill, tap or decap cell")
         notes.append(f"The supplies of {cells} that the netlist leaves out: `maskarea check` has the rule `power`.")

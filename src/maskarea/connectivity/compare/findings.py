@@ -9,6 +9,7 @@ import numpy as np
 
 from maskarea.base.arrays import Integers
 from maskarea.connectivity.compare.faults import NetLink, Stray, wiring_faults
+from maskarea.connectivity.compare.fill import fill_instances
 from maskarea.connectivity.compare.results import LvsFinding, LvsOpen, LvsShort, Miswired, NetPart, Unpaired, WrongCell
 from maskarea.connectivity.compare.tables import UNPAIRED
 from maskarea.connectivity.compare.terminals import TerminalList
@@ -37,13 +38,18 @@ class FaultList:
         self._alignment, self._mates, self._level_names = alignment, mates, level_names
         self.terminals = TerminalList(alignment, mates)
         self._wiring = wiring_faults(self.terminals.terminals)
+        if not alignment.comparands.is_layout:
+            self._wiring.opens.extend([link] for link in self.terminals.unfed())
         netlist, layout = alignment.sides.tables
         paired = np.flatnonzero(mates != UNPAIRED)
         self._wrong: list[int] = paired[netlist.cells[paired] != layout.cells[mates[paired]]].tolist()
         self.missing: list[int] = np.flatnonzero(mates == UNPAIRED).tolist()
         is_spare = np.ones(len(layout.cells), bool)
         is_spare[mates[paired]] = False
-        self._extra: list[int] = np.flatnonzero(is_spare & ~alignment.is_passive[layout.cells]).tolist()
+        is_extra = (
+            is_spare & ~fill_instances(alignment.extraction, alignment.supply_kind) if is_spare.any() else is_spare
+        )
+        self._extra: list[int] = np.flatnonzero(is_extra).tolist()
         self.fill_count = int(is_spare.sum()) - len(self._extra)
 
     def __len__(self) -> int:
@@ -71,6 +77,14 @@ class FaultList:
 
     def _net_name(self, link: NetLink) -> str:
         return self.terminals.net_name(link.expected) or self.terminals.title(link.terminals[0])
+
+    def _netlist_cell(self, instance: int) -> str:
+        netlist = self._alignment.netlist
+        return netlist.kinds[netlist.instance_kinds[instance]].cell
+
+    def _layout_cell(self, instance: int) -> str:
+        instances = self._alignment.extraction.instances
+        return instances.cell_names[instances.cells[instance]]
 
     def _part(self, link: NetLink) -> NetPart:
         first = link.terminals[:_MOST_NAMED_PINS]
@@ -121,12 +135,11 @@ class FaultList:
 
     def _wrong_cell(self, instance: int) -> FaultNets:
         alignment, mate = self._alignment, int(self._mates[instance])
-        netlist, layout = alignment.sides.tables
         return FaultNets(
             WrongCell(
                 instance=alignment.netlist.instance_names[instance],
-                expected=alignment.cell_names[netlist.cells[instance]],
-                found=alignment.cell_names[layout.cells[mate]],
+                expected=self._netlist_cell(instance),
+                found=self._layout_cell(mate),
                 bbox=alignment.extraction.instances.bbox(mate),
             )
         )
@@ -142,7 +155,7 @@ class FaultList:
         if others:
             _, _, x, y = self.terminals.place(int(min(others, key=len)[0]))
             bbox = x, y, x, y
-        cell = alignment.cell_names[table.cells[instance]] if instance >= 0 else None
+        cell = self._netlist_cell(instance) if instance >= 0 else None
         return Unpaired(name=name, only_in="netlist", cell=cell, bbox=bbox)
 
     def _surplus(self, name: str, instance: int) -> Unpaired:
@@ -150,5 +163,5 @@ class FaultList:
         if instance < 0:
             _, _, x, y = alignment.extra_ports[name]
             return Unpaired(name=name, only_in="layout", cell=None, bbox=(x, y, x, y))
-        cell = alignment.cell_names[alignment.sides.tables[1].cells[instance]]
+        cell = self._layout_cell(instance)
         return Unpaired(name=name, only_in="layout", cell=cell, bbox=alignment.extraction.instances.bbox(instance))

@@ -8,11 +8,12 @@ import numpy as np
 
 from maskarea.base.arrays import Integers
 from maskarea.connectivity.compare.colours import mixed, sums
+from maskarea.connectivity.compare.isomorphism import SearchLimitError, faultless_mates
 from maskarea.connectivity.compare.likeness import Effort
+from maskarea.connectivity.compare.pin_names import loose
 from maskarea.connectivity.compare.search import completed
 from maskarea.connectivity.compare.tables import LAYOUT, NETLIST, UNPAIRED, Flags, TablePair, commonest, tallied
 
-_SEPARATORS = str.maketrans("/.[]<>|$", "________", "\\")
 _MOST_RELEASED = 40  # terminals on a net whose instances a repair pairs anew
 _HOPELESS_COST = 100  # and one for every two instances
 _REPAIR_REACHES = (0, 1, 3)  # in nets, from a fault
@@ -21,26 +22,22 @@ _MOST_TURNS, _RETRIED_INSTANCES = 8, 5000  # of pairing all anew, and the instan
 _ENOUGH_AGREEING = 2  # turns that do no better and no worse
 
 
-def loose(name: str) -> str:
-    """What is left of a name when tools have changed its escapes, separators and letter case."""
-    return name.translate(_SEPARATORS).lower()
-
-
 def mates_by_name(ours: Sequence[str], theirs: Sequence[str | None]) -> Integers:
     """For each name of the netlist, the layout's instance of that name."""
     places = dict(zip(theirs, range(len(theirs)), strict=True))
     places.pop(None, None)
     mates = [places.pop(name, UNPAIRED) for name in ours] if places else [UNPAIRED] * len(ours)
     if places and UNPAIRED in mates:
-        spare = {loose(name): place for name, place in places.items() if name}
+        spare = {loose(name, any_case=True): place for name, place in places.items() if name}
         mates = [
-            spare.pop(loose(name), mate) if mate == UNPAIRED else mate for name, mate in zip(ours, mates, strict=True)
+            spare.pop(loose(name, any_case=True), mate) if mate == UNPAIRED else mate
+            for name, mate in zip(ours, mates, strict=True)
         ]
     return np.array(mates, np.int64)
 
 
-def paired(sides: TablePair, is_structural: Flags, is_passive: Flags, by_name: Integers) -> Integers:
-    """Each netlist instance's mate.
+def paired(sides: TablePair, is_structural: Flags, is_passive: Flags, by_name: Integers) -> tuple[Integers, bool]:
+    """Each netlist instance's mate, and whether it is certain that no other pairing is without faults.
 
     Args:
         is_structural: For each pin, whether it helps to tell instances apart. Most supply pins do not.
@@ -50,28 +47,43 @@ def paired(sides: TablePair, is_structural: Flags, is_passive: Flags, by_name: I
     is_active = ~is_passive[netlist.cells], ~is_passive[layout.cells]
     signals = sides._replace(tables=(netlist.with_pins(is_structural), layout.with_pins(is_structural)))
     is_named = by_name != UNPAIRED
+    # A router names fill cells after their row and column, so in another run the same name may be on another kind of
+    # cell. A fill cell therefore keeps its mate by name only if both are of one kind.
     is_fill = is_named & ~is_active[NETLIST]
-    # The names of fill cells are places, so that another run gives them to other cells.
     is_fill[is_fill] = netlist.cells[is_fill] == layout.cells[by_name[is_fill]]
     is_named[is_named] = is_active[NETLIST][is_named] & is_active[LAYOUT][by_name[is_named]]
 
-    best = (
-        _Attempt(signals, is_active, np.where(is_named, by_name, UNPAIRED), Effort(len(by_name)))
-        if is_named.any()
-        else None
-    )
-    if best is None or not best.is_plain:  # names may mislead
-        unnamed = _by_structure(signals, is_active)
-        best = unnamed if best is None or unnamed.cost < (best := best.repaired()).cost else best
-    mates = np.where(is_fill, by_name, best.mates)
+    named = None
+    if is_named.any():
+        named = _Attempt(signals, is_active, np.where(is_named, by_name, UNPAIRED), Effort(len(by_name)))
+    mates, is_certain = _pair_active(signals, is_active, named)
+    mates = np.where(is_fill, by_name, mates)
     _pair_passive(sides, mates, is_active)
-    return mates
+    return mates, is_certain
 
 
-def _by_structure(sides: TablePair, is_active: tuple[Flags, Flags]) -> _Attempt:
+def _pair_active(sides: TablePair, is_active: tuple[Flags, Flags], named: _Attempt | None) -> tuple[Integers, bool]:
+    """The quick searches may miss a pairing without faults, so a full one follows before any fault is believed."""
+    effort = Effort(len(is_active[NETLIST]))
+    unpaired = np.full(len(is_active[NETLIST]), UNPAIRED)
+    best = named if named and named.is_plain else _Attempt(sides, is_active, unpaired, effort)
+    if not best.cost:
+        return best.mates, True
+    try:
+        if (faultless := faultless_mates(sides, is_active)) is not None:
+            return faultless, True
+    except SearchLimitError:
+        return best.mates, False
+    if best is not named:
+        best = _with_fewest_faults(sides, is_active, best, effort)
+        if named and (named := named.repaired()).cost <= best.cost:
+            best = named
+    return best.mates, True
+
+
+def _with_fewest_faults(sides: TablePair, is_active: tuple[Flags, Flags], best: _Attempt, effort: Effort) -> _Attempt:
     """In a symmetric design, one way of breaking ties may explain the faults worse than another, so some are tried."""
-    effort, unpaired = Effort(len(is_active[NETLIST])), np.full(len(is_active[NETLIST]), UNPAIRED)
-    best = _Attempt(sides, is_active, unpaired, effort)
+    unpaired = np.full(len(is_active[NETLIST]), UNPAIRED)
     if best.is_hopeless or (best.is_plain and not effort.guesses):
         return best
     turns = min(_MOST_TURNS, _RETRIED_INSTANCES // (int(is_active[NETLIST].sum()) + 1)) if effort.guesses else 0

@@ -15,6 +15,11 @@ if TYPE_CHECKING:
     from maskarea.drawn.windows import Place
 
 
+def is_outside_port(name: str) -> bool:
+    """Whether it stands for a shape outside the cells, as "(licon1 at 1.5, 2)" does in a comparison of two layouts."""
+    return name.startswith("(") and " at " in name
+
+
 class NetCloseUp(NamedTuple):
     """The surroundings of a finding, in half units."""
 
@@ -47,7 +52,7 @@ class LvsShort:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class LvsOpen:
-    """A net of the netlist that is several in the layout."""
+    """A net of the netlist that is several in the layout. One piece is a supply that nothing feeds."""
 
     net: str
     pieces: int

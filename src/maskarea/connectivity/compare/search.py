@@ -24,12 +24,13 @@ from maskarea.connectivity.compare.tables import LAYOUT, NETLIST, SIDES, UNPAIRE
 _Rank = tuple[int, int, int]  # the lowest goes first
 _SYMMETRIC, _AT_FAULT, _MISSING, _SOUND = range(4)
 
-_HUB = 64  # terminals on a labelled net, from which it is known by its label alone
-_TRIES = 6  # of one guess, where the sides differ. Where they seem equal, only the budget limits them
-_SAMPLE = 200  # of the instances of one cell, for an instance that nothing reaches
-# Each budget is so many times the unpaired instances, and a constant that lets small designs be searched in full.
-_UNDO_BUDGET, _COLOUR_BUDGET, _SPARE_BUDGET = 3, 3, 30_000
-_ROUND_COST = 40  # of one round of colours, in instances
+_HUB = 64  # terminals. A labelled net with so many is coloured by its label alone, so that no fault spreads through it
+_TRIES = 6  # mates that are tried for one instance, unless the colours show no fault
+_SAMPLE = 200  # mates that are looked at for an instance with no paired neighbour
+# Undoing guesses and colouring anew each stop after this many visits for each unpaired instance.
+_UNDO_BUDGET, _COLOUR_BUDGET = 3, 3
+_SPARE_BUDGET = 30_000  # visits that are added to both, so that a small design is searched in full
+_ROUND_COST = 40  # the visits that the overhead of one round of colours counts as
 
 
 def completed(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +91,13 @@ def runs(starts: Integers, sizes: Integers) -> Integers:
     """The ranges with these starts and sizes, in a row."""
     offsets: Integers = np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
     return offsets + np.arange(len(offsets))
+
+
+def rows(lists: Sequence[Sequence[int]], choices: Integers) -> tuple[Integers, Integers]:
+    """The chosen lists in a row, and their lengths."""
+    sizes = np.array(list(map(len, lists)), np.int64)
+    values = np.array([value for each in lists for value in each], np.int64)
+    return values[runs((np.cumsum(sizes) - sizes)[choices], sizes[choices])], sizes[choices]
 
 
 def renumbered(numbers: Integers, count: int) -> tuple[Integers, Integers]:

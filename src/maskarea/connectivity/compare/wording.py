@@ -14,6 +14,7 @@ from maskarea.connectivity.compare.results import (
     NetPart,
     Unpaired,
     WrongCell,
+    is_outside_port,
 )
 
 _MOST_NAMED = 6
@@ -81,11 +82,17 @@ def message(finding: LvsFinding, dbu_um: float) -> str:
     name = subject(finding)
     if isinstance(finding, LvsShort):
         return f"{name} are one net. {_bridge(finding, dbu_um)}"
+    if isinstance(finding, LvsOpen) and finding.pieces == 1:
+        [part] = finding.parts
+        where = point_text(part.point, dbu_um)
+        return f"{name} reaches no supply, which leaves {_pins(part)} unfed. Wire it, on {part.layer} at {where}."
     if isinstance(finding, LvsOpen):
         cut_off = _pins(finding.parts[-1])
         return f"{name} is in {finding.pieces:,} pieces, which cuts off {cut_off}. {_gap(finding, dbu_um)}"
     if isinstance(finding, Miswired):
         fault = f"{name}, on {finding.layer} at {point_text(finding.point, dbu_um)}, sits on the net {finding.found}."
+        if finding.instance is None and is_outside_port(name):
+            return f"The shape {fault} The other layout has it on {finding.expected}."
         if finding.instance is None:
             return f"The port {fault} Move the label, or the wire."
         return (
@@ -99,6 +106,9 @@ def message(finding: LvsFinding, dbu_um: float) -> str:
 
 def _unpaired(finding: Unpaired, where: str) -> str:
     name, cell = finding.name, finding.cell
+    if cell is None and is_outside_port(name):
+        side = "other" if finding.only_in == "netlist" else "checked"
+        return f"Only the {side} layout has the net of {name[1:-1]}, outside the cells."
     if finding.only_in == "netlist":
         fault = f"{name}, a {cell}, is not in the layout." if cell else f"The port {name} has no label on a wire."
         return f"{fault} It should be wired to the pin at {where}." if where else fault
@@ -109,7 +119,7 @@ def _unpaired(finding: Unpaired, where: str) -> str:
 
 def _pins(part: NetPart) -> str:
     more = part.pin_count - len(part.pins[:2])
-    names = (name if "/" in name else f"a label {name}" for name in part.pins[:2])
+    names = (name if "/" in name or is_outside_port(name) else f"a label {name}" for name in part.pins[:2])
     return ", ".join(names) + (f" and {counted(more, 'more pin')}" if more else "")
 
 
