@@ -286,11 +286,10 @@ def test_an_expression_that_overflows_the_stack_of_slang_gets_a_message(flat):
         flat(module(f"gate u(); assign y = {'y+' * 100_000}y;"))
 
 
-def test_readings_on_several_threads_and_a_cancelled_one_do_not_mix(tmp_path):
+def test_readings_on_several_threads_and_a_dropped_one_do_not_mix(tmp_path):
     for number in range(12):
         (tmp_path / f"{number}.v").write_text(module(f"gate u{number}();"))
-    with DesignReading([tmp_path / "11.v"]):
-        pass
+    DesignReading([tmp_path / "11.v"])
     with ThreadPoolExecutor(2) as pool:
         names = pool.map(lambda number: list(instances([tmp_path / f"{number}.v"])), range(12))
     assert list(names) == [[f"u{number}"] for number in range(12)]

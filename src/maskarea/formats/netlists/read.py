@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable
-from typing import Self
+from functools import cached_property
 
 from maskarea.base.errors import ReadError
 from maskarea.base.suggest import listed
@@ -45,11 +45,11 @@ def netlist_text(file: NetlistFile) -> str:
 
 
 class DesignReading:
-    """Reads the files, and has their Verilog elaborated in the background. Leaving a `with` block stops that."""
+    """Reads the files, and has their Verilog elaborated in the background."""
 
     def __init__(self, files: Iterable[NetlistFile]) -> None:
         named = [(source_name(file), file) for file in files]
-        self._design, self._is_read = Design([name for name, _ in named]), False
+        self._names = [name for name, _ in named]
         self._spice: list[tuple[str, str]] = []
         verilog: list[tuple[str, str]] = []
         for name, file in {os.path.realpath(name): (name, file) for name, file in named}.values():
@@ -57,36 +57,28 @@ class DesignReading:
             (verilog if _is_verilog(text, name) else self._spice).append((name, text))
         self._verilog = VerilogReading(verilog) if verilog else None
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._verilog:
-            self._verilog.cancel()
-
     @property
-    def is_pending(self) -> bool:
-        """Whether the caller had better do something else first."""
-        return not self._is_read and self._verilog is not None and self._verilog.is_pending
+    def takes_long(self) -> bool:
+        """Whether the caller had better do something else before it asks for the design."""
+        return self._verilog is not None and self._verilog.takes_long
 
+    @cached_property
     def design(self) -> Design:
-        design = self._design
-        if not self._is_read:
-            for module in self._verilog.modules() if self._verilog else ():
-                design.add(module)
-            if self._spice:
-                from maskarea.formats.netlists.spice import read_spice
+        design = Design(self._names)
+        for module in self._verilog.modules() if self._verilog else ():
+            design.add(module)
+        if self._spice:
+            from maskarea.formats.netlists.spice import read_spice
 
-                read_spice(self._spice, design)
-            self._spice, self._is_read = [], True
+            read_spice(self._spice, design)
         if not design.modules:
-            raise ReadError(f"{listed(design.sources)}: there is no module or subcircuit. Give the gate-level netlist.")
+            raise ReadError(f"{listed(self._names)}: there is no module or subcircuit. Give the gate-level netlist.")
+        self._verilog, self._spice = None, []
         return design
 
 
 def read_design(files: Iterable[NetlistFile]) -> Design:
-    with DesignReading(files) as reading:
-        return reading.design()
+    return DesignReading(files).design
 
 
 def _is_verilog(text: str, file: str) -> bool:

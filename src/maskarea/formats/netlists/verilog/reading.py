@@ -11,7 +11,9 @@ import pickle
 import signal
 import subprocess
 import sys
+import weakref
 from contextlib import suppress
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from maskarea.base.errors import MaskareaError, ReadError
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
     from maskarea.circuit.module import Module
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__package__}.server import serve; serve()"
-_FEWEST_BYTES_TO_OVERLAP = 100_000
+_MOST_BYTES_OF_SHORT = 100_000
 _IMPORT_ROOT = __file__.rsplit(os.sep, __name__.count(".") + 1)[0]  # an editable install need not be on sys.path
 
 
@@ -76,43 +78,36 @@ def _ready_server() -> _Server:
 
 
 class VerilogReading:
-    """It goes on in the background until `modules` or `cancel` is called."""
+    """It goes on in the background until `modules` is called, or this object is dropped."""
 
     def __init__(self, sources: Sequence[tuple[str, str]]) -> None:
         """From each file's name and text."""
-        self._file, self._size = sources[0][0], sum(len(text) for _, text in sources)
-        self._server: _Server | None = None
+        self._file = sources[0][0]
+        self.takes_long = sum(len(text) for _, text in sources) > _MOST_BYTES_OF_SHORT
         try:
-            self._server = _ready_server()
-            pickle.dump((os.getcwd(), sources), self._server.requests)  # noqa: PTH109  (pathlib is slow to import)
-            self._server.requests.flush()
+            self._server, folder = _ready_server(), os.getcwd()  # noqa: PTH109  (pathlib is slow to import)
         except OSError as error:
-            raise self._failure(error) from None
-        except BaseException:
-            self.cancel()
-            raise
-
-    @property
-    def is_pending(self) -> bool:
-        """Whether the text is so long that reading it takes a while. A short one's errors should not have to wait."""
-        return self._server is not None and self._size > _FEWEST_BYTES_TO_OVERLAP
+            raise self._failure(str(error)) from None
+        self._stop = weakref.finalize(self, self._server.stop)
+        with suppress(BrokenPipeError):  # `modules` tells why
+            pickle.dump((folder, sources), self._server.requests)
+            self._server.requests.flush()
 
     def modules(self) -> list[Module]:
-        """Waits for them. It may be called once."""
-        assert self._server is not None
+        """Waits for them."""
+        if isinstance(self._reply, MaskareaError):
+            raise self._reply
+        return self._reply
+
+    @cached_property
+    def _reply(self) -> list[Module] | MaskareaError:
         try:
             reply: list[Module] | MaskareaError = pickle.load(self._server.replies)
-        except (EOFError, pickle.UnpicklingError) as error:
-            raise self._failure(error) from None
+        except (EOFError, pickle.UnpicklingError):
+            return self._failure(self._stop() or "it was killed")
+        self._stop.detach()
         _idle_servers().append(self._server)
-        self._server = None
-        if isinstance(reply, MaskareaError):
-            raise reply
         return reply
 
-    def cancel(self) -> str:
-        server, self._server = self._server, None
-        return server.stop() if server else ""
-
-    def _failure(self, error: Exception) -> ReadError:
-        return ReadError(f"{self._file}: the process that reads Verilog failed: {self.cancel() or error}")
+    def _failure(self, cause: str) -> ReadError:
+        return ReadError(f"{self._file}: the process that reads Verilog failed: {cause}.")
