@@ -10,17 +10,17 @@ from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import listed
-from maskarea.circuit.design import Design
 from maskarea.connectivity.compare.alignment import Allowances
 from maskarea.connectivity.compare.cell_names import Equations, read_equations
 from maskarea.connectivity.compare.comparison import Pairing, compare
+from maskarea.connectivity.compare.extractor import Extractor
 from maskarea.connectivity.compare.net_names import places_of_net
 from maskarea.connectivity.compare.other_layout import with_layout
 from maskarea.connectivity.compare.results import LvsResult
 from maskarea.connectivity.compare.sources import with_modules
 from maskarea.connectivity.ties import NO_TIES, Ties, read_ties
 from maskarea.connectivity.wired import Setup
-from maskarea.formats.netlists.read import NetlistFile, is_layout_file, read_design
+from maskarea.formats.netlists.read import DesignReading, NetlistFile, is_layout_file
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.request.replay import replayable
@@ -78,19 +78,19 @@ def lvs(
     return replayable(partial(run, reference=read_netlist(netlist), module=module), layout)
 
 
-def read_netlist(netlist: NetlistSource, libs: Sequence[str] = ()) -> Design | Layout:
-    """`libs` supply the cells of a layout."""
+def read_netlist(netlist: NetlistSource, libs: Sequence[str] = ()) -> DesignReading | Layout:
+    """`libs` supply the cells of a layout. Verilog is read on in the background."""
     if isinstance(netlist, Layout):
         return netlist
     if not (files := as_paths(netlist, "netlist")):
         raise RequestError("netlist is an empty list. Name one or more files.")
-    return read(files[0], libs=libs) if len(files) == 1 and is_layout_file(files[0]) else read_design(files)
+    return read(files[0], libs=libs) if len(files) == 1 and is_layout_file(files[0]) else DesignReading(files)
 
 
 def lvs_of_cell(
     layout: Layout,
     cell: str | None,
-    reference: Design | Layout,
+    reference: DesignReading | Layout,
     scope: Scope,
     stack: Stack,
     *,
@@ -103,8 +103,9 @@ def lvs_of_cell(
     pictured: int = _MOST_CLOSE_UPS,
 ) -> LvsResult:
     """With `drawing`, the first `pictured` findings get a close-up."""
-    if cell is None and len(layout.top_cells) > 1 and isinstance(reference, Design):
-        described = [name for name in layout.top_cells if (each := reference.get(name)) and each.instance_names]
+    if cell is None and len(layout.top_cells) > 1 and isinstance(reference, DesignReading):
+        design = reference.design
+        described = [name for name in layout.top_cells if (each := design.get(name)) and each.instance_names]
         cell = module if module in layout.cells else described[0] if len(described) == 1 else None
     setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
     labels = {label.text for label in labels_of(setup.cell, setup.stack)}
@@ -147,7 +148,7 @@ def _with_weak_opens(joined: LvsResult, parted: LvsResult) -> LvsResult:
 def _pairing(
     setup: Setup,
     stack: Stack,
-    reference: Design | Layout,
+    reference: DesignReading | Layout,
     module: str | None,
     ties: Ties,
     joined: Sequence[str],
@@ -155,8 +156,11 @@ def _pairing(
 ) -> Pairing:
     technology = as_technology(setup.scope.tech)
     supply_kind = (technology.supplies if technology else Supplies()).kind
-    if isinstance(reference, Design):
-        comparands = with_modules(setup, reference, reference.top(setup.cell.name, module), equations)
+    if isinstance(reference, DesignReading):
+        extractor = Extractor(setup)
+        if reference.takes_long:
+            extractor.anticipate()
+        comparands = with_modules(extractor, reference.design, reference.design.top(setup.cell.name, module), equations)
     else:
         other = select_cell(reference, module or (setup.cell.name if setup.cell.name in reference.cells else None))
         old = setup._replace(layout=reference, cell=other, stack=stack.resolve(reference))

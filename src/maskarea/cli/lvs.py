@@ -72,9 +72,9 @@ def command(
         raise click.UsageError("A netlist describes one cell. Choose it with --cell.")
     with invocation.working() as scope:
         stack = invocation.stack(file)
+        reference = read_netlist(netlists, invocation.libs)
         layout = invocation.read(file, netlists)
         [cell] = invocation.cells(layout)
-        reference = read_netlist(netlists, invocation.libs)
         result = lvs_of_cell(
             layout,
             cell,

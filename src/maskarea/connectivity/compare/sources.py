@@ -11,15 +11,16 @@ from maskarea.circuit.device import Device
 from maskarea.circuit.flatten import ModuleTree
 from maskarea.circuit.netlist import LeafKind, Netlist
 from maskarea.connectivity.compare.cell_names import CellNames, Equations
+from maskarea.connectivity.compare.models import modelled_cells
 from maskarea.connectivity.compare.pin_names import WellTexts
-from maskarea.connectivity.extraction import extract
 from maskarea.connectivity.pins import CellLibrary
-from maskarea.layout._native import Treatment, bottom_up, listed_counts
+from maskarea.layout._native import Treatment, listed_counts
 from maskarea.layout.instances import treatment_table
 
 if TYPE_CHECKING:
     from maskarea.circuit.design import Design
     from maskarea.circuit.module import Module
+    from maskarea.connectivity.compare.extractor import Extractor
     from maskarea.connectivity.extracted import Extraction
     from maskarea.connectivity.wired import Setup
 
@@ -41,14 +42,12 @@ class Comparands(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def with_modules(setup: Setup, modules: Design, top: Module, equations: Equations) -> Comparands:
-    library, tree = CellLibrary(setup.cell, setup.stack), ModuleTree(modules, top)
+def with_modules(extractor: Extractor, modules: Design, top: Module, equations: Equations) -> Comparands:
+    setup, library, labelled, holds = extractor.setup, extractor.library, extractor.labelled, extractor.holds
+    tree = ModuleTree(modules, top)
     wanted = {module.name: module.is_spice for module in tree.opened if module is not top}
     wanted |= {name: name in tree.any_case for name in sorted(tree.leaves)}
     names = CellNames(library, setup, wanted, equations, described=modules.modules)
-
-    def holds(cell: int, others: set[int]) -> bool:
-        return not others.isdisjoint(bottom_up(setup.cell.store, [cell])[:-1])
 
     # A library's schematic often has levels that its layout lacks.
     leaves = names.indices(tree.leaves)
@@ -58,7 +57,7 @@ def with_modules(setup: Setup, modules: Design, top: Module, equations: Equation
         if module.is_spice and module is not top and module.instance_names and not module.fault
         if (cells := names.indices([module.name])) and not any(holds(cell, leaves) for cell in cells)
     ]
-    tree = ModuleTree(modules, top, boxes)
+    tree = ModuleTree(modules, top, {*boxes, *modelled_cells(tree, extractor, names)})
     _refuse_far_larger(setup, library, tree)
     netlist = tree.flattened(lambda name: {pin for index in names.indices([name]) for pin in library.cells[index].pins})
     if device := next((each for each in netlist.devices if each.letter not in _BLOCKING_DEVICES), None):
@@ -69,11 +68,8 @@ def with_modules(setup: Setup, modules: Design, top: Module, equations: Equation
 
     # A labelled cell that is no leaf is opened if it holds any, and otherwise is an instance too.
     leaves, macros = names.indices(tree.leaves), names.indices(module.name for module in tree.opened)
-    labelled = {index for index, cell in library.cells.items() if cell.pins}
-    opened = {library.cells[index].name for index in labelled - leaves if index in macros or holds(index, leaves)}
-    kept = {library.cells[index].name for index in leaves}
-    layout, cell, stack, scope, contact = setup
-    extraction = extract(layout, cell, stack, scope, contact=contact, opened=opened, kept=kept, with_inner_nets=True)
+    opened = {index for index in labelled - leaves if index in macros or holds(index, leaves)}
+    extraction = extractor.extraction(opened, leaves)
 
     notes = []
     if closed := sorted({*boxes, *(library.cells[cell].name for cell in leaves if holds(cell, labelled))}):
