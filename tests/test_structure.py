@@ -11,7 +11,20 @@ import pytest
 SOURCE = Path(__file__).parents[1] / "src" / "maskarea"
 # A room may import those before it. docs/architecture.md says what each is for.
 ROOMS = (
-    *("version", "base", "trees", "sweep", "layout", "circuit", "formats", "tiling", "tech", "request", "drawn"),
+    *(
+        "version",
+        "base",
+        "trees",
+        "sweep",
+        "layout",
+        "circuit",
+        "formats",
+        "tiling",
+        "derived",
+        "tech",
+        "request",
+        "drawn",
+    ),
     *("connectivity", "spacing", "location", "editing", "filling", "analysis", "checks", "report", "cli", "__main__"),
 )
 _CYTHON_IMPORT = re.compile(r"^\s*(?:from (maskarea[\w.]*) c?import|c?import (maskarea[\w.]*))", re.MULTILINE)

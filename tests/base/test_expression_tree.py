@@ -2,7 +2,7 @@ import pickle
 from fractions import Fraction
 from functools import reduce
 
-from maskarea.base.expression import Expression, Operator
+from maskarea.base.expression import Expression, Operator, program_of
 
 
 def test_a_tree_thousands_deep_is_compared_pickled_and_evaluated():
@@ -13,7 +13,13 @@ def test_a_tree_thousands_deep_is_compared_pickled_and_evaluated():
 
 
 def test_a_length_is_kept_by_substitution_and_tells_trees_apart():
-    leaves = Expression.of("a"), Expression.of("b")
-    tree = Expression(Operator.OR, leaves, Fraction(3, 2))
-    assert tree != Expression(Operator.OR, leaves)
-    assert tree.substituted(lambda leaf: Expression.of(leaf.upper())).program("BA") == [(0, 1, 0), (0, 0, 0), (1, 0, 3)]
+    tree = Expression.of("a").sized(Operator.GROW, Fraction(3, 2))
+    assert tree != Expression.of("a").sized(Operator.GROW, 1)
+    assert tree.substituted(lambda leaf: Expression.of(leaf.upper())) is Expression.of("A").sized(Operator.GROW, 1.5)
+
+
+def test_a_shared_node_is_evaluated_pickled_and_written_once():
+    doubled = reduce(lambda node, _: node.joined(Operator.XOR, node), range(60), Expression.of(0))
+    assert doubled.evaluate(lambda _: 1, lambda node, first, second: first + second) == 2**60
+    assert pickle.loads(pickle.dumps(doubled)) is doubled
+    assert len(program_of(doubled)) < 4 * 60

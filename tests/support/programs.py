@@ -1,6 +1,6 @@
 """The oracles take an expression in postfix: a tuple of operand indices and Operators."""
 
-from maskarea.base.expression import Expression, Operator
+from maskarea.base.expression import Expression, Operator, program_of
 
 
 def tree(leaves, program=(0,)):
@@ -15,4 +15,4 @@ def tree(leaves, program=(0,)):
 
 def steps(program):
     """As compiled code takes it."""
-    return tree(range(len(program) + 1), program).program(range(len(program) + 1))
+    return program_of(tree(range(len(program) + 1), program))

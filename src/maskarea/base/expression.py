@@ -1,21 +1,26 @@
-"""A layer expression as a tree. Its leaves are names when it is parsed, then layer keys, then a cell's layers.
+"""A layer expression as a graph. Its leaves are names when it is parsed, then layer keys, then a cell's layers.
 
+Equal expressions are one object, so a node that many others use is stored, compared and evaluated once.
 Nothing here recurses: a union of thousands of layers is thousands deep. expression.pxd is the compiled side.
 """
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Hashable, Sequence
 from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Generic, TypeVar
+from weakref import WeakValueDictionary
 
 Leaf = TypeVar("Leaf", bound=Hashable)
 NewLeaf = TypeVar("NewLeaf", bound=Hashable)
 Value = TypeVar("Value")
+Steps = list[tuple[int, int, int]]  # a `Program` of expression.pxd
 
 OPERAND = 0  # the operator of a leaf
+KEEP, RECALL = 7, 8  # the steps for a shared node
 
 
 class Operator(IntEnum):
@@ -25,20 +30,37 @@ class Operator(IntEnum):
     XOR = 4
     GROW = 5  # these two have one child and a length
     SHRINK = 6
+    # No tile can evaluate the rest by itself, so derived/ stores their results.
+    SELECT = 9  # the pieces of the first child that meet a `Criterion`, which is the argument
+    HOLES = 10
+    EXTENTS = 11
+    TEXTS = 12  # a dot at each text that its argument chooses
+
+
+_NODES: WeakValueDictionary[Hashable, Expression[Any]] = WeakValueDictionary()
+_LOCK = threading.Lock()
 
 
 class Expression(Generic[Leaf]):
-    """A leaf, or an operator with its children and, if it takes one, a length. It never changes."""
+    """A leaf, or an operator with its children and what else it takes. It never changes."""
 
-    def __init__(self, operator: int, children: Sequence[Expression[Leaf]], length: Fraction | int = 0) -> None:
-        self.operator, self.children, self.length = operator, tuple(children), length
-        self._leaf: Any = None
+    operator: int
+    children: tuple[Expression[Leaf], ...]
+    length: Fraction | int
+    argument: Any  # of a leaf, what it stands for
+
+    def __new__(
+        cls, operator: int, children: Sequence[Expression[Leaf]], length: Fraction | int = 0, argument: Hashable = None
+    ) -> Expression[Leaf]:
+        with _LOCK:
+            if (node := _NODES.get(key := (operator, length, argument, *map(id, children)))) is None:
+                node = _NODES[key] = super().__new__(cls)
+                node.operator, node.children, node.length, node.argument = operator, tuple(children), length, argument
+        return node
 
     @staticmethod
     def of(leaf: NewLeaf) -> Expression[NewLeaf]:
-        node: Expression[NewLeaf] = Expression(OPERAND, ())
-        node._leaf = leaf
-        return node
+        return Expression(OPERAND, (), argument=leaf)
 
     def joined(self, operator: Operator, other: Expression[Leaf]) -> Expression[Leaf]:
         return Expression(operator, (self, other))
@@ -46,56 +68,87 @@ class Expression(Generic[Leaf]):
     def sized(self, operator: Operator, length: Fraction | int) -> Expression[Leaf]:
         return Expression(operator, (self,), length)
 
+    def over(self, *children: Expression[NewLeaf]) -> Expression[NewLeaf]:
+        """The same operation on other children."""
+        return Expression(self.operator, children, self.length, self.argument)
+
     @property
     def is_leaf(self) -> bool:
         return self.operator == OPERAND
 
+    @property
+    def is_local(self) -> bool:
+        """Whether this node's result in a window follows from its children near that window."""
+        return self.operator < Operator.SELECT
+
     @cached_property
     def operands(self) -> tuple[Leaf, ...]:
         """The distinct leaves, from left to right."""
-        return tuple(dict.fromkeys(node._leaf for node in self.nodes() if node.is_leaf))
+        return tuple(node.argument for node in self.nodes() if node.is_leaf)
 
     def nodes(self) -> list[Expression[Leaf]]:
-        """Each after its children."""
-        nodes, waiting = [], [self]
+        """Each once, after its children."""
+        done: dict[Expression[Leaf], None] = {}
+        waiting = [self]
         while waiting:
-            nodes.append(waiting.pop())
-            waiting += nodes[-1].children
-        return nodes[::-1]
+            if missing := [child for child in reversed(waiting[-1].children) if child not in done]:
+                waiting += missing
+            else:
+                done[waiting.pop()] = None
+        return list(done)
 
     def evaluate(self, of_leaf: Callable[[Leaf], Value], of_node: Callable[..., Value]) -> Value:
-        """Work up from the leaves. `of_node` gets each other node, and then the values of its children."""
-        values: list[Value] = []
+        """Work up from the leaves. `of_node` gets each other node once, and then the values of its children."""
+        values: dict[Expression[Leaf], Value] = {}
         for node in self.nodes():
-            first = len(values) - len(node.children)
-            values[first:] = [of_leaf(node._leaf) if node.is_leaf else of_node(node, *values[first:])]
-        return values[0]
+            values[node] = of_leaf(node.argument) if node.is_leaf else of_node(node, *map(values.get, node.children))
+        return values[self]
 
     def substituted(self, replacement: Callable[[Leaf], Expression[NewLeaf]]) -> Expression[NewLeaf]:
-        return self.evaluate(replacement, lambda node, *children: Expression(node.operator, children, node.length))
-
-    def program(self, operands: Sequence[Leaf] | None = None) -> list[tuple[int, int, int]]:
-        """The steps of expression.pxd. A leaf becomes its index in `operands`, and a length is doubled."""
-        indices = {leaf: index for index, leaf in enumerate(self.operands if operands is None else operands)}
-        return [(node.operator, indices.get(node._leaf, 0), int(2 * node.length)) for node in self.nodes()]
-
-    @cached_property
-    def _flat(self) -> tuple[tuple[int, int, Fraction | int, Leaf], ...]:
-        return tuple((node.operator, len(node.children), node.length, node._leaf) for node in self.nodes())
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Expression) and self._flat == other._flat
-
-    def __hash__(self) -> int:
-        return hash(self._flat)
+        return self.evaluate(replacement, Expression.over)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (self._flat,)
+        numbers = {node: number for number, node in enumerate(self.nodes())}
+        rows = [(node.operator, [*map(numbers.get, node.children)], node.length, node.argument) for node in numbers]
+        return _rebuilt, (rows,)
 
 
-def _rebuilt(flat: Sequence[tuple[int, int, Fraction | int, Leaf]]) -> Expression[Leaf]:
-    nodes: list[Expression[Leaf]] = []
-    for operator, count, length, leaf in flat:
-        first = len(nodes) - count
-        nodes[first:] = [Expression.of(leaf) if operator == OPERAND else Expression(operator, nodes[first:], length)]
-    return nodes[0]
+def _rebuilt(rows: Sequence[tuple[int, list[int], Fraction | int, Hashable]]) -> Expression[Any]:
+    nodes: list[Expression[Any]] = []
+    for operator, children, length, argument in rows:
+        nodes.append(Expression(operator, [nodes[child] for child in children], length, argument))
+    return nodes[-1]
+
+
+def shared_nodes(*roots: Expression[int]) -> dict[Expression[int], int]:
+    """A number for each operation that these expressions use more than once."""
+    seen, shared = set(), {}
+    for node in [*roots, *(child for each in Expression(Operator.OR, roots).nodes()[:-1] for child in each.children)]:
+        if node in seen and not node.is_leaf:
+            shared[node] = None
+        seen.add(node)
+    return {node: number for number, node in enumerate(shared)}
+
+
+def program_of(root: Expression[int], shared: dict[Expression[int], int] | None = None) -> Steps:
+    """Its leaves are the numbers of operands, and its lengths whole. Programs with one `shared` share those values."""
+    shared = shared_nodes(root) if shared is None else shared
+    steps: Steps = []
+    starts: dict[Expression[int], int] = {}
+    waiting = [(root, False)]
+    while waiting:
+        node, has_children = waiting.pop()
+        if node.is_leaf:
+            steps.append((OPERAND, node.argument, 0))
+        elif has_children:
+            steps.append((node.operator, 0, int(node.length)))
+            if node in shared:
+                steps.append((KEEP, shared[node], 0))
+                steps[starts[node]] = RECALL, shared[node], len(steps) - starts[node] - 1
+        else:
+            if node in shared:
+                steps.append((RECALL, shared[node], 0))
+            if node not in starts:
+                starts[node] = len(steps) - 1
+                waiting += [(node, True), *((child, False) for child in reversed(node.children))]
+    return steps

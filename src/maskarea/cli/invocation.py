@@ -157,7 +157,7 @@ class Invocation:
         source = self.configured_layout() if file is None else file
         if not (self.drawing or self.libs or self.layer_names or self.unit or self.all_cells):
             self.bar.begin("Reading")
-            if layout := shared_layout(source, self.cell, scope, only and asked_layers(only)):
+            if layout := shared_layout(source, self.cell, scope, only):
                 return self._after_reading(layout)
         return self.read(file, only=only)
 

@@ -21,11 +21,10 @@ cdef class GraphSolver(Solver):
     cdef Plan plan
 
     def __init__(self, circuit, tuning):
-        union = circuit.union
-        super().__init__(union.program(), Wants(), tuning)
+        super().__init__(circuit.union, Wants(), tuning)
         self.plan.programs.resize(len(circuit.planes))
         for index, mask in enumerate(circuit.planes):
-            self.load_unsized(&self.plan.programs[index], mask.program(union.operands))
+            self.load_unsized(&self.plan.programs[index], mask)
         self.plan.links = circuit.links
         for hub, links in circuit.stars():
             self.plan.stars.resize(self.plan.stars.size() + 1)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from maskarea.connectivity.wiring import Planes
 
 _Keys = tuple[str, ...]
-_Terms = list[tuple[_Keys, tuple[_Keys, ...]]]  # each operand that can cover a point, with those that modify it
+_Terms = list[tuple[_Keys, _Keys]]  # each operand that can cover a point, with itself and with each that modifies it
 _POINTWISE = (Operator.OR, Operator.NOT, Operator.AND, Operator.XOR)
 
 
@@ -31,9 +31,7 @@ def add_guards(planes: Planes) -> list[tuple[int, int]]:
     known = {choice.expression: plane for plane, choice in enumerate(planes.choices)}
     terms = [term for choice in planes.choices for term in choice.expression.evaluate(_own_terms, _terms)]
     pairs = []
-    for base, modifier in dict.fromkeys(
-        (base, each) for base, modifiers in terms for each in modifiers if each != base
-    ):
+    for base, modifier in dict.fromkeys(term for term in terms if term[0] != term[1]):
         sides = Expression.of(base).joined(Operator.NOT, Expression.of(modifier)), Expression.of(modifier)
         if tuple(sorted(known.get(side, -1) for side in sides)) in planes.links:
             del known[sides[1]]
@@ -45,12 +43,13 @@ def add_guards(planes: Planes) -> list[tuple[int, int]]:
 
 
 def _own_terms(keys: _Keys) -> _Terms:
-    return [(keys, ())]
+    return [(keys, keys)]
 
 
 def _terms(node: LayerExpression, first: _Terms, second: _Terms) -> _Terms:
     if node.operator == Operator.OR:
-        return first + second
+        return list(dict.fromkeys(first + second))
     left, right = (child.operands for child in node.children)
-    terms = [(base, modifiers + right) for base, modifiers in first]
-    return terms + [(base, modifiers + left) for base, modifiers in second if node.operator == Operator.XOR]
+    sides = [(first, right), (second, left)] if node.operator == Operator.XOR else [(first, right)]
+    pairs = ((base, modifier) for terms, others in sides for base, own in terms for modifier in (own, *others))
+    return list(dict.fromkeys(pairs))

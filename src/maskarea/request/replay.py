@@ -44,7 +44,7 @@ def replayable(
     """
     scope = run.keywords["scope"]
     asked = only and asked_layers(only)
-    shared = shared_layout(sources[0], run.keywords["cells"][0], scope, asked) if only_masks else None
+    shared = shared_layout(sources[0], run.keywords["cells"][0], scope, only) if only_masks else None
     layouts = [shared] if shared else [as_layout(source, scope.threads, asked) for source in sources]
     found = run(*layouts)
     result = found[0] if isinstance(found, list) else found

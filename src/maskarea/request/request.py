@@ -1,31 +1,34 @@
 """What all analyses share: from a layout, cells, layers and a region to masks, and from masks to summaries."""
 
 import os
-from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, get_args
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple, get_args
 
 from maskarea.base.contact import Contact
 from maskarea.base.cpus import thread_count
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing
+from maskarea.derived.box import box_mask as box_mask
 from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.foreign import ForeignLayout
 from maskarea.formats.read import read_layout
-from maskarea.layout._native import Role, Store, add_boxes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, select
 from maskarea.request.geometry import Geometry
 from maskarea.tech.expression import CELL_BOX, sizing_lengths
-from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression, spelt_out
+from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression, needs_whole_pieces, spelt_out
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Tech, Technology
 from maskarea.tiling.job import Census, LayerMask, MaskSummary, Operand, Wants
 from maskarea.tiling.run.executor import Progress as Progress
 from maskarea.tiling.run.jobs import Answer, Job, MaskJob
 from maskarea.tiling.run.tiler import Tiler
+
+if TYPE_CHECKING:
+    from maskarea.derived.layers import DerivedLayers
 
 LayoutSource = Layout | str | os.PathLike[str] | ForeignLayout
 Layers = LayerSpec | Iterable[LayerSpec] | None
@@ -64,6 +67,9 @@ class Request:
         self._choices, self._warnings = catalog.choose(expressions) if expressions else (catalog.every_layer(), [])
         self._progress = scope.progress
         self._tiler = Tiler(thread_count(scope.threads), client=scope.client, shares=layouts[0]._shares)
+        self._is_shared = layouts[0]._shares is not None
+        self._derived_layers: dict[Selection, DerivedLayers] = {}
+        self._box_mask = cache(box_mask)  # so that equal expressions give equal masks
         region = None if scope.region is None else as_region(scope.region)
         # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
         self._lengths = [*(region or ()), *lengths, *sizing_lengths([expressions, _expressions_of(self.tech)])]
@@ -81,7 +87,11 @@ class Request:
         return Operand(selection.store, selection.cell, layers, int(selection.dbu / self.grid))
 
     def mask(self, selection: Selection, choice: LayerChoice) -> LayerMask:
+        """What needs whole pieces is worked out here, once, and is an operand of the mask."""
+
         def on_grid(node: LayerExpression, *children: LayerMask) -> LayerMask:
+            if not node.is_local:
+                return self.derived(selection).of(node, children)
             if (2 * node.length / self.grid).denominator != 1:
                 raise RequestError(
                     f"{choice.key}: a length here must be a multiple of {float(self.grid / 2):g} µm, "
@@ -91,10 +101,19 @@ class Request:
 
         def of_layers(keys: tuple[str, ...]) -> LayerMask:
             if keys == (CELL_BOX,) and (bounds := self.bounds(selection)):
-                return box_mask(bounds)
+                return self._box_mask(bounds)
             return LayerMask.of(self.operand(selection, keys))
 
         return choice.expression.evaluate(of_layers, on_grid)
+
+    def derived(self, selection: Selection) -> "DerivedLayers":
+        from maskarea.derived.layers import DerivedLayers
+
+        if self._is_shared:
+            raise RequestError(f"{self._source}: on a cluster, name the layers too if a boundary needs whole pieces.")
+        if selection not in self._derived_layers:
+            self._derived_layers[selection] = DerivedLayers(self._tiler, self.operand(selection, ()), self.grid)
+        return self._derived_layers[selection]
 
     def census(self, selection: Selection, keys: Iterable[str]) -> Census:
         return self._tiler.census(self.operand(selection, keys))
@@ -165,26 +184,24 @@ class Request:
             )
 
 
-def box_mask(bounds: Bounds) -> LayerMask:
-    """A mask that consists of one box."""
-    store = Store()
-    cell, layer = store.new_cell("", Role.DEFINED), store.layer_index("box")
-    corners: Any = memoryview(array("d", (float(2 * side) for side in bounds))).cast("B").cast("d", (1, 4))
-    add_boxes(store, cell, layer, corners)
-    return LayerMask.of(Operand(store, cell, (layer,)))
-
-
 def as_layout(source: LayoutSource, threads: int | None = None, asked: AskedLayers | None = None) -> Layout:
     return source if isinstance(source, Layout) else read_layout(source, threads=threads, asked=asked)
 
 
-def shared_layout(source: LayoutSource, cell: str | None, scope: Scope, asked: AskedLayers | None) -> Layout | None:
-    """A layout that the scope's cluster has read, if it can. It is good only for masks of that cell, undrawn."""
-    if scope.client is None:
+def shared_layout(source: LayoutSource, cell: str | None, scope: Scope, only: Scope | None) -> Layout | None:
+    """A layout that the scope's cluster has read, if it can. It is good only for masks of that cell, undrawn.
+
+    `only` has all the layers that will be measured, if known. Operators on whole pieces need the shapes here.
+    """
+    if scope.client is None or isinstance(scope.layers, Iterator):  # an iterator can be read only once
+        return None
+    tech = as_technology(scope.tech)
+    outlines = tech and [tech.boundary, tech.density_boundary, tech.seal_ring]
+    if needs_whole_pieces([as_expressions((only or scope).layers), outlines], tech):
         return None
     from maskarea.tiling.run.cluster.reading import read_shared
 
-    return read_shared(source, cell, scope.client, asked)
+    return read_shared(source, cell, scope.client, only and asked_layers(only))
 
 
 def asked_layers(scope: Scope) -> AskedLayers | None:

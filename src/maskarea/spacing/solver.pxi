@@ -77,11 +77,11 @@ cdef class SpacingSolver(Solver):
     cdef size_t listed
 
     def __init__(self, union, planes, measures, listed, period, tuning):
-        super().__init__(union.program(), Wants(), tuning)
+        super().__init__(union, Wants(), tuning)
         self.listed = listed
         self.programs.resize(len(planes))
         for index, plane in enumerate(planes):
-            self.load_unsized(&self.programs[index], plane.program(union.operands))
+            self.load_unsized(&self.programs[index], plane)
         for measure in measures:
             self.measures.push_back(compiled(measure, measures, planes))
             self.reach = max(self.reach, reach_of(&self.measures.back()) + FRAME_MARGIN)

@@ -4,17 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from maskarea.base.criteria import TextChoice
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Expression, Operator
 from maskarea.base.names import MASK_PURPOSES, meant
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.layout.layout import in_layer_order
-from maskarea.tech.expression import CELL_BOX, NUMBERED, Name, marked, parse
+from maskarea.tech.expression import CELL_BOX, NUMBERED, Name, marked, nodes_in, parse
 from maskarea.tech.technology import Technology
 
 _MOST_LISTED = 100
 
 LayerExpression = Expression[tuple[str, ...]]  # each leaf unites the layers with these keys
+_NOTHING: LayerExpression = Expression.of(())
 
 
 class LayerChoice(NamedTuple):
@@ -60,6 +62,8 @@ class LayerCatalog:
             self._meanings.setdefault(name, []).append(key)
         self._meanings.update({key: [key] for key in self._keys})
         self._definitions: dict[str, str] = {}
+        self._defined: dict[str, LayerExpression] = {}  # the names that have been used
+        self._all_names = names  # also of the layers that have only texts
         if tech is not None:
             self._names |= {key: tech.layer_names[key] for key in self._keys if key in tech.layer_names}
             # A CSV's layer `met1` is the technology's met1, whatever number that has.
@@ -73,8 +77,8 @@ class LayerCatalog:
         choices, warnings = [], []
         for expression in dict.fromkeys(expressions):
             tree = self._read(expression)
-            names = list(dict.fromkeys(name.text for name in tree.operands))
-            choices.append(self._choice(expression, self._written_out(tree)))
+            names = dict.fromkeys(name.text for name in tree.operands if not self._names_texts(name))
+            choices.append(self._choice(expression, self._resolved(tree)))
             warnings += [
                 f"{self._source}: there is no layer {self._spelt(name)}, so it counts as empty.{self._hint(name)}"
                 for name in names
@@ -88,7 +92,7 @@ class LayerCatalog:
 
     def resolve(self, expression: str) -> LayerChoice:
         """The cheapest form of an expression in this layout. Absent layers drop out without a warning."""
-        return self._choice(expression, self._written_out(self._read(expression)).evaluate(Expression.of, _simplified))
+        return self._choice(expression, self._resolved(self._read(expression)).evaluate(Expression.of, _simplified))
 
     @property
     def has_own_names(self) -> bool:
@@ -97,7 +101,7 @@ class LayerCatalog:
 
     def misspelling(self, expression: str) -> str:
         """What to say of the first operand that is neither numbers nor a known name; empty if there is none."""
-        names = (name.text for name in self._read(expression).operands)
+        names = (name.text for name in self._read(expression).operands if not self._names_texts(name))
         unknown = next((name for name in names if not (self._is_known(name) or NUMBERED.fullmatch(name))), None)
         if unknown is None:
             return ""
@@ -105,7 +109,7 @@ class LayerCatalog:
 
     def absence(self, expression: str) -> str:
         """What to say of an expression that is empty for lack of its operands."""
-        names = (name.text for name in self._read(expression).operands)
+        names = (name.text for name in self._read(expression).operands if not self._names_texts(name))
         absent = next((name for name in names if not self._is_drawn(name)), expression)
         return f"there is no layer {self._spelt(absent)}.{self._hint(absent)}"
 
@@ -114,13 +118,39 @@ class LayerCatalog:
         name = self._names.get(tree.operands[0][0]) if is_one_layer else None
         return LayerChoice(meant(expression, self._meanings), name, tree)
 
-    def _written_out(self, tree: Expression[Name]) -> LayerExpression:
-        return tree.substituted(lambda name: self._meaning(name.text))
+    def _resolved(self, tree: Expression[Name]) -> LayerExpression:
+        def of_node(node: Expression[Name], *children: LayerExpression) -> LayerExpression:
+            if node.operator != Operator.TEXTS:
+                return node.over(*children)
+            choice = TextChoice(node.argument.patterns, self._text_keys(node.operands[0].text))
+            return Expression(Operator.TEXTS, (_NOTHING,), argument=choice)
+
+        return tree.evaluate(lambda name: self._meaning(name.text), of_node)
 
     def _meaning(self, name: str) -> LayerExpression:
-        if name in self._definitions:
-            return self._written_out(parse(self._definitions[name]))
-        return Expression.of(self._keys_of(name))
+        """Each name is resolved once, after those that it uses. A chain of names may be too long for recursion."""
+        waiting = [name] if name in self._definitions else []
+        while waiting:
+            if (last := waiting.pop()) not in self._defined:
+                tree = parse(self._definitions[last])
+                used = (each.text for each in tree.operands)
+                if missing := [each for each in used if each in self._definitions and each not in self._defined]:
+                    waiting += [last, *missing]
+                else:
+                    self._defined[last] = self._resolved(tree)
+        return self._defined.get(name) or Expression.of(self._keys_of(name))
+
+    def _text_keys(self, name: str) -> tuple[str, ...]:
+        """A layer with texts need not have shapes, so it may be none of the catalog's."""
+        keys = {key for key, own in self._all_names.items() if own == name and name not in self._definitions}
+        numbers, words = spelt_out([name], self._tech) or (set(), set())
+        definitions = [parse(self._definitions[word]) for word in words if word in self._definitions]
+        if any(node.children and node.operator != Operator.OR for tree in definitions for node in tree.nodes()):
+            raise RequestError(f"{name} is a derived layer, so it has no texts. Give text() a drawn layer.")
+        return tuple(sorted(keys | numbers))
+
+    def _names_texts(self, name: Name) -> bool:
+        return name.of_texts and bool(self._text_keys(name.text))
 
     def _is_drawn(self, name: str) -> bool:
         return any(self._meaning(name).operands)
@@ -199,16 +229,34 @@ def spelt_out(expressions: Iterable[str], tech: Technology | None) -> tuple[set[
     return keys, words
 
 
+def needs_whole_pieces(values: Iterable[object], tech: Technology | None) -> bool:
+    """Whether some expressions, or the names in them, have an operator that no tile can evaluate by itself."""
+    definitions = tech.layers if tech else {}
+    waiting, seen = list(values), set()
+    while waiting:
+        if isinstance(value := waiting.pop(), list | tuple):
+            waiting += value
+        elif isinstance(value, str) and value not in seen:
+            seen.add(value)
+            nodes = list(nodes_in([f"({value})"]))
+            if not all(node.is_local for node in nodes):
+                return True
+            waiting += map(definitions.get, [value, *(node.argument.text for node in nodes if node.is_leaf)])
+    return False
+
+
 def _simplified(
     node: LayerExpression, first: LayerExpression, second: LayerExpression | None = None
 ) -> LayerExpression:
     """Drop what absent layers make void, and make one operand of a union, which needs no Boolean sweep."""
     if second is None:
-        return Expression(node.operator, (first,), node.length) if any(first.operands) else first
-    if second.is_leaf and not second.operands[0]:
+        return first if first is _NOTHING and node.operator != Operator.TEXTS else node.over(first)
+    if node.operator == Operator.SELECT and _NOTHING in (first, second):
+        return first if node.argument.keeps_lone_pieces else _NOTHING
+    if second is _NOTHING:
         return second if node.operator == Operator.AND else first
-    if first.is_leaf and not first.operands[0]:
+    if first is _NOTHING:
         return second if node.operator in (Operator.OR, Operator.XOR) else first
     if node.operator == Operator.OR and first.is_leaf and second.is_leaf:
         return Expression.of(tuple(dict.fromkeys(first.operands[0] + second.operands[0])))
-    return Expression(node.operator, (first, second))
+    return node.over(first, second)

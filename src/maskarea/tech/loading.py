@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from functools import cache
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from types import MappingProxyType
 from typing import get_args
@@ -26,7 +27,6 @@ _KEYS = (
     *("boundary", "layers", "stack", "supplies", "density", "fill", "rule"),
 )
 _LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "pin_labels", "above", "antenna_layer")
-_MOST_OPERANDS = 200  # in a name once it is written out; each level of names could double it
 _MOST_FILES = 16  # in a chain of `extends`
 
 
@@ -137,9 +137,13 @@ class _LayerTable:
     def __init__(self, files: Sequence[Table]) -> None:
         self._homes = {name: table for table in (file.table("layers") for file in files) for name in table}
         self.meanings = {name: self._meaning(table, name) for name, table in self._homes.items()}
-        self._sizes: dict[str, int] = {}
-        for name in self.meanings:
-            self._size(name, ())
+        uses = {name: self._operands(self._homes[name], name, text) for name, text in self.meanings.items()}
+        try:
+            TopologicalSorter(uses).prepare()
+        except CycleError as error:
+            name, circle = error.args[1][0], " -> ".join(reversed(error.args[1]))
+            fault = self._homes[name].fault(f"{name} is defined by way of itself: {circle}. Use the layer's numbers.")
+            raise fault from None
 
     def expressions(self, table: Table, key: str) -> tuple[str, ...]:
         for expression in table.texts(key):
@@ -173,22 +177,6 @@ class _LayerTable:
                 hint = did_you_mean(name, self._homes) or " Define it there, or write numbers such as 68/20."
                 raise table.fault(f"{key} uses {name}, which is not in [layers].{hint}")
         return names
-
-    def _size(self, name: str, users: tuple[str, ...]) -> int:
-        if name not in self.meanings:
-            return 1
-        if name not in self._sizes:
-            table = self._homes[name]
-            if name in users:
-                circle = " -> ".join((*users[users.index(name) :], name))
-                raise table.fault(f"{name} is defined by way of itself: {circle}. Use the layer's numbers.")
-            if len(users) > _MOST_OPERANDS:
-                raise table.fault(f"{users[0]} is defined through more than {_MOST_OPERANDS} names. Simplify it.")
-            operands = self._operands(table, name, self.meanings[name])
-            self._sizes[name] = sum(self._size(operand, (*users, name)) for operand in operands)
-            if self._sizes[name] > _MOST_OPERANDS:
-                raise table.fault(f"{name} has more than {_MOST_OPERANDS} operands when written out. Simplify it.")
-        return self._sizes[name]
 
 
 def _named_tables(files: Sequence[Table]) -> tuple[list[Table], list[Table], set[str]]:

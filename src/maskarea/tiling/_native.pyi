@@ -2,7 +2,7 @@ from collections.abc import Iterable, Sequence
 
 from maskarea.base.units import Bounds
 from maskarea.layout._native import Store
-from maskarea.tiling.job import Census, MaskSummary, Tuning, Wants
+from maskarea.tiling.job import Census, LayerMask, MaskSummary, Tuning, Wants
 from maskarea.tiling.summary.drawing import FlatDrawing, NetFragments
 
 class Drawing:
@@ -32,7 +32,7 @@ class Task:
     def copy_summary(self, equal: Task) -> None: ...
 
 class Solver:
-    def __init__(self, program: Sequence[tuple[int, int, int]], wants: Wants, tuning: Tuning) -> None: ...
+    def __init__(self, mask: LayerMask, wants: Wants, tuning: Tuning) -> None: ...
     def start(
         self, operands: Sequence[tuple[Hierarchy, Sequence[int], int]], region: Bounds | None, space: Workspace
     ) -> tuple[Task, list[Census]]: ...

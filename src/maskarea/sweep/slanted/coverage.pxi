@@ -2,7 +2,7 @@
 #
 # A strand knows the winding of its own shape below it, and for each operand how many shapes cover the gap above it.
 
-from maskarea.base.expression cimport is_covered
+from maskarea.base.expression cimport is_covered, slot_count
 
 cdef enum:
     MOST_TABLED_OPERANDS = 8
@@ -11,7 +11,7 @@ cdef enum:
 
 cdef int start_coverage(SlantedSweep* sweep) except -1 nogil:
     cdef size_t index
-    sweep.stack.resize(sweep.program.size() if sweep.program != NULL else 0)
+    sweep.stack.resize(slot_count(sweep.program) if sweep.program != NULL else 0)
     sweep.truths.assign(1 << sweep.operands if sweep.operands <= MOST_TABLED_OPERANDS else 0, NOT_TRIED)
     for index in range(sweep.shapes.size()):
         sweep.floor.depths[sweep.shapes[index].operand] += sweep.shapes[index].winding != 0

@@ -12,5 +12,8 @@ cdef struct Cut:
     double crossed  # about how many shapes it would part, which both halves then have to sweep
 
 
+cdef int trim(Tile* tile) except -1 nogil
+
+
 cdef inline Box view_of(const Tile* tile) noexcept nogil:
     return widened(tile.window, tile.halo)

@@ -33,7 +33,7 @@ class MaskJob(NamedTuple):
     region: Bounds | None = None  # its sides lie on half units
 
     def make_solver(self, tuning: Tuning) -> Solver:
-        return Solver(self.mask.program(), self.wants, tuning)
+        return Solver(self.mask, self.wants, tuning)
 
     def finish(self, solver: Solver, task: Task) -> MaskSummary:
         return solver.finish(task)

@@ -44,7 +44,7 @@ cdef class Solver:
     ) except -1 nogil
     cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1
 
-    cdef int load_unsized(self, Program* program, object steps) except -1
+    cdef int load_unsized(self, Program* program, object part) except -1
     cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1
     cdef int close(self, Task task, PlacedSummary* whole) except -1
     cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil

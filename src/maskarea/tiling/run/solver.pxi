@@ -72,13 +72,13 @@ cdef class Task:
 
 
 cdef class Solver:
-    def __init__(self, program, wants, tuning):
-        self.sizing_plan = SizingPlan(program)
+    def __init__(self, mask, wants, tuning):
+        self.sizing_plan = SizingPlan(mask)
         if self.sizing_plan.reach >= COORD_LIMIT:
             raise LimitError(PAST_COORDINATES)
-        load_program(&self.expression, program)
+        load_program(&self.expression, self.sizing_plan.expression)
         load_program(&self.program, self.sizing_plan.program)
-        load_sizings(&self.sizings, self.sizing_plan.sizings)
+        load_sizings(&self.sizings, self.sizing_plan.sizings())
         self.operand_count = self.sizing_plan.operand_count
         self.leaf_weight = tuning.leaf_shapes
         self.leaf_side = 2 * tuning.leaf_side
@@ -236,9 +236,9 @@ cdef class Solver:
         self.transfer(&archive, &task.part)
         return task
 
-    cdef int load_unsized(self, Program* program, object steps) except -1:
+    cdef int load_unsized(self, Program* program, object part) except -1:
         """For a subclass whose leaf works on parts of the mask."""
-        return load_program(program, self.sizing_plan.unsized(steps))
+        return load_program(program, self.sizing_plan.program_of(part))
 
     cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1:
         cdef bint is_empty = part.summary.get() == NULL
@@ -352,11 +352,13 @@ cdef class Solver:
             return 0
         if longer_side(tile.window) > 1 + tile.halo * (SLANTED_HALOS if vertices else 1):  # else a cut would not help
             most = MOST_CROSSINGS_PER_SHAPE * max(boxes + vertices, <size_t>self.leaf_weight)
+        space.sweeps.is_kept.clear()
         if not self.sizings.empty():
             space.flat.resize(self.operand_count)
             if not fill_sizings(&space.sweeps, &self.sizings, &space.flat, view, most):
                 return 0
             cut_off_halo(&space.placer, &self.program, &space.flat, widened(tile.window, self.reach))
+            space.sweeps.is_kept.clear()
         return self.sweep_flat(space, tile.window, most, out)
 
 

@@ -1,79 +1,64 @@
-"""Takes `grow` and `shrink` out of a program, so that every sweep sees Boolean operators only.
+"""Turns a mask into the programs of a leaf, in which every sweep sees Boolean operators only.
 
-Each becomes some more operands, which a tile fills before it is swept. Among boxes, one of them takes the result. Among
-slanted edges the result would have to be rounded, so it stays an expression: a copy of the child, with a band along its
-edges added or taken away.
+Each `grow` and `shrink` becomes some more operands, which a tile fills before it is swept. Among boxes, one of them
+takes the result. Among slanted edges the result would have to be rounded, so it stays an expression: a copy of the
+child, with a band along its edges added or taken away.
 """
 
-from __future__ import annotations
+from maskarea.base.errors import LimitError
+from maskarea.base.expression import Expression, Operator, Steps, program_of, shared_nodes
+from maskarea.tiling.job import LayerMask
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
-from maskarea.base.expression import OPERAND, Operator
-
-PlanStep = tuple[int, int, int]  # as in `Expression.program`
-
-
-class PlannedSizing(NamedTuple):
-    child: tuple[PlanStep, ...]
-    length: int  # negative to shrink
-    result: int  # an operand, as are the next
-    band: int
-    copies: tuple[tuple[int, int], ...]  # each operand of the child, and its copy
+MOST_ADDED_OPERANDS = 20_000  # nested sizings copy each other's operands
 
 
 class SizingPlan:
-    def __init__(self, program: Sequence[PlanStep]) -> None:
-        self.operand_count = 1 + max(operand for _, operand, _ in program)
-        self.sizings: list[PlannedSizing] = []  # each after those in its child
-        self.reach = _reach(program)
-        self._stand_ins: dict[tuple[tuple[PlanStep, ...], int], list[PlanStep]] = {}
-        self.program = self.unsized(program)
+    def __init__(self, mask: LayerMask) -> None:
+        self._leaves = {operand: Expression.of(index) for index, operand in enumerate(mask.operands)}
+        self.operand_count = len(self._leaves)
+        self.reach = reach_of(mask)
+        self._stand_ins: dict[tuple[Expression[int], int], Expression[int]] = {}
+        self._sizings: list[tuple[Expression[int], int, int, list[tuple[int, int]]]] = []
+        self.expression = program_of(mask.evaluate(self._leaves.__getitem__, _in_halves))
+        whole = mask.evaluate(self._leaves.__getitem__, self._unsized)
+        self._shared = shared_nodes(whole, *(child for child, _ in self._stand_ins))
+        self.program = program_of(whole, self._shared)
 
-    def unsized(self, program: Sequence[PlanStep]) -> list[PlanStep]:
-        """The whole program or any part of it. Equal sizings share their operands."""
-        steps: list[PlanStep] = []
-        starts: list[int] = []  # of the values on the stack
-        for step in program:
-            operator, _, length = step
-            if operator in (Operator.GROW, Operator.SHRINK):
-                if length:
-                    child = tuple(steps[starts[-1] :])
-                    steps[starts[-1] :] = self._stand_in(child, length if operator == Operator.GROW else -length)
-                continue
-            if operator == OPERAND:
-                starts.append(len(steps))
-            else:
-                starts.pop()
-            steps.append(step)
-        return steps
+    def program_of(self, part: LayerMask) -> Steps:
+        """For any node of the mask. What several parts share is evaluated once in a leaf."""
+        return program_of(part.evaluate(self._leaves.__getitem__, self._unsized), self._shared)
 
-    def _stand_in(self, child: tuple[PlanStep, ...], length: int) -> list[PlanStep]:
-        if (child, length) not in self._stand_ins:
-            operands = dict.fromkeys(operand for operator, operand, _ in child if operator == OPERAND)
-            result, band = self.operand_count, self.operand_count + 1
-            copies = {operand: band + 1 + index for index, operand in enumerate(operands)}
-            self.operand_count += 2 + len(copies)
-            self.sizings.append(PlannedSizing(child, length, result, band, tuple(copies.items())))
-            self._stand_ins[child, length] = [
-                (OPERAND, result, 0),
-                *((operator, copies[operand] if operator == OPERAND else 0, 0) for operator, operand, _ in child),
-                (OPERAND, band, 0),
-                (Operator.OR if length > 0 else Operator.NOT, 0, 0),
-                (Operator.OR, 0, 0),
-            ]
-        return self._stand_ins[child, length]
+    def sizings(self) -> list[tuple[Steps, int, int, int, list[tuple[int, int]]]]:
+        """The fields of each `Sizing` of sizings.pxd. Each comes after those in its child."""
+        return [
+            (program_of(child, self._shared), length, result, result + 1, copies)
+            for child, length, result, copies in self._sizings
+        ]
+
+    def _unsized(self, node: LayerMask, *children: Expression[int]) -> Expression[int]:
+        if node.operator not in (Operator.GROW, Operator.SHRINK):
+            return node.over(*children)
+        key = children[0], int(2 * node.length) * (1 if node.operator == Operator.GROW else -1)
+        if node.length and key not in self._stand_ins:
+            self._stand_ins[key] = self._stand_in(*key)
+        return self._stand_ins.get(key, children[0])
+
+    def _stand_in(self, child: Expression[int], length: int) -> Expression[int]:
+        result, band = self.operand_count, self.operand_count + 1
+        copies = {operand: band + 1 + index for index, operand in enumerate(child.operands)}
+        self.operand_count += 2 + len(copies)
+        if self.operand_count > len(self._leaves) + MOST_ADDED_OPERANDS:
+            raise LimitError("grow and shrink are nested too deeply in a layer expression. Add up their lengths.")
+        self._sizings.append((child, length, result, list(copies.items())))
+        copy = child.substituted(lambda operand: Expression.of(copies[operand]))
+        banded = copy.joined(Operator.OR if length > 0 else Operator.NOT, Expression.of(band))
+        return Expression.of(result).joined(Operator.OR, banded)
 
 
-def _reach(program: Sequence[PlanStep]) -> int:
-    """The largest sum of nested lengths."""
-    reaches: list[int] = []
-    for operator, _, length in program:
-        if operator == OPERAND:
-            reaches.append(0)
-        elif operator in (Operator.GROW, Operator.SHRINK):
-            reaches[-1] += length
-        else:
-            reaches.append(max(reaches.pop(), reaches.pop()))
-    return reaches[0]
+def reach_of(mask: LayerMask) -> int:
+    """The largest sum of nested lengths, in half units."""
+    return mask.evaluate(lambda _: 0, lambda node, *below: max(below) + int(2 * node.length))
+
+
+def _in_halves(node: LayerMask, *children: Expression[int]) -> Expression[int]:
+    return Expression(node.operator, children, 2 * node.length)

@@ -82,7 +82,8 @@ cdef int cut_off_halo(Placer* placer, const Program* program, vector[LayerCell]*
     cdef size_t operand, position
     used.resize(operands.size())
     for position in range(program.size()):
-        used[program[0][position].operand] |= program[0][position].operator == OPERAND
+        if program[0][position].operator == OPERAND:
+            used[program[0][position].operand] = True
     for operand in range(operands.size()):
         if used[operand]:
             swap_items(&whole, &operands[0][operand])

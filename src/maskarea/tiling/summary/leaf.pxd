@@ -11,6 +11,8 @@ cdef cppclass Sweeps:
     EulerSweep euler
     SlantedSweep slanted
     vector[vector[Box]] stack
+    vector[vector[Box]] kept  # the shared nodes of all the leaf's programs
+    vector[char] is_kept  # clear it when the operands change
     vector[PieceTotals] pieces
     vector[pair[int32_t, int32_t]] by_piece
 

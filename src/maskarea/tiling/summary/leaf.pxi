@@ -1,6 +1,6 @@
 """Summarizes a tile that holds only boxes."""
 
-from maskarea.base.expression cimport AND, NOT, OPERAND, OR, ProgramStep, evaluate
+from maskarea.base.expression cimport AND, KEEP, NOT, OPERAND, OR, RECALL, ProgramStep, evaluate
 from maskarea.sweep.boxes._native cimport (
     Coverage, add_boxes, clip_boxes, euler_number, resolve, sweep_area, sweep_components,
 )
@@ -15,6 +15,18 @@ cdef struct BoxEvaluation:
     size_t most
 
 
+cdef int share_value(Sweeps* sweeps, ProgramStep step, vector[Box]* value) except -1 nogil:
+    cdef size_t node = step.operand
+    sweeps.kept.resize(max(sweeps.kept.size(), node + 1))
+    sweeps.is_kept.resize(max(sweeps.is_kept.size(), node + 1))
+    if step.operator == KEEP:
+        sweeps.kept[node].assign(value.begin(), value.end())
+        sweeps.is_kept[node] = True
+    elif sweeps.is_kept[node]:
+        value.assign(sweeps.kept[node].begin(), sweeps.kept[node].end())
+    return sweeps.is_kept[node]
+
+
 cdef int apply_to_boxes(void* context, ProgramStep step, size_t slot) except -1 nogil:
     cdef const BoxEvaluation* evaluation = <BoxEvaluation*>context
     cdef Sweeps* sweeps = evaluation.sweeps
@@ -25,6 +37,8 @@ cdef int apply_to_boxes(void* context, ProgramStep step, size_t slot) except -1 
         second = &evaluation.operands[step.operand].boxes
         first.assign(second.data(), second.data() + second.size())
         return 1
+    if code == KEEP or code == RECALL:
+        return share_value(sweeps, step, first)
     second = &sweeps.stack[slot + 1]
     # The sweeps take overlapping boxes, so a union is only a longer list. Most tiles lack a marker layer altogether.
     if code == OR or first.empty() or second.empty():

@@ -32,7 +32,7 @@ from maskarea.tiling.run.cluster.share_tasks import (
 from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
 from maskarea.tiling.run.executor import Cells, Executor, Progress
 from maskarea.tiling.run.jobs import Answer, Job, MaskJob
-from maskarea.tiling.sizing.plan import SizingPlan
+from maskarea.tiling.sizing.plan import reach_of
 
 if TYPE_CHECKING:
     from distributed import Future
@@ -203,7 +203,7 @@ class SharesExecutor:
 
 def _halo(job: Job[object]) -> int:
     """As `Solver.start` finds it for slanted edges."""
-    return 3 * SizingPlan(job.mask.program()).reach // 2 + MARGIN
+    return 3 * reach_of(job.mask) // 2 + MARGIN
 
 
 def _whole_grid(lines: Lines, parts: Sequence[GridPart]) -> MaskSummary:

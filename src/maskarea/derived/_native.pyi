@@ -1,0 +1,22 @@
+from collections.abc import Callable, Iterable, Sequence
+
+from maskarea.base.criteria import Criterion
+from maskarea.layout._native import Store
+from maskarea.tiling._native import Solver, Task
+from maskarea.tiling.job import LayerMask, Tuning
+
+class ChoiceSolver(Solver):
+    def __init__(
+        self,
+        mask: LayerMask,
+        planes: Sequence[LayerMask],
+        criterion: Criterion,
+        limits: tuple[int, int],
+        extents: bool,
+        tuning: Tuning,
+    ) -> None: ...
+    def stored(self, task: Task) -> tuple[Store, int, tuple[int, ...], tuple[int, ...]]: ...
+
+def dots_of_texts(
+    source: Store, top: int, layers: Iterable[int], is_wanted: Callable[[str], bool], scale: int
+) -> tuple[Store, int, tuple[int, ...]]: ...

@@ -1,0 +1,17 @@
+"""The simplest stored layer."""
+
+from array import array
+from typing import Any
+
+from maskarea.base.units import Bounds
+from maskarea.layout._native import Role, Store, add_boxes
+from maskarea.tiling.job import LayerMask, Operand
+
+
+def box_mask(bounds: Bounds) -> LayerMask:
+    """A mask that consists of one box."""
+    store = Store()
+    cell, layer = store.new_cell("", Role.DEFINED), store.layer_index("box")
+    corners: Any = memoryview(array("d", (float(2 * side) for side in bounds))).cast("B").cast("d", (1, 4))
+    add_boxes(store, cell, layer, corners)
+    return LayerMask.of(Operand(store, cell, (layer,)))

@@ -1,0 +1,53 @@
+"""The job that chooses whole pieces of a mask and stores them."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from maskarea.base.criteria import Criterion
+from maskarea.derived._native import ChoiceSolver
+from maskarea.tiling._native import Task
+from maskarea.tiling.job import LayerMask, Operand, Operator, Tuning
+
+_ONE = 1 << 20  # in the fixed point of summary.pxd
+_NOISE = Fraction(1, 1 << 12)  # of a slanted piece's figures, in half units; a large one also has a billionth of itself
+_CEILING = 1 << 126
+
+
+class ChoiceJob(NamedTuple):
+    """Its answer is a mask. The second plane, if there is one, is what the pieces must touch or overlap."""
+
+    planes: tuple[LayerMask, ...]
+    criterion: Criterion  # in database units
+    extents: bool = False  # give the box around every piece instead
+
+    @property
+    def mask(self) -> LayerMask:
+        return LayerMask(Operator.OR, self.planes) if self.planes[1:] else self.planes[0]
+
+    @property
+    def region(self) -> None:
+        """A piece is judged whole, wherever it goes."""
+
+    def make_solver(self, tuning: Tuning) -> ChoiceSolver:
+        return ChoiceSolver(self.mask, self.planes, self.criterion, _limits(self.criterion), self.extents, tuning)
+
+    def finish(self, solver: ChoiceSolver, task: Task) -> LayerMask:
+        store, cell, shapes, stencils = solver.stored(task)
+        exact = LayerMask.of(Operand(store, cell, shapes))
+        if not stencils:
+            return exact
+        slanted = self.planes[0].joined(Operator.AND, LayerMask.of(Operand(store, cell, stencils)))
+        return exact.joined(Operator.OR, slanted) if shapes else slanted
+
+
+def _limits(criterion: Criterion) -> tuple[int, int]:
+    """They give way to noise, but never as far as a whole number that they exclude, so boxes are judged exactly."""
+    halves = 2**criterion.quantity.dimensions
+    low = -_upper_limit(-criterion.least * halves)
+    return low, _CEILING if criterion.most is None else _upper_limit(criterion.most * halves)
+
+
+def _upper_limit(limit: Fraction) -> int:
+    noise = min(_NOISE + abs(limit) / 10**9, Fraction(1, 4))
+    return max(-_CEILING, min(math.floor((limit + noise) * _ONE), (math.floor(limit) + 1) * _ONE - 1, _CEILING))
