@@ -128,7 +128,7 @@ def test_a_doubtful_boundary_warns(tmp_path):
     assert "What a ring encloses" in maskarea.density(path, boundary="2/0").warnings[0]
     assert "has no prBoundary" in maskarea.density(path, tech="sky130").warnings[0]
     path = write_boxes(tmp_path / "b.gds", {"68/20": [(0, 0, 9, 9)], "235/4": [(0, 0, 3, 3)]}, dbu_um=1)
-    assert "spans only 11%" in maskarea.density(path, tech="sky130").warnings[0]
+    assert "no prBoundary of its own" in maskarea.density(path, tech="sky130").warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -200,7 +200,9 @@ def test_density_is_taken_over_the_seal_ring(ruled, tmp_path, tech, outline, rin
     assert maskarea.fill(path, tech=tech, layers=metal).boundary.bbox == (0, 0, 100, 100)
 
 
-@pytest.mark.parametrize(("own", "side", "density"), [(False, 70, 0.25), (True, 80, 25 / 64), (False, 95, 2500 / 9025)])
+@pytest.mark.parametrize(
+    ("own", "side", "density"), [(False, 70, 0.25), (True, 80, 25 / 64), (True, 60, 0.25), (False, 95, 2500 / 9025)]
+)
 def test_the_outline_of_a_macro_is_no_boundary_of_the_die(tmp_path, own, side, density):
     library = gdstk.Library()
     top, inner = library.new_cell("top"), library.new_cell("inner")

@@ -10,6 +10,7 @@ from maskarea.checks.rulebook import read_rulebook, unnamed_layers
 from maskarea.cli.messages import say
 from maskarea.report.tables import tech as report
 from maskarea.report.tables.terminal import show
+from maskarea.tech.copies import completed
 from maskarea.tech.loading import PRESETS, load_technology, parse_technology
 
 
@@ -49,7 +50,7 @@ def command(name: str | None, files: tuple[str, ...], toml: bool) -> None:
         if name in PRESETS:
             say("Note", f'A copy misses later corrections. Start your own file with extends = "{name}" instead.')
     else:
-        tech = load_technology(name)
+        tech = completed(load_technology(name))
         if tech.rules:
             for warning in unnamed_layers(read_rulebook(tech, None), tech):
                 say("Warning", warning)

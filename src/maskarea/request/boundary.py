@@ -121,14 +121,16 @@ class BoundaryFinder:
         return GridBoundary(expression, bounds, _area(bounds))
 
     def _own_outline(self, expression: str) -> GridBoundary | None:
-        """None if the cell lacks the layer, or if only the macros that it places draw it."""
+        """None if the cell lacks the layer, or if what it has there is too small to be more than macros' outlines."""
         choice, whole = self.catalog.resolve(expression), self._request.bounds(self._cell)
         if choice.is_empty or whole is None:
             return None
         store, layers = self._cell.store, {self._cell.layers[key] for key in choice.keys}
         drawing = [cell for cell in bottom_up(store, [self._cell.cell]) if layers & layers_with_shapes(store, [cell])]
         is_placed = self._cell.cell not in drawing and any(map(store.name, drawing))
-        if is_placed and self._pieces(choice, None).area < _LEAST_OF_DIE * _area(whole):
+        summary = self._pieces(choice, None)
+        bounds = enclosing(piece.bounds for piece in summary.largest)
+        if (is_placed and summary.area < _LEAST_OF_DIE * _area(whole)) or (bounds and 2 * _area(bounds) < _area(whole)):
             return None
         return self.drawn(expression)
 
