@@ -280,6 +280,8 @@ BOMBS = {
     "bytes of names": top(f"X{'long' * 999} a y inv m=999999"),
     "call each other over 100 deep": top("X1 a y s") + ".subckt s a y n=0\nX1 a y s n={n+1}\n.ends",
     "variants of subcircuits": top("X1 a y s") + ".subckt s a y n=0\nX1 a y s n={2*n}\nX2 a y s n={2*n+1}\n.ends",
+    "different definitions": "".join(f".subckt s p{n}\n.ends\n" for n in range(99)),
+    "stand in no subcircuit": ".connect a b\n" * 2000 + INV,
     "definitions nest over": ".subckt s\n" * 3000,
 }
 

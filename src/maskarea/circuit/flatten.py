@@ -29,7 +29,7 @@ from maskarea.circuit.ports import PortIndex, bits_by_labels
 
 PinsOf = Callable[[str], Collection[str]]  # the labels of a cell that no module describes
 
-_GENERATED = re.compile(r"(?:^|/)(?:_\d+_|net\d+|n\d+)$")
+_GENERATED = re.compile(r"_\d+_|net\d+|n\d+")
 
 
 class FlatSize(NamedTuple):
@@ -305,11 +305,16 @@ def _roots(
         return net
 
     def rank(net: int) -> tuple[bool, bool, bool, int]:
-        return net not in ports, net >= top_nets, net <= HIGH or bool(_GENERATED.search(names[net])), net
+        return (
+            net not in ports,
+            net >= top_nets,
+            net <= HIGH or bool(_GENERATED.fullmatch(names[net].rpartition("/")[2])),
+            net,
+        )
 
-    for pair in joins:
-        best, other = sorted(map(find, pair), key=rank)
-        roots[other] = best
+    for one, other in joins:
+        if (one := find(one)) != (other := find(other)):
+            roots[one] = roots[other] = min(one, other, key=rank)
     for net in {net for pair in joins for net in pair}:
         roots[net] = find(net)
     for first in firsts:

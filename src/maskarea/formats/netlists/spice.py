@@ -25,6 +25,7 @@ from maskarea.formats.netlists.spice_subcircuits import (
     Conditions,
     Deck,
     Subcircuit,
+    connected_by,
     definitions_in,
     missing_file,
     not_understood,
@@ -81,7 +82,7 @@ class _Elaboration:
         if depth > MOST_DEPTH:
             raise place.past_limit(f"subcircuits call each other over {MOST_DEPTH} deep, which is the limit.")
         if settings or outer is not self.deck.parameters:
-            self._varied += 3 + (len(subcircuit.ports) + len(subcircuit.defaults) + len(settings)) // 10
+            self._varied += 8 + (len(subcircuit.ports) + len(subcircuit.defaults) + len(settings)) // 10
             self._varied += sum(1 + len(each.text) // 100 for each in subcircuit.statements)
             if self._varied > MOST_VARIED:
                 raise place.past_limit(
@@ -182,7 +183,7 @@ class _ModuleBuilder:
             except ReadError as error:
                 self.module.device_fault = self.module.device_fault or error.with_traceback(None)
         elif command in CONNECT_COMMANDS:
-            self._join(_connected(statement))
+            self._join(connected_by(statement))
         else:
             raise missing_file(text, place) if command == MISSING_FILE else not_understood(statement)
 
@@ -194,16 +195,14 @@ class _ModuleBuilder:
                 self._add(title)
 
     def _add_outer_connections(self) -> None:
-        for statement, outside in self._deck.connections:
-            names = _connected(statement)
-            present = [name for name in names if name != "0" and self._fold(name) in self._nets]
+        for names, statement, outside in self._deck.connections:
             if outside is self._source:
                 self._join(names)
-            elif all(name == "0" or self._is_global(name) for name in names):
-                if present and self.module.instance_names:
+            elif self.module.instance_names and any(name != "0" and self._fold(name) in self._nets for name in names):
+                if all(name == "0" or self._is_global(name) for name in names):
                     self._join(names)
-            elif present and self.module.instance_names and not outside.statements:
-                raise statement.place.fault(f"{statement.command} stands in no subcircuit. Move it into the one meant.")
+                elif not outside.statements:
+                    raise statement.place.fault(f"{statement.command} stands in no subcircuit. Move it into one.")
 
     def _check_names(self) -> None:
         module = self.module
@@ -293,7 +292,7 @@ class _ModuleBuilder:
         if self._source in definitions and is_model(cell, settings) and not settings.keys() & self._source.defaults:
             return None  # a test cell that is named after the model inside it
         foreign = self._elaboration.design.get(cell, any_case=True)
-        if not (definitions or foreign) and pins is None and is_model(cell, settings):
+        if not (definitions or foreign) and pins is None and count and is_model(cell, settings):
             return None
         if "sub" in settings and not any("sub" in each.defaults for each in definitions):
             raise place.fault(f"{name} has a $SUB, but {cell} is no device. Give that net as a port.")
@@ -307,7 +306,7 @@ class _ModuleBuilder:
             settings = {key: value for key, value in settings.items() if key != "m"}
         is_default = not settings and self._scope is self._deck.parameters
         if source and (source.parent or (source.statements and not is_default)):
-            if len({tuple(line.text for line in each.statements) for each in definitions if each.statements}) > 1:
+            if any(each.statements and each.text != source.text for each in definitions if each is not source):
                 raise place.fault(f"{cell} is defined twice, differently: see {source.place}.")
             variant = self._elaboration.module(source, settings, self._scope, place, self._depth + 1)
         widths = (1,) * (count if pins is None else len(pins))
@@ -320,13 +319,6 @@ class _ModuleBuilder:
         while holder and name.lower() not in holder.local:
             holder = holder.parent
         return (holder.local if holder else self._deck.subcircuits).get(name.lower(), [])
-
-
-def _connected(statement: Statement) -> list[str]:
-    words, settings = split_settings(statement.text)
-    if len(words) < 3 or settings:
-        raise statement.place.fault(f"{statement.command} takes two or more nets.")
-    return words[1:]
 
 
 def _named_pins(text: str, place: SourceLine) -> Iterator[tuple[str, str]]:

@@ -18,7 +18,7 @@ SIMULATOR_ELEMENTS = frozenset("befghkstw")  # controlled sources, couplings, sw
 
 _PASSIVES = "rcl"
 _MODEL_NAME = re.compile(r"fd_pr__|(?:^|_)(?:[np](?:fet|mos|ch)|res|cap|npn|pnp)(?![a-z])", re.IGNORECASE)
-_NO_SIZES = frozenset(("m", "t", "x", "y", "d"))  # the multiplier, and where an extractor found the instance
+_SIZES = frozenset(("w", "l", "width", "length", "r_width", "r_length", "c_width", "c_length", "a", "area", "pj"))
 
 
 class DeviceLine(NamedTuple):
@@ -29,7 +29,7 @@ class DeviceLine(NamedTuple):
 
 def is_model(name: str, settings: dict[str, str]) -> bool:
     """Whether an X line that calls no subcircuit is a device, and not a cell whose definition is missing."""
-    return not _NO_SIZES.issuperset(settings) or _MODEL_NAME.search(name) is not None
+    return not _SIZES.isdisjoint(settings) or _MODEL_NAME.search(name) is not None
 
 
 def device_line(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from maskarea.base.errors import ReadError
@@ -18,7 +19,9 @@ from maskarea.layout.layout import errors_naming
 
 OUTSIDE = "(top level)"  # the subcircuit of what stands in no other
 MOST_NESTED = 50  # inclusions, or definitions, inside each other
+MOST_DEFINITIONS = 50  # of one name, that differ or are in different files
 MOST_REPEATED = 200_000  # statements of files that are included more than once
+MOST_CONNECTIONS = 1000  # outside the subcircuits, since each is tried in all of them
 CONDITIONALS = (".if", ".elseif", ".elif", ".else", ".endif")
 PARAMETER_COMMANDS = (".param", ".params", ".parameter", ".parameters")
 CONNECT_COMMANDS = (".connect", "*.connect")
@@ -49,6 +52,13 @@ class Subcircuit:
         self.statements: list[Statement] = []
         self.local: dict[str, list[Subcircuit]] = {}  # those defined inside it, by name in lower case
         self.title: Statement | None = None  # a file's first line, which may also be its first element
+
+    @cached_property
+    def text(self) -> tuple[object, ...]:
+        """Equal for equal definitions."""
+        defaults = {name: setting.text for name, setting in self.defaults.items()}
+        local = [each.text for same in self.local.values() for each in same]
+        return self.name.lower(), self.ports, defaults, [statement.text for statement in self.statements], local
 
     def take_header(self, statement: Statement) -> None:
         words, settings = split_settings(statement.text)
@@ -101,7 +111,7 @@ class Deck:
 
     Attributes:
         subcircuits: The definitions that stand in no other, by name in lower case.
-        connections: Each `.connect` that stands in no subcircuit, with the top level that it belongs to.
+        connections: Each `.connect` that stands in no subcircuit, with its nets and its top level.
         equivalents: By CDL's `*.EQUIV`, the new name for each old one in lower case.
     """
 
@@ -109,7 +119,7 @@ class Deck:
         self.subcircuits: dict[str, list[Subcircuit]] = {}
         self.parameters = Parameters(evaluations)
         self.global_names: set[str] = set()
-        self.connections: list[tuple[Statement, Subcircuit]] = []
+        self.connections: list[tuple[list[str], Statement, Subcircuit]] = []
         self.equivalents: dict[str, str] = {}
         self.scale: Setting | None = None
         self.warnings: list[str] = []
@@ -179,7 +189,7 @@ class Deck:
         elif command in (".ends", ".eom"):
             if len(self._open) == 1:
                 raise place.fault(f"{command} has no .subckt before it.")
-            self._open.pop()
+            self._end(self._open.pop())
             self._inner_blocks = 0
         elif command in (".global", "*.global"):
             names = plain(text).lower().replace(",", " ").split()[1:]
@@ -206,8 +216,15 @@ class Deck:
         parent = self._open[-1] if len(self._open) > 1 else None
         subcircuit = Subcircuit("", statement.place, parent)
         subcircuit.take_header(statement)
-        (parent.local if parent else self.subcircuits).setdefault(subcircuit.name.lower(), []).append(subcircuit)
         self._open.append(subcircuit)
+
+    def _end(self, subcircuit: Subcircuit) -> None:
+        parent = subcircuit.parent
+        same = (parent.local if parent else self.subcircuits).setdefault(subcircuit.name.lower(), [])
+        if len(same) == MOST_DEFINITIONS:
+            raise subcircuit.place.past_limit(f"{subcircuit.name} has over {MOST_DEFINITIONS} different definitions.")
+        if not any(each.place.file == subcircuit.place.file and each.text == subcircuit.text for each in same):
+            same.append(subcircuit)
 
     def _take_outside(self, statement: Statement) -> None:
         command, outside = statement.command, self._open[0]
@@ -215,7 +232,9 @@ class Deck:
             for name, setting in definitions_in(statement):
                 self.parameters.define(name, setting)
         elif command in CONNECT_COMMANDS:
-            self.connections.append((statement, outside))
+            if len(self.connections) == MOST_CONNECTIONS:
+                raise statement.place.past_limit(f"over {MOST_CONNECTIONS:,} of {command} stand in no subcircuit.")
+            self.connections.append((connected_by(statement), statement, outside))
         elif not command.isalpha():
             raise not_understood(statement)
         else:
@@ -264,6 +283,13 @@ def definitions_in(statement: Statement) -> Iterator[tuple[str, Setting]]:
     if len(words) > 1:
         raise statement.place.fault(f"expected name=value after {words[0]}, but found {words[1][:40]!r}.")
     return ((name, Setting(text, statement.place)) for name, text in settings.items())
+
+
+def connected_by(statement: Statement) -> list[str]:
+    words, settings = split_settings(statement.text)
+    if len(words) < 3 or settings:
+        raise statement.place.fault(f"{statement.command} takes two or more nets.")
+    return words[1:]
 
 
 def not_understood(statement: Statement) -> Exception:
