@@ -101,7 +101,7 @@ LvsFinding = LvsShort | LvsOpen | Miswired | WrongCell | Unpaired
 
 @dataclass(frozen=True, kw_only=True)
 class LvsResult(Result):
-    """What `lvs` returns. Each list is sorted by name."""
+    """What `lvs` returns. It is true if the two match. Each list is sorted by name."""
 
     top: str
     module: str  # the netlist's top
@@ -126,6 +126,9 @@ class LvsResult(Result):
         default=(), repr=False, compare=False
     )  # labels that are one net in the netlist
     _bounds: Frame | None = field(default=None, repr=False, compare=False)  # of the cell, in half units
+
+    def __bool__(self) -> bool:
+        return self.matched
 
     @property
     def findings(self) -> tuple[LvsFinding, ...]:
