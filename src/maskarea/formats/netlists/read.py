@@ -68,9 +68,9 @@ class DesignReading:
         for module in self._verilog.modules() if self._verilog else ():
             design.add(module)
         if self._spice:
-            from maskarea.formats.netlists.spice import read_spice
+            from maskarea.formats.netlists.spice.reading import read_spice
 
-            read_spice(self._spice, design)
+            read_spice(self._spice, design, netlist_text)
         if not design.modules:
             raise ReadError(f"{listed(self._names)}: there is no module or subcircuit. Give the gate-level netlist.")
         self._verilog, self._spice = None, []

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 from maskarea.base.errors import ReadError
 from maskarea.base.source_line import SourceLine
 from maskarea.base.suggest import did_you_mean
-from maskarea.formats.netlists.spice_lines import Statement, plain, split_settings, statements_in
-from maskarea.formats.netlists.spice_values import Evaluations, Parameters, Setting
-from maskarea.formats.source import opened, whole
-from maskarea.formats.text import as_utf8
-from maskarea.layout.layout import errors_naming
+from maskarea.formats.netlists.spice.lines import Statement, plain, split_settings, statements_in
+from maskarea.formats.netlists.spice.values import Evaluations, Parameters, Setting
 
 OUTSIDE = "(top level)"  # the subcircuit of what stands in no other
 MOST_NESTED = 50  # inclusions, or definitions, inside each other
@@ -115,7 +112,8 @@ class Deck:
         equivalents: By CDL's `*.EQUIV`, the new name for each old one in lower case.
     """
 
-    def __init__(self, evaluations: Evaluations) -> None:
+    def __init__(self, evaluations: Evaluations, text_of: Callable[[str], str]) -> None:
+        self._text_of = text_of
         self.subcircuits: dict[str, list[Subcircuit]] = {}
         self.parameters = Parameters(evaluations)
         self.global_names: set[str] = set()
@@ -263,7 +261,7 @@ class Deck:
             raise place.past_limit(f"files include each other over {MOST_NESTED} deep, which is the limit.")
         if is_outside and key in self._included_outside:
             return
-        sections = self._files.get(path) or self._sections(path, file, _text_of(file))
+        sections = self._files.get(path) or self._sections(path, file, self._text_of(file))
         if section not in sections:
             raise place.fault(f"{name} has no section {section}.{did_you_mean(section, sections)}")
         if key in self._included:
@@ -326,11 +324,6 @@ def _found(name: str, place: SourceLine) -> str | None:
     path = os.path.expanduser(os.path.expandvars(name))  # noqa: PTH111  (pathlib is slow to import)
     beside = os.path.join(os.path.dirname(place.file), path)  # noqa: PTH118, PTH120
     return next(filter(os.path.isfile, (beside, beside.replace("\\", "/"), path)), None)
-
-
-def _text_of(file: str) -> str:
-    with errors_naming(file), opened(file) as (_, chunks):
-        return as_utf8(whole(chunks)).decode("utf-8", "surrogateescape")
 
 
 def _by_section(statements: list[Statement]) -> dict[str, list[Statement]]:

@@ -7,7 +7,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from maskarea.base.source_line import SourceLine
-from maskarea.formats.netlists.spice_values import Parameters, is_value
+from maskarea.formats.netlists.spice.values import Parameters, is_value
 
 # The least and most terminals. N is a compiled model of ngspice.
 TERMINALS = {

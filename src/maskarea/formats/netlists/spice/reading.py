@@ -14,9 +14,9 @@ from maskarea.base.source_line import SourceLine
 from maskarea.circuit.design import Design
 from maskarea.circuit.device import Device
 from maskarea.circuit.module import LOW, MOST_DEPTH, CellCall, Module, ModulePort
-from maskarea.formats.netlists.spice_devices import SIMULATOR_ELEMENTS, TERMINALS, DeviceLine, device_line, is_model
-from maskarea.formats.netlists.spice_lines import Statement, plain, split_settings
-from maskarea.formats.netlists.spice_subcircuits import (
+from maskarea.formats.netlists.spice.devices import SIMULATOR_ELEMENTS, TERMINALS, DeviceLine, device_line, is_model
+from maskarea.formats.netlists.spice.lines import Statement, plain, split_settings
+from maskarea.formats.netlists.spice.subcircuits import (
     CONDITIONALS,
     CONNECT_COMMANDS,
     MISSING_FILE,
@@ -30,7 +30,7 @@ from maskarea.formats.netlists.spice_subcircuits import (
     missing_file,
     not_understood,
 )
-from maskarea.formats.netlists.spice_values import Evaluations, Parameters, Setting
+from maskarea.formats.netlists.spice.values import Evaluations, Parameters, Setting
 
 MOST_COPIES = 999_999  # by the multiplier of one instance
 MOST_VARIED = 50_000  # statements that are read again, for other values of parameters
@@ -42,10 +42,13 @@ _PLACEMENT = re.compile(r"\s\$(?:T\s*+=\s*+\S++(?:\s++[-\d.]++){3}|[XYD]\s*+=\s*
 _RANGE = re.compile(r"[\[<]\d++(?::|\.\.)\d|<\*\d")
 
 
-def read_spice(sources: Iterable[tuple[str, str]], design: Design) -> None:
-    """Adds the subcircuits of these files, each given as its name and text. They may call modules of `design`."""
+def read_spice(sources: Iterable[tuple[str, str]], design: Design, text_of: Callable[[str], str]) -> None:
+    """Adds the subcircuits of these files, each given as its name and text. They may call modules of `design`.
+
+    `text_of` reads an included file.
+    """
     evaluations = Evaluations(_SPARE_TOKENS)
-    deck = Deck(evaluations)
+    deck = Deck(evaluations, text_of)
     for file, text in sources:
         deck.read(file, text)
     for module in _Elaboration(deck, design).modules():

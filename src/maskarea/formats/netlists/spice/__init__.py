@@ -1,0 +1,1 @@
+"""SPICE and CDL: text to `lines`, those to `subcircuits` as written, and in `reading` to modules."""
