@@ -131,16 +131,17 @@ cdef class NeighbourJoiner:
         cdef Relation relation
         cdef uint64_t kinds
         cdef bint is_weak
+        cdef int32_t net
         while mine != tree_end(&own.tree):
             item = &own.boxes[mine.part]
             local, kinds = into_cell(&pair.other, item.box), self.terminals.related[item.plane]
             theirs = next_touching(other.tree.data(), tree_end(&other.tree), local, kinds)
             while theirs != tree_end(&other.tree):
                 relation = self.terminals.relation(item.plane, local, item.is_rough, &other.boxes[theirs.part])
-                is_weak = relation == WEAKLY_JOINING
+                is_weak, net = relation == WEAKLY_JOINING, other.boxes[theirs.part].net
                 if relation == ENTANGLING:
                     pair.entangles = True
-                elif relation != UNRELATED and not self.is_listed(pair, item.net, other.boxes[theirs.part].net, is_weak):
+                elif relation != UNRELATED and not self.is_listed(pair, item.net, net, is_weak):
                     self.is_weak.push_back(is_weak)
                     self.touches.push_back(touch_of(0, mine, out_of_cell(&pair.other, theirs.box)))
                     self.touches.push_back(touch_of(0, theirs, local))
