@@ -1,5 +1,6 @@
 """The power rule, the erc group and ties, on a row of inverters in sky130's layers."""
 
+import re
 from pathlib import Path
 
 import gdstk
@@ -7,7 +8,7 @@ import pytest
 
 import maskarea
 from maskarea.connectivity.ties import read_ties
-from maskarea.tech.loading import load_technology
+from maskarea.tech.loading import load_technology, preset_path
 
 REPORTS = Path(__file__).parents[1] / "reports"
 LAYERS = {
@@ -91,6 +92,17 @@ def test_a_rail_without_its_via_is_one_finding(chip, as_macro, prefix):
     rule = chip.rule("power", as_macro=as_macro)
     assert messages(rule) == [f"VPWR of {prefix}u10, {prefix}u11 reaches no supply"]
     assert rule.findings[0].bbox == (-2000, 29000, 20000, 30000)
+
+
+def test_a_technology_that_names_no_supplies_has_the_usual_ones_and_the_rule(chip):
+    tables = re.split(r"(?m)^(?=\[)", preset_path("sky130").read_text())
+    kept = [each for each in tables if each.startswith(("[layers]", "[[stack]]")) or 'kind = "opens"' in each]
+    (chip.folder / "copy.toml").write_text("".join(kept))
+    chip.labels[1:2] = []
+    chip.shapes += [("pad", -2, 14, -1, 15)]
+    chip.shapes.remove(("via", -2, 29, -1, 30))
+    rule = chip.rule("power", tech=chip.folder / "copy.toml")
+    assert messages(rule) == ["VPWR of u10, u11 reaches no supply"]
 
 
 def test_a_cell_on_no_rail_is_one_finding(chip):

@@ -17,6 +17,7 @@ from maskarea.tech.expression import CELL_BOX, NUMBERED, parse
 from maskarea.tech.fill_rules import read_fill_layers
 from maskarea.tech.supplies import Supplies, SupplyKind
 from maskarea.tech.technology import EdgeRule, Level, Technology
+from maskarea.tech.unnamed_supplies import with_usual_supplies
 
 FORMAT = 1
 PROCESSES = ("sky130", "ihp-sg13g2", "gf180mcu")
@@ -89,6 +90,7 @@ def _chain(path: Path) -> list[Table]:
 
 
 def _merged(files: Sequence[Table]) -> Technology:
+    files = [with_usual_supplies(files[0]), *files[1:]]
     own = files[-1]
     layers = _LayerTable(files)
     stack, rules, dropped = _named_tables(files)

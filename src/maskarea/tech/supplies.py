@@ -18,7 +18,6 @@ USUAL_NAMES: dict[SupplyKind, tuple[str, ...]] = {
     ),
     "ground": ("VSS", "GND", "AVSS", "DVSS", "VSSA", "VSSIO", "IOVSS", "AGND", "DGND", "VGND", "vssd", "vssio_q"),
 }
-USUAL_PAD_LAYERS = ("pad", "Pad", "Passiv")
 _USUAL = tuple((name, kind) for kind, names in USUAL_NAMES.items() for name in names)
 
 
