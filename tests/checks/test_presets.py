@@ -102,6 +102,25 @@ def test_plain_gf180_refuses_a_block_whose_verdict_depends_on_the_variant(checke
         checked({"46/0": [(0, 0, 9 * UM, 280)]}, 'tech = "gf180mcu"', block=True)
 
 
+def test_a_named_variant_of_gf180_is_kept(checked):
+    assert checked({"81/0": [(0, 0, 9 * UM, 280)]}, 'tech = "gf180mcuE"', block=True)
+
+
+@pytest.mark.parametrize(("group", "limits"), [("drc", (0.5, None)), ("recommended", (None, None))])
+def test_a_density_rule_takes_a_group(checked, tmp_path, group, limits):
+    (tmp_path / "ours.toml").write_text(
+        f'rule = [{{name = "d", kind = "density", layer = "1/0", min = 0.5, group = "{group}"}}]'
+    )
+    assert not checked({"1/0": [(0, 0, 1, 1), (8, 8, 9, 9)]}, 'tech = "ours.toml"', groups="*")
+    assert maskarea.density(tmp_path / "chip.gds", tech=tmp_path / "ours.toml").layers["1/0"].limits == limits
+
+
+def test_an_extension_drops_a_group(checked, tmp_path):
+    (tmp_path / "ours.toml").write_text('extends = "gf180mcu"\nwithout = ["drc"]')
+    rules = checked({"34/0": [(0, 0, 9 * UM, 100)]}, 'tech = "ours.toml"', block=True).rules
+    assert "Metal1 width" not in [rule.name for rule in rules]
+
+
 def test_a_variant_of_gf180_misses_an_absent_metal(ruled):
     assert not ruled("gf180mcuD", gate_under("22/0", "30/0", *GF_LEVELS[:6]), block=False)[
         "Metal4 density (M4.4)"

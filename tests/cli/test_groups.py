@@ -108,4 +108,4 @@ def test_the_example_on_the_page(run):
     page = (ROOT / "docs/power.md").read_text()
     [(arguments, shown)] = re.findall(r"^\$ maskarea (.*)\n([^`]*)\.\.\.\n```", page, re.MULTILINE)
     Path("tests").symlink_to(ROOT / "tests")
-    assert run(*arguments.split()).out.startswith(shown.replace("14 rules", "15 rules"))
+    assert run(*arguments.split()).out.startswith(shown)

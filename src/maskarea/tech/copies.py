@@ -6,7 +6,7 @@ from pathlib import Path
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.expression import NUMBERED
-from maskarea.tech.loading import PROCESSES, _chain, _merged, preset_path
+from maskarea.tech.loading import PROCESSES, merged, preset_path, read_chain
 from maskarea.tech.technology import Technology
 
 
@@ -14,8 +14,8 @@ def completed(tech: Technology) -> Technology:
     """Otherwise a copy from before a kind of rule existed would pass every fault of that kind."""
     if is_preset_file(tech.source) or not tech.sources:
         return tech
-    files = _chain(Path(tech.source))
-    return _merged([*added, *files]) if (added := additions(files[0])) else tech
+    files = read_chain(Path(tech.source))
+    return merged([*added, *files]) if (added := additions(files[0])) else tech
 
 
 def is_preset_file(source: str) -> bool:

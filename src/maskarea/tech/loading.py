@@ -15,13 +15,14 @@ from maskarea.base.toml_tables import Table, parse_table, read_table
 from maskarea.tech.density_rules import read_density_rule
 from maskarea.tech.expression import CELL_BOX, NUMBERED, parse
 from maskarea.tech.fill_rules import read_fill_layers
+from maskarea.tech.rule_keys import DEFAULT_GROUPS
 from maskarea.tech.supplies import Supplies, SupplyKind
 from maskarea.tech.technology import EdgeRule, Level, Technology
 from maskarea.tech.unnamed_supplies import with_usual_supplies
 
 FORMAT = 1
 PROCESSES = ("sky130", "ihp-sg13g2", "gf180mcu")
-PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD")  # a variant has the layers of its process
+PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD", "gf180mcuE")  # variants share layers
 
 _KEYS = (
     *("format", "name", "description", "sources", "omits", "departures", "warnings", "extends", "without"),
@@ -38,12 +39,12 @@ def load_technology(tech: str | os.PathLike[str]) -> Technology:
         return _preset(tech)
     if not os.path.exists(tech):  # noqa: PTH110  (Path.exists raises for a name that is too long)
         raise RequestError(_unknown(os.fspath(tech)))
-    return _merged(_chain(Path(tech)))
+    return merged(read_chain(Path(tech)))
 
 
 def parse_technology(text: str, source: str) -> Technology:
     """For a file that is not saved yet, and extends none."""
-    return _merged([parse_table(text, source)])
+    return merged([parse_table(text, source)])
 
 
 def named_technology(table: Table, key: str) -> str | Path | None:
@@ -61,7 +62,7 @@ def preset_path(name: str) -> Path:
 
 @cache
 def _preset(name: str) -> Technology:
-    return _merged(_chain(preset_path(name)))
+    return merged(read_chain(preset_path(name)))
 
 
 def _unknown(name: str) -> str:
@@ -69,7 +70,7 @@ def _unknown(name: str) -> str:
     return f"there is no preset and no technology file named {name}.{hint}"
 
 
-def _chain(path: Path) -> list[Table]:
+def read_chain(path: Path) -> list[Table]:
     """A file and those that it extends, the base first."""
     files: list[Table] = []
     while True:
@@ -89,14 +90,15 @@ def _chain(path: Path) -> list[Table]:
             raise file.fault(f"extends makes a chain of more than {_MOST_FILES} files. Merge some of them.")
 
 
-def _merged(files: Sequence[Table]) -> Technology:
+def merged(files: Sequence[Table]) -> Technology:
     files = [with_usual_supplies(files[0]), *files[1:]]
     own = files[-1]
     layers = _LayerTable(files)
-    stack, rules, dropped = _named_tables(files)
+    stack, rules, dropped = named_tables(files)
     levels = _levels(stack, dropped, layers)
     density_tables = [rule for rule in rules if rule.required_text("kind") == "density"]
-    density_rules = tuple(map(read_density_rule, density_tables))
+    limits = {table: read_density_rule(table) for table in density_tables}
+    density_rules = tuple(rule for table, rule in limits.items() if table.text("group") in (None, *DEFAULT_GROUPS))
     for table in density_tables:
         layers.expressions(table, "layer")
         layers.expressions(table, "boundary")
@@ -181,7 +183,7 @@ class _LayerTable:
         return names
 
 
-def _named_tables(files: Sequence[Table]) -> tuple[list[Table], list[Table], set[str]]:
+def named_tables(files: Sequence[Table]) -> tuple[list[Table], list[Table], set[str]]:
     """The levels and the rules that remain after each file has replaced, added and dropped some by name."""
     stack: dict[str, Table] = {}
     rules: dict[str, Table] = {}
@@ -189,7 +191,8 @@ def _named_tables(files: Sequence[Table]) -> tuple[list[Table], list[Table], set
     for file in files:
         gone = set()
         for pattern in file.texts("without"):
-            if not (names := [name for name in (*stack, *rules) if name == pattern or matches(pattern, name)]):
+            names = [name for name in (*stack, *rules) if name == pattern or matches(pattern, name)]
+            if not (names := names or [name for name, rule in rules.items() if rule.text("group") == pattern]):
                 hint = did_you_mean(pattern, [*stack, *rules])
                 raise file.fault(f"without names {pattern}, which is no level or rule of the file extended.{hint}")
             gone.update(names)

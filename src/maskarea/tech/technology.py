@@ -75,9 +75,9 @@ class Technology(NamedTuple):
     boundary: tuple[str, ...]  # the first that a layout draws is its outline
     levels: tuple[Level, ...]  # bottom to top
     density_boundary: tuple[str, ...]  # as `boundary`; if none is drawn, the cell's box
-    seal_ring: tuple[str, ...]  # fill stays inside these, and a boundary inside one may not be the die's
+    seal_ring: tuple[str, ...]  # density is taken over these before any boundary, and fill stays inside them
     density_edge: EdgeRule
-    density_rules: tuple[DensityRule, ...]
+    density_rules: tuple[DensityRule, ...]  # without those of a group that is off by default
     fill: tuple[FillLayer, ...]
     rules: "tuple[Table, ...]"  # of every kind, each with a distinct `name` and a `kind`
     supplies: Supplies = Supplies()

@@ -7,7 +7,7 @@ from maskarea.base.names import matches
 from maskarea.base.toml_tables import Table
 from maskarea.tech.copies import additions, is_preset_file, process_of
 from maskarea.tech.layers import LayerCatalog
-from maskarea.tech.loading import _chain, _merged, _named_tables, load_technology, preset_path
+from maskarea.tech.loading import load_technology, merged, named_tables, preset_path, read_chain
 from maskarea.tech.technology import Technology
 
 # The strictest for each number of metals, the fewest first. The process's own file has the most metals.
@@ -19,7 +19,8 @@ def fitting_variants(tech: Technology, layers: Collection[str]) -> list[str]:
     """Those that have all of these layers, the strictest first. Empty if the technology has settled its top metal."""
     if _ABOVE_TOP in tech.layers or all(level.name != "MetalTop" for level in tech.levels):
         return []
-    process = process_of(_chain(Path(tech.source))[0])
+    base, *extensions = read_chain(Path(tech.source))
+    process = None if any(is_preset_file(file.source) for file in extensions) else process_of(base)
     return [
         name
         for name in (_VARIANTS.get(process.required_text("name"), ()) if process else ())
@@ -31,16 +32,17 @@ def as_variant(tech: Technology, name: str) -> Technology:
     """A user's file that extends the process then extends the variant."""
     if is_preset_file(tech.source):
         return load_technology(name)
-    process, *own = _chain(Path(tech.source))
+    process, *own = read_chain(Path(tech.source))
     files = [*additions(process), process]
-    for file in (*_chain(preset_path(name))[1:], *own):
+    for file in (*read_chain(preset_path(name))[1:], *own):
         files.append(_dropping_once(file, files))
-    return _merged(files)._replace(name=tech.name, source=tech.source)
+    return merged(files)._replace(name=tech.name, source=tech.source)
 
 
 def _dropping_once(file: Table, below: Sequence[Table]) -> Table:
     """The variant and the user's file may both drop a level or a rule."""
-    levels, rules, _ = _named_tables(below)
+    levels, rules, _ = named_tables(below)
     names = [table.required_text("name") for table in (*levels, *rules)]
+    names += filter(None, (rule.text("group") for rule in rules))
     without = [pattern for pattern in file.texts("without") if any(matches(pattern, name) for name in names)]
     return Table({**file.values, "without": without}, file.source)
