@@ -121,3 +121,12 @@ def test_enclosure_of_convex_shapes_by_a_convex_one(tmp_path, seed):
     sides = [shapely.LineString(ends) for ends in pairwise(outer.exterior.coords)]
     close = near_pairs(product(filter(outer.covers, inners), sides), limit)
     agree(faults, close + [(0, shape - outer) for shape in inners if not outer.covers(shape)], limit)
+
+
+@pytest.mark.parametrize(("run", "count"), [(399, 1), (401, 0)])
+def test_a_run_with_slanted_jogs_is_measured_whole_across_seams(tmp_path, run, count):
+    jogs = [(x + dx, 2 * (x // 40 % 2)) for x in range(0, 400, 40) for dx in (0, 33)]
+    shapes = [[*jogs, (400, 2), (400, 60), (0, 60)], [(-50, -8), (450, -8), (450, -15), (-50, -15)]]
+    [mask] = masks_in(write_outlines(tmp_path / "a.gds", shapes), 1)
+    wide = mask.sized(Operator.SHRINK, 10).sized(Operator.GROW, 10)
+    assert len(found(Measure(wide, mask, Fraction(12), run=Fraction(run), exposed_only=True))) == count

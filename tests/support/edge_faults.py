@@ -59,15 +59,32 @@ def facing_edges(first, second, limit, exposed_only=False):
 
 
 def gap_markers(first, second, limit, run=None, exposed_only=False):
+    if run is not None:
+        return run_markers(first, second, limit, run)
     markers = []
     for facing, edge, at, low, high, across in facing_edges(first, second, limit, exposed_only):
         distance = math.hypot(across, max(low - high, 0))
-        if distance < limit and (high - low > (run or 0) or (exposed_only and run is None)):
+        if distance < limit and (high > low or exposed_only):
             markers.append((box_of(facing, edge[0], at, low, high), distance))
-    for dx, dy in DIAGONALS if run is None and not exposed_only else ():
+    for dx, dy in () if exposed_only else DIAGONALS:
         for (x, y), (u, v) in product(first.corners((dx, dy)), second.corners((-dx, -dy))):
             if (u - x) * dx >= 0 and (v - y) * dy >= 0 and math.hypot(u - x, v - y) < limit:
                 markers.append((box_of((1, 0), x, u, y, v), math.hypot(u - x, v - y)))
+    return markers
+
+
+def run_markers(first, second, limit, run):
+    """Those that touch along one axis count together."""
+    markers, facings = [], list(facing_edges(first, second, limit))
+    for axis in (0, 1):
+        stretches = [
+            (box_of(facing, edge[0], at, low, high), across)
+            for facing, edge, at, low, high, across in facings
+            if high > low and facing[axis] == 0
+        ]
+        for group in touching_sets(stretches):
+            bounds = around([box for box, _ in group])
+            markers += group * (bounds[axis + 2] - bounds[axis] > run)
     return markers
 
 
@@ -111,14 +128,19 @@ def touch(a, b):
     return a[0] <= b[2] and b[0] <= a[2] and a[1] <= b[3] and b[1] <= a[3]
 
 
-def faults_of(markers):
-    """(distance, bounds) of each set of markers that touch, the worst first."""
-    left, faults = set(markers), []
+def touching_sets(markers):
+    left = set(markers)
     while left:
         reached = [left.pop()]
         for box, _ in reached:
             touching = {marker for marker in left if touch(marker[0], box)}
             left -= touching
             reached += touching
-        faults.append((min(distance for _, distance in reached), around([box for box, _ in reached])))
-    return sorted(faults)
+        yield reached
+
+
+def faults_of(markers):
+    """(distance, bounds) of each set of markers that touch, the worst first."""
+    return sorted(
+        (min(distance for _, distance in group), around([box for box, _ in group])) for group in touching_sets(markers)
+    )

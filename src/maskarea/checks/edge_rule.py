@@ -16,10 +16,11 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.request.request import COORDINATE_LIMIT
-from maskarea.spacing.measures import FaultRecord, Measure
+from maskarea.spacing.measures import RIGHT_ANGLE, FaultRecord, Measure
 from maskarea.tiling.job import LayerMask
 
 SCOPE_KEYS = ("except", "within")
+_LENIENT_ANGLE = Fraction(80)  # passes a square corner whose vertices were rounded
 _DIGITS = 6  # of a distance that is no whole number of units
 
 
@@ -41,6 +42,22 @@ class EdgeCheck(Rule):
             raise self.table.wrong(key, "a length in µm above 0")
         self.lengths = (*self.lengths, value or Fraction(0))
         return value or Fraction(0)
+
+    def read_angle_limit(self) -> None:
+        self._angle_limit = self.table.number("angle_limit")
+        if self._angle_limit is not None and not 0 < self._angle_limit <= RIGHT_ANGLE:
+            raise self.table.wrong("angle_limit", "an angle in degrees above 0 and at most 90")
+
+    def angle_limit(self, cell_check: CellCheck, layer: str) -> Fraction:
+        """Decks for wiring take every corner under a right angle as a fault, so a technology's rules for it do too."""
+        if self._angle_limit is not None:
+            return self._angle_limit
+        if self.from_technology and (tech := cell_check.tech):
+            wiring = [level.layer for level in tech.levels] + [each.fill for each in tech.fill]
+            keys = set(cell_check.catalog.resolve(layer).keys)
+            if any(keys.intersection(cell_check.catalog.resolve(each).keys) for each in wiring):
+                return RIGHT_ANGLE
+        return _LENIENT_ANGLE
 
     @abstractmethod
     def measures(self, cell_check: CellCheck) -> dict[str, Measure]:

@@ -12,9 +12,15 @@ from maskarea.base.geometry cimport (
 )
 
 include "axis_edges.pxi"
+include "turned_boxes.pxi"
 include "faults.pxi"
 include "axis_pairs.pxi"
+include "edge_parts.pxi"
+include "sight.pxi"
+include "tips.pxi"
 include "slanted_pairs.pxi"
+include "exposed.pxi"
+include "runs.pxi"
 include "enclosure.pxi"
 include "cuts.pxi"
 include "off_grid.pxi"

@@ -15,11 +15,14 @@ cdef enum:
 
 cdef struct GapLimit:
     Coord limit
-    Coord run  # edges count only if they share a longer stretch; or -1
+    Coord run  # edges count only if they run side by side for longer; or -1
+    double cosine  # of the angle limit
     double slack  # by which a slanted edge may miss the limit
     bint inverted[2]  # for each mask, whether its complement is meant
     bint within_one  # the two are one mask
-    bint exposed_only  # the first mask counts only along the second's outline. Any end of such a stretch is a corner.
+    # The first mask counts only along the second's outline, and any end of such a stretch is a corner.
+    # In a run all its edges count, or a small bump on one would end the run.
+    bint exposed_only
 
 # Two edges across one axis. The gap leads from `near` towards higher coordinates.
 cdef struct Facing:
@@ -172,7 +175,7 @@ cdef int mark_axis_gaps(
     find_facings(sweep, first, second, gap)
     for index in range(sweep.facings.size()):
         facing, box = &sweep.facings[index], between(&sweep.facings[index])
-        if gap.run >= 0 and shared_length(facing) <= gap.run:
+        if gap.run >= 0 and shared_length(facing) <= 0:
             continue
         if shared_length(facing) > 0 or gap.exposed_only:
             mark_facing(faults, facing, gap.limit, window)

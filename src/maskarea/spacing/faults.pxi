@@ -6,7 +6,8 @@ both halves, and they touch.
 """
 
 from maskarea.base.growing cimport push
-from maskarea.sweep.boxes._native cimport Pair, PairSweep, stream_pairs_among
+from maskarea.sweep.boxes._native cimport Pair, PairSweep, Receiver, stream_pairs_among
+from maskarea.tiling._native cimport offset_between
 from maskarea.trees.union_find cimport number_sets, separate, unite
 
 # Lengths closer than this are equal. Crossings of slanted edges are rounded, and tiles see different ends of an edge.
@@ -159,6 +160,7 @@ cdef bint is_worse(const EdgeFault& a, const EdgeFault& b) noexcept nogil:
 
 cdef struct Gathering:
     const Marker* markers
+    const EdgeFault* faults
     int32_t* parents  # of the faults
 
 
@@ -174,18 +176,29 @@ cdef int unite_touching(void* context, const Pair* pairs, size_t count) except -
     return 0
 
 
-cdef int merge_touching(PairSweep* sweep, FaultSet* faults) except -1 nogil:
+cdef int number_touching(
+    PairSweep* sweep, const FaultSet* faults, Receiver unite_pairs, vector[int32_t]* numbers
+) except -1 nogil:
+    """Number the sets of faults that `unite_pairs` makes, given the markers that may touch."""
+    cdef vector[Point] offsets
     cdef vector[Box] boxes
+    cdef size_t index
+    for index in range(faults.markers.size()):
+        offsets.push_back(offset_between(faults.markers[index].corners[0], faults.markers[index].corners[1]))
+    cdef Point axis = best_axis(&offsets)
+    for index in range(faults.markers.size()):
+        boxes.push_back(turned_box(faults.markers[index].corners, 4, axis, 1))
+    separate(numbers, faults.open.size())
+    cdef Gathering gathering = Gathering(faults.markers.data(), faults.open.data(), numbers.data())
+    stream_pairs_among(sweep, boxes.data(), boxes.size(), unite_pairs, &gathering)
+    number_sets(numbers)
+    return 0
+
+
+cdef int merge_touching(PairSweep* sweep, FaultSet* faults) except -1 nogil:
     cdef vector[int32_t] numbers
     cdef size_t index, count = 0
-    cdef Box box
-    for index in range(faults.markers.size()):
-        box = marker_box(&faults.markers[index])
-        boxes.push_back(make_box(box.x1, box.y1, box.x2 + 1, box.y2 + 1))  # the sweep needs area
-    separate(&numbers, faults.open.size())
-    cdef Gathering gathering = Gathering(faults.markers.data(), numbers.data())
-    stream_pairs_among(sweep, boxes.data(), boxes.size(), unite_touching, &gathering)
-    number_sets(&numbers)
+    number_touching(sweep, faults, unite_touching, &numbers)
     for index in range(numbers.size()):
         if <size_t>numbers[index] == count:
             faults.open[count] = faults.open[index]

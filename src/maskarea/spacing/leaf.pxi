@@ -77,6 +77,11 @@ cdef int mark_box_overlaps(SpacingLeaf* leaf, int operator, FaultSet* faults) ex
     return boxes != NULL
 
 
+cdef inline Box gap_window(const SpacingLeaf* leaf, GapLimit gap) noexcept nogil:
+    """Where markers are wanted. Those outside the window can make a run long."""
+    return leaf.window if gap.run < 0 else leaf.frame
+
+
 cdef int mark_axis_faults(
     SpacingLeaf* leaf, const CompiledMeasure* measure, AxisEdges* first, AxisEdges* second, FaultSet* faults
 ) except -1 nogil:
@@ -84,9 +89,9 @@ cdef int mark_axis_faults(
     cdef int side
     if measure.grid:
         return mark_edges_off_grid(first, measure.grid, leaf.window, faults)
-    for side in range(4 if gap.exposed_only else 0):
+    for side in range(4 if gap.exposed_only and gap.run < 0 else 0):
         keep_shared(&first.sides[side], &second.sides[side])
-    mark_axis_gaps(&leaf.facing, first, second, gap, leaf.window, faults)
+    mark_axis_gaps(&leaf.facing, first, second, gap, gap_window(leaf, gap), faults)
     gap.limit = measure.end_cap
     return mark_end_caps(&leaf.facing, first, second, gap, measure.end_cap_beside, leaf.window, faults)
 
@@ -123,6 +128,8 @@ cdef int mark_among_boxes(SpacingLeaf* leaf, const CompiledMeasure* measure, Fau
         mark_axis_faults(leaf, measure, &leaf.edges[0], edges_of(leaf, measure.planes[1]), faults)
     else:
         mark_axis_faults(leaf, measure, edges_of(leaf, measure.planes[0]), edges_of(leaf, measure.planes[1]), faults)
+    if measure.gap.run >= 0:
+        keep_long_runs(&leaf.facing.pairs, faults, measure.gap.run, leaf.window)
     if measure.overlap == AND:
         leaf.two[0].boxes, leaf.two[1].boxes = first[0], second[0]
     return mark_box_overlaps(leaf, measure.overlap, faults) if measure.overlap else 1

@@ -8,6 +8,7 @@ from maskarea.base.units import Bounds
 from maskarea.tiling.job import LayerMask
 
 EdgeEnds = tuple[float, float, float, float]  # from (x, y) to (x, y)
+RIGHT_ANGLE = Fraction(90)
 _ZERO = Fraction(0)
 
 
@@ -19,6 +20,7 @@ class Measure(NamedTuple):
     limit: Fraction = _ZERO
     inverted: tuple[bool, bool] = (False, False)  # for each, whether the gap is inside it
     slack: Fraction = _ZERO  # by which a slanted edge may miss the limit
+    angle_limit: Fraction = RIGHT_ANGLE  # edges count only if they are fewer degrees from parallel
     run: Fraction | None = None  # edges count only where they run side by side for longer
     exposed_only: bool = False  # the first mask counts only along the outline of the second
     overlap: Operator | None = None  # what this gives of the two is a fault as well

@@ -30,15 +30,34 @@ cdef int load_trapezoids(SpacingLeaf* leaf, const Program* program, vector[Trape
     return 1
 
 
+cdef int join_planes(SpacingLeaf* leaf, const CompiledMeasure* measure, int operator, Program* out) except -1 nogil:
+    cdef const Program* program
+    cdef int which
+    for which in range(2):
+        program = &leaf.programs[0][measure.planes[which]]
+        out.insert(out.end(), program.data(), program.data() + program.size())
+    out.push_back(ProgramStep(operator, 0, 0))
+    return 0
+
+
+cdef int load_wide_edges(SpacingLeaf* leaf, const CompiledMeasure* measure, vector[MaskEdge]* edges) except -1 nogil:
+    """Shrinking and growing squares off a chamfer, so the wide part is cut back to the layer."""
+    cdef Program program
+    cdef Rings rings
+    join_planes(leaf, measure, AND, &program)
+    if not find_program_rings(leaf.sweeps, &program, leaf.operands.data(), leaf.frame, leaf.most, &rings):
+        return 0
+    link_edges(&rings, leaf.frame, False, edges)
+    return 1
+
+
 cdef int mark_slanted_overlaps(SpacingLeaf* leaf, const CompiledMeasure* measure, FaultSet* faults) except -1 nogil:
-    cdef Program program = leaf.programs[0][measure.planes[0]]
-    cdef const Program* second = &leaf.programs[0][measure.planes[1]]
+    cdef Program program
     cdef vector[Trapezoid] trapezoids
     cdef Marker marker
     cdef size_t index
     cdef int corner
-    program.insert(program.end(), second.data(), second.data() + second.size())
-    program.push_back(ProgramStep(measure.overlap, 0, 0))
+    join_planes(leaf, measure, measure.overlap, &program)
     if not load_trapezoids(leaf, &program, &trapezoids):
         return 0
     for index in range(trapezoids.size()):
@@ -52,21 +71,27 @@ cdef int mark_slanted_overlaps(SpacingLeaf* leaf, const CompiledMeasure* measure
 
 cdef int mark_among_outlines(SpacingLeaf* leaf, const CompiledMeasure* measure, FaultSet* faults) except -1 nogil:
     cdef vector[MaskEdge] edges[2]
+    cdef GapLimit gap = measure.gap
     cdef int which
     for which in range(2):
         if not load_rings(leaf, measure.planes[which]):
             return 0
         if leaf.planes[measure.planes[0]].rings.edges.empty():
             return 1
-        link_edges(&leaf.planes[measure.planes[which]].rings, leaf.frame, measure.gap.inverted[which], &edges[which])
-        take_axis_edges(&edges[which], measure.gap.inverted[which], &leaf.edges[which])
+        if which == 1 or not gap.exposed_only:
+            link_edges(&leaf.planes[measure.planes[which]].rings, leaf.frame, gap.inverted[which], &edges[which])
+        elif not load_wide_edges(leaf, measure, &edges[0]):
+            return 0
+        take_axis_edges(&edges[which], gap.inverted[which], &leaf.edges[which])
     mark_axis_faults(leaf, measure, &leaf.edges[0], &leaf.edges[1], faults)
     if measure.grid:
         mark_corners_off_grid(&edges[0], measure.grid, leaf.window, faults)
-    if measure.gap.exposed_only:
+    if gap.exposed_only and gap.run < 0:
         keep_exposed(&leaf.facing, &edges[0], &edges[1])
-    if measure.gap.limit:
-        mark_slanted_gaps(&leaf.facing, &edges[0], &edges[1], measure.gap, leaf.window, faults)
+    if gap.limit:
+        mark_slanted_gaps(&leaf.facing, &edges[0], &edges[1], gap, gap_window(leaf, gap), faults)
+    if gap.run >= 0:
+        keep_long_runs(&leaf.facing.pairs, faults, gap.run, leaf.window)
     return mark_slanted_overlaps(leaf, measure, faults) if measure.overlap else 1
 
 

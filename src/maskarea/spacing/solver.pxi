@@ -55,6 +55,7 @@ cdef CompiledMeasure compiled(object measure, object measures, list planes) exce
     out.planes[0], out.planes[1] = planes.index(measure.first), planes.index(second)
     out.gap.limit, out.gap.slack = int(2 * measure.limit), 2 * measure.slack
     out.gap.run = -1 if measure.run is None else int(2 * measure.run)
+    out.gap.cosine = cos(float(measure.angle_limit) / 90 * M_PI_2)
     out.gap.inverted[0], out.gap.inverted[1] = measure.inverted
     out.gap.within_one, out.gap.exposed_only = measure.second is None, measure.exposed_only
     out.overlap, out.grid = measure.overlap or 0, int(2 * measure.grid)

@@ -12,12 +12,13 @@ from maskarea.spacing.measures import Measure
 
 
 class SpaceCheck(EdgeCheck):
-    KEYS = ("layer", "min", "other", "may_overlap", "wider_than", "longer_than", *SCOPE_KEYS)
+    KEYS = ("layer", "min", "other", "may_overlap", "wider_than", "longer_than", "angle_limit", *SCOPE_KEYS)
 
     def read(self, table: Table) -> None:
         super().read(table)
         table.require("layer", "min")
         self.layer, self.limit = table.required_text("layer"), self.length("min")
+        self.read_angle_limit()
         self.other, self.may_overlap = table.text("other"), table.flag("may_overlap")
         self.wide, self.run = self.length("wider_than"), self.length("longer_than")
         self.lengths = (*self.lengths, self.wide / 2)
@@ -34,7 +35,8 @@ class SpaceCheck(EdgeCheck):
 
     def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
         mask, grid = cell_check.required_mask(self, self.layer), cell_check.request.grid
-        measure = Measure(mask, limit=self.limit / grid, run=self.run / grid or None)
+        angle = self.angle_limit(cell_check, self.layer)
+        measure = Measure(mask, limit=self.limit / grid, angle_limit=angle, run=self.run / grid or None)
         if self.other:
             other = cell_check.required_mask(self, self.other)
             measure = measure._replace(second=other, overlap=None if self.may_overlap else Operator.AND)

@@ -11,16 +11,18 @@ from maskarea.spacing.measures import Measure
 
 
 class WidthCheck(EdgeCheck):
-    KEYS = ("layer", "min", *SCOPE_KEYS)
+    KEYS = ("layer", "min", "angle_limit", *SCOPE_KEYS)
 
     def read(self, table: Table) -> None:
         super().read(table)
         table.require("layer", "min")
         self.layer, self.limit = table.required_text("layer"), self.length("min")
+        self.read_angle_limit()
 
     def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
         mask = cell_check.required_mask(self, self.layer)
-        return {self.layer: Measure(mask, limit=self.limit / cell_check.request.grid, inverted=(True, True))}
+        limit, angle = self.limit / cell_check.request.grid, self.angle_limit(cell_check, self.layer)
+        return {self.layer: Measure(mask, limit=limit, inverted=(True, True), angle_limit=angle)}
 
     def demand(self) -> str:
         return f"narrower than {limit_microns(self.limit)}"
