@@ -3,6 +3,7 @@
 import copy
 import random
 
+import gdstk
 import pytest
 from support.designs import Design, Drawing, random_logic
 from support.spice_styles import SpiceWriter
@@ -47,3 +48,13 @@ def test_a_device_among_the_cells_is_not_passed_over(compared, line):
     text = design.spice().removesuffix(".ends\n") + f"{line}\n.ends\n"
     with pytest.raises(maskarea.MaskareaError, match=rf"line \d+: {line.split()[0]} is "):
         compared(Drawing(design, rng).library(), text)
+
+
+def test_a_macro_of_undefined_cells_with_sizes_is_no_box(compared):
+    design = Design(ports=["a", "y"], name="macro")
+    design.add("lib_inv", "a", "y")
+    library = Drawing(design, random.Random(0)).library()
+    library.new_cell("top").add(gdstk.Reference(library["macro"]))
+    text = ".subckt macro a y\nX1 y a lib_inv w=1\n.ends\n.subckt top\nXm a y macro\n.ends\n"
+    with pytest.raises(maskarea.ReadError, match="line 2: lib_inv is a cell of the layout, but its subcircuit is"):
+        compared(library, text)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from maskarea.base.source_line import SourceLine
 
+MODEL_NAME = re.compile(r"fd_pr__|(?:^|_)(?:[np](?:fet|mos|ch)|res|cap|npn|pnp)(?![a-z])", re.IGNORECASE)
 _KINDS = {
     **dict.fromkeys("mqj", "a transistor"),
     **{"r": "a resistor", "c": "a capacitor", "l": "an inductor", "d": "a diode", "v": "a source", "i": "a source"},
@@ -32,6 +34,11 @@ class Device(NamedTuple):
     parameters: Mapping[str, float]
     multiplier: float
     place: SourceLine
+
+    @property
+    def has_model_name(self) -> bool:
+        """Its model is named as those of transistors, resistors and capacitors are."""
+        return MODEL_NAME.search(self.model) is not None
 
     @property
     def description(self) -> str:

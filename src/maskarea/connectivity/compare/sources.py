@@ -64,6 +64,7 @@ def with_modules(extractor: Extractor, modules: Design, top: Module, equations: 
         raise _no_devices(device)
     if not netlist.instance_names and netlist.devices:
         raise _no_devices(netlist.devices[0])
+    _refuse_cells_taken_for_devices(tree, library)
     unknown = _unknown_cells(setup, library, names, modules, netlist)
 
     # A labelled cell that is no leaf is opened if it holds any, and otherwise is an instance too.
@@ -125,6 +126,18 @@ def _unknown_cells(setup: Setup, library: CellLibrary, names: CellNames, modules
         else:
             unknown.add(kind.cell)
     return unknown
+
+
+def _refuse_cells_taken_for_devices(tree: ModuleTree, library: CellLibrary) -> None:
+    """An X line with a size reads as a device if its cell is not defined. A macro of such lines must not be a box."""
+    placed = {cell.name.lower() for cell in library.cells.values() if cell.pins}
+    leaves = {tree.modules.callee(use) for module in tree.opened for use in module.uses}
+    for device in (each for leaf in leaves if leaf for each in leaf.devices if each.letter == "x"):
+        if not device.has_model_name and device.model.lower() in placed:
+            raise device.place.fault(
+                f"{device.model} is a cell of the layout, but its subcircuit is missing, so the order of its pins is "
+                "unknown. Name the file that defines it too."
+            )
 
 
 def _no_devices(device: Device) -> ReadError:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Container
 from typing import NamedTuple
 
 from maskarea.base.source_line import SourceLine
+from maskarea.circuit.device import MODEL_NAME
 from maskarea.formats.netlists.spice.values import Parameters, is_value
 
 # The least and most terminals. N is a compiled model of ngspice.
@@ -17,7 +17,6 @@ TERMINALS = {
 SIMULATOR_ELEMENTS = frozenset("befghkstw")  # controlled sources, couplings, switches and lines
 
 _PASSIVES = "rcl"
-_MODEL_NAME = re.compile(r"fd_pr__|(?:^|_)(?:[np](?:fet|mos|ch)|res|cap|npn|pnp)(?![a-z])", re.IGNORECASE)
 _SIZES = frozenset(("w", "l", "width", "length", "r_width", "r_length", "c_width", "c_length", "a", "area", "pj"))
 
 
@@ -29,7 +28,7 @@ class DeviceLine(NamedTuple):
 
 def is_model(name: str, settings: dict[str, str]) -> bool:
     """Whether an X line that calls no subcircuit is a device, and not a cell whose definition is missing."""
-    return not _SIZES.isdisjoint(settings) or _MODEL_NAME.search(name) is not None
+    return not _SIZES.isdisjoint(settings) or MODEL_NAME.search(name) is not None
 
 
 def device_line(
