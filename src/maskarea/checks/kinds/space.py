@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import ClassVar
 
 from maskarea.base.expression import Operator
 from maskarea.base.toml_tables import Table
@@ -12,7 +13,16 @@ from maskarea.spacing.measures import Measure
 
 
 class SpaceCheck(EdgeCheck):
-    KEYS = ("layer", "min", "other", "may_overlap", "wider_than", "longer_than", "angle_limit", *SCOPE_KEYS)
+    KEYS: ClassVar[tuple[str, ...]] = (
+        "layer",
+        "min",
+        "other",
+        "may_overlap",
+        "wider_than",
+        "longer_than",
+        "angle_limit",
+        *SCOPE_KEYS,
+    )
 
     def read(self, table: Table) -> None:
         super().read(table)
