@@ -117,6 +117,14 @@ def test_a_netlist_replaces_a_model_of_the_same_name(flat, step):
     assert flat(module("sub s(y);"), *subs[::step]) == {"s/g": ("gate", {"A": "y"})}
 
 
+def test_two_models_of_one_cell_stay_a_model_if_their_ports_agree(tmp_path):
+    for other, is_model in [("y, a", True), ("a, y", False)]:
+        models = "module inv(inout y, a); not (y, a); endmodule "
+        models += f"module inv(inout {other}); f g(.y); not (y, a); endmodule"
+        (tmp_path / "n.v").write_text(models)
+        assert read_design([tmp_path / "n.v"]).modules["inv"].is_model == is_model
+
+
 def test_an_array_of_tran_joins_two_buses(flat):
     assert flat(module("wire [0:3] w; tran t[3:0] (w, a); gate u(.A(w[1]));")) == {"u": ("gate", {"A": "a[2]"})}
 
@@ -165,6 +173,7 @@ def test_modules_in_several_files_are_opened_and_boxes_are_not(flat):
         (* blackbox *) module ram(input [0:1] D); always @(D) ; reg [63:0] words [0:1<<24]; endmodule
         `delay_mode_path `suppress_faults `default_decay_time infinite
         primitive flip(output y, input a); table 0 : 1; 1 : 0; endtable endprimitive
+        `timescale 1ns / 1ps
         `celldefine
         module inv(Y, A); output Y; input A; flip #`UNIT_DELAY (Y, A); specify (A => Y) = 1; endspecify endmodule
         `endcelldefine

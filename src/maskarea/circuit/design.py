@@ -31,6 +31,9 @@ class Design:
             self.modules[known.name if known else module.name] = module
             if not module.is_spice:
                 self._headers[module.name] = module
+        elif module.is_model and known.is_model and _bits(module) == _bits(known):
+            # The one with more instances may be a netlist with a behavioural line, which must not pass as a model.
+            self.modules[known.name] = max(known, module, key=lambda each: len(each.instance_names))
         elif module.has_body and module.is_model == known.is_model and _body(module) != _body(known):
             error = module.place.fault(f"{module.name} is defined again, and differently from {known.place}.")
             if module.is_of_devices and known.is_of_devices:
@@ -79,6 +82,10 @@ class Design:
             f"no module is named after the layout's cell {cell}, so this may be the netlist of another design. "
             f"If it is not, choose the top module with --module: {listed([each.name for each in tops], 5)}."
         )
+
+
+def _bits(module: Module) -> list[tuple[str, ...]]:
+    return [port.bits for port in module.ports.values()]
 
 
 def _body(module: Module) -> tuple[object, ...]:

@@ -34,7 +34,8 @@ _ALSO_ERRORS = {
     *(Diags.ProtectedEnvelope, Diags.Redefinition, Diags.RedefinitionDifferentType, Diags.ParameterDoesNotExist),
     *(Diags.DuplicateDefparam, Diags.RangeSelectReversed),
 }
-_NO_ERRORS = {Diags.MissingPortIODeclaration}  # the wiring is clear without a port's direction
+# These are about directions and timing, which do not change the wiring.
+_NO_ERRORS = {Diags.MissingPortIODeclaration, Diags.MissingTimeScale, Diags.IfNoneEdgeSensitive}
 _LIMITS = {
     Diags.ExceededMaxIncludeDepth: f"files include each other over {_MOST_INCLUDES} deep",
     Diags.ParseTreeTooDeep: f"brackets or blocks nest over {_MOST_NESTING} deep",
