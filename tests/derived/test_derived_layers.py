@@ -146,3 +146,33 @@ def test_deep_nesting_is_refused(transistor, tmp_path):
 def test_a_faulty_call_is_refused_with_its_cause(transistor, expression, cause):
     with pytest.raises(maskarea.RequestError, match=cause):
         areas(transistor, expression)
+
+
+def test_a_stack_level_may_choose_pieces(tmp_path):
+    """Three wires in a row, of which only the middle one has no marker."""
+    wires = [streams.box(x, 0, x + 10, 2) for x in (0, 20, 40)]
+    bridges = [streams.box(x, 0, x + 14, 2, 2) for x in (8, 28)]
+    markers = [streams.box(x, 0, x + 1, 1, 3) for x in (0, 49)]
+    (path := tmp_path / "a.gds").write_bytes(streams.gdsii(streams.cell("TOP", *wires, *bridges, *markers)))
+    for level, nets in ("touching(1/0, 3/0, ..1)", 1), ("touching(1/0, 3/0)", 2), ("1/0 & box() - holes(3/0)", 1):
+        stack = f"{level},2/0,9/0"
+        assert maskarea.nets(path, stack=stack).net_count == nets
+        ends = "1/0@0.001,0.001", "1/0@0.049,0.001"
+        assert maskarea.trace(path, *ends, stack=stack).connected == (nets == 1)
+    with pytest.raises(maskarea.RequestError, match="cannot be made of box"):
+        maskarea.trace(path, *ends, stack="extents(1/0),2/0,9/0")
+    with pytest.raises(maskarea.RequestError, match="no drawn shapes of its own"):
+        maskarea.overlaps(path, layers="squares(1/0)")
+    assert maskarea.Mask.from_layout(path, "touching(1/0, 3/0)").area == pytest.approx(40e-6)
+
+
+@pytest.mark.parametrize(("contact", "faulty"), [("corner", 1), ("edge", 2)])
+def test_min_area_exempts_just_the_pieces_that_touch_the_marker(tmp_path, contact, faulty):
+    """Markers lie on the first piece, beside the second, and at a corner of the third."""
+    pieces = [streams.box(x, 0, x + 2, 2) for x in (0, 10, 20, 30)]
+    markers = [streams.box(x, y, x + 1, y + 1, 2) for x, y in ((0, 0), (12, 0), (22, 2), (50, 50))]
+    (path := tmp_path / "a.gds").write_bytes(streams.gdsii(streams.cell("TOP", *pieces, *markers)))
+    rule = f'name = "small", kind = "min-area", min = 1, exempt = "2/0", contact = "{contact}"'
+    (tech := tmp_path / "tech.toml").write_text(f'rule = [{{ {rule}, layer = "rectangles(1/0)" }}]')
+    [found] = maskarea.check(path, tech=tech).rules
+    assert found.finding_count == faulty

@@ -1,10 +1,12 @@
 """The operators on whole pieces against painted grids and exact outlines, in tiles far smaller than the pieces."""
 
+import math
 import operator
 import random
 from fractions import Fraction
 from functools import partial
 
+import gdstk
 import pytest
 from support.convex import IN_AREA, IN_POINT, meeting, pieces_of, region_of
 from support.drawn import write_outlines
@@ -189,6 +191,38 @@ def test_slanted_pieces_are_chosen_whole_and_leave_no_slivers(tmp_path, monkeypa
     for found in summaries(monkeypatch, path, cases, Wants(contact="corner", listed=99)):
         for (text, areas), summary in zip(cases.items(), found, strict=True):
             assert sorted(float(piece.area) for piece in summary.largest) == pytest.approx(areas, abs=1e-4), text
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_slanted_cells_in_turned_arrays_give_what_their_flat_shapes_give(tmp_path, monkeypatch, seed):
+    rng, library = random.Random(seed), gdstk.Library(unit=1e-9, precision=1e-9)
+    leaf, top = library.new_cell("LEAF"), library.new_cell("TOP")
+    leaf.add(
+        *(gdstk.Polygon(random_convex(rng, 12, 7, 4), layer) for layer in (1, 1, 2)), gdstk.rectangle((0, 0), (3, 2), 2)
+    )
+    for turn in range(8):
+        origin, spacing = (rng.randrange(120), rng.randrange(120)), (rng.randint(6, 20), rng.randint(6, 20))
+        top.add(
+            gdstk.Reference(leaf, origin, turn * math.pi / 2, x_reflection=turn > 3, columns=3, rows=2, spacing=spacing)
+        )
+    spots = [
+        (200 + 22 * column + rng.randrange(9), 22 * row + rng.randrange(9)) for column in range(6) for row in range(6)
+    ]
+    top.add(*(gdstk.Reference(leaf, spot, rng.randrange(4) * math.pi / 2) for spot in spots))
+    library.write_gds(tmp_path / "a.gds")
+    top.flatten()
+    library.write_gds(tmp_path / "flat.gds")
+    cases = (
+        "touching(1/0, 2/0, 2..)",
+        "1/0 - overlapping(1/0, 2/0)",
+        "not_inside(2/0, extents(1/0))",
+        "holes(1/0 + 2/0)",
+    )
+    expected = [
+        each.area_um2 * 1e6 for each in maskarea.area(tmp_path / "flat.gds", layers=cases, cell="TOP").layers.values()
+    ]
+    for found in summaries(monkeypatch, tmp_path / "a.gds", cases, Wants()):
+        assert [float(summary.area) for summary in found] == pytest.approx(expected, abs=1e-3)
 
 
 def test_holes_extents_and_shapes_of_slanted_pieces(tmp_path, monkeypatch):

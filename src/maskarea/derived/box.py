@@ -1,4 +1,4 @@
-"""The simplest stored layer."""
+"""The simplest stored layers: a few given boxes."""
 
 from array import array
 from typing import Any
@@ -9,9 +9,12 @@ from maskarea.tiling.job import LayerMask, Operand
 
 
 def box_mask(bounds: Bounds) -> LayerMask:
-    """A mask that consists of one box."""
+    return boxes_mask(memoryview(array("d", (float(2 * side) for side in bounds))).cast("B").cast("d", (1, 4)))
+
+
+def boxes_mask(corners: Any) -> LayerMask:
+    """From rows of four doubles, in half units."""
     store = Store()
     cell, layer = store.new_cell("", Role.DEFINED), store.layer_index("box")
-    corners: Any = memoryview(array("d", (float(2 * side) for side in bounds))).cast("B").cast("d", (1, 4))
     add_boxes(store, cell, layer, corners)
     return LayerMask.of(Operand(store, cell, (layer,)))

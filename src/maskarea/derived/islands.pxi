@@ -14,7 +14,7 @@ cdef enum:
 cdef struct Island:
     Box bounds
     size_t items
-    bint has_instance
+    bint may_leave  # it has an instance, and nothing ties it to the leaf
     int32_t tile  # that its items go to
 
 
@@ -32,19 +32,38 @@ cdef int list_bounds(const Tile* tile, vector[Box]* bounds) except -1 nogil:
         cell = &tile.operands[operand]
         for index in range(cell.arrays.size()):
             bounds.push_back(array_bounds(&cell.arrays[index]))
+        for index in range(cell.outlines.ends.size()):
+            bounds.push_back(outline_box(&cell.outlines, index))
     for index in range(bounds.size()):
         bounds[0][index] = widened(bounds[0][index], tile.halo)
     return movable
+
+
+cdef int drop_entangled(vector[Island]* islands) except -1 nogil:
+    """A stencil may fill the bounds of its piece, so among slanted shapes an island's bounds must hold nothing else."""
+    cdef ComponentSweep sweep
+    cdef vector[Box] bounds
+    cdef vector[int32_t] sizes
+    cdef size_t index
+    for index in range(islands.size()):
+        bounds.push_back(widened(islands[0][index].bounds, 1))
+    sweep_components(&sweep, bounds.data(), bounds.size(), True)
+    sizes.resize(sweep.areas.size())
+    for index in range(bounds.size()):
+        sizes[sweep.labels[index]] += 1
+    for index in range(bounds.size()):
+        islands[0][index].may_leave &= sizes[sweep.labels[index]] == 1
+    return 0
 
 
 cdef int find_islands(ComponentSweep* sweep, const Tile* tile, vector[Island]* islands) except -1 nogil:
     """One for each label that the sweep leaves on the bounds. None if the search would not pay."""
     cdef vector[Box] bounds
     cdef Island* island
+    cdef bint is_slanted = False
     cdef size_t operand, index, at = 0, boxes = 0, instances = 0
     for operand in range(tile.operands.size()):
-        if tile.operands[operand].slanted:  # a stencil must know all the pieces around it
-            return 0
+        is_slanted |= tile.operands[operand].slanted
         boxes += tile.operands[operand].boxes.size()
         instances += tile.operands[operand].instances.size()
     if instances < 2 or boxes > BOXES_PER_INSTANCE * instances:
@@ -61,9 +80,9 @@ cdef int find_islands(ComponentSweep* sweep, const Tile* tile, vector[Island]* i
     for operand in range(tile.operands.size()):
         at += tile.operands[operand].boxes.size()
         for index in range(tile.operands[operand].instances.size()):
-            islands[0][sweep.labels[at]].has_instance = True
+            islands[0][sweep.labels[at]].may_leave = True
             at += 1
-    return 0
+    return drop_entangled(islands) if is_slanted else 0
 
 
 cdef int part_islands(ComponentSweep* sweep, const Tile* tile, vector[Tile]* tiles) except -1 nogil:
@@ -76,7 +95,7 @@ cdef int part_islands(ComponentSweep* sweep, const Tile* tile, vector[Tile]* til
     for index in range(islands.size()):
         island = &islands[index]
         island.bounds = widened(island.bounds, 1)
-        if island.has_instance and island.items <= MOST_ISLAND_ITEMS and contains(tile.window, island.bounds):
+        if island.may_leave and island.items <= MOST_ISLAND_ITEMS and contains(tile.window, island.bounds):
             island.tile, count = count, count + 1
     if count == 1:
         return 0
@@ -93,4 +112,5 @@ cdef int part_islands(ComponentSweep* sweep, const Tile* tile, vector[Tile]* til
             tiles[0][islands[sweep.labels[at]].tile].operands[operand].instances.push_back(cell.instances[index])
             at += 1
         tiles[0][0].operands[operand].arrays = cell.arrays
+        tiles[0][0].operands[operand].outlines = cell.outlines
     return 0

@@ -15,6 +15,7 @@ from maskarea.base.geometry cimport (
 )
 
 include "parts.pxi"
+include "mask_parts.pxi"
 include "graph.pxi"
 include "closest.pxi"
 include "overlaps.pxi"

@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import RequestError
-from maskarea.base.expression import Operator
 from maskarea.base.names import meant
 from maskarea.base.numbers import point_text
 from maskarea.base.suggest import did_you_mean, listed
-from maskarea.drawn._native import Network, Parts, Side
-from maskarea.request.request import COORDINATE_LIMIT
-from maskarea.tech.expression import CELL_BOX
+from maskarea.drawn._native import Network, Side
+from maskarea.drawn.levels import parts_of_levels
 from maskarea.tech.labels import labels_of
-from maskarea.tech.layers import LayerExpression
 
 if TYPE_CHECKING:
     from maskarea.base.arrays import Floats
@@ -78,28 +74,6 @@ def _unknown_label(drawn_cell: DrawnCell, text: str, names: set[str]) -> Request
     )
 
 
-def _sized(dbu: Fraction, node: LayerExpression, parts: Parts) -> Parts:
-    halves = 2 * node.length / dbu
-    fits = (CELL_BOX,) not in node.operands and halves.denominator == 1 and halves < COORDINATE_LIMIT
-    if fits and (sized := parts.sized(int(halves if node.operator == Operator.GROW else -halves))) is not None:
-        return sized
-    raise RequestError(
-        "a trace follows drawn shapes, so its stack cannot use box(), and can grow or shrink only shapes without "
-        "slanted edges, by multiples of half the database unit. `maskarea nets` has no such limit."
-    )
-
-
-def _combined(dbu: Fraction, node: LayerExpression, first: Parts, second: Parts | None = None) -> Parts:
-    """What `a - b` and `a & b` leave belongs to the shapes of `a`: `b` is only a stencil."""
-    if second is None:
-        return _sized(dbu, node, first)
-    if node.operator == Operator.OR:
-        return first + second
-    if node.operator == Operator.XOR:
-        return first.clipped(second, Operator.NOT) + second.clipped(first, Operator.NOT)
-    return first.clipped(second, node.operator)
-
-
 class Conductors:
     """`drawn` has the shapes on the stack's layers, and `levels` the parts that each level's expression leaves."""
 
@@ -110,7 +84,7 @@ class Conductors:
         self.drawn_cell, self.stack = drawn_cell, stack
         walker = drawn_cell.walker(key for choice in stack.choices for key in choice.keys)
         [self.drawn] = drawn_cell.run([walker.shapes if near is None else partial(walker.shapes_near, near)], (0, 0.15))
-        self.levels = self._evaluated()
+        self.levels = parts_of_levels(drawn_cell, self.drawn, stack.choices, near)
         self._contact = contact
         self.network = self._joined()
         self._cut_layers = {
@@ -132,15 +106,6 @@ class Conductors:
         network = Network(self.levels, joins, self._contact == "corner")
         self.drawn_cell.run((partial(network.find_contacts, join) for join in range(len(joins))), (0.35, 0.85))
         return network
-
-    def _evaluated(self) -> list[Parts]:
-        run, choices = self.drawn_cell.run, self.stack.choices
-        operands = list(dict.fromkeys(operand for choice in choices for operand in choice.operands))
-        cut = run((partial(Parts.of, self.drawn, self.drawn_cell.indices(keys)) for keys in operands), (0.15, 0.25))
-        parts = dict(zip(operands, cut, strict=True))
-        combined = partial(_combined, self.drawn_cell.cell.dbu)
-        jobs = (partial(choice.expression.evaluate, parts.__getitem__, combined) for choice in choices)
-        return run(jobs, (0.25, 0.35))
 
     def parts_at(self, end: End) -> tuple[list[tuple[int, int]], list[str]]:
         """Each (level, part) under an end, and a warning if some of its labels touch no conductor."""

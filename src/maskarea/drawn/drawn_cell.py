@@ -40,6 +40,7 @@ class DrawnCell:
         self.source = layout.source
         self.cell = select_cell(layout, cell)
         self.request = Request([layout], [self.cell], scope)
+        self._layout = layout
         self._threads = scope.threads
         self._progress = scope.progress
         self._names = {choice.key: choice.name for choice in self.request.catalog.every_layer()}
@@ -51,10 +52,14 @@ class DrawnCell:
         for choice in choices:
             if any(node.children and node.operator != Operator.OR for node in choice.expression.nodes()):
                 raise RequestError(
-                    f"{choice.key} is made with -, &, ^, grow or shrink, so it has no drawn shapes of its own. "
+                    f"{choice.key} is made with -, &, ^ or a function, so it has no drawn shapes of its own. "
                     f"Ask for the layers that it is made of: {', '.join(choice.keys)}."
                 )
         return choices
+
+    def request_on_own_grid(self) -> Request:
+        """Its masks are in the units of the drawn shapes, whatever lengths the scope has."""
+        return Request([self._layout], [self.cell], Scope(threads=self._threads))
 
     def walker(self, keys: Iterable[str]) -> Walker:
         return Walker(self.cell, keys)

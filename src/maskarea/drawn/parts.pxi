@@ -1,4 +1,4 @@
-"""Cuts drawn shapes into parts, applies layer expressions to them, and finds the parts that meet.
+"""Cuts drawn shapes into parts, takes stencils from them, and finds the parts that meet.
 
 A part always knows its shape: after `diff - poly`, each source and drain still names the rectangle that it came from.
 Parts are easy to test: boxes, and trapezoids where an edge is slanted. Lengths are in half units.
@@ -32,7 +32,7 @@ cdef cppclass PartList:
     vector[PackedTrapezoid] trapezoids
     vector[Vertex] sides
 
-# Evaluates one Boolean operation on a few parts.
+# Cuts a few parts with a few others.
 cdef cppclass Clipper:
     vector[Box] boxes[2]  # by operand
     vector[Trapezoid] trapezoids[2]
@@ -301,18 +301,19 @@ cdef class Parts:
     def __len__(self):
         return self.list.bounds.size()
 
-    def __add__(self, Parts other not None):
-        cdef Parts made = Parts()
+    @staticmethod
+    def joined(lists):
+        cdef Parts made = Parts(), each
         cdef size_t part
-        with nogil:
-            for part in range(self.list.bounds.size()):
-                copy_part(&made.list, &self.list, part)
-            for part in range(other.list.bounds.size()):
-                copy_part(&made.list, &other.list, part)
+        if len(lists) == 1:
+            return lists[0]
+        for each in lists:
+            with nogil:
+                for part in range(each.list.bounds.size()):
+                    copy_part(&made.list, &each.list, part)
         return made
 
-    def clipped(self, Parts mask not None, int operator):
-        """What is left of each part under AND or NOT."""
+    def without(self, Parts mask not None):
         cdef Parts made = Parts()
         cdef vector[Pair] pairs
         cdef Clipper clipper
@@ -321,7 +322,7 @@ cdef class Parts:
             meeting_pairs(&self.list, &mask.list, IN_AREA, &pairs)
             sort(pairs.begin(), pairs.end(), pair_before)
         if pairs.empty():
-            return self if operator == NOT else made
+            return self
         with nogil:
             for part in range(self.list.bounds.size()):
                 if position < pairs.size() and <size_t>pairs[position].first == part:
@@ -329,26 +330,18 @@ cdef class Parts:
                     while position < pairs.size() and <size_t>pairs[position].first == part:
                         add_operand(&clipper, &mask.list, pairs[position].second, 1)
                         position += 1
-                    clip(&clipper, operator, self.list.shapes[part], &made.list)
-                elif operator == NOT:
+                    clip(&clipper, NOT, self.list.shapes[part], &made.list)
+                else:
                     copy_part(&made.list, &self.list, part)
         return made
 
-    def sized(self, Coord length):
-        """Grown, or with a negative length shrunk. None if some parts are slanted."""
+    def grown(self, Coord length):
+        """None if some parts are slanted."""
         cdef Parts made = Parts()
-        cdef Box bounds = no_box()
         cdef size_t part
-        if not self.list.trapezoids.empty():
-            return None
         for part in range(self.list.bounds.size()):
-            bounds = enclosing(bounds, self.list.bounds[part])
-            if length >= 0:
-                add_box(&made.list, widened(self.list.bounds[part], length), self.list.shapes[part])
-        if length >= 0 or self.list.bounds.empty():
-            return made
-        add_box(&made.list, widened(bounds, 1), -1)
-        return self.clipped(made.clipped(self, NOT).sized(-length), NOT)
+            add_box(&made.list, widened(self.list.bounds[part], length), self.list.shapes[part])
+        return made if self.list.trapezoids.empty() else None
 
     def chosen(self, const unsigned char[::1] flags, unsigned char flag):
         """The parts that have a flag."""

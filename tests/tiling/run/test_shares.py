@@ -151,6 +151,17 @@ def test_holes_and_trapezoids_need_the_shapes_here(client, tmp_path, moves):
     assert not moves
 
 
+def test_whole_pieces_are_chosen_here_and_measured_there(client, tmp_path, moves):
+    path = busy_top(tmp_path / "a.gds")
+    (tech := tmp_path / "tech.toml").write_text('[layers]\nmet = "touching(1/0, 2/0)"\nrest = "1/0 - met"')
+    for ask in (
+        partial(maskarea.components, path, layers=["rest", "met"], tech=tech),
+        partial(maskarea.density, path, layers="1/0", boundary="extents(2/0)", window=0.3),
+    ):
+        assert ask(client=client) == ask()
+    assert not moves
+
+
 def test_another_cell_is_read_whole_and_so_is_a_result_that_is_drawn(client, tmp_path, moves):
     path = busy_top(tmp_path / "a.gds")
     assert maskarea.area(path, cell="C0", client=client) == maskarea.area(path, cell="C0")

@@ -3,12 +3,11 @@
 from fractions import Fraction
 
 from maskarea.base.contact import Contact
+from maskarea.base.criteria import Criterion, Quantity
 from maskarea.base.errors import RequestError
-from maskarea.base.expression import Operator
 from maskarea.base.numbers import counted, number_text, to_do
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import LeastArea, Pieces
 from maskarea.checks.rule import Found, Judge
 from maskarea.request.request import MOST_LISTED
@@ -43,9 +42,11 @@ class MinAreaCheck(LeastArea):
         def judge_unmarked(wanted: int) -> Found:
             if not (every := judge(0)).total:
                 return every
-            total, findings = self._unmarked(cell_check, mask, marker, contact, wanted)
-            summary = f"{every.summary}, of which {every.total - total:,} touch {self.exempt} and are exempt"
-            return Found(summary, total, findings)
+            untouched = Criterion(Quantity.TOUCHING, opposite=True, contact=contact)
+            unmarked = cell_check.request.derived(cell_check.cell).chosen(untouched, mask, marker)
+            small = Pieces(cell_check, unmarked, contact, self.min)
+            summary = f"{every.summary}, of which {every.total - small.count:,} touch {self.exempt} and are exempt"
+            return Found(summary, small.count, self.findings(small, small.largest(wanted), "piece"))
 
         return judge_unmarked
 
@@ -63,21 +64,6 @@ class MinAreaCheck(LeastArea):
             return Found(summary, len(faulty), self.findings(small, faulty[:wanted], "piece"))
 
         return judge
-
-    def _unmarked(
-        self, cell_check: CellCheck, mask: LayerMask, marker: LayerMask, contact: Contact, wanted: int
-    ) -> tuple[int, list[Finding]]:
-        """United with the marker, a piece that touches it is no longer small, unless the marker is small too."""
-        small = Pieces(cell_check, mask.joined(Operator.OR, marker), contact, self.min)
-        if not Pieces(cell_check, marker, contact, self.min).count:
-            return small.count, self.findings(small, small.largest(wanted), "piece")
-        # A piece that is the same with the marker added and with it taken away does not touch it.
-        outside = Pieces(cell_check, mask.joined(Operator.NOT, marker), contact, self.min)
-        if max(small.count, outside.count) > MOST_LISTED:
-            raise RequestError(f"over {MOST_LISTED:,} pieces are small, and so are some of {self.exempt}.")
-        unchanged = {(piece.area, piece.bounds) for piece in outside.largest(MOST_LISTED)}
-        kept = [piece for piece in small.largest(MOST_LISTED) if (piece.area, piece.bounds) in unchanged]
-        return len(kept), self.findings(small, kept[:wanted], "piece")
 
     def advice(self, area: Fraction) -> str:
         return f"{to_do(float(self.min - area), 0)} or remove it"
