@@ -122,12 +122,13 @@ def _rebuilt(rows: Sequence[tuple[int, list[int], Fraction | int, Hashable]]) ->
 
 def shared_nodes(*roots: Expression[int]) -> dict[Expression[int], int]:
     """A number for each operation that these expressions use more than once."""
-    seen, shared = set(), {}
+    seen = set()
+    shared: dict[Expression[int], int] = {}
     for node in [*roots, *(child for each in Expression(Operator.OR, roots).nodes()[:-1] for child in each.children)]:
         if node in seen and not node.is_leaf:
-            shared[node] = None
+            shared.setdefault(node, len(shared))
         seen.add(node)
-    return {node: number for number, node in enumerate(shared)}
+    return shared
 
 
 def program_of(root: Expression[int], shared: dict[Expression[int], int] | None = None) -> Steps:

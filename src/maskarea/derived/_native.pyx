@@ -12,7 +12,7 @@ from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
     Box, Coord, Point, clipped, contains, enclosing, has_area, int128, int128_from_python, make_box, make_point,
-    moved, no_box, overlapping, widened,
+    moved, no_box, outline_box, overlapping, widened,
 )
 
 include "verdicts.pxi"

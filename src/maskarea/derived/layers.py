@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 from maskarea.base.criteria import Criterion, Quantity, TextChoice
 from maskarea.base.expression import Expression, Operator
@@ -28,7 +29,7 @@ class DerivedLayers:
         self._results: dict[LayerMask, LayerMask] = {}
         self._answers: dict[ChoiceJob, LayerMask] = {}
 
-    def of(self, node: Expression[object], children: Sequence[LayerMask]) -> LayerMask:
+    def of(self, node: Expression[Any], children: Sequence[LayerMask]) -> LayerMask:
         """The result of an operator that is not local, with its lengths in µm."""
         if (key := node.over(*children)) not in self._results:
             if node.operator == Operator.TEXTS:

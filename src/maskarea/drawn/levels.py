@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from maskarea.tiling._native import Task
 
 _MARGIN = -2, -2, 2, 2
-_Shares = dict[LayerExpression, LayerExpression]  # some drawn layers, which may be grown, and what is left of them
+_Remains = dict[LayerExpression, LayerExpression]  # some drawn layers, which may be grown, and what is left of them
 
 
 class _PartsJob(NamedTuple):
@@ -43,42 +43,42 @@ def parts_of_levels(
     cell: DrawnCell, drawn: DrawnShapes, choices: Sequence[LayerChoice], near: Floats | None
 ) -> list[Parts]:
     """With `near`, rows of boxes, shapes are cut only in and just around those."""
-    levels = [choice.expression.evaluate(_all_of, _shares) for choice in choices]
-    owners = list(dict.fromkeys(owner for shares in levels for owner in shares))
+    levels = [choice.expression.evaluate(_all_of, _remains) for choice in choices]
+    owners = list(dict.fromkeys(owner for remains in levels for owner in remains))
     found = cell.run((partial(_whole, cell, drawn, owner) for owner in owners), (0.15, 0.25))
     wholes, request, stencils = dict(zip(owners, found, strict=True)), cell.request_on_own_grid(), {}
     within = None if near is None else boxes_mask(near.round() + _MARGIN)
-    for choice, shares in zip(choices, levels, strict=True):
-        for owner, left in shares.items():
+    for choice, remains in zip(choices, levels, strict=True):
+        for owner, left in remains.items():
             if left is not owner and len(wholes[owner]):
                 mask = request.mask(cell.cell, choice._replace(expression=owner.joined(Operator.NOT, left)))
                 stencils[owner, left] = _PartsJob(mask.joined(Operator.AND, within) if within else mask)
     taken = dict(zip(stencils, request.run(list(stencils.values())), strict=True))
 
-    def level(shares: _Shares) -> Parts:
-        cut = [wholes[key[0]].without(taken[key]) if key in taken else wholes[key[0]] for key in shares.items()]
+    def level(remains: _Remains) -> Parts:
+        cut = [wholes[key[0]].without(taken[key]) if key in taken else wholes[key[0]] for key in remains.items()]
         return Parts.joined(cut)
 
-    return cell.run((partial(level, shares) for shares in levels), (0.25, 0.35))
+    return cell.run((partial(level, remains) for remains in levels), (0.25, 0.35))
 
 
-def _all_of(keys: tuple[str, ...]) -> _Shares:
+def _all_of(keys: tuple[str, ...]) -> _Remains:
     return {Expression.of(keys): Expression.of(keys)}
 
 
-def _shares(node: LayerExpression, first: _Shares, second: _Shares | None = None) -> _Shares:
+def _remains(node: LayerExpression, first: _Remains, second: _Remains | None = None) -> _Remains:
     if node.operator in (Operator.HOLES, Operator.EXTENTS):
         return {node: node}
     if node.operator == Operator.GROW:
         return {node.over(owner): node.over(left) for owner, left in first.items()}
-    shares: _Shares = {}
+    remains: _Remains = {}
     for own in (first, second or {}) if node.operator in (Operator.OR, Operator.XOR) else (first,):
         for owner, left in own.items():
             # What is left of a lone owner is the node itself.
             is_alone = node.operator != Operator.XOR and len(own) == 1
             kept = left if node.operator == Operator.OR else node if is_alone else left.joined(Operator.AND, node)
-            shares[owner] = shares[owner].joined(Operator.OR, kept) if owner in shares else kept
-    return shares
+            remains[owner] = remains[owner].joined(Operator.OR, kept) if owner in remains else kept
+    return remains
 
 
 def _whole(cell: DrawnCell, drawn: DrawnShapes, owner: LayerExpression) -> Parts:

@@ -83,7 +83,8 @@ class _Parser:
 
     def _advance(self, depth: int) -> str:
         match = (_ARGUMENT_TOKEN if depth else _TOKEN).search(self._text, self._end)
-        self._token, self._start, self._end = (match[0], *match.span()) if match else ("", *[len(self._text)] * 2)
+        self._token = match[0] if match else ""
+        self._start, self._end = match.span() if match else (len(self._text), len(self._text))
         if match and (token := match[0])[0] in _QUOTES and (len(token) == 1 or token[-1] != token[0]):
             raise self._fault("this quote is never closed")
         if self._token == "|":
