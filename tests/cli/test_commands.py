@@ -104,7 +104,7 @@ def test_diff_of_all_cells_takes_a_cell_on_one_side_as_wholly_changed(run):
 
 def test_a_library_supplies_a_missing_cell(run):
     write_cells("top.gds", {"WHOLE": {"places": ["TOP"]}})
-    alone = run("area", "top.gds", "--json")
+    alone = run("area", "top.gds", "--json", "--allow-missing")
     assert (alone.status, alone.json["layers"]) == (0, {})
     assert alone.err == f"Warning: {alone.json['warnings'][0]}\n"
     assert list(run("area", "top.gds", "--lib", "chip.gds", "--json").json["layers"]) == ["1/0", "2/0"]

@@ -108,7 +108,7 @@ def test_a_missing_cell_could_hide_wires(bench, capsys):
     macros.new_cell("macro").add(gdstk.rectangle((0, 0), (30, 30), 1))
     macros.write_gds("macros.gds")
     assert main(CALL) == 2
-    assert "fill could land on their wires: macro" in capsys.readouterr().err
+    assert "their shapes are unknown: macro" in capsys.readouterr().err
     assert main((*CALL, "--lib", "macros.gds")) == 0
     assert (
         not maskarea.area(maskarea.read("out.gds", libs="macros.gds"), layers="1/0 & 1/22")

@@ -31,7 +31,7 @@ def test_a_wrong_gzip_checksum_gives_no_number():
 
 def test_a_library_supplies_missing_cells_in_its_own_unit():
     chip = gdsii(cell("TOP", reference("GATE"), reference("GATE", x=100)))
-    assert "GATE" in maskarea.area(read_bytes(chip)).warnings[0]
+    assert "GATE" in maskarea.area(read_bytes(chip, allow_missing=True)).warnings[0]
     library = gdsii(cell("GATE", box(0, 0, 2, 3)), cell("UNUSED", box(0, 0, 9, 9)), metres=5e-9)
     layout = read_bytes(chip, libs=[io.BytesIO(library)])
     assert (layout.top_cells, areas(layout)) == (("TOP",), {"1/0": 2 * 10 * 15})

@@ -127,7 +127,7 @@ def diff(
         layers, region, contact, tech, threads, client, progress: As for `components`.
         tolerance: Ignore each piece of the difference in which no square wider than this fits, in µm.
         largest: Describe this many of each layer's largest changes.
-        allow_missing: Go on if a layout places cells that it does not define.
+        allow_missing: As for `read`, for both layouts.
         labels: Whether a change in the compared cell's own texts is a difference.
         except_layers: Leave out these layers, with their texts.
     """
@@ -139,11 +139,10 @@ def diff(
         contact=contact,
         tolerance=tolerance,
         largest=largest,
-        allow_missing=allow_missing,
         labels=labels,
         except_layers=except_layers,
     )
-    return replayable(run, old, new, only=scope)
+    return replayable(run, old, new, only=scope, allow_missing=allow_missing)
 
 
 def diff_of_cells(
@@ -155,7 +154,6 @@ def diff_of_cells(
     contact: Contact = "corner",
     tolerance: Real = 0,
     largest: int = 10,
-    allow_missing: bool = False,
     labels: bool = True,
     except_layers: Layers = None,
     drawing: bool = False,
@@ -168,9 +166,6 @@ def diff_of_cells(
     pairs = (
         _top_cell_pairs(old, new) if cells is None else [(select_cell(old, a), select_cell(new, b)) for a, b in cells]
     )
-    if not allow_missing:
-        for layout, selections in zip((old, new), zip(*pairs, strict=True), strict=True):
-            _refuse_missing(layout, selections)
     request = Request([old, new], [cell for pair in pairs for cell in pair], scope)
     compared = _ComparedLayers(old, new, request, scope.layers, except_layers)
     masks = [
@@ -267,14 +262,6 @@ def _top_cell_pairs(old: Layout, new: Layout) -> list[tuple[Selection, Selection
         after = select_cell(new, name) if name in new_cells else emptied(before, new)
         pairs.append((before, after))
     return pairs or [(select_cell(old, None), select_cell(new, None))]
-
-
-def _refuse_missing(layout: Layout, selections: Sequence[Selection]) -> None:
-    if missing := sorted({name for selection in selections for name in selection.missing_cells}):
-        raise RequestError(
-            f"{layout.source}: cells are placed but not defined, so a difference could be missed: {listed(missing)}. "
-            "Supply them with --lib, or compare without them by --allow-missing."
-        )
 
 
 def is_same_file(old: Layout, new: Layout) -> bool:

@@ -37,7 +37,6 @@ class FillOptions(NamedTuple):
     boundary: str | Iterable[Real | str] | None = None
     margin: Real = MARGIN
     fill_only: bool = False
-    allow_missing: bool = False
 
 
 def fill(
@@ -64,13 +63,11 @@ def fill(
         boundary: A layer or expression, or (left, bottom, right, top) in µm. Default: the technology's.
         margin: How far above a missed lower limit to aim, as a share from 0 to 1.
         fill_only: Write the fill alone, without the layout.
-        allow_missing: Go on if the layout places cells that it does not define.
+        allow_missing: As for `read`.
     """
-    options = FillOptions(
-        None if out is None else os.fspath(out), spelt_layer(boundary), margin, fill_only, allow_missing
-    )
+    options = FillOptions(None if out is None else os.fspath(out), spelt_layer(boundary), margin, fill_only)
     scope = Scope(layers, None, threads, progress, tech)
-    return replayable(partial(_fill_cell, cell=cell, scope=scope, options=options), layout)
+    return replayable(partial(_fill_cell, cell=cell, scope=scope, options=options), layout, allow_missing=allow_missing)
 
 
 def _fill_cell(
@@ -92,7 +89,7 @@ def filled(
         )
     if options.out is not None:
         check_fill_output(options.out, layout, options.fill_only)
-    die = Die(layout, select_cell(layout, cell), scope, options.boundary, options.allow_missing)
+    die = Die(layout, select_cell(layout, cell), scope, options.boundary)
     fillers = [filler for target in die.targets if (filler := die.filler(target, drawing))]
     if not fillers:
         raise RequestError(

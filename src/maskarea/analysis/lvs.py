@@ -22,7 +22,7 @@ from maskarea.connectivity.ties import NO_TIES, Ties, read_ties
 from maskarea.connectivity.wired import Setup
 from maskarea.formats.netlists.read import DesignReading, NetlistFile, is_layout_file
 from maskarea.formats.read import read
-from maskarea.layout.layout import Layout
+from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.request.replay import replayable
 from maskarea.request.request import Client, LayoutSource, Scope, as_contact, as_paths, as_texts, select_cell
 from maskarea.tech.labels import NetLabels, labels_of
@@ -162,6 +162,7 @@ def _pairing(
             extractor.anticipate()
         comparands = with_modules(extractor, reference.design, reference.design.top(setup.cell.name, module), equations)
     else:
+        reference = allowing_missing(reference, setup.layout._allows_missing)
         other = select_cell(reference, module or (setup.cell.name if setup.cell.name in reference.cells else None))
         old = setup._replace(layout=reference, cell=other, stack=stack.resolve(reference))
         comparands = with_layout(setup, old, supply_kind, equations)

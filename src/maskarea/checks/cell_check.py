@@ -38,7 +38,6 @@ class Settings(NamedTuple):
     """How to check. What is not set here comes from the project's settings."""
 
     block: bool | None = None
-    allow_missing: bool = False
     contact: Contact | None = None
     stack: StackLayers = None
     labels: Labels = None

@@ -23,6 +23,7 @@ def not_checked(cell_check: CellCheck, book: Rulebook, results: Sequence[RuleRes
     sentences += (sentence for result in results for sentence in result._not_checked)
     if missing := cell_check.cell.missing_cells:
         sentences.append(f"The cells that are placed but not defined, {listed(missing)}: give --lib.")
+    sentences += (f"What is not read: {each}." for each in cell_check.layout._unread)
     if (tech := cell_check.tech) and tech.omits and any(rule.from_technology for rule in book.rules):
         sentences.append(f"What {tech.name} leaves out of the foundry's rules: `{_showing(tech)}` lists it.")
     return tuple(dict.fromkeys(sentences))

@@ -11,7 +11,7 @@ from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches, meant
 from maskarea.base.numbers import counted
-from maskarea.base.suggest import did_you_mean, listed
+from maskarea.base.suggest import did_you_mean
 from maskarea.checks.cell_check import CellCheck, Settings
 from maskarea.checks.findings import CheckResult, Finding, RuleResult, Status, WaiverResult
 from maskarea.checks.left_out import not_checked
@@ -22,7 +22,7 @@ from maskarea.checks.scenes import with_scenes
 from maskarea.checks.waivers import Waiver, WaiverIndex
 from maskarea.connectivity.ties import read_ties
 from maskarea.formats.read import read
-from maskarea.layout.layout import Layout
+from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
 from maskarea.request.request import (
@@ -78,7 +78,7 @@ def check(
         lef: The block's LEF, to which its size and pins are held.
         netlist: One or more files, to which every net is held as by `lvs`.
         ties: As for `nets`. They add to those in the file.
-        allow_missing: Go on if the layout places cells that it does not define.
+        allow_missing: As for `read`.
         largest: List this many findings of each rule. All are counted.
     """
     found = None if config is None else required_config(Path(config))
@@ -93,9 +93,10 @@ def check(
         raise RequestError('give a layout, or a config with layout = "chip.gds" in it.')
     if not isinstance(source, Layout):
         source = read(source, libs=libs, threads=threads, layer_names=found.layer_names if found else None)
+    source = allowing_missing(source, allow_missing or bool(found and found.table.flag("allow_missing")))
     if cell is None and found and found.cell:
         cell = meant(found.cell, source.cells)
-    settings = Settings(block, allow_missing, contact, libs=libs, listed=as_count(largest, "largest"))
+    settings = Settings(block, contact, libs=libs, listed=as_count(largest, "largest"))
     settings = settings._replace(ties=as_texts(ties, "ties", "VGND=out[*]"))
     scope = Scope(None, None, threads, progress, technology, client)
     return replayable(
@@ -108,11 +109,6 @@ def check_cells(
 ) -> list[CheckResult]:
     settings, tech = _completed(settings, config), as_technology(scope.tech)
     selections = [select_cell(layout, cell) for cell in cells]
-    if not settings.allow_missing and (missing := sorted({name for each in selections for name in each.missing_cells})):
-        raise RequestError(
-            f"{layout.source}: cells are placed but not defined, so a fault could be missed: {listed(missing)}. "
-            "Supply them with --lib, or check without them by --allow-missing."
-        )
     if tech and any(rule.from_technology for rule in book.rules) and (misfit := misfit_warnings(layout, tech)):
         raise RequestError(misfit[0])
 
@@ -156,7 +152,6 @@ def _completed(settings: Settings, config: Config | None) -> Settings:
     if config is not None:
         settings = settings._replace(
             block=config.table.flag("block") if settings.block is None else settings.block,
-            allow_missing=config.table.flag("allow_missing") or settings.allow_missing,
             contact=settings.contact or read_contact(config.table),
             stack=settings.stack or config.stack,
             labels=settings.labels or config.labels,

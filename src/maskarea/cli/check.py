@@ -58,7 +58,6 @@ class _CheckCommand(click.Command):
     help="List N findings of each rule in every report. Default: 3 here, and up to 1000 in files and JSON.",
 )
 @click.option("--all-rules", is_flag=True, help="Show what each rule without findings measured, however many they are.")
-@click.option("--allow-missing", is_flag=True, help="Go on if the layout places cells that it does not define.")
 @click.option("--contact", type=click.Choice(get_args(Contact)), help="As for components. Default: corner.")
 @options.ties
 @options.stack
@@ -75,7 +74,6 @@ def command(
     ties: tuple[str, ...],
     largest: int | None,
     all_rules: bool,
-    allow_missing: bool,
     contact: Contact | None,
     **paths: str | None,
 ) -> int:
@@ -103,7 +101,6 @@ def command(
         layout = invocation.read(file)
         settings = Settings(
             block=block,
-            allow_missing=allow_missing,
             contact=contact,
             stack=invocation.stack_layers,
             labels=invocation.labels,

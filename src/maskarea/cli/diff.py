@@ -25,7 +25,6 @@ from maskarea.report.tables import diff as report
     "--labels/--no-labels", "with_labels", default=True, help="Whether a text that is added, removed or moved counts."
 )
 @options.listing(10, "List the N largest changes. Default: 10.")
-@click.option("--allow-missing", is_flag=True, help="Go on if a layout places cells that it does not define.")
 @click.option("--old-cell", metavar="NAME", help="The cell in OLD, if it has another name than in NEW.")
 @options.outputs
 @options.scheduler
@@ -39,7 +38,6 @@ def command(
     except_layers: tuple[str, ...],
     with_labels: bool,
     largest: int,
-    allow_missing: bool,
     old_cell: str | None,
 ) -> int:
     """Find the area that NEW adds to and removes from OLD. Exit with 1 if there is any.
@@ -69,7 +67,6 @@ def command(
             contact=contact,
             tolerance=tolerance or 0,
             largest=largest,
-            allow_missing=allow_missing,
             labels=with_labels,
             except_layers=except_layers or None,
             drawing=invocation.drawing,

@@ -22,7 +22,6 @@ from maskarea.report.tables import fill as report
 @options.layer("A metal to fill, such as met1. Repeatable. Default: all that the technology has fill for.")
 @click.option("--boundary", metavar="EXPR", help="The outline's layer, or L,B,R,T in µm. Default: the technology's.")
 @options.size("--margin", "SHARE", "How far above a missed lower limit to aim, from 0 to 1. Default: 0.005.")
-@click.option("--allow-missing", is_flag=True, help="Go on if the layout places cells that it does not define.")
 @options.listing(5, "List N of each layer's remaining misses. Default: 5.")
 @options.plot("Draw each layer's heat map before and after, in FILE.png or FILE.svg.")
 @options.common_to_one_cell
@@ -32,7 +31,6 @@ def command(
     fill_only: bool,
     boundary: str | None,
     margin: Fraction | None,
-    allow_missing: bool,
     largest: int,
 ) -> int:
     """Bring each metal within the technology's density limits, with as little fill as that takes, spread evenly.
@@ -50,7 +48,7 @@ def command(
     if fill_only and invocation.out is None:
         raise click.UsageError("--fill-only needs a file to write. Give it with --out.")
     outline = boundary.split(",") if boundary and re.fullmatch(r"[^(),]*(,[^(),]*)+", boundary) else boundary
-    given = FillOptions(invocation.out, outline, MARGIN if margin is None else margin, fill_only, allow_missing)
+    given = FillOptions(invocation.out, outline, MARGIN if margin is None else margin, fill_only)
     with invocation.working() as scope:
         layout = invocation.read(file)
         invocation.bar.begin("Filling")

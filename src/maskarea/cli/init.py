@@ -41,7 +41,9 @@ def command(invocation: Invocation, file: str, target: str, block: bool, force: 
     if os.path.lexists(target) and not force:
         raise WriteError(f"{target} exists already. Replace it with --force, or name another file with --config.")
     check_output(target, (".toml",), [file, *invocation.libs, *filter(None, [invocation.tech])])
-    layout = read(file, libs=invocation.libs, layer_names=invocation.layer_names)
+    layout = read(
+        file, libs=invocation.libs, layer_names=invocation.layer_names, allow_missing=invocation.allow_missing
+    )
     cell = cell_named(layout, invocation.cell)
     start = StarterOptions(Path(target).parent, cell, invocation.tech, invocation.libs, invocation.layer_names, block)
     text, about = starter_text(layout, start)

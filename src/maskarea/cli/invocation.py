@@ -17,6 +17,7 @@ from maskarea.base.names import meant
 from maskarea.base.units import Bounds, as_region, as_size
 from maskarea.cli.messages import ProgressBar, say
 from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED, read_layout
+from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.report.machine import all_warnings, write_csv, write_json
 from maskarea.request.request import Scope, asked_layers, shared_layout
 from maskarea.request.result import Result
@@ -25,7 +26,6 @@ from maskarea.tech.technology import Technology
 
 if TYPE_CHECKING:
     from maskarea.base.contact import Contact
-    from maskarea.layout.layout import Layout
     from maskarea.report.tables.blocks import Block
     from maskarea.tech.config import Config
     from maskarea.tech.labels import NetLabels
@@ -45,6 +45,7 @@ class Invocation:
     cell: str | None = None
     all_cells = False
     libs: tuple[str, ...] = ()
+    allow_missing = False
     tech: str | None = None
     stack_layers: str | None = None
     labels: tuple[str, ...] = ()
@@ -91,6 +92,7 @@ class Invocation:
         if config := self.config:
             self.cell = config.cell if self.cell is None and not self.all_cells else self.cell
             self.libs = tuple(dict.fromkeys((*self.libs, *config.libs)))
+            self.allow_missing |= config.table.flag("allow_missing")
             self.layer_names = self.layer_names or (str(config.layer_names) if config.layer_names else None)
             self.stack_layers = self.stack_layers or config.stack
             self.labels = self.labels or config.labels
@@ -165,7 +167,7 @@ class Invocation:
         self.names.update(layout.layer_names)
         self.names.update(self.technology.layer_names if self.technology else {})
         self.bar.begin("Measuring")
-        return layout
+        return allowing_missing(layout, self.allow_missing)
 
     def read_with_points(
         self, file: str | None, points_file: str, reader: Callable[..., AnyPoints], only: Scope | None = None

@@ -112,6 +112,7 @@ outputs = _together(
 reading = _together(
     _shared("--cell", metavar="NAME", help="The cell, with all that it places. Default: the one top cell."),
     _shared("--lib", "libs", multiple=True, metavar="FILE", help="Supply cells that the layout lacks. Repeatable."),
+    _shared("--allow-missing", is_flag=True, help="Go on without undefined cells, and any data after the file's end."),
     _shared("--tech", metavar="NAME", help="sky130, ihp-sg13g2, gf180mcu, or your own TOML file. It names the layers."),
     _shared("--layer-names", metavar="FILE", help="Name the layers from a KLayout .lyp file or layer map."),
 )

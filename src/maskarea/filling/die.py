@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from maskarea.base.errors import RequestError
-from maskarea.base.suggest import listed
 from maskarea.base.units import Bounds, Real, Units, as_region, scaled
 from maskarea.filling.filler import LayerFiller, PlacedRule
 from maskarea.filling.obstacles import KeepOut, SealRing, bands_of, outside_of, seal_ring
@@ -32,7 +31,6 @@ class Die:
         cell: Selection,
         scope: Scope,
         given: str | Iterable[Real | str] | None,
-        allow_missing: bool,
     ) -> None:
         """`given` is the user's boundary: a layer, or a box in µm."""
         tech = as_technology(scope.tech)
@@ -46,11 +44,6 @@ class Die:
         self.cell, self._where = cell, f"{layout.source}: cell {cell.name}"
         if misfit := misfit_warnings(layout, tech):
             raise RequestError(misfit[0])
-        if cell.missing_cells and not allow_missing:
-            raise RequestError(
-                f"{layout.source}: cells are placed but not defined, so fill could land on their wires: "
-                f"{listed(cell.missing_cells)}. Supply them with --lib, or fill without them by --allow-missing."
-            )
         box = None if given is None or isinstance(given, str) else as_region(given)
         lengths = [*window_lengths(rule for target in self.targets for rule in target.rules), *(box or ())]
         lengths += sizing_lengths([given, *(target.layer for target in self.targets)])

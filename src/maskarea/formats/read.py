@@ -16,7 +16,7 @@ from maskarea.formats.head_start import take_over
 from maskarea.formats.read_again import file_stamps, read_again
 from maskarea.formats.signatures import format_of, is_gdsii, part_advice
 from maskarea.formats.source import HEAD_BYTES, Source, is_regular_file, opened, opened_raw, source_name, whole
-from maskarea.layout.layout import IN_MEMORY, Layout, errors_naming
+from maskarea.layout.layout import IN_MEMORY, Layout, allowing_missing, errors_naming
 from maskarea.layout.linking import Draft, adopt, unify_names
 
 DECIMAL_MARKS = {None: None, "point": ".", "comma": ","}
@@ -39,6 +39,7 @@ def read(
     unit: str | None = None,
     columns: str | Sequence[str] | None = None,
     decimal: Literal["point", "comma"] | None = None,
+    allow_missing: bool = False,
     threads: int | None = None,
 ) -> Layout:
     """Read a GDSII, OASIS or CSV file: plain, compressed or in an archive. The content tells which it is.
@@ -51,13 +52,15 @@ def read(
         unit: The unit of a CSV's numbers, such as "nm". Default: its header's, or else µm.
         columns: What each column of a CSV holds, such as "id,layer,x,y,width,height", in place of its header.
         decimal: A CSV's decimal mark, for numbers like 1,234 that can be read in two ways.
+        allow_missing: Let every function go on if the layout places cells that it does not define, or if data
+            follows the end of its library. Otherwise they refuse it.
         threads: Default: the CPUs that this process may use. No result depends on it.
 
     Raises:
         ReadError: The file cannot be opened, or is truncated, corrupt or ambiguous.
         LimitError: It is past one of the limits in docs/formats.md.
     """
-    return read_layout(source, libs, layer_names, unit, columns, decimal, threads)
+    return allowing_missing(read_layout(source, libs, layer_names, unit, columns, decimal, threads), allow_missing)
 
 
 def read_layout(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from types import MappingProxyType
 from typing import Any
 
@@ -34,6 +35,8 @@ class Layout:
         self._read_again: Callable[[], Layout] | None = None  # if it came from files
         self._stamps: Mapping[str, object] = {}  # of those files, by path
         self._shares: Any = None  # if a cluster's workers hold most of it; then it is good for one cell's masks only
+        self._unread = tuple(draft.unread)
+        self._allows_missing = False
         self._rows = draft.rows
         self._cell_indices = cells_by_name(store, Role.DEFINED)
         order = bottom_up(store, self._cell_indices.values())
@@ -50,6 +53,17 @@ class Layout:
 
     def __repr__(self) -> str:
         return f"<Layout {self.source!r}: {len(self.cells)} cells, {len(self.layers)} layers>"
+
+
+def allowing_missing(layout: Layout, is_allowed: bool) -> Layout:
+    """The layout, which if `is_allowed` may be measured in spite of undefined cells and data that is not read."""
+    if not is_allowed or layout._allows_missing:
+        return layout
+    allowing = copy(layout)
+    allowing._allows_missing = True
+    if read_again := layout._read_again:
+        allowing._read_again = lambda: allowing_missing(read_again(), True)
+    return allowing
 
 
 def in_layer_order(keys: Iterable[str]) -> list[str]:

@@ -99,6 +99,23 @@ def select(layout: Layout, cell: str | None = None) -> Selection:
     return selections[name]
 
 
+def require_whole(layout: Layout, cell: Selection) -> None:
+    """No figure and no verdict holds for a layout of which a part is unknown."""
+    if layout._allows_missing:
+        return
+    allow = "--allow-missing (in Python, read with allow_missing=True)"
+    if layout._unread:
+        raise RequestError(
+            f"{layout.source}: {layout._unread[0]}, and would not be read. If files were joined, give the first "
+            f"alone and the others with --lib. Or go on without that data by {allow}."
+        )
+    if cell.missing_cells:
+        raise RequestError(
+            f"{layout.source}: cells are placed but not defined, so their shapes are unknown: "
+            f"{listed(cell.missing_cells)}. Supply them with --lib, or take them as empty by {allow}."
+        )
+
+
 def _only_top_cell(layout: Layout) -> str:
     tops = layout.top_cells
     if not tops:

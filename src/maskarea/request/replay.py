@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from maskarea.base.errors import RequestError
-from maskarea.layout.layout import Layout
+from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.request.request import LayoutSource, Scope, as_layout, asked_layers, shared_layout
 from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
@@ -36,6 +36,7 @@ def replayable(
     *sources: LayoutSource,
     only: Scope | None = None,
     only_masks: bool = False,
+    allow_missing: bool = False,
 ) -> Replayed:
     """Call `run` on the layouts for its one result. All its other arguments are keywords, and one is `scope`.
 
@@ -46,6 +47,7 @@ def replayable(
     asked = only and asked_layers(only)
     shared = shared_layout(sources[0], run.keywords["cells"][0], scope, only) if only_masks else None
     layouts = [shared] if shared else [as_layout(source, scope.threads, asked) for source in sources]
+    layouts = [allowing_missing(layout, allow_missing) for layout in layouts]
     found = run(*layouts)
     result = found[0] if isinstance(found, list) else found
     replay = Replay(run, tuple(map(_way_back, layouts)), tuple(layout.source for layout in layouts))

@@ -16,7 +16,7 @@ from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.foreign import ForeignLayout
 from maskarea.formats.read import read_layout
 from maskarea.layout.layout import Layout
-from maskarea.layout.selection import Selection, select
+from maskarea.layout.selection import Selection, require_whole, select
 from maskarea.request.geometry import Geometry
 from maskarea.tech.expression import CELL_BOX, sizing_lengths
 from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression, needs_whole_pieces, spelt_out
@@ -215,7 +215,9 @@ def asked_layers(scope: Scope) -> AskedLayers | None:
 def select_cell(layout: Layout, cell: str | None) -> Selection:
     if not isinstance(cell, str | None):
         raise RequestError(f"a cell is chosen by its name, not by {cell!r}.")
-    return select(layout, cell)
+    selection = select(layout, cell)
+    require_whole(layout, selection)
+    return selection
 
 
 def as_contact(contact: Contact) -> Contact:

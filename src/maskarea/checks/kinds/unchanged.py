@@ -34,7 +34,7 @@ class UnchangedCheck(Rule):
         self.tolerance = table.size("tolerance") or 0
 
     def start(self, cell_check: CellCheck) -> Judge:
-        golden = read(self.golden, libs=cell_check.settings.libs)
+        golden = read(self.golden, libs=cell_check.settings.libs, allow_missing=cell_check.layout._allows_missing)
         cell = self.golden_cell or (cell_check.cell.name if cell_check.cell.name in golden.cells else None)
         if is_same_file(golden, cell_check.layout) and cell == cell_check.cell.name:
             raise RequestError("golden is the very layout under check, so nothing could differ. Name a saved copy.")
@@ -75,7 +75,6 @@ class UnchangedCheck(Rule):
             contact=cell_check.contact,
             tolerance=self.tolerance,
             largest=min(wanted, _MOST_CHANGES),
-            allow_missing=cell_check.settings.allow_missing,
             labels=self.labels,
             except_layers=self.excepted or None,
         )[0]
