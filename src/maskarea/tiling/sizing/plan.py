@@ -6,7 +6,7 @@ child, with a band along its edges added or taken away.
 """
 
 from maskarea.base.errors import LimitError
-from maskarea.base.expression import Expression, Operator, Steps, program_of, shared_nodes
+from maskarea.base.expression import OPERAND, Expression, Operator, Steps, program_of, shared_nodes
 from maskarea.tiling.job import LayerMask
 
 MOST_ADDED_OPERANDS = 20_000  # nested sizings copy each other's operands
@@ -16,9 +16,13 @@ class SizingPlan:
     def __init__(self, mask: LayerMask) -> None:
         self._leaves = {operand: Expression.of(index) for index, operand in enumerate(mask.operands)}
         self.operand_count = len(self._leaves)
-        self.reach = reach_of(mask)
         self._stand_ins: dict[tuple[Expression[int], int], Expression[int]] = {}
         self._sizings: list[tuple[Expression[int], int, int, list[tuple[int, int]]]] = []
+        self._shared: dict[Expression[int], int] = {}
+        if mask.is_leaf:  # a library's cells make thousands of such jobs
+            self.reach, self.expression, self.program = 0, [(OPERAND, 0, 0)], [(OPERAND, 0, 0)]
+            return
+        self.reach = reach_of(mask)
         self.expression = program_of(mask.evaluate(self._leaves.__getitem__, _in_halves))
         whole = mask.evaluate(self._leaves.__getitem__, self._unsized)
         self._shared = shared_nodes(whole, *(child for child, _ in self._stand_ins))
