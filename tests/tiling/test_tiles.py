@@ -1,5 +1,6 @@
 """The whole tiler against painted grids, in tiles so small that most pieces cross a seam."""
 
+import itertools
 import operator
 import random
 from fractions import Fraction
@@ -7,6 +8,7 @@ from fractions import Fraction
 import pytest
 from support.box_files import random_boxes
 from support.drawn import write_outlines
+from support.engines import ENGINES
 from support.hierarchies import Cell, Use, flattened, random_cells, write_hierarchy
 from support.masks import counts_of
 from support.programs import tree
@@ -50,12 +52,13 @@ def check(mask, cells, region=None):
     for contact in ("corner", "edge"):
         pieces = [described(piece, contact) for piece in flood(cells, contact)]
         pieces.sort(key=lambda piece: (-piece[0], piece[1], piece[2]))
-        for threads, tuning in WAYS:
+        for (threads, tuning), engine in itertools.product(WAYS, ENGINES):
             tiler = Tiler(threads, tuning)
-            wants = Wants(perimeter=contact == "edge")
+            wants = Wants(perimeter=contact == "edge", engine=engine)
             [plain] = tiler.run([MaskJob(mask, wants, region)])
             assert (plain.area, plain.perimeter) == (area, perimeter * wants.perimeter)
-            [full] = tiler.run([MaskJob(mask, Wants(perimeter=True, contact=contact, listed=25), region)])
+            [full] = tiler.run([MaskJob(mask, wants._replace(perimeter=True, contact=contact, listed=25), region)])
+            assert plain.engines | full.engines <= {engine} and (not area or plain.engines == full.engines == {engine})
             assert (full.area, full.perimeter, full.exact) == (area, perimeter, True)
             assert full.pieces == counts_of([piece[0] for piece in pieces])
             assert [tuple(piece) for piece in full.largest] == pieces[:25]

@@ -10,13 +10,14 @@ from maskarea.base.tolerances import area_noise
 from maskarea.base.units import BBox, Number, Units
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
+from maskarea.request.engines import EngineChoice, Swept, sweep_layers
 from maskarea.request.geometry import Geometry, merged_mask
 from maskarea.request.replay import replayable
 from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, select_cell
 from maskarea.request.result import Result
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import MaskSummary, Wants
+from maskarea.tiling.job import Engine, MaskSummary, Wants
 from maskarea.tiling.run.executor import Progress
 
 
@@ -41,6 +42,7 @@ class AreaResult(Result):
     """What `area` returns."""
 
     top: str
+    engine: Engine  # the one that ran
     bbox: BBox | None  # around all layers of the cell; None if it is empty
     region: BBox | None
     layers: Mapping[str, LayerArea]
@@ -54,6 +56,7 @@ def area(
     region: Region = None,
     perimeter: bool = False,
     trapezoids: bool = False,
+    engine: EngineChoice = "auto",
     tech: Tech = None,
     threads: int | None = None,
     client: Client = None,
@@ -68,13 +71,14 @@ def area(
         region: Measure only inside this (left, bottom, right, top), in µm.
         perimeter: Also measure the length of the outline, holes included.
         trapezoids: Also count the trapezoids with horizontal parallel sides that the merged layer is cut into.
+        engine: What sweeps the boxes: `"trees"`, `"skyline"`, or `"both"`, which holds each to the other.
         tech: A preset such as `"sky130"`, or the path of a technology file. It gives the layers their names.
         threads: Default: the CPUs that this process may use. No result depends on it.
         client: A `dask.distributed.Client`, whose workers then run the tiles.
         progress: Called now and then with the share of the work that is done.
     """
     scope = Scope(layers, region, threads, progress, tech, client)
-    run = partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter, trapezoids=trapezoids)
+    run = partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter, trapezoids=trapezoids, engine=engine)
     return replayable(run, layout, only=scope, only_masks=not trapezoids)
 
 
@@ -85,18 +89,17 @@ def area_of_cells(
     *,
     perimeter: bool = False,
     trapezoids: bool = False,
+    engine: EngineChoice = "auto",
     drawing: bool = False,
 ) -> list[AreaResult]:
     """`area` for several cells in one run. With `drawing`, each layer keeps its geometry."""
     selections = [select_cell(layout, cell) for cell in cells]
     request = Request([layout], selections, scope)
-    masks = [[request.mask(cell, choice) for choice in request.choices(cell)] for cell in selections]
     drawing |= trapezoids
     wants = Wants(perimeter=perimeter, contact="corner" if drawing else None, drawing=drawing)
-    found = request.summarize(masks, wants)
-    return [
-        _result(request, cell, summaries, wants, trapezoids) for cell, summaries in zip(selections, found, strict=True)
-    ]
+    swept = sweep_layers(request, selections, wants, engine)
+    pairs = zip(selections, swept.summaries, strict=True)
+    return [_result(request, cell, summaries, swept, wants, trapezoids) for cell, summaries in pairs]
 
 
 def _count_trapezoids(geometry: Geometry, choice: LayerChoice) -> int:
@@ -107,7 +110,7 @@ def _count_trapezoids(geometry: Geometry, choice: LayerChoice) -> int:
 
 
 def _result(
-    request: Request, cell: Selection, summaries: Sequence[MaskSummary], wants: Wants, trapezoids: bool
+    request: Request, cell: Selection, summaries: Sequence[MaskSummary], swept: Swept, wants: Wants, trapezoids: bool
 ) -> AreaResult:
     units = Units(cell.dbu, request.grid)
     bounds = request.bounds(cell)
@@ -137,7 +140,8 @@ def _result(
     return AreaResult(
         top=cell.name,
         dbu_um=float(cell.dbu),
-        warnings=request.warnings(cell),
+        warnings=(*request.warnings(cell), *swept.warnings),
+        engine=swept.engine,
         bbox=bounds and units.bbox(bounds),
         region=request.region_bbox(units),
         layers={

@@ -12,6 +12,7 @@ from maskarea.base.units import BBox, Number, Real, Units, as_size
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.location.places import Hole, Piece
+from maskarea.request.engines import EngineChoice, sweep_layers
 from maskarea.request.geometry import Geometry
 from maskarea.request.replay import replayable
 from maskarea.request.request import (
@@ -29,7 +30,7 @@ from maskarea.request.request import (
 from maskarea.request.result import Result
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import MaskSummary, PieceFilter, Wants
+from maskarea.tiling.job import Engine, MaskSummary, PieceFilter, Wants
 from maskarea.tiling.run.executor import Progress
 
 
@@ -55,6 +56,7 @@ class ComponentsResult(Result):
     """What `components` returns."""
 
     top: str
+    engine: Engine  # the one that ran
     contact: Contact
     region: BBox | None
     layers: Mapping[str, LayerComponents]
@@ -75,11 +77,12 @@ def components(
     client: Client = None,
     progress: Progress = None,
     holes: int = 0,
+    engine: EngineChoice = "auto",
 ) -> ComponentsResult:
     """Count the connected pieces of each layer.
 
     Args:
-        layout, cell, layers, region, tech, threads, client, progress: As for `area`.
+        layout, cell, layers, region, engine, tech, threads, client, progress: As for `area`.
         contact: Under `"corner"` any contact joins; under `"edge"`, contact in a point alone does not.
         largest: Describe this many of each layer's largest pieces.
         holes: Also describe this many of the largest holes in each of those.
@@ -87,7 +90,8 @@ def components(
     """
     scope = Scope(layers, region, threads, progress, tech, client)
     run = partial(components_of_cells, cells=[cell], scope=scope, contact=contact, largest=largest, holes=holes)
-    return replayable(partial(run, min_area=min_area, max_area=max_area), layout, only=scope, only_masks=not holes)
+    run = partial(run, min_area=min_area, max_area=max_area, engine=engine)
+    return replayable(run, layout, only=scope, only_masks=not holes)
 
 
 def components_of_cells(
@@ -101,6 +105,7 @@ def components_of_cells(
     max_area: Real | None = None,
     drawing: bool = False,
     holes: int = 0,
+    engine: EngineChoice = "auto",
 ) -> list[ComponentsResult]:
     """`components` for several cells in one run. With `drawing`, each layer keeps the geometry of its pieces."""
     if as_count(holes, "holes") and not largest:
@@ -109,9 +114,9 @@ def components_of_cells(
     request = Request([layout], selections, scope)
     keep = _filter(min_area, max_area, request.grid)
     wants = Wants(contact=as_contact(contact), keep=keep, listed=as_count(largest, "largest"), drawing=drawing)
-    masks = [[request.mask(cell, choice) for choice in request.choices(cell)] for cell in selections]
+    swept = sweep_layers(request, selections, wants, engine)
     results = []
-    for cell, summaries in zip(selections, request.summarize(masks, wants), strict=True):
+    for cell, summaries in zip(selections, swept.summaries, strict=True):
         units = Units(cell.dbu, request.grid)
         layers = {
             choice.key: replace(
@@ -125,7 +130,8 @@ def components_of_cells(
             ComponentsResult(
                 top=cell.name,
                 dbu_um=float(cell.dbu),
-                warnings=request.warnings(cell),
+                warnings=(*request.warnings(cell), *swept.warnings),
+                engine=swept.engine,
                 contact=contact,
                 region=request.region_bbox(units),
                 layers=layers,

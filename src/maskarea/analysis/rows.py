@@ -10,6 +10,7 @@ from maskarea.analysis.rectangles import NO_PIECE, label_rectangles
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.layout.layout import Layout
+from maskarea.request.engines import EngineChoice
 from maskarea.request.request import Request, Scope, select_cell
 from maskarea.request.result import Result
 
@@ -32,7 +33,7 @@ class LabelledRows(Result):
                 yield line, self.layer_keys[layer], *box, piece or None
 
 
-def label_rows(layout: Layout, cell: str | None, scope: Scope, contact: Contact) -> LabelledRows:
+def label_rows(layout: Layout, cell: str | None, scope: Scope, contact: Contact, engine: EngineChoice) -> LabelledRows:
     """The rows on the layers asked for, in the file's order."""
     if layout._rows is None:
         raise RequestError(f"{layout.source} is {layout.format}, and only a CSV has rows. List its pieces with --list.")
@@ -49,7 +50,7 @@ def label_rows(layout: Layout, cell: str | None, scope: Scope, contact: Contact)
     for group in groups:
         rows = np.sort(np.concatenate([by_layer[starts[layer] : starts[layer + 1]] for layer in group]))
         is_chosen[rows] = True
-        labels = label_rectangles(table[rows, 2:], contact=contact)
+        labels = label_rectangles(table[rows, 2:], contact=contact, engine=engine)
         rows, labels = rows[labels != NO_PIECE], labels[labels != NO_PIECE]
         first_rows[rows] = rows[np.unique(labels, return_index=True)[1]][labels]
     numbers = np.cumsum(first_rows == np.arange(len(table)))

@@ -6,6 +6,7 @@ from maskarea.analysis.area import area_of_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.tables import area as report
+from maskarea.request.engines import EngineChoice
 
 
 @click.command("area", short_help="Measure the area that each layer covers.")
@@ -14,10 +15,11 @@ from maskarea.report.tables import area as report
 @options.region
 @click.option("--perimeter", is_flag=True, help="Also measure the outline's length, holes included.")
 @click.option("--trapezoids", is_flag=True, help="Also count trapezoids, for an e-beam writer. --out then writes them.")
+@options.engine
 @options.outputs
 @options.scheduler
 @options.common
-def command(invocation: Invocation, file: str | None, perimeter: bool, trapezoids: bool) -> None:
+def command(invocation: Invocation, file: str | None, perimeter: bool, trapezoids: bool, engine: EngineChoice) -> None:
     """Measure the area that each layer covers, with overlaps counted once.
 
     FILE is GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
@@ -37,6 +39,7 @@ def command(invocation: Invocation, file: str | None, perimeter: bool, trapezoid
             scope,
             perimeter=perimeter,
             trapezoids=trapezoids,
+            engine=engine,
             drawing=invocation.drawing,
         )
         invocation.write_outputs(results, trapezoids)

@@ -10,6 +10,7 @@ from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.machine import write_csv
 from maskarea.report.tables import components as report
+from maskarea.request.engines import EngineChoice
 
 
 @click.command("components", short_help="Count the connected pieces of each layer.")
@@ -24,6 +25,7 @@ from maskarea.report.tables import components as report
 @options.size("--min-area", "UM2", "Leave out pieces smaller than this, in µm².")
 @options.size("--max-area", "UM2", "Leave out pieces larger than this, in µm².")
 @click.option("--rows", is_flag=True, help="For a CSV file, write each row with the number of its piece, as CSV.")
+@options.engine
 @options.outputs
 @options.scheduler
 @options.common
@@ -36,6 +38,7 @@ def command(
     min_area: Fraction | None,
     max_area: Fraction | None,
     rows: bool,
+    engine: EngineChoice,
 ) -> None:
     """Count the connected pieces of each layer.
 
@@ -55,7 +58,7 @@ def command(
     if rows:
         if largest or min_area or max_area is not None or invocation.region or invocation.json or invocation.drawing:
             raise click.UsageError("--rows cannot go with --list, area limits, --region, --json, --plot or --out.")
-        _label_rows(invocation, file, contact)
+        _label_rows(invocation, file, contact, engine)
         return
     with invocation.working() as scope:
         layout = invocation.read(file, only=scope) if holes else invocation.read_for_masks(file, scope, only=scope)
@@ -67,6 +70,7 @@ def command(
             contact=contact,
             largest=largest,
             holes=holes,
+            engine=engine,
             min_area=min_area,
             max_area=max_area,
             drawing=invocation.drawing,
@@ -78,10 +82,10 @@ def command(
     invocation.publish(results, report.describe, header, records)
 
 
-def _label_rows(invocation: Invocation, file: str | None, contact: Contact) -> None:
+def _label_rows(invocation: Invocation, file: str | None, contact: Contact, engine: EngineChoice) -> None:
     from maskarea.analysis.rows import HEADER, label_rows  # it imports NumPy
 
     with invocation.working() as scope:
-        result = label_rows(invocation.read(file), invocation.cell, scope, contact)
+        result = label_rows(invocation.read(file), invocation.cell, scope, contact, engine)
     invocation.warn([result])
     write_csv(HEADER, result.rows())

@@ -144,7 +144,7 @@ cdef bint ends_before(const Link& a, const Link& b) noexcept nogil:
 cdef void thin_links(vector[Link]* links) noexcept nogil:
     """Keep the least link between each two nodes."""
     sort(links.begin(), links.end(), ends_before)
-    links.erase(unique(links.begin(), links.end(), same_ends), links.end())
+    links.erase(unique(links.begin(), links.end(), &same_ends), links.end())
 
 
 cdef int add_weak(TileGraph* graph, Link link) except -1 nogil:

@@ -137,7 +137,7 @@ cdef inline Placement array_copy(const Array* array, int64_t number, Placement o
     return Placement(copy.cell, composed(outer.orientation, copy.orientation), copy.x + outer.x, copy.y + outer.y)
 
 
-def flat_sizes(Store store, list order, list layers):
+def flat_sizes(Store store, list order, list layers, bint arrays_once=False):
     """For each cell of the store that is in a bottom-up order, about how many boxes some layers flatten to."""
     cdef vector[double] sizes
     cdef vector[int32_t] wanted = layers
@@ -154,7 +154,7 @@ def flat_sizes(Store store, list order, list layers):
                 sizes[index] += shapes.boxes.size() + shapes.outlines.points.size() // 2
         for position in range(child_count(cell)):
             array = rigid_child(cell, position)
-            sizes[index] += sizes[array.first.cell] * array.columns * array.rows
+            sizes[index] += sizes[array.first.cell] * (1.0 if arrays_once else <double>array.columns * array.rows)
     return sizes
 
 

@@ -87,7 +87,7 @@ cdef Edge edge_at(const MergedRings* merged, const ChainEntry* entry, double x) 
         return edge
     cdef const pair[size_t, Edge]* sources = merged.sources.const_data()
     middle = wrapped(merged, entry.ring, min(left, right))
-    edge = lower_bound(sources, sources + merged.sources.size(), middle, source_before).second
+    edge = lower_bound(sources, sources + merged.sources.size(), middle, &source_before).second
     return edge if is_floor(entry) else make_edge(edge.b, edge.a)
 
 
@@ -292,7 +292,7 @@ cdef int build_chain_tree(ChainTree* tree, const MergedRings* merged) except -1:
 cdef int32_t piece_on_upright(const ChainTree* tree, Point point) noexcept nogil:
     cdef const Upright* first = tree.uprights.const_data()
     cdef Upright wanted = Upright(point.x, point.y, 0, 0, 0)
-    cdef const Upright* after = upper_bound(first, first + tree.uprights.size(), wanted, upright_before)
+    cdef const Upright* after = upper_bound(first, first + tree.uprights.size(), wanted, &upright_before)
     cdef int32_t piece = INT32_MAX
     while after > first and (after - 1).x == point.x and (after - 1).reach >= point.y:
         after -= 1

@@ -1,7 +1,7 @@
 """What to ask of the tiles, and what they answer. Lengths here are in database units."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from maskarea.base.contact import Contact as Contact
 from maskarea.base.expression import Expression
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from maskarea.tiling.summary.drawing import FoldedGeometry
 
 Lines = tuple[tuple[Fraction, ...], tuple[Fraction, ...]]  # the x and the y of a grid's lines, ascending, on half units
+Engine = Literal["trees", "skyline", "both"]  # for boxes; the skyline leaves to the trees what it cannot take
+ENGINE_BITS: dict[Engine, int] = {"trees": 1, "skyline": 2, "both": 4}  # as in sweep/boxes/engines.pxd
 
 
 class Operand(NamedTuple):
@@ -43,6 +45,7 @@ class Wants(NamedTuple):
     listed: int = 0  # how many of the largest pieces to describe
     drawing: bool = False
     lines: Lines | None = None  # also find the area in each cell; the outer lines must be the sides of the region
+    engine: Engine = "skyline"
 
 
 class Tuning(NamedTuple):
@@ -87,6 +90,7 @@ class MaskSummary(NamedTuple):
     drawing: "FoldedGeometry | None"
     cells: CellAreas | None = None  # if lines were given
     holes: int = 0  # of all pieces, kept or not; zero unless some are listed
+    engines: frozenset[Engine] = frozenset()  # those that swept its leaves of boxes
 
 
 class Census(NamedTuple):

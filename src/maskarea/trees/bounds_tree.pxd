@@ -39,9 +39,9 @@ cdef inline void build_bounds(BoundsNode* node, BoundedPart* items, int32_t size
         box = items[index].box
         centres = enclosing(centres, Box(box.x1 + box.x2, box.y1 + box.y2, box.x1 + box.x2, box.y1 + box.y2))
     if centres.x2 - centres.x1 > centres.y2 - centres.y1:
-        nth_element(items, items + half, items + size, centre_is_left)
+        nth_element(items, items + half, items + size, &centre_is_left)
     else:
-        nth_element(items, items + half, items + size, centre_is_below)
+        nth_element(items, items + half, items + size, &centre_is_below)
     build_bounds(node + 1, items, half)
     build_bounds(node + 2 * half, items + half, size - half)
     node.box, node.kinds = enclosing(node[1].box, node[2 * half].box), node[1].kinds | node[2 * half].kinds

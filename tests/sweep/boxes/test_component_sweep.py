@@ -6,15 +6,19 @@ import random
 import numpy as np
 import pytest
 from support.box_files import random_boxes
+from support.engines import ENGINES
 from support.raster import cells_of, flood
 
 from maskarea.sweep.boxes._native import label_boxes
+from maskarea.tiling.job import ENGINE_BITS
 
 CONTACTS = ("corner", "edge")
 
 
 def labels(boxes, contact):
-    return np.frombuffer(label_boxes(np.array(boxes, np.int64).reshape(-1, 4), contact == "corner"), np.int32).tolist()
+    rows = np.array(boxes, np.int64).reshape(-1, 4)
+    [found] = {label_boxes(rows, contact == "corner", ENGINE_BITS[engine]) for engine in ENGINES}
+    return np.frombuffer(found, np.int32).tolist()
 
 
 def flooded_labels(boxes, contact):
@@ -27,7 +31,7 @@ def in_every_direction(boxes, contact):
     """The labels, which must be the same however the sweep meets the boxes."""
     mirrored = [(-x2, y1, -x1, y2) for x1, y1, x2, y2 in boxes]
     turned = [[(y1, x1, y2, x2) for x1, y1, x2, y2 in each] for each in (boxes, mirrored)]
-    # Stretching picks the sweep's direction, and how the skyline ranks. The last two are for the trees.
+    # Stretching picks the sweep's direction, how the skyline ranks, and whether the trees' root is in registers.
     stretches = ((1, 1), (1000, 1), (1, 1000), (100_003, 100_003), (2**28 + 1, 1), (2**40 + 1, 2**40 + 1))
     found = [
         labels(np.array(each) * (sx, sy, sx, sy), contact)

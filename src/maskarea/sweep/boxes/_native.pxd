@@ -1,6 +1,6 @@
 # What other packages can cimport.
 
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
@@ -11,6 +11,7 @@ include "skyline.pxd"
 include "boolean.pxd"
 include "area.pxd"
 include "components.pxd"
+include "engines.pxd"
 include "euler.pxd"
 include "pairs.pxd"
 include "clipping.pxd"

@@ -8,10 +8,13 @@ from maskarea.base.geometry cimport clipped, enclosing, has_area, make_box, move
 from maskarea.base.growing cimport at_least
 
 include "events.pxi"
+include "root_node.pxi"
+include "numbering.pxi"
 include "skyline.pxi"
 include "boolean.pxi"
 include "area.pxi"
 include "components.pxi"
+include "engines.pxi"
 include "euler.pxi"
 include "pairs.pxi"
 include "clipping.pxi"

@@ -9,6 +9,3 @@ cdef cppclass AreaSweep:
     RowSweep skyline
     Events events
     BTree live
-
-
-cdef int sweep_area(AreaSweep* sweep, const Box* boxes, size_t count, bint outlined, Coverage* out) except -1 nogil

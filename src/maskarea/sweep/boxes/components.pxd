@@ -10,7 +10,6 @@ cdef cppclass ComponentSweep:
     BTree live
     BTree owners
     vector[Entry] former_owners
-    vector[int128] shares
-
-
-cdef int sweep_components(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil
+    vector[int32_t] parents
+    vector[int128] set_areas
+    vector[uint8_t] slots

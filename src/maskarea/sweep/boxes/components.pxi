@@ -12,7 +12,7 @@ it does to that box's piece.
 from maskarea.trees._native cimport (
     insert_segment, is_empty, level, measure, overlap_count, paint, remove_segment, reset, value_at,
 )
-from maskarea.trees.union_find cimport find, number_sets, separate, unite
+from maskarea.trees.union_find cimport find, unite
 
 cdef enum:
     NOBODY = -1
@@ -22,13 +22,14 @@ cdef inline void join_if_live(
     ComponentSweep* sweep, size_t box, int64_t owner, Coord low, Coord high, Coord live_from
 ) noexcept nogil:
     """Join a box to the owner of [low, high] if anything there is live. Boxes ending at `live_from` or later are."""
-    cdef int32_t* parents = sweep.labels.data()
+    cdef int32_t* parents = sweep.parents.data()
     if owner == NOBODY:
         return
+    cdef int32_t own = sweep.labels[box], other = sweep.labels[owner]
     if sweep.events.boxes[owner].x2 >= live_from or (
-        find(parents, owner) != find(parents, box) and overlap_count(&sweep.live, low, high) > 0
+        find(parents, other) != find(parents, own) and overlap_count(&sweep.live, low, high) > 0
     ):
-        unite(parents, box, owner)
+        unite(parents, own, other)
 
 
 cdef inline int start_box(ComponentSweep* sweep, Event event, bint corner) except -1 nogil:
@@ -62,51 +63,58 @@ cdef void probe_edges(ComponentSweep* sweep, size_t first, size_t end) noexcept 
         join_if_live(sweep, event.index, above, event.high, event.high + 1, event.x + 1)
 
 
-cdef int join_by_trees(ComponentSweep* sweep, bint corner) except -1 nogil:
+cdef int join_in_nodes(ComponentSweep* sweep, size_t start, size_t end, bint corner, Sets* sets) except -1 nogil:
     cdef const Events* events = &sweep.events
     cdef Event event
     cdef Coord covered = 0, growth
-    cdef size_t position, first_at_x = 0, end = events.count
-    for position in range(end):
+    cdef size_t position, first_at_x = start
+    for position in range(start, end):
         event = event_at(events, position)
+        if sets.of_box[event.index] == NOBODY:
+            sets.of_box[event.index] = sets.parents[sets.count] = sets.count
+            sets.areas[sets.count] = 0
+            sets.count += 1
         if event.ends:
             remove_segment(&sweep.live, event.low, event.high)
         else:
             start_box(sweep, event, corner)
         growth = measure(&sweep.live) - covered
         covered += growth
-        sweep.shares[event.index] -= <int128>growth * event.x
+        sets.areas[sets.of_box[event.index]] -= <int128>growth * event.x
         if not corner and position + 1 < end and moment(events, position + 1) >> 1 != moment(events, position) >> 1:
             probe_edges(sweep, first_at_x, position + 1)
             first_at_x = position + 1
     return 0
 
 
-cdef int sweep_components(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil:
-    cdef size_t index
-    if join_in_rows(sweep, boxes, count, corner):
-        return 0
+cdef int join_by_trees(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil:
+    """Fill the sweep's labels and areas. Until the end, a box's label is its set in the union-find."""
+    cdef size_t start = 0
+    cdef int32_t member, root
+    cdef Band band
     schedule(&sweep.events, boxes, count, ALONG_WIRES)
-    separate(&sweep.labels, count)
-    sweep.shares.assign(count, 0)
+    sweep.labels.assign(count, NOBODY)
+    at_least(&sweep.parents, count + 1)
+    at_least(&sweep.set_areas, count + 1)
+    at_least(&sweep.slots, count)
+    cdef Sets sets = Sets(
+        sweep.labels.data(), sweep.parents.data(), sweep.set_areas.data(), 0, sweep.slots.data(), unite
+    )
     reset(&sweep.live)
-    join_by_trees(sweep, corner)
+    while start < sweep.events.count:
+        if band_fits_root(&sweep.events, start, &band):
+            join_band(band, corner, &sets)
+        else:
+            join_in_nodes(sweep, start, start + band.count, corner, &sets)
+        start += band.count
 
-    sweep.areas.assign(number_sets(&sweep.labels), 0)
-    for index in range(count):
-        sweep.areas[sweep.labels[index]] += sweep.shares[index]
-    for index in range(sweep.areas.size()):
-        sweep.areas[index] >>= 1  # the sweep's y is doubled
+    for member in range(sets.count):  # a parent comes before its children, so one pass finds every root
+        root = sets.parents[member] = sets.parents[sets.parents[member]]
+        if root != member:
+            sets.areas[root] += sets.areas[member]
+    for start in range(count):
+        sets.of_box[start] = sets.parents[sets.of_box[start]]
+    number_pieces(sweep, sets.count, sets.parents, sets.areas)
+    for start in range(sweep.areas.size()):
+        sweep.areas[start] >>= 1  # the sweep's y is doubled
     return 0
-
-
-def label_boxes(const int64_t[:, ::1] boxes, bint corner):
-    """The piece of each row (x1, y1, x2, y2) as int32, by first appearance. Rows have area and are below 2^50."""
-    cdef ComponentSweep sweep
-    if boxes.shape[0] == 0:
-        return b""
-    if boxes.shape[1] != 4:
-        raise ValueError("boxes must have four columns")
-    with nogil:
-        sweep_components(&sweep, <const Box*>&boxes[0, 0], boxes.shape[0], corner)
-    return (<char*>sweep.labels.data())[:sweep.labels.size() * sizeof(int32_t)]

@@ -23,6 +23,7 @@ cdef cppclass Events:
     int index_bits
     int band_at
     Coord band_height
+    Coord width
 
 cdef struct Event:
     size_t index

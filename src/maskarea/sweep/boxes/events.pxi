@@ -137,7 +137,7 @@ cdef int schedule(
         band_at = x_at + bit_length(ranked.size())
         band_shift = max(band_shift, bit_length(height) - (63 - band_at))
         grid_bits = 0
-    events.band_at, events.band_height = band_at, <Coord>1 << band_shift
+    events.band_at, events.band_height, events.width = band_at, <Coord>1 << band_shift, width
 
     # A box is in the bands of its two ends, and in one more for each band of its height.
     cdef size_t room = 2 * (2 * count + count // BAND_HEIGHTS + 2) + LOOK_AHEAD

@@ -95,7 +95,9 @@ cdef int rank_by_sorting(
     return row + 1
 
 
-cdef int lay_rows(RowSweep* skyline, const Box* boxes, size_t count, Order* order, Rows* rows) except -1 nogil:
+cdef int lay_rows(
+    RowSweep* skyline, const Box* boxes, size_t count, bint at_any_cost, Order* order, Rows* rows
+) except -1 nogil:
     """Prepare a sweep along the wires, of boxes that all have area. Return 0 if the trees must do it."""
     cdef BarTotals totals
     if not HAS_LANES or count == 0 or count >> 29:
@@ -124,7 +126,7 @@ cdef int lay_rows(RowSweep* skyline, const Box* boxes, size_t count, Order* orde
         keys[index] = <uint64_t>(x1 >> x_shift) << 32 | index
         spanned += high - low
         sides += 4
-    if spanned > MOST_ROWS_PER_BOX * count:
+    if spanned > MOST_ROWS_PER_BOX * count and not at_any_cost:
         return 0
     sort_keys(keys, count, &skyline.spare, 32, 32 + bit_length((totals.most[along] - left) >> x_shift))
     skyline.reaches.assign(row_count + LANES, -1)
@@ -134,12 +136,14 @@ cdef int lay_rows(RowSweep* skyline, const Box* boxes, size_t count, Order* orde
     return 1
 
 
-cdef int cover_in_rows(RowSweep* skyline, const Box* boxes, size_t count, bint outlined, Coverage* out) except -1 nogil:
+cdef int cover_in_rows(
+    RowSweep* skyline, const Box* boxes, size_t count, bint outlined, bint at_any_cost, Coverage* out
+) except -1 nogil:
     """Return 0 if the trees must do it."""
     cdef Order order
     cdef Rows rows
     cdef int64_t perimeter = 0
-    if not lay_rows(skyline, boxes, count, &order, &rows):
+    if not lay_rows(skyline, boxes, count, at_any_cost, &order, &rows):
         return 0
     out.area = paint_area(order, rows, &perimeter if outlined else NULL)
     out.perimeter = perimeter
@@ -161,35 +165,19 @@ cdef size_t gather_at_roots(RowSweep* skyline, Order order, int32_t* roots) noex
     return pieces
 
 
-cdef int number_pieces(ComponentSweep* sweep, size_t pieces) except -1 nogil:
-    """Replace the roots in `labels` by numbers, counting by first appearance, and list the areas."""
-    cdef int32_t* numbers = sweep.skyline.parents.data()  # by root: ~number, once it has one
-    cdef int32_t* labels = sweep.labels.data()
-    cdef const int64_t* areas = sweep.skyline.shares.data()
-    cdef int32_t root, count = 0
-    cdef size_t index
-    cdef bint is_new
-    sweep.areas.resize(pieces + 1)  # the next area is written in any case, to save a branch
-    for index in range(sweep.labels.size()):
-        root = labels[index]
-        is_new, sweep.areas[count] = numbers[root] >= 0, areas[root]
-        numbers[root] = ~count if is_new else numbers[root]
-        labels[index] = ~numbers[root]
-        count += is_new
-    sweep.areas.pop_back()
-    return 0
-
-
-cdef int join_in_rows(ComponentSweep* sweep, const Box* boxes, size_t count, bint corner) except -1 nogil:
+cdef int join_in_rows(
+    ComponentSweep* sweep, const Box* boxes, size_t count, bint corner, bint at_any_cost
+) except -1 nogil:
     """Fill the sweep's labels and areas. Return 0 if the trees must do it."""
     cdef RowSweep* skyline = &sweep.skyline
     cdef Order order
     cdef Rows rows
-    if not lay_rows(skyline, boxes, count, &order, &rows):
+    if not lay_rows(skyline, boxes, count, at_any_cost, &order, &rows):
         return 0
     at_least(&skyline.parents, count)
     at_least(&skyline.shares, count)
     sweep.labels.resize(count)
     paint_pieces(order, rows, corner, skyline.parents.data(), skyline.shares.data(), unite)
-    number_pieces(sweep, gather_at_roots(skyline, order, sweep.labels.data()))
+    cdef size_t pieces = gather_at_roots(skyline, order, sweep.labels.data())
+    number_pieces(sweep, pieces, skyline.parents.data(), skyline.shares.data())
     return 1

@@ -83,7 +83,7 @@ cdef int find_rings(SlantedSweep* sweep, Rings* rings) except -1 nogil:
     cdef StretchLoop loop
     cdef size_t number, index, start
     trace_loops(sweep, &tracer)
-    stable_sort(tracer.loops.begin(), tracer.loops.end(), loop_before)
+    stable_sort(tracer.loops.begin(), tracer.loops.end(), &loop_before)
     for number in range(tracer.loops.size()):
         # A loop starts at its first vertex or at a junction, so never in the middle of an edge.
         loop, start = tracer.loops[number], rings.edges.size()

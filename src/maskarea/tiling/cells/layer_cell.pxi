@@ -128,9 +128,9 @@ cdef void drop_repeats(LayerCell* cell) noexcept nogil:
     sort(cell.instances.begin(), cell.instances.end(), instance_before)
     sort(cell.arrays.begin(), cell.arrays.end(), array_before)
     cell.instances.erase(
-        unique(cell.instances.begin(), cell.instances.end(), same_instance), cell.instances.end()
+        unique(cell.instances.begin(), cell.instances.end(), &same_instance), cell.instances.end()
     )
-    cell.arrays.erase(unique(cell.arrays.begin(), cell.arrays.end(), same_array), cell.arrays.end())
+    cell.arrays.erase(unique(cell.arrays.begin(), cell.arrays.end(), &same_array), cell.arrays.end())
 
 
 cdef void put_in_order(LayerCell* cell) noexcept nogil:

@@ -3,7 +3,7 @@
 That is so for the gates and contacts of most standard cells, and for the pillars and holes of photonic layouts.
 """
 
-from maskarea.sweep.boxes._native cimport ComponentSweep, sweep_components
+from maskarea.sweep.boxes._native cimport ComponentSweep, SweepEngine, sweep_components
 
 cdef extern from * nogil:
     """
@@ -20,7 +20,7 @@ cdef enum:
 
 
 cdef int find_isolated(
-    ComponentSweep* sweep, const Tile* tile, double heaviest, vector[char]* is_isolated
+    ComponentSweep* sweep, SweepEngine engine, const Tile* tile, double heaviest, vector[char]* is_isolated
 ) except -1 nogil:
     """Flag the instances of the tile's one operand, unless the search would not pay. Return whether it was made."""
     cdef const LayerCell* cell = &tile.operands[0]
@@ -42,7 +42,7 @@ cdef int find_isolated(
     for index in range(cell.outlines.ends.size()):
         bounds.push_back(outline_box(&cell.outlines, index))
     bounds.insert(bounds.end(), cell.boxes.data(), cell.boxes.data() + cell.boxes.size())
-    sweep_components(sweep, bounds.data(), bounds.size(), True)
+    sweep_components(sweep, bounds.data(), bounds.size(), True, engine)
 
     sizes.resize(sweep.areas.size())
     for index in range(bounds.size()):
@@ -124,7 +124,7 @@ cdef int sum_isolated_instances(Solver solver, Workspace space, Tile* tile, Plac
     # Slanted cells are heavy, so a leaf holds few of them and its sides would cut through too many.
     if not (is_leaf or (cell.slanted and item_count(cell) <= solver.leaf_weight)):
         return 0
-    if not find_isolated(&space.sweeps.components, tile, solver.leaf_weight, &is_isolated):
+    if not find_isolated(&space.sweeps.components, solver.options.engine, tile, solver.leaf_weight, &is_isolated):
         return 0
     for index in range(is_isolated.size()):
         isolated_weight += is_isolated[index] * cell.instances[index].cell.weight

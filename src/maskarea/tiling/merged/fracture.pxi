@@ -141,7 +141,7 @@ cdef int cut_to_trapezoids(
 
 
 cdef inline void drop_repeats(vector[Point]* outline) noexcept nogil:
-    outline.resize(unique(outline.begin(), outline.end(), same_point) - outline.begin())
+    outline.resize(unique(outline.begin(), outline.end(), &same_point) - outline.begin())
 
 
 cdef bint hole_before(const LinkedHole& a, const LinkedHole& b) noexcept nogil:
@@ -203,7 +203,7 @@ cdef int link_holes(Fracturer* fracturer, const PolygonList* given, size_t polyg
     cdef Point anchor
     fracturer.holes.clear()
     for ring in range(first + 1, given.polygons[polygon + 1]):
-        index = min_element(points + rings[ring], points + rings[ring + 1], point_before) - points
+        index = min_element(points + rings[ring], points + rings[ring + 1], &point_before) - points
         fracturer.holes.push_back(LinkedHole(points[index], ring, index))
     sort(fracturer.holes.begin(), fracturer.holes.end(), hole_before)
     outline.assign(points + rings[first], points + rings[first + 1])

@@ -61,7 +61,7 @@ cdef int order_by_piece(PlacedFragments* placed, vector[PieceTotals]* pieces, ve
     cdef vector[uint32_t] numbers = vector[uint32_t](placed.pieces.size())
     cdef vector[PlacedFragment] ordered = vector[PlacedFragment](placed.fragments.size())
     cdef size_t index, number
-    stable_sort(placed.pieces.begin(), placed.pieces.end(), numbered_before)
+    stable_sort(placed.pieces.begin(), placed.pieces.end(), &numbered_before)
     for index in range(placed.pieces.size()):
         numbers[placed.pieces[index].second] = index
         pieces.push_back(placed.pieces[index].first)

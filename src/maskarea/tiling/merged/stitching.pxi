@@ -237,7 +237,7 @@ cdef inline bint turns_further_left(Edge arriving, Edge one, Edge other) noexcep
 cdef BoundaryArc* arcs_from(Stitcher* stitcher, Point point) except NULL nogil:
     """The first of those that leave a point."""
     cdef BoundaryArc* end = stitcher.arcs.data() + stitcher.arcs.size()
-    cdef BoundaryArc* arc = lower_bound(stitcher.arcs.data(), end, BoundaryArc(point, point, 0, 0, 0, 0), arc_before)
+    cdef BoundaryArc* arc = lower_bound(stitcher.arcs.data(), end, BoundaryArc(point, point, 0, 0, 0, 0), &arc_before)
     if arc == end or not same_point(arc.start, point):
         with gil:
             raise AssertionError(f"a piece's outline does not close at ({point.x}, {point.y})")

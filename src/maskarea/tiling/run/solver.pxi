@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from maskarea.base.errors import LimitError
-from maskarea.tiling.job import CellAreas, MaskSummary, PieceCounts, PieceRecord
+from maskarea.tiling.job import ENGINE_BITS, CellAreas, MaskSummary, PieceCounts, PieceRecord
 from maskarea.tiling.sizing.plan import SizingPlan
 
 from maskarea.base.expression cimport load_program
@@ -88,6 +88,7 @@ cdef class Solver:
         self.cache.most_bytes, self.cache.period = tuning.cache_bytes, 1
         if wants.lines is not None:
             set_lines(&self.lines, wants.lines)
+        self.options.engine = ENGINE_BITS[wants.engine]
         self.options.perimeter = wants.perimeter
         self.options.pieces = wants.contact is not None
         self.options.corner = wants.contact == "corner"
@@ -215,6 +216,7 @@ cdef class Solver:
             drawing=drawing,
             cells=cells,
             holes=int128_to_python(summary.holes),
+            engines=frozenset([engine for engine, bit in ENGINE_BITS.items() if summary.engines & bit]),
         )
 
     @property

@@ -29,7 +29,7 @@ cdef int32_t sharpest_left(vector[MaskEdge]* edges, MaskEdge edge) noexcept nogi
     cdef double turn, most = -4
     cdef int32_t best = -1
     edge.a = edge.b
-    cdef size_t index = lower_bound(edges.begin(), edges.end(), edge, starts_before) - edges.begin()
+    cdef size_t index = lower_bound(edges.begin(), edges.end(), edge, &starts_before) - edges.begin()
     while index < edges.size() and same_point(edges[0][index].a, edge.b):
         turn = atan2(
             cross_of(edge.direction, edges[0][index].direction), dot_of(edge.direction, edges[0][index].direction)

@@ -159,7 +159,7 @@ cdef int find_pieces(
     Sweeps* sweeps, const SummaryOptions* options, const vector[Box]* boxes, Box window, Summary* summary
 ) except -1 nogil:
     cdef size_t index
-    sweep_components(&sweeps.components, boxes.data(), boxes.size(), options.corner)
+    summary.engines |= sweep_components(&sweeps.components, boxes.data(), boxes.size(), options.corner, options.engine)
     cdef const int32_t* labels = sweeps.components.labels.data()
     sweeps.pieces.assign(sweeps.components.areas.size(), no_piece())
     for index in range(sweeps.pieces.size()):
@@ -189,7 +189,9 @@ cdef int sweep_boxes(
     if options.pieces:
         find_pieces(sweeps, options, boxes, window, summary)
     if options.perimeter or not options.pieces:
-        sweep_area(&sweeps.area, boxes.data(), boxes.size(), options.perimeter, &coverage)
+        summary.engines |= sweep_area(
+            &sweeps.area, boxes.data(), boxes.size(), options.perimeter, &coverage, options.engine
+        )
         summary.area, summary.perimeter = fixed(coverage.area), fixed(coverage.perimeter if options.perimeter else 0)
     if options.perimeter and not options.pieces:
         find_runs(boxes, NULL, window, summary.sides)

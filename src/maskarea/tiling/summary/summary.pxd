@@ -2,6 +2,7 @@
 # so equal tiles anywhere share one summary.
 
 from maskarea.base.packing cimport Archive
+from maskarea.sweep.boxes._native cimport SweepEngine
 from maskarea.sweep.slanted.runs cimport Run
 
 cdef enum:
@@ -13,6 +14,7 @@ cdef enum:
     FAR_SIDES = 2
 
 cdef struct SummaryOptions:
+    SweepEngine engine
     bint perimeter
     bint pieces
     bint corner  # contact in a point joins
@@ -28,6 +30,7 @@ cdef cppclass Summary:
     int128 area
     int128 perimeter  # as if the mask ended at the tile's sides
     bint slanted
+    int engines  # the bits of those that swept its leaves
     double area_rest  # what rounding took from those two; it would show in the totals of a tiny layout
     double perimeter_rest
     int gapped_corners  # by `corner_bit`: under `edge`, a wedge of gap may reach a corner between two runs

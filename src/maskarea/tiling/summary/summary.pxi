@@ -39,6 +39,7 @@ cdef int transfer_totals(Archive* archive, Summary* summary) except -1:
     archive.transfer(&summary.area)
     archive.transfer(&summary.perimeter)
     archive.transfer(&summary.slanted)
+    archive.transfer(&summary.engines)
     archive.transfer(&summary.area_rest)
     archive.transfer(&summary.perimeter_rest)
     archive.transfer(&summary.gapped_corners)
@@ -158,7 +159,7 @@ cdef int close_pieces(const SummaryOptions* options, Summary* summary, vector[Pi
     add_tallies(&summary.closed, &tallies)
 
     cdef size_t listed = min(options.listed, summary.largest.size())
-    partial_sort(summary.largest.begin(), summary.largest.begin() + listed, summary.largest.end(), listed_before)
+    partial_sort(summary.largest.begin(), summary.largest.begin() + listed, summary.largest.end(), &listed_before)
     summary.largest.resize(listed)
     summary.largest.shrink_to_fit()
     if options.drawing:
@@ -175,6 +176,7 @@ cdef int add_closed(Summary* whole, const Summary* one, int128 count) except -1 
     whole.perimeter += count * one.perimeter
     whole.perimeter_rest += <double>count * one.perimeter_rest
     whole.slanted |= one.slanted
+    whole.engines |= one.engines
     whole.filtered_out += count * one.filtered_out
     for index in range(one.closed.size()):
         whole.closed.push_back(AreaCount(one.closed[index].first, count * one.closed[index].second))
@@ -189,6 +191,7 @@ cdef int add_half(Summary* summary, const Half* half) except -1 nogil:
     summary.area_rest += half.summary.area_rest
     summary.perimeter_rest += half.summary.perimeter_rest
     summary.slanted |= half.summary.slanted
+    summary.engines |= half.summary.engines
     summary.filtered_out += half.summary.filtered_out
     summary.holes += half.summary.holes
     add_tallies(&summary.closed, &half.summary.closed)
