@@ -76,6 +76,12 @@ contact = click.option(
     default="corner",
     help="corner (default): any contact joins. edge: contact in a point alone does not.",
 )
+engine = click.option(
+    "--engine",
+    type=click.Choice(["auto", "trees", "skyline", "both"]),
+    default="auto",
+    help="auto (default): the trees, or the skyline for a very large layout. both: stop if the two differ.",
+)
 must_connect = click.option(
     "--must-connect",
     multiple=True,

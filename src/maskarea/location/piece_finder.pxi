@@ -24,7 +24,7 @@ cdef bint chain_before_ring(const RingChain& chain, const int32_t& ring) noexcep
 cdef const ChainEntry* below_ring(const ChainTree* tree, int32_t ring, double x) noexcept nogil:
     """The first chain below all of a ring, just right of an x."""
     cdef const RingChain* end = tree.chains.const_data() + tree.chains.size()
-    cdef const RingChain* chain = lower_bound(tree.chains.const_data(), end, ring, chain_before_ring)
+    cdef const RingChain* chain = lower_bound(tree.chains.const_data(), end, ring, &chain_before_ring)
     cdef ChainEntry entry
     cdef Edge edge, lowest
     cdef RayStart start = RayStart(Point(x, 0), NULL, -INFINITY, INFINITY, count_cuts_up_to(tree, x))

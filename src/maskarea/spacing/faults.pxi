@@ -236,7 +236,7 @@ cdef int close_faults(FaultSet* faults, Box window, size_t listed) except -1 nog
     faults.markers.swap(markers)
     faults.open.swap(still_open)
     listed = min(listed, faults.worst.size())
-    partial_sort(faults.worst.begin(), faults.worst.begin() + listed, faults.worst.end(), is_worse)
+    partial_sort(faults.worst.begin(), faults.worst.begin() + listed, faults.worst.end(), &is_worse)
     faults.worst.resize(listed)
     faults.worst.shrink_to_fit()
     return 0
