@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from maskarea.base.errors import ClusterError, LimitError, MaskareaError, ReadError, RequestError, WriteError
     from maskarea.checks.findings import CheckResult, Finding, RuleResult, WaiverResult
     from maskarea.checks.run import check
-    from maskarea.connectivity.compare.results import (
+    from maskarea.comparison.results import (
         LvsOpen,
         LvsResult,
         LvsShort,
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
         Unpaired,
         WrongCell,
     )
-    from maskarea.connectivity.net_results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
+    from maskarea.connectivity.nets.results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
     from maskarea.drawn.drawn_cell import DrawnShape
     from maskarea.drawn.gaps import Approach
     from maskarea.editing.mask import Mask, Transaction

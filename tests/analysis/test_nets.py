@@ -4,7 +4,7 @@ from support import streams
 
 import maskarea
 from maskarea import Gap, NetLabel, RequestError, WeakContact
-from maskarea.connectivity import net_shapes
+from maskarea.connectivity.nets import shapes as net_shapes
 
 MET1, VIA, MET2, MET3 = (68, 20), (68, 44), (69, 20), (70, 20)
 

@@ -7,7 +7,7 @@ import gdstk
 import pytest
 
 import maskarea
-from maskarea.connectivity.ties import read_ties
+from maskarea.connectivity.nets.ties import read_ties
 from maskarea.tech.loading import load_technology, preset_path
 
 REPORTS = Path(__file__).parents[1] / "reports"

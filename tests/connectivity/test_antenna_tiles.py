@@ -12,7 +12,7 @@ from support.raster import cells_of
 from support.stacks import WAYS, operands_in
 
 from maskarea.base.expression import Operator
-from maskarea.connectivity.circuit import Circuit, Exposure, Mark
+from maskarea.connectivity.graph.plane_stack import Circuit, Exposure, Mark
 from maskarea.connectivity.jobs import AntennaJob, JointJob, NetJob
 from maskarea.tiling.job import LayerMask, Tuning
 from maskarea.tiling.run.tiler import Tiler

@@ -12,10 +12,10 @@ from support.streams import box, cell, gdsii, reference, text
 from support.wired_cells import STACK, Drawn, random_design
 
 import maskarea
-from maskarea.connectivity import wired
-from maskarea.connectivity.extraction import extract, extract_innermost
-from maskarea.connectivity.pins import CellLibrary
-from maskarea.connectivity.wiring import Probe
+from maskarea.connectivity.cells import wiring as wired
+from maskarea.connectivity.cells.extraction import extract, extract_innermost
+from maskarea.connectivity.cells.pins import CellLibrary
+from maskarea.connectivity.graph.planes import Probe
 from maskarea.layout.selection import select
 from maskarea.request import request
 from maskarea.request.request import Scope

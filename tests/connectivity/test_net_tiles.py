@@ -17,7 +17,7 @@ from support.raster import cells_of
 from support.stacks import WAYS, operands_in
 
 from maskarea.base.expression import Operator
-from maskarea.connectivity.circuit import Circuit, Mark
+from maskarea.connectivity.graph.plane_stack import Circuit, Mark
 from maskarea.connectivity.jobs import NetJob
 from maskarea.tiling.job import Tuning
 from maskarea.tiling.run.tiler import Tiler

@@ -5,8 +5,8 @@ import io
 import pytest
 
 import maskarea
-from maskarea.formats.edits import EditReader
-from maskarea.formats.points import read_points
+from maskarea.formats.csv.edits import EditReader
+from maskarea.formats.csv.points import read_points
 
 HEAD = "layer,x1,y1,x2,y2\n"
 

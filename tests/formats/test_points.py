@@ -5,7 +5,7 @@ import io
 import pytest
 
 from maskarea import ReadError
-from maskarea.formats.points import read_points
+from maskarea.formats.csv.points import read_points
 
 
 def points(text, **options):

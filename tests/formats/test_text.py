@@ -5,7 +5,7 @@ import pytest
 
 from maskarea import ReadError
 from maskarea.base.toml_tables import parse_table, read_table
-from maskarea.formats.text import as_utf8
+from maskarea.formats.streams.text import as_utf8
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
@@ -31,7 +31,9 @@ def test_toml_with_other_line_ends_and_a_no_break_space(tmp_path):
 
 
 def test_utf8_does_not_load_the_detector():
-    code = "import sys, maskarea.formats.text as t; t.as_utf8(b'\\xc2\\xb5m'); sys.exit('chardet' in sys.modules)"
+    code = (
+        "import sys, maskarea.formats.streams.text as t; t.as_utf8(b'\\xc2\\xb5m'); sys.exit('chardet' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -8,8 +8,8 @@ from support.damage import damaged, read_outcome, samples, tiny_ranges
 from support.streams import box, cell, compressed, gds_record, gdsii, oasis, oasis_box, oasis_cell, reference, text
 
 import maskarea
-from maskarea.formats import gdsii_ranges
 from maskarea.formats.asked_layers import AskedLayers
+from maskarea.formats.gdsii import ranges as gdsii_ranges
 from maskarea.formats.read import read_layout
 from maskarea.layout._native import cell_items
 

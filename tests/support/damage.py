@@ -7,7 +7,8 @@ from unittest import mock
 from support.streams import every_oasis_record, long_oasis_cell, oasis, read_bytes
 
 from maskarea import MaskareaError, read
-from maskarea.formats import gdsii_ranges, oasis_blocks
+from maskarea.formats.gdsii import ranges as gdsii_ranges
+from maskarea.formats.oasis import blocks as oasis_blocks
 from maskarea.layout._native import cell_items
 from maskarea.layout.selection import select
 

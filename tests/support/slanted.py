@@ -12,7 +12,7 @@ from support.programs import tree
 
 import maskarea
 from maskarea.base.expression import Operator
-from maskarea.connectivity.circuit import Circuit
+from maskarea.connectivity.graph.plane_stack import Circuit
 from maskarea.connectivity.jobs import NetJob
 from maskarea.layout.selection import select
 from maskarea.request.geometry import Geometry

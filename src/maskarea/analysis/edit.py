@@ -8,7 +8,7 @@ from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import Number, Units, common_unit
 from maskarea.editing.mask import DrawnLayer, Mask
-from maskarea.formats.edits import Edit, Fault, Operation
+from maskarea.formats.csv.edits import Edit, Fault, Operation
 from maskarea.layout.layout import Layout
 from maskarea.request.result import Result
 from maskarea.tech.technology import Tech

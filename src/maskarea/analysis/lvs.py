@@ -10,16 +10,16 @@ from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import listed
-from maskarea.connectivity.compare.alignment import Allowances
-from maskarea.connectivity.compare.cell_names import Equations, read_equations
-from maskarea.connectivity.compare.comparison import Pairing, compare
-from maskarea.connectivity.compare.extractor import Extractor
-from maskarea.connectivity.compare.net_names import places_of_net
-from maskarea.connectivity.compare.other_layout import with_layout
-from maskarea.connectivity.compare.results import LvsResult
-from maskarea.connectivity.compare.sources import with_modules
-from maskarea.connectivity.ties import NO_TIES, Ties, read_ties
-from maskarea.connectivity.wired import Setup
+from maskarea.comparison.alignment import Allowances
+from maskarea.comparison.cell_names import Equations, read_equations
+from maskarea.comparison.comparison import Pairing, compare
+from maskarea.comparison.extractor import Extractor
+from maskarea.comparison.net_names import places_of_net
+from maskarea.comparison.other_layout import with_layout
+from maskarea.comparison.results import LvsResult
+from maskarea.comparison.sources import with_modules
+from maskarea.connectivity.cells.wiring import Setup
+from maskarea.connectivity.nets.ties import NO_TIES, Ties, read_ties
 from maskarea.formats.netlists.read import DesignReading, NetlistFile, is_layout_file
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout, allowing_missing

@@ -14,11 +14,11 @@ from maskarea.base.names import matches, meant
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.units import Units
-from maskarea.connectivity.circuit import Circuit, NetSummary
+from maskarea.connectivity.graph.plane_stack import Circuit, NetSummary
+from maskarea.connectivity.graph.planes import Planes
 from maskarea.connectivity.jobs import NetJob
-from maskarea.connectivity.net_results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
-from maskarea.connectivity.ties import NO_TIES, Ties, read_ties, tie_advice
-from maskarea.connectivity.wiring import Planes
+from maskarea.connectivity.nets.results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
+from maskarea.connectivity.nets.ties import NO_TIES, Ties, read_ties, tie_advice
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
@@ -117,7 +117,7 @@ def nets_of_cells(
         if drawing and not any(result.nets for result in results):
             raise RequestError(f"{layout.source}: the label {net} is on no net, so there is nothing to draw or write.")
     if drawing or any(each.gap is None for result in results for each in result.opens):
-        from maskarea.connectivity.net_shapes import with_shapes  # it imports NumPy
+        from maskarea.connectivity.nets.shapes import with_shapes  # it imports NumPy
 
         results = with_shapes(request, resolved, planes, cases, results, net if drawing else None)
     return results

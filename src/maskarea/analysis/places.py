@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant, portable
 from maskarea.base.suggest import did_you_mean, listed
-from maskarea.connectivity.pins import CellLibrary, CellPins
+from maskarea.connectivity.cells.pins import CellLibrary, CellPins
 from maskarea.drawn.conductors import End, find_end
 from maskarea.drawn.drawn_cell import DrawnCell
 from maskarea.layout.instances import Instances, instances_and_macros, treatment_table

@@ -13,7 +13,7 @@ from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import Bounds, Units, scaled
 from maskarea.checks.misspelt import refuse_near_miss, refuse_other_case
 from maskarea.checks.rule_header import AbsentError, RuleHeader
-from maskarea.connectivity.ties import Ties, read_ties
+from maskarea.connectivity.nets.ties import Ties, read_ties
 from maskarea.request.batch import Batch
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
 from maskarea.request.request import Request, Scope
@@ -23,13 +23,13 @@ from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
 from maskarea.tiling.job import LayerMask
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.antenna import AntennaBatch
-    from maskarea.connectivity.extracted import Extraction
-    from maskarea.connectivity.net_results import NetsResult
-    from maskarea.connectivity.pins import CellLibrary
-    from maskarea.connectivity.supply_nets import SupplyNets
-    from maskarea.connectivity.wired import Setup
-    from maskarea.connectivity.wiring import Probe
+    from maskarea.connectivity.antenna.ratios import AntennaBatch
+    from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.connectivity.cells.pins import CellLibrary
+    from maskarea.connectivity.cells.wiring import Setup
+    from maskarea.connectivity.graph.planes import Probe
+    from maskarea.connectivity.nets.results import NetsResult
+    from maskarea.connectivity.supplies.supply_nets import SupplyNets
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
 
@@ -108,20 +108,20 @@ class CellCheck:
 
     @cached_property
     def setup(self) -> Setup:
-        from maskarea.connectivity.wired import Setup
+        from maskarea.connectivity.cells.wiring import Setup
 
         return Setup(self.layout, self.cell, self.process_stack.resolve(self.layout), self.scope, self.contact)
 
     @cached_property
     def library(self) -> CellLibrary:
-        from maskarea.connectivity.pins import CellLibrary
+        from maskarea.connectivity.cells.pins import CellLibrary
 
         return CellLibrary(self.cell, self.setup.stack)
 
     @cached_property
     def pads(self) -> list[Probe]:
         """The pad openings, as part of the highest conductor. None if the layout has none."""
-        from maskarea.connectivity.wiring import Probe
+        from maskarea.connectivity.graph.planes import Probe
 
         stack, layer = self.setup.stack, self.tech and self.tech.supplies.pad
         if not layer or (pads := self.catalog.resolve(layer)).is_empty:
@@ -139,8 +139,8 @@ class CellCheck:
 
     @cached_property
     def _extraction(self) -> Extraction | LimitError:
-        from maskarea.connectivity.extraction import extract_innermost
-        from maskarea.connectivity.wired import Search
+        from maskarea.connectivity.cells.extraction import extract_innermost
+        from maskarea.connectivity.cells.wiring import Search
 
         try:
             extraction = extract_innermost(self.setup, self.library, Search(excusing=self.pads))
@@ -151,14 +151,14 @@ class CellCheck:
 
     @cached_property
     def supply_nets(self) -> SupplyNets:
-        from maskarea.connectivity.supply_nets import SupplyNets
+        from maskarea.connectivity.supplies.supply_nets import SupplyNets
 
         assert self.tech is not None
         return SupplyNets(self.extraction, self.tech.supplies)
 
     def antennas(self, of_technology: bool) -> AntennaBatch:
         """The batch for an antenna rule. A technology's rules use its stack, even if the settings give another."""
-        from maskarea.connectivity.antenna import AntennaBatch
+        from maskarea.connectivity.antenna.ratios import AntennaBatch
 
         keeps_own = of_technology and self.settings.stack is not None
         if keeps_own not in self._antennas:

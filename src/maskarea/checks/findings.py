@@ -9,7 +9,7 @@ from maskarea.base.units import BBox
 from maskarea.request.result import Result
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.compare.results import NetCloseUp
+    from maskarea.comparison.results import NetCloseUp
     from maskarea.request.geometry import Geometry
     from maskarea.request.windows import DensityMap, Window
 

@@ -14,7 +14,7 @@ from maskarea.tech.layers import LayerCatalog
 if TYPE_CHECKING:
     from maskarea.base.units import BBox, PointDbu
     from maskarea.checks.cell_check import CellCheck
-    from maskarea.connectivity.net_results import NetsResult
+    from maskarea.connectivity.nets.results import NetsResult
     from maskarea.tech.stack import ResolvedStack
     from maskarea.tech.technology import Technology
 

@@ -22,8 +22,8 @@ from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.probes import nets_at
-from maskarea.connectivity.circuit import NetRecord
-from maskarea.connectivity.wiring import Planes
+from maskarea.connectivity.graph.plane_stack import NetRecord
+from maskarea.connectivity.graph.planes import Planes
 from maskarea.formats.process.lef_macros import LefMacro, LefPin, PinShape
 from maskarea.layout._native import Role, Store, add_outlines
 from maskarea.tech.labels import Label, labels_of

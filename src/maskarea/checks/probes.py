@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from maskarea.base.arrays import Geometries
 from maskarea.base.errors import RequestError
 from maskarea.checks.cell_check import CellCheck
-from maskarea.connectivity.circuit import NetRecord
+from maskarea.connectivity.graph.plane_stack import NetRecord
+from maskarea.connectivity.graph.planes import Planes
 from maskarea.connectivity.jobs import NetJob
-from maskarea.connectivity.wiring import Planes
 from maskarea.request.geometry import Geometry
 from maskarea.request.outlines import MOST_MERGED, merged_pieces
 from maskarea.tech.labels import Label

@@ -20,7 +20,7 @@ from maskarea.checks.rule_header import AbsentError, InapplicableError, Unjudged
 from maskarea.checks.rulebook import Rulebook, read_rulebook
 from maskarea.checks.scenes import with_scenes
 from maskarea.checks.waivers import Waiver, WaiverIndex
-from maskarea.connectivity.ties import read_ties
+from maskarea.connectivity.nets.ties import read_ties
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.layout.selection import Selection

@@ -8,7 +8,7 @@ from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.checks.rule import Found, Judge
 from maskarea.checks.rule_header import AbsentError
-from maskarea.connectivity.wiring import Probe
+from maskarea.connectivity.graph.planes import Probe
 
 if TYPE_CHECKING:
     from maskarea.base.units import BBox

@@ -14,9 +14,9 @@ from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
 from maskarea.cli.messages import say
 from maskarea.cli.status import BAD_INPUT
-from maskarea.formats.edits import EditReader, names_edits
+from maskarea.formats.csv.edits import EditReader, names_edits
 from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED
-from maskarea.formats.source import source_name
+from maskarea.formats.streams.source import source_name
 from maskarea.formats.writers.files import check_output
 from maskarea.report.machine import stream_json
 from maskarea.report.tables import edit as report

@@ -41,7 +41,7 @@ def command(
         if points_file is None:
             points, layout = _given_points(given), invocation.read(file, only=scope)
         else:
-            from maskarea.formats.points import read_point_array
+            from maskarea.formats.csv.points import read_point_array
 
             layout, points = invocation.read_with_points(file, points_file, read_point_array, scope)
         results = [locate_in_cell(layout, cell, scope, contact, points) for cell in invocation.cells(layout)]

@@ -11,8 +11,8 @@ from maskarea.base.contact import Contact
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.cli.status import FAILED
-from maskarea.connectivity.compare.cell_names import read_equations
-from maskarea.connectivity.ties import read_ties
+from maskarea.comparison.cell_names import read_equations
+from maskarea.connectivity.nets.ties import read_ties
 from maskarea.report.tables import lvs as report
 
 _NETLIST_SUFFIXES = (".v", ".sv", ".spice", ".sp", ".cdl")

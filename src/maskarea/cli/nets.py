@@ -9,7 +9,7 @@ from maskarea.base.contact import Contact
 from maskarea.base.names import printable
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
-from maskarea.connectivity.ties import read_ties
+from maskarea.connectivity.nets.ties import read_ties
 from maskarea.report.tables import nets as report
 
 

@@ -43,7 +43,7 @@ def command(
         if points_file is None:
             layout = invocation.read(file)
         else:
-            from maskarea.formats.points import read_points
+            from maskarea.formats.csv.points import read_points
 
             layout, points = invocation.read_with_points(file, points_file, read_points)
         results = [query_cell(layout, cell, scope, points, heading) for cell in invocation.cells(layout)]

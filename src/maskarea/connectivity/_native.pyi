@@ -2,7 +2,7 @@ from array import array
 from collections.abc import Callable, Collection, Mapping, Sequence
 from enum import IntEnum
 
-from maskarea.connectivity.circuit import Circuit, Exposure, ExposureSummary, NetSummary
+from maskarea.connectivity.graph.plane_stack import Circuit, Exposure, ExposureSummary, NetSummary
 from maskarea.layout.instances import Instances
 from maskarea.tiling._native import Solver, Task
 from maskarea.tiling.job import Tuning

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from maskarea.connectivity._native import AntennaSolver, JointSolver, NetSolver
-from maskarea.connectivity.circuit import Circuit, Exposure, ExposureSummary, NetSummary
+from maskarea.connectivity.graph.plane_stack import Circuit, Exposure, ExposureSummary, NetSummary
 from maskarea.tiling._native import Solver, Task
 from maskarea.tiling.job import LayerMask, Tuning
 from maskarea.tiling.run.jobs import Answer

@@ -2,7 +2,7 @@
 
 from maskarea.sweep.slanted._native cimport APART, Trapezoid, find_corners, trapezoid_meeting
 from maskarea.sweep.slanted.predicates cimport height_at
-from maskarea.trees.bounds_tree cimport BoundedPart, BoundsNode, build_bounds
+from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds
 
 cdef struct ClosestPair:
     double distance

@@ -8,7 +8,7 @@ import numpy as np
 from maskarea.trees._native import AreaTree, CountTree, WindowTree
 
 from maskarea.trees._native cimport Forest, IntervalTree, Item, SegmentTree, Tag, find_nearest, list_crossed, try_window
-from maskarea.trees.z_order cimport order_by_place
+from maskarea.trees.ranges.z_order cimport order_by_place
 
 
 cdef inline Box point_at(Coord x, Coord y) noexcept:

@@ -20,7 +20,7 @@ from maskarea.drawn.drawn_cell import Direction
 from maskarea.editing._native import Editor
 from maskarea.editing.mask_batch import NONE, MaskBatch
 from maskarea.editing.store import MaskStore
-from maskarea.formats.csv_header import DEFAULT_LAYER
+from maskarea.formats.csv.header import DEFAULT_LAYER
 from maskarea.layout import limits
 from maskarea.layout._native import Walker
 from maskarea.layout.layout import Layout, errors_naming

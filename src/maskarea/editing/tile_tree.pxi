@@ -5,7 +5,7 @@ empty or an overfull leaf, and only after edits to half of its first size have p
 """
 
 from maskarea.tiling._native cimport PlacedSummary, extent, high_side, low_side
-from maskarea.trees.order cimport MOST_SAMPLED, heed_signals, median, sample_size, sampled
+from maskarea.trees.ranges.order cimport MOST_SAMPLED, heed_signals, median, sample_size, sampled
 
 # A box of a shape, unclipped, or a cell of a slanted shape. It is in every leaf that it shares area with.
 cdef struct ShapeBox:

@@ -19,7 +19,7 @@ from maskarea.filling._native import arrays_of
 from maskarea.filling.space import Sites
 from maskarea.formats.read import read
 from maskarea.formats.read_again import require_unchanged
-from maskarea.formats.source import opened, whole
+from maskarea.formats.streams.source import opened, whole
 from maskarea.formats.writers.arrays import AT_ORIGIN, NewCell
 from maskarea.formats.writers.cell_names import legal_names, renaming_notes
 from maskarea.formats.writers.files import check_output, replacing, suffix_of

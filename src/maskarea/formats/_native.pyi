@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from maskarea.formats.csv_header import Columns
+from maskarea.formats.csv.header import Columns
 from maskarea.layout._native import Store
 from maskarea.layout.linking import Draft
 

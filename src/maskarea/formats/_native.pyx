@@ -17,12 +17,12 @@ from posix.unistd cimport pread
 
 from maskarea.base.geometry cimport COORD_LIMIT, Box, Coord, Point, has_area, int128, make_box, make_point, moved
 
-include "decimals.pxi"
-include "gdsii.pxi"
-include "oasis_values.pxi"
-include "csv_fields.pxi"
-include "oasis_repeats.pxi"
-include "csv_rows.pxi"
-include "oasis_elements.pxi"
-include "oasis_properties.pxi"
-include "oasis.pxi"
+include "csv/decimals.pxi"
+include "gdsii/parser.pxi"
+include "oasis/values.pxi"
+include "csv/fields.pxi"
+include "oasis/repeats.pxi"
+include "csv/rows.pxi"
+include "oasis/elements.pxi"
+include "oasis/properties.pxi"
+include "oasis/parser.pxi"

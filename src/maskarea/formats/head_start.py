@@ -10,8 +10,8 @@ import threading
 from contextlib import suppress
 
 from maskarea.formats._native import read_oasis
-from maskarea.formats.gdsii_ranges import RangeReader
-from maskarea.formats.signatures import is_gdsii, is_layout
+from maskarea.formats.gdsii.ranges import RangeReader
+from maskarea.formats.streams.signatures import is_gdsii, is_layout
 from maskarea.layout.linking import Draft
 
 # It keeps every layer, and the run may never come for them.

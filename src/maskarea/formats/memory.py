@@ -12,7 +12,7 @@ import numpy.typing as npt
 from maskarea.base.errors import RequestError
 from maskarea.base.layer_keys import spelt_layer
 from maskarea.base.tolerances import VERTEX_NOISE
-from maskarea.formats.csv_header import DEFAULT_LAYER
+from maskarea.formats.csv.header import DEFAULT_LAYER
 from maskarea.layout import limits
 from maskarea.layout._native import Role, Store, add_array, add_boxes, add_outlines, add_text
 from maskarea.layout.layout import IN_MEMORY, Layout, errors_naming

@@ -11,11 +11,11 @@ from maskarea.base.errors import ReadError, RequestError
 from maskarea.formats._native import GdsiiParser, read_oasis
 from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.foreign import ForeignLayout, foreign_draft, is_foreign, is_layout_object
-from maskarea.formats.gdsii_ranges import read_in_ranges
+from maskarea.formats.gdsii.ranges import read_in_ranges
 from maskarea.formats.head_start import take_over
 from maskarea.formats.read_again import file_stamps, read_again
-from maskarea.formats.signatures import format_of, is_gdsii, part_advice
-from maskarea.formats.source import HEAD_BYTES, Source, is_regular_file, opened, opened_raw, source_name, whole
+from maskarea.formats.streams.signatures import format_of, is_gdsii, part_advice
+from maskarea.formats.streams.source import HEAD_BYTES, Source, is_regular_file, opened, opened_raw, source_name, whole
 from maskarea.layout.layout import IN_MEMORY, Layout, allowing_missing, errors_naming
 from maskarea.layout.linking import Draft, adopt, unify_names
 
@@ -112,7 +112,7 @@ def _read(
         with errors_naming(name):
             adopt(draft, libraries)
     if layer_names is not None:
-        from maskarea.formats.layer_map import read_layer_names
+        from maskarea.formats.process.layer_map import read_layer_names
 
         names = read_layer_names(layer_names, draft.store.layer_keys)
         if not names:
@@ -190,7 +190,7 @@ def _parsed(
         content = whole(chunks)
     if format == "OASIS":
         return read_oasis(content, is_wanted, threads), format
-    from maskarea.formats.csv_file import read_csv
+    from maskarea.formats.csv.file import read_csv
 
     return read_csv(content, *options), format
 

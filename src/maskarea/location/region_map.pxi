@@ -2,7 +2,7 @@
 # An edit runs from `begin` to `commit` or `rollback`, and no point may be located in between.
 
 from maskarea.sweep.slanted.predicates cimport exact_cross
-from maskarea.trees.z_order cimport order_by_place
+from maskarea.trees.ranges.z_order cimport order_by_place
 
 cdef enum:
     ROUND_BITS = 3  # each round of insertions has eight times the points of the one before

@@ -3,7 +3,7 @@
 from maskarea.sweep.slanted.predicates cimport (
     Edge, Vertex, compare_along, make_edge, on_one_line, point_before, same_edge, same_point, set_vertex, side_of,
 )
-from maskarea.trees.z_order cimport order_by_place
+from maskarea.trees.ranges.z_order cimport order_by_place
 
 # A leaf of the graph. A trapezoid of the map is a row of leaves with one floor and one ceiling.
 cdef struct HistoryLeaf:

@@ -7,7 +7,7 @@ from maskarea.analysis.area import AreaResult, LayerArea
 from maskarea.analysis.components import ComponentsResult, LayerComponents
 from maskarea.analysis.diff import DiffResult, LayerDiff
 from maskarea.base.numbers import counted, percent
-from maskarea.connectivity.net_results import NetsResult
+from maskarea.connectivity.nets.results import NetsResult
 from maskarea.request.geometry import Geometry
 
 Drawable = AreaResult | ComponentsResult | DiffResult | NetsResult

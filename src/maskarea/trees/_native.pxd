@@ -7,13 +7,13 @@ from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport Box, Coord, int128
 
-include "btree.pxd"
-include "forest.pxd"
-include "range_tree.pxd"
-include "ranked_intervals.pxd"
-include "segments.pxd"
-include "steps.pxd"
-include "interval_tree.pxd"
-include "segment_tree.pxd"
-include "measure.pxd"
-include "stabbing.pxd"
+include "segments/btree.pxd"
+include "ranges/forest.pxd"
+include "ranges/range_tree.pxd"
+include "ranges/ranked_intervals.pxd"
+include "segments/segments.pxd"
+include "segments/steps.pxd"
+include "ranges/interval_tree.pxd"
+include "ranges/segment_tree.pxd"
+include "segments/measure.pxd"
+include "segments/stabbing.pxd"

@@ -23,7 +23,7 @@ from benchmarks.dask_processes import dask_processes
 from maskarea.base.expression import Operator
 from maskarea.cli.main import main
 from maskarea.connectivity._native import AbstractSolver
-from maskarea.connectivity.extraction import extract
+from maskarea.connectivity.cells.extraction import extract
 from maskarea.layout.selection import select
 from maskarea.request.request import Scope
 from maskarea.spacing.jobs import SpacingJob

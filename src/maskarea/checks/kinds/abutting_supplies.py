@@ -21,8 +21,8 @@ from maskarea.layout.selection import select
 
 if TYPE_CHECKING:
     from maskarea.base.units import BBox
-    from maskarea.connectivity.extracted import Extraction
-    from maskarea.connectivity.supply_nets import SupplyPin
+    from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.connectivity.supplies.supply_nets import SupplyPin
 
 _MOST_COMPARED = 1000  # pins of each supply, in the search for the nearest two
 
@@ -37,8 +37,8 @@ class AbuttingSuppliesCheck(Rule):
         return within_limits(lambda wanted: self._judge(cell_check, wanted))
 
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
-        from maskarea.connectivity.extraction import extract, extract_abutments
-        from maskarea.connectivity.supply_nets import SupplyNets
+        from maskarea.connectivity.cells.extraction import extract, extract_abutments
+        from maskarea.connectivity.supplies.supply_nets import SupplyNets
 
         supplies, setup = required_supplies(cell_check), cell_check.setup
         require_conductors(cell_check)

@@ -15,7 +15,7 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import AbsentError
 from maskarea.checks.wired import level_named, probe_of
-from maskarea.connectivity.antenna import Antenna, AntennaBatch, AntennaResult, AntennaRule, Formula
+from maskarea.connectivity.antenna.ratios import Antenna, AntennaBatch, AntennaResult, AntennaRule, Formula
 from maskarea.tech.technology import Level
 
 _RELIEF = ("max_with_diode", "max_per_diode_um2", "diode_factor")

@@ -15,10 +15,10 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.wired import label_box, level_named, within_limits
-from maskarea.connectivity.wiring import Probe
+from maskarea.connectivity.graph.planes import Probe
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.extracted import Extraction, InnerContact
+    from maskarea.connectivity.cells.extracted import Extraction, InnerContact
 
 _MOST_MARKED = 10
 _ADVICE = "Look for a via or contact that is missing or only abuts its wire, or tie an unused input."
@@ -38,8 +38,8 @@ class FloatingGatesCheck(Rule):
         return within_limits(lambda wanted: self._judge(cell_check, wanted))
 
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
-        from maskarea.connectivity.extraction import extract_innermost
-        from maskarea.connectivity.wired import Search
+        from maskarea.connectivity.cells.extraction import extract_innermost
+        from maskarea.connectivity.cells.wiring import Search
 
         stack = cell_check.setup.stack
 

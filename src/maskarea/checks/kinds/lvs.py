@@ -8,9 +8,9 @@ from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
-from maskarea.connectivity.compare.cell_names import read_equations
-from maskarea.connectivity.compare.results import LvsFinding, LvsShort
-from maskarea.connectivity.compare.wording import message, nets_of, place_of, summary
+from maskarea.comparison.cell_names import read_equations
+from maskarea.comparison.results import LvsFinding, LvsShort
+from maskarea.comparison.wording import message, nets_of, place_of, summary
 
 
 class LvsCheck(Rule):

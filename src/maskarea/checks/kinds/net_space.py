@@ -49,7 +49,7 @@ class NetSpaceCheck(SpaceCheck):
         import shapely
 
         from maskarea.checks.probes import nets_at, shapes_of
-        from maskarea.connectivity.wiring import Planes
+        from maskarea.connectivity.graph.planes import Planes
 
         request = cell_check.request
         [summary] = request.run([MaskJob(cell_check.mask(self.layer), Wants(contact="edge", drawing=True))])

@@ -15,7 +15,7 @@ from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.net_results import NetLabel, Open, WeakContact
+    from maskarea.connectivity.nets.results import NetLabel, Open, WeakContact
 
 
 class OpensCheck(Rule):

@@ -17,8 +17,8 @@ from maskarea.checks.rule_header import AbsentError
 from maskarea.checks.wired import label_box, require_conductors, required_supplies, within_limits
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.extracted import Extraction
-    from maskarea.connectivity.supply_nets import SupplyNets, SupplyPin, Unpowered
+    from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.connectivity.supplies.supply_nets import SupplyNets, SupplyPin, Unpowered
 
     _Fault = tuple[Extraction, list[Unpowered]]
 
@@ -70,9 +70,9 @@ def _by_owners(nets: SupplyNets) -> list[list[Unpowered]]:
 
 def _with_weakly_fed(cell_check: CellCheck, faults: list[_Fault]) -> list[_Fault]:
     """Add the pins that miss their supply if weak contacts do not conduct."""
-    from maskarea.connectivity.extraction import extract_innermost
-    from maskarea.connectivity.supply_nets import SupplyNets
-    from maskarea.connectivity.wired import Search
+    from maskarea.connectivity.cells.extraction import extract_innermost
+    from maskarea.connectivity.cells.wiring import Search
+    from maskarea.connectivity.supplies.supply_nets import SupplyNets
 
     setup = cell_check.setup.without_weak_contacts()
     sound = extract_innermost(setup, cell_check.library, Search(excusing=cell_check.pads))

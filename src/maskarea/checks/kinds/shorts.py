@@ -17,7 +17,7 @@ from maskarea.checks.labelled import box_around, labelled_nets, level_layer
 from maskarea.checks.rule import Found, Judge, Rule
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.net_results import Short
+    from maskarea.connectivity.nets.results import Short
 
 _MOST_NAMED = 6  # labels in a message
 _MOST_MARKED = 10  # suspects

@@ -37,7 +37,7 @@ class WellsCheck(Rule):
         return within_limits(lambda wanted: self._judge(cell_check))
 
     def _judge(self, cell_check: CellCheck) -> Found:
-        from maskarea.connectivity.extraction import extract_innermost
+        from maskarea.connectivity.cells.extraction import extract_innermost
 
         required_supplies(cell_check)
         level_named(cell_check.setup.stack, "tap_on", self.tap_on)

@@ -11,8 +11,8 @@ from maskarea.base.errors import ReadError
 from maskarea.base.suggest import listed
 from maskarea.circuit.design import Design
 from maskarea.formats.netlists.verilog.reading import VerilogReading
-from maskarea.formats.source import opened, source_name, whole
-from maskarea.formats.text import as_utf8
+from maskarea.formats.streams.source import opened, source_name, whole
+from maskarea.formats.streams.text import as_utf8
 from maskarea.layout.layout import errors_naming
 
 NetlistFile = str | os.PathLike[str]

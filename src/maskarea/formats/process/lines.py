@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 
 from maskarea.base.errors import LimitError, ReadError
-from maskarea.formats.source import opened
-from maskarea.formats.text import as_utf8
+from maskarea.formats.streams.source import opened
+from maskarea.formats.streams.text import as_utf8
 from maskarea.layout.layout import errors_naming
 
 MOST_BYTES = 64 << 20

@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from maskarea.base.numbers import number_text
 from maskarea.checks.findings import BoxUm, Finding, HeatMap, RuleResult
-from maskarea.connectivity.compare.results import NetCloseUp
+from maskarea.comparison.results import NetCloseUp
 from maskarea.report.pictures.heat import COLOURS, HeatPanel, heat_figure
 from maskarea.report.pictures.net_panel import NET_COLOURS, OTHER_NETS
 from maskarea.report.pictures.panels import save, styled

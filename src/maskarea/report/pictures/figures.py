@@ -12,9 +12,9 @@ from maskarea.analysis.density import DensityResult
 from maskarea.analysis.diff import DiffResult
 from maskarea.analysis.trace import TraceResult
 from maskarea.base.suggest import listed
-from maskarea.connectivity.compare.results import LvsResult
-from maskarea.connectivity.compare.wording import summary
-from maskarea.connectivity.net_results import NetsResult
+from maskarea.comparison.results import LvsResult
+from maskarea.comparison.wording import summary
+from maskarea.connectivity.nets.results import NetsResult
 from maskarea.filling.results import FillResult
 from maskarea.formats.writers.files import replacing, suffix_of
 from maskarea.report.layer_views import layer_views_of

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from maskarea.base.names import layer_label, printable
 from maskarea.base.numbers import counted
-from maskarea.connectivity.net_results import NetsResult
+from maskarea.connectivity.nets.results import NetsResult
 from maskarea.report.layer_views import LayerView, ViewRole, layer_views_of
 from maskarea.report.pictures.panels import arrange, check_panels, name_panel, view_of
 from maskarea.report.pictures.plot_marks import (

@@ -6,8 +6,8 @@ import math
 
 from matplotlib.figure import Figure
 
-from maskarea.connectivity.compare.results import LvsFinding, LvsResult, NetCloseUp
-from maskarea.connectivity.compare.wording import kind_of, place_of, subject, summary
+from maskarea.comparison.results import LvsFinding, LvsResult, NetCloseUp
+from maskarea.comparison.wording import kind_of, place_of, subject, summary
 from maskarea.report.pictures.net_panel import MARK, NET_COLOURS, OTHER_NETS, NetPanel, key
 from maskarea.report.pictures.panels import PanelGrid, notice
 

@@ -7,8 +7,8 @@ from itertools import groupby
 
 from maskarea.base.names import printable
 from maskarea.base.numbers import Microns, counted
-from maskarea.connectivity.compare.results import LvsResult
-from maskarea.connectivity.compare.wording import kind_of, message, place_of, subject, summary
+from maskarea.comparison.results import LvsResult
+from maskarea.comparison.wording import kind_of, message, place_of, subject, summary
 from maskarea.report.tables.blocks import Block, Heading, ListItem
 
 HEADER = ("cell", "number", "kind", "name", "layer", "left_um", "bottom_um", "right_um", "top_um", "message")

@@ -6,7 +6,7 @@ from maskarea.base.names import printable
 from maskarea.base.numbers import Microns, counted, counts
 from maskarea.base.suggest import listed
 from maskarea.base.units import BBox, PointDbu
-from maskarea.connectivity.net_results import Gap, NetLabel, NetsResult, Open, Short
+from maskarea.connectivity.nets.results import Gap, NetLabel, NetsResult, Open, Short
 from maskarea.report.machine import BOX_HEADER
 from maskarea.report.tables.blocks import Block, Column, Command, Heading, box_columns, filled
 from maskarea.report.tables.components import CONTACT_RULES

@@ -1,7 +1,7 @@
 // The root node of the two trees in AVX2 registers, for a band whose live segments all fit that node.
 //
 // In a node in memory, each insertion and deletion takes a branch that cannot be predicted. Here none does.
-// Other bands, and all bands on other processors, go through trees/btree.pxd with the same results.
+// Other bands, and all bands on other processors, go through trees/segments/btree.pxd with the same results.
 
 #include <algorithm>
 #include <cstddef>

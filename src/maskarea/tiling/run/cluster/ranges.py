@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import MaskareaError
 from maskarea.formats._native import GdsiiParser
-from maskarea.formats.source import opened_raw
+from maskarea.formats.streams.source import opened_raw
 from maskarea.layout._native import Store, cells_with_free_placements, pack_store, sample_points, sketch_cell
 from maskarea.tiling.run.cluster.crew import Crew
 

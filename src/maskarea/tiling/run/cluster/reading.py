@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING
 from maskarea.base.errors import MaskareaError
 from maskarea.formats._native import GdsiiParser
 from maskarea.formats.asked_layers import AskedLayers
-from maskarea.formats.gdsii_ranges import starts_near
+from maskarea.formats.gdsii.ranges import starts_near
 from maskarea.formats.read import layout_of_draft
-from maskarea.formats.signatures import is_gdsii
-from maskarea.formats.source import HEAD_BYTES, is_regular_file, opened_raw
+from maskarea.formats.streams.signatures import is_gdsii
+from maskarea.formats.streams.source import HEAD_BYTES, is_regular_file, opened_raw
 from maskarea.layout._native import Role, Store, move_store, place_once, sample_points, unpack_store
 from maskarea.layout.layout import Layout
 from maskarea.layout.linking import Draft

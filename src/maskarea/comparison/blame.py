@@ -1,0 +1,184 @@
+"""Finds the shapes to blame for shorts, and what close-ups show. Only the shapes near the faulty nets are listed."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from maskarea.comparison.results import NetCloseUp
+from maskarea.drawn._native import ContactGraph, Side
+from maskarea.drawn.cuts import parting_shapes, smallest_cut
+from maskarea.drawn.scene import Frame, outline_of
+
+if TYPE_CHECKING:
+    from maskarea.drawn.conductors import Conductors
+    from maskarea.drawn.windows import Place
+    from maskarea.tech.labels import Label
+
+Pins = Sequence["Label"]  # the places of one net's terminals
+_PinParts = list[list[tuple[int, int]]]  # for each terminal, the (level, part) under it
+
+MOST_SUSPECTS = 10
+_MOST_NETS = 16  # of one short, that are parted from the rest one by one
+_MOST_TESTED = 20  # suspects, for whether their removal breaks a net
+_MOST_PARTS = 5_000  # of one level in a close-up
+_BOTH = Side.OF_START | Side.OF_END
+
+
+class Suspects(NamedTuple):
+    shapes: list[int]
+    bridge_count: int  # how many of the first must go; 0 if removing them is not known to be enough
+
+
+class NearShapes:
+    def __init__(self, conductors: Conductors, places: Iterable[Label]) -> None:
+        self.conductors = conductors
+        self._under: dict[Label, list[tuple[int, int]]] = {place: [] for place in places}
+        self._find_pins()
+
+    def narrow(self) -> None:
+        """Forget the other nets, which only close-ups show."""
+        self.conductors.narrow(_flat(list(self._under.values())))
+        self._under = {place: [] for place in self._under}
+        self._find_pins()
+
+    def _find_pins(self) -> None:
+        for level, parts in enumerate(self.conductors.levels):
+            if own := [place for place in self._under if place.level == level]:
+                for index, part in parts.under([(2 * place.x, 2 * place.y) for place in own]):
+                    self._under[own[index]].append((level, part))
+
+    def _parts(self, pins: Pins) -> _PinParts:
+        return [parts for pin in pins if (parts := self._under[pin])]
+
+    def suspects(self, nets: Sequence[Pins]) -> Suspects:
+        """The bridges come first. Each net in turn is parted from those that it is still joined to."""
+        parts = [own for pins in nets if (own := self._parts(pins))]
+        if len(parts) == len(nets) == 2 and (singles := self._clean_cuts(nets)):
+            return Suspects(singles[:MOST_SUSPECTS], 1)
+        bridges: list[int] = []
+        others: list[int] = []
+        for number, own in enumerate(parts[:-1][:_MOST_NETS]):
+            for other in parts[number + 1 :][:_MOST_NETS]:
+                if self._are_joined(own, other, bridges):
+                    cut, singles = self._parting(own, other, bridges, parts)
+                    bridges += cut
+                    others += singles
+        shapes = list(dict.fromkeys(bridges + others))[: max(MOST_SUSPECTS, len(bridges))]
+        return Suspects(shapes, len(bridges) if len(parts) == len(nets) <= _MOST_NETS else 0)
+
+    def _clean_cuts(self, nets: Sequence[Pins]) -> list[int]:
+        """The shapes between two nets, if the first leaves each with the right number of pins of each name.
+
+        Pins are only counted, because without names two like cells on a short could belong to either net.
+        """
+        counts = [Counter(map(_pin_name, pins)) for pins in nets]
+        start, end = (self._under[_rarest(pins)] for pins in nets)
+        network, pins = self.conductors.network, [pin for own in nets for pin in own]
+
+        def is_clean(shape: int) -> bool:
+            flags = network.sides(start, end, [shape])
+            sides = [max((flags[level][part] for level, part in self._under[pin]), default=0) for pin in pins]
+            found = Counter(zip(sides, map(_pin_name, pins), strict=True))
+            return all(
+                found[side, name] == n for side, own in zip(Side, counts, strict=True) for name, n in own.items()
+            )
+
+        singles = self._singles([start], [end], [])[0][:_MOST_TESTED] if start and end else []
+        first = next(filter(is_clean, singles), None)
+        return [] if first is None else [first, *(shape for shape in singles if shape != first)]
+
+    def _singles(
+        self, start: _PinParts, end: _PinParts, removed: list[int]
+    ) -> tuple[list[int], ContactGraph, set[int]]:
+        """The shapes that part two ends alone, likeliest first. Also the graph, and the shapes under the ends."""
+        conductors, ends = self.conductors, (_flat(start), _flat(end))
+        graph = conductors.network.graph(*ends, conductors.network.sides(*ends)).without(removed)
+        under_pins = {conductors.levels[level].shape(part) for own in ends for level, part in own}
+        singles = parting_shapes(graph, list(dict.fromkeys(graph.chain() or ())))
+        return sorted(singles, key=conductors.costs(graph, under_pins, singles).__getitem__), graph, under_pins
+
+    def _are_joined(self, start: _PinParts, end: _PinParts, removed: Collection[int]) -> bool:
+        return any(_BOTH in flags for flags in self.conductors.network.sides(_flat(start), _flat(end), removed))
+
+    def _parting(
+        self, start: _PinParts, end: _PinParts, removed: list[int], nets: list[_PinParts]
+    ) -> tuple[list[int], list[int]]:
+        """The likeliest set of shapes that parts two nets, and the other shapes that do so alone."""
+        singles, graph, under_pins = self._singles(start, end, removed)
+        costs = partial(self.conductors.costs, graph, under_pins)
+        for single in singles[:_MOST_TESTED]:
+            if not self._breaks([*removed, single], nets):
+                return [single], singles
+        # A lone pin hangs on one shape, whose removal parts it from anything. That must not hide two bridges.
+        spared = graph.fixing(under_pins.union(singles))
+        cut = smallest_cut(spared, costs).shapes if spared else []
+        if cut and not (singles and self._breaks(removed + cut, nets)):
+            return sorted(cut, key=costs(cut).__getitem__), singles
+        return (singles[:1], singles[1:]) if singles else (smallest_cut(graph, costs).shapes, [])
+
+    def _breaks(self, removed: list[int], nets: list[_PinParts]) -> bool:
+        """Whether removing shapes cuts a terminal off from its net."""
+        levels, gone = self.conductors.levels, set(removed)
+        for net in sorted(nets[:_MOST_NETS], key=len):
+            left = [[(level, part) for level, part in pin if levels[level].shape(part) not in gone] for pin in net]
+            if not all(left):
+                return True
+            if len(net) > 1:
+                flags = self.conductors.network.sides(left[0], [], removed)
+                if not all(any(flags[level][part] for level, part in pin) for pin in left):
+                    return True
+        return False
+
+    def frame_of_shape(self, shape: int) -> tuple[list[Place], set[int]]:
+        """A suspect's outline, and the levels to show around it."""
+        layer, choices = self.conductors.drawn.layer(shape), self.conductors.stack.choices
+        levels = {level for level, choice in enumerate(choices) if layer in choice.keys[:1]}
+        return outline_of(self.conductors, shape), levels
+
+    def close_up(
+        self,
+        frame: Frame,
+        mark: list[Place],
+        levels: Collection[int],
+        nets: Sequence[tuple[str, Pins]],
+        removed: Collection[int] = (),
+    ) -> NetCloseUp:
+        """The named nets on the levels next to `levels`, and the other nets on `levels` alone."""
+        conductors = self.conductors
+        flags = [conductors.network.sides(self._under[_rarest(pins)], [], removed) for _, pins in nets]
+        outlines: list[list[list[Place]]] = [[] for _ in range(len(nets) + 1)]
+        for level, parts in enumerate(conductors.levels):
+            if not any(abs(level - each) <= 2 for each in levels):
+                continue
+            for part in parts.touching(*frame)[:_MOST_PARTS]:
+                net = next((number for number, own in enumerate(flags, 1) if own[level][part]), 0)
+                if (net or level in levels) and parts.shape(part) not in removed:
+                    outlines[net].append(parts.corners(part))
+        names = [None, *(name for name, _ in nets)]
+        return NetCloseUp(frame, list(zip(names, outlines, strict=True)), mark)
+
+
+def frame_around(mark: list[Place], margin: float) -> Frame:
+    """A square."""
+    low, high = np.min(mark, axis=0), np.max(mark, axis=0)
+    (x, y), reach = ((low + high) / 2).tolist(), 0.75 * float((high - low).max()) + margin
+    return x - reach, y - reach, x + reach, y + reach
+
+
+def _pin_name(pin: Label) -> str:
+    return pin.text.rpartition("/")[2]
+
+
+def _rarest(pins: Pins) -> Label:
+    """Such as the driver, which is the likeliest to have been paired rightly."""
+    counts = Counter(map(_pin_name, pins))
+    return min(pins, key=lambda pin: counts[_pin_name(pin)])
+
+
+def _flat(pins: _PinParts) -> list[tuple[int, int]]:
+    return [part for pin in pins for part in pin]

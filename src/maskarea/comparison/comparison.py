@@ -1,0 +1,171 @@
+"""Runs a comparison, and decides what can be said of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.numbers import counted
+from maskarea.base.suggest import listed
+from maskarea.comparison.alignment import Alignment, Allowances
+from maskarea.comparison.findings import FaultList, FaultNets
+from maskarea.comparison.pairing import mates_by_name, paired
+from maskarea.comparison.results import (
+    LvsFinding,
+    LvsOpen,
+    LvsResult,
+    LvsShort,
+    Miswired,
+    Unpaired,
+    WrongCell,
+)
+from maskarea.comparison.sources import Comparands, missing_module
+from maskarea.comparison.tables import UNPAIRED
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.cells.wiring import Setup
+
+OneKind = TypeVar("OneKind", bound=LvsFinding)
+
+MOST_LISTED = 1000  # of each kind of finding
+MOST_LOCATED = 200  # findings that get suspects or a gap
+_LISTED_IF_UNLIKE = 10
+_NO_DEVICES = "What is inside the cells: devices are not extracted."
+# The two are unlike if they have more findings than both of these.
+_FEW_FINDINGS, _FINDINGS_PER_INSTANCE = 100, 0.2
+
+
+class Pairing:
+    """Each instance of the netlist with its mate in the layout.
+
+    Attributes:
+        size: The instances of the larger side, without fill cells.
+        is_certain: No pairing without faults was missed.
+    """
+
+    def __init__(self, setup: Setup, comparands: Comparands, allowances: Allowances) -> None:
+        self.setup, self.comparands = setup, comparands
+        netlist, extraction = comparands.netlist, comparands.extraction
+        self.alignment = alignment = Alignment(comparands, allowances)
+        self.is_renamed = netlist.top.lower() != setup.cell.name.lower()
+        shared, self.size = _shared_cells(alignment)
+        if self.is_renamed and 2 * shared < self.size:
+            cause = f"only {shared:,} of {counted(self.size, 'instance')} could pair up"
+            raise _another_design(setup, comparands, cause)
+        by_name = mates_by_name(netlist.instance_names, extraction.instances.names)
+        pins = alignment.structural_pins()
+        self.mates, self.is_certain = paired(alignment.sides, pins, alignment.is_passive, by_name)
+        self.named_count = int(np.count_nonzero((self.mates == by_name) & (by_name != UNPAIRED)))
+
+
+def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
+    """The first `pictured` findings get a close-up."""
+    setup, comparands, alignment, mates = pairing.setup, pairing.comparands, pairing.alignment, pairing.mates
+    netlist, extraction, size = comparands.netlist, comparands.extraction, pairing.size
+    faults = FaultList(alignment, mates, [level.name for level in setup.stack.levels])
+    if len(faults) and not pairing.is_certain:
+        raise LimitError(
+            f"{setup.layout.source}: the search for a pairing with {netlist.top} of {netlist.origin} gave up, so it is "
+            "not known whether they match. The wiring is so regular that it does not tell the instances apart. Write "
+            "the layout with the instances' names, or label some inner nets with their names in the netlist."
+        )
+    for kind in (netlist.kinds[netlist.instance_kinds[instance]] for instance in faults.missing):
+        if kind.cell in comparands.unknown_cells:
+            raise missing_module(kind, setup, [cell.name for cell in extraction.cells])
+
+    warnings = [*extraction.warnings, *comparands.warnings, *comparands.cell_names.warnings]
+    if pairing.is_renamed:
+        warnings.append(f"Cell {setup.cell.name} was compared with {netlist.top} of {netlist.origin}.")
+    if len(faults) > max(_FEW_FINDINGS, _FINDINGS_PER_INSTANCE * size):
+        cause = f"it has {counted(len(faults), 'difference')} among {counted(size, 'instance')}"
+        if pairing.is_renamed:
+            raise _another_design(setup, comparands, cause)
+        warnings.append(
+            f"{netlist.origin}: this netlist is of another design or revision than the layout, or the stack lacks a "
+            f"layer: {cause}. Only a few are listed, and they may mislead."
+        )
+        findings = [each.finding for each in faults.described(_LISTED_IF_UNLIKE)]
+    else:
+        findings = _located(setup, comparands, list(faults.described(MOST_LISTED)), pictured, warnings)
+    unpaired = _of_kind(Unpaired, findings)
+    blind_spots = (_NO_DEVICES, *comparands.not_checked, *extraction.not_checked)
+    if count := faults.terminals.unspecified_count:
+        blind_spots += (f"Which of several supplies is right for {counted(count, 'pin')}: the netlist does not say.",)
+    if equated := comparands.cell_names.equated:
+        blind_spots += (f"That the cells which are said to be equal are so: {listed(equated)}.",)
+    return LvsResult(
+        top=setup.cell.name,
+        dbu_um=setup.layout.dbu_um,
+        warnings=tuple(dict.fromkeys(warnings)),
+        module=netlist.top,
+        matched=not len(faults),
+        instance_count=len(mates),
+        net_count=faults.terminals.net_count,
+        pin_count=faults.terminals.pin_count,
+        paired_by_name=pairing.named_count,
+        paired_by_structure=len(mates) - len(faults.missing) - pairing.named_count,
+        fill_count=faults.fill_count,
+        finding_count=len(faults),
+        shorts=_of_kind(LvsShort, findings),
+        opens=_of_kind(LvsOpen, findings),
+        miswired=_of_kind(Miswired, findings),
+        missing=tuple(each.name for each in unpaired if each.only_in == "netlist"),
+        extra=tuple(each.name for each in unpaired if each.only_in == "layout"),
+        wrong_cells=_of_kind(WrongCell, findings),
+        unpaired=unpaired,
+        not_checked=(*blind_spots, *_left_to_check(alignment, faults)),
+        _blind_spots=blind_spots,
+        _tied=tuple(alignment.joined_labels()),
+        _bounds=setup.cell.half_unit_bounds,
+    )
+
+
+def _shared_cells(alignment: Alignment) -> tuple[int, int]:
+    """How many instances could pair with one of their own cell, and how many the larger side has. Fill is left out."""
+    ours, theirs = (
+        np.bincount(table.cells, minlength=len(alignment.cell_names))[~alignment.is_passive]
+        for table in alignment.sides.tables
+    )
+    return int(np.minimum(ours, theirs).sum()), int(max(ours.sum(), theirs.sum()))
+
+
+def _another_design(setup: Setup, comparands: Comparands, cause: str) -> RequestError:
+    netlist = comparands.netlist
+    return RequestError(
+        f"{netlist.origin}: {netlist.top} is another design than cell {setup.cell.name} of {setup.layout.source}: "
+        f"{cause}. Give that cell's netlist, or choose with --cell and --module."
+    )
+
+
+def _located(
+    setup: Setup, comparands: Comparands, faults: Sequence[FaultNets], pictured: int, warnings: list[str]
+) -> list[LvsFinding]:
+    findings = [each.finding for each in faults]
+    if findings:
+        from maskarea.comparison.locating import located
+
+        try:
+            findings[:MOST_LOCATED] = located(setup, comparands.extraction, faults[:MOST_LOCATED], pictured)
+        except LimitError as error:
+            warnings.append(f"Suspects and gaps were not looked for: {error}")
+    if any(isinstance(each, LvsShort | LvsOpen) for each in findings[MOST_LOCATED:]):
+        warnings.append(f"Suspects and gaps were looked for only in the first {MOST_LOCATED} findings.")
+    return findings
+
+
+def _of_kind(kind: type[OneKind], findings: Iterable[LvsFinding]) -> tuple[OneKind, ...]:
+    return tuple(each for each in findings if isinstance(each, kind))
+
+
+def _left_to_check(alignment: Alignment, faults: FaultList) -> list[str]:
+    """What `maskarea check` has other rules for."""
+    notes = []
+    if pins := sorted(alignment.unchecked_pins):
+        notes.append(f"The pins {listed(pins)}, which have no label on the stack: `maskarea check` judges wells.")
+    if faults.fill_count:
+        cells = counted(faults.fill_count, "fill, tap or decap cell")
+        notes.append(f"The supplies of {cells} that the netlist leaves out: `maskarea check` has the rule `power`.")
+    return notes

@@ -1,0 +1,188 @@
+"""Antenna ratios: how much of a level is connected to a gate while it is etched and no higher level exists."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.base.tolerances import RATIO_NOISE
+from maskarea.base.units import Units
+from maskarea.connectivity.graph.plane_stack import Circuit, ExposedNet, Exposure, ExposureSummary, Mark, NetSummary
+from maskarea.connectivity.graph.planes import Planes, Probe
+from maskarea.connectivity.jobs import AntennaJob, JointJob, NetJob
+from maskarea.request.geometry import Geometry
+from maskarea.tech.labels import Label, labels_of
+
+if TYPE_CHECKING:
+    from maskarea.base.units import BBox, Number
+    from maskarea.layout.selection import Selection
+    from maskarea.request.batch import Batch
+    from maskarea.request.request import Request
+    from maskarea.tech.stack import ResolvedStack
+
+
+class Formula(NamedTuple):
+    """How a process limits a ratio. Lengths are in µm, and docs/antenna.md explains each field."""
+
+    max: Fraction
+    max_with_diode: Fraction
+    max_per_diode_um2: Fraction = Fraction(0)
+    min_diode: Fraction = Fraction(0)
+    diode_factor: Fraction = Fraction(0)
+    thickness: Fraction | None = None
+    cumulative: bool = False
+    strict: bool = False
+    diode_anywhere: bool = False
+
+    def limit(self, diode_um2: Fraction) -> float:
+        has_diode = diode_um2 > self.min_diode
+        return float(self.max_with_diode + self.max_per_diode_um2 * diode_um2 if has_diode else self.max)
+
+    def is_broken(self, ratio: float, limit: float) -> bool:
+        return ratio >= limit * (1 - RATIO_NOISE) if self.strict else ratio > limit * (1 + RATIO_NOISE)
+
+
+class AntennaRule(NamedTuple):
+    conductors: tuple[Probe, ...]  # what is measured, from the bottom up
+    gate: Probe
+    diodes: tuple[int, ...]  # levels
+    exempt: Probe | None
+    formula: Formula
+
+
+class Antenna(NamedTuple):
+    """A net that breaks a rule. It consists of one level and those below it."""
+
+    level: int
+    ratio: float
+    limit: float
+    gate_um2: float
+    diode_um2: float
+    gate_point: tuple[Number, Number]
+    bbox: BBox  # around the net's shapes on that level
+    labels: tuple[str, ...]  # of the finished net
+    gate: Mark
+
+
+class AntennaResult(NamedTuple):
+    judged: int  # how many nets with a gate were measured, on all the rule's levels together
+    highest: float
+    broken: list[Antenna]  # the furthest over its limit first
+
+
+class AntennaBatch:
+    """Measures all the rules on one stack in one run of the tiles. Add each rule before asking for any answer."""
+
+    def __init__(self, request: Request, batch: Batch, cell: Selection, stack: ResolvedStack) -> None:
+        self._request, self._batch, self._cell, self.stack = request, batch, cell, stack
+        self._units = Units(cell.dbu, request.grid)
+        self._rules: list[AntennaRule] = []
+        self._measured: ExposureSummary | None = None
+
+    def add(self, rule: AntennaRule) -> Callable[[], AntennaResult]:
+        self._rules.append(rule)
+        return partial(self._answer, len(self._rules) - 1)
+
+    @cached_property
+    def _planes(self) -> Planes:
+        probes = (probe for rule in self._rules for probe in (*rule.conductors, rule.gate, rule.exempt))
+        return Planes(self.stack, filter(None, probes))
+
+    @cached_property
+    def _exposures(self) -> list[tuple[int, Exposure]]:
+        """All rules' exposures, each with the index of its rule."""
+        return [(number, each) for number, rule in enumerate(self._rules) for each in self._exposures_of(number, rule)]
+
+    def _exposures_of(self, number: int, rule: AntennaRule) -> Iterator[Exposure]:
+        planes, formula, grid = self._planes, rule.formula, self._request.grid
+        diodes = tuple(planes.of_level[level] for level in rule.diodes if level in planes.of_level)
+        for conductor in rule.conductors:
+            if conductor in planes.of_probe and rule.gate in planes.of_probe:
+                yield Exposure(
+                    plane=planes.of_probe[conductor],
+                    gate=planes.of_probe[rule.gate],
+                    diodes=diodes,
+                    exempt=rule.exempt and planes.of_probe.get(rule.exempt),
+                    area_weight=formula.thickness is None,
+                    perimeter_weight=float((formula.thickness or 0) / grid),
+                    diode_weight=float(formula.diode_factor),
+                    limit=float(formula.max),
+                    least_diode=float(formula.min_diode / grid**2),
+                    limit_with_diode=float(formula.max_with_diode),
+                    limit_per_diode_area=float(formula.max_per_diode_um2 * grid**2),
+                    series=number if formula.cumulative else None,
+                    diode_anywhere=formula.diode_anywhere,
+                )
+
+    def nets_too(self, circuit: Circuit, levels: Sequence[int], grid: Fraction) -> NetSummary:
+        """The nets of a circuit on the same levels. Where it can, the pass finds the ratios too."""
+        if self._measured or not self._exposures or circuit.contact != "corner" or grid != self._request.grid:
+            return self._batch.run([NetJob(circuit)])[0]
+        [(nets, self._measured)] = self._batch.run([JointJob(circuit, levels, *self._question())])
+        return nets
+
+    @cached_property
+    def _labels(self) -> list[Label]:
+        return labels_of(self._cell, self.stack)
+
+    def _question(self) -> tuple[Circuit, list[int], list[Exposure]]:
+        circuit = self._planes.circuit(self._request, self._cell, "corner", self._labels)
+        return circuit, self._planes.levels, [exposure for _, exposure in self._exposures]
+
+    def _summary(self) -> ExposureSummary:
+        self._measured = self._measured or self._batch.run([AntennaJob(*self._question())])[0]
+        return self._measured
+
+    def _answer(self, number: int) -> AntennaResult:
+        rule, summary = self._rules[number], self._summary()
+        own = [index for index, (owner, _) in enumerate(self._exposures) if owner == number]
+        found = [self._described(rule, net) for net in summary.exposed if net.exposure in own]
+        broken = [each for each in found if rule.formula.is_broken(each.ratio, each.limit)]
+        broken.sort(key=lambda each: (-each.ratio / each.limit, each.gate_point, each.level))
+        if rule.formula.cumulative:  # a sum that is over its limit stays so on the levels above
+            worst = {each.gate_point: each for each in reversed(broken)}
+            broken = [each for each in broken if worst[each.gate_point] is each]
+        highest = max((summary.peaks[index] for index in own), default=0)
+        return AntennaResult(sum(summary.judged[index] for index in own), highest, broken)
+
+    def _described(self, rule: AntennaRule, net: ExposedNet) -> Antenna:
+        square_um = self._request.grid**2
+        diode = Fraction(net.diode_area) * square_um
+        return Antenna(
+            level=self._planes.levels[self._exposures[net.exposure][1].plane],
+            ratio=net.ratio,
+            limit=rule.formula.limit(diode),
+            gate_um2=float(Fraction(net.gate_area) * square_um),
+            diode_um2=float(diode),
+            gate_point=self._units.point(net.gate_point),
+            bbox=self._units.bbox(net.bounds),
+            labels=tuple(sorted({self._labels[mark].text for mark in net.marks})),
+            gate=Mark(self._exposures[net.exposure][1].gate, *net.gate_point),
+        )
+
+    def wires(self, antennas: Sequence[Antenna]) -> list[tuple[Geometry, Geometry] | None]:
+        """For pictures: each net's shapes on its level, and those below. None for one that is too large to draw."""
+        from maskarea.connectivity.nets.shapes import MOST_FRAGMENTS, LevelDrawing  # it imports NumPy
+
+        whole, grid, jobs = self._question()[0], self._request.grid, {}
+        for level in {each.level for each in antennas}:
+            count = bisect_right(self._planes.levels, level)
+            links = tuple(link for link in whole.links if max(link) < count)
+            marks = tuple(each.gate for each in antennas if each.level == level)
+            jobs[level] = whole._replace(planes=whole.planes[:count], links=links, marks=marks)
+        found = {}
+        summaries = self._request.run([NetJob(circuit, drawing=True) for circuit in jobs.values()])
+        for (level, circuit), summary in zip(jobs.items(), summaries, strict=True):
+            if summary.drawing is None or (fragments := summary.drawing.fragments(MOST_FRAGMENTS)) is None:
+                continue
+            is_top = fragments.planes >= self._planes.of_level[level]
+            for net, record in enumerate(summary.named):
+                own, lower = (
+                    Geometry(LevelDrawing(fragments.rows((chosen & (fragments.nets == net)).nonzero()[0])), grid, None)
+                    for chosen in (is_top, ~is_top)
+                )
+                found.update({(level, circuit.marks[mark]): (own, lower) for mark in record.marks})
+        return [found.get((each.level, each.gate)) for each in antennas]

@@ -1,0 +1,1 @@
+"""How placed cells are wired, found without flattening them."""

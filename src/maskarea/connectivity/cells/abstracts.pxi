@@ -1,0 +1,177 @@
+"""Finds what each cell joins inside itself. The result is the cell's abstract: its boxes, each with its inner net.
+
+All the cells are placed in one row, apart, and go through the tiles together.
+"""
+
+from maskarea.base.growing cimport thread_buffers
+from maskarea.base.packing cimport Archive
+from maskarea.tiling._native cimport PlacedSummary, Task
+from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds
+
+cdef enum:
+    NO_NET = -1
+
+# The plane of a label that lies on nothing is its own plus the number of planes, and its box is a point.
+cdef struct AbstractBox:
+    Box box
+    int32_t plane
+    int32_t net  # NO_NET on a plane that does not conduct
+    bint is_rough  # it only bounds a trapezoid
+
+cdef struct InnerNet:
+    Box bounds
+    int32_t box  # one of its boxes
+    uint8_t traits
+
+cdef cppclass Abstract:
+    vector[AbstractBox] boxes
+    vector[BoundsNode] tree  # one after another, a tree for each plane
+    Box bounds
+    uint64_t kinds
+    vector[InnerNet] nets
+    vector[int32_t] label_nets
+
+
+cdef inline uint64_t plane_bit(int plane) noexcept nogil:
+    """Planes 64 apart share a bit, so a match is only a hint."""
+    return <uint64_t>1 << (plane & 63)
+
+
+cdef inline bint is_rough_box(const PlaneBoxes* plane, size_t index, Box window) noexcept nogil:
+    cdef Box box = moved(plane.boxes[0][index], -window.x1, -window.y1)
+    return plane.slanted and not fills_bounds(plane.trapezoids.data() + index, box)
+
+
+cdef int add_abstract_box(Abstract* abstract, AbstractBox item, uint8_t traits) except -1:
+    cdef InnerNet* net
+    if item.net == <int32_t>abstract.nets.size():
+        abstract.nets.push_back(InnerNet(no_box(), abstract.boxes.size(), 0))
+    if item.net != NO_NET:
+        net = &abstract.nets[item.net]
+        net.bounds, net.traits = enclosing(net.bounds, item.box), net.traits | traits
+    abstract.boxes.push_back(item)
+    return 0
+
+
+cdef bint kinds_before(const BoundedPart& a, const BoundedPart& b) noexcept nogil:
+    return a.kinds < b.kinds if a.kinds != b.kinds else a.part < b.part
+
+
+cdef int index_abstract(Abstract* abstract) except -1:
+    cdef vector[BoundedPart] items
+    cdef size_t index, start = 0, root
+    abstract.bounds, abstract.kinds = no_box(), 0
+    for index in range(abstract.boxes.size()):
+        items.push_back(BoundedPart(abstract.boxes[index].box, index, plane_bit(abstract.boxes[index].plane)))
+        abstract.bounds = enclosing(abstract.bounds, items[index].box)
+        abstract.kinds |= items[index].kinds
+    sort(items.begin(), items.end(), kinds_before)
+    for index in range(1, items.size() + 1):
+        if index == items.size() or items[index].kinds != items[start].kinds:
+            root = abstract.tree.size()
+            abstract.tree.resize(root + 2 * (index - start) - 1)
+            build_bounds(&abstract.tree[root], &items[start], index - start)
+            start = index
+    return 0
+
+
+cdef int transfer_abstract(Archive* archive, Abstract* abstract) except -1:
+    archive.transfer_all(&abstract.boxes)
+    archive.transfer_all(&abstract.tree)
+    archive.transfer(&abstract.bounds)
+    archive.transfer(&abstract.kinds)
+    archive.transfer_all(&abstract.nets)
+    archive.transfer_all(&abstract.label_nets)
+    return 0
+
+
+@cython.final
+cdef class Abstracts:
+    cdef vector[Abstract] cells
+    cdef bint has_weak  # some cell's net holds together only by a weak contact
+
+
+@cython.final
+cdef class AbstractSolver(NetSolver):
+    """Keeps every box of a row of cells. Each node gets a pin, which leads to its net."""
+
+    cdef vector[AbstractBox] boxes  # `net` is the number of the node's pin
+    cdef int32_t pin_count
+
+    def __init__(self, circuit, tuning):
+        super().__init__(circuit, tuning, False)
+        self.pin_count = len(circuit.marks)
+
+    @property
+    def can_pack(self):
+        return False
+
+    cdef int is_reusable(self, Box window) except -1 nogil:
+        return False
+
+    cdef int reduce_leaf(self, TileGraph* graph, PlacedSummary* out) except -1 nogil:
+        cdef const PlaneBoxes* plane
+        cdef size_t number, index
+        cdef int32_t pin
+        with gil:  # it serves as the lock
+            for number in range(self.plan.programs.size()):
+                plane = &thread_buffers[GraphSweeps]().planes[number]
+                for index in range(plane.nodes.size()):
+                    pin = self.pin_count + plane.nodes[index]
+                    is_rough = is_rough_box(plane, index, out.window)
+                    self.boxes.push_back(AbstractBox(plane.boxes[0][index], number, pin, is_rough))
+            for index in range(graph.nodes.size()):
+                graph.pins.push_back(Pin(self.pin_count + index, index))
+            self.pin_count += graph.nodes.size()
+        return NetSolver.reduce_leaf(self, graph, out)
+
+    def abstracts(self, Task task, list traits, list starts, list origins, list labels):
+        """Each cell has the x where it starts in the row, that of its origin, and its labels.
+
+        A label is (mark, plane, x, y) in the cell's coordinates. Lengths are in half units.
+        """
+        cdef Abstracts result = Abstracts()
+        cdef vector[uint8_t] plane_traits = traits
+        cdef vector[Coord] cell_starts = starts, cell_origins = origins
+        cdef vector[int32_t] named_nets, inner_nets  # by pin, and by named net
+        cdef PlacedSummary whole
+        cdef Abstract* abstract
+        cdef AbstractBox item
+        cdef size_t index, cell
+        cdef int32_t named
+        self.close(task, &whole)
+        cdef const Nets* nets = <const Nets*>whole.summary.get()
+        named_nets.assign(self.pin_count, NO_NET)
+        inner_nets.assign(self.pin_count, NO_NET)
+        for index in range(0 if nets == NULL else nets.pins.size()):
+            named_nets[nets.pins[index].mark] = closed_owner(nets.pins[index].owner)
+        result.cells.resize(len(starts))
+        result.has_weak = nets != NULL and nets.weak_count > 0
+        sort(self.boxes.begin(), self.boxes.end(), abstract_box_before)  # threads must not decide the numbers
+        for item in self.boxes:
+            cell = upper_bound(cell_starts.begin(), cell_starts.end(), item.box.x1) - cell_starts.begin() - 1
+            abstract, named = &result.cells[cell], named_nets[item.net]
+            if inner_nets[named] == NO_NET and plane_traits[item.plane] & CONDUCTS:
+                inner_nets[named] = abstract.nets.size()
+            item.box, item.net = moved(item.box, -cell_origins[cell], 0), inner_nets[named]
+            add_abstract_box(abstract, item, plane_traits[item.plane])
+        for cell in range(result.cells.size()):
+            abstract = &result.cells[cell]
+            for mark, plane, x, y in labels[cell]:
+                item = AbstractBox(make_box(x, y, x, y), plane_traits.size() + plane, abstract.nets.size(), False)
+                if named_nets[mark] != NO_NET:
+                    item.net = inner_nets[named_nets[mark]]
+                elif plane < 0:
+                    abstract.nets.push_back(InnerNet(item.box, 0, 0))
+                else:
+                    add_abstract_box(abstract, item, 0)
+                abstract.nets[item.net].traits |= LABELLED
+                abstract.label_nets.push_back(item.net)
+            index_abstract(abstract)
+        return result
+
+
+cdef bint abstract_box_before(const AbstractBox& a, const AbstractBox& b) noexcept nogil:
+    if a.box.x1 != b.box.x1:
+        return a.box.x1 < b.box.x1
+    return a.box.y1 < b.box.y1 if a.box.y1 != b.box.y1 else a.plane < b.plane

@@ -1,0 +1,170 @@
+"""The instances, pins and nets of a layout. Nothing is joined by name."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection
+from functools import cached_property
+from itertools import accumulate
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.base.suggest import listed
+from maskarea.base.units import HALF_UNITS, BBox
+from maskarea.connectivity._native import Trait
+from maskarea.tech.labels import Label
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.cells.wiring import Wiring
+    from maskarea.tiling.summary.drawing import NetFragments
+
+NO_NET = -1  # of a label that lies on nothing
+
+
+class Port(NamedTuple):
+    """A label of the top cell."""
+
+    label: Label
+    net: int
+
+
+class MacroPin(NamedTuple):
+    """A label of an opened macro, in the top cell's coordinates."""
+
+    macro: int
+    label: Label
+    net: int
+
+
+class SplitPin(NamedTuple):
+    """A further label of a pin, on another net than the pin's. Neither the cell nor the wiring joins the two."""
+
+    instance: int
+    pin: int
+    net: int
+    label: Label
+
+
+class InnerContact(NamedTuple):
+    """A net inside an instance that has no label, and the place where it becomes part of `net`."""
+
+    instance: int
+    net: int
+    place: Label
+
+
+class Extraction:
+    """Lengths are in database units. Only nets with a pin, a mark or an inner contact have a number.
+
+    Attributes:
+        cells: For each kind of cell in `instances`, its pins.
+        instances, macros: The cells that are boxes with pins, and those that were opened.
+        pin_starts, pin_nets: Pin k of instance i is on the net `pin_nets[pin_starts[i] + k]`.
+        sought: The nets that have a sought plane and no excusing one. Their inner nets are in `sought_inner`.
+        flattened: The instances that went through the tiles whole. Their pins' nets are exact. They have inner
+            contacts only if the wiring was asked for them, and only with other pins, ports and inner nets.
+        has_weak: Whether some net may hold together only by a weak contact. Its open then shows only in an
+            extraction whose stack has `weak_joins` off.
+    """
+
+    def __init__(self, wiring: Wiring) -> None:
+        self._wiring = wiring
+        self._nets = nets = wiring.nets
+        self.cells, self.instances, self.macros = wiring.cells, wiring.instances, wiring.macros
+        self.flattened = wiring.flattened
+        self.warnings, self.has_weak = wiring.warnings, nets.has_weak
+        ends = [list(accumulate(map(len, cell.labels))) for cell in self.cells]
+        self.pin_starts, self.pin_nets, self._pin_labels, splits = nets.pin_nets(self.instances.cells, ends)
+        self.split_pins = [SplitPin(at, pin, net, self._placed_label(at, pin, label)) for at, pin, label, net in splits]
+        self.ports = [Port(label, nets.mark_net(mark)) for mark, label in enumerate(wiring.ports)]
+        self.macro_pins = [
+            MacroPin(macro, label, nets.mark_net(mark))
+            for mark, (macro, label) in enumerate(wiring.macro_labels, len(wiring.ports))
+        ]
+        self.inner_contacts = [self._inner_contact(*row) for row in nets.inner_contacts()]
+        self.inner_contacts += self._flattened_contacts()
+        self.sought, inner = nets.sought()
+        self.sought_inner = [self._inner_contact(*row) for row in inner]
+        self.net_count = len(nets)
+
+    @property
+    def not_checked(self) -> tuple[str, ...]:
+        if not (names := sorted({self.cells[kind].name for kind in self._wiring.inner_points.crowded})):
+            return ()
+        return (f"Wires on the inner nets of {listed(names, 5)}, where very large cells lie among too many shapes.",)
+
+    @property
+    def inner_net_count(self) -> int:
+        """Of the nets with a pin and no label of the top cell."""
+        return len(set(self.pin_nets).difference(port.net for port in self.ports))
+
+    def place(self, instance: int, pin: int) -> Label:
+        """Its text is INSTANCE/PIN."""
+        return self._placed_label(instance, pin, self._pin_labels[self.pin_starts[instance] + pin])
+
+    def net_bbox(self, net: int) -> BBox:
+        if (box := self._nets.bbox(net)) is not None:
+            return HALF_UNITS.bbox(box)
+        _, _, x, y = self.place(*self.slots_of(net)[0])
+        return x, y, x, y
+
+    def conducts(self, net: int) -> bool:
+        """False for the net of a pin whose label lies on nothing."""
+        return net != NO_NET and bool(self._nets.net_traits(net) & Trait.CONDUCTS)
+
+    def is_excused(self, net: int) -> bool:
+        """Whether it has one of the search's excusing planes."""
+        return bool(self._nets.net_traits(net) & Trait.EXCUSED)
+
+    def owner_at(self, level: int, x: float, y: float) -> str | None:
+        """The pin that a point of a level is part of, as INSTANCE/PIN; or the instance, if it is on an inner net."""
+        if (found := self._nets.under(self._wiring.planes.of_level[level], round(2 * x), round(2 * y))) is None:
+            if (flattened := self._wiring.flattened_under(level, x, y)) is None:
+                return None
+            instance, label = flattened
+            return self.instances.title(instance) + (f"/{label.text}" if label else "")
+        instance, net = found
+        nets = self.pin_nets[self.pin_starts[instance] : self.pin_starts[instance + 1]]
+        return self.place(instance, nets.index(net)).text if net in nets else self.instances.title(instance)
+
+    def slots_of(self, net: int) -> list[tuple[int, int]]:
+        """The (instance, pin) on a net."""
+        return self._slots.get(net, [])
+
+    def drawing(self, nets: Collection[int]) -> NetFragments:
+        """The shapes of some nets, each with its level and its net. It takes the wiring through the tiles again."""
+        return self._wiring.drawing(nets)
+
+    @cached_property
+    def _slots(self) -> dict[int, list[tuple[int, int]]]:
+        slots: dict[int, list[tuple[int, int]]] = {}
+        starts = self.pin_starts
+        for instance in range(len(self.instances)):
+            for pin, net in enumerate(self.pin_nets[starts[instance] : starts[instance + 1]]):
+                slots.setdefault(net, []).append((instance, pin))
+        return slots
+
+    def _placed_label(self, instance: int, pin: int, number: int) -> Label:
+        text, level, x, y = self.cells[self.instances.cells[instance]].labels[pin][number]
+        return Label(f"{self.instances.title(instance)}/{text}", level, *self.instances.placed(instance, x, y))
+
+    def _flattened_contacts(self) -> list[InnerContact]:
+        places = {
+            (instance, label.text, self._nets.mark_net(mark)): label
+            for mark, instance, label in reversed(self._wiring.inner_marks)
+        }
+        if not places:
+            return []
+        sharers = Counter(net for _, _, net in places)
+        sharers.update({*self.pin_nets, *(each.net for each in self.ports), *(each.net for each in self.split_pins)})
+        sharers.update(each.net for each in self.inner_contacts)
+        return [
+            InnerContact(instance, net, label._replace(text=self.instances.title(instance)))
+            for (instance, _, net), label in sorted(places.items())
+            if net != NO_NET and sharers[net] > 1
+        ]
+
+    def _inner_contact(self, instance: int, net: int, plane: int, x: int, y: int) -> InnerContact:
+        level = self._wiring.planes.levels[plane]
+        return InnerContact(
+            instance, net, Label(self.instances.title(instance), level, *self.instances.placed(instance, x, y))
+        )

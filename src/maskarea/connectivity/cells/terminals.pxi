@@ -1,0 +1,280 @@
+"""Finds the placed abstracts that a wire or a label touches.
+
+A terminal is an inner net of one placed abstract, or one of the circuit's marks. The marks come first.
+An instance is entangled if its abstract does not tell the truth there, as under a marker that cuts its metal.
+"""
+
+from maskarea.base.errors import LimitError
+
+from maskarea.base.growing cimport extend
+from maskarea.base.packing cimport Archive, start_reading, start_writing
+from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds, next_touching
+from maskarea.trees.union_find cimport separate, unite
+
+# What it means if boxes of two planes meet.
+cpdef enum Relation:
+    UNRELATED
+    JOINING
+    NAMING  # one is a label's point
+    ENTANGLING  # if they overlap
+    WEAKLY_JOINING  # joining planes that meet in a weak contact
+
+cdef enum:
+    WEAK_PIN = 1 << 30  # added to the terminal of a pin that a weak contact makes
+
+cdef struct PlacedAbstract:
+    int32_t cell  # NO_NET if the instance goes through the tiles whole
+    Orientation orientation
+    Coord x
+    Coord y
+    int32_t first_terminal
+
+# Where something touches a box of an abstract, in the cell's coordinates.
+cdef struct Touch:
+    int32_t instance
+    int32_t box
+    Coord x
+    Coord y
+
+# What is learnt of the instances besides their pins.
+cdef cppclass Remarks:
+    vector[Touch] inner_touches
+    vector[int32_t] entangled
+
+cdef cppclass Contacts:
+    vector[Pin] pins
+    Remarks remarks
+
+
+cdef inline Orientation inverse(Orientation orientation) noexcept nogil:
+    return orientation if orientation & MIRRORED else -orientation & 3
+
+
+cdef inline Box into_cell(const PlacedAbstract* placed, Box box) noexcept nogil:
+    return oriented_box(inverse(placed.orientation), moved(box, -placed.x, -placed.y))
+
+
+cdef inline Box out_of_cell(const PlacedAbstract* placed, Box box) noexcept nogil:
+    return moved(oriented_box(placed.orientation, box), placed.x, placed.y)
+
+
+cdef inline const BoundsNode* tree_end(const vector[BoundsNode]* tree) noexcept nogil:
+    return tree.data() + tree.size()
+
+
+cdef inline Touch touch_of(int32_t instance, const BoundsNode* leaf, Box other) noexcept nogil:
+    cdef Box shared = clipped(leaf.box, other)
+    return Touch(instance, leaf.part, (shared.x1 + shared.x2) >> 1, (shared.y1 + shared.y2) >> 1)
+
+
+cdef inline int add_entangled(Remarks* remarks, int32_t instance) except -1 nogil:
+    if remarks.entangled.empty() or remarks.entangled.back() != instance:
+        remarks.entangled.push_back(instance)
+    return 0
+
+
+cdef int add_remarks(Remarks* whole, const Remarks* part) except -1 nogil:
+    extend(&whole.inner_touches, part.inner_touches.data(), part.inner_touches.size())
+    extend(&whole.entangled, part.entangled.data(), part.entangled.size())
+    return 0
+
+
+@cython.final
+cdef class Terminals:
+    cdef Abstracts abstracts
+    cdef vector[PlacedAbstract] instances
+    cdef vector[BoundsNode] tree  # of the instances that have an abstract
+    cdef vector[uint8_t] relations  # a square table; the planes of labels follow the others
+    cdef vector[uint64_t] related  # by plane, the bits of the planes that it has a relation to
+    cdef vector[uint8_t] plane_traits
+    cdef vector[char] is_probe  # by plane
+    cdef bint corner, weak_joins
+    cdef int32_t count, mark_count
+
+    cdef vector[int32_t] parents  # the sets of terminals that touch without a wire
+    cdef vector[Pair] weak_pairs  # of terminals that touch only weakly, which `parents` leaves apart
+    cdef vector[Touch] inner_touches  # of the inner nets that have no label
+    cdef vector[uint8_t] is_entangled
+
+    def __init__(self, Abstracts abstracts, circuit, list plane_traits, list relations, instances, cells, first_marks):
+        """`cells` has each instance's abstract, or -1; then its labels are marks, from that in `first_marks` on."""
+        cdef const int32_t[:] kinds = cells, orientations = instances.orientations
+        cdef const Coord[:] xs = instances.x, ys = instances.y
+        cdef vector[BoundedPart] items
+        cdef PlacedAbstract placed
+        cdef const Abstract* abstract
+        cdef Py_ssize_t index
+        self.abstracts, self.plane_traits, self.corner = abstracts, plane_traits, circuit.contact == "corner"
+        self.weak_joins = circuit.weak_joins
+        self.is_probe = [plane in circuit.probes for plane in range(len(plane_traits))]
+        self.relate(relations)
+        self.count = self.mark_count = len(circuit.marks)
+        self.instances.reserve(len(cells))
+        for index in range(len(cells)):
+            placed = PlacedAbstract(kinds[index], orientations[index], xs[index], ys[index], self.count)
+            if placed.cell == NO_NET:
+                placed.first_terminal = first_marks[index]
+            else:
+                abstract = &abstracts.cells[placed.cell]
+                if <size_t>self.count + abstract.nets.size() >= WEAK_PIN:
+                    raise LimitError("the instances hold over 2^30 inner nets. Choose a lower cell with --cell.")
+                self.count += abstract.nets.size()
+                if not abstract.tree.empty():
+                    items.push_back(BoundedPart(out_of_cell(&placed, abstract.bounds), index, abstract.kinds))
+            self.instances.push_back(placed)
+        if not items.empty():
+            self.tree.resize(2 * items.size() - 1)
+            build_bounds(self.tree.data(), items.data(), items.size())
+        separate(&self.parents, self.count)
+        self.is_entangled.resize(self.instances.size())
+        for index, (plane, x, y) in enumerate(circuit.marks):
+            if plane >= 0:
+                self.attach_mark(index, plane, make_box(2 * x, 2 * y, 2 * x, 2 * y))
+
+    cdef int relate(self, list relations) except -1:
+        cdef int first, second, planes = self.plane_traits.size()
+        self.relations.resize(4 * planes * planes)
+        self.related.resize(2 * planes)
+        own = [(plane, plane + shift, NAMING if shift else JOINING) for plane in range(planes) for shift in (0, planes)]
+        for first, second, relation in [each for each in own if self.plane_traits[each[0]] & CONDUCTS] + relations:
+            self.relations[2 * planes * first + second] = self.relations[2 * planes * second + first] = relation
+            self.related[first] |= plane_bit(second)
+            self.related[second] |= plane_bit(first)
+        return 0
+
+    cdef inline Relation relation(self, int plane, Box box, bint is_rough, const AbstractBox* other) noexcept nogil:
+        """Of two boxes that touch. If one is rough, the shapes may or may not."""
+        cdef Relation relation = <Relation>self.relations[self.related.size() * plane + other.plane]
+        cdef Box shared = clipped(box, other.box)
+        cdef int dimensions = (shared.x1 < shared.x2) + (shared.y1 < shared.y2)
+        if relation == ENTANGLING:
+            return relation if dimensions == 2 else UNRELATED
+        if relation != UNRELATED and (is_rough or other.is_rough):
+            return ENTANGLING
+        if relation != JOINING or dimensions + (plane == other.plane) >= 2:
+            return relation
+        if not (dimensions or self.corner):
+            return UNRELATED
+        if self.is_probe[plane] != self.is_probe[other.plane]:
+            return JOINING
+        return WEAKLY_JOINING if self.weak_joins else UNRELATED
+
+    cdef int touch(
+        self, int32_t instance, int plane, Box box, bint is_rough, int32_t node, Contacts* found
+    ) except -1 nogil:
+        """Pin a node to each terminal of an instance that a box of it touches."""
+        cdef const PlacedAbstract* placed = &self.instances[instance]
+        cdef const Abstract* abstract = &self.abstracts.cells[placed.cell]
+        cdef const BoundsNode* end = tree_end(&abstract.tree)
+        cdef Box local = into_cell(placed, box)
+        cdef const BoundsNode* leaf = next_touching(abstract.tree.data(), end, local, self.related[plane])
+        cdef const AbstractBox* item
+        cdef Relation relation
+        cdef int32_t terminal, last_terminal = NO_NET
+        while leaf != end:
+            item = &abstract.boxes[leaf.part]
+            relation = self.relation(plane, local, is_rough, item)
+            terminal = placed.first_terminal + item.net + (WEAK_PIN if relation == WEAKLY_JOINING else 0)
+            if relation == ENTANGLING:
+                add_entangled(&found.remarks, instance)
+            elif relation != UNRELATED and terminal != last_terminal:
+                last_terminal = terminal
+                found.pins.push_back(Pin(terminal, node))
+                if not abstract.nets[item.net].traits & LABELLED:
+                    found.remarks.inner_touches.push_back(touch_of(instance, leaf, local))
+            leaf = next_touching(leaf + 1, end, local, self.related[plane])
+        return 0
+
+    cdef int instances_in(self, Box window, vector[int32_t]* found) except -1 nogil:
+        cdef const BoundsNode* leaf = next_touching(self.tree.data(), tree_end(&self.tree), window, <uint64_t>-1)
+        while leaf != tree_end(&self.tree):
+            found.push_back(leaf.part)
+            leaf = next_touching(leaf + 1, tree_end(&self.tree), window, <uint64_t>-1)
+        return 0
+
+    cdef Box reach(self, int32_t instance, int plane) noexcept nogil:
+        """Around the boxes of an instance that a plane has a relation to. It has area if there are any."""
+        cdef const PlacedAbstract* placed = &self.instances[instance]
+        cdef const Abstract* abstract = &self.abstracts.cells[placed.cell]
+        cdef const BoundsNode* root = abstract.tree.data()
+        cdef Box box = no_box()
+        while root != tree_end(&abstract.tree):
+            if root.kinds & self.related[plane]:
+                box = enclosing(box, root.box)
+            root += 2 * root.size - 1
+        return out_of_cell(placed, widened(box, 1)) if box.x1 <= box.x2 else box
+
+    cdef int attach_mark(self, int32_t mark, int plane, Box point) except -1:
+        cdef vector[int32_t] instances
+        cdef Contacts found
+        self.instances_in(point, &instances)
+        for instance in instances:
+            self.touch(instance, self.plane_traits.size() + plane, point, False, mark, &found)
+        for pin in found.pins:
+            unite(self.parents.data(), mark, pin.mark)
+        return self.take_note(&found.remarks)
+
+    cdef uint64_t related_to(self, uint64_t kinds) noexcept nogil:
+        cdef uint64_t related = 0
+        cdef size_t plane
+        for plane in range(self.related.size()):
+            related |= self.related[plane] if kinds & plane_bit(plane) else 0
+        return related
+
+    cdef bint reaches(self, Box window) noexcept nogil:
+        return next_touching(self.tree.data(), tree_end(&self.tree), window, <uint64_t>-1) != tree_end(&self.tree)
+
+    cdef int take_note(self, const Remarks* remarks) except -1:
+        """It needs the GIL, which serves as the lock."""
+        cdef size_t index
+        extend(&self.inner_touches, remarks.inner_touches.data(), remarks.inner_touches.size())
+        for index in range(remarks.entangled.size()):
+            self.is_entangled[remarks.entangled[index]] = True
+        return 0
+
+    def labels_under(self, size_t instance, size_t cell, int plane, Coord x, Coord y):
+        """The labels on the net at a point of an instance, by its cell's abstract. None if the plane is not there."""
+        cdef const Abstract* abstract = &self.abstracts.cells.at(cell)
+        cdef const BoundsNode* end = tree_end(&abstract.tree)
+        cdef Box local = into_cell(&self.instances.at(instance), make_box(x, y, x, y))
+        cdef const BoundsNode* leaf = next_touching(abstract.tree.data(), end, local, plane_bit(plane))
+        cdef size_t label
+        if leaf == end or abstract.boxes[leaf.part].plane != plane:
+            return None
+        cdef int32_t net = abstract.boxes[leaf.part].net
+        return [label for label in range(abstract.label_nets.size()) if abstract.label_nets[label] == net]
+
+    def entangled(self):
+        return [index for index in range(self.is_entangled.size()) if self.is_entangled[index]]
+
+    cdef int transfer(self, Archive* archive) except -1:
+        """What a leaf reads. None of it changes after `__init__`."""
+        cdef size_t cell
+        archive.transfer_size(&self.abstracts.cells)
+        for cell in range(self.abstracts.cells.size()):
+            transfer_abstract(archive, &self.abstracts.cells[cell])
+        archive.transfer_all(&self.instances)
+        archive.transfer_all(&self.tree)
+        archive.transfer_all(&self.relations)
+        archive.transfer_all(&self.related)
+        archive.transfer_all(&self.plane_traits)
+        archive.transfer_all(&self.is_probe)
+        archive.transfer(&self.corner)
+        archive.transfer(&self.weak_joins)
+        return 0
+
+    def __reduce__(self):
+        cdef Archive archive
+        self.transfer(&archive)
+        packed = start_writing(&archive)
+        self.transfer(&archive)
+        return unpack_terminals, (packed,)
+
+
+def unpack_terminals(bytes packed):
+    cdef Archive archive
+    cdef Terminals terminals = Terminals.__new__(Terminals)
+    terminals.abstracts = Abstracts()
+    start_reading(&archive, packed)
+    terminals.transfer(&archive)
+    return terminals

@@ -1,0 +1,236 @@
+"""Joins the wiring's nets and the instances' terminals, and numbers the result."""
+
+from array import array as typed_array
+
+from maskarea.trees.ranges.bounds_tree cimport BoundsNode, next_touching
+from maskarea.trees.union_find cimport find, number_sets, unite
+
+
+cdef object int32_array(const vector[int32_t]* values):
+    return typed_array("i", (<const char*>values.data())[:4 * values.size()] if values.size() else b"")
+
+
+@cython.final
+cdef class WiredNets:
+    """The nets of the wiring. `join` adds the instances to them, and then they are numbered as they are asked for."""
+
+    cdef readonly bint has_weak  # if not, the nets are the same without their weak contacts
+    cdef Terminals terminals
+    cdef vector[Pin] pins
+    cdef vector[Box] wire_bounds  # by net of the wiring
+    cdef vector[uint8_t] wire_traits
+    cdef vector[int32_t] sets  # by terminal, then by net of the wiring
+    cdef vector[uint8_t] traits  # by set
+    cdef vector[Box] bounds  # by number, once one is asked for
+    cdef vector[int32_t] numbers  # by set, or NO_NET
+    cdef vector[int32_t] numbered  # the set of each number
+
+    def __init__(self, Terminals terminals):
+        self.terminals, self.has_weak = terminals, terminals.abstracts.has_weak
+
+    def __len__(self):
+        return self.numbered.size()
+
+    def join(self):
+        cdef Terminals terminals = self.terminals
+        cdef const PlacedAbstract* placed
+        cdef const vector[InnerNet]* inner
+        cdef size_t index, net
+        cdef Pair weak
+        self.sets.swap(terminals.parents)
+        self.sets.reserve(self.sets.size() + self.wire_traits.size())
+        for index in range(self.wire_traits.size()):
+            self.sets.push_back(self.sets.size())
+        for pin in self.pins:
+            if pin.mark & WEAK_PIN:
+                terminals.weak_pairs.push_back(Pair(pin.mark - WEAK_PIN, terminals.count + pin.owner))
+            else:
+                unite(self.sets.data(), pin.mark, terminals.count + pin.owner)
+        for weak in terminals.weak_pairs:
+            self.has_weak |= find(self.sets.data(), weak.first) != find(self.sets.data(), weak.second)
+            unite(self.sets.data(), weak.first, weak.second)
+        self.numbers.assign(number_sets(&self.sets), NO_NET)
+        self.traits.resize(self.numbers.size())
+        for index in range(self.wire_traits.size()):
+            self.traits[self.sets[terminals.count + index]] |= self.wire_traits[index]
+        for index in range(terminals.instances.size()):
+            placed = &terminals.instances[index]
+            if placed.cell != NO_NET:
+                inner = &terminals.abstracts.cells[placed.cell].nets
+                for net in range(inner.size()):
+                    self.traits[self.sets[placed.first_terminal + net]] |= inner[0][net].traits
+
+    cdef int find_bounds(self) except -1:
+        cdef const PlacedAbstract* placed
+        cdef const vector[InnerNet]* inner
+        cdef size_t index, net
+        self.bounds.assign(self.numbered.size(), no_box())
+        for index in range(self.wire_bounds.size()):
+            self.enclose(self.terminals.count + index, self.wire_bounds[index])
+        for index in range(self.terminals.instances.size()):
+            placed = &self.terminals.instances[index]
+            if placed.cell != NO_NET:
+                inner = &self.abstract_of(index).nets
+                for net in range(inner.size()):
+                    self.enclose(placed.first_terminal + net, out_of_cell(placed, inner[0][net].bounds))
+        return 0
+
+    cdef inline void enclose(self, int32_t terminal, Box box) noexcept:
+        cdef int32_t net = self.numbers[self.sets[terminal]]
+        if net != NO_NET:
+            self.bounds[net] = enclosing(self.bounds[net], box)
+
+    cdef inline int32_t number(self, int32_t own_set) except -1:
+        if self.numbers[own_set] == NO_NET:
+            self.numbers[own_set] = self.numbered.size()
+            self.numbered.push_back(own_set)
+        return self.numbers[own_set]
+
+    cdef inline int32_t label_set(self, size_t instance, size_t label) noexcept:
+        cdef const PlacedAbstract* placed = &self.terminals.instances[instance]
+        if placed.cell != NO_NET:
+            label = self.terminals.abstracts.cells[placed.cell].label_nets[label]
+        return self.sets[placed.first_terminal + label]
+
+    def pin_nets(self, const int32_t[:] kinds, list label_ends):
+        """A pin's labels follow each other; `label_ends` has where each pin's end, for each kind of cell.
+
+        Return where each instance's pins start, each pin's net, the label that gave it, and
+        (instance, pin, label, net) for the labels that are on other nets.
+        """
+        cdef vector[vector[int32_t]] ends = label_ends
+        cdef vector[int32_t] starts, nets, chosen, votes
+        cdef const vector[int32_t]* own_ends
+        cdef size_t instance, pin
+        cdef int32_t label, first, best, own_set
+        votes.resize(self.numbers.size())
+        for instance in range(self.terminals.instances.size()):
+            own_ends = &ends[kinds[instance]]
+            for label in range(0 if own_ends.empty() else own_ends.back()):
+                own_set = self.label_set(instance, label)
+                votes[own_set] += self.traits[own_set] & CONDUCTS
+        splits = {}
+        starts.push_back(0)
+        for instance in range(self.terminals.instances.size()):
+            own_ends, first = &ends[kinds[instance]], 0
+            for pin in range(own_ends.size()):
+                best = first
+                for label in range(first + 1, own_ends[0][pin]):
+                    if votes[self.label_set(instance, label)] > votes[self.label_set(instance, best)]:
+                        best = label
+                nets.push_back(self.number(self.label_set(instance, best)))
+                chosen.push_back(best - first)
+                for label in range(first, own_ends[0][pin]):
+                    own_set = self.label_set(instance, label)
+                    if votes[own_set] and self.number(own_set) != nets.back():
+                        splits.setdefault((instance, pin, self.number(own_set)), label - first)
+                first = own_ends[0][pin]
+            starts.push_back(nets.size())
+        others = [(*key[:2], number, key[2]) for key, number in splits.items()]
+        return int32_array(&starts), int32_array(&nets), int32_array(&chosen), others
+
+    def mark_net(self, int32_t mark):
+        """-1 if the mark lies on nothing."""
+        return self.number(self.sets.at(mark)) if self.traits[self.sets.at(mark)] & CONDUCTS else NO_NET
+
+    def inner_contacts(self):
+        """(instance, net, plane, x, y) for each inner net without a label that is touched, at its least contact."""
+        least = {}
+        for touch in self.terminals.inner_touches:
+            key = touch.instance, self.abstract_of(touch.instance).boxes[touch.box].net
+            place = touch.x, touch.y, touch.box
+            least[key] = min(least.get(key, place), place)
+        return [self.inner_place(Touch(key[0], box, x, y)) for key, (x, y, box) in sorted(least.items())]
+
+    cdef const Abstract* abstract_of(self, size_t instance) noexcept:
+        return &self.terminals.abstracts.cells[self.terminals.instances[instance].cell]
+
+    cdef tuple inner_place(self, Touch touch):
+        """The point is in the cell's whole units, and on the box even if a side of that lies on a half."""
+        cdef const AbstractBox* item = &self.abstract_of(touch.instance).boxes[touch.box]
+        cdef int32_t net = self.number(self.sets[self.terminals.instances[touch.instance].first_terminal + item.net])
+        return touch.instance, net, item.plane, max(touch.x, item.box.x1 + 1) >> 1, max(touch.y, item.box.y1 + 1) >> 1
+
+    def sought(self):
+        """The sought nets, and a place as in `inner_contacts` for each inner net without a label that makes one so."""
+        cdef const Abstract* abstract
+        cdef const InnerNet* inner
+        cdef Box box
+        cdef size_t index, net
+        nets = [self.number(index) for index in range(self.traits.size()) if is_sought(self.traits[index])]
+        places = []
+        for index in range(self.terminals.instances.size() if nets else 0):
+            if self.terminals.instances[index].cell == NO_NET:
+                continue
+            abstract = self.abstract_of(index)
+            for net in range(abstract.nets.size()):
+                inner = &abstract.nets[net]
+                if inner.traits & (SOUGHT | LABELLED) == SOUGHT:
+                    if is_sought(self.traits[self.sets[self.terminals.instances[index].first_terminal + net]]):
+                        box = abstract.boxes[inner.box].box
+                        places.append(self.inner_place(Touch(index, inner.box, box.x1, box.y1)))
+        return nets, places
+
+    def under(self, int plane, Coord x, Coord y):
+        """The instance whose abstract has a plane at a point in half units, and the net there, which may be -1."""
+        cdef const BoundsNode* end = tree_end(&self.terminals.tree)
+        cdef Box point = make_box(x, y, x, y)
+        cdef const BoundsNode* outer = next_touching(self.terminals.tree.data(), end, point, plane_bit(plane))
+        cdef const BoundsNode* leaf
+        cdef const Abstract* abstract
+        while outer != end:
+            placed, abstract = &self.terminals.instances[outer.part], self.abstract_of(outer.part)
+            local = into_cell(placed, point)
+            leaf = next_touching(abstract.tree.data(), tree_end(&abstract.tree), local, plane_bit(plane))
+            if leaf != tree_end(&abstract.tree) and abstract.boxes[leaf.part].plane == plane:
+                return outer.part, self.terminal_net(placed.first_terminal + abstract.boxes[leaf.part].net)
+            outer = next_touching(outer + 1, end, point, plane_bit(plane))
+        return None
+
+    def net_traits(self, size_t net):
+        return self.traits[self.numbered.at(net)]
+
+    def bbox(self, size_t net):
+        """In half units; None if the net is a label of a large cell that lies on nothing."""
+        if self.bounds.size() != self.numbered.size():
+            self.find_bounds()
+        cdef Box box = self.bounds.at(net)
+        return (box.x1, box.y1, box.x2, box.y2) if box.x1 <= box.x2 else None
+
+    def terminal_net(self, size_t terminal):
+        return self.numbers[self.sets.at(terminal)]
+
+    def select(self, nets):
+        """A byte for each terminal, true if it is on one of the nets; and their abstracts' boxes, each with its plane
+        and net, as rows of six 64-bit integers.
+        """
+        cdef vector[char] is_wanted, terminals
+        cdef vector[int64_t] rows
+        cdef const PlacedAbstract* placed
+        cdef const Abstract* abstract
+        cdef const AbstractBox* item
+        cdef size_t index, number
+        cdef Box box
+        is_wanted.resize(self.numbers.size())
+        for number in nets:
+            is_wanted[self.numbered.at(number)] = True
+        for index in range(<size_t>self.terminals.count):
+            terminals.push_back(is_wanted[self.sets[index]])
+        wanted = terminals.data()[:terminals.size()] if terminals.size() else b""
+        for index in range(self.terminals.instances.size()):
+            placed = &self.terminals.instances[index]
+            if placed.cell == NO_NET:
+                continue
+            abstract = self.abstract_of(index)
+            if wanted.find(1, placed.first_terminal, placed.first_terminal + abstract.nets.size()) < 0:
+                continue
+            for number in range(abstract.boxes.size()):
+                item = &abstract.boxes[number]
+                if item.net == NO_NET or item.is_rough or item.box.x1 == item.box.x2:
+                    continue
+                if terminals[placed.first_terminal + item.net]:
+                    box = out_of_cell(placed, item.box)
+                    for value in (box.x1, box.y1, box.x2, box.y2, item.plane):
+                        rows.push_back(value)
+                    rows.push_back(self.numbers[self.sets[placed.first_terminal + item.net]])
+        return wanted, (<const char*>rows.data())[:8 * rows.size()] if rows.size() else b""

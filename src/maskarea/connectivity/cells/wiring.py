@@ -1,0 +1,291 @@
+"""Finds how instances are wired, without flattening them.
+
+Each kind of cell goes through the tiles once, and leaves an abstract (abstracts.pxi). The rest of the layout is the
+wiring. It goes through the tiles without the instances, and each leaf looks up the abstracts that its boxes touch
+(wiring_solver.pxi). Instances that touch each other are joined pair by pair (neighbours.pxi).
+
+An instance whose abstract would be large or untrue (guards.py), or is touched at a slanted edge, is flattened: it
+becomes part of the wiring, and its labels become marks. So do points on its inner nets (inner_nets.py).
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.base.errors import LimitError
+from maskarea.connectivity._native import (
+    Abstracts,
+    AbstractSolver,
+    NeighbourJoiner,
+    NetSolver,
+    Relation,
+    Terminals,
+    Trait,
+    WiredNets,
+    WiringSolver,
+)
+from maskarea.connectivity.cells.guards import add_guards, is_pointwise
+from maskarea.connectivity.cells.inner_nets import InnerNetPoints
+from maskarea.connectivity.graph.planes import NOWHERE, Planes, Probe
+from maskarea.connectivity.jobs import CircuitJob, NetJob
+from maskarea.layout._native import Treatment, flat_sizes, gather
+from maskarea.layout.instances import instances_and_macros, treatment_table
+from maskarea.request.request import Request, Scope
+from maskarea.tech.labels import Label, labels_of
+from maskarea.tiling._native import return_free_memory
+from maskarea.tiling.run.jobs import Cargo
+
+if TYPE_CHECKING:
+    from maskarea.base.contact import Contact
+    from maskarea.connectivity.cells.pins import CellLibrary
+    from maskarea.connectivity.graph.plane_stack import Circuit, NetSummary
+    from maskarea.layout.layout import Layout
+    from maskarea.layout.selection import Selection
+    from maskarea.tech.stack import ResolvedStack
+    from maskarea.tiling.summary.drawing import NetFragments
+
+MOST_IN_ABSTRACT = 200_000  # boxes
+MOST_IN_ABSTRACTS = 1_000_000
+MOST_FLATTENED_LABELS = 2_000_000
+MOST_DRAWN = 20_000_000  # fragments
+_MOST_ROUNDS = 3  # of flattening the entangled instances, which may entangle others
+_LONGEST_ROW = 1 << 49  # of the cells that get an abstract, in half units
+_FLATTENED = -1
+_MANY_INSTANCES = 10_000
+
+Cargo.register(Terminals)
+
+
+class Search(NamedTuple):
+    """Asks for the nets that have some of `sought` and none of `excusing`. Each probe conducts, as does `bridging`."""
+
+    sought: Sequence[Probe] = ()
+    excusing: Sequence[Probe] = ()
+    bridging: Sequence[Probe] = ()
+
+
+class Setup(NamedTuple):
+    layout: Layout
+    cell: Selection
+    stack: ResolvedStack
+    scope: Scope
+    contact: Contact
+
+    def without_weak_contacts(self) -> Setup:
+        return self._replace(stack=self.stack._replace(weak_joins=False))
+
+
+class Wiring:
+    """Takes a cell through the tiles, and keeps its nets.
+
+    A *mark* is a point whose net is wanted. They are numbered in this order: the ports, the labels of the opened
+    macros, the labels of the flattened instances, and the points on their inner nets.
+
+    Attributes:
+        inner_marks: For each point on an inner net, its mark and its instance. The text tells the cell's nets apart.
+    """
+
+    def __init__(
+        self,
+        setup: Setup,
+        library: CellLibrary,
+        treatments: Mapping[int, Treatment],
+        search: Search | None = None,
+        *,
+        has_wires: bool = True,
+        with_inner_nets: bool = False,
+        more_ports: Sequence[Label] = (),
+    ) -> None:
+        """`treatments` goes by a cell's index in the store. The cells that it leaves out are wiring."""
+        search, self._has_wires = search or Search(), has_wires
+        layout, cell, stack, scope, self._contact = setup
+        self._top, self._order, self._threads = cell, library.order, scope.threads
+        self._request = Request([layout], [cell], scope._replace(layers=None, region=None))
+        self._is_local = scope.client is None
+        self._treatments = treatment_table(cell, treatments)
+        self.warnings = (*self._request.warnings(cell), *stack.warnings)
+        self.instances, self.macros = instances_and_macros(cell, library.order, self._treatments)
+        self.cells = [library.cells[each] for each in self.instances.store_cells]
+        self.ports = [*labels_of(cell, stack), *more_ports] if has_wires else []
+        self.macro_labels = [
+            (macro, Label(text, level, *self.macros.placed(macro, x, y)))
+            for macro, kind in enumerate(self.macros.cells)
+            for text, level, x, y in chain(*library.cells[self.macros.store_cells[kind]].labels)
+        ]
+
+        self.planes = planes = Planes(stack, chain(*search))
+        self._traits = [Trait.CONDUCTS.value] * len(planes.choices)
+        for probes, trait in ((search.sought, Trait.SOUGHT), (search.excusing, Trait.EXCUSED)):
+            for probe in planes.of_probe.keys() & probes:
+                self._traits[planes.of_probe[probe]] |= trait
+        self._layers = list(
+            {cell.layers[key] for choice in planes.choices for key in choice.keys if key in cell.layers}
+        )
+        small = self._small_cells() if is_pointwise(planes) else []
+        guards = add_guards(planes) if small else []
+        self._traits += [0] * (len(planes.choices) - len(self._traits))
+        self._relations = [(*link, Relation.JOINING) for link in planes.links]
+        self._relations += [(*pair, Relation.ENTANGLING) for pair in guards]
+        if len(self.instances) >= _MANY_INSTANCES:
+            return_free_memory()  # of earlier rules; the wiring needs the most of a check
+        self.inner_points = InnerNetPoints(cell, stack, self.instances, self.cells, self._nets_of_cells)
+        self._with_inner_nets = with_inner_nets
+        self._wire_all(self._abstracts(small), small)
+
+    def drawing(self, nets: Collection[int]) -> NetFragments:
+        import numpy as np
+
+        wanted, rows = self.nets.select(nets)
+        circuit, release = self._wires()
+        marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(circuit.marks))
+        solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release, wanted=wanted)
+        [summary] = self._request.run([CircuitJob(circuit._replace(marks=tuple(marks)), solver, NetSolver.nets)])
+        assert summary.drawing is not None
+        if (wires := summary.drawing.fragments(MOST_DRAWN)) is None:
+            raise LimitError(f"the nets have over {MOST_DRAWN:,} rectangles and polygons, which is the limit.")
+        numbers = np.array([self.nets.terminal_net(record.marks[0]) for record in summary.named], np.int64)
+        inner = np.frombuffer(rows, np.int64).reshape(-1, 6)
+        return wires._replace(
+            boxes=np.vstack([inner[:, :4] / 2, wires.boxes]),
+            planes=np.array(self.planes.levels)[np.append(inner[:, 4], wires.planes)],
+            nets=np.append(inner[:, 5], numbers[wires.nets]),
+        )
+
+    def flattened_under(self, level: int, x: float, y: float) -> tuple[int, Label | None] | None:
+        """The flattened instance that has a level at a point, and a label that its cell joins to that point."""
+        plane, large = self.planes.of_level[level], []
+        for at in self.flattened:
+            left, bottom, right, top = self.instances.bbox(at)
+            if not (left <= x <= right and bottom <= y <= top):
+                continue
+            kind = self.instances.cells[at]
+            if (abstract := self._abstract_numbers[kind]) == _FLATTENED:
+                large.append(at)
+            elif (found := self._terminals.labels_under(at, abstract, plane, round(2 * x), round(2 * y))) is not None:
+                return at, list(chain(*self.cells[kind].labels))[found[0]] if found else None
+        return (large[0], None) if len(large) == 1 else None
+
+    def _small_cells(self) -> list[int]:
+        """The kinds of cell that get an abstract. The smallest come first, in case there is no room for all."""
+        sizes = flat_sizes(self._top.store, self._order, self._layers)
+        by_size = sorted((sizes[cell], kind) for kind, cell in enumerate(self.instances.store_cells))
+        small, boxes, length = [], 0.0, 0
+        for size, kind in by_size:
+            left, right = self._span(kind)
+            boxes, length = boxes + size, length + right - left + 4
+            if size <= MOST_IN_ABSTRACT and boxes <= MOST_IN_ABSTRACTS and length <= _LONGEST_ROW:
+                small.append(kind)
+        return small
+
+    def _span(self, kind: int) -> tuple[int, int]:
+        """The least and the greatest x of a cell's shapes and labels, in half units."""
+        xs = [*self.instances.cell_boxes[kind][::2], *(2 * label.x for label in chain(*self.cells[kind].labels))]
+        return min(xs), max(xs)
+
+    def _abstracts(self, kinds: Sequence[int]) -> Abstracts:
+        if not kinds:
+            return Abstracts()
+        starts, origins, marks = [0], [], list[Label]()
+        labels: list[list[tuple[int, int, int, int]]] = []
+        for kind in kinds:
+            own, (left, right) = list(chain(*self.cells[kind].labels)), self._span(kind)
+            origins.append(2 * ((starts[-1] - left) // 2 + 1))
+            starts.append(origins[-1] + right + 2)
+            planes = (self.planes.of_level.get(label.level, NOWHERE) for label in own)
+            labels.append([(len(marks) + at, plane, 2 * own[at].x, 2 * own[at].y) for at, plane in enumerate(planes)])
+            marks += (label._replace(x=label.x + origins[-1] // 2) for label in own)
+        row = [(self.instances.store_cells[kind], 0, x, 0) for kind, x in zip(kinds, origins, strict=True)]
+        finish = partial(
+            AbstractSolver.abstracts, traits=self._traits, starts=starts[:-1], origins=origins, labels=labels
+        )
+        return self._request.run([CircuitJob(self._circuit_of([], row, marks)[0], AbstractSolver, finish)])[0]
+
+    def _wire_all(self, abstracts: Abstracts, kinds: Sequence[int]) -> None:
+        self._abstract_numbers = numbers = [_FLATTENED] * len(self.cells)
+        for number, kind in enumerate(kinds):
+            numbers[kind] = number
+        cells = array("i", map(numbers.__getitem__, self.instances.cells))
+        for rounds_left in reversed(range(_MOST_ROUNDS + 1)):
+            self.nets = self._wire(abstracts, cells)
+            if not (entangled := self._terminals.entangled()):
+                break
+            for instance in entangled if rounds_left > 1 else range(len(cells)):
+                cells[instance] = _FLATTENED
+        self.nets.join()
+
+    def _wire(self, abstracts: Abstracts, cells: array[int]) -> WiredNets:
+        instances = self.instances
+        self.flattened = [at for at, cell in enumerate(cells) if cell == _FLATTENED] if _FLATTENED in cells else []
+        marks = [*self.ports, *(label for _, label in self.macro_labels)]
+        first_marks, placements = {}, []
+        for at in self.flattened:
+            kind, first_marks[at] = instances.cells[at], len(marks)
+            marks += (
+                Label(text, level, *instances.placed(at, x, y)) for text, level, x, y in chain(*self.cells[kind].labels)
+            )
+            placements.append(
+                (instances.store_cells[kind], instances.orientations[at], instances.x[at], instances.y[at])
+            )
+            self._limit(marks)
+        self.inner_marks: list[tuple[int, int, Label]] = []
+        if self._with_inner_nets and self.flattened:
+            self._mark_inner_nets(marks)
+        self._wires = partial(self._circuit_of, self._order if self._has_wires else [], placements, marks)
+        circuit, release = self._wires()
+        self._terminals = Terminals(abstracts, circuit, self._traits, self._relations, instances, cells, first_marks)
+        solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release)
+        wires = CircuitJob(circuit, solver, WiringSolver.wired)
+        joiner = NeighbourJoiner(self._terminals)
+        if self._threads == 1:
+            joiner.join()
+            return self._request.run([wires])[0]
+        with ThreadPoolExecutor(1) as pool:  # the tiles' first steps keep only one core busy
+            joined = pool.submit(joiner.join)
+            try:
+                [nets] = self._request.run([wires])
+                joined.result()
+            finally:
+                joiner.cancel()
+        return nets
+
+    def _limit(self, marks: list[Label]) -> None:
+        if len(marks) > MOST_FLATTENED_LABELS:
+            raise LimitError(
+                f"{self._top.source}: the instances that have to be flattened have over {MOST_FLATTENED_LABELS:,} "
+                "labels and inner nets, which is the limit. Choose a lower cell with --cell."
+            )
+
+    def _mark_inner_nets(self, marks: list[Label]) -> None:
+        kinds = self.instances.cells
+        self.inner_points.add({kinds[at] for at in self.flattened})
+        for at in self.flattened:
+            for text, level, x, y in self.inner_points.of_kind[kinds[at]]:
+                marks.append(Label(text, level, *self.instances.placed(at, x, y)))
+                self.inner_marks.append((len(marks) - 1, at, marks[-1]))
+            self._limit(marks)
+
+    def _nets_of_cells(self, cells: Sequence[tuple[int, list[Label]]]) -> list[NetSummary]:
+        return self._request.run([NetJob(self._circuit_of([], [(cell, 0, 0, 0)], marks)[0]) for cell, marks in cells])
+
+    def _circuit_of(
+        self, order: list[int], placements: list[tuple[int, int, int, int]], marks: list[Label]
+    ) -> tuple[Circuit, Callable[[], None] | None]:
+        """Of the top cell without its instances, if `order` leads to it, and of some placed cells.
+
+        That takes a copy of the shapes, which the function frees. On a cluster they stay, in case a worker is lost.
+        """
+        if order and not len(self.instances):
+            return self.planes.circuit(self._request, self._top, self._contact, marks), None
+        store, top = gather(self._top.store, order, self._treatments, self._layers, placements)
+
+        def release() -> None:
+            for cell in range(len(store)):
+                store.drop(cell)
+
+        circuit = self.planes.circuit(self._request, self._top.with_content(store, top), self._contact, marks)
+        return circuit, release if self._is_local else None

@@ -1,0 +1,1 @@
+"""The nets of a flat stack, with their shorts and opens."""

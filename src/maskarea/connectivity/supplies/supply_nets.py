@@ -1,0 +1,110 @@
+"""Which nets are supplies, and which supply pins miss them."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.tech.supplies import Supplies, SupplyKind
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.tech.labels import Label
+
+
+class SupplyPin(NamedTuple):
+    owner: int  # an instance, or an opened macro
+    is_macro: bool
+    name: str
+    place: Label
+
+
+class Unpowered(NamedTuple):
+    """The pins of one kind on a net that is no supply of that kind."""
+
+    net: int
+    kind: SupplyKind
+    pins: list[SupplyPin]
+    rival: str | None  # the supply of the other kind that the net is, if it is one
+
+
+class SupplyNets:
+    """A net is fed if it has a label of the top cell or a pad, which the extraction must have marked as excusing.
+
+    Attributes:
+        pin_names: For each net with supply pins, how many have each name.
+        port_names: For each net with labels of the top cell, their texts.
+    """
+
+    def __init__(self, extraction: Extraction, supplies: Supplies) -> None:
+        self._extraction, self._kind = extraction, supplies.kind
+        self._pins = [[pin for pin, name in enumerate(cell.pins) if supplies.kind(name)] for cell in extraction.cells]
+        self.port_names: dict[int, list[str]] = defaultdict(list)
+        for label, net in extraction.ports:
+            if extraction.conducts(net) and label.text not in self.port_names[net]:
+                self.port_names[net].append(label.text)
+        self.pin_names: dict[int, Counter[str]] = defaultdict(Counter)
+        nets, cells = extraction.pin_nets, extraction.cells
+        starts = zip(extraction.instances.cells, extraction.pin_starts, strict=False)
+        tally = Counter((nets[start + pin], kind, pin) for kind, start in starts for pin in self._pins[kind])
+        for (net, kind, pin), count in tally.items():
+            if extraction.conducts(net):
+                self.pin_names[net][cells[kind].pins[pin]] += count
+        for net, further in self._further_pins():
+            self.pin_names[net][further.name] += 1
+
+    def is_fed(self, net: int) -> bool:
+        return net in self.port_names or self._extraction.is_excused(net)
+
+    def supply_names(self, net: int) -> list[str]:
+        """A fed net's supply labels. If it has no label, its commonest supply pin names it."""
+        if net in self.port_names:
+            return [name for name in self.port_names[net] if self._kind(name)]
+        return [name for name, _ in self.pin_names.get(net, Counter()).most_common(1) if self.is_fed(net)]
+
+    def pin_kinds(self) -> set[SupplyKind]:
+        return {kind for names in self.pin_names.values() for name in names if (kind := self._kind(name))}
+
+    def fed_kinds(self) -> set[SupplyKind]:
+        """The kinds for which the top cell shows where the supply comes in."""
+        names = [label.text for label, net in self._extraction.ports if self._extraction.conducts(net)]
+        names += (name for net, own in self.pin_names.items() if self.is_fed(net) for name in own)
+        return {kind for name in names if (kind := self._kind(name))}
+
+    def unpowered(self) -> list[Unpowered]:
+        """Those with the most pins first."""
+        faults: dict[tuple[int, SupplyKind], Unpowered] = {}
+        judged = self.fed_kinds()
+        for net, names in self.pin_names.items():
+            supplies = self.supply_names(net)
+            for kind in judged.intersection(map(self._kind, names)):
+                if not self.is_fed(net) or (supplies and kind not in map(self._kind, supplies)):
+                    faults[net, kind] = Unpowered(net, kind, [], supplies[0] if supplies else None)
+        for net, pin in self.pins_on({net for net, _ in faults}) if faults else ():
+            if (own := self._kind(pin.name)) and (net, own) in faults:
+                faults[net, own].pins.append(pin)
+        return sorted(faults.values(), key=lambda fault: (-len(fault.pins), fault.pins[0].place[2:], fault.kind))
+
+    def pins_on(self, nets: set[int]) -> Iterator[tuple[int, SupplyPin]]:
+        """The supply pins on some nets, those of macros first."""
+        extraction = self._extraction
+        yield from (each for each in self._further_pins() if each[0] in nets)
+        for instance, kind in enumerate(extraction.instances.cells):
+            for pin in self._pins[kind]:
+                if (net := extraction.pin_nets[extraction.pin_starts[instance] + pin]) in nets:
+                    yield (
+                        net,
+                        SupplyPin(instance, False, extraction.cells[kind].pins[pin], extraction.place(instance, pin)),
+                    )
+
+    def _further_pins(self) -> Iterator[tuple[int, SupplyPin]]:
+        """Those of the opened macros, once on each net, and the stray pieces of the instances' pins."""
+        extraction = self._extraction
+        by_net = {(macro, label.text, net): label for macro, label, net in reversed(extraction.macro_pins)}
+        for (macro, name, net), label in reversed(by_net.items()):
+            if self._kind(name) and extraction.conducts(net):
+                yield net, SupplyPin(macro, True, name, label._replace(text=f"{extraction.macros.title(macro)}/{name}"))
+        for instance, pin, net, label in extraction.split_pins:
+            if self._kind(name := extraction.cells[extraction.instances.cells[instance]].pins[pin]):
+                yield net, SupplyPin(instance, False, name, label)

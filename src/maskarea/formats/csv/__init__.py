@@ -1,0 +1,1 @@
+"""Reads layouts, edits and points from CSV."""

@@ -1,0 +1,1 @@
+"""From a file, a pipe or an archive to bytes or text, whatever the format."""

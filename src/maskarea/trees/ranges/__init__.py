@@ -1,0 +1,1 @@
+"""Trees that search boxes and points in the plane."""

@@ -1,0 +1,220 @@
+"""The interval tree with priority search trees: which horizontal segments a vertical one meets, in O(n) space.
+
+A node keeps the segments that hold its centre, sorted by y. So a query's x is on one of them if that reaches far
+enough towards x, and the query is open on one side: a range of y, and a least reach. The priority search tree that
+answers it is in tournament form. The segments stay in order, and each run of them knows its farthest reach, so a walk
+in either direction leaps over the runs that fall short. The first segment on a ray takes O(log² n), and each further
+one O(log n) at worst.
+"""
+
+from maskarea.trees.ranges.order cimport MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed
+
+cdef enum:
+    RUN_BITS = 4
+    MOST_IN_LEAF = 16  # they need not share a point
+
+cdef struct Segment:
+    Coord y
+    TaggedReach span
+
+
+cdef inline bint holds(Reach reach, Coord x) noexcept nogil:
+    return (reach.low <= x) & (x <= reach.high)
+
+
+cdef inline void widen(Reach* reach, Reach more) noexcept nogil:
+    reach.low, reach.high = min(reach.low, more.low), max(reach.high, more.high)
+
+
+cdef Coord middle(const Segment* segments, size_t count) noexcept:
+    cdef Coord centres[MOST_SAMPLED]
+    cdef size_t turn
+    cdef Reach reach
+    for turn in range(sample_size(count)):
+        reach = segments[sampled(count, turn)].span.reach
+        centres[turn] = (reach.low + reach.high) >> 1
+    return median(centres, sample_size(count))
+
+
+cdef uint32_t grow_interval_tree(
+    IntervalTree tree, Segment* segments, Segment* spare, size_t count, size_t depth
+) except? 0:
+    """Add a node for segments that are in order of y, and return its index. It spoils them and as many spare ones."""
+    cdef CentreNode node
+    cdef size_t index, left = 0, right = 0
+    cdef uint32_t own = tree.nodes.size()
+    cdef Segment segment
+    if count == 0:
+        return 0
+    heed_signals(count)
+    tree.searches.resize(max(depth, tree.searches.size()))
+    node.centre, node.reach, node.begin = middle(segments, count), Reach(INT64_MAX, INT64_MIN), tree.ys.size()
+    for index in range(count):
+        segment = segments[index]
+        if count <= MOST_IN_LEAF or holds(segment.span.reach, node.centre):
+            tree.ys.push_back(segment.y)
+            tree.spans.push_back(segment.span)
+            widen(&node.reach, segment.span.reach)
+        else:
+            segments[left] = spare[right] = segment
+            left += segment.span.reach.high < node.centre
+            right += segment.span.reach.low > node.centre
+    node.end = tree.ys.size()
+    tree.nodes.push_back(node)
+    node.sons[0] = grow_interval_tree(tree, segments, spare + right, left, depth + 1)
+    node.sons[1] = grow_interval_tree(tree, spare, segments, right, depth + 1)
+    tree.nodes[own] = node
+    return own
+
+
+cdef int hold_tournament(IntervalTree tree) except -1:
+    cdef size_t index, tier = 0, count = tree.spans.size()
+    while count >> RUN_BITS:
+        tree.tournament.resize(tier + 1)
+        tree.tournament[tier].assign(((count - 1) >> RUN_BITS) + 1, Reach(INT64_MAX, INT64_MIN))
+        for index in range(count):
+            widen(
+                &tree.tournament[tier][index >> RUN_BITS],
+                tree.tournament[tier - 1][index] if tier else tree.spans[index].reach,
+            )
+        count = tree.tournament[tier].size()
+        tier += 1
+    return 0
+
+
+cdef inline Py_ssize_t advance(
+    IntervalTree tree, const CentreNode* node, Py_ssize_t place, Coord x, Coord last_y, bint upwards
+) noexcept:
+    """The first place from this one on whose segment holds x. It is -1 if the node ends, or `last_y` is passed."""
+    cdef size_t tier
+    cdef int bits
+    while node.begin <= place < node.end and (tree.ys[place] <= last_y if upwards else tree.ys[place] >= last_y):
+        if holds(tree.spans[place].reach, x):
+            return place
+        tier = bits = 0
+        if (place + (not upwards)) % (1 << RUN_BITS) == 0:  # a short walk need not read the tournament
+            while tier < tree.tournament.size() and not holds(tree.tournament[tier][place >> (bits + RUN_BITS)], x):
+                tier += 1
+                bits += RUN_BITS
+        place = ((place >> bits) + 1) << bits if upwards else (place >> bits << bits) - 1
+    return -1
+
+
+cdef inline int find_starts(IntervalTree tree, Coord x, Coord y) except -1:
+    """For each node on the way to x whose segments reach it, find the first place at or above y.
+
+    The binary searches take their steps in turn, so that their cache misses overlap.
+    """
+    cdef const CentreNode* node = &tree.nodes[0]
+    cdef IntervalSearch* searches = tree.searches.data()
+    cdef const Coord* ys = tree.ys.data()
+    cdef size_t count = 0, index
+    cdef uint32_t son = 1, widest = 0, half
+    while son:
+        searches[count] = IntervalSearch(node, node.begin, node.end - node.begin)
+        count += holds(node.reach, x)
+        son = node.sons[x > node.centre]
+        node = &tree.nodes[son]
+    for index in range(count):
+        widest = max(widest, searches[index].width)
+    while widest > 1:
+        for index in range(count):
+            half = searches[index].width >> 1
+            searches[index].place += half * (ys[searches[index].place + half] < y)
+            searches[index].width -= half
+        widest -= widest >> 1
+    for index in range(count):
+        searches[index].place += ys[searches[index].place] < y
+        prefetch(tree.spans.data() + searches[index].place)
+    return count
+
+
+cdef inline int walk(IntervalTree tree, Box line, vector[Tag]* tags, vector[Item]* items) except -1:
+    """Append the segments that a vertical line meets to whichever of the lists is given."""
+    cdef const CentreNode* node
+    cdef Py_ssize_t place
+    cdef int index
+    cdef TaggedReach span
+    cdef Coord y
+    for index in range(find_starts(tree, line.x1, line.y1)):
+        node = tree.searches[index].node
+        place = advance(tree, node, tree.searches[index].place, line.x1, line.y2, True)
+        while place >= 0:
+            span, y = tree.spans[place], tree.ys[place]
+            if tags != NULL:
+                tags.push_back(span.tag)
+            else:
+                items.push_back(Item(make_box(span.reach.low, y, span.reach.high, y), span.tag))
+            place = advance(tree, node, place + 1, line.x1, line.y2, True)
+    return 0
+
+
+@cython.final
+cdef class IntervalTree(StaticTree):
+    """It holds the bottom side of each item, and a query is the left side of a window."""
+
+    cdef int build(self, const vector[Item]* added, const vector[Item]* erased) except -1:
+        return self.plant(added, False)
+
+    cdef int plant(self, const vector[Item]* items, bint upright) except -1:
+        """With `upright` it takes the items' left sides instead, with the axes swapped."""
+        cdef vector[Keyed] by_y
+        cdef vector[Segment] segments
+        cdef size_t index, count = items.size()
+        cdef const Item* item
+        cdef Box box
+        by_y.resize(count)
+        for index in range(count):
+            by_y[index] = Keyed(items[0][index].box.x1 if upright else items[0][index].box.y1, index)
+        sort_keyed(&by_y)
+        segments.resize(2 * count)
+        for index in range(count):
+            item = &items[0][by_y[index].second]
+            box = transposed(item.box) if upright else item.box
+            segments[index] = Segment(box.y1, TaggedReach(Reach(box.x1, box.x2), item.tag))
+        self.ys.reserve(count)
+        self.spans.reserve(count)
+        grow_interval_tree(self, segments.data(), segments.data() + count, count, 1)
+        return hold_tournament(self)
+
+    cdef int search(self, Box window, vector[Tag]* found) except -1:
+        return walk(self, window, found, NULL)
+
+
+cdef int list_crossed(Forest forest, Coord x, Coord bottom, Coord top, vector[Item]* found) except -1:
+    """Fill `found` with the segments of a forest of interval trees that a vertical one meets."""
+    cdef Box line = make_box(x, bottom, x, top)
+    cdef size_t index, kept = 0
+    cdef IntervalTree tree
+    found.clear()
+    forest.refresh()
+    for tree in forest.blocks:
+        if touching(tree.bounds, line):
+            walk(tree, line, NULL, found)
+    for index in range(found.size()):
+        found[0][kept] = found[0][index]
+        kept += forest.is_current(found[0][index].tag)
+    found.resize(kept)
+    return 0
+
+
+cdef int find_nearest(Forest forest, Coord x, Coord y, bint upwards, Coord* nearest) except -1:
+    """Set `nearest` to the y of the first segment on a closed vertical ray. Return whether there is one."""
+    cdef Coord far = INT64_MAX if upwards else INT64_MIN
+    cdef const CentreNode* node
+    cdef Py_ssize_t place
+    cdef IntervalTree tree
+    cdef int index
+    nearest[0] = far
+    forest.refresh()
+    for tree in forest.blocks:
+        if not tree.bounds.x1 <= x <= tree.bounds.x2:
+            continue
+        for index in range(find_starts(tree, x, y if upwards else y + 1)):
+            node, place = tree.searches[index].node, tree.searches[index].place
+            place = advance(tree, node, place if upwards else place - 1, x, nearest[0], upwards)
+            while place >= 0 and not forest.is_current(tree.spans[place].tag):
+                place = advance(tree, node, place + 1 if upwards else place - 1, x, nearest[0], upwards)
+            if place >= 0:
+                nearest[0] = tree.ys[place]
+    return nearest[0] != far

@@ -1,0 +1,1 @@
+"""The trees of Gonnet, Munro and Wood, for segments on a line."""
