@@ -31,9 +31,7 @@ def test_toml_with_other_line_ends_and_a_no_break_space(tmp_path):
 
 
 def test_utf8_does_not_load_the_detector():
-    code = (
-        "import sys, maskarea.formats.streams.text as t; t.as_utf8(b'\\xc2\\xb5m'); sys.exit('chardet' in sys.modules)"
-    )
+    code = "import sys, maskarea.formats.streams.text as t;t.as_utf8(b'\\xc2\\xb5m');sys.exit('chardet' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

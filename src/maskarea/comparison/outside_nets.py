@@ -111,7 +111,7 @@ def _nets_by_signature(extraction: Extraction, contacts: list[Port]) -> dict[Has
     labels: dict[int, set[str]] = defaultdict(set)
     for label, net in extraction.ports:
         labels[net].add(label.text)
-    nets = defaultdict(list)
+    nets: dict[Hashable, list[list[Port]]] = defaultdict(list)
     for net, ports in on_net.items():
         cells, kinds = extraction.cells, extraction.instances.cells
         pins = frozenset(cells[kinds[instance]].pins[pin] for instance, pin in extraction.slots_of(net))

@@ -1,7 +1,7 @@
 from array import array
 from collections.abc import Hashable, Iterable, Sequence
 from enum import IntEnum
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import numpy.typing as npt
@@ -79,7 +79,9 @@ def add_array(
     columns: tuple[int, float, float],
     rows: tuple[int, float, float],
 ) -> None: ...
-def cell_items(store: Store, index: int) -> tuple[list[Hashable], list[tuple[int, Hashable, Hashable, Hashable]]]: ...
+def cell_items(
+    store: Store, index: int
+) -> tuple[list[tuple[Any, ...]], list[tuple[int, Hashable, Hashable, Hashable]]]: ...
 def redirect(store: Store, replacements: dict[int, int]) -> None: ...
 def copy_cells(source: Store, order: list[int], target: Store, factor: int, copies: dict[int, int]) -> None: ...
 def make_rigid(store: Store, cell: int, free_cells: set[int]) -> int: ...

@@ -31,7 +31,7 @@ def sweep_layers(request: Request, cells: Sequence[Selection], wants: Wants, cho
     try:
         summaries = request.summarize(masks, wants._replace(engine=engine))
     except EnginesDifferError as error:
-        place = box_text([side / 2 for side in error.place], float(request.grid))
+        place = box_text(error.place, float(request.grid / 2))
         raise EnginesDifferError(f"{place} µm of {cells[0].source}, in the cell or in one that it places") from None
     ran = {each for group in summaries for summary in group for each in summary.engines}
     is_exact = all(summary.exact for group in summaries for summary in group)

@@ -30,9 +30,9 @@ def converted(content: bytes, to_gdsii: bool, names: Mapping[str, str]) -> bytes
             library = gdstk.read_oas(source) if to_gdsii else gdstk.read_gds(source)
             # KLayout skips this cell only in GDSII. In OASIS its notes would be a second top cell.
             library.remove(*(cell for cell in library.cells if cell.name == METADATA_CELL))
-            for cell in library.cells:
-                if cell.name in names:
-                    library.rename_cell(cell, names[cell.name])
+            for name, new_name in names.items():
+                if name != new_name:
+                    library.rename_cell(name, new_name)
         except (OSError, RuntimeError, TypeError, UnicodeError) as error:
             raise ReadError(f"it cannot be converted ({error}). Write it in its own format.") from None
         if to_gdsii:

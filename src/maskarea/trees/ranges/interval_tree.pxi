@@ -7,7 +7,9 @@ in either direction leaps over the runs that fall short. The first segment on a 
 one O(log n) at worst.
 """
 
-from maskarea.trees.ranges.order cimport MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed
+from maskarea.trees.ranges.order cimport (
+    MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed,
+)
 
 cdef enum:
     RUN_BITS = 4

@@ -8,7 +8,9 @@ tests what it meets. On a layout most boxes then lie in one or two leaves, and t
 few boxes also lies in a few leaves, and is found here several times faster than in window_tree.pxi.
 """
 
-from maskarea.trees.ranges.order cimport MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed
+from maskarea.trees.ranges.order cimport (
+    MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed,
+)
 
 cdef enum:
     MOST_STACKED = 24  # over one x, in a leaf of the first level

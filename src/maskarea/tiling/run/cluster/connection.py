@@ -80,7 +80,7 @@ def checked_threads(client: Client) -> int:
             )
         time.sleep(0.1)
     # Dask's own question sends no code. Code of ours would crash a process that runs another Python.
-    versions = client.get_versions(packages=["maskarea"])
+    versions: Any = client.get_versions(packages=["maskarea"])
     ours = _installed(versions["client"])
     theirs = {"the scheduler": versions["scheduler"], **dict(sorted(versions["workers"].items()))}
     if others := [f"{where} has {_installed(each)}" for where, each in theirs.items() if _installed(each) != ours]:
