@@ -154,8 +154,8 @@ def test_a_rule_whose_windows_do_not_fit_is_named(bench):
 def test_a_macro_s_outline_does_not_pass_for_the_die(bench):
     ring = [(0, 0, 200, 5), (0, 195, 200, 200), (0, 0, 5, 200), (195, 0, 200, 200)]
     drawn = {"100/0": [], "0/0": [(50, 50, 150, 150)], "34/0": [(0, 0, 1, 1), (199, 199, 200, 200)]}
-    [miss] = maskarea.fill(bench.draw(drawn), tech="gf180mcuD", layers="Metal1").layers["Metal1"].misses
-    assert miss.reason.startswith("75.00% of it is outside the boundary or the seal ring.")
+    with pytest.raises(maskarea.RequestError, match="has no PR_bndry of its own"):
+        maskarea.fill(bench.draw(drawn), tech="gf180mcuD", layers="Metal1")
     assert maskarea.fill(bench.draw({**drawn, "167/5": ring}), tech="gf180mcuD", layers="Metal1").passed
 
 
@@ -182,7 +182,9 @@ def test_threads_change_nothing(bench):
 def test_a_preset_fills_every_metal(bench, tech, outline, metals, marker, distance, top):
     die = bench.draw({"100/0": [], outline: [(0, 0, 300, 250)], marker: [(100, 100, 120, 120)]})
     result = maskarea.fill(die, "out.gds", tech=tech)
-    assert result.passed and len(result.fill_cells) == metals
+    assert not result.passed and len(result.fill_cells) == metals  # the die has no diffusion and no poly
+    failed = {rule.name for rule in maskarea.check("out.gds", tech=tech).rules if rule.status == "failed"}
+    assert failed == {miss.rule for miss in result.other_misses}
     for layer in result.layers.values():
         assert layer.limits[0] < layer.density < layer.limits[0] + 0.01
     assert keeps_away(*bench.regions("out.gds", top, marker), distance)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -15,10 +15,11 @@ from maskarea.base.errors import RequestError
 from maskarea.base.layer_keys import spelt_layer
 from maskarea.base.suggest import listed
 from maskarea.base.units import Real, as_size
-from maskarea.filling.die import Die
+from maskarea.filling.die import Die, OwnRule
 from maskarea.filling.obstacles import queue_obstacles
 from maskarea.filling.output import FillCells, check_fill_output, writing
 from maskarea.filling.results import FillResult
+from maskarea.filling.unfilled import unfilled_misses
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import select
@@ -37,6 +38,7 @@ class FillOptions(NamedTuple):
     boundary: str | Iterable[Real | str] | None = None
     margin: Real = MARGIN
     fill_only: bool = False
+    own_rules: Sequence[OwnRule] = ()
 
 
 def fill(
@@ -89,7 +91,7 @@ def filled(
         )
     if options.out is not None:
         check_fill_output(options.out, layout, options.fill_only)
-    die = Die(layout, select_cell(layout, cell), scope, options.boundary)
+    die = Die(layout, select_cell(layout, cell), scope, options.boundary, options.own_rules)
     fillers = [filler for target in die.targets if (filler := die.filler(target, drawing))]
     if not fillers:
         raise RequestError(
@@ -110,19 +112,22 @@ def filled(
         cells.add(filler.target.layer.name, filler.target.tag, filler.choice.sites if filler.choice else ())
     # The densities that are reported are measured on the shapes as a reader finds them, not taken from the plan.
     added = select(read(io.BytesIO(cells.alone(as_gdsii=False))))
-    for filler in needy:
-        operand = die.request.operand(added, ["/".join(map(str, filler.target.tag))])
-        filler.queue_proof(LayerMask.of(operand._replace(scale=int(die.cell.dbu / die.request.grid))))
+    scale = int(die.cell.dbu / die.request.grid)
+    masks = {key: LayerMask.of(die.request.operand(added, [key])._replace(scale=scale)) for key in added.layers}
+    for filler in fillers:  # a rule may count the fill of another layer too
+        filler.queue_proof(masks)
+    other_misses = unfilled_misses(die.unfilled_rules(), masks, die.batch, die.units)
     layers = {filler.target.key: filler.result() for filler in fillers}
     result = FillResult(
         top=die.cell.name,
         dbu_um=layout.dbu_um,
         warnings=tuple(dict.fromkeys((*die.request.warnings(die.cell), *die.finder.warnings, *die.warnings))),
-        passed=not any(layer.miss_count for layer in layers.values()),
+        passed=not (other_misses or any(layer.miss_count for layer in layers.values())),
         boundary=die.boundary.public(die.units),
         out=options.out,
         fill_cells=tuple(cells.placed),
         layers=layers,
+        other_misses=other_misses,
     )
     if options.out is None:
         yield result

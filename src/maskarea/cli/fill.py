@@ -12,6 +12,7 @@ from maskarea.analysis.fill import MARGIN, FillOptions, filled
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, cell_named
 from maskarea.cli.status import FAILED
+from maskarea.filling.die import OwnRule
 from maskarea.report.tables import fill as report
 
 
@@ -50,6 +51,7 @@ def command(
     outline = boundary.split(",") if boundary and re.fullmatch(r"[^(),]*(,[^(),]*)+", boundary) else boundary
     given = FillOptions(invocation.out, outline, MARGIN if margin is None else margin, fill_only)
     with invocation.working() as scope:
+        given = given._replace(own_rules=_own_rules(invocation))
         layout = invocation.read(file)
         invocation.bar.begin("Filling")
         with filled(layout, cell_named(layout, invocation.cell), scope, given, drawing=bool(invocation.plot)) as result:
@@ -59,3 +61,15 @@ def command(
                 write_picture(invocation.plot, [result])
     invocation.publish([result], partial(report.describe, largest=largest), report.HEADER, report.rows)
     return 0 if result.passed else FAILED
+
+
+def _own_rules(invocation: Invocation) -> list[OwnRule]:
+    """The density rules of the settings, which `check` will run too."""
+    if invocation.config is None or "rule" not in invocation.config.table:
+        return []
+    from maskarea.checks.kinds.density import DensityCheck
+    from maskarea.checks.rulebook import read_rulebook
+
+    book = read_rulebook(invocation.technology, invocation.config)
+    running = (rule for rule in book.rules if not (rule.from_technology or rule.name in book.turned_off))
+    return [OwnRule(rule.rule, rule.boundary) for rule in running if isinstance(rule, DensityCheck)]

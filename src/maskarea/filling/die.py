@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
 from maskarea.base.units import Bounds, Real, Units, as_region, scaled
@@ -13,15 +15,22 @@ from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.batch import Batch
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
-from maskarea.request.request import Request, Scope, as_expressions
+from maskarea.request.request import Request, Scope, as_expressions, box_mask
 from maskarea.request.windows import Windowing, window_lengths
 from maskarea.tech.expression import sizing_lengths
-from maskarea.tech.layers import spelt_out
+from maskarea.tech.layers import LayerCatalog, spelt_out
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import misfit_warnings
-from maskarea.tech.technology import Technology
+from maskarea.tech.technology import DensityRule, Technology
 from maskarea.tech.variants import as_variant, fitting_variants
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.job import LayerMask, Operator
+
+
+class OwnRule(NamedTuple):
+    """A density rule of the project's settings."""
+
+    rule: DensityRule
+    boundary: str | Bounds | None  # a layer, or a box in µm
 
 
 class Die:
@@ -31,13 +40,20 @@ class Die:
         cell: Selection,
         scope: Scope,
         given: str | Iterable[Real | str] | None,
+        own_rules: Sequence[OwnRule] = (),
     ) -> None:
-        """`given` is the user's boundary: a layer, or a box in µm."""
+        """`given` is the user's boundary: a layer, or a box in µm. Own rules replace their namesakes."""
         tech = as_technology(scope.tech)
         self._asked = as_expressions(scope.layers)
         layers = {*cell.layers, *(spelt_out(self._asked, tech) or [()])[0]}
         if tech and (variants := fitting_variants(tech, layers)):
             tech = as_variant(tech, variants[0])
+        # A rule on a part of the die is only measured, since fill stays within the boundaries of all its rules.
+        self._partial_rules = [] if self._asked else [each for each in own_rules if each.boundary]
+        if tech and own_rules:
+            names = {rule.name for rule, _ in own_rules}
+            kept = (rule for rule in tech.density_rules if rule.name not in names)
+            tech = tech._replace(density_rules=(*kept, *(rule for rule, boundary in own_rules if not boundary)))
         self.targets = fill_targets(tech, self._asked)
         assert tech is not None
         self.tech: Technology = tech
@@ -45,11 +61,14 @@ class Die:
         if misfit := misfit_warnings(layout, tech):
             raise RequestError(misfit[0])
         box = None if given is None or isinstance(given, str) else as_region(given)
-        lengths = [*window_lengths(rule for target in self.targets for rule in target.rules), *(box or ())]
-        lengths += sizing_lengths([given, *(target.layer for target in self.targets)])
+        lengths = [*window_lengths([*tech.density_rules, *(rule for rule, _ in own_rules)]), *(box or ())]
+        lengths += (side for _, boundary in own_rules if isinstance(boundary, tuple) for side in boundary)
+        lengths += sizing_lengths([given, own_rules, *(target.layer for target in self.targets)])
         self.request = Request([layout], [cell], scope._replace(layers=None, tech=tech), lengths)
         self.units, self.batch = Units(cell.dbu, self.request.grid), Batch(self.request)
         self.finder = BoundaryFinder(self.request, layout, cell)
+        keys = [*layout.layers, *(target.layer_key for target in self.targets)]
+        self._filled_layers = LayerCatalog(layout.source, keys, layout.layer_names, tech)
         self.warnings: list[str] = []
         self._is_given = given is not None
         self._rings = self._seal_rings()
@@ -66,16 +85,17 @@ class Die:
                 f"{self._where} has no {target.key}, so that is not filled. Name it with --layer if the chip has it."
             )
             return None
-        placed = [
-            PlacedRule(
-                rule,
-                self.request.mask(self.cell, self.finder.catalog.resolve(rule.layer)),
-                self.boundary if self._is_given else self.finder.for_density(rule.boundary),
-                Windowing.of(rule, self.tech.density_edge),
-            )
-            for rule in rules
+        return LayerFiller(target, list(map(self._placed, rules)), self.batch, self.units, drawing)
+
+    def unfilled_rules(self) -> list[PlacedRule]:
+        """The density rules that no target serves. None if the user chose layers."""
+        served = {rule for target in self.targets for rule in target.rules}
+        rules = [OwnRule(rule, None) for rule in self.tech.density_rules if not (self._asked or rule in served)]
+        return [
+            self._placed(*each)
+            for each in (*rules, *self._partial_rules)
+            if not each.rule.optional or self._mask(each.rule.layer)
         ]
-        return LayerFiller(target, placed, self.batch, self.units, drawing)
 
     def keep_outs(self, filler: LayerFiller) -> list[KeepOut]:
         layer = filler.target.layer
@@ -88,6 +108,7 @@ class Die:
         return [
             *(KeepOut(name, mask, gap, False, bands=bands) for name, gap in drawn if (mask := self._mask(name))),
             *(KeepOut(f"under {name}", mask, gap) for name, gap in layer.keep_out if (mask := self._mask(name))),
+            *self._uncounted(filler),
             *outside_of(self._boundaries(filler)),
             *(each for ring in self._rings for each in ring.keep_outs),
         ]
@@ -97,6 +118,28 @@ class Die:
         boxes = [*(each.bounds for each in self._boundaries(filler)), *(ring.bounds for ring in self._rings)]
         lefts, bottoms, rights, tops = zip(*boxes, strict=True)
         return max(lefts), max(bottoms), min(rights), min(tops)
+
+    def _placed(self, rule: DensityRule, boundary: str | Bounds | None = None) -> PlacedRule:
+        if isinstance(boundary, tuple):
+            outline = box_outline(scaled(boundary, 1 / self.request.grid))
+        elif boundary:
+            outline = self.finder.drawn(boundary)
+        else:
+            outline = self.boundary if self._is_given else self.finder.for_density(rule.boundary)
+        mask = partial(self.request.mask, self.cell, self._filled_layers.resolve(rule.layer))
+        return PlacedRule(rule, mask, outline, Windowing.of(rule, self.tech.density_edge))
+
+    def _uncounted(self, filler: LayerFiller) -> list[KeepOut]:
+        """Where a lower limit would not count fill, as in a slit."""
+        frame = box_mask(self.frame(filler))
+        rules = {each.rule.layer: each for each in filler.rules if each.rule.min}
+        return [
+            KeepOut(
+                f"left out of {name}", frame.joined(Operator.NOT, each.mask({filler.target.layer_key: frame})), None
+            )
+            for name, each in rules.items()
+            if not self._filled_layers.resolve(name).expression.is_leaf
+        ]
 
     def _boundaries(self, filler: LayerFiller) -> Sequence[GridBoundary]:
         return list(dict.fromkeys([self.boundary, *(rule.boundary for rule in filler.rules)]))

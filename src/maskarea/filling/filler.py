@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from maskarea.base.expression import Operator
 from maskarea.base.numbers import number_text, percent
 from maskarea.base.units import Bounds, Units
 from maskarea.filling.bins import Bins, Demands, bin_lines, window_sums
@@ -36,7 +35,7 @@ class PlacedRule(NamedTuple):
     """A density rule in one cell."""
 
     rule: DensityRule
-    mask: LayerMask
+    mask: Callable[[Mapping[str, LayerMask]], LayerMask]  # with new fill, by layer key
     boundary: GridBoundary
     windowing: Windowing | None
 
@@ -44,6 +43,15 @@ class PlacedRule(NamedTuple):
     def limits(self) -> tuple[float | None, float | None]:
         least, most = (None if limit is None else float(limit) for limit in (self.rule.min, self.rule.max))
         return least, most
+
+    def readings(self, meter: DensityMeter) -> Callable[[], Readings]:
+        return meter.windows(self.windowing, self.rule.min, self.rule.max, self.rule.strict)
+
+    def miss(self, window: Window, reason: str) -> FillMiss:
+        limit, is_window = self.limits[0 if window.add_um2 else 1] or 0, self.windowing is not None
+        return FillMiss(
+            rule=self.rule.name, window=is_window, bbox=window.bbox, density=window.density, limit=limit, reason=reason
+        )
 
 
 class LayerFiller:
@@ -58,8 +66,8 @@ class LayerFiller:
         self._batch, self._units, self._drawing = batch, units, drawing
         self._patterns = _fine_enough(patterns_of(target.layer, units.dbu), rules, units.dbu)
         self._steps = int(units.dbu / units.grid)
-        self._before = self._after = self._measure(None)
-        self._maps = [self._map(None)]
+        self._before = self._after = self._measure({})
+        self._maps = [self._map({})]
 
     @property
     def needs_fill(self) -> bool:
@@ -85,7 +93,7 @@ class LayerFiller:
             lines.append(bin_lines(inside, longer, Fraction(self._patterns[0].pitch[axis] * self._steps)))
         self._lines = lines
         across, up = (list(pairwise(each)) for each in lines)
-        self._binned = self._meter(first, None).areas(across, up)
+        self._binned = self._meter(first, {}).areas(across, up)
 
     def choose(self, margin: float) -> None:
         """It touches nothing that layers share once the batch has run, so it may run on any thread."""
@@ -101,7 +109,7 @@ class LayerFiller:
         space = FreeSpace(self.target.key, box, blocking, bins)
         self.choice = choose_fill(space, self._patterns, bins, self._demands(bins, margin))
 
-    def queue_proof(self, fill: LayerMask) -> None:
+    def queue_proof(self, fill: Mapping[str, LayerMask]) -> None:
         self._after = self._measure(fill)
         self._maps.append(self._map(fill))
 
@@ -124,7 +132,7 @@ class LayerFiller:
         maps = zip(self._maps[:1] + self._maps[-1:], (before, after), strict=True)
         return LayerFill(
             name=self.target.layer.name,
-            fill_layer="/".join(map(str, self.target.tag)),
+            fill_layer=self.target.layer_key,
             density_before=whole[0],
             density=whole[1],
             limits=(None, None) if first.windowing else first.limits,
@@ -141,19 +149,15 @@ class LayerFiller:
             _maps=tuple(FillMap(squares(), worst_first(windows, *limits)) for squares, windows in maps if squares),
         )
 
-    def _meter(self, rule: PlacedRule, fill: LayerMask | None) -> DensityMeter:
-        mask = rule.mask if fill is None else rule.mask.joined(Operator.OR, fill)
-        return DensityMeter(self._batch, self._units, mask, rule.boundary)
+    def _meter(self, rule: PlacedRule, fill: Mapping[str, LayerMask]) -> DensityMeter:
+        return DensityMeter(self._batch, self._units, rule.mask(fill), rule.boundary)
 
-    def _measure(self, fill: LayerMask | None) -> list[Callable[[], Readings]]:
+    def _measure(self, fill: Mapping[str, LayerMask]) -> list[Callable[[], Readings]]:
         """The windows of each rule, and last the whole boundary."""
-        readings = [
-            self._meter(each, fill).windows(each.windowing, each.rule.min, each.rule.max, each.rule.strict)
-            for each in self.rules
-        ]
+        readings = [each.readings(self._meter(each, fill)) for each in self.rules]
         return [*readings, self._meter(self.rules[0], fill).windows(None, None, None)]
 
-    def _map(self, fill: LayerMask | None) -> Callable[[], DensityMap] | None:
+    def _map(self, fill: Mapping[str, LayerMask]) -> Callable[[], DensityMap] | None:
         return self._meter(self.rules[0], fill).map(None) if self._drawing else None
 
     def _demands(self, bins: Bins, margin: float) -> Demands:
@@ -185,14 +189,7 @@ class LayerFiller:
             for window in readings().windows:
                 shares.setdefault((index, window.bbox), []).append((window.density, name))
         return tuple(
-            FillMiss(
-                rule=rule.rule.name,
-                window=rule.windowing is not None,
-                bbox=window.bbox,
-                density=window.density,
-                limit=rule.limits[0 if window.add_um2 else 1] or 0,
-                reason=self._reason(window, max(shares.get((index, window.bbox), [(0, "")]))),
-            )
+            rule.miss(window, self._reason(window, max(shares.get((index, window.bbox), [(0, "")]))))
             for rule, index, window in misses
         )
 

@@ -56,8 +56,12 @@ class FillResult(Result):
     """What `fill` returns."""
 
     top: str
-    passed: bool  # whether every layer is now within its limits
+    passed: bool  # whether every density rule is now met; with `layers`, those of these layers
     boundary: Boundary  # that the fill stays inside
     out: str | None  # the file that was written
     fill_cells: tuple[str, ...]  # the new cells that `top` places, one for each layer that got fill
     layers: Mapping[str, LayerFill]
+    other_misses: tuple[FillMiss, ...]  # of the rules that no fill serves, such as those for diffusion
+
+    def __bool__(self) -> bool:
+        return self.passed

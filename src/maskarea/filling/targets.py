@@ -18,6 +18,10 @@ class FillTarget(NamedTuple):
     tag: tuple[int, int]  # the layer and datatype to write on
     rules: tuple[DensityRule, ...]  # those that count shapes on `tag`; any for the whole boundary come first
 
+    @property
+    def layer_key(self) -> str:
+        return f"{self.tag[0]}/{self.tag[1]}"
+
 
 def fill_targets(tech: Technology | None, asked: Sequence[str]) -> list[FillTarget]:
     """Those asked for, or else all that have a lower limit."""

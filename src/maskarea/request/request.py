@@ -1,7 +1,7 @@
 """What all analyses share: from a layout, cells, layers and a region to masks, and from masks to summaries."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple, get_args
@@ -22,7 +22,7 @@ from maskarea.tech.expression import CELL_BOX, sizing_lengths
 from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression, needs_whole_pieces, spelt_out
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Tech, Technology
-from maskarea.tiling.job import Census, LayerMask, MaskSummary, Operand, Wants
+from maskarea.tiling.job import Census, LayerMask, MaskSummary, Operand, Operator, Wants
 from maskarea.tiling.run.executor import Progress as Progress
 from maskarea.tiling.run.jobs import Answer, Job, MaskJob
 from maskarea.tiling.run.tiler import Tiler
@@ -86,8 +86,10 @@ class Request:
         layers = tuple(selection.layers[key] for key in keys if key in selection.layers)
         return Operand(selection.store, selection.cell, layers, int(selection.dbu / self.grid))
 
-    def mask(self, selection: Selection, choice: LayerChoice) -> LayerMask:
-        """What needs whole pieces is worked out here, once, and is an operand of the mask."""
+    def mask(
+        self, selection: Selection, choice: LayerChoice, added: Mapping[str, LayerMask] | None = None
+    ) -> LayerMask:
+        """What needs whole pieces is worked out here, once. `added` has more shapes for some layers, by key."""
 
         def on_grid(node: LayerExpression, *children: LayerMask) -> LayerMask:
             if not node.is_local:
@@ -102,7 +104,10 @@ class Request:
         def of_layers(keys: tuple[str, ...]) -> LayerMask:
             if keys == (CELL_BOX,) and (bounds := self.bounds(selection)):
                 return self._box_mask(bounds)
-            return LayerMask.of(self.operand(selection, keys))
+            mask = LayerMask.of(self.operand(selection, keys))
+            for more in (more for key, more in (added or {}).items() if key in keys):
+                mask = mask.joined(Operator.OR, more)
+            return mask
 
         return choice.expression.evaluate(of_layers, on_grid)
 

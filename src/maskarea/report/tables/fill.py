@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from maskarea.base.names import printable
 from maskarea.base.numbers import box_text, counted, counts, limit_text, percent, range_text, share_beside
@@ -27,6 +28,10 @@ def describe(result: FillResult, largest: int = 5) -> Iterator[Block]:
             yield from (ListItem("- ", _miss_text(miss, result.dbu_um)) for miss in shown)
             if len(shown) < layer.miss_count:
                 yield f"{len(shown):,} of {layer.miss_count:,} are listed. --list N gives more."
+    others = {name: list(misses) for name, misses in groupby(result.other_misses, lambda miss: miss.rule)}
+    for name, misses in others.items():
+        yield Heading(f"{printable(name)}: {counted(len(misses), 'limit')} missed", "red")
+        yield from (ListItem("- ", _miss_text(miss, result.dbu_um)) for miss in misses[:largest])
     yield filled(
         [
             layer_column([(key, None) for key in result.layers]),
@@ -43,6 +48,8 @@ def describe(result: FillResult, largest: int = 5) -> Iterator[Block]:
     verdict = (
         f"{counted(failing, 'layer')} still outside the limits" if failing else "All layers are within their limits"
     )
+    if others:
+        verdict += f", {'and' if failing else 'but'} `check` will fail {counted(len(others), 'other density rule')}"
     if result.out is None:
         done = f"It would take {counted(shapes, 'shape')}: give --out FILE to write them."
     else:
