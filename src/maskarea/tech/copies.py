@@ -1,4 +1,4 @@
-"""Gives a user's copy of a preset the kinds of rule, and the seal ring, that the preset has gained since."""
+"""Gives a user's copy of a preset the kinds of rule, the seal ring and the devices that the preset has gained since."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -41,7 +41,7 @@ def additions(file: Table) -> Sequence[Table]:
         return ()
     kinds = {rule.text("kind") for rule in file.tables("rule")}
     rules = [rule for rule in preset.values["rule"] if rule["kind"] not in kinds]
-    if not rules and "seal_ring" in file.table("density"):
+    if not rules and "seal_ring" in file.table("density") and "devices" in file:
         return ()
     name, missing = preset.text("name"), list(dict.fromkeys(rule["kind"] for rule in rules))
     warning = (
@@ -52,6 +52,7 @@ def additions(file: Table) -> Sequence[Table]:
         "layers": preset.values["layers"],
         "density": {"seal_ring": preset.values["density"]["seal_ring"]},
         "supplies": {} if "supplies" in file else preset.values["supplies"],
+        "devices": {} if "devices" in file else preset.values.get("devices", {}),
         "rule": rules,
         "warnings": [warning] if rules else [],
     }

@@ -26,7 +26,7 @@ PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD", "gf18
 
 _KEYS = (
     *("format", "name", "description", "sources", "omits", "departures", "warnings", "extends", "without"),
-    *("boundary", "layers", "stack", "supplies", "density", "fill", "rule"),
+    *("include", "boundary", "layers", "stack", "supplies", "density", "fill", "rule", "devices"),
 )
 _LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "pin_labels", "above", "antenna_layer")
 _MOST_FILES = 16  # in a chain of `extends`
@@ -90,10 +90,23 @@ def read_chain(path: Path) -> list[Table]:
             raise file.fault(f"extends makes a chain of more than {_MOST_FILES} files. Merge some of them.")
 
 
+def with_included(files: Sequence[Table]) -> list[Table]:
+    """Each file after the parts that it includes."""
+    parts = []
+    for file in files:
+        for name, path in zip(file.texts("include"), file.paths("include"), strict=True):
+            if not os.path.isfile(path):  # noqa: PTH113
+                raise file.fault(f"include names {name}, but there is no file {path}.")
+            parts.append(read_table(path))
+            parts[-1].allow([key for key in _KEYS if key not in ("name", "extends", "include")])
+        parts.append(file)
+    return parts
+
+
 def merged(files: Sequence[Table]) -> Technology:
-    files = [with_usual_supplies(files[0]), *files[1:]]
+    files = with_included([with_usual_supplies(files[0]), *files[1:]])
     own = files[-1]
-    layers = _LayerTable(files)
+    layers = LayerTable(files)
     stack, rules, dropped = named_tables(files)
     levels = _levels(stack, dropped, layers)
     density_tables = [rule for rule in rules if rule.required_text("kind") == "density"]
@@ -128,6 +141,7 @@ def merged(files: Sequence[Table]) -> Technology:
         fill=read_fill_layers(files, layers.expressions),
         rules=tuple(rules),
         supplies=_supplies([file.table("supplies") for file in files], layers),
+        devices=tuple(file.table("devices") for file in files if "devices" in file),
     )
 
 
@@ -135,7 +149,7 @@ def _last_with(key: str, tables: Sequence[Table]) -> Table:
     return next((table for table in reversed(tables) if key in table), tables[-1])
 
 
-class _LayerTable:
+class LayerTable:
     """The `[layers]` of all files, checked: every name is defined, and no definition is circular."""
 
     def __init__(self, files: Sequence[Table]) -> None:
@@ -226,7 +240,7 @@ def _with_level(stack: Mapping[str, Table], name: str, table: Table) -> dict[str
     return {each: table if each == name else stack[each] for each in order}
 
 
-def _supplies(tables: Sequence[Table], layers: _LayerTable) -> Supplies:
+def _supplies(tables: Sequence[Table], layers: LayerTable) -> Supplies:
     """The names of a file add to those of the file that it extends."""
     kinds: dict[str, SupplyKind] = {}
     for table in tables:
@@ -240,7 +254,7 @@ def _supplies(tables: Sequence[Table], layers: _LayerTable) -> Supplies:
     return Supplies(tuple(kinds.items()), " + ".join(f"({each})" for each in pads) or None)
 
 
-def _levels(stack: Sequence[Table], dropped: set[str], layers: _LayerTable) -> tuple[Level, ...]:
+def _levels(stack: Sequence[Table], dropped: set[str], layers: LayerTable) -> tuple[Level, ...]:
     names = [table.required_text("name") for table in stack]
     levels = []
     label_owners: dict[str, str] = {}

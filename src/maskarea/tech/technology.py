@@ -81,6 +81,7 @@ class Technology(NamedTuple):
     fill: tuple[FillLayer, ...]
     rules: "tuple[Table, ...]"  # of every kind, each with a distinct `name` and a `kind`
     supplies: Supplies = Supplies()
+    devices: "tuple[Table, ...]" = ()  # unread, since few commands need them: see `devices_of`
 
 
 Tech = Technology | str | os.PathLike[str] | None

@@ -1,0 +1,39 @@
+"""The devices that a layout draws, as columns: a flat chip has millions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+class Unexplained(NamedTuple):
+    """A gate or a marker that is no device of any model."""
+
+    cause: str
+    bbox: tuple[int, int, int, int]
+
+
+class DrawnDevices(NamedTuple):
+    """A row for each finger. Places are in database units, and rows are padded to the longest.
+
+    Attributes:
+        models: Indices into the technology's models.
+        values: Of each parameter of the model, in µm.
+        boxes: Left, bottom, right and top of the body.
+        points: For each terminal, x and y of a point on its level.
+        nets: For each terminal; -1 as padding.
+        junctions: For each terminal that is an end, its share of the area and of the perimeter of what it abuts, in µm.
+    """
+
+    models: NDArray[np.int64]
+    values: NDArray[np.float64]
+    boxes: NDArray[np.int64]
+    points: NDArray[np.int64]
+    nets: NDArray[np.int64]
+    junctions: NDArray[np.float64]
+
+    def rows(self, chosen: NDArray[np.int64] | NDArray[np.bool_] | slice) -> DrawnDevices:
+        return DrawnDevices(*(column[chosen] for column in self))  # type: ignore[arg-type]

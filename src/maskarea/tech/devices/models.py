@@ -1,0 +1,116 @@
+"""The models of a process's devices. loading.py reads them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+Kind = Literal["mos", "resistor", "capacitor", "diode", "bipolar", "tap", "other"]
+Measure = Literal["width", "length", "area", "perimeter", "short_side", "long_side", "count"]
+Merging = Literal["add", "same", "any"]
+
+UNITS = {"um": 1.0, "m": 1e6, "nm": 1e-3, "pm": 1e-6}  # in µm
+
+
+class Terminal(NamedTuple):
+    name: str
+    level: str  # the conductor or the well whose net it is on
+    layer: str | None = None  # an expression for where it is, if not anywhere on the level
+    is_end: bool = False  # it abuts the body, as a source does. Other terminals overlap the body
+    is_optional: bool = False  # a netlist may leave it out
+
+
+class Parameter(NamedTuple):
+    """A measured figure of a device, in µm to the power of `dimensions`."""
+
+    name: str
+    measure: Measure
+    aliases: tuple[str, ...] = ()  # its other names in netlists. All names are in lower case
+    tolerance: float | None = 0.01  # a share of the netlist's value. None if it is not compared
+    parallel: Merging = "same"  # devices merge if all that are "same" agree, and those with "add" then add up
+    series: Merging = "same"
+    default: float | None = None  # what a netlist means if it gives none
+    layer: str | None = None  # an expression for the pieces on the body that are measured in its place
+    offset: float = 0.0  # is added to what is drawn
+
+    @property
+    def dimensions(self) -> int:
+        return {"area": 2, "count": 0}.get(self.measure, 1)
+
+
+class DeviceModel(NamedTuple):
+    """Attributes:
+    name: As `extract` writes it, with the process's prefix.
+    aliases: What else a netlist may call it. Several models may share one, and `name` too.
+    letter: Of its SPICE line: "x" if the process defines it as a subcircuit.
+    body: An expression. Each piece is one device, or one finger.
+    terminals: In the order of a netlist.
+    swaps: Sets of terminals, by index, that may change places.
+    parallel, series: Whether devices merge so. In parallel with no parameter to add, their number is compared.
+    units: Those that a netlist's lengths may have, in µm. `extract` writes the first.
+    marks: Parameters that a netlist's device has if it is of this model, such as `rfmode=1`.
+    """
+
+    name: str
+    kind: Kind
+    letter: str
+    body: str
+    terminals: tuple[Terminal, ...]
+    parameters: tuple[Parameter, ...]
+    aliases: tuple[str, ...] = ()
+    swaps: tuple[tuple[int, ...], ...] = ()
+    parallel: bool = True
+    series: bool = False
+    units: tuple[float, ...] = (UNITS["m"],)
+    marks: tuple[tuple[str, float], ...] = ()
+    polarity: Literal["n", "p"] | None = None  # of a transistor's channel
+
+
+class Marker(NamedTuple):
+    """Where the layout draws a device. Some model must explain each piece."""
+
+    name: str
+    layer: str
+    whole: bool  # bodies must cover all of it, as of a gate. Otherwise one must overlap each piece
+
+
+class DeviceSet:
+    """The devices of one technology.
+
+    Attributes:
+        layers: The technology's layers, and those that only its devices use.
+        prefix: Of the models' names. A netlist may leave it out.
+        copies: The parameters that multiply a device if it has no `m`.
+        fingers: Those that say into how many fingers its width is parted.
+        segments: Those that say how many copies stand in series.
+    """
+
+    def __init__(
+        self,
+        models: Sequence[DeviceModel],
+        markers: Sequence[Marker],
+        layers: Mapping[str, str],
+        *,
+        prefix: str = "",
+        copies: Sequence[str] = (),
+        fingers: Sequence[str] = (),
+        segments: Sequence[str] = (),
+    ) -> None:
+        self.models, self.markers, self.layers, self.prefix = tuple(models), tuple(markers), layers, prefix
+        self.copies, self.fingers, self.segments = tuple(copies), tuple(fingers), tuple(segments)
+        self._spellings: dict[str, list[DeviceModel]] = {}
+        for model in models:
+            self._spellings.setdefault(self._bare(model.name), []).append(model)
+        for model in models:
+            for alias in dict.fromkeys(map(self._bare, model.aliases)):
+                self._spellings.setdefault(alias, []).append(model)
+
+    def __bool__(self) -> bool:
+        return bool(self.models)
+
+    def named(self, spelling: str) -> Sequence[DeviceModel]:
+        """The models that a netlist may mean, in any letter case. Those of that very name come first."""
+        return self._spellings.get(self._bare(spelling), ())
+
+    def _bare(self, name: str) -> str:
+        return name.lower().removeprefix(self.prefix.lower())
