@@ -24,6 +24,7 @@ class OpenSide:
 
     Attributes:
         cells, nets, slots: By instance. The last two have an entry for each pin.
+        is_symmetric: By instance, whether its first two pins may change places.
         waiting: By net, the unpaired instances at each slot.
         links: By net, the other side's nets that it is linked to, and by how many pins.
         mates: The pairs made so far.
@@ -37,6 +38,7 @@ class OpenSide:
         self.cells: list[int] = part.cells.tolist()
         self.nets: list[list[int]] = [nets[start:end] for start, end in bounds]
         self.slots: list[list[int]] = [slots[start:end] for start, end in bounds]
+        self.is_symmetric: list[bool] = part.is_symmetric.tolist()
         self.signatures: list[int] = signatures(table)[self.old_nets].tolist()
         self.slot_hashes = slot_hashes(part)
         self.waiting: list[dict[int, set[int]]] = [{} for _ in range(part.net_count)]
@@ -94,19 +96,49 @@ class Frontier:
                 if len(instances) <= most:
                     self._woken |= instances
 
-    def pair(self, instance: int, mate: int) -> None:
+    def pair(self, instance: int, mate: int, others: list[int] | None = None) -> None:
+        """`others` is one of the `ways` of the two, by default the first."""
         ours, theirs = self.sides
-        if ours.cells[instance] == theirs.cells[mate]:
-            links = list(zip(ours.nets[instance], theirs.nets[mate], strict=True))
+        if self.have_same_pins(instance, mate):
+            links = list(zip(ours.nets[instance], others or self.ways(instance, mate)[0], strict=True))
         else:
             links = self._links_of_wrong_cell(instance, mate)
         for side, own, far in ((ours, instance, mate), (theirs, mate, instance)):
             side.mates[own] = far
             for net, slot in zip(side.nets[own], side.slots[own], strict=True):
-                side.waiting[net][slot].remove(own)
+                side.waiting[net][slot].discard(own)
         for net, other in links:
             self._link(net, other, 1)
         self.history.append((instance, links))
+
+    def have_same_pins(self, instance: int, mate: int) -> bool:
+        ours, theirs = self.sides
+        return ours.cells[instance] == theirs.cells[mate] or (
+            ours.is_symmetric[instance]
+            and theirs.is_symmetric[mate]
+            and len(ours.nets[instance]) == len(theirs.nets[mate])
+        )
+
+    def ways(self, instance: int, mate: int) -> list[list[int]]:
+        """The mate's nets in the order of the instance's. Both orders if nothing tells yet which way round it lies."""
+        ours, theirs = self.sides
+        others = theirs.nets[mate]
+        if not (ours.is_symmetric[instance] and theirs.is_symmetric[mate]) or others[0] == others[1]:
+            return [others]
+        nets, turned = ours.nets[instance], [others[1], others[0], *others[2:]]
+        lead = sum(self._kinship(nets[at], turned[at]) - self._kinship(nets[at], others[at]) for at in (0, 1))
+        if lead:
+            return [turned if lead > 0 else others]
+        matters = nets[0] != nets[1] and any(ours.count(net) > 1 or ours.links[net] for net in nets[:2])
+        return [others, turned] if matters else [others]
+
+    def _kinship(self, net: int, other: int) -> int:
+        ours, theirs = self.sides
+        if other in ours.links[net]:
+            return 4
+        if ours.links[net] or theirs.links[other]:
+            return -2 if ours.links[net] and theirs.links[other] else -1
+        return 2 * (ours.signatures[net] == theirs.signatures[other])
 
     def _links_of_wrong_cell(self, instance: int, mate: int) -> list[tuple[int, int]]:
         """The pins whose nets are not linked yet go by name, and a last one by elimination."""
@@ -122,7 +154,7 @@ class Frontier:
         ours.mates[instance] = UNPAIRED
         hashes = ours.slot_hashes[ours.table.terminals_of(instance)].tolist()
         for net, slot, value in zip(ours.nets[instance], ours.slots[instance], hashes, strict=True):
-            ours.waiting[net][slot].remove(instance)
+            ours.waiting[net][slot].discard(instance)
             ours.signatures[net] = (ours.signatures[net] - value) % 2**64
             if not ours.links[net] and ours.count(net) <= _FEW:
                 neighbours.update(*ours.waiting[net].values())
@@ -147,8 +179,9 @@ class Frontier:
             if instance in self.ours.mates:
                 continue
             mate = self._only_choice(NETLIST, instance)
-            if mate is not None and self._only_choice(LAYOUT, mate) is not None:
-                self.pair(instance, mate)
+            ways = self.ways(instance, mate) if mate is not None else []
+            if mate is not None and len(ways) == 1 and self._only_choice(LAYOUT, mate) is not None:
+                self.pair(instance, mate, ways[0])
             else:
                 self.stalled.add(instance)
 
@@ -181,7 +214,7 @@ class Frontier:
     def is_sound(self, instance: int, mate: int) -> bool:
         """Both are of one cell."""
         ours, theirs = self.sides
-        nets, others = ours.nets[instance], theirs.nets[mate]
+        nets, others = ours.nets[instance], self.ways(instance, mate)[0]
         for net, other in zip(nets, others, strict=True):
             if other not in ours.links[net] and (
                 ours.links[net]

@@ -1,8 +1,8 @@
 """Decides whether a pairing without faults exists, where the quick search has found none.
 
 Colours are refined until they are stable. If the two sides then differ in a colour, no such pairing exists. Otherwise
-the instances that are still alike fall into parts that share no undecided net. In each part, one instance is tried
-with every mate of its colour, and the colours are refined again. That can take exponential time, so it has a budget.
+the instances that are still alike fall into parts that share no undecided net. In each part, one net is tried with
+every net of its colour, and the colours are refined again. That can take exponential time, so it has a budget.
 """
 
 from __future__ import annotations
@@ -100,15 +100,19 @@ class _Backtracking:
         return pairs
 
     def _guessed(self, part: _Part, our_count: int, depth: int) -> _Pairs | None:
-        """Tries each mate for an instance of the rarest colour."""
+        """Tries each mate for a net of the rarest colour. An instance would not do, as its pins may swap."""
         if depth == _MOST_NESTED:
             raise SearchLimitError
-        classes, counts = tallied(part.colours.view(np.int64))
-        alike = np.flatnonzero(part.colours.view(np.int64) == classes[np.argmin(counts)])
-        for mate in alike[alike >= our_count].tolist():
-            colours = part.colours.copy()
-            colours[[alike[0], mate]] = mixed(colours[[alike[0], mate]])
-            if found := self.solved(part._replace(colours=colours), depth + 1):
+        count = int(part.nets.max()) + 1
+        net_colours = sums(part.nets, mixed(part.colours[part.owners] + part.pins), count).view(np.int64)
+        is_ours = np.zeros(count, bool)
+        is_ours[part.nets[part.owners < our_count]] = True
+        classes, counts = tallied(net_colours[is_ours])
+        is_alike = net_colours == classes[np.argmin(counts)]
+        net = np.argmax(is_alike & is_ours)
+        for mate in np.flatnonzero(is_alike & ~is_ours).tolist():
+            pins = np.where((part.nets == net) | (part.nets == mate), mixed(part.pins), part.pins)
+            if found := self.solved(part._replace(pins=pins), depth + 1):
                 return found
         return None
 

@@ -76,10 +76,13 @@ class Likeness:
                 yield from some((mate for mate in self._at_odd_nets[slot] if mate not in theirs.mates), _MOST_ODD)
 
     def _score(self, instance: int, mate: int) -> int | None:
-        nets, others = self._ours.nets[instance], self._theirs.nets[mate]
-        if self._ours.cells[instance] != self._theirs.cells[mate]:
+        nets, others = self._ours.nets[instance], self._frontier.ways(instance, mate)[0]
+        if not self._frontier.have_same_pins(instance, mate):
             return self._score_of_wrong_cell(nets, others)
         points = [self._points(net, other, others) for net, other in zip(nets, others, strict=True)]
+        if self._ours.cells[instance] != self._theirs.cells[mate]:  # a device of another model or size
+            is_alike = (self._score_of_wrong_cell(nets, others) or 0) > 0 and points.count(_CONFLICT) <= 1
+            return _WRONG_CELL + sum(points) if is_alike else None
         if _LINKED in points or _SWAPPED in points or _CONFLICT not in points:
             return sum(points)
         # Nothing speaks for the pair. It is likelier a missing cell and an extra one, unless all else is known.

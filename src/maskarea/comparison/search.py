@@ -220,21 +220,22 @@ class _PairSearch:
     def _guess(self, instance: int, candidates: Iterable[int]) -> None:
         frontier, start = self._frontier, len(self._frontier.history)
         is_hasty = self._undo_budget <= 0 or self._is_dead_end(instance)
-        mates = iter(islice(candidates, 1 if is_hasty else None if self._seems_equal else _TRIES))
-        mate, merits = next(mates), {}
+        mates = islice(candidates, 1 if is_hasty else None if self._seems_equal else _TRIES)
+        choices = ((mate, *way) for mate in mates for way in frontier.ways(instance, mate))
+        choice, merits = next(choices), {}
         while True:
-            frontier.pair(instance, mate)
+            frontier.pair(instance, choice[0], list(choice[1:]))
             frontier.spread()
             gained = len(frontier.history) - start
             conflicts = 0 if is_hasty else sum(map(frontier.is_stuck, frontier.stalled))
-            if not conflicts or mate in merits:
+            if not conflicts or choice in merits:
                 break
-            merits[mate] = gained - 3 * conflicts
+            merits[choice] = gained - 3 * conflicts
             self._undo_budget -= gained + len(frontier.stalled)
             frontier.undo(start)
             frontier.stalled.clear()
             best = max(merits, key=merits.__getitem__)
-            mate = next(mates, best) if self._undo_budget > 0 else best
+            choice = next(choices, best) if self._undo_budget > 0 else best
         for each, _ in frontier.history[start:]:
             self._forget(self._ours.mates[each])
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,8 @@ UNPAIRED = -1
 class PinTable:
     """One side. Cells and pins are numbered alike on both sides, and a cell has its pins in one order.
 
+    Two terminals that may change places, such as source and drain, come first and are the same pin.
+
     Attributes:
         cells, sizes: For each instance, its cell and how many terminals it has.
         starts: Each instance's first terminal, and then their number.
@@ -32,6 +36,18 @@ class PinTable:
 
     def terminals_of(self, instance: int) -> range:
         return range(self.starts[instance], self.starts[instance + 1])
+
+    @cached_property
+    def is_symmetric(self) -> Flags:
+        """For each instance, whether its first two terminals may change places."""
+        pins, firsts = np.append(self.pins, [-1, -2]), self.starts[:-1]
+        is_symmetric: Flags = (self.sizes > 1) & (pins[firsts] == pins[firsts + 1])
+        return is_symmetric
+
+    def with_cells(self, cells: Integers) -> PinTable:
+        table = copy(self)
+        table.cells = cells
+        return table
 
     def with_pins(self, is_kept: Flags) -> PinTable:
         """The same instances, with only some of the pins."""
@@ -56,17 +72,43 @@ class TablePair(NamedTuple):
 
     def paired_terminals(self, mates: Integers) -> tuple[Integers, Integers]:
         """The terminals that must be on the same net, given each netlist instance's mate in the layout."""
-        netlist, layout = self.tables
         paired = np.flatnonzero(mates != UNPAIRED)
-        is_alike = netlist.cells[paired] == layout.cells[mates[paired]]
-        alike, sizes = paired[is_alike], netlist.sizes[paired[is_alike]]
-        ours, theirs = runs(netlist.starts[alike], sizes), runs(layout.starts[mates[alike]], sizes)
+        return self.terminals_of_pairs(paired, mates[paired])
+
+    def terminals_of_pairs(self, instances: Integers, mates: Integers) -> tuple[Integers, Integers]:
+        """An instance may be in several pairs."""
+        netlist, layout = self.tables
+        is_symmetric = netlist.is_symmetric[instances] & layout.is_symmetric[mates]
+        is_alike = netlist.cells[instances] == layout.cells[mates]
+        is_alike |= is_symmetric & (netlist.sizes[instances] == layout.sizes[mates])
+        sizes = netlist.sizes[instances[is_alike]]
+        ours, theirs = runs(netlist.starts[instances[is_alike]], sizes), runs(layout.starts[mates[is_alike]], sizes)
+        if len(firsts := (np.cumsum(sizes) - sizes)[is_symmetric[is_alike]]):
+            turned = firsts[self._is_turned(ours, theirs, firsts)]
+            theirs[turned] += 1
+            theirs[turned + 1] -= 1
         if is_alike.all():
             return ours, theirs
         links = set(self.links(ours, theirs).tolist())
-        more = [pair for each in paired[~is_alike].tolist() for pair in self._misplaced(each, mates[each], links)]
-        columns = np.array(more, np.int64).reshape(-1, 2).T
-        return np.append(ours, columns[0]), np.append(theirs, columns[1])
+        unlike = zip(instances[~is_alike].tolist(), mates[~is_alike].tolist(), strict=True)
+        columns = np.array([pair for each in unlike for pair in self._misplaced(*each, links)], np.int64)
+        return np.append(ours, columns.reshape(-1, 2)[:, 0]), np.append(theirs, columns.reshape(-1, 2)[:, 1])
+
+    def _is_turned(self, ours: Integers, theirs: Integers, firsts: Integers) -> Flags:
+        """Whether the terminals at `firsts` and the next go crosswise. Each pair votes for its links both ways round.
+
+        Without faults, a true link has the vote of every terminal on its nets. So there is a tie only between two nets
+        that have nothing but such pairs between them, and those go by their numbers.
+        """
+        netlist, layout = self.tables
+        straight = self.links(ours, theirs)
+        one, two = netlist.nets[ours[firsts]], netlist.nets[ours[firsts + 1]]
+        first, second = layout.nets[theirs[firsts]], layout.nets[theirs[firsts + 1]]
+        crossed = one * layout.net_count + second, two * layout.net_count + first
+        _, links, counts = np.unique(np.concatenate((*crossed, straight)), return_inverse=True, return_counts=True)
+        crossed_votes, votes = np.split(counts[links], [2 * len(firsts)])
+        lead = crossed_votes.reshape(2, -1).sum(axis=0) - votes[firsts] - votes[firsts + 1]
+        return np.where(lead == 0, (one < two) != (first < second), lead > 0)
 
     def links(self, ours: Integers, theirs: Integers) -> Integers:
         """For each pair of terminals and then each port, its two nets as one number."""
@@ -81,7 +123,7 @@ class TablePair(NamedTuple):
         pairs = []
         for terminal in netlist.terminals_of(instance):
             key = int(netlist.nets[terminal]) * layout.net_count
-            reached = [other for other in theirs.values() if key + int(layout.nets[other]) in links]
+            reached = [other for other in layout.terminals_of(mate) if key + int(layout.nets[other]) in links]
             if reached or netlist.pins[terminal] in theirs:
                 pairs.append((terminal, reached[0] if reached else theirs[netlist.pins[terminal]]))
         return pairs
