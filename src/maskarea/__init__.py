@@ -6,6 +6,8 @@ Start with `read`, `area`, `components` and `diff`. Only what is exported here i
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from maskarea.request import presenter as _presenter
+
 if TYPE_CHECKING:
     from maskarea.analysis.area import AreaResult, LayerArea, area
     from maskarea.analysis.cells import CellsResult, CellUse, cells
@@ -204,3 +206,6 @@ if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name
 
     def __dir__():
         return __all__
+
+
+_presenter.load = lambda: import_module("maskarea.report.notebook")  # which gives every result its `plot` and `write`

@@ -13,7 +13,7 @@ from matplotlib.colors import to_rgb
 
 import maskarea
 from maskarea.cli.main import main
-from maskarea.report.pictures.plot_marks import PIECE_COLOURS
+from maskarea.report.pictures.styles import PIECE_COLOURS
 from maskarea.report.pictures.treemap import squarified
 
 OUTLINE = (81, 4)

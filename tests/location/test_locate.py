@@ -122,13 +122,13 @@ def test_edges_that_cross_between_grid_points(seed, tile_size):
     assert sorted(hole.area_um2 for hole in cut.holes) == pytest.approx(
         sorted(h.area_um2 for h in whole.holes), abs=1e-5
     )
-    for piece, parts in zip(pieces, simple_polygons(result.layers[expression]._geometry), strict=True):
+    for piece, parts in zip(pieces, simple_polygons(result.layers[expression]), strict=True):
         assert sum(part.area for part in parts) == pytest.approx(piece.area_um2, abs=1e-5)
 
 
-def simple_polygons(geometry):
+def simple_polygons(layer):
     """The parts of each piece."""
-    points, rows = merged_mask(geometry, "simple", "").rows()
+    points, rows = merged_mask(layer._scenes[0].shapes[0].geometry, "simple", "").rows()
     ends, pieces, shells = np.frombuffer(rows, np.int64).reshape(-1, 3).T
     rings = np.split(np.frombuffer(points).reshape(-1, 2) / 2, ends[:-1])
     parts = [[] for _ in set(pieces)]
@@ -146,7 +146,7 @@ def test_simple_rings_are_valid_polygons(seed, tile_size):
     layers = [[random_outline(rng, SIDE, seed % 8 > 1) for _ in range(7)] for _ in range(2)]
     mask = set.__xor__(*(set().union(*(covered(each, PLANE) for each in layer)) for layer in layers))
     [result] = components_of_cells(layout_of(*layers), [None], Scope("1/0 ^ 2/0"), contact=contact, drawing=True)
-    pieces = list(map(shapely.MultiPolygon, simple_polygons(result.layers["1/0 ^ 2/0"]._geometry)))
+    pieces = list(map(shapely.MultiPolygon, simple_polygons(result.layers["1/0 ^ 2/0"])))
     assert all(piece.is_valid for piece in pieces)
     assert [(piece.area, piece.bounds) for piece in pieces] == list(map(measures, listed(groups(mask, seed % 2 == 0))))
     assert shapely.union_all(pieces).equals(shapely.union_all(list(map(shapely.Polygon, mask))))

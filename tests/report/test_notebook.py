@@ -97,6 +97,13 @@ def test_anything_else_gets_our_own_error(given, advice):
             function(given)
 
 
+def test_a_pickled_result_shows_itself_in_a_process_that_has_used_no_public_name():
+    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer)._repr_html_())"
+    result = maskarea.area(CHIP)
+    shown = subprocess.run([sys.executable, "-c", code], input=pickle.dumps(result), capture_output=True, check=True)
+    assert shown.stdout.decode().strip() == result._repr_html_()
+
+
 def test_no_other_layout_package_is_imported():
     code = f"import sys, maskarea; maskarea.area({CHIP!r})._repr_html_(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()

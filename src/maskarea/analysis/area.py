@@ -1,7 +1,7 @@
 """The area that each layer covers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
@@ -15,6 +15,7 @@ from maskarea.request.geometry import Geometry, merged_mask
 from maskarea.request.replay import replayable
 from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, select_cell
 from maskarea.request.result import Result
+from maskarea.request.scene import Pictured, layer_scenes
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Engine, MaskSummary, Wants
@@ -22,7 +23,7 @@ from maskarea.tiling.run.executor import Progress
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerArea:
+class LayerArea(Pictured):
     """One layer or expression. `shapes` and `overlap_dbu2` are None for an expression and in a region."""
 
     name: str | None
@@ -34,7 +35,6 @@ class LayerArea:
     share: float  # of the region, or else of the cell's box; from 0 to 1
     exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     trapezoids: int | None = None  # None unless asked for
-    _geometry: Geometry | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +134,7 @@ def _result(
             share=min(1.0, float(summary.area / ((right - left) * (top - bottom)))),
             exact=summary.exact,
             trapezoids=_count_trapezoids(geometry, choice) if trapezoids and geometry else None,
-            _geometry=geometry,
+            _scenes=layer_scenes(choice, {"mask": geometry}),
         )
 
     return AreaResult(

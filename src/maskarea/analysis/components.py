@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
@@ -28,6 +28,7 @@ from maskarea.request.request import (
     select_cell,
 )
 from maskarea.request.result import Result
+from maskarea.request.scene import Pictured, layer_scenes
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import Engine, MaskSummary, PieceFilter, Wants
@@ -35,7 +36,7 @@ from maskarea.tiling.run.executor import Progress
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerComponents:
+class LayerComponents(Pictured):
     """One layer or expression. Every field but `filtered_out` is about the pieces within the area limits."""
 
     name: str | None
@@ -48,7 +49,6 @@ class LayerComponents:
     exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     pieces: tuple[Piece, ...]  # those asked for, by descending area, then by bbox
     holes: tuple[Hole, ...] = ()  # those asked for, of those pieces
-    _geometry: Geometry | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +120,7 @@ def components_of_cells(
         units = Units(cell.dbu, request.grid)
         layers = {
             choice.key: replace(
-                _layer(choice.name, summary, units, request.geometry(summary, cell)),
+                _layer(choice, summary, units, request.geometry(summary, cell)),
                 holes=_holes(request, cell, choice, summary, contact, holes),
             )
             for choice, summary in zip(request.choices(cell), summaries, strict=True)
@@ -148,10 +148,10 @@ def _filter(min_area: Real | None, max_area: Real | None, grid: Fraction) -> Pie
     return PieceFilter(least / grid**2, None if most is None else most / grid**2)
 
 
-def _layer(name: str | None, summary: MaskSummary, units: Units, geometry: Geometry | None) -> LayerComponents:
+def _layer(choice: LayerChoice, summary: MaskSummary, units: Units, geometry: Geometry | None) -> LayerComponents:
     counts, exact = summary.pieces, summary.exact
     return LayerComponents(
-        name=name,
+        name=choice.name,
         components=counts.kept,
         filtered_out=counts.filtered_out,
         area_dbu2=units.area_dbu2(counts.area if counts.filtered_out else summary.area, exact),
@@ -168,7 +168,7 @@ def _layer(name: str | None, summary: MaskSummary, units: Units, geometry: Geome
             )
             for piece in summary.largest
         ),
-        _geometry=geometry,
+        _scenes=layer_scenes(choice, {"pieces": geometry}),
     )
 
 

@@ -1,7 +1,7 @@
 """The share of a boundary, and of each window in it, that a layer covers."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, get_args
@@ -16,7 +16,8 @@ from maskarea.request.boundary import Boundary, BoundaryFinder
 from maskarea.request.replay import replayable
 from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, as_expressions, select_cell
 from maskarea.request.result import Result
-from maskarea.request.windows import DensityMap, DensityMeter, Window, Windowing, window_lengths
+from maskarea.request.scene import Pictured, heat_scene
+from maskarea.request.windows import DensityMeter, Window, Windowing, window_lengths, worst_first
 from maskarea.tech.expression import sizing_lengths
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.lookup import as_technology
@@ -25,7 +26,7 @@ from maskarea.tiling.run.executor import Progress
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerDensity:
+class LayerDensity(Pictured):
     """One layer or expression. Densities and limits run from 0 to 1. Limits are inclusive unless a rule is strict."""
 
     name: str | None
@@ -44,7 +45,6 @@ class LayerDensity:
     max_density: float | None
     exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     windows: tuple[Window, ...]  # row by row from the lower left
-    _map: DensityMap | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -282,6 +282,7 @@ def _ask_layer(
     def layer() -> LayerDensity:
         [whole], exact = overall()
         windows = each().windows if each else ()
+        window_limits = limits_of(row.windowed if windowing else _NO_RULE)
         return LayerDensity(
             name=row.choice.name,
             boundary=boundary,
@@ -293,13 +294,13 @@ def _ask_layer(
             window_um=windowing and float(windowing.size),
             step_um=windowing and float(windowing.step),
             edge=edge,
-            window_limits=limits_of(row.windowed if windowing else _NO_RULE),
+            window_limits=window_limits,
             window_count=len(windows),
             min_density=min((window.density for window in windows), default=None),
             max_density=max((window.density for window in windows), default=None),
             exact=exact,
             windows=windows,
-            _map=density_map() if density_map else None,
+            _scenes=(heat_scene(density_map(), worst_first(windows, *window_limits)),) if density_map else (),
         )
 
     return layer

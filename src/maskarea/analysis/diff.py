@@ -31,6 +31,7 @@ from maskarea.request.request import (
     select_cell,
 )
 from maskarea.request.result import Result
+from maskarea.request.scene import Pictured, layer_scenes
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.job import LayerMask, MaskSummary, Wants
@@ -61,7 +62,7 @@ class Change:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerDiff:
+class LayerDiff(Pictured):
     """One layer or expression. Slivers within the tolerance are counted under `ignored` alone."""
 
     name: str | None
@@ -75,8 +76,6 @@ class LayerDiff:
     ignored_pieces: int
     exact: bool  # false if slanted edges took part: then areas are good to about 1e-9
     changes: tuple[Change, ...]  # the largest, by descending area, then by bbox
-    _added: Geometry | None = field(default=None, repr=False, compare=False)
-    _removed: Geometry | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -320,6 +319,5 @@ def _layer(
             )
             for area, box, kind in pieces[:largest]
         ),
-        _added=added.geometry if drawing else None,
-        _removed=removed.geometry if drawing else None,
+        _scenes=layer_scenes(choice, {"added": added.geometry, "removed": removed.geometry} if drawing else {}),
     )

@@ -54,7 +54,6 @@ def polygons(
     )
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
-    geometry = result.layers[layer]._geometry
-    assert geometry is not None
+    geometry = result.layers[layer]._scenes[0].shapes[0].geometry
     check_size([geometry], MOST_MERGED, f"{source.source}: merging the pieces")
     return list(shapely.transform(merged_pieces(geometry), Units(geometry.grid, geometry.grid).microns))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -14,12 +14,14 @@ from maskarea.drawn._native import ContactGraph, Side
 from maskarea.drawn.conductors import Conductors
 from maskarea.drawn.cuts import parting_shapes, smallest_cut
 from maskarea.drawn.drawn_cell import DrawnCell, DrawnShape
-from maskarea.drawn.gaps import Approach, NearestParts, find_gaps
-from maskarea.drawn.scene import MOST_CLOSE_UPS, TraceCloseUp, TraceScene, close_up, outline_of
+from maskarea.drawn.gaps import Approach, find_gaps
+from maskarea.drawn.scene import close_up, frame_around, outline_of, whole_cell
+from maskarea.drawn.windows import Place
 from maskarea.layout.layout import Layout, errors_naming
 from maskarea.request.replay import replayable
 from maskarea.request.request import LayoutSource, Scope, as_contact
 from maskarea.request.result import Result
+from maskarea.request.scene import MarkKind, Scene
 from maskarea.tech.labels import NetLabels
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
@@ -28,6 +30,7 @@ from maskarea.tiling.run.executor import Progress
 
 _LevelParts = list[tuple[int, int]]  # (level, part)
 _MOST_STRANDED = 0.5
+_MOST_CLOSE_UPS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +48,14 @@ class TraceResult(Result):
     inner_cut: tuple[DrawnShape, ...]  # a smallest set that spares the shapes under the ends, if `suspects` has none
     cell_suspects: tuple[DrawnShape, ...]  # if a set is needed: shapes whose removal from every copy of a cell will do
     closest: tuple[Approach, ...]  # nearest first
-    _scene: TraceScene | None = field(default=None, repr=False, compare=False)
+
+
+class _TraceSight(NamedTuple):
+    """What a close-up is to show."""
+
+    mark: tuple[MarkKind, list[Place]]
+    shapes: Collection[int]  # it shows their layers
+    sides: Sequence[bytes]  # for each part of each level, the `Side` flags of the ends that it is joined to
 
 
 class _Blame(NamedTuple):
@@ -95,7 +105,7 @@ def trace_in_cell(
     drawing: bool = False,
     net_labels: NetLabels | None = None,
 ) -> TraceResult:
-    """With `drawing`, the result keeps its scene."""
+    """With `drawing`, the result keeps its scenes."""
     drawn_cell, resolved = DrawnCell(layout, cell, scope), stack.resolve(layout)
     first, second = (named_end(drawn_cell, resolved, name, net_labels) for name in names)
     if first.places == second.places and first.name == second.name:
@@ -115,19 +125,23 @@ def trace_in_cell(
             if not drawing:
                 del conductors.network, conductors.levels  # to make room for a flow
             [blame], gaps = drawn_cell.run([partial(_blame, conductors, graph, ends)], (0.9, 1)), []
-            close_ups = _suspects_close_up(conductors, graph, start, end, blame) if drawing else []
+            sights = list(_suspects_seen(conductors, graph, start, end, blame)) if drawing else []
         else:
             blame, gaps = _Blame(), find_gaps(conductors, sides)
-            close_ups = _gaps_close_up(conductors, sides, gaps) if drawing else []
-    scene = None
-    if drawing and (frame := drawn_cell.cell.half_unit_bounds):
-        chain = [outline_of(conductors, shape) for shape in blame.chain]
-        places = [place for _, place in first.places], [place for _, place in second.places]
-        scene = TraceScene(frame, places, chain, close_ups)
+            sights = [_TraceSight(("gap", list(gap.places)), gap.shapes, sides) for gap in gaps[:_MOST_CLOSE_UPS]]
     warnings = [*drawn_cell.request.warnings(drawn_cell.cell), *resolved.warnings, *start_warnings, *end_warnings]
     if not blame.is_smallest:
         warnings.append("The set of shapes given parts the two ends, but a smaller one may exist.")
     described = partial(drawn_cell.described, conductors.drawn)
+    path = tuple(map(described, blame.chain))
+    scenes: list[Scene] = []
+    if drawing:
+        chain: dict[str, list[list[Place]]] = {}
+        for shape, step in zip(blame.chain, path, strict=True):
+            chain.setdefault(step.name or step.layer, []).append(outline_of(conductors, shape))
+        places = [(each.name, [place for _, place in each.places]) for each in (first, second)]
+        scenes += whole_cell(drawn_cell.cell, chain, places)
+        scenes += [_close_up(conductors, sight, [first.name, second.name, "both"]) for sight in sights]
     return TraceResult(
         top=drawn_cell.cell.name,
         dbu_um=layout.dbu_um,
@@ -136,13 +150,13 @@ def trace_in_cell(
         start=first.name,
         end=second.name,
         connected=bool(blame.chain),
-        path=tuple(map(described, blame.chain)),
+        path=path,
         suspects=tuple(map(described, blame.suspects)),
         together=blame.together,
         inner_cut=tuple(map(described, blame.inner_cut)),
         cell_suspects=tuple(map(described, blame.cell_suspects)),
         closest=tuple(gap.described(conductors) for gap in gaps),
-        _scene=scene,
+        _scenes=tuple(scenes),
     )
 
 
@@ -176,21 +190,23 @@ def _blame(conductors: Conductors, graph: ContactGraph, ends: set[int]) -> _Blam
     return blame
 
 
-def _suspects_close_up(
+def _suspects_seen(
     conductors: Conductors, graph: ContactGraph, start: _LevelParts, end: _LevelParts, blame: _Blame
-) -> list[TraceCloseUp]:
-    """A close-up of each of the first suspects, coloured by the nets that remain when it is removed."""
+) -> Iterator[_TraceSight]:
+    """Each of the first suspects, with the nets that remain when it is removed."""
     shapes = blame.cell_suspects or blame.inner_cut or blame.suspects
-    close_ups = []
-    for shape, others in graph.neighbours(shapes[:MOST_CLOSE_UPS]).items():
+    for shape, others in graph.neighbours(shapes[:_MOST_CLOSE_UPS]).items():
         if blame.cell_suspects:
             removed = list(conductors.drawn.copies([shape]))
         else:
             removed = list(shapes) if blame.inner_cut or blame.together else [shape]
         sides = conductors.network.sides(start, end, removed)
-        close_ups.append(close_up(conductors, sides, outline_of(conductors, shape), {shape, *others}))
-    return close_ups
+        yield _TraceSight(("suspect", outline_of(conductors, shape)), {shape, *others}, sides)
 
 
-def _gaps_close_up(conductors: Conductors, sides: list[bytes], gaps: list[NearestParts]) -> list[TraceCloseUp]:
-    return [close_up(conductors, sides, list(gap.places), gap.shapes) for gap in gaps[:MOST_CLOSE_UPS]]
+def _close_up(conductors: Conductors, sight: _TraceSight, names: Sequence[str]) -> Scene:
+    boxes, layers = map(conductors.drawn.box, sight.shapes), set(map(conductors.drawn.layer, sight.shapes))
+    wire_width = min(min(right - left, top - bottom) for left, bottom, right, top in boxes)
+    levels = [level for level, choice in enumerate(conductors.stack.choices) if layers & {*choice.operands[0]}]
+    frame = frame_around(sight.mark[1], 6 * wire_width)
+    return close_up(conductors, frame, sight.mark, levels, names, lambda level, part: sight.sides[level][part])

@@ -3,36 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal
 
 from maskarea.base.units import BBox
 from maskarea.request.result import Result
-
-if TYPE_CHECKING:
-    from maskarea.comparison.results import NetCloseUp
-    from maskarea.request.geometry import Geometry
-    from maskarea.request.windows import DensityMap, Window
+from maskarea.request.scene import Pictured
 
 Status = Literal["passed", "failed", "unchecked", "skipped", "not-applicable"]
-BoxUm = tuple[float, float, float, float]  # in µm
-
-
-class Surroundings(NamedTuple):
-    """The surroundings of a finding, for a close-up."""
-
-    frame: BoxUm
-    layers: tuple[tuple[str, Geometry], ...]
-
-
-class HeatMap(NamedTuple):
-    """What a density rule's heat map shows."""
-
-    squares: DensityMap
-    misses: tuple[Window, ...]  # the worst first
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Finding:
+class Finding(Pictured):
     """One fault: what it is, where it is and what to do."""
 
     message: str
@@ -47,13 +28,10 @@ class Finding:
     # What a waiver's region must cover, if that is not `bbox` and `related`.
     _causes: tuple[BBox, ...] = field(default=(), repr=False, compare=False)
     _context: tuple[str, ...] = field(default=(), repr=False, compare=False)  # more layers for its close-up
-    _highlights: tuple[tuple[str, Geometry], ...] = field(default=(), repr=False, compare=False)  # drawn over those
-    _net_close_up: NetCloseUp | None = field(default=None, repr=False, compare=False)  # in place of a scene
-    _scene: Surroundings | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
-class RuleResult:
+class RuleResult(Pictured):
     """One rule. A rule that could not be checked has not passed, and its one finding gives the cause."""
 
     name: str
@@ -67,7 +45,6 @@ class RuleResult:
     findings: tuple[Finding, ...] = ()
     waived: tuple[Finding, ...] = ()
     _not_checked: tuple[str, ...] = field(default=(), repr=False, compare=False)
-    _chart: HeatMap | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

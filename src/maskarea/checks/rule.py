@@ -15,8 +15,9 @@ from maskarea.base.numbers import number_text
 from maskarea.base.toml_tables import Table
 from maskarea.base.units import Bounds
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.findings import Finding, HeatMap
+from maskarea.checks.findings import Finding
 from maskarea.checks.rule_header import RuleHeader
+from maskarea.request.scene import Scene
 from maskarea.tech.expression import sizing_lengths
 from maskarea.tech.rule_keys import COMMON_KEYS
 
@@ -30,7 +31,7 @@ class Found(NamedTuple):
     total: int = 0
     findings: Sequence[Finding] = ()  # the worst first; it may stop at the number wanted
     notes: tuple[str, ...] = ()
-    chart: HeatMap | None = None
+    scenes: tuple[Scene, ...] = ()  # a heat map
     explain: Callable[[Finding], Finding] | None = None  # adds detail; slow, so used on the first few only
     not_checked: tuple[str, ...] = ()  # what the rule had to leave out, and how to check it
 

@@ -252,7 +252,7 @@ def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[s
         findings=tuple(standing[:most]),
         waived=tuple(waived[:most]),
         _not_checked=found.not_checked,
-        _chart=found.chart,
+        _scenes=found.scenes,
     )
 
 

@@ -8,18 +8,20 @@ from functools import partial
 
 from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.findings import Finding, RuleResult, Surroundings
+from maskarea.checks.findings import Finding, RuleResult
 from maskarea.request.geometry import Geometry
+from maskarea.request.scene import SceneShapes, scene_of
 from maskarea.tiling.job import Wants
 from maskarea.tiling.run.jobs import MaskJob
 
 MOST_SCENES = 200  # of one cell
+_MOST_LAYERS = 4  # of one scene
 _LEAST_MARGIN_UM = 1
 
 
 def with_scenes(cell_check: CellCheck, results: Sequence[RuleResult]) -> list[RuleResult]:
     """Attach the surrounding shapes to findings. A density rule is skipped, as its close-ups show its heat map."""
-    drawn = [result.name for result in results if result._chart is None and (result.findings or result.waived)]
+    drawn = [result.name for result in results if not result._scenes and (result.findings or result.waived)]
     each = min(cell_check.settings.pictured, MOST_SCENES // max(1, len(drawn)))
     asked = {
         result.name: [_ask(cell_check, finding) for finding in (*result.findings, *result.waived)[:each]]
@@ -36,22 +38,22 @@ def with_scenes(cell_check: CellCheck, results: Sequence[RuleResult]) -> list[Ru
 
 
 def _ask(cell_check: CellCheck, finding: Finding) -> Callable[[], Finding]:
-    if finding.bbox is None or finding.layer is None or finding._net_close_up:
+    highlights = [shapes for scene in finding._scenes for shapes in scene.shapes if shapes.role == "highlight"]
+    if finding.bbox is None or finding.layer is None or (finding._scenes and not highlights):
         return partial(replace, finding)
-    grid, frame = (
-        cell_check.request.grid,
-        _frame(cell_check, [finding.bbox, *(finding.related if finding._highlights else ())]),
-    )
+    grid, frame = cell_check.request.grid, _frame(cell_check, [finding.bbox, *(finding.related if highlights else ())])
     summaries = {
         layer: cell_check.batch.summary(MaskJob(cell_check.mask(layer), Wants(contact="corner", drawing=True), frame))
-        for layer in (finding.layer, *finding._context)
+        for layer in (finding.layer, *finding._context)[:_MOST_LAYERS]
     }
 
     def answer() -> Finding:
-        drawings = ((layer, summary().drawing) for layer, summary in summaries.items())
-        layers = tuple((layer, Geometry(drawing, grid, frame)) for layer, drawing in drawings if drawing)
-        left, bottom, right, top = (float(side * grid) for side in frame)
-        return replace(finding, _scene=Surroundings((left, bottom, right, top), layers))
+        layers = [
+            SceneShapes("layer", Geometry(drawing, grid, frame), layer, number)
+            for number, (layer, summary) in enumerate(summaries.items())
+            if (drawing := summary().drawing)
+        ]
+        return replace(finding, _scenes=(scene_of([*reversed(layers), *highlights]),) if layers else ())
 
     return answer
 

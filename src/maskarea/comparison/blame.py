@@ -7,16 +7,14 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from maskarea.comparison.results import NetCloseUp
 from maskarea.drawn._native import ContactGraph, Side
 from maskarea.drawn.cuts import parting_shapes, smallest_cut
-from maskarea.drawn.scene import Frame, outline_of
+from maskarea.drawn.scene import Frame, close_up, outline_of
 
 if TYPE_CHECKING:
     from maskarea.drawn.conductors import Conductors
     from maskarea.drawn.windows import Place
+    from maskarea.request.scene import MarkKind, Scene
     from maskarea.tech.labels import Label
 
 Pins = Sequence["Label"]  # the places of one net's terminals
@@ -147,27 +145,18 @@ class NearShapes:
         levels: Collection[int],
         nets: Sequence[tuple[str, Pins]],
         removed: Collection[int] = (),
-    ) -> NetCloseUp:
+    ) -> Scene:
         """The named nets on the levels next to `levels`, and the other nets on `levels` alone."""
         conductors = self.conductors
         flags = [conductors.network.sides(self._under[_rarest(pins)], [], removed) for _, pins in nets]
-        outlines: list[list[list[Place]]] = [[] for _ in range(len(nets) + 1)]
-        for level, parts in enumerate(conductors.levels):
-            if not any(abs(level - each) <= 2 for each in levels):
-                continue
-            for part in parts.touching(*frame)[:_MOST_PARTS]:
-                net = next((number for number, own in enumerate(flags, 1) if own[level][part]), 0)
-                if (net or level in levels) and parts.shape(part) not in removed:
-                    outlines[net].append(parts.corners(part))
-        names = [None, *(name for name, _ in nets)]
-        return NetCloseUp(frame, list(zip(names, outlines, strict=True)), mark)
 
+        def net_of(level: int, part: int) -> int | None:
+            net = next((number for number, own in enumerate(flags, 1) if own[level][part]), 0)
+            return net if (net or level in levels) and conductors.levels[level].shape(part) not in removed else None
 
-def frame_around(mark: list[Place], margin: float) -> Frame:
-    """A square."""
-    low, high = np.min(mark, axis=0), np.max(mark, axis=0)
-    (x, y), reach = ((low + high) / 2).tolist(), 0.75 * float((high - low).max()) + margin
-    return x - reach, y - reach, x + reach, y + reach
+        kind: MarkKind = "suspect" if removed else "cell" if len(mark) > 2 else "gap" if len(mark) == 2 else "pin"
+        near = [level for level in range(len(conductors.levels)) if any(abs(level - each) <= 2 for each in levels)]
+        return close_up(conductors, frame, (kind, mark), near, [name for name, _ in nets], net_of)
 
 
 def _pin_name(pin: Label) -> str:

@@ -24,6 +24,7 @@ from maskarea.comparison.results import (
 )
 from maskarea.comparison.sources import Comparands, missing_module
 from maskarea.comparison.tables import UNPAIRED
+from maskarea.drawn.scene import whole_cell
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.wiring import Setup
@@ -119,7 +120,7 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
         not_checked=(*blind_spots, *_left_to_check(alignment, faults)),
         _blind_spots=blind_spots,
         _tied=tuple(alignment.joined_labels()),
-        _bounds=setup.cell.half_unit_bounds,
+        _scenes=whole_cell(setup.cell, {}, ()) if pictured else (),
     )
 
 

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from maskarea.comparison.blame import NearShapes, frame_around
+from maskarea.comparison.blame import NearShapes
 from maskarea.comparison.findings import FaultNets
 from maskarea.comparison.results import LvsFinding, LvsOpen, LvsShort, Miswired
 from maskarea.connectivity.graph.planes import Planes
 from maskarea.connectivity.nets.open_gaps import nearest_gap
 from maskarea.drawn.conductors import Conductors
 from maskarea.drawn.drawn_cell import DrawnCell
+from maskarea.drawn.scene import frame_around
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.extracted import Extraction
@@ -97,7 +98,7 @@ class _Locator:
                 if sight := self._blamed(near, faults[at])[1]:
                     nets = faults[at].named[:_MOST_COLOURS]
                     close_up = near.close_up(frame, sight.mark, sight.levels, nets, sight.removed)
-                    findings[at] = replace(findings[at], _close_up=close_up)
+                    findings[at] = replace(findings[at], _scenes=(close_up,))
         return findings
 
     def _near(self, faults: Collection[FaultNets], frames: Sequence[Frame]) -> NearShapes:

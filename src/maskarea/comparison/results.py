@@ -3,29 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal
 
 from maskarea.base.units import BBox, PointDbu
 from maskarea.request.result import Result
+from maskarea.request.scene import Pictured
 
 if TYPE_CHECKING:
     from maskarea.connectivity.nets.results import Gap
     from maskarea.drawn.drawn_cell import DrawnShape
-    from maskarea.drawn.scene import Frame
-    from maskarea.drawn.windows import Place
 
 
 def is_outside_port(name: str) -> bool:
     """Whether it stands for a shape outside the cells, as "(licon1 at 1.5, 2)" does in a comparison of two layouts."""
     return name.startswith("(") and " at " in name
-
-
-class NetCloseUp(NamedTuple):
-    """The surroundings of a finding, in half units."""
-
-    frame: Frame
-    nets: list[tuple[str | None, list[list[Place]]]]  # each name with its outlines; None stands for all other nets
-    mark: list[Place]  # an outline, the two ends of a gap, or a point
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -40,29 +31,27 @@ class NetPart:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class LvsShort:
+class LvsShort(Pictured):
     """Nets of the netlist that are one in the layout."""
 
     nets: tuple[str, ...]
     suspects: tuple[DrawnShape, ...] = ()  # likeliest first
     bridge_count: int = 0  # removing this many of the first suspects parts all the nets; 0 if that is not known
     parts: tuple[NetPart, ...]  # one for each net
-    _close_up: NetCloseUp | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class LvsOpen:
+class LvsOpen(Pictured):
     """A net of the netlist that is several in the layout. One piece is a supply that nothing feeds."""
 
     net: str
     pieces: int
     gap: Gap | None = None  # where two pieces come closest
     parts: tuple[NetPart, ...]  # those with the most pins first
-    _close_up: NetCloseUp | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Miswired:
+class Miswired(Pictured):
     """A pin or port that sits on another net, which is otherwise whole."""
 
     instance: str | None  # None for a port
@@ -71,29 +60,26 @@ class Miswired:
     found: str
     layer: str
     point: PointDbu
-    _close_up: NetCloseUp | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class WrongCell:
+class WrongCell(Pictured):
     """An instance of another cell than the netlist asks for."""
 
     instance: str
     expected: str
     found: str
     bbox: BBox
-    _close_up: NetCloseUp | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Unpaired:
+class Unpaired(Pictured):
     """More about a name in `missing` or `extra`."""
 
     name: str
     only_in: Literal["netlist", "layout"]
     cell: str | None  # None for a port
     bbox: BBox | None  # for what is missing, around a pin that it should be wired to, if there is one
-    _close_up: NetCloseUp | None = field(default=None, repr=False, compare=False)
 
 
 LvsFinding = LvsShort | LvsOpen | Miswired | WrongCell | Unpaired
@@ -125,7 +111,6 @@ class LvsResult(Result):
     _tied: tuple[list[str], ...] = field(
         default=(), repr=False, compare=False
     )  # labels that are one net in the netlist
-    _bounds: Frame | None = field(default=None, repr=False, compare=False)  # of the cell, in half units
 
     def __bool__(self) -> bool:
         return self.matched

@@ -15,11 +15,12 @@ from maskarea.base.units import Bounds, Units
 from maskarea.filling.bins import Bins, Demands, bin_lines, window_sums
 from maskarea.filling.obstacles import KeepOut, obstacles
 from maskarea.filling.placing import Choice, choose_fill
-from maskarea.filling.results import FillMap, FillMiss, LayerFill
+from maskarea.filling.results import FillMiss, LayerFill
 from maskarea.filling.space import FreeSpace, Pattern, patterns_of
 from maskarea.filling.targets import FillTarget
 from maskarea.request.batch import Batch
 from maskarea.request.boundary import GridBoundary
+from maskarea.request.scene import heat_scene
 from maskarea.request.windows import DensityMap, DensityMeter, Readings, Window, Windowing, worst_first
 from maskarea.tech.technology import DensityRule
 from maskarea.tiling.job import LayerMask
@@ -146,7 +147,7 @@ class LayerFiller:
             exact=all(readings().exact for readings in self._after),
             miss_count=len(misses),
             misses=self._explained(misses[:MOST_MISSES]),
-            _maps=tuple(FillMap(squares(), worst_first(windows, *limits)) for squares, windows in maps if squares),
+            _scenes=tuple(heat_scene(squares(), worst_first(windows, *limits)) for squares, windows in maps if squares),
         )
 
     def _meter(self, rule: PlacedRule, fill: Mapping[str, LayerMask]) -> DensityMeter:

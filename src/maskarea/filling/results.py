@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from maskarea.base.units import BBox
 from maskarea.request.boundary import Boundary
 from maskarea.request.result import Result
-from maskarea.request.windows import DensityMap, Window
+from maskarea.request.scene import Pictured
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -24,13 +23,8 @@ class FillMiss:
     reason: str
 
 
-class FillMap(NamedTuple):
-    squares: DensityMap
-    misses: list[Window]  # the worst first
-
-
 @dataclass(frozen=True, kw_only=True)
-class LayerFill:
+class LayerFill(Pictured):
     """One metal."""
 
     name: str  # of its table in the technology
@@ -48,7 +42,6 @@ class LayerFill:
     exact: bool  # false if slanted edges took part: then densities are good to about 1e-9
     miss_count: int
     misses: tuple[FillMiss, ...]  # the first 1,000: the whole boundary, then the worst windows
-    _maps: tuple[FillMap, ...] = field(default=(), repr=False, compare=False)  # before and after
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,12 +7,14 @@ from typing import Any
 from maskarea.base.units import as_decimal
 from maskarea.formats.writers.files import check_output
 
+PICTURES, LAYOUTS = (".png", ".svg"), (".gds", ".oas")
+
 
 def check_outputs(plot: str | None, out: str | None, inputs: Sequence[str]) -> None:
     if plot is not None:
-        check_output(plot, (".png", ".svg"), inputs)
+        check_output(plot, PICTURES, inputs)
     if out is not None:
-        check_output(out, (".gds", ".oas"), inputs)
+        check_output(out, LAYOUTS, inputs)
 
 
 def write_outputs(
@@ -27,13 +29,11 @@ def write_outputs(
     notes = []
     if out is not None:
         from maskarea.report.export import write_layout
-        from maskarea.report.layer_views import layer_views_of
         from maskarea.report.snapping import Snapper
 
-        layer_views = [layer_view for result in results for layer_view in layer_views_of(result)]
         dbu = as_decimal(results[0].dbu_um, "the database unit")
         snapper = Snapper(grid, grid if grid % dbu else dbu) if grid else None
-        notes = write_layout(out, [result.top for result in results], layer_views, names, snapper, trapezoids)
+        notes = write_layout(out, results, names, snapper, trapezoids)
     if plot is not None:
         from maskarea.report.pictures.figures import write_picture
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 from maskarea.base.layer_keys import ByLayer
+from maskarea.request import presenter
+from maskarea.request.scene import Pictured
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Pictured):
     """The public fields of a result are the keys of its command's JSON."""
 
     top: str | None
@@ -29,7 +30,7 @@ class Result:
             path: Also save it, as FILE.png or FILE.svg.
             net: For the result of `nets`, the label of the net to draw.
         """
-        return _notebook().plot(self, path, net)
+        return presenter.load().plot(self, path, net)
 
     def write(self, path: str | os.PathLike[str], *, net: str | None = None) -> None:
         """Write a file whose suffix gives its format.
@@ -37,17 +38,11 @@ class Result:
         That is .json or .csv; .gds or .oas, as with `--out`; or for `check` .html, .md, .lyrdb or JUnit's .xml.
         `net` is as for `plot`.
         """
-        _notebook().write(self, path, net)
+        presenter.load().write(self, path, net)
 
-    def _repr_html_(self) -> str | None:
-        html: str | None = _notebook().as_html(self)
-        return html
+    def _repr_html_(self) -> str:
+        return presenter.load().as_html(self)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy has the figures, and no way back to the layout. See replay.py."""
         return {name: value for name, value in vars(self).items() if name != "_replay"}
-
-
-def _notebook() -> Any:
-    """Reports stand above results. Notebooks look for these methods on the result, so this one call goes upwards."""
-    return import_module("maskarea.report.notebook")

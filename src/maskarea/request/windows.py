@@ -64,6 +64,7 @@ class DensityMap(NamedTuple):
     frame: tuple[float, ...]  # the boundary's box, which cuts the last row and column
     side: float
     rows: list[list[float]]  # from the bottom; NaN outside the boundary
+    dbu_um: float  # the unit of the windows that are drawn on it
 
 
 class WindowAreas(NamedTuple):
@@ -115,7 +116,7 @@ class DensityMeter:
             cover = answer()
             shares = [area / room if room else math.nan for area, room in zip(cover.areas, cover.rooms, strict=True)]
             rows = [shares[start : start + len(across)] for start in range(0, len(shares), len(across))]
-            return DensityMap(tuple(map(float, frame)), float(side), rows)
+            return DensityMap(tuple(map(float, frame)), float(side), rows, float(self._units.dbu))
 
         return density_map
 

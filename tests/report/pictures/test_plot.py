@@ -16,6 +16,7 @@ from support.exact import rectangle
 from maskarea.cli.main import main
 from maskarea.report.pictures import plot
 from maskarea.report.pictures._native import Canvas
+from maskarea.report.pictures.styles import STYLES
 
 
 @pytest.fixture(params=["vectors", "pixels"])
@@ -28,7 +29,7 @@ def png(request, tmp_path, monkeypatch):
 def pixels_of(png, role, index=0):
     """How many pixels below the legend have one of a role's colours."""
     picture = matplotlib.image.imread(png)[70:, :, :3]
-    return (np.abs(picture - to_rgb(plot._COLOURS[role][index])).max(axis=2) < 0.1).sum()
+    return (np.abs(picture - to_rgb(STYLES[role].colours[index])).max(axis=2) < 0.1).sum()
 
 
 def texts_in(svg):

@@ -16,6 +16,7 @@ from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import AbsentError
 from maskarea.checks.wired import level_named, probe_of
 from maskarea.connectivity.antenna.ratios import Antenna, AntennaBatch, AntennaResult, AntennaRule, Formula
+from maskarea.request.scene import Scene, SceneShapes
 from maskarea.tech.technology import Level
 
 _RELIEF = ("max_with_diode", "max_per_diode_um2", "diode_factor")
@@ -75,8 +76,10 @@ class AntennaCheck(Rule):
         for index, wire in enumerate(batch.wires(listed_ones[:most]) if most else ()):
             if wire:
                 level = batch.stack.levels[listed_ones[index].level].name
-                highlights = (f"this net's {level}", wire[0]), ("its lower levels", wire[1])
-                findings[index] = replace(findings[index], _highlights=highlights)
+                own = SceneShapes("highlight", wire[0], f"this net's {level}")
+                lower = SceneShapes("highlight", wire[1], "its lower levels", 1)
+                shapes = [each for each in (lower, own) if each.geometry.drawing.size]
+                findings[index] = replace(findings[index], _scenes=(Scene(shapes=shapes),) if shapes else ())
         summary = f"{len(antennas.broken):,} of {counted(antennas.judged, 'net')} over, highest {antennas.highest:,.1f}"
         unrelieved = max([float(self.formula.max), *(each.ratio for each in antennas.broken)])
         if antennas.highest > unrelieved * (1 + RATIO_NOISE):

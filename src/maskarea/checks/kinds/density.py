@@ -6,12 +6,13 @@ from maskarea.base.expression import Operator
 from maskarea.base.numbers import counted, limit_text, number_text, range_text, share_beside, to_do
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.findings import Finding, HeatMap
+from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import forbidden_pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary
 from maskarea.checks.rule_header import InapplicableError
 from maskarea.request.boundary import boundary_text
 from maskarea.request.request import box_mask
+from maskarea.request.scene import heat_scene
 from maskarea.request.windows import EDGE_RULES, DensityMeter, Window, Windowing, window_lengths, worst_first
 from maskarea.tech import density_rules
 
@@ -61,8 +62,8 @@ class DensityCheck(Rule):
                 raise RequestError('no whole window fits in the boundary. Use a smaller one, or edge = "shift".')
             misses = worst_first(windows, *self.limits)
             findings = [self._finding(window) for window in misses[:wanted]]
-            chart = HeatMap(squares(), tuple(misses) if windowing else ()) if squares else None
-            return Found(self._summary(windows), len(misses), findings, tuple(notes), chart)
+            scenes = (heat_scene(squares(), misses if windowing else ()),) if squares else ()
+            return Found(self._summary(windows), len(misses), findings, tuple(notes), scenes)
 
         return judge
 

@@ -65,5 +65,5 @@ def _finding(cell_check: CellCheck, finding: LvsFinding) -> Finding:
         bbox=bbox,
         related=tuple(shape.bbox for shape in bridges[1:]),
         nets=nets_of(finding),
-        _net_close_up=finding._close_up,
+        _scenes=finding._scenes,
     )

@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from maskarea.base.contact import Contact
 from maskarea.base.units import BBox, Number, PointDbu
-from maskarea.request.geometry import Geometry
 from maskarea.request.result import Result
 
 
@@ -76,15 +74,6 @@ class WeakContact:
     point: PointDbu
 
 
-class DrawnLevel(NamedTuple):
-    """The part of one net that is on one level."""
-
-    key: str  # of the first layer in the level's expression
-    name: str
-    area_um2: float
-    geometry: Geometry
-
-
 @dataclass(frozen=True, kw_only=True)
 class NetsResult(Result):
     """What `nets` returns. The lists are sorted by label, and the weak contacts by x and y."""
@@ -104,4 +93,3 @@ class NetsResult(Result):
     weak_contacts: tuple[WeakContact, ...]  # the first 1,000
     tied: tuple[Short, ...] = ()  # the nets with several labels that ties excuse
     not_checked: tuple[str, ...] = ()
-    _drawn: tuple[DrawnLevel, ...] = field(default=(), repr=False, compare=False)

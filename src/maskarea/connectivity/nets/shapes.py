@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from maskarea.base.errors import LimitError
-from maskarea.base.units import Units, enclosing
+from maskarea.base.units import enclosing
 from maskarea.connectivity.graph.planes import Planes
 from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.nets.open_gaps import nearest_gap
-from maskarea.connectivity.nets.results import DrawnLevel, NetsResult
+from maskarea.connectivity.nets.results import NetsResult
 from maskarea.request.geometry import Geometry
+from maskarea.request.scene import SceneShapes, scene_of
 from maskarea.sweep.boxes._native import label_boxes
 from maskarea.tiling.summary.drawing import FlatDrawing, NetFragments
 
@@ -82,17 +83,17 @@ def _completed(
     if drawn not in nets:
         return replace(result, opens=opens)
     records = [summary.named[net] for net in nets[drawn]]
-    return replace(result, opens=opens, _drawn=tuple(_levels(fragments_of(drawn), records, planes, grid)))
+    return replace(result, opens=opens, _scenes=(scene_of(list(_levels(fragments_of(drawn), records, planes, grid))),))
 
 
 def _levels(
     fragments: NetFragments, records: Sequence[NetRecord], planes: Planes, grid: Fraction
-) -> Iterator[DrawnLevel]:
+) -> Iterator[SceneShapes]:
     frame = enclosing(record.bounds for record in records)
     for plane, choice in enumerate(planes.choices):
-        if area := Fraction(sum(record.areas[plane] for record in records)):
+        if any(record.areas[plane] for record in records):
             geometry = Geometry(LevelDrawing(fragments.rows(np.flatnonzero(fragments.planes == plane))), grid, frame)
-            yield DrawnLevel(choice.keys[0], choice.key, Units(grid, grid).area_um2(area), geometry)
+            yield SceneShapes("level", geometry, choice.key, key=choice.keys[0])
 
 
 class LevelDrawing:

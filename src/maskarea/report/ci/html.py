@@ -62,10 +62,10 @@ class _HtmlPage:
         yield "<table>\n<thead><tr><th>Result</th><th>Rule</th><th>Measured</th></tr></thead>\n<tbody>"
         for rule in clean:
             name = _text(rule.name)
-            link = f'<a href="#{anchors[rule.name]}">{name}</a>' if rule._chart or rule.notes else name
+            link = f'<a href="#{anchors[rule.name]}">{name}</a>' if rule._scenes or rule.notes else name
             yield f"<tr><td>{_badge(rule)}</td><td>{link}</td><td>{_text(rule.summary)}</td></tr>"
         yield "</tbody>\n</table>"
-        yield from self._sections([rule for rule in clean if rule._chart or rule.notes], anchors, result.dbu_um)
+        yield from self._sections([rule for rule in clean if rule._scenes or rule.notes], anchors, result.dbu_um)
         yield "</details>"
 
     def _sections(self, rules: Sequence[RuleResult], anchors: Mapping[str, str], dbu_um: float) -> Iterator[str]:
@@ -79,9 +79,9 @@ class _HtmlPage:
         yield f"<h3>{_badge(rule)} {_text(rule.name)}{f': {words.count_text(rule)}' if findings else ''}</h3>"
         lines = (*words.measured(rule), *map(printable, rule.notes))
         yield f'<p class="settings">{"<br>".join(map(escape, lines))}</p>'
-        if rule._chart and self._maps < MOST_MAPS:
+        if rule._scenes and self._maps < MOST_MAPS:
             self._maps += 1
-            yield f'<img class="map" alt="Heat map of {_text(rule.name)}" src="{heat_map(rule, dbu_um)}">'
+            yield f'<img class="map" alt="Heat map of {_text(rule.name)}" src="{heat_map(rule)}">'
         if findings:
             yield '<ol class="findings">'
             yield from (_finding(rule, finding, dbu_um) for finding in findings)
@@ -97,8 +97,9 @@ def _finding(rule: RuleResult, finding: Finding, dbu_um: float) -> str:
     parts.append(f"<p>{_text(finding.message)}</p>")
     if finding.waiver is not None:
         parts.append(f'<p><span class="badge waived">waived</span> {_text(" ".join(finding.waiver.split()))}</p>')
-    close_up = map_close_up(rule._chart, finding, dbu_um) if rule._chart else scene_close_up(finding, dbu_um)
-    return f"<li>{_figure(close_up) if close_up else ''}{''.join(parts)}</li>"
+    close_ups = [map_close_up(chart, finding, dbu_um) for chart in rule._scenes]
+    close_ups += [scene_close_up(scene, finding, dbu_um) for scene in finding._scenes]
+    return f"<li>{''.join(_figure(each) for each in close_ups if each)}{''.join(parts)}</li>"
 
 
 def _figure(close_up: CloseUp) -> str:

@@ -14,19 +14,17 @@ from matplotlib.image import imsave
 from numpy.lib.stride_tricks import sliding_window_view
 
 from maskarea.base.numbers import number_text
-from maskarea.checks.findings import BoxUm, Finding, HeatMap, RuleResult
-from maskarea.comparison.results import NetCloseUp
-from maskarea.report.pictures.heat import COLOURS, HeatPanel, heat_figure
-from maskarea.report.pictures.net_panel import NET_COLOURS, OTHER_NETS
+from maskarea.checks.findings import Finding, RuleResult
+from maskarea.report.pictures.heat import COLOURS
 from maskarea.report.pictures.panels import save, styled
+from maskarea.report.pictures.plot import scenes_figure
 from maskarea.report.pictures.plot_marks import View, coloured_pieces, painted
+from maskarea.report.pictures.styles import STYLES, colours_of
+from maskarea.request.scene import BoxUm, Scene, SceneShapes
 
 _SIDE = 360  # of a close-up, in pixels and in the units of its SVG
 _MOST_FRAGMENTS = 3_000_000  # in one close-up
-_LAYER_COLOURS = ("#1f4e8c", "#e69f00", "#009e73", "#56b4e9")
-_CONTEXT_OPACITY = 0.45
-_HIGHLIGHT_COLOURS = ("#d0006f", "#1c2229")
-_BACKDROP_OPACITY = 0.25
+_OWN_OPACITY, _BACKDROP_OPACITY = 0.85, 0.25  # of a finding's own layer, and of any under highlights
 _RINGED_BELOW = 8  # pixels
 
 
@@ -36,59 +34,42 @@ class CloseUp(NamedTuple):
     keys: Sequence[tuple[str, str]] = ()  # each layer and its colour
 
 
-def heat_map(rule: RuleResult, dbu_um: float) -> str:
+def heat_map(rule: RuleResult) -> str:
     """A data URL."""
-    assert rule._chart is not None
     with styled(), io.BytesIO() as png:
-        panel = HeatPanel(rule.name, rule.summary, rule._chart.squares, rule._chart.misses, dbu_um)
-        save(heat_figure([panel], most_inches=4.2), "", png, "png")
+        scene = rule._scenes[0]._replace(label=rule.name, caption=rule.summary)
+        save(scenes_figure(rule.name, [scene], map_inches=4.2), "", png, "png")
         return _url(png)
 
 
-def scene_close_up(finding: Finding, dbu_um: float) -> CloseUp | None:
-    """The shapes around a finding, with its layer on top."""
-    if finding._net_close_up:
-        return _net_close_up(finding, finding._net_close_up, dbu_um)
-    scene = finding._scene
-    if scene is None or sum(geometry.drawing.size for _, geometry in scene.layers) > _MOST_FRAGMENTS:
+def scene_close_up(scene: Scene, finding: Finding, dbu_um: float) -> CloseUp | None:
+    """The shapes around a finding. Those that look alike are one image."""
+    if sum(shapes.geometry.drawing.size for shapes in scene.shapes) > _MOST_FRAGMENTS:
         return None
     width = scene.frame[2] - scene.frame[0]
     view = View(*scene.frame, width / (_SIDE - 1e-6))  # a hair wide, so that rounding adds no row
-    images: list[str] = []
-    keys = []
-    for (layer, geometry), colour in zip(scene.layers, _LAYER_COLOURS, strict=False):
-        if geometry.drawing.size:
-            pixels = painted([coloured_pieces(geometry, [colour])], view)
-            opacity = _BACKDROP_OPACITY if finding._highlights else 0.85 if layer == finding.layer else _CONTEXT_OPACITY
-            images.insert(0, f'<image width="{_SIDE}" height="{_SIDE}" opacity="{opacity}" href="{_png(pixels)}"/>')
-        keys.append((layer, colour))
-    for (name, geometry), colour in reversed(list(zip(finding._highlights, _HIGHLIGHT_COLOURS, strict=False))):
-        if geometry.drawing.size:
-            pixels = _bold(painted([coloured_pieces(geometry, [colour])], view))
-            images.append(f'<image width="{_SIDE}" height="{_SIDE}" href="{_png(pixels)}"/>')
-            keys.insert(0, (name, colour))
-    if finding._highlights:  # the wire is its own mark, and a box would hide one that is straight
+    has_highlights = any(shapes.role == "highlight" for shapes in scene.shapes)
+    alike: dict[tuple[str, int], list[SceneShapes]] = {}
+    for shapes in scene.shapes:
+        alike.setdefault((shapes.role, shapes.number), []).append(shapes)
+    images = []
+    for (role, number), group in alike.items():
+        pixels = painted([coloured_pieces(each) for each in group if each.geometry.drawing.size], view)
+        opacity = STYLES[group[0].role].opacity
+        if role == "layer":
+            opacity = _BACKDROP_OPACITY if has_highlights else opacity if number else _OWN_OPACITY
+        if pixels.any():
+            url = _png(_bold(pixels) if role == "highlight" else pixels)
+            images.append(f'<image width="{_SIDE}" height="{_SIDE}" opacity="{opacity}" href="{url}"/>')
+    if has_highlights:  # the wire is its own mark, and a box would hide one that is straight
         finding = replace(finding, bbox=None)
+    keys = [(first.name or "", colours_of(first)[0]) for first, *_ in reversed(alike.values())]
     return CloseUp(_svg(images, finding, scene.frame, dbu_um), f"{number_text(round(width, 3))} µm across", keys)
 
 
-def _net_close_up(finding: Finding, close_up: NetCloseUp, dbu_um: float) -> CloseUp:
-    """Each net in its colour, as one path."""
-    left, _, right, top = close_up.frame
-    scale, paths, keys = _SIDE / (right - left), [], []
-    for (name, outlines), colour in zip(close_up.nets, (OTHER_NETS, *NET_COLOURS), strict=False):
-        if outlines:
-            corners = ([f"{(x - left) * scale:.1f} {(top - y) * scale:.1f}" for x, y in each] for each in outlines)
-            steps = "".join(f"M{' '.join(each)}Z" for each in corners)
-            paths.append(f'<path fill="{colour}" opacity="0.6" d="{steps}"/>')
-            keys.append((name or "other nets", colour))
-    x1, y1, x2, y2 = (side * dbu_um / 2 for side in close_up.frame)
-    return CloseUp(_svg(paths, finding, (x1, y1, x2, y2), dbu_um), f"{number_text(round(x2 - x1, 3))} µm across", keys)
-
-
-def map_close_up(chart: HeatMap, finding: Finding, dbu_um: float) -> CloseUp | None:
+def map_close_up(chart: Scene, finding: Finding, dbu_um: float) -> CloseUp | None:
     """A window's part of the heat map. A miss over the whole boundary has the map itself."""
-    if not chart.misses or finding.bbox is None:
+    if not chart.squares or not chart.misses or finding.bbox is None:
         return None
     left, bottom, right, top = (side * dbu_um for side in finding.bbox)
     side, origin = chart.squares.side, chart.squares.frame[:2]

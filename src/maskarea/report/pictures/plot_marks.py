@@ -15,8 +15,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from maskarea.base.arrays import Floats, Integers
 from maskarea.report.pictures._native import Canvas
-from maskarea.request.geometry import Geometry
+from maskarea.report.pictures.styles import RoleStyle, colours_of
 from maskarea.request.outlines import fragments_of
+from maskarea.request.scene import SceneShapes
 from maskarea.tiling.summary.drawing import FlatDrawing
 
 _FAINTEST = 0.3  # the opacity of a pixel that is covered at all
@@ -27,10 +28,6 @@ _RINGED_BELOW = 6  # pixels
 _NEIGHBOURHOOD = 14  # pixels: the side of a square that gets one ring
 _MOST_RINGS = 12  # squares of a panel. With more, only those that stand apart get a ring:
 _MOST_NEAR = 2  # those with this many in the 5 × 5 squares around them
-PIECE_COLOURS = (
-    *("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#17becf", "#e377c2"),
-    *("#bcbd22", "#8c564b", "#393b79", "#e7ba52", "#00695c", "#ad1457"),
-)
 
 
 class View(NamedTuple):
@@ -49,11 +46,12 @@ class ColouredPieces(NamedTuple):
     palette: Floats  # rows of red, green and blue, which the pieces take in turn
 
 
-def coloured_pieces(geometry: Geometry, colours: Sequence[str]) -> ColouredPieces:
-    return ColouredPieces(geometry.flatten(), float(geometry.grid), np.array([to_rgb(colour) for colour in colours]))
+def coloured_pieces(shapes: SceneShapes) -> ColouredPieces:
+    palette = np.array([to_rgb(colour) for colour in colours_of(shapes)])
+    return ColouredPieces(shapes.geometry.flatten(), float(shapes.geometry.grid), palette)
 
 
-def draw_vectors(axes: Axes, coloured: ColouredPieces, least_width: float = 0.15) -> None:
+def draw_vectors(axes: Axes, coloured: ColouredPieces, style: RoleStyle) -> None:
     """Draw one path for each colour, so that no hairline shows where fragments abut."""
     fragments, pieces = fragments_of(coloured.flat)
     fragments, colours = shapely.orient_polygons(fragments), pieces % len(coloured.palette)
@@ -63,15 +61,15 @@ def draw_vectors(axes: Axes, coloured: ColouredPieces, least_width: float = 0.15
         codes = np.full(sizes.sum(), Path.LINETO)
         codes[np.cumsum(sizes) - sizes], codes[np.cumsum(sizes) - 1] = Path.MOVETO, Path.CLOSEPOLY
         path = Path(shapely.get_coordinates(rings) * coloured.grid, codes)
-        # The thin line keeps shapes that are smaller than a pixel in sight.
-        axes.add_artist(PathPatch(path, color=tuple(coloured.palette[colour]), linewidth=least_width, snap=False))
+        rgba = (*coloured.palette[colour], style.opacity)
+        axes.add_artist(PathPatch(path, color=rgba, linewidth=style.line_width, snap=False))
 
 
-def draw_pixels(axes: Axes, layers: Sequence[ColouredPieces], view: View) -> None:
+def draw_pixels(axes: Axes, layers: Sequence[ColouredPieces], view: View, opacity: float = 1) -> None:
     pixels = painted(layers, view)
     rows, columns, _ = pixels.shape
     extent = (view.left, view.left + columns * view.pixel, view.bottom, view.bottom + rows * view.pixel)
-    axes.imshow(pixels, origin="lower", extent=extent, interpolation="none")
+    axes.imshow(pixels, origin="lower", extent=extent, interpolation="none", alpha=opacity)
 
 
 def painted(layers: Sequence[ColouredPieces], view: View) -> npt.NDArray[np.uint8]:

@@ -18,7 +18,8 @@ from maskarea.analysis.cells import CellsResult
 from maskarea.base.names import printable
 from maskarea.base.numbers import counted, percent
 from maskarea.report.pictures.panels import CHARACTER_INCHES, arrange, name_panel, view_of
-from maskarea.report.pictures.plot_marks import PIECE_COLOURS, ColouredPieces, boxes_as_pieces, draw_pixels
+from maskarea.report.pictures.plot_marks import ColouredPieces, boxes_as_pieces, draw_pixels
+from maskarea.report.pictures.styles import PIECE_COLOURS
 
 _OTHERS, _FILL = "#a9b0b8", "#eceef1"
 _MOST_VECTORS = 20_000

@@ -56,15 +56,14 @@ def write_mask(path: str, editing: Editing, names: Mapping[str, str]) -> list[st
     import shapely
 
     from maskarea.formats.writers.flat import MOST_VERTICES
-    from maskarea.report.export import write_polygons
-    from maskarea.report.layer_views import LayerView
+    from maskarea.report.export import OutputLayer, write_polygons
     from maskarea.request.outlines import from_shapely
 
     store, layer = editing.mask._store, editing.layer
     shapes = shapely.transform(store.outlines.of(store.table.numbers()), lambda halves: halves / 2)
-    view = LayerView(layer.selection.name, layer.choice.key, layer.choice.name, "", {})
+    output = OutputLayer(layer.selection.name, layer.choice.key, layer.choice.name)
     polygons = from_shapely(shapes).cut(MOST_VERTICES)
-    return write_polygons(path, [view.cell], [view], [(view, "mask", polygons)], editing.dbu, names)
+    return write_polygons(path, [output.cell], [output], [polygons], editing.dbu, names)
 
 
 def check_writable(path: str, editing: Editing) -> None:
