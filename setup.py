@@ -23,7 +23,7 @@ SHARED = "maskarea.base._cython"  # Cython's own support code, which every exten
 SANITIZE = [f"-fsanitize={SANITIZERS}", "-fno-sanitize-recover=all"] if CHECKED else []
 # No fused multiply-add: rounded vertices must be the same on every CPU.
 FLAGS = ["-std=c++17", "-ffp-contract=off", *(["-O1", "-g", "-D_GLIBCXX_ASSERTIONS"] if CHECKED else ["-O3", "-g0"])]
-OPTIONS = {"extra_compile_args": FLAGS + SANITIZE, "extra_link_args": SANITIZE}
+OPTIONS = {"include_dirs": ["src"], "extra_compile_args": FLAGS + SANITIZE, "extra_link_args": SANITIZE}
 if STABLE_ABI:
     OPTIONS |= {"py_limited_api": True, "define_macros": [("Py_LIMITED_API", "0x030B0000")]}
 DIRECTIVES = {

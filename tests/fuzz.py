@@ -28,7 +28,7 @@ THREAD_TESTS = (
     "formats/test_threads.py",
     "formats/test_head_start.py",
     "connectivity/test_extraction.py",
-    "tiling/test_tiles.py",
+    "masks/test_tiles.py",
     "tiling/test_sizing.py",
     "analysis/test_area.py",
     "connectivity/test_net_tiles.py",

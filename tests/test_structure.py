@@ -11,7 +11,7 @@ import pytest
 SOURCE = Path(__file__).parents[1] / "src" / "maskarea"
 # A room may import those before it. docs/architecture.md says what each is for.
 ROOMS = """
-    version base trees sweep layout circuit formats tiling derived tech request drawn
+    version base trees sweep layout circuit formats tiling masks cluster derived tech request drawn
     connectivity comparison spacing location editing filling analysis checks report cli __main__
 """.split()  # noqa: SIM905
 _CYTHON_IMPORT = re.compile(r"^\s*(?:from (maskarea[\w.]*) c?import|c?import (maskarea[\w.]*))", re.MULTILINE)
@@ -53,6 +53,7 @@ def imported_by(path):
 def imports():
     """The modules that each imports. The public names in `maskarea` itself stand above all rooms."""
     paths = [path for path in files(".py", ".pyi", ".pyx", ".pxi", ".pxd") if path != SOURCE / "__init__.py"]
+    paths = [path for path in paths if not path.read_text().startswith('"""Forwards old names')]
     modules, graph = set(map(module_of, paths)), defaultdict(set)
     for path in paths:
         names = {name.removeprefix("maskarea.") for name in imported_by(path) if name.startswith("maskarea.")}
@@ -93,3 +94,48 @@ def test_no_type_name_is_defined_twice():
             homes[name.lstrip("_")].add(str(path.relative_to(SOURCE).with_suffix("")))
     assert {"Layout", "Store", "Number"} <= homes.keys()
     assert {name: sorted(paths) for name, paths in homes.items() if len(paths) > 1} == {}
+
+
+_INCLUDE = re.compile(r'^include "(.*)"', re.MULTILINE)
+_NO_CODE = re.compile(r'""".*?"""|"[^"\n]*"|#[^\n]*', re.DOTALL)
+_FUNCTION = re.compile(r"^(?:cp?def|def) [^=(\n]*?(\w+)\(", re.MULTILINE)
+_CONSTANT = re.compile(r"^(?:cdef \w+ |    )?([A-Z][A-Z_0-9]+)(?= =|$)", re.MULTILINE)
+# A type, a constant, or a function that is called or passed. Any other word may be a local variable or a method.
+_USE = re.compile(r"(?<![\w.])(?:[A-Z]\w*|\w+(?=\()|\w+_\w+(?=[,)]))")
+
+
+def code_in(paths):
+    return re.sub(r" +\n", "\n", _NO_CODE.sub("", "\n".join(path.read_text() for path in paths)))
+
+
+def uses_of_later_files(codes):
+    """`codes` are by file, in the order of inclusion. A name's home is its definition, which follows a declaration."""
+    homes, order = {}, list(codes)
+    for file, code in codes.items():
+        types = ["".join(groups) for groups in _CYTHON_TYPE.findall(code)]
+        homes |= dict.fromkeys((*types, *_FUNCTION.findall(code), *_CONSTANT.findall(code)), file)
+    return [
+        f"{file} uses {name} of {homes[name]}"
+        for at, file in enumerate(order)
+        for name in sorted(set(_USE.findall(codes[file])) & homes.keys())
+        if order.index(homes[name]) > at and file.endswith(".pxi")
+    ]
+
+
+@pytest.mark.parametrize("source", files("_native.pyx"), ids=module_of)
+def test_an_included_file_uses_only_those_before_it(source):
+    """The .pxd files of a folder count as standing before its first file."""
+    codes = {}
+    for name in _INCLUDE.findall(source.read_text()):
+        folder = (source.parent / name).parent
+        codes.setdefault(f"{folder.name}/*.pxd", code_in(folder.glob("*.pxd")))
+        codes[name] = code_in([source.parent / name])
+    assert uses_of_later_files(codes) == []
+
+
+@pytest.mark.parametrize("use", ["cdef Late late", "late_step(1)", "sort(a, b, &late_step)", "return LATE_LIMIT"])
+def test_a_use_of_a_later_file_is_seen(use):
+    late = "cdef enum:\n    LATE_LIMIT = 1\ncdef struct Late:\n    int x\ncdef int late_step(int x):\n    return x\n"
+    early = f"cdef int early():\n    {use}\n"
+    assert len(uses_of_later_files({"early.pxi": early, "late.pxi": late})) == 1
+    assert uses_of_later_files({"late.pxi": late, "early.pxi": early}) == []

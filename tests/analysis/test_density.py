@@ -15,9 +15,11 @@ from support.raster import cells_of
 import maskarea
 from maskarea.base.expression import Operator
 from maskarea.layout.selection import select
-from maskarea.tiling.job import Operand, Tuning, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
+from maskarea.tiling.operands import Operand
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 
 def starts_and_ends(low, high, size, step, edge):

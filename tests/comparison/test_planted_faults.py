@@ -10,7 +10,7 @@ from support.designs import FAULTS, Design, Drawing, found
 import maskarea
 from maskarea.comparison import isomorphism
 from maskarea.request import request
-from maskarea.tiling.job import Tuning
+from maskarea.tiling.tuning import Tuning
 
 SYMMETRIC = (designs.ring, designs.memory, designs.tree, designs.shift_registers)
 

@@ -14,8 +14,9 @@ from support.stacks import WAYS, operands_in
 from maskarea.base.expression import Operator
 from maskarea.connectivity.graph.plane_stack import Circuit, Exposure, Mark
 from maskarea.connectivity.jobs import AntennaJob, JointJob, NetJob
-from maskarea.tiling.job import LayerMask, Tuning
+from maskarea.tiling.operands import LayerMask
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 DIODE, GATE, EXEMPT = range(3)
 STAGES = (0, 0, 0, 1, 2, 3)

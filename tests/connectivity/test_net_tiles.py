@@ -19,8 +19,8 @@ from support.stacks import WAYS, operands_in
 from maskarea.base.expression import Operator
 from maskarea.connectivity.graph.plane_stack import Circuit, Mark
 from maskarea.connectivity.jobs import NetJob
-from maskarea.tiling.job import Tuning
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 SET_OPERATIONS = {Operator.OR: operator.or_, Operator.NOT: operator.sub, Operator.AND: operator.and_}
 

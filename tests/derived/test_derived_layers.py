@@ -6,10 +6,10 @@ from support.hierarchies import Cell, Use, write_hierarchy
 from support.masks import masks_in
 
 import maskarea
+from maskarea.base.expression import Operator
 from maskarea.derived.choosing import ChoiceJob
 from maskarea.derived.layers import DerivedLayers
-from maskarea.tiling.job import Operator
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.masks.mask_job import MaskJob
 from maskarea.tiling.run.tiler import Tiler
 
 # A gate over a diffusion, and a poly wire beside it.

@@ -17,10 +17,11 @@ from support.raster import STEPS, cells_of, described, flood, sized_cells
 import maskarea
 from maskarea.base.expression import Operator
 from maskarea.layout.selection import select
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.request.request import Request, Scope
-from maskarea.tiling.job import Tuning, Wants
 from maskarea.tiling.run import tiler
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.tuning import Tuning
 
 TUNINGS = [Tuning(), Tuning(leaf_shapes=1, leaf_side=2), Tuning(leaf_shapes=24, leaf_side=5)]
 BOOLEANS = {"+": operator.or_, "-": operator.sub, "&": operator.and_, "^": operator.xor}

@@ -15,7 +15,7 @@ from maskarea import PieceLocator, PointPlace, RequestError, Subdivision
 from maskarea.analysis.components import components_of_cells
 from maskarea.request.geometry import merged_mask
 from maskarea.request.request import Scope
-from maskarea.tiling.job import Tuning
+from maskarea.tiling.tuning import Tuning
 
 SIDE = 14
 PLANE = quarters(-2, SIDE + 2)

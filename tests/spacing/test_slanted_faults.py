@@ -11,10 +11,10 @@ from support.drawn import write_outlines
 from support.masks import masks_in, random_convex
 
 from maskarea.base.expression import Operator
-from maskarea.spacing.jobs import SpacingJob
 from maskarea.spacing.measures import Measure
-from maskarea.tiling.job import Tuning
+from maskarea.spacing.spacing_job import SpacingJob
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 WAYS = [(1, Tuning()), (2, Tuning(leaf_shapes=1, leaf_side=24))]
 

@@ -12,10 +12,10 @@ from support.masks import masks_in
 from support.tapers import oriented, tapered_layers
 
 from maskarea.base.expression import Operator
-from maskarea.spacing.jobs import SpacingJob
 from maskarea.spacing.measures import Measure
-from maskarea.tiling.job import Tuning
+from maskarea.spacing.spacing_job import SpacingJob
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 WAYS = [(1, Tuning()), (2, Tuning(leaf_shapes=1, leaf_side=130))]
 

@@ -15,7 +15,7 @@ def compiled(source, folder):
     directives = "cdivision=True,wraparound=False"
     cython = [sys.executable, "-m", "cython", "-3", "--cplus", "-X", directives, "-I", SOURCES, "-o", cpp, source]
     subprocess.run(cython, check=True)
-    flags = ["-std=c++17", "-O1", "-w", "-shared", "-fPIC", "-I", sysconfig.get_path("include")]
+    flags = ["-std=c++17", "-O1", "-w", "-shared", "-fPIC", "-I", SOURCES, "-I", sysconfig.get_path("include")]
     flags += ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
     subprocess.run([*os.environ.get("CXX", "c++").split(), *flags, "-o", library, cpp], check=True)
     spec = importlib.util.spec_from_file_location(source.stem, library)

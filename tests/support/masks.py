@@ -7,7 +7,8 @@ import shapely
 
 import maskarea
 from maskarea.layout.selection import select
-from maskarea.tiling.job import LayerMask, Operand, PieceCounts
+from maskarea.masks.wants import PieceCounts
+from maskarea.tiling.operands import LayerMask, Operand
 
 
 def masks_in(path, count):

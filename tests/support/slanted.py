@@ -15,11 +15,13 @@ from maskarea.base.expression import Operator
 from maskarea.connectivity.graph.plane_stack import Circuit
 from maskarea.connectivity.jobs import NetJob
 from maskarea.layout.selection import select
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.request.geometry import Geometry
 from maskarea.request.outlines import merged_pieces
-from maskarea.tiling.job import Operand, Tuning, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.operands import Operand
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 BOOLEANS = Operator.OR, Operator.NOT, Operator.AND, Operator.XOR
 

@@ -2,7 +2,8 @@
 
 import maskarea
 from maskarea.layout.selection import select
-from maskarea.tiling.job import Operand, Tuning
+from maskarea.tiling.operands import Operand
+from maskarea.tiling.tuning import Tuning
 
 # Threads and tunings.
 WAYS = [

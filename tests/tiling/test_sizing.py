@@ -12,9 +12,10 @@ from support.raster import cells_of, described, flood, perimeter_of, sized_cells
 
 import maskarea
 from maskarea.base.expression import Operator
-from maskarea.tiling.job import Tuning, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 BOOLEANS = {
     Operator.OR: operator.or_,

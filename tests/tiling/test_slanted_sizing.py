@@ -11,9 +11,10 @@ from support.drawn import write_outlines
 from support.masks import masks_in, random_convex
 
 from maskarea.base.expression import Operator
-from maskarea.tiling.job import Tuning, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 WAYS = [(1, Tuning()), (2, Tuning(leaf_shapes=1, leaf_side=40))]
 

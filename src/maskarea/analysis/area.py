@@ -10,6 +10,7 @@ from maskarea.base.tolerances import area_noise
 from maskarea.base.units import BBox, Number, Units
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
+from maskarea.masks.wants import Engine, MaskSummary, Wants
 from maskarea.request.engines import EngineChoice, Swept, sweep_layers
 from maskarea.request.geometry import Geometry, merged_mask
 from maskarea.request.replay import replayable
@@ -18,7 +19,6 @@ from maskarea.request.result import Result
 from maskarea.request.scene import Pictured, layer_scenes
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Engine, MaskSummary, Wants
 from maskarea.tiling.run.executor import Progress
 
 
@@ -103,7 +103,7 @@ def area_of_cells(
 
 
 def _count_trapezoids(geometry: Geometry, choice: LayerChoice) -> int:
-    from maskarea.tiling.merged._native import piece_polygons
+    from maskarea.masks._native import piece_polygons
 
     polygons, _ = piece_polygons(merged_mask(geometry, "simple", f"cutting {printable(choice.key)} into trapezoids"))
     return polygons.count_trapezoids()

@@ -12,6 +12,7 @@ from maskarea.base.units import BBox, Number, Real, Units, as_size
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.location.places import Hole, Piece
+from maskarea.masks.wants import Engine, MaskSummary, PieceFilter, Wants
 from maskarea.request.engines import EngineChoice, sweep_layers
 from maskarea.request.geometry import Geometry
 from maskarea.request.replay import replayable
@@ -31,7 +32,6 @@ from maskarea.request.result import Result
 from maskarea.request.scene import Pictured, layer_scenes
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Engine, MaskSummary, PieceFilter, Wants
 from maskarea.tiling.run.executor import Progress
 
 

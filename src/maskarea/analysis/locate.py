@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.units import BBox, Number, Units
 from maskarea.location.pieces import LayerPieces
@@ -26,7 +27,6 @@ from maskarea.request.request import (
 )
 from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import Contact
 
 if TYPE_CHECKING:
     from maskarea.base.arrays import Integers

@@ -5,10 +5,10 @@ import numpy.typing as npt
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
+from maskarea.masks.wants import ENGINE_BITS
 from maskarea.request.engines import EngineChoice, chosen_engine
 from maskarea.request.request import as_contact
 from maskarea.sweep.boxes._native import label_boxes
-from maskarea.tiling.job import ENGINE_BITS
 
 NO_PIECE = -1
 _LARGEST_KEPT = 1 << 48  # well inside the sweep's coordinate limit

@@ -7,13 +7,10 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 cdef extern from *:
-    """
-    static const int64_t MASKAREA_COORD_LIMIT = int64_t(1) << 50;
-    """
     # Declared narrower than it is: never convert one to or from a Python integer directly.
     ctypedef long long int128 "__int128"
     # Placed coordinates stay below this, so that doubles hold them and areas fit 128 bits with a fraction.
-    const int64_t COORD_LIMIT "MASKAREA_COORD_LIMIT"
+    const int64_t COORD_LIMIT "(int64_t(1) << 50)"
 
 ctypedef int64_t Coord
 

@@ -12,8 +12,9 @@ import shapely
 from maskarea.base.contact import Contact
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.probes import shapes_of
-from maskarea.tiling.job import LayerMask, PieceRecord, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import PieceRecord, Wants
+from maskarea.tiling.operands import LayerMask
 
 Size = tuple[Fraction, Fraction]
 

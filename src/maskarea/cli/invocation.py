@@ -125,7 +125,7 @@ class Invocation:
     def _client(self) -> AbstractContextManager[object]:
         if self.scheduler is None:
             return nullcontext()
-        from maskarea.tiling.run.cluster.connection import connected
+        from maskarea.cluster.connection import connected
 
         if self.drawing:
             self.notes.append("--plot and --out need the shapes here, so this machine does that work, not the cluster.")

@@ -5,12 +5,12 @@ from array import array
 import click
 
 from maskarea.analysis.locate import locate_in_cell
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.units import as_decimal
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.tables import locate as report
-from maskarea.tiling.job import Contact
 
 
 @click.command("locate", short_help="Name the piece or the hole that holds a point.")

@@ -9,8 +9,9 @@ from typing import Generic, TypeVar
 from maskarea.connectivity._native import AntennaSolver, JointSolver, NetSolver
 from maskarea.connectivity.graph.plane_stack import Circuit, Exposure, ExposureSummary, NetSummary
 from maskarea.tiling._native import Solver, Task
-from maskarea.tiling.job import LayerMask, Tuning
-from maskarea.tiling.run.jobs import Answer
+from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.run.job import Answer
+from maskarea.tiling.tuning import Tuning
 
 AnySolver = TypeVar("AnySolver", bound=Solver)
 

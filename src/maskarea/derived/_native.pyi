@@ -3,7 +3,8 @@ from collections.abc import Callable, Iterable, Sequence
 from maskarea.base.criteria import Criterion
 from maskarea.layout._native import Store
 from maskarea.tiling._native import Solver, Task
-from maskarea.tiling.job import LayerMask, Tuning
+from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.tuning import Tuning
 
 class ChoiceSolver(Solver):
     def __init__(

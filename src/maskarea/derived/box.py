@@ -5,7 +5,7 @@ from typing import Any
 
 from maskarea.base.units import Bounds
 from maskarea.layout._native import Role, Store, add_boxes
-from maskarea.tiling.job import LayerMask, Operand
+from maskarea.tiling.operands import LayerMask, Operand
 
 
 def box_mask(bounds: Bounds) -> LayerMask:

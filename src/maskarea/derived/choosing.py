@@ -5,9 +5,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from maskarea.base.criteria import Criterion
+from maskarea.base.expression import Operator
 from maskarea.derived._native import ChoiceSolver
 from maskarea.tiling._native import Task
-from maskarea.tiling.job import LayerMask, Operand, Operator, Tuning
+from maskarea.tiling.operands import LayerMask, Operand
+from maskarea.tiling.tuning import Tuning
 
 _ONE = 1 << 20  # in the fixed point of summary.pxd
 _NOISE = Fraction(1, 1 << 12)  # of a slanted piece's figures, in half units; a large one also has a billionth of itself

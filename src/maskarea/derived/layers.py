@@ -12,7 +12,7 @@ from maskarea.base.units import enclosing
 from maskarea.derived._native import dots_of_texts
 from maskarea.derived.box import box_mask
 from maskarea.derived.choosing import ChoiceJob
-from maskarea.tiling.job import LayerMask, Operand
+from maskarea.tiling.operands import LayerMask, Operand
 from maskarea.tiling.run.tiler import Tiler
 from maskarea.tiling.sizing.plan import reach_of
 

@@ -5,15 +5,14 @@ its edges would move. So a *stencil* is stored, which covers the piece and no ot
 """
 
 from maskarea.base.expression cimport Program
+from maskarea.masks._native cimport SummaryOptions, cover_in, summarize_sweep, sweep_boxes
 from maskarea.sweep.boxes._native cimport Pair, PairSweep, stream_pairs_among, stream_pairs_between
 from maskarea.sweep.slanted._native cimport (
     Rings, Trapezoid, box_meeting, fills_bounds, find_corners, find_rings, find_trapezoids, set_upright,
     trapezoid_bounds, trapezoid_meeting,
 )
 from maskarea.sweep.slanted.predicates cimport on_grid
-from maskarea.tiling._native cimport (
-    LayerCell, SummaryOptions, Sweeps, has_outlines, summarize_sweep, sweep_boxes, sweep_operands,
-)
+from maskarea.tiling._native cimport LayerCell, Sweeps, has_outlines, sweep_operands
 
 cdef double HULL_MARGIN = 1.0 / 256  # in half units; it is wider than any rounding
 
@@ -35,7 +34,7 @@ cdef struct Crowding:
     char* is_crowded
 
 
-cdef int list_trapezoids(Sweeps* sweeps, const Summary* plane, Box window, PlaneParts* parts) except -1 nogil:
+cdef int list_trapezoids(Sweeps* sweeps, const CoverSummary* plane, Box window, PlaneParts* parts) except -1 nogil:
     """The summary's rings bear its numbers for the pieces, and the same rings found again bear those of the sweep."""
     cdef Box frame = moved(window, -window.x1, -window.y1)  # bounds may be rounded past it, onto unseen pieces
     cdef Rings rings
@@ -66,14 +65,14 @@ cdef int sweep_plane(
         if not sweep_operands(sweeps, program, operands, window, most, True):
             return 0
         summarize_sweep(sweeps, options, window, out)
-        list_trapezoids(sweeps, out.summary.get(), window, parts)
+        list_trapezoids(sweeps, cover_in(out), window, parts)
         return 1
     if not sweep_boxes(sweeps, options, program, operands, window, most, out):
         return 0
     found = out.summary.get().fragments.get()
     for index in range(found.boxes.size()):
         parts.boxes.push_back(found.boxes[index].box)
-        parts.pieces.push_back(piece_number(out.summary.get(), found.boxes[index].owner))
+        parts.pieces.push_back(piece_number(cover_in(out), found.boxes[index].owner))
     return 1
 
 

@@ -1,25 +1,25 @@
 """Takes one or two masks through the tiles, and stores the pieces of the first that meet a criterion."""
 
-from maskarea.tiling.job import Wants
+from maskarea.masks.wants import Wants
 
 from maskarea.base.growing cimport thread_buffers
+from maskarea.masks._native cimport join, options_for
 from maskarea.sweep.slanted._native cimport ALONG_EDGE, IN_AREA, IN_POINT
 from maskarea.tiling._native cimport (
-    FAR_SIDES, Half, SeamContact, SeamWalk, Solver, Task, Workspace, half_of, join, next_contact, seam_axis, start_seam,
-    trim,
+    FAR_SIDES, Half, SeamContact, SeamWalk, Solver, Task, Workspace, half_of, next_contact, seam_axis, start_seam, trim,
 )
 
 
 cdef void take_plane(ChoiceSummary* summary, int plane, const PlacedSummary* found) noexcept nogil:
-    summary.planes[plane] = found.summary
-    summary.piece_counts[plane] = found.summary.get().open.size() + found.summary.get().fragments.get().pieces.size()
+    summary.planes[plane] = static_pointer_cast[CoverSummary, Summary](found.summary)
+    summary.piece_counts[plane] = cover_in(found).open.size() + cover_in(found).fragments.get().pieces.size()
 
 
 cdef int renumber_half(
     ChoiceSummary* summary, const ChoiceSummary* half, int which, int plane, vector[int32_t]* numbers
 ) except -1 nogil:
     """The numbers in a join, for a half's open and waiting pieces of one plane."""
-    cdef const Summary* joined = summary.planes[plane].get()
+    cdef const CoverSummary* joined = summary.planes[plane].get()
     cdef int32_t owner
     for owner in joined.fragments.get().branches[which].owners:
         numbers.push_back(piece_number(joined, owner))
@@ -31,13 +31,15 @@ cdef int renumber_half(
 
 @cython.final
 cdef class ChoiceSolver(Solver):
+    cdef SummaryOptions options  # of each plane
     cdef Judging judging
     cdef Program programs[2]
 
     def __init__(self, mask, planes, criterion, limits, extents, tuning):
         """`mask` is the union of the planes. `limits` are the criterion's, as `Judging` has them."""
+        super().__init__(mask, tuning)
         wants = Wants(contact=criterion.contact, drawing=True, listed=criterion.quantity == Quantity.HOLES)
-        super().__init__(mask, wants, tuning)
+        self.options = options_for(wants)
         for plane, part in enumerate(planes):
             self.load_unsized(&self.programs[<int>plane], part)
         self.judging.quantity, self.judging.opposite = criterion.quantity, criterion.opposite
@@ -102,8 +104,9 @@ cdef class ChoiceSolver(Solver):
         cdef ChoiceSummary* summary = start_choice(out, window)
         for plane in range(self.judging.planes):
             for which in range(2):
-                if parts[which].summary.get() != NULL:
-                    planes[which][plane].summary = (<const ChoiceSummary*>parts[which].summary.get()).planes[plane]
+                half = <const ChoiceSummary*>parts[which].summary.get()
+                if half != NULL:
+                    planes[which][plane].summary = static_pointer_cast[Summary, CoverSummary](half.planes[plane])
                     planes[which][plane].window = parts[which].window
             join(&self.options, &planes[0][plane], &planes[1][plane], window, &joined)
             take_plane(summary, plane, &joined)
@@ -148,8 +151,8 @@ cdef class ChoiceSolver(Solver):
         cdef int axis = seam_axis(halves)
         if axis < 0:
             return 0
-        cdef const vector[Run]* before = &halves[0].summary.sides[axis + FAR_SIDES]
-        start_seam(&walk, halves, axis, before, &halves[1].summary.sides[axis], self.options.corner)
+        cdef const vector[Run]* before = &cover_in(low).sides[axis + FAR_SIDES]
+        start_seam(&walk, halves, axis, before, &cover_in(high).sides[axis], self.options.corner)
         while next_contact(&walk, &at):
             pieces[low_plane], pieces[1 - low_plane] = low_numbers[at.first], high_numbers[at.second]
             add_contact(&self.judging, summary, pieces[0], pieces[1])

@@ -1,6 +1,6 @@
 """The summary of a tile whose pieces are being chosen, and the verdict on each piece as soon as it can be given.
 
-Plane 0 is the layer to choose from, and plane 1 the layer that it is held against. Each has an ordinary summary, which
+Plane 0 is the layer to choose from, and plane 1 the layer that it is held against. Each has a mask's summary, which
 finds its pieces. A leaf or a join numbers a plane's pieces: the open ones, those that close here, and then those that
 are *waiting*. A closed piece waits while it meets two open pieces of the other plane, which may yet turn out to be one.
 """
@@ -8,6 +8,7 @@ are *waiting*. A closed piece waits while it meets two open pieces of the other 
 from maskarea.base.criteria import Quantity
 from maskarea.base.errors import LimitError
 
+from maskarea.masks._native cimport CoverSummary
 from maskarea.sweep.slanted._native cimport Meeting
 from maskarea.sweep.slanted.runs cimport Run
 from maskarea.tiling._native cimport (
@@ -59,7 +60,7 @@ cdef cppclass ChoiceTree:
 ctypedef pair[int32_t, int32_t] PiecePair  # of planes 0 and 1
 
 cdef cppclass ChoiceSummary(Summary):
-    shared_ptr[Summary] planes[2]
+    shared_ptr[CoverSummary] planes[2]
     size_t piece_counts[2]
     vector[int64_t] met  # by piece of plane 0: the pieces of plane 1 that it has met, apart from those in `contacts`
     vector[PiecePair] contacts
@@ -74,7 +75,7 @@ cdef ChoiceSummary* start_choice(PlacedSummary* out, Box window) except NULL nog
     return made.get()
 
 
-cdef inline int32_t piece_number(const Summary* plane, int32_t owner) noexcept nogil:
+cdef inline int32_t piece_number(const CoverSummary* plane, int32_t owner) noexcept nogil:
     """From an owner in the plane's own tree of fragments."""
     return owner if owner >= 0 else <int32_t>plane.open.size() + (UNWANTED - 1 - owner)
 
@@ -192,9 +193,9 @@ cdef inline Box extent_of(const PieceTotals* piece) noexcept nogil:
     return make_box(x, y, <Coord>ceil(piece.bounds[2] - noise), <Coord>ceil(piece.bounds[3] - noise))
 
 
-cdef int slim(Summary* plane) except -1 nogil:
+cdef int slim(CoverSummary* plane) except -1 nogil:
     """Drop all that a join does not need. Return about how many bytes are left."""
-    cdef size_t size = sizeof(Summary) + plane.open.size() * sizeof(PieceTotals)
+    cdef size_t size = sizeof(CoverSummary) + plane.open.size() * sizeof(PieceTotals)
     cdef int side
     plane.fragments = make_shared[FragmentTree]()
     plane.closed.clear()

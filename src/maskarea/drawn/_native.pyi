@@ -6,7 +6,8 @@ import numpy.typing as npt
 
 from maskarea.layout._native import DrawnShapes
 from maskarea.tiling._native import Solver
-from maskarea.tiling.job import LayerMask, Tuning
+from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.tuning import Tuning
 
 class Parts:
     @staticmethod

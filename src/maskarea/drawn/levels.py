@@ -16,7 +16,8 @@ from maskarea.drawn._native import Parts, PartsSolver
 from maskarea.request.request import COORDINATE_LIMIT
 from maskarea.tech.expression import CELL_BOX
 from maskarea.tech.layers import LayerChoice, LayerExpression
-from maskarea.tiling.job import LayerMask, Tuning
+from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.tuning import Tuning
 
 if TYPE_CHECKING:
     from maskarea.base.arrays import Floats

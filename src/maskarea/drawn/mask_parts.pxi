@@ -1,7 +1,5 @@
 """Lists what a mask covers as parts, so that the tiles evaluate every expression and drawn shapes are only cut."""
 
-from maskarea.tiling.job import Wants
-
 from maskarea.tiling._native cimport PlacedSummary, Solver, Workspace, evaluate_boxes, has_outlines, sweep_operands
 
 
@@ -10,7 +8,7 @@ cdef class PartsSolver(Solver):
     cdef dict leaves  # by corner, so that the threads do not change the order
 
     def __init__(self, mask, tuning):
-        super().__init__(mask, Wants(), tuning._replace(reuse=False))
+        super().__init__(mask, tuning._replace(reuse=False))
         self.leaves = {}
 
     def parts(self):
@@ -38,3 +36,8 @@ cdef class PartsSolver(Solver):
             self.leaves[window.x1, window.y1] = Parts()
             (<Parts>self.leaves[window.x1, window.y1]).list = found
         return 1
+
+    cdef int join_halves(
+        self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
+    ) except -1 nogil:
+        return 0  # the leaves have no summaries

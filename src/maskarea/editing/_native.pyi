@@ -6,7 +6,7 @@ import numpy.typing as npt
 
 from maskarea.base.arrays import Floats, Integers
 from maskarea.layout._native import DrawnShapes
-from maskarea.tiling.merged._native import MergedMask
+from maskarea.masks._native import MergedMask
 
 class ShapeTable:
     def __init__(self, corner: bool) -> None: ...

@@ -6,10 +6,10 @@ from maskarea.base.errors import LimitError, RequestError
 from maskarea.layout import limits
 
 from maskarea.layout._native cimport DrawnShapes, Origin, Placement, is_outline
+from maskarea.masks._native cimport MergedMask, MergedRings, ring_start
 from maskarea.sweep.slanted._native cimport Rings
 from maskarea.sweep.slanted.predicates cimport on_grid
 from maskarea.tiling._native cimport raw
-from maskarea.tiling.merged._native cimport MergedMask, MergedRings, ring_start
 
 ctypedef pair[int64_t, int64_t] OrientedOutline  # an outline of a cell's layer, in one orientation
 ctypedef map[OrientedOutline, vector[Shape]] KnownOutlines  # what each makes, from the lower left of its bounds

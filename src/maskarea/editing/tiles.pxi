@@ -10,11 +10,11 @@ from fractions import Fraction
 import numpy as np
 
 from maskarea.base.expression cimport OPERAND, Program, ProgramStep
+from maskarea.masks._native cimport CoverSummary, SummaryOptions, cover_in, join, summarize_sweep, sweep_boxes
 from maskarea.sweep.slanted._native cimport nearest_ring, sweep_slanted
 from maskarea.sweep.slanted.runs cimport Run, compare_positions
 from maskarea.tiling._native cimport (
-    FRACTION_BITS, FragmentTree, LayerCell, PlacedSummary, Summary, SummaryOptions, Sweeps, add_operands, clear,
-    closed_owner, join, summarize_sweep, sweep_boxes,
+    FRACTION_BITS, FragmentTree, LayerCell, PlacedSummary, Sweeps, add_operands, clear, closed_owner,
 )
 from maskarea.trees._native cimport Follower
 
@@ -30,7 +30,7 @@ cdef inline void add_cover(CoveredArea* total, CoveredArea more) noexcept:
 
 
 cdef inline CoveredArea cover_of(const PlacedSummary* part) noexcept:
-    cdef const Summary* summary = part.summary.get()
+    cdef const CoverSummary* summary = cover_in(part)
     if summary == NULL:
         return CoveredArea(0, 0, False)
     return CoveredArea(summary.area, summary.area_rest, summary.slanted)
@@ -42,8 +42,8 @@ cdef inline FragmentTree* fragments_of(KeptTile tile) noexcept:
 
 cdef bint join_alike(const PlacedSummary* first, const PlacedSummary* second) noexcept:
     """Whether two summaries have the same runs on the same open pieces, so that a join connects them alike."""
-    cdef const Summary* a = first.summary.get()
-    cdef const Summary* b = second.summary.get()
+    cdef const CoverSummary* a = cover_in(first)
+    cdef const CoverSummary* b = cover_in(second)
     cdef size_t index
     cdef int side
     cdef Run one, other

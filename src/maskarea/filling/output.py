@@ -28,8 +28,8 @@ from maskarea.formats.writers.oasis import oasis_file, oasis_with
 from maskarea.layout._native import own_texts
 from maskarea.layout.layout import Layout, errors_naming
 from maskarea.layout.selection import Selection, select
+from maskarea.masks.wants import Wants
 from maskarea.request.request import Request, Scope
-from maskarea.tiling.job import Wants
 
 SUFFIXES = (".gds", ".oas")
 _LONGEST_NAME = 28  # with room for a number; some tools stop at 32

@@ -2,7 +2,7 @@ from array import array
 from typing import Any
 
 from maskarea.base.arrays import Floats, Integers
-from maskarea.tiling.merged._native import MergedMask
+from maskarea.masks._native import MergedMask
 
 _Ends = tuple[float, float, float, float]
 _Part = tuple[int, int, int, int]

@@ -7,10 +7,10 @@
 # A ray runs just right of its x. What it misses there, vertical edges and the right ends of chains, is listed by x.
 
 from maskarea.base.growing cimport reserve
+from maskarea.masks._native cimport MergedRings, is_on_grid, ring_start
 from maskarea.sweep.slanted.predicates cimport (
     GRID_STEPS, Edge, Vertex, compare_heights, make_edge, set_vertex, side_of, turn_between,
 )
-from maskarea.tiling.merged._native cimport MergedRings, is_on_grid, ring_start
 
 cdef enum:
     MOST_LEVELS = 33

@@ -3,9 +3,9 @@
 # A ray that lands on the top of a piece starts in the same gap as that piece lies in. Which gap that is, a second ray
 # tells, from the piece's underside. Each answer is kept.
 
+from maskarea.masks._native cimport MergedMask, MergedRings, listed_before, ring_area, ring_start
 from maskarea.sweep.slanted.predicates cimport Edge, height_at
-from maskarea.tiling._native cimport PieceTotals, listed_before, no_piece, widen
-from maskarea.tiling.merged._native cimport MergedMask, MergedRings, ring_area, ring_start
+from maskarea.tiling._native cimport PieceTotals, no_piece, widen
 
 cdef enum:
     OUTSIDE = -1  # in place of a hole's ring

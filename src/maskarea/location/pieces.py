@@ -5,15 +5,16 @@ from __future__ import annotations
 from array import array
 from fractions import Fraction
 
+from maskarea.base.contact import Contact
 from maskarea.base.units import BBox, Number, Units
 from maskarea.layout.selection import Selection
 from maskarea.location._native import PieceFinder, round_lengths
 from maskarea.location.places import Hole, Piece
+from maskarea.masks._native import MergedMask
+from maskarea.masks.wants import Wants
 from maskarea.request.geometry import merged_mask
 from maskarea.request.request import Request
 from maskarea.tech.layers import LayerChoice
-from maskarea.tiling.job import Contact, Wants
-from maskarea.tiling.merged._native import MergedMask
 
 _AREA_PARTS = 4 << 20  # of the compiled code's fixed-point areas, in one square unit
 

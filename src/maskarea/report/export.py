@@ -12,11 +12,11 @@ from maskarea.base.errors import LimitError
 from maskarea.base.names import printable
 from maskarea.formats.writers.files import suffix_of
 from maskarea.formats.writers.flat import MOST_VERTICES, LayerTag, PolygonSet, write_flat
+from maskarea.masks._native import Polygons
 from maskarea.report.snapping import Snapper
 from maskarea.request.geometry import Geometry, check_size
 from maskarea.request.outlines import MOST_MERGED, as_arrays, merged_polygons
 from maskarea.request.scene import SceneRole
-from maskarea.tiling.merged._native import Polygons
 
 _NUMBERED = re.compile(r"\s*([0-9]{1,10})/([0-9]{1,10})\s*")
 _FIRST_FREE_LAYER = 1000

@@ -14,10 +14,11 @@ from maskarea.base.units import BBox, Bounds, Number, Units, enclosing
 from maskarea.layout._native import bottom_up, layers_with_shapes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import MaskSummary, Wants
 from maskarea.request.request import COORDINATE_LIMIT, Request
 from maskarea.tech.layers import LayerCatalog, LayerChoice
-from maskarea.tiling.job import LayerMask, MaskSummary, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.operands import LayerMask
 
 MOST_PIECES = 100_000  # of a boundary
 _LEAST_OF_DIE = Fraction(4, 5)  # of the cell's box, for an outline in a placed cell to be the die's

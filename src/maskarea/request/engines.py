@@ -8,9 +8,9 @@ from maskarea.base.numbers import box_text
 from maskarea.base.suggest import listed
 from maskarea.layout._native import bottom_up, flat_sizes
 from maskarea.layout.selection import Selection
+from maskarea.masks.wants import Engine, MaskSummary, Wants
 from maskarea.request.request import Request
 from maskarea.sweep.boxes._native import HAS_SKYLINE
-from maskarea.tiling.job import Engine, MaskSummary, Wants
 
 EngineChoice = Literal["auto", "trees", "skyline", "both"]
 

@@ -15,9 +15,10 @@ from maskarea.base.suggest import listed
 from maskarea.base.units import Bounds, enclosing, scaled
 from maskarea.layout._native import Role, bottom_up, cell_bounds, layers_with_shapes
 from maskarea.layout.instances import MIRRORED, Instances, list_instances
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.request.boundary import MOST_PIECES
-from maskarea.tiling.job import LayerMask, Operand, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.operands import LayerMask, Operand
 
 if TYPE_CHECKING:
     from maskarea.base.arrays import Floats

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, get_args
 from maskarea.base.contact import Contact
 from maskarea.base.cpus import thread_count
 from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.expression import Operator
 from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing
 from maskarea.derived.box import box_mask as box_mask
@@ -17,14 +18,16 @@ from maskarea.formats.foreign import ForeignLayout
 from maskarea.formats.read import read_layout
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection, require_whole, select
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import MaskSummary, Wants
 from maskarea.request.geometry import Geometry
 from maskarea.tech.expression import CELL_BOX, sizing_lengths
 from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression, needs_whole_pieces, spelt_out
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Tech, Technology
-from maskarea.tiling.job import Census, LayerMask, MaskSummary, Operand, Operator, Wants
+from maskarea.tiling.operands import Census, LayerMask, Operand
 from maskarea.tiling.run.executor import Progress as Progress
-from maskarea.tiling.run.jobs import Answer, Job, MaskJob
+from maskarea.tiling.run.job import Answer, Job
 from maskarea.tiling.run.tiler import Tiler
 
 if TYPE_CHECKING:
@@ -204,7 +207,7 @@ def shared_layout(source: LayoutSource, cell: str | None, scope: Scope, only: Sc
     outlines = tech and [tech.boundary, tech.density_boundary, tech.seal_ring]
     if needs_whole_pieces([as_expressions((only or scope).layers), outlines], tech):
         return None
-    from maskarea.tiling.run.cluster.reading import read_shared
+    from maskarea.cluster.reading import read_shared
 
     return read_shared(source, cell, scope.client, only and asked_layers(only))
 

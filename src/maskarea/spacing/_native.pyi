@@ -2,7 +2,8 @@ from collections.abc import Sequence
 
 from maskarea.spacing.measures import Measure, MeasureSummary
 from maskarea.tiling._native import Solver, Task
-from maskarea.tiling.job import LayerMask, Tuning
+from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.tuning import Tuning
 
 class SpacingSolver(Solver):
     def __init__(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from maskarea.base.expression import Operator
 from maskarea.base.units import Bounds
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 EdgeEnds = tuple[float, float, float, float]  # from (x, y) to (x, y)
 RIGHT_ANGLE = Fraction(90)

@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 from maskarea.spacing.measures import FaultRecord, MeasureSummary
-from maskarea.tiling.job import Wants
 
 from maskarea.base.growing cimport thread_buffers
 from maskarea.base.packing cimport Archive
@@ -78,7 +77,7 @@ cdef class SpacingSolver(Solver):
     cdef size_t listed
 
     def __init__(self, union, planes, measures, listed, period, tuning):
-        super().__init__(union, Wants(), tuning)
+        super().__init__(union, tuning)
         self.listed = listed
         self.programs.resize(len(planes))
         for index, plane in enumerate(planes):
@@ -87,6 +86,10 @@ cdef class SpacingSolver(Solver):
             self.measures.push_back(compiled(measure, measures, planes))
             self.reach = max(self.reach, reach_of(&self.measures.back()) + FRAME_MARGIN)
         self.cache.period = period
+
+    @property
+    def can_pack(self):
+        return True
 
     def faults(self, Task task):
         cdef FaultSet faults

@@ -1,25 +1,26 @@
-"""The compiled part of this package. Its files share one namespace and these imports."""
+"""The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
 
 cimport cython
 from libc.math cimport atan2, copysign, fabs, floor, rint, sqrt
 from libc.stdint cimport SIZE_MAX, uint32_t
 from libc.stdlib cimport llabs
 from libc.string cimport memcmp, memcpy, memmove
-from libcpp.algorithm cimport lower_bound, partial_sort, reverse, sort, swap, unique, upper_bound
-from libcpp.memory cimport make_shared, static_pointer_cast
+from libcpp.algorithm cimport lower_bound, reverse, sort, swap, unique, upper_bound
 from libcpp.mutex cimport unique_lock
 from libcpp.numeric cimport gcd
 
 from maskarea.base.geometry cimport (
-    COORD_LIMIT, Orientation, box_area, clipped, contains, enclosing, floor_divide, has_area, int128_from_python,
+    COORD_LIMIT, Orientation, box_area, clipped, contains, enclosing, floor_divide, has_area,
     int128_to_python, make_point, no_box, orient, oriented_box, oriented_point, outline_bounds, outline_box,
     outline_start, overlapping, touching, transposed,
 )
 
 include "cells/layer_cell.pxi"
 include "cells/outlines.pxi"
-include "summary/summary.pxi"
 include "cells/placing.pxi"
+include "cells/library.pxi"
+include "cells/hierarchy.pxi"
+include "summary/summary.pxi"
 include "summary/fragments.pxi"
 include "summary/leaf.pxi"
 include "summary/slanted_leaf.pxi"
@@ -30,12 +31,8 @@ include "sizing/sizings.pxi"
 include "cut/cut_cost.pxi"
 include "cut/piles.pxi"
 include "cut/cut.pxi"
-include "cells/library.pxi"
-include "summary/cache.pxi"
 include "cut/fixed_lines.pxi"
-include "cut/isolated_array.pxi"
-include "cut/isolated_instances.pxi"
 include "cut/stored_boxes.pxi"
-include "cells/hierarchy.pxi"
+include "run/cache.pxi"
 include "run/emptiness.pxi"
 include "run/solver.pxi"

@@ -9,8 +9,8 @@ from support.box_files import random_boxes
 from support.engines import ENGINES
 from support.raster import cells_of, flood
 
+from maskarea.masks.wants import ENGINE_BITS
 from maskarea.sweep.boxes._native import label_boxes
-from maskarea.tiling.job import ENGINE_BITS
 
 CONTACTS = ("corner", "edge")
 

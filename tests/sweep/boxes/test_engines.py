@@ -11,11 +11,13 @@ from support.raster import STEPS, cells_of, flood
 
 import maskarea
 from maskarea.layout.selection import select
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import ENGINE_BITS, Wants
 from maskarea.request import engines
 from maskarea.sweep.boxes._native import label_boxes
-from maskarea.tiling.job import ENGINE_BITS, LayerMask, Operand, Tuning, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.operands import LayerMask, Operand
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 FAR = 2**27  # in whole units from the first box; from there on the trees take over
 

@@ -11,9 +11,9 @@ from support.hierarchies import Cell, Use, random_cells, write_hierarchy
 
 import maskarea
 from maskarea.cli.main import main
+from maskarea.cluster import connection, ranges, reading, shares
+from maskarea.cluster.crew import Crew
 from maskarea.layout._native import unpack_store
-from maskarea.tiling.run.cluster import connection, ranges, reading, shares
-from maskarea.tiling.run.cluster.crew import Crew
 
 PATIENCE = 60
 LAYERS = ["1/0", "2/0", "1/0 - 2/0", "shrink(grow(1/0, 0.007), 0.003)"]

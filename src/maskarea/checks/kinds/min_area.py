@@ -11,7 +11,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import LeastArea, Pieces
 from maskarea.checks.rule import Found, Judge
 from maskarea.request.request import MOST_LISTED
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 
 class MinAreaCheck(LeastArea):

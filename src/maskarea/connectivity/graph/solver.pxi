@@ -1,15 +1,13 @@
 """A solver for several planes. It cuts and reuses tiles like any other, and leaves their graphs to a subclass."""
 
-from maskarea.tiling.job import Wants
-
 from maskarea.base.growing cimport thread_buffers
 from maskarea.base.packing cimport Archive
-from maskarea.tiling._native cimport Half, PlacedSummary, Solver, Workspace, half_of, transfer_totals
+from maskarea.tiling._native cimport Half, PlacedSummary, Solver, Workspace, half_of
 
 
 cdef int transfer_graph_summary(Archive* archive, GraphSummary* summary) except -1:
     cdef size_t side
-    transfer_totals(archive, summary)
+    archive.transfer(&summary.slanted)
     archive.transfer(&summary.open_count)
     archive.transfer_size(&summary.runs)
     for side in range(summary.runs.size()):
@@ -21,7 +19,7 @@ cdef class GraphSolver(Solver):
     cdef Plan plan
 
     def __init__(self, circuit, tuning):
-        super().__init__(circuit.union, Wants(), tuning)
+        super().__init__(circuit.union, tuning)
         self.plan.programs.resize(len(circuit.planes))
         for index, mask in enumerate(circuit.planes):
             self.load_unsized(&self.plan.programs[index], mask)

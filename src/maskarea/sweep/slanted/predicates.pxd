@@ -14,11 +14,8 @@ from maskarea.base.geometry cimport Box, Coord, Point, int128, make_point
 from maskarea.sweep.slanted.wide cimport Wide, wide, wide_product, wide_sign, wide_sum, wide_times
 
 cdef extern from *:
-    """
-    #define MASKAREA_ROUNDING 0x1p-50
-    """
     # Eight roundings of a double. No formula below has more than six in a row.
-    const double ROUNDING_BOUND "MASKAREA_ROUNDING"
+    const double ROUNDING_BOUND "0x1p-50"
 
 cdef enum:
     GRID_BITS = 10
@@ -36,8 +33,8 @@ cdef struct Vertex:
     Edge first
     Edge second
 
-# A place along an edge, as a share of its length. The denominator is positive.
-cdef struct EdgeShare:
+# A place along an edge, as a fraction of its length. The denominator is positive.
+cdef struct EdgeFraction:
     int128 numerator
     int128 denominator
 
@@ -131,13 +128,13 @@ cdef inline bint is_grid_point(const Vertex* vertex) noexcept nogil:
     return vertex.error_x + vertex.error_y == 0
 
 
-cdef inline EdgeShare crossing_share(Edge edge, Edge other) noexcept nogil:
-    cdef EdgeShare share
-    share.numerator = exact_cross(edge.a, other.a, other.a, other.b)
-    share.denominator = exact_cross(edge.a, edge.b, other.a, other.b)
-    if share.denominator < 0:
-        share.numerator, share.denominator = -share.numerator, -share.denominator
-    return share
+cdef inline EdgeFraction crossing_fraction(Edge edge, Edge other) noexcept nogil:
+    cdef EdgeFraction fraction
+    fraction.numerator = exact_cross(edge.a, other.a, other.a, other.b)
+    fraction.denominator = exact_cross(edge.a, edge.b, other.a, other.b)
+    if fraction.denominator < 0:
+        fraction.numerator, fraction.denominator = -fraction.numerator, -fraction.denominator
+    return fraction
 
 
 cdef inline double edge_span(Edge edge) noexcept nogil:
@@ -148,8 +145,8 @@ cdef inline void set_crossing(Vertex* vertex, Edge first, Edge second) noexcept 
     """Where two edges meet that are not parallel. A crossing on the grid, as at 45 degrees, becomes a point."""
     cdef bint first_is_shorter = edge_span(first) < edge_span(second)  # it gives the smaller error
     cdef Edge edge = first if first_is_shorter else second
-    cdef EdgeShare share = crossing_share(edge, second if first_is_shorter else first)
-    cdef double along = <double>share.numerator / <double>share.denominator
+    cdef EdgeFraction fraction = crossing_fraction(edge, second if first_is_shorter else first)
+    cdef double along = <double>fraction.numerator / <double>fraction.denominator
     cdef double x = along * (edge.b.x - edge.a.x), y = along * (edge.b.y - edge.a.y)
     vertex.at, vertex.first, vertex.second = make_point(edge.a.x + x, edge.a.y + y), first, second
     vertex.error_x = ROUNDING_BOUND * (fabs(x) + fabs(vertex.at.x))
@@ -180,11 +177,11 @@ cdef inline WideRatio exact_coordinate(const Vertex* vertex, int axis) noexcept 
     if (vertex.error_y if axis else vertex.error_x) == 0:
         ratio.numerator, ratio.denominator = wide(grid_steps(vertex.at.y if axis else vertex.at.x)), 1
         return ratio
-    cdef EdgeShare share = crossing_share(vertex.first, vertex.second)
+    cdef EdgeFraction fraction = crossing_fraction(vertex.first, vertex.second)
     cdef int64_t start = grid_steps(vertex.first.a.y if axis else vertex.first.a.x)
     cdef int64_t end = grid_steps(vertex.first.b.y if axis else vertex.first.b.x)
-    ratio.numerator = wide_sum(wide_product(start, share.denominator), wide_product(end - start, share.numerator))
-    ratio.denominator = share.denominator
+    ratio.numerator = wide_sum(wide_product(start, fraction.denominator), wide_product(end - start, fraction.numerator))
+    ratio.denominator = fraction.denominator
     return ratio
 
 
@@ -226,9 +223,9 @@ cdef inline int side_of_vertex(Point a, Point b, const Vertex* vertex) noexcept 
     cdef double error = fabs(b.x - a.x) * vertex.error_y + fabs(b.y - a.y) * vertex.error_x
     if fabs(left - right) > error + ROUNDING_BOUND * (fabs(left) + fabs(right)):
         return 1 if left > right else -1
-    cdef EdgeShare share = crossing_share(vertex.first, vertex.second)
-    cdef Wide at_start = wide_product(exact_cross(a, b, a, vertex.first.a), share.denominator)
-    cdef Wide change = wide_product(exact_cross(a, b, vertex.first.a, vertex.first.b), share.numerator)
+    cdef EdgeFraction fraction = crossing_fraction(vertex.first, vertex.second)
+    cdef Wide at_start = wide_product(exact_cross(a, b, a, vertex.first.a), fraction.denominator)
+    cdef Wide change = wide_product(exact_cross(a, b, vertex.first.a, vertex.first.b), fraction.numerator)
     return wide_sign(wide_sum(at_start, change))
 
 

@@ -1,5 +1,11 @@
 from maskarea.layout._native cimport Store
 
+# A long list of the top cell's boxes that is still in the layout's store, and not yet in a tile.
+cdef struct StoredBoxes:
+    size_t operand
+    const Box* boxes
+    size_t count
+
 # The drawn shapes of one cell that cover area.
 cdef struct Drawn:
     int32_t cell

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from maskarea.base.errors import LimitError
 from maskarea.layout._native import bottom_up
-from maskarea.tiling.job import Census
+from maskarea.tiling.operands import Census
 
 from maskarea.base.expression cimport OR
 from maskarea.base.growing cimport extend, reserve

@@ -40,7 +40,7 @@ cdef cppclass LayerCell:
     int64_t serial
     LayerCell* turned[8]
     LayerCell* unturned  # the first cell of the library that this is a turned copy of, or else itself
-    void* measured  # the PlacedSummary of this cell alone, once isolated_instances.pxi has needed it
+    void* measured  # the PlacedSummary of this cell alone, once masks/isolated_instances.pxi has needed it
     shared_ptr[void] measured_owner
 
 

@@ -209,7 +209,7 @@ cdef int place(Placer* placer, LayerCell* target, const LayerCell* cell, Coord x
     return 0
 
 
-cdef int share_boxes(LayerCell* low, LayerCell* high, int axis, Coord end, Coord begin) except -1 nogil:
+cdef int deal_boxes(LayerCell* low, LayerCell* high, int axis, Coord end, Coord begin) except -1 nogil:
     """Leave one cell what lies before `end`, give the other what lies beyond `begin`, and add both to their totals."""
     cdef Box batch[BATCH]
     cdef Box* boxes = low.boxes.data()
@@ -238,7 +238,7 @@ cdef int share_boxes(LayerCell* low, LayerCell* high, int axis, Coord end, Coord
     return 0
 
 
-cdef int share_instances(
+cdef int deal_instances(
     vector[Instance]* low, Box low_window, vector[Instance]* high, Box high_window
 ) except -1 nogil:
     cdef Instance batch[BATCH]
@@ -261,7 +261,7 @@ cdef int share_instances(
     return 0
 
 
-cdef int share_outlines(
+cdef int deal_outlines(
     LayerCell* whole, LayerCell* low, Box low_window, LayerCell* high, Box high_window
 ) except -1 nogil:
     """Hand each half the outlines that are its alone, with their bounds. The whole keeps those that need cutting."""
@@ -293,7 +293,7 @@ cdef int share_outlines(
     return 0
 
 
-cdef int share_out(
+cdef int deal_out(
     Placer* placer, LayerCell* whole, LayerCell* low, Box low_window, LayerCell* high, Box high_window
 ) except -1 nogil:
     """Empty a cell into two empty ones, whose windows are the halves of its own, and set their totals.
@@ -303,9 +303,9 @@ cdef int share_out(
     cdef int axis = low_window.y1 != high_window.y1
     low.boxes.swap(whole.boxes)
     low.instances.swap(whole.instances)
-    share_boxes(low, high, axis, high_side(low_window, axis), low_side(high_window, axis))
-    share_instances(&low.instances, low_window, &high.instances, high_window)
-    share_outlines(whole, low, low_window, high, high_window)
+    deal_boxes(low, high, axis, high_side(low_window, axis), low_side(high_window, axis))
+    deal_instances(&low.instances, low_window, &high.instances, high_window)
+    deal_outlines(whole, low, low_window, high, high_window)
     place(placer, low, whole, 0, 0, low_window)
     place(placer, high, whole, 0, 0, high_window)
     finish_totals(low)

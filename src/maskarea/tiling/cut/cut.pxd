@@ -13,6 +13,8 @@ cdef struct Cut:
 
 
 cdef int trim(Tile* tile) except -1 nogil
+cdef bint is_light(const Tile* tile, double leaf_weight) noexcept nogil
+cdef int settle(Placer* placer, Tile* tile, double leaf_weight) except -1 nogil
 
 
 cdef inline Box view_of(const Tile* tile) noexcept nogil:

@@ -8,7 +8,7 @@ alike, and threads change nothing.
 cdef enum:
     MOST_COPIES_OPENED = 4096
     MOST_SKEWED_REACH = 6  # a skewed array that reaches so many times further than the window is halved
-    RULING_ONE_IN = 16  # an array with less than this share of a tile's weight does not decide where it is cut
+    RULING_ONE_IN = 16  # an array with less than this part of a tile's weight does not decide where it is cut
     NEGLIGIBLE_COUNT = 4096
     FEW_ITEMS = 96
     LEAST_WEIGHT_PER_ITEM = 8
@@ -17,7 +17,7 @@ cdef enum:
     REPEATING_LEAF_WEIGHT = 256
     REPEATING_WEIGHT_PER_ITEM = 128  # above which a tile is mostly arrays, and its halves are likely to repeat
 
-cdef double NEGLIGIBLE_SHARE = 0.04
+cdef double NEGLIGIBLE_FRACTION = 0.04
 
 # The best place for a cut so far: the side of a heavy placement, near the middle.
 cdef struct Candidate:
@@ -280,7 +280,7 @@ cdef Cut choose_cut(const Tile* tile) noexcept nogil:
     """Across the longer side, unless that parts many shapes and the other way parts fewer."""
     cdef int longer = extent(tile.window, 1) > extent(tile.window, 0)
     cdef Cut cut = cut_across(tile, longer), other
-    if cut.crossed <= min(NEGLIGIBLE_SHARE * tile.weight, <double>NEGLIGIBLE_COUNT):
+    if cut.crossed <= min(NEGLIGIBLE_FRACTION * tile.weight, <double>NEGLIGIBLE_COUNT):
         return cut
     other = cut_across(tile, 1 - longer)
     return other if other.axis >= 0 and 2 * other.crossed < cut.crossed else cut
@@ -312,7 +312,7 @@ cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) excep
     low.operands.resize(tile.operands.size())
     high.operands.resize(tile.operands.size())
     for operand in range(tile.operands.size()):
-        share_out(
+        deal_out(
             placer, &tile.operands[operand],
             &low.operands[operand], view_of(low), &high.operands[operand], view_of(high),
         )

@@ -10,8 +10,8 @@ cdef inline double parted(const LayerCell* cell, int axis) noexcept nogil:
     return cell.lengths[axis] / extent(cell.bounds, axis)
 
 
-cdef inline double share_near(Box box, int axis, Coord at, Coord halo) noexcept nogil:
-    """The share of a box that lies within the halo of a line."""
+cdef inline double fraction_near(Box box, int axis, Coord at, Coord halo) noexcept nogil:
+    """The fraction of a box that lies within the halo of a line."""
     cdef Coord near = min(high_side(box, axis), at + halo) - max(low_side(box, axis), at - halo)
     return <double>max(near, 0) / extent(box, axis)
 
@@ -48,7 +48,7 @@ cdef inline Box sampled_box(const LayerCell* cell, size_t index, size_t stride) 
 
 cdef double crossed_shapes(const LayerCell* cell, int axis, Coord at) noexcept nogil:
     cdef size_t index, stride = 1 + cell.boxes.size() // SAMPLED_BOXES
-    cdef double total = crossed_outlines(cell, axis, at), share
+    cdef double total = crossed_outlines(cell, axis, at), fraction
     cdef Instance instance
     cdef const InstanceArray* array
     for index in range((cell.boxes.size() + stride - 1) // stride):
@@ -61,8 +61,8 @@ cdef double crossed_shapes(const LayerCell* cell, int axis, Coord at) noexcept n
     for index in range(cell.arrays.size()):
         array = &cell.arrays[index]
         if straddles(array_bounds(array), axis, at):
-            share = <double>extent(array.first.cell.bounds, axis) / extent(array_bounds(array), axis)
-            total += share * copies(array) * parted(array.first.cell, axis)
+            fraction = <double>extent(array.first.cell.bounds, axis) / extent(array_bounds(array), axis)
+            total += fraction * copies(array) * parted(array.first.cell, axis)
     return total
 
 
@@ -79,8 +79,9 @@ cdef double shapes_in_halo(const LayerCell* cell, int axis, Coord at, Coord halo
         place = cell.outlines.points[index].y if axis else cell.outlines.points[index].x
         total += VERTEX_WEIGHT * (fabs(place - at) < halo)
     for index in range(cell.instances.size()):
-        total += cell.instances[index].cell.weight * share_near(instance_bounds(cell.instances[index]), axis, at, halo)
+        box = instance_bounds(cell.instances[index])
+        total += cell.instances[index].cell.weight * fraction_near(box, axis, at, halo)
     for index in range(cell.arrays.size()):
         array = &cell.arrays[index]
-        total += copies(array) * array.first.cell.weight * share_near(array_bounds(array), axis, at, halo)
+        total += copies(array) * array.first.cell.weight * fraction_near(array_bounds(array), axis, at, halo)
     return total

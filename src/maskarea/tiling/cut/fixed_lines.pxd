@@ -1,9 +1,9 @@
-# Lines that the caller fixes, and the area found in each cell between them. With none, no tile is ever crossed.
+# With no lines, no tile is ever crossed.
 cdef cppclass FixedLines:
     vector[Coord] across[2]  # ascending; the first and the last bound the region
-    vector[int128] areas  # row by row from the bottom
 
 
+cdef size_t lines_up_to(const vector[Coord]* across, Coord at) noexcept nogil
 cdef Cut cut_on_line(const FixedLines* lines, Box window) noexcept nogil
 
 

@@ -28,7 +28,7 @@ cdef inline bint spans_slanted(const LayerCell* placed, Box window) noexcept nog
     return 2 * extent(bounds, 0) > extent(window, 0) and 2 * extent(bounds, 1) > extent(window, 1)
 
 
-cdef double covered_share(const LayerCell* cell) except -1 nogil:
+cdef double covered_fraction(const LayerCell* cell) except -1 nogil:
     """Of its bounds, by its own outlines. Long thin diagonals have bounds that overlap, but are no pile."""
     cdef SlantedSweep* sweep = thread_buffers[SlantedSweep]()
     cdef size_t outline, start
@@ -56,7 +56,7 @@ cdef int refuse_slanted_pile(const LayerCell* cell, Box window) except -1 nogil:
     for index in range(cell.arrays.size() if MOST_SLANTED_DEPTH < count <= MOST_SLANTED_COPIES else 0):
         array = &cell.arrays[index]
         if spans_slanted(array.first.cell, window):
-            depth += copies(array) * covered_share(array.first.cell)
+            depth += copies(array) * covered_fraction(array.first.cell)
     if count > MOST_SLANTED_COPIES or depth > MOST_SLANTED_DEPTH:
         raise LimitError(
             f"{count:,.0f} copies of slanted shapes lie over one another, which is past the limit. "

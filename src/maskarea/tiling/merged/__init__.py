@@ -1,1 +1,1 @@
-"""The outlines of whole pieces, stitched from the fragments of the tiles."""
+"""Forwards old names until their last importers have moved."""

@@ -11,11 +11,11 @@ from maskarea.tiling.run.thread_pool import ThreadPool
 
 
 class Branch:
-    """A task, its share of the mask's work, and its place in the tree."""
+    """A task, its fraction of the mask's work, and its place in the tree."""
 
-    def __init__(self, task: Task, share: float, parent: Branch | None) -> None:
+    def __init__(self, task: Task, fraction: float, parent: Branch | None) -> None:
         self.task = task
-        self.share = share
+        self.fraction = fraction
         self.parent = parent
         self.halves: tuple[Task, ...] = ()
         self.unfinished_halves = 0
@@ -24,7 +24,7 @@ class Branch:
 
 class TaskTree:
     def __init__(self, solver: Solver, pool: ThreadPool, step_weight: float, on_done: Callable[[Task], None]) -> None:
-        self.share_done = 0.0
+        self.fraction_done = 0.0
         self._solver = solver
         self._pool = pool
         self._step_weight = step_weight
@@ -56,9 +56,10 @@ class TaskTree:
 
     def _fork(self, branch: Branch, halves: tuple[Task, Task]) -> None:
         branch.halves, branch.unfinished_halves = halves, len(halves)
-        share, branch.share = branch.share, 0.0
+        fraction, branch.fraction = branch.fraction, 0.0
         total = sum(half.weight + 1 for half in halves)
-        self._pool.add(partial(self.grow, Branch(half, share * (half.weight + 1) / total, branch)) for half in halves)
+        branches = [Branch(half, fraction * (half.weight + 1) / total, branch) for half in halves]
+        self._pool.add(partial(self.grow, each) for each in branches)
 
     def _finish(self, first: Branch) -> None:
         """Pass a summary on to equal branches, and join upwards as far as both halves are known."""
@@ -67,7 +68,7 @@ class TaskTree:
             branch = finished.pop()
             parent = branch.parent
             with self._lock:
-                self.share_done += branch.share
+                self.fraction_done += branch.fraction
                 if self._under_way.get(branch.task.key) is branch:
                     del self._under_way[branch.task.key]
                 if parent is not None:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
+from maskarea.base.units import Bounds
 from maskarea.layout._native import Store
 from maskarea.tiling._native import Hierarchy, Solver, Task, Workspace
-from maskarea.tiling.job import Census, LayerMask, Operand, Tuning
-from maskarea.tiling.run.jobs import Answer, Job, MaskJob
+from maskarea.tiling.operands import Census, LayerMask, Operand
+from maskarea.tiling.run.job import Answer, Job
+from maskarea.tiling.tuning import Tuning
 
 Progress = Callable[[float], None] | None
 
@@ -32,13 +34,13 @@ class Cells:
     def census(self, operand: Operand) -> Census:
         """Count an operand's drawn shapes. It is free once the operand has been summarized."""
         if operand not in self.censuses:
-            job = MaskJob(LayerMask.of(operand))
-            self.start(job.make_solver(Tuning()), job, Workspace())
+            mask = LayerMask.of(operand)
+            self.start(Solver(mask, Tuning()), mask, None, Workspace())
         return self.censuses[operand]
 
-    def start(self, solver: Solver, job: Job[object], space: Workspace) -> Task:
+    def start(self, solver: Solver, mask: LayerMask, region: Bounds | None, space: Workspace) -> Task:
         """The task for a whole mask."""
-        operands = [(self.hierarchy(operand), operand.layers, operand.scale) for operand in job.mask.operands]
-        task, censuses = solver.start(operands, job.region, space)
-        self.censuses.update(zip(job.mask.operands, censuses, strict=True))
+        operands = [(self.hierarchy(operand), operand.layers, operand.scale) for operand in mask.operands]
+        task, censuses = solver.start(operands, region, space)
+        self.censuses.update(zip(mask.operands, censuses, strict=True))
         return task

@@ -15,12 +15,11 @@ cdef class Task:
     cdef Tile tile
     cdef PlacedSummary part
     cdef vector[StoredBoxes] stored  # that belong in the tile too, if they reach into it
-    cdef int shares  # how many tiles this is cut into before each fetches them
-    cdef double share  # of the stored boxes
+    cdef int portions  # how many tiles this is cut into before each fetches them
+    cdef double fraction  # of the stored boxes, about
 
 
 cdef class Solver:
-    cdef SummaryOptions options
     cdef Program expression
     cdef Program program  # the same for a leaf, with `sizings` in place of grow and shrink
     cdef object sizing_plan
@@ -30,30 +29,26 @@ cdef class Solver:
     cdef double leaf_weight
     cdef Coord leaf_side
     cdef bint reuse
-    cdef bint multiplies  # whether copies that touch nothing may be summarized from one
     cdef atomic[int] cancelled
     cdef Library library
     cdef Cache cache
     cdef FixedLines lines
 
-    # A solver with another kind of summary overrides these four.
-    cdef int is_reusable(self, Box window) except -1 nogil
+    # A subclass reduces the tiles to its own kind of summary with these. The last three are optional.
     cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil
     cdef int join_halves(
         self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
     ) except -1 nogil
     cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1
+    cdef int is_reusable(self, Box window) except -1 nogil
+    cdef int sum_isolated(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
 
     cdef int load_unsized(self, Program* program, object part) except -1
     cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1
     cdef int close(self, Task task, PlacedSummary* whole) except -1
     cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
     cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out, bint shortcuts=*) except -1 nogil
-    cdef int sum_isolated(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
     cdef int sweep_or_split(
         self, Workspace space, Tile* tile, PlacedSummary* out, Tile* low, Tile* high
     ) except -1 nogil
     cdef int sweep(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
-
-
-cdef object piece_area(int128 area)

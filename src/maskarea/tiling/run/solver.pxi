@@ -1,10 +1,9 @@
-"""The steps that take one mask from its cells to its summary. branches.py spreads the first few over threads."""
+"""The driver: it cuts a mask into tiles, reuses equal ones, and has a subclass sweep the leaves and join the halves.
 
-import math
-from fractions import Fraction
+branches.py spreads the first few cuts over threads.
+"""
 
 from maskarea.base.errors import LimitError
-from maskarea.tiling.job import ENGINE_BITS, CellAreas, MaskSummary, PieceCounts, PieceRecord
 from maskarea.tiling.sizing.plan import SizingPlan
 
 from maskarea.base.expression cimport load_program
@@ -12,19 +11,18 @@ from maskarea.base.growing cimport trim_heap
 from maskarea.base.packing cimport start_reading, start_writing
 
 cdef enum:
-    # A cut may part this share of a tile's shapes, and a few more. Otherwise crossing wires would be quadratic.
+    # A cut may part one in so many of a tile's shapes, and a few more. Otherwise crossing wires would be quadratic.
     PARTED_ONE_IN = 5
     PARTED_FREELY = 32
     MOST_FLATTENED = 1 << 24
-    # Of a leaf's weight. Boxes cost ten times more in the slanted sweep, so they are cut away from slanted edges.
+    # Boxes cost ten times more in the slanted sweep. So a slanted leaf is cut again if they pass 1/32 of its weight.
     SLANTED_BOXES_ONE_IN = 32
     MOST_CROSSINGS_PER_SHAPE = 16
-    SLANTED_HALOS = 12  # the bands of curves cross densely at any size, and smaller tiles would repeat that in halos
+    # Boxes cost ten times more in the slanted sweep. So a slanted leaf is cut again if it has many of them.
+    SLANTED_HALOS = 12
     SIZING_MARGIN = 4  # for the rounding of slanted edges
 
 PAST_COORDINATES = "grow or shrink would move an edge past the coordinate limit of 2^49 units. Lengths are in µm."
-AREA_UNIT = 4 << FRACTION_BITS
-LENGTH_UNIT = 2 << FRACTION_BITS
 
 
 class Cancelled(Exception):
@@ -32,7 +30,7 @@ class Cancelled(Exception):
 
 
 def return_free_memory():
-    """glibc keeps freed memory for the thread that had it, so what other threads need next would come on top."""
+    """Give freed memory back to the system. glibc would keep it for the thread that freed it."""
     with nogil:
         trim_heap()
 
@@ -48,7 +46,7 @@ cdef class Task:
 
     @property
     def weight(self):
-        return self.tile.weight + (self.share * stored_count(&self.stored) if self.shares else 0)
+        return self.tile.weight + (self.fraction * stored_count(&self.stored) if self.portions else 0)
 
     @property
     def key(self):
@@ -72,7 +70,7 @@ cdef class Task:
 
 
 cdef class Solver:
-    def __init__(self, mask, wants, tuning):
+    def __init__(self, mask, tuning):
         self.sizing_plan = SizingPlan(mask)
         if self.sizing_plan.reach >= COORD_LIMIT:
             raise LimitError(PAST_COORDINATES)
@@ -83,21 +81,7 @@ cdef class Solver:
         self.leaf_weight = tuning.leaf_shapes
         self.leaf_side = 2 * tuning.leaf_side
         self.reuse = tuning.reuse
-        # A subclass has summaries of its own, and copies that lie apart may grow together.
-        self.multiplies = tuning.reuse and type(self) is Solver and self.sizings.empty()
         self.cache.most_bytes, self.cache.period = tuning.cache_bytes, 1
-        if wants.lines is not None:
-            set_lines(&self.lines, wants.lines)
-        self.options.engine = ENGINE_BITS[wants.engine]
-        self.options.perimeter = wants.perimeter
-        self.options.pieces = wants.contact is not None
-        self.options.corner = wants.contact == "corner"
-        self.options.drawing = wants.drawing and self.options.pieces
-        self.options.listed = wants.listed
-        least, most, ceiling = wants.keep.min_area, wants.keep.max_area, 1 << 126
-        self.options.min_area = int128_from_python(min(math.ceil(least * AREA_UNIT), ceiling))
-        most = ceiling if most is None else min(math.floor(most * AREA_UNIT), ceiling)
-        self.options.max_area = int128_from_python(most)
 
     def start(self, operands, region, Workspace space):
         """Return the task for the whole mask, and a census of each of the operands: (hierarchy, layers, scale)."""
@@ -108,7 +92,7 @@ cdef class Solver:
         cdef vector[Drawn] drawn
         cdef LayerCell whole
         cdef Coord scale, sized = self.sizing_plan.reach
-        cdef size_t index, listed = 0, per_share = <size_t>(LEAVES_PER_SHARE * self.leaf_weight)
+        cdef size_t index, listed = 0, per_portion = <size_t>(LEAVES_PER_PORTION * self.leaf_weight)
         cdef Box bounds = no_box(), own, window
         cdef bint slanted = False
         # The corner of a turned square moves √2 times as far as its sides.
@@ -123,7 +107,7 @@ cdef class Solver:
             hierarchy, layers, scale = operands[index]
             drawn.clear()
             with nogil:
-                hierarchy.build(&self.library, &layers, scale, &whole, &drawn, 2 * per_share, &task.stored, &own)
+                hierarchy.build(&self.library, &layers, scale, &whole, &drawn, 2 * per_portion, &task.stored, &own)
                 slanted |= whole.slanted
                 bounds = enclosing(bounds, own)
                 while listed < task.stored.size():
@@ -144,9 +128,9 @@ cdef class Solver:
         with nogil:
             fit_window(tile)
         if listed and has_area(window):
-            tile.window, task.shares, task.share = window, 2, 1
-            while task.shares < MOST_SHARES and 2 * task.shares * per_share <= stored_count(&task.stored):
-                task.shares *= 2
+            tile.window, task.portions, task.fraction = window, 2, 1
+            while task.portions < MOST_PORTIONS and 2 * task.portions * per_portion <= stored_count(&task.stored):
+                task.portions *= 2
         return task, censuses
 
     def cancel(self):
@@ -156,16 +140,16 @@ cdef class Solver:
         """The first step for a task. Return whether its summary is known now."""
         cdef bint known = False
         with nogil:
-            if task.shares == 1 or (task.shares and share_cut(self, task).axis < 0):
-                fetch_stored(&task.stored, task.share, &task.tile)
-                task.shares = 0
-            if not task.shares:
+            if task.portions == 1 or (task.portions and portion_cut(self, task).axis < 0):
+                fetch_stored(&task.stored, task.fraction, &task.tile)
+                task.portions = 0
+            if not task.portions:
                 known = self.look_up(space, &task.tile, &task.part)
         return known
 
     def solve(self, Task task, Workspace space):
         """Summarize a prepared task on this thread."""
-        if task.shares:
+        if task.portions:
             low, high = self.divide(task, space)
             for half in (low, high):
                 if not self.prepare(half, space):
@@ -179,11 +163,11 @@ cdef class Solver:
         cdef Task low = Task(), high = Task()
         cdef bint swept = False
         with nogil:
-            if task.shares:
-                split_shares(&space.placer, &task.tile, share_cut(self, task), &low.tile, &high.tile)
+            if task.portions:
+                split_portions(&space.placer, &task.tile, portion_cut(self, task), &low.tile, &high.tile)
                 low.stored = high.stored = task.stored
-                low.shares = high.shares = task.shares // 2
-                low.share = high.share = task.share / 2
+                low.portions = high.portions = task.portions // 2
+                low.fraction = high.fraction = task.fraction / 2
             else:
                 swept = self.sum_isolated(space, &task.tile, &task.part)
                 swept = swept or self.sweep_or_split(space, &task.tile, &task.part, &low.tile, &high.tile)
@@ -196,35 +180,13 @@ cdef class Solver:
             self.join_halves(&low.part, &high.part, task.tile.window, &task.part)
             remember(&self.cache, &task.tile, &task.part)
 
-    def finish(self, Task task):
-        cdef PlacedSummary whole
-        self.close(task, &whole)
-        drawing = drawing_of(&whole) if self.options.drawing else None
-        cells = None
-        if not self.lines.areas.empty():
-            credit_cell(&self.lines, &task.part)
-            cells = CellAreas(cell_areas(&self.lines), AREA_UNIT)
-        cdef const Summary* summary = whole.summary.get()
-        if summary == NULL:
-            return MaskSummary(Fraction(0), Fraction(0), True, PieceCounts(), [], drawing, cells)
-        return MaskSummary(
-            area=Fraction(int128_to_python(summary.area), AREA_UNIT) + Fraction(summary.area_rest) / 4,
-            perimeter=Fraction(int128_to_python(summary.perimeter), LENGTH_UNIT) + Fraction(summary.perimeter_rest) / 2,
-            exact=not summary.slanted,
-            pieces=piece_counts(summary),
-            largest=[record(summary.largest[index], whole.window) for index in range(summary.largest.size())],
-            drawing=drawing,
-            cells=cells,
-            holes=int128_to_python(summary.holes),
-            engines=frozenset([engine for engine, bit in ENGINE_BITS.items() if summary.engines & bit]),
-        )
-
     @property
     def can_pack(self):
-        return not self.options.drawing
+        """Whether `pack` keeps all that the answer needs."""
+        return False
 
     def pack(self, Task task):
-        """A summarized task as bytes, with the areas that this solver has found between the fixed lines."""
+        """A summarized task as bytes."""
         cdef Archive archive
         self.transfer(&archive, &task.part)
         packed = start_writing(&archive)
@@ -238,21 +200,35 @@ cdef class Solver:
         self.transfer(&archive, &task.part)
         return task
 
+    cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:
+        """Summarize `space.flat`. Return 0 if crossings would take more than `most` steps: the tile is then cut."""
+        raise NotImplementedError
+
+    cdef int join_halves(
+        self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
+    ) except -1 nogil:
+        """Summarize a window that is empty but for two tiles. They need not fill it, nor touch."""
+        raise NotImplementedError
+
+    cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
+        raise NotImplementedError
+
+    cdef int is_reusable(self, Box window) except -1 nogil:
+        return self.reuse
+
+    cdef int sum_isolated(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
+        """Return 1 with `out` filled, if the summary follows from those of placed cells that touch nothing."""
+        return 0
+
     cdef int load_unsized(self, Program* program, object part) except -1:
-        """For a subclass whose leaf works on parts of the mask."""
+        """Load a part of the mask, such as one plane. Its sizings are operands that `sweep` has filled."""
         return load_program(program, self.sizing_plan.program_of(part))
 
     cdef int transfer(self, Archive* archive, PlacedSummary* part) except -1:
         cdef bint is_empty = part.summary.get() == NULL
-        transfer_cells(archive, &self.lines)
         archive.transfer(&part.window)
         archive.transfer(&is_empty)
         return 0 if is_empty else self.transfer_summary(archive, part)
-
-    cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
-        if archive.reading:
-            start_summary(&self.options, part, part.window)
-        return transfer_totals(archive, part.summary.get())
 
     cdef int close(self, Task task, PlacedSummary* whole) except -1:
         """Give the whole mask's summary a margin, which closes every piece."""
@@ -262,38 +238,17 @@ cdef class Solver:
         with nogil:
             return self.join_halves(&task.part, &nothing, window, whole)
 
-    cdef int is_reusable(self, Box window) except -1 nogil:
-        return self.reuse
-
-    cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:
-        if has_outlines(&self.program, space.flat.data()):
-            return sweep_outlines(&space.sweeps, &self.options, &self.program, space.flat.data(), window, most, out)
-        return sweep_boxes(&space.sweeps, &self.options, &self.program, space.flat.data(), window, most, out)
-
-    cdef int join_halves(
-        self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
-    ) except -1 nogil:
-        if is_crossed(&self.lines, window):
-            credit_cell(&self.lines, low)
-            credit_cell(&self.lines, high)
-        return join(&self.options, low, high, window, out)
-
     cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
+        """Ready a tile for a cut. Return 1 if it is empty, or if `out` now has the summary of an equal one."""
         if self.cancelled.load():
             raise Cancelled
         if tile.weight == 0 or is_plainly_empty(&space.emptiness, &self.expression, tile):
             return 1
-        if is_crossed(&self.lines, tile.window):  # it is cut however light it is, and an equal tile is no help
+        if is_crossed(&self.lines, tile.window):  # it will be cut on a line, so it is neither swept nor recalled
             settle(&space.placer, tile, min(self.leaf_weight, <double>PARTED_FREELY))
             return tile.weight == 0
         settle(&space.placer, tile, self.leaf_weight)
         return tile.weight == 0 or (self.is_reusable(tile.window) and recall(&self.cache, tile, out))
-
-    cdef int sum_isolated(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
-        """Return 1 with `out` filled, if the tile is mostly copies that touch nothing."""
-        if not self.multiplies or is_crossed(&self.lines, tile.window):
-            return 0
-        return sum_isolated_array(self, space, tile, out) or sum_isolated_instances(self, space, tile, out)
 
     cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out, bint shortcuts=True) except -1 nogil:
         cdef Tile halves[2]
@@ -364,9 +319,9 @@ cdef class Solver:
         return self.sweep_flat(space, tile.window, most, out)
 
 
-cdef Cut share_cut(Solver solver, Task task) except * nogil:
+cdef Cut portion_cut(Solver solver, Task task) except * nogil:
     cdef Cut cut = cut_on_line(&solver.lines, task.tile.window)
-    return cut if cut.axis >= 0 else cut_between_shares(&task.stored, task.tile.window)
+    return cut if cut.axis >= 0 else cut_between_portions(&task.stored, task.tile.window)
 
 
 cdef int adopt_flat(Workspace space, Tile* tile) except -1 nogil:
@@ -395,41 +350,3 @@ cdef double unflattened(const Tile* tile) noexcept nogil:
     for operand in range(tile.operands.size()):
         weight -= item_count(&tile.operands[operand])
     return weight
-
-
-cdef object piece_area(int128 area):
-    # A layout can have a hundred thousand named nets, and making a Fraction takes two microseconds.
-    fixed_area = int128_to_python(area)
-    return Fraction(fixed_area, AREA_UNIT) if fixed_area % AREA_UNIT else fixed_area // AREA_UNIT
-
-
-cdef object area_at_rank(const vector[AreaCount]* tallies, int128 rank):
-    cdef size_t index = 0
-    while rank >= tallies[0][index].second:
-        rank -= tallies[0][index].second
-        index += 1
-    return Fraction(piece_area(tallies[0][index].first))
-
-
-cdef object piece_counts(const Summary* summary):
-    cdef const vector[AreaCount]* tallies = &summary.closed
-    cdef int128 count = 0, area = 0
-    cdef size_t index
-    for index in range(tallies.size()):
-        count, area = count + tallies[0][index].second, area + tallies[0][index].first * tallies[0][index].second
-    counts = int128_to_python(count), int128_to_python(summary.filtered_out), Fraction(piece_area(area))
-    if count == 0:
-        return PieceCounts(*counts)
-    median = (area_at_rank(tallies, (count - 1) >> 1) + area_at_rank(tallies, count >> 1)) / 2
-    return PieceCounts(*counts, area_at_rank(tallies, 0), median, area_at_rank(tallies, count - 1))
-
-
-cdef object exactly(double value):
-    # A Fraction is made several times faster from an int.
-    return Fraction(<Coord>value) if value == <Coord>value else Fraction(value)
-
-
-cdef object record(PieceTotals piece, Box window):
-    piece = moved_piece(piece, window.x1, window.y1)
-    bounds = tuple([exactly(piece.bounds[side] / 2) for side in range(4)])
-    return PieceRecord(Fraction(int128_to_python(piece.area), AREA_UNIT), bounds, 1 - piece.euler)

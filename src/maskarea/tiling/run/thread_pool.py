@@ -95,7 +95,7 @@ class ThreadPool:
 def run_all(
     calls: Sequence[Callable[[], Outcome]], threads: int | None, progress: Callable[[float], None] | None
 ) -> list[Outcome]:
-    """Make independent calls on a pool, so that Ctrl-C still works. `progress` gets the share that is done."""
+    """Make independent calls on a pool, so that Ctrl-C still works. `progress` gets the fraction that is done."""
     pool, outcomes = ThreadPool(threads or usable_cpus()), dict[int, Outcome]()
 
     def work(index: int, _: Workspace) -> None:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 
 from maskarea.tiling._native import Solver, Task, Workspace
-from maskarea.tiling.job import Tuning
 from maskarea.tiling.run.branches import Branch, TaskTree
 from maskarea.tiling.run.executor import Cells, Progress
-from maskarea.tiling.run.jobs import Answer, Job
+from maskarea.tiling.run.job import Answer, Job
 from maskarea.tiling.run.thread_pool import ThreadPool
+from maskarea.tiling.tuning import Tuning
 
 LEAVES_PER_STEP = 4  # enough that Python's part of a step does not show, and few enough to keep threads even
 
@@ -28,7 +28,8 @@ class Threads:
             solver = jobs[index].make_solver(self._tuning)
             tree = TaskTree(solver, pool, LEAVES_PER_STEP * self._tuning.leaf_shapes, partial(end, index))
             under_way[index] = solver, tree
-            tree.grow(Branch(self._cells.start(solver, jobs[index], space), 1.0, None), space)
+            whole = self._cells.start(solver, jobs[index].mask, jobs[index].region, space)
+            tree.grow(Branch(whole, 1.0, None), space)
 
         def end(index: int, task: Task) -> None:
             answers[index] = jobs[index].finish(under_way[index][0], task)
@@ -36,7 +37,7 @@ class Threads:
 
         def watch() -> None:
             if progress is not None:
-                done = len(answers) + sum(tree.share_done for _, tree in list(under_way.values()))
+                done = len(answers) + sum(tree.fraction_done for _, tree in list(under_way.values()))
                 progress(min(done / len(jobs), 1.0))
 
         for job in jobs:

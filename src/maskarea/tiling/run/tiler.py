@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from maskarea.base.cpus import usable_cpus
-from maskarea.tiling.job import Census, Operand, Tuning
+from maskarea.tiling.operands import Census, Operand
 from maskarea.tiling.run.executor import Cells, Executor, Progress
-from maskarea.tiling.run.jobs import Answer, Job
+from maskarea.tiling.run.job import Answer, Job
 from maskarea.tiling.run.threads import Threads
+from maskarea.tiling.tuning import Tuning
 
 
 class Tiler:
@@ -21,11 +22,11 @@ class Tiler:
         self._cells = Cells()
         self._executor: Executor = Threads(threads or usable_cpus(), self._cells, tuning)
         if shares is not None:
-            from maskarea.tiling.run.cluster.shares import SharesExecutor
+            from maskarea.tiling.run.cluster import SharesExecutor
 
             self._executor = SharesExecutor(client, shares, self._cells, tuning, self._executor)
         elif client is not None:
-            from maskarea.tiling.run.cluster.executor import Cluster
+            from maskarea.tiling.run.cluster import Cluster
 
             self._executor = Cluster(client, self._cells, tuning, self._executor)
 
@@ -34,5 +35,5 @@ class Tiler:
         return self._cells.census(operand)
 
     def run(self, jobs: Sequence[Job[Answer]], progress: Progress = None) -> list[Answer]:
-        """The answer to each job. The jobs share the threads, and `progress` gets the share done."""
+        """The answer to each job. The jobs share the threads, and `progress` gets the fraction done."""
         return self._executor.run(jobs, progress)

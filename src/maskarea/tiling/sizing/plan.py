@@ -7,7 +7,7 @@ child, with a band along its edges added or taken away.
 
 from maskarea.base.errors import LimitError
 from maskarea.base.expression import OPERAND, Expression, Operator, Steps, program_of, shared_nodes
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 MOST_ADDED_OPERANDS = 20_000  # nested sizings copy each other's operands
 

@@ -43,9 +43,6 @@ cdef cppclass FragmentTree:
     double size  # its fragments, with those of the branches and the unwanted ones
 
 
-cdef int assign_owners(FragmentTree* tree, const int32_t* owners) except -1 nogil
-
-
 cdef inline int32_t closed_owner(int32_t index) noexcept nogil:
     """It is its own inverse."""
     return UNWANTED - 1 - index

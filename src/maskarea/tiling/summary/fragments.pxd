@@ -12,6 +12,8 @@ cdef class Drawing:
     cdef FragmentBranch whole
 
 
+cdef int add_branch(FragmentTree* tree, const Half* half, int which, size_t open_count) except -1 nogil
+cdef int assign_owners(FragmentTree* tree, const int32_t* owners) except -1 nogil
 cdef Drawing drawing_of(const PlacedSummary* whole)
 cdef int unfold(const FragmentBranch* branch, FragmentPlace outer, TreeVisitor visit, void* context) except -1 nogil
 cdef bytes raw(const void* data, size_t size)

@@ -1,6 +1,7 @@
 from maskarea.base.expression cimport Program
 from maskarea.sweep.boxes._native cimport AreaSweep, BooleanSweep, ClipSweep, ComponentSweep, EulerSweep
 from maskarea.sweep.slanted._native cimport SlantedSweep
+from maskarea.sweep.slanted.runs cimport Run
 
 # Buffers that one tile leaves for the next.
 cdef cppclass Sweeps:
@@ -23,8 +24,4 @@ cdef const vector[Box]* evaluate_boxes(
 cdef int find_runs(const vector[Box]* boxes, const int32_t* labels, Box window, vector[Run]* sides) except -1 nogil
 cdef int keep_boxes(
     const vector[Box]* boxes, const int32_t* labels, int plane, Box window, vector[Fragment]* fragments
-) except -1 nogil
-cdef int sweep_boxes(
-    Sweeps* sweeps, const SummaryOptions* options, const Program* program, const LayerCell* operands, Box window,
-    size_t most, PlacedSummary* out
 ) except -1 nogil

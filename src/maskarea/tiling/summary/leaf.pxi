@@ -1,13 +1,8 @@
-"""Summarizes a tile that holds only boxes."""
+"""Evaluates a mask in a leaf that holds only boxes, and finds its runs."""
 
 from maskarea.base.expression cimport AND, KEEP, NOT, OPERAND, OR, RECALL, ProgramStep, evaluate
-from maskarea.sweep.boxes._native cimport (
-    Coverage, add_boxes, clip_boxes, euler_number, resolve, sweep_area, sweep_components,
-)
-from maskarea.sweep.slanted.runs cimport make_run
-
-cdef enum:
-    FEWEST_AROUND_HOLE = 4
+from maskarea.sweep.boxes._native cimport add_boxes, clip_boxes, resolve
+from maskarea.sweep.slanted.runs cimport make_run, whole_position
 
 cdef struct BoxEvaluation:
     Sweeps* sweeps
@@ -15,7 +10,7 @@ cdef struct BoxEvaluation:
     size_t most
 
 
-cdef int share_value(Sweeps* sweeps, ProgramStep step, vector[Box]* value) except -1 nogil:
+cdef int keep_or_recall(Sweeps* sweeps, ProgramStep step, vector[Box]* value) except -1 nogil:
     cdef size_t node = step.operand
     sweeps.kept.resize(max(sweeps.kept.size(), node + 1))
     sweeps.is_kept.resize(max(sweeps.is_kept.size(), node + 1))
@@ -38,7 +33,7 @@ cdef int apply_to_boxes(void* context, ProgramStep step, size_t slot) except -1 
         first.assign(second.data(), second.data() + second.size())
         return 1
     if code == KEEP or code == RECALL:
-        return share_value(sweeps, step, first)
+        return keep_or_recall(sweeps, step, first)
     second = &sweeps.stack[slot + 1]
     # The sweeps take overlapping boxes, so a union is only a longer list. Most tiles lack a marker layer altogether.
     if code == OR or first.empty() or second.empty():
@@ -112,40 +107,6 @@ cdef int find_runs(const vector[Box]* boxes, const int32_t* labels, Box window, 
     return 0
 
 
-cdef void find_bounds(Sweeps* sweeps, const vector[Box]* boxes, Box window) noexcept nogil:
-    cdef size_t index
-    cdef Box box
-    cdef double* bounds
-    for index in range(boxes.size()):
-        box = moved(boxes[0][index], -window.x1, -window.y1)
-        bounds = sweeps.pieces[sweeps.components.labels[index]].bounds
-        bounds[0], bounds[1] = min(bounds[0], <double>box.x1), min(bounds[1], <double>box.y1)
-        bounds[2], bounds[3] = max(bounds[2], <double>box.x2), max(bounds[3], <double>box.y2)
-
-
-cdef int find_euler_numbers(Sweeps* sweeps, const vector[Box]* boxes, bint corner) except -1 nogil:
-    """Sweep each piece that has enough boxes to enclose a hole."""
-    cdef const int32_t* labels = sweeps.components.labels.data()
-    cdef size_t index
-    cdef int32_t piece
-    for index in range(boxes.size()):
-        sweeps.pieces[labels[index]].euler += 1  # for now, its number of boxes
-    sweeps.by_piece.clear()
-    for index in range(boxes.size()):
-        if sweeps.pieces[labels[index]].euler >= FEWEST_AROUND_HOLE:
-            sweeps.by_piece.push_back(pair[int32_t, int32_t](labels[index], index))
-    for index in range(sweeps.pieces.size()):
-        sweeps.pieces[index].euler = 1
-    sort(sweeps.by_piece.begin(), sweeps.by_piece.end())
-    for index in range(sweeps.by_piece.size()):
-        piece = sweeps.by_piece[index].first
-        sweeps.euler.boxes.push_back(boxes[0][sweeps.by_piece[index].second])
-        if index + 1 == sweeps.by_piece.size() or sweeps.by_piece[index + 1].first != piece:
-            euler_number(&sweeps.euler, corner, &sweeps.pieces[piece].euler)
-            sweeps.euler.boxes.clear()
-    return 0
-
-
 cdef int keep_boxes(
     const vector[Box]* boxes, const int32_t* labels, int plane, Box window, vector[Fragment]* fragments
 ) except -1 nogil:
@@ -153,46 +114,3 @@ cdef int keep_boxes(
     for index in range(boxes.size()):
         fragments.push_back(Fragment(moved(boxes[0][index], -window.x1, -window.y1), plane, labels[index]))
     return 0
-
-
-cdef int find_pieces(
-    Sweeps* sweeps, const SummaryOptions* options, const vector[Box]* boxes, Box window, Summary* summary
-) except -1 nogil:
-    cdef size_t index
-    summary.engines |= sweep_components(&sweeps.components, boxes.data(), boxes.size(), options.corner, options.engine)
-    cdef const int32_t* labels = sweeps.components.labels.data()
-    sweeps.pieces.assign(sweeps.components.areas.size(), no_piece())
-    for index in range(sweeps.pieces.size()):
-        sweeps.pieces[index].area = fixed(sweeps.components.areas[index])
-        summary.area += sweeps.pieces[index].area
-    if options.listed:
-        find_euler_numbers(sweeps, boxes, options.corner)
-    if options.listed or options.drawing:
-        find_bounds(sweeps, boxes, window)
-    if options.drawing:
-        keep_boxes(boxes, labels, 0, window, &summary.fragments.get().boxes)
-    find_runs(boxes, labels, window, summary.sides)
-    close_pieces(options, summary, &sweeps.pieces)
-    return 0
-
-
-cdef int sweep_boxes(
-    Sweeps* sweeps, const SummaryOptions* options, const Program* program, const LayerCell* operands, Box window,
-    size_t most, PlacedSummary* out
-) except -1 nogil:
-    """Return 1, or 0 if crossings would make more than `most` boxes: the tile should then be cut."""
-    cdef const vector[Box]* boxes = evaluate_boxes(sweeps, program, operands, most)
-    cdef Coverage coverage
-    if boxes == NULL:
-        return 0
-    cdef Summary* summary = start_summary(options, out, window)
-    if options.pieces:
-        find_pieces(sweeps, options, boxes, window, summary)
-    if options.perimeter or not options.pieces:
-        summary.engines |= sweep_area(
-            &sweeps.area, boxes.data(), boxes.size(), options.perimeter, &coverage, options.engine
-        )
-        summary.area, summary.perimeter = fixed(coverage.area), fixed(coverage.perimeter if options.perimeter else 0)
-    if options.perimeter and not options.pieces:
-        find_runs(boxes, NULL, window, summary.sides)
-    return 1

@@ -1,4 +1,3 @@
-
 from maskarea.base.expression cimport Program
 from maskarea.sweep.slanted._native cimport SlantedPiece
 
@@ -7,12 +6,7 @@ cdef bint has_outlines(const Program* program, const LayerCell* operands) noexce
 cdef int add_operands(
     Sweeps* sweeps, const Program* program, const LayerCell* operands, Box window, size_t most
 ) except -1 nogil
-cdef int summarize_sweep(Sweeps* sweeps, const SummaryOptions* options, Box window, PlacedSummary* out) except -1 nogil
 cdef int sweep_operands(
     Sweeps* sweeps, const Program* program, const LayerCell* operands, Box window, size_t most, bint with_slabs
 ) except -1 nogil
 cdef PieceTotals totals_of(const SlantedPiece* piece) noexcept nogil
-cdef int sweep_outlines(
-    Sweeps* sweeps, const SummaryOptions* options, const Program* program, const LayerCell* operands, Box window,
-    size_t most, PlacedSummary* out
-) except -1 nogil

@@ -13,6 +13,12 @@ from itertools import groupby, pairwise
 from typing import TYPE_CHECKING
 
 from maskarea.base.errors import MaskareaError
+from maskarea.cluster import ranges
+from maskarea.cluster.connection import as_client
+from maskarea.cluster.crew import Crew, attempted
+from maskarea.cluster.partition import Partition
+from maskarea.cluster.ranges import ByteSpan, RangeSketch, SharedFile
+from maskarea.cluster.shares import RemoteRange, SharedCell
 from maskarea.formats._native import GdsiiParser
 from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.gdsii.ranges import starts_near
@@ -22,12 +28,6 @@ from maskarea.formats.streams.source import HEAD_BYTES, is_regular_file, opened_
 from maskarea.layout._native import Role, Store, move_store, place_once, sample_points, unpack_store
 from maskarea.layout.layout import Layout
 from maskarea.layout.linking import Draft
-from maskarea.tiling.run.cluster import ranges
-from maskarea.tiling.run.cluster.connection import as_client
-from maskarea.tiling.run.cluster.crew import Crew, attempted
-from maskarea.tiling.run.cluster.partition import Partition
-from maskarea.tiling.run.cluster.ranges import ByteSpan, RangeSketch, SharedFile
-from maskarea.tiling.run.cluster.shares import RemoteRange, SharedCell
 
 if TYPE_CHECKING:
     from distributed import Client

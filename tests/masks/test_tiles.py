@@ -17,9 +17,11 @@ from support.raster import cells_of, described, flood, perimeter_of
 import maskarea
 from maskarea.base.expression import Operator
 from maskarea.layout.selection import select
-from maskarea.tiling.job import Operand, PieceFilter, Tuning, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import PieceFilter, Wants
+from maskarea.tiling.operands import Operand
 from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.tuning import Tuning
 
 SET_OPERATIONS = {
     Operator.OR: operator.or_,

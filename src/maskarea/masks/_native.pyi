@@ -4,6 +4,14 @@ import numpy as np
 import numpy.typing as npt
 
 from maskarea.base.arrays import Floats, Integers
+from maskarea.masks.wants import MaskSummary, Wants
+from maskarea.tiling._native import Solver, Task
+from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.tuning import Tuning
+
+class MaskSolver(Solver):
+    def __init__(self, mask: LayerMask, wants: Wants, tuning: Tuning) -> None: ...
+    def figures(self, task: Task) -> MaskSummary: ...
 
 class MergedMask:
     def __init__(self, drawing: object, tracing: Literal["corner", "edge", "simple"]) -> None: ...

@@ -8,15 +8,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from maskarea.base.units import enclosing, scaled
+from maskarea.cluster.partition import Partition, ShareWindow
+from maskarea.cluster.ranges import ReadRange
+from maskarea.cluster.shipment import SealedJob, Shipment
+from maskarea.cluster.worker import cancellable
 from maskarea.layout._native import Role, ShareRouter, Store, add_parcel, unpack_store
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import MaskSummary
 from maskarea.tiling._native import Solver, Task, Workspace, return_free_memory
-from maskarea.tiling.job import Census, MaskSummary, Operand
-from maskarea.tiling.run.cluster.partition import Partition, ShareWindow
-from maskarea.tiling.run.cluster.ranges import ReadRange
-from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
-from maskarea.tiling.run.cluster.worker import cancellable
+from maskarea.tiling.operands import Census, Operand
 from maskarea.tiling.run.executor import Cells
-from maskarea.tiling.run.jobs import MaskJob
 
 
 class Routing(NamedTuple):
@@ -140,8 +141,9 @@ def finish(order: Order, whole: list[NodeOutcome]) -> list[Finished]:
     """A summary can be large, as it counts the pieces of each area. So the client gets only the answer."""
     finished = []
     for job, outcome in zip(order.jobs, whole, strict=True):
-        solver = job.sealed.opened().make_solver(job.sealed.tuning)
-        answer = solver.finish(solver.unpack(outcome.summary)) if outcome.summary else None
+        opened = job.sealed.opened()
+        solver = opened.make_solver(job.sealed.tuning)
+        answer = opened.finish(solver, solver.unpack(outcome.summary)) if outcome.summary else None
         finished.append(Finished(answer, outcome.grids, outcome.census))
     return finished
 
@@ -156,9 +158,9 @@ def _summarize(shared: ShareJob, window: ShareWindow, assembled: _Assembled, cel
         ys = (bottom, *(y for y in lines[1] if bottom < y < top), top)
         job = job._replace(wants=job.wants._replace(lines=(xs, ys)))
     solver = job.make_solver(shared.sealed.tuning)
-    task = cancellable(solver, lambda space: _solved(solver, cells.start(solver, job, space), space))
+    task = cancellable(solver, lambda space: _solved(solver, cells.start(solver, job.mask, region, space), space))
     if lines:
-        return NodeOutcome(grids=(GridPart(window, solver.finish(task)),))
+        return NodeOutcome(grids=(GridPart(window, solver.figures(task)),))
     if not job.mask.is_leaf or whole.region is not None:
         return NodeOutcome(solver.pack(task))
     [operand] = job.mask.operands

@@ -11,8 +11,8 @@ from typing import Any, Protocol
 from maskarea import version
 from maskarea.base.errors import ClusterError
 from maskarea.layout._native import Store, pack_store, unpack_store
-from maskarea.tiling.job import Tuning
-from maskarea.tiling.run.jobs import Cargo, Job
+from maskarea.tiling.run.job import Cargo, Job
+from maskarea.tiling.tuning import Tuning
 
 Load = Store | Cargo
 

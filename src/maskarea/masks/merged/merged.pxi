@@ -1,9 +1,7 @@
 # Unfolds a mask's fragments, and stitches them piece by piece into the rings of merged.pxd.
 
 from maskarea.base.growing cimport push, reserve
-from maskarea.tiling._native cimport (
-    FRACTION_BITS, UNWANTED, Drawing, FragmentPlace, FragmentTree, listed_before, moved_piece, number_of, raw, unfold,
-)
+from maskarea.tiling._native cimport Drawing, FragmentPlace, number_of, raw, unfold
 from maskarea.sweep.slanted.predicates cimport exact_cross, winding_step
 
 # A box or a ring of a leaf, in its place.
@@ -19,23 +17,6 @@ cdef cppclass PlacedFragments:
     vector[PlacedFragment] fragments
     vector[NumberedPiece] pieces
     size_t edges
-
-
-cdef int128 ring_area(const MergedRings* merged, size_t ring) noexcept nogil:
-    """Fixed-point, as in a summary. It is negative for a hole, and exact if all corners are on the grid."""
-    cdef const Point* points = &merged.points[ring_start(merged, ring)]
-    cdef size_t index, count = merged.rings[ring].end - ring_start(merged, ring)
-    cdef Point origin = on_grid(points[0]), tail = points[count - 1], head
-    cdef int128 twice = 0
-    cdef double rest = 0
-    for index in range(count):
-        head = points[index]
-        if is_on_grid(tail) and is_on_grid(head):
-            twice += exact_cross(origin, tail, origin, head)
-        else:
-            rest += (tail.x - origin.x) * (head.y - tail.y) - (tail.y - origin.y) * (head.x - tail.x)
-        tail = head
-    return (twice + <int128>(rest * (1 << FRACTION_BITS))) / 2  # a square grid step is one of the fraction's units
 
 
 cdef int place_fragments(void* context, const FragmentTree* tree, FragmentPlace place) except -1 nogil:

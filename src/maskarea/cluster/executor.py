@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from maskarea.tiling.job import Tuning
-from maskarea.tiling.run.cluster import worker
-from maskarea.tiling.run.cluster.connection import as_client, checked_threads
-from maskarea.tiling.run.cluster.crew import POLL_SECONDS, attempted, release
-from maskarea.tiling.run.cluster.shipment import Load, SealedJob, Shipment
+from maskarea.cluster import worker
+from maskarea.cluster.connection import as_client, checked_threads
+from maskarea.cluster.crew import POLL_SECONDS, attempted, release
+from maskarea.cluster.shipment import Load, SealedJob, Shipment
 from maskarea.tiling.run.executor import Cells, Executor, Progress
-from maskarea.tiling.run.jobs import Answer, Job
+from maskarea.tiling.run.job import Answer, Job
+from maskarea.tiling.tuning import Tuning
 
 if TYPE_CHECKING:
     from distributed import Future

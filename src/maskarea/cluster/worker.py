@@ -9,12 +9,13 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from maskarea.base.errors import ClusterError
+from maskarea.cluster.shipment import SealedJob, Shipment
 from maskarea.tiling._native import Cancelled, Solver, Task, Workspace
-from maskarea.tiling.job import Census, Tuning
-from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
+from maskarea.tiling.operands import Census
 from maskarea.tiling.run.executor import Cells
-from maskarea.tiling.run.jobs import Job
+from maskarea.tiling.run.job import Job
 from maskarea.tiling.run.thread_pool import WATCH_SECONDS, ThreadPool
+from maskarea.tiling.tuning import Tuning
 
 Path = tuple[int, ...]
 TileWindow = tuple[int, int, int, int]
@@ -64,7 +65,7 @@ class Descent:
         self._forks, self._tasks = {}, {}
         # Reuse would sort a tile's shapes, and so could move a cut.
         self._solver = self._job.make_solver(self._tuning._replace(reuse=False))
-        self._tasks[()] = self._cells.start(self._solver, self._job, space)
+        self._tasks[()] = self._cells.start(self._solver, self._job.mask, self._job.region, space)
 
     def _descend(self, path: Path, space: Workspace) -> tuple[tuple[Fork, ...], Task] | None:
         """The task at the path, or the summarized one where the cuts end. None if it has been taken."""

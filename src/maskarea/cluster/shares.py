@@ -12,14 +12,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from maskarea.base.errors import ReadError
 from maskarea.base.units import enclosing, scaled
-from maskarea.layout._native import Store, bottom_up, cell_bounds, pack_cells
-from maskarea.tiling.job import CellAreas, Lines, MaskSummary, PieceCounts, Tuning
-from maskarea.tiling.run.cluster import share_tasks
-from maskarea.tiling.run.cluster.connection import as_client
-from maskarea.tiling.run.cluster.crew import Crew, attempted, release
-from maskarea.tiling.run.cluster.partition import Partition, ShareWindow, overlap
-from maskarea.tiling.run.cluster.ranges import ByteSpan, ReadRange, SharedFile, read_ranges
-from maskarea.tiling.run.cluster.share_tasks import (
+from maskarea.cluster import share_tasks
+from maskarea.cluster.connection import as_client
+from maskarea.cluster.crew import Crew, attempted, release
+from maskarea.cluster.partition import Partition, ShareWindow, overlap
+from maskarea.cluster.ranges import ByteSpan, ReadRange, SharedFile, read_ranges
+from maskarea.cluster.share_tasks import (
     Finished,
     GridPart,
     Holding,
@@ -29,10 +27,14 @@ from maskarea.tiling.run.cluster.share_tasks import (
     Routing,
     ShareJob,
 )
-from maskarea.tiling.run.cluster.shipment import SealedJob, Shipment
+from maskarea.cluster.shipment import SealedJob, Shipment
+from maskarea.layout._native import Store, bottom_up, cell_bounds, pack_cells
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import CellAreas, Lines, MaskSummary, PieceCounts
 from maskarea.tiling.run.executor import Cells, Executor, Progress
-from maskarea.tiling.run.jobs import Answer, Job, MaskJob
+from maskarea.tiling.run.job import Answer, Job
 from maskarea.tiling.sizing.plan import reach_of
+from maskarea.tiling.tuning import Tuning
 
 if TYPE_CHECKING:
     from distributed import Future

@@ -4,6 +4,11 @@ Cutting gives the same answer, but no straight cut misses all the copies, and th
 hardly repeat.
 """
 
+from maskarea.tiling._native cimport (
+    InstanceArray, Series, Solver, Tile, Workspace, array_bounds, copies, instance_bounds, item_count, place_array,
+    place_copies, trim,
+)
+
 cdef enum:
     MOST_NEIGHBOURS = 4096  # copies that are tried for contact; a smaller array is simply cut
 
@@ -43,15 +48,17 @@ cdef int128 take_one_copy(const SummaryOptions* options, const Tile* tile, Tile*
     return <int128>array.series[0].count * array.series[1].count
 
 
-cdef int sum_isolated_array(Solver solver, Workspace space, const Tile* tile, PlacedSummary* out) except -1 nogil:
+cdef int sum_isolated_array(
+    Solver solver, const SummaryOptions* options, Workspace space, const Tile* tile, PlacedSummary* out
+) except -1 nogil:
     """Return 1 with `out` filled, if the tile is such an array."""
     cdef Tile single
     cdef PlacedSummary one
-    cdef int128 count = take_one_copy(&solver.options, tile, &single)
+    cdef int128 count = take_one_copy(options, tile, &single)
     if count == 0:
         return 0
     if not solver.look_up(space, &single, &one):
         solver.summarize(space, &single, &one)
     if one.summary.get() != NULL:
-        add_closed(start_summary(&solver.options, out, tile.window), one.summary.get(), count)
+        add_closed(start_summary(options, out, tile.window), cover_in(&one), count)
     return 1

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from maskarea.base.errors import ClusterError
-from maskarea.tiling.run.cluster import connection
+from maskarea.cluster import connection
 from maskarea.tiling.run.executor import Progress
 
 if TYPE_CHECKING:

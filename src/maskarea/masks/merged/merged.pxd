@@ -5,7 +5,6 @@
 
 from maskarea.sweep.slanted._native cimport Ring
 from maskarea.sweep.slanted.predicates cimport Edge, on_grid, same_point
-from maskarea.tiling._native cimport PieceTotals
 
 cdef cppclass MergedRings:
     vector[Point] points  # a crossing between grid points is rounded, but stays on its side of every grid line

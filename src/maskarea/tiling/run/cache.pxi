@@ -5,7 +5,7 @@ cdef enum:
     MOST_ITEMS_AT_FIRST_SIGHT = 64
     MOST_KEYED_ITEMS = 1 << 15
     MOST_SEEN = 1 << 18
-    ENTRY_BYTES = 128
+    ENTRY_BYTES = 448  # with the fixed part of a summary
 
 
 cdef inline int write(string* key, const void* value, size_t size) except -1 nogil:
@@ -69,7 +69,7 @@ cdef int is_worth_keeping(Cache* cache, const Tile* tile) except -1 nogil:
 
 
 cdef int keep(Cache* cache, const string* key, SharedSummary summary) except -1 nogil:
-    cdef size_t size = ENTRY_BYTES + key.size() + (summary_bytes(summary.get()) if summary.get() != NULL else 0)
+    cdef size_t size = ENTRY_BYTES + key.size() + (summary.get().extra_bytes if summary.get() != NULL else 0)
     cdef pair[string, SharedSummary] entry
     if size > cache.most_bytes // 4:
         return 0

@@ -10,8 +10,8 @@ from maskarea.base.expression cimport OR
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve
 from maskarea.sweep.slanted._native cimport BoundaryEdge, Ring
 from maskarea.sweep.slanted.predicates cimport (
-    GRID_STEPS, Edge, Vertex, compare_along, grid_steps, make_edge, make_point, on_grid, on_one_line, point_before,
-    same_point, set_crossing, set_vertex, turn_between,
+    GRID_STEPS, Edge, Vertex, compare_along, exact_cross, grid_steps, make_edge, make_point, on_grid, on_one_line,
+    point_before, same_point, set_crossing, set_vertex, turn_between,
 )
 
 # An end of an edge that may cancel, or with no change a point at which an arc meets that line.
@@ -309,6 +309,23 @@ cdef int follow_arcs(Stitcher* stitcher, BoundaryArc* arc, int32_t piece, Merged
     if siblings.visit > 0:
         close_ring(stitcher, siblings.visit, piece, merged)
     return close_ring(stitcher, 0, piece, merged)
+
+
+cdef int128 ring_area(const MergedRings* merged, size_t ring) noexcept nogil:
+    """Fixed-point, as in a summary. It is negative for a hole, and exact if all corners are on the grid."""
+    cdef const Point* points = &merged.points[ring_start(merged, ring)]
+    cdef size_t index, count = merged.rings[ring].end - ring_start(merged, ring)
+    cdef Point origin = on_grid(points[0]), tail = points[count - 1], head
+    cdef int128 twice = 0
+    cdef double rest = 0
+    for index in range(count):
+        head = points[index]
+        if is_on_grid(tail) and is_on_grid(head):
+            twice += exact_cross(origin, tail, origin, head)
+        else:
+            rest += (tail.x - origin.x) * (head.y - tail.y) - (tail.y - origin.y) * (head.x - tail.x)
+        tail = head
+    return (twice + <int128>(rest * (1 << FRACTION_BITS))) / 2  # a square grid step is one of the fraction's units
 
 
 cdef int finish_piece(Stitcher* stitcher, int32_t piece, MergedRings* merged) except -1 nogil:

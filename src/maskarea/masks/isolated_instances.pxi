@@ -3,15 +3,13 @@
 That is so for the gates and contacts of most standard cells, and for the pillars and holes of photonic layouts.
 """
 
-from maskarea.sweep.boxes._native cimport ComponentSweep, SweepEngine, sweep_components
+from maskarea.sweep.boxes._native cimport ComponentSweep
+from maskarea.tiling._native cimport Instance, is_light, settle
 
 cdef extern from * nogil:
-    """
-    inline void* maskarea_published(void** slot) { return __atomic_load_n(slot, __ATOMIC_ACQUIRE); }
-    inline bool maskarea_publish(void** slot, void* it) { return __sync_bool_compare_and_swap(slot, nullptr, it); }
-    """
-    void* published "maskarea_published"(void** slot)
-    bint publish "maskarea_publish"(void** slot, void* value)  # false if another thread was first
+    void* atomic_load "__atomic_load_n"(void** slot, int order)
+    bint compare_and_swap "__sync_bool_compare_and_swap"(void** slot, void* expected, void* value)
+    const int ACQUIRE "__ATOMIC_ACQUIRE"
 
 cdef enum:
     LEAST_WEIGHT = 4  # of an instance, on average; the search costs as much as sweeping two boxes for each
@@ -58,7 +56,7 @@ cdef int find_isolated(
 
 cdef const PlacedSummary* measured_alone(Solver solver, Workspace space, LayerCell* cell) except NULL nogil:
     """It has no summary if the cell has too many crossings for one sweep."""
-    cdef void* known = published(&cell.measured)
+    cdef void* known = atomic_load(&cell.measured, ACQUIRE)
     if known != NULL:
         return <const PlacedSummary*>known
     cdef shared_ptr[PlacedSummary] alone = make_shared[PlacedSummary]()
@@ -69,16 +67,17 @@ cdef const PlacedSummary* measured_alone(Solver solver, Workspace space, LayerCe
     trim(&single)
     if not solver.sweep(space, &single, alone.get()):
         alone.get().summary.reset()
-    if publish(&cell.measured, alone.get()):
+    if compare_and_swap(&cell.measured, NULL, alone.get()):  # else another thread was first
         cell.measured_owner = static_pointer_cast[void, PlacedSummary](alone)
-    return <const PlacedSummary*>published(&cell.measured)
+    return <const PlacedSummary*>atomic_load(&cell.measured, ACQUIRE)
 
 
 cdef int take_isolated(
-    Solver solver, Workspace space, const vector[char]* is_isolated, vector[Instance]* instances, PlacedSummary* out
+    Solver solver, const SummaryOptions* options, Workspace space, const vector[char]* is_isolated,
+    vector[Instance]* instances, PlacedSummary* out
 ) except -1 nogil:
     """Move the flagged instances into a new summary."""
-    cdef Summary* total = out.summary.get()
+    cdef CoverSummary* total = cover_in(out)
     cdef vector[pair[int64_t, size_t]] by_cell  # a serial number, and the address of that cell's summary
     cdef const PlacedSummary* alone
     cdef size_t index, piece, first = 0, kept = 0
@@ -86,35 +85,37 @@ cdef int take_isolated(
     cdef LayerCell* cell
     for index in range(instances.size()):
         instance = instances[0][index]
-        cell = instance.cell if solver.options.listed else instance.cell.unturned  # a turn changes only the bounds
+        cell = instance.cell if options.listed else instance.cell.unturned  # a turn changes only the bounds
         alone = NULL
         if is_isolated[0][index]:
             alone = measured_alone(solver, space, cell)
         if alone == NULL or alone.summary.get() == NULL:
             instances[0][kept] = instance
             kept += 1
-        elif not solver.options.pieces:
-            add_closed(total, alone.summary.get(), 1)
+        elif not options.pieces:
+            add_closed(total, cover_in(alone), 1)
         else:
             by_cell.push_back(pair[int64_t, size_t](cell.serial, <size_t>alone.summary.get()))
-            for piece in range(alone.summary.get().largest.size()):
+            for piece in range(cover_in(alone).largest.size()):
                 total.largest.push_back(moved_piece(
-                    alone.summary.get().largest[piece],
+                    cover_in(alone).largest[piece],
                     instance.x + alone.window.x1 - out.window.x1, instance.y + alone.window.y1 - out.window.y1,
                 ))
     instances.resize(kept)
     sort(by_cell.begin(), by_cell.end())
     for index in range(by_cell.size()):
         if index + 1 == by_cell.size() or by_cell[index + 1].first != by_cell[index].first:
-            add_closed(total, <const Summary*>by_cell[index].second, index + 1 - first)
+            add_closed(total, <const CoverSummary*>by_cell[index].second, index + 1 - first)
             first = index + 1
     sort_tallies(&total.closed)
     return 0
 
 
-cdef int sum_isolated_instances(Solver solver, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
+cdef int sum_isolated_instances(
+    Solver solver, const SummaryOptions* options, Workspace space, Tile* tile, PlacedSummary* out
+) except -1 nogil:
     """Return 1 with `out` filled, if enough of the tile is isolated instances. It then uses the tile's shapes up."""
-    if solver.program.size() != 1 or tile.operands.size() != 1 or solver.options.drawing:
+    if solver.program.size() != 1 or tile.operands.size() != 1 or options.drawing:
         return 0
     cdef LayerCell* cell = &tile.operands[0]
     cdef bint is_leaf = is_light(tile, solver.leaf_weight)
@@ -124,7 +125,7 @@ cdef int sum_isolated_instances(Solver solver, Workspace space, Tile* tile, Plac
     # Slanted cells are heavy, so a leaf holds few of them and its sides would cut through too many.
     if not (is_leaf or (cell.slanted and item_count(cell) <= solver.leaf_weight)):
         return 0
-    if not find_isolated(&space.sweeps.components, solver.options.engine, tile, solver.leaf_weight, &is_isolated):
+    if not find_isolated(&space.sweeps.components, options.engine, tile, solver.leaf_weight, &is_isolated):
         return 0
     for index in range(is_isolated.size()):
         isolated_weight += is_isolated[index] * cell.instances[index].cell.weight
@@ -135,8 +136,8 @@ cdef int sum_isolated_instances(Solver solver, Workspace space, Tile* tile, Plac
 
     cdef PlacedSummary isolated, others
     cdef Tile rest
-    start_summary(&solver.options, &isolated, tile.window)
-    take_isolated(solver, space, &is_isolated, &cell.instances, &isolated)
+    start_summary(options, &isolated, tile.window)
+    take_isolated(solver, options, space, &is_isolated, &cell.instances, &isolated)
     rest.window, rest.halo = tile.window, 0
     rest.operands.swap(tile.operands)
     trim(&rest)
@@ -145,5 +146,5 @@ cdef int sum_isolated_instances(Solver solver, Workspace space, Tile* tile, Plac
         settle(&space.placer, &rest, solver.leaf_weight)
         if rest.weight:
             solver.summarize(space, &rest, &others, False)
-    join(&solver.options, &others, &isolated, tile.window, out)
+    join(options, &others, &isolated, tile.window, out)
     return 1

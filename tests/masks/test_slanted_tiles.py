@@ -13,8 +13,8 @@ from support.slanted import check, check_orientations, check_random_layout, oper
 
 import maskarea
 from maskarea.base.expression import Operator
-from maskarea.tiling.job import Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.tiling.run.tiler import Tiler
 
 

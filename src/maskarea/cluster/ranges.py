@@ -9,10 +9,10 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import MaskareaError
+from maskarea.cluster.crew import Crew
 from maskarea.formats._native import GdsiiParser
 from maskarea.formats.streams.source import opened_raw
 from maskarea.layout._native import Store, cells_with_free_placements, pack_store, sample_points, sketch_cell
-from maskarea.tiling.run.cluster.crew import Crew
 
 if TYPE_CHECKING:
     from distributed import Future
