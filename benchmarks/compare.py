@@ -34,7 +34,9 @@ def disagreements(ours: Answer, theirs: Answer, slack_of: Callable[[list[str]], 
 def measure(job: Job, files: list[Path], arguments: tuple[list[str], list[str]], settings: Settings) -> dict[str, Run]:
     """The programs take turns, so that a slow spell of the machine falls on all. A mode is cut off only once."""
     cell = ["--cell", settings.cell] if settings.cell else []
-    ours = process.maskarea(job.command or job.name, *files, *arguments[0], *cell, "--threads", settings.threads)
+    ours = process.maskarea(
+        job.command or job.like or job.name, *files, *arguments[0], *cell, "--threads", settings.threads
+    )
     process.run(ours, exits=job.exits)  # brings the files into the page cache, for both sides
     runs: dict[str, list[Run]] = {name: [] for name in (OURS, *job.modes) if name in (OURS, *settings.modes)}
     for _ in range(settings.runs):
@@ -43,7 +45,7 @@ def measure(job: Job, files: list[Path], arguments: tuple[list[str], list[str]],
                 done.append(process.run(ours, exits=job.exits))
             elif not (done and done[0].cut_off):
                 theirs = process.klayout(
-                    job.yardstick or job.name, name, settings.threads, settings.cell, *files, *arguments[1]
+                    job.yardstick or job.like or job.name, name, settings.threads, settings.cell, *files, *arguments[1]
                 )
                 done.append(process.run(theirs, limit=settings.limit))
     return {name: process.median(done) for name, done in runs.items()}

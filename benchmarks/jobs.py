@@ -24,10 +24,15 @@ class Job:
     yardstick: str = ""  # another job's script, if KLayout has no like of this one; then only the times are compared
     exits: tuple[int, ...] = (0,)
     command: str = ""
+    like: str = ""  # another job, whose command and script this one takes
 
 
 def by_layer(*keys: str) -> Callable[[Any], Answer]:
     return lambda result: {name: sum(layer[key] for key in keys) for name, layer in result["layers"].items()}
+
+
+def on_skyline(layout: Path) -> tuple[list[str], list[str]]:
+    return ["--engine", "skyline"], []
 
 
 def with_changed_copy(layout: Path, cell: str) -> list[Path]:
@@ -44,6 +49,8 @@ JOBS = {
         Job("area", by_layer("area_dbu2"), is_area=True),
         # KLayout's tiles cannot join pieces across their seams.
         Job("components", by_layer("components"), modes=("deep", "flat")),
+        Job("area-skyline", by_layer("area_dbu2"), is_area=True, arguments=on_skyline, like="area"),
+        Job("components-skyline", by_layer("components"), ("deep", "flat"), arguments=on_skyline, like="components"),
         Job("diff", by_layer("added_dbu2", "removed_dbu2"), is_area=True, inputs=with_changed_copy, exits=(0, 1)),
         Job("density", rules.by_window, arguments=rules.density_arguments, slack=rules.SNAPPED_DENSITY),
         Job("nets", lambda result: {"nets": result["net_count"]}, ("deep", "flat"), arguments=rules.nets_arguments),

@@ -118,7 +118,7 @@ def test_a_trace_is_the_same_on_any_threads_and_is_drawn(run, layout):
         (("trace", CHIP, "VPWR", "vgnd", *SKY130), "Did you mean VGND?"),
         (("trace", CHIP, "VPWR", "VPWR", *SKY130), "both ends are VPWR"),
         (("query", CHIP, "--point", "1e30,0"), "past the coordinate limit"),
-        (("trace", CHIP, "VPWR", "VGND", "--stack", "71/20"), "Add --labels 71/5=LAYER"),
+        (("trace", CHIP, "VPWR", "VGND", "--stack", "70/20"), "Add --labels 71/5=LAYER"),
         (("trace", CHIP, "VPWR", "VGND"), "--tech"),
         (("trace", CHIP, "VPWR", "met2@6.67,-1", *SKY130), "no met2 at (6.67, -1) µm. That point is on met4."),
         (("trace", CHIP, "VPWR", "met9@1,1", *SKY130), "Did you mean met"),
