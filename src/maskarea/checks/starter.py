@@ -1,11 +1,12 @@
 """Writes a first settings file for a layout."""
 
-import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from string import Template
 from typing import NamedTuple
+
+import tomli_w
 
 from maskarea.analysis.area import area
 from maskarea.base.errors import RequestError
@@ -98,7 +99,6 @@ def _example_layer(layout: Layout, tech: Technology | None, keys: Sequence[str])
 
 
 def _quoted(text: str) -> str:
-    """A TOML string, whose escapes are JSON's."""
     if any("\ud800" <= character <= "\udfff" for character in text):
         raise RequestError(f"{text} is not UTF-8, so a TOML file cannot name it. Rename it.")
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return tomli_w.dumps({"key": text}).removeprefix("key = ").rstrip("\n")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+
+import tomli_w
 
 from maskarea.tech.supplies import USUAL_NAMES
 
@@ -43,7 +44,8 @@ class TechnologyDraft:
         self.warnings.append(omission)
 
     def toml(self) -> str:
-        return "\n\n".join(self._tables()) + "\n"
+        # No file can hold a byte that is not UTF-8, and a terminal would obey these control characters.
+        return re.sub(r"[\x80-\x9f\ud800-\udfff]", "\ufffd", "\n".join(self._tables()))
 
     def _tables(self) -> Iterator[str]:
         head: dict[str, TomlValue] = {"format": Fraction(1), "name": self.name, "description": self.description}
@@ -72,20 +74,10 @@ def operand(name: str) -> str:
 
 def _keys(values: Mapping[str, TomlValue]) -> str:
     """Empty and false values are the defaults, and are left out."""
-    return "\n".join(
-        f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else _value(key)} = {_value(value)}"
-        for key, value in values.items()
-        if value or isinstance(value, Fraction)
-    )
+    return tomli_w.dumps({key: _plain(value) for key, value in values.items() if value or isinstance(value, Fraction)})
 
 
-def _value(value: TomlValue) -> str:
+def _plain(value: TomlValue) -> object:
     if isinstance(value, Fraction):
-        return f"{Decimal(value.numerator) / value.denominator:f}"
-    if not isinstance(value, list):
-        # JSON's escapes are TOML's. It leaves these control characters as they are.
-        return re.sub(r"[\x7f-\x9f\ud800-\udfff]", "\ufffd", json.dumps(value, ensure_ascii=False))
-    items = list(map(_value, value))
-    if sum(map(len, items)) < 80:
-        return f"[{', '.join(items)}]"
-    return "[\n" + "".join(f"    {item},\n" for item in items) + "]"
+        return int(value) if value.denominator == 1 else Decimal(value.numerator) / value.denominator
+    return list(map(_plain, value)) if isinstance(value, list) else value
