@@ -51,6 +51,28 @@ def test_a_diagonal_sliver_is_measured_across(tolerance, changed):
     assert maskarea.diff(old, new, tolerance=tolerance).changed == changed
 
 
+def test_a_sliver_is_judged_inside_the_region(compare):
+    old, new = {"1/0": [(0, 0, 1, 1)]}, {"1/0": [(0, 0, 1, 1), (100, 0, 200, 100)]}
+    assert compare(old, new, tolerance=0.005, region=(0, 0, 0.105, 0.1)).changed == ()
+    assert compare(old, new, tolerance=0.005, region=(0, 0, 0.106, 0.1)).changed == ("1/0",)
+
+
+@pytest.mark.parametrize(("tolerance", "changed"), [(1e-30, ("1/0",)), (0.01 / 3, ("1/0",)), (1e30, ())])
+def test_a_tolerance_need_not_fit_any_grid(compare, tolerance, changed):
+    assert compare({"1/0": [(0, 0, 9, 9)]}, {"1/0": [(0, 0, 13, 9)]}, tolerance=tolerance).changed == changed
+
+
+def test_slivers_are_told_from_changes_in_an_array_that_is_too_large_to_unfold():
+    def layout(*boxes):
+        unit = gdstk.Cell("UNIT").add(*(gdstk.rectangle(*box) for box in boxes))
+        array = gdstk.Reference(unit, columns=10_000, rows=10_000, spacing=(4, 4))
+        return maskarea.from_gdstk(gdstk.Cell("TOP").add(array))
+
+    old, new = layout(((0, 0), (1, 1))), layout(((0, 0), (1.002, 1)), ((2, 2), (3, 3)))
+    layer = maskarea.diff(old, new, tolerance=0.005).layers["0/0"]
+    assert (layer.added_pieces, layer.added_um2, layer.ignored_pieces) == (10**8, 10**8, 10**8)
+
+
 def test_layers_on_one_side_only_change_in_numeric_order(compare):
     box = [(0, 0, 2, 3)]
     result = compare({"10/0": box, "5/0": box}, {"9/0": box, "5/0": box})

@@ -263,7 +263,7 @@ def test_the_close_up_has_the_wire_as_it_is_while_its_level_is_etched(checked):
     [result], _ = replay.again(settings=replay.run.keywords["settings"]._replace(pictured=1))
     [finding] = next(rule for rule in result.rules if rule.name == "met1 antenna").findings
     [scene] = finding._scenes
-    lower, wire = (each.geometry for each in scene.shapes if each.role == "highlight")
+    lower, wire = (each.geometry.drawing for each in scene.shapes if each.role == "highlight")
     assert wire.flatten().piece_bounds.tolist() == [[0, 0, 100_000, 100]]
     assert lower.flatten().piece_bounds.tolist() == [[0, -800, 100, 100]]
     assert scene_close_up(scene, finding, 0.001).keys[0][0] == "this net's met1"

@@ -13,7 +13,8 @@ from support.exact import random_outline, rectangle
 
 import maskarea
 from maskarea.cli.main import main
-from maskarea.request.outlines import as_arrays, as_shapely, from_shapely
+from maskarea.request.outlines import as_arrays, from_shapely
+from maskarea.tiling.summary.drawing import as_shapely
 
 SEEDS = range(12, 24)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from maskarea.analysis.label_changes import ChangeKind, LabelChange, label_changes
 from maskarea.base.contact import Contact
+from maskarea.base.criteria import Criterion, Quantity
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Expression, Operator
 from maskarea.base.suggest import listed
-from maskarea.base.units import BBox, Bounds, Number, Real, Units, as_size, common_unit, scaled
+from maskarea.base.units import BBox, Number, Real, Units, as_size, common_unit, scaled
+from maskarea.derived.box import box_mask
 from maskarea.layout.layout import Layout, in_layer_order
 from maskarea.layout.selection import Selection
-from maskarea.request.geometry import Geometry, check_size
 from maskarea.request.replay import replayable
 from maskarea.request.request import (
     Client,
@@ -39,16 +40,14 @@ from maskarea.tiling.run.executor import Progress
 
 CellPair = tuple[str | None, str | None]  # old, new
 
+_TOLERANCE_STEPS = 1000  # in a database unit. A tolerance is rounded down to them, so that it fits a grid.
+
 
 class Difference(NamedTuple):
-    """The area that one layout has and the other lacks, without slivers, on the tiles' grid."""
+    """The area that one layout has and the other lacks."""
 
-    area: Fraction
-    pieces: int
-    largest: list[tuple[Fraction, Bounds]]
-    ignored_area: Fraction
-    ignored_pieces: int
-    geometry: Geometry | None
+    whole: MaskSummary
+    kept: MaskSummary  # without the slivers
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -165,28 +164,27 @@ def diff_of_cells(
     pairs = (
         _top_cell_pairs(old, new) if cells is None else [(select_cell(old, a), select_cell(new, b)) for a, b in cells]
     )
-    request = Request([old, new], [cell for pair in pairs for cell in pair], scope)
+    selections = [cell for pair in pairs for cell in pair]
+    step = common_unit([cell.dbu for cell in selections]) / _TOLERANCE_STEPS
+    reach = width // step * step / 2
+    request = Request([old, new], selections, scope, [reach] if reach else ())
     compared = _ComparedLayers(old, new, request, scope.layers, except_layers)
     masks = [
         [mask for choice in compared.choices(pair) for mask in _both_ways(request, pair, choice)] for pair in pairs
     ]
     region = None if request.region is None else scaled(request.region, request.grid)
-    # With a tolerance, the largest changes are read from the drawing, since the largest pieces may be slivers.
-    wants = Wants(contact=as_contact(contact), listed=0 if width else largest, drawing=drawing or width > 0)
+    wants = Wants(contact=as_contact(contact), listed=largest, drawing=drawing)
     notes = ("Both layouts are the same file, so nothing can differ.",) if is_same_file(old, new) else ()
     results = []
-    for (before, after), summaries in zip(pairs, request.summarize(masks, wants), strict=True):
+    for (before, after), own, summaries in zip(pairs, masks, request.summarize(masks, wants), strict=True):
         units = Units(common_unit([before.dbu, after.dbu]), request.grid)
+        sides = list(map(partial(_difference, request, after, reach / request.grid, wants), own, summaries))
         layers = {}
-        for choice, added, removed in zip(
-            compared.choices((before, after)), summaries[::2], summaries[1::2], strict=True
-        ):
-            if request.asked or added.area or removed.area:
-                sides = [
-                    _without_slivers(side, request.geometry(side, before, after), width / request.grid, largest)
-                    for side in (added, removed)
-                ]
-                layers[choice.key] = _layer(choice, sides, units, added.exact and removed.exact, largest, drawing)
+        for choice, added, removed in zip(compared.choices((before, after)), sides[::2], sides[1::2], strict=True):
+            if request.asked or added.whole.area or removed.whole.area:
+                shapes = [request.geometry(side.kept, before, after) for side in (added, removed)]
+                scenes = layer_scenes(choice, {"added": shapes[0], "removed": shapes[1]})
+                layers[choice.key] = replace(_layer(choice, [added, removed], units, largest), _scenes=scenes)
         changed = (key for key, layer in layers.items() if layer.added_dbu2 or layer.removed_dbu2)
         warnings = [*(notes if before.name == after.name else ()), *request.warnings(before, after), *compared.warnings]
         texts = label_changes(before, after, compared.text_layers, region, width)
@@ -276,31 +274,27 @@ def _both_ways(request: Request, pair: tuple[Selection, Selection], choice: Laye
     return after.joined(Operator.NOT, before), before.joined(Operator.NOT, after)
 
 
-def _without_slivers(summary: MaskSummary, geometry: Geometry | None, width: Fraction, largest: int) -> Difference:
-    pieces = summary.pieces.kept
-    if not width or not pieces or geometry is None:
-        biggest = [(piece.area, piece.bounds) for piece in summary.largest]
-        return Difference(summary.area, pieces, biggest, Fraction(0), 0, geometry)
-    from maskarea.request.slivers import MOST_FRAGMENTS, wider_than
-
-    check_size([geometry], MOST_FRAGMENTS, "applying the tolerance to one layer")
-    flat = geometry.flatten()
-    kept = wider_than(flat, float(width))
-    ignored = Fraction(flat.piece_areas[~kept].sum()) if kept.any() else summary.area
-    biggest = []
-    for piece in kept.nonzero()[0][:largest]:
-        left, bottom, right, top = map(Fraction, flat.piece_bounds[piece])
-        biggest.append((Fraction(flat.piece_areas[piece]), (left, bottom, right, top)))
-    count = int(kept.sum())
-    return Difference(summary.area - ignored, count, biggest, ignored, pieces - count, geometry._replace(kept=kept))
+def _difference(
+    request: Request, cell: Selection, reach: Fraction, wants: Wants, mask: LayerMask, whole: MaskSummary
+) -> Difference:
+    """A sliver is a piece of which nothing is left when it shrinks by `reach`."""
+    if not reach or not whole.area:
+        return Difference(whole, whole)
+    if request.region:
+        mask = mask.joined(Operator.AND, box_mask(request.region))
+    wide = LayerMask.of(request.operand(cell, ()))
+    if whole.pieces.largest > (2 * reach) ** 2:
+        holds_core = Criterion(Quantity.OVERLAPPING, contact=wants.contact or "corner")
+        wide = request.derived(cell).chosen(holds_core, mask, LayerMask(Operator.SHRINK, (mask,), reach))
+    [[kept]] = request.summarize([[wide]], wants)
+    return Difference(whole, whole if kept.pieces.kept == whole.pieces.kept else kept)
 
 
-def _layer(
-    choice: LayerChoice, sides: Sequence[Difference], units: Units, exact: bool, largest: int, drawing: bool
-) -> LayerDiff:
-    added, removed = sides
-    kinds: tuple[ChangeKind, ChangeKind] = ("added", "removed")
-    pieces = [(area, bounds, kind) for kind, side in zip(kinds, sides, strict=True) for area, bounds in side.largest]
+def _layer(choice: LayerChoice, sides: Sequence[Difference], units: Units, largest: int) -> LayerDiff:
+    added, removed = (side.kept for side in sides)
+    exact = all(side.whole.exact for side in sides)
+    kinds: dict[ChangeKind, MaskSummary] = {"added": added, "removed": removed}
+    pieces = [(piece.area, piece.bounds, kind) for kind, side in kinds.items() for piece in side.largest]
     pieces.sort(key=lambda piece: (-piece[0], piece[1]))
     return LayerDiff(
         name=choice.name,
@@ -308,10 +302,10 @@ def _layer(
         removed_dbu2=units.area_dbu2(removed.area, exact),
         added_um2=units.area_um2(added.area),
         removed_um2=units.area_um2(removed.area),
-        added_pieces=added.pieces,
-        removed_pieces=removed.pieces,
-        ignored_dbu2=units.area_dbu2(added.ignored_area + removed.ignored_area, exact),
-        ignored_pieces=added.ignored_pieces + removed.ignored_pieces,
+        added_pieces=added.pieces.kept,
+        removed_pieces=removed.pieces.kept,
+        ignored_dbu2=units.area_dbu2(Fraction(sum(whole.area - kept.area for whole, kept in sides)), exact),
+        ignored_pieces=sum(whole.pieces.kept - kept.pieces.kept for whole, kept in sides),
         exact=exact,
         changes=tuple(
             Change(
@@ -319,5 +313,4 @@ def _layer(
             )
             for area, box, kind in pieces[:largest]
         ),
-        _scenes=layer_scenes(choice, {"added": added.geometry, "removed": removed.geometry} if drawing else {}),
     )

@@ -23,7 +23,6 @@ _PinParts = list[list[tuple[int, int]]]  # for each terminal, the (level, part) 
 MOST_SUSPECTS = 10
 _MOST_NETS = 16  # of one short, that are parted from the rest one by one
 _MOST_TESTED = 20  # suspects, for whether their removal breaks a net
-_MOST_PARTS = 5_000  # of one level in a close-up
 _BOTH = Side.OF_START | Side.OF_END
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from maskarea.base.numbers import counted
 from maskarea.base.tolerances import VERTEX_NOISE
 from maskarea.masks._native import Polygons
-from maskarea.request.outlines import as_arrays, as_shapely, from_shapely
+from maskarea.request.outlines import as_arrays, from_shapely
+from maskarea.tiling.summary.drawing import as_shapely
 
 
 @dataclass

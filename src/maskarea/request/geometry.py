@@ -9,12 +9,9 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from maskarea.base.errors import LimitError
 
 if TYPE_CHECKING:
-    import numpy as np
-    import numpy.typing as npt
-
     from maskarea.base.units import Bounds
     from maskarea.tiling.merged._native import MergedMask
-    from maskarea.tiling.summary.drawing import FlatDrawing, FoldedGeometry
+    from maskarea.tiling.summary.drawing import FoldedGeometry
 
 MOST_STITCHED = 30_000_000  # fragments of one mask
 
@@ -23,24 +20,6 @@ class Geometry(NamedTuple):
     drawing: FoldedGeometry
     grid: Fraction  # the drawing's unit, in µm
     frame: Bounds | None  # the region or the cell's box, in that unit
-    kept: npt.NDArray[np.bool_] | None = None  # for each piece, whether it counts; None if all do
-
-    def flatten(self) -> FlatDrawing:
-        from maskarea.tiling.summary.drawing import FlatDrawing  # it imports NumPy
-
-        flat = self.drawing.flatten()
-        if self.kept is None:
-            return flat
-        numbers = self.kept.cumsum() - 1
-        boxes, polygons = self.kept[flat.box_pieces], self.kept[flat.polygon_pieces]
-        return FlatDrawing(
-            flat.boxes[boxes],
-            numbers[flat.box_pieces[boxes]],
-            [flat.polygons[index] for index in polygons.nonzero()[0]],
-            numbers[flat.polygon_pieces[polygons]],
-            flat.piece_areas[self.kept],
-            flat.piece_bounds[self.kept],
-        )
 
 
 def check_size(geometries: Iterable[Geometry], limit: int, action: str) -> int:

@@ -7,22 +7,22 @@ from maskarea.base.tolerances import VERTEX_NOISE
 from maskarea.request.geometry import Geometry
 from maskarea.tiling._native import Drawing
 from maskarea.tiling.merged._native import MergedMask, Polygons, piece_polygons
-from maskarea.tiling.summary.drawing import FlatDrawing
+from maskarea.tiling.summary.drawing import FlatDrawing, as_shapely
 
 MOST_MERGED = 3_000_000  # fragments in one call
 
 
 def merged_polygons(geometry: Geometry) -> Polygons:
     if isinstance(geometry.drawing, Drawing):
-        return piece_polygons(MergedMask(geometry.drawing, "simple"), geometry.kept)[0]
-    return from_shapely(_united(geometry.flatten()))
+        return piece_polygons(MergedMask(geometry.drawing, "simple"))[0]
+    return from_shapely(_united(geometry.drawing.flatten()))
 
 
 def merged_pieces(geometry: Geometry) -> Geometries:
     """Each piece of a mask as a Polygon, or as a MultiPolygon if its parts touch only in points."""
     import shapely
 
-    polygons, rows = piece_polygons(MergedMask(geometry.drawing, "simple"), geometry.kept)
+    polygons, rows = piece_polygons(MergedMask(geometry.drawing, "simple"))
     parts, starts = as_shapely(*as_arrays(polygons)), np.frombuffer(rows, np.int64)
     pieces: Geometries = parts[starts[:-1]]
     for piece in np.flatnonzero(np.diff(starts) > 1):
@@ -34,13 +34,6 @@ def as_arrays(polygons: Polygons) -> tuple[Floats, Integers, Integers]:
     """The points in whole units; and where each ring and each polygon starts, and the last one ends."""
     points, rings, starts = polygons.rows()
     return np.frombuffer(points).reshape(-1, 2) / 2, np.frombuffer(rings, np.int64), np.frombuffer(starts, np.int64)
-
-
-def as_shapely(points: Floats, rings: Integers, starts: Integers) -> Geometries:
-    import shapely
-
-    closed = np.asarray(shapely.linearrings(points, indices=np.repeat(np.arange(len(rings) - 1), np.diff(rings))))
-    return np.asarray(shapely.polygons(closed, indices=np.repeat(np.arange(len(starts) - 1), np.diff(starts))))
 
 
 def from_shapely(geometries: Geometries) -> Polygons:

@@ -56,7 +56,7 @@ class Pictured:
 
 def scene_of(shapes: Sequence[SceneShapes]) -> Scene:
     """In the frame of the first geometry."""
-    _, grid, frame, _ = shapes[0].geometry
+    _, grid, frame = shapes[0].geometry
     left, bottom, right, top = (float(side * grid) for side in frame) if frame else Scene().frame
     return Scene((left, bottom, right, top), shapes)
 

@@ -95,7 +95,7 @@ def _net(path: str, results: Sequence[NetsResult]) -> Titled:
                 area = sum(net.areas_dbu2.get(level.name, 0) for net in result.nets) * result.dbu_um**2
                 levels.append(level._replace(name=f"{level.name}: {_area(area)}", number=conductors.index(level.name)))
             else:
-                cuts = counted(len(level.geometry.flatten().piece_areas), "cut")
+                cuts = counted(len(level.geometry.drawing.flatten().piece_areas), "cut")
                 levels.append(level._replace(role="cut", name=f"{level.name}: {cuts}"))
         caption = f"In {counted(len(result.nets), 'piece')}"
         scenes.append(scene._replace(shapes=levels, label=result.top if drawn[1:] else "", caption=caption))

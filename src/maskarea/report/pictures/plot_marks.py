@@ -48,7 +48,7 @@ class ColouredPieces(NamedTuple):
 
 def coloured_pieces(shapes: SceneShapes) -> ColouredPieces:
     palette = np.array([to_rgb(colour) for colour in colours_of(shapes)])
-    return ColouredPieces(shapes.geometry.flatten(), float(shapes.geometry.grid), palette)
+    return ColouredPieces(shapes.geometry.drawing.flatten(), float(shapes.geometry.grid), palette)
 
 
 def draw_vectors(axes: Axes, coloured: ColouredPieces, style: RoleStyle) -> None:

@@ -10,6 +10,8 @@ import numpy.typing as npt
 if TYPE_CHECKING:
     from shapely import Polygon
 
+    from maskarea.base.arrays import Floats, Geometries, Integers
+
 
 class FlatDrawing(NamedTuple):
     """The kept pieces as fragments, in database units. A piece is the union of its fragments, which may overlap.
@@ -72,16 +74,16 @@ def assemble_pieces(boxes: bytes, rings: bytes, points: bytes, pieces: bytes) ->
     rows = np.frombuffer(boxes, np.int64).reshape(-1, 6)
     ends, is_hole, ring_pieces = np.frombuffer(rings, np.int64).reshape(-1, 3).T
     shells = np.flatnonzero(is_hole == 0)
-    polygons = _polygons(np.frombuffer(points).reshape(-1, 2) / 2, ends, shells) if rings else []
+    starts = np.append(0, ends), np.append(shells, len(ends))
+    polygons = list(as_shapely(np.frombuffer(points).reshape(-1, 2) / 2, *starts)) if rings else []
     return FlatDrawing(
         rows[:, :4] / 2, numbers[rows[:, 5]], polygons, numbers[ring_pieces[shells]], areas[order], bounds[order]
     )
 
 
-def _polygons(
-    points: npt.NDArray[np.float64], ends: npt.NDArray[np.int64], shells: npt.NDArray[np.intp]
-) -> list[Polygon]:
+def as_shapely(points: Floats, rings: Integers, starts: Integers) -> Geometries:
+    """From where each ring starts among the points and each polygon among the rings, and where the last ones end."""
     import shapely
 
-    offsets = np.append(0, ends), np.append(shells, len(ends))
-    return list(shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, offsets))
+    closed = np.asarray(shapely.linearrings(points, indices=np.repeat(np.arange(len(rings) - 1), np.diff(rings))))
+    return np.asarray(shapely.polygons(closed, indices=np.repeat(np.arange(len(starts) - 1), np.diff(starts))))
