@@ -36,7 +36,7 @@ def module_of(path):
 
 
 def imported_by(path):
-    """Imports inside functions and under TYPE_CHECKING count too."""
+    """Imports inside functions and under TYPE_CHECKING count too, and so does `import_module`."""
     if path.suffix not in (".py", ".pyi"):
         return [one or other for one, other in _CYTHON_IMPORT.findall(path.read_text())]
     names = []
@@ -46,18 +46,37 @@ def imported_by(path):
         elif isinstance(node, ast.ImportFrom):
             assert not node.level, f"{path} has a relative import"
             names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+            is_public = node.module == "maskarea" and not {alias.name for alias in node.names} <= {*ROOMS}
+            assert not is_public, f"{path} imports a public name, and those stand above all rooms"
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("import_module", "__import__")):
+            names += loaded_by(path, node.args[0])
     return names
+
+
+def loaded_by(path, name):
+    """The modules that a name may stand for. One that is worked out must spell out its package."""
+    if isinstance(name, ast.Constant):
+        return [name.value]
+    start = getattr(name.values[0], "value", None) if isinstance(name, ast.JoinedStr) else None
+    assert isinstance(start, str) and re.fullmatch(r"(\w+\.){2,}", start), f"{path} may import anything"
+    return [each for each in (f"maskarea.{module_of(file)}" for file in files(".py")) if each.startswith(start)]
+
+
+@pytest.mark.parametrize("name", ['"maskarea.report.notebook"', 'f"maskarea.report.{name}"'])
+def test_an_import_by_name_is_seen(tmp_path, name):
+    (path := tmp_path / "result.py").write_text(f"importlib.import_module({name})")
+    assert "maskarea.report.notebook" in imported_by(path)
 
 
 @pytest.fixture(scope="module")
 def imports():
     """The modules that each imports. The public names in `maskarea` itself stand above all rooms."""
-    paths = [path for path in files(".py", ".pyi", ".pyx", ".pxi", ".pxd") if path != SOURCE / "__init__.py"]
+    paths = [path for path in files(".py", ".pyi", ".pyx", ".pxi", ".pxd") if module_of(path) != "__init__"]
     paths = [path for path in paths if not path.read_text().startswith('"""Forwards old names')]
     modules, graph = set(map(module_of, paths)), defaultdict(set)
     for path in paths:
         names = {name.removeprefix("maskarea.") for name in imported_by(path) if name.startswith("maskarea.")}
-        graph[module_of(path)] |= (names & modules) - {module_of(path)}
+        graph[module_of(path)] |= (names & modules) - {module_of(path), module_of(path.with_name("__init__.py"))}
     assert "layout._native" in graph["layout.layout"]
     return graph
 
