@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+import gdstk
 import pytest
 from support.box_files import write_boxes
 
 import maskarea
 from maskarea.checks.rulebook import KINDS
+from maskarea.connectivity.jobs import CircuitJob
 from maskarea.tech.loading import load_technology
 
 ROOT = Path(__file__).parents[2]
@@ -85,3 +87,29 @@ def test_a_part_is_cut_to_its_level(checked, tmp_path):
         checked(write_boxes(tmp_path / "a.gds", layers), f'stack = ["2/0"]\nrule = [{{{rule}}}]').rules[0].findings
     )
     assert finding.value == 2
+
+
+@pytest.mark.parametrize("has_weak_contact", [False, True])
+def test_a_check_with_a_netlist_and_a_lef_extracts_once(has_weak_contact, tmp_path, monkeypatch):
+    """A weak contact is placed by the pass that finds the antenna ratios."""
+    library = gdstk.read_gds(ROOT / "examples/chip.gds")
+    if has_weak_contact:
+        library["chip"].add(*(gdstk.rectangle((at, at), (at + 2, at + 2), 72, 20) for at in (-20, -18)))
+    library.write_gds(tmp_path / "chip.gds")
+    (tmp_path / "chip.lef").write_text("MACRO chip\n  SIZE 10 BY 10 ;\nEND chip\n")
+    solvers, make_solver = [], CircuitJob.make_solver
+
+    def counting(job, tuning):
+        solvers.append(make_solver(job, tuning))
+        return solvers[-1]
+
+    monkeypatch.setattr(CircuitJob, "make_solver", counting)
+    files = {"netlist": ROOT / "examples/chip.v", "lef": tmp_path / "chip.lef"}
+    rules = maskarea.check(tmp_path / "chip.gds", tech="sky130", without="drc", **files).rules
+    status = {rule.kind: rule.status for rule in rules}
+    assert {status[kind] for kind in ("lvs", "shorts", "power", "floating-gates", "wells", "abutting-supplies")} == {
+        "passed"
+    }
+    assert status["opens"] == ("failed" if has_weak_contact else "passed")
+    flat = "JointSolver" if has_weak_contact else "AntennaSolver"
+    assert [type(solver).__name__ for solver in solvers] == ["AbstractSolver", "WiringSolver", flat]

@@ -13,9 +13,10 @@ from support.wired_cells import STACK, Drawn, random_design
 
 import maskarea
 from maskarea.connectivity.cells import wiring as wired
-from maskarea.connectivity.cells.extraction import extract, extract_innermost
-from maskarea.connectivity.cells.pins import CellLibrary
+from maskarea.connectivity.cells.extraction import Extractor
+from maskarea.connectivity.cells.wanted import Search, Wanted
 from maskarea.connectivity.graph.planes import Probe
+from maskarea.layout._native import Treatment
 from maskarea.layout.selection import select
 from maskarea.request import request
 from maskarea.request.request import Scope
@@ -71,8 +72,15 @@ def under(nets, label):
     return {nets[key] for dx in (0, 1) for dy in (0, 1) if (key := (level, x - dx, y - dy)) in nets}
 
 
-def extracted(layout, contact="corner", **options):
-    return extract(layout, select(layout, "TOP"), STACK.resolve(layout), Scope(), contact=contact, **options)
+def extractor_of(layout, contact="corner"):
+    return Extractor(wired.Setup(layout, select(layout, "TOP"), STACK.resolve(layout), Scope(), contact))
+
+
+def extracted(layout, contact="corner", opened=(), kept=()):
+    extractor = extractor_of(layout, contact)
+    indices = {cell.name: index for index, cell in extractor.library.cells.items()}
+    treatments = dict.fromkeys([*extractor.labelled, *map(indices.get, kept)], Treatment.LISTED)
+    return extractor.ask(Wanted(), treatments | dict.fromkeys(map(indices.get, opened), Treatment.OPENED))()
 
 
 def copies_of(extraction, kinds):
@@ -142,13 +150,12 @@ def test_the_nets_that_are_sought_are_those_of_the_flat_raster(seed, monkeypatch
     threads, tuning = WAYS[seed % len(WAYS)]
     monkeypatch.setattr(request, "Tiler", partial(lambda tiler, _, **cluster: tiler(threads, tuning), request.Tiler))
     layout, kinds, top, _ = random_design(1000 + seed)
-    chosen, stack = select(layout, "TOP"), STACK.resolve(layout)
-    search = wired.Search([Probe(0, stack.choices[0])], [Probe(2, stack.choices[2])])
-    setup = wired.Setup(layout, chosen, stack, Scope(), "corner")
-    extraction = extract_innermost(setup, CellLibrary(chosen, stack), search)
-    nets = flooded(painted([top, *(drawn for *_, drawn in copies_of(extraction, kinds))]), "corner")
+    stack = STACK.resolve(layout)
+    search = Search((Probe(0, stack.choices[0]),), (Probe(2, stack.choices[2]),))
+    extraction, sought, _ = extractor_of(layout).ask(Wanted(search=search))().searched()
+    nets = sound_nets(painted([top, *(drawn for *_, drawn in copies_of(extraction, kinds))]))
     expected = [net for net in set(nets.values()) if {0} <= {level for level, *_ in net} <= {0, 1}]
-    assert len(extraction.sought) == len(expected)
+    assert len(sought) == len(expected)
 
 
 def test_a_marker_over_one_copy_flattens_that_copy_alone():
@@ -215,7 +222,7 @@ def test_without_weak_contacts_the_pins_are_joined_as_in_the_raster(seed, monkey
     threads, tuning = WAYS[seed % len(WAYS)]
     monkeypatch.setattr(request, "Tiler", partial(lambda tiler, _, **cluster: tiler(threads, tuning), request.Tiler))
     layout, kinds, top, _ = random_design(seed)
-    sound = extract(layout, select(layout, "TOP"), STACK.resolve(layout)._replace(weak_joins=False), Scope())
+    sound = extracted(layout).without_weak_contacts
     drawings = [top, *(drawn for *_, drawn in copies_of(sound, kinds))]
     nets = sound_nets(painted(drawings))
     on_two = {net for each in drawings for label in each.labels if len(own := under(nets, label)) > 1 for net in own}

@@ -11,8 +11,8 @@ from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.units import BBox, Number, Real, Units, as_size
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
-from maskarea.request.batch import Batch
 from maskarea.request.boundary import Boundary, BoundaryFinder
+from maskarea.request.queue import Queue
 from maskarea.request.replay import replayable
 from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, as_expressions, select_cell
 from maskarea.request.result import Result
@@ -137,7 +137,7 @@ def density_of_cells(
         from maskarea.tech.stack import misfit_warnings
 
         notes = misfit_warnings(layout, tech)
-    batch = Batch(request)
+    queue = Queue(request)
 
     def ask(cell: Selection) -> Callable[[], DensityResult]:
         units, outlines = Units(cell.dbu, request.grid), BoundaryFinder(request, layout, cell)
@@ -151,7 +151,7 @@ def density_of_cells(
         for choice, whole, windowed in rows:
             row = _LayerRules(choice, _overridden(whole, given), _overridden(windowed, given))
             outline = outlines.for_density(row.whole.boundary)
-            meter = DensityMeter(batch, units, request.mask(cell, choice), outline)
+            meter = DensityMeter(queue, units, request.mask(cell, choice), outline)
             answers[choice.key] = _ask_layer(meter, row, outline.public(units), row.windowed.edge or edge, drawing)
 
         def result() -> DensityResult:

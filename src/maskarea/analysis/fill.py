@@ -103,8 +103,8 @@ def filled(
     for filler in needy:
         filler.keep_outs = die.keep_outs(filler)
         filler.queue_bins(die.frame(filler))
-        queue_obstacles(die.batch, filler.keep_outs)
-    die.batch.run()
+        queue_obstacles(die.queue, filler.keep_outs)
+    die.queue.answer_waiting()
     run_all([partial(filler.choose, float(margin)) for filler in needy], scope.threads, scope.progress)
 
     cells = FillCells(die.cell)
@@ -116,7 +116,7 @@ def filled(
     masks = {key: LayerMask.of(die.request.operand(added, [key])._replace(scale=scale)) for key in added.layers}
     for filler in fillers:  # a rule may count the fill of another layer too
         filler.queue_proof(masks)
-    other_misses = unfilled_misses(die.unfilled_rules(), masks, die.batch, die.units)
+    other_misses = unfilled_misses(die.unfilled_rules(), masks, die.queue, die.units)
     layers = {filler.target.key: filler.result() for filler in fillers}
     result = FillResult(
         top=die.cell.name,

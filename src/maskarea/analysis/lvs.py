@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
 from maskarea.base.contact import Contact
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import MaskareaError, RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import listed
 from maskarea.comparison.alignment import Allowances
 from maskarea.comparison.cell_names import Equations, read_equations
 from maskarea.comparison.comparison import Pairing, compare
-from maskarea.comparison.extractor import Extractor
 from maskarea.comparison.net_names import places_of_net
 from maskarea.comparison.other_layout import with_layout
 from maskarea.comparison.results import LvsResult
 from maskarea.comparison.sources import with_modules
+from maskarea.connectivity.cells.extraction import Extractor
 from maskarea.connectivity.cells.wiring import Setup
 from maskarea.connectivity.nets.ties import NO_TIES, Ties, read_ties
 from maskarea.formats.netlists.read import DesignReading, NetlistFile, is_layout_file
@@ -101,19 +102,21 @@ def lvs_of_cell(
     contact: Contact = "corner",
     drawing: bool = False,
     pictured: int = _MOST_CLOSE_UPS,
+    extractor: Extractor | None = None,
 ) -> LvsResult:
-    """With `drawing`, the first `pictured` findings get a close-up."""
+    """With `drawing`, the first `pictured` findings get a close-up. `extractor` is the cell's, if others share it."""
     if cell is None and len(layout.top_cells) > 1 and isinstance(reference, DesignReading):
         design = reference.design
         described = [name for name in layout.top_cells if (each := design.get(name)) and each.instance_names]
         cell = module if module in layout.cells else described[0] if len(described) == 1 else None
     setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
+    extractor = extractor or Extractor(setup)
     labels = {label.text for label in labels_of(setup.cell, setup.stack)}
     joined = [label for label in labels if any(matches(pattern, label) for pattern in must_connect)]
-    pairing = _pairing(setup, stack, reference, module, ties, joined, equations)
+    pairing = _pairing(extractor, stack, reference, module, ties, joined, equations)
     result = compare(pairing, pictured * drawing)
     if pairing.comparands.extraction.has_weak:
-        pairing = _pairing(setup.without_weak_contacts(), stack, reference, module, ties, joined, equations)
+        pairing = _pairing(extractor.without_weak_contacts(), stack, reference, module, ties, joined, equations)
         result = _with_weak_opens(result, compare(pairing, pictured * drawing))
     idle = [pattern for pattern in must_connect if not any(matches(pattern, label) for label in joined)]
     warnings = [*ties.warnings(labels), *(f"must-connect names {each}, which matches no label." for each in idle)]
@@ -130,7 +133,7 @@ def net_labels(
     @cache
     def pairing() -> Pairing:
         setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
-        return _pairing(setup, stack, reference, None, NO_TIES, (), ())
+        return _pairing(Extractor(setup), stack, reference, None, NO_TIES, (), ())
 
     return lambda name: places_of_net(pairing(), name)
 
@@ -146,7 +149,7 @@ def _with_weak_opens(joined: LvsResult, parted: LvsResult) -> LvsResult:
 
 
 def _pairing(
-    setup: Setup,
+    extractor: Extractor,
     stack: Stack,
     reference: DesignReading | Layout,
     module: str | None,
@@ -154,12 +157,13 @@ def _pairing(
     joined: Sequence[str],
     equations: Equations,
 ) -> Pairing:
+    setup = extractor.setup
     technology = as_technology(setup.scope.tech)
     supply_kind = (technology.supplies if technology else Supplies()).kind
     if isinstance(reference, DesignReading):
-        extractor = Extractor(setup)
-        if reference.takes_long:
-            extractor.anticipate()
+        if reference.takes_long and not extractor.has_macros:  # the netlist's cells are likely the labelled ones
+            with suppress(MaskareaError):  # it is raised again if the guess was right
+                extractor.extraction((), ())
         comparands = with_modules(extractor, reference.design, reference.design.top(setup.cell.name, module), equations)
     else:
         reference = allowing_missing(reference, setup.layout._allows_missing)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 
 from maskarea.base.contact import Contact
@@ -14,7 +13,7 @@ from maskarea.base.names import matches, meant
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.units import Units
-from maskarea.connectivity.graph.plane_stack import Circuit, NetSummary
+from maskarea.connectivity.graph.plane_stack import NetSummary
 from maskarea.connectivity.graph.planes import Planes
 from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.nets.results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
@@ -75,15 +74,16 @@ def nets_of_cells(
     net: str | None = None,
     net_labels: NetLabels | None = None,
     drawing: bool = False,
-    solve: Callable[[Circuit, Sequence[int], Fraction], NetSummary] | None = None,
+    solved: tuple[Request, NetSummary] | None = None,
 ) -> list[NetsResult]:
     """`nets` for several cells in one run. `net` narrows the lists to one name, whose geometry `drawing` keeps.
 
-    `solve` is given each circuit, the levels of its planes and its grid, by a caller who has more to do in that pass.
+    `solved` has the nets of one cell's labels, from a caller who has found them already.
     """
     contact = as_contact(contact)
     selections = [select_cell(layout, cell) for cell in cells]
-    request, resolved = Request([layout], selections, scope, stack.lengths), stack.resolve(layout)
+    request = solved[0] if solved else Request([layout], selections, scope, stack.lengths)
+    resolved = stack.resolve(layout)
     planes = Planes(resolved)
     _check_conductors(layout, selections, resolved)
     labels = [labels_of(cell, resolved) for cell in selections]
@@ -98,11 +98,8 @@ def nets_of_cells(
         net = _known(net, texts, "--net", layout)
 
     cases = list(zip(selections, labels, strict=True))
-    circuits = [planes.circuit(request, cell, contact, own) for cell, own in cases]
-    if solve:
-        summaries = [solve(circuit, planes.levels, request.grid) for circuit in circuits]
-    else:
-        summaries = request.run(list(map(NetJob, circuits)))
+    jobs = (NetJob(planes.circuit(request, cell, contact, own)) for cell, own in cases)
+    summaries = [solved[1]] if solved else request.run(list(jobs))
     results = [
         _Findings(request, resolved, planes, cell, own, summary, alias).result(
             contact, joined, ties, warns=not cells[1:]

@@ -2,31 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.contact import Contact
-from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.errors import RequestError
 from maskarea.base.units import Bounds, Units, scaled
 from maskarea.checks.misspelt import refuse_near_miss, refuse_other_case
 from maskarea.checks.rule_header import AbsentError, RuleHeader
 from maskarea.connectivity.nets.ties import Ties, read_ties
-from maskarea.request.batch import Batch
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
+from maskarea.request.queue import Queue
 from maskarea.request.request import Request, Scope
-from maskarea.spacing.batch import SpacingBatch
 from maskarea.tech.expression import sizing_lengths, split_list
-from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
+from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
 from maskarea.tiling.job import LayerMask
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.antenna.ratios import AntennaBatch
     from maskarea.connectivity.cells.extracted import Extraction
-    from maskarea.connectivity.cells.pins import CellLibrary
-    from maskarea.connectivity.cells.wiring import Setup
+    from maskarea.connectivity.cells.extraction import Extractor
+    from maskarea.connectivity.graph.plane_stack import NetSummary
     from maskarea.connectivity.graph.planes import Probe
     from maskarea.connectivity.nets.results import NetsResult
     from maskarea.connectivity.supplies.supply_nets import SupplyNets
@@ -50,8 +48,15 @@ class Settings(NamedTuple):
 
 class CellCheck:
     def __init__(
-        self, layout: Layout, cell: Selection, scope: Scope, settings: Settings, lengths: Iterable[Fraction]
+        self,
+        layout: Layout,
+        cell: Selection,
+        scope: Scope,
+        settings: Settings,
+        lengths: Iterable[Fraction],
+        tie_sources: Sequence[Callable[[CellCheck], Iterable[Iterable[str]]]],
     ) -> None:
+        """`tie_sources` give the labels that the rules' own files, such as a netlist, tie."""
         self.layout = layout
         self.cell = cell
         self.scope = scope
@@ -61,13 +66,12 @@ class CellCheck:
         self.request = Request([layout], [cell], scope, [*lengths, *sizing_lengths([stack])])
         self.tech = self.request.tech
         self.units = Units(cell.dbu, self.request.grid)
-        self.batch = Batch(self.request)
-        self.spacings = SpacingBatch(self.request, settings.listed)
+        self.queue = Queue(self.request)
         self.outlines = BoundaryFinder(self.request, layout, cell)
         self.catalog = self.outlines.catalog
         self.warnings: list[str] = []
         self.inner_net_count = 0  # of those without a label, as far as some rule has found out
-        self._antennas: dict[bool, AntennaBatch] = {}
+        self._tie_sources = tie_sources
 
     @cached_property
     def defined_names(self) -> set[str]:
@@ -80,14 +84,20 @@ class CellCheck:
         stack.require_unbroken(self.layout)
         return stack
 
+    def ask_nets(self) -> Callable[[], NetSummary]:
+        """For the nets of the cell's labels."""
+        from maskarea.connectivity.flat_questions import LabelledNets
+
+        return self.queue.ask(LabelledNets("settings", self.labels_extractor))
+
     @cached_property
     def nets(self) -> NetsResult:
+        """A rule that needs them calls `ask_nets` as it starts."""
         from maskarea.analysis.nets import nets_of_cells
 
-        antennas = self._antennas.get(False)  # the rules on this stack, which can share the pass
-        solve = antennas.nets_too if antennas else None
+        solved = self.request, self.ask_nets()()
         [result] = nets_of_cells(
-            self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact, ties=self.ties, solve=solve
+            self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact, ties=self.ties, solved=solved
         )
         self.warnings += result.warnings
         self.inner_net_count = self.inner_net_count or result.net_count - len(result.nets)
@@ -95,7 +105,7 @@ class CellCheck:
 
     @cached_property
     def ties(self) -> Ties:
-        return read_ties(self.settings.ties)
+        return read_ties(self.settings.ties).extended(tie for source in self._tie_sources for tie in source(self))
 
     @cached_property
     def process_stack(self) -> Stack:
@@ -107,66 +117,54 @@ class CellCheck:
         )
 
     @cached_property
-    def setup(self) -> Setup:
+    def extractor(self) -> Extractor:
+        """On the process's stack."""
+        return self._extractor_on(self.process_stack)
+
+    @cached_property
+    def labels_extractor(self) -> Extractor:
+        """On the settings' stack."""
+        return self.extractor if self.stack is self.process_stack else self._extractor_on(self.stack)
+
+    def _extractor_on(self, stack: Stack) -> Extractor:
+        from maskarea.connectivity.cells.extraction import Extractor
         from maskarea.connectivity.cells.wiring import Setup
 
-        return Setup(self.layout, self.cell, self.process_stack.resolve(self.layout), self.scope, self.contact)
+        return Extractor(
+            Setup(self.layout, self.cell, stack.resolve(self.layout), self.scope, self.contact), self.queue
+        )
 
     @cached_property
-    def library(self) -> CellLibrary:
-        from maskarea.connectivity.cells.pins import CellLibrary
-
-        return CellLibrary(self.cell, self.setup.stack)
-
-    @cached_property
-    def pads(self) -> list[Probe]:
-        """The pad openings, as part of the highest conductor. None if the layout has none."""
+    def pads(self) -> tuple[Probe, ...]:
+        """The pad openings, as part of the highest conductor. Empty if the layout has none."""
         from maskarea.connectivity.graph.planes import Probe
 
-        stack, layer = self.setup.stack, self.tech and self.tech.supplies.pad
+        stack, layer = self.extractor.setup.stack, self.tech and self.tech.supplies.pad
         if not layer or (pads := self.catalog.resolve(layer)).is_empty:
-            return []
+            return ()
         levels = zip(stack.levels, stack.choices, strict=True)
         top = max(at for at, (level, choice) in enumerate(levels) if not (level.is_cut or choice.is_empty))
-        return [Probe.within(top, stack.choices[top], pads)]
+        return (Probe.within(top, stack.choices[top], pads),)
 
-    @property
-    def extraction(self) -> Extraction:
-        """A net with a pad is excused. Past a limit it raises LimitError, each time but without trying again."""
-        if isinstance(self._extraction, LimitError):
-            raise self._extraction
-        return self._extraction
+    def ask_extraction(self) -> Callable[[], Extraction]:
+        """For the nets of the pins and the pads."""
+        from maskarea.connectivity.cells.wanted import Wanted
 
-    @cached_property
-    def _extraction(self) -> Extraction | LimitError:
-        from maskarea.connectivity.cells.extraction import extract_innermost
-        from maskarea.connectivity.cells.wiring import Search
-
-        try:
-            extraction = extract_innermost(self.setup, self.library, Search(excusing=self.pads))
-        except LimitError as error:
-            return error
-        self.inner_net_count = extraction.inner_net_count or self.inner_net_count
-        return extraction
+        return self.extractor.ask(Wanted(probes=self.pads))
 
     @cached_property
     def supply_nets(self) -> SupplyNets:
+        """A rule that needs them calls `ask_extraction` as it starts."""
         from maskarea.connectivity.supplies.supply_nets import SupplyNets
 
         assert self.tech is not None
-        return SupplyNets(self.extraction, self.tech.supplies)
+        extraction = self.ask_extraction()()
+        self.inner_net_count = extraction.inner_net_count or self.inner_net_count
+        return SupplyNets(extraction, self.tech.supplies, self.pads)
 
-    def antennas(self, of_technology: bool) -> AntennaBatch:
-        """The batch for an antenna rule. A technology's rules use its stack, even if the settings give another."""
-        from maskarea.connectivity.antenna.ratios import AntennaBatch
-
-        keeps_own = of_technology and self.settings.stack is not None
-        if keeps_own not in self._antennas:
-            stack = make_stack(self.tech) if keeps_own else self.stack
-            self._antennas[keeps_own] = AntennaBatch(
-                self.request, self.batch, self.cell, stack.resolve_for_antennas(self.layout)
-            )
-        return self._antennas[keeps_own]
+    @cached_property
+    def antenna_stack(self) -> ResolvedStack:
+        return self.stack.resolve_for_antennas(self.layout)
 
     def mask(self, expression: str) -> LayerMask:
         """The mask of an expression, which may be empty. For a rule's own layer, use `required_mask`."""

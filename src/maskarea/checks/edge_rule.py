@@ -17,6 +17,7 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.request.request import COORDINATE_LIMIT
 from maskarea.spacing.measures import RIGHT_ANGLE, FaultRecord, Measure
+from maskarea.spacing.questions import ask_faults
 from maskarea.tiling.job import LayerMask
 
 SCOPE_KEYS = ("except", "within")
@@ -82,10 +83,10 @@ class EdgeCheck(Rule):
         # Vertices are rounded to database units, so a slanted edge cannot be drawn right on a limit.
         slack = cell_check.cell.dbu / cell_check.request.grid / 2
         operator = Operator.AND if self.within else Operator.NOT
-        answers = {
-            layer: cell_check.spacings.ask(measure._replace(slack=slack, scope=scope, scope_operator=operator), layer)
-            for layer, measure in measures.items()
-        }
+        answers = {}
+        for layer, measure in measures.items():
+            scoped = measure._replace(slack=slack, scope=scope, scope_operator=operator)
+            answers[layer] = ask_faults(cell_check.queue, scoped, layer, cell_check.settings.listed)
 
         def judge(wanted: int) -> Found:
             try:

@@ -14,6 +14,7 @@ from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule, read_contact
+from maskarea.request.mask_questions import SummaryOf
 from maskarea.tiling.job import LayerMask, PieceFilter, PieceRecord, Wants
 from maskarea.tiling.run.jobs import MaskJob
 
@@ -27,7 +28,7 @@ class Pieces:
         self._cell_check = cell_check
         keep = PieceFilter() if below_um2 is None else _below(below_um2 / cell_check.request.grid**2)
         self._job = MaskJob(mask, Wants(contact=contact, keep=keep))
-        self.summary = cell_check.batch.summary(self._job)
+        self.summary = cell_check.queue.ask(SummaryOf(self._job))
 
     @property
     def count(self) -> int:

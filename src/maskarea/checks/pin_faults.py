@@ -21,12 +21,13 @@ from maskarea.base.tolerances import area_noise
 from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.probes import nets_at
-from maskarea.connectivity.graph.plane_stack import NetRecord
-from maskarea.connectivity.graph.planes import Planes
+from maskarea.connectivity.cells.wanted import Wanted
+from maskarea.connectivity.graph.planes import Probe
 from maskarea.formats.process.lef_macros import LefMacro, LefPin, PinShape
 from maskarea.layout._native import Role, Store, add_outlines
+from maskarea.request.mask_questions import SummaryOf
 from maskarea.tech.labels import Label, labels_of
+from maskarea.tech.stack import ResolvedStack
 from maskarea.tiling.job import LayerMask, MaskSummary, Operand, Wants
 from maskarea.tiling.run.jobs import MaskJob
 
@@ -41,6 +42,12 @@ class PortShape(NamedTuple):
     bbox: BBox
     bare: Callable[[], MaskSummary]  # what the layout's metal leaves of it
 
+    @property
+    def point(self) -> Label | None:
+        """One inside it, if it is on the stack."""
+        inside = self.polygon.representative_point()
+        return None if self.level is None else Label("", self.level, round(inside.x), round(inside.y))
+
     def holds(self, label: Label) -> bool:
         return label.level == self.level and bool(shapely.intersects_xy(self.polygon, label.x, label.y))
 
@@ -48,14 +55,16 @@ class PortShape(NamedTuple):
 class PinFaults:
     def __init__(self, cell_check: CellCheck, macro: LefMacro) -> None:
         self._check, self._macro = cell_check, macro
-        self._stack = cell_check.stack.resolve(cell_check.layout)
-        self._planes = Planes(self._stack)
+        self._stack = cell_check.labels_extractor.setup.stack
         self._labels = _spelt_as_pins(labels_of(cell_check.cell, self._stack), macro)
         self._by_text: dict[str, list[Label]] = defaultdict(list)
         for label in self._labels:
             self._by_text[label.text].append(label)
         self._store = Store()
         self._ports = {pin.name: [self._port(shape) for shape in pin.shapes] for pin in macro.pins}
+        self._inner_levels = _inner_levels(self._stack)
+        points = tuple(port.point for ports in self._ports.values() for port in ports if port.point)
+        self._extraction = cell_check.labels_extractor.ask(Wanted(self._inner_levels, points))
         self.not_checked = []
         if off := [name for name, ports in self._ports.items() if all(port.level is None for port in ports)]:
             self.not_checked.append(f"The labels and nets of pins with no shape on the stack: {listed(off)}.")
@@ -94,7 +103,7 @@ class PinFaults:
         if not polygon.area:
             raise shape.line.fault("this shape of a pin has no area.")
         mask = LayerMask.of(Operand(self._store, cell, (index,))).joined(Operator.NOT, check.mask(layer))
-        bare = check.batch.summary(MaskJob(mask, Wants(), bounds))
+        bare = check.queue.ask(SummaryOf(MaskJob(mask, Wants(), bounds)))
         return PortShape(layer, name, level, polygon, check.units.bbox(bounds), bare)
 
     def _wire_width(self, shape: PinShape, spellings: tuple[str, ...]) -> Fraction:
@@ -126,37 +135,43 @@ class PinFaults:
         return _finding(pin, port, f"{has}.{self._where_labelled(pin, port)} Label it, or write the LEF again.")
 
     def _net(self, pin: LefPin) -> Finding | None:
-        for number, port in enumerate(self._ports[pin.name]):
-            if (net := self._nets.get((pin.name, number))) is None:
-                continue
-            texts = {self._labels[mark].text for mark in net.marks if mark < len(self._labels)}
+        for port, net in self._nets[pin.name]:
+            texts = self._texts.get(net, set())
             if pin.name not in texts:
                 on = f"is on the net {listed(sorted(texts), 3)}" if texts else "is on a net without a label"
                 return _finding(pin, port, f"has a shape that {on}. Join it to the rest of the pin.")
-            lowest = self._planes.levels[next(plane for plane, area in enumerate(net.areas) if area)]
             is_feedthrough = any(other.name in texts and not other.is_wired for other in self._macro.pins)
-            if pin.is_wired and lowest >= self._first_cut and not is_feedthrough:
-                level = self._stack.levels[lowest].name
+            if pin.is_wired and net in self._dead_ends and not is_feedthrough:
+                level = self._stack.levels[self._lowest_levels[net]].name
                 return _finding(pin, port, f"is not connected: its net ends on {level} and reaches no cell. Wire it.")
         return None
 
     @cached_property
-    def _first_cut(self) -> int:
-        """What lies below it is the inside of a cell: its devices, or its lowest metal."""
-        levels = self._stack.levels
-        return next((level for level in self._planes.levels[1:] if levels[level].is_cut), len(levels))
+    def _nets(self) -> dict[str, list[tuple[PortShape, int]]]:
+        """Each pin's shapes that lie on a net, and that net."""
+        net_at = self._extraction().net_at
+        return {
+            name: [(port, net) for port in ports if (point := port.point) and (net := net_at(point)) >= 0]
+            for name, ports in self._ports.items()
+        }
 
     @cached_property
-    def _nets(self) -> dict[tuple[str, int], NetRecord]:
-        """The net under each shape, by its pin's name and its number."""
-        probes = {}
-        for name, ports in self._ports.items():
-            for number, port in enumerate(ports):
-                if port.level is not None:
-                    inside = port.polygon.representative_point()
-                    probes[name, number] = Label("", port.level, round(inside.x), round(inside.y))
-        nets = nets_at(self._check, self._planes, [*self._labels, *probes.values()])
-        return {key: nets[mark] for mark, key in enumerate(probes, len(self._labels)) if mark in nets}
+    def _texts(self) -> dict[int, set[str]]:
+        texts = defaultdict(set)
+        for label, (_, net) in zip(self._labels, self._extraction().ports, strict=True):
+            texts[net].add(label.text)
+        return texts
+
+    @cached_property
+    def _dead_ends(self) -> set[int]:
+        """The nets of the pins that reach into no cell."""
+        nets = {net for own in self._nets.values() for _, net in own}
+        return {net for net in nets if not any(self._extraction().has(net, level) for level in self._inner_levels)}
+
+    @cached_property
+    def _lowest_levels(self) -> dict[int, int]:
+        drawing = self._extraction().drawing(self._dead_ends)
+        return {net: int(drawing.planes[drawing.nets == net].min()) for net in self._dead_ends}
 
     def _has_label_on_it(self, pin: LefPin) -> bool:
         return any(port.holds(label) for port in self._ports[pin.name] for label in self._by_text.get(pin.name, ()))
@@ -172,6 +187,13 @@ class PinFaults:
     def _extra_names(strays: list[Label], reported: list[PortShape]) -> list[str]:
         """Not those that a finding names as a pin's wrong label."""
         return sorted({label.text for label in strays if not any(port.holds(label) for port in reported)})
+
+
+def _inner_levels(stack: ResolvedStack) -> tuple[Probe, ...]:
+    """Those below the first cut, which are the inside of a cell: its devices, or its lowest metal."""
+    drawn = [level for level, choice in enumerate(stack.choices) if not choice.is_empty]
+    first_cut = next((level for level in drawn[1:] if stack.levels[level].is_cut), len(stack.levels))
+    return tuple(Probe(level, stack.choices[level]) for level in drawn if level < first_cut)
 
 
 def _spelt_as_pins(labels: Sequence[Label], macro: LefMacro) -> list[Label]:

@@ -5,7 +5,7 @@ kinds/area.py is the shortest example. Waivers, the block option and every repor
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import ClassVar, NamedTuple, TypeVar, get_args
@@ -59,10 +59,14 @@ class Rule(RuleHeader, ABC):
 
     @abstractmethod
     def start(self, cell_check: CellCheck) -> Judge:
-        """Put questions to `cell_check.batch`. All rules start before any is judged, so they share one run.
+        """Put questions to `cell_check.queue`. All rules start before any is judged, so they share one run.
 
         Either step may raise a RequestError if the rule cannot be checked on this layout.
         """
+
+    def ties(self, cell_check: CellCheck) -> Iterable[Iterable[str]]:
+        """The labels that the rule's files say are one net. They hold for all rules."""
+        return ()
 
 
 def read_limits(table: Table, read: Callable[[str], Limit | None]) -> tuple[Limit | None, Limit | None]:

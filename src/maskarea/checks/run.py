@@ -168,10 +168,12 @@ def _check_cell(
         book.turned_off
     )
     active = [rule for rule in book.rules if rule.name not in skipped]
-    cell_check = CellCheck(layout, cell, scope, settings, [length for rule in active for length in rule.lengths])
+    lengths = [length for rule in active for length in rule.lengths]
+    cell_check = CellCheck(layout, cell, scope, settings, lengths, [rule.ties for rule in active])
     waivers = [waiver.in_units(cell.dbu) for waiver in book.waivers]
     uses: Counter[str] = Counter()  # by the waiver's place in the settings
     started = {rule.name: _start(rule, cell_check) for rule in active}
+    _ = cell_check.ties  # first, since a netlist adds its own question to the extraction
     results = [
         _not_run(rule, "skipped", skipped[rule.name])
         if rule.name in skipped

@@ -10,6 +10,7 @@ from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding, RuleResult
 from maskarea.request.geometry import Geometry
+from maskarea.request.mask_questions import SummaryOf
 from maskarea.request.scene import SceneShapes, scene_of
 from maskarea.tiling.job import Wants
 from maskarea.tiling.run.jobs import MaskJob
@@ -43,7 +44,9 @@ def _ask(cell_check: CellCheck, finding: Finding) -> Callable[[], Finding]:
         return partial(replace, finding)
     grid, frame = cell_check.request.grid, _frame(cell_check, [finding.bbox, *(finding.related if highlights else ())])
     summaries = {
-        layer: cell_check.batch.summary(MaskJob(cell_check.mask(layer), Wants(contact="corner", drawing=True), frame))
+        layer: cell_check.queue.ask(
+            SummaryOf(MaskJob(cell_check.mask(layer), Wants(contact="corner", drawing=True), frame))
+        )
         for layer in (finding.layer, *finding._context)[:_MOST_LAYERS]
     }
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from maskarea.circuit.flatten import ModuleTree
     from maskarea.circuit.module import Module
     from maskarea.comparison.cell_names import CellNames
-    from maskarea.comparison.extractor import Extractor
+    from maskarea.connectivity.cells.extraction import Extractor
 
 
 def modelled_cells(tree: ModuleTree, extractor: Extractor, names: CellNames) -> set[str]:

@@ -20,6 +20,7 @@ from maskarea.comparison.results import is_outside_port
 from maskarea.comparison.sources import MOST_NAMED, Comparands
 from maskarea.connectivity.cells.extracted import Extraction
 from maskarea.connectivity.cells.pins import CellLibrary, CellPins
+from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.cells.wiring import Setup, Wiring
 from maskarea.layout._native import Treatment
 from maskarea.tech.labels import Label
@@ -33,7 +34,8 @@ def with_layout(setup: Setup, reference: Setup, supply_kind: SupplyKinds, equati
 
     def extracted(side: int) -> Extraction:
         library, points = libraries[side], outside.points[side]
-        return Extraction(Wiring(setups[side], library, library.innermost, with_inner_nets=True, more_ports=points))
+        wiring = Wiring(setups[side], library, library.innermost, Wanted(inner_nets=True), more_ports=points)
+        return Extraction(wiring) if setup.stack.weak_joins else Extraction(wiring, ())
 
     originals = {libraries[0].cells[index].name: (reference.cell.store, index) for index in leaves[0]}
     names = CellNames(libraries[1], setup, dict.fromkeys(originals, False), equations, originals.get)

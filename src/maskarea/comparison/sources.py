@@ -20,8 +20,8 @@ from maskarea.layout.instances import treatment_table
 if TYPE_CHECKING:
     from maskarea.circuit.design import Design
     from maskarea.circuit.module import Module
-    from maskarea.comparison.extractor import Extractor
     from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.connectivity.cells.extraction import Extractor
     from maskarea.connectivity.cells.wiring import Setup
 
 MOST_NAMED = 5  # names in a message

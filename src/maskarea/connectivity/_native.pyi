@@ -36,15 +36,21 @@ class Trait(IntEnum):
     SOUGHT = 2
     EXCUSED = 4
     LABELLED = 8
+    PUBLIC = 16
+    TAPS_SUBSTRATE = 32
+    FIRST_PROBE = 64
 
 class Relation(IntEnum):
     UNRELATED = 0
-    JOINING = 1
+    ENTANGLING = 1
     NAMING = 2
-    ENTANGLING = 3
+    JOINING = 3
     WEAKLY_JOINING = 4
+    BRIDGING = 5
+    TAPPING = 6
 
-class Abstracts: ...
+class Abstracts:
+    def label_net(self, cell: int, label: int) -> int: ...
 
 class AbstractSolver(NetSolver):
     def __init__(self, circuit: Circuit, tuning: Tuning) -> None: ...
@@ -54,7 +60,7 @@ class AbstractSolver(NetSolver):
         traits: list[int],
         starts: list[int],
         origins: list[int],
-        labels: list[list[tuple[int, int, int, int]]],
+        labels: list[list[tuple[int, int, int, int, bool]]],
     ) -> Abstracts: ...
 
 class Terminals:
@@ -67,6 +73,7 @@ class Terminals:
         instances: Instances,
         cells: array[int],
         first_marks: Mapping[int, int],
+        points: range,
     ) -> None: ...
     def labels_under(self, instance: int, cell: int, plane: int, x: int, y: int) -> list[int] | None: ...
     def entangled(self) -> list[int]: ...
@@ -81,6 +88,10 @@ class WiredNets:
     def has_weak(self) -> bool: ...
     def __len__(self) -> int: ...
     def join(self) -> None: ...
+    def united(self, relations: Collection[Relation]) -> WiredNets: ...
+    def substrate(self) -> int: ...
+    def taps(self, wells: int) -> list[tuple[int, int]]: ...
+    def label_net(self, instance: int, label: int) -> int: ...
     def pin_nets(
         self, kinds: array[int], label_ends: list[list[int]]
     ) -> tuple[array[int], array[int], array[int], list[tuple[int, int, int, int]]]: ...

@@ -13,8 +13,8 @@ from maskarea.filling.obstacles import KeepOut, SealRing, bands_of, outside_of, 
 from maskarea.filling.targets import FillTarget, fill_targets
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
-from maskarea.request.batch import Batch
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
+from maskarea.request.queue import Queue
 from maskarea.request.request import Request, Scope, as_expressions, box_mask
 from maskarea.request.windows import Windowing, window_lengths
 from maskarea.tech.expression import sizing_lengths
@@ -65,7 +65,7 @@ class Die:
         lengths += (side for _, boundary in own_rules if isinstance(boundary, tuple) for side in boundary)
         lengths += sizing_lengths([given, own_rules, *(target.layer for target in self.targets)])
         self.request = Request([layout], [cell], scope._replace(layers=None, tech=tech), lengths)
-        self.units, self.batch = Units(cell.dbu, self.request.grid), Batch(self.request)
+        self.units, self.queue = Units(cell.dbu, self.request.grid), Queue(self.request)
         self.finder = BoundaryFinder(self.request, layout, cell)
         keys = [*layout.layers, *(target.layer_key for target in self.targets)]
         self._filled_layers = LayerCatalog(layout.source, keys, layout.layer_names, tech)
@@ -85,7 +85,7 @@ class Die:
                 f"{self._where} has no {target.key}, so that is not filled. Name it with --layer if the chip has it."
             )
             return None
-        return LayerFiller(target, list(map(self._placed, rules)), self.batch, self.units, drawing)
+        return LayerFiller(target, list(map(self._placed, rules)), self.queue, self.units, drawing)
 
     def unfilled_rules(self) -> list[PlacedRule]:
         """The density rules that no target serves. None if the user chose layers."""

@@ -18,8 +18,8 @@ from maskarea.filling.placing import Choice, choose_fill
 from maskarea.filling.results import FillMiss, LayerFill
 from maskarea.filling.space import FreeSpace, Pattern, patterns_of
 from maskarea.filling.targets import FillTarget
-from maskarea.request.batch import Batch
 from maskarea.request.boundary import GridBoundary
+from maskarea.request.queue import Queue
 from maskarea.request.scene import heat_scene
 from maskarea.request.windows import DensityMap, DensityMeter, Readings, Window, Windowing, worst_first
 from maskarea.tech.technology import DensityRule
@@ -56,15 +56,15 @@ class PlacedRule(NamedTuple):
 
 
 class LayerFiller:
-    """Each step queues its questions in the batch, so call it on all layers before the next step on any."""
+    """Each step puts its questions to the queue, so call it on all layers before the next step on any."""
 
     def __init__(
-        self, target: FillTarget, rules: Sequence[PlacedRule], batch: Batch, units: Units, drawing: bool
+        self, target: FillTarget, rules: Sequence[PlacedRule], queue: Queue, units: Units, drawing: bool
     ) -> None:
         self.target, self.rules = target, rules
         self.keep_outs: list[KeepOut] = []
         self.choice: Choice | None = None
-        self._batch, self._units, self._drawing = batch, units, drawing
+        self._queue, self._units, self._drawing = queue, units, drawing
         self._patterns = _fine_enough(patterns_of(target.layer, units.dbu), rules, units.dbu)
         self._steps = int(units.dbu / units.grid)
         self._before = self._after = self._measure({})
@@ -97,7 +97,7 @@ class LayerFiller:
         self._binned = self._meter(first, {}).areas(across, up)
 
     def choose(self, margin: float) -> None:
-        """It touches nothing that layers share once the batch has run, so it may run on any thread."""
+        """It touches nothing that layers share once the queue has run, so it may run on any thread."""
         areas, (xs, ys) = self._binned(), (np.array(each, float) / self._steps for each in self._lines)
         covered, room = (
             np.array(each, float).reshape(len(ys) - 1, -1) / (areas.per_unit * self._steps**2)
@@ -106,7 +106,7 @@ class LayerFiller:
         self._bins = bins = Bins(xs, ys, covered, room)
         left, bottom, right, top = (side / self._steps for side in self._frame)
         box = math.ceil(left), math.ceil(bottom), math.floor(right), math.floor(top)
-        blocking = [part for each in self.keep_outs for part in obstacles(self._batch, self._units, each)]
+        blocking = [part for each in self.keep_outs for part in obstacles(self._queue, self._units, each)]
         space = FreeSpace(self.target.key, box, blocking, bins)
         self.choice = choose_fill(space, self._patterns, bins, self._demands(bins, margin))
 
@@ -151,7 +151,7 @@ class LayerFiller:
         )
 
     def _meter(self, rule: PlacedRule, fill: Mapping[str, LayerMask]) -> DensityMeter:
-        return DensityMeter(self._batch, self._units, rule.mask(fill), rule.boundary)
+        return DensityMeter(self._queue, self._units, rule.mask(fill), rule.boundary)
 
     def _measure(self, fill: Mapping[str, LayerMask]) -> list[Callable[[], Readings]]:
         """The windows of each rule, and last the whole boundary."""
@@ -178,7 +178,7 @@ class LayerFiller:
         """What share of each window the keep-outs take is measured only now, as most runs have no miss."""
         low = {index: rule for rule, index, window in misses if window.add_um2}
         queued = {
-            (index, each.name): DensityMeter(self._batch, self._units, each.mask, rule.boundary).windows(
+            (index, each.name): DensityMeter(self._queue, self._units, each.mask, rule.boundary).windows(
                 rule.windowing, None, None
             )
             for index, rule in low.items()

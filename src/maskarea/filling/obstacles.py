@@ -15,8 +15,9 @@ from maskarea.base.errors import LimitError
 from maskarea.base.expression import Operator
 from maskarea.base.units import Bounds, Units, enclosing
 from maskarea.filling.space import Obstacle, whole_boxes
-from maskarea.request.batch import Batch
 from maskarea.request.boundary import GridBoundary
+from maskarea.request.mask_questions import SummaryOf
+from maskarea.request.queue import Queue
 from maskarea.request.request import Request, box_mask
 from maskarea.tiling.job import LayerMask, Wants
 from maskarea.tiling.run.jobs import MaskJob
@@ -78,15 +79,15 @@ def bands_of(frame: Bounds, reach: Fraction, shapes: int) -> list[Bounds]:
     return [(left, low, right, high) for low, high in pairwise(lines) if left < right]
 
 
-def queue_obstacles(batch: Batch, keep_outs: Sequence[KeepOut]) -> None:
-    """Have their shapes found in the batch's next run, on all threads."""
+def queue_obstacles(queue: Queue, keep_outs: Sequence[KeepOut]) -> None:
+    """Have their shapes found in the queue's next run, on all threads."""
     for each in keep_outs:
         for band in each.bands:
-            batch.summary(MaskJob(each.mask, _DRAWING, band))
+            queue.ask(SummaryOf(MaskJob(each.mask, _DRAWING, band)))
 
 
-def obstacles(batch: Batch, units: Units, keep_out: KeepOut) -> Iterator[Obstacle]:
-    found = (batch.summary(MaskJob(keep_out.mask, _DRAWING, band))().drawing for band in keep_out.bands)
+def obstacles(queue: Queue, units: Units, keep_out: KeepOut) -> Iterator[Obstacle]:
+    found = (queue.ask(SummaryOf(MaskJob(keep_out.mask, _DRAWING, band)))().drawing for band in keep_out.bands)
     drawings = [drawing for drawing in found if drawing is not None]
     if (size := sum(drawing.size for drawing in drawings)) > MOST_FRAGMENTS:
         raise LimitError(

@@ -13,8 +13,9 @@ from typing import NamedTuple
 from maskarea.base.errors import LimitError
 from maskarea.base.tolerances import area_noise
 from maskarea.base.units import BBox, Number, Units
-from maskarea.request.batch import Batch, Span
 from maskarea.request.boundary import GridBoundary
+from maskarea.request.mask_questions import AreasOf, Span
+from maskarea.request.queue import Queue
 from maskarea.tech.technology import DensityRule, EdgeRule
 from maskarea.tiling.job import LayerMask
 
@@ -77,8 +78,8 @@ class WindowAreas(NamedTuple):
 class DensityMeter:
     """Measures one mask inside one boundary. Each method queues work, and returns a function for the answer."""
 
-    def __init__(self, batch: Batch, units: Units, mask: LayerMask, outline: GridBoundary) -> None:
-        self._batch = batch
+    def __init__(self, queue: Queue, units: Units, mask: LayerMask, outline: GridBoundary) -> None:
+        self._queue = queue
         self._units = units
         self._mask = outline.clip(mask)
         self._outline = outline
@@ -138,8 +139,8 @@ class DensityMeter:
     def areas(self, across: list[Span], up: list[Span]) -> Callable[[], WindowAreas]:
         """The areas in the boxes that these spans make, row by row."""
         outline = self._outline
-        covered = self._batch.sums(self._mask, outline.bounds, across, up)
-        inside = outline.mask and self._batch.sums(outline.mask, outline.bounds, across, up)
+        covered = self._queue.ask(AreasOf(self._mask, outline.bounds, tuple(across), tuple(up)))
+        inside = outline.mask and self._queue.ask(AreasOf(outline.mask, outline.bounds, tuple(across), tuple(up)))
 
         def cover() -> WindowAreas:
             sums = covered()

@@ -1,4 +1,4 @@
-"""Gives a user's copy of a preset the kinds of rule, the seal ring and the devices that the preset has gained since."""
+"""Gives a user's copy of a preset the kinds of rule, seal ring, wells and devices that the preset has gained since."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -41,18 +41,20 @@ def additions(file: Table) -> Sequence[Table]:
         return ()
     kinds = {rule.text("kind") for rule in file.tables("rule")}
     rules = [rule for rule in preset.values["rule"] if rule["kind"] not in kinds]
-    if not rules and "seal_ring" in file.table("density") and "devices" in file:
+    if not rules and "seal_ring" in file.table("density") and "devices" in file and "well" in file:
         return ()
     name, missing = preset.text("name"), list(dict.fromkeys(rule["kind"] for rule in rules))
     warning = (
         f"{file.source} is a copy of {name} without rules of the kinds {listed(missing)}, so the preset's run too. "
         f'Write extends = "{name}" and only what differs, to get all of its corrections.'
     )
+    levels = {level.text("name") for level in file.tables("stack")}
     values = {
         "layers": preset.values["layers"],
         "density": {"seal_ring": preset.values["density"]["seal_ring"]},
         "supplies": {} if "supplies" in file else preset.values["supplies"],
         "devices": {} if "devices" in file else preset.values.get("devices", {}),
+        "well": [] if "well" in file else [well for well in preset.values["well"] if well["tap_on"] in levels],
         "rule": rules,
         "warnings": [warning] if rules else [],
     }

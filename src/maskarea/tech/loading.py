@@ -19,6 +19,7 @@ from maskarea.tech.rule_keys import DEFAULT_GROUPS
 from maskarea.tech.supplies import Supplies, SupplyKind
 from maskarea.tech.technology import EdgeRule, Level, Technology
 from maskarea.tech.unnamed_supplies import with_usual_supplies
+from maskarea.tech.wells import read_wells
 
 FORMAT = 1
 PROCESSES = ("sky130", "ihp-sg13g2", "gf180mcu")
@@ -26,7 +27,7 @@ PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD", "gf18
 
 _KEYS = (
     *("format", "name", "description", "sources", "omits", "departures", "warnings", "extends", "without"),
-    *("include", "boundary", "layers", "stack", "supplies", "density", "fill", "rule", "devices"),
+    *("include", "boundary", "layers", "stack", "well", "supplies", "density", "fill", "rule", "devices"),
 )
 _LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "pin_labels", "above", "antenna_layer")
 _MOST_FILES = 16  # in a chain of `extends`
@@ -109,6 +110,7 @@ def merged(files: Sequence[Table]) -> Technology:
     layers = LayerTable(files)
     stack, rules, dropped = named_tables(files)
     levels = _levels(stack, dropped, layers)
+    wells = {name: table for file in files for name, table in _by_name(file.tables("well")).items()}
     density_tables = [rule for rule in rules if rule.required_text("kind") == "density"]
     limits = {table: read_density_rule(table) for table in density_tables}
     density_rules = tuple(rule for table, rule in limits.items() if table.text("group") in (None, *DEFAULT_GROUPS))
@@ -141,6 +143,7 @@ def merged(files: Sequence[Table]) -> Technology:
         fill=read_fill_layers(files, layers.expressions),
         rules=tuple(rules),
         supplies=_supplies([file.table("supplies") for file in files], layers),
+        wells=read_wells(wells.values(), [level.name for level in levels], dropped, layers.expressions),
         devices=tuple(file.table("devices") for file in files if "devices" in file),
     )
 

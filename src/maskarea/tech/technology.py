@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from maskarea.tech.supplies import Supplies
+from maskarea.tech.wells import Well
 
 if TYPE_CHECKING:
     from maskarea.base.toml_tables import Table
@@ -81,6 +82,7 @@ class Technology(NamedTuple):
     fill: tuple[FillLayer, ...]
     rules: "tuple[Table, ...]"  # of every kind, each with a distinct `name` and a `kind`
     supplies: Supplies = Supplies()
+    wells: tuple[Well, ...] = ()
     devices: "tuple[Table, ...]" = ()  # unread, since few commands need them: see `devices_of`
 
 

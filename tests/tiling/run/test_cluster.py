@@ -23,7 +23,8 @@ from benchmarks.dask_processes import dask_processes
 from maskarea.base.expression import Operator
 from maskarea.cli.main import main
 from maskarea.connectivity._native import AbstractSolver
-from maskarea.connectivity.cells.extraction import extract
+from maskarea.connectivity.cells.extraction import Extractor
+from maskarea.connectivity.cells.wiring import Setup
 from maskarea.layout.selection import select
 from maskarea.request.request import Scope
 from maskarea.spacing.jobs import SpacingJob
@@ -115,7 +116,7 @@ def test_tiles_with_a_halo(client, tmp_path):
 @pytest.mark.usefixtures("small_tiles")
 def test_wires_find_the_same_pins_inner_nets_and_entangled_instances(client):
     def found(layout, scope):
-        wired = extract(layout, select(layout, "TOP"), STACK.resolve(layout), scope)
+        wired = Extractor(Setup(layout, select(layout, "TOP"), STACK.resolve(layout), scope, "corner")).ask()()
         return wired.flattened, wired.inner_contacts, list(wired.pin_nets), wired.ports, wired.split_pins
 
     designs = [random_design(seed)[0] for seed in range(12)]

@@ -1,6 +1,7 @@
 """`abutting-supplies`: cells that touch do not join different supplies, as pads with their rails in another order do.
 
-Only the instances are extracted, without the wiring: a wire that joins two supply pins is taken to be meant.
+A wire that joins two supply pins is taken to be meant. So if the run's extraction has two supplies on one net, the
+instances are joined again without the wiring, to see whether they are to blame.
 """
 
 from __future__ import annotations
@@ -22,8 +23,10 @@ from maskarea.layout.selection import select
 if TYPE_CHECKING:
     from maskarea.base.units import BBox
     from maskarea.connectivity.cells.extracted import Extraction
-    from maskarea.connectivity.supplies.supply_nets import SupplyPin
+    from maskarea.connectivity.cells.pins import CellPins
+    from maskarea.connectivity.supplies.supply_nets import SupplyNets, SupplyPin
 
+_MOST_INSIDE = 50  # instances in a cell such as a pad; one with more is a block
 _MOST_COMPARED = 1000  # pins of each supply, in the search for the nearest two
 
 
@@ -34,42 +37,31 @@ class AbuttingSuppliesCheck(Rule):
         pass
 
     def start(self, cell_check: CellCheck) -> Judge:
+        required_supplies(cell_check)
+        require_conductors(cell_check)
+        cell_check.ask_extraction()
         return within_limits(lambda wanted: self._judge(cell_check, wanted))
 
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
-        from maskarea.connectivity.cells.extraction import extract, extract_abutments
+        from maskarea.connectivity.cells.extracted import Extraction
+        from maskarea.connectivity.cells.wanted import Wanted
+        from maskarea.connectivity.cells.wiring import Wiring
         from maskarea.connectivity.supplies.supply_nets import SupplyNets
 
-        supplies, setup = required_supplies(cell_check), cell_check.setup
-        require_conductors(cell_check)
-        extraction = extract_abutments(setup, cell_check.library, supplies)
-        if not (nets := SupplyNets(extraction, supplies)).pin_names:
+        supplies, setup, library = (
+            required_supplies(cell_check),
+            cell_check.extractor.setup,
+            cell_check.extractor.library,
+        )
+        treatments = library.outermost(lambda cell: any(map(supplies.kind, cell.pins)), _MOST_INSIDE)
+        if not (treatments and cell_check.supply_nets.pin_names):
             raise AbsentError("no placed cell has a supply pin.")
-
-        @cache
-        def joined_inside(cell: str) -> set[tuple[str, ...]]:
-            ports = extract(
-                setup.layout, select(setup.layout, cell), setup.stack, setup.scope, contact=setup.contact
-            ).ports
-            by_net = defaultdict(set)
-            for label, net in ports:
-                by_net[net].add(label.text)
-            return {pair for net, names in by_net.items() if net >= 0 for pair in combinations(sorted(names), 2)}
-
-        def differ(pair: tuple[str, str]) -> bool:
-            """Two libraries may have different names for one supply, but no cell has two pins for it."""
-            if len(cell_check.ties.distinct(pair)) < 2:
-                return False
-            if supplies.kind(pair[0]) != supplies.kind(pair[1]):
-                return True
-            with_both = [cell.name for cell in extraction.cells if set(pair).issubset(cell.pins)]
-            return bool(with_both) and not any(pair in joined_inside(cell) for cell in with_both)
-
-        faults = {
-            net: pairs
-            for net, names in nets.pin_names.items()
-            if (pairs := [pair for pair in combinations(sorted(names), 2) if differ(pair)])
-        }
+        among = f"among {counted(library.instance_count(treatments), 'instance')}"
+        if not _shorts(cell_check, cell_check.supply_nets, [library.cells[index] for index in treatments]):
+            return Found(f"0 shorts {among}")
+        extraction = Extraction(Wiring(setup, library, treatments, Wanted(), has_wires=False))
+        nets = SupplyNets(extraction, supplies)
+        faults = _shorts(cell_check, nets, extraction.cells)
         pins: dict[tuple[int, str], list[SupplyPin]] = defaultdict(list)
         for net, pin in nets.pins_on(set(faults)):
             pins[net, pin.name].append(pin)
@@ -77,8 +69,34 @@ class AbuttingSuppliesCheck(Rule):
         for net, [(first, second), *_] in faults.items():
             one, other = _nearest(extraction, pins[net, first], pins[net, second])
             findings[first, second, frozenset([one.owner, other.owner])] = _finding(cell_check, extraction, one, other)
-        summary = f"{counted(len(findings), 'short')} among {counted(len(extraction.instances), 'instance')}"
+        summary = f"{counted(len(findings), 'short')} {among}"
         return Found(summary, len(findings), sorted(findings.values(), key=lambda each: each.bbox or ())[:wanted])
+
+
+def _shorts(cell_check: CellCheck, nets: SupplyNets, cells: list[CellPins]) -> dict[int, list[tuple[str, str]]]:
+    """The nets with pins of different supplies, and the pairs of those."""
+    from maskarea.connectivity.cells.extraction import Extractor
+
+    kind, setup = required_supplies(cell_check).kind, cell_check.extractor.setup
+
+    @cache
+    def joined_inside(cell: str) -> set[tuple[str, ...]]:
+        by_net = defaultdict(set)
+        for label, net in Extractor(setup._replace(cell=select(setup.layout, cell))).ask()().ports:
+            by_net[net].add(label.text)
+        return {pair for net, names in by_net.items() if net >= 0 for pair in combinations(sorted(names), 2)}
+
+    def differ(pair: tuple[str, str]) -> bool:
+        """Two libraries may have different names for one supply, but no cell has two pins for it."""
+        if len(cell_check.ties.distinct(pair)) < 2:
+            return False
+        if kind(pair[0]) != kind(pair[1]):
+            return True
+        with_both = [cell.name for cell in cells if set(pair).issubset(cell.pins)]
+        return bool(with_both) and not any(pair in joined_inside(cell) for cell in with_both)
+
+    pairs = {net: list(filter(differ, combinations(sorted(names), 2))) for net, names in nets.pin_names.items()}
+    return {net: own for net, own in pairs.items() if own}
 
 
 def _nearest(extraction: Extraction, some: list[SupplyPin], others: list[SupplyPin]) -> tuple[SupplyPin, SupplyPin]:

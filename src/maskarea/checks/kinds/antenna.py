@@ -15,8 +15,10 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import AbsentError
 from maskarea.checks.wired import level_named, probe_of
-from maskarea.connectivity.antenna.ratios import Antenna, AntennaBatch, AntennaResult, AntennaRule, Formula
+from maskarea.connectivity.antenna.ratios import Antenna, AntennaResult, AntennaRule, Formula
+from maskarea.connectivity.flat_questions import RatiosOf
 from maskarea.request.scene import Scene, SceneShapes
+from maskarea.tech.stack import ResolvedStack, make_stack
 from maskarea.tech.technology import Level
 
 _RELIEF = ("max_with_diode", "max_per_diode_um2", "diode_factor")
@@ -41,8 +43,10 @@ class AntennaCheck(Rule):
         self.formula = _read_formula(table)
 
     def start(self, cell_check: CellCheck) -> Judge:
-        batch = cell_check.antennas(self.from_technology)
-        stack = batch.stack
+        if self.from_technology and cell_check.settings.stack is not None:  # its rules are for its own levels
+            stack_name, stack = "technology", make_stack(cell_check.tech).resolve_for_antennas(cell_check.layout)
+        else:
+            stack_name, stack = "settings", cell_check.antenna_stack
         levels = sorted({level_named(stack, "layer", name) for name in self.levels})
         absent = [stack.levels[level].name for level in levels if stack.choices[level].is_empty]
         if absent and (len(absent) == len(levels) or not self.optional):
@@ -56,26 +60,25 @@ class AntennaCheck(Rule):
             raise RequestError(typo)
 
         probe = partial(probe_of, cell_check, stack)
-        answer = batch.add(
-            AntennaRule(
-                conductors=tuple(probe(level, self.part) for level in levels),
-                gate=probe(gate_on, self.gate),
-                diodes=tuple({level_named(stack, "diodes", name) for name in self.diodes}),
-                exempt=probe(level_named(stack, "exempt_on", self.exempt_on), self.exempt) if self.exempt_on else None,
-                formula=self.formula,
-            )
+        rule = AntennaRule(
+            conductors=tuple(probe(level, self.part) for level in levels),
+            gate=probe(gate_on, self.gate),
+            diodes=tuple({level_named(stack, "diodes", name) for name in self.diodes}),
+            exempt=probe(level_named(stack, "exempt_on", self.exempt_on), self.exempt) if self.exempt_on else None,
+            formula=self.formula,
         )
-        return lambda wanted: self._found(cell_check, batch, answer(), wanted)
+        answer = cell_check.queue.ask(RatiosOf(stack_name, rule, cell_check.cell, stack))
+        return lambda wanted: self._found(cell_check, stack, answer(), wanted)
 
-    def _found(self, cell_check: CellCheck, batch: AntennaBatch, antennas: AntennaResult, wanted: int) -> Found:
+    def _found(self, cell_check: CellCheck, stack: ResolvedStack, antennas: AntennaResult, wanted: int) -> Found:
         if not antennas.judged:
             raise AbsentError(f"no net joins {listed(self.levels)} to a gate.")
         listed_ones = antennas.broken[:wanted]
         most = cell_check.settings.pictured if listed_ones else 0
-        findings = [self._finding(cell_check, batch.stack.levels[each.level], each) for each in listed_ones]
-        for index, wire in enumerate(batch.wires(listed_ones[:most]) if most else ()):
+        findings = [self._finding(cell_check, stack.levels[each.level], each) for each in listed_ones]
+        for index, wire in enumerate(antennas.wires(listed_ones[:most]) if most else ()):
             if wire:
-                level = batch.stack.levels[listed_ones[index].level].name
+                level = stack.levels[listed_ones[index].level].name
                 own = SceneShapes("highlight", wire[0], f"this net's {level}")
                 lower = SceneShapes("highlight", wire[1], "its lower levels", 1)
                 shapes = [each for each in (lower, own) if each.geometry.drawing.size]
@@ -114,8 +117,8 @@ def _gate_owner(cell_check: CellCheck, level: str, point: PointDbu) -> str | Non
     """The pin or instance that a gate is part of."""
     names = [each.name for each in cell_check.process_stack.levels]
     try:
-        if level in names and cell_check.library.innermost:
-            return cell_check.extraction.owner_at(names.index(level), *point)
+        if level in names and cell_check.extractor.library.innermost:
+            return cell_check.ask_extraction()().owner_at(names.index(level), *point)
     except LimitError:
         pass
     return None

@@ -9,6 +9,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import forbidden_pieces
 from maskarea.checks.rule import Found, Judge, Rule, limits_text, read_limits
+from maskarea.request.mask_questions import SummaryOf
 from maskarea.tiling.run.jobs import MaskJob
 
 
@@ -23,7 +24,7 @@ class AreaCheck(Rule):
         mask = cell_check.limited_mask(self, self.layer, self.max)
         if self.max == 0:
             return forbidden_pieces(cell_check, mask, self.layer)
-        summary = cell_check.batch.summary(MaskJob(mask))
+        summary = cell_check.queue.ask(SummaryOf(MaskJob(mask)))
 
         def judge(wanted: int) -> Found:
             area = summary().area * cell_check.request.grid**2

@@ -39,7 +39,7 @@ class DensityCheck(Rule):
             return forbidden_pieces(
                 cell_check, mask.joined(Operator.AND, outline.mask or box_mask(outline.bounds)), rule.layer
             )
-        meter = DensityMeter(cell_check.batch, cell_check.units, mask, outline)
+        meter = DensityMeter(cell_check.queue, cell_check.units, mask, outline)
         windowing = Windowing.of(rule, tech.density_edge if tech else "shift")
         readings = meter.windows(windowing, rule.min, rule.max, rule.strict)
         squares = meter.map(None) if cell_check.settings.pictured else None

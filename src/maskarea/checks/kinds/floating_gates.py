@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from maskarea.base.errors import RequestError
@@ -15,6 +16,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.wired import label_box, level_named, within_limits
+from maskarea.connectivity.cells.wanted import Search, Wanted
 from maskarea.connectivity.graph.planes import Probe
 
 if TYPE_CHECKING:
@@ -35,39 +37,37 @@ class FloatingGatesCheck(Rule):
 
     def start(self, cell_check: CellCheck) -> Judge:
         cell_check.required_mask(self, self.gate)
-        return within_limits(lambda wanted: self._judge(cell_check, wanted))
+        stack = cell_check.extractor.setup.stack
 
-    def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
-        from maskarea.connectivity.cells.extraction import extract_innermost
-        from maskarea.connectivity.cells.wiring import Search
-
-        stack = cell_check.setup.stack
-
-        def probes(key: str, parts: Mapping[str, str]) -> list[Probe]:
+        def probes(key: str, parts: Mapping[str, str]) -> tuple[Probe, ...]:
             for typo in filter(None, map(cell_check.catalog.misspelling, parts.values())):
                 raise RequestError(f"in {key}, {typo}")
             resolve = cell_check.catalog.resolve
-            return [Probe(level_named(stack, key, level), resolve(part)) for level, part in parts.items()]
+            return tuple(Probe(level_named(stack, key, level), resolve(part)) for level, part in parts.items())
 
-        gates = probes("gate_on", {self.gate_on: self.gate})
-        self._layer = stack.levels[gates[0].level].layer
-        drivers = [*probes("drivers", self.drivers), *cell_check.pads]
-        search = Search(gates, drivers, probes("resistors", self.resistors))
-        extraction = extract_innermost(cell_check.setup.without_weak_contacts(), cell_check.library, search)
+        [(level, gates)] = probes("gate_on", {self.gate_on: self.gate})
+        sought = (Probe.within(level, stack.choices[level], gates),)
+        search = Search(sought, probes("drivers", self.drivers) + cell_check.pads, probes("resistors", self.resistors))
+        answer = cell_check.extractor.ask(Wanted(search=search))
+        return within_limits(lambda wanted: self._judge(cell_check, answer(), stack.levels[level].layer, wanted))
+
+    def _judge(self, cell_check: CellCheck, whole: Extraction, layer: str, wanted: int) -> Found:
+        extraction, sought, inner = whole.searched()
         ports = {net for _, net in extraction.ports if extraction.conducts(net)}
-        floating = [net for net in extraction.sought if net not in ports]
+        floating = [net for net in sought if net not in ports]
         if (
             floating
             and not ports
             and not any(pad.choice.keys & cell_check.cell.layers.keys() for pad in cell_check.pads)
         ):
             raise RequestError("no label or pad of the cell shows which nets are its inputs. Label them.")
-        findings = sorted(self._findings(extraction, floating), key=lambda finding: finding.bbox or ())
+        findings = [replace(finding, layer=layer) for finding in self._findings(extraction, floating, inner)]
+        findings.sort(key=lambda finding: finding.bbox or ())
         return Found(f"{counted(len(floating), 'net')} with a gate and no driver", len(findings), findings[:wanted])
 
-    def _findings(self, extraction: Extraction, nets: list[int]) -> Iterator[Finding]:
+    def _findings(self, extraction: Extraction, nets: list[int], places: list[InnerContact]) -> Iterator[Finding]:
         inner: dict[int, list[InnerContact]] = defaultdict(list)
-        for contact in extraction.sought_inner:
+        for contact in places:
             inner[contact.net].append(contact)
         within: dict[int, list[InnerContact]] = defaultdict(list)  # by kind of cell
         alike: dict[tuple[float, ...], list[BBox]] = defaultdict(list)  # the nets without a pin, by their size
@@ -94,7 +94,6 @@ class FloatingGatesCheck(Rule):
     def _finding(self, words: str, boxes: list[BBox], nets: tuple[str, ...] = ()) -> Finding:
         return Finding(
             message=f"Nothing drives {words}",
-            layer=self._layer,
             bbox=boxes[0],
             related=tuple(boxes[1:_MOST_MARKED]),
             nets=nets,

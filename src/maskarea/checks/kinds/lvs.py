@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+
 from maskarea.analysis.lvs import lvs_of_cell, read_netlist
+from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.comparison.cell_names import read_equations
-from maskarea.comparison.results import LvsFinding, LvsShort
+from maskarea.comparison.results import LvsFinding, LvsResult, LvsShort
 from maskarea.comparison.wording import message, nets_of, place_of, summary
+from maskarea.connectivity.nets.ties import read_ties
+from maskarea.request.queue import Question, Queue
 
 
 class LvsCheck(Rule):
@@ -24,35 +30,57 @@ class LvsCheck(Rule):
         self.module, self.must_connect = table.text("module"), table.texts("must_connect")
         self.equations = read_equations(table.texts("equate"))
 
+    def ties(self, cell_check: CellCheck) -> Iterable[Iterable[str]]:
+        try:
+            return cell_check.queue.ask(_Comparison(self, cell_check))()._tied
+        except RequestError:  # the rule reports it
+            return ()
+
     def start(self, cell_check: CellCheck) -> Judge:
-        """It compares at once, so that the other rules know the labels that the netlist ties."""
+        answer = cell_check.queue.ask(_Comparison(self, cell_check))
+
+        def judge(wanted: int) -> Found:
+            result = answer()
+            cell_check.warnings += result.warnings
+            note = (
+                f"{counted(result.pin_count, 'pin')} checked against {result.module}; instances paired by name: "
+                f"{result.paired_by_name:,}, by structure: {result.paired_by_structure:,}"
+            )
+            findings = [_finding(cell_check, each) for each in result.findings[:wanted]]
+            return Found(summary(result), result.finding_count, findings, (note,), not_checked=result._blind_spots)
+
+        return judge
+
+
+@dataclass(frozen=True)
+class _Comparison(Question[LvsResult]):
+    rule: LvsCheck
+    cell_check: CellCheck
+
+    @property
+    def group(self) -> Hashable:
+        return self
+
+    @staticmethod
+    def answer_all(queue: Queue, questions: Sequence[_Comparison]) -> list[LvsResult]:
+        rule, cell_check = questions[0].rule, questions[0].cell_check
         settings = cell_check.settings
         result = lvs_of_cell(
             cell_check.layout,
             cell_check.cell.name,
-            read_netlist(self.inputs, settings.libs),
+            read_netlist(rule.inputs, settings.libs),
             cell_check.scope,
             cell_check.process_stack,
-            module=self.module,
-            equations=self.equations,
-            ties=cell_check.ties,
-            must_connect=self.must_connect,
+            module=rule.module,
+            equations=rule.equations,
+            ties=read_ties(settings.ties),
+            must_connect=rule.must_connect,
             contact=cell_check.contact,
             drawing=bool(settings.pictured),
             pictured=settings.pictured,
+            extractor=cell_check.extractor,
         )
-        cell_check.ties = cell_check.ties.extended(result._tied)
-        cell_check.warnings += result.warnings
-        notes = (
-            f"{counted(result.pin_count, 'pin')} checked against {result.module}; instances paired by name: "
-            f"{result.paired_by_name:,}, by structure: {result.paired_by_structure:,}",
-        )
-
-        def judge(wanted: int) -> Found:
-            findings = [_finding(cell_check, each) for each in result.findings[:wanted]]
-            return Found(summary(result), result.finding_count, findings, notes, not_checked=result._blind_spots)
-
-        return judge
+        return [result]
 
 
 def _finding(cell_check: CellCheck, finding: LvsFinding) -> Finding:

@@ -9,6 +9,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.pieces import LeastArea
 from maskarea.checks.rule import Found, Judge
 from maskarea.request.boundary import box_outline
+from maskarea.request.mask_questions import HolesOf
 from maskarea.request.request import box_mask
 from maskarea.tiling.job import LayerMask
 
@@ -20,7 +21,7 @@ class MinHoleCheck(LeastArea):
     def start(self, cell_check: CellCheck) -> Judge:
         mask, contact = cell_check.required_mask(self, self.layer), self.contact or cell_check.contact
         # Most layers have no hole, and counting holes takes a fraction of the time of measuring them.
-        holes = cell_check.batch.holes(mask, contact)
+        holes = cell_check.queue.ask(HolesOf(mask, contact))
 
         def judge(wanted: int) -> Found:
             return self._measured(cell_check, mask, contact)(wanted) if holes() else Found("no holes")

@@ -33,7 +33,7 @@ class NetSpaceCheck(SpaceCheck):
 
     def start(self, cell_check: CellCheck) -> Judge:
         any_gap = super().start(cell_check)
-        names = [level.name for level in cell_check.setup.stack.levels]
+        names = [level.name for level in cell_check.extractor.setup.stack.levels]
         if self.level not in names:
             raise RequestError(f"the stack has no level {self.level}.{did_you_mean(self.level, names)} Give level.")
 
@@ -48,8 +48,8 @@ class NetSpaceCheck(SpaceCheck):
         """One for each pair of pieces, the closest first."""
         import shapely
 
-        from maskarea.checks.probes import nets_at, shapes_of
-        from maskarea.connectivity.graph.planes import Planes
+        from maskarea.checks.probes import shapes_of
+        from maskarea.connectivity.cells.wanted import Wanted
 
         request = cell_check.request
         [summary] = request.run([MaskJob(cell_check.mask(self.layer), Wants(contact="edge", drawing=True))])
@@ -59,8 +59,8 @@ class NetSpaceCheck(SpaceCheck):
         probed = sorted({piece for pair in pairs for piece in pair})
         inside = shapely.get_coordinates(shapely.point_on_surface(pieces[probed]))
         points = [Label("", level, round(x), round(y)) for x, y in inside * float(request.grid / cell_check.cell.dbu)]
-        found = nets_at(cell_check, Planes(cell_check.setup.stack), points)
-        nets = {probed[mark]: net.marks[0] for mark, net in found.items()}
+        net_at = cell_check.extractor.ask(Wanted(points=tuple(points)), {})().net_at
+        nets = {piece: net for piece, point in zip(probed, points, strict=True) if (net := net_at(point)) >= 0}
         # A piece whose net is not found counts as a net of its own.
         gaps = [shapely.shortest_line(pieces[a], pieces[b]) for a, b in pairs if nets.get(a, -1) != nets.get(b, -2)]
         gaps.sort(key=lambda gap: (gap.length, gap.bounds))

@@ -12,6 +12,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pin_faults import PinFaults
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary
+from maskarea.checks.wired import within_limits
 from maskarea.formats.process.lef import read_lef
 from maskarea.formats.process.lef_macros import LefMacro
 from maskarea.formats.process.lines import text_of
@@ -45,7 +46,7 @@ class PinsCheck(Rule):
             summary = f"{wrong:,} of {counted(len(macro.pins), 'pin')} wrong, size {'wrong' if size else 'right'}"
             return Found(summary, len(size + findings), size + findings, notes, not_checked=tuple(faults.not_checked))
 
-        return judge
+        return within_limits(judge)
 
     def _macro(self, cell_check: CellCheck) -> LefMacro:
         name = self.macro_name or cell_check.cell.name

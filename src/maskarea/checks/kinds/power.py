@@ -34,14 +34,16 @@ class PowerCheck(Rule):
         pass
 
     def start(self, cell_check: CellCheck) -> Judge:
+        supplies = required_supplies(cell_check)
+        require_conductors(cell_check)
+        if not any(supplies.kind(pin) for cell in cell_check.extractor.library.cells.values() for pin in cell.pins):
+            raise AbsentError("no placed cell has a supply pin.")
+        cell_check.ask_extraction()
         return within_limits(lambda wanted: self._judge(cell_check, wanted))
 
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
-        supplies = required_supplies(cell_check)
-        require_conductors(cell_check)
-        if not any(supplies.kind(pin) for cell in cell_check.library.cells.values() for pin in cell.pins):
-            raise AbsentError("no placed cell has a supply pin.")
-        extraction, nets = cell_check.extraction, cell_check.supply_nets
+        nets = cell_check.supply_nets
+        extraction = nets.extraction
         if not nets.pin_names:
             raise RequestError("the supply pins of the placed cells lie on no conductor. Is a layer left out?")
         if unlabelled := " or ".join(sorted(nets.pin_kinds() - nets.fed_kinds(), reverse=True)):
@@ -51,7 +53,7 @@ class PowerCheck(Rule):
             faults = _with_weakly_fed(cell_check, faults)
         pins = sum(count for names in nets.pin_names.values() for count in names.values())
         missing = sum(len(fault.pins) for _, group in faults for fault in group)
-        closed = cell_check.library.closed_macros
+        closed = cell_check.extractor.library.closed_macros
         return Found(
             f"{missing:,} of {counted(pins, 'supply pin')} miss their supply",
             len(faults),
@@ -70,14 +72,11 @@ def _by_owners(nets: SupplyNets) -> list[list[Unpowered]]:
 
 def _with_weakly_fed(cell_check: CellCheck, faults: list[_Fault]) -> list[_Fault]:
     """Add the pins that miss their supply if weak contacts do not conduct."""
-    from maskarea.connectivity.cells.extraction import extract_innermost
-    from maskarea.connectivity.cells.wiring import Search
     from maskarea.connectivity.supplies.supply_nets import SupplyNets
 
-    setup = cell_check.setup.without_weak_contacts()
-    sound = extract_innermost(setup, cell_check.library, Search(excusing=cell_check.pads))
+    sound = cell_check.supply_nets.extraction.without_weak_contacts
     known = {pin[:3] for _, group in faults for fault in group for pin in fault.pins}
-    groups = _by_owners(SupplyNets(sound, required_supplies(cell_check)))
+    groups = _by_owners(SupplyNets(sound, required_supplies(cell_check), cell_check.pads))
     return faults + [
         (sound, group) for group in groups if any(pin[:3] not in known for fault in group for pin in fault.pins)
     ]
@@ -100,7 +99,7 @@ def _finding(cell_check: CellCheck, extraction: Extraction, faults: Sequence[Unp
         advice = "Look for a flipped cell, or for straps that have changed places."
     else:
         advice = "Join it to the grid" if is_one else "Look for a missing via to the grid"
-        if extraction is not cell_check.extraction:
+        if extraction is not cell_check.supply_nets.extraction:
             advice = "Mend the corner or the abutting via that leads to the grid, which `opens` marks"
         advice += ", or waive it if the supply is made on the chip."
     owner, is_macro = first.pins[0][:2]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -16,9 +17,13 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
 from maskarea.checks.wired import label_box, level_named, required_supplies, within_limits
+from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.tech.technology import Level
+from maskarea.tech.wells import Well
 
 if TYPE_CHECKING:
+    from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.connectivity.graph.planes import ResolvedWell
     from maskarea.tech.labels import Label
     from maskarea.tech.stack import Stack
 
@@ -34,30 +39,30 @@ class WellsCheck(Rule):
     def start(self, cell_check: CellCheck) -> Judge:
         for expression in (self.well, self.tap):
             cell_check.required_mask(self, expression)
-        return within_limits(lambda wanted: self._judge(cell_check))
-
-    def _judge(self, cell_check: CellCheck) -> Found:
-        from maskarea.connectivity.cells.extraction import extract_innermost
-
         required_supplies(cell_check)
-        level_named(cell_check.setup.stack, "tap_on", self.tap_on)
-        plain, supplies = cell_check.extraction, cell_check.supply_nets
+        level_named(cell_check.extractor.setup.stack, "tap_on", self.tap_on)
+        well = cell_check.extractor.resolved(Well(self.name, self.well, self.tap, self.tap_on))
+        answer = cell_check.extractor.ask(Wanted(probes=cell_check.pads, wells=(well,)))
+        cell_check.ask_extraction()
+        return within_limits(lambda wanted: self._judge(cell_check, answer(), well))
+
+    def _judge(self, cell_check: CellCheck, extraction: Extraction, well: ResolvedWell) -> Found:
+        from maskarea.connectivity.supplies.supply_nets import SupplyNets
+
+        supplies = cell_check.supply_nets
+        if supplies.extraction is not extraction:  # past a limit, the queue answers each question alone
+            supplies = SupplyNets(extraction, required_supplies(cell_check), cell_check.pads)
         names = {net: own for net in {*supplies.port_names, *supplies.pin_names} if (own := supplies.supply_names(net))}
         if len({name for own in names.values() for name in own}) < 2:
             raise UnjudgedError("the cell has fewer than two supplies with a label or a pad.")
-        stack = self._stack(cell_check)
-        setup = cell_check.setup._replace(stack=stack.resolve(cell_check.layout))
-        with_wells = extract_innermost(setup, cell_check.library)
-
-        # Both extractions list the same ports and pins, so one of them leads from a net to the net with wells.
+        roots = _roots(tap for tap in extraction.taps if extraction.has(tap[0], well))
         joined: dict[int, dict[int, Label]] = defaultdict(dict)
-        for (label, net), (_, whole) in zip(plain.ports, with_wells.ports, strict=True):
+        for label, net in extraction.ports:
             if label.text in names.get(net, ()):
-                joined[whole].setdefault(net, label)
+                joined[roots.get(net, net)].setdefault(net, label)
         for net in names.keys() - supplies.port_names.keys():
-            for instance, pin in plain.slots_of(net)[:1]:
-                whole = with_wells.pin_nets[plain.pin_starts[instance] + pin]
-                joined[whole][net] = plain.place(instance, pin)._replace(text=names[net][0])
+            for slot in extraction.slots_of(net)[:1]:
+                joined[roots.get(net, net)][net] = extraction.place(*slot)._replace(text=names[net][0])
         ends = {}
         for places in joined.values():
             by_name = {label.text: label for label in reversed(places.values())}
@@ -66,11 +71,11 @@ class WellsCheck(Rule):
         findings = [self._finding(places) for _, places in sorted(ends.items())]
         summary = f"{counted(len(findings), 'short')} through a well among {counted(len(names), 'supply net')}"
         not_checked = ("Supplies that meet in the substrate or in an isolated p-well: no rule covers them.",)
-        explain = partial(self._traced, cell_check, stack, ends)
+        explain = partial(self._traced, cell_check, self._stack(cell_check), ends)
         return Found(summary, len(findings), findings, explain=explain, not_checked=not_checked)
 
     def _stack(self, cell_check: CellCheck) -> Stack:
-        """The two levels go last, so that the others keep their indices."""
+        """For tracing. The two levels go last, so that the others keep their indices."""
         stack = cell_check.process_stack
         well = Level("the well", self.well)
         tap = Level("its tap", self.tap, is_cut=True, joins=(well.name, self.tap_on))
@@ -111,3 +116,17 @@ class WellsCheck(Rule):
             related=(*wells[1:], *filter(None, [finding.bbox]), *finding.related),
             _causes=tuple(wells),
         )
+
+
+def _roots(pairs: Iterable[tuple[int, int]]) -> dict[int, int]:
+    """For each net in some pair, one net that stands for all that the pairs join it to."""
+    parents: dict[int, int] = {}
+
+    def root(net: int) -> int:
+        while (parent := parents.setdefault(net, net)) != net:
+            parents[net], net = parents[parent], parent
+        return net
+
+    for one, other in pairs:
+        parents[root(one)] = root(other)
+    return {net: root(net) for net in parents}

@@ -5,21 +5,19 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.tolerances import RATIO_NOISE
 from maskarea.base.units import Units
-from maskarea.connectivity.graph.plane_stack import Circuit, ExposedNet, Exposure, ExposureSummary, Mark, NetSummary
+from maskarea.connectivity.graph.plane_stack import Circuit, ExposedNet, Exposure, ExposureSummary, Mark
 from maskarea.connectivity.graph.planes import Planes, Probe
-from maskarea.connectivity.jobs import AntennaJob, JointJob, NetJob
+from maskarea.connectivity.jobs import NetJob
 from maskarea.request.geometry import Geometry
-from maskarea.tech.labels import Label, labels_of
+from maskarea.tech.labels import labels_of
 
 if TYPE_CHECKING:
     from maskarea.base.units import BBox, Number
     from maskarea.layout.selection import Selection
-    from maskarea.request.batch import Batch
     from maskarea.request.request import Request
     from maskarea.tech.stack import ResolvedStack
 
@@ -71,30 +69,19 @@ class AntennaResult(NamedTuple):
     judged: int  # how many nets with a gate were measured, on all the rule's levels together
     highest: float
     broken: list[Antenna]  # the furthest over its limit first
+    wires: Callable[[Sequence[Antenna]], list[tuple[Geometry, Geometry] | None]]
 
 
-class AntennaBatch:
-    """Measures all the rules on one stack in one run of the tiles. Add each rule before asking for any answer."""
+class AntennaPlan:
+    """Turns the rules on one stack into one question for the tiles, and their answer into a result for each."""
 
-    def __init__(self, request: Request, batch: Batch, cell: Selection, stack: ResolvedStack) -> None:
-        self._request, self._batch, self._cell, self.stack = request, batch, cell, stack
+    def __init__(self, request: Request, cell: Selection, stack: ResolvedStack, rules: Sequence[AntennaRule]) -> None:
+        self._request, self._cell, self._rules = request, cell, rules
         self._units = Units(cell.dbu, request.grid)
-        self._rules: list[AntennaRule] = []
-        self._measured: ExposureSummary | None = None
-
-    def add(self, rule: AntennaRule) -> Callable[[], AntennaResult]:
-        self._rules.append(rule)
-        return partial(self._answer, len(self._rules) - 1)
-
-    @cached_property
-    def _planes(self) -> Planes:
-        probes = (probe for rule in self._rules for probe in (*rule.conductors, rule.gate, rule.exempt))
-        return Planes(self.stack, filter(None, probes))
-
-    @cached_property
-    def _exposures(self) -> list[tuple[int, Exposure]]:
-        """All rules' exposures, each with the index of its rule."""
-        return [(number, each) for number, rule in enumerate(self._rules) for each in self._exposures_of(number, rule)]
+        self._labels = labels_of(cell, stack)
+        probes = (probe for rule in rules for probe in (*rule.conductors, rule.gate, rule.exempt))
+        self._planes = Planes(stack, filter(None, probes))
+        self._exposures = [(at, each) for at, rule in enumerate(rules) for each in self._exposures_of(at, rule)]
 
     def _exposures_of(self, number: int, rule: AntennaRule) -> Iterator[Exposure]:
         planes, formula, grid = self._planes, rule.formula, self._request.grid
@@ -117,27 +104,12 @@ class AntennaBatch:
                     diode_anywhere=formula.diode_anywhere,
                 )
 
-    def nets_too(self, circuit: Circuit, levels: Sequence[int], grid: Fraction) -> NetSummary:
-        """The nets of a circuit on the same levels. Where it can, the pass finds the ratios too."""
-        if self._measured or not self._exposures or circuit.contact != "corner" or grid != self._request.grid:
-            return self._batch.run([NetJob(circuit)])[0]
-        [(nets, self._measured)] = self._batch.run([JointJob(circuit, levels, *self._question())])
-        return nets
-
-    @cached_property
-    def _labels(self) -> list[Label]:
-        return labels_of(self._cell, self.stack)
-
-    def _question(self) -> tuple[Circuit, list[int], list[Exposure]]:
+    def question(self) -> tuple[Circuit, list[int], list[Exposure]]:
         circuit = self._planes.circuit(self._request, self._cell, "corner", self._labels)
         return circuit, self._planes.levels, [exposure for _, exposure in self._exposures]
 
-    def _summary(self) -> ExposureSummary:
-        self._measured = self._measured or self._batch.run([AntennaJob(*self._question())])[0]
-        return self._measured
-
-    def _answer(self, number: int) -> AntennaResult:
-        rule, summary = self._rules[number], self._summary()
+    def result(self, number: int, summary: ExposureSummary) -> AntennaResult:
+        rule = self._rules[number]
         own = [index for index, (owner, _) in enumerate(self._exposures) if owner == number]
         found = [self._described(rule, net) for net in summary.exposed if net.exposure in own]
         broken = [each for each in found if rule.formula.is_broken(each.ratio, each.limit)]
@@ -146,7 +118,7 @@ class AntennaBatch:
             worst = {each.gate_point: each for each in reversed(broken)}
             broken = [each for each in broken if worst[each.gate_point] is each]
         highest = max((summary.peaks[index] for index in own), default=0)
-        return AntennaResult(sum(summary.judged[index] for index in own), highest, broken)
+        return AntennaResult(sum(summary.judged[index] for index in own), highest, broken, self._wires)
 
     def _described(self, rule: AntennaRule, net: ExposedNet) -> Antenna:
         square_um = self._request.grid**2
@@ -163,11 +135,11 @@ class AntennaBatch:
             gate=Mark(self._exposures[net.exposure][1].gate, *net.gate_point),
         )
 
-    def wires(self, antennas: Sequence[Antenna]) -> list[tuple[Geometry, Geometry] | None]:
+    def _wires(self, antennas: Sequence[Antenna]) -> list[tuple[Geometry, Geometry] | None]:
         """For pictures: each net's shapes on its level, and those below. None for one that is too large to draw."""
         from maskarea.connectivity.nets.shapes import MOST_FRAGMENTS, LevelDrawing  # it imports NumPy
 
-        whole, grid, jobs = self._question()[0], self._request.grid, {}
+        whole, grid, jobs = self.question()[0], self._request.grid, {}
         for level in {each.level for each in antennas}:
             count = bisect_right(self._planes.levels, level)
             links = tuple(link for link in whole.links if max(link) < count)

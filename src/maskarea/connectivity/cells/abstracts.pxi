@@ -7,6 +7,7 @@ from maskarea.base.growing cimport thread_buffers
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport PlacedSummary, Task
 from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds
+from maskarea.trees.union_find cimport find, separate, unite
 
 cdef enum:
     NO_NET = -1
@@ -21,7 +22,14 @@ cdef struct AbstractBox:
 cdef struct InnerNet:
     Box bounds
     int32_t box  # one of its boxes
-    uint8_t traits
+    Traits traits
+    int32_t group  # the same for the nets of a cell that weak contacts join
+
+# Two nets, or two terminals, that only a loose contact would join.
+cdef struct LoosePair:
+    int32_t first
+    int32_t second
+    Relation relation
 
 cdef cppclass Abstract:
     vector[AbstractBox] boxes
@@ -30,6 +38,7 @@ cdef cppclass Abstract:
     uint64_t kinds
     vector[InnerNet] nets
     vector[int32_t] label_nets
+    vector[LoosePair] loose
 
 
 cdef inline uint64_t plane_bit(int plane) noexcept nogil:
@@ -42,14 +51,41 @@ cdef inline bint is_rough_box(const PlaneBoxes* plane, size_t index, Box window)
     return plane.slanted and not fills_bounds(plane.trapezoids.data() + index, box)
 
 
-cdef int add_abstract_box(Abstract* abstract, AbstractBox item, uint8_t traits) except -1:
+cdef int add_abstract_box(Abstract* abstract, AbstractBox item, Traits traits) except -1:
     cdef InnerNet* net
     if item.net == <int32_t>abstract.nets.size():
-        abstract.nets.push_back(InnerNet(no_box(), abstract.boxes.size(), 0))
+        abstract.nets.push_back(InnerNet(no_box(), abstract.boxes.size(), 0, 0))
     if item.net != NO_NET:
         net = &abstract.nets[item.net]
         net.bounds, net.traits = enclosing(net.bounds, item.box), net.traits | traits
     abstract.boxes.push_back(item)
+    return 0
+
+
+cdef int add_inner_pair(Abstract* abstract, LoosePair pair) except -1:
+    """A bridge to an excused net can only excuse the other, so that is done here once for all instances."""
+    cdef InnerNet* first = &abstract.nets[pair.first]
+    cdef InnerNet* second = &abstract.nets[pair.second]
+    if pair.relation == BRIDGING and (first.traits | second.traits) & EXCUSED:
+        first.traits, second.traits = first.traits | EXCUSED, second.traits | EXCUSED
+    else:
+        abstract.loose.push_back(pair)
+    return 0
+
+
+cdef int group_weakly_joined(Abstract* abstract) except -1:
+    """What hangs on a pin by weak contacts is part of the pin."""
+    cdef vector[int32_t] sets
+    cdef size_t net
+    separate(&sets, abstract.nets.size())
+    for pair in abstract.loose:
+        if pair.relation == WEAKLY_JOINING:
+            unite(sets.data(), pair.first, pair.second)
+    for net in range(sets.size()):
+        abstract.nets[net].group = find(sets.data(), net)
+        abstract.nets[abstract.nets[net].group].traits |= abstract.nets[net].traits & PUBLIC
+    for net in range(sets.size()):
+        abstract.nets[net].traits |= abstract.nets[abstract.nets[net].group].traits & PUBLIC
     return 0
 
 
@@ -88,7 +124,9 @@ cdef int transfer_abstract(Archive* archive, Abstract* abstract) except -1:
 @cython.final
 cdef class Abstracts:
     cdef vector[Abstract] cells
-    cdef bint has_weak  # some cell's net holds together only by a weak contact
+
+    def label_net(self, size_t cell, size_t label):
+        return self.cells.at(cell).label_nets.at(label)
 
 
 @cython.final
@@ -125,15 +163,20 @@ cdef class AbstractSolver(NetSolver):
             self.pin_count += graph.nodes.size()
         return NetSolver.reduce_leaf(self, graph, out)
 
+    cdef int close_nets(self, TileGraph* graph, Nets* nets, vector[int32_t]* owners) except -1 nogil:
+        keep_loose(graph, nets)
+        return number_nets(graph, nets, self.column_count, owners)
+
     def abstracts(self, Task task, list traits, list starts, list origins, list labels):
         """Each cell has the x where it starts in the row, that of its origin, and its labels.
 
-        A label is (mark, plane, x, y) in the cell's coordinates. Lengths are in half units.
+        A label is (mark, plane, x, y, whether it names a pin), in the cell's coordinates. Lengths are in half units.
         """
         cdef Abstracts result = Abstracts()
-        cdef vector[uint8_t] plane_traits = traits
+        cdef vector[Traits] plane_traits = traits
         cdef vector[Coord] cell_starts = starts, cell_origins = origins
-        cdef vector[int32_t] named_nets, inner_nets  # by pin, and by named net
+        cdef vector[int32_t] named_nets  # by pin
+        cdef vector[int32_t] inner_nets, named_cells  # by named net
         cdef PlacedSummary whole
         cdef Abstract* abstract
         cdef AbstractBox item
@@ -146,27 +189,36 @@ cdef class AbstractSolver(NetSolver):
         for index in range(0 if nets == NULL else nets.pins.size()):
             named_nets[nets.pins[index].mark] = closed_owner(nets.pins[index].owner)
         result.cells.resize(len(starts))
-        result.has_weak = nets != NULL and nets.weak_count > 0
+        named_cells.resize(self.pin_count)
         sort(self.boxes.begin(), self.boxes.end(), abstract_box_before)  # threads must not decide the numbers
         for item in self.boxes:
             cell = upper_bound(cell_starts.begin(), cell_starts.end(), item.box.x1) - cell_starts.begin() - 1
             abstract, named = &result.cells[cell], named_nets[item.net]
             if inner_nets[named] == NO_NET and plane_traits[item.plane] & CONDUCTS:
-                inner_nets[named] = abstract.nets.size()
+                inner_nets[named], named_cells[named] = abstract.nets.size(), cell
             item.box, item.net = moved(item.box, -cell_origins[cell], 0), inner_nets[named]
             add_abstract_box(abstract, item, plane_traits[item.plane])
+        for index in range(0 if nets == NULL else nets.waiting.size()):
+            link = nets.waiting[index]
+            named, other = closed_owner(link.first), closed_owner(link.second)
+            if inner_nets[named] != NO_NET:
+                relation = loose_relation(&self.plan.attachments, link.lower, link.upper)
+                abstract = &result.cells[named_cells[named]]
+                add_inner_pair(abstract, LoosePair(inner_nets[named], inner_nets[other], relation))
         for cell in range(result.cells.size()):
             abstract = &result.cells[cell]
-            for mark, plane, x, y in labels[cell]:
+            for mark, plane, x, y, is_pin in labels[cell]:
                 item = AbstractBox(make_box(x, y, x, y), plane_traits.size() + plane, abstract.nets.size(), False)
                 if named_nets[mark] != NO_NET:
                     item.net = inner_nets[named_nets[mark]]
                 elif plane < 0:
-                    abstract.nets.push_back(InnerNet(item.box, 0, 0))
+                    abstract.nets.push_back(InnerNet(item.box, 0, 0, 0))
                 else:
                     add_abstract_box(abstract, item, 0)
-                abstract.nets[item.net].traits |= LABELLED
+                if is_pin or named_nets[mark] == NO_NET:
+                    abstract.nets[item.net].traits |= LABELLED | PUBLIC
                 abstract.label_nets.push_back(item.net)
+            group_weakly_joined(abstract)
             index_abstract(abstract)
         return result
 

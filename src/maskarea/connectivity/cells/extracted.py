@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.suggest import listed
 from maskarea.base.units import HALF_UNITS, BBox
-from maskarea.connectivity._native import Trait
+from maskarea.connectivity._native import Relation, Trait
 from maskarea.tech.labels import Label
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.wiring import Wiring
+    from maskarea.connectivity.graph.planes import Probe, ResolvedWell
     from maskarea.tiling.summary.drawing import NetFragments
 
 NO_NET = -1  # of a label that lies on nothing
@@ -53,25 +54,25 @@ class InnerContact(NamedTuple):
 
 
 class Extraction:
-    """Lengths are in database units. Only nets with a pin, a mark or an inner contact have a number.
+    """Lengths are in database units. Nets with a pin, a label or an inner contact have the first numbers.
+
+    Others are numbered when they are asked for. Weak contacts join, unless this is `without_weak_contacts`.
 
     Attributes:
         cells: For each kind of cell in `instances`, its pins.
         instances, macros: The cells that are boxes with pins, and those that were opened.
         pin_starts, pin_nets: Pin k of instance i is on the net `pin_nets[pin_starts[i] + k]`.
-        sought: The nets that have a sought plane and no excusing one. Their inner nets are in `sought_inner`.
         flattened: The instances that went through the tiles whole. Their pins' nets are exact. They have inner
             contacts only if the wiring was asked for them, and only with other pins, ports and inner nets.
-        has_weak: Whether some net may hold together only by a weak contact. Its open then shows only in an
-            extraction whose stack has `weak_joins` off.
+        has_weak: Whether some net may hold together only by a weak contact.
     """
 
-    def __init__(self, wiring: Wiring) -> None:
-        self._wiring = wiring
-        self._nets = nets = wiring.nets
+    def __init__(self, wiring: Wiring, joining: Collection[Relation] = (Relation.WEAKLY_JOINING,)) -> None:
+        self._wiring, self._joining = wiring, joining
+        self._nets = nets = wiring.nets.united(joining)
         self.cells, self.instances, self.macros = wiring.cells, wiring.instances, wiring.macros
         self.flattened = wiring.flattened
-        self.warnings, self.has_weak = wiring.warnings, nets.has_weak
+        self.warnings, self.has_weak = wiring.warnings, wiring.nets.has_weak
         ends = [list(accumulate(map(len, cell.labels))) for cell in self.cells]
         self.pin_starts, self.pin_nets, self._pin_labels, splits = nets.pin_nets(self.instances.cells, ends)
         self.split_pins = [SplitPin(at, pin, net, self._placed_label(at, pin, label)) for at, pin, label, net in splits]
@@ -82,9 +83,43 @@ class Extraction:
         ]
         self.inner_contacts = [self._inner_contact(*row) for row in nets.inner_contacts()]
         self.inner_contacts += self._flattened_contacts()
-        self.sought, inner = nets.sought()
-        self.sought_inner = [self._inner_contact(*row) for row in inner]
-        self.net_count = len(nets)
+
+    @property
+    def net_count(self) -> int:
+        """Of the nets that have a number so far."""
+        return len(self._nets)
+
+    @cached_property
+    def without_weak_contacts(self) -> Extraction:
+        """Opens are sought here, as a weak contact may not conduct. The nets have other numbers."""
+        return Extraction(self._wiring, ()) if self.has_weak else self
+
+    def searched(self) -> tuple[Extraction, list[int], list[InnerContact]]:
+        """The nets as the search sees them, the ones that it finds, and the unlabelled inner nets that make them so."""
+        bridged = Extraction(self._wiring, (Relation.BRIDGING,))
+        nets, inner = bridged._nets.sought()
+        return bridged, nets, [bridged._inner_contact(*row) for row in inner]
+
+    def net_at(self, point: Label) -> int:
+        """Under a wanted point, or NO_NET."""
+        return self._nets.mark_net(self._wiring.point_marks[point])
+
+    def net_in(self, instance: int, point: Label) -> int:
+        """Under a label or a wanted point of an instance's cell, or NO_NET."""
+        return self._nets.label_net(instance, self._cell_marks[self.instances.cells[instance]][point])
+
+    def cell_net(self, kind: int, point: Label) -> int | None:
+        """The same in a kind of cell alone, whose nets have their own numbers. None if it has no abstract."""
+        return self._wiring.inner_net(kind, self._cell_marks[kind][point])
+
+    @property
+    def substrate(self) -> int:
+        return self._nets.substrate()
+
+    @cached_property
+    def taps(self) -> list[tuple[int, int]]:
+        """Each net of a wanted well or of the substrate, with each net of wires that taps it."""
+        return self._nets.taps(sum(self._wiring.bits[well] for well in self._wiring.wanted.wells))
 
     @property
     def not_checked(self) -> tuple[str, ...]:
@@ -111,9 +146,9 @@ class Extraction:
         """False for the net of a pin whose label lies on nothing."""
         return net != NO_NET and bool(self._nets.net_traits(net) & Trait.CONDUCTS)
 
-    def is_excused(self, net: int) -> bool:
-        """Whether it has one of the search's excusing planes."""
-        return bool(self._nets.net_traits(net) & Trait.EXCUSED)
+    def has(self, net: int, part: Probe | ResolvedWell) -> bool:
+        """Whether a net has some of a wanted probe or well."""
+        return bool(self._nets.net_traits(net) & self._wiring.bits[part])
 
     def owner_at(self, level: int, x: float, y: float) -> str | None:
         """The pin that a point of a level is part of, as INSTANCE/PIN; or the instance, if it is on an inner net."""
@@ -132,7 +167,11 @@ class Extraction:
 
     def drawing(self, nets: Collection[int]) -> NetFragments:
         """The shapes of some nets, each with its level and its net. It takes the wiring through the tiles again."""
-        return self._wiring.drawing(nets)
+        return self._wiring.drawing(self._nets, nets, weak_joins=Relation.WEAKLY_JOINING in self._joining)
+
+    @cached_property
+    def _cell_marks(self) -> list[dict[Label, int]]:
+        return [{point: mark for mark, point in enumerate(own)} for own in self._wiring.cell_marks]
 
     @cached_property
     def _slots(self) -> dict[int, list[tuple[int, int]]]:

@@ -7,6 +7,7 @@ of one owner overlaps the second of another, the two are entangled. Everywhere e
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from maskarea.base.expression import Expression, Operator
@@ -26,13 +27,13 @@ def is_pointwise(planes: Planes) -> bool:
     return all(node.is_leaf or node.operator in _POINTWISE for node in nodes)
 
 
-def add_guards(planes: Planes) -> list[tuple[int, int]]:
+def add_guards(planes: Planes, more: Iterable[tuple[LayerExpression, LayerExpression]]) -> list[tuple[int, int]]:
     """Add the guard planes, and return the pairs of them. A plane that is there already serves if it is not linked."""
     known = {choice.expression: plane for plane, choice in enumerate(planes.choices)}
     terms = [term for choice in planes.choices for term in choice.expression.evaluate(_own_terms, _terms)]
+    modified = ((Expression.of(base), Expression.of(modifier)) for base, modifier in terms if base != modifier)
     pairs = []
-    for base, modifier in dict.fromkeys(term for term in terms if term[0] != term[1]):
-        sides = Expression.of(base).joined(Operator.NOT, Expression.of(modifier)), Expression.of(modifier)
+    for sides in dict.fromkeys([*((base.joined(Operator.NOT, other), other) for base, other in modified), *more]):
         if tuple(sorted(known.get(side, -1) for side in sides)) in planes.links:
             del known[sides[1]]
         for side in sides:

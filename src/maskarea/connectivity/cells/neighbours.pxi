@@ -23,7 +23,7 @@ cdef class NeighbourJoiner:
     cdef vector[Neighbourhood] known
     cdef vector[int32_t] table  # a hash table of `known`
     cdef vector[Touch] touches
-    cdef vector[char] is_weak  # for each two touches
+    cdef vector[Relation] relations  # for each two touches
     cdef Remarks remarks
     cdef bint is_cancelled
 
@@ -71,6 +71,7 @@ cdef class NeighbourJoiner:
         cdef int32_t net
         cdef size_t index
         cdef Touch touch
+        cdef Relation relation
         other.x, other.y = other.x - own.x, other.y - own.y
         orient(inverse(own.orientation), &other.x, &other.y)
         other.orientation = composed(inverse(own.orientation), other.orientation)
@@ -84,10 +85,11 @@ cdef class NeighbourJoiner:
             abstract = &self.terminals.abstracts.cells[other.cell if index & 1 else own.cell]
             net = abstract.boxes[touch.box].net
             ends[index & 1] = self.terminals.instances[touch.instance].first_terminal + net
-            if not abstract.nets[net].traits & LABELLED:
+            relation = self.relations[index // 2]
+            if relation < BRIDGING and not abstract.nets[net].traits & PUBLIC:
                 self.remarks.inner_touches.push_back(touch)
-            if index & 1 and self.is_weak[index // 2]:
-                self.terminals.weak_pairs.push_back(Pair(ends[0], ends[1]))
+            if index & 1 and relation != JOINING:
+                self.terminals.loose.push_back(LoosePair(ends[0], ends[1], relation))
             elif index & 1:
                 unite(self.terminals.parents.data(), ends[0], ends[1])
         return 0
@@ -111,7 +113,7 @@ cdef class NeighbourJoiner:
             self.table.assign(self.table.size(), VACANT)
             self.known.clear()
             self.touches.clear()
-            self.is_weak.clear()
+            self.relations.clear()
         cdef int32_t* slot = self.slot(cell, other)
         if slot[0] == VACANT:
             slot[0] = self.known.size()
@@ -130,7 +132,6 @@ cdef class NeighbourJoiner:
         cdef const AbstractBox* item
         cdef Relation relation
         cdef uint64_t kinds
-        cdef bint is_weak
         cdef int32_t net
         while mine != tree_end(&own.tree):
             item = &own.boxes[mine.part]
@@ -138,18 +139,20 @@ cdef class NeighbourJoiner:
             theirs = next_touching(other.tree.data(), tree_end(&other.tree), local, kinds)
             while theirs != tree_end(&other.tree):
                 relation = self.terminals.relation(item.plane, local, item.is_rough, &other.boxes[theirs.part])
-                is_weak, net = relation == WEAKLY_JOINING, other.boxes[theirs.part].net
+                net = other.boxes[theirs.part].net
                 if relation == ENTANGLING:
                     pair.entangles = True
-                elif relation != UNRELATED and not self.is_listed(pair, item.net, net, is_weak):
-                    self.is_weak.push_back(is_weak)
+                elif relation != UNRELATED and not self.is_listed(pair, item.net, net, relation):
+                    self.relations.push_back(relation)
                     self.touches.push_back(touch_of(0, mine, out_of_cell(&pair.other, theirs.box)))
                     self.touches.push_back(touch_of(0, theirs, local))
                 theirs = next_touching(theirs + 1, tree_end(&other.tree), local, kinds)
             mine = next_touching(mine + 1, tree_end(&own.tree), reach, wanted)
         return 0
 
-    cdef bint is_listed(self, const Neighbourhood* pair, int32_t net, int32_t other_net, bint is_weak) noexcept nogil:
+    cdef bint is_listed(
+        self, const Neighbourhood* pair, int32_t net, int32_t other_net, Relation relation
+    ) noexcept nogil:
         """Among the last few, and no weaker. A pair that is listed twice does no harm."""
         cdef const Abstract* own = &self.terminals.abstracts.cells[pair.cell]
         cdef const Abstract* other = &self.terminals.abstracts.cells[pair.other.cell]
@@ -158,6 +161,6 @@ cdef class NeighbourJoiner:
             index -= 2
             listed = &self.touches[index]
             if own.boxes[listed[0].box].net == net and other.boxes[listed[1].box].net == other_net:
-                if is_weak or not self.is_weak[index // 2]:
+                if self.relations[index // 2] <= relation:
                     return True
         return False

@@ -74,6 +74,9 @@ class CellLibrary:
             [*self._memories, *(each for each in wanted if counts[each] <= most_inside)], Treatment.LISTED
         )
 
+    def instance_count(self, treatments: Mapping[int, Treatment]) -> int:
+        return int(self._counts(treatments)[self._top.cell])
+
     @cached_property
     def _memories(self) -> list[int]:
         counts = self._counts(dict.fromkeys(self.innermost, Treatment.OPENED))

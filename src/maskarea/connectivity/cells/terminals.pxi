@@ -9,18 +9,12 @@ from maskarea.base.errors import LimitError
 from maskarea.base.growing cimport extend
 from maskarea.base.packing cimport Archive, start_reading, start_writing
 from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds, next_touching
-from maskarea.trees.union_find cimport separate, unite
+from maskarea.trees.union_find cimport separate
 
-# What it means if boxes of two planes meet.
-cpdef enum Relation:
-    UNRELATED
-    JOINING
-    NAMING  # one is a label's point
-    ENTANGLING  # if they overlap
-    WEAKLY_JOINING  # joining planes that meet in a weak contact
-
+# A pin's mark is its terminal, and above that how far its Relation is past JOINING.
 cdef enum:
-    WEAK_PIN = 1 << 30  # added to the terminal of a pin that a weak contact makes
+    TERMINAL_BITS = 29
+    TERMINAL_MASK = (1 << 29) - 1
 
 cdef struct PlacedAbstract:
     int32_t cell  # NO_NET if the instance goes through the tiles whole
@@ -86,18 +80,24 @@ cdef class Terminals:
     cdef vector[BoundsNode] tree  # of the instances that have an abstract
     cdef vector[uint8_t] relations  # a square table; the planes of labels follow the others
     cdef vector[uint64_t] related  # by plane, the bits of the planes that it has a relation to
-    cdef vector[uint8_t] plane_traits
-    cdef vector[char] is_probe  # by plane
-    cdef bint corner, weak_joins
+    cdef vector[Traits] plane_traits
+    cdef vector[uint8_t] attachments
+    cdef bint corner
     cdef int32_t count, mark_count
 
     cdef vector[int32_t] parents  # the sets of terminals that touch without a wire
-    cdef vector[Pair] weak_pairs  # of terminals that touch only weakly, which `parents` leaves apart
-    cdef vector[Touch] inner_touches  # of the inner nets that have no label
+    cdef vector[LoosePair] loose  # of terminals, which `parents` leaves apart
+    cdef vector[Pin] marks_on  # each mark, with a terminal that it lies on
+    cdef vector[Touch] inner_touches  # of the inner nets that are not public
     cdef vector[uint8_t] is_entangled
 
-    def __init__(self, Abstracts abstracts, circuit, list plane_traits, list relations, instances, cells, first_marks):
-        """`cells` has each instance's abstract, or -1; then its labels are marks, from that in `first_marks` on."""
+    def __init__(
+        self, Abstracts abstracts, circuit, list plane_traits, list relations, instances, cells, first_marks, points
+    ):
+        """`cells` has each instance's abstract, or -1; then its labels are marks, from that in `first_marks` on.
+
+        The marks in the range `points` only ask for a net, so they are no contact with an inner one.
+        """
         cdef const int32_t[:] kinds = cells, orientations = instances.orientations
         cdef const Coord[:] xs = instances.x, ys = instances.y
         cdef vector[BoundedPart] items
@@ -105,8 +105,7 @@ cdef class Terminals:
         cdef const Abstract* abstract
         cdef Py_ssize_t index
         self.abstracts, self.plane_traits, self.corner = abstracts, plane_traits, circuit.contact == "corner"
-        self.weak_joins = circuit.weak_joins
-        self.is_probe = [plane in circuit.probes for plane in range(len(plane_traits))]
+        self.attachments = circuit.attachments
         self.relate(relations)
         self.count = self.mark_count = len(circuit.marks)
         self.instances.reserve(len(cells))
@@ -116,8 +115,8 @@ cdef class Terminals:
                 placed.first_terminal = first_marks[index]
             else:
                 abstract = &abstracts.cells[placed.cell]
-                if <size_t>self.count + abstract.nets.size() >= WEAK_PIN:
-                    raise LimitError("the instances hold over 2^30 inner nets. Choose a lower cell with --cell.")
+                if <size_t>self.count + abstract.nets.size() > TERMINAL_MASK:
+                    raise LimitError("the instances hold over 2^29 inner nets. Choose a lower cell with --cell.")
                 self.count += abstract.nets.size()
                 if not abstract.tree.empty():
                     items.push_back(BoundedPart(out_of_cell(&placed, abstract.bounds), index, abstract.kinds))
@@ -129,7 +128,7 @@ cdef class Terminals:
         self.is_entangled.resize(self.instances.size())
         for index, (plane, x, y) in enumerate(circuit.marks):
             if plane >= 0:
-                self.attach_mark(index, plane, make_box(2 * x, 2 * y, 2 * x, 2 * y))
+                self.attach_mark(index, plane, make_box(2 * x, 2 * y, 2 * x, 2 * y), index in points)
 
     cdef int relate(self, list relations) except -1:
         cdef int first, second, planes = self.plane_traits.size()
@@ -151,13 +150,12 @@ cdef class Terminals:
             return relation if dimensions == 2 else UNRELATED
         if relation != UNRELATED and (is_rough or other.is_rough):
             return ENTANGLING
-        if relation != JOINING or dimensions + (plane == other.plane) >= 2:
-            return relation
-        if not (dimensions or self.corner):
-            return UNRELATED
-        if self.is_probe[plane] != self.is_probe[other.plane]:
+        if relation != JOINING:
+            return JOINING if relation == NAMING else relation
+        relation = loose_relation(&self.attachments, plane, other.plane)
+        if relation == WEAKLY_JOINING and dimensions + (plane == other.plane) >= 2:
             return JOINING
-        return WEAKLY_JOINING if self.weak_joins else UNRELATED
+        return relation if dimensions or self.corner else UNRELATED
 
     cdef int touch(
         self, int32_t instance, int plane, Box box, bint is_rough, int32_t node, Contacts* found
@@ -170,17 +168,17 @@ cdef class Terminals:
         cdef const BoundsNode* leaf = next_touching(abstract.tree.data(), end, local, self.related[plane])
         cdef const AbstractBox* item
         cdef Relation relation
-        cdef int32_t terminal, last_terminal = NO_NET
+        cdef int32_t mark, last_mark = NO_NET
         while leaf != end:
             item = &abstract.boxes[leaf.part]
             relation = self.relation(plane, local, is_rough, item)
-            terminal = placed.first_terminal + item.net + (WEAK_PIN if relation == WEAKLY_JOINING else 0)
+            mark = placed.first_terminal + item.net + (max(<int>relation - JOINING, 0) << TERMINAL_BITS)
             if relation == ENTANGLING:
                 add_entangled(&found.remarks, instance)
-            elif relation != UNRELATED and terminal != last_terminal:
-                last_terminal = terminal
-                found.pins.push_back(Pin(terminal, node))
-                if not abstract.nets[item.net].traits & LABELLED:
+            elif relation != UNRELATED and mark != last_mark:
+                last_mark = mark
+                found.pins.push_back(Pin(mark, node))
+                if relation < BRIDGING and not abstract.nets[item.net].traits & PUBLIC:
                     found.remarks.inner_touches.push_back(touch_of(instance, leaf, local))
             leaf = next_touching(leaf + 1, end, local, self.related[plane])
         return 0
@@ -204,14 +202,16 @@ cdef class Terminals:
             root += 2 * root.size - 1
         return out_of_cell(placed, widened(box, 1)) if box.x1 <= box.x2 else box
 
-    cdef int attach_mark(self, int32_t mark, int plane, Box point) except -1:
+    cdef int attach_mark(self, int32_t mark, int plane, Box point, bint is_point) except -1:
         cdef vector[int32_t] instances
         cdef Contacts found
         self.instances_in(point, &instances)
         for instance in instances:
             self.touch(instance, self.plane_traits.size() + plane, point, False, mark, &found)
         for pin in found.pins:
-            unite(self.parents.data(), mark, pin.mark)
+            self.marks_on.push_back(Pin(mark, pin.mark))
+        if is_point:
+            found.remarks.inner_touches.clear()
         return self.take_note(&found.remarks)
 
     cdef uint64_t related_to(self, uint64_t kinds) noexcept nogil:
@@ -258,9 +258,8 @@ cdef class Terminals:
         archive.transfer_all(&self.relations)
         archive.transfer_all(&self.related)
         archive.transfer_all(&self.plane_traits)
-        archive.transfer_all(&self.is_probe)
+        archive.transfer_all(&self.attachments)
         archive.transfer(&self.corner)
-        archive.transfer(&self.weak_joins)
         return 0
 
     def __reduce__(self):

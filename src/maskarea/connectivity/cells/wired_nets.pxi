@@ -2,8 +2,9 @@
 
 from array import array as typed_array
 
+from maskarea.base.growing cimport extend
 from maskarea.trees.ranges.bounds_tree cimport BoundsNode, next_touching
-from maskarea.trees.union_find cimport find, number_sets, unite
+from maskarea.trees.union_find cimport find, number_sets, separate, unite
 
 
 cdef object int32_array(const vector[int32_t]* values):
@@ -12,21 +13,25 @@ cdef object int32_array(const vector[int32_t]* values):
 
 @cython.final
 cdef class WiredNets:
-    """The nets of the wiring. `join` adds the instances to them, and then they are numbered as they are asked for."""
+    """The nets of the wiring. `join` adds the instances, by strong contacts, and `united` goes on to loose ones.
+
+    Nets are numbered as they are asked for.
+    """
 
     cdef readonly bint has_weak  # if not, the nets are the same without their weak contacts
     cdef Terminals terminals
     cdef vector[Pin] pins
     cdef vector[Box] wire_bounds  # by net of the wiring
-    cdef vector[uint8_t] wire_traits
-    cdef vector[int32_t] sets  # by terminal, then by net of the wiring
-    cdef vector[uint8_t] traits  # by set
+    cdef vector[Traits] wire_traits
+    cdef vector[int32_t] sets  # by terminal, then by net of the wiring; the last is the substrate
+    cdef vector[LoosePair] loose  # of those, and after `join` of sets
+    cdef vector[Traits] traits  # by set
     cdef vector[Box] bounds  # by number, once one is asked for
     cdef vector[int32_t] numbers  # by set, or NO_NET
     cdef vector[int32_t] numbered  # the set of each number
 
     def __init__(self, Terminals terminals):
-        self.terminals, self.has_weak = terminals, terminals.abstracts.has_weak
+        self.terminals = terminals
 
     def __len__(self):
         return self.numbered.size()
@@ -34,31 +39,94 @@ cdef class WiredNets:
     def join(self):
         cdef Terminals terminals = self.terminals
         cdef const PlacedAbstract* placed
-        cdef const vector[InnerNet]* inner
-        cdef size_t index, net
-        cdef Pair weak
+        cdef size_t index
+        cdef int32_t wire
+        cdef Relation relation
         self.sets.swap(terminals.parents)
-        self.sets.reserve(self.sets.size() + self.wire_traits.size())
-        for index in range(self.wire_traits.size()):
+        for index in range(self.wire_traits.size() + 1):
             self.sets.push_back(self.sets.size())
+        extend(&self.loose, terminals.loose.data(), terminals.loose.size())
         for pin in self.pins:
-            if pin.mark & WEAK_PIN:
-                terminals.weak_pairs.push_back(Pair(pin.mark - WEAK_PIN, terminals.count + pin.owner))
+            wire, relation = terminals.count + pin.owner, <Relation>(JOINING + (pin.mark >> TERMINAL_BITS))
+            if relation != JOINING:
+                self.loose.push_back(LoosePair(pin.mark & TERMINAL_MASK, wire, relation))
+            elif pin.mark < terminals.mark_count:
+                terminals.marks_on.push_back(Pin(pin.mark, wire))
             else:
-                unite(self.sets.data(), pin.mark, terminals.count + pin.owner)
-        for weak in terminals.weak_pairs:
-            self.has_weak |= find(self.sets.data(), weak.first) != find(self.sets.data(), weak.second)
-            unite(self.sets.data(), weak.first, weak.second)
-        self.numbers.assign(number_sets(&self.sets), NO_NET)
-        self.traits.resize(self.numbers.size())
-        for index in range(self.wire_traits.size()):
-            self.traits[self.sets[terminals.count + index]] |= self.wire_traits[index]
+                unite(self.sets.data(), pin.mark, wire)
         for index in range(terminals.instances.size()):
             placed = &terminals.instances[index]
             if placed.cell != NO_NET:
-                inner = &terminals.abstracts.cells[placed.cell].nets
+                for pair in terminals.abstracts.cells[placed.cell].loose:
+                    pair.first, pair.second = pair.first + placed.first_terminal, pair.second + placed.first_terminal
+                    self.loose.push_back(pair)
+        for pair in self.loose:  # before the marks, since one that lies on a corner joins both sides
+            if pair.relation == WEAKLY_JOINING:
+                self.has_weak |= find(self.sets.data(), pair.first) != find(self.sets.data(), pair.second)
+        for pin in terminals.marks_on:
+            unite(self.sets.data(), pin.mark, pin.owner)
+        self.traits.resize(number_sets(&self.sets))
+        self.gather_traits()
+        self.renumber_loose(&self.sets)
+
+    cdef int gather_traits(self) except -1:
+        cdef const PlacedAbstract* placed
+        cdef const vector[InnerNet]* inner
+        cdef size_t index, net
+        self.traits[self.sets.back()] = CONDUCTS
+        for index in range(self.wire_traits.size()):
+            self.traits[self.sets[self.terminals.count + index]] |= self.wire_traits[index]
+        for index in range(self.terminals.instances.size()):
+            placed = &self.terminals.instances[index]
+            if placed.cell != NO_NET:
+                inner = &self.abstract_of(index).nets
                 for net in range(inner.size()):
                     self.traits[self.sets[placed.first_terminal + net]] |= inner[0][net].traits
+        return 0
+
+    cdef int renumber_loose(self, const vector[int32_t]* sets) except -1:
+        cdef vector[LoosePair] apart
+        for pair in self.loose:
+            if sets[0][pair.first] != sets[0][pair.second]:
+                apart.push_back(LoosePair(sets[0][pair.first], sets[0][pair.second], pair.relation))
+        self.loose.swap(apart)
+        return 0
+
+    def united(self, relations):
+        """The nets if the loose contacts with some relations join too."""
+        cdef WiredNets nets = WiredNets(self.terminals)
+        cdef int joining = sum([1 << relation for relation in relations])
+        cdef vector[int32_t] unions
+        cdef size_t index
+        separate(&unions, self.traits.size())
+        for pair in self.loose:
+            if joining >> <int>pair.relation & 1:
+                unite(unions.data(), pair.first, pair.second)
+        nets.numbers.assign(number_sets(&unions), NO_NET)
+        nets.traits.resize(nets.numbers.size())
+        for index in range(self.traits.size()):
+            nets.traits[unions[index]] |= self.traits[index]
+        nets.sets, nets.wire_bounds, nets.loose = self.sets, self.wire_bounds, self.loose
+        for index in range(nets.sets.size()):
+            nets.sets[index] = unions[nets.sets[index]]
+        nets.renumber_loose(&unions)
+        return nets
+
+    def substrate(self):
+        return self.number(self.sets.back())
+
+    def taps(self, Traits wells):
+        """(well, wire) for each two nets that a tap joins. `wells` are the traits that only wells have."""
+        cdef size_t own_set
+        taps = set()
+        for pair in self.loose:
+            if pair.relation == TAPPING:
+                first, second = self.number(pair.first), self.number(pair.second)
+                taps.add((first, second) if self.traits[pair.first] & wells else (second, first))
+        for own_set in range(self.traits.size()):
+            if self.traits[own_set] & TAPS_SUBSTRATE:
+                taps.add((self.substrate(), self.number(own_set)))
+        return sorted(taps)
 
     cdef int find_bounds(self) except -1:
         cdef const PlacedAbstract* placed
@@ -133,11 +201,18 @@ cdef class WiredNets:
         """-1 if the mark lies on nothing."""
         return self.number(self.sets.at(mark)) if self.traits[self.sets.at(mark)] & CONDUCTS else NO_NET
 
+    def label_net(self, size_t instance, size_t label):
+        """-1 if the label lies on nothing."""
+        cdef int32_t own_set = self.label_set(instance, label)
+        return self.number(own_set) if self.traits[own_set] & CONDUCTS else NO_NET
+
     def inner_contacts(self):
         """(instance, net, plane, x, y) for each inner net without a label that is touched, at its least contact."""
         least = {}
         for touch in self.terminals.inner_touches:
-            key = touch.instance, self.abstract_of(touch.instance).boxes[touch.box].net
+            abstract, first = self.abstract_of(touch.instance), self.terminals.instances[touch.instance].first_terminal
+            net = abstract.boxes[touch.box].net
+            key = tuple([touch.instance, abstract.nets[net].group, self.sets[first + net]])
             place = touch.x, touch.y, touch.box
             least[key] = min(least.get(key, place), place)
         return [self.inner_place(Touch(key[0], box, x, y)) for key, (x, y, box) in sorted(least.items())]

@@ -31,7 +31,8 @@ from maskarea.connectivity._native import (
 )
 from maskarea.connectivity.cells.guards import add_guards, is_pointwise
 from maskarea.connectivity.cells.inner_nets import InnerNetPoints
-from maskarea.connectivity.graph.planes import NOWHERE, Planes, Probe
+from maskarea.connectivity.cells.wanted import Search, Wanted
+from maskarea.connectivity.graph.planes import NOWHERE, Planes
 from maskarea.connectivity.jobs import CircuitJob, NetJob
 from maskarea.layout._native import Treatment, flat_sizes, gather
 from maskarea.layout.instances import instances_and_macros, treatment_table
@@ -61,14 +62,6 @@ _MANY_INSTANCES = 10_000
 Cargo.register(Terminals)
 
 
-class Search(NamedTuple):
-    """Asks for the nets that have some of `sought` and none of `excusing`. Each probe conducts, as does `bridging`."""
-
-    sought: Sequence[Probe] = ()
-    excusing: Sequence[Probe] = ()
-    bridging: Sequence[Probe] = ()
-
-
 class Setup(NamedTuple):
     layout: Layout
     cell: Selection
@@ -76,18 +69,18 @@ class Setup(NamedTuple):
     scope: Scope
     contact: Contact
 
-    def without_weak_contacts(self) -> Setup:
-        return self._replace(stack=self.stack._replace(weak_joins=False))
-
 
 class Wiring:
     """Takes a cell through the tiles, and keeps its nets.
 
     A *mark* is a point whose net is wanted. They are numbered in this order: the ports, the labels of the opened
-    macros, the labels of the flattened instances, and the points on their inner nets.
+    macros, the wanted points, the labels and points of the flattened instances, and those on their inner nets.
 
     Attributes:
         inner_marks: For each point on an inner net, its mark and its instance. The text tells the cell's nets apart.
+        point_marks: The mark of each wanted point.
+        cell_marks: For each kind of cell, its labels and then its wanted points.
+        bits: The trait that stands for each wanted probe and well.
     """
 
     def __init__(
@@ -95,14 +88,13 @@ class Wiring:
         setup: Setup,
         library: CellLibrary,
         treatments: Mapping[int, Treatment],
-        search: Search | None = None,
+        wanted: Wanted,
         *,
         has_wires: bool = True,
-        with_inner_nets: bool = False,
         more_ports: Sequence[Label] = (),
     ) -> None:
         """`treatments` goes by a cell's index in the store. The cells that it leaves out are wiring."""
-        search, self._has_wires = search or Search(), has_wires
+        self.setup, self.wanted, self._has_wires = setup, wanted, has_wires
         layout, cell, stack, scope, self._contact = setup
         self._top, self._order, self._threads = cell, library.order, scope.threads
         self._request = Request([layout], [cell], scope._replace(layers=None, region=None))
@@ -118,43 +110,58 @@ class Wiring:
             for text, level, x, y in chain(*library.cells[self.macros.store_cells[kind]].labels)
         ]
 
-        self.planes = planes = Planes(stack, chain(*search))
-        self._traits = [Trait.CONDUCTS.value] * len(planes.choices)
-        for probes, trait in ((search.sought, Trait.SOUGHT), (search.excusing, Trait.EXCUSED)):
-            for probe in planes.of_probe.keys() & probes:
-                self._traits[planes.of_probe[probe]] |= trait
-        self._layers = list(
-            {cell.layers[key] for choice in planes.choices for key in choice.keys if key in cell.layers}
-        )
+        first = len(self.ports) + len(self.macro_labels)
+        self.point_marks = {point: mark for mark, point in enumerate(wanted.points, first)}
+        marks = {cell: list(chain(*library.cells[cell].labels)) for cell in self.instances.store_cells}
+        for owner, point in wanted.cell_points:
+            marks.get(owner, []).append(point)
+        self.cell_marks = list(marks.values())
+
+        search = wanted.search or Search()
+        probes, bridges = (*wanted.probes, *search.sought), (*search.excusing, *search.bridging)
+        self.planes = planes = Planes(stack, probes, bridges, wanted.wells)
+        self.bits = {each: Trait.FIRST_PROBE << bit for bit, each in enumerate([*wanted.probes, *wanted.wells])}
+        self._traits = self._plane_traits(search)
+        expressions = [*(choice.expression for choice in planes.choices), *chain(*wanted.guards)]
+        keys = {key for expression in expressions for key in chain(*expression.operands)}
+        self._layers = [cell.layers[key] for key in keys & cell.layers.keys()]
         small = self._small_cells() if is_pointwise(planes) else []
-        guards = add_guards(planes) if small else []
+        guards = add_guards(planes, wanted.guards) if small else []
         self._traits += [0] * (len(planes.choices) - len(self._traits))
         self._relations = [(*link, Relation.JOINING) for link in planes.links]
         self._relations += [(*pair, Relation.ENTANGLING) for pair in guards]
         if len(self.instances) >= _MANY_INSTANCES:
-            return_free_memory()  # of earlier rules; the wiring needs the most of a check
+            return_free_memory()  # what earlier rules freed; this pass is a check's peak
         self.inner_points = InnerNetPoints(cell, stack, self.instances, self.cells, self._nets_of_cells)
-        self._with_inner_nets = with_inner_nets
         self._wire_all(self._abstracts(small), small)
 
-    def drawing(self, nets: Collection[int]) -> NetFragments:
+    def drawing(self, view: WiredNets, nets: Collection[int], *, weak_joins: bool) -> NetFragments:
         import numpy as np
 
-        wanted, rows = self.nets.select(nets)
+        wanted, rows = view.select(nets)
         circuit, release = self._wires()
         marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(circuit.marks))
         solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release, wanted=wanted)
-        [summary] = self._request.run([CircuitJob(circuit._replace(marks=tuple(marks)), solver, NetSolver.nets)])
+        circuit = circuit._replace(marks=tuple(marks), weak_joins=weak_joins)
+        [summary] = self._request.run([CircuitJob(circuit, solver, NetSolver.nets)])
         assert summary.drawing is not None
         if (wires := summary.drawing.fragments(MOST_DRAWN)) is None:
             raise LimitError(f"the nets have over {MOST_DRAWN:,} rectangles and polygons, which is the limit.")
-        numbers = np.array([self.nets.terminal_net(record.marks[0]) for record in summary.named], np.int64)
+        numbers = np.array([view.terminal_net(record.marks[0]) for record in summary.named], np.int64)
         inner = np.frombuffer(rows, np.int64).reshape(-1, 6)
-        return wires._replace(
+        planes = np.append(inner[:, 4], wires.planes)
+        fragments = wires._replace(
             boxes=np.vstack([inner[:, :4] / 2, wires.boxes]),
-            planes=np.array(self.planes.levels)[np.append(inner[:, 4], wires.planes)],
+            planes=np.array(self.planes.levels)[planes],
             nets=np.append(inner[:, 5], numbers[wires.nets]),
         )
+        probes = {*self.planes.of_probe.values(), *self.planes.of_bridge.values()} - {*self.planes.of_level.values()}
+        return fragments.rows(np.flatnonzero(~np.isin(planes, list(probes))))
+
+    def inner_net(self, kind: int, mark: int) -> int | None:
+        """The net that a mark of a kind of cell is on in its abstract, if it has one."""
+        number = self._abstract_numbers[kind]
+        return None if number == _FLATTENED else self._cell_abstracts.label_net(number, mark)
 
     def flattened_under(self, level: int, x: float, y: float) -> tuple[int, Label | None] | None:
         """The flattened instance that has a level at a point, and a label that its cell joins to that point."""
@@ -167,8 +174,25 @@ class Wiring:
             if (abstract := self._abstract_numbers[kind]) == _FLATTENED:
                 large.append(at)
             elif (found := self._terminals.labels_under(at, abstract, plane, round(2 * x), round(2 * y))) is not None:
-                return at, list(chain(*self.cells[kind].labels))[found[0]] if found else None
+                labels = list(chain(*self.cells[kind].labels))
+                return at, next((labels[mark] for mark in found if mark < len(labels)), None)
         return (large[0], None) if len(large) == 1 else None
+
+    def _plane_traits(self, search: Search) -> list[int]:
+        planes, wells = self.planes, self.wanted.wells
+        traits = [Trait.CONDUCTS.value] * len(planes.choices)
+        beside_wires = {*planes.of_bridge.values()} - {*planes.of_level.values()} | {*planes.of_well.values()}
+        for plane, trait in (
+            *((planes.of_probe.get(probe), self.bits[probe]) for probe in self.wanted.probes),
+            *((planes.of_well.get(well), self.bits[well]) for well in wells),
+            *((planes.of_probe.get(well.tap), Trait.TAPS_SUBSTRATE) for well in wells if well.choice is None),
+            *((planes.of_probe.get(probe), Trait.SOUGHT) for probe in search.sought),
+            *((planes.of_bridge.get(probe), Trait.EXCUSED) for probe in search.excusing),
+            *((plane, Trait.PUBLIC) for plane in beside_wires),
+        ):
+            if plane is not None:
+                traits[plane] |= trait
+        return traits
 
     def _small_cells(self) -> list[int]:
         """The kinds of cell that get an abstract. The smallest come first, in case there is no room for all."""
@@ -184,20 +208,23 @@ class Wiring:
 
     def _span(self, kind: int) -> tuple[int, int]:
         """The least and the greatest x of a cell's shapes and labels, in half units."""
-        xs = [*self.instances.cell_boxes[kind][::2], *(2 * label.x for label in chain(*self.cells[kind].labels))]
+        xs = [*self.instances.cell_boxes[kind][::2], *(2 * label.x for label in self.cell_marks[kind])]
         return min(xs), max(xs)
 
     def _abstracts(self, kinds: Sequence[int]) -> Abstracts:
         if not kinds:
             return Abstracts()
         starts, origins, marks = [0], [], list[Label]()
-        labels: list[list[tuple[int, int, int, int]]] = []
+        labels: list[list[tuple[int, int, int, int, bool]]] = []
         for kind in kinds:
-            own, (left, right) = list(chain(*self.cells[kind].labels)), self._span(kind)
+            own, (left, right) = self.cell_marks[kind], self._span(kind)
             origins.append(2 * ((starts[-1] - left) // 2 + 1))
             starts.append(origins[-1] + right + 2)
-            planes = (self.planes.of_level.get(label.level, NOWHERE) for label in own)
-            labels.append([(len(marks) + at, plane, 2 * own[at].x, 2 * own[at].y) for at, plane in enumerate(planes)])
+            pin_labels = sum(map(len, self.cells[kind].labels))
+            labels.append([])
+            for at, (_, level, x, y) in enumerate(own):
+                plane = self.planes.of_level.get(level, NOWHERE)
+                labels[-1].append((len(marks) + at, plane, 2 * x, 2 * y, at < pin_labels))
             marks += (label._replace(x=label.x + origins[-1] // 2) for label in own)
         row = [(self.instances.store_cells[kind], 0, x, 0) for kind, x in zip(kinds, origins, strict=True)]
         finish = partial(
@@ -206,6 +233,7 @@ class Wiring:
         return self._request.run([CircuitJob(self._circuit_of([], row, marks)[0], AbstractSolver, finish)])[0]
 
     def _wire_all(self, abstracts: Abstracts, kinds: Sequence[int]) -> None:
+        self._cell_abstracts = abstracts
         self._abstract_numbers = numbers = [_FLATTENED] * len(self.cells)
         for number, kind in enumerate(kinds):
             numbers[kind] = number
@@ -221,23 +249,24 @@ class Wiring:
     def _wire(self, abstracts: Abstracts, cells: array[int]) -> WiredNets:
         instances = self.instances
         self.flattened = [at for at, cell in enumerate(cells) if cell == _FLATTENED] if _FLATTENED in cells else []
-        marks = [*self.ports, *(label for _, label in self.macro_labels)]
+        marks = [*self.ports, *(label for _, label in self.macro_labels), *self.wanted.points]
+        points = range(len(marks) - len(self.wanted.points), len(marks))
         first_marks, placements = {}, []
         for at in self.flattened:
             kind, first_marks[at] = instances.cells[at], len(marks)
-            marks += (
-                Label(text, level, *instances.placed(at, x, y)) for text, level, x, y in chain(*self.cells[kind].labels)
-            )
+            marks += (Label(text, level, *instances.placed(at, x, y)) for text, level, x, y in self.cell_marks[kind])
             placements.append(
                 (instances.store_cells[kind], instances.orientations[at], instances.x[at], instances.y[at])
             )
-            self._limit(marks)
+            self._limit(len(marks) - len(self.wanted.points))
         self.inner_marks: list[tuple[int, int, Label]] = []
-        if self._with_inner_nets and self.flattened:
+        if self.wanted.inner_nets and self.flattened:
             self._mark_inner_nets(marks)
         self._wires = partial(self._circuit_of, self._order if self._has_wires else [], placements, marks)
         circuit, release = self._wires()
-        self._terminals = Terminals(abstracts, circuit, self._traits, self._relations, instances, cells, first_marks)
+        self._terminals = Terminals(
+            abstracts, circuit, self._traits, self._relations, instances, cells, first_marks, points
+        )
         solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release)
         wires = CircuitJob(circuit, solver, WiringSolver.wired)
         joiner = NeighbourJoiner(self._terminals)
@@ -253,8 +282,8 @@ class Wiring:
                 joiner.cancel()
         return nets
 
-    def _limit(self, marks: list[Label]) -> None:
-        if len(marks) > MOST_FLATTENED_LABELS:
+    def _limit(self, mark_count: int) -> None:
+        if mark_count > MOST_FLATTENED_LABELS:
             raise LimitError(
                 f"{self._top.source}: the instances that have to be flattened have over {MOST_FLATTENED_LABELS:,} "
                 "labels and inner nets, which is the limit. Choose a lower cell with --cell."
@@ -267,7 +296,7 @@ class Wiring:
             for text, level, x, y in self.inner_points.of_kind[kinds[at]]:
                 marks.append(Label(text, level, *self.instances.placed(at, x, y)))
                 self.inner_marks.append((len(marks) - 1, at, marks[-1]))
-            self._limit(marks)
+            self._limit(len(marks) - len(self.wanted.points))
 
     def _nets_of_cells(self, cells: Sequence[tuple[int, list[Label]]]) -> list[NetSummary]:
         return self._request.run([NetJob(self._circuit_of([], [(cell, 0, 0, 0)], marks)[0]) for cell, marks in cells])
@@ -275,9 +304,9 @@ class Wiring:
     def _circuit_of(
         self, order: list[int], placements: list[tuple[int, int, int, int]], marks: list[Label]
     ) -> tuple[Circuit, Callable[[], None] | None]:
-        """Of the top cell without its instances, if `order` leads to it, and of some placed cells.
+        """The planes of some placed cells and, unless `order` is empty, of the wiring.
 
-        That takes a copy of the shapes, which the function frees. On a cluster they stay, in case a worker is lost.
+        The shapes are copied. The function that is returned frees the copy; a cluster keeps it, for a lost worker.
         """
         if order and not len(self.instances):
             return self.planes.circuit(self._request, self._top, self._contact, marks), None

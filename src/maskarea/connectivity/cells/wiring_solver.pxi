@@ -38,15 +38,6 @@ cdef int touch_instances(void* context, const Pair* pairs, size_t count) except 
     return 0
 
 
-cdef inline uint8_t traits_of(const int128* areas, const vector[uint8_t]* column_traits) noexcept nogil:
-    cdef uint8_t traits = 0
-    cdef size_t column
-    for column in range(column_traits.size()):
-        if areas[column]:
-            traits |= column_traits[0][column]
-    return traits
-
-
 cdef inline Box piece_box(PieceTotals piece, Box window) noexcept nogil:
     cdef const double* sides = piece.bounds
     cdef Box box = Box(<Coord>floor(sides[0]), <Coord>floor(sides[1]), <Coord>ceil(sides[2]), <Coord>ceil(sides[3]))
@@ -56,19 +47,17 @@ cdef inline Box piece_box(PieceTotals piece, Box window) noexcept nogil:
 @cython.final
 cdef class WiringSolver(NetSolver):
     cdef Terminals terminals  # None in a cluster's joins, which neither sweep a tile nor look one up
-    cdef vector[uint8_t] column_traits  # planes with the same traits share a column
+    cdef vector[Traits] column_traits  # planes with the same traits share a column
     cdef string wanted  # by terminal, if only some are to be pinned and their nets drawn
-    cdef bint seeks
     cdef object release
 
     def __init__(self, circuit, tuning, list traits, Terminals terminals, release, bytes wanted=None):
         """`traits` are the planes'. `release` is called if the tiles copy the shapes."""
         super().__init__(circuit, tuning, wanted is not None)
         self.terminals, self.release, self.wanted = terminals, release, wanted or b""
-        kinds = list(set(traits))
+        kinds = [SOUGHT, EXCUSED, *set(traits)]  # as loose.pxi needs them
         self.column_traits, self.column_count = kinds, len(kinds)
         self.columns = [kinds.index(own) for own in traits]
-        self.seeks = wanted is None and any([own & SOUGHT for own in traits])
 
     def start(self, *arguments):
         task, censuses = super().start(*arguments)
@@ -94,7 +83,7 @@ cdef class WiringSolver(NetSolver):
         cdef Remarks remarks
         if self.terminals.reaches(out.window):
             self.pin_terminals(graph, out.window, &remarks)
-        for index in range(graph.nodes.size() if self.seeks else 0):
+        for index in range(0 if self.plan.drawing else graph.nodes.size()):
             graph.traits.push_back(self.terminals.plane_traits[graph.nodes[index].plane])
         NetSolver.reduce_leaf(self, graph, out)
         return add_remarks(remarks_of(out.summary.get()), &remarks)
@@ -102,16 +91,33 @@ cdef class WiringSolver(NetSolver):
     cdef int reduce_join(self, TileGraph* graph, const Half* halves, PlacedSummary* out) except -1 nogil:
         cdef size_t index, which, width = self.column_count
         cdef const Nets* half
-        for which in range(2 if self.seeks else 0):
+        for which in range(0 if self.plan.drawing else 2):
             half = <const Nets*>halves[which].summary
             for index in range(0 if half == NULL else half.open_count):
                 graph.traits.push_back(traits_of(&half.open_nets.areas[index * width], &self.column_traits))
             if half != NULL and half.named.pieces.size() > half.pins.size() + MOST_SOUGHT:
-                raise LimitError(f"over {MOST_SOUGHT:,} nets are at fault. Check a lower cell with --cell.")
+                raise LimitError(
+                    f"over {MOST_SOUGHT:,} nets are at fault, or hang on a weak contact or a well. "
+                    "Check a lower cell with --cell."
+                )
         NetSolver.reduce_join(self, graph, halves, out)
         for which in range(2):
             if halves[which].summary != NULL:
                 add_remarks(remarks_of(out.summary.get()), remarks_of(halves[which].summary))
+        return 0
+
+    cdef int close_nets(self, TileGraph* graph, Nets* nets, vector[int32_t]* owners) except -1 nogil:
+        cdef size_t node
+        if self.plan.drawing:
+            return NetSolver.close_nets(self, graph, nets, owners)
+        keep_loose(graph, nets)
+        if nets.waiting.empty():
+            return number_nets(graph, nets, self.column_count, owners)
+        fold_loose(graph, nets, &self.plan, &self.column_traits)
+        number_nets(graph, nets, self.column_count, owners)
+        for node in range(graph.traits.size()):  # what came over a bridge has no area to show it
+            if owners[0][node] != UNWANTED and graph.traits[node] & SEARCHED:
+                note_searched(add_to(nets, owners[0][node], no_piece(), self.column_count), graph.traits[node])
         return 0
 
     cdef int pin_terminals(self, TileGraph* graph, Box window, Remarks* remarks) except -1 nogil:
@@ -143,8 +149,8 @@ cdef class WiringSolver(NetSolver):
             pin = wired.found.pins[index]
             if self.wanted.empty():
                 graph.pins.push_back(pin)
-            elif self.wanted[pin.mark & (WEAK_PIN - 1)]:
-                graph.pins.push_back(Pin(pin.mark & (WEAK_PIN - 1), pin.owner))
+            elif self.wanted[pin.mark & TERMINAL_MASK] and pin.mark >> TERMINAL_BITS <= <int>self.weak_joins:
+                graph.pins.push_back(Pin(pin.mark & TERMINAL_MASK, pin.owner))
         return add_remarks(remarks, &wired.found.remarks) if self.wanted.empty() else 0
 
     cdef bint is_wanted(self, int32_t instance) noexcept nogil:
@@ -166,4 +172,12 @@ cdef class WiringSolver(NetSolver):
             result.wire_traits.push_back(traits_of(&nets.named.areas[index * width], &self.column_traits))
         for index in range(0 if nets == NULL else nets.pins.size()):
             result.pins.push_back(Pin(nets.pins[index].mark, closed_owner(nets.pins[index].owner)))
+        for index in range(0 if nets == NULL else nets.waiting.size()):
+            link = nets.waiting[index]
+            first = self.terminals.count + closed_owner(link.first)
+            second = self.terminals.count + closed_owner(link.second)
+            relation = loose_relation(&self.plan.attachments, link.lower, link.upper)
+            if self.terminals.plane_traits[link.lower] & CONDUCTS:  # guards join nothing
+                result.has_weak |= relation == WEAKLY_JOINING
+                result.loose.push_back(LoosePair(first, second, relation))
         return result

@@ -14,6 +14,18 @@ from maskarea.tiling._native cimport (
 )
 from maskarea.trees.union_find cimport find, separate
 
+ctypedef uint64_t Traits  # the bits of nets/solver.pxi's Trait
+
+# What it means if shapes of two planes meet. Those after JOINING are the loose contacts.
+cpdef enum Relation:
+    UNRELATED
+    ENTANGLING  # if they overlap
+    NAMING  # one is a label's point
+    JOINING
+    WEAKLY_JOINING
+    BRIDGING  # one is a wire, and the other a resistor or a transistor's channel
+    TAPPING  # one is a wire, and the other a well
+
 cdef struct PlaneMark:
     double x
     double y
@@ -30,6 +42,7 @@ cdef cppclass Plan:
     vector[Program] programs
     vector[pair[int, int]] links
     vector[Star] stars  # each link is in one
+    vector[uint8_t] attachments  # by plane: its Relation to the wires. Empty if all are wires
     bint corner
     vector[PlaneMark] marks  # by x
     vector[char] outlined  # by plane: whether its perimeters are wanted
@@ -68,7 +81,7 @@ cdef cppclass TileGraph:
     vector[vector[Run]] runs  # at 4 * plane + side
     bint slanted
 
-    vector[uint8_t] traits  # by node, if some nets are sought
+    vector[Traits] traits  # by node, if the solver needs them
 
     vector[Stitch] stitches  # of a join; the rest is of a leaf
     vector[GraphNode] nodes
@@ -80,6 +93,13 @@ cdef cppclass TileGraph:
 cdef cppclass GraphSummary(Summary):
     size_t open_count
     vector[vector[Run]] runs
+
+
+cdef inline Relation loose_relation(const vector[uint8_t]* attachments, int first, int second) noexcept nogil:
+    """Of a contact between two planes that is not strong. Between a wire and what is no wire, none is strong."""
+    if attachments.empty() or attachments[0][first] == attachments[0][second]:
+        return WEAKLY_JOINING
+    return TAPPING if attachments[0][first] == TAPPING or attachments[0][second] == TAPPING else BRIDGING
 
 
 cdef inline int add_strong(TileGraph* graph, int32_t first, int32_t second, int lower, int upper) except -1 nogil:
@@ -132,17 +152,21 @@ cdef bint link_before(const Link& a, const Link& b) noexcept nogil:
 
 
 cdef bint same_ends(const Link& a, const Link& b) noexcept nogil:
-    return a.first == b.first and a.second == b.second
+    return a.first == b.first and a.second == b.second and a.lower == b.lower and a.upper == b.upper
 
 
 cdef bint ends_before(const Link& a, const Link& b) noexcept nogil:
     if a.first != b.first:
         return a.first < b.first
-    return a.second < b.second if a.second != b.second else link_before(a, b)
+    if a.second != b.second:
+        return a.second < b.second
+    if a.lower != b.lower:
+        return a.lower < b.lower
+    return a.upper < b.upper if a.upper != b.upper else link_before(a, b)
 
 
 cdef void thin_links(vector[Link]* links) noexcept nogil:
-    """Keep the least link between each two nodes."""
+    """Keep the least link between each two nodes, for each two planes, since those tell its Relation."""
     sort(links.begin(), links.end(), ends_before)
     links.erase(unique(links.begin(), links.end(), &same_ends), links.end())
 

@@ -41,6 +41,7 @@ cdef struct LinkedPlanes:
     int lower
     int upper
     bint corner
+    bint is_loose
     Box window
 
 
@@ -215,7 +216,9 @@ cdef int link_slanted_pairs(void* context, const Pair* pairs, size_t count) exce
         below = trapezoid_of(lower, pairs[index].first, linked.window, &room[0])
         above = trapezoid_of(upper, pairs[index].second, linked.window, &room[1])
         meeting = trapezoid_meeting(below, above)
-        if meeting == IN_AREA:
+        if meeting == IN_AREA and linked.is_loose:
+            add_weak(graph, Link(first, second, linked.lower, linked.upper, 0, 0))
+        elif meeting == IN_AREA:
             add_strong(graph, first, second, linked.lower, linked.upper)
         elif meeting == ALONG_EDGE or (meeting == IN_POINT and linked.corner):
             at = first_shared_point(below, above)
@@ -280,6 +283,7 @@ cdef int link_planes(GraphSweeps* own, const Plan* plan, Box window) except -1 n
     cdef pair[int, int] link
     cdef Pair overlap
     cdef LinkedPlanes linked
+    cdef bint is_loose
     cdef const vector[Box]* lower
     cdef const vector[Box]* upper
     separate(&graph.parents, graph.nodes.size())
@@ -293,13 +297,16 @@ cdef int link_planes(GraphSweeps* own, const Plan* plan, Box window) except -1 n
         sweep_star(own, plan, &plan.stars[index], window)
     for index in range(plan.links.size()):
         link = plan.links[index]
+        is_loose = loose_relation(&plan.attachments, link.first, link.second) != WEAKLY_JOINING
         for overlap in own.overlaps[index]:
-            if plan.links_apart:
+            if is_loose:
+                add_weak(graph, Link(overlap.first, overlap.second, link.first, link.second, 0, 0))
+            elif plan.links_apart:
                 graph.strong.push_back(Link(overlap.first, overlap.second, link.first, link.second, 0, 0))
             else:
                 add_strong(graph, overlap.first, overlap.second, link.first, link.second)
         if own.planes[link.first].slanted or own.planes[link.second].slanted:
-            linked = LinkedPlanes(own, link.first, link.second, plan.corner, window)
+            linked = LinkedPlanes(own, link.first, link.second, plan.corner, is_loose, window)
             lower, upper = own.planes[link.first].boxes, own.planes[link.second].boxes
             stream_pairs_between(
                 &own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), link_slanted_pairs, &linked

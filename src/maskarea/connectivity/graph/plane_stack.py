@@ -33,7 +33,7 @@ class Circuit(NamedTuple):
     contact: Contact = "corner"
     marks: tuple[Mark, ...] = ()
     weak_joins: bool = True  # whether corners, and edges between two planes, join too
-    probes: tuple[int, ...] = ()  # planes that join a linked one by any contact, as a resistor abuts its wire
+    attachments: tuple[int, ...] = ()  # each plane's Relation to the wires, unless all are wires
 
     @property
     def union(self) -> LayerMask:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.expression import Operator
+from maskarea.connectivity._native import Relation
 from maskarea.connectivity.graph.plane_stack import Circuit, Mark
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class Probe(NamedTuple):
 
     @classmethod
     def within(cls, level: int, whole: LayerChoice, part: LayerChoice) -> Probe:
-        """A probe is linked to its level. One that reached beyond it would join nets, for all who share the run."""
+        """The part, cut to its level. A probe that reached beyond the level would join nets."""
         if part.is_empty or _is_plainly_within(part.expression, whole.expression):
             return cls(level, whole._replace(expression=part.expression))
         return cls(level, whole._replace(expression=part.expression.joined(Operator.AND, whole.expression)))
@@ -47,33 +48,57 @@ def _is_plainly_within(part: LayerExpression, whole: LayerExpression) -> bool:
     return part == whole or part.evaluate(of_leaf, of_node)
 
 
+class ResolvedWell(NamedTuple):
+    """A well in one layout."""
+
+    level: int  # for points on it; it comes after the stack's
+    choice: LayerChoice | None  # None for the substrate, which has no shapes
+    tap: Probe
+
+
 class Planes:
-    """The levels of a stack that a layout draws, from the bottom up. Each is followed by its probes.
+    """The levels of a stack that a layout draws, from the bottom up, each followed by its probes; and then the wells.
+
+    `bridges`, such as resistors, lie beside their level. They and the wells never join the nets of wires.
 
     Attributes:
         levels: The level of each plane.
-        of_level, of_probe: The plane of each that is drawn.
+        of_level, of_probe, of_bridge, of_well: The plane of each that is drawn.
     """
 
-    def __init__(self, stack: ResolvedStack, probes: Iterable[Probe] = ()) -> None:
-        self._weak_joins = stack.weak_joins
+    def __init__(
+        self,
+        stack: ResolvedStack,
+        probes: Iterable[Probe] = (),
+        bridges: Iterable[Probe] = (),
+        wells: Sequence[ResolvedWell] = (),
+    ) -> None:
         self.choices: list[LayerChoice] = []
         self.levels: list[int] = []
+        self._attachments: list[Relation] = []
         self.of_level: dict[int, int] = {}
         self.of_probe: dict[Probe, int] = {}
-        drawn_probes = [probe for probe in dict.fromkeys(probes) if not probe.choice.is_empty]
+        self.of_bridge: dict[Probe, int] = {}
+        self.of_well: dict[ResolvedWell, int] = {}
+        parts = [(each, self.of_probe, Relation.JOINING) for each in dict.fromkeys([*probes, *(w.tap for w in wells)])]
+        parts += [(each, self.of_bridge, Relation.BRIDGING) for each in dict.fromkeys(bridges)]
         links = []
         for level, choice in enumerate(stack.choices):
             if choice.is_empty:
                 continue
             self.of_level[level] = host = self._add(level, choice)
-            for probe in (each for each in drawn_probes if each.level == level):
-                if probe.choice == choice:
-                    self.of_probe[probe] = host
-                else:
-                    self.of_probe[probe] = self._add(level, probe.choice)
-                    links.append((host, self.of_probe[probe]))
+            for part, planes, attachment in parts:
+                if part.level == level and part.choice.expression == choice.expression:
+                    planes[part] = host
+                elif part.level == level and not part.choice.is_empty:
+                    planes[part] = self._add(level, part.choice, attachment)
+                    links.append((host, planes[part]))
         links += [(self.of_level[a], self.of_level[b]) for a, b in stack.joins if {a, b} <= self.of_level.keys()]
+        for well in wells:
+            if well.choice is not None and not well.choice.is_empty:
+                self.of_well[well] = plane = self._add(well.level, well.choice, Relation.TAPPING)
+                self.of_level[well.level] = plane
+                links += [(self.of_probe[well.tap], plane)] if well.tap in self.of_probe else []
         self.links = tuple(sorted(links, key=lambda link: link[::-1]))
 
     def circuit(self, request: Request, cell: Selection, contact: Contact, labels: Sequence[Label] = ()) -> Circuit:
@@ -81,14 +106,14 @@ class Planes:
         scale = int(cell.dbu / request.grid)
         marks = tuple(Mark(self.of_level.get(level, NOWHERE), scale * x, scale * y) for _, level, x, y in labels)
         masks = tuple(request.mask(cell, choice) for choice in self.choices)
-        probes = tuple(plane for plane in self.of_probe.values() if plane not in self.of_level.values())
-        return Circuit(masks, self.links, contact, marks, self._weak_joins, probes)
+        return Circuit(masks, self.links, contact, marks, attachments=tuple(self._attachments))
 
     def add_guard(self, choice: LayerChoice) -> int:
         """Add a plane that belongs to no level and joins nothing."""
         return self._add(NOWHERE, choice)
 
-    def _add(self, level: int, choice: LayerChoice) -> int:
+    def _add(self, level: int, choice: LayerChoice, attachment: Relation = Relation.JOINING) -> int:
         self.levels.append(level)
+        self._attachments.append(attachment)
         self.choices.append(choice)
         return len(self.choices) - 1

@@ -25,6 +25,9 @@ cpdef enum Trait:
     SOUGHT = 2
     EXCUSED = 4  # from being sought
     LABELLED = 8
+    PUBLIC = 16  # an inner net that may be touched from outside its cell
+    TAPS_SUBSTRATE = 32
+    FIRST_PROBE = 64  # this bit and the higher ones stand for a probe each
 
 cdef cppclass Records:
     vector[PieceTotals] pieces
@@ -36,12 +39,12 @@ cdef cppclass Nets(GraphSummary):
     Records named
     int128 closed_count
     vector[Pin] pins
-    vector[Link] waiting  # weak contacts between open nets
+    vector[Link] waiting  # loose contacts that have not joined their nets
     vector[Link] weak  # the least of those that matter; `first` is the owner
     int128 weak_count
 
 
-cdef inline bint is_sought(uint8_t traits) noexcept nogil:
+cdef inline bint is_sought(Traits traits) noexcept nogil:
     return traits & (SOUGHT | EXCUSED) == SOUGHT
 
 
@@ -77,6 +80,13 @@ cdef int grow(Records* records, size_t count, size_t width) except -1 nogil:
     return 0
 
 
+cdef inline void name_net(int32_t node, const int32_t* parents, int32_t* owners, size_t* count) noexcept nogil:
+    """Give a node's net a record, if it has none. A negative node is a named net already."""
+    if node >= 0 and owners[parents[node]] == UNWANTED:
+        owners[parents[node]] = closed_owner(count[0])
+        count[0] += 1
+
+
 cdef int find_owners(TileGraph* graph, Nets* nets, size_t width, vector[int32_t]* owners) except -1 nogil:
     """Give each node its owner, and each new owner an empty record."""
     cdef int32_t* parents = graph.parents.data()
@@ -91,16 +101,15 @@ cdef int find_owners(TileGraph* graph, Nets* nets, size_t width, vector[int32_t]
             run.piece = parents[run.piece]
     number_open(graph, nets, owners)
     for index in range(nets.pins.size()):
-        node = nets.pins[index].owner
-        if node >= 0 and owners[0][parents[node]] == UNWANTED:
-            owners[0][parents[node]] = closed_owner(named_count)
-            named_count += 1
+        name_net(nets.pins[index].owner, parents, owners.data(), &named_count)
+    for index in range(nets.waiting.size()):
+        name_net(nets.waiting[index].first, parents, owners.data(), &named_count)
+        name_net(nets.waiting[index].second, parents, owners.data(), &named_count)
     for index in range(graph.traits.size()):
         graph.traits[parents[index]] |= graph.traits[index]
     for node in range(<int32_t>graph.traits.size()):
-        if parents[node] == node and owners[0][node] == UNWANTED and is_sought(graph.traits[node]):
-            owners[0][node] = closed_owner(named_count)
-            named_count += 1
+        if parents[node] == node and is_sought(graph.traits[node]):
+            name_net(node, parents, owners.data(), &named_count)
     cdef size_t closed_count = 0
     for node in range(<int32_t>graph.parents.size()):
         owners[0][node] = owners[0][parents[node]]
@@ -110,19 +119,18 @@ cdef int find_owners(TileGraph* graph, Nets* nets, size_t width, vector[int32_t]
     return grow(&nets.named, named_count, width)
 
 
-cdef int close_nets(TileGraph* graph, Nets* nets, size_t width, vector[int32_t]* owners) except -1 nogil:
+cdef int number_nets(TileGraph* graph, Nets* nets, size_t width, vector[int32_t]* owners) except -1 nogil:
     """Fill `owners`, by node. The summary's pins and weak contacts go from nodes to owners."""
     cdef size_t index
     cdef Link* link
-    if not graph.weak.empty():
-        settle_weak(graph, nets)
     find_owners(graph, nets, width, owners)
     for index in range(nets.pins.size()):
         if nets.pins[index].owner >= 0:
             nets.pins[index].owner = owners[0][nets.pins[index].owner]
     for index in range(nets.waiting.size()):
         link = &nets.waiting[index]
-        link.first, link.second = owners[0][link.first], owners[0][link.second]
+        link.first = owners[0][link.first] if link.first >= 0 else link.first
+        link.second = owners[0][link.second] if link.second >= 0 else link.second
     thin_links(&nets.waiting)
     sort(nets.weak.begin(), nets.weak.end(), link_before)
     nets.weak.resize(min(nets.weak.size(), <size_t>MOST_WEAK))
@@ -158,7 +166,7 @@ cdef int adopt_half(const Half* half, TileGraph* graph, Nets* nets) except -1 no
         nets.pins.push_back(Pin(given.pins[index].mark, adopted(given.pins[index].owner, half, first_named)))
     for index in range(given.waiting.size() + given.weak.size()):
         link = given.waiting[index] if index < given.waiting.size() else given.weak[index - given.waiting.size()]
-        link.first, link.second = adopted(link.first, half, first_named), half.first_piece + link.second
+        link.first, link.second = adopted(link.first, half, first_named), adopted(link.second, half, first_named)
         link.x, link.y = link.x + half.origin[0], link.y + half.origin[1]
         (&graph.weak if index < given.waiting.size() else &nets.weak).push_back(link)
     return 0
@@ -188,12 +196,11 @@ cdef class NetSolver(GraphSolver):
     cdef vector[int] columns
     cdef size_t column_count
     cdef bint weak_joins
-    cdef vector[char] is_probe  # by plane
 
     def __init__(self, circuit, tuning, drawing):
         super().__init__(circuit, tuning)
         self.plan.drawing, self.weak_joins = drawing, circuit.weak_joins
-        self.is_probe = [plane in circuit.probes for plane in range(len(circuit.planes))]
+        self.plan.attachments = circuit.attachments
         self.columns, self.column_count = range(len(circuit.planes)), len(circuit.planes)
 
     cdef int allocate(self, PlacedSummary* out) except -1 nogil:
@@ -220,18 +227,18 @@ cdef class NetSolver(GraphSolver):
         archive.transfer(&nets.weak_count)
         return 0
 
-    cdef int drop_weak(self, TileGraph* graph) except -1 nogil:
-        """Drop the weak contacts that are not to join."""
+    cdef int close_nets(self, TileGraph* graph, Nets* nets, vector[int32_t]* owners) except -1 nogil:
+        """Weak contacts join, if they are to. The other loose ones never do."""
         cdef size_t index, kept = 0
         cdef Link link
-        if self.weak_joins:
-            return 0
-        for index in range(graph.weak.size()):
+        for index in range(graph.weak.size() if self.weak_joins else 0):
             link = graph.weak[index]
             graph.weak[kept] = link
-            kept += self.is_probe[link.lower] != self.is_probe[link.upper]
+            kept += loose_relation(&self.plan.attachments, link.lower, link.upper) == WEAKLY_JOINING
         graph.weak.resize(kept)
-        return 0
+        if kept:
+            settle_weak(graph, nets)
+        return number_nets(graph, nets, self.column_count, owners)
 
     cdef int reduce_leaf(self, TileGraph* graph, PlacedSummary* out) except -1 nogil:
         cdef Nets* nets = self.start_nets(out)
@@ -239,8 +246,7 @@ cdef class NetSolver(GraphSolver):
         cdef vector[int32_t] owners
         cdef const GraphNode* node
         nets.pins.swap(graph.pins)
-        self.drop_weak(graph)
-        close_nets(graph, nets, width, &owners)
+        self.close_nets(graph, nets, &owners)
         for index in range(graph.nodes.size()):
             if owners[index] != UNWANTED:
                 node = &graph.nodes[index]
@@ -258,12 +264,11 @@ cdef class NetSolver(GraphSolver):
         cdef int32_t first_named[2]
         cdef const int32_t* own_owners
         cdef int which
-        self.drop_weak(graph)
         for which in range(2):
             first_named[which] = nets.named.pieces.size()
             if halves[which].summary != NULL:
                 adopt_half(&halves[which], graph, nets)
-        close_nets(graph, nets, width, &owners)
+        self.close_nets(graph, nets, &owners)
         for which in range(2):
             if halves[which].summary != NULL:
                 own_owners = owners.data() + halves[which].first_piece

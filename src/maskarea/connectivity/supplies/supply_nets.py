@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.tech.supplies import Supplies, SupplyKind
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.connectivity.graph.planes import Probe
     from maskarea.tech.labels import Label
 
 
@@ -30,15 +31,15 @@ class Unpowered(NamedTuple):
 
 
 class SupplyNets:
-    """A net is fed if it has a label of the top cell or a pad, which the extraction must have marked as excusing.
+    """A net is fed if it has a label of the top cell or one of `pads`, which the extraction was asked for.
 
     Attributes:
         pin_names: For each net with supply pins, how many have each name.
         port_names: For each net with labels of the top cell, their texts.
     """
 
-    def __init__(self, extraction: Extraction, supplies: Supplies) -> None:
-        self._extraction, self._kind = extraction, supplies.kind
+    def __init__(self, extraction: Extraction, supplies: Supplies, pads: Sequence[Probe] = ()) -> None:
+        self.extraction, self._kind, self._pads = extraction, supplies.kind, pads
         self._pins = [[pin for pin, name in enumerate(cell.pins) if supplies.kind(name)] for cell in extraction.cells]
         self.port_names: dict[int, list[str]] = defaultdict(list)
         for label, net in extraction.ports:
@@ -55,7 +56,7 @@ class SupplyNets:
             self.pin_names[net][further.name] += 1
 
     def is_fed(self, net: int) -> bool:
-        return net in self.port_names or self._extraction.is_excused(net)
+        return net in self.port_names or any(self.extraction.has(net, pad) for pad in self._pads)
 
     def supply_names(self, net: int) -> list[str]:
         """A fed net's supply labels. If it has no label, its commonest supply pin names it."""
@@ -68,7 +69,7 @@ class SupplyNets:
 
     def fed_kinds(self) -> set[SupplyKind]:
         """The kinds for which the top cell shows where the supply comes in."""
-        names = [label.text for label, net in self._extraction.ports if self._extraction.conducts(net)]
+        names = [label.text for label, net in self.extraction.ports if self.extraction.conducts(net)]
         names += (name for net, own in self.pin_names.items() if self.is_fed(net) for name in own)
         return {kind for name in names if (kind := self._kind(name))}
 
@@ -88,7 +89,7 @@ class SupplyNets:
 
     def pins_on(self, nets: set[int]) -> Iterator[tuple[int, SupplyPin]]:
         """The supply pins on some nets, those of macros first."""
-        extraction = self._extraction
+        extraction = self.extraction
         yield from (each for each in self._further_pins() if each[0] in nets)
         for instance, kind in enumerate(extraction.instances.cells):
             for pin in self._pins[kind]:
@@ -100,7 +101,7 @@ class SupplyNets:
 
     def _further_pins(self) -> Iterator[tuple[int, SupplyPin]]:
         """Those of the opened macros, once on each net, and the stray pieces of the instances' pins."""
-        extraction = self._extraction
+        extraction = self.extraction
         by_net = {(macro, label.text, net): label for macro, label, net in reversed(extraction.macro_pins)}
         for (macro, name, net), label in reversed(by_net.items()):
             if self._kind(name) and extraction.conducts(net):
