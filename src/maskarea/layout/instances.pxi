@@ -158,10 +158,11 @@ def flat_sizes(Store store, list order, list layers, bint arrays_once=False):
     return sizes
 
 
-def gather(Store source, list order, bytes treatments, list layers, list placements):
+def gather(Store source, list order, bytes treatments, list layers, list placements, bint texts=False):
     """A new store with some layers of the last cell of `order`, less its listed copies, and with whole cells added.
 
     `order` may be empty. `placements` are (cell, orientation, x, y). Return the store and its top cell.
+    The cells keep their `texts` only if asked to.
     """
     cdef Store target = Store()
     cdef const uint8_t* treatment = treatments
@@ -173,8 +174,12 @@ def gather(Store source, list order, bytes treatments, list layers, list placeme
     whole.assign(source.cells.size(), -1)
     pruned.assign(source.cells.size(), -1)
     is_reached.resize(source.cells.size())
+    for key in source.layer_keys if texts else ():
+        target.layer_index(key)
     for index in bottom_up(source, {each[0] for each in placements}):
         whole[index] = copy_layers(&source.cells[index], &wanted, whole.data(), target)
+        if texts:
+            copy_texts(source, index, target)
     for index in order[len(order) - 1:]:
         is_reached[index] = True
     for index in reversed(order):
@@ -185,12 +190,23 @@ def gather(Store source, list order, bytes treatments, list layers, list placeme
     for index in order:
         if is_reached[index]:
             pruned[index] = copy_layers(&source.cells[index], &wanted, pruned.data(), target)
+            if texts:
+                copy_texts(source, index, target)
     if not order:
         target.add_cell(GROUP)
     for index, placement.orientation, placement.x, placement.y in placements:
         placement.cell = whole[index]
         target.cells.back().placements.push_back(placement)
     return target, len(target) - 1
+
+
+cdef int copy_texts(Store source, size_t cell, Store target) except -1:
+    """To the target's last cell."""
+    cdef StoredText text
+    for text in source.cells[cell].texts:
+        text.string = target.add_string(source.strings[text.string].data(), source.strings[text.string].size())
+        target.cells.back().texts.push_back(text)
+    return 0
 
 
 cdef int32_t copy_layers(Cell* original, const vector[int32_t]* layers, const int32_t* copies, Store target) except -1:
