@@ -9,6 +9,7 @@ from .analysis.components import (
 )
 from .analysis.density import DensityResult as DensityResult, LayerDensity as LayerDensity, density as density
 from .analysis.diff import Change as Change, DiffResult as DiffResult, LayerDiff as LayerDiff, diff as diff
+from .analysis.extract import ExtractResult as ExtractResult, UnexplainedPlace as UnexplainedPlace, extract as extract
 from .analysis.fill import fill as fill
 from .analysis.info import InfoResult as InfoResult, LayerInfo as LayerInfo, info as info
 from .analysis.label_changes import LabelChange as LabelChange

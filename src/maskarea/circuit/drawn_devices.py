@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import NDArray
+
+NO_NET = -1
 
 
 class Unexplained(NamedTuple):
@@ -24,7 +26,7 @@ class DrawnDevices(NamedTuple):
         values: Of each parameter of the model, in µm.
         boxes: Left, bottom, right and top of the body.
         points: For each terminal, x and y of a point on its level.
-        nets: For each terminal; -1 as padding.
+        nets, levels: For each terminal; -1 as padding.
         junctions: For each terminal that is an end, its share of the area and of the perimeter of what it abuts, in µm.
     """
 
@@ -34,6 +36,16 @@ class DrawnDevices(NamedTuple):
     points: NDArray[np.int64]
     nets: NDArray[np.int64]
     junctions: NDArray[np.float64]
+    levels: NDArray[np.int64]
 
     def rows(self, chosen: NDArray[np.int64] | NDArray[np.bool_] | slice) -> DrawnDevices:
         return DrawnDevices(*(column[chosen] for column in self))  # type: ignore[arg-type]
+
+
+def joined_devices(tables: Sequence[DrawnDevices], shape: tuple[int, int]) -> DrawnDevices:
+    """`shape` is the most terminals and parameters of any model."""
+    if tables:
+        return DrawnDevices(*map(np.concatenate, zip(*tables, strict=True)))
+    terminals, parameters = shape
+    models, boxes, points, nets = (np.zeros((0, *each), np.int64) for each in ((), (4,), (terminals, 2), (terminals,)))
+    return DrawnDevices(models, np.zeros((0, parameters)), boxes, points, nets, np.zeros((0, terminals, 2)), nets)

@@ -13,7 +13,7 @@ from maskarea.version import VERSION
 
 # Each is `command` in the module of its name.
 COMMANDS = (
-    *("area", "cells", "check", "components", "density", "diff", "edit", "fill", "info", "init"),
+    *("area", "cells", "check", "components", "density", "diff", "edit", "extract", "fill", "info", "init"),
     *("locate", "lvs", "nets", "overlaps", "query", "tech", "trace"),
 )
 OUT_OF_MEMORY = "out of memory. Ask for less at a time, with --layer or --region, or use fewer --threads."

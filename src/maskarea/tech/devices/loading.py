@@ -11,33 +11,54 @@ from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.devices.kinds import KINDS
-from maskarea.tech.devices.models import UNITS, DeviceModel, DeviceSet, Marker, Measure, Merging, Parameter, Terminal
+from maskarea.tech.devices.models import (
+    UNITS,
+    DeviceMarker,
+    DeviceMeasure,
+    DeviceModel,
+    DeviceSet,
+    MergeRule,
+    Parameter,
+    Terminal,
+)
 from maskarea.tech.loading import PROCESSES, LayerTable, preset_path
 from maskarea.tech.technology import Technology
 
 _NAME_LISTS = ("copies", "fingers", "segments")
-_KEYS = ("include", "without", "prefix", "letter", "units", *_NAME_LISTS, "layers", "markers", "gates", "family")
+_KEYS = ("include", "without", "prefix", "letter", "units", *_NAME_LISTS, "layers", "levels", "labels")
+_KEYS += ("markers", "family")
 _MODEL_KEYS = (
     *("name", "aliases", "kind", "letter", "polarity", "terminals", "swap", "parameters", "parallel", "series"),
-    *("units", "marks"),
+    *("units", "marks", "body", "frame", "optional"),
 )
-_PARAMETER_KEYS = ("measure", "aliases", "tolerance", "compared", "parallel", "series", "default", "layer", "offset")
+_PARAMETER_KEYS = (
+    *("measure", "layer", "factor", "aliases", "default"),
+    *("tolerance", "compared", "written", "parallel", "series"),
+)
 
 
 def devices_of(tech: Technology) -> DeviceSet:
     """Empty if the technology has none. Raises ReadError for a faulty table."""
-    return _devices(tech.devices, tuple(tech.layers.items()), tuple(level.name for level in tech.levels))
+    levels, wells = (tuple(each.name for each in own) for own in (tech.levels, tech.wells))
+    return _devices(tech.devices, tuple(tech.layers.items()), levels, wells)
 
 
 @cache
-def _devices(own: tuple[Table, ...], known: tuple[tuple[str, str], ...], levels: tuple[str, ...]) -> DeviceSet:
+def _devices(
+    own: tuple[Table, ...], known: tuple[tuple[str, str], ...], conductors: tuple[str, ...], wells: tuple[str, ...]
+) -> DeviceSet:
     tables = [each for table in own for each in _with_included(table)]
     layers = LayerTable([Table({"layers": dict(known)}, ""), *tables])
+    levels = _Levels(tables, conductors, wells, layers)
     process = {key: table for table in tables for key in table}
     prefix = process["prefix"].required_text("prefix") if "prefix" in process else ""
     models: dict[str, list[DeviceModel]] = {}
-    markers: dict[str, Marker] = {}
+    markers: dict[str, DeviceMarker] = {}
+    labels: dict[str, tuple[str, ...]] = {}
     for table in tables:
+        listing = table.table("labels")
+        for name in listing:
+            labels |= dict.fromkeys(layers.expressions(listing, name), levels.of(listing, name))
         for pattern in table.texts("without"):
             if not (gone := [name for name in (*models, *markers) if matches(pattern, name)]):
                 hint = did_you_mean(pattern, [*models, *markers])
@@ -48,16 +69,17 @@ def _devices(own: tuple[Table, ...], known: tuple[tuple[str, str], ...], levels:
         for family in table.tables("family"):
             for member in _members(family):
                 reader = _ModelReader([*(process[key] for key in ("letter", "units") if key in process), *member])
-                added.setdefault(member[-1].required_text("name"), []).append(reader.model(prefix, layers))
+                model = reader.model(prefix, layers, levels)
+                if all(each.levels for each in model.terminals):
+                    added.setdefault(member[-1].required_text("name"), []).append(model)
         models |= added
-        for key in ("gates", "markers"):
-            listing = table.table(key)
-            for name in listing:
-                layers.expressions(listing, name)
-                markers[name] = Marker(name, listing.required_text(name), whole=key == "gates")
+        listing = table.table("markers")
+        for name in listing:
+            layers.expressions(listing, name)
+            markers[name] = DeviceMarker(name, listing.required_text(name))
     lists = {key: tuple(map(str.lower, process[key].texts(key))) for key in _NAME_LISTS if key in process}
     everything = [model for each in models.values() for model in each]
-    return DeviceSet(everything, [*markers.values()], layers.meanings, prefix=prefix, **lists)
+    return DeviceSet(everything, [*markers.values()], layers.meanings, labels, prefix=prefix, **lists)
 
 
 def _with_included(table: Table) -> Iterator[Table]:
@@ -75,11 +97,30 @@ def _with_included(table: Table) -> Iterator[Table]:
 
 def _members(family: Table) -> list[list[Table]]:
     """For each model, the tables that describe it. A family without `models` is one model."""
-    family.allow((*_MODEL_KEYS, "body", "models"))
-    family.require("body")
+    family.allow((*_MODEL_KEYS, "models"))
     for member in (members := family.tables("models")):
         member.allow((*_MODEL_KEYS, "where"))
     return [[family, member] for member in members] or [[family]]
+
+
+class _Levels:
+    """What a terminal may be on: a conductor, a well, or a group of `[devices.levels]`."""
+
+    def __init__(
+        self, tables: Sequence[Table], conductors: Sequence[str], wells: Sequence[str], layers: LayerTable
+    ) -> None:
+        self.wells, self._layers = wells, layers
+        self._meanings: dict[str, tuple[str, ...]] = {name: (name,) for name in (*conductors, *wells)}
+        for listing in (table.table("levels") for table in tables):
+            for key in listing:
+                self._meanings[key] = tuple(each for name in listing.texts(key) for each in self.of(listing, name))
+
+    def of(self, table: Table, name: str) -> tuple[str, ...]:
+        """Empty for a layer that is not in the stack, as where a variant has fewer metals."""
+        if name not in self._meanings and name not in self._layers.meanings:
+            hint = did_you_mean(name, self._meanings)
+            raise table.fault(f"{name} is no level of [[stack]], no [[well]] and none of [devices.levels].{hint}")
+        return self._meanings.get(name, ())
 
 
 class _ModelReader:
@@ -91,17 +132,19 @@ class _ModelReader:
     def _home(self, key: str) -> Table:
         return next((table for table in reversed(self._tables) if key in table), self._tables[-1])
 
-    def model(self, prefix: str, layers: LayerTable) -> DeviceModel:
+    def model(self, prefix: str, layers: LayerTable, levels: _Levels) -> DeviceModel:
         home = self._home
         home("kind").require("kind")
+        home("body").require("body")
         kind = home("kind").choice("kind", KINDS) or "other"
         defaults = KINDS[kind]
         body = [text for key in ("body", "where") if home(key).text(key) for text in layers.expressions(home(key), key)]
-        terminals = self._terminals(layers, defaults.ends)
+        terminals = self._terminals(layers, levels, defaults.ends)
         parameters = self._parameters(layers, defaults.parameters)
         if not any(each.is_end for each in terminals):
-            for each in (each for each in parameters if each.measure in ("width", "length")):
+            for each in (each for each in parameters if each.measure in ("width", "length", "leg")):
                 raise home("terminals").fault(f"terminals has no ends, so {each.name} cannot be measured between them.")
+        layers.expressions(home("frame"), "frame")
         return DeviceModel(
             name=prefix + self._tables[-1].required_text("name"),
             kind=kind,
@@ -116,6 +159,8 @@ class _ModelReader:
             units=self._units(),
             marks=tuple((key.lower(), float(marks.number(key) or 0)) for marks in [self._marks()] for key in marks),
             polarity=home("polarity").choice("polarity", ("n", "p")),
+            frame=home("frame").text("frame"),
+            is_optional=home("optional").flag("optional") if "optional" in home("optional") else kind == "tap",
         )
 
     def _marks(self) -> Table:
@@ -127,7 +172,7 @@ class _ModelReader:
             raise table.wrong("units", f"a list of some of {', '.join(UNITS)}")
         return tuple(UNITS[name] for name in table.texts("units") or ["m"])
 
-    def _terminals(self, layers: LayerTable, ends: int) -> tuple[Terminal, ...]:
+    def _terminals(self, layers: LayerTable, known: _Levels, ends: int) -> tuple[Terminal, ...]:
         """If the kind has ends, they are by default the two terminals on one level."""
         self._home("terminals").require("terminals")
         given = {name: each for each in (table.table("terminals") for table in self._tables) for name in each}
@@ -138,7 +183,11 @@ class _ModelReader:
             table.allow(("level", "layer", "end", "optional"))
             layers.expressions(table, "layer")
             is_end = table.flag("end") if "end" in table else levels.count(level) == ends
-            terminals.append(Terminal(name, level, table.text("layer"), is_end, table.flag("optional")))
+            own = known.of(table, level)
+            if is_end and own[1:]:
+                raise table.fault(f"the end {name} must be on one level, and {level} is a group.")
+            is_well = any(each in known.wells for each in own)
+            terminals.append(Terminal(name, own, table.text("layer"), is_end, table.flag("optional"), is_well))
         if len(terminals) < 2:
             raise self._home("terminals").fault('terminals must name at least two, as in { a = "met1", b = "met2" }.')
         return tuple(terminals)
@@ -180,16 +229,17 @@ def _parameter(name: str, table: Table, known: Parameter | None) -> Parameter:
     if known is None:
         table.require("measure")
         known = Parameter(name, "count")
-    numbers = {key: table.number(key) if key == "offset" else table.size(key) for key in ("default", "offset")}
+    default = table.size("default")
     tolerance = float(table.size("tolerance") or 0) if "tolerance" in table else known.tolerance
     return Parameter(
         name,
-        table.choice("measure", get_args(Measure)) or known.measure,
+        table.choice("measure", get_args(DeviceMeasure)) or known.measure,
         tuple(map(str.lower, table.texts("aliases"))) if "aliases" in table else known.aliases,
         None if "compared" in table and not table.flag("compared") else tolerance,
-        table.choice("parallel", get_args(Merging)) or known.parallel,
-        table.choice("series", get_args(Merging)) or known.series,
-        known.default if numbers["default"] is None else float(numbers["default"]),
+        table.choice("parallel", get_args(MergeRule)) or known.parallel,
+        table.choice("series", get_args(MergeRule)) or known.series,
+        known.default if default is None else float(default),
         table.text("layer") or known.layer,
-        known.offset if numbers["offset"] is None else float(numbers["offset"]),
+        float(table.size("factor") or known.factor),
+        table.flag("written") if "written" in table else known.is_written,
     )

@@ -1,0 +1,213 @@
+"""Puts a layout's devices on its nets, by asking the one extraction for a point on each terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from maskarea.base.expression import Operator
+from maskarea.circuit.drawn_devices import NO_NET, DrawnDevices, Unexplained
+from maskarea.connectivity.cells.wanted import Wanted
+from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
+from maskarea.devices.contents import Content, cell_contents, outer_content
+from maskarea.devices.guards import device_guards
+from maskarea.devices.probing import Prober
+from maskarea.devices.recipes import Recipes
+from maskarea.layout._native import Treatment, flat_sizes, own_texts
+from maskarea.layout.instances import instances_and_macros, treatment_table
+from maskarea.tech.labels import Label
+from maskarea.tech.lookup import as_technology
+
+if TYPE_CHECKING:
+    from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.connectivity.cells.extraction import Extractor
+    from maskarea.connectivity.graph.planes import ResolvedWell
+
+SUBSTRATE = 0  # the net of that in a cell alone
+_MOST_COMPLETED = 1000  # unexplained places at which instances are opened in one go
+
+
+class CellDevices(NamedTuple):
+    """A kind of cell alone, in its own coordinates and with its own net numbers.
+
+    Attributes:
+        labels: Each label of its pins and of its wells, with its net or NO_NET.
+        ties: Each (well, wire) that a tap of its own joins.
+        points: One on each net, for `net_in`. The substrate has None.
+    """
+
+    devices: DrawnDevices
+    unexplained: list[Unexplained]
+    labels: list[tuple[Label, int]]
+    ties: list[tuple[int, int]]
+    points: list[Label | None]
+
+
+class DeviceExtractor:
+    """Asks for the devices of a cell. Each kind of cell is recognised once, however often it is asked."""
+
+    def __init__(self, extractor: Extractor) -> None:
+        self.extractor, self._setup = extractor, extractor.setup
+        tech = as_technology(self._setup.scope.tech)
+        assert tech is not None
+        self.recipes = Recipes(tech, self._setup.layout, self._setup.cell)
+        self.prober = Prober(self.recipes, extractor)
+        self.wells = [each for each in extractor.wells.values() if not (each.tap.choice.is_empty or _is_absent(each))]
+        self._contents: dict[int, Content] = {}
+
+    def ask(
+        self,
+        treatments: Mapping[int, Treatment],
+        wanted: Wanted = Wanted(),  # noqa: B008  (it is a tuple)
+        inside: Collection[int] | None = None,
+    ) -> Callable[[], DeviceExtraction]:
+        """Of the listed cells, only those in `inside` have their devices found. By default all do."""
+        cells = [each for each in self.listed(treatments) if inside is None or each in inside]
+        contents = dict(zip(cells, self.contents(cells), strict=True))
+        outer, top = outer_content(self._setup, self.recipes, treatments), self._setup.cell
+        own = Wanted(
+            points=(*self.prober.points(outer.devices), *self.prober.label_points(self.well_labels(top.cell))),
+            cell_points=tuple((cell, point) for cell in cells for point in self._cell_points(cell, contents[cell])),
+            wells=tuple(self.extractor.wells.values()),
+            guards=device_guards(self.recipes),
+        )
+        answer = self.extractor.ask(Wanted.together([own, wanted]), treatments)
+        return lambda: DeviceExtraction(self, answer(), outer, contents)
+
+    def settled(
+        self, treatments: Mapping[int, Treatment], inside: Collection[int] | None = None
+    ) -> tuple[DeviceExtraction, dict[int, Treatment]]:
+        """Open each kind of cell whose devices are not those of the cell alone. Return the final treatments too."""
+        treatments, top = dict(treatments), self._setup.cell
+        keys = self.recipes.keys.union(*(choice.keys for choice in self._setup.stack.choices))
+        sizes = flat_sizes(top.store, self.extractor.library.order, [top.layers[key] for key in keys & {*top.layers}])
+        while True:
+            cells = self.listed(treatments)
+            if not (changed := {cell for cell in cells if sizes[cell] > MOST_IN_ABSTRACT}):
+                cells = [each for each in cells if inside is None or each in inside]
+                changed = {cell for cell, own in zip(cells, self.contents(cells), strict=True) if own.unexplained}
+            if not (changed or (changed := (found := self.ask(treatments, inside=inside)()).changed)):
+                return found, treatments
+            treatments |= dict.fromkeys(changed, Treatment.OPENED)
+
+    def listed(self, treatments: Mapping[int, Treatment]) -> list[int]:
+        """The listed cells that have a copy outside the others."""
+        top, order = self._setup.cell, self.extractor.library.order
+        return list(instances_and_macros(top, order, treatment_table(top, treatments))[0].store_cells)
+
+    def contents(self, cells: Sequence[int]) -> list[Content]:
+        new = [cell for cell in cells if cell not in self._contents]
+        taps = [
+            each.tap.choice.expression.joined(Operator.AND, each.choice.expression)
+            if each.choice
+            else each.tap.choice.expression
+            for each in self.wells
+        ]
+        self._contents.update(zip(new, cell_contents(self._setup, self.recipes, new, taps), strict=True))
+        return [self._contents[cell] for cell in cells]
+
+    def well_labels(self, cell: int) -> list[tuple[str, str, int, int]]:
+        """The text, the layer and the place of each."""
+        return sorted({each for each in own_texts(self._setup.cell.store, cell) if self.prober.names_well(each)})
+
+    def tap_points(self, content: Content) -> list[tuple[Label | None, Label]]:
+        """For each tap, a point on its well, or None for the substrate, and one on its wire."""
+        return [
+            (Label("", well.level, x, y) if well.choice else None, Label("", well.tap.level, x, y))
+            for well, points in zip(self.wells, content.taps, strict=True)
+            for x, y in points.tolist()
+        ]
+
+    def _cell_points(self, cell: int, content: Content) -> list[Label]:
+        taps = filter(None, chain(*self.tap_points(content)))
+        return [*self.prober.points(content.devices), *self.prober.label_points(self.well_labels(cell)), *taps]
+
+
+def _is_absent(well: ResolvedWell) -> bool:
+    return well.choice is not None and well.choice.is_empty
+
+
+class DeviceExtraction:
+    """Attributes:
+    devices, unexplained: Those outside the instances, on the extraction's nets.
+    well_labels: The top cell's labels on wells, each with its net or NO_NET.
+    """
+
+    def __init__(
+        self, asker: DeviceExtractor, extraction: Extraction, outer: Content, contents: Mapping[int, Content]
+    ) -> None:
+        self.extraction, self._asker, self._outer, self._contents = extraction, asker, outer, contents
+        prober, substrate = asker.prober, extraction.substrate
+        self.devices, loose = prober.wired(outer.devices, extraction.net_at, substrate)
+        self.unexplained = [*outer.unexplained, *loose]
+        texts = asker.well_labels(asker.extractor.setup.cell.cell)
+        self.well_labels = prober.labelled(texts, extraction.net_at, substrate)
+
+    @cached_property
+    def without_weak_contacts(self) -> DeviceExtraction:
+        other = self.extraction.without_weak_contacts
+        return self if other is self.extraction else DeviceExtraction(self._asker, other, self._outer, self._contents)
+
+    @cached_property
+    def changed(self) -> set[int]:
+        """The listed cells, in the store, that may have other devices here than alone, or change those around them."""
+        instances = self.extraction.instances
+        kinds = {instances.cells[at] for at in self.extraction.flattened}
+        if self._outer.unexplained and len(instances):  # an instance may hold its missing source
+            boxes = np.array([instances.bbox(at) for at in range(len(instances))])
+            for _, (left, bottom, right, top) in self._outer.unexplained[:_MOST_COMPLETED]:
+                touching = (boxes[:, :2] <= (right, top)).all(axis=1) & (boxes[:, 2:] >= (left, bottom)).all(axis=1)
+                kinds.update(instances.cells[at] for at in np.flatnonzero(touching).tolist())
+        kinds.update(kind for kind, alone in enumerate(self.cells) if alone and alone.unexplained)
+        return {instances.store_cells[kind] for kind in kinds}
+
+    @cached_property
+    def cells(self) -> list[CellDevices | None]:
+        """For each kind of cell in the extraction. None if its devices were not asked for, or it is too large."""
+        return [self._alone(kind, cell) for kind, cell in enumerate(self.extraction.instances.store_cells)]
+
+    def net_in(self, instance: int, point: Label | None) -> int:
+        """The extraction's net at one of the `points` of an instance's cell."""
+        return self.extraction.substrate if point is None else self.extraction.net_in(instance, point)
+
+    def terminal_points(self) -> dict[int, Label]:
+        """One on each net that the devices outside the instances are on."""
+        nets, firsts = np.unique(self.devices.nets, return_index=True)
+        levels, points = (
+            self.devices.levels.ravel()[firsts].tolist(),
+            self.devices.points.reshape(-1, 2)[firsts].tolist(),
+        )
+        return {net: Label("", level, *point) for net, level, point in zip(nets.tolist(), levels, points, strict=True)}
+
+    def _alone(self, kind: int, cell: int) -> CellDevices | None:
+        if (content := self._contents.get(cell)) is None:
+            return None
+        numbers: dict[int, int] = {}
+        points: list[Label | None] = [None]
+
+        def net_at(point: Label) -> int:
+            if (inner := self.extraction.cell_net(kind, point)) is None:
+                raise _TooLarge
+            if inner == NO_NET:
+                return NO_NET
+            if numbers.setdefault(inner, len(points)) == len(points):
+                points.append(point)
+            return numbers[inner]
+
+        asker = self._asker
+        try:
+            labels = [(label, net_at(label)) for label in chain(*self.extraction.cells[kind].labels)]
+            labels += asker.prober.labelled(asker.well_labels(cell), net_at, SUBSTRATE)
+            devices, loose = asker.prober.wired(content.devices, net_at, SUBSTRATE)
+            ties = {(net_at(well) if well else SUBSTRATE, net_at(wire)) for well, wire in asker.tap_points(content)}
+        except _TooLarge:
+            return None
+        return CellDevices(devices, [*content.unexplained, *loose], labels, sorted(ties), points)
+
+
+class _TooLarge(Exception):
+    """A cell has no abstract."""

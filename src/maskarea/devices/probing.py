@@ -1,0 +1,88 @@
+"""The points to ask an extraction for, and the nets that its answers put terminals and well labels on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import repeat
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from maskarea.circuit.drawn_devices import NO_NET, DrawnDevices, Unexplained
+from maskarea.tech.labels import Label
+
+if TYPE_CHECKING:
+    from maskarea.base.arrays import Integers
+    from maskarea.connectivity.cells.extraction import Extractor
+    from maskarea.devices.recipes import Recipes
+
+_WellText = tuple[str, str, int, int]  # with its layer and its place
+
+
+class Prober:
+    """A terminal may be on one of several levels. The substrate has no shapes, so it takes what is on no other."""
+
+    def __init__(self, recipes: Recipes, extractor: Extractor) -> None:
+        self._models, stack = recipes.devices.models, extractor.setup.stack
+        drawn = {level.name: at for at, level in enumerate(stack.levels) if not stack.choices[at].is_empty}
+        wells = extractor.wells.items()
+        self._drawn = drawn | {well.name: own.level for well, own in wells if own.choice and not own.choice.is_empty}
+        self._substrates = {well.name: own.level for well, own in wells if own.choice is None}
+        self._label_levels = recipes.label_levels
+
+    def points(self, devices: DrawnDevices) -> Iterator[Label]:
+        for rows, at, names in self._terminals(devices):
+            for level in self._levels(names):
+                yield from _labels(level, devices.points[rows, at])
+
+    def wired(
+        self, devices: DrawnDevices, net_at: Callable[[Label], int], substrate: int
+    ) -> tuple[DrawnDevices, list[Unexplained]]:
+        """The devices on their nets, and apart those with a terminal that lies on nothing."""
+        nets, levels = devices.nets.copy(), devices.levels.copy()
+        causes: dict[int, str] = {}
+        for rows, at, names in self._terminals(devices):
+            open_rows = rows
+            for level in self._levels(names):
+                nets[open_rows, at] = list(map(net_at, _labels(level, devices.points[open_rows, at])))
+                levels[open_rows, at] = level
+                open_rows = open_rows[nets[open_rows, at] == NO_NET]
+            if names[-1] in self._substrates:
+                nets[open_rows, at], levels[open_rows, at] = substrate, self._substrates[names[-1]]
+            elif len(open_rows):
+                model = self._models[devices.models[rows[0]]]
+                cause = f"what would be a {model.name} has no {names[-1]} for its terminal {model.terminals[at].name}"
+                causes |= dict.fromkeys(open_rows.tolist(), cause)
+        loose = [Unexplained(cause, tuple(devices.boxes[row].tolist())) for row, cause in sorted(causes.items())]
+        devices = devices._replace(nets=nets, levels=levels)
+        return devices.rows(np.delete(np.arange(len(nets)), list(causes))) if causes else devices, loose
+
+    def names_well(self, text: _WellText) -> bool:
+        return bool(text[0]) and text[1] in self._label_levels
+
+    def label_points(self, texts: Sequence[_WellText]) -> list[Label]:
+        return [Label(text, at, x, y) for text, key, x, y in texts for at in self._levels(self._label_levels[key])]
+
+    def labelled(
+        self, texts: Sequence[_WellText], net_at: Callable[[Label], int], substrate: int
+    ) -> list[tuple[Label, int]]:
+        labels = []
+        for text in texts:
+            found = [(point, net_at(point)) for point in self.label_points([text])]
+            if (level := self._substrates.get(self._label_levels[text[1]][-1])) is not None:
+                found.append((Label(text[0], level, *text[2:]), substrate))
+            labels += [each for each in found if each[1] != NO_NET][:1] or found[:1]
+        return labels
+
+    def _levels(self, names: Sequence[str]) -> list[int]:
+        return [self._drawn[name] for name in names if name in self._drawn]
+
+    def _terminals(self, devices: DrawnDevices) -> Iterator[tuple[Integers, int, tuple[str, ...]]]:
+        """The rows of each model, with the index and the levels of each of its terminals."""
+        for index in np.flatnonzero(np.bincount(devices.models)).tolist():
+            rows = np.flatnonzero(devices.models == index)
+            yield from ((rows, at, each.levels) for at, each in enumerate(self._models[index].terminals))
+
+
+def _labels(level: int, points: Integers) -> Iterator[Label]:
+    return map(Label._make, zip(repeat(""), repeat(level), *points.T.tolist()))
