@@ -8,7 +8,7 @@ from support.box_files import write_boxes
 
 import maskarea
 from maskarea.checks.rulebook import KINDS
-from maskarea.connectivity.jobs import CircuitJob
+from maskarea.connectivity.plane_jobs import PlaneJob
 from maskarea.tech.loading import load_technology
 
 ROOT = Path(__file__).parents[2]
@@ -97,13 +97,13 @@ def test_a_check_with_a_netlist_and_a_lef_extracts_once(has_weak_contact, tmp_pa
         library["chip"].add(*(gdstk.rectangle((at, at), (at + 2, at + 2), 72, 20) for at in (-20, -18)))
     library.write_gds(tmp_path / "chip.gds")
     (tmp_path / "chip.lef").write_text("MACRO chip\n  SIZE 10 BY 10 ;\nEND chip\n")
-    solvers, make_solver = [], CircuitJob.make_solver
+    solvers, make_solver = [], PlaneJob.make_solver
 
     def counting(job, tuning):
         solvers.append(make_solver(job, tuning))
         return solvers[-1]
 
-    monkeypatch.setattr(CircuitJob, "make_solver", counting)
+    monkeypatch.setattr(PlaneJob, "make_solver", counting)
     files = {"netlist": ROOT / "examples/chip.v", "lef": tmp_path / "chip.lef"}
     rules = maskarea.check(tmp_path / "chip.gds", tech="sky130", without="drc", **files).rules
     status = {rule.kind: rule.status for rule in rules}

@@ -12,8 +12,8 @@ from support.raster import cells_of
 from support.stacks import WAYS, operands_in
 
 from maskarea.base.expression import Operator
-from maskarea.connectivity.graph.plane_stack import Circuit, Exposure, Mark
-from maskarea.connectivity.jobs import AntennaJob, JointJob, NetJob
+from maskarea.connectivity.graph.plane_stack import Exposure, Mark, PlaneStack
+from maskarea.connectivity.plane_jobs import AntennaJob, JointJob, NetJob
 from maskarea.tiling.operands import LayerMask
 from maskarea.tiling.run.tiler import Tiler
 from maskarea.tiling.tuning import Tuning
@@ -25,8 +25,8 @@ PLAIN = Exposure(3, GATE, (DIODE,), None, 1, 0, 0, 0, 0, 0, 0, None)
 
 
 def solve(path, stages, links, exposures, threads, tuning):
-    circuit = Circuit(tuple(map(LayerMask.of, operands_in(path, len(stages)))), links)
-    return Tiler(threads, tuning).run([AntennaJob(circuit, stages, exposures)])[0]
+    plane_stack = PlaneStack(tuple(map(LayerMask.of, operands_in(path, len(stages)))), links)
+    return Tiler(threads, tuning).run([AntennaJob(plane_stack, stages, exposures)])[0]
 
 
 def some_cells(rng, seed):
@@ -91,16 +91,16 @@ def random_marks(rng, planes):
 def test_a_net_over_its_limit_has_the_marks_and_diodes_of_its_finished_net(tmp_path, seed):
     rng = random.Random(seed)
     path = write_hierarchy(tmp_path / "a.gds", some_cells(rng, seed))
-    circuit = Circuit(tuple(map(LayerMask.of, operands_in(path, 6))), LINKS, marks=random_marks(rng, 6))
+    plane_stack = PlaneStack(tuple(map(LayerMask.of, operands_in(path, 6))), LINKS, marks=random_marks(rng, 6))
     exposures = [PLAIN._replace(plane=plane, diode_anywhere=True) for plane in (GATE, 3, 4)]
     for way in WAYS:
-        [found] = Tiler(*way).run([AntennaJob(circuit, STAGES, exposures)])
+        [found] = Tiler(*way).run([AntennaJob(plane_stack, STAGES, exposures)])
         gates = [Mark(GATE, *net.gate_point) for net in found.exposed]
-        [nets] = Tiler(1).run([NetJob(circuit._replace(marks=(*circuit.marks, *gates)))])
+        [nets] = Tiler(1).run([NetJob(plane_stack._replace(marks=(*plane_stack.marks, *gates)))])
         assert len(gates) == sum(found.judged)
-        for gate, net in enumerate(found.exposed, len(circuit.marks)):
+        for gate, net in enumerate(found.exposed, len(plane_stack.marks)):
             [finished] = [record for record in nets.named if gate in record.marks]
-            assert net.marks == tuple(mark for mark in finished.marks if mark < len(circuit.marks))
+            assert net.marks == tuple(mark for mark in finished.marks if mark < len(plane_stack.marks))
             assert net.diode_area == finished.areas[DIODE]
 
 
@@ -112,10 +112,10 @@ def test_one_pass_for_nets_and_antennas_gives_what_two_do(tmp_path, seed):
     else:
         path = write_outlines(tmp_path / "a.gds", *([random_outline(rng, 0, 12) for _ in range(2)] for _ in range(6)))
     masks = tuple(map(LayerMask.of, operands_in(path, 6)))
-    antennas = Circuit(masks, LINKS, marks=random_marks(rng, 6))
+    antennas = PlaneStack(masks, LINKS, marks=random_marks(rng, 6))
     # The nets lack a plane and two links, have a link of their own, and a marker parts their plane on stage 2.
     planes = masks[DIODE], masks[GATE], masks[3], masks[4].joined(Operator.NOT, masks[EXEMPT]), masks[5]
-    nets = Circuit(planes, ((0, 2), (1, 2), (2, 3), (0, 4), (3, 4)), marks=random_marks(rng, 5))
+    nets = PlaneStack(planes, ((0, 2), (1, 2), (2, 3), (0, 4), (3, 4)), marks=random_marks(rng, 5))
     exposures = [PLAIN._replace(plane=plane, perimeter_weight=1) for plane in (3, 4, 5)]
     jobs = (
         NetJob(nets),

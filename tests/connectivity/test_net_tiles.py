@@ -17,8 +17,8 @@ from support.raster import cells_of
 from support.stacks import WAYS, operands_in
 
 from maskarea.base.expression import Operator
-from maskarea.connectivity.graph.plane_stack import Circuit, Mark
-from maskarea.connectivity.jobs import NetJob
+from maskarea.connectivity.graph.plane_stack import Mark, PlaneStack
+from maskarea.connectivity.plane_jobs import NetJob
 from maskarea.tiling.run.tiler import Tiler
 from maskarea.tiling.tuning import Tuning
 
@@ -38,12 +38,12 @@ def painted(cells, layers, programs):
     return Painted([SET_OPERATIONS[rest[1]](own[a], own[rest[0]]) if rest else own[a] for a, *rest in programs])
 
 
-def circuit_of(operands, programs, *rest, **options):
-    return Circuit(tuple(tree(operands, program) for program in programs), *rest, **options)
+def plane_stack_of(operands, programs, *rest, **options):
+    return PlaneStack(tuple(tree(operands, program) for program in programs), *rest, **options)
 
 
-def solve(circuit, threads=1, tuning=None, drawing=False):
-    return Tiler(threads, tuning).run([NetJob(circuit, drawing=drawing)])[0]
+def solve(plane_stack, threads=1, tuning=None, drawing=False):
+    return Tiler(threads, tuning).run([NetJob(plane_stack, drawing=drawing)])[0]
 
 
 def check_boxes(path, rng, cells, layers, reach):
@@ -56,7 +56,7 @@ def check_boxes(path, rng, cells, layers, reach):
         count, weak, named = netlist(drawn, links, contact, marks)
         places = []
         for way in WAYS:
-            found = solve(circuit_of(operands, programs, links, contact, marks), *way)
+            found = solve(plane_stack_of(operands, programs, links, contact, marks), *way)
             assert (found.net_count, found.weak_count, sorted(found.named)) == (count, weak, named)
             assert len(found.weak) == min(weak, 1000)
             places.append([(at.point, at.planes, at.net is not None and found.named[at.net]) for at in found.weak])
@@ -102,7 +102,7 @@ def test_slanted_outlines(tmp_path, seed):
     for contact in ("corner", "edge"):
         count, weak, named = netlist(drawn, links, contact, marks)
         for tuning in (Tuning(leaf_shapes=1, leaf_side=2 * scale), Tuning()):
-            found = solve(circuit_of(operands, programs, links, contact, marks), 1, tuning)
+            found = solve(plane_stack_of(operands, programs, links, contact, marks), 1, tuning)
             assert (found.net_count, found.weak_count) == (count, weak)
             assert rounded(found.named, scale) == rounded(named, scale)
 
@@ -112,10 +112,10 @@ def test_a_drawing_holds_exactly_the_named_nets(tmp_path, seed):
     rng = random.Random(seed)
     cells = random_cells(rng, layers=2)
     marks = tuple(Mark(layer - 1, *box[:2]) for layer in (1, 2) for box in flattened(cells, layer)[:3])
-    circuit = circuit_of(
+    plane_stack = plane_stack_of(
         operands_in(write_hierarchy(tmp_path / "a.gds", cells), 2), ((0,), (1,)), ((0, 1),), "edge", marks
     )
-    found = solve(circuit, 2, Tuning(leaf_shapes=8, leaf_side=2), drawing=True)
+    found = solve(plane_stack, 2, Tuning(leaf_shapes=8, leaf_side=2), drawing=True)
     fragments = found.drawing.fragments(10**6)
     assert set(fragments.nets.tolist()) == set(range(len(found.named)))
     for net, record in enumerate(found.named):
@@ -128,9 +128,9 @@ def test_a_drawing_holds_exactly_the_named_nets(tmp_path, seed):
 
 def test_a_via_that_a_slanted_edge_touches_in_a_point(tmp_path):
     path = write_outlines(tmp_path / "a.gds", [[(0, 0), (8, 0), (0, 8)]], [rectangle(4, 4, 6, 6)])
-    circuit = circuit_of(operands_in(path, 2), ((0,), (1,)), ((0, 1),))
-    assert solve(circuit)[:4] == (1, [], 1, [((4, 4), (0, 1), None)])
-    assert solve(circuit._replace(contact="edge"))[:4] == (2, [], 0, [])
+    plane_stack = plane_stack_of(operands_in(path, 2), ((0,), (1,)), ((0, 1),))
+    assert solve(plane_stack)[:4] == (1, [], 1, [((4, 4), (0, 1), None)])
+    assert solve(plane_stack._replace(contact="edge"))[:4] == (2, [], 0, [])
 
 
 def test_more_shapes_than_could_ever_be_flattened(tmp_path):
@@ -140,7 +140,7 @@ def test_more_shapes_than_could_ever_be_flattened(tmp_path):
         Use(cell, False, 0, (0, 0), (1000, 1000), ((step, 0), (0, step))) for cell, step in enumerate((10, 10_000))
     ]
     path = write_hierarchy(tmp_path / "a.gds", [unit, *(Cell([], [use]) for use in arrays)])
-    found = solve(circuit_of(operands_in(path, 2), ((0,), (1,)), ((0, 1),), marks=(Mark(0, 12_345, 500),)), 2)
+    found = solve(plane_stack_of(operands_in(path, 2), ((0,), (1,)), ((0, 1),), marks=(Mark(0, 12_345, 500),)), 2)
     assert (found.net_count, found.weak_count) == (10**6, 10**12)
     assert found.named == [([0], [20 * 10**6, 8 * 10**6], (0, 500, 10**7, 504))]
     assert [at.point for at in found.weak] == [(5, 2 + 10 * row) for row in range(1000)]

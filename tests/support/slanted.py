@@ -12,8 +12,8 @@ from support.programs import tree
 
 import maskarea
 from maskarea.base.expression import Operator
-from maskarea.connectivity.graph.plane_stack import Circuit
-from maskarea.connectivity.jobs import NetJob
+from maskarea.connectivity.graph.plane_stack import PlaneStack
+from maskarea.connectivity.plane_jobs import NetJob
 from maskarea.layout.selection import select
 from maskarea.masks.mask_job import MaskJob
 from maskarea.masks.wants import Wants
@@ -95,8 +95,8 @@ def measured(path, program, contact, tuning):
     """The counts, which must be equal however the layout is turned and cut, and then the lengths and areas."""
     operands = operands_in(path, 2)
     wants = Wants(perimeter=True, contact=contact, listed=10_000)
-    circuit = Circuit((tree(operands, program), tree(operands, (1,))), ((0, 1),), contact)
-    mask, nets = Tiler(1, tuning).run([MaskJob(tree(operands, program), wants), NetJob(circuit)])
+    plane_stack = PlaneStack((tree(operands, program), tree(operands, (1,))), ((0, 1),), contact)
+    mask, nets = Tiler(1, tuning).run([MaskJob(tree(operands, program), wants), NetJob(plane_stack)])
     drawn = [(layer.pairs, layer.duplicates) for layer in maskarea.overlaps(path).layers.values()]
     counts = sorted(piece.holes for piece in mask.largest), nets.net_count, nets.weak_count, drawn
     return counts, (float(mask.area), float(mask.perimeter))

@@ -15,9 +15,9 @@ from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.units import Units
 from maskarea.connectivity.graph.plane_stack import NetSummary
 from maskarea.connectivity.graph.planes import Planes
-from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.nets.results import Gap, Net, NetLabel, NetsResult, Open, OpenPiece, Short, WeakContact
 from maskarea.connectivity.nets.ties import NO_TIES, Ties, read_ties, tie_advice
+from maskarea.connectivity.plane_jobs import NetJob
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
@@ -98,7 +98,7 @@ def nets_of_cells(
         net = _known(net, texts, "--net", layout)
 
     cases = list(zip(selections, labels, strict=True))
-    jobs = (NetJob(planes.circuit(request, cell, contact, own)) for cell, own in cases)
+    jobs = (NetJob(planes.plane_stack(request, cell, contact, own)) for cell, own in cases)
     summaries = [solved[1]] if solved else request.run(list(jobs))
     results = [
         _Findings(request, resolved, planes, cell, own, summary, alias).result(

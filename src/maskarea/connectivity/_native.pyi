@@ -2,23 +2,23 @@ from array import array
 from collections.abc import Callable, Collection, Mapping, Sequence
 from enum import IntEnum
 
-from maskarea.connectivity.graph.plane_stack import Circuit, Exposure, ExposureSummary, NetSummary
+from maskarea.connectivity.graph.plane_stack import Exposure, ExposureSummary, NetSummary, PlaneStack
 from maskarea.layout.instances import Instances
 from maskarea.tiling._native import Solver, Task
 from maskarea.tiling.job import Tuning
 
 class AntennaSolver(Solver):
     def __init__(
-        self, circuit: Circuit, tuning: Tuning, stages: Sequence[int], exposures: Sequence[Exposure]
+        self, plane_stack: PlaneStack, tuning: Tuning, stages: Sequence[int], exposures: Sequence[Exposure]
     ) -> None: ...
     def exposures(self, task: Task) -> ExposureSummary: ...
 
 class JointSolver(Solver):
     def __init__(
         self,
-        circuit: Circuit,
+        plane_stack: PlaneStack,
         tuning: Tuning,
-        parts: Sequence[Circuit],
+        parts: Sequence[PlaneStack],
         places: Sequence[Sequence[int]],
         stages: Sequence[int],
         exposures: Sequence[Exposure],
@@ -26,7 +26,7 @@ class JointSolver(Solver):
     def nets_and_exposures(self, task: Task) -> tuple[NetSummary, ExposureSummary]: ...
 
 class NetSolver(Solver):
-    def __init__(self, circuit: Circuit, tuning: Tuning, drawing: bool) -> None: ...
+    def __init__(self, plane_stack: PlaneStack, tuning: Tuning, drawing: bool) -> None: ...
     def nets(self, task: Task) -> NetSummary: ...
 
 _Place = tuple[int, int, int, int, int]
@@ -53,7 +53,7 @@ class Abstracts:
     def label_net(self, cell: int, label: int) -> int: ...
 
 class AbstractSolver(NetSolver):
-    def __init__(self, circuit: Circuit, tuning: Tuning) -> None: ...
+    def __init__(self, plane_stack: PlaneStack, tuning: Tuning) -> None: ...
     def abstracts(
         self,
         task: Task,
@@ -67,7 +67,7 @@ class Terminals:
     def __init__(
         self,
         abstracts: Abstracts,
-        circuit: Circuit,
+        plane_stack: PlaneStack,
         plane_traits: list[int],
         relations: Sequence[tuple[int, int, Relation]],
         instances: Instances,
@@ -107,7 +107,7 @@ class WiredNets:
 class WiringSolver(NetSolver):
     def __init__(
         self,
-        circuit: Circuit,
+        plane_stack: PlaneStack,
         tuning: Tuning,
         traits: list[int],
         terminals: Terminals,

@@ -13,7 +13,7 @@ from maskarea.base.units import scaled
 from maskarea.connectivity.antenna.ratios import AntennaPlan, AntennaResult, AntennaRule
 from maskarea.connectivity.graph.plane_stack import NetRecord, NetSummary
 from maskarea.connectivity.graph.planes import Planes
-from maskarea.connectivity.jobs import AntennaJob, JointJob, NetJob
+from maskarea.connectivity.plane_jobs import AntennaJob, JointJob, NetJob
 from maskarea.request.queue import Question, Queue
 from maskarea.tech.labels import labels_of
 
@@ -42,11 +42,11 @@ class FlatQuestion(Question[_Answer]):
             _, cell, stack, _, contact = labelled.extractor.setup
             planes = Planes(stack)
             if (nets := _extracted(queue, labelled.extractor, len(planes.levels))) is None:
-                circuit = planes.circuit(request, cell, contact, labels_of(cell, stack))
+                plane_stack = planes.plane_stack(request, cell, contact, labels_of(cell, stack))
                 if plan and contact == "corner" and (antennas := plan.question())[2]:
-                    [(nets, exposures)] = request.run([JointJob(circuit, planes.levels, *antennas)])
+                    [(nets, exposures)] = request.run([JointJob(plane_stack, planes.levels, *antennas)])
                 else:
-                    [nets] = request.run([NetJob(circuit)])
+                    [nets] = request.run([NetJob(plane_stack)])
         if not plan:
             return [nets]
         exposures = exposures or request.run([AntennaJob(*plan.question())])[0]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -15,6 +15,7 @@ from maskarea.drawn.drawn_cell import DrawnShape
 if TYPE_CHECKING:
     from maskarea.drawn.conductors import Conductors
     from maskarea.drawn.windows import Place
+    from maskarea.tech.stack import ResolvedStack
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,17 +39,22 @@ class NearestParts(NamedTuple):
         return Approach(distance_dbu=HALF_UNITS.length_dbu(self.distance), points=points, shapes=(a, b))
 
 
+def nearest_parts(start: BoxTree, end: BoxTree, levels: tuple[int, int]) -> NearestParts:
+    distance, shapes, places = start.closest(end)
+    return NearestParts(distance, levels, shapes, places)
+
+
+def joinable_pairs(stack: ResolvedStack, starts: Iterable[int], ends: Iterable[int]) -> list[tuple[int, int]]:
+    """The pairs of levels that a wire or a single cut could join."""
+    return [pair for pair in product(starts, ends) if stack.could_join(min(pair), max(pair))]
+
+
 def find_gaps(conductors: Conductors, sides: Sequence[bytes]) -> list[NearestParts]:
-    """The gap for each pair of conductors that a wire or a single cut could join, nearest first."""
+    """The gap for each joinable pair of conductors, nearest first. If there is no such pair, the nearest of all."""
     starts, ends = (_trees(conductors, sides, side) for side in Side)
-
-    def gap(a: int, b: int) -> NearestParts:
-        distance, shapes, places = starts[a].closest(ends[b])
-        return NearestParts(distance, (a, b), shapes, places)
-
-    pairs = list(product(starts, ends))
-    joinable = [pair for pair in pairs if conductors.stack.could_join(min(pair), max(pair))]
-    gaps = conductors.drawn_cell.run((partial(gap, *pair) for pair in joinable or pairs), (0.9, 1))
+    joinable = joinable_pairs(conductors.stack, starts, ends)
+    searches = (partial(nearest_parts, starts[a], ends[b], (a, b)) for a, b in joinable or product(starts, ends))
+    gaps = conductors.drawn_cell.run(searches, (0.9, 1))
     gaps.sort(key=lambda gap: (gap.distance, abs(gap.levels[0] - gap.levels[1])))
     return gaps if joinable else gaps[:1]
 

@@ -1,4 +1,4 @@
-"""Finds nets and antenna ratios in one pass, for two circuits that have most of their planes in common.
+"""Finds nets and antenna ratios in one pass, for two plane stacks that have most of their planes in common.
 
 Sweeping a leaf is most of the work, so it is swept once with the planes and links of both. Each of the two solvers
 is handed its own part of that graph, and keeps its own summary from there on up.
@@ -10,7 +10,7 @@ cdef enum:
 cdef cppclass JointSummary(Summary):
     shared_ptr[Summary] parts[SOLVERS]
 
-# Where one circuit is in the joint one.
+# Where one plane stack is in the joint one.
 cdef cppclass Projection:
     vector[int] planes  # by joint plane: its own plane, or NONE
     vector[char] linked  # by joint lower plane times their count, plus upper plane
@@ -23,7 +23,7 @@ cdef cppclass ProjectionBuffers:
 
 
 cdef inline bint own_link(const Projection* projection, const int32_t* nodes, Link* link) noexcept nogil:
-    """Renumber a link, if the circuit has it."""
+    """Renumber a link, if the plane stack has it."""
     if not projection.linked[link.lower * projection.planes.size() + link.upper]:
         return False
     link.first, link.second = nodes[link.first], nodes[link.second]
@@ -34,7 +34,7 @@ cdef inline bint own_link(const Projection* projection, const int32_t* nodes, Li
 cdef int project(
     const TileGraph* joint, const Projection* projection, const Plan* plan, ProjectionBuffers* own
 ) except -1 nogil:
-    """Fill `own.graph` as `graph_of_leaf` would have, for the one circuit."""
+    """Fill `own.graph` as `graph_of_leaf` would have, for the one plane stack."""
     cdef TileGraph* graph = &own.graph
     cdef size_t index, side
     cdef int plane
@@ -96,15 +96,15 @@ cdef class JointSolver(GraphSolver):
     cdef AntennaSolver antenna_solver
     cdef Projection projections[SOLVERS]
 
-    def __init__(self, circuit, tuning, parts, places, stages, exposures):
-        """`parts` are the circuits of the nets and of the antennas. `places` has each one's planes in `circuit`."""
-        super().__init__(circuit, tuning)
+    def __init__(self, plane_stack, tuning, parts, places, stages, exposures):
+        """`parts` are the stacks of the nets and of the antennas. `places` has their planes in `plane_stack`."""
+        super().__init__(plane_stack, tuning)
         self.net_solver = NetSolver(parts[0], tuning, False)
         self.antenna_solver = AntennaSolver(parts[1], tuning, stages, exposures)
         self.plan.links_apart = True
         for plane, joint_plane in enumerate(places[1]):
             self.plan.outlined[joint_plane] = self.antenna_solver.plan.outlined[plane]
-        count = len(circuit.planes)
+        count = len(plane_stack.planes)
         for which, (part, place) in enumerate(zip(parts, places)):
             self.projections[which].planes = [place.index(plane) if plane in place else NONE for plane in range(count)]
             self.projections[which].linked.resize(count * count)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.tolerances import RATIO_NOISE
 from maskarea.base.units import Units
-from maskarea.connectivity.graph.plane_stack import Circuit, ExposedNet, Exposure, ExposureSummary, Mark
+from maskarea.connectivity.graph.plane_stack import ExposedNet, Exposure, ExposureSummary, Mark, PlaneStack
 from maskarea.connectivity.graph.planes import Planes, Probe
-from maskarea.connectivity.jobs import NetJob
+from maskarea.connectivity.plane_jobs import NetJob
 from maskarea.request.geometry import Geometry
 from maskarea.tech.labels import labels_of
 
@@ -104,9 +104,9 @@ class AntennaPlan:
                     diode_anywhere=formula.diode_anywhere,
                 )
 
-    def question(self) -> tuple[Circuit, list[int], list[Exposure]]:
-        circuit = self._planes.circuit(self._request, self._cell, "corner", self._labels)
-        return circuit, self._planes.levels, [exposure for _, exposure in self._exposures]
+    def question(self) -> tuple[PlaneStack, list[int], list[Exposure]]:
+        plane_stack = self._planes.plane_stack(self._request, self._cell, "corner", self._labels)
+        return plane_stack, self._planes.levels, [exposure for _, exposure in self._exposures]
 
     def result(self, number: int, summary: ExposureSummary) -> AntennaResult:
         rule = self._rules[number]
@@ -146,8 +146,8 @@ class AntennaPlan:
             marks = tuple(each.gate for each in antennas if each.level == level)
             jobs[level] = whole._replace(planes=whole.planes[:count], links=links, marks=marks)
         found = {}
-        summaries = self._request.run([NetJob(circuit, drawing=True) for circuit in jobs.values()])
-        for (level, circuit), summary in zip(jobs.items(), summaries, strict=True):
+        summaries = self._request.run([NetJob(plane_stack, drawing=True) for plane_stack in jobs.values()])
+        for (level, plane_stack), summary in zip(jobs.items(), summaries, strict=True):
             if summary.drawing is None or (fragments := summary.drawing.fragments(MOST_FRAGMENTS)) is None:
                 continue
             is_top = fragments.planes >= self._planes.of_level[level]
@@ -156,5 +156,5 @@ class AntennaPlan:
                     Geometry(LevelDrawing(fragments.rows((chosen & (fragments.nets == net)).nonzero()[0])), grid, None)
                     for chosen in (is_top, ~is_top)
                 )
-                found.update({(level, circuit.marks[mark]): (own, lower) for mark in record.marks})
+                found.update({(level, plane_stack.marks[mark]): (own, lower) for mark in record.marks})
         return [found.get((each.level, each.gate)) for each in antennas]

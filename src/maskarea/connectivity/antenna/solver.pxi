@@ -223,7 +223,7 @@ cdef int finish_nets(Stages* stages, const RatioLimit* rules, AntennaSummary* ou
         out.pins[index].owner = finished_owner(stages, out.pins[index].owner, out)
     for index in range(out.exposed.size()):
         verdict = &out.exposed[index]
-        if verdict.owner >= 0 and rules[verdict.rule].diode_anywhere:  # the last time, the net is whole
+        if verdict.owner >= 0 and rules[verdict.rule].diode_anywhere:  # each join updates this, until the net closes
             diodes = deposit_on(stages, find(stages.parents.data(), verdict.owner), rules[verdict.rule].diodes)
             verdict.diode_area = diodes.area if diodes != NULL else 0
         verdict.owner = finished_owner(stages, verdict.owner, out)
@@ -238,8 +238,8 @@ cdef class AntennaSolver(GraphSolver):
     cdef vector[vector[int]] slot_rules  # those that judge it. A slot with none is kept for later stages.
     cdef vector[RatioLimit] rules
 
-    def __init__(self, circuit, tuning, stages, exposures):
-        super().__init__(circuit, tuning)
+    def __init__(self, plane_stack, tuning, stages, exposures):
+        super().__init__(plane_stack, tuning)
         self.plane_stages = stages
         self.stage_count = max(stages) + 1
         self.plane_slots.resize(len(stages))

@@ -136,9 +136,9 @@ cdef class AbstractSolver(NetSolver):
     cdef vector[AbstractBox] boxes  # `net` is the number of the node's pin
     cdef int32_t pin_count
 
-    def __init__(self, circuit, tuning):
-        super().__init__(circuit, tuning, False)
-        self.pin_count = len(circuit.marks)
+    def __init__(self, plane_stack, tuning):
+        super().__init__(plane_stack, tuning, False)
+        self.pin_count = len(plane_stack.marks)
 
     @property
     def can_pack(self):

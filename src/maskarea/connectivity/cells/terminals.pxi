@@ -1,6 +1,6 @@
 """Finds the placed abstracts that a wire or a label touches.
 
-A terminal is an inner net of one placed abstract, or one of the circuit's marks. The marks come first.
+A terminal is an inner net of one placed abstract, or one of the plane stack's marks. The marks come first.
 An instance is entangled if its abstract does not tell the truth there, as under a marker that cuts its metal.
 """
 
@@ -92,7 +92,7 @@ cdef class Terminals:
     cdef vector[uint8_t] is_entangled
 
     def __init__(
-        self, Abstracts abstracts, circuit, list plane_traits, list relations, instances, cells, first_marks, points
+        self, Abstracts abstracts, plane_stack, list plane_traits, list relations, instances, cells, first_marks, points
     ):
         """`cells` has each instance's abstract, or -1; then its labels are marks, from that in `first_marks` on.
 
@@ -104,10 +104,10 @@ cdef class Terminals:
         cdef PlacedAbstract placed
         cdef const Abstract* abstract
         cdef Py_ssize_t index
-        self.abstracts, self.plane_traits, self.corner = abstracts, plane_traits, circuit.contact == "corner"
-        self.attachments = circuit.attachments
+        self.abstracts, self.plane_traits, self.corner = abstracts, plane_traits, plane_stack.contact == "corner"
+        self.attachments = plane_stack.attachments
         self.relate(relations)
-        self.count = self.mark_count = len(circuit.marks)
+        self.count = self.mark_count = len(plane_stack.marks)
         self.instances.reserve(len(cells))
         for index in range(len(cells)):
             placed = PlacedAbstract(kinds[index], orientations[index], xs[index], ys[index], self.count)
@@ -126,7 +126,7 @@ cdef class Terminals:
             build_bounds(self.tree.data(), items.data(), items.size())
         separate(&self.parents, self.count)
         self.is_entangled.resize(self.instances.size())
-        for index, (plane, x, y) in enumerate(circuit.marks):
+        for index, (plane, x, y) in enumerate(plane_stack.marks):
             if plane >= 0:
                 self.attach_mark(index, plane, make_box(2 * x, 2 * y, 2 * x, 2 * y), index in points)
 

@@ -33,7 +33,7 @@ from maskarea.connectivity.cells.guards import add_guards, is_pointwise
 from maskarea.connectivity.cells.inner_nets import InnerNetPoints
 from maskarea.connectivity.cells.wanted import Search, Wanted
 from maskarea.connectivity.graph.planes import NOWHERE, Planes
-from maskarea.connectivity.jobs import CircuitJob, NetJob
+from maskarea.connectivity.plane_jobs import NetJob, PlaneJob
 from maskarea.layout._native import Treatment, flat_sizes, gather
 from maskarea.layout.instances import instances_and_macros, treatment_table
 from maskarea.request.request import Request, Scope
@@ -44,7 +44,7 @@ from maskarea.tiling.run.jobs import Cargo
 if TYPE_CHECKING:
     from maskarea.base.contact import Contact
     from maskarea.connectivity.cells.pins import CellLibrary
-    from maskarea.connectivity.graph.plane_stack import Circuit, NetSummary
+    from maskarea.connectivity.graph.plane_stack import NetSummary, PlaneStack
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
     from maskarea.tech.stack import ResolvedStack
@@ -139,11 +139,11 @@ class Wiring:
         import numpy as np
 
         wanted, rows = view.select(nets)
-        circuit, release = self._wires()
-        marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(circuit.marks))
+        plane_stack, release = self._wires()
+        marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(plane_stack.marks))
         solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release, wanted=wanted)
-        circuit = circuit._replace(marks=tuple(marks), weak_joins=weak_joins)
-        [summary] = self._request.run([CircuitJob(circuit, solver, NetSolver.nets)])
+        plane_stack = plane_stack._replace(marks=tuple(marks), weak_joins=weak_joins)
+        [summary] = self._request.run([PlaneJob(plane_stack, solver, NetSolver.nets)])
         assert summary.drawing is not None
         if (wires := summary.drawing.fragments(MOST_DRAWN)) is None:
             raise LimitError(f"the nets have over {MOST_DRAWN:,} rectangles and polygons, which is the limit.")
@@ -230,7 +230,7 @@ class Wiring:
         finish = partial(
             AbstractSolver.abstracts, traits=self._traits, starts=starts[:-1], origins=origins, labels=labels
         )
-        return self._request.run([CircuitJob(self._circuit_of([], row, marks)[0], AbstractSolver, finish)])[0]
+        return self._request.run([PlaneJob(self._plane_stack_of([], row, marks)[0], AbstractSolver, finish)])[0]
 
     def _wire_all(self, abstracts: Abstracts, kinds: Sequence[int]) -> None:
         self._cell_abstracts = abstracts
@@ -262,13 +262,13 @@ class Wiring:
         self.inner_marks: list[tuple[int, int, Label]] = []
         if self.wanted.inner_nets and self.flattened:
             self._mark_inner_nets(marks)
-        self._wires = partial(self._circuit_of, self._order if self._has_wires else [], placements, marks)
-        circuit, release = self._wires()
+        self._wires = partial(self._plane_stack_of, self._order if self._has_wires else [], placements, marks)
+        plane_stack, release = self._wires()
         self._terminals = Terminals(
-            abstracts, circuit, self._traits, self._relations, instances, cells, first_marks, points
+            abstracts, plane_stack, self._traits, self._relations, instances, cells, first_marks, points
         )
         solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release)
-        wires = CircuitJob(circuit, solver, WiringSolver.wired)
+        wires = PlaneJob(plane_stack, solver, WiringSolver.wired)
         joiner = NeighbourJoiner(self._terminals)
         if self._threads == 1:
             joiner.join()
@@ -299,22 +299,24 @@ class Wiring:
             self._limit(len(marks) - len(self.wanted.points))
 
     def _nets_of_cells(self, cells: Sequence[tuple[int, list[Label]]]) -> list[NetSummary]:
-        return self._request.run([NetJob(self._circuit_of([], [(cell, 0, 0, 0)], marks)[0]) for cell, marks in cells])
+        return self._request.run(
+            [NetJob(self._plane_stack_of([], [(cell, 0, 0, 0)], marks)[0]) for cell, marks in cells]
+        )
 
-    def _circuit_of(
+    def _plane_stack_of(
         self, order: list[int], placements: list[tuple[int, int, int, int]], marks: list[Label]
-    ) -> tuple[Circuit, Callable[[], None] | None]:
+    ) -> tuple[PlaneStack, Callable[[], None] | None]:
         """The planes of some placed cells and, unless `order` is empty, of the wiring.
 
         The shapes are copied. The function that is returned frees the copy; a cluster keeps it, for a lost worker.
         """
         if order and not len(self.instances):
-            return self.planes.circuit(self._request, self._top, self._contact, marks), None
+            return self.planes.plane_stack(self._request, self._top, self._contact, marks), None
         store, top = gather(self._top.store, order, self._treatments, self._layers, placements)
 
         def release() -> None:
             for cell in range(len(store)):
                 store.drop(cell)
 
-        circuit = self.planes.circuit(self._request, self._top.with_content(store, top), self._contact, marks)
-        return circuit, release if self._is_local else None
+        plane_stack = self.planes.plane_stack(self._request, self._top.with_content(store, top), self._contact, marks)
+        return plane_stack, release if self._is_local else None

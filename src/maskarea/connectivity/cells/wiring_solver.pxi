@@ -51,9 +51,9 @@ cdef class WiringSolver(NetSolver):
     cdef string wanted  # by terminal, if only some are to be pinned and their nets drawn
     cdef object release
 
-    def __init__(self, circuit, tuning, list traits, Terminals terminals, release, bytes wanted=None):
+    def __init__(self, plane_stack, tuning, list traits, Terminals terminals, release, bytes wanted=None):
         """`traits` are the planes'. `release` is called if the tiles copy the shapes."""
-        super().__init__(circuit, tuning, wanted is not None)
+        super().__init__(plane_stack, tuning, wanted is not None)
         self.terminals, self.release, self.wanted = terminals, release, wanted or b""
         kinds = [SOUGHT, EXCUSED, *set(traits)]  # as loose.pxi needs them
         self.column_traits, self.column_count = kinds, len(kinds)

@@ -30,14 +30,14 @@ cdef struct PlaneMark:
     double x
     double y
     int32_t plane
-    int32_t index  # in the circuit
+    int32_t index  # in the plane stack
 
 # Links that have one plane in common, such as a cut's. One sweep finds the contacts of all.
 cdef cppclass Star:
     int hub
     vector[int] links
 
-# A circuit, as plane_stack.py describes it.
+# A plane stack, as plane_stack.py describes it.
 cdef cppclass Plan:
     vector[Program] programs
     vector[pair[int, int]] links

@@ -25,7 +25,7 @@ class Mark(NamedTuple):
     y: float
 
 
-class Circuit(NamedTuple):
+class PlaneStack(NamedTuple):
     """Planes, each a mask, and the pairs of them that join where they touch."""
 
     planes: tuple[LayerMask, ...]  # at least one
@@ -54,7 +54,7 @@ class Circuit(NamedTuple):
 
 
 class NetRecord(NamedTuple):
-    marks: list[int]  # indices into the circuit's, ascending
+    marks: list[int]  # indices into the plane stack's, ascending
     areas: list[Fraction | int]  # by plane
     bounds: Bounds
 

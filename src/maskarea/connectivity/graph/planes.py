@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.expression import Operator
 from maskarea.connectivity._native import Relation
-from maskarea.connectivity.graph.plane_stack import Circuit, Mark
+from maskarea.connectivity.graph.plane_stack import Mark, PlaneStack
 
 if TYPE_CHECKING:
     from maskarea.base.contact import Contact
@@ -101,12 +101,14 @@ class Planes:
                 links += [(self.of_probe[well.tap], plane)] if well.tap in self.of_probe else []
         self.links = tuple(sorted(links, key=lambda link: link[::-1]))
 
-    def circuit(self, request: Request, cell: Selection, contact: Contact, labels: Sequence[Label] = ()) -> Circuit:
-        """The circuit to solve for a cell. Mark i is label i."""
+    def plane_stack(
+        self, request: Request, cell: Selection, contact: Contact, labels: Sequence[Label] = ()
+    ) -> PlaneStack:
+        """The plane stack to solve for a cell. Mark i is label i."""
         scale = int(cell.dbu / request.grid)
         marks = tuple(Mark(self.of_level.get(level, NOWHERE), scale * x, scale * y) for _, level, x, y in labels)
         masks = tuple(request.mask(cell, choice) for choice in self.choices)
-        return Circuit(masks, self.links, contact, marks, attachments=tuple(self._attachments))
+        return PlaneStack(masks, self.links, contact, marks, attachments=tuple(self._attachments))
 
     def add_guard(self, choice: LayerChoice) -> int:
         """Add a plane that belongs to no level and joins nothing."""

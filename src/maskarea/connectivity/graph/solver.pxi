@@ -18,18 +18,18 @@ cdef int transfer_graph_summary(Archive* archive, GraphSummary* summary) except 
 cdef class GraphSolver(Solver):
     cdef Plan plan
 
-    def __init__(self, circuit, tuning):
-        super().__init__(circuit.union, tuning)
-        self.plan.programs.resize(len(circuit.planes))
-        for index, mask in enumerate(circuit.planes):
+    def __init__(self, plane_stack, tuning):
+        super().__init__(plane_stack.union, tuning)
+        self.plan.programs.resize(len(plane_stack.planes))
+        for index, mask in enumerate(plane_stack.planes):
             self.load_unsized(&self.plan.programs[index], mask)
-        self.plan.links = circuit.links
-        for hub, links in circuit.stars():
+        self.plan.links = plane_stack.links
+        for hub, links in plane_stack.stars():
             self.plan.stars.resize(self.plan.stars.size() + 1)
             self.plan.stars.back().hub, self.plan.stars.back().links = hub, links
-        self.plan.corner = circuit.contact == "corner"
-        self.plan.outlined.resize(len(circuit.planes))
-        for x, y, plane, index in sorted([(*mark[1:], mark.plane, at) for at, mark in enumerate(circuit.marks)]):
+        self.plan.corner = plane_stack.contact == "corner"
+        self.plan.outlined.resize(len(plane_stack.planes))
+        for x, y, plane, index in sorted([(*mark[1:], mark.plane, at) for at, mark in enumerate(plane_stack.marks)]):
             self.plan.marks.push_back(PlaneMark(2 * x, 2 * y, plane, index))
 
     @property

@@ -12,9 +12,9 @@ import numpy as np
 from maskarea.base.errors import LimitError
 from maskarea.base.units import enclosing
 from maskarea.connectivity.graph.planes import Planes
-from maskarea.connectivity.jobs import NetJob
 from maskarea.connectivity.nets.open_gaps import nearest_gap
 from maskarea.connectivity.nets.results import NetsResult
+from maskarea.connectivity.plane_jobs import NetJob
 from maskarea.request.geometry import Geometry
 from maskarea.request.scene import SceneShapes, scene_of
 from maskarea.sweep.boxes._native import label_boxes
@@ -44,7 +44,7 @@ def with_shapes(
         texts = {drawn, *(each.label for each in result.opens if each.gap is None)}
         if chosen := [label for label in labels if label.text in texts]:
             wanted[index] = chosen
-            jobs.append(NetJob(planes.circuit(request, cell, result.contact, chosen), drawing=True))
+            jobs.append(NetJob(planes.plane_stack(request, cell, result.contact, chosen), drawing=True))
     completed = list(results)
     for (index, labels), summary in zip(wanted.items(), request.run(jobs), strict=True):
         completed[index] = _completed(results[index], request.grid, stack, planes, labels, summary, drawn)

@@ -197,11 +197,11 @@ cdef class NetSolver(GraphSolver):
     cdef size_t column_count
     cdef bint weak_joins
 
-    def __init__(self, circuit, tuning, drawing):
-        super().__init__(circuit, tuning)
-        self.plan.drawing, self.weak_joins = drawing, circuit.weak_joins
-        self.plan.attachments = circuit.attachments
-        self.columns, self.column_count = range(len(circuit.planes)), len(circuit.planes)
+    def __init__(self, plane_stack, tuning, drawing):
+        super().__init__(plane_stack, tuning)
+        self.plan.drawing, self.weak_joins = drawing, plane_stack.weak_joins
+        self.plan.attachments = plane_stack.attachments
+        self.columns, self.column_count = range(len(plane_stack.planes)), len(plane_stack.planes)
 
     cdef int allocate(self, PlacedSummary* out) except -1 nogil:
         out.summary = static_pointer_cast[Summary, Nets](make_shared[Nets]())

@@ -1,4 +1,4 @@
-"""The jobs that take a circuit through the tiles."""
+"""The jobs that take a plane stack through the tiles."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from maskarea.connectivity._native import AntennaSolver, JointSolver, NetSolver
-from maskarea.connectivity.graph.plane_stack import Circuit, Exposure, ExposureSummary, NetSummary
+from maskarea.connectivity.graph.plane_stack import Exposure, ExposureSummary, NetSummary, PlaneStack
 from maskarea.tiling._native import Solver, Task
 from maskarea.tiling.operands import LayerMask
 from maskarea.tiling.run.job import Answer
@@ -16,43 +16,45 @@ from maskarea.tiling.tuning import Tuning
 AnySolver = TypeVar("AnySolver", bound=Solver)
 
 
-class CircuitJob(Generic[AnySolver, Answer]):
-    """For any solver that is made from a circuit and a tuning."""
+class PlaneJob(Generic[AnySolver, Answer]):
+    """For any solver that is made from a plane stack and a tuning."""
 
     def __init__(
         self,
-        circuit: Circuit,
-        solver: Callable[[Circuit, Tuning], AnySolver],
+        plane_stack: PlaneStack,
+        solver: Callable[[PlaneStack, Tuning], AnySolver],
         finish: Callable[[AnySolver, Task], Answer],
     ) -> None:
-        self.mask, self.region = circuit.union, None
-        self._circuit, self._solver, self._finish = circuit, solver, finish
+        self.mask, self.region = plane_stack.union, None
+        self._plane_stack, self._solver, self._finish = plane_stack, solver, finish
 
     def make_solver(self, tuning: Tuning) -> AnySolver:
-        return self._solver(self._circuit, tuning)
+        return self._solver(self._plane_stack, tuning)
 
     def finish(self, solver: AnySolver, task: Task) -> Answer:
         return self._finish(solver, task)
 
 
-class NetJob(CircuitJob[NetSolver, NetSummary]):
-    def __init__(self, circuit: Circuit, *, drawing: bool = False) -> None:
-        super().__init__(circuit, partial(NetSolver, drawing=drawing), NetSolver.nets)
+class NetJob(PlaneJob[NetSolver, NetSummary]):
+    def __init__(self, plane_stack: PlaneStack, *, drawing: bool = False) -> None:
+        super().__init__(plane_stack, partial(NetSolver, drawing=drawing), NetSolver.nets)
 
 
-class AntennaJob(CircuitJob[AntennaSolver, ExposureSummary]):
-    def __init__(self, circuit: Circuit, stages: Sequence[int], exposures: Sequence[Exposure]) -> None:
-        super().__init__(circuit, partial(AntennaSolver, stages=stages, exposures=exposures), AntennaSolver.exposures)
+class AntennaJob(PlaneJob[AntennaSolver, ExposureSummary]):
+    def __init__(self, plane_stack: PlaneStack, stages: Sequence[int], exposures: Sequence[Exposure]) -> None:
+        super().__init__(
+            plane_stack, partial(AntennaSolver, stages=stages, exposures=exposures), AntennaSolver.exposures
+        )
 
 
-class JointJob(CircuitJob[JointSolver, tuple[NetSummary, ExposureSummary]]):
-    """A NetJob and an AntennaJob in one pass. Their circuits have one contact rule, and stages that mean the same."""
+class JointJob(PlaneJob[JointSolver, tuple[NetSummary, ExposureSummary]]):
+    """A NetJob and an AntennaJob in one pass. Both have one contact rule, and stages that mean the same."""
 
     def __init__(
         self,
-        nets: Circuit,
+        nets: PlaneStack,
         net_stages: Sequence[int],
-        antennas: Circuit,
+        antennas: PlaneStack,
         stages: Sequence[int],
         exposures: Sequence[Exposure],
     ) -> None:
@@ -67,10 +69,10 @@ class JointJob(CircuitJob[JointSolver, tuple[NetSummary, ExposureSummary]]):
             marks += [mark if mark.plane < 0 else mark._replace(plane=place[mark.plane]) for mark in part.marks]
         masks, ordered = tuple(mask for _, mask, _ in joint), tuple(sorted(links, key=lambda link: link[::-1]))
         solver = partial(JointSolver, parts=parts, places=places, stages=stages, exposures=exposures)
-        super().__init__(Circuit(masks, ordered, nets.contact, tuple(marks)), solver, JointSolver.nets_and_exposures)
+        super().__init__(PlaneStack(masks, ordered, nets.contact, tuple(marks)), solver, JointSolver.nets_and_exposures)
 
 
-def _plane_keys(circuit: Circuit, stages: Sequence[int]) -> list[tuple[int, LayerMask, int]]:
-    """What makes a plane the same in two circuits. The last number tells a circuit's own equal planes apart."""
-    planes = list(zip(stages, circuit.planes, strict=True))
+def _plane_keys(plane_stack: PlaneStack, stages: Sequence[int]) -> list[tuple[int, LayerMask, int]]:
+    """What makes a plane the same in two plane stacks. The last number tells a plane stack's own equal planes apart."""
+    planes = list(zip(stages, plane_stack.planes, strict=True))
     return [(*plane, planes[:index].count(plane)) for index, plane in enumerate(planes)]
