@@ -72,7 +72,6 @@ def test_an_import_by_name_is_seen(tmp_path, name):
 def imports():
     """The modules that each imports. The public names in `maskarea` itself stand above all rooms."""
     paths = [path for path in files(".py", ".pyi", ".pyx", ".pxi", ".pxd") if module_of(path) != "__init__"]
-    paths = [path for path in paths if not path.read_text().startswith('"""Forwards old names')]
     modules, graph = set(map(module_of, paths)), defaultdict(set)
     for path in paths:
         names = {name.removeprefix("maskarea.") for name in imported_by(path) if name.startswith("maskarea.")}

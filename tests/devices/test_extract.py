@@ -28,7 +28,7 @@ from support.transistors import (
 
 import maskarea
 from maskarea.cli.main import main
-from maskarea.tiling.job import Tuning
+from maskarea.tiling.tuning import Tuning
 
 INVERTER = Schematic(
     [Transistor("nfet_01v8", ("Y", "A", "VSS", "VSS")), Transistor("pfet_01v8", ("Y", "A", "VDD", "VDD"), fingers=2)]

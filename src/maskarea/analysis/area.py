@@ -17,6 +17,7 @@ from maskarea.request.replay import replayable
 from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, select_cell
 from maskarea.request.result import Result
 from maskarea.request.scene import Pictured, layer_scenes
+from maskarea.request.shares import read_in_shares
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.run.executor import Progress
@@ -75,11 +76,12 @@ def area(
         tech: A preset such as `"sky130"`, or the path of a technology file. It gives the layers their names.
         threads: Default: the CPUs that this process may use. No result depends on it.
         client: A `dask.distributed.Client`, whose workers then run the tiles.
-        progress: Called now and then with the share of the work that is done.
+        progress: Called now and then with the fraction of the work that is done.
     """
     scope = Scope(layers, region, threads, progress, tech, client)
     run = partial(area_of_cells, cells=[cell], scope=scope, perimeter=perimeter, trapezoids=trapezoids, engine=engine)
-    return replayable(run, layout, only=scope, only_masks=not trapezoids)
+    shared = None if trapezoids else read_in_shares(layout, cell, scope, only=scope)
+    return replayable(run, shared or layout, only=scope)
 
 
 def area_of_cells(

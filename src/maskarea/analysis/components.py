@@ -30,6 +30,7 @@ from maskarea.request.request import (
 )
 from maskarea.request.result import Result
 from maskarea.request.scene import Pictured, layer_scenes
+from maskarea.request.shares import read_in_shares
 from maskarea.tech.layers import LayerChoice
 from maskarea.tech.technology import Tech
 from maskarea.tiling.run.executor import Progress
@@ -91,7 +92,8 @@ def components(
     scope = Scope(layers, region, threads, progress, tech, client)
     run = partial(components_of_cells, cells=[cell], scope=scope, contact=contact, largest=largest, holes=holes)
     run = partial(run, min_area=min_area, max_area=max_area, engine=engine)
-    return replayable(run, layout, only=scope, only_masks=not holes)
+    shared = None if holes else read_in_shares(layout, cell, scope, only=scope)
+    return replayable(run, shared or layout, only=scope)
 
 
 def components_of_cells(

@@ -17,6 +17,7 @@ from maskarea.request.replay import replayable
 from maskarea.request.request import Client, Layers, LayoutSource, Region, Request, Scope, as_expressions, select_cell
 from maskarea.request.result import Result
 from maskarea.request.scene import Pictured, heat_scene
+from maskarea.request.shares import read_in_shares
 from maskarea.request.windows import DensityMeter, Window, Windowing, window_lengths, worst_first
 from maskarea.tech.expression import sizing_lengths
 from maskarea.tech.layers import LayerCatalog, LayerChoice
@@ -107,7 +108,8 @@ def density(
     scope = Scope(layers, region, threads, progress, as_technology(tech), client)
     options = DensityOptions(spelt_layer(boundary), window, step, edge, min_density, max_density)
     run = partial(density_of_cells, cells=[cell], scope=scope, options=options)
-    return replayable(run, layout, only=measured_scope(scope, options), only_masks=True)
+    only = measured_scope(scope, options)
+    return replayable(run, read_in_shares(layout, cell, scope, only, options.boundary) or layout, only=only)
 
 
 def measured_scope(scope: Scope, options: DensityOptions) -> Scope | None:

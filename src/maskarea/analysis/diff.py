@@ -18,6 +18,7 @@ from maskarea.base.units import BBox, Number, Real, Units, as_size, common_unit,
 from maskarea.derived.box import box_mask
 from maskarea.layout.layout import Layout, in_layer_order
 from maskarea.layout.selection import Selection
+from maskarea.masks.wants import MaskSummary, Wants
 from maskarea.request.replay import replayable
 from maskarea.request.request import (
     Client,
@@ -35,7 +36,7 @@ from maskarea.request.result import Result
 from maskarea.request.scene import Pictured, layer_scenes
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import LayerMask, MaskSummary, Wants
+from maskarea.tiling.operands import LayerMask
 from maskarea.tiling.run.executor import Progress
 
 CellPair = tuple[str | None, str | None]  # old, new

@@ -26,7 +26,7 @@ from maskarea.layout.selection import select
 from maskarea.request.replay import replayable
 from maskarea.request.request import Layers, LayoutSource, Scope, select_cell
 from maskarea.tech.technology import Tech
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 from maskarea.tiling.run.executor import Progress
 from maskarea.tiling.run.thread_pool import run_all
 

@@ -19,7 +19,7 @@ from maskarea.request.queue import Queue
 from maskarea.request.request import Request, Scope
 from maskarea.tech.expression import sizing_lengths, split_list
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.extracted import Extraction

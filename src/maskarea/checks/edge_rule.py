@@ -18,7 +18,7 @@ from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.request.request import COORDINATE_LIMIT
 from maskarea.spacing.measures import RIGHT_ANGLE, FaultRecord, Measure
 from maskarea.spacing.questions import ask_faults
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 SCOPE_KEYS = ("except", "within")
 _LENIENT_ANGLE = Fraction(80)  # passes a square corner whose vertices were rounded

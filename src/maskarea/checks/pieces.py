@@ -14,9 +14,10 @@ from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule, read_contact
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import PieceFilter, PieceRecord, Wants
 from maskarea.request.mask_questions import SummaryOf
-from maskarea.tiling.job import LayerMask, PieceFilter, PieceRecord, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.operands import LayerMask
 
 
 class Pieces:

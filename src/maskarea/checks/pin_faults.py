@@ -25,11 +25,12 @@ from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.graph.planes import Probe
 from maskarea.formats.process.lef_macros import LefMacro, LefPin, PinShape
 from maskarea.layout._native import Role, Store, add_outlines
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import MaskSummary, Wants
 from maskarea.request.mask_questions import SummaryOf
 from maskarea.tech.labels import Label, labels_of
 from maskarea.tech.stack import ResolvedStack
-from maskarea.tiling.job import LayerMask, MaskSummary, Operand, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.operands import LayerMask, Operand
 
 
 class PortShape(NamedTuple):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from maskarea.base.arrays import Geometries
 from maskarea.base.errors import RequestError
 from maskarea.checks.cell_check import CellCheck
+from maskarea.masks.wants import MaskSummary
 from maskarea.request.geometry import Geometry
 from maskarea.request.outlines import MOST_MERGED, merged_pieces
-from maskarea.tiling.job import MaskSummary
 
 
 def shapes_of(cell_check: CellCheck, summary: MaskSummary) -> Geometries:

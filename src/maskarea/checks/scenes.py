@@ -9,11 +9,11 @@ from functools import partial
 from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding, RuleResult
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.request.geometry import Geometry
 from maskarea.request.mask_questions import SummaryOf
 from maskarea.request.scene import SceneShapes, scene_of
-from maskarea.tiling.job import Wants
-from maskarea.tiling.run.jobs import MaskJob
 
 MOST_SCENES = 200  # of one cell
 _MOST_LAYERS = 4  # of one scene

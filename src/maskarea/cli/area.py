@@ -32,7 +32,8 @@ def command(invocation: Invocation, file: str | None, perimeter: bool, trapezoid
       maskarea area chip.gds --layer 68/20 --plot met1.png
     """
     with invocation.working() as scope:
-        layout = invocation.read(file, only=scope) if trapezoids else invocation.read_for_masks(file, scope, only=scope)
+        shared = None if trapezoids else invocation.read_in_shares(file, scope, only=scope)
+        layout = shared or invocation.read(file, only=scope)
         results = area_of_cells(
             layout,
             invocation.cells(layout),

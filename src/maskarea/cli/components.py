@@ -61,7 +61,8 @@ def command(
         _label_rows(invocation, file, contact, engine)
         return
     with invocation.working() as scope:
-        layout = invocation.read(file, only=scope) if holes else invocation.read_for_masks(file, scope, only=scope)
+        shared = None if holes else invocation.read_in_shares(file, scope, only=scope)
+        layout = shared or invocation.read(file, only=scope)
         cells = invocation.cells(layout)
         results = components_of_cells(
             layout,

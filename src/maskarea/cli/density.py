@@ -45,7 +45,8 @@ def command(invocation: Invocation, file: str | None, largest: int, **given: Any
     """
     with invocation.working() as scope:
         asked = DensityOptions(**given)
-        layout = invocation.read_for_masks(file, scope, only=measured_scope(scope, asked))
+        only = measured_scope(scope, asked)
+        layout = invocation.read_in_shares(file, scope, only, asked.boundary) or invocation.read(file, only=only)
         cells = invocation.cells(layout)
         results = density_of_cells(layout, cells, scope, asked, drawing=invocation.drawing)
         invocation.write_outputs(results)

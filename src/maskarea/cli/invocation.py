@@ -19,8 +19,9 @@ from maskarea.cli.messages import ProgressBar, say
 from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED, read_layout
 from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.report.machine import all_warnings, write_csv, write_json
-from maskarea.request.request import Scope, asked_layers, shared_layout
+from maskarea.request.request import Scope, asked_layers
 from maskarea.request.result import Result
+from maskarea.request.shares import read_in_shares
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Technology
 
@@ -154,14 +155,16 @@ class Invocation:
         )
         return self._after_reading(layout)
 
-    def read_for_masks(self, file: str | None, scope: Scope, only: Scope | None = None) -> Layout:
-        """As `read`, for a command that needs only summaries. A cluster's workers may then hold the shapes."""
+    def read_in_shares(
+        self, file: str | None, scope: Scope, only: Scope | None, boundary: object = None
+    ) -> Layout | None:
+        """None unless a cluster's workers can hold the shapes."""
+        if self.drawing or self.libs or self.layer_names or self.unit or self.all_cells:
+            return None
         source = self.configured_layout() if file is None else file
-        if not (self.drawing or self.libs or self.layer_names or self.unit or self.all_cells):
-            self.bar.begin("Reading")
-            if layout := shared_layout(source, self.cell, scope, only):
-                return self._after_reading(layout)
-        return self.read(file, only=only)
+        self.bar.begin("Reading")
+        layout = read_in_shares(source, self.cell, scope, only, boundary)
+        return layout and self._after_reading(layout)
 
     def _after_reading(self, layout: Layout) -> Layout:
         self.names.update(layout.layer_names)

@@ -1,4 +1,4 @@
-"""The workers of one attempt. Each task is tied to the worker that has its data, so a loss ends the attempt."""
+"""The workers of one attempt. It ends with the loss of one that was given tasks or data of its own."""
 
 from __future__ import annotations
 
@@ -27,16 +27,19 @@ class Crew:
         self.client = client
         self.threads = connection.checked_threads(client)
         self.workers = sorted(client.nthreads())
+        self._needed: set[str] = set()
         self._next_roll_call = 0.0
         if not self.workers:
             raise ConnectionError
 
-    def submit(self, worker: str, task: Callable[..., Value], *arguments: object, priority: int = 0) -> Future[Value]:
-        future: Future[Value] = self.client.submit(task, *arguments, workers=[worker], pure=False, priority=priority)
+    def submit(self, worker: str, task: Callable[..., Value], *arguments: object) -> Future[Value]:
+        self._needed.add(worker)
+        future: Future[Value] = self.client.submit(task, *arguments, workers=[worker], pure=False)
         return future
 
     def send(self, worker: str, value: Value) -> Future[Value]:
         timeout = connection.PATIENCE_SECONDS
+        self._needed.add(worker)
         self.require_all()
         future: Future[Value] = self.client.scatter([value], workers=[worker], hash=False, timeout=timeout)[0]
         return future
@@ -61,9 +64,9 @@ class Crew:
         return [self._result(future) for future in futures]
 
     def require_all(self) -> None:
-        if time.monotonic() >= self._next_roll_call:
+        if self._needed and time.monotonic() >= self._next_roll_call:
             self._next_roll_call = time.monotonic() + ROLL_CALL_SECONDS
-            if not set(self.workers) <= set(self.client.nthreads()):
+            if not self._needed <= set(self.client.nthreads()):
                 raise ConnectionError
 
     def _result(self, future: Future[Value]) -> Value:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-ShareWindow = tuple[int, int, int, int]  # in half units
+TileWindow = tuple[int, int, int, int]  # in half units
 FAR = 1 << 60
 
 
@@ -25,12 +25,15 @@ class Partition:
             points[2 * node] = [point for point in inside if point[axis] < at]
             points[2 * node + 1] = [point for point in inside if point[axis] >= at]
 
-    def window(self, node: int, scale: int, frame: ShareWindow) -> ShareWindow | None:
+    def nodes_down_to(self, share: int) -> list[int]:
+        return [(self.shares + share) >> up for up in reversed(range(self.shares.bit_length()))]
+
+    def window(self, node: int, scale: int, frame: TileWindow) -> TileWindow | None:
         """The part of `frame` in a node, on a grid that is `scale` times finer than the layout's."""
         left, bottom, right, top = (side * scale for side in self._windows[node])
         return overlap((left, bottom, right, top), frame)
 
 
-def overlap(a: ShareWindow, b: ShareWindow) -> ShareWindow | None:
+def overlap(a: TileWindow, b: TileWindow) -> TileWindow | None:
     left, bottom, right, top = max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
     return (left, bottom, right, top) if left < right and bottom < top else None

@@ -18,7 +18,7 @@ from maskarea.cluster.connection import as_client
 from maskarea.cluster.crew import Crew, attempted
 from maskarea.cluster.partition import Partition
 from maskarea.cluster.ranges import ByteSpan, RangeSketch, SharedFile
-from maskarea.cluster.shares import RemoteRange, SharedCell
+from maskarea.cluster.shares import RemoteRange, SharedCell, SharedLayout
 from maskarea.formats._native import GdsiiParser
 from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.gdsii.ranges import starts_near
@@ -41,14 +41,11 @@ MOST_SHARES = 4096
 SAMPLES_PER_SHARE = 256
 
 
-def is_large(source: object) -> bool:
-    path = source if isinstance(source, str | os.PathLike) else "-"
-    return is_regular_file(path) and os.path.getsize(path) >= LEAST_FILE_BYTES  # noqa: PTH202
-
-
 def read_shared(source: object, cell: str | None, client: object, asked: AskedLayers | None) -> Layout | None:
     """None if the file has to be read whole. That is so after any fault too, so no message depends on the workers."""
-    if not isinstance(source, str | os.PathLike) or not is_large(source):
+    if not isinstance(source, str | os.PathLike) or not is_regular_file(source):
+        return None
+    if os.path.getsize(source) < LEAST_FILE_BYTES:  # noqa: PTH202
         return None
     connected = as_client(client)
     return attempted(connected, lambda: _read(os.fspath(source), cell, connected, asked))
@@ -87,9 +84,9 @@ def _read(path: str, cell: str | None, client: Client, asked: AskedLayers | None
         return None
     if (layout.top_cells if cell is None else (cell,)) != (draft.store.name(top),):
         return None
-    layout._shares = SharedCell(file, draft.store, top, stand_in, remote, Partition(points, shares))
-    layout._shares.adopt(crew, [(index % count, read[index]) for index in inner])
-    return layout
+    shared = SharedCell(file, draft.store, top, stand_in, remote, Partition(points, shares))
+    shared.adopt(crew, [(index % count, read[index]) for index in inner])
+    return SharedLayout(layout, shared)
 
 
 def _planned(path: str, asked: AskedLayers | None, workers: int) -> tuple[SharedFile, list[ByteSpan]] | None:

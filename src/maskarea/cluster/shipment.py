@@ -56,7 +56,7 @@ def _packed(load: Load) -> tuple[Callable[[bytes], Load], bytes]:
 class SealedJob:
     """A job whose stores and cargo are replaced by their positions in a list."""
 
-    def __init__(self, name: str, job: Job[object], tuning: Tuning, loads: list[Load]) -> None:
+    def __init__(self, job: Job[object], tuning: Tuning, loads: list[Load]) -> None:
         """Whatever the job has and `loads` lacks is added to that list."""
 
         class Sealer(pickle.Pickler):
@@ -68,7 +68,7 @@ class SealedJob:
                 return loads.index(value)
 
         Sealer(pickled := io.BytesIO()).dump(job)
-        self.name, self.tuning = name, tuning
+        self.tuning = tuning
         self._pickled = pickled.getvalue()
         self._version = version.VERSION
 

@@ -5,7 +5,7 @@ from enum import IntEnum
 from maskarea.connectivity.graph.plane_stack import Exposure, ExposureSummary, NetSummary, PlaneStack
 from maskarea.layout.instances import Instances
 from maskarea.tiling._native import Solver, Task
-from maskarea.tiling.job import Tuning
+from maskarea.tiling.tuning import Tuning
 
 class AntennaSolver(Solver):
     def __init__(

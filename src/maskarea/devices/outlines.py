@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maskarea.base.arrays import Floats, Integers
-from maskarea.tiling.merged._native import MergedMask
+from maskarea.masks._native import MergedMask
 
 _STEP = 1.5  # off an edge, in database units: the point is still on that side when it is rounded
 _ANGLE_STEPS, _LINE_STEPS = 1 << 20, 64  # in a radian and in a database unit; the rest is the noise of slanted edges

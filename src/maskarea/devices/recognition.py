@@ -13,9 +13,10 @@ from maskarea.base.expression import Operator
 from maskarea.circuit.drawn_devices import DrawnDevices, Unexplained, joined_devices
 from maskarea.devices.fingers import Fingers
 from maskarea.devices.outlines import Outlined, abutments
+from maskarea.masks.wants import Wants
 from maskarea.request.geometry import Geometry, merged_mask
 from maskarea.tech.layers import LayerChoice
-from maskarea.tiling.job import LayerMask, Wants
+from maskarea.tiling.operands import LayerMask
 
 if TYPE_CHECKING:
     from maskarea.devices.recipes import Recipe, Recipes

@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
+from maskarea.base.expression import Operator
 from maskarea.base.units import Bounds, Real, Units, as_region, scaled
 from maskarea.filling.filler import LayerFiller, PlacedRule
 from maskarea.filling.obstacles import KeepOut, SealRing, bands_of, outside_of, seal_ring
@@ -23,7 +24,7 @@ from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import misfit_warnings
 from maskarea.tech.technology import DensityRule, Technology
 from maskarea.tech.variants import as_variant, fitting_variants
-from maskarea.tiling.job import LayerMask, Operator
+from maskarea.tiling.operands import LayerMask
 
 
 class OwnRule(NamedTuple):

@@ -23,7 +23,7 @@ from maskarea.request.queue import Queue
 from maskarea.request.scene import heat_scene
 from maskarea.request.windows import DensityMap, DensityMeter, Readings, Window, Windowing, worst_first
 from maskarea.tech.technology import DensityRule
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 MOST_MISSES = 1000  # listed for each layer
 _STEPS_BETWEEN_LIMITS = 12

@@ -15,12 +15,13 @@ from maskarea.base.errors import LimitError
 from maskarea.base.expression import Operator
 from maskarea.base.units import Bounds, Units, enclosing
 from maskarea.filling.space import Obstacle, whole_boxes
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.request.boundary import GridBoundary
 from maskarea.request.mask_questions import SummaryOf
 from maskarea.request.queue import Queue
 from maskarea.request.request import Request, box_mask
-from maskarea.tiling.job import LayerMask, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.operands import LayerMask
 
 MOST_FRAGMENTS = 200_000_000  # of one obstacle; each takes 32 bytes
 _DRAWING = Wants(contact="edge", drawing=True)

@@ -7,7 +7,7 @@ from maskarea.filling.filler import MOST_MISSES, PlacedRule
 from maskarea.filling.results import FillMiss
 from maskarea.request.queue import Queue
 from maskarea.request.windows import DensityMeter, worst_first
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 _TOO_EMPTY = "No fill is laid out for this rule: add what it lacks by other means."
 _TOO_DENSE = "Fill cannot take anything away."

@@ -1,11 +1,11 @@
 """A layout in memory."""
 
 import re
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from types import MappingProxyType
-from typing import Any
 
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout._native import Role, bottom_up, layers_with_shapes, unplaced_cells
@@ -34,7 +34,6 @@ class Layout:
         self._dbu = draft.dbu
         self._read_again: Callable[[], Layout] | None = None  # if it came from files
         self._stamps: Mapping[str, object] = {}  # of those files, by path
-        self._shares: Any = None  # if a cluster's workers hold most of it; then it is good for one cell's masks only
         self._unread = tuple(draft.unread)
         self._allows_missing = False
         self._rows = draft.rows
@@ -53,6 +52,13 @@ class Layout:
 
     def __repr__(self) -> str:
         return f"<Layout {self.source!r}: {len(self.cells)} cells, {len(self.layers)} layers>"
+
+    def _way_back(self) -> Callable[[], "Layout"]:
+        """For a result, which should not keep a layout in memory that can be read again."""
+        if (read_again := self._read_again) is None:
+            return lambda: self
+        alive = weakref.ref(self)
+        return lambda: alive() or read_again()
 
 
 def allowing_missing(layout: Layout, is_allowed: bool) -> Layout:

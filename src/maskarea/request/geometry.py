@@ -10,7 +10,7 @@ from maskarea.base.errors import LimitError
 
 if TYPE_CHECKING:
     from maskarea.base.units import Bounds
-    from maskarea.tiling.merged._native import MergedMask
+    from maskarea.masks._native import MergedMask
     from maskarea.tiling.summary.drawing import FoldedGeometry
 
 MOST_STITCHED = 30_000_000  # fragments of one mask
@@ -35,7 +35,7 @@ def check_size(geometries: Iterable[Geometry], limit: int, action: str) -> int:
 
 def merged_mask(geometry: Geometry, tracing: Literal["corner", "edge", "simple"], action: str) -> MergedMask:
     """Its pieces' outlines. `tracing` is the contact rule that it was made under, or "simple" for valid polygons."""
-    from maskarea.tiling.merged._native import MergedMask
+    from maskarea.masks._native import MergedMask
 
     check_size([geometry], MOST_STITCHED, action)
     return MergedMask(geometry.drawing, tracing)

@@ -12,9 +12,10 @@ from typing import Any, TypeVar
 from maskarea.base.contact import Contact
 from maskarea.base.errors import LimitError
 from maskarea.base.units import Bounds
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Lines, MaskSummary, PieceFilter, Wants
 from maskarea.request.queue import Question, Queue
-from maskarea.tiling.job import LayerMask, Lines, MaskSummary, PieceFilter, Wants
-from maskarea.tiling.run.jobs import MaskJob
+from maskarea.tiling.operands import LayerMask
 
 Span = tuple[Fraction, Fraction]
 _Answer = TypeVar("_Answer")

@@ -4,9 +4,9 @@ import numpy as np
 
 from maskarea.base.arrays import Floats, Geometries, Integers
 from maskarea.base.tolerances import VERTEX_NOISE
+from maskarea.masks._native import MergedMask, Polygons, piece_polygons
 from maskarea.request.geometry import Geometry
 from maskarea.tiling._native import Drawing
-from maskarea.tiling.merged._native import MergedMask, Polygons, piece_polygons
 from maskarea.tiling.summary.drawing import FlatDrawing, as_shapely
 
 MOST_MERGED = 3_000_000  # fragments in one call

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import weakref
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from maskarea.base.errors import RequestError
 from maskarea.layout.layout import Layout, allowing_missing
-from maskarea.request.request import LayoutSource, Scope, as_layout, asked_layers, shared_layout
+from maskarea.request.request import LayoutSource, Scope, as_layout, asked_layers
 from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
 
@@ -35,22 +34,18 @@ def replayable(
     run: partial[list[Replayed]] | partial[Replayed],
     *sources: LayoutSource,
     only: Scope | None = None,
-    only_masks: bool = False,
     allow_missing: bool = False,
 ) -> Replayed:
     """Call `run` on the layouts for its one result. All its other arguments are keywords, and one is `scope`.
 
-    With `only`, it looks at no shapes but those of that scope's layers. `only_masks` says that it
-    reads the one cell in `cells` through summaries alone, so that a cluster's workers may hold the shapes.
+    With `only`, it looks at no shapes but those of that scope's layers.
     """
     scope = run.keywords["scope"]
     asked = only and asked_layers(only)
-    shared = shared_layout(sources[0], run.keywords["cells"][0], scope, only) if only_masks else None
-    layouts = [shared] if shared else [as_layout(source, scope.threads, asked) for source in sources]
-    layouts = [allowing_missing(layout, allow_missing) for layout in layouts]
+    layouts = [allowing_missing(as_layout(source, scope.threads, asked), allow_missing) for source in sources]
     found = run(*layouts)
     result = found[0] if isinstance(found, list) else found
-    replay = Replay(run, tuple(map(_way_back, layouts)), tuple(layout.source for layout in layouts))
+    replay = Replay(run, tuple(each._way_back() for each in layouts), tuple(layout.source for layout in layouts))
     object.__setattr__(result, "_replay", replay)
     return result
 
@@ -60,13 +55,3 @@ def replay_of(result: Result) -> Replay:
     if replay is None:
         raise RequestError("this result is a copy, which has the figures alone. Call the function again.")
     return replay
-
-
-def _way_back(layout: Layout) -> Callable[[], Layout]:
-    """A result does not keep a layout in memory that can be read again."""
-    if (read_again := layout._read_again) is None:
-        return lambda: layout
-    if layout._shares is not None:
-        return read_again
-    alive = weakref.ref(layout)
-    return lambda: alive() or read_again()

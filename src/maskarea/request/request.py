@@ -1,9 +1,9 @@
 """What all analyses share: from a layout, cells, layers and a region to masks, and from masks to summaries."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple, get_args
 
 from maskarea.base.contact import Contact
@@ -22,13 +22,13 @@ from maskarea.masks.mask_job import MaskJob
 from maskarea.masks.wants import MaskSummary, Wants
 from maskarea.request.geometry import Geometry
 from maskarea.tech.expression import CELL_BOX, sizing_lengths
-from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression, needs_whole_pieces, spelt_out
+from maskarea.tech.layers import LayerCatalog, LayerChoice, LayerExpression, spelt_out
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Tech, Technology
 from maskarea.tiling.operands import Census, LayerMask, Operand
 from maskarea.tiling.run.executor import Progress as Progress
 from maskarea.tiling.run.job import Answer, Job
-from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.run.tiler import Remote, Tiler
 
 if TYPE_CHECKING:
     from maskarea.derived.layers import DerivedLayers
@@ -69,8 +69,7 @@ class Request:
         self.asked = bool(expressions)  # a layer that was asked for is reported even when it is empty
         self._choices, self._warnings = catalog.choose(expressions) if expressions else (catalog.every_layer(), [])
         self._progress = scope.progress
-        self._tiler = Tiler(thread_count(scope.threads), client=scope.client, shares=layouts[0]._shares)
-        self._is_shared = layouts[0]._shares is not None
+        self._tiler = Tiler(thread_count(scope.threads), remote=_cluster(scope.client, layouts[0]))
         self._derived_layers: dict[Selection, DerivedLayers] = {}
         self._box_mask = cache(box_mask)  # so that equal expressions give equal masks
         region = None if scope.region is None else as_region(scope.region)
@@ -117,8 +116,6 @@ class Request:
     def derived(self, selection: Selection) -> "DerivedLayers":
         from maskarea.derived.layers import DerivedLayers
 
-        if self._is_shared:
-            raise RequestError(f"{self._source}: on a cluster, name the layers too if a boundary needs whole pieces.")
         if selection not in self._derived_layers:
             self._derived_layers[selection] = DerivedLayers(self._tiler, self.operand(selection, ()), self.grid)
         return self._derived_layers[selection]
@@ -196,22 +193,6 @@ def as_layout(source: LayoutSource, threads: int | None = None, asked: AskedLaye
     return source if isinstance(source, Layout) else read_layout(source, threads=threads, asked=asked)
 
 
-def shared_layout(source: LayoutSource, cell: str | None, scope: Scope, only: Scope | None) -> Layout | None:
-    """A layout that the scope's cluster has read, if it can. It is good only for masks of that cell, undrawn.
-
-    `only` has all the layers that will be measured, if known. Operators on whole pieces need the shapes here.
-    """
-    if scope.client is None or isinstance(scope.layers, Iterator):  # an iterator can be read only once
-        return None
-    tech = as_technology(scope.tech)
-    outlines = tech and [tech.boundary, tech.density_boundary, tech.seal_ring]
-    if needs_whole_pieces([as_expressions((only or scope).layers), outlines], tech):
-        return None
-    from maskarea.cluster.reading import read_shared
-
-    return read_shared(source, cell, scope.client, only and asked_layers(only))
-
-
 def asked_layers(scope: Scope) -> AskedLayers | None:
     """For a run that measures nothing but the scope's layers. None if it takes the file to tell which those are."""
     if not isinstance(scope.layers, str | list | tuple):  # an iterator can be read only once
@@ -253,6 +234,14 @@ def as_count(value: int, what: str) -> int:
     if not isinstance(value, int) or value < 0:
         raise RequestError(f"{what} must be a whole number from 0 up, not {value!r}.")
     return value
+
+
+def _cluster(client: Client, layout: Layout) -> Remote | None:
+    if client is None:
+        return None
+    from maskarea.cluster.executor import Cluster
+
+    return partial(Cluster, client, layout)
 
 
 def _expressions_of(tech: Technology | None) -> list[object]:

@@ -17,7 +17,7 @@ from maskarea.request.boundary import GridBoundary
 from maskarea.request.mask_questions import AreasOf, Span
 from maskarea.request.queue import Queue
 from maskarea.tech.technology import DensityRule, EdgeRule
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 MOST_WINDOWS = 1_000_000  # on one layer
 EDGE_RULES = {

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 from maskarea.request.queue import Question, Queue
-from maskarea.spacing.jobs import SpacingJob
 from maskarea.spacing.measures import Measure, MeasureSummary
+from maskarea.spacing.spacing_job import SpacingJob
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import forbidden_pieces
 from maskarea.checks.rule import Found, Judge, Rule, limits_text, read_limits
+from maskarea.masks.mask_job import MaskJob
 from maskarea.request.mask_questions import SummaryOf
-from maskarea.tiling.run.jobs import MaskJob
 
 
 class AreaCheck(Rule):

@@ -11,7 +11,7 @@ from maskarea.checks.rule import Found, Judge
 from maskarea.request.boundary import box_outline
 from maskarea.request.mask_questions import HolesOf
 from maskarea.request.request import box_mask
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 # If a corner joins two shapes, it separates the two gaps beside it, and the other way round.
 _CONTACT_OF_GAPS: dict[Contact, Contact] = {"corner": "edge", "edge": "corner"}

@@ -17,9 +17,9 @@ from maskarea.checks.edge_rule import limit_microns, microns, shortfall
 from maskarea.checks.findings import Finding
 from maskarea.checks.kinds.space import SpaceCheck
 from maskarea.checks.rule import Found, Judge
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.tech.labels import Label
-from maskarea.tiling.job import Wants
-from maskarea.tiling.run.jobs import MaskJob
 
 _NOISE = 1e-6  # of a distance, in units of the grid
 

@@ -39,7 +39,7 @@ from maskarea.layout.instances import instances_and_macros, treatment_table
 from maskarea.request.request import Request, Scope
 from maskarea.tech.labels import Label, labels_of
 from maskarea.tiling._native import return_free_memory
-from maskarea.tiling.run.jobs import Cargo
+from maskarea.tiling.run.job import Cargo
 
 if TYPE_CHECKING:
     from maskarea.base.contact import Contact

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from maskarea.base.contact import Contact
 from maskarea.base.expression import Operator
 from maskarea.base.units import Bounds
-from maskarea.tiling.job import LayerMask
+from maskarea.tiling.operands import LayerMask
 
 if TYPE_CHECKING:
     from maskarea.tiling._native import Drawing

@@ -1,7 +1,6 @@
 """Runs masks through the tiles."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from maskarea.base.cpus import usable_cpus
 from maskarea.tiling.operands import Census, Operand
@@ -10,25 +9,17 @@ from maskarea.tiling.run.job import Answer, Job
 from maskarea.tiling.run.threads import Threads
 from maskarea.tiling.tuning import Tuning
 
+Remote = Callable[[Cells, Tuning, Executor], Executor]  # makes an executor, which may leave work to the local one
+
 
 class Tiler:
     """Measures masks. It keeps what it learns of each cell's hierarchy, so use one for all the work on a layout."""
 
-    def __init__(
-        self, threads: int | None = None, tuning: Tuning | None = None, client: object = None, shares: Any = None
-    ) -> None:
-        """With a Dask client, the tiles go to its workers. `shares` are those of a layout that they have read."""
+    def __init__(self, threads: int | None = None, tuning: Tuning | None = None, remote: Remote | None = None) -> None:
         tuning = tuning or Tuning()
         self._cells = Cells()
-        self._executor: Executor = Threads(threads or usable_cpus(), self._cells, tuning)
-        if shares is not None:
-            from maskarea.tiling.run.cluster import SharesExecutor
-
-            self._executor = SharesExecutor(client, shares, self._cells, tuning, self._executor)
-        elif client is not None:
-            from maskarea.tiling.run.cluster import Cluster
-
-            self._executor = Cluster(client, self._cells, tuning, self._executor)
+        local = Threads(threads or usable_cpus(), self._cells, tuning)
+        self._executor = remote(self._cells, tuning, local) if remote else local
 
     def census(self, operand: Operand) -> Census:
         """Count an operand's drawn shapes. On shares, it must have been summarized alone and without a region."""

@@ -129,8 +129,9 @@ def test_the_command_prints_what_it_prints_alone(processes, client, tmp_path, ca
     elements.insert(position, element)
     leaf = streams.cell("LEAF", streams.box(0, 0, 3, 3))
     (path := tmp_path / "a.gds").write_bytes(streams.gdsii(streams.cell("TOP", *elements), leaf))
-    local = main(["area", str(path), "--json"]), capsys.readouterr()
-    assert (main(["area", str(path), "--json", "--scheduler", processes.address]), capsys.readouterr()) == local
+    arguments = ["area", str(path), "--json", "--allow-missing"]
+    local = main(arguments), capsys.readouterr()
+    assert (main([*arguments, "--scheduler", processes.address]), capsys.readouterr()) == local
     assert bool(moves) == is_shared
 
 
@@ -157,6 +158,7 @@ def test_whole_pieces_are_chosen_here_and_measured_there(client, tmp_path, moves
     for ask in (
         partial(maskarea.components, path, layers=["rest", "met"], tech=tech),
         partial(maskarea.density, path, layers="1/0", boundary="extents(2/0)", window=0.3),
+        partial(maskarea.density, path, boundary="extents(2/0)", window=0.3),
     ):
         assert ask(client=client) == ask()
     assert not moves

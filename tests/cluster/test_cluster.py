@@ -22,20 +22,23 @@ from benchmarks import layouts
 from benchmarks.dask_processes import dask_processes
 from maskarea.base.expression import Operator
 from maskarea.cli.main import main
+from maskarea.cluster import connection
+from maskarea.cluster.crew import Crew
+from maskarea.cluster.executor import Cluster
 from maskarea.connectivity._native import AbstractSolver
 from maskarea.connectivity.cells.extraction import Extractor
 from maskarea.connectivity.cells.wiring import Setup
 from maskarea.layout.selection import select
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
 from maskarea.request.request import Scope
-from maskarea.spacing.jobs import SpacingJob
 from maskarea.spacing.measures import Measure
-from maskarea.tiling.job import Tuning, Wants
+from maskarea.spacing.spacing_job import SpacingJob
 from maskarea.tiling.run import tiler as run
-from maskarea.tiling.run.cluster import connection
-from maskarea.tiling.run.jobs import MaskJob
 from maskarea.tiling.run.threads import Threads
+from maskarea.tiling.tuning import Tuning
 
-ROOT = Path(__file__).parents[3]
+ROOT = Path(__file__).parents[2]
 CHIP, SHORTED = str(ROOT / "examples/chip.gds"), str(ROOT / "examples/short.gds")
 FAULTY, NETLIST = str(ROOT / "examples/faulty.oas"), str(ROOT / "examples/chip.v")
 PATIENCE = 60
@@ -81,7 +84,9 @@ def wait_until(condition):
     ],
     ids=lambda arguments: arguments[0],
 )
-def test_each_command_prints_the_local_answer(client, processes, capsys, arguments):
+def test_each_command_prints_the_local_answer(client, processes, capsys, monkeypatch, arguments):
+    if arguments[0] == "check":  # tiles far smaller than the halos of its rules would take minutes
+        monkeypatch.setattr(run, "Tuning", partial(Tuning, leaf_shapes=256, leaf_side=2))
     local = main([*arguments, "--json"]), capsys.readouterr()
     before = tasks_run(client)
     assert (main([*arguments, "--json", "--scheduler", processes.address]), capsys.readouterr()) == local
@@ -109,7 +114,7 @@ def test_tiles_with_a_halo(client, tmp_path):
     gaps = Measure(first.joined(Operator.OR, second), limit=Fraction(3))
     jobs = [MaskJob(closed, Wants(contact="edge", listed=9)), SpacingJob((gaps,), 99)]
     sized, [faults] = local = run.Tiler().run(jobs)
-    assert run.Tiler(client=client).run(jobs) == local
+    assert run.Tiler(remote=partial(Cluster, client, None)).run(jobs) == local
     assert min(sized.area, faults.total) > 0
 
 
@@ -150,8 +155,8 @@ def test_the_layout_reaches_each_worker_once_and_only_joined_summaries_come_back
     def large_transfers(dask_worker):
         return sum(entry["total"] > 500_000 for entry in dask_worker.transfer_incoming_log)
 
-    gathered, gather = [], client.gather
-    monkeypatch.setattr(client, "gather", lambda futures: gathered.extend(futures) or gather(futures))
+    gathered, gather = [], Crew.results
+    monkeypatch.setattr(Crew, "results", lambda crew, futures: gathered.extend(futures) or gather(crew, futures))
     monkeypatch.setattr(run, "Tuning", partial(Tuning, leaf_shapes=256))
     transfers, tasks = client.run(large_transfers), tasks_run(client)
     result = maskarea.components(large_chip, client=client)
@@ -166,8 +171,8 @@ def test_workers_killed_on_the_way_change_nothing(client, processes, large_chip,
     monkeypatch.setattr(connection, "PATIENCE_SECONDS", PATIENCE)
     doomed = list(client.run(os.getpid).values())[:victims]
 
-    def kill_midway(share):
-        while 0.2 < share < 1 and doomed:
+    def kill_midway(fraction):
+        while 0.2 < fraction < 1 and doomed:
             os.kill(doomed.pop(), signal.SIGKILL)
             processes.add_worker()
 

@@ -1,1 +1,0 @@
-"""Forwards old names until their last importers have moved."""
