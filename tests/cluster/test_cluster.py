@@ -42,6 +42,7 @@ ROOT = Path(__file__).parents[2]
 CHIP, SHORTED = str(ROOT / "examples/chip.gds"), str(ROOT / "examples/short.gds")
 FAULTY, NETLIST = str(ROOT / "examples/faulty.oas"), str(ROOT / "examples/chip.v")
 PATIENCE = 60
+TUNING_FOR_RULES = partial(Tuning, leaf_shapes=256, leaf_side=2)  # tiles far smaller than their halos take minutes
 
 # Dask leaves the sockets of a killed peer to the collector.
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
@@ -85,8 +86,8 @@ def wait_until(condition):
     ids=lambda arguments: arguments[0],
 )
 def test_each_command_prints_the_local_answer(client, processes, capsys, monkeypatch, arguments):
-    if arguments[0] == "check":  # tiles far smaller than the halos of its rules would take minutes
-        monkeypatch.setattr(run, "Tuning", partial(Tuning, leaf_shapes=256, leaf_side=2))
+    if arguments[0] == "check":
+        monkeypatch.setattr(run, "Tuning", TUNING_FOR_RULES)
     local = main([*arguments, "--json"]), capsys.readouterr()
     before = tasks_run(client)
     assert (main([*arguments, "--json", "--scheduler", processes.address]), capsys.readouterr()) == local
@@ -130,7 +131,6 @@ def test_wires_find_the_same_pins_inner_nets_and_entangled_instances(client):
     assert all(any(each[part] for each in local) for part in (0, 1))
 
 
-@pytest.mark.usefixtures("small_tiles")
 @pytest.mark.parametrize("process", ['tech = "sky130"', 'stack = "66/20,66/44,67/20,67/44,68/20"'])
 def test_check_keeps_no_tiles_here_but_those_of_the_cells(client, monkeypatch, tmp_path, process):
     """With the preset, nets and antennas share one pass. Without it, the antennas have their own."""
@@ -138,6 +138,7 @@ def test_check_keeps_no_tiles_here_but_those_of_the_cells(client, monkeypatch, t
     if "tech" in process:
         rule = rule.replace('"68/20"', '"met1"').replace('"66/20"', '"poly"')
     (settings := tmp_path / "maskarea.toml").write_text(f"{process}\n[[rule]]\n{rule}\n")
+    monkeypatch.setattr(run, "Tuning", TUNING_FOR_RULES)
     ask = partial(maskarea.check, CHIP, config=settings)
     local, solvers, run_here = ask(), set(), Threads.run
 
