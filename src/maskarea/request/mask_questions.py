@@ -49,7 +49,7 @@ class AreaSums:
 class MaskQuestion(Question[_Answer]):
     @property
     def group(self) -> Hashable:
-        return MaskQuestion
+        return "masks"
 
     @staticmethod
     def answer_all(queue: Queue, questions: Sequence[Any]) -> list[Any]:

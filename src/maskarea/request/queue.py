@@ -21,7 +21,7 @@ class Question(Generic[_Answer]):
     @property
     def group(self) -> Hashable:
         """The questions of one group are answered together."""
-        return type(self)
+        return type(self).__name__
 
     @staticmethod
     def answer_all(queue: Queue, questions: Sequence[Any]) -> Sequence[Any]:
