@@ -38,7 +38,9 @@ def device_guards(recipes: Recipes) -> tuple[tuple[LayerExpression, LayerExpress
         for key in sorted({key for layer in within for operand in layer.operands for key in operand}):
             if (key,) not in core:
                 watched.setdefault((key,), []).append(core)
-    pairs = [(_union([core]), _union([core])) for core in cores]
+    # The taps of abutting rows lie on each other, and few of them are devices.
+    counted = [layer for _, layer in recipes.markers] + [each.body for each in recipes.models if each.model.kind != "tap"]
+    pairs = [(_union([core]), _union([core])) for core in _fewest(chain(*map(_cores, counted)))]
     for operand, own in watched.items():
         pairs.append((_union(_fewest(own)).joined(Operator.NOT, Expression.of(operand)), Expression.of(operand)))
     return tuple(pairs)

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.expression import Expression, Operator
+from maskarea.base.names import matches
+from maskarea.layout._native import bottom_up, own_texts
 from maskarea.tech.devices.loading import devices_of
-from maskarea.tech.layers import LayerCatalog, LayerExpression
+from maskarea.tech.layers import LayerCatalog, LayerExpression, simplified
 
 if TYPE_CHECKING:
+    from maskarea.base.criteria import TextChoice
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
     from maskarea.tech.devices.models import DeviceModel
@@ -36,6 +41,7 @@ class Recipes:
     """
 
     def __init__(self, tech: Technology, layout: Layout, cell: Selection) -> None:
+        self._cell = cell
         self.devices = devices = devices_of(tech)
         tech = tech._replace(layers=devices.layers)
         self._catalog = LayerCatalog(layout.source, cell.layers, layout.layer_names, tech)
@@ -58,7 +64,27 @@ class Recipes:
         return [*(layer for _, layer in self.markers), *(layer for each in of_models for layer in each if layer)]
 
     def _resolved(self, expression: str) -> LayerExpression:
-        return self._catalog.resolve(expression).expression
+        """A text that the layout lacks drops out as an absent layer does, and so may a model with all its guards."""
+
+        def of_node(node: LayerExpression, *children: LayerExpression) -> LayerExpression:
+            if node.operator == Operator.TEXTS and not self._has_text(node.argument):
+                return Expression.of(())
+            return simplified(node, *children)
+
+        return self._catalog.resolve(expression).expression.evaluate(Expression.of, of_node)
+
+    def _has_text(self, choice: TextChoice) -> bool:
+        keys = (key for key in self._texts if key in choice.keys or key.partition("/")[0] in choice.keys)
+        return any(matches(pattern, text) for key in keys for text in self._texts[key] for pattern in choice.patterns)
+
+    @cached_property
+    def _texts(self) -> dict[str, set[str]]:
+        """By layer."""
+        store, texts = self._cell.store, defaultdict(set)
+        for cell in bottom_up(store, [self._cell.cell]):
+            for text, key, _, _ in own_texts(store, cell):
+                texts[key].add(text)
+        return texts
 
     def _recipe(self, index: int, body: LayerExpression) -> Recipe:
         model = self.devices.models[index]

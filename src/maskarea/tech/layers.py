@@ -92,7 +92,7 @@ class LayerCatalog:
 
     def resolve(self, expression: str) -> LayerChoice:
         """The cheapest form of an expression in this layout. Absent layers drop out without a warning."""
-        return self._choice(expression, self._resolved(self._read(expression)).evaluate(Expression.of, _simplified))
+        return self._choice(expression, self._resolved(self._read(expression)).evaluate(Expression.of, simplified))
 
     @property
     def has_own_names(self) -> bool:
@@ -245,7 +245,7 @@ def needs_whole_pieces(values: Iterable[object], tech: Technology | None) -> boo
     return False
 
 
-def _simplified(
+def simplified(
     node: LayerExpression, first: LayerExpression, second: LayerExpression | None = None
 ) -> LayerExpression:
     """Drop what absent layers make void, and make one operand of a union, which needs no Boolean sweep."""
