@@ -38,7 +38,7 @@ def lines(folder, tech, drawn, texts=()):
         ("sky130", {ALONG: "65/20", ACROSS: "65/13", ALL: "94/20 64/20 75/20"}, "1 2 3 res_generic_pd__hv w=1 l=2"),
         ("sky130", {ALL: "70/20", MIDDLE: "89/44"}, "1 2 cap_mim_m3_1 w=1 l=2"),
         ("sky130", {MIDDLE: "65/20 81/23", ALL: "93/44"}, "1 2 diode_pw2nd_05v5 area=2e+12 perim=6000000"),
-        ("sky130", {(0, 0, 0.68, 0.68): "65/20 94/20", ALL: "64/20 82/44"}, "1 2 3 pnp_05v5_W0p68L0p68"),
+        ("sky130", {(0, 0, 0.68, 0.68): "65/20 94/20 64/20", ALL: "82/44"}, "1 2 3 pnp_05v5_W0p68L0p68"),
         ("sky130", {MIDDLE: "65/20 93/44", ALL: "64/18 82/20"}, "1 2 3 4 npn_05v5_W1p00L2p00"),
         ("ihp-sg13g2", {ALONG: "1", ACROSS: "5"}, "1 2 3 4 sg13_lv_nmos w=1e-06 l=2e-06 ad=2e-12"),
         ("ihp-sg13g2", {ALONG: "1", ACROSS: "5", ALL: "14 31 44"}, "1 2 3 4 sg13_hv_pmos w=1e-06"),

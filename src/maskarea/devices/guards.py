@@ -39,7 +39,9 @@ def device_guards(recipes: Recipes) -> tuple[tuple[LayerExpression, LayerExpress
             if (key,) not in core:
                 watched.setdefault((key,), []).append(core)
     # The taps of abutting rows lie on each other, and few of them are devices.
-    counted = [layer for _, layer in recipes.markers] + [each.body for each in recipes.models if each.model.kind != "tap"]
+    counted = [layer for _, layer in recipes.markers] + [
+        each.body for each in recipes.models if each.model.kind != "tap"
+    ]
     pairs = [(_union([core]), _union([core])) for core in _fewest(chain(*map(_cores, counted)))]
     for operand, own in watched.items():
         pairs.append((_union(_fewest(own)).joined(Operator.NOT, Expression.of(operand)), Expression.of(operand)))

@@ -245,9 +245,7 @@ def needs_whole_pieces(values: Iterable[object], tech: Technology | None) -> boo
     return False
 
 
-def simplified(
-    node: LayerExpression, first: LayerExpression, second: LayerExpression | None = None
-) -> LayerExpression:
+def simplified(node: LayerExpression, first: LayerExpression, second: LayerExpression | None = None) -> LayerExpression:
     """Drop what absent layers make void, and make one operand of a union, which needs no Boolean sweep."""
     if second is None:
         return first if first is _NOTHING and node.operator != Operator.TEXTS else node.over(first)
