@@ -15,7 +15,7 @@ inputs:
     description: The settings. Default is maskarea.toml, or else [tool.maskarea] in pyproject.toml.
     default: ""
   block:
-    description: true skips the rules for a whole die with its fill, and false runs them. Default is that of the settings, or true if the preset is guessed.
+    description: true skips the rules for a whole die with its fill, and false runs them. Default is that of the settings, or true if the preset is guessed and the layout has no seal ring.
     default: ""
   args:
     description: More options for maskarea check, such as --netlist block.v --lef block.lef. Quotes work as in a shell.

@@ -1,4 +1,4 @@
-# Add to .gitlab-ci.yml. It runs your maskarea.toml, or else checks the repository's only layout as a block.
+# Add to .gitlab-ci.yml. It runs your maskarea.toml, or else checks the repository's only layout.
 # maskarea comes from a copy of it in your group. The variable MASKAREA can name another repository, or a wheel.
 layout-checks:
   image: python:3.12

@@ -43,7 +43,7 @@ def repository(tmp_path, monkeypatch):
     return tmp_path
 
 
-def commit(*, bridged=False, layer=68):
+def commit(*, bridged=False, sealed=False, layer=68):
     """Two labelled wires on sky130's met1, and enough other metals to tell the process."""
     cell = gdstk.Cell("block")
     for text, y in (("a", 0), ("b", 2)):
@@ -53,6 +53,8 @@ def commit(*, bridged=False, layer=68):
     cell.add(*(gdstk.rectangle((0, 5), (9, 9), layer + above, 20) for above in (1, 2, 3)))
     if bridged:
         cell.add(gdstk.rectangle((4, 0), (5, 3), layer, 20))
+    if sealed:
+        cell.add(gdstk.rectangle((0, 0), (9, 9), 81, 1))
     Path("gds").mkdir()
     gdstk.Library().add(cell).write_gds("gds/my chip.gds")
     subprocess.run(["git", "add", "."], check=True)
@@ -101,6 +103,12 @@ def test_the_action_turns_the_settings_block_off(repository):
     Path("maskarea.toml").write_text('layout = "gds/my chip.gds"\ntech = "sky130"\nblock = true\n')
     assert run_action(repository)[0] == 0
     assert run_action(repository, block="false")[0] == 1
+
+
+def test_the_action_takes_no_die_for_a_block(repository):
+    commit(sealed=True)
+    status, summary = run_action(repository)
+    assert (status, "density" in summary.partition("<details")[0]) == (1, True)
 
 
 def test_the_action_never_passes_without_rules(repository):

@@ -1,7 +1,7 @@
 """Writes a first settings file for a layout."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from string import Template
 from typing import NamedTuple
@@ -52,6 +52,8 @@ def starter_text(layout: Layout, start: StarterOptions) -> tuple[str, str]:
         lines.append(f"libs = [{', '.join(map(relative, start.libs))}]")
     if start.layer_names:
         lines.append(f"layer_names = {relative(start.layer_names)}")
+    if layout._allows_missing:
+        lines.append("allow_missing = true")
     if tech:
         name = relative(start.tech) if start.tech and start.tech not in PRESETS else _quoted(tech.name)
         lines.append(f"tech = {name}  # names the layers, and brings {counted(len(tech.rules), 'rule')}")
@@ -62,16 +64,24 @@ def starter_text(layout: Layout, start: StarterOptions) -> tuple[str, str]:
         lines.append('# tech = "sky130"')
     bounded = [] if tech and tech.rules else _area_rules(layout, cell.name)
     sides = (f"{float(side * cell.dbu / 2):.15g}" for side in cell.half_unit_bounds)
+    # A CI job asks for a block without having seen the layout.
+    is_die = start.block and tech is not None and _has_seal_ring(layout, cell.layers, tech)
     text = Template(Path(__file__).with_name("starter.toml").read_text("utf-8")).substitute(
         settings="\n".join(lines),
-        block=str(start.block).lower(),
+        block=str(start.block and not is_die).lower(),
         rules="".join(bounded),
         layer=_quoted(_example_layer(layout, tech, list(cell.layers))),
         box=f"[{', '.join(sides)}]",
     )
     if tech and not bounded:
-        return text, f"the rules of {tech.name}{'' if start.tech else ', whose layers the layout has'}"
+        about = f"the rules of {tech.name}{'' if start.tech else ', whose layers the layout has'}"
+        return text, about + ". It has a seal ring, so it is checked as a die, not as a block" * is_die
     return text, f"bounds on the area of {counted(len(bounded), 'layer')}"
+
+
+def _has_seal_ring(layout: Layout, keys: Iterable[str], tech: Technology) -> bool:
+    catalog = LayerCatalog(layout.source, keys, layout.layer_names, tech)
+    return not all(catalog.resolve(ring).is_empty for ring in tech.seal_ring)
 
 
 def _evident_preset(layout: Layout) -> Technology | None:

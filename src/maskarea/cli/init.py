@@ -19,7 +19,7 @@ DEFAULT = "maskarea.toml"
 @click.command("init", short_help="Write a commented maskarea.toml for a layout.")
 @click.argument("file")
 @click.option("--config", "target", default=DEFAULT, metavar="FILE", help=f"The file to write. Default: {DEFAULT}.")
-@click.option("--block", is_flag=True, help="The layout is a block, not a whole die with its fill.")
+@click.option("--block", is_flag=True, help="The layout is a block, not a whole die, unless it has a seal ring.")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @options.reading
 @options.pass_invocation

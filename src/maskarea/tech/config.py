@@ -10,8 +10,8 @@ from maskarea.tech.loading import named_technology
 
 FORMAT = 1
 KEYS = (
-    *("format", "layout", "cell", "libs", "layer_names", "tech", "stack", "labels", "ties"),
-    *("contact", "block", "allow_missing", "tech_rules", "with", "without", "rule", "waiver"),  # for `check` alone
+    *("format", "layout", "cell", "libs", "layer_names", "tech", "stack", "labels", "ties", "allow_missing"),
+    *("contact", "block", "tech_rules", "with", "without", "rule", "waiver"),  # for `check` alone
     *("lef", "netlist", "equate"),
 )
 
