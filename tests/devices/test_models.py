@@ -43,6 +43,12 @@ def lines(folder, tech, drawn, texts=()):
         ("ihp-sg13g2", {ALONG: "1", ACROSS: "5"}, "1 2 3 4 sg13_lv_nmos w=1e-06 l=2e-06 ad=2e-12"),
         ("ihp-sg13g2", {ALONG: "1", ACROSS: "5", ALL: "14 31 44"}, "1 2 3 4 sg13_hv_pmos w=1e-06"),
         ("ihp-sg13g2", {ALONG: "5", MIDDLE: "128 28", ALL: "111 14 7"}, "1 2 3 rhigh w=1e-06 l=2e-06 b=0"),
+        (
+            "ihp-sg13g2",
+            {(0, 0, 1, 4): "128", (2, 0, 3, 4): "128", (0, 3, 3, 4): "128", (0, -1, 1, 0): "5", (2, -1, 3, 0): "5",
+             (-1, -1, 4, 5): "111 14 28"},
+            "1 2 3 rppd w=1e-06 l=4e-06 b=1",
+        ),
         ("ihp-sg13g2", {ALL: "67", MIDDLE: "36"}, "1 2 cap_cmim w=1e-06 l=2e-06"),
         ("ihp-sg13g2", {MIDDLE: "1", ALL: "99/31"}, "1 2 dantenna w=1e-06 l=2e-06"),
         (

@@ -105,7 +105,9 @@ class Fingers:
         if parameter.measure == "leg":
             boxes = self.bodies.boxes[rows]
             across = np.abs((boxes[:, 2:] - boxes[:, :2]) * self._normals[rows]).sum(axis=1)
-            return np.where(self.bodies.corners[rows] > 4, across, self.bodies.areas[rows] / self._widths[rows])
+            bends, widths = _of_pieces("bends", self.bodies, rows), self._widths[rows]
+            # A leg has the width of one bend in its length. With more bends, they lie at both of its ends.
+            return np.where(bends > 0, across - widths * (bends > 1), self.bodies.areas[rows] / widths)
         return _of_pieces(parameter.measure, self.bodies, rows)
 
     def _refuse(self, chosen: NDArray[np.bool_], cause: str) -> None:
