@@ -1,4 +1,4 @@
-"""Writes chip.gds and its netlist chip.v: routed standard cells, a ROM and a power grid, on sky130's layer numbers.
+"""Writes chip.gds and its netlists chip.v and rom.spice: routed cells, a ROM and a power grid, on sky130's layers.
 
 The logic is random and the cells are toys, but the chip passes the rules of the sky130 preset. For a variant,
 call `build()`, change the library's "chip" cell and pass the library to `write()`. Lengths are in µm.
@@ -93,6 +93,7 @@ class Router:
     def __init__(self, chip):
         self.chip, self.owners, self.vias = chip, {}, set()
         self.gates, self.inputs = [], {}  # for the netlist: each cell with its pins' nodes, and the ports by node
+        self.word_lines, self.ones = [], []  # and the ROM's pins, and the rows on each bit line
         self.via12 = via("via_li1_met2", (MCON, 0.17), (MET1, 0.26, 0.32), (VIA, 0.15), (MET2, 0.26, 0.32))
         self.via23 = via("via_met2_met3", (MET2, 0.28, 0.37), (VIA2, 0.2), (MET3, 0.33))
 
@@ -196,6 +197,7 @@ def add_rom(chip, router, rng):
         x = ROM_X + (column + 0.5) * 0.92
         chip.add(wire(MET2, 0.14, (x, 0), (x, DIE[1] + 0.07)), *port(MET2, f"dout[{column}]", x, DIE[1] + 0.07, 0.14))
         ones = [row for row in range(ROM_PAIRS) if rng.random() < 0.4]
+        router.ones.append(ones)
         chip.add(*(gdstk.Reference(router.via12, (x, (row + 0.5) * 1.36)) for row in ones))
     ground = ROM_X + ROM_COLUMNS * 0.92 + 0.5
     chip.add(wire(MET1, 0.48, (SITES * SITE, 0), (ground, 0), (ground, ROM_PAIRS * 1.36)))
@@ -235,7 +237,7 @@ def routed():
     add_power(chip, router)
     sinks, drivers = add_rows(chip, router, rng)
     word_lines, inputs = add_rom(chip, router, rng), add_inputs(chip, router)
-    sources = inputs + drivers
+    router.word_lines, sources = word_lines, inputs + drivers
     for start in inputs:  # each pin of the chip feeds at least its nearest gate
         sinks.remove(next(sink for sink in sorted(sinks, key=partial(math.dist, start)) if router.connect(start, sink)))
     for sink in word_lines + sorted(sinks):
@@ -256,7 +258,7 @@ def build():
 
 
 def netlist():
-    """What the router was to join, as Verilog. The ROM is drawn as bare transistors, so only its ports appear."""
+    """What the router was to join, as Verilog. The ROM is drawn as bare transistors, which `rom_netlist` gives."""
     router = routed()
     names = router.inputs | {pins[-1]: f"n{number}" for number, (_, pins) in enumerate(router.gates)}
     lines = ["module chip (clk, rst_n, din, dout);", "  input clk, rst_n;", "  input [7:0] din;"]
@@ -265,7 +267,20 @@ def netlist():
         labels = [*"ABC"[: len(pins) - 1], "Y"]
         nets = (f".{label}({names[router.owners[MET2, *pin]]})" for label, pin in zip(labels, pins, strict=True))
         lines.append(f"  {cell} g{number} ({', '.join(nets)});")
-    return "\n".join([*lines, "endmodule", ""])
+    words = ", ".join(names[router.owners[MET2, *pin]] for pin in reversed(router.word_lines))
+    return "\n".join([*lines, f"  rom rom (.word({{{words}}}), .dout(dout));", "endmodule", ""])
+
+
+def rom_netlist():
+    """As SPICE. The lowest word line is a dummy on ground."""
+    router = routed()
+    words = ["VGND", *(f"word[{line}]" for line in range(len(router.word_lines)))]
+    lines = [f".subckt rom {' '.join(words)} {' '.join(f'dout[{column}]' for column in range(ROM_COLUMNS))}"]
+    for column, ones in enumerate(router.ones):
+        for line, word in enumerate(words):
+            drain = f"dout[{column}]" if line // 2 in ones else f"d{column}_{line // 2}"
+            lines.append(f"M{column}_{line} {drain} {word} VGND VGND nfet_01v8 w=0.42 l=0.15")
+    return "\n".join([*lines, ".ends", ""])
 
 
 def write(library, path):
@@ -276,3 +291,4 @@ def write(library, path):
 if __name__ == "__main__":
     write(build(), Path(__file__).with_name("chip.gds"))
     Path(__file__).with_name("chip.v").write_text(netlist())
+    Path(__file__).with_name("rom.spice").write_text(rom_netlist())

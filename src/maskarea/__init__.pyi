@@ -55,6 +55,7 @@ from .comparison.results import (
     NetPart as NetPart,
     Unpaired as Unpaired,
     WrongCell as WrongCell,
+    WrongValue as WrongValue,
 )
 from .connectivity.nets.results import (
     Gap as Gap,

@@ -31,7 +31,7 @@ OWN = [
     'kind = "floating-gates", gate = "gate", gate_on = "poly", drivers = { diff = "gate" }',
     'kind = "wells", well = "nwell", tap = "tap & nwell", tap_on = "tap"',
     'kind = "abutting-supplies"',
-    f'kind = "lvs", netlist = "{ROOT / "examples/chip.v"}"',
+    f'kind = "lvs", netlist = ["{ROOT / "examples/chip.v"}", "{ROOT / "examples/rom.spice"}"]',
     'kind = "shorts"',
     'kind = "opens"',
     f'kind = "unchanged", golden = "{ROOT / "examples/chip.gds"}", labels = true',
@@ -104,7 +104,7 @@ def test_a_check_with_a_netlist_and_a_lef_extracts_once(has_weak_contact, tmp_pa
         return solvers[-1]
 
     monkeypatch.setattr(PlaneJob, "make_solver", counting)
-    files = {"netlist": ROOT / "examples/chip.v", "lef": tmp_path / "chip.lef"}
+    files = {"netlist": [ROOT / "examples/chip.v", ROOT / "examples/rom.spice"], "lef": tmp_path / "chip.lef"}
     rules = maskarea.check(tmp_path / "chip.gds", tech="sky130", without="drc", **files).rules
     status = {rule.kind: rule.status for rule in rules}
     assert {status[kind] for kind in ("lvs", "shorts", "power", "floating-gates", "wells", "abutting-supplies")} == {

@@ -191,6 +191,9 @@ def test_the_example_gate_runs_every_kind_of_rule_that_it_promises(tmp_path):
     settings = (examples / "tiny_tapeout.toml").read_text()
     for suffix, path in (("gds", examples / "chip.gds"), ("v", examples / "chip.v"), ("lef", tmp_path / "chip.lef")):
         settings = re.sub(rf'"\S*tt_um_example\.{suffix}"', f'"{path}"', settings)
+    settings = settings.replace(
+        f'"{examples / "chip.v"}"', str([str(examples / "chip.v"), str(examples / "rom.spice")])
+    )
     (tmp_path / "maskarea.toml").write_text(settings)
     pin = "PIN x PORT LAYER met4 ; RECT 70 50 71 51 ; END END x"
     (tmp_path / "chip.lef").write_text(f"MACRO chip ORIGIN 5 4 ; SIZE 87 BY 62.4 ; {pin} END chip")

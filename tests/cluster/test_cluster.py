@@ -81,7 +81,7 @@ def wait_until(condition):
         ["diff", CHIP, SHORTED, "--layer", "71/20", "--layer", "68/20"],
         ["nets", SHORTED, "--tech", "sky130"],
         ["check", SHORTED, "--tech", "sky130"],
-        ["lvs", FAULTY, NETLIST, "--tech", "sky130"],
+        ["lvs", FAULTY, NETLIST, str(ROOT / "examples/rom.spice"), "--tech", "sky130"],
     ],
     ids=lambda arguments: arguments[0],
 )

@@ -1,4 +1,4 @@
-"""Holds a layout's cells and wiring to its netlist."""
+"""Holds a layout's cells, devices and wiring to its netlist."""
 
 from __future__ import annotations
 
@@ -11,13 +11,16 @@ from maskarea.base.contact import Contact
 from maskarea.base.errors import MaskareaError, RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import listed
+from maskarea.circuit.design import Design
 from maskarea.comparison.alignment import Allowances
 from maskarea.comparison.cell_names import Equations, read_equations
 from maskarea.comparison.comparison import Pairing, compare
+from maskarea.comparison.device_source import DeviceSource
 from maskarea.comparison.net_names import places_of_net
+from maskarea.comparison.opening import closest_pairing
 from maskarea.comparison.other_layout import with_layout
 from maskarea.comparison.results import LvsResult
-from maskarea.comparison.sources import with_modules
+from maskarea.comparison.schematic import is_model
 from maskarea.connectivity.cells.extraction import Extractor
 from maskarea.connectivity.cells.wiring import Setup
 from maskarea.connectivity.nets.ties import NO_TIES, Ties, read_ties
@@ -26,6 +29,7 @@ from maskarea.formats.read import read
 from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.request.replay import replayable
 from maskarea.request.request import Client, LayoutSource, Scope, as_contact, as_paths, as_texts, select_cell
+from maskarea.tech.devices.loading import devices_of
 from maskarea.tech.labels import NetLabels, labels_of
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
@@ -55,7 +59,7 @@ def lvs(
     client: Client = None,
     progress: Progress = None,
 ) -> LvsResult:
-    """Compare the layout's cells and wiring with a netlist, and place each fault. Devices are not extracted.
+    """Compare the layout's cells, devices and wiring with a netlist, and place each fault.
 
     Args:
         netlist: One or more files of gate-level Verilog, SPICE or CDL, plain or gzipped; or another layout.
@@ -66,7 +70,7 @@ def lvs(
         layout, cell, threads, client, progress: As for `area`.
 
     Raises:
-        ReadError: The netlist is behavioural, is made of transistors, or cannot be read.
+        ReadError: The netlist is behavioural, has a device that the technology lacks, or cannot be read.
         RequestError: It lacks a module, or is of another design.
         LimitError: The search for a pairing gave up, so it is not known whether the two match.
     """
@@ -106,17 +110,18 @@ def lvs_of_cell(
 ) -> LvsResult:
     """With `drawing`, the first `pictured` findings get a close-up. `extractor` is the cell's, if others share it."""
     if cell is None and len(layout.top_cells) > 1 and isinstance(reference, DesignReading):
-        design = reference.design
-        described = [name for name in layout.top_cells if (each := design.get(name)) and each.instance_names]
+        design = _design(reference, scope)
+        described = [name for name in layout.top_cells if (each := design.get(name)) and each.has_body]
+        described = [name for name in described if (each := design.get(name)) and each.instance_names] or described
         cell = module if module in layout.cells else described[0] if len(described) == 1 else None
     setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
-    extractor = extractor or Extractor(setup)
+    source = DeviceSource(extractor or Extractor(setup))
     labels = {label.text for label in labels_of(setup.cell, setup.stack)}
     joined = [label for label in labels if any(matches(pattern, label) for pattern in must_connect)]
-    pairing = _pairing(extractor, stack, reference, module, ties, joined, equations)
+    pairing = _pairing(source, stack, reference, module, ties, joined, equations)
     result = compare(pairing, pictured * drawing)
     if pairing.comparands.extraction.has_weak:
-        pairing = _pairing(extractor.without_weak_contacts(), stack, reference, module, ties, joined, equations)
+        pairing = _pairing(source.without_weak_contacts(), stack, reference, module, ties, joined, equations)
         result = _with_weak_opens(result, compare(pairing, pictured * drawing))
     idle = [pattern for pattern in must_connect if not any(matches(pattern, label) for label in joined)]
     warnings = [*ties.warnings(labels), *(f"must-connect names {each}, which matches no label." for each in idle)]
@@ -133,7 +138,7 @@ def net_labels(
     @cache
     def pairing() -> Pairing:
         setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
-        return _pairing(Extractor(setup), stack, reference, None, NO_TIES, (), ())
+        return _pairing(DeviceSource(Extractor(setup)), stack, reference, None, NO_TIES, (), ())
 
     return lambda name: places_of_net(pairing(), name)
 
@@ -148,8 +153,14 @@ def _with_weak_opens(joined: LvsResult, parted: LvsResult) -> LvsResult:
     return replace(joined, opens=opens, finding_count=joined.finding_count + len(more))
 
 
+def _design(reading: DesignReading, scope: Scope) -> Design:
+    technology = as_technology(scope.tech)
+    process = technology and devices_of(technology)
+    return reading.design(partial(is_model, process) if process else None)
+
+
 def _pairing(
-    extractor: Extractor,
+    source: DeviceSource,
     stack: Stack,
     reference: DesignReading | Layout,
     module: str | None,
@@ -157,17 +168,16 @@ def _pairing(
     joined: Sequence[str],
     equations: Equations,
 ) -> Pairing:
-    setup = extractor.setup
+    setup = source.extractor.setup
     technology = as_technology(setup.scope.tech)
-    supply_kind = (technology.supplies if technology else Supplies()).kind
+    allowances = Allowances((technology.supplies if technology else Supplies()).kind, ties, joined)
     if isinstance(reference, DesignReading):
-        if reference.takes_long and not extractor.has_macros:  # the netlist's cells are likely the labelled ones
+        if reference.takes_long and not source.extractor.has_macros:
             with suppress(MaskareaError):  # it is raised again if the guess was right
-                extractor.extraction((), ())
-        comparands = with_modules(extractor, reference.design, reference.design.top(setup.cell.name, module), equations)
-    else:
-        reference = allowing_missing(reference, setup.layout._allows_missing)
-        other = select_cell(reference, module or (setup.cell.name if setup.cell.name in reference.cells else None))
-        old = setup._replace(layout=reference, cell=other, stack=stack.resolve(reference))
-        comparands = with_layout(setup, old, supply_kind, equations)
-    return Pairing(setup, comparands, Allowances(supply_kind, ties, joined))
+                source.anticipate(with_insides=reference.may_have_devices)
+        design = _design(reference, setup.scope)
+        return closest_pairing(source, design, design.top(setup.cell.name, module), equations, allowances)
+    reference = allowing_missing(reference, setup.layout._allows_missing)
+    other = select_cell(reference, module or (setup.cell.name if setup.cell.name in reference.cells else None))
+    old = setup._replace(layout=reference, cell=other, stack=stack.resolve(reference))
+    return Pairing(setup, with_layout(setup, old, allowances.supply_kind, equations), allowances)

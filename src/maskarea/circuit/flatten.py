@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import chain
 from typing import NamedTuple
 
 from maskarea.base.source_line import SourceLine
 from maskarea.circuit.design import Design
+from maskarea.circuit.device import Device
 from maskarea.circuit.module import (
     HIGH,
     LOW,
@@ -28,6 +29,7 @@ from maskarea.circuit.netlist import NO_NET, LeafKind, Netlist
 from maskarea.circuit.ports import PortIndex, bits_by_labels
 
 PinsOf = Callable[[str], Collection[str]]  # the labels of a cell that no module describes
+SupplyOf = Callable[[str], int | None]  # LOW or HIGH for the name of a supply pin
 
 _GENERATED = re.compile(r"_\d+_|net\d+|n\d+")
 
@@ -54,13 +56,15 @@ class ModuleTree:
         any_case: Those of them that SPICE gave or defines, which a layout may spell in another case.
     """
 
-    def __init__(self, modules: Design, top: Module, boxes: Collection[str] = ()) -> None:
-        """`boxes` are modules that are not to be opened."""
+    def __init__(
+        self, modules: Design, top: Module, boxes: Collection[str] = (), circuits: Container[str] = ()
+    ) -> None:
+        """`boxes` are modules that are not to be opened, and `circuits` those of devices alone that are."""
         self.modules, self.top = modules, top
         self.opened: dict[Module, None] = {}
         self.leaves: set[str] = set()
         self.any_case: set[str] = set()
-        self._boxes = boxes
+        self._boxes, self._circuits = boxes, circuits
         path = {top: iter(top.uses.items())}
         while path:
             for use, (_, place) in next(reversed(path.values())):
@@ -76,11 +80,11 @@ class ModuleTree:
                 self.opened[path.popitem()[0]] = None
 
     def child(self, use: CellCall) -> Module | None:
-        """The module to open, if any. One that is made of devices alone is a cell."""
+        """The module to open, if any. One that is made of devices alone is a cell, unless it is named."""
         module = self.modules.callee(use)
         if module is None or not module.has_body or module.name in self._boxes:
             return None
-        return None if module.is_of_devices else module
+        return None if module.is_of_devices and module.name not in self._circuits else module
 
     def cell_name(self, use: CellCall) -> str:
         """Verilog's spelling comes first, since it tells cases apart."""
@@ -94,6 +98,16 @@ class ModuleTree:
     @property
     def instance_count(self) -> int:
         return self.size.instances
+
+    @property
+    def device_count(self) -> int:
+        counts: dict[Module | None, int] = {None: 0}
+        for module in self.opened:
+            each = [counts[self.child(use)] * len(use.copies or [0]) for use in module.uses]
+            counts[module] = len(module.devices) + (
+                sum(map(each.__getitem__, module.instance_uses)) if any(each) else 0
+            )
+        return counts[self.top]
 
     @cached_property
     def size(self) -> FlatSize:
@@ -128,13 +142,14 @@ class ModuleTree:
             depth = max(depth, inner.depth)
         return FlatSize(instances, modules, nets, pins, name_bytes, depth + 1)
 
-    def flattened(self, pins_of: PinsOf = lambda cell: ()) -> Netlist:
+    def flattened(self, pins_of: PinsOf = lambda cell: (), supply_of: SupplyOf = lambda pin: None) -> Netlist:
+        """The supply pins of an opened subcircuit that Verilog leaves out are put on the constants."""
         for module in reversed(self.opened):
             if error := module.fault or module.device_fault:
                 raise error
-        if not self.instance_count and not self.top.instance_names:
+        if not (self.instance_count or self.top.instance_names or self.top.is_spice):
             raise self.top.place.fault(f"module {self.top.name} has no instances. Give the gate-level netlist.")
-        return _Flattener(self, pins_of).netlist()
+        return _Flattener(self, pins_of, supply_of).netlist()
 
 
 class _Body(NamedTuple):
@@ -147,8 +162,8 @@ class _Body(NamedTuple):
 
 
 class _Flattener:
-    def __init__(self, tree: ModuleTree, pins_of: PinsOf) -> None:
-        self._tree, self._pins_of = tree, pins_of
+    def __init__(self, tree: ModuleTree, pins_of: PinsOf, supply_of: SupplyOf) -> None:
+        self._tree, self._pins_of, self._supply_of = tree, pins_of, supply_of
         self._netlist = Netlist(tree.top.name, str(tree.top.place))
         self._netlist.any_case = tree.top.is_spice
         self._ports_of = cache(PortIndex)
@@ -162,6 +177,7 @@ class _Flattener:
         ports = {bit: net for port in top.ports.values() for bit, net in zip(*port, strict=True)}
         shared, global_nets = self._shared_nets(ports), dict(ports)
         firsts = []
+        devices: list[tuple[str, int, Device]] = []
         copies: list[tuple[str, Module, Sequence[tuple[int, int]]]] = [("", top, ())]
         for prefix, module, links in copies:  # breadth first, so that a lower number is a shorter path
             body, first = bodies[module], len(netlist.net_names)
@@ -169,10 +185,7 @@ class _Flattener:
             netlist.instance_names += [prefix + name for name in body.names] if prefix else body.names
             netlist.instance_kinds += body.kinds
             netlist.pin_nets += [net + first for net in body.nets] if first else body.nets
-            netlist.devices += [
-                each._replace(name=prefix + each.name, nets=tuple(net + first for net in each.nets))
-                for each in module.devices
-            ]
+            devices += [(prefix, first, each) for each in module.devices]
             supplies.update((net + first, level) for net, level in module.supplies.items())
             firsts.append(first)
             joins += [(outer, inner + first) for outer, inner in links]
@@ -183,7 +196,11 @@ class _Flattener:
         netlist.roots = roots = _roots(netlist.net_names, firsts, joins, set(ports.values()), len(top.net_names))
         netlist.pin_nets = list(map(roots.__getitem__, netlist.pin_nets))
         netlist.ports = {bit: roots[net] for bit, net in ports.items()}
-        netlist.devices = [each._replace(nets=tuple(roots[net] for net in each.nets)) for each in netlist.devices]
+        netlist.devices = [
+            Device(prefix + name, letter, model, tuple([roots[net + first] for net in nets]), *rest)
+            for prefix, first, (name, letter, model, nets, *rest) in devices
+        ]
+        netlist.device_modules = {each.place: module.name for module in bodies for each in module.devices}
         netlist.supplies = {roots[net]: level for net, level in supplies.items()}
         return netlist
 
@@ -218,9 +235,15 @@ class _Flattener:
                     body.names.append(copy)
                     body.nets.extend(nets)
                 else:
-                    pairs = zip(nets, callee.inner_nets, strict=True)
-                    body.children.append((copy, callee.child, [pair for pair in pairs if pair[0] != UNCONNECTED]))
+                    pairs = [pair for pair in zip(nets, callee.inner_nets, strict=True) if pair[0] != UNCONNECTED]
+                    if callee.child.is_spice and not callee.use.is_spice:
+                        pairs += self._implied_supplies(callee.child, {inner for _, inner in pairs})
+                    body.children.append((copy, callee.child, pairs))
         return body
+
+    def _implied_supplies(self, module: Module, connected: Container[int]) -> list[tuple[int, int]]:
+        ports = ((self._supply_of(name), port.nets[0]) for name, port in module.ports.items())
+        return [(constant, net) for constant, net in ports if constant is not None and net not in connected]
 
     def _callee(self, use: CellCall, place: Callable[[], SourceLine]) -> _Callee:
         tree = self._tree

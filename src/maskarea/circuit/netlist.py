@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -46,8 +46,52 @@ class Netlist:
         self.roots: list[int] = []
         self.ports: dict[str, int] = {}
         self.devices: list[Device] = []
+        self.device_modules: dict[SourceLine, str] = {}  # by a device's line
         self.supplies: dict[int, int] = {}
         self.any_case = False
+
+    def instances_of(self, cells: Collection[str]) -> Iterator[tuple[str, dict[str, int]]]:
+        """The cell of each, and the net at each of its pins."""
+        end = 0
+        for kind in map(self.kinds.__getitem__, self.instance_kinds):
+            start, end = end, end + len(kind.pins)
+            if kind.cell in cells:
+                yield kind.cell, dict(zip(kind.pins, self.pin_nets[start:end], strict=True))
+
+    def join(self, groups: Iterable[Collection[int]]) -> None:
+        """Makes the nets of each group one."""
+        parents: dict[int, int] = {}
+
+        def root(net: int) -> int:
+            while net in parents:
+                parents[net] = parents.get(parents[net], parents[net])
+                net = parents[net]
+            return net
+
+        for group in groups:
+            nets = sorted(set(map(root, group)) - {NO_NET})
+            parents.update((net, nets[0]) for net in nets[1:])
+        self.roots, self.pin_nets = list(map(root, self.roots)), list(map(root, self.pin_nets))
+        self.ports = {name: root(net) for name, net in self.ports.items()}
+        self.supplies = {root(net): level for net, level in self.supplies.items()}
+        self.devices = [each._replace(nets=tuple(map(root, each.nets))) for each in self.devices]
+
+    def drop_cells(self, cells: Collection[str]) -> None:
+        """Takes out their instances and kinds."""
+        if not cells:
+            return
+        numbers = {
+            old: new for new, old in enumerate(at for at, each in enumerate(self.kinds) if each.cell not in cells)
+        }
+        instances, nets, end = zip(self.instance_names, self.instance_kinds, strict=True), self.pin_nets, 0
+        self.instance_names, self.instance_kinds, self.pin_nets = [], [], []
+        for name, kind in instances:
+            start, end = end, end + len(self.kinds[kind].pins)
+            if kind in numbers:
+                self.instance_names.append(name)
+                self.instance_kinds.append(numbers[kind])
+                self.pin_nets += nets[start:end]
+        self.kinds = [self.kinds[at] for at in numbers]
 
     @cached_property
     def nets_by_name(self) -> dict[str, int]:

@@ -47,14 +47,16 @@ def command(
     contact: Contact,
     largest: int,
 ) -> int:
-    """Compare the layout's cells and wiring with its netlist, and point at each fault. Exit with 1 if they differ.
+    """Compare the layout with its netlist, down to the devices, and point at each fault. Exit with 1 if they differ.
 
-    NETLIST is gate-level Verilog, SPICE or CDL whose leaves are cells, or another layout. Devices are not extracted.
+    NETLIST is any mix of gate-level Verilog, SPICE and CDL, or another layout. Cells are compared inside if their
+    library's netlist is given too, or lies under PDK_ROOT.
     Without arguments, the layout and the netlist in maskarea.toml are used.
 
     \b
     Examples:
       maskarea lvs chip.gds chip.v --tech sky130
+      maskarea lvs amplifier.gds amplifier.spice --tech ihp-sg13g2
       maskarea lvs chip.gds top.v macro.v --tech sky130 --plot faults.png
       maskarea lvs new.gds old.gds --tech sky130
     """

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import copy
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,9 +14,11 @@ from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.circuit.module import HIGH, LOW
 from maskarea.circuit.netlist import NO_NET, LeafKind, Netlist
+from maskarea.comparison.device_sides import DeviceSides
 from maskarea.comparison.fill import SupplyKinds, is_passive
 from maskarea.comparison.pin_names import Spellings, is_bulk, is_output, is_well_like
-from maskarea.comparison.tables import Flags, PinTable, TablePair, rows, tallied
+from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, Flags, PinTable, TablePair, rows, tallied
+from maskarea.comparison.wells import well_nets
 from maskarea.connectivity.nets.ties import NO_TIES, Ties
 
 if TYPE_CHECKING:
@@ -37,13 +41,17 @@ class Allowances(NamedTuple):
 class Alignment:
     """A supply pin that the netlist leaves out is put on the constant 0 or 1, and so means "any such supply".
 
+    Each table has the cells first, and then the devices once `with_devices` has added them.
+
     Attributes:
+        cell_counts: The instances of each side that are no devices.
         cell_names, pin_names: By their numbers in the tables. The layout's cells come first.
         pin_supplies: For each pin, the constant that it is a supply for, or SIGNAL.
         constants, is_settled: The nets of 0 and 1, and whether each is the only supply of its kind.
         net_names: Of the netlist's nets. Higher numbers are the nets of unconnected pins.
         roots: For each of those, the net that stands for it once ties and constants are joined.
         layout_nets: For each net of the extraction, its number in the table.
+        wells, shared_wells: The extraction's nets that are wells, and the sets of wires that tap one well.
         ports: The labels that the netlist knows, in the order of `sides.port_nets`.
         unchecked_pins: The netlist's ports and pins that are wells, which the stack does not have.
         unlabelled_supplies, unlisted_supplies: The nets that the netlist declares supplies and the layout does not
@@ -55,22 +63,41 @@ class Alignment:
         self.netlist, self.extraction = netlist, extraction = comparands.netlist, comparands.extraction
         self.net_names = list(netlist.net_names)
         self.unchecked_pins: set[str] = set()
+        self._only_wells: set[int] | None = None
+        self.not_checked: list[str] = []
         self.is_settled = [False, False]
         self.unlisted_supplies: list[int] = []
         layout_cells = [comparands.cell_names.of_layout(cell.name) for cell in extraction.cells]
         self._cells = dict(zip(layout_cells, extraction.cells, strict=True))
-        self._cell_pins = {name: cell.pins for name, cell in self._cells.items()}
+        drawn, self.devices = comparands.drawn, None
+        if drawn and comparands.schematic and (netlist.devices or len(drawn.devices.models)):
+            self.devices = DeviceSides(comparands.schematic, netlist.devices, drawn.devices)
+        well_pins = {name: drawn.well_pins.get(cell.name, ()) if drawn else () for name, cell in self._cells.items()}
+        self._well_supplies = {pin.name: pin.supply for pins in well_pins.values() for pin in pins}
+        self._cell_pins = {
+            name: (*cell.pins, *(pin.name for pin in well_pins[name])) for name, cell in self._cells.items()
+        }
         sources = [self._sources(kind) for kind in netlist.kinds]
         self.cell_names = list(self._cell_pins)
         self.pin_names = sorted({pin for pins in self._cell_pins.values() for pin in pins})
         self.pin_supplies = np.array([self.supply_of(pin) for pin in self.pin_names], np.int64)
-        self.is_passive = np.array([is_passive(pins, self.supply_kind) for pins in self._cell_pins.values()], bool)
+        wired = {**self._cell_pins, **{name: cell.pins for name, cell in self._cells.items()}}
+        self.is_passive = np.array([is_passive(pins, self.supply_kind) for pins in wired.values()], bool)
+        self.is_well_pin = np.array([pin in self._well_supplies for pin in self.pin_names], bool)
 
         self.layout_nets = np.arange(extraction.net_count)
         for name in {*allowances.must_connect, *comparands.must_connect}:
             _merge(self.layout_nets, [net for label, net in extraction.ports if label.text == name and net != NO_NET])
         theirs = self._table(layout_cells, _integers(extraction.instances.cells))
-        theirs.nets, theirs.net_count = self.layout_nets[_integers(extraction.pin_nets)], extraction.net_count
+        theirs.nets, theirs.net_count = (
+            drawn.pin_nets if drawn else _integers(extraction.pin_nets),
+            extraction.net_count,
+        )
+        self.wells: set[int] = set()
+        self.shared_wells: list[list[int]] = []
+        if drawn and (self.devices or self._well_supplies):
+            self._put_wells_on_wires(drawn.taps, theirs)
+        theirs.nets = self.layout_nets[theirs.nets]
         ours = self._netlist_table(sources)
         port_nets = self._match_ports(ours)
         self.unlabelled_supplies = sorted(netlist.supplies.keys() - {*port_nets.tolist(), *netlist.roots[: HIGH + 1]})
@@ -79,6 +106,44 @@ class Alignment:
         self._connect(ours, roots)
         found = self.layout_nets[np.array([port.net for port in self.ports], np.int64)]
         self.sides = TablePair((ours, theirs), (roots[port_nets], found))
+        self.cell_counts = len(ours.cells), len(theirs.cells)
+        if self.devices:
+            self.devices.renumber(roots, self.layout_nets)
+
+    def kept_nets(self) -> list[Flags]:
+        """For each side, the nets that merging must not take away."""
+        flags = [np.zeros(table.net_count, bool) for table in self.sides.tables]
+        for side in SIDES:
+            flags[side][self.sides.tables[side].nets] = flags[side][self.sides.port_nets[side]] = True
+        ports = self.netlist.ports.values() if self.ports else ()
+        flags[NETLIST][self.roots[[*ports, *self.constants]]] = True
+        touched = [each.net for each in (*self.extraction.inner_contacts, *self.extraction.split_pins)]
+        flags[LAYOUT][self.layout_nets[[*touched, *(wire for wires in self.shared_wells for wire in wires)]]] = True
+        return flags
+
+    def with_devices(self, devices: DeviceSides) -> Alignment:
+        whole, families = copy(self), devices.families
+        firsts = len(self.cell_names), len(self.pin_names)
+        ours, theirs = (devices.after(side, self.sides.tables[side], *firsts) for side in SIDES)
+        whole.devices, whole.sides = devices, self.sides._replace(tables=(ours, theirs))
+        whole.cell_names = [*self.cell_names, *(family.model.name for family in families)]
+        whole.is_passive = np.append(self.is_passive, np.zeros(len(families), bool))
+        whole.pin_names = [*self.pin_names, *(families[at].model.terminals[each].name for at, each in devices.pins)]
+        whole.pin_supplies = np.append(self.pin_supplies, np.full(len(devices.pins), SIGNAL))
+        is_bulk = [devices.is_bulk[at, families[at].terminals.index(each)] for at, each in devices.pins]
+        whole.is_well_pin = np.append(self.is_well_pin, np.array(is_bulk, bool))
+        return whole
+
+    def _put_wells_on_wires(self, taps: Sequence[tuple[int, int]], table: PinTable) -> None:
+        is_well, devices = self.is_well_pin[table.pins], self.devices
+        self.wells = {*(well for well, _ in taps), *tallied(table.nets[is_well])[0].tolist()}
+        used = [table.nets[~is_well], _integers([port.net for port in self.extraction.ports if port.net != NO_NET])]
+        if devices:
+            self.wells.update(tallied(devices.nets_at(LAYOUT, is_bulk=True))[0].tolist())
+            used.append(devices.carrying_nets())
+        uses = np.bincount(self.layout_nets[np.concatenate(used)], minlength=len(self.layout_nets))
+        roots, self.shared_wells = well_nets(((well, int(self.layout_nets[wire])) for well, wire in taps), uses)
+        self.layout_nets = roots[self.layout_nets]
 
     def supply_of(self, name: str) -> int:
         return SUPPLY_CONSTANTS.get(self.supply_kind(name) or "", SIGNAL)
@@ -88,13 +153,14 @@ class Alignment:
         return self.comparands.cell_names.of_netlist(kind.cell)
 
     def structural_pins(self) -> Flags:
-        """Supply pins tell instances apart only if the netlist has several supplies for them."""
+        """Supply pins and wells tell instances apart only if the netlist has several nets for them."""
         table = self.sides.tables[0]
-        is_supply = self.pin_supplies != SIGNAL
+        is_supply = (self.pin_supplies != SIGNAL) | self.is_well_pin
         chosen = is_supply[table.pins] & ~self.is_passive[table.cells][table.owners]
         pins, nets = np.divmod(tallied(table.pins[chosen] * table.net_count + table.nets[chosen])[0], table.net_count)
         is_structural: Flags = ~is_supply | (np.bincount(pins, minlength=len(is_supply)) > 1)
-        is_structural[pins[(nets == self.constants[LOW]) | (nets == self.constants[HIGH])]] = False
+        is_implied = (nets == self.constants[LOW]) | (nets == self.constants[HIGH])
+        is_structural[pins[is_implied]] = False
         return is_structural
 
     def _sources(self, kind: LeafKind) -> list[int]:
@@ -112,7 +178,8 @@ class Alignment:
             assert cell is not None
             if not self._is_off_stack(cell, pin):
                 raise _no_such_pin(kind, pin, cell, self.netlist)
-            self.unchecked_pins.add(pin)
+            if cell.name in self.comparands.boxes:
+                self.unchecked_pins.add(pin)
         return [places.get(pin, -1) for pin in self._cell_pins[name]]
 
     def _is_off_stack(self, cell: CellPins, pin: str) -> bool:
@@ -148,6 +215,9 @@ class Alignment:
         named = {name: name for name in netlist.ports if name in nets}
         is_listed = (table.nets > HIGH) & ~np.isin(table.nets, list(netlist.supplies))
         listed_supplies = set(tallied(self.pin_supplies[table.pins[is_listed]])[0].tolist()) | {SIGNAL}
+        if self.devices and netlist.devices and netlist.any_case:
+            on_constants = set(self.devices.nets_at(NETLIST, is_bulk=False).tolist()) if len(nets) else set()
+            listed_supplies |= {each for each in (LOW, HIGH) if netlist.roots[each] not in on_constants}
         inner = None
         for text in [text for text, net in nets.items() if net == NO_NET]:
             if name := spare.find(text):
@@ -163,24 +233,66 @@ class Alignment:
                 nets[text] = self._new_net(text)
         attached = {(port.label.text, port.net): port for port in reversed(self.extraction.ports) if port.net != NO_NET}
         self.ports: list[Port] = sorted(port for port in attached.values() if nets[port.label.text] != NO_NET)
+        is_schematic = netlist.any_case and self.comparands.device_count  # whose layout may name its inner nets freely
+        if is_schematic:
+            self._drop_idle_rails()
         self.port_names = [named.get(port.label.text, port.label.text) for port in self.ports]
         unlabelled = netlist.ports.keys() - set(self.port_names)
         self.missing_ports = sorted(name for name in unlabelled if not self._is_well_port(name, table))
-        self.unchecked_pins |= unlabelled.difference(self.missing_ports)
-        self.extra_ports = {text: port.label for (text, _), port in attached.items() if nets[text] == NO_NET}
+        if is_schematic and self.missing_ports and not attached:
+            self.not_checked.append("Which net is which port: the layout has no labels.")
+            self.missing_ports, unlabelled = [], set()
+        if self.comparands.boxes:
+            self.unchecked_pins |= unlabelled.difference(self.missing_ports)
+        self.other_labels = [port for (text, _), port in attached.items() if nets[text] == NO_NET]
+        self.extra_ports = {} if is_schematic else {port.label.text: port.label for port in self.other_labels}
         return np.array([nets[port.label.text] for port in self.ports], np.int64)
+
+    def _drop_idle_rails(self) -> None:
+        """A supply's rail that feeds nothing only passes through, as in a pad. Its parent joins it."""
+        used = {*self.extraction.pin_nets, *(each.net for each in self.extraction.split_pins)}
+        if drawn := self.comparands.drawn:
+            used.update(drawn.devices.nets.ravel().tolist())
+            fed = {well for well, wire in drawn.taps if wire in used}
+            used.update(wire for well, wire in drawn.taps if well not in fed)
+        names = Counter(port.net for port in self.ports)
+        counts, ports, idle = Counter(port.label.text for port in self.ports), [], set()
+        for port in self.ports:
+            text = port.label.text
+            if counts[text] > 1 and port.net not in used and names[port.net] == 1 and self.supply_of(text) != SIGNAL:
+                counts[text] -= 1
+                idle.add(text)
+            else:
+                ports.append(port)
+        self.ports = ports
+        if idle:
+            self.not_checked.append(f"Whether the parent joins the rails of {listed(sorted(idle))} that feed nothing.")
 
     def _is_well_port(self, name: str, table: PinTable) -> bool:
         """Whether a port without a label on the stack lies on a well, or feeds nothing but wells."""
         netlist, wells = self.netlist, self.comparands.well_texts
+        net = netlist.ports[name]
+        drawn = self.comparands.drawn
+        if net in self._well_nets(table) or (self.devices and drawn and name.lower() in drawn.well_labels):
+            return True
         if not is_well_like(name):
             return False
-        net = netlist.ports[name]
         if wells.has(wells.top, name):
             return True
         if any(netlist.ports.get(label) == net for label in self.port_names):
             return is_bulk(name)
         return net not in table.nets and (is_bulk(name) or net in netlist.pin_nets)
+
+    def _well_nets(self, table: PinTable) -> set[int]:
+        """The netlist's nets that have only terminals on wells."""
+        if self._only_wells is None:
+            is_well = self.is_well_pin[table.pins]
+            wells, wires = (set(tallied(table.nets[own])[0].tolist()) for own in (is_well, ~is_well))
+            if self.devices:
+                wells.update(self.devices.nets_at(NETLIST, is_bulk=True).tolist())
+                wires.update(self.devices.nets_at(NETLIST, is_bulk=False).tolist())
+            self._only_wells = wells - wires
+        return self._only_wells
 
     def _new_net(self, name: str) -> int:
         self.net_names.append(name)
@@ -239,11 +351,21 @@ class Alignment:
             if not self.is_settled[constant] and net in groups:
                 supplies = {port.label.text for port in self.ports if self.supply_of(port.label.text) == constant}
                 joined += [[supply, *groups[net]] for supply in sorted(supplies)]
-        return joined
+        return joined + list(self._inner_names(groups))
+
+    def _inner_names(self, groups: Mapping[int, Collection[str]]) -> Iterator[list[str]]:
+        """A label beside a port, with the name that a subcircuit has for that port's net."""
+        netlist, nets = self.netlist, dict(zip(*(own.tolist() for own in self.sides.port_nets[::-1]), strict=True))
+        beside = [(label.text, nets[at]) for label, net in self.other_labels if (at := self.layout_nets[net]) in nets]
+        if beside:
+            names = zip(netlist.net_names, netlist.roots, strict=True)
+            known = {(name.rpartition("/")[2].lower(), self.roots[net]) for name, net in names if net != NO_NET}
+            yield from ([text, *groups[net]] for text, net in beside if (text.lower(), net) in known)
 
     def _connect(self, table: PinTable, roots: Integers) -> None:
         """Put each unconnected pin on its supply's constant, or on a net of its own."""
-        supplies = self.pin_supplies[table.pins]
+        implied = [self._well_supplies.get(*pair) for pair in zip(self.pin_names, self.pin_supplies, strict=True)]
+        supplies = _integers(implied)[table.pins]
         nets = np.where(table.nets != NO_NET, roots[table.nets], np.append(self.constants, NO_NET)[supplies])
         unconnected = np.flatnonzero(nets == NO_NET)
         nets[unconnected] = len(roots) + np.arange(len(unconnected))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from functools import partial
+from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.drawn._native import ContactGraph, Side
@@ -23,6 +24,9 @@ _PinParts = list[list[tuple[int, int]]]  # for each terminal, the (level, part) 
 MOST_SUSPECTS = 10
 _MOST_NETS = 16  # of one short, that are parted from the rest one by one
 _MOST_TESTED = 20  # suspects, for whether their removal breaks a net
+# Parts that the searches of one listing may visit. Past the first, a short gets one suspect; past the second, none.
+_THOROUGH_VISITS, _MOST_VISITS = 200_000_000, 500_000_000
+_GRAPH_COST = 10  # in searches
 _BOTH = Side.OF_START | Side.OF_END
 
 
@@ -35,7 +39,14 @@ class NearShapes:
     def __init__(self, conductors: Conductors, places: Iterable[Label]) -> None:
         self.conductors = conductors
         self._under: dict[Label, list[tuple[int, int]]] = {place: [] for place in places}
+        self._visits = 0
         self._find_pins()
+
+    def _sides(
+        self, start: list[tuple[int, int]], end: list[tuple[int, int]], removed: Collection[int] = (), cost: int = 1
+    ) -> list[bytes]:
+        self._visits += cost * sum(map(len, self.conductors.levels))
+        return self.conductors.network.sides(start, end, removed)
 
     def narrow(self) -> None:
         """Forget the other nets, which only close-ups show."""
@@ -54,19 +65,24 @@ class NearShapes:
 
     def suspects(self, nets: Sequence[Pins]) -> Suspects:
         """The bridges come first. Each net in turn is parted from those that it is still joined to."""
+        if self._visits > _MOST_VISITS:
+            return Suspects([], 0)
         parts = [own for pins in nets if (own := self._parts(pins))]
         if len(parts) == len(nets) == 2 and (singles := self._clean_cuts(nets)):
             return Suspects(singles[:MOST_SUSPECTS], 1)
         bridges: list[int] = []
         others: list[int] = []
-        for number, own in enumerate(parts[:-1][:_MOST_NETS]):
-            for other in parts[number + 1 :][:_MOST_NETS]:
-                if self._are_joined(own, other, bridges):
-                    cut, singles = self._parting(own, other, bridges, parts)
-                    bridges += cut
-                    others += singles
+        is_complete = len(parts) == len(nets) <= _MOST_NETS
+        for own, other in combinations(parts[:_MOST_NETS], 2):
+            if bridges and (len(nets) > _MOST_NETS or self._visits > _THOROUGH_VISITS):
+                is_complete = False
+                break
+            if self._are_joined(own, other, bridges):
+                cut, singles = self._parting(own, other, bridges, parts)
+                bridges += cut
+                others += singles
         shapes = list(dict.fromkeys(bridges + others))[: max(MOST_SUSPECTS, len(bridges))]
-        return Suspects(shapes, len(bridges) if len(parts) == len(nets) <= _MOST_NETS else 0)
+        return Suspects(shapes, len(bridges) if is_complete else 0)
 
     def _clean_cuts(self, nets: Sequence[Pins]) -> list[int]:
         """The shapes between two nets, if the first leaves each with the right number of pins of each name.
@@ -75,10 +91,10 @@ class NearShapes:
         """
         counts = [Counter(map(_pin_name, pins)) for pins in nets]
         start, end = (self._under[_rarest(pins)] for pins in nets)
-        network, pins = self.conductors.network, [pin for own in nets for pin in own]
+        pins = [pin for own in nets for pin in own]
 
         def is_clean(shape: int) -> bool:
-            flags = network.sides(start, end, [shape])
+            flags = self._sides(start, end, [shape])
             sides = [max((flags[level][part] for level, part in self._under[pin]), default=0) for pin in pins]
             found = Counter(zip(sides, map(_pin_name, pins), strict=True))
             return all(
@@ -94,13 +110,13 @@ class NearShapes:
     ) -> tuple[list[int], ContactGraph, set[int]]:
         """The shapes that part two ends alone, likeliest first. Also the graph, and the shapes under the ends."""
         conductors, ends = self.conductors, (_flat(start), _flat(end))
-        graph = conductors.network.graph(*ends, conductors.network.sides(*ends)).without(removed)
+        graph = conductors.network.graph(*ends, self._sides(*ends, cost=_GRAPH_COST)).without(removed)
         under_pins = {conductors.levels[level].shape(part) for own in ends for level, part in own}
         singles = parting_shapes(graph, list(dict.fromkeys(graph.chain() or ())))
         return sorted(singles, key=conductors.costs(graph, under_pins, singles).__getitem__), graph, under_pins
 
     def _are_joined(self, start: _PinParts, end: _PinParts, removed: Collection[int]) -> bool:
-        return any(_BOTH in flags for flags in self.conductors.network.sides(_flat(start), _flat(end), removed))
+        return any(_BOTH in flags for flags in self._sides(_flat(start), _flat(end), removed))
 
     def _parting(
         self, start: _PinParts, end: _PinParts, removed: list[int], nets: list[_PinParts]
@@ -126,7 +142,7 @@ class NearShapes:
             if not all(left):
                 return True
             if len(net) > 1:
-                flags = self.conductors.network.sides(left[0], [], removed)
+                flags = self._sides(left[0], [], removed)
                 if not all(any(flags[level][part] for level, part in pin) for pin in left):
                     return True
         return False

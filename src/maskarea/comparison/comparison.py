@@ -11,8 +11,11 @@ from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
 from maskarea.comparison.alignment import Alignment, Allowances
-from maskarea.comparison.findings import FaultList, FaultNets
-from maskarea.comparison.pairing import mates_by_name, paired
+from maskarea.comparison.attempts import best_attempt
+from maskarea.comparison.findings import FaultList, FaultNets, LevelNames
+from maskarea.comparison.pairing import mates_by_name
+from maskarea.comparison.placing import placed, told_once
+from maskarea.comparison.refusals import missing_module
 from maskarea.comparison.results import (
     LvsFinding,
     LvsOpen,
@@ -21,10 +24,12 @@ from maskarea.comparison.results import (
     Miswired,
     Unpaired,
     WrongCell,
+    WrongValue,
 )
-from maskarea.comparison.sources import Comparands, missing_module
+from maskarea.comparison.sources import MOST_NAMED, Comparands
 from maskarea.comparison.tables import UNPAIRED
 from maskarea.drawn.scene import whole_cell
+from maskarea.tech.lookup import as_technology
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.wiring import Setup
@@ -34,9 +39,9 @@ OneKind = TypeVar("OneKind", bound=LvsFinding)
 MOST_LISTED = 1000  # of each kind of finding
 MOST_LOCATED = 200  # findings that get suspects or a gap
 _LISTED_IF_UNLIKE = 10
-_NO_DEVICES = "What is inside the cells: devices are not extracted."
 # The two are unlike if they have more findings than both of these.
 _FEW_FINDINGS, _FINDINGS_PER_INSTANCE = 100, 0.2
+_FEW_AMONG_DEVICES, _FINDINGS_PER_DEVICE = 6, 0.6  # likewise, for a schematic of another name
 
 
 class Pairing:
@@ -45,42 +50,57 @@ class Pairing:
     Attributes:
         size: The instances of the larger side, without fill cells.
         is_certain: No pairing without faults was missed.
+        inner: The cells that differ inside, each compared alone, with the first of its instances.
     """
 
     def __init__(self, setup: Setup, comparands: Comparands, allowances: Allowances) -> None:
         self.setup, self.comparands = setup, comparands
         netlist, extraction = comparands.netlist, comparands.extraction
-        self.alignment = alignment = Alignment(comparands, allowances)
+        cells = Alignment(comparands, allowances)
         self.is_renamed = netlist.top.lower() != setup.cell.name.lower()
-        shared, self.size = _shared_cells(alignment)
-        if self.is_renamed and 2 * shared < self.size:
-            cause = f"only {shared:,} of {counted(self.size, 'instance')} could pair up"
-            raise _another_design(setup, comparands, cause)
+        shared, size = _shared_cells(cells)
+        if self.is_renamed and 2 * shared < size and not comparands.device_count:
+            raise _another_design(setup, comparands, f"only {shared:,} of {counted(size, 'instance')} could pair up")
         by_name = mates_by_name(netlist.instance_names, extraction.instances.names)
-        pins = alignment.structural_pins()
-        self.mates, self.is_certain = paired(alignment.sides, pins, alignment.is_passive, by_name)
-        self.named_count = int(np.count_nonzero((self.mates == by_name) & (by_name != UNPAIRED)))
+        tech = as_technology(setup.scope.tech)
+        levels = LevelNames(
+            [level.name for level in setup.stack.levels], [well.name for well in tech.wells] if tech else []
+        )
+        self.alignment, self.mates, self.is_certain, self.faults = best_attempt(cells, by_name, levels)
+        self.size = _shared_cells(self.alignment)[1]
+        self.named_count = int(np.count_nonzero((self.mates[: len(by_name)] == by_name) & (by_name != UNPAIRED)))
+        self.inner: list[tuple[Pairing, int]] = []
+
+    @property
+    def fault_count(self) -> int:
+        return len(self.faults) + sum(inner.fault_count for inner, _ in self.inner)
 
 
 def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
     """The first `pictured` findings get a close-up."""
     setup, comparands, alignment, mates = pairing.setup, pairing.comparands, pairing.alignment, pairing.mates
     netlist, extraction, size = comparands.netlist, comparands.extraction, pairing.size
-    faults = FaultList(alignment, mates, [level.name for level in setup.stack.levels])
+    cell_count = len(netlist.instance_kinds)
+    faults = pairing.faults
     if len(faults) and not pairing.is_certain:
         raise LimitError(
             f"{setup.layout.source}: the search for a pairing with {netlist.top} of {netlist.origin} gave up, so it is "
             "not known whether they match. The wiring is so regular that it does not tell the instances apart. Write "
             "the layout with the instances' names, or label some inner nets with their names in the netlist."
         )
-    for kind in (netlist.kinds[netlist.instance_kinds[instance]] for instance in faults.missing):
+    for kind in (
+        netlist.kinds[netlist.instance_kinds[instance]] for instance in faults.missing if instance < cell_count
+    ):
         if kind.cell in comparands.unknown_cells:
             raise missing_module(kind, setup, [cell.name for cell in extraction.cells])
 
     warnings = [*extraction.warnings, *comparands.warnings, *comparands.cell_names.warnings]
     if pairing.is_renamed:
         warnings.append(f"Cell {setup.cell.name} was compared with {netlist.top} of {netlist.origin}.")
-    if len(faults) > max(_FEW_FINDINGS, _FINDINGS_PER_INSTANCE * size):
+    most = max(_FEW_FINDINGS, _FINDINGS_PER_INSTANCE * size)
+    if pairing.is_renamed and comparands.device_count:
+        most = min(most, max(_FEW_AMONG_DEVICES, _FINDINGS_PER_DEVICE * size))
+    if len(faults) > most:
         cause = f"it has {counted(len(faults), 'difference')} among {counted(size, 'instance')}"
         if pairing.is_renamed:
             raise _another_design(setup, comparands, cause)
@@ -91,8 +111,18 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
         findings = [each.finding for each in faults.described(_LISTED_IF_UNLIKE)]
     else:
         findings = _located(setup, comparands, list(faults.described(MOST_LISTED)), pictured, warnings)
+    listed_count = len(findings)
+    findings = told_once(findings, netlist)
+    fault_count = pairing.fault_count - listed_count + len(findings)
+    for inner, instance in pairing.inner:
+        own = compare(inner, max(pictured - len(findings), 0)).findings
+        findings += (placed(each, setup.cell.name, extraction.instances, instance) for each in own)
     unpaired = _of_kind(Unpaired, findings)
-    blind_spots = (_NO_DEVICES, *comparands.not_checked, *extraction.not_checked)
+    blind_spots = (*_boxes(comparands), *comparands.not_checked, *extraction.not_checked)
+    blind_spots += tuple(alignment.not_checked)
+    unchecked = sorted(alignment.devices.families.unchecked) if alignment.devices else []
+    if unchecked := [*unchecked, *(comparands.drawn.left_out if comparands.drawn else ())]:
+        blind_spots += (f"What the netlist leaves out: {listed(unchecked, MOST_NAMED)}.",)
     if count := faults.terminals.unspecified_count:
         blind_spots += (f"Which of several supplies is right for {counted(count, 'pin')}: the netlist does not say.",)
     if equated := comparands.cell_names.equated:
@@ -102,26 +132,39 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
         dbu_um=setup.layout.dbu_um,
         warnings=tuple(dict.fromkeys(warnings)),
         module=netlist.top,
-        matched=not len(faults),
+        matched=not pairing.fault_count,
         instance_count=len(mates),
+        device_count=comparands.device_count,
+        boxes=comparands.boxes,
         net_count=faults.terminals.net_count,
         pin_count=faults.terminals.pin_count,
         paired_by_name=pairing.named_count,
         paired_by_structure=len(mates) - len(faults.missing) - pairing.named_count,
         fill_count=faults.fill_count,
-        finding_count=len(faults),
+        finding_count=fault_count,
         shorts=_of_kind(LvsShort, findings),
         opens=_of_kind(LvsOpen, findings),
         miswired=_of_kind(Miswired, findings),
         missing=tuple(each.name for each in unpaired if each.only_in == "netlist"),
         extra=tuple(each.name for each in unpaired if each.only_in == "layout"),
         wrong_cells=_of_kind(WrongCell, findings),
+        wrong_values=_of_kind(WrongValue, findings),
         unpaired=unpaired,
         not_checked=(*blind_spots, *_left_to_check(alignment, faults)),
         _blind_spots=blind_spots,
         _tied=tuple(alignment.joined_labels()),
         _scenes=whole_cell(setup.cell, {}, ()) if pictured else (),
     )
+
+
+def _boxes(comparands: Comparands) -> list[str]:
+    if not (boxes := comparands.boxes) or comparands.is_layout:
+        return []
+    if not comparands.schematic:
+        return ["What is inside the cells: the technology has no devices, or the stack does not reach them."]
+    if comparands.device_count:
+        return [f"What is inside {listed(boxes, MOST_NAMED)}: one side gives no devices."]
+    return ["What is inside the cells: name their library's SPICE or CDL file too, or set PDK_ROOT."]
 
 
 def _shared_cells(alignment: Alignment) -> tuple[int, int]:

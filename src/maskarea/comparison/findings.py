@@ -8,19 +8,30 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maskarea.base.arrays import Integers
+from maskarea.comparison.device_findings import DeviceFaults
 from maskarea.comparison.faults import NetLink, Stray, wiring_faults
 from maskarea.comparison.fill import fill_instances
 from maskarea.comparison.results import LvsFinding, LvsOpen, LvsShort, Miswired, NetPart, Unpaired, WrongCell
-from maskarea.comparison.tables import UNPAIRED
+from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED
 from maskarea.comparison.terminals import TerminalList
+from maskarea.comparison.wording import subject
 
 if TYPE_CHECKING:
+    from maskarea.base.units import BBox
     from maskarea.comparison.alignment import Alignment
     from maskarea.tech.labels import Label
 
 _MOST_NAMED_PINS = 5
+_MOST_SORTED = 20_000  # extra instances, of which the first by name are listed
 _MOST_PARTS = 100  # of one short or open
 _MOST_FOLLOWED_PINS = 1000  # of one net, spread evenly
+
+
+class LevelNames(NamedTuple):
+    """The wells are numbered after the stack's levels."""
+
+    wires: Sequence[str]
+    wells: Sequence[str]
 
 
 class FaultNets(NamedTuple):
@@ -29,95 +40,164 @@ class FaultNets(NamedTuple):
     finding: LvsFinding
     layout_nets: Sequence[int] = ()  # as the extraction numbers them
     named: Sequence[tuple[str, Sequence[Label]]] = ()  # with the places of their terminals
+    levels: Sequence[int] = ()  # to show around a device
 
 
 class FaultList:
     """Counting faults is quick. Describing them is not, so `described` takes a limit."""
 
-    def __init__(self, alignment: Alignment, mates: Integers, level_names: Sequence[str]) -> None:
-        self._alignment, self._mates, self._level_names = alignment, mates, level_names
+    def __init__(self, alignment: Alignment, mates: Integers, levels: LevelNames) -> None:
+        level_names = self._level_names = levels.wires
+        self._alignment, self._mates, self._layers = alignment, mates, [*levels.wires, *levels.wells]
         self.terminals = TerminalList(alignment, mates)
         self._wiring = wiring_faults(self.terminals.terminals)
         if not alignment.comparands.is_layout:
             self._wiring.opens.extend([link] for link in self.terminals.unfed())
         netlist, layout = alignment.sides.tables
+        ours, theirs = alignment.cell_counts
         paired = np.flatnonzero(mates != UNPAIRED)
-        self._wrong: list[int] = paired[netlist.cells[paired] != layout.cells[mates[paired]]].tolist()
+        is_of_devices = (paired >= ours) & (mates[paired] >= theirs)
+        cells = paired[~is_of_devices]
+        self._wrong: list[int] = cells[netlist.cells[cells] != layout.cells[mates[cells]]].tolist()
+        self._values = DeviceFaults(
+            alignment.devices, paired[is_of_devices] - ours, mates[paired[is_of_devices]] - theirs, level_names
+        )
+        self._wrong += [ours + row for row in self._values.wrong_models]
         self.missing: list[int] = np.flatnonzero(mates == UNPAIRED).tolist()
         is_spare = np.ones(len(layout.cells), bool)
         is_spare[mates[paired]] = False
-        is_extra = (
-            is_spare & ~fill_instances(alignment.extraction, alignment.supply_kind) if is_spare.any() else is_spare
-        )
+        is_extra = is_spare.copy()
+        if is_spare[:theirs].any():
+            is_extra[:theirs] &= ~fill_instances(alignment.extraction, alignment.supply_kind)
         self._extra: list[int] = np.flatnonzero(is_extra).tolist()
         self.fill_count = int(is_spare.sum()) - len(self._extra)
+        self._unexplained = drawn.unexplained if (drawn := alignment.comparands.drawn) else ()
 
     def __len__(self) -> int:
         shorts, opens, strays = self._wiring
         wiring = len(shorts) + len(opens) + sum(len(stray.link.terminals) for stray in strays)
         ports = len(self._alignment.missing_ports) + len(self._alignment.extra_ports)
-        return wiring + ports + len(self._wrong) + len(self.missing) + len(self._extra)
+        devices = len(self._values.wrong_values) + len(self._unexplained)
+        return wiring + ports + devices + len(self._wrong) + len(self.missing) + len(self._extra)
+
+    def odd_instances(self) -> tuple[list[int], list[int]]:
+        """Those of each side that have no mate, or one of another kind or size."""
+        first = self._alignment.cell_counts[NETLIST]
+        unlike = [*self._wrong, *(first + row for row in self._values.wrong_values)]
+        return [*self.missing, *unlike], [*self._extra, *self._mates[unlike].tolist()]
+
+    def shorted_nets(self) -> list[set[str]]:
+        return [set(map(self._net_name, links)) for links in self._wiring.shorts]
+
+    def wrong_layout_cells(self) -> list[str]:
+        count = self._alignment.cell_counts[LAYOUT]
+        return [self._layout_cell(mate) for mate in self._mates[self._wrong].tolist() if mate < count]
+
+    def doubtful_cells(self) -> set[str]:
+        """Those whose faults may be gone once they are opened, under the names of either side."""
+        alignment, (shorts, opens, strays) = self._alignment, self._wiring
+        (ours, theirs), checked = self.odd_instances(), self.terminals.terminals
+        moved = [stray.link for stray in strays]
+        tangled = {link.expected for links in shorts for link in links} & {links[0].expected for links in opens}
+        moved += [link for links in shorts for link in links if link.expected in tangled]
+        ours += [owner for link in moved for owner in checked.owners[link.terminals].tolist() if owner >= 0]
+        if shorts:
+            theirs += [contact.instance for contact in alignment.extraction.inner_contacts]
+        cells = {self._netlist_cell(at) for at in ours if at < alignment.cell_counts[NETLIST]}
+        return cells | {self._layout_cell(at) for at in theirs if at < alignment.cell_counts[LAYOUT]}
 
     def described(self, most: int) -> Iterator[FaultNets]:
         """At most so many of each kind, by name."""
         alignment, (shorts, opens, strays) = self._alignment, self._wiring
-        names = alignment.netlist.instance_names
         shorts = [sorted(links, key=self._net_name) for links in shorts]
         yield from map(self._short, sorted(shorts, key=lambda links: list(map(self._net_name, links)))[:most])
         yield from map(self._open, sorted(opens, key=lambda links: self._net_name(links[0]))[:most])
         pins = [(terminal, stray) for stray in strays for terminal in stray.link.terminals]
         pins.sort(key=lambda each: [name or "" for name in self.terminals.names(each[0])])
         yield from (self._miswired(*each) for each in pins[:most])
-        yield from map(self._wrong_cell, sorted(self._wrong, key=names.__getitem__)[:most])
-        missing = [(names[at], at) for at in self.missing] + [(name, -1) for name in alignment.missing_ports]
+        yield from map(self._wrong_cell, sorted(self._wrong, key=self._name)[:most])
+        yield from (FaultNets(finding, levels=levels) for finding, levels in self._values.described(most))
+        missing = [(self._name(at), at) for at in self.missing] + [(name, -1) for name in alignment.missing_ports]
         yield from (FaultNets(self._missing(*each)) for each in sorted(missing)[:most])
-        title = alignment.extraction.instances.title
-        extra = [(title(at), at) for at in self._extra] + [(name, -1) for name in alignment.extra_ports]
-        yield from (FaultNets(self._surplus(*each)) for each in sorted(extra)[:most])
+        extra = [self._surplus(at) for at in self._extra[:_MOST_SORTED]] + list(self._other_surplus())
+        yield from sorted(extra, key=lambda each: subject(each.finding))[:most]
+
+    def _name(self, instance: int) -> str:
+        alignment = self._alignment
+        if alignment.devices and (row := instance - alignment.cell_counts[NETLIST]) >= 0:
+            return alignment.devices.name(row)
+        return alignment.netlist.instance_names[instance]
 
     def _net_name(self, link: NetLink) -> str:
         return self.terminals.net_name(link.expected) or self.terminals.title(link.terminals[0])
 
     def _netlist_cell(self, instance: int) -> str:
-        netlist = self._alignment.netlist
+        alignment, netlist = self._alignment, self._alignment.netlist
+        if alignment.devices and (row := instance - alignment.cell_counts[NETLIST]) >= 0:
+            return alignment.devices.model_name(NETLIST, row)
         return netlist.kinds[netlist.instance_kinds[instance]].cell
 
     def _layout_cell(self, instance: int) -> str:
-        instances = self._alignment.extraction.instances
+        alignment, instances = self._alignment, self._alignment.extraction.instances
+        if alignment.devices and (row := instance - alignment.cell_counts[LAYOUT]) >= 0:
+            return alignment.devices.model_name(LAYOUT, row)
         return instances.cell_names[instances.cells[instance]]
+
+    def _outline(self, instance: int) -> tuple[BBox, Sequence[int]]:
+        """Of the layout's instance, with the levels that show it."""
+        alignment = self._alignment
+        if alignment.devices and (row := instance - alignment.cell_counts[LAYOUT]) >= 0:
+            return alignment.devices.bbox(row), self._values.levels(row)
+        return alignment.extraction.instances.bbox(instance), ()
 
     def _part(self, link: NetLink) -> NetPart:
         first = link.terminals[:_MOST_NAMED_PINS]
         _, level, x, y = self.terminals.place(first[0])
-        pins, layer = tuple(map(self.terminals.title, first)), self._level_names[level]
-        return NetPart(net=self._net_name(link), pin_count=len(link.terminals), pins=pins, layer=layer, point=(x, y))
+        return NetPart(
+            net=self._net_name(link),
+            pin_count=len(link.terminals),
+            pins=tuple(map(self.terminals.title, first)),
+            layer=self._layers[level],
+            point=(x, y),
+            _is_well=level >= len(self._level_names),
+        )
 
-    def _places(self, link: NetLink) -> list[Label]:
-        step = len(link.terminals) // _MOST_FOLLOWED_PINS + 1
-        return list(map(self.terminals.place, link.terminals[::step]))
+    def _wired_first(self, link: NetLink) -> NetLink:
+        return link._replace(terminals=self.terminals.on_wires_first(link.terminals)) if self._alignment.wells else link
+
+    def _places(self, link: NetLink, most: int = _MOST_FOLLOWED_PINS) -> list[Label]:
+        """Those on wires, or else the first."""
+        terminals = self.terminals.placeable(link.terminals)
+        places = list(map(self.terminals.place, terminals[:: -(-len(terminals) // most)]))
+        return [place for place in places if place.level < len(self._level_names)] or places[:1]
 
     def _extracted(self, links: Iterable[NetLink]) -> list[int]:
         is_found = np.zeros(len(self._alignment.layout_nets), bool)
         is_found[[link.found for link in links]] = True
         nets: list[int] = np.flatnonzero(is_found[self._alignment.layout_nets]).tolist()
-        return nets
+        return [net for net in nets if net not in self._alignment.wells]
 
     def _short(self, links: list[NetLink]) -> FaultNets:
-        first = links[:_MOST_PARTS]
-        finding = LvsShort(nets=tuple(map(self._net_name, links)), parts=tuple(map(self._part, first)))
+        first = list(map(self._wired_first, links[:_MOST_PARTS]))
+        finding = LvsShort(
+            nets=tuple(map(self._net_name, links)),
+            parts=tuple(map(self._part, first)),
+            through_well=links[0].found in self.terminals.well_shorts,
+        )
         return FaultNets(
             finding, self._extracted(links), [(self._net_name(link), self._places(link)) for link in first]
         )
 
     def _open(self, links: list[NetLink]) -> FaultNets:
         links = sorted(links, key=lambda link: -len(link.terminals))
+        links[:_MOST_PARTS] = map(self._wired_first, links[:_MOST_PARTS])
         parts = tuple(map(self._part, links[:_MOST_PARTS]))
         named = [
             (f"{part.net}, at {part.pins[0]}", [self.terminals.place(link.terminals[0])])
             for part, link in zip(parts, links, strict=False)
         ]
         finding = LvsOpen(net=parts[0].net, pieces=len(links), parts=parts)
-        return FaultNets(finding, [link.found for link in links], named)
+        return FaultNets(finding, [link.found for link in links if link.found not in self._alignment.wells], named)
 
     def _miswired(self, terminal: int, stray: Stray) -> FaultNets:
         (instance, pin), place = self.terminals.names(terminal), self.terminals.place(terminal)
@@ -126,22 +206,19 @@ class FaultList:
             pin=pin,
             expected=self.terminals.net_name(stray.link.expected),
             found=self._net_name(stray.host),
-            layer=self._level_names[place.level],
+            layer=self._layers[place.level],
             point=(place.x, place.y),
         )
         links = [stray.host, stray.home] if stray.home else [stray.host]
-        named = [(self._net_name(each), [self.terminals.place(each.terminals[0])]) for each in links]
+        named = [(self._net_name(each), self._places(self._wired_first(each), 1)) for each in links]
         return FaultNets(finding, self._extracted(links), named)
 
     def _wrong_cell(self, instance: int) -> FaultNets:
-        alignment, mate = self._alignment, int(self._mates[instance])
+        mate = int(self._mates[instance])
+        bbox, levels = self._outline(mate)
+        expected, found = self._netlist_cell(instance), self._layout_cell(mate)
         return FaultNets(
-            WrongCell(
-                instance=alignment.netlist.instance_names[instance],
-                expected=self._netlist_cell(instance),
-                found=self._layout_cell(mate),
-                bbox=alignment.extraction.instances.bbox(mate),
-            )
+            WrongCell(instance=self._name(instance), expected=expected, found=found, bbox=bbox), levels=levels
         )
 
     def _missing(self, name: str, instance: int) -> Unpaired:
@@ -158,10 +235,20 @@ class FaultList:
         cell = self._netlist_cell(instance) if instance >= 0 else None
         return Unpaired(name=name, only_in="netlist", cell=cell, bbox=bbox)
 
-    def _surplus(self, name: str, instance: int) -> Unpaired:
-        alignment = self._alignment
-        if instance < 0:
-            _, _, x, y = alignment.extra_ports[name]
-            return Unpaired(name=name, only_in="layout", cell=None, bbox=(x, y, x, y))
-        cell = self._layout_cell(instance)
-        return Unpaired(name=name, only_in="layout", cell=cell, bbox=alignment.extraction.instances.bbox(instance))
+    def _surplus(self, instance: int) -> FaultNets:
+        alignment, cell, (bbox, levels) = self._alignment, self._layout_cell(instance), self._outline(instance)
+        is_device = instance >= alignment.cell_counts[LAYOUT]
+        name = self._title(cell, bbox) if is_device else alignment.extraction.instances.title(instance)
+        return FaultNets(Unpaired(name=name, only_in="layout", cell=cell, bbox=bbox), levels=levels)
+
+    def _other_surplus(self) -> Iterator[FaultNets]:
+        for name, (_, _, x, y) in self._alignment.extra_ports.items():
+            yield FaultNets(Unpaired(name=name, only_in="layout", cell=None, bbox=(x, y, x, y)))
+        for cause, bbox in self._unexplained[:_MOST_SORTED]:
+            name = self._title("(no model)", bbox)
+            yield FaultNets(Unpaired(name=name, only_in="layout", cell=None, bbox=bbox, cause=cause), levels=(0, 1))
+
+    def _title(self, what: str, bbox: BBox) -> str:
+        assert self._alignment.comparands.drawn
+        unit = self._alignment.comparands.drawn.dbu_um
+        return f"{what}@{bbox[0] * unit:.12g},{bbox[1] * unit:.12g}"

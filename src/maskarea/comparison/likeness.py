@@ -30,8 +30,8 @@ class Effort:
     It also counts the guesses that another search might make in another way.
     """
 
-    def __init__(self, instance_count: int) -> None:
-        self.left = _SPARE_EFFORT + _EFFORT_PER_INSTANCE * instance_count
+    def __init__(self, instance_count: int, *, is_spent: bool = False) -> None:
+        self.left = 0 if is_spent else _SPARE_EFFORT + _EFFORT_PER_INSTANCE * instance_count
         self.guesses = 0
 
 

@@ -74,7 +74,7 @@ class _Locator:
         return self._fragments.rows(np.flatnonzero(is_wanted[self._fragments.nets]))
 
     def with_gap(self, fault: FaultNets) -> LvsFinding:
-        if not isinstance(fault.finding, LvsOpen):
+        if not isinstance(fault.finding, LvsOpen) or len(fault.layout_nets) < 2:
             return fault.finding
         fragments = self._fragments_of(fault.layout_nets)
         if not len(fragments.nets) or fragments.nets.min() == fragments.nets.max():  # a pin's label lies on nothing
@@ -124,9 +124,9 @@ class _Locator:
         if finding.bbox is None:
             return finding, None
         left, bottom, right, top = finding.bbox
-        lowest = sorted(set(self._setup.stack.labels.values()))[:2]
+        lowest = fault.levels or sorted(set(self._setup.stack.labels.values()))[:2]
         corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
         return finding, self._sight(corners, [self._setup.stack.levels[level].name for level in lowest])
 
     def _sight(self, points: Sequence[Sequence[float]], layers: Sequence[str]) -> _Sight:
-        return _Sight([(2 * x, 2 * y) for x, y in points], {self._levels[layer] for layer in layers})
+        return _Sight([(2 * x, 2 * y) for x, y in points], {self._levels.get(layer, 0) for layer in layers})

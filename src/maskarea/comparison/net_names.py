@@ -10,7 +10,6 @@ from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
 from maskarea.base.suggest import did_you_mean
 from maskarea.comparison.comparison import Pairing
-from maskarea.comparison.terminals import TerminalList
 
 if TYPE_CHECKING:
     from maskarea.tech.labels import Label
@@ -28,11 +27,10 @@ def places_of_net(pairing: Pairing, name: str) -> list[Label]:
             return []
         hint = did_you_mean(name, list(nets)[:_MOST_HINTED])
         raise RequestError(f"{alignment.netlist.origin}: {name} is no net here, and no label of the layout.{hint}")
-    terminals = TerminalList(alignment, pairing.mates)
+    terminals = pairing.faults.terminals
     own = np.flatnonzero(terminals.terminals.expected == alignment.roots[net])
     if not len(own):
         raise RequestError(f"{alignment.netlist.origin}: the net {name} has no pin or port that the layout has too.")
     pieces = own[np.unique(terminals.terminals.found[own], return_index=True)[1]]
-    return [
-        terminals.place(each) for each in sorted({*pieces.tolist(), *own[:: len(own) // _MOST_PLACES + 1].tolist()})
-    ]
+    places = map(terminals.place, sorted({*pieces.tolist(), *own[:: len(own) // _MOST_PLACES + 1].tolist()}))
+    return [place for place in places if place.level < len(pairing.setup.stack.levels)]

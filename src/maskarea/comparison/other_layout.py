@@ -65,6 +65,7 @@ def with_layout(setup: Setup, reference: Setup, supply_kind: SupplyKinds, equati
         new,
         names,
         WellTexts(setup, libraries[1]),
+        boxes=tuple(sorted(cell.name for cell in new.cells)),
         is_layout=True,
         must_connect=split,
         not_checked=(*notes, *old.not_checked),

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from maskarea.circuit.module import HIGH, LOW
 from maskarea.layout._native import own_texts
 from maskarea.tech.lookup import as_technology
 
@@ -18,7 +19,7 @@ _OUTPUT = re.compile(
     r"(?:[XYZO]N?|Q(?:_?[NB])?|SUM|CO(?:_N)?|(?:L_)?(?:HI|LO)|GCLK|DO|.*OUT.*|.*_O)(?:[\[<]\d+[\]>])?", re.IGNORECASE
 )
 _BULK = re.compile(r"V[NP][BW]|VSUBS", re.IGNORECASE)
-_WELL_LIKE = re.compile(r"VB[NP]|[NP]WELL|V?SUBS?", re.IGNORECASE)
+_WELL_LIKE = re.compile(r"VB[NP]|[NP]W(?:ELL)?|V?SUBS?", re.IGNORECASE)
 _WELL_LAYER = re.compile(r"well|substrate", re.IGNORECASE)
 
 
@@ -48,6 +49,11 @@ def is_output(pin: str) -> bool:
 def is_bulk(pin: str) -> bool:
     """The names that cell libraries and extractors keep for wells. Many layouts have no text for them."""
     return bool(_BULK.fullmatch(pin))
+
+
+def supply_of_bulk(pin: str) -> int | None:
+    """The constant that a well with one of those names is tied to."""
+    return (HIGH if pin.upper() in ("VPB", "VNW") else LOW) if is_bulk(pin) else None
 
 
 def is_well_like(pin: str) -> bool:

@@ -28,20 +28,29 @@ class NetPart:
     pins: tuple[str, ...]  # the first few, as INSTANCE/PIN or a port's name
     layer: str  # of the first
     point: PointDbu
+    _is_well: bool = field(default=False, repr=False, compare=False)  # it has no wire
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class LvsShort(Pictured):
+class _Difference(Pictured):
+    inside: str | None = (
+        None  # a cell with the fault in all its instances. Names are its own, places those in the first
+    )
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LvsShort(_Difference):
     """Nets of the netlist that are one in the layout."""
 
     nets: tuple[str, ...]
     suspects: tuple[DrawnShape, ...] = ()  # likeliest first
     bridge_count: int = 0  # removing this many of the first suspects parts all the nets; 0 if that is not known
     parts: tuple[NetPart, ...]  # one for each net
+    through_well: bool = False  # their wires tap one well, or the substrate
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class LvsOpen(Pictured):
+class LvsOpen(_Difference):
     """A net of the netlist that is several in the layout. One piece is a supply that nothing feeds."""
 
     net: str
@@ -51,7 +60,7 @@ class LvsOpen(Pictured):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Miswired(Pictured):
+class Miswired(_Difference):
     """A pin or port that sits on another net, which is otherwise whole."""
 
     instance: str | None  # None for a port
@@ -63,7 +72,7 @@ class Miswired(Pictured):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class WrongCell(Pictured):
+class WrongCell(_Difference):
     """An instance of another cell than the netlist asks for."""
 
     instance: str
@@ -73,16 +82,32 @@ class WrongCell(Pictured):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Unpaired(Pictured):
+class WrongValue(_Difference):
+    """A device of another size than the netlist asks for. Values are in µm, or its square, after merging."""
+
+    instance: str
+    parameter: str  # the first that differs; "m" for the number of copies
+    expected: float
+    found: float
+    bbox: BBox
+    unit: str
+    expected_fingers: int | None = None  # if only their number differs
+    found_fingers: int | None = None
+    merged_with: tuple[str, ...] = ()  # the first few other lines that are in parallel or in series with it
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Unpaired(_Difference):
     """More about a name in `missing` or `extra`."""
 
     name: str
     only_in: Literal["netlist", "layout"]
     cell: str | None  # None for a port
     bbox: BBox | None  # for what is missing, around a pin that it should be wired to, if there is one
+    cause: str | None = None  # why a drawn gate or marker is no device
 
 
-LvsFinding = LvsShort | LvsOpen | Miswired | WrongCell | Unpaired
+LvsFinding = LvsShort | LvsOpen | Miswired | WrongCell | WrongValue | Unpaired
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +117,9 @@ class LvsResult(Result):
     top: str
     module: str  # the netlist's top
     matched: bool
-    instance_count: int  # the netlist's leaf instances
+    instance_count: int  # the netlist's cells and devices, after merging
+    device_count: int  # its devices, flattened, also those inside the cells
+    boxes: tuple[str, ...]  # the cells that were not compared inside
     net_count: int  # its nets that have a pin or a port
     pin_count: int  # the pins and ports that were checked
     paired_by_name: int
@@ -105,6 +132,7 @@ class LvsResult(Result):
     missing: tuple[str, ...]
     extra: tuple[str, ...]
     wrong_cells: tuple[WrongCell, ...]
+    wrong_values: tuple[WrongValue, ...]
     unpaired: tuple[Unpaired, ...]  # those of `missing`, then those of `extra`
     not_checked: tuple[str, ...]
     _blind_spots: tuple[str, ...] = field(default=(), repr=False, compare=False)  # what `check` leaves open too
@@ -118,4 +146,4 @@ class LvsResult(Result):
     @property
     def findings(self) -> tuple[LvsFinding, ...]:
         """All that are listed, in the order in which reports number them."""
-        return (*self.shorts, *self.opens, *self.miswired, *self.wrong_cells, *self.unpaired)
+        return (*self.shorts, *self.opens, *self.miswired, *self.wrong_cells, *self.wrong_values, *self.unpaired)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from maskarea.base.arrays import Integers
@@ -11,10 +9,8 @@ from maskarea.circuit.module import HIGH, LOW
 from maskarea.comparison.alignment import SIGNAL, Alignment
 from maskarea.comparison.faults import Anchorage, CheckedTerminals, NetLink
 from maskarea.comparison.pin_names import is_output
-from maskarea.comparison.tables import UNPAIRED, Flags, commonest, tallied
-
-if TYPE_CHECKING:
-    from maskarea.tech.labels import Label
+from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, commonest, tallied
+from maskarea.tech.labels import Label
 
 _TerminalRow = tuple[int, ...]  # the fields of `CheckedTerminals`, and the constant that it is a supply for
 
@@ -26,6 +22,7 @@ class TerminalList:
 
     Attributes:
         pin_count: Without the inner nets.
+        well_shorts: The nets of the layout that stand for several wires which tap one well.
         unspecified_count: The pins on a supply that the netlist leaves to choose among several.
     """
 
@@ -34,11 +31,13 @@ class TerminalList:
         netlist, layout = alignment.sides.tables
         self._ours, self._theirs = ours, theirs = alignment.sides.paired_terminals(mates)
         self._others: list[tuple[str | None, str, Label]] = []  # the instance, the pin and the place
-        self._added_names: dict[int, str] = {}
         self._net_count = netlist.net_count
+        inner = alignment.devices.inner_nets if alignment.devices else []
+        self._added_names = dict(enumerate(inner, netlist.net_count - len(inner)))
         outputs = np.array([is_output(pin) for pin in alignment.pin_names], bool)[netlist.pins[ours]]
         anchorages = np.where(outputs, Anchorage.OUTPUT, Anchorage.PIN)
-        anchorages[netlist.nets[ours] >= len(alignment.net_names)] = Anchorage.UNCONNECTED
+        is_of_cell = netlist.owners[ours] < alignment.cell_counts[NETLIST]
+        anchorages[is_of_cell & (netlist.nets[ours] >= len(alignment.net_names))] = Anchorage.UNCONNECTED
         supplies = alignment.pin_supplies[netlist.pins[ours]]
         columns = netlist.nets[ours], layout.nets[theirs], anchorages, netlist.owners[ours], supplies
         rows = self._port_rows() + self._split_rows()
@@ -50,6 +49,7 @@ class TerminalList:
         self._name_declared_supplies()
         for constant in (LOW, HIGH):
             self._settle(constant, supplies == constant)
+        self.well_shorts = self._join_through_wells()
         self.net_count = len(tallied(self.terminals.expected[self.terminals.anchorages > Anchorage.UNCONNECTED])[0])
 
     def net_name(self, net: int) -> str | None:
@@ -63,7 +63,10 @@ class TerminalList:
             return self._others[terminal - len(self._ours)][:2]
         alignment, own = self._alignment, self._ours[terminal]
         table = alignment.sides.tables[0]
-        return alignment.netlist.instance_names[table.owners[own]], alignment.pin_names[table.pins[own]]
+        instance = table.owners[own]
+        if alignment.devices and (row := instance - alignment.cell_counts[NETLIST]) >= 0:
+            return alignment.devices.terminal_names(row, own - table.starts[instance])
+        return alignment.netlist.instance_names[instance], alignment.pin_names[table.pins[own]]
 
     def title(self, terminal: int) -> str:
         instance, pin = self.names(terminal)
@@ -72,8 +75,53 @@ class TerminalList:
     def place(self, terminal: int) -> Label:
         if terminal >= len(self._ours):
             return self._others[terminal - len(self._ours)][2]
-        table, own = self._alignment.sides.tables[1], self._theirs[terminal]
-        return self._alignment.extraction.place(int(table.owners[own]), int(own - table.starts[table.owners[own]]))
+        alignment, own = self._alignment, self._theirs[terminal]
+        table, extraction = alignment.sides.tables[LAYOUT], alignment.extraction
+        instance = int(table.owners[own])
+        pin = int(own - table.starts[instance])
+        if alignment.devices and (row := instance - alignment.cell_counts[LAYOUT]) >= 0:
+            level, x, y = alignment.devices.point(row, pin)
+        elif pin < len((cell := extraction.cells[extraction.instances.cells[instance]]).pins):
+            return extraction.place(instance, pin)
+        else:
+            assert alignment.comparands.drawn
+            _, level, x, y = alignment.comparands.drawn.well_pins[cell.name][pin - len(cell.pins)].place
+            x, y = extraction.instances.placed(instance, x, y)
+        return Label(f"{instance}/{alignment.pin_names[table.pins[own]]}", level, x, y)
+
+    def on_wires_first(self, terminals: list[int]) -> list[int]:
+        """Those on wells go to the end. A well has no wire to follow."""
+        numbers, is_on_well = np.array(terminals), np.zeros(len(terminals), bool)
+        is_pin, pins = numbers < len(self._theirs), self._alignment.sides.tables[LAYOUT].pins
+        is_on_well[is_pin] = self._alignment.is_well_pin[pins[self._theirs[numbers[is_pin]]]]
+        return [*numbers[~is_on_well].tolist(), *numbers[is_on_well].tolist()]
+
+    def placeable(self, terminals: list[int]) -> list[int]:
+        """Without the ends of a device that a short joins, since nothing tells which of them is which."""
+        table, pins = self._alignment.sides.tables[LAYOUT], [at for at in terminals if at < len(self._theirs)]
+        own = self._theirs[pins]
+        starts = table.starts[table.owners[own]]
+        is_end = table.is_symmetric[table.owners[own]] & (own - starts < 2)
+        is_end[is_end] = table.nets[starts[is_end]] == table.nets[starts[is_end] + 1]
+        doubtful = set(np.array(pins, np.int64)[is_end].tolist())
+        return [at for at in terminals if at not in doubtful] or terminals
+
+    def _join_through_wells(self) -> set[int]:
+        """Wires that tap one well are a short, unless they are pieces of one net. Those stay an open."""
+        expected, found = self.terminals[:2]
+        joined: set[int] = set()
+        if not self._alignment.shared_wells:
+            return joined
+        roots = np.arange(self._alignment.sides.tables[LAYOUT].net_count)
+        meant = commonest(found, expected, len(roots))
+        for wires in self._alignment.shared_wells:
+            first, *others = [wire for wire in wires if meant[wire] >= 0] or wires
+            for wire in others:
+                if meant[wire] != meant[first] and roots[wire] != roots[first]:
+                    roots[roots == roots[wire]] = roots[first]
+                    joined.add(first)
+        found[:] = roots[found]
+        return set(roots[list(joined)].tolist())
 
     def unfed(self) -> list[NetLink]:
         """Nets that agree with the netlist, but cannot work: supply pins that touch nothing, and floating constants."""
@@ -128,7 +176,7 @@ class TerminalList:
         alignment, rows = self._alignment, list[_TerminalRow]()
         if not alignment.extraction.inner_contacts:
             return []
-        names = dict(zip(self._mates.tolist(), alignment.netlist.instance_names, strict=True))
+        names = dict(zip(self._mates.tolist(), alignment.netlist.instance_names, strict=False))
         for instance, net, place in alignment.extraction.inner_contacts:
             name = names.get(instance, place.text)
             self._others.append((name, INNER_NET, place))

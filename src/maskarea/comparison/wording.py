@@ -14,6 +14,7 @@ from maskarea.comparison.results import (
     NetPart,
     Unpaired,
     WrongCell,
+    WrongValue,
     is_outside_port,
 )
 
@@ -30,6 +31,7 @@ def summary(result: LvsResult) -> str:
         (len(result.opens), "open"),
         (len(result.miswired), "miswired pin"),
         (len(result.wrong_cells), "wrong cell"),
+        (len(result.wrong_values), "wrong value"),
     ]
     others = [
         f"{len(names):,} {word}" for word, names in (("missing", result.missing), ("extra", result.extra)) if names
@@ -42,6 +44,8 @@ def kind_of(finding: LvsFinding) -> str:
         return "short" if isinstance(finding, LvsShort) else "open"
     if isinstance(finding, Miswired | WrongCell):
         return "miswired" if isinstance(finding, Miswired) else "wrong cell"
+    if isinstance(finding, WrongValue):
+        return "wrong value"
     return "missing" if finding.only_in == "netlist" else "extra"
 
 
@@ -53,7 +57,7 @@ def subject(finding: LvsFinding) -> str:
         return finding.net
     if isinstance(finding, Miswired):
         return finding.pin if finding.instance is None else f"{finding.instance}/{finding.pin}"
-    return finding.instance if isinstance(finding, WrongCell) else finding.name
+    return finding.instance if isinstance(finding, WrongCell | WrongValue) else finding.name
 
 
 def nets_of(finding: LvsFinding) -> tuple[str, ...]:
@@ -79,6 +83,10 @@ def box_around(*points: PointDbu) -> BBox:
 
 
 def message(finding: LvsFinding, dbu_um: float) -> str:
+    return (f"In every {finding.inside}: " if finding.inside else "") + _fault(finding, dbu_um)
+
+
+def _fault(finding: LvsFinding, dbu_um: float) -> str:
     name = subject(finding)
     if isinstance(finding, LvsShort):
         return f"{name} are one net. {_bridge(finding, dbu_um)}"
@@ -101,11 +109,26 @@ def message(finding: LvsFinding, dbu_um: float) -> str:
     where = "" if finding.bbox is None else point_text(finding.bbox[:2], dbu_um)
     if isinstance(finding, WrongCell):
         return f"{name} at {where} is a {finding.found}. The netlist asks for a {finding.expected}."
-    return _unpaired(finding, where)
+    return _wrong_value(finding, where) if isinstance(finding, WrongValue) else _unpaired(finding, where)
+
+
+def _wrong_value(wrong: WrongValue, where: str) -> str:
+    name = wrong.instance + (f", with {listed(wrong.merged_with)}," if wrong.merged_with else "")
+    if wrong.found_fingers:
+        drawn = f"{counted(wrong.found_fingers, 'finger')} of {wrong.found / wrong.found_fingers:.6g} µm"
+        asked = f"{wrong.expected_fingers:,}"
+    elif wrong.parameter == "m":
+        drawn, asked = f"{wrong.found:g} in parallel", f"{wrong.expected:g}"
+    else:
+        drawn = f"{wrong.parameter} = {wrong.found:.6g} {wrong.unit}".rstrip()
+        asked = f"{wrong.expected:.6g} {wrong.unit}".rstrip()
+    return f"{name} has {drawn}, and the netlist asks for {asked}. It lies at {where}."
 
 
 def _unpaired(finding: Unpaired, where: str) -> str:
     name, cell = finding.name, finding.cell
+    if finding.cause:
+        return f"At {where}: {finding.cause}"
     if cell is None and is_outside_port(name):
         side = "other" if finding.only_in == "netlist" else "checked"
         return f"Only the {side} layout has the net of {name[1:-1]}, outside the cells."
@@ -124,6 +147,8 @@ def _pins(part: NetPart) -> str:
 
 
 def _bridge(short: LvsShort, dbu_um: float) -> str:
+    if short.through_well and not short.suspects:
+        return "They tap one well, or both the substrate. Move a tap to the right net, or part the wells."
     if not short.suspects:
         return f"It has {' and '.join(part.pins[0] for part in short.parts[:2])}: `maskarea trace` shows how they join."
     shape = short.suspects[0]
@@ -136,6 +161,9 @@ def _bridge(short: LvsShort, dbu_um: float) -> str:
 
 
 def _gap(split: LvsOpen, dbu_um: float) -> str:
+    if split.parts[-1]._is_well:
+        where = point_text(split.parts[-1].point, dbu_um)
+        return f"No tap ties the {split.parts[-1].layer} at {where} to it."
     if (gap := split.gap) is None:
         return f"That piece is on {split.parts[-1].layer} at {point_text(split.parts[-1].point, dbu_um)}."
     (lower, upper), where = gap.layers, point_text(gap.points[0], dbu_um)

@@ -5,15 +5,20 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable
-from functools import cached_property
+from functools import partial
+from typing import TYPE_CHECKING
 
 from maskarea.base.errors import ReadError
 from maskarea.base.suggest import listed
 from maskarea.circuit.design import Design
+from maskarea.formats.netlists.libraries import library_files
 from maskarea.formats.netlists.verilog.reading import VerilogReading
 from maskarea.formats.streams.source import opened, source_name, whole
 from maskarea.formats.streams.text import as_utf8
 from maskarea.layout.layout import errors_naming
+
+if TYPE_CHECKING:
+    from maskarea.formats.netlists.spice.devices import IsModel
 
 NetlistFile = str | os.PathLike[str]
 
@@ -48,6 +53,7 @@ class DesignReading:
     """Reads the files, and has their Verilog elaborated in the background."""
 
     def __init__(self, files: Iterable[NetlistFile]) -> None:
+        self._design: Design | None = None
         named = [(source_name(file), file) for file in files]
         self._names = [name for name, _ in named]
         self._spice: list[tuple[str, str]] = []
@@ -62,15 +68,25 @@ class DesignReading:
         """Whether the caller had better do something else before it asks for the design."""
         return self._verilog is not None and self._verilog.takes_long
 
-    @cached_property
-    def design(self) -> Design:
+    @property
+    def may_have_devices(self) -> bool:
+        return bool(self._spice or os.environ.get("PDK_ROOT"))
+
+    def design(self, is_model: IsModel | None = None) -> Design:
+        """It is read once. With a technology that has devices, libraries under PDK_ROOT supply missing cells."""
+        if self._design is None:
+            self._design = self._read(is_model)
+        return self._design
+
+    def _read(self, is_model: IsModel | None) -> Design:
         design = Design(self._names)
         for module in self._verilog.modules() if self._verilog else ():
             design.add(module)
-        if self._spice:
+        root = os.environ.get("PDK_ROOT") if is_model else None
+        if self._spice or root:
             from maskarea.formats.netlists.spice.reading import read_spice
 
-            read_spice(self._spice, design, netlist_text)
+            read_spice(self._spice, design, netlist_text, is_model, partial(library_files, root) if root else None)
         if not design.modules:
             raise ReadError(f"{listed(self._names)}: there is no module or subcircuit. Give the gate-level netlist.")
         self._verilog, self._spice = None, []
@@ -78,7 +94,7 @@ class DesignReading:
 
 
 def read_design(files: Iterable[NetlistFile]) -> Design:
-    return DesignReading(files).design
+    return DesignReading(files).design()
 
 
 def _is_verilog(text: str, file: str) -> bool:

@@ -18,6 +18,7 @@ _HEADINGS = {
     "open": "Opens",
     "miswired": "Miswired",
     "wrong cell": "Wrong cells",
+    "wrong value": "Wrong values",
     "missing": "Missing from the layout",
     "extra": "Only in the layout",
 }
@@ -29,7 +30,8 @@ def describe(result: LvsResult, most: int = MOST_SHOWN) -> Iterator[Block]:
     ways = {"by name": result.paired_by_name, "by structure": result.paired_by_structure}
     paired = " and ".join(f"{count:,} {way}" for way, count in ways.items() if count) or "none"
     checked = f"{counted(result.pin_count, 'pin')} on {counted(result.net_count, 'net')}"
-    yield f"{counted(result.instance_count, 'instance')}; paired: {paired}. Checked: {checked}."
+    devices = f", and {counted(result.device_count, 'device')} in all" if result.device_count else ""
+    yield f"{counted(result.instance_count, 'instance')}; paired: {paired}. Checked: {checked}{devices}."
     width = len(str(len(result.findings)))
     for kind, group in groupby(enumerate(result.findings, 1), key=lambda each: kind_of(each[1])):
         findings = list(group)
@@ -40,7 +42,8 @@ def describe(result: LvsResult, most: int = MOST_SHOWN) -> Iterator[Block]:
             yield f"And {len(findings) - most:,} more, which --list, --csv and --json give."
     if (unlisted := result.finding_count - len(result.findings)) > 0:
         yield f"{counted(unlisted, 'difference')} more are not listed."
-    yield Heading("Not checked")
+    if result.not_checked:
+        yield Heading("Not checked")
     yield from (ListItem("- ", printable(note)) for note in result.not_checked)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import NamedTuple
 
 from maskarea.base.source_line import SourceLine
@@ -19,6 +19,8 @@ SIMULATOR_ELEMENTS = frozenset("befghkstw")  # controlled sources, couplings, sw
 _PASSIVES = "rcl"
 _SIZES = frozenset(("w", "l", "width", "length", "r_width", "r_length", "c_width", "c_length", "a", "area", "pj"))
 
+IsModel = Callable[[str, int], bool]  # whether the technology has a model of this name, with so many terminals
+
 
 class DeviceLine(NamedTuple):
     terminals: list[str]
@@ -26,7 +28,7 @@ class DeviceLine(NamedTuple):
     settings: dict[str, str]
 
 
-def is_model(name: str, settings: dict[str, str]) -> bool:
+def looks_like_model(name: str, settings: dict[str, str]) -> bool:
     """Whether an X line that calls no subcircuit is a device, and not a cell whose definition is missing."""
     return not _SIZES.isdisjoint(settings) or MODEL_NAME.search(name) is not None
 

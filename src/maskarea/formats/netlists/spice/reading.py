@@ -14,7 +14,14 @@ from maskarea.base.source_line import SourceLine
 from maskarea.circuit.design import Design
 from maskarea.circuit.device import Device
 from maskarea.circuit.module import LOW, MOST_DEPTH, CellCall, Module, ModulePort
-from maskarea.formats.netlists.spice.devices import SIMULATOR_ELEMENTS, TERMINALS, DeviceLine, device_line, is_model
+from maskarea.formats.netlists.spice.devices import (
+    SIMULATOR_ELEMENTS,
+    TERMINALS,
+    DeviceLine,
+    IsModel,
+    device_line,
+    looks_like_model,
+)
 from maskarea.formats.netlists.spice.lines import Statement, plain, split_settings
 from maskarea.formats.netlists.spice.subcircuits import (
     CONDITIONALS,
@@ -42,16 +49,27 @@ _PLACEMENT = re.compile(r"\s\$(?:T\s*+=\s*+\S++(?:\s++[-\d.]++){3}|[XYD]\s*+=\s*
 _RANGE = re.compile(r"[\[<]\d++(?::|\.\.)\d|<\*\d")
 
 
-def read_spice(sources: Iterable[tuple[str, str]], design: Design, text_of: Callable[[str], str]) -> None:
+def read_spice(
+    sources: Iterable[tuple[str, str]],
+    design: Design,
+    text_of: Callable[[str], str],
+    is_model: IsModel | None = None,
+    libraries_of: Callable[[set[str]], Iterable[str]] | None = None,
+) -> None:
     """Adds the subcircuits of these files, each given as its name and text. They may call modules of `design`.
 
-    `text_of` reads an included file.
+    `text_of` reads an included file. `libraries_of` gives the files that may define some cells which have no body.
     """
     evaluations = Evaluations(_SPARE_TOKENS)
     deck = Deck(evaluations, text_of)
     for file, text in sources:
         deck.read(file, text)
-    for module in _Elaboration(deck, design).modules():
+    if libraries_of:
+        called = deck.called_names().union(use.cell.lower() for each in design.modules.values() for use in each.uses)
+        lacking = {name for name in called if not deck.has_body(name) and not _is_wired(design, name)}
+        for file in libraries_of(lacking):
+            deck.borrow(file, lacking)
+    for module in _Elaboration(deck, design, is_model).modules():
         design.add(module)
     design.warnings += deck.warnings
     if deck.scale:
@@ -59,11 +77,16 @@ def read_spice(sources: Iterable[tuple[str, str]], design: Design, text_of: Call
     evaluations.tokens_left = math.inf
 
 
+def _is_wired(design: Design, name: str) -> bool:
+    module = design.get(name, any_case=True)
+    return module is not None and bool(module.instance_names) and module.has_body and not module.is_model
+
+
 class _Elaboration:
     """Makes the modules from a queue, so that a deep hierarchy needs no deep stack."""
 
-    def __init__(self, deck: Deck, design: Design) -> None:
-        self.deck, self.design = deck, design
+    def __init__(self, deck: Deck, design: Design, is_model: IsModel | None) -> None:
+        self.deck, self.design, self.is_model = deck, design, is_model
         self._made: dict[tuple[object, ...], _ModuleBuilder] = {}  # a builder keeps the scope of its key alive
         self._queue: deque[_ModuleBuilder] = deque()
         self._varied = 0
@@ -262,7 +285,8 @@ class _ModuleBuilder:
             self._calls[key] = self._call(name, cell, None if pins is None else tuple(pins), len(nets), settings, place)
         if (call := self._calls[key]) is None:
             terminals = [*nets, *filter(None, [settings.get("sub")])]
-            sizes = {key: value for key, value in settings.items() if key != "sub"}
+            defaults = {key: each.text for own in self._subcircuits(cell)[:1] for key, each in own.defaults.items()}
+            sizes = defaults | {key: value for key, value in settings.items() if key != "sub"}
             try:
                 self._add_device(name, DeviceLine(terminals, cell, sizes), place)
             except ReadError as error:
@@ -292,10 +316,16 @@ class _ModuleBuilder:
     ) -> tuple[int, list[int]] | None:
         """The index of the use; and where ports repeat, for each the position of its first. None for a device."""
         definitions = self._subcircuits(cell)
-        if self._source in definitions and is_model(cell, settings) and not settings.keys() & self._source.defaults:
+        if pins is None and (is_model := self._elaboration.is_model) and is_model(cell, count + ("sub" in settings)):
+            return None  # also where the PDK's files define it, for simulation
+        if (
+            self._source in definitions
+            and looks_like_model(cell, settings)
+            and not settings.keys() & self._source.defaults
+        ):
             return None  # a test cell that is named after the model inside it
         foreign = self._elaboration.design.get(cell, any_case=True)
-        if not (definitions or foreign) and pins is None and count and is_model(cell, settings):
+        if not (definitions or foreign) and pins is None and count and looks_like_model(cell, settings):
             return None
         if "sub" in settings and not any("sub" in each.defaults for each in definitions):
             raise place.fault(f"{name} has a $SUB, but {cell} is no device. Give that net as a port.")

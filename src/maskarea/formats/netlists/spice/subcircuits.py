@@ -36,6 +36,7 @@ _WITHOUT_WIRING = frozenset(
     for command in commands.split()
 )
 _ARGUMENT = re.compile(r""""([^"]*+)"|'([^']*+)'|(;|\$(?!\S)|//(?!\S))|([^\s;]++)""")
+_SETTINGS = re.compile(r"\s(?:[^\s=]++\s*+=|\$|params:)", re.IGNORECASE)  # where those of a line start
 _ELSEWHERE = re.compile(r"[/\\~$%]|[A-Za-z]:")  # how a path into another machine's PDK starts
 
 
@@ -56,6 +57,11 @@ class Subcircuit:
         defaults = {name: setting.text for name, setting in self.defaults.items()}
         local = [each.text for same in self.local.values() for each in same]
         return self.name.lower(), self.ports, defaults, [statement.text for statement in self.statements], local
+
+    def called_names(self) -> set[str]:
+        """In lower case."""
+        calls = (_SETTINGS.split(each.text, 1)[0].split() for each in self.statements if each.command == "x")
+        return {words[-1].lower().removeprefix("/") for words in calls if words}
 
     def take_header(self, statement: Statement) -> None:
         words, settings = split_settings(statement.text)
@@ -147,6 +153,24 @@ class Deck:
         self._conditions.close()
         if outside.statements or outside.title:
             self.subcircuits.setdefault(outside.name.lower(), []).append(outside)
+
+    def has_body(self, name: str) -> bool:
+        return any(each.statements for each in self.subcircuits.get(name, ()))
+
+    def called_names(self) -> set[str]:
+        """In lower case."""
+        return {name for same in self.subcircuits.values() for each in same for name in each.called_names()}
+
+    def borrow(self, file: str, names: Iterable[str]) -> None:
+        """Takes from a library the subcircuits of these names, and those that they call."""
+        library = Deck(self.parameters.evaluations, self._text_of)
+        library.read(file, self._text_of(file))
+        wanted = list(names)
+        for name in wanted:
+            if not self.has_body(name):
+                for subcircuit in library.subcircuits.pop(name, ()):
+                    self.subcircuits.setdefault(name, []).append(subcircuit)
+                    wanted += subcircuit.called_names()
 
     def _sections(self, path: str, file: str, text: str) -> dict[str, list[Statement]]:
         self.parameters.evaluations.tokens_left += len(text)

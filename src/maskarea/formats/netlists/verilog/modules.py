@@ -301,11 +301,7 @@ class BodyReader:
             if word == "tran" and len(instance.portConnections) == 2:
                 self._join(*map(self._port_bits, instance.portConnections), place)  # type: ignore[call-arg,arg-type]
                 return
-            what = (
-                "a transistor, and devices are not extracted"
-                if _SWITCH.fullmatch(word)
-                else "a gate primitive, and no cell"
-            )
+            what = "a transistor without a size" if _SWITCH.fullmatch(word) else "a gate primitive, and no cell"
             raise behavioural(place, f"`{word}` is {what}")
         if instance.kind != SymbolKind.Instance or not instance.isModule:
             raise place.fault(f"{name} is not an instance of a module.")

@@ -1,0 +1,102 @@
+"""Pairs the instances of an alignment. With devices there are several ways, and the one with the fewest faults counts.
+
+Each way stands for the same two circuits, so one that leaves no fault proves a match.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from maskarea.base.arrays import Integers
+from maskarea.comparison.alignment import Alignment
+from maskarea.comparison.device_sides import DeviceSides
+from maskarea.comparison.findings import FaultList, LevelNames
+from maskarea.comparison.merging import MergeRules
+from maskarea.comparison.pairing import paired
+from maskarea.comparison.splitting import split_devices
+from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, Flags, TablePair, tallied
+
+_USUAL = MergeRules.PARALLEL | MergeRules.SERIES
+_MERGINGS = (_USUAL, _USUAL | MergeRules.STACKS, MergeRules.PARALLEL)
+_MOST_RETRIED = 5000  # instances, up to which a way of merging is tried that cannot match
+
+
+class PairedSides(NamedTuple):
+    alignment: Alignment
+    mates: Integers
+    is_certain: bool  # no pairing without faults was missed
+    faults: FaultList
+
+
+def best_attempt(cells: Alignment, by_name: Integers, levels: LevelNames) -> PairedSides:
+    """`by_name` has a mate for each of the netlist's cells."""
+    if cells.devices is None:
+        return _attempt(cells, cells.sides, by_name, levels)
+    attempts: list[PairedSides] = []
+    for devices in _merged(cells.devices, cells.kept_nets()):
+        if attempts and _surplus(devices) and len(attempts[0].mates) > _MOST_RETRIED:
+            break
+        attempts.append(_with_sizes(cells.with_devices(devices), by_name, levels))
+        if not _cost(attempts[-1]):
+            return attempts[-1]
+    best, is_certain = min(attempts, key=_cost), all(each.is_certain for each in attempts)
+    for attempt in attempts:
+        if _cost(best) > 1 and (split := _split(cells, attempt)):
+            best = min(best, _with_sizes(split, by_name, levels), key=_cost)
+    return best._replace(is_certain=is_certain)
+
+
+def _merged(devices: DeviceSides, kept: list[Flags]) -> Iterator[DeviceSides]:
+    """The ways of merging that differ. Those that leave both sides equally many devices come first."""
+    ways: dict[tuple[int, ...], DeviceSides] = {}
+    for merging in _MERGINGS:
+        way = devices.merged(kept, merging)
+        if ways.setdefault(tuple(len(table.families) for table in way.tables), way) is way and not _surplus(way):
+            yield way
+    yield from sorted(filter(_surplus, ways.values()), key=_surplus)
+
+
+def _surplus(devices: DeviceSides) -> int:
+    return abs(len(devices.tables[NETLIST].families) - len(devices.tables[LAYOUT].families))
+
+
+def _cost(attempt: PairedSides) -> int:
+    return len(attempt.faults)
+
+
+def _attempt(alignment: Alignment, sides: TablePair, known: Integers, levels: LevelNames) -> PairedSides:
+    known = np.append(known, np.full(len(sides.tables[NETLIST].cells) - len(known), UNPAIRED))
+    count = int(max(table.cells.max(initial=0) for table in sides.tables)) + 1
+    is_passive = np.append(alignment.is_passive, np.zeros(count, bool))
+    mates, is_certain = paired(sides, alignment.structural_pins(), is_passive, known)
+    return PairedSides(alignment, mates, is_certain, FaultList(alignment, mates, levels))
+
+
+def _with_sizes(alignment: Alignment, by_name: Integers, levels: LevelNames) -> PairedSides:
+    """Sizes tell devices apart that the wiring does not. Where many are wrong, the wiring alone is the better guide."""
+    assert alignment.devices
+    sides, classes = alignment.sides, alignment.devices.size_classes()
+    ours, theirs = (
+        table.with_cells(np.append(table.cells[:count], own + len(alignment.cell_names)))
+        for table, count, own in zip(sides.tables, alignment.cell_counts, classes, strict=True)
+    )
+    best = _attempt(alignment, sides._replace(tables=(ours, theirs)), by_name, levels)
+    if _cost(best) > 1 and len(tallied(np.concatenate(classes))[0]) > len(alignment.devices.families):
+        other = _attempt(alignment, sides, best.mates, levels)
+        return min(best, other._replace(is_certain=best.is_certain), key=_cost)
+    return best
+
+
+def _split(cells: Alignment, attempt: PairedSides) -> Alignment | None:
+    devices, sides, instances = attempt.alignment.devices, attempt.alignment.sides, attempt.faults.odd_instances()
+    assert devices
+    odd = [[at - cells.cell_counts[side] for at in instances[side] if at >= cells.cell_counts[side]] for side in SIDES]
+    if not all(odd):
+        return None
+    keys = tallied(sides.links(*sides.paired_terminals(attempt.mates)))[0].tolist()
+    links = {divmod(key, sides.tables[LAYOUT].net_count) for key in keys}
+    split = split_devices(devices, odd, links, sides.tables[NETLIST].net_count)
+    return split and cells.with_devices(split)

@@ -1,0 +1,98 @@
+"""Finds how far to open two hierarchies that disagree. Opening changes neither circuit, so any match is one."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from maskarea.base.errors import LimitError, RequestError
+from maskarea.comparison.comparison import Pairing
+from maskarea.comparison.device_source import DeviceSource
+from maskarea.comparison.hierarchies import Hierarchies
+from maskarea.connectivity.cells.extraction import Extractor
+from maskarea.request.request import select_cell
+
+if TYPE_CHECKING:
+    from maskarea.circuit.design import Design
+    from maskarea.circuit.module import Module
+    from maskarea.comparison.alignment import Allowances
+    from maskarea.comparison.cell_names import Equations
+
+_MOST_ROUNDS = 3  # of opening the cells at the faults
+_MOST_FLATTENED = 200_000  # devices, up to which a schematic is tried with every cell open
+_MOST_TRIED_TWICE = 5000  # devices, up to which a mostly flat schematic with faults is tried with its cells too
+_MOST_APART = 30  # kinds of cell that get findings of their own
+
+
+def closest_pairing(
+    source: DeviceSource, design: Design, top: Module, equations: Equations, allowances: Allowances
+) -> Pairing:
+    """The one with the fewest findings. Of equals, the one that opens least."""
+    setup = source.extractor.setup
+    hierarchies = Hierarchies(source, design, top, equations, allowances.supply_kind)
+    flat = None
+    if top.is_spice and hierarchies.circuits:
+        outside, total = hierarchies.device_counts()
+        if total < 2 * outside:  # cells would save little, and their pins may be exchangeable, as a memory's are
+            flat = Pairing(setup, hierarchies.comparands(hierarchies.every_cell), allowances)
+            if not flat.fault_count or total > _MOST_TRIED_TWICE:
+                return flat
+    best = Pairing(setup, hierarchies.comparands(), allowances)
+    if not best.fault_count or not hierarchies.circuits:
+        return best
+
+    def cost(pairing: Pairing) -> tuple[int, int]:
+        """To be told how an edited copy differs helps more than to be told that it does."""
+        return pairing.fault_count, sum(not design.get(name) for name in pairing.faults.wrong_layout_cells())
+
+    if 0 < len(hierarchies.differing) <= _MOST_APART:
+        with suppress(RequestError):  # a cell that lacks a pin cannot stay whole
+            best = min(_with_cells_apart(source, design, hierarchies, allowances) or best, best, key=cost)
+    if flat:
+        return min(best, flat, key=cost)
+    opened: set[str] = set()
+    for is_last in (*[False] * _MOST_ROUNDS, True):
+        more = best.faults.doubtful_cells() if best.fault_count else set()
+        if (
+            is_last
+            and top.is_spice
+            and best.comparands.device_count <= _MOST_FLATTENED
+            and (more or any(best.faults.odd_instances()))
+        ):
+            more |= {*hierarchies.circuits, *(cell.name for cell in best.comparands.extraction.cells)}
+        if hierarchies.would_open(more - opened, best.comparands):
+            opened |= more
+            with suppress(LimitError):
+                best = min(best, Pairing(setup, hierarchies.comparands(opened), allowances), key=cost)
+    return best
+
+
+def _with_cells_apart(
+    source: DeviceSource, design: Design, hierarchies: Hierarchies, allowances: Allowances
+) -> Pairing | None:
+    """Repeated cells that differ stay whole, so that each one's faults are told once."""
+    setup, differing = source.extractor.setup, dict(hierarchies.differing)
+    comparands = hierarchies.comparands(kept=differing)
+    extraction, netlist = comparands.extraction, comparands.netlist
+    inners: list[tuple[Pairing, int]] = []
+    shorts: dict[str, list[set[str]]] = {}
+    for kind, cell in enumerate(extraction.instances.store_cells):
+        if cell in differing:
+            own = extraction.cells[kind]
+            alone = DeviceSource(Extractor(setup._replace(cell=select_cell(setup.layout, own.name))))
+            inner = closest_pairing(alone, design, differing[cell], (), allowances._replace(must_connect=own.pins))
+            if not inner.fault_count:  # then the fault lies in how it meets its neighbours, which a box would hide
+                return None
+            inners.append((inner, extraction.instances.cells.index(kind)))
+            shorts[differing[cell].name] = inner.faults.shorted_nets()
+    # A short between a cell's pins has been told, so the nets around it are expected to be one.
+    netlist.join(
+        [
+            [nets[pin] for pin in pins & nets.keys()]
+            for cell, nets in netlist.instances_of(shorts)
+            for pins in shorts[cell]
+        ]
+    )
+    pairing = Pairing(setup, comparands, allowances)
+    pairing.inner = inners
+    return pairing
