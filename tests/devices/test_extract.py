@@ -245,3 +245,10 @@ def test_the_command_counts_writes_and_fails(tmp_path, capsys):
     assert "a gate without an implant" in capsys.readouterr().out
     assert main(["extract", str(tmp_path / "b.gds")]) == 2
     assert "devices need a technology" in capsys.readouterr().err
+
+
+def test_an_array_of_too_many_bare_devices_is_refused_before_it_is_unfolded(extracted):
+    library = lone(*CHANNEL, (NSDM, -1, -1, 4, 2))
+    library.new_cell("array").add(gdstk.Reference(library["top"], columns=3000, rows=3000, spacing=(6, 4)))
+    with pytest.raises(maskarea.LimitError, match="limit is 2,000,000"):
+        extracted(library)

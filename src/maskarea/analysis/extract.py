@@ -42,6 +42,7 @@ class ExtractResult(Result):
         unexplained: The first 1,000 of `unexplained_count`.
     """
 
+    top: str
     devices: dict[str, int]
     device_count: int
     unexplained: tuple[UnexplainedPlace, ...]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from maskarea.base.numbers import counted
 from maskarea.circuit.drawn_devices import NO_NET, DrawnDevices, Unexplained
 from maskarea.devices.outlines import Abutments, Outlined, spread
 
@@ -40,8 +41,7 @@ class Fingers:
         fits = counts == len(terminals) if terminals[1:] else counts > 0
         level = self._model.terminals[terminals[0]].level
         for count in np.unique(counts[~fits]).tolist():
-            pieces = f"{count} piece{'s' * (count != 1)}"
-            self._refuse(counts == count, f"abuts {pieces} of {level}, and needs {len(terminals)}")
+            self._refuse(counts == count, f"abuts {counted(count, 'piece')} of {level}, and needs {len(terminals)}")
         bodies = np.flatnonzero(fits)
         firsts = (np.cumsum(counts) - counts)[bodies]
         # So that the order of two ends does not hang on the tiles, or on what else the cell holds.

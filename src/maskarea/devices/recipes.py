@@ -45,7 +45,8 @@ class Recipes:
         self.devices = devices = devices_of(tech)
         tech = tech._replace(layers=devices.layers)
         self._catalog = LayerCatalog(layout.source, cell.layers, layout.layer_names, tech)
-        self._levels = {each.name: each.layer for each in (*tech.levels, *tech.wells) if each.layer}
+        self._levels = {each.name: each.layer for each in tech.levels}
+        self._levels |= {each.name: each.layer for each in tech.wells if each.layer}
         bodies = [self._resolved(model.body) for model in devices.models]
         self.models = [self._recipe(at, body) for at, body in enumerate(bodies) if _is_drawn(body)]
         markers = ((each.name, self._resolved(each.layer)) for each in devices.markers)

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from maskarea.base.errors import LimitError
 from maskarea.base.expression import Operator
 from maskarea.circuit.drawn_devices import DrawnDevices, Unexplained, joined_devices
 from maskarea.devices.fingers import Fingers
 from maskarea.devices.outlines import Outlined, abutments
+from maskarea.masks._native import MergedMask
 from maskarea.masks.wants import Wants
-from maskarea.request.geometry import Geometry, merged_mask
+from maskarea.request.geometry import MOST_STITCHED
 from maskarea.tech.layers import LayerChoice
 from maskarea.tiling.operands import LayerMask
 
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from maskarea.request.request import Request
     from maskarea.tech.layers import LayerExpression
 
+MOST_FINGERS = 2_000_000  # in one run, counted by their rectangles. Each takes about 4 kB with its wires
 _COLLAR = 4  # in database units; only so much of a wire is looked at beside a resistor
 
 
@@ -32,12 +35,12 @@ def recognise(recipes: Recipes, masks: Masks) -> tuple[DrawnDevices, list[Unexpl
     bodies = [masks.of(each.body) for each in recipes.models]
     markers = [masks.of(layer) for _, layer in recipes.markers]
     residue = [_without(_union(markers), bodies)] if markers else []
-    masks.outline([*bodies, *residue])
+    masks.outline([*bodies, *residue], MOST_FINGERS)
     unexplained = _marker_faults(recipes, masks, markers, bodies) if residue and len(masks[residue[0]]) else []
 
     found = [(recipe, body) for recipe, body in zip(recipes.models, bodies, strict=True) if len(masks[body])]
     fingers = [Fingers(recipe, masks[body], masks.dbu) for recipe, body in found]
-    ends: dict[LayerMask, list[tuple[Fingers, Sequence[int]]]] = defaultdict(list)
+    ends: dict[LayerMask, list[tuple[Fingers, list[int]]]] = defaultdict(list)
     parts = []
     for (recipe, body), each in zip(found, fingers, strict=True):
         for layer, terminals in recipe.ends.items():
@@ -79,15 +82,19 @@ class Masks:
             return self.of(layer)
         return self.of(layer).joined(Operator.AND, body.sized(Operator.GROW, _COLLAR * self._scale))
 
-    def outline(self, masks: Iterable[LayerMask]) -> None:
+    def outline(self, masks: Iterable[LayerMask], most: int = MOST_STITCHED) -> None:
+        """`most` limits their rectangles and polygons together."""
         if not (new := [mask for mask in dict.fromkeys(masks) if mask not in self._outlined]):
             return
         [summaries] = self._request.summarize([new], Wants(contact="edge", drawing=True))
+        if (size := sum(each.drawing.size for each in summaries if each.drawing)) > most:
+            raise LimitError(
+                f"{self._cell.source}: the devices of cell {self._cell.name} that lie outside its instances take "
+                f"{size:,} rectangles and polygons, and the limit is {most:,}. Choose a lower cell with --cell."
+            )
         for mask, summary in zip(new, summaries, strict=True):
             assert summary.drawing is not None
-            geometry = Geometry(summary.drawing, self._request.grid, None)
-            merged = merged_mask(geometry, "edge", f"finding the devices of cell {self._cell.name}")
-            self._outlined[mask] = Outlined(merged, 2 * self._scale)
+            self._outlined[mask] = Outlined(MergedMask(summary.drawing, "edge"), 2 * self._scale)
 
 
 def _union(masks: Sequence[LayerMask]) -> LayerMask:

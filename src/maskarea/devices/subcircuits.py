@@ -17,13 +17,13 @@ from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.devices.extraction import CellDevices, DeviceExtraction, DeviceExtractor
 from maskarea.layout._native import Treatment
 from maskarea.layout.selection import select
+from maskarea.tech.labels import Label
 
 if TYPE_CHECKING:
     from maskarea.base.arrays import Integers
     from maskarea.connectivity.cells.wiring import Setup
-    from maskarea.tech.labels import Label
 
-_NetPoints = list["Label | None"]  # one on each net of a subcircuit; None for the substrate
+_NetPoints = list[Label | None]  # one on each net of a subcircuit; None for the substrate
 
 
 class Subcircuits:
@@ -95,7 +95,7 @@ class Subcircuits:
             for at, row in zip(copies if pins else (), nets.tolist(), strict=False):
                 for net, point in ((row[net], own[net]) for net in used if row[net] not in points):
                     if point:
-                        points[net] = point._replace(**dict(zip("xy", instances.placed(at, *point[2:]), strict=True)))
+                        points[net] = Label("", point.level, *instances.placed(at, point.x, point.y))
         taps, devices = extraction.taps, found.devices
         terminals = np.concatenate([devices.nets.ravel(), *(each.nets.ravel() for each in calls)])
         nodes = _nodes(extraction.net_count, taps, labels, terminals)

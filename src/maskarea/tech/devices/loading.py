@@ -25,8 +25,10 @@ from maskarea.tech.loading import PROCESSES, LayerTable, preset_path
 from maskarea.tech.technology import Technology
 
 _NAME_LISTS = ("copies", "fingers", "segments")
-_KEYS = ("include", "without", "prefix", "letter", "units", *_NAME_LISTS, "layers", "levels", "labels")
-_KEYS += ("markers", "family")
+_KEYS = (
+    *("include", "without", "prefix", "letter", "units", *_NAME_LISTS),
+    *("layers", "levels", "labels", "markers", "family"),
+)
 _MODEL_KEYS = (
     *("name", "aliases", "kind", "letter", "polarity", "terminals", "swap", "parameters", "parallel", "series"),
     *("units", "marks", "body", "frame", "optional"),
