@@ -142,6 +142,14 @@ def test_two_nets_that_tap_one_well_are_a_short(lvs):
     assert (short.nets, short.through_well) == (("VDD", "other"), True)
 
 
+@pytest.mark.parametrize(("devices", "opens"), [(INVERTER.devices[:1], []), (INVERTER.devices, ["A"])])
+def test_only_a_cell_of_loose_devices_leaves_its_pins_to_the_parent(lvs, devices, opens):
+    circuit = replace(INVERTER, devices=devices)
+    sheet = Sheet(replace(circuit.changed("XM1", g="A+other"), ports=[*circuit.ports, "other"]))
+    next(label for label in sheet.top.labels if label.text == "other").text = "A"
+    assert [each.net for each in lvs(sheet, circuit.spice()).findings] == opens
+
+
 def test_cells_are_boxes_without_their_library(lvs):
     drawn = replace(BUFFER, instances=[(INVERTER.changed("XM1", w=1), nets) for _, nets in BUFFER.instances])
     result = lvs(drawn, VERILOG)

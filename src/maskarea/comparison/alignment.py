@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from typing import TYPE_CHECKING, NamedTuple
@@ -86,8 +86,11 @@ class Alignment:
         self.is_well_pin = np.array([pin in self._well_supplies for pin in self.pin_names], bool)
 
         self.layout_nets = np.arange(extraction.net_count)
-        for name in {*allowances.must_connect, *comparands.must_connect}:
-            _merge(self.layout_nets, [net for label, net in extraction.ports if label.text == name and net != NO_NET])
+        pieces: dict[str, set[int]] = defaultdict(set)
+        for label, net in extraction.ports:
+            pieces[label.text].update([net] * (net != NO_NET))
+        for name in {*allowances.must_connect, *comparands.must_connect, *self._loose_pins(pieces)}:
+            _merge(self.layout_nets, sorted(pieces[name]))
         theirs = self._table(layout_cells, _integers(extraction.instances.cells))
         theirs.nets, theirs.net_count = (
             drawn.pin_nets if drawn else _integers(extraction.pin_nets),
@@ -109,6 +112,20 @@ class Alignment:
         self.cell_counts = len(ours.cells), len(theirs.cells)
         if self.devices:
             self.devices.renumber(roots, self.layout_nets)
+
+    def _loose_pins(self, pieces: Mapping[str, Collection[int]]) -> list[str]:
+        """A cell that wires no device to another, such as a generated transistor, leaves all wiring to its parent."""
+        netlist, split = self.netlist, sorted(text for text, nets in pieces.items() if len(nets) > 1)
+        if not (split and self.devices and netlist.devices) or netlist.instance_names:
+            return []
+        table, ports = self.devices.tables[NETLIST], Spellings(netlist.ports, any_case=True)
+        is_wired = ~self.devices.is_bulk[table.families] & (table.nets != NO_NET)
+        users = Counter(net for net, _ in set(zip(table.nets[is_wired], table.members[is_wired], strict=True)))
+        if any(count > 1 and not netlist.net_names[net].endswith("!") for net, count in users.items()):
+            return []
+        if loose := [text for text in split if ports.find(text) or not netlist.ports]:
+            self.not_checked.append(f"Whether the parent joins the pieces of {listed(loose, 5)}: no device is wired.")
+        return loose
 
     def kept_nets(self) -> list[Flags]:
         """For each side, the nets that merging must not take away."""

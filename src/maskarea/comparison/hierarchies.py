@@ -212,7 +212,7 @@ class Hierarchies:
 
         if not (idle := set(filter(is_empty, {kind.cell for kind in netlist.kinds}))):
             return []
-        driven = {net for device in netlist.devices if len(device.nets) == 4 for net in device.nets[::2]}
+        driven = {net for device in netlist.devices for net in device.nets[:: 2 if len(device.nets) > 3 else 1]}
         for cell, nets in list(netlist.instances_of(idle)):
             if not all(net in driven or self._supply_kind(pin) or is_well_like(pin) for pin, net in nets.items()):
                 idle.discard(cell)

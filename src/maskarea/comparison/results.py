@@ -32,14 +32,14 @@ class NetPart:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class _Difference(Pictured):
+class _PlacedFinding(Pictured):
     inside: str | None = (
         None  # a cell with the fault in all its instances. Names are its own, places those in the first
     )
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class LvsShort(_Difference):
+class LvsShort(_PlacedFinding):
     """Nets of the netlist that are one in the layout."""
 
     nets: tuple[str, ...]
@@ -50,7 +50,7 @@ class LvsShort(_Difference):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class LvsOpen(_Difference):
+class LvsOpen(_PlacedFinding):
     """A net of the netlist that is several in the layout. One piece is a supply that nothing feeds."""
 
     net: str
@@ -60,7 +60,7 @@ class LvsOpen(_Difference):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Miswired(_Difference):
+class Miswired(_PlacedFinding):
     """A pin or port that sits on another net, which is otherwise whole."""
 
     instance: str | None  # None for a port
@@ -72,7 +72,7 @@ class Miswired(_Difference):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class WrongCell(_Difference):
+class WrongCell(_PlacedFinding):
     """An instance of another cell than the netlist asks for."""
 
     instance: str
@@ -82,7 +82,7 @@ class WrongCell(_Difference):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class WrongValue(_Difference):
+class WrongValue(_PlacedFinding):
     """A device of another size than the netlist asks for. Values are in µm, or its square, after merging."""
 
     instance: str
@@ -97,7 +97,7 @@ class WrongValue(_Difference):
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Unpaired(_Difference):
+class Unpaired(_PlacedFinding):
     """More about a name in `missing` or `extra`."""
 
     name: str
