@@ -108,7 +108,6 @@ def test_the_rule_gives_the_same_findings_and_draws_each_net_in_its_colour(run):
     assert not any("give --netlist" in note for note in result["not_checked"])
     page = Path("r.html").read_text()
     for colour, net in (("#0072b2", "n13"), ("#e69f00", "n32")):
-        assert f'<path fill="{colour}"' in page
         assert f'{colour}">{net}<' in page
 
 

@@ -21,6 +21,7 @@ from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, Flags, 
 
 _USUAL = MergeRules.PARALLEL | MergeRules.SERIES
 _MERGINGS = (_USUAL, _USUAL | MergeRules.STACKS, MergeRules.PARALLEL)
+_MOST_MISSIZED = 200  # devices whose size the other side lacks, up to which sizes guide the pairing
 _MOST_RETRIED = 5000  # instances, up to which a way of merging is tried that cannot match
 
 
@@ -79,14 +80,17 @@ def _with_sizes(alignment: Alignment, by_name: Integers, levels: LevelNames) -> 
     """Sizes tell devices apart that the wiring does not. Where many are wrong, the wiring alone is the better guide."""
     assert alignment.devices
     sides, classes = alignment.sides, alignment.devices.size_classes()
-    ours, theirs = (
+    ours, theirs = (np.bincount(own, minlength=sum(map(len, classes))) for own in classes)
+    if np.abs(ours - theirs).sum() > _MOST_MISSIZED:
+        return _attempt(alignment, sides, by_name, levels)
+    one, other = (
         table.with_cells(np.append(table.cells[:count], own + len(alignment.cell_names)))
         for table, count, own in zip(sides.tables, alignment.cell_counts, classes, strict=True)
     )
-    best = _attempt(alignment, sides._replace(tables=(ours, theirs)), by_name, levels)
+    best = _attempt(alignment, sides._replace(tables=(one, other)), by_name, levels)
     if _cost(best) > 1 and len(tallied(np.concatenate(classes))[0]) > len(alignment.devices.families):
-        other = _attempt(alignment, sides, best.mates, levels)
-        return min(best, other._replace(is_certain=best.is_certain), key=_cost)
+        by_wiring = _attempt(alignment, sides, best.mates, levels)
+        return min(best, by_wiring._replace(is_certain=best.is_certain), key=_cost)
     return best
 
 
