@@ -201,6 +201,13 @@ def test_the_substrate_joins_no_two_wires(extracted):
     assert "2 nets (AVSS, VSS) meet in a well or the substrate" in result.warnings[0]
 
 
+@pytest.mark.parametrize("marker", [(64, 18), (81, 53)], ids=["deep well", "fence"])
+def test_the_parent_may_set_one_copy_apart_from_the_substrate(extracted, marker):
+    schematic = Schematic([Transistor("nfet_01v8", ("D", "G", ground, ground)) for ground in ("VSS", "AVSS")])
+    result, text = extracted(wrapped(schematic.library(["cell"] * 2, more=[(marker, 15, -5, 30, 5)]), "chip"))
+    assert (fingers(text, "chip"), result.warnings) == (schematic.fingers(), ())
+
+
 def test_a_well_without_a_tap_is_a_net_of_its_own(extracted):
     _, text = extracted(Schematic([Transistor("pfet_01v8", ("D", "G", "VDD", "VDD"), tapped=False)]).library())
     [(_, _, _, bulk, _, _)] = fingers(text, "top")

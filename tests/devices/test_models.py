@@ -10,6 +10,7 @@ import pytest
 from support.transistors import add_boxes
 
 import maskarea
+from maskarea.cli.main import main
 from maskarea.tech.devices.loading import devices_of
 from maskarea.tech.loading import PRESETS, load_technology, preset_path
 
@@ -92,6 +93,12 @@ def test_the_process_of_the_manual(tmp_path):
         "1 2 3 4 nch_5v w=1e-06 l=1e-06",
         "2 5 rpoly w=1e-06 l=3e-06",
     ]
+
+
+def test_the_tech_command_shows_and_checks_the_models(tmp_path, capsys):
+    assert main(["tech", str(written(tmp_path, OWN))]) == 0
+    assert re.search(r"nch_5v +mos +d g s b", capsys.readouterr().out)
+    assert main(["tech", str(written(tmp_path, OWN.replace('"mos"', '"fet"')))]) == 2
 
 
 def test_a_file_may_include_its_parts(tmp_path):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from maskarea.base.names import printable
 from maskarea.base.numbers import counted, number_text
 from maskarea.report.tables.blocks import Block, Column, Heading, ListItem, filled
+from maskarea.tech.devices.loading import devices_of
 from maskarea.tech.technology import FillLayer, Level, Technology
 
 
@@ -26,6 +27,10 @@ def describe(tech: Technology) -> Iterator[Block]:
     if tech.layers:
         yield Heading("Layers")
         yield _table(("Name", "Meaning"), list(tech.layers.items()))
+    if models := devices_of(tech).models:
+        yield Heading("Devices")
+        terminals = [(each.name, each.kind, " ".join(own.name for own in each.terminals)) for each in models]
+        yield _table(("Model", "Kind", "Terminals"), list(dict.fromkeys(terminals)))
     if tech.rules:
         yield Heading("Rules")
         rows = [
