@@ -1,21 +1,29 @@
-"""Gives a user's copy of a preset the kinds of rule, seal ring, wells and devices that the preset has gained since."""
+"""Gives a user's copy of a preset what the preset has gained and corrected since, and keeps what the user changed.
 
-from collections.abc import Sequence
+`presets/released.json` has the `fingerprints` of each process at each release, oldest first. Add them on release.
+"""
+
+import json
+import zlib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.expression import NUMBERED
 from maskarea.tech.loading import PROCESSES, merged, preset_path, read_chain
 from maskarea.tech.technology import Technology
 
+Fingerprints = Mapping[str, Mapping[str, int]]  # by the key of the file, and then by name
+
 
 def completed(tech: Technology) -> Technology:
-    """Otherwise a copy from before a kind of rule existed would pass every fault of that kind."""
+    """Otherwise a copy would pass every fault that the preset has learnt to find."""
     if is_preset_file(tech.source) or not tech.sources:
         return tech
-    files = read_chain(Path(tech.source))
-    return merged([*added, *files]) if (added := additions(files[0])) else tech
+    base, *extensions = read_chain(Path(tech.source))
+    files = up_to_date(base)
+    return merged([*files, *extensions]) if files[1:] else tech
 
 
 def is_preset_file(source: str) -> bool:
@@ -35,27 +43,65 @@ def process_of(file: Table) -> Table | None:
     return None
 
 
-def additions(file: Table) -> Sequence[Table]:
-    """What a copy lacks, as a file for it to extend. Empty for any other file."""
-    if (preset := process_of(file)) is None:
-        return ()
+def fingerprints(file: Table) -> Fingerprints:
+    """They tell whether a layer, a level or a rule is still as it was."""
+    return {
+        key: {name: zlib.crc32(json.dumps(each, sort_keys=True, default=str).encode()) for name, each in own.items()}
+        for key, own in _definitions(file).items()
+    }
+
+
+def _definitions(file: Table) -> dict[str, Mapping[str, Any]]:
+    named = {key: {each.required_text("name"): each.values for each in file.tables(key)} for key in ("stack", "rule")}
+    return {"layers": file.table("layers").values, **named}
+
+
+def _origin(own: Fingerprints, preset: Table) -> Fingerprints:
+    """The release that a copy is most like."""
+    releases = json.loads(Path(preset.source).with_name("released.json").read_bytes())[preset.required_text("name")]
+    latest_first: list[Fingerprints] = [fingerprints(preset), *reversed(releases)]
+    return max(latest_first, key=lambda release: sum(len(own[key].items() & release[key].items()) for key in own))
+
+
+def up_to_date(file: Table) -> Sequence[Table]:
+    """What a copy lacks, as a file for it to extend, and then the corrected copy. Any other file stays alone."""
+    if is_preset_file(file.source) or (preset := process_of(file)) is None:
+        return (file,)
+    own, current = fingerprints(file), _definitions(preset)
+    origin, written = _origin(own, preset), _definitions(file)
+    corrected = {
+        key: {
+            name: current[key].get(name, each) if own[key][name] == origin[key].get(name) else each
+            for name, each in definitions.items()
+        }
+        for key, definitions in written.items()
+    }
     kinds = {rule.text("kind") for rule in file.tables("rule")}
-    rules = [rule for rule in preset.values["rule"] if rule["kind"] not in kinds]
-    if not rules and "seal_ring" in file.table("density") and "devices" in file and "well" in file:
-        return ()
-    name, missing = preset.text("name"), list(dict.fromkeys(rule["kind"] for rule in rules))
+    rules = [
+        rule
+        for name, rule in current["rule"].items()
+        if name not in own["rule"] and (rule["kind"] not in kinds or name not in origin["rule"])
+    ]
+    is_outdated = bool(rules) or corrected != written
+    if not is_outdated and "seal_ring" in file.table("density") and "devices" in file and "well" in file:
+        return (file,)
+    name = preset.text("name")
     warning = (
-        f"{file.source} is a copy of {name} without rules of the kinds {listed(missing)}, so the preset's run too. "
-        f'Write extends = "{name}" and only what differs, to get all of its corrections.'
+        f"{file.source} is a copy of {name}, so it gets the preset's newer rules, and its corrections to what you have "
+        f'not changed. Write extends = "{name}" and only what differs.'
     )
-    levels = {level.text("name") for level in file.tables("stack")}
-    values = {
-        "layers": preset.values["layers"],
+    lacking = {
+        "layers": current["layers"],
         "density": {"seal_ring": preset.values["density"]["seal_ring"]},
         "supplies": {} if "supplies" in file else preset.values["supplies"],
         "devices": {} if "devices" in file else preset.values.get("devices", {}),
-        "well": [] if "well" in file else [well for well in preset.values["well"] if well["tap_on"] in levels],
+        "well": [] if "well" in file else [well for well in preset.values["well"] if well["tap_on"] in own["stack"]],
         "rule": rules,
-        "warnings": [warning] if rules else [],
     }
-    return (Table(values, preset.source),)
+    values = {
+        **file.values,
+        "layers": corrected["layers"],
+        "warnings": [*file.texts("warnings"), *[warning] * is_outdated],
+    }
+    values |= {key: list(corrected[key].values()) for key in ("stack", "rule")}
+    return Table(lacking, preset.source), Table(values, file.source)

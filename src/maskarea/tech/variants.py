@@ -5,7 +5,7 @@ from pathlib import Path
 
 from maskarea.base.names import matches
 from maskarea.base.toml_tables import Table
-from maskarea.tech.copies import additions, is_preset_file, process_of
+from maskarea.tech.copies import is_preset_file, process_of, up_to_date
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.loading import load_technology, merged, named_tables, preset_path, read_chain
 from maskarea.tech.technology import Technology
@@ -33,7 +33,7 @@ def as_variant(tech: Technology, name: str) -> Technology:
     if is_preset_file(tech.source):
         return load_technology(name)
     process, *own = read_chain(Path(tech.source))
-    files = [*additions(process), process]
+    files = list(up_to_date(process))
     for file in (*read_chain(preset_path(name))[1:], *own):
         files.append(_dropping_once(file, files))
     return merged(files)._replace(name=tech.name, source=tech.source)
