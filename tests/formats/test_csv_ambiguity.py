@@ -94,3 +94,13 @@ def test_edits_likewise(text, cause):
 def test_points_likewise(text, cause):
     with pytest.raises(maskarea.ReadError, match=cause):
         read_points(io.BytesIO(text.encode()))
+
+
+@pytest.mark.parametrize("rows", ["m,0,0,1,1,1\nm,2,2,3,1\n", "m,2,2,3,1\nm,0,0,1,1,1\n"])
+def test_a_short_row_is_refused_if_a_spare_number_may_have_moved_in(rows):
+    with pytest.raises(maskarea.ReadError, match="fewer values than the 6 columns, so a number of the column area"):
+        areas(f"layer,x1,y1,x2,y2,area\n{rows}")
+
+
+def test_a_short_row_may_leave_out_a_remark():
+    assert areas("id,layer,x1,y1,x2,y2,note\n1,m,0,0,1,1,pad\n2,m,2,2,3,3\n") == {"m": 2}

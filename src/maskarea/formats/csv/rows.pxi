@@ -111,6 +111,9 @@ cdef class CsvRows:
     cdef NumberColumn[4] numbers
     cdef Py_ssize_t layer_column, datatype_column, unit_column
     cdef size_t column_count
+    cdef size_t first_spare  # the columns from here on are not used
+    cdef size_t spare_number  # one of those that holds a number in some row, or 0
+    cdef int64_t short_line  # the first with too few values, or 0
     cdef bint by_size, from_centre, is_guessed
     cdef unordered_map[string, int32_t] layers  # by the text of the layer and datatype fields
     cdef RecentLayer[RECENT_LAYERS] recent_layers  # by a hash of the fields
@@ -131,7 +134,7 @@ cdef class CsvRows:
         self.layer_column = ABSENT if columns.layer is None else columns.layer
         self.datatype_column = ABSENT if columns.datatype is None else columns.datatype
         self.unit_column = ABSENT if columns.unit is None else columns.unit
-        self.column_count = len(columns.names)
+        self.column_count, self.first_spare = len(columns.names), 1 + max(columns.used)
         self.by_size, self.from_centre = columns.form != "corners", columns.form == "centre"
         self.is_guessed = columns.is_guessed
 
@@ -164,6 +167,12 @@ cdef class CsvRows:
                 )
             if splitter.fields.size() and not self.add_row(splitter):
                 self.skip_or_refuse(splitter)
+        if self.short_line and self.spare_number:
+            raise ReadError(
+                f"line {self.short_line} has fewer values than the {self.column_count} columns, so a number of the "
+                f"column {self.columns.names[self.spare_number]} may have moved into the place of another. "
+                "Fill in what is missing, or give each empty value its separator."
+            )
 
     cdef bint hides_row(self, Splitter splitter) except -1:
         """Whether a comment may be a row: its name may start with #, or a spreadsheet may show ### for a number."""
@@ -202,6 +211,8 @@ cdef class CsvRows:
                 return False
         if count != self.column_count:
             self.check_length(splitter)
+        if not self.spare_number:
+            self.find_spare_number(splitter)
         if self.unit_column != ABSENT:
             self.check_unit(splitter)
         row.line, row.layer = splitter.line, self.layer(splitter)
@@ -247,9 +258,17 @@ cdef class CsvRows:
                     "Correct it, or start the line with #."
                 )
 
+    cdef inline void find_spare_number(self, Splitter splitter) noexcept:
+        cdef Decimal number
+        cdef size_t index
+        for index in range(self.first_spare, splitter.fields.size()):
+            if parse_decimal(splitter.fields[index], self.mark, &number):
+                self.spare_number = index
+
     cdef check_length(self, Splitter splitter):
         cdef size_t index
         if splitter.fields.size() < self.column_count:
+            self.short_line = self.short_line or splitter.line
             self.doubt(splitter, "A row has fewer values than there are columns; the last are taken to be empty")
         for index in range(self.column_count, splitter.fields.size()):
             if splitter.fields[index].start != splitter.fields[index].end:
