@@ -229,6 +229,8 @@ BAD = [
     (module("sub s(a[1:0]); gate u(.A(s.p[0]));") + SUB, "line 3: "),
     (module("sub #(1) s(a[1:0]); gate u(.A(s.p[0]));") + SUB, "line 3: p is no net of this module"),
     (module("sub #(1) s(a[1:0]);") + SUB + " " + SUB.replace("[K]", "[0]"), "line 5: sub is defined again"),
+    (module("sub #(1) s(a[1:0]);") + module("sub #(0) s(a[1:0]);") + SUB, "line 5: top is defined again"),
+    (module("supply0 n; gate u(.A(n));") + module("supply1 n; gate u(.A(n));"), "line 5: top is defined again"),
     (module("gate u(.*);"), r"line 3: \.\* needs the module gate"),
     (module("gate u(.A(y), .A(y));"), "line 3: the pin A of u is connected twice"),
     (module("gate u(.A(y), y);"), "line 3: u mixes connections"),

@@ -34,7 +34,7 @@ class Design:
         elif module.is_model and known.is_model and _bits(module) == _bits(known):
             # The one with more instances may be a netlist with a behavioural line, which must not pass as a model.
             self.modules[known.name] = max(known, module, key=lambda each: len(each.instance_names))
-        elif module.has_body and module.is_model == known.is_model and _body(module) != _body(known):
+        elif module.has_body and module.is_model == known.is_model and not _are_wired_alike(module, known):
             error = module.place.fault(f"{module.name} is defined again, and differently from {known.place}.")
             if module.is_of_devices and known.is_of_devices:
                 known.device_fault = known.device_fault or error
@@ -88,8 +88,24 @@ def _bits(module: Module) -> list[tuple[str, ...]]:
     return [port.bits for port in module.ports.values()]
 
 
+def _are_wired_alike(first: Module, second: Module) -> bool:
+    """Also inside the modules that the values of their parameters make."""
+    pending, seen = [(first, second)], set()
+    while pending:
+        one, other = pair = pending.pop()
+        if one is other or pair in seen:
+            continue
+        seen.add(pair)
+        if _body(one) != _body(other):
+            return False
+        pending += [
+            (a.variant, b.variant) for a, b in zip(one.uses, other.uses, strict=True) if a.variant and b.variant
+        ]
+    return True
+
+
 def _body(module: Module) -> tuple[object, ...]:
-    uses = [use._replace(variant=None) for use in module.uses]
+    uses = [(use._replace(variant=None), use.variant is None) for use in module.uses]
     devices = [(device.model, device.nets) for device in module.devices]
     instances = module.instance_names, module.instance_uses, uses, module.connections
-    return module.ports, instances, module.joins, devices, module.fault is None
+    return module.ports, instances, module.joins, module.supplies, devices, module.fault is None
