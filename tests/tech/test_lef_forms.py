@@ -79,6 +79,11 @@ def test_min_size_in_place_of_area(boxes, status):
     assert statuses({"1/0": boxes}, imported("AREA 0.07; MINSIZE 0.14 0.3 0.2 0.2;"))["m1 min area"] == status
 
 
+@pytest.mark.parametrize(("box", "status"), [((0, 0, 200, 200), "passed"), ((0, 0, 190, 200), "failed")])
+def test_min_size_without_area(box, status):
+    assert statuses({"1/0": [box]}, imported("MINSIZE 0.14 0.3 0.2 0.2;"))["m1 min area"] == status
+
+
 def pin(name, shape):
     return f"PIN {name}\nPORT\nLAYER m1;\n{shape};\nEND\nEND {name}\n"
 

@@ -67,7 +67,7 @@ class _LefLayerRules:
     def all(self, below: str | None, above: str | None) -> list[RuleKeys]:
         widths = self._sizes("WIDTH") + self._sizes("MINWIDTH")  # the last counts
         rules = [*self._least("width", "width", widths[-1:]), *self._space()]
-        rules += self._least("min area", "min-area", self._sizes("AREA"), or_holds=self._min_sizes())
+        rules += self._min_area()
         rules += self._least("min hole", "min-hole", [each.size(0) for each in self._plain("MINENCLOSEDAREA")])
         rules += [*self._enclosure("BELOW", below), *self._enclosure("ABOVE", above), *self._density()]
         for each in self._layer.statements:
@@ -88,14 +88,16 @@ class _LefLayerRules:
     def _least(self, what: str, kind: str, values: Sequence[Fraction], **keys: TomlValue) -> list[RuleKeys]:
         return [self._rule(what, kind, min=max(values), **keys)] if any(values) else []
 
-    def _min_sizes(self) -> list[Fraction]:
-        """A piece may meet one of these widths and lengths in place of AREA."""
+    def _min_area(self) -> list[RuleKeys]:
+        """A piece may hold a rectangle of MINSIZE in place of AREA. Without AREA it must, and so has that area."""
         sides = []
         for each in self._all("MINSIZE"):
             sides += [each.size(index) for index in range(max(2, len(each.words) + len(each.words) % 2))]
-        if sides and not any(self._sizes("AREA")):
-            self.left_out.append("MINSIZE without AREA")
-        return sides
+        if not sides or any(self._sizes("AREA")):
+            return self._least("min area", "min-area", self._sizes("AREA"), or_holds=sides)
+        self.left_out.append("Whether MINSIZE fits into a piece that has its area")
+        least = min(width * length for width, length in zip(sides[::2], sides[1::2], strict=True))
+        return self._least("min area", "min-area", [least])
 
     def _space(self) -> list[RuleKeys]:
         """With a smaller SAMENET spacing, that holds for every gap, and the plain one between nets."""
