@@ -279,3 +279,15 @@ def test_texts_on_another_datatype_of_a_conductor_are_labels():
 @pytest.mark.parametrize("name", PRESETS)
 def test_a_preset_says_where_it_departs_from_its_deck(name):
     assert load_technology(name).departures
+
+
+def test_an_outline_that_is_drawn_as_a_line_stands_for_what_it_encloses(ruled):
+    rails = [(0, 0, 100 * UM, UM), (0, 99 * UM, 100 * UM, 100 * UM)]  # half of the line, but 2 % of the die
+    [finding] = ruled("sky130", {"235/4": ring_of(100 * UM), "68/20": rails}, block=False)["met1 density"].findings
+    assert finding.value == pytest.approx(0.02)
+
+
+def test_the_guard_ring_of_a_macro_is_not_the_seal_ring_of_gf180(ruled):
+    layout = {"0/0": [(0, 0, 100 * UM, 100 * UM)], "167/5": ring_of(20 * UM), "34/0": [(0, 0, 20 * UM, 10 * UM)]}
+    [finding] = ruled("gf180mcu", layout, block=False)["Metal1 density (M1.4)"].findings
+    assert finding.value == pytest.approx(0.02)

@@ -120,7 +120,7 @@ def measured_scope(scope: Scope, options: DensityOptions) -> Scope | None:
         return None
     if not (layers := as_expressions(scope.layers) or [rule.layer for rule in rules]):
         return None
-    outlines = (*tech.density_boundary, *tech.seal_ring) if tech else ()
+    outlines = (*tech.density_boundary, *tech.boundary, *tech.seal_ring) if tech else ()
     boundaries = filter(None, (options.boundary, *(rule.boundary for rule in rules), *outlines))
     return scope._replace(layers=[*layers, *boundaries])
 

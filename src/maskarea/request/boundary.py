@@ -84,7 +84,10 @@ class BoundaryFinder:
             rings = self._request.tech.seal_ring if self._request.tech else ()
             found = [*filter(None, map(self._seal_ring, rings))]
             found += filter(None, map(self._own_outline, (each for each in candidates if each not in rings)))
-            most = max((_area(each.bounds) for each in found), default=0)
+            # A process may have an outline that it takes no density over. That still shows the size of the die.
+            others = self._request.tech.boundary if self._request.tech and found and not candidates else ()
+            outlines = [*found, *filter(None, map(self._own_outline, others))]
+            most = max((_area(each.bounds) for each in outlines), default=0)
             self._dies[candidates] = outline = next((each for each in found if 2 * _area(each.bounds) >= most), None)
             if outline:
                 self._warn_if_small(outline)
@@ -94,7 +97,7 @@ class BoundaryFinder:
         """The first of a technology's boundary layers that the cell has."""
         if not (present := [each for each in candidates if not self.catalog.resolve(each).is_empty]):
             return None
-        self._warn_if_small(outline := self.drawn(present[0]))
+        self._warn_if_small(outline := self._outline(present[0]))
         return outline
 
     def drawn(self, expression: str) -> GridBoundary:
@@ -133,6 +136,13 @@ class BoundaryFinder:
         bounds = enclosing(piece.bounds for piece in summary.largest)
         if (is_placed and summary.area < _LEAST_OF_DIE * _area(whole)) or (bounds and 2 * _area(bounds) < _area(whole)):
             return None
+        return self._outline(expression, summary)
+
+    def _outline(self, expression: str, summary: MaskSummary | None = None) -> GridBoundary:
+        """One that is drawn as a line around the die stands for what it encloses."""
+        pieces = (summary or self._pieces(self.catalog.resolve(expression), None)).largest
+        if any(piece.holes and 2 * piece.area < _area(piece.bounds) for piece in pieces):
+            return self.drawn(f"({expression}) + holes({expression})")._replace(layer=expression)
         return self.drawn(expression)
 
     def _warn_if_small(self, outline: GridBoundary) -> None:
