@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 
-_FORMS = ("spice", "cdl")  # the first that a library has is taken
+_FORMS = ("cdl", "spice")  # the first that a library has. Its CDL is the schematic, and its SPICE only an extraction
 
 
 def library_files(root: str, cells: Iterable[str]) -> list[str]:
