@@ -177,6 +177,37 @@ def test_the_wells_of_a_library_cell_are_pins(lvs):
     assert result.instance_count == 2
 
 
+@pytest.mark.parametrize(("net", "missing"), [("Y", ()), ("A", ("edge",))])
+def test_an_empty_subcircuit_is_missing_if_a_net_needs_it(lvs, net, missing):
+    text = INVERTER.spice().replace(".ends", f"Xedge {net} VDD edge\n.ends\n.subckt edge BL VDD\n.ends")
+    result = lvs(INVERTER, text)
+    assert (result.matched, result.missing) == (not missing, missing)
+
+
+@pytest.mark.parametrize(("name", "failed"), [("Y", []), ("A", ["shorts"])])
+def test_an_inner_name_on_a_port_is_no_short_where_the_schematic_says_so(tmp_path, name, failed):
+    top = replace(
+        BUFFER, ports=[*SUPPLIES, "i", "o"], instances=[(INVERTER, [*SUPPLIES, *nets]) for nets in ("in", "no")]
+    )
+    sheet = Sheet(top).flatten()
+    sheet.top.add(
+        gdstk.Label(name, next(each.origin for each in sheet.top.labels if each.text == "o"), layer=70, texttype=5)
+    )
+    (tmp_path / "top.spice").write_text(top.spice())
+    rules = maskarea.check(
+        maskarea.from_gdstk(sheet.top), tech="sky130", block=True, without="drc", netlist=tmp_path / "top.spice"
+    ).rules
+    assert [rule.kind for rule in rules if rule.kind in ("shorts", "lvs") and not rule.passed] == failed
+
+
+def test_a_cell_without_an_implant_is_told_once(lvs):
+    sheet = Sheet(BUFFER)
+    sheet.library["lib__inv"].filter([(94, 20)])
+    result = lvs(sheet, BUFFER.spice())
+    assert result.missing == ("XM2",)
+    assert [each.inside for each in result.unpaired if each.cause] == ["lib__inv"]
+
+
 def test_an_empty_cell_is_a_box(lvs):
     sheet = Sheet(BUFFER)
     sheet.library["lib__inv"].filter([(65, 20), (66, 20)])

@@ -197,8 +197,8 @@ class _Flattener:
         netlist.pin_nets = list(map(roots.__getitem__, netlist.pin_nets))
         netlist.ports = {bit: roots[net] for bit, net in ports.items()}
         netlist.devices = [
-            Device(prefix + name, letter, model, tuple([roots[net + first] for net in nets]), *rest)
-            for prefix, first, (name, letter, model, nets, *rest) in devices
+            each._replace(name=prefix + each.name, nets=tuple([roots[net + first] for net in each.nets]))
+            for prefix, first, each in devices
         ]
         netlist.device_modules = {each.place: module.name for module in bodies for each in module.devices}
         netlist.supplies = {roots[net]: level for net, level in supplies.items()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,6 +16,7 @@ from maskarea.circuit.module import HIGH, LOW
 from maskarea.circuit.netlist import NO_NET, LeafKind, Netlist
 from maskarea.comparison.device_sides import DeviceSides
 from maskarea.comparison.fill import SupplyKinds, is_passive
+from maskarea.comparison.label_pieces import idle_rails, loose_pins
 from maskarea.comparison.pin_names import Spellings, is_bulk, is_output, is_well_like
 from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, Flags, PinTable, TablePair, rows, tallied
 from maskarea.comparison.wells import well_nets
@@ -89,7 +90,10 @@ class Alignment:
         pieces: dict[str, set[int]] = defaultdict(set)
         for label, net in extraction.ports:
             pieces[label.text].update([net] * (net != NO_NET))
-        for name in {*allowances.must_connect, *comparands.must_connect, *self._loose_pins(pieces)}:
+        split = [text for text, nets in pieces.items() if len(nets) > 1]
+        if loose := loose_pins(netlist, self.devices, split) if self.devices else []:
+            self.not_checked.append(f"Whether the parent joins the pieces of {listed(loose, 5)}: no device is wired.")
+        for name in {*allowances.must_connect, *comparands.must_connect, *loose}:
             _merge(self.layout_nets, sorted(pieces[name]))
         theirs = self._table(layout_cells, _integers(extraction.instances.cells))
         theirs.nets, theirs.net_count = (
@@ -113,20 +117,6 @@ class Alignment:
         if self.devices:
             self.devices.renumber(roots, self.layout_nets)
 
-    def _loose_pins(self, pieces: Mapping[str, Collection[int]]) -> list[str]:
-        """A cell that wires no device to another, such as a generated transistor, leaves all wiring to its parent."""
-        netlist, split = self.netlist, sorted(text for text, nets in pieces.items() if len(nets) > 1)
-        if not (split and self.devices and netlist.devices) or netlist.instance_names:
-            return []
-        table, ports = self.devices.tables[NETLIST], Spellings(netlist.ports, any_case=True)
-        is_wired = ~self.devices.is_bulk[table.families] & (table.nets != NO_NET)
-        users = Counter(net for net, _ in set(zip(table.nets[is_wired], table.members[is_wired], strict=True)))
-        if any(count > 1 and not netlist.net_names[net].endswith("!") for net, count in users.items()):
-            return []
-        if loose := [text for text in split if ports.find(text) or not netlist.ports]:
-            self.not_checked.append(f"Whether the parent joins the pieces of {listed(loose, 5)}: no device is wired.")
-        return loose
-
     def kept_nets(self) -> list[Flags]:
         """For each side, the nets that merging must not take away."""
         flags = [np.zeros(table.net_count, bool) for table in self.sides.tables]
@@ -134,7 +124,9 @@ class Alignment:
             flags[side][self.sides.tables[side].nets] = flags[side][self.sides.port_nets[side]] = True
         ports = self.netlist.ports.values() if self.ports else ()
         flags[NETLIST][self.roots[[*ports, *self.constants]]] = True
-        touched = [each.net for each in (*self.extraction.inner_contacts, *self.extraction.split_pins)]
+        touched = [each.net for each in self.extraction.inner_contacts] + [
+            each.net for each in self.extraction.split_pins
+        ]
         flags[LAYOUT][self.layout_nets[[*touched, *(wire for wires in self.shared_wells for wire in wires)]]] = True
         return flags
 
@@ -251,8 +243,10 @@ class Alignment:
         attached = {(port.label.text, port.net): port for port in reversed(self.extraction.ports) if port.net != NO_NET}
         self.ports: list[Port] = sorted(port for port in attached.values() if nets[port.label.text] != NO_NET)
         is_schematic = netlist.any_case and self.comparands.device_count  # whose layout may name its inner nets freely
-        if is_schematic:
-            self._drop_idle_rails()
+        if is_schematic and (idle := idle_rails(self.comparands, self.ports, self.supply_kind)):
+            self.ports = [port for port in self.ports if port not in idle]
+            rails = listed(sorted({port.label.text for port in idle}))
+            self.not_checked.append(f"Whether the parent joins the rails of {rails} that feed nothing.")
         self.port_names = [named.get(port.label.text, port.label.text) for port in self.ports]
         unlabelled = netlist.ports.keys() - set(self.port_names)
         self.missing_ports = sorted(name for name in unlabelled if not self._is_well_port(name, table))
@@ -264,26 +258,6 @@ class Alignment:
         self.other_labels = [port for (text, _), port in attached.items() if nets[text] == NO_NET]
         self.extra_ports = {} if is_schematic else {port.label.text: port.label for port in self.other_labels}
         return np.array([nets[port.label.text] for port in self.ports], np.int64)
-
-    def _drop_idle_rails(self) -> None:
-        """A supply's rail that feeds nothing only passes through, as in a pad. Its parent joins it."""
-        used = {*self.extraction.pin_nets, *(each.net for each in self.extraction.split_pins)}
-        if drawn := self.comparands.drawn:
-            used.update(drawn.devices.nets.ravel().tolist())
-            fed = {well for well, wire in drawn.taps if wire in used}
-            used.update(wire for well, wire in drawn.taps if well not in fed)
-        names = Counter(port.net for port in self.ports)
-        counts, ports, idle = Counter(port.label.text for port in self.ports), [], set()
-        for port in self.ports:
-            text = port.label.text
-            if counts[text] > 1 and port.net not in used and names[port.net] == 1 and self.supply_of(text) != SIGNAL:
-                counts[text] -= 1
-                idle.add(text)
-            else:
-                ports.append(port)
-        self.ports = ports
-        if idle:
-            self.not_checked.append(f"Whether the parent joins the rails of {listed(sorted(idle))} that feed nothing.")
 
     def _is_well_port(self, name: str, table: PinTable) -> bool:
         """Whether a port without a label on the stack lies on a well, or feeds nothing but wells."""

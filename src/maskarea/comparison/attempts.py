@@ -6,6 +6,7 @@ Each way stands for the same two circuits, so one that leaves no fault proves a 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from maskarea.base.arrays import Integers
 from maskarea.comparison.alignment import Alignment
 from maskarea.comparison.device_sides import DeviceSides
 from maskarea.comparison.findings import FaultList, LevelNames
+from maskarea.comparison.isomorphism import SearchLimitError, faultless_mates
 from maskarea.comparison.merging import MergeRules
 from maskarea.comparison.pairing import paired
 from maskarea.comparison.splitting import split_devices
@@ -48,6 +50,21 @@ def best_attempt(cells: Alignment, by_name: Integers, levels: LevelNames) -> Pai
         if _cost(best) > 1 and (split := _split(cells, attempt)):
             best = min(best, _with_sizes(split, by_name, levels), key=_cost)
     return best._replace(is_certain=is_certain)
+
+
+def may_match(cells: Alignment) -> bool:
+    """False if the wiring surely differs. That is much quicker to tell than where it does."""
+    assert cells.devices
+    for devices in takewhile(lambda way: not _surplus(way), _merged(cells.devices, cells.kept_nets())):
+        whole = cells.with_devices(devices)
+        ours, theirs = (table.with_pins(whole.structural_pins()) for table in whole.sides.tables)
+        is_active = ~whole.is_passive[ours.cells], ~whole.is_passive[theirs.cells]
+        try:
+            if faultless_mates(whole.sides._replace(tables=(ours, theirs)), is_active) is not None:
+                return True
+        except SearchLimitError:
+            return True
+    return False
 
 
 def _merged(devices: DeviceSides, kept: list[Flags]) -> Iterator[DeviceSides]:
@@ -103,4 +120,4 @@ def _split(cells: Alignment, attempt: PairedSides) -> Alignment | None:
     keys = tallied(sides.links(*sides.paired_terminals(attempt.mates)))[0].tolist()
     links = {divmod(key, sides.tables[LAYOUT].net_count) for key in keys}
     split = split_devices(devices, odd, links, sides.tables[NETLIST].net_count)
-    return split and cells.with_devices(split)
+    return cells.with_devices(split) if split else None

@@ -28,6 +28,7 @@ from maskarea.comparison.results import (
 )
 from maskarea.comparison.sources import MOST_NAMED, Comparands
 from maskarea.comparison.tables import UNPAIRED
+from maskarea.comparison.wording import subject
 from maskarea.drawn.scene import whole_cell
 from maskarea.tech.lookup import as_technology
 
@@ -117,6 +118,8 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
     for inner, instance in pairing.inner:
         own = compare(inner, max(pictured - len(findings), 0)).findings
         findings += (placed(each, setup.cell.name, extraction.instances, instance) for each in own)
+    if pairing.inner:
+        findings.sort(key=lambda each: (getattr(each, "only_in", "") == "layout", subject(each)))
     unpaired = _of_kind(Unpaired, findings)
     blind_spots = (*_boxes(comparands), *comparands.not_checked, *extraction.not_checked)
     blind_spots += tuple(alignment.not_checked)

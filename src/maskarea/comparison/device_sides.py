@@ -52,14 +52,18 @@ class DeviceSides:
 
     def nets_at(self, side: int, *, is_bulk: bool) -> Integers:
         """Of the terminals that are on wells, or of the others."""
-        table = self.tables[side]
-        return table.nets[(self.is_bulk[table.families] == is_bulk) & (table.nets != NO_NET)]
+        return self._nets(side, self.is_bulk == is_bulk)
 
     def carrying_nets(self) -> Integers:
         """Of the drawn terminals that a wire must feed. A gate draws no current, so a well may hold its voltage."""
-        table, is_fed = self.tables[LAYOUT], ~self.is_bulk
+        is_fed = ~self.is_bulk
         is_fed[[family.model.kind == "mos" and family.is_symmetric for family in self.families], 2:] = False
-        return table.nets[is_fed[table.families] & (table.nets != NO_NET)]
+        return self._nets(LAYOUT, is_fed)
+
+    def _nets(self, side: int, is_chosen: Flags) -> Integers:
+        table = self.tables[side]
+        nets: Integers = table.nets[is_chosen[table.families] & (table.nets != NO_NET)]
+        return nets
 
     def renumber(self, ours: Integers, theirs: Integers) -> None:
         """Gives each net a new number."""
@@ -140,7 +144,7 @@ class DeviceSides:
         return order[start:end].tolist() or [int(self.tables[side].members[row, 0])]
 
     def _drawn_model(self, finger: int) -> DeviceModel:
-        return self.process.models[self.drawn.models[finger]]
+        return self.process.models[int(self.drawn.models[finger])]
 
     def name(self, row: int) -> str:
         return self.lines[self.members(NETLIST, row)[0]].name

@@ -53,12 +53,8 @@ class DeviceTable(NamedTuple):
     owners: Integers
 
     def rows(self, chosen: Integers, owners: Integers) -> DeviceTable:
-        return DeviceTable(
-            *(column[chosen] for column in (self.families, self.nets)),
-            self.values[chosen],
-            *(column[chosen] for column in (self.members, self.terminals)),
-            owners,
-        )
+        families, nets, values, members, terminals, _ = self
+        return DeviceTable(families[chosen], nets[chosen], values[chosen], members[chosen], terminals[chosen], owners)
 
     def on_nets(self, numbers: Integers) -> DeviceTable:
         return self._replace(nets=np.append(numbers, NO_NET)[self.nets])

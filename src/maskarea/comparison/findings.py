@@ -179,10 +179,11 @@ class FaultList:
 
     def _short(self, links: list[NetLink]) -> FaultNets:
         first = list(map(self._wired_first, links[:_MOST_PARTS]))
+        parts = tuple(map(self._part, first))
         finding = LvsShort(
             nets=tuple(map(self._net_name, links)),
-            parts=tuple(map(self._part, first)),
-            through_well=links[0].found in self.terminals.well_shorts,
+            parts=parts,
+            through_well=links[0].found in self.terminals.well_shorts or any(part._is_well for part in parts),
         )
         return FaultNets(
             finding, self._extracted(links), [(self._net_name(link), self._places(link)) for link in first]

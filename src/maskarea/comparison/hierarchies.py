@@ -58,6 +58,7 @@ class Hierarchies:
         self._schematic = Schematic(source.process, design.scale) if source.process else None
         self._verdicts: dict[int, list[WellPin] | None] = {}
         self.differing: dict[int, Module] = {}
+        self._incomplete: dict[int, Module] = {}  # with gates or markers that are no devices in the cell alone
         self.circuits: dict[str, Module] = {}
         self._modules: dict[int, Module] = {}  # of the layout's cells
         if self._schematic:
@@ -85,6 +86,8 @@ class Hierarchies:
             opened |= {name for name in self.circuits if any(self._name(at) in opened for at in names.indices([name]))}
             result = self._at(opened, kept)
             if isinstance(result, Comparands):
+                if result.drawn and len(result.drawn.unexplained) > 1:  # their surroundings do not complete them
+                    self.differing |= self._incomplete
                 return result
             opened |= result
 
@@ -232,6 +235,8 @@ class Hierarchies:
             has_body, is_empty = bool(module and module.has_body), bool(alone and not len(alone.devices.models))
             if cell in found.changed:
                 self._verdicts.pop(cell, None)
+                if module and has_body and alone and alone.unexplained and cell in leaves:
+                    self._incomplete[cell] = module
                 unfit.update([cell] * (has_body and cell in leaves and cell not in kept))
             elif alone is None or cell in self._verdicts:
                 continue

@@ -6,6 +6,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from maskarea.base.errors import LimitError, RequestError
+from maskarea.comparison.alignment import Alignment, Allowances
+from maskarea.comparison.attempts import may_match
 from maskarea.comparison.comparison import Pairing
 from maskarea.comparison.device_source import DeviceSource
 from maskarea.comparison.hierarchies import Hierarchies
@@ -15,13 +17,14 @@ from maskarea.request.request import select_cell
 if TYPE_CHECKING:
     from maskarea.circuit.design import Design
     from maskarea.circuit.module import Module
-    from maskarea.comparison.alignment import Allowances
     from maskarea.comparison.cell_names import Equations
+    from maskarea.comparison.sources import Comparands
 
 _MOST_ROUNDS = 3  # of opening the cells at the faults
 _MOST_FLATTENED = 200_000  # devices, up to which a schematic is tried with every cell open
 _MOST_TRIED_TWICE = 5000  # devices, up to which a mostly flat schematic with faults is tried with its cells too
-_MOST_APART = 30  # kinds of cell that get findings of their own
+_MOST_EXPLAINED = 500  # devices of opened cells, up to which their faults are weighed against the cells' own
+_MOST_APART = 500  # kinds of cell that get findings of their own
 
 
 def closest_pairing(
@@ -37,7 +40,10 @@ def closest_pairing(
             flat = Pairing(setup, hierarchies.comparands(hierarchies.every_cell), allowances)
             if not flat.fault_count or total > _MOST_TRIED_TWICE:
                 return flat
-    best = Pairing(setup, hierarchies.comparands(), allowances)
+    comparands = hierarchies.comparands()
+    is_hopeless = bool(hierarchies.differing) and _is_hopeless(comparands, allowances)
+    apart = _with_cells_apart(source, design, hierarchies, allowances) if is_hopeless else None
+    best = apart or Pairing(setup, comparands, allowances)
     if not best.fault_count or not hierarchies.circuits:
         return best
 
@@ -45,9 +51,8 @@ def closest_pairing(
         """To be told how an edited copy differs helps more than to be told that it does."""
         return pairing.fault_count, sum(not design.get(name) for name in pairing.faults.wrong_layout_cells())
 
-    if 0 < len(hierarchies.differing) <= _MOST_APART:
-        with suppress(RequestError):  # a cell that lacks a pin cannot stay whole
-            best = min(_with_cells_apart(source, design, hierarchies, allowances) or best, best, key=cost)
+    if not is_hopeless and (apart := _with_cells_apart(source, design, hierarchies, allowances)):
+        best = min(apart, best, key=cost)
     if flat:
         return min(best, flat, key=cost)
     opened: set[str] = set()
@@ -57,14 +62,20 @@ def closest_pairing(
             is_last
             and top.is_spice
             and best.comparands.device_count <= _MOST_FLATTENED
-            and (more or any(best.faults.odd_instances()))
+            and (more or best.inner or any(best.faults.odd_instances()))
         ):
             more |= {*hierarchies.circuits, *(cell.name for cell in best.comparands.extraction.cells)}
         if hierarchies.would_open(more - opened, best.comparands):
             opened |= more
             with suppress(LimitError):
-                best = min(best, Pairing(setup, hierarchies.comparands(opened), allowances), key=cost)
+                if not _is_hopeless(comparands := hierarchies.comparands(opened), allowances):
+                    best = min(best, Pairing(setup, comparands, allowances), key=cost)
     return best
+
+
+def _is_hopeless(comparands: Comparands, allowances: Allowances) -> bool:
+    """It has so many devices that their faults take long to explain, and it surely has some."""
+    return len(comparands.netlist.devices) > _MOST_EXPLAINED and not may_match(Alignment(comparands, allowances))
 
 
 def _with_cells_apart(
@@ -72,6 +83,8 @@ def _with_cells_apart(
 ) -> Pairing | None:
     """Repeated cells that differ stay whole, so that each one's faults are told once."""
     setup, differing = source.extractor.setup, dict(hierarchies.differing)
+    if not 0 < len(differing) <= _MOST_APART:
+        return None
     comparands = hierarchies.comparands(kept=differing)
     extraction, netlist = comparands.extraction, comparands.netlist
     inners: list[tuple[Pairing, int]] = []
@@ -93,6 +106,9 @@ def _with_cells_apart(
             for pins in shorts[cell]
         ]
     )
-    pairing = Pairing(setup, comparands, allowances)
+    try:
+        pairing = Pairing(setup, comparands, allowances)
+    except RequestError:  # a cell that lacks a pin cannot stay whole
+        return None
     pairing.inner = inners
     return pairing

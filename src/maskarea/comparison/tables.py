@@ -108,7 +108,8 @@ class TablePair(NamedTuple):
         _, links, counts = np.unique(np.concatenate((*crossed, straight)), return_inverse=True, return_counts=True)
         crossed_votes, votes = np.split(counts[links], [2 * len(firsts)])
         lead = crossed_votes.reshape(2, -1).sum(axis=0) - votes[firsts] - votes[firsts + 1]
-        return np.where(lead == 0, (one < two) != (first < second), lead > 0)
+        is_turned: Flags = np.where(lead == 0, (one < two) != (first < second), lead > 0)
+        return is_turned
 
     def links(self, ours: Integers, theirs: Integers) -> Integers:
         """For each pair of terminals and then each port, its two nets as one number."""
