@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from maskarea.tech.devices.models import DeviceModel
 
 _ROUNDING = 1e-6  # a share of a value, for the error of sums
+_MOST_UNEVEN = 200  # sizes
 _MOST_COMPARED = 20_000_000  # pairs of sizes, in the search for the nearest
 
 
@@ -107,6 +108,15 @@ class DeviceSides:
                 distances = np.where((errors > tolerances[family] + _ROUNDING).any(axis=2), np.inf, errors.sum(axis=2))
                 fits = np.isfinite(distances.min(axis=1))
                 nearest[drawn[fits]] = asked[distances.argmin(axis=1)[fits]]
+        counts = [np.bincount(own, minlength=len(firsts)) for own in np.split(nearest[classes], [len(ours.families)])]
+        # Where the nearest sizes do not come out even, those that fit each other are one class.
+        uneven = np.flatnonzero(counts[NETLIST] != counts[LAYOUT])[:_MOST_UNEVEN]
+        for at in uneven.tolist():
+            family, others = families[firsts[at]], firsts[uneven]
+            is_near = (families[others] == family) & ~self.are_off(family, values[firsts[at]], values[others]).any(
+                axis=1
+            )
+            nearest[np.isin(nearest, nearest[uneven[is_near]])] = nearest[at]
         return nearest[classes[: len(ours.families)]], nearest[classes[len(ours.families) :]]
 
     def are_off(self, families: Integers, expected: Floats, found: Floats) -> Flags:
