@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from maskarea.connectivity.graph.planes import Probe
     from maskarea.connectivity.nets.results import NetsResult
     from maskarea.connectivity.supplies.supply_nets import SupplyNets
+    from maskarea.electrical.placed_circuit import CircuitFinder, PlacedCircuit
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
 
@@ -161,6 +162,19 @@ class CellCheck:
         extraction = self.ask_extraction()()
         self.inner_net_count = extraction.inner_net_count or self.inner_net_count
         return SupplyNets(extraction, self.tech.supplies, self.pads)
+
+    @cached_property
+    def circuit_finder(self) -> CircuitFinder:
+        """It asks for the devices as it is made, so a rule that needs `circuit` gets this as it starts."""
+        from maskarea.devices.extraction import DeviceExtractor
+        from maskarea.electrical.placed_circuit import CircuitFinder
+
+        assert self.tech is not None
+        return CircuitFinder(DeviceExtractor(self.extractor), self.tech.supplies, self.pads)
+
+    @cached_property
+    def circuit(self) -> PlacedCircuit:
+        return self.circuit_finder.circuit()
 
     @cached_property
     def antenna_stack(self) -> ResolvedStack:

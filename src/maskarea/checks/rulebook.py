@@ -23,6 +23,7 @@ KINDS = (
     *("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged"),
     *("width", "space", "net-space", "enclosure", "grid", "pins", "layers"),
     *("power", "floating-gates", "wells", "abutting-supplies", "lvs"),
+    *("devices", "dead-cells", "dead-ends", "well-ties", "drivers"),
 )
 # A file under one of these keys, in the settings or as an option, turns on a rule of that kind.
 FILE_RULES = {"lef": "pins", "netlist": "lvs"}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -18,6 +17,7 @@ from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
 from maskarea.checks.wired import label_box, level_named, required_supplies, within_limits
 from maskarea.connectivity.cells.wanted import Wanted
+from maskarea.connectivity.nets.roots import roots_of
 from maskarea.tech.technology import Level
 from maskarea.tech.wells import Well
 
@@ -55,7 +55,7 @@ class WellsCheck(Rule):
         names = {net: own for net in {*supplies.port_names, *supplies.pin_names} if (own := supplies.supply_names(net))}
         if len({name for own in names.values() for name in own}) < 2:
             raise UnjudgedError("the cell has fewer than two supplies with a label or a pad.")
-        roots = _roots(tap for tap in extraction.taps if extraction.has(tap[0], well))
+        roots = roots_of(tap for tap in extraction.taps if extraction.has(tap[0], well))
         joined: dict[int, dict[int, Label]] = defaultdict(dict)
         for label, net in extraction.ports:
             if label.text in names.get(net, ()):
@@ -116,17 +116,3 @@ class WellsCheck(Rule):
             related=(*wells[1:], *filter(None, [finding.bbox]), *finding.related),
             _causes=tuple(wells),
         )
-
-
-def _roots(pairs: Iterable[tuple[int, int]]) -> dict[int, int]:
-    """For each net in some pair, one net that stands for all that the pairs join it to."""
-    parents: dict[int, int] = {}
-
-    def root(net: int) -> int:
-        while (parent := parents.setdefault(net, net)) != net:
-            parents[net], net = parents[parent], parent
-        return net
-
-    for one, other in pairs:
-        parents[root(one)] = root(other)
-    return {net: root(net) for net in parents}

@@ -1,0 +1,89 @@
+"""The base class of the rules that judge a layout's devices without a schematic."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.numbers import counted
+from maskarea.base.suggest import listed
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import Finding
+from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule_header import AbsentError
+from maskarea.checks.wired import require_conductors, required_supplies, within_limits
+
+if TYPE_CHECKING:
+    from maskarea.electrical.faults import CircuitFault
+    from maskarea.electrical.placed_circuit import PlacedCircuit
+
+_MOST_MARKED = 10
+
+
+class CircuitVerdict(NamedTuple):
+    among: str  # what was judged, as in "12 wells"
+    faults: Iterable[CircuitFault]
+    not_checked: tuple[str, ...] = ()
+
+
+class CircuitRule(Rule):
+    KEYS = ()
+
+    def read(self, table: Table) -> None:
+        pass
+
+    @abstractmethod
+    def verdict(self, circuit: PlacedCircuit) -> CircuitVerdict: ...
+
+    def start(self, cell_check: CellCheck) -> Judge:
+        required_supplies(cell_check)
+        require_conductors(cell_check)
+        try:
+            _ = cell_check.circuit_finder
+        except LimitError as error:
+            raise RequestError(str(error)) from None
+        return within_limits(lambda wanted: self._judge(cell_check, wanted))
+
+    def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
+        circuit = cell_check.circuit
+        among, faults, not_checked = self.verdict(circuit)
+        faults = sorted(faults, key=lambda each: (-len(each.boxes), each.boxes[0], each.cause))
+        if closed := sorted(circuit.instances.cell_names[kind] for kind in circuit.closed):
+            not_checked += (f"The devices inside {listed(closed, 5)}, which are too many: check each with --cell.",)
+        layers = _transistor_layers(cell_check, circuit)
+        findings = [_finding(fault, cell_check.cell.name, fault.layers or layers) for fault in faults[:wanted]]
+        return Found(f"{counted(len(faults), 'fault')} among {among}", len(faults), findings, not_checked=not_checked)
+
+
+def counted_transistors(circuit: PlacedCircuit) -> str:
+    """Raises AbsentError if there are none."""
+    inside = sum(len(kind.network.transistors) * len(kind.copies) for kind in circuit.powered.values())
+    if not (count := inside + len(circuit.top.transistors)) and not circuit.closed:
+        raise AbsentError("the cell has no transistors.")
+    return counted(count, "transistor")
+
+
+def _transistor_layers(cell_check: CellCheck, circuit: PlacedCircuit) -> tuple[str, ...]:
+    """The stack up to the first wire above the gates, which shows a transistor with its contacts."""
+    levels = cell_check.process_stack.levels
+    names = {each.level for model in circuit.models if model.kind == "mos" for each in model.terminals}
+    own = [at for at, level in enumerate(levels) if level.name in names] or [0]
+    return tuple(level.layer for level in (*(levels[at] for at in own), *levels[own[-1] + 1 :][:2]))
+
+
+def _finding(fault: CircuitFault, top: str, layers: tuple[str, ...]) -> Finding:
+    counts = [counted(fault.copies, "copy", "copies")] * bool(fault.cell)
+    counts += [f"{len(fault.boxes):,} places"] * (len(fault.boxes) > fault.copies)
+    place = (fault.cell or top) + (f" ({', '.join(counts)})" if counts else "")
+    return Finding(
+        message=f"In {place}, {fault.cause}. {fault.advice}",
+        layer=layers[0],
+        bbox=fault.boxes[0],
+        related=tuple(fault.boxes[1:_MOST_MARKED]),
+        nets=fault.nets,
+        _causes=tuple(fault.boxes),
+        _context=layers[1:],
+    )

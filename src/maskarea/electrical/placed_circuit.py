@@ -1,0 +1,191 @@
+"""A layout's devices, parted into the kinds of cell that are judged alone and the rest.
+
+A cell with a power pin and a ground pin is a circuit of its own, and is judged once for all its copies. The devices
+of other cells, such as one transistor with its pins, make sense only with their surroundings, and join the top's.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from maskarea.base.errors import LimitError
+from maskarea.circuit.drawn_devices import NO_NET, joined_devices
+from maskarea.comparison.pin_names import is_bulk
+from maskarea.connectivity.cells.wanted import Wanted
+from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
+from maskarea.connectivity.supplies.supply_nets import SupplyNets
+from maskarea.electrical.network import DeviceBox, Network
+from maskarea.layout._native import Treatment, flat_sizes
+from maskarea.layout.instances import instances_and_macros, treatment_table
+
+if TYPE_CHECKING:
+    from maskarea.circuit.drawn_devices import DrawnDevices
+    from maskarea.connectivity.graph.planes import Probe
+    from maskarea.devices.extraction import CellDevices, DeviceExtraction, DeviceExtractor
+    from maskarea.tech.supplies import Supplies
+
+MOST_OPEN = 1_000_000  # shapes on the transistors' layers, outside the cells that stay whole
+
+
+class CellKind(NamedTuple):
+    """A kind of cell whose copies all have the devices that it has alone."""
+
+    name: str
+    cell: int  # in the store
+    alone: CellDevices
+    network: Network
+    signals: dict[str, set[int]]  # the nets of each pin that is no supply
+    copies: list[int]
+    is_powered: bool  # it has pins for both power and ground
+
+
+class CircuitFinder:
+    """Asks with the run's own treatments. Only if a cell's devices depend on its surroundings is there another pass."""
+
+    def __init__(self, asker: DeviceExtractor, supplies: Supplies, pads: tuple[Probe, ...]) -> None:
+        self.asker, self.supplies, self.pads = asker, supplies, pads
+        self._top, self._library = asker.extractor.setup.cell, asker.extractor.library
+        bodies = (each.body for each in asker.recipes.models if each.model.kind == "mos")
+        self.sizes = self._sizes({key for body in bodies for operand in body.operands for key in operand})
+        whole = self._sizes(asker.recipes.keys.union(*(each.keys for each in asker.extractor.setup.stack.choices)))
+        memories = set(self._library.closed_macros)
+        self._memories = {cell for cell, pins in self._library.cells.items() if pins.name in memories}
+        self._large = {cell for cell in self._library.cells if whole[cell] > MOST_IN_ABSTRACT}
+        self._first = self._ask(self._library.innermost)
+
+    def circuit(self) -> PlacedCircuit:
+        treatments, found = dict(self._library.innermost), self._first()
+        while opened := self._affordable(treatments, (found.changed | self._unread(found)) - self._memories):
+            treatments |= dict.fromkeys(opened, Treatment.OPENED)
+            found = self._ask(treatments)()
+        return PlacedCircuit(self, found)
+
+    def _ask(self, treatments: Mapping[int, Treatment]) -> Callable[[], DeviceExtraction]:
+        if self._room(self._weights(treatments)) < 0:
+            raise LimitError(
+                f"outside its cells with pins, the cell has over {MOST_OPEN:,} shapes of transistors, which is the "
+                "limit. Check its blocks one by one with --cell."
+            )
+        inside = self._library.cells.keys() - self._large - self._memories
+        return self.asker.ask(treatments, Wanted(probes=self.pads), inside)
+
+    def _unread(self, found: DeviceExtraction) -> set[int]:
+        cells = zip(found.extraction.instances.store_cells, found.cells, strict=True)
+        return {cell for cell, alone in cells if alone is None}
+
+    def _affordable(self, treatments: Mapping[int, Treatment], cells: Collection[int]) -> list[int]:
+        """As many as the limit has room for, the lightest first."""
+        if not cells:
+            return []
+        weights, chosen = self._weights(treatments), []
+        room = self._room(weights)
+        for cell in sorted(cells, key=lambda cell: (weights[cell], cell)):
+            if (room := room - weights[cell]) >= 0:
+                chosen.append(cell)
+        return chosen
+
+    def _weights(self, treatments: Mapping[int, Treatment]) -> dict[int, float]:
+        """The shapes in all copies of each listed cell."""
+        instances, _ = instances_and_macros(self._top, self._library.order, treatment_table(self._top, treatments))
+        cells = {instances.store_cells[kind]: count for kind, count in Counter(instances.cells).items()}
+        return {cell: count * self.sizes[cell] for cell, count in cells.items()}
+
+    def _room(self, weights: Mapping[int, float]) -> float:
+        return MOST_OPEN - self.sizes[self._top.cell] + sum(weights.values())
+
+    def _sizes(self, keys: set[str]) -> Sequence[float]:
+        layers = [layer for key, layer in self._top.layers.items() if key in keys]
+        return flat_sizes(self._top.store, self._library.order, layers)
+
+
+class PlacedCircuit:
+    """Attributes:
+    kinds: By their number in the extraction.
+    closed: The other kinds, with their copies. They are too large to open, so nothing is known of their devices.
+    top: The devices outside the powered kinds, on the extraction's nets.
+    """
+
+    def __init__(self, finder: CircuitFinder, found: DeviceExtraction) -> None:
+        self.finder, self.found, self.extraction = finder, found, found.extraction
+        self.instances, self.models = found.extraction.instances, finder.asker.recipes.devices.models
+        copies = defaultdict(list)
+        for instance, kind in enumerate(self.instances.cells):
+            copies[kind].append(instance)
+        self.kinds = {
+            kind: self._kind(kind, alone, copies[kind])
+            for kind, alone in enumerate(found.cells)
+            if alone and self.instances.store_cells[kind] not in found.changed
+        }
+        self.closed = {kind: own for kind, own in copies.items() if kind not in self.kinds}
+        self.powered = {kind: own for kind, own in self.kinds.items() if own.is_powered}
+        self.supply_nets = SupplyNets(self.extraction, finder.supplies, finder.pads)
+        self.top = self._top()
+
+    def net_in(self, instance: int, net: int) -> int:
+        """The top's net for one of the instance's cell."""
+        return self.found.net_in(instance, self.kinds[self.instances.cells[instance]].alone.points[net])
+
+    def placed(self, instance: int, box: DeviceBox) -> DeviceBox:
+        (x1, y1), (x2, y2) = self.instances.placed(instance, *box[:2]), self.instances.placed(instance, *box[2:])
+        return min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2)
+
+    def is_signal(self, name: str) -> bool:
+        return not (self.finder.supplies.kind(name) or is_bulk(name))
+
+    def leads_out(self, net: int) -> bool:
+        """Whether a net of the top has a port, a pad, or a pin of a cell whose devices are not the top's."""
+        return net in self.top.outer or self.supply_nets.is_fed(net)
+
+    @cached_property
+    def closed_nets(self) -> set[int]:
+        """Those that reach into a closed cell."""
+        extraction, copies = self.extraction, {each for own in self.closed.values() for each in own}
+        nets = {each.net for each in (*extraction.inner_contacts, *extraction.split_pins) if each.instance in copies}
+        starts = extraction.pin_starts
+        return nets.union(*(extraction.pin_nets[starts[each] : starts[each + 1]] for each in copies))
+
+    def _kind(self, kind: int, alone: CellDevices, copies: list[int]) -> CellKind:
+        pins, network = self.extraction.cells[kind].pins, Network(self.models)
+        network.add(alone.devices)
+        signals: dict[str, set[int]] = {}
+        for label, net in alone.labels:
+            if net == NO_NET or label.text not in pins:
+                continue
+            network.outer.add(net)
+            if supply := self.finder.supplies.kind(label.text):
+                network.supplies[net] = supply
+            elif self.is_signal(label.text):
+                signals.setdefault(label.text, set()).add(net)
+        is_powered = {"power", "ground"} <= set(map(self.finder.supplies.kind, pins))
+        names, cells = self.instances.cell_names, self.instances.store_cells
+        return CellKind(names[kind], cells[kind], alone, network, signals, copies, is_powered)
+
+    def _top(self) -> Network:
+        extraction, network = self.extraction, Network(self.models)
+        parts = [own for own in self.kinds.values() if not own.is_powered and len(own.alone.devices.models)]
+        tables = [self.found.devices, *(self._devices_of(each, own) for own in parts for each in own.copies)]
+        network.add(joined_devices(tables, self.finder.asker.recipes.shape))
+        kinds, counts = np.array(self.instances.cells, np.int64), np.diff(extraction.pin_starts)
+        is_whole = np.repeat(np.isin(kinds, list(self.powered)), counts)
+        network.outer.update(np.array(extraction.pin_nets, np.int64)[is_whole].tolist(), self.closed_nets)
+        others = (*extraction.inner_contacts, *extraction.split_pins)
+        network.outer.update(each.net for each in others if self.instances.cells[each.instance] in self.powered)
+        network.outer.update(net for _, net in extraction.ports)
+        kind_of = self.finder.supplies.kind
+        for net in {*self.supply_nets.port_names, *self.supply_nets.pin_names}:
+            pins = self.supply_nets.pin_names.get(net, Counter()).most_common(1)
+            names = self.supply_nets.supply_names(net) or [name for name, _ in pins]
+            if names and (supply := kind_of(names[0])):
+                network.supplies[net] = supply
+        return network
+
+    def _devices_of(self, instance: int, kind: CellKind) -> DrawnDevices:
+        devices = kind.alone.devices
+        nets = np.array([*(self.found.net_in(instance, point) for point in kind.alone.points), NO_NET])
+        boxes = np.array([self.placed(instance, box) for box in devices.boxes.tolist()])
+        return devices._replace(nets=nets[devices.nets], boxes=boxes)
