@@ -31,6 +31,7 @@ OWN = [
     'kind = "floating-gates", gate = "gate", gate_on = "poly", drivers = { diff = "gate" }',
     'kind = "wells", well = "nwell", tap = "tap & nwell", tap_on = "tap"',
     'kind = "abutting-supplies"',
+    *(f'kind = "{kind}"' for kind in ("devices", "dead-cells", "dead-ends", "well-ties", "drivers")),
     f'kind = "lvs", netlist = ["{ROOT / "examples/chip.v"}", "{ROOT / "examples/rom.spice"}"]',
     'kind = "shorts"',
     'kind = "opens"',
@@ -55,7 +56,7 @@ def test_a_rule_of_each_kind_gives_the_same_alone_and_with_the_others(checked, t
     together = results(range(len(OWN)))
     assert {rule.kind for rule in together} == set(KINDS)
     assert all(rule.status in ("passed", "failed") for rule in together)
-    assert sum(rule.status == "failed" for rule in together) >= len(OWN) - 6
+    assert sum(rule.status == "failed" for rule in together) >= len(OWN) - 11
     for number, rule in enumerate(together):
         assert results([number]) == (rule,)
 

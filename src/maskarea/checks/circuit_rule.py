@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.names import matches
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
@@ -30,10 +31,10 @@ class CircuitVerdict(NamedTuple):
 
 
 class CircuitRule(Rule):
-    KEYS = ()
+    KEYS = ("exempt_cells",)
 
     def read(self, table: Table) -> None:
-        pass
+        self.exempt_cells = table.texts("exempt_cells")
 
     @abstractmethod
     def verdict(self, circuit: PlacedCircuit) -> CircuitVerdict: ...
@@ -50,6 +51,7 @@ class CircuitRule(Rule):
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
         circuit = cell_check.circuit
         among, faults, not_checked = self.verdict(circuit)
+        faults = (each for each in faults if not any(matches(own, each.cell or "") for own in self.exempt_cells))
         faults = sorted(faults, key=lambda each: (-len(each.boxes), each.boxes[0], each.cause))
         if closed := sorted(circuit.instances.cell_names[kind] for kind in circuit.closed):
             not_checked += (f"The devices inside {listed(closed, 5)}, which are too many: check each with --cell.",)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from maskarea.base.suggest import listed
 from maskarea.connectivity.cells.extraction import Extractor
 from maskarea.electrical.faults import CircuitFault
+from maskarea.layout._native import bottom_up
 from maskarea.layout.selection import select
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def _fault(circuit: PlacedCircuit, kind: CellKind) -> tuple[str, str] | None:
     working = (network.used | {wire for well, wire in kind.alone.ties if well in wells}) - network.supplies.keys()
     idle = [pin for pin, nets in kind.signals.items() if working.isdisjoint(nets)]
     is_dead = len(idle) == len(kind.signals)
-    if not idle or not (is_dead or (kind.is_powered and len(kind.signals) <= _MOST_PINS)):
+    if not idle or (_is_overlay(circuit, kind) if is_dead else not _is_library_cell(circuit, kind)):
         return None
     setup = circuit.finder.asker.extractor.setup
     alone = Extractor(setup._replace(cell=select(setup.layout, kind.name))).ask(treatments={})()
@@ -44,6 +45,22 @@ def _fault(circuit: PlacedCircuit, kind: CellKind) -> tuple[str, str] | None:
         return None
     pins = f"the pin{'s' * bool(idle[1:])} {listed(idle, 6)}"
     return f"no working device is on {pins}", _WHOLE if is_dead else _PART
+
+
+def _is_library_cell(circuit: PlacedCircuit, kind: CellKind) -> bool:
+    """It needs all its pins, while a block may leave some unused."""
+    finder = circuit.finder
+    has_parts = any(finder.sizes[each] for each in bottom_up(finder.asker.extractor.setup.cell.store, [kind.cell])[:-1])
+    return kind.is_powered and len(kind.signals) <= _MOST_PINS and not has_parts
+
+
+def _is_overlay(circuit: PlacedCircuit, kind: CellKind) -> bool:
+    """Whether it only draws pins or wires over the transistors of others, as the frame of a memory does."""
+    if len(kind.alone.devices.models):
+        return False
+    left, bottom, right, top = circuit.instances.bbox(kind.copies[0])
+    boxes = circuit.transistor_boxes
+    return bool(((boxes[:, :2] >= (left, bottom)) & (boxes[:, 2:] <= (right, top))).all(axis=1).any())
 
 
 def _passing(circuit: PlacedCircuit, alone: Extraction, width: float, height: float) -> set[str]:

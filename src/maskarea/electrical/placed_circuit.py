@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -20,16 +21,18 @@ from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
 from maskarea.connectivity.supplies.supply_nets import SupplyNets
 from maskarea.electrical.network import DeviceBox, Network
-from maskarea.layout._native import Treatment, flat_sizes
+from maskarea.layout._native import Treatment, flat_sizes, listed_counts
 from maskarea.layout.instances import instances_and_macros, treatment_table
 
 if TYPE_CHECKING:
+    from maskarea.base.arrays import Integers
     from maskarea.circuit.drawn_devices import DrawnDevices
     from maskarea.connectivity.graph.planes import Probe
     from maskarea.devices.extraction import CellDevices, DeviceExtraction, DeviceExtractor
     from maskarea.tech.supplies import Supplies
 
 MOST_OPEN = 1_000_000  # shapes on the transistors' layers, outside the cells that stay whole
+_FEWEST_BITS = 8192  # of an array that stays closed
 
 
 class CellKind(NamedTuple):
@@ -50,16 +53,18 @@ class CircuitFinder:
     def __init__(self, asker: DeviceExtractor, supplies: Supplies, pads: tuple[Probe, ...]) -> None:
         self.asker, self.supplies, self.pads = asker, supplies, pads
         self._top, self._library = asker.extractor.setup.cell, asker.extractor.library
-        bodies = (each.body for each in asker.recipes.models if each.model.kind == "mos")
+        bodies = [each.body for each in asker.recipes.models if each.model.kind == "mos"]
+        bodies = bodies or [layer for _, layer in asker.recipes.markers]
         self.sizes = self._sizes({key for body in bodies for operand in body.operands for key in operand})
         whole = self._sizes(asker.recipes.keys.union(*(each.keys for each in asker.extractor.setup.stack.choices)))
         memories = set(self._library.closed_macros)
-        self._memories = {cell for cell, pins in self._library.cells.items() if pins.name in memories}
+        self._memories = {cell for cell, pins in self._library.cells.items() if pins.name in memories} | self._arrays()
+        self._treatments = self._library.innermost | dict.fromkeys(self._memories, Treatment.LISTED)
         self._large = {cell for cell in self._library.cells if whole[cell] > MOST_IN_ABSTRACT}
-        self._first = self._ask(self._library.innermost)
+        self._first = self._ask(self._treatments)
 
     def circuit(self) -> PlacedCircuit:
-        treatments, found = dict(self._library.innermost), self._first()
+        treatments, found = dict(self._treatments), self._first()
         while opened := self._affordable(treatments, (found.changed | self._unread(found)) - self._memories):
             treatments |= dict.fromkeys(opened, Treatment.OPENED)
             found = self._ask(treatments)()
@@ -73,6 +78,24 @@ class CircuitFinder:
             )
         inside = self._library.cells.keys() - self._large - self._memories
         return self.asker.ask(treatments, Wanted(probes=self.pads), inside)
+
+    def _arrays(self) -> set[int]:
+        """The large cells with pins that hold little but one kind of cell with signals: a memory's bits, one by one."""
+        library = self._library
+        leaves = [cell for cell, each in library.innermost.items() if each == Treatment.LISTED]
+        if library.instance_count(library.innermost) < _FEWEST_BITS or len(leaves) == len(library.innermost):
+            return set()
+
+        def counts(cells: list[int]) -> list[float]:
+            table = treatment_table(self._top, dict.fromkeys(cells, Treatment.LISTED))
+            return listed_counts(self._top.store, library.order, table)
+
+        every, arrays = counts(leaves), set[int]()
+        for leaf in leaves:
+            if not all(self.supplies.kind(pin) or is_bulk(pin) for pin in library.cells[leaf].pins):
+                own = counts([leaf])
+                arrays.update(cell for cell in library.innermost if own[cell] >= max(_FEWEST_BITS, 0.9 * every[cell]))
+        return arrays
 
     def _unread(self, found: DeviceExtraction) -> set[int]:
         cells = zip(found.extraction.instances.store_cells, found.cells, strict=True)
@@ -148,6 +171,13 @@ class PlacedCircuit:
         nets = {each.net for each in (*extraction.inner_contacts, *extraction.split_pins) if each.instance in copies}
         starts = extraction.pin_starts
         return nets.union(*(extraction.pin_nets[starts[each] : starts[each + 1]] for each in copies))
+
+    @cached_property
+    def transistor_boxes(self) -> Integers:
+        """Those of the top, and the box of each instance that holds others."""
+        holders = [*self.closed.values(), *(own.copies for own in self.powered.values() if own.network.transistors)]
+        boxes = [*(each.box for each in self.top.transistors), *map(self.instances.bbox, chain(*holders))]
+        return np.array(boxes, np.int64).reshape(-1, 4)
 
     def _kind(self, kind: int, alone: CellDevices, copies: list[int]) -> CellKind:
         pins, network = self.extraction.cells[kind].pins, Network(self.models)

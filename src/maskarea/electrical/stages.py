@@ -58,7 +58,7 @@ class Stages:
         return kinds.pop() if is_closed and len(kinds) == 1 else None
 
     def tie(self, net: int) -> Stage | None:
-        """The constant on a pin of a tie cell. That has a link to a supply, or a few transistors that bias each other."""
+        """The constant on a pin of a tie cell. That has a link to a supply, or transistors that bias each other."""
         network = self._network
         if network.transistors:
             inner = network.channels.keys() - network.outer

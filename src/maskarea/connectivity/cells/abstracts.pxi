@@ -126,7 +126,9 @@ cdef class Abstracts:
     cdef vector[Abstract] cells
 
     def label_net(self, size_t cell, size_t label):
-        return self.cells.at(cell).label_nets.at(label)
+        """-1 if the label lies on nothing."""
+        cdef int32_t net = self.cells.at(cell).label_nets.at(label)
+        return net if self.cells[cell].nets[net].traits & CONDUCTS else NO_NET
 
 
 @cython.final
