@@ -20,7 +20,7 @@ _ADVICE = "Look for a missing contact or wire. If it is a dummy, tie its gate to
 def dead_ends(circuit: PlacedCircuit) -> Iterator[CircuitFault]:
     top, extraction = circuit.top, circuit.extraction
     ends = _dead_ends(top, _well_wires(top, extraction.taps, extraction.substrate))
-    loose = (own for net, own in ends if not circuit.leads_out(net))
+    loose = (own for net, own in ends if circuit.shows_ports and not circuit.leads_out(net))
     yield from by_cell(circuit, [CircuitFault(_CAUSE, _ADVICE, [own[0].box]) for own in loose])
 
     contacts = Counter(each.net for each in extraction.inner_contacts)

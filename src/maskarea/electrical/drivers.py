@@ -55,7 +55,7 @@ class Drivers:
         for kind, own in circuit.powered.items():
             stages, instance = self._stages[kind], own.copies[0]
             for net in stages.crowded():
-                if rivals := self._rivals([_Driver(instance, stage) for stage in stages.of(net)]):
+                if rivals := self._rivals([_Driver(instance, stage) for stage in stages.of(net)], instance, net):
                     boxes = [each.stage.box for each in rivals if each.stage.box]
                     yield in_copies(
                         circuit, own.copies, "two stages drive one net from different inputs", _FIGHT, boxes
@@ -113,7 +113,7 @@ class Drivers:
             name = next(iter(self._circuit.supply_nets.supply_names(net)), supply)
             what = f"{'are' if rivals[1:] else 'is'} never off, and on {name}"
             advice = "Look for a short between the wire and the supply."
-        elif rivals := self._rivals(drivers):
+        elif rivals := self._rivals(drivers, _TOP, net):
             what, advice = "are never off, and drive one net from different inputs", _FIGHT
         else:
             return None
@@ -130,9 +130,15 @@ class Drivers:
         _, _, x, y = self._extraction.place(driver.instance, driver.pin)
         return x, y, x, y
 
-    def _rivals(self, drivers: list[_Driver]) -> list[_Driver]:
-        """One driver of each function, if there are several."""
-        functions = {self._function(each, _MOST_GATES, ()): each for each in reversed(drivers)} if drivers[1:] else {}
+    def _rivals(self, drivers: list[_Driver], instance: int, net: int) -> list[_Driver]:
+        """One driver of each function, if there are several. A keeper, which follows its own net, is none."""
+        if not drivers[1:]:
+            return []
+        functions = {self._function(each, _MOST_GATES, ()): each for each in reversed(drivers)}
+        if (
+            keeper := functions.get(own := self._signal(instance, net, _MOST_GATES, ()))
+        ) and keeper.instance == instance:
+            del functions[own]
         return list(functions.values())[::-1] if len(functions) > 1 else []
 
     def _function(self, driver: _Driver, gates: int, path: tuple[tuple[int, int], ...]) -> _Signal:

@@ -165,6 +165,11 @@ class PlacedCircuit:
         return net in self.top.outer or self.supply_nets.is_fed(net)
 
     @cached_property
+    def shows_ports(self) -> bool:
+        """Without a label or a pad, any net of the top may be a port."""
+        return bool(self.supply_nets.port_names) or any(map(self.supply_nets.is_fed, self.top.used))
+
+    @cached_property
     def closed_nets(self) -> set[int]:
         """Those that reach into a closed cell."""
         extraction, copies = self.extraction, {each for own in self.closed.values() for each in own}

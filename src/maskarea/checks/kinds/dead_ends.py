@@ -14,4 +14,6 @@ class DeadEndsCheck(CircuitRule):
     def verdict(self, circuit: PlacedCircuit) -> CircuitVerdict:
         from maskarea.electrical.dead_ends import dead_ends
 
-        return CircuitVerdict(counted_transistors(circuit), dead_ends(circuit))
+        is_blind = bool(circuit.top.transistors) and not circuit.shows_ports
+        left = "Open sources and drains outside the cells with supply pins: label the ports."
+        return CircuitVerdict(counted_transistors(circuit), dead_ends(circuit), (left,) * is_blind)
