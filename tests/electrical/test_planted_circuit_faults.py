@@ -1,4 +1,4 @@
-"""Each fault is planted in generated cells, and exactly it comes back: once, whether the layout has cells or is flat."""
+"""Each fault is planted in generated cells, and exactly it comes back."""
 
 import itertools
 import random

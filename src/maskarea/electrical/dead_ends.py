@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from maskarea.electrical.faults import CircuitFault, by_cell, in_copies
 
 if TYPE_CHECKING:
-    from maskarea.electrical.network import Network, Transistor
+    from maskarea.electrical.network import DeviceNetwork, Transistor
     from maskarea.electrical.placed_circuit import PlacedCircuit
 
 _FEWEST_ZEROS = 4
@@ -40,12 +40,12 @@ def dead_ends(circuit: PlacedCircuit) -> Iterator[CircuitFault]:
             yield in_copies(circuit, sorted(copies), _CAUSE, _ADVICE, set(boxes))
 
 
-def _well_wires(network: Network, taps: Iterable[tuple[int, int]], substrate: int) -> set[int]:
+def _well_wires(network: DeviceNetwork, taps: Iterable[tuple[int, int]], substrate: int) -> set[int]:
     """Those that lead to a device's terminal by way of a well, as to the base of a bipolar transistor."""
     return {wire for well, wire in taps if well != substrate and (well in network.paths or well in network.loads)}
 
 
-def _dead_ends(network: Network, anchors: set[int]) -> list[tuple[int, list[Transistor]]]:
+def _dead_ends(network: DeviceNetwork, anchors: set[int]) -> list[tuple[int, list[Transistor]]]:
     """Each net that has only channels, which all lead to one other net; with those that are no dummies."""
     anchors = anchors.union(network.outer, network.gates, network.loads, network.paths, network.supplies)
     ends = []
@@ -57,7 +57,7 @@ def _dead_ends(network: Network, anchors: set[int]) -> list[tuple[int, list[Tran
     return [(net, own) for net, own in ends if all(each.gate not in words for each in own)]
 
 
-def _word_lines(network: Network, ends: list[tuple[int, list[Transistor]]]) -> set[int]:
+def _word_lines(network: DeviceNetwork, ends: list[tuple[int, list[Transistor]]]) -> set[int]:
     """A ROM leaves the drains of its zeros open. Its word lines have many, and transistors of only one polarity."""
     zeros = {(each.gate, net) for net, own in ends for each in own if each.beyond(net) in network.supplies}
     sides = Counter(gate for gate, _ in {(each.gate, each.is_p) for each in network.transistors})

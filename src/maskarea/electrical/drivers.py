@@ -11,7 +11,7 @@ import numpy as np
 
 from maskarea.base.suggest import listed
 from maskarea.electrical.faults import CircuitFault, by_cell, in_copies
-from maskarea.electrical.stages import Stage, Stages
+from maskarea.electrical.stages import Stage, StageFinder
 
 if TYPE_CHECKING:
     from maskarea.base.arrays import Integers
@@ -37,8 +37,8 @@ class _Driver(NamedTuple):
 class Drivers:
     def __init__(self, circuit: PlacedCircuit) -> None:
         self._circuit, self._extraction = circuit, circuit.extraction
-        self._stages = {kind: Stages(own.network) for kind, own in circuit.powered.items()}
-        self._top = Stages(circuit.top)
+        self._stages = {kind: StageFinder(own.network) for kind, own in circuit.powered.items()}
+        self._top = StageFinder(circuit.top)
         self._outputs: dict[tuple[int, int], Stage] = {}  # by kind and pin
         self._signals: dict[tuple[int, int, int], _Signal] = {}
         roles = [self._roles_of(kind) for kind in range(len(self._extraction.cells))]

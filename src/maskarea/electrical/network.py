@@ -26,7 +26,7 @@ class Transistor(NamedTuple):
         return self.ends[self.ends[0] == end]
 
 
-class Network:
+class DeviceNetwork:
     """Attributes:
     supplies: The kind of each net that is one.
     outer: The nets that lead out of these devices, to a port or to a cell that is judged alone.

@@ -20,7 +20,7 @@ from maskarea.comparison.pin_names import is_bulk
 from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
 from maskarea.connectivity.supplies.supply_nets import SupplyNets
-from maskarea.electrical.network import DeviceBox, Network
+from maskarea.electrical.network import DeviceBox, DeviceNetwork
 from maskarea.layout._native import Treatment, flat_sizes, listed_counts
 from maskarea.layout.instances import instances_and_macros, treatment_table
 
@@ -41,7 +41,7 @@ class CellKind(NamedTuple):
     name: str
     cell: int  # in the store
     alone: CellDevices
-    network: Network
+    network: DeviceNetwork
     signals: dict[str, set[int]]  # the nets of each pin that is no supply
     copies: list[int]
     is_powered: bool  # it has pins for both power and ground
@@ -185,7 +185,7 @@ class PlacedCircuit:
         return np.array(boxes, np.int64).reshape(-1, 4)
 
     def _kind(self, kind: int, alone: CellDevices, copies: list[int]) -> CellKind:
-        pins, network = self.extraction.cells[kind].pins, Network(self.models)
+        pins, network = self.extraction.cells[kind].pins, DeviceNetwork(self.models)
         network.add(alone.devices)
         signals: dict[str, set[int]] = {}
         for label, net in alone.labels:
@@ -200,8 +200,8 @@ class PlacedCircuit:
         names, cells = self.instances.cell_names, self.instances.store_cells
         return CellKind(names[kind], cells[kind], alone, network, signals, copies, is_powered)
 
-    def _top(self) -> Network:
-        extraction, network = self.extraction, Network(self.models)
+    def _top(self) -> DeviceNetwork:
+        extraction, network = self.extraction, DeviceNetwork(self.models)
         parts = [own for own in self.kinds.values() if not own.is_powered and len(own.alone.devices.models)]
         tables = [self.found.devices, *(self._devices_of(each, own) for own in parts for each in own.copies)]
         network.add(joined_devices(tables, self.finder.asker.recipes.shape))

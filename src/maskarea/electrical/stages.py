@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from maskarea.connectivity.nets.roots import roots_of
 
 if TYPE_CHECKING:
-    from maskarea.electrical.network import DeviceBox, Network, Transistor
+    from maskarea.electrical.network import DeviceBox, DeviceNetwork, Transistor
     from maskarea.tech.supplies import SupplyKind
 
 _MOST_NETS = 24  # that the channels of one net's stages join; a bit line has more
@@ -29,8 +29,8 @@ class Stage(NamedTuple):
     box: DeviceBox | None = None  # of one of its transistors
 
 
-class Stages:
-    def __init__(self, network: Network) -> None:
+class StageFinder:
+    def __init__(self, network: DeviceNetwork) -> None:
         self._network = network
         self._known: dict[int, list[Stage]] = {}
 

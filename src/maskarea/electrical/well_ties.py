@@ -10,7 +10,7 @@ from maskarea.connectivity.nets.roots import roots_of
 from maskarea.electrical.faults import CircuitFault, by_cell
 
 if TYPE_CHECKING:
-    from maskarea.electrical.network import DeviceBox, Network
+    from maskarea.electrical.network import DeviceBox, DeviceNetwork
     from maskarea.electrical.placed_circuit import PlacedCircuit
     from maskarea.tech.supplies import SupplyKind
     from maskarea.tech.wells import Well
@@ -88,7 +88,7 @@ class WellTies:
         return next(well for well, own in wells if self._circuit.extraction.has(net, own))
 
 
-def _bulks(network: Network) -> dict[int, tuple[DeviceBox, set[SupplyKind]]]:
+def _bulks(network: DeviceNetwork) -> dict[int, tuple[DeviceBox, set[SupplyKind]]]:
     """For each well, a transistor in it, and the kinds of supply that the ends of all of them are on."""
     bulks: dict[int, tuple[DeviceBox, set[SupplyKind]]] = {}
     for each in network.transistors:
