@@ -111,8 +111,7 @@ def test_a_sound_chip_passes_every_rule(checked, form):
 @pytest.mark.parametrize("layers", [(DIFF, TAP, POLY, LICON, NWELL, NSDM, PSDM), (POLY,), (DIFF,)])
 def test_a_cell_without_devices_is_one_finding(faults, layers):
     found = faults(without(chip(CHAIN), "inv", *layers))
-    assert found.pop("dead-cells") == ["In inv (2 copies), no working device is on the pins A, Y"]
-    assert list(found) == ["well-ties"] * (layers == (POLY,))  # the bare diffusion joins the supplies
+    assert found == {"dead-cells": ["In inv (2 copies), no working device is on the pins A, Y"]}
 
 
 def test_wires_that_cross_a_cell_need_no_device(faults):
@@ -133,9 +132,21 @@ def test_a_flat_abstract_fails(faults):
     ("layer", "cause"), [(NSDM, "a gate without an implant"), (PSDM, "a gate without an implant"), (NWELL, "a p gate")]
 )
 def test_a_lost_well_or_implant_is_one_finding(faults, layer, cause):
-    library = without(chip(CHAIN), "inv", layer, where=lambda x: x > -1)
-    [message] = faults(library)["devices"]
+    library = without(chip(CHAIN), "inv", layer, where=lambda x: not 17 < x % 20 < 18)  # the taps keep theirs
+    [message] = (each for each in faults(library)["devices"] if "a tap" not in each)
     assert message.startswith(f"In inv (2 copies), {cause}")
+
+
+def test_a_tap_needs_its_implant(faults):
+    library = without(chip(CHAIN), "inv", NSDM, PSDM, where=lambda x: 17 < x % 20 < 18)
+    cause = "a tap without the implant of its well is no device of any model"
+    assert faults(library) == {"devices": [f"In inv (2 copies, 4 places), {cause}"]}
+
+
+def test_cells_that_share_an_unfed_rail_fail(faults):
+    cells = {"inv": [n("Y", "A"), p("Y", "A", "rail")]}
+    library = chip([(name, pins | {"rail": "rail"}) for name, pins in CHAIN if name == "inv"], cells)
+    assert list(faults(library)) == ["dead-ends"]
 
 
 def test_a_marker_over_one_copy_is_found_in_that_copy(checked):

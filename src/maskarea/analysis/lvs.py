@@ -106,16 +106,16 @@ def lvs_of_cell(
     contact: Contact = "corner",
     drawing: bool = False,
     pictured: int = _MOST_CLOSE_UPS,
-    extractor: Extractor | None = None,
+    source: DeviceSource | None = None,
 ) -> LvsResult:
-    """With `drawing`, the first `pictured` findings get a close-up. `extractor` is the cell's, if others share it."""
+    """With `drawing`, the first `pictured` findings get a close-up. `source` is the cell's, if others share it."""
     if cell is None and len(layout.top_cells) > 1 and isinstance(reference, DesignReading):
         design = _design(reference, scope)
         described = [name for name in layout.top_cells if (each := design.get(name)) and each.has_body]
         described = [name for name in described if (each := design.get(name)) and each.instance_names] or described
         cell = module if module in layout.cells else described[0] if len(described) == 1 else None
     setup = Setup(layout, select_cell(layout, cell), stack.resolve(layout), scope, as_contact(contact))
-    source = DeviceSource(extractor or Extractor(setup))
+    source = source or DeviceSource(Extractor(setup))
     labels = {label.text for label in labels_of(setup.cell, setup.stack)}
     joined = [label for label in labels if any(matches(pattern, label) for pattern in must_connect)]
     pairing = _pairing(source, stack, reference, module, ties, joined, equations)

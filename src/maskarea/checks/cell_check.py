@@ -22,6 +22,7 @@ from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_
 from maskarea.tiling.operands import LayerMask
 
 if TYPE_CHECKING:
+    from maskarea.comparison.device_source import DeviceSource
     from maskarea.connectivity.cells.extracted import Extraction
     from maskarea.connectivity.cells.extraction import Extractor
     from maskarea.connectivity.graph.plane_stack import NetSummary
@@ -164,13 +165,20 @@ class CellCheck:
         return SupplyNets(extraction, self.tech.supplies, self.pads)
 
     @cached_property
+    def device_source(self) -> DeviceSource:
+        """All rules share it, so that each kind of cell is recognised once."""
+        from maskarea.comparison.device_source import DeviceSource
+
+        return DeviceSource(self.extractor)
+
+    @cached_property
     def circuit_finder(self) -> CircuitFinder:
         """It asks for the devices as it is made, so a rule that needs `circuit` gets this as it starts."""
-        from maskarea.devices.extraction import DeviceExtractor
         from maskarea.electrical.placed_circuit import CircuitFinder
 
-        assert self.tech is not None
-        return CircuitFinder(DeviceExtractor(self.extractor), self.tech.supplies, self.pads)
+        if not (self.tech and self.device_source.process):
+            raise RequestError("the rule needs a technology with devices, and a stack that reaches down to them.")
+        return CircuitFinder(self.device_source.asker, self.tech.supplies, self.pads)
 
     @cached_property
     def circuit(self) -> PlacedCircuit:

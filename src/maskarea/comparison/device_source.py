@@ -57,7 +57,6 @@ class DeviceSource:
     def __init__(self, extractor: Extractor) -> None:
         self.extractor, self._weak_joins = extractor, extractor.setup.stack.weak_joins
         self._found: dict[frozenset[tuple[int, Treatment]], tuple[Collection[int], DeviceExtraction]] = {}
-        self._has_outer: dict[frozenset[tuple[int, Treatment]], bool] = {}
 
     @cached_property
     def process(self) -> DeviceSet | None:
@@ -70,7 +69,7 @@ class DeviceSource:
         return process if needed <= {level.name for level in setup.stack.levels} else None
 
     @cached_property
-    def _asker(self) -> DeviceExtractor:
+    def asker(self) -> DeviceExtractor:
         from maskarea.devices.extraction import DeviceExtractor
 
         return DeviceExtractor(self.extractor)
@@ -90,20 +89,15 @@ class DeviceSource:
 
     def has_outer_devices(self, opened: Collection[int], kept: Collection[int]) -> bool:
         """It needs no nets, so a layout of cells alone is not asked for its wells."""
-        from maskarea.devices.contents import outer_content
-
-        treatments = self._treatments(opened, kept)
-        if (key := frozenset(treatments.items())) not in self._has_outer:
-            outer = outer_content(self.extractor.setup, self._asker.recipes, treatments)
-            self._has_outer[key] = bool(len(outer.devices.models) or outer.unexplained)
-        return self._has_outer[key]
+        outer = self.asker.outer(self._treatments(opened, kept))
+        return bool(len(outer.devices.models) or outer.unexplained)
 
     def found(self, opened: Collection[int], kept: Collection[int], inside: Collection[int]) -> DeviceExtraction:
         """`inside` are the cells whose own devices are wanted."""
         treatments = self._treatments(opened, kept)
         known, found = self._found.get(key := frozenset(treatments.items()), ((), None))
         if found is None or not set(inside) <= set(known):
-            found = self._asker.ask(treatments, Wanted(inner_nets=True), inside)()
+            found = self.asker.ask(treatments, Wanted(inner_nets=True), inside)()
             self._found[key] = inside, found
         return found if self._weak_joins else found.without_weak_contacts
 

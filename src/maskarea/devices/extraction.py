@@ -58,6 +58,7 @@ class DeviceExtractor:
         self.prober = Prober(self.recipes, extractor)
         self.wells = [each for each in extractor.wells.values() if not (each.tap.choice.is_empty or _is_absent(each))]
         self._contents: dict[int, Content] = {}
+        self._outers: dict[frozenset[tuple[int, Treatment]], Content] = {}
 
     def ask(
         self,
@@ -68,7 +69,7 @@ class DeviceExtractor:
         """Of the listed cells, only those in `inside` have their devices found. By default all do."""
         cells = [each for each in self.listed(treatments) if inside is None or each in inside]
         contents = dict(zip(cells, self.contents(cells), strict=True))
-        outer, top = outer_content(self._setup, self.recipes, treatments), self._setup.cell
+        outer, top = self.outer(treatments), self._setup.cell
         own = Wanted(
             points=(*self.prober.points(outer.devices), *self.prober.label_points(self.well_labels(top.cell))),
             cell_points=tuple((cell, point) for cell in cells for point in self._cell_points(cell, contents[cell])),
@@ -98,6 +99,11 @@ class DeviceExtractor:
         """The listed cells that have a copy outside the others."""
         top, order = self._setup.cell, self.extractor.library.order
         return list(instances_and_macros(top, order, treatment_table(top, treatments))[0].store_cells)
+
+    def outer(self, treatments: Mapping[int, Treatment]) -> Content:
+        if (key := frozenset(treatments.items())) not in self._outers:
+            self._outers[key] = outer_content(self._setup, self.recipes, treatments)
+        return self._outers[key]
 
     def contents(self, cells: Sequence[int]) -> list[Content]:
         new = [cell for cell in cells if cell not in self._contents]

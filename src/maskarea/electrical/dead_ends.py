@@ -26,14 +26,18 @@ def dead_ends(circuit: PlacedCircuit) -> Iterator[CircuitFault]:
     contacts = Counter(each.net for each in extraction.inner_contacts)
     pins = {*extraction.pin_nets, *(each.net for each in extraction.split_pins)}
 
-    def is_wired(net: int) -> bool:
-        return contacts[net] > 1 or net in pins or net in top.used or circuit.supply_nets.is_fed(net)
+    def is_wired(net: int, *, is_supplied: bool) -> bool:
+        """Cells that all miss a supply may share a rail that nothing feeds."""
+        is_shared = is_supplied and contacts[net] > 1
+        return is_shared or net in pins or net in top.used or circuit.supply_nets.is_fed(net)
 
     for kind in circuit.powered.values():
         ends = _dead_ends(kind.network, _well_wires(kind.network, kind.alone.ties, 0))
+        is_supplied = len({supply for net, supply in kind.network.supplies.items() if net in kind.network.used}) == 2
         copies, boxes = set(), []
         for net, own in ends:
-            if unwired := [each for each in kind.copies if not is_wired(circuit.net_in(each, net))]:
+            places = ((each, circuit.net_in(each, net)) for each in kind.copies)
+            if unwired := [each for each, outer in places if not is_wired(outer, is_supplied=is_supplied)]:
                 copies.update(unwired)
                 boxes.append(own[0].box)
         if copies:

@@ -134,7 +134,7 @@ class Drivers:
         """One driver of each function, if there are several. A keeper, which follows its own net, is none."""
         if not drivers[1:]:
             return []
-        functions = {self._function(each, _MOST_GATES, ()): each for each in reversed(drivers)}
+        functions = {self._function(each, _MOST_GATES, ((instance, net),)): each for each in reversed(drivers)}
         if (
             keeper := functions.get(own := self._signal(instance, net, _MOST_GATES, ()))
         ) and keeper.instance == instance:

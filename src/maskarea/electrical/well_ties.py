@@ -54,7 +54,7 @@ class WellTies:
         faults = []
         for net, (instance, box) in self.bulks.items():
             root, well = roots.get(net, net), self._well(net)
-            if root in labels and not wires[root]:
+            if root in labels and net not in roots and not wires[root]:
                 self.ports.add(labels[root])
             elif fault := self._fault(net, well, wires[root], is_tapped=net in roots):
                 if well.layer:
@@ -72,10 +72,12 @@ class WellTies:
             return CircuitFault(f"{subject} has only taps that reach nothing", advice, (), layers=layers)
         if not wires:
             return CircuitFault(f"{subject} has no tap", f"Add taps, and wire them to {right}.", (), layers=layers)
-        wrong = [wire for wire in wires if supplies.get(wire, right) != right]
+        # A wire with names of both kinds is a short, which another rule reports.
+        names_of, kind_of = self._circuit.supply_nets.supply_names, self._circuit.finder.supplies.kind
+        wrong = [own for own in wires if supplies.get(own, right) != right and right not in map(kind_of, names_of(own))]
         # A well may lie on the other supply, as in a stacked circuit, unless that opens the junction of a source.
         if wrong and (not well.layer or right in self._sources[net]):
-            names = self._circuit.supply_nets.supply_names(wrong[0])[:1]
+            names = names_of(wrong[0])[:1]
             cause = f"{subject} is tied to {names[0] if names else supplies[wrong[0]]}, which is not {right}"
             advice = f"Wire its taps to {right}, or look for a tap with the wrong implant."
             return CircuitFault(cause, advice, (), nets=tuple(names), layers=layers)

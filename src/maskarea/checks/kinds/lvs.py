@@ -78,7 +78,7 @@ class _Comparison(Question[LvsResult]):
             contact=cell_check.contact,
             drawing=bool(settings.pictured),
             pictured=settings.pictured,
-            extractor=cell_check.extractor,
+            source=cell_check.device_source,
         )
         return [result]
 
