@@ -185,6 +185,17 @@ def test_wells_without_ties(faults):
     }
 
 
+def test_a_cell_alone_may_leave_its_wells_to_its_row(checked):
+    cell = gdstk.Cell("top")
+    add_boxes(cell, [(DIFF, 0, 0, 2, 1), (NSDM, -1, -1, 3, 2), (POLY, 0.9, -1, 1.1, 2)])
+    cell.add(*(gdstk.Label(name, (x, 0.5), layer=65, texttype=6) for name, x in (("VDD", 0.5), ("VSS", 1.5))))
+    result = checked(gdstk.Library().add(cell))
+    assert result.passed
+    assert any("no tap in this cell" in each for each in result.not_checked)
+    add_boxes(cell, [(OUTLINE, 0, 0, 2, 20)])
+    assert not checked(gdstk.Library().add(cell)).passed
+
+
 def test_wells_on_the_wrong_supply(faults):
     assert faults(chip(CHAIN, {"inv": [n("Y", "A"), p("Y", "A", bulk="VSS")]})) == {
         "well-ties": ["In inv (2 copies), nwell under transistors is tied to VSS, which is not power"]

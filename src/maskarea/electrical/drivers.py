@@ -191,7 +191,7 @@ class Drivers:
                 *circuit.top.channels,
                 *circuit.top.paths,
             }
-            helped.update(each.net for each in (*self._extraction.inner_contacts, *self._extraction.split_pins))
+            helped.update(net for _, net in circuit.other_contacts)
             read = {*nets[roles == _INPUT].tolist(), *circuit.top.gates} - helped
             copies = defaultdict(list)
             for slot, net in zip(slots.tolist(), nets[slots].tolist(), strict=True):

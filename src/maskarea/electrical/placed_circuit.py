@@ -170,10 +170,16 @@ class PlacedCircuit:
         return bool(self.supply_nets.port_names) or any(map(self.supply_nets.is_fed, self.top.used))
 
     @cached_property
+    def other_contacts(self) -> list[tuple[int, int]]:
+        """Each instance with each net that reaches into it other than by a pin's main piece."""
+        inner = [(each.instance, each.net) for each in self.extraction.inner_contacts]
+        return inner + [(each.instance, each.net) for each in self.extraction.split_pins]
+
+    @cached_property
     def closed_nets(self) -> set[int]:
         """Those that reach into a closed cell."""
         extraction, copies = self.extraction, {each for own in self.closed.values() for each in own}
-        nets = {each.net for each in (*extraction.inner_contacts, *extraction.split_pins) if each.instance in copies}
+        nets = {net for instance, net in self.other_contacts if instance in copies}
         starts = extraction.pin_starts
         return nets.union(*(extraction.pin_nets[starts[each] : starts[each + 1]] for each in copies))
 
@@ -208,8 +214,7 @@ class PlacedCircuit:
         kinds, counts = np.array(self.instances.cells, np.int64), np.diff(extraction.pin_starts)
         is_whole = np.repeat(np.isin(kinds, list(self.powered)), counts)
         network.outer.update(np.array(extraction.pin_nets, np.int64)[is_whole].tolist(), self.closed_nets)
-        others = (*extraction.inner_contacts, *extraction.split_pins)
-        network.outer.update(each.net for each in others if self.instances.cells[each.instance] in self.powered)
+        network.outer.update(net for each, net in self.other_contacts if self.instances.cells[each] in self.powered)
         network.outer.update(net for _, net in extraction.ports)
         kind_of = self.finder.supplies.kind
         for net in {*self.supply_nets.port_names, *self.supply_nets.pin_names}:

@@ -115,7 +115,7 @@ class StageFinder:
 
     def _inverted(self, net: int) -> int | None:
         """The input of the inverter that alone drives a net."""
-        own, supplies = self._network.channels.get(net, ()), self._network.supplies
+        own, supplies = self._network.channels.get(net, []), self._network.supplies
         sides = {(each.is_p, supplies.get(each.beyond(net))) for each in own}
         is_inverter = sides == {(True, "power"), (False, "ground")} and len({each.gate for each in own}) == 1
         return own[0].gate if is_inverter else None

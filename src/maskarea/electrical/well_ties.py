@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from maskarea.connectivity.nets.roots import roots_of
 from maskarea.electrical.faults import CircuitFault, by_cell
+from maskarea.layout._native import bottom_up, cell_bounds
 
 if TYPE_CHECKING:
     from maskarea.electrical.network import DeviceBox, DeviceNetwork
@@ -15,19 +16,20 @@ if TYPE_CHECKING:
     from maskarea.tech.supplies import SupplyKind
     from maskarea.tech.wells import Well
 
+_HIGHEST_ROW_UM = 7  # of a standard cell with its wells
 _RIGHT: dict[str, SupplyKind] = {"n": "power", "p": "ground"}  # by the well's doping
 
 
 class WellTies:
     """Attributes:
     bulks: For each well under a transistor, the instance that has one, or None for the top, and its box there.
-    ports: The labels of the wells that the checked cell leaves to its parent to tie.
+    is_left_to_parent: Whether `faults` has passed over a well that the cell which places this one is to tie.
     """
 
     def __init__(self, circuit: PlacedCircuit) -> None:
         self._circuit = circuit
         self.bulks: dict[int, tuple[int | None, DeviceBox]] = {}
-        self.ports: set[str] = set()
+        self.is_left_to_parent = False
         self._sources: dict[int, set[SupplyKind]] = defaultdict(set)  # the supplies of each well's transistors
         self._driven = {*circuit.top.channels, *circuit.top.paths}
         for well, (box, supplies) in _bulks(circuit.top).items():
@@ -47,21 +49,33 @@ class WellTies:
         # A wire that only joins taps, such as a guard ring, makes one well of all that it taps.
         roots = roots_of(tap for tap in extraction.taps if tap[1] not in live)
         wires = defaultdict(list)
-        for well, wire in extraction.taps:
+        for net, wire in extraction.taps:
             if wire in live:
-                wires[roots.get(well, well)].append(wire)
-        labels = {roots.get(net, net): label.text for label, net in circuit.found.well_labels}
+                wires[roots.get(net, net)].append(wire)
+        labelled = {net for _, net in circuit.found.well_labels}
+        if self._is_tapless_cell():
+            self.is_left_to_parent = bool(self.bulks)
+            return
         faults = []
         for net, (instance, box) in self.bulks.items():
             root, well = roots.get(net, net), self._well(net)
-            if root in labels and net not in roots and not wires[root]:
-                self.ports.add(labels[root])
+            if net in labelled and net not in roots and not wires[root]:
+                self.is_left_to_parent = True
             elif fault := self._fault(net, well, wires[root], is_tapped=net in roots):
                 if well.layer:
                     faults.append(fault._replace(boxes=[extraction.net_bbox(net)]))
                 else:  # the substrate has no shapes, so one of its transistors stands for it
                     yield fault._replace(boxes=[box if instance is None else circuit.placed(instance, box)])
         yield from by_cell(circuit, faults)
+
+    def _is_tapless_cell(self) -> bool:
+        """Whether the checked cell is a standard cell, whose row has the taps."""
+        circuit = self._circuit
+        if circuit.extraction.taps or len(circuit.instances) or len(circuit.supply_nets.fed_kinds()) < 2:
+            return False
+        cell = circuit.finder.asker.extractor.setup.cell
+        _, bottom, _, top = cell_bounds(cell.store, bottom_up(cell.store, [cell.cell]))[cell.cell]
+        return (top - bottom) / 2 <= _HIGHEST_ROW_UM / cell.dbu
 
     def _fault(self, net: int, well: Well, wires: list[int], *, is_tapped: bool) -> CircuitFault | None:
         right, supplies = _RIGHT[well.doping], self._circuit.top.supplies

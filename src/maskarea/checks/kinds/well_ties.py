@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from maskarea.base.numbers import counted
-from maskarea.base.suggest import listed
 from maskarea.checks.circuit_rule import CircuitRule, CircuitVerdict, counted_transistors
 
 if TYPE_CHECKING:
@@ -18,9 +17,6 @@ class WellTiesCheck(CircuitRule):
 
         transistors, ties = counted_transistors(circuit), WellTies(circuit)
         faults = list(ties.faults())
-        left = (
-            f"The ties of the wells with the labels {listed(sorted(ties.ports), 5)}: check the cell that places this."
-        )
-        return CircuitVerdict(
-            f"{counted(len(ties.bulks), 'well')} of {transistors}", faults, (left,) * bool(ties.ports)
-        )
+        left = "The ties of the wells that have no tap in this cell: check the cell that places it."
+        among = f"{counted(len(ties.bulks), 'well')} of {transistors}"
+        return CircuitVerdict(among, faults, (left,) * ties.is_left_to_parent)
