@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from maskarea.base.contact import Contact
-from maskarea.base.errors import MaskareaError, RequestError
+from maskarea.base.errors import MaskareaError
 from maskarea.base.names import matches
 from maskarea.base.suggest import listed
 from maskarea.circuit.design import Design
@@ -24,11 +24,11 @@ from maskarea.comparison.schematic import is_model
 from maskarea.connectivity.cells.extraction import Extractor
 from maskarea.connectivity.cells.wiring import Setup
 from maskarea.connectivity.nets.ties import NO_TIES, Ties, read_ties
-from maskarea.formats.netlists.read import DesignReading, NetlistFile, is_layout_file
-from maskarea.formats.read import read
+from maskarea.formats.netlists.read import DesignReading
 from maskarea.layout.layout import Layout, allowing_missing
+from maskarea.request.netlist import NetlistSource, read_netlist
 from maskarea.request.replay import replayable
-from maskarea.request.request import Client, LayoutSource, Scope, as_contact, as_paths, as_texts, select_cell
+from maskarea.request.request import Client, LayoutSource, Scope, as_contact, as_texts, select_cell
 from maskarea.tech.devices.loading import devices_of
 from maskarea.tech.labels import NetLabels, labels_of
 from maskarea.tech.lookup import as_technology
@@ -36,8 +36,6 @@ from maskarea.tech.stack import Labels, Stack, StackLayers, make_stack
 from maskarea.tech.supplies import Supplies
 from maskarea.tech.technology import Tech
 from maskarea.tiling.run.executor import Progress
-
-NetlistSource = NetlistFile | Iterable[NetlistFile] | Layout
 
 _MOST_CLOSE_UPS = 11  # beside the whole cell, they fill three rows of four
 
@@ -81,15 +79,6 @@ def lvs(
     run = partial(run, must_connect=as_texts(must_connect, "must_connect", "VGND"))
     run = partial(run, equations=read_equations(as_texts(equate, "equate", "inv=inv$1")))
     return replayable(partial(run, reference=read_netlist(netlist), module=module), layout)
-
-
-def read_netlist(netlist: NetlistSource, libs: Sequence[str] = ()) -> DesignReading | Layout:
-    """`libs` supply the cells of a layout. Verilog is read on in the background."""
-    if isinstance(netlist, Layout):
-        return netlist
-    if not (files := as_paths(netlist, "netlist")):
-        raise RequestError("netlist is an empty list. Name one or more files.")
-    return read(files[0], libs=libs) if len(files) == 1 and is_layout_file(files[0]) else DesignReading(files)
 
 
 def lvs_of_cell(

@@ -6,14 +6,12 @@ from functools import partial
 
 import click
 
-from maskarea.analysis.lvs import lvs_of_cell, read_netlist
 from maskarea.base.contact import Contact
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.cli.status import FAILED
-from maskarea.comparison.cell_names import read_equations
-from maskarea.connectivity.nets.ties import read_ties
 from maskarea.report.tables import lvs as report
+from maskarea.request.netlist import read_netlist
 
 _NETLIST_SUFFIXES = (".v", ".sv", ".spice", ".sp", ".cdl")
 
@@ -75,6 +73,11 @@ def command(
     with invocation.working() as scope:
         stack = invocation.stack(file)
         reference = read_netlist(netlists, invocation.libs)
+        # Verilog takes longest, so its reading does not wait for these imports.
+        from maskarea.analysis.lvs import lvs_of_cell
+        from maskarea.comparison.cell_names import read_equations
+        from maskarea.connectivity.nets.ties import read_ties
+
         layout = invocation.read(file, netlists)
         [cell] = invocation.cells(layout)
         result = lvs_of_cell(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
-from maskarea.analysis.lvs import lvs_of_cell, read_netlist
+from maskarea.analysis.lvs import lvs_of_cell
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted
 from maskarea.base.toml_tables import Table
@@ -16,6 +16,7 @@ from maskarea.comparison.cell_names import read_equations
 from maskarea.comparison.results import LvsFinding, LvsResult, LvsShort
 from maskarea.comparison.wording import message, nets_of, place_of, summary
 from maskarea.connectivity.nets.ties import read_ties
+from maskarea.request.netlist import read_netlist
 from maskarea.request.queue import Question, Queue
 
 
