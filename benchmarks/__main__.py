@@ -13,6 +13,7 @@ from benchmarks import (
     cluster,
     compare,
     curves,
+    devices,
     editing,
     fill,
     growth,
@@ -28,7 +29,7 @@ from benchmarks.process import BenchmarkError
 from maskarea import MaskareaError
 
 SUITES = ("cluster", "compare", "curves", "edits", "growth", "location", "queries", "reading", "scale", "threads")
-ALL_JOBS = (*JOBS, "trace", "fill", "lvs")
+ALL_JOBS = (*JOBS, "trace", "fill", "lvs", "devices")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
 EDITED = layouts.standard_cells, 3_000_000
 POSITIVE = click.IntRange(min=1)
@@ -43,6 +44,8 @@ POSITIVE = click.IntRange(min=1)
 @click.option("--limit", type=click.FloatRange(min=0), default=compare.Settings.limit, help="Seconds for KLayout.")
 @click.option("--threads", type=POSITIVE, default=compare.Settings.threads, help="For both sides of a comparison.")
 @click.option("--cell", default="", help="The cell to compare on, if not the top cell.")
+@click.option("--spice", multiple=True, type=click.Path(exists=True, path_type=Path), help="For the job devices.")
+@click.option("--tech", default="", help="For the job devices, if not the preset that fits.")
 @click.option("--layer", default="67/20", help="The layer for the edits and queries suites.")
 @click.option("--shapes", type=click.IntRange(min=1000), default=100_000_000, help="Size of the scale suite's chip.")
 def main(
@@ -54,6 +57,8 @@ def main(
     limit: float,
     threads: int,
     cell: str,
+    spice: tuple[Path, ...],
+    tech: str,
     layer: str,
     shapes: int,
 ) -> None:
@@ -79,8 +84,10 @@ def main(
                 for layout in map(cache.unzipped, files or [shorts.EXAMPLE]):
                     agreed &= fill.fill(layout, settings)
             if "lvs" in jobs:
-                for layout in files or [shorts.EXAMPLE]:
+                for layout in files or [lvs.example()]:
                     agreed &= lvs.lvs(layout, settings)
+            for layout in files if "devices" in jobs else ():
+                agreed &= devices.devices(layout, spice, tech, settings)
         if {"edits", "queries"} & set(suites):
             for layout in map(cache.unzipped, files) if files else [layouts.generated(*EDITED)]:
                 subject = editing.Subject(layout, layer, cell)

@@ -1,4 +1,4 @@
-"""Runs a command and writes its exit status, seconds and peak memory to a file: launch.py FILE LIMIT COMMAND...
+"""Runs a command and writes its exit status, seconds, peak memory and CPU time: launch.py FILE LIMIT COMMAND...
 
 A child's peak memory starts at its parent's, so the parent has to be this bare interpreter and not the harness.
 """
@@ -28,4 +28,4 @@ signal.setitimer(signal.ITIMER_REAL, 0)
 seconds = time.perf_counter() - start
 peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 with open(report, "w") as file:  # noqa: PTH123 (importing pathlib would raise the floor under the child's peak)
-    print(os.waitstatus_to_exitcode(status), seconds, peak, file=file)
+    print(os.waitstatus_to_exitcode(status), seconds, peak, usage.ru_utime + usage.ru_stime, file=file)

@@ -7,6 +7,7 @@ import maskarea
 from benchmarks import cache, process
 from benchmarks.compare import Settings, ratios
 from benchmarks.rules import nets_arguments
+from benchmarks.shorts import EXAMPLE
 from maskarea.circuit.flatten import ModuleTree
 from maskarea.formats.netlists.read import read_design
 from maskarea.tech.stack import fitting_preset
@@ -27,6 +28,14 @@ def variant(layout: Path, cell: str, *arguments: str) -> Path:
 
     name = f"{arguments[0]}{cell.encode().hex()[:100]}-{layout.name}"
     return cache.cached(name, [layout, process.HERE / "peer" / "variants.py"], write)
+
+
+def example() -> Path:
+    """The example chip and its netlist without the ROM, which is bare transistors."""
+    layout = variant(EXAMPLE, "", "without", "rom_pair")
+    lines = EXAMPLE.with_suffix(".v").read_text().splitlines(keepends=True)
+    layout.with_suffix(".v").write_text("".join(line for line in lines if not line.startswith("  rom ")))
+    return layout
 
 
 def copied_netlist(netlist: Path, top: str) -> Iterator[str]:

@@ -32,6 +32,7 @@ class Run:
     seconds: float
     peak_mb: float
     answer: Any
+    cpu_seconds: float = 0  # without that of a child which it does not wait for, such as the reader of Verilog
 
     @property
     def cut_off(self) -> bool:
@@ -59,12 +60,12 @@ def run(command: Command, *, limit: float = 0, exits: Sequence[int] = (0,)) -> R
         )
         if done.returncode:
             raise BenchmarkError(f"Cannot start {shlex.join(words)}:\n{done.stderr}")
-        status, seconds, peak = map(float, report.read().split())
+        status, seconds, peak, cpu_seconds = map(float, report.read().split())
     if status == -signal.SIGKILL and 0 < limit <= seconds:
         return Run(limit, peak / 1e6, None)
     if status not in exits or not done.stdout:
         raise BenchmarkError(f"{shlex.join(words)} ended with status {status:.0f}:\n{done.stderr}")
-    return Run(seconds, peak / 1e6, json.loads(done.stdout))
+    return Run(seconds, peak / 1e6, json.loads(done.stdout), cpu_seconds)
 
 
 def median(runs: Sequence[Run]) -> Run:
@@ -73,4 +74,5 @@ def median(runs: Sequence[Run]) -> Run:
     if any(one.answer != finished[0].answer for one in finished):
         raise BenchmarkError("Two runs of the same command gave different answers.")
     seconds = statistics.median(one.seconds for one in runs)
-    return Run(seconds, max(one.peak_mb for one in runs), finished[0].answer if finished else None)
+    cpu_seconds = statistics.median(one.cpu_seconds for one in runs)
+    return Run(seconds, max(one.peak_mb for one in runs), finished[0].answer if finished else None, cpu_seconds)

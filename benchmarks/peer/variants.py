@@ -2,7 +2,8 @@
 
 `nameless` drops the instances' names. `copies N` puts N copies of the top cell's content side by side, with `_K` after
 the names of instances and labels. `faults METAL CUT` adds twelve bridges between neighbouring wires of the metal, and
-removes twelve vias of the cut.
+removes twelve vias of the cut. `placed N SUPPLY...` places the top cell N times in a new cell `copies`, with `_K` after
+all labels but the supplies. `flat` opens all cells and drops their texts. `without CELL` deletes a cell.
 """
 
 import random
@@ -44,6 +45,28 @@ def copies(count):
                 top.shapes(index).insert(text.transformed(shift))
 
 
+def placed(count, *supplies):
+    parent, pitch = layout.create_cell("copies"), top.bbox().width() + round(10 / layout.dbu)
+    for number in range(int(count)):
+        shift = db.Trans(number * pitch, 0)
+        parent.insert(db.CellInstArray(top.cell_index(), shift))
+        for index in layout.layer_indexes():
+            for text in (shape.text for shape in top.shapes(index).each(db.Shapes.STexts)):
+                text.string += "" if text.string in supplies else f"_{number}"
+                parent.shapes(index).insert(text.transformed(shift))
+
+
+def flat():
+    for child in top.called_cells():
+        for index in layout.layer_indexes():
+            layout.cell(child).shapes(index).clear(db.Shapes.STexts)
+    top.flatten(True)
+
+
+def without(name):
+    layout.cell(name).delete()
+
+
 def faults(metal, cut):
     wires = db.Region(top.shapes(source.layers[metal])).merged()
     width = min(min(box.width(), box.height()) for box in (wire.bbox() for wire in wires.each()))
@@ -66,7 +89,7 @@ def faults(metal, cut):
         via.delete()
 
 
-{"nameless": nameless, "copies": copies, "faults": faults}[variant](*arguments)
+{each.__name__: each for each in (nameless, copies, placed, flat, without, faults)}[variant](*arguments)
 options = db.SaveLayoutOptions()
 options.set_format_from_filename(copy)
 options.write_context_info = False

@@ -1,13 +1,14 @@
 """The benchmark harness: its layouts, its KLayout scripts, and that it notices a wrong answer."""
 
 import gzip
+import re
 import sys
 
 import gdstk
 import klayout.db as db
 import pytest
 
-from benchmarks import cache, compare, growth, layouts, lvs, process, shorts
+from benchmarks import cache, compare, devices, growth, layouts, lvs, process, shorts
 from benchmarks.jobs import JOBS, MODES, Job
 from benchmarks.process import Run
 
@@ -161,6 +162,16 @@ def test_klayout_counts_the_same_nets_on_the_example_chip(capsys):
 
 
 def test_lvs_gives_the_right_verdict_on_each_variant(capsys):
-    assert lvs.lvs(shorts.EXAMPLE, compare.Settings(runs=1, modes=("flat",)))
+    assert lvs.lvs(lvs.example(), compare.Settings(runs=1, modes=("flat",)))
     out = capsys.readouterr().out
     assert (out.count("matches"), out.count("findings"), out.count("to extract the metals alone")) == (3, 1, 1)
+
+
+def test_devices_gives_the_right_verdict_on_each_variant(tmp_path, capsys):
+    library = gdstk.read_gds(shorts.EXAMPLE)
+    row = gdstk.Cell("row").add(gdstk.Reference(library["tap"], (-0.46, 0)), *library["inv"].polygons)
+    gdstk.Library().add(row.add(*library["inv"].labels), library["tap"]).write_gds(layout := tmp_path / "row.gds")
+    gates = "M0 Y A VGND VGND nfet_01v8 w=0.65 l=0.15\nM1 Y A VPWR VPWR pfet_01v8 w=1 l=0.15"
+    (spice := tmp_path / "row.spice").write_text(f"* row\n.subckt row A Y VGND VPWR\n{gates}\n.ends\n")
+    assert devices.devices(layout, [spice], "sky130", compare.Settings(runs=1))
+    assert re.findall(r"(\d+) devices, matches", capsys.readouterr().out) == ["2", "20", "2", "20"]
