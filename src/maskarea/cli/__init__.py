@@ -1,5 +1,6 @@
 """The command line. Each command has a file that parses, calls an analysis and hands the result to a report."""
 
+import gc
 import io
 import os
 import resource
@@ -11,6 +12,10 @@ from maskarea.cli.status import BAD_INPUT, INTERRUPTED
 
 def run() -> NoReturn:
     """The `maskarea` program."""
+    # A run makes few cycles and ends soon, and the collector's passes are a tenth of start-up.
+    gc.set_threshold(200_000)
+    # Once glibc has freed a block of this size, it keeps smaller ones for reuse instead of mapping each afresh.
+    bytes(8 << 20)
     # Nothing here multiplies matrices, and starting OpenBLAS's threads doubles the cost of importing NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.stdout, sys.stderr = _reliable(sys.stdout), _reliable(sys.stderr)
