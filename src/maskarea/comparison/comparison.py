@@ -98,10 +98,12 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
     warnings = [*extraction.warnings, *comparands.warnings, *comparands.cell_names.warnings]
     if pairing.is_renamed:
         warnings.append(f"Cell {setup.cell.name} was compared with {netlist.top} of {netlist.origin}.")
-    most = max(_FEW_FINDINGS, _FINDINGS_PER_INSTANCE * size)
+    # A block of devices that the netlist lacks says nothing against the instances that do pair.
+    apart = 0 if pairing.is_renamed and netlist.devices else faults.extra_device_count
+    most = max(_FEW_FINDINGS, _FINDINGS_PER_INSTANCE * (size - apart))
     if pairing.is_renamed and comparands.device_count:
         most = min(most, max(_FEW_AMONG_DEVICES, _FINDINGS_PER_DEVICE * size))
-    if len(faults) > most:
+    if len(faults) - apart > most:
         cause = f"it has {counted(len(faults), 'difference')} among {counted(size, 'instance')}"
         if pairing.is_renamed:
             raise _another_design(setup, comparands, cause)

@@ -18,10 +18,13 @@ from maskarea.tech.lookup import as_technology
 
 if TYPE_CHECKING:
     from maskarea.circuit.drawn_devices import DrawnDevices, Unexplained
+    from maskarea.comparison.altered import Alterations
+    from maskarea.connectivity.cells.extracted import Extraction
     from maskarea.connectivity.cells.extraction import Extractor
     from maskarea.devices.extraction import DeviceExtraction, DeviceExtractor
     from maskarea.tech.devices.models import DeviceSet
     from maskarea.tech.labels import Label
+    from maskarea.tech.layers import LayerExpression
 
 
 class WellPin(NamedTuple):
@@ -47,7 +50,6 @@ class LayoutDevices(NamedTuple):
     well_labels: Collection[str]
     well_pins: Mapping[str, Sequence[WellPin]]
     pin_nets: Integers
-    dbu_um: float
     left_out: Sequence[str]  # optional models that are drawn, and that the netlist has none of
 
 
@@ -57,6 +59,7 @@ class DeviceSource:
     def __init__(self, extractor: Extractor) -> None:
         self.extractor, self._weak_joins = extractor, extractor.setup.stack.weak_joins
         self._found: dict[frozenset[tuple[int, Treatment]], tuple[Collection[int], DeviceExtraction]] = {}
+        self._alterations: dict[frozenset[tuple[int, Treatment]], Alterations] = {}
 
     @cached_property
     def process(self) -> DeviceSet | None:
@@ -85,7 +88,27 @@ class DeviceSource:
         if self.process and (with_insides or self.has_outer_devices((), ())):
             self.found((), (), self.extractor.labelled if with_insides else ())
         else:
-            self.extractor.extraction((), ())
+            self.extraction((), ())
+
+    def extraction(self, opened: Collection[int], kept: Collection[int]) -> Extraction:
+        """Of cells and wires alone. It flattens the instances whose devices something may change."""
+        if not self.process:
+            return self.extractor.extraction(opened, kept)
+        return self.extractor.ask(Wanted(inner_nets=True, guards=self._guards), self._treatments(opened, kept))()
+
+    @cached_property
+    def _guards(self) -> tuple[tuple[LayerExpression, LayerExpression], ...]:
+        from maskarea.devices.guards import device_guards
+
+        return device_guards(self.asker.recipes)
+
+    def alterations(self, extraction: Extraction, opened: Collection[int], kept: Collection[int]) -> Alterations:
+        from maskarea.comparison.altered import alterations
+
+        treatments = self._treatments(opened, kept)
+        if (key := frozenset(treatments.items())) not in self._alterations:
+            self._alterations[key] = alterations(self.asker, extraction, treatments)
+        return self._alterations[key]
 
     def has_outer_devices(self, opened: Collection[int], kept: Collection[int]) -> bool:
         """It needs no nets, so a layout of cells alone is not asked for its wells."""
@@ -119,7 +142,6 @@ def layout_devices(
     found: DeviceExtraction,
     process: DeviceSet,
     well_pins: Mapping[str, Sequence[WellPin]],
-    dbu_um: float,
     named: Collection[str],
 ) -> LayoutDevices:
     """`named` are the optional models that the netlist has. A tap that is a device ties nothing."""
@@ -140,4 +162,4 @@ def layout_devices(
             pin_nets[starts[instances] + at] = nets or extraction.substrate
     left_out = sorted({process.models[at].name for at in dropped if process.models[at].kind != "tap"})
     labels = {label.text.lower() for label, _ in found.well_labels}
-    return LayoutDevices(devices, found.unexplained, taps, labels, well_pins, pin_nets, dbu_um, left_out)
+    return LayoutDevices(devices, found.unexplained, taps, labels, well_pins, pin_nets, left_out)

@@ -71,7 +71,10 @@ class FaultList:
             is_extra[:theirs] &= ~fill_instances(alignment.extraction, alignment.supply_kind)
         self._extra: list[int] = np.flatnonzero(is_extra).tolist()
         self.fill_count = int(is_spare.sum()) - len(self._extra)
-        self._unexplained = drawn.unexplained if (drawn := alignment.comparands.drawn) else ()
+        self.extra_device_count = int(is_extra[theirs:].sum())
+        unexplained = drawn.unexplained if (drawn := alignment.comparands.drawn) else ()
+        self._unexplained = [("(changed device)", each) for each in alignment.comparands.altered]
+        self._unexplained += (("(no model)", each) for each in unexplained)
 
     def __len__(self) -> int:
         shorts, opens, strays = self._wiring
@@ -245,11 +248,10 @@ class FaultList:
     def _other_surplus(self) -> Iterator[FaultNets]:
         for name, (_, _, x, y) in self._alignment.extra_ports.items():
             yield FaultNets(Unpaired(name=name, only_in="layout", cell=None, bbox=(x, y, x, y)))
-        for cause, bbox in self._unexplained[:_MOST_SORTED]:
-            name = self._title("(no model)", bbox)
+        for what, (cause, bbox) in self._unexplained[:_MOST_SORTED]:
+            name = self._title(what, bbox)
             yield FaultNets(Unpaired(name=name, only_in="layout", cell=None, bbox=bbox, cause=cause), levels=(0, 1))
 
     def _title(self, what: str, bbox: BBox) -> str:
-        assert self._alignment.comparands.drawn
-        unit = self._alignment.comparands.drawn.dbu_um
+        unit = self._alignment.comparands.dbu_um
         return f"{what}@{bbox[0] * unit:.12g},{bbox[1] * unit:.12g}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 from maskarea.base.suggest import listed
@@ -151,7 +151,9 @@ class Hierarchies:
             found = self._source.found(looked_into, leaves, inside if has_circuits else ())
             if more := self._unfit(found, leaves, kept) - opened:
                 return more
-        extraction = found.extraction if found else extractor.extraction(looked_into, leaves)
+        extraction = found.extraction if found else self._source.extraction(looked_into, leaves)
+        is_entangled = self._schematic and extraction.flattened
+        altered, skipped = self._source.alterations(extraction, looked_into, leaves) if is_entangled else ((), ())
 
         cells = extraction.instances.store_cells
         compared = {cell: pins for cell in cells if (pins := self._verdicts.get(cell)) is not None}
@@ -163,7 +165,7 @@ class Hierarchies:
         if found and self._schematic:
             well_pins = {self._name(cell): pins for cell, pins in compared.items()}
             named = {model.name for meaning in meanings for model in meaning.models if model.is_optional}
-            drawn = layout_devices(found, self._schematic.process, well_pins, extractor.setup.layout.dbu_um, named)
+            drawn = layout_devices(found, self._schematic.process, well_pins, named)
         declaring = (self._top, *filter(None, map(design.get, tree.leaves)))
         return Comparands(
             netlist,
@@ -171,12 +173,14 @@ class Hierarchies:
             names,
             WellTexts(extractor.setup, library),
             boxes=tuple(boxes),
+            dbu_um=extractor.setup.layout.dbu_um,
             schematic=self._schematic,
             drawn=drawn,
             device_count=self._device_count(netlist),
             outputs={module.name: module.outputs for module in declaring},
+            altered=altered,
             unknown_cells=unknown,
-            not_checked=self._notes(leaves, boxes, idle),
+            not_checked=self._notes(leaves, boxes, idle, skipped),
             warnings=tuple(design.warnings),
         )
 
@@ -276,7 +280,7 @@ class Hierarchies:
         )
         return len(netlist.devices) + sum(inside)
 
-    def _notes(self, leaves: set[int], boxes: list[str], idle: list[str]) -> tuple[str, ...]:
+    def _notes(self, leaves: set[int], boxes: list[str], idle: list[str], skipped: Sequence[str]) -> tuple[str, ...]:
         extractor, notes = self._extractor, []
         macros = (self._name(cell) for cell in leaves if extractor.holds(cell, extractor.labelled))
         if closed := sorted({*macros, *self._closed}.intersection(boxes)):
@@ -285,6 +289,8 @@ class Hierarchies:
             )
         if idle:
             notes.append(f"The empty subcircuits {listed(idle, MOST_NAMED)}, which the layout has no cells for.")
+        if skipped:
+            notes.append(f"Whether shapes from outside change the devices of {listed(skipped, MOST_NAMED)}: too large.")
         return tuple(notes)
 
 

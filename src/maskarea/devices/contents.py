@@ -30,12 +30,17 @@ class Content(NamedTuple):
     taps: Sequence[Integers] = ()  # for each mask that was asked for, a point in each of its pieces
 
 
-def outer_content(setup: Setup, recipes: Recipes, treatments: Mapping[int, Treatment]) -> Content:
-    """Of the setup's cell without the listed ones."""
+def outer_content(
+    setup: Setup,
+    recipes: Recipes,
+    treatments: Mapping[int, Treatment],
+    placements: Sequence[tuple[int, int, int, int]] = (),
+) -> Content:
+    """Of the setup's cell without the listed ones, but for these copies: (cell, orientation, x, y)."""
     top = setup.cell
     order, table = bottom_up(top.store, [top.cell]), treatment_table(top, treatments)
     is_whole = Treatment.LISTED not in treatments.values()
-    return Content(*recognise(recipes, _masks(setup, recipes, None if is_whole else (order, table, []), ())))
+    return Content(*recognise(recipes, _masks(setup, recipes, None if is_whole else (order, table, [*placements]), ())))
 
 
 def cell_contents(
