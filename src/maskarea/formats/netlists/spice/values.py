@@ -61,6 +61,7 @@ class Evaluations:
         self.tokens_left = tokens
         self.has_mega = False
         self.nesting = 0
+        self.numbers: dict[tuple[str, bool], float] = {}  # by text and `has_mega`; a library repeats a few sizes
 
 
 class Parameters(Mapping[str, float]):
@@ -113,7 +114,12 @@ class Parameters(Mapping[str, float]):
         return self if scope is None and name in self.settings else scope
 
     def evaluate(self, text: str, place: SourceLine) -> float:
-        return _Evaluator(text, place, self).result()
+        numbers, key = self.evaluations.numbers, (text, self.evaluations.has_mega)
+        if (value := numbers.get(key)) is None:
+            value = _Evaluator(text, place, self).result()
+            if _SIGNED_NUMBER.fullmatch(text):
+                numbers[key] = value
+        return value
 
 
 class _Evaluator:
