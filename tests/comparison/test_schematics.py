@@ -177,11 +177,15 @@ def test_the_wells_of_a_library_cell_are_pins(lvs):
     assert result.instance_count == 2
 
 
-@pytest.mark.parametrize(("net", "missing"), [("Y", ()), ("A", ("edge",))])
-def test_an_empty_subcircuit_is_missing_if_a_net_needs_it(lvs, net, missing):
-    text = INVERTER.spice().replace(".ends", f"Xedge {net} VDD edge\n.ends\n.subckt edge BL VDD\n.ends")
-    result = lvs(INVERTER, text)
-    assert (result.matched, result.missing) == (not missing, missing)
+@pytest.mark.parametrize(
+    ("nets", "matched"), [(["bl", "bl"], True), (["bl"], False), (["g0", "g0"], False), (["s0", "s0"], False)]
+)
+def test_an_empty_subcircuit_is_missing_unless_it_is_the_edge_of_an_array(lvs, nets, matched):
+    devices = [Mos(f"XM{at}", "nfet_01v8", "bl", f"g{at}", f"s{at}") for at in range(8)]
+    column = Circuit("top", ["VSS", "bl"], devices)
+    edges = "".join(f"Xedge{at} {net} VSS edge\n" for at, net in enumerate(nets))
+    result = lvs(column, column.spice().replace(".ends", f"{edges}.ends\n.subckt edge BL VSS\n.ends"))
+    assert (result.matched, len(result.missing)) == (matched, 0 if matched else len(nets))
 
 
 @pytest.mark.parametrize(("name", "failed"), [("Y", []), ("A", ["shorts"])])

@@ -16,7 +16,7 @@ from maskarea.circuit.module import HIGH, LOW
 from maskarea.circuit.netlist import NO_NET, LeafKind, Netlist
 from maskarea.comparison.device_sides import DeviceSides
 from maskarea.comparison.fill import SupplyKinds, is_passive
-from maskarea.comparison.label_pieces import idle_rails, loose_pins
+from maskarea.comparison.label_pieces import idle_rails, loose_pins, ties_of_one_well
 from maskarea.comparison.pin_names import Spellings, is_bulk, is_output, is_well_like
 from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, Flags, PinTable, TablePair, rows, tallied
 from maskarea.comparison.wells import well_nets
@@ -90,10 +90,12 @@ class Alignment:
         pieces: dict[str, set[int]] = defaultdict(set)
         for label, net in extraction.ports:
             pieces[label.text].update([net] * (net != NO_NET))
-        split = [text for text, nets in pieces.items() if len(nets) > 1]
-        if loose := loose_pins(netlist, self.devices, split) if self.devices else []:
+        split = {text: nets for text, nets in pieces.items() if len(nets) > 1}
+        if loose := loose_pins(comparands, self.devices, split) if self.devices else []:
             self.not_checked.append(f"Whether the parent joins the pieces of {listed(loose, 5)}: no device is wired.")
         for name in {*allowances.must_connect, *comparands.must_connect, *loose}:
+            _merge(self.layout_nets, sorted(pieces[name]))
+        for name in ties_of_one_well(comparands, self.devices, split) if self.devices else ():
             _merge(self.layout_nets, sorted(pieces[name]))
         theirs = self._table(layout_cells, _integers(extraction.instances.cells))
         theirs.nets, theirs.net_count = (
@@ -122,8 +124,7 @@ class Alignment:
         flags = [np.zeros(table.net_count, bool) for table in self.sides.tables]
         for side in SIDES:
             flags[side][self.sides.tables[side].nets] = flags[side][self.sides.port_nets[side]] = True
-        ports = self.netlist.ports.values() if self.ports else ()
-        flags[NETLIST][self.roots[[*ports, *self.constants]]] = True
+        flags[NETLIST][self.roots[[*self.netlist.ports.values(), *self.constants]]] = True
         touched = [each.net for each in self.extraction.inner_contacts] + [
             each.net for each in self.extraction.split_pins
         ]
@@ -250,7 +251,7 @@ class Alignment:
         self.port_names = [named.get(port.label.text, port.label.text) for port in self.ports]
         unlabelled = netlist.ports.keys() - set(self.port_names)
         self.missing_ports = sorted(name for name in unlabelled if not self._is_well_port(name, table))
-        if is_schematic and self.missing_ports and not attached:
+        if is_schematic and self.missing_ports and not self.extraction.ports:
             self.not_checked.append("Which net is which port: the layout has no labels.")
             self.missing_ports, unlabelled = [], set()
         if self.comparands.boxes:

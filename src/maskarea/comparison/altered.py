@@ -15,13 +15,13 @@ from maskarea.layout._native import Treatment, flat_sizes
 from maskarea.layout.instances import MIRRORED
 
 if TYPE_CHECKING:
-    from maskarea.base.units import BBox
     from maskarea.connectivity.cells.extracted import Extraction
     from maskarea.devices.extraction import DeviceExtractor
     from maskarea.layout.instances import Instances
 
 MOST_SHAPES = 2_000_000  # of the instances that are looked at together
 _MOST_TOLD = 1000
+_Box = tuple[int, int, int, int]
 _NO_MODEL = "a gate or marker of no model"
 
 
@@ -72,7 +72,7 @@ def _bodies(content: Content, names: Sequence[str]) -> tuple[Integers, list[str]
     return np.vstack([content.devices.boxes, others]), models + [_NO_MODEL] * len(others)
 
 
-def _by_place(boxes: Integers, models: Sequence[str]) -> set[tuple[BBox, str]]:
+def _by_place(boxes: Integers, models: Sequence[str]) -> set[tuple[_Box, str]]:
     return set(zip(map(tuple, boxes.tolist()), models, strict=True))
 
 
@@ -86,12 +86,11 @@ def _placed(boxes: Integers, instances: Instances, at: int) -> Integers:
     return np.column_stack([xs.min(axis=1), ys.min(axis=1), xs.max(axis=1), ys.max(axis=1)])
 
 
-def _touching(boxes: Integers, bbox: BBox) -> np.ndarray:
-    is_touching: np.ndarray = (boxes[:, :2] <= bbox[2:]).all(axis=1) & (boxes[:, 2:] >= bbox[:2]).all(axis=1)
-    return is_touching
+def _touching(boxes: Integers, bbox: _Box) -> np.ndarray:
+    return np.asarray(((boxes[:, :2] <= bbox[2:]) & (boxes[:, 2:] >= bbox[:2])).all(axis=1))
 
 
-def _changes(lost: list[tuple[BBox, str]], gained: list[tuple[BBox, str]]) -> list[tuple[BBox, str, str]]:
+def _changes(lost: list[tuple[_Box, str]], gained: list[tuple[_Box, str]]) -> list[tuple[_Box, str, str]]:
     """Each place with its old and its new model, or "". What is no device alone may be completed from outside."""
     boxes, is_told = np.array([bbox for bbox, _ in lost], np.int64).reshape(-1, 4), np.zeros(len(lost), bool)
     incomplete = {bbox for bbox, model in lost if model == _NO_MODEL}

@@ -23,9 +23,12 @@ from maskarea.tech.lookup import as_technology
 
 if TYPE_CHECKING:
     from maskarea.circuit.design import Design
+    from maskarea.circuit.device import Device
     from maskarea.circuit.module import Module
     from maskarea.circuit.netlist import Netlist
     from maskarea.devices.extraction import CellDevices, DeviceExtraction
+
+_FEWEST_ON_LINE = 8  # terminals on a word line or a bit line
 
 
 class Hierarchies:
@@ -174,6 +177,7 @@ class Hierarchies:
             WellTexts(extractor.setup, library),
             boxes=tuple(boxes),
             dbu_um=extractor.setup.layout.dbu_um,
+            levels=extractor.setup.stack.levels,
             schematic=self._schematic,
             drawn=drawn,
             device_count=self._device_count(netlist),
@@ -208,7 +212,7 @@ class Hierarchies:
     def _drop_idle_cells(self, netlist: Netlist) -> list[str]:
         """A schematic may have empty subcircuits for the edges of an array, which the layout has under other names.
 
-        One that stands for a missing macro would leave some net without a driver.
+        Such a cell is placed several times, on lines that many transistors share. A missing macro is not.
         """
 
         def is_empty(name: str) -> bool:
@@ -219,12 +223,22 @@ class Hierarchies:
 
         if not (idle := set(filter(is_empty, {kind.cell for kind in netlist.kinds}))):
             return []
-        driven = {net for device in netlist.devices for net in device.nets[:: 2 if len(device.nets) > 3 else 1]}
-        for cell, nets in list(netlist.instances_of(idle)):
-            if not all(net in driven or self._supply_kind(pin) or is_well_like(pin) for pin, net in nets.items()):
+        transistors = [device.nets for device in netlist.devices if len(device.nets) > 3]
+        loads = Counter(net for nets in transistors for net in nets[:3])
+        lines = {net for nets in transistors for net in nets[:3:2] if loads[net] >= _FEWEST_ON_LINE}
+        lines.update(net for device in netlist.devices if self._is_sizeless(device) for net in device.nets)
+        instances = list(netlist.instances_of(idle))
+        idle -= {cell for cell, count in Counter(cell for cell, _ in instances).items() if count == 1}
+        for cell, nets in instances:
+            if not all(net in lines or self._supply_kind(pin) or is_well_like(pin) for pin, net in nets.items()):
                 idle.discard(cell)
         netlist.drop_cells(idle)
         return sorted(idle)
+
+    def _is_sizeless(self, device: Device) -> bool:
+        """Such a resistor only parts the names of a line."""
+        model = self._schematic.meaning(device).models[0] if self._schematic else None
+        return bool(model and model.kind == "resistor" and all(each.tolerance is None for each in model.parameters))
 
     def _unfit(self, found: DeviceExtraction, leaves: set[int], kept: Collection[int]) -> set[str]:
         """The cells whose devices are not their subcircuit's, or not the same here as alone."""

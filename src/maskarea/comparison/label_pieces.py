@@ -1,9 +1,10 @@
-"""The two cases in which a schematic's port may be in several labelled pieces. Both are listed as not checked."""
+"""The cases in which a schematic's port may be in several labelled pieces."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from maskarea.circuit.netlist import NO_NET
@@ -11,14 +12,16 @@ from maskarea.comparison.pin_names import Spellings
 from maskarea.comparison.tables import NETLIST
 
 if TYPE_CHECKING:
-    from maskarea.circuit.netlist import Netlist
     from maskarea.comparison.device_sides import DeviceSides
     from maskarea.comparison.sources import Comparands
     from maskarea.connectivity.cells.extracted import Port
 
+_MOST_CUTS_TO_PIN = 2  # a generator stops at the lowest metals. What lies higher has been routed
 
-def loose_pins(netlist: Netlist, devices: DeviceSides, split: Collection[str]) -> list[str]:
+
+def loose_pins(comparands: Comparands, devices: DeviceSides, split: Mapping[str, set[int]]) -> list[str]:
     """A cell that wires no device to another, such as a generated transistor, leaves all wiring to its parent."""
+    netlist = comparands.netlist
     if not (split and netlist.devices) or netlist.instance_names:
         return []
     table, ports = devices.tables[NETLIST], Spellings(netlist.ports, any_case=True)
@@ -26,11 +29,29 @@ def loose_pins(netlist: Netlist, devices: DeviceSides, split: Collection[str]) -
     users = Counter(net for net, _ in set(zip(table.nets[is_wired], table.members[is_wired], strict=True)))
     if any(count > 1 and not netlist.net_names[net].endswith("!") for net, count in users.items()):
         return []
-    return sorted(text for text in split if ports.find(text) or not netlist.ports)
+    routed = _routed(comparands, comparands.extraction.ports)
+    return sorted(text for text in split if text not in routed and (ports.find(text) or not netlist.ports))
+
+
+def ties_of_one_well(comparands: Comparands, devices: DeviceSides, split: Mapping[str, set[int]]) -> list[str]:
+    """A net of nothing but bulks is the well itself, so its label may be on each of the rings that tap that well."""
+    netlist, drawn = comparands.netlist, comparands.drawn
+    if not (split and drawn) or netlist.instance_names:
+        return []
+    bulks, wires = (set(devices.nets_at(NETLIST, is_bulk=each).tolist()) for each in (True, False))
+    names = Spellings(filter(None, netlist.nets_by_name), any_case=netlist.any_case)
+    taps: dict[int, set[int]] = defaultdict(set)
+    for well, wire in drawn.taps:
+        taps[wire].add(well)
+    wells = (text for text in split if netlist.nets_by_name.get(names.find(text) or "") in bulks - wires)
+    return [text for text in wells if set.intersection(*(taps[net] for net in split[text]))]
 
 
 def idle_rails(comparands: Comparands, ports: Sequence[Port], is_supply: Callable[[str], object]) -> set[Port]:
-    """A supply's further rail that feeds nothing only passes through, as in a pad. Its parent joins it."""
+    """A supply's further rail that feeds nothing only passes through, as in a pad. Its parent joins it.
+
+    If what does feed something has its label only on the lowest metals, a higher rail is the way in, and is cut off.
+    """
     extraction = comparands.extraction
     used = {*extraction.pin_nets, *(each.net for each in extraction.split_pins)}
     if drawn := comparands.drawn:
@@ -38,8 +59,17 @@ def idle_rails(comparands: Comparands, ports: Sequence[Port], is_supply: Callabl
         fed = {well for well, wire in drawn.taps if wire in used}
         used.update(wire for well, wire in drawn.taps if well not in fed)
     names, pieces, idle = Counter(net for _, net in ports), Counter(label.text for label, _ in ports), set()
-    for port in ports:
+    routed = _routed(comparands, extraction.ports)
+    cut_off = routed - _routed(comparands, [port for port in extraction.ports if port.net in used])
+    cut_off &= {label.text for label, net in ports if net in used}
+    for port in (port for port in ports if port.label.text not in cut_off):
         if pieces[text := port.label.text] > 1 and port.net not in used and names[port.net] == 1 and is_supply(text):
             pieces[text] -= 1
             idle.add(port)
     return idle
+
+
+def _routed(comparands: Comparands, ports: Iterable[Port]) -> set[str]:
+    """The labels that lie above the lowest metals."""
+    cuts = [0, *accumulate(level.is_cut for level in comparands.levels)]
+    return {label.text for label, _ in ports if cuts[label.level] > _MOST_CUTS_TO_PIN}

@@ -49,9 +49,7 @@ class Schematic:
     def _meaning(self, device: Device) -> Meaning:
         models, process = self._models(device), self.process
         model = models[0]
-        # A name such as `lvsres` that fits any metal only parts two nets. Its size tells no resistance.
-        is_placeholder = model.kind == "resistor" and len({each.terminals[0].level for each in models}) > 1
-        values = {} if is_placeholder else self._values(device, model)
+        values = self._values(device, model)
         segments = _factor(device, process.segments) if model.series else 1
         for parameter in model.parameters:
             if parameter.series == "add" and parameter.name in values:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from maskarea.comparison.pin_names import WellTexts
     from maskarea.comparison.schematic import Schematic
     from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.tech.technology import Level
 
 MOST_NAMED = 5  # names in a message
 
@@ -24,6 +25,7 @@ class Comparands(NamedTuple):
     well_texts: WellTexts
     boxes: tuple[str, ...]  # the layout's cells that were not compared inside
     dbu_um: float = 1.0  # for the names of devices
+    levels: Sequence[Level] = ()  # of the stack
     schematic: Schematic | None = None  # if the technology has devices
     drawn: LayoutDevices | None = None  # if either side has any
     device_count: int = 0  # the netlist's, with those inside its cells
