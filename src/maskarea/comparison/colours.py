@@ -17,7 +17,8 @@ from maskarea.comparison.tables import SIDES, Flags, PinTable
 Hashes = npt.NDArray[np.uint64]
 
 _KEPT_ROUNDS = (1, 2, 3, 5, 8, 13, 21, 34, 55, 89)
-_FEWEST_ROUNDS, _MOST_ROUNDS = 8, 144
+# A memory's bits lie deep behind its ports, and what the colours do not reach is left to the slow search.
+_FEWEST_ROUNDS, _MOST_ROUNDS = 34, 144
 _TERMINAL_VISITS = 4_000_000  # that rounds beyond the fewest may take
 
 
