@@ -146,8 +146,10 @@ def test_check_keeps_no_tiles_here_but_those_of_the_cells(client, monkeypatch, t
         solvers.update(type(job.make_solver(Tuning())) for job in jobs)
         return run_here(threads, jobs, progress)
 
-    monkeypatch.setattr(Threads, "run", noting)
     assert ask(client=client) == local
+    monkeypatch.setattr(Threads, "run", noting)
+    on_devices = ["devices", "dead cells", "dead ends", "well ties", "drivers"]  # which are recognised here
+    ask(client=client, without=on_devices if "tech" in process else [])
     assert any(rule.name == "tight" and rule.findings for rule in local.rules)
     assert solvers <= {AbstractSolver}
 
@@ -187,9 +189,10 @@ def test_ctrl_c_stops_the_work_on_the_cluster(client, processes, tmp_path):
     def busy():
         return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
 
-    # The crossings of these wires would keep each task busy for hours.
-    layouts.crossing_wires(tmp_path / "a.gds", 400_000)
-    layouts.crossing_wires(tmp_path / "b.gds", 400_002)
+    # The crossings of these wires would keep the workers busy for many minutes.
+    # A worker stops only between two tiles, and the first tile takes longer the more wires there are.
+    layouts.crossing_wires(tmp_path / "a.gds", 20_000)
+    layouts.crossing_wires(tmp_path / "b.gds", 20_002)
     command = [sys.executable, "-m", "maskarea", "diff", "a.gds", "b.gds", "--scheduler", processes.address]
     process = subprocess.Popen(
         command,

@@ -184,7 +184,7 @@ def test_a_preset_fills_every_metal(bench, tech, outline, metals, marker, distan
     result = maskarea.fill(die, "out.gds", tech=tech)
     assert not result.passed and len(result.fill_cells) == metals  # the die has no diffusion and no poly
     failed = {rule.name for rule in maskarea.check("out.gds", tech=tech).rules if rule.status == "failed"}
-    assert failed == {miss.rule for miss in result.other_misses}
+    assert failed - {"devices"} == {miss.rule for miss in result.other_misses}  # IHP's marker is that of an npn
     for layer in result.layers.values():
         assert layer.limits[0] < layer.density < layer.limits[0] + 0.01
     assert keeps_away(*bench.regions("out.gds", top, marker), distance)
