@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 NO_NET = -1
+DeviceBox = tuple[int, int, int, int]  # left, bottom, right and top, in database units
 
 
 class Unexplained(NamedTuple):
     """A gate or a marker that is no device of any model."""
 
     cause: str
-    bbox: tuple[int, int, int, int]
+    bbox: DeviceBox
 
 
 class DrawnDevices(NamedTuple):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maskarea.base.arrays import Integers
-from maskarea.circuit.drawn_devices import Unexplained
+from maskarea.circuit.drawn_devices import DeviceBox, Unexplained
 from maskarea.devices.contents import Content, outer_content
 from maskarea.layout._native import Treatment, flat_sizes
 from maskarea.layout.instances import MIRRORED
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 MOST_SHAPES = 2_000_000  # of the instances that are looked at together
 _MOST_TOLD = 1000
-_Box = tuple[int, int, int, int]
 _NO_MODEL = "a gate or marker of no model"
 
 
@@ -72,7 +71,7 @@ def _bodies(content: Content, names: Sequence[str]) -> tuple[Integers, list[str]
     return np.vstack([content.devices.boxes, others]), models + [_NO_MODEL] * len(others)
 
 
-def _by_place(boxes: Integers, models: Sequence[str]) -> set[tuple[_Box, str]]:
+def _by_place(boxes: Integers, models: Sequence[str]) -> set[tuple[DeviceBox, str]]:
     return set(zip(map(tuple, boxes.tolist()), models, strict=True))
 
 
@@ -86,11 +85,13 @@ def _placed(boxes: Integers, instances: Instances, at: int) -> Integers:
     return np.column_stack([xs.min(axis=1), ys.min(axis=1), xs.max(axis=1), ys.max(axis=1)])
 
 
-def _touching(boxes: Integers, bbox: _Box) -> np.ndarray:
+def _touching(boxes: Integers, bbox: DeviceBox) -> np.ndarray:
     return np.asarray(((boxes[:, :2] <= bbox[2:]) & (boxes[:, 2:] >= bbox[:2])).all(axis=1))
 
 
-def _changes(lost: list[tuple[_Box, str]], gained: list[tuple[_Box, str]]) -> list[tuple[_Box, str, str]]:
+def _changes(
+    lost: list[tuple[DeviceBox, str]], gained: list[tuple[DeviceBox, str]]
+) -> list[tuple[DeviceBox, str, str]]:
     """Each place with its old and its new model, or "". What is no device alone may be completed from outside."""
     boxes, is_told = np.array([bbox for bbox, _ in lost], np.int64).reshape(-1, 4), np.zeros(len(lost), bool)
     incomplete = {bbox for bbox, model in lost if model == _NO_MODEL}

@@ -11,7 +11,7 @@ from maskarea.layout.instances import instances_and_macros, treatment_table
 
 if TYPE_CHECKING:
     from maskarea.base.units import BBox
-    from maskarea.electrical.network import DeviceBox
+    from maskarea.circuit.drawn_devices import DeviceBox
     from maskarea.electrical.placed_circuit import PlacedCircuit
 
 

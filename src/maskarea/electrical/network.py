@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from maskarea.circuit.drawn_devices import DeviceBox
+
 if TYPE_CHECKING:
     from maskarea.circuit.drawn_devices import DrawnDevices
     from maskarea.tech.devices.models import DeviceModel, Terminal
     from maskarea.tech.supplies import SupplyKind
-
-DeviceBox = tuple[int, int, int, int]
 
 
 class Transistor(NamedTuple):

@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maskarea.base.errors import LimitError
-from maskarea.circuit.drawn_devices import NO_NET, joined_devices
+from maskarea.circuit.drawn_devices import NO_NET, DeviceBox, joined_devices
 from maskarea.comparison.pin_names import is_bulk
 from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
 from maskarea.connectivity.supplies.supply_nets import SupplyNets
-from maskarea.electrical.network import DeviceBox, DeviceNetwork
+from maskarea.electrical.network import DeviceNetwork
 from maskarea.layout._native import Treatment, flat_sizes, listed_counts
 from maskarea.layout.instances import instances_and_macros, treatment_table
 

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from maskarea.connectivity.nets.roots import roots_of
 
 if TYPE_CHECKING:
-    from maskarea.electrical.network import DeviceBox, DeviceNetwork, Transistor
+    from maskarea.circuit.drawn_devices import DeviceBox
+    from maskarea.electrical.network import DeviceNetwork, Transistor
     from maskarea.tech.supplies import SupplyKind
 
 _MOST_NETS = 24  # that the channels of one net's stages join; a bit line has more

@@ -11,7 +11,8 @@ from maskarea.electrical.faults import CircuitFault, by_cell
 from maskarea.layout._native import bottom_up, cell_bounds
 
 if TYPE_CHECKING:
-    from maskarea.electrical.network import DeviceBox, DeviceNetwork
+    from maskarea.circuit.drawn_devices import DeviceBox
+    from maskarea.electrical.network import DeviceNetwork
     from maskarea.electrical.placed_circuit import PlacedCircuit
     from maskarea.tech.supplies import SupplyKind
     from maskarea.tech.wells import Well
