@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maskarea.base.arrays import Integers
+from maskarea.connectivity.nets.roots import roots_of
 
 
 class WellNets(NamedTuple):
@@ -27,24 +28,14 @@ def well_nets(taps: Iterable[tuple[int, int]], uses: Integers) -> WellNets:
 
     A wire with none of them, such as a guard ring, is part of the wells that it taps.
     """
-    parents: dict[int, int] = {}
-
-    def root(net: int) -> int:
-        while (parent := parents.setdefault(net, net)) != net:
-            parents[net] = parents[parent]
-            net = parents[net]
-        return net
-
     taps = sorted(set(taps))
-    for well, wire in taps:
-        if not uses[wire]:
-            parents[root(wire)] = root(well)
+    joined = {well: well for well, _ in taps} | roots_of((wire, well) for well, wire in taps if not uses[wire])
     wires: dict[int, set[int]] = defaultdict(set)
     for well, wire in taps:
         if uses[wire]:
-            wires[root(well)].add(wire)
+            wires[joined[well]].add(wire)
     ranked = {well: sorted(own, key=lambda wire: (-uses[wire], wire)) for well, own in wires.items()}
     roots = np.arange(len(uses))
-    for net in list(parents):
-        roots[net] = ranked.get(root(net), [root(net)])[0]
+    for net in joined:
+        roots[net] = ranked.get(joined[net], [joined[net]])[0]
     return WellNets(roots, [own for own in ranked.values() if len(own) > 1])
