@@ -113,6 +113,11 @@ def as_region(region: Iterable[Real | str]) -> Bounds:
     return left, bottom, right, top
 
 
+def box_around(*points: PointDbu) -> BBox:
+    xs, ys = zip(*points, strict=True)
+    return min(xs), min(ys), max(xs), max(ys)
+
+
 def enclosing(boxes: Iterable[Bounds | None]) -> Bounds | None:
     if not (present := [box for box in boxes if box is not None]):
         return None

@@ -12,7 +12,6 @@ from maskarea.tech.labels import labels_of, unread_text_warnings
 from maskarea.tech.layers import LayerCatalog
 
 if TYPE_CHECKING:
-    from maskarea.base.units import BBox, PointDbu
     from maskarea.checks.cell_check import CellCheck
     from maskarea.connectivity.nets.results import NetsResult
     from maskarea.tech.stack import ResolvedStack
@@ -54,8 +53,3 @@ def _left_out(cell_check: CellCheck, tech: Technology, stack: ResolvedStack) -> 
 def level_layer(cell_check: CellCheck, level: str) -> str:
     """The expression of a level of the stack, given its name."""
     return next(each.layer for each in cell_check.stack.levels if each.name == level)
-
-
-def box_around(*points: PointDbu) -> BBox:
-    xs, ys = zip(*points, strict=True)
-    return min(xs), min(ys), max(xs), max(ys)

@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from maskarea.base.units import box_around
 from maskarea.comparison.results import LvsFinding, LvsOpen, LvsShort, Miswired, WrongCell, WrongValue
-from maskarea.comparison.wording import box_around
 
 if TYPE_CHECKING:
     from maskarea.base.units import BBox, PointDbu

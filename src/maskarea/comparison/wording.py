@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from maskarea.base.numbers import Microns, box_text, counted, point_text
 from maskarea.base.suggest import listed
-from maskarea.base.units import BBox, PointDbu
+from maskarea.base.units import BBox, box_around
 from maskarea.comparison.results import (
     LvsFinding,
     LvsOpen,
@@ -75,11 +75,6 @@ def place_of(finding: LvsFinding) -> tuple[str | None, BBox | None]:
     if isinstance(finding, LvsShort | LvsOpen):
         return finding.parts[-1].layer, box_around(finding.parts[-1].point)
     return (finding.layer, box_around(finding.point)) if isinstance(finding, Miswired) else (None, finding.bbox)
-
-
-def box_around(*points: PointDbu) -> BBox:
-    xs, ys = zip(*points, strict=True)
-    return min(xs), min(ys), max(xs), max(ys)
 
 
 def message(finding: LvsFinding, dbu_um: float) -> str:

@@ -8,9 +8,10 @@ from maskarea.base.names import matches
 from maskarea.base.numbers import counted, number_text
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
+from maskarea.base.units import box_around
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.labelled import box_around, labelled_nets, level_layer
+from maskarea.checks.labelled import labelled_nets, level_layer
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
 
