@@ -10,7 +10,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from maskarea.base.arrays import Integers
-from maskarea.circuit.drawn_devices import NO_NET, DrawnDevices
+from maskarea.circuit.drawn_devices import DrawnDevices
+from maskarea.circuit.netlist import NO_NET
 
 
 class _HasText(Protocol):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-NO_NET = -1
 DeviceBox = tuple[int, int, int, int]  # left, bottom, right and top, in database units
 
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maskarea.base.expression import Operator
-from maskarea.circuit.drawn_devices import NO_NET, DrawnDevices, Unexplained
+from maskarea.circuit.drawn_devices import DrawnDevices, Unexplained
+from maskarea.circuit.netlist import NO_NET
 from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
 from maskarea.devices.contents import Content, cell_contents, outer_content

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from maskarea.base.numbers import counted
-from maskarea.circuit.drawn_devices import NO_NET, DrawnDevices, Unexplained
+from maskarea.circuit.drawn_devices import DrawnDevices, Unexplained
+from maskarea.circuit.netlist import NO_NET
 from maskarea.devices.outlines import Abutments, Outlined, spread
 
 if TYPE_CHECKING:

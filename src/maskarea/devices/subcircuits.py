@@ -11,7 +11,8 @@ import numpy as np
 
 from maskarea.base.suggest import listed
 from maskarea.circuit.drawn_circuit import Calls, DrawnCircuit
-from maskarea.circuit.drawn_devices import NO_NET, Unexplained
+from maskarea.circuit.drawn_devices import Unexplained
+from maskarea.circuit.netlist import NO_NET
 from maskarea.connectivity.cells.extraction import Extractor
 from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.devices.extraction import CellDevices, DeviceExtraction, DeviceExtractor

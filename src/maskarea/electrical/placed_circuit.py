@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maskarea.base.errors import LimitError
-from maskarea.circuit.drawn_devices import NO_NET, DeviceBox, joined_devices
+from maskarea.circuit.drawn_devices import DeviceBox, joined_devices
+from maskarea.circuit.netlist import NO_NET
 from maskarea.comparison.pin_names import is_bulk
 from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
