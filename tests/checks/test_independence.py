@@ -76,7 +76,7 @@ def test_each_rule_of_a_preset_gives_the_same_alone_and_with_the_others(tech, fi
     measured = [(tables[rule.name], rule) for rule in together if rule.status in ("passed", "failed")]
     assert len(measured) > 15
     for table, rule in measured:
-        alone = technology._replace(rules=(table,))
+        alone = technology.with_deck()._replace(read_rules=(table,))
         assert maskarea.check(layout, tech=alone, groups=table.texts("group")).rules == (rule,)
 
 

@@ -67,7 +67,10 @@ def rule_of(path, name, tech="sky130", **options):
         table for table in technology.rules if table.text("name") in (name, "met1 min area", "Metal5 min area (M5.d)")
     )
     result = maskarea.check(
-        path, tech=technology._replace(rules=tables), groups={t.text("group") for t in tables} - {None}, **options
+        path,
+        tech=technology.with_deck()._replace(read_rules=tables),
+        groups={t.text("group") for t in tables} - {None},
+        **options,
     )
     return next(rule for rule in result.rules if rule.name == name)
 

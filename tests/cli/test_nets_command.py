@@ -99,7 +99,7 @@ def test_tech_lists_shows_and_prints_the_presets(run):
     shown = run("tech", "sky130").out
     Path("ours.toml").write_text(run("tech", "sky130", "--toml").out, "utf-8")
     assert run("tech", "ours.toml").out == shown
-    assert "google/skywater-pdk" in shown
+    assert "google/skywater-pdk" in run("tech", "sky130", "--verbose").out
     assert max(map(len, shown.splitlines())) <= 80
     assert "Did you mean sky130?" in run("tech", "sky13").err
 

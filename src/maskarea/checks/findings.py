@@ -36,6 +36,7 @@ class RuleResult(Pictured):
 
     name: str
     kind: str
+    ids: tuple[str, ...] = ()  # the official rules that it stands for
     status: Status
     passed: bool
     summary: str  # what was measured, or why nothing was

@@ -64,6 +64,10 @@ class Rule(RuleHeader, ABC):
         Either step may raise a RequestError if the rule cannot be checked on this layout.
         """
 
+    def called(self, cell_check: CellCheck, expression: str) -> str:
+        """The words for a layer in a finding. A project's own rule keeps those of its author."""
+        return cell_check.tech.called(expression) if cell_check.tech and self.from_technology else expression
+
     def ties(self, cell_check: CellCheck) -> Iterable[Iterable[str]]:
         """The labels that the rule's files say are one net. They hold for all rules."""
         return ()

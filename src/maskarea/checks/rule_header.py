@@ -21,6 +21,7 @@ class RuleHeader:
         self.table = table
         self.name = name
         self.kind = table.required_text("kind")
+        self.ids = table.texts("ids")
         self.group = table.text("group")
         self.whole_die = table.flag("whole_die")
         self.optional = table.flag("optional")

@@ -245,6 +245,7 @@ def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[s
     return RuleResult(
         name=rule.name,
         kind=rule.kind,
+        ids=rule.ids,
         status="passed" if waived_count == found.total else "failed",
         passed=waived_count == found.total,
         summary=found.summary,
@@ -277,7 +278,7 @@ def _refused(rule: Rule, error: RequestError) -> RuleResult:
 
 
 def _not_run(rule: Rule, status: Status, why: str) -> RuleResult:
-    return RuleResult(name=rule.name, kind=rule.kind, status=status, passed=True, summary=why)
+    return RuleResult(name=rule.name, kind=rule.kind, ids=rule.ids, status=status, passed=True, summary=why)
 
 
 def _stack_notes(cell_check: CellCheck) -> list[str]:

@@ -24,8 +24,9 @@ from maskarea.tech.loading import PRESETS, load_technology, parse_technology
     help="Make a technology from a technology LEF and its layer map, or from a KLayout .lyt. Repeatable.",
 )
 @click.option("--toml", is_flag=True, help="Print the file itself, or the one that --from makes.")
-def command(name: str | None, files: tuple[str, ...], toml: bool) -> None:
-    """List the presets. With NAME, a preset or a TOML file, show its stack, layers, rules and sources.
+@click.option("--verbose", is_flag=True, help="Also list every layer, device, rule and source, and each departure.")
+def command(name: str | None, files: tuple[str, ...], toml: bool, verbose: bool) -> None:
+    """List the presets. With NAME, a preset or a TOML file, show its stack, its rules and what it leaves out.
 
     To change a preset, write a file with extends = "sky130" and only what differs. A copy misses later corrections.
 
@@ -33,6 +34,7 @@ def command(name: str | None, files: tuple[str, ...], toml: bool) -> None:
     Examples:
       maskarea tech
       maskarea tech sky130
+      maskarea tech sky130 --verbose
       maskarea tech sky130 --toml
       maskarea tech --from tech.lef --from layers.map --toml > ours.toml
       maskarea tech ours.toml
@@ -50,11 +52,11 @@ def command(name: str | None, files: tuple[str, ...], toml: bool) -> None:
         if name in PRESETS:
             say("Note", f'A copy misses later corrections. Start your own file with extends = "{name}" instead.')
     else:
-        tech = completed(load_technology(name))
+        tech = completed(load_technology(name)).with_deck()
         if tech.rules:
             for warning in unnamed_layers(read_rulebook(tech, None), tech):
                 say("Warning", warning)
-        show(report.describe(tech))
+        show(report.describe(tech, verbose))
 
 
 def _import(files: tuple[str, ...], toml: bool) -> None:
@@ -68,7 +70,7 @@ def _import(files: tuple[str, ...], toml: bool) -> None:
         _print(draft.toml())
         say("Note", report.taken(tech))
     else:
-        show([*report.describe(tech), "", "To save it, add: --toml > ours.toml"])
+        show([*report.describe(tech, verbose=True), "", "To save it, add: --toml > ours.toml"])
 
 
 def _print(text: str) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.expression import NUMBERED
-from maskarea.tech.loading import PROCESSES, merged, preset_path, read_chain
+from maskarea.tech.loading import PROCESSES, load_technology, merged, preset_path, read_chain
 from maskarea.tech.technology import Technology
 
 Fingerprints = Mapping[str, Mapping[str, int]]  # by the key of the file, and then by name
@@ -77,12 +77,24 @@ def up_to_date(file: Table) -> Sequence[Table]:
         for key, definitions in written.items()
     }
     kinds = {rule.text("kind") for rule in file.tables("rule")}
-    rules = [
-        rule
-        for name, rule in current["rule"].items()
-        if name not in own["rule"] and (rule["kind"] not in kinds or name not in origin["rule"])
-    ]
-    is_outdated = bool(rules) or corrected != written
+
+    def was_taken_out(name: str, rule: Mapping[str, Any]) -> bool:
+        return name not in own["rule"] and name in origin["rule"] and rule["kind"] in kinds
+
+    rules = [rule for name, rule in current["rule"].items() if not (name in own["rule"] or was_taken_out(name, rule))]
+    without = list(file.texts("without"))
+    if "deck" not in file:
+        # The copy may be from before its rules and layers moved to deck files or families. Those now give them.
+        whole = load_technology(preset.required_text("name")).with_deck()
+        now = {"layers": whole.layers, "rule": {rule.required_text("name"): rule.values for rule in whole.rules}}
+        for key, definitions in now.items():
+            for name in definitions.keys() & own[key].keys() - current[key].keys():
+                if own[key][name] == origin[key].get(name):
+                    del corrected[key][name]
+        without += (
+            name for name, rule in now["rule"].items() if name not in current["rule"] and was_taken_out(name, rule)
+        )
+    is_outdated = bool(rules) or corrected != written or not {*preset.texts("deck")} <= {*file.texts("deck")}
     if not is_outdated and "seal_ring" in file.table("density") and "devices" in file and "well" in file:
         return (file,)
     name = preset.text("name")
@@ -97,10 +109,17 @@ def up_to_date(file: Table) -> Sequence[Table]:
         "devices": {} if "devices" in file else preset.values.get("devices", {}),
         "well": [] if "well" in file else [well for well in preset.values["well"] if well["tap_on"] in own["stack"]],
         "rule": rules,
+        **{key: preset.values[key] for key in ("deck", "families", "called", "official") if key in preset},
     }
     values = {
         **file.values,
         "layers": corrected["layers"],
+        "without": without,
+        "deck": [
+            name
+            for name, path in zip(file.texts("deck"), file.paths("deck"), strict=True)
+            if name not in preset.texts("deck") or path.exists()
+        ],
         "warnings": [*file.texts("warnings"), *[warning] * is_outdated],
     }
     values |= {key: list(corrected[key].values()) for key in ("stack", "rule")}

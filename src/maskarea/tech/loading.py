@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from types import MappingProxyType
 from typing import get_args
 
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import ReadError, RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table, parse_table, read_table
+from maskarea.tech.decks import DECK_KEYS, PRESET_FOLDER, deck_files
 from maskarea.tech.density_rules import read_density_rule
 from maskarea.tech.expression import CELL_BOX, NUMBERED, parse
+from maskarea.tech.families import read_families, rules_of
 from maskarea.tech.fill_rules import read_fill_layers
 from maskarea.tech.rule_keys import DEFAULT_GROUPS
 from maskarea.tech.supplies import Supplies, SupplyKind
@@ -26,8 +28,8 @@ PROCESSES = ("sky130", "ihp-sg13g2", "gf180mcu")
 PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD", "gf180mcuE")  # variants share layers
 
 _KEYS = (
-    *("format", "name", "description", "sources", "omits", "departures", "warnings", "extends", "without"),
-    *("include", "boundary", "layers", "stack", "well", "supplies", "density", "fill", "rule", "devices"),
+    *("format", "name", "description", "warnings", "extends", "without", "include", "deck"),
+    *("boundary", "stack", "well", "supplies", "density", "fill", "devices", *DECK_KEYS),
 )
 _LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "pin_labels", "above", "antenna_layer")
 _MOST_FILES = 16  # in a chain of `extends`
@@ -58,7 +60,7 @@ def named_technology(table: Table, key: str) -> str | Path | None:
 
 
 def preset_path(name: str) -> Path:
-    return Path(__file__).with_name("presets") / f"{name}.toml"
+    return PRESET_FOLDER / f"{name}.toml"
 
 
 @cache
@@ -105,10 +107,27 @@ def with_included(files: Sequence[Table]) -> list[Table]:
 
 
 def merged(files: Sequence[Table]) -> Technology:
+    """Deck files stay unread, unless the others use their layers or families."""
     files = with_included([with_usual_supplies(files[0]), *files[1:]])
-    own = files[-1]
+    whole = cache(partial(_technology, files, reads_decks=True))
+    if not any(file.texts("deck") for file in files):
+        return whole()
+    try:
+        return _technology(files, reads_decks=False)._replace(deck=whole)
+    except ReadError:
+        return whole()
+
+
+def with_decks(files: Sequence[Table]) -> list[list[Table]]:
+    """Each file, and after it its deck files."""
+    return [[file, *deck_files(file)] for file in files]
+
+
+def _technology(chain: Sequence[Table], reads_decks: bool) -> Technology:
+    groups = with_decks(chain) if reads_decks else [[file] for file in chain]
+    own, files = chain[-1], [file for group in groups for file in group]
     layers = LayerTable(files)
-    stack, rules, dropped = named_tables(files)
+    stack, rules, dropped = named_tables(groups, is_whole=reads_decks)
     levels = _levels(stack, dropped, layers)
     wells = {name: table for file in files for name, table in _by_name(file.tables("well")).items()}
     density_tables = [rule for rule in rules if rule.required_text("kind") == "density"]
@@ -141,11 +160,25 @@ def merged(files: Sequence[Table]) -> Technology:
         density_edge=_last_with("edge", densities).choice("edge", get_args(EdgeRule)) or "shift",
         density_rules=density_rules,
         fill=read_fill_layers(files, layers.expressions),
-        rules=tuple(rules),
+        read_rules=tuple(rules),
+        words=MappingProxyType(_words(files, layers)),
+        official=tuple(
+            {name: each for file in files for name, each in _by_name(file.tables("official")).items()}.values()
+        ),
         supplies=_supplies([file.table("supplies") for file in files], layers),
         wells=read_wells(wells.values(), [level.name for level in levels], dropped, layers.expressions),
         devices=tuple(file.table("devices") for file in files if "devices" in file),
     )
+
+
+def _words(files: Sequence[Table], layers: "LayerTable") -> dict[str, str]:
+    words = {}
+    for table in (file.table("called") for file in files):
+        for name in table:
+            if name not in layers.meanings:
+                raise table.fault(f"{name} is not in [layers].{did_you_mean(name, layers.meanings)}")
+            words[name] = table.required_text(name)
+    return words
 
 
 def _last_with(key: str, tables: Sequence[Table]) -> Table:
@@ -200,23 +233,25 @@ class LayerTable:
         return names
 
 
-def named_tables(files: Sequence[Table]) -> tuple[list[Table], list[Table], set[str]]:
-    """The levels and the rules that remain after each file has replaced, added and dropped some by name."""
+def named_tables(groups: Sequence[Sequence[Table]], is_whole: bool = True) -> tuple[list[Table], list[Table], set[str]]:
+    """The levels and the rules that remain after each file, with its deck, has replaced, added and dropped some."""
+    families = read_families([file for group in groups for file in group])
     stack: dict[str, Table] = {}
     rules: dict[str, Table] = {}
     dropped = set()
-    for file in files:
+    for file, *deck in groups:
         gone = set()
         for pattern in file.texts("without"):
             names = [name for name in (*stack, *rules) if name == pattern or matches(pattern, name)]
-            if not (names := names or [name for name, rule in rules.items() if rule.text("group") == pattern]):
+            names = names or [name for name, rule in rules.items() if rule.text("group") == pattern]
+            if is_whole and not names:
                 hint = did_you_mean(pattern, [*stack, *rules])
                 raise file.fault(f"without names {pattern}, which is no level or rule of the file extended.{hint}")
             gone.update(names)
         dropped |= gone
         stack = {name: table for name, table in stack.items() if name not in gone}
         rules = {name: table for name, table in rules.items() if name not in gone}
-        rules |= _by_name(file.tables("rule"))
+        rules |= _by_name([rule for each in (file, *deck) for rule in rules_of(each, families)])
         for name, table in _by_name(file.tables("stack")).items():
             table.allow(_LEVEL_KEYS)
             stack = _with_level(stack, name, table)
@@ -229,7 +264,8 @@ def _by_name(tables: Sequence[Table]) -> dict[str, Table]:
         if "name" not in table and (typo := did_you_mean("name", table)):
             raise table.fault(f"the key 'name' is missing.{typo.replace('Did you mean', 'Is it misspelt as')}")
         if (first := named.setdefault(table.required_text("name"), table)) is not table:
-            raise table.fault(f"name is the same as in {first.place}. Give each its own.")
+            place = first.place if first.source == table.source else f"{first.source}, {first.place}"
+            raise table.fault(f"name is the same as in {place}. Give each its own.")
     return named
 
 

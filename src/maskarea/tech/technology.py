@@ -1,10 +1,11 @@
 """What a technology file says of a process. docs/technology.md has the format, and loading.py reads it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from maskarea.tech.expression import NUMBERED, parse
 from maskarea.tech.supplies import Supplies
 from maskarea.tech.wells import Well
 
@@ -64,6 +65,8 @@ class FillLayer(NamedTuple):
 
 
 class Technology(NamedTuple):
+    """Its `deck` files may be unread. Whatever resolves the layers of rules takes `with_deck()`."""
+
     name: str
     source: str  # the file
     description: str
@@ -80,10 +83,31 @@ class Technology(NamedTuple):
     density_edge: EdgeRule
     density_rules: tuple[DensityRule, ...]  # without those of a group that is off by default
     fill: tuple[FillLayer, ...]
-    rules: "tuple[Table, ...]"  # of every kind, each with a distinct `name` and a `kind`
+    read_rules: "tuple[Table, ...]"  # see `rules`
+    words: Mapping[str, str]  # see `called`
+    official: "tuple[Table, ...]" = ()  # the decks that its rules stand for
+    deck: "Callable[[], Technology] | None" = None  # reads it again with its deck files, if those are unread
     supplies: Supplies = Supplies()
     wells: tuple[Well, ...] = ()
     devices: "tuple[Table, ...]" = ()  # unread, since few commands need them: see `devices_of`
+
+    def with_deck(self) -> "Technology":
+        return self.deck()._replace(name=self.name, source=self.source) if self.deck else self
+
+    @property
+    def rules(self) -> "tuple[Table, ...]":
+        """Of every kind, each with a distinct `name` and a `kind`."""
+        return self.with_deck().read_rules
+
+    def called(self, expression: str) -> str:
+        """The words for an expression: its entry in `[called]`, or else those for its leftmost operand."""
+        name = expression.strip()
+        while name not in self.words:
+            first = parse(self.layers.get(name, name)).operands[0].text
+            if first == name or (name in self.layers and NUMBERED.fullmatch(first)):
+                return name
+            name = first
+        return self.words[name]
 
 
 Tech = Technology | str | os.PathLike[str] | None

@@ -6,8 +6,9 @@ from pathlib import Path
 from maskarea.base.names import matches
 from maskarea.base.toml_tables import Table
 from maskarea.tech.copies import is_preset_file, process_of, up_to_date
+from maskarea.tech.families import read_families
 from maskarea.tech.layers import LayerCatalog
-from maskarea.tech.loading import load_technology, merged, named_tables, preset_path, read_chain
+from maskarea.tech.loading import load_technology, merged, named_tables, preset_path, read_chain, with_decks
 from maskarea.tech.technology import Technology
 
 # The strictest for each number of metals, the fewest first. The process's own file has the most metals.
@@ -33,13 +34,16 @@ def as_variant(tech: Technology, name: str) -> Technology:
     if is_preset_file(tech.source):
         return load_technology(name)
     process, *own = read_chain(Path(tech.source))
-    files = list(up_to_date(process))
-    for file in (*read_chain(preset_path(name))[1:], *own):
-        files.append(_dropping_once(file, files))
+    groups = with_decks([*up_to_date(process), *read_chain(preset_path(name))[1:], *own])
+    families = Table({"families": read_families([file for group in groups for file in group])}, "")
+    files = []
+    for at, (file, *deck) in enumerate(groups):
+        files.append(_dropping_once(file, [*groups[:at], [families]]))
+        groups[at] = [files[-1], *deck]
     return merged(files)._replace(name=tech.name, source=tech.source)
 
 
-def _dropping_once(file: Table, below: Sequence[Table]) -> Table:
+def _dropping_once(file: Table, below: Sequence[Sequence[Table]]) -> Table:
     """The variant and the user's file may both drop a level or a rule."""
     levels, rules, _ = named_tables(below)
     names = [table.required_text("name") for table in (*levels, *rules)]

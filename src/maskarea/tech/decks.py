@@ -1,0 +1,53 @@
+"""The files that a technology lists under `deck`, and the official decks that their rules stand for."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from maskarea.base.names import matches
+from maskarea.base.toml_tables import Table, read_table
+
+PRESET_FOLDER = Path(__file__).with_name("presets")
+DECK_KEYS = ("rule", "layers", "families", "defaults", "called", "official", "departures", "omits", "sources")
+
+
+class DeckCoverage(NamedTuple):
+    """Of one `[[official]]` deck."""
+
+    name: str
+    version: str
+    named: int  # how many of its rules the technology's `ids` name
+    rules: int | None  # how many it has
+
+
+def deck_files(file: Table) -> list[Table]:
+    """Those that are not beside the file are a preset's, so a copy of a preset's own file is whole."""
+    parts = []
+    for name, beside in zip(file.texts("deck"), file.paths("deck"), strict=True):
+        if (path := next(filter(os.path.isfile, (beside, PRESET_FOLDER / name)), None)) is None:
+            raise file.fault(f"deck names {name}, but there is no file {beside}.")
+        parts.append(read_table(path))
+        parts[-1].allow(DECK_KEYS)
+        for rule in parts[-1].tables("rule"):
+            if rule.values.get("kind") == "density":
+                raise rule.fault(f"`density` and `fill` need this rule too, so it belongs in {file.source}.")
+    for key in ("layers", "families", "called"):
+        homes: dict[str, Table] = {}
+        for table in (part.table(key) for part in (file, *parts)):
+            for name in table:
+                if (home := homes.setdefault(name, table)).values[name] != table.values[name]:
+                    raise table.fault(f"{name} has another meaning in {home.source}. Give each its own name.")
+    return parts
+
+
+def coverage(official: Sequence[Table], rules: Iterable[Table]) -> list[DeckCoverage]:
+    """An id counts for the first deck whose `ids` match it. One with `*` stands for no known number of rules."""
+    left = {name for rule in rules for name in rule.texts("ids") if "*" not in name}
+    rows = []
+    for deck in official:
+        deck.allow(("name", "version", "rules", "ids"))
+        own = {name for name in left if any(matches(pattern, name) for pattern in deck.texts("ids") or "*")}
+        rows.append(DeckCoverage(deck.required_text("name"), deck.text("version") or "", len(own), deck.count("rules")))
+        left -= own
+    return [*rows, DeckCoverage("Others" if rows else "Official rules", "", len(left), None)] if left else rows
