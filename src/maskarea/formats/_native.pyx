@@ -18,6 +18,7 @@ from posix.unistd cimport pread
 from maskarea.base.geometry cimport COORD_LIMIT, Box, Coord, Point, has_area, int128, make_box, make_point, moved
 
 include "csv/decimals.pxi"
+include "empty_shapes.pxi"
 include "gdsii/parser.pxi"
 include "oasis/values.pxi"
 include "csv/fields.pxi"

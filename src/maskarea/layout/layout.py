@@ -37,6 +37,7 @@ class Layout:
         self._unread = tuple(draft.unread)
         self._allows_missing = False
         self._rows = draft.rows
+        self._empty_shapes = tuple(dict.fromkeys(draft.empty_shapes))
         self._cell_indices = cells_by_name(store, Role.DEFINED)
         order = bottom_up(store, self._cell_indices.values())
         sizes = unplaced_cells(store, order)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.base.units import common_unit
@@ -20,6 +20,16 @@ class SourceRows(Protocol):
         """Six 64-bit integers a row: its line, its layer's index in the store, and its box in half units."""
 
 
+class EmptyShapes(NamedTuple):
+    """A cell's shapes without area on one layer. A path without length is one, even if its ends give it an area."""
+
+    cell: str
+    layer: str
+    records: int  # an OASIS repetition is one
+    x: int  # of the first, in the cell, in database units
+    y: int
+
+
 class Draft:
     """What a reader found, before it becomes a Layout. Several cells may still have one name."""
 
@@ -29,6 +39,7 @@ class Draft:
         self.layer_names: dict[str, str] = {}
         self.warnings: list[str] = []
         self.unread: list[str] = []  # where a file goes on after its end, as when two were joined
+        self.empty_shapes: list[EmptyShapes] = []
         self.rows: SourceRows | None = None
 
 
@@ -85,7 +96,9 @@ def adopt(draft: Draft, libraries: Sequence[Draft]) -> None:
             if wanted[index]:
                 _share_unit(draft, library.dbu, copies)
                 order = bottom_up(library.store, wanted[index])
-                copy_cells(library.store, order, draft.store, int(library.dbu / draft.dbu), copies[index])
+                factor, taken = int(library.dbu / draft.dbu), set(map(library.store.name, order))
+                copy_cells(library.store, order, draft.store, factor, copies[index])
+                draft.empty_shapes += _magnified([each for each in library.empty_shapes if each.cell in taken], factor)
                 draft.layer_names = library.layer_names | draft.layer_names
                 draft.warnings += [warning for warning in library.warnings if warning not in draft.warnings]
         unify_names(draft.store, "One is in a --lib file: rename it, or leave that library out.")
@@ -110,4 +123,9 @@ def _share_unit(draft: Draft, other: Fraction, copies: list[dict[int, int]]) -> 
     copy_cells(draft.store, bottom_up(draft.store, range(len(draft.store))), finer, int(draft.dbu / shared), renumbered)
     for copied in copies:
         copied.update({original: renumbered[copy] for original, copy in copied.items()})
+    draft.empty_shapes = _magnified(draft.empty_shapes, int(draft.dbu / shared))
     draft.store, draft.dbu = finer, shared
+
+
+def _magnified(shapes: Sequence[EmptyShapes], factor: int) -> list[EmptyShapes]:
+    return [each._replace(x=each.x * factor, y=each.y * factor) for each in shapes]

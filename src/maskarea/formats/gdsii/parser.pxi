@@ -72,7 +72,7 @@ cdef inline size_t unpadded(const uint8_t* text, size_t size) noexcept nogil:
 
 
 cdef inline bint is_rectangle(const uint8_t* p) noexcept nogil:
-    """Whether the next 64 bytes are a whole BOUNDARY element with four axis-parallel sides."""
+    """Whether the next 64 bytes are a whole BOUNDARY element with four axis-parallel sides and an area."""
     if (
         memcmp(p, b"\x00\x04\x08\x00\x00\x06\x0d\x02", 8) or memcmp(p + 10, b"\x00\x06\x0e\x02", 4)
         or memcmp(p + 16, b"\x00\x2c\x10\x03", 4) or memcmp(p + 60, b"\x00\x04\x11\x00", 4)
@@ -81,6 +81,8 @@ cdef inline bint is_rectangle(const uint8_t* p) noexcept nogil:
         return False
     cdef uint32_t x0 = u32(p + 20), y0 = u32(p + 24), x1 = u32(p + 28), y1 = u32(p + 32)
     cdef uint32_t x2 = u32(p + 36), y2 = u32(p + 40), x3 = u32(p + 44), y3 = u32(p + 48)
+    if x0 == x2 or y0 == y2:
+        return False
     return ((x0 == x1) & (y1 == y2) & (x2 == x3) & (y3 == y0)) | ((y0 == y1) & (x1 == x2) & (y2 == y3) & (x3 == x0))
 
 
@@ -98,6 +100,7 @@ cdef class GdsiiParser:
     cdef vector[Point] points
     cdef string text
     cdef dict doubts  # warning -> the first position that earned it, and the index of its cell
+    cdef EmptyShapeCounter empty_shapes
     cdef int32_t cell_index
     cdef uint64_t start
     cdef LayerSkipper skipper
@@ -106,7 +109,7 @@ cdef class GdsiiParser:
     def __init__(self, is_wanted=None, uint64_t start=0):
         """With `start`, it reads a part that begins between two elements. Its first cell is the rest of their cell."""
         self.store = Store()
-        self.doubts = {}
+        self.doubts, self.empty_shapes = {}, EmptyShapeCounter()
         self.resume(is_wanted)
         self.start = self.position = start
         if start:
@@ -162,6 +165,8 @@ cdef class GdsiiParser:
                 self.begin_cell(name, len(name))
             homes.append(self.cell_index if later.store.cells[index].role == DEFINED else cells[index])
         move_store(later.store, self.store, homes, cells)
+        layers = [self.store.layer_index(key) for key in later.store.layer_keys]
+        self.empty_shapes.append(later.empty_shapes, homes, layers)
         for warning, (position, cell) in later.doubts.items():
             self.doubts.setdefault(warning, (position, homes[cell] if cell >= 0 else -1))
         self.position, self.ended, self.in_structure = later.position, later.ended, later.in_structure
@@ -195,6 +200,7 @@ cdef class GdsiiParser:
             cause = "the file is truncated before its ENDLIB record"
             raise ReadError(f"{self.where()}: {cause}. Fetch or export it again.")
         draft = Draft(self.store, Fraction(f"{self.metres_per_unit:.12g}") * 1_000_000)
+        draft.empty_shapes = self.empty_shapes.listed(self.store)
         for warning, (position, cell) in self.doubts.items():
             if warning == AFTER_ENDLIB:
                 draft.unread.append(f"{warning.decode()} ({self.place_of(position, cell)})")
@@ -398,6 +404,10 @@ cdef class GdsiiParser:
     cdef inline int require(self, int kind, const char* complaint) except -1 nogil:
         return 0 if self.element.seen >> kind & 1 else self.fail(complaint)
 
+    cdef int count_as_empty(self) except -1 nogil:
+        cdef int32_t layer = self.store.numbered_layer(self.element.layer, self.element.datatype)
+        return self.empty_shapes.add(self.cell_index, layer, self.points[0] if self.points.size() else make_point(0, 0))
+
     cdef int end_element(self) except -1 nogil:
         cdef Element* element = &self.element
         cdef StoredText text
@@ -413,6 +423,8 @@ cdef class GdsiiParser:
         if element.kind == gds.PATH:
             return self.end_path()
         if element.kind != gds.TEXT:
+            if encloses_nothing(&self.points):
+                self.count_as_empty()
             return add_polygon(self.shapes(element.layer, element.datatype), self.points.data(), self.points.size())
         self.require(gds.STRING, "a text has no STRING record")
         if self.points.empty():
@@ -438,6 +450,8 @@ cdef class GdsiiParser:
         elif element.path_type != 0:
             self.doubt("A path of an unknown type is given flush ends")
         add_path(shapes, &self.points, &style)
+        if shape_count(shapes) == boxes + outlines or self.points.size() < 2:
+            self.count_as_empty()
         if element.width < 0 and shape_count(shapes) > boxes + outlines:
             self.cell.unscaled_paths.resize(self.cell.unscaled_paths.size() + 1)
             path = &self.cell.unscaled_paths.back()

@@ -4,7 +4,7 @@ it leaves out keeps its last value, the modal variable. Docstrings give the flag
 
 from maskarea.layout._native cimport (
     EXTENDED_ENDS, MISSING, Cell, FreeArray, PathStyle, Shapes, Store, StoredText, add_box, add_circle, add_path,
-    add_polygon,
+    add_polygon, shape_count,
 )
 
 # The modal variables that may be undefined; MODAL_NAMES has them in this order.
@@ -77,10 +77,12 @@ cdef class Elements:
     cdef vector[Point] polygon_points, path_points, spine
     cdef int32_t layer  # of the modal layer and datatype, or -1 until it is looked up
     cdef Shapes shape  # the one being read, relative to shape_at
+    cdef int32_t cell_index
+    cdef EmptyShapeCounter empty_shapes
 
     def __init__(self, Store store, Cursor cursor):
         self.store, self.cursor, self.repeater = store, cursor, Repeater(store, cursor)
-        self.cells = {}
+        self.cells, self.empty_shapes = {}, EmptyShapeCounter()
 
     cdef int32_t read_cell(self, bint is_numbered) except -1 nogil:
         cdef uint64_t number = read_unsigned(self.cursor) if is_numbered else 0
@@ -109,13 +111,14 @@ cdef class Elements:
             self.numbered_strings[number] = index
         return self.numbered_strings[number]
 
-    cdef void begin_cell(self, Cell* cell) noexcept nogil:
+    cdef void begin_cell(self, int32_t index) noexcept nogil:
         cdef int variable
+        self.cell_index = index
         for variable in range(<int>MODAL_COUNT):
             self.is_defined[variable] = False
         self.is_relative, self.layer = False, -1
         self.placement_at = self.text_at = self.shape_at = make_point(0, 0)
-        self.repeater.begin_cell(cell)
+        self.repeater.begin_cell(&self.store.cells[index])
 
     cdef inline void define(self, Modal variable, uint64_t value) noexcept nogil:
         self.modal[<int>variable], self.is_defined[<int>variable] = value, True
@@ -151,8 +154,10 @@ cdef class Elements:
             self.define(HEIGHT, read_length(self.cursor))
         return 0
 
-    cdef inline int finish_shape(self, int info) except -1 nogil:
+    cdef inline int finish_shape(self, int info, bint is_empty=False) except -1 nogil:
         self.read_position(&self.shape_at, info)
+        if is_empty or shape_count(&self.shape) == 0:
+            self.empty_shapes.add(self.cell_index, self.layer, self.shape_at)
         if self.shape.boxes.empty() or self.repeater.repeats:
             self.repeater.add_shape(self.layer, &self.shape, self.shape_at)
         else:
@@ -219,7 +224,7 @@ cdef class Elements:
         self.get(POLYGON_POINTS)
         self.repeater.spend(self.polygon_points.size())
         add_polygon(&self.shape, self.polygon_points.data(), self.polygon_points.size())
-        return self.finish_shape(info)
+        return self.finish_shape(info, encloses_nothing(&self.polygon_points))
 
     cdef int read_extension(self, Modal variable, int scheme) except -1 nogil:
         if scheme == 3:
@@ -248,7 +253,7 @@ cdef class Elements:
         self.spine.clear()
         self.spine.insert(self.spine.end(), self.path_points.begin(), self.path_points.end())
         add_path(&self.shape, &self.spine, &style)
-        return self.finish_shape(info)
+        return self.finish_shape(info, self.spine.size() < 2)
 
     cdef int trapezoid(self, bint has_first_delta, bint has_second_delta) except -1 nogil:
         """OWHXYRDL"""
@@ -317,4 +322,4 @@ cdef class Elements:
         read_unsigned(self.cursor)
         self.read_layer(info)
         self.cursor.take(read_unsigned(self.cursor))
-        return self.finish_shape(info)
+        return self.read_position(&self.shape_at, info)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout.linking import Draft
 
-from maskarea.layout._native cimport DEFINED, Cell, LayerSkipper, PlacementCounts, Store, decoded, placement_counts
+from maskarea.layout._native cimport DEFINED, LayerSkipper, PlacementCounts, Store, decoded, placement_counts
 
 MAGIC = b"%SEMI-OASIS\r\n"
 
@@ -95,6 +95,7 @@ cdef class OasisParser:
         self.resolve_names()
         self.properties.resolve()
         draft.layer_names = named_layers(self.store.layer_keys, self.layer_names)
+        draft.empty_shapes = self.elements.empty_shapes.listed(self.store)
         if self.extension_shapes:
             draft.warnings.append(
                 f"{self.extension_shapes:,} XGEOMETRY record(s) hold shapes in their writer's own format, "
@@ -211,9 +212,8 @@ cdef class OasisParser:
         if self.store.cells[index].role == DEFINED:  # unify_names compares the two
             index = self.store.add_cell(DEFINED)
             self.redefinitions.append((self.cell, index))
-        cdef Cell* cell = &self.store.cells[index]
-        cell.role = DEFINED
-        self.elements.begin_cell(cell)
+        self.store.cells[index].role = DEFINED
+        self.elements.begin_cell(index)
         return 0
 
     cdef inline int element(self, uint64_t kind) except -1 nogil:
