@@ -2,8 +2,6 @@ from pathlib import Path
 
 import pytest
 
-from maskarea.tech.config import find_config
-
 SETTING = 'layout = "chip.gds"\n'
 
 
@@ -26,10 +24,26 @@ def test_the_layout_comes_from_the_settings(run, name, content):
     assert run("components", "--json") == run("components", "chip.gds", "--json")
 
 
-def test_maskarea_toml_comes_first_and_its_path_is_relative_to_it(tmp_path):
+def test_maskarea_toml_comes_first_and_its_path_is_relative_to_it(run, tmp_path, monkeypatch):
     (tmp_path / "pyproject.toml").write_text('[tool.maskarea]\nlayout = "other.gds"')
     (tmp_path / "maskarea.toml").write_text(SETTING)
-    assert find_config(tmp_path).layout == tmp_path / "chip.gds"
+    expected = run("area", "chip.gds", "--json")
+    (deep := tmp_path / "a" / "b").mkdir(parents=True)
+    (deep / "pyproject.toml").write_text("[tool]\nother = 'not for maskarea'")
+    monkeypatch.chdir(deep)
+    assert run("area", "--json") == expected
+
+
+@pytest.mark.parametrize("stop", ["a repository", "a shared folder", "nearer settings"])
+def test_the_search_for_settings_ends(run, tmp_path, monkeypatch, stop):
+    (tmp_path / "maskarea.toml").write_text(SETTING)
+    (deep := tmp_path / "a" / "b").mkdir(parents=True)
+    if stop == "a shared folder":
+        tmp_path.chmod(0o1777)
+    else:
+        (tmp_path / "a" / (".git" if stop == "a repository" else "maskarea.toml")).touch()
+    monkeypatch.chdir(deep)
+    assert "Give a FILE" in run("area").err
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean, listed
-from maskarea.base.toml_tables import Table
+from maskarea.base.toml_tables import Table, read_table
 from maskarea.checks.rule import Rule
 from maskarea.checks.waivers import Waiver, read_waiver
 from maskarea.tech.config import KEYS, Config
@@ -45,10 +45,16 @@ def read_rulebook(
     without: Sequence[str] = (),
     groups: Sequence[str] = (),
     files: Mapping[str, Sequence[str]] | None = None,
+    added: Table | None = None,
+    growing: str | None = None,
 ) -> Rulebook:
-    """The project's rules add to the technology's, and one of the same name takes its place."""
+    """The project's rules add to the technology's, and one of the same name takes its place.
+
+    `added` has more rules and waivers than the settings. `growing` is a file of waivers that need not exist yet.
+    """
     table = config.table if config else Table({}, "")
     table.allow(KEYS)
+    added, files = added or Table({}, ""), files or {}
     theirs = {each.required_text("name"): each for each in tech.rules} if tech else {}
     notes: list[str] = []
     warnings: list[str] = []
@@ -57,9 +63,9 @@ def read_rulebook(
         theirs = {}
     if tech and theirs:
         warnings += tech.warnings
-    own = _by_name(table.tables("rule"))
+    own = _by_name(table.tables("rule")) | _by_name(added.tables("rule"))
     for key, kind in FILE_RULES.items():
-        if paths := (files or {}).get(key) or table.paths(key):
+        if paths := files.get(key) or table.paths(key):
             own |= _with_files(own, key, kind, paths)
     for name, each in own.items():
         if each.text("kind") == "lvs" and "equate" in table:
@@ -80,13 +86,17 @@ def read_rulebook(
             hint = did_you_mean(pattern, [*(rule.name for rule in rules), *known])
             warnings.append(f"without names {pattern}, which is no rule and no group.{hint}")
         turned_off.update(dict.fromkeys(names, "turned off by without"))
-    waivers = tuple(read_waiver(_without_strays(each)) for each in table.tables("waiver"))
+    paths = [*table.paths("waivers"), *map(Path, files.get("waivers", ()))]
+    holders = [table, added, *_waiver_files(paths, growing, config)]
+    waivers = tuple(read_waiver(_without_strays(each)) for holder in holders for each in holder.tables("waiver"))
     running = {*DEFAULT_GROUPS, *asked, *_named_groups(table.texts("with"), known)}
     off = sorted({rule.group for rule in rules if rule.group} - running)
     idle = {group: tuple(rule for rule in rules if rule.group == group) for group in off}
     rules = tuple(rule for rule in rules if rule.group not in idle)
     turned_off = {rule.name: turned_off[rule.name] for rule in rules if rule.name in turned_off}
-    again = partial(read_rulebook, config=config, without=without, groups=groups, files=files)
+    again = partial(
+        read_rulebook, config=config, without=without, groups=groups, files=files, added=added, growing=growing
+    )
     return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings), idle, again)
 
 
@@ -100,6 +110,18 @@ def _with_files(own: Mapping[str, Table], key: str, kind: str, paths: Sequence[s
         name: Table({**each.values, key: [str(Path(path).absolute()) for path in paths]}, each.source, each.place)
         for name, each in waiting.items()
     }
+
+
+def _waiver_files(paths: Sequence[Path], growing: str | None, config: Config | None) -> list[Table]:
+    distinct = {path.resolve(): path for path in (*paths, *map(Path, filter(None, [growing])))}
+    if growing and not Path(growing).exists():
+        del distinct[Path(growing).resolve()]
+    if config and config.path:
+        distinct.pop(config.path.resolve(), None)
+    files = list(map(read_table, distinct.values()))
+    for file in files:
+        file.allow(("waiver",))
+    return files
 
 
 def groups_of(tech: Technology | None) -> list[str]:
@@ -160,10 +182,10 @@ def _without_strays(table: Table, own_keys: tuple[str, ...] = ("rule",)) -> Tabl
 def _no_rules(tech: Technology | None, config: Config | None) -> str:
     if config is not None:
         advice = "Add a [[rule]]" + ("" if tech else ', or a process such as tech = "sky130"')
-        return f"{config.path} has no rules, so there is nothing to check. {advice}."
+        return f"{config.table.source} has no rules, so there is nothing to check. {advice}."
     if tech is not None:
         return f"{tech.source} has no rules, so there is nothing to check. Add a [[rule]]."
     return (
-        "there are no rules: this folder has no maskarea.toml. Give a process with --tech or a file with --config, "
-        "or write one with `maskarea init FILE`."
+        "there are no rules: no maskarea.toml is in this folder or above it. Give a process with --tech or a file "
+        "with --config, or write one with `maskarea init FILE`."
     )

@@ -2,31 +2,29 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from pathlib import Path
+from typing import Any, NamedTuple
 
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
-from maskarea.base.names import matches, meant
+from maskarea.base.names import meant
 from maskarea.base.numbers import counted
-from maskarea.base.suggest import did_you_mean
 from maskarea.checks.cell_check import CellCheck, Settings
-from maskarea.checks.findings import CheckResult, Finding, RuleResult, Status, WaiverResult
+from maskarea.checks.findings import CheckResult, RuleResult
 from maskarea.checks.left_out import not_checked
-from maskarea.checks.rule import Found, Judge, Rule, read_contact
-from maskarea.checks.rule_header import AbsentError, InapplicableError, UnjudgedError
+from maskarea.checks.rule import Rule, read_contact
 from maskarea.checks.rulebook import Rulebook, read_rulebook
 from maskarea.checks.scenes import with_scenes
-from maskarea.checks.waivers import Waiver, WaiverIndex
+from maskarea.checks.verdicts import Verdicts, not_run, unchecked
+from maskarea.checks.waiver_file import WaiverFile
+from maskarea.checks.waiver_warnings import with_idle_waivers
 from maskarea.connectivity.nets.ties import read_ties
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
 from maskarea.request.request import (
-    MOST_LISTED,
     Client,
     LayoutSource,
     Scope,
@@ -36,7 +34,7 @@ from maskarea.request.request import (
     as_texts,
     select_cell,
 )
-from maskarea.tech.config import Config, required_config
+from maskarea.tech.config import Config, as_table, given_config
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import make_stack, misfit_warnings, preset_advice
 from maskarea.tech.technology import Tech, Technology
@@ -44,14 +42,23 @@ from maskarea.tech.variants import as_variant, fitting_variants
 from maskarea.tiling.run.executor import Progress
 
 _FOR_A_DIE = "meant for a whole die"
-_MOST_EXPLAINED = 3
+
+
+class Observers(NamedTuple):
+    begin: Callable[[str], None] = lambda stage: None  # is told each stage of the run
+    new_waivers: WaiverFile | None = None
+
+
+_UNOBSERVED = Observers()
 
 
 def check(
     layout: LayoutSource | None = None,
     *,
-    config: str | os.PathLike[str] | None = None,
+    config: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     tech: Tech = None,
+    rules: Sequence[Mapping[str, Any]] = (),
+    waivers: Sequence[Mapping[str, Any]] = (),
     cell: str | None = None,
     block: bool | None = None,
     groups: str | Iterable[str] = (),
@@ -70,7 +77,8 @@ def check(
 
     Args:
         layout: A `Layout`, or the path of a file. Default: the one that `config` names.
-        config: The path of a `maskarea.toml` or a `pyproject.toml`. None is looked for.
+        config: The path of a `maskarea.toml` or a `pyproject.toml`, or a dict of its keys. None is looked for.
+        rules, waivers: Dicts with the keys of a `[[rule]]` or a `[[waiver]]`. They add to those in `config`.
         tech, cell, contact, threads, client, progress: As for `components`.
         block: Skip the rules that are meant for a whole die with its fill. Default: as in the file, or else False.
         groups: Also run these groups of rules, or with `"*"` all. `erc` and `drc` run anyway.
@@ -81,13 +89,17 @@ def check(
         allow_missing: As for `read`.
         largest: List this many findings of each rule. All are counted.
     """
-    found = None if config is None else required_config(Path(config))
+    found = None if config is None else given_config(config)
     technology = as_technology(found.tech if found and tech is None else tech)
     if not isinstance(lef, str | os.PathLike | None):
         raise RequestError(f"lef must be the path of a file, not {lef!r}.")
     files = {"lef": [] if lef is None else [os.fspath(lef)], "netlist": as_paths(netlist, "netlist")}
     without, groups = as_texts(without, "without", "met1 space"), as_texts(groups, "groups", "recommended")
-    book = read_rulebook(technology, found, without, groups, files)
+    for name, items in (("rules", rules), ("waivers", waivers)):
+        if not (isinstance(items, list | tuple) and all(isinstance(item, Mapping) for item in items)):
+            raise RequestError(f"{name} must be a list of dicts, not {items!r}.")
+    added = as_table({"rule": rules, "waiver": waivers}, "check()")
+    book = read_rulebook(technology, found, without, groups, files, added)
     libs = found.libs if found else ()
     if (source := found.layout if layout is None and found else layout) is None:
         raise RequestError('give a layout, or a config with layout = "chip.gds" in it.')
@@ -99,22 +111,31 @@ def check(
     settings = Settings(block, contact, libs=libs, listed=as_count(largest, "largest"))
     settings = settings._replace(ties=as_texts(ties, "ties", "VGND=out[*]"))
     scope = Scope(None, None, threads, progress, technology, client)
-    return replayable(
-        partial(check_cells, cells=[cell], scope=scope, book=book, config=found, settings=settings), source
-    )
+    run = partial(_check_alone, cells=[cell], scope=scope, book=book, config=found, settings=settings)
+    return replayable(run, source)
+
+
+def _check_alone(layout: Layout, book: Rulebook, **arguments: Any) -> list[CheckResult]:
+    return with_idle_waivers(check_cells(layout, book=book, **arguments), book)
 
 
 def check_cells(
-    layout: Layout, cells: Sequence[str | None], scope: Scope, book: Rulebook, config: Config | None, settings: Settings
+    layout: Layout,
+    cells: Sequence[str | None],
+    scope: Scope,
+    book: Rulebook,
+    config: Config | None,
+    settings: Settings,
+    observers: Observers = _UNOBSERVED,
 ) -> list[CheckResult]:
     settings, tech = _completed(settings, config), as_technology(scope.tech)
     selections = [select_cell(layout, cell) for cell in cells]
     if tech and any(rule.from_technology for rule in book.rules) and (misfit := misfit_warnings(layout, tech)):
         raise RequestError(misfit[0])
 
-    def run_with(technology: Technology | None, rules: Rulebook) -> list[CheckResult]:
+    def run_with(technology: Technology | None, rules: Rulebook, watching: Observers = observers) -> list[CheckResult]:
         own = scope._replace(tech=technology)
-        return [_check_cell(layout, cell, own, rules, config, settings) for cell in selections]
+        return [_check_cell(layout, cell, own, rules, config, settings, watching) for cell in selections]
 
     has_its_rules = any(rule.from_technology for rule in book.rules)
     layers = {key for cell in selections for key in cell.layers}
@@ -126,7 +147,7 @@ def check_cells(
         # A block need not reach the top metal of its die, so a fault may be none.
         if settings.block and variants[1:] and not all(results):
             mildest = as_variant(tech, variants[-1])
-            if all(run_with(mildest, book.with_technology(mildest))):
+            if all(run_with(mildest, book.with_technology(mildest), Observers(observers.begin))):
                 raise RequestError(
                     f"{layout.source} fails as {variants[0]} and passes as {variants[-1]}, and a block does not show "
                     "its die's top metal. Name your variant with --tech, or with extends: `maskarea tech` lists them."
@@ -140,12 +161,25 @@ def check_cells(
             f"{layout.source}: no rule is left to check ({', '.join(f'{n} {why}' for why, n in causes.items())}). "
             f"{preset_advice(layout) if 'on absent layers' in causes else ''}".strip()
         )
-    idle = [
-        _idle_warning(waiver, results[0].rules, book)
-        for index, waiver in enumerate(book.waivers)
-        if not any(result.waivers[index].matched for result in results)
-    ]
-    return [replace(result, warnings=(*result.warnings, *idle)) for result in results]
+    return results
+
+
+def refused_layout(source: str, cause: str) -> CheckResult:
+    """Stands for one layout of several, so that no report of the others says that all passed."""
+    rule = RuleResult(name="layout", kind="layout", status="unchecked", passed=False, summary="")
+    return CheckResult(
+        top=source,
+        dbu_um=1.0,
+        warnings=(),
+        passed=False,
+        layout=source,
+        config=None,
+        tech=None,
+        block=False,
+        notes=(),
+        waivers=(),
+        rules=(unchecked(rule, cause),),
+    )
 
 
 def _completed(settings: Settings, config: Config | None) -> Settings:
@@ -162,7 +196,13 @@ def _completed(settings: Settings, config: Config | None) -> Settings:
 
 
 def _check_cell(
-    layout: Layout, cell: Selection, scope: Scope, book: Rulebook, config: Config | None, settings: Settings
+    layout: Layout,
+    cell: Selection,
+    scope: Scope,
+    book: Rulebook,
+    config: Config | None,
+    settings: Settings,
+    observers: Observers,
 ) -> CheckResult:
     skipped = {rule.name: _FOR_A_DIE for rule in book.rules if rule.whole_die and settings.block} | dict(
         book.turned_off
@@ -170,16 +210,19 @@ def _check_cell(
     active = [rule for rule in book.rules if rule.name not in skipped]
     lengths = [length for rule in active for length in rule.lengths]
     cell_check = CellCheck(layout, cell, scope, settings, lengths, [rule.ties for rule in active])
-    waivers = [waiver.in_units(cell.dbu) for waiver in book.waivers]
-    uses: Counter[str] = Counter()  # by the waiver's place in the settings
-    started = {rule.name: _start(rule, cell_check) for rule in active}
+    verdicts, started, results = Verdicts(cell_check, book.waivers, observers.new_waivers), {}, []
+    for rule in active:
+        observers.begin(f"Rule {rule.name}")
+        started[rule.name] = verdicts.start(rule)
+    observers.begin("Finding the ties of the netlist")
     _ = cell_check.ties  # first, since a netlist adds its own question to the extraction
-    results = [
-        _not_run(rule, "skipped", skipped[rule.name])
-        if rule.name in skipped
-        else _finish(rule, started[rule.name], waivers, uses, settings.listed)
-        for rule in book.rules
-    ]
+    for rule in book.rules:
+        if rule.name in skipped:
+            results.append(not_run(rule, "skipped", skipped[rule.name]))
+        else:
+            observers.begin(f"Rule {rule.name}")
+            results.append(verdicts.finish(rule, started[rule.name]))
+    observers.begin("Describing the findings")
     if settings.pictured:
         results = with_scenes(cell_check, results)
     warnings = (*cell_check.request.warnings(cell), *book.warnings, *cell_check.outlines.warnings, *cell_check.warnings)
@@ -189,96 +232,14 @@ def _check_cell(
         warnings=tuple(dict.fromkeys(warnings)),
         passed=all(result.passed for result in results),
         layout=layout.source,
-        config=str(config.path) if config else None,
+        config=str(config.path) if config and config.path else None,
         tech=cell_check.tech and cell_check.tech.name,
         block=bool(settings.block),
         notes=(*book.notes, *_stack_notes(cell_check), *_block_notes(book.rules, results, bool(settings.block))),
-        waivers=tuple(WaiverResult(rule=each.rule, reason=each.reason, matched=uses[each.place]) for each in waivers),
+        waivers=verdicts.waiver_results,
         rules=tuple(results),
         not_checked=not_checked(cell_check, book, results),
     )
-
-
-def _start(rule: Rule, cell_check: CellCheck) -> Judge | RuleResult:
-    try:
-        return rule.start(cell_check)
-    except RequestError as error:
-        return _refused(rule, error)
-
-
-def _finish(
-    rule: Rule, started: Judge | RuleResult, waivers: Sequence[Waiver], uses: Counter[str], most: int
-) -> RuleResult:
-    if isinstance(started, RuleResult):
-        return started
-    own = [waiver for waiver in waivers if matches(waiver.rule, rule.name)]
-    try:
-        found = started(most)
-        # A waiver by place or net has to see every finding. If there are too many to list, the rule fails anyway.
-        if len(found.findings) < found.total <= MOST_LISTED and not all(waiver.covers_all for waiver in own):
-            found = started(found.total)
-    except RequestError as error:
-        return _refused(rule, error)
-    return _waived(rule, found, own, uses, most)
-
-
-def _waived(rule: Rule, found: Found, waivers: Sequence[Waiver], uses: Counter[str], most: int) -> RuleResult:
-    standing: list[Finding] = []
-    waived: list[Finding] = []
-    index = WaiverIndex(waivers)
-    for finding in found.findings:
-        # Explaining moves a finding to its true place, which a waiver may then cover.
-        if found.explain and len(standing) < _MOST_EXPLAINED and not index.covering(finding):
-            finding = found.explain(finding)
-        if covering := index.covering(finding):
-            waived.append(replace(finding, waiver=covering[0].reason) if len(waived) < most else finding)
-            for waiver in covering:
-                uses[waiver.place] += 1
-        else:
-            standing.append(finding)
-    unlisted, blankets = found.total - len(found.findings), [waiver for waiver in waivers if waiver.covers_all]
-    uses.update({waiver.place: unlisted for waiver in blankets})
-    waived_count = found.total if blankets else len(waived)
-    notes = found.notes
-    if unlisted and waivers and not blankets:
-        notes += (f"Waivers were tried on only {len(found.findings):,} of the {found.total:,} findings.",)
-    return RuleResult(
-        name=rule.name,
-        kind=rule.kind,
-        ids=rule.ids,
-        status="passed" if waived_count == found.total else "failed",
-        passed=waived_count == found.total,
-        summary=found.summary,
-        notes=notes,
-        finding_count=found.total - waived_count,
-        waived_count=waived_count,
-        findings=tuple(standing[:most]),
-        waived=tuple(waived[:most]),
-        _not_checked=found.not_checked,
-        _scenes=found.scenes,
-    )
-
-
-def _refused(rule: Rule, error: RequestError) -> RuleResult:
-    """The result of a rule that could not be checked. No waiver applies: it must be mended or turned off."""
-    cause = str(error).replace("\n", " ")
-    if isinstance(error, AbsentError):
-        if rule.optional or isinstance(error, InapplicableError):
-            result = _not_run(rule, "not-applicable", cause.split(". ")[0].rstrip("."))
-            return replace(result, _not_checked=(f"{rule.SUBJECT}: {cause}",) * isinstance(error, UnjudgedError))
-        cause += (
-            f' If that is meant, put without = ["{rule.name}"] in the settings.'
-            if rule.from_technology
-            else " If that is meant, give the rule optional = true."
-        )
-    finding = Finding(message=f"Not checked: {cause}")
-    return replace(
-        _not_run(rule, "unchecked", "could not be checked"), passed=False, finding_count=1, findings=(finding,)
-    )
-
-
-def _not_run(rule: Rule, status: Status, why: str) -> RuleResult:
-    return RuleResult(name=rule.name, kind=rule.kind, ids=rule.ids, status=status, passed=True, summary=why)
 
 
 def _stack_notes(cell_check: CellCheck) -> list[str]:
@@ -299,17 +260,3 @@ def _block_notes(rules: Sequence[Rule], results: Sequence[RuleResult], block: bo
             "For a block, give --block, or put block = true in the settings."
         ]
     return []
-
-
-def _idle_warning(waiver: Waiver, results: Sequence[RuleResult], book: Rulebook) -> str:
-    own = [result for result in results if matches(waiver.rule, result.name)]
-    idle = (rule for rules in book.idle_groups.values() for rule in rules)
-    if not (own or any(matches(waiver.rule, rule.name) for rule in idle)):
-        cause = f"There is no such rule.{did_you_mean(waiver.rule, [result.name for result in results])}"
-    elif any(result.status == "failed" for result in own):
-        cause = "It must cover the whole box of a finding, and all of its nets."
-    elif any(result.status == "passed" for result in own):
-        cause = "If the fault is mended, remove the waiver."
-    else:
-        cause = "The rule did not run."
-    return f"{waiver.place} matches nothing in {waiver.rule}. {cause}"

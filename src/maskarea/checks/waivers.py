@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from maskarea.base.names import matches, portable
 from maskarea.base.toml_tables import Table
-from maskarea.base.units import Bounds
+from maskarea.base.units import BBox, Bounds
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import read_box
 
-KEYS = ("rule", "reason", "region", "nets")
+KEYS = ("rule", "reason", "region", "nets", "top", "at", "layer", "value", "message")
 
 
 class Waiver(NamedTuple):
@@ -26,23 +26,31 @@ class Waiver(NamedTuple):
     reason: str
     region: Bounds | None  # in µm
     nets: tuple[str, ...]
-    box: tuple[float, ...] = ()  # the region in database units
+    top: str = "*"  # the checked cells that it is for
+    at: tuple[Fraction, ...] | None = None  # in µm, the very box of the finding
+    layer: str | None = None
+    value: float | None = None  # the finding's may be nearer to the limit, but not further
+    message: str | None = None
+    box: tuple[float, ...] = ()  # `at`, or else the region, in database units
 
     @property
     def covers_all(self) -> bool:
-        return self.region is None and not self.nets
+        return not (self.region or self.nets or self.at or self.layer or self.message) and self.value is None
 
     def in_units(self, dbu: Fraction) -> Waiver:
-        """A copy with `box` set from the region. Call this before `covers`."""
-        if self.region is None:
-            return self
-        return self._replace(box=tuple(float(side / dbu) for side in self.region))
+        """A copy with `box` set. Call this before `covers`."""
+        box = tuple(float(side / dbu) for side in self.at or self.region or ())
+        return self._replace(box=exact_place(box) if self.at else box)
 
     def covers(self, finding: Finding) -> bool:
         if self.nets and not finding.nets:
             return False
         if self.nets and not all(any(matches(each, net) for each in self.nets) for net in finding.nets):
             return False
+        if not self._describes(finding):
+            return False
+        if self.at:
+            return finding.bbox is not None and exact_place(finding.bbox) == self.box
         if self.region is None:
             return True
         left, bottom, right, top = self.box
@@ -52,6 +60,21 @@ class Waiver(NamedTuple):
             if box[0] < left or box[1] < bottom or right < box[2] or top < box[3]:
                 return False
         return True
+
+    def _describes(self, finding: Finding) -> bool:
+        if self.layer and self.layer != portable(finding.layer or ""):
+            return False
+        if self.message and self.message != portable(finding.message):
+            return False
+        if self.value is None:
+            return True
+        low, high = sorted((self.value, self.value if finding.limit is None else finding.limit))
+        return finding.value is not None and low <= finding.value <= high
+
+
+def exact_place(box: BBox | Sequence[float]) -> tuple[float, ...]:
+    """A box in database units, without the digits that would not survive a file."""
+    return tuple(round(float(side), 2) for side in box)
 
 
 class WaiverIndex:
@@ -67,10 +90,13 @@ class WaiverIndex:
         self._grids: dict[tuple[float, float], dict[tuple[float, float], list[int]]] = defaultdict(dict)
         self._by_name: dict[str, list[int]] = defaultdict(list)
         self._by_prefix: dict[str, list[int]] = defaultdict(list)
+        self._exact: dict[tuple[float, ...] | str, list[int]] = defaultdict(list)  # by place, or else by message
         sharing = Counter(waiver.region for waiver in waivers)
         for index, waiver in enumerate(waivers):
+            if waiver.at or waiver.message:
+                self._exact[waiver.box if waiver.at else waiver.message or ""].append(index)
             # With both, the nets tell apart the waivers that have one region.
-            if waiver.nets and (waiver.region is None or sharing[waiver.region] > 1):
+            elif waiver.nets and (waiver.region is None or sharing[waiver.region] > 1):
                 for pattern in waiver.nets:
                     prefix, star, _ = pattern.partition("*")
                     (self._by_prefix if star else self._by_name)[prefix].append(index)
@@ -83,6 +109,9 @@ class WaiverIndex:
     def covering(self, finding: Finding) -> list[Waiver]:
         """In the order of the settings."""
         candidates = self._blankets.copy()
+        if self._exact:
+            candidates += self._exact.get(portable(finding.message), ())
+            candidates += self._exact.get(exact_place(finding.bbox or ()), ())
         if finding.bbox is not None:
             x, y, _, _ = finding._causes[0] if finding._causes else finding.bbox
             for (width, height), cells in self._grids.items():
@@ -110,4 +139,14 @@ def read_waiver(table: Table) -> Waiver:
         raise table.fault("nets is empty. Name the nets, or leave the key out to waive the whole rule.")
     place = f"{table.source}: {table.place}"
     rule, reason = table.required_text("rule"), table.required_text("reason")
-    return Waiver(place, rule, reason, read_box(table, "region"), table.texts("nets"))
+    if "at" in table and "region" in table:
+        raise table.fault("at is the very box of one finding, and region is a box around any. Give one of them.")
+    value = table.number("value")
+    return Waiver(
+        *(place, rule, reason, read_box(table, "region"), table.texts("nets")),
+        top=table.text("top") or "*",
+        at=table.numbers("at", 4),
+        layer=table.text("layer"),
+        value=None if value is None else float(value),
+        message=table.text("message"),
+    )

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from fractions import Fraction
@@ -22,6 +20,7 @@ from maskarea.report.machine import all_warnings, write_csv, write_json
 from maskarea.request.request import Scope, asked_layers
 from maskarea.request.result import Result
 from maskarea.request.shares import read_in_shares
+from maskarea.tech.config_search import candidate_files
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Technology
 
@@ -76,14 +75,16 @@ class Invocation:
 
     @cached_property
     def config(self) -> Config | None:
-        """The project's settings: those of --config, or else those in the current folder."""
-        if self.config_path is None and not _may_have_settings():
+        """The project's settings: those of --config, or else the nearest in the current folder or above it."""
+        paths = list(candidate_files()) if self.config_path is None else [self.config_path]
+        if not paths:
             return None  # without the imports below, which would slow every start
         from pathlib import Path
 
-        from maskarea.tech.config import find_config, required_config
+        from maskarea.tech.config import read_config, required_config
 
-        config = find_config(Path()) if self.config_path is None else required_config(Path(self.config_path))
+        reader = read_config if self.config_path is None else required_config
+        config = next(filter(None, (reader(Path(path)) for path in paths)), None)
         for warning in config.warnings if config and not self.refuses_unknown_keys else ():
             say("Warning", warning)
         return config
@@ -243,16 +244,6 @@ class Invocation:
             from maskarea.report.tables.terminal import show
 
             show([*(block for result in results for block in describe(result)), *footer])
-
-
-def _may_have_settings() -> bool:
-    """A quick test that avoids parsing TOML. The pattern allows for each way to write [tool.maskarea]."""
-    if os.path.exists("maskarea.toml"):  # noqa: PTH110  (pathlib is slow to import)
-        return True
-    if not os.path.isfile("pyproject.toml"):  # noqa: PTH113
-        return False
-    with open("pyproject.toml", "rb") as file:  # noqa: PTH123
-        return bool(re.search(rb"""tool["'\s]*(\.["'\s]*maskarea|[]=])""", file.read()))
 
 
 def cell_named(layout: Layout, spelling: str | None) -> str | None:

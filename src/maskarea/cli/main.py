@@ -1,5 +1,6 @@
 """Finds the command, runs it, and turns whatever ends it into a message and an exit status."""
 
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -90,6 +91,10 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _invoke(arguments: Sequence[str]) -> int:
+    if instruction := os.environ.get("_MASKAREA_COMPLETE"):
+        from maskarea.cli.completion import complete
+
+        return complete(commands, instruction)
     # Not `commands.main`: it gives status 1 to Ctrl-C and to a closed pipe, and here 1 means that layouts differ.
     try:
         with commands.make_context("maskarea", list(arguments)) as context:

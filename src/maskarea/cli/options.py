@@ -119,11 +119,13 @@ reading = _together(
     _shared("--cell", metavar="NAME", help="The cell, with all that it places. Default: the one top cell."),
     _shared("--lib", "libs", multiple=True, metavar="FILE", help="Supply cells that the layout lacks. Repeatable."),
     _shared("--allow-missing", is_flag=True, help="Go on without undefined cells, and any data after the file's end."),
-    _shared("--tech", metavar="NAME", help="sky130, ihp-sg13g2, gf180mcu, or your own TOML file. It names the layers."),
+    _shared("--tech", metavar="NAME", help="A preset such as sky130 (see `maskarea tech`), or your own TOML file."),
     _shared("--layer-names", metavar="FILE", help="Name the layers from a KLayout .lyp file or layer map."),
 )
 scheduler = _shared("--scheduler", metavar="ADDRESS", help="Run the tiles on the workers of this Dask scheduler.")
-config = _shared("--config", "config_path", metavar="FILE", help="Default: maskarea.toml, or else pyproject.toml.")
+config = _shared(
+    "--config", "config_path", metavar="FILE", help="Default: the nearest maskarea.toml or pyproject.toml."
+)
 _running = _together(
     _shared("--unit", metavar="UNIT", help="The unit of a CSV's numbers, such as nm. Default: its header's, or um."),
     _shared("--columns", metavar="NAMES", help="What a CSV's columns hold, such as id,layer,x,y,width,height."),
