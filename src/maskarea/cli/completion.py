@@ -8,7 +8,7 @@ from click.shell_completion import CompletionItem, shell_complete
 from maskarea.tech.loading import PRESETS
 
 
-class _Technology(click.Path):
+class _PresetOrFile(click.Path):
     def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> list[Any]:
         presets = [CompletionItem(name) for name in PRESETS if name.startswith(incomplete)]
         return presets or super().shell_complete(ctx, param, incomplete)
@@ -22,7 +22,7 @@ def complete(commands: click.Group, instruction: str) -> int:
         for parameter in command.params if command else ():
             is_argument = isinstance(parameter, click.Argument)
             if parameter.name == "tech" or (name == "tech" and is_argument):
-                parameter.type = _Technology()
+                parameter.type = _PresetOrFile()
             elif parameter.type is click.STRING and (is_argument or parameter.metavar == "FILE"):
                 parameter.type = click.Path()
     return shell_complete(commands, {}, "maskarea", "_MASKAREA_COMPLETE", instruction)
