@@ -66,12 +66,14 @@ class Pieces:
         return findings
 
 
-def forbidden_pieces(cell_check: CellCheck, mask: LayerMask, layer: str) -> Judge:
-    """For a rule with an upper limit of 0: each piece of the mask is a finding."""
+def forbidden_pieces(
+    cell_check: CellCheck, mask: LayerMask, layer: str, fault: str | None = None, words: str | None = None
+) -> Judge:
+    """For a rule with an upper limit of 0: each piece of the mask is a finding, with `fault` as its message."""
     pieces = Pieces(cell_check, mask, cell_check.contact)
 
     def message(area: Fraction) -> str:
-        return f"{number_text(area)} µm² of {layer} is drawn where none is allowed: remove it."
+        return fault or f"{number_text(area)} µm² of {words or layer} is drawn where none is allowed: remove it."
 
     def judge(wanted: int) -> Found:
         area = number_text(pieces.summary().area * cell_check.request.grid**2)

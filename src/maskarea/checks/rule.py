@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import ClassVar, NamedTuple, TypeVar, get_args
 
 from maskarea.base.contact import Contact
+from maskarea.base.errors import RequestError
 from maskarea.base.numbers import number_text
 from maskarea.base.toml_tables import Table
 from maskarea.base.units import Bounds
@@ -18,8 +19,10 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule_header import RuleHeader
 from maskarea.request.scene import Scene
+from maskarea.tech.density_rules import read_length
 from maskarea.tech.expression import sizing_lengths
 from maskarea.tech.rule_keys import COMMON_KEYS
+from maskarea.tiling.operands import LayerMask
 
 Limit = TypeVar("Limit", int, Fraction)
 
@@ -68,6 +71,16 @@ class Rule(RuleHeader, ABC):
         """The words for a layer in a finding. A project's own rule keeps those of its author."""
         return cell_check.tech.called(expression) if cell_check.tech and self.from_technology else expression
 
+    def side_mask(self, cell_check: CellCheck, expression: str) -> LayerMask:
+        """The mask of a layer that the cell may lack, but whose name must mean something."""
+        try:
+            mask = cell_check.mask(expression)
+        except RequestError as error:
+            raise self.table.fault(str(error)) from None
+        if (typo := cell_check.catalog.misspelling(expression)) and not cell_check.catalog.has_own_names:
+            raise RequestError(typo)
+        return mask
+
     def ties(self, cell_check: CellCheck) -> Iterable[Iterable[str]]:
         """The labels that the rule's files say are one net. They hold for all rules."""
         return ()
@@ -87,6 +100,11 @@ def limits_text(least: Fraction | int | None, most: Fraction | int | None) -> st
     return ", ".join(
         f"{word} {number_text(limit)}" for word, limit in (("min", least), ("max", most)) if limit is not None
     )
+
+
+def required_length(table: Table, key: str) -> Fraction:
+    table.require(key)
+    return read_length(table, key) or Fraction(0)
 
 
 def read_contact(table: Table) -> Contact | None:

@@ -22,6 +22,7 @@ from maskarea.tech.technology import Technology
 KINDS = (
     *("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged"),
     *("width", "space", "net-space", "enclosure", "grid", "pins", "layers"),
+    *("forbidden", "size", "max-width", "array-space", "reach"),
     *("power", "floating-gates", "wells", "abutting-supplies", "lvs"),
     *("devices", "dead-cells", "dead-ends", "well-ties", "drivers"),
 )

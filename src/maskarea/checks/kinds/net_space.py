@@ -1,77 +1,123 @@
-"""`net-space`: no gap between two nets on a layer is shorter than this, in µm. Gaps within a net are left to `space`.
+"""`net-space`: as `space`, but only for the gaps between two nets, within one net, or between two pieces.
 
-Markers that touch are one fault of `space`, so a gap within a net could hide one between nets. That rule therefore
-only tells whether any gap is short. If so, the pieces are compared pair by pair.
+Markers that touch are one fault of `space`, so its faults cannot be sorted by net. It only tells where gaps are short.
+The pieces there get colours, such that near pieces have one colour just if they are on one net. The gaps between the
+colours, or within each, are then measured like any other.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from copy import copy
 from fractions import Fraction
+from functools import reduce
 
-from maskarea.base.errors import RequestError
+from maskarea.base.criteria import Criterion, Quantity
+from maskarea.base.expression import Operator
 from maskarea.base.numbers import counted
-from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.edge_rule import limit_microns, microns, shortfall
+from maskarea.checks.edge_rule import SCOPE_KEYS, limit_microns, microns, shortfall
 from maskarea.checks.findings import Finding
 from maskarea.checks.kinds.space import SpaceCheck
+from maskarea.checks.net_colours import Conductor, coloured, conductor_of
 from maskarea.checks.rule import Found, Judge
-from maskarea.masks.mask_job import MaskJob
-from maskarea.masks.wants import Wants
-from maskarea.tech.labels import Label
+from maskarea.spacing.measures import Measure
+from maskarea.tiling.operands import LayerMask
 
-_NOISE = 1e-6  # of a distance, in units of the grid
+_BETWEEN = {"nets": "between two nets", "one net": "within one net", "pieces": "between two pieces"}
+_NET_KEYS = ("level", "tap", "other_level", "other_tap")
+_MOST_PLACES = 20_000  # with more short gaps than this, listing them takes longer than colouring every piece
+
+_MaskPair = tuple[LayerMask, LayerMask | None]
 
 
 class NetSpaceCheck(SpaceCheck):
-    KEYS = ("layer", "level", "min")
+    KEYS = ("layer", "min", "between", "other", "may_overlap", "angle_limit", *_NET_KEYS, *SCOPE_KEYS)
+    _masks: _MaskPair | None = None  # in a copy that measures some colours
 
     def read(self, table: Table) -> None:
         super().read(table)
-        self.level = table.text("level") or self.layer
+        self.between = table.choice("between", _BETWEEN) or "nets"
+        self.level, self.tap, self.other_level, self.other_tap = map(table.text, _NET_KEYS)
+        if self.between == "pieces" and (key := next((key for key in ("other", *_NET_KEYS) if key in table), None)):
+            raise table.fault(f'between = "pieces" takes no {key}. It is for the pieces of one layer, on any net.')
+        if not self.other and (self.other_level or self.other_tap):
+            raise table.fault("other_level and other_tap are for two layers, but the key 'other' is missing.")
+
+    def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
+        whole = super().measures(cell_check)
+        if self._masks is None:
+            return whole
+        return {layer: each._replace(first=self._masks[0], second=self._masks[1]) for layer, each in whole.items()}
 
     def start(self, cell_check: CellCheck) -> Judge:
-        any_gap = super().start(cell_check)
-        names = [level.name for level in cell_check.extractor.setup.stack.levels]
-        if self.level not in names:
-            raise RequestError(f"the stack has no level {self.level}.{did_you_mean(self.level, names)} Give level.")
+        any_gap, conductors = super().start(cell_check), self._conductors(cell_check)
 
         def judge(wanted: int) -> Found:
-            findings = self._between_nets(cell_check, names.index(self.level)) if any_gap(1).total else []
-            places = counted(len(findings), "place") if findings else "nowhere"
-            return Found(f"{places} with two nets {self.demand()}", len(findings), findings[:wanted])
+            if not (every := any_gap(0)).total:
+                return every
+            places = any_gap(every.total).findings if every.total <= _MOST_PLACES else None
+            masks = [self._near(cell_check, layer, places) for layer in (self.layer, self.other) if layer]
+            colours = coloured(cell_check, masks, conductors, self.limit, all_pieces=self.between == "one net")
+            judges = [self._start_on(cell_check, pair) for pair in self._pairs(colours)]
+            parts = [each(wanted) for each in judges]
+            findings = sorted((each for part in parts for each in part.findings), key=lambda f: (f.value, f.bbox))
+            total = sum(part.total for part in parts)
+            summary = f"{counted(total, 'place') if total else 'nowhere'} {self.demand()}"
+            return every._replace(summary=summary, total=total, findings=findings[:wanted])
 
         return judge
 
-    def _between_nets(self, cell_check: CellCheck, level: int) -> list[Finding]:
-        """One for each pair of pieces, the closest first."""
-        import shapely
+    def _conductors(self, cell_check: CellCheck) -> list[Conductor] | None:
+        if self.between == "pieces":
+            return None
+        for tap in filter(None, (self.tap, self.other_tap)):
+            self.side_mask(cell_check, tap)
+        level = self.level or self.layer
+        conductors = [conductor_of(cell_check, self.layer, [level], self.tap)]
+        if self.other:
+            levels = [self.other_level] if self.other_level else [level] if self.other_tap else [self.other, level]
+            conductors.append(conductor_of(cell_check, self.other, levels, self.other_tap))
+        return conductors
 
-        from maskarea.checks.probes import shapes_of
-        from maskarea.connectivity.cells.wanted import Wanted
+    def _near(self, cell_check: CellCheck, layer: str, places: Sequence[Finding] | None) -> LayerMask:
+        """The pieces at some findings. `except` and `within` may have cut those short of the edges."""
+        if places is None:
+            return cell_check.mask(layer)
+        import numpy as np
 
-        request = cell_check.request
-        [summary] = request.run([MaskJob(cell_check.mask(self.layer), Wants(contact="edge", drawing=True))])
-        pieces = shapes_of(cell_check, summary)
-        near = shapely.STRtree(pieces).query(pieces, "dwithin", float(self.limit / request.grid) - _NOISE)
-        pairs = near[:, near[0] < near[1]].T.tolist()
-        probed = sorted({piece for pair in pairs for piece in pair})
-        inside = shapely.get_coordinates(shapely.point_on_surface(pieces[probed]))
-        points = [Label("", level, round(x), round(y)) for x, y in inside * float(request.grid / cell_check.cell.dbu)]
-        net_at = cell_check.extractor.ask(Wanted(points=tuple(points)), {})().net_at
-        nets = {piece: net for piece, point in zip(probed, points, strict=True) if (net := net_at(point)) >= 0}
-        # A piece whose net is not found counts as a net of its own.
-        gaps = [shapely.shortest_line(pieces[a], pieces[b]) for a, b in pairs if nets.get(a, -1) != nets.get(b, -2)]
-        gaps.sort(key=lambda gap: (gap.length, gap.bounds))
-        return [self._gap_finding(cell_check, Fraction(gap.length) * request.grid, gap.bounds) for gap in gaps]
+        from maskarea.derived.box import boxes_mask
 
-    def _gap_finding(self, cell_check: CellCheck, distance: Fraction, bounds: tuple[float, ...]) -> Finding:
-        return Finding(
-            message=f"Two nets on {self.level} are {microns(distance)} apart, under the minimum of "
-            f"{limit_microns(self.limit)}: widen the gap by {shortfall(self.limit, distance)}.",
-            layer=self.layer,
-            bbox=cell_check.units.bbox([round(2 * side) / 2 for side in bounds]),
-            value=float(distance),
-            limit=float(self.limit),
+        grid = cell_check.request.grid
+        boxes = np.array([each.bbox for each in places]) * float(cell_check.cell.dbu / grid)
+        windows = boxes_mask(2 * (boxes + np.array([-1, -1, 1, 1]) * float(self.limit / grid + 1)).round())
+        choose = cell_check.request.derived(cell_check.cell).chosen
+        return choose(Criterion(Quantity.TOUCHING, contact="edge"), cell_check.mask(layer), windows)
+
+    def _pairs(self, colours: Sequence[dict[int, LayerMask]]) -> Iterator[_MaskPair]:
+        for colour, mask in colours[0].items():
+            if self.between != "one net":
+                others = [each for at, each in colours[-1].items() if at > colour or (self.other and at < colour)]
+                if others:
+                    yield mask, reduce(lambda a, b: a.joined(Operator.OR, b), others)
+            elif colour in colours[-1]:
+                yield mask, colours[1][colour] if self.other else None
+
+    def _start_on(self, cell_check: CellCheck, masks: _MaskPair) -> Judge:
+        part = copy(self)
+        part._masks = masks
+        return SpaceCheck.start(part, cell_check)
+
+    def demand(self) -> str:
+        return f"closer than {limit_microns(self.limit)} {_BETWEEN[self.between]}"
+
+    def message(self, layer: str, distance: Fraction | None) -> str:
+        if distance is None:
+            return super().message(layer, distance)
+        layers = f"{layer} and {self.other}" if self.other else layer
+        return (
+            f"A gap {_BETWEEN[self.between]} of {layers} is {microns(distance)}, under the minimum of "
+            f"{limit_microns(self.limit)}: widen it by {shortfall(self.limit, distance)}"
+            f"{', or fill it' * (self.between == 'one net' and not self.other)}."
         )

@@ -1,0 +1,61 @@
+"""`array-space`: cuts in a large array keep a wider gap than others.
+
+An array is where the cuts, with their gaps closed, hold a square that fewer rows could not span. So its rows need not
+line up.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from maskarea.base.criteria import Criterion, Quantity
+from maskarea.base.expression import Operator
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.edge_rule import SCOPE_KEYS, EdgeCheck, limit_microns, microns, shortfall
+from maskarea.spacing.measures import Measure
+from maskarea.tiling.operands import LayerMask
+
+
+class ArraySpaceCheck(EdgeCheck):
+    KEYS = ("layer", "min", "size", "rows", "neighbours", "directions", *SCOPE_KEYS)
+
+    def read(self, table: Table) -> None:
+        super().read(table)
+        table.require("layer", "min", "size", "rows")
+        self.layer, self.limit, self.rows = table.required_text("layer"), self.length("min"), table.count("rows") or 0
+        self.neighbours = self.length("neighbours") or self.limit
+        self.one_is_enough = table.choice("directions", ("both", "one")) == "one"
+        if self.rows < 2:
+            raise table.wrong("rows", "a number from 2 up")
+        if self.neighbours < self.limit:
+            raise table.fault("neighbours is under min, so the rule would miss gaps between the two. Raise it.")
+        self.span = (self.rows - 1) * self.length("size") + (self.rows - 2) * self.neighbours
+        self.lengths = (*self.lengths, self.span, self.span / 2, self.neighbours / 2, self.limit / 2)
+
+    def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
+        cuts, grid = cell_check.required_mask(self, self.layer), cell_check.request.grid
+        choose = cell_check.request.derived(cell_check.cell).chosen
+        grown, side = cuts.sized(Operator.GROW, self.neighbours / 2 / grid), (self.span + self.neighbours) / grid
+        clusters = choose(Criterion(Quantity.SHORT_SIDE, side + 1), grown)
+        arrays = clusters.sized(Operator.SHRINK, side / 2).sized(Operator.GROW, self.span / 2 / grid)
+        members = choose(Criterion(Quantity.OVERLAPPING), cuts, arrays)
+        if self.one_is_enough:
+            members = choose(Criterion(Quantity.TOUCHING), members, self._crossings(cell_check, members))
+        return {self.layer: Measure(members, limit=self.limit / grid)}
+
+    def _crossings(self, cell_check: CellCheck, cuts: LayerMask) -> LayerMask:
+        """Short gaps in one direction are separate rectangles. Where both directions have them, they join."""
+        half = (self.limit / cell_check.request.grid - 1) / 2
+        gaps = cuts.sized(Operator.GROW, half).sized(Operator.SHRINK, half).joined(Operator.NOT, cuts)
+        return cell_check.request.derived(cell_check.cell).chosen(Criterion(Quantity.RECTANGLE, opposite=True), gaps)
+
+    def demand(self) -> str:
+        return f"closer than {limit_microns(self.limit)} in arrays of {self.rows} × {self.rows} or more"
+
+    def message(self, layer: str, distance: Fraction | None) -> str:
+        gap, where = distance or Fraction(0), " in one direction" * self.one_is_enough
+        return (
+            f"A gap in an array of {self.rows} × {self.rows} or more of {layer} is {microns(gap)}, under the minimum of "
+            f"{limit_microns(self.limit)}: widen the gaps{where} by {shortfall(self.limit, gap)}, or split the array."
+        )

@@ -1,0 +1,79 @@
+"""`reach`: each piece of a layer, or all of it, lies within `max` µm of another, such as a transistor of a tap."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING
+
+from maskarea.base.criteria import Criterion, Quantity
+from maskarea.base.expression import Operator
+from maskarea.base.numbers import counted, number_text
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import Finding
+from maskarea.checks.pieces import Pieces
+from maskarea.checks.rule import Found, Judge, Rule, required_length
+from maskarea.tiling.operands import LayerMask
+
+if TYPE_CHECKING:
+    from maskarea.checks.reaching import Unreached
+
+
+class ReachCheck(Rule):
+    KEYS = ("layer", "other", "max", "whole", "through", "metric")
+
+    def read(self, table: Table) -> None:
+        self.layer, self.other = table.required_text("layer"), table.required_text("other")
+        self.max, self.whole, self.through = required_length(table, "max"), table.flag("whole"), table.text("through")
+        self.is_square = table.choice("metric", ("euclidean", "square")) == "square"
+        self.lengths = (self.max,)
+        if self.other == self.layer:
+            raise table.fault("other is the layer itself, so the rule could never fail.")
+
+    def start(self, cell_check: CellCheck) -> Judge:
+        mask, sources = cell_check.required_mask(self, self.layer), self.side_mask(cell_check, self.other)
+        ways = self.side_mask(cell_check, self.through) if self.through else None
+        return partial(self._judge, cell_check, mask, sources, ways)
+
+    def _judge(
+        self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, wanted: int
+    ) -> Found:
+        """The tiles drop all that is surely within reach. Only the rest is measured shape by shape."""
+        from maskarea.checks.probes import pieces_of, polygons_of
+        from maskarea.checks.reaching import Reach, surely_reached, unreached
+        from maskarea.derived.box import boxes_mask
+
+        reach = Reach(float(self.max / cell_check.request.grid), self.is_square)
+        choose = cell_check.request.derived(cell_check.cell).chosen
+        if ways:
+            ways = choose(Criterion(Quantity.TOUCHING), ways, mask)
+            sources = sources.joined(Operator.AND, ways)
+        boxes = surely_reached(polygons_of(cell_check, sources), ways and polygons_of(cell_check, ways), reach)
+        doubtful = mask.joined(Operator.NOT, boxes_mask(2 * boxes)) if len(boxes) else mask
+        if not self.whole and len(boxes):
+            doubtful = choose(Criterion(Quantity.TOUCHING, opposite=True), mask, boxes_mask(2 * boxes))
+        faults: list[Unreached] = []
+        if Pieces(cell_check, doubtful, "corner").count:
+            shapes = pieces_of(cell_check, doubtful, "corner"), pieces_of(cell_check, sources)
+            faults = unreached(*shapes, pieces_of(cell_check, ways) if ways else None, reach, self.whole)
+        places = counted(len(faults), "place") if faults else "nowhere"
+        summary = f"{places} over {number_text(self.max)} µm from {self.called(cell_check, self.other)}"
+        return Found(summary, len(faults), [self._finding(cell_check, each) for each in faults[:wanted]])
+
+    def _finding(self, cell_check: CellCheck, fault: Unreached) -> Finding:
+        layer, other = self.called(cell_check, self.layer), self.called(cell_check, self.other)
+        way = f" by way of {self.called(cell_check, self.through)}" if self.through else ""
+        most = f"{number_text(self.max)} µm"
+        distance = fault.distance and float(Fraction(fault.distance) * cell_check.request.grid)
+        far = f"over {most} from {other}{way}"
+        if distance:
+            far = f"{'at least ' * bool(way or self.whole)}{distance:.6g} µm from {other}{way}, over the maximum of {most}"
+        return Finding(
+            message=f"A {'part' if self.whole else 'piece'} of {layer} is {far}: add one nearer to it.",
+            layer=self.layer,
+            bbox=cell_check.units.bbox([round(2 * side) / 2 for side in fault.bounds]),
+            value=distance,
+            limit=float(self.max),
+            _context=(self.other, *filter(None, [self.through])),
+        )

@@ -1,0 +1,125 @@
+"""What lies within a distance of some *sources*, by paths that stay inside some *ways*. Lengths are in grid units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from maskarea.base.arrays import Floats, Geometries
+from maskarea.masks._native import Polygons
+from maskarea.request.outlines import as_arrays
+
+_STEPS = 40  # of growth within the ways. A step may cut a corner, so a path gains up to one at each bend.
+_ANGLES = np.radians([15, 30, 45, 60, 75])  # of the corners of the boxes that stand for a disc
+_NOISE = 1e-3
+
+
+class Reach(NamedTuple):
+    distance: float
+    is_square: bool
+
+
+class Unreached(NamedTuple):
+    bounds: tuple[float, ...]
+    distance: float | None  # to the nearest source in a straight line, if that alone is too far
+
+
+def surely_reached(sources: Polygons, ways: Polygons | None, reach: Reach) -> Floats:
+    """Boxes on whole units. Each lies in one rectangle of the ways, where every path from its source is straight."""
+    seeds = _rectangles(sources)
+    if ways is None:
+        return _grown(seeds, seeds + np.array([-1, -1, 1, 1]) * reach.distance, reach)
+    rooms = np.unique(np.vstack([_rectangles(ways), _upright_rectangles(ways)]), axis=0)
+    seed, room = shapely.STRtree(shapely.box(*rooms.T)).query(shapely.box(*seeds.T))
+    return _grown(_clipped(seeds[seed], rooms[room]), rooms[room], reach)
+
+
+def _grown(seeds: Floats, rooms: Floats, reach: Reach) -> Floats:
+    """In a narrow room one box is enough: as wide as the room, and as long as the distance then allows."""
+    most = reach.distance
+    if reach.is_square:
+        boxes = _clipped(seeds + np.array([-most, -most, most, most]), rooms)
+    else:
+        across = np.maximum(seeds[:, :2] - rooms[:, :2], rooms[:, 2:] - seeds[:, 2:])
+        is_narrow = (least := across.min(axis=1, keepdims=True))[:, 0] <= most / 2
+        along = np.sqrt(most**2 - least[is_narrow] ** 2)
+        is_across = np.arange(2) == across[is_narrow].argmin(axis=1, keepdims=True)
+        margins = [(is_narrow, np.where(is_across, least[is_narrow], along))]
+        margins += [(~is_narrow, most * np.array([[math.cos(angle), math.sin(angle)]])) for angle in _ANGLES]
+        boxes = np.vstack([_clipped(seeds[own] + np.hstack([-by, by]), rooms[own]) for own, by in margins])
+    boxes = np.hstack([np.ceil(boxes[:, :2]), np.floor(boxes[:, 2:])])
+    kept: Floats = boxes[(boxes[:, :2] < boxes[:, 2:]).all(axis=1)]
+    return kept
+
+
+def _clipped(boxes: Floats, rooms: Floats) -> Floats:
+    return np.hstack([np.maximum(boxes[:, :2], rooms[:, :2]), np.minimum(boxes[:, 2:], rooms[:, 2:])])
+
+
+def _rectangles(polygons: Polygons) -> Floats:
+    """The polygons in horizontal slices, less the slanted ones."""
+    points, rings, _ = as_arrays(polygons.trapezoids())
+    corners = points[rings[:-1][np.diff(rings) == 4, None] + np.arange(4)]
+    is_upright = (corners == np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1)
+    return np.hstack([corners.min(axis=1), corners.max(axis=1)])[is_upright]
+
+
+def _upright_rectangles(polygons: Polygons) -> Floats:
+    points, rings, starts = as_arrays(polygons)
+    turned = _rectangles(Polygons((points[:, ::-1] * (-2, 2)).ravel(), rings.copy(), starts.copy()))
+    return turned[:, [1, 2, 3, 0]] * np.array([1, -1, 1, -1])
+
+
+def unreached(
+    pieces: Geometries, sources: Geometries, ways: Geometries | None, reach: Reach, whole: bool
+) -> list[Unreached]:
+    """The pieces that nothing reaches; with `whole`, their parts that nothing does."""
+    tree = shapely.STRtree(sources)
+    covers = shapely.STRtree(list(_covers(pieces, tree, ways, reach)))
+    shapely.prepare(covers.geometries)
+    cover, met = shapely.STRtree(pieces).query(covers.geometries, "intersects")
+    if whole:
+        pieces = pieces.copy()
+        for at, own in zip(met, covers.geometries[cover], strict=True):
+            pieces[at] = shapely.Polygon() if own.covers(pieces[at]) else pieces[at].difference(own)
+        parts = shapely.get_parts(pieces)
+        pieces = parts[shapely.area(parts) > 10 * _NOISE * shapely.length(parts)]
+    else:
+        pieces = np.delete(pieces, met)
+    faults = [Unreached(piece.bounds, _straight_distance(piece, tree, reach, whole)) for piece in pieces]
+    return sorted(faults, key=lambda fault: (-(fault.distance or 0), fault.bounds))
+
+
+def _covers(
+    pieces: Geometries, sources: shapely.STRtree, ways: Geometries | None, reach: Reach
+) -> Iterator[shapely.Geometry]:
+    """All that is reached near the pieces."""
+    most = reach.distance + _NOISE
+    windows = shapely.box(*(shapely.bounds(pieces) + np.array([-most, -most, most, most])).T)
+    if ways is None:
+        yield from _buffered(sources.geometries[np.unique(sources.query(windows)[1])], most, reach, 64)
+        return
+    way, piece = shapely.STRtree(pieces).query(ways, "intersects")
+    for at in np.unique(way):
+        room = ways[at].intersection(shapely.union_all(windows[piece[way == at]]))
+        reached = shapely.union_all(shapely.intersection(sources.geometries[sources.query(room, "intersects")], room))
+        for _ in range(0 if reached.is_empty else _STEPS):
+            parts = shapely.get_parts(room.intersection(_buffered(reached, most / _STEPS, reach, 16)))
+            parts = parts[(shapely.area(parts) > 0) & shapely.intersects(reached, parts)]  # no step jumps a gap
+            reached = shapely.simplify(shapely.multipolygons(parts), _NOISE / _STEPS / 2)
+        yield reached
+
+
+def _buffered(shapes: Geometries, distance: float, reach: Reach, quarter_edges: int) -> Geometries:
+    style = "mitre" if reach.is_square else "round"
+    return shapely.buffer(shapes, distance, quad_segs=quarter_edges, join_style=style, mitre_limit=1.5)
+
+
+def _straight_distance(piece: shapely.Geometry, sources: shapely.STRtree, reach: Reach, whole: bool) -> float | None:
+    places = shapely.points(shapely.get_coordinates(piece)) if whole else piece
+    distance = float(sources.query_nearest(places, return_distance=True)[1].max(initial=0))
+    return distance if distance > reach.distance + 10 * _NOISE else None
