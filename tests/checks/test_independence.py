@@ -41,6 +41,11 @@ OWN = [
     # Each of these reaches beyond its level, over the nets of all the others.
     'kind = "antenna", layer = "met1", part = "prBoundary", gate = "gate", gate_on = "poly", max = 5',
     'kind = "antenna", layer = "li1", gate = "nwell", gate_on = "poly", max = 0.1, exempt = "met4", exempt_on = "li1"',
+    'kind = "forbidden", layer = "met4 & met3", message = "Move it."',
+    'kind = "size", layer = "licon1", shape = "square", short = 0.18',
+    'kind = "max-width", layer = "met4", max = 1',
+    'kind = "array-space", layer = "via2", min = 0.5, size = 0.2, rows = 2',
+    'kind = "reach", layer = "diff & nwell", other = "tap", through = "nwell", max = 3',
     'kind = "net-space", layer = "met2", min = 0.2',
 ]
 

@@ -56,6 +56,7 @@ class ArraySpaceCheck(EdgeCheck):
     def message(self, layer: str, distance: Fraction | None) -> str:
         gap, where = distance or Fraction(0), " in one direction" * self.one_is_enough
         return (
-            f"A gap in an array of {self.rows} × {self.rows} or more of {layer} is {microns(gap)}, under the minimum of "
-            f"{limit_microns(self.limit)}: widen the gaps{where} by {shortfall(self.limit, gap)}, or split the array."
+            f"A gap in an array of {self.rows} × {self.rows} or more of {layer} is {microns(gap)}, "
+            f"under the minimum of {limit_microns(self.limit)}: "
+            f"widen the gaps{where} by {shortfall(self.limit, gap)}, or split the array."
         )

@@ -68,7 +68,8 @@ class ReachCheck(Rule):
         distance = fault.distance and float(Fraction(fault.distance) * cell_check.request.grid)
         far = f"over {most} from {other}{way}"
         if distance:
-            far = f"{'at least ' * bool(way or self.whole)}{distance:.6g} µm from {other}{way}, over the maximum of {most}"
+            about = "at least " if way or self.whole else ""
+            far = f"{about}{distance:.6g} µm from {other}{way}, over the maximum of {most}"
         return Finding(
             message=f"A {'part' if self.whole else 'piece'} of {layer} is {far}: add one nearer to it.",
             layer=self.layer,
