@@ -62,7 +62,7 @@ def coloured(
     from maskarea.checks.probes import pieces_of
     from maskarea.derived.box import boxes_mask
 
-    shapes = [pieces_of(cell_check, mask) for mask in masks]
+    shapes = [pieces_of(cell_check, mask, cell_check.contact) for mask in masks]
     pieces, owners = np.concatenate(shapes), np.repeat(np.arange(len(masks)), list(map(len, shapes)))
     pairs = shapely.STRtree(pieces).query(pieces, "dwithin", float(near_um / cell_check.request.grid) - _NOISE)
     pairs = pairs[:, owners[pairs[0]] < owners[pairs[1]] if masks[1:] else pairs[0] < pairs[1]]
@@ -75,7 +75,8 @@ def coloured(
     of_net = _colours((nets[a], nets[b]) for a, b in pairs.T.tolist())
     colours = np.array([of_net.get(net, 0 if all_pieces else -1) for net in nets])
     dots = (2 * points).round()[:, [0, 1, 0, 1]] + np.array([-1, -1, 1, 1])
-    choose, inside = cell_check.request.derived(cell_check.cell).chosen, Criterion(Quantity.OVERLAPPING, contact="edge")
+    choose = cell_check.request.derived(cell_check.cell).chosen
+    inside = Criterion(Quantity.OVERLAPPING, contact=cell_check.contact)
     return [
         {
             colour: choose(inside, mask, boxes_mask(np.ascontiguousarray(dots[(owners == at) & (colours == colour)])))

@@ -18,7 +18,7 @@ _ANGLES = np.radians([15, 30, 45, 60, 75])  # of the corners of the boxes that s
 _NOISE = 1e-3
 
 
-class Reach(NamedTuple):
+class Radius(NamedTuple):
     distance: float
     is_square: bool
 
@@ -28,20 +28,20 @@ class Unreached(NamedTuple):
     distance: float | None  # to the nearest source in a straight line, if that alone is too far
 
 
-def surely_reached(sources: Polygons, ways: Polygons | None, reach: Reach) -> Floats:
+def surely_reached(sources: Polygons, ways: Polygons | None, radius: Radius) -> Floats:
     """Boxes on whole units. Each lies in one rectangle of the ways, where every path from its source is straight."""
     seeds = _rectangles(sources)
     if ways is None:
-        return _grown(seeds, seeds + np.array([-1, -1, 1, 1]) * reach.distance, reach)
+        return _grown(seeds, seeds + np.array([-1, -1, 1, 1]) * radius.distance, radius)
     rooms = np.unique(np.vstack([_rectangles(ways), _upright_rectangles(ways)]), axis=0)
     seed, room = shapely.STRtree(shapely.box(*rooms.T)).query(shapely.box(*seeds.T))
-    return _grown(_clipped(seeds[seed], rooms[room]), rooms[room], reach)
+    return _grown(_clipped(seeds[seed], rooms[room]), rooms[room], radius)
 
 
-def _grown(seeds: Floats, rooms: Floats, reach: Reach) -> Floats:
+def _grown(seeds: Floats, rooms: Floats, radius: Radius) -> Floats:
     """In a narrow room one box is enough: as wide as the room, and as long as the distance then allows."""
-    most = reach.distance
-    if reach.is_square:
+    most = radius.distance
+    if radius.is_square:
         boxes = _clipped(seeds + np.array([-most, -most, most, most]), rooms)
     else:
         across = np.maximum(seeds[:, :2] - rooms[:, :2], rooms[:, 2:] - seeds[:, 2:])
@@ -75,11 +75,11 @@ def _upright_rectangles(polygons: Polygons) -> Floats:
 
 
 def unreached(
-    pieces: Geometries, sources: Geometries, ways: Geometries | None, reach: Reach, whole: bool
+    pieces: Geometries, sources: Geometries, ways: Geometries | None, radius: Radius, whole: bool
 ) -> list[Unreached]:
     """The pieces that nothing reaches; with `whole`, their parts that nothing does."""
     tree = shapely.STRtree(sources)
-    covers = shapely.STRtree(list(_covers(pieces, tree, ways, reach)))
+    covers = shapely.STRtree(list(_covers(pieces, tree, ways, radius)))
     shapely.prepare(covers.geometries)
     cover, met = shapely.STRtree(pieces).query(covers.geometries, "intersects")
     if whole:
@@ -90,36 +90,36 @@ def unreached(
         pieces = parts[shapely.area(parts) > 10 * _NOISE * shapely.length(parts)]
     else:
         pieces = np.delete(pieces, met)
-    faults = [Unreached(piece.bounds, _straight_distance(piece, tree, reach, whole)) for piece in pieces]
+    faults = [Unreached(piece.bounds, _straight_distance(piece, tree, radius, whole)) for piece in pieces]
     return sorted(faults, key=lambda fault: (-(fault.distance or 0), fault.bounds))
 
 
 def _covers(
-    pieces: Geometries, sources: shapely.STRtree, ways: Geometries | None, reach: Reach
+    pieces: Geometries, sources: shapely.STRtree, ways: Geometries | None, radius: Radius
 ) -> Iterator[shapely.Geometry]:
     """All that is reached near the pieces."""
-    most = reach.distance + _NOISE
+    most = radius.distance + _NOISE
     windows = shapely.box(*(shapely.bounds(pieces) + np.array([-most, -most, most, most])).T)
     if ways is None:
-        yield from _buffered(sources.geometries[np.unique(sources.query(windows)[1])], most, reach, 64)
+        yield from _buffered(sources.geometries[np.unique(sources.query(windows)[1])], most, radius, 64)
         return
     way, piece = shapely.STRtree(pieces).query(ways, "intersects")
     for at in np.unique(way):
         room = ways[at].intersection(shapely.union_all(windows[piece[way == at]]))
         reached = shapely.union_all(shapely.intersection(sources.geometries[sources.query(room, "intersects")], room))
         for _ in range(0 if reached.is_empty else _STEPS):
-            parts = shapely.get_parts(room.intersection(_buffered(reached, most / _STEPS, reach, 16)))
+            parts = shapely.get_parts(room.intersection(_buffered(reached, most / _STEPS, radius, 16)))
             parts = parts[(shapely.area(parts) > 0) & shapely.intersects(reached, parts)]  # no step jumps a gap
             reached = shapely.simplify(shapely.multipolygons(parts), _NOISE / _STEPS / 2)
         yield reached
 
 
-def _buffered(shapes: Geometries, distance: float, reach: Reach, quarter_edges: int) -> Geometries:
-    style = "mitre" if reach.is_square else "round"
+def _buffered(shapes: Geometries, distance: float, radius: Radius, quarter_edges: int) -> Geometries:
+    style = "mitre" if radius.is_square else "round"
     return shapely.buffer(shapes, distance, quad_segs=quarter_edges, join_style=style, mitre_limit=1.5)
 
 
-def _straight_distance(piece: shapely.Geometry, sources: shapely.STRtree, reach: Reach, whole: bool) -> float | None:
+def _straight_distance(piece: shapely.Geometry, sources: shapely.STRtree, radius: Radius, whole: bool) -> float | None:
     places = shapely.points(shapely.get_coordinates(piece)) if whole else piece
     distance = float(sources.query_nearest(places, return_distance=True)[1].max(initial=0))
-    return distance if distance > reach.distance + 10 * _NOISE else None
+    return distance if distance > radius.distance + 10 * _NOISE else None

@@ -93,7 +93,7 @@ class NetSpaceCheck(SpaceCheck):
         boxes = np.array([each.bbox for each in places]) * float(cell_check.cell.dbu / grid)
         windows = boxes_mask(2 * (boxes + np.array([-1, -1, 1, 1]) * float(self.limit / grid + 1)).round())
         choose = cell_check.request.derived(cell_check.cell).chosen
-        return choose(Criterion(Quantity.TOUCHING, contact="edge"), cell_check.mask(layer), windows)
+        return choose(Criterion(Quantity.TOUCHING, contact=cell_check.contact), cell_check.mask(layer), windows)
 
     def _pairs(self, colours: Sequence[dict[int, LayerMask]]) -> Iterator[_MaskPair]:
         for colour, mask in colours[0].items():

@@ -41,22 +41,22 @@ class ReachCheck(Rule):
     ) -> Found:
         """The tiles drop all that is surely within reach. Only the rest is measured shape by shape."""
         from maskarea.checks.probes import pieces_of, polygons_of
-        from maskarea.checks.reaching import Reach, surely_reached, unreached
+        from maskarea.checks.reaching import Radius, surely_reached, unreached
         from maskarea.derived.box import boxes_mask
 
-        reach = Reach(float(self.max / cell_check.request.grid), self.is_square)
+        radius = Radius(float(self.max / cell_check.request.grid), self.is_square)
         choose = cell_check.request.derived(cell_check.cell).chosen
         if ways:
             ways = choose(Criterion(Quantity.TOUCHING), ways, mask)
             sources = sources.joined(Operator.AND, ways)
-        boxes = surely_reached(polygons_of(cell_check, sources), ways and polygons_of(cell_check, ways), reach)
+        boxes = surely_reached(polygons_of(cell_check, sources), ways and polygons_of(cell_check, ways), radius)
         doubtful = mask.joined(Operator.NOT, boxes_mask(2 * boxes)) if len(boxes) else mask
         if not self.whole and len(boxes):
             doubtful = choose(Criterion(Quantity.TOUCHING, opposite=True), mask, boxes_mask(2 * boxes))
         faults: list[Unreached] = []
         if Pieces(cell_check, doubtful, "corner").count:
             shapes = pieces_of(cell_check, doubtful, "corner"), pieces_of(cell_check, sources)
-            faults = unreached(*shapes, pieces_of(cell_check, ways) if ways else None, reach, self.whole)
+            faults = unreached(*shapes, pieces_of(cell_check, ways) if ways else None, radius, self.whole)
         places = counted(len(faults), "place") if faults else "nowhere"
         summary = f"{places} over {number_text(self.max)} µm from {self.called(cell_check, self.other)}"
         return Found(summary, len(faults), [self._finding(cell_check, each) for each in faults[:wanted]])
