@@ -25,6 +25,7 @@ _MOST_NAMED_PINS = 5
 _MOST_SORTED = 20_000  # extra instances, of which the first by name are listed
 _MOST_PARTS = 100  # of one short or open
 _MOST_FOLLOWED_PINS = 1000  # of one net, spread evenly
+_NO_CONNECTION = ("noconn", "noconnect", "no_connect")
 
 
 class LevelNames(NamedTuple):
@@ -51,6 +52,8 @@ class FaultList:
         self._alignment, self._mates, self._layers = alignment, mates, [*levels.wires, *levels.wells]
         self.terminals = TerminalList(alignment, mates)
         self._wiring = wiring_faults(self.terminals.terminals)
+        if alignment.netlist.any_case:
+            self._wiring.opens[:] = (links for links in self._wiring.opens if not self._is_spare(links[0].expected))
         if not alignment.comparands.is_layout:
             self._wiring.opens.extend([link] for link in self.terminals.unfed())
         netlist, layout = alignment.sides.tables
@@ -82,6 +85,15 @@ class FaultList:
         ports = len(self._alignment.missing_ports) + len(self._alignment.extra_ports)
         devices = len(self._values.wrong_values) + len(self._unexplained)
         return wiring + ports + devices + len(self._wrong) + len(self.missing) + len(self._extra)
+
+    def _is_spare(self, net: int) -> bool:
+        """Whether a schematic gathers unused pins on this net, as the spare pads of a frame. No device is on it."""
+        alignment = self._alignment
+        if (self.terminals.net_name(net) or "").rpartition("/")[2].lower() not in _NO_CONNECTION:
+            return False
+        table = alignment.sides.tables[NETLIST]
+        has_devices = (table.owners[table.nets == net] >= alignment.cell_counts[NETLIST]).any()
+        return not has_devices and net not in alignment.netlist.ports.values()
 
     def odd_instances(self) -> tuple[list[int], list[int]]:
         """Those of each side that have no mate, or one of another kind or size."""

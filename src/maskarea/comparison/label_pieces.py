@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from maskarea.connectivity.cells.extracted import Port
 
 _MOST_CUTS_TO_PIN = 2  # a generator stops at the lowest metals. What lies higher has been routed
+_MOST_OVERHANG_UM = 1  # of a pad's wells beyond the ends of its rails
 
 
 def loose_pins(comparands: Comparands, devices: DeviceSides, split: Mapping[str, set[int]]) -> list[str]:
@@ -48,9 +49,9 @@ def ties_of_one_well(comparands: Comparands, devices: DeviceSides, split: Mappin
 
 
 def idle_rails(comparands: Comparands, ports: Sequence[Port], is_supply: Callable[[str], object]) -> set[Port]:
-    """A supply's further rail that feeds nothing only passes through, as in a pad. Its parent joins it.
+    """A supply's further rail that feeds nothing only passes through, as in a pad. The neighbours in the row join it.
 
-    If what does feed something has its label only on the lowest metals, a higher rail is the way in, and is cut off.
+    So it must cross the cell, as must the pieces that do feed something. Any other may be the way in, and cut off.
     """
     extraction = comparands.extraction
     used = {*extraction.pin_nets, *(each.net for each in extraction.split_pins)}
@@ -59,14 +60,26 @@ def idle_rails(comparands: Comparands, ports: Sequence[Port], is_supply: Callabl
         fed = {well for well, wire in drawn.taps if wire in used}
         used.update(wire for well, wire in drawn.taps if well not in fed)
     names, pieces, idle = Counter(net for _, net in ports), Counter(label.text for label, _ in ports), set()
-    routed = _routed(comparands, extraction.ports)
-    cut_off = routed - _routed(comparands, [port for port in extraction.ports if port.net in used])
-    cut_off &= {label.text for label, net in ports if net in used}
-    for port in (port for port in ports if port.label.text not in cut_off):
+    fed_ports = [port for port in ports if port.net in used]
+    cut_off = _routed(comparands, extraction.ports)
+    cut_off -= _routed(comparands, [port for port in extraction.ports if port.net in used])
+    for port in ports:
         if pieces[text := port.label.text] > 1 and port.net not in used and names[port.net] == 1 and is_supply(text):
-            pieces[text] -= 1
-            idle.add(port)
+            feeding = [net for label, net in fed_ports if label.text == text]
+            if not feeding or (text not in cut_off and _cross_cell(comparands, [port.net, *feeding])):
+                pieces[text] -= 1
+                idle.add(port)
     return idle
+
+
+def _cross_cell(comparands: Comparands, nets: Sequence[int]) -> bool:
+    """Whether all run from one side of the cell to the other, and the same way."""
+    cell, boxes = comparands.extraction.bbox, list(map(comparands.extraction.net_bbox, nets))
+    slack = _MOST_OVERHANG_UM / comparands.dbu_um
+    return any(
+        all(box[axis] - cell[axis] <= slack and cell[axis + 2] - box[axis + 2] <= slack for box in boxes)
+        for axis in range(2)
+    )
 
 
 def _routed(comparands: Comparands, ports: Iterable[Port]) -> set[str]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from maskarea.base.suggest import listed
 from maskarea.base.units import HALF_UNITS, BBox
 from maskarea.connectivity._native import Relation, Trait
+from maskarea.layout._native import bottom_up, cell_bounds
 from maskarea.tech.labels import Label
 
 if TYPE_CHECKING:
@@ -88,6 +89,12 @@ class Extraction:
     def net_count(self) -> int:
         """Of the nets that have a number so far."""
         return len(self._nets)
+
+    @cached_property
+    def bbox(self) -> BBox:
+        """Of the whole cell."""
+        top = self._wiring.setup.cell
+        return HALF_UNITS.bbox(cell_bounds(top.store, bottom_up(top.store, [top.cell]))[top.cell])
 
     @cached_property
     def without_weak_contacts(self) -> Extraction:
