@@ -11,8 +11,8 @@ import pytest
 SOURCE = Path(__file__).parents[1] / "src" / "maskarea"
 # A room may import those before it. docs/architecture.md says what each is for.
 ROOMS = """
-    version base trees sweep layout circuit formats tiling masks cluster derived tech request drawn
-    connectivity location devices comparison electrical spacing editing filling analysis checks report cli __main__
+    version base trees sweep layout circuit formats tiling masks cluster spacing derived tech request drawn
+    connectivity location devices comparison electrical editing filling analysis checks report cli __main__
 """.split()  # noqa: SIM905
 _CYTHON_IMPORT = re.compile(r"^\s*(?:from (maskarea[\w.]*) c?import|c?import (maskarea[\w.]*))", re.MULTILINE)
 _CYTHON_TYPE = re.compile(

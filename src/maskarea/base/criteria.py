@@ -13,7 +13,7 @@ class Quantity(IntEnum):
     TOUCHING = 0
     OVERLAPPING = 1
     COVERING = 2
-    INSIDE = 3  # 1 or 0, as are the last two
+    INSIDE = 3  # 1 or 0, as are those from RECTANGLE to OCTAGON
     AREA = 4
     BOX_WIDTH = 5
     BOX_HEIGHT = 6
@@ -22,6 +22,9 @@ class Quantity(IntEnum):
     HOLES = 9
     RECTANGLE = 10
     SQUARE = 11
+    CIRCLE = 12
+    OCTAGON = 13
+    FILLING = 14  # its part of the square over its box's longer side
 
     @property
     def dimensions(self) -> int:

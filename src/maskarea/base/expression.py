@@ -7,7 +7,7 @@ Nothing here recurses: a union of thousands of layers is thousands deep. express
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Container, Hashable, Sequence
 from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property
@@ -35,6 +35,13 @@ class Operator(IntEnum):
     HOLES = 10
     EXTENTS = 11
     TEXTS = 12  # a dot at each text that its argument chooses
+    IN_CELLS = 13  # what is drawn in and below the cells whose names match the argument
+    NARROW = 14  # these two give the markers of a width or a space, with `length` as the limit
+    GAPS = 15
+    STRIP = 16  # along edges: outwards by `length`, and inwards by the argument
+    # These give the edges of edge_layers.py, and so do AND and NOT of those.
+    EDGES = 17  # the argument may be a `LineEnd`
+    SELECT_EDGES = 18  # those that meet an `EdgeCriterion`
 
 
 _NODES: WeakValueDictionary[Hashable, Expression[Any]] = WeakValueDictionary()
@@ -86,21 +93,29 @@ class Expression(Generic[Leaf]):
         """The distinct leaves, from left to right."""
         return tuple(node.argument for node in self.nodes() if node.is_leaf)
 
-    def nodes(self) -> list[Expression[Leaf]]:
-        """Each once, after its children."""
+    def nodes(self, known: Container[Expression[Leaf]] = ()) -> list[Expression[Leaf]]:
+        """Each once, after its children. It does not go into those that are known."""
         done: dict[Expression[Leaf], None] = {}
-        waiting = [self]
+        waiting = [] if self in known else [self]
         while waiting:
-            if missing := [child for child in reversed(waiting[-1].children) if child not in done]:
+            if missing := [each for each in reversed(waiting[-1].children) if each not in done and each not in known]:
                 waiting += missing
             else:
                 done[waiting.pop()] = None
         return list(done)
 
-    def evaluate(self, of_leaf: Callable[[Leaf], Value], of_node: Callable[..., Value]) -> Value:
-        """Work up from the leaves. `of_node` gets each other node once, and then the values of its children."""
-        values: dict[Expression[Leaf], Value] = {}
-        for node in self.nodes():
+    def evaluate(
+        self,
+        of_leaf: Callable[[Leaf], Value],
+        of_node: Callable[..., Value],
+        values: dict[Expression[Leaf], Value] | None = None,
+    ) -> Value:
+        """Work up from the leaves. `of_node` gets each other node once, and then the values of its children.
+
+        Expressions that are given the same `values` share the work.
+        """
+        values = {} if values is None else values
+        for node in self.nodes(values):
             values[node] = of_leaf(node.argument) if node.is_leaf else of_node(node, *map(values.get, node.children))
         return values[self]
 
@@ -118,6 +133,19 @@ def _rebuilt(rows: Sequence[tuple[int, list[int], Fraction | int, Hashable]]) ->
     for operator, children, length, argument in rows:
         nodes.append(Expression(operator, [nodes[child] for child in children], length, argument))
     return nodes[-1]
+
+
+def without_void(
+    node: Expression[Any], void: Expression[Leaf], first: Expression[Leaf], second: Expression[Leaf] | None = None
+) -> Expression[Leaf] | None:
+    """What is left of a node over these children if one of them is `void`, which is empty. Otherwise None."""
+    if first is void and node.operator != Operator.TEXTS:
+        return second if node.operator in (Operator.OR, Operator.XOR) else void
+    if second is not void:
+        return None
+    if node.operator == Operator.SELECT:
+        return first if node.argument.keeps_lone_pieces else void
+    return void if node.operator in (Operator.AND, Operator.GAPS) else first
 
 
 def shared_nodes(*roots: Expression[int]) -> dict[Expression[int], int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -17,7 +18,9 @@ from maskarea.connectivity.nets.ties import Ties, read_ties
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
 from maskarea.request.queue import Queue
 from maskarea.request.request import Request, Scope
+from maskarea.spacing._native import drawn_steps
 from maskarea.tech.expression import sizing_lengths, split_list
+from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
 from maskarea.tiling.operands import LayerMask
 
@@ -59,6 +62,8 @@ class CellCheck:
         tie_sources: Sequence[Callable[[CellCheck], Iterable[Iterable[str]]]],
     ) -> None:
         """`tie_sources` give the labels that the rules' own files, such as a netlist, tie."""
+        tech = as_technology(scope.tech)
+        scope = scope._replace(tech=tech and tech.with_deck())
         self.layout = layout
         self.cell = cell
         self.scope = scope
@@ -194,6 +199,11 @@ class CellCheck:
 
     def required_mask(self, rule: RuleHeader, expression: str) -> LayerMask:
         """The mask of a rule's layer. Raises AbsentError if the cell lacks it, so no rule passes on an empty mask."""
+        self.require(rule, expression)
+        return self.mask(expression)
+
+    def require(self, rule: RuleHeader, expression: str) -> None:
+        """The test of `required_mask` alone. A rule tries all its layers first, as a mask may take work."""
         is_empty = self._is_empty(rule, "layer", expression)
         if self.catalog.has_own_names:
             refuse_other_case(self.catalog, expression)
@@ -204,7 +214,17 @@ class CellCheck:
             raise AbsentError(self.catalog.absence(expression))
         if not rule.from_technology:
             self.warnings += self.catalog.choose([expression])[1]
-        return self.mask(expression)
+
+    def drawn_step(self, mask: LayerMask) -> Fraction | None:
+        """A step on whose multiples a mask's vertices lie, if its drawn shapes show that it has only right angles."""
+        if any(node.length for node in mask.nodes()) or any(each.store is not self.cell.store for each in mask.operands):
+            return None
+        steps = [self._drawn_steps[layer] * each.scale for each in mask.operands for layer in each.layers]
+        return None if min(steps, default=0) < 0 else Fraction(math.gcd(*steps), 2)
+
+    @cached_property
+    def _drawn_steps(self) -> list[int]:
+        return drawn_steps(self.cell.store, self.cell.cell)
 
     def limited_mask(self, rule: RuleHeader, expression: str, most: Fraction | int | None) -> LayerMask:
         """`required_mask` for a rule with an upper limit. A limit of 0 forbids the layer, so its absence passes."""

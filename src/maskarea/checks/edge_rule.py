@@ -1,11 +1,13 @@
-"""The base class of the rules that measure edges: width, space, enclosure and grid."""
+"""The base class of the rules that measure edges: distances, lengths, angles and the grid."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
+from functools import cache
 
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.expression import Operator
@@ -16,20 +18,20 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.request.request import COORDINATE_LIMIT
-from maskarea.spacing.measures import RIGHT_ANGLE, FaultRecord, Measure
-from maskarea.spacing.questions import ask_faults
-from maskarea.tiling.operands import LayerMask
+from maskarea.request.spacing_questions import ask_faults
+from maskarea.spacing.measures import FaultRecord, Measure, MeasureSummary
+from maskarea.tiling.operands import LayerMask, is_void
 
 SCOPE_KEYS = ("except", "within")
-_LENIENT_ANGLE = Fraction(80)  # passes a square corner whose vertices were rounded
 _DIGITS = 6  # of a distance that is no whole number of units
+
+Measures = list[tuple[str, Measure]]  # each with the layer that its findings are on
 
 
 class EdgeCheck(Rule):
-    """A subclass reads its lengths with `length`, builds a `Measure`, and words a fault."""
+    """A subclass reads its lengths with `length`, builds measures, and words a fault."""
 
     context: tuple[str, ...] = ()  # its other layers
-    limit: Fraction
 
     def read(self, table: Table) -> None:
         self.exempt, self.within = map(table.text, SCOPE_KEYS)
@@ -44,99 +46,94 @@ class EdgeCheck(Rule):
         self.lengths = (*self.lengths, value or Fraction(0))
         return value or Fraction(0)
 
-    def read_angle_limit(self) -> None:
-        self._angle_limit = self.table.number("angle_limit")
-        if self._angle_limit is not None and not 0 < self._angle_limit <= RIGHT_ANGLE:
-            raise self.table.wrong("angle_limit", "an angle in degrees above 0 and at most 90")
-
-    def angle_limit(self, cell_check: CellCheck, layer: str) -> Fraction:
-        """Decks for wiring take every corner under a right angle as a fault, so a technology's rules for it do too."""
-        if self._angle_limit is not None:
-            return self._angle_limit
-        if self.from_technology and (tech := cell_check.tech):
-            wiring = [level.layer for level in tech.levels] + [each.fill for each in tech.fill]
-            keys = set(cell_check.catalog.resolve(layer).keys)
-            if any(keys.intersection(cell_check.catalog.resolve(each).keys) for each in wiring):
-                return RIGHT_ANGLE
-        return _LENIENT_ANGLE
+    @abstractmethod
+    def measures(self, cell_check: CellCheck) -> Measures:
+        """Raises AbsentError if the cell lacks what the rule is about."""
 
     @abstractmethod
-    def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
-        """By layer."""
-
-    @abstractmethod
-    def message(self, layer: str, distance: Fraction | None) -> str:
-        """For a fault at this distance in µm, or with None for an overlap."""
+    def describe(self, cell_check: CellCheck, layer: str, measure: Measure, distance: Fraction | None) -> Finding:
+        """The message, value and limit for a fault at this distance on the grid, or with None for an overlap."""
 
     @abstractmethod
     def demand(self) -> str:
         """What a fault is, to follow a count of them."""
 
-    def limit_at(self, distance: Fraction | None) -> Fraction:
-        """The limit that such a fault misses."""
-        return self.limit
-
     def start(self, cell_check: CellCheck) -> Judge:
-        if max(self.lengths) / cell_check.request.grid > COORDINATE_LIMIT / 64:
+        if max(self.lengths, default=0) / cell_check.request.grid > COORDINATE_LIMIT / 64:
             raise RequestError("one of its lengths passes the coordinate limit. Lengths are in µm.")
-        measures, scope = self.measures(cell_check), self._scope(cell_check)
+        if self.within:
+            cell_check.require(self, self.within)
         # Vertices are rounded to database units, so a slanted edge cannot be drawn right on a limit.
         slack = cell_check.cell.dbu / cell_check.request.grid / 2
-        operator = Operator.AND if self.within else Operator.NOT
-        answers = {}
-        for layer, measure in measures.items():
-            scoped = measure._replace(slack=slack, scope=scope, scope_operator=operator)
-            answers[layer] = ask_faults(cell_check.queue, scoped, layer, cell_check.settings.listed)
+        asked = [
+            (layer, measure, self._ask(cell_check, measure._replace(slack=slack)))
+            for layer, measure in self.measures(cell_check)
+            if not measure.is_idle
+        ]
 
         def judge(wanted: int) -> Found:
             try:
-                summaries = {layer: answer(wanted) for layer, answer in answers.items()}
+                summaries = [(layer, measure, answer(wanted)) for layer, measure, answer in asked]
             except LimitError as error:
                 raise RequestError(str(error)) from None
-            faults = [(layer, fault) for layer, summary in summaries.items() for fault in summary.worst]
-            findings = [self._finding(cell_check, layer, fault) for layer, fault in faults]
-            total = sum(summary.total for summary in summaries.values())
+            findings = [
+                self._finding(cell_check, layer, measure, fault)
+                for layer, measure, summary in summaries
+                for fault in summary.worst
+            ]
+            total = sum(summary.total for _, _, summary in summaries)
             summary = f"{counted(total, 'place') if total else 'nowhere'} {self.demand()}"
-            return Found(summary, total, findings, self._notes(scope), not_checked=self._left_out(cell_check))
+            return Found(summary, total, findings, self._notes(cell_check), not_checked=self._left_out(cell_check))
 
         return judge
 
     def side_mask(self, cell_check: CellCheck, expression: str) -> LayerMask:
-        """The mask of a layer that the cell may lack, but whose name must mean something."""
+        """The mask or the edges of a layer that the cell may lack, but whose name must mean something."""
         try:
-            mask = cell_check.mask(expression)
+            mask = cell_check.request.mask_or_edges(cell_check.cell, cell_check.catalog.resolve(expression))
         except RequestError as error:
             raise self.table.fault(str(error)) from None
         if (typo := cell_check.catalog.misspelling(expression)) and not cell_check.catalog.has_own_names:
             raise RequestError(typo)
         return mask
 
-    def _scope(self, cell_check: CellCheck) -> LayerMask | None:
-        if self.within:
-            return cell_check.required_mask(self, self.within)
-        mask = self.side_mask(cell_check, self.exempt) if self.exempt else None
-        return mask if mask and any(operand.layers for operand in mask.operands) else None
-
-    def _notes(self, scope: LayerMask | None) -> tuple[str, ...]:
+    def _ask(self, cell_check: CellCheck, measure: Measure) -> Callable[[int], MeasureSummary]:
+        """A scope may take more work than the rule, so it is worked out only if there is a fault to excuse."""
+        queue, listed, scope = cell_check.queue, cell_check.settings.listed, self.within or self.exempt
         if scope is None:
-            return ()
-        return (f"Only within {self.within}" if self.within else f"Not within {self.exempt}",)
+            return ask_faults(queue, measure, listed)
+        if (typo := cell_check.catalog.misspelling(scope)) and not cell_check.catalog.has_own_names:
+            raise RequestError(typo)
+
+        @cache
+        def scoped() -> Callable[[int], MeasureSummary]:
+            mask, operator = cell_check.mask(scope), Operator.AND if self.within else Operator.NOT
+            is_idle = is_void(mask) and not self.within
+            return ask_faults(queue, measure if is_idle else measure._replace(scope=mask, scope_operator=operator), listed)
+
+        if self.within or all(node.is_local for node in cell_check.catalog.resolve(scope).expression.nodes()):
+            return scoped()
+        everywhere = ask_faults(queue, measure, listed)
+        return lambda wanted: scoped()(wanted) if everywhere(0).total else everywhere(0)
+
+    def _notes(self, cell_check: CellCheck) -> tuple[str, ...]:
+        if self.within:
+            return (f"Only within {self.within}",)
+        is_drawn = self.exempt and not cell_check.catalog.resolve(self.exempt).is_empty
+        return (f"Not within {self.exempt}",) if is_drawn else ()
 
     def _left_out(self, cell_check: CellCheck) -> tuple[str, ...]:
         if not (self.from_technology and self.group and cell_check.tech):
             return ()
-        return (f"Sign-off: the group {self.group} is a quick gate for the wiring, so run the foundry's deck too.",)
+        return ("Sign-off: the foundry's own run of its deck is the one that counts.",)
 
-    def _finding(self, cell_check: CellCheck, layer: str, fault: FaultRecord) -> Finding:
-        units = cell_check.units
-        distance = None if fault.distance is None else Fraction(fault.distance) * units.grid
-        return Finding(
-            message=self.message(layer, distance),
+    def _finding(self, cell_check: CellCheck, layer: str, measure: Measure, fault: FaultRecord) -> Finding:
+        units, distance = cell_check.units, None if fault.distance is None else Fraction(fault.distance)
+        return replace(
+            self.describe(cell_check, self.called(cell_check, layer), measure, distance),
             layer=layer,
             bbox=units.bbox(_on_half_units(fault.bounds)),
             edges=tuple(units.bbox(_on_half_units(edge)) for edge in fault.edges),
-            value=float(distance or 0),
-            limit=float(self.limit_at(distance)),
             _context=self.context,
         )
 

@@ -21,7 +21,7 @@ from maskarea.tech.technology import Technology
 # The kind `min-area` is the class MinAreaCheck in kinds/min_area.py, and so on.
 KINDS = (
     *("area", "components", "density", "min-area", "min-hole", "inside", "shorts", "opens", "antenna", "unchanged"),
-    *("width", "space", "net-space", "enclosure", "grid", "pins", "layers"),
+    *("width", "space", "net-space", "enclosure", "extension", "overlap", "length", "angle", "grid", "pins", "layers"),
     *("forbidden", "size", "max-width", "array-space", "reach"),
     *("power", "floating-gates", "wells", "abutting-supplies", "lvs"),
     *("devices", "dead-cells", "dead-ends", "well-ties", "drivers"),

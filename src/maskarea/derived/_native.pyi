@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from maskarea.base.criteria import Criterion
 from maskarea.layout._native import Store
@@ -16,8 +16,11 @@ class ChoiceSolver(Solver):
         extents: bool,
         tuning: Tuning,
     ) -> None: ...
-    def stored(self, task: Task) -> tuple[Store, int, tuple[int, ...], tuple[int, ...]]: ...
+    def stored(self, task: Task) -> tuple[bool, Store, int, tuple[int, ...], tuple[int, ...]]: ...
 
 def dots_of_texts(
     source: Store, top: int, layers: Iterable[int], is_wanted: Callable[[str], bool], scale: int
+) -> tuple[Store, int, tuple[int, ...]]: ...
+def shapes_in_cells(
+    source: Store, top: int, layers: Iterable[int], chosen: Collection[int]
 ) -> tuple[Store, int, tuple[int, ...]]: ...

@@ -16,8 +16,13 @@ _NOISE = Fraction(1, 1 << 12)  # of a slanted piece's figures, in half units; a 
 _CEILING = 1 << 126
 
 
+class Chosen(NamedTuple):
+    mask: LayerMask
+    is_all: bool  # no piece was dropped
+
+
 class ChoiceJob(NamedTuple):
-    """Its answer is a mask. The second plane, if there is one, is what the pieces must touch or overlap."""
+    """The second plane, if there is one, is what the pieces must touch or overlap."""
 
     planes: tuple[LayerMask, ...]
     criterion: Criterion  # in database units
@@ -34,13 +39,13 @@ class ChoiceJob(NamedTuple):
     def make_solver(self, tuning: Tuning) -> ChoiceSolver:
         return ChoiceSolver(self.mask, self.planes, self.criterion, _limits(self.criterion), self.extents, tuning)
 
-    def finish(self, solver: ChoiceSolver, task: Task) -> LayerMask:
-        store, cell, shapes, stencils = solver.stored(task)
+    def finish(self, solver: ChoiceSolver, task: Task) -> Chosen:
+        has_dropped, store, cell, shapes, stencils = solver.stored(task)
         exact = LayerMask.of(Operand(store, cell, shapes))
         if not stencils:
-            return exact
+            return Chosen(exact, not has_dropped)
         slanted = self.planes[0].joined(Operator.AND, LayerMask.of(Operand(store, cell, stencils)))
-        return exact.joined(Operator.OR, slanted) if shapes else slanted
+        return Chosen(exact.joined(Operator.OR, slanted) if shapes else slanted, not has_dropped)
 
 
 def _limits(criterion: Criterion) -> tuple[int, int]:

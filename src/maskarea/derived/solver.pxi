@@ -15,6 +15,10 @@ cdef void take_plane(ChoiceSummary* summary, int plane, const PlacedSummary* fou
     summary.piece_counts[plane] = cover_in(found).open.size() + cover_in(found).fragments.get().pieces.size()
 
 
+cdef inline bint has_dropped(const PlacedSummary* part) noexcept nogil:
+    return part.summary.get() != NULL and (<const ChoiceSummary*>part.summary.get()).has_dropped
+
+
 cdef int renumber_half(
     ChoiceSummary* summary, const ChoiceSummary* half, int which, int plane, vector[int32_t]* numbers
 ) except -1 nogil:
@@ -51,9 +55,10 @@ cdef class ChoiceSolver(Solver):
             self.judging.meeting = IN_POINT if self.options.corner else ALONG_EDGE
 
     def stored(self, Task task):
+        """Whether any piece was dropped, and then what `stored` gives."""
         cdef PlacedSummary whole
         self.close(task, &whole)
-        return stored(&whole)
+        return has_dropped(&whole), *stored(&whole)
 
     cdef int sweep(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
         cdef vector[Tile] tiles
@@ -69,6 +74,7 @@ cdef class ChoiceSolver(Solver):
             if not self.look_up(space, &tiles[index], &part):
                 self.summarize(space, &tiles[index], &part)
             if part.summary.get() != NULL:
+                (<ChoiceSummary*>out.summary.get()).has_dropped |= has_dropped(&part)
                 add_branch((<ChoiceSummary*>out.summary.get()).tree.get(), &part, out.window)
         return 1
 
@@ -129,6 +135,7 @@ cdef class ChoiceSolver(Solver):
         cdef size_t index
         cdef PiecePair contact
         cdef int64_t* met
+        summary.has_dropped |= half.has_dropped
         summary.met.resize(summary.piece_counts[0])
         for index in range(half.met.size()):
             met = &summary.met[numbers[0][index]]

@@ -21,7 +21,7 @@ cdef enum:
 
 cdef int AREA = Quantity.AREA, BOX_WIDTH = Quantity.BOX_WIDTH, BOX_HEIGHT = Quantity.BOX_HEIGHT
 cdef int SHORT_SIDE = Quantity.SHORT_SIDE, LONG_SIDE = Quantity.LONG_SIDE, HOLES = Quantity.HOLES
-cdef int SQUARE = Quantity.SQUARE
+cdef int SQUARE = Quantity.SQUARE, FILLING = Quantity.FILLING
 
 # A `Criterion`, with fixed-point limits in half units.
 cdef struct Judging:
@@ -65,6 +65,7 @@ cdef cppclass ChoiceSummary(Summary):
     vector[int64_t] met  # by piece of plane 0: the pieces of plane 1 that it has met, apart from those in `contacts`
     vector[PiecePair] contacts
     size_t thinned_size
+    bint has_dropped  # some piece
     shared_ptr[ChoiceTree] tree
 
 
@@ -108,6 +109,8 @@ cdef int128 quantity_of(int quantity, const PieceTotals* piece) noexcept nogil:
         return fixed_from_double(width if quantity == BOX_WIDTH else height)
     if quantity == SHORT_SIDE or quantity == LONG_SIDE:
         return fixed_from_double(min(width, height) if quantity == SHORT_SIDE else max(width, height))
+    if quantity == FILLING:
+        return <int128>(<double>piece.area / max(width, height) ** 2)
     cdef bint is_whole = floor(width) == width and floor(height) == height
     cdef int128 box = fixed(<int128>width * <int128>height) if is_whole else fixed_from_double(width * height)
     # The least corner that can be cut off on the grid is half a square.
@@ -223,6 +226,7 @@ cdef int give_verdicts(const Judging* judging, ChoiceSummary* summary) except -1
             numbers[0][piece] = verdict_on(judging, fixed(summary.met[piece]))
         else:
             numbers[0][piece] = verdict_on(judging, quantity_of(judging.quantity, &closed[0][piece - first_closed]))
+        summary.has_dropped |= numbers[0][piece] == UNWANTED
     summary.met.swap(met)
     pass_on(summary.tree.get(), numbers[0].data())
     for piece in range(closed.size() if judging.extents else 0):

@@ -1,6 +1,7 @@
 """What all analyses share: from a layout, cells, layers and a region to masks, and from masks to summaries."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
@@ -8,8 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple, get_args
 
 from maskarea.base.contact import Contact
 from maskarea.base.cpus import thread_count
+from maskarea.base.edge_layers import edges_refused, in_units_of, is_edges, require_fitting
 from maskarea.base.errors import LimitError, RequestError
-from maskarea.base.expression import Operator
+from maskarea.base.expression import Operator, without_void
 from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing
 from maskarea.derived.box import box_mask as box_mask
@@ -71,6 +73,7 @@ class Request:
         self._progress = scope.progress
         self._tiler = Tiler(thread_count(scope.threads), remote=_cluster(scope.client, layouts[0]))
         self._derived_layers: dict[Selection, DerivedLayers] = {}
+        self._masks: defaultdict[Selection, dict[LayerExpression, LayerMask]] = defaultdict(dict)
         self._box_mask = cache(box_mask)  # so that equal expressions give equal masks
         region = None if scope.region is None else as_region(scope.region)
         # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
@@ -92,15 +95,28 @@ class Request:
         self, selection: Selection, choice: LayerChoice, added: Mapping[str, LayerMask] | None = None
     ) -> LayerMask:
         """What needs whole pieces is worked out here, once. `added` has more shapes for some layers, by key."""
+        if is_edges(choice.expression):
+            raise edges_refused(choice.key)
+        return self.mask_or_edges(selection, choice, added)
+
+    def mask_or_edges(
+        self, selection: Selection, choice: LayerChoice, added: Mapping[str, LayerMask] | None = None
+    ) -> LayerMask:
+        void = LayerMask.of(self.operand(selection, ()))
 
         def on_grid(node: LayerExpression, *children: LayerMask) -> LayerMask:
-            if not node.is_local:
-                return self.derived(selection).of(node, children)
+            require_fitting(node, choice.key)
+            if left := without_void(node, void, *children):
+                return left
+            if node.operator in (Operator.EDGES, Operator.SELECT_EDGES):
+                return LayerMask(node.operator, children, argument=in_units_of(node.argument, self.grid))
             if (2 * node.length / self.grid).denominator != 1:
                 raise RequestError(
                     f"{choice.key}: a length here must be a multiple of {float(self.grid / 2):g} µm, "
                     "which is half the database unit."
                 )
+            if not node.is_local:
+                return self.derived(selection).of(node, children)
             return LayerMask(node.operator, children, node.length / self.grid)
 
         def of_layers(keys: tuple[str, ...]) -> LayerMask:
@@ -111,7 +127,7 @@ class Request:
                 mask = mask.joined(Operator.OR, more)
             return mask
 
-        return choice.expression.evaluate(of_layers, on_grid)
+        return choice.expression.evaluate(of_layers, on_grid, None if added else self._masks[selection])
 
     def derived(self, selection: Selection) -> "DerivedLayers":
         from maskarea.derived.layers import DerivedLayers

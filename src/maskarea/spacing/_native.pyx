@@ -1,6 +1,6 @@
 """The compiled part of this package. Its files share one namespace, and each uses only those above it."""
 
-from libc.math cimport M_PI_2, atan2, ceil, cos, fabs, floor, hypot, remainder, sin, sqrt
+from libc.math cimport INFINITY, M_PI_2, atan2, ceil, cos, fabs, floor, hypot, remainder, sin, sqrt
 from libc.stdint cimport INT64_MAX, SIZE_MAX, int32_t, uint64_t
 from libcpp.algorithm cimport partial_sort, sort
 from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
@@ -20,6 +20,8 @@ include "sight.pxi"
 include "tips.pxi"
 include "slanted_pairs.pxi"
 include "exposed.pxi"
+include "edge_choice.pxi"
+include "edge_marks.pxi"
 include "runs.pxi"
 include "enclosure.pxi"
 include "cuts.pxi"
@@ -27,4 +29,8 @@ include "off_grid.pxi"
 include "scope.pxi"
 include "leaf.pxi"
 include "slanted_leaf.pxi"
+include "marking.pxi"
+include "compiling.pxi"
 include "solver.pxi"
+include "marker_layer.pxi"
+include "drawn_grid.pxi"

@@ -20,7 +20,11 @@ cdef struct GapLimit:
     double slack  # by which a slanted edge may miss the limit
     bint inverted[2]  # for each mask, whether its complement is meant
     bint within_one  # the two are one mask
-    # The first mask counts only along the second's outline, and any end of such a stretch is a corner.
+    bint projected  # edges count only straight across
+    bint square  # a distance is the greater of those along the axes
+    bint may_abut  # edges that touch do not count
+    bint has_loose_ends  # only parts of the outlines count, so any end of one is a corner
+    # The first mask counts only along the second's outline.
     # In a run all its edges count, or a small bump on one would end the run.
     bint exposed_only
 
@@ -30,6 +34,7 @@ cdef struct Facing:
     AxisEdge far
     int axis
     bint first_is_near
+    bint square
 
 cdef cppclass FacingSweep:
     PairSweep pairs
@@ -71,13 +76,16 @@ cdef inline Coord shared_length(const Facing* facing) noexcept nogil:
 
 
 cdef int add_facings(
-    FacingSweep* sweep, const vector[AxisEdge]* near, const vector[AxisEdge]* far, Coord limit, Facing facing
+    FacingSweep* sweep, const vector[AxisEdge]* near, const vector[AxisEdge]* far, GapLimit gap, Facing facing
 ) except -1 nogil:
     """Append the pairs that are closer than the limit."""
     cdef size_t index
     cdef AxisEdge edge
     cdef Pair pair
     cdef int128 across, apart
+    cdef Coord limit = gap.limit
+    if near.empty() or far.empty():
+        return 0
     sweep.reaches.resize(near.size())
     sweep.targets.resize(far.size())
     # The sweep needs boxes with area. So it also finds edges right on the limit, or one unit behind.
@@ -91,7 +99,9 @@ cdef int add_facings(
     for pair in sweep.found:
         facing.near, facing.far = near[0][pair.first], far[0][pair.second]
         across, apart = facing.far.at - facing.near.at, min(shared_length(&facing), 0)
-        if across >= 0 and across * across + apart * apart < <int128>limit * limit:
+        if across < 0 or (gap.may_abut and across == apart == 0):
+            continue
+        if max(across, -apart) < limit if gap.square else across * across + apart * apart < <int128>limit * limit:
             push(&sweep.facings, facing)
     return 0
 
@@ -102,13 +112,14 @@ cdef int find_facings(
     cdef Facing facing
     cdef int axis, of_first, of_second  # the sides on which a gap begins
     sweep.facings.clear()
+    facing.square = gap.square
     for axis in range(2 if gap.limit else 0):
         of_first, of_second = axis + 2 * (not gap.inverted[0]), axis + 2 * (not gap.inverted[1])
         facing.axis, facing.first_is_near = axis, True
-        add_facings(sweep, &first.sides[of_first], &second.sides[of_second ^ 2], gap.limit, facing)
+        add_facings(sweep, &first.sides[of_first], &second.sides[of_second ^ 2], gap, facing)
         if not gap.within_one:
             facing.first_is_near = False
-            add_facings(sweep, &second.sides[of_second], &first.sides[of_first ^ 2], gap.limit, facing)
+            add_facings(sweep, &second.sides[of_second], &first.sides[of_first ^ 2], gap, facing)
     return 0
 
 
@@ -130,7 +141,7 @@ cdef EdgePair facing_pair(const Facing* facing, Coord limit) noexcept nogil:
     cdef AxisEdge near = facing.near, far = facing.far
     cdef Coord shared = shared_length(facing), beyond = 0 if shared > 0 else limit
     cdef Coord low = max(near.low, far.low) - beyond, high = min(near.high, far.high) + beyond
-    pair.distance = hypot(far.at - near.at, min(shared, 0))
+    pair.distance = max(far.at - near.at, -shared) if facing.square else hypot(far.at - near.at, min(shared, 0))
     pair.angle = 0 if facing.axis else M_PI_2
     set_edge(pair.edges[not facing.first_is_near], facing.axis, near.at, max(near.low, low), min(near.high, high))
     set_edge(pair.edges[facing.first_is_near], facing.axis, far.at, max(far.low, low), min(far.high, high))
@@ -175,9 +186,9 @@ cdef int mark_axis_gaps(
     find_facings(sweep, first, second, gap)
     for index in range(sweep.facings.size()):
         facing, box = &sweep.facings[index], between(&sweep.facings[index])
-        if gap.run >= 0 and shared_length(facing) <= 0:
+        if gap.projected and shared_length(facing) <= 0:
             continue
-        if shared_length(facing) > 0 or gap.exposed_only:
+        if shared_length(facing) > 0 or gap.has_loose_ends:
             mark_facing(faults, facing, gap.limit, window)
         else:
             corner.key[0], corner.key[1], corner.key[2], corner.key[3] = box.x1, box.y1, box.x2, box.y2

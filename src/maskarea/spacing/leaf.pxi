@@ -8,13 +8,20 @@ cdef enum:
     NO_PLANE = -1
 
 # A rule, as `Measure` in measures.py has it, with its masks as indices among the planes.
-cdef struct CompiledMeasure:
+cdef cppclass CompiledMeasure:
     int planes[2]
+    vector[EdgeChoice] choices[2]  # among each plane's edges
     GapLimit gap
     int overlap  # the operator that gives what the two planes must not have, or 0
     Coord end_cap
     Coord end_cap_beside
+    bint greatest
+    bint marks_edges
+    Coord inward
+    Coord outward
     Coord grid
+    double angle_step
+    double sharpest
     Coord clearance  # the longest gap that any rule asks for within its first plane
     int scope
     int scope_operator
@@ -42,6 +49,10 @@ cdef cppclass SpacingLeaf:
     FacingSweep facing
     LayerCell two[2]  # the boxes of a rule's two planes, or those that matter
     AxisEdges edges[2]
+
+
+cdef inline bint has_choices(const CompiledMeasure* measure) noexcept nogil:
+    return not (measure.choices[0].empty() and measure.choices[1].empty())
 
 
 cdef int load_boxes(SpacingLeaf* leaf, int number) except -1 nogil:

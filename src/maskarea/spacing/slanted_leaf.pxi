@@ -1,5 +1,4 @@
-"""The same where a mask has slanted edges, and the choice between the two."""
-
+"""The same where a mask has slanted edges."""
 
 from maskarea.sweep.slanted._native cimport Trapezoid, find_corners, find_trapezoids
 from maskarea.sweep.slanted.predicates cimport height_at
@@ -135,13 +134,3 @@ cdef int apply_scope(SpacingLeaf* leaf, const CompiledMeasure* measure, FaultSet
     if not boxes.empty() or measure.scope_operator == AND:
         keep_in_scope(&leaf.facing, &leaf.sweeps.boolean, faults, boxes, measure.scope_operator, leaf.window)
     return 1
-
-
-cdef int mark_faults(SpacingLeaf* leaf, const CompiledMeasure* measure, FaultSet* faults) except -1 nogil:
-    """Return 0 if there are so many crossings that the tile is better cut."""
-    if is_slanted(leaf, measure.planes[0]) or is_slanted(leaf, measure.planes[1]):
-        if not mark_among_outlines(leaf, measure, faults):
-            return 0
-    elif not mark_among_boxes(leaf, measure, faults):
-        return 0
-    return 1 if measure.scope == NO_PLANE or faults.markers.empty() else apply_scope(leaf, measure, faults)

@@ -92,9 +92,11 @@ cdef int mark_if_close(SlantedSearch* search, const MaskEdge* first, const MaskE
     if not (has_length(parts[0]) and has_length(parts[1])):
         return 0
     cdef double distance = closest_places(parts, places)
-    if distance >= limit or (is_parallel and mark_stretch(search, parts, 0, limit)):
+    if distance >= limit or (search.gap.may_abut and distance <= NEARLY):
         return 0
-    if search.gap.run >= 0:
+    if is_parallel and mark_stretch(search, parts, 0, limit):
+        return 0
+    if search.gap.projected:
         mark_stretch(search, parts, 0, limit)
         return mark_stretch(search, parts, 1, limit)
     if not (has_length(part_over(parts[0], parts[1], limit)) or has_length(part_over(parts[1], parts[0], limit))):
@@ -124,7 +126,9 @@ cdef int mark_tip(const SlantedSearch* search, int which, const MaskEdge* edge, 
     cdef const MaskEdge* others = search.edges[1 - which]
     cdef Turn turn = turn_at(others, other, place)
     cdef Point offset = offset_between(edge.a, point_on(whole, place))
-    if distance >= limit or not point_at_each_other(Turn(previous.direction, edge.direction), turn, offset):
+    if distance >= limit or (search.gap.may_abut and distance <= NEARLY):
+        return 0
+    if not point_at_each_other(Turn(previous.direction, edge.direction), turn, offset):
         return 0
     # These are found as pairs of edges, which say more.
     if NEARLY < place < whole.high - NEARLY:
@@ -151,7 +155,7 @@ cdef int take_slanted_pairs(void* context, const Pair* pairs, size_t count) exce
             # Edges that face each other never run the same way, so this takes each pair of one mask once.
             if not (search.gap.within_one and point_before(first.direction, second.direction)):
                 mark_if_close(search, first, second)
-        if search.gap.run < 0:
+        if not search.gap.projected:
             mark_tip(search, 0, first, second)
             if not search.gap.within_one:
                 mark_tip(search, 1, second, first)

@@ -48,29 +48,6 @@ cdef object fault_record(EdgeFault fault):
     return FaultRecord(bounds, pair.distance / 2, tuple(edges))
 
 
-cdef CompiledMeasure compiled(object measure, object measures, list planes) except *:
-    cdef CompiledMeasure out
-    second = measure.first if measure.second is None else measure.second
-    out.planes[0], out.planes[1] = planes.index(measure.first), planes.index(second)
-    out.gap.limit, out.gap.slack = int(2 * measure.limit), 2 * measure.slack
-    out.gap.run = -1 if measure.run is None else int(2 * measure.run)
-    out.gap.cosine = cos(float(measure.angle_limit) / 90 * M_PI_2)
-    out.gap.inverted[0], out.gap.inverted[1] = measure.inverted
-    out.gap.within_one, out.gap.exposed_only = measure.second is None, measure.exposed_only
-    out.overlap, out.grid = measure.overlap or 0, int(2 * measure.grid)
-    out.end_cap, out.end_cap_beside = int(2 * measure.end_cap), int(2 * measure.end_cap_beside)
-    gaps = [each.limit for each in measures if each.first == measure.first and not (each.second or each.inverted[0])]
-    out.clearance = max(int(2 * max(gaps, default=0)), 1)
-    out.scope = NO_PLANE if measure.scope is None else planes.index(measure.scope)
-    out.scope_operator = measure.scope_operator
-    return out
-
-
-cdef Coord reach_of(const CompiledMeasure* measure) noexcept:
-    """How far from a marker lies what decides on it. A slanted one is drawn out along its edges."""
-    return max(2 * measure.gap.limit + max(measure.gap.run, 0), (END_CAP_REACH + 1) * measure.end_cap)
-
-
 cdef class SpacingSolver(Solver):
     cdef vector[Program] programs
     cdef vector[CompiledMeasure] measures
@@ -83,7 +60,8 @@ cdef class SpacingSolver(Solver):
         for index, plane in enumerate(planes):
             self.load_unsized(&self.programs[index], plane)
         for measure in measures:
-            self.measures.push_back(compiled(measure, measures, planes))
+            self.measures.resize(self.measures.size() + 1)
+            compile_measure(measure, measures, planes, &self.measures.back())
             self.reach = max(self.reach, reach_of(&self.measures.back()) + FRAME_MARGIN)
         self.cache.period = period
 
@@ -106,9 +84,8 @@ cdef class SpacingSolver(Solver):
             answers.append(MeasureSummary(int128_to_python(faults.closed), [fault_record(f) for f in faults.worst]))
         return answers
 
-    cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:
+    cdef SpacingLeaf* start_leaf(self, Workspace space, Box window, size_t most) except NULL nogil:
         cdef SpacingLeaf* leaf = thread_buffers[SpacingLeaf]()
-        cdef FaultSet faults
         cdef size_t index
         cdef Plane* plane
         leaf.sweeps, leaf.programs, leaf.operands = &space.sweeps, &self.programs, &space.flat
@@ -117,6 +94,12 @@ cdef class SpacingSolver(Solver):
         for index in range(leaf.planes.size()):
             plane = &leaf.planes[index]
             plane.has_boxes = plane.has_edges = plane.has_rings = plane.has_spread = False
+        return leaf
+
+    cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:
+        cdef SpacingLeaf* leaf = self.start_leaf(space, window, most)
+        cdef FaultSet faults
+        cdef size_t index
         cdef SpacingSummary* summary = start_spacing(out, window, self.measures.size())
         for index in range(self.measures.size()):
             clear_faults(&faults)

@@ -1,4 +1,4 @@
-"""The job that takes some measures through the tiles."""
+"""The jobs that take measures through the tiles."""
 
 import math
 from functools import reduce
@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from maskarea.base.expression import Operator
 from maskarea.base.units import Bounds
-from maskarea.spacing._native import SpacingSolver
+from maskarea.spacing._native import MarkerSolver, SpacingSolver
 from maskarea.spacing.measures import Measure, MeasureSummary
 from maskarea.tiling._native import Task
-from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.operands import LayerMask, Operand
 from maskarea.tiling.tuning import Tuning
 
 
@@ -38,3 +38,20 @@ class SpacingJob(NamedTuple):
 
     def finish(self, solver: SpacingSolver, task: Task) -> list[MeasureSummary]:
         return solver.faults(task)
+
+
+class MarkerJob(NamedTuple):
+    """Its answer is a mask of a measure's markers."""
+
+    measure: Measure
+    region: None = None
+
+    @property
+    def mask(self) -> LayerMask:
+        return SpacingJob((self.measure,), 0).mask
+
+    def make_solver(self, tuning: Tuning) -> MarkerSolver:
+        return MarkerSolver(self.mask, self.measure.masks, self.measure, tuning)
+
+    def finish(self, solver: MarkerSolver, task: Task) -> LayerMask:
+        return LayerMask.of(Operand(*solver.stored(task)))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from maskarea.base.errors import RequestError
@@ -34,6 +35,7 @@ class Name(NamedTuple):
     of_texts: bool = False  # it is the layer of a `text(...)`
 
 
+@lru_cache(maxsize=4096)  # a deck's rules use the same expressions again and again
 def parse(expression: str) -> Expression[Name]:
     """`&` binds tightest; the other operators go left to right. Lengths stay in µm."""
     return _Parser(expression).layer(0)
@@ -152,8 +154,9 @@ def nodes_in(values: Iterable[object]) -> Iterator[Expression[Name]]:
 
 
 def sizing_lengths(values: Iterable[object]) -> list[Fraction]:
-    """The lengths in µm of every grow and shrink in some texts or lists of them."""
-    return [Fraction(node.length) for node in nodes_in(values) if node.length]
+    """The lengths in µm by which edges are moved in some texts or lists of them."""
+    lengths = ((node.length, node.argument if node.operator == Operator.STRIP else 0) for node in nodes_in(values))
+    return [Fraction(length) for both in lengths for length in both if length]
 
 
 def split_list(text: str) -> list[str]:

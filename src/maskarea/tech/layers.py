@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from maskarea.base.criteria import TextChoice
 from maskarea.base.errors import RequestError
-from maskarea.base.expression import Expression, Operator
+from maskarea.base.expression import Expression, Operator, without_void
 from maskarea.base.names import MASK_PURPOSES, meant
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.layout.layout import in_layer_order
@@ -63,6 +64,8 @@ class LayerCatalog:
         self._meanings.update({key: [key] for key in self._keys})
         self._definitions: dict[str, str] = {}
         self._defined: dict[str, LayerExpression] = {}  # the names that have been used
+        self._resolved_nodes: dict[Expression[Name], LayerExpression] = {}
+        self._simplified: dict[LayerExpression, LayerExpression] = {}
         self._all_names = names  # also of the layers that have only texts
         if tech is not None:
             self._names |= {key: tech.layer_names[key] for key in self._keys if key in tech.layer_names}
@@ -92,9 +95,10 @@ class LayerCatalog:
 
     def resolve(self, expression: str) -> LayerChoice:
         """The cheapest form of an expression in this layout. Absent layers drop out without a warning."""
-        return self._choice(expression, self._resolved(self._read(expression)).evaluate(Expression.of, simplified))
+        tree = self._resolved(self._read(expression))
+        return self._choice(expression, tree.evaluate(Expression.of, simplified, self._simplified))
 
-    @property
+    @cached_property
     def has_own_names(self) -> bool:
         """Whether the layout names layers itself, as a CSV does."""
         return not all(map(NUMBERED.fullmatch, self._meanings))
@@ -125,7 +129,7 @@ class LayerCatalog:
             choice = TextChoice(node.argument.patterns, self._text_keys(node.operands[0].text))
             return Expression(Operator.TEXTS, (_NOTHING,), argument=choice)
 
-        return tree.evaluate(lambda name: self._meaning(name.text), of_node)
+        return tree.evaluate(lambda name: self._meaning(name.text), of_node, self._resolved_nodes)
 
     def _meaning(self, name: str) -> LayerExpression:
         """Each name is resolved once, after those that it uses. A chain of names may be too long for recursion."""
@@ -247,14 +251,10 @@ def needs_whole_pieces(values: Iterable[object], tech: Technology | None) -> boo
 
 def simplified(node: LayerExpression, first: LayerExpression, second: LayerExpression | None = None) -> LayerExpression:
     """Drop what absent layers make void, and make one operand of a union, which needs no Boolean sweep."""
+    if left := without_void(node, _NOTHING, first, second):
+        return left
     if second is None:
-        return first if first is _NOTHING and node.operator != Operator.TEXTS else node.over(first)
-    if node.operator == Operator.SELECT and _NOTHING in (first, second):
-        return first if node.argument.keeps_lone_pieces else _NOTHING
-    if second is _NOTHING:
-        return second if node.operator == Operator.AND else first
-    if first is _NOTHING:
-        return second if node.operator in (Operator.OR, Operator.XOR) else first
+        return node.over(first)
     if node.operator == Operator.OR and first.is_leaf and second.is_leaf:
         return Expression.of(tuple(dict.fromkeys(first.operands[0] + second.operands[0])))
     return node.over(first, second)

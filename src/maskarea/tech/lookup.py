@@ -6,8 +6,8 @@ from maskarea.tech.technology import Tech, Technology
 def as_technology(tech: Tech) -> Technology | None:
     """Load a preset by its name, or a file by its path."""
     if tech is None or isinstance(tech, Technology):
-        return tech and tech.with_deck()
+        return tech and tech
     from maskarea.tech.copies import completed
     from maskarea.tech.loading import load_technology
 
-    return completed(load_technology(tech)).with_deck()
+    return completed(load_technology(tech))

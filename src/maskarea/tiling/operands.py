@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.base.expression import Expression
+from maskarea.base.expression import Expression, Operator
 from maskarea.base.units import Bounds
 
 if TYPE_CHECKING:
@@ -28,3 +28,14 @@ class Census(NamedTuple):
     shapes: int
     drawn_area: Fraction  # the sum of the shapes' own areas
     bounds: Bounds | None
+
+
+def is_void(mask: LayerMask) -> bool:
+    """Whether it is empty for lack of layers."""
+
+    def of_node(node: LayerMask, *children: bool) -> bool:
+        if node.operator == Operator.AND:
+            return any(children)
+        return children[0] if node.operator == Operator.NOT else all(children)
+
+    return mask.evaluate(lambda operand: not operand.layers, of_node)

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from maskarea.base.edge_layers import is_edges
 from maskarea.base.expression import Operator
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.edge_rule import SCOPE_KEYS, EdgeCheck, limit_microns, microns, shortfall
-from maskarea.spacing.measures import Measure
+from maskarea.checks.distance_rule import DISTANCE_KEYS, DistanceCheck
+from maskarea.checks.edge_rule import limit_microns, microns, shortfall
+from maskarea.spacing.measures import RIGHT_ANGLE, Measure
 
 
-class EnclosureCheck(EdgeCheck):
-    KEYS = ("layer", "inner", "min", "end_cap", "end_cap_beside", *SCOPE_KEYS)
+class EnclosureCheck(DistanceCheck):
+    KEYS = (*DISTANCE_KEYS, "inner", "end_cap", "end_cap_beside")
+    MIN_MAY_BE_ZERO = True
 
     def read(self, table: Table) -> None:
         super().read(table)
-        table.require("layer", "inner", "min")
-        self.layer, self.inner = table.required_text("layer"), table.required_text("inner")
-        self.limit, self.end_cap = self.length("min", may_be_zero=True), self.length("end_cap")
+        table.require("inner", *["min"] * ("end_cap" in table))
+        self.inner, self.end_cap = table.required_text("inner"), self.length("end_cap")
         self.beside = self.length("end_cap_beside") or self.end_cap
         self.context = (self.inner,)
         if self.inner == self.layer:
@@ -30,37 +32,41 @@ class EnclosureCheck(EdgeCheck):
         if "end_cap_beside" in table and not self.limit < self.beside <= self.end_cap:
             raise table.wrong("end_cap_beside", "above min and at most end_cap")
 
-    def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
-        """A cell that has the inner layer and lacks the outer fails."""
-        outer, grid = self.side_mask(cell_check, self.layer), cell_check.request.grid
-        measure = Measure(
-            cell_check.required_mask(self, self.inner),
-            outer,
-            self.limit / grid,
-            inverted=(False, True),
-            overlap=Operator.NOT,
-            end_cap=self.end_cap / grid,
-            end_cap_beside=self.beside / grid,
-        )
-        return {self.layer: measure}
+    def gap(self, cell_check: CellCheck) -> Measure:
+        """A cell that has the inner layer and lacks the outer fails. Edges cover nothing, and need no cover."""
+        cell_check.require(self, self.inner)
+        inner, outer = self.side_mask(cell_check, self.inner), self.side_mask(cell_check, self.layer)
+        gap, grid = Measure(inner, outer, inverted=(False, True)), cell_check.request.grid
+        if not any(is_edges(cell_check.catalog.resolve(each).expression) for each in (self.inner, self.layer)):
+            return gap._replace(overlap=Operator.NOT, end_cap=self.end_cap / grid, end_cap_beside=self.beside / grid)
+        if self.end_cap or not (self.limit or self.most):
+            raise self.table.fault("edges have no corners and need no cover, so give a min above 0 and no end_cap.")
+        return gap
 
-    def demand(self) -> str:
+    def default_angle_limit(self, cell_check: CellCheck) -> Fraction:
+        return RIGHT_ANGLE
+
+    def too_much(self, cell_check: CellCheck, layer: str) -> str:
+        return f"{layer} encloses {self.called(cell_check, self.inner)} by more than"
+
+    def least_demand(self) -> str:
         caps = f", or short of {limit_microns(self.end_cap)} at the end caps" if self.end_cap else ""
         return (f"enclosed by under {limit_microns(self.limit)}" if self.limit else "uncovered") + caps
 
     def limit_at(self, distance: Fraction | None) -> Fraction:
         return self.limit if distance is None or distance < self.limit else self.end_cap
 
-    def message(self, layer: str, distance: Fraction | None) -> str:
+    def too_little(self, cell_check: CellCheck, layer: str, distance: Fraction | None) -> str:
+        inner = self.called(cell_check, self.inner)
         if distance is None:
             margin = f" with {limit_microns(self.limit)} to spare" if self.limit else ""
-            return f"Some of {self.inner} lies outside {layer}: cover it{margin}, or remove it."
+            return f"Some of {inner} lies outside {layer}: cover it{margin}, or remove it."
         if distance < self.limit:
             return (
-                f"{layer} encloses {self.inner} by {microns(distance)}, under the minimum of "
+                f"{layer} encloses {inner} by {microns(distance)}, under the minimum of "
                 f"{limit_microns(self.limit)}: extend it by {shortfall(self.limit, distance)}."
             )
         return (
-            f"{layer} encloses {self.inner} by under {limit_microns(self.end_cap)} on both sides of a corner, and by "
+            f"{layer} encloses {inner} by under {limit_microns(self.end_cap)} on both sides of a corner, and by "
             f"{microns(distance)} at the least: give two opposite sides the full end cap."
         )

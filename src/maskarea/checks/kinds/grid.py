@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.edge_rule import SCOPE_KEYS, EdgeCheck, limit_microns, microns
+from maskarea.checks.edge_rule import SCOPE_KEYS, EdgeCheck, Measures, limit_microns, microns
+from maskarea.checks.findings import Finding
 from maskarea.checks.rule import read_layers
 from maskarea.spacing.measures import Measure
 
@@ -19,12 +20,18 @@ class GridCheck(EdgeCheck):
         table.require("step")
         self.layers, self.limit = read_layers(table), self.length("step")
 
-    def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
+    def measures(self, cell_check: CellCheck) -> Measures:
         step = self.limit / cell_check.request.grid
-        return {layer: Measure(mask, grid=step) for layer, mask in cell_check.required_masks(self, self.layers).items()}
+        return [
+            (layer, Measure(mask, grid=step))
+            for layer, mask in cell_check.required_masks(self, self.layers).items()
+            if (drawn := cell_check.drawn_step(mask)) is None or drawn % step
+        ]
 
     def demand(self) -> str:
         return f"off the grid of {limit_microns(self.limit)}"
 
-    def message(self, layer: str, distance: Fraction | None) -> str:
-        return f"The outline of {layer} is {microns(distance or Fraction(0))} {self.demand()}: move it onto the grid."
+    def describe(self, cell_check: CellCheck, layer: str, measure: Measure, distance: Fraction | None) -> Finding:
+        off = (distance or 0) * cell_check.request.grid
+        message = f"The outline of {layer} is {microns(off)} {self.demand()}: move it onto the grid."
+        return Finding(message=message, value=float(off), limit=float(self.limit))

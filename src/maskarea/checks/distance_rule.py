@@ -1,0 +1,81 @@
+"""The base class of the rules on a distance between edges: width, space, enclosure, extension and overlap."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from fractions import Fraction
+from typing import get_args
+
+from maskarea.base.toml_tables import Table
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.edge_rule import SCOPE_KEYS, EdgeCheck, Measures, limit_microns
+from maskarea.checks.findings import Finding
+from maskarea.spacing.measures import RIGHT_ANGLE, Measure, Metric
+
+DISTANCE_KEYS = ("layer", "min", "max", "metric", "may_abut", "angle_limit", *SCOPE_KEYS)
+_LENIENT_ANGLE = Fraction(80)  # passes a square corner whose vertices were rounded
+
+
+class DistanceCheck(EdgeCheck):
+    MIN_MAY_BE_ZERO = False
+
+    def read(self, table: Table) -> None:
+        super().read(table)
+        table.require("layer", *(() if "max" in table else ("min",)))
+        self.layer = table.required_text("layer")
+        self.limit, self.most = self.length("min", self.MIN_MAY_BE_ZERO), self.length("max")
+        if self.most and self.most < self.limit:
+            raise table.fault("min is above max, so the rule could never pass.")
+        self.metric: Metric = table.choice("metric", get_args(Metric)) or "euclidean"
+        self.may_abut = table.flag("may_abut")
+        self._angle_limit = table.number("angle_limit")
+        if self._angle_limit is not None and not 0 < self._angle_limit <= RIGHT_ANGLE:
+            raise table.wrong("angle_limit", "an angle in degrees above 0 and at most 90")
+
+    @abstractmethod
+    def gap(self, cell_check: CellCheck) -> Measure:
+        """Between which edges the distance lies. `max` holds for those of the first layer."""
+
+    @abstractmethod
+    def too_little(self, cell_check: CellCheck, layer: str, distance: Fraction | None) -> str:
+        """The message for a fault at this distance in µm, or with None for an overlap."""
+
+    @abstractmethod
+    def too_much(self, cell_check: CellCheck, layer: str) -> str:
+        """How a message for `max` begins; the limit follows."""
+
+    @abstractmethod
+    def least_demand(self) -> str:
+        """As `demand`, for `min`."""
+
+    def limit_at(self, distance: Fraction | None) -> Fraction:
+        """The limit that such a fault misses."""
+        return self.limit
+
+    def measures(self, cell_check: CellCheck) -> Measures:
+        grid, gap = cell_check.request.grid, self.gap(cell_check)
+        angle = self._angle_limit or self.default_angle_limit(cell_check)
+        least = gap._replace(limit=self.limit / grid, metric=self.metric, may_abut=self.may_abut, angle_limit=angle)
+        greatest = Measure(gap.first, gap.second, self.most / grid, gap.inverted, greatest=True)
+        return [(self.layer, measure) for key, measure in (("min", least), ("max", greatest)) if key in self.table]
+
+    def default_angle_limit(self, cell_check: CellCheck) -> Fraction:
+        """Official decks take every corner under a right angle as a fault, so a technology's rules for them do too."""
+        if self.from_technology and (tech := cell_check.tech):
+            wiring = [level.layer for level in tech.levels] + [each.fill for each in tech.fill]
+            keys = set(cell_check.catalog.resolve(self.layer).keys)
+            if self.ids or any(keys.intersection(cell_check.catalog.resolve(each).keys) for each in wiring):
+                return RIGHT_ANGLE
+        return _LENIENT_ANGLE
+
+    def demand(self) -> str:
+        demands = (("min", self.least_demand()), ("max", f"over {limit_microns(self.most)}"))
+        return ", or ".join(demand for key, demand in demands if key in self.table)
+
+    def describe(self, cell_check: CellCheck, layer: str, measure: Measure, distance: Fraction | None) -> Finding:
+        if measure.greatest:
+            message = f"{self.too_much(cell_check, layer)} the maximum of {limit_microns(self.most)}: move an edge closer."
+            return Finding(message=message, limit=float(self.most))
+        distance = distance and distance * cell_check.request.grid
+        message = self.too_little(cell_check, layer, distance)
+        return Finding(message=message, value=float(distance or 0), limit=float(self.limit_at(distance)))

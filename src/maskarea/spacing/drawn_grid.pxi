@@ -1,0 +1,71 @@
+"""Tells from the cells as they are drawn that a layer is on a grid and has only right angles, with no sweep."""
+
+from maskarea.layout._native import bottom_up
+
+from maskarea.base.geometry cimport Outlines, outline_start
+from maskarea.layout._native cimport Array, Cell, single
+
+
+cdef inline Coord common_step(Coord step, Coord coordinate) noexcept nogil:
+    coordinate = max(coordinate, -coordinate)
+    while step:
+        coordinate, step = step, coordinate % step
+    return coordinate
+
+
+cdef Coord step_of_shapes(const Shapes* shapes, Coord step) noexcept nogil:
+    """-1 if an edge is slanted, or a vertex lies between half units."""
+    cdef const Outlines* outlines = &shapes.outlines
+    cdef size_t index, vertex
+    cdef Point point, previous
+    cdef Box box
+    for index in range(shapes.boxes.size()):
+        box = shapes.boxes[index]
+        step = common_step(common_step(common_step(common_step(step, box.x1), box.y1), box.x2), box.y2)
+    for index in range(outlines.ends.size()):
+        for vertex in range(outline_start(outlines, index), outlines.ends[index]):
+            point = outlines.points[vertex]
+            previous = outlines.points[vertex - 1 if vertex > outline_start(outlines, index) else outlines.ends[index] - 1]
+            if (point.x != previous.x and point.y != previous.y) or not is_whole(point):
+                return -1
+            step = common_step(common_step(step, <Coord>point.x), <Coord>point.y)
+    return step
+
+
+def drawn_steps(Store store, int32_t top):
+    """By layer, a step in half units on whose multiples all vertices lie; or -1 if some edge is slanted."""
+    cdef size_t layer, index, layers = len(store.layer_keys)
+    cdef vector[vector[Coord]] steps  # by cell and layer
+    cdef vector[Coord] placed  # by child, the step of its placements
+    cdef vector[int32_t] children
+    cdef const Cell* cell
+    cdef Array array
+    cdef int32_t at, child
+    cdef Coord step
+    steps.resize(store.cells.size())
+    placed.assign(store.cells.size(), -1)
+    for at in bottom_up(store, [top]):
+        cell = &store.cells[at]
+        steps[at].resize(layers)
+        for index in range(cell.placements.size() + cell.arrays.size()):
+            if index < cell.placements.size():
+                array = single(cell.placements[index])
+            else:
+                array = cell.arrays[index - cell.placements.size()]
+            if placed[array.first.cell] < 0:
+                children.push_back(array.first.cell)
+            step = common_step(common_step(max(placed[array.first.cell], 0), array.first.x), array.first.y)
+            step = common_step(common_step(step, array.column_x), array.column_y)
+            placed[array.first.cell] = common_step(common_step(step, array.row_x), array.row_y)
+        for layer in range(layers):
+            step = step_of_shapes(&cell.shapes.at(layer), 0) if cell.shapes.count(layer) else 0
+            for child in children:
+                if step < 0 or steps[child][layer] < 0:
+                    step = -1
+                elif steps[child][layer]:  # else it has no shapes there
+                    step = common_step(common_step(step, steps[child][layer]), placed[child])
+            steps[at][layer] = step
+        for child in children:
+            placed[child] = -1
+        children.clear()
+    return steps[top]
