@@ -217,7 +217,9 @@ class CellCheck:
 
     def drawn_step(self, mask: LayerMask) -> Fraction | None:
         """A step on whose multiples a mask's vertices lie, if its drawn shapes show that it has only right angles."""
-        if any(node.length for node in mask.nodes()) or any(each.store is not self.cell.store for each in mask.operands):
+        if any(node.length for node in mask.nodes()) or any(
+            each.store is not self.cell.store for each in mask.operands
+        ):
             return None
         steps = [self._drawn_steps[layer] * each.scale for each in mask.operands for layer in each.layers]
         return None if min(steps, default=0) < 0 else Fraction(math.gcd(*steps), 2)

@@ -74,7 +74,9 @@ class DistanceCheck(EdgeCheck):
 
     def describe(self, cell_check: CellCheck, layer: str, measure: Measure, distance: Fraction | None) -> Finding:
         if measure.greatest:
-            message = f"{self.too_much(cell_check, layer)} the maximum of {limit_microns(self.most)}: move an edge closer."
+            message = (
+                f"{self.too_much(cell_check, layer)} the maximum of {limit_microns(self.most)}: move an edge closer."
+            )
             return Finding(message=message, limit=float(self.most))
         distance = distance and distance * cell_check.request.grid
         message = self.too_little(cell_check, layer, distance)

@@ -20,6 +20,7 @@ from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.request.request import COORDINATE_LIMIT
 from maskarea.request.spacing_questions import ask_faults
 from maskarea.spacing.measures import FaultRecord, Measure, MeasureSummary
+from maskarea.tech.layers import LayerChoice
 from maskarea.tiling.operands import LayerMask, is_void
 
 SCOPE_KEYS = ("except", "within")
@@ -63,6 +64,8 @@ class EdgeCheck(Rule):
             raise RequestError("one of its lengths passes the coordinate limit. Lengths are in µm.")
         if self.within:
             cell_check.require(self, self.within)
+        elif self.exempt:
+            self._side_layer(cell_check, self.exempt)
         # Vertices are rounded to database units, so a slanted edge cannot be drawn right on a limit.
         slack = cell_check.cell.dbu / cell_check.request.grid / 2
         asked = [
@@ -88,28 +91,32 @@ class EdgeCheck(Rule):
         return judge
 
     def side_mask(self, cell_check: CellCheck, expression: str) -> LayerMask:
-        """The mask or the edges of a layer that the cell may lack, but whose name must mean something."""
+        """The mask or the edges of a layer that the cell may lack."""
+        return cell_check.request.mask_or_edges(cell_check.cell, self._side_layer(cell_check, expression))
+
+    def _side_layer(self, cell_check: CellCheck, expression: str) -> LayerChoice:
+        """Its names must mean something."""
         try:
-            mask = cell_check.request.mask_or_edges(cell_check.cell, cell_check.catalog.resolve(expression))
+            layer = cell_check.catalog.resolve(expression)
         except RequestError as error:
             raise self.table.fault(str(error)) from None
         if (typo := cell_check.catalog.misspelling(expression)) and not cell_check.catalog.has_own_names:
             raise RequestError(typo)
-        return mask
+        return layer
 
     def _ask(self, cell_check: CellCheck, measure: Measure) -> Callable[[int], MeasureSummary]:
         """A scope may take more work than the rule, so it is worked out only if there is a fault to excuse."""
         queue, listed, scope = cell_check.queue, cell_check.settings.listed, self.within or self.exempt
         if scope is None:
             return ask_faults(queue, measure, listed)
-        if (typo := cell_check.catalog.misspelling(scope)) and not cell_check.catalog.has_own_names:
-            raise RequestError(typo)
 
         @cache
         def scoped() -> Callable[[int], MeasureSummary]:
             mask, operator = cell_check.mask(scope), Operator.AND if self.within else Operator.NOT
             is_idle = is_void(mask) and not self.within
-            return ask_faults(queue, measure if is_idle else measure._replace(scope=mask, scope_operator=operator), listed)
+            return ask_faults(
+                queue, measure if is_idle else measure._replace(scope=mask, scope_operator=operator), listed
+            )
 
         if self.within or all(node.is_local for node in cell_check.catalog.resolve(scope).expression.nodes()):
             return scoped()

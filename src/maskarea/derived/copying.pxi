@@ -9,7 +9,9 @@ cdef inline Placement copied(Placement placement, const int32_t* copies, Coord s
     return Placement(copies[placement.cell], placement.orientation, placement.x * scale, placement.y * scale)
 
 
-cdef int copy_placements(Storing storing, const Cell* cell, int32_t* copy, const int32_t* copies, Coord scale) except -1:
+cdef int copy_placements(
+    Storing storing, const Cell* cell, int32_t* copy, const int32_t* copies, Coord scale
+) except -1:
     """Those of the cells that have a copy."""
     cdef size_t index
     cdef Array array

@@ -18,14 +18,15 @@ cdef Coord step_of_shapes(const Shapes* shapes, Coord step) noexcept nogil:
     cdef const Outlines* outlines = &shapes.outlines
     cdef size_t index, vertex
     cdef Point point, previous
+    cdef bint is_first
     cdef Box box
     for index in range(shapes.boxes.size()):
         box = shapes.boxes[index]
         step = common_step(common_step(common_step(common_step(step, box.x1), box.y1), box.x2), box.y2)
     for index in range(outlines.ends.size()):
         for vertex in range(outline_start(outlines, index), outlines.ends[index]):
-            point = outlines.points[vertex]
-            previous = outlines.points[vertex - 1 if vertex > outline_start(outlines, index) else outlines.ends[index] - 1]
+            point, is_first = outlines.points[vertex], vertex == outline_start(outlines, index)
+            previous = outlines.points[(outlines.ends[index] if is_first else vertex) - 1]
             if (point.x != previous.x and point.y != previous.y) or not is_whole(point):
                 return -1
             step = common_step(common_step(step, <Coord>point.x), <Coord>point.y)

@@ -62,12 +62,14 @@ cdef int add_axis_edges(const AxisEdges* edges, vector[MaskEdge]* out) except -1
     cdef AxisEdge edge
     cdef size_t index
     cdef int side, sign
+    cdef Point direction
     for side in range(4):
         sign = 1 if side == 1 or side == 2 else -1
+        direction = make_point(sign * (side & 1), sign * (~side & 1))
         for index in range(edges.sides[side].size()):
             edge = edges.sides[side][index]
             set_edge(ends, side & 1, edge.at, edge.low, edge.high)
-            push(out, MaskEdge(ends[sign < 0], ends[sign > 0], make_point(sign * (side & 1), sign * (~side & 1)), -1, -1))
+            push(out, MaskEdge(ends[sign < 0], ends[sign > 0], direction, -1, -1))
     return 0
 
 
@@ -201,7 +203,9 @@ cdef int keep_by_steps(vector[MaskEdge]* edges, vector[CoverStep]* steps, int co
             while position < steps.size() and <size_t>steps[0][position].edge == index:
                 if steps[0][position].at > at + NEARLY:
                     break
-                inner, outer, position = inner + steps[0][position].inner, outer + steps[0][position].outer, position + 1
+                inner += steps[0][position].inner
+                outer += steps[0][position].outer
+                position += 1
             is_kept = at < length and covers >> ((inner > 0) | (outer > 0) << 1) & 1
             if is_kept and not was_kept:
                 part.low = at
@@ -253,9 +257,8 @@ cdef int take_faced(void* context, const Pair* pairs, size_t count) except -1 no
             part = whole_edge(edge)
             across = part_over(part_before(other, edge), part, search.limit)
             if has_length(across):
-                part = EdgePart(
-                    edge, nearest_on(part, point_on(across, across.high)), nearest_on(part, point_on(across, across.low))
-                )
+                part.low = nearest_on(part, point_on(across, across.high))
+                part.high = nearest_on(part, point_on(across, across.low))
                 add_cover(search.steps, pairs[index].first, part, OUTER_SIDE)
     return 0
 

@@ -9,7 +9,8 @@ cdef int mark_edge(
     cdef EdgePair pair
     cdef Marker marker
     cdef int which
-    pair.distance, pair.angle = figure, atan2(-edge.direction.y if backwards else edge.direction.y, fabs(edge.direction.x))
+    pair.distance = figure
+    pair.angle = atan2(-edge.direction.y if backwards else edge.direction.y, fabs(edge.direction.x))
     for which in range(2):
         pair.edges[which][backwards], pair.edges[which][not backwards] = edge.a, edge.b
     marker.corners[0], marker.corners[1] = advanced(edge.a, normal, outward), advanced(edge.b, normal, outward)

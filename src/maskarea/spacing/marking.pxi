@@ -21,7 +21,9 @@ cdef int keep_line_ends(vector[MaskEdge]* edges, const EdgeChoice* choice) excep
     return add_axis_edges(&ends, edges)
 
 
-cdef int load_chosen(SpacingLeaf* leaf, const CompiledMeasure* measure, int which, vector[MaskEdge]* edges) except -1 nogil:
+cdef int load_chosen(
+    SpacingLeaf* leaf, const CompiledMeasure* measure, int which, vector[MaskEdge]* edges
+) except -1 nogil:
     """With the gap on their right."""
     cdef const EdgeChoice* choice
     cdef vector[Trapezoid] trapezoids
