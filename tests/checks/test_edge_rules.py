@@ -123,4 +123,4 @@ def test_the_drc_group_of_a_preset(tmp_path, tech, layout, failed):
     result = maskarea.check(write_boxes(tmp_path / "a.gds", layout), tech=tech, block=True, groups=["drc"])
     kinds = ("width", "space", "enclosure", "grid")
     assert [rule.name for rule in result.rules if rule.kind in kinds and not rule.passed] == failed
-    assert any("quick gate" in sentence for sentence in result.not_checked)
+    assert any("Sign-off" in sentence for sentence in result.not_checked)
