@@ -107,7 +107,7 @@ def test_a_junit_parser_sees_each_outcome(run):
     assert (suite.tests, suite.failures, suite.errors, suite.skipped) == (4, 1, 1, 1)
     outcomes = {case.name: [type(result).__name__ for result in case.result] for case in suite}
     assert outcomes == {"a": [], "b": ["Failure"], "c": ["Error"], "d": ["Skipped"]}
-    assert "remove 1 µm²" in list(suite)[1].result[0].message
+    assert "remove 1 µm²" in next(iter(suite)).result[0].message
 
 
 def test_long_lists_are_capped_and_give_the_full_count(run):

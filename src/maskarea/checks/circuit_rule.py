@@ -85,6 +85,7 @@ def _finding(fault: CircuitFault, top: str, layers: tuple[str, ...]) -> Finding:
         layer=layers[0],
         bbox=fault.boxes[0],
         related=tuple(fault.boxes[1:_MOST_MARKED]),
+        cell=fault.cell,
         nets=fault.nets,
         _causes=tuple(fault.boxes),
         _context=layers[1:],

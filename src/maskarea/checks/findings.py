@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 from maskarea.base.units import BBox
 from maskarea.request.result import Result
 from maskarea.request.scene import Pictured
 
 Status = Literal["passed", "failed", "unchecked", "skipped", "not-applicable"]
+
+
+class Holder(NamedTuple):
+    """Where a geometric finding lies in its cell. It is equal for all copies of one fault."""
+
+    cell: int  # in the store
+    box: BBox  # in the cell's coordinates
+    copies: int  # of the cell, with the fault or not
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -21,6 +30,7 @@ class Finding(Pictured):
     bbox: BBox | None = None  # None if it has no one place
     related: tuple[BBox, ...] = ()  # other places of the same fault, such as the other pieces of an open net
     edges: tuple[BBox, ...] = ()  # the two between which a distance was measured, each from (x, y) to (x, y)
+    cell: str | None = None  # the lowest that holds all of its shapes
     nets: tuple[str, ...] = ()  # the labels concerned
     value: float | None = None  # what was measured, in the unit of the rule's limits
     limit: float | None = None
@@ -28,6 +38,7 @@ class Finding(Pictured):
     # What a waiver's region must cover, if that is not `bbox` and `related`.
     _causes: tuple[BBox, ...] = field(default=(), repr=False, compare=False)
     _context: tuple[str, ...] = field(default=(), repr=False, compare=False)  # more layers for its close-up
+    _holder: Holder | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,3 +85,12 @@ class CheckResult(Result):
 
     def __bool__(self) -> bool:
         return self.passed
+
+
+def with_changed(rules: Iterable[RuleResult], changed: Mapping[int, Finding]) -> list[RuleResult]:
+    """`changed` has the new findings, by the `id` of those that they replace."""
+
+    def own(findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
+        return tuple(map(changed.get, map(id, findings), findings))
+
+    return [replace(rule, findings=own(rule.findings), waived=own(rule.waived)) for rule in rules]

@@ -19,7 +19,9 @@ from maskarea.checks.scenes import with_scenes
 from maskarea.checks.verdicts import Verdicts, not_run, unchecked
 from maskarea.checks.waiver_file import WaiverFile
 from maskarea.checks.waiver_warnings import with_idle_waivers
+from maskarea.checks.whereabouts import with_whereabouts
 from maskarea.connectivity.nets.ties import read_ties
+from maskarea.drawn.die import die_scenes
 from maskarea.formats.read import read
 from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.layout.selection import Selection
@@ -223,6 +225,7 @@ def _check_cell(
             observers.begin(f"Rule {rule.name}")
             results.append(verdicts.finish(rule, started[rule.name]))
     observers.begin("Describing the findings")
+    results = with_whereabouts(cell_check, results)
     if settings.pictured:
         results = with_scenes(cell_check, results)
     warnings = (*cell_check.request.warnings(cell), *book.warnings, *cell_check.outlines.warnings, *cell_check.warnings)
@@ -239,6 +242,7 @@ def _check_cell(
         waivers=verdicts.waiver_results,
         rules=tuple(results),
         not_checked=not_checked(cell_check, book, results),
+        _scenes=die_scenes(layout, cell, scope) if settings.pictured else (),
     )
 
 

@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain, islice, zip_longest
 
 from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.findings import Finding, RuleResult
+from maskarea.checks.entries import listings
+from maskarea.checks.findings import Finding, RuleResult, with_changed
 from maskarea.masks.mask_job import MaskJob
 from maskarea.masks.wants import Wants
 from maskarea.request.geometry import Geometry
@@ -21,21 +23,11 @@ _LEAST_MARGIN_UM = 1
 
 
 def with_scenes(cell_check: CellCheck, results: Sequence[RuleResult]) -> list[RuleResult]:
-    """Attach the surrounding shapes to findings. A density rule is skipped, as its close-ups show its heat map."""
-    drawn = [result.name for result in results if not result._scenes and (result.findings or result.waived)]
-    each = min(cell_check.settings.pictured, MOST_SCENES // max(1, len(drawn)))
-    asked = {
-        result.name: [_ask(cell_check, finding) for finding in (*result.findings, *result.waived)[:each]]
-        for result in results
-        if result.name in drawn
-    }
-
-    def pictured(result: RuleResult) -> RuleResult:
-        first = [answer() for answer in asked.get(result.name, ())]
-        every = (*first, *(*result.findings, *result.waived)[len(first) :])
-        return replace(result, findings=every[: len(result.findings)], waived=every[len(result.findings) :])
-
-    return list(map(pictured, results))
+    """Attach the surrounding shapes to each entry. A density rule is skipped, as its close-ups show its heat map."""
+    listed = listings(results, cell_check.settings.pictured, cell_check.layout.dbu_um)
+    in_turn = chain(*zip_longest(*(each.entries for each in listed if not each.rule._scenes)))
+    asked = {id(entry.finding): _ask(cell_check, entry.finding) for entry in islice(filter(None, in_turn), MOST_SCENES)}
+    return with_changed(results, {key: answer() for key, answer in asked.items()})
 
 
 def _ask(cell_check: CellCheck, finding: Finding) -> Callable[[], Finding]:

@@ -29,7 +29,7 @@ from maskarea.comparison.results import (
 from maskarea.comparison.sources import MOST_NAMED, Comparands
 from maskarea.comparison.tables import UNPAIRED
 from maskarea.comparison.wording import subject
-from maskarea.drawn.scene import whole_cell
+from maskarea.drawn.die import die_scenes
 from maskarea.tech.lookup import as_technology
 
 if TYPE_CHECKING:
@@ -158,7 +158,7 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
         not_checked=(*blind_spots, *_left_to_check(alignment, faults)),
         _blind_spots=blind_spots,
         _tied=tuple(alignment.joined_labels()),
-        _scenes=whole_cell(setup.cell, {}, ()) if pictured else (),
+        _scenes=die_scenes(setup.layout, setup.cell, setup.scope) if pictured else (),
     )
 
 

@@ -10,9 +10,10 @@ from libcpp.algorithm cimport sort, upper_bound
 from libcpp.unordered_map cimport unordered_map
 
 from maskarea.base.geometry cimport (
-    COORD_LIMIT, MIRRORED, composed, contains, int128, make_point, no_box, orient, oriented_point, outline_bounds,
-    outline_box, outline_start, touching,
+    COORD_LIMIT, MIRRORED, clipped, composed, contains, int128, make_point, no_box, orient, oriented_point,
+    outline_bounds, outline_box, outline_start, overlapping, touching, widened,
 )
+from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds, next_touching
 
 include "store.pxi"
 include "hierarchy.pxi"
@@ -28,3 +29,4 @@ include "transforms.pxi"
 include "rounding_classes.pxi"
 include "variants.pxi"
 include "instances.pxi"
+include "holders.pxi"

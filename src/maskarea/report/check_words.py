@@ -1,10 +1,13 @@
 """The words that all reports of `check` share. Each result is printable: it holds no control character."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from maskarea.base.names import printable
 from maskarea.base.numbers import box_text, counted
+from maskarea.base.suggest import listed
+from maskarea.base.units import BBox
+from maskarea.checks.entries import ELECTRICAL_KINDS, Listing, ReportEntry, in_reading_order, listings
 from maskarea.checks.findings import CheckResult, Finding, RuleResult
 
 _STATUS_WORDS = {
@@ -23,6 +26,8 @@ _TALLIES = {
 }
 _MOST_NOT_CHECKED = 10
 _MOST_NAMED = 2  # rules of one kind, in a folded line
+_MOST_KINDS = 4  # in a folded line, besides those about nets and devices
+_MOST_IDS = 6
 MOST_UNFOLDED = 6  # rules without findings
 
 
@@ -43,7 +48,18 @@ def tally(results: Sequence[CheckResult]) -> str:
     if waived := sum(rule.waived_count for rule in rules):
         parts.append(f"{counted(waived, 'finding')} waived")
     failing = sum(not result.passed for result in results)
-    return (f"{failing:,} of {len(results):,} cells fail; " if results[1:] else "") + ", ".join(parts)
+    return (f"{failing:,} of {subject(results)} fail; " if results[1:] else "") + ", ".join(parts)
+
+
+def subject(results: Sequence[CheckResult]) -> str:
+    """The one cell's name, or how many cells or layouts there are."""
+    if not results[1:]:
+        return printable(results[0].top)
+    return counted(len(results), "layout" if len({each.layout for each in results}) == len(results) else "cell")
+
+
+def cell_title(result: CheckResult, with_layout: bool) -> str:
+    return printable(f"Cell {result.top}" + f" of {result.layout}" * with_layout)
 
 
 def sources(result: CheckResult) -> str:
@@ -66,8 +82,9 @@ def shared_notes(result: CheckResult) -> list[str]:
 
 def clean_notes(result: CheckResult) -> list[str]:
     """The other settings of the rules without findings. A dozen antenna formulas that hold would bury the rest."""
+    shared = _undisputed(result)
     clean = (rule for rule in without_findings(result) if rule.kind != "antenna")
-    return [f"For {printable(rule.name)}: {note}" for rule in clean for note in own_notes(result, rule)]
+    return [printable(f"For {rule.name}: {note}") for rule in clean for note in rule.notes if note not in shared]
 
 
 def own_notes(result: CheckResult, rule: RuleResult) -> list[str]:
@@ -78,21 +95,30 @@ def own_notes(result: CheckResult, rule: RuleResult) -> list[str]:
 def _undisputed(result: CheckResult) -> list[str]:
     """The settings on which all rules agree. Such a note starts with the setting's name and a colon."""
     notes = dict.fromkeys(
-        note for rule in result.rules if rule.kind != "antenna" for note in rule.notes if ": " in note
+        note for rule in result.rules if rule.kind not in ("antenna", "lvs") for note in rule.notes if ": " in note
     )
     names = Counter(note.partition(": ")[0] for note in notes)
     return [note for note in notes if names[note.partition(": ")[0]] == 1]
 
 
-def with_findings(result: CheckResult) -> list[RuleResult]:
-    """The failing rules, then those whose findings are all waived."""
-    return sorted((rule for rule in result.rules if rule.finding_count or rule.waived_count), key=lambda r: r.passed)
+def has_findings(result: CheckResult) -> bool:
+    return bool(in_reading_order(result.rules))
+
+
+def listings_of(result: CheckResult, largest: int) -> list[Listing]:
+    return listings(result.rules, largest, result.dbu_um)
 
 
 def without_findings(result: CheckResult) -> list[RuleResult]:
     """The rules that passed, then those that did not run."""
     clean = (rule for rule in result.rules if not (rule.finding_count or rule.waived_count))
     return sorted(clean, key=lambda rule: list(_TALLIES).index(rule.status))
+
+
+def tabled(result: CheckResult) -> list[RuleResult]:
+    """Those of them that get a row in a file. Of many, the ones that did not run are only counted."""
+    clean = without_findings(result)
+    return [rule for rule in clean if rule.status == "passed"] if is_folded(result) else clean
 
 
 def is_folded(result: CheckResult) -> bool:
@@ -104,18 +130,39 @@ def folded_lines(result: CheckResult) -> list[str]:
     kinds: dict[str, dict[str, list[str]]] = {}
     for rule in without_findings(result):
         kinds.setdefault(rule.status, {}).setdefault(rule.kind, []).append(rule.name)
-    return [
-        printable(f"{_TALLIES[status].capitalize()}: {', '.join(_named(*each) for each in own.items())}.")
-        for status, own in kinds.items()
+    return [printable(f"{_TALLIES[status].capitalize()}: {_named(own)}.") for status, own in kinds.items()]
+
+
+def _named(kinds: Mapping[str, Sequence[str]]) -> str:
+    """The rules of a whole deck are only counted."""
+    others = [kind for kind in kinds if kind not in ELECTRICAL_KINDS]
+    merged = others if len(others) > _MOST_KINDS else []
+    parts = [
+        ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names):,} {kind} rules"
+        for kind, names in kinds.items()
+        if kind not in merged
     ]
+    rest = f"{sum(len(kinds[kind]) for kind in merged):,} {'other ' * bool(parts)}rules"
+    return ", ".join(parts + [rest] * bool(merged))
 
 
-def _named(kind: str, names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names):,} {kind} rules"
+def title(rule: RuleResult) -> str:
+    """Its name, and the official rules that it stands for."""
+    ids = [each for each in rule.ids if each != rule.name]
+    return printable(f"{rule.name} ({listed(ids, _MOST_IDS)})" if ids else rule.name)
 
 
-def measured(rule: RuleResult) -> list[str]:
-    return [] if rule.status == "unchecked" else [f"Measured: {printable(rule.summary)}"]
+def measured(result: CheckResult, rule: RuleResult) -> list[str]:
+    if rule.status == "unchecked":
+        return []
+    return [f"Measured: {printable(rule.summary)}", *advice_on_order(result, rule)]
+
+
+def advice_on_order(result: CheckResult, rule: RuleResult) -> list[str]:
+    if rule.status != "failed" or rule.kind not in ELECTRICAL_KINDS[1:]:
+        return []
+    causes = [each.name for each in result.rules if each.kind == "lvs" and each.status == "failed"]
+    return [printable(f"Mend {listed(causes)} first: these may follow from it.")] if causes else []
 
 
 def count_text(rule: RuleResult) -> str:
@@ -126,29 +173,69 @@ def count_text(rule: RuleResult) -> str:
     return counted(rule.finding_count, "finding") + (f", and {rule.waived_count:,} waived" if rule.waived_count else "")
 
 
-def shown(rule: RuleResult, largest: int) -> tuple[Finding, ...]:
-    """The findings to list. Waived ones are limited separately, so that some are always shown."""
-    return (*rule.findings[:largest], *rule.waived[:largest])
+def rest_lines(listing: Listing) -> list[str]:
+    """On the findings that are not in the rule's own entries."""
+    total, count = listing.rule.finding_count + listing.rule.waived_count, listing.listed_count
+    lines = []
+    if elsewhere := listing.elsewhere.total():
+        which = "It is" if total == 1 else "They are" if elsewhere == total else f"{elsewhere:,} of them are"
+        which = "One of them is" if elsewhere == 1 < total else which
+        lines.append(printable(f"{which} listed by place, under {listed(list(listing.elsewhere), 3)}."))
+    return lines + [unlisted_text(count, total)] * (count < total)
 
 
-def rest_text(rule: RuleResult, largest: int) -> str:
-    """A sentence on how many findings are not listed; empty if all are."""
-    total, listed = rule.finding_count + rule.waived_count, len(shown(rule, largest))
-    return f"{listed:,} of {total:,} findings are listed. --list N gives more." if listed < total else ""
+def unlisted_text(count: int, total: int) -> str:
+    return f"{count:,} of {total:,} findings are listed. --list N gives more."
 
 
-def place(finding: Finding, dbu_um: float) -> str:
-    """A finding's place in µm; empty if it has none."""
-    if finding.bbox is None:
+def place(box: BBox | None, dbu_um: float) -> str:
+    """In µm; empty if there is none."""
+    if box is None:
         return ""
-    text = box_text(finding.bbox, dbu_um)
-    return text.partition(" to ")[0] if finding.bbox[:2] == finding.bbox[2:] else text
+    text = box_text(box, dbu_um)
+    return text.partition(" to ")[0] if box[:2] == box[2:] else text
+
+
+def in_cell(result: CheckResult, rule: RuleResult, entry: ReportEntry) -> str:
+    """Such as `In cell inv (all 12 copies), at (0.5, 1) µm of the cell`; empty for the top cell."""
+    finding, count = entry.finding, len(entry.copies)
+    if finding._holder is None or finding.cell == result.top:
+        return ""
+    total = finding._holder.copies
+    is_cut = len(rule.waived) < rule.waived_count if finding.waiver else len(rule.findings) < rule.finding_count
+    share = "all" if count == total else f"{'at least ' * is_cut}{count:,} of its"
+    copies = f" ({share} {total:,} copies)" if total > 1 else ""
+    return printable(f"In cell {finding.cell}{copies}, at its {place(finding._holder.box, result.dbu_um)} µm")
+
+
+def nets_text(entry: ReportEntry) -> str:
+    """Only of a geometric finding, since the others name their nets in the message."""
+    if not (nets := entry.finding.nets if entry.finding._holder else ()):
+        return ""
+    return printable(f"Net{'s' * (len(nets) > 1)}{' in this copy' * (len(entry.copies) > 1)}: {listed(nets)}.")
+
+
+def beside_lines(entry: ReportEntry) -> list[str]:
+    """What other rules found at the same place, once for each rule."""
+    firsts = {rule.name: f"Also {title(rule)}: {sentence(finding)}" for rule, finding in reversed(entry.beside)}
+    return [firsts[name] for name in dict.fromkeys(rule.name for rule, _ in entry.beside)]
 
 
 def sentence(finding: Finding) -> str:
     return printable(finding.message + (f" Waived: {' '.join(finding.waiver.split())}" if finding.waiver else ""))
 
 
-def line(finding: Finding, dbu_um: float) -> str:
-    where = place(finding, dbu_um)
-    return f"At {where} µm: {sentence(finding)}" if where else sentence(finding)
+def paragraph(result: CheckResult, rule: RuleResult, entry: ReportEntry) -> str:
+    """All of an entry but its place."""
+    cell = in_cell(result, rule, entry)
+    parts = (sentence(entry.finding), cell and f"{cell}.", nets_text(entry), *beside_lines(entry))
+    return " ".join(filter(None, parts))
+
+
+def line(result: CheckResult, rule: RuleResult, entry: ReportEntry) -> str:
+    where, text = place(entry.finding.bbox, result.dbu_um), paragraph(result, rule, entry)
+    return f"At {where} µm{more_places(entry)}: {text}" if where else text
+
+
+def more_places(entry: ReportEntry) -> str:
+    return f", and {counted(len(entry.copies) - 1, 'more place')}" if entry.copies[1:] else ""

@@ -17,6 +17,7 @@ SceneRole = Literal[
     "level", "cut", "chain",  # a net, or a way through it
     "net", "other nets",  # around a short or an open
     "layer", "highlight",  # around the finding of a rule
+    "die",  # under the findings of a whole cell
 ]  # fmt: skip
 MarkKind = Literal["outline", "ring", "end", "suspect", "cell", "gap", "pin"]
 

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from maskarea.base.names import printable, without_controls
 from maskarea.base.numbers import Microns
-from maskarea.checks.findings import CheckResult, Finding
+from maskarea.checks.findings import CheckResult, Finding, RuleResult
 from maskarea.report import check_words as words
 from maskarea.report.ci.junit import xml_text
 
@@ -19,15 +19,20 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
     _add(SubElement(tags, "tag"), name="waived")
     for namesakes in zip(*(result.rules for result in results), strict=True):
         rule = next((each for each in namesakes if not each.passed), namesakes[0])
-        about = f"{rule.name}: {rule.summary}. {words.rest_text(rule, largest)}".strip()
+        count, total = len(_marked(rule, largest)), rule.finding_count + rule.waived_count
+        about = f"{words.title(rule)}: {rule.summary}. {words.unlisted_text(count, total) * (count < total)}".strip()
         _add(SubElement(categories, "category"), name=printable(rule.name), description=printable(about))
     for result in results:
         cell, microns = without_controls(result.top), Microns(result.dbu_um)
         _add(SubElement(cells, "cell"), name=cell)
         for rule in result.rules:
-            for finding in words.shown(rule, largest):
+            for finding in _marked(rule, largest):
                 _add_item(items, printable(rule.name), cell, finding, microns)
     return xml_text(root)
+
+
+def _marked(rule: RuleResult, largest: int) -> tuple[Finding, ...]:
+    return (*rule.findings[:largest], *rule.waived[:largest])
 
 
 def _add_item(items: Element, rule: str, cell: str, finding: Finding, microns: Microns) -> None:

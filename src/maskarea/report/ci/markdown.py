@@ -20,7 +20,7 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
     """At most `MOST_BYTES`: with fewer findings for each rule, and if one each is still too much, without its end."""
     listed = largest
     while (size := sum(map(_size, blocks := _blocks(results, listed)))) > MOST_BYTES - _NOTICE_BYTES and listed > 1:
-        most = max((len(words.shown(rule, listed)) for result in results for rule in result.rules), default=1)
+        most = max((len(each.entries) for result in results for each in words.listings_of(result, listed)), default=1)
         listed = max(1, min(most - 1, most * MOST_BYTES * 9 // (10 * size)))
     ends = list(accumulate(map(_size, blocks)))
     kept = blocks[: bisect_right(ends, MOST_BYTES - _NOTICE_BYTES)]
@@ -38,36 +38,39 @@ def _size(block: str) -> int:
 
 def _blocks(results: Sequence[CheckResult], largest: int) -> list[str]:
     """The whole report. A user's text never starts a line, where it could open a list or a heading."""
-    blocks = [
-        f"## maskarea check: {words.verdict(results)}",
-        f"{words.tally(results)}.",
-        _text(words.sources(results[0])),
-    ]
+    blocks = [f"## maskarea check: {words.verdict(results)}", f"{words.tally(results)}."]
+    blocks += dict.fromkeys(_text(words.sources(result)) for result in results)
+    has_layouts = len({result.layout for result in results}) > 1
     blocks += [f"> **Warning:** {_text(printable(warning))}" for warning in all_warnings(results)]
     blocks += dict.fromkeys(f"> **Note:** {_text(printable(note))}" for result in results for note in result.notes)
     blocks += [f"> **Not checked:** {_text(sentence)}" for sentence in words.not_checked(results)]
     for result in results:
-        if len(results) == 1 or words.with_findings(result):
-            blocks += _cell(result, largest)
+        if len(results) == 1 or words.has_findings(result):
+            blocks += [f"### {_text(words.cell_title(result, has_layouts))}", *_cell(result, largest)]
     return blocks
 
 
 def _cell(result: CheckResult, largest: int) -> Iterator[str]:
     """What failed comes first."""
-    yield f"### Cell {_text(printable(result.top))}"
     yield from map(_text, words.shared_notes(result))
-    for rule in words.with_findings(result):
-        yield f"#### {_text(printable(rule.name))}: {words.count_text(rule)}"
-        yield from map(_text, (*words.measured(rule), *words.own_notes(result, rule)))
-        findings = words.shown(rule, largest)
-        yield _table(("Where (µm)", "Finding"), ((words.place(f, result.dbu_um), words.sentence(f)) for f in findings))
-        yield from filter(None, [words.rest_text(rule, largest)])
-    if clean := words.without_findings(result):
+    for listing in words.listings_of(result, largest):
+        rule = listing.rule
+        yield f"#### {_text(words.title(rule))}: {words.count_text(rule)}"
+        yield from map(_text, (*words.measured(result, rule), *words.own_notes(result, rule)))
+        if listing.entries:
+            places = (
+                words.place(each.finding.bbox, result.dbu_um) + words.more_places(each) for each in listing.entries
+            )
+            texts = (words.paragraph(result, rule, each) for each in listing.entries)
+            yield _table(("Where (µm)", "Finding"), zip(places, texts, strict=True))
+        yield from map(_text, words.rest_lines(listing))
+    if words.is_folded(result):
+        yield from map(_text, words.folded_lines(result))
+    if clean := words.tabled(result):
         rows = ((words.status_word(rule), printable(rule.name), printable(rule.summary)) for rule in clean)
         rest = "\n\n".join([_table(("Result", "Rule", "Measured"), rows), *map(_text, words.clean_notes(result))])
         if words.is_folded(result):
-            yield from map(_text, words.folded_lines(result))
-            rest = f"<details><summary>Each rule without findings</summary>\n\n{rest}\n\n</details>"
+            rest = f"<details><summary>Each rule that passed</summary>\n\n{rest}\n\n</details>"
         yield rest
 
 

@@ -59,12 +59,12 @@ def scene_close_up(scene: Scene, finding: Finding, dbu_um: float) -> CloseUp | N
         if role == "layer":
             opacity = _BACKDROP_OPACITY if has_highlights else opacity if number else _OWN_OPACITY
         if pixels.any():
-            url = _png(_bold(pixels) if role == "highlight" else pixels)
+            url = png_url(_bold(pixels) if role == "highlight" else pixels)
             images.append(f'<image width="{_SIDE}" height="{_SIDE}" opacity="{opacity}" href="{url}"/>')
     if has_highlights:  # the wire is its own mark, and a box would hide one that is straight
         finding = replace(finding, bbox=None)
     keys = [(first.name or "", colours_of(first)[0]) for first, *_ in reversed(alike.values())]
-    return CloseUp(_svg(images, finding, scene.frame, dbu_um), f"{number_text(round(width, 3))} µm across", keys)
+    return CloseUp(_svg(images, finding, scene.frame, dbu_um), _across(width), keys)
 
 
 def map_close_up(chart: Scene, finding: Finding, dbu_um: float) -> CloseUp | None:
@@ -81,9 +81,13 @@ def map_close_up(chart: Scene, finding: Finding, dbu_um: float) -> CloseUp | Non
     padded = np.pad(np.array(chart.squares.rows), count, constant_values=np.nan)
     values = padded[row + count : row + 2 * count, column + count : column + 2 * count]
     pixels = colormaps[COLOURS](values, bytes=True)
-    image = f'<image class="squares" width="{_SIDE}" height="{_SIDE}" href="{_png(pixels)}"/>'
+    image = f'<image class="squares" width="{_SIDE}" height="{_SIDE}" href="{png_url(pixels)}"/>'
     x, y, width = origin[0] + column * side, origin[1] + row * side, count * side
-    return CloseUp(_svg([image], finding, (x, y, x + width, y + width), dbu_um), f"{number_text(width)} µm across")
+    return CloseUp(_svg([image], finding, (x, y, x + width, y + width), dbu_um), _across(width))
+
+
+def _across(width_um: float) -> str:
+    return f"{number_text(float(f'{width_um:.3g}'))} µm across"
 
 
 def _bold(pixels: npt.NDArray[np.uint8]) -> npt.NDArray[np.uint8]:
@@ -109,7 +113,7 @@ def _svg(images: Sequence[str], finding: Finding, frame: BoxUm, dbu_um: float) -
     return f'<svg viewBox="0 0 {_SIDE} {_SIDE}" role="img" aria-label="Close-up">{"".join((*images, *marks))}</svg>'
 
 
-def _png(pixels: npt.NDArray[np.uint8]) -> str:
+def png_url(pixels: npt.NDArray[np.uint8]) -> str:
     with io.BytesIO() as png:
         imsave(png, np.ascontiguousarray(pixels[::-1]), format="png", metadata={"Software": "maskarea"})
         return _url(png)

@@ -126,9 +126,8 @@ def _blamed(result: TraceResult) -> Iterator[tuple[str, str]]:
 
 def _lvs(path: str, results: Sequence[LvsResult]) -> Titled:
     [result] = results
-    title = "" if result.matched else summary(result)
-    if result.matched or not result._scenes:
-        return notice(summary(result)), title
+    if not result._scenes:
+        return notice(summary(result)), ""
     middles, close_ups = {}, []
     for number, finding in enumerate(result.findings, 1):
         layer, box = place_of(finding)
@@ -136,7 +135,8 @@ def _lvs(path: str, results: Sequence[LvsResult]) -> Titled:
             middles[number] = (box[0] + box[2]) * result.dbu_um / 2, (box[1] + box[3]) * result.dbu_um / 2
         caption = kind_of(finding) + (f", on {layer}" if layer else "")
         close_ups += [each._replace(label=f"{number}: {subject(finding)}", caption=caption) for each in finding._scenes]
-    return scenes_figure(path, [_overview(result._scenes[0], middles, "numbered as in the report"), *close_ups]), title
+    whole = _overview(result._scenes[0], middles, "numbered as in the report" if middles else "")
+    return scenes_figure(path, [whole, *close_ups]), summary(result)
 
 
 def _overview(whole: Scene, places: Mapping[int, Sequence[float]], caption: str) -> Scene:

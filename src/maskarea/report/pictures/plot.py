@@ -39,7 +39,7 @@ LegendKeys = dict[str, Artist]
 def scenes_figure(path: str, scenes: Sequence[Scene], *, in_pairs: bool = False, map_inches: float = 7) -> Figure:
     """`path` is for messages. With `in_pairs`, no row parts a scene from the next."""
     check_panels(path, len(scenes))
-    geometries = [shapes.geometry for scene in scenes for shapes in scene.shapes]
+    geometries = [shapes.geometry for scene in scenes for shapes in scene.shapes if shapes.role != "die"]
     as_vectors = check_size(geometries, MOST_DRAWN, f"drawing {printable(path)}") <= _MOST_VECTORS
     grid = _grid(scenes, in_pairs, map_inches)
     figure = Figure(grid.size)
@@ -92,7 +92,7 @@ def _draw_measured(axes: Axes, measured: Sequence[SceneShapes], view: View, as_v
 def _draw_stacked(axes: Axes, stacked: Sequence[SceneShapes], view: View, as_vectors: bool) -> LegendKeys:
     """Each over those before it, and the cuts over all."""
     for shapes in sorted(stacked, key=lambda each: each.role == "cut"):
-        if as_vectors:
+        if as_vectors and shapes.role != "die":
             draw_vectors(axes, coloured_pieces(shapes), STYLES[shapes.role])
         else:
             draw_pixels(axes, [coloured_pieces(shapes)], view, STYLES[shapes.role].opacity)

@@ -31,6 +31,8 @@ STYLES: dict[SceneRole, RoleStyle] = {
     "other nets": RoleStyle(["#bbbbbb"], 0.5, 0),
     "layer": RoleStyle(["#1f4e8c", "#e69f00", "#009e73", "#56b4e9"], 0.45),
     "highlight": RoleStyle(["#d0006f", "#1c2229"]),
+    # From the top layer down. None is near the red of the marks.
+    "die": RoleStyle(["#c9a227", "#2e8b6a", "#3b7dc4", "#7c74b8", "#5fb3c9", "#8a9a5b", "#9aa3ad", "#b8a58c"], 0.5),
 }
 
 

@@ -9,7 +9,10 @@ from maskarea.report import check_words as words
 from maskarea.report.machine import BOX_HEADER
 from maskarea.report.tables.blocks import Block, Column, Heading, ListItem
 
-HEADER = ("cell", "rule", "kind", "status", "findings", "layer", *BOX_HEADER, "value", "limit", "message", "waiver")
+HEADER = (
+    *("cell", "rule", "kind", "status", "findings", "layer", *BOX_HEADER, "value", "limit", "message", "waiver"),
+    *("in_cell", "ids", "layout"),
+)
 LISTED = 3
 
 
@@ -17,17 +20,18 @@ def describe(
     result: CheckResult, largest: int = LISTED, skip_passed: bool = False, all_rules: bool = False
 ) -> Iterator[Block]:
     """What failed comes first. Many rules without findings are folded, unless `all_rules`."""
-    if skip_passed and not words.with_findings(result):
+    if skip_passed and not words.has_findings(result):
         return
     yield Heading(f"Cell {printable(result.top)}")
     yield words.sources(result)
     yield from words.shared_notes(result)
     yield from map(printable, result.notes)
-    for rule in words.with_findings(result):
-        yield Heading(f"{printable(rule.name)}: {words.count_text(rule)}", "yellow" if rule.passed else "red")
-        yield from (*words.measured(rule), *words.own_notes(result, rule))
-        yield from (ListItem("- ", words.line(finding, result.dbu_um)) for finding in words.shown(rule, largest))
-        yield from filter(None, [words.rest_text(rule, largest)])
+    for listing in words.listings_of(result, largest):
+        rule = listing.rule
+        yield Heading(f"{words.title(rule)}: {words.count_text(rule)}", "yellow" if rule.passed else "red")
+        yield from (*words.measured(result, rule), *words.own_notes(result, rule))
+        yield from (ListItem("- ", words.line(result, rule, entry)) for entry in listing.entries)
+        yield from words.rest_lines(listing)
     if words.is_folded(result) and not all_rules:
         yield Heading("No findings (--all-rules shows each rule)")
         yield from (ListItem("- ", line) for line in words.folded_lines(result))
@@ -57,6 +61,7 @@ def rows(result: CheckResult) -> Iterator[tuple[object, ...]]:
                 *(result.top, rule.name, rule.kind, rule.status, rule.finding_count, each.layer),
                 *microns.corners(each.bbox),
                 *(each.value, each.limit, each.message, each.waiver),
+                *(each.cell, " ".join(rule.ids), result.layout),
             )
     for sentence in result.not_checked:
-        yield result.top, None, None, "not-checked", *[None] * 8, sentence, None
+        yield result.top, None, None, "not-checked", *[None] * 8, sentence, None, None, None, result.layout
