@@ -13,7 +13,12 @@ from maskarea.base.arrays import Floats, Geometries
 from maskarea.masks._native import Polygons
 from maskarea.request.outlines import as_arrays
 
-_STEPS = 40  # of growth within the ways. A step may cut a corner, so a path gains up to one at each bend.
+_STEPS = (
+    40,
+    80,
+    160,
+    320,
+)  # of growth within the ways. A step may cut a corner, so a path gains up to one at each bend.
 _ANGLES = np.radians([15, 30, 45, 60, 75])  # of the corners of the boxes that stand for a disc
 _NOISE = 1e-3
 
@@ -90,8 +95,15 @@ def unreached(
         pieces = parts[shapely.area(parts) > 10 * _NOISE * shapely.length(parts)]
     else:
         pieces = np.delete(pieces, met)
-    faults = [Unreached(piece.bounds, _straight_distance(piece, tree, radius, whole)) for piece in pieces]
+    faults = [Unreached(_outwards(piece.bounds), _straight_distance(piece, tree, radius, whole)) for piece in pieces]
     return sorted(faults, key=lambda fault: (-(fault.distance or 0), fault.bounds))
+
+
+def _outwards(bounds: tuple[float, ...]) -> tuple[float, ...]:
+    """To half units."""
+    return *(math.floor(2 * side + _NOISE) / 2 for side in bounds[:2]), *(
+        math.ceil(2 * side - _NOISE) / 2 for side in bounds[2:]
+    )
 
 
 def _covers(
@@ -107,11 +119,21 @@ def _covers(
     for at in np.unique(way):
         room = ways[at].intersection(shapely.union_all(windows[piece[way == at]]))
         reached = shapely.union_all(shapely.intersection(sources.geometries[sources.query(room, "intersects")], room))
-        for _ in range(0 if reached.is_empty else _STEPS):
-            parts = shapely.get_parts(room.intersection(_buffered(reached, most / _STEPS, radius, 16)))
+        steps = 0 if reached.is_empty else _steps_for(room, most)
+        for _ in range(steps):
+            parts = shapely.get_parts(room.intersection(_buffered(reached, most / steps, radius, 16)))
             parts = parts[(shapely.area(parts) > 0) & shapely.intersects(reached, parts)]  # no step jumps a gap
-            reached = shapely.simplify(shapely.multipolygons(parts), _NOISE / _STEPS / 2)
+            reached = shapely.simplify(shapely.multipolygons(parts), _NOISE / steps / 2)
         yield reached
+
+
+def _steps_for(room: shapely.Geometry, distance: float) -> int:
+    """A step must be shorter than any slit, or what is reached would leak across along its whole length."""
+    for steps in _STEPS:
+        closed = room.buffer(distance / steps, join_style="mitre").buffer(-distance / steps, join_style="mitre")
+        if closed.area - room.area < _NOISE * room.length:
+            break
+    return steps
 
 
 def _buffered(shapes: Geometries, distance: float, radius: Radius, quarter_edges: int) -> Geometries:

@@ -30,14 +30,21 @@ class ArraySpaceCheck(EdgeCheck):
             raise table.wrong("rows", "a number from 2 up")
         if self.neighbours < self.limit:
             raise table.fault("neighbours is under min, so the rule would miss gaps between the two. Raise it.")
-        self.span = (self.rows - 1) * self.length("size") + (self.rows - 2) * self.neighbours
+        self.size = self.length("size")
+        self.span = (self.rows - 1) * self.size + (self.rows - 2) * self.neighbours
         self.lengths = (*self.lengths, self.span, self.span / 2, self.neighbours / 2, self.limit / 2)
 
     def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
         cuts, grid = cell_check.required_mask(self, self.layer), cell_check.request.grid
-        choose = cell_check.request.derived(cell_check.cell).chosen
+        derived = cell_check.request.derived(cell_check.cell)
+        choose = derived.chosen
         grown, side = cuts.sized(Operator.GROW, self.neighbours / 2 / grid), (self.span + self.neighbours) / grid
         clusters = choose(Criterion(Quantity.SHORT_SIDE, side + 1), grown)
+        # A cut that is out of line leaves a slit in its array. A missing cut leaves more, and so does a ring of cuts.
+        holes = derived.of(LayerMask(Operator.HOLES, (clusters,)), [clusters])
+        clusters = clusters.joined(
+            Operator.OR, choose(Criterion(Quantity.SHORT_SIDE, Fraction(0), self.size / 2 / grid), holes)
+        )
         arrays = clusters.sized(Operator.SHRINK, side / 2).sized(Operator.GROW, self.span / 2 / grid)
         members = choose(Criterion(Quantity.OVERLAPPING), cuts, arrays)
         if self.one_is_enough:

@@ -73,7 +73,7 @@ class ReachCheck(Rule):
         return Finding(
             message=f"A {'part' if self.whole else 'piece'} of {layer} is {far}: add one nearer to it.",
             layer=self.layer,
-            bbox=cell_check.units.bbox([round(2 * side) / 2 for side in fault.bounds]),
+            bbox=cell_check.units.bbox(fault.bounds),
             value=distance,
             limit=float(self.max),
             _context=(self.other, *filter(None, [self.through])),
