@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from maskarea.base.arrays import Floats, Geometries
 from maskarea.masks._native import Polygons
@@ -39,7 +40,7 @@ def surely_reached(sources: Polygons, ways: Polygons | None, radius: Radius) -> 
     if ways is None:
         return _grown(seeds, seeds + np.array([-1, -1, 1, 1]) * radius.distance, radius)
     rooms = np.unique(np.vstack([_rectangles(ways), _upright_rectangles(ways)]), axis=0)
-    seed, room = shapely.STRtree(shapely.box(*rooms.T)).query(shapely.box(*seeds.T))
+    seed, room = shapely.STRtree(_as_shapes(rooms)).query(_as_shapes(seeds))
     return _grown(_clipped(seeds[seed], rooms[room]), rooms[room], radius)
 
 
@@ -61,6 +62,10 @@ def _grown(seeds: Floats, rooms: Floats, radius: Radius) -> Floats:
     return kept
 
 
+def _as_shapes(boxes: Floats) -> Geometries:
+    return np.asarray(shapely.box(*boxes.T))
+
+
 def _clipped(boxes: Floats, rooms: Floats) -> Floats:
     return np.hstack([np.maximum(boxes[:, :2], rooms[:, :2]), np.minimum(boxes[:, 2:], rooms[:, 2:])])
 
@@ -70,13 +75,13 @@ def _rectangles(polygons: Polygons) -> Floats:
     points, rings, _ = as_arrays(polygons.trapezoids())
     corners = points[rings[:-1][np.diff(rings) == 4, None] + np.arange(4)]
     is_upright = (corners == np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1)
-    return np.hstack([corners.min(axis=1), corners.max(axis=1)])[is_upright]
+    return np.hstack([corners[is_upright].min(axis=1), corners[is_upright].max(axis=1)])
 
 
 def _upright_rectangles(polygons: Polygons) -> Floats:
     points, rings, starts = as_arrays(polygons)
     turned = _rectangles(Polygons((points[:, ::-1] * (-2, 2)).ravel(), rings.copy(), starts.copy()))
-    return turned[:, [1, 2, 3, 0]] * np.array([1, -1, 1, -1])
+    return np.column_stack([turned[:, 1], -turned[:, 2], turned[:, 3], -turned[:, 0]])
 
 
 def unreached(
@@ -111,23 +116,24 @@ def _covers(
 ) -> Iterator[shapely.Geometry]:
     """All that is reached near the pieces."""
     most = radius.distance + _NOISE
-    windows = shapely.box(*(shapely.bounds(pieces) + np.array([-most, -most, most, most])).T)
+    windows = _as_shapes(shapely.bounds(pieces) + np.array([-most, -most, most, most]))
     if ways is None:
-        yield from _buffered(sources.geometries[np.unique(sources.query(windows)[1])], most, radius, 64)
+        near = sources.geometries[np.unique(sources.query(windows)[1])]
+        yield from (_buffered(source, most, radius, 64) for source in near)
         return
     way, piece = shapely.STRtree(pieces).query(ways, "intersects")
-    for at in np.unique(way):
+    for at in np.unique(way).tolist():
         room = ways[at].intersection(shapely.union_all(windows[piece[way == at]]))
         reached = shapely.union_all(shapely.intersection(sources.geometries[sources.query(room, "intersects")], room))
         steps = 0 if reached.is_empty else _steps_for(room, most)
         for _ in range(steps):
             parts = shapely.get_parts(room.intersection(_buffered(reached, most / steps, radius, 16)))
             parts = parts[(shapely.area(parts) > 0) & shapely.intersects(reached, parts)]  # no step jumps a gap
-            reached = shapely.simplify(shapely.multipolygons(parts), _NOISE / steps / 2)
+            reached = shapely.simplify(shapely.MultiPolygon(list(parts)), _NOISE / steps / 2)
         yield reached
 
 
-def _steps_for(room: shapely.Geometry, distance: float) -> int:
+def _steps_for(room: BaseGeometry, distance: float) -> int:
     """A step must be shorter than any slit, or what is reached would leak across along its whole length."""
     for steps in _STEPS:
         closed = room.buffer(distance / steps, join_style="mitre").buffer(-distance / steps, join_style="mitre")
@@ -136,9 +142,9 @@ def _steps_for(room: shapely.Geometry, distance: float) -> int:
     return steps
 
 
-def _buffered(shapes: Geometries, distance: float, radius: Radius, quarter_edges: int) -> Geometries:
-    style = "mitre" if radius.is_square else "round"
-    return shapely.buffer(shapes, distance, quad_segs=quarter_edges, join_style=style, mitre_limit=1.5)
+def _buffered(shape: BaseGeometry, distance: float, radius: Radius, quarter_edges: int) -> BaseGeometry:
+    style: Literal["mitre", "round"] = "mitre" if radius.is_square else "round"
+    return shape.buffer(distance, quad_segs=quarter_edges, join_style=style, mitre_limit=1.5)
 
 
 def _straight_distance(piece: shapely.Geometry, sources: shapely.STRtree, radius: Radius, whole: bool) -> float | None:

@@ -21,8 +21,8 @@ from maskarea.checks.rule_header import RuleHeader
 from maskarea.request.scene import Scene
 from maskarea.tech.density_rules import read_length
 from maskarea.tech.expression import sizing_lengths
+from maskarea.tech.layers import LayerChoice
 from maskarea.tech.rule_keys import COMMON_KEYS
-from maskarea.tiling.operands import LayerMask
 
 Limit = TypeVar("Limit", int, Fraction)
 
@@ -71,15 +71,15 @@ class Rule(RuleHeader, ABC):
         """The words for a layer in a finding. A project's own rule keeps those of its author."""
         return cell_check.tech.called(expression) if cell_check.tech and self.from_technology else expression
 
-    def side_mask(self, cell_check: CellCheck, expression: str) -> LayerMask:
-        """The mask of a layer that the cell may lack, but whose name must mean something."""
+    def side_layer(self, cell_check: CellCheck, expression: str) -> LayerChoice:
+        """A layer that the cell may lack, but whose names must mean something."""
         try:
-            mask = cell_check.mask(expression)
+            layer = cell_check.catalog.resolve(expression)
         except RequestError as error:
             raise self.table.fault(str(error)) from None
         if (typo := cell_check.catalog.misspelling(expression)) and not cell_check.catalog.has_own_names:
             raise RequestError(typo)
-        return mask
+        return layer
 
     def ties(self, cell_check: CellCheck) -> Iterable[Iterable[str]]:
         """The labels that the rule's files say are one net. They hold for all rules."""

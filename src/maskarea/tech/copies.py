@@ -97,7 +97,7 @@ def up_to_date(file: Table) -> Sequence[Table]:
     is_outdated = bool(rules) or corrected != written or not {*preset.texts("deck")} <= {*file.texts("deck")}
     if not is_outdated and "seal_ring" in file.table("density") and "devices" in file and "well" in file:
         return (file,)
-    name = preset.text("name")
+    name = preset.required_text("name")
     warning = (
         f"{file.source} is a copy of {name}, so it gets the preset's newer rules, and its corrections to what you have "
         f'not changed. Write extends = "{name}" and only what differs.'

@@ -6,7 +6,7 @@ from maskarea.tech.technology import Tech, Technology
 def as_technology(tech: Tech) -> Technology | None:
     """Load a preset by its name, or a file by its path."""
     if tech is None or isinstance(tech, Technology):
-        return tech and tech
+        return tech
     from maskarea.tech.copies import completed
     from maskarea.tech.loading import load_technology
 

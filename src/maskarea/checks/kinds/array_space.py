@@ -12,7 +12,8 @@ from maskarea.base.criteria import Criterion, Quantity
 from maskarea.base.expression import Operator
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.edge_rule import SCOPE_KEYS, EdgeCheck, limit_microns, microns, shortfall
+from maskarea.checks.edge_rule import SCOPE_KEYS, EdgeCheck, Measures, limit_microns, microns, shortfall
+from maskarea.checks.findings import Finding
 from maskarea.spacing.measures import Measure
 from maskarea.tiling.operands import LayerMask
 
@@ -34,7 +35,7 @@ class ArraySpaceCheck(EdgeCheck):
         self.span = (self.rows - 1) * self.size + (self.rows - 2) * self.neighbours
         self.lengths = (*self.lengths, self.span, self.span / 2, self.neighbours / 2, self.limit / 2)
 
-    def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
+    def measures(self, cell_check: CellCheck) -> Measures:
         cuts, grid = cell_check.required_mask(self, self.layer), cell_check.request.grid
         derived = cell_check.request.derived(cell_check.cell)
         choose = derived.chosen
@@ -49,7 +50,7 @@ class ArraySpaceCheck(EdgeCheck):
         members = choose(Criterion(Quantity.OVERLAPPING), cuts, arrays)
         if self.one_is_enough:
             members = choose(Criterion(Quantity.TOUCHING), members, self._crossings(cell_check, members))
-        return {self.layer: Measure(members, limit=self.limit / grid)}
+        return [(self.layer, Measure(members, limit=self.limit / grid))]
 
     def _crossings(self, cell_check: CellCheck, cuts: LayerMask) -> LayerMask:
         """Short gaps in one direction are separate rectangles. Where both directions have them, they join."""
@@ -60,10 +61,11 @@ class ArraySpaceCheck(EdgeCheck):
     def demand(self) -> str:
         return f"closer than {limit_microns(self.limit)} in arrays of {self.rows} × {self.rows} or more"
 
-    def message(self, layer: str, distance: Fraction | None) -> str:
-        gap, where = distance or Fraction(0), " in one direction" * self.one_is_enough
-        return (
+    def describe(self, cell_check: CellCheck, layer: str, measure: Measure, distance: Fraction | None) -> Finding:
+        gap, where = (distance or 0) * cell_check.request.grid, " in one direction" * self.one_is_enough
+        message = (
             f"A gap in an array of {self.rows} × {self.rows} or more of {layer} is {microns(gap)}, "
             f"under the minimum of {limit_microns(self.limit)}: "
             f"widen the gaps{where} by {shortfall(self.limit, gap)}, or split the array."
         )
+        return Finding(message=message, value=float(gap), limit=float(self.limit))

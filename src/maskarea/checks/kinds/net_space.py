@@ -33,7 +33,7 @@ _MaskPair = tuple[LayerMask, LayerMask | None]
 
 
 class NetSpaceCheck(SpaceCheck):
-    KEYS = ("layer", "min", "between", "other", "may_overlap", "angle_limit", *_NET_KEYS, *SCOPE_KEYS)
+    KEYS = ("layer", "min", "between", "other", "may_overlap", "may_abut", "angle_limit", *_NET_KEYS, *SCOPE_KEYS)
     _masks: _MaskPair | None = None  # in a copy that measures some colours
 
     def read(self, table: Table) -> None:
@@ -45,11 +45,9 @@ class NetSpaceCheck(SpaceCheck):
         if not self.other and (self.other_level or self.other_tap):
             raise table.fault("other_level and other_tap are for two layers, but the key 'other' is missing.")
 
-    def measures(self, cell_check: CellCheck) -> dict[str, Measure]:
-        whole = super().measures(cell_check)
-        if self._masks is None:
-            return whole
-        return {layer: each._replace(first=self._masks[0], second=self._masks[1]) for layer, each in whole.items()}
+    def gap(self, cell_check: CellCheck) -> Measure:
+        whole = super().gap(cell_check)
+        return whole._replace(first=self._masks[0], second=self._masks[1]) if self._masks else whole
 
     def start(self, cell_check: CellCheck) -> Judge:
         any_gap, conductors = super().start(cell_check), self._conductors(cell_check)
@@ -73,7 +71,7 @@ class NetSpaceCheck(SpaceCheck):
         if self.between == "pieces":
             return None
         for tap in filter(None, (self.tap, self.other_tap)):
-            self.side_mask(cell_check, tap)
+            self.side_layer(cell_check, tap)
         level = self.level or self.layer
         conductors = [conductor_of(cell_check, self.layer, [level], self.tap)]
         if self.other:
@@ -109,13 +107,13 @@ class NetSpaceCheck(SpaceCheck):
         part._masks = masks
         return SpaceCheck.start(part, cell_check)
 
-    def demand(self) -> str:
-        return f"closer than {limit_microns(self.limit)} {_BETWEEN[self.between]}"
+    def least_demand(self) -> str:
+        return f"{super().least_demand()} {_BETWEEN[self.between]}"
 
-    def message(self, layer: str, distance: Fraction | None) -> str:
+    def too_little(self, cell_check: CellCheck, layer: str, distance: Fraction | None) -> str:
         if distance is None:
-            return super().message(layer, distance)
-        layers = f"{layer} and {self.other}" if self.other else layer
+            return super().too_little(cell_check, layer, distance)
+        layers = f"{layer} and {self.called(cell_check, self.other)}" if self.other else layer
         return (
             f"A gap {_BETWEEN[self.between]} of {layers} is {microns(distance)}, under the minimum of "
             f"{limit_microns(self.limit)}: widen it by {shortfall(self.limit, distance)}"

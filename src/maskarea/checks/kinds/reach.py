@@ -14,7 +14,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import Pieces
 from maskarea.checks.rule import Found, Judge, Rule, required_length
-from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.operands import LayerMask, is_void
 
 if TYPE_CHECKING:
     from maskarea.checks.reaching import Unreached
@@ -32,8 +32,11 @@ class ReachCheck(Rule):
             raise table.fault("other is the layer itself, so the rule could never fail.")
 
     def start(self, cell_check: CellCheck) -> Judge:
-        mask, sources = cell_check.required_mask(self, self.layer), self.side_mask(cell_check, self.other)
-        ways = self.side_mask(cell_check, self.through) if self.through else None
+        for layer in filter(None, (self.other, self.through)):
+            self.side_layer(cell_check, layer)
+        if is_void(mask := cell_check.required_mask(self, self.layer)):
+            return lambda wanted: self._found(cell_check, [], wanted)
+        sources, ways = cell_check.mask(self.other), cell_check.mask(self.through) if self.through else None
         return partial(self._judge, cell_check, mask, sources, ways)
 
     def _judge(
@@ -49,7 +52,8 @@ class ReachCheck(Rule):
         if ways:
             ways = choose(Criterion(Quantity.TOUCHING), ways, mask)
             sources = sources.joined(Operator.AND, ways)
-        boxes = surely_reached(polygons_of(cell_check, sources), ways and polygons_of(cell_check, ways), radius)
+        rooms = polygons_of(cell_check, ways) if ways else None
+        boxes = surely_reached(polygons_of(cell_check, sources), rooms, radius)
         doubtful = mask.joined(Operator.NOT, boxes_mask(2 * boxes)) if len(boxes) else mask
         if not self.whole and len(boxes):
             doubtful = choose(Criterion(Quantity.TOUCHING, opposite=True), mask, boxes_mask(2 * boxes))
@@ -57,6 +61,9 @@ class ReachCheck(Rule):
         if Pieces(cell_check, doubtful, "corner").count:
             shapes = pieces_of(cell_check, doubtful, "corner"), pieces_of(cell_check, sources)
             faults = unreached(*shapes, pieces_of(cell_check, ways) if ways else None, radius, self.whole)
+        return self._found(cell_check, faults, wanted)
+
+    def _found(self, cell_check: CellCheck, faults: list[Unreached], wanted: int) -> Found:
         places = counted(len(faults), "place") if faults else "nowhere"
         summary = f"{places} over {number_text(self.max)} µm from {self.called(cell_check, self.other)}"
         return Found(summary, len(faults), [self._finding(cell_check, each) for each in faults[:wanted]])

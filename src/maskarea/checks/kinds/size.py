@@ -43,9 +43,11 @@ class SizeCheck(Rule):
             raise table.fault("short is above long, so the rule could never pass.")
 
     def start(self, cell_check: CellCheck) -> Judge:
+        if self.area_of:
+            cell_check.require(self, self.area_of)
         mask = cell_check.required_mask(self, self.layer)
         if self.area_of:
-            return partial(self._judge_contents, cell_check, mask, cell_check.required_mask(self, self.area_of))
+            return partial(self._judge_contents, cell_check, mask, cell_check.mask(self.area_of))
         wants = Wants(perimeter=self.shape is not None, contact=self.contact)
         summary = cell_check.queue.ask(SummaryOf(MaskJob(mask, wants)))
 
