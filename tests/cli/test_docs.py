@@ -59,8 +59,8 @@ def test_the_examples_of_commands(page, monkeypatch, capsys):
 def test_the_technology_files_and_rules_that_the_pages_show(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     pages = ((ROOT / "docs" / name).read_text() for name in ("technology.md", "antenna.md"))
-    own, extension, rule = (text for page in pages for text in re.findall(r"```toml\n([^`]*)```", page))
-    for text in (own, extension, f'extends = "sky130"\n{rule}'):
+    own, many, extension, rule = (text for page in pages for text in re.findall(r"```toml\n([^`]*)```", page))
+    for text in (own, many, extension, f'extends = "sky130"\n{rule}'):
         Path("ours.toml").write_text(text)
         assert main(["tech", "ours.toml"]) == 0
         assert main(["check", str(ROOT / "examples/chip.gds"), "--tech", "ours.toml", "--block"]) == 0

@@ -86,7 +86,10 @@ def up_to_date(file: Table) -> Sequence[Table]:
     if "deck" not in file:
         # The copy may be from before its rules and layers moved to deck files or families. Those now give them.
         whole = load_technology(preset.required_text("name")).with_deck()
-        now = {"layers": whole.layers, "rule": {rule.required_text("name"): rule.values for rule in whole.rules}}
+        now: dict[str, Mapping[str, Any]] = {
+            "layers": whole.layers,
+            "rule": {rule.required_text("name"): rule.values for rule in whole.rules},
+        }
         for key, definitions in now.items():
             for name in definitions.keys() & own[key].keys() - current[key].keys():
                 if own[key][name] == origin[key].get(name):
