@@ -7,6 +7,7 @@ from fractions import Fraction
 from maskarea.base.units import BBox, Number, without_noise
 
 _WIDE = Context(prec=80)
+_GOOD = Context(prec=9)  # the digits of an area with slanted edges
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -18,8 +19,13 @@ def counts(column: Iterable[int | None]) -> list[str]:
 
 
 def number_text(value: float | Fraction) -> str:
-    """A length or an area, without the noise of doubles and without an exponent."""
-    return f"{without_noise(value):,f}"
+    """A length or an area, without the noise of doubles and without an exponent.
+
+    One that still has all the digits of a double was not exact, and keeps those that are good.
+    """
+    number = without_noise(value)
+    is_exact = number == value or len(number.as_tuple().digits) < 13
+    return f"{number if is_exact else number.normalize(_GOOD):,f}"
 
 
 def point_text(point: Iterable[float], unit_um: float = 1) -> str:
@@ -100,10 +106,16 @@ def _places(value: Decimal) -> int:
 
 
 def _aligned(column: list[Number | None], unit: Decimal) -> list[str]:
-    """Write a column with one number of decimals: as many as its values need, down to one database unit."""
+    """Write a column with one number of decimals: as many as its values need, down to one database unit.
+
+    Only slanted edges give a value that is no whole number of quarter units. It has blanks past its good digits.
+    """
     values = {number: _product(number, unit) for number in set(column) if number is not None}
     needed = max(map(_places, values.values()), default=0)
     # Half units are real edges, so a column that is exact to a quarter of the unit is shown in full.
     places = needed if needed <= _places(unit) + 2 else _places(unit)
-    texts = {number: f"{value:,.{places}f}" for number, value in values.items()}
+    texts = {}
+    for number, value in values.items():
+        good = min(places, max(0, _GOOD.prec - 1 - value.adjusted())) if 4 * number % 1 else places
+        texts[number] = f"{value:,.{good}f}" + " " * (places - good + (good == 0 < places))
     return ["" if number is None else texts[number] for number in column]

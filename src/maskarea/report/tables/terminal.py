@@ -88,9 +88,14 @@ class _Page:
         table.width = _total(widths)
         for column, width in zip(columns, widths, strict=True):
             table.add_column(
-                column.heading, justify="left" if column.is_text else "right", width=width, overflow="fold"
+                Text(column.heading, justify="left" if column.is_text else "right"), width=width, overflow="fold"
             )
-        for row in zip(*(column.cells for column in columns), strict=True):
+        # Numbers are padded here, since rich would drop the blanks that keep their points in line.
+        padded = (
+            column.cells if column.is_text else [cell.rjust(width) for cell in column.cells]
+            for column, width in zip(columns, widths, strict=True)
+        )
+        for row in zip(*padded, strict=True):
             table.add_row(*(Text(without_controls(cell)) for cell in row))
         self._print(table)
 
