@@ -12,6 +12,7 @@ import maskarea
 from maskarea.cli.main import main
 from maskarea.layout._native import Walker, holders
 from maskarea.layout.selection import select
+from maskarea.report.ci import html, junit, markdown
 
 SPACE = '{name = "gap", kind = "space", layer = "1/0", min = 0.2, ids = ["M1.2"]}'
 WIDTH = '{name = "thin", kind = "width", layer = "1/0", min = 0.2}'
@@ -124,8 +125,8 @@ def test_json_has_each_copy_and_people_get_one_entry_in_all_eight_orientations(r
     [rule] = json.loads(reported(cells, [SPACE], "--json"))["rules"]
     assert [finding["cell"] for finding in rule["findings"]] == ["leaf"] * 8
     terminal = reported(cells, [SPACE], "--markdown", "a.md", "--html", "a.html", "--junit", "a.xml")
-    junit = ElementTree.parse(tmp_path / "a.xml").find(".//failure").text
-    for text in (terminal, junit, (tmp_path / "a.md").read_text(), (tmp_path / "a.html").read_text()):
+    failure = ElementTree.parse(tmp_path / "a.xml").find(".//failure").text
+    for text in (terminal, failure, (tmp_path / "a.md").read_text(), (tmp_path / "a.html").read_text()):
         assert text.count("A gap in") == text.count("In cell leaf (all 8 copies), at its (1, 0) to (1.1, 1) µm") == 1
         assert "gap (M1.2)" in text
         assert "are listed" not in text
@@ -176,3 +177,23 @@ def test_hundreds_of_rules_without_findings_take_a_few_lines(reported, tmp_path)
     text = reported([gapped()], [SPACE, *rules], "--markdown", "a.md")
     assert "Not applicable: 233 rules." in text
     assert max(len(text), len((tmp_path / "a.md").read_text())) < 1200
+
+
+def test_a_cell_with_many_faults_hides_no_other(reported):
+    comb = gdstk.Cell("comb").add(*(box(1.05 * tooth, 0, 1.05 * tooth + 1, 1) for tooth in range(9)))
+    leaf = gapped()
+    text = reported([comb, leaf, gdstk.Cell("top").add(placed(comb, 0, 0), placed(leaf, 0, 9))], [SPACE])
+    assert (text.count("In cell comb"), text.count("In cell leaf")) == (2, 1)
+
+
+def test_lvs_comes_first_and_the_rules_on_nets_point_to_it():
+    kinds = ("width", "drivers", "shorts", "lvs")
+    finding = maskarea.Finding(message="A fault.")
+    own = {"status": "failed", "passed": False, "summary": "", "finding_count": 1, "findings": (finding,)}
+    rules = tuple(maskarea.RuleResult(name=kind, kind=kind, **own) for kind in kinds)
+    about = {"top": "top", "dbu_um": 0.001, "layout": "a.gds", "config": None, "tech": None, "block": False}
+    result = maskarea.CheckResult(passed=False, warnings=(), notes=(), waivers=(), rules=rules, **about)
+    for form in (html, junit, markdown):
+        text = form.document([result], 3).split("<body>")[-1]
+        assert sorted(kinds, key=text.index) == ["lvs", "shorts", "drivers", "width"]
+        assert text.count("Mend lvs first") == 2

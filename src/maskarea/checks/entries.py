@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from operator import itemgetter
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 if TYPE_CHECKING:
     from maskarea.base.units import BBox
     from maskarea.checks.findings import Finding, RuleResult
+
+Item = TypeVar("Item")
 
 # The kinds of rule about nets and devices. A short or an open makes several of them fail, so causes come first.
 ELECTRICAL_KINDS = (
@@ -48,12 +51,21 @@ def in_reading_order(rules: Iterable[RuleResult]) -> list[RuleResult]:
 
 
 def by_fault(findings: Iterable[Finding]) -> list[list[Finding]]:
-    """The copies of each fault, in the order of their first ones."""
+    """The copies of each fault. Cells take turns, so that one with many faults hides no other."""
     faults: dict[Hashable, list[Finding]] = {}
     for number, each in enumerate(findings):
         key = (each._holder, each.layer, each.message, each.waiver) if each._holder else number
         faults.setdefault(key, []).append(each)
-    return list(faults.values())
+    by_cell: dict[str | None, list[list[Finding]]] = {}
+    for copies in faults.values():
+        by_cell.setdefault(copies[0].cell if copies[0]._holder else None, []).append(copies)
+    return list(in_turn(by_cell.values()))
+
+
+def in_turn(lists: Iterable[Iterable[Item]]) -> Iterator[Item]:
+    """The first of each, then the second of each, and so on."""
+    ranked = (pair for own in lists for pair in enumerate(own))
+    return map(itemgetter(1), sorted(ranked, key=itemgetter(0)))
 
 
 def listings(rules: Iterable[RuleResult], largest: int, dbu_um: float) -> list[Listing]:

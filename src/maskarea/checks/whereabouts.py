@@ -7,12 +7,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import HALF_UNITS
-from maskarea.checks.entries import ELECTRICAL_KINDS, by_fault
+from maskarea.checks.entries import ELECTRICAL_KINDS, by_fault, in_turn
 from maskarea.checks.findings import Finding, Holder, RuleResult, with_changed
 from maskarea.layout._native import Walker, copy_counts, holders
 from maskarea.tech.labels import Label
@@ -95,8 +95,8 @@ def _with_nets(cell_check: CellCheck, results: Sequence[RuleResult]) -> Iterator
         [(rule.kind, copies[0]) for copies in by_fault(rule.findings)[:_NAMED_OF_A_RULE] if copies[0]._holder]
         for rule in results
     )
-    in_turn = islice(filter(None, chain(*zip_longest(*of_rules))), _MOST_NAMED)
-    probed = [(each, own) for kind, each in in_turn if not each.nets and (own := _points(cell_check, kind, each))]
+    firsts = islice(in_turn(of_rules), _MOST_NAMED)
+    probed = [(each, own) for kind, each in firsts if not each.nets and (own := _points(cell_check, kind, each))]
     if not probed:
         return
     extraction = cell_check.extractor.ask(Wanted(points=tuple({point for _, own in probed for point in own})))()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.drawn.scene import whole_cell
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from maskarea.tiling.summary.drawing import FlatDrawing
 
 MOST_SHAPES = 2_000_000  # about a second's worth. Layers that would pass it are left out.
-_MOST_LAYERS = 8
+_MOST_LAYERS = 12
 
 
 class _LayerWhenDrawn(NamedTuple):
@@ -45,7 +46,12 @@ def die_scenes(layout: Layout, cell: Selection, scope: Scope) -> tuple[Scene, ..
     # Each is shown as it is drawn, without what the stack adds to it or takes from it, such as fill.
     firsts = (request.catalog.resolve(level.layer).operands[0] for level in levels)
     conductors = list(dict.fromkeys(keys[0] for keys in firsts if keys and keys[0] in drawn))
-    sizes = {key: Walker(cell, [key]).count(most=MOST_SHAPES) for key in conductors or drawn}
+    sizes = {}
+    for key in conductors or drawn:
+        walker = Walker(cell, [key])
+        size = walker.count(most=MOST_SHAPES)
+        is_floorplan = size == 1 < len(drawn) and walker.bounds == cell.half_unit_bounds  # it would only tint the rest
+        sizes[key] = math.inf if is_floorplan else size
     kept, room = list[str](), float(MOST_SHAPES)
     for key in conductors[::-1] or sorted(sizes, key=sizes.__getitem__, reverse=True):
         if sizes[key] <= room and len(kept) < _MOST_LAYERS:

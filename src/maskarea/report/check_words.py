@@ -226,9 +226,9 @@ def sentence(finding: Finding) -> str:
 
 
 def paragraph(result: CheckResult, rule: RuleResult, entry: ReportEntry) -> str:
-    """All of an entry but its place."""
+    """An entry without its place, and without what other rules found there."""
     cell = in_cell(result, rule, entry)
-    parts = (sentence(entry.finding), cell and f"{cell}.", nets_text(entry), *beside_lines(entry))
+    parts = (sentence(entry.finding), cell and f"{cell}.", nets_text(entry))
     return " ".join(filter(None, parts))
 
 

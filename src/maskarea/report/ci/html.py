@@ -1,5 +1,7 @@
 """The result of `check` as one page that needs nothing else: no script, no font and no other file."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import count
@@ -15,6 +17,7 @@ from maskarea.report.pictures.die_map import Spot, die_map
 
 MOST_MAPS = 40  # on one page; each takes a tenth of a second
 MOST_DIES = 20
+_MOST_LINKS = 3
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CLASSES = {"FAILED": "bad", "ERROR": "bad", "PASSED": "good", "passed": "good", "waived": "waived"}
@@ -27,7 +30,7 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
         *(f'<p class="remark"><b>Warning:</b> {_text(warning)}</p>' for warning in all_warnings(results)),
         *dict.fromkeys(f'<p class="remark">{_text(note)}</p>' for result in results for note in result.notes),
     ]
-    left_out = "".join(f"<li>{escape(each)}</li>" for each in words.not_checked(results))
+    left_out = "".join(f"<li>{_prose(each)}</li>" for each in words.not_checked(results))
     page = _HtmlPage(largest, has_layouts=len({result.layout for result in results}) > 1)
     shown = [result for result in results if len(results) == 1 or words.has_findings(result)]
     lines = [
@@ -56,6 +59,10 @@ class _HtmlPage:
         listings = words.listings_of(result, self._largest)
         anchors = [f"r{next(self._rules)}" for _ in listings]
         numbered = [{next(self._entries): entry for entry in listing.entries} for listing in listings]
+        beside = defaultdict[str, list[int]](list)
+        for number, entry in (pair for own in numbered for pair in own.items()):
+            for name in {rule.name for rule, _ in entry.beside}:
+                beside[name].append(number)
         yield f"<h2>{escape(words.cell_title(result, self._has_layouts))}</h2>"
         yield '<div class="overview">'
         if result._scenes and next(self._dies) < MOST_DIES:
@@ -64,8 +71,9 @@ class _HtmlPage:
         if listings:
             yield "<nav><ul>"
             for anchor, (rule, _, _), own in zip(anchors, listings, numbered, strict=True):
+                numbers = _span(list(own)) or _links(beside[rule.name])
                 link = f'<a href="#{anchor}">{escape(words.title(rule))}</a>'
-                yield f"<li>{_badge(rule)} <span>{link}: {words.count_text(rule)} {_span(list(own))}</span></li>"
+                yield f"<li>{_badge(rule)} <span>{link}: {words.count_text(rule)} {numbers}</span></li>"
             yield "</ul></nav>"
         yield "</div>"
         for anchor, listing, own in zip(anchors, listings, numbered, strict=True):
@@ -112,10 +120,16 @@ def _span(numbers: Sequence[int]) -> str:
     return f'<span class="number">{" to ".join(map(str, ends))}</span>' if ends else ""
 
 
+def _links(numbers: Sequence[int]) -> str:
+    """To the entries of other rules."""
+    links = ", ".join(f'<a href="#f{number}">{_span([number])}</a>' for number in numbers[:_MOST_LINKS])
+    return links and f"at {links}{', …' * (len(numbers) > _MOST_LINKS)}"
+
+
 def _entry(result: CheckResult, rule: RuleResult, entry: ReportEntry, number: int) -> str:
     finding, dbu_um = entry.finding, result.dbu_um
     where = f" {words.place(finding.bbox, dbu_um)} µm{words.more_places(entry)}" if finding.bbox else ""
-    parts = [f'<p class="place">{_span([number])}{where}</p>', f"<p>{_text(finding.message)}</p>"]
+    parts = [f'<p class="place">{_span([number])}{where}</p>', f"<p>{_prose(finding.message)}</p>"]
     if cell := words.in_cell(result, rule, entry):
         parts.append(f'<p class="cell">{escape(cell)}.</p>')
     parts += (f"<p>{escape(each)}</p>" for each in (words.nets_text(entry), *words.beside_lines(entry)) if each)
@@ -123,7 +137,7 @@ def _entry(result: CheckResult, rule: RuleResult, entry: ReportEntry, number: in
         parts.append(f'<p><span class="badge waived">waived</span> {_text(" ".join(finding.waiver.split()))}</p>')
     close_ups = [map_close_up(chart, finding, dbu_um) for chart in rule._scenes]
     close_ups += [scene_close_up(scene, finding, dbu_um) for scene in finding._scenes]
-    return f'<li id="f{number}">{"".join(_figure(each) for each in close_ups if each)}{"".join(parts)}</li>'
+    return f'<li id="f{number}">{"".join(_figure(each) for each in close_ups if each)}<div>{"".join(parts)}</div></li>'
 
 
 def _lines(lines: Sequence[str]) -> str:
@@ -138,6 +152,10 @@ def _figure(close_up: CloseUp) -> str:
 def _badge(rule: RuleResult) -> str:
     word = words.status_word(rule)
     return f'<span class="badge {_CLASSES.get(word, "idle")}">{word}</span>'
+
+
+def _prose(text: str) -> str:
+    return re.sub("`(maskarea [^`]*)`", r"<code>\1</code>", _text(text))
 
 
 def _text(text: str) -> str:

@@ -39,7 +39,7 @@ def _suite_name(result: CheckResult, with_layout: bool) -> str:
 def _add_test(suite: Element, result: CheckResult, listing: Listing) -> None:
     rule = listing.rule
     test = SubElement(suite, "testcase", name=printable(rule.name), classname=suite.attrib["name"], time="0")
-    entries = [words.line(result, rule, entry) for entry in listing.entries]
+    entries = ["\n  ".join((words.line(result, rule, each), *words.beside_lines(each))) for each in listing.entries]
     about = (words.title(rule) * bool(rule.ids), printable(rule.summary), *words.advice_on_order(result, rule))
     details = _lines([*about, *map(printable, rule.notes), *entries, *words.rest_lines(listing)])
     if not rule.passed:

@@ -61,7 +61,9 @@ def _cell(result: CheckResult, largest: int) -> Iterator[str]:
             places = (
                 words.place(each.finding.bbox, result.dbu_um) + words.more_places(each) for each in listing.entries
             )
-            texts = (words.paragraph(result, rule, each) for each in listing.entries)
+            texts = (
+                " ".join((words.paragraph(result, rule, each), *words.beside_lines(each))) for each in listing.entries
+            )
             yield _table(("Where (µm)", "Finding"), zip(places, texts, strict=True))
         yield from map(_text, words.rest_lines(listing))
     if words.is_folded(result):

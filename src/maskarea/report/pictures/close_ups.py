@@ -26,6 +26,7 @@ _SIDE = 360  # of a close-up, in pixels and in the units of its SVG
 _MOST_FRAGMENTS = 3_000_000  # in one close-up
 _OWN_OPACITY, _BACKDROP_OPACITY = 0.85, 0.25  # of a finding's own layer, and of any under highlights
 _RINGED_BELOW = 8  # pixels
+_EDGE_COLOUR = "#111"
 
 
 class CloseUp(NamedTuple):
@@ -63,7 +64,14 @@ def scene_close_up(scene: Scene, finding: Finding, dbu_um: float) -> CloseUp | N
             images.append(f'<image width="{_SIDE}" height="{_SIDE}" opacity="{opacity}" href="{url}"/>')
     if has_highlights:  # the wire is its own mark, and a box would hide one that is straight
         finding = replace(finding, bbox=None)
+    # The nets are coloured as they would be without the suspect, so it is not among their shapes.
+    for mark in (mark for mark in scene.marks if mark.kind == "suspect"):
+        images.append(f'<polygon class="suspect" points="{_points(mark.points, scene.frame)}"/>')
+    for x1, y1, x2, y2 in finding.edges:
+        ends = (x1 * dbu_um, y1 * dbu_um), (x2 * dbu_um, y2 * dbu_um)
+        images.append(f'<polyline stroke="{_EDGE_COLOUR}" points="{_points(ends, scene.frame)}"/>')
     keys = [(first.name or "", colours_of(first)[0]) for first, *_ in reversed(alike.values())]
+    keys += [("measured edges", _EDGE_COLOUR)] * bool(finding.edges)
     return CloseUp(_svg(images, finding, scene.frame, dbu_um), _across(width), keys)
 
 
@@ -88,6 +96,11 @@ def map_close_up(chart: Scene, finding: Finding, dbu_um: float) -> CloseUp | Non
 
 def _across(width_um: float) -> str:
     return f"{number_text(float(f'{width_um:.3g}'))} µm across"
+
+
+def _points(points: Sequence[tuple[float, float]], frame: BoxUm) -> str:
+    scale = _SIDE / (frame[2] - frame[0])
+    return " ".join(f"{(x - frame[0]) * scale:.1f},{(frame[3] - y) * scale:.1f}" for x, y in points)
 
 
 def _bold(pixels: npt.NDArray[np.uint8]) -> npt.NDArray[np.uint8]:

@@ -30,7 +30,7 @@ from maskarea.request.result import Result
 from maskarea.request.scene import Scene, SceneMark
 
 _MOST_RINGS = 200
-_RINGS_ACROSS = 30  # places that are closer than this share of the cell get one ring
+_RINGS_ACROSS = 20  # places that are closer than this share of the cell get one ring
 
 Titled = tuple[Figure, str]  # and what its title says besides the cell
 

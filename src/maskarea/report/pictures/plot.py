@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
+from matplotlib.patheffects import withStroke
 
 from maskarea.base.names import printable
 from maskarea.report.pictures.heat import draw_heat
@@ -111,7 +112,15 @@ def _draw_mark(axes: Axes, mark: SceneMark) -> LegendKeys:
         axes.add_artist(Polygon(mark.points, fill=False, color="#888888", linewidth=0.6))
     elif mark.kind == "ring":
         axes.plot(x, y, "o", color=_MARK, markersize=13, fillstyle="none", markeredgewidth=1.2)
-        axes.annotate(mark.name, mark.points[0], (7, 7), textcoords="offset points", color=_MARK, weight="bold")
+        axes.annotate(
+            mark.name,
+            mark.points[0],
+            (7, 7),
+            textcoords="offset points",
+            color=_MARK,
+            weight="bold",
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+        )
     elif mark.kind == "end":
         return {mark.name: axes.plot(x, y, "o", color=STYLES["net"].colours[mark.number], markersize=4)[0]}
     elif mark.kind in ("suspect", "cell"):

@@ -10,6 +10,11 @@ PIECE_COLOURS = (
     *("#bcbd22", "#8c564b", "#393b79", "#e7ba52", "#00695c", "#ad1457"),
 )
 _LEVEL_COLOURS = ("#9467bd", "#e69f00", "#009e73", "#d0006f", "#0072b2", "#56b4e9", "#d55e00", "#8fbc4f", "#8c564b")
+# From the top layer down. None is near the red of the marks.
+_DIE_COLOURS = (
+    *("#1f4e8c", "#c9a227", "#2e8b6a", "#5fb3c9", "#7c74b8", "#8a9a5b"),
+    *("#3b7dc4", "#b8a58c", "#4f6f6a", "#c98f4a", "#7fbf7b", "#9aa3ad"),
+)
 
 
 class RoleStyle(NamedTuple):
@@ -31,8 +36,7 @@ STYLES: dict[SceneRole, RoleStyle] = {
     "other nets": RoleStyle(["#bbbbbb"], 0.5, 0),
     "layer": RoleStyle(["#1f4e8c", "#e69f00", "#009e73", "#56b4e9"], 0.45),
     "highlight": RoleStyle(["#d0006f", "#1c2229"]),
-    # From the top layer down. None is near the red of the marks.
-    "die": RoleStyle(["#c9a227", "#2e8b6a", "#3b7dc4", "#7c74b8", "#5fb3c9", "#8a9a5b", "#9aa3ad", "#b8a58c"], 0.5),
+    "die": RoleStyle(_DIE_COLOURS, 0.5),
 }
 
 

@@ -30,7 +30,9 @@ def describe(
         rule = listing.rule
         yield Heading(f"{words.title(rule)}: {words.count_text(rule)}", "yellow" if rule.passed else "red")
         yield from (*words.measured(result, rule), *words.own_notes(result, rule))
-        yield from (ListItem("- ", words.line(result, rule, entry)) for entry in listing.entries)
+        for entry in listing.entries:
+            yield ListItem("- ", words.line(result, rule, entry))
+            yield from (ListItem("  ", line) for line in words.beside_lines(entry))
         yield from words.rest_lines(listing)
     if words.is_folded(result) and not all_rules:
         yield Heading("No findings (--all-rules shows each rule)")
