@@ -1,6 +1,8 @@
+from fractions import Fraction
+
 import pytest
 
-from maskarea.base.numbers import Microns, percent
+from maskarea.base.numbers import Microns, number_text, percent
 from maskarea.report.tables.blocks import Column
 from maskarea.report.tables.terminal import show
 
@@ -39,3 +41,12 @@ def test_areas_keep_their_digits(areas, shown):
 
 def test_a_share_is_not_rounded_to_nothing_or_everything():
     assert list(map(percent, (0, 1e-9, 0.5, 1 - 1e-9, 1))) == ["0.00%", "<0.01%", "50.00%", ">99.99%", "100.00%"]
+
+
+def test_an_inexact_area_shows_nine_digits_and_its_point_stays_in_line(capsys):
+    show([[Column("Area", Microns(0.001).areas([33_109_174_073.4, 12_345_678_901_234, 3_310_000]))]])
+    lines = [line.rstrip() for line in capsys.readouterr().out.splitlines()[-3:]]
+    assert lines == ["    33,109.1741", "12,345,678.901234", "         3.310000"]
+    assert number_text(Fraction(100_000, 3)) == number_text(100_000 / 3) == "33,333.3333"
+    assert number_text(Fraction(12_345_678_901_234, 10**6)) == "12,345,678.901234"
+    assert (number_text(0.1 + 0.2), number_text(1000.0)) == ("0.3", "1,000")
