@@ -111,11 +111,12 @@ def _aligned(column: list[Number | None], unit: Decimal) -> list[str]:
     Only slanted edges give a value that is no whole number of quarter units. It has blanks past its good digits.
     """
     values = {number: _product(number, unit) for number in set(column) if number is not None}
-    needed = max(map(_places, values.values()), default=0)
+    good = {number: max(0, _GOOD.prec - 1 - value.adjusted()) for number, value in values.items() if 4 * number % 1}
+    needed = max((min(_places(value), good.get(number, _WIDE.prec)) for number, value in values.items()), default=0)
     # Half units are real edges, so a column that is exact to a quarter of the unit is shown in full.
     places = needed if needed <= _places(unit) + 2 else _places(unit)
     texts = {}
     for number, value in values.items():
-        good = min(places, max(0, _GOOD.prec - 1 - value.adjusted())) if 4 * number % 1 else places
-        texts[number] = f"{value:,.{good}f}" + " " * (places - good + (good == 0 < places))
+        own = min(places, good.get(number, places))
+        texts[number] = f"{value:,.{own}f}" + " " * (places - own + (own == 0 < places))
     return ["" if number is None else texts[number] for number in column]
