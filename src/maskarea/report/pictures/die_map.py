@@ -6,6 +6,7 @@ from html import escape
 from typing import NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 
 from maskarea.base.numbers import number_text, point_text
 from maskarea.base.units import BBox
@@ -57,14 +58,14 @@ def die_map(scene: Scene, spots: Sequence[Spot], dbu_um: float) -> CloseUp:
     )
 
 
-def _blended(scene: Scene, view: View) -> np.ndarray[tuple[int, ...], np.dtype[np.uint8]]:
+def _blended(scene: Scene, view: View) -> npt.NDArray[np.uint8]:
     """Each layer over those before it, on white."""
     colours = np.full(3, 255.0)
     for shapes in scene.shapes:
         pixels = painted([coloured_pieces(shapes)], view)
         share = pixels[..., 3:] / 255 * STYLES[shapes.role].opacity
         colours = colours * (1 - share) + pixels[..., :3] * share
-    return colours.astype(np.uint8) | 7  # fewer shades make the page far smaller
+    return (colours // 8 * 8 + 7).astype(np.uint8)  # fewer shades make the page far smaller
 
 
 def _rings(placed: Sequence[tuple[tuple[float, float], Spot]]) -> Iterator[str]:
