@@ -13,6 +13,7 @@ from benchmarks import (
     cluster,
     compare,
     curves,
+    deck,
     devices,
     editing,
     fill,
@@ -29,7 +30,7 @@ from benchmarks.process import BenchmarkError
 from maskarea import MaskareaError
 
 SUITES = ("cluster", "compare", "curves", "edits", "growth", "location", "queries", "reading", "scale", "threads")
-ALL_JOBS = (*JOBS, "trace", "fill", "lvs", "devices")
+ALL_JOBS = (*JOBS, "trace", "fill", "lvs", "devices", "deck")
 GENERATED = ((layouts.standard_cells, 1_000_000), (layouts.memory, 1_000_000), (layouts.random_rectangles, 300_000))
 EDITED = layouts.standard_cells, 3_000_000
 POSITIVE = click.IntRange(min=1)
@@ -45,7 +46,12 @@ POSITIVE = click.IntRange(min=1)
 @click.option("--threads", type=POSITIVE, default=compare.Settings.threads, help="For both sides of a comparison.")
 @click.option("--cell", default="", help="The cell to compare on, if not the top cell.")
 @click.option("--spice", multiple=True, type=click.Path(exists=True, path_type=Path), help="For the job devices.")
-@click.option("--tech", default="", help="For the job devices, if not the preset that fits.")
+@click.option("--tech", default="", help="For the jobs devices and deck, if not the preset that fits.")
+@click.option("--deck", "deck_command", default="", help="For the job deck: its command line, with {layout} in it.")
+@click.option(
+    "--yardstick", type=click.Path(exists=True, path_type=Path), help="Without --deck: the layout sky130_cpu."
+)
+@click.option("--yardsticks", type=click.FloatRange(min=0), default=0, help="How many of those the deck takes.")
 @click.option("--layer", default="67/20", help="The layer for the edits and queries suites.")
 @click.option("--shapes", type=click.IntRange(min=1000), default=100_000_000, help="Size of the scale suite's chip.")
 def main(
@@ -59,6 +65,9 @@ def main(
     cell: str,
     spice: tuple[Path, ...],
     tech: str,
+    deck_command: str,
+    yardstick: Path | None,
+    yardsticks: float,
     layer: str,
     shapes: int,
 ) -> None:
@@ -88,6 +97,8 @@ def main(
                     agreed &= lvs.lvs(layout, settings)
             for layout in files if "devices" in jobs else ():
                 agreed &= devices.devices(layout, spice, tech, settings)
+            for layout in files if "deck" in jobs else ():
+                deck.deck(layout, tech, deck.Peer(deck_command, yardstick, yardsticks), settings)
         if {"edits", "queries"} & set(suites):
             for layout in map(cache.unzipped, files) if files else [layouts.generated(*EDITED)]:
                 subject = editing.Subject(layout, layer, cell)

@@ -32,7 +32,7 @@ class Run:
     seconds: float
     peak_mb: float
     answer: Any
-    cpu_seconds: float = 0  # without that of a child which it does not wait for, such as the reader of Verilog
+    cpu_seconds: float = 0  # on Linux also that of a child which it does not wait for, such as the reader of Verilog
 
     @property
     def cut_off(self) -> bool:
@@ -50,8 +50,8 @@ def klayout(script: str, *arguments: str | Path | int) -> Command:
     return [sys.executable, HERE / "peer" / f"{script}.py", *arguments]
 
 
-def run(command: Command, *, limit: float = 0, exits: Sequence[int] = (0,)) -> Run:
-    """Runs a command that prints JSON, for at most `limit` seconds unless that is 0."""
+def run(command: Command, *, limit: float = 0, exits: Sequence[int] = (0,), prints_json: bool = True) -> Run:
+    """Runs a command, for at most `limit` seconds unless that is 0."""
     words = [str(word) for word in command]
     with tempfile.NamedTemporaryFile("r") as report:
         launcher = [sys.executable, "-I", "-S", str(HERE / "launch.py"), report.name, str(limit)]
@@ -63,9 +63,9 @@ def run(command: Command, *, limit: float = 0, exits: Sequence[int] = (0,)) -> R
         status, seconds, peak, cpu_seconds = map(float, report.read().split())
     if status == -signal.SIGKILL and 0 < limit <= seconds:
         return Run(limit, peak / 1e6, None)
-    if status not in exits or not done.stdout:
+    if status not in exits or (prints_json and not done.stdout):
         raise BenchmarkError(f"{shlex.join(words)} ended with status {status:.0f}:\n{done.stderr}")
-    return Run(seconds, peak / 1e6, json.loads(done.stdout), cpu_seconds)
+    return Run(seconds, peak / 1e6, json.loads(done.stdout) if prints_json else done.stdout, cpu_seconds)
 
 
 def median(runs: Sequence[Run]) -> Run:

@@ -115,6 +115,12 @@ cdef int are_sound_cuts(SpacingLeaf* leaf, const CompiledMeasure* measure) excep
     return plane.is_spread and (not measure.gap.inverted[0] or are_wide(&plane.boxes, measure.gap.limit, leaf.frame))
 
 
+cdef inline bint is_plain_space(const CompiledMeasure* measure) noexcept nogil:
+    """Between two layers that in a sound layout neither touch nor come close."""
+    cdef GapLimit gap = measure.gap
+    return gap.limit and not (gap.within_one or gap.inverted[0] or gap.inverted[1] or gap.square or gap.exposed_only)
+
+
 cdef int mark_among_boxes(SpacingLeaf* leaf, const CompiledMeasure* measure, FaultSet* faults) except -1 nogil:
     """Return 0 if crossings would make too many boxes."""
     cdef int which
@@ -125,6 +131,8 @@ cdef int mark_among_boxes(SpacingLeaf* leaf, const CompiledMeasure* measure, Fau
     if first.empty() or (measure.grid and is_plainly_on_grid(first, measure.grid, leaf.frame)):
         return 1
     if measure.gap.within_one and not measure.grid and are_sound_cuts(leaf, measure):
+        return 1
+    if is_plain_space(measure) and keep_apart(&leaf.facing, first, second, measure.gap.limit):
         return 1
     if measure.overlap == NOT:
         keep_doubtful(

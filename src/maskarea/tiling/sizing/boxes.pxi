@@ -6,7 +6,9 @@ from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve
 
 cdef enum:
     DEEPEST_OVERLAP = 12  # on average. A Boolean sweep pays for every crossing, buried or not.
-    MOST_SQUARES_PER_BOX = 8
+    FINEST_BLOCK = 8  # points along the side of a square
+    MOST_POINTS_PER_BOX = 512
+    PAINTED_PER_POINT = 8
 
 
 cdef int merge_in_place(BooleanSweep* sweep, vector[Box]* boxes, size_t most) except -1 nogil:
@@ -57,39 +59,93 @@ cdef int grow_boxes(BooleanSweep* sweep, vector[Box]* boxes, Coord length, size_
     return 1
 
 
-cdef int may_hold_square(const vector[Box]* boxes, Coord half_side) except -1 nogil:
-    """A covered square holds a whole square of a grid half as wide. Wires fill none, so they need no sweep."""
-    cdef Box bounds = bounds_of(boxes), box
-    cdef Coord columns = (bounds.x2 - bounds.x1) // half_side + 1, rows = (bounds.y2 - bounds.y1) // half_side + 1
-    cdef Coord column, row, height
-    cdef vector[double] areas
-    cdef size_t index
-    cdef double looks = MOST_SQUARES_PER_BOX * <double>boxes.size()
-    if <double>columns * rows > looks:
-        return True
-    areas.resize(columns * rows)
-    for index in range(boxes.size()):
-        box = moved(boxes[0][index], -bounds.x1, -bounds.y1)
-        for row in range(box.y1 // half_side, (box.y2 - 1) // half_side + 1):
-            height = min(box.y2, (row + 1) * half_side) - max(box.y1, row * half_side)
-            for column in range(box.x1 // half_side, (box.x2 - 1) // half_side + 1):
-                areas[row * columns + column] += <double>height * (
-                    min(box.x2, (column + 1) * half_side) - max(box.x1, column * half_side)
-                )
-                looks -= 1
-                if looks < 0 or areas[row * columns + column] >= 0.999 * half_side * half_side:
-                    return True
+# Bits for the points of a lattice, row by row.
+cdef cppclass Lattice:
+    Box bounds
+    Coord pitch
+    Coord rows
+    size_t words  # in a row
+    vector[uint64_t] bits
+
+
+cdef inline bint meet_points(Lattice* lattice, Box box, bint sets) noexcept nogil:
+    """Set the points on a box, or else tell whether any of them is set."""
+    box = moved(clipped(box, lattice.bounds), -lattice.bounds.x1, -lattice.bounds.y1)
+    cdef Coord pitch = lattice.pitch, row
+    cdef Coord first = (box.x1 + pitch - 1) // pitch, last = box.x2 // pitch, word
+    cdef Coord lowest = (box.y1 + pitch - 1) // pitch, highest = box.y2 // pitch
+    cdef uint64_t mask, every = <uint64_t>-1
+    for word in range(first >> 6, (last >> 6) + 1 if first <= last else 0):
+        mask = every << max(first - 64 * word, 0) & every >> max(64 * word + 63 - last, 0)
+        for row in range(lowest, highest + 1):
+            if sets:
+                lattice.bits[row * lattice.words + word] |= mask
+            elif lattice.bits[row * lattice.words + word] & mask:
+                return True
     return False
+
+
+cdef bint keep_blocks(Lattice* lattice, int side) noexcept nogil:
+    """Leave the points that are the lower left corner of a full block. Return whether there are any."""
+    cdef uint64_t* bits = lattice.bits.data()
+    cdef size_t index, count = lattice.rows * lattice.words
+    cdef uint64_t found = 0
+    for _ in range(side - 1):
+        found = 0
+        for index in range(count):
+            bits[index] &= bits[index] >> 1 | bits[index + 1] << 63
+        for index in range(count):
+            bits[index] &= bits[index + lattice.words]
+            found |= bits[index]
+        if not found:
+            break
+    return found != 0
+
+
+cdef int drop_thin(vector[Box]* boxes, Coord half_side) except -1 nogil:
+    """Drop boxes that are part of no covered square. Such a square holds a full block of a lattice, and wires do not."""
+    cdef Lattice lattice
+    cdef size_t index, kept = 0
+    cdef int side = FINEST_BLOCK
+    cdef double points = 0
+    cdef Box box
+    lattice.bounds = bounds_of(boxes)
+    cdef double width = lattice.bounds.x2 - lattice.bounds.x1, height = lattice.bounds.y2 - lattice.bounds.y1
+    while side > 1:
+        lattice.pitch = max(2 * half_side // side, 1)
+        points = (width / lattice.pitch + 64) * (height / lattice.pitch + 1)
+        if points <= MOST_POINTS_PER_BOX * <double>boxes.size() and side <= 2 * half_side:
+            break
+        side -= 1
+    for index in range(boxes.size()):  # boxes that lie deep on one another would take too long to paint
+        box = boxes[0][index]
+        points += (<double>(box.x2 - box.x1) / lattice.pitch + 64) * (box.y2 - box.y1) / lattice.pitch
+    if side == 1 or points > PAINTED_PER_POINT * MOST_POINTS_PER_BOX * <double>boxes.size():
+        return 0
+    lattice.words = <Coord>width // lattice.pitch // 64 + 1 + 1  # the last stays clear, and parts the rows
+    lattice.rows = <Coord>height // lattice.pitch + 1
+    lattice.bits.resize((lattice.rows + 1) * lattice.words)
+    for index in range(boxes.size()):
+        meet_points(&lattice, boxes[0][index], True)
+    # A block's corner is less than a pitch from that of the square.
+    cdef Coord back = 2 * half_side
+    for index in range(boxes.size() if keep_blocks(&lattice, side) else 0):
+        box = boxes[0][index]
+        boxes[0][kept] = box
+        kept += meet_points(
+            &lattice, make_box(box.x1 - back, box.y1 - back, box.x2 + lattice.pitch, box.y2 + lattice.pitch), False
+        )
+    boxes.resize(kept)
+    return 0
 
 
 cdef int shrink_boxes(BooleanSweep* sweep, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
     """Along y and then along x, since a square is the sum of its two sides."""
     cdef size_t index, kept
     cdef Box box
-    if boxes.empty() or not may_hold_square(boxes, length):
-        boxes.clear()
-        return 1
-    for _ in range(2):
+    if not boxes.empty():
+        drop_thin(boxes, length)
+    for _ in range(0 if boxes.empty() else 2):
         if not merge_in_place(sweep, boxes, most):
             return 0
         kept = 0
