@@ -90,6 +90,7 @@ def test_layers_are_called_by_their_entry_or_their_leftmost_drawn_layer(tmp_path
         ("layers = {", 'layers = {m1 = "5/0", ', "[layers]: m1 has another meaning in"),
         ("optional = true", "min = 1", "[defaults]: the key 'min' is not known."),
         ('kind = "width"', 'kind = "density"', "so it belongs in"),
+        (METALS, "", "it is empty."),
         ("official =", "stack =", "the key 'stack' is not known."),
     ],
 )

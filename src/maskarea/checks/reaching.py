@@ -21,7 +21,9 @@ _STEPS = (
     320,
 )  # of growth within the ways. A step may cut a corner, so a path gains up to one at each bend.
 _ANGLES = np.radians([15, 30, 45, 60, 75])  # of the corners of the boxes that stand for a disc
+_MOST_WINDOWS = 100  # in each direction
 _NOISE = 1e-3
+_ROUGHNESS = 1e-3  # of a round front, in steps. Without it, each step would double the vertices.
 
 
 class Radius(NamedTuple):
@@ -116,21 +118,40 @@ def _covers(
 ) -> Iterator[shapely.Geometry]:
     """All that is reached near the pieces."""
     most = radius.distance + _NOISE
-    windows = _as_shapes(shapely.bounds(pieces) + np.array([-most, -most, most, most]))
+    piece, source = sources.query(pieces, "dwithin", most * (math.sqrt(2) if radius.is_square else 1))
     if ways is None:
-        near = sources.geometries[np.unique(sources.query(windows)[1])]
-        yield from (_buffered(source, most, radius, 64) for source in near)
+        yield from (_buffered(each, most, radius, 64) for each in sources.geometries[np.unique(source)])
         return
-    way, piece = shapely.STRtree(pieces).query(ways, "intersects")
-    for at in np.unique(way).tolist():
-        room = ways[at].intersection(shapely.union_all(windows[piece[way == at]]))
-        reached = shapely.union_all(shapely.intersection(sources.geometries[sources.query(room, "intersects")], room))
-        steps = 0 if reached.is_empty else _steps_for(room, most)
-        for _ in range(steps):
-            parts = shapely.get_parts(room.intersection(_buffered(reached, most / steps, radius, 16)))
-            parts = parts[(shapely.area(parts) > 0) & shapely.intersects(reached, parts)]  # no step jumps a gap
-            reached = shapely.simplify(shapely.MultiPolygon(list(parts)), _NOISE / steps / 2)
-        yield reached
+    rooms = shapely.STRtree(ways)
+    for window in _windows(pieces[np.unique(piece)], most):  # the others are too far even in a straight line
+        for room in shapely.get_parts(shapely.intersection(ways[rooms.query(window)], window)):
+            if room.area and len(near := sources.geometries[sources.query(room, "intersects")]):
+                yield from shapely.get_parts(
+                    _spread(shapely.union_all(shapely.intersection(near, room)), room, most, radius)
+                )
+
+
+def _windows(pieces: Geometries, distance: float) -> Geometries:
+    """Every path to a piece lies in one of them. They are small, so that most rooms in them are convex."""
+    if not len(pieces):
+        return pieces
+    left, bottom, right, top = shapely.total_bounds(pieces)
+    side = max(4 * distance, max(right - left, top - bottom) / _MOST_WINDOWS)
+    x, y = (each.ravel() for each in np.meshgrid(np.arange(left, right, side), np.arange(bottom, top, side)))
+    blocks = np.column_stack([x, y, x + side, y + side])
+    used = np.unique(shapely.STRtree(pieces).query(_as_shapes(blocks), "intersects")[0])
+    return _as_shapes(blocks[used] + np.array([-distance, -distance, distance, distance]))
+
+
+def _spread(reached: BaseGeometry, room: BaseGeometry, distance: float, radius: Radius) -> BaseGeometry:
+    if reached.is_empty or room.convex_hull.area - room.area < _NOISE:
+        return room.intersection(_buffered(reached, distance, radius, 64))
+    step = distance / (steps := _steps_for(room, distance))
+    for _ in range(steps):
+        parts = shapely.get_parts(room.intersection(_buffered(reached, step, radius, 16)))
+        parts = parts[(shapely.area(parts) > 0) & shapely.intersects(reached, parts)]  # no step jumps a gap
+        reached = shapely.MultiPolygon(list(parts)).simplify(step * _ROUGHNESS * (not radius.is_square))
+    return reached
 
 
 def _steps_for(room: BaseGeometry, distance: float) -> int:

@@ -29,6 +29,8 @@ def deck_files(file: Table) -> list[Table]:
             raise file.fault(f"deck names {name}, but there is no file {beside}.")
         parts.append(read_table(path))
         parts[-1].allow(DECK_KEYS)
+        if not parts[-1].values:
+            raise parts[-1].fault("it is empty. Give it rules, or take it out of deck.")
         for rule in parts[-1].tables("rule"):
             if rule.values.get("kind") == "density":
                 raise rule.fault(f"`density` and `fill` need this rule too, so it belongs in {file.source}.")
