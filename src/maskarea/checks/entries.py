@@ -47,7 +47,7 @@ def in_reading_order(rules: Iterable[RuleResult]) -> list[RuleResult]:
     """The rules with findings: those that fail, with causes before what follows from them, and then the waived."""
     ranks = {kind: rank for rank, kind in enumerate(ELECTRICAL_KINDS)}
     found = (rule for rule in rules if rule.finding_count or rule.waived_count)
-    return sorted(found, key=lambda rule: (rule.passed, ranks.get(rule.kind, len(ranks))))
+    return sorted(found, key=lambda rule: (rule.passed, ranks.get(rule.kind, len(ranks)), rule.kind == "density"))
 
 
 def by_fault(findings: Iterable[Finding]) -> list[list[Finding]]:

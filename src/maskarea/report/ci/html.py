@@ -18,6 +18,7 @@ from maskarea.report.pictures.die_map import Spot, die_map
 MOST_MAPS = 40  # on one page; each takes a tenth of a second
 MOST_DIES = 20
 _MOST_LINKS = 3
+_MOST_WARNINGS = 2  # that are not folded
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CLASSES = {"FAILED": "bad", "ERROR": "bad", "PASSED": "good", "passed": "good", "waived": "waived"}
@@ -27,7 +28,7 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
     verdict = words.verdict(results)
     subject = escape(words.subject(results))
     remarks = [
-        *(f'<p class="remark"><b>Warning:</b> {_text(warning)}</p>' for warning in all_warnings(results)),
+        *_warnings(all_warnings(results)),
         *dict.fromkeys(f'<p class="remark">{_text(note)}</p>' for result in results for note in result.notes),
     ]
     left_out = "".join(f"<li>{_prose(each)}</li>" for each in words.not_checked(results))
@@ -48,6 +49,14 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
         "</main>\n</body>\n</html>\n",
     ]
     return "\n".join(lines)
+
+
+def _warnings(warnings: Sequence[str]) -> list[str]:
+    """Many would push the die off the first screen."""
+    lines = [f'<p class="remark"><b>Warning:</b> {_prose(warning)}</p>' for warning in warnings]
+    if len(lines) <= _MOST_WARNINGS:
+        return lines
+    return [f'<details class="warnings"><summary><b>{len(lines):,} warnings</b></summary>', *lines, "</details>"]
 
 
 class _HtmlPage:
