@@ -53,7 +53,7 @@ def test_the_page_shows_the_verdict_the_map_and_each_finding_and_loads_nothing(t
     tab.open(page, 1200)
     assert texts(tab, "h1") == ["FAILED: chip"]
     assert tab.evaluate("getComputedStyle(document.querySelector('header')).backgroundColor") == "rgb(179, 38, 30)"
-    assert texts(tab, "nav a") == ["met3 budget", "even li1", "fits the slot"]
+    assert texts(tab, "nav a") == ["met3 budget", "fits the slot", "even li1"]
     assert tab.evaluate(
         "[...document.querySelectorAll('a')].every(a => document.querySelector(a.getAttribute('href')))"
     )
