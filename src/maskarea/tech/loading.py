@@ -28,7 +28,7 @@ PROCESSES = ("sky130", "ihp-sg13g2", "gf180mcu")
 PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD", "gf180mcuE")  # variants share layers
 
 _KEYS = (
-    *("format", "name", "description", "warnings", "extends", "without", "include", "deck", "block"),
+    *("format", "name", "description", "warnings", "extends", "without", "include", "deck"),
     *("boundary", "stack", "well", "supplies", "density", "fill", "devices", *DECK_KEYS),
 )
 _LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "pin_labels", "above", "antenna_layer")
@@ -165,7 +165,6 @@ def _technology(chain: Sequence[Table], reads_decks: bool) -> Technology:
         official=tuple(
             {name: each for file in files for name, each in _by_name(file.tables("official")).items()}.values()
         ),
-        block=_last_with("block", files).flag("block"),
         supplies=_supplies([file.table("supplies") for file in files], layers),
         wells=read_wells(wells.values(), [level.name for level in levels], dropped, layers.expressions),
         devices=tuple(file.table("devices") for file in files if "devices" in file),

@@ -87,7 +87,6 @@ class Technology(NamedTuple):
     words: Mapping[str, str]  # see `called`
     official: "tuple[Table, ...]" = ()  # the decks that its rules stand for
     deck: "Callable[[], Technology] | None" = None  # reads it again with its deck files, if those are unread
-    block: bool = False  # its layouts are blocks, so the rules for a whole die are skipped unless asked for
     supplies: Supplies = Supplies()
     wells: tuple[Well, ...] = ()
     devices: "tuple[Table, ...]" = ()  # unread, since few commands need them: see `devices_of`
