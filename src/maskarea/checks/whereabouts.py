@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 # Their findings are about a net, a window or another file, and not about the shapes in their box.
 _NOT_GEOMETRIC = {*ELECTRICAL_KINDS, "antenna", "density", "pins", "unchanged"}
 _NAMED_OF_A_RULE, _MOST_NAMED = 100, 2000  # faults that get their nets
+_MOST_WIRED = 20_000_000  # shapes on the stack, flattened
 _PLACES_PER_SEARCH = 1 << 16  # bounds its memory
 
 
@@ -86,10 +87,10 @@ def _window(finding: Finding, reach: int) -> tuple[int, int, int, int]:
 
 
 def _with_nets(cell_check: CellCheck, results: Sequence[RuleResult]) -> Iterator[tuple[int, Finding]]:
-    """This takes the wiring through the tiles again, so it is only for runs that extract it anyway."""
+    """This takes the wiring through the tiles again, so a very large layout goes without."""
     from maskarea.connectivity.cells.wanted import Wanted
 
-    if not (cell_check.tech and cell_check.tech.levels and cell_check.extractor.asked_for()):
+    if not (cell_check.tech and cell_check.tech.levels):
         return
     of_rules = (
         [(rule.kind, copies[0]) for copies in by_fault(rule.findings)[:_NAMED_OF_A_RULE] if copies[0]._holder]
@@ -97,7 +98,8 @@ def _with_nets(cell_check: CellCheck, results: Sequence[RuleResult]) -> Iterator
     )
     firsts = islice(in_turn(of_rules), _MOST_NAMED)
     probed = [(each, own) for kind, each in firsts if not each.nets and (own := _points(cell_check, kind, each))]
-    if not probed:
+    keys = (key for level in cell_check.extractor.setup.stack.choices for key in level.keys)
+    if not probed or Walker(cell_check.cell, keys).count(most=_MOST_WIRED) > _MOST_WIRED:
         return
     extraction = cell_check.extractor.ask(Wanted(points=tuple({point for _, own in probed for point in own})))()
     labels = {net: label.text for label, net in sorted(extraction.ports, reverse=True)}

@@ -65,7 +65,7 @@ def _blended(scene: Scene, view: View) -> npt.NDArray[np.uint8]:
         pixels = painted([coloured_pieces(shapes)], view)
         share = pixels[..., 3:] / 255 * STYLES[shapes.role].opacity
         colours = colours * (1 - share) + pixels[..., :3] * share
-    return (colours // 8 * 8 + 7).astype(np.uint8)  # fewer shades make the page far smaller
+    return np.asarray(colours // 8 * 8 + 7, np.uint8)  # fewer shades make the page far smaller
 
 
 def _rings(placed: Sequence[tuple[tuple[float, float], Spot]]) -> Iterator[str]:
