@@ -158,8 +158,7 @@ def layout_devices(
     for kind, cell in enumerate(extraction.cells):
         instances = np.flatnonzero(kinds == kind)
         for at, pin in enumerate(well_pins.get(cell.name, ()), len(cell.pins)):
-            nets = [extraction.net_in(each, pin.point) for each in instances.tolist()] if pin.point else None
-            pin_nets[starts[instances] + at] = nets or extraction.substrate
+            pin_nets[starts[instances] + at] = found.nets_in(instances.tolist(), pin.point)
     left_out = sorted({process.models[at].name for at in dropped if process.models[at].kind != "tap"})
     labels = {label.text.lower() for label, _ in found.well_labels}
     return LayoutDevices(devices, found.unexplained, taps, labels, well_pins, pin_nets, left_out)

@@ -16,7 +16,7 @@ from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
 from maskarea.devices.contents import Content, cell_contents, outer_content
 from maskarea.devices.guards import device_guards
-from maskarea.devices.probing import Prober
+from maskarea.devices.probing import Prober, as_labels
 from maskarea.devices.recipes import Recipes
 from maskarea.layout._native import Treatment, flat_sizes, own_texts
 from maskarea.layout.instances import instances_and_macros, treatment_table
@@ -59,6 +59,7 @@ class DeviceExtractor:
         self.prober = Prober(self.recipes, extractor)
         self.wells = [each for each in extractor.wells.values() if not (each.tap.choice.is_empty or _is_absent(each))]
         self._contents: dict[int, Content] = {}
+        self._terminal_points: dict[int, list[Label]] = {}
         self._outers: dict[frozenset[tuple[int, Treatment]], Content] = {}
 
     def ask(
@@ -72,7 +73,8 @@ class DeviceExtractor:
         contents = dict(zip(cells, self.contents(cells), strict=True))
         outer, top = self.outer(treatments), self._setup.cell
         own = Wanted(
-            points=(*self.prober.points(outer.devices), *self.prober.label_points(self.well_labels(top.cell))),
+            points=tuple(self.prober.label_points(self.well_labels(top.cell))),
+            point_rows=(self.prober.points(outer.devices).tobytes(),),
             cell_points=tuple((cell, point) for cell in cells for point in self._cell_points(cell, contents[cell])),
             wells=tuple(self.extractor.wells.values()),
             guards=device_guards(self.recipes),
@@ -129,9 +131,14 @@ class DeviceExtractor:
             for x, y in points.tolist()
         ]
 
+    def terminal_points(self, cell: int) -> list[Label]:
+        if cell not in self._terminal_points:
+            self._terminal_points[cell] = as_labels(self.prober.points(self._contents[cell].devices))
+        return self._terminal_points[cell]
+
     def _cell_points(self, cell: int, content: Content) -> list[Label]:
         taps = filter(None, chain(*self.tap_points(content)))
-        return [*self.prober.points(content.devices), *self.prober.label_points(self.well_labels(cell)), *taps]
+        return [*self.terminal_points(cell), *self.prober.label_points(self.well_labels(cell)), *taps]
 
 
 def _is_absent(well: ResolvedWell) -> bool:
@@ -149,7 +156,8 @@ class DeviceExtraction:
     ) -> None:
         self.extraction, self._asker, self._outer, self._contents = extraction, asker, outer, contents
         prober, substrate = asker.prober, extraction.substrate
-        self.devices, loose = prober.wired(outer.devices, extraction.net_at, substrate)
+        nets = extraction.nets_at(prober.points(outer.devices).tobytes())
+        self.devices, loose = prober.wired(outer.devices, nets, substrate)
         self.unexplained = [*outer.unexplained, *loose]
         texts = asker.well_labels(asker.extractor.setup.cell.cell)
         self.well_labels = prober.labelled(texts, extraction.net_at, substrate)
@@ -181,6 +189,11 @@ class DeviceExtraction:
         """The extraction's net at one of the `points` of an instance's cell."""
         return self.extraction.substrate if point is None else self.extraction.net_in(instance, point)
 
+    def nets_in(self, instances: Sequence[int], point: Label | None) -> Sequence[int]:
+        """The same for some instances of one cell."""
+        extraction = self.extraction
+        return [extraction.substrate] * len(instances) if point is None else extraction.nets_in(instances, point)
+
     def terminal_points(self) -> dict[int, Label]:
         """One on each net that the devices outside the instances are on."""
         nets, firsts = np.unique(self.devices.nets, return_index=True)
@@ -209,7 +222,9 @@ class DeviceExtraction:
         try:
             labels = [(label, net_at(label)) for label in chain(*self.extraction.cells[kind].labels)]
             labels += asker.prober.labelled(asker.well_labels(cell), net_at, SUBSTRATE)
-            devices, loose = asker.prober.wired(content.devices, net_at, SUBSTRATE)
+            devices, loose = asker.prober.wired(
+                content.devices, list(map(net_at, asker.terminal_points(cell))), SUBSTRATE
+            )
             ties = {(net_at(well) if well else SUBSTRATE, net_at(wire)) for well, wire in asker.tap_points(content)}
         except _TooLarge:
             return None

@@ -31,23 +31,28 @@ class Prober:
         self._substrates = {well.name: own.level for well, own in wells if own.choice is None}
         self._label_levels = recipes.label_levels
 
-    def points(self, devices: DrawnDevices) -> Iterator[Label]:
+    def points(self, devices: DrawnDevices) -> Integers:
+        """A row of level, x and y for each place to ask for."""
+        tables = [np.zeros((0, 3), np.int64)]
         for rows, at, names in self._terminals(devices):
             for level in self._levels(names):
-                yield from _labels(level, devices.points[rows, at])
+                tables.append(np.empty((len(rows), 3), np.int64))
+                tables[-1][:, 0], tables[-1][:, 1:] = level, devices.points[rows, at]
+        return np.concatenate(tables)
 
     def wired(
-        self, devices: DrawnDevices, net_at: Callable[[Label], int], substrate: int
+        self, devices: DrawnDevices, answers: Sequence[int], substrate: int
     ) -> tuple[DrawnDevices, list[Unexplained]]:
-        """The devices on their nets, and apart those with a terminal that lies on nothing."""
-        nets, levels = devices.nets.copy(), devices.levels.copy()
+        """The devices on the nets at their `points`, and apart those with a terminal that lies on nothing."""
+        nets, levels, left = devices.nets.copy(), devices.levels.copy(), np.asarray(answers)
         causes: dict[int, str] = {}
         for rows, at, names in self._terminals(devices):
-            open_rows = rows
+            is_open = np.ones(len(rows), bool)
             for level in self._levels(names):
-                nets[open_rows, at] = list(map(net_at, _labels(level, devices.points[open_rows, at])))
-                levels[open_rows, at] = level
-                open_rows = open_rows[nets[open_rows, at] == NO_NET]
+                own, left = left[: len(rows)], left[len(rows) :]
+                nets[rows[is_open], at], levels[rows[is_open], at] = own[is_open], level
+                is_open &= own == NO_NET
+            open_rows = rows[is_open]
             if names[-1] in self._substrates:
                 nets[open_rows, at], levels[open_rows, at] = substrate, self._substrates[names[-1]]
             elif len(open_rows):
@@ -85,5 +90,5 @@ class Prober:
             yield from ((rows, at, each.levels) for at, each in enumerate(self._models[index].terminals))
 
 
-def _labels(level: int, points: Integers) -> Iterator[Label]:
-    return map(Label._make, zip(repeat(""), repeat(level), *points.T.tolist()))
+def as_labels(points: Integers) -> list[Label]:
+    return list(map(Label._make, zip(repeat(""), *points.T.tolist())))

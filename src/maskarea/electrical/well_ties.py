@@ -37,12 +37,14 @@ class WellTies:
             self.bulks[well], self._sources[well] = (None, box), supplies
         for kind in circuit.powered.values():
             for own, (box, supplies) in _bulks(kind.network).items():
-                for instance in kind.copies if kind.alone.points[own] else kind.copies[:1]:
-                    self.bulks.setdefault(well := circuit.net_in(instance, own), (instance, box))
+                wells = circuit.found.nets_in(kind.copies, kind.alone.points[own])
+                firsts = dict(zip(reversed(wells), reversed(kind.copies), strict=True))
+                for well in dict.fromkeys(wells):
+                    self.bulks.setdefault(well, (firsts[well], box))
                     self._sources[well] |= supplies
             inner = {wire for _, wire in kind.alone.ties} - kind.network.outer
             for wire in inner & {*kind.network.channels, *kind.network.paths}:
-                self._driven.update(circuit.net_in(instance, wire) for instance in kind.copies)
+                self._driven.update(circuit.found.nets_in(kind.copies, kind.alone.points[wire]))
 
     def faults(self) -> Iterator[CircuitFault]:
         circuit, extraction = self._circuit, self._circuit.extraction

@@ -89,6 +89,7 @@ def _finding(cell_check: CellCheck, finding: LvsFinding) -> Finding:
     layer = next((level.layer for level in cell_check.process_stack.levels if level.name == name), None)
     bridges = finding.suspects[: finding.bridge_count or 1] if isinstance(finding, LvsShort) else ()
     return Finding(
+        cell=finding.inside,
         message=message(finding, cell_check.layout.dbu_um),
         layer=bridges[0].layer if bridges else layer,
         bbox=bbox,

@@ -16,7 +16,7 @@ cdef enum:
 cdef struct AbstractBox:
     Box box
     int32_t plane
-    int32_t net  # NO_NET on a plane that does not conduct
+    int32_t net  # NO_NET on a guard
     bint is_rough  # it only bounds a trapezoid
 
 cdef struct InnerNet:
@@ -154,10 +154,10 @@ cdef class AbstractSolver(NetSolver):
         cdef size_t number, index
         cdef int32_t pin
         with gil:  # it serves as the lock
-            for number in range(self.plan.programs.size()):
+            for number in range(self.plan.programs.size() + self.plan.guards.size()):
                 plane = &thread_buffers[GraphSweeps]().planes[number]
                 for index in range(plane.nodes.size()):
-                    pin = self.pin_count + plane.nodes[index]
+                    pin = NO_NET if plane.nodes[index] == VACANT else self.pin_count + plane.nodes[index]
                     is_rough = is_rough_box(plane, index, out.window)
                     self.boxes.push_back(AbstractBox(plane.boxes[0][index], number, pin, is_rough))
             for index in range(graph.nodes.size()):
@@ -195,18 +195,18 @@ cdef class AbstractSolver(NetSolver):
         sort(self.boxes.begin(), self.boxes.end(), abstract_box_before)  # threads must not decide the numbers
         for item in self.boxes:
             cell = upper_bound(cell_starts.begin(), cell_starts.end(), item.box.x1) - cell_starts.begin() - 1
-            abstract, named = &result.cells[cell], named_nets[item.net]
-            if inner_nets[named] == NO_NET and plane_traits[item.plane] & CONDUCTS:
-                inner_nets[named], named_cells[named] = abstract.nets.size(), cell
-            item.box, item.net = moved(item.box, -cell_origins[cell], 0), inner_nets[named]
+            abstract, item.box = &result.cells[cell], moved(item.box, -cell_origins[cell], 0)
+            if item.net != NO_NET:
+                named = named_nets[item.net]
+                if inner_nets[named] == NO_NET:
+                    inner_nets[named], named_cells[named] = abstract.nets.size(), cell
+                item.net = inner_nets[named]
             add_abstract_box(abstract, item, plane_traits[item.plane])
         for index in range(0 if nets == NULL else nets.waiting.size()):
             link = nets.waiting[index]
             named, other = closed_owner(link.first), closed_owner(link.second)
-            if inner_nets[named] != NO_NET:
-                relation = loose_relation(&self.plan.attachments, link.lower, link.upper)
-                abstract = &result.cells[named_cells[named]]
-                add_inner_pair(abstract, LoosePair(inner_nets[named], inner_nets[other], relation))
+            relation = loose_relation(&self.plan.attachments, link.lower, link.upper)
+            add_inner_pair(&result.cells[named_cells[named]], LoosePair(inner_nets[named], inner_nets[other], relation))
         for cell in range(result.cells.size()):
             abstract = &result.cells[cell]
             for mark, plane, x, y, is_pin in labels[cell]:

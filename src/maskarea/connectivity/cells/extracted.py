@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,6 +16,9 @@ from maskarea.layout._native import bottom_up, cell_bounds
 from maskarea.tech.labels import Label
 
 if TYPE_CHECKING:
+    from array import array
+
+    from maskarea.base.arrays import Integers
     from maskarea.connectivity.cells.wiring import Wiring
     from maskarea.connectivity.graph.planes import Probe, ResolvedWell
     from maskarea.tiling.summary.drawing import NetFragments
@@ -111,9 +115,18 @@ class Extraction:
         """Under a wanted point, or NO_NET."""
         return self._nets.mark_net(self._wiring.point_marks[point])
 
+    def nets_at(self, rows: bytes) -> array[int]:
+        """Under each of some wanted `point_rows`, or NO_NET."""
+        marks = self._wiring.row_marks[rows]
+        return self._nets.mark_nets(marks.start, marks.stop)
+
     def net_in(self, instance: int, point: Label) -> int:
         """Under a label or a wanted point of an instance's cell, or NO_NET."""
-        return self._nets.label_net(instance, self._cell_marks[self.instances.cells[instance]][point])
+        return self.nets_in([instance], point)[0]
+
+    def nets_in(self, instances: Sequence[int], point: Label) -> array[int]:
+        """The same for some instances of one cell."""
+        return self._nets.label_nets(instances, self._cell_marks[self.instances.cells[instances[0]]][point])
 
     def cell_net(self, kind: int, point: Label) -> int | None:
         """The same in a kind of cell alone, whose nets have their own numbers. None if it has no abstract."""
@@ -170,7 +183,10 @@ class Extraction:
 
     def slots_of(self, net: int) -> list[tuple[int, int]]:
         """The (instance, pin) on a net."""
-        return self._slots.get(net, [])
+        nets, slots = self._by_net
+        own = slots[bisect_left(nets, net) : bisect_right(nets, net)].tolist()
+        instances = (bisect_right(self.pin_starts, slot) - 1 for slot in own)
+        return [(at, slot - self.pin_starts[at]) for at, slot in zip(instances, own, strict=True)]
 
     def drawing(self, nets: Collection[int]) -> NetFragments:
         """The shapes of some nets, each with its level and its net. It takes the wiring through the tiles again."""
@@ -181,13 +197,13 @@ class Extraction:
         return [{point: mark for mark, point in enumerate(own)} for own in self._wiring.cell_marks]
 
     @cached_property
-    def _slots(self) -> dict[int, list[tuple[int, int]]]:
-        slots: dict[int, list[tuple[int, int]]] = {}
-        starts = self.pin_starts
-        for instance in range(len(self.instances)):
-            for pin, net in enumerate(self.pin_nets[starts[instance] : starts[instance + 1]]):
-                slots.setdefault(net, []).append((instance, pin))
-        return slots
+    def _by_net(self) -> tuple[Integers, Integers]:
+        """`pin_nets` in order, and where each one is in that."""
+        import numpy as np
+
+        nets = np.asarray(self.pin_nets)
+        slots = nets.argsort(kind="stable")
+        return nets[slots], slots
 
     def _placed_label(self, instance: int, pin: int, number: int) -> Label:
         text, level, x, y = self.cells[self.instances.cells[instance]].labels[pin][number]

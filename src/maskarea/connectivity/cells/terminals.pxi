@@ -96,18 +96,19 @@ cdef class Terminals:
     ):
         """`cells` has each instance's abstract, or -1; then its labels are marks, from that in `first_marks` on.
 
-        The marks in the range `points` only ask for a net, so they are no contact with an inner one.
+        The plane stack's points, and the marks in the range `points`, only ask for a net: they touch no inner one.
         """
         cdef const int32_t[:] kinds = cells, orientations = instances.orientations
         cdef const Coord[:] xs = instances.x, ys = instances.y
         cdef vector[BoundedPart] items
         cdef PlacedAbstract placed
         cdef const Abstract* abstract
-        cdef Py_ssize_t index
+        cdef vector[PlaneMark] marks = marks_of(plane_stack)
+        cdef Py_ssize_t index, first_point = points.start, last_point = points.stop, labels = len(plane_stack.marks)
         self.abstracts, self.plane_traits, self.corner = abstracts, plane_traits, plane_stack.contact == "corner"
         self.attachments = plane_stack.attachments
         self.relate(relations)
-        self.count = self.mark_count = len(plane_stack.marks)
+        self.count = self.mark_count = marks.size()
         self.instances.reserve(len(cells))
         for index in range(len(cells)):
             placed = PlacedAbstract(kinds[index], orientations[index], xs[index], ys[index], self.count)
@@ -126,9 +127,11 @@ cdef class Terminals:
             build_bounds(self.tree.data(), items.data(), items.size())
         separate(&self.parents, self.count)
         self.is_entangled.resize(self.instances.size())
-        for index, (plane, x, y) in enumerate(plane_stack.marks):
-            if plane >= 0:
-                self.attach_mark(index, plane, make_box(2 * x, 2 * y, 2 * x, 2 * y), index in points)
+        for mark in marks:
+            if mark.plane >= 0:
+                is_point = first_point <= mark.index < last_point or mark.index >= labels
+                box = Box(<Coord>mark.x, <Coord>mark.y, <Coord>mark.x, <Coord>mark.y)
+                self.attach_mark(mark.index, mark.plane, box, is_point)
 
     cdef int relate(self, list relations) except -1:
         cdef int first, second, planes = self.plane_traits.size()

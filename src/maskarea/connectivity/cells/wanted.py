@@ -23,6 +23,7 @@ class Search(NamedTuple):
 class Wanted(NamedTuple):
     probes: tuple[Probe, ...] = ()  # for `Extraction.has`; each within its level
     points: tuple[Label, ...] = ()  # for `net_at`
+    point_rows: tuple[bytes, ...] = ()  # for `nets_at`: many points, each a level, x and y as 64-bit integers
     cell_points: tuple[tuple[int, Label], ...] = ()  # for `net_in`: a listed cell in the store, and a point of it
     wells: tuple[ResolvedWell, ...] = ()
     guards: tuple[tuple[LayerExpression, LayerExpression], ...] = ()  # more pairs that entangle, as in guards.py
@@ -35,6 +36,7 @@ class Wanted(NamedTuple):
         return cls(
             tuple(dict.fromkeys(chain(*(part.probes for part in parts)))),
             tuple(dict.fromkeys(chain(*(part.points for part in parts)))),
+            tuple(dict.fromkeys(chain(*(part.point_rows for part in parts)))),
             tuple(dict.fromkeys(chain(*(part.cell_points for part in parts)))),
             tuple(dict.fromkeys(chain(*(part.wells for part in parts)))),
             tuple(dict.fromkeys(chain(*(part.guards for part in parts)))),

@@ -197,14 +197,27 @@ cdef class WiredNets:
         others = [(*key[:2], number, key[2]) for key, number in splits.items()]
         return int32_array(&starts), int32_array(&nets), int32_array(&chosen), others
 
+    cdef inline int32_t conducting(self, int32_t own_set) except -2:
+        return self.number(own_set) if self.traits[own_set] & CONDUCTS else NO_NET
+
     def mark_net(self, int32_t mark):
         """-1 if the mark lies on nothing."""
-        return self.number(self.sets.at(mark)) if self.traits[self.sets.at(mark)] & CONDUCTS else NO_NET
+        return self.conducting(self.sets.at(mark))
 
-    def label_net(self, size_t instance, size_t label):
-        """-1 if the label lies on nothing."""
-        cdef int32_t own_set = self.label_set(instance, label)
-        return self.number(own_set) if self.traits[own_set] & CONDUCTS else NO_NET
+    def mark_nets(self, int32_t start, int32_t stop):
+        cdef vector[int32_t] nets
+        cdef int32_t mark
+        for mark in range(start, stop):
+            nets.push_back(self.conducting(self.sets.at(mark)))
+        return int32_array(&nets)
+
+    def label_nets(self, instances, size_t label):
+        """For instances of one cell; -1 where the label lies on nothing."""
+        cdef vector[int32_t] nets = instances
+        cdef size_t index
+        for index in range(nets.size()):
+            nets[index] = self.conducting(self.label_set(nets[index], label))
+        return int32_array(&nets)
 
     def inner_contacts(self):
         """(instance, net, plane, x, y) for each inner net without a label that is touched, at its least contact."""

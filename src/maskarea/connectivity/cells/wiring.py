@@ -14,7 +14,7 @@ from array import array
 from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import chain
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import LimitError
@@ -74,11 +74,12 @@ class Wiring:
     """Takes a cell through the tiles, and keeps its nets.
 
     A *mark* is a point whose net is wanted. They are numbered in this order: the ports, the labels of the opened
-    macros, the wanted points, the labels and points of the flattened instances, and those on their inner nets.
+    macros, the wanted points, the labels and points of the flattened instances, those on their inner nets, and the
+    wanted rows of points.
 
     Attributes:
         inner_marks: For each point on an inner net, its mark and its instance. The text tells the cell's nets apart.
-        point_marks: The mark of each wanted point.
+        point_marks, row_marks: The mark of each wanted point, and the marks of each of the wanted rows.
         cell_marks: For each kind of cell, its labels and then its wanted points.
         bits: The trait that stands for each wanted probe and well.
     """
@@ -127,7 +128,7 @@ class Wiring:
         self._layers = [cell.layers[key] for key in keys & cell.layers.keys()]
         small = self._small_cells() if is_pointwise(planes) else []
         guards = add_guards(planes, wanted.guards) if small else []
-        self._traits += [0] * (len(planes.choices) - len(self._traits))
+        self._traits += [0] * len(planes.guards)
         self._relations = [(*link, Relation.JOINING) for link in planes.links]
         self._relations += [(*pair, Relation.ENTANGLING) for pair in guards]
         if len(self.instances) >= _MANY_INSTANCES:
@@ -225,7 +226,7 @@ class Wiring:
             for at, (_, level, x, y) in enumerate(own):
                 plane = self.planes.of_level.get(level, NOWHERE)
                 labels[-1].append((len(marks) + at, plane, 2 * x, 2 * y, at < pin_labels))
-            marks += (label._replace(x=label.x + origins[-1] // 2) for label in own)
+            marks += (Label(text, level, x + origins[-1] // 2, y) for text, level, x, y in own)
         row = [(self.instances.store_cells[kind], 0, x, 0) for kind, x in zip(kinds, origins, strict=True)]
         finish = partial(
             AbstractSolver.abstracts, traits=self._traits, starts=starts[:-1], origins=origins, labels=labels
@@ -264,6 +265,7 @@ class Wiring:
             self._mark_inner_nets(marks)
         self._wires = partial(self._plane_stack_of, self._order if self._has_wires else [], placements, marks)
         plane_stack, release = self._wires()
+        plane_stack = plane_stack._replace(points=self._points_from(len(marks)))
         self._terminals = Terminals(
             abstracts, plane_stack, self._traits, self._relations, instances, cells, first_marks, points
         )
@@ -281,6 +283,16 @@ class Wiring:
             finally:
                 joiner.cancel()
         return nets
+
+    def _points_from(self, first_mark: int) -> bytes:
+        """The wanted rows, with planes in place of levels."""
+        points, self.row_marks = array("q"), dict[bytes, range]()
+        for rows in self.wanted.point_rows:
+            start = first_mark + len(points) // 3
+            points.frombytes(rows)
+            self.row_marks[rows] = range(start, first_mark + len(points) // 3)
+        points[::3] = array("q", map(self.planes.of_level.get, points[::3], repeat(NOWHERE)))
+        return points.tobytes()
 
     def _limit(self, mark_count: int) -> None:
         if mark_count > MOST_FLATTENED_LABELS:

@@ -55,9 +55,9 @@ cdef class WiringSolver(NetSolver):
         """`traits` are the planes'. `release` is called if the tiles copy the shapes."""
         super().__init__(plane_stack, tuning, wanted is not None)
         self.terminals, self.release, self.wanted = terminals, release, wanted or b""
-        kinds = [SOUGHT, EXCUSED, *set(traits)]  # as loose.pxi needs them
+        kinds = [SOUGHT, EXCUSED, *set(traits) - {0}]  # as loose.pxi needs them
         self.column_traits, self.column_count = kinds, len(kinds)
-        self.columns = [kinds.index(own) for own in traits]
+        self.columns = [kinds.index(own) for own in traits if own]
 
     def start(self, *arguments):
         task, censuses = super().start(*arguments)
@@ -77,6 +77,9 @@ cdef class WiringSolver(NetSolver):
 
     cdef int is_reusable(self, Box window) except -1 nogil:
         return not self.terminals.reaches(window) and NetSolver.is_reusable(self, window)
+
+    cdef bint needs_guards(self, Box window) noexcept nogil:
+        return self.terminals.reaches(window)
 
     cdef int reduce_leaf(self, TileGraph* graph, PlacedSummary* out) except -1 nogil:
         cdef size_t index
@@ -130,7 +133,7 @@ cdef class WiringSolver(NetSolver):
         cdef Pin pin
         self.terminals.instances_in(window, &instances)
         wired.terminals, wired.window = <void*>self.terminals, window
-        for wired.number in range(<int>self.plan.programs.size()):
+        for wired.number in range(<int>own.planes.size()):
             wired.plane = &own.planes[wired.number]
             if wired.plane.nodes.empty() or not self.terminals.related[wired.number] & self.terminals.tree[0].kinds:
                 continue
@@ -177,7 +180,6 @@ cdef class WiringSolver(NetSolver):
             first = self.terminals.count + closed_owner(link.first)
             second = self.terminals.count + closed_owner(link.second)
             relation = loose_relation(&self.plan.attachments, link.lower, link.upper)
-            if self.terminals.plane_traits[link.lower] & CONDUCTS:  # guards join nothing
-                result.has_weak |= relation == WEAKLY_JOINING
-                result.loose.push_back(LoosePair(first, second, relation))
+            result.has_weak |= relation == WEAKLY_JOINING
+            result.loose.push_back(LoosePair(first, second, relation))
         return result

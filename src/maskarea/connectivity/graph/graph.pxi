@@ -40,6 +40,7 @@ cdef cppclass Star:
 # A plane stack, as plane_stack.py describes it.
 cdef cppclass Plan:
     vector[Program] programs
+    vector[Program] guards
     vector[pair[int, int]] links
     vector[Star] stars  # each link is in one
     vector[uint8_t] attachments  # by plane: its Relation to the wires. Empty if all are wires
@@ -109,6 +110,14 @@ cdef inline int add_strong(TileGraph* graph, int32_t first, int32_t second, int 
         parents[max(a, b)] = min(a, b)
         graph.strong.push_back(Link(first, second, lower, upper, 0, 0))
     return 0
+
+
+cdef bint mark_before(const PlaneMark& a, const PlaneMark& b) noexcept nogil:
+    if a.x != b.x:
+        return a.x < b.x
+    if a.y != b.y:
+        return a.y < b.y
+    return a.plane < b.plane if a.plane != b.plane else a.index < b.index
 
 
 cdef inline const PlaneMark* first_mark_from(const vector[PlaneMark]* marks, double x) noexcept nogil:

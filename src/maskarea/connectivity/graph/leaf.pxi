@@ -259,17 +259,23 @@ cdef int pin_marks(GraphSweeps* own, int number, Box window) except -1 nogil:
     return 0
 
 
+cdef int evaluate_plane(
+    Sweeps* sweeps, const Program* program, const LayerCell* operands, size_t most, PlaneBoxes* plane
+) except -1 nogil:
+    plane.boxes = evaluate_boxes(sweeps, program, operands, most)
+    if plane.boxes != NULL and program.size() > 1:
+        plane.evaluated.swap(sweeps.stack[0])
+        plane.boxes = &plane.evaluated
+    return plane.boxes != NULL
+
+
 cdef int add_box_plane(
     Sweeps* sweeps, GraphSweeps* own, const Plan* plan, int number, const LayerCell* operands, Box window, size_t most
 ) except -1 nogil:
     cdef PlaneBoxes* plane = &own.planes[number]
     cdef size_t first = own.graph.nodes.size()
-    plane.boxes = evaluate_boxes(sweeps, &plan.programs[number], operands, most)
-    if plane.boxes == NULL:
+    if not evaluate_plane(sweeps, &plan.programs[number], operands, most, plane):
         return 0
-    if plan.programs[number].size() > 1:
-        plane.evaluated.swap(sweeps.stack[0])
-        plane.boxes = &plane.evaluated
     add_nodes(sweeps, &own.graph, plane, number, window)
     if plan.outlined[number]:
         find_perimeters(sweeps, own, plane, first)
@@ -287,7 +293,7 @@ cdef int link_planes(GraphSweeps* own, const Plan* plan, Box window) except -1 n
     cdef const vector[Box]* lower
     cdef const vector[Box]* upper
     separate(&graph.parents, graph.nodes.size())
-    for index in range(own.planes.size() if plan.corner else 0):
+    for index in range(plan.programs.size() if plan.corner else 0):
         link_corners(own, index, window)
     own.overlaps.resize(plan.links.size())
     own.thinned_sizes.assign(plan.links.size(), 0)
@@ -323,7 +329,7 @@ cdef int graph_of_leaf(
     cdef int number, planes = plan.programs.size()
     cdef PlaneBoxes* plane
     start_graph(plan, &own.graph)
-    own.planes.resize(planes)
+    own.planes.resize(planes + plan.guards.size())
     own.marks.clear()
     marks_in(plan, window, &own.marks)
     for number in range(planes):
@@ -341,4 +347,24 @@ cdef int graph_of_leaf(
             keep_boxes(plane.boxes, plane.nodes.data(), number, window, &own.graph.fragments)
 
     link_planes(own, plan, window)
+    return 1
+
+
+cdef int guards_of_leaf(
+    Sweeps* sweeps, GraphSweeps* own, const Plan* plan, const LayerCell* operands, Box window, size_t most
+) except -1 nogil:
+    """Fill the rest of `own.planes`, as `graph_of_leaf` does. Guards have boxes, but no nodes in the graph."""
+    cdef PlaneBoxes* plane
+    cdef size_t index
+    for index in range(plan.guards.size()):
+        plane = &own.planes[plan.programs.size() + index]
+        plane.slanted = has_outlines(&plan.guards[index], operands)
+        if plane.slanted:
+            if not sweep_operands(sweeps, &plan.guards[index], operands, window, most, True):
+                return 0
+            find_slanted_pieces(&sweeps.slanted, False)
+            take_trapezoids(&sweeps.slanted, 0, window, plane)
+        elif not evaluate_plane(sweeps, &plan.guards[index], operands, most, plane):
+            return 0
+        plane.nodes.assign(plane.boxes.size(), VACANT)
     return 1

@@ -34,11 +34,13 @@ class PlaneStack(NamedTuple):
     marks: tuple[Mark, ...] = ()
     weak_joins: bool = True  # whether corners, and edges between two planes, join too
     attachments: tuple[int, ...] = ()  # each plane's Relation to the wires, unless all are wires
+    guards: tuple[LayerMask, ...] = ()  # numbered after the planes. They join nothing, and only leaves look at them
+    points: bytes = b""  # more marks, numbered after those: rows of three 64-bit integers
 
     @property
     def union(self) -> LayerMask:
         """What any plane covers."""
-        return reduce(lambda union, plane: union.joined(Operator.OR, plane), self.planes)
+        return reduce(lambda union, plane: union.joined(Operator.OR, plane), (*self.planes, *self.guards))
 
     def stars(self) -> list[tuple[int, list[int]]]:
         """The indices of the links, in a few groups that each have one plane in common; with that plane."""

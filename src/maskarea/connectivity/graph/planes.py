@@ -74,6 +74,7 @@ class Planes:
         wells: Sequence[ResolvedWell] = (),
     ) -> None:
         self.choices: list[LayerChoice] = []
+        self.guards: list[LayerChoice] = []
         self.levels: list[int] = []
         self._attachments: list[Relation] = []
         self.of_level: dict[int, int] = {}
@@ -108,11 +109,13 @@ class Planes:
         scale = int(cell.dbu / request.grid)
         marks = tuple(Mark(self.of_level.get(level, NOWHERE), scale * x, scale * y) for _, level, x, y in labels)
         masks = tuple(request.mask(cell, choice) for choice in self.choices)
-        return PlaneStack(masks, self.links, contact, marks, attachments=tuple(self._attachments))
+        guards = tuple(request.mask(cell, choice) for choice in self.guards)
+        return PlaneStack(masks, self.links, contact, marks, attachments=tuple(self._attachments), guards=guards)
 
     def add_guard(self, choice: LayerChoice) -> int:
         """Add a plane that belongs to no level and joins nothing."""
-        return self._add(NOWHERE, choice)
+        self.guards.append(choice)
+        return len(self.choices) + len(self.guards) - 1
 
     def _add(self, level: int, choice: LayerChoice, attachment: Relation = Relation.JOINING) -> int:
         self.levels.append(level)

@@ -15,6 +15,19 @@ cdef cppclass PlaneBoxes:
     vector[Link] corners  # if it is slanted, where its nodes meet in a point
 
 
+cdef int take_trapezoids(SlantedSweep* sweep, int32_t first_node, Box window, PlaneBoxes* plane) except -1 nogil:
+    cdef size_t index
+    plane.trapezoids.clear()
+    plane.nodes.clear()
+    plane.evaluated.clear()
+    plane.boxes = &plane.evaluated
+    find_trapezoids(sweep, &plane.trapezoids, &plane.nodes)
+    for index in range(plane.trapezoids.size()):
+        plane.nodes[index] += first_node
+        plane.evaluated.push_back(moved(trapezoid_bounds(&plane.trapezoids[index]), window.x1, window.y1))
+    return 0
+
+
 cdef int add_slanted_plane(
     Sweeps* sweeps, const Plan* plan, int number, const LayerCell* operands, Box window, size_t most, PlaneBoxes* plane,
     TileGraph* graph
@@ -39,14 +52,7 @@ cdef int add_slanted_plane(
         for index in range(runs[side].size()):
             runs[side][index].piece += first
 
-    plane.trapezoids.clear()
-    plane.nodes.clear()
-    plane.evaluated.clear()
-    plane.boxes = &plane.evaluated
-    find_trapezoids(sweep, &plane.trapezoids, &plane.nodes)
-    for index in range(plane.trapezoids.size()):
-        plane.nodes[index] += first
-        plane.evaluated.push_back(moved(trapezoid_bounds(&plane.trapezoids[index]), window.x1, window.y1))
+    take_trapezoids(sweep, first, window, plane)
     plane.corners.clear()
     for index in range(sweep.contacts.size()):
         contact = sweep.contacts[index]
