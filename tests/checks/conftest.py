@@ -2,6 +2,7 @@ import pytest
 from support.box_files import write_boxes
 
 import maskarea
+from maskarea.tech.loading import load_technology, preset_path
 
 
 @pytest.fixture
@@ -20,3 +21,16 @@ def checked(tmp_path):
 def judged(checked):
     """The result of one rule, given as the inside of an inline table."""
     return lambda layout, keys, **options: checked(layout, f"rule = [{{{keys}}}]", **options).rules[0]
+
+
+@pytest.fixture
+def shuttle_findings():
+    """The messages of each failing rule that a shuttle's preset adds to its process, and of `shorts`."""
+
+    def findings(layout, preset, **options):
+        rules = load_technology(preset).rules
+        theirs = [rule.required_text("name") for rule in rules if rule.source != str(preset_path(preset))]
+        result = maskarea.check(layout, tech=preset, without=set(theirs) - {"shorts"}, threads=1, **options)
+        return {rule.name: " ".join(each.message for each in rule.findings) for rule in result.rules if not rule.passed}
+
+    return findings

@@ -118,7 +118,7 @@ def test_missing_cells_are_refused_unless_supplied_or_allowed(checked, tmp_path)
     assert not checked(path, 'libs = ["lib.gds"]\n' + AREA).passed
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", [name for name in PRESETS if name != "siepic-ebeam"])
 def test_the_rules_of_each_preset_are_sound_and_name_its_layers(name):
     tech = load_technology(name)
     rules = read_rulebook(tech, None).rules

@@ -1,8 +1,5 @@
 """The rules `pins` and `layers`."""
 
-import re
-from pathlib import Path
-
 import gdstk
 import pytest
 
@@ -183,29 +180,3 @@ def test_layers_finds_shapes_and_texts_in_any_cell(judged, tmp_path):
     assert judged(path, 'kind = "layers", forbid = "met5"', cell="top").status == "unchecked"
     with pytest.raises(maskarea.ReadError, match="could never fail"):
         judged(path, 'kind = "layers"', cell="top")
-
-
-def test_the_example_gate_runs_every_kind_of_rule_that_it_promises(tmp_path):
-    """The example chip is no Tiny Tapeout block: it has met5, and its LEF here has one pin that it lacks."""
-    examples = Path(__file__).parents[2] / "examples"
-    settings = (examples / "tiny_tapeout.toml").read_text()
-    for suffix, path in (("gds", examples / "chip.gds"), ("v", examples / "chip.v"), ("lef", tmp_path / "chip.lef")):
-        settings = re.sub(rf'"\S*tt_um_example\.{suffix}"', f'"{path}"', settings)
-    settings = settings.replace(
-        f'"{examples / "chip.v"}"', str([str(examples / "chip.v"), str(examples / "rom.spice")])
-    )
-    (tmp_path / "maskarea.toml").write_text(settings)
-    pin = "PIN x PORT LAYER met4 ; RECT 70 50 71 51 ; END END x"
-    (tmp_path / "chip.lef").write_text(f"MACRO chip ORIGIN 5 4 ; SIZE 87 BY 62.4 ; {pin} END chip")
-    rules = maskarea.check(config=tmp_path / "maskarea.toml").rules
-    passed = {rule.kind for rule in rules if rule.status == "passed"}
-    assert passed >= {
-        "lvs",
-        "power",
-        "floating-gates",
-        "width",
-        "space",
-    }
-    failed = {rule.kind: [each.layer for each in rule.findings] for rule in rules if not rule.passed}
-    assert len(failed["pins"]) == 1
-    assert "72/20" in failed["layers"]

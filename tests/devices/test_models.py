@@ -77,7 +77,7 @@ def test_a_text_on_its_ring_makes_a_transistor_rf(tmp_path):
     assert re.fullmatch("1 2 3 4 sg13_lv_nmos .* rfmode=1", line)
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", [name for name in PRESETS if name != "siepic-ebeam"])
 def test_each_preset_has_transistors_of_both_polarities(name):
     assert {model.polarity for model in devices_of(load_technology(name)).models if model.kind == "mos"} == {"n", "p"}
 

@@ -1,4 +1,4 @@
-"""Compares the pins of a LEF macro with a layout's labels, metal and nets. A pin has one finding at most."""
+"""Compares the pins of a LEF or a template with a layout's labels, metal and nets. A pin has one finding at most."""
 
 from __future__ import annotations
 
@@ -8,9 +8,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-import numpy as np
 import shapely
 
 from maskarea.base.errors import RequestError
@@ -18,19 +17,23 @@ from maskarea.base.expression import Operator
 from maskarea.base.numbers import counted, number_text, point_text
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.base.tolerances import area_noise
-from maskarea.base.units import BBox, Bounds, scaled
+from maskarea.base.units import BBox, scaled
+from maskarea.checks.block_lef import mask_of
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.graph.planes import Probe
 from maskarea.formats.process.lef_macros import LefMacro, LefPin, PinShape
-from maskarea.layout._native import Role, Store, add_outlines
 from maskarea.masks.mask_job import MaskJob
 from maskarea.masks.wants import MaskSummary, Wants
 from maskarea.request.mask_questions import SummaryOf
 from maskarea.tech.labels import Label, labels_of
 from maskarea.tech.stack import ResolvedStack
-from maskarea.tiling.operands import LayerMask, Operand
+
+_PinSource = Literal["LEF", "template"]
+# What else may be done about a pin that is not drawn or labelled, and what to do about one that leads nowhere.
+_OTHERWISE = {"LEF": ", or write the LEF again", "template": ""}
+_WIRING = {"LEF": "Wire it.", "template": "Drive it, or tie it to a supply if it is unused."}
 
 
 class PortShape(NamedTuple):
@@ -54,14 +57,13 @@ class PortShape(NamedTuple):
 
 
 class PinFaults:
-    def __init__(self, cell_check: CellCheck, macro: LefMacro) -> None:
-        self._check, self._macro = cell_check, macro
+    def __init__(self, cell_check: CellCheck, macro: LefMacro, source: _PinSource) -> None:
+        self._check, self._macro, self._source = cell_check, macro, source
         self._stack = cell_check.labels_extractor.setup.stack
         self._labels = _spelt_as_pins(labels_of(cell_check.cell, self._stack), macro)
         self._by_text: dict[str, list[Label]] = defaultdict(list)
         for label in self._labels:
             self._by_text[label.text].append(label)
-        self._store = Store()
         self._ports = {pin.name: [self._port(shape) for shape in pin.shapes] for pin in macro.pins}
         self._inner_levels = _inner_levels(self._stack)
         points = tuple(port.point for ports in self._ports.values() for port in ports if port.point)
@@ -74,15 +76,18 @@ class PinFaults:
 
     def findings(self) -> list[Finding]:
         found = (self._metal(pin) or self._label(pin) or self._net(pin) for pin in self._macro.pins)
-        findings = [finding for finding in found if finding]
-        strays = [label for label in self._labels if label.text not in self._ports]
+        return [finding for finding in found if finding]
+
+    def stray_warnings(self, findings: Sequence[Finding]) -> list[str]:
+        """Of the labels that are no pin, but for those that a finding names as a pin's wrong label."""
+        strays = (label for label in self._labels if label.text not in self._ports)
         reported = [port for finding in findings for port in self._ports[finding.nets[0]]]
-        if strays and (extra := self._extra_names(strays, reported)):
-            self._check.warnings.append(
-                f"{counted(len(extra), 'label')} of the layout {'is' if len(extra) == 1 else 'are'} no pin of "
-                f"{self._macro.line.file}, so the parent cannot reach {listed(extra, 5)}."
-            )
-        return findings
+        if not (extra := sorted({each.text for each in strays if not any(port.holds(each) for port in reported)})):
+            return []
+        return [
+            f"{counted(len(extra), 'label')} of the layout {'is' if len(extra) == 1 else 'are'} no pin of "
+            f"{self._macro.line.file}, so the parent cannot reach {listed(extra, 5)}."
+        ]
 
     def _port(self, shape: PinShape) -> PortShape:
         check, grid = self._check, self._check.request.grid
@@ -95,15 +100,11 @@ class PinFaults:
         layer = name if level is None else self._stack.levels[level].layer
         if shape.lacks_width:
             shape = shape.widened(self._wire_width(shape, (name, layer)))
-        points = np.array([[float(side / grid) for side in point] for point in shape.outline])
-        cell, index = self._store.new_cell("", Role.DEFINED), self._store.layer_index("pin")
-        add_outlines(self._store, cell, index, 2 * points, [len(points)])
-        (left, right), (bottom, top) = ((min(sides), max(sides)) for sides in zip(*shape.outline, strict=True))
-        bounds: Bounds = scaled((left, bottom, right, top), 1 / grid)
+        bounds = scaled(shape.bounds, 1 / grid)
         polygon = shapely.Polygon([[float(side / check.cell.dbu) for side in point] for point in shape.outline])
         if not polygon.area:
             raise shape.line.fault("this shape of a pin has no area.")
-        mask = LayerMask.of(Operand(self._store, cell, (index,))).joined(Operator.NOT, check.mask(layer))
+        mask = mask_of([shape], grid).joined(Operator.NOT, check.mask(layer))
         bare = check.queue.ask(SummaryOf(MaskJob(mask, Wants(), bounds)))
         return PortShape(layer, name, level, polygon, check.units.bbox(bounds), bare)
 
@@ -123,8 +124,8 @@ class PinFaults:
             if bare > area_noise(whole, port.bare().exact):
                 lacks = "no" if math.isclose(bare, whole) else f"{number_text(round(bare, 9))} µm² too little"
                 where = "" if self._has_label_on_it(pin) else self._where_labelled(pin, port)
-                text = f"has {lacks} {port.name} under it.{where} Draw the pin there, or write the LEF again."
-                return _finding(pin, port, text)
+                text = f"has {lacks} {port.name} under it.{where} Draw the pin there{_OTHERWISE[self._source]}."
+                return self._finding(pin, port, text)
         return None
 
     def _label(self, pin: LefPin) -> Finding | None:
@@ -133,18 +134,19 @@ class PinFaults:
             return None
         port, other = next(((p, each.text) for p in ports for each in self._labels if p.holds(each)), (ports[0], None))
         has = "has no label on it" if other is None else f"has the label {other} in the layout"
-        return _finding(pin, port, f"{has}.{self._where_labelled(pin, port)} Label it, or write the LEF again.")
+        return self._finding(pin, port, f"{has}.{self._where_labelled(pin, port)} Label it{_OTHERWISE[self._source]}.")
 
     def _net(self, pin: LefPin) -> Finding | None:
         for port, net in self._nets[pin.name]:
             texts = self._texts.get(net, set())
             if pin.name not in texts:
                 on = f"is on the net {listed(sorted(texts), 3)}" if texts else "is on a net without a label"
-                return _finding(pin, port, f"has a shape that {on}. Join it to the rest of the pin.")
+                return self._finding(pin, port, f"has a shape that {on}. Join it to the rest of the pin.")
             is_feedthrough = any(other.name in texts and not other.is_wired for other in self._macro.pins)
             if pin.is_wired and net in self._dead_ends and not is_feedthrough:
                 level = self._stack.levels[self._lowest_levels[net]].name
-                return _finding(pin, port, f"is not connected: its net ends on {level} and reaches no cell. Wire it.")
+                text = f"is not connected: its net ends on {level} and reaches no cell. {_WIRING[self._source]}"
+                return self._finding(pin, port, text)
         return None
 
     @cached_property
@@ -184,10 +186,9 @@ class PinFaults:
         at = point_text((label.x, label.y), float(self._check.cell.dbu))
         return f" Its label is on {self._stack.levels[label.level].name} at {at}."
 
-    @staticmethod
-    def _extra_names(strays: list[Label], reported: list[PortShape]) -> list[str]:
-        """Not those that a finding names as a pin's wrong label."""
-        return sorted({label.text for label in strays if not any(port.holds(label) for port in reported)})
+    def _finding(self, pin: LefPin, port: PortShape, text: str) -> Finding:
+        message = f"The {self._source}'s pin {pin.name} {text}"
+        return Finding(message=message, layer=port.layer, bbox=port.bbox, nets=(pin.name,))
 
 
 def _inner_levels(stack: ResolvedStack) -> tuple[Probe, ...]:
@@ -207,7 +208,3 @@ def _spelt_as_pins(labels: Sequence[Label], macro: LefMacro) -> list[Label]:
     unlabelled = {plain(name): name for name in names if name not in texts}
     renamed = {text: unlabelled.get(plain(text), text) for text in texts.difference(names)}
     return [label._replace(text=renamed.get(label.text, label.text)) for label in labels]
-
-
-def _finding(pin: LefPin, port: PortShape, text: str) -> Finding:
-    return Finding(message=f"The LEF's pin {pin.name} {text}", layer=port.layer, bbox=port.bbox, nets=(pin.name,))

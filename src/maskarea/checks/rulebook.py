@@ -25,9 +25,12 @@ KINDS = (
     *("forbidden", "size", "max-width", "array-space", "reach"),
     *("power", "floating-gates", "wells", "abutting-supplies", "lvs"),
     *("devices", "dead-cells", "dead-ends", "well-ties", "drivers"),
+    *("outline", "cell-names", "zero-area", "template", "obstructions", "pad-frame"),
+    *("optical-parts", "optical-pins", "couplers"),
 )
 # A file under one of these keys, in the settings or as an option, turns on a rule of that kind.
 FILE_RULES = {"lef": "pins", "netlist": "lvs"}
+_USING_A_LEF = ("template", "obstructions")  # they take that file too, unless they name one
 
 
 class Rulebook(NamedTuple):
@@ -74,7 +77,10 @@ def read_rulebook(
             own[name] = Table({**each.values, "equate": equate}, each.source, each.place)
     if tech and (replaced := [name for name in own if name in theirs]):
         notes.append(f"The settings replace these rules of {tech.name}: {', '.join(replaced)}.")
-    rules = tuple(_read_rule(name, each, name not in own) for name, each in {**theirs, **own}.items())
+    tables = {**theirs, **own}
+    if lefs := files.get("lef") or table.paths("lef"):
+        tables |= {name: _naming(each, "lef", lefs) for name, each in tables.items() if _lacks_a_lef(each)}
+    rules = tuple(_read_rule(name, each, name not in own) for name, each in tables.items())
     if not rules:
         raise RequestError(_no_rules(tech, config))
     known = sorted({*(rule.group for rule in rules if rule.group), *groups_of(tech)})
@@ -107,10 +113,15 @@ def _with_files(own: Mapping[str, Table], key: str, kind: str, paths: Sequence[s
     if not waiting:
         name = kind if kind not in own else f"{kind} ({Path(paths[0]).name})"
         return {name: Table({"kind": kind, key: list(map(str, paths))}, "")}
-    return {
-        name: Table({**each.values, key: [str(Path(path).absolute()) for path in paths]}, each.source, each.place)
-        for name, each in waiting.items()
-    }
+    return {name: _naming(each, key, paths) for name, each in waiting.items()}
+
+
+def _lacks_a_lef(rule: Table) -> bool:
+    return rule.values.get("kind") in _USING_A_LEF and "lef" not in rule
+
+
+def _naming(rule: Table, key: str, paths: Sequence[str | Path]) -> Table:
+    return Table({**rule.values, key: [str(Path(path).absolute()) for path in paths]}, rule.source, rule.place)
 
 
 def _waiver_files(paths: Sequence[Path], growing: str | None, config: Config | None) -> list[Table]:

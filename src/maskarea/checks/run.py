@@ -82,7 +82,8 @@ def check(
         config: The path of a `maskarea.toml` or a `pyproject.toml`, or a dict of its keys. None is looked for.
         rules, waivers: Dicts with the keys of a `[[rule]]` or a `[[waiver]]`. They add to those in `config`.
         tech, cell, contact, threads, client, progress: As for `components`.
-        block: Skip the rules that are meant for a whole die with its fill. Default: as in the file, or else False.
+        block: Skip the rules that are meant for a whole die with its fill. Default: as in the file, or else
+            only for a shuttle's tile.
         groups: Also run these groups of rules, or with `"*"` all. `erc` and `drc` run anyway.
         without: Skip these rules or groups. They add to those in the file.
         lef: The block's LEF, to which its size and pins are held.
@@ -130,7 +131,7 @@ def check_cells(
     settings: Settings,
     observers: Observers = _UNOBSERVED,
 ) -> list[CheckResult]:
-    settings, tech = _completed(settings, config), as_technology(scope.tech)
+    settings, tech = _completed(settings, config, book), as_technology(scope.tech)
     selections = [select_cell(layout, cell) for cell in cells]
     if tech and any(rule.from_technology for rule in book.rules) and (misfit := misfit_warnings(layout, tech)):
         raise RequestError(misfit[0])
@@ -184,7 +185,9 @@ def refused_layout(source: str, cause: str) -> CheckResult:
     )
 
 
-def _completed(settings: Settings, config: Config | None) -> Settings:
+def _completed(settings: Settings, config: Config | None, book: Rulebook) -> Settings:
+    if settings.block is None and not (config and "block" in config.table):  # a shuttle's tile is no die
+        settings = settings._replace(block=any(rule.kind == "template" for rule in book.rules))
     if config is not None:
         settings = settings._replace(
             block=config.table.flag("block") if settings.block is None else settings.block,

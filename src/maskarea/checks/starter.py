@@ -1,29 +1,30 @@
 """Writes a first settings file for a layout."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from string import Template
 from typing import NamedTuple
-
-import tomli_w
 
 from maskarea.analysis.area import area
 from maskarea.base.errors import RequestError
 from maskarea.base.names import portable
 from maskarea.base.numbers import counted
+from maskarea.checks.evident_preset import evident_preset, mark_of_a_die
+from maskarea.checks.project_files import lef_of, netlist_of
 from maskarea.checks.rulebook import groups_of
+from maskarea.checks.waiver_file import quoted
 from maskarea.layout.layout import Layout
 from maskarea.request.request import select_cell
 from maskarea.tech.config import FORMAT
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.loading import PRESETS, load_technology
 from maskarea.tech.rule_keys import DEFAULT_GROUPS
-from maskarea.tech.stack import fitting_preset
 from maskarea.tech.technology import Technology
 
 MOST_BOUNDED = 8  # layers that get a rule when there is no technology
 _LEEWAY = 0.1
+_USES = {"netlist": "holds every net to Verilog or SPICE", "lef": "holds a block's size and pins to its LEF"}
 
 
 class StarterOptions(NamedTuple):
@@ -32,17 +33,17 @@ class StarterOptions(NamedTuple):
     tech: str | None
     libs: Sequence[str]
     layer_names: str | None
-    block: bool
+    block: bool | None
 
 
-def starter_text(layout: Layout, start: StarterOptions) -> tuple[str, str]:
-    """The file, and a few words on the rules that it starts with."""
+def starter_text(layout: Layout, start: StarterOptions) -> tuple[str, list[str]]:
+    """The file; and a few words on the rules that it starts with, then sentences on what else was found."""
     cell = select_cell(layout, start.cell)
     if cell.half_unit_bounds is None:
         raise RequestError(f"{layout.source}: cell {cell.name} covers no area, so there is nothing to write rules for.")
-    tech = load_technology(start.tech) if start.tech else _evident_preset(layout)
+    tech = load_technology(start.tech) if start.tech else evident_preset(layout, cell)
 
-    def relative(path: str) -> str:
+    def relative(path: str | Path) -> str:
         return _quoted(Path(os.path.relpath(path, start.folder)).as_posix())
 
     lines = [f"format = {FORMAT}", f"layout = {relative(layout.source)}  # relative to this file"]
@@ -62,33 +63,32 @@ def starter_text(layout: Layout, start: StarterOptions) -> tuple[str, str]:
     else:
         lines.append(f"# A process names the layers and brings its rules: {', '.join(PRESETS)} or your own file.")
         lines.append('# tech = "sky130"')
+    said, here = [], Path(layout.source)
+    if tech and tech.levels:
+        files = {"netlist": netlist_of(here, cell.name, {*cell.cells} - {cell.name}), "lef": lef_of(here, cell.name)}
+        for key, path in files.items():
+            lines.append(
+                f"{key} = {relative(path)}" if path else f"# The key {key} {_USES[key]}. No such file was found."
+            )
+            said += [f"Its {key.replace('lef', 'LEF')} is {os.path.normpath(path)}."] if path else []
     bounded = [] if tech and tech.rules else _area_rules(layout, cell.name)
     sides = (f"{float(side * cell.dbu / 2):.15g}" for side in cell.half_unit_bounds)
-    # A CI job asks for a block without having seen the layout.
-    is_die = start.block and tech is not None and _has_seal_ring(layout, cell.layers, tech)
+    block = bool(start.block)
+    if tech and start.block is not False and any(rule.flag("whole_die") for rule in tech.rules):
+        # A CI job asks for a block without having seen the layout, so a seal ring overrules it.
+        mark = mark_of_a_die(layout, cell, tech, pads_count=start.block is None)
+        block = mark is None
+        said.append(f"It has {mark}, so it is checked as a die." if mark else "It is checked as a block, not as a die.")
     text = Template(Path(__file__).with_name("starter.toml").read_text("utf-8")).substitute(
         settings="\n".join(lines),
-        block=str(start.block and not is_die).lower(),
+        block=str(block).lower(),
         rules="".join(bounded),
         layer=_quoted(_example_layer(layout, tech, list(cell.layers))),
         box=f"[{', '.join(sides)}]",
     )
     if tech and not bounded:
-        about = f"the rules of {tech.name}{'' if start.tech else ', whose layers the layout has'}"
-        return text, about + ". It has a seal ring, so it is checked as a die, not as a block" * is_die
-    return text, f"bounds on the area of {counted(len(bounded), 'layer')}"
-
-
-def _has_seal_ring(layout: Layout, keys: Iterable[str], tech: Technology) -> bool:
-    catalog = LayerCatalog(layout.source, keys, layout.layer_names, tech)
-    return not all(catalog.resolve(ring).is_empty for ring in tech.seal_ring)
-
-
-def _evident_preset(layout: Layout) -> Technology | None:
-    """The preset that clearly fits. One or two shared layer numbers could be chance."""
-    preset = fitting_preset(layout)
-    known = sum(key in preset.layer_names for key in layout.layers) if preset else 0
-    return preset if known >= max(4, len(layout.layers) / 3) else None
+        return text, [f"the rules of {tech.name}{'' if start.tech else ', which fits the layout'}", *said]
+    return text, [f"bounds on the area of {counted(len(bounded), 'layer')}", *said]
 
 
 def _area_rules(layout: Layout, cell: str) -> list[str]:
@@ -111,4 +111,4 @@ def _example_layer(layout: Layout, tech: Technology | None, keys: Sequence[str])
 def _quoted(text: str) -> str:
     if any("\ud800" <= character <= "\udfff" for character in text):
         raise RequestError(f"{text} is not UTF-8, so a TOML file cannot name it. Rename it.")
-    return tomli_w.dumps({"key": text}).removeprefix("key = ").rstrip("\n")
+    return quoted(text)

@@ -42,7 +42,7 @@ class _CheckCommand(click.Command):
 @click.option(
     "--block/--no-block",
     default=None,
-    help="Skip, or run, the rules for a whole die with its fill. Default: as in the settings, or else run them.",
+    help="Skip, or run, the rules for a whole die with its fill. Default: as in the settings, or else by preset.",
 )
 @click.option(
     "--with",

@@ -30,7 +30,9 @@ cdef class EmptyShapeCounter:
         cdef pair[CellLayer, Tally] entry
         entry.first.first, entry.first.second = cell, layer
         entry.second.count, entry.second.first = 0, at
-        dereference(self.tallies.insert(entry).first).second.count += count
+        self.tallies.insert(entry)
+        cdef Tally* tally = &self.tallies[entry.first]
+        tally.count += count
         return 0
 
     cdef int append(self, EmptyShapeCounter later, list cells, list layers) except -1:

@@ -1,13 +1,16 @@
-"""Reads a MACRO of a LEF file: a block's size and pins. Lengths are in µm, in the coordinates of its layout."""
+"""Reads a MACRO of a LEF file: a block's size, pins and obstructions, in µm and in its layout's coordinates."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from maskarea.base.source_line import SourceLine
+from maskarea.base.units import Bounds
 from maskarea.formats.process.lef_words import LefStatement, LefWords
 
 LefPoint = tuple[Fraction, Fraction]
@@ -21,8 +24,17 @@ class PinShape(NamedTuple):
     line: SourceLine
     lacks_width: bool = False  # a flat box on the centre line of a PATH that is as wide as its layer's wires
 
+    @property
+    def bounds(self) -> Bounds:
+        xs, ys = zip(*self.outline, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
     def widened(self, width: Fraction) -> PinShape:
         return PinShape(self.layer, _path_boxes(self.line, [self.outline[0], self.outline[2]], width)[0], self.line)
+
+
+def box_shape(layer: str, box: Bounds, line: SourceLine) -> PinShape:
+    return PinShape(layer, _corners(box[:2], box[2:]), line)
 
 
 class LefPin(NamedTuple):
@@ -31,6 +43,7 @@ class LefPin(NamedTuple):
     shapes: tuple[PinShape, ...]
     via_count: int  # of the vias in its ports, whose shapes the technology LEF has
     line: SourceLine
+    use: str | None = None  # in capitals
 
 
 class LefMacro(NamedTuple):
@@ -39,6 +52,7 @@ class LefMacro(NamedTuple):
     box: tuple[Fraction, Fraction, Fraction, Fraction] | None  # None if it has no SIZE
     pins: tuple[LefPin, ...]
     line: SourceLine
+    obstructions: Callable[[], list[PinShape]] = list  # there may be many, and few rules need them
 
 
 def read_macro(words: LefWords) -> LefMacro:
@@ -46,6 +60,7 @@ def read_macro(words: LefWords) -> LefMacro:
     name, line = words.next("a MACRO"), words.line
     pins: dict[str, LefPin] = {}
     said: dict[str, LefStatement] = {}
+    blocks: dict[str, list[LefStatement]] = {"OBS": [], "DENSITY": []}
     for keyword in words.keywords("MACRO", name):
         if keyword == "PIN":
             pin = _read_pin(words)
@@ -55,9 +70,8 @@ def read_macro(words: LefWords) -> LefMacro:
                     shapes=first.shapes + pin.shapes,
                     via_count=first.via_count + pin.via_count,
                 )
-        elif keyword in ("OBS", "DENSITY"):
-            for inner in words.keywords(keyword, None):
-                words.statement(inner)
+        elif keyword in blocks:
+            blocks[keyword] += _statements(words, keyword)
         elif keyword == "TIMING":
             words.skip_block(keyword, keyword)
         else:
@@ -74,7 +88,18 @@ def read_macro(words: LefWords) -> LefMacro:
         box=size and (left, bottom, left + size.size(0), bottom + size.size(2)),
         pins=tuple(pin._replace(shapes=tuple(_moved(each, x, y) for each in pin.shapes)) for pin in pins.values()),
         line=line,
+        obstructions=partial(_obstructions, blocks["OBS"], x, y),
     )
+
+
+def _statements(words: LefWords, block: str) -> Iterator[LefStatement]:
+    return (words.statement(keyword) for keyword in words.keywords(block, None))
+
+
+def _obstructions(statements: Iterable[LefStatement], x: Fraction, y: Fraction) -> list[PinShape]:
+    shapes: list[PinShape] = []
+    _read_geometry(statements, "OBS", shapes)
+    return [_moved(shape, x, y) for shape in shapes]
 
 
 def _foreign_corner(foreign: LefStatement | None) -> LefPoint | None:
@@ -88,25 +113,25 @@ def _foreign_corner(foreign: LefStatement | None) -> LefPoint | None:
 def _read_pin(words: LefWords) -> LefPin:
     name, line = words.next("a PIN"), words.line
     shapes: list[PinShape] = []
-    is_wired, via_count = False, 0
+    is_wired, via_count, use = False, 0, None
     for keyword in words.keywords("PIN", name):
         if keyword == "PORT":
-            via_count += _read_port(words, shapes)
+            via_count += _read_geometry(_statements(words, keyword), keyword, shapes)
             continue
         statement = words.statement(keyword)
         if keyword in ("DIRECTION", "USE"):
             is_wired |= statement.word(0).upper() in ("OUTPUT", "POWER", "GROUND")
+            use = statement.word(0).upper() if keyword == "USE" else use
         elif keyword in ("ANTENNAGATEAREA", "ANTENNADIFFAREA"):
             is_wired |= statement.number(0) > 0
-    return LefPin(_unescaped(name), is_wired, tuple(shapes), via_count, line)
+    return LefPin(_unescaped(name), is_wired, tuple(shapes), via_count, line, use)
 
 
-def _read_port(words: LefWords, shapes: list[PinShape]) -> int:
-    """Add its shapes, and return the number of its vias."""
+def _read_geometry(statements: Iterable[LefStatement], block: str, shapes: list[PinShape]) -> int:
+    """Add the shapes of a PORT or an OBS, and return the number of its vias."""
     layer, width, via_count = None, None, 0
-    for keyword in words.keywords("PORT", None):
-        statement = _without_brackets(words.statement(keyword))
-        if keyword == "LAYER":
+    for statement in map(_without_brackets, statements):
+        if (keyword := statement.keyword) == "LAYER":
             layer, width = statement.word(0), None
         elif keyword == "WIDTH":
             width = statement.only_size()
@@ -114,10 +139,10 @@ def _read_port(words: LefWords, shapes: list[PinShape]) -> int:
             via_count += 1
         elif keyword in ("RECT", "POLYGON", "PATH"):
             if layer is None:
-                raise statement.line.fault(f"{keyword} comes before any LAYER of its PORT.")
+                raise statement.line.fault(f"{keyword} comes before any LAYER of its {block}.")
             shapes += _shapes(statement, layer, width)
         elif keyword not in ("CLASS", ";"):
-            raise statement.line.fault(f"{keyword[:40]} has no meaning in a PORT.")
+            raise statement.line.fault(f"{keyword[:40]} has no meaning in {'an' if block == 'OBS' else 'a'} {block}.")
     return via_count
 
 
