@@ -14,6 +14,7 @@ from pathlib import Path
 import gdstk
 
 NWELL, DIFF, TAP, POLY, NSDM, PSDM = (64, 20), (65, 20), (65, 44), (66, 20), (93, 44), (94, 20)
+NPC = (95, 20)
 LI1, MET1, MET2, MET3, MET4, MET5 = ((number, 20) for number in range(67, 73))
 LICON, MCON, VIA, VIA2, VIA3, VIA4 = ((number, 44) for number in range(66, 72))
 OUTLINE, BOUNDARY = (81, 4), (235, 4)
@@ -46,11 +47,11 @@ def port(layer, text, x, y, size):
     return pad((layer[0], 16), x, y, size), label(layer, text, x, y)
 
 
-def row_cell(name, sites, implants=(NSDM, PSDM)):
-    """What all standard cells share: the outline, the well, the implants and the two rails."""
+def row_cell(name, sites, implants=(NSDM, PSDM), between=(1.015, 1.355)):
+    """What all standard cells share: the outline, the well, the two implants with a gap, and the two rails."""
     width = sites * SITE
     cell = gdstk.Cell(name).add(box(OUTLINE, 0, 0, width, HEIGHT), box(NWELL, -0.19, 1.305, width + 0.19, 2.91))
-    cell.add(box(implants[0], 0, -0.19, width, 1.015), box(implants[1], 0, 1.355, width, 2.91))
+    cell.add(box(implants[0], 0, -0.19, width, between[0]), box(implants[1], 0, between[1], width, 2.91))
     for y, supply in ((0, "VGND"), (HEIGHT, "VPWR")):
         cell.add(pad(MET1, width / 2, y, width, 0.48), pad(LI1, width / 2, y, width, 0.17))
         cell.add(label(MET1, supply, SITE / 2, y), *(pad(MCON, (site + 0.5) * SITE, y) for site in range(sites)))
@@ -62,10 +63,13 @@ def nand(inputs):
     cell = row_cell(f"nand{inputs}" if inputs > 1 else "inv", inputs + 2)
     last = (inputs + 1) * SITE
     cell.add(box(DIFF, 0.31, 0.235, last + 0.15, 0.885), box(DIFF, 0.31, 1.485, last + 0.15, 2.485))
+    cell.add(box(NPC, 0, 0.975, last + SITE, 1.345))
     for site in range(1, inputs + 1):
         x = (site + 0.5) * SITE
-        cell.add(pad(POLY, x, HEIGHT / 2, 0.15, 2.51), pad(POLY, x, PIN_Y, 0.27, 0.33), pad(LICON, x, PIN_Y))
-        cell.add(pad(LI1, x, PIN_Y, 0.17, 0.34), label(LI1, chr(ord("A") + site - 1), x, PIN_Y))
+        cut = x + 0.01 * (2 * site - inputs - 1)  # the contacts' pads need a little more than a site each
+        cell.add(pad(POLY, x, HEIGHT / 2, 0.15, 2.51), pad(POLY, cut, 1.16, 0.27, 0.33), pad(LICON, cut, 1.16))
+        cell.add(box(LI1, min(x, cut) - 0.085, 0.995, max(x, cut) + 0.085, 1.335))
+        cell.add(label(LI1, chr(ord("A") + site - 1), x, PIN_Y))
     for site in range(1, inputs + 2):  # pull-ups side by side: supply and output take turns
         x, (bottom, top, cuts) = site * SITE, ((1.87, HEIGHT, [2.3]) if site % 2 else (1.53, 2.465, [1.96, 2.3]))
         cell.add(box(LI1, x - 0.085, bottom, x + 0.085, top), *(pad(LICON, x, y) for y in cuts))
@@ -76,8 +80,8 @@ def nand(inputs):
 
 
 def tap():
-    cell = row_cell("tap", 1, implants=(PSDM, NSDM))
-    for y, rail in ((0.56, 0), (2.0, HEIGHT)):
+    cell = row_cell("tap", 1, implants=(PSDM, NSDM), between=(0.975, 1.395))
+    for y, rail in ((0.55, 0), (2.0, HEIGHT)):
         cell.add(pad(TAP, 0.23, y, 0.17, 0.6), pad(LICON, 0.23, y), box(LI1, 0.085, y - 0.2, 0.375, y + 0.2))
         cell.add(box(LI1, 0.085, y, 0.375, rail))
     return cell
@@ -203,11 +207,17 @@ def add_rom(chip, router, rng):
     chip.add(wire(MET1, 0.48, (SITES * SITE, 0), (ground, 0), (ground, ROM_PAIRS * 1.36)))
     for row in range(ROM_PAIRS + 1):
         chip.add(wire(LI1, 0.17, (ground - 0.5, row * 1.36), (ground, row * 1.36)), pad(MCON, ground, row * 1.36))
+    for row in range(0, ROM_PAIRS + 1, 8):  # substrate taps on the ground lines, within 15 µm of each transistor
+        y = row * 1.36
+        for x in (ROM_X - 0.4, ground - 0.09):
+            chip.add(pad(TAP, x, y, 0.41, 0.17), pad(PSDM, x, y, 0.66, 0.42), pad(LICON, x, y))
+        chip.add(wire(LI1, 0.17, (ROM_X - 0.48, y), (ROM_X, y)))
     word_lines = []
     for track in range(2 * ROM_PAIRS):
         column = SITES + 3 + 2 * (track % 4)
         x, y = router.point(column, track)
-        chip.add(wire(POLY, 0.15, (x, y), (ROM_X, y)), pad(POLY, x, y, 0.27), pad(LICON, x, y), pad(LI1, x, y, 0.33))
+        chip.add(wire(POLY, 0.15, (x, y), (ROM_X, y)), pad(POLY, x, y, 0.33, 0.27), pad(NPC, x, y, 0.37))
+        chip.add(pad(LICON, x, y), pad(LI1, x, y, 0.33))
         if track:  # the lowest word line lies by the ground wire, and is a dummy tied to it
             word_lines.append(router.pin(column, track, y))
         else:
