@@ -130,9 +130,7 @@ def test_a_variant_of_gf180_misses_an_absent_metal(ruled):
 @pytest.mark.parametrize(("number", "is_copy"), [("68/20", True), ("68/21", False)])
 def test_a_copy_of_a_preset_gains_the_kinds_of_rule_that_it_lacks(checked, tmp_path, number, is_copy):
     text = preset_path("sky130").read_text().replace('met1 = "68/20"', f'met1 = "{number}"')
-    (tmp_path / "ours.toml").write_text(
-        "\n\n".join(each for each in text.split("\n\n") if 'kind = "space"' not in each)
-    )
+    (tmp_path / "ours.toml").write_text(text.replace('"sky130/metals.toml", ', ""))
     result = checked({number: [(0, 0, UM, UM), (1010, 0, 2 * UM, UM)]}, 'tech = "ours.toml"', block=True)
     assert [rule.name for rule in result.rules if not rule.passed] == ["met1 space"] * is_copy
     assert any('extends = "sky130"' in each for each in result.warnings) == is_copy

@@ -68,7 +68,8 @@ def test_an_extension_renames_replaces_inserts_and_drops(load):
     names = [level.name for level in tech.levels]
     assert (names[2:6], "cap2m" in names) == (["poly", "licon1", "li1", "li2"], False)
     assert (tech.name, tech.layer_names["68/20"], tech.levels[2].layer) == ("ours", "M1", "poly - poly_res")
-    assert len(tech.rules) == len(load_technology("sky130").rules) - 1
+    dropped = {rule.text("name") for rule in load_technology("sky130").rules} - {r.text("name") for r in tech.rules}
+    assert dropped == {"met1 density", "met4 enclosure of cap2m", "via4 across the edge of cap2m"}
 
 
 @pytest.mark.parametrize(
