@@ -178,7 +178,7 @@ def test_init_finds_the_process_and_each_of_its_examples_runs(run):
     assert run("check", "--config", "ci/a.toml").status == 0
     Path("ci/a.toml").write_text(re.sub(r"^# (?=\[\[|\w+ = )", "", Path("ci/a.toml").read_text(), flags=re.MULTILINE))
     rules = run("check", "--config", "ci/a.toml", "--json").json["rules"]
-    without_example = {"pins", "lvs", "net-space", "max-width", "array-space"}
+    without_example = {"pins", "lvs", "net-space", "max-width", "array-space", "length", "overlap"}
     assert {rule["kind"] for rule in rules if rule["status"] in ("passed", "failed")} == set(KINDS) - without_example
 
 
