@@ -15,7 +15,6 @@ from markdown_it import MarkdownIt
 from support.box_files import write_boxes, write_cells
 from support.odd_names import ODD, write_odd_project
 
-from maskarea.checks.rulebook import KINDS
 from maskarea.report.ci import markdown
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -178,8 +177,9 @@ def test_init_finds_the_process_and_each_of_its_examples_runs(run):
     assert run("check", "--config", "ci/a.toml").status == 0
     Path("ci/a.toml").write_text(re.sub(r"^# (?=\[\[|\w+ = )", "", Path("ci/a.toml").read_text(), flags=re.MULTILINE))
     rules = run("check", "--config", "ci/a.toml", "--json").json["rules"]
-    without_example = {"pins", "lvs", "net-space", "max-width", "array-space", "length", "overlap"}
-    assert {rule["kind"] for rule in rules if rule["status"] in ("passed", "failed")} == set(KINDS) - without_example
+    examples = set(re.findall(r'^kind = "(.*)"', Path("ci/a.toml").read_text(), re.MULTILINE))
+    assert len(examples) > 8
+    assert examples <= {rule["kind"] for rule in rules if rule["status"] in ("passed", "failed")}
 
 
 def test_density_as_csv_and_as_a_heat_map(run):

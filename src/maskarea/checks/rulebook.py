@@ -93,8 +93,8 @@ def read_rulebook(
             hint = did_you_mean(pattern, [*(rule.name for rule in rules), *known])
             warnings.append(f"without names {pattern}, which is no rule and no group.{hint}")
         turned_off.update(dict.fromkeys(names, "turned off by without"))
-    paths = [*table.paths("waivers"), *map(Path, files.get("waivers", ()))]
-    holders = [table, added, *_waiver_files(paths, growing, config)]
+    waiver_paths = [*table.paths("waivers"), *map(Path, files.get("waivers", ()))]
+    holders = [table, added, *_waiver_files(waiver_paths, growing, config)]
     waivers = tuple(read_waiver(_without_strays(each)) for holder in holders for each in holder.tables("waiver"))
     running = {*DEFAULT_GROUPS, *asked, *_named_groups(table.texts("with"), known)}
     off = sorted({rule.group for rule in rules if rule.group} - running)

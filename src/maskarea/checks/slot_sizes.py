@@ -11,10 +11,10 @@ from maskarea.base.units import BBox, Bounds, scaled
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 
-Sides = tuple[Fraction, Fraction]  # width and height in µm
+SlotSize = tuple[Fraction, Fraction]  # width and height in µm
 
 
-def read_size(table: Table, key: str) -> Sides | None:
+def read_size(table: Table, key: str) -> SlotSize | None:
     if (sides := table.numbers(key, 2)) is None:
         return None
     if min(sides) <= 0:
@@ -22,17 +22,17 @@ def read_size(table: Table, key: str) -> Sides | None:
     return sides[0], sides[1]
 
 
-def read_sizes(table: Table) -> dict[str, Sides]:
+def read_sizes(table: Table) -> dict[str, SlotSize]:
     """The key `sizes`, a table such as { 1x1 = [161, 111.52] }."""
     sizes = table.table("sizes")
     return {name: size for name in sizes if (size := read_size(sizes, name))}
 
 
-def size_of(box: Bounds) -> Sides:
+def size_of(box: Bounds) -> SlotSize:
     return box[2] - box[0], box[3] - box[1]
 
 
-def size_text(size: Sides) -> str:
+def size_text(size: SlotSize) -> str:
     return f"{number_text(size[0])} × {number_text(size[1])} µm"
 
 
@@ -41,7 +41,7 @@ def place_of(cell_check: CellCheck, box: Bounds) -> BBox:
     return cell_check.units.bbox(scaled(box, 1 / cell_check.request.grid))
 
 
-def size_findings(cell_check: CellCheck, box: Bounds, what: str, sizes: Mapping[str, Sides]) -> Iterator[Finding]:
+def size_findings(cell_check: CellCheck, box: Bounds, what: str, sizes: Mapping[str, SlotSize]) -> Iterator[Finding]:
     """`box` is in µm."""
     width, height = size = size_of(box)
     if sizes and size not in sizes.values():

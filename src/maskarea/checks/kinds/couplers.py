@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from maskarea.base.names import matches
 from maskarea.base.numbers import counted, number_text
@@ -84,7 +85,7 @@ class CouplersCheck(Rule):
             members[circuits[index]].append(index)
         for index in dict.fromkeys(lasers):
             lit[circuits[index]].append(index)
-        fibres = {(0, offset / half_unit) for offset in (0, *self.detectors)}
+        fibres: set[tuple[int, Fraction | int]] = {(0, offset / half_unit) for offset in (Fraction(0), *self.detectors)}
         offsets = listed(list(map(number_text, self.detectors)))
         for circuit, own in members.items():
             if not lit[circuit]:
@@ -111,7 +112,7 @@ def _model(coupler: OpticalPart) -> str:
     return coupler.name.partition("$")[0]
 
 
-def _is_turned(coupler: OpticalPart, target: shapely.Geometry) -> bool:
+def _is_turned(coupler: OpticalPart, target: BaseGeometry) -> bool:
     centre = target.centroid
     return abs(math.atan2(coupler.origin[1] - centre.y, coupler.origin[0] - centre.x)) > _MOST_TURN
 

@@ -17,7 +17,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import Pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_box
-from maskarea.checks.slot_sizes import Sides, place_of, read_size, size_of, size_text
+from maskarea.checks.slot_sizes import SlotSize, place_of, read_size, size_of, size_text
 from maskarea.formats.process.lef_macros import box_shape
 from maskarea.layout.instances import list_instances
 
@@ -56,7 +56,7 @@ class PadFrameCheck(Rule):
 
         return judge
 
-    def _misplaced(self, cell_check: CellCheck, size: Sides) -> Iterator[Finding]:
+    def _misplaced(self, cell_check: CellCheck, size: SlotSize) -> Iterator[Finding]:
         copies = list_instances(cell_check.cell, self.cells.__contains__)
         for name, sides in self.cells.items():
             left, bottom, right, top = (side + size[axis % 2] * (side < 0) for axis, side in enumerate(sides))
@@ -68,7 +68,7 @@ class PadFrameCheck(Rule):
                 yield Finding(message=message, bbox=place, related=tuple(found[:10]))
 
 
-def _read_slot(table: Table, pad: Fraction, inset: Fraction) -> tuple[Sides, list[Bounds]]:
+def _read_slot(table: Table, pad: Fraction, inset: Fraction) -> tuple[SlotSize, list[Bounds]]:
     """`x` is the first pad's left side, the pitch and the count, along the top and the bottom. `y` is the like."""
     table.allow(("size", "x", "y"))
     table.require("size", "x", "y")

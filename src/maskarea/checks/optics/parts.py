@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches
@@ -32,7 +33,7 @@ class OpticalPart(NamedTuple):
     """A copy of a cell that draws an outline. Two copies in one place are two parts."""
 
     path: CellPath
-    outline: shapely.Geometry
+    outline: BaseGeometry
 
     @property
     def name(self) -> str:
@@ -47,7 +48,7 @@ class OpticalPin(NamedTuple):
     """A short bar across the end of a waveguide."""
 
     part: int
-    bar: shapely.Geometry
+    bar: BaseGeometry
 
     @property
     def across(self) -> tuple[float, float]:
@@ -66,7 +67,7 @@ class OpticalParts:
         for index, part in enumerate(self.parts):
             self._by_path.setdefault(part.path, index)
 
-    def owned(self, layer: str) -> Iterator[tuple[int, shapely.Geometry]]:
+    def owned(self, layer: str) -> Iterator[tuple[int, BaseGeometry]]:
         """Each shape of a layer that is in a part, and the innermost such part."""
         for path, shape in self._shapes(layer):
             around = (self._by_path.get(path[:depth]) for depth in range(len(path), 0, -1))
@@ -122,7 +123,7 @@ class OpticalParts:
             raise RequestError(typo)
         return [key for key in catalog.resolve(layer).keys if key in self._check.cell.layers]
 
-    def _shapes(self, layer: str) -> Iterator[tuple[CellPath, shapely.Geometry]]:
+    def _shapes(self, layer: str) -> Iterator[tuple[CellPath, BaseGeometry]]:
         walker = Walker(self._check.cell, self._keys(layer))
         if walker.count(most=MOST_SHAPES + 1) > MOST_SHAPES:
             raise RequestError(f"{layer} has over {MOST_SHAPES:,} shapes. Check the blocks one by one, with --cell.")
@@ -132,6 +133,6 @@ class OpticalParts:
             yield tuple(shapes.path(shape)), shapely.Polygon(points) if points else shapely.box(*shapes.box(shape))
 
 
-def place_of_shape(shape: shapely.Geometry) -> BBox:
+def place_of_shape(shape: BaseGeometry) -> BBox:
     left, bottom, right, top = (side / 2 for side in shape.bounds)
     return math.floor(left), math.floor(bottom), math.ceil(right), math.ceil(top)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from maskarea.base.numbers import box_text, number_text
 from maskarea.base.units import Bounds, enclosing
@@ -72,7 +73,7 @@ class LefFaults:
             elif touched := next((name for name, other in others if other.intersects(strap)), None):
                 yield self._finding(pin, [shape], f"touches its pin {touched}: part them.")
 
-    def _merged(self, shapes: Sequence[PinShape]) -> shapely.Geometry:
+    def _merged(self, shapes: Sequence[PinShape]) -> BaseGeometry:
         """On the tiles' grid, where the corners are whole numbers."""
         grid = self._check.request.grid
         outlines = ([(float(x / grid), float(y / grid)) for x, y in shape.outline] for shape in shapes)

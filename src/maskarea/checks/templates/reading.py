@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from maskarea.base.toml_tables import Table
 from maskarea.base.units import Bounds
-from maskarea.checks.slot_sizes import Sides, read_size, read_sizes
+from maskarea.checks.slot_sizes import SlotSize, read_size, read_sizes
 
 _BUS = re.compile(r"(.*)\[(\d{1,3}):(\d{1,3})\]")
 
@@ -28,7 +28,7 @@ class PinRow(NamedTuple):
     layer: str
     pin_layer: str | None
     is_on_top: bool
-    size: Sides
+    size: SlotSize
     first_x: Fraction  # of the first pin's centre
     pitch: Fraction
 
@@ -52,7 +52,7 @@ class Straps(NamedTuple):
 
 class Template(NamedTuple):
     name: str
-    sizes: dict[str, Sides]
+    sizes: dict[str, SlotSize]
     rows: tuple[PinRow, ...]
     straps: Straps | None
     warning: str | None  # given whenever a block is held to it
