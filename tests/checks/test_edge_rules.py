@@ -113,7 +113,7 @@ def test_a_senseless_rule_is_refused(judged, keys, cause):
         ("sky130", {"68/20": [(0, -3200, 4000, -140), WIRE]}, ["met1 space beside wide metal"]),
         ("sky130", {"68/20": [WIRE], "36/28": [(0, 300, 900, 902)]}, ["met1 space", "wiring grid"]),
         ("ihp-sg13g2", {"10/0": [WIRE], "10/22": [(0, 600, 2000, 2000)]}, ["Metal2 space to fill"]),
-        ("ihp-sg13g2", {"8/0": [WIRE], "19/0": [WIRE], "39/0": [WIRE]}, []),
+        ("ihp-sg13g2", {"8/0": [WIRE], "19/0": [WIRE], "39/0": [WIRE]}, ["Metal1 width in the seal ring"]),
         ("gf180mcuD", {"46/0": [(0, 0, 5000, 300)], "81/0": [(0, 0, 5000, 300)]}, ["Metal5 width"]),
         ("gf180mcuB", {"46/0": [(0, 0, 5000, 300)]}, ["Metal4 width"]),
         ("gf180mcuA", {"42/0": [(0, 0, 5000, 1000)]}, ["Metal3 width"]),

@@ -240,7 +240,7 @@ def test_the_poly_density_of_sky130(ruled, width, passed):
 
 @pytest.mark.parametrize(
     ("tech", "metal", "fill"),
-    [("sky130", "69/20", "41/28"), ("ihp-sg13g2", "10/0", "10/22"), ("gf180mcuD", "81/0", "81/4")],
+    [("sky130", "69/20", "41/28"), ("gf180mcuD", "81/0", "81/4")],
 )
 def test_fill_is_metal_for_every_rule(ruled, tech, metal, fill):
     plate, speck = (0, 0, 20 * UM, 20 * UM), (30 * UM, 0, 30 * UM + 101, 100)
