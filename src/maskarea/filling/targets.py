@@ -30,7 +30,7 @@ def fill_targets(tech: Technology | None, asked: Sequence[str]) -> list[FillTarg
     if not tech.fill:
         raise RequestError(
             f"{tech.source} has no [fill] tables, so it does not say which shapes to add. "
-            "`maskarea tech ihp-sg13g2 --toml` shows an example."
+            'See "Describing fill" in the manual.'
         )
     targets = [_target(tech, layer) for layer in tech.fill]
     if len({target.tag for target in targets}) < len(targets):

@@ -1,7 +1,7 @@
 """The files that a technology lists under `deck`, and the official decks that their rules stand for."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,17 +21,21 @@ class DeckCoverage(NamedTuple):
     rules: int | None  # how many it has
 
 
-def deck_files(file: Table) -> list[Table]:
+def listed_files(file: Table, key: str) -> Iterator[Table]:
     """Those that are not beside the file are a preset's, so a copy of a preset's own file is whole."""
-    parts = []
-    for name, beside in zip(file.texts("deck"), file.paths("deck"), strict=True):
+    for name, beside in zip(file.texts(key), file.paths(key), strict=True):
         if (path := next(filter(os.path.isfile, (beside, PRESET_FOLDER / name)), None)) is None:
-            raise file.fault(f"deck names {name}, but there is no file {beside}.")
-        parts.append(read_table(path))
-        parts[-1].allow(DECK_KEYS)
-        if not parts[-1].values:
-            raise parts[-1].fault("it is empty. Give it rules, or take it out of deck.")
-        for rule in parts[-1].tables("rule"):
+            raise file.fault(f"{key} names {name}, but there is no file {beside}.")
+        yield read_table(path)
+
+
+def deck_files(file: Table) -> list[Table]:
+    parts = list(listed_files(file, "deck"))
+    for part in parts:
+        part.allow(DECK_KEYS)
+        if not part.values:
+            raise part.fault("it is empty. Give it rules, or take it out of deck.")
+        for rule in part.tables("rule"):
             if rule.values.get("kind") == "density":
                 raise rule.fault(f"`density` and `fill` need this rule too, so it belongs in {file.source}.")
     for key in ("layers", "families", "called"):

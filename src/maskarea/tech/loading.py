@@ -12,7 +12,7 @@ from maskarea.base.errors import ReadError, RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean
 from maskarea.base.toml_tables import Table, parse_table, read_table
-from maskarea.tech.decks import DECK_KEYS, PRESET_FOLDER, deck_files
+from maskarea.tech.decks import DECK_KEYS, PRESET_FOLDER, deck_files, listed_files
 from maskarea.tech.density_rules import read_density_rule
 from maskarea.tech.expression import CELL_BOX, NUMBERED, parse
 from maskarea.tech.families import read_families, rules_of
@@ -98,11 +98,9 @@ def with_included(files: Sequence[Table]) -> list[Table]:
     """Each file after the parts that it includes."""
     parts = []
     for file in files:
-        for name, path in zip(file.texts("include"), file.paths("include"), strict=True):
-            if not os.path.isfile(path):  # noqa: PTH113
-                raise file.fault(f"include names {name}, but there is no file {path}.")
-            parts.append(read_table(path))
-            parts[-1].allow([key for key in _KEYS if key not in ("name", "extends", "include")])
+        for part in listed_files(file, "include"):
+            part.allow([key for key in _KEYS if key not in ("name", "extends", "include")])
+            parts.append(part)
         parts.append(file)
     return parts
 
