@@ -50,7 +50,7 @@ def deck(original: Path, tech: str, peer: Peer, settings: Settings) -> None:
     for name, run in zip(commands, map(process.median, zip(*rounds, strict=True)), strict=True):
         ran = [rule for rule in run.answer["rules"] if rule["status"] in ("passed", "failed")]
         print(
-            f"  {run.cpu_seconds:7.2f} s of CPU for {name}: {seconds / run.cpu_seconds:.1f}×, in {run.seconds:.2f} s and "
-            f"{run.peak_mb:.0f} MB; {sum(not rule['passed'] for rule in ran)} of {len(ran)} rules fail",
+            f"  {run.cpu_seconds:7.2f} s of CPU for {name}: {seconds / run.cpu_seconds:.1f}×, in {run.seconds:.2f} s "
+            f"and {run.peak_mb:.0f} MB; {sum(not rule['passed'] for rule in ran)} of {len(ran)} rules fail",
             flush=True,
         )

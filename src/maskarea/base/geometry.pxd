@@ -163,3 +163,15 @@ cdef inline int128 int128_from_python(object value) except? -1:
     cdef int64_t high = value >> 64
     cdef unsigned long long low = value & 0xFFFFFFFFFFFFFFFF
     return <int128>high * (<int128>1 << 64) + <int128>low
+
+
+cdef inline bint is_rectilinear(const Point* points, size_t count) noexcept nogil:
+    """Whether an outline has only upright edges, on whole coordinates."""
+    cdef Point previous = points[count - 1], point
+    cdef size_t index
+    for index in range(count):
+        point = points[index]
+        if (point.x != previous.x and point.y != previous.y) or floor(point.x) != point.x or floor(point.y) != point.y:
+            return False
+        previous = point
+    return True

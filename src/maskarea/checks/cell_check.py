@@ -15,6 +15,7 @@ from maskarea.base.units import Bounds, Units, scaled
 from maskarea.checks.misspelt import refuse_near_miss, refuse_other_case
 from maskarea.checks.rule_header import AbsentError, RuleHeader
 from maskarea.connectivity.nets.ties import Ties, read_ties
+from maskarea.derived.contexts import Contexts
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
 from maskarea.request.queue import Queue
 from maskarea.request.request import Request, Scope
@@ -71,6 +72,7 @@ class CellCheck:
         self.contact: Contact = settings.contact or "corner"
         stack = split_list(settings.stack) if isinstance(settings.stack, str) else settings.stack
         self.request = Request([layout], [cell], scope, [*lengths, *sizing_lengths([stack])])
+        self.request.contexts = Contexts(self.request.operand(cell, ()))
         self.tech = self.request.tech
         self.units = Units(cell.dbu, self.request.grid)
         self.queue = Queue(self.request)

@@ -1,5 +1,7 @@
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any
 
+from maskarea.base.arrays import Floats
 from maskarea.base.criteria import Criterion
 from maskarea.layout._native import Store
 from maskarea.tiling._native import Solver, Task
@@ -24,3 +26,12 @@ def dots_of_texts(
 def shapes_in_cells(
     source: Store, top: int, layers: Iterable[int], chosen: Collection[int]
 ) -> tuple[Store, int, tuple[int, ...]]: ...
+
+class Gallery:
+    def __init__(
+        self, source: Store, columns: tuple[Any, ...], bounds: Mapping[int, tuple[int, int, int, int]], margin: int
+    ) -> None: ...
+    @property
+    def store(self) -> Store: ...
+    def add_layer(self, layer: int, with_foreign: bool) -> int: ...
+    def placed(self, boxes: Floats) -> tuple[Store, int, tuple[int, ...]]: ...

@@ -49,12 +49,13 @@ def dots_of_texts(Store source, int32_t top, layers, is_wanted, Coord scale):
     return storing.store, copies[top], (storing.layers[0],) if storing.is_used[0] else ()
 
 
-cdef int copy_shapes(const Shapes* shapes, Shapes* copy) except -1:
+cdef int copy_shapes(const Shapes* shapes, Coord x, Shapes* copy) except -1:
+    """Moved to the right."""
     cdef size_t index, start = copy.outlines.points.size()
     for index in range(shapes.boxes.size()):
-        copy.boxes.push_back(shapes.boxes[index])
+        copy.boxes.push_back(moved(shapes.boxes[index], x, 0))
     for index in range(shapes.outlines.points.size()):
-        copy.outlines.points.push_back(shapes.outlines.points[index])
+        copy.outlines.points.push_back(make_point(shapes.outlines.points[index].x + x, shapes.outlines.points[index].y))
     for index in range(shapes.outlines.ends.size()):
         copy.outlines.ends.push_back(start + shapes.outlines.ends[index])
     return 0
@@ -68,7 +69,7 @@ def shapes_in_cells(Store source, int32_t top, layers, chosen):
     for cell in bottom_up(source, chosen):
         for layer in layers:
             if source.cells[cell].shapes.count(layer):
-                copy_shapes(&source.cells[cell].shapes.at(layer), storing.shapes(&wholes[cell], False))
+                copy_shapes(&source.cells[cell].shapes.at(layer), 0, storing.shapes(&wholes[cell], False))
         copy_placements(storing, &source.cells[cell], &wholes[cell], wholes.data(), 1)
     for cell in bottom_up(source, [top]):
         if cell in chosen:

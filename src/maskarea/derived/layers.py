@@ -13,6 +13,7 @@ from maskarea.base.units import enclosing
 from maskarea.derived._native import dots_of_texts, shapes_in_cells
 from maskarea.derived.box import box_mask, boxes_mask
 from maskarea.derived.choosing import ChoiceJob, Chosen
+from maskarea.derived.contexts import Contexts
 from maskarea.layout._native import bottom_up
 from maskarea.masks.mask_job import MaskJob
 from maskarea.masks.wants import Wants
@@ -33,10 +34,10 @@ _MOST_FRAGMENTS = 2_000_000  # of pieces that may be round
 class DerivedLayers:
     """Those of one cell."""
 
-    def __init__(self, tiler: Tiler, cell: Operand, grid: Fraction) -> None:
+    def __init__(self, tiler: Tiler, cell: Operand, grid: Fraction, contexts: Contexts | None = None) -> None:
         """`cell` has no layers. `grid` is the unit of the masks, in µm."""
         self._tiler, self._cell, self._grid = tiler, cell, grid
-        self._nothing = LayerMask.of(cell)
+        self._nothing, self._contexts = LayerMask.of(cell), contexts
         self._results: dict[LayerMask, LayerMask] = {}
         self._answers: dict[ChoiceJob, Chosen] = {}
 
@@ -87,8 +88,16 @@ class DerivedLayers:
 
     def _run(self, job: ChoiceJob) -> Chosen:
         if job not in self._answers:
-            self._answers[job] = Chosen(self._nothing, True) if is_void(job.planes[0]) else self._tiler.run([job])[0]
+            self._answers[job] = Chosen(self._nothing, True) if is_void(job.planes[0]) else self._worked_out(job)
         return self._answers[job]
+
+    def _worked_out(self, job: ChoiceJob) -> Chosen:
+        if self._contexts is None or job.extents:
+            return self._tiler.run([job])[0]
+        if (chosen := self._contexts.choose(job)) is None:
+            chosen = self._tiler.run([job])[0]
+            self._contexts.note_part(chosen.mask, job.planes[0])
+        return chosen
 
     def _round(self, criterion: Criterion, mask: LayerMask) -> LayerMask:
         dots = self._nothing

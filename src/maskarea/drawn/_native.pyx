@@ -10,7 +10,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
-    Box, Coord, Outlines, Point, contains, make_box, make_point, outline_bounds, outline_start,
+    Box, Coord, Outlines, Point, contains, is_rectilinear, make_box, make_point, outline_bounds, outline_start,
     widened,
 )
 

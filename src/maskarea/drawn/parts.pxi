@@ -118,16 +118,6 @@ cdef inline int copy_part(PartList* parts, const PartList* source, size_t part) 
     return add_slanted(parts, &trapezoid, source.shapes[part])
 
 
-cdef bint is_rectilinear(const Point* points, size_t count) noexcept nogil:
-    cdef Point a, b
-    cdef size_t index
-    for index in range(count):
-        a, b = points[index - 1 if index else count - 1], points[index]
-        if (a.x != b.x and a.y != b.y) or b.x != <Coord>b.x or b.y != <Coord>b.y:
-            return False
-    return True
-
-
 cdef int cut_slanted(PartCutter* cutter, size_t shape, PartList* parts) except -1 nogil:
     """The outline is in `cutter.points`."""
     cdef Box window = widened(outline_bounds(cutter.points.data(), cutter.points.size()), 1)

@@ -9,7 +9,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
-    Box, Coord, Orientation, Outlines, Point, enclosing, has_area, make_box, moved, oriented_box,
+    Box, Coord, Orientation, Outlines, Point, composed, enclosing, has_area, make_box, moved, orient, oriented_box,
 )
 
 include "store.pxd"

@@ -10,7 +10,7 @@ from libcpp.algorithm cimport sort, upper_bound
 from libcpp.unordered_map cimport unordered_map
 
 from maskarea.base.geometry cimport (
-    COORD_LIMIT, MIRRORED, clipped, composed, contains, int128, make_point, no_box, orient, oriented_point,
+    COORD_LIMIT, MIRRORED, clipped, contains, int128, make_point, no_box, oriented_point,
     outline_bounds, outline_box, outline_start, overlapping, touching, widened,
 )
 from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds, next_touching

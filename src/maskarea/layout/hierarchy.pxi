@@ -11,10 +11,6 @@ cdef enum:
     DONE
 
 
-cdef inline size_t child_count(const Cell* cell) noexcept:
-    return cell.placements.size() + cell.arrays.size() + cell.free_arrays.size()
-
-
 cdef inline int32_t child(const Cell* cell, size_t index) noexcept:
     if index < cell.placements.size():
         return cell.placements[index].cell
@@ -24,14 +20,16 @@ cdef inline int32_t child(const Cell* cell, size_t index) noexcept:
     return cell.free_arrays[index - cell.arrays.size()].cell
 
 
-def bottom_up(Store store, roots):
-    """The roots and all cells under them, each after those that it places."""
+def bottom_up(Store store, roots, skipped=()):
+    """The roots and all cells under them, each after those that it places. It does not go into the skipped ones."""
     cdef vector[char] state
     cdef vector[int32_t] trail
     cdef vector[size_t] next_child
     cdef int32_t root, below
     cdef Cell* cell
     state.resize(store.cells.size())
+    for below in skipped:
+        state[below] = DONE
     order = []
     for root in roots:
         if state.at(root) == UNSEEN:

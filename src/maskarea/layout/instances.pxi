@@ -49,12 +49,6 @@ cdef object int_array(str code, const void* data, size_t size):
     return typed_array(code, (<const char*>data)[:size] if size else b"")
 
 
-cdef inline Array rigid_child(const Cell* cell, size_t index) noexcept:
-    if index < cell.placements.size():
-        return single(cell.placements[index])
-    return cell.arrays[index - cell.placements.size()]
-
-
 cdef int count_listed(Store store, list order, const uint8_t* treatments, vector[double]* counts) except -1:
     """How many copies each cell brings into the lists, itself included."""
     cdef const Cell* cell
@@ -125,16 +119,6 @@ def placed_copies(Store store, list order, bytes treatments):
                     inner_prefix = prefix if name is None else f"{name}/"
                     waiting.append((copy.cell, copy.orientation, copy.x, copy.y, inner_prefix, parent))
     return listed, opened
-
-
-cdef inline Placement array_copy(const Array* array, int64_t number, Placement outer) noexcept:
-    """One copy, counted row by row, in the coordinates in which `outer` places the array's parent."""
-    cdef Placement copy = array.first
-    cdef int64_t column = number % array.columns, row = number // array.columns
-    copy.x += column * array.column_x + row * array.row_x
-    copy.y += column * array.column_y + row * array.row_y
-    orient(outer.orientation, &copy.x, &copy.y)
-    return Placement(copy.cell, composed(outer.orientation, copy.orientation), copy.x + outer.x, copy.y + outer.y)
 
 
 def flat_sizes(Store store, list order, list layers, bint arrays_once=False):

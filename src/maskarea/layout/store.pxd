@@ -151,3 +151,23 @@ cdef inline int name_placements(Cell* cell, PlacementCounts before, int32_t stri
 cdef inline int naming_rank(int64_t attribute) noexcept nogil:
     """Above 0 for the GDSII attributes that layout tools put instance names in. 61 is the usual one."""
     return 2 if attribute == 61 else attribute == 1 or attribute == 98
+
+
+cdef inline size_t child_count(const Cell* cell) noexcept:
+    return cell.placements.size() + cell.arrays.size() + cell.free_arrays.size()
+
+
+cdef inline Array rigid_child(const Cell* cell, size_t index) noexcept:
+    if index < cell.placements.size():
+        return single(cell.placements[index])
+    return cell.arrays[index - cell.placements.size()]
+
+
+cdef inline Placement array_copy(const Array* array, int64_t number, Placement outer) noexcept:
+    """One copy, counted row by row, in the coordinates in which `outer` places the array's parent."""
+    cdef Placement copy = array.first
+    cdef int64_t column = number % array.columns, row = number // array.columns
+    copy.x += column * array.column_x + row * array.row_x
+    copy.y += column * array.column_y + row * array.row_y
+    orient(outer.orientation, &copy.x, &copy.y)
+    return Placement(copy.cell, composed(outer.orientation, copy.orientation), copy.x + outer.x, copy.y + outer.y)

@@ -33,6 +33,7 @@ from maskarea.tiling.run.job import Answer, Job
 from maskarea.tiling.run.tiler import Remote, Tiler
 
 if TYPE_CHECKING:
+    from maskarea.derived.contexts import Contexts
     from maskarea.derived.layers import DerivedLayers
 
 LayoutSource = Layout | str | os.PathLike[str] | ForeignLayout
@@ -74,6 +75,7 @@ class Request:
         self._tiler = Tiler(thread_count(scope.threads), remote=_cluster(scope.client, layouts[0]))
         self._derived_layers: dict[Selection, DerivedLayers] = {}
         self._masks: defaultdict[Selection, dict[LayerExpression, LayerMask]] = defaultdict(dict)
+        self.contexts: Contexts | None = None  # of the one cell; they pay only where many rules share them
         self._box_mask = cache(box_mask)  # so that equal expressions give equal masks
         region = None if scope.region is None else as_region(scope.region)
         # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
@@ -133,11 +135,16 @@ class Request:
         from maskarea.derived.layers import DerivedLayers
 
         if selection not in self._derived_layers:
-            self._derived_layers[selection] = DerivedLayers(self._tiler, self.operand(selection, ()), self.grid)
+            self._derived_layers[selection] = DerivedLayers(
+                self._tiler, self.operand(selection, ()), self.grid, self.contexts
+            )
         return self._derived_layers[selection]
 
     def census(self, selection: Selection, keys: Iterable[str]) -> Census:
         return self._tiler.census(self.operand(selection, keys))
+
+    def weight(self, operand: Operand) -> float:
+        return self._tiler.weight(operand)
 
     def bounds(self, selection: Selection) -> Bounds | None:
         """The box around all layers of a cell."""

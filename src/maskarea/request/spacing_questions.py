@@ -5,9 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
+from maskarea.derived.clearing import cleared
 from maskarea.request.queue import Question, Queue
+from maskarea.request.request import Request
 from maskarea.spacing.measures import Measure, MeasureSummary
 from maskarea.spacing.spacing_job import SpacingJob
+from maskarea.tiling.sizing.plan import reach_of
+
+_HALO_STEP_UM = 2  # a leaf of wiring is some 40 µm wide
 
 
 @dataclass(frozen=True)
@@ -17,18 +22,22 @@ class FaultsOf(Question[MeasureSummary]):
 
     @staticmethod
     def answer_all(queue: Queue, questions: Sequence[FaultsOf]) -> list[MeasureSummary]:
-        groups: dict[Hashable, dict[Measure, None]] = {}
-        for each in questions:
-            groups.setdefault(_group_of(each.measure), {})[each.measure] = None
-        jobs = [SpacingJob(tuple(measures), max(each.listed for each in questions)) for measures in groups.values()]
-        answers = zip(jobs, queue.request.run(jobs), strict=True)
-        found = {measure: own for job, all_own in answers for measure, own in zip(job.measures, all_own, strict=True)}
+        request, measures = queue.request, dict.fromkeys(each.measure for each in questions)
+        found = dict.fromkeys(cleared(request.contexts, measures) if request.contexts else (), MeasureSummary(0, []))
+        groups: dict[Hashable, list[Measure]] = {}
+        for measure in (each for each in measures if each not in found):
+            groups.setdefault(_group_of(request, measure), []).append(measure)
+        jobs = [SpacingJob(tuple(group), max(each.listed for each in questions)) for group in groups.values()]
+        for job, summaries in zip(jobs, request.run(jobs), strict=True):
+            found.update(zip(job.measures, summaries, strict=True))
         return [found[each.measure] for each in questions]
 
 
-def _group_of(measure: Measure) -> Hashable:
-    """A sized mask needs a wide halo, which would slow the others."""
-    return measure if measure.exposed_only else measure.first
+def _group_of(request: Request, measure: Measure) -> Hashable:
+    """Its heaviest layer, so that this is flattened once. A wide halo would slow the others, so it goes apart."""
+    operands = [operand for mask in measure.masks for operand in mask.operands]
+    halo = max(map(reach_of, measure.masks)) / 2 + 2 * measure.limit + (measure.run or 0) + measure.length_reach
+    return max(operands, key=request.weight), int(halo * request.grid // _HALO_STEP_UM).bit_length()
 
 
 def ask_faults(queue: Queue, measure: Measure, listed: int) -> Callable[[int], MeasureSummary]:

@@ -55,5 +55,4 @@ cdef int compile_measure(object measure, object measures, list planes, CompiledM
 cdef Coord reach_of(const CompiledMeasure* measure) noexcept:
     """How far from a marker lies what decides on it. A slanted one is drawn out along its edges."""
     cdef Coord reach = max(2 * measure.gap.limit + max(measure.gap.run, 0), (END_CAP_REACH + 1) * measure.end_cap)
-    reach += 2 * max(measure.inward, measure.outward)
-    return reach + max(reach_of_choices(&measure.choices[0]), reach_of_choices(&measure.choices[1]))
+    return reach + 2 * max(measure.inward, measure.outward)

@@ -7,7 +7,6 @@ from maskarea.sweep.slanted._native cimport Trapezoid, trapezoid_bounds
 cdef enum:
     INNER_SIDE = 1
     OUTER_SIDE = 2
-    CHOICE_MARGIN = 4
 
 cdef enum ChoiceKind:
     BY_COVER
@@ -42,19 +41,6 @@ cdef struct CoverSearch:
 cdef double DEGREE = M_PI_2 / 90
 cdef double ANGLE_NOISE = 1e-9
 cdef double LEAST_PART = 0.5  # shorter ones come from rounded crossings
-
-
-cdef Coord reach_of_choices(const vector[EdgeChoice]* choices) noexcept nogil:
-    """How far from a part of an edge lies what decides whether it is chosen."""
-    cdef EdgeChoice choice
-    cdef size_t index
-    cdef Coord reach = 0
-    for index in range(choices.size()):
-        choice = choices[0][index]
-        if choice.kind == BY_LENGTH or choice.kind == AS_LINE_END:
-            reach += <Coord>max(choice.least, 0.0 if choice.most == INFINITY else choice.most)
-        reach += CHOICE_MARGIN
-    return reach
 
 
 cdef int add_axis_edges(const AxisEdges* edges, vector[MaskEdge]* out) except -1 nogil:

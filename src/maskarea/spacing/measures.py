@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from maskarea.base.edge_layers import is_edges
+from maskarea.base.edge_layers import LineEnd, is_edges
 from maskarea.base.expression import Operator
 from maskarea.base.units import Bounds
 from maskarea.tiling.operands import LayerMask, is_void
@@ -49,6 +49,10 @@ class Measure(NamedTuple):
         return is_void(self.first) or bool(needs_both and self.second and is_void(self.second))
 
     @property
+    def length_reach(self) -> Fraction:
+        return max(length_reach(side) for side in (self.first, self.second or self.first))
+
+    @property
     def masks(self) -> list[LayerMask]:
         """Those with area that it draws on."""
         masks = []
@@ -66,6 +70,17 @@ def outline_and_choices(layer: LayerMask) -> tuple[LayerMask, list[LayerMask]]:
             choices.insert(0, layer)
         layer = layer.children[0]
     return layer, choices
+
+
+def length_reach(layer: LayerMask) -> Fraction:
+    """How far from a part of an edge lies what decides whether it is chosen."""
+    reach = Fraction(0)
+    for argument in (choice.argument for choice in outline_and_choices(layer)[1]):
+        if isinstance(argument, LineEnd):
+            reach += argument.width + argument.length + 1
+        elif argument and argument.measured == "length":
+            reach += max(argument.least, argument.most or 0) + 1
+    return reach
 
 
 def edges_of(layer: LayerMask) -> LayerMask:

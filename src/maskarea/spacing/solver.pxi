@@ -2,8 +2,10 @@
 
 from fractions import Fraction
 
+from maskarea.base.errors import LimitError
 from maskarea.spacing.measures import FaultRecord, MeasureSummary
 
+from maskarea.base.geometry cimport COORD_LIMIT
 from maskarea.base.growing cimport thread_buffers
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport PlacedSummary, Solver, Summary, Task, Workspace
@@ -62,7 +64,10 @@ cdef class SpacingSolver(Solver):
         for measure in measures:
             self.measures.resize(self.measures.size() + 1)
             compile_measure(measure, measures, planes, &self.measures.back())
-            self.reach = max(self.reach, reach_of(&self.measures.back()) + FRAME_MARGIN)
+            reach = reach_of(&self.measures.back()) + int(2 * measure.length_reach) + FRAME_MARGIN
+            if reach >= COORD_LIMIT:
+                raise LimitError("one of its lengths passes the coordinate limit. Lengths are in µm.")
+            self.reach = max(self.reach, reach)
         self.cache.period = period
 
     @property

@@ -194,7 +194,8 @@ class LayerCatalog:
         return tuple(self._meanings.get(f"{int(match[1])}/{int(match[2])}", ()))
 
     def _hint(self, name: str) -> str:
-        return "" if name in self._definitions else did_you_mean(name, [*self._meanings, *self._definitions])
+        is_plain = name in self._definitions or (self._tech and NUMBERED.fullmatch(name))
+        return "" if is_plain else did_you_mean(name, [*self._meanings, *self._definitions])
 
     def _all_absent(self, expression: str) -> RequestError:
         tree = self._read(expression)

@@ -11,8 +11,8 @@ from libcpp.numeric cimport gcd
 
 from maskarea.base.geometry cimport (
     COORD_LIMIT, Orientation, box_area, clipped, contains, enclosing, floor_divide, has_area,
-    int128_to_python, make_point, no_box, orient, oriented_box, oriented_point, outline_bounds, outline_box,
-    outline_start, overlapping, touching, transposed,
+    int128_to_python, is_rectilinear, make_point, no_box, orient, oriented_box, oriented_point, outline_bounds,
+    outline_box, outline_start, overlapping, touching, transposed,
 )
 
 include "cells/layer_cell.pxi"

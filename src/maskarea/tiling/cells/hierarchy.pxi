@@ -22,17 +22,6 @@ cdef enum:
 cdef double MOST_COPIES = 1e36
 
 
-cdef bint is_rectilinear(const Point* points, size_t count) noexcept nogil:
-    cdef Point previous = points[count - 1], point
-    cdef size_t index
-    for index in range(count):
-        point = points[index]
-        if (point.x != previous.x and point.y != previous.y) or floor(point.x) != point.x or floor(point.y) != point.y:
-            return False
-        previous = point
-    return True
-
-
 cdef int add_drawn_boxes(LayerCell* draft, const vector[Box]* boxes, Coord scale, Drawn* drawn) except -1 nogil:
     cdef size_t index, start = draft.boxes.size()
     cdef Box* box

@@ -25,6 +25,10 @@ class Tiler:
         """Count an operand's drawn shapes. On shares, it must have been summarized alone and without a region."""
         return self._cells.census(operand)
 
+    def weight(self, operand: Operand) -> float:
+        """About how many shapes it flattens to. It looks at no shape."""
+        return self._cells.hierarchy(operand).weight(operand.layers)
+
     def run(self, jobs: Sequence[Job[Answer]], progress: Progress = None) -> list[Answer]:
         """The answer to each job. The jobs share the threads, and `progress` gets the fraction done."""
         return self._executor.run(jobs, progress)

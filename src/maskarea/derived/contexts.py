@@ -1,0 +1,201 @@
+"""Works a mask out once for each kind of placed cell, where no neighbour of any copy can change the result.
+
+The kinds stand in a *gallery*, and each mask has a `View` there. A mask is *separable* if on the chip it is the union of
+what each copy has by itself. All that is decided here is exact. Where it cannot be, the chip goes through the tiles.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from statistics import median_low
+from typing import NamedTuple
+
+from maskarea.base.criteria import Quantity
+from maskarea.base.expression import Operator
+from maskarea.derived._native import Gallery
+from maskarea.derived.choosing import ChoiceJob, Chosen
+from maskarea.layout import _native as cells
+from maskarea.layout.limits import INSTANCES
+from maskarea.masks.mask_job import MaskJob
+from maskarea.masks.wants import Wants
+from maskarea.tiling.operands import LayerMask, Operand, is_void
+from maskarea.tiling.run.tiler import Tiler
+from maskarea.tiling.sizing.plan import reach_of
+
+FEWEST_COPIES = 40  # of a kind, on average; with fewer, the gallery costs what it saves
+FEWEST_LAYERS = 4  # of a kind. A via has three, and every neighbour there is.
+_LARGEST_KIND = 5000  # in boxes, and in placements
+_MARGINS_PER_SIDE = 4
+TOUCH = Fraction(1, 2)
+
+
+class View(NamedTuple):
+    """Around every copy of a kind, the chip has exactly `own`, except in `unsure`."""
+
+    own: LayerMask
+    unsure: LayerMask
+
+
+class Contexts:
+    """Those of one cell. The gallery is built when it is first of use."""
+
+    def __init__(self, cell: Operand) -> None:
+        self._cell = cell
+        self.tiler = Tiler(1)
+        self._views: dict[LayerMask, View] = {}
+        self._separable: dict[LayerMask, bool] = {}
+        self._layers: dict[int, int] = {}  # the gallery's, by the cell's
+        self._empty: dict[LayerMask, bool] = {}
+
+    @cached_property
+    def margin(self) -> Fraction:
+        """How far neighbours are seen."""
+        boxes = [self._bounds[cell] for cell in self._kinds]
+        return Fraction(median_low(min(x2 - x1, y2 - y1) for x1, y1, x2, y2 in boxes) // _MARGINS_PER_SIDE + 1, 2)
+
+    def view(self, mask: LayerMask) -> View:
+        """Only if some mask is separable."""
+        return mask.evaluate(self._view_of_operand, _view_of_node, self._views)
+
+    def is_separable(self, mask: LayerMask) -> bool:
+        if not self._inner_layers or is_void(mask):
+            return False
+        for node in mask.nodes(self._separable):
+            self._separable[node] = self._is_separable(node)
+        return self._separable[mask]
+
+    def holds_own(self, mask: LayerMask) -> bool:
+        """Whether the chip has at least what each copy has by itself."""
+        is_drawn = all(each.store is self._cell.store for each in mask.operands)
+        grows_only = all(node.is_leaf or node.operator in (Operator.AND, Operator.OR) for node in mask.nodes())
+        return (is_drawn and grows_only) or self.is_separable(mask)
+
+    def is_nowhere(self, mask: LayerMask) -> bool:
+        """True only if the mask is surely empty."""
+        if mask.operator == Operator.NOT and self.is_separable(mask.children[0]) and self.holds_own(mask.children[1]):
+            return self._is_empty(self.view(mask).own)
+        return self.is_separable(mask) and self._is_empty(self.view(mask).own)
+
+    def choose(self, job: ChoiceJob) -> Chosen | None:
+        """The job's answer, if each kind's pieces have one verdict in all its copies."""
+        (mask, *others), criterion = job.planes, job.criterion
+        if criterion.quantity in (Quantity.BOX_WIDTH, Quantity.BOX_HEIGHT) or not self._has_own_pieces(mask):
+            return None
+        counts = criterion.least > 1 or bool(criterion.most)
+        if others and counts and not self._has_own_pieces(others[0]):
+            return None
+        view, is_settled = self.view(mask), True
+        if others and not self._stays_clear(view.own, self.view(others[0]).unsure):
+            # More of the other layer cannot undo a contact.
+            if counts or criterion.most == 0 or not criterion.least or not self.holds_own(others[0]):
+                return None
+            is_settled = False
+        [chosen] = self.tiler.run([job._replace(planes=tuple(self.view(each).own for each in job.planes))])
+        if not (is_settled or (is_void(chosen.mask) if criterion.opposite else chosen.is_all)):
+            return None
+        if is_void(chosen.mask):
+            return Chosen(LayerMask.of(self._cell), chosen.is_all)
+        return Chosen(mask, True) if chosen.is_all else self._placed(View(chosen.mask, view.unsure))
+
+    def note_part(self, stored: LayerMask, whole: LayerMask) -> None:
+        """Some pieces of a mask, which were chosen on the chip, are at least nowhere else."""
+        if stored.is_leaf and stored not in self._views and not is_void(stored) and self.is_separable(whole):
+            view = self.view(whole)
+            self._views[stored] = View(self._in_gallery(), view.own.joined(Operator.OR, view.unsure))
+
+    def _placed(self, view: View) -> Chosen | None:
+        [summary] = self.tiler.run([MaskJob(view.own, Wants(contact="edge", drawing=True))])
+        assert summary.drawing is not None
+        if (drawing := summary.drawing.flatten()).polygons:
+            return None
+        stored = LayerMask.of(Operand(*self._gallery.placed(2 * drawing.boxes)))
+        self._views[stored], self._separable[stored] = view, True
+        return Chosen(stored, False)
+
+    def _has_own_pieces(self, mask: LayerMask) -> bool:
+        return self.is_separable(mask) and self._stays_clear(*self.view(mask))
+
+    def _is_separable(self, node: LayerMask) -> bool:
+        """Its children are known."""
+        if node.is_leaf:
+            return node.argument.store is self._cell.store and self._inner_layers.issuperset(node.argument.layers)
+        first, *others = node.children
+        if node.operator == Operator.OR:
+            return all(self._separable[child] for child in node.children)
+        if node.operator in (Operator.GROW, Operator.SHRINK):
+            is_near = self._separable[first] and reach_of(node) <= 2 * self.margin
+            return is_near and (node.operator == Operator.GROW or self._has_own_pieces(first))
+        orders = {Operator.AND: [(first, *others), (*others, first)], Operator.NOT: [(first, *others)]}
+        return any(
+            self._separable[a] and self._is_empty(self.view(a).own.joined(Operator.AND, self.view(b).unsure))
+            for a, b in orders.get(Operator(node.operator), ())
+        )
+
+    def _stays_clear(self, own: LayerMask, unsure: LayerMask) -> bool:
+        return self._is_empty(own.sized(Operator.GROW, TOUCH).joined(Operator.AND, unsure))
+
+    def _is_empty(self, shown: LayerMask) -> bool:
+        if shown not in self._empty:
+            self._empty[shown] = not self.tiler.run([MaskJob(shown)])[0].area
+        return self._empty[shown]
+
+    def _view_of_operand(self, operand: Operand) -> View:
+        if operand.store is not self._cell.store:
+            return View(self._in_gallery(), self._in_gallery(0))
+        for layer in (layer for layer in operand.layers if layer not in self._layers):
+            self._layers[layer] = self._gallery.add_layer(layer, layer in self._inner_layers)
+        own = [self._layers[layer] for layer in operand.layers]
+        is_inner = self._inner_layers.issuperset(operand.layers)
+        return View(self._in_gallery(*own), self._in_gallery(*([layer + 1 for layer in own] if is_inner else [0])))
+
+    def _in_gallery(self, *layers: int) -> LayerMask:
+        return LayerMask.of(Operand(self._gallery.store, 0, layers))
+
+    @cached_property
+    def _order(self) -> list[int]:
+        return cells.bottom_up(self._cell.store, [self._cell.cell])
+
+    @cached_property
+    def _bounds(self) -> dict[int, tuple[int, int, int, int]]:
+        return cells.cell_bounds(self._cell.store, self._order)
+
+    @cached_property
+    def _kinds(self) -> set[int]:
+        store, order = self._cell.store, self._order
+        boxes = cells.flat_sizes(store, order, list(range(len(store.layer_keys))))
+        placements = cells.listed_counts(store, order, bytes([cells.Treatment.OPENED]) * len(store))
+        small = (
+            cell for cell in order[:-1] if cell in self._bounds and boxes[cell] + placements[cell] <= _LARGEST_KIND
+        )
+        return {cell for cell in small if len(cells.layers_with_shapes(store, [cell])) >= FEWEST_LAYERS}
+
+    @cached_property
+    def _treatments(self) -> bytes:
+        return bytes(cells.Treatment.LISTED * (cell in self._kinds) for cell in range(len(self._cell.store)))
+
+    @cached_property
+    def _inner_layers(self) -> frozenset[int]:
+        """Those that are drawn in the kinds alone. None if a gallery would not pay."""
+        store, top, _, scale = self._cell
+        copies = cells.listed_counts(store, self._order, self._treatments)[top]
+        if scale != 1 or not 0 < FEWEST_COPIES * len(self._kinds) <= copies <= INSTANCES:
+            return frozenset()
+        outside = cells.bottom_up(store, [top], self._kinds)
+        return frozenset(cells.layers_with_shapes(store, self._order) - cells.layers_with_shapes(store, outside))
+
+    @cached_property
+    def _gallery(self) -> Gallery:
+        listed, _ = cells.placed_copies(self._cell.store, self._order, self._treatments)
+        return Gallery(self._cell.store, listed.columns(), self._bounds, int(2 * self.margin))
+
+
+def _view_of_node(node: LayerMask, first: View, second: View | None = None) -> View:
+    if second is None:
+        return View(node.over(first.own), first.unsure.sized(Operator.GROW, node.length))
+    doubts = [first.unsure, second.unsure]
+    if node.operator in (Operator.AND, Operator.NOT):
+        doubts[1] = second.unsure.joined(Operator.AND, first.own)
+    if node.operator == Operator.AND:
+        doubts[0] = first.unsure.joined(Operator.AND, second.own.joined(Operator.OR, second.unsure))
+    return View(node.over(first.own, second.own), LayerMask(Operator.OR, doubts))

@@ -1,0 +1,222 @@
+"""Lays each kind of placed cell out once, with all that its neighbours bring near any of its copies."""
+
+from libcpp.algorithm cimport upper_bound
+from libc.stdint cimport SIZE_MAX
+
+from maskarea.base.expression cimport NOT, OR
+from maskarea.base.geometry cimport (
+    MIRRORED, Orientation, composed, is_rectilinear, orient, oriented_point, outline_start,
+)
+from maskarea.layout._native cimport array_copy, child_count, placed_box, rigid_child
+from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, add_outline, resolve, stream_pairs_in_strips
+
+# A kind of cell in the gallery.
+cdef cppclass Exhibit:
+    int32_t cell
+    Box bounds
+    Coord x  # by which it is moved
+    vector[Placement] neighbours  # by exhibit, as seen from this one
+
+cdef cppclass Neighbourhood:
+    vector[Exhibit] exhibits
+    vector[Placement] copies  # by exhibit
+
+
+cdef inline Placement seen_from(Placement own, Placement other) noexcept nogil:
+    cdef Orientation back = own.orientation if own.orientation & MIRRORED else -own.orientation & 3
+    other = Placement(other.cell, composed(back, other.orientation), other.x - own.x, other.y - own.y)
+    orient(back, &other.x, &other.y)
+    return other
+
+
+cdef bint placement_before(const Placement& a, const Placement& b) noexcept nogil:
+    if a.cell != b.cell or a.orientation != b.orientation:
+        return a.cell < b.cell if a.cell != b.cell else a.orientation < b.orientation
+    return a.x < b.x if a.x != b.x else a.y < b.y
+
+
+cdef bint is_same_placement(const Placement& a, const Placement& b) noexcept nogil:
+    return a.cell == b.cell and a.orientation == b.orientation and a.x == b.x and a.y == b.y
+
+
+cdef void drop_repeated(vector[Placement]* placements) noexcept nogil:
+    sort(placements.begin(), placements.end(), placement_before)
+    placements.erase(unique(placements.begin(), placements.end(), is_same_placement), placements.end())
+
+
+cdef int note_neighbours(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    cdef Neighbourhood* hood = <Neighbourhood*>context
+    cdef vector[Placement]* neighbours
+    cdef Placement a, b
+    cdef size_t index
+    for index in range(2 * count):
+        a, b = hood.copies[pairs[index >> 1].first], hood.copies[pairs[index >> 1].second]
+        if index & 1:
+            a, b = b, a
+        neighbours = &hood.exhibits[a.cell].neighbours
+        if neighbours.size() == neighbours.capacity():
+            drop_repeated(neighbours)
+            neighbours.reserve(max(2 * neighbours.size(), <size_t>256))
+        neighbours.push_back(seen_from(a, b))
+    return 0
+
+
+cdef bint row_before(const Box& a, const Box& b) noexcept nogil:
+    if a.y1 != b.y1 or a.y2 != b.y2:
+        return a.y1 < b.y1 if a.y1 != b.y1 else a.y2 < b.y2
+    return a.x1 < b.x1
+
+
+cdef void join_in_rows(vector[Box]* boxes) noexcept nogil:
+    """Neighbours come at every offset along a row, and a Boolean sweep would pay for each overlap."""
+    cdef size_t index, kept = 0
+    cdef Box box
+    cdef Box* last = NULL
+    sort(boxes.begin(), boxes.end(), row_before)
+    for index in range(boxes.size()):
+        box = boxes[0][index]
+        if last and last.y1 == box.y1 and last.y2 == box.y2 and box.x1 <= last.x2:
+            last.x2 = max(last.x2, box.x2)
+        else:
+            last, kept = &boxes[0][kept], kept + 1
+            last[0] = box
+    boxes.resize(kept)
+
+
+cdef int add_flattened(Store store, Placement at, int32_t layer, BooleanSweep* sweep, Shapes* out) except -1:
+    """Only outlines with a slanted edge stay outlines."""
+    cdef Cell* cell = &store.cells[at.cell]
+    cdef const Shapes* shapes = &cell.shapes.at(layer) if cell.shapes.count(layer) else NULL
+    cdef const Point* points
+    cdef size_t index, count, vertex
+    cdef int64_t number
+    cdef Point point
+    cdef Array array
+    for index in range(shapes.boxes.size() if shapes else 0):
+        out.boxes.push_back(placed_box(at, shapes.boxes[index]))
+    for index in range(shapes.outlines.ends.size() if shapes else 0):
+        points = shapes.outlines.points.data() + outline_start(&shapes.outlines, index)
+        count = shapes.outlines.ends[index] - outline_start(&shapes.outlines, index)
+        if count >= 3 and is_rectilinear(points, count):
+            add_outline(sweep, points, count)
+            resolve(sweep, OR, SIZE_MAX)
+            for vertex in range(sweep.boxes.size()):
+                out.boxes.push_back(placed_box(at, sweep.boxes[vertex]))
+        elif count >= 3:
+            for vertex in range(count):
+                point = oriented_point(at.orientation, points[vertex])
+                out.outlines.points.push_back(make_point(point.x + at.x, point.y + at.y))
+            out.outlines.ends.push_back(out.outlines.points.size())
+    for index in range(child_count(cell)):
+        array = rigid_child(cell, index)
+        for number in range(array.columns * array.rows):
+            add_flattened(store, array_copy(&array, number, at), layer, sweep, out)
+    return 0
+
+
+@cython.final
+cdef class Gallery:
+    """Cell 0 of `store` has the kinds in a row, in the units of the source. Its layer 0 covers everything."""
+
+    cdef Store source
+    cdef readonly Store store
+    cdef Neighbourhood hood
+    cdef Coord margin
+    cdef Box frame
+    cdef vector[Coord] starts  # of each exhibit's part of the frame
+
+    def __init__(self, Store source, columns, bounds, Coord margin):
+        """`columns` are those of `PlacedCopies`, and `bounds` is by cell. Neighbours are seen up to `margin` away."""
+        cdef const int32_t[::1] kinds = columns[1], orientations = columns[3]
+        cdef const int64_t[::1] xs = columns[4], ys = columns[5]
+        cdef vector[Box] reaches
+        cdef Exhibit* exhibit
+        cdef size_t index
+        self.source, self.store, self.margin, self.frame = source, Store(), margin, make_box(0, 0, 0, 0)
+        self.hood.exhibits.resize(len(columns[0]))
+        for index, cell in enumerate(columns[0]):
+            exhibit, (x1, y1, x2, y2) = &self.hood.exhibits[index], bounds[cell]
+            exhibit.cell, exhibit.bounds = cell, make_box(x1, y1, x2, y2)
+            exhibit.x = self.frame.x2 + 2 * margin - exhibit.bounds.x1
+            self.starts.push_back(self.frame.x2)
+            self.frame = enclosing(self.frame, moved(widened(exhibit.bounds, 2 * margin), exhibit.x, 0))
+        for index in range(<size_t>kinds.shape[0]):
+            self.hood.copies.push_back(Placement(kinds[index], orientations[index], xs[index], ys[index]))
+            exhibit = &self.hood.exhibits[kinds[index]]
+            reaches.push_back(widened(placed_box(self.hood.copies.back(), exhibit.bounds), (margin + 1) // 2))
+        stream_pairs_in_strips(reaches.data(), reaches.size(), NULL, 0, note_neighbours, &self.hood)
+        for index in range(self.hood.exhibits.size()):
+            drop_repeated(&self.hood.exhibits[index].neighbours)
+        self.store.add_cell(DEFINED)
+        self.new_layer().boxes.push_back(self.frame)
+
+    cdef Shapes* new_layer(self) except NULL:
+        return shapes_on(&self.store.cells[0], self.store.layer_index(str(len(self.store.layer_keys))))
+
+    def add_layer(self, int32_t layer, bint with_foreign):
+        """Return a new layer with the kinds' own shapes. The next one may show where the chip can have more."""
+        cdef vector[Shapes] own = vector[Shapes](self.hood.exhibits.size())
+        cdef vector[vector[Box]] covers = vector[vector[Box]](own.size())
+        cdef Shapes* shown = self.new_layer()
+        cdef BooleanSweep sweep
+        cdef size_t kind, index
+        for kind in range(own.size()):
+            add_flattened(self.source, Placement(self.hood.exhibits[kind].cell, 0, 0, 0), layer, &sweep, &own[kind])
+            add_boxes(&sweep, own[kind].boxes.data(), own[kind].boxes.size(), 0)
+            resolve(&sweep, OR, SIZE_MAX)
+            if sweep.boxes.size() < own[kind].boxes.size():
+                own[kind].boxes = sweep.boxes
+            covers[kind] = own[kind].boxes
+            for index in range(own[kind].outlines.ends.size()):
+                covers[kind].push_back(outline_box(&own[kind].outlines, index))
+            copy_shapes(&own[kind], self.hood.exhibits[kind].x, shown)
+        shown = self.new_layer() if with_foreign else NULL
+        for kind in range(own.size() if with_foreign else 0):
+            self.add_foreign(&self.hood.exhibits[kind], &own[kind].boxes, covers.data(), &sweep, &shown.boxes)
+        return len(self.store.layer_keys) - 1 - with_foreign
+
+    cdef int add_foreign(
+        self, const Exhibit* exhibit, const vector[Box]* own, const vector[Box]* covers, BooleanSweep* sweep,
+        vector[Box]* out,
+    ) except -1:
+        """What the neighbours add to an exhibit's own boxes, and a wall beyond which nothing is known."""
+        cdef Box view = widened(exhibit.bounds, self.margin), wall = widened(view, self.margin), box
+        cdef vector[Box] near
+        cdef Placement neighbour
+        cdef size_t index, position
+        for index in range(exhibit.neighbours.size()):
+            neighbour = exhibit.neighbours[index]
+            for position in range(covers[neighbour.cell].size()):
+                box = clipped(placed_box(neighbour, covers[neighbour.cell][position]), view)
+                if has_area(box):
+                    near.push_back(box)
+        join_in_rows(&near)
+        near.push_back(make_box(wall.x1, wall.y1, view.x1, wall.y2))
+        near.push_back(make_box(view.x2, wall.y1, wall.x2, wall.y2))
+        near.push_back(make_box(wall.x1, wall.y1, wall.x2, view.y1))
+        near.push_back(make_box(wall.x1, view.y2, wall.x2, wall.y2))
+        add_boxes(sweep, near.data(), near.size(), 0)
+        add_boxes(sweep, own.data(), own.size(), 1)
+        resolve(sweep, NOT, SIZE_MAX)
+        for box in sweep.boxes:
+            out.push_back(moved(box, exhibit.x, 0))
+        return 0
+
+    def placed(self, const double[:, ::1] boxes):
+        """A store, its top cell and its layers, with each of the gallery's boxes on all copies of its kind."""
+        cdef Storing storing = Storing()
+        cdef vector[int32_t] cells = vector[int32_t](self.starts.size(), NO_CELL)
+        cdef int32_t top = NO_CELL
+        cdef Py_ssize_t index, kind
+        cdef Placement copy
+        cdef Box box
+        for index in range(boxes.shape[0]):
+            box.x1, box.y1 = <Coord>boxes[index, 0], <Coord>boxes[index, 1]
+            box.x2, box.y2 = <Coord>boxes[index, 2], <Coord>boxes[index, 3]
+            kind = upper_bound(self.starts.begin(), self.starts.end(), box.x1) - self.starts.begin() - 1
+            storing.shapes(&cells[kind], False).boxes.push_back(moved(box, -self.hood.exhibits[kind].x, 0))
+        storing.opened(&top)
+        for copy in self.hood.copies:
+            if cells[copy.cell] != NO_CELL:
+                storing.opened(&top).placements.push_back(Placement(cells[copy.cell], copy.orientation, copy.x, copy.y))
+        return storing.store, top, (storing.layers[0],)
