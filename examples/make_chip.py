@@ -210,7 +210,7 @@ def add_rom(chip, router, rng):
     for row in range(0, ROM_PAIRS + 1, 8):  # substrate taps on the ground lines, within 15 µm of each transistor
         y = row * 1.36
         for x in (ROM_X - 0.4, ground - 0.09):
-            chip.add(pad(TAP, x, y, 0.41, 0.17), pad(PSDM, x, y, 0.66, 0.42), pad(LICON, x, y))
+            chip.add(pad(TAP, x, y, 0.42, 0.17), pad(PSDM, x, y, 0.67, 0.42), pad(LICON, x, y))
         chip.add(wire(LI1, 0.17, (ROM_X - 0.48, y), (ROM_X, y)))
     word_lines = []
     for track in range(2 * ROM_PAIRS):
