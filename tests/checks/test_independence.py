@@ -47,12 +47,28 @@ OWN = [
     'kind = "array-space", layer = "via2", min = 0.5, size = 0.2, rows = 2',
     'kind = "reach", layer = "diff & nwell", other = "tap", through = "nwell", max = 3',
     'kind = "net-space", layer = "met2", min = 0.2',
+    'kind = "extension", layer = "poly", inner = "diff", min = 0.2',
+    'kind = "overlap", layer = "met4", other = "met3", min = 2',
+    'kind = "length", layer = "edges(met4)", min = 2',
+    'kind = "angle", layer = "met4", step = 90',
+    'kind = "outline", max_size = [10, 10]',
+    'kind = "cell-names", top = "other"',
+    'kind = "zero-area"',
+    'kind = "obstructions", layer = "met4", lef = "chip.lef"',
+    'kind = "template", boundary = "prBoundary", template = [{name = "t", sizes = {a = [9, 9]}, rows = ['
+    '{pins = "a[0:1]", layer = "met4", side = "top", size = [0.3, 1], x = 5.0005, pitch = 2}]}]',
+    'kind = "pad-frame", layer = "met5", pad = 2, inset = 1, '
+    "slots = [{size = [87, 62.4], x = [9, 5, 2], y = [9, 5, 2]}]",
+    'kind = "optical-parts", outline = "cell_outline", layer = "met4"',
+    'kind = "optical-pins", outline = "cell_outline", pins = "mcon"',
+    'kind = "couplers", outline = "cell_outline", pins = "mcon", target = "poly", text = "met4_label", labels = "*", '
+    'known_labels = "V*", max_distance = 1, min_pitch = 1, detectors = [127]',
 ]
 
 
 def test_a_rule_of_each_kind_gives_the_same_alone_and_with_the_others(checked, tmp_path):
     layout = maskarea.read(ROOT / "examples/short.gds")
-    (tmp_path / "chip.lef").write_text("MACRO chip\n  SIZE 10 BY 10 ;\nEND chip\n")
+    (tmp_path / "chip.lef").write_text("MACRO chip\n  SIZE 10 BY 10 ;\nOBS LAYER met4 ; RECT 0 0 9 9 ; END\nEND chip\n")
 
     def results(numbers):
         rules = ", ".join(f'{{name = "{number}", {OWN[number]}}}' for number in numbers)
@@ -61,7 +77,7 @@ def test_a_rule_of_each_kind_gives_the_same_alone_and_with_the_others(checked, t
     together = results(range(len(OWN)))
     assert {rule.kind for rule in together} == set(KINDS)
     assert all(rule.status in ("passed", "failed") for rule in together)
-    assert sum(rule.status == "failed" for rule in together) >= len(OWN) - 11
+    assert sum(rule.status == "failed" for rule in together) >= len(OWN) - 13
     for number, rule in enumerate(together):
         assert results([number]) == (rule,)
 

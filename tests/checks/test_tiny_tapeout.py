@@ -147,6 +147,12 @@ def test_an_analog_tile_with_a_second_supply_has_its_own_size_and_places(shuttle
     assert "VAPWR has 0 labels" in findings(145.36, [])
 
 
+def test_analog_pins_in_the_wrong_places_make_no_digital_tile(shuttle_findings, tmp_path):
+    tile = Tile(SKY130, size=(161, 225.76))
+    tile.pins["ua[0]"] = tile.shuttle.signal, (100, 0, 100.9, 1)
+    assert "pin ua[0] has no met4" in shuttle_findings(tile.write(tmp_path)[0], SKY130)[TEMPLATE]
+
+
 def test_a_tile_is_a_block_and_an_earlier_template_is_named(tmp_path):
     metal5 = Metal("Metal5", (67, 0), (67, 2), (67, 25))
     layout, _ = Tile(IHP, signal=metal5, strap=metal5, below=SHUTTLES[IHP].below[:-2]).write(tmp_path)

@@ -1,5 +1,6 @@
 """The file of --write-waivers. Each of its waivers covers one finding, for as long as that gets no worse."""
 
+import re
 from decimal import Decimal
 from pathlib import Path
 
@@ -25,7 +26,7 @@ class WaiverFile:
 
     def add(self, top: Selection, rule: str, finding: Finding) -> None:
         keys = {"rule": quoted(portable(rule)), "top": quoted(portable(top.name))}
-        if finding.layer is not None:
+        if finding.layer and re.fullmatch(r"[\w./]+", finding.layer):  # a preset may rewrite its expressions
             keys["layer"] = quoted(portable(finding.layer))
         if finding.bbox is not None:
             dbu = Decimal(top.dbu.numerator) / top.dbu.denominator

@@ -102,10 +102,11 @@ class _TileLabels:
         )
 
 
-def _fit(template: Template, tile: Bounds, labels: _TileLabels) -> tuple[int, bool]:
+def _fit(template: Template, tile: Bounds, labels: _TileLabels) -> tuple[int, int, bool]:
     """How well a template fits. Of equals, the first is taken."""
     marked = sum(labels.marks(pin) for row in template.rows for pin in row.pins(tile))
-    return marked, size_of(tile) in template.sizes.values()
+    named = sum(name in labels.by_text for row in template.rows for name in row.names)
+    return marked, named, size_of(tile) in template.sizes.values()
 
 
 def _strap_shapes(macro: LefMacro | None, template: Template) -> Iterator[TemplatePin]:
