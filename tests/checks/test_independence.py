@@ -48,7 +48,7 @@ OWN = [
     'kind = "reach", layer = "diff & nwell", other = "tap", through = "nwell", max = 3',
     'kind = "net-space", layer = "met2", min = 0.2',
     'kind = "extension", layer = "poly", inner = "diff", min = 0.2',
-    'kind = "overlap", layer = "met4", other = "met3", min = 2',
+    'kind = "overlap", layer = "met4", other = "met3", min = 2, metric = "projection"',
     'kind = "length", layer = "edges(met4)", min = 2',
     'kind = "angle", layer = "met4", step = 90',
     'kind = "outline", max_size = [10, 10]',

@@ -69,7 +69,10 @@ class Waiver(NamedTuple):
         if self.value is None:
             return True
         low, high = sorted((self.value, self.value if finding.limit is None else finding.limit))
-        return finding.value is not None and low <= finding.value <= high
+        if finding.value is None:
+            return False
+        # The last digit of a slanted distance depends on the grid, which other rules may change.
+        return low <= finding.value <= high or math.isclose(finding.value, self.value, rel_tol=1e-12)
 
 
 def exact_place(box: BBox | Sequence[float]) -> tuple[float, ...]:
