@@ -88,6 +88,13 @@ def test_min_hole(judged, past, passes):
     assert rule.passed == passes
 
 
+def test_min_hole_in_a_placed_cell_that_touches_nothing(judged, tmp_path):
+    wide = [(left + 5000, bottom, right + 5000, top) for left, bottom, right, top in frame(500, 500)]
+    cells = {"ring": {"1/0": frame(500, 1)}, "wide": {"1/0": wide}, "top": {"places": ["ring", "wide"]}}
+    rule = judged(write_cells(tmp_path / "a.gds", cells), 'kind = "min-hole", layer = "1/0", min = 0.001')
+    assert [finding.bbox for finding in rule.findings] == [(100, 100, 600, 101)]
+
+
 @pytest.mark.parametrize(("past", "passes"), NEAR)
 def test_slanted_shapes_on_their_limits(judged, tmp_path, past, passes):
     triangle = [(0, 0), (3000 - past, 0), (700, 1000)]

@@ -223,6 +223,7 @@ cdef int add_closed(CoverSummary* whole, const CoverSummary* one, int128 count) 
     whole.slanted |= one.slanted
     whole.engines |= one.engines
     whole.filtered_out += count * one.filtered_out
+    whole.holes += count * one.holes
     for index in range(one.closed.size()):
         whole.closed.push_back(AreaCount(one.closed[index].first, count * one.closed[index].second))
     return 0
