@@ -26,7 +26,7 @@ from maskarea.tech.wells import read_wells
 FORMAT = 1
 PROCESSES = ("sky130", "ihp-sg13g2", "gf180mcu")
 SHUTTLES = ("tinytapeout-sky130", "tinytapeout-ihp", "tinytapeout-gf180", "wafer-space", "siepic-ebeam")
-PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD", "gf180mcuE", *SHUTTLES)
+PRESETS = (*PROCESSES, "gf180mcuA", "gf180mcuB", "gf180mcuC", "gf180mcuD", "gf180mcuE", "gf180mcuF", *SHUTTLES)
 
 _KEYS = (
     *("format", "name", "description", "warnings", "extends", "without", "include", "deck"),
