@@ -35,6 +35,10 @@ class Device(NamedTuple):
     multiplier: float
     place: SourceLine
 
+    def placed(self, prefix: str, nets: tuple[int, ...]) -> Device:
+        """One copy of it in a larger netlist."""
+        return Device(prefix + self.name, self.letter, self.model, nets, self.parameters, self.multiplier, self.place)
+
     @property
     def has_model_name(self) -> bool:
         """Its model is named as those of transistors, resistors and capacitors are."""

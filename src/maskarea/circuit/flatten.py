@@ -197,8 +197,7 @@ class _Flattener:
         netlist.pin_nets = list(map(roots.__getitem__, netlist.pin_nets))
         netlist.ports = {bit: roots[net] for bit, net in ports.items()}
         netlist.devices = [
-            each._replace(name=prefix + each.name, nets=tuple([roots[net + first] for net in each.nets]))
-            for prefix, first, each in devices
+            each.placed(prefix, tuple([roots[net + first] for net in each.nets])) for prefix, first, each in devices
         ]
         netlist.device_modules = {each.place: module.name for module in bodies for each in module.devices}
         netlist.supplies = {roots[net]: level for net, level in supplies.items()}
@@ -327,6 +326,7 @@ def _roots(
             net = roots[net]
         return net
 
+    @cache
     def rank(net: int) -> tuple[bool, bool, bool, int]:
         return (
             net not in ports,

@@ -56,7 +56,7 @@ class _Batch:
         self._cells = [np.repeat(np.arange(len(pairs)), own) for own in counts]  # of each net
         lines: list[Device] = []
         for (netlist, _), first in zip(pairs, self._firsts[NETLIST], strict=False):
-            lines += [each._replace(nets=tuple([net + first for net in each.nets])) for each in netlist.devices]
+            lines += [each.placed("", tuple([net + first for net in each.nets])) for each in netlist.devices]
         drawn = DrawnDevices(*map(np.concatenate, zip(*(cell.devices for _, cell in pairs), strict=True)))
         offsets = np.repeat(self._firsts[LAYOUT][:-1], [len(cell.devices.models) for _, cell in pairs])
         drawn = drawn._replace(nets=np.where(drawn.nets < 0, NO_NET, drawn.nets + offsets[:, None]))

@@ -13,7 +13,7 @@ from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
     MIRRORED, Box, Coord, Orientation, Outlines, Point, clipped, composed, enclosing, has_area, int128,
-    int128_to_python, make_box, make_point, moved, no_box, orient, oriented_box, widened,
+    int128_to_python, make_box, make_point, moved, no_box, orient, oriented_box, touching, widened,
 )
 
 include "graph/graph.pxi"

@@ -41,7 +41,7 @@ class Fingers:
         counts = np.bincount(contacts.bodies, minlength=len(self.bodies))
         fits = counts == len(terminals) if terminals[1:] else counts > 0
         level = self._model.terminals[terminals[0]].level
-        for count in np.unique(counts[~fits]).tolist():
+        for count in sorted(set(counts[~fits].tolist())):
             self._refuse(counts == count, f"abuts {counted(count, 'piece')} of {level}, and needs {len(terminals)}")
         bodies = np.flatnonzero(fits)
         firsts = (np.cumsum(counts) - counts)[bodies]

@@ -129,6 +129,8 @@ cdef class NeighbourJoiner:
         cdef Box reach = out_of_cell(&pair.other, other.bounds), local
         cdef const BoundsNode* mine = next_touching(own.tree.data(), tree_end(&own.tree), reach, wanted)
         cdef const BoundsNode* theirs
+        cdef const BoundsNode* end
+        cdef const RelatedBoxes* near
         cdef const AbstractBox* item
         cdef Relation relation
         cdef uint64_t kinds
@@ -136,8 +138,10 @@ cdef class NeighbourJoiner:
         while mine != tree_end(&own.tree):
             item = &own.boxes[mine.part]
             local, kinds = into_cell(&pair.other, item.box), self.terminals.related[item.plane]
-            theirs = next_touching(other.tree.data(), tree_end(&other.tree), local, kinds)
-            while theirs != tree_end(&other.tree):
+            near = self.terminals.reach_in(pair.other.cell, item.plane)
+            end = other.tree.data() + (near.end if touching(near.bounds, local) else near.start)
+            theirs = next_touching(other.tree.data() + near.start, end, local, kinds)
+            while theirs != end:
                 relation = self.terminals.relation(item.plane, local, item.is_rough, &other.boxes[theirs.part])
                 net = other.boxes[theirs.part].net
                 if relation == ENTANGLING:
@@ -146,7 +150,7 @@ cdef class NeighbourJoiner:
                     self.relations.push_back(relation)
                     self.touches.push_back(touch_of(0, mine, out_of_cell(&pair.other, theirs.box)))
                     self.touches.push_back(touch_of(0, theirs, local))
-                theirs = next_touching(theirs + 1, tree_end(&other.tree), local, kinds)
+                theirs = next_touching(theirs + 1, end, local, kinds)
             mine = next_touching(mine + 1, tree_end(&own.tree), reach, wanted)
         return 0
 

@@ -30,6 +30,12 @@ cdef struct Touch:
     Coord x
     Coord y
 
+# The boxes of an abstract that one plane has a relation to.
+cdef struct RelatedBoxes:
+    Box bounds
+    int32_t start  # of their trees, among the abstract's nodes. Others may lie between them
+    int32_t end
+
 # What is learnt of the instances besides their pins.
 cdef cppclass Remarks:
     vector[Touch] inner_touches
@@ -80,6 +86,7 @@ cdef class Terminals:
     cdef vector[BoundsNode] tree  # of the instances that have an abstract
     cdef vector[uint8_t] relations  # a square table; the planes of labels follow the others
     cdef vector[uint64_t] related  # by plane, the bits of the planes that it has a relation to
+    cdef vector[RelatedBoxes] reaches_of  # by abstract, then by plane
     cdef vector[Traits] plane_traits
     cdef vector[uint8_t] attachments
     cdef bint corner
@@ -108,6 +115,7 @@ cdef class Terminals:
         self.abstracts, self.plane_traits, self.corner = abstracts, plane_traits, plane_stack.contact == "corner"
         self.attachments = plane_stack.attachments
         self.relate(relations)
+        self.find_reaches()
         self.count = self.mark_count = marks.size()
         self.instances.reserve(len(cells))
         for index in range(len(cells)):
@@ -144,6 +152,26 @@ cdef class Terminals:
             self.related[second] |= plane_bit(first)
         return 0
 
+    cdef int find_reaches(self) except -1:
+        cdef const vector[BoundsNode]* tree
+        cdef size_t cell, root
+        cdef RelatedBoxes reach
+        for cell in range(self.abstracts.cells.size()):
+            tree = &self.abstracts.cells[cell].tree
+            for kinds in self.related:
+                reach, root = RelatedBoxes(no_box(), 0, 0), 0
+                while root < tree.size():
+                    if tree[0][root].kinds & kinds:
+                        reach.start = reach.start if reach.end else root
+                        reach.bounds = enclosing(reach.bounds, tree[0][root].box)
+                        reach.end = root + 2 * tree[0][root].size - 1
+                    root += 2 * tree[0][root].size - 1
+                self.reaches_of.push_back(reach)
+        return 0
+
+    cdef inline const RelatedBoxes* reach_in(self, int32_t cell, int plane) noexcept nogil:
+        return &self.reaches_of[cell * self.related.size() + plane]
+
     cdef inline Relation relation(self, int plane, Box box, bint is_rough, const AbstractBox* other) noexcept nogil:
         """Of two boxes that touch. If one is rough, the shapes may or may not."""
         cdef Relation relation = <Relation>self.relations[self.related.size() * plane + other.plane]
@@ -166,9 +194,10 @@ cdef class Terminals:
         """Pin a node to each terminal of an instance that a box of it touches."""
         cdef const PlacedAbstract* placed = &self.instances[instance]
         cdef const Abstract* abstract = &self.abstracts.cells[placed.cell]
-        cdef const BoundsNode* end = tree_end(&abstract.tree)
+        cdef const RelatedBoxes* reach = self.reach_in(placed.cell, plane)
+        cdef const BoundsNode* end = abstract.tree.data() + reach.end
         cdef Box local = into_cell(placed, box)
-        cdef const BoundsNode* leaf = next_touching(abstract.tree.data(), end, local, self.related[plane])
+        cdef const BoundsNode* leaf = next_touching(abstract.tree.data() + reach.start, end, local, self.related[plane])
         cdef const AbstractBox* item
         cdef Relation relation
         cdef int32_t mark, last_mark = NO_NET
@@ -196,13 +225,7 @@ cdef class Terminals:
     cdef Box reach(self, int32_t instance, int plane) noexcept nogil:
         """Around the boxes of an instance that a plane has a relation to. It has area if there are any."""
         cdef const PlacedAbstract* placed = &self.instances[instance]
-        cdef const Abstract* abstract = &self.abstracts.cells[placed.cell]
-        cdef const BoundsNode* root = abstract.tree.data()
-        cdef Box box = no_box()
-        while root != tree_end(&abstract.tree):
-            if root.kinds & self.related[plane]:
-                box = enclosing(box, root.box)
-            root += 2 * root.size - 1
+        cdef Box box = self.reach_in(placed.cell, plane).bounds
         return out_of_cell(placed, widened(box, 1)) if box.x1 <= box.x2 else box
 
     cdef int attach_mark(self, int32_t mark, int plane, Box point, bint is_point) except -1:
@@ -260,6 +283,7 @@ cdef class Terminals:
         archive.transfer_all(&self.tree)
         archive.transfer_all(&self.relations)
         archive.transfer_all(&self.related)
+        archive.transfer_all(&self.reaches_of)
         archive.transfer_all(&self.plane_traits)
         archive.transfer_all(&self.attachments)
         archive.transfer(&self.corner)

@@ -6,6 +6,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from maskarea.base.errors import MaskareaError
@@ -67,15 +68,13 @@ class Evaluations:
 class Parameters(Mapping[str, float]):
     """Those of a design, a subcircuit or one line, by name in lower case. Expressions also see those of `outer`."""
 
-    def __init__(self, evaluations: Evaluations, outer: Parameters | None = None, *, is_line: bool = False) -> None:
-        self.evaluations, self.outer, self._is_line = evaluations, outer, is_line
+    def __init__(self, evaluations: Evaluations, outer: Parameters | None = None) -> None:
+        self.evaluations, self.outer = evaluations, outer
         self.settings: dict[str, Setting] = {}
         self._values: dict[str, float | MaskareaError | None] = {}  # None while it is being evaluated
 
     def of_line(self, texts: Mapping[str, str], place: SourceLine) -> Parameters:
-        line = Parameters(self.evaluations, self, is_line=True)
-        line.settings = {name: Setting(text, place) for name, text in texts.items()}
-        return line
+        return _LineParameters(self, texts, place)
 
     def define(self, name: str, setting: Setting) -> None:
         """The last definition holds, as in SPICE."""
@@ -107,11 +106,10 @@ class Parameters(Mapping[str, float]):
         return value
 
     def owner(self, name: str) -> Parameters | None:
-        """In `w={w}` on a line, the second w is the subcircuit's. So a line's own parameters come last."""
-        scope = self.outer if self._is_line else self
+        scope: Parameters | None = self
         while scope is not None and name not in scope.settings:
             scope = scope.outer
-        return self if scope is None and name in self.settings else scope
+        return scope
 
     def evaluate(self, text: str, place: SourceLine) -> float:
         numbers, key = self.evaluations.numbers, (text, self.evaluations.has_mega)
@@ -120,6 +118,30 @@ class Parameters(Mapping[str, float]):
             if _SIGNED_NUMBER.fullmatch(text):
                 numbers[key] = value
         return value
+
+
+class _LineParameters(Parameters):
+    """A library has thousands of lines. Most are never read, and the rest have plain numbers."""
+
+    def __init__(self, outer: Parameters, texts: Mapping[str, str], place: SourceLine) -> None:
+        self.evaluations, self.outer, self._values = outer.evaluations, outer, {}
+        self._texts, self._place = texts, place
+
+    @cached_property
+    def settings(self) -> dict[str, Setting]:  # type: ignore[override]
+        return {name: Setting(text, self._place) for name, text in self._texts.items()}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._texts
+
+    def __getitem__(self, name: str) -> float:
+        number = self.evaluations.numbers.get((self._texts[name], self.evaluations.has_mega))
+        return super().__getitem__(name) if number is None else number
+
+    def owner(self, name: str) -> Parameters | None:
+        """In `w={w}`, the second w is the subcircuit's. So a line's own parameters come last."""
+        scope = None if self.outer is None else self.outer.owner(name)
+        return self if scope is None and name in self else scope
 
 
 class _Evaluator:
