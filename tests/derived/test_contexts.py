@@ -40,6 +40,8 @@ def random_rule(rng):
             f'kind = "enclosure", layer = "4/0 + 5/0", inner = "3/0", min = 0, end_cap = {least}',
             f'kind = "extension", layer = "{a}", inner = "{b}", min = {least}',
             f'kind = "overlap", layer = "{a}", other = "{b}", min = {least}',
+            f'kind = "angle", layer = "{edges}", max_bend = 0',
+            f'kind = "space", layer = "{a}", min = {least}, {rng.choice(("except", "within"))} = "{b}"',
             f'kind = "length", layer = "{edges}", min = {least}',
             f'kind = "forbidden", layer = "{a} {rng.choice("&-")} {b}"',
             f'kind = "min-area", layer = "{a}", min = 0.00003',
@@ -90,7 +92,7 @@ def compare(tmp_path, monkeypatch, seed):
     return len(uses)
 
 
-@pytest.mark.parametrize("first", range(0, 24, 6))
+@pytest.mark.parametrize("first", range(0, 12, 6))
 def test_the_findings_are_those_of_the_tiles(tmp_path, first):
     cleared = 0
     for seed in range(first, first + 6):

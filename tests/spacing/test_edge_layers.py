@@ -255,6 +255,7 @@ def test_a_slanted_width_is_held_only_between_long_diagonals(tmp_path, tuning):
     assert [box for _, box in loose] == [(0, 0, 10, 10), (70, 50, 80, 60)]
 
 
+@pytest.mark.parametrize("tuning", [Tuning(), Tuning(leaf_shapes=1, leaf_side=90)], indirect=True)
 def test_circles_and_octagons_are_told_from_shapes_of_their_area(tmp_path, tuning):
     def ring(x, sides, start=0.0):
         angles = [2 * math.pi * (step + start) / sides for step in range(sides)]
@@ -306,3 +307,42 @@ def test_a_cell_on_the_grid_is_off_it_where_its_placement_is(tmp_path, origin, p
 def test_edges_in_the_wrong_place_are_refused(tmp_path, layer, cause):
     with pytest.raises(maskarea.RequestError, match=cause):
         maskarea.area(drawn(tmp_path, 0)[0], layers=[layer])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_bends_are_where_two_chosen_edges_meet(tmp_path, tuning, seed):
+    path, a, b, _ = drawn(tmp_path, seed)
+    ends = [
+        {
+            box_of(facing, at, at, end, end)
+            for facing, at, *both in outline(a, b, (1, 2))
+            if facing[axis]
+            for end in both
+        }
+        for axis in (0, 1)
+    ]
+    rule = f'kind = "angle", layer = "edges({A}) & {B}", max_bend'
+    right, blunt = findings(path, f"{rule} = 45", f"{rule} = 90")
+    assert ({box for _, box in right}, blunt) == (ends[0] & ends[1], [])
+
+
+@pytest.mark.parametrize("way", range(8))
+@pytest.mark.parametrize(
+    ("right_side", "at_corner", "anywhere"),
+    [
+        ([(110, 110), (160, 60), (160, -60)], 1, 1),  # a chamfer
+        ([(160, 110), (160, 70), (110, 50), (160, 30), (160, -60)], 0, 1),
+        ([(160, 110), (160, 70), (150, 70), (150, 30), (160, 30), (160, -60)], 0, 1),
+        ([(160, 110), (200, 70), (200, -60)], 0, 0),
+    ],
+)
+def test_end_caps_at_a_corner_or_along_whole_sides(tmp_path, way, right_side, at_corner, anywhere):
+    shapes = [(-60, -60), (-60, 110), *right_side], [(0, 0), (100, 0), (100, 100), (0, 100)]
+    path = write_polygons(tmp_path / "a.gds", [[[turned(point, way) for point in each]] for each in shapes])
+    rule = f'kind = "enclosure", layer = "{A}", inner = "{B}", min = 0.005, end_cap = 0.06'
+    assert list(map(len, findings(path, rule, f"{rule}, whole_sides = true"))) == [at_corner, anywhere]
+
+
+def test_edges_that_are_absent_need_cover_nothing(tmp_path):
+    rule = f'kind = "enclosure", layer = "edges(9/0) - {B}", inner = "{A}", min = 0.002'
+    assert findings(drawn(tmp_path, 0)[0], rule) == [[]]

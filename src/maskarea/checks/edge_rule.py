@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -20,10 +21,12 @@ from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.request.request import COORDINATE_LIMIT
 from maskarea.request.spacing_questions import ask_faults
 from maskarea.spacing.measures import FaultRecord, Measure, MeasureSummary
-from maskarea.tech.layers import LayerChoice
 from maskarea.tiling.operands import LayerMask, is_void
 
 SCOPE_KEYS = ("except", "within")
+_ARTICLE = re.compile(
+    r"^(an?|the) (?!is |overlaps |encloses |reaches |narrows )"
+)  # in a technology's words for a layer
 _DIGITS = 6  # of a distance that is no whole number of units
 
 Measures = list[tuple[str, Measure]]  # each with the layer that its findings are on
@@ -65,7 +68,7 @@ class EdgeCheck(Rule):
         if self.within:
             cell_check.require(self, self.within)
         elif self.exempt:
-            self._side_layer(cell_check, self.exempt)
+            self.side_layer(cell_check, self.exempt)
         # Vertices are rounded to database units, so a slanted edge cannot be drawn right on a limit.
         slack = cell_check.cell.dbu / cell_check.request.grid / 2
         asked = [
@@ -92,17 +95,7 @@ class EdgeCheck(Rule):
 
     def side_mask(self, cell_check: CellCheck, expression: str) -> LayerMask:
         """The mask or the edges of a layer that the cell may lack."""
-        return cell_check.request.mask_or_edges(cell_check.cell, self._side_layer(cell_check, expression))
-
-    def _side_layer(self, cell_check: CellCheck, expression: str) -> LayerChoice:
-        """Its names must mean something."""
-        try:
-            layer = cell_check.catalog.resolve(expression)
-        except RequestError as error:
-            raise self.table.fault(str(error)) from None
-        if (typo := cell_check.catalog.misspelling(expression)) and not cell_check.catalog.has_own_names:
-            raise RequestError(typo)
-        return layer
+        return cell_check.request.mask_or_edges(cell_check.cell, self.side_layer(cell_check, expression))
 
     def _ask(self, cell_check: CellCheck, measure: Measure) -> Callable[[int], MeasureSummary]:
         """A scope may take more work than the rule, so it is worked out only if there is a fault to excuse."""
@@ -136,8 +129,10 @@ class EdgeCheck(Rule):
 
     def _finding(self, cell_check: CellCheck, layer: str, measure: Measure, fault: FaultRecord) -> Finding:
         units, distance = cell_check.units, None if fault.distance is None else Fraction(fault.distance)
+        finding = self.describe(cell_check, self.called(cell_check, layer), measure, distance)
         return replace(
-            self.describe(cell_check, self.called(cell_check, layer), measure, distance),
+            finding,
+            message=_ARTICLE.sub(lambda match: match[0].title(), finding.message),
             layer=layer,
             bbox=units.bbox(_on_half_units(fault.bounds)),
             edges=tuple(units.bbox(_on_half_units(edge)) for edge in fault.edges),

@@ -36,7 +36,7 @@ def cleared(contexts: Contexts, measures: Iterable[Measure]) -> set[Measure]:
 
 
 def _proofs(contexts: Contexts, measure: Measure) -> Iterator[Proof]:
-    """Each begins with the measure itself. Without its scope it can only find more."""
+    """Each begins with the measure itself."""
     sides = measure.first, measure.second or measure.first
     if measure.grid or measure.angle_step or measure.sharpest or measure.run or measure.exposed_only:
         return
@@ -44,8 +44,8 @@ def _proofs(contexts: Contexts, measure: Measure) -> Iterator[Proof]:
         return
     is_one_sided = measure.greatest or measure.second is None or measure.overlap == Operator.NOT
     for near, far in [sides] if is_one_sided else [sides, sides[::-1]]:
-        for anchor in filter(contexts.is_separable, _anchors(near)):
-            distances = _distances(measure, near, far, contexts.holds_own(far) if not is_edges(far) else False)
+        if contexts.is_separable(anchor := _anchor(near)):
+            distances = _distances(contexts, measure, near, far)
             if max(distances.values(), default=0) > contexts.margin:
                 return
             first, second = (side and _shown(contexts, side) for side in (measure.first, measure.second))
@@ -53,29 +53,43 @@ def _proofs(contexts: Contexts, measure: Measure) -> Iterator[Proof]:
             if measure.metric == "square" or measure.end_cap:
                 around = around._replace(metric="square")
             yield [
-                measure._replace(first=first, second=second, scope=None),
-                *(around._replace(second=contexts.view(mask).unsure, limit=each) for mask, each in distances.items()),
+                measure._replace(first=first, second=second, scope=_scope(contexts, measure)),
+                *(around._replace(second=unsure, limit=distance) for unsure, distance in distances.items()),
             ]
 
 
-def _distances(measure: Measure, near: LayerMask, far: LayerMask, far_only_grows: bool) -> dict[LayerMask, Fraction]:
-    """How far from the anchor each mask must be sure."""
+def _scope(contexts: Contexts, measure: Measure) -> LayerMask | None:
+    """One with which the measure finds at least what it would with its own."""
+    if measure.scope is None:
+        return None
+    own, unsure = contexts.view(measure.scope)
+    if measure.scope_operator == Operator.AND:
+        return own.joined(Operator.OR, unsure)
+    return own if contexts.holds_own(measure.scope) else own.joined(Operator.NOT, unsure)
+
+
+def _distances(contexts: Contexts, measure: Measure, near: LayerMask, far: LayerMask) -> dict[LayerMask, Fraction]:
+    """How far from the anchor each unsure part must stay. What cuts edges matters only where those are."""
     across = max(measure.limit + measure.greatest * TOUCH, measure.end_cap, TOUCH)
     if measure.second is None and measure.inverted[0] and not is_edges(near):  # a width lies within one piece
         across = TOUCH
     sides = [(near, TOUCH), (far, across)]
-    if measure.overlap == Operator.NOT and far_only_grows:  # more of it only encloses better
+    if measure.overlap == Operator.NOT and contexts.holds_own(far):  # more of it only encloses better
         sides = sides[:1] if measure.end_cap else []
     distances: dict[LayerMask, Fraction] = {}
     for side, distance in sides:
-        for mask in Measure(side).masks:
-            distances[mask] = max(distances.get(mask, TOUCH), distance + length_reach(side))
+        whole, *covers = map(contexts.view, Measure(side).masks)
+        edges = whole.own.sized(Operator.GROW, TOUCH)
+        for unsure in (whole.unsure, *(cover.unsure.joined(Operator.AND, edges) for cover in covers)):
+            distances[unsure] = max(distances.get(unsure, TOUCH), distance + length_reach(side))
     return distances
 
 
-def _anchors(layer: LayerMask) -> list[LayerMask]:
-    whole, choices = outline_and_choices(layer)
-    return [whole, *(cover_of(choice) for choice in choices if choice.operator == Operator.AND)]
+def _anchor(layer: LayerMask) -> LayerMask:
+    anchor, choices = outline_and_choices(layer)
+    for choice in (choice for choice in choices if choice.operator == Operator.AND):
+        anchor = anchor.joined(Operator.AND, cover_of(choice).sized(Operator.GROW, TOUCH))
+    return anchor
 
 
 def _has_direction(choice: LayerMask) -> bool:

@@ -41,7 +41,8 @@ cdef int compile_measure(object measure, object measures, list planes, CompiledM
     out.gap.square, out.gap.may_abut = measure.metric == "square", measure.may_abut
     out.gap.has_loose_ends = measure.exposed_only or has_choices(out)
     out.overlap, out.grid = measure.overlap or 0, int(2 * measure.grid)
-    out.end_cap, out.end_cap_beside = int(2 * measure.end_cap), int(2 * measure.end_cap_beside)
+    out.caps = EndCaps(int(2 * measure.end_cap), int(2 * measure.end_cap_beside), measure.whole_sides)
+    out.bend = -1 if measure.bend is None else measure.bend
     out.greatest, out.marks_edges = measure.greatest, measure.marks is not None
     out.inward, out.outward = [int(2 * length) for length in measure.marks or (0, 0)]
     out.angle_step, out.sharpest = measure.angle_step, measure.sharpest
@@ -54,5 +55,5 @@ cdef int compile_measure(object measure, object measures, list planes, CompiledM
 
 cdef Coord reach_of(const CompiledMeasure* measure) noexcept:
     """How far from a marker lies what decides on it. A slanted one is drawn out along its edges."""
-    cdef Coord reach = max(2 * measure.gap.limit + max(measure.gap.run, 0), (END_CAP_REACH + 1) * measure.end_cap)
+    cdef Coord reach = max(2 * measure.gap.limit + max(measure.gap.run, 0), (END_CAP_REACH + 1) * measure.caps.length)
     return reach + 2 * max(measure.inward, measure.outward)

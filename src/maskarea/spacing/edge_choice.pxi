@@ -80,6 +80,16 @@ cdef inline double angle_of(const MaskEdge* edge) noexcept nogil:
     return atan2(fabs(edge.direction.y), fabs(edge.direction.x)) / DEGREE
 
 
+cdef bint takes_only_slanted(const vector[EdgeChoice]* choices) noexcept nogil:
+    cdef EdgeChoice choice
+    cdef size_t index
+    for index in range(choices.size()):
+        choice = choices[0][index]
+        if choice.kind == BY_ANGLE and (choice.least == 0) == (choice.most >= 90) == choice.opposite:
+            return True
+    return False
+
+
 cdef void keep_measured(vector[MaskEdge]* edges, const EdgeChoice* choice, double slack) noexcept nogil:
     cdef size_t index, kept = 0
     cdef double figure, noise

@@ -1,5 +1,7 @@
 """Markers on single edges and corners. Their `distance` is the figure that the rule is about."""
 
+from libcpp.algorithm cimport lower_bound
+
 
 cdef int mark_edge(
     FaultSet* faults, const MaskEdge* edge, double figure, Coord inward, Coord outward, Box window
@@ -31,23 +33,50 @@ cdef int mark_lengths(
     return 0
 
 
+cdef int mark_corner_point(FaultSet* faults, Point at, double degrees, Box window) except -1 nogil:
+    cdef MaskEdge corner = MaskEdge(at, at, make_point(1, 0), -1, -1)
+    return mark_edge(faults, &corner, 2 * degrees, 0, 0, window)
+
+
+cdef inline double turn_between(Point before, Point after) noexcept nogil:
+    """In degrees, to the left."""
+    return atan2(cross_of(before, after), dot_of(before, after)) / DEGREE
+
+
+cdef bint begins_before(const MaskEdge& first, const MaskEdge& second) noexcept nogil:
+    return point_before(first.a, second.a)
+
+
+cdef int mark_bends(FaultSet* faults, vector[MaskEdge]* edges, double most, Box window) except -1 nogil:
+    """Where one of the edges ends and another begins, and turns either way by more than `most` degrees."""
+    cdef size_t index, following
+    cdef MaskEdge sought
+    cdef double bend
+    sort(edges.begin(), edges.end(), begins_before)
+    for index in range(edges.size()):
+        sought = edges[0][index]
+        sought.a = sought.b
+        following = lower_bound(edges.begin(), edges.end(), sought, &begins_before) - edges.begin()
+        if following < edges.size() and not point_before(sought.a, edges[0][following].a):
+            bend = fabs(turn_between(sought.direction, edges[0][following].direction))
+            if bend > most + ANGLE_NOISE:
+                mark_corner_point(faults, sought.a, bend, window)
+    return 0
+
+
 cdef int mark_angles(
     FaultSet* faults, const vector[MaskEdge]* edges, double step, double sharpest, Box window
 ) except -1 nogil:
     """Edges at no multiple of `step` degrees, and corners under `sharpest`. As with lengths, the figure is doubled."""
     cdef size_t index
     cdef const MaskEdge* edge
-    cdef MaskEdge corner
-    cdef Point before
     cdef double angle
     for index in range(edges.size()):
         edge = &edges[0][index]
         if step and fabs(remainder(angle_of(edge), step)) > ANGLE_NOISE:
             mark_edge(faults, edge, 2 * angle_of(edge), 0, 0, window)
         if sharpest and edge.previous >= 0:
-            before = edges[0][edge.previous].direction
-            angle = 180 - atan2(cross_of(before, edge.direction), dot_of(before, edge.direction)) / DEGREE
+            angle = 180 - turn_between(edges[0][edge.previous].direction, edge.direction)
             if angle < sharpest - ANGLE_NOISE:
-                corner = MaskEdge(edge.a, edge.a, make_point(1, 0), -1, -1)
-                mark_edge(faults, &corner, 2 * angle, 0, 0, window)
+                mark_corner_point(faults, edge.a, angle, window)
     return 0

@@ -12,6 +12,17 @@ cdef enum:
     CAPPED = 2  # on two opposite sides
     ADJOINED = 4  # by a different inner box, with which it forms other corners
 
+cdef struct EndCaps:
+    Coord length
+    Coord beside  # they are needed only beside a side that has less
+    bint whole_sides  # a side lacks one if it does so anywhere, and not only right at the corner
+
+cdef struct CapSearch:
+    const MaskEdge* inner
+    const MaskEdge* outer
+    GapLimit gap
+    vector[Facing]* facings
+
 # A stretch of an inner edge that lacks the end cap, up to one of its ends.
 cdef struct ShortSide:
     Coord corner[3]  # x, y and which of a box's four it is
@@ -95,20 +106,62 @@ cdef int keep_doubtful(
     return 0
 
 
-cdef int add_short_side(vector[ShortSide]* sides, Facing facing, bint at_high, Coord reach) except -1 nogil:
+cdef inline AxisEdge axis_edge_over(Point a, Point b, int axis) noexcept nogil:
+    if axis:
+        a, b = make_point(a.y, a.x), make_point(b.y, b.x)
+    return AxisEdge(<Coord>a.x, <Coord>ceil(min(a.y, b.y) - NEARLY), <Coord>floor(max(a.y, b.y) + NEARLY))
+
+
+cdef int take_slanted_facings(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    cdef const CapSearch* search = <CapSearch*>context
+    cdef const MaskEdge* edge
+    cdef const MaskEdge* other
+    cdef EdgePart over
+    cdef Point a, b
+    cdef AxisEdge own, across
+    cdef Facing facing
+    cdef size_t index
+    for index in range(count):
+        edge, other = &search.inner[pairs[index].first], &search.outer[pairs[index].second]
+        if not is_on_axis(edge) or is_on_axis(other) or dot_of(edge.direction, other.direction) >= -PARALLEL:
+            continue
+        over = part_over(part_before(other, edge), whole_edge(edge), search.gap.limit - search.gap.slack - NEARLY)
+        if not has_length(over):
+            continue
+        a, b, facing.axis = point_on(over, over.low), point_on(over, over.high), edge.direction.y == 0
+        facing.first_is_near, facing.square = normal_of(edge.direction).x + normal_of(edge.direction).y > 0, False
+        own, across = axis_edge_over(edge.a, edge.b, facing.axis), axis_edge_over(a, b, facing.axis)
+        across.at = <Coord>(min(height_over(edge, a), height_over(edge, b)) + NEARLY)
+        across.at = own.at + (across.at if facing.first_is_near else -across.at)
+        facing.near, facing.far = own if facing.first_is_near else across, across if facing.first_is_near else own
+        search.facings.push_back(facing)
+    return 0
+
+
+cdef int add_slanted_facings(
+    FacingSweep* sweep, const vector[MaskEdge]* inner, const vector[MaskEdge]* outer, GapLimit gap
+) except -1 nogil:
+    """A slanted outer edge stands as an upright one, as close as it comes straight out from an upright inner edge."""
+    cdef CapSearch search = CapSearch(inner.data(), outer.data(), gap, &sweep.facings)
+    return stream_near_edges(sweep, inner, outer, gap.limit, take_slanted_facings, &search)
+
+
+cdef int add_short_side(vector[ShortSide]* sides, Facing facing, bint at_high, EndCaps caps) except -1 nogil:
     cdef ShortSide side
+    cdef Coord reach = END_CAP_REACH * caps.length
     cdef AxisEdge* inner = &facing.near if facing.first_is_near else &facing.far
     cdef const AxisEdge* outer = &facing.far if facing.first_is_near else &facing.near
     side.corner[facing.axis], side.corner[1 - facing.axis] = inner.at, inner.high if at_high else inner.low
     side.corner[2] = facing.first_is_near << facing.axis | at_high << (1 - facing.axis)
-    if not (outer.low < inner.high <= outer.high if at_high else outer.low <= inner.low < outer.high):
+    if not (caps.whole_sides or (inner.high <= outer.high if at_high else outer.low <= inner.low)):
         return 0
     if at_high:
         inner.low = max(inner.low, inner.high - reach)
     else:
         inner.high = min(inner.high, inner.low + reach)
     side.facing = facing
-    sides.push_back(side)
+    if shared_length(&facing) > 0:
+        sides.push_back(side)
     return 0
 
 
@@ -136,19 +189,15 @@ cdef int mark_corner(const ShortSide* sides, size_t count, Coord beside, Box win
     return 0
 
 
-cdef int mark_end_caps(
-    FacingSweep* sweep, const AxisEdges* inner, const AxisEdges* outer, GapLimit gap, Coord beside, Box window,
-    FaultSet* faults
-) except -1 nogil:
-    """Mark each corner of which both sides lack `gap.limit`, and one of them `beside`."""
+cdef int mark_end_caps(const vector[Facing]* facings, EndCaps caps, Box window, FaultSet* faults) except -1 nogil:
+    """Mark each corner of which both sides lack the length, and one of them `beside`."""
     cdef vector[ShortSide] sides
     cdef size_t index, first = 0
-    find_facings(sweep, inner, outer, gap)
-    for index in range(2 * sweep.facings.size()):
-        add_short_side(&sides, sweep.facings[index >> 1], index & 1, END_CAP_REACH * gap.limit)
+    for index in range(2 * facings.size()):
+        add_short_side(&sides, facings[0][index >> 1], index & 1, caps)
     sort(sides.begin(), sides.end(), corner_before)
     for index in range(1, sides.size() + 1):
         if index == sides.size() or corner_before(sides[first], sides[index]):
-            mark_corner(&sides[first], index - first, beside, window, faults)
+            mark_corner(&sides[first], index - first, caps.beside, window, faults)
             first = index
     return 0

@@ -13,8 +13,7 @@ cdef cppclass CompiledMeasure:
     vector[EdgeChoice] choices[2]  # among each plane's edges
     GapLimit gap
     int overlap  # the operator that gives what the two planes must not have, or 0
-    Coord end_cap
-    Coord end_cap_beside
+    EndCaps caps
     bint greatest
     bint marks_edges
     Coord inward
@@ -22,6 +21,7 @@ cdef cppclass CompiledMeasure:
     Coord grid
     double angle_step
     double sharpest
+    double bend  # or -1
     Coord clearance  # the longest gap that any rule asks for within its first plane
     int scope
     int scope_operator
@@ -94,8 +94,10 @@ cdef inline Box gap_window(const SpacingLeaf* leaf, GapLimit gap) noexcept nogil
 
 
 cdef int mark_axis_faults(
-    SpacingLeaf* leaf, const CompiledMeasure* measure, AxisEdges* first, AxisEdges* second, FaultSet* faults
+    SpacingLeaf* leaf, const CompiledMeasure* measure, AxisEdges* first, AxisEdges* second, FaultSet* faults,
+    const vector[MaskEdge]* slanted=NULL,
 ) except -1 nogil:
+    """`slanted` has all edges of the two planes, if some are slanted."""
     cdef GapLimit gap = measure.gap
     cdef int side
     if measure.grid:
@@ -103,8 +105,11 @@ cdef int mark_axis_faults(
     for side in range(4 if gap.exposed_only and gap.run < 0 else 0):
         keep_shared(&first.sides[side], &second.sides[side])
     mark_axis_gaps(&leaf.facing, first, second, gap, gap_window(leaf, gap), faults)
-    gap.limit = measure.end_cap
-    return mark_end_caps(&leaf.facing, first, second, gap, measure.end_cap_beside, leaf.window, faults)
+    gap.limit, gap.may_abut = measure.caps.length, False
+    find_facings(&leaf.facing, first, second, gap)
+    if slanted != NULL and gap.limit:
+        add_slanted_facings(&leaf.facing, &slanted[0], &slanted[1], gap)
+    return mark_end_caps(&leaf.facing.facings, measure.caps, leaf.window, faults)
 
 
 cdef int are_sound_cuts(SpacingLeaf* leaf, const CompiledMeasure* measure) except -1 nogil:
@@ -136,10 +141,10 @@ cdef int mark_among_boxes(SpacingLeaf* leaf, const CompiledMeasure* measure, Fau
         return 1
     if measure.overlap == NOT:
         keep_doubtful(
-            &leaf.facing, first, second, measure.gap.limit, measure.end_cap, leaf.frame,
+            &leaf.facing, first, second, measure.gap.limit, measure.caps.length, leaf.frame,
             &leaf.two[0].boxes, &leaf.two[1].boxes,
         )
-        for which in range(2 if measure.gap.limit or measure.end_cap else 0):
+        for which in range(2 if measure.gap.limit or measure.caps.length else 0):
             find_axis_edges(&leaf.edge_sweep, &leaf.two[which].boxes, &leaf.edges[which])
         mark_axis_faults(leaf, measure, &leaf.edges[0], &leaf.edges[1], faults)
     elif measure.gap.exposed_only:

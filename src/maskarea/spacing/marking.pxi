@@ -62,8 +62,14 @@ cdef int mark_among_chosen(SpacingLeaf* leaf, const CompiledMeasure* measure, Fa
     cdef vector[MaskEdge] edges[2]
     cdef GapLimit gap = measure.gap
     cdef int which
+    for which in range(1 if measure.greatest else 2):
+        if takes_only_slanted(&measure.choices[which]) and not is_slanted(leaf, measure.planes[which]):
+            return 1
     if not load_chosen(leaf, measure, 0, &edges[0]):
         return 0
+    if measure.bend >= 0:
+        mark_bends(faults, &edges[0], measure.bend, leaf.window)
+        return 1
     if edges[0].empty() or measure.marks_edges:
         mark_lengths(faults, &edges[0], gap.limit, measure.inward, measure.outward, leaf.window)
         return 1
@@ -93,7 +99,7 @@ cdef int mark_everywhere(SpacingLeaf* leaf, const CompiledMeasure* measure, Faul
                 return 0
             mark_angles(faults, &edges, measure.angle_step, measure.sharpest, leaf.window)
         return 1
-    if has_choices(measure) or measure.greatest or measure.marks_edges:
+    if has_choices(measure) or measure.greatest or measure.marks_edges or measure.bend >= 0:
         return mark_among_chosen(leaf, measure, faults)
     if is_slanted(leaf, measure.planes[0]) or is_slanted(leaf, measure.planes[1]):
         return mark_among_outlines(leaf, measure, faults)

@@ -17,7 +17,7 @@ _ZERO = Fraction(0)
 class Measure(NamedTuple):
     """The least gap between the edges of two masks, or of one. Either may be an edge layer.
 
-    `greatest`, `marks`, `grid` and the two angles each ask for something else in place of that.
+    `greatest`, `marks`, `grid` and the three angles each ask for something else in place of that.
     """
 
     first: LayerMask
@@ -33,12 +33,14 @@ class Measure(NamedTuple):
     overlap: Operator | None = None  # what this gives of the two is a fault as well
     end_cap: Fraction = _ZERO  # one side of each corner of the first mask needs this gap,
     end_cap_beside: Fraction = _ZERO  # unless both have this
+    whole_sides: bool = False  # a side lacks the end cap if it does so anywhere, and not only at the corner
     greatest: bool = False  # a fault is a part of the first's edges with no edge straight across within the limit
     # Every edge is a fault, with a marker that reaches so far inwards and outwards. Lengths are told up to the limit.
     marks: tuple[Fraction, Fraction] | None = None
     grid: Fraction = _ZERO  # the lines on which the edges must lie
     angle_step: Fraction = _ZERO  # in degrees, of which the edges' angles must be multiples
     sharpest: Fraction = _ZERO  # the least angle of a corner
+    bend: Fraction | None = None  # the most by which the edges may turn where two of them meet
     scope: LayerMask | None = None
     scope_operator: Operator = Operator.NOT  # between the faults and the scope
 

@@ -82,7 +82,7 @@ cdef int mark_among_outlines(SpacingLeaf* leaf, const CompiledMeasure* measure, 
         elif not load_wide_edges(leaf, measure, &edges[0]):
             return 0
         take_axis_edges(&edges[which], gap.inverted[which], &leaf.edges[which])
-    mark_axis_faults(leaf, measure, &leaf.edges[0], &leaf.edges[1], faults)
+    mark_axis_faults(leaf, measure, &leaf.edges[0], &leaf.edges[1], faults, edges)
     if measure.grid:
         mark_corners_off_grid(&edges[0], measure.grid, leaf.window, faults)
     if gap.exposed_only and gap.run < 0:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from maskarea.base.criteria import TextChoice
+from maskarea.base.edge_layers import is_edges
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Expression, Operator, without_void
 from maskarea.base.names import MASK_PURPOSES, meant
@@ -97,6 +98,10 @@ class LayerCatalog:
         """The cheapest form of an expression in this layout. Absent layers drop out without a warning."""
         tree = self._resolved(self._read(expression))
         return self._choice(expression, tree.evaluate(Expression.of, simplified, self._simplified))
+
+    def gives_edges(self, expression: str) -> bool:
+        """Also where the layout lacks its layers."""
+        return is_edges(self._resolved(self._read(expression)))
 
     @cached_property
     def has_own_names(self) -> bool:

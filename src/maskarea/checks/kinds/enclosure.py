@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from maskarea.base.edge_layers import is_edges
 from maskarea.base.expression import Operator
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
@@ -14,7 +13,7 @@ from maskarea.spacing.measures import RIGHT_ANGLE, Measure
 
 
 class EnclosureCheck(DistanceCheck):
-    KEYS = (*DISTANCE_KEYS, "inner", "end_cap", "end_cap_beside")
+    KEYS = (*DISTANCE_KEYS, "inner", "end_cap", "end_cap_beside", "whole_sides")
     MIN_MAY_BE_ZERO = True
 
     def read(self, table: Table) -> None:
@@ -22,7 +21,9 @@ class EnclosureCheck(DistanceCheck):
         table.require("inner", *["min"] * ("end_cap" in table))
         self.inner, self.end_cap = table.required_text("inner"), self.length("end_cap")
         self.beside = self.length("end_cap_beside") or self.end_cap
-        self.context = (self.inner,)
+        self.context, self.whole_sides = (self.inner,), table.flag("whole_sides")
+        if self.whole_sides and not self.end_cap:
+            raise table.fault("whole_sides is for end caps, but the key 'end_cap' is missing.")
         if self.inner == self.layer:
             raise table.fault(
                 "inner is the layer itself. Name the outer as layer, and the one that it covers as inner."
@@ -37,8 +38,9 @@ class EnclosureCheck(DistanceCheck):
         cell_check.require(self, self.inner)
         inner, outer = self.side_mask(cell_check, self.inner), self.side_mask(cell_check, self.layer)
         gap, grid = Measure(inner, outer, inverted=(False, True)), cell_check.request.grid
-        if not any(is_edges(cell_check.catalog.resolve(each).expression) for each in (self.inner, self.layer)):
-            return gap._replace(overlap=Operator.NOT, end_cap=self.end_cap / grid, end_cap_beside=self.beside / grid)
+        if not any(map(cell_check.catalog.gives_edges, (self.inner, self.layer))):
+            gap = gap._replace(overlap=Operator.NOT, whole_sides=self.whole_sides)
+            return gap._replace(end_cap=self.end_cap / grid, end_cap_beside=self.beside / grid)
         if self.end_cap or not (self.limit or self.most):
             raise self.table.fault("edges have no corners and need no cover, so give a min above 0 and no end_cap.")
         return gap

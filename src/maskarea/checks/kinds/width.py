@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from maskarea.base.edge_layers import is_edges
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.distance_rule import DISTANCE_KEYS, DistanceCheck
 from maskarea.checks.edge_rule import limit_microns, microns, shortfall
@@ -16,7 +15,7 @@ class WidthCheck(DistanceCheck):
 
     def gap(self, cell_check: CellCheck) -> Measure:
         cell_check.require(self, self.layer)
-        if self.most and not is_edges(cell_check.catalog.resolve(self.layer).expression):
+        if self.most and not cell_check.catalog.gives_edges(self.layer):
             raise self.table.fault('max is for chosen edges, such as a gate\'s. For a layer, use kind = "max-width".')
         return Measure(self.side_mask(cell_check, self.layer), inverted=(True, True))
 
