@@ -264,16 +264,19 @@ cdef bint ends_at(const Tile* tile, int axis, Coord at) noexcept nogil:
     return False
 
 
-cdef Cut cut_across(const Tile* tile, int axis) noexcept nogil:
-    cdef Cut cut = Cut(-1, 0, tile.weight)
+cdef Cut counted_cut(const Tile* tile, Cut cut) noexcept nogil:
     cdef size_t operand
-    if extent(tile.window, axis) > 1:
-        cut = Cut(axis, cut_position(tile, axis), 0)
-        for operand in range(tile.operands.size()):
-            cut.crossed += crossed_shapes(&tile.operands[operand], axis, cut.at)
-            if tile.halo:
-                cut.crossed += shapes_in_halo(&tile.operands[operand], axis, cut.at, tile.halo)
+    for operand in range(tile.operands.size()):
+        cut.crossed += crossed_shapes(&tile.operands[operand], cut.axis, cut.at)
+        if tile.halo:
+            cut.crossed += shapes_in_halo(&tile.operands[operand], cut.axis, cut.at, tile.halo)
     return cut
+
+
+cdef Cut cut_across(const Tile* tile, int axis) noexcept nogil:
+    if extent(tile.window, axis) <= 1:
+        return Cut(-1, 0, tile.weight)
+    return counted_cut(tile, Cut(axis, cut_position(tile, axis), 0))
 
 
 cdef Cut choose_cut(const Tile* tile) noexcept nogil:

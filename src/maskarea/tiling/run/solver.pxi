@@ -247,7 +247,17 @@ cdef class Solver:
         if is_crossed(&self.lines, tile.window):  # it will be cut on a line, so it is neither swept nor recalled
             settle(&space.placer, tile, min(self.leaf_weight, <double>PARTED_FREELY))
             return tile.weight == 0
+        cdef vector[Box] frames
+        cdef Box window = tile.window
+        if self.reuse and find_blocks(tile, self.leaf_weight, &frames):
+            if is_cheap(cut_between_blocks(tile, &frames), tile):
+                return 0
+            if self.is_reusable(window) and recall(&self.cache, tile, out):  # once open, it is too large for a key
+                return 1
         settle(&space.placer, tile, self.leaf_weight)
+        if not tile.key.empty():
+            tile.window = window
+            return tile.weight == 0
         return tile.weight == 0 or (self.is_reusable(tile.window) and recall(&self.cache, tile, out))
 
     cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out, bint shortcuts=True) except -1 nogil:
@@ -267,6 +277,10 @@ cdef class Solver:
     ) except -1 nogil:
         """Return 1 with `out` filled, or 0 with the halves filled."""
         cdef Cut cut = cut_on_line(&self.lines, tile.window)
+        cdef vector[Box] frames
+        if cut.axis < 0 and self.reuse and find_blocks(tile, self.leaf_weight, &frames):
+            cut = cut_between_blocks(tile, &frames)
+            cut.axis = cut.axis if is_cheap(cut, tile) else -1
         if cut.axis >= 0:
             split(&space.placer, tile, cut, low, high)
             return 0
