@@ -218,11 +218,13 @@ def fitting_preset(layout: Layout) -> Technology | None:
     """The preset that names most of the layout's layers, if that is a third of them and a conductor is drawn."""
     from maskarea.tech.loading import PROCESSES, load_technology
 
-    best = max(map(load_technology, PROCESSES), key=lambda tech: _known_layers(layout, tech))
-    if 3 * _known_layers(layout, best) < len(layout.layers):
-        return None
-    catalog = LayerCatalog(layout.source, layout.layers, {}, best)
-    return best if any(not catalog.resolve(each.layer).is_empty for each in best.levels if not each.is_cut) else None
+    def has_a_conductor(tech: Technology) -> bool:
+        catalog = LayerCatalog(layout.source, layout.layers, {}, tech)
+        return any(not catalog.resolve(each.layer).is_empty for each in tech.levels if not each.is_cut)
+
+    candidates = filter(has_a_conductor, map(load_technology, PROCESSES))
+    best = max(candidates, key=lambda tech: _known_layers(layout, tech), default=None)
+    return best if best and 3 * _known_layers(layout, best) >= len(layout.layers) else None
 
 
 def preset_advice(layout: Layout) -> str:
