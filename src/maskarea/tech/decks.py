@@ -21,6 +21,10 @@ class DeckCoverage(NamedTuple):
     rules: int | None  # how many it has
 
 
+def is_in_presets(file: Table) -> bool:
+    return Path(file.source).is_relative_to(PRESET_FOLDER)
+
+
 def listed_files(file: Table, key: str) -> Iterator[Table]:
     """Those that are not beside the file are a preset's, so a copy of a preset's own file is whole."""
     for name, beside in zip(file.texts(key), file.paths(key), strict=True):
@@ -40,7 +44,8 @@ def deck_files(file: Table) -> list[Table]:
                 raise rule.fault(f"`density` and `fill` need this rule too, so it belongs in {file.source}.")
     for key in ("layers", "families", "called"):
         homes: dict[str, Table] = {}
-        for table in (part.table(key) for part in (file, *parts)):
+        # A copy of a preset may have names that the preset's deck has gained since.
+        for table in (part.table(key) for part in (file, *parts) if is_in_presets(part) == is_in_presets(file)):
             for name in table:
                 if (home := homes.setdefault(name, table)).values[name] != table.values[name]:
                     raise table.fault(f"{name} has another meaning in {home.source}. Give each its own name.")

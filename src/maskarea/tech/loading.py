@@ -15,8 +15,8 @@ from maskarea.base.toml_tables import Table, parse_table, read_table
 from maskarea.tech.decks import DECK_KEYS, PRESET_FOLDER, deck_files, listed_files
 from maskarea.tech.density_rules import read_density_rule
 from maskarea.tech.expression import CELL_BOX, NUMBERED, parse
-from maskarea.tech.families import read_families, rules_of
 from maskarea.tech.fill_rules import read_fill_layers
+from maskarea.tech.name_scopes import NameScopes
 from maskarea.tech.rule_keys import DEFAULT_GROUPS
 from maskarea.tech.supplies import Supplies, SupplyKind
 from maskarea.tech.technology import EdgeRule, Level, Technology
@@ -124,9 +124,10 @@ def with_decks(files: Sequence[Table]) -> list[list[Table]]:
 
 def _technology(chain: Sequence[Table], reads_decks: bool) -> Technology:
     groups = with_decks(chain) if reads_decks else [[file] for file in chain]
-    own, files = chain[-1], [file for group in groups for file in group]
+    scopes = NameScopes(groups)
+    own, files = chain[-1], [scopes.renamed(file) for group in groups for file in group]
     layers = LayerTable(files)
-    stack, rules, dropped = named_tables(groups, is_whole=reads_decks)
+    stack, rules, dropped = named_tables(groups, scopes, is_whole=reads_decks)
     levels = _levels(stack, dropped, layers)
     wells = {name: table for file in files for name, table in _by_name(file.tables("well")).items()}
     density_tables = [rule for rule in rules if rule.required_text("kind") == "density"]
@@ -232,9 +233,10 @@ class LayerTable:
         return names
 
 
-def named_tables(groups: Sequence[Sequence[Table]], is_whole: bool = True) -> tuple[list[Table], list[Table], set[str]]:
+def named_tables(
+    groups: Sequence[Sequence[Table]], scopes: NameScopes, is_whole: bool = True
+) -> tuple[list[Table], list[Table], set[str]]:
     """The levels and the rules that remain after each file, with its deck, has replaced, added and dropped some."""
-    families = read_families([file for group in groups for file in group])
     stack: dict[str, Table] = {}
     rules: dict[str, Table] = {}
     dropped = set()
@@ -250,7 +252,7 @@ def named_tables(groups: Sequence[Sequence[Table]], is_whole: bool = True) -> tu
         dropped |= gone
         stack = {name: table for name, table in stack.items() if name not in gone}
         rules = {name: table for name, table in rules.items() if name not in gone}
-        rules |= _by_name([rule for each in (file, *deck) for rule in rules_of(each, families)])
+        rules |= _by_name([rule for each in (file, *deck) for rule in scopes.rules_of(each)])
         for name, table in _by_name(file.tables("stack")).items():
             table.allow(_LEVEL_KEYS)
             stack = _with_level(stack, name, table)

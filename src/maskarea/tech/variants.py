@@ -6,9 +6,9 @@ from pathlib import Path
 from maskarea.base.names import matches
 from maskarea.base.toml_tables import Table
 from maskarea.tech.copies import is_preset_file, process_of, up_to_date
-from maskarea.tech.families import read_families
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.loading import load_technology, merged, named_tables, preset_path, read_chain, with_decks
+from maskarea.tech.name_scopes import NameScopes
 from maskarea.tech.technology import Technology
 
 # The strictest for each number of metals, the fewest first. The process's own file has the most metals.
@@ -35,17 +35,16 @@ def as_variant(tech: Technology, name: str) -> Technology:
         return load_technology(name)
     process, *own = read_chain(Path(tech.source))
     groups = with_decks([*up_to_date(process), *read_chain(preset_path(name))[1:], *own])
-    families = Table({"families": read_families([file for group in groups for file in group])}, "")
-    files = []
+    scopes, files = NameScopes(groups), []
     for at, (file, *deck) in enumerate(groups):
-        files.append(_dropping_once(file, [*groups[:at], [families]]))
+        files.append(_dropping_once(file, groups[:at], scopes))
         groups[at] = [files[-1], *deck]
     return merged(files)._replace(name=tech.name, source=tech.source)
 
 
-def _dropping_once(file: Table, below: Sequence[Sequence[Table]]) -> Table:
+def _dropping_once(file: Table, below: Sequence[Sequence[Table]], scopes: NameScopes) -> Table:
     """The variant and the user's file may both drop a level or a rule."""
-    levels, rules, _ = named_tables(below)
+    levels, rules, _ = named_tables(below, scopes)
     names = [table.required_text("name") for table in (*levels, *rules)]
     names += filter(None, (rule.text("group") for rule in rules))
     without = [pattern for pattern in file.texts("without") if any(matches(pattern, name) for name in names)]
