@@ -74,7 +74,7 @@ def confirmed(filled: Path, tech: Technology, answer: dict, settings: Settings) 
             "metal": catalog.resolve(layer.layer).keys,
             "space": float(min(shape.space for shape in layer.shapes)),
             "clearance": float(min(shape.clearance for shape in layer.shapes)),
-            "keep_out": [(catalog.resolve(name).keys, float(distance)) for name, distance in layer.keep_out],
+            "keep_out": [(catalog.resolve(name).keys, float(gap), "edges(" in name) for name, gap in layer.keep_out],
             "boxes": [rows.boundary.bbox, *(window.bbox for window in windows)],
         }
         theirs = process.run(process.klayout("fill", settings.cell, filled, json.dumps(task))).answer

@@ -16,8 +16,10 @@ def union(keys):
     return region
 
 
-def too_near(keys, distance):
+def too_near(keys, distance, only_edges=False):
     other, units = union(keys), max(1, round(distance / source.layout.dbu))
+    if only_edges:
+        return (fill.sized(units - 1).interacting(other.edges())).count()
     return fill.interacting(other).count() + fill.separation_check(other, units).count()
 
 

@@ -10,6 +10,19 @@ import maskarea
 
 CHIP = Path(__file__).parents[2] / "examples/chip.gds"
 
+SECOND = """
+[[rule]]
+name = "m2 density"
+kind = "density"
+layer = "2/22"
+min = 0.1
+
+[fill.m2]
+layer = "2/0"
+fill = "2/22"
+{}
+"""
+
 
 def filled(bench, layers, side=150, **options):
     result = maskarea.fill(bench.draw(layers, side=side), "out.gds", tech="ours.toml", **options)
@@ -171,22 +184,43 @@ def test_threads_change_nothing(bench):
     assert Path("1.oas").read_bytes() == Path("2.oas").read_bytes()
 
 
-@pytest.mark.parametrize(
-    ("tech", "outline", "metals", "marker", "distance", "top"),
-    [
-        ("sky130", "235/4", 6, "72/98", 1, "59/28"),
-        ("ihp-sg13g2", "39/4", 7, "26/0", 4900, "134/22"),
-        ("gf180mcuD", "0/0", 5, "152/5", 6000, "81/4"),
-    ],
-)
-def test_a_preset_fills_every_metal(bench, tech, outline, metals, marker, distance, top):
-    die = bench.draw({"100/0": [], outline: [(0, 0, 300, 250)], marker: [(100, 100, 120, 120)]})
-    result = maskarea.fill(die, "out.gds", tech=tech)
-    assert not result.passed and len(result.fill_cells) == metals  # the die has no diffusion and no poly
-    failed = {rule.name for rule in maskarea.check("out.gds", tech=tech).rules if rule.status == "failed"}
-    assert failed - {"devices"} == {miss.rule for miss in result.other_misses}  # IHP's marker is that of an npn
-    for layer in result.layers.values():
-        assert layer.limits[0] < layer.density < layer.limits[0] + 0.01
-    assert keeps_away(*bench.regions("out.gds", top, marker), distance)
-    fill_layers = {layer.fill_layer for layer in result.layers.values()}
-    assert set(maskarea.diff(die, "out.gds").changed) == fill_layers
+@pytest.mark.parametrize("is_listed_first", [False, True])
+def test_a_layer_keeps_away_from_the_new_fill_of_another(bench, is_listed_first):
+    second = SECOND.format("keep_out = { m1_fill = 0.25 }\nshapes = [{ size = 0.7, space = 0.3, clearance = 0.4 }]")
+    following = "[fill.m1]" if is_listed_first else '[[rule]]\nname = "m1 density"'
+    bench.process(following, second + following)
+    result, _, fill = filled(bench, {}, side=60)
+    [other] = bench.regions("out.gds", "2/22")
+    assert result.passed and other.count() and keeps_away(other, fill, 250)
+
+
+def test_fill_lies_on_either_side_of_an_edge_but_not_across_it(bench):
+    bench.process("marker = 1.5", '"edges(marker)" = 1.5')
+    result, _, fill = filled(bench, {"102/0": [(20, 20, 70, 70), (60, 30, 90, 60), [(9, 90), (70, 80), (30, 140)]]})
+    [well] = bench.regions("out.gds", "102/0")
+    assert result.passed and fill.inside(well).count() and fill.outside(well).count()
+    assert fill.sized(1499).interacting(well.edges()).is_empty()
+
+
+def test_fill_within_a_layer_and_a_keep_out_that_is_lifted(bench):
+    second = 'within = "marker"\nkeep_out = { marker = false }\nshapes = [{ size = 2, space = 0.3, clearance = 1 }]'
+    bench.process("[fill.m1]", SECOND.format(second) + "[fill.m1]")
+    islands = [(x, y, x + 2, y + 2) for x in (3.01, 7.5, 12.22) for y in (1.37, 9)]
+    result = filled(bench, {"102/0": [*islands, (16, 16, 17.99, 19)]}, side=30)[0]
+    other, marker = bench.regions("out.gds", "2/22", "102/0")
+    assert other.count() == 6 and (other - marker).is_empty()
+    assert "% of it is outside marker." in result.layers["m2"].misses[0].reason
+
+
+def test_a_last_resort_is_only_for_what_the_other_shapes_cannot_reach(bench):
+    bench.process("clearance = 0.7", "clearance = 0.7, last_resort = true", "space = 0.3", "space = 0.6")
+    assert set(filled(bench, {})[1].shapes_by_size) == {"1x1"}
+    bench.process("clearance = 0.7", "clearance = 0.7, last_resort = true", "space = 0.3", "space = 1")
+    result, layer, _ = filled(bench, {})
+    assert result.passed and "3x2" in layer.shapes_by_size
+
+
+def test_fill_everywhere_stops_at_the_upper_limit(bench):
+    bench.process("[fill.m1]", "[fill.m1]\neverywhere = true", "max = 0.6", "max = 0.5")
+    result, layer, _ = filled(bench, {"1/0": [(0, y, 150, y + 2) for y in range(0, 150, 6)]})
+    assert result.passed and layer.density_before > 0.3 and layer.density == pytest.approx(0.495, abs=0.004)

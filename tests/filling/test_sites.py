@@ -99,7 +99,7 @@ def shared(covered, capacity, windows, needs, allowances=None):
     )
     ranges, needs = np.array([(low, 0, high, 1) for low, high in windows]), np.array(needs, float)
     allowances = np.array(allowances or [np.inf] * len(needs), float)
-    demands = Demands(ranges, needs, allowances, 0 * needs)
+    demands = Demands(ranges, needs, allowances, 0 * needs, needs)
     return share_out(bins, np.array([capacity], float), demands, needs, allowances).amounts[0].round(6).tolist()
 
 

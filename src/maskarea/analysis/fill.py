@@ -1,4 +1,4 @@
-"""Adds metal fill until each layer is within its density limits."""
+"""Adds fill until each layer is within its density limits."""
 
 from __future__ import annotations
 
@@ -55,13 +55,13 @@ def fill(
     threads: int | None = None,
     progress: Progress = None,
 ) -> FillResult:
-    """Add fill to each metal that is below a density limit of the technology, and measure the result.
+    """Add fill to each layer that is below a density limit of the technology, and measure the result.
 
     Args:
         layout, cell, threads, progress: As for `area`.
         out: The file to write, ending in .gds or .oas. Without it, the result only says what fill would achieve.
         tech: A preset such as `"sky130"`, or the path of a technology file that describes fill.
-        layers: The metals to fill, such as `"met1"`. Default: all.
+        layers: The layers to fill, such as `"met1"`. Default: all.
         boundary: A layer or expression, or (left, bottom, right, top) in µm. Default: the technology's.
         margin: How far above a missed lower limit to aim, as a share from 0 to 1.
         fill_only: Write the fill alone, without the layout.
@@ -95,25 +95,22 @@ def filled(
     fillers = [filler for target in die.targets if (filler := die.filler(target, drawing))]
     if not fillers:
         raise RequestError(
-            f"{layout.source} draws none of the metals that {die.tech.name} fills. Name one with --layer."
+            f"{layout.source} draws none of the layers that {die.tech.name} fills. Name one with --layer."
         )
     needy = [filler for filler in fillers if filler.needs_fill]
     if unmeasured := [name for filler in fillers for name in filler.unmeasured]:
         die.warnings.append(f"No whole window fits in the boundary, so these rules do not apply: {listed(unmeasured)}.")
-    for filler in needy:
-        filler.keep_outs = die.keep_outs(filler)
-        filler.queue_bins(die.frame(filler))
-        queue_obstacles(die.queue, filler.keep_outs)
-    die.queue.answer_waiting()
-    run_all([partial(filler.choose, float(margin)) for filler in needy], scope.threads, scope.progress)
-
-    cells = FillCells(die.cell)
-    for filler in needy:
-        cells.add(filler.target.layer.name, filler.target.tag, filler.choice.sites if filler.choice else ())
-    # The densities that are reported are measured on the shapes as a reader finds them, not taken from the plan.
-    added = select(read(io.BytesIO(cells.alone(as_gdsii=False))))
-    scale = int(die.cell.dbu / die.request.grid)
-    masks = {key: LayerMask.of(die.request.operand(added, [key])._replace(scale=scale)) for key in added.layers}
+    cells, masks = FillCells(die.cell), dict[str, LayerMask]()
+    for stage in die.stages(needy):
+        for filler in stage:
+            filler.keep_outs = die.keep_outs(filler, masks)
+            filler.queue_bins(die.frame(filler))
+            queue_obstacles(die.queue, filler.keep_outs)
+        die.queue.answer_waiting()
+        run_all([partial(filler.choose, float(margin)) for filler in stage], scope.threads, scope.progress)
+        for filler in stage:
+            cells.add(filler.target.layer.name, filler.target.tag, filler.choice.sites if filler.choice else ())
+        masks = _as_read(cells, die)
     for filler in fillers:  # a rule may count the fill of another layer too
         filler.queue_proof(masks)
     other_misses = unfilled_misses(die.unfilled_rules(), masks, die.queue, die.units)
@@ -134,3 +131,10 @@ def filled(
     else:
         with writing(options.out, layout, die.cell, cells, options.fill_only) as warnings:
             yield replace(result, warnings=(*result.warnings, *warnings))
+
+
+def _as_read(cells: FillCells, die: Die) -> dict[str, LayerMask]:
+    """The fill by layer key. It is measured on the shapes as a reader finds them, and not taken from the plan."""
+    added = select(read(io.BytesIO(cells.alone(as_gdsii=False))))
+    scale = int(die.cell.dbu / die.request.grid)
+    return {key: LayerMask.of(die.request.operand(added, [key])._replace(scale=scale)) for key in added.layers}

@@ -16,11 +16,11 @@ from maskarea.filling.die import OwnRule
 from maskarea.report.tables import fill as report
 
 
-@click.command("fill", short_help="Add metal fill until the density rules pass.")
+@click.command("fill", short_help="Add dummy fill until the density rules pass.")
 @options.file
 @options.out("Write the layout with its fill to FILE.gds or FILE.oas. Without it, nothing is written.")
 @click.option("--fill-only", is_flag=True, help="Write the fill alone, without the layout.")
-@options.layer("A metal to fill, such as met1. Repeatable. Default: all that the technology has fill for.")
+@options.layer("A layer to fill, such as met1. Repeatable. Default: all that the technology has fill for.")
 @click.option("--boundary", metavar="EXPR", help="The outline's layer, or L,B,R,T in µm. Default: the technology's.")
 @options.size("--margin", "SHARE", "How far above a missed lower limit to aim, from 0 to 1. Default: 0.005.")
 @options.listing(5, "List N of each layer's remaining misses. Default: 5.")
@@ -34,7 +34,7 @@ def command(
     margin: Fraction | None,
     largest: int,
 ) -> int:
-    """Bring each metal within the technology's density limits, with as little fill as that takes, spread evenly.
+    """Bring diffusion, poly and each metal within the technology's density limits, with fill that is spread evenly.
 
     FILE is not changed. The exit status is 1 if a limit is still missed; the report says where and why.
 

@@ -49,13 +49,10 @@ class Demands(NamedTuple):
     least: Floats  # 0 where the lower limit is met
     most: Floats  # infinite where there is no upper limit
     margins: Floats  # to stay clear of either
+    needs: Floats  # what to aim for
 
     def sums(self, areas: Floats) -> Floats:
         return window_sums(self.windows, areas)
-
-    @property
-    def needs(self) -> Floats:
-        return np.where(self.least > 0, self.least + self.margins, 0)
 
     @property
     def allowances(self) -> Floats:

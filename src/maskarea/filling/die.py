@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+from maskarea.base.edge_layers import is_edges
 from maskarea.base.errors import RequestError
-from maskarea.base.expression import Operator
+from maskarea.base.expression import Expression, Operator
 from maskarea.base.units import Bounds, Real, Units, as_region, scaled
 from maskarea.filling.filler import LayerFiller, PlacedRule
 from maskarea.filling.obstacles import KeepOut, SealRing, bands_of, outside_of, seal_ring
@@ -79,7 +81,7 @@ class Die:
             self.boundary = self.finder.drawn(given) if isinstance(given, str) else self._own_boundary()
 
     def filler(self, target: FillTarget, drawing: bool) -> LayerFiller | None:
-        """None for a metal that the process need not have, and that the cell does not draw."""
+        """None for a layer that the process need not have, and that the cell does not draw."""
         rules = [rule for rule in target.rules if self._asked or not rule.optional or self._mask(rule.layer)]
         if not rules:
             self.warnings.append(
@@ -98,17 +100,38 @@ class Die:
             if not each.rule.optional or self._mask(each.rule.layer)
         ]
 
-    def keep_outs(self, filler: LayerFiller) -> list[KeepOut]:
-        layer = filler.target.layer
-        drawn = [(layer.layer, None), (layer.fill, max(shape.space for shape in layer.shapes))]
-        reach = max(max(shape.space, shape.clearance) for shape in layer.shapes) / self.request.grid
-        shapes = sum(
-            self.request.census(self.cell, keys).shapes for keys in self.finder.catalog.resolve(layer.layer).operands
-        )
-        bands = bands_of(self.frame(filler), reach, shapes)
+    def stages(self, fillers: Sequence[LayerFiller]) -> Iterator[list[LayerFiller]]:
+        """A layer waits for the fill that decides where its own may go. In a tie, the first goes first."""
+        waiting = {filler: self._layers_around(filler.target) for filler in fillers}
+        while waiting:
+            pending = {filler.target.layer_key for filler in waiting}
+            stage = [filler for filler, keys in waiting.items() if not keys & pending] or [next(iter(waiting))]
+            yield stage
+            waiting = {filler: keys for filler, keys in waiting.items() if filler not in stage}
+
+    def keep_outs(self, filler: LayerFiller, added: Mapping[str, LayerMask]) -> list[KeepOut]:
+        """`added` is the fill of the earlier stages."""
+        layer, frame = filler.target.layer, self.frame(filler)
+        reach = max(max(shape.space, shape.clearance) for shape in layer.shapes)
+        avoided = [
+            (layer.layer, None, False),
+            (layer.fill, max(shape.space for shape in layer.shapes), False),
+            *((text, gap, True) for text, gap in layer.keep_out),
+        ]
+        keep_outs = []
+        for text, gap, is_marker in avoided:
+            if mask := self._area(text, added):
+                operands = self.finder.catalog.resolve(text).operands
+                shapes = sum(self.request.census(self.cell, keys).shapes for keys in operands)
+                bands = bands_of(frame, max(reach, gap or 0) / self.request.grid, shapes)
+                keep_outs.append(KeepOut(f"under {text}" if is_marker else text, mask, gap, is_marker, bands=bands))
+        if layer.within:
+            rest = box_mask(frame)
+            if mask := self._area(layer.within, added):
+                rest = rest.joined(Operator.NOT, mask)
+            keep_outs.append(KeepOut(f"outside {layer.within}", rest, Fraction(0), may_touch=True))
         return [
-            *(KeepOut(name, mask, gap, False, bands=bands) for name, gap in drawn if (mask := self._mask(name))),
-            *(KeepOut(f"under {name}", mask, gap) for name, gap in layer.keep_out if (mask := self._mask(name))),
+            *keep_outs,
             *self._uncounted(filler),
             *outside_of(self._boundaries(filler)),
             *(each for ring in self._rings for each in ring.keep_outs),
@@ -148,6 +171,20 @@ class Die:
     def _mask(self, expression: str) -> LayerMask | None:
         choice = self.finder.catalog.resolve(expression)
         return None if choice.is_empty else self.request.mask(self.cell, choice)
+
+    def _layers_around(self, target: FillTarget) -> set[str]:
+        """The keys of the other layers that decide where its fill may go."""
+        texts = filter(None, (target.layer.within, *(text for text, _ in target.layer.keep_out)))
+        return {key for text in texts for key in self._filled_layers.resolve(text).keys} - {target.layer_key}
+
+    def _area(self, expression: str, added: Mapping[str, LayerMask]) -> LayerMask | None:
+        """With the new fill. Edges become the thinnest strip along them."""
+        choice = self._filled_layers.resolve(expression)
+        if is_edges(choice.expression):
+            choice = choice._replace(expression=Expression(Operator.STRIP, (choice.expression,), 0, self.request.grid))
+        if added.keys() & choice.keys:
+            return self.request.mask(self.cell, choice, added)
+        return self.request.mask(self.cell, choice) if not self.finder.catalog.resolve(expression).is_empty else None
 
     def _own_boundary(self) -> GridBoundary:
         if boundary := self.finder.die(self.tech.density_boundary):

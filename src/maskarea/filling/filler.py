@@ -27,7 +27,7 @@ from maskarea.tiling.operands import LayerMask
 
 MOST_MISSES = 1000  # listed for each layer
 _STEPS_BETWEEN_LIMITS = 12
-_TOO_DENSE = "It was over the limit before filling, and fill cannot take metal away."
+_TOO_DENSE = "It was over the limit before filling, and fill cannot take anything away."
 _TOO_COARSE = "The fill's shapes are too large to land between the limits."
 _CAPPED = "More fill here would take a window over its upper limit."
 
@@ -72,7 +72,8 @@ class LayerFiller:
 
     @property
     def needs_fill(self) -> bool:
-        return any(window.add_um2 for readings in self._before for window in readings().windows)
+        is_short = any(window.add_um2 for readings in self._before for window in readings().windows)
+        return is_short or self.target.layer.everywhere
 
     @property
     def unmeasured(self) -> list[str]:
@@ -171,7 +172,9 @@ class LayerFiller:
                 rooms = window_sums(ranges, bins.room)
                 allowed = np.full(len(rooms), np.inf) if most is None else np.maximum(most - table[:, 4], 0) * rooms
                 spare = min(margin, ((1 if most is None else most) - (least or 0)) / 3)
-                parts.append((ranges, table[:, 5] / float(self._units.dbu**2), allowed, spare * rooms))
+                lack, margins = table[:, 5] / float(self._units.dbu**2), spare * rooms
+                needs = rooms if self.target.layer.everywhere else np.where(lack > 0, lack + margins, 0)
+                parts.append((ranges, lack, allowed, margins, needs))
         return Demands(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _explained(self, misses: Sequence[tuple[PlacedRule, int, Window]]) -> tuple[FillMiss, ...]:

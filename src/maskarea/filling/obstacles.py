@@ -1,4 +1,4 @@
-"""What fill must keep away from: metal, earlier fill, markers, and all that is outside the boundary or seal ring."""
+"""What fill must keep away from: drawn shapes, earlier fill, markers, and all outside the boundary or seal ring."""
 
 from __future__ import annotations
 
@@ -37,6 +37,7 @@ class KeepOut(NamedTuple):
     is_marker: bool = True  # a miss may name it as the cause
     only_outermost: bool = False  # just the piece of the mask that surrounds the others counts
     bands: Sequence[Bounds | None] = (None,)  # the regions to unfold it in, one at a time
+    may_touch: bool = False  # at a distance of 0
 
 
 def outside_of(boundaries: Sequence[GridBoundary]) -> list[KeepOut]:
@@ -95,8 +96,9 @@ def obstacles(queue: Queue, units: Units, keep_out: KeepOut) -> Iterator[Obstacl
             f"fill would have to keep away from {size:,} rectangles ({keep_out.name}), and the limit is "
             f"{MOST_FRAGMENTS:,}. Fill the blocks one by one with --cell, or parts of the die with --boundary."
         )
-    # A distance of 0 still keeps fill from touching.
-    distance = None if keep_out.distance is None else min(max(1, math.ceil(keep_out.distance / units.dbu)), 1 << 52)
+    distance = None
+    if keep_out.distance is not None:
+        distance = min(max(0 if keep_out.may_touch else 1, math.ceil(keep_out.distance / units.dbu)), 1 << 52)
     for flat in (drawing.flatten() for drawing in drawings):
         boxes, polygons = flat.boxes, flat.polygons
         if keep_out.only_outermost:

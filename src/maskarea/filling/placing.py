@@ -28,17 +28,24 @@ class Choice(NamedTuple):
 
 
 def choose_fill(space: FreeSpace, patterns: Sequence[Pattern], bins: Bins, demands: Demands) -> Choice:
+    usual = [pattern for pattern in patterns if not pattern.last_resort] or patterns
     wanted = bins.room > 0
-    for pattern in patterns:
+    for pattern in usual:
         space.add_lattice(pattern, wanted)
         levels = share_out(bins, space.capacity, demands, demands.needs, demands.allowances).levels
         wanted = (bins.covered + space.capacity) / np.maximum(bins.room, 1) < levels - _TOLERATED_DIP
         if not wanted.any():
             break
     choice = _corrected(space, patterns, bins, demands)
-    if not (wanted := _bins_of(demands, demands.sums(choice.areas) < demands.least, bins)).any():
-        return choice
-    # Start again in the windows that fall short, with the densest pattern first and every gap used.
+    for allowed in dict.fromkeys(map(tuple, (usual, patterns))):
+        if (wanted := _bins_of(demands, demands.sums(choice.areas) < demands.least, bins)).any():
+            _pack_again(space, allowed, bins, demands, wanted)
+            choice = _corrected(space, patterns, bins, demands)
+    return choice
+
+
+def _pack_again(space: FreeSpace, patterns: Sequence[Pattern], bins: Bins, demands: Demands, wanted: BinFlags) -> None:
+    """Start again in the wanted bins, with the densest pattern first and every gap used."""
     space.clear(wanted)
     densest = sorted(patterns, key=lambda pattern: -pattern.area / (pattern.pitch[0] * pattern.pitch[1]))
     for pattern, add in ((each, add) for each in densest for add in (space.add_lattice, space.add_packed)):
@@ -46,7 +53,6 @@ def choose_fill(space: FreeSpace, patterns: Sequence[Pattern], bins: Bins, deman
         levels = share_out(bins, space.capacity, demands, demands.needs, demands.allowances).levels
         if not (wanted := np.isinf(levels)).any():
             break
-    return _corrected(space, patterns, bins, demands)
 
 
 def _bins_of(demands: Demands, chosen: npt.NDArray[np.bool_], bins: Bins) -> BinFlags:

@@ -25,7 +25,7 @@ class FillMiss:
 
 @dataclass(frozen=True, kw_only=True)
 class LayerFill(Pictured):
-    """One metal."""
+    """One layer."""
 
     name: str  # of its table in the technology
     fill_layer: str  # the key of the layer that the new shapes are on
@@ -54,7 +54,7 @@ class FillResult(Result):
     out: str | None  # the file that was written
     fill_cells: tuple[str, ...]  # the new cells that `top` places, one for each layer that got fill
     layers: Mapping[str, LayerFill]
-    other_misses: tuple[FillMiss, ...]  # of the rules that no fill serves, such as those for diffusion
+    other_misses: tuple[FillMiss, ...]  # of the rules that no fill serves
 
     def __bool__(self) -> bool:
         return self.passed

@@ -33,6 +33,7 @@ class Pattern(NamedTuple):
     offset: int
     stagger: int
     grid: int
+    last_resort: bool = False
 
     @property
     def area(self) -> int:
@@ -71,11 +72,13 @@ def patterns_of(layer: FillLayer, dbu: Fraction) -> list[Pattern]:
                 f"the {float(shape.width):g} × {float(shape.height):g} µm fill of {layer.name} cannot be drawn in the "
                 f"layout's database unit of {float(dbu):g} µm. Save the layout in a finer unit."
             )
-        if max(shape) / dbu > 1 << 40:
+        if max(shape[:-1]) / dbu > 1 << 40:
             raise LimitError(f"a length in the fill of {layer.name} is past the coordinate limit. Give it in µm.")
-        space, offset, stagger = (grid * math.ceil(each / dbu / grid) for each in (shape.space, *shape[4:]))
+        lengths = shape.space, shape.offset, shape.stagger
+        space, offset, stagger = (grid * math.ceil(each / dbu / grid) for each in lengths)
         size = int(shape.width / dbu), int(shape.height / dbu)
-        patterns.append(Pattern(*size, space, math.ceil(shape.clearance / dbu), offset, stagger, grid))
+        clearance = math.ceil(shape.clearance / dbu)
+        patterns.append(Pattern(*size, space, clearance, offset, stagger, grid, shape.last_resort))
     return patterns
 
 

@@ -33,8 +33,11 @@ def fill_targets(tech: Technology | None, asked: Sequence[str]) -> list[FillTarg
             'See "Describing fill" in the manual.'
         )
     targets = [_target(tech, layer) for layer in tech.fill]
+    # An extension's own table for a layer holds, whatever it is called.
+    sources = {target.tag: target.layer.source for target in targets}
+    targets = [target for target in targets if target.layer.source == sources[target.tag]]
     if len({target.tag for target in targets}) < len(targets):
-        raise RequestError(f"{tech.source}: two [fill] tables write on one layer. Give each metal its own fill layer.")
+        raise RequestError(f"{tech.source}: two [fill] tables write on one layer. Give each its own fill layer.")
     if asked:
         chosen = {target.layer.name: target for target in (_meant(tech, targets, text) for text in asked)}
         targets = list(chosen.values())

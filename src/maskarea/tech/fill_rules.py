@@ -10,14 +10,15 @@ from maskarea.tech.density_rules import read_length
 from maskarea.tech.technology import FillLayer, FillShape
 
 CheckExpressions = Callable[[Table, str], object]  # raises if a key's expression uses an unknown name
+_KeepOuts = dict[str, Fraction | None]  # None lifts an earlier one
 
-_LAYER_KEYS = ("layer", "fill", "shapes", "keep_out")
-_SHAPE_KEYS = ("size", "space", "clearance", "offset", "stagger")
+_LAYER_KEYS = ("layer", "fill", "shapes", "keep_out", "within", "everywhere")
+_SHAPE_KEYS = ("size", "space", "clearance", "offset", "stagger", "last_resort")
 
 
 def read_fill_layers(files: Sequence[Table], check: CheckExpressions) -> tuple[FillLayer, ...]:
     """`files` has the base first. A layer's table replaces an earlier one of the same name."""
-    grid, shared, tables = None, dict[str, Fraction](), {}
+    grid, shared, tables = None, _KeepOuts(), {}
     for fill in (file.table("fill") for file in files):
         grid = read_length(fill, "grid") or grid
         shared |= _keep_out(fill, check)
@@ -29,19 +30,21 @@ def read_fill_layers(files: Sequence[Table], check: CheckExpressions) -> tuple[F
     return tuple(_layer(name, table, grid, shared, check) for name, table in tables.items())
 
 
-def _layer(
-    name: str, table: Table, grid: Fraction | None, shared: dict[str, Fraction], check: CheckExpressions
-) -> FillLayer:
+def _layer(name: str, table: Table, grid: Fraction | None, shared: _KeepOuts, check: CheckExpressions) -> FillLayer:
     table.allow(_LAYER_KEYS)
     table.require("fill", "shapes")
     table = Table({"layer": name, **table.values}, table.source, table.place)
     layer, fill = table.required_text("layer"), table.required_text("fill")
-    check(table, "layer")
-    check(table, "fill")
+    for key in ("layer", "fill", "within"):
+        check(table, key)
     if not (shapes := [_shape(each, grid) for each in table.tables("shapes")]):
         raise table.fault("shapes is empty. Write shapes = [{ size = 2, space = 1, clearance = 1 }], say.")
+    if all(shape.last_resort for shape in shapes):
+        raise table.fault("shapes has only last resorts. Take last_resort off the shape to try first.")
     shapes.sort(key=lambda shape: -shape.width * shape.height)
-    return FillLayer(name, layer, fill, tuple(shapes), tuple((shared | _keep_out(table, check)).items()), grid)
+    keep_out = tuple((text, gap) for text, gap in (shared | _keep_out(table, check)).items() if gap is not None)
+    within, everywhere = table.text("within"), table.flag("everywhere")
+    return FillLayer(name, layer, fill, tuple(shapes), keep_out, grid, table.source, within, everywhere)
 
 
 def _shape(table: Table, grid: Fraction | None) -> FillShape:
@@ -55,11 +58,11 @@ def _shape(table: Table, grid: Fraction | None) -> FillShape:
         raise table.wrong("size", f"a multiple of the grid, {float(grid):g} µm")
     space, clearance = (read_length(table, key) or Fraction(0) for key in ("space", "clearance"))
     offset, stagger = (table.size(key) or Fraction(0) for key in ("offset", "stagger"))
-    return FillShape(width, height, space, clearance, offset, stagger)
+    return FillShape(width, height, space, clearance, offset, stagger, table.flag("last_resort"))
 
 
-def _keep_out(parent: Table, check: CheckExpressions) -> dict[str, Fraction]:
+def _keep_out(parent: Table, check: CheckExpressions) -> _KeepOuts:
     table = parent.table("keep_out")
     for expression in table:
         check(Table({"keep_out": expression}, parent.source, parent.place), "keep_out")
-    return {expression: table.size(expression) or Fraction(0) for expression in table}
+    return {text: None if table.values[text] is False else table.size(text) for text in table}

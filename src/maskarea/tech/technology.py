@@ -50,18 +50,22 @@ class FillShape(NamedTuple):
     width: Fraction
     height: Fraction
     space: Fraction  # to other fill
-    clearance: Fraction  # to drawn metal, the boundary and the seal ring
+    clearance: Fraction  # to the drawn layer, the boundary and the seal ring
     offset: Fraction  # of its lattice, in x and y
     stagger: Fraction  # of every second row, in x
+    last_resort: bool = False  # only for windows that the other shapes leave short
 
 
 class FillLayer(NamedTuple):
     name: str
-    layer: str  # the drawn metal
-    fill: str  # all fill of that metal; new shapes go on its first layer
+    layer: str  # what is drawn
+    fill: str  # all fill of that layer; new shapes go on its first layer
     shapes: tuple[FillShape, ...]  # the largest first
     keep_out: tuple[tuple[str, Fraction], ...]  # expressions, and the distance to keep from each
     grid: Fraction | None
+    source: str = ""  # the file of its table
+    within: str | None = None  # an expression that every shape lies in
+    everywhere: bool = False  # every free place gets fill, even once the lower limits are met
 
 
 class Technology(NamedTuple):

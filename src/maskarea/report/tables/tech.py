@@ -100,7 +100,7 @@ def _level_text(level: Level) -> str:
 def _fill_row(layer: FillLayer) -> tuple[str, ...]:
     sizes = (" × ".join(dict.fromkeys(map(number_text, shape[:2]))) for shape in layer.shapes)
     markers = (f"{name} by {number_text(distance)}" if distance else name for name, distance in layer.keep_out)
-    return layer.name, layer.fill, ", ".join(sizes), ", ".join(markers)
+    return layer.name, layer.fill, ", ".join(dict.fromkeys(sizes)), ", ".join(markers)
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Column]:
