@@ -43,3 +43,13 @@ def test_each_size_is_compared(wrong_values, old, new):
 
 def test_a_cut_turn_does_not_match(wrong_values):
     assert wrong_values(coil(is_cut=True), LINE) == ["nr_r"]
+
+
+@pytest.mark.parametrize(("markers", "right", "extra"), [([20], 50, 1), ([10, 30], 50, 2), ([20], 40, 0)])
+def test_a_marker_without_its_text_hides_no_bridge(tmp_path, markers, right, extra):
+    top = gdstk.Cell("top").add(gdstk.rectangle((0, 0), (right, 4), 134), gdstk.rectangle((50, 0), (60, 4), 134))
+    top.add(*(gdstk.rectangle((x, -1), (x + 5, 5), 27) for x in markers))
+    top.add(*(gdstk.Label(net, (x, 2), layer=134, texttype=25) for net, x in (("a", 1), ("b", 59))))
+    (tmp_path / "top.cdl").write_text(".subckt top a b\n.ends\n")
+    result = maskarea.lvs(maskarea.from_gdstk(top), tmp_path / "top.cdl", tech="ihp-sg13g2", threads=1)
+    assert (result.matched, len(result.extra)) == (not extra, extra)

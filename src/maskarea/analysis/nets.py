@@ -102,7 +102,7 @@ def nets_of_cells(
     summaries = [solved[1]] if solved else request.run(list(jobs))
     results = [
         _Findings(request, resolved, planes, cell, own, summary, alias).result(
-            contact, joined, ties, warns=not cells[1:]
+            contact, joined, ties, warns=not (cells[1:] or solved)
         )
         for (cell, own), summary in zip(cases, summaries, strict=True)
     ]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ import numpy as np
 from maskarea.base.arrays import Integers
 from maskarea.comparison.tables import Flags, runs
 from maskarea.connectivity.cells.wanted import Wanted
+from maskarea.connectivity.nets.roots import roots_of
 from maskarea.layout._native import Treatment
 from maskarea.tech.devices.loading import devices_of
 from maskarea.tech.lookup import as_technology
@@ -129,13 +132,23 @@ class DeviceSource:
         return listed | dict.fromkeys(opened, Treatment.OPENED)
 
 
-def is_left_out(process: DeviceSet, devices: DrawnDevices, named: Collection[str] = ()) -> Flags:
-    """Some models, such as taps, are devices only if the netlist has any of their kind."""
+def is_left_out(process: DeviceSet, devices: DrawnDevices, pins: Iterable[int], named: Collection[str] = ()) -> Flags:
+    """Some models, such as taps, are devices only if the netlist has any of their kind.
+
+    Those that part a wire stay if they join two nets that have other devices, or are among those of `pins`.
+    """
     has_taps = any(model.kind == "tap" for model in process.models if model.name in named)
     flags = [
         each.is_optional and not (each.name in named or (has_taps and each.kind == "tap")) for each in process.models
     ]
-    return np.array(flags, bool)[devices.models]
+    is_dropped = np.array(flags, bool)[devices.models]
+    parts_wire = np.array([all(end.is_end for end in each.terminals[:2]) for each in process.models], bool)
+    if len(links := np.flatnonzero(is_dropped & parts_wire[devices.models])):
+        roots = roots_of(map(tuple, devices.nets[links, :2].tolist()))
+        used = roots.keys() & {*pins, *devices.nets[~is_dropped].ravel().tolist()}
+        joined = Counter(map(roots.__getitem__, used))
+        is_dropped[links] = [joined[roots[net]] < 2 for net in devices.nets[links, 0].tolist()]
+    return is_dropped
 
 
 def layout_devices(
@@ -145,7 +158,9 @@ def layout_devices(
     named: Collection[str],
 ) -> LayoutDevices:
     """`named` are the optional models that the netlist has. A tap that is a device ties nothing."""
-    extraction, is_dropped = found.extraction, is_left_out(process, found.devices, named)
+    extraction = found.extraction
+    pins = chain(extraction.pin_nets, (each.net for each in (*extraction.ports, *extraction.split_pins)))
+    is_dropped = is_left_out(process, found.devices, pins, named)
     devices, dropped = found.devices.rows(~is_dropped), set(found.devices.models[is_dropped].tolist())
     is_tap = np.array([model.kind == "tap" for model in process.models], bool)[devices.models]
     pairs = set(map(frozenset, devices.nets[is_tap, :2].tolist()))

@@ -60,7 +60,9 @@ class _Batch:
         drawn = DrawnDevices(*map(np.concatenate, zip(*(cell.devices for _, cell in pairs), strict=True)))
         offsets = np.repeat(self._firsts[LAYOUT][:-1], [len(cell.devices.models) for _, cell in pairs])
         drawn = drawn._replace(nets=np.where(drawn.nets < 0, NO_NET, drawn.nets + offsets[:, None]))
-        self._drawn = drawn.rows(~is_left_out(schematic.process, drawn))
+        firsts = zip(pairs, self._firsts[LAYOUT], strict=False)
+        pins = (net + first for (_, cell), first in firsts for _, net in cell.labels if net != NO_NET)
+        self._drawn = drawn.rows(~is_left_out(schematic.process, drawn, pins))
         self._devices = DeviceSides(schematic, lines, self._drawn)
         self._roots = np.arange(self._firsts[LAYOUT][-1])
         self._ports: list[tuple[int, int]] = []
