@@ -24,6 +24,7 @@ EDGES = [
     "with_length(edges({}) - {}, ..0.003)",
     "line_ends({}, 0.003, 0.002)",
 ]
+REACHES = "whole = true", "whole = false", 'through = "{}"'
 
 
 def random_rule(rng):
@@ -42,6 +43,7 @@ def random_rule(rng):
             f'kind = "overlap", layer = "{a}", other = "{b}", min = {least}',
             f'kind = "angle", layer = "{edges}", max_bend = 0',
             f'kind = "space", layer = "{a}", min = {least}, {rng.choice(("except", "within"))} = "{b}"',
+            f'kind = "reach", layer = "{a}", other = "{b}", max = {4 * least}, {rng.choice(REACHES).format(c)}',
             f'kind = "length", layer = "{edges}", min = {least}',
             f'kind = "forbidden", layer = "{a} {rng.choice("&-")} {b}"',
             f'kind = "min-area", layer = "{a}", min = 0.00003',

@@ -67,32 +67,39 @@ class Contexts:
 
     def holds_own(self, mask: LayerMask) -> bool:
         """Whether the chip has at least what each copy has by itself."""
-        is_drawn = all(each.store is self._cell.store for each in mask.operands)
-        grows_only = all(node.is_leaf or node.operator in (Operator.AND, Operator.OR) for node in mask.nodes())
-        return (is_drawn and grows_only) or self.is_separable(mask)
+
+        def of_node(node: LayerMask, *children: bool) -> bool:
+            grows_only = node.operator not in (Operator.NOT, Operator.XOR) and self._is_near(node)
+            return (grows_only and all(children)) or self.is_separable(node)
+
+        return mask.evaluate(
+            lambda each: each.store is self._cell.store or self.is_separable(LayerMask.of(each)), of_node
+        )
+
+    @property
+    def kind_boxes(self) -> LayerMask:
+        return self._in_gallery(1)
 
     def is_nowhere(self, mask: LayerMask) -> bool:
         """True only if the mask is surely empty."""
         if mask.operator == Operator.NOT and self.is_separable(mask.children[0]) and self.holds_own(mask.children[1]):
-            return self._is_empty(self.view(mask).own)
-        return self.is_separable(mask) and self._is_empty(self.view(mask).own)
+            return self.is_empty(self.view(mask).own)
+        return self.is_separable(mask) and self.is_empty(self.view(mask).own)
 
     def choose(self, job: ChoiceJob) -> Chosen | None:
         """The job's answer, if each kind's pieces have one verdict in all its copies."""
         (mask, *others), criterion = job.planes, job.criterion
-        if criterion.quantity in (Quantity.BOX_WIDTH, Quantity.BOX_HEIGHT) or not self._has_own_pieces(mask):
+        if criterion.quantity in (Quantity.BOX_WIDTH, Quantity.BOX_HEIGHT) or not self.is_separable(mask):
             return None
-        counts = criterion.least > 1 or bool(criterion.most)
-        if others and counts and not self._has_own_pieces(others[0]):
-            return None
-        view, is_settled = self.view(mask), True
-        if others and not self._stays_clear(view.own, self.view(others[0]).unsure):
-            # More of the other layer cannot undo a contact.
-            if counts or criterion.most == 0 or not criterion.least or not self.holds_own(others[0]):
+        view, views = self.view(mask), [self.view(each) for each in job.planes]
+        unsure, changeable = LayerMask(Operator.OR, [view.unsure, views[-1].unsure]), view.own
+        [chosen] = self.tiler.run([job._replace(planes=tuple(each.own for each in views))])
+        if others and (criterion.least, criterion.most) != (1, None):
+            if not self._has_own_pieces(others[0]):
                 return None
-            is_settled = False
-        [chosen] = self.tiler.run([job._replace(planes=tuple(self.view(each).own for each in job.planes))])
-        if not (is_settled or (is_void(chosen.mask) if criterion.opposite else chosen.is_all)):
+        elif others and self.holds_own(others[0]):  # a piece that meets the other layer does so however the two go on
+            changeable = chosen.mask if criterion.opposite else view.own.joined(Operator.NOT, chosen.mask)
+        if not self._stays_clear(changeable, unsure):
             return None
         if is_void(chosen.mask):
             return Chosen(LayerMask.of(self._cell), chosen.is_all)
@@ -124,18 +131,23 @@ class Contexts:
         if node.operator == Operator.OR:
             return all(self._separable[child] for child in node.children)
         if node.operator in (Operator.GROW, Operator.SHRINK):
-            is_near = self._separable[first] and reach_of(node) <= 2 * self.margin
+            is_near = self._separable[first] and self._is_near(node)
             return is_near and (node.operator == Operator.GROW or self._has_own_pieces(first))
         orders = {Operator.AND: [(first, *others), (*others, first)], Operator.NOT: [(first, *others)]}
         return any(
-            self._separable[a] and self._is_empty(self.view(a).own.joined(Operator.AND, self.view(b).unsure))
+            self._separable[a] and self.is_empty(self.view(a).own.joined(Operator.AND, self.view(b).unsure))
             for a, b in orders.get(Operator(node.operator), ())
         )
 
-    def _stays_clear(self, own: LayerMask, unsure: LayerMask) -> bool:
-        return self._is_empty(own.sized(Operator.GROW, TOUCH).joined(Operator.AND, unsure))
+    def _is_near(self, node: LayerMask) -> bool:
+        """Further growth would reach from one kind in the gallery to the next."""
+        return not node.length or reach_of(node) <= 2 * self.margin
 
-    def _is_empty(self, shown: LayerMask) -> bool:
+    def _stays_clear(self, own: LayerMask, unsure: LayerMask) -> bool:
+        return self.is_empty(own.sized(Operator.GROW, TOUCH).joined(Operator.AND, unsure))
+
+    def is_empty(self, shown: LayerMask) -> bool:
+        """For a mask of the gallery."""
         if shown not in self._empty:
             self._empty[shown] = not self.tiler.run([MaskJob(shown)])[0].area
         return self._empty[shown]

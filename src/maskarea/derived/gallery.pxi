@@ -10,6 +10,11 @@ from maskarea.base.geometry cimport (
 from maskarea.layout._native cimport array_copy, child_count, placed_box, rigid_child
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, add_outline, resolve, stream_pairs_in_strips
 
+from maskarea.tiling._native cimport mixed
+
+cdef enum:
+    ROW_SLOTS = 4096
+
 # A kind of cell in the gallery.
 cdef cppclass Exhibit:
     int32_t cell
@@ -67,6 +72,18 @@ cdef bint row_before(const Box& a, const Box& b) noexcept nogil:
     return a.x1 < b.x1
 
 
+cdef inline int add_in_row(vector[Box]* boxes, size_t* recent, Box box) except -1 nogil:
+    """Most boxes touch one that came before with the same rows and about the same x. `recent` has those by a hash."""
+    cdef size_t* slot = recent + mixed(mixed(box.y1, box.y2), box.x1 // (box.x2 - box.x1)) % ROW_SLOTS
+    cdef Box* last = &boxes[0][slot[0]] if slot[0] < boxes.size() else NULL
+    if last and last.y1 == box.y1 and last.y2 == box.y2 and box.x1 <= last.x2 and last.x1 <= box.x2:
+        last[0] = enclosing(last[0], box)
+    else:
+        slot[0] = boxes.size()
+        boxes.push_back(box)
+    return 0
+
+
 cdef void join_in_rows(vector[Box]* boxes) noexcept nogil:
     """Neighbours come at every offset along a row, and a Boolean sweep would pay for each overlap."""
     cdef size_t index, kept = 0
@@ -116,7 +133,9 @@ cdef int add_flattened(Store store, Placement at, int32_t layer, BooleanSweep* s
 
 @cython.final
 cdef class Gallery:
-    """Cell 0 of `store` has the kinds in a row, in the units of the source. Its layer 0 covers everything."""
+    """Cell 0 of `store` has the kinds in a row, in the units of the source. Its layer 0 covers everything, and
+    its layer 1 each kind's box.
+    """
 
     cdef Store source
     cdef readonly Store store
@@ -149,6 +168,9 @@ cdef class Gallery:
             drop_repeated(&self.hood.exhibits[index].neighbours)
         self.store.add_cell(DEFINED)
         self.new_layer().boxes.push_back(self.frame)
+        cdef Shapes* boxes = self.new_layer()
+        for index in range(self.hood.exhibits.size()):
+            boxes.boxes.push_back(moved(self.hood.exhibits[index].bounds, self.hood.exhibits[index].x, 0))
 
     cdef Shapes* new_layer(self) except NULL:
         return shapes_on(&self.store.cells[0], self.store.layer_index(str(len(self.store.layer_keys))))
@@ -180,16 +202,19 @@ cdef class Gallery:
         vector[Box]* out,
     ) except -1:
         """What the neighbours add to an exhibit's own boxes, and a wall beyond which nothing is known."""
-        cdef Box view = widened(exhibit.bounds, self.margin), wall = widened(view, self.margin), box
+        cdef Box view = widened(exhibit.bounds, self.margin), wall = widened(view, self.margin), box, seen
+        cdef vector[size_t] slots = vector[size_t](ROW_SLOTS)
+        cdef size_t* recent = slots.data()
         cdef vector[Box] near
         cdef Placement neighbour
         cdef size_t index, position
         for index in range(exhibit.neighbours.size()):
             neighbour = exhibit.neighbours[index]
+            seen = placed_box(seen_from(neighbour, Placement(0, 0, 0, 0)), view)
             for position in range(covers[neighbour.cell].size()):
-                box = clipped(placed_box(neighbour, covers[neighbour.cell][position]), view)
-                if has_area(box):
-                    near.push_back(box)
+                box = covers[neighbour.cell][position]
+                if overlapping(box, seen):
+                    add_in_row(&near, recent, clipped(placed_box(neighbour, box), view))
         join_in_rows(&near)
         near.push_back(make_box(wall.x1, wall.y1, view.x1, wall.y2))
         near.push_back(make_box(view.x2, wall.y1, wall.x2, wall.y2))

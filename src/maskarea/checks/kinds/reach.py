@@ -17,7 +17,7 @@ from maskarea.checks.rule import Found, Judge, Rule, required_length
 from maskarea.tiling.operands import LayerMask, is_void
 
 if TYPE_CHECKING:
-    from maskarea.checks.reaching import Unreached
+    from maskarea.checks.reaching import Radius, Unreached
 
 
 class ReachCheck(Rule):
@@ -43,25 +43,47 @@ class ReachCheck(Rule):
         self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, wanted: int
     ) -> Found:
         """The tiles drop all that is surely within reach. Only the rest is measured shape by shape."""
-        from maskarea.checks.probes import pieces_of, polygons_of
-        from maskarea.checks.reaching import Radius, surely_reached, unreached
-        from maskarea.derived.box import boxes_mask
+        from maskarea.checks.probes import pieces_of
+        from maskarea.checks.reaching import Radius, unreached
 
         radius = Radius(float(self.max / cell_check.request.grid), self.is_square)
-        choose = cell_check.request.derived(cell_check.cell).chosen
+        if self._is_reached_in_each_kind(cell_check, mask, sources, ways, radius):
+            return self._found(cell_check, [], wanted)
         if ways:
-            ways = choose(Criterion(Quantity.TOUCHING), ways, mask)
+            ways = cell_check.request.derived(cell_check.cell).chosen(Criterion(Quantity.TOUCHING), ways, mask)
             sources = sources.joined(Operator.AND, ways)
-        rooms = polygons_of(cell_check, ways) if ways else None
-        boxes = surely_reached(polygons_of(cell_check, sources), rooms, radius)
-        doubtful = mask.joined(Operator.NOT, boxes_mask(2 * boxes)) if len(boxes) else mask
-        if not self.whole and len(boxes):
-            doubtful = choose(Criterion(Quantity.TOUCHING, opposite=True), mask, boxes_mask(2 * boxes))
+        doubtful = self._doubtful(cell_check, mask, sources, ways, radius)
         faults: list[Unreached] = []
         if Pieces(cell_check, doubtful, "corner").count:
             shapes = pieces_of(cell_check, doubtful, "corner"), pieces_of(cell_check, sources)
             faults = unreached(*shapes, pieces_of(cell_check, ways) if ways else None, radius, self.whole)
         return self._found(cell_check, faults, wanted)
+
+    def _is_reached_in_each_kind(
+        self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, radius: Radius
+    ) -> bool:
+        """By the cell's own sources, as where each standard cell has its taps."""
+        contexts = cell_check.request.contexts
+        if not (contexts and contexts.is_separable(mask) and all(map(contexts.holds_own, (sources, ways or sources)))):
+            return False
+        rooms = contexts.view(ways).own if ways else contexts.kind_boxes
+        seeds = contexts.view(sources).own.joined(Operator.AND, rooms)
+        return contexts.is_empty(self._doubtful(cell_check, contexts.view(mask).own, seeds, rooms, radius))
+
+    def _doubtful(
+        self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, radius: Radius
+    ) -> LayerMask:
+        from maskarea.checks.probes import polygons_of
+        from maskarea.checks.reaching import surely_reached
+        from maskarea.derived.box import boxes_mask
+
+        rooms = polygons_of(cell_check, ways) if ways else None
+        if not len(boxes := surely_reached(polygons_of(cell_check, sources), rooms, radius)):
+            return mask
+        if self.whole:
+            return mask.joined(Operator.NOT, boxes_mask(2 * boxes))
+        untouched = Criterion(Quantity.TOUCHING, opposite=True)
+        return cell_check.request.derived(cell_check.cell).chosen(untouched, mask, boxes_mask(2 * boxes))
 
     def _found(self, cell_check: CellCheck, faults: list[Unreached], wanted: int) -> Found:
         places = counted(len(faults), "place") if faults else "nowhere"

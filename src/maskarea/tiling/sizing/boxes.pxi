@@ -1,14 +1,15 @@
 """Grows and shrinks a union of boxes by a square."""
 
+from libc.stdint cimport INT64_MAX, INT64_MIN
 
 from maskarea.base.expression cimport OR
-from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve
+from maskarea.base.growing cimport thread_buffers
+from maskarea.sweep.boxes._native cimport ALONG_X, BooleanSweep, Event, Events, add_boxes, event_at, resolve, schedule
 
 cdef enum:
     DEEPEST_OVERLAP = 12  # on average. A Boolean sweep pays for every crossing, buried or not.
-    FINEST_BLOCK = 8  # points along the side of a square
-    MOST_POINTS_PER_BOX = 512
-    PAINTED_PER_POINT = 8
+    MOST_SQUARES_PER_BOX = 8
+    MOST_LOOKS_PER_EVENT = 128  # about what the Boolean sweep costs
 
 
 cdef int merge_in_place(BooleanSweep* sweep, vector[Box]* boxes, size_t most) except -1 nogil:
@@ -59,99 +60,118 @@ cdef int grow_boxes(BooleanSweep* sweep, vector[Box]* boxes, Coord length, size_
     return 1
 
 
-# Bits for the points of a lattice, row by row.
-cdef cppclass Lattice:
-    Box bounds
-    Coord pitch
-    Coord rows
-    size_t words  # in a row
-    vector[uint64_t] bits
-
-
-cdef inline bint meet_points(Lattice* lattice, Box box, bint sets) noexcept nogil:
-    """Set the points on a box, or else tell whether any of them is set."""
-    box = moved(clipped(box, lattice.bounds), -lattice.bounds.x1, -lattice.bounds.y1)
-    cdef Coord pitch = lattice.pitch, row
-    cdef Coord first = (box.x1 + pitch - 1) // pitch, last = box.x2 // pitch, word
-    cdef Coord lowest = (box.y1 + pitch - 1) // pitch, highest = box.y2 // pitch
-    cdef uint64_t mask, every = <uint64_t>-1
-    for word in range(first >> 6, (last >> 6) + 1 if first <= last else 0):
-        mask = every << max(first - 64 * word, 0) & every >> max(64 * word + 63 - last, 0)
-        for row in range(lowest, highest + 1):
-            if sets:
-                lattice.bits[row * lattice.words + word] |= mask
-            elif lattice.bits[row * lattice.words + word] & mask:
-                return True
+cdef int may_hold_square(const vector[Box]* boxes, Coord half_side) except -1 nogil:
+    """A covered square holds a whole square of a grid half as wide. Wires fill none, so they need no sweep."""
+    cdef Box bounds = bounds_of(boxes), box
+    cdef Coord columns = (bounds.x2 - bounds.x1) // half_side + 1, rows = (bounds.y2 - bounds.y1) // half_side + 1
+    cdef Coord column, row, height
+    cdef vector[double] areas
+    cdef size_t index
+    cdef double looks = MOST_SQUARES_PER_BOX * <double>boxes.size()
+    if <double>columns * rows > looks:
+        return True
+    areas.resize(columns * rows)
+    for index in range(boxes.size()):
+        box = moved(boxes[0][index], -bounds.x1, -bounds.y1)
+        for row in range(box.y1 // half_side, (box.y2 - 1) // half_side + 1):
+            height = min(box.y2, (row + 1) * half_side) - max(box.y1, row * half_side)
+            for column in range(box.x1 // half_side, (box.x2 - 1) // half_side + 1):
+                areas[row * columns + column] += <double>height * (
+                    min(box.x2, (column + 1) * half_side) - max(box.x1, column * half_side)
+                )
+                looks -= 1
+                if looks < 0 or areas[row * columns + column] >= 0.999 * half_side * half_side:
+                    return True
     return False
 
 
-cdef bint keep_blocks(Lattice* lattice, int side) noexcept nogil:
-    """Leave the points that are the lower left corner of a full block. Return whether there are any."""
-    cdef uint64_t* bits = lattice.bits.data()
-    cdef size_t index, count = lattice.rows * lattice.words
-    cdef uint64_t found = 0
-    for _ in range(side - 1):
-        found = 0
-        for index in range(count):
-            bits[index] &= bits[index] >> 1 | bits[index + 1] << 63
-        for index in range(count):
-            bits[index] &= bits[index + lattice.words]
-            found |= bits[index]
-        if not found:
-            break
-    return found != 0
+# What covers the sweep line from `y` up to the next step.
+cdef struct RunStep:
+    Coord y
+    Coord start  # the x from which it has been covered
+    int32_t depth
 
 
-cdef int drop_thin(vector[Box]* boxes, Coord half_side) except -1 nogil:
-    """Drop boxes that are part of no covered square. Such a square holds a full block of a lattice, and wires do not."""
-    cdef Lattice lattice
-    cdef size_t index, kept = 0
-    cdef int side = FINEST_BLOCK
-    cdef double points = 0
-    cdef Box box
-    lattice.bounds = bounds_of(boxes)
-    cdef double width = lattice.bounds.x2 - lattice.bounds.x1, height = lattice.bounds.y2 - lattice.bounds.y1
-    while side > 1:
-        lattice.pitch = max(2 * half_side // side, 1)
-        points = (width / lattice.pitch + 64) * (height / lattice.pitch + 1)
-        if points <= MOST_POINTS_PER_BOX * <double>boxes.size() and side <= 2 * half_side:
-            break
-        side -= 1
-    for index in range(boxes.size()):  # boxes that lie deep on one another would take too long to paint
-        box = boxes[0][index]
-        points += (<double>(box.x2 - box.x1) / lattice.pitch + 64) * (box.y2 - box.y1) / lattice.pitch
-    if side == 1 or points > PAINTED_PER_POINT * MOST_POINTS_PER_BOX * <double>boxes.size():
-        return 0
-    lattice.words = <Coord>width // lattice.pitch // 64 + 1 + 1  # the last stays clear, and parts the rows
-    lattice.rows = <Coord>height // lattice.pitch + 1
-    lattice.bits.resize((lattice.rows + 1) * lattice.words)
-    for index in range(boxes.size()):
-        meet_points(&lattice, boxes[0][index], True)
-    # A block's corner is less than a pitch from that of the square.
-    cdef Coord back = 2 * half_side
-    for index in range(boxes.size() if keep_blocks(&lattice, side) else 0):
-        box = boxes[0][index]
-        boxes[0][kept] = box
-        kept += meet_points(
-            &lattice, make_box(box.x1 - back, box.y1 - back, box.x2 + lattice.pitch, box.y2 + lattice.pitch), False
-        )
-    boxes.resize(kept)
+cdef inline size_t split_steps(vector[RunStep]* steps, size_t slot, Coord y) except 0 nogil:
+    """The slot of the step that begins at y, which is at or after a slot. The first step begins below all boxes."""
+    cdef RunStep step
+    while steps[0][slot + 1].y <= y:
+        slot += 1
+    if steps[0][slot].y < y:
+        step, slot = steps[0][slot], slot + 1
+        step.y = y
+        steps.insert(steps.begin() + slot, step)
+    return slot
+
+
+cdef inline int add_shortened(vector[Box]* runs, Box run) except -1 nogil:
+    if not runs.empty() and runs.back().y2 == run.y1 and runs.back().x1 == run.x1 and runs.back().x2 == run.x2:
+        runs.back().y2 = run.y2
+    elif has_area(run):
+        runs.push_back(run)
     return 0
 
 
+cdef int shorten_runs(vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
+    """Shrink along x, band by band. Return 0, with nothing changed, if a band is too crowded for a plain list."""
+    cdef Events* events = thread_buffers[Events]()
+    cdef vector[RunStep] steps
+    cdef vector[Box] runs
+    cdef RunStep* step
+    cdef Event event
+    cdef Box run
+    cdef size_t position, first, end, slot, kept, looks = 0
+    schedule(events, boxes.data(), boxes.size(), ALONG_X)
+    cdef Coord x = boxes.front().x1 - events.boxes[0].x1, y = boxes.front().y1 - (events.boxes[0].y1 >> 1)
+    steps.push_back(RunStep(INT64_MIN, 0, 0))
+    steps.push_back(RunStep(INT64_MAX, 0, 0))
+    for position in range(events.count):
+        event = event_at(events, position)
+        first = split_steps(&steps, 0, event.low)
+        end = split_steps(&steps, first, event.high)
+        for slot in range(first, end):
+            step = &steps[slot]
+            step.start = step.start if step.depth else event.x
+            step.depth += -1 if event.ends else 1
+            if step.depth == 0:
+                run = make_box(step.start + length, step.y >> 1, event.x - length, step[1].y >> 1)
+                add_shortened(&runs, moved(run, x, y))
+                step.start = 0
+        kept = first
+        for slot in range(first, end + 1):
+            steps[kept] = steps[slot]
+            kept += steps[kept].depth != steps[kept - 1].depth or steps[kept].start != steps[kept - 1].start
+        steps.erase(steps.begin() + kept, steps.begin() + end + 1)
+        looks += steps.size()
+        if looks > MOST_LOOKS_PER_EVENT * events.count or runs.size() > most:
+            return 0
+    boxes.swap(runs)
+    return 1
+
+
+cdef void transpose_all(vector[Box]* boxes) noexcept nogil:
+    cdef size_t index
+    for index in range(boxes.size()):
+        boxes[0][index] = transposed(boxes[0][index])
+
+
 cdef int shrink_boxes(BooleanSweep* sweep, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
-    """Along y and then along x, since a square is the sum of its two sides."""
+    """Along x and then along y, since a square is the sum of its two sides."""
     cdef size_t index, kept
     cdef Box box
-    if not boxes.empty():
-        drop_thin(boxes, length)
-    for _ in range(0 if boxes.empty() else 2):
+    if not (boxes.empty() or may_hold_square(boxes, length)):
+        boxes.clear()
+    for _ in range(2):
+        if boxes.empty() or shorten_runs(boxes, length, most):
+            transpose_all(boxes)
+            continue
+        transpose_all(boxes)
         if not merge_in_place(sweep, boxes, most):
             return 0
         kept = 0
         for index in range(boxes.size()):
             box = boxes[0][index]
-            boxes[0][kept] = transposed(make_box(box.x1, box.y1 + length, box.x2, box.y2 - length))
+            boxes[0][kept] = make_box(box.x1, box.y1 + length, box.x2, box.y2 - length)
             kept += has_area(boxes[0][kept])
         boxes.resize(kept)
     return 1

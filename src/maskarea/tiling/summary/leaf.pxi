@@ -4,9 +4,6 @@ from maskarea.base.expression cimport AND, KEEP, NOT, OPERAND, OR, RECALL, Progr
 from maskarea.sweep.boxes._native cimport add_boxes, clip_boxes, resolve
 from maskarea.sweep.slanted.runs cimport make_run, whole_position
 
-cdef enum:
-    DEEPEST_UNMERGED = 2  # boxes over one point, on average
-
 cdef struct BoxEvaluation:
     Sweeps* sweeps
     const LayerCell* operands
@@ -23,21 +20,6 @@ cdef int keep_or_recall(Sweeps* sweeps, ProgramStep step, vector[Box]* value) ex
     elif sweeps.is_kept[node]:
         value.assign(sweeps.kept[node].begin(), sweeps.kept[node].end())
     return sweeps.is_kept[node]
-
-
-cdef int clip_by_merged(Sweeps* sweeps, const vector[Box]* first, const vector[Box]* second, int code) except -1 nogil:
-    """Large boxes that lie on one another, such as grown ones, would meet too many others as they are."""
-    cdef double area = 0
-    cdef Box bounds = no_box()
-    cdef size_t index
-    if second.size() < first.size():
-        for index in range(second.size()):
-            area, bounds = area + <double>box_area(second[0][index]), enclosing(bounds, second[0][index])
-        if area > DEEPEST_UNMERGED * <double>box_area(bounds):
-            add_boxes(&sweeps.boolean, second.data(), second.size(), 0)
-            if resolve(&sweeps.boolean, OR, first.size()):
-                second = &sweeps.boolean.boxes
-    return clip_boxes(&sweeps.clip, first, second, code)
 
 
 cdef int apply_to_boxes(void* context, ProgramStep step, size_t slot) except -1 nogil:
@@ -59,7 +41,7 @@ cdef int apply_to_boxes(void* context, ProgramStep step, size_t slot) except -1 
             first.clear()
         elif code != NOT:
             first.insert(first.end(), second.data(), second.data() + second.size())
-    elif (code == AND or code == NOT) and clip_by_merged(sweeps, first, second, code):
+    elif (code == AND or code == NOT) and clip_boxes(&sweeps.clip, first, second, code):
         first.swap(sweeps.clip.boxes)
     else:
         add_boxes(&sweeps.boolean, first.data(), first.size(), 0)
