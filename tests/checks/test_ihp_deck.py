@@ -134,7 +134,7 @@ LIMITS = {
         -20_000,
         lambda d: on("Activ pSD", (-500, 0, 0, 1000)) + on("Activ", (d - 1000, 0, d, 1000)),
     ),
-    "substrate tie distance to Cont": (
+    "tie distance to Cont": (
         -6000,
         lambda d: on("Activ pSD", (-300, -70, d, 230)) + on("Cont", square(160, -160)),
     ),
