@@ -116,7 +116,9 @@ def test_pins_ports_and_inner_contacts_are_those_of_the_flat_raster(seed, monkey
     for at, drawn in enumerate(drawings):
         for pin, name in enumerate(extraction.cells[extraction.instances.cells[at]].pins):
             ends = [(extraction.pin_nets[extraction.pin_starts[at] + pin], extraction.place(at, pin))]
-            ends += [(each.net, each.label) for each in extraction.split_pins if each[:2] == (at, pin)]
+            ends += [
+                (each.net, extraction.split_place(each)) for each in extraction.split_pins if each[:2] == (at, pin)
+            ]
             expected = {net for label in drawn.labels if label[0] == name for net in under(nets, label)}
             assert {net for _, label in ends for net in under(nets, label)} == expected
             assert extraction.conducts(ends[0][0]) == bool(expected)

@@ -159,7 +159,7 @@ def layout_devices(
 ) -> LayoutDevices:
     """`named` are the optional models that the netlist has. A tap that is a device ties nothing."""
     extraction = found.extraction
-    pins = chain(extraction.pin_nets, (each.net for each in (*extraction.ports, *extraction.split_pins)))
+    pins = chain(extraction.pin_nets, (net for *_, net in extraction.split_pins), (net for _, net in extraction.ports))
     is_dropped = is_left_out(process, found.devices, pins, named)
     devices, dropped = found.devices.rows(~is_dropped), set(found.devices.models[is_dropped].tolist())
     is_tap = np.array([model.kind == "tap" for model in process.models], bool)[devices.models]

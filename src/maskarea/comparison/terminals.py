@@ -158,7 +158,8 @@ class TerminalList:
             return []
         paired = np.full(len(layout.nets), UNPAIRED)
         paired[self._theirs] = self._ours
-        for instance, pin, net, label in alignment.extraction.split_pins:
+        for split in alignment.extraction.split_pins:
+            instance, pin, _, net = split
             own = paired[layout.starts[instance] + pin]
             if own == UNPAIRED or not alignment.extraction.conducts(net):
                 continue
@@ -166,7 +167,8 @@ class TerminalList:
             anchorage = Anchorage.PIN
             if expected >= len(alignment.net_names):
                 expected, anchorage = self._new_net(None), Anchorage.UNCONNECTED  # no wire need join its pieces
-            self._others.append((alignment.netlist.instance_names[netlist.owners[own]], name, label))
+            place = alignment.extraction.split_place(split)
+            self._others.append((alignment.netlist.instance_names[netlist.owners[own]], name, place))
             rows.append(
                 (expected, alignment.layout_nets[net], anchorage, netlist.owners[own], alignment.supply_of(name))
             )

@@ -46,8 +46,8 @@ class SplitPin(NamedTuple):
 
     instance: int
     pin: int
+    number: int  # among the pin's labels. A memory has thousands of these, so `split_place` is asked only on need
     net: int
-    label: Label
 
 
 class InnerContact(NamedTuple):
@@ -80,7 +80,7 @@ class Extraction:
         self.warnings, self.has_weak = wiring.warnings, wiring.nets.has_weak
         ends = [list(accumulate(map(len, cell.labels))) for cell in self.cells]
         self.pin_starts, self.pin_nets, self._pin_labels, splits = nets.pin_nets(self.instances.cells, ends)
-        self.split_pins = [SplitPin(at, pin, net, self._placed_label(at, pin, label)) for at, pin, label, net in splits]
+        self.split_pins = list(map(SplitPin._make, splits))
         self.ports = [Port(label, nets.mark_net(mark)) for mark, label in enumerate(wiring.ports)]
         self.macro_pins = [
             MacroPin(macro, label, nets.mark_net(mark))
@@ -155,6 +155,9 @@ class Extraction:
     def place(self, instance: int, pin: int) -> Label:
         """Its text is INSTANCE/PIN."""
         return self._placed_label(instance, pin, self._pin_labels[self.pin_starts[instance] + pin])
+
+    def split_place(self, split: SplitPin) -> Label:
+        return self._placed_label(split.instance, split.pin, split.number)
 
     def net_bbox(self, net: int) -> BBox:
         if (box := self._nets.bbox(net)) is not None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from maskarea.tech.supplies import Supplies, SupplyKind
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.cells.extracted import Extraction
+    from maskarea.connectivity.cells.extracted import Extraction, SplitPin
     from maskarea.connectivity.graph.planes import Probe
     from maskarea.tech.labels import Label
 
@@ -52,8 +52,10 @@ class SupplyNets:
         for (net, kind, pin), count in tally.items():
             if extraction.conducts(net):
                 self.pin_names[net][cells[kind].pins[pin]] += count
-        for net, further in self._further_pins():
-            self.pin_names[net][further.name] += 1
+        for net, of_macro in self._macro_pins():
+            self.pin_names[net][of_macro.name] += 1
+        for split, name in self._split_pins():
+            self.pin_names[split.net][name] += 1
 
     def is_fed(self, net: int) -> bool:
         return net in self.port_names or any(self.extraction.has(net, pad) for pad in self._pads)
@@ -90,7 +92,10 @@ class SupplyNets:
     def pins_on(self, nets: set[int]) -> Iterator[tuple[int, SupplyPin]]:
         """The supply pins on some nets, those of macros first."""
         extraction = self.extraction
-        yield from (each for each in self._further_pins() if each[0] in nets)
+        yield from (each for each in self._macro_pins() if each[0] in nets)
+        for split, name in self._split_pins():
+            if split.net in nets:
+                yield split.net, SupplyPin(split.instance, False, name, extraction.split_place(split))
         for instance, kind in enumerate(extraction.instances.cells):
             for pin in self._pins[kind]:
                 if (net := extraction.pin_nets[extraction.pin_starts[instance] + pin]) in nets:
@@ -99,13 +104,17 @@ class SupplyNets:
                         SupplyPin(instance, False, extraction.cells[kind].pins[pin], extraction.place(instance, pin)),
                     )
 
-    def _further_pins(self) -> Iterator[tuple[int, SupplyPin]]:
-        """Those of the opened macros, once on each net, and the stray pieces of the instances' pins."""
+    def _macro_pins(self) -> Iterator[tuple[int, SupplyPin]]:
+        """Those of the opened macros, once on each net."""
         extraction = self.extraction
         by_net = {(macro, label.text, net): label for macro, label, net in reversed(extraction.macro_pins)}
         for (macro, name, net), label in reversed(by_net.items()):
             if self._kind(name) and extraction.conducts(net):
                 yield net, SupplyPin(macro, True, name, label._replace(text=f"{extraction.macros.title(macro)}/{name}"))
-        for instance, pin, net, label in extraction.split_pins:
-            if self._kind(name := extraction.cells[extraction.instances.cells[instance]].pins[pin]):
-                yield net, SupplyPin(instance, False, name, label)
+
+    def _split_pins(self) -> Iterator[tuple[SplitPin, str]]:
+        """The stray pieces of the instances' supply pins, with their names."""
+        extraction = self.extraction
+        for split in extraction.split_pins:
+            if split.pin in self._pins[kind := extraction.instances.cells[split.instance]]:
+                yield split, extraction.cells[kind].pins[split.pin]
