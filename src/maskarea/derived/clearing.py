@@ -48,7 +48,7 @@ def _proofs(contexts: Contexts, measure: Measure) -> Iterator[Proof]:
             distances = _distances(contexts, measure, near, far)
             if max(distances.values(), default=0) > contexts.margin:
                 return
-            first, second = (side and _shown(contexts, side) for side in (measure.first, measure.second))
+            first, second = _shown(contexts, measure.first), measure.second and _shown(contexts, measure.second)
             around = Measure(contexts.view(anchor).own, overlap=Operator.AND)
             if measure.metric == "square" or measure.end_cap:
                 around = around._replace(metric="square")

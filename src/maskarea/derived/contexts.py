@@ -1,6 +1,6 @@
 """Works a mask out once for each kind of placed cell, where no neighbour of any copy can change the result.
 
-The kinds stand in a *gallery*, and each mask has a `View` there. A mask is *separable* if on the chip it is the union of
+The kinds stand in a *gallery*, and each mask has a `KindView` there. A mask is *separable* if on the chip it is the union of
 what each copy has by itself. All that is decided here is exact. Where it cannot be, the chip goes through the tiles.
 """
 
@@ -30,7 +30,7 @@ _MARGINS_PER_SIDE = 4
 TOUCH = Fraction(1, 2)
 
 
-class View(NamedTuple):
+class KindView(NamedTuple):
     """Around every copy of a kind, the chip has exactly `own`, except in `unsure`."""
 
     own: LayerMask
@@ -43,7 +43,7 @@ class Contexts:
     def __init__(self, cell: Operand) -> None:
         self._cell = cell
         self.tiler = Tiler(1)
-        self._views: dict[LayerMask, View] = {}
+        self._views: dict[LayerMask, KindView] = {}
         self._separable: dict[LayerMask, bool] = {}
         self._layers: dict[int, int] = {}  # the gallery's, by the cell's
         self._empty: dict[LayerMask, bool] = {}
@@ -54,7 +54,7 @@ class Contexts:
         boxes = [self._bounds[cell] for cell in self._kinds]
         return Fraction(median_low(min(x2 - x1, y2 - y1) for x1, y1, x2, y2 in boxes) // _MARGINS_PER_SIDE + 1, 2)
 
-    def view(self, mask: LayerMask) -> View:
+    def view(self, mask: LayerMask) -> KindView:
         """Only if some mask is separable."""
         return mask.evaluate(self._view_of_operand, _view_of_node, self._views)
 
@@ -94,7 +94,7 @@ class Contexts:
         view, views = self.view(mask), [self.view(each) for each in job.planes]
         unsure, changeable = LayerMask(Operator.OR, [view.unsure, views[-1].unsure]), view.own
         [chosen] = self.tiler.run([job._replace(planes=tuple(each.own for each in views))])
-        if others and (criterion.least, criterion.most) != (1, None):
+        if others and (criterion.least != 1 or criterion.most is not None):
             if not self._has_own_pieces(others[0]):
                 return None
         elif others and self.holds_own(others[0]):  # a piece that meets the other layer does so however the two go on
@@ -103,15 +103,15 @@ class Contexts:
             return None
         if is_void(chosen.mask):
             return Chosen(LayerMask.of(self._cell), chosen.is_all)
-        return Chosen(mask, True) if chosen.is_all else self._placed(View(chosen.mask, view.unsure))
+        return Chosen(mask, True) if chosen.is_all else self._placed(KindView(chosen.mask, view.unsure))
 
     def note_part(self, stored: LayerMask, whole: LayerMask) -> None:
         """Some pieces of a mask, which were chosen on the chip, are at least nowhere else."""
         if stored.is_leaf and stored not in self._views and not is_void(stored) and self.is_separable(whole):
             view = self.view(whole)
-            self._views[stored] = View(self._in_gallery(), view.own.joined(Operator.OR, view.unsure))
+            self._views[stored] = KindView(self._in_gallery(), view.own.joined(Operator.OR, view.unsure))
 
-    def _placed(self, view: View) -> Chosen | None:
+    def _placed(self, view: KindView) -> Chosen | None:
         [summary] = self.tiler.run([MaskJob(view.own, Wants(contact="edge", drawing=True))])
         assert summary.drawing is not None
         if (drawing := summary.drawing.flatten()).polygons:
@@ -152,14 +152,14 @@ class Contexts:
             self._empty[shown] = not self.tiler.run([MaskJob(shown)])[0].area
         return self._empty[shown]
 
-    def _view_of_operand(self, operand: Operand) -> View:
+    def _view_of_operand(self, operand: Operand) -> KindView:
         if operand.store is not self._cell.store:
-            return View(self._in_gallery(), self._in_gallery(0))
+            return KindView(self._in_gallery(), self._in_gallery(0))
         for layer in (layer for layer in operand.layers if layer not in self._layers):
             self._layers[layer] = self._gallery.add_layer(layer, layer in self._inner_layers)
         own = [self._layers[layer] for layer in operand.layers]
         is_inner = self._inner_layers.issuperset(operand.layers)
-        return View(self._in_gallery(*own), self._in_gallery(*([layer + 1 for layer in own] if is_inner else [0])))
+        return KindView(self._in_gallery(*own), self._in_gallery(*([layer + 1 for layer in own] if is_inner else [0])))
 
     def _in_gallery(self, *layers: int) -> LayerMask:
         return LayerMask.of(Operand(self._gallery.store, 0, layers))
@@ -202,12 +202,12 @@ class Contexts:
         return Gallery(self._cell.store, listed.columns(), self._bounds, int(2 * self.margin))
 
 
-def _view_of_node(node: LayerMask, first: View, second: View | None = None) -> View:
+def _view_of_node(node: LayerMask, first: KindView, second: KindView | None = None) -> KindView:
     if second is None:
-        return View(node.over(first.own), first.unsure.sized(Operator.GROW, node.length))
+        return KindView(node.over(first.own), first.unsure.sized(Operator.GROW, node.length))
     doubts = [first.unsure, second.unsure]
     if node.operator in (Operator.AND, Operator.NOT):
         doubts[1] = second.unsure.joined(Operator.AND, first.own)
     if node.operator == Operator.AND:
         doubts[0] = first.unsure.joined(Operator.AND, second.own.joined(Operator.OR, second.unsure))
-    return View(node.over(first.own, second.own), LayerMask(Operator.OR, doubts))
+    return KindView(node.over(first.own, second.own), LayerMask(Operator.OR, doubts))

@@ -22,7 +22,7 @@ cdef cppclass Exhibit:
     Coord x  # by which it is moved
     vector[Placement] neighbours  # by exhibit, as seen from this one
 
-cdef cppclass Neighbourhood:
+cdef cppclass Surroundings:
     vector[Exhibit] exhibits
     vector[Placement] copies  # by exhibit
 
@@ -50,7 +50,7 @@ cdef void drop_repeated(vector[Placement]* placements) noexcept nogil:
 
 
 cdef int note_neighbours(void* context, const Pair* pairs, size_t count) except -1 nogil:
-    cdef Neighbourhood* hood = <Neighbourhood*>context
+    cdef Surroundings* hood = <Surroundings*>context
     cdef vector[Placement]* neighbours
     cdef Placement a, b
     cdef size_t index
@@ -139,7 +139,7 @@ cdef class Gallery:
 
     cdef Store source
     cdef readonly Store store
-    cdef Neighbourhood hood
+    cdef Surroundings hood
     cdef Coord margin
     cdef Box frame
     cdef vector[Coord] starts  # of each exhibit's part of the frame
