@@ -90,7 +90,8 @@ CASES = {
     "gate to a butting tap": (300, lambda d: transistor(drain=d) | {"tap": [(150 + d, 0, 1000, 1000)]}),
     "npc to a gate": (90, apart("npc", "poly diff")),
     "nsdm enclosure of diff and tap": (125, enclosed("nsdm", "diff")),
-    "psdm to diff and tap of the other doping": (130, apart("psdm", "diff nsdm")),
+    "psdm to diff and tap of the other doping": (125, apart("psdm", "diff nsdm")),
+    "psdm to diff and tap of the other doping, by the manual": (130, apart("psdm", "diff nsdm")),
     "nsdm space in the core": (290, apart("nsdm", "nsdm", "sram_core")),
     "lvtn to hvtp": (380, apart("lvtn", "hvtp")),
     "lvtn enclosure of a gate": (180, enclosed("lvtn", "poly diff")),
@@ -154,7 +155,7 @@ def numbered(shapes):
 
 
 def drc(path):
-    return maskarea.check(path, tech="sky130", block=True, without=OTHERS).rules
+    return maskarea.check(path, tech="sky130", block=True, groups="recommended", without=OTHERS).rules
 
 
 def failed(path):

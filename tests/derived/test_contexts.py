@@ -29,12 +29,13 @@ REACHES = "whole = true", "whole = false", 'through = "{}"'
 
 def random_rule(rng):
     a, b, c = (f"({layer})" for layer in rng.sample(LAYERS, 3))
+    overlap = rng.choice(("may_overlap = true", "may_overlap = false"))
     edges, least = rng.choice([*EDGES, "with_angle(edges({}), 0)"]).format(a, c), rng.randint(1, 4) / 1000
     return rng.choice(
         [
             f'kind = "width", layer = "{rng.choice((a, edges))}", min = {least}',
             f'kind = "space", layer = "{rng.choice((a, edges))}", min = {least}',
-            f'kind = "space", layer = "{a}", other = "{b}", min = {least}, may_overlap = {rng.choice(("true", "false"))}',
+            f'kind = "space", layer = "{a}", other = "{b}", min = {least}, {overlap}',
             f'kind = "space", layer = "{edges}", other = "{b}", min = {least}, metric = "square"',
             f'kind = "space", layer = "{edges}", other = "{b}", max = {least}',
             f'kind = "enclosure", layer = "{b}", inner = "{a} & shrink({b}, 0.001)", min = {least}',

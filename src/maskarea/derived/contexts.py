@@ -1,7 +1,7 @@
 """Works a mask out once for each kind of placed cell, where no neighbour of any copy can change the result.
 
-The kinds stand in a *gallery*, and each mask has a `KindView` there. A mask is *separable* if on the chip it is the union of
-what each copy has by itself. All that is decided here is exact. Where it cannot be, the chip goes through the tiles.
+The kinds stand in a *gallery*, and each mask has a `KindView` there. A mask is *separable* if on the chip it is the
+union of what each copy has by itself. All that is decided here is exact. The rest goes through the chip's tiles.
 """
 
 from __future__ import annotations

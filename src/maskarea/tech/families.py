@@ -27,7 +27,10 @@ def rules_of(file: Table, families: RuleFamilies) -> list[Table]:
     _ = defaults.text("group"), defaults.flag("optional"), defaults.flag("whole_die")
     rules: list[Table] = []
     for written in file.tables("rule"):
-        rule = Table({**defaults.values, **written.values}, written.source, written.place)
+        values = {**defaults.values, **written.values}
+        if values.get("group") is False:  # it stays out of the file's group
+            del values["group"]
+        rule = Table(values, written.source, written.place)
         rows = _rows_for(rule, families) if "for_each" in rule else None
         if len(rules) + len(rows or ()) > _MOST_RULES:
             raise rule.fault(f"for_each brings the file to over {_MOST_RULES:,} rules. Check the family.")
