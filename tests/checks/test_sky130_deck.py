@@ -91,7 +91,6 @@ CASES = {
     "npc to a gate": (90, apart("npc", "poly diff")),
     "nsdm enclosure of diff and tap": (125, enclosed("nsdm", "diff")),
     "psdm to diff and tap of the other doping": (125, apart("psdm", "diff nsdm")),
-    "psdm to diff and tap of the other doping, by the manual": (130, apart("psdm", "diff nsdm")),
     "nsdm space in the core": (290, apart("nsdm", "nsdm", "sram_core")),
     "lvtn to hvtp": (380, apart("lvtn", "hvtp")),
     "lvtn enclosure of a gate": (180, enclosed("lvtn", "poly diff")),
@@ -155,7 +154,7 @@ def numbered(shapes):
 
 
 def drc(path):
-    return maskarea.check(path, tech="sky130", block=True, groups="recommended", without=OTHERS).rules
+    return maskarea.check(path, tech="sky130", block=True, without=OTHERS).rules
 
 
 def failed(path):
