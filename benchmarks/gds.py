@@ -57,6 +57,10 @@ class Writer:
         """Rows of left, bottom, right, top."""
         self._elements(boundary_start(layer), boxes, [0, 1, 2, 1, 2, 3, 0, 3, 0, 1])
 
+    def polygons(self, layer: tuple[int, int], corners: np.ndarray) -> None:
+        """Rows of x, y, x, y and so on."""
+        self._elements(boundary_start(layer), corners, [*range(corners.shape[1]), 0, 1])
+
     def polygon(self, layer: tuple[int, int], points: np.ndarray) -> None:
         closed = coordinates(np.vstack([points, points[:1]]))
         self.write(boundary_start(layer))

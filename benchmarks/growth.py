@@ -8,11 +8,13 @@ from functools import partial
 from typing import NamedTuple
 
 import maskarea
-from benchmarks import layouts
+from benchmarks import cache, layouts
 from benchmarks.process import BenchmarkError
 
-FIRST_SIZE = 10_000
-FIGURES = {"area": "area_dbu2", "components": "components"}
+FIRST_SIZE = 1000
+SPACE_RULE = {"kind": "space", "layer": "1/0", "min": layouts.SPACE / 1000}
+# Does the job, which is timed. What it returns gives the answer, which is not.
+Work = Callable[[maskarea.Layout], Callable[[], object]]
 
 
 class Times(NamedTuple):
@@ -23,15 +25,45 @@ class Times(NamedTuple):
 @dataclass(frozen=True)
 class Case:
     job: str
+    work: Work
     generator: layouts.Generator
-    answer: Callable[[int], int] | None = None  # for a size, where a formula gives it
+    answer: Callable[[int], object] | None = None  # for a size, where a formula gives it
+
+
+def area(layout: maskarea.Layout) -> Callable[[], object]:
+    result = maskarea.area(layout)
+    return lambda: result.layers["1/0"].area_dbu2
+
+
+def components(layout: maskarea.Layout) -> Callable[[], object]:
+    result = maskarea.components(layout)
+    return lambda: result.layers["1/0"].components
+
+
+def all_findings(layout: maskarea.Layout) -> Callable[[], object]:
+    result = maskarea.check(layout, rules=[SPACE_RULE], largest=10**9)
+    return lambda: sum(len(rule.findings) for rule in result.rules if rule.kind == "space")
+
+
+def netlist(layout: maskarea.Layout) -> Callable[[], object]:
+    path = cache.FOLDER / "growth.spice"
+    maskarea.extract(layout, tech="sky130", out=path)
+
+    def transistors_and_nets() -> tuple[int, int]:
+        terminals = [line.split()[1:4] for line in path.read_text().splitlines() if line.startswith(("M", "X"))]
+        return len(terminals), len({net for nets in terminals for net in nets})
+
+    return transistors_and_nets
 
 
 CASES = (
-    Case("area", layouts.random_rectangles),
-    Case("area", layouts.crossing_wires, layouts.crossing_wires_area),
-    Case("area", layouts.one_polygon, layouts.one_polygon_area),
-    Case("components", layouts.crossing_wires, lambda size: 1),
+    Case("area", area, layouts.random_rectangles),
+    Case("area", area, layouts.crossing_wires, layouts.crossing_wires_area),
+    Case("area", area, layouts.one_polygon, layouts.one_polygon_area),
+    Case("components", components, layouts.crossing_wires, lambda size: 1),
+    Case("drc", all_findings, layouts.diagonals, layouts.diagonal_faults),
+    Case("devices", netlist, layouts.flat_gates, layouts.flat_gates_circuit),
+    Case("check", all_findings, layouts.close_pairs, lambda size: size // 2),
 )
 
 
@@ -41,10 +73,10 @@ def timed(case: Case, size: int) -> Times:
     start = time.perf_counter()
     layout = maskarea.read(path)
     read = time.perf_counter()
-    (layer,) = getattr(maskarea, case.job)(layout).layers.values()
+    answer = case.work(layout)
     times = Times(time.perf_counter() - start, read - start)
-    if case.answer and (found := getattr(layer, FIGURES[case.job])) != case.answer(size):
-        raise BenchmarkError(f"{case.job} of {path} is {found}, not {case.answer(size)}.")
+    if case.answer and (found := answer()) != (expected := case.answer(size)):
+        raise BenchmarkError(f"{case.job} of {path} is {found}, not {expected}.")
     return times
 
 
@@ -56,7 +88,7 @@ def grow(timer: Callable[[int], Times], runs: int, least_seconds: float) -> tupl
     size = FIRST_SIZE
     timer(size)  # the first call pays for imports
     while True:
-        if min(timer(size).total for _ in range(runs)) >= least_seconds:
+        if all(timer(size).total >= least_seconds for _ in range(runs)):
             rounds = [(timer(size), timer(10 * size)) for _ in range(runs)]
             small, large = map(median, zip(*rounds, strict=True))
             if small.total >= least_seconds:

@@ -3,6 +3,7 @@
 import gzip
 import re
 import sys
+from dataclasses import replace
 
 import gdstk
 import klayout.db as db
@@ -148,6 +149,13 @@ def test_slow_process_is_cut_off_and_failed_one_is_an_error():
     assert process.run(python("import time; time.sleep(60)"), limit=0.1).cut_off
     with pytest.raises(process.BenchmarkError, match="no such layer"):
         process.run(python("raise SystemExit('no such layer')"))
+
+
+@pytest.mark.parametrize("case", growth.CASES, ids=lambda case: f"{case.job}-{case.generator.__name__}")
+def test_growth_case_gives_the_answer_of_its_formula_and_refuses_another(case):
+    assert growth.timed(case, 1000).total > 0
+    with pytest.raises(process.BenchmarkError, match="not -1"):
+        growth.timed(replace(case, answer=lambda size: -1), 1000)
 
 
 def test_smaller_run_grows_until_it_takes_long_enough():
