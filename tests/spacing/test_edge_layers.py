@@ -346,3 +346,17 @@ def test_end_caps_at_a_corner_or_along_whole_sides(tmp_path, way, right_side, at
 def test_edges_that_are_absent_need_cover_nothing(tmp_path):
     rule = f'kind = "enclosure", layer = "edges(9/0) - {B}", inner = "{A}", min = 0.002'
     assert findings(drawn(tmp_path, 0)[0], rule) == [[]]
+
+
+def test_a_neck_on_wide_metal_is_no_gap(tmp_path):
+    path = tmp_path / "a.gds"
+    write_boxes(path, {A: [(-900, -900, 0, 150), (0, 0, 40, 200)]})
+    assert findings(path, f'kind = "space", layer = "{A}", min = 0.3, wider_than = 0.5') == [[]]
+
+
+@pytest.mark.parametrize(("shift", "count"), [(0, 0), (15, 1)])
+def test_by_projection_each_edge_must_lie_straight_out_from_the_other(tmp_path, shift, count):
+    square, wedge = [(0, 0), (100, 0), (100, 100), (0, 100)], [(160, 100 - shift), (110, 150 - shift), (160, 150)]
+    path = write_polygons(tmp_path / "a.gds", [[square], [wedge]])
+    rule = f'kind = "space", layer = "{A}", other = "{B}", min = 0.07'
+    assert list(map(len, findings(path, rule, f'{rule}, metric = "projection"'))) == [1, count]

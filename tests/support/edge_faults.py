@@ -64,7 +64,7 @@ def gap_markers(first, second, limit, run=None, exposed_only=False):
     markers = []
     for facing, edge, at, low, high, across in facing_edges(first, second, limit, exposed_only):
         distance = math.hypot(across, max(low - high, 0))
-        if distance < limit and (high > low or exposed_only):
+        if distance < limit and (high > low or (exposed_only and (across or high == low))):
             markers.append((box_of(facing, edge[0], at, low, high), distance))
     for dx, dy in () if exposed_only else DIAGONALS:
         for (x, y), (u, v) in product(first.corners((dx, dy)), second.corners((-dx, -dy))):

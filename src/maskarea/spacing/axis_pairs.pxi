@@ -188,6 +188,8 @@ cdef int mark_axis_gaps(
         facing, box = &sweep.facings[index], between(&sweep.facings[index])
         if gap.projected and shared_length(facing) <= 0:
             continue
+        if gap.exposed_only and facing.near.at == facing.far.at and shared_length(facing) < 0:
+            continue  # that may be through a neck. If it is a gap, it is found along the other axis.
         if shared_length(facing) > 0 or gap.has_loose_ends:
             mark_facing(faults, facing, gap.limit, window)
         else:

@@ -97,6 +97,9 @@ cdef int mark_if_close(SlantedSearch* search, const MaskEdge* first, const MaskE
     if is_parallel and mark_stretch(search, parts, 0, limit):
         return 0
     if search.gap.projected:
+        if search.gap.run < 0:  # each must lie straight out from the other
+            if not has_length(part_over(parts[0], parts[1], limit)) & has_length(part_over(parts[1], parts[0], limit)):
+                return 0
         mark_stretch(search, parts, 0, limit)
         return mark_stretch(search, parts, 1, limit)
     if not (has_length(part_over(parts[0], parts[1], limit)) or has_length(part_over(parts[1], parts[0], limit))):
