@@ -10,8 +10,8 @@ from maskarea.checks.rulebook import read_rulebook, unnamed_layers
 from maskarea.cli.messages import say
 from maskarea.report.tables import tech as report
 from maskarea.report.tables.terminal import show
-from maskarea.tech.copies import completed
 from maskarea.tech.loading import PRESETS, load_technology, parse_technology
+from maskarea.tech.variants import completed
 
 
 @click.command("tech", short_help="List the technology presets, show a file, or make one from a LEF or .lyt.")

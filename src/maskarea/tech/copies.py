@@ -1,6 +1,6 @@
 """Gives a user's copy of a preset what the preset has gained and corrected since, and keeps what the user changed.
 
-`presets/released.json` has the `fingerprints` of each process at each release, oldest first. Add them on release.
+`presets/released.json` has the `fingerprints` of each process and variant at each release, oldest first.
 """
 
 import json
@@ -11,19 +11,9 @@ from typing import Any
 
 from maskarea.base.toml_tables import Table, read_table
 from maskarea.tech.expression import NUMBERED
-from maskarea.tech.loading import PROCESSES, load_technology, merged, preset_path, read_chain
-from maskarea.tech.technology import Technology
+from maskarea.tech.loading import PROCESSES, load_technology, preset_path
 
 Fingerprints = Mapping[str, Mapping[str, int]]  # by the key of the file, and then by name
-
-
-def completed(tech: Technology) -> Technology:
-    """Otherwise a copy would pass every fault that the preset has learnt to find."""
-    if is_preset_file(tech.source) or not tech.sources:
-        return tech
-    base, *extensions = read_chain(Path(tech.source))
-    files = up_to_date(base)
-    return merged([*files, *extensions]) if files[1:] else tech
 
 
 def is_preset_file(source: str) -> bool:
@@ -61,6 +51,13 @@ def _origin(own: Fingerprints, preset: Table) -> Fingerprints:
     releases = json.loads(Path(preset.source).with_name("released.json").read_bytes())[preset.required_text("name")]
     latest_first: list[Fingerprints] = [fingerprints(preset), *reversed(releases)]
     return max(latest_first, key=lambda release: sum(len(own[key].items() & release[key].items()) for key in own))
+
+
+def unchanged(file: Table, preset: Table) -> set[tuple[str, str]]:
+    """The key and the name of each definition that a file has just as a release of the preset had it."""
+    own = fingerprints(file)
+    origin = _origin(own, preset)
+    return {(key, name) for key in own for name, _ in own[key].items() & origin[key].items()}
 
 
 def up_to_date(file: Table) -> Sequence[Table]:
