@@ -3,6 +3,8 @@
 Compiled code is built with the sanitizers and bounds checks, in a copy under build/fuzz/, so the normal modules stay
 as they are. The readers of SPICE and LEF are Python, and need no such build.
 After a crash, a hang or a wrong answer, the file that caused it is build/fuzz/input.
+The readers get each file on one thread and on several, which must agree. Each target takes ten minutes, unless
+`make fuzz ARGS="--target spice --seconds 60 --seed 7 mine.oas"` changes the targets, time, seed and starting files.
 `--races` runs the tests of threads under ThreadSanitizer instead.
 """
 

@@ -1,4 +1,10 @@
 # Builds the wheels and the sdist. A tag such as v0.2.0 also attaches them to a release.
+# They are for Linux and macOS, on x86-64 and ARM. Each but that for Linux ARM first runs the main jobs, as
+# pyproject.toml says. They use Python's stable ABI, which costs the commands no time. To make a Linux wheel by hand:
+#   MASKAREA_STABLE_ABI=1 python -m build && auditwheel repair dist/*.whl
+# With each release, append `fingerprints` (tech/copies.py) of the three processes and of gf180mcuA to D to
+# tech/presets/released.json.
+# They tell which parts of a user's copy of a preset are unchanged, and so may be corrected.
 name: Release
 on:
   push:

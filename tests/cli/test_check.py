@@ -2,7 +2,6 @@
 
 import csv
 import re
-import shlex
 import shutil
 from html.parser import HTMLParser
 from pathlib import Path
@@ -148,17 +147,6 @@ def test_a_report_never_replaces_an_input_or_another_report(run, arguments, caus
     Path("link.html").symlink_to("chip.gds")
     outcome = run("check", *arguments)
     assert (outcome.status, cause in outcome.err) == (2, True)
-
-
-@pytest.mark.parametrize("name", ["checks.md", "density.md"])
-def test_the_examples_in_the_pages(run, name):
-    shutil.copytree(EXAMPLES, "examples")
-    page = (EXAMPLES.parent / "docs" / name).read_text()
-    [(arguments, shown)] = re.findall(r"^\$ maskarea (.*)\n([^`]*)```", page, re.MULTILINE)
-    assert [line.rstrip() for line in run(*shlex.split(arguments)).out.splitlines()] == shown.splitlines()
-    for settings in re.findall(r"```toml\n([^`]*)```", page):
-        Path("examples/maskarea.toml").write_text(settings)
-        assert run("check", "--config", "examples/maskarea.toml").status == 0
 
 
 def test_init_without_a_process_bounds_todays_areas(run):

@@ -1,14 +1,91 @@
-import doctest
 import re
-import shlex
-from pathlib import Path
+import shutil
 
+import click
 import pytest
+from support.manual import PAGES, ROOT, Block, Reader, blocks
 
 import maskarea
-from maskarea.cli.main import main
+from maskarea.cli.main import commands
 
-ROOT = Path(__file__).parents[2]
+MANUAL = "\n".join(page.read_text() for page in PAGES)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+# The only blocks that are not run as they stand, each by a pattern that it holds, and why.
+NOT_RUN = {
+    "tls://": "It needs other machines. tests/cluster runs the same calls on local workers.",
+}
+
+
+@pytest.fixture
+def reader(capsys, monkeypatch, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (tmp_path / ".git").mkdir()  # as in a clone, the search for settings ends here
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    for name in ("FORCE_COLOR", "PDK_ROOT"):
+        monkeypatch.delenv(name, raising=False)
+    return Reader(capsys, NOT_RUN)
+
+
+@each_page
+def test_every_example_runs(reader, page):
+    for block in blocks(page):
+        reader.follow(block)
+
+
+def test_the_examples_that_are_not_run_are_those_of_a_cluster():
+    for pattern in NOT_RUN:
+        pages = {page.name for page in PAGES for block in blocks(page) if re.search(pattern, block.text)}
+        assert pages == {"cluster.md"}
+
+
+@each_page
+def test_no_example_hides_outside_a_fence(page):
+    prose = re.sub(r"(?ms)^```.*?^```$", "", page.read_text())
+    assert not re.findall(r"(?m)^(?: {4}|\t|\$ |>>> ).*", prose)
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        Block("", "maskarea info examples/chip.gds\n"),
+        Block("bash", "maskarea info examples/chip.gds\n"),
+        Block("text", "maskarea info examples/chip.gds\n"),
+        Block("sh", "maskarea info absent.gds\n"),
+        Block("sh", "maskarea info absent.gds | cat\n"),
+        Block("sh", "maskarea info examples/chip.gds  # exits with 1\n"),
+        Block("sh", "make nothing\n"),
+        Block("console", "$ maskarea info examples/chip.gds\n...\nCell other\n...\n"),
+        Block("pycon", ">>> 1 + 1\n3\n"),
+        Block("toml", "layers = 1\n"),
+        Block("csv", "x,y\n"),
+    ],
+)
+def test_a_wrong_example_fails(reader, block):
+    with pytest.raises((AssertionError, AttributeError)):
+        reader.follow(block)
+
+
+def options_by_command():
+    context = click.Context(commands)
+    by_name = {name: commands.get_command(context, name) for name in commands.list_commands(context)}
+    return {
+        name: {word for each in command.params for word in (*each.opts, *each.secondary_opts) if word.startswith("--")}
+        for name, command in by_name.items()
+    }
+
+
+def test_commands_in_the_prose_exist_with_their_options():
+    options = options_by_command()
+    found = re.findall(r"`maskarea ([a-z]+)([^`]*)`", MANUAL)
+    assert found
+    for command, arguments in found:
+        assert set(re.findall(r"--[\w-]+", arguments)) <= options[command], command
+
+
+def test_every_option_is_documented():
+    assert not set().union(*options_by_command().values()) - set(re.findall(r"--[\w-]+", MANUAL))
 
 
 def test_every_export_loads_and_is_documented():
@@ -20,62 +97,18 @@ def test_every_export_loads_and_is_documented():
         maskarea.aera  # noqa: B018
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["README.md", "docs/api.md", "docs/editing.md", "docs/location.md", "docs/fill.md", "docs/lvs.md", "docs/nets.md"],
-)
-def test_the_examples_in_python(name, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    page = (ROOT / name).read_text().replace("```", "")
-    failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(page, {}, name, None, 0))
-    assert attempted
-    assert not failed
+def test_the_readme_lists_every_page():
+    contents = (ROOT / "README.md").read_text().partition("## Manual")[2]
+    assert sorted(re.findall(r"\(docs/(\w+\.md)\)", contents)) == [page.name for page in PAGES[1:]]
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "../README.md",
-        "cells.md",
-        "commands.md",
-        "editing.md",
-        "location.md",
-        "fill.md",
-        "nets.md",
-        "technology.md",
-        "trace.md",
-    ],
-)
-def test_the_examples_of_commands(page, monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    monkeypatch.setenv("COLUMNS", "80")
-    examples = re.findall(r"^\$ maskarea (.*)\n([^`]*)```", (ROOT / "docs" / page).read_text(), re.MULTILINE)
-    assert examples
-    for arguments, shown in examples:
-        assert main(shlex.split(arguments)) == 0
-        assert [line.rstrip() for line in capsys.readouterr().out.splitlines()] == shown.splitlines()
+def test_the_pages_that_the_source_names_exist():
+    sources = (path for ending in ("py", "pxi", "toml") for path in ROOT.glob(f"src/**/*.{ending}"))
+    named = {name for path in sources for name in re.findall(r"(?<![\w/])docs/(\w+\.md)", path.read_text())}
+    assert named <= {page.name for page in PAGES}
 
 
-def test_the_technology_files_and_rules_that_the_pages_show(monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    pages = ((ROOT / "docs" / name).read_text() for name in ("technology.md", "antenna.md"))
-    own, many, extension, rule = (text for page in pages for text in re.findall(r"```toml\n([^`]*)```", page))
-    for text in (own, many, extension, f'extends = "sky130"\n{rule}'):
-        Path("ours.toml").write_text(text)
-        assert main(["tech", "ours.toml"]) == 0
-        assert main(["check", str(ROOT / "examples/chip.gds"), "--tech", "ours.toml", "--block"]) == 0
-
-
-def test_the_commands_that_the_readme_suggests(monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    Path("examples").symlink_to(ROOT / "examples")
-    commands = re.findall(r"^maskarea (\w+ .*examples/.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
-    assert commands
-    for command in commands:
-        assert main(shlex.split(command, comments=True)) == command.startswith(("diff", "lvs")), command
-
-
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page

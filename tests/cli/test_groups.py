@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from pathlib import Path
 
 import pytest
@@ -101,11 +100,3 @@ def test_a_pin_names_a_net(run):
 def test_a_name_for_no_net_is_refused(run, name, words):
     outcome = run("nets", CHIP, "--tech", "sky130", "--net", name)
     assert (outcome.status, words in outcome.err) == (2, True)
-
-
-def test_the_example_on_the_page(run):
-    """Its end depends on how many rules the preset has, so the page leaves that out."""
-    page = (ROOT / "docs/power.md").read_text()
-    [(arguments, shown)] = re.findall(r"^\$ maskarea (.*)\n([^`]*)\.\.\.\n```", page, re.MULTILINE)
-    Path("tests").symlink_to(ROOT / "tests")
-    assert run(*arguments.split()).out.startswith(shown)

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import re
-import shlex
 import shutil
 from pathlib import Path
 
@@ -31,12 +30,6 @@ def test_the_example_netlist_comes_from_its_script_and_matches(run):
     assert Path(ROM).read_text() == make_chip.rom_netlist()
     status, out, _ = run("lvs", CHIP, NETLIST, ROM, "--tech", "sky130")
     assert (status, out.splitlines()[0]) == (0, "Cell chip matches its netlist")
-
-
-def test_the_report_that_the_page_shows(run, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    [(arguments, shown)] = re.findall(r"(?ms)^\$ maskarea (lvs [^\n]*)\n(.*?)^```", (ROOT / "docs/lvs.md").read_text())
-    assert run(*shlex.split(arguments)) == (1, shown, "")
 
 
 def test_json_and_csv(run):

@@ -131,7 +131,12 @@ class Conductors:
         return RequestError(f"{self.drawn_cell.source}: there is no {names[level]} at {where} µm{label}. {advice}")
 
     def costs(self, graph: ContactGraph, ends: Collection[int], shapes: Collection[int]) -> dict[int, int]:
-        """How unlikely each shape is to be the fault, by the points in docs/trace.md."""
+        """How unlikely each shape is to be the fault, in sixteenths of a point.
+
+        A shape gets 1 point for each doubling of its box's area, 4 for each level of cells above it up to eight, 4 if
+        it is a cut or touches one as an intended wire does, 2 if it touches no deeper cell's shape on its own layer,
+        and 100 if it lies under an end. Of several smallest sets, the one with the fewest points is given.
+        """
         neighbours, costs = graph.neighbours(shapes), {}
         for shape in shapes:
             left, bottom, right, top = self.drawn.box(shape)

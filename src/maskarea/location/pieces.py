@@ -1,4 +1,8 @@
-"""The pieces and holes of one merged layer, by number and by place. It needs no NumPy."""
+"""The pieces and holes of one merged layer, by number and by place. It needs no NumPy.
+
+Points are found in the segment tree of Overmars, as given in Tamassia's "Dynamic Computational Geometry". Here it holds
+monotone chains, not edges, so a curve of a thousand vertices is two or three items.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,13 @@
-"""Named regions of the plane, whose borders can be edited between queries."""
+"""Named regions of the plane, whose borders can be edited between queries.
+
+It has the two spanning trees of Goodrich and Tamassia, as given in Tamassia's "Dynamic Computational Geometry", with
+these departures:
+
+- The refinement is a constrained Delaunay triangulation, not a comb in each monotone region. So regions of any shape
+  work, and crossings are found on the way. Space stays O(n), but an edit is no longer O(log n) in the worst case.
+- Splay trees hold the paths and pick the tests, not biased trees and centroid edges. There are no weights to keep up,
+  and the bounds become amortized.
+"""
 
 from __future__ import annotations
 
