@@ -18,7 +18,7 @@ from maskarea.request.request import Client, Layers, LayoutSource, Region, Reque
 from maskarea.request.result import Result
 from maskarea.request.scene import Pictured, heat_scene
 from maskarea.request.shares import read_in_shares
-from maskarea.request.windows import DensityMeter, Window, Windowing, window_lengths, worst_first
+from maskarea.request.windows import DensityMeter, EmptyWindows, Window, Windowing, window_lengths, worst_first
 from maskarea.tech.expression import sizing_lengths
 from maskarea.tech.layers import LayerCatalog, LayerChoice
 from maskarea.tech.lookup import as_technology
@@ -150,10 +150,11 @@ def density_of_cells(
         else:  # one empty cell must not stop the report on a whole library
             warnings.append(f"Cell {cell.name} covers no area, so it has no density.")
         answers = {}
+        empty: EmptyWindows = {}
         for choice, whole, windowed in rows:
             row = _LayerRules(choice, _overridden(whole, given), _overridden(windowed, given))
             outline = outlines.for_density(row.whole.boundary)
-            meter = DensityMeter(queue, units, request.mask(cell, choice), outline)
+            meter = DensityMeter(queue, units, request.mask(cell, choice), outline, empty)
             answers[choice.key] = _ask_layer(meter, row, outline.public(units), row.windowed.edge or edge, drawing)
 
         def result() -> DensityResult:
@@ -284,6 +285,7 @@ def _ask_layer(
     def layer() -> LayerDensity:
         [whole], exact = overall()
         windows = each().windows if each else ()
+        densities = [window.density for window in windows]
         window_limits = limits_of(row.windowed if windowing else _NO_RULE)
         return LayerDensity(
             name=row.choice.name,
@@ -298,8 +300,8 @@ def _ask_layer(
             edge=edge,
             window_limits=window_limits,
             window_count=len(windows),
-            min_density=min((window.density for window in windows), default=None),
-            max_density=max((window.density for window in windows), default=None),
+            min_density=min(densities, default=None),
+            max_density=max(densities, default=None),
             exact=exact,
             windows=windows,
             _scenes=(heat_scene(density_map(), worst_first(windows, *window_limits)),) if density_map else (),

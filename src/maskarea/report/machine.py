@@ -4,7 +4,7 @@ import io
 import json
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import is_dataclass
 from decimal import Decimal
 from functools import cache
@@ -23,24 +23,20 @@ _LONG_LIST = 16
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-class _NumberRecords(list[dict[str, Any]]):
-    """Records of numbers and boxes alone, such as density windows. A call for each would take longer than the job."""
-
-
 def write_json(results: Sequence[Result], *, by_cell: bool, file: TextIO | None = None) -> None:
     """Write one result, or with `by_cell` an object of them. A result's public fields are its keys."""
-    documents = [{"schema": SCHEMA, **_plain(result)} for result in results]
+    documents = [{"schema": SCHEMA, **_fields(result)} for result in results]
     if by_cell:
         document = {
             "schema": SCHEMA,
             "top": None,
             "dbu_um": results[0].dbu_um,
-            "warnings": _plain(all_warnings(results)),
+            "warnings": all_warnings(results),
             "cells": {each["top"]: each for each in documents},
         }
     else:
         (document,) = documents
-    (file or sys.stdout).write(_laid_out(document) + "\n")
+    (file or sys.stdout).writelines([*_laid_out(document, "", {}), "\n"])
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]], file: TextIO | None = None) -> None:
@@ -81,30 +77,33 @@ def _encode(value: Any) -> str:
     return re.sub(LOG_COMMAND, r"#\\u0023", text) if "##" in text else text
 
 
-def _laid_out(value: Any, indent: str = "") -> str:
+def _laid_out(value: Any, indent: str, known: dict[int, str]) -> Iterator[str]:
     """JSON with a line for each key and for each item of a list, except that a bbox takes one line."""
     inner = indent + "  "
-    if isinstance(value, dict) and value:
-        lines, brackets = [f"{_encode(key)}: {_laid_out(item, inner)}" for key, item in value.items()], "{}"
-    elif isinstance(value, _NumberRecords):
-        lines, brackets = [_encode(value)[1:-1].replace("}, {", f"}},\n{inner}{{")], "[]"
-    elif isinstance(value, list) and value and not isinstance(value[0], int | float):
-        lines, brackets = _once_each(_encode, value), "[]"
+    if isinstance(value, tuple | list) and value and not isinstance(value[0], int | float):
+        yield from (f"[\n{inner}", f",\n{inner}".join(_lines(value, known)), f"\n{indent}]")
+    elif (is_dataclass(value) or isinstance(value, Mapping)) and (fields := _fields(value)):
+        for index, (key, item) in enumerate(fields.items()):
+            yield f"{',' if index else '{'}\n{inner}{_encode(key)}: "
+            yield from _laid_out(item, inner, known)
+        yield f"\n{indent}}}"
     else:
-        return _encode(value)
-    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
+        yield _encode(_plain(value))
 
 
-def _once_each(convert: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    """Convert a list in which one object may stand many times, as the places of `locate` do."""
+def _lines(items: Sequence[Any], known: dict[int, str]) -> Iterable[str]:
+    """One object may stand many times, as the places of `locate` and empty windows do. `known` has its line, by id."""
     keys = list(map(id, items))
-    converted = {key: convert(item) for key, item in dict(zip(keys, items, strict=True)).items()}
-    return list(map(converted.__getitem__, keys))
+    if new := {key: item for key, item in zip(keys, items, strict=True) if key not in known}:
+        fresh = list(new.values())
+        known.update(zip(new, _number_records(fresh) or map(_encode, map(_plain, fresh)), strict=True))
+    return map(known.__getitem__, keys)
 
 
-def _number_records(items: Sequence[Any]) -> _NumberRecords | None:
+def _number_records(items: Sequence[Any]) -> list[str] | None:
+    """The lines of records of numbers and boxes alone, such as windows. A call for each would outlast the job."""
     kinds = set(map(type, items))
-    if len(kinds) > 1 or not is_dataclass(items[0]) or len(set(map(id, items))) < len(items):
+    if len(items) <= _LONG_LIST or len(kinds) > 1 or not is_dataclass(items[0]):
         return None
     names = _public_fields(kinds.pop())
     columns = [list(map(attrgetter(name), items)) for name in names]
@@ -112,7 +111,8 @@ def _number_records(items: Sequence[Any]) -> _NumberRecords | None:
         values = chain.from_iterable(column) if set(map(type, column)) == {tuple} else column
         if not set(map(type, values)).issubset(_NUMBERS):
             return None
-    return _NumberRecords([dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)])
+    records = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+    return _encode(records)[1:-1].replace("}, {", "}\n{").split("\n")
 
 
 def _plain(value: Any) -> Any:
@@ -121,14 +121,16 @@ def _plain(value: Any) -> Any:
     if isinstance(value, str):
         return portable(value)
     if isinstance(value, (tuple, list)):
-        if len(value) > _LONG_LIST:
-            return _number_records(value) or _once_each(_plain, value)
         return [item if type(item) in _NUMBERS else _plain(item) for item in value]
+    return {name: item if type(item) in _NUMBERS else _plain(item) for name, item in _fields(value).items()}
+
+
+def _fields(value: Any) -> dict[str, Any]:
+    """Of a mapping or a dataclass."""
     if isinstance(value, Mapping):
-        return {portable(key): _plain(item) for key, item in value.items()}
+        return {portable(key): item for key, item in value.items()}
     kind: type = type(value)
-    fields = ((name, getattr(value, name)) for name in _public_fields(kind))
-    return {name: item if type(item) in _NUMBERS else _plain(item) for name, item in fields}
+    return {name: getattr(value, name) for name in _public_fields(kind)}
 
 
 @cache

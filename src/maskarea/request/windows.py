@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from maskarea.base.errors import LimitError
 from maskarea.base.tolerances import area_noise
@@ -75,10 +74,17 @@ class WindowAreas(NamedTuple):
     exact: bool
 
 
+EmptyWindows = dict[Hashable, dict[int, Window]]  # by all that decides them, then by their place in the rows
+
+
 class DensityMeter:
     """Measures one mask inside one boundary. Each method queues work, and returns a function for the answer."""
 
-    def __init__(self, queue: Queue, units: Units, mask: LayerMask, outline: GridBoundary) -> None:
+    def __init__(
+        self, queue: Queue, units: Units, mask: LayerMask, outline: GridBoundary, empty: EmptyWindows | None = None
+    ) -> None:
+        """Meters with the same `units` may share `empty`. On a sparse die, most windows are then made only once."""
+        self._empty = {} if empty is None else empty
         self._queue = queue
         self._units = units
         self._mask = outline.clip(mask)
@@ -95,9 +101,15 @@ class DensityMeter:
 
         def readings() -> Readings:
             cover = answer()
-            xs, ys = ([tuple(map(self._units.length_dbu, span)) for span in spans] for spans in (across, up))
-            boxes = ((x[0], y[0], x[1], y[1]) for y, x in product(ys, xs))
-            return Readings(tuple(self._judged(boxes, cover, least or Fraction(0), most, strict)), cover.exact)
+            judged = self._judge(across, up, cover, least or Fraction(0), most, strict)
+            key = windowing, self._outline.bounds, self._outline.mask, least, most, strict, cover.exact
+            empty = self._empty.setdefault(key, {})
+            windows = [
+                judged(place) if area else empty.get(place) or empty.setdefault(place, judged(place))
+                for place, area in enumerate(cover.areas)
+                if cover.rooms[place]
+            ]
+            return Readings(tuple(windows), cover.exact)
 
         return readings
 
@@ -155,10 +167,17 @@ class DensityMeter:
 
         return cover
 
-    def _judged(
-        self, boxes: Iterator[BBox], cover: WindowAreas, least: Fraction, most: Fraction | None, strict: bool
-    ) -> Iterator[Window]:
-        """Compare each window with the limits. It uses integers: a million windows of Fractions would take a minute."""
+    def _judge(
+        self,
+        across: list[Span],
+        up: list[Span],
+        cover: WindowAreas,
+        least: Fraction,
+        most: Fraction | None,
+        strict: bool,
+    ) -> Callable[[int], Window]:
+        """What compares a window with the limits. It uses integers: a million of Fractions would take a minute."""
+        xs, ys = ([tuple(map(self._units.length_dbu, span)) for span in spans] for spans in (across, up))
         units = self._units.finer(cover.per_unit)
         (low, low_scale), (high, high_scale) = (
             least.as_integer_ratio(),
@@ -173,18 +192,18 @@ class DensityMeter:
                 return units.area_um2(Fraction(miss, scale))
             return on_limit if miss >= -noise * scale else 0.0
 
-        for bbox, area, room in zip(boxes, cover.areas, cover.rooms, strict=True):
-            if room:
-                area, noise = min(area, room), area_noise(room, cover.exact)
-                yield Window(
-                    bbox=bbox,
-                    density=area / room,
-                    area_dbu2=units.area_dbu2(area, cover.exact),
-                    add_um2=amount(low * room - area * low_scale, low_scale, noise, on_low) if low else 0.0,
-                    remove_um2=0.0
-                    if most is None
-                    else amount(area * high_scale - high * room, high_scale, noise, on_high),
-                )
+        def judged(place: int) -> Window:
+            (left, right), (bottom, top), room = xs[place % len(xs)], ys[place // len(xs)], cover.rooms[place]
+            area, noise = min(cover.areas[place], room), area_noise(room, cover.exact)
+            return Window(
+                bbox=(left, bottom, right, top),
+                density=area / room,
+                area_dbu2=units.area_dbu2(area, cover.exact),
+                add_um2=amount(low * room - area * low_scale, low_scale, noise, on_low) if low else 0.0,
+                remove_um2=0.0 if most is None else amount(area * high_scale - high * room, high_scale, noise, on_high),
+            )
+
+        return judged
 
 
 def window_lengths(rules: Iterable[DensityRule]) -> list[Fraction]:
@@ -202,9 +221,14 @@ def worst_first(windows: tuple[Window, ...], least: float | None, most: float | 
 def _spans(low: Fraction, high: Fraction, size: Fraction, step: Fraction, edge: EdgeRule) -> list[Span]:
     whole = max(0, math.floor((high - low - size) / step) + 1)
     spans = [(low + index * step, low + index * step + size) for index in range(whole)]
-    if edge == "drop" or (spans and spans[-1][1] == high):
-        return spans
-    return [*spans, (max(low, high - size) if edge == "shift" else low + whole * step, high)]
+    if edge != "drop" and not (spans and spans[-1][1] == high):
+        spans.append((max(low, high - size) if edge == "shift" else low + whole * step, high))
+    return [(_simplest(start), _simplest(end)) for start, end in spans]
+
+
+def _simplest(length: Fraction) -> Fraction:
+    """A whole length as an int, which is equal to it and far quicker to hash and to sort."""
+    return cast("Fraction", length.numerator) if length.denominator == 1 else length
 
 
 def _round_below(length: Fraction) -> Fraction:
