@@ -2,6 +2,7 @@ from random import Random
 
 import gdstk
 import pytest
+import shapely
 from support.box_files import flooded, painted, random_boxes, write_boxes, write_cells
 
 import maskarea
@@ -122,3 +123,28 @@ def test_one_file_under_two_names_warns(tmp_path):
     path = write_boxes(tmp_path / "old.gds", {"1/0": [(0, 0, 1, 1)]})
     (tmp_path / "link.gds").symlink_to(path)
     assert "same file" in maskarea.diff(path, tmp_path / "link.gds").warnings[0]
+
+
+@pytest.mark.parametrize(("seed", "changes"), [*((seed, 3) for seed in range(12)), (12, 500)])
+def test_curved_revisions_match_shapely_whatever_kind_of_item_changed(seed, changes):
+    """Unchanged outlines that are far from every change are left out. Those near one must still cover it."""
+    random = Random(seed)
+    child = gdstk.Cell("child").add(gdstk.Polygon([(0, 0), (9, 2), (3, 8)]))
+
+    def item():
+        x, y, size = random.randrange(120), random.randrange(120), random.randint(3, 12)
+        kinds = (
+            gdstk.regular_polygon((x, y), size, 7),
+            gdstk.rectangle((x, y), (x + size, y + 5)),
+            gdstk.Reference(child, (x, y)),
+            gdstk.Reference(child, (x, y), columns=2, rows=2, spacing=(size, 11)),
+        )
+        return random.choices(kinds, (6, 1, 1, 1))[0]
+
+    common = [item() for _ in range(100)]
+    cells = [gdstk.Cell("TOP").add(*common, *(item() for _ in range(changes))) for _ in range(2)]
+    old, new = (
+        shapely.union_all([shapely.Polygon(each.points.round(3)) for each in cell.get_polygons()]) for cell in cells
+    )
+    layer = maskarea.diff(*map(maskarea.from_gdstk, cells), layers="0/0").layers["0/0"]
+    assert (layer.added_um2, layer.removed_um2) == pytest.approx(((new - old).area, (old - new).area), abs=1e-6)

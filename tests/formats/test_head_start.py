@@ -108,3 +108,14 @@ def test_the_program_gives_one_only_with_a_core_to_spare(tmp_path, monkeypatch, 
     monkeypatch.setattr(cpus, "usable_cpus", lambda: cores)
     cli._give_head_start(["area", str(path), *more])
     assert bool(head_start._begun) == is_given
+
+
+def test_both_layouts_of_a_diff_get_one(tmp_path, monkeypatch):
+    paths = [tmp_path / "old.gds", tmp_path / "new.gds"]
+    for width, path in enumerate(paths, 2):
+        path.write_bytes(gdsii(cell("TOP", box(0, 0, width, 3))))
+    monkeypatch.setattr(cpus, "usable_cpus", lambda: 2)
+    cli._give_head_start(["diff", *map(str, paths)])
+    assert len(head_start._begun) == 2
+    assert [each.added_dbu2 for each in maskarea.diff(*paths).layers.values()] == [3]
+    assert not head_start._begun

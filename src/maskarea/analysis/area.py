@@ -98,7 +98,9 @@ def area_of_cells(
     selections = [select_cell(layout, cell) for cell in cells]
     request = Request([layout], selections, scope)
     drawing |= trapezoids
-    wants = Wants(perimeter=perimeter, contact="corner" if drawing else None, drawing=drawing)
+    wants = Wants(
+        perimeter=perimeter, contact="corner" if drawing else None, drawing=drawing, census=request.region is None
+    )
     swept = sweep_layers(request, selections, wants, engine)
     pairs = zip(selections, swept.summaries, strict=True)
     return [_result(request, cell, summaries, swept, wants, trapezoids) for cell, summaries in pairs]

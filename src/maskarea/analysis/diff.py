@@ -1,11 +1,11 @@
 """The area that one layout adds to and removes from another."""
 
+import os
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 from maskarea.analysis.label_changes import ChangeKind, LabelChange, label_changes
@@ -264,7 +264,7 @@ def _top_cell_pairs(old: Layout, new: Layout) -> list[tuple[Selection, Selection
 
 def is_same_file(old: Layout, new: Layout) -> bool:
     try:
-        return old is new or Path(old.source).samefile(new.source)
+        return old is new or os.path.samefile(old.source, new.source)  # noqa: PTH121  (pathlib is slow to import)
     except (OSError, ValueError):
         return False
 

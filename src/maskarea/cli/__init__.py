@@ -49,7 +49,8 @@ def _give_head_start(arguments: list[str]) -> None:
                 from maskarea.formats.netlists.verilog.reading import warm_up
 
                 warm_up()
-            begin(arguments[1], may_skip_layers=" --layer " in words or arguments[0] == "density")
+            for path in filter(os.path.isfile, dict.fromkeys(arguments[1 : 3 if arguments[0] == "diff" else 2])):
+                begin(path, may_skip_layers=" --layer " in words or arguments[0] == "density")
 
 
 def _reliable(stream: TextIO | None) -> TextIO:

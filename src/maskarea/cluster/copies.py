@@ -41,7 +41,7 @@ class Descent:
         if any(path[len(forks) :]):  # the cuts end above this path, and the first path below their end has the tile
             return Outcome(forks)
         summary = summary_of(solver, task, space) if len(forks) == len(path) else solver.pack(task)
-        counted = () if any(path) else self._job.mask.operands
+        counted = () if any(path) or not self._job.mask.is_leaf else self._job.mask.operands
         return Outcome(forks, summary, tuple(self._cells.censuses[operand] for operand in counted))
 
     def _start(self, space: Workspace) -> None:

@@ -7,6 +7,7 @@ over what has been read. After any fault it starts afresh, so results and messag
 import os
 import sys
 import threading
+from collections.abc import Iterable
 from contextlib import suppress
 
 from maskarea.formats._native import read_oasis
@@ -23,8 +24,9 @@ _MAGIC_BYTES = 16
 
 
 class HeadStart:
-    def __init__(self, file: int, most_oasis_bytes: int) -> None:
-        """It closes the descriptor."""
+    def __init__(self, file: int, most_oasis_bytes: int, earlier: Iterable[threading.Thread] = ()) -> None:
+        """It closes the descriptor. It waits for the `earlier` threads, so that only one core is taken."""
+        self._earlier = list(earlier)
         self._most_oasis_bytes = most_oasis_bytes
         self.gdsii = RangeReader(0, None)
         self.oasis: Draft | None = None
@@ -32,6 +34,8 @@ class HeadStart:
         self.thread = threading.Thread(target=self._run, args=[file], name="maskarea-read", daemon=True)
 
     def _run(self, file: int) -> None:
+        for thread in self._earlier:
+            thread.join()
         usual = sys.getswitchinterval()
         sys.setswitchinterval(_SWITCH_SECONDS)
         with suppress(Exception):  # the reader that starts afresh meets it again, and reports it
@@ -56,10 +60,12 @@ def begin(path: str, may_skip_layers: bool = False) -> None:
     """`path` is that of a regular file. A small OASIS file can hold any amount on the layers that a run skips."""
     with suppress(OSError, RuntimeError):  # the second if the system has no room for another thread
         file = os.open(path, os.O_RDONLY)
-        version, start = _version(file), HeadStart(file, 0 if may_skip_layers else MOST_OASIS_BYTES)
+        earlier = [each.thread for each in _begun.values()]
+        version, start = _version(file), HeadStart(file, 0 if may_skip_layers else MOST_OASIS_BYTES, earlier)
         start.thread.start()
         _begun[version] = start
-        start.is_off_the_gil.wait(_MOST_SECONDS_ALONE)  # until then, taking turns with it would slow both
+        if not earlier:
+            start.is_off_the_gil.wait(_MOST_SECONDS_ALONE)  # until then, taking turns with it would slow both
 
 
 def take_over(file: int) -> tuple[RangeReader | None, Draft | None]:

@@ -1,6 +1,6 @@
 """Turns polygons, paths and circles into boxes and outlines, by the rules in docs/formats.md."""
 
-from maskarea.base.growing cimport extend
+from maskarea.base.growing cimport push
 
 cdef enum:
     FEWEST_ARC_VERTICES = 128  # in a full circle, whose area is then 0.04 % short
@@ -51,7 +51,9 @@ cdef int close_outline(Shapes* shapes) except -1 nogil:
 
 
 cdef int add_polygon(Shapes* shapes, const Point* points, size_t count) except -1 nogil:
-    extend(&shapes.outlines.points, points, count)
+    cdef size_t index
+    for index in range(count):  # `extend` grows in small steps, and would copy a layer's points three times over
+        push(&shapes.outlines.points, points[index])
     return close_outline(shapes)
 
 

@@ -12,13 +12,19 @@ LENGTH_UNIT = 2 << FRACTION_BITS
 @cython.final
 cdef class MaskSolver(Solver):
     cdef SummaryOptions options
+    cdef readonly bint wants_census
     cdef vector[int128] cell_areas  # between the fixed lines, row by row from the bottom
 
     def __init__(self, mask, wants, tuning):
         super().__init__(mask, tuning)
         self.options = options_for(wants)
+        self.wants_census = wants.census and mask.is_leaf
         if wants.lines is not None:
             set_lines(&self.lines, &self.cell_areas, wants.lines)
+
+    @property
+    def sweeps_parts(self):
+        return False
 
     @property
     def can_pack(self):

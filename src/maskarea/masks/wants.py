@@ -31,6 +31,7 @@ class Wants(NamedTuple):
     drawing: bool = False
     lines: Lines | None = None  # also find the area in each cell; the outer lines must be the sides of the region
     engine: Engine = "skyline"
+    census: bool = False  # count the drawn shapes of a mask of one operand on the way
 
 
 class PieceRecord(NamedTuple):

@@ -45,31 +45,64 @@ cdef Box count_drawn_boxes(const vector[Box]* boxes, Drawn* drawn) noexcept nogi
     return bounds
 
 
+cdef inline bint is_slanted_outline(const Point* points, size_t count) noexcept nogil:
+    return count >= 3 and not is_rectilinear(points, count)
+
+
+cdef int add_scaled_outline(LayerCell* draft, const Point* points, size_t count, Coord scale) except -1 nogil:
+    cdef Point* copy = append_outline(&draft.outlines, points, count)
+    cdef size_t index
+    for index in range(count if scale != 1 else 0):
+        copy[index] = make_point(copy[index].x * scale, copy[index].y * scale)
+    return 0
+
+
 cdef int add_drawn_outlines(
-    BooleanSweep* sweep, LayerCell* draft, const Outlines* outlines, Coord scale, Drawn* drawn
+    BooleanSweep* sweep, LayerCell* draft, const Outlines* outlines, Coord scale, bint with_slanted, Drawn* drawn
 ) except -1 nogil:
-    cdef size_t outline, index, count
+    cdef size_t outline, count
     cdef const Point* points
-    cdef Point* copy
-    cdef double area
-    reserve(&draft.outlines.points, draft.outlines.points.size() + outlines.points.size())
+    if with_slanted:
+        reserve(&draft.outlines.points, draft.outlines.points.size() + outlines.points.size())
     for outline in range(outlines.ends.size()):
         points = outlines.points.data() + outline_start(outlines, outline)
         count = outlines.ends[outline] - outline_start(outlines, outline)
-        if count < 3:
-            continue
-        if is_rectilinear(points, count):
+        if is_slanted_outline(points, count):
+            if with_slanted:
+                add_scaled_outline(draft, points, count, scale)
+        elif count >= 3:
             add_outline(sweep, points, count)
             resolve(sweep, OR, SIZE_MAX)
             add_drawn_boxes(draft, &sweep.boxes, scale, drawn)
             drawn.shapes += not sweep.boxes.empty()
-            continue
-        outline_area(thread_buffers[SlantedSweep](), points, count, &area)
-        copy = append_outline(&draft.outlines, points, count)
-        for index in range(count if scale != 1 else 0):
-            copy[index] = make_point(copy[index].x * scale, copy[index].y * scale)
-        drawn.slanted_area += area * scale * scale
-        drawn.shapes += area > 0
+    return 0
+
+
+cdef int count_slanted(
+    Hierarchy hierarchy, const vector[int32_t]* layers, Coord scale, vector[Drawn]* drawn
+) except -1 nogil:
+    """Complete a census. The area of each outline takes a sweep, which few jobs need."""
+    cdef Cell* cell
+    cdef const Outlines* outlines
+    cdef const Point* points
+    cdef size_t position, layer, outline, count
+    cdef double area
+    cdef Drawn own
+    for position in range(hierarchy.order.size()):
+        own, cell = Drawn(hierarchy.order[position], 0, 0, 0), &hierarchy.store.cells[hierarchy.order[position]]
+        for layer in range(layers.size()):
+            if not cell.shapes.count(layers[0][layer]):
+                continue
+            outlines = &cell.shapes.at(layers[0][layer]).outlines
+            for outline in range(outlines.ends.size()):
+                points = outlines.points.data() + outline_start(outlines, outline)
+                count = outlines.ends[outline] - outline_start(outlines, outline)
+                if is_slanted_outline(points, count):
+                    outline_area(thread_buffers[SlantedSweep](), points, count, &area)
+                    own.slanted_area += area * scale * scale
+                    own.shapes += area > 0
+        if own.shapes:
+            drawn.push_back(own)
     return 0
 
 
@@ -182,7 +215,8 @@ cdef class Hierarchy:
         """Fill `top` and set its totals. The caller has checked that scaled coordinates stay within the limit.
 
         A layer on which the top cell has at least `fewest_stored` boxes leaves them in the store. They are added to
-        `stored`, and count in `bounds`.
+        `stored`, and count in `bounds`. The top cell's slanted outlines are left to top_outlines.pxi, and `drawn`
+        counts no slanted outline.
         """
         cdef Box stored_bounds = no_box()
         cdef vector[Instance] finished
@@ -191,25 +225,26 @@ cdef class Hierarchy:
         cdef Drawn own
         cdef size_t position, layer
         cdef int32_t index
+        cdef bint is_top
         finished.resize(self.store.cells.size())
         for position in range(self.order.size()):
-            index = self.order[position]
+            index, is_top = self.order[position], position + 1 == self.order.size()
             cell = &self.store.cells[index]
             own = Drawn(index, 0, 0, 0)
             for layer in range(layers.size()):
                 if cell.shapes.count(layers[0][layer]):
                     shapes = &cell.shapes.at(layers[0][layer])
                     own.shapes += shapes.boxes.size()
-                    if position + 1 == self.order.size() and scale == 1 and shapes.boxes.size() >= fewest_stored:
+                    if is_top and scale == 1 and shapes.boxes.size() >= fewest_stored:
                         stored.push_back(StoredBoxes(0, shapes.boxes.data(), shapes.boxes.size()))
                         stored_bounds = enclosing(stored_bounds, count_drawn_boxes(&shapes.boxes, &own))
                     else:
                         add_drawn_boxes(top, &shapes.boxes, scale, &own)
-                    add_drawn_outlines(&library.placer.boolean, top, &shapes.outlines, scale, &own)
+                    add_drawn_outlines(&library.placer.boolean, top, &shapes.outlines, scale, not is_top, &own)
             if own.shapes:
                 drawn.push_back(own)
             add_placements(library, top, cell, finished.data(), scale)
-            if position + 1 < self.order.size():
+            if not is_top:
                 finish_cell(library, top, self.copies[index] >= FEWEST_COPIES_TO_MERGE, &finished[index])
         update_totals(top)
         bounds[0] = enclosing(top.bounds, stored_bounds)

@@ -32,15 +32,17 @@ class Cells:
         return self._hierarchies[key]
 
     def census(self, operand: Operand) -> Census:
-        """Count an operand's drawn shapes. It is free once the operand has been summarized."""
+        """Count an operand's drawn shapes. It is free after a job on it, if that counted or met no slanted edge."""
         if operand not in self.censuses:
             mask = LayerMask.of(operand)
             self.start(Solver(mask, Tuning()), mask, None, Workspace())
         return self.censuses[operand]
 
-    def start(self, solver: Solver, mask: LayerMask, region: Bounds | None, space: Workspace) -> Task:
-        """The task for a whole mask."""
+    def start(
+        self, solver: Solver, mask: LayerMask, region: Bounds | None, space: Workspace, counted: bool = True
+    ) -> Task:
+        """The task for a whole mask. Unless `counted`, it keeps only the censuses that cost nothing."""
         operands = [(self.hierarchy(operand), operand.layers, operand.scale) for operand in mask.operands]
-        task, censuses = solver.start(operands, region, space)
-        self.censuses.update(zip(mask.operands, censuses, strict=True))
+        task, censuses = solver.start(operands, region, space, counted)
+        self.censuses.update(each for each in zip(mask.operands, censuses, strict=True) if each[1])
         return task

@@ -83,14 +83,30 @@ cdef class Solver:
         self.reuse = tuning.reuse
         self.cache.most_bytes, self.cache.period = tuning.cache_bytes, 1
 
-    def start(self, operands, region, Workspace space):
-        """Return the task for the whole mask, and a census of each of the operands: (hierarchy, layers, scale)."""
+    @property
+    def wants_census(self):
+        """Whether its caller will ask for the operands' censuses."""
+        return False
+
+    @property
+    def sweeps_parts(self):
+        """Whether it looks at parts of the mask, such as planes, and not only at the whole."""
+        return True
+
+    def start(self, operands, region, Workspace space, bint counted):
+        """Return the task for the whole mask, and a census of each of the operands: (hierarchy, layers, scale).
+
+        A census costs nothing unless there are slanted outlines. It is then None, unless `counted`.
+        """
         cdef Task task = Task()
         cdef Tile* tile = &task.tile
         cdef Hierarchy hierarchy
         cdef vector[int32_t] layers
-        cdef vector[Drawn] drawn
-        cdef LayerCell whole
+        cdef vector[vector[Drawn]] drawn
+        cdef vector[vector[StoredOutline]] outlines
+        cdef vector[LayerCell] wholes
+        cdef vector[Box] boxes_of
+        cdef LayerCell* whole
         cdef Coord scale, sized = self.sizing_plan.reach
         cdef size_t index, listed = 0, per_portion = <size_t>(LEAVES_PER_PORTION * self.leaf_weight)
         cdef Box bounds = no_box(), own, window
@@ -102,26 +118,46 @@ cdef class Solver:
             sides = [max(min(int(2 * side), 2 * COORD_LIMIT), -2 * COORD_LIMIT) for side in region]
             tile.window = make_box(sides[0], sides[1], sides[2], sides[3])
         tile.operands.resize(len(operands))
-        censuses = []
+        drawn.resize(len(operands))
+        outlines.resize(len(operands))
+        wholes.resize(len(operands))
+        boxes_of.resize(len(operands))
         for index in range(len(operands)):
             hierarchy, layers, scale = operands[index]
-            drawn.clear()
             with nogil:
-                hierarchy.build(&self.library, &layers, scale, &whole, &drawn, 2 * per_portion, &task.stored, &own)
-                slanted |= whole.slanted
-                bounds = enclosing(bounds, own)
+                hierarchy.build(
+                    &self.library, &layers, scale, &wholes[index], &drawn[index], 2 * per_portion, &task.stored,
+                    &boxes_of[index],
+                )
+                list_top_outlines(hierarchy, &layers, &outlines[index])
                 while listed < task.stored.size():
                     task.stored[listed].operand = index
                     listed += 1
+        is_straight = [not wholes[index].slanted and outlines[index].empty() for index in range(len(operands))]
+        if not listed and not self.sweeps_parts and is_revision(&self.expression, operands):
+            counted = False
+            with nogil:
+                drop_far_from_changes(wholes.data(), outlines.data())
+        censuses = []
+        for index in range(len(operands)):
+            hierarchy, layers, scale = operands[index]
+            whole = &wholes[index]
+            with nogil:
+                add_top_outlines(whole, &outlines[index], scale)
+                if counted and whole.slanted:
+                    count_slanted(hierarchy, &layers, scale, &drawn[index])
+                slanted |= whole.slanted
+                own = enclosing(boxes_of[index], whole.bounds)
+                bounds = enclosing(bounds, own)
                 if contains(view_of(tile), whole.bounds):
-                    swap[LayerCell](tile.operands[index], whole)
+                    swap[LayerCell](tile.operands[index], whole[0])
                 else:
-                    place(&space.placer, &tile.operands[index], &whole, 0, 0, view_of(tile))
+                    place(&space.placer, &tile.operands[index], whole, 0, 0, view_of(tile))
                     update_totals(&tile.operands[index])
-                    clear(&whole)
+                    discard(whole)
             if sized and not contains(widened(make_box(0, 0, 0, 0), COORD_LIMIT - sized), own):
                 raise LimitError(PAST_COORDINATES)
-            censuses.append(hierarchy.census(&drawn, own))
+            censuses.append(hierarchy.census(&drawn[index], own) if counted or is_straight[index] else None)
         if not slanted:
             tile.halo = self.reach + sized
         window = clipped(widened(bounds, tile.halo + 1), tile.window)
@@ -331,6 +367,14 @@ cdef class Solver:
             cut_off_halo(&space.placer, &self.program, &space.flat, widened(tile.window, self.reach))
             space.sweeps.is_kept.clear()
         return self.sweep_flat(space, tile.window, most, out)
+
+
+cdef bint is_revision(const Program* expression, operands) except -1:
+    """Whether a mask is a layer of one cell less a layer of another."""
+    if len(operands) != 2 or expression.size() != 3 or expression[0][0].operand or expression[0][2].operator != NOT:
+        return False
+    (first, _, first_scale), (second, _, second_scale) = operands
+    return first is not second and first_scale == second_scale == 1
 
 
 cdef Cut portion_cut(Solver solver, Task task) except * nogil:

@@ -28,7 +28,7 @@ class Threads:
             solver = jobs[index].make_solver(self._tuning)
             tree = TaskTree(solver, pool, LEAVES_PER_STEP * self._tuning.leaf_shapes, partial(end, index))
             under_way[index] = solver, tree
-            whole = self._cells.start(solver, jobs[index].mask, jobs[index].region, space)
+            whole = self._cells.start(solver, jobs[index].mask, jobs[index].region, space, solver.wants_census)
             tree.grow(Branch(whole, 1.0, None), space)
 
         def end(index: int, task: Task) -> None:
