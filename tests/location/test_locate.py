@@ -197,3 +197,14 @@ def test_every_vertex_lies_on_its_piece():
             for outline in (np.stack(pair, 1) for u in (x, -x) for v in (y, -y) for pair in ((u, v), (v, u))):
                 pieces, _ = PieceLocator(layout_of([outline, square(30, 35)]), "1/0").locate_many(outline)
                 assert pieces.all(), outline
+
+
+def test_threads_share_many_rings_and_points_and_agree_with_shapely():
+    rng = np.random.default_rng(1)
+    centres = (np.indices((60, 60)).reshape(2, -1).T * 10 + rng.uniform(0, 2, (3600, 2))).round(3)
+    discs = [gdstk.regular_polygon(centre, 2, 9, rng.uniform(0, 1)) for centre in centres]
+    layout, points = maskarea.from_gdstk(gdstk.Cell("TOP").add(*discs)), rng.uniform(0, 600, (30_000, 2)).round(3)
+    one, three = (maskarea.locate(layout, points, threads=threads).layers["0/0"] for threads in (1, 3))
+    drawn = shapely.MultiPolygon([shapely.Polygon(each.points.round(3)) for each in discs])
+    assert [place.kind == "piece" for place in three.places] == shapely.intersects_xy(drawn, points).tolist()
+    assert one == three

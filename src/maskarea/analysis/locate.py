@@ -9,6 +9,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from maskarea.base.contact import Contact
+from maskarea.base.cpus import thread_count
 from maskarea.base.errors import RequestError
 from maskarea.base.units import BBox, Number, Units
 from maskarea.location.pieces import LayerPieces
@@ -99,7 +100,9 @@ def locate_in_cell(
     layout: Layout, cell: str | None, scope: Scope, contact: Contact, points_um: array[float]
 ) -> LocateResult:
     merging = _Merging(layout, cell, scope, contact)
-    layers = {choice.key: _places(choice.name, pieces, points_um) for choice, pieces in merging.layers()}
+    layers = {
+        choice.key: _places(choice.name, pieces, points_um, merging.threads) for choice, pieces in merging.layers()
+    }
     return LocateResult(
         top=merging.cell.name,
         dbu_um=float(merging.cell.dbu),
@@ -171,12 +174,13 @@ class _Merging:
         self._source, self._contact = layout.source, as_contact(contact)
         self.cell = select_cell(layout, cell)
         self.request = Request([layout], [self.cell], scope)
+        self.threads = thread_count(scope.threads)
         self.units = Units(self.cell.dbu, self.request.grid)
 
     def layers(self) -> Iterator[tuple[LayerChoice, LayerPieces]]:
         """One at a time, since each takes memory for all its edges."""
         for choice in self.request.choices(self.cell):
-            pieces = LayerPieces(self.request, self.cell, choice, self._contact)
+            pieces = LayerPieces(self.request, self.cell, choice, self._contact, self.threads)
             if self.request.asked or pieces.count:
                 yield choice, pieces
 
@@ -192,17 +196,22 @@ class _Merging:
         return [f"{self._source}: no point lies within {where}. Points are in µm; `maskarea info` shows the extent."]
 
 
-def _places(name: str | None, layer: LayerPieces, points_um: array[float]) -> LayerPlaces:
-    pieces, holes = layer.find(points_um)
+def _places(name: str | None, layer: LayerPieces, points_um: array[float], threads: int) -> LayerPlaces:
+    met: list[tuple[int, int]] = []
+
+    @cache  # equal places are one object
+    def place(piece: int, hole: int) -> PointPlace:
+        met.append((piece, hole))
+        return PointPlace.numbered(piece, hole)
+
+    places = tuple(map(place, *layer.find(points_um, threads)))
     return LayerPlaces(
         name=name,
         components=layer.count,
         exact=layer.exact,
-        places=tuple(map(cache(PointPlace.numbered), pieces, holes)),  # equal places are one object
-        pieces=tuple(_located(number, layer.piece(number)) for number in sorted(set(pieces) - {0})),
-        holes=tuple(
-            layer.hole(*pair) for pair in sorted({pair for pair in zip(pieces, holes, strict=True) if pair[1]})
-        ),
+        places=places,
+        pieces=tuple(_located(number, layer.piece(number)) for number in sorted({piece for piece, _ in met if piece})),
+        holes=tuple(layer.hole(piece, hole) for piece, hole in sorted(met) if hole),
     )
 
 

@@ -6,7 +6,7 @@ from cython.operator cimport dereference, preincrement
 from libc.math cimport INFINITY, M_PI, ceil, cos, fabs, floor, fmod, round, sin, sqrt
 from libc.stdint cimport INT32_MAX, INT32_MIN, uint8_t
 from libc.stdlib cimport llabs
-from libcpp.algorithm cimport sort, upper_bound
+from libcpp.algorithm cimport sort
 from libcpp.unordered_map cimport unordered_map
 
 from maskarea.base.geometry cimport (

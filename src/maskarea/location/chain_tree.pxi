@@ -253,10 +253,10 @@ cdef bint upright_before(const Upright& a, const Upright& b) noexcept nogil:
 
 
 cdef int build_chain_tree(ChainTree* tree, const MergedRings* merged) except -1:
-    cdef size_t index, node, width
-    cdef VerticalOrder order
+    """All but the order within the nodes, which `sort_nodes` gives."""
+    cdef size_t index, node
     cdef Upright* upright
-    tree.merged = order.merged = merged
+    tree.merged = merged
     for index in range(merged.rings.size()):
         list_chains(tree, index)
     cut_slabs(tree)
@@ -270,16 +270,6 @@ cdef int build_chain_tree(ChainTree* tree, const MergedRings* merged) except -1:
     for index in range(tree.chains.size()):
         PyErr_CheckSignals()
         file_chain(tree, tree.chains[index], False)
-    width = 2 * tree.leaves
-    for node in range(1, 2 * tree.leaves):
-        width >>= node & (node - 1) == 0
-        if tree.starts[node + 1] - tree.starts[node] > 1:
-            PyErr_CheckSignals()
-            index = node * width - tree.leaves
-            order.x = first_grid_line(tree.cuts[index])
-            if order.x < tree.cuts[index + width]:  # or else no ray comes here
-                sort(tree.entries.data() + tree.starts[node], tree.entries.data() + tree.starts[node + 1], order)
-                widen_to_ascend(&tree.entries[tree.starts[node]], tree.starts[node + 1] - tree.starts[node])
     sort(tree.uprights.begin(), tree.uprights.end(), upright_before)
     for index in range(tree.uprights.size()):
         upright = &tree.uprights[index]
@@ -287,6 +277,21 @@ cdef int build_chain_tree(ChainTree* tree, const MergedRings* merged) except -1:
         if index and (upright - 1).x == upright.x:
             upright.reach = max(upright.high, (upright - 1).reach)
     return 0
+
+
+cdef void sort_nodes(ChainTree* tree, size_t first, size_t end) noexcept nogil:
+    cdef size_t node, slab, level = 1, width = tree.leaves
+    cdef VerticalOrder order
+    order.merged = tree.merged
+    for node in range(first, end):
+        while node >= 2 * level:
+            level, width = 2 * level, width >> 1
+        if tree.starts[node + 1] - tree.starts[node] > 1:
+            slab = node * width - tree.leaves
+            order.x = first_grid_line(tree.cuts[slab])
+            if order.x < tree.cuts[slab + width]:  # or else no ray comes here
+                sort(tree.entries.data() + tree.starts[node], tree.entries.data() + tree.starts[node + 1], order)
+                widen_to_ascend(&tree.entries[tree.starts[node]], tree.starts[node + 1] - tree.starts[node])
 
 
 cdef int32_t piece_on_upright(const ChainTree* tree, Point point) noexcept nogil:

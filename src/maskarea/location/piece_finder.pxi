@@ -3,6 +3,10 @@
 # A ray that lands on the top of a piece starts in the same gap as that piece lies in. Which gap that is, a second ray
 # tells, from the piece's underside. Each answer is kept.
 
+from functools import partial
+
+from maskarea.tiling.run.thread_pool import run_all
+
 from maskarea.masks._native cimport MergedMask, MergedRings, listed_before, ring_area, ring_start
 from maskarea.sweep.slanted.predicates cimport Edge, height_at
 from maskarea.tiling._native cimport PieceTotals, no_piece, widen
@@ -10,6 +14,9 @@ from maskarea.tiling._native cimport PieceTotals, no_piece, widen
 cdef enum:
     OUTSIDE = -1  # in place of a hole's ring
     GAP_UNKNOWN = -2
+    ENTRIES_PER_CALL = 1 << 15
+    FEWEST_POINTS = 1 << 13  # that are worth a thread
+    MOST_POINTS = 1 << 20  # in one call, which Ctrl-C cannot end
 
 cdef struct HoleTotals:
     PieceTotals totals
@@ -44,9 +51,9 @@ cdef const ChainEntry* below_ring(const ChainTree* tree, int32_t ring, double x)
 
 cdef int order_by_slab(
     const ChainTree* tree, const double[::1] points, vector[uint32_t]* passed, vector[uint32_t]* order
-) except -1:
+) except -1 nogil:
     """Count the cuts up to each point, and order the points by that: neighbours then search the same nodes."""
-    cdef size_t row, bucket, count = len(points) // 2
+    cdef size_t row, bucket, count = points.shape[0] // 2
     cdef int shift = 0
     while tree.cuts.size() >> shift > count:
         shift += 1
@@ -74,6 +81,14 @@ cdef tuple totals_row(const PieceTotals* totals):
     return int128_to_python(totals.area), [totals.bounds[side] for side in range(4)]
 
 
+cdef share_out(list calls, threads):
+    if threads > 1 and len(calls) > 1:
+        return run_all(calls, threads, None)
+    for call in calls:
+        PyErr_CheckSignals()
+        call()
+
+
 @cython.final
 cdef class PieceFinder:
     cdef MergedMask mask
@@ -85,13 +100,23 @@ cdef class PieceFinder:
     cdef vector[int32_t] first_holes  # by piece; empty until the holes are listed
     cdef vector[int32_t] hole_numbers  # by ring: the index into `holes`
 
-    def __init__(self, MergedMask mask):
-        cdef size_t ring
+    def __init__(self, MergedMask mask, threads=1):
+        cdef size_t ring, node, first = 1, end
         self.mask, self.merged = mask, &mask.merged
         build_chain_tree(&self.tree, self.merged)
+        calls, end = [], 2 * self.tree.leaves
+        for node in range(2, end + 1):
+            if node == end or self.tree.starts[node] - self.tree.starts[first] >= ENTRIES_PER_CALL:
+                calls.append(partial(self._sort_nodes, first, node))
+                first = node
+        share_out(calls, threads)
         cdef int32_t at_first = GAP_UNKNOWN if self.merged.rings.size() > self.merged.pieces.size() else OUTSIDE
         for ring in range(self.merged.rings.size()):
             self.gaps.push_back(ring if self.merged.rings[ring].is_hole else at_first)
+
+    def _sort_nodes(self, size_t first, size_t end):
+        with nogil:
+            sort_nodes(&self.tree, first, end)
 
     cdef int32_t gap_beside(self, int32_t ring, double x) except -2:
         """The ring of the hole that a ring borders on. The x is within the ring's width."""
@@ -150,28 +175,51 @@ cdef class PieceFinder:
             left = min(left, self.merged.points[index].x)
         return left
 
-    def find(self, const double[::1] points, int32_t[::1] pieces, int32_t[::1] holes):
+    def find(self, const double[::1] points, int32_t[::1] pieces, int32_t[::1] holes, size_t threads=1):
         """For each x and y, set the piece and the hole of that piece, both from 1, or 0 for none."""
+        cdef size_t count = holes.shape[0]
+        cdef size_t batch = min(max(count // threads + 1, <size_t>FEWEST_POINTS), <size_t>MOST_POINTS)
+        if count <= batch:  # slices would take longer than a single point does
+            self._shoot(points, pieces, holes)
+        else:
+            parts = [(start, min(start + batch, count)) for start in range(0, <object>count, <object>batch)]
+            share_out([partial(self._shoot, points[2 * a:2 * b], pieces[a:b], holes[a:b]) for a, b in parts], threads)
+        self.name_holes(points, pieces, holes)
+
+    def _shoot(self, const double[::1] points, int32_t[::1] pieces, int32_t[::1] holes):
+        """For each x and y, set the piece from 1, or else 0 and in `holes` the ring below it from 1, if there is one.
+
+        It changes nothing here, so threads can share the points.
+        """
         cdef vector[uint32_t] order, passed
         cdef size_t row
         cdef RayStart start
         cdef const ChainEntry* below
-        cdef int32_t touched, gap
+        cdef int32_t touched
         start.edge = NULL
-        order_by_slab(&self.tree, points, &passed, &order)
-        for row in order:
-            PyErr_CheckSignals()
-            start.point = Point(points[2 * row], points[2 * row + 1])
-            start.cuts_passed = passed[row]
-            start.low, start.high = below_height(start.point.y), -below_height(-start.point.y)
-            below = shoot_down(&self.tree, &start, &touched)
-            pieces[row] = holes[row] = 0
-            if touched != INT32_MAX:
-                pieces[row] = touched + 1
-            elif below != NULL and is_floor(below):
-                pieces[row] = self.merged.rings[below.ring].piece + 1
-            elif below != NULL:
-                gap = self.gap_beside(below.ring, start.point.x)
+        with nogil:
+            order_by_slab(&self.tree, points, &passed, &order)
+            for row in order:
+                start.point = Point(points[2 * row], points[2 * row + 1])
+                start.cuts_passed = passed[row]
+                start.low, start.high = below_height(start.point.y), -below_height(-start.point.y)
+                below = shoot_down(&self.tree, &start, &touched)
+                pieces[row] = holes[row] = 0
+                if touched != INT32_MAX:
+                    pieces[row] = touched + 1
+                elif below != NULL and is_floor(below):
+                    pieces[row] = self.merged.rings[below.ring].piece + 1
+                elif below != NULL:
+                    holes[row] = below.ring + 1
+
+    cdef name_holes(self, const double[::1] points, int32_t[::1] pieces, int32_t[::1] holes):
+        """After `_shoot`, turn each ring into the piece and the hole of that piece, both from 1, or 0 for none."""
+        cdef Py_ssize_t row
+        cdef int32_t gap
+        for row in range(holes.shape[0]):
+            if holes[row]:
+                PyErr_CheckSignals()
+                gap, holes[row] = self.gap_beside(holes[row] - 1, points[2 * row]), 0
                 if gap != OUTSIDE:
                     self.list_holes()
                     pieces[row] = self.merged.rings[gap].piece + 1

@@ -34,18 +34,20 @@ def merged_layer(request: Request, cell: Selection, choice: LayerChoice, contact
 class LayerPieces:
     """Pieces and holes count from 1."""
 
-    def __init__(self, request: Request, cell: Selection, choice: LayerChoice, contact: Contact) -> None:
+    def __init__(
+        self, request: Request, cell: Selection, choice: LayerChoice, contact: Contact, threads: int = 1
+    ) -> None:
         merged, self.exact = merged_layer(request, cell, choice, contact)
-        self._finder, self._units = PieceFinder(merged), Units(cell.dbu, request.grid)
+        self._finder, self._units = PieceFinder(merged, threads), Units(cell.dbu, request.grid)
         self.count = len(merged)
         self._halves_per_um = float(2 / request.grid)
 
-    def find(self, points_um: array[float]) -> tuple[array[int], array[int]]:
+    def find(self, points_um: array[float], threads: int = 1) -> tuple[array[int], array[int]]:
         """For x and y in turn, none of them NaN: the piece and the hole at each point, or 0."""
         halves = array("d", [0.0]) * len(points_um)
         round_lengths(points_um, self._halves_per_um, halves)
         pieces, holes = (array("i", [0]) * (len(points_um) // 2) for _ in range(2))
-        self._finder.find(halves, pieces, holes)
+        self._finder.find(halves, pieces, holes, threads)
         return pieces, holes
 
     def area(self, number: int) -> Fraction:

@@ -3,6 +3,8 @@
 That is so for the gates and contacts of most standard cells, and for the pillars and holes of photonic layouts.
 """
 
+from libcpp.unordered_map cimport unordered_map
+
 from maskarea.sweep.boxes._native cimport ComponentSweep
 from maskarea.tiling._native cimport Instance, is_light, settle
 
@@ -79,8 +81,10 @@ cdef int take_isolated(
     """Move the flagged instances into a new summary."""
     cdef CoverSummary* total = cover_in(out)
     cdef vector[pair[int64_t, size_t]] by_cell  # a serial number, and the address of that cell's summary
+    cdef unordered_map[int64_t, int64_t] counts  # by serial number
+    cdef int64_t* count
     cdef const PlacedSummary* alone
-    cdef size_t index, piece, first = 0, kept = 0
+    cdef size_t index, piece, kept = 0
     cdef Instance instance
     cdef LayerCell* cell
     for index in range(instances.size()):
@@ -95,7 +99,10 @@ cdef int take_isolated(
         elif not options.pieces:
             add_closed(total, cover_in(alone), 1)
         else:
-            by_cell.push_back(pair[int64_t, size_t](cell.serial, <size_t>alone.summary.get()))
+            count = &counts[cell.serial]
+            count[0] += 1
+            if count[0] == 1:
+                by_cell.push_back(pair[int64_t, size_t](cell.serial, <size_t>alone.summary.get()))
             for piece in range(cover_in(alone).largest.size()):
                 total.largest.push_back(moved_piece(
                     cover_in(alone).largest[piece],
@@ -104,9 +111,7 @@ cdef int take_isolated(
     instances.resize(kept)
     sort(by_cell.begin(), by_cell.end())
     for index in range(by_cell.size()):
-        if index + 1 == by_cell.size() or by_cell[index + 1].first != by_cell[index].first:
-            add_closed(total, <const CoverSummary*>by_cell[index].second, index + 1 - first)
-            first = index + 1
+        add_closed(total, <const CoverSummary*>by_cell[index].second, counts[by_cell[index].first])
     sort_tallies(&total.closed)
     return 0
 

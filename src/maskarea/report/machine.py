@@ -94,7 +94,7 @@ def _laid_out(value: Any, indent: str, known: dict[int, str]) -> Iterator[str]:
 def _lines(items: Sequence[Any], known: dict[int, str]) -> Iterable[str]:
     """One object may stand many times, as the places of `locate` and empty windows do. `known` has its line, by id."""
     keys = list(map(id, items))
-    if new := {key: item for key, item in zip(keys, items, strict=True) if key not in known}:
+    if new := {key: item for key, item in dict(zip(keys, items, strict=True)).items() if key not in known}:
         fresh = list(new.values())
         known.update(zip(new, _number_records(fresh) or map(_encode, map(_plain, fresh)), strict=True))
     return map(known.__getitem__, keys)
