@@ -11,6 +11,8 @@ cdef enum:
     MOST_SIGHTS = 256  # of one place
     MOST_SEEN = 8  # shapes of one sight
     NO_LAYER = -1  # of what stands for all that is past these limits. Nothing covers it.
+    FOR_PLACEMENTS = 1  # kinds of the tree's nodes
+    FOR_SHAPES = 2  # until all sights there have seen enough
 
 # One place, in one copy of a cell.
 cdef struct PlaceSight:
@@ -94,7 +96,7 @@ cdef class _HolderSearch:
 
     cdef int add_sight(self, Placement placement, int32_t parent, int32_t place) except -1:
         cdef Box box = box_in_copy(placement, self.places[place].box)
-        self.waiting[placement.cell].push_back(BoundedPart(box, self.sights.size(), 1))
+        self.waiting[placement.cell].push_back(BoundedPart(box, self.sights.size(), FOR_PLACEMENTS | FOR_SHAPES))
         self.sights.push_back(PlaceSight(placement, parent, place, 0))
         self.places[place].sight_count += 1
         return 0
@@ -109,15 +111,23 @@ cdef class _HolderSearch:
         return 0
 
     cdef int read_shape(self, int32_t layer, Box bounds, const Point* points, size_t count) except -1:
-        cdef const BoundsNode* end = self.tree.data() + self.tree.size()
-        cdef const BoundsNode* leaf = next_touching(self.tree.data(), end, bounds, 1)
+        """The boxes of long diagonals all overlap. So it skips the branches that are full, or beside the shape."""
+        cdef BoundsNode* node = self.tree.data()
+        cdef BoundsNode* end = node + self.tree.size()
         cdef Box part
-        while leaf != end:
-            if self.sights[leaf.part].seen_count <= MOST_SEEN:
-                part = outline_within(points, count, leaf.box) if points else clipped(bounds, leaf.box)
-                if has_area(part):
-                    self.add_seen(leaf.part, layer, part, points, count)
-            leaf = next_touching(leaf + 1, end, bounds, 1)
+        while node != end:
+            part = no_box()
+            if node.kinds & FOR_SHAPES and touching(node.box, bounds):
+                part = outline_within(points, count, node.box) if points else clipped(bounds, node.box)
+            if not has_area(part):
+                node += 2 * node.size - 1
+                continue
+            if node.size > 1:
+                node.kinds = node[1].kinds | node[2 * node[1].size].kinds
+            else:
+                self.add_seen(node.part, layer, part, points, count)
+                node.kinds = node.kinds if self.sights[node.part].seen_count <= MOST_SEEN else FOR_PLACEMENTS
+            node += 1
         return 0
 
     cdef int read_array(self, Array array) except -1:
@@ -125,10 +135,10 @@ cdef class _HolderSearch:
             return 0
         cdef Box bounds = array_box(&array, self.walker.cell_bounds[array.first.cell])
         cdef const BoundsNode* end = self.tree.data() + self.tree.size()
-        cdef const BoundsNode* leaf = next_touching(self.tree.data(), end, bounds, 1)
+        cdef const BoundsNode* leaf = next_touching(self.tree.data(), end, bounds, FOR_PLACEMENTS)
         while leaf != end:
             self.enter_copies(leaf.part, placed_array(self.sights[leaf.part].placement, array))
-            leaf = next_touching(leaf + 1, end, bounds, 1)
+            leaf = next_touching(leaf + 1, end, bounds, FOR_PLACEMENTS)
         return 0
 
     cdef int enter_copies(self, int32_t sight, Array block) except -1:
