@@ -110,6 +110,36 @@ cdef inline uint64_t* add_keys(uint64_t* keys, uint64_t lowest, uint64_t next_ba
     return keys + bands
 
 
+cdef int rank_ends(
+    Events* events, const Box* boxes, size_t count, const SweepFrame* frame, vector[uint32_t]* ranks
+) except -1 nogil:
+    """The ranks of each box's x1 and x2 among them all. It sorts by parts of x from the lowest up, in `events.keys`."""
+    cdef vector[uint64_t] xs = vector[uint64_t](2 * count)
+    cdef vector[uint32_t] order = vector[uint32_t](2 * count)
+    cdef uint64_t* keys = events.keys.data()
+    cdef int shift = 0, bits = bit_length(frame.around.x2 - frame.around.x1), part_bits = 2 * MOST_DIGIT_BITS
+    cdef uint32_t rank = 0
+    cdef size_t index
+    cdef Box box
+    for index in range(count):
+        box = in_frame(boxes[index], frame)
+        xs[2 * index], xs[2 * index + 1] = box.x1, box.x2
+        order[2 * index], order[2 * index + 1] = 2 * index, 2 * index + 1
+    ranks.resize(2 * count)
+    while shift < bits:
+        for index in range(2 * count):
+            keys[index] = (xs[order[index]] >> shift & ((1 << part_bits) - 1)) << 32 | index
+        sort_keys(keys, 2 * count, &events.spare, 32, 32 + min(part_bits, bits - shift))
+        for index in range(2 * count):
+            ranks[0][index] = order[<uint32_t>keys[index]]
+        order.swap(ranks[0])
+        shift += part_bits
+    for index in range(2 * count):
+        rank += index > 0 and xs[order[index]] != xs[order[index - 1]]
+        ranks[0][order[index]] = rank
+    return 0
+
+
 cdef int schedule(
     Events* events, const Box* boxes, size_t count, SweepDirection direction, bint with_ends=True
 ) except -1 nogil:
@@ -126,34 +156,28 @@ cdef int schedule(
     cdef int x_at = events.index_bits + 1, grid_bits = frame.grid_bits
     cdef int band_shift = max(bit_length(BAND_HEIGHTS * frame.mean_height), bit_length(height) - events.index_bits)
     cdef int band_at = x_at + bit_length(width >> grid_bits)
-    cdef vector[Coord] ranked
-    if band_at + bit_length(height >> band_shift) > 63:
+    cdef vector[uint32_t] ranks
+    cdef bint by_rank = band_at + bit_length(height >> band_shift) > 63
+    # A box is in the bands of its two ends, and in one more for each band of its height.
+    at_least(&events.keys, 2 * (2 * count + count // BAND_HEIGHTS + 2) + LOOK_AHEAD)
+    if by_rank:
         # Too wide for a key: x gives way to its rank, and bands grow if that is not enough.
-        for index in range(count):
-            box = in_frame(boxes[index], &frame)
-            ranked.push_back(box.x1)
-            ranked.push_back(box.x2)
-        sort(ranked.begin(), ranked.end())
-        band_at = x_at + bit_length(ranked.size())
+        rank_ends(events, boxes, count, &frame, &ranks)
+        band_at = x_at + bit_length(ranks.size())
         band_shift = max(band_shift, bit_length(height) - (63 - band_at))
         grid_bits = 0
     events.band_at, events.band_height, events.width = band_at, <Coord>1 << band_shift, width
 
-    # A box is in the bands of its two ends, and in one more for each band of its height.
-    cdef size_t room = 2 * (2 * count + count // BAND_HEIGHTS + 2) + LOOK_AHEAD
-    at_least(&events.keys, room)
     at_least(&events.boxes, count)
     cdef uint64_t* key = events.keys.data()
     cdef Box* framed = events.boxes.data()
     cdef uint64_t start, first, last, next_band = <uint64_t>1 << band_at
-    cdef bint by_rank = not ranked.empty()
     for index in range(count):
         box = in_frame(boxes[index], &frame)
         # Field by field: a copy of the whole would go through the stack, and stall.
         framed[index].x1, framed[index].y1, framed[index].x2, framed[index].y2 = box.x1, box.y1, box.x2, box.y2
         if by_rank:
-            box.x1 = lower_bound(ranked.begin(), ranked.end(), box.x1) - ranked.begin()
-            box.x2 = lower_bound(ranked.begin(), ranked.end(), box.x2) - ranked.begin()
+            box.x1, box.x2 = ranks[2 * index], ranks[2 * index + 1]
         first, last = box.y1 >> band_shift, box.y2 >> band_shift
         start = first << band_at | <uint64_t>(box.x1 >> grid_bits) << x_at | index
         key = add_keys(key, start, next_band, last - first + 1)
