@@ -9,7 +9,7 @@ from maskarea.trees.union_find cimport unite
 cdef inline int32_t start_stretch(SlantedSweep* sweep, Strand* strand, int32_t vertex) except -1 nogil:
     cdef bint is_side = strand == sweep.floor or strand == sweep.ceiling
     strand.stretch, strand.since = sweep.stretches.size(), vertex
-    sweep.stretches.push_back(BoundaryStretch(strand.edge, NULL, vertex, -1, -1, 0, strand.covered, is_side))
+    push(&sweep.stretches, BoundaryStretch(strand.edge, NULL, vertex, -1, -1, 0, strand.covered, is_side))
     sweep.faces.push_back(strand.stretch)
     return strand.stretch
 
@@ -53,7 +53,7 @@ cdef int turn_boundary(SlantedSweep* sweep, const Vertex* event, int sides, cons
     """End the stretches of the strands in `ending`, and start one for each in `bounding`."""
     cdef int32_t vertex = sweep.vertices.size()
     cdef size_t index, starting = sweep.bounding.size(), count = starting + sweep.ending.size()
-    sweep.vertices.push_back(BoundaryVertex(event[0], sides, count > 2))
+    push(&sweep.vertices, BoundaryVertex(event[0], sides, count > 2))
     sweep.around.resize(count)
     for index in range(sweep.ending.size()):
         sweep.around[count - 1 - index] = end_stretch(sweep, sweep.ending[index], event, vertex)
@@ -80,7 +80,7 @@ cdef int end_slabs(SlantedSweep* sweep, Strand* under, Strand* over) except -1 n
         if lower == NULL:
             lower = strand
         else:
-            sweep.slabs.push_back(CoveredSlab(lower.stretch, strand.stretch, lower.since, vertex))
+            push(&sweep.slabs, CoveredSlab(lower.stretch, strand.stretch, lower.since, vertex))
             lower = NULL
     if under != NULL:
         under.since = vertex

@@ -41,7 +41,7 @@ cdef int32_t add_cut(SlantedSweep* sweep, Edge edge, Point end) except -2 nogil:
         set_crossing(&cut, edge, make_edge(make_point(nearest.x, 0), make_point(nearest.x, height)))
     else:
         set_crossing(&cut, edge, make_edge(make_point(0, nearest.y), make_point(width, nearest.y)))
-    sweep.cuts.push_back(cut)
+    push(&sweep.cuts, cut)
     sweep.reach = max(sweep.reach, fabs(end.x), fabs(end.y))
     return sweep.cuts.size() - 1
 
@@ -60,7 +60,7 @@ cdef int add_chain(SlantedSweep* sweep, const Point* points, size_t count, bint 
         reverse(own, own + count)
     chain.entry = add_cut(sweep, make_edge(own[0], own[1]), own[0])
     chain.exit = add_cut(sweep, make_edge(own[count - 2], own[count - 1]), own[count - 1])
-    sweep.chains.push_back(chain)
+    push(&sweep.chains, chain)
     return 0
 
 

@@ -85,7 +85,7 @@ cdef int find_rings(SlantedSweep* sweep, Rings* rings) except -1 nogil:
     trace_loops(sweep, &tracer)
     for index in range(sweep.stretches.size() if rings.edges.empty() else 0):
         edges += sweep.stretches[index].last - sweep.stretches[index].first + 1
-    rings.edges.reserve(edges)  # they are most of a drawing's memory, and growing would touch twice as much
+    reserve(&rings.edges, edges)  # they are most of a drawing's memory, and growing would touch twice as much
     stable_sort(tracer.loops.begin(), tracer.loops.end(), &loop_before)
     for number in range(tracer.loops.size()):
         # A loop starts at its first vertex or at a junction, so never in the middle of an edge.

@@ -39,6 +39,7 @@ cdef int list_starts(SlantedSweep* sweep) except -1 nogil:
     cdef const Chain* chain
     cdef size_t index
     sweep.starts.clear()
+    reserve(&sweep.starts, sweep.chains.size() + 4)
     for index in range(sweep.chains.size()):
         chain = &sweep.chains[index]
         if chain.entry < 0:

@@ -4,6 +4,7 @@ Where corners meet in a point, the links go round each corner by itself. Rings a
 depends on what the window cuts open.
 """
 
+from maskarea.base.growing cimport reserve
 from maskarea.sweep.slanted.predicates cimport on_grid, point_before, same_point
 
 
@@ -24,12 +25,10 @@ cdef bint is_on_side(Point a, Point b, Box window) noexcept nogil:
     return a.y == b.y and (a.y == window.y1 or a.y == window.y2)
 
 
-cdef int32_t sharpest_left(vector[MaskEdge]* edges, MaskEdge edge) noexcept nogil:
-    """Among the sorted edges that start where one ends."""
+cdef int32_t sharpest_left(vector[MaskEdge]* edges, size_t index, MaskEdge edge) noexcept nogil:
+    """Among the sorted edges that start where one ends. The first of them, if any, is at `index`."""
     cdef double turn, most = -4
     cdef int32_t best = -1
-    edge.a = edge.b
-    cdef size_t index = lower_bound(edges.begin(), edges.end(), edge, &starts_before) - edges.begin()
     while index < edges.size() and same_point(edges[0][index].a, edge.b):
         turn = atan2(
             cross_of(edge.direction, edges[0][index].direction), dot_of(edge.direction, edges[0][index].direction)
@@ -40,11 +39,23 @@ cdef int32_t sharpest_left(vector[MaskEdge]* edges, MaskEdge edge) noexcept nogi
     return best
 
 
+cdef size_t first_start(const vector[Point]* starts, Point point) noexcept nogil:
+    """The first of some sorted points that is not before one."""
+    cdef size_t passed = 0, count = starts.size(), half
+    while count > 1:
+        half = count >> 1
+        passed += half if point_before(starts[0][passed + half - 1], point) else 0
+        count -= half
+    return passed + point_before(starts[0][passed], point)
+
+
 cdef int link_edges(const Rings* rings, Box window, bint inverted, vector[MaskEdge]* edges) except -1 nogil:
     """From rings that count from the window's corner. `inverted` gives the edges of the complement."""
     cdef size_t ring, index, start = 0, end
     cdef MaskEdge edge
+    cdef vector[Point] starts  # apart from their edges, so that a search of many stays in the cache
     edges.clear()
+    reserve(edges, rings.edges.size())
     edge.previous = edge.next = -1
     for ring in range(rings.rings.size()):
         end = rings.rings[ring].end
@@ -59,8 +70,11 @@ cdef int link_edges(const Rings* rings, Box window, bint inverted, vector[MaskEd
                 edges.push_back(edge)
         start = end
     sort(edges.begin(), edges.end(), starts_before)
+    reserve(&starts, edges.size())
     for index in range(edges.size()):
-        edges[0][index].next = sharpest_left(edges, edges[0][index])
+        starts.push_back(edges[0][index].a)
+    for index in range(edges.size()):
+        edges[0][index].next = sharpest_left(edges, first_start(&starts, edges[0][index].b), edges[0][index])
         if edges[0][index].next >= 0:
             edges[0][edges[0][index].next].previous = index
     return 0
