@@ -35,16 +35,20 @@ def nmos(length=1000, cap=500, overhang=500, implant=500):
     return drawn(("COMP", comp), ("Poly2", (0, -cap, length, 1000 + cap)), ("Nplus", nplus))
 
 
+def pmos(length=1000):
+    return [("Pplus" if name == "Nplus" else name, box) for name, box in nmos(length)] + drawn(("Nwell", AROUND))
+
+
 def resistor(implant, width):
     body = (1000, -500, 5000, width + 500)
     return drawn(("Poly2", (0, 0, 6000, width)), ("SAB RES_MK", body), (implant, AROUND))
 
 
-def ldmos(implant, drift, length=600, overlap=400):
+def ldmos(implant, drift, length=600, overlap=400, overhang=200):
     front = length + overlap
     return drawn(
         ("COMP", (-1000, 0, front, 5000), (front + 360, 0, front + 780, 5000)),
-        ("Poly2", (0, -400, front + 200, 5400)),
+        ("Poly2", (0, -400, front + overhang, 5400)),
         (drift, (length, -800, front + 1600, 5800)),
         (f"{implant} Dualgate LDMOS_XTOR", AROUND),
     )
@@ -108,8 +112,26 @@ LEAST = [
     ("Y.PL.2_LV", 130, lambda d: nmos(d) + drawn(("YMTP_MK", AROUND))),
     ("S.DF.6_MV", 320, lambda d: nmos(overhang=d) + V5 + drawn(("SramCore", AROUND))),
     ("DE.2", 800, lambda d: drawn(("NDMY", square(0, d)))),
+    ("MDN.10c", 200, lambda d: ldmos("Nplus", "MVSD", overlap=1500, overhang=d)),
+    ("MDP.9c", 200, lambda d: ldmos("Pplus", "MVPSD", overhang=d) + drawn(("DNWELL", AROUND))),
+    ("MDP.10", 400, lambda d: ldmos("Pplus", "MVPSD", overlap=d)),
+    ("PL.2_MV", 550, lambda d: pmos(d) + MV),
+    ("DF.2a_LV", 220, lambda d: drawn(("COMP", (-500, 0, 1500, d)), ("Poly2", (0, -500, 1000, 1000)))),
+    ("NP.4b", 220, lambda d: pmos() + drawn(("Nplus", (-d - 1000, 1100, -d, 2000)))),
+    ("NP.12", 320, lambda d: pmos() + drawn(("Nplus", (-500, 1000 + d, 1500, 3000)))),
+    ("MSLOT.2", 2000, lambda d: drawn(("Metal2_slot", (0, 0, d, 10_000)))),
+    ("MSLOT.5", 10_000, lambda d: drawn(("Metal2_slot", square(0)), ("Metal2", square(d)))),
+    ("PAD.4", 2000, lambda d: drawn(("Pad", square(0, 40_000)), ("Metal5", square(d, 40_000)))),
+    ("CUP.2", 1000, lambda d: drawn(("Pad", square(0, 40_000)), ("Metal2", (5000, -9000, 5000 + d, 9000)))),
+    ("GR.2", 10_000, lambda d: drawn(("GUARD_RING_MK", square(0)), ("Metal3", beside(d)))),
+    ("DCF.4", 3500, lambda d: drawn(("COMP_fill", square(0)), ("COMP", beside(d)))),
+    ("DCF.6a", 1300, lambda d: drawn(("COMP_fill", square(0)), ("Nwell", square(d)))),
+    ("DPF.8", 19_700, lambda d: drawn(("Poly2_fill", square(0)), ("RES_MK", beside(d)))),
 ]
 MOST = [
+    ("MDN.10c", 200, lambda d: ldmos("Nplus", "MVSD", overhang=d)),
+    ("MDN.3b", 20_000, lambda d: ldmos("Nplus", "MVSD", d) + drawn(("Nplus Dualgate LDMOS_XTOR", square(0, 30_000)))),
+    ("MSLOT.1", 30_000, lambda d: drawn(("Metal3", (0, 0, d, 90_000)))),
     ("DF.14_LV", 20_000, lambda d: drawn(("COMP Nplus", beside(d))) + TAP),
     ("V3.1", 260, lambda d: drawn(("Via3", (0, 0, 260, d)))),
     ("MDN.11", 400, lambda d: ldmos("Nplus", "MVSD", overlap=d)),
@@ -209,3 +231,20 @@ def test_the_thick_top_metal_needs_two_by_two_vias(tmp_path, count, expected):
     vias = [(x, y, x + 260, y + 260) for x in (0, 520) for y in (0, 520)][:count]
     shapes = drawn(("Metal2 Metal3", square(1000)), ("Via2", *vias))
     assert failing(design_rules(tmp_path / "a.gds", shapes, "gf180mcuA")) == expected
+
+
+def guard_ring(inner, outer, gap=0):
+    """From and to so many µm beyond an empty die."""
+    low, near, far, high = (1000 * each for each in (-outer, -inner, 100 + inner, 100 + outer))
+    return (low, low, high, near), (low, far, high, high), (low, near, near, far - gap), (far, near, high, far)
+
+
+@pytest.mark.parametrize(("gap", "expected"), [(0, set()), (1000, {"Metal3 closed in guard ring"})])
+def test_each_metal_goes_all_the_way_round_the_guard_ring(tmp_path, gap, expected):
+    shapes = drawn(
+        ("GUARD_RING_MK COMP Pplus Metal2 Metal4", *guard_ring(0, 16)),
+        ("Metal1 Metal5", *guard_ring(1, 16)),
+        ("Metal3", *guard_ring(1, 16, gap)),
+        ("Pad", *guard_ring(4, 13)),
+    )
+    assert failing(design_rules(tmp_path / "a.gds", shapes)) == expected
