@@ -11,8 +11,9 @@ from support.hierarchies import Cell, Use, random_cells, write_hierarchy
 
 import maskarea
 from maskarea.cli.main import main
-from maskarea.cluster import connection, ranges, reading, shares
+from maskarea.cluster import connection, ranges, reading
 from maskarea.cluster.crew import Crew
+from maskarea.cluster.sources import RemoteCell
 from maskarea.layout._native import unpack_store
 
 PATIENCE = 60
@@ -26,9 +27,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pyte
 def moves(monkeypatch):
     """Small files are shared out too. The list gains the halo of each move."""
     monkeypatch.setattr(reading, "LEAST_FILE_BYTES", 0)
-    halos, move = [], shares.SharedCell._move
+    halos, move = [], RemoteCell.move
     monkeypatch.setattr(
-        shares.SharedCell, "_move", lambda self, crew, halo: halos.append(halo) or move(self, crew, halo)
+        RemoteCell, "move", lambda self, crew, routing: halos.append(routing.halo) or move(self, crew, routing)
     )
     return halos
 
@@ -152,7 +153,7 @@ def test_holes_and_trapezoids_need_the_shapes_here(client, tmp_path, moves):
     assert not moves
 
 
-def test_whole_pieces_are_chosen_here_and_measured_there(client, tmp_path, moves):
+def test_a_run_that_chooses_whole_pieces_reads_the_file_here(client, tmp_path, moves):
     path = busy_top(tmp_path / "a.gds")
     (tech := tmp_path / "tech.toml").write_text('[layers]\nmet = "touching(1/0, 2/0)"\nrest = "1/0 - met"')
     for ask in (

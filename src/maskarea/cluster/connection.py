@@ -69,8 +69,8 @@ def as_client(client: object) -> Client:
     return client
 
 
-def checked_threads(client: Client) -> int:
-    """How many threads the workers have. Raises ClusterError if there is none, or if a version differs."""
+def checked_threads(client: Client) -> dict[str, int]:
+    """How many threads each worker has. Raises ClusterError if there is none, or if a version differs."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not (threads := client.nthreads()):
         if time.monotonic() > deadline:
@@ -85,7 +85,7 @@ def checked_threads(client: Client) -> int:
     theirs = {"the scheduler": versions["scheduler"], **dict(sorted(versions["workers"].items()))}
     if others := [f"{where} has {_installed(each)}" for where, each in theirs.items() if _installed(each) != ours]:
         raise ClusterError(f"this is {ours}, but {listed(others)}. Install the same versions everywhere.")
-    return sum(threads.values())
+    return dict(threads)
 
 
 def _installed(versions: Mapping[str, Any]) -> str:

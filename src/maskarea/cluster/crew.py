@@ -25,12 +25,10 @@ Value = TypeVar("Value")
 class Crew:
     def __init__(self, client: Client) -> None:
         self.client = client
-        self.threads = connection.checked_threads(client)
-        self.workers = sorted(client.nthreads())
+        threads = connection.checked_threads(client)
+        self.threads, self.workers = sum(threads.values()), sorted(threads)
         self._needed: set[str] = set()
         self._next_roll_call = 0.0
-        if not self.workers:
-            raise ConnectionError
 
     def submit(self, worker: str, task: Callable[..., Value], *arguments: object) -> Future[Value]:
         self._needed.add(worker)
@@ -97,11 +95,7 @@ def attempted(client: Client, attempt: Callable[[], Value], forget: Callable[[],
     for _ in range(ATTEMPTS):
         try:
             return attempt()
-        except KilledWorker:
-            raise ClusterError(
-                "one tile killed several workers in turn, most likely for want of memory. Raise their --memory-limit."
-            ) from None
-        except (CancelledError, OSError, KeyError):
+        except (CancelledError, KilledWorker, OSError, KeyError):
             forget()
             if client.status != "running":
                 break

@@ -1,21 +1,23 @@
-"""The executor that hands Dask a graph: some tiles, and a tree of joins over them."""
+"""The executor on Dask: each worker summarizes its shares of the plane, and the summaries are joined."""
 
 from __future__ import annotations
 
-import math
-import uuid
 from collections.abc import Sequence
-from itertools import product
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from maskarea.base.units import enclosing, scaled
 from maskarea.cluster import tasks
 from maskarea.cluster.connection import as_client
-from maskarea.cluster.copies import summarize_tile
 from maskarea.cluster.crew import Crew, attempted, release
-from maskarea.cluster.shares import SharedLayout
-from maskarea.cluster.shipment import Load, SealedJob, Shipment
+from maskarea.cluster.order import Assignment, Order
+from maskarea.cluster.partition import TileWindow, overlap
+from maskarea.cluster.shares import CrewShares, Scaled
+from maskarea.cluster.sources import SharedLayout, SourceCell
+from maskarea.layout._native import Store
 from maskarea.layout.layout import Layout
-from maskarea.tiling.operands import Census
+from maskarea.masks.mask_job import MaskJob
+from maskarea.tiling.operands import Operand
 from maskarea.tiling.run.executor import Cells, Executor, Progress
 from maskarea.tiling.run.job import Answer, Job
 from maskarea.tiling.tuning import Tuning
@@ -23,96 +25,124 @@ from maskarea.tiling.tuning import Tuning
 if TYPE_CHECKING:
     from distributed import Future
 
-TASKS_PER_THREAD = 8  # tiles are uneven, and a worker that dies should take little with it
-FEWEST_LEAVES_PER_TASK = 32  # fewer would take less time than Dask needs to schedule them
+FEWEST_LEAVES = 4  # a smaller job is done here in less time than Dask needs to schedule it
+JOINED_AT_ONCE = 16
+MARGIN = 8  # in half units; more than a tile adds to its halo
 
-Finished = tuple[Any, tuple[Census, ...]]  # a job's answer, and the censuses that came with it
+
+class _Trip(NamedTuple):
+    """A job that goes to the workers."""
+
+    job: Job[object]
+    sources: list[Scaled | None]  # of each operand that is not empty
+    halo: int
+    frame: TileWindow
+
+    @property
+    def is_here(self) -> bool:
+        return all(each.source.is_here for each in self.sources if each)
 
 
 class Cluster:
     def __init__(self, client: object, layout: Layout | None, cells: Cells, tuning: Tuning, local: Executor) -> None:
-        """The workers hold shares of `layout` if they have read it, and else get copies. `local` takes what stays."""
+        """The workers may have read `layout` themselves. `local` takes the jobs that are small, or draw."""
         self._client = as_client(client)
-        self._shared = layout.shared_cell if isinstance(layout, SharedLayout) else None
+        self._remote = layout.remote_top if isinstance(layout, SharedLayout) else None
         self._cells, self._tuning, self._local = cells, tuning, local
-        self._shipped: dict[Load, Future[Shipment]] = {}
+        self._sources: dict[tuple[Store, int], SourceCell] = {}
+        if self._remote:
+            self._sources[self._remote.store, self._remote.cell] = self._remote
+        self._crew = self._remote.readers if self._remote else None
+        self._shares: CrewShares | None = None
 
     def run(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
-        travels = [self._travels(job) for job in jobs]
-        sent = [job for job, goes in zip(jobs, travels, strict=True) if goes]
-        kept = [job for job, goes in zip(jobs, travels, strict=True) if not goes]
-        forget = self._shared.forget if self._shared else self._shipped.clear
-        finished = attempted(self._client, lambda: self._attempt(sent, progress), forget) if sent else []
-        for job, (_, censuses) in zip(sent, finished, strict=True):
-            self._cells.censuses.update(zip(job.mask.operands, censuses, strict=False))
-        there, here = (answer for answer, _ in finished), iter(self._local.run(kept, None if sent else progress))
-        return [next(there if goes else here) for goes in travels]
+        planned = [self._trip(job) for job in jobs]
+        trips = [trip for trip in planned if trip]
+        finished = attempted(self._client, lambda: self._attempt(trips, progress), self._forget)
+        for trip, (_, census) in zip(trips, finished, strict=True):
+            if census is not None:
+                self._cells.censuses[trip.job.mask.operands[0]] = census
+        kept = [job for job, trip in zip(jobs, planned, strict=True) if not trip]
+        there, here = (answer for answer, _ in finished), iter(self._local.run(kept, None if trips else progress))
+        return [next(there if trip else here) for trip in planned]
 
-    def _travels(self, job: Job[object]) -> bool:
-        can_pack = job.make_solver(self._tuning).can_pack  # it refuses a job past the limits, before any shape moves
-        if self._shared is None:
-            return can_pack
-        is_shared = self._shared.frame(job) is not None
-        assert can_pack or not is_shared, "this machine lacks the shapes"
-        return is_shared
+    def _forget(self) -> None:
+        self._crew = self._shares = None
+        if self._remote:
+            self._remote.forget()
 
-    def _attempt(self, jobs: Sequence[Job[object]], progress: Progress) -> list[Finished]:
-        from dask.delayed import delayed
+    def _trip(self, job: Job[object]) -> _Trip | None:
+        operands = job.mask.operands
+        is_here = all(self._source(each).is_here for each in operands if each.layers)
+        weight = sum(self._cells.hierarchy(each).weight(each.layers) for each in operands)
+        if is_here and weight < FEWEST_LEAVES * self._tuning.leaf_shapes:
+            return None
+        solver = job.make_solver(self._tuning)  # it refuses a job past the limits, before any shape moves
+        if not solver.can_pack:
+            if is_here:
+                return None
+            raise RuntimeError("a job needs shapes that only the workers have")
+        sources = [Scaled(self._source(each), each.scale) if each.layers else None for each in operands]
+        halo = solver.halo + MARGIN
+        frame = _frame([each for each in sources if each], halo, job)
+        return frame and _Trip(job, sources, halo, frame)
 
-        tiles: list[Any]
-        if self._shared:
-            crew, sealed, tiles = self._shared.tiles(self._client, jobs, self._tuning)
-            # A summary counts the pieces of each area, and may be too large for this machine.
-            roots = [delayed(_finish_there)(sealed, _joined(sealed, tiles))]
-        else:
-            crew = Crew(self._client)
-            roots, tiles = self._graph_on_copies(jobs, crew.threads)
-        tiles = self._client.compute([*roots, *tiles], optimize_graph=False)
-        roots, tiles = tiles[: len(roots)], tiles[len(roots) :]
+    def _source(self, operand: Operand) -> SourceCell:
+        key = operand.store, operand.cell
+        return self._sources.setdefault(key, SourceCell(*key))
+
+    def _attempt(self, trips: Sequence[_Trip], progress: Progress) -> list[tasks.Finished]:
+        crew = self._crew = self._crew or Crew(self._client)  # a cluster that cannot work is named even if none is sent
+        if not trips:
+            return []
+        halos: dict[Scaled, int] = {}
+        for trip in trips:
+            halos |= {each: max(trip.halo, halos.get(each, 0)) for each in trip.sources if each}
+        shares = self._shares = self._shares or CrewShares(crew, halos)
+        holdings = [shares.holdings(*each) for each in halos.items()]
+        positions = {each: at for at, each in enumerate(halos)}
+        assignments = [_assignment(trip, positions) for trip in trips]
+        order = Order(assignments, shares.partition, self._tuning)
+        orders = [crew.send(worker, order) for worker in crew.workers]
+
+        def submit(share: int, task: Any, *arguments: object) -> Future[Any]:
+            return crew.submit(crew.workers[shares.owner(share)], task, orders[shares.owner(share)], *arguments)
+
+        count = shares.partition.shares
+        row = tiles = [
+            submit(share, tasks.summarize_share, share, *(each[shares.owner(share)] for each in holdings))
+            for share in range(count)
+        ]
+        while len(row) > JOINED_AT_ONCE:
+            groups = [row[at : at + JOINED_AT_ONCE] for at in range(0, len(row), JOINED_AT_ONCE)]
+            row = [
+                submit(at * count // len(groups), tasks.join, len(groups) + at, *group)
+                for at, group in enumerate(groups)
+            ]
+        # A mask's summary counts the pieces of each area, and may be too large for this machine. Its answer is small.
+        ends_there = all(isinstance(trip.job, MaskJob) for trip in trips)
+        row = [submit(0, tasks.finish_there, *row)] if ends_there else list(row)
         try:
             crew.wait(tiles, progress)
-            found = [each for results in crew.results(roots) for each in results]
+            found = crew.results(row)
         finally:
-            release([*roots, *tiles])
-        return found if self._shared else [_finish(*pair, self._tuning) for pair in zip(jobs, found, strict=True)]
-
-    def _graph_on_copies(self, jobs: Sequence[Job[object]], threads: int) -> tuple[list[Any], list[Any]]:
-        """The delayed outcome of each job, and those of all their tiles."""
-        from dask.delayed import delayed
-
-        weights = [1 + sum(self._cells.hierarchy(each).weight(each.layers) for each in j.mask.operands) for j in jobs]
-        per_task = max(sum(weights) / (TASKS_PER_THREAD * threads), FEWEST_LEAVES_PER_TASK * self._tuning.leaf_shapes)
-        roots, tiles = [], []
-        for job, weight in zip(jobs, weights, strict=True):
-            loads: list[Load] = list(dict.fromkeys(operand.store for operand in job.mask.operands))
-            name, sealed = uuid.uuid4().hex, SealedJob(job, self._tuning, loads)
-            shipments = [self._shipment(load) for load in loads]
-            paths = product((0, 1), repeat=max(0, math.ceil(math.log2(weight / per_task))))
-            own = [delayed(summarize_tile)(name, sealed, path, *shipments) for path in paths]
-            roots.append(_joined([sealed], own))
-            tiles += own
-        return roots, tiles
-
-    def _shipment(self, load: Load) -> Future[Shipment]:
-        if load not in self._shipped:
-            self._shipped[load] = self._client.scatter(Shipment.of(load), broadcast=True, hash=False)
-        return self._shipped[load]
+            release([*row, *tiles, *orders])
+        return found[0] if ends_there else tasks.finish(assignments, shares.partition, self._tuning, found)
 
 
-def _joined(jobs: list[SealedJob], row: list[Any]) -> Any:
-    """The delayed join of a power of two of tiles."""
-    from dask.delayed import delayed
-
-    for level in reversed(range(len(row).bit_length() - 1)):
-        row = [delayed(tasks.join)(jobs, level, *row[at : at + 2]) for at in range(0, len(row), 2)]
-    return row[0]
-
-
-def _finish(job: Job[object], whole: tasks.Outcome, tuning: Tuning) -> Finished:
-    assert whole.summary is not None
-    solver = job.make_solver(tuning)
-    return job.finish(solver, solver.unpack(whole.summary)), whole.censuses
+def _frame(sources: Sequence[Scaled], halo: int, job: Job[object]) -> TileWindow | None:
+    """A box that holds all of the job's mask. None if no shape can take part."""
+    boxes = [scaled(box, Fraction(scale)) for source, scale in {*sources} if (box := source.boxes.get(source.cell))]
+    if (bounds := enclosing(boxes)) is None:
+        return None
+    left, bottom, right, top = map(int, bounds)
+    frame = left - halo, bottom - halo, right + halo, top + halo
+    if job.region is None:
+        return frame
+    left, bottom, right, top = (int(2 * side) for side in job.region)
+    return overlap(frame, (left, bottom, right, top))
 
 
-def _finish_there(jobs: list[SealedJob], outcomes: list[tasks.Outcome]) -> list[Finished]:
-    return [_finish(job.opened(), whole, job.tuning) for job, whole in zip(jobs, outcomes, strict=True)]
+def _assignment(trip: _Trip, positions: dict[Scaled, int]) -> Assignment:
+    counts = not trip.is_here and trip.job.mask.is_leaf and trip.job.region is None
+    return Assignment(trip.job, trip.frame, [positions[each] if each else None for each in trip.sources], counts)

@@ -1,9 +1,25 @@
 """Cuts the plane into shares that hold about equally many items. Nodes are numbered as in layout/shares.pxi."""
 
+import math
 from collections.abc import Sequence
+
+from maskarea.layout._native import Store, bottom_up, flat_sizes, layers_with_shapes
 
 TileWindow = tuple[int, int, int, int]  # in half units
 FAR = 1 << 60
+SHARES_PER_THREAD = 4  # at least
+MOST_SHARES = 4096
+SAMPLES_PER_SHARE = 256
+
+
+def share_count(threads: int) -> int:
+    return min(MOST_SHARES, 1 << math.ceil(math.log2(SHARES_PER_THREAD * threads)))
+
+
+def stored_sizes(store: Store, top: int) -> list[float]:
+    """The shapes under each cell. An array counts once, as that is the room and about the work that it takes."""
+    order = bottom_up(store, [top])
+    return flat_sizes(store, order, list(layers_with_shapes(store, order)), arrays_once=True)
 
 
 class Partition:
@@ -25,13 +41,9 @@ class Partition:
             points[2 * node] = [point for point in inside if point[axis] < at]
             points[2 * node + 1] = [point for point in inside if point[axis] >= at]
 
-    def nodes_down_to(self, share: int) -> list[int]:
-        return [(self.shares + share) >> up for up in reversed(range(self.shares.bit_length()))]
-
-    def window(self, node: int, scale: int, frame: TileWindow) -> TileWindow | None:
-        """The part of `frame` in a node, on a grid that is `scale` times finer than the layout's."""
-        left, bottom, right, top = (side * scale for side in self._windows[node])
-        return overlap((left, bottom, right, top), frame)
+    def window(self, node: int, frame: TileWindow) -> TileWindow | None:
+        """The part of `frame` in a node."""
+        return overlap(self._windows[node], frame)
 
 
 def overlap(a: TileWindow, b: TileWindow) -> TileWindow | None:

@@ -10,9 +10,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import MaskareaError
 from maskarea.cluster.crew import Crew
+from maskarea.cluster.partition import stored_sizes
 from maskarea.formats._native import GdsiiParser
 from maskarea.formats.streams.source import opened_raw
-from maskarea.layout._native import Store, cells_with_free_placements, pack_store, sample_points, sketch_cell
+from maskarea.layout._native import (
+    Store,
+    cells_with_free_placements,
+    pack_store,
+    sample_points,
+    sketch_cell,
+)
 
 if TYPE_CHECKING:
     from distributed import Future
@@ -61,7 +68,9 @@ class ReadRange:
         if (store := self._store) is None:
             return None
         packed = pack_store(sketch_cell(store, 0))
-        return RangeSketch(packed, store.layer_keys, self._warnings, sample_points(store, 0, samples))
+        return RangeSketch(
+            packed, store.layer_keys, self._warnings, sample_points(store, 0, samples, stored_sizes(store, 0))
+        )
 
     def take(self) -> Store:
         """Give up the store, so that its memory is freed as soon as it is routed."""

@@ -16,29 +16,26 @@ from maskarea.base.errors import MaskareaError
 from maskarea.cluster import ranges
 from maskarea.cluster.connection import as_client
 from maskarea.cluster.crew import Crew, attempted
-from maskarea.cluster.partition import Partition
+from maskarea.cluster.partition import SAMPLES_PER_SHARE, share_count
 from maskarea.cluster.ranges import ByteSpan, RangeSketch, SharedFile
-from maskarea.cluster.shares import RemoteRange, SharedCell, SharedLayout
+from maskarea.cluster.sources import RemoteCell, RemoteRange, SharedLayout
 from maskarea.formats._native import GdsiiParser
 from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.gdsii.ranges import starts_near
 from maskarea.formats.read import layout_of_draft
 from maskarea.formats.streams.signatures import is_gdsii
 from maskarea.formats.streams.source import HEAD_BYTES, is_regular_file, opened_raw
-from maskarea.layout._native import Role, Store, move_store, place_once, sample_points, unpack_store
+from maskarea.layout._native import Role, Store, move_store, place_once, unpack_store
 from maskarea.layout.layout import Layout
 from maskarea.layout.linking import Draft
 
 if TYPE_CHECKING:
     from distributed import Client
 
-LEAST_FILE_BYTES = 32 << 20  # a smaller layout is sent whole in less time than it takes to share it out
+LEAST_FILE_BYTES = 32 << 20  # a smaller layout is read here in less time than it takes to hand out its ranges
 RANGE_BYTES = 32 << 20
 EDGE_BYTES = 64 << 10  # the first and the last range, which the client always reads
 RANGES_PER_WORKER = 4  # at least
-SHARES_PER_THREAD = 4  # at least
-MOST_SHARES = 4096
-SAMPLES_PER_SHARE = 256
 
 
 def read_shared(source: object, cell: str | None, client: object, asked: AskedLayers | None) -> Layout | None:
@@ -56,9 +53,8 @@ def _read(path: str, cell: str | None, client: Client, asked: AskedLayers | None
     if not (planned := _planned(path, asked, len(crew.workers))):
         return None
     file, spans = planned
-    shares = min(MOST_SHARES, 1 << math.ceil(math.log2(max(0.75 * len(spans), SHARES_PER_THREAD * crew.threads))))
     read = ranges.read_ranges(crew, file, spans)
-    count, samples = len(crew.workers), 1 + SAMPLES_PER_SHARE * shares // len(spans)
+    count, samples = len(crew.workers), 1 + SAMPLES_PER_SHARE * share_count(crew.threads) // len(spans)
     asking = [crew.submit(each, ranges.sketches, samples, *read[at::count]) for at, each in enumerate(crew.workers)]
     by_worker = crew.results(asking)
     found = [by_worker[index % count][index // count] for index in range(len(spans))]
@@ -73,7 +69,6 @@ def _read(path: str, cell: str | None, client: Client, asked: AskedLayers | None
             return None
         draft, top = around
         points = [point for sketch in sketches.values() for point in sketch.samples]
-        points += sample_points(draft.store, top, samples)
         stand_in = draft.store.new_cell("", Role.GROUP)
         remote = _add_sketches(draft.store, stand_in, sketches)
         place_once(draft.store, top, stand_in)
@@ -84,7 +79,7 @@ def _read(path: str, cell: str | None, client: Client, asked: AskedLayers | None
         return None
     if (layout.top_cells if cell is None else (cell,)) != (draft.store.name(top),):
         return None
-    shared = SharedCell(file, draft.store, top, stand_in, remote, Partition(points, shares))
+    shared = RemoteCell(draft.store, top, stand_in, file, remote, points)
     shared.adopt(crew, [(index % count, read[index]) for index in inner])
     return SharedLayout(layout, shared)
 

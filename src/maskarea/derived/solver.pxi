@@ -54,11 +54,20 @@ cdef class ChoiceSolver(Solver):
         if criterion.quantity == Quantity.TOUCHING:
             self.judging.meeting = IN_POINT if self.options.corner else ALONG_EDGE
 
+    @property
+    def can_pack(self):
+        return True
+
     def stored(self, Task task):
         """Whether any piece was dropped, and then what `stored` gives."""
         cdef PlacedSummary whole
         self.close(task, &whole)
         return has_dropped(&whole), *stored(&whole)
+
+    cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
+        if archive.reading:
+            start_choice(part, part.window)
+        return transfer_choice(archive, <ChoiceSummary*>part.summary.get(), self.judging.planes)
 
     cdef int sweep(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
         cdef vector[Tile] tiles

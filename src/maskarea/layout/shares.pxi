@@ -4,6 +4,9 @@ The shares are the leaves of a complete tree of cuts. Node 1 is the root, and no
 An item is at home in the share that has its box's lower left corner, and is a guest in the others that it reaches.
 """
 
+cdef enum:
+    MOST_UNPACKED = 1 << 17  # shapes; packed, they take half the room
+
 
 def sketch_cell(Store store, size_t index):
     """A copy of the store in which a cell has the same layers, children and box, but only a few items."""
@@ -35,25 +38,51 @@ def sketch_cell(Store store, size_t index):
     return sketch
 
 
-def sample_points(Store store, size_t index, size_t count):
-    """A point of about `count` of a cell's items, in half units."""
-    cdef Cell* cell = &store.cells.at(index)
-    cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
-    cdef size_t at, placed = cell.placements.size() + cell.arrays.size()
-    cdef size_t step = 1 + (own_shape_count(cell) + placed) // count
+def sample_points(Store store, int32_t top, double count, vector[double] sizes):
+    """About `count` points that lie as densely as the shapes under a cell, in half units.
+
+    `sizes` has the shapes under each cell. An array counts as its first copy, and an empty cell as one shape.
+    """
+    cdef Cell* cell
+    cdef map[int32_t, Shapes].iterator entry
     cdef Shapes* shapes
+    cdef Placement outer
+    cdef Array array
     cdef Point point
-    points = []
-    for at in range(0, placed, step):
-        points.append((rigid_array(cell, at).first.x, rigid_array(cell, at).first.y))
-    while entry != cell.shapes.end():
-        shapes = &dereference(entry).second
-        for at in range(0, shapes.boxes.size(), step):
-            points.append((shapes.boxes[at].x1, shapes.boxes[at].y1))
-        for at in range(0, shapes.outlines.ends.size(), step):
-            point = shapes.outlines.points[outline_start(&shapes.outlines, at)]
-            points.append((<Coord>point.x, <Coord>point.y))
-        preincrement(entry)
+    cdef Box box
+    cdef size_t at, placed
+    cdef double due = 0.5, total, each
+    points, pending = [], [(Placement(top, 0, 0, 0), count)]
+    while pending:
+        outer, count = pending.pop()
+        cell = &store.cells.at(outer.cell)
+        placed, total = cell.placements.size() + cell.arrays.size(), own_shape_count(cell)
+        for at in range(placed):
+            total += max(1.0, sizes.at(rigid_array(cell, at).first.cell))
+        if not total:
+            points += [(outer.x, outer.y)] * <size_t>count
+            continue
+        each, entry = count / total, cell.shapes.begin()
+        for at in range(placed):
+            array = rigid_array(cell, at)
+            due += each * max(1.0, sizes[array.first.cell])
+            if due >= 1:
+                pending.append((array_copy(&array, 0, outer), floor(due)))
+                due -= floor(due)
+        while entry != cell.shapes.end():
+            shapes = &dereference(entry).second
+            for at in range(shape_count(shapes)):
+                due += each
+                if due < 1:
+                    continue
+                if at < shapes.boxes.size():
+                    box = placed_box(outer, shapes.boxes[at])
+                else:
+                    point = shapes.outlines.points[outline_start(&shapes.outlines, at - shapes.boxes.size())]
+                    box = placed_box(outer, make_box(<Coord>point.x, <Coord>point.y, <Coord>point.x, <Coord>point.y))
+                points += [(box.x1, box.y1)] * <size_t>due
+                due -= floor(due)
+            preincrement(entry)
     return points
 
 
@@ -65,46 +94,77 @@ cdef inline Array rigid_array(const Cell* cell, size_t index) noexcept nogil:
 
 @cython.final
 cdef class ShareRouter:
-    """`cuts` has the axis and the place of each node from 1 on. `boxes` has the box of each cell that is placed."""
+    """`cuts` has the axis and the place of each node from 1 on. `boxes` has the box of each cell that is placed.
 
+    The cells in `lone` are placed only once. One that reaches several shares is opened, and its items are routed.
+
+    Attributes:
+        parcels, placed: For each share, its parcels and the cells that these place.
+    """
+
+    cdef readonly list parcels, placed
     cdef vector[int] axes
     cdef vector[Coord] places
     cdef vector[Box] boxes
+    cdef vector[char] is_lone
     cdef Coord halo
     cdef vector[size_t] found  # twice the share, plus 1 for a guest
+    cdef vector[Cell] parts  # numbered alike; what is not yet packed
+    cdef size_t unpacked
+    cdef vector[Placement] opened
 
-    def __init__(self, cuts, dict boxes, Coord halo):
+    def __init__(self, cuts, dict boxes, lone, Coord halo):
         self.axes, self.places, self.halo = [0, *[cut[0] for cut in cuts]], [0, *[cut[1] for cut in cuts]], halo
         self.boxes.assign(max(boxes, default=0) + 1, no_box())
+        self.is_lone.resize(self.boxes.size())
         for cell, box in boxes.items():
             self.boxes[cell] = make_box(box[0], box[1], box[2], box[3])
+            self.is_lone[cell] = cell in lone
+        self.parts.resize(2 * self.axes.size())
+        self.parcels, self.placed = [[] for _ in range(self.axes.size())], [set() for _ in range(self.axes.size())]
 
-    def parcels(self, Store store, size_t index, vector[int32_t] cells, vector[int32_t] layers):
-        """For each share, its parcel and the cells that this places. `cells` and `layers` give the new indices."""
-        cdef vector[Cell] parts
+    def add(self, Store store, int32_t top, vector[int32_t] cells, vector[int32_t] layers):
+        """Route a cell's items. `cells` and `layers` give new indices; if they are empty, the old ones hold."""
+        cdef map[int32_t, Shapes].iterator entry
+        cdef Placement outer
+        cdef Cell* cell
+        cdef int32_t layer
+        self.opened.push_back(Placement(top, 0, 0, 0))
+        while not self.opened.empty():
+            outer = self.opened.back()
+            self.opened.pop_back()
+            cell = &store.cells.at(outer.cell)
+            entry = cell.shapes.begin()
+            while entry != cell.shapes.end():
+                layer = dereference(entry).first if layers.empty() else layers.at(dereference(entry).first)
+                with nogil:
+                    self.route_shapes(&dereference(entry).second, layer, outer)
+                if self.unpacked > MOST_UNPACKED:
+                    self.pack()
+                preincrement(entry)
+            with nogil:
+                self.route_placements(cell, &cells, outer)
+        self.pack()
+
+    cdef int pack(self) except -1:
         cdef Archive archive
-        cdef Cell* cell = &store.cells.at(index)
         cdef size_t share, at, part
         cdef vector[char] seen
-        parts.resize(2 * self.axes.size())
-        with nogil:
-            self.route_shapes(cell, layers.data(), parts.data())
-            self.route_placements(cell, cells.data(), parts.data())
-        parcels = []
         for share in range(self.axes.size()):
             archive.data, archive.used = <char*>NULL, 0
-            transfer_parcel(&archive, &parts[2 * share], &parts[2 * share + 1])
-            packed, placed = start_writing(&archive), []
-            transfer_parcel(&archive, &parts[2 * share], &parts[2 * share + 1])
+            transfer_parcel(&archive, &self.parts[2 * share], &self.parts[2 * share + 1])
+            self.parcels[share].append(start_writing(&archive))
+            transfer_parcel(&archive, &self.parts[2 * share], &self.parts[2 * share + 1])
             seen.assign(self.boxes.size(), False)
             for part in range(2 * share, 2 * share + 2):
-                for at in range(child_count(&parts[part])):
-                    if not seen[child(&parts[part], at)]:
-                        seen[child(&parts[part], at)] = True
-                        placed.append(child(&parts[part], at))
-                parts[part].shapes.clear()
-            parcels.append((packed, placed))
-        return parcels
+                for at in range(child_count(&self.parts[part])):
+                    if not seen[child(&self.parts[part], at)]:
+                        seen[child(&self.parts[part], at)] = True
+                        self.placed[share].add(child(&self.parts[part], at))
+        self.parts.clear()
+        self.parts.resize(2 * self.axes.size())
+        self.unpacked = 0
+        return 0
 
     cdef int find(self, Box box, size_t node, bint is_guest) except -1 nogil:
         cdef Coord low, high, at
@@ -117,48 +177,58 @@ cdef class ShareRouter:
         self.found.push_back(2 * (node - self.axes.size()) + is_guest)
         return 0
 
-    cdef int route_shapes(self, Cell* cell, const int32_t* layers, Cell* parts) except -1 nogil:
-        cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
+    cdef int route_shapes(self, const Shapes* shapes, int32_t layer, Placement outer) except -1 nogil:
         cdef vector[Shapes*] targets
-        cdef Shapes* shapes
-        cdef const Point* points
-        cdef size_t index, part, count
-        while entry != cell.shapes.end():
-            shapes = &dereference(entry).second
-            targets.clear()
-            for part in range(2 * self.axes.size()):
-                targets.push_back(shapes_on(&parts[part], layers[dereference(entry).first]))
-            for index in range(shapes.boxes.size()):
-                self.found.clear()
-                self.find(shapes.boxes[index], 1, False)
-                for part in self.found:
-                    targets[part].boxes.push_back(shapes.boxes[index])
-            for index in range(shapes.outlines.ends.size()):
-                points = shapes.outlines.points.data() + outline_start(&shapes.outlines, index)
-                count = shapes.outlines.ends[index] - outline_start(&shapes.outlines, index)
-                self.found.clear()
-                self.find(outline_bounds(points, count), 1, False)
-                for part in self.found:
-                    extend(&targets[part].outlines.points, points, count)
-                    targets[part].outlines.ends.push_back(targets[part].outlines.points.size())
-            preincrement(entry)
+        cdef vector[Point] points
+        cdef Point point
+        cdef Box box
+        cdef size_t index, at, part
+        for part in range(self.parts.size()):
+            targets.push_back(shapes_on(&self.parts[part], layer))
+        for index in range(shapes.boxes.size()):
+            box = placed_box(outer, shapes.boxes[index])
+            self.found.clear()
+            self.find(box, 1, False)
+            for part in self.found:
+                targets[part].boxes.push_back(box)
+        for index in range(shapes.outlines.ends.size()):
+            points.clear()
+            for at in range(outline_start(&shapes.outlines, index), shapes.outlines.ends[index]):
+                point = oriented_point(outer.orientation, shapes.outlines.points[at])
+                points.push_back(make_point(point.x + outer.x, point.y + outer.y))
+            self.found.clear()
+            self.find(outline_bounds(points.data(), points.size()), 1, False)
+            for part in self.found:
+                extend(&targets[part].outlines.points, points.data(), points.size())
+                targets[part].outlines.ends.push_back(targets[part].outlines.points.size())
+        self.unpacked += shape_count(shapes)
         return 0
 
-    cdef int route_placements(self, Cell* cell, const int32_t* cells, Cell* parts) except -1 nogil:
-        cdef size_t index, part
+    cdef int route_placements(self, Cell* cell, const vector[int32_t]* cells, Placement outer) except -1 nogil:
+        cdef size_t index, part, placed
         cdef Array array
         for index in range(cell.placements.size() + cell.arrays.size()):
             array = rigid_array(cell, index)
-            array.first.cell = cells[array.first.cell]
-            if <size_t>array.first.cell >= self.boxes.size() or not has_area(self.boxes[array.first.cell]):
+            placed = array.first.cell if cells.empty() else cells[0][array.first.cell]
+            if placed >= self.boxes.size() or not has_area(self.boxes[placed]):
                 continue
+            orient(outer.orientation, &array.first.x, &array.first.y)
+            orient(outer.orientation, &array.column_x, &array.column_y)
+            orient(outer.orientation, &array.row_x, &array.row_y)
+            array.first = Placement(
+                placed, composed(outer.orientation, array.first.orientation), array.first.x + outer.x,
+                array.first.y + outer.y,
+            )
             self.found.clear()
-            self.find(array_box(&array, self.boxes[array.first.cell]), 1, False)
+            self.find(array_box(&array, self.boxes[placed]), 1, False)
+            if self.found.size() > 1 and self.is_lone[placed]:
+                self.opened.push_back(array.first)
+                continue
             for part in self.found:
                 if index < cell.placements.size():
-                    parts[part].placements.push_back(array.first)
+                    self.parts[part].placements.push_back(array.first)
                 else:
-                    parts[part].arrays.push_back(array)
+                    self.parts[part].arrays.push_back(array)
         return 0
 
 

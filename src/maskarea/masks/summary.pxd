@@ -1,5 +1,6 @@
 # What a mask covers in a tile.
 
+from maskarea.base.packing cimport Archive
 from maskarea.sweep.boxes._native cimport SweepEngine
 from maskarea.sweep.slanted.runs cimport Run
 from maskarea.tiling._native cimport PieceTotals, PlacedSummary, Summary
@@ -33,6 +34,7 @@ cdef cppclass CoverSummary(Summary):
 
 
 cdef SummaryOptions options_for(object wants) except *
+cdef int transfer_totals(Archive* archive, CoverSummary* summary) except -1
 cdef bint listed_before(const PieceTotals& a, const PieceTotals& b) noexcept nogil
 cdef int join(
     const SummaryOptions* options, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out

@@ -31,14 +31,34 @@ cdef class MarkerSolver(SpacingSolver):
         self.store = Store()
         self.store.layer_index("markers")
 
-    @property
-    def can_pack(self):
-        return False
-
     def stored(self, Task task):
         """A store, its top cell and its layers."""
         cdef int32_t top = self.store.add_cell(DEFINED)
         return self.store, top, (0,) if self.place(&task.part, top, make_box(0, 0, 0, 0)) else ()
+
+    cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
+        """All of the store goes along, as on a cluster a solver has only one tile. Its cells are added on arrival."""
+        cdef size_t first = self.store.cells.size() if archive.reading else 0, count = self.store.cells.size()
+        cdef size_t cell, index
+        cdef Shapes* shapes
+        cdef vector[Placement]* placements
+        if archive.reading:
+            part.summary = static_pointer_cast[Summary, MarkerSummary](make_shared[MarkerSummary]())
+        cdef int32_t* top = &(<MarkerSummary*>part.summary.get()).cell
+        archive.transfer(top)
+        archive.transfer(&count)
+        top[0] += first
+        for cell in range(first, first + count):
+            if archive.reading:
+                self.store.add_cell(DEFINED)
+            shapes, placements = shapes_on(&self.store.cells[cell], 0), &self.store.cells[cell].placements
+            archive.transfer_all(&shapes.boxes)
+            archive.transfer_all(&shapes.outlines.points)
+            archive.transfer_all(&shapes.outlines.ends)
+            archive.transfer_all(placements)
+            for index in range(placements.size()):
+                placements[0][index].cell += first
+        return 0
 
     cdef int32_t start_cell(self, Box window, PlacedSummary* out) except -1:
         cdef shared_ptr[MarkerSummary] summary = make_shared[MarkerSummary]()

@@ -39,7 +39,6 @@ from maskarea.layout.instances import instances_and_macros, treatment_table
 from maskarea.request.request import Request, Scope
 from maskarea.tech.labels import Label, labels_of
 from maskarea.tiling._native import return_free_memory
-from maskarea.tiling.run.job import Cargo
 
 if TYPE_CHECKING:
     from maskarea.base.contact import Contact
@@ -58,8 +57,6 @@ _MOST_ROUNDS = 3  # of flattening the entangled instances, which may entangle ot
 _LONGEST_ROW = 1 << 49  # of the cells that get an abstract, in half units
 _FLATTENED = -1
 _MANY_INSTANCES = 10_000
-
-Cargo.register(Terminals)
 
 
 class Setup(NamedTuple):

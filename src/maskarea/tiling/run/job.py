@@ -1,6 +1,5 @@
 """A job is one mask's part in a run. Each room that has a solver has a job for it."""
 
-from abc import ABC
 from typing import Any, Protocol, TypeVar
 
 from maskarea.base.units import Bounds
@@ -9,10 +8,6 @@ from maskarea.tiling.operands import LayerMask
 from maskarea.tiling.tuning import Tuning
 
 Answer = TypeVar("Answer", covariant=True)
-
-
-class Cargo(ABC):  # noqa: B024  (classes register with it)
-    """A large part of a job that pickles. Like a store, it goes to each worker once and not with each task."""
 
 
 class Job(Protocol[Answer]):

@@ -84,6 +84,13 @@ cdef class Solver:
         self.cache.most_bytes, self.cache.period = tuning.cache_bytes, 1
 
     @property
+    def halo(self):
+        """How far beyond its window a tile needs the shapes, at most, in half units."""
+        sized = self.sizing_plan.reach
+        # The corner of a turned square moves √2 times as far as its sides.
+        return self.reach + (3 * sized // 2 + SIZING_MARGIN if sized else 0)
+
+    @property
     def wants_census(self):
         """Whether its caller will ask for the operands' censuses."""
         return False
@@ -111,8 +118,7 @@ cdef class Solver:
         cdef size_t index, listed = 0, per_portion = <size_t>(LEAVES_PER_PORTION * self.leaf_weight)
         cdef Box bounds = no_box(), own, window
         cdef bint slanted = False
-        # The corner of a turned square moves √2 times as far as its sides.
-        tile.halo = self.reach + (3 * sized // 2 + SIZING_MARGIN if sized else 0)
+        tile.halo = self.halo
         tile.window = make_box(-2 * COORD_LIMIT, -2 * COORD_LIMIT, 2 * COORD_LIMIT, 2 * COORD_LIMIT)
         if region is not None:
             sides = [max(min(int(2 * side), 2 * COORD_LIMIT), -2 * COORD_LIMIT) for side in region]

@@ -1,0 +1,145 @@
+"""The cells that jobs draw on, and how their items get to the workers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from operator import getitem
+from typing import TYPE_CHECKING, NamedTuple
+
+from maskarea.base.errors import ReadError
+from maskarea.cluster.crew import Crew
+from maskarea.cluster.holding import Holding, Parcels, Routing
+from maskarea.cluster.partition import TileWindow, stored_sizes
+from maskarea.cluster.ranges import ByteSpan, ReadRange, SharedFile, read_ranges
+from maskarea.layout._native import Store, bottom_up, cell_bounds, copy_counts, pack_cells, sample_points
+from maskarea.layout.layout import Layout
+from maskarea.tiling._native import return_free_memory
+
+if TYPE_CHECKING:
+    from distributed import Future
+
+
+class SourceCell:
+    """A cell that this machine holds: of a layout, or of a stored layer."""
+
+    is_here = True
+
+    def __init__(self, store: Store, cell: int) -> None:
+        self.store, self.cell = store, cell
+
+    @cached_property
+    def boxes(self) -> dict[int, TileWindow]:
+        return cell_bounds(self.store, bottom_up(self.store, [self.cell]))
+
+    @cached_property
+    def sizes(self) -> list[float]:
+        return stored_sizes(self.store, self.cell)
+
+    def samples(self, count: int) -> list[tuple[int, int]]:
+        return sample_points(self.store, self.cell, count, self.sizes)
+
+    def move(self, crew: Crew, routing: Routing) -> list[Future[Holding]]:
+        """For each worker."""
+        return [
+            crew.send(worker, Holding(parcels, self._library(parcels.placed), keeps_guests=False))
+            for worker, parcels in zip(crew.workers, self._own_parcels(routing), strict=True)
+        ]
+
+    def _own_parcels(self, routing: Routing) -> list[Parcels]:
+        router = routing.router({cell for cell, count in enumerate(copy_counts(self.store, self.cell)) if count == 1})
+        router.add(self.store, self.cell, (), ())
+        return routing.by_worker(router)
+
+    def _library(self, placed: set[int]) -> bytes:
+        return pack_cells(self.store, bottom_up(self.store, placed))
+
+
+class RemoteRange(NamedTuple):
+    span: ByteSpan
+    cells: list[int]  # the client's index of each of the range's cells
+    layers: list[int]
+
+
+class RemoteCell(SourceCell):
+    """A cell whose items the workers have read from a file, but for a few. Here it places a stand-in for them.
+
+    The stand-in places each of its cells twice, so no cell that the workers' items place counts as placed once.
+    """
+
+    is_here = False
+
+    def __init__(
+        self,
+        store: Store,
+        cell: int,
+        stand_in: int,
+        file: SharedFile,
+        ranges: Sequence[RemoteRange],
+        samples: list[tuple[int, int]],
+    ) -> None:
+        super().__init__(store, cell)
+        self._file, self._stand_in, self._ranges, self._samples = file, stand_in, ranges, samples
+        self.forget()
+
+    def forget(self) -> None:
+        self.readers: Crew | None = None
+        self._read: list[tuple[int, Future[ReadRange]]] = []
+
+    def adopt(self, crew: Crew, read: list[tuple[int, Future[ReadRange]]]) -> None:
+        """`read` has each range, and the position of its worker in the crew."""
+        self.readers, self._read = crew, read
+
+    def samples(self, count: int) -> list[tuple[int, int]]:
+        return self._samples
+
+    def move(self, crew: Crew, routing: Routing) -> list[Future[Holding]]:
+        if self.readers is not crew:
+            self._read_again(crew)
+        routing = routing._replace(boxes={cell: box for cell, box in routing.boxes.items() if cell != self._stand_in})
+        sent = [[crew.send(*pair)] for pair in zip(crew.workers, self._own_parcels(routing), strict=True)]
+        for reader, worker in enumerate(crew.workers):
+            at = [index for index, (each, _) in enumerate(self._read) if each == reader]
+            task = partial(_route, routing, [self._ranges[index] for index in at])
+            routed = crew.submit(worker, task, *(self._read[index][1] for index in at))
+            for target, incoming in enumerate(sent):
+                incoming.append(crew.submit(worker, getitem, routed, target))
+        arrived = {worker: crew.submit(worker, Parcels, *each) for worker, each in zip(crew.workers, sent, strict=True)}
+        self.forget()
+        del sent, incoming, routed  # or the senders would keep them
+        placed = crew.results([crew.submit(worker, _placed, parcels) for worker, parcels in arrived.items()])
+        return [
+            crew.submit(worker, partial(Holding, keeps_guests=True), parcels, crew.send(worker, self._library(cells)))
+            for (worker, parcels), cells in zip(arrived.items(), placed, strict=True)
+        ]
+
+    def _read_again(self, crew: Crew) -> None:
+        if not self._file.is_here():
+            raise ReadError(f"{self._file.path}: the file changed while it was measured. Try again.")
+        read = read_ranges(crew, self._file, [each.span for each in self._ranges])
+        self.adopt(crew, [(index % len(crew.workers), each) for index, each in enumerate(read)])
+
+
+class SharedLayout(Layout):
+    """A small stand-in takes the place of its top cell's items. So it is good only for undrawn masks of that cell."""
+
+    def __init__(self, layout: Layout, top: RemoteCell) -> None:
+        vars(self).update(vars(layout))
+        self.remote_top = top
+
+    def _way_back(self) -> Callable[[], Layout]:
+        assert self._read_again is not None
+        return self._read_again
+
+
+def _route(routing: Routing, ranges: Sequence[RemoteRange], *read: ReadRange) -> list[Parcels]:
+    router = routing.router(set())
+    for each, (_, cells, layers) in zip(read, ranges, strict=True):
+        router.add(each.take(), 0, cells, layers)
+    return_free_memory()
+    return routing.by_worker(router)
+
+
+def _placed(parcels: Parcels) -> set[int]:
+    return_free_memory()
+    return parcels.placed
