@@ -1,5 +1,6 @@
 """How the time grows with ten times the shapes, measured in this process, so that start-up cannot hide it."""
 
+import resource
 import statistics
 import time
 from collections.abc import Callable, Sequence
@@ -20,6 +21,7 @@ Work = Callable[[maskarea.Layout], Callable[[], object]]
 class Times(NamedTuple):
     total: float
     reading: float
+    own_cpu: float = 0  # of all threads, without the kernel, whose time for a fresh page varies tenfold on some hosts
 
 
 @dataclass(frozen=True)
@@ -67,14 +69,18 @@ CASES = (
 )
 
 
+def user_seconds() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_utime
+
+
 def timed(case: Case, size: int) -> Times:
     """Each run reads anew, so it finds nothing cached."""
     path = layouts.generated(case.generator, size)
-    start = time.perf_counter()
+    start, cpu = time.perf_counter(), user_seconds()
     layout = maskarea.read(path)
     read = time.perf_counter()
     answer = case.work(layout)
-    times = Times(time.perf_counter() - start, read - start)
+    times = Times(time.perf_counter() - start, read - start, user_seconds() - cpu)
     if case.answer and (found := answer()) != (expected := case.answer(size)):
         raise BenchmarkError(f"{case.job} of {path} is {found}, not {expected}.")
     return times
@@ -105,6 +111,7 @@ def growth(jobs: Sequence[str], runs: int, least_seconds: float = 0.2) -> None:
     for case in (case for case in CASES if case.job in jobs):
         size, small, large = grow(partial(timed, case), runs, least_seconds)
         print(f"  {case.job}: {case.generator.__name__}")
-        for count, (total, reading) in ((size, small), (10 * size, large)):
+        for count, (total, reading, _) in ((size, small), (10 * size, large)):
             print(f"  {count:>14,}{total:9.3f} s  ({reading:.3f} s)")
-        print(f"    {large.total / small.total:.1f}× the time", flush=True)
+        ratios = large.total / small.total, large.own_cpu / small.own_cpu
+        print("    {:.1f}× the time; {:.1f}× the CPU time outside the kernel".format(*ratios), flush=True)

@@ -2,6 +2,7 @@ import dataclasses
 import pickle
 from random import Random
 
+import gdstk
 import pytest
 from support.box_files import painted, random_boxes, write_boxes, write_cells
 
@@ -125,3 +126,13 @@ def test_info_counts_placed_copies_and_takes_several_top_cells_together(tmp_path
 
 def test_far_more_threads_than_could_be_started():
     assert maskarea.area(maskarea.from_rectangles([[0, 0, 1, 1]]), threads=10**7).layers["mask"].area_um2 == 1
+
+
+def test_a_huge_staircase_is_counted_with_the_boxes_before_it_on_a_finer_grid():
+    steps = 70_000
+    stairs = [(x / 1000, y / 1000) for step in range(steps) for x, y in ((step, step + 1), (step + 1, step + 1))]
+    cell = gdstk.Cell("TOP").add(gdstk.rectangle((-2, 0), (-1, 1)), gdstk.Polygon([(0, 0), *stairs, (steps / 1000, 0)]))
+    layout, expected = maskarea.from_gdstk(cell), 1000**2 + steps * (steps + 1) // 2
+    whole = maskarea.area(layout).layers["0/0"]
+    assert (whole.area_dbu2, whole.shapes, whole.overlap_dbu2) == (expected, 2, 0)
+    assert maskarea.area(layout, region=(-3.0001, -1, 80, 80)).layers["0/0"].area_dbu2 == expected

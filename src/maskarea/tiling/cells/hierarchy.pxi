@@ -17,20 +17,39 @@ cdef enum:
     # Merging a box costs about as much as sweeping twenty, and saves a third of them.
     FEWEST_COPIES_TO_MERGE = 64
     MOST_BOXES_TO_FLATTEN = 128
+    FEWEST_TO_MOVE = 1 << 16  # boxes of one polygon
     FEWEST_TO_RESERVE = 4096  # placements; what they never fill is then in pages of its own, which cost nothing
 
 cdef double MOST_COPIES = 1e36
 
 
-cdef int add_drawn_boxes(LayerCell* draft, const vector[Box]* boxes, Coord scale, Drawn* drawn) except -1 nogil:
-    cdef size_t index, start = draft.boxes.size()
+cdef int scale_and_count(LayerCell* draft, size_t start, Coord scale, Drawn* drawn) except -1 nogil:
+    cdef size_t index
     cdef Box* box
-    extend(&draft.boxes, boxes.data(), boxes.size())
     for index in range(start, draft.boxes.size()):
         box = &draft.boxes[index]
         if scale != 1:
             box[0] = make_box(box.x1 * scale, box.y1 * scale, box.x2 * scale, box.y2 * scale)
         drawn.whole_area += box_area(box[0])
+    return 0
+
+
+cdef int add_drawn_boxes(LayerCell* draft, const vector[Box]* boxes, Coord scale, Drawn* drawn) except -1 nogil:
+    extend(&draft.boxes, boxes.data(), boxes.size())
+    return scale_and_count(draft, draft.boxes.size() - boxes.size(), scale, drawn)
+
+
+cdef int add_resolved(BooleanSweep* sweep, LayerCell* draft, Coord scale, Drawn* drawn) except -1 nogil:
+    """The boxes of a huge polygon are moved, and the sweep gives its memory back."""
+    cdef BooleanSweep spent
+    if sweep.boxes.size() < max(draft.boxes.size(), <size_t>FEWEST_TO_MOVE):
+        return add_drawn_boxes(draft, &sweep.boxes, scale, drawn)
+    sweep.order.swap(spent.order)
+    sweep.edges.swap(spent.edges)
+    spent.boxes.swap(draft.boxes)
+    draft.boxes.swap(sweep.boxes)
+    scale_and_count(draft, 0, scale, drawn)
+    extend(&draft.boxes, <const Box*>spent.boxes.data(), spent.boxes.size())
     return 0
 
 
@@ -73,8 +92,8 @@ cdef int add_drawn_outlines(
         elif count >= 3:
             add_outline(sweep, points, count)
             resolve(sweep, OR, SIZE_MAX)
-            add_drawn_boxes(draft, &sweep.boxes, scale, drawn)
             drawn.shapes += not sweep.boxes.empty()
+            add_resolved(sweep, draft, scale, drawn)
     return 0
 
 
