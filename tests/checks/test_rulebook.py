@@ -124,7 +124,8 @@ def test_the_rules_of_each_preset_are_sound_and_name_its_layers(name):
     rules = read_rulebook(tech, None).rules
     assert {"density", "min-area", "min-hole"} <= {rule.kind for rule in rules}
     assert all(rule.whole_die for rule in rules if rule.kind == "density")
-    assert all(rule.table.text("layer") in tech.with_deck().layers for rule in rules if rule.kind.startswith("min-"))
+    layers = " & ".join(rule.table.text("layer") for rule in rules if rule.kind.startswith("min-"))
+    assert {*layers.split(" & ")} <= tech.with_deck().layers.keys()
 
 
 def test_a_block_skips_the_rules_for_a_die_and_says_so(checked):

@@ -101,7 +101,7 @@ def test_tech_lists_shows_and_prints_the_presets(run):
     assert run("tech", "ours.toml").out == shown
     assert "google/skywater-pdk" in run("tech", "sky130", "--verbose").out
     assert max(map(len, shown.splitlines())) <= 80
-    assert "Did you mean sky130?" in run("tech", "sky13").err
+    assert "Did you mean sky130 or " in run("tech", "sky13").err
 
 
 def test_tech_refuses_a_file_with_a_faulty_rule(run):

@@ -44,5 +44,5 @@ class Cells:
         """The task for a whole mask. Unless `counted`, it keeps only the censuses that cost nothing."""
         operands = [(self.hierarchy(operand), operand.layers, operand.scale) for operand in mask.operands]
         task, censuses = solver.start(operands, region, space, counted)
-        self.censuses.update(each for each in zip(mask.operands, censuses, strict=True) if each[1])
+        self.censuses.update((each, census) for each, census in zip(mask.operands, censuses, strict=True) if census)
         return task
