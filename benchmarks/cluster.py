@@ -1,6 +1,7 @@
 """One-thread Dask workers on loopback beside local threads: the time, and each process's CPU time and memory."""
 
 import os
+import shlex
 from pathlib import Path
 
 from benchmarks import layouts, process
@@ -8,6 +9,10 @@ from benchmarks.dask_processes import dask_processes
 
 WORKERS = (2, 4, 8)
 SMALL_SHAPES = 100_000  # shows the fixed cost
+GATE_SHAPES_ONE_IN = 50
+ON_DEVICES = ("devices", "dead cells", "dead ends", "well ties", "drivers")  # the client recognises these
+CHECK = ("check", "--tech", "sky130", "--block")
+CHECK_WITHOUT_DEVICES = (*CHECK, *(word for rule in ON_DEVICES for word in ("--without", rule)))
 
 
 def cpu_seconds(pid: int) -> float:
@@ -20,15 +25,15 @@ def peak_mb(pid: int) -> float:
 
 
 def run_with_cpu(command: process.Command) -> tuple[process.Run, float]:
-    before, run, after = os.times(), process.run(command), os.times()
+    before, run, after = os.times(), process.run(command, exits=(0, 1)), os.times()
     return run, after.children_user + after.children_system - before.children_user - before.children_system
 
 
-def on_workers(job: str, layout: Path, count: int, runs: int) -> process.Run:
+def on_workers(job: process.Command, layout: Path, count: int, runs: int) -> process.Run:
     """Start-up is what the client and the scheduler spend on a small layout. The CPU times are means."""
     from distributed import Client
 
-    small = layouts.generated(layouts.random_rectangles, SMALL_SHAPES)
+    small = layouts.generated(layouts.flat_gates, SMALL_SHAPES)
     with dask_processes(count) as processes:
         with Client(processes.address) as client:
             client.wait_for_workers(count)
@@ -36,7 +41,7 @@ def on_workers(job: str, layout: Path, count: int, runs: int) -> process.Run:
 
         def measured(path: Path) -> tuple[process.Run, float, float, float]:
             before = list(map(cpu_seconds, pids))
-            run, own = run_with_cpu(process.maskarea(job, path, *remote))
+            run, own = run_with_cpu(process.maskarea(*job, path, *remote))
             scheduler, *workers = (cpu_seconds(pid) - start for pid, start in zip(pids, before, strict=True))
             return run, own, scheduler, sum(workers)
 
@@ -57,9 +62,9 @@ def on_workers(job: str, layout: Path, count: int, runs: int) -> process.Run:
     return run
 
 
-def compare(job: str, layout: Path, counts: tuple[int, ...], runs: int) -> bool:
-    print(f"\n{job}: {layout.name} on a cluster", flush=True)
-    rounds = [run_with_cpu(process.maskarea(job, layout, "--threads", 2)) for _ in range(runs)]
+def compare(job: process.Command, layout: Path, counts: tuple[int, ...], runs: int) -> bool:
+    print(f"\n{shlex.join(map(str, job))}: {layout.name} on a cluster", flush=True)
+    rounds = [run_with_cpu(process.maskarea(*job, layout, "--threads", 2)) for _ in range(runs)]
     local, cpu = process.median([run for run, _ in rounds]), sum(cpu for _, cpu in rounds) / runs
     print(f"  2 local threads: {local.seconds:.2f} s, {local.peak_mb:.0f} MB, {cpu:.2f} s of CPU", flush=True)
     answers = [on_workers(job, layout, count, runs).answer for count in counts]
@@ -69,7 +74,9 @@ def compare(job: str, layout: Path, counts: tuple[int, ...], runs: int) -> bool:
 
 
 def cluster(jobs: list[str], shapes: int, runs: int) -> bool:
-    """Prints the figures for a flat layout and a placed one, on Linux; returns whether all answers agree."""
+    """Prints the figures for flat and placed layouts, and for a flat `check`, on Linux; returns whether all agree."""
     files = layouts.generated(layouts.random_rectangles, shapes // 5), layouts.generated(layouts.standard_cells, shapes)
-    verdicts = [compare(job, layout, WORKERS, runs) for job in jobs for layout in files]
+    verdicts = [compare([job], layout, WORKERS, runs) for job in jobs for layout in files]
+    gates = layouts.generated(layouts.flat_gates, shapes // GATE_SHAPES_ONE_IN)
+    verdicts += [compare(job, gates, (4,), runs) for job in (CHECK, CHECK_WITHOUT_DEVICES)]
     return all(verdicts)

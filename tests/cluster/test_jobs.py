@@ -146,7 +146,7 @@ def test_a_worker_gets_about_its_part_of_an_oasis_chip_in_a_wrapper(client, tmp_
 def test_a_holding_that_dask_spills_comes_back_whole(tmp_path):
     top = select(maskarea.read(nested_blocks(tmp_path / "a.gds", 0)))
     source = SourceCell(top.store, top.cell)
-    parcels = source._own_parcels(Routing([(0, 0)], source.boxes, 4, [0, 0], 1))[0]
+    [parcels] = source._own_parcels(Routing([(0, 0)], source.boxes, 4, [range(2)]))
     holding = Holding(parcels, source._library(parcels.placed), keeps_guests=True)
     before = holding.cells_of(1)
     after = pickle.loads(pickle.dumps(holding)).cells_of(1)

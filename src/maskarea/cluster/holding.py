@@ -31,18 +31,18 @@ class Routing(NamedTuple):
     cuts: list[tuple[int, int]]
     boxes: dict[int, TileWindow]
     halo: int
-    owners: Sequence[int]  # of each share, as a position in the crew
-    workers: int
+    owned: Sequence[range]  # the shares of each worker
 
-    def router(self, lone: set[int]) -> ShareRouter:
-        return ShareRouter(self.cuts, self.boxes, lone, self.halo)
+    def router(self, lone: set[int], workers: Sequence[range]) -> ShareRouter:
+        """For the shares of some neighbours in `owned`."""
+        return ShareRouter(self.cuts, self.boxes, lone, self.halo, range(workers[0].start, workers[-1].stop))
 
-    def by_worker(self, router: ShareRouter) -> list[Parcels]:
-        found = [Parcels() for _ in range(self.workers)]
-        for share, owner in enumerate(self.owners):
-            found[owner].by_share[share] = router.parcels[share]
-            found[owner].placed |= router.placed[share]
-        return found
+
+def parcels_of(router: ShareRouter, shares: range) -> Parcels:
+    parcels = Parcels()
+    parcels.by_share = {share: router.parcels[share] for share in shares}
+    parcels.placed.update(*(router.placed[share] for share in shares))
+    return parcels
 
 
 class ShareCells(NamedTuple):

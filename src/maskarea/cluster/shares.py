@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise, starmap
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.cluster.crew import Crew
@@ -31,7 +32,9 @@ class CrewShares:
         source, scale = max(sources, key=lambda each: (not each.source.is_here, each.source.sizes[each.source.cell]))
         points = [(x * scale, y * scale) for x, y in source.samples(SAMPLES_PER_SHARE * count)]
         self.partition = Partition(points, count)
-        self._owners = [share * len(crew.workers) // count for share in range(count)]
+        starts = [count * worker // len(crew.workers) for worker in range(len(crew.workers) + 1)]
+        self._owned = list(starmap(range, pairwise(starts)))
+        self._owners = [worker for worker, shares in enumerate(self._owned) for _ in shares]
         side = min(max(sides) - min(sides) for sides in zip(*points or [(0, 0)], strict=True))
         self._least_halo = side // (SPARE_HALOS_PER_SHARE * math.isqrt(count))
         self._held: dict[Scaled, tuple[int, list[Future[Holding]]]] = {}
@@ -48,6 +51,6 @@ class CrewShares:
             (source, scale), halo = scaled, max(halo, 2 * had, self._least_halo)
             cuts = [(axis, at // scale) for axis, at in self.partition.cuts]
             own_halo = halo // scale + 2  # for the rounding of itself and of the cuts
-            routing = Routing(cuts, source.boxes, own_halo, self._owners, len(self.crew.workers))
+            routing = Routing(cuts, source.boxes, own_halo, self._owned)
             self._held[scaled] = halo, source.move(self.crew, routing)
         return self._held[scaled][1]

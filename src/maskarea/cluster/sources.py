@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from operator import getitem
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import ReadError
 from maskarea.cluster.crew import Crew
-from maskarea.cluster.holding import Holding, Parcels, Routing
+from maskarea.cluster.holding import Holding, Parcels, Routing, parcels_of
 from maskarea.cluster.partition import TileWindow, stored_sizes
 from maskarea.cluster.ranges import ByteSpan, ReadRange, SharedFile, read_ranges
 from maskarea.layout._native import Store, bottom_up, cell_bounds, copy_counts, pack_cells, sample_points
@@ -18,6 +19,8 @@ from maskarea.tiling._native import return_free_memory
 
 if TYPE_CHECKING:
     from distributed import Future
+
+MOST_PASSES = 4  # over a cell's items, when it moves
 
 
 class SourceCell:
@@ -46,10 +49,16 @@ class SourceCell:
             for worker, parcels in zip(crew.workers, self._own_parcels(routing), strict=True)
         ]
 
-    def _own_parcels(self, routing: Routing) -> list[Parcels]:
-        router = routing.router({cell for cell, count in enumerate(copy_counts(self.store, self.cell)) if count == 1})
-        router.add(self.store, self.cell, (), ())
-        return routing.by_worker(router)
+    def _own_parcels(self, routing: Routing) -> Iterator[Parcels]:
+        """For each worker. A few are served at a time, or this machine would hold a second copy of the cell."""
+        lone = {cell for cell, count in enumerate(copy_counts(self.store, self.cell)) if count == 1}
+        at_once = math.ceil(len(routing.owned) / MOST_PASSES)
+        for first in range(0, len(routing.owned), at_once):
+            router = routing.router(lone, workers := routing.owned[first : first + at_once])
+            router.add(self.store, self.cell, (), ())
+            yield from (parcels_of(router, shares) for shares in workers)
+        del router
+        return_free_memory()
 
     def _library(self, placed: set[int]) -> bytes:
         return pack_cells(self.store, bottom_up(self.store, placed))
@@ -133,11 +142,11 @@ class SharedLayout(Layout):
 
 
 def _route(routing: Routing, ranges: Sequence[RemoteRange], *read: ReadRange) -> list[Parcels]:
-    router = routing.router(set())
+    router = routing.router(set(), routing.owned)
     for each, (_, cells, layers) in zip(read, ranges, strict=True):
         router.add(each.take(), 0, cells, layers)
     return_free_memory()
-    return routing.by_worker(router)
+    return [parcels_of(router, shares) for shares in routing.owned]
 
 
 def _placed(parcels: Parcels) -> set[int]:

@@ -97,6 +97,7 @@ cdef class ShareRouter:
     """`cuts` has the axis and the place of each node from 1 on. `boxes` has the box of each cell that is placed.
 
     The cells in `lone` are placed only once. One that reaches several shares is opened, and its items are routed.
+    Only the shares in the range `wanted` get any.
 
     Attributes:
         parcels, placed: For each share, its parcels and the cells that these place.
@@ -110,10 +111,11 @@ cdef class ShareRouter:
     cdef Coord halo
     cdef vector[size_t] found  # twice the share, plus 1 for a guest
     cdef vector[Cell] parts  # numbered alike; what is not yet packed
-    cdef size_t unpacked
+    cdef size_t unpacked, first_part, end_part
     cdef vector[Placement] opened
 
-    def __init__(self, cuts, dict boxes, lone, Coord halo):
+    def __init__(self, cuts, dict boxes, lone, Coord halo, wanted):
+        self.first_part, self.end_part = 2 * wanted.start, 2 * wanted.stop
         self.axes, self.places, self.halo = [0, *[cut[0] for cut in cuts]], [0, *[cut[1] for cut in cuts]], halo
         self.boxes.assign(max(boxes, default=0) + 1, no_box())
         self.is_lone.resize(self.boxes.size())
@@ -166,6 +168,18 @@ cdef class ShareRouter:
         self.unpacked = 0
         return 0
 
+    cdef int find_wanted(self, Box box) except -1 nogil:
+        """Fill `found`. Return how many shares the box reaches, wanted or not."""
+        cdef size_t part, kept = 0
+        self.found.clear()
+        self.find(box, 1, False)
+        cdef int reached = self.found.size()
+        for part in self.found:
+            self.found[kept] = part
+            kept += self.first_part <= part < self.end_part
+        self.found.resize(kept)
+        return reached
+
     cdef int find(self, Box box, size_t node, bint is_guest) except -1 nogil:
         cdef Coord low, high, at
         while node < self.axes.size():
@@ -187,8 +201,7 @@ cdef class ShareRouter:
             targets.push_back(shapes_on(&self.parts[part], layer))
         for index in range(shapes.boxes.size()):
             box = placed_box(outer, shapes.boxes[index])
-            self.found.clear()
-            self.find(box, 1, False)
+            self.find_wanted(box)
             for part in self.found:
                 targets[part].boxes.push_back(box)
         for index in range(shapes.outlines.ends.size()):
@@ -196,8 +209,7 @@ cdef class ShareRouter:
             for at in range(outline_start(&shapes.outlines, index), shapes.outlines.ends[index]):
                 point = oriented_point(outer.orientation, shapes.outlines.points[at])
                 points.push_back(make_point(point.x + outer.x, point.y + outer.y))
-            self.found.clear()
-            self.find(outline_bounds(points.data(), points.size()), 1, False)
+            self.find_wanted(outline_bounds(points.data(), points.size()))
             for part in self.found:
                 extend(&targets[part].outlines.points, points.data(), points.size())
                 targets[part].outlines.ends.push_back(targets[part].outlines.points.size())
@@ -219,9 +231,7 @@ cdef class ShareRouter:
                 placed, composed(outer.orientation, array.first.orientation), array.first.x + outer.x,
                 array.first.y + outer.y,
             )
-            self.found.clear()
-            self.find(array_box(&array, self.boxes[placed]), 1, False)
-            if self.found.size() > 1 and self.is_lone[placed]:
+            if self.find_wanted(array_box(&array, self.boxes[placed])) > 1 and self.is_lone[placed]:
                 self.opened.push_back(array.first)
                 continue
             for part in self.found:
