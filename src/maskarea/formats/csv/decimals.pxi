@@ -55,36 +55,8 @@ cdef inline const char* take_digits(const char* p, const char* end, Decimal* num
     return p
 
 
-cdef inline bint parse_plain(Field field, char mark, Decimal* result) noexcept nogil:
-    """The usual case, which is most of the time that a file takes: a few digits, and perhaps a sign and a mark."""
-    cdef bint is_negative = field.start < field.end and field.start[0] == c"-"
-    cdef const char* p = field.start + is_negative
-    cdef const char* mark_at = NULL
-    cdef int64_t mantissa = 0
-    cdef int digits = 0
-    if not (is_digit(p, field.end) and field.end - p <= MOST_DIGITS):
-        return False
-    while p < field.end:
-        if c"0" <= p[0] <= c"9":
-            mantissa = mantissa * 10 + (p[0] - c"0")
-            digits += mantissa != 0
-        elif p[0] == mark and mark_at == NULL:
-            mark_at = p
-        else:
-            return False
-        p += 1
-    result.mantissa, result.digits = -mantissa if is_negative else mantissa, digits
-    result.exponent = 0 if mark_at == NULL else mark_at + 1 - p
-    result.has_mark, result.is_grouped = mark_at != NULL, False
-    return True
-
-
 cdef bint parse_decimal(Field field, char mark, Decimal* result) noexcept nogil:
     """Whether the field is one number with this decimal mark. A comment may follow it."""
-    return parse_plain(field, mark, result) or parse_any(field, mark, result)
-
-
-cdef bint parse_any(Field field, char mark, Decimal* result) noexcept nogil:
     cdef const char* p = field.start
     cdef const char* end = field.end
     cdef const char* first
