@@ -1,8 +1,5 @@
 from typing import Literal
 
-import numpy as np
-import numpy.typing as npt
-
 from maskarea.base.arrays import Floats, Integers
 from maskarea.masks.wants import MaskSummary, Wants
 from maskarea.tiling._native import Solver, Task
@@ -27,4 +24,4 @@ class Polygons:
     def trapezoids(self) -> Polygons: ...
     def count_trapezoids(self) -> int: ...
 
-def piece_polygons(mask: MergedMask, kept: npt.NDArray[np.bool_] | None = None) -> tuple[Polygons, bytes]: ...
+def piece_polygons(mask: MergedMask) -> tuple[Polygons, bytes]: ...

@@ -62,11 +62,8 @@ cdef class Polygons:
         return made
 
 
-def piece_polygons(MergedMask mask, const unsigned char[::1] kept=None):
-    """The Polygons of a mask with simple rings; and as int64, where each piece's start, and the last one's end.
-
-    `kept` tells for each piece whether it is wanted.
-    """
+def piece_polygons(MergedMask mask):
+    """The Polygons of a mask with simple rings; and as int64, where each piece's start, and the last one's end."""
     cdef const MergedRings* merged = &mask.merged
     cdef Polygons made = Polygons()
     cdef vector[int64_t] starts = vector[int64_t](1)
@@ -74,8 +71,6 @@ def piece_polygons(MergedMask mask, const unsigned char[::1] kept=None):
     cdef size_t piece, ring, index, start
     reserve(&made.all.points, merged.points.size())
     for piece in range(merged.pieces.size()):
-        if kept is not None and not kept[piece]:
-            continue
         order.clear()
         for ring in range(merged.first_rings[piece], merged.first_rings[piece + 1]):
             order.push_back(pair[size_t, size_t](2 * merged.shells[ring] + merged.rings[ring].is_hole, ring))
