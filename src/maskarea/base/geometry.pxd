@@ -96,6 +96,12 @@ cdef inline Point make_point(double x, double y) noexcept nogil:
     return point
 
 
+cdef inline void box_corners(Box box, Point* corners) noexcept nogil:
+    """Four, anticlockwise from the lower left."""
+    corners[0], corners[1] = make_point(box.x1, box.y1), make_point(box.x2, box.y1)
+    corners[2], corners[3] = make_point(box.x2, box.y2), make_point(box.x1, box.y2)
+
+
 cdef inline Box outline_bounds(const Point* points, size_t count) noexcept nogil:
     """Rounded outwards."""
     cdef Point low = points[0], high = points[0]

@@ -13,7 +13,7 @@ from maskarea.cluster.crew import Crew
 from maskarea.cluster.holding import Holding, Parcels, Routing, parcels_of
 from maskarea.cluster.partition import TileWindow, stored_sizes
 from maskarea.cluster.ranges import ByteSpan, ReadRange, SharedFile, read_ranges
-from maskarea.layout._native import Store, bottom_up, cell_bounds, copy_counts, pack_cells, sample_points
+from maskarea.layout._native import Store, bottom_up, cell_bounds, copy_counts, pack_store, sample_points
 from maskarea.layout.layout import Layout
 from maskarea.tiling._native import return_free_memory
 
@@ -61,7 +61,7 @@ class SourceCell:
         return_free_memory()
 
     def _library(self, placed: set[int]) -> bytes:
-        return pack_cells(self.store, bottom_up(self.store, placed))
+        return pack_store(self.store, bottom_up(self.store, placed))
 
 
 class RemoteRange(NamedTuple):

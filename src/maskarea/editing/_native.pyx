@@ -12,7 +12,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
-    COORD_LIMIT, Box, Coord, Outlines, Point, box_area, clipped, contains, enclosing, has_area, int128,
+    COORD_LIMIT, Box, Coord, Outlines, Point, box_area, box_corners, clipped, contains, enclosing, has_area, int128,
     int128_to_python, make_box, make_point, moved, no_box, outline_bounds, outline_start, overlapping, touching,
     transposed, widened,
 )

@@ -144,14 +144,10 @@ cdef int trace_form(const Form* form, Rings* rings) except -1:
     """The simple rings of what it covers."""
     cdef Outlines corners
     cdef size_t index
-    cdef Box box
+    corners.points.resize(4 * form.boxes.size())
     for index in range(form.boxes.size()):
-        box = form.boxes[index]
-        corners.points.push_back(make_point(box.x1, box.y1))
-        corners.points.push_back(make_point(box.x2, box.y1))
-        corners.points.push_back(make_point(box.x2, box.y2))
-        corners.points.push_back(make_point(box.x1, box.y2))
-        corners.ends.push_back(corners.points.size())
+        box_corners(form.boxes[index], &corners.points[4 * index])
+        corners.ends.push_back(4 * index + 4)
     cdef const Outlines* drawn = &form.outline.rings if form.boxes.empty() else &corners
     cdef Box room = room_for(drawn)
     find_rings(sweep_rings(drawn, room, False, False), rings)

@@ -10,10 +10,12 @@ from libcpp.algorithm cimport sort
 from libcpp.unordered_map cimport unordered_map
 
 from maskarea.base.geometry cimport (
-    COORD_LIMIT, MIRRORED, clipped, contains, int128, make_point, no_box, oriented_point,
+    COORD_LIMIT, MIRRORED, box_corners, clipped, contains, int128, make_point, no_box, oriented_point,
     outline_bounds, outline_box, outline_start, overlapping, touching, widened,
 )
+from maskarea.sweep.slanted.predicates cimport enters, same_point, winding_step
 from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds, next_touching
+from maskarea.trees.ranges.order cimport count_not_above
 
 include "store.pxi"
 include "hierarchy.pxi"

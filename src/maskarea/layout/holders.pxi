@@ -40,35 +40,23 @@ cdef inline Box box_in_copy(Placement placement, Box box) noexcept nogil:
     return oriented_box(back, moved(box, -placement.x, -placement.y))
 
 
-cdef inline double side_of(Point start, Point end, double x, double y) noexcept nogil:
-    return (end.x - start.x) * (y - start.y) - (end.y - start.y) * (x - start.x)
-
-
 cdef bint is_in_outline(const Point* points, size_t count, double x, double y) noexcept nogil:
-    cdef Point start, end = points[count - 1]
     cdef int winding = 0
     cdef size_t index
     for index in range(count):
-        start, end = end, points[index]
-        if (start.y <= y) != (end.y <= y) and (side_of(start, end, x, y) > 0) == (start.y <= y):
-            winding += 1 if start.y <= y else -1
+        winding += winding_step(points[index - 1 if index else count - 1], points[index], make_point(x, y))
     return winding != 0
 
 
 cdef Box edges_within(const Point* points, size_t count, Box box) noexcept nogil:
     """Around the edges that pass through the inside of a box. It is `no_box` if none does."""
     cdef Point[2] edge
-    cdef Box found = no_box(), bounds
-    cdef double a, b, c, d
+    cdef Box found = no_box()
     cdef size_t index
     for index in range(count):
         edge[0], edge[1] = points[index - 1 if index else count - 1], points[index]
-        bounds = outline_bounds(edge, 2)
-        if overlapping(bounds, box):
-            a, b = side_of(edge[0], edge[1], box.x1, box.y1), side_of(edge[0], edge[1], box.x2, box.y1)
-            c, d = side_of(edge[0], edge[1], box.x1, box.y2), side_of(edge[0], edge[1], box.x2, box.y2)
-            if min(a, b, c, d) < 0 < max(a, b, c, d):
-                found = enclosing(found, clipped(bounds, box))
+        if enters(edge[0], edge[1], box):
+            found = enclosing(found, clipped(outline_bounds(edge, 2), box))
     return found
 
 

@@ -23,25 +23,30 @@ cdef int transfer_cell(Archive* archive, Cell* cell) except -1:
     return 0
 
 
-cdef int transfer_store(Archive* archive, Store store) except -1:
-    cdef size_t index
-    archive.transfer_size(&store.cells)
-    for index in range(store.cells.size()):
-        transfer_cell(archive, &store.cells[index])
-    return 0
-
-
-def pack_store(Store store):
+def pack_store(Store store, cells=None):
+    """With `cells`, all the others are packed as empty ones."""
     cdef Archive archive
-    transfer_store(&archive, store)
-    packed = start_writing(&archive)
-    transfer_store(&archive, store)
+    cdef Cell empty
+    cdef vector[Cell*] chosen
+    cdef size_t index
+    empty.role = MISSING
+    chosen.assign(store.cells.size(), &empty)
+    for index in range(len(store)) if cells is None else cells:
+        chosen[index] = &store.cells.at(index)
+    for is_writing in (False, True):
+        packed = start_writing(&archive) if is_writing else None
+        archive.transfer_size(&store.cells)
+        for index in range(chosen.size()):
+            transfer_cell(&archive, chosen[index])
     return packed
 
 
 def unpack_store(bytes packed):
     cdef Archive archive
     cdef Store store = Store()
+    cdef size_t index
     start_reading(&archive, packed)
-    transfer_store(&archive, store)
+    archive.transfer_size(&store.cells)
+    for index in range(store.cells.size()):
+        transfer_cell(&archive, &store.cells[index])
     return store

@@ -11,16 +11,6 @@ cdef enum:
 cdef double FARTHEST_SHARED = 2.0 ** 26  # nearer than this, doubles err by far less than TIE_SLACK
 
 
-cdef inline const double* first_above(const double* steps, size_t count, double value) noexcept:
-    """There is one. The search has no branches, which would be mispredicted half the time."""
-    cdef size_t half
-    while count > 1:
-        half = count >> 1
-        steps += half & -<size_t>(steps[half - 1] <= value)
-        count -= half
-    return steps
-
-
 @cython.final
 cdef class RoundingClasses:
     cdef vector[double] steps[2]  # by axis: the fractions at which some vertex rounds the other way, ascending
@@ -47,14 +37,16 @@ cdef class RoundingClasses:
         """A number that fractions share if they round every vertex alike, or -1 near a tie."""
         cdef int64_t number = 0
         cdef double value
-        cdef const double* above
+        cdef const double* steps
+        cdef size_t passed
         cdef int axis
         for axis in range(2):
             value = fraction.y if axis else fraction.x
-            above = first_above(self.steps[axis].data(), self.steps[axis].size(), value)
-            if min(above[0] - value, value - (above - 1)[0]) <= 4 * TIE_SLACK:
+            steps = self.steps[axis].data()
+            passed = count_not_above(steps, self.steps[axis].size(), value)
+            if min(steps[passed] - value, value - steps[passed - 1]) <= 4 * TIE_SLACK:
                 return -1
-            number = number << 32 | (above - self.steps[axis].data())
+            number = number << 32 | passed
         return number
 
 

@@ -14,10 +14,6 @@ for _step in range(MOST_ARC_VERTICES):
     )
 
 
-cdef inline bint same(Point a, Point b) noexcept nogil:
-    return a.x == b.x and a.y == b.y
-
-
 cdef inline bint is_box(const Point* p) noexcept nogil:
     if p[0].x != <Coord>p[0].x or p[0].y != <Coord>p[0].y or p[2].x != <Coord>p[2].x or p[2].y != <Coord>p[2].y:
         return False
@@ -34,10 +30,10 @@ cdef int close_outline(Shapes* shapes) except -1 nogil:
     cdef Point* p = points.data() + start
     cdef size_t index, count = 0
     for index in range(points.size() - start):
-        if count == 0 or not same(p[index], p[count - 1]):
+        if count == 0 or not same_point(p[index], p[count - 1]):
             p[count] = p[index]
             count += 1
-    if count > 1 and same(p[0], p[count - 1]):
+    if count > 1 and same_point(p[0], p[count - 1]):
         count -= 1
     if count == 4 and is_box(p):
         add_box(shapes, <Coord>p[0].x, <Coord>p[0].y, <Coord>p[2].x, <Coord>p[2].y)
@@ -108,7 +104,7 @@ cdef size_t keep_turns(Point* p, size_t count) noexcept nogil:
     """Drop the repeated points and those where the line goes straight on; return how many are left."""
     cdef size_t index, kept = 1
     for index in range(1, count):
-        if same(p[index], p[kept - 1]):
+        if same_point(p[index], p[kept - 1]):
             continue
         if kept > 1 and cross(p[kept - 2], p[kept - 1], p[index]) == 0 and dot(p[kept - 2], p[kept - 1], p[index]) > 0:
             kept -= 1

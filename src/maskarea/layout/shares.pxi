@@ -27,7 +27,7 @@ def sketch_cell(Store store, size_t index):
         preincrement(entry)
     origins.assign(8 * store.cells.size(), no_box())
     for at in range(cell.placements.size() + cell.arrays.size()):
-        array = rigid_array(cell, at)
+        array = rigid_child(cell, at)
         kind = 8 * <size_t>array.first.cell + array.first.orientation
         origins[kind] = enclosing(origins[kind], array_box(&array, point))
     for kind in range(origins.size()):
@@ -58,13 +58,13 @@ def sample_points(Store store, int32_t top, double count, vector[double] sizes):
         cell = &store.cells.at(outer.cell)
         placed, total = cell.placements.size() + cell.arrays.size(), own_shape_count(cell)
         for at in range(placed):
-            total += max(1.0, sizes.at(rigid_array(cell, at).first.cell))
+            total += max(1.0, sizes.at(rigid_child(cell, at).first.cell))
         if not total:
             points += [(outer.x, outer.y)] * <size_t>count
             continue
         each, entry = count / total, cell.shapes.begin()
         for at in range(placed):
-            array = rigid_array(cell, at)
+            array = rigid_child(cell, at)
             due += each * max(1.0, sizes[array.first.cell])
             if due >= 1:
                 pending.append((array_copy(&array, 0, outer), floor(due)))
@@ -84,12 +84,6 @@ def sample_points(Store store, int32_t top, double count, vector[double] sizes):
                 due -= floor(due)
             preincrement(entry)
     return points
-
-
-cdef inline Array rigid_array(const Cell* cell, size_t index) noexcept nogil:
-    if index < cell.placements.size():
-        return single(cell.placements[index])
-    return cell.arrays[index - cell.placements.size()]
 
 
 @cython.final
@@ -220,17 +214,12 @@ cdef class ShareRouter:
         cdef size_t index, part, placed
         cdef Array array
         for index in range(cell.placements.size() + cell.arrays.size()):
-            array = rigid_array(cell, index)
+            array = rigid_child(cell, index)
             placed = array.first.cell if cells.empty() else cells[0][array.first.cell]
             if placed >= self.boxes.size() or not has_area(self.boxes[placed]):
                 continue
-            orient(outer.orientation, &array.first.x, &array.first.y)
-            orient(outer.orientation, &array.column_x, &array.column_y)
-            orient(outer.orientation, &array.row_x, &array.row_y)
-            array.first = Placement(
-                placed, composed(outer.orientation, array.first.orientation), array.first.x + outer.x,
-                array.first.y + outer.y,
-            )
+            array = placed_array(outer, array)
+            array.first.cell = placed
             if self.find_wanted(array_box(&array, self.boxes[placed])) > 1 and self.is_lone[placed]:
                 self.opened.push_back(array.first)
                 continue
@@ -309,24 +298,6 @@ def add_parcel(Store store, bytes parcel, size_t cell, size_t guests):
     add_part(&archive, &store.cells.at(cell))
     archive.used = first_guest
     add_part(&archive, &store.cells.at(guests))
-
-
-def pack_cells(Store store, cells):
-    """As `pack_store`, with all other cells empty."""
-    cdef Archive archive
-    cdef Cell empty
-    cdef vector[Cell*] chosen
-    cdef size_t index
-    empty.role = MISSING
-    chosen.assign(store.cells.size(), &empty)
-    for index in cells:
-        chosen[index] = &store.cells.at(index)
-    for is_writing in (False, True):
-        packed = start_writing(&archive) if is_writing else None
-        archive.transfer_size(&store.cells)
-        for index in range(chosen.size()):
-            transfer_cell(&archive, chosen[index])
-    return packed
 
 
 def place_once(Store store, size_t parent, int32_t cell):

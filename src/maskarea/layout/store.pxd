@@ -153,11 +153,11 @@ cdef inline int naming_rank(int64_t attribute) noexcept nogil:
     return 2 if attribute == 61 else attribute == 1 or attribute == 98
 
 
-cdef inline size_t child_count(const Cell* cell) noexcept:
+cdef inline size_t child_count(const Cell* cell) noexcept nogil:
     return cell.placements.size() + cell.arrays.size() + cell.free_arrays.size()
 
 
-cdef inline Array rigid_child(const Cell* cell, size_t index) noexcept:
+cdef inline Array rigid_child(const Cell* cell, size_t index) noexcept nogil:
     if index < cell.placements.size():
         return single(cell.placements[index])
     return cell.arrays[index - cell.placements.size()]

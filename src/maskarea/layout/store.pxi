@@ -135,6 +135,16 @@ cdef int placement_names(Store store, const Cell* cell, vector[int32_t]* names) 
     return 0
 
 
+cdef inline Array placed_array(Placement outer, Array array) noexcept nogil:
+    orient(outer.orientation, &array.first.x, &array.first.y)
+    orient(outer.orientation, &array.column_x, &array.column_y)
+    orient(outer.orientation, &array.row_x, &array.row_y)
+    array.first.x += outer.x
+    array.first.y += outer.y
+    array.first.orientation = composed(outer.orientation, array.first.orientation)
+    return array
+
+
 cdef FreeArray as_free(const Array* array) noexcept nogil:
     cdef FreeArray free
     free.cell = array.first.cell

@@ -79,8 +79,3 @@ cdef double own_grid(const Point* points, size_t count) noexcept:
         if (<Coord>points[index].x | <Coord>points[index].y) & 1:
             grid = 1
     return grid
-
-
-cdef inline void box_corners(Box box, Point* corners) noexcept:
-    corners[0], corners[1] = make_point(box.x1, box.y1), make_point(box.x2, box.y1)
-    corners[2], corners[3] = make_point(box.x2, box.y2), make_point(box.x1, box.y2)

@@ -31,7 +31,6 @@ cdef class Walker:
     cdef vector[double] cell_sizes  # shapes on those layers when flattened, by cell
 
     cdef double count_in(self, Box window, double most) except -1 nogil
-    cdef DrawnShapes shapes_in(self, Box window, double limit)
 
 
 cdef inline bint is_outline(Origin origin) noexcept nogil:

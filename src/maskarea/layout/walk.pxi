@@ -33,16 +33,6 @@ cdef cppclass Walk:
     vector[Origin] origins
 
 
-cdef inline Array placed_array(Placement outer, Array array) noexcept nogil:
-    orient(outer.orientation, &array.first.x, &array.first.y)
-    orient(outer.orientation, &array.column_x, &array.column_y)
-    orient(outer.orientation, &array.row_x, &array.row_y)
-    array.first.x += outer.x
-    array.first.y += outer.y
-    array.first.orientation = composed(outer.orientation, array.first.orientation)
-    return array
-
-
 cdef inline int take_step(Walk* walk) except -1 nogil:
     walk.steps += 1
     if walk.steps % STEPS_PER_SIGNAL_CHECK == 0:
@@ -135,6 +125,7 @@ cdef int visit(Walker walker, Walk* walk, int32_t instance) except -1 nogil:
     cdef size_t index
     cdef int32_t layer
     cdef Box box
+    cdef Array array
     take_step(walk)
     entry = cell.shapes.begin()
     while entry != cell.shapes.end():
@@ -146,12 +137,10 @@ cdef int visit(Walker walker, Walk* walk, int32_t instance) except -1 nogil:
             for index in range(shapes.outlines.ends.size()):
                 box = placed_box(placement, outline_box(&shapes.outlines, index))
                 add_shape(walk, box, Origin(instance, layer, ~index), weight)
-    for index in range(cell.placements.size()):
-        if walker.cell_sizes[cell.placements[index].cell]:
-            walk_array(walker, walk, placed_array(placement, single(cell.placements[index])), instance, weight)
-    for index in range(cell.arrays.size()):
-        if walker.cell_sizes[cell.arrays[index].first.cell]:
-            walk_array(walker, walk, placed_array(placement, cell.arrays[index]), instance, weight)
+    for index in range(child_count(cell)):
+        array = rigid_child(cell, index)
+        if walker.cell_sizes[array.first.cell]:
+            walk_array(walker, walk, placed_array(placement, array), instance, weight)
     return 0
 
 
@@ -225,15 +214,9 @@ cdef class Walker:
                 preincrement(entry)
                 if self.is_wanted[layer]:
                     size += shape_count(shapes)
-                    for position in range(shapes.boxes.size()):
-                        bounds = enclosing(bounds, shapes.boxes[position])
-                    for position in range(shapes.outlines.ends.size()):
-                        bounds = enclosing(bounds, outline_box(&shapes.outlines, position))
-            for position in range(cell.placements.size() + cell.arrays.size()):
-                if position < cell.placements.size():
-                    array = single(cell.placements[position])
-                else:
-                    array = cell.arrays[position - cell.placements.size()]
+                    bounds = enclosing(bounds, shapes_bounds(shapes))
+            for position in range(child_count(cell)):
+                array = rigid_child(cell, position)
                 if self.cell_sizes[array.first.cell]:
                     size += self.cell_sizes[array.first.cell] * array.columns * array.rows
                     bounds = enclosing(bounds, array_box(&array, self.cell_bounds[array.first.cell]))
@@ -250,19 +233,6 @@ cdef class Walker:
         walk_window(self, &walk, window, True, most)
         return walk.count
 
-    cdef DrawnShapes shapes_in(self, Box window, double limit):
-        cdef Walk walk
-        cdef double count = 0
-        with nogil:
-            if self.cell_sizes[self.top] > limit or contains(window, self.cell_bounds[self.top]):
-                count = self.count_in(window, limit)
-            if count <= limit:
-                walk.bounds.reserve(<size_t>count)
-                walk.origins.reserve(<size_t>count)
-                walk_window(self, &walk, window, False, limit)
-                count = walk.count
-        return walked_shapes(self.store, &walk, count, limit)
-
     def count(self, window=None, *, most=limits.DRAWN_SHAPES):
         """How many shapes meet the window, without listing them. Past `most`, any larger number."""
         cdef Box box = window_of(window)
@@ -271,9 +241,20 @@ cdef class Walker:
             count = self.count_in(box, limit)
         return count
 
-    def shapes(self, window=None, *, limit=limits.DRAWN_SHAPES):
+    def shapes(self, window=None, *, double limit=limits.DRAWN_SHAPES):
         """The shapes that meet the window, those nearest the top cell first. More than `limit` is a LimitError."""
-        return self.shapes_in(window_of(window), limit)
+        cdef Box box = window_of(window)
+        cdef Walk walk
+        cdef double count = 0
+        with nogil:
+            if self.cell_sizes[self.top] > limit or contains(box, self.cell_bounds[self.top]):
+                count = self.count_in(box, limit)
+            if count <= limit:
+                walk.bounds.reserve(<size_t>count)
+                walk.origins.reserve(<size_t>count)
+                walk_window(self, &walk, box, False, limit)
+                count = walk.count
+        return walked_shapes(self.store, &walk, count, limit)
 
     def shapes_near(self, const double[:, ::1] boxes):
         """The shapes that meet any of the rows of x1, y1, x2, y2, and some others close by."""

@@ -11,6 +11,7 @@ from maskarea.masks._native cimport MergedRings, is_on_grid, ring_start
 from maskarea.sweep.slanted.predicates cimport (
     GRID_STEPS, Edge, Vertex, compare_heights, make_edge, set_vertex, side_of, turn_between,
 )
+from maskarea.trees.ranges.order cimport count_not_above
 
 cdef enum:
     MOST_LEVELS = 33
@@ -239,13 +240,7 @@ cdef inline size_t count_surely_below(const ChainEntry* entries, size_t count, f
 
 
 cdef inline size_t count_cuts_up_to(const ChainTree* tree, double x) noexcept nogil:
-    cdef const double* cuts = tree.cuts.const_data()
-    cdef size_t passed = 0, count = tree.cuts.size(), half
-    while count > 1:
-        half = count >> 1
-        passed += half & -<size_t>(cuts[passed + half - 1] <= x)
-        count -= half
-    return passed + (count > 0 and cuts[passed] <= x)
+    return count_not_above(tree.cuts.const_data(), tree.cuts.size(), x)
 
 
 cdef bint upright_before(const Upright& a, const Upright& b) noexcept nogil:

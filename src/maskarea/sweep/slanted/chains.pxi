@@ -130,11 +130,8 @@ cdef int add_slanted_shapes(
 ) except -1 nogil:
     cdef Point corners[4]
     cdef size_t index, start
-    cdef Box box
     for index in range(boxes.size()):
-        box = boxes[0][index]
-        corners[0], corners[1] = make_point(box.x1, box.y1), make_point(box.x2, box.y1)
-        corners[2], corners[3] = make_point(box.x2, box.y2), make_point(box.x1, box.y2)
+        box_corners(boxes[0][index], corners)
         add_slanted_outline(sweep, corners, 4, operand)
     for index in range(outlines.ends.size()):
         start = outline_start(outlines, index)

@@ -15,12 +15,6 @@ cdef struct CentreNode:
     uint32_t end
     uint32_t sons[2]  # 0 for none
 
-# A binary search among a node's segments.
-cdef struct IntervalSearch:
-    const CentreNode* node
-    uint32_t place
-    uint32_t width
-
 
 @cython.final
 cdef class IntervalTree(StaticTree):
@@ -28,7 +22,6 @@ cdef class IntervalTree(StaticTree):
     cdef vector[Coord] ys  # by node, and ascending within each
     cdef vector[TaggedReach] spans  # in the same order
     cdef vector[vector[Reach]] tournament  # tier t has the reach of each run of 16^(t + 1) spans
-    cdef vector[IntervalSearch] searches  # a buffer as long as the longest path
 
     cdef int plant(self, const vector[Item]* items, bint upright) except -1
 

@@ -8,7 +8,7 @@ one O(log n) at worst.
 """
 
 from maskarea.trees.ranges.order cimport (
-    MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed,
+    MOST_SAMPLED, Keyed, count_not_above, heed_signals, median, sample_size, sampled, sort_keyed,
 )
 
 cdef enum:
@@ -38,9 +38,7 @@ cdef Coord middle(const Segment* segments, size_t count) noexcept:
     return median(centres, sample_size(count))
 
 
-cdef uint32_t grow_interval_tree(
-    IntervalTree tree, Segment* segments, Segment* spare, size_t count, size_t depth
-) except? 0:
+cdef uint32_t grow_interval_tree(IntervalTree tree, Segment* segments, Segment* spare, size_t count) except? 0:
     """Add a node for segments that are in order of y, and return its index. It spoils them and as many spare ones."""
     cdef CentreNode node
     cdef size_t index, left = 0, right = 0
@@ -49,7 +47,6 @@ cdef uint32_t grow_interval_tree(
     if count == 0:
         return 0
     heed_signals(count)
-    tree.searches.resize(max(depth, tree.searches.size()))
     node.centre, node.reach, node.begin = middle(segments, count), Reach(INT64_MAX, INT64_MIN), tree.ys.size()
     for index in range(count):
         segment = segments[index]
@@ -63,8 +60,8 @@ cdef uint32_t grow_interval_tree(
             right += segment.span.reach.low > node.centre
     node.end = tree.ys.size()
     tree.nodes.push_back(node)
-    node.sons[0] = grow_interval_tree(tree, segments, spare + right, left, depth + 1)
-    node.sons[1] = grow_interval_tree(tree, spare, segments, right, depth + 1)
+    node.sons[0] = grow_interval_tree(tree, segments, spare + right, left)
+    node.sons[1] = grow_interval_tree(tree, spare, segments, right)
     tree.nodes[own] = node
     return own
 
@@ -102,45 +99,26 @@ cdef inline Py_ssize_t advance(
     return -1
 
 
-cdef inline int find_starts(IntervalTree tree, Coord x, Coord y) except -1:
-    """For each node on the way to x whose segments reach it, find the first place at or above y.
+cdef inline const CentreNode* son_towards(IntervalTree tree, const CentreNode* node, Coord x) noexcept:
+    """NULL at the end of the way to x."""
+    return &tree.nodes[node.sons[x > node.centre]] if node.sons[x > node.centre] else NULL
 
-    The binary searches take their steps in turn, so that their cache misses overlap.
-    """
-    cdef const CentreNode* node = &tree.nodes[0]
-    cdef IntervalSearch* searches = tree.searches.data()
-    cdef const Coord* ys = tree.ys.data()
-    cdef size_t count = 0, index
-    cdef uint32_t son = 1, widest = 0, half
-    while son:
-        searches[count] = IntervalSearch(node, node.begin, node.end - node.begin)
-        count += holds(node.reach, x)
-        son = node.sons[x > node.centre]
-        node = &tree.nodes[son]
-    for index in range(count):
-        widest = max(widest, searches[index].width)
-    while widest > 1:
-        for index in range(count):
-            half = searches[index].width >> 1
-            searches[index].place += half * (ys[searches[index].place + half] < y)
-            searches[index].width -= half
-        widest -= widest >> 1
-    for index in range(count):
-        searches[index].place += ys[searches[index].place] < y
-        prefetch(tree.spans.data() + searches[index].place)
-    return count
+
+cdef inline Py_ssize_t first_from(IntervalTree tree, const CentreNode* node, Coord x, Coord y) noexcept:
+    """The node's first place at or above y. It is -1 if none of its segments reaches x."""
+    if not holds(node.reach, x):
+        return -1
+    return node.begin + count_not_above(tree.ys.const_data() + node.begin, node.end - node.begin, y - 1)
 
 
 cdef inline int walk(IntervalTree tree, Box line, vector[Tag]* tags, vector[Item]* items) except -1:
     """Append the segments that a vertical line meets to whichever of the lists is given."""
-    cdef const CentreNode* node
+    cdef const CentreNode* node = &tree.nodes[0]
     cdef Py_ssize_t place
-    cdef int index
     cdef TaggedReach span
     cdef Coord y
-    for index in range(find_starts(tree, line.x1, line.y1)):
-        node = tree.searches[index].node
-        place = advance(tree, node, tree.searches[index].place, line.x1, line.y2, True)
+    while node != NULL:
+        place = advance(tree, node, first_from(tree, node, line.x1, line.y1), line.x1, line.y2, True)
         while place >= 0:
             span, y = tree.spans[place], tree.ys[place]
             if tags != NULL:
@@ -148,6 +126,7 @@ cdef inline int walk(IntervalTree tree, Box line, vector[Tag]* tags, vector[Item
             else:
                 items.push_back(Item(make_box(span.reach.low, y, span.reach.high, y), span.tag))
             place = advance(tree, node, place + 1, line.x1, line.y2, True)
+        node = son_towards(tree, node, line.x1)
     return 0
 
 
@@ -176,7 +155,7 @@ cdef class IntervalTree(StaticTree):
             segments[index] = Segment(box.y1, TaggedReach(Reach(box.x1, box.x2), item.tag))
         self.ys.reserve(count)
         self.spans.reserve(count)
-        grow_interval_tree(self, segments.data(), segments.data() + count, count, 1)
+        grow_interval_tree(self, segments.data(), segments.data() + count, count)
         return hold_tournament(self)
 
     cdef int search(self, Box window, vector[Tag]* found) except -1:
@@ -206,17 +185,18 @@ cdef int find_nearest(Forest forest, Coord x, Coord y, bint upwards, Coord* near
     cdef const CentreNode* node
     cdef Py_ssize_t place
     cdef IntervalTree tree
-    cdef int index
     nearest[0] = far
     forest.refresh()
     for tree in forest.blocks:
         if not tree.bounds.x1 <= x <= tree.bounds.x2:
             continue
-        for index in range(find_starts(tree, x, y if upwards else y + 1)):
-            node, place = tree.searches[index].node, tree.searches[index].place
+        node = &tree.nodes[0]
+        while node != NULL:
+            place = first_from(tree, node, x, y if upwards else y + 1)
             place = advance(tree, node, place if upwards else place - 1, x, nearest[0], upwards)
             while place >= 0 and not forest.is_current(tree.spans[place].tag):
                 place = advance(tree, node, place + 1 if upwards else place - 1, x, nearest[0], upwards)
             if place >= 0:
                 nearest[0] = tree.ys[place]
+            node = son_towards(tree, node, x)
     return nearest[0] != far

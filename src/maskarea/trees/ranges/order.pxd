@@ -11,6 +11,10 @@ from maskarea.base.geometry cimport Coord
 cdef extern from *:
     void prefetch "__builtin_prefetch"(const void*) nogil
 
+ctypedef fused Ordinate:
+    Coord
+    double
+
 ctypedef pair[Coord, uint32_t] Keyed  # a key, and the index of what has it
 
 cdef enum:
@@ -29,16 +33,16 @@ cdef inline int sort_keyed(vector[Keyed]* keyed) except -1:
     return 0
 
 
-cdef inline size_t count_below(const Coord* ascending, size_t count, Coord value) noexcept nogil:
+cdef inline size_t count_not_above(const Ordinate* ascending, size_t count, Ordinate value) noexcept nogil:
     """A binary search without branches, which would be mispredicted half the time."""
-    cdef size_t below = 0, half
+    cdef size_t passed = 0, half
     while count > 1:
         half = count >> 1
-        prefetch(ascending + below + (half >> 1))
-        prefetch(ascending + below + half + (half >> 1))
-        below += half * (ascending[below + half - 1] < value)
+        prefetch(ascending + passed + (half >> 1))
+        prefetch(ascending + passed + half + (half >> 1))
+        passed += half & -<size_t>(ascending[passed + half - 1] <= value)
         count -= half
-    return below + (count > 0 and ascending[below] < value)
+    return passed + (count > 0 and ascending[passed] <= value)
 
 
 cdef inline size_t sample_size(size_t count) noexcept nogil:

@@ -4,7 +4,7 @@ The tree is on x, and each node lists its points by y. Only the root's list is s
 node's list down to its sons' (fractional cascading). A node has sixteen sons, so four million points take five tiers.
 """
 
-from maskarea.trees.ranges.order cimport Keyed, count_below, prefetch, sort_keyed
+from maskarea.trees.ranges.order cimport Keyed, count_not_above, prefetch, sort_keyed
 
 cdef enum:
     MOST_SCANNED = 192  # filtering so many points costs about as much as a step down
@@ -23,7 +23,7 @@ cdef int make_scale(Scale* scale, vector[Keyed]* keyed) except -1:
 
 
 cdef size_t count_up_to(const Scale* scale, Coord value) noexcept nogil:
-    return scale.below[count_below(scale.values.data(), scale.values.size(), value + 1)]
+    return scale.below[count_not_above(scale.values.const_data(), scale.values.size(), value)]
 
 
 cdef int hand_down(RangeTree* tree, int tier) except -1:

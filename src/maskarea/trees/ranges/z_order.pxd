@@ -1,16 +1,13 @@
 # Orders a batch of queries along a Z curve, so that each finds the nodes of the one before in the cache.
 
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport Box, Coord, enclosing, make_box, no_box
+from maskarea.trees.ranges.order cimport Ordinate
 
 cdef enum:
     MOST_ORDER_BITS = 10  # on each axis
-
-ctypedef fused Ordinate:
-    int64_t
-    double
 
 
 cdef inline uint64_t spread_bits(uint64_t bits) noexcept nogil:
