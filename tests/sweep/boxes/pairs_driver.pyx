@@ -1,19 +1,20 @@
 """Calls the pair sweeps from Python, with limits that a small test can reach."""
 
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
-from libc.string cimport memset
-from libcpp.algorithm cimport lower_bound, sort, upper_bound
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+from libcpp.algorithm cimport sort, upper_bound
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport Box, Coord, enclosing, make_box, moved, no_box, transposed
 from maskarea.base.growing cimport at_least
 from maskarea.sweep.boxes._native cimport (
-    ALONG_WIRES, ALONG_Y, LOOK_AHEAD, Event, Events, LiveBox, Pair, PairSweep, Receiver, SweepDirection, event_at,
+    ALONG_WIRES, ALONG_Y, LOOK_AHEAD, Event, Events, Pair, PairSweep, Receiver, SweepDirection, event_at,
     stream_pairs_in_strips,
 )
 
 include "../../../src/maskarea/sweep/boxes/events.pxi"
+include "../../../src/maskarea/sweep/boxes/pair_scan.pxi"
 include "../../../src/maskarea/sweep/boxes/pairs.pxi"
 
 
@@ -23,14 +24,20 @@ cdef int append_pairs(void* context, const Pair* pairs, size_t count) except -1 
     return 0
 
 
-def touching_pairs(bytes rows, size_t split, int looks_per_start=LOOKS_PER_START, size_t boxes_per_strip=0):
+def touching_pairs(
+    bytes rows, size_t split, int looks_per_box=LOOKS_PER_BOX, size_t boxes_per_strip=0, bint lanes=True
+):
     """As bytes of int32. With `split`, only pairs of a row before it and a row from it on, counted from there."""
     cdef const Box* boxes = <const Box*><char*>rows
     cdef size_t count = len(rows) // sizeof(Box)
     cdef PairSweep sweep
     cdef vector[Pair] pairs
+    cdef size_t first = split or count
+    cdef PairQuestion question = question_of(boxes, first, boxes + first, count - first, append_pairs, &pairs)
+    if split == count:
+        return b""
     if not boxes_per_strip:
-        sweep_pairs(&sweep, boxes, count, Outlet(append_pairs, &pairs, split, 0), looks_per_start)
+        sweep_pairs(&sweep, &question, looks_per_box, lanes and scans_in_lanes())
     elif split:
         stream_pairs_in_strips(boxes, split, boxes + split, count - split, append_pairs, &pairs, boxes_per_strip)
     else:

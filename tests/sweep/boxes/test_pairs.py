@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from support.compiled import compiled
 
-# With no allowance the trees take over at once; with a small one, in the middle of a band.
-LIMITS = [*({"looks_per_start": looks} for looks in (-1, 0, 1, 128)), {"boxes_per_strip": 1}]
+# With no looks allowed, the trees do it.
+LIMITS = [{}, {"lanes": False}, {"looks_per_box": 0}, {"boxes_per_strip": 1}]
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def brute_force(boxes, split=0):
 
 
 @pytest.mark.parametrize("limits", LIMITS, ids=str)
-@pytest.mark.parametrize("scale", [1, 2**42])
+@pytest.mark.parametrize("scale", [1, 2**23, 2**42])
 def test_random_boxes_and_wires_on_a_small_grid(swept, limits, scale):
     random = np.random.default_rng(scale)
     for _ in range(120):

@@ -1,8 +1,8 @@
 """The compiled part of this package. Its files share one namespace and these imports, and each uses those above it."""
 
-from libc.stdint cimport INT32_MAX, uint32_t
-from libc.string cimport memset
-from libcpp.algorithm cimport lower_bound, sort, stable_sort, upper_bound
+from libc.stdint cimport INT32_MAX
+from libc.string cimport memcpy, memset
+from libcpp.algorithm cimport sort, stable_sort, upper_bound
 
 from maskarea.base.geometry cimport clipped, enclosing, has_area, make_box, moved, no_box, overlapping, transposed
 from maskarea.base.growing cimport at_least
@@ -16,6 +16,7 @@ include "area.pxi"
 include "components.pxi"
 include "engines.pxi"
 include "euler.pxi"
+include "pair_scan.pxi"
 include "pairs.pxi"
 include "clipping.pxi"
 include "strips.pxi"

@@ -33,9 +33,7 @@ cdef struct Event:
     Coord high
 
 
-cdef int schedule(
-    Events* events, const Box* boxes, size_t count, SweepDirection direction, bint with_ends=*
-) except -1 nogil
+cdef int schedule(Events* events, const Box* boxes, size_t count, SweepDirection direction) except -1 nogil
 
 
 cdef inline uint64_t moment(const Events* events, size_t position) noexcept nogil:

@@ -140,9 +140,7 @@ cdef int rank_ends(
     return 0
 
 
-cdef int schedule(
-    Events* events, const Box* boxes, size_t count, SweepDirection direction, bint with_ends=True
-) except -1 nogil:
+cdef int schedule(Events* events, const Box* boxes, size_t count, SweepDirection direction) except -1 nogil:
     events.count = 0
     if count == 0:
         return 0
@@ -181,9 +179,8 @@ cdef int schedule(
         first, last = box.y1 >> band_shift, box.y2 >> band_shift
         start = first << band_at | <uint64_t>(box.x1 >> grid_bits) << x_at | index
         key = add_keys(key, start, next_band, last - first + 1)
-        if with_ends:
-            start = first << band_at | <uint64_t>(box.x2 >> grid_bits) << x_at | <uint64_t>1 << (x_at - 1) | index
-            key = add_keys(key, start, next_band, last - first + 1)
+        start = first << band_at | <uint64_t>(box.x2 >> grid_bits) << x_at | <uint64_t>1 << (x_at - 1) | index
+        key = add_keys(key, start, next_band, last - first + 1)
     events.count = key - events.keys.data()
     cdef int key_bits = band_at + bit_length(height >> band_shift)
     return sort_keys(events.keys.data(), events.count, &events.spare, events.index_bits, key_bits)

@@ -9,18 +9,16 @@ cdef struct Pair:
 # Takes some of the pairs. A result of 1 ends the sweep early, and 0 lets it go on.
 ctypedef int (*Receiver)(void* context, const Pair* pairs, size_t count) except -1 nogil
 
-cdef struct LiveBox:
-    Coord x2
-    Coord y1
-    Coord y2
-    int32_t index
-
 # Buffers that one sweep leaves for the next.
 cdef cppclass PairSweep:
     Events events
-    vector[Box] both_sets
-    vector[LiveBox] live[2]
     vector[Pair] batch
+
+    vector[int32_t] sides
+    vector[uint32_t] bucket_ends
+    vector[int32_t] columns
+    vector[uint64_t] steps
+    vector[uint8_t] masks
 
     vector[pair[Coord, int32_t]] by_bottom
     vector[int32_t] ranks
