@@ -53,7 +53,10 @@ def random_rule(rng):
 
 
 def random_chip(rng, path):
-    """Some layers keep away from a cell's sides and some reach over them. The top cell draws on layer 5."""
+    """Some layers keep away from a cell's sides and some reach over them. The top cell draws on layer 5.
+
+    Half of the chips have their cells in a block, whose second copy abuts the first, comes near it or is far away.
+    """
     library = gdstk.Library(unit=1e-9, precision=1e-9)
     top, kinds = library.new_cell("TOP"), [library.new_cell(f"kind{number}") for number in range(2)]
     insets = {layer: rng.choice((-1, 0, 1, 1, 2, 3)) for layer in range(1, 6)}
@@ -63,9 +66,12 @@ def random_chip(rng, path):
             x, y = (min(max(rng.randint(-6, SIDE), inset), SIDE - inset - side) - SIDE // 2 for side in (width, height))
             corners = [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
             kind.add(gdstk.Polygon(corners[: 3 if rng.random() < 0.03 else 4], layer))
+    block = library.new_cell("block") if rng.random() < 0.5 else top
+    if block is not top:
+        top.add(gdstk.Reference(block), gdstk.Reference(block, (rng.choice((5, 5.125, 9)) * SIDE, 0), math.pi, 1, True))
     for spot in rng.sample(range(9), rng.randint(2, 6)):
         origin = SIDE * (spot % 3) + rng.choice((0, 0, 0, 1)), SIDE * (spot // 3)
-        top.add(
+        block.add(
             gdstk.Reference(rng.choice(kinds), origin, rng.randrange(4) * math.pi / 2, x_reflection=rng.random() < 0.5)
         )
     top.add(gdstk.rectangle((0, 5), (40, 12), 5))
@@ -104,10 +110,12 @@ def test_the_findings_are_those_of_the_tiles(tmp_path, first):
     assert cleared
 
 
-def test_one_pair_of_neighbours_among_many_is_found(tmp_path):
+@pytest.mark.parametrize("in_block", [False, True])
+def test_one_pair_of_neighbours_among_many_is_found(tmp_path, in_block):
     library = gdstk.Library()
     kind = library.new_cell("kind").add(*(gdstk.rectangle((0, 0), (1, 1), layer) for layer in range(1, 5)))
-    top = library.new_cell("TOP").add(gdstk.Reference(kind, columns=30, rows=30, spacing=(1.2, 1.2)))
+    many = gdstk.Reference(kind, columns=30, rows=30, spacing=(1.2, 1.2))
+    top = library.new_cell("TOP").add(gdstk.Reference(library.new_cell("block").add(many)) if in_block else many)
     (config := tmp_path / "maskarea.toml").write_text('rule = [{kind = "space", layer = "1/0", min = 0.2}]')
     library.write_gds(path := tmp_path / "a.gds")
     assert maskarea.check(path, config=config).passed

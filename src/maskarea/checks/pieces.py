@@ -28,8 +28,6 @@ class Pieces:
     ) -> None:
         self._cell_check = cell_check
         keep = PieceFilter() if below_um2 is None else _below(below_um2 / cell_check.request.grid**2)
-        if (contexts := cell_check.request.contexts) and not mask.is_leaf and contexts.is_nowhere(mask):
-            mask = LayerMask.of(cell_check.request.operand(cell_check.cell, ()))
         self._job = MaskJob(mask, Wants(contact=contact, keep=keep))
         self.summary = cell_check.queue.ask(SummaryOf(self._job))
 

@@ -29,7 +29,8 @@ def shapes_of(cell_check: CellCheck, summary: MaskSummary) -> Geometries:
 
 
 def _drawn(cell_check: CellCheck, mask: LayerMask, contact: Contact) -> MaskSummary:
-    return cell_check.request.run([MaskJob(mask, Wants(contact=contact, drawing=True))])[0]
+    job = MaskJob(cell_check.request.worked_out(mask), Wants(contact=contact, drawing=True))
+    return cell_check.request.run([job])[0]
 
 
 def _geometry(cell_check: CellCheck, summary: MaskSummary) -> Geometry:

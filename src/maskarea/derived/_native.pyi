@@ -1,5 +1,4 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import Any
 
 from maskarea.base.arrays import Floats
 from maskarea.base.criteria import Criterion
@@ -29,7 +28,12 @@ def shapes_in_cells(
 
 class Gallery:
     def __init__(
-        self, source: Store, columns: tuple[Any, ...], bounds: Mapping[int, tuple[int, int, int, int]], margin: int
+        self,
+        source: Store,
+        outside: Sequence[int],
+        kinds: Collection[int],
+        bounds: Mapping[int, tuple[int, int, int, int]],
+        margin: int,
     ) -> None: ...
     @property
     def store(self) -> Store: ...

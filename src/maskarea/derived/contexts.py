@@ -12,7 +12,8 @@ from statistics import median_low
 from typing import NamedTuple
 
 from maskarea.base.criteria import Quantity
-from maskarea.base.expression import Operator
+from maskarea.base.edge_layers import is_edges
+from maskarea.base.expression import Operator, without_void
 from maskarea.derived._native import Gallery
 from maskarea.derived.choosing import ChoiceJob, Chosen
 from maskarea.layout import _native as cells
@@ -47,6 +48,7 @@ class Contexts:
         self._separable: dict[LayerMask, bool] = {}
         self._layers: dict[int, int] = {}  # the gallery's, by the cell's
         self._empty: dict[LayerMask, bool] = {}
+        self._worked_out: dict[LayerMask, LayerMask] = {}
 
     @cached_property
     def margin(self) -> Fraction:
@@ -80,11 +82,33 @@ class Contexts:
     def kind_boxes(self) -> LayerMask:
         return self._in_gallery(1)
 
-    def is_nowhere(self, mask: LayerMask) -> bool:
-        """True only if the mask is surely empty."""
-        if mask.operator == Operator.NOT and self.is_separable(mask.children[0]) and self.holds_own(mask.children[1]):
-            return self.is_empty(self.view(mask).own)
-        return self.is_separable(mask) and self.is_empty(self.view(mask).own)
+    def worked_out(self, mask: LayerMask) -> LayerMask:
+        """The same mask or edges. Its separable parts are evaluated in the gallery, and placed on the copies."""
+        waiting = [mask] if self._inner_layers else []
+        seen = set(self._worked_out)
+        while waiting:
+            if (node := waiting.pop()).is_leaf or node in seen:
+                continue
+            seen.add(node)
+            if not is_edges(node) and (part := self._part(node)):
+                self._worked_out[node] = part
+            else:
+                waiting += node.children
+        void = LayerMask.of(self._cell)
+
+        def of_node(node: LayerMask, *children: LayerMask) -> LayerMask:
+            left = without_void(node, void, *children) if len(children) == 2 and not is_edges(node) else None
+            return left or node.over(*children)
+
+        return mask.evaluate(LayerMask.of, of_node, self._worked_out)
+
+    def _part(self, mask: LayerMask) -> LayerMask | None:
+        if self.is_separable(mask):
+            return self._placed(self.view(mask))
+        can_only_shrink = mask.operator == Operator.NOT and self.holds_own(mask.children[1])
+        if can_only_shrink and self.is_separable(mask.children[0]) and self.is_empty(self.view(mask).own):
+            return LayerMask.of(self._cell)
+        return None
 
     def choose(self, job: ChoiceJob) -> Chosen | None:
         """The job's answer, if each kind's pieces have one verdict in all its copies."""
@@ -103,7 +127,8 @@ class Contexts:
             return None
         if is_void(chosen.mask):
             return Chosen(LayerMask.of(self._cell), chosen.is_all)
-        return Chosen(mask, True) if chosen.is_all else self._placed(KindView(chosen.mask, view.unsure))
+        stored = mask if chosen.is_all else self._placed(KindView(chosen.mask, view.unsure))
+        return None if stored is None else Chosen(stored, chosen.is_all)
 
     def note_part(self, stored: LayerMask, whole: LayerMask) -> None:
         """Some pieces of a mask, which were chosen on the chip, are at least nowhere else."""
@@ -111,14 +136,17 @@ class Contexts:
             view = self.view(whole)
             self._views[stored] = KindView(self._in_gallery(), view.own.joined(Operator.OR, view.unsure))
 
-    def _placed(self, view: KindView) -> Chosen | None:
+    def _placed(self, view: KindView) -> LayerMask | None:
+        """None if it has slanted edges."""
         [summary] = self.tiler.run([MaskJob(view.own, Wants(contact="edge", drawing=True))])
         assert summary.drawing is not None
+        if not summary.area:
+            return LayerMask.of(self._cell)
         if (drawing := summary.drawing.flatten()).polygons:
             return None
         stored = LayerMask.of(Operand(*self._gallery.placed(2 * drawing.boxes)))
         self._views[stored], self._separable[stored] = view, True
-        return Chosen(stored, False)
+        return stored
 
     def _has_own_pieces(self, mask: LayerMask) -> bool:
         return self.is_separable(mask) and self._stays_clear(*self.view(mask))
@@ -183,23 +211,22 @@ class Contexts:
         return {cell for cell in small if len(cells.layers_with_shapes(store, [cell])) >= FEWEST_LAYERS}
 
     @cached_property
-    def _treatments(self) -> bytes:
-        return bytes(cells.Treatment.LISTED * (cell in self._kinds) for cell in range(len(self._cell.store)))
-
-    @cached_property
     def _inner_layers(self) -> frozenset[int]:
         """Those that are drawn in the kinds alone. None if a gallery would not pay."""
         store, top, _, scale = self._cell
-        copies = cells.listed_counts(store, self._order, self._treatments)[top]
+        treatments = bytes(cells.Treatment.LISTED * (cell in self._kinds) for cell in range(len(store)))
+        copies = cells.listed_counts(store, self._order, treatments)[top]
         if scale != 1 or not 0 < FEWEST_COPIES * len(self._kinds) <= copies <= INSTANCES:
             return frozenset()
-        outside = cells.bottom_up(store, [top], self._kinds)
-        return frozenset(cells.layers_with_shapes(store, self._order) - cells.layers_with_shapes(store, outside))
+        return frozenset(cells.layers_with_shapes(store, self._order) - cells.layers_with_shapes(store, self._outside))
+
+    @cached_property
+    def _outside(self) -> list[int]:
+        return cells.bottom_up(self._cell.store, [self._cell.cell], self._kinds)
 
     @cached_property
     def _gallery(self) -> Gallery:
-        listed, _ = cells.placed_copies(self._cell.store, self._order, self._treatments)
-        return Gallery(self._cell.store, listed.columns(), self._bounds, int(2 * self.margin))
+        return Gallery(self._cell.store, self._outside, self._kinds, self._bounds, int(2 * self.margin))
 
 
 def _view_of_node(node: LayerMask, first: KindView, second: KindView | None = None) -> KindView:

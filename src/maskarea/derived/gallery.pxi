@@ -8,12 +8,14 @@ from maskarea.base.geometry cimport (
     MIRRORED, Orientation, composed, is_rectilinear, orient, oriented_point, outline_start,
 )
 from maskarea.layout._native cimport array_copy, child_count, placed_box, rigid_child
-from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, add_outline, resolve, stream_pairs_in_strips
-
+from maskarea.sweep.boxes._native cimport (
+    BooleanSweep, Receiver, add_boxes, add_outline, resolve, stream_pairs_in_strips,
+)
 from maskarea.tiling._native cimport mixed
 
 cdef enum:
-    ROW_SLOTS = 4096
+    ROW_SLOTS = 1024
+    MOST_BURYING = 64
 
 # A kind of cell in the gallery.
 cdef cppclass Exhibit:
@@ -22,9 +24,17 @@ cdef cppclass Exhibit:
     Coord x  # by which it is moved
     vector[Placement] neighbours  # by exhibit, as seen from this one
 
+# What a cell of the source is, unless it is a kind and has the number of its exhibit.
+cdef enum:
+    WITHOUT_KINDS = -1
+    HOLDING_KINDS = -2
+
 cdef cppclass Surroundings:
     vector[Exhibit] exhibits
-    vector[Placement] copies  # by exhibit
+    vector[int32_t] numbers  # by cell
+    vector[Box] bounds  # by cell, with half the margin
+    vector[Placement] copies  # in the cell in hand
+    vector[char] is_met  # by copy
 
 
 cdef inline Placement seen_from(Placement own, Placement other) noexcept nogil:
@@ -58,12 +68,66 @@ cdef int note_neighbours(void* context, const Pair* pairs, size_t count) except 
         a, b = hood.copies[pairs[index >> 1].first], hood.copies[pairs[index >> 1].second]
         if index & 1:
             a, b = b, a
+        a.cell, b.cell = hood.numbers[a.cell], hood.numbers[b.cell]
         neighbours = &hood.exhibits[a.cell].neighbours
         if neighbours.size() == neighbours.capacity():
             drop_repeated(neighbours)
             neighbours.reserve(max(2 * neighbours.size(), <size_t>256))
         neighbours.push_back(seen_from(a, b))
     return 0
+
+
+cdef int note_met(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    cdef char* is_met = (<Surroundings*>context).is_met.data()
+    cdef size_t index
+    for index in range(count):
+        is_met[pairs[index].first] = is_met[pairs[index].second] = True
+    return 0
+
+
+cdef int pair_copies(Surroundings* hood, Receiver receiver) except -1 nogil:
+    cdef vector[Box] reaches
+    for copy in hood.copies:
+        reaches.push_back(placed_box(copy, hood.bounds[copy.cell]))
+    return stream_pairs_in_strips(reaches.data(), reaches.size(), NULL, 0, receiver, hood)
+
+
+cdef int list_copies(Surroundings* hood, Cell* cell, Placement at, vector[Placement]* holders) except -1:
+    """Add a cell's placements of kinds to `hood.copies`, and those of cells with kinds below them to `holders`."""
+    cdef size_t index
+    cdef int64_t number
+    cdef Array array
+    cdef vector[Placement]* listed
+    for index in range(child_count(cell)):
+        array = rigid_child(cell, index)
+        listed = &hood.copies if hood.numbers[array.first.cell] >= 0 else holders
+        for number in range(array.columns * array.rows if hood.numbers[array.first.cell] != WITHOUT_KINDS else 0):
+            listed.push_back(array_copy(&array, number, at))
+    return 0
+
+
+cdef int meet_within(Surroundings* hood, Store store, int32_t cell, vector[char]* is_due) except -1:
+    """Note the neighbours in a cell that nothing comes near. A block in it that is alike becomes due, once for all."""
+    cdef vector[Placement] holders, opened
+    cdef size_t index, first
+    hood.copies.clear()
+    list_copies(hood, &store.cells[cell], Placement(cell, 0, 0, 0), &holders)
+    if not holders.empty():
+        first = hood.copies.size()
+        hood.copies.insert(hood.copies.end(), holders.begin(), holders.end())
+        hood.is_met.assign(hood.copies.size(), False)
+        pair_copies(hood, note_met)
+        hood.copies.resize(first)
+        for index in range(holders.size()):
+            if hood.is_met[first + index]:
+                opened.push_back(holders[index])
+            else:
+                is_due[0][holders[index].cell] = True
+    while not opened.empty():
+        holder = opened.back()
+        opened.pop_back()
+        list_copies(hood, &store.cells[holder.cell], holder, &opened)
+    return pair_copies(hood, note_neighbours)
 
 
 cdef bint row_before(const Box& a, const Box& b) noexcept nogil:
@@ -97,6 +161,25 @@ cdef void join_in_rows(vector[Box]* boxes) noexcept nogil:
         else:
             last, kept = &boxes[0][kept], kept + 1
             last[0] = box
+    boxes.resize(kept)
+
+
+cdef bint larger_before(const Box& a, const Box& b) noexcept nogil:
+    return a.x2 - a.x1 + a.y2 - a.y1 > b.x2 - b.x1 + b.y2 - b.y1
+
+
+cdef void drop_buried(vector[Box]* boxes) noexcept nogil:
+    """Most lie within one of the largest."""
+    cdef size_t index, larger, kept = 0
+    cdef Box* each = boxes.data()
+    sort(boxes.begin(), boxes.end(), larger_before)
+    for index in range(boxes.size()):
+        for larger in range(min(kept, <size_t>MOST_BURYING)):
+            if contains(each[larger], each[index]):
+                break
+        else:
+            each[kept] = each[index]
+            kept += 1
     boxes.resize(kept)
 
 
@@ -139,31 +222,34 @@ cdef class Gallery:
 
     cdef Store source
     cdef readonly Store store
+    cdef vector[int32_t] outside
     cdef Surroundings hood
     cdef Coord margin
     cdef Box frame
     cdef vector[Coord] starts  # of each exhibit's part of the frame
 
-    def __init__(self, Store source, columns, bounds, Coord margin):
-        """`columns` are those of `PlacedCopies`, and `bounds` is by cell. Neighbours are seen up to `margin` away."""
-        cdef const int32_t[::1] kinds = columns[1], orientations = columns[3]
-        cdef const int64_t[::1] xs = columns[4], ys = columns[5]
-        cdef vector[Box] reaches
-        cdef Exhibit* exhibit
+    def __init__(self, Store source, outside, kinds, bounds, Coord margin):
+        """`outside` has the cells above the kinds, from the bottom up. Neighbours are seen up to `margin` away."""
+        cdef vector[char] is_due = vector[char](source.cells.size())
         cdef size_t index
+        cdef int32_t cell, child
         self.source, self.store, self.margin, self.frame = source, Store(), margin, make_box(0, 0, 0, 0)
-        self.hood.exhibits.resize(len(columns[0]))
-        for index, cell in enumerate(columns[0]):
-            exhibit, (x1, y1, x2, y2) = &self.hood.exhibits[index], bounds[cell]
-            exhibit.cell, exhibit.bounds = cell, make_box(x1, y1, x2, y2)
-            exhibit.x = self.frame.x2 + 2 * margin - exhibit.bounds.x1
-            self.starts.push_back(self.frame.x2)
-            self.frame = enclosing(self.frame, moved(widened(exhibit.bounds, 2 * margin), exhibit.x, 0))
-        for index in range(<size_t>kinds.shape[0]):
-            self.hood.copies.push_back(Placement(kinds[index], orientations[index], xs[index], ys[index]))
-            exhibit = &self.hood.exhibits[kinds[index]]
-            reaches.push_back(widened(placed_box(self.hood.copies.back(), exhibit.bounds), (margin + 1) // 2))
-        stream_pairs_in_strips(reaches.data(), reaches.size(), NULL, 0, note_neighbours, &self.hood)
+        self.outside = outside
+        self.hood.numbers.assign(source.cells.size(), WITHOUT_KINDS)
+        self.hood.bounds.resize(source.cells.size())
+        for cell, (x1, y1, x2, y2) in bounds.items():
+            self.hood.bounds[cell] = widened(make_box(x1, y1, x2, y2), (margin + 1) // 2)
+        for cell in self.outside:
+            for index in range(child_count(&source.cells[cell])):
+                child = rigid_child(&source.cells[cell], index).first.cell
+                if self.hood.numbers[child] == WITHOUT_KINDS and child in kinds:
+                    self.add_exhibit(child)
+                if self.hood.numbers[child] != WITHOUT_KINDS:
+                    self.hood.numbers[cell] = HOLDING_KINDS
+        is_due[self.outside.back()] = True
+        for cell in reversed(outside):
+            if is_due[cell]:
+                meet_within(&self.hood, source, cell, &is_due)
         for index in range(self.hood.exhibits.size()):
             drop_repeated(&self.hood.exhibits[index].neighbours)
         self.store.add_cell(DEFINED)
@@ -171,6 +257,16 @@ cdef class Gallery:
         cdef Shapes* boxes = self.new_layer()
         for index in range(self.hood.exhibits.size()):
             boxes.boxes.push_back(moved(self.hood.exhibits[index].bounds, self.hood.exhibits[index].x, 0))
+
+    cdef int add_exhibit(self, int32_t cell) except -1:
+        self.hood.numbers[cell] = self.hood.exhibits.size()
+        self.hood.exhibits.resize(self.hood.exhibits.size() + 1)
+        cdef Exhibit* exhibit = &self.hood.exhibits.back()
+        exhibit.cell, exhibit.bounds = cell, widened(self.hood.bounds[cell], -((self.margin + 1) // 2))
+        exhibit.x = self.frame.x2 + 2 * self.margin - exhibit.bounds.x1
+        self.starts.push_back(self.frame.x2)
+        self.frame = enclosing(self.frame, moved(widened(exhibit.bounds, 2 * self.margin), exhibit.x, 0))
+        return 0
 
     cdef Shapes* new_layer(self) except NULL:
         return shapes_on(&self.store.cells[0], self.store.layer_index(str(len(self.store.layer_keys))))
@@ -216,6 +312,7 @@ cdef class Gallery:
                 if overlapping(box, seen):
                     add_in_row(&near, recent, clipped(placed_box(neighbour, box), view))
         join_in_rows(&near)
+        drop_buried(&near)
         near.push_back(make_box(wall.x1, wall.y1, view.x1, wall.y2))
         near.push_back(make_box(view.x2, wall.y1, wall.x2, wall.y2))
         near.push_back(make_box(wall.x1, wall.y1, wall.x2, view.y1))
@@ -230,18 +327,19 @@ cdef class Gallery:
     def placed(self, const double[:, ::1] boxes):
         """A store, its top cell and its layers, with each of the gallery's boxes on all copies of its kind."""
         cdef Storing storing = Storing()
-        cdef vector[int32_t] cells = vector[int32_t](self.starts.size(), NO_CELL)
-        cdef int32_t top = NO_CELL
-        cdef Py_ssize_t index, kind
-        cdef Placement copy
+        cdef vector[int32_t] copies = vector[int32_t](self.source.cells.size(), NO_CELL)
+        cdef const Exhibit* exhibit
+        cdef Py_ssize_t index
+        cdef int32_t cell
         cdef Box box
         for index in range(boxes.shape[0]):
             box.x1, box.y1 = <Coord>boxes[index, 0], <Coord>boxes[index, 1]
             box.x2, box.y2 = <Coord>boxes[index, 2], <Coord>boxes[index, 3]
-            kind = upper_bound(self.starts.begin(), self.starts.end(), box.x1) - self.starts.begin() - 1
-            storing.shapes(&cells[kind], False).boxes.push_back(moved(box, -self.hood.exhibits[kind].x, 0))
-        storing.opened(&top)
-        for copy in self.hood.copies:
-            if cells[copy.cell] != NO_CELL:
-                storing.opened(&top).placements.push_back(Placement(cells[copy.cell], copy.orientation, copy.x, copy.y))
-        return storing.store, top, (storing.layers[0],)
+            exhibit = &self.hood.exhibits[
+                upper_bound(self.starts.begin(), self.starts.end(), box.x1) - self.starts.begin() - 1
+            ]
+            storing.shapes(&copies[exhibit.cell], False).boxes.push_back(moved(box, -exhibit.x, 0))
+        for cell in self.outside:
+            copy_placements(storing, &self.source.cells[cell], &copies[cell], copies.data(), 1)
+        storing.opened(&copies[self.outside.back()])
+        return storing.store, copies[self.outside.back()], (storing.layers[0],) if storing.is_used[0] else ()

@@ -95,7 +95,7 @@ class DerivedLayers:
         if self._contexts is None or job.extents:
             return self._tiler.run([job])[0]
         if (chosen := self._contexts.choose(job)) is None:
-            chosen = self._tiler.run([job])[0]
+            chosen = self._tiler.run([job._replace(planes=tuple(map(self._contexts.worked_out, job.planes)))])[0]
             self._contexts.note_part(chosen.mask, job.planes[0])
         return chosen
 

@@ -63,7 +63,8 @@ class MaskQuestion(Question[_Answer]):
             jobs[host] = jobs[each] = job._replace(wants=job.wants._replace(listed=max(job.wants.listed, 1)))
         grids = _grids([each for each in questions if isinstance(each, AreasOf)])
         distinct = list(dict.fromkeys([*grids.values(), *jobs.values()]))
-        summaries = dict(zip(distinct, queue.request.run(distinct), strict=True))
+        cheaper = [job._replace(mask=queue.request.worked_out(job.mask)) for job in distinct]
+        summaries = dict(zip(distinct, queue.request.run(cheaper), strict=True))
         sums = {key: AreaSums(job.wants.lines, summaries[job]) for key, job in grids.items()}
 
         def answer(question: Any) -> Any:

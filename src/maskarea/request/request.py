@@ -131,6 +131,10 @@ class Request:
 
         return choice.expression.evaluate(of_layers, on_grid, None if added else self._masks[selection])
 
+    def worked_out(self, mask: LayerMask) -> LayerMask:
+        """The same mask or edges, with what each kind of cell can have by itself evaluated once."""
+        return self.contexts.worked_out(mask) if self.contexts else mask
+
     def derived(self, selection: Selection) -> "DerivedLayers":
         from maskarea.derived.layers import DerivedLayers
 

@@ -24,13 +24,22 @@ class FaultsOf(Question[MeasureSummary]):
     def answer_all(queue: Queue, questions: Sequence[FaultsOf]) -> list[MeasureSummary]:
         request, measures = queue.request, dict.fromkeys(each.measure for each in questions)
         found = dict.fromkeys(cleared(request.contexts, measures) if request.contexts else (), MeasureSummary(0, []))
+        cheaper = {each: _worked_out(request, each) for each in measures if each not in found}
         groups: dict[Hashable, list[Measure]] = {}
-        for measure in (each for each in measures if each not in found):
-            groups.setdefault(_group_of(request, measure), []).append(measure)
+        for measure in dict.fromkeys(cheaper.values()):
+            if measure.is_idle:
+                found[measure] = MeasureSummary(0, [])
+            else:
+                groups.setdefault(_group_of(request, measure), []).append(measure)
         jobs = [SpacingJob(tuple(group), max(each.listed for each in questions)) for group in groups.values()]
         for job, summaries in zip(jobs, request.run(jobs), strict=True):
             found.update(zip(job.measures, summaries, strict=True))
-        return [found[each.measure] for each in questions]
+        return [found[cheaper.get(each.measure, each.measure)] for each in questions]
+
+
+def _worked_out(request: Request, measure: Measure) -> Measure:
+    second, scope = (each and request.worked_out(each) for each in (measure.second, measure.scope))
+    return measure._replace(first=request.worked_out(measure.first), second=second, scope=scope)
 
 
 def _group_of(request: Request, measure: Measure) -> Hashable:

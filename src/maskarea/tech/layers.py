@@ -119,8 +119,8 @@ class LayerCatalog:
     def absence(self, expression: str) -> str:
         """What to say of an expression that is empty for lack of its operands."""
         names = (name.text for name in self._read(expression).operands if not self._names_texts(name))
-        absent = next((name for name in names if not self._is_drawn(name)), expression)
-        return f"there is no layer {self._spelt(absent)}.{self._hint(absent)}"
+        absent = next((name for name in names if not self._is_drawn(name)), None)
+        return f"there is no layer {self._spelt(absent or expression)}.{self._hint(absent) if absent else ''}"
 
     def _choice(self, expression: str, tree: LayerExpression) -> LayerChoice:
         is_one_layer = tree.is_leaf and len(tree.operands[0]) == 1

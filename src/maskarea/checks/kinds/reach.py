@@ -63,8 +63,8 @@ class ReachCheck(Rule):
         self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, radius: Radius
     ) -> bool:
         """By the cell's own sources, as where each standard cell has its taps."""
-        contexts = cell_check.request.contexts
-        if not (contexts and contexts.is_separable(mask) and all(map(contexts.holds_own, (sources, ways or sources)))):
+        contexts = cell_check.contexts
+        if not (contexts.is_separable(mask) and all(map(contexts.holds_own, (sources, ways or sources)))):
             return False
         rooms = contexts.view(ways).own if ways else contexts.kind_boxes
         seeds = contexts.view(sources).own.joined(Operator.AND, rooms)
