@@ -2,6 +2,7 @@
 
 import gdstk
 import pytest
+from support.deck_shapes import around, ring, square
 
 import maskarea
 from maskarea.tech.decks import coverage
@@ -12,19 +13,6 @@ DESIGN_RULES = {rule.text("name") for rule in TECH.rules if rule.text("group") i
 OTHERS = [rule.text("name") for rule in TECH.rules if rule.text("name") not in DESIGN_RULES]
 STEP, APART = 5, 1_000_000
 ALL = (-9000, -9000, 18_000, 9000)
-
-
-def square(side, x=0, y=0):
-    return x, y, x + side, y + side
-
-
-def around(box, margin):
-    return box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin
-
-
-def ring(hole, width):
-    far = hole + width
-    return [(-width, -width, far, 0), (-width, hole, far, far), (-width, 0, 0, hole), (hole, 0, far, hole)]
 
 
 def on(names, *shapes):

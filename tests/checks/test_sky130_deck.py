@@ -5,6 +5,7 @@ from pathlib import Path
 import gdstk
 import pytest
 from support.box_files import write_boxes, write_cells
+from support.deck_shapes import around, ring, square
 
 import maskarea
 from maskarea.tech.decks import coverage
@@ -15,19 +16,6 @@ DRC = {rule.text("name") for rule in TECH.rules if rule.text("group") == "drc"}
 OTHERS = [rule.text("name") for rule in TECH.rules if rule.text("name") not in DRC]
 STEP, APART = 5, 100_000
 ALL = (-20_000, -20_000, 40_000, 20_000)
-
-
-def square(side, x=0):
-    return x, 0, x + side, side
-
-
-def around(box, margin):
-    return box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin
-
-
-def ring(hole, width):
-    far = hole + width
-    return [(-width, -width, far, 0), (-width, hole, far, far), (-width, 0, 0, hole), (hole, 0, far, hole)]
 
 
 def layers(names, *boxes):
