@@ -93,7 +93,7 @@ def test_edits_likewise(text, cause):
 @pytest.mark.parametrize(("text", "cause"), [("name,x,y\n#1,0,0\n", "starts with #"), ("1.500;2\n", "thousands")])
 def test_points_likewise(text, cause):
     with pytest.raises(maskarea.ReadError, match=cause):
-        read_points(io.BytesIO(text.encode()))
+        read_points(io.BytesIO(text.encode()), None, None, [])
 
 
 @pytest.mark.parametrize("rows", ["m,0,0,1,1,1\nm,2,2,3,1\n", "m,2,2,3,1\nm,0,0,1,1,1\n"])

@@ -8,8 +8,9 @@ from maskarea import ReadError
 from maskarea.formats.csv.points import read_points
 
 
-def points(text, **options):
-    return [(float(x), float(y)) for x, y in read_points(io.BytesIO(text.encode()), **options)]
+def points(text, unit=None, decimal=None, warnings=None):
+    lengths = read_points(io.BytesIO(text.encode()), unit, decimal, [] if warnings is None else warnings)
+    return list(zip(lengths[::2], lengths[1::2], strict=True))
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,8 @@ from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import Technology
 
 if TYPE_CHECKING:
+    from array import array
+
     from maskarea.base.contact import Contact
     from maskarea.report.tables.blocks import Block
     from maskarea.tech.config import Config
@@ -32,8 +34,6 @@ if TYPE_CHECKING:
     from maskarea.tech.stack import Stack
 
 AnyResult = TypeVar("AnyResult", bound=Result)
-AnyPoints = TypeVar("AnyPoints")
-
 _FINEST_GRID, _COARSEST_GRID = Fraction(1, 10**6), 1000
 
 
@@ -174,11 +174,15 @@ class Invocation:
         return allowing_missing(layout, self.allow_missing)
 
     def read_with_points(
-        self, file: str | None, points_file: str, reader: Callable[..., AnyPoints], only: Scope | None = None
-    ) -> tuple[Layout, AnyPoints]:
+        self, file: str | None, points_file: str, only: Scope | None = None
+    ) -> tuple[Layout, array[float]]:
         """The layout, with the warnings of both files, and the points. --unit and --decimal are for both."""
+        from maskarea.formats.csv.points import read_points
+
+        if file == points_file == "-":
+            raise click.UsageError("Standard input can hold the layout or the points, not both.")
         warnings: list[str] = []
-        points = reader(points_file, self.unit, DECIMAL_MARKS[self.decimal], warnings)
+        points = read_points(points_file, self.unit, DECIMAL_MARKS[self.decimal], warnings)
         layout = self.read(file, only=only)
         layout.warnings = (*(each for each in layout.warnings if not each.startswith(UNIT_UNUSED)), *warnings)
         return layout, points
@@ -249,6 +253,12 @@ class Invocation:
 def cell_named(layout: Layout, spelling: str | None) -> str | None:
     """A cell's name, from the spelling that reports give it."""
     return spelling and meant(spelling, layout.cells)
+
+
+def given_point(text: str) -> list[str]:
+    if text.count(",") != 1:
+        raise RequestError(f"--point takes x,y in µm, such as 10,12.5, not {text!r}.")
+    return text.split(",")
 
 
 def _region(text: str) -> Bounds:

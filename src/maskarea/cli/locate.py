@@ -6,10 +6,9 @@ import click
 
 from maskarea.analysis.locate import locate_in_cell
 from maskarea.base.contact import Contact
-from maskarea.base.errors import RequestError
 from maskarea.base.units import as_decimal
 from maskarea.cli import options
-from maskarea.cli.invocation import Invocation
+from maskarea.cli.invocation import Invocation, given_point
 from maskarea.report.tables import locate as report
 
 
@@ -35,26 +34,16 @@ def command(
     """
     if bool(given) == (points_file is not None):
         raise click.UsageError("Give one of --point and --points.")
-    if file == points_file == "-":
-        raise click.UsageError("Standard input can hold the layout or the points, not both.")
     with invocation.working() as scope:
         if points_file is None:
-            points, layout = _given_points(given), invocation.read(file, only=scope)
+            parts = [part for text in given for part in given_point(text)]
+            points = array("d", [float(as_decimal(part, "a coordinate of --point")) for part in parts])
+            layout = invocation.read(file, only=scope)
         else:
-            from maskarea.formats.csv.points import read_point_array
-
-            layout, points = invocation.read_with_points(file, points_file, read_point_array, scope)
+            layout, points = invocation.read_with_points(file, points_file, scope)
         results = [locate_in_cell(layout, cell, scope, contact, points) for cell in invocation.cells(layout)]
     if invocation.csv:
         invocation.warn(results)
         report.write_rows(results)
     else:
         invocation.publish(results, report.describe, report.HEADER, report.rows)
-
-
-def _given_points(texts: tuple[str, ...]) -> "array[float]":
-    for text in texts:
-        if text.count(",") != 1:
-            raise RequestError(f"--point takes x,y in µm, such as 10,12.5, not {text!r}.")
-    parts = ",".join(texts).split(",")
-    return array("d", [float(as_decimal(part, "a coordinate of --point")) for part in parts])

@@ -7,7 +7,7 @@ import click
 from maskarea.analysis.query import Points, Ray, query_cell
 from maskarea.base.errors import RequestError
 from maskarea.cli import options
-from maskarea.cli.invocation import Invocation
+from maskarea.cli.invocation import Invocation, given_point
 from maskarea.drawn.drawn_cell import Direction
 from maskarea.report.tables import query as report
 
@@ -36,24 +36,16 @@ def command(
     """
     if sum(each is not None for each in (point, points_file, invocation.region, ray)) != 1:
         raise click.UsageError("Give one of --point, --points, --region and --ray.")
-    if file == points_file == "-":
-        raise click.UsageError("Standard input can hold the layout or the points, not both.")
     with invocation.working() as scope:
-        points, heading = _points(point), None if ray is None else _ray(ray)
+        points: Points | None = None if point is None else [given_point(point)]
+        heading = None if ray is None else _ray(ray)
         if points_file is None:
             layout = invocation.read(file)
         else:
-            from maskarea.formats.csv.points import read_points
-
-            layout, points = invocation.read_with_points(file, points_file, read_points)
+            layout, lengths = invocation.read_with_points(file, points_file)
+            points = list(zip(lengths[::2], lengths[1::2], strict=True))
         results = [query_cell(layout, cell, scope, points, heading) for cell in invocation.cells(layout)]
     invocation.publish(results, report.describe, report.HEADER, report.rows)
-
-
-def _points(point: str | None) -> Points | None:
-    if point is not None and point.count(",") != 1:
-        raise RequestError(f"--point takes x,y in µm, such as 10,12.5, not {point!r}.")
-    return None if point is None else [point.split(",")]
 
 
 def _ray(text: str) -> Ray:

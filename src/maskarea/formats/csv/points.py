@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from array import array
-from decimal import Decimal
 
 from maskarea.base.errors import ReadError
 from maskarea.formats.csv.file import NoTableError, find_table, scanned_rows
@@ -17,28 +16,8 @@ from maskarea.layout.layout import errors_naming
 _NO_POINTS = f"it holds no points. {POINTS.advice}"
 
 
-def read_points(
-    source: Source, unit: str | None = None, decimal: str | None = None, warnings: list[str] | None = None
-) -> list[tuple[Decimal, Decimal]]:
-    """The points in µm, in the file's order. `decimal` is the mark itself, and `warnings` gains what was doubtful."""
-    xs, ys, step = _scan(source, unit, decimal, warnings)
-    return [(x * step, y * step) for x, y in zip(xs, ys, strict=True)]
-
-
-def read_point_array(
-    source: Source, unit: str | None = None, decimal: str | None = None, warnings: list[str] | None = None
-) -> array[float]:
-    """The same as doubles, with x and y in turn: for millions of points."""
-    xs, ys, step = _scan(source, unit, decimal, warnings)
-    points, steps_per_um = array("d", bytes(16 * len(xs))), float(1 / step)
-    points[::2], points[1::2] = (array("d", map(steps_per_um.__rtruediv__, column)) for column in (xs, ys))
-    return points
-
-
-def _scan(
-    source: Source, unit: str | None, decimal: str | None, warnings: list[str] | None
-) -> tuple[memoryview, memoryview, Decimal]:
-    """The x and the y as whole numbers of some step, and that step in µm."""
+def read_points(source: Source, unit: str | None, decimal: str | None, warnings: list[str]) -> array[float]:
+    """The x and y of each point in turn, in µm. `decimal` is the mark itself, and `warnings` gains any doubts."""
     name, doubts = source_name(source), list[str]()
     with errors_naming(name):
         with opened(source) as (head, chunks):
@@ -57,7 +36,8 @@ def _scan(
         rows = scanned_rows(text, table._replace(columns=corners), Store(), decimal, doubts)
         if not len(rows):
             raise ReadError(_NO_POINTS)
-    if warnings is not None:
-        warnings += [f"{name}: {doubt}" for doubt in doubts]
-    packed = memoryview(rows.packed()).cast("q")
-    return packed[2::6], packed[3::6], Decimal(5).scaleb(-rows.decimals - 1)
+    warnings += [f"{name}: {doubt}" for doubt in doubts]
+    packed, halves_per_um = memoryview(rows.packed()).cast("q"), 2.0 * 10**rows.decimals
+    points = array("d", bytes(16 * len(rows)))
+    points[::2], points[1::2] = (array("d", map(halves_per_um.__rtruediv__, packed[at::6])) for at in (2, 3))
+    return points
