@@ -13,7 +13,8 @@ from maskarea.base.suggest import listed
 from maskarea.circuit.design import Design
 from maskarea.formats.netlists.libraries import library_files
 from maskarea.formats.netlists.verilog.reading import VerilogReading
-from maskarea.formats.streams.source import opened, source_name, whole
+from maskarea.formats.streams.signatures import is_layout
+from maskarea.formats.streams.source import is_regular_file, opened, source_name, whole
 from maskarea.formats.streams.text import as_utf8
 from maskarea.layout.layout import errors_naming
 
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 NetlistFile = str | os.PathLike[str]
 
-_LAYOUT_MAGICS = (b"\x00\x06\x00\x02", b"%SEMI-OASIS")
 _VERILOG = re.compile(r"\s*(?://|/\*|\(\*|`|(?:macro)?module\s|primitive\s)")
 _SPICE = re.compile(r"^[ \t]*\.(?:subckt|macro|include|inc|lib|global|param|end)\b", re.IGNORECASE | re.MULTILINE)
 _OTHER_FILES = {
@@ -36,15 +36,15 @@ _OTHER_FILES = {
 
 def is_layout_file(file: NetlistFile) -> bool:
     """Only a regular file is looked into, since a pipe cannot be read twice."""
-    if file == "-" or not os.path.isfile(file):  # noqa: PTH113  (pathlib is slow to import)
+    if not is_regular_file(file):
         return False
     with errors_naming(source_name(file)), opened(file) as (head, _):
-        return head.startswith(_LAYOUT_MAGICS)
+        return is_layout(head)
 
 
 def netlist_text(file: NetlistFile) -> str:
     with errors_naming(source_name(file)), opened(file) as (head, chunks):
-        if head.startswith(_LAYOUT_MAGICS):
+        if is_layout(head):
             raise ReadError("this is a layout. To compare with a layout, give it as a file, and no other netlist.")
         return as_utf8(whole(chunks)).decode("utf-8", "surrogateescape")
 

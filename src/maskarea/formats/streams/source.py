@@ -5,7 +5,7 @@ import os
 import stat
 import sys
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from itertools import chain
 from typing import BinaryIO
 
@@ -33,13 +33,8 @@ def source_name(source: Source) -> str:
 @contextmanager
 def opened(source: Source) -> Iterator[tuple[bytes, Iterator[bytes]]]:
     """The first bytes of the content, and all of it in chunks."""
-    with ExitStack() as stack:
-        try:
-            stream = _stream(source, stack)
-            with _unchanging(stream):
-                yield _unpacked(_chunks(stream), source_name(source), stack)
-        except OSError as error:
-            raise _unreadable(error) from None
+    with _watched(source) as stream, ExitStack() as stack:
+        yield _unpacked(_chunks(stream), source_name(source), stack)
 
 
 def is_regular_file(source: Source) -> bool:
@@ -50,17 +45,17 @@ def is_regular_file(source: Source) -> bool:
 @contextmanager
 def opened_raw(path: Source) -> Iterator[int]:
     """The descriptor of a regular file."""
-    with ExitStack() as stack:
-        try:
-            stream = _stream(path, stack)
-            with _unchanging(stream):
-                yield stream.fileno()
-        except OSError as error:
-            raise _unreadable(error) from None
+    with _watched(path) as stream:
+        yield stream.fileno()
 
 
-def _unreadable(error: OSError) -> ReadError:
-    return ReadError(f"cannot be read: {error.strerror or error}. Check the path.")
+@contextmanager
+def _watched(source: Source) -> Iterator[BinaryIO]:
+    try:
+        with _stream(source) as stream, _unchanging(stream):
+            yield stream
+    except OSError as error:
+        raise ReadError(f"cannot be read: {error.strerror or error}. Check the path.") from None
 
 
 def whole(chunks: Iterator[bytes]) -> bytes:
@@ -70,15 +65,15 @@ def whole(chunks: Iterator[bytes]) -> bytes:
     return content.getvalue()
 
 
-def _stream(source: Source, stack: ExitStack) -> BinaryIO:
+def _stream(source: Source) -> AbstractContextManager[BinaryIO]:
     if source == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise ReadError("nothing is piped in. Pipe a layout in, or name a file.")
         # Unbuffered, because a thread that waits inside a buffer would abort the interpreter at exit.
-        return getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+        return nullcontext(getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
     if isinstance(source, str | os.PathLike):
-        return stack.enter_context(open(source, "rb", buffering=0))  # noqa: PTH123  (pathlib is slow to import)
-    return source
+        return open(source, "rb", buffering=0)  # noqa: PTH123  (pathlib is slow to import)
+    return nullcontext(source)
 
 
 def _chunks(stream: BinaryIO) -> Iterator[bytes]:

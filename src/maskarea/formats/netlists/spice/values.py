@@ -157,7 +157,7 @@ class _Evaluator:
         self._tokens: list[tuple[str, ...]] = [("", "", "", ""), *reversed(_TOKEN.findall(text))]
 
     def result(self) -> float:
-        value = self._choice(live=True)
+        value = self._operation(live=True)
         self._expect("")
         return value
 
@@ -177,10 +177,7 @@ class _Evaluator:
         token = self._tokens[-1][0]
         return self._fault(f"{token[:40]!r} is out of place" if token else "it ends too soon")
 
-    def _choice(self, *, live: bool) -> float:
-        return self._operation(0, live=live)
-
-    def _operation(self, least_rank: int, *, live: bool) -> float:
+    def _operation(self, least_rank: int = 0, *, live: bool) -> float:
         if self._shared.nesting == MOST_NESTING:
             raise self._place.past_limit(f"brackets and parameters nest over {MOST_NESTING} deep, which is the limit.")
         self._shared.nesting += 1
@@ -193,9 +190,9 @@ class _Evaluator:
                 right = self._operation(rank + (rank < _SIGN_RANK), live=live and not is_settled)
                 value = self._applied(symbol, function, value, right) if live else 0
             if least_rank == 0 and self._accept("?"):
-                first = self._choice(live=live and bool(value))
+                first = self._operation(live=live and bool(value))
                 self._expect(":")
-                second = self._choice(live=live and not value)
+                second = self._operation(live=live and not value)
                 value = first if value else second
             return value
         finally:
@@ -209,7 +206,7 @@ class _Evaluator:
         if digits:
             return self._number(digits, int(exponent or 0), suffix)
         if token in _CLOSING:
-            value = self._choice(live=live)
+            value = self._operation(live=live)
             self._expect(_CLOSING[token])
             return value
         if token in ("-", "+", "!"):
@@ -235,9 +232,9 @@ class _Evaluator:
         return self._applied("the number", float, f"{digits}e{exponent + power}")
 
     def _call(self, name: str, *, live: bool) -> float:
-        arguments = [self._choice(live=live)]
+        arguments = [self._operation(live=live)]
         while self._accept(","):
-            arguments.append(self._choice(live=live))
+            arguments.append(self._operation(live=live))
         self._expect(")")
         if live and name not in _FUNCTIONS:
             raise self._fault(f"the function {name[:40]} is unknown")
