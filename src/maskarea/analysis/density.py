@@ -286,13 +286,13 @@ def _ask_layer(
         [whole], exact = overall()
         windows = each().windows if each else ()
         densities = [window.density for window in windows]
-        window_limits = limits_of(row.windowed if windowing else _NO_RULE)
+        window_limits = row.windowed.limits if windowing else (None, None)
         return LayerDensity(
             name=row.choice.name,
             boundary=boundary,
             density=whole.density,
             area_dbu2=whole.area_dbu2,
-            limits=limits_of(row.whole),
+            limits=row.whole.limits,
             add_um2=whole.add_um2,
             remove_um2=whole.remove_um2,
             window_um=windowing and float(windowing.size),
@@ -308,7 +308,3 @@ def _ask_layer(
         )
 
     return layer
-
-
-def limits_of(rule: DensityRule) -> tuple[float | None, float | None]:
-    return None if rule.min is None else float(rule.min), None if rule.max is None else float(rule.max)

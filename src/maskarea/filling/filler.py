@@ -40,16 +40,11 @@ class PlacedRule(NamedTuple):
     boundary: GridBoundary
     windowing: Windowing | None
 
-    @property
-    def limits(self) -> tuple[float | None, float | None]:
-        least, most = (None if limit is None else float(limit) for limit in (self.rule.min, self.rule.max))
-        return least, most
-
     def readings(self, meter: DensityMeter) -> Callable[[], Readings]:
         return meter.windows(self.windowing, self.rule.min, self.rule.max, self.rule.strict)
 
     def miss(self, window: Window, reason: str) -> FillMiss:
-        limit, is_window = self.limits[0 if window.add_um2 else 1] or 0, self.windowing is not None
+        limit, is_window = self.rule.limits[0 if window.add_um2 else 1] or 0, self.windowing is not None
         return FillMiss(
             rule=self.rule.name, window=is_window, bbox=window.bbox, density=window.density, limit=limit, reason=reason
         )
@@ -128,16 +123,16 @@ class LayerFiller:
         misses = [
             (each, index, window)
             for index, each in enumerate(self.rules)
-            for window in worst_first(self._after[index]().windows, *each.limits)
+            for window in worst_first(self._after[index]().windows, *each.rule.limits)
         ]
-        limits = (None, None) if windowed is None else self.rules[windowed].limits
+        limits = (None, None) if windowed is None else self.rules[windowed].rule.limits
         maps = zip(self._maps[:1] + self._maps[-1:], (before, after), strict=True)
         return LayerFill(
             name=self.target.layer.name,
             fill_layer=self.target.layer_key,
             density_before=whole[0],
             density=whole[1],
-            limits=(None, None) if first.windowing else first.limits,
+            limits=(None, None) if first.windowing else first.rule.limits,
             min_density_before=min((window.density for window in before), default=None),
             min_density=min((window.density for window in after), default=None),
             max_density=max((window.density for window in after), default=None),
@@ -166,7 +161,7 @@ class LayerFiller:
         parts = []
         for rule, readings in zip(self.rules, self._before, strict=False):
             if windows := readings().windows:
-                least, most = rule.limits
+                least, most = rule.rule.limits
                 table = np.array([(*window.bbox, window.density, window.add_um2) for window in windows], float)
                 ranges = bins.ranges(table[:, :4])
                 rooms = window_sums(ranges, bins.room)

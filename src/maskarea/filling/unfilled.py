@@ -20,5 +20,5 @@ def unfilled_misses(
     return tuple(
         each.miss(window, _TOO_EMPTY if window.add_um2 else _TOO_DENSE)
         for each, readings in zip(rules, queued, strict=True)
-        for window in worst_first(readings().windows, *each.limits)[:MOST_MISSES]
+        for window in worst_first(readings().windows, *each.rule.limits)[:MOST_MISSES]
     )

@@ -43,6 +43,10 @@ class DensityRule(NamedTuple):
     strict: bool = False  # a density on a limit misses it
     whole_windows: bool = False  # a boundary that is narrower than a window has none
 
+    @property
+    def limits(self) -> tuple[float | None, float | None]:
+        return None if self.min is None else float(self.min), None if self.max is None else float(self.max)
+
 
 class FillShape(NamedTuple):
     """A rectangle of fill. Lengths are in µm."""

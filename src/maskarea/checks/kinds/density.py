@@ -1,6 +1,5 @@
 """`density`: bounds on the share of the boundary, or of each window in it, that a layer covers."""
 
-from maskarea.analysis.density import limits_of
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Operator
 from maskarea.base.numbers import counted, limit_text, number_text, range_text, share_beside, to_do
@@ -24,7 +23,7 @@ class DensityCheck(Rule):
         self.boundary = read_boundary(table)
         values = {key: value for key, value in table.values.items() if key != "boundary"}
         self.rule = density_rules.read_density_rule(Table({**values, "name": self.name}, table.source, table.place))
-        self.limits = limits_of(self.rule)
+        self.limits = self.rule.limits
         self.lengths = [*window_lengths([self.rule]), *(self.boundary if isinstance(self.boundary, tuple) else ())]
 
     def start(self, cell_check: CellCheck) -> Judge:
