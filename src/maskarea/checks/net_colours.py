@@ -90,9 +90,9 @@ def _nets_at(
     cell_check: CellCheck, points: Floats, owners: Sequence[int], conductors: Sequence[Conductor]
 ) -> list[int | None]:
     """Wells join the nets that tap them."""
+    from maskarea.base.roots import roots_of
     from maskarea.connectivity.cells.extracted import NO_NET
     from maskarea.connectivity.cells.wanted import Wanted
-    from maskarea.connectivity.nets.roots import roots_of
 
     first, last = conductors[0], conductors[-1]
     if first.well and last.well and first.level == last.level and first != last:  # two wells of the rule's own

@@ -9,6 +9,7 @@ from functools import cache, cached_property
 from itertools import chain
 from typing import NamedTuple
 
+from maskarea.base.roots import least_roots
 from maskarea.base.source_line import SourceLine
 from maskarea.circuit.design import Design
 from maskarea.circuit.device import Device
@@ -316,17 +317,7 @@ def _roots(
     names: list[str], firsts: list[int], joins: list[tuple[int, int]], ports: set[int], top_nets: int
 ) -> list[int]:
     """A net goes by its best name: a port's, then one of the top module, and one that a person chose."""
-    roots = list(range(len(names)))
-    for first in firsts:  # where each copy of a module has its reserved nets
-        roots[first : first + len(RESERVED_NETS)] = LOW, HIGH, UNCONNECTED
 
-    def find(net: int) -> int:
-        while roots[net] != net:
-            roots[net] = roots[roots[net]]
-            net = roots[net]
-        return net
-
-    @cache
     def rank(net: int) -> tuple[bool, bool, bool, int]:
         return (
             net not in ports,
@@ -335,13 +326,12 @@ def _roots(
             net,
         )
 
-    for one, other in joins:
-        if (one := find(one)) != (other := find(other)):
-            roots[one] = roots[other] = min(one, other, key=rank)
-    for net in {net for pair in joins for net in pair}:
-        roots[net] = find(net)
+    roots = list(range(len(names)))
+    for first in firsts:  # where each copy of a module has its reserved nets
+        roots[first : first + len(RESERVED_NETS)] = LOW, HIGH, UNCONNECTED
+    best = least_roots(((roots[one], roots[other]) for one, other in joins), rank)
+    for net, root in best.items():
+        roots[net] = root
     for first in firsts:
-        roots[first + LOW], roots[first + HIGH] = find(LOW), find(HIGH)
-    for first in firsts:
-        roots[first + UNCONNECTED] = NO_NET
+        roots[first : first + len(RESERVED_NETS)] = roots[LOW], roots[HIGH], NO_NET
     return roots

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
+from maskarea.base.roots import least_roots
 from maskarea.base.source_line import SourceLine
 from maskarea.circuit.device import Device
 
@@ -60,17 +62,11 @@ class Netlist:
 
     def join(self, groups: Iterable[Collection[int]]) -> None:
         """Makes the nets of each group one."""
-        parents: dict[int, int] = {}
+        least = least_roots(pair for group in groups for pair in pairwise(set(group) - {NO_NET}))
 
         def root(net: int) -> int:
-            while net in parents:
-                parents[net] = parents.get(parents[net], parents[net])
-                net = parents[net]
-            return net
+            return least.get(net, net)
 
-        for group in groups:
-            nets = sorted(set(map(root, group)) - {NO_NET})
-            parents.update((net, nets[0]) for net in nets[1:])
         self.roots, self.pin_nets = list(map(root, self.roots)), list(map(root, self.pin_nets))
         self.ports = {name: root(net) for name, net in self.ports.items()}
         self.supplies = {root(net): level for net, level in self.supplies.items()}

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maskarea.base.arrays import Integers
+from maskarea.base.roots import roots_of
 from maskarea.comparison.tables import Flags, runs
 from maskarea.connectivity.cells.wanted import Wanted
-from maskarea.connectivity.nets.roots import roots_of
 from maskarea.layout._native import Treatment
 from maskarea.tech.devices.loading import devices_of
 from maskarea.tech.lookup import as_technology

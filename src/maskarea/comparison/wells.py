@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maskarea.base.arrays import Integers
-from maskarea.connectivity.nets.roots import roots_of
+from maskarea.base.roots import roots_of
 
 
 class WellNets(NamedTuple):

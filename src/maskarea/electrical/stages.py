@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.connectivity.nets.roots import roots_of
+from maskarea.base.roots import roots_of
 
 if TYPE_CHECKING:
     from maskarea.circuit.drawn_devices import DeviceBox

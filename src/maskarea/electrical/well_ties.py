@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from maskarea.connectivity.nets.roots import roots_of
+from maskarea.base.roots import roots_of
 from maskarea.electrical.faults import CircuitFault, by_cell
 from maskarea.layout._native import bottom_up, cell_bounds
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from maskarea.base.errors import LimitError
 from maskarea.base.numbers import counted
+from maskarea.base.roots import roots_of
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
@@ -17,7 +18,6 @@ from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
 from maskarea.checks.wired import label_box, level_named, required_supplies, within_limits
 from maskarea.connectivity.cells.wanted import Wanted
-from maskarea.connectivity.nets.roots import roots_of
 from maskarea.tech.technology import Level
 from maskarea.tech.wells import Well
 

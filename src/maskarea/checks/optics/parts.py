@@ -14,10 +14,10 @@ from shapely.geometry.base import BaseGeometry
 
 from maskarea.base.errors import RequestError
 from maskarea.base.names import matches
+from maskarea.base.roots import roots_of
 from maskarea.base.units import BBox
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.rule_header import AbsentError
-from maskarea.connectivity.nets.roots import roots_of
 from maskarea.layout._native import Treatment, Walker, bottom_up, gather, own_texts
 from maskarea.layout.instances import list_instances, treatment_table
 from maskarea.layout.selection import Text

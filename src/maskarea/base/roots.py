@@ -1,6 +1,7 @@
-"""Joins a few nets pair by pair."""
+"""Joins nets pair by pair."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 
 def roots_of(pairs: Iterable[tuple[int, int]]) -> dict[int, int]:
@@ -15,3 +16,10 @@ def roots_of(pairs: Iterable[tuple[int, int]]) -> dict[int, int]:
     for one, other in pairs:
         parents[root(one)] = root(other)
     return {net: root(net) for net in parents}
+
+
+def least_roots(pairs: Iterable[tuple[int, int]], key: Callable[[int], Any] = int) -> dict[int, int]:
+    """As `roots_of`, but the net with the least key stands for the others."""
+    roots = roots_of(pairs)
+    least = {roots[net]: net for net in sorted(roots, key=key, reverse=True)}
+    return {net: least[root] for net, root in roots.items()}
