@@ -116,7 +116,7 @@ def test_the_pdk_of_another_machine_is_a_warning(tree):
 
 def test_a_capacitor_does_not_close_a_macro(tree):
     netlist = tree(top("Xm a y macro") + ".subckt macro i o\nX1 i o inv\nC1 o 0 1f\n.ends").flattened()
-    assert netlist.instance_names == ["m/1"]
+    assert list(netlist.instance_names) == ["m/1"]
     assert [(each.name, each.nets[0]) for each in netlist.devices] == [("m/C1", netlist.ports["y"])]
 
 

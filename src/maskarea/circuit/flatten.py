@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Callable, Collection, Container, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
+
+from maskarea.base.path_names import PathNames
 from maskarea.base.roots import least_roots
 from maskarea.base.source_line import SourceLine
 from maskarea.circuit.design import Design
@@ -177,15 +181,17 @@ class _Flattener:
         supplies: dict[int, int] = {}
         ports = {bit: net for port in top.ports.values() for bit, net in zip(*port, strict=True)}
         shared, global_nets = self._shared_nets(ports), dict(ports)
-        firsts = []
+        firsts, pin_counts, pin_nets = [], [], array("q")
+        columns = {module: (array("q", body.kinds), array("q", body.nets)) for module, body in bodies.items()}
         devices: list[tuple[str, int, Device]] = []
         copies: list[tuple[str, Module, Sequence[tuple[int, int]]]] = [("", top, ())]
         for prefix, module, links in copies:  # breadth first, so that a lower number is a shorter path
             body, first = bodies[module], len(netlist.net_names)
-            netlist.net_names += [prefix + name for name in module.net_names] if prefix else module.net_names
-            netlist.instance_names += [prefix + name for name in body.names] if prefix else body.names
-            netlist.instance_kinds += body.kinds
-            netlist.pin_nets += [net + first for net in body.nets] if first else body.nets
+            netlist.net_names.add(prefix, module.net_names)
+            netlist.instance_names.add(prefix, body.names)
+            netlist.instance_kinds += columns[module][0]
+            pin_nets += columns[module][1]
+            pin_counts.append(len(body.nets))
             devices += [(prefix, first, each) for each in module.devices]
             supplies.update((net + first, level) for net, level in module.supplies.items())
             firsts.append(first)
@@ -195,7 +201,9 @@ class _Flattener:
             for name, child, pairs in body.children:
                 copies.append((f"{prefix}{name}/", child, [(outer + first, inner) for outer, inner in pairs]))
         netlist.roots = roots = _roots(netlist.net_names, firsts, joins, set(ports.values()), len(top.net_names))
-        netlist.pin_nets = list(map(roots.__getitem__, netlist.pin_nets))
+        in_place = np.asarray(pin_nets)
+        in_place += np.repeat(firsts, pin_counts)
+        in_place[:], netlist.pin_nets = np.array(roots)[in_place], pin_nets
         netlist.ports = {bit: roots[net] for bit, net in ports.items()}
         netlist.devices = [
             each.placed(prefix, tuple([roots[net + first] for net in each.nets])) for prefix, first, each in devices
@@ -314,7 +322,7 @@ class _Callee(NamedTuple):
 
 
 def _roots(
-    names: list[str], firsts: list[int], joins: list[tuple[int, int]], ports: set[int], top_nets: int
+    names: PathNames[str], firsts: list[int], joins: list[tuple[int, int]], ports: set[int], top_nets: int
 ) -> list[int]:
     """A net goes by its best name: a port's, then one of the top module, and one that a person chose."""
 

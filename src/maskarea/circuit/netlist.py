@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from array import array
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+from maskarea.base.path_names import PathNames
 from maskarea.base.roots import least_roots
 from maskarea.base.source_line import SourceLine
 from maskarea.circuit.device import Device
@@ -41,10 +43,10 @@ class Netlist:
         self.top = top
         self.origin = origin  # where the top is defined, for messages
         self.kinds: list[LeafKind] = []
-        self.instance_kinds: list[int] = []
-        self.instance_names: list[str] = []
-        self.pin_nets: list[int] = []
-        self.net_names: list[str] = []
+        self.instance_kinds = array("q")
+        self.instance_names: PathNames[str] = PathNames()
+        self.pin_nets: Sequence[int] = ()
+        self.net_names: PathNames[str] = PathNames()
         self.roots: list[int] = []
         self.ports: dict[str, int] = {}
         self.devices: list[Device] = []
@@ -80,15 +82,16 @@ class Netlist:
             old: new for new, old in enumerate(at for at, each in enumerate(self.kinds) if each.cell not in cells)
         }
         instances, nets, end = zip(self.instance_names, self.instance_kinds, strict=True), self.pin_nets, 0
-        self.instance_names, self.instance_kinds, self.pin_nets = [], [], []
+        names, self.instance_kinds, kept = list[str](), array("q"), list[int]()
         for name, kind in instances:
             start, end = end, end + len(self.kinds[kind].pins)
             if kind in numbers:
-                self.instance_names.append(name)
+                names.append(name)
                 self.instance_kinds.append(numbers[kind])
-                self.pin_nets += nets[start:end]
+                kept += nets[start:end]
+        self.instance_names, self.pin_nets = PathNames(names), kept
         self.kinds = [self.kinds[at] for at in numbers]
 
     @cached_property
     def nets_by_name(self) -> dict[str, int]:
-        return dict(zip(reversed(self.net_names), reversed(self.roots), strict=True))
+        return dict(zip(reversed([*self.net_names]), reversed(self.roots), strict=True))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Integers, rows, tallied
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.circuit.module import HIGH, LOW
@@ -18,7 +18,7 @@ from maskarea.comparison.device_sides import DeviceSides
 from maskarea.comparison.fill import SupplyKinds, is_passive
 from maskarea.comparison.label_pieces import idle_rails, loose_pins, ties_of_one_well
 from maskarea.comparison.pin_names import Spellings, is_bulk, is_output, is_well_like
-from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, Flags, PinTable, TablePair, rows, tallied
+from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, Flags, PinTable, TablePair
 from maskarea.comparison.wells import well_nets
 from maskarea.connectivity.nets.ties import NO_TIES, Ties
 
@@ -62,7 +62,7 @@ class Alignment:
     def __init__(self, comparands: Comparands, allowances: Allowances) -> None:
         self.comparands, self.supply_kind = comparands, allowances.supply_kind
         self.netlist, self.extraction = netlist, extraction = comparands.netlist, comparands.extraction
-        self.net_names = list(netlist.net_names)
+        self.net_names = netlist.net_names.copy()
         self.unchecked_pins: set[str] = set()
         self._only_wells: set[int] | None = None
         self.not_checked: list[str] = []
@@ -287,7 +287,7 @@ class Alignment:
         return self._only_wells
 
     def _new_net(self, name: str) -> int:
-        self.net_names.append(name)
+        self.net_names.add("", [name])
         return len(self.net_names) - 1
 
     def _tied(self, table: PinTable, port_nets: Integers, ties: Ties) -> Integers:
@@ -375,7 +375,7 @@ def _no_such_pin(kind: LeafKind, pin: str, cell: CellPins, netlist: Netlist) -> 
 
 
 def _integers(values: Sequence[int]) -> Integers:
-    return np.array(values, np.int64)
+    return np.asarray(values, np.int64)
 
 
 def _merge(roots: Integers, nets: list[int]) -> None:

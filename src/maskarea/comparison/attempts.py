@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Integers, tallied
 from maskarea.comparison.alignment import Alignment
 from maskarea.comparison.device_sides import DeviceSides
 from maskarea.comparison.findings import FaultList, LevelNames
@@ -19,7 +19,7 @@ from maskarea.comparison.isomorphism import SearchLimitError, faultless_mates
 from maskarea.comparison.merging import MergeRules
 from maskarea.comparison.pairing import paired
 from maskarea.comparison.splitting import split_devices
-from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, Flags, TablePair, tallied
+from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, Flags, TablePair
 
 _USUAL = MergeRules.PARALLEL | MergeRules.SERIES
 _MERGINGS = (_USUAL, _USUAL | MergeRules.STACKS, MergeRules.PARALLEL)

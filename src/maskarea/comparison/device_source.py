@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Integers, runs
 from maskarea.base.roots import roots_of
-from maskarea.comparison.tables import Flags, runs
+from maskarea.comparison.tables import Flags
 from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.layout._native import Treatment
 from maskarea.tech.devices.loading import devices_of
@@ -171,9 +171,9 @@ def layout_devices(
     starts, pin_nets = np.cumsum(sizes) - sizes, np.zeros(sizes.sum(), np.int64)
     pin_nets[runs(starts, own)] = extraction.pin_nets
     for kind, cell in enumerate(extraction.cells):
-        instances = np.flatnonzero(kinds == kind)
+        instances = extraction.instances.copies[kind]
         for at, pin in enumerate(well_pins.get(cell.name, ()), len(cell.pins)):
-            pin_nets[starts[instances] + at] = found.nets_in(instances.tolist(), pin.point)
+            pin_nets[starts[instances] + at] = found.nets_in(instances, pin.point)
     left_out = sorted({process.models[at].name for at in dropped if process.models[at].kind != "tap"})
     labels = {label.text.lower() for label, _ in found.well_labels}
     return LayoutDevices(devices, found.unexplained, taps, labels, well_pins, pin_nets, left_out)

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maskarea.base.arrays import Integers
-from maskarea.comparison.tables import tallied
+from maskarea.base.arrays import Integers, tallied
 
 
 class Anchorage(IntEnum):

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from maskarea.base.arrays import rows
 from maskarea.circuit.netlist import NO_NET
 from maskarea.comparison.pin_names import is_bulk
-from maskarea.comparison.tables import Flags, rows
+from maskarea.comparison.tables import Flags
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.extracted import Extraction

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Integers, tallied
 from maskarea.circuit.drawn_devices import DrawnDevices
 from maskarea.circuit.module import HIGH, LOW
 from maskarea.circuit.netlist import NO_NET
@@ -20,7 +20,7 @@ from maskarea.comparison.likeness import Effort
 from maskarea.comparison.merging import MergeRules
 from maskarea.comparison.pin_names import Spellings, is_bulk
 from maskarea.comparison.search import completed
-from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, PinTable, TablePair, tallied
+from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, PinTable, TablePair
 from maskarea.comparison.wells import well_nets
 from maskarea.tech.labels import Label
 

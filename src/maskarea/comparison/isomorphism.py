@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Integers, runs, tallied
+from maskarea.base.roots import roots_of
 from maskarea.comparison.colours import Hashes, mixed, sums
-from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, TablePair, renumbered, runs, tallied
+from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, TablePair
 
 BUDGET = 150_000_000  # visits of a terminal, which take some seconds
 _ROUND_COST, _PYTHON_COST = 4000, 20  # in such visits: the overhead of a round, and one turn of a Python loop
@@ -136,20 +137,10 @@ class _Backtracking:
     def _components(self, part: _Part, is_ours: Flags) -> list[tuple[list[list[int]], list[list[int]]]]:
         """The connected sets of instances. Those with the same colours are listed together, side by side."""
         self._spend(_PYTHON_COST * len(part.nets))
-        connected, owners = renumbered(part.owners, len(is_ours))
-        parents, firsts = list(range(len(connected))), dict[int, int]()
-
-        def root(at: int) -> int:
-            while parents[at] != at:
-                parents[at] = parents[parents[at]]
-                at = parents[at]
-            return at
-
-        for owner, net in zip(owners.tolist(), part.nets.tolist(), strict=True):
-            parents[root(owner)] = root(firsts.setdefault(net, owner))
+        roots = roots_of(zip(part.owners.tolist(), (~part.nets).tolist(), strict=True))
         members: dict[int, list[int]] = defaultdict(list)
-        for at, instance in enumerate(connected.tolist()):
-            members[root(at)].append(instance)
+        for instance in tallied(part.owners)[0].tolist():
+            members[roots[instance]].append(instance)
         alike: dict[int, tuple[list[list[int]], list[list[int]]]] = defaultdict(lambda: ([], []))
         for own in members.values():
             alike[int(part.colours[own].sum())][NETLIST if is_ours[own[0]] else LAYOUT].append(own)

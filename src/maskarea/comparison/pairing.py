@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Integers, tallied
+from maskarea.base.path_names import Name, PathNames
 from maskarea.comparison.colours import mixed, sums
 from maskarea.comparison.isomorphism import SearchLimitError, faultless_mates
 from maskarea.comparison.likeness import Effort
 from maskarea.comparison.pin_names import loose
 from maskarea.comparison.search import completed
-from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, TablePair, commonest, tallied
+from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, TablePair, commonest
 
 _MOST_RELEASED = 40  # terminals on a net whose instances a repair pairs anew
 _HOPELESS_COST = 100  # and one for every two instances
@@ -22,8 +23,28 @@ _MOST_TURNS, _RETRIED_INSTANCES = 8, 5000  # of pairing all anew, and the instan
 _ENOUGH_AGREEING = 2  # turns that do no better and no worse
 
 
-def mates_by_name(ours: Sequence[str], theirs: Sequence[str | None]) -> Integers:
-    """For each name of the netlist, the layout's instance of that name."""
+def mates_by_name(ours: PathNames[str], theirs: PathNames[str | None]) -> Integers:
+    """For each name of the netlist, the layout's instance of that name. A module and a cell are held together once."""
+    mates, is_free = np.full(len(ours), UNPAIRED), np.ones(len(theirs), bool)
+    copies = {prefix: (first, names) for first, prefix, names in sorted(theirs.runs, key=lambda run: len(run[2]))}
+    known: dict[tuple[int, int], Integers] = {}
+    for start, prefix, names in ours.runs:
+        if prefix and prefix in copies:
+            first, others = copies.pop(prefix)
+            if (key := (id(names), id(others))) not in known:
+                known[key] = _namesakes(names, others)
+            mates[start : start + len(names)] = np.where(known[key] == UNPAIRED, UNPAIRED, known[key] + first)
+    is_free[mates[mates != UNPAIRED]] = False
+    left, free = np.flatnonzero(mates == UNPAIRED), np.flatnonzero(is_free)
+    mates[left] = np.append(free, UNPAIRED)[_namesakes(_chosen(ours, left), _chosen(theirs, free))]
+    return mates
+
+
+def _chosen(names: PathNames[Name], indices: Integers) -> list[Name]:
+    return list(names if len(indices) == len(names) else map(names.__getitem__, indices.tolist()))
+
+
+def _namesakes(ours: Sequence[str], theirs: Sequence[str | None]) -> Integers:
     places = dict(zip(theirs, range(len(theirs)), strict=True))
     places.pop(None, None)
     mates = [places.pop(name, UNPAIRED) for name in ours] if places else [UNPAIRED] * len(ours)

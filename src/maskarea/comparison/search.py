@@ -15,11 +15,11 @@ from itertools import chain, islice
 
 import numpy as np
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Integers, tallied
 from maskarea.comparison.colours import Colouring, Hashes, mixed, sums
 from maskarea.comparison.frontier import Frontier, some
 from maskarea.comparison.likeness import Effort, Likeness
-from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, Flags, TablePair, commonest, tallied
+from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, Flags, TablePair, commonest
 
 _Rank = tuple[int, int, int]  # the lowest goes first
 _SYMMETRIC, _AT_FAULT, _MISSING, _SOUND = range(4)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Integers, renumbered, runs, tallied
 
 Flags = npt.NDArray[np.bool_]
 
@@ -128,33 +127,6 @@ class TablePair(NamedTuple):
             if reached or netlist.pins[terminal] in theirs:
                 pairs.append((terminal, reached[0] if reached else theirs[netlist.pins[terminal]]))
         return pairs
-
-
-def runs(starts: Integers, sizes: Integers) -> Integers:
-    """The ranges with these starts and sizes, in a row."""
-    offsets: Integers = np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
-    return offsets + np.arange(len(offsets))
-
-
-def rows(lists: Sequence[Sequence[int]], choices: Integers) -> tuple[Integers, Integers]:
-    """The chosen lists in a row, and their lengths."""
-    sizes = np.array(list(map(len, lists)), np.int64)
-    values = np.array([value for each in lists for value in each], np.int64)
-    return values[runs((np.cumsum(sizes) - sizes)[choices], sizes[choices])], sizes[choices]
-
-
-def renumbered(numbers: Integers, count: int) -> tuple[Integers, Integers]:
-    """The distinct numbers, all of which are below `count`, and each number's place among them."""
-    is_used = np.zeros(count, bool)
-    is_used[numbers] = True
-    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[numbers]
-
-
-def tallied(keys: Integers) -> tuple[Integers, Integers]:
-    """The distinct keys in order, and how often each occurs."""
-    keys = np.sort(keys)
-    firsts = np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
-    return keys[firsts], np.diff(firsts, append=len(keys))
 
 
 def commonest(keys: Integers, values: Integers, count: int) -> Integers:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from maskarea.base.arrays import Integers
+from maskarea.base.arrays import Integers, tallied
 from maskarea.circuit.module import HIGH, LOW
 from maskarea.comparison.alignment import SIGNAL, Alignment
 from maskarea.comparison.faults import Anchorage, CheckedTerminals, NetLink
 from maskarea.comparison.pin_names import is_output
-from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, commonest, tallied
+from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, commonest
 from maskarea.tech.labels import Label
 
 _TerminalRow = tuple[int, ...]  # the fields of `CheckedTerminals`, and the constant that it is a supply for
@@ -178,9 +178,10 @@ class TerminalList:
         alignment, rows = self._alignment, list[_TerminalRow]()
         if not alignment.extraction.inner_contacts:
             return []
-        names = dict(zip(self._mates.tolist(), alignment.netlist.instance_names, strict=False))
+        names, ours = alignment.netlist.instance_names, np.full(len(alignment.sides.tables[LAYOUT].cells) + 1, UNPAIRED)
+        ours[self._mates[: len(names)]] = np.arange(len(names))
         for instance, net, place in alignment.extraction.inner_contacts:
-            name = names.get(instance, place.text)
+            name = place.text if ours[instance] == UNPAIRED else names[ours[instance]]
             self._others.append((name, INNER_NET, place))
             expected = self._new_net(f"{name}/{INNER_NET}")
             rows.append((expected, alignment.layout_nets[net], Anchorage.INNER, -len(self._others), SIGNAL))

@@ -19,11 +19,12 @@ from maskarea.devices.guards import device_guards
 from maskarea.devices.probing import Prober, as_labels
 from maskarea.devices.recipes import Recipes
 from maskarea.layout._native import Treatment, flat_sizes, own_texts
-from maskarea.layout.instances import instances_and_macros, treatment_table
 from maskarea.tech.labels import Label
 from maskarea.tech.lookup import as_technology
 
 if TYPE_CHECKING:
+    from array import array
+
     from maskarea.connectivity.cells.extracted import Extraction
     from maskarea.connectivity.cells.extraction import Extractor
     from maskarea.connectivity.graph.planes import ResolvedWell
@@ -100,8 +101,7 @@ class DeviceExtractor:
 
     def listed(self, treatments: Mapping[int, Treatment]) -> list[int]:
         """The listed cells that have a copy outside the others."""
-        top, order = self._setup.cell, self.extractor.library.order
-        return list(instances_and_macros(top, order, treatment_table(top, treatments))[0].store_cells)
+        return list(self.extractor.library.copy_counts(treatments))
 
     def outer(self, treatments: Mapping[int, Treatment]) -> Content:
         if (key := frozenset(treatments.items())) not in self._outers:
@@ -189,7 +189,7 @@ class DeviceExtraction:
         """The extraction's net at one of the `points` of an instance's cell."""
         return self.extraction.substrate if point is None else self.extraction.net_in(instance, point)
 
-    def nets_in(self, instances: Sequence[int], point: Label | None) -> Sequence[int]:
+    def nets_in(self, instances: array[int], point: Label | None) -> Sequence[int]:
         """The same for some instances of one cell."""
         extraction = self.extraction
         return [extraction.substrate] * len(instances) if point is None else extraction.nets_in(instances, point)

@@ -24,12 +24,11 @@ def dead_ends(circuit: PlacedCircuit) -> Iterator[CircuitFault]:
     yield from by_cell(circuit, [CircuitFault(_CAUSE, _ADVICE, [own[0].box]) for own in loose])
 
     contacts = Counter(each.net for each in extraction.inner_contacts)
-    pins = {*extraction.pin_nets, *(each.net for each in extraction.split_pins)}
 
     def is_wired(net: int, *, is_supplied: bool) -> bool:
         """Cells that all miss a supply may share a rail that nothing feeds."""
         is_shared = is_supplied and contacts[net] > 1
-        return is_shared or net in pins or net in top.used or circuit.supply_nets.is_fed(net)
+        return is_shared or net in extraction.pinned or net in top.used or circuit.supply_nets.is_fed(net)
 
     for kind in circuit.powered.values():
         ends = _dead_ends(kind.network, _well_wires(kind.network, kind.alone.ties, 0))

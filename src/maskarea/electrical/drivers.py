@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from maskarea.base.arrays import Integers, tallied
 from maskarea.base.suggest import listed
 from maskarea.electrical.faults import CircuitFault, by_cell, in_copies
 from maskarea.electrical.stages import Stage, StageFinder
 
 if TYPE_CHECKING:
-    from maskarea.base.arrays import Integers
     from maskarea.base.units import BBox
     from maskarea.electrical.placed_circuit import CellKind, PlacedCircuit
 
@@ -41,13 +41,12 @@ class Drivers:
         self._top = StageFinder(circuit.top)
         self._outputs: dict[tuple[int, int], Stage] = {}  # by kind and pin
         self._signals: dict[tuple[int, int, int], _Signal] = {}
-        roles = [self._roles_of(kind) for kind in range(len(self._extraction.cells))]
-        self._roles = np.frombuffer(b"".join(map(roles.__getitem__, circuit.instances.cells)), np.uint8)
+        self._roles = self._extraction.by_pin(list(map(self._roles_of, range(len(self._extraction.cells)))))
         self._nets = np.array(self._extraction.pin_nets, np.int64)
 
     def faults(self) -> Iterator[CircuitFault]:
         circuit, top = self._circuit, self._circuit.top
-        nets, counts = np.unique(self._nets[self._roles == _OUTPUT], return_counts=True)
+        nets, counts = tallied(self._nets[self._roles == _OUTPUT])
         shared = (counts > 1) | np.isin(nets, [*top.supplies, *top.channels])
         fights = list(filter(None, map(self._fight, sorted({*nets[shared].tolist(), *self._top.crowded()}))))
         yield from (each for each in fights if each.nets)

@@ -6,7 +6,7 @@ of other cells, such as one transistor with its pins, make sense only with their
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
@@ -23,9 +23,11 @@ from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
 from maskarea.connectivity.supplies.supply_nets import SupplyNets
 from maskarea.electrical.network import DeviceNetwork
 from maskarea.layout._native import Treatment, flat_sizes, listed_counts
-from maskarea.layout.instances import instances_and_macros, treatment_table
+from maskarea.layout.instances import treatment_table
 
 if TYPE_CHECKING:
+    from array import array
+
     from maskarea.base.arrays import Integers
     from maskarea.circuit.drawn_devices import DrawnDevices
     from maskarea.connectivity.graph.planes import Probe
@@ -44,7 +46,7 @@ class CellKind(NamedTuple):
     alone: CellDevices
     network: DeviceNetwork
     signals: dict[str, set[int]]  # the nets of each pin that is no supply
-    copies: list[int]
+    copies: array[int]
     is_powered: bool  # it has pins for both power and ground
 
 
@@ -115,9 +117,7 @@ class CircuitFinder:
 
     def _weights(self, treatments: Mapping[int, Treatment]) -> dict[int, float]:
         """The shapes in all copies of each listed cell."""
-        instances, _ = instances_and_macros(self._top, self._library.order, treatment_table(self._top, treatments))
-        cells = {instances.store_cells[kind]: count for kind, count in Counter(instances.cells).items()}
-        return {cell: count * self.sizes[cell] for cell, count in cells.items()}
+        return {cell: count * self.sizes[cell] for cell, count in self._library.copy_counts(treatments).items()}
 
     def _room(self, weights: Mapping[int, float]) -> float:
         return MOST_OPEN - self.sizes[self._top.cell] + sum(weights.values())
@@ -137,15 +137,13 @@ class PlacedCircuit:
     def __init__(self, finder: CircuitFinder, found: DeviceExtraction) -> None:
         self.finder, self.found, self.extraction = finder, found, found.extraction
         self.instances, self.models = found.extraction.instances, finder.asker.recipes.devices.models
-        copies = defaultdict(list)
-        for instance, kind in enumerate(self.instances.cells):
-            copies[kind].append(instance)
+        copies = self.instances.copies
         self.kinds = {
             kind: self._kind(kind, alone, copies[kind])
             for kind, alone in enumerate(found.cells)
             if alone and self.instances.store_cells[kind] not in found.changed
         }
-        self.closed = {kind: own for kind, own in copies.items() if kind not in self.kinds}
+        self.closed = {kind: own for kind, own in enumerate(copies) if kind not in self.kinds}
         self.powered = {kind: own for kind, own in self.kinds.items() if own.is_powered}
         self.supply_nets = SupplyNets(self.extraction, finder.supplies, finder.pads)
         self.top = self._top()
@@ -191,7 +189,7 @@ class PlacedCircuit:
         boxes = [*(each.box for each in self.top.transistors), *map(self.instances.bbox, chain(*holders))]
         return np.array(boxes, np.int64).reshape(-1, 4)
 
-    def _kind(self, kind: int, alone: CellDevices, copies: list[int]) -> CellKind:
+    def _kind(self, kind: int, alone: CellDevices, copies: array[int]) -> CellKind:
         pins, network = self.extraction.cells[kind].pins, DeviceNetwork(self.models)
         network.add(alone.devices)
         signals: dict[str, set[int]] = {}
@@ -212,9 +210,9 @@ class PlacedCircuit:
         parts = [own for own in self.kinds.values() if not own.is_powered and len(own.alone.devices.models)]
         tables = [self.found.devices, *(self._devices_of(each, own) for own in parts for each in own.copies)]
         network.add(joined_devices(tables, self.finder.asker.recipes.shape))
-        kinds, counts = np.array(self.instances.cells, np.int64), np.diff(extraction.pin_starts)
-        is_whole = np.repeat(np.isin(kinds, list(self.powered)), counts)
-        network.outer.update(np.array(extraction.pin_nets, np.int64)[is_whole].tolist(), self.closed_nets)
+        is_whole = extraction.by_pin([[at in self.powered] * len(own.pins) for at, own in enumerate(extraction.cells)])
+        nets = np.asarray(extraction.pin_nets)[is_whole.view(bool)]
+        network.outer.update(np.flatnonzero(np.bincount(nets)).tolist(), self.closed_nets)
         network.outer.update(net for each, net in self.other_contacts if self.instances.cells[each] in self.powered)
         network.outer.update(net for _, net in extraction.ports)
         kind_of = self.finder.supplies.kind

@@ -38,9 +38,10 @@ class WellTies:
         for kind in circuit.powered.values():
             for own, (box, supplies) in _bulks(kind.network).items():
                 wells = circuit.found.nets_in(kind.copies, kind.alone.points[own])
-                firsts = dict(zip(reversed(wells), reversed(kind.copies), strict=True))
+                first = 0
                 for well in dict.fromkeys(wells):
-                    self.bulks.setdefault(well, (firsts[well], box))
+                    if well not in self.bulks:
+                        self.bulks[well] = kind.copies[first := wells.index(well, first)], box
                     self._sources[well] |= supplies
             inner = {wire for _, wire in kind.alone.ties} - kind.network.outer
             for wire in inner & {*kind.network.channels, *kind.network.paths}:

@@ -242,15 +242,15 @@ def holders(Walker walker, boxes):
     return found
 
 
-def copy_counts(Store store, int32_t top):
-    """How often each cell of the store is placed under a top cell, flattened."""
+def copy_counts(Store store, int32_t top, closed=()):
+    """How often each cell of the store is placed under a top cell, flattened but for the `closed` cells."""
     cdef vector[double] counts = vector[double](store.cells.size())
     cdef int32_t cell
     cdef size_t index
     cdef Array array
     counts[top] = 1
     for cell in reversed(bottom_up(store, [top])):
-        for index in range(store.cells[cell].placements.size() + store.cells[cell].arrays.size()):
+        for index in range(0 if cell in closed else child_count(&store.cells[cell])):
             array = rigid_child(&store.cells[cell], index)
             counts[array.first.cell] += counts[cell] * array.columns * array.rows
     return counts

@@ -3,6 +3,7 @@
 from array import array as typed_array
 
 from maskarea.base.errors import LimitError
+from maskarea.base.path_names import PathNames
 from maskarea.layout import limits
 
 
@@ -19,27 +20,33 @@ cdef class PlacedCopies:
 
     cdef vector[int32_t] own_cells, own_orientations, own_parents
     cdef vector[Coord] own_x, own_y
-    cdef readonly list names
+    cdef readonly object names
 
     def __init__(self):
-        self.names = []
+        self.names = PathNames()
 
-    cdef int32_t add(self, Placement placement, str name, int32_t parent) except -1:
+    cdef int32_t add(self, Placement placement, int32_t parent) except -1:
         self.own_cells.push_back(placement.cell)
         self.own_orientations.push_back(placement.orientation)
         self.own_parents.push_back(parent)
         self.own_x.push_back(placement.x)
         self.own_y.push_back(placement.y)
-        self.names.append(name)
         return self.own_cells.size() - 1
 
     def columns(self):
         """The cells, which are numbered by first use, and for each copy its cell, parent, orientation, x and y."""
         cdef size_t count = self.own_cells.size()
-        numbers = {}
-        kinds = typed_array("i", [numbers.setdefault(cell, len(numbers)) for cell in self.own_cells])
+        cdef vector[int32_t] cells, numbers, kinds
+        cdef int32_t cell
+        for cell in self.own_cells:
+            if <size_t>cell >= numbers.size():
+                numbers.resize(cell + 1, -1)
+            if numbers[cell] < 0:
+                numbers[cell] = cells.size()
+                cells.push_back(cell)
+            kinds.push_back(numbers[cell])
         return (
-            list(numbers), kinds, int_array("i", self.own_parents.data(), 4 * count),
+            cells, int_array("i", kinds.data(), 4 * count), int_array("i", self.own_parents.data(), 4 * count),
             int_array("i", self.own_orientations.data(), 4 * count),
             int_array("q", self.own_x.data(), 8 * count), int_array("q", self.own_y.data(), 8 * count),
         )
@@ -89,6 +96,9 @@ def placed_copies(Store store, list order, bytes treatments):
     cdef int64_t number, copies
     cdef int32_t parent
     cdef str prefix, own_name, name
+    cdef list listed_names, opened_names
+    cdef bint is_new
+    known_names = {}  # by cell
     count_listed(store, order, treatment, &counts)
     top = order[len(order) - 1]
     if counts[top] > limits.INSTANCES:
@@ -99,25 +109,32 @@ def placed_copies(Store store, list order, bytes treatments):
         outer.cell, outer.orientation, outer.x, outer.y, prefix, parent = waiting.pop()
         cell = &store.cells[outer.cell]
         placement_names(store, cell, &names)
+        is_new = outer.cell not in known_names
+        listed_names, opened_names = known_names.setdefault(outer.cell, ([], []))
         for position in range(child_count(cell)):
             array = rigid_child(cell, position)
             if counts[array.first.cell] == 0:
                 continue
             is_named = names[position] != NAMELESS and store.cells[array.first.cell].role != GROUP
-            own_name = prefix + decoded(store.strings[names[position]]) if is_named else None
+            is_named &= is_new or treatment[array.first.cell] != LISTED
+            own_name = decoded(store.strings[names[position]]) if is_named else None
             copies = array.columns * array.rows
             for number in range(copies):
                 copy = array_copy(&array, number, outer)
                 name = own_name if own_name is None or copies == 1 else f"{own_name}[{number}]"
+                if is_new and treatment[copy.cell] != LOOKED_THROUGH:
+                    (listed_names if treatment[copy.cell] == LISTED else opened_names).append(name)
                 if treatment[copy.cell] == LISTED:
-                    listed.add(copy, name, parent)
+                    listed.add(copy, parent)
                 elif treatment[copy.cell] == OPENED:
-                    inner_prefix = f"{name or prefix + store.name(copy.cell)}/"
-                    macro = opened.add(copy, name, parent)
+                    inner_prefix = f"{prefix}{name or store.name(copy.cell)}/"
+                    macro = opened.add(copy, parent)
                     waiting.append((copy.cell, copy.orientation, copy.x, copy.y, inner_prefix, macro))
                 else:
-                    inner_prefix = prefix if name is None else f"{name}/"
+                    inner_prefix = prefix if name is None else f"{prefix}{name}/"
                     waiting.append((copy.cell, copy.orientation, copy.x, copy.y, inner_prefix, parent))
+        listed.names.add(prefix, listed_names)
+        opened.names.add(prefix, opened_names)
     return listed, opened
 
 

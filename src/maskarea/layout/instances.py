@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from maskarea.layout._native import PlacedCopies, Role, Treatment, bottom_up, cell_bounds, placed_copies
@@ -35,6 +37,15 @@ class Instances:
 
     def __len__(self) -> int:
         return len(self.cells)
+
+    @cached_property
+    def copies(self) -> list[array[int]]:
+        """Of each kind of cell."""
+        import numpy as np
+
+        kinds = np.asarray(self.cells).astype(np.min_scalar_type(len(self.store_cells)))  # short keys sort by radix
+        order, ends = kinds.argsort(kind="stable").astype(np.int32), np.bincount(kinds).cumsum().tolist()
+        return [array("i", order[start:end].tobytes()) for start, end in pairwise([0, *ends])]
 
     @cached_property
     def cell_boxes(self) -> list[tuple[int, int, int, int]]:

@@ -10,6 +10,7 @@ Marks and the nets that are over a limit each have an owner: a node, until the f
 from maskarea.base.errors import LimitError
 from maskarea.connectivity.graph.plane_stack import ExposedNet, ExposureSummary
 
+from maskarea.base.growing cimport thread_buffers
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport FRACTION_BITS, UNWANTED, Half, PlacedSummary, Summary, Task, closed_owner, widen
 from maskarea.trees.union_find cimport find, separate
@@ -75,12 +76,14 @@ cdef cppclass AntennaSummary(GraphSummary):
 # The work on one tile.
 cdef cppclass Stages:
     vector[vector[StagedLink]] joints  # by stage
-    vector[vector[Deposit]] deposits
+    vector[Deposit] deposits
+    vector[vector[int32_t]] arrivals  # by stage, in `deposits`
     vector[int32_t] parents
+    vector[int32_t] last_stages  # by root: after this one nothing happens to its set
     vector[int32_t] open_numbers  # by node
     vector[int32_t] closed_owners
-    vector[int32_t] first_deposits  # by node, in `merged`
-    vector[Deposit] merged
+    vector[int32_t] first_deposits  # by node
+    vector[int32_t] merged  # those that are left of a stage's arrivals
 
 
 cdef inline Deposit moved_deposit(Deposit deposit, double x, double y) noexcept nogil:
@@ -103,11 +106,34 @@ cdef inline void add_deposit(Deposit* whole, const Deposit* part) noexcept nogil
 
 cdef inline Deposit* deposit_on(Stages* stages, int32_t node, int32_t slot) noexcept nogil:
     cdef int32_t index = stages.first_deposits[node]
-    while index != NONE and stages.merged[index].slot != slot:
-        index = stages.merged[index].next
+    while index != NONE and stages.deposits[index].slot != slot:
+        index = stages.deposits[index].next
     if index == NONE:
         return NULL
-    return &stages.merged[index]
+    return &stages.deposits[index]
+
+
+cdef inline int arrive(Stages* stages, const Deposit* deposit, int stage) except -1 nogil:
+    stages.arrivals[stage].push_back(stages.deposits.size())
+    stages.deposits.push_back(deposit[0])
+    return 0
+
+
+cdef int find_last_stages(Stages* stages, const AntennaSummary* out) except -1 nogil:
+    """Most nets end on a low level, and need not be carried to the top. One with a verdict is, for its diodes."""
+    cdef size_t stage, index
+    cdef StagedLink joint
+    cdef int32_t arrival
+    stages.last_stages.assign(stages.parents.size(), 0)
+    for stage in range(stages.joints.size()):
+        for joint in stages.joints[stage]:
+            stages.last_stages[joint.first] = stages.last_stages[joint.second] = stage
+        for arrival in stages.arrivals[stage]:
+            stages.last_stages[stages.deposits[arrival].node] = stage
+    for index in range(out.exposed.size()):
+        if out.exposed[index].owner >= 0:
+            stages.last_stages[out.exposed[index].owner] = stages.joints.size() - 1
+    return 0
 
 
 cdef int unite_stage(Stages* stages, int stage, AntennaSummary* out) except -1 nogil:
@@ -120,6 +146,7 @@ cdef int unite_stage(Stages* stages, int stage, AntennaSummary* out) except -1 n
         a, b = find(parents, joint.first), find(parents, joint.second)
         if a != b and numbers[a] != NONE and numbers[b] != NONE:
             out.joints.push_back(StagedLink(numbers[a], numbers[b], stage))
+        stages.last_stages[a] = stages.last_stages[b] = max(stages.last_stages[a], stages.last_stages[b])
         if numbers[a] == NONE and numbers[b] != NONE:
             parents[a] = b
         else:
@@ -129,25 +156,25 @@ cdef int unite_stage(Stages* stages, int stage, AntennaSummary* out) except -1 n
 
 cdef int merge_deposits(Stages* stages, int stage) except -1 nogil:
     """Leave one deposit for each set and slot."""
-    cdef size_t index
+    cdef int32_t index
     cdef Deposit* deposit
     cdef Deposit* whole
     stages.merged.clear()
-    for index in range(stages.deposits[stage].size()):
-        deposit = &stages.deposits[stage][index]
+    for index in stages.arrivals[stage]:
+        deposit = &stages.deposits[index]
         deposit.node = find(stages.parents.data(), deposit.node)
         whole = deposit_on(stages, deposit.node, deposit.slot)
         if whole != NULL:
             add_deposit(whole, deposit)
         else:
             deposit.next = stages.first_deposits[deposit.node]
-            stages.first_deposits[deposit.node] = stages.merged.size()
-            stages.merged.push_back(deposit[0])
+            stages.first_deposits[deposit.node] = index
+            stages.merged.push_back(index)
     return 0
 
 
 cdef int judge(
-    Stages* stages, const RatioLimit* rule, int32_t number, Deposit conductor, AntennaSummary* out
+    Stages* stages, const RatioLimit* rule, int32_t number, Deposit* conductor, AntennaSummary* out
 ) except -1 nogil:
     cdef Deposit* gate = deposit_on(stages, conductor.node, rule.gate)
     if gate == NULL or gate.area == 0 or deposit_on(stages, conductor.node, rule.exempt) != NULL:
@@ -164,8 +191,9 @@ cdef int judge(
     out.judged[number] += 1
     out.peaks[number] = max(out.peaks[number], ratio)
     if ratio >= limit * (1 - ROUNDING):
-        conductor.x, conductor.y = gate.x, gate.y
-        out.exposed.push_back(Verdict(number, ratio, limit, gate.area, diode_area, conductor.node, conductor))
+        out.exposed.push_back(Verdict(number, ratio, limit, gate.area, diode_area, conductor.node, conductor[0]))
+        out.exposed.back().conductor.x, out.exposed.back().conductor.y = gate.x, gate.y
+        stages.last_stages[conductor.node] = stages.joints.size() - 1
     return 0
 
 
@@ -186,7 +214,7 @@ cdef int adopt_antennas(const Half* half, Stages* stages, AntennaSummary* out) e
     for index in range(given.deposits.size()):
         deposit = moved_deposit(given.deposits[index], half.origin[0], half.origin[1])
         deposit.node += half.first_piece
-        stages.deposits[deposit.stage].push_back(deposit)
+        arrive(stages, &deposit, deposit.stage)
     for index in range(given.exposed.size()):
         verdict = given.exposed[index]
         verdict.conductor = moved_deposit(verdict.conductor, half.origin[0], half.origin[1])
@@ -278,7 +306,11 @@ cdef class AntennaSolver(GraphSolver):
         antennas.get().judged.resize(self.rules.size())
         antennas.get().peaks.resize(self.rules.size())
         stages.joints.resize(self.stage_count)
-        stages.deposits.resize(self.stage_count)
+        stages.arrivals.resize(self.stage_count)
+        stages.deposits.clear()
+        for stage in range(self.stage_count):
+            stages.joints[stage].clear()
+            stages.arrivals[stage].clear()
         return antennas.get()
 
     cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
@@ -296,16 +328,16 @@ cdef class AntennaSolver(GraphSolver):
         archive.transfer_all(&antennas.peaks)
         return 0
 
-    cdef int deposit(self, Stages* stages, int plane, Deposit deposit) except -1 nogil:
+    cdef int deposit(self, Stages* stages, int plane, Deposit* deposit) except -1 nogil:
         cdef size_t index
         for index in range(self.plane_slots[plane].size()):
             deposit.slot = self.plane_slots[plane][index]
-            stages.deposits[self.plane_stages[plane]].push_back(deposit)
+            arrive(stages, deposit, self.plane_stages[plane])
         return 0
 
     cdef int reduce_leaf(self, TileGraph* graph, PlacedSummary* out) except -1 nogil:
-        cdef Stages stages
-        cdef AntennaSummary* antennas = self.start_tile(&stages, out)
+        cdef Stages* stages = thread_buffers[Stages]()
+        cdef AntennaSummary* antennas = self.start_tile(stages, out)
         cdef size_t index
         cdef const GraphNode* node
         cdef Deposit deposit = no_deposit()
@@ -318,8 +350,8 @@ cdef class AntennaSolver(GraphSolver):
             deposit.x, deposit.y = node.piece.bounds[0], node.anchor
             for side in range(4):
                 deposit.bounds[side] = node.piece.bounds[side]
-            self.deposit(&stages, node.plane, deposit)
-        return self.work_through(graph, &stages, antennas)
+            self.deposit(stages, node.plane, &deposit)
+        return self.work_through(graph, stages, antennas)
 
     cdef int reduce_join(self, TileGraph* graph, const Half* halves, PlacedSummary* out) except -1 nogil:
         cdef Stages stages
@@ -332,7 +364,7 @@ cdef class AntennaSolver(GraphSolver):
                 adopt_antennas(&halves[which], &stages, antennas)
         for stitch in graph.stitches:
             deposit.node, deposit.perimeter = stitch.node, -2 * stitch.length
-            self.deposit(&stages, stitch.plane, deposit)
+            self.deposit(&stages, stitch.plane, &deposit)
         return self.work_through(graph, &stages, antennas)
 
     cdef int work_through(self, TileGraph* graph, Stages* stages, AntennaSummary* out) except -1 nogil:
@@ -345,6 +377,7 @@ cdef class AntennaSolver(GraphSolver):
         number_open(graph, out, &stages.open_numbers)
         separate(&stages.parents, graph.parents.size())
         stages.first_deposits.assign(graph.parents.size(), NONE)
+        find_last_stages(stages, out)
         for stage in range(self.stage_count):
             unite_stage(stages, stage, out)
             merge_deposits(stages, stage)
@@ -358,24 +391,24 @@ cdef class AntennaSolver(GraphSolver):
 
     cdef int end_stage(self, Stages* stages, int stage, AntennaSummary* out) except -1 nogil:
         """Judge the closed sets, and pass on what later stages or joins need."""
-        cdef size_t index
+        cdef int32_t index
         cdef Deposit* deposit
         cdef int number
-        for index in range(stages.merged.size()):
-            deposit = &stages.merged[index]
+        for index in stages.merged:
+            deposit = &stages.deposits[index]
             if stages.open_numbers[deposit.node] == NONE:
                 for number in self.slot_rules[deposit.slot]:
-                    judge(stages, &self.rules[number], number, deposit[0], out)
+                    judge(stages, &self.rules[number], number, deposit, out)
         if stage + 1 == self.stage_count:
             finish_nets(stages, self.rules.data(), out)
-        for index in range(stages.merged.size()):
-            deposit = &stages.merged[index]
+        for index in stages.merged:
+            deposit = &stages.deposits[index]
             stages.first_deposits[deposit.node] = NONE
             if stages.open_numbers[deposit.node] != NONE:
                 deposit.node, deposit.stage = stages.open_numbers[deposit.node], stage
                 out.deposits.push_back(deposit[0])
-            elif self.slot_rules[deposit.slot].empty() and stage + 1 < self.stage_count:
-                stages.deposits[stage + 1].push_back(deposit[0])
+            elif self.slot_rules[deposit.slot].empty() and stage < stages.last_stages[deposit.node]:
+                stages.arrivals[stage + 1].push_back(index)
         return 0
 
     def exposures(self, Task task):

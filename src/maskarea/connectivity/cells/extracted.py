@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
+from array import array
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.suggest import listed
 from maskarea.base.units import HALF_UNITS, BBox
-from maskarea.connectivity._native import Relation, Trait
+from maskarea.connectivity._native import PinIndex, Relation, Trait
 from maskarea.layout._native import bottom_up, cell_bounds
 from maskarea.tech.labels import Label
 
 if TYPE_CHECKING:
-    from array import array
+    import numpy as np
+    from numpy.typing import NDArray
 
-    from maskarea.base.arrays import Integers
     from maskarea.connectivity.cells.wiring import Wiring
     from maskarea.connectivity.graph.planes import Probe, ResolvedWell
     from maskarea.tiling.summary.drawing import NetFragments
@@ -67,6 +67,7 @@ class Extraction:
         cells: For each kind of cell in `instances`, its pins.
         instances, macros: The cells that are boxes with pins, and those that were opened.
         pin_starts, pin_nets: Pin k of instance i is on the net `pin_nets[pin_starts[i] + k]`.
+        pinned: The nets of those and of the `split_pins`.
         flattened: The instances that went through the tiles whole. Their pins' nets are exact. They have inner
             contacts only if the wiring was asked for them, and only with other pins, ports and inner nets.
         has_weak: Whether some net may hold together only by a weak contact.
@@ -80,6 +81,8 @@ class Extraction:
         self.warnings, self.has_weak = wiring.warnings, wiring.nets.has_weak
         ends = [list(accumulate(map(len, cell.labels))) for cell in self.cells]
         self.pin_starts, self.pin_nets, self._pin_labels, splits = nets.pin_nets(self.instances.cells, ends)
+        self._pins = PinIndex(self.pin_starts, self.pin_nets)
+        self.pinned = range(len(nets))
         self.split_pins = list(map(SplitPin._make, splits))
         self.ports = [Port(label, nets.mark_net(mark)) for mark, label in enumerate(wiring.ports)]
         self.macro_pins = [
@@ -122,9 +125,9 @@ class Extraction:
 
     def net_in(self, instance: int, point: Label) -> int:
         """Under a label or a wanted point of an instance's cell, or NO_NET."""
-        return self.nets_in([instance], point)[0]
+        return self.nets_in(array("i", [instance]), point)[0]
 
-    def nets_in(self, instances: Sequence[int], point: Label) -> array[int]:
+    def nets_in(self, instances: array[int], point: Label) -> array[int]:
         """The same for some instances of one cell."""
         return self._nets.label_nets(instances, self._cell_marks[self.instances.cells[instances[0]]][point])
 
@@ -150,7 +153,19 @@ class Extraction:
     @property
     def inner_net_count(self) -> int:
         """Of the nets with a pin and no label of the top cell."""
-        return len(set(self.pin_nets).difference(port.net for port in self.ports))
+        others = {port.net for port in self.ports if port.net in self.pinned}
+        others.update(net for net in {each.net for each in self.split_pins} if not self._pins.count(net))
+        return len(self.pinned) - len(others)
+
+    def by_pin(self, values: Sequence[Iterable[int]]) -> NDArray[np.uint8]:
+        """A byte for each of `pin_nets`, given one for each pin of each kind of cell."""
+        import numpy as np
+
+        return np.frombuffer(b"".join(map(list(map(bytes, values)).__getitem__, self.instances.cells)), np.uint8)
+
+    def pin_tally(self, pins: list[list[int]]) -> list[tuple[int, int, int, int]]:
+        """(net, kind, pin, copies) for some pins of each kind of cell, in the order of their first copies."""
+        return self._pins.tally(self.instances.cells, pins)
 
     def place(self, instance: int, pin: int) -> Label:
         """Its text is INSTANCE/PIN."""
@@ -186,10 +201,7 @@ class Extraction:
 
     def slots_of(self, net: int) -> list[tuple[int, int]]:
         """The (instance, pin) on a net."""
-        nets, slots = self._by_net
-        own = slots[bisect_left(nets, net) : bisect_right(nets, net)].tolist()
-        instances = (bisect_right(self.pin_starts, slot) - 1 for slot in own)
-        return [(at, slot - self.pin_starts[at]) for at, slot in zip(instances, own, strict=True)]
+        return self._pins.on(net)
 
     def drawing(self, nets: Collection[int]) -> NetFragments:
         """The shapes of some nets, each with its level and its net. It takes the wiring through the tiles again."""
@@ -198,15 +210,6 @@ class Extraction:
     @cached_property
     def _cell_marks(self) -> list[dict[Label, int]]:
         return [{point: mark for mark, point in enumerate(own)} for own in self._wiring.cell_marks]
-
-    @cached_property
-    def _by_net(self) -> tuple[Integers, Integers]:
-        """`pin_nets` in order, and where each one is in that."""
-        import numpy as np
-
-        nets = np.asarray(self.pin_nets)
-        slots = nets.argsort(kind="stable")
-        return nets[slots], slots
 
     def _placed_label(self, instance: int, pin: int, number: int) -> Label:
         text, level, x, y = self.cells[self.instances.cells[instance]].labels[pin][number]
@@ -220,7 +223,7 @@ class Extraction:
         if not places:
             return []
         sharers = Counter(net for _, _, net in places)
-        sharers.update({*self.pin_nets, *(each.net for each in self.ports), *(each.net for each in self.split_pins)})
+        sharers.update({net for net in sharers if net in self.pinned}.union(each.net for each in self.ports))
         sharers.update(each.net for each in self.inner_contacts)
         return [
             InnerContact(instance, net, label._replace(text=self.instances.title(instance)))

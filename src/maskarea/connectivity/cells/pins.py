@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.layout._native import Role, Treatment, bottom_up, listed_counts, own_texts, placement_count
+from maskarea.layout._native import Role, Treatment, bottom_up, copy_counts, listed_counts, own_texts, placement_count
 from maskarea.layout.instances import treatment_table
 from maskarea.layout.layout import errors_naming
 from maskarea.tech.labels import Label
@@ -76,6 +76,12 @@ class CellLibrary:
 
     def instance_count(self, treatments: Mapping[int, Treatment]) -> int:
         return int(self._counts(treatments)[self._top.cell])
+
+    def copy_counts(self, treatments: Mapping[int, Treatment]) -> dict[int, float]:
+        """For each listed cell that has any, its copies outside the others."""
+        listed = {cell for cell, each in treatments.items() if each == Treatment.LISTED}
+        counts = copy_counts(self._top.store, self._top.cell, listed)
+        return {cell: counts[cell] for cell in self.order if cell in listed and counts[cell]}
 
     @cached_property
     def _memories(self) -> list[int]:

@@ -220,6 +220,7 @@ cdef class Terminals:
         while leaf != tree_end(&self.tree):
             found.push_back(leaf.part)
             leaf = next_touching(leaf + 1, tree_end(&self.tree), window, <uint64_t>-1)
+        sort(found.begin(), found.end())  # so that equal tiles list theirs alike
         return 0
 
     cdef Box reach(self, int32_t instance, int plane) noexcept nogil:

@@ -211,12 +211,12 @@ cdef class WiredNets:
             nets.push_back(self.conducting(self.sets.at(mark)))
         return int32_array(&nets)
 
-    def label_nets(self, instances, size_t label):
+    def label_nets(self, const int32_t[:] instances, size_t label):
         """For instances of one cell; -1 where the label lies on nothing."""
-        cdef vector[int32_t] nets = instances
-        cdef size_t index
-        for index in range(nets.size()):
-            nets[index] = self.conducting(self.label_set(nets[index], label))
+        cdef vector[int32_t] nets
+        cdef Py_ssize_t index
+        for index in range(instances.shape[0]):
+            nets.push_back(self.conducting(self.label_set(instances[index], label)))
         return int32_array(&nets)
 
     def inner_contacts(self):

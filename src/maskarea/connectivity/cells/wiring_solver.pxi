@@ -11,6 +11,7 @@ cdef enum:
 
 cdef cppclass WiredSummary(Nets):
     Remarks remarks
+    Box home  # the window whose terminals and instances it names. An equal tile has others
 
 # One plane of a leaf and the instances that it may touch, for `touch_instances`.
 cdef cppclass WiredPlane:
@@ -24,6 +25,11 @@ cdef cppclass WiredPlane:
 
 cdef inline Remarks* remarks_of(const Summary* summary) noexcept nogil:
     return &(<WiredSummary*>summary).remarks
+
+
+cdef inline bint has_moved(const PlacedSummary* part) noexcept nogil:
+    cdef const WiredSummary* wired = <const WiredSummary*>part.summary.get()
+    return wired != NULL and (wired.home.x1 != part.window.x1 or wired.home.y1 != part.window.y1)
 
 
 cdef int touch_instances(void* context, const Pair* pairs, size_t count) except -1 nogil:
@@ -67,16 +73,25 @@ cdef class WiringSolver(NetSolver):
 
     cdef int allocate(self, PlacedSummary* out) except -1 nogil:
         out.summary = static_pointer_cast[Summary, WiredSummary](make_shared[WiredSummary]())
+        (<WiredSummary*>out.summary.get()).home = out.window
         return 0
 
     cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1:
+        cdef PlacedSummary shared = part[0], nothing
+        if not archive.reading and has_moved(part):
+            self.join_halves(&shared, &nothing, shared.window, part)
         NetSolver.transfer_summary(self, archive, part)
         archive.transfer_all(&remarks_of(part.summary.get()).inner_touches)
         archive.transfer_all(&remarks_of(part.summary.get()).entangled)
         return 0
 
     cdef int is_reusable(self, Box window) except -1 nogil:
-        return not self.terminals.reaches(window) and NetSolver.is_reusable(self, window)
+        if self.plan.drawing:
+            return not self.terminals.reaches(window) and NetSolver.is_reusable(self, window)
+        return self.reuse
+
+    cdef int add_to_key(self, Box window, string* key) except -1 nogil:
+        return 0 if self.plan.drawing else write_terminals(self.terminals, &self.plan, window, key)
 
     cdef bint needs_guards(self, Box window) noexcept nogil:
         return self.terminals.reaches(window)
@@ -91,6 +106,29 @@ cdef class WiringSolver(NetSolver):
         NetSolver.reduce_leaf(self, graph, out)
         return add_remarks(remarks_of(out.summary.get()), &remarks)
 
+    cdef int join_halves(
+        self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
+    ) except -1 nogil:
+        cdef const PlacedSummary* part
+        cdef const WiredSummary* given
+        cdef WiredSummary* whole
+        cdef Renumbering renumbering
+        cdef size_t which, first_pin = 0
+        NetSolver.join_halves(self, low, high, window, out)
+        whole = <WiredSummary*>out.summary.get()
+        for which in range(2):
+            part = high if which else low
+            if (given := <const WiredSummary*>part.summary.get()) == NULL:
+                continue
+            if has_moved(part) and not self.plan.drawing:
+                match_windows(self.terminals, &self.plan, given.home, part.window, &renumbering)
+                renumber_pins(&renumbering, whole.pins.data() + first_pin, given.pins.size())
+                add_renumbered_remarks(&renumbering, &whole.remarks, &given.remarks)
+            else:
+                add_remarks(&whole.remarks, &given.remarks)
+            first_pin += given.pins.size()
+        return 0
+
     cdef int reduce_join(self, TileGraph* graph, const Half* halves, PlacedSummary* out) except -1 nogil:
         cdef size_t index, which, width = self.column_count
         cdef const Nets* half
@@ -103,11 +141,7 @@ cdef class WiringSolver(NetSolver):
                     f"over {MOST_SOUGHT:,} nets are at fault, or hang on a weak contact or a well. "
                     "Check a lower cell with --cell."
                 )
-        NetSolver.reduce_join(self, graph, halves, out)
-        for which in range(2):
-            if halves[which].summary != NULL:
-                add_remarks(remarks_of(out.summary.get()), remarks_of(halves[which].summary))
-        return 0
+        return NetSolver.reduce_join(self, graph, halves, out)
 
     cdef int close_nets(self, TileGraph* graph, Nets* nets, vector[int32_t]* owners) except -1 nogil:
         cdef size_t node

@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from maskarea.connectivity.graph.plane_stack import NetRecord, NetSummary, WeakRecord
 
+from maskarea.base.growing cimport extend, reserve
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport (
     UNWANTED, FragmentTree, Half, PieceTotals, PlacedSummary, Summary, Task, absorb, add_branch, assign_owners,
@@ -139,7 +140,8 @@ cdef int number_nets(TileGraph* graph, Nets* nets, size_t width, vector[int32_t]
         if nets.weak[index].first >= 0:
             nets.weak[index].first = owners[0][nets.weak[index].first]
     nets.extra_bytes += sizeof(Nets) + (nets.waiting.capacity() + nets.weak.capacity()) * sizeof(Link)
-    nets.extra_bytes += nets.open_count * (sizeof(PieceTotals) + width * sizeof(int128))
+    nets.extra_bytes += (nets.open_count + nets.named.pieces.size()) * (sizeof(PieceTotals) + width * sizeof(int128))
+    nets.extra_bytes += nets.pins.size() * sizeof(Pin)
     return 0
 
 
@@ -151,6 +153,19 @@ cdef inline int128* add_to(Nets* nets, int32_t owner, PieceTotals piece, size_t 
     return &records.areas[index * width]
 
 
+cdef int make_room_for_halves(const Half* halves, Nets* nets, size_t width) except -1 nogil:
+    """The lists of a whole chip are long, and growing them would copy them again."""
+    cdef size_t named = 0, pins = 0, which
+    cdef const Nets* given
+    for which in range(2):
+        if (given := <const Nets*>halves[which].summary) != NULL and not given.pins.empty():
+            named, pins = named + given.named.pieces.size() + given.open_count, pins + given.pins.size()
+    reserve(&nets.named.pieces, named)
+    reserve(&nets.named.areas, named * width)
+    reserve(&nets.pins, pins)
+    return 0
+
+
 cdef int adopt_half(const Half* half, TileGraph* graph, Nets* nets) except -1 nogil:
     cdef const Nets* given = <const Nets*>half.summary
     cdef int32_t first_named = nets.named.pieces.size()
@@ -160,8 +175,7 @@ cdef int adopt_half(const Half* half, TileGraph* graph, Nets* nets) except -1 no
     nets.weak_count += given.weak_count
     for index in range(given.named.pieces.size()):
         nets.named.pieces.push_back(moved_piece(given.named.pieces[index], half.origin[0], half.origin[1]))
-    for index in range(given.named.areas.size()):
-        nets.named.areas.push_back(given.named.areas[index])
+    extend(&nets.named.areas, given.named.areas.data(), given.named.areas.size())
     for index in range(given.pins.size()):
         nets.pins.push_back(Pin(given.pins[index].mark, adopted(given.pins[index].owner, half, first_named)))
     for index in range(given.waiting.size() + given.weak.size()):
@@ -264,6 +278,7 @@ cdef class NetSolver(GraphSolver):
         cdef int32_t first_named[2]
         cdef const int32_t* own_owners
         cdef int which
+        make_room_for_halves(halves, nets, width)
         for which in range(2):
             first_named[which] = nets.named.pieces.size()
             if halves[which].summary != NULL:

@@ -46,12 +46,9 @@ class SupplyNets:
             if extraction.conducts(net) and label.text not in self.port_names[net]:
                 self.port_names[net].append(label.text)
         self.pin_names: dict[int, Counter[str]] = defaultdict(Counter)
-        nets, cells = extraction.pin_nets, extraction.cells
-        starts = zip(extraction.instances.cells, extraction.pin_starts, strict=False)
-        tally = Counter((nets[start + pin], kind, pin) for kind, start in starts for pin in self._pins[kind])
-        for (net, kind, pin), count in tally.items():
+        for net, kind, pin, count in extraction.pin_tally(self._pins):
             if extraction.conducts(net):
-                self.pin_names[net][cells[kind].pins[pin]] += count
+                self.pin_names[net][extraction.cells[kind].pins[pin]] += count
         for net, of_macro in self._macro_pins():
             self.pin_names[net][of_macro.name] += 1
         for split, name in self._split_pins():
@@ -96,13 +93,9 @@ class SupplyNets:
         for split, name in self._split_pins():
             if split.net in nets:
                 yield split.net, SupplyPin(split.instance, False, name, extraction.split_place(split))
-        for instance, kind in enumerate(extraction.instances.cells):
-            for pin in self._pins[kind]:
-                if (net := extraction.pin_nets[extraction.pin_starts[instance] + pin]) in nets:
-                    yield (
-                        net,
-                        SupplyPin(instance, False, extraction.cells[kind].pins[pin], extraction.place(instance, pin)),
-                    )
+        for instance, pin, net in sorted((*slot, own) for own in nets for slot in extraction.slots_of(own)):
+            if pin in self._pins[kind := extraction.instances.cells[instance]]:
+                yield net, SupplyPin(instance, False, extraction.cells[kind].pins[pin], extraction.place(instance, pin))
 
     def _macro_pins(self) -> Iterator[tuple[int, SupplyPin]]:
         """Those of the opened macros, once on each net."""

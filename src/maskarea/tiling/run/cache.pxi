@@ -84,18 +84,23 @@ cdef int keep(Cache* cache, const string* key, SharedSummary summary) except -1 
     return 0
 
 
-cdef int recall(Cache* cache, Tile* tile, PlacedSummary* out) except -1 nogil:
-    """Fill `out` and return 1 if an equal tile was summarized. Otherwise the tile may get a key to be remembered by."""
+cdef int write_key(Cache* cache, Tile* tile) except -1 nogil:
+    """Give a tile a key to be remembered by, and return 1, if it is worth that."""
     cdef size_t operand
     cdef Coord x = tile.window.x1, y = tile.window.y1
     cdef Box size = moved(tile.window, (x % cache.period + cache.period) % cache.period - x, 0)
     size = moved(size, 0, (y % cache.period + cache.period) % cache.period - y)
-    cdef unique_lock[mutex] _held
     if not is_worth_keeping(cache, tile):
         return 0
     write(&tile.key, &size, sizeof(Box))
     for operand in range(tile.operands.size()):
         write_cell(&tile.key, &tile.operands[operand], tile.window)
+    return 1
+
+
+cdef int recall(Cache* cache, const Tile* tile, PlacedSummary* out) except -1 nogil:
+    """Fill `out` and return 1 if a tile with the same key was summarized."""
+    cdef unique_lock[mutex] _held
     out.window = tile.window
     _held = unique_lock[mutex](cache.lock)
     if cache.young.count(tile.key):

@@ -34,13 +34,14 @@ cdef class Solver:
     cdef Cache cache
     cdef FixedLines lines
 
-    # A subclass reduces the tiles to its own kind of summary with these. The last three are optional.
+    # A subclass reduces the tiles to its own kind of summary with these. The last four are optional.
     cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil
     cdef int join_halves(
         self, const PlacedSummary* low, const PlacedSummary* high, Box window, PlacedSummary* out
     ) except -1 nogil
     cdef int transfer_summary(self, Archive* archive, PlacedSummary* part) except -1
     cdef int is_reusable(self, Box window) except -1 nogil
+    cdef int add_to_key(self, Box window, string* key) except -1 nogil
     cdef int sum_isolated(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil
 
     cdef int load_unsized(self, Program* program, object part) except -1

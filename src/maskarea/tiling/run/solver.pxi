@@ -258,6 +258,10 @@ cdef class Solver:
     cdef int is_reusable(self, Box window) except -1 nogil:
         return self.reuse
 
+    cdef int add_to_key(self, Box window, string* key) except -1 nogil:
+        """Append what a tile's summary depends on besides its shapes."""
+        return 0
+
     cdef int sum_isolated(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
         """Return 1 with `out` filled, if the summary follows from those of placed cells that touch nothing."""
         return 0
@@ -294,13 +298,13 @@ cdef class Solver:
         if self.reuse and find_blocks(tile, self.leaf_weight, &frames):
             if is_cheap(cut_between_blocks(tile, &frames), tile):
                 return 0
-            if self.is_reusable(window) and recall(&self.cache, tile, out):  # once open, it is too large for a key
+            if is_known(self, tile, out):  # once open, it is too large for a key
                 return 1
         settle(&space.placer, tile, self.leaf_weight)
         if not tile.key.empty():
             tile.window = window
             return tile.weight == 0
-        return tile.weight == 0 or (self.is_reusable(tile.window) and recall(&self.cache, tile, out))
+        return tile.weight == 0 or is_known(self, tile, out)
 
     cdef int summarize(self, Workspace space, Tile* tile, PlacedSummary* out, bint shortcuts=True) except -1 nogil:
         cdef Tile halves[2]
@@ -373,6 +377,13 @@ cdef class Solver:
             cut_off_halo(&space.placer, &self.program, &space.flat, widened(tile.window, self.reach))
             space.sweeps.is_kept.clear()
         return self.sweep_flat(space, tile.window, most, out)
+
+
+cdef int is_known(Solver solver, Tile* tile, PlacedSummary* out) except -1 nogil:
+    if not (solver.is_reusable(tile.window) and write_key(&solver.cache, tile)):
+        return 0
+    solver.add_to_key(tile.window, &tile.key)
+    return recall(&solver.cache, tile, out)
 
 
 cdef bint is_revision(const Program* expression, operands) except -1:
