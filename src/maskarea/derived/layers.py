@@ -9,7 +9,7 @@ from maskarea.base.criteria import Criterion, Quantity, TextChoice
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.expression import Expression, Operator
 from maskarea.base.names import matches
-from maskarea.base.units import enclosing
+from maskarea.base.units import Bounds, enclosing
 from maskarea.derived._native import dots_of_texts, shapes_in_cells
 from maskarea.derived.box import box_mask, boxes_mask
 from maskarea.derived.choosing import ChoiceJob, Chosen
@@ -28,6 +28,8 @@ _FILLINGS = {
     Quantity.CIRCLE: Criterion(Quantity.FILLING, Fraction(75, 100), Fraction(81, 100)),
     Quantity.OCTAGON: Criterion(Quantity.FILLING, Fraction(1, 2), Fraction(999, 1000)),
 }
+_SPARSE_ONE_IN = 16
+_MOST_FLAT = 1 << 18  # boxes
 _MOST_FRAGMENTS = 2_000_000  # of pieces that may be round
 
 
@@ -96,8 +98,18 @@ class DerivedLayers:
             return self._tiler.run([job])[0]
         if (chosen := self._contexts.choose(job)) is None:
             chosen = self._tiler.run([job._replace(planes=tuple(map(self._contexts.worked_out, job.planes)))])[0]
+            chosen = chosen if chosen.is_all else chosen._replace(mask=self._flat_if_sparse(chosen.mask, job.mask))
             self._contexts.note_part(chosen.mask, job.planes[0])
         return chosen
+
+    def _flat_if_sparse(self, stored: LayerMask, source: LayerMask) -> LayerMask:
+        """Its cells are the tiles of one job. In the next job they would make equal parts of an array differ."""
+        most = min(sum(map(self._tiler.weight, source.operands)) / _SPARSE_ONE_IN, _MOST_FLAT)
+        if not (stored.is_leaf and 0 < self._tiler.weight(stored.argument) <= most and len(stored.argument.store) > 1):
+            return stored
+        [summary] = self._tiler.run([MaskJob(stored, Wants(contact="edge", drawing=True))])
+        assert summary.drawing is not None
+        return boxes_mask(2 * summary.drawing.flatten().boxes)
 
     def _round(self, criterion: Criterion, mask: LayerMask) -> LayerMask:
         dots = self._nothing
@@ -132,12 +144,20 @@ class DerivedLayers:
         chosen = {cell for cell in bottom_up(store, [top]) if any(matches(each, store.name(cell)) for each in patterns)}
         return LayerMask.of(Operand(*shapes_in_cells(store, top, layers, chosen), scale)) if chosen else self._nothing
 
+    def box_around(self, mask: LayerMask) -> LayerMask:
+        return box_mask(frame) if (frame := self._frame(mask)) else self._nothing
+
+    def _frame(self, mask: LayerMask) -> Bounds | None:
+        """The mask does not reach its sides."""
+        if is_void(mask) or not (bounds := enclosing(self._tiler.census(each).bounds for each in mask.operands)):
+            return None
+        margin = reach_of(mask) + 2
+        return bounds[0] - margin, bounds[1] - margin, bounds[2] + margin, bounds[3] + margin
+
     def _holes(self, mask: LayerMask) -> LayerMask:
         """All that its pieces enclose: the gaps that do not reach the outside, and the pieces that lie in those."""
-        if is_void(mask) or not (bounds := enclosing(self._tiler.census(each).bounds for each in mask.operands)):
+        if not (frame := self._frame(mask)):
             return self._nothing
-        margin = reach_of(mask) + 2
-        frame = bounds[0] - margin, bounds[1] - margin, bounds[2] + margin, bounds[3] + margin
         gaps = box_mask(frame).joined(Operator.NOT, mask)
         # Where pieces hold together by a corner, the gaps on its two sides do not.
         narrower = Criterion(Quantity.BOX_WIDTH, Fraction(0), frame[2] - frame[0] - 1, contact="edge")

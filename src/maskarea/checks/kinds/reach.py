@@ -50,7 +50,6 @@ class ReachCheck(Rule):
         if self._is_reached_in_each_kind(cell_check, mask, sources, ways, radius):
             return self._found(cell_check, [], wanted)
         if ways:
-            ways = cell_check.request.derived(cell_check.cell).chosen(Criterion(Quantity.TOUCHING), ways, mask)
             sources = sources.joined(Operator.AND, ways)
         doubtful = self._doubtful(cell_check, mask, sources, ways, radius)
         faults: list[Unreached] = []
@@ -80,10 +79,13 @@ class ReachCheck(Rule):
         rooms = polygons_of(cell_check, ways) if ways else None
         if not len(boxes := surely_reached(polygons_of(cell_check, sources), rooms, radius)):
             return mask
-        if self.whole:
-            return mask.joined(Operator.NOT, boxes_mask(2 * boxes))
-        untouched = Criterion(Quantity.TOUCHING, opposite=True)
-        return cell_check.request.derived(cell_check.cell).chosen(untouched, mask, boxes_mask(2 * boxes))
+        derived, reached = cell_check.request.derived(cell_check.cell), boxes_mask(2 * boxes)
+        if not self.whole:
+            return derived.chosen(Criterion(Quantity.TOUCHING, opposite=True), mask, reached)
+        # Most tiles have none of the rest, and are then skipped.
+        room = ways or derived.box_around(mask)
+        doubtful = mask.joined(Operator.AND, derived.stored(room.joined(Operator.NOT, reached)))
+        return doubtful.joined(Operator.OR, mask.joined(Operator.NOT, ways)) if ways else doubtful
 
     def _found(self, cell_check: CellCheck, faults: list[Unreached], wanted: int) -> Found:
         places = counted(len(faults), "place") if faults else "nowhere"
