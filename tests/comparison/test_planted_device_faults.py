@@ -92,3 +92,14 @@ def test_the_hierarchies_need_not_agree(tmp_path, flattened, seed):
     result = run(tmp_path, Sheet(top).flatten(flattened), top)
     assert (result.matched, result.boxes, result.device_count) == (True, (), 42)
     assert result.instance_count == (3 if flattened == 0 else 42)
+
+
+@pytest.mark.parametrize("fault", ["bridge", "cut"])
+def test_a_fault_is_placed_on_nets_that_have_only_terminals_of_devices(tmp_path, fault):
+    circuit = random_circuit(random.Random(0))
+    mos = next(each for each in circuit.devices if each.g == "n4")
+    drawn = replace(circuit, bridges=[("n4", "n5")]) if fault == "bridge" else circuit.changed(mos.name, g="loose")
+    sheet = Sheet(drawn)
+    sheet.top.remove(*(label for label in sheet.top.labels if label.text not in circuit.ports))
+    [finding] = run(tmp_path, sheet, circuit).findings
+    assert sheet.is_on_bridge(finding.suspects[0]) if fault == "bridge" else finding.gap

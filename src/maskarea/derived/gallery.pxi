@@ -56,7 +56,7 @@ cdef bint is_same_placement(const Placement& a, const Placement& b) noexcept nog
 
 cdef void drop_repeated(vector[Placement]* placements) noexcept nogil:
     sort(placements.begin(), placements.end(), placement_before)
-    placements.erase(unique(placements.begin(), placements.end(), is_same_placement), placements.end())
+    placements.erase(unique(placements.begin(), placements.end(), &is_same_placement), placements.end())
 
 
 cdef int note_neighbours(void* context, const Pair* pairs, size_t count) except -1 nogil:

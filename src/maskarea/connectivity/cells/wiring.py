@@ -140,7 +140,10 @@ class Wiring:
         plane_stack, release = self._wires()
         marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(plane_stack.marks))
         solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release, wanted=wanted)
-        plane_stack = plane_stack._replace(marks=tuple(marks), weak_joins=weak_joins)
+        first = len(plane_stack.marks)
+        points = np.frombuffer(self._points_from(first), np.int64).reshape(-1, 3).copy()
+        points[np.frombuffer(wanted, np.uint8)[first : first + len(points)] == 0, 0] = NOWHERE
+        plane_stack = plane_stack._replace(marks=tuple(marks), points=points.tobytes(), weak_joins=weak_joins)
         [summary] = self._request.run([PlaneJob(plane_stack, solver, NetSolver.nets)])
         assert summary.drawing is not None
         if (wires := summary.drawing.fragments(MOST_DRAWN)) is None:
