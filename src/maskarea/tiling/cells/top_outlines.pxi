@@ -65,7 +65,7 @@ cdef int list_new_outlines(
     cdef StoredOutline* end = theirs.data() + theirs.size()
     for index in range(ours.size()):
         each = ours[0][index]
-        match = lower_bound(theirs.data(), end, each, outline_before)
+        match = lower_bound(theirs.data(), end, each, &outline_before)
         if match == end or outline_before(each, match[0]):
             changes.push_back(outline_bounds(each.points, each.count))
             if changes.size() > MOST_CHANGES:
@@ -77,13 +77,13 @@ cdef int list_new_items(const LayerCell* ours, LayerCell* theirs, vector[Box]* c
     cdef size_t index
     put_in_order(theirs)
     for index in range(ours.boxes.size()):
-        if not binary_search(theirs.boxes.begin(), theirs.boxes.end(), ours.boxes[index], box_before):
+        if not binary_search(theirs.boxes.begin(), theirs.boxes.end(), ours.boxes[index], &box_before):
             changes.push_back(ours.boxes[index])
     for index in range(ours.instances.size()):
-        if not binary_search(theirs.instances.begin(), theirs.instances.end(), ours.instances[index], instance_before):
+        if not binary_search(theirs.instances.begin(), theirs.instances.end(), ours.instances[index], &instance_before):
             changes.push_back(instance_bounds(ours.instances[index]))
     for index in range(ours.arrays.size()):
-        if not binary_search(theirs.arrays.begin(), theirs.arrays.end(), ours.arrays[index], array_before):
+        if not binary_search(theirs.arrays.begin(), theirs.arrays.end(), ours.arrays[index], &array_before):
             changes.push_back(array_bounds(&ours.arrays[index]))
     return 0
 
