@@ -15,6 +15,7 @@ from maskarea.cluster import connection, ranges, reading
 from maskarea.cluster.crew import Crew
 from maskarea.cluster.sources import RemoteCell
 from maskarea.layout._native import unpack_store
+from maskarea.request import engines
 
 PATIENCE = 60
 LAYERS = ["1/0", "2/0", "1/0 - 2/0", "shrink(grow(1/0, 0.007), 0.003)"]
@@ -68,6 +69,16 @@ def test_answers_are_the_local_ones(client, tmp_path, moves, seed):
     for ask in questions:
         assert ask(path, client=client) == ask(path)
     assert len(moves) == len(questions)
+
+
+@pytest.mark.parametrize("layers", [["1/0"], None])
+def test_the_engine_is_chosen_by_the_shapes_that_the_workers_hold(client, tmp_path, moves, monkeypatch, layers):
+    path, counts, choose = busy_top(tmp_path / "a.gds"), [], engines.chosen_engine
+    monkeypatch.setattr(engines, "chosen_engine", lambda choice, count: counts.append(count) or choose(choice, count))
+    maskarea.area(path, layers=layers, client=client)
+    maskarea.area(path, layers=layers)
+    assert moves
+    assert counts[0] == counts[-1] > 400
 
 
 def test_a_later_run_with_a_wider_halo_moves_the_shapes_again(client, tmp_path, moves):

@@ -101,7 +101,7 @@ def area_of_cells(
     wants = Wants(
         perimeter=perimeter, contact="corner" if drawing else None, drawing=drawing, census=request.region is None
     )
-    swept = sweep_layers(request, selections, wants, engine)
+    swept = sweep_layers(request, layout, selections, wants, engine)
     pairs = zip(selections, swept.summaries, strict=True)
     return [_result(request, cell, summaries, swept, wants, trapezoids) for cell, summaries in pairs]
 

@@ -116,7 +116,7 @@ def components_of_cells(
     request = Request([layout], selections, scope)
     keep = _filter(min_area, max_area, request.grid)
     wants = Wants(contact=as_contact(contact), keep=keep, listed=as_count(largest, "largest"), drawing=drawing)
-    swept = sweep_layers(request, selections, wants, engine)
+    swept = sweep_layers(request, layout, selections, wants, engine)
     results = []
     for cell, summaries in zip(selections, swept.summaries, strict=True):
         units = Units(cell.dbu, request.grid)

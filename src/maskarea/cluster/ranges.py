@@ -16,6 +16,8 @@ from maskarea.formats.streams.source import opened_raw
 from maskarea.layout._native import (
     Store,
     cells_with_free_placements,
+    child_counts,
+    flat_sizes,
     pack_store,
     sample_points,
     sketch_cell,
@@ -44,6 +46,8 @@ class RangeSketch(NamedTuple):
     layer_keys: list[str]
     warnings: dict[bytes, int]
     samples: list[tuple[int, int]]
+    shapes: list[float]  # its own, by layer
+    placements: list[int]  # by cell
 
 
 class ReadRange:
@@ -67,10 +71,9 @@ class ReadRange:
     def sketch(self, samples: int) -> RangeSketch | None:
         if (store := self._store) is None:
             return None
-        packed = pack_store(sketch_cell(store, 0))
-        return RangeSketch(
-            packed, store.layer_keys, self._warnings, sample_points(store, 0, samples, stored_sizes(store, 0))
-        )
+        packed, points = pack_store(sketch_cell(store, 0)), sample_points(store, 0, samples, stored_sizes(store, 0))
+        shapes = [flat_sizes(store, [0], [layer])[0] for layer in range(len(store.layer_keys))]
+        return RangeSketch(packed, store.layer_keys, self._warnings, points, shapes, child_counts(store, 0))
 
     def take(self) -> Store:
         """Give up the store, so that its memory is freed as soon as it is routed."""

@@ -125,5 +125,6 @@ def _add_sketches(store: Store, stand_in: int, sketches: dict[ByteSpan, RangeSke
         for key in sketch.layer_keys:
             part.layer_index(key)
         move_store(part, store, cells, cells)
-        remote.append(RemoteRange(span, cells, [store.layer_index(key) for key in sketch.layer_keys]))
+        layers = [store.layer_index(key) for key in sketch.layer_keys]
+        remote.append(RemoteRange(span, cells, layers, sketch.shapes, sketch.placements))
     return remote

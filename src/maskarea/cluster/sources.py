@@ -68,6 +68,8 @@ class RemoteRange(NamedTuple):
     span: ByteSpan
     cells: list[int]  # the client's index of each of the range's cells
     layers: list[int]
+    shapes: list[float]  # on each of those layers
+    placements: list[int]  # of each of those cells
 
 
 class RemoteCell(SourceCell):
@@ -101,6 +103,12 @@ class RemoteCell(SourceCell):
 
     def samples(self, count: int) -> list[tuple[int, int]]:
         return self._samples
+
+    def shapes_elsewhere(self, layers: Sequence[int], sizes: Sequence[float]) -> float:
+        """Those on some layers that the stand-in lacks, given the shapes under each cell."""
+        own = (n for each in self._ranges for at, n in zip(each.layers, each.shapes, strict=True) if at in layers)
+        placed = (n * sizes[at] for each in self._ranges for at, n in zip(each.cells, each.placements, strict=True))
+        return sum(own) + sum(placed) - sizes[self._stand_in]
 
     def move(self, crew: Crew, routing: Routing) -> list[Future[Holding]]:
         if self.readers is not crew:
@@ -136,6 +144,9 @@ class SharedLayout(Layout):
         vars(self).update(vars(layout))
         self.remote_top = top
 
+    def _shapes_elsewhere(self, layers: Sequence[int], sizes: Sequence[float]) -> float:
+        return self.remote_top.shapes_elsewhere(layers, sizes)
+
     def _way_back(self) -> Callable[[], Layout]:
         assert self._read_again is not None
         return self._read_again
@@ -143,8 +154,8 @@ class SharedLayout(Layout):
 
 def _route(routing: Routing, ranges: Sequence[RemoteRange], *read: ReadRange) -> list[Parcels]:
     router = routing.router(set(), routing.owned)
-    for each, (_, cells, layers) in zip(read, ranges, strict=True):
-        router.add(each.take(), 0, cells, layers)
+    for each, remote in zip(read, ranges, strict=True):
+        router.add(each.take(), 0, remote.cells, remote.layers)
     return_free_memory()
     return [parcels_of(router, shares) for shares in routing.owned]
 

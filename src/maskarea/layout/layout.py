@@ -2,7 +2,7 @@
 
 import re
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from types import MappingProxyType
@@ -53,6 +53,10 @@ class Layout:
 
     def __repr__(self) -> str:
         return f"<Layout {self.source!r}: {len(self.cells)} cells, {len(self.layers)} layers>"
+
+    def _shapes_elsewhere(self, layers: Sequence[int], sizes: Sequence[float]) -> float:
+        """Those of the top cell that a cluster's workers hold in this machine's place."""
+        return 0
 
     def _way_back(self) -> Callable[[], "Layout"]:
         """For a result, which should not keep a layout in memory that can be read again."""

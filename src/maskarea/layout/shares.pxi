@@ -38,6 +38,16 @@ def sketch_cell(Store store, size_t index):
     return sketch
 
 
+def child_counts(Store store, size_t index):
+    """How often a cell places each of the store's. An array counts as one."""
+    cdef vector[size_t] counts = vector[size_t](store.cells.size())
+    cdef Cell* cell = &store.cells.at(index)
+    cdef size_t at
+    for at in range(cell.placements.size() + cell.arrays.size()):
+        counts[rigid_child(cell, at).first.cell] += 1
+    return counts
+
+
 def sample_points(Store store, int32_t top, double count, vector[double] sizes):
     """About `count` points that lie as densely as the shapes under a cell, in half units.
 

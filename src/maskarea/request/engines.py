@@ -7,6 +7,7 @@ from maskarea.base.errors import EnginesDifferError, RequestError
 from maskarea.base.numbers import box_text
 from maskarea.base.suggest import listed
 from maskarea.layout._native import bottom_up, flat_sizes
+from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
 from maskarea.masks.wants import Engine, MaskSummary, Wants
 from maskarea.request.request import Request
@@ -25,8 +26,10 @@ class Swept(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def sweep_layers(request: Request, cells: Sequence[Selection], wants: Wants, choice: EngineChoice) -> Swept:
-    engine = chosen_engine(choice, sum(_shapes(request, cell) for cell in cells))
+def sweep_layers(
+    request: Request, layout: Layout, cells: Sequence[Selection], wants: Wants, choice: EngineChoice
+) -> Swept:
+    engine = chosen_engine(choice, sum(_shapes(request, layout, cell) for cell in cells))
     masks = [[request.mask(cell, layer) for layer in request.choices(cell)] for cell in cells]
     try:
         summaries = request.summarize(masks, wants._replace(engine=engine))
@@ -51,7 +54,8 @@ def chosen_engine(choice: EngineChoice, shapes: float) -> Engine:
     return choice
 
 
-def _shapes(request: Request, cell: Selection) -> float:
+def _shapes(request: Request, layout: Layout, cell: Selection) -> float:
     """About how many are swept. An array counts as one copy, since its tiles repeat."""
     layers = list({cell.layers[key] for layer in request.choices(cell) for key in layer.keys if key in cell.layers})
-    return flat_sizes(cell.store, bottom_up(cell.store, [cell.cell]), layers, arrays_once=True)[cell.cell]
+    sizes = flat_sizes(cell.store, bottom_up(cell.store, [cell.cell]), layers, arrays_once=True)
+    return sizes[cell.cell] + layout._shapes_elsewhere(layers, sizes)
