@@ -143,7 +143,11 @@ def _pins(part: NetPart) -> str:
 
 def _bridge(short: LvsShort, dbu_um: float) -> str:
     if short.through_well and not short.suspects:
-        return "They tap one well, or both the substrate. Move a tap to the right net, or part the wells."
+        least = min(short.parts, key=lambda part: part.pin_count)
+        return (
+            f"They tap one well, or both the substrate; {least.net} is on {least.layer} at "
+            f"{point_text(least.point, dbu_um)}. Move a tap to the right net, or part the wells."
+        )
     if not short.suspects:
         return f"It has {' and '.join(part.pins[0] for part in short.parts[:2])}: `maskarea trace` shows how they join."
     shape = short.suspects[0]
