@@ -168,6 +168,16 @@ def test_a_rule_passes_on_its_limit_and_fails_past_it(fails, name):
     assert (fails[name, 0], fails[name, STEP]) == (False, True)
 
 
+@pytest.mark.parametrize(("margin", "fails"), [(0, True), (1000, False)])
+@pytest.mark.parametrize(
+    ("outer", "inner", "rule"),
+    [("lvtn", "nwell", "lvtn across the edge of nwell"), ("hvi", "diff", "diff across the edge of hvi")],
+)
+def test_one_flush_edge_counts_as_a_crossing(tmp_path, outer, inner, rule, margin, fails):
+    shapes = {inner: [square(3000)], outer: [(-margin, -1000, 4000, 4000)]}
+    assert (rule in failed(write_boxes(tmp_path / "a.gds", numbered(shapes)))) == fails
+
+
 def test_every_rule_can_be_checked_where_all_layers_are_drawn(tmp_path):
     keys = [key for key in TECH.layers.values() if key.replace("/", "").isdigit()]
     shapes = {key: [square(3000, 10 * number), square(900, 9000 + 1000 * number)] for number, key in enumerate(keys)}
