@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maskarea.base.arrays import Floats, Integers
+from maskarea.base.arrays import Floats, Integers, runs
 from maskarea.masks._native import MergedMask
 
 _STEP = 1.5  # off an edge, in database units: the point is still on that side when it is rounded
@@ -137,8 +137,7 @@ def abutments(bodies: Sequence[Outlined], ends: Outlined) -> list[Abutments]:
 def spread(firsts: Integers, lasts: Integers) -> tuple[Integers, Integers]:
     """Every number of every range, after the index of its range."""
     sizes = np.maximum(lasts - firsts, 0)
-    ranges = np.repeat(np.arange(len(sizes)), sizes)
-    return ranges, np.arange(len(ranges)) + (firsts - np.cumsum(sizes) + sizes)[ranges]
+    return np.repeat(np.arange(len(sizes)), sizes), runs(firsts, sizes)
 
 
 def _lines(starts: Floats, stops: Floats) -> tuple[Integers, Floats]:
