@@ -120,7 +120,7 @@ LIMITS = {
     "MIM enclosure of its vias": (360, enclosed("MIM", "Vmim", 420)),
     "N+ Activ distance to a substrate tie": (
         -20_000,
-        lambda d: on("Activ pSD", (-500, 0, 0, 1000)) + on("Activ nSD", (d - 1000, 0, d, 1000)),
+        lambda d: on("Activ pSD", (-500, 0, 0, 1000)) + on("Activ", (d - 1000, 0, d, 1000)),
     ),
     "tie distance to Cont": (
         -6000,
@@ -138,6 +138,8 @@ FAULTS = {
     "GatPoly ends on Activ": on("Activ", square(3000)) + on("GatPoly", (1000, -500, 1200, 1500)),
     "gate partly on thick oxide": transistor(length=1000) + on("ThickGateOx", (500, -900, 3000, 2000)),
     "undersized Cont": on("Cont", (0, 0, 160, 100)),
+    "Cont bar shape": on("Cont", (0, 0, 160, 330), (0, 0, 330, 160)),
+    "N+ Activ distance to a substrate tie": on("Activ nSD", square(1000)),
     "Activ enclosure of Cont bars": on("Cont", square(200)) + on("Activ", around(square(200), 50)),
     # Each lacks its end cap below, and on the left only at the top.
     "Metal1 enclosure of Cont": on("Cont", square(160)) + on("Metal1", (-500, -45, 500, 155), (-10, 0, 500, 500)),

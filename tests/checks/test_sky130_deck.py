@@ -178,6 +178,11 @@ def test_one_flush_edge_counts_as_a_crossing(tmp_path, outer, inner, rule, margi
     assert (rule in failed(write_boxes(tmp_path / "a.gds", numbered(shapes)))) == fails
 
 
+def test_a_long_via_that_may_have_its_size_still_needs_met1(tmp_path):
+    shapes = {"via": [(0, 0, 150, 300)], "met1": [(-20, -500, 500, 800)]} | layers("module_cut met2", ALL)
+    assert "met1 enclosure of via" in failed(write_boxes(tmp_path / "a.gds", numbered(shapes)))
+
+
 def test_every_rule_can_be_checked_where_all_layers_are_drawn(tmp_path):
     keys = [key for key in TECH.layers.values() if key.replace("/", "").isdigit()]
     shapes = {key: [square(3000, 10 * number), square(900, 9000 + 1000 * number)] for number, key in enumerate(keys)}
