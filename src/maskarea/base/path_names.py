@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from copy import copy
+from operator import itemgetter
 from typing import Generic, TypeVar
 
 Name = TypeVar("Name", str, str | None)
@@ -19,26 +20,24 @@ class PathNames(Generic[Name]):
 
     def __init__(self, names: Sequence[Name] = ()) -> None:
         self.runs: list[tuple[int, str, Sequence[Name]]] = []
-        self._starts: list[int] = []
         self._count = 0
         self.add("", names)
 
     def add(self, prefix: str, names: Sequence[Name]) -> None:
         if names:
             self.runs.append((self._count, prefix, names))
-            self._starts.append(self._count)
             self._count += len(names)
 
     def copy(self) -> PathNames[Name]:
         other = copy(self)
-        other.runs, other._starts = self.runs.copy(), self._starts.copy()
+        other.runs = self.runs.copy()
         return other
 
     def __len__(self) -> int:
         return self._count
 
     def __getitem__(self, index: int) -> Name:
-        start, prefix, names = self.runs[bisect_right(self._starts, index) - 1]
+        start, prefix, names = self.runs[bisect_right(self.runs, index, key=itemgetter(0)) - 1]
         return name if (name := names[index - start]) is None else prefix + name
 
     def __iter__(self) -> Iterator[Name]:

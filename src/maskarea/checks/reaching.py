@@ -11,6 +11,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from maskarea.base.arrays import Floats, Geometries
+from maskarea.derived._native import joined_in_rows
 from maskarea.masks._native import Polygons
 from maskarea.request.outlines import as_arrays
 
@@ -60,21 +61,8 @@ def _grown(seeds: Floats, rooms: Floats, radius: Radius) -> Floats:
         margins += [(~is_narrow, most * np.array([[math.cos(angle), math.sin(angle)]])) for angle in _ANGLES]
         boxes = np.vstack([_clipped(seeds[own] + np.hstack([-by, by]), rooms[own]) for own, by in margins])
     boxes = np.hstack([np.ceil(boxes[:, :2]), np.floor(boxes[:, 2:])])
-    return _joined_in_rows(boxes[(boxes[:, :2] < boxes[:, 2:]).all(axis=1)])
-
-
-def _joined_in_rows(boxes: Floats) -> Floats:
-    """The boxes along a rail lie hundreds deep, which is slow to sweep."""
-    if not len(boxes):
-        return boxes
-    boxes = boxes[np.lexsort(boxes.T[[0, 1, 3]])]
-    rows = np.append(0, np.diff(boxes[:, 1::2], axis=0).any(axis=1).cumsum())
-    # Ranks stand for the coordinates, so that all rows fit on one line.
-    ranks = np.unique(boxes[:, ::2], return_inverse=True)[1].reshape(-1, 2) + 2 * len(boxes) * rows[:, None]
-    firsts = np.flatnonzero(np.append(True, ranks[1:, 0] > np.maximum.accumulate(ranks[:-1, 1])))
-    joined: Floats = boxes[firsts]
-    joined[:, 2] = np.maximum.reduceat(boxes[:, 2], firsts)
-    return joined
+    joined = joined_in_rows(boxes[(boxes[:, :2] < boxes[:, 2:]).all(axis=1)].astype(np.int64, order="C"))
+    return np.frombuffer(joined, np.int64).reshape(-1, 4).astype(float)
 
 
 def _as_shapes(boxes: Floats) -> Geometries:

@@ -130,12 +130,6 @@ cdef int meet_within(Surroundings* hood, Store store, int32_t cell, vector[char]
     return pair_copies(hood, note_neighbours)
 
 
-cdef bint row_before(const Box& a, const Box& b) noexcept nogil:
-    if a.y1 != b.y1 or a.y2 != b.y2:
-        return a.y1 < b.y1 if a.y1 != b.y1 else a.y2 < b.y2
-    return a.x1 < b.x1
-
-
 cdef inline int add_in_row(vector[Box]* boxes, size_t* recent, Box box) except -1 nogil:
     """Most boxes touch one that came before with the same rows and about the same x. `recent` has those by a hash."""
     cdef size_t* slot = recent + mixed(mixed(box.y1, box.y2), box.x1 // (box.x2 - box.x1)) % ROW_SLOTS
@@ -146,22 +140,6 @@ cdef inline int add_in_row(vector[Box]* boxes, size_t* recent, Box box) except -
         slot[0] = boxes.size()
         boxes.push_back(box)
     return 0
-
-
-cdef void join_in_rows(vector[Box]* boxes) noexcept nogil:
-    """Neighbours come at every offset along a row, and a Boolean sweep would pay for each overlap."""
-    cdef size_t index, kept = 0
-    cdef Box box
-    cdef Box* last = NULL
-    sort(boxes.begin(), boxes.end(), row_before)
-    for index in range(boxes.size()):
-        box = boxes[0][index]
-        if last and last.y1 == box.y1 and last.y2 == box.y2 and box.x1 <= last.x2:
-            last.x2 = max(last.x2, box.x2)
-        else:
-            last, kept = &boxes[0][kept], kept + 1
-            last[0] = box
-    boxes.resize(kept)
 
 
 cdef bint larger_before(const Box& a, const Box& b) noexcept nogil:

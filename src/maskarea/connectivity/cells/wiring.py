@@ -141,7 +141,7 @@ class Wiring:
         marks = (mark if wanted[at] else mark._replace(plane=NOWHERE) for at, mark in enumerate(plane_stack.marks))
         solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release, wanted=wanted)
         first = len(plane_stack.marks)
-        points = np.frombuffer(self._points_from(first), np.int64).reshape(-1, 3).copy()
+        points = np.frombuffer(self._points, np.int64).reshape(-1, 3).copy()
         points[np.frombuffer(wanted, np.uint8)[first : first + len(points)] == 0, 0] = NOWHERE
         plane_stack = plane_stack._replace(marks=tuple(marks), points=points.tobytes(), weak_joins=weak_joins)
         [summary] = self._request.run([PlaneJob(plane_stack, solver, NetSolver.nets)])
@@ -265,7 +265,8 @@ class Wiring:
             self._mark_inner_nets(marks)
         self._wires = partial(self._plane_stack_of, self._order if self._has_wires else [], placements, marks)
         plane_stack, release = self._wires()
-        plane_stack = plane_stack._replace(points=self._points_from(len(marks)))
+        self._points = self._points_from(len(marks))
+        plane_stack = plane_stack._replace(points=self._points)
         self._terminals = Terminals(
             abstracts, plane_stack, self._traits, self._relations, instances, cells, first_marks, points
         )
