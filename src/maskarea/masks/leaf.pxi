@@ -1,6 +1,6 @@
 """Summarizes what a mask covers in a leaf, from its boxes or from the slanted sweep."""
 
-from maskarea.sweep.boxes._native cimport Coverage, euler_number, sweep_area, sweep_components
+from maskarea.sweep.boxes._native cimport SKYLINE, Coverage, euler_number, sweep_area, sweep_components
 from maskarea.sweep.slanted._native cimport (
     SlantedSweep, find_rings, find_slanted_pieces, find_slanted_runs, gapped_corners,
 )
@@ -48,13 +48,17 @@ cdef int find_pieces(
     Sweeps* sweeps, const SummaryOptions* options, const vector[Box]* boxes, Box window, CoverSummary* summary
 ) except -1 nogil:
     cdef size_t index
-    summary.engines |= sweep_components(&sweeps.components, boxes.data(), boxes.size(), options.corner, options.engine)
+    cdef int engine = sweep_components(&sweeps.components, boxes.data(), boxes.size(), options.corner, options.engine)
+    summary.engines |= engine
     cdef const int32_t* labels = sweeps.components.labels.data()
     sweeps.pieces.assign(sweeps.components.areas.size(), no_piece())
     for index in range(sweeps.pieces.size()):
         sweeps.pieces[index].area = fixed(sweeps.components.areas[index])
         summary.area += sweeps.pieces[index].area
-    if options.listed:
+    if options.listed and options.corner and engine == SKYLINE:
+        for index in range(boxes.size()):
+            sweeps.pieces[labels[index]].euler += 1 - sweeps.components.skyline.runs[index]
+    elif options.listed:
         find_euler_numbers(sweeps, boxes, options.corner)
     if options.listed or options.drawing:
         find_bounds(sweeps, boxes, window)

@@ -155,7 +155,10 @@ SKYLINE_LOOP int64_t sweep_area(Order order, Rows rows, int64_t* perimeter) {
 }
 
 // Boxes are known by their positions in the order. Each gets a parent in a union-find, and the area that it added.
-SKYLINE_LOOP void sweep_pieces(Order order, Rows rows, bool corner, int32_t* parents, int64_t* shares, Unite unite) {
+// `runs` goes by a box's index, and has how many stretches of rows it touched.
+SKYLINE_LOOP void sweep_pieces(
+    Order order, Rows rows, bool corner, int32_t* parents, int64_t* shares, int32_t* runs, Unite unite
+) {
     for (size_t position = 0; position < order.count; ++position) {
         const Painter box(order, position);
         const __m256i beside = _mm256_sub_epi32(box.x1, all(corner));
@@ -171,11 +174,14 @@ SKYLINE_LOOP void sweep_pieces(Order order, Rows rows, bool corner, int32_t* par
         owner = _mm256_min_epi32(owner, _mm256_shuffle_epi32(owner, 0x4E));
         owner = _mm256_min_epi32(owner, _mm256_shuffle_epi32(owner, 0xB1));
         const int32_t parent = parents[position] = _mm256_cvtsi256_si32(owner);
+        int32_t starts = 0, met = 0;
         row = box.first_row - 1;
         do {
             const __m256i number = numbers_from(row), covered = box.covers(number);
             const __m256i reaches = load(rows.reaches + row), owners = load(rows.owners + row);
             const __m256i touched = box.touched(number, reaches, covered, beside);
+            met = _mm256_movemask_ps(_mm256_castsi256_ps(touched)) << 1 | met >> LANES;  // bit 0 is the row before
+            starts += __builtin_popcount(met >> 1 & ~met);
             __m256i others = _mm256_andnot_si256(_mm256_cmpeq_epi32(owners, owner), touched);
             while (const int lanes = _mm256_movemask_ps(_mm256_castsi256_ps(others))) {
                 const int32_t other = rows.owners[row + __builtin_ctz(lanes)];
@@ -185,7 +191,7 @@ SKYLINE_LOOP void sweep_pieces(Order order, Rows rows, bool corner, int32_t* par
             store(rows.owners + row, _mm256_blendv_epi8(owners, owner, covered | touched));
             area += box.paint(rows, row, reaches, covered);
         } while ((row += LANES) <= box.end_row);
-        shares[position] = total(area);
+        shares[position] = total(area), runs[uint32_t(order.keys[position])] = starts;
     }
 }
 
@@ -195,7 +201,7 @@ inline bool available() { return false; }
 inline bool narrow(const int64_t*, size_t, Bar*, BarTotals*) { return false; }
 inline void rank_sides(Bar*, size_t, int, int32_t, int, const uint64_t*, const int32_t*) {}
 inline int64_t sweep_area(Order, Rows, int64_t*) { return 0; }
-inline void sweep_pieces(Order, Rows, bool, int32_t*, int64_t*, Unite) {}
+inline void sweep_pieces(Order, Rows, bool, int32_t*, int64_t*, int32_t*, Unite) {}
 
 #endif
 

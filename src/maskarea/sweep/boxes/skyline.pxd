@@ -10,3 +10,6 @@ cdef cppclass RowSweep:
     vector[int32_t] owners
     vector[int32_t] parents
     vector[int64_t] shares
+    # By box: in how many separate places it met the boxes before it. If corners join, each box adds one less that
+    # to its piece's Euler number, since all that it meets reaches its left side and so has no hole.
+    vector[int32_t] runs

@@ -40,7 +40,7 @@ cdef extern from "skyline.h" namespace "skyline" nogil:
     )
     int64_t paint_area "skyline::sweep_area"(Order order, Rows rows, int64_t* perimeter)
     void paint_pieces "skyline::sweep_pieces"(
-        Order order, Rows rows, bint corner, int32_t* parents, int64_t* shares, Unite unite
+        Order order, Rows rows, bint corner, int32_t* parents, int64_t* shares, int32_t* runs, Unite unite
     )
 
 cdef enum:
@@ -176,8 +176,9 @@ cdef int join_in_rows(
         return 0
     at_least(&skyline.parents, count)
     at_least(&skyline.shares, count)
+    at_least(&skyline.runs, count)
     sweep.labels.resize(count)
-    paint_pieces(order, rows, corner, skyline.parents.data(), skyline.shares.data(), unite)
+    paint_pieces(order, rows, corner, skyline.parents.data(), skyline.shares.data(), skyline.runs.data(), unite)
     cdef size_t pieces = gather_at_roots(skyline, order, sweep.labels.data())
     number_pieces(sweep, pieces, skyline.parents.data(), skyline.shares.data())
     return 1

@@ -66,17 +66,35 @@ cdef int paint(BTree* steps, int64_t low, int64_t high, int64_t value, vector[En
     return 0
 
 
+cdef int lift_below(Node* node, int64_t low, int64_t high, int64_t amount, vector[Entry]* former) except -1 nogil:
+    """Begin the report at the last entry before low, and lift those that follow where they are."""
+    cdef int slot = 0
+    while slot + 1 < node.count and node.entries[slot + 1].key < low:
+        slot += 1
+    while slot < node.count and node.entries[slot].key <= high:
+        if node.height:
+            lift_below(node.children[slot], low, high, amount, former)
+            node.entries[slot] = node.children[slot].entries[0]
+        elif node.entries[slot].key < low:
+            start_report(former, low, node.entries[slot].tag)
+        else:
+            report(former, node.entries[slot])
+            node.entries[slot].tag += amount if node.entries[slot].key < high else 0
+        slot += 1
+    return 0
+
+
 cdef int lift(BTree* steps, int64_t low, int64_t high, int64_t amount, vector[Entry]* former) except -1 nogil:
-    """Add to the value from low to high. Neighbouring steps stay different."""
-    cdef size_t index
-    cdef Entry step
-    take_out(steps, low, high, former)
-    cdef int64_t below = former.front().tag
-    for index in range(1, former.size()):
-        step = former[0][index]
-        if step.key < high:
-            step.tag += amount
-        if step.tag != below:
-            insert(steps, step)
-        below = step.tag
+    """Add to the value from low to high. Neighbouring steps stay different, so only the two ends come or go."""
+    lift_below(&steps.root, low, high, amount, former)
+    report(former, make_entry(high, former.back().tag))
+    cdef int64_t below = former.front().tag, first = former[0][1].tag, last = former[0][former.size() - 2].tag
+    if first == below:
+        insert(steps, make_entry(low, first + amount))
+    elif first + amount == below:
+        remove(steps, make_entry(low, below))
+    if last == former.back().tag:
+        insert(steps, former.back())
+    elif last + amount == former.back().tag:
+        remove(steps, former.back())
     return 0
