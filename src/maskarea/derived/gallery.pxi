@@ -14,7 +14,7 @@ from maskarea.sweep.boxes._native cimport (
 from maskarea.tiling._native cimport mixed
 
 cdef enum:
-    ROW_SLOTS = 1024
+    RECENT_SLOTS = 1 << 16
     MOST_BURYING = 64
 
 # A kind of cell in the gallery.
@@ -35,6 +35,7 @@ cdef cppclass Surroundings:
     vector[Box] bounds  # by cell, with half the margin
     vector[Placement] copies  # in the cell in hand
     vector[char] is_met  # by copy
+    vector[int32_t] recent  # by a hash of an exhibit and a neighbour, where that may be in its list
 
 
 cdef inline Placement seen_from(Placement own, Placement other) noexcept nogil:
@@ -63,17 +64,22 @@ cdef int note_neighbours(void* context, const Pair* pairs, size_t count) except 
     cdef Surroundings* hood = <Surroundings*>context
     cdef vector[Placement]* neighbours
     cdef Placement a, b
+    cdef int32_t* slot
     cdef size_t index
     for index in range(2 * count):
         a, b = hood.copies[pairs[index >> 1].first], hood.copies[pairs[index >> 1].second]
         if index & 1:
             a, b = b, a
         a.cell, b.cell = hood.numbers[a.cell], hood.numbers[b.cell]
-        neighbours = &hood.exhibits[a.cell].neighbours
+        neighbours, b = &hood.exhibits[a.cell].neighbours, seen_from(a, b)
+        slot = &hood.recent[mixed(mixed(b.x, b.y), mixed(a.cell, 8 * b.cell + b.orientation)) % RECENT_SLOTS]
+        if <size_t>slot[0] < neighbours.size() and is_same_placement(neighbours[0][slot[0]], b):
+            continue
         if neighbours.size() == neighbours.capacity():
             drop_repeated(neighbours)
             neighbours.reserve(max(2 * neighbours.size(), <size_t>256))
-        neighbours.push_back(seen_from(a, b))
+        slot[0] = neighbours.size()
+        neighbours.push_back(b)
     return 0
 
 
@@ -128,18 +134,6 @@ cdef int meet_within(Surroundings* hood, Store store, int32_t cell, vector[char]
         opened.pop_back()
         list_copies(hood, &store.cells[holder.cell], holder, &opened)
     return pair_copies(hood, note_neighbours)
-
-
-cdef inline int add_in_row(vector[Box]* boxes, size_t* recent, Box box) except -1 nogil:
-    """Most boxes touch one that came before with the same rows and about the same x. `recent` has those by a hash."""
-    cdef size_t* slot = recent + mixed(mixed(box.y1, box.y2), box.x1 // (box.x2 - box.x1)) % ROW_SLOTS
-    cdef Box* last = &boxes[0][slot[0]] if slot[0] < boxes.size() else NULL
-    if last and last.y1 == box.y1 and last.y2 == box.y2 and box.x1 <= last.x2 and last.x1 <= box.x2:
-        last[0] = enclosing(last[0], box)
-    else:
-        slot[0] = boxes.size()
-        boxes.push_back(box)
-    return 0
 
 
 cdef bint larger_before(const Box& a, const Box& b) noexcept nogil:
@@ -215,6 +209,7 @@ cdef class Gallery:
         self.outside = outside
         self.hood.numbers.assign(source.cells.size(), WITHOUT_KINDS)
         self.hood.bounds.resize(source.cells.size())
+        self.hood.recent.resize(RECENT_SLOTS)
         for cell, (x1, y1, x2, y2) in bounds.items():
             self.hood.bounds[cell] = widened(make_box(x1, y1, x2, y2), (margin + 1) // 2)
         for cell in self.outside:

@@ -180,27 +180,34 @@ cdef int take_covers(void* context, const Pair* pairs, size_t count) except -1 n
 
 
 cdef bint step_before(const CoverStep& a, const CoverStep& b) noexcept nogil:
-    return a.edge < b.edge if a.edge != b.edge else a.at < b.at
+    return a.at < b.at
 
 
-cdef int keep_by_steps(vector[MaskEdge]* edges, vector[CoverStep]* steps, int covers) except -1 nogil:
+cdef int keep_by_steps(vector[MaskEdge]* edges, const vector[CoverStep]* steps, int covers) except -1 nogil:
     """Steps that nearly coincide are taken together, so that the seams of a cover do not part an edge."""
     cdef vector[MaskEdge] kept
+    cdef vector[CoverStep] by_edge = vector[CoverStep](steps.size())
+    cdef vector[size_t] ends = vector[size_t](edges.size() + 1)
     cdef EdgePart part
     cdef size_t index, position = 0
     cdef int inner, outer
     cdef double at, length
     cdef bint is_kept, was_kept
-    sort(steps.begin(), steps.end(), step_before)
+    for index in range(steps.size()):
+        ends[steps[0][index].edge + 1] += 1
+    for index in range(edges.size()):
+        ends[index + 1] += ends[index]
+    for index in range(steps.size()):
+        by_edge[ends[steps[0][index].edge]] = steps[0][index]
+        ends[steps[0][index].edge] += 1
     for index in range(edges.size()):
         part = whole_edge(&edges[0][index])
         inner, outer, at, length, was_kept = 0, 0, 0, part.high, False
+        sort(by_edge.begin() + position, by_edge.begin() + ends[index], step_before)
         while True:
-            while position < steps.size() and <size_t>steps[0][position].edge == index:
-                if steps[0][position].at > at + NEARLY:
-                    break
-                inner += steps[0][position].inner
-                outer += steps[0][position].outer
+            while position < ends[index] and by_edge[position].at <= at + NEARLY:
+                inner += by_edge[position].inner
+                outer += by_edge[position].outer
                 position += 1
             is_kept = at < length and covers >> ((inner > 0) | (outer > 0) << 1) & 1
             if is_kept and not was_kept:
@@ -211,8 +218,9 @@ cdef int keep_by_steps(vector[MaskEdge]* edges, vector[CoverStep]* steps, int co
             if at >= length:
                 break
             at, was_kept = length, is_kept
-            if position < steps.size() and <size_t>steps[0][position].edge == index:
-                at = steps[0][position].at if steps[0][position].at < length - NEARLY else length
+            if position < ends[index] and by_edge[position].at < length - NEARLY:
+                at = by_edge[position].at
+        position = ends[index]
     edges.swap(kept)
     return 0
 
