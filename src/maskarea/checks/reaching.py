@@ -10,81 +10,18 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from maskarea.base.arrays import Floats, Geometries
-from maskarea.derived._native import joined_in_rows
-from maskarea.masks._native import Polygons
-from maskarea.request.outlines import as_arrays
+from maskarea.base.arrays import Geometries
+from maskarea.checks.surely_reached import Radius
 
-_STEPS = (
-    40,
-    80,
-    160,
-    320,
-)  # of growth within the ways. A step may cut a corner, so a path gains up to one at each bend.
-_ANGLES = np.radians([15, 30, 45, 60, 75])  # of the corners of the boxes that stand for a disc
+_STEPS = 40, 80, 160, 320  # of growth within the ways. A step may cut a corner, so a path gains up to one at each bend.
 _MOST_WINDOWS = 100  # in each direction
 _NOISE = 1e-3
 _ROUGHNESS = 1e-3  # of a round front, in steps. Without it, each step would double the vertices.
 
 
-class Radius(NamedTuple):
-    distance: float
-    is_square: bool
-
-
 class Unreached(NamedTuple):
     bounds: tuple[float, ...]
     distance: float | None  # to the nearest source in a straight line, if that alone is too far
-
-
-def surely_reached(sources: Polygons, ways: Polygons | None, radius: Radius) -> Floats:
-    """Boxes on whole units. Each lies in one rectangle of the ways, where every path from its source is straight."""
-    seeds = _rectangles(sources)
-    if ways is None:
-        return _grown(seeds, seeds + np.array([-1, -1, 1, 1]) * radius.distance, radius)
-    rooms = np.unique(np.vstack([_rectangles(ways), _upright_rectangles(ways)]), axis=0)
-    seed, room = shapely.STRtree(_as_shapes(rooms)).query(_as_shapes(seeds))
-    return _grown(_clipped(seeds[seed], rooms[room]), rooms[room], radius)
-
-
-def _grown(seeds: Floats, rooms: Floats, radius: Radius) -> Floats:
-    """In a narrow room one box is enough: as wide as the room, and as long as the distance then allows."""
-    most = radius.distance
-    if radius.is_square:
-        boxes = _clipped(seeds + np.array([-most, -most, most, most]), rooms)
-    else:
-        across = np.maximum(seeds[:, :2] - rooms[:, :2], rooms[:, 2:] - seeds[:, 2:])
-        is_narrow = (least := across.min(axis=1, keepdims=True))[:, 0] <= most / 2
-        along = np.sqrt(most**2 - least[is_narrow] ** 2)
-        is_across = np.arange(2) == across[is_narrow].argmin(axis=1, keepdims=True)
-        margins = [(is_narrow, np.where(is_across, least[is_narrow], along))]
-        margins += [(~is_narrow, most * np.array([[math.cos(angle), math.sin(angle)]])) for angle in _ANGLES]
-        boxes = np.vstack([_clipped(seeds[own] + np.hstack([-by, by]), rooms[own]) for own, by in margins])
-    boxes = np.hstack([np.ceil(boxes[:, :2]), np.floor(boxes[:, 2:])])
-    joined = joined_in_rows(boxes[(boxes[:, :2] < boxes[:, 2:]).all(axis=1)].astype(np.int64, order="C"))
-    return np.frombuffer(joined, np.int64).reshape(-1, 4).astype(float)
-
-
-def _as_shapes(boxes: Floats) -> Geometries:
-    return np.asarray(shapely.box(*boxes.T))
-
-
-def _clipped(boxes: Floats, rooms: Floats) -> Floats:
-    return np.hstack([np.maximum(boxes[:, :2], rooms[:, :2]), np.minimum(boxes[:, 2:], rooms[:, 2:])])
-
-
-def _rectangles(polygons: Polygons) -> Floats:
-    """The polygons in horizontal slices, less the slanted ones."""
-    points, rings, _ = as_arrays(polygons.trapezoids())
-    corners = points[rings[:-1][np.diff(rings) == 4, None] + np.arange(4)]
-    is_upright = (corners == np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1)
-    return np.hstack([corners[is_upright].min(axis=1), corners[is_upright].max(axis=1)])
-
-
-def _upright_rectangles(polygons: Polygons) -> Floats:
-    points, rings, starts = as_arrays(polygons)
-    turned = _rectangles(Polygons((points[:, ::-1] * (-2, 2)).ravel(), rings.copy(), starts.copy()))
-    return np.column_stack([turned[:, 1], -turned[:, 2], turned[:, 3], -turned[:, 0]])
 
 
 def unreached(
@@ -140,8 +77,8 @@ def _windows(pieces: Geometries, distance: float) -> Geometries:
     side = max(4 * distance, max(right - left, top - bottom) / _MOST_WINDOWS)
     x, y = (each.ravel() for each in np.meshgrid(np.arange(left, right, side), np.arange(bottom, top, side)))
     blocks = np.column_stack([x, y, x + side, y + side])
-    used = np.unique(shapely.STRtree(pieces).query(_as_shapes(blocks), "intersects")[0])
-    return _as_shapes(blocks[used] + np.array([-distance, -distance, distance, distance]))
+    used = np.unique(shapely.STRtree(pieces).query(shapely.box(*blocks.T), "intersects")[0])
+    return np.asarray(shapely.box(*(blocks[used] + np.array([-distance, -distance, distance, distance])).T))
 
 
 def _spread(reached: BaseGeometry, room: BaseGeometry, distance: float, radius: Radius) -> BaseGeometry:

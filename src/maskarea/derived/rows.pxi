@@ -1,5 +1,24 @@
 """Joins the boxes that touch along a row. They can lie hundreds deep, and a sweep would pay for each overlap."""
 
+from maskarea.base.growing cimport extend
+from maskarea.sweep.boxes._native cimport Pair, stream_pairs_in_strips
+from maskarea.tiling._native cimport mixed, raw
+
+cdef enum:
+    ROW_SLOTS = 1024
+
+
+cdef inline int add_in_row(vector[Box]* boxes, size_t* recent, Box box) except -1 nogil:
+    """Most boxes touch one that came before with the same rows and about the same x. `recent` has those by a hash."""
+    cdef size_t* slot = recent + mixed(mixed(box.y1, box.y2), box.x1 // (box.x2 - box.x1)) % ROW_SLOTS
+    cdef Box* last = &boxes[0][slot[0]] if slot[0] < boxes.size() else NULL
+    if last and last.y1 == box.y1 and last.y2 == box.y2 and box.x1 <= last.x2 and last.x1 <= box.x2:
+        last[0] = enclosing(last[0], box)
+    else:
+        slot[0] = boxes.size()
+        boxes.push_back(box)
+    return 0
+
 
 cdef bint row_before(const Box& a, const Box& b) noexcept nogil:
     if a.y1 != b.y1 or a.y2 != b.y2:
@@ -22,11 +41,33 @@ cdef void join_in_rows(vector[Box]* boxes) noexcept nogil:
     boxes.resize(kept)
 
 
-def joined_in_rows(const int64_t[:, ::1] corners):
-    """From rows of four integers to as few, as bytes."""
+def joined_in_rows(const double[:, ::1] corners):
+    """From rows of four doubles to as few of four integers, as bytes. Each box is first rounded inwards."""
+    cdef vector[size_t] recent = vector[size_t](ROW_SLOTS)
     cdef vector[Box] boxes
     cdef Py_ssize_t index
-    for index in range(corners.shape[0]):
-        boxes.push_back(make_box(corners[index, 0], corners[index, 1], corners[index, 2], corners[index, 3]))
-    join_in_rows(&boxes)
-    return (<const char*>boxes.data())[:boxes.size() * sizeof(Box)] if boxes.size() else b""
+    cdef Box box
+    with nogil:
+        for index in range(corners.shape[0]):
+            box.x1, box.y1 = <Coord>ceil(corners[index, 0]), <Coord>ceil(corners[index, 1])
+            box.x2, box.y2 = <Coord>floor(corners[index, 2]), <Coord>floor(corners[index, 3])
+            if has_area(box):
+                add_in_row(&boxes, recent.data(), box)
+        join_in_rows(&boxes)
+    return raw(boxes.data(), boxes.size() * sizeof(Box))
+
+
+cdef int list_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    extend(<vector[Pair]*>context, pairs, count)
+    return 0
+
+
+def touching_pairs(const int64_t[:, ::1] boxes, const int64_t[:, ::1] others):
+    """The rows of a box and of another that it touches, as bytes of 32-bit integers."""
+    cdef vector[Pair] pairs
+    if boxes.shape[0] and others.shape[0]:
+        with nogil:
+            stream_pairs_in_strips(
+                <const Box*>&boxes[0, 0], boxes.shape[0], <const Box*>&others[0, 0], others.shape[0], list_pairs, &pairs
+            )
+    return raw(pairs.data(), pairs.size() * sizeof(Pair))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import partial
 from typing import TYPE_CHECKING
 
 from maskarea.base.criteria import Criterion, Quantity
@@ -17,7 +16,8 @@ from maskarea.checks.rule import Found, Judge, Rule, required_length
 from maskarea.tiling.operands import LayerMask, is_void
 
 if TYPE_CHECKING:
-    from maskarea.checks.reaching import Radius, Unreached
+    from maskarea.checks.reaching import Unreached
+    from maskarea.checks.surely_reached import Radius
 
 
 class ReachCheck(Rule):
@@ -37,26 +37,28 @@ class ReachCheck(Rule):
         if is_void(mask := cell_check.required_mask(self, self.layer)):
             return lambda wanted: self._found(cell_check, [], wanted)
         sources, ways = cell_check.mask(self.other), cell_check.mask(self.through) if self.through else None
-        return partial(self._judge, cell_check, mask, sources, ways)
+        faults = cell_check.queue.call(self._faults, cell_check, mask, sources, ways)
+        return lambda wanted: self._found(cell_check, faults(), wanted)
 
-    def _judge(
-        self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, wanted: int
-    ) -> Found:
+    def _faults(
+        self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None
+    ) -> list[Unreached]:
         """The tiles drop all that is surely within reach. Only the rest is measured shape by shape."""
         from maskarea.checks.probes import pieces_of
-        from maskarea.checks.reaching import Radius, unreached
+        from maskarea.checks.surely_reached import Radius
 
         radius = Radius(float(self.max / cell_check.request.grid), self.is_square)
         if self._is_reached_in_each_kind(cell_check, mask, sources, ways, radius):
-            return self._found(cell_check, [], wanted)
+            return []
         if ways:
             sources = sources.joined(Operator.AND, ways)
         doubtful = self._doubtful(cell_check, mask, sources, ways, radius)
-        faults: list[Unreached] = []
-        if Pieces(cell_check, doubtful, "corner").count:
-            shapes = pieces_of(cell_check, doubtful, "corner"), pieces_of(cell_check, sources)
-            faults = unreached(*shapes, pieces_of(cell_check, ways) if ways else None, radius, self.whole)
-        return self._found(cell_check, faults, wanted)
+        if not Pieces(cell_check, doubtful, "corner").count:
+            return []
+        from maskarea.checks.reaching import unreached
+
+        shapes = pieces_of(cell_check, doubtful, "corner"), pieces_of(cell_check, sources)
+        return unreached(*shapes, pieces_of(cell_check, ways) if ways else None, radius, self.whole)
 
     def _is_reached_in_each_kind(
         self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, radius: Radius
@@ -72,12 +74,12 @@ class ReachCheck(Rule):
     def _doubtful(
         self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, radius: Radius
     ) -> LayerMask:
-        from maskarea.checks.probes import polygons_of
-        from maskarea.checks.reaching import surely_reached
+        from maskarea.checks.probes import fragments_in, polygons_of
+        from maskarea.checks.surely_reached import surely_reached
         from maskarea.derived.box import boxes_mask
 
         rooms = polygons_of(cell_check, ways) if ways else None
-        if not len(boxes := surely_reached(polygons_of(cell_check, sources), rooms, radius)):
+        if not len(boxes := surely_reached(fragments_in(cell_check, sources), rooms, radius)):
             return mask
         derived, reached = cell_check.request.derived(cell_check.cell), boxes_mask(2 * boxes)
         if not self.whole:
