@@ -14,7 +14,8 @@ Geometries = npt.NDArray[Any]  # of shapely objects
 def runs(starts: Integers, sizes: Integers) -> Integers:
     """The ranges with these starts and sizes, in a row."""
     offsets: Integers = np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
-    return offsets + np.arange(len(offsets))
+    offsets += np.arange(len(offsets))
+    return offsets
 
 
 def rows(lists: Sequence[Sequence[int]], choices: Integers) -> tuple[Integers, Integers]:
@@ -34,5 +35,5 @@ def renumbered(numbers: Integers, count: int) -> tuple[Integers, Integers]:
 def tallied(keys: Integers) -> tuple[Integers, Integers]:
     """The distinct keys in order, and how often each occurs."""
     keys = np.sort(keys)
-    firsts = np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
+    firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
     return keys[firsts], np.diff(firsts, append=len(keys))

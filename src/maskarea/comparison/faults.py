@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maskarea.base.arrays import Integers, tallied
+from maskarea.base.arrays import Integers
+from maskarea.comparison.tables import is_uniform
 
 
 class Anchorage(IntEnum):
@@ -93,12 +94,9 @@ def wiring_faults(terminals: CheckedTerminals) -> WiringFaults:
 
 
 def _faulty_links(terminals: CheckedTerminals) -> list[NetLink]:
-    width = int(terminals.found.max(initial=0)) + 1
-    keys = terminals.expected * width + terminals.found
-    ours, theirs = np.divmod(tallied(keys)[0], width)
-    is_faulty = (np.bincount(ours)[terminals.expected] > 1) | (np.bincount(theirs)[terminals.found] > 1)
-    faulty = np.flatnonzero(is_faulty)
-    groups: dict[int, list[int]] = defaultdict(list)
-    for key, terminal in zip(keys[faulty].tolist(), faulty.tolist(), strict=True):
-        groups[key].append(terminal)
-    return [NetLink(*divmod(key, width), groups[key]) for key in sorted(groups)]
+    expected, found = terminals[:2]
+    faulty = np.flatnonzero(~(is_uniform(expected, found) & is_uniform(found, expected)))
+    groups: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for ours, theirs, terminal in np.column_stack([expected[faulty], found[faulty], faulty]).tolist():
+        groups[ours, theirs].append(terminal)
+    return [NetLink(*key, groups[key]) for key in sorted(groups)]

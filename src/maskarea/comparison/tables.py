@@ -39,8 +39,9 @@ class PinTable:
     @cached_property
     def is_symmetric(self) -> Flags:
         """For each instance, whether its first two terminals may change places."""
-        pins, firsts = np.append(self.pins, [-1, -2]), self.starts[:-1]
-        is_symmetric: Flags = (self.sizes > 1) & (pins[firsts] == pins[firsts + 1])
+        is_symmetric: Flags = self.sizes > 1
+        firsts = self.starts[:-1][is_symmetric]
+        is_symmetric[is_symmetric] = self.pins[firsts] == self.pins[firsts + 1]
         return is_symmetric
 
     def with_cells(self, cells: Integers) -> PinTable:
@@ -138,3 +139,12 @@ def commonest(keys: Integers, values: Integers, count: int) -> Integers:
     found = np.full(count, -1)
     found[winners // width] = winners % width
     return found
+
+
+def is_uniform(groups: Integers, values: Integers) -> Flags:
+    """For each item, whether all in its group have one value."""
+    count = int(groups.max(initial=0)) + 1
+    samples, is_mixed = np.zeros(count, np.int64), np.zeros(count, bool)
+    samples[groups] = values
+    is_mixed[groups[values != samples[groups]]] = True
+    return ~is_mixed[groups]

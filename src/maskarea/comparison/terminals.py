@@ -9,7 +9,7 @@ from maskarea.circuit.module import HIGH, LOW
 from maskarea.comparison.alignment import SIGNAL, Alignment
 from maskarea.comparison.faults import Anchorage, CheckedTerminals, NetLink
 from maskarea.comparison.pin_names import is_output
-from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, commonest
+from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, commonest, is_uniform
 from maskarea.tech.labels import Label
 
 _TerminalRow = tuple[int, ...]  # the fields of `CheckedTerminals`, and the constant that it is a supply for
@@ -34,23 +34,27 @@ class TerminalList:
         self._net_count = netlist.net_count
         inner = alignment.devices.inner_nets if alignment.devices else []
         self._added_names = dict(enumerate(inner, netlist.net_count - len(inner)))
-        outputs = np.array([is_output(pin) for pin in alignment.pin_names], bool)[netlist.pins[ours]]
-        anchorages = np.where(outputs, Anchorage.OUTPUT, Anchorage.PIN)
-        is_of_cell = netlist.owners[ours] < alignment.cell_counts[NETLIST]
-        anchorages[is_of_cell & (netlist.nets[ours] >= len(alignment.net_names))] = Anchorage.UNCONNECTED
-        supplies = alignment.pin_supplies[netlist.pins[ours]]
-        columns = netlist.nets[ours], layout.nets[theirs], anchorages, netlist.owners[ours], supplies
+        # A chip has many millions of terminals, so these two columns are bytes.
+        of_pins = [Anchorage.OUTPUT if is_output(pin) else Anchorage.PIN for pin in alignment.pin_names]
+        anchorages, supplies = (np.array(each, np.int8)[netlist.pins] for each in (of_pins, alignment.pin_supplies))
+        is_of_cell = netlist.owners < alignment.cell_counts[NETLIST]
+        anchorages[is_of_cell & (netlist.nets >= len(alignment.net_names))] = Anchorage.UNCONNECTED
         rows = self._port_rows() + self._split_rows()
         self.pin_count = len(ours) + len(rows)
-        more = np.array(rows + self._inner_rows(), np.int64).reshape(-1, len(columns)).T
-        *arrays, supplies = (np.append(column, added) for column, added in zip(columns, more, strict=True))
+        sources: list[np.ndarray] = [netlist.nets, layout.nets, anchorages, netlist.owners, supplies]
+        more = np.array(rows + self._inner_rows(), np.int64).reshape(-1, len(sources)).T
+        *arrays, supplies = (
+            np.append(source[chosen], added.astype(source.dtype))
+            for source, chosen, added in zip(sources, (ours, theirs, ours, ours, ours), more, strict=True)
+        )
         self.terminals = CheckedTerminals(*arrays)
         self._supplies, self.unspecified_count = supplies, 0
         self._name_declared_supplies()
         for constant in (LOW, HIGH):
             self._settle(constant, supplies == constant)
         self.well_shorts = self._join_through_wells()
-        self.net_count = len(tallied(self.terminals.expected[self.terminals.anchorages > Anchorage.UNCONNECTED])[0])
+        counts = np.bincount(self.terminals.expected[self.terminals.anchorages > Anchorage.UNCONNECTED])
+        self.net_count = int(np.count_nonzero(counts))
 
     def net_name(self, net: int) -> str | None:
         """None for the net of an unconnected pin."""
@@ -127,12 +131,12 @@ class TerminalList:
         """Nets that agree with the netlist, but cannot work: supply pins that touch nothing, and floating constants."""
         alignment, (expected, found, anchorages, owners) = self._alignment, self.terminals
         is_supply = (self._supplies != SIGNAL) & (anchorages > Anchorage.UNCONNECTED)
-        is_alone = is_supply & (owners >= 0) & _is_uniform(found, owners)
+        is_alone = is_supply & (owners >= 0) & is_uniform(found, owners)
         is_floating = np.isin(expected, alignment.constants) & ~np.isin(found, found[is_supply])
         if not (is_alone | is_floating).any():
             return []
         links: dict[int, NetLink] = {}
-        is_whole = _is_uniform(expected, found) & _is_uniform(found, expected)
+        is_whole = is_uniform(expected, found) & is_uniform(found, expected)
         for at in np.flatnonzero((is_alone | is_floating) & is_whole).tolist():
             if is_floating[at] or not self._leaves_instance(int(found[at]), int(self._mates[owners[at]])):
                 links.setdefault(found[at], NetLink(int(expected[at]), int(found[at]), [])).terminals.append(at)
@@ -220,12 +224,3 @@ class TerminalList:
             self.unspecified_count += int(is_free.sum())
         votes = supplies[found[is_supply]]
         expected[is_free] = np.where(supplies < 0, np.bincount(votes[votes >= 0]).argmax(), supplies)[found[is_free]]
-
-
-def _is_uniform(groups: Integers, values: Integers) -> Flags:
-    """For each item, whether all in its group have one value."""
-    count = int(groups.max(initial=0)) + 1
-    samples, is_mixed = np.zeros(count, np.int64), np.zeros(count, bool)
-    samples[groups] = values
-    is_mixed[groups[values != samples[groups]]] = True
-    return ~is_mixed[groups]
