@@ -117,7 +117,7 @@ def test_a_part_is_cut_to_its_level(checked, tmp_path):
 
 @pytest.mark.parametrize("has_weak_contact", [False, True])
 def test_a_check_with_a_netlist_and_a_lef_extracts_once(has_weak_contact, tmp_path, monkeypatch):
-    """A weak contact is placed by the pass that finds the antenna ratios."""
+    """A weak contact takes a flat pass of its own to place."""
     library = gdstk.read_gds(ROOT / "examples/chip.gds")
     if has_weak_contact:
         library["chip"].add(*(gdstk.rectangle((at, at), (at + 2, at + 2), 72, 20) for at in (-20, -18)))
@@ -137,5 +137,5 @@ def test_a_check_with_a_netlist_and_a_lef_extracts_once(has_weak_contact, tmp_pa
         "passed"
     }
     assert status["opens"] == ("failed" if has_weak_contact else "passed")
-    flat = "JointSolver" if has_weak_contact else "AntennaSolver"
-    assert [type(solver).__name__ for solver in solvers] == ["AbstractSolver", "WiringSolver", flat]
+    names = sorted(type(solver).__name__ for solver in solvers)
+    assert names == ["AbstractSolver", "AntennaSolver", *["NetSolver"] * has_weak_contact, "WiringSolver"]

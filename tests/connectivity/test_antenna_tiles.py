@@ -11,9 +11,8 @@ from support.netlists import Painted, groups
 from support.raster import cells_of
 from support.stacks import WAYS, operands_in
 
-from maskarea.base.expression import Operator
 from maskarea.connectivity.graph.plane_stack import Exposure, Mark, PlaneStack
-from maskarea.connectivity.plane_jobs import AntennaJob, JointJob, NetJob
+from maskarea.connectivity.plane_jobs import AntennaJob, NetJob
 from maskarea.tiling.operands import LayerMask
 from maskarea.tiling.run.tiler import Tiler
 from maskarea.tiling.tuning import Tuning
@@ -102,32 +101,3 @@ def test_a_net_over_its_limit_has_the_marks_and_diodes_of_its_finished_net(tmp_p
             [finished] = [record for record in nets.named if gate in record.marks]
             assert net.marks == tuple(mark for mark in finished.marks if mark < len(plane_stack.marks))
             assert net.diode_area == finished.areas[DIODE]
-
-
-@pytest.mark.parametrize("seed", range(16))
-def test_one_pass_for_nets_and_antennas_gives_what_two_do(tmp_path, seed):
-    rng = random.Random(seed)
-    if seed < 12:
-        path = write_hierarchy(tmp_path / "a.gds", some_cells(rng, seed))
-    else:
-        path = write_outlines(tmp_path / "a.gds", *([random_outline(rng, 0, 12) for _ in range(2)] for _ in range(6)))
-    masks = tuple(map(LayerMask.of, operands_in(path, 6)))
-    antennas = PlaneStack(masks, LINKS, marks=random_marks(rng, 6))
-    # The nets lack a plane and two links, have a link of their own, and a marker parts their plane on stage 2.
-    planes = masks[DIODE], masks[GATE], masks[3], masks[4].joined(Operator.NOT, masks[EXEMPT]), masks[5]
-    nets = PlaneStack(planes, ((0, 2), (1, 2), (2, 3), (0, 4), (3, 4)), marks=random_marks(rng, 5))
-    exposures = [PLAIN._replace(plane=plane, perimeter_weight=1) for plane in (3, 4, 5)]
-    jobs = (
-        NetJob(nets),
-        AntennaJob(antennas, STAGES, exposures),
-        JointJob(nets, (0, 0, 1, 2, 3), antennas, STAGES, exposures),
-    )
-    for way in WAYS if seed < 12 else [(1, Tuning()), (1, Tuning(leaf_shapes=1, leaf_side=4))]:
-        own_nets, own_ratios, (joint_nets, joint_ratios) = Tiler(*way).run(jobs)
-        assert described(joint_nets) == described(own_nets)
-        assert (sorted(joint_ratios.exposed), *joint_ratios[1:]) == (sorted(own_ratios.exposed), *own_ratios[1:])
-
-
-def described(nets):
-    weak = [(*contact[:2], None if contact.net is None else nets.named[contact.net].marks) for contact in nets.weak]
-    return nets.net_count, sorted(nets.named), nets.weak_count, weak

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.contact import Contact
+from maskarea.base.cpus import thread_count
 from maskarea.base.errors import RequestError
 from maskarea.base.units import Bounds, Units, scaled
 from maskarea.checks.misspelt import refuse_near_miss, refuse_other_case
@@ -24,16 +25,16 @@ from maskarea.tech.expression import sizing_lengths, split_list
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import Labels, ResolvedStack, Stack, StackLayers, make_stack
 from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.run.spare_cores import SpareCores
 
 if TYPE_CHECKING:
     from maskarea.comparison.device_source import DeviceSource
     from maskarea.connectivity.cells.extracted import Extraction
     from maskarea.connectivity.cells.extraction import Extractor
-    from maskarea.connectivity.graph.plane_stack import NetSummary
     from maskarea.connectivity.graph.planes import Probe
     from maskarea.connectivity.nets.results import NetsResult
     from maskarea.connectivity.supplies.supply_nets import SupplyNets
-    from maskarea.electrical.placed_circuit import CircuitFinder, PlacedCircuit
+    from maskarea.electrical.placed_circuit import PlacedCircuit
     from maskarea.layout.layout import Layout
     from maskarea.layout.selection import Selection
 
@@ -93,18 +94,25 @@ class CellCheck:
         stack.require_unbroken(self.layout)
         return stack
 
-    def ask_nets(self) -> Callable[[], NetSummary]:
-        """For the nets of the cell's labels."""
-        from maskarea.connectivity.flat_questions import LabelledNets
+    def extract(self) -> None:
+        """Once all rules have started. Much of this takes one core, so the spare ones answer the other questions.
 
-        return self.queue.ask(LabelledNets("settings", self.labels_extractor))
+        The ties come first, since a netlist adds its own question to the extraction.
+        """
+        cores = SpareCores(thread_count(self.scope.threads))
+        others = partial(self.queue.answer_waiting, lambda each: cores.is_lent and not each.needs_extraction)
+        # Selecting a cell with magnified or turned placements adds to the store, which no other thread may then read.
+        with cores.lent_to(others) if self.scope.client is None and self.cell.is_as_drawn else nullcontext():
+            _ = self.ties
+            self.queue.answer_waiting(lambda question: question.needs_extraction)
 
     @cached_property
     def nets(self) -> NetsResult:
-        """A rule that needs them calls `ask_nets` as it starts."""
+        """Those of the cell's labels."""
         from maskarea.analysis.nets import nets_of_cells
+        from maskarea.connectivity.nets.labelled import nets_of_labels
 
-        solved = self.request, self.ask_nets()()
+        solved = self.request, self.queue.call(nets_of_labels, self.request, self.labels_extractor)()
         [result] = nets_of_cells(
             self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact, ties=self.ties, solved=solved
         )
@@ -179,17 +187,14 @@ class CellCheck:
         return DeviceSource(self.extractor)
 
     @cached_property
-    def circuit_finder(self) -> CircuitFinder:
-        """It asks for the devices as it is made, so a rule that needs `circuit` gets this as it starts."""
+    def circuit(self) -> Callable[[], PlacedCircuit]:
+        """It asks for the devices, so a rule gets this as it starts, and calls it as it judges."""
         from maskarea.electrical.placed_circuit import CircuitFinder
 
         if not (self.tech and self.device_source.process):
             raise RequestError("the rule needs a technology with devices, and a stack that reaches down to them.")
-        return CircuitFinder(self.device_source.asker, self.tech.supplies, self.pads)
-
-    @cached_property
-    def circuit(self) -> PlacedCircuit:
-        return self.circuit_finder.circuit()
+        finder = CircuitFinder(self.device_source.asker, self.tech.supplies, self.pads)
+        return self.queue.call(finder.circuit, needs_extraction=True)
 
     @cached_property
     def antenna_stack(self) -> ResolvedStack:

@@ -43,13 +43,12 @@ class CircuitRule(Rule):
         required_supplies(cell_check)
         require_conductors(cell_check)
         try:
-            _ = cell_check.circuit_finder
+            circuit = cell_check.circuit
         except LimitError as error:
             raise RequestError(str(error)) from None
-        return within_limits(lambda wanted: self._judge(cell_check, wanted))
+        return within_limits(lambda wanted: self._judge(cell_check, circuit(), wanted))
 
-    def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
-        circuit = cell_check.circuit
+    def _judge(self, cell_check: CellCheck, circuit: PlacedCircuit, wanted: int) -> Found:
         among, faults, not_checked = self.verdict(circuit)
         faults = (each for each in faults if not any(matches(own, each.cell or "") for own in self.exempt_cells))
         faults = sorted(faults, key=lambda each: (-len(each.boxes), each.boxes[0], each.cause))

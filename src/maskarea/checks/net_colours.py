@@ -66,7 +66,8 @@ def coloured(
     pieces, owners = np.concatenate(shapes), np.repeat(np.arange(len(masks)), list(map(len, shapes)))
     pairs = shapely.STRtree(pieces).query(pieces, "dwithin", float(near_um / cell_check.request.grid) - _NOISE)
     pairs = pairs[:, owners[pairs[0]] < owners[pairs[1]] if masks[1:] else pairs[0] < pairs[1]]
-    paired, points = np.unique(pairs), shapely.get_coordinates(shapely.point_on_surface(pieces))
+    paired = np.flatnonzero(np.bincount(pairs.ravel()))
+    points = shapely.get_coordinates(shapely.point_on_surface(pieces))
     nets: list[Hashable] = list(range(len(pieces)))
     if conductors and len(paired):
         found = _nets_at(cell_check, points[paired], owners[paired].tolist(), conductors)

@@ -12,6 +12,7 @@ from maskarea.masks.wants import MaskSummary, Wants
 from maskarea.request.geometry import Geometry
 from maskarea.request.outlines import MOST_MERGED, merged_pieces, merged_polygons
 from maskarea.tiling.operands import LayerMask
+from maskarea.tiling.summary.drawing import FlatDrawing
 
 
 def pieces_of(cell_check: CellCheck, mask: LayerMask, contact: Contact = "edge") -> Geometries:
@@ -21,6 +22,11 @@ def pieces_of(cell_check: CellCheck, mask: LayerMask, contact: Contact = "edge")
 
 def polygons_of(cell_check: CellCheck, mask: LayerMask) -> Polygons:
     return merged_polygons(_geometry(cell_check, _drawn(cell_check, mask, "edge")))
+
+
+def fragments_in(cell_check: CellCheck, mask: LayerMask) -> FlatDrawing:
+    """Unmerged, which is several times quicker."""
+    return _geometry(cell_check, _drawn(cell_check, mask, "edge")).drawing.flatten()
 
 
 def shapes_of(cell_check: CellCheck, summary: MaskSummary) -> Geometries:

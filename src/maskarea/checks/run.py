@@ -219,8 +219,8 @@ def _check_cell(
     for rule in active:
         observers.begin(f"Rule {rule.name}")
         started[rule.name] = verdicts.start(rule)
-    observers.begin("Finding the ties of the netlist")
-    _ = cell_check.ties  # first, since a netlist adds its own question to the extraction
+    observers.begin("Extracting the nets, with other rules on spare threads")
+    cell_check.extract()
     for rule in book.rules:
         if rule.name in skipped:
             results.append(not_run(rule, "skipped", skipped[rule.name]))

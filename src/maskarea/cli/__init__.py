@@ -14,6 +14,8 @@ def run() -> NoReturn:
     """The `maskarea` program."""
     # A run makes few cycles and ends soon, and the collector's passes are a tenth of start-up.
     gc.set_threshold(200_000)
+    # Threads that read or sweep need the GIL between their steps, and would wait 5 ms for it each time.
+    sys.setswitchinterval(0.0001)
     # Once glibc has freed a block of this size, it keeps smaller ones for reuse instead of mapping each afresh.
     bytes(8 << 20)
     # Nothing here multiplies matrices, and starting OpenBLAS's threads doubles the cost of importing NumPy.

@@ -5,7 +5,6 @@ over what has been read. After any fault it starts afresh, so results and messag
 """
 
 import os
-import sys
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
@@ -19,7 +18,6 @@ from maskarea.layout.linking import Draft
 MOST_GDSII_BYTES = 128 << 20
 MOST_OASIS_BYTES = 4 << 20  # of the whole file, as its parser cannot be stopped
 _MOST_SECONDS_ALONE = 0.03
-_SWITCH_SECONDS = 0.0001  # a reader needs the GIL for each new layer, and would wait 5 ms for it
 _MAGIC_BYTES = 16
 
 
@@ -36,11 +34,8 @@ class HeadStart:
     def _run(self, file: int) -> None:
         for thread in self._earlier:
             thread.join()
-        usual = sys.getswitchinterval()
-        sys.setswitchinterval(_SWITCH_SECONDS)
         with suppress(Exception):  # the reader that starts afresh meets it again, and reports it
             self._read(file)
-        sys.setswitchinterval(usual)
         self.is_off_the_gil.set()
 
     def _read(self, file: int) -> None:

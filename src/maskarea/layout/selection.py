@@ -64,6 +64,11 @@ class Selection:
         self.layers = {key: indices[key] for key in in_layer_order(indices)}
         self.warnings = layout.warnings + _missing_cell_warnings(self.missing_cells)
 
+    @property
+    def is_as_drawn(self) -> bool:
+        """Whether no placement under it is magnified, or turned by an odd angle."""
+        return self.cell == self._drawn_cell
+
     def with_content(self, store: Store, cell: int) -> Selection:
         """A stand-in for the tiles, whose shapes are those of a cell in a store with the same layer indices."""
         other = copy(self)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -18,6 +19,8 @@ _Answer = TypeVar("_Answer")
 class Question(Generic[_Answer]):
     """A subclass is a frozen dataclass, so equal questions are answered once."""
 
+    needs_extraction = False  # it then leaves the queue's request alone, and all others leave the extraction alone
+
     @property
     def group(self) -> Hashable:
         """The questions of one group are answered together."""
@@ -27,6 +30,21 @@ class Question(Generic[_Answer]):
     def answer_all(queue: Queue, questions: Sequence[Any]) -> Sequence[Any]:
         """The answers to some questions of one group. None may depend on which others are among them."""
         raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class _Call(Question[_Answer]):
+    function: Callable[..., _Answer]
+    arguments: tuple[Hashable, ...]
+    needs_extraction: bool
+
+    @property
+    def group(self) -> Hashable:
+        return self
+
+    @staticmethod
+    def answer_all(queue: Queue, questions: Sequence[_Call[_Answer]]) -> list[_Answer]:
+        return [each.function(*each.arguments) for each in questions]
 
 
 @dataclass(eq=False)
@@ -47,15 +65,22 @@ class Queue:
     def ask(self, question: Question[_Answer]) -> Callable[[], _Answer]:
         return partial(self._answer, self._entries.setdefault(question, _Asked(question)))
 
+    def call(
+        self, function: Callable[..., _Answer], *arguments: Hashable, needs_extraction: bool = False
+    ) -> Callable[[], _Answer]:
+        """For work that shares a pass with nothing else."""
+        return self.ask(_Call(function, arguments, needs_extraction))
+
     @property
     def questions(self) -> list[Question[Any]]:
         return list(self._entries)
 
-    def answer_waiting(self) -> None:
-        """For a caller who goes on in several threads."""
-        for entry in list(self._entries.values()):
-            if entry.is_waiting:
-                self._answer(entry)
+    def answer_waiting(self, is_due: Callable[[Question[Any]], bool] = lambda question: True) -> None:
+        """An error waits for whoever asked. Calls come first, since they keep fewer cores busy than a shared pass."""
+        for entry in sorted(self._entries.values(), key=lambda each: not isinstance(each.question, _Call)):
+            if entry.is_waiting and is_due(entry.question):
+                with suppress(LimitError, RequestError):
+                    self._answer(entry)
 
     def _answer(self, entry: _Asked) -> Any:
         while entry.is_waiting:
@@ -65,7 +90,7 @@ class Queue:
         return entry.answer
 
     def _waiting_in(self, group: Hashable) -> list[_Asked]:
-        waiting = (entry for entry in self._entries.values() if entry.is_waiting and not entry.is_alone)
+        waiting = (entry for entry in list(self._entries.values()) if entry.is_waiting and not entry.is_alone)
         return [entry for entry in waiting if entry.question.group == group]
 
     def _run(self, entries: list[_Asked]) -> None:

@@ -15,8 +15,7 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import AbsentError
 from maskarea.checks.wired import level_named, probe_of
-from maskarea.connectivity.antenna.ratios import Antenna, AntennaResult, AntennaRule, Formula
-from maskarea.connectivity.flat_questions import RatiosOf
+from maskarea.connectivity.antenna.ratios import Antenna, AntennaResult, AntennaRule, Formula, RatiosOf
 from maskarea.request.scene import Scene, SceneShapes
 from maskarea.tech.stack import ResolvedStack, make_stack
 from maskarea.tech.technology import Level

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -49,10 +49,11 @@ class FloatingGatesCheck(Rule):
         sought = (Probe.within(level, stack.choices[level], gates),)
         search = Search(sought, probes("drivers", self.drivers) + cell_check.pads, probes("resistors", self.resistors))
         answer = cell_check.extractor.ask(Wanted(search=search))
-        return within_limits(lambda wanted: self._judge(cell_check, answer(), stack.levels[level].layer, wanted))
+        found = cell_check.queue.call(self._found, cell_check, answer, stack.levels[level].layer, needs_extraction=True)
+        return within_limits(lambda wanted: found()._replace(findings=found().findings[:wanted]))
 
-    def _judge(self, cell_check: CellCheck, whole: Extraction, layer: str, wanted: int) -> Found:
-        extraction, sought, inner = whole.searched()
+    def _found(self, cell_check: CellCheck, whole: Callable[[], Extraction], layer: str) -> Found:
+        extraction, sought, inner = whole().searched()
         ports = {net for _, net in extraction.ports if extraction.conducts(net)}
         floating = [net for net in sought if net not in ports]
         if (
@@ -63,7 +64,7 @@ class FloatingGatesCheck(Rule):
             raise RequestError("no label or pad of the cell shows which nets are its inputs. Label them.")
         findings = [replace(finding, layer=layer) for finding in self._findings(extraction, floating, inner)]
         findings.sort(key=lambda finding: finding.bbox or ())
-        return Found(f"{counted(len(floating), 'net')} with a gate and no driver", len(findings), findings[:wanted])
+        return Found(f"{counted(len(floating), 'net')} with a gate and no driver", len(findings), findings)
 
     def _findings(self, extraction: Extraction, nets: list[int], places: list[InnerContact]) -> Iterator[Finding]:
         inner: dict[int, list[InnerContact]] = defaultdict(list)

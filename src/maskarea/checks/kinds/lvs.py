@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 from maskarea.analysis.lvs import lvs_of_cell
 from maskarea.base.errors import RequestError
@@ -17,7 +16,6 @@ from maskarea.comparison.results import LvsFinding, LvsResult, LvsShort
 from maskarea.comparison.wording import message, nets_of, place_of, summary
 from maskarea.connectivity.nets.ties import read_ties
 from maskarea.request.netlist import read_netlist
-from maskarea.request.queue import Question, Queue
 
 
 class LvsCheck(Rule):
@@ -33,12 +31,12 @@ class LvsCheck(Rule):
 
     def ties(self, cell_check: CellCheck) -> Iterable[Iterable[str]]:
         try:
-            return cell_check.queue.ask(_Comparison(self, cell_check))()._tied
+            return cell_check.queue.call(self._compared, cell_check, needs_extraction=True)()._tied
         except RequestError:  # the rule reports it
             return ()
 
     def start(self, cell_check: CellCheck) -> Judge:
-        answer = cell_check.queue.ask(_Comparison(self, cell_check))
+        answer = cell_check.queue.call(self._compared, cell_check, needs_extraction=True)
 
         def judge(wanted: int) -> Found:
             result = answer()
@@ -52,36 +50,23 @@ class LvsCheck(Rule):
 
         return judge
 
-
-@dataclass(frozen=True)
-class _Comparison(Question[LvsResult]):
-    rule: LvsCheck
-    cell_check: CellCheck
-
-    @property
-    def group(self) -> Hashable:
-        return self
-
-    @staticmethod
-    def answer_all(queue: Queue, questions: Sequence[_Comparison]) -> list[LvsResult]:
-        rule, cell_check = questions[0].rule, questions[0].cell_check
+    def _compared(self, cell_check: CellCheck) -> LvsResult:
         settings = cell_check.settings
-        result = lvs_of_cell(
+        return lvs_of_cell(
             cell_check.layout,
             cell_check.cell.name,
-            read_netlist(rule.inputs, settings.libs),
+            read_netlist(self.inputs, settings.libs),
             cell_check.scope,
             cell_check.process_stack,
-            module=rule.module,
-            equations=rule.equations,
+            module=self.module,
+            equations=self.equations,
             ties=read_ties(settings.ties),
-            must_connect=rule.must_connect,
+            must_connect=self.must_connect,
             contact=cell_check.contact,
             drawing=bool(settings.pictured),
             pictured=settings.pictured,
             source=cell_check.device_source,
         )
-        return [result]
 
 
 def _finding(cell_check: CellCheck, finding: LvsFinding) -> Finding:

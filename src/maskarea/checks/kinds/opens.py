@@ -27,7 +27,6 @@ class OpensCheck(Rule):
         self.must_connect = table.texts("must_connect")
 
     def start(self, cell_check: CellCheck) -> Judge:
-        cell_check.ask_nets()
         return lambda wanted: self._judge(cell_check)
 
     def _judge(self, cell_check: CellCheck) -> Found:

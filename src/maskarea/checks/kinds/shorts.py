@@ -32,8 +32,6 @@ class ShortsCheck(Rule):
         pass
 
     def start(self, cell_check: CellCheck) -> Judge:
-        cell_check.ask_nets()
-
         def judge(wanted: int) -> Found:
             nets = labelled_nets(cell_check, self, fewest=2)
             findings = [_finding(cell_check, short) for short in nets.shorts[:wanted]]

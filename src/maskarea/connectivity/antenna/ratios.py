@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,8 +12,9 @@ from maskarea.base.tolerances import RATIO_NOISE
 from maskarea.base.units import Units
 from maskarea.connectivity.graph.plane_stack import ExposedNet, Exposure, ExposureSummary, Mark, PlaneStack
 from maskarea.connectivity.graph.planes import Planes, Probe
-from maskarea.connectivity.plane_jobs import NetJob
+from maskarea.connectivity.plane_jobs import AntennaJob, NetJob
 from maskarea.request.geometry import Geometry
+from maskarea.request.queue import Question, Queue
 from maskarea.tech.labels import labels_of
 
 if TYPE_CHECKING:
@@ -70,6 +72,24 @@ class AntennaResult(NamedTuple):
     highest: float
     broken: list[Antenna]  # the furthest over its limit first
     wires: Callable[[Sequence[Antenna]], list[tuple[Geometry, Geometry] | None]]
+
+
+@dataclass(frozen=True)
+class RatiosOf(Question[AntennaResult]):
+    stack_name: str  # the same for all questions on the same levels, which share one flat pass
+    rule: AntennaRule
+    cell: Selection = field(compare=False)
+    stack: ResolvedStack = field(compare=False)
+
+    @property
+    def group(self) -> Hashable:
+        return RatiosOf, self.stack_name
+
+    @staticmethod
+    def answer_all(queue: Queue, questions: Sequence[RatiosOf]) -> list[AntennaResult]:
+        plan = AntennaPlan(queue.request, questions[0].cell, questions[0].stack, [each.rule for each in questions])
+        [summary] = queue.request.run([AntennaJob(*plan.question())])
+        return [plan.result(number, summary) for number in range(len(questions))]
 
 
 class AntennaPlan:

@@ -414,9 +414,6 @@ cdef class AntennaSolver(GraphSolver):
     def exposures(self, Task task):
         cdef PlacedSummary whole
         self.close(task, &whole)
-        return self.closed_exposures(&whole)
-
-    cdef object closed_exposures(self, const PlacedSummary* whole):
         cdef size_t index
         cdef const AntennaSummary* found = <const AntennaSummary*>whole.summary.get()
         if found == NULL:

@@ -100,6 +100,7 @@ class CellNets(Question[Extraction]):
     extractor: Extractor
     treatments: frozenset[tuple[int, Treatment]]
     wanted: Wanted
+    needs_extraction = True
 
     @property
     def group(self) -> Hashable:

@@ -117,23 +117,26 @@ cdef class Terminals:
         self.relate(relations)
         self.find_reaches()
         self.count = self.mark_count = marks.size()
-        self.instances.reserve(len(cells))
-        for index in range(len(cells)):
-            placed = PlacedAbstract(kinds[index], orientations[index], xs[index], ys[index], self.count)
-            if placed.cell == NO_NET:
-                placed.first_terminal = first_marks[index]
-            else:
-                abstract = &abstracts.cells[placed.cell]
-                if <size_t>self.count + abstract.nets.size() > TERMINAL_MASK:
-                    raise LimitError("the instances hold over 2^29 inner nets. Choose a lower cell with --cell.")
-                self.count += abstract.nets.size()
-                if not abstract.tree.empty():
-                    items.push_back(BoundedPart(out_of_cell(&placed, abstract.bounds), index, abstract.kinds))
-            self.instances.push_back(placed)
-        if not items.empty():
-            self.tree.resize(2 * items.size() - 1)
-            build_bounds(self.tree.data(), items.data(), items.size())
-        separate(&self.parents, self.count)
+        with nogil:
+            self.instances.reserve(kinds.shape[0])
+            items.reserve(kinds.shape[0])
+            for index in range(kinds.shape[0]):
+                placed = PlacedAbstract(kinds[index], orientations[index], xs[index], ys[index], self.count)
+                if placed.cell == NO_NET:
+                    with gil:
+                        placed.first_terminal = first_marks[index]
+                else:
+                    abstract = &abstracts.cells[placed.cell]
+                    if <size_t>self.count + abstract.nets.size() > TERMINAL_MASK:
+                        raise LimitError("the instances hold over 2^29 inner nets. Choose a lower cell with --cell.")
+                    self.count += abstract.nets.size()
+                    if not abstract.tree.empty():
+                        items.push_back(BoundedPart(out_of_cell(&placed, abstract.bounds), index, abstract.kinds))
+                self.instances.push_back(placed)
+            if not items.empty():
+                self.tree.resize(2 * items.size() - 1)
+                build_bounds(self.tree.data(), items.data(), items.size())
+            separate(&self.parents, self.count)
         self.is_entangled.resize(self.instances.size())
         for mark in marks:
             if mark.plane >= 0:

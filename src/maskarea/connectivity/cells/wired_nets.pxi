@@ -2,13 +2,19 @@
 
 from array import array as typed_array
 
+from cpython.buffer cimport PyBUF_READ
+from cpython.memoryview cimport PyMemoryView_FromMemory
+
 from maskarea.base.growing cimport extend
 from maskarea.trees.ranges.bounds_tree cimport BoundsNode, next_touching
 from maskarea.trees.union_find cimport find, number_sets, separate, unite
 
 
 cdef object int32_array(const vector[int32_t]* values):
-    return typed_array("i", (<const char*>values.data())[:4 * values.size()] if values.size() else b"")
+    made = typed_array("i")
+    if values.size():
+        made.frombytes(PyMemoryView_FromMemory(<char*>values.data(), 4 * values.size(), PyBUF_READ))
+    return made
 
 
 @cython.final
@@ -37,7 +43,10 @@ cdef class WiredNets:
         return self.numbered.size()
 
     def join(self):
-        cdef Terminals terminals = self.terminals
+        with nogil:
+            self.join_terminals(self.terminals)
+
+    cdef int join_terminals(self, Terminals terminals) except -1 nogil:
         cdef const PlacedAbstract* placed
         cdef size_t index
         cdef int32_t wire
@@ -67,9 +76,9 @@ cdef class WiredNets:
             unite(self.sets.data(), pin.mark, pin.owner)
         self.traits.resize(number_sets(&self.sets))
         self.gather_traits()
-        self.renumber_loose(&self.sets)
+        return self.renumber_loose(&self.sets)
 
-    cdef int gather_traits(self) except -1:
+    cdef int gather_traits(self) except -1 nogil:
         cdef const PlacedAbstract* placed
         cdef const vector[InnerNet]* inner
         cdef size_t index, net
@@ -84,7 +93,7 @@ cdef class WiredNets:
                     self.traits[self.sets[placed.first_terminal + net]] |= inner[0][net].traits
         return 0
 
-    cdef int renumber_loose(self, const vector[int32_t]* sets) except -1:
+    cdef int renumber_loose(self, const vector[int32_t]* sets) except -1 nogil:
         cdef vector[LoosePair] apart
         for pair in self.loose:
             if sets[0][pair.first] != sets[0][pair.second]:
@@ -98,18 +107,21 @@ cdef class WiredNets:
         cdef int joining = sum([1 << relation for relation in relations])
         cdef vector[int32_t] unions
         cdef size_t index
-        separate(&unions, self.traits.size())
-        for pair in self.loose:
-            if joining >> <int>pair.relation & 1:
-                unite(unions.data(), pair.first, pair.second)
-        nets.numbers.assign(number_sets(&unions), NO_NET)
-        nets.traits.resize(nets.numbers.size())
-        for index in range(self.traits.size()):
-            nets.traits[unions[index]] |= self.traits[index]
-        nets.sets, nets.wire_bounds, nets.loose = self.sets, self.wire_bounds, self.loose
-        for index in range(nets.sets.size()):
-            nets.sets[index] = unions[nets.sets[index]]
-        nets.renumber_loose(&unions)
+        with nogil:
+            separate(&unions, self.traits.size())
+            for pair in self.loose:
+                if joining >> <int>pair.relation & 1:
+                    unite(unions.data(), pair.first, pair.second)
+            nets.numbers.assign(number_sets(&unions), NO_NET)
+            nets.traits.resize(nets.numbers.size())
+            for index in range(self.traits.size()):
+                nets.traits[unions[index]] |= self.traits[index]
+            nets.sets.resize(self.sets.size())
+            for index in range(nets.sets.size()):
+                nets.sets[index] = unions[self.sets[index]]
+            nets.wire_bounds = self.wire_bounds
+            nets.loose = self.loose
+            nets.renumber_loose(&unions)
         return nets
 
     def substrate(self):
@@ -148,13 +160,13 @@ cdef class WiredNets:
         if net != NO_NET:
             self.bounds[net] = enclosing(self.bounds[net], box)
 
-    cdef inline int32_t number(self, int32_t own_set) except -1:
+    cdef inline int32_t number(self, int32_t own_set) except -1 nogil:
         if self.numbers[own_set] == NO_NET:
             self.numbers[own_set] = self.numbered.size()
             self.numbered.push_back(own_set)
         return self.numbers[own_set]
 
-    cdef inline int32_t label_set(self, size_t instance, size_t label) noexcept:
+    cdef inline int32_t label_set(self, size_t instance, size_t label) noexcept nogil:
         cdef const PlacedAbstract* placed = &self.terminals.instances[instance]
         if placed.cell != NO_NET:
             label = self.terminals.abstracts.cells[placed.cell].label_nets[label]
@@ -169,31 +181,36 @@ cdef class WiredNets:
         cdef vector[vector[int32_t]] ends = label_ends
         cdef vector[int32_t] starts, nets, chosen, votes
         cdef const vector[int32_t]* own_ends
-        cdef size_t instance, pin
+        cdef size_t instance, pin, count = 0
         cdef int32_t label, first, best, own_set
-        votes.resize(self.numbers.size())
-        for instance in range(self.terminals.instances.size()):
-            own_ends = &ends[kinds[instance]]
-            for label in range(0 if own_ends.empty() else own_ends.back()):
-                own_set = self.label_set(instance, label)
-                votes[own_set] += self.traits[own_set] & CONDUCTS
         splits = {}
-        starts.push_back(0)
-        for instance in range(self.terminals.instances.size()):
-            own_ends, first = &ends[kinds[instance]], 0
-            for pin in range(own_ends.size()):
-                best = first
-                for label in range(first + 1, own_ends[0][pin]):
-                    if votes[self.label_set(instance, label)] > votes[self.label_set(instance, best)]:
-                        best = label
-                nets.push_back(self.number(self.label_set(instance, best)))
-                chosen.push_back(best - first)
-                for label in range(first, own_ends[0][pin]):
+        with nogil:
+            votes.resize(self.numbers.size())
+            for instance in range(self.terminals.instances.size()):
+                own_ends = &ends[kinds[instance]]
+                count += own_ends.size()
+                for label in range(0 if own_ends.empty() else own_ends.back()):
                     own_set = self.label_set(instance, label)
-                    if votes[own_set] and self.number(own_set) != nets.back():
-                        splits.setdefault((instance, pin, self.number(own_set)), label - first)
-                first = own_ends[0][pin]
-            starts.push_back(nets.size())
+                    votes[own_set] += self.traits[own_set] & CONDUCTS
+            nets.reserve(count)
+            chosen.reserve(count)
+            starts.push_back(0)
+            for instance in range(self.terminals.instances.size()):
+                own_ends, first = &ends[kinds[instance]], 0
+                for pin in range(own_ends.size()):
+                    best = first
+                    for label in range(first + 1, own_ends[0][pin]):
+                        if votes[self.label_set(instance, label)] > votes[self.label_set(instance, best)]:
+                            best = label
+                    nets.push_back(self.number(self.label_set(instance, best)))
+                    chosen.push_back(best - first)
+                    for label in range(first, own_ends[0][pin]):
+                        own_set = self.label_set(instance, label)
+                        if votes[own_set] and self.number(own_set) != nets.back():
+                            with gil:
+                                splits.setdefault((instance, pin, self.number(own_set)), label - first)
+                    first = own_ends[0][pin]
+                starts.push_back(nets.size())
         others = [(*key[:2], number, key[2]) for key, number in splits.items()]
         return int32_array(&starts), int32_array(&nets), int32_array(&chosen), others
 
@@ -230,7 +247,7 @@ cdef class WiredNets:
             least[key] = min(least.get(key, place), place)
         return [self.inner_place(Touch(key[0], box, x, y)) for key, (x, y, box) in sorted(least.items())]
 
-    cdef const Abstract* abstract_of(self, size_t instance) noexcept:
+    cdef const Abstract* abstract_of(self, size_t instance) noexcept nogil:
         return &self.terminals.abstracts.cells[self.terminals.instances[instance].cell]
 
     cdef tuple inner_place(self, Touch touch):

@@ -48,7 +48,6 @@ cdef cppclass Plan:
     vector[PlaneMark] marks  # by x
     vector[char] outlined  # by plane: whether its perimeters are wanted
     bint drawing
-    bint links_apart  # a leaf unites nothing, and keeps each link's contacts, so that any link may be left out later
 
 cdef struct GraphNode:
     PieceTotals piece

@@ -307,8 +307,6 @@ cdef int link_planes(GraphSweeps* own, const Plan* plan, Box window) except -1 n
         for overlap in own.overlaps[index]:
             if is_loose:
                 add_weak(graph, Link(overlap.first, overlap.second, link.first, link.second, 0, 0))
-            elif plan.links_apart:
-                graph.strong.push_back(Link(overlap.first, overlap.second, link.first, link.second, 0, 0))
             else:
                 add_strong(graph, overlap.first, overlap.second, link.first, link.second)
         if own.planes[link.first].slanted or own.planes[link.second].slanted:
@@ -317,8 +315,6 @@ cdef int link_planes(GraphSweeps* own, const Plan* plan, Box window) except -1 n
             stream_pairs_between(
                 &own.pairs, lower.data(), lower.size(), upper.data(), upper.size(), link_slanted_pairs, &linked
             )
-            if plan.links_apart:
-                separate(&graph.parents, graph.nodes.size())
     return 0
 
 

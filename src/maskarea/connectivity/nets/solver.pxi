@@ -299,11 +299,8 @@ cdef class NetSolver(GraphSolver):
     def nets(self, Task task):
         cdef PlacedSummary whole
         self.close(task, &whole)
-        return self.closed_nets(&whole)
-
-    cdef object closed_nets(self, PlacedSummary* whole):
         cdef const Nets* nets = <const Nets*>whole.summary.get()
-        drawing = drawing_of(whole) if self.plan.drawing else None
+        drawing = drawing_of(&whole) if self.plan.drawing else None
         if nets == NULL:
             return NetSummary(0, [], 0, [], True, drawing)
         return NetSummary(

@@ -154,13 +154,15 @@ cdef class MergedMask:
             unfold(&drawing.whole, FragmentPlace(0, 0, 0, NULL), place_fragments, &placed)
             order_by_piece(&placed, &merged.pieces, &ends)
             reserve(&merged.points, placed.edges)
-        for piece in range(merged.pieces.size()):
-            PyErr_CheckSignals()
-            merged.first_rings.push_back(merged.rings.size())
-            stitch_piece(&stitcher, &placed.fragments[start], ends[piece] - start, piece, merged)
-            if stitcher.simple:
-                find_shells(merged, merged.first_rings.back())
-            start = ends[piece]
+            for piece in range(merged.pieces.size()):
+                if start >> 12 != ends[piece] >> 12:  # every few thousand fragments
+                    with gil:
+                        PyErr_CheckSignals()
+                merged.first_rings.push_back(merged.rings.size())
+                stitch_piece(&stitcher, &placed.fragments[start], ends[piece] - start, piece, merged)
+                if stitcher.simple:
+                    find_shells(merged, merged.first_rings.back())
+                start = ends[piece]
         merged.first_rings.push_back(merged.rings.size())
 
     def __len__(self):

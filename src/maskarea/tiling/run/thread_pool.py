@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from maskarea.base.cpus import usable_cpus
 from maskarea.tiling._native import Workspace
+from maskarea.tiling.run.spare_cores import claim_of_this_thread
 
 Step = Callable[[Workspace], None]
 Outcome = TypeVar("Outcome")
@@ -30,6 +31,7 @@ class ThreadPool:
         self._failure: BaseException | None = None
         self._changed = threading.Condition()
         self._over = threading.Event()
+        self._claim = claim_of_this_thread()
 
     def add(self, steps: Iterable[Step]) -> None:
         """Put steps on the stack, the first on top."""
@@ -44,9 +46,10 @@ class ThreadPool:
         if not self._stack:
             return
         try:
-            self._start_threads()
-            while not self._over.wait(WATCH_SECONDS):
-                watch()
+            with self._claim.for_pool(self._threads):
+                self._start_threads()
+                while not self._over.wait(WATCH_SECONDS):
+                    self._claim.watch(watch)
         finally:
             self._stop()
         if self._failure is not None:
@@ -84,7 +87,8 @@ class ThreadPool:
             if self._over.is_set():
                 return False
             step = self._stack.pop()
-        step(space)
+        with self._claim.for_step():
+            step(space)
         with self._changed:
             self._unfinished -= 1
             if not self._unfinished:
