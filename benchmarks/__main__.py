@@ -123,7 +123,10 @@ def main(
             for file in files or [layouts.generated(layouts.random_rectangles, shapes // 5)]:
                 for job in (job for job in jobs if job in scale.JOBS):
                     agreed &= scale.second_thread(job, cache.unzipped(file), runs)
-        if "cluster" in suites and (chosen := [job for job in jobs if job in scale.JOBS]):
+        if "cluster" in suites and files:
+            for file in files:
+                agreed &= cluster.check(cache.unzipped(file), runs)
+        elif "cluster" in suites and (chosen := [job for job in jobs if job in scale.JOBS]):
             agreed &= cluster.cluster(chosen, shapes, runs)
     except (BenchmarkError, MaskareaError) as error:
         print(f"Error: {error}", file=sys.stderr)

@@ -10,9 +10,7 @@ from benchmarks.dask_processes import dask_processes
 WORKERS = (2, 4, 8)
 SMALL_SHAPES = 100_000  # shows the fixed cost
 GATE_SHAPES_ONE_IN = 50
-ON_DEVICES = ("devices", "dead cells", "dead ends", "well ties", "drivers")  # the client recognises these
 CHECK = ("check", "--tech", "sky130", "--block")
-CHECK_WITHOUT_DEVICES = (*CHECK, *(word for rule in ON_DEVICES for word in ("--without", rule)))
 
 
 def cpu_seconds(pid: int) -> float:
@@ -73,10 +71,14 @@ def compare(job: process.Command, layout: Path, counts: tuple[int, ...], runs: i
     return agreed
 
 
+def check(layout: Path, runs: int) -> bool:
+    """Of a sky130 block."""
+    return compare(CHECK, layout, (4,), runs)
+
+
 def cluster(jobs: list[str], shapes: int, runs: int) -> bool:
     """Prints the figures for flat and placed layouts, and for a flat `check`, on Linux; returns whether all agree."""
     files = layouts.generated(layouts.random_rectangles, shapes // 5), layouts.generated(layouts.standard_cells, shapes)
     verdicts = [compare([job], layout, WORKERS, runs) for job in jobs for layout in files]
     gates = layouts.generated(layouts.flat_gates, shapes // GATE_SHAPES_ONE_IN)
-    verdicts += [compare(job, gates, (4,), runs) for job in (CHECK, CHECK_WITHOUT_DEVICES)]
-    return all(verdicts)
+    return all([*verdicts, check(gates, runs)])

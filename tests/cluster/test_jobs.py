@@ -15,7 +15,7 @@ import maskarea
 from benchmarks import layouts
 from maskarea.cluster import connection
 from maskarea.cluster.crew import Crew
-from maskarea.cluster.holding import Holding, Routing
+from maskarea.cluster.holding import Holding, Parcels, Routing
 from maskarea.cluster.sources import SourceCell
 from maskarea.layout._native import pack_store
 from maskarea.layout.selection import select
@@ -124,30 +124,45 @@ def test_a_worker_gets_about_its_part_of_an_oasis_chip_in_a_wrapper(client, tmp_
     [chip] = library.cells
     library.new_cell("wrapper").add(gdstk.Reference(chip, (7, 9), x_reflection=True))
     library.write_oas(path := tmp_path / "a.oas")
-    layout, got, send = maskarea.read(path), Counter(), Crew.send
+    layout, got, move = maskarea.read(path), Counter(), SourceCell.move
 
-    def noting(crew, worker, value):
-        if isinstance(value, Holding):
-            got[worker] = max(got[worker], value.__sizeof__())
-        return send(crew, worker, value)
+    def noting(source, crew, routing):
+        holdings = move(source, crew, routing)
+        for worker, holding in enumerate(holdings):
+            got[worker] = max(got[worker], client.submit(Holding.__sizeof__, holding).result())
+        return holdings
 
     ask = {
         "check": partial(maskarea.check, layout, tech="sky130", block=True),
         "diff": partial(maskarea.diff, layout, maskarea.read(path), layers="67/20"),
         "nets": partial(maskarea.nets, layout, tech="sky130"),
     }[job]
-    monkeypatch.setattr(Crew, "send", noting)
+    monkeypatch.setattr(SourceCell, "move", noting)
     monkeypatch.setattr(tiler, "Tuning", partial(Tuning, leaf_shapes=256))
     assert ask(client=client) == ask()
     assert len(got) == 2
     assert max(got.values()) < 0.75 * len(pack_store(layout._store))
 
 
+def test_a_large_layer_is_sent_a_little_at_a_time_and_arrives_whole(client, monkeypatch):
+    cell, sizes, send = gdstk.Cell("top"), [], Crew.send
+    for x, y in ((3 * (at % 400), 3 * (at // 400)) for at in range(140_000)):
+        cell.add(gdstk.rectangle((x, y), (x + 1, y + 2)) if y % 9 else gdstk.Polygon([(x, y), (x + 2, y), (x, y + 2)]))
+
+    def noting(crew, worker, value):
+        sizes.append(value.__sizeof__())
+        return send(crew, worker, value)
+
+    monkeypatch.setattr(Crew, "send", noting)
+    assert maskarea.area(cell, client=client).layers["0/0"].area_um2 == 280_000
+    assert max(sizes) < sum(sizes) / 2
+
+
 def test_a_holding_that_dask_spills_comes_back_whole(tmp_path):
     top = select(maskarea.read(nested_blocks(tmp_path / "a.gds", 0)))
-    source = SourceCell(top.store, top.cell)
-    [parcels] = source._own_parcels(Routing([(0, 0)], source.boxes, 4, [range(2)]))
-    holding = Holding(parcels, source._library(parcels.placed), keeps_guests=True)
+    routed, routing = [], Routing([(0, 0)], SourceCell(top.store, top.cell).boxes, 4, [range(2)])
+    routing.router(set(), lambda _, parcels: routed.append(parcels)).add(top.store, top.cell, (), ())
+    holding = Holding(Parcels(*routed), pack_store(top.store), keeps_guests=True)
     before = holding.cells_of(1)
     after = pickle.loads(pickle.dumps(holding)).cells_of(1)
     assert (pack_store(after.store), *after[1:]) == (pack_store(before.store), *before[1:])

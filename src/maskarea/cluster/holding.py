@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from maskarea.cluster.partition import TileWindow
@@ -33,16 +33,17 @@ class Routing(NamedTuple):
     halo: int
     owned: Sequence[range]  # the shares of each worker
 
-    def router(self, lone: set[int], workers: Sequence[range]) -> ShareRouter:
-        """For the shares of some neighbours in `owned`."""
-        return ShareRouter(self.cuts, self.boxes, lone, self.halo, range(workers[0].start, workers[-1].stop))
+    def router(self, lone: set[int], deliver: Callable[[int, Parcels], None]) -> ShareRouter:
+        """`deliver` gets a worker's position and a few of its items at a time, so nobody holds a second copy of all."""
 
+        def hand_out(by_share: list[tuple[bytes, set[int]]]) -> None:
+            for worker, shares in enumerate(self.owned):
+                parcels = Parcels()
+                parcels.by_share = {share: [by_share[share][0]] for share in shares}
+                parcels.placed.update(*(by_share[share][1] for share in shares))
+                deliver(worker, parcels)
 
-def parcels_of(router: ShareRouter, shares: range) -> Parcels:
-    parcels = Parcels()
-    parcels.by_share = {share: router.parcels[share] for share in shares}
-    parcels.placed.update(*(router.placed[share] for share in shares))
-    return parcels
+        return ShareRouter(self.cuts, self.boxes, lone, self.halo, hand_out)
 
 
 class ShareCells(NamedTuple):

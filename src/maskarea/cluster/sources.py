@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from operator import getitem
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.errors import ReadError
 from maskarea.cluster.crew import Crew
-from maskarea.cluster.holding import Holding, Parcels, Routing, parcels_of
+from maskarea.cluster.holding import Holding, Parcels, Routing
 from maskarea.cluster.partition import TileWindow, stored_sizes
 from maskarea.cluster.ranges import ByteSpan, ReadRange, SharedFile, read_ranges
 from maskarea.layout._native import Store, bottom_up, cell_bounds, copy_counts, pack_store, sample_points
@@ -19,8 +18,6 @@ from maskarea.tiling._native import return_free_memory
 
 if TYPE_CHECKING:
     from distributed import Future
-
-MOST_PASSES = 4  # over a cell's items, when it moves
 
 
 class SourceCell:
@@ -44,24 +41,23 @@ class SourceCell:
 
     def move(self, crew: Crew, routing: Routing) -> list[Future[Holding]]:
         """For each worker."""
+        sent = self._sent(crew, routing)
+        arrived = {worker: crew.submit(worker, Parcels, *each) for worker, each in zip(crew.workers, sent, strict=True)}
+        del sent  # or the senders would keep them
+        placed = crew.results([crew.submit(worker, _placed, parcels) for worker, parcels in arrived.items()])
+        libraries = (pack_store(self.store, bottom_up(self.store, cells)) for cells in placed)
         return [
-            crew.send(worker, Holding(parcels, self._library(parcels.placed), keeps_guests=False))
-            for worker, parcels in zip(crew.workers, self._own_parcels(routing), strict=True)
+            crew.submit(worker, partial(Holding, keeps_guests=not self.is_here), parcels, crew.send(worker, library))
+            for (worker, parcels), library in zip(arrived.items(), libraries, strict=True)
         ]
 
-    def _own_parcels(self, routing: Routing) -> Iterator[Parcels]:
-        """For each worker. A few are served at a time, or this machine would hold a second copy of the cell."""
+    def _sent(self, crew: Crew, routing: Routing) -> list[list[Future[Parcels]]]:
+        """What is on its way to each worker."""
+        sent: list[list[Future[Parcels]]] = [[] for _ in crew.workers]
         lone = {cell for cell, count in enumerate(copy_counts(self.store, self.cell)) if count == 1}
-        at_once = math.ceil(len(routing.owned) / MOST_PASSES)
-        for first in range(0, len(routing.owned), at_once):
-            router = routing.router(lone, workers := routing.owned[first : first + at_once])
-            router.add(self.store, self.cell, (), ())
-            yield from (parcels_of(router, shares) for shares in workers)
-        del router
-        return_free_memory()
-
-    def _library(self, placed: set[int]) -> bytes:
-        return pack_store(self.store, bottom_up(self.store, placed))
+        router = routing.router(lone, lambda at, parcels: sent[at].append(crew.send(crew.workers[at], parcels)))
+        router.add(self.store, self.cell, (), ())
+        return sent
 
 
 class RemoteRange(NamedTuple):
@@ -110,25 +106,19 @@ class RemoteCell(SourceCell):
         placed = (n * sizes[at] for each in self._ranges for at, n in zip(each.cells, each.placements, strict=True))
         return sum(own) + sum(placed) - sizes[self._stand_in]
 
-    def move(self, crew: Crew, routing: Routing) -> list[Future[Holding]]:
+    def _sent(self, crew: Crew, routing: Routing) -> list[list[Future[Parcels]]]:
         if self.readers is not crew:
             self._read_again(crew)
         routing = routing._replace(boxes={cell: box for cell, box in routing.boxes.items() if cell != self._stand_in})
-        sent = [[crew.send(*pair)] for pair in zip(crew.workers, self._own_parcels(routing), strict=True)]
+        sent = super()._sent(crew, routing)
         for reader, worker in enumerate(crew.workers):
             at = [index for index, (each, _) in enumerate(self._read) if each == reader]
             task = partial(_route, routing, [self._ranges[index] for index in at])
             routed = crew.submit(worker, task, *(self._read[index][1] for index in at))
             for target, incoming in enumerate(sent):
                 incoming.append(crew.submit(worker, getitem, routed, target))
-        arrived = {worker: crew.submit(worker, Parcels, *each) for worker, each in zip(crew.workers, sent, strict=True)}
         self.forget()
-        del sent, incoming, routed  # or the senders would keep them
-        placed = crew.results([crew.submit(worker, _placed, parcels) for worker, parcels in arrived.items()])
-        return [
-            crew.submit(worker, partial(Holding, keeps_guests=True), parcels, crew.send(worker, self._library(cells)))
-            for (worker, parcels), cells in zip(arrived.items(), placed, strict=True)
-        ]
+        return sent
 
     def _read_again(self, crew: Crew) -> None:
         if not self._file.is_here():
@@ -153,11 +143,12 @@ class SharedLayout(Layout):
 
 
 def _route(routing: Routing, ranges: Sequence[RemoteRange], *read: ReadRange) -> list[Parcels]:
-    router = routing.router(set(), routing.owned)
+    routed: list[list[Parcels]] = [[] for _ in routing.owned]
+    router = routing.router(set(), lambda worker, parcels: routed[worker].append(parcels))
     for each, remote in zip(read, ranges, strict=True):
         router.add(each.take(), 0, remote.cells, remote.layers)
     return_free_memory()
-    return [parcels_of(router, shares) for shares in routing.owned]
+    return [Parcels(*each) for each in routed]
 
 
 def _placed(parcels: Parcels) -> set[int]:

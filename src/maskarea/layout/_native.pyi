@@ -1,5 +1,5 @@
 from array import array
-from collections.abc import Container, Hashable, Iterable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from enum import IntEnum
 from typing import Any, Protocol
 
@@ -40,10 +40,13 @@ def add_parcel(store: Store, parcel: bytes, cell: int, guests: int) -> None: ...
 def place_once(store: Store, parent: int, cell: int) -> None: ...
 
 class ShareRouter:
-    parcels: list[list[bytes]]
-    placed: list[set[int]]
     def __init__(
-        self, cuts: Sequence[tuple[int, int]], boxes: dict[int, _Box], lone: set[int], halo: int, wanted: range
+        self,
+        cuts: Sequence[tuple[int, int]],
+        boxes: dict[int, _Box],
+        lone: set[int],
+        halo: int,
+        deliver: Callable[[list[tuple[bytes, set[int]]]], None],
     ) -> None: ...
     def add(self, store: Store, top: int, cells: Sequence[int], layers: Sequence[int]) -> None: ...
 

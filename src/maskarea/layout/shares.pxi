@@ -5,7 +5,7 @@ An item is at home in the share that has its box's lower left corner, and is a g
 """
 
 cdef enum:
-    MOST_UNPACKED = 1 << 17  # shapes; packed, they take half the room
+    MOST_UNPACKED = 1 << 15  # shapes; as polygons they take some 10 MB
 
 
 def sketch_cell(Store store, size_t index):
@@ -101,13 +101,10 @@ cdef class ShareRouter:
     """`cuts` has the axis and the place of each node from 1 on. `boxes` has the box of each cell that is placed.
 
     The cells in `lone` are placed only once. One that reaches several shares is opened, and its items are routed.
-    Only the shares in the range `wanted` get any.
-
-    Attributes:
-        parcels, placed: For each share, its parcels and the cells that these place.
+    `deliver` gets a parcel for each share, with the cells that it places, whenever enough items have gathered.
     """
 
-    cdef readonly list parcels, placed
+    cdef object deliver
     cdef vector[int] axes
     cdef vector[Coord] places
     cdef vector[Box] boxes
@@ -115,11 +112,11 @@ cdef class ShareRouter:
     cdef Coord halo
     cdef vector[size_t] found  # twice the share, plus 1 for a guest
     cdef vector[Cell] parts  # numbered alike; what is not yet packed
-    cdef size_t unpacked, first_part, end_part
+    cdef size_t unpacked
     cdef vector[Placement] opened
 
-    def __init__(self, cuts, dict boxes, lone, Coord halo, wanted):
-        self.first_part, self.end_part = 2 * wanted.start, 2 * wanted.stop
+    def __init__(self, cuts, dict boxes, lone, Coord halo, deliver):
+        self.deliver = deliver
         self.axes, self.places, self.halo = [0, *[cut[0] for cut in cuts]], [0, *[cut[1] for cut in cuts]], halo
         self.boxes.assign(max(boxes, default=0) + 1, no_box())
         self.is_lone.resize(self.boxes.size())
@@ -127,7 +124,6 @@ cdef class ShareRouter:
             self.boxes[cell] = make_box(box[0], box[1], box[2], box[3])
             self.is_lone[cell] = cell in lone
         self.parts.resize(2 * self.axes.size())
-        self.parcels, self.placed = [[] for _ in range(self.axes.size())], [set() for _ in range(self.axes.size())]
 
     def add(self, Store store, int32_t top, vector[int32_t] cells, vector[int32_t] layers):
         """Route a cell's items. `cells` and `layers` give new indices; if they are empty, the old ones hold."""
@@ -135,6 +131,7 @@ cdef class ShareRouter:
         cdef Placement outer
         cdef Cell* cell
         cdef int32_t layer
+        cdef size_t first
         self.opened.push_back(Placement(top, 0, 0, 0))
         while not self.opened.empty():
             outer = self.opened.back()
@@ -143,10 +140,11 @@ cdef class ShareRouter:
             entry = cell.shapes.begin()
             while entry != cell.shapes.end():
                 layer = dereference(entry).first if layers.empty() else layers.at(dereference(entry).first)
-                with nogil:
-                    self.route_shapes(&dereference(entry).second, layer, outer)
-                if self.unpacked > MOST_UNPACKED:
-                    self.pack()
+                for first in range(0, shape_count(&dereference(entry).second), MOST_UNPACKED):
+                    with nogil:
+                        self.route_shapes(&dereference(entry).second, first, layer, outer)
+                    if self.unpacked >= MOST_UNPACKED:
+                        self.pack()
                 preincrement(entry)
             with nogil:
                 self.route_placements(cell, &cells, outer)
@@ -154,35 +152,27 @@ cdef class ShareRouter:
 
     cdef int pack(self) except -1:
         cdef Archive archive
-        cdef size_t share, at, part
-        cdef vector[char] seen
+        cdef Cell* home
+        cdef size_t share, at
+        parcels = []
         for share in range(self.axes.size()):
-            archive.data, archive.used = <char*>NULL, 0
-            transfer_parcel(&archive, &self.parts[2 * share], &self.parts[2 * share + 1])
-            self.parcels[share].append(start_writing(&archive))
-            transfer_parcel(&archive, &self.parts[2 * share], &self.parts[2 * share + 1])
-            seen.assign(self.boxes.size(), False)
-            for part in range(2 * share, 2 * share + 2):
-                for at in range(child_count(&self.parts[part])):
-                    if not seen[child(&self.parts[part], at)]:
-                        seen[child(&self.parts[part], at)] = True
-                        self.placed[share].add(child(&self.parts[part], at))
+            home, archive.data, archive.used = &self.parts[2 * share], <char*>NULL, 0
+            transfer_parcel(&archive, home, home + 1)
+            placed = {child(home, at) for at in range(child_count(home))}
+            placed |= {child(home + 1, at) for at in range(child_count(home + 1))}
+            parcels.append((start_writing(&archive), placed))
+            transfer_parcel(&archive, home, home + 1)
         self.parts.clear()
         self.parts.resize(2 * self.axes.size())
         self.unpacked = 0
+        self.deliver(parcels)
         return 0
 
-    cdef int find_wanted(self, Box box) except -1 nogil:
-        """Fill `found`. Return how many shares the box reaches, wanted or not."""
-        cdef size_t part, kept = 0
+    cdef int find_shares(self, Box box) except -1 nogil:
+        """Fill `found`, and return its size."""
         self.found.clear()
         self.find(box, 1, False)
-        cdef int reached = self.found.size()
-        for part in self.found:
-            self.found[kept] = part
-            kept += self.first_part <= part < self.end_part
-        self.found.resize(kept)
-        return reached
+        return self.found.size()
 
     cdef int find(self, Box box, size_t node, bint is_guest) except -1 nogil:
         cdef Coord low, high, at
@@ -195,29 +185,30 @@ cdef class ShareRouter:
         self.found.push_back(2 * (node - self.axes.size()) + is_guest)
         return 0
 
-    cdef int route_shapes(self, const Shapes* shapes, int32_t layer, Placement outer) except -1 nogil:
+    cdef int route_shapes(self, const Shapes* shapes, size_t first, int32_t layer, Placement outer) except -1 nogil:
+        """At most MOST_UNPACKED, from `first` on. The boxes count before the outlines."""
         cdef vector[Shapes*] targets
         cdef vector[Point] points
         cdef Point point
         cdef Box box
-        cdef size_t index, at, part
+        cdef size_t index, at, part, boxes = shapes.boxes.size(), end = min(first + MOST_UNPACKED, shape_count(shapes))
         for part in range(self.parts.size()):
             targets.push_back(shapes_on(&self.parts[part], layer))
-        for index in range(shapes.boxes.size()):
+        for index in range(first, min(end, boxes)):
             box = placed_box(outer, shapes.boxes[index])
-            self.find_wanted(box)
+            self.find_shares(box)
             for part in self.found:
                 targets[part].boxes.push_back(box)
-        for index in range(shapes.outlines.ends.size()):
+        for index in range(max(first, boxes) - boxes, max(end, boxes) - boxes):
             points.clear()
             for at in range(outline_start(&shapes.outlines, index), shapes.outlines.ends[index]):
                 point = oriented_point(outer.orientation, shapes.outlines.points[at])
                 points.push_back(make_point(point.x + outer.x, point.y + outer.y))
-            self.find_wanted(outline_bounds(points.data(), points.size()))
+            self.find_shares(outline_bounds(points.data(), points.size()))
             for part in self.found:
                 extend(&targets[part].outlines.points, points.data(), points.size())
                 targets[part].outlines.ends.push_back(targets[part].outlines.points.size())
-        self.unpacked += shape_count(shapes)
+        self.unpacked += end - first
         return 0
 
     cdef int route_placements(self, Cell* cell, const vector[int32_t]* cells, Placement outer) except -1 nogil:
@@ -230,7 +221,7 @@ cdef class ShareRouter:
                 continue
             array = placed_array(outer, array)
             array.first.cell = placed
-            if self.find_wanted(array_box(&array, self.boxes[placed])) > 1 and self.is_lone[placed]:
+            if self.find_shares(array_box(&array, self.boxes[placed])) > 1 and self.is_lone[placed]:
                 self.opened.push_back(array.first)
                 continue
             for part in self.found:

@@ -56,7 +56,7 @@ MOST_DRAWN = 20_000_000  # fragments
 _MOST_ROUNDS = 3  # of flattening the entangled instances, which may entangle others
 _LONGEST_ROW = 1 << 49  # of the cells that get an abstract, in half units
 _FLATTENED = -1
-_MANY_INSTANCES = 10_000
+_MANY_INSTANCES, _MANY_POINT_BYTES = 10_000, 1 << 20
 
 
 class Setup(NamedTuple):
@@ -128,7 +128,7 @@ class Wiring:
         self._traits += [0] * len(planes.guards)
         self._relations = [(*link, Relation.JOINING) for link in planes.links]
         self._relations += [(*pair, Relation.ENTANGLING) for pair in guards]
-        if len(self.instances) >= _MANY_INSTANCES:
+        if len(self.instances) >= _MANY_INSTANCES or sum(map(len, wanted.point_rows)) >= _MANY_POINT_BYTES:
             return_free_memory()  # what earlier rules freed; this pass is a check's peak
         self.inner_points = InnerNetPoints(cell, stack, self.instances, self.cells, self._nets_of_cells)
         self._wire_all(self._abstracts(small), small)
