@@ -18,8 +18,7 @@ cdef enum:
     # Boxes cost ten times more in the slanted sweep. So a slanted leaf is cut again if they pass 1/32 of its weight.
     SLANTED_BOXES_ONE_IN = 32
     MOST_CROSSINGS_PER_SHAPE = 16
-    # Boxes cost ten times more in the slanted sweep. So a slanted leaf is cut again if it has many of them.
-    SLANTED_HALOS = 12
+    SLANTED_HALOS = 12  # in the side of a slanted tile, below which it is swept whatever its crossings
     SIZING_MARGIN = 4  # for the rounding of slanted edges
 
 PAST_COORDINATES = "grow or shrink would move an edge past the coordinate limit of 2^49 units. Lengths are in µm."

@@ -2,6 +2,9 @@
 
 from maskarea.sweep.slanted._native cimport Ring, Trapezoid, find_corners, move_trapezoid
 
+cdef enum:
+    MOST_RESERVED = 1 << 22
+
 # Flat rows in half units, as drawing.py takes them.
 cdef struct BoxRow:
     Box box
@@ -179,5 +182,6 @@ cdef class Drawing:
 
 cdef int unfold_all(Drawing drawing, size_t most, FragmentRows* rows) except -1:
     rows.most = most
+    rows.boxes.reserve(min(drawing.size, most, MOST_RESERVED))  # growing would touch twice the memory
     with nogil:
         return unfold(&drawing.whole, FragmentPlace(0, 0, 0, NULL), add_rows, rows)
