@@ -19,7 +19,6 @@ from maskarea.base.geometry cimport (
 include "graph/graph.pxi"
 include "graph/slanted_plane.pxi"
 include "graph/leaf.pxi"
-include "graph/squaring.pxi"
 include "graph/solver.pxi"
 include "antenna/solver.pxi"
 include "nets/solver.pxi"

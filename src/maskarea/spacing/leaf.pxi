@@ -31,7 +31,9 @@ cdef cppclass Plane:
     bint has_edges
     bint has_rings
     bint has_spread
+    bint has_cover
     bint is_spread  # its boxes keep the rules' clearance from one another
+    bint is_cover  # of the whole frame
     vector[Box] boxes
     AxisEdges edges
     Rings rings
@@ -39,7 +41,7 @@ cdef cppclass Plane:
 # One thread's buffers, and the tile in hand.
 cdef cppclass SpacingLeaf:
     Sweeps* sweeps
-    const vector[Program]* programs
+    vector[Program] programs  # by plane
     const vector[LayerCell]* operands
     Box window
     Box frame  # to which the operands are clipped
@@ -60,7 +62,7 @@ cdef int load_boxes(SpacingLeaf* leaf, int number) except -1 nogil:
     cdef Plane* plane = &leaf.planes[number]
     cdef const vector[Box]* boxes
     if not plane.has_boxes:
-        boxes = evaluate_boxes(leaf.sweeps, &leaf.programs[0][number], leaf.operands.data(), leaf.most)
+        boxes = evaluate_boxes(leaf.sweeps, &leaf.programs[number], leaf.operands.data(), leaf.most)
         if boxes == NULL:
             return 0
         plane.boxes.assign(boxes.data(), boxes.data() + boxes.size())

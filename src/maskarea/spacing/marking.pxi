@@ -38,7 +38,7 @@ cdef int load_chosen(
             keep_measured(edges, choice, measure.gap.slack)
         elif is_slanted(leaf, choice.plane):
             trapezoids.clear()
-            if not load_trapezoids(leaf, &leaf.programs[0][choice.plane], &trapezoids):
+            if not load_trapezoids(leaf, &leaf.programs[choice.plane], &trapezoids):
                 return 0
             keep_covered(&leaf.facing, edges, NULL, &trapezoids, leaf.frame, choice.covers)
         elif load_boxes(leaf, choice.plane):
@@ -106,8 +106,22 @@ cdef int mark_everywhere(SpacingLeaf* leaf, const CompiledMeasure* measure, Faul
     return mark_among_boxes(leaf, measure, faults)
 
 
+cdef int is_exempt(SpacingLeaf* leaf, const CompiledMeasure* measure) except -1 nogil:
+    """Whether all of the leaf is outside the measure's scope, as in a memory's array."""
+    if measure.scope == NO_PLANE or is_slanted(leaf, measure.scope) or not load_boxes(leaf, measure.scope):
+        return False
+    cdef Plane* scope = &leaf.planes[measure.scope]
+    if measure.scope_operator != NOT:
+        return scope.boxes.empty()
+    if not scope.has_cover:
+        scope.has_cover, scope.is_cover = True, cover_all(&leaf.sweeps.boolean, &scope.boxes, leaf.frame)
+    return scope.is_cover
+
+
 cdef int mark_faults(SpacingLeaf* leaf, const CompiledMeasure* measure, FaultSet* faults) except -1 nogil:
     """Return 0 if there are so many crossings that the tile is better cut."""
+    if is_exempt(leaf, measure):
+        return 1
     if not mark_everywhere(leaf, measure, faults):
         return 0
     return 1 if measure.scope == NO_PLANE or faults.markers.empty() else apply_scope(leaf, measure, faults)

@@ -4,6 +4,7 @@ Taking that mask from the layer instead would give the layer edges that it does 
 """
 
 from maskarea.base.expression cimport NOT
+from maskarea.base.geometry cimport box_area
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve
 
 
@@ -29,6 +30,18 @@ cdef int mark_rest(FaultSet* faults, Box rest, EdgePair pair, Box window) except
         else:
             end.y = min(max(end.y, <double>rest.y1), <double>rest.y2)
     return add_marker(faults, box_marker(rest), &pair, window)
+
+
+cdef int cover_all(BooleanSweep* sweep, const vector[Box]* boxes, Box frame) except -1 nogil:
+    cdef int128 area = 0
+    cdef size_t index
+    for index in range(boxes.size()):
+        area += box_area(boxes[0][index])
+    if area < box_area(frame):
+        return False
+    add_boxes(sweep, &frame, 1, 0)
+    add_boxes(sweep, boxes.data(), boxes.size(), 1)
+    return resolve(sweep, NOT, 4 * boxes.size()) and sweep.boxes.empty()
 
 
 cdef int keep_in_scope(

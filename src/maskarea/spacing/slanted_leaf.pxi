@@ -9,14 +9,14 @@ cdef enum:
 
 
 cdef inline bint is_slanted(const SpacingLeaf* leaf, int plane) noexcept nogil:
-    return has_outlines(&leaf.programs[0][plane], leaf.operands.data())
+    return has_outlines(&leaf.programs[plane], leaf.operands.data())
 
 
 cdef int load_rings(SpacingLeaf* leaf, int number) except -1 nogil:
     cdef Plane* plane = &leaf.planes[number]
     if not plane.has_rings:
         plane.has_rings = find_program_rings(
-            leaf.sweeps, &leaf.programs[0][number], leaf.operands.data(), leaf.frame, leaf.most, &plane.rings
+            leaf.sweeps, &leaf.programs[number], leaf.operands.data(), leaf.frame, leaf.most, &plane.rings
         )
     return plane.has_rings
 
@@ -33,7 +33,7 @@ cdef int join_planes(SpacingLeaf* leaf, const CompiledMeasure* measure, int oper
     cdef const Program* program
     cdef int which
     for which in range(2):
-        program = &leaf.programs[0][measure.planes[which]]
+        program = &leaf.programs[measure.planes[which]]
         out.insert(out.end(), program.data(), program.data() + program.size())
     out.push_back(ProgramStep(operator, 0, 0))
     return 0
@@ -123,7 +123,7 @@ cdef int apply_scope(SpacingLeaf* leaf, const CompiledMeasure* measure, FaultSet
     cdef const vector[Box]* boxes = &slices
     cdef size_t index
     if is_slanted(leaf, measure.scope):
-        if not load_trapezoids(leaf, &leaf.programs[0][measure.scope], &trapezoids):
+        if not load_trapezoids(leaf, &leaf.programs[measure.scope], &trapezoids):
             return 0
         for index in range(trapezoids.size()):
             add_slices(&trapezoids[index], measure.scope_operator == NOT, leaf.frame, &slices)

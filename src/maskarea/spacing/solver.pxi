@@ -8,7 +8,7 @@ from maskarea.spacing.measures import FaultRecord, MeasureSummary
 from maskarea.base.geometry cimport COORD_LIMIT
 from maskarea.base.growing cimport thread_buffers
 from maskarea.base.packing cimport Archive
-from maskarea.tiling._native cimport PlacedSummary, Solver, Summary, Task, Workspace
+from maskarea.tiling._native cimport PlacedSummary, Solver, Summary, Task, Workspace, square_programs
 
 cdef enum:
     FRAME_MARGIN = 4  # keeps the markers of edges that clipping has made away from the window
@@ -93,12 +93,13 @@ cdef class SpacingSolver(Solver):
         cdef SpacingLeaf* leaf = thread_buffers[SpacingLeaf]()
         cdef size_t index
         cdef Plane* plane
-        leaf.sweeps, leaf.programs, leaf.operands = &space.sweeps, &self.programs, &space.flat
+        leaf.sweeps, leaf.programs, leaf.operands = &space.sweeps, self.programs, &space.flat
         leaf.window, leaf.frame, leaf.most = window, widened(window, self.reach), most
+        square_programs(&space.sweeps, &leaf.programs, &space.flat, leaf.frame, most)
         leaf.planes.resize(self.programs.size())
         for index in range(leaf.planes.size()):
             plane = &leaf.planes[index]
-            plane.has_boxes = plane.has_edges = plane.has_rings = plane.has_spread = False
+            plane.has_boxes = plane.has_edges = plane.has_rings = plane.has_spread = plane.has_cover = False
         return leaf
 
     cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:

@@ -6,7 +6,7 @@ The upright boxes of long parallel diagonals all overlap, which would make every
 from maskarea.tiling._native cimport cross_of, dot_of
 
 
-cdef double box_area(const vector[Point]* offsets, Point axis) noexcept nogil:
+cdef double area_along(const vector[Point]* offsets, Point axis) noexcept nogil:
     cdef double area = 0
     cdef size_t index
     for index in range(offsets.size()):
@@ -24,7 +24,7 @@ cdef Point best_axis(const vector[Point]* offsets) noexcept nogil:
     if axis.y == 0:
         return upright
     axis = make_point(axis.x / hypot(axis.x, axis.y), axis.y / hypot(axis.x, axis.y))
-    return axis if 2 * box_area(offsets, axis) < box_area(offsets, upright) else upright
+    return axis if 2 * area_along(offsets, axis) < area_along(offsets, upright) else upright
 
 
 cdef inline Box turned_box(const Point* points, int count, Point axis, Coord margin) noexcept nogil:

@@ -2,7 +2,7 @@
 
 from maskarea.base.growing cimport thread_buffers
 from maskarea.base.packing cimport Archive
-from maskarea.tiling._native cimport Half, PlacedSummary, Solver, Tile, Workspace, half_of
+from maskarea.tiling._native cimport Half, PlacedSummary, Solver, Tile, Workspace, half_of, square_tile
 
 
 cdef int transfer_graph_summary(Archive* archive, GraphSummary* summary) except -1:
