@@ -200,6 +200,13 @@ def test_reach_goes_round_a_slit_and_not_across_it(each_way, most, count):
         assert len(found) == count
 
 
+@pytest.mark.parametrize(("start", "count"), [(10, 1), (9, 0)])
+def test_reach_goes_round_a_bend_and_not_through_a_corner(each_way, start, count):
+    layers = {"1/0": [(11, 12, 13, 14)], "2/0": [(0, 0, 2, 4)], "5/0": [(0, 0, 10, 4), (start, 4, 14, 20)]}
+    for found in each_way(layers, 'kind = "reach", layer = "a", other = "b", through = "w", max = 30'):
+        assert len(found) == count
+
+
 def test_reach_in_a_slanted_well_and_without_any_source(judged, tmp_path):
     library = gdstk.Library()
     shapes = [gdstk.rectangle((at, at), (at + 1, at + 1), layer) for at, layer in ((0, 2), (7, 1), (9, 1))]

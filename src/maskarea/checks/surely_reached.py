@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from maskarea.request.outlines import as_arrays, from_shapely
 from maskarea.tiling.summary.drawing import FlatDrawing
 
 _ANGLES = np.radians([15, 30, 45, 60, 75])  # of the corners of the boxes that stand for a disc
+_FIRST_LEGS = 0.25, 0.5, 0.75  # of the distance, before a bend
 
 
 class Radius(NamedTuple):
@@ -21,15 +23,23 @@ class Radius(NamedTuple):
     is_square: bool
 
 
-def surely_reached(sources: FlatDrawing, ways: Polygons | None, radius: Radius) -> Floats:
-    """Boxes on whole units. Each lies in one rectangle of the ways, where every path from its source is straight."""
+def surely_reached(sources: FlatDrawing, ways: Polygons | None, radius: Radius) -> Iterator[Floats]:
+    """Boxes on whole units: first by straight paths within one rectangle of the ways, then by paths with a bend too."""
     slanted = [_rectangles(from_shapely(np.array(sources.polygons, object)))] if sources.polygons else []
     seeds = _joined(np.vstack([sources.boxes, *slanted]))
     if ways is None:
-        return _grown(seeds, seeds + np.array([-1, -1, 1, 1]) * math.ceil(radius.distance), radius).astype(float)
+        yield _grown(seeds, seeds + np.array([-1, -1, 1, 1]) * math.ceil(radius.distance), radius).astype(float)
+        return
     rooms = _joined(np.vstack([_rectangles(ways), _upright_rectangles(ways)]))
-    seed, room = np.frombuffer(touching_pairs(seeds, rooms), np.int32).reshape(-1, 2).T
-    return _grown(_clipped(seeds[seed], rooms[room]), rooms[room], radius).astype(float)
+
+    def leg(starts: Integers, share: float) -> Integers:
+        start, room = np.frombuffer(touching_pairs(starts, rooms), np.int32).reshape(-1, 2).T
+        doors = _clipped(starts[start], rooms[room])
+        is_open = (doors[:, :2] < doors[:, 2:]).any(axis=1)  # no path goes through a corner
+        return _grown(doors[is_open], rooms[room[is_open]], radius._replace(distance=share * radius.distance))
+
+    yield (straight := leg(seeds, 1)).astype(float)
+    yield np.vstack([straight, *(leg(leg(seeds, share), 1 - share) for share in _FIRST_LEGS)]).astype(float)
 
 
 def _grown(seeds: Floats | Integers, rooms: Integers, radius: Radius) -> Integers:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -52,9 +53,9 @@ class ReachCheck(Rule):
             return []
         if ways:
             sources = sources.joined(Operator.AND, ways)
-        doubtful = self._doubtful(cell_check, mask, sources, ways, radius)
-        if not Pieces(cell_check, doubtful, "corner").count:
-            return []
+        for doubtful in self._doubtful(cell_check, mask, sources, ways, radius):
+            if not Pieces(cell_check, doubtful, "corner").count:
+                return []
         from maskarea.checks.reaching import unreached
 
         shapes = pieces_of(cell_check, doubtful, "corner"), pieces_of(cell_check, sources)
@@ -69,25 +70,27 @@ class ReachCheck(Rule):
             return False
         rooms = contexts.view(ways).own if ways else contexts.kind_boxes
         seeds = contexts.view(sources).own.joined(Operator.AND, rooms)
-        return contexts.is_empty(self._doubtful(cell_check, contexts.view(mask).own, seeds, rooms, radius))
+        return contexts.is_empty(next(self._doubtful(cell_check, contexts.view(mask).own, seeds, rooms, radius)))
 
     def _doubtful(
         self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, radius: Radius
-    ) -> LayerMask:
+    ) -> Iterator[LayerMask]:
+        """All that may be out of reach. Each is smaller than the one before, and takes longer to find."""
         from maskarea.checks.probes import fragments_in, polygons_of
         from maskarea.checks.surely_reached import surely_reached
         from maskarea.derived.box import boxes_mask
 
-        rooms = polygons_of(cell_check, ways) if ways else None
-        if not len(boxes := surely_reached(fragments_in(cell_check, sources), rooms, radius)):
-            return mask
-        derived, reached = cell_check.request.derived(cell_check.cell), boxes_mask(2 * boxes)
-        if not self.whole:
-            return derived.chosen(Criterion(Quantity.TOUCHING, opposite=True), mask, reached)
-        # Most tiles have none of the rest, and are then skipped.
-        room = ways or derived.box_around(mask)
-        doubtful = mask.joined(Operator.AND, derived.stored(room.joined(Operator.NOT, reached)))
-        return doubtful.joined(Operator.OR, mask.joined(Operator.NOT, ways)) if ways else doubtful
+        rooms, derived = polygons_of(cell_check, ways) if ways else None, cell_check.request.derived(cell_check.cell)
+        lies_on_ways = ways is None or (mask.operator == Operator.AND and ways in mask.children)
+        for boxes in surely_reached(fragments_in(cell_check, sources), rooms, radius):
+            if not len(boxes):
+                yield mask
+            elif not self.whole:
+                yield derived.chosen(Criterion(Quantity.TOUCHING, opposite=True), mask, boxes_mask(2 * boxes))
+            else:  # most tiles have none of the rest, and are then skipped
+                rest = derived.stored((ways or derived.box_around(mask)).joined(Operator.NOT, boxes_mask(2 * boxes)))
+                doubtful = mask.joined(Operator.AND, rest)
+                yield doubtful if lies_on_ways else doubtful.joined(Operator.OR, mask.joined(Operator.NOT, ways))
 
     def _found(self, cell_check: CellCheck, faults: list[Unreached], wanted: int) -> Found:
         places = counted(len(faults), "place") if faults else "nowhere"
