@@ -3,7 +3,7 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport ceil, floor
-from libc.stdint cimport SIZE_MAX, int32_t, int64_t, uint64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint64_t, uint8_t
 from libc.string cimport memchr
 from libcpp.algorithm cimport sort, unique, upper_bound
 from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
@@ -12,7 +12,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
-    MIRRORED, Box, Coord, Orientation, Outlines, Point, clipped, composed, enclosing, has_area, int128,
+    MIRRORED, Box, Coord, Orientation, Point, clipped, composed, enclosing, has_area, int128,
     int128_to_python, make_box, make_point, moved, no_box, orient, oriented_box, touching, widened,
 )
 

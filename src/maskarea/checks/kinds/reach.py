@@ -81,7 +81,7 @@ class ReachCheck(Rule):
         from maskarea.derived.box import boxes_mask
 
         rooms, derived = polygons_of(cell_check, ways) if ways else None, cell_check.request.derived(cell_check.cell)
-        lies_on_ways = ways is None or (mask.operator == Operator.AND and ways in mask.children)
+        lies_on_ways = mask.operator == Operator.AND and ways in mask.children
         for boxes in surely_reached(fragments_in(cell_check, sources), rooms, radius):
             if not len(boxes):
                 yield mask
@@ -90,7 +90,9 @@ class ReachCheck(Rule):
             else:  # most tiles have none of the rest, and are then skipped
                 rest = derived.stored((ways or derived.box_around(mask)).joined(Operator.NOT, boxes_mask(2 * boxes)))
                 doubtful = mask.joined(Operator.AND, rest)
-                yield doubtful if lies_on_ways else doubtful.joined(Operator.OR, mask.joined(Operator.NOT, ways))
+                if ways and not lies_on_ways:
+                    doubtful = doubtful.joined(Operator.OR, mask.joined(Operator.NOT, ways))
+                yield doubtful
 
     def _found(self, cell_check: CellCheck, faults: list[Unreached], wanted: int) -> Found:
         places = counted(len(faults), "place") if faults else "nowhere"
