@@ -115,6 +115,12 @@ inline void trim_heap() {
 #endif
 }
 
+inline void limit_arenas(int count) {
+#ifdef __GLIBC__
+    mallopt(M_ARENA_MAX, count);
+#endif
+}
+
 template <class T> T* thread_buffers() {
     static thread_local T buffers;
     return &buffers;

@@ -18,5 +18,6 @@ cdef extern from "maskarea/base/growing.h" namespace "growing":
     # For a buffer that is used again and again: it never shrinks, so nothing is zeroed twice.
     void at_least[T](vector[T]* items, size_t count) except + nogil
     void trim_heap() nogil
+    void limit_arenas(int count) nogil
     # The calling thread's own T, which lives as long as the thread. One tile leaves its memory there for the next.
     T* thread_buffers[T]() except + nogil

@@ -8,6 +8,7 @@ from typing import Any, get_args
 import click
 
 from maskarea.base.contact import Contact
+from maskarea.base.cpus import thread_count
 from maskarea.base.errors import MaskareaError
 from maskarea.base.numbers import counted
 from maskarea.checks.cell_check import Settings
@@ -24,6 +25,7 @@ from maskarea.formats.writers.files import check_output
 from maskarea.report.ci.check_files import LISTED, check_paths, remove_earlier_reports, write_reports
 from maskarea.report.machine import write_json
 from maskarea.report.tables import check as report
+from maskarea.tiling._native import share_free_memory
 
 
 class _CheckCommand(click.Command):
@@ -110,6 +112,7 @@ def command(
     if files[1:] and "lyrdb" in reports:
         raise click.UsageError("A marker database belongs to one layout. Give --lyrdb with one FILE.")
     with invocation.working() as scope:
+        share_free_memory(thread_count(scope.threads))
         invocation.bar.begin("Reading the rules")
         invocation.follow_config()
         config, tech = invocation.config, invocation.technology

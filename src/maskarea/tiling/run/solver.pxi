@@ -7,7 +7,7 @@ from maskarea.base.errors import LimitError
 from maskarea.tiling.sizing.plan import SizingPlan
 
 from maskarea.base.expression cimport load_program
-from maskarea.base.growing cimport trim_heap
+from maskarea.base.growing cimport limit_arenas, trim_heap
 from maskarea.base.packing cimport start_reading, start_writing
 
 cdef enum:
@@ -32,6 +32,11 @@ def return_free_memory():
     """Give freed memory back to the system. glibc would keep it for the thread that freed it."""
     with nogil:
         trim_heap()
+
+
+def share_free_memory(int threads):
+    """For the whole process. glibc would give each thread an arena, though only so many threads work at once."""
+    limit_arenas(threads)
 
 
 @cython.final
