@@ -34,6 +34,7 @@ THREAD_TESTS = (
     "tiling/test_sizing.py",
     "analysis/test_area.py",
     "connectivity/test_net_tiles.py",
+    "checks/test_independence.py",
 )
 
 
