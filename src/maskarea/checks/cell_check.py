@@ -73,7 +73,7 @@ class CellCheck:
         self.contact: Contact = settings.contact or "corner"
         stack = split_list(settings.stack) if isinstance(settings.stack, str) else settings.stack
         self.request = Request([layout], [cell], scope, [*lengths, *sizing_lengths([stack])])
-        self.contexts = self.request.contexts = Contexts(self.request.operand(cell, ()))
+        self.contexts = self.request.contexts = Contexts(self.request.operand(cell, ()), thread_count(scope.threads))
         self.tech = self.request.tech
         self.units = Units(cell.dbu, self.request.grid)
         self.queue = Queue(self.request)

@@ -7,7 +7,7 @@ union of what each copy has by itself. All that is decided here is exact. The re
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from statistics import median_low
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from maskarea.layout.limits import INSTANCES
 from maskarea.masks.mask_job import MaskJob
 from maskarea.masks.wants import Wants
 from maskarea.tiling.operands import LayerMask, Operand, is_void
+from maskarea.tiling.run.thread_pool import run_all
 from maskarea.tiling.run.tiler import Tiler
 from maskarea.tiling.sizing.plan import reach_of
 
@@ -41,9 +42,9 @@ class KindView(NamedTuple):
 class Contexts:
     """Those of one cell. The gallery is built when it is first of use."""
 
-    def __init__(self, cell: Operand) -> None:
-        self._cell = cell
-        self.tiler = Tiler(1)
+    def __init__(self, cell: Operand, threads: int) -> None:
+        self._cell, self._threads = cell, threads
+        self.tiler = Tiler(threads)
         self._views: dict[LayerMask, KindView] = {}
         self._separable: dict[LayerMask, bool] = {}
         self._layers: dict[int, int] = {}  # the gallery's, by the cell's
@@ -184,7 +185,11 @@ class Contexts:
         if operand.store is not self._cell.store:
             return KindView(self._in_gallery(), self._in_gallery(0))
         for layer in (layer for layer in operand.layers if layer not in self._layers):
-            self._layers[layer] = self._gallery.add_layer(layer, layer in self._inner_layers)
+            self._layers[layer] = self._gallery.add_layer(layer)
+            if layer in self._inner_layers:
+                parts = [partial(self._gallery.find_foreign, at, self._threads) for at in range(self._threads)]
+                run_all(parts, self._threads, None)
+                self._gallery.add_foreign_layer()
         own = [self._layers[layer] for layer in operand.layers]
         is_inner = self._inner_layers.issuperset(operand.layers)
         return KindView(self._in_gallery(*own), self._in_gallery(*([layer + 1 for layer in own] if is_inner else [0])))

@@ -23,6 +23,10 @@ cdef cppclass Exhibit:
     Box bounds
     Coord x  # by which it is moved
     vector[Placement] neighbours  # by exhibit, as seen from this one
+    # These are of the layer that was added last.
+    vector[Box] own
+    vector[Box] covers  # the same, and a box for each slanted outline
+    vector[Box] foreign
 
 # What a cell of the source is, unless it is a kind and has the number of its exhibit.
 cdef enum:
@@ -244,44 +248,52 @@ cdef class Gallery:
     cdef Shapes* new_layer(self) except NULL:
         return shapes_on(&self.store.cells[0], self.store.layer_index(str(len(self.store.layer_keys))))
 
-    def add_layer(self, int32_t layer, bint with_foreign):
-        """Return a new layer with the kinds' own shapes. The next one may show where the chip can have more."""
-        cdef vector[Shapes] own = vector[Shapes](self.hood.exhibits.size())
-        cdef vector[vector[Box]] covers = vector[vector[Box]](own.size())
+    def add_layer(self, int32_t layer):
+        """Return a new layer with the kinds' own shapes."""
         cdef Shapes* shown = self.new_layer()
+        cdef Shapes own, nothing
+        cdef Exhibit* exhibit
         cdef BooleanSweep sweep
         cdef size_t kind, index
-        for kind in range(own.size()):
-            add_flattened(self.source, Placement(self.hood.exhibits[kind].cell, 0, 0, 0), layer, &sweep, &own[kind])
-            add_boxes(&sweep, own[kind].boxes.data(), own[kind].boxes.size(), 0)
+        for kind in range(self.hood.exhibits.size()):
+            exhibit, own = &self.hood.exhibits[kind], nothing
+            add_flattened(self.source, Placement(exhibit.cell, 0, 0, 0), layer, &sweep, &own)
+            add_boxes(&sweep, own.boxes.data(), own.boxes.size(), 0)
             resolve(&sweep, OR, SIZE_MAX)
-            if sweep.boxes.size() < own[kind].boxes.size():
-                own[kind].boxes = sweep.boxes
-            covers[kind] = own[kind].boxes
-            for index in range(own[kind].outlines.ends.size()):
-                covers[kind].push_back(outline_box(&own[kind].outlines, index))
-            copy_shapes(&own[kind], self.hood.exhibits[kind].x, shown)
-        shown = self.new_layer() if with_foreign else NULL
-        for kind in range(own.size() if with_foreign else 0):
-            self.add_foreign(&self.hood.exhibits[kind], &own[kind].boxes, covers.data(), &sweep, &shown.boxes)
-        return len(self.store.layer_keys) - 1 - with_foreign
+            if sweep.boxes.size() < own.boxes.size():
+                own.boxes = sweep.boxes
+            exhibit.own = exhibit.covers = own.boxes
+            for index in range(own.outlines.ends.size()):
+                exhibit.covers.push_back(outline_box(&own.outlines, index))
+            copy_shapes(&own, exhibit.x, shown)
+        return len(self.store.layer_keys) - 1
 
-    cdef int add_foreign(
-        self, const Exhibit* exhibit, const vector[Box]* own, const vector[Box]* covers, BooleanSweep* sweep,
-        vector[Box]* out,
-    ) except -1:
+    def find_foreign(self, size_t part, size_t parts):
+        """For the layer that was added last, and one part of the kinds. The parts may run at once."""
+        cdef BooleanSweep sweep
+        with nogil:
+            while part < self.hood.exhibits.size():
+                self.find_foreign_of(&self.hood.exhibits[part], &sweep)
+                part += parts
+
+    def add_foreign_layer(self):
+        """Once all parts are found. It shows where the chip can have more than the layer before it."""
+        cdef Shapes* shown = self.new_layer()
+        cdef size_t kind
+        for kind in range(self.hood.exhibits.size()):
+            for box in self.hood.exhibits[kind].foreign:
+                shown.boxes.push_back(moved(box, self.hood.exhibits[kind].x, 0))
+
+    cdef int find_foreign_of(self, Exhibit* exhibit, BooleanSweep* sweep) except -1 nogil:
         """What the neighbours add to an exhibit's own boxes, and a wall beyond which nothing is known."""
         cdef Box view = widened(exhibit.bounds, self.margin), wall = widened(view, self.margin), box, seen
         cdef vector[size_t] slots = vector[size_t](ROW_SLOTS)
         cdef size_t* recent = slots.data()
         cdef vector[Box] near
         cdef Placement neighbour
-        cdef size_t index, position
-        for index in range(exhibit.neighbours.size()):
-            neighbour = exhibit.neighbours[index]
+        for neighbour in exhibit.neighbours:
             seen = placed_box(seen_from(neighbour, Placement(0, 0, 0, 0)), view)
-            for position in range(covers[neighbour.cell].size()):
-                box = covers[neighbour.cell][position]
+            for box in self.hood.exhibits[neighbour.cell].covers:
                 if overlapping(box, seen):
                     add_in_row(&near, recent, clipped(placed_box(neighbour, box), view))
         join_in_rows(&near)
@@ -291,10 +303,9 @@ cdef class Gallery:
         near.push_back(make_box(wall.x1, wall.y1, wall.x2, view.y1))
         near.push_back(make_box(wall.x1, view.y2, wall.x2, wall.y2))
         add_boxes(sweep, near.data(), near.size(), 0)
-        add_boxes(sweep, own.data(), own.size(), 1)
+        add_boxes(sweep, exhibit.own.data(), exhibit.own.size(), 1)
         resolve(sweep, NOT, SIZE_MAX)
-        for box in sweep.boxes:
-            out.push_back(moved(box, exhibit.x, 0))
+        exhibit.foreign = sweep.boxes
         return 0
 
     def placed(self, const double[:, ::1] boxes):

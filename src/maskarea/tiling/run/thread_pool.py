@@ -27,7 +27,7 @@ class ThreadPool:
     def __init__(self, threads: int) -> None:
         self._threads = min(threads, MOST_THREADS_PER_CPU * usable_cpus())
         self._stack: list[Step] = []
-        self._unfinished = 0
+        self._unfinished = self._started = 0
         self._failure: BaseException | None = None
         self._changed = threading.Condition()
         self._over = threading.Event()
@@ -40,6 +40,8 @@ class ThreadPool:
             self._stack += reversed(added)
             self._unfinished += len(added)
             self._changed.notify(len(added))
+            if self._started:
+                self._start_threads()
 
     def run(self, watch: Callable[[], None]) -> None:
         """Return when no step is left, calling `watch` now and then. Raise what the first failing step raised."""
@@ -47,7 +49,8 @@ class ThreadPool:
             return
         try:
             with self._claim.for_pool(self._threads):
-                self._start_threads()
+                with self._changed:
+                    self._start_threads()
                 while not self._over.wait(WATCH_SECONDS):
                     self._claim.watch(watch)
         finally:
@@ -56,13 +59,15 @@ class ThreadPool:
             raise self._failure
 
     def _start_threads(self) -> None:
-        for started in range(self._threads):
+        """Only as many as have a step, since a check has a hundred runs of one small step."""
+        while self._started < min(self._threads, self._unfinished):
             try:
                 threading.Thread(target=self._work, name="maskarea", daemon=True).start()
+                self._started += 1
             except RuntimeError as error:  # the system has no room for another; fewer give the same answer
-                if not started:
+                if not self._started:
                     raise MemoryError from error
-                return
+                self._threads = self._started
 
     def _stop(self) -> None:
         with self._changed:
