@@ -34,6 +34,7 @@ from maskarea.spacing.measures import Measure
 from maskarea.spacing.spacing_job import SpacingJob
 from maskarea.tiling.run import tiler as run
 from maskarea.tiling.run.threads import Threads
+from maskarea.tiling.run.tiler import Tiler
 from maskarea.tiling.tuning import Tuning
 
 ROOT = Path(__file__).parents[2]
@@ -143,11 +144,12 @@ def test_check_gives_the_local_result_when_even_small_jobs_travel(client, monkey
     local, solvers, run_here = ask(), set(), Threads.run
 
     def noting(threads, jobs, progress):
-        if threads._count > 1:  # the gallery of the kinds of cell has one thread of its own
+        if threads._count > 1:
             solvers.update(type(job.make_solver(Tuning())).__name__ for job in jobs)
         return run_here(threads, jobs, progress)
 
     monkeypatch.setattr(executor, "FEWEST_LEAVES", 0)
+    monkeypatch.setattr("maskarea.derived.contexts.Tiler", lambda _: Tiler(1))  # the gallery stays here, unnoted
     monkeypatch.setattr(Threads, "run", noting)
     assert ask(client=client) == local
     assert any(rule.name == "tight" and rule.findings for rule in local.rules)
