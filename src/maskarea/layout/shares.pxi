@@ -5,7 +5,8 @@ An item is at home in the share that has its box's lower left corner, and is a g
 """
 
 cdef enum:
-    MOST_UNPACKED = 1 << 15  # shapes; as polygons they take some 10 MB
+    # Shapes. Each batch is a message to every worker, so with one size for any crew a large one would get very many.
+    BATCH_PER_SHARE = 1 << 11
 
 
 def sketch_cell(Store store, size_t index):
@@ -112,7 +113,7 @@ cdef class ShareRouter:
     cdef Coord halo
     cdef vector[size_t] found  # twice the share, plus 1 for a guest
     cdef vector[Cell] parts  # numbered alike; what is not yet packed
-    cdef size_t unpacked
+    cdef size_t unpacked, batch
     cdef vector[Placement] opened
 
     def __init__(self, cuts, dict boxes, lone, Coord halo, deliver):
@@ -124,6 +125,7 @@ cdef class ShareRouter:
             self.boxes[cell] = make_box(box[0], box[1], box[2], box[3])
             self.is_lone[cell] = cell in lone
         self.parts.resize(2 * self.axes.size())
+        self.batch = BATCH_PER_SHARE * self.axes.size()
 
     def add(self, Store store, int32_t top, vector[int32_t] cells, vector[int32_t] layers):
         """Route a cell's items. `cells` and `layers` give new indices; if they are empty, the old ones hold."""
@@ -140,10 +142,10 @@ cdef class ShareRouter:
             entry = cell.shapes.begin()
             while entry != cell.shapes.end():
                 layer = dereference(entry).first if layers.empty() else layers.at(dereference(entry).first)
-                for first in range(0, shape_count(&dereference(entry).second), MOST_UNPACKED):
+                for first in range(0, shape_count(&dereference(entry).second), self.batch):
                     with nogil:
                         self.route_shapes(&dereference(entry).second, first, layer, outer)
-                    if self.unpacked >= MOST_UNPACKED:
+                    if self.unpacked >= self.batch:
                         self.pack()
                 preincrement(entry)
             with nogil:
@@ -186,12 +188,12 @@ cdef class ShareRouter:
         return 0
 
     cdef int route_shapes(self, const Shapes* shapes, size_t first, int32_t layer, Placement outer) except -1 nogil:
-        """At most MOST_UNPACKED, from `first` on. The boxes count before the outlines."""
+        """At most a batch, from `first` on. The boxes count before the outlines."""
         cdef vector[Shapes*] targets
         cdef vector[Point] points
         cdef Point point
         cdef Box box
-        cdef size_t index, at, part, boxes = shapes.boxes.size(), end = min(first + MOST_UNPACKED, shape_count(shapes))
+        cdef size_t index, at, part, boxes = shapes.boxes.size(), end = min(first + self.batch, shape_count(shapes))
         for part in range(self.parts.size()):
             targets.push_back(shapes_on(&self.parts[part], layer))
         for index in range(first, min(end, boxes)):
