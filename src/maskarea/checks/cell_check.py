@@ -73,7 +73,8 @@ class CellCheck:
         self.contact: Contact = settings.contact or "corner"
         stack = split_list(settings.stack) if isinstance(settings.stack, str) else settings.stack
         self.request = Request([layout], [cell], scope, [*lengths, *sizing_lengths([stack])])
-        self.contexts = self.request.contexts = Contexts(self.request.operand(cell, ()), thread_count(scope.threads))
+        self._threads = thread_count(scope.threads)
+        self.contexts = self.request.contexts = Contexts(self.request.operand(cell, ()), self._threads)
         self.tech = self.request.tech
         self.units = Units(cell.dbu, self.request.grid)
         self.queue = Queue(self.request)
@@ -99,7 +100,7 @@ class CellCheck:
 
         The ties come first, since a netlist adds its own question to the extraction.
         """
-        cores = SpareCores(thread_count(self.scope.threads))
+        cores = SpareCores(self._threads)
         others = partial(self.queue.answer_waiting, lambda each: cores.is_lent and not each.needs_extraction)
         # Selecting a cell with magnified or turned placements adds to the store, which no other thread may then read.
         with cores.lent_to(others) if self.scope.client is None and self.cell.is_as_drawn else nullcontext():

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from maskarea.base.arrays import Floats, Integers
-from maskarea.derived._native import joined_in_rows, touching_pairs
+from maskarea.derived._native import joined_in_rows
 from maskarea.masks._native import Polygons
 from maskarea.request.outlines import as_arrays, from_shapely
+from maskarea.sweep.boxes._native import touching_pairs
 from maskarea.tiling.summary.drawing import FlatDrawing
 
 _ANGLES = np.radians([15, 30, 45, 60, 75])  # of the corners of the boxes that stand for a disc

@@ -1,6 +1,6 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
-from maskarea.base.arrays import Floats, Integers
+from maskarea.base.arrays import Floats
 from maskarea.base.criteria import Criterion
 from maskarea.layout._native import Store
 from maskarea.tiling._native import Solver, Task
@@ -26,7 +26,6 @@ def shapes_in_cells(
     source: Store, top: int, layers: Iterable[int], chosen: Collection[int]
 ) -> tuple[Store, int, tuple[int, ...]]: ...
 def joined_in_rows(corners: Floats) -> bytes: ...
-def touching_pairs(boxes: Integers, others: Integers) -> bytes: ...
 
 class Gallery:
     def __init__(

@@ -1,7 +1,5 @@
 """Joins the boxes that touch along a row. They can lie hundreds deep, and a sweep would pay for each overlap."""
 
-from maskarea.base.growing cimport extend
-from maskarea.sweep.boxes._native cimport Pair, stream_pairs_in_strips
 from maskarea.tiling._native cimport mixed, raw
 
 cdef enum:
@@ -55,19 +53,3 @@ def joined_in_rows(const double[:, ::1] corners):
                 add_in_row(&boxes, recent.data(), box)
         join_in_rows(&boxes)
     return raw(boxes.data(), boxes.size() * sizeof(Box))
-
-
-cdef int list_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
-    extend(<vector[Pair]*>context, pairs, count)
-    return 0
-
-
-def touching_pairs(const int64_t[:, ::1] boxes, const int64_t[:, ::1] others):
-    """The rows of a box and of another that it touches, as bytes of 32-bit integers."""
-    cdef vector[Pair] pairs
-    if boxes.shape[0] and others.shape[0]:
-        with nogil:
-            stream_pairs_in_strips(
-                <const Box*>&boxes[0, 0], boxes.shape[0], <const Box*>&others[0, 0], others.shape[0], list_pairs, &pairs
-            )
-    return raw(pairs.data(), pairs.size() * sizeof(Pair))

@@ -3,6 +3,8 @@
 A pair belongs to the strip that holds the higher of its two low edges.
 """
 
+from maskarea.base.growing cimport extend
+
 cdef enum:
     BOXES_PER_STRIP = 8192
 
@@ -128,3 +130,19 @@ cdef int stream_pairs_in_strips(
         if ended:
             break
     return ended
+
+
+cdef int list_pairs(void* context, const Pair* pairs, size_t count) except -1 nogil:
+    extend(<vector[Pair]*>context, pairs, count)
+    return 0
+
+
+def touching_pairs(const int64_t[:, ::1] boxes, const int64_t[:, ::1] others):
+    """The rows of a box and of another that it touches, as bytes of 32-bit integers."""
+    cdef vector[Pair] pairs
+    if boxes.shape[0] and others.shape[0]:
+        with nogil:
+            stream_pairs_in_strips(
+                <const Box*>&boxes[0, 0], boxes.shape[0], <const Box*>&others[0, 0], others.shape[0], list_pairs, &pairs
+            )
+    return (<const char*>pairs.data())[:pairs.size() * sizeof(Pair)] if pairs.size() else b""

@@ -135,8 +135,9 @@ cdef int square_programs(
     """Each plane that reads slanted outlines and cannot tell becomes one more operand, with only boxes."""
     cdef Squaring squaring
     cdef vector[size_t] tried, chosen
+    cdef vector[LayerCell] squared
     cdef const vector[Box]* boxes
-    cdef size_t index, count = operands.size()
+    cdef size_t index
     for index in range(programs.size()):
         if has_outlines(&programs[0][index], operands.data()):
             if not starts_slanted(&programs[0][index], operands.data()):
@@ -146,12 +147,13 @@ cdef int square_programs(
     for index in tried:
         if not can_tell(sweeps, &programs[0][index], &squaring):
             chosen.push_back(index)
-    for index in range(0 if chosen.empty() else count):
-        squaring.near[index].boxes = operands[0][index].boxes  # no longer cut
-        extend(&squaring.near[index].boxes, squaring.squared[index].data(), squaring.squared[index].size())
+    squared.resize(0 if chosen.empty() else operands.size())
+    for index in range(squared.size()):
+        squared[index].boxes = operands[0][index].boxes
+        extend(&squared[index].boxes, squaring.squared[index].data(), squaring.squared[index].size())
     sweeps.is_kept.clear()
     for index in chosen:
-        if (boxes := evaluate_boxes(sweeps, &programs[0][index], squaring.near.data(), most)) != NULL:
+        if (boxes := evaluate_boxes(sweeps, &programs[0][index], squared.data(), most)) != NULL:
             programs[0][index].assign(1, ProgramStep(OPERAND, operands.size(), 0))
             operands.resize(operands.size() + 1)
             operands.back().boxes = boxes[0]
