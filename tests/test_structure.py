@@ -157,3 +157,14 @@ def test_a_use_of_a_later_file_is_seen(use):
     early = f"cdef int early():\n    {use}\n"
     assert len(uses_of_later_files({"early.pxi": early, "late.pxi": late})) == 1
     assert uses_of_later_files({"late.pxi": late, "early.pxi": early}) == []
+
+
+def test_whatever_reads_the_shapes_of_a_store_knows_of_the_shelf():
+    """One that does not would take the shapes on the shelf for absent, and only on a cluster."""
+    through_a_walker = {"layout/holders.pxi", "drawn/graph.pxi", "drawn/network.pxi", "drawn/parts.pxi"}
+    # A file with copied cells or free placements is read without a shelf.
+    without_one = {"layout/cell_copies.pxi", "layout/rounding_classes.pxi", "layout/variants.pxi"}
+    sources = {path.relative_to(SOURCE).as_posix(): path.read_text() for path in SOURCE.rglob("*.pxi")}
+    readers = {name for name, text in sources.items() if re.search(r"\.shapes\.(begin|find|at)\(", text)}
+    unaware = {name for name in readers if not re.search(r"shel[fv]|shapes_part|whole_(shapes|layers)", sources[name])}
+    assert unaware <= through_a_walker | without_one

@@ -141,7 +141,22 @@ def test_a_worker_gets_about_its_part_of_an_oasis_chip_in_a_wrapper(client, tmp_
     monkeypatch.setattr(tiler, "Tuning", partial(Tuning, leaf_shapes=256))
     assert ask(client=client) == ask()
     assert len(got) == 2
-    assert max(got.values()) < 0.75 * len(pack_store(layout._store))
+    (whole := Parcels()).by_share = {0: [pack_store(layout._store)]}
+    assert max(got.values()) < 0.75 * Holding(whole, b"").__sizeof__()
+
+
+def test_a_check_moves_a_flat_layout_only_for_a_wider_halo(client, tmp_path, monkeypatch):
+    layouts.flat_gates(tmp_path / "a.gds", 20_000)
+    layout, halos, move = maskarea.read(tmp_path / "a.gds"), [], SourceCell.move
+
+    def noting(source, crew, routing):
+        halos.extend([routing.halo] if source.store is layout._store else [])
+        return move(source, crew, routing)
+
+    monkeypatch.setattr(SourceCell, "move", noting)
+    monkeypatch.setattr(tiler, "Tuning", partial(Tuning, leaf_shapes=256))
+    maskarea.check(layout, tech="sky130", block=True, client=client)
+    assert halos == sorted(set(halos)) != []
 
 
 def test_a_large_layer_is_sent_a_little_at_a_time_and_arrives_whole(client, monkeypatch):
@@ -162,7 +177,7 @@ def test_a_holding_that_dask_spills_comes_back_whole(tmp_path):
     top = select(maskarea.read(nested_blocks(tmp_path / "a.gds", 0)))
     routed, routing = [], Routing([(0, 0)], SourceCell(top.store, top.cell).boxes, 4, [range(2)])
     routing.router(set(), lambda _, parcels: routed.append(parcels)).add(top.store, top.cell, (), ())
-    holding = Holding(Parcels(*routed), pack_store(top.store), keeps_guests=True)
+    holding = Holding(Parcels(*routed), pack_store(top.store))
     before = holding.cells_of(1)
     after = pickle.loads(pickle.dumps(holding)).cells_of(1)
     assert (pack_store(after.store), *after[1:]) == (pack_store(before.store), *before[1:])

@@ -22,7 +22,7 @@ from maskarea.checks.waiver_warnings import with_idle_waivers
 from maskarea.checks.whereabouts import with_whereabouts
 from maskarea.connectivity.nets.ties import read_ties
 from maskarea.drawn.die import die_scenes
-from maskarea.formats.read import read
+from maskarea.formats.read import read_layout
 from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.layout.selection import Selection
 from maskarea.request.replay import replayable
@@ -107,7 +107,8 @@ def check(
     if (source := found.layout if layout is None and found else layout) is None:
         raise RequestError('give a layout, or a config with layout = "chip.gds" in it.')
     if not isinstance(source, Layout):
-        source = read(source, libs=libs, threads=threads, layer_names=found.layer_names if found else None)
+        names = found.layer_names if found else None
+        source = read_layout(source, libs, names, threads=threads, for_cluster=client is not None)
     source = allowing_missing(source, allow_missing or bool(found and found.table.flag("allow_missing")))
     if cell is None and found and found.cell:
         cell = meant(found.cell, source.cells)

@@ -153,6 +153,7 @@ class Invocation:
             decimal=self.decimal,
             threads=self.threads,
             asked=only and asked_layers(only),
+            for_cluster=self.scheduler is not None and not self.drawing,
         )
         return self._after_reading(layout)
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
+from weakref import WeakValueDictionary
 
 from maskarea.base.units import enclosing, scaled
 from maskarea.cluster import tasks
@@ -37,39 +39,45 @@ class _Trip(NamedTuple):
     sources: list[Scaled | None]  # of each operand that is not empty
     halo: int
     frame: TileWindow
+    counts: bool
 
-    @property
-    def is_here(self) -> bool:
-        return all(each.source.is_here for each in self.sources if each)
+
+class _Handout:
+    """What the workers have been given of a layout, and of the layers made from it."""
+
+    def __init__(self, layout: Layout | None) -> None:
+        self.remote = remote = layout.remote_top if isinstance(layout, SharedLayout) else None
+        self.sources: dict[tuple[Store, int], SourceCell] = {(remote.store, remote.cell): remote} if remote else {}
+        self.crew = remote.readers if remote else None
+        self.shares: CrewShares | None = None
+
+    def forget(self) -> None:
+        self.crew = self.shares = None
+        if self.remote:
+            self.remote.forget()
+
+
+# A check has several executors at once. Each would move the whole layout to the workers again.
+_HANDOUTS: WeakValueDictionary[tuple[object, Layout | None, int], _Handout] = WeakValueDictionary()
 
 
 class Cluster:
     def __init__(self, client: object, layout: Layout | None, cells: Cells, tuning: Tuning, local: Executor) -> None:
         """The workers may have read `layout` themselves. `local` takes the jobs that are small, or draw."""
         self._client = as_client(client)
-        self._remote = layout.remote_top if isinstance(layout, SharedLayout) else None
         self._cells, self._tuning, self._local = cells, tuning, local
-        self._sources: dict[tuple[Store, int], SourceCell] = {}
-        if self._remote:
-            self._sources[self._remote.store, self._remote.cell] = self._remote
-        self._crew = self._remote.readers if self._remote else None
-        self._shares: CrewShares | None = None
+        self._handout = _HANDOUTS.setdefault((client, layout, threading.get_ident()), _Handout(layout))
 
     def run(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
         planned = [self._trip(job) for job in jobs]
         trips = [trip for trip in planned if trip]
-        finished = attempted(self._client, lambda: self._attempt(trips, progress), self._forget)
+        finished = attempted(self._client, lambda: self._attempt(trips, progress), self._handout.forget)
         for trip, (_, census) in zip(trips, finished, strict=True):
             if census is not None:
                 self._cells.censuses[trip.job.mask.operands[0]] = census
         kept = [job for job, trip in zip(jobs, planned, strict=True) if not trip]
         there, here = (answer for answer, _ in finished), iter(self._local.run(kept, None if trips else progress))
         return [next(there if trip else here) for trip in planned]
-
-    def _forget(self) -> None:
-        self._crew = self._shares = None
-        if self._remote:
-            self._remote.forget()
 
     def _trip(self, job: Job[object]) -> _Trip | None:
         operands = job.mask.operands
@@ -85,20 +93,21 @@ class Cluster:
         sources = [Scaled(self._source(each), each.scale) if each.layers else None for each in operands]
         halo = solver.halo + MARGIN
         frame = _frame([each for each in sources if each], halo, job)
-        return frame and _Trip(job, sources, halo, frame)
+        return frame and _Trip(job, sources, halo, frame, solver.wants_census and job.region is None)
 
     def _source(self, operand: Operand) -> SourceCell:
         key = operand.store, operand.cell
-        return self._sources.setdefault(key, SourceCell(*key))
+        return self._handout.sources.setdefault(key, SourceCell(*key))
 
     def _attempt(self, trips: Sequence[_Trip], progress: Progress) -> list[tasks.Finished]:
-        crew = self._crew = self._crew or Crew(self._client)  # a cluster that cannot work is named even if none is sent
+        handout = self._handout
+        crew = handout.crew = handout.crew or Crew(self._client)  # a faulty one is named even if nothing is sent
         if not trips:
             return []
         halos: dict[Scaled, int] = {}
         for trip in trips:
             halos |= {each: max(trip.halo, halos.get(each, 0)) for each in trip.sources if each}
-        shares = self._shares = self._shares or CrewShares(crew, halos)
+        shares = handout.shares = handout.shares or CrewShares(crew, halos)
         holdings = [shares.holdings(*each) for each in halos.items()]
         positions = {each: at for at, each in enumerate(halos)}
         assignments = [_assignment(trip, positions) for trip in trips]
@@ -144,5 +153,4 @@ def _frame(sources: Sequence[Scaled], halo: int, job: Job[object]) -> TileWindow
 
 
 def _assignment(trip: _Trip, positions: dict[Scaled, int]) -> Assignment:
-    counts = not trip.is_here and trip.job.mask.is_leaf and trip.job.region is None
-    return Assignment(trip.job, trip.frame, [positions[each] if each else None for each in trip.sources], counts)
+    return Assignment(trip.job, trip.frame, [positions[each] if each else None for each in trip.sources], trip.counts)

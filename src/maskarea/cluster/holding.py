@@ -55,9 +55,9 @@ class ShareCells(NamedTuple):
 class Holding:
     """It is unpacked on first use, so that a fault shows in a task and not inside Dask."""
 
-    def __init__(self, parcels: Parcels, library: bytes, keeps_guests: bool) -> None:
+    def __init__(self, parcels: Parcels, library: bytes) -> None:
         self._content: bytes | Store = library
-        self._parcels, self._keeps_guests = parcels.by_share, keeps_guests
+        self._parcels = parcels.by_share
         self._size = 2 * parcels.__sizeof__() + len(library)
         self._cells: dict[int, tuple[int, int]] = {}
         self._lock = threading.Lock()
@@ -71,8 +71,6 @@ class Holding:
                 whole, guests = self._cells[each] = store.new_cell("", Role.GROUP), store.new_cell("", Role.GROUP)
                 for parcel in self._parcels.pop(each):
                     add_parcel(store, parcel, whole, guests)
-                if not self._keeps_guests:
-                    store.drop(guests)
                 return_free_memory()
         return ShareCells(store, *self._cells[share])
 

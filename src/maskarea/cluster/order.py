@@ -18,7 +18,7 @@ class Assignment(NamedTuple):
     job: Job[object]
     frame: TileWindow  # holds all of its mask
     holdings: list[int | None]  # the position of each operand's, among those of the run; None if it is empty
-    counts: bool  # the shares also count its one operand, which the client cannot
+    counts: bool  # the shares also count its one operand, since the client does not hold that
 
 
 class Order:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,6 +12,7 @@ from maskarea.base.errors import MaskareaError
 from maskarea.cluster.crew import Crew
 from maskarea.cluster.partition import stored_sizes
 from maskarea.formats._native import GdsiiParser
+from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.streams.source import opened_raw
 from maskarea.layout._native import (
     Store,
@@ -33,7 +34,7 @@ ByteSpan = tuple[int, int]
 class SharedFile:
     path: str  # absolute
     stamp: tuple[int, int]
-    is_wanted: Callable[[str], bool] | None
+    asked: AskedLayers | None
 
     def is_here(self) -> bool:
         return os.access(self.path, os.R_OK) and stamp_of(os.stat(self.path)) == self.stamp  # noqa: PTH116
@@ -55,7 +56,7 @@ class ReadRange:
 
     def __init__(self, file: SharedFile, span: ByteSpan, content: bytes | None = None) -> None:
         self._store: Store | None = None
-        parser = GdsiiParser(file.is_wanted, span[0])
+        parser = GdsiiParser(file.asked, span[0])
         try:
             if content is not None:
                 parser.take(content)

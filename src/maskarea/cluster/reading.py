@@ -95,14 +95,14 @@ def _planned(path: str, asked: AskedLayers | None, workers: int) -> tuple[Shared
             starts = starts_near(descriptor, [edge + (size - 2 * edge) * index // count for index in range(count + 1)])
     except MaskareaError:
         return None
-    file = SharedFile(os.path.abspath(path), stamp, asked.is_wanted if asked else None)  # noqa: PTH100
+    file = SharedFile(os.path.abspath(path), stamp, asked)  # noqa: PTH100
     return (file, list(pairwise(starts[1:]))) if len(starts) > 2 else None
 
 
 def _read_around(file: SharedFile, sketches: dict[ByteSpan, RangeSketch]) -> tuple[Draft, int] | None:
     """All but the sketched ranges, and the cell that those belong to."""
     spans: Sequence[ByteSpan] = list(sketches)
-    parser = GdsiiParser(file.is_wanted)
+    parser = GdsiiParser(file.asked)
     with opened_raw(file.path) as descriptor:
         parser.read(descriptor, 0, spans[0][0])
         if parser.between_elements() != spans[0][0] or not file.is_here():

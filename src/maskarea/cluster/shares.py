@@ -15,7 +15,7 @@ from maskarea.cluster.sources import SourceCell
 if TYPE_CHECKING:
     from distributed import Future
 
-SPARE_HALOS_PER_SHARE = 64  # a halo so small costs little, and spares most later jobs a new move
+SPARE_HALOS_PER_SHARE = 48  # in a share's side. A halo so small costs little, and spares most later jobs a new move
 
 
 class Scaled(NamedTuple):
@@ -35,8 +35,8 @@ class CrewShares:
         starts = [count * worker // len(crew.workers) for worker in range(len(crew.workers) + 1)]
         self._owned = list(starmap(range, pairwise(starts)))
         self._owners = [worker for worker, shares in enumerate(self._owned) for _ in shares]
-        side = min(max(sides) - min(sides) for sides in zip(*points or [(0, 0)], strict=True))
-        self._least_halo = side // (SPARE_HALOS_PER_SHARE * math.isqrt(count))
+        area = math.prod(max(sides) - min(sides) for sides in zip(*points or [(0, 0)], strict=True))
+        self._least_halo = math.isqrt(area // count) // SPARE_HALOS_PER_SHARE
         self._held: dict[Scaled, tuple[int, list[Future[Holding]]]] = {}
 
     def owner(self, share: int) -> int:

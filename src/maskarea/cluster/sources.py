@@ -47,7 +47,7 @@ class SourceCell:
         placed = crew.results([crew.submit(worker, _placed, parcels) for worker, parcels in arrived.items()])
         libraries = (pack_store(self.store, bottom_up(self.store, cells)) for cells in placed)
         return [
-            crew.submit(worker, partial(Holding, keeps_guests=not self.is_here), parcels, crew.send(worker, library))
+            crew.submit(worker, Holding, parcels, crew.send(worker, library))
             for (worker, parcels), library in zip(arrived.items(), libraries, strict=True)
         ]
 

@@ -2,7 +2,7 @@
 
 from maskarea.layout._native import bottom_up
 
-from maskarea.layout._native cimport Array, StoredText, decoded
+from maskarea.layout._native cimport Array, StoredText, decoded, whole_shapes
 
 
 cdef inline Placement copied(Placement placement, const int32_t* copies, Coord scale) noexcept nogil:
@@ -65,11 +65,14 @@ def shapes_in_cells(Store source, int32_t top, layers, chosen):
     """As `dots_of_texts`, for what is drawn on some layers in and below the chosen cells. It is not scaled."""
     cdef Storing storing = Storing()
     cdef vector[int32_t] wholes = vector[int32_t](source.cells.size(), NO_CELL), copies = wholes
+    cdef const Shapes* shapes
+    cdef Shapes room
     cdef int32_t cell, layer
     for cell in bottom_up(source, chosen):
         for layer in layers:
             if source.cells[cell].shapes.count(layer):
-                copy_shapes(&source.cells[cell].shapes.at(layer), 0, storing.shapes(&wholes[cell], False))
+                shapes = whole_shapes(source, &source.cells[cell].shapes.at(layer), &room)
+                copy_shapes(shapes, 0, storing.shapes(&wholes[cell], False))
         copy_placements(storing, &source.cells[cell], &wholes[cell], wholes.data(), 1)
     for cell in bottom_up(source, [top]):
         if cell in chosen:

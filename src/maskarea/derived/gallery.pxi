@@ -162,7 +162,8 @@ cdef void drop_buried(vector[Box]* boxes) noexcept nogil:
 cdef int add_flattened(Store store, Placement at, int32_t layer, BooleanSweep* sweep, Shapes* out) except -1:
     """Only outlines with a slanted edge stay outlines."""
     cdef Cell* cell = &store.cells[at.cell]
-    cdef const Shapes* shapes = &cell.shapes.at(layer) if cell.shapes.count(layer) else NULL
+    cdef Shapes room
+    cdef const Shapes* shapes = whole_shapes(store, &cell.shapes.at(layer), &room) if cell.shapes.count(layer) else NULL
     cdef const Point* points
     cdef size_t index, count, vertex
     cdef int64_t number

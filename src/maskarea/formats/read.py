@@ -1,7 +1,7 @@
 """Reads a layout in whichever format its content shows."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -72,6 +72,7 @@ def read_layout(
     decimal: Literal["point", "comma"] | None = None,
     threads: int | None = None,
     asked: AskedLayers | None = None,
+    for_cluster: bool = False,
 ) -> Layout:
     """`read`. With `asked`, the layout is good only for measuring those layers."""
     if decimal not in DECIMAL_MARKS:
@@ -81,11 +82,16 @@ def read_layout(
     is_one = isinstance(libs, str) or is_layout_object(libs) or not isinstance(libs, Iterable)
     libraries: list[Any] = [libs] if is_one else list(libs)
     if libraries or layer_names is not None or not is_regular_file(source):
-        asked = None
+        asked, for_cluster = None, False
     options = _CsvOptions(unit, columns or None, DECIMAL_MARKS[decimal])
     reading = partial(_read, source, libraries, layer_names, options, thread_count(threads), asked=asked)
     stamps = file_stamps([source, *libraries, *filter(None, [layer_names])])
-    layout = reading()
+    if for_cluster:
+        from maskarea.layout.shelf import Shelf
+
+        layout = reading(asked=(asked or AskedLayers())._replace(shelf=Shelf()))
+    else:
+        layout = reading()
     if asked and len(layout.top_cells) > 1:  # they are ranked by all their shapes
         reading = partial(reading, asked=None)
         layout = reading()
@@ -136,7 +142,7 @@ def _read_draft(source: Source, options: _CsvOptions, threads: int, asked: Asked
     name = source_name(source)
     with errors_naming(name):
         try:
-            draft, format = _parsed(source, options, threads, asked.is_wanted if asked else None)
+            draft, format = _parsed(source, options, threads, asked)
             if asked and format != "CSV" and not asked.are_enough(draft):
                 draft, format = _parsed(source, options, threads, None)
         except ReadError as error:
@@ -170,26 +176,24 @@ def _settle_unit(draft: Draft, name: str) -> None:
         draft.dbu = unit
 
 
-def _parsed(
-    source: Source, options: _CsvOptions, threads: int, is_wanted: Callable[[str], bool] | None
-) -> tuple[Draft, str]:
+def _parsed(source: Source, options: _CsvOptions, threads: int, asked: AskedLayers | None) -> tuple[Draft, str]:
     if threads > 1 and is_regular_file(source):
         with opened_raw(source) as file:
             begun, draft = take_over(file)
             if draft:
                 return draft, "OASIS"
-            if is_gdsii(os.pread(file, HEAD_BYTES, 0)) and (draft := read_in_ranges(file, threads, is_wanted, begun)):
+            if is_gdsii(os.pread(file, HEAD_BYTES, 0)) and (draft := read_in_ranges(file, threads, asked, begun)):
                 return draft, "GDSII"
     with opened(source) as (head, chunks):
         format = format_of(head)
         if format == "GDSII":
-            parser = GdsiiParser(is_wanted)
+            parser = GdsiiParser(asked)
             for chunk in filter(None, chunks):
                 parser.take(chunk)
             return parser.draft(), format
         content = whole(chunks)
     if format == "OASIS":
-        return read_oasis(content, is_wanted, threads), format
+        return read_oasis(content, asked, threads), format
     from maskarea.formats.csv.file import read_csv
 
     return read_csv(content, *options), format

@@ -15,4 +15,5 @@ from maskarea.base.geometry cimport (
 include "store.pxd"
 include "shapes.pxd"
 include "walk.pxd"
-include "parts.pxd"
+include "shelf.pxd"
+include "skipping.pxd"

@@ -4,7 +4,7 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cython.operator cimport dereference, preincrement
 from libc.math cimport INFINITY, M_PI, ceil, cos, fabs, floor, fmod, round, sin, sqrt
-from libc.stdint cimport INT32_MAX, INT32_MIN, uint8_t
+from libc.stdint cimport INT32_MAX, INT32_MIN, SIZE_MAX, uint8_t
 from libc.stdlib cimport llabs
 from libcpp.algorithm cimport sort
 from libcpp.unordered_map cimport unordered_map
@@ -19,8 +19,10 @@ from maskarea.trees.ranges.order cimport count_not_above
 
 include "store.pxi"
 include "hierarchy.pxi"
-include "parts.pxi"
+include "shelf.pxi"
 include "packing.pxi"
+include "skipping.pxi"
+include "parts.pxi"
 include "shares.pxi"
 include "shapes.pxi"
 include "vicinity.pxi"

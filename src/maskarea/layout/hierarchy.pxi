@@ -124,13 +124,21 @@ def cells_with_free_placements(Store store, list order):
     return {index for index in order if affected[index]}
 
 
-cdef Box shapes_bounds(const Shapes* shapes) noexcept nogil:
+cdef Box held_bounds(const Shapes* shapes) noexcept nogil:
     cdef Box bounds = no_box()
     cdef size_t index
     for index in range(shapes.boxes.size()):
         bounds = enclosing(bounds, shapes.boxes[index])
     if not shapes.outlines.points.empty():
         bounds = enclosing(bounds, outline_bounds(shapes.outlines.points.data(), shapes.outlines.points.size()))
+    return bounds
+
+
+cdef Box shapes_bounds(const Shapes* shapes) noexcept nogil:
+    cdef Box bounds = held_bounds(shapes)
+    cdef size_t index
+    for index in range(shapes.shelved.size()):
+        bounds = enclosing(bounds, shapes.shelved[index].bounds)
     return bounds
 
 

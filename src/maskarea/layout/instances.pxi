@@ -152,7 +152,9 @@ def flat_sizes(Store store, list order, list layers, bint arrays_once=False):
         for layer in wanted:
             if cell.shapes.count(layer):
                 shapes = &cell.shapes.at(layer)
-                sizes[index] += shapes.boxes.size() + shapes.outlines.points.size() // 2
+                sizes[index] += held_weight(shapes)
+                for position in range(shapes.shelved.size()):
+                    sizes[index] += shapes.shelved[position].weight
         for position in range(child_count(cell)):
             array = rigid_child(cell, position)
             sizes[index] += sizes[array.first.cell] * (1.0 if arrays_once else <double>array.columns * array.rows)
@@ -172,6 +174,7 @@ def gather(Store source, list order, bytes treatments, list layers, list placeme
     cdef Cell* cell
     cdef Placement placement
     cdef size_t index, position
+    target.shelf = source.shelf
     whole.assign(source.cells.size(), -1)
     pruned.assign(source.cells.size(), -1)
     is_reached.resize(source.cells.size())

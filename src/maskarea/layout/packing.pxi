@@ -6,9 +6,9 @@ from maskarea.base.packing cimport Archive, start_reading, start_writing
 cdef int transfer_cell(Archive* archive, Cell* cell) except -1:
     cdef vector[int32_t] layers
     cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
-    cdef Shapes* shapes
     while entry != cell.shapes.end():
-        layers.push_back(dereference(entry).first)
+        if shape_count(&dereference(entry).second):
+            layers.push_back(dereference(entry).first)
         preincrement(entry)
     archive.transfer_all(&cell.name)
     archive.transfer(&cell.role)
@@ -16,10 +16,7 @@ cdef int transfer_cell(Archive* archive, Cell* cell) except -1:
     archive.transfer_all(&cell.arrays)
     archive.transfer_all(&layers)
     for layer in layers:
-        shapes = shapes_on(cell, layer)
-        archive.transfer_all(&shapes.boxes)
-        archive.transfer_all(&shapes.outlines.points)
-        archive.transfer_all(&shapes.outlines.ends)
+        transfer_shapes(archive, shapes_on(cell, layer))
     return 0
 
 
@@ -29,9 +26,11 @@ def pack_store(Store store, cells=None):
     cdef Cell empty
     cdef vector[Cell*] chosen
     cdef size_t index
+    cells = range(len(store)) if cells is None else cells
+    store = with_whole_layers(store, cells, layers_with_shapes(store, list(cells)))
     empty.role = MISSING
     chosen.assign(store.cells.size(), &empty)
-    for index in range(len(store)) if cells is None else cells:
+    for index in cells:
         chosen[index] = &store.cells.at(index)
     for is_writing in (False, True):
         packed = start_writing(&archive) if is_writing else None

@@ -1,29 +1,6 @@
-"""For readers: joins the stores of a file's parts, and drops the shapes of layers that nobody asked for."""
+"""For readers: joins the stores of a file's parts."""
 
-from maskarea.base.growing cimport drain, extend
-
-cdef enum:
-    FEWEST_RETURNED = 1 << 16
-
-
-cdef void swap_shapes(Shapes* a, Shapes* b) noexcept nogil:
-    a.boxes.swap(b.boxes)
-    a.outlines.points.swap(b.outlines.points)
-    a.outlines.ends.swap(b.outlines.ends)
-
-
-cdef int move_shapes(Shapes* source, Shapes* target) except -1 nogil:
-    cdef Shapes spent
-    cdef size_t index, start = target.outlines.points.size()
-    if shape_count(target) == 0:
-        swap_shapes(source, target)
-        return 0
-    drain(&source.boxes, &target.boxes)
-    drain(&source.outlines.points, &target.outlines.points)
-    for index in range(source.outlines.ends.size()):
-        target.outlines.ends.push_back(start + source.outlines.ends[index])
-    swap_shapes(source, &spent)
-    return 0
+from maskarea.base.growing cimport extend
 
 
 cdef int move_items(
@@ -70,6 +47,13 @@ def move_store(Store source, Store target, vector[int32_t] homes, vector[int32_t
     """Empty a store into another. Cell i's items go to `homes[i]`, and its placements become those of `cells[i]`."""
     cdef vector[int32_t] layers = [target.layer_index(key) for key in source.layer_keys]
     cdef size_t index, first_string = target.strings.size()
+    cdef Shapes* earlier
+    for index in range(0 if source.shelf is None else source.cells.size()):  # so that shapes stay in their order
+        for layer in range(layers.size()):
+            if source.cells[index].shapes.count(layer) and not source.cells[index].shapes.at(layer).shelved.empty():
+                earlier = shapes_on(&target.cells[homes[index]], layers[layer])
+                if held_count(earlier):
+                    shelve(source, earlier)
     with nogil:
         target.strings.resize(first_string + source.strings.size())
         for index in range(source.strings.size()):
@@ -77,36 +61,3 @@ def move_store(Store source, Store target, vector[int32_t] homes, vector[int32_t
         for index in range(source.cells.size()):
             move_items(&source.cells[index], &target.cells[homes[index]], cells.data(), layers.data(), first_string)
         source.cells.clear()
-
-
-@cython.final
-cdef class LayerSkipper:
-    """Leaves one box around a cell's shapes on each unwanted layer, so that the cell's own box stays what it is."""
-
-    def __init__(self, Store store, is_wanted):
-        self.store, self.is_wanted = store, is_wanted
-
-    cdef int ask_for_new_layers(self) except -1:
-        for key in self.store.layer_keys[self.wanted.size():]:
-            self.wanted.push_back(self.is_wanted(key))
-        return 0
-
-    cdef int skip_in(self, Cell* cell) except -1 nogil:
-        cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
-        cdef Shapes* shapes
-        cdef Box bounds
-        while entry != cell.shapes.end():
-            shapes = &dereference(entry).second
-            if <size_t>dereference(entry).first >= self.wanted.size():
-                with gil:
-                    self.ask_for_new_layers()
-            if not self.wanted[dereference(entry).first]:
-                bounds = shapes_bounds(shapes)
-                if has_area(bounds):
-                    shapes.boxes.assign(1, bounds)
-                    if shapes.boxes.capacity() >= FEWEST_RETURNED:  # from before the skipping began
-                        shapes.boxes.shrink_to_fit()
-                    shapes.outlines.points.clear()
-                    shapes.outlines.ends.clear()
-            preincrement(entry)
-        return 0

@@ -49,6 +49,11 @@ def child_counts(Store store, size_t index):
     return counts
 
 
+cdef inline Box held_box(const Shapes* shapes, size_t index) noexcept:
+    cdef size_t boxes = shapes.boxes.size()
+    return shapes.boxes[index] if index < boxes else outline_box(&shapes.outlines, index - boxes)
+
+
 def sample_points(Store store, int32_t top, double count, vector[double] sizes):
     """About `count` points that lie as densely as the shapes under a cell, in half units.
 
@@ -56,12 +61,12 @@ def sample_points(Store store, int32_t top, double count, vector[double] sizes):
     """
     cdef Cell* cell
     cdef map[int32_t, Shapes].iterator entry
-    cdef Shapes* shapes
+    cdef const Shapes* shapes
+    cdef Shapes room
     cdef Placement outer
     cdef Array array
-    cdef Point point
     cdef Box box
-    cdef size_t at, placed
+    cdef size_t at, placed, part
     cdef double due = 0.5, total, each
     points, pending = [], [(Placement(top, 0, 0, 0), count)]
     while pending:
@@ -81,18 +86,14 @@ def sample_points(Store store, int32_t top, double count, vector[double] sizes):
                 pending.append((array_copy(&array, 0, outer), floor(due)))
                 due -= floor(due)
         while entry != cell.shapes.end():
-            shapes = &dereference(entry).second
-            for at in range(shape_count(shapes)):
-                due += each
-                if due < 1:
-                    continue
-                if at < shapes.boxes.size():
-                    box = placed_box(outer, shapes.boxes[at])
-                else:
-                    point = shapes.outlines.points[outline_start(&shapes.outlines, at - shapes.boxes.size())]
-                    box = placed_box(outer, make_box(<Coord>point.x, <Coord>point.y, <Coord>point.x, <Coord>point.y))
-                points += [(box.x1, box.y1)] * <size_t>due
-                due -= floor(due)
+            for part in range(part_count(&dereference(entry).second)):
+                shapes = shapes_part(store, &dereference(entry).second, part, &room)
+                for at in range(held_count(shapes)):
+                    due += each
+                    if due >= 1:
+                        box = placed_box(outer, held_box(shapes, at))
+                        points += [(box.x1, box.y1)] * <size_t>due
+                        due -= floor(due)
             preincrement(entry)
     return points
 
@@ -132,8 +133,10 @@ cdef class ShareRouter:
         cdef map[int32_t, Shapes].iterator entry
         cdef Placement outer
         cdef Cell* cell
+        cdef const Shapes* shapes
+        cdef Shapes room
         cdef int32_t layer
-        cdef size_t first
+        cdef size_t part, first
         self.opened.push_back(Placement(top, 0, 0, 0))
         while not self.opened.empty():
             outer = self.opened.back()
@@ -142,11 +145,13 @@ cdef class ShareRouter:
             entry = cell.shapes.begin()
             while entry != cell.shapes.end():
                 layer = dereference(entry).first if layers.empty() else layers.at(dereference(entry).first)
-                for first in range(0, shape_count(&dereference(entry).second), self.batch):
-                    with nogil:
-                        self.route_shapes(&dereference(entry).second, first, layer, outer)
-                    if self.unpacked >= self.batch:
-                        self.pack()
+                for part in range(part_count(&dereference(entry).second)):
+                    shapes = shapes_part(store, &dereference(entry).second, part, &room)
+                    for first in range(0, held_count(shapes), self.batch):
+                        with nogil:
+                            self.route_shapes(shapes, first, layer, outer)
+                        if self.unpacked >= self.batch:
+                            self.pack()
                 preincrement(entry)
             with nogil:
                 self.route_placements(cell, &cells, outer)
@@ -193,7 +198,7 @@ cdef class ShareRouter:
         cdef vector[Point] points
         cdef Point point
         cdef Box box
-        cdef size_t index, at, part, boxes = shapes.boxes.size(), end = min(first + self.batch, shape_count(shapes))
+        cdef size_t index, at, part, boxes = shapes.boxes.size(), end = min(first + self.batch, held_count(shapes))
         for part in range(self.parts.size()):
             targets.push_back(shapes_on(&self.parts[part], layer))
         for index in range(first, min(end, boxes)):
@@ -234,55 +239,14 @@ cdef class ShareRouter:
         return 0
 
 
-cdef int transfer_boxes(Archive* archive, vector[Box]* boxes) except -1:
-    """At half their size if each side fits 32 bits, as nearly all from GDSII do."""
-    cdef vector[int32_t] sides
-    cdef bint fits = True
-    cdef size_t index
-    cdef Box box, allowed = make_box(INT32_MIN, INT32_MIN, INT32_MAX, INT32_MAX)
-    sides.resize(4 * boxes.size())
-    for index in range(boxes.size()):
-        box = boxes[0][index]
-        fits &= contains(allowed, box)
-        sides[4 * index], sides[4 * index + 1] = box.x1, box.y1
-        sides[4 * index + 2], sides[4 * index + 3] = box.x2, box.y2
-    archive.transfer(&fits)
-    if not fits:
-        archive.transfer_all(boxes)
-        return 0
-    archive.transfer_all(&sides)
-    for index in range(0, sides.size() if archive.reading else 0, 4):
-        boxes.push_back(make_box(sides[index], sides[index + 1], sides[index + 2], sides[index + 3]))
-    return 0
-
-
-cdef int transfer_part(Archive* archive, Cell* cell) except -1:
-    cdef vector[int32_t] layers
-    cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
-    cdef Shapes* shapes
-    while entry != cell.shapes.end():
-        if shape_count(&dereference(entry).second):
-            layers.push_back(dereference(entry).first)
-        preincrement(entry)
-    archive.transfer_all(&cell.placements)
-    archive.transfer_all(&cell.arrays)
-    archive.transfer_all(&layers)
-    for layer in layers:
-        shapes = shapes_on(cell, layer)
-        transfer_boxes(archive, &shapes.boxes)
-        archive.transfer_all(&shapes.outlines.points)
-        archive.transfer_all(&shapes.outlines.ends)
-    return 0
-
-
 cdef int transfer_parcel(Archive* archive, Cell* home, Cell* guests) except -1:
-    transfer_part(archive, home)
-    return transfer_part(archive, guests)
+    transfer_cell(archive, home)
+    return transfer_cell(archive, guests)
 
 
 cdef int add_part(Archive* archive, Cell* target) except -1:
     cdef Cell part
-    transfer_part(archive, &part)
+    transfer_cell(archive, &part)
     cdef map[int32_t, Shapes].iterator entry = part.shapes.begin()
     while entry != part.shapes.end():
         move_shapes(&dereference(entry).second, shapes_on(target, dereference(entry).first))

@@ -1,10 +1,20 @@
 # The cells of a layout as they were drawn: nothing is merged, flattened or expanded.
 
 
+# Some shapes in the file of shelf.py.
+cdef struct ShelvedBatch:
+    uint64_t start
+    uint64_t size
+    size_t count
+    size_t weight
+    Box bounds
+
 # One cell's own shapes on one layer. Each box has area, and each box or outline is one drawn shape.
+# For a cluster, only the last few are *held* in memory. Whatever a job on one can reach reads them by shelf.pxi.
 cdef cppclass Shapes:
     vector[Box] boxes
     Outlines outlines
+    vector[ShelvedBatch] shelved
 
 cdef struct Placement:
     int32_t cell
@@ -100,6 +110,7 @@ cdef class Store:
     cdef map[LayerNumbers, int32_t] numbered_layers
     cdef readonly list layer_keys  # by layer index
     cdef dict layer_indices
+    cdef object shelf  # or None
 
     cdef int32_t add_cell(self, Role role) except -1 nogil
     cdef int32_t add_string(self, const char* start, size_t size) except -1 nogil
@@ -112,8 +123,15 @@ cdef int place(Cell* parent, const FreeArray* array) except -1 nogil
 cdef str decoded(const string& name)
 
 
-cdef inline size_t shape_count(const Shapes* shapes) noexcept nogil:
+cdef inline size_t held_count(const Shapes* shapes) noexcept nogil:
     return shapes.boxes.size() + shapes.outlines.ends.size()
+
+
+cdef inline size_t shape_count(const Shapes* shapes) noexcept nogil:
+    cdef size_t index, count = held_count(shapes)
+    for index in range(shapes.shelved.size()):
+        count += shapes.shelved[index].count
+    return count
 
 
 cdef inline Array single(Placement placement) noexcept nogil:

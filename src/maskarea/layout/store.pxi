@@ -3,7 +3,7 @@
 from maskarea.base.errors import LimitError
 from maskarea.layout import limits
 
-from maskarea.base.growing cimport push
+from maskarea.base.growing cimport drain, push
 
 cdef size_t MAX_CELLS = limits.CELLS
 
@@ -80,6 +80,39 @@ cdef Shapes* shapes_on(Cell* cell, int32_t layer) except NULL nogil:
         entry.first = layer
         found = cell.shapes.insert(entry).first
     return &dereference(found).second
+
+
+cdef void clear_held(Shapes* shapes) noexcept nogil:
+    shapes.boxes.clear()
+    shapes.outlines.points.clear()
+    shapes.outlines.ends.clear()
+
+
+cdef void swap_shapes(Shapes* a, Shapes* b) noexcept nogil:
+    a.boxes.swap(b.boxes)
+    a.outlines.points.swap(b.outlines.points)
+    a.outlines.ends.swap(b.outlines.ends)
+    a.shelved.swap(b.shelved)
+
+
+cdef int move_shapes(Shapes* source, Shapes* target) except -1 nogil:
+    cdef Shapes spent
+    cdef size_t index, start = target.outlines.points.size()
+    if shape_count(target) == 0:
+        swap_shapes(source, target)
+        return 0
+    drain(&source.boxes, &target.boxes)
+    drain(&source.outlines.points, &target.outlines.points)
+    for index in range(source.outlines.ends.size()):
+        target.outlines.ends.push_back(start + source.outlines.ends[index])
+    drain(&source.shelved, &target.shelved)
+    swap_shapes(source, &spent)
+    return 0
+
+
+cdef inline size_t held_weight(const Shapes* shapes) noexcept nogil:
+    """About how many boxes they make."""
+    return shapes.boxes.size() + shapes.outlines.points.size() // 2
 
 
 cdef inline bint is_whole(Point point) noexcept nogil:

@@ -199,14 +199,15 @@ cdef class Walker:
         cdef Box bounds
         cdef double size
         cdef size_t position
-        self.store, self.top = selection.store, selection.cell
-        cdef vector[int32_t] layers = {selection.layers[key] for key in layer_keys if key in selection.layers}
+        layers = {selection.layers[key] for key in layer_keys if key in selection.layers}
+        order = bottom_up(selection.store, [selection.cell])
+        self.store, self.top = with_whole_layers(selection.store, order, layers), selection.cell
         self.is_wanted.resize(len(self.store.layer_keys))
         for layer in layers:
             self.is_wanted[layer] = True
         self.cell_bounds.resize(self.store.cells.size())
         self.cell_sizes.resize(self.store.cells.size())
-        for index in bottom_up(self.store, [self.top]):
+        for index in order:
             cell, bounds, size = &self.store.cells[index], no_box(), 0
             entry = cell.shapes.begin()
             while entry != cell.shapes.end():

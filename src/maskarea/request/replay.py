@@ -42,7 +42,7 @@ def replayable(
     """
     scope = run.keywords["scope"]
     asked = only and asked_layers(only)
-    layouts = [allowing_missing(as_layout(source, scope.threads, asked), allow_missing) for source in sources]
+    layouts = [allowing_missing(as_layout(each, scope.threads, asked, scope.client), allow_missing) for each in sources]
     found = run(*layouts)
     result = found[0] if isinstance(found, list) else found
     replay = Replay(run, tuple(each._way_back() for each in layouts), tuple(layout.source for layout in layouts))

@@ -216,8 +216,12 @@ class Request:
             )
 
 
-def as_layout(source: LayoutSource, threads: int | None = None, asked: AskedLayers | None = None) -> Layout:
-    return source if isinstance(source, Layout) else read_layout(source, threads=threads, asked=asked)
+def as_layout(
+    source: LayoutSource, threads: int | None = None, asked: AskedLayers | None = None, client: Client = None
+) -> Layout:
+    if isinstance(source, Layout):
+        return source
+    return read_layout(source, threads=threads, asked=asked, for_cluster=client is not None)
 
 
 def asked_layers(scope: Scope) -> AskedLayers | None:

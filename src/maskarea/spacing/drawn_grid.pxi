@@ -3,7 +3,7 @@
 from maskarea.layout._native import bottom_up
 
 from maskarea.base.geometry cimport Outlines, outline_start
-from maskarea.layout._native cimport Array, Cell, single
+from maskarea.layout._native cimport Array, Cell, part_count, rigid_child, shapes_part
 
 
 cdef inline Coord common_step(Coord step, Coord coordinate) noexcept nogil:
@@ -35,11 +35,12 @@ cdef Coord step_of_shapes(const Shapes* shapes, Coord step) noexcept nogil:
 
 def drawn_steps(Store store, int32_t top):
     """By layer, a step in half units on whose multiples all vertices lie; or -1 if some edge is slanted."""
-    cdef size_t layer, index, layers = len(store.layer_keys)
+    cdef size_t layer, index, part, layers = len(store.layer_keys)
     cdef vector[vector[Coord]] steps  # by cell and layer
     cdef vector[Coord] placed  # by child, the step of its placements
     cdef vector[int32_t] children
     cdef const Cell* cell
+    cdef Shapes room
     cdef Array array
     cdef int32_t at, child
     cdef Coord step
@@ -49,17 +50,17 @@ def drawn_steps(Store store, int32_t top):
         cell = &store.cells[at]
         steps[at].resize(layers)
         for index in range(cell.placements.size() + cell.arrays.size()):
-            if index < cell.placements.size():
-                array = single(cell.placements[index])
-            else:
-                array = cell.arrays[index - cell.placements.size()]
+            array = rigid_child(cell, index)
             if placed[array.first.cell] < 0:
                 children.push_back(array.first.cell)
             step = common_step(common_step(max(placed[array.first.cell], 0), array.first.x), array.first.y)
             step = common_step(common_step(step, array.column_x), array.column_y)
             placed[array.first.cell] = common_step(common_step(step, array.row_x), array.row_y)
         for layer in range(layers):
-            step = step_of_shapes(&cell.shapes.at(layer), 0) if cell.shapes.count(layer) else 0
+            step = 0
+            for part in range(part_count(&cell.shapes.at(layer)) if cell.shapes.count(layer) else 0):
+                if step >= 0:
+                    step = step_of_shapes(shapes_part(store, &cell.shapes.at(layer), part, &room), step)
             for child in children:
                 if step < 0 or steps[child][layer] < 0:
                     step = -1

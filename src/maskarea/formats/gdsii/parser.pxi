@@ -106,11 +106,11 @@ cdef class GdsiiParser:
     cdef LayerSkipper skipper
     cdef atomic[int] is_stopped
 
-    def __init__(self, is_wanted=None, uint64_t start=0):
+    def __init__(self, asked=None, uint64_t start=0):
         """With `start`, it reads a part that begins between two elements. Its first cell is the rest of their cell."""
         self.store = Store()
         self.doubts, self.empty_shapes = {}, EmptyShapeCounter()
-        self.resume(is_wanted)
+        self.resume(asked)
         self.start = self.position = start
         if start:
             self.cell_index = self.store.add_cell(DEFINED)
@@ -148,9 +148,9 @@ cdef class GdsiiParser:
         """From any thread."""
         self.is_stopped.store(1)
 
-    def resume(self, is_wanted):
+    def resume(self, asked):
         """Let `read` go on after `stop`, for these layers."""
-        self.skipper = is_wanted and LayerSkipper(self.store, is_wanted)
+        self.skipper = asked and LayerSkipper(self.store, asked)
         self.is_stopped.store(0)
 
     def append(self, GdsiiParser later):

@@ -8,10 +8,11 @@ the caller reads the file from its start, so results and messages never depend o
 import os
 import re
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from maskarea.base.errors import MaskareaError
 from maskarea.formats._native import GdsiiParser
+from maskarea.formats.asked_layers import AskedLayers
 from maskarea.layout.linking import Draft
 
 LEAST_RANGE_BYTES = 2 << 20  # a shorter one is read in less time than it takes to join
@@ -23,8 +24,8 @@ _BETWEEN_ELEMENTS = re.compile(rb"\x00\x04\x11\x00\x00\x04[\x08-\x0c\x2d]\x00")
 class RangeReader:
     """A parser, and how far it has read."""
 
-    def __init__(self, start: int, is_wanted: Callable[[str], bool] | None) -> None:
-        self.parser = GdsiiParser(is_wanted, start)
+    def __init__(self, start: int, asked: AskedLayers | None) -> None:
+        self.parser = GdsiiParser(asked, start)
         self.position = start
         self.is_sound = True
 
@@ -52,16 +53,16 @@ def starts_near(file: int, positions: Iterable[int]) -> list[int]:
 
 
 def read_in_ranges(
-    file: int, threads: int, is_wanted: Callable[[str], bool] | None, begun: RangeReader | None = None
+    file: int, threads: int, asked: AskedLayers | None, begun: RangeReader | None = None
 ) -> Draft | None:
     """None if the file has to be read from its start. `begun` has read some of the first range."""
     size, first = os.fstat(file).st_size, begun or RangeReader(0, None)
-    first.parser.resume(is_wanted)
+    first.parser.resume(asked)
     count = min(threads, (size - first.position) // LEAST_RANGE_BYTES)
     starts = range_starts(file, size, count, first.position)[1:]
     if not (starts or begun):
         return None
-    readers, ends = [first, *(RangeReader(start, is_wanted) for start in starts)], [*starts, size]
+    readers, ends = [first, *(RangeReader(start, asked) for start in starts)], [*starts, size]
 
     def stop_all() -> None:
         for reader in readers:

@@ -72,9 +72,9 @@ cdef class OasisParser:
     cdef bint is_in_cell
     cdef object on_long_run
 
-    def __init__(self, bytes file, is_wanted, int threads):
+    def __init__(self, bytes file, asked, int threads):
         self.store, self.cursor = Store(), Cursor(file, threads)
-        self.skipper = is_wanted and LayerSkipper(self.store, is_wanted)
+        self.skipper = asked and LayerSkipper(self.store, asked)
         self.elements = Elements(self.store, self.cursor)
         self.properties = PropertyReader(self.store, self.cursor)
         self.cell_names, self.text_strings = NameTable("CELLNAME"), NameTable("TEXTSTRING")
@@ -329,9 +329,9 @@ def oasis_landmarks(bytes file):
     return parser.landmarks
 
 
-def read_oasis(bytes file, is_wanted=None, threads=1, on_long_run=None):
+def read_oasis(bytes file, asked=None, threads=1, on_long_run=None):
     """`on_long_run` is called before a stretch of a large cell, which needs the GIL only now and then."""
-    cdef OasisParser parser = OasisParser(file, is_wanted, threads)
+    cdef OasisParser parser = OasisParser(file, asked, threads)
     parser.on_long_run = on_long_run
     try:
         return parser.read()

@@ -8,7 +8,7 @@ from maskarea.tiling.operands import Census
 
 from maskarea.base.expression cimport OR
 from maskarea.base.growing cimport extend, reserve
-from maskarea.layout._native cimport Array, Cell, Placement, Shapes, shape_count
+from maskarea.layout._native cimport Array, Cell, Placement, Shapes, shape_count, shapes_part, whole_shapes
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_outline, resolve
 from maskarea.base.growing cimport thread_buffers
 from maskarea.sweep.slanted._native cimport SlantedSweep, outline_area
@@ -81,8 +81,8 @@ cdef int add_drawn_outlines(
 ) except -1 nogil:
     cdef size_t outline, count
     cdef const Point* points
-    if with_slanted:
-        reserve(&draft.outlines.points, draft.outlines.points.size() + outlines.points.size())
+    if with_slanted and draft.outlines.points.empty():
+        reserve(&draft.outlines.points, outlines.points.size())
     for outline in range(outlines.ends.size()):
         points = outlines.points.data() + outline_start(outlines, outline)
         count = outlines.ends[outline] - outline_start(outlines, outline)
@@ -107,12 +107,13 @@ cdef int count_slanted(
     cdef size_t position, layer, outline, count
     cdef double area
     cdef Drawn own
+    cdef Shapes room
     for position in range(hierarchy.order.size()):
         own, cell = Drawn(hierarchy.order[position], 0, 0, 0), &hierarchy.store.cells[hierarchy.order[position]]
         for layer in range(layers.size()):
             if not cell.shapes.count(layers[0][layer]):
                 continue
-            outlines = &cell.shapes.at(layers[0][layer]).outlines
+            outlines = &whole_shapes(hierarchy.store, &cell.shapes.at(layers[0][layer]), &room).outlines
             for outline in range(outlines.ends.size()):
                 points = outlines.points.data() + outline_start(outlines, outline)
                 count = outlines.ends[outline] - outline_start(outlines, outline)
@@ -234,15 +235,16 @@ cdef class Hierarchy:
         """Fill `top` and set its totals. The caller has checked that scaled coordinates stay within the limit.
 
         A layer on which the top cell has at least `fewest_stored` boxes leaves them in the store. They are added to
-        `stored`, and count in `bounds`. The top cell's slanted outlines are left to top_outlines.pxi, and `drawn`
-        counts no slanted outline.
+        `stored`, and count in `bounds`. The slanted outlines that the top cell holds are left to top_outlines.pxi,
+        and `drawn` counts no slanted outline.
         """
         cdef Box stored_bounds = no_box()
         cdef vector[Instance] finished
         cdef Cell* cell
         cdef Shapes* shapes
+        cdef Shapes room
         cdef Drawn own
-        cdef size_t position, layer
+        cdef size_t position, layer, batch
         cdef int32_t index
         cdef bint is_top
         finished.resize(self.store.cells.size())
@@ -253,6 +255,11 @@ cdef class Hierarchy:
             for layer in range(layers.size()):
                 if cell.shapes.count(layers[0][layer]):
                     shapes = &cell.shapes.at(layers[0][layer])
+                    for batch in range(shapes.shelved.size()):
+                        shapes_part(self.store, shapes, batch, &room)
+                        own.shapes += room.boxes.size()
+                        add_drawn_boxes(top, &room.boxes, scale, &own)
+                        add_drawn_outlines(&library.placer.boolean, top, &room.outlines, scale, True, &own)
                     own.shapes += shapes.boxes.size()
                     if is_top and scale == 1 and shapes.boxes.size() >= fewest_stored:
                         stored.push_back(StoredBoxes(0, shapes.boxes.data(), shapes.boxes.size()))

@@ -106,6 +106,8 @@ cdef int drop_far_from_changes(LayerCell* tops, vector[StoredOutline]* outlines)
     cdef vector[Box] changes
     if vertex_count(&outlines[0]) <= item_count(&tops[0]) + item_count(&tops[1]):
         return 0  # sorting the other items would cost more than it saves
+    if not (tops[0].outlines.ends.empty() and tops[1].outlines.ends.empty()):
+        return 0  # they came from the shelf, and are not listed
     list_new_items(&tops[0], &tops[1], &changes)
     list_new_outlines(&outlines[0], outlines[1], &changes)
     if changes.size() <= MOST_CHANGES:
