@@ -6,7 +6,6 @@ that no Verilog can spell. It is then a top module, its instances are of an unkn
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from typing import Any
@@ -28,9 +27,6 @@ _FLAGS = (
     | CompilationFlags.AllowMergingAnsiPorts
     | CompilationFlags.AllowTopLevelIfacePorts
 )
-# Without one of these, no instance changes its module. Looking for them is quicker than a walk of the syntax tree.
-_SIGNS_OF_CHANGES = ("#", "*", "defparam", "bind", "``")
-_SIGN_OF_ARRAY = re.compile(r"\]\s*+[(/]")  # likewise: only a comment or a macro can stand between `u[1:0]` and `(`
 # After these, text may be missing anywhere.
 _FILE_ERRORS = {
     *(Diags.CouldNotOpenIncludeFile, Diags.ExceededMaxIncludeDepth, Diags.MissingEndIfDirective),
@@ -62,8 +58,7 @@ class _Declaration:
 class VerilogElaboration:
     def __init__(self, files: ParsedFiles, budget: Budget) -> None:
         self._files, self._budget = files, budget
-        may_have_arrays = any("`" in text or _SIGN_OF_ARRAY.search(text) for text in files.texts)
-        self._context = BuildContext(files, budget, {}, self._module_of, may_have_arrays)
+        self._context = BuildContext(files, budget, {}, self._module_of)
         self._allocator = BumpAllocator()
         self._compilations: list[Compilation] = []  # freeing one takes long
         self._made: dict[tuple[object, ...], list[tuple[InstanceBodySymbol, Module]]] = {}
@@ -95,7 +90,7 @@ class VerilogElaboration:
         return module
 
     def _holding(self, diagnostic: Diagnostic) -> list[_Declaration]:
-        """More than one only if a single macro declares them."""
+        """The declarations that a diagnostic lies in. There are several only if one macro declares them."""
         position = self._files.position(diagnostic.location)
         found, index = [], bisect_right(self._starts, position)
         while index and position <= self._declarations[index - 1].end:
@@ -103,7 +98,7 @@ class VerilogElaboration:
         return found
 
     def _note_parse_errors(self) -> None:
-        """One inside a module counts only if the module's body does."""
+        """Raises an error outside the modules. One inside a module is kept, and counts only if its body does."""
         for error in self._files.errors:
             if error.code in _FILE_ERRORS:
                 raise self._files.error(error)
@@ -121,8 +116,6 @@ class VerilogElaboration:
 
     def _changed_modules(self) -> set[str]:
         """The names of those that slang must see instances of: for parameters, `defparam` and `.*`."""
-        if not any(sign in text for text in self._files.texts for sign in _SIGNS_OF_CHANGES):
-            return set()
         changed: set[str] = set()
         defined = {each.name for each in self._declarations}
 

@@ -46,7 +46,7 @@ _WITHOUT_WIRING = {
     for name in (
         *("Port", "MultiPort", "Parameter", "TypeParameter", "DefParam", "Genvar", "Specparam", "SpecifyBlock"),
         *("TypeAlias", "ForwardingTypedef", "TransparentMember", "ExplicitImport", "WildcardImport", "EmptyMember"),
-        *("Subroutine", "StatementBlock", "ElabSystemTask"),
+        *("Subroutine", "StatementBlock", "ElabSystemTask", "GenerateBlock", "GenerateBlockArray"),
     )
 }
 
@@ -56,7 +56,6 @@ class BuildContext(NamedTuple):
     budget: Budget
     port_names: dict[str, list[str]]  # of the modules that have an alias
     module_of: Callable[[Any], Module]  # takes an instance's body
-    may_have_arrays: bool  # of instances
 
 
 def port_names(body: Any) -> list[str]:
@@ -85,7 +84,7 @@ class BodyReader:
         module, definition = self.module, self._body.definition
         self._note(self._body, f"module {module.name}")
         marks = (each for each in self._body.compilation.getAttributes(definition) if each.name in _BOX_ATTRIBUTES)
-        module.is_box = definition.cellDefine or any(_is_set(mark.value) for mark in marks)
+        module.is_box = definition.cellDefine or any(mark.value.isTrue() for mark in marks)
         try:
             scopes = list(self._scopes(self._body, ""))
             others = self._declare_nets(scopes)
@@ -213,7 +212,6 @@ class BodyReader:
         """Nearly all of a netlist is `cell name (.pin(net), ...)`, so that takes as few calls of slang as can be."""
         module, plain_uses, net_of = self.module, self._plain_uses, self._scalars.get
         add_name, add_use = module.instance_names.append, module.instance_uses.append
-        may_have_arrays = self._context.may_have_arrays
         for member in members:
             try:
                 if type(member) is not UninstantiatedDefSymbol:
@@ -221,7 +219,7 @@ class BodyReader:
                     continue
                 name, pins = member.name, member.portNames
                 use = plain_uses.get((member.definitionName, *pins))
-                if use is None or not name or (may_have_arrays and member.syntax.decl.dimensions):  # type: ignore[attr-defined]
+                if use is None or not name or member.syntax.decl.dimensions:  # type: ignore[attr-defined]
                     self._add_call(prefix, member)
                     continue
                 if pins:
@@ -252,7 +250,7 @@ class BodyReader:
         kind, bits = member.kind, self._reader.bits
         if kind == SymbolKind.SpecifyBlock:
             self.module.is_model = True
-        if kind in _WITHOUT_WIRING or kind in (SymbolKind.GenerateBlock, SymbolKind.GenerateBlockArray):
+        if kind in _WITHOUT_WIRING:
             return
         place = self._reader.statement = self._place(member.location)
         self._context.budget.note(place, "this, with what comes before it,")
@@ -294,7 +292,7 @@ class BodyReader:
             add(f"{name}[{index}]", element)
 
     def _add_instance(self, name: str, instance: Any) -> None:
-        """One whose module slang knows."""
+        """Adds a primitive, or an instance whose module slang has elaborated."""
         place = self._place(instance.location)
         if instance.kind == SymbolKind.PrimitiveInstance:
             word = instance.primitiveType.name
@@ -392,7 +390,3 @@ def _fill(expression: Any, nets: Sequence[int]) -> int | None:
         return None
     is_filling = expression.kind == ExpressionKind.UnbasedUnsizedIntegerLiteral or expression.type.isSigned
     return nets[0] if is_filling or nets[0] == UNCONNECTED else LOW
-
-
-def _is_set(value: Any) -> bool:
-    return bool(value.isTrue())

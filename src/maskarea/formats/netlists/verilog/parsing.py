@@ -79,7 +79,6 @@ class ParsedFiles:
                 buffers += [begin, assigned[path], end]
             else:
                 buffers.append(assigned[path])
-        self.texts = [text for _, text in texts.values()]
         with _no_files():
             self.tree = SyntaxTree.fromBuffers(buffers, manager, Bag([preprocessor, parser]))
         self.errors = list(filter(is_error, self.tree.diagnostics))

@@ -40,7 +40,7 @@ class _Server:
         self.requests, self.replies = self.process.stdin, self.process.stdout
 
     def stop(self) -> str:
-        """The last line that it wrote to standard error."""
+        """Ends the process, and returns the last line that it wrote to standard error."""
         if self.process.poll() is None:
             with suppress(ProcessLookupError, PermissionError):  # it has just ended
                 os.killpg(self.process.pid, signal.SIGKILL)

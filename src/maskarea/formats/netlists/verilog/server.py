@@ -31,7 +31,7 @@ def serve() -> NoReturn:
 
 
 def _answer(folder: str, sources: Sequence[tuple[str, str]]) -> None:
-    """With the modules or the error, pickled."""
+    """Reads one netlist in a fork, and sends its modules or its error, pickled."""
     os.chdir(folder)
     budget, (out, into) = Budget(sources), os.pipe()
     if not (reader := os.fork()):
