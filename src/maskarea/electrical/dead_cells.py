@@ -48,7 +48,7 @@ def _fault(circuit: PlacedCircuit, kind: CellKind) -> tuple[str, str] | None:
 
 
 def _is_library_cell(circuit: PlacedCircuit, kind: CellKind) -> bool:
-    """It needs all its pins, while a block may leave some unused."""
+    """Whether it looks like a standard cell, which needs all its pins. A block may leave some unused."""
     finder = circuit.finder
     has_parts = any(finder.sizes[each] for each in bottom_up(finder.asker.extractor.setup.cell.store, [kind.cell])[:-1])
     return kind.is_powered and len(kind.signals) <= _MOST_PINS and not has_parts

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from maskarea.base.arrays import Integers, tallied
+from maskarea.base.arrays import tallied
 from maskarea.base.suggest import listed
 from maskarea.electrical.faults import CircuitFault, by_cell, in_copies
 from maskarea.electrical.stages import Stage, StageFinder
@@ -56,9 +55,8 @@ class Drivers:
             for net in stages.crowded():
                 if rivals := self._rivals([_Driver(instance, stage) for stage in stages.of(net)], instance, net):
                     boxes = [each.stage.box for each in rivals if each.stage.box]
-                    yield in_copies(
-                        circuit, own.copies, "two stages drive one net from different inputs", _FIGHT, boxes
-                    )
+                    cause = "two stages drive one net from different inputs"
+                    yield in_copies(circuit, own.copies, cause, _FIGHT, boxes)
         yield from self._one_way()
 
     def _roles_of(self, kind: int) -> bytes:
@@ -81,26 +79,11 @@ class Drivers:
         supply = stages.only_supply(net) if has_inputs else None
         return _OTHER if supply is None else _PULLS_UP if supply == "power" else _PULLS_DOWN
 
-    @cached_property
-    def _output_slots(self) -> tuple[Integers, Integers]:
-        """The outputs' nets in order, and their places in `pin_nets`."""
-        slots = np.flatnonzero(self._roles == _OUTPUT)
-        slots = slots[np.argsort(self._nets[slots], kind="stable")]
-        return self._nets[slots], slots
-
-    @cached_property
-    def _starts(self) -> Integers:
-        return np.array(self._extraction.pin_starts, np.int64)
-
-    def _pin_at(self, slot: int) -> tuple[int, int]:
-        instance = int(np.searchsorted(self._starts, slot, "right")) - 1
-        return instance, slot - int(self._starts[instance])
-
     def _drivers(self, net: int) -> list[_Driver]:
-        nets, slots = self._output_slots
-        pins = map(self._pin_at, slots[slice(*np.searchsorted(nets, [net, net + 1]))].tolist())
-        kinds = self._circuit.instances.cells
-        drivers = [_Driver(instance, self._outputs[kinds[instance], pin], pin) for instance, pin in pins]
+        drivers = []
+        for instance, pin in self._extraction.slots_of(net):
+            if stage := self._outputs.get((self._circuit.instances.cells[instance], pin)):
+                drivers.append(_Driver(instance, stage, pin))
         return drivers + [_Driver(_TOP, stage) for stage in self._top.of(net)]
 
     def _fight(self, net: int) -> CircuitFault | None:
@@ -134,9 +117,8 @@ class Drivers:
         if not drivers[1:]:
             return []
         functions = {self._function(each, _MOST_GATES, ((instance, net),)): each for each in reversed(drivers)}
-        if (
-            keeper := functions.get(own := self._signal(instance, net, _MOST_GATES, ()))
-        ) and keeper.instance == instance:
+        own = self._signal(instance, net, _MOST_GATES, ())
+        if own in functions and functions[own].instance == instance:
             del functions[own]
         return list(functions.values())[::-1] if len(functions) > 1 else []
 
@@ -156,7 +138,7 @@ class Drivers:
         return frozenset(rows[True]), False
 
     def _signal(self, instance: int, net: int, gates: int, path: tuple[tuple[int, int], ...]) -> _Signal:
-        """Of a net of an instance's cell, or of the top."""
+        """What a net follows. The net is one of an instance's cell, or of the top."""
         circuit = self._circuit
         if (key := (instance, net, gates)) in self._signals:
             return self._signals[key]
@@ -183,19 +165,15 @@ class Drivers:
         """An open-drain output needs something else on its net that pulls the other way."""
         circuit, roles, nets = self._circuit, self._roles, self._nets
         for role, way, side in ((_PULLS_DOWN, "low", "p"), (_PULLS_UP, "high", "n")):
-            if not len(slots := np.flatnonzero(roles == role)):
+            if not (pulled := set(nets[roles == role].tolist())):
                 continue
-            helped = {
-                *nets[~np.isin(roles, [role, _INPUT, _NOTHING])].tolist(),
-                *circuit.top.channels,
-                *circuit.top.paths,
-            }
-            helped.update(net for _, net in circuit.other_contacts)
+            helped = set(nets[~np.isin(roles, [role, _INPUT, _NOTHING])].tolist())
+            helped.update(circuit.top.channels, circuit.top.paths, (net for _, net in circuit.other_contacts))
             read = {*nets[roles == _INPUT].tolist(), *circuit.top.gates} - helped
+            unfed = (net for net in pulled & read if not circuit.supply_nets.is_fed(net))
             copies = defaultdict(list)
-            for slot, net in zip(slots.tolist(), nets[slots].tolist(), strict=True):
-                if net in read and not circuit.supply_nets.is_fed(net):
-                    instance, pin = self._pin_at(slot)
+            for instance, pin in sorted(slot for net in unfed for slot in self._extraction.slots_of(net)):
+                if roles[self._extraction.pin_starts[instance] + pin] == role:
                     copies[circuit.instances.cells[instance], pin].append(instance)
             for (kind, pin), own in copies.items():
                 cell = self._extraction.cells[kind]

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.circuit.drawn_devices import DeviceBox
 
 if TYPE_CHECKING:
     from maskarea.circuit.drawn_devices import DrawnDevices
-    from maskarea.tech.devices.models import DeviceModel, Terminal
+    from maskarea.tech.devices.models import DeviceModel
     from maskarea.tech.supplies import SupplyKind
 
 
@@ -35,33 +36,29 @@ class DeviceNetwork:
     links: The two ends of each resistor that is wider than long, as in a tie cell.
     """
 
-    def __init__(self, models: Sequence[DeviceModel]) -> None:
-        self._models = models
+    def __init__(self, models: Sequence[DeviceModel], devices: DrawnDevices) -> None:
         self.transistors: list[Transistor] = []
         self.supplies: dict[int, SupplyKind] = {}
         self.outer: set[int] = set()
         self.loads: set[int] = set()
         self.paths: set[int] = set()
         self.links: list[tuple[int, int]] = []
-
-    def add(self, devices: DrawnDevices) -> None:
         for index in sorted(set(devices.models.tolist())):
-            model, own = self._models[index], devices.rows(devices.models == index)
-            columns = own.nets.T.tolist()
-            ends = [nets for nets, each in zip(columns, model.terminals, strict=False) if each.is_end]
+            model, own = models[index], devices.rows(devices.models == index)
+            terminals = list(zip(own.nets.T.tolist(), model.terminals, strict=False))
+            ends = [nets for nets, each in terminals if each.is_end]
             if model.kind == "mos" and len(ends) == 2:
-                others = {each.is_well: nets for nets, each in _bodily(columns, model)}
+                others = {each.is_well: nets for nets, each in reversed(terminals) if not each.is_end}
                 gates, bulks = others[False], others.get(True, [None] * len(own.models))
                 rows = zip(gates, zip(*ends, strict=True), bulks, map(tuple, own.boxes.tolist()), strict=True)
                 self.transistors += (Transistor(model.polarity == "p", *row) for row in rows)
             elif model.kind != "tap":
-                for nets, terminal in zip(columns, model.terminals, strict=False):
+                for nets, terminal in terminals:
                     if not terminal.is_optional:
                         (self.loads if model.kind in ("diode", "capacitor") else self.paths).update(nets)
                 sizes = {each.measure: own.values[:, at] for at, each in enumerate(model.parameters)}
                 if model.kind == "resistor" and len(ends) == 2 and {"width", "length"} <= sizes.keys():
-                    is_link = (sizes["length"] < sizes["width"]).tolist()
-                    self.links += (pair for pair, own in zip(zip(*ends, strict=True), is_link, strict=True) if own)
+                    self.links += compress(zip(*ends, strict=True), sizes["length"] < sizes["width"])
 
     @cached_property
     def channels(self) -> Mapping[int, list[Transistor]]:
@@ -96,8 +93,3 @@ class DeviceNetwork:
                     if len(nets) > most:
                         return None
         return nets, supplies
-
-
-def _bodily(columns: list[list[int]], model: DeviceModel) -> list[tuple[list[int], Terminal]]:
-    """The terminals that are no ends, from the last to the first."""
-    return [(nets, each) for nets, each in zip(columns, model.terminals, strict=False) if not each.is_end][::-1]

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maskarea.base.errors import LimitError
+from maskarea.base.units import BBox, box_around
 from maskarea.circuit.drawn_devices import DeviceBox, joined_devices
 from maskarea.circuit.netlist import NO_NET
 from maskarea.comparison.pin_names import is_bulk
@@ -152,9 +153,8 @@ class PlacedCircuit:
         """The top's net for one of the instance's cell."""
         return self.found.net_in(instance, self.kinds[self.instances.cells[instance]].alone.points[net])
 
-    def placed(self, instance: int, box: DeviceBox) -> DeviceBox:
-        (x1, y1), (x2, y2) = self.instances.placed(instance, *box[:2]), self.instances.placed(instance, *box[2:])
-        return min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2)
+    def placed(self, instance: int, box: DeviceBox) -> BBox:
+        return box_around(self.instances.placed(instance, *box[:2]), self.instances.placed(instance, *box[2:]))
 
     def is_signal(self, name: str) -> bool:
         return not (self.finder.supplies.kind(name) or is_bulk(name))
@@ -190,8 +190,7 @@ class PlacedCircuit:
         return np.array(boxes, np.int64).reshape(-1, 4)
 
     def _kind(self, kind: int, alone: CellDevices, copies: array[int]) -> CellKind:
-        pins, network = self.extraction.cells[kind].pins, DeviceNetwork(self.models)
-        network.add(alone.devices)
+        pins, network = self.extraction.cells[kind].pins, DeviceNetwork(self.models, alone.devices)
         signals: dict[str, set[int]] = {}
         for label, net in alone.labels:
             if net == NO_NET or label.text not in pins:
@@ -206,10 +205,10 @@ class PlacedCircuit:
         return CellKind(names[kind], cells[kind], alone, network, signals, copies, is_powered)
 
     def _top(self) -> DeviceNetwork:
-        extraction, network = self.extraction, DeviceNetwork(self.models)
         parts = [own for own in self.kinds.values() if not own.is_powered and len(own.alone.devices.models)]
         tables = [self.found.devices, *(self._devices_of(each, own) for own in parts for each in own.copies)]
-        network.add(joined_devices(tables, self.finder.asker.recipes.shape))
+        extraction = self.extraction
+        network = DeviceNetwork(self.models, joined_devices(tables, self.finder.asker.recipes.shape))
         is_whole = extraction.by_pin([[at in self.powered] * len(own.pins) for at, own in enumerate(extraction.cells)])
         nets = np.asarray(extraction.pin_nets)[is_whole.view(bool)]
         network.outer.update(np.flatnonzero(np.bincount(nets)).tolist(), self.closed_nets)
