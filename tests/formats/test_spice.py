@@ -147,7 +147,7 @@ def test_devices_keep_their_terminals_and_values(tree, line, model, nets, parame
     module = tree(top(line)).top
     (device,) = module.devices
     assert (device.model, " ".join(module.net_names[net] for net in device.nets)) == (model, nets)
-    assert (dict(device.parameters), device.multiplier, device.place.number) == (parameters, parameters.get("m", 1), 2)
+    assert (dict(device.parameters), device.place.number) == (parameters, 2)
 
 
 def test_a_value_is_evaluated_only_when_it_is_read(tree):

@@ -24,7 +24,6 @@ class Device(NamedTuple):
         nets: At its terminals, in SPICE's order. CDL's `$SUB` comes last.
         parameters: By name in lower case. Each is evaluated when it is read, which may raise a ReadError. Values that
             have no name are "value", "value2" and so on. Suffixes such as `u` are applied, and no other scale is.
-        multiplier: How many stand in parallel, by `m`.
     """
 
     name: str
@@ -32,17 +31,11 @@ class Device(NamedTuple):
     model: str
     nets: tuple[int, ...]
     parameters: Mapping[str, float]
-    multiplier: float
     place: SourceLine
 
     def placed(self, prefix: str, nets: tuple[int, ...]) -> Device:
         """One copy of it in a larger netlist."""
-        return Device(prefix + self.name, self.letter, self.model, nets, self.parameters, self.multiplier, self.place)
-
-    @property
-    def has_model_name(self) -> bool:
-        """Its model is named as those of transistors, resistors and capacitors are."""
-        return MODEL_NAME.search(self.model) is not None
+        return Device(prefix + self.name, self.letter, self.model, nets, self.parameters, self.place)
 
     @property
     def description(self) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -27,19 +28,16 @@ class Calls(NamedTuple):
     nets: Integers  # for each copy and each net of the callee, the caller's net; NO_NET if the callee leaves it unused
 
 
+@dataclass(eq=False)
 class DrawnCircuit:
-    """Its nets are all those below it too, since a wire from above may touch any of them.
+    """Its nets include all those of the circuits that it calls, since a wire from above may touch any of them."""
 
-    Attributes:
-        labels: The first text on each net that has one.
-        is_incomplete: It has a gate or a marker that no model explains.
-    """
-
-    def __init__(
-        self, name: str, net_count: int, devices: DrawnDevices, labels: dict[int, str], calls: list[Calls]
-    ) -> None:
-        self.name, self.net_count, self.devices, self.labels, self.calls = name, net_count, devices, labels, calls
-        self.is_incomplete = False
+    name: str
+    net_count: int
+    devices: DrawnDevices
+    labels: dict[int, str]  # the first text on each net that has one
+    calls: list[Calls]
+    is_incomplete: bool  # it has a gate or a marker that no model explains
 
     @classmethod
     def of(
@@ -56,9 +54,7 @@ class DrawnCircuit:
         for _, text, net in sorted((nodes[net] != net, label.text, net) for label, net in labels if net != NO_NET):
             texts.setdefault(int(nodes[net]), text)
         moved = [each._replace(nets=numbers[each.nets]) for each in calls]
-        made = cls(name, len(nodes), devices._replace(nets=numbers[devices.nets]), texts, moved)
-        made.is_incomplete = is_incomplete
-        return made
+        return cls(name, len(nodes), devices._replace(nets=numbers[devices.nets]), texts, moved, is_incomplete)
 
     @cached_property
     def counts(self) -> Counter[int]:

@@ -92,7 +92,7 @@ class ModuleTree:
         return None if module.is_of_devices and module.name not in self._circuits else module
 
     def cell_name(self, use: CellCall) -> str:
-        """Verilog's spelling comes first, since it tells cases apart."""
+        """The name of the cell that is called. Verilog's spelling comes first, since it tells cases apart."""
         module = self.modules.callee(use) if use.is_spice else use.variant
         return module.name if module else use.cell
 
@@ -101,17 +101,11 @@ class ModuleTree:
         return header.is_spice if header else use.is_spice
 
     @property
-    def instance_count(self) -> int:
-        return self.size.instances
-
-    @property
     def device_count(self) -> int:
         counts: dict[Module | None, int] = {None: 0}
         for module in self.opened:
-            each = [counts[self.child(use)] * len(use.copies or [0]) for use in module.uses]
-            counts[module] = len(module.devices) + (
-                sum(map(each.__getitem__, module.instance_uses)) if any(each) else 0
-            )
+            inside = [counts[self.child(use)] * len(use.copies or [0]) for use in module.uses]
+            counts[module] = len(module.devices) + sum(map(inside.__getitem__, module.instance_uses))
         return counts[self.top]
 
     @cached_property
@@ -152,7 +146,7 @@ class ModuleTree:
         for module in reversed(self.opened):
             if error := module.fault or module.device_fault:
                 raise error
-        if not (self.instance_count or self.top.instance_names or self.top.is_spice):
+        if not (self.size.instances or self.top.instance_names or self.top.is_spice):
             raise self.top.place.fault(f"module {self.top.name} has no instances. Give the gate-level netlist.")
         return _Flattener(self, pins_of, supply_of).netlist()
 

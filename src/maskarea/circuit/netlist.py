@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, compress, pairwise
 from typing import NamedTuple
 
 from maskarea.base.path_names import PathNames
@@ -21,8 +21,8 @@ class LeafKind(NamedTuple):
 
     cell: str
     pins: tuple[str, ...]
-    place: Callable[[], SourceLine] | None = None  # of the first such instance
-    any_case: bool = False  # SPICE gave the names, so a layout may spell them in another case
+    place: Callable[[], SourceLine]  # of the first such instance
+    any_case: bool  # SPICE gave the names, so a layout may spell them in another case
 
 
 class Netlist:
@@ -78,19 +78,12 @@ class Netlist:
         """Takes out their instances and kinds."""
         if not cells:
             return
-        numbers = {
-            old: new for new, old in enumerate(at for at, each in enumerate(self.kinds) if each.cell not in cells)
-        }
-        instances, nets, end = zip(self.instance_names, self.instance_kinds, strict=True), self.pin_nets, 0
-        names, self.instance_kinds, kept = list[str](), array("q"), list[int]()
-        for name, kind in instances:
-            start, end = end, end + len(self.kinds[kind].pins)
-            if kind in numbers:
-                names.append(name)
-                self.instance_kinds.append(numbers[kind])
-                kept += nets[start:end]
-        self.instance_names, self.pin_nets = PathNames(names), kept
-        self.kinds = [self.kinds[at] for at in numbers]
+        stays = [kind.cell not in cells for kind in self.kinds]
+        numbers, kinds = list(accumulate(stays, initial=0)), self.instance_kinds
+        self.instance_names = PathNames(list(compress(self.instance_names, (stays[kind] for kind in kinds))))
+        self.pin_nets = list(compress(self.pin_nets, (stays[kind] for kind in kinds for _ in self.kinds[kind].pins)))
+        self.instance_kinds = array("q", (numbers[kind] for kind in kinds if stays[kind]))
+        self.kinds = list(compress(self.kinds, stays))
 
     @cached_property
     def nets_by_name(self) -> dict[str, int]:

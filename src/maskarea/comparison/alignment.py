@@ -13,11 +13,11 @@ from maskarea.base.arrays import Integers, rows, tallied
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.circuit.module import HIGH, LOW
-from maskarea.circuit.netlist import NO_NET, LeafKind, Netlist
+from maskarea.circuit.netlist import NO_NET, LeafKind
 from maskarea.comparison.device_sides import DeviceSides
 from maskarea.comparison.fill import SupplyKinds, is_passive
 from maskarea.comparison.label_pieces import idle_rails, loose_pins, ties_of_one_well
-from maskarea.comparison.pin_names import Spellings, is_bulk, is_output, is_well_like
+from maskarea.comparison.pin_names import Spellings, has_well_text, is_bulk, is_output, is_well_like
 from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, Flags, PinTable, TablePair
 from maskarea.comparison.wells import well_nets
 from maskarea.connectivity.nets.ties import NO_TIES, Ties
@@ -64,7 +64,6 @@ class Alignment:
         self.netlist, self.extraction = netlist, extraction = comparands.netlist, comparands.extraction
         self.net_names = netlist.net_names.copy()
         self.unchecked_pins: set[str] = set()
-        self._only_wells: set[int] | None = None
         self.not_checked: list[str] = []
         self.is_settled = [False, False]
         self.unlisted_supplies: list[int] = []
@@ -93,15 +92,12 @@ class Alignment:
         split = {text: nets for text, nets in pieces.items() if len(nets) > 1}
         if loose := loose_pins(comparands, self.devices, split) if self.devices else []:
             self.not_checked.append(f"Whether the parent joins the pieces of {listed(loose, 5)}: no device is wired.")
-        for name in {*allowances.must_connect, *comparands.must_connect, *loose}:
-            _merge(self.layout_nets, sorted(pieces[name]))
-        for name in ties_of_one_well(comparands, self.devices, split) if self.devices else ():
+        rings = ties_of_one_well(comparands, self.devices, split) if self.devices else []
+        for name in (*allowances.must_connect, *comparands.must_connect, *loose, *rings):
             _merge(self.layout_nets, sorted(pieces[name]))
         theirs = self._table(layout_cells, _integers(extraction.instances.cells))
-        theirs.nets, theirs.net_count = (
-            drawn.pin_nets if drawn else _integers(extraction.pin_nets),
-            extraction.net_count,
-        )
+        theirs.nets = drawn.pin_nets if drawn else _integers(extraction.pin_nets)
+        theirs.net_count = extraction.net_count
         self.wells: set[int] = set()
         self.shared_wells: list[list[int]] = []
         if drawn and (self.devices or self._well_supplies):
@@ -125,9 +121,8 @@ class Alignment:
         for side in SIDES:
             flags[side][self.sides.tables[side].nets] = flags[side][self.sides.port_nets[side]] = True
         flags[NETLIST][self.roots[[*self.netlist.ports.values(), *self.constants]]] = True
-        touched = [each.net for each in self.extraction.inner_contacts] + [
-            each.net for each in self.extraction.split_pins
-        ]
+        touched = [each.net for each in self.extraction.inner_contacts]
+        touched += [each.net for each in self.extraction.split_pins]
         flags[LAYOUT][self.layout_nets[[*touched, *(wire for wires in self.shared_wells for wire in wires)]]] = True
         return flags
 
@@ -159,7 +154,7 @@ class Alignment:
         return SUPPLY_CONSTANTS.get(self.supply_kind(name) or "", SIGNAL)
 
     def cell_of(self, kind: LeafKind) -> str:
-        """As the layout calls it."""
+        """The layout's name for the cell of a kind of instance."""
         return self.comparands.cell_names.of_netlist(kind.cell)
 
     def structural_pins(self) -> Flags:
@@ -187,7 +182,7 @@ class Alignment:
                 continue
             assert cell is not None
             if not self._is_off_stack(cell, pin):
-                raise _no_such_pin(kind, pin, cell, self.netlist)
+                raise _no_such_pin(kind, pin, cell)
             if cell.name in self.comparands.boxes:
                 self.unchecked_pins.add(pin)
         return [places.get(pin, -1) for pin in self._cell_pins[name]]
@@ -197,10 +192,11 @@ class Alignment:
         is_supply = self.supply_of(pin) != SIGNAL
         if is_bulk(pin) or (is_supply and not cell.pins and pin not in cell.other_texts):
             return True
-        return (is_supply or is_well_like(pin)) and self.comparands.well_texts.has(cell.name, pin)
+        stored = self.extraction.instances.store_cells[self.extraction.cells.index(cell)]
+        return (is_supply or is_well_like(pin)) and has_well_text(self.comparands.setup, stored, pin)
 
     def _table(self, kind_cells: Sequence[str], kinds: Integers) -> PinTable:
-        """Without its nets."""
+        """The table of some instances, given each one's kind and each kind's cell. The caller fills in the nets."""
         cell_numbers = {name: number for number, name in enumerate(self.cell_names)}
         pin_numbers = {name: number for number, name in enumerate(self.pin_names)}
         cells = np.array([cell_numbers[name] for name in kind_cells], np.int64)[kinds]
@@ -208,7 +204,7 @@ class Alignment:
         return PinTable(cells, sizes, pins, pins[:0], 0)
 
     def _netlist_table(self, sources: list[list[int]]) -> PinTable:
-        """An unconnected pin is still on NO_NET."""
+        """The table of the netlist's cells. An unconnected pin is on NO_NET until `_connect` gives it a net."""
         netlist = self.netlist
         kinds = _integers(netlist.instance_kinds)
         table = self._table(list(map(self.cell_of, netlist.kinds)), kinds)
@@ -226,7 +222,7 @@ class Alignment:
         is_listed = (table.nets > HIGH) & ~np.isin(table.nets, list(netlist.supplies))
         listed_supplies = set(tallied(self.pin_supplies[table.pins[is_listed]])[0].tolist()) | {SIGNAL}
         if self.devices and netlist.devices and netlist.any_case:
-            on_constants = set(self.devices.nets_at(NETLIST, is_bulk=False).tolist()) if len(nets) else set()
+            on_constants = set(self.devices.nets_at(NETLIST, is_bulk=False).tolist())
             listed_supplies |= {each for each in (LOW, HIGH) if netlist.roots[each] not in on_constants}
         inner = None
         for text in [text for text, net in nets.items() if net == NO_NET]:
@@ -250,7 +246,8 @@ class Alignment:
             self.not_checked.append(f"Whether the parent joins the rails of {rails} that feed nothing.")
         self.port_names = [named.get(port.label.text, port.label.text) for port in self.ports]
         unlabelled = netlist.ports.keys() - set(self.port_names)
-        self.missing_ports = sorted(name for name in unlabelled if not self._is_well_port(name, table))
+        wells = self._well_nets(table) if unlabelled else set()
+        self.missing_ports = sorted(name for name in unlabelled if not self._is_well_port(name, table, wells))
         if is_schematic and self.missing_ports and not self.extraction.ports:
             self.not_checked.append("Which net is which port: the layout has no labels.")
             self.missing_ports, unlabelled = [], set()
@@ -260,16 +257,15 @@ class Alignment:
         self.extra_ports = {} if is_schematic else {port.label.text: port.label for port in self.other_labels}
         return np.array([nets[port.label.text] for port in self.ports], np.int64)
 
-    def _is_well_port(self, name: str, table: PinTable) -> bool:
+    def _is_well_port(self, name: str, table: PinTable, wells: set[int]) -> bool:
         """Whether a port without a label on the stack lies on a well, or feeds nothing but wells."""
-        netlist, wells = self.netlist, self.comparands.well_texts
+        netlist, setup, drawn = self.netlist, self.comparands.setup, self.comparands.drawn
         net = netlist.ports[name]
-        drawn = self.comparands.drawn
-        if net in self._well_nets(table) or (self.devices and drawn and name.lower() in drawn.well_labels):
+        if net in wells or (self.devices and drawn and name.lower() in drawn.well_labels):
             return True
         if not is_well_like(name):
             return False
-        if wells.has(wells.top, name):
+        if has_well_text(setup, setup.cell.cell, name):
             return True
         if any(netlist.ports.get(label) == net for label in self.port_names):
             return is_bulk(name)
@@ -277,14 +273,12 @@ class Alignment:
 
     def _well_nets(self, table: PinTable) -> set[int]:
         """The netlist's nets that have only terminals on wells."""
-        if self._only_wells is None:
-            is_well = self.is_well_pin[table.pins]
-            wells, wires = (set(tallied(table.nets[own])[0].tolist()) for own in (is_well, ~is_well))
-            if self.devices:
-                wells.update(self.devices.nets_at(NETLIST, is_bulk=True).tolist())
-                wires.update(self.devices.nets_at(NETLIST, is_bulk=False).tolist())
-            self._only_wells = wells - wires
-        return self._only_wells
+        is_well = self.is_well_pin[table.pins]
+        wells, wires = (set(tallied(table.nets[own])[0].tolist()) for own in (is_well, ~is_well))
+        if self.devices:
+            wells.update(self.devices.nets_at(NETLIST, is_bulk=True).tolist())
+            wires.update(self.devices.nets_at(NETLIST, is_bulk=False).tolist())
+        return wells - wires
 
     def _new_net(self, name: str) -> int:
         self.net_names.add("", [name])
@@ -364,14 +358,12 @@ class Alignment:
         table.nets, table.net_count = nets, len(roots) + len(unconnected)
 
 
-def _no_such_pin(kind: LeafKind, pin: str, cell: CellPins, netlist: Netlist) -> RequestError:
+def _no_such_pin(kind: LeafKind, pin: str, cell: CellPins) -> RequestError:
     if pin in cell.other_texts:
         hint = " It has that text, but not on a label layer of the stack. Name the layer with --labels TEXT=LAYER."
     else:
         hint = did_you_mean(pin, cell.pins) or f" Its labels on the stack are: {listed(cell.pins) or 'none'}."
-    return RequestError(
-        f"{kind.place() if kind.place else netlist.origin}: the layout's cell {cell.name} has no pin {pin}.{hint}"
-    )
+    return RequestError(f"{kind.place()}: the layout's cell {cell.name} has no pin {pin}.{hint}")
 
 
 def _integers(values: Sequence[int]) -> Integers:
@@ -379,6 +371,6 @@ def _integers(values: Sequence[int]) -> Integers:
 
 
 def _merge(roots: Integers, nets: list[int]) -> None:
-    """The first net's root stands for all."""
+    """Joins some nets in place. The root of the first becomes that of all."""
     if len(nets) > 1:
         roots[np.isin(roots, roots[nets])] = roots[nets[0]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from maskarea.base.arrays import Integers
 from maskarea.circuit.drawn_devices import DeviceBox, Unexplained
 from maskarea.devices.contents import Content, outer_content
 from maskarea.layout._native import Treatment, flat_sizes
-from maskarea.layout.instances import MIRRORED
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.extracted import Extraction
@@ -23,10 +22,7 @@ MOST_SHAPES = 2_000_000  # of the instances that are looked at together
 _MOST_TOLD = 1000
 _NO_MODEL = "a gate or marker of no model"
 
-
-class Alterations(NamedTuple):
-    places: Sequence[Unexplained] = ()
-    skipped: Sequence[str] = ()  # the cells that were too large to look at
+Alterations = tuple[Sequence[Unexplained], Sequence[str]]  # with the cells that were too large to look at
 
 
 def alterations(asker: DeviceExtractor, extraction: Extraction, treatments: Mapping[int, Treatment]) -> Alterations:
@@ -39,7 +35,7 @@ def alterations(asker: DeviceExtractor, extraction: Extraction, treatments: Mapp
     count = sum(total <= MOST_SHAPES for total in accumulate(sizes[cells[at]] for at in by_size))
     chosen, skipped = by_size[:count], sorted({top.store.name(cells[at]) for at in by_size[count:]})
     if not chosen:
-        return Alterations((), skipped)
+        return (), skipped
 
     names = [model.name for model in asker.recipes.devices.models]
     kinds = sorted({cells[at] for at in chosen})
@@ -62,7 +58,7 @@ def alterations(asker: DeviceExtractor, extraction: Extraction, treatments: Mapp
         title = f"{name}, a {cell}," if (name := instances.names[owner]) else instances.title(owner)
         cause = f"shapes from outside {title} {_effect(old, new)}. Move them off the cell."
         places.append(Unexplained(cause, bbox))
-    return Alterations(places, skipped)
+    return places, skipped
 
 
 def _bodies(content: Content, names: Sequence[str]) -> tuple[Integers, list[str]]:
@@ -76,12 +72,7 @@ def _by_place(boxes: Integers, models: Sequence[str]) -> set[tuple[DeviceBox, st
 
 
 def _placed(boxes: Integers, instances: Instances, at: int) -> Integers:
-    xs, ys, orientation = boxes[:, ::2], boxes[:, 1::2], instances.orientations[at]
-    if orientation & MIRRORED:
-        ys = -ys
-    for _ in range(orientation & 3):
-        xs, ys = -ys, xs
-    xs, ys = xs + instances.x[at] // 2, ys + instances.y[at] // 2
+    xs, ys = map(np.asarray, instances.placed(at, boxes[:, ::2], boxes[:, 1::2]))  # type: ignore[arg-type]
     return np.column_stack([xs.min(axis=1), ys.min(axis=1), xs.max(axis=1), ys.max(axis=1)])
 
 

@@ -7,14 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import takewhile
-from typing import NamedTuple
 
 import numpy as np
 
 from maskarea.base.arrays import Integers, tallied
 from maskarea.comparison.alignment import Alignment
 from maskarea.comparison.device_sides import DeviceSides
-from maskarea.comparison.findings import FaultList, LevelNames
+from maskarea.comparison.findings import FaultList
 from maskarea.comparison.isomorphism import SearchLimitError, faultless_mates
 from maskarea.comparison.merging import MergeRules
 from maskarea.comparison.pairing import paired
@@ -27,29 +26,23 @@ _MOST_MISSIZED = 200  # devices whose size the other side lacks, up to which siz
 _MOST_RETRIED = 5000  # instances, up to which a way of merging is tried that cannot match
 
 
-class PairedSides(NamedTuple):
-    alignment: Alignment
-    mates: Integers
-    is_certain: bool  # no pairing without faults was missed
-    faults: FaultList
-
-
-def best_attempt(cells: Alignment, by_name: Integers, levels: LevelNames) -> PairedSides:
+def best_attempt(cells: Alignment, by_name: Integers) -> FaultList:
     """`by_name` has a mate for each of the netlist's cells."""
     if cells.devices is None:
-        return _attempt(cells, cells.sides, by_name, levels)
-    attempts: list[PairedSides] = []
+        return _attempt(cells, cells.sides, by_name)
+    attempts: list[FaultList] = []
     for devices in _merged(cells.devices, cells.kept_nets()):
         if attempts and _surplus(devices) and len(attempts[0].mates) > _MOST_RETRIED:
             break
-        attempts.append(_with_sizes(cells.with_devices(devices), by_name, levels))
-        if not _cost(attempts[-1]):
+        attempts.append(_with_sizes(cells.with_devices(devices), by_name))
+        if not len(attempts[-1]):
             return attempts[-1]
-    best, is_certain = min(attempts, key=_cost), all(each.is_certain for each in attempts)
+    best, is_certain = min(attempts, key=len), all(each.is_certain for each in attempts)
     for attempt in attempts:
-        if _cost(best) > 1 and (split := _split(cells, attempt)):
-            best = min(best, _with_sizes(split, by_name, levels), key=_cost)
-    return best._replace(is_certain=is_certain)
+        if len(best) > 1 and (split := _split(cells, attempt)):
+            best = min(best, _with_sizes(split, by_name), key=len)
+    best.is_certain = is_certain
+    return best
 
 
 def may_match(cells: Alignment) -> bool:
@@ -81,43 +74,38 @@ def _surplus(devices: DeviceSides) -> int:
     return abs(len(devices.tables[NETLIST].families) - len(devices.tables[LAYOUT].families))
 
 
-def _cost(attempt: PairedSides) -> int:
-    return len(attempt.faults)
-
-
-def _attempt(alignment: Alignment, sides: TablePair, known: Integers, levels: LevelNames) -> PairedSides:
+def _attempt(alignment: Alignment, sides: TablePair, known: Integers) -> FaultList:
     known = np.append(known, np.full(len(sides.tables[NETLIST].cells) - len(known), UNPAIRED))
     count = int(max(table.cells.max(initial=0) for table in sides.tables)) + 1
     is_passive = np.append(alignment.is_passive, np.zeros(count, bool))
-    mates, is_certain = paired(sides, alignment.structural_pins(), is_passive, known)
-    return PairedSides(alignment, mates, is_certain, FaultList(alignment, mates, levels))
+    return FaultList(alignment, *paired(sides, alignment.structural_pins(), is_passive, known))
 
 
-def _with_sizes(alignment: Alignment, by_name: Integers, levels: LevelNames) -> PairedSides:
+def _with_sizes(alignment: Alignment, by_name: Integers) -> FaultList:
     """Sizes tell devices apart that the wiring does not. Where many are wrong, the wiring alone is the better guide."""
     assert alignment.devices
     sides, classes = alignment.sides, alignment.devices.size_classes()
     ours, theirs = (np.bincount(own, minlength=sum(map(len, classes))) for own in classes)
     if np.abs(ours - theirs).sum() > _MOST_MISSIZED:
-        return _attempt(alignment, sides, by_name, levels)
+        return _attempt(alignment, sides, by_name)
     one, other = (
         table.with_cells(np.append(table.cells[:count], own + len(alignment.cell_names)))
         for table, count, own in zip(sides.tables, alignment.cell_counts, classes, strict=True)
     )
-    best = _attempt(alignment, sides._replace(tables=(one, other)), by_name, levels)
-    if _cost(best) > 1 and len(tallied(np.concatenate(classes))[0]) > len(alignment.devices.families):
-        by_wiring = _attempt(alignment, sides, best.mates, levels)
-        return min(best, by_wiring._replace(is_certain=best.is_certain), key=_cost)
+    best = _attempt(alignment, sides._replace(tables=(one, other)), by_name)
+    if len(best) > 1 and len(tallied(np.concatenate(classes))[0]) > len(alignment.devices.families):
+        by_wiring = _attempt(alignment, sides, best.mates)
+        by_wiring.is_certain = best.is_certain
+        return min(best, by_wiring, key=len)
     return best
 
 
-def _split(cells: Alignment, attempt: PairedSides) -> Alignment | None:
-    devices, sides, instances = attempt.alignment.devices, attempt.alignment.sides, attempt.faults.odd_instances()
+def _split(cells: Alignment, attempt: FaultList) -> Alignment | None:
+    devices, sides, instances = attempt.alignment.devices, attempt.alignment.sides, attempt.odd_instances()
     assert devices
     odd = [[at - cells.cell_counts[side] for at in instances[side] if at >= cells.cell_counts[side]] for side in SIDES]
     if not all(odd):
         return None
-    keys = tallied(sides.links(*sides.paired_terminals(attempt.mates)))[0].tolist()
-    links = {divmod(key, sides.tables[LAYOUT].net_count) for key in keys}
+    links = set(zip(*(nets.tolist() for nets in sides.linked_nets(attempt.mates)), strict=True))
     split = split_devices(devices, odd, links, sides.tables[NETLIST].net_count)
     return cells.with_devices(split) if split else None

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 from itertools import combinations
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from maskarea.drawn._native import ContactGraph, Side
 from maskarea.drawn.cuts import parting_shapes, smallest_cut
@@ -30,17 +30,11 @@ _GRAPH_COST = 10  # in searches
 _BOTH = Side.OF_START | Side.OF_END
 
 
-class Suspects(NamedTuple):
-    shapes: list[int]
-    bridge_count: int  # how many of the first must go; 0 if removing them is not known to be enough
-
-
 class NearShapes:
     def __init__(self, conductors: Conductors, places: Iterable[Label]) -> None:
         self.conductors = conductors
-        self._under: dict[Label, list[tuple[int, int]]] = {place: [] for place in places}
         self._visits = 0
-        self._find_pins()
+        self._find_pins(places)
 
     def _sides(
         self, start: list[tuple[int, int]], end: list[tuple[int, int]], removed: Collection[int] = (), cost: int = 1
@@ -51,10 +45,10 @@ class NearShapes:
     def narrow(self) -> None:
         """Forget the other nets, which only close-ups show."""
         self.conductors.narrow(_flat(list(self._under.values())))
-        self._under = {place: [] for place in self._under}
-        self._find_pins()
+        self._find_pins(self._under)
 
-    def _find_pins(self) -> None:
+    def _find_pins(self, places: Iterable[Label]) -> None:
+        self._under: dict[Label, list[tuple[int, int]]] = {place: [] for place in places}
         for level, parts in enumerate(self.conductors.levels):
             if own := [place for place in self._under if place.level == level]:
                 for index, part in parts.under([(2 * place.x, 2 * place.y) for place in own]):
@@ -63,13 +57,13 @@ class NearShapes:
     def _parts(self, pins: Pins) -> _PinParts:
         return [parts for pin in pins if (parts := self._under[pin])]
 
-    def suspects(self, nets: Sequence[Pins]) -> Suspects:
-        """The bridges come first. Each net in turn is parted from those that it is still joined to."""
+    def suspects(self, nets: Sequence[Pins]) -> tuple[list[int], int]:
+        """The shapes, and how many of the first must go to part all nets; 0 if that is not known to be enough."""
         if self._visits > _MOST_VISITS:
-            return Suspects([], 0)
+            return [], 0
         parts = [own for pins in nets if (own := self._parts(pins))]
         if len(parts) == len(nets) == 2 and (singles := self._clean_cuts(nets)):
-            return Suspects(singles[:MOST_SUSPECTS], 1)
+            return singles[:MOST_SUSPECTS], 1
         bridges: list[int] = []
         others: list[int] = []
         is_complete = len(parts) == len(nets) <= _MOST_NETS
@@ -82,7 +76,7 @@ class NearShapes:
                 bridges += cut
                 others += singles
         shapes = list(dict.fromkeys(bridges + others))[: max(MOST_SUSPECTS, len(bridges))]
-        return Suspects(shapes, len(bridges) if is_complete else 0)
+        return shapes, len(bridges) if is_complete else 0
 
     def _clean_cuts(self, nets: Sequence[Pins]) -> list[int]:
         """The shapes between two nets, if the first leaves each with the right number of pins of each name.
@@ -179,7 +173,7 @@ def _pin_name(pin: Label) -> str:
 
 
 def _rarest(pins: Pins) -> Label:
-    """Such as the driver, which is the likeliest to have been paired rightly."""
+    """The pin with the rarest name, such as the driver. It is the likeliest to have been paired rightly."""
     counts = Counter(map(_pin_name, pins))
     return min(pins, key=lambda pin: counts[_pin_name(pin)])
 

@@ -46,6 +46,11 @@ def signatures(table: PinTable) -> Hashes:
     return sums(table.nets, slot_hashes(table), table.net_count)
 
 
+def are_equal(ours: Hashes, theirs: Hashes) -> bool:
+    """Whether both have each colour equally often."""
+    return np.array_equal(np.sort(ours), np.sort(theirs))
+
+
 class Colouring:
     """The colours of both sides' instances after some of the rounds.
 
@@ -72,11 +77,6 @@ class Colouring:
             self.is_stable = count == before
             if self.is_stable or self.rounds == last or self.rounds in _KEPT_ROUNDS:
                 self.levels.append(np.split(colours, [len(first.cells)]))
-
-    @property
-    def is_balanced(self) -> bool:
-        """Whether no colour shows a difference between the sides."""
-        return np.array_equal(np.sort(self.levels[-1][0]), np.sort(self.levels[-1][1]))
 
     def sure_pairs(self) -> tuple[Integers, Integers]:
         """Instances that are alone in their colour on both sides, and still alike a level deeper."""

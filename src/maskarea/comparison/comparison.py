@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
@@ -12,7 +12,7 @@ from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
 from maskarea.comparison.alignment import Alignment, Allowances
 from maskarea.comparison.attempts import best_attempt
-from maskarea.comparison.findings import FaultList, FaultNets, LevelNames
+from maskarea.comparison.findings import FaultList, FaultNets
 from maskarea.comparison.pairing import mates_by_name
 from maskarea.comparison.placing import placed, told_once
 from maskarea.comparison.refusals import missing_module
@@ -27,10 +27,9 @@ from maskarea.comparison.results import (
     WrongValue,
 )
 from maskarea.comparison.sources import MOST_NAMED, Comparands
-from maskarea.comparison.tables import UNPAIRED
+from maskarea.comparison.tables import NETLIST, UNPAIRED
 from maskarea.comparison.wording import subject
 from maskarea.drawn.die import die_scenes
-from maskarea.tech.lookup import as_technology
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.wiring import Setup
@@ -49,8 +48,7 @@ class Pairing:
     """Each instance of the netlist with its mate in the layout.
 
     Attributes:
-        size: The instances of the larger side, without fill cells.
-        is_certain: No pairing without faults was missed.
+        named_count: How many have the mate that their name proposed.
         inner: The cells that differ inside, each compared alone, with the first of its instances.
     """
 
@@ -61,15 +59,10 @@ class Pairing:
         self.is_renamed = netlist.top.lower() != setup.cell.name.lower()
         shared, size = _shared_cells(cells)
         if self.is_renamed and 2 * shared < size and not comparands.device_count:
-            raise _another_design(setup, comparands, f"only {shared:,} of {counted(size, 'instance')} could pair up")
+            raise _another_design(comparands, f"only {shared:,} of {counted(size, 'instance')} could pair up")
         by_name = mates_by_name(netlist.instance_names, extraction.instances.names)
-        tech = as_technology(setup.scope.tech)
-        levels = LevelNames(
-            [level.name for level in setup.stack.levels], [well.name for well in tech.wells] if tech else []
-        )
-        self.alignment, self.mates, self.is_certain, self.faults = best_attempt(cells, by_name, levels)
-        self.size = _shared_cells(self.alignment)[1]
-        self.named_count = int(np.count_nonzero((self.mates[: len(by_name)] == by_name) & (by_name != UNPAIRED)))
+        self.faults = best_attempt(cells, by_name)
+        self.named_count = int(np.count_nonzero((self.faults.mates[: len(by_name)] == by_name) & (by_name != UNPAIRED)))
         self.inner: list[tuple[Pairing, int]] = []
 
     @property
@@ -79,20 +72,17 @@ class Pairing:
 
 def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
     """The first `pictured` findings get a close-up."""
-    setup, comparands, alignment, mates = pairing.setup, pairing.comparands, pairing.alignment, pairing.mates
-    netlist, extraction, size = comparands.netlist, comparands.extraction, pairing.size
-    cell_count = len(netlist.instance_kinds)
-    faults = pairing.faults
-    if len(faults) and not pairing.is_certain:
+    setup, comparands, faults = pairing.setup, pairing.comparands, pairing.faults
+    netlist, extraction, alignment, mates = comparands.netlist, comparands.extraction, faults.alignment, faults.mates
+    size = _shared_cells(alignment)[1]
+    if len(faults) and not faults.is_certain:
         raise LimitError(
             f"{setup.layout.source}: the search for a pairing with {netlist.top} of {netlist.origin} gave up, so it is "
             "not known whether they match. The wiring is so regular that it does not tell the instances apart. Write "
             "the layout with the instances' names, or label some inner nets with their names in the netlist."
         )
-    for kind in (
-        netlist.kinds[netlist.instance_kinds[instance]] for instance in faults.missing if instance < cell_count
-    ):
-        if kind.cell in comparands.unknown_cells:
+    for instance in (at for at in faults.missing if at < alignment.cell_counts[NETLIST]):
+        if (kind := netlist.kinds[netlist.instance_kinds[instance]]).cell in comparands.unknown_cells:
             raise missing_module(kind, setup, [cell.name for cell in extraction.cells])
 
     warnings = [*extraction.warnings, *comparands.warnings, *comparands.cell_names.warnings]
@@ -106,14 +96,14 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
     if len(faults) - apart > most:
         cause = f"it has {counted(len(faults), 'difference')} among {counted(size, 'instance')}"
         if pairing.is_renamed:
-            raise _another_design(setup, comparands, cause)
+            raise _another_design(comparands, cause)
         warnings.append(
             f"{netlist.origin}: this netlist is of another design or revision than the layout, or the stack lacks a "
             f"layer: {cause}. Only a few are listed, and they may mislead."
         )
         findings = [each.finding for each in faults.described(_LISTED_IF_UNLIKE)]
     else:
-        findings = _located(setup, comparands, list(faults.described(MOST_LISTED)), pictured, warnings)
+        findings = _located(comparands, list(faults.described(MOST_LISTED)), pictured, warnings)
     listed_count = len(findings)
     findings = told_once(findings, netlist)
     fault_count = pairing.fault_count - listed_count + len(findings)
@@ -123,8 +113,7 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
     if pairing.inner:
         findings.sort(key=lambda each: (getattr(each, "only_in", "") == "layout", subject(each)))
     unpaired = _of_kind(Unpaired, findings)
-    blind_spots = (*_boxes(comparands), *comparands.not_checked, *extraction.not_checked)
-    blind_spots += tuple(alignment.not_checked)
+    blind_spots = (*_boxes(comparands), *comparands.not_checked, *extraction.not_checked, *alignment.not_checked)
     unchecked = sorted(alignment.devices.families.unchecked) if alignment.devices else []
     if unchecked := [*unchecked, *(comparands.drawn.left_out if comparands.drawn else ())]:
         blind_spots += (f"What the netlist leaves out: {listed(unchecked, MOST_NAMED)}.",)
@@ -155,7 +144,7 @@ def compare(pairing: Pairing, pictured: int = 0) -> LvsResult:
         wrong_cells=_of_kind(WrongCell, findings),
         wrong_values=_of_kind(WrongValue, findings),
         unpaired=unpaired,
-        not_checked=(*blind_spots, *_left_to_check(alignment, faults)),
+        not_checked=(*blind_spots, *_left_to_check(faults)),
         _blind_spots=blind_spots,
         _tied=tuple(alignment.joined_labels()),
         _scenes=die_scenes(setup.layout, setup.cell, setup.scope) if pictured else (),
@@ -181,23 +170,21 @@ def _shared_cells(alignment: Alignment) -> tuple[int, int]:
     return int(np.minimum(ours, theirs).sum()), int(max(ours.sum(), theirs.sum()))
 
 
-def _another_design(setup: Setup, comparands: Comparands, cause: str) -> RequestError:
-    netlist = comparands.netlist
+def _another_design(comparands: Comparands, cause: str) -> RequestError:
+    setup, netlist = comparands.setup, comparands.netlist
     return RequestError(
         f"{netlist.origin}: {netlist.top} is another design than cell {setup.cell.name} of {setup.layout.source}: "
         f"{cause}. Give that cell's netlist, or choose with --cell and --module."
     )
 
 
-def _located(
-    setup: Setup, comparands: Comparands, faults: Sequence[FaultNets], pictured: int, warnings: list[str]
-) -> list[LvsFinding]:
+def _located(comparands: Comparands, faults: list[FaultNets], pictured: int, warnings: list[str]) -> list[LvsFinding]:
     findings = [each.finding for each in faults]
     if findings:
         from maskarea.comparison.locating import located
 
         try:
-            findings[:MOST_LOCATED] = located(setup, comparands.extraction, faults[:MOST_LOCATED], pictured)
+            findings[:MOST_LOCATED] = located(comparands.setup, comparands.extraction, faults[:MOST_LOCATED], pictured)
         except LimitError as error:
             warnings.append(f"Suspects and gaps were not looked for: {error}")
     if any(isinstance(each, LvsShort | LvsOpen) for each in findings[MOST_LOCATED:]):
@@ -209,10 +196,10 @@ def _of_kind(kind: type[OneKind], findings: Iterable[LvsFinding]) -> tuple[OneKi
     return tuple(each for each in findings if isinstance(each, kind))
 
 
-def _left_to_check(alignment: Alignment, faults: FaultList) -> list[str]:
+def _left_to_check(faults: FaultList) -> list[str]:
     """What `maskarea check` has other rules for."""
     notes = []
-    if pins := sorted(alignment.unchecked_pins):
+    if pins := sorted(faults.alignment.unchecked_pins):
         notes.append(f"The pins {listed(pins)}, which have no label on the stack: `maskarea check` judges wells.")
     if faults.fill_count:
         cells = counted(faults.fill_count, "fill, tap or decap cell")

@@ -99,7 +99,7 @@ class DeviceSides:
         keys = np.column_stack([families, np.nan_to_num(values, nan=-1).round(6)])
         rows = np.ascontiguousarray(keys).view(np.dtype((np.void, keys.itemsize * keys.shape[1]))).ravel()
         _, firsts, classes = np.unique(rows, return_index=True, return_inverse=True)
-        nearest, tolerances = np.arange(len(firsts)), self.families.tolerances()
+        nearest, tolerances = np.arange(len(firsts)), self.families.tolerances
         for family in range(len(self.families)):
             own = np.flatnonzero(families[firsts] == family)
             asked, drawn = own[firsts[own] < len(ours.families)], own[firsts[own] >= len(ours.families)]
@@ -113,15 +113,14 @@ class DeviceSides:
         uneven = np.flatnonzero(counts[NETLIST] != counts[LAYOUT])[:_MOST_UNEVEN]
         for at in uneven.tolist():
             family, others = families[firsts[at]], firsts[uneven]
-            is_near = (families[others] == family) & ~self.are_off(family, values[firsts[at]], values[others]).any(
-                axis=1
-            )
+            fits = ~self.are_off(family, values[firsts[at]], values[others]).any(axis=1)
+            is_near = fits & (families[others] == family)
             nearest[np.isin(nearest, nearest[uneven[is_near]])] = nearest[at]
         return nearest[classes[: len(ours.families)]], nearest[classes[len(ours.families) :]]
 
     def are_off(self, families: Integers, expected: Floats, found: Floats) -> Flags:
         """For each row and parameter, whether the two differ by more than its tolerance."""
-        return _errors(expected, found) > self.families.tolerances()[families] + _ROUNDING
+        return _errors(expected, found) > self.families.tolerances[families] + _ROUNDING
 
     def wrong_values(self, rows: Integers, mates: Integers) -> Flags:
         """For each pair and parameter."""
@@ -176,6 +175,10 @@ class DeviceSides:
         finger, terminal = table.members[row, column], table.terminals[row, column]
         x, y = self.drawn.points[finger, terminal].tolist()
         return int(self.drawn.levels[finger, terminal]), x, y
+
+    def level_names(self, row: int) -> set[str]:
+        """Those that a drawn device has terminals on."""
+        return {terminal.level for terminal in self.families[self.tables[LAYOUT].families[row]].model.terminals}
 
     def bbox(self, row: int) -> BBox:
         boxes = self.drawn.boxes[self.members(LAYOUT, row)]

@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from maskarea.devices.extraction import DeviceExtraction, DeviceExtractor
     from maskarea.tech.devices.models import DeviceSet
     from maskarea.tech.labels import Label
-    from maskarea.tech.layers import LayerExpression
 
 
 class WellPin(NamedTuple):
@@ -81,7 +80,7 @@ class DeviceSource:
         return DeviceExtractor(self.extractor)
 
     def without_weak_contacts(self) -> DeviceSource:
-        """One that shares this one's passes."""
+        """A source in which weak contacts do not conduct. It reuses the extractions of this one."""
         other = copy(self)
         other.extractor, other._weak_joins = self.extractor.without_weak_contacts(), False
         return other
@@ -97,13 +96,10 @@ class DeviceSource:
         """Of cells and wires alone. It flattens the instances whose devices something may change."""
         if not self.process:
             return self.extractor.extraction(opened, kept)
-        return self.extractor.ask(Wanted(inner_nets=True, guards=self._guards), self._treatments(opened, kept))()
-
-    @cached_property
-    def _guards(self) -> tuple[tuple[LayerExpression, LayerExpression], ...]:
         from maskarea.devices.guards import device_guards
 
-        return device_guards(self.asker.recipes)
+        wanted = Wanted(inner_nets=True, guards=device_guards(self.asker.recipes))
+        return self.extractor.ask(wanted, self._treatments(opened, kept))()
 
     def alterations(self, extraction: Extraction, opened: Collection[int], kept: Collection[int]) -> Alterations:
         from maskarea.comparison.altered import alterations
@@ -114,7 +110,7 @@ class DeviceSource:
         return self._alterations[key]
 
     def has_outer_devices(self, opened: Collection[int], kept: Collection[int]) -> bool:
-        """It needs no nets, so a layout of cells alone is not asked for its wells."""
+        """Whether any device lies outside the instances. That is told without extracting nets or wells."""
         outer = self.asker.outer(self._treatments(opened, kept))
         return bool(len(outer.devices.models) or outer.unexplained)
 

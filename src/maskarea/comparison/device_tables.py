@@ -60,10 +60,11 @@ class DeviceTable(NamedTuple):
         return self._replace(nets=np.append(numbers, NO_NET)[self.nets])
 
 
-class Families(Sequence[Family]):
-    """Those that either side has.
+class Families(list[Family]):
+    """The families of the devices of both sides.
 
     Attributes:
+        tolerances: For each family and column of values, as a share of the value.
         unchecked: The terminals and parameters that the netlist leaves out, in words.
     """
 
@@ -86,10 +87,12 @@ class Families(Sequence[Family]):
                 groups.remove(other)
                 group = other[0], other[1] | group[1], min(other[2], group[2])
             groups.append(group)
-        self._families = [_family(*group) for group in groups]
+        super().__init__(_family(*group) for group in groups)
         self._numbers = {name: number for number, family in enumerate(self) for name in family.names}
         self.width = max((len(family.terminals) for family in self), default=0) + 2
         self._depth = max((len(family.parameters) for family in self), default=0) + 1
+        shares = [[each.tolerance for each in family.parameters] for family in self]
+        self.tolerances: Floats = _padded(shares, self._depth, 0.0)
         self.unchecked = {
             f"the terminal {terminal.name} of {family.model.name}"
             for family in self
@@ -97,24 +100,9 @@ class Families(Sequence[Family]):
             if at not in family.terminals
         }
 
-    def __len__(self) -> int:
-        return len(self._families)
-
-    def __getitem__(self, number: int) -> Family:  # type: ignore[override]
-        return self._families[number]
-
     def by_parameter(self, name: str, value: object) -> np.ndarray:
         """For each family and column of values, whether an attribute of the parameter is so."""
-        flags = np.zeros((len(self), self._depth), bool)
-        for number, family in enumerate(self):
-            flags[number, : len(family.parameters)] = [getattr(each, name) == value for each in family.parameters]
-        return flags
-
-    def tolerances(self) -> Floats:
-        shares = np.zeros((len(self), self._depth))
-        for number, family in enumerate(self):
-            shares[number, : len(family.parameters)] = [each.tolerance for each in family.parameters]
-        return shares
+        return _padded([[getattr(each, name) == value for each in own.parameters] for own in self], self._depth, False)
 
     def of_netlist(self, devices: Sequence[Device], meanings: Sequence[Meaning]) -> DeviceTable:
         places = {key: at for at, key in enumerate(self._lines)}
@@ -153,13 +141,15 @@ class Families(Sequence[Family]):
         return values
 
     def _table(self, numbers: Integers, nets: Integers, values: Floats) -> DeviceTable:
-        orders = np.full((len(self), self.width), -1)
-        for number, family in enumerate(self):
-            orders[number, : len(family.terminals)] = family.terminals
+        orders = _padded([family.terminals for family in self], self.width, -1)
         rows, terminals = np.arange(len(numbers)), orders[numbers]
         members = np.repeat(rows, self.width).reshape(-1, self.width)
         padded = np.hstack([nets, np.full((len(nets), self.width), NO_NET)])
         return DeviceTable(numbers, padded[members, terminals], values, members, terminals, rows)
+
+
+def _padded(rows: Sequence[Sequence[object]], width: int, fill: float) -> np.ndarray:
+    return np.array([[*row, *[fill] * (width - len(row))] for row in rows], type(fill)).reshape(-1, width)
 
 
 def _family(model: DeviceModel, names: frozenset[str], given: int) -> Family:

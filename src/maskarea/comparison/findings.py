@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from maskarea.base.arrays import Integers
-from maskarea.comparison.device_findings import DeviceFaults
+from maskarea.comparison.device_findings import wrong_value
 from maskarea.comparison.faults import NetLink, Stray, wiring_faults
 from maskarea.comparison.fill import fill_instances
 from maskarea.comparison.results import LvsFinding, LvsOpen, LvsShort, Miswired, NetPart, Unpaired, WrongCell
 from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED
 from maskarea.comparison.terminals import TerminalList
 from maskarea.comparison.wording import subject
+from maskarea.tech.lookup import as_technology
 
 if TYPE_CHECKING:
     from maskarea.base.units import BBox
@@ -28,13 +29,6 @@ _MOST_FOLLOWED_PINS = 1000  # of one net, spread evenly
 _NO_CONNECTION = ("noconn", "noconnect", "no_connect")
 
 
-class LevelNames(NamedTuple):
-    """The wells are numbered after the stack's levels."""
-
-    wires: Sequence[str]
-    wells: Sequence[str]
-
-
 class FaultNets(NamedTuple):
     """A finding, and the nets to follow for its suspects, gap and close-up."""
 
@@ -45,11 +39,14 @@ class FaultNets(NamedTuple):
 
 
 class FaultList:
-    """Counting faults is quick. Describing them is not, so `described` takes a limit."""
+    """The faults of one pairing. Counting them is quick. Describing them is not, so `described` takes a limit."""
 
-    def __init__(self, alignment: Alignment, mates: Integers, levels: LevelNames) -> None:
-        level_names = self._level_names = levels.wires
-        self._alignment, self._mates, self._layers = alignment, mates, [*levels.wires, *levels.wells]
+    def __init__(self, alignment: Alignment, mates: Integers, is_certain: bool) -> None:
+        """`is_certain` says that no pairing without faults was missed."""
+        self.alignment, self.mates, self.is_certain = alignment, mates, is_certain
+        self._setup = setup = alignment.comparands.setup
+        self._level_names, tech = [level.name for level in setup.stack.levels], as_technology(setup.scope.tech)
+        self._layers = self._level_names + ([well.name for well in tech.wells] if tech else [])
         self.terminals = TerminalList(alignment, mates)
         self._wiring = wiring_faults(self.terminals.terminals)
         if alignment.netlist.any_case:
@@ -59,13 +56,14 @@ class FaultList:
         netlist, layout = alignment.sides.tables
         ours, theirs = alignment.cell_counts
         paired = np.flatnonzero(mates != UNPAIRED)
-        is_of_devices = (paired >= ours) & (mates[paired] >= theirs)
-        cells = paired[~is_of_devices]
-        self._wrong: list[int] = cells[netlist.cells[cells] != layout.cells[mates[cells]]].tolist()
-        self._values = DeviceFaults(
-            alignment.devices, paired[is_of_devices] - ours, mates[paired[is_of_devices]] - theirs, level_names
-        )
-        self._wrong += [ours + row for row in self._values.wrong_models]
+        is_wrong, is_off = netlist.cells[paired] != layout.cells[mates[paired]], np.zeros(len(paired), bool)
+        if devices := alignment.devices:
+            is_device = (paired >= ours) & (mates[paired] >= theirs)
+            rows = paired[is_device] - ours, mates[paired[is_device]] - theirs
+            is_wrong[is_device] = devices.wrong_models(*rows)
+            is_off[is_device] = devices.wrong_values(*rows).any(axis=1)
+        self._wrong: list[int] = paired[is_wrong].tolist()
+        self._missized: list[int] = paired[is_off & ~is_wrong].tolist()
         self.missing: list[int] = np.flatnonzero(mates == UNPAIRED).tolist()
         is_spare = np.ones(len(layout.cells), bool)
         is_spare[mates[paired]] = False
@@ -82,13 +80,13 @@ class FaultList:
     def __len__(self) -> int:
         shorts, opens, strays = self._wiring
         wiring = len(shorts) + len(opens) + sum(len(stray.link.terminals) for stray in strays)
-        ports = len(self._alignment.missing_ports) + len(self._alignment.extra_ports)
-        devices = len(self._values.wrong_values) + len(self._unexplained)
+        ports = len(self.alignment.missing_ports) + len(self.alignment.extra_ports)
+        devices = len(self._missized) + len(self._unexplained)
         return wiring + ports + devices + len(self._wrong) + len(self.missing) + len(self._extra)
 
     def _is_spare(self, net: int) -> bool:
         """Whether a schematic gathers unused pins on this net, as the spare pads of a frame. No device is on it."""
-        alignment = self._alignment
+        alignment = self.alignment
         if (self.terminals.net_name(net) or "").rpartition("/")[2].lower() not in _NO_CONNECTION:
             return False
         table = alignment.sides.tables[NETLIST]
@@ -97,20 +95,19 @@ class FaultList:
 
     def odd_instances(self) -> tuple[list[int], list[int]]:
         """Those of each side that have no mate, or one of another kind or size."""
-        first = self._alignment.cell_counts[NETLIST]
-        unlike = [*self._wrong, *(first + row for row in self._values.wrong_values)]
-        return [*self.missing, *unlike], [*self._extra, *self._mates[unlike].tolist()]
+        unlike = [*self._wrong, *self._missized]
+        return [*self.missing, *unlike], [*self._extra, *self.mates[unlike].tolist()]
 
     def shorted_nets(self) -> list[set[str]]:
         return [set(map(self._net_name, links)) for links in self._wiring.shorts]
 
     def wrong_layout_cells(self) -> list[str]:
-        count = self._alignment.cell_counts[LAYOUT]
-        return [self._layout_cell(mate) for mate in self._mates[self._wrong].tolist() if mate < count]
+        count = self.alignment.cell_counts[LAYOUT]
+        return [self._layout_cell(mate) for mate in self.mates[self._wrong].tolist() if mate < count]
 
     def doubtful_cells(self) -> set[str]:
         """Those whose faults may be gone once they are opened, under the names of either side."""
-        alignment, (shorts, opens, strays) = self._alignment, self._wiring
+        alignment, (shorts, opens, strays) = self.alignment, self._wiring
         (ours, theirs), checked = self.odd_instances(), self.terminals.terminals
         moved = [stray.link for stray in strays]
         tangled = {link.expected for links in shorts for link in links} & {links[0].expected for links in opens}
@@ -123,7 +120,7 @@ class FaultList:
 
     def described(self, most: int) -> Iterator[FaultNets]:
         """At most so many of each kind, by name."""
-        alignment, (shorts, opens, strays) = self._alignment, self._wiring
+        alignment, (shorts, opens, strays) = self.alignment, self._wiring
         shorts = [sorted(links, key=self._net_name) for links in shorts]
         yield from map(self._short, sorted(shorts, key=lambda links: list(map(self._net_name, links)))[:most])
         yield from map(self._open, sorted(opens, key=lambda links: self._net_name(links[0]))[:most])
@@ -131,14 +128,14 @@ class FaultList:
         pins.sort(key=lambda each: [name or "" for name in self.terminals.names(each[0])])
         yield from (self._miswired(*each) for each in pins[:most])
         yield from map(self._wrong_cell, sorted(self._wrong, key=self._name)[:most])
-        yield from (FaultNets(finding, levels=levels) for finding, levels in self._values.described(most))
+        yield from map(self._wrong_value, sorted(self._missized, key=self._name)[:most])
         missing = [(self._name(at), at) for at in self.missing] + [(name, -1) for name in alignment.missing_ports]
         yield from (FaultNets(self._missing(*each)) for each in sorted(missing)[:most])
         extra = [self._surplus(at) for at in self._extra[:_MOST_SORTED]] + list(self._other_surplus())
         yield from sorted(extra, key=lambda each: subject(each.finding))[:most]
 
     def _name(self, instance: int) -> str:
-        alignment = self._alignment
+        alignment = self.alignment
         if alignment.devices and (row := instance - alignment.cell_counts[NETLIST]) >= 0:
             return alignment.devices.name(row)
         return alignment.netlist.instance_names[instance]
@@ -147,22 +144,23 @@ class FaultList:
         return self.terminals.net_name(link.expected) or self.terminals.title(link.terminals[0])
 
     def _netlist_cell(self, instance: int) -> str:
-        alignment, netlist = self._alignment, self._alignment.netlist
+        alignment, netlist = self.alignment, self.alignment.netlist
         if alignment.devices and (row := instance - alignment.cell_counts[NETLIST]) >= 0:
             return alignment.devices.model_name(NETLIST, row)
         return netlist.kinds[netlist.instance_kinds[instance]].cell
 
     def _layout_cell(self, instance: int) -> str:
-        alignment, instances = self._alignment, self._alignment.extraction.instances
+        alignment, instances = self.alignment, self.alignment.extraction.instances
         if alignment.devices and (row := instance - alignment.cell_counts[LAYOUT]) >= 0:
             return alignment.devices.model_name(LAYOUT, row)
         return instances.cell_names[instances.cells[instance]]
 
     def _outline(self, instance: int) -> tuple[BBox, Sequence[int]]:
         """Of the layout's instance, with the levels that show it."""
-        alignment = self._alignment
+        alignment = self.alignment
         if alignment.devices and (row := instance - alignment.cell_counts[LAYOUT]) >= 0:
-            return alignment.devices.bbox(row), self._values.levels(row)
+            names = alignment.devices.level_names(row)
+            return alignment.devices.bbox(row), [at for at, name in enumerate(self._level_names) if name in names]
         return alignment.extraction.instances.bbox(instance), ()
 
     def _part(self, link: NetLink) -> NetPart:
@@ -178,19 +176,19 @@ class FaultList:
         )
 
     def _wired_first(self, link: NetLink) -> NetLink:
-        return link._replace(terminals=self.terminals.on_wires_first(link.terminals)) if self._alignment.wells else link
+        return link._replace(terminals=self.terminals.on_wires_first(link.terminals)) if self.alignment.wells else link
 
     def _places(self, link: NetLink, most: int = _MOST_FOLLOWED_PINS) -> list[Label]:
-        """Those on wires, or else the first."""
+        """The places of up to `most` of a link's terminals: those on wires, or else the first."""
         terminals = self.terminals.placeable(link.terminals)
         places = list(map(self.terminals.place, terminals[:: -(-len(terminals) // most)]))
         return [place for place in places if place.level < len(self._level_names)] or places[:1]
 
     def _extracted(self, links: Iterable[NetLink]) -> list[int]:
-        is_found = np.zeros(len(self._alignment.layout_nets), bool)
+        is_found = np.zeros(len(self.alignment.layout_nets), bool)
         is_found[[link.found for link in links]] = True
-        nets: list[int] = np.flatnonzero(is_found[self._alignment.layout_nets]).tolist()
-        return [net for net in nets if net not in self._alignment.wells]
+        nets: list[int] = np.flatnonzero(is_found[self.alignment.layout_nets]).tolist()
+        return [net for net in nets if net not in self.alignment.wells]
 
     def _short(self, links: list[NetLink]) -> FaultNets:
         first = list(map(self._wired_first, links[:_MOST_PARTS]))
@@ -200,9 +198,8 @@ class FaultList:
             parts=parts,
             through_well=links[0].found in self.terminals.well_shorts or any(part._is_well for part in parts),
         )
-        return FaultNets(
-            finding, self._extracted(links), [(self._net_name(link), self._places(link)) for link in first]
-        )
+        named = [(self._net_name(link), self._places(link)) for link in first]
+        return FaultNets(finding, self._extracted(links), named)
 
     def _open(self, links: list[NetLink]) -> FaultNets:
         links = sorted(links, key=lambda link: -len(link.terminals))
@@ -213,7 +210,7 @@ class FaultList:
             for part, link in zip(parts, links, strict=False)
         ]
         finding = LvsOpen(net=parts[0].net, pieces=len(links), parts=parts)
-        return FaultNets(finding, [link.found for link in links if link.found not in self._alignment.wells], named)
+        return FaultNets(finding, [link.found for link in links if link.found not in self.alignment.wells], named)
 
     def _miswired(self, terminal: int, stray: Stray) -> FaultNets:
         (instance, pin), place = self.terminals.names(terminal), self.terminals.place(terminal)
@@ -230,16 +227,20 @@ class FaultList:
         return FaultNets(finding, self._extracted(links), named)
 
     def _wrong_cell(self, instance: int) -> FaultNets:
-        mate = int(self._mates[instance])
+        mate = int(self.mates[instance])
         bbox, levels = self._outline(mate)
         expected, found = self._netlist_cell(instance), self._layout_cell(mate)
-        return FaultNets(
-            WrongCell(instance=self._name(instance), expected=expected, found=found, bbox=bbox), levels=levels
-        )
+        finding = WrongCell(instance=self._name(instance), expected=expected, found=found, bbox=bbox)
+        return FaultNets(finding, levels=levels)
+
+    def _wrong_value(self, instance: int) -> FaultNets:
+        devices, (ours, theirs), mate = self.alignment.devices, self.alignment.cell_counts, int(self.mates[instance])
+        assert devices
+        return FaultNets(wrong_value(devices, instance - ours, mate - theirs), levels=self._outline(mate)[1])
 
     def _missing(self, name: str, instance: int) -> Unpaired:
         """Its place is that of another pin on its smallest net."""
-        alignment, expected = self._alignment, self.terminals.terminals.expected
+        alignment, expected = self.alignment, self.terminals.terminals.expected
         table = alignment.sides.tables[0]
         nets = table.nets[table.terminals_of(instance)] if instance >= 0 else [alignment.netlist.ports[name]]
         is_passive = instance >= 0 and alignment.is_passive[table.cells[instance]]
@@ -252,18 +253,18 @@ class FaultList:
         return Unpaired(name=name, only_in="netlist", cell=cell, bbox=bbox)
 
     def _surplus(self, instance: int) -> FaultNets:
-        alignment, cell, (bbox, levels) = self._alignment, self._layout_cell(instance), self._outline(instance)
+        alignment, cell, (bbox, levels) = self.alignment, self._layout_cell(instance), self._outline(instance)
         is_device = instance >= alignment.cell_counts[LAYOUT]
         name = self._title(cell, bbox) if is_device else alignment.extraction.instances.title(instance)
         return FaultNets(Unpaired(name=name, only_in="layout", cell=cell, bbox=bbox), levels=levels)
 
     def _other_surplus(self) -> Iterator[FaultNets]:
-        for name, (_, _, x, y) in self._alignment.extra_ports.items():
+        for name, (_, _, x, y) in self.alignment.extra_ports.items():
             yield FaultNets(Unpaired(name=name, only_in="layout", cell=None, bbox=(x, y, x, y)))
         for what, (cause, bbox) in self._unexplained[:_MOST_SORTED]:
             name = self._title(what, bbox)
             yield FaultNets(Unpaired(name=name, only_in="layout", cell=None, bbox=bbox, cause=cause), levels=(0, 1))
 
     def _title(self, what: str, bbox: BBox) -> str:
-        unit = self._alignment.comparands.dbu_um
+        unit = self._setup.layout.dbu_um
         return f"{what}@{bbox[0] * unit:.12g},{bbox[1] * unit:.12g}"

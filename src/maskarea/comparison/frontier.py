@@ -53,7 +53,7 @@ class OpenSide:
         return np.where(np.append(self.old_nets, -1)[places] == nets, places, ~nets)
 
     def unlinked_pins(self, instance: int) -> dict[int, int]:
-        """Each with its net."""
+        """The net at each pin of an instance, where that net has no link yet."""
         pins = zip(self.slots[instance], self.nets[instance], strict=True)
         return {slot % self._pin_count: net for slot, net in pins if not self.links[net]}
 
@@ -77,7 +77,7 @@ class Frontier:
         self._woken: set[int] = set()
 
     def add_links(self, ours: Integers, theirs: Integers, votes: Integers) -> None:
-        """Between nets in the numbering of the whole tables."""
+        """Links pairs of nets, which are numbered as in the whole tables."""
         ours, theirs = self.ours.new_numbers(ours), self.theirs.new_numbers(theirs)
         is_near = (ours >= 0) | (theirs >= 0)
         for net, other, count in zip(*(each[is_near].tolist() for each in (ours, theirs, votes)), strict=True):
@@ -212,7 +212,7 @@ class Frontier:
         return pool
 
     def is_sound(self, instance: int, mate: int) -> bool:
-        """Both are of one cell."""
+        """Whether two instances of one cell make a sound pair, as defined at the top of this file."""
         ours, theirs = self.sides
         nets, others = ours.nets[instance], self.ways(instance, mate)[0]
         for net, other in zip(nets, others, strict=True):

@@ -15,7 +15,7 @@ from maskarea.comparison.cell_names import CellNames, Equations
 from maskarea.comparison.device_source import DeviceSource, WellPin, layout_devices
 from maskarea.comparison.fill import SupplyKinds, is_passive
 from maskarea.comparison.models import modelled_cells
-from maskarea.comparison.pin_names import WellTexts, is_well_like, supply_of_bulk
+from maskarea.comparison.pin_names import is_well_like, supply_of_bulk
 from maskarea.comparison.refusals import library_of
 from maskarea.comparison.schematic import Schematic
 from maskarea.comparison.sources import MOST_NAMED, Comparands
@@ -118,7 +118,7 @@ class Hierarchies:
         return ModuleTree(self._design, self._top, (self._closed | self._modelled) - circuits, circuits)
 
     def would_open(self, cells: Collection[str], comparands: Comparands) -> bool:
-        """Whether naming these would change anything."""
+        """Whether any of these cells is still whole in `comparands`, and could be opened."""
         whole = {kind.cell for kind in comparands.netlist.kinds}.intersection(self.circuits)
         whole.update(map(self._name, self._names.indices(whole)))
         if comparands.netlist.devices:
@@ -129,7 +129,7 @@ class Hierarchies:
         return self._library.cells[cell].name
 
     def _at(self, opened: set[str], kept: Collection[int]) -> Comparands | set[str]:
-        """Or else the cells that must be opened too."""
+        """The two sides with these cells opened. If more cells turn out to need opening, their names instead."""
         extractor, library, names, design = self._extractor, self._library, self._names, self._design
         tree = self._tree(opened)
         refusals.refuse_far_larger(extractor.setup, library, tree)
@@ -171,13 +171,11 @@ class Hierarchies:
             drawn = layout_devices(found, self._schematic.process, well_pins, named)
         declaring = (self._top, *filter(None, map(design.get, tree.leaves)))
         return Comparands(
+            extractor.setup,
             netlist,
             extraction,
             names,
-            WellTexts(extractor.setup, library),
             boxes=tuple(boxes),
-            dbu_um=extractor.setup.layout.dbu_um,
-            levels=extractor.setup.stack.levels,
             schematic=self._schematic,
             drawn=drawn,
             device_count=self._device_count(netlist),
@@ -236,7 +234,7 @@ class Hierarchies:
         return sorted(idle)
 
     def _is_sizeless(self, device: Device) -> bool:
-        """Such a resistor only parts the names of a line."""
+        """Whether it is a resistor with no size to compare, which only gives the two halves of a wire two names."""
         model = self._schematic.meaning(device).models[0] if self._schematic else None
         return bool(model and model.kind == "resistor" and all(each.tolerance is None for each in model.parameters))
 
@@ -273,7 +271,7 @@ class Hierarchies:
         return set(map(self._name, unfit))
 
     def _flat(self, module: Module) -> Netlist | None:
-        """None if it has cells without devices, so that only a part of it could be compared."""
+        """A subcircuit flattened to devices. None if it has cells without any, which could not be compared."""
         tree = ModuleTree(self._design, module, (), self._design.modules)
         if any(self._names.indices([name]) for name in tree.leaves):
             return None

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from maskarea.base.arrays import Integers, tallied
 from maskarea.circuit.drawn_devices import DrawnDevices
 from maskarea.circuit.module import HIGH, LOW
 from maskarea.circuit.netlist import NO_NET
@@ -121,13 +120,15 @@ class _Batch:
             for side, sizes in enumerate(devices.size_classes())
         )
         sides, is_wanted = TablePair((one, other), port_nets), (cells[NETLIST] >= 0, cells[LAYOUT] >= 0)
-        mates = completed(sides, np.full(len(one.cells), UNPAIRED), is_wanted, Effort(0, is_spent=True))
+        mates = completed(sides, np.full(len(one.cells), UNPAIRED), is_wanted, Effort(0))
         rows = np.flatnonzero(mates != UNPAIRED)
-        rows = rows[(one.cells[rows] == other.cells[mates[rows]]) & ~devices.wrong_models(rows, mates[rows])]
+        mates[rows[(one.cells[rows] != other.cells[mates[rows]]) | devices.wrong_models(rows, mates[rows])]] = UNPAIRED
+        rows = np.flatnonzero(mates != UNPAIRED)
         self.failed.update(np.delete(cells[NETLIST], rows).tolist(), np.delete(cells[LAYOUT], mates[rows]).tolist())
         self.failed.update(cells[NETLIST][rows[devices.wrong_values(rows, mates[rows]).any(axis=1)]].tolist())
-        ours, theirs = np.divmod(tallied(sides.links(*sides.terminals_of_pairs(rows, mates[rows])))[0], other.net_count)
-        self.failed.update(self._cells[NETLIST][ours[_repeats(ours) | _repeats(theirs)]].tolist())
+        ours, theirs = sides.linked_nets(mates)
+        is_faulty = (np.bincount(ours)[ours] > 1) | (np.bincount(theirs)[theirs] > 1)
+        self.failed.update(self._cells[NETLIST][ours[is_faulty]].tolist())
         self._bulks = set(devices.nets_at(LAYOUT, is_bulk=True).tolist()) - set(port_nets[LAYOUT].tolist())
         self._wires = set(devices.nets_at(LAYOUT, is_bulk=False).tolist())
         return dict(zip(ours.tolist(), theirs.tolist(), strict=True))
@@ -141,13 +142,8 @@ class _Batch:
         pins, nets = [], self._roots[cell.devices.nets + first]
         for net, name in sorted(ports.items(), key=lambda each: each[1]):
             finger, terminal = np.argwhere((nets == net) & (cell.devices.nets != NO_NET))[0]
-            place = Label(
-                name, int(cell.devices.levels[finger, terminal]), *cell.devices.points[finger, terminal].tolist()
-            )
+            x, y = cell.devices.points[finger, terminal].tolist()
+            place = Label(name, int(cell.devices.levels[finger, terminal]), x, y)
             supply = HIGH if self._supplies[place.level] == HIGH else LOW
             pins.append(WellPin(name, supply, place, cell.points[cell.devices.nets[finger, terminal]]))
         return pins
-
-
-def _repeats(nets: Integers) -> np.ndarray:
-    return np.bincount(nets)[nets] > 1

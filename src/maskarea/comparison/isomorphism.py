@@ -14,7 +14,7 @@ import numpy as np
 
 from maskarea.base.arrays import Integers, runs, tallied
 from maskarea.base.roots import roots_of
-from maskarea.comparison.colours import Hashes, mixed, sums
+from maskarea.comparison.colours import Hashes, are_equal, mixed, sums
 from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, TablePair
 
 BUDGET = 150_000_000  # visits of a terminal, which take some seconds
@@ -56,7 +56,7 @@ def faultless_mates(sides: TablePair, is_wanted: tuple[Flags, Flags]) -> Integer
     """
     labels = mixed(mixed(np.arange(len(sides.port_nets[NETLIST]))))
     marks = [sums(nets, labels, table.net_count) for table, nets in zip(*sides, strict=True)]
-    if not _are_equal(*(own[own != 0] for own in marks)):
+    if not are_equal(*(own[own != 0] for own in marks)):
         return None
     ours, theirs = sides.tables
     first_of_layout = len(ours.cells)
@@ -125,7 +125,7 @@ class _Backtracking:
             self._spend(_ROUND_COST + len(nets) + len(colours))
             net_colours = sums(nets, mixed(colours[owners] + pins), net_count)
             colours = mixed(colours + sums(owners, mixed(net_colours[nets] ^ pins), len(colours)))
-            if not _are_equal(colours[is_ours], colours[~is_ours]):
+            if not are_equal(colours[is_ours], colours[~is_ours]):
                 return None
             before, count = count, len(tallied(colours[is_ours].view(np.int64))[0])
             if count == before:
@@ -150,7 +150,3 @@ class _Backtracking:
         self._budget -= visits
         if self._budget < 0:
             raise SearchLimitError
-
-
-def _are_equal(ours: Hashes, theirs: Hashes) -> bool:
-    return np.array_equal(np.sort(ours), np.sort(theirs))

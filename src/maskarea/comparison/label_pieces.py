@@ -75,7 +75,7 @@ def idle_rails(comparands: Comparands, ports: Sequence[Port], is_supply: Callabl
 def _cross_cell(comparands: Comparands, nets: Sequence[int]) -> bool:
     """Whether all run from one side of the cell to the other, and the same way."""
     cell, boxes = comparands.extraction.bbox, list(map(comparands.extraction.net_bbox, nets))
-    slack = _MOST_OVERHANG_UM / comparands.dbu_um
+    slack = _MOST_OVERHANG_UM / comparands.setup.layout.dbu_um
     return any(
         all(box[axis] - cell[axis] <= slack and cell[axis + 2] - box[axis + 2] <= slack for box in boxes)
         for axis in range(2)
@@ -84,5 +84,5 @@ def _cross_cell(comparands: Comparands, nets: Sequence[int]) -> bool:
 
 def _routed(comparands: Comparands, ports: Iterable[Port]) -> set[str]:
     """The labels that lie above the lowest metals."""
-    cuts = [0, *accumulate(level.is_cut for level in comparands.levels)]
+    cuts = [0, *accumulate(level.is_cut for level in comparands.setup.stack.levels)]
     return {label.text for label, _ in ports if cuts[label.level] > _MOST_CUTS_TO_PIN}

@@ -21,7 +21,6 @@ _WRONG_CELL, _UNKNOWN = -6, 2  # for the instance, and for each of its pins that
 
 _MOST_TELLING = 16  # pins on a net. To share a larger one, such as a clock, says little
 _MOST_ODD = 64  # candidates that share no linked net
-_EFFORT_PER_INSTANCE, _SPARE_EFFORT = 10, 60_000
 
 
 class Effort:
@@ -30,8 +29,8 @@ class Effort:
     It also counts the guesses that another search might make in another way.
     """
 
-    def __init__(self, instance_count: int, *, is_spent: bool = False) -> None:
-        self.left = 0 if is_spent else _SPARE_EFFORT + _EFFORT_PER_INSTANCE * instance_count
+    def __init__(self, left: int) -> None:
+        self.left = left
         self.guesses = 0
 
 

@@ -85,7 +85,7 @@ class _Locator:
         )
 
     def blamed(self, faults: Mapping[int, FaultNets], pictured: Sequence[int]) -> dict[int, LvsFinding]:
-        """With suspects, and some with close-ups."""
+        """The findings with their suspects. Those in `pictured` also get a close-up."""
         near = self._near(faults.values(), [])
         near.narrow()
         pairs = {at: self._blamed(near, fault) for at, fault in faults.items()}

@@ -19,8 +19,8 @@ _MOST_HINTED = 20_000  # names that are searched for one like a misspelt name
 
 
 def places_of_net(pairing: Pairing, name: str) -> list[Label]:
-    """Those of its pins and ports. None if the name is no net's, and could be a pin's."""
-    alignment, nets = pairing.alignment, pairing.alignment.netlist.nets_by_name
+    """Those of its pins and ports. Empty if the name is no net's, and could be a pin's."""
+    alignment, nets = pairing.faults.alignment, pairing.comparands.netlist.nets_by_name
     net = nets.get(meant(name, nets), nets.get(name.removeprefix("\\").strip(), -1))
     if net < 0:
         if "/" in name:

@@ -99,13 +99,8 @@ def _with_cells_apart(
             inners.append((inner, extraction.instances.cells.index(kind)))
             shorts[differing[cell].name] = inner.faults.shorted_nets()
     # A short between a cell's pins has been told, so the nets around it are expected to be one.
-    netlist.join(
-        [
-            [nets[pin] for pin in pins & nets.keys()]
-            for cell, nets in netlist.instances_of(shorts)
-            for pins in shorts[cell]
-        ]
-    )
+    copies = netlist.instances_of(shorts)
+    netlist.join([nets[pin] for pin in pins & nets.keys()] for cell, nets in copies for pins in shorts[cell])
     try:
         pairing = Pairing(setup, comparands, allowances)
     except RequestError:  # a cell that lacks a pin cannot stay whole

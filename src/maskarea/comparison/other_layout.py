@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 from maskarea.base.errors import RequestError
 from maskarea.base.source_line import SourceLine
@@ -15,7 +15,7 @@ from maskarea.circuit.netlist import NO_NET
 from maskarea.comparison.cell_names import CellNames, Equations
 from maskarea.comparison.fill import SupplyKinds, fill_instances
 from maskarea.comparison.outside_nets import OutsideNets
-from maskarea.comparison.pin_names import WellTexts, is_output
+from maskarea.comparison.pin_names import is_output
 from maskarea.comparison.results import is_outside_port
 from maskarea.comparison.sources import MOST_NAMED, Comparands
 from maskarea.connectivity.cells.extracted import Extraction
@@ -61,10 +61,10 @@ def with_layout(setup: Setup, reference: Setup, supply_kind: SupplyKinds, equati
     if split := sorted(text for text, count in before.items() if count > 1 and after[text] <= count):
         notes.append(f"Opens of {listed(split, MOST_NAMED)}, which {reference.layout.source} has in pieces too.")
     return Comparands(
+        setup,
         netlist,
         new,
         names,
-        WellTexts(setup, libraries[1]),
         boxes=tuple(sorted(cell.name for cell in new.cells)),
         is_layout=True,
         must_connect=split,
@@ -123,14 +123,10 @@ def _add_pins(old: Extraction, libraries: Collection[CellLibrary], names: CellNa
 
 
 def _with_pins(cell: CellPins, points: list[Label], split: Collection[str]) -> CellPins:
-    pins: Mapping[str, tuple[Label, ...]] = {
-        **{pin: labels[:1] if pin in split else labels for pin, labels in zip(cell.pins, cell.labels, strict=True)},
-        **{
-            f"{pin} (piece {number})": (label,)
-            for pin, labels in zip(cell.pins, cell.labels, strict=True)
-            for number, label in enumerate(labels[1:] if pin in split else (), 2)
-        },
-        **{f"(inner net {number})": (point,) for number, point in enumerate(points, 1)},
-    }
+    pins = {f"(inner net {number})": [point] for number, point in enumerate(points, 1)}
+    for pin, (first, *others) in zip(cell.pins, cell.labels, strict=True):
+        pins[pin] = [first] if pin in split else [first, *others]
+        if pin in split:
+            pins |= {f"{pin} (piece {number})": [label] for number, label in enumerate(others, 2)}
     labels = tuple(tuple(label._replace(text=pin) for label in pins[pin]) for pin in sorted(pins))
     return cell._replace(pins=tuple(sorted(pins)), labels=labels)

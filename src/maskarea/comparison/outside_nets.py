@@ -28,7 +28,7 @@ _ANCHORS_PER_NET = 8  # for each pair of nets. More would only repeat a finding
 
 
 class _OutsideShapes(NamedTuple):
-    """Each with a point on it."""
+    """The shapes outside the cells by level and box, each with a point on it."""
 
     contacts: dict[Hashable, Label]
     wires: dict[Hashable, Label] | None  # None if there are too many

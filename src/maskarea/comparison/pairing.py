@@ -12,7 +12,7 @@ from maskarea.comparison.colours import mixed, sums
 from maskarea.comparison.isomorphism import SearchLimitError, faultless_mates
 from maskarea.comparison.likeness import Effort
 from maskarea.comparison.pin_names import loose
-from maskarea.comparison.search import completed
+from maskarea.comparison.search import completed, without_mates
 from maskarea.comparison.tables import LAYOUT, NETLIST, UNPAIRED, Flags, TablePair, commonest
 
 _MOST_RELEASED = 40  # terminals on a net whose instances a repair pairs anew
@@ -21,6 +21,7 @@ _REPAIR_REACHES = (0, 1, 3)  # in nets, from a fault
 _MOST_REPAIRED = 5000  # instances at a time
 _MOST_TURNS, _RETRIED_INSTANCES = 8, 5000  # of pairing all anew, and the instances that they may have together
 _ENOUGH_AGREEING = 2  # turns that do no better and no worse
+_EFFORT_PER_INSTANCE, _SPARE_EFFORT = 10, 60_000
 
 
 def mates_by_name(ours: PathNames[str], theirs: PathNames[str | None]) -> Integers:
@@ -74,20 +75,18 @@ def paired(sides: TablePair, is_structural: Flags, is_passive: Flags, by_name: I
     is_fill[is_fill] = netlist.cells[is_fill] == layout.cells[by_name[is_fill]]
     is_named[is_named] = is_active[NETLIST][is_named] & is_active[LAYOUT][by_name[is_named]]
 
-    named = None
-    if is_named.any():
-        named = _Attempt(signals, is_active, np.where(is_named, by_name, UNPAIRED), Effort(len(by_name)))
-    mates, is_certain = _pair_active(signals, is_active, named)
+    mates, is_certain = _pair_active(signals, is_active, np.where(is_named, by_name, UNPAIRED))
     mates = np.where(is_fill, by_name, mates)
     _pair_passive(sides, mates, is_active)
     return mates, is_certain
 
 
-def _pair_active(sides: TablePair, is_active: tuple[Flags, Flags], named: _Attempt | None) -> tuple[Integers, bool]:
+def _pair_active(sides: TablePair, is_active: tuple[Flags, Flags], by_name: Integers) -> tuple[Integers, bool]:
     """The quick searches may miss a pairing without faults, so a full one follows before any fault is believed."""
-    effort = Effort(len(is_active[NETLIST]))
-    unpaired = np.full(len(is_active[NETLIST]), UNPAIRED)
-    best = named if named and named.is_plain else _Attempt(sides, is_active, unpaired, effort)
+    effort = _SPARE_EFFORT + _EFFORT_PER_INSTANCE * len(by_name)
+    named = _Attempt(sides, is_active, by_name, Effort(effort)) if (by_name != UNPAIRED).any() else None
+    unpaired = np.full(len(by_name), UNPAIRED)
+    best = named if named and named.is_plain else _Attempt(sides, is_active, unpaired, Effort(effort))
     if not best.cost:
         return best.mates, True
     try:
@@ -96,26 +95,10 @@ def _pair_active(sides: TablePair, is_active: tuple[Flags, Flags], named: _Attem
     except SearchLimitError:
         return best.mates, False
     if best is not named:
-        best = _with_fewest_faults(sides, is_active, best, effort)
+        best = best.retried()
         if named and (named := named.repaired()).cost <= best.cost:
             best = named
     return best.mates, True
-
-
-def _with_fewest_faults(sides: TablePair, is_active: tuple[Flags, Flags], best: _Attempt, effort: Effort) -> _Attempt:
-    """In a symmetric design, one way of breaking ties may explain the faults worse than another, so some are tried."""
-    unpaired = np.full(len(is_active[NETLIST]), UNPAIRED)
-    if best.is_hopeless or (best.is_plain and not effort.guesses):
-        return best
-    turns = min(_MOST_TURNS, _RETRIED_INSTANCES // (int(is_active[NETLIST].sum()) + 1)) if effort.guesses else 0
-    best, agreeing = best.repaired(), 0
-    for turn in range(1, 1 + turns):
-        if best.cost <= 1 or effort.left <= 0 or agreeing == _ENOUGH_AGREEING:
-            break
-        other = _Attempt(sides, is_active, unpaired, effort, turn)
-        other = other if other.cost == best.cost else other.repaired()
-        best, agreeing = (other, 0) if other.cost < best.cost else (best, agreeing + (other.cost == best.cost))
-    return best
 
 
 class _Attempt:
@@ -132,19 +115,33 @@ class _Attempt:
     ) -> None:
         self._sides, self._is_active, self._effort = sides, is_active, effort
         netlist, layout = sides.tables
-        if (mates[is_active[NETLIST]] == UNPAIRED).any():
-            mates = completed(sides, mates, is_active, effort, turn)
-        self.mates = mates
+        self.mates = mates = completed(sides, mates, is_active, effort, turn)
         is_paired = mates != UNPAIRED
         self._is_odd = is_active[NETLIST] & ~is_paired
         self._is_odd[is_paired] = netlist.cells[is_paired] != layout.cells[mates[is_paired]]
         odd = int(self._is_odd.sum() + is_active[LAYOUT].sum() - is_paired.sum())
-        ours, theirs = np.divmod(tallied(sides.links(*sides.paired_terminals(mates)))[0], layout.net_count)
+        ours, theirs = sides.linked_nets(mates)
         pieces, members = np.bincount(ours)[ours], np.bincount(theirs)[theirs]
         self._faulty_nets = ours[(pieces > 1) | (members > 1)]
         self.cost = 2 * odd + 2 * len(ours) - len(tallied(ours)[0]) - len(tallied(theirs)[0])
         self.is_hopeless = self.cost > _HOPELESS_COST + int(is_active[NETLIST].sum()) // 2
         self.is_plain = not odd and not ((pieces > 1) & (members > 1)).any()
+
+    def retried(self) -> _Attempt:
+        """In a symmetric design, one way of breaking ties may explain the faults worse than another. Try some."""
+        effort, unpaired = self._effort, np.full(len(self.mates), UNPAIRED)
+        if self.is_hopeless or (self.is_plain and not effort.guesses):
+            return self
+        size = int(self._is_active[NETLIST].sum())
+        turns = min(_MOST_TURNS, _RETRIED_INSTANCES // (size + 1)) if effort.guesses else 0
+        best, agreeing = self.repaired(), 0
+        for turn in range(1, 1 + turns):
+            if best.cost <= 1 or effort.left <= 0 or agreeing == _ENOUGH_AGREEING:
+                break
+            other = _Attempt(self._sides, self._is_active, unpaired, effort, turn)
+            other = other if other.cost == best.cost else other.repaired()
+            best, agreeing = (other, 0) if other.cost < best.cost else (best, agreeing + (other.cost == best.cost))
+        return best
 
     def repaired(self) -> _Attempt:
         """Pair the instances near faults anew, now that all around them is known, for as long as that helps."""
@@ -181,9 +178,7 @@ def _pair_passive(sides: TablePair, mates: Integers, is_active: tuple[Flags, Fla
         for table, own in zip(sides.tables, nets, strict=True)
     ]
     for weight in map(np.uint64, (1, 0)):
-        is_free = ~is_active[LAYOUT]
-        is_free[mates[mates != UNPAIRED]] = False
-        left = np.flatnonzero(~is_active[NETLIST] & (mates == UNPAIRED)), np.flatnonzero(is_free)
+        left = without_mates(mates, (~is_active[NETLIST], ~is_active[LAYOUT]))
         keys = [
             (mixed(table.cells[own]) + weight * wiring[own]).view(np.int64)
             for table, own, wiring in zip(sides.tables, left, wirings, strict=True)

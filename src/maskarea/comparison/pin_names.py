@@ -11,7 +11,6 @@ from maskarea.layout._native import own_texts
 from maskarea.tech.lookup import as_technology
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.cells.pins import CellLibrary
     from maskarea.connectivity.cells.wiring import Setup
 
 _SEPARATORS = str.maketrans("/.[]<>|$", "________", "\\")
@@ -61,17 +60,10 @@ def is_well_like(pin: str) -> bool:
     return is_bulk(pin) or bool(_WELL_LIKE.fullmatch(pin))
 
 
-class WellTexts:
-    """The texts that lie on a well: on any datatype of a layer that the technology calls a well or the substrate."""
-
-    def __init__(self, setup: Setup, library: CellLibrary) -> None:
-        technology = as_technology(setup.scope.tech)
-        names = technology.layer_names if technology else {}
-        self._layers = {key.partition("/")[0] for key, name in names.items() if _WELL_LAYER.search(name)}
-        self._store = setup.cell.store
-        self._indices = {cell.name: index for index, cell in library.cells.items()} | {setup.cell.name: setup.cell.cell}
-        self.top = setup.cell.name
-
-    def has(self, cell: str, name: str) -> bool:
-        texts = own_texts(self._store, self._indices[cell])
-        return any(text.lower() == name.lower() and key.partition("/")[0] in self._layers for text, key, *_ in texts)
+def has_well_text(setup: Setup, cell: int, name: str) -> bool:
+    """Whether a cell has this text on any datatype of a layer that the technology calls a well or the substrate."""
+    technology = as_technology(setup.scope.tech)
+    names = technology.layer_names if technology else {}
+    wells = {key.partition("/")[0] for key, layer in names.items() if _WELL_LAYER.search(layer)}
+    texts = own_texts(setup.cell.store, cell)
+    return any(text.lower() == name.lower() and key.partition("/")[0] in wells for text, key, *_ in texts)

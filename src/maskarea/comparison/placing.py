@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def told_once(findings: list[LvsFinding], netlist: Netlist) -> list[LvsFinding]:
-    """For the devices of a cell that had to be opened."""
+    """Where all copies of a device in an opened cell have the same finding, keeps only the first."""
     if not (findings and netlist.devices):
         return findings
     lines = {device.name: device.place for device in netlist.devices}
@@ -35,7 +35,7 @@ def told_once(findings: list[LvsFinding], netlist: Netlist) -> list[LvsFinding]:
 
 
 def placed(finding: LvsFinding, top: str, instances: Instances, instance: int) -> LvsFinding:
-    """Of a cell that was compared alone. Its close-up stays in the cell's own coordinates."""
+    """Moves a finding in a cell that was compared alone to an instance. Its close-up is not moved."""
 
     def point(own: PointDbu) -> PointDbu:
         return instances.placed(instance, *own)  # type: ignore[arg-type]

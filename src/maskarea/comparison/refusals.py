@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from maskarea.base.errors import ReadError, RequestError
 from maskarea.base.suggest import did_you_mean
+from maskarea.circuit.device import MODEL_NAME, Device
 from maskarea.layout._native import Treatment, flat_sizes, listed_counts
 from maskarea.layout.instances import treatment_table
 
 if TYPE_CHECKING:
     from maskarea.circuit.design import Design
-    from maskarea.circuit.device import Device
     from maskarea.circuit.flatten import ModuleTree
     from maskarea.circuit.netlist import LeafKind, Netlist
     from maskarea.comparison.cell_names import CellNames
@@ -24,16 +24,15 @@ _MANY_INSTANCES, _MOST_FOR_EACH_PLACED = 100_000, 10  # a netlist beyond both is
 
 def refuse_far_larger(setup: Setup, library: CellLibrary, tree: ModuleTree) -> None:
     """A few lines can describe millions of instances, which take gigabytes to flatten."""
-    if tree.instance_count > _MANY_INSTANCES:
+    if tree.size.instances > _MANY_INSTANCES:
         treatments = treatment_table(setup.cell, dict.fromkeys(library.cells, Treatment.OPENED))
         placed = round(listed_counts(setup.cell.store, library.order, treatments)[setup.cell.cell])
         if tree.device_count:
-            placed += round(
-                flat_sizes(setup.cell.store, library.order, list(setup.cell.layers.values()))[setup.cell.cell]
-            )
-        if tree.instance_count > _MOST_FOR_EACH_PLACED * placed:
+            shapes = flat_sizes(setup.cell.store, library.order, list(setup.cell.layers.values()))
+            placed += round(shapes[setup.cell.cell])
+        if tree.size.instances > _MOST_FOR_EACH_PLACED * placed:
             raise RequestError(
-                f"{tree.top.place}: {tree.top.name} has {tree.instance_count:,} instances, and cell {setup.cell.name} "
+                f"{tree.top.place}: {tree.top.name} has {tree.size.instances:,} instances, and cell {setup.cell.name} "
                 f"of {setup.layout.source} places only {placed:,}. Give that cell's netlist."
             )
 
@@ -69,7 +68,7 @@ def refuse_cells_taken_for_devices(tree: ModuleTree, library: CellLibrary) -> No
     placed = {cell.name.lower() for cell in library.cells.values() if cell.pins}
     leaves = {tree.modules.callee(use) for module in tree.opened for use in module.uses}
     for device in (each for leaf in leaves if leaf for each in leaf.devices if each.letter == "x"):
-        if not device.has_model_name and device.model.lower() in placed:
+        if not MODEL_NAME.search(device.model) and device.model.lower() in placed:
             raise device.place.fault(
                 f"{device.model} is a cell of the layout, but its subcircuit is missing, so the order of its pins is "
                 "unknown. Name the file that defines it too."
@@ -89,7 +88,6 @@ def library_of(name: str) -> str:
 
 
 def missing_module(kind: LeafKind, setup: Setup, placed: Collection[str]) -> RequestError:
-    assert kind.place is not None
     if placed:
         advice = did_you_mean(kind.cell, placed) if library_of(kind.cell) in map(library_of, placed) else ""
         advice = advice or " Name the file that defines it too, or check that the netlist is of this design."

@@ -33,9 +33,8 @@ class NetPart:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class _PlacedFinding(Pictured):
-    inside: str | None = (
-        None  # a cell with the fault in all its instances. Names are its own, places those in the first
-    )
+    # A cell that has the fault in all its instances. Names are then the cell's own, and places those in the first.
+    inside: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -136,9 +135,7 @@ class LvsResult(Result):
     unpaired: tuple[Unpaired, ...]  # those of `missing`, then those of `extra`
     not_checked: tuple[str, ...]
     _blind_spots: tuple[str, ...] = field(default=(), repr=False, compare=False)  # what `check` leaves open too
-    _tied: tuple[list[str], ...] = field(
-        default=(), repr=False, compare=False
-    )  # labels that are one net in the netlist
+    _tied: tuple[list[str], ...] = field(default=(), repr=False, compare=False)  # labels that the netlist joins
 
     def __bool__(self) -> bool:
         return self.matched

@@ -21,7 +21,7 @@ _BY_POSITION = {"area": "value", "perimeter": "value2"}  # on a diode's line
 
 
 class Meaning(NamedTuple):
-    """Of one line.
+    """What one device line asks of the layout.
 
     Attributes:
         models: A drawn device of any of these fits. The first says what is compared.

@@ -16,7 +16,7 @@ from itertools import chain, islice
 import numpy as np
 
 from maskarea.base.arrays import Integers, tallied
-from maskarea.comparison.colours import Colouring, Hashes, mixed, sums
+from maskarea.comparison.colours import Colouring, Hashes, are_equal, mixed, sums
 from maskarea.comparison.frontier import Frontier, some
 from maskarea.comparison.likeness import Effort, Likeness
 from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES, UNPAIRED, Flags, TablePair, commonest
@@ -38,13 +38,13 @@ def completed(
 ) -> Integers:
     """`mates`, with as many as can be of the wanted instances paired too. Each turn breaks ties in another way."""
     mates = mates.copy()
-    if all(map(len, unpaired := _unpaired(mates, is_wanted))):
+    if all(map(len, unpaired := without_mates(mates, is_wanted))):
         _pair_by_colour(sides, mates, unpaired)
-    if all(map(len, unpaired := _unpaired(mates, is_wanted))):
+    if all(map(len, unpaired := without_mates(mates, is_wanted))):
         if turn:
             unpaired = [each[np.argsort(mixed(mixed(each) + np.uint64(turn)))] for each in unpaired]
         frontier = Frontier(sides.tables, unpaired)
-        ours, theirs = _linked_nets(sides, mates)
+        ours, theirs = _terminal_nets(sides, mates)
         width = sides.tables[LAYOUT].net_count
         keys, votes = tallied(ours * width + theirs)
         frontier.add_links(keys // width, keys % width, votes)
@@ -56,18 +56,19 @@ def completed(
     return mates
 
 
-def _unpaired(mates: Integers, is_wanted: tuple[Flags, Flags]) -> list[Integers]:
+def without_mates(mates: Integers, is_wanted: tuple[Flags, Flags]) -> list[Integers]:
+    """The wanted instances of each side that are still unpaired."""
     is_free = is_wanted[LAYOUT].copy()
     is_free[mates[mates != UNPAIRED]] = False
     return [np.flatnonzero(is_wanted[NETLIST] & (mates == UNPAIRED)), np.flatnonzero(is_free)]
 
 
-def _linked_nets(sides: TablePair, mates: Integers) -> list[Integers]:
+def _terminal_nets(sides: TablePair, mates: Integers) -> list[Integers]:
     return [table.nets[terminals] for table, terminals in zip(sides.tables, sides.paired_terminals(mates), strict=True)]
 
 
 def _pair_by_colour(sides: TablePair, mates: Integers, unpaired: list[Integers]) -> None:
-    ours, theirs = _linked_nets(sides, mates)
+    ours, theirs = _terminal_nets(sides, mates)
     counts = [table.net_count for table in sides.tables]
     anchors = commonest(ours, ours, counts[NETLIST]), commonest(theirs, ours, counts[LAYOUT])
     port_marks = mixed(mixed(np.arange(len(sides.port_nets[0]))))
@@ -113,7 +114,7 @@ class _PairSearch:
                 self._work_through_queue()
 
     def _recolour(self) -> None:
-        """Of the unpaired instances, as seen from the pairs."""
+        """Colours the unpaired instances anew, starting from the nets that the pairs so far have linked."""
         tables, marks, is_fixed, unpaired = [], [], [], []
         for side, own in enumerate(self._frontier.sides):
             unpaired.append([instance for instance in range(len(own.cells)) if instance not in own.mates])
@@ -132,7 +133,7 @@ class _PairSearch:
         for classes, colours in zip(self._classes, self._their_colours, strict=True):
             for mate, colour in colours.items():
                 classes[colour].add(mate)
-        self._seems_equal, self._coloured_at = colouring.is_balanced, len(self._ours.mates)
+        self._seems_equal, self._coloured_at = are_equal(*colouring.levels[-1]), len(self._ours.mates)
         self._is_exact = self._seems_equal or colouring.is_stable
         self._colour_budget -= len(self._ours.cells) // 10 + sum(map(len, unpaired)) + _ROUND_COST * colouring.rounds
 

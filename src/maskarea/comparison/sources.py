@@ -10,22 +10,19 @@ if TYPE_CHECKING:
     from maskarea.circuit.netlist import Netlist
     from maskarea.comparison.cell_names import CellNames
     from maskarea.comparison.device_source import LayoutDevices
-    from maskarea.comparison.pin_names import WellTexts
     from maskarea.comparison.schematic import Schematic
     from maskarea.connectivity.cells.extracted import Extraction
-    from maskarea.tech.technology import Level
+    from maskarea.connectivity.cells.wiring import Setup
 
 MOST_NAMED = 5  # names in a message
 
 
 class Comparands(NamedTuple):
+    setup: Setup
     netlist: Netlist
     extraction: Extraction
     cell_names: CellNames
-    well_texts: WellTexts
     boxes: tuple[str, ...]  # the layout's cells that were not compared inside
-    dbu_um: float = 1.0  # for the names of devices
-    levels: Sequence[Level] = ()  # of the stack
     schematic: Schematic | None = None  # if the technology has devices
     drawn: LayoutDevices | None = None  # if either side has any
     device_count: int = 0  # the netlist's, with those inside its cells

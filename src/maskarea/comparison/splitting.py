@@ -13,7 +13,6 @@ import numpy as np
 
 from maskarea.base.arrays import Integers
 from maskarea.comparison.device_sides import DeviceSides
-from maskarea.comparison.device_tables import DeviceTable
 from maskarea.comparison.tables import LAYOUT, NETLIST, SIDES
 from maskarea.comparison.terminals import INNER_NET
 
@@ -124,13 +123,5 @@ class _DeviceSplitter:
                 if (size := unmerged.values[member, column]) <= room:
                     room -= size
                     members.remove(member)
-                    _take(table, row, unmerged, member)
-
-
-def _take(table: DeviceTable, row: int, unmerged: DeviceTable, member: int) -> None:
-    table.owners[member] = row
-    table.nets[row], table.members[row], table.terminals[row] = (
-        unmerged.nets[member],
-        member,
-        unmerged.terminals[member],
-    )
+                    table.owners[member], table.members[row] = row, member
+                    table.nets[row], table.terminals[row] = unmerged.nets[member], unmerged.terminals[member]

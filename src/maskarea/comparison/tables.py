@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -45,9 +44,7 @@ class PinTable:
         return is_symmetric
 
     def with_cells(self, cells: Integers) -> PinTable:
-        table = copy(self)
-        table.cells = cells
-        return table
+        return PinTable(cells, self.sizes, self.pins, self.nets, self.net_count)
 
     def with_pins(self, is_kept: Flags) -> PinTable:
         """The same instances, with only some of the pins."""
@@ -59,9 +56,8 @@ class PinTable:
         """Some instances, with their nets numbered anew, and the old number of each net."""
         terminals = runs(self.starts[instances], self.sizes[instances])
         old_nets, nets = renumbered(self.nets[terminals], self.net_count)
-        return PinTable(
-            self.cells[instances], self.sizes[instances], self.pins[terminals], nets, len(old_nets)
-        ), old_nets
+        part = PinTable(self.cells[instances], self.sizes[instances], self.pins[terminals], nets, len(old_nets))
+        return part, old_nets
 
 
 class TablePair(NamedTuple):
@@ -72,12 +68,8 @@ class TablePair(NamedTuple):
 
     def paired_terminals(self, mates: Integers) -> tuple[Integers, Integers]:
         """The terminals that must be on the same net, given each netlist instance's mate in the layout."""
-        paired = np.flatnonzero(mates != UNPAIRED)
-        return self.terminals_of_pairs(paired, mates[paired])
-
-    def terminals_of_pairs(self, instances: Integers, mates: Integers) -> tuple[Integers, Integers]:
-        """An instance may be in several pairs."""
         netlist, layout = self.tables
+        instances, mates = np.flatnonzero(mates != UNPAIRED), mates[mates != UNPAIRED]
         is_symmetric = netlist.is_symmetric[instances] & layout.is_symmetric[mates]
         is_alike = netlist.cells[instances] == layout.cells[mates]
         is_alike |= is_symmetric & (netlist.sizes[instances] == layout.sizes[mates])
@@ -117,8 +109,12 @@ class TablePair(NamedTuple):
         nets = np.append(netlist.nets[ours], self.port_nets[NETLIST])
         return nets * layout.net_count + np.append(layout.nets[theirs], self.port_nets[LAYOUT])
 
+    def linked_nets(self, mates: Integers) -> tuple[Integers, Integers]:
+        """The distinct pairs of nets that share a terminal or a port."""
+        return np.divmod(tallied(self.links(*self.paired_terminals(mates)))[0], self.tables[LAYOUT].net_count)
+
     def _misplaced(self, instance: int, mate: int, links: set[int]) -> list[tuple[int, int]]:
-        """Of a wrong cell. Its pins may have other names, so a net need only reach one of them."""
+        """Pairs the terminals of two different cells. Their pins may have other names, so nets count first."""
         netlist, layout = self.tables
         theirs = {layout.pins[terminal]: terminal for terminal in layout.terminals_of(mate)}
         pairs = []

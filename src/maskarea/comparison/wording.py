@@ -19,6 +19,7 @@ from maskarea.comparison.results import (
 )
 
 _MOST_NAMED = 6
+_KINDS = {LvsShort: "short", LvsOpen: "open", Miswired: "miswired", WrongCell: "wrong cell", WrongValue: "wrong value"}
 
 
 def summary(result: LvsResult) -> str:
@@ -40,13 +41,9 @@ def summary(result: LvsResult) -> str:
 
 
 def kind_of(finding: LvsFinding) -> str:
-    if isinstance(finding, LvsShort | LvsOpen):
-        return "short" if isinstance(finding, LvsShort) else "open"
-    if isinstance(finding, Miswired | WrongCell):
-        return "miswired" if isinstance(finding, Miswired) else "wrong cell"
-    if isinstance(finding, WrongValue):
-        return "wrong value"
-    return "missing" if finding.only_in == "netlist" else "extra"
+    if isinstance(finding, Unpaired):
+        return "missing" if finding.only_in == "netlist" else "extra"
+    return _KINDS[type(finding)]
 
 
 def subject(finding: LvsFinding) -> str:

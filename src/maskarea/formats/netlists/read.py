@@ -74,11 +74,8 @@ class DesignReading:
 
     def design(self, is_model: IsModel | None = None) -> Design:
         """It is read once. With a technology that has devices, libraries under PDK_ROOT supply missing cells."""
-        if self._design is None:
-            self._design = self._read(is_model)
-        return self._design
-
-    def _read(self, is_model: IsModel | None) -> Design:
+        if self._design:
+            return self._design
         design = Design(self._names)
         for module in self._verilog.modules() if self._verilog else ():
             design.add(module)
@@ -89,7 +86,7 @@ class DesignReading:
             read_spice(self._spice, design, netlist_text, is_model, partial(library_files, root) if root else None)
         if not design.modules:
             raise ReadError(f"{listed(self._names)}: there is no module or subcircuit. Give the gate-level netlist.")
-        self._verilog, self._spice = None, []
+        self._design, self._verilog, self._spice = design, None, []
         return design
 
 

@@ -66,9 +66,7 @@ def _map_entries(text: str) -> Iterator[MapEntry]:
         # A LEF/DEF map may narrow a purpose, as in VIA:SIZE:0.19x0.19 or NET:MASK:1.
         purpose = [each.split(":")[0] for each in match.groupdict().get("purpose", "drawing").lower().split(",")]
         name = _without_drawing(match["name"].strip("'\""))
-        if (
-            name.upper() == "NAME" and "purpose" in match.groupdict()
-        ):  # a LEF/DEF map's label layer: NAME met1/LABEL 68 5
+        if name.upper() == "NAME" and "purpose" in match.groupdict():  # a label layer, as in NAME met1/LABEL 68 5
             name, purpose = re.split("[/,]", match["purpose"])[0], ["label"]
         if not re.fullmatch(r"[0-9/*+-]+", name):
             entry = match["layers"], match["datatypes"] or "0"
@@ -102,8 +100,7 @@ def _lyp_entries(text: str) -> Iterator[MapEntry]:
         raise ReadError(f"this is not well-formed XML ({error}). Save the .lyp file again.") from None
     for element in root.iter():
         source = element.findtext("source", "").split("@")[0].strip()
-        numbers = rf"(?P<layers>{_SET})(?:\s*/\s*(?P<datatypes>{_SET}))?"
-        if (match := re.fullmatch(rf"(?:{_NAME}(?:\s+|(?=\()))??\(?{numbers}\)?", source)) and match["layers"] != "*":
+        if (match := re.fullmatch(rf"(?:{_NAME}(?:\s+|(?=\()))??\(?{_NUMBERS}\)?", source)) and match["layers"] != "*":
             # Display names often repeat the numbers, as in "met1.drawing - 68/20".
             name = re.sub(r"[\s:(\[-]*\b[0-9]+/[0-9]+\b(@[0-9]+)?[\s:)\]-]*", " ", element.findtext("name", "")).strip()
             if name := name or (match["name"] or "").strip("'\""):

@@ -136,9 +136,8 @@ class _ModuleBuilder:
         self.module.is_spice = True
         self._nets = {"0": LOW}
         # Ports that differ only in case show that the writer, such as Magic, tells cases apart.
-        self._fold: Callable[[str], str] = (
-            str if len({*map(str.lower, source.ports)}) < len({*source.ports}) else str.lower
-        )
+        tells_cases = len({*map(str.lower, source.ports)}) < len({*source.ports})
+        self._fold: Callable[[str], str] = str if tells_cases else str.lower
         self._name_counts: dict[str, int] = {}
         self._calls: dict[tuple[object, ...], tuple[int, list[int]] | None] = {}
         self.module.ports = {port: ModulePort((port,), (self._net(port),)) for port in source.ports}
@@ -259,10 +258,10 @@ class _ModuleBuilder:
 
     def _add_device(self, name: str, line: DeviceLine, place: SourceLine) -> None:
         parameters = self._scope.of_line(line.settings, place)
-        if (multiplier := parameters.get("m", 1)) <= 0:
+        if parameters.get("m", 1) <= 0:
             raise place.fault(f"the multiplier of {name} must be over 0.")
         model, nets = self._deck.equivalents.get(line.model.lower(), line.model), tuple(map(self._net, line.terminals))
-        self.module.devices.append(Device(name, name[0].lower(), model, nets, parameters, multiplier, place))
+        self.module.devices.append(Device(name, name[0].lower(), model, nets, parameters, place))
 
     def _add_call(self, text: str, place: SourceLine) -> None:
         pins: dict[str, str] | None = None
@@ -318,14 +317,11 @@ class _ModuleBuilder:
         definitions = self._subcircuits(cell)
         if pins is None and (is_model := self._elaboration.is_model) and is_model(cell, count + ("sub" in settings)):
             return None  # also where the PDK's files define it, for simulation
-        if (
-            self._source in definitions
-            and looks_like_model(cell, settings)
-            and not settings.keys() & self._source.defaults
-        ):
+        is_model_like = looks_like_model(cell, settings)
+        if is_model_like and self._source in definitions and not settings.keys() & self._source.defaults:
             return None  # a test cell that is named after the model inside it
         foreign = self._elaboration.design.get(cell, any_case=True)
-        if not (definitions or foreign) and pins is None and count and looks_like_model(cell, settings):
+        if not (definitions or foreign) and pins is None and count and is_model_like:
             return None
         if "sub" in settings and not any("sub" in each.defaults for each in definitions):
             raise place.fault(f"{name} has a $SUB, but {cell} is no device. Give that net as a port.")
