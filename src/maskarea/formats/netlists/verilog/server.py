@@ -17,7 +17,6 @@ from maskarea.formats.netlists.verilog.elaboration import VerilogElaboration
 from maskarea.formats.netlists.verilog.parsing import parsed
 
 _OUT_OF_MEMORY = 3  # an exit status
-_SIZE_BYTES = 8
 _MOST_FRAMES = 10_000  # the limits on nesting keep far below this
 
 
@@ -39,16 +38,9 @@ def _answer(folder: str, sources: Sequence[tuple[str, str]]) -> None:
         _read(sources, budget, os.fdopen(into, "wb"))
     os.close(into)
     with os.fdopen(out, "rb") as pipe:
-        size = int.from_bytes(pipe.read(_SIZE_BYTES))
-        reply = pipe.read(size)
-    if is_whole := 0 < size == len(reply):
-        _send(reply)  # before the wait, since the system takes a while to free the reader's memory
-    status = os.waitstatus_to_exitcode(os.waitpid(reader, 0)[1])
-    if not is_whole:
-        _send(pickle.dumps(budget.refusal(is_time=status == -signal.SIGPROF, is_memory=status == _OUT_OF_MEMORY)))
-
-
-def _send(reply: bytes) -> None:
+        reply = pipe.read()
+    if status := os.waitstatus_to_exitcode(os.waitpid(reader, 0)[1]):
+        reply = pickle.dumps(budget.refusal(is_time=status == -signal.SIGPROF, is_memory=status == _OUT_OF_MEMORY))
     sys.stdout.buffer.write(reply)
     sys.stdout.buffer.flush()
 
@@ -63,7 +55,7 @@ def _read(sources: Sequence[tuple[str, str]], budget: Budget, pipe: BinaryIO) ->
             reply = pickle.dumps(elaboration.modules())
         except MaskareaError as error:
             reply = pickle.dumps(error)
-        pipe.writelines([len(reply).to_bytes(_SIZE_BYTES), reply])
+        pipe.write(reply)
         pipe.close()
         status = 0
     except MemoryError:
