@@ -107,8 +107,6 @@ class CircuitFinder:
 
     def _affordable(self, treatments: Mapping[int, Treatment], cells: Collection[int]) -> list[int]:
         """As many as the limit has room for, the lightest first."""
-        if not cells:
-            return []
         weights, chosen = self._weights(treatments), []
         room = self._room(weights)
         for cell in sorted(cells, key=lambda cell: (weights[cell], cell)):
