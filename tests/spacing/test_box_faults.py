@@ -124,3 +124,23 @@ def test_a_scope_keeps_the_parts_of_markers_on_its_side(tmp_path, seed):
         ]
         assert all(any(touch(box, fault.bounds) for fault in whole) for box in kept)
         assert all(any(touch(box, fault.bounds) for box in kept) for fault in whole)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_skyline_and_the_scan_find_the_same_edges(tmp_path, seed):
+    """A box that lies very far away leaves the leaf to the scan. The long wires span hundreds of the skyline's rows."""
+    rng = random.Random(seed)
+
+    def box():
+        x, y = 2 * rng.randrange(200), 2 * rng.randrange(200)
+        width, height = rng.sample((rng.randint(1, rng.choice((9, 9, 400))), rng.randint(1, 6)), 2)
+        return x, y, x + width, y + height
+
+    def faults(boxes):
+        [mask] = masks_in(write_boxes(tmp_path / "a.gds", {"1/0": boxes}), 1)
+        measures = Measure(mask, limit=3), Measure(mask, limit=3, inverted=(True, True)), Measure(mask, limit=4, run=9)
+        return Tiler(1).run([SpacingJob(measures, 100_000)])
+
+    near, far = [box() for _ in range(500)], 1 << 29
+    assert faults(near) == (scanned := faults([*near, (far, far, far + 9, far + 9)]))
+    assert all(summary.total > 20 for summary in scanned[0])

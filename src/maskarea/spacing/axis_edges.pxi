@@ -2,16 +2,14 @@
 
 A box's side is on the outline wherever no other live box covers it. At one x the boxes start before any ends, so
 sides that abut hide each other. A band has a handful of live boxes, and scanning them beats any tree.
+The skyline is quicker still, so this sweep gets only what that cannot take.
 """
 
 from maskarea.base.growing cimport push
-from maskarea.sweep.boxes._native cimport ALONG_X, ALONG_Y, Event, Events, event_at, moment, schedule
+from maskarea.sweep.boxes._native cimport (
+    ALONG_X, ALONG_Y, AxisEdge, Event, Events, RowSweep, edges_in_rows, event_at, moment, schedule,
+)
 from maskarea.tiling._native cimport FAR_SIDES
-
-cdef struct AxisEdge:
-    Coord at
-    Coord low
-    Coord high
 
 # By the side of the mask that they are on: left, bottom, right, top.
 cdef cppclass AxisEdges:
@@ -29,6 +27,7 @@ cdef cppclass BandTop:
 
 # Buffers that one sweep leaves for the next.
 cdef cppclass EdgeSweep:
+    RowSweep skyline
     Events events
     vector[SideSpan] live
     vector[SideSpan] hiding
@@ -135,6 +134,10 @@ cdef int find_axis_edges(EdgeSweep* sweep, const vector[Box]* boxes, AxisEdges* 
         sweep.live.resize(boxes.size() + 1)
         sweep.hiding.resize(boxes.size() + 1)
     for axis in range(0 if boxes.empty() else 2):
+        if edges_in_rows(
+            &sweep.skyline, boxes.data(), boxes.size(), axis, &out.sides[axis], &out.sides[axis + FAR_SIDES]
+        ):
+            continue
         sweep_edges(sweep, boxes, axis, out)
         first = transposed(boxes.front()) if axis else boxes.front()
         for side in range(axis, 4, 2):

@@ -6,7 +6,7 @@ from libcpp.algorithm cimport sort, upper_bound
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from maskarea.base.geometry cimport Box, Coord, enclosing, make_box, moved, no_box, transposed
+from maskarea.base.geometry cimport Box, Coord, enclosing, make_box, moved, no_box, touching, transposed
 from maskarea.base.growing cimport at_least
 from maskarea.sweep.boxes._native cimport (
     ALONG_WIRES, ALONG_Y, LOOK_AHEAD, Event, Events, Pair, PairSweep, Receiver, SweepDirection, event_at,

@@ -52,6 +52,7 @@ cdef int add_nodes(Sweeps* sweeps, TileGraph* graph, PlaneBoxes* plane, int numb
     cdef Box box
     sweep_components(&sweeps.components, boxes.data(), boxes.size(), False)
     plane.nodes.swap(sweeps.components.labels)
+    plane.may_share_corners = sweeps.components.may_share_corners
     graph.nodes.resize(first + sweeps.components.areas.size(), GraphNode(no_piece(), 0, 0, number))
     for index in range(sweeps.components.areas.size()):
         graph.nodes[first + index].piece.area = fixed(sweeps.components.areas[index])
@@ -115,6 +116,7 @@ cdef int link_corners(GraphSweeps* own, int number, Box window) except -1 nogil:
     if plane.slanted:
         for index in range(plane.corners.size()):
             add_weak(&own.graph, plane.corners[index])
+    if plane.slanted or not plane.may_share_corners:
         return 0
     while size < 8 * count:  # so sparse that a miss, the usual case, takes one look
         size *= 2

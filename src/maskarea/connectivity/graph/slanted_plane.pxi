@@ -11,6 +11,7 @@ cdef cppclass PlaneBoxes:
     vector[Box] evaluated
     vector[int32_t] nodes  # of each box
     bint slanted
+    bint may_share_corners  # two of its nodes, if it is not slanted
     vector[Trapezoid] trapezoids  # if it is slanted, what each box stands for, from the tile's corner
     vector[Link] corners  # if it is slanted, where its nodes meet in a point
 

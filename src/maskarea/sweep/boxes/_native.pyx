@@ -4,13 +4,16 @@ from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy, memset
 from libcpp.algorithm cimport sort, stable_sort, upper_bound
 
-from maskarea.base.geometry cimport clipped, enclosing, has_area, make_box, moved, no_box, overlapping, transposed
+from maskarea.base.geometry cimport (
+    clipped, enclosing, has_area, make_box, moved, no_box, overlapping, touching, transposed,
+)
 from maskarea.base.growing cimport at_least
 
 include "events.pxi"
 include "root_node.pxi"
 include "numbering.pxi"
 include "skyline.pxi"
+include "skyline_edges.pxi"
 include "boolean.pxi"
 include "area.pxi"
 include "components.pxi"

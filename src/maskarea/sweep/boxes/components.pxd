@@ -4,6 +4,7 @@ from maskarea.trees._native cimport BTree, Entry
 cdef cppclass ComponentSweep:
     vector[int32_t] labels  # of each box, counting pieces by first appearance
     vector[int128] areas  # of each piece
+    bint may_share_corners  # two pieces, if only edges join
 
     RowSweep skyline
     Events events

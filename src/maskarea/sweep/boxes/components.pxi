@@ -94,6 +94,7 @@ cdef int join_by_trees(ComponentSweep* sweep, const Box* boxes, size_t count, bi
     cdef Band band
     schedule(&sweep.events, boxes, count, ALONG_WIRES)
     sweep.labels.assign(count, NOBODY)
+    sweep.may_share_corners = count > 1
     at_least(&sweep.parents, count + 1)
     at_least(&sweep.set_areas, count + 1)
     at_least(&sweep.slots, count)

@@ -9,6 +9,7 @@ from maskarea.trees._native cimport insert_interval, list_intervals, make_room, 
 cdef enum:
     LOOKS_PER_BOX = 1024  # about what a box costs in the trees
     LOOKS_WORTH_FINER_BUCKETS = 64
+    LOOKS_WORTH_BUCKETS = 12  # for each box
     MOST_BUCKET_BITS = 24
 
 
@@ -82,6 +83,27 @@ cdef int sweep_pairs(PairSweep* sweep, const PairQuestion* question, int looks_p
     return scan(sweep, question, entries, in_lanes) if looks <= looks_per_box * count else search(sweep, question)
 
 
+cdef int try_all_pairs(PairSweep* sweep, const PairQuestion* question) except -1 nogil:
+    """For two sets of which one is tiny, as a marker layer is."""
+    cdef int few = question.counts[1] < question.counts[0]
+    cdef const Box* boxes = question.sets[1 - few]
+    cdef int32_t first = question.counts[0] * (1 - few), own
+    cdef size_t index, at, waiting = 0
+    cdef Box box
+    at_least(&sweep.batch, PAIR_BATCH + question.counts[1 - few])
+    cdef Pair* batch = sweep.batch.data()
+    for index in range(question.counts[few]):
+        box, own = question.sets[few][index], question.counts[0] * few + index
+        for at in range(question.counts[1 - few]):
+            batch[waiting] = Pair(own, first + at)
+            waiting += touching(box, boxes[at])
+        if waiting >= PAIR_BATCH:
+            if flush(sweep, question, waiting):
+                return 1
+            waiting = 0
+    return flush(sweep, question, waiting)
+
+
 cdef int stream_pairs_among(
     PairSweep* sweep, const Box* boxes, size_t count, Receiver receiver, void* context
 ) except -1 nogil:
@@ -96,4 +118,6 @@ cdef int stream_pairs_between(
 ) except -1 nogil:
     """As `stream_pairs_among`, with `first` in `boxes` and `second` in `others`."""
     cdef PairQuestion question = question_of(boxes, count, others, other_count, receiver, context)
-    return sweep_pairs(sweep, &question, LOOKS_PER_BOX, scans_in_lanes()) if count and other_count else 0
+    if count * other_count <= LOOKS_WORTH_BUCKETS * (count + other_count):
+        return try_all_pairs(sweep, &question)
+    return sweep_pairs(sweep, &question, LOOKS_PER_BOX, scans_in_lanes())

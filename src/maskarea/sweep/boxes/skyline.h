@@ -1,7 +1,9 @@
 // The loops of skyline.pxi that need AVX2. Other processors use the trees throughout, with the same results.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace skyline {
 
@@ -100,12 +102,12 @@ SKYLINE_LOOP void rank_sides(
 // One box, in every lane.
 struct Painter {
     __m256i x1, x2, low, high;
-    int32_t first_row, end_row;
+    int32_t left, first_row, end_row;
 
     SKYLINE_STEP Painter(const Order& order, size_t position) {
         const int32_t* sides = order.bars[uint32_t(order.keys[position])].sides;
         __builtin_prefetch(order.bars + uint32_t(order.keys[position + LANES]));
-        x1 = all(sides[0]), x2 = all(sides[1]), low = all(first_row = sides[2]), high = all(end_row = sides[3]);
+        x1 = all(left = sides[0]), x2 = all(sides[1]), low = all(first_row = sides[2]), high = all(end_row = sides[3]);
     }
 
     // Extends the reaches of the lanes in `covered`, and returns the area that this adds.
@@ -156,11 +158,19 @@ SKYLINE_LOOP int64_t sweep_area(Order order, Rows rows, int64_t* perimeter) {
 
 // Boxes are known by their positions in the order. Each gets a parent in a union-find, and the area that it added.
 // `runs` goes by a box's index, and has how many stretches of rows it touched.
-SKYLINE_LOOP void sweep_pieces(
-    Order order, Rows rows, bool corner, int32_t* parents, int64_t* shares, int32_t* runs, Unite unite
+// Unless corners join, `cornered` gets each box and the owner of a row that ends at its corner. Returns how many pairs.
+SKYLINE_LOOP size_t sweep_pieces(
+    Order order, Rows rows, bool corner, int32_t* parents, int64_t* shares, int32_t* runs, int32_t* cornered, Unite unite
 ) {
+    size_t corners = 0;
     for (size_t position = 0; position < order.count; ++position) {
         const Painter box(order, position);
+        if (!corner) {
+            for (const int32_t row : {box.first_row - 1, box.end_row}) {
+                cornered[2 * corners] = position, cornered[2 * corners + 1] = rows.owners[row];
+                corners += rows.reaches[row] == box.left;
+            }
+        }
         const __m256i beside = _mm256_sub_epi32(box.x1, all(corner));
         // The box takes the least owner that it touches. Most touch no other, and so need no union.
         __m256i owner = all(position), area = _mm256_setzero_si256();
@@ -193,6 +203,40 @@ SKYLINE_LOOP void sweep_pieces(
         } while ((row += LANES) <= box.end_row);
         shares[position] = total(area), runs[uint32_t(order.keys[position])] = starts;
     }
+    return corners;
+}
+
+// Adds a bare stretch, and voids the sides that it goes on from. `ends` has a side that ends at each row's bottom.
+template <class Side> SKYLINE_STEP void add_side(std::vector<Side>* sides, int32_t* ends, Side side) {
+    Side &below = (*sides)[ends[side.low]], &beyond = (*sides)[ends[side.high]];
+    if (below.x == side.x && below.high == side.low) side.low = below.low, below.x = -1;
+    if (beyond.x == side.x && beyond.low == side.high) side.high = beyond.high, beyond.x = -1;
+    ends[side.low] = ends[side.high] = sides->size();
+    sides->push_back(side);
+}
+
+// The left sides of the union. The owners start at 0, and serve as `ends`.
+template <class Side> SKYLINE_LOOP void sweep_sides(Order order, Rows rows, std::vector<Side>* sides) {
+    sides->assign(1, Side{-1, 0, 0});
+    for (size_t position = 0; position < order.count; ++position) {
+        const Painter box(order, position);
+        int32_t row = box.first_row;
+        do {
+            const int32_t start = row, end = std::min(start + 64, box.end_row);
+            uint64_t bare = 0;
+            do {
+                const __m256i reaches = load(rows.reaches + row), covered = above(box.high, numbers_from(row));
+                bare |= uint64_t(_mm256_movemask_ps(_mm256_castsi256_ps(covered & above(box.x1, reaches)))) << (row - start);
+                store(rows.reaches + row, _mm256_blendv_epi8(reaches, greater(reaches, box.x2), covered));
+            } while ((row += LANES) < end);
+            while (bare) {
+                const uint64_t carried = bare + (bare & -bare);  // to the bit after the lowest run
+                const int32_t high = start + (carried ? __builtin_ctzll(carried) : 64);
+                add_side(sides, rows.owners, Side{box.left, start + __builtin_ctzll(bare), high});
+                bare &= carried;
+            }
+        } while (row < box.end_row);
+    }
 }
 
 #else
@@ -201,7 +245,8 @@ inline bool available() { return false; }
 inline bool narrow(const int64_t*, size_t, Bar*, BarTotals*) { return false; }
 inline void rank_sides(Bar*, size_t, int, int32_t, int, const uint64_t*, const int32_t*) {}
 inline int64_t sweep_area(Order, Rows, int64_t*) { return 0; }
-inline void sweep_pieces(Order, Rows, bool, int32_t*, int64_t*, int32_t*, Unite) {}
+inline size_t sweep_pieces(Order, Rows, bool, int32_t*, int64_t*, int32_t*, int32_t*, Unite) { return 0; }
+template <class Side> void sweep_sides(Order, Rows, std::vector<Side>*) {}
 
 #endif
 

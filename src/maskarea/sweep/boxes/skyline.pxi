@@ -39,9 +39,11 @@ cdef extern from "skyline.h" namespace "skyline" nogil:
         Bar* bars, size_t count, int across, int32_t origin, int shift, const uint64_t* marks, const int32_t* counts
     )
     int64_t paint_area "skyline::sweep_area"(Order order, Rows rows, int64_t* perimeter)
-    void paint_pieces "skyline::sweep_pieces"(
-        Order order, Rows rows, bint corner, int32_t* parents, int64_t* shares, int32_t* runs, Unite unite
+    size_t paint_pieces "skyline::sweep_pieces"(
+        Order order, Rows rows, bint corner, int32_t* parents, int64_t* shares, int32_t* runs, int32_t* cornered,
+        Unite unite,
     )
+    void sweep_sides(Order order, Rows rows, vector[Side]* sides) except +
 
 cdef enum:
     MOST_ROWS_PER_BOX = 768  # on average; beyond that the trees are quicker
@@ -96,9 +98,10 @@ cdef int rank_by_sorting(
 
 
 cdef int lay_rows(
-    RowSweep* skyline, const Box* boxes, size_t count, bint at_any_cost, Order* order, Rows* rows
+    RowSweep* skyline, const Box* boxes, size_t count, SweepDirection direction, bint at_any_cost, Order* order,
+    Rows* rows,
 ) except -1 nogil:
-    """Prepare a sweep along the wires, of boxes that all have area. Return 0 if the trees must do it."""
+    """Prepare a sweep of boxes that all have area. Return 0 if the trees must do it."""
     cdef BarTotals totals
     if not HAS_LANES or count == 0 or count >> 29:
         return 0
@@ -106,7 +109,8 @@ cdef int lay_rows(
     cdef int32_t* sides = skyline.sides.data()
     if not narrow(<const int64_t*>boxes, count, <Bar*>sides, &totals):
         return 0
-    cdef int along = totals.sums[3] - totals.sums[1] > totals.sums[2] - totals.sums[0], across = 1 - along
+    cdef bint is_upright = totals.sums[3] - totals.sums[1] > totals.sums[2] - totals.sums[0]
+    cdef int along = is_upright if direction == ALONG_WIRES else direction == ALONG_Y, across = 1 - along
     cdef int32_t left = totals.least[along], bottom = totals.least[across]
     cdef int x_shift = trailing_zeros(totals.bits[along] | totals.bits[along + 2])
     cdef int y_shift = trailing_zeros(totals.bits[across] | totals.bits[across + 2])
@@ -143,7 +147,7 @@ cdef int cover_in_rows(
     cdef Order order
     cdef Rows rows
     cdef int64_t perimeter = 0
-    if not lay_rows(skyline, boxes, count, at_any_cost, &order, &rows):
+    if not lay_rows(skyline, boxes, count, ALONG_WIRES, at_any_cost, &order, &rows):
         return 0
     out.area = paint_area(order, rows, &perimeter if outlined else NULL)
     out.perimeter = perimeter
@@ -172,13 +176,21 @@ cdef int join_in_rows(
     cdef RowSweep* skyline = &sweep.skyline
     cdef Order order
     cdef Rows rows
-    if not lay_rows(skyline, boxes, count, at_any_cost, &order, &rows):
+    if not lay_rows(skyline, boxes, count, ALONG_WIRES, at_any_cost, &order, &rows):
         return 0
     at_least(&skyline.parents, count)
+    at_least(&skyline.cornered, 0 if corner else 4 * count)
     at_least(&skyline.shares, count)
     at_least(&skyline.runs, count)
     sweep.labels.resize(count)
-    paint_pieces(order, rows, corner, skyline.parents.data(), skyline.shares.data(), skyline.runs.data(), unite)
+    cdef int32_t* parents = skyline.parents.data()
+    cdef int32_t* cornered = skyline.cornered.data()
+    cdef size_t at, corners = paint_pieces(
+        order, rows, corner, parents, skyline.shares.data(), skyline.runs.data(), cornered, unite
+    )
     cdef size_t pieces = gather_at_roots(skyline, order, sweep.labels.data())
+    sweep.may_share_corners = False
+    for at in range(corners):
+        sweep.may_share_corners |= parents[cornered[2 * at]] != parents[cornered[2 * at + 1]]
     number_pieces(sweep, pieces, skyline.parents.data(), skyline.shares.data())
     return 1
