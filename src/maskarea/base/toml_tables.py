@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -36,6 +36,10 @@ class Table:
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.values)
+
+    def updated(self, values: Mapping[str, Any]) -> Table:
+        """A copy with these keys added or replaced."""
+        return Table({**self.values, **values}, self.source, self.place)
 
     def fault(self, cause: str) -> ReadError:
         """The error to raise. `cause` starts with the key."""
@@ -79,8 +83,8 @@ class Table:
                 return word
         raise self.wrong(key, f"one of {', '.join(words)}", did_you_mean(value, words))
 
-    def flag(self, key: str) -> bool:
-        if not isinstance(value := self.values.get(key, False), bool):
+    def flag(self, key: str, default: bool = False) -> bool:
+        if not isinstance(value := self.values.get(key, default), bool):
             raise self.wrong(key, "true or false, without quotes")
         return value
 
@@ -99,6 +103,15 @@ class Table:
         if (value := self.number(key)) is not None and value < 0:
             raise self.wrong(key, "a number from 0 up")
         return value
+
+    def length(self, key: str) -> Fraction | None:
+        if (value := self.number(key)) is not None and value <= 0:
+            raise self.wrong(key, "a length in µm above 0")
+        return value
+
+    def required_length(self, key: str) -> Fraction:
+        self.require(key)
+        return self.length(key) or Fraction(0)
 
     def numbers(self, key: str, length: int) -> tuple[Fraction, ...] | None:
         if (value := self.values.get(key)) is None:
@@ -154,6 +167,11 @@ class Table:
             if number.is_finite() and abs(number.adjusted()) <= _MOST_DIGITS:
                 return Fraction(number)
         raise self.wrong(key, expected)
+
+
+def last_with(key: str, tables: Sequence[Table]) -> Table:
+    """The table that decides a key, where later ones override earlier ones. If none has the key, the last."""
+    return next((table for table in reversed(tables) if key in table), tables[-1])
 
 
 def read_text(path: Path) -> str:

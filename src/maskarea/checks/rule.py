@@ -19,10 +19,9 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule_header import RuleHeader
 from maskarea.request.scene import Scene
-from maskarea.tech.density_rules import read_length
 from maskarea.tech.expression import sizing_lengths
 from maskarea.tech.layers import LayerChoice
-from maskarea.tech.rule_keys import COMMON_KEYS
+from maskarea.tech.technology import COMMON_KEYS
 
 Limit = TypeVar("Limit", int, Fraction)
 
@@ -45,7 +44,7 @@ Judge = Callable[[int], Found]  # given how many findings are wanted
 class Rule(RuleHeader, ABC):
     """A `[[rule]]` table. It is validated before any layout is read."""
 
-    KEYS: ClassVar[tuple[str, ...]]  # besides the common ones
+    KEYS: ClassVar[tuple[str, ...]] = ()  # besides the common ones
     lengths: Sequence[Fraction] = ()  # in µm, that must lie on the tiles' grid
     SUBJECT: ClassVar[str] = ""  # what the rule checks, if it can raise UnjudgedError
     inputs: Sequence[Path] = ()  # files that no report may replace
@@ -56,7 +55,6 @@ class Rule(RuleHeader, ABC):
         self.read(table)
         self.lengths = (*self.lengths, *sizing_lengths(table.values.values()))
 
-    @abstractmethod
     def read(self, table: Table) -> None:
         """Read the kind's own keys. Raise `table.fault` for a rule that could never fail or never pass."""
 
@@ -100,11 +98,6 @@ def limits_text(least: Fraction | int | None, most: Fraction | int | None) -> st
     return ", ".join(
         f"{word} {number_text(limit)}" for word, limit in (("min", least), ("max", most)) if limit is not None
     )
-
-
-def required_length(table: Table, key: str) -> Fraction:
-    table.require(key)
-    return read_length(table, key) or Fraction(0)
 
 
 def read_contact(table: Table) -> Contact | None:

@@ -15,8 +15,7 @@ from maskarea.checks.rule import Rule
 from maskarea.checks.waivers import Waiver, read_waiver
 from maskarea.tech.config import KEYS, Config
 from maskarea.tech.layers import LayerCatalog
-from maskarea.tech.rule_keys import DEFAULT_GROUPS
-from maskarea.tech.technology import Technology
+from maskarea.tech.technology import DEFAULT_GROUPS, Technology
 
 # The kind `min-area` is the class MinAreaCheck in kinds/min_area.py, and so on.
 KINDS = (
@@ -62,7 +61,7 @@ def read_rulebook(
     theirs = {each.required_text("name"): each for each in tech.rules} if tech else {}
     notes: list[str] = []
     warnings: list[str] = []
-    if tech and theirs and "tech_rules" in table and not table.flag("tech_rules"):
+    if tech and theirs and not table.flag("tech_rules", True):
         notes.append(f"tech_rules = false: {tech.name} only names the layers, and its rules did not run.")
         theirs = {}
     if tech and theirs:
@@ -70,16 +69,17 @@ def read_rulebook(
     own = _by_name(table.tables("rule")) | _by_name(added.tables("rule"))
     for key, kind in FILE_RULES.items():
         if paths := files.get(key) or table.paths(key):
-            own |= _with_files(own, key, kind, paths)
+            name = kind if kind not in own else f"{kind} ({Path(paths[0]).name})"
+            new_rule = {name: Table({"kind": kind, key: list(map(str, paths))}, "")}
+            own |= _given_files(own, [kind], key, paths) or new_rule
     for name, each in own.items():
         if each.text("kind") == "lvs" and "equate" in table:
-            equate = [*table.texts("equate"), *each.texts("equate")]
-            own[name] = Table({**each.values, "equate": equate}, each.source, each.place)
+            own[name] = each.updated({"equate": [*table.texts("equate"), *each.texts("equate")]})
     if tech and (replaced := [name for name in own if name in theirs]):
         notes.append(f"The settings replace these rules of {tech.name}: {', '.join(replaced)}.")
     tables = {**theirs, **own}
     if lefs := files.get("lef") or table.paths("lef"):
-        tables |= {name: _naming(each, "lef", lefs) for name, each in tables.items() if _lacks_a_lef(each)}
+        tables |= _given_files(tables, _USING_A_LEF, "lef", lefs)
     rules = tuple(_read_rule(name, each, name not in own) for name, each in tables.items())
     if not rules:
         raise RequestError(_no_rules(tech, config))
@@ -107,21 +107,12 @@ def read_rulebook(
     return Rulebook(rules, turned_off, waivers, tuple(notes), tuple(warnings), idle, again)
 
 
-def _with_files(own: Mapping[str, Table], key: str, kind: str, paths: Sequence[str | Path]) -> dict[str, Table]:
-    """The files go to the project's rules of that kind which name none, or else to a new rule."""
-    waiting = {name: each for name, each in own.items() if each.text("kind") == kind and key not in each}
-    if not waiting:
-        name = kind if kind not in own else f"{kind} ({Path(paths[0]).name})"
-        return {name: Table({"kind": kind, key: list(map(str, paths))}, "")}
-    return {name: _naming(each, key, paths) for name, each in waiting.items()}
-
-
-def _lacks_a_lef(rule: Table) -> bool:
-    return rule.values.get("kind") in _USING_A_LEF and "lef" not in rule
-
-
-def _naming(rule: Table, key: str, paths: Sequence[str | Path]) -> Table:
-    return Table({**rule.values, key: [str(Path(path).absolute()) for path in paths]}, rule.source, rule.place)
+def _given_files(
+    rules: Mapping[str, Table], kinds: Sequence[str], key: str, paths: Sequence[str | Path]
+) -> dict[str, Table]:
+    """The rules of these kinds that name no file under `key`, now with the files."""
+    files = {key: [str(Path(path).absolute()) for path in paths]}
+    return {name: each.updated(files) for name, each in rules.items() if each.text("kind") in kinds and key not in each}
 
 
 def _waiver_files(paths: Sequence[Path], growing: str | None, config: Config | None) -> list[Table]:

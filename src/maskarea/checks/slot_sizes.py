@@ -14,18 +14,18 @@ from maskarea.checks.findings import Finding
 SlotSize = tuple[Fraction, Fraction]  # width and height in µm
 
 
-def read_size(table: Table, key: str) -> SlotSize | None:
-    if (sides := table.numbers(key, 2)) is None:
-        return None
-    if min(sides) <= 0:
+def read_size(table: Table, key: str) -> SlotSize:
+    table.require(key)
+    width, height = table.numbers(key, 2) or ()
+    if min(width, height) <= 0:
         raise table.wrong(key, "[width, height] in µm, both above 0")
-    return sides[0], sides[1]
+    return width, height
 
 
 def read_sizes(table: Table) -> dict[str, SlotSize]:
     """The key `sizes`, a table such as { 1x1 = [161, 111.52] }."""
     sizes = table.table("sizes")
-    return {name: size for name in sizes if (size := read_size(sizes, name))}
+    return {name: read_size(sizes, name) for name in sizes}
 
 
 def size_of(box: Bounds) -> SlotSize:

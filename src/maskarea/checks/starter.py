@@ -19,8 +19,7 @@ from maskarea.request.request import select_cell
 from maskarea.tech.config import FORMAT
 from maskarea.tech.layers import LayerCatalog
 from maskarea.tech.loading import PRESETS, load_technology
-from maskarea.tech.rule_keys import DEFAULT_GROUPS
-from maskarea.tech.technology import Technology
+from maskarea.tech.technology import DEFAULT_GROUPS, Technology
 
 MOST_BOUNDED = 8  # layers that get a rule when there is no technology
 _LEEWAY = 0.1

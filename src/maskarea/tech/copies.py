@@ -34,7 +34,7 @@ def process_of(file: Table) -> Table | None:
 
 
 def fingerprints(file: Table) -> Fingerprints:
-    """They tell whether a layer, a level or a rule is still as it was."""
+    """A checksum of each layer, level and rule, which tells whether a user has changed it."""
     return {
         key: {name: zlib.crc32(json.dumps(each, sort_keys=True, default=str).encode()) for name, each in own.items()}
         for key, own in _definitions(file).items()
@@ -61,7 +61,7 @@ def unchanged(file: Table, preset: Table) -> set[tuple[str, str]]:
 
 
 def up_to_date(file: Table) -> Sequence[Table]:
-    """What a copy lacks, as a file for it to extend, and then the corrected copy. Any other file stays alone."""
+    """For an outdated copy, two files: a base with what it lacks, and the corrected copy. Otherwise just the file."""
     if is_preset_file(file.source) or (preset := process_of(file)) is None:
         return (file,)
     own, current = fingerprints(file), _definitions(preset)
@@ -112,7 +112,6 @@ def up_to_date(file: Table) -> Sequence[Table]:
         **{key: preset.values[key] for key in ("deck", "families", "called", "official") if key in preset},
     }
     values = {
-        **file.values,
         "layers": corrected["layers"],
         "without": without,
         "deck": [
@@ -123,4 +122,4 @@ def up_to_date(file: Table) -> Sequence[Table]:
         "warnings": [*file.texts("warnings"), *[warning] * is_outdated],
     }
     values |= {key: list(corrected[key].values()) for key in ("stack", "rule")}
-    return Table(lacking, preset.source), Table(values, file.source)
+    return Table(lacking, preset.source), file.updated(values)

@@ -26,7 +26,7 @@ def is_in_presets(file: Table) -> bool:
 
 
 def listed_files(file: Table, key: str) -> Iterator[Table]:
-    """Those that are not beside the file are a preset's, so a copy of a preset's own file is whole."""
+    """Each is sought beside the file and then among the presets, so a copy of a preset still finds its parts."""
     for name, beside in zip(file.texts(key), file.paths(key), strict=True):
         if (path := next(filter(os.path.isfile, (beside, PRESET_FOLDER / name)), None)) is None:
             raise file.fault(f"{key} names {name}, but there is no file {beside}.")

@@ -4,8 +4,7 @@ from fractions import Fraction
 from typing import get_args
 
 from maskarea.base.toml_tables import Table
-from maskarea.tech.rule_keys import COMMON_KEYS
-from maskarea.tech.technology import DensityRule, EdgeRule
+from maskarea.tech.technology import COMMON_KEYS, DensityRule, EdgeRule
 
 KEYS = ("layer", "min", "max", "strict", "window", "step", "edge", "whole_windows", "boundary")
 
@@ -17,8 +16,8 @@ def read_density_rule(table: Table) -> DensityRule:
         layer=table.required_text("layer"),
         min=_share(table, "min"),
         max=_share(table, "max"),
-        window=read_length(table, "window"),
-        step=read_length(table, "step"),
+        window=table.length("window"),
+        step=table.length("step"),
         edge=table.choice("edge", get_args(EdgeRule)),
         boundary=table.text("boundary"),
         whole_die=table.flag("whole_die"),
@@ -44,10 +43,4 @@ def _share(table: Table, key: str) -> Fraction | None:
     if (value := table.number(key)) is not None and not 0 <= value <= 1:
         advice = f" For {float(value):g} %, write {float(value / 100):g}." if 1 < value <= 100 else ""
         raise table.wrong(key, "a density from 0 to 1", advice)
-    return value
-
-
-def read_length(table: Table, key: str) -> Fraction | None:
-    if (value := table.number(key)) is not None and value <= 0:
-        raise table.wrong(key, "a length in µm above 0")
     return value

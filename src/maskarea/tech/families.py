@@ -24,7 +24,7 @@ def rules_of(file: Table, families: RuleFamilies) -> list[Table]:
     """A file's rules, with its `[defaults]`, and one for each row where a rule has `for_each`."""
     defaults = file.table("defaults")
     defaults.allow(_DEFAULT_KEYS)
-    _ = defaults.text("group"), defaults.flag("optional"), defaults.flag("whole_die")
+    _ = defaults.text("group"), defaults.flag("optional"), defaults.flag("whole_die")  # each refuses a wrong type
     rules: list[Table] = []
     for written in file.tables("rule"):
         values = {**defaults.values, **written.values}
@@ -71,9 +71,11 @@ def _for_row(rule: Table, row: FamilyRow, number: int) -> Table:
 
     def filled(key: str, value: Any) -> Any:
         if isinstance(value, list):
-            items = [filled(key, each) for each in value]
-            pairs = zip(value, items, strict=True)
-            return [each for old, new in pairs for each in (new if _is_spliced(old, new) else [new])]
+            items = []
+            for each in value:  # a field that stands for a list adds its items
+                new = filled(key, each)
+                items += new if isinstance(each, str) and isinstance(new, list) else [new]
+            return items
         if not isinstance(value, str) or "{" not in value:
             return value
         if whole := _FIELD.fullmatch(value):
@@ -82,8 +84,3 @@ def _for_row(rule: Table, row: FamilyRow, number: int) -> Table:
 
     values.update({key: filled(key, value) for key, value in rule.values.items() if key != "for_each"})
     return table
-
-
-def _is_spliced(written: object, filled: object) -> bool:
-    """A row's list that stands within a list adds its items."""
-    return isinstance(written, str) and isinstance(filled, list)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from maskarea.base.toml_tables import Table
-from maskarea.tech.density_rules import read_length
 from maskarea.tech.technology import FillLayer, FillShape
 
 CheckExpressions = Callable[[Table, str], object]  # raises if a key's expression uses an unknown name
@@ -20,7 +19,7 @@ def read_fill_layers(files: Sequence[Table], check: CheckExpressions) -> tuple[F
     """`files` has the base first. A layer's table replaces an earlier one of the same name."""
     grid, shared, tables = None, _KeepOuts(), {}
     for fill in (file.table("fill") for file in files):
-        grid = read_length(fill, "grid") or grid
+        grid = fill.length("grid") or grid
         shared |= _keep_out(fill, check)
         for name in fill:
             if name not in ("grid", "keep_out"):
@@ -56,7 +55,7 @@ def _shape(table: Table, grid: Fraction | None) -> FillShape:
         raise table.wrong("size", "a length in µm above 0, or a width and a height")
     if grid and (width % grid or height % grid):
         raise table.wrong("size", f"a multiple of the grid, {float(grid):g} µm")
-    space, clearance = (read_length(table, key) or Fraction(0) for key in ("space", "clearance"))
+    space, clearance = table.required_length("space"), table.required_length("clearance")
     offset, stagger = (table.size(key) or Fraction(0) for key in ("offset", "stagger"))
     return FillShape(width, height, space, clearance, offset, stagger, table.flag("last_resort"))
 

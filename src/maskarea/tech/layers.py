@@ -1,6 +1,7 @@
 """Resolves the layers that a user asks for against those that a layout has."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -81,11 +82,10 @@ class LayerCatalog:
         choices, warnings = [], []
         for expression in dict.fromkeys(expressions):
             tree = self._read(expression)
-            names = dict.fromkeys(name.text for name in tree.operands if not self._names_texts(name))
             choices.append(self._choice(expression, self._resolved(tree)))
             warnings += [
                 f"{self._source}: there is no layer {self._spelt(name)}, so it counts as empty.{self._hint(name)}"
-                for name in names
+                for name in self._shape_names(tree)
                 if not self._is_drawn(name)
             ]
             if not tree.is_leaf and expression.strip() in self._meanings:
@@ -110,7 +110,7 @@ class LayerCatalog:
 
     def misspelling(self, expression: str) -> str:
         """What to say of the first operand that is neither numbers nor a known name; empty if there is none."""
-        names = (name.text for name in self._read(expression).operands if not self._names_texts(name))
+        names = self._shape_names(self._read(expression))
         unknown = next((name for name in names if not (self._is_known(name) or NUMBERED.fullmatch(name))), None)
         if unknown is None:
             return ""
@@ -118,7 +118,7 @@ class LayerCatalog:
 
     def absence(self, expression: str) -> str:
         """What to say of an expression that is empty for lack of its operands."""
-        names = (name.text for name in self._read(expression).operands if not self._names_texts(name))
+        names = self._shape_names(self._read(expression))
         absent = next((name for name in names if not self._is_drawn(name)), None)
         return f"there is no layer {self._spelt(absent or expression)}.{self._hint(absent) if absent else ''}"
 
@@ -158,8 +158,9 @@ class LayerCatalog:
             raise RequestError(f"{name} is a derived layer, so it has no texts. Give text() a drawn layer.")
         return tuple(sorted(keys | numbers))
 
-    def _names_texts(self, name: Name) -> bool:
-        return name.of_texts and bool(self._text_keys(name.text))
+    def _shape_names(self, tree: Expression[Name]) -> Iterator[str]:
+        """The operands, but for the layers of `text(...)`, which need have no shapes."""
+        return (name.text for name in tree.operands if not (name.of_texts and self._text_keys(name.text)))
 
     def _is_drawn(self, name: str) -> bool:
         return any(self._meaning(name).operands)
@@ -167,22 +168,17 @@ class LayerCatalog:
     def _is_known(self, name: str) -> bool:
         return name in self._definitions or bool(self._keys_of(name))
 
-    def _is_layer(self, name: str) -> bool:
-        return name != CELL_BOX and self._is_known(name)
-
     def _spelt(self, name: str) -> str:
         return f"{name} ({self._definitions[name]})" if name in self._definitions else name
 
     def _read(self, expression: str) -> Expression[Name]:
         """Parse an expression. A layer's whole name, such as `met-1`, needs no quotes if it can mean nothing else."""
-        whole = Expression.of(Name(expression.strip(), 0)) if self._is_layer(expression.strip()) else None
-        try:
-            tree = parse(expression)
-        except RequestError:
-            if whole:
-                return whole
-            raise
-        return whole if whole and not all(self._is_known(name.text) for name in tree.operands) else tree
+        if (whole := expression.strip()) == CELL_BOX or not self._is_known(whole):
+            return parse(expression)
+        with suppress(RequestError):
+            if all(self._is_known(name.text) for name in parse(expression).operands):
+                return parse(expression)
+        return Expression.of(Name(whole, 0))
 
     def _keys_of(self, name: str) -> tuple[str, ...]:
         if keys := self._meanings.get(meant(name, self._meanings)):

@@ -11,16 +11,14 @@ from typing import get_args
 from maskarea.base.errors import ReadError, RequestError
 from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean
-from maskarea.base.toml_tables import Table, parse_table, read_table
+from maskarea.base.toml_tables import Table, last_with, parse_table, read_table
 from maskarea.tech.decks import DECK_KEYS, PRESET_FOLDER, deck_files, listed_files
 from maskarea.tech.density_rules import read_density_rule
 from maskarea.tech.expression import CELL_BOX, NUMBERED, parse
 from maskarea.tech.fill_rules import read_fill_layers
 from maskarea.tech.name_scopes import NameScopes
-from maskarea.tech.rule_keys import DEFAULT_GROUPS
-from maskarea.tech.supplies import Supplies, SupplyKind
-from maskarea.tech.technology import EdgeRule, Level, Technology
-from maskarea.tech.unnamed_supplies import with_usual_supplies
+from maskarea.tech.supplies import USUAL_NAMES, Supplies, SupplyKind
+from maskarea.tech.technology import DEFAULT_GROUPS, EdgeRule, Level, Technology
 from maskarea.tech.wells import read_wells
 
 FORMAT = 1
@@ -33,6 +31,7 @@ _KEYS = (
     *("boundary", "stack", "well", "supplies", "density", "fill", "devices", *DECK_KEYS),
 )
 _LEVEL_KEYS = ("name", "layer", "cut", "joins", "labels", "pin_labels", "above", "antenna_layer")
+_PAD_LAYERS = ("pad", "Pad", "Passiv")
 _MOST_FILES = 16  # in a chain of `extends`
 
 
@@ -94,7 +93,7 @@ def read_chain(path: Path) -> list[Table]:
             raise file.fault(f"extends makes a chain of more than {_MOST_FILES} files. Merge some of them.")
 
 
-def with_included(files: Sequence[Table]) -> list[Table]:
+def _with_included(files: Sequence[Table]) -> list[Table]:
     """Each file after the parts that it includes."""
     parts = []
     for file in files:
@@ -107,7 +106,7 @@ def with_included(files: Sequence[Table]) -> list[Table]:
 
 def merged(files: Sequence[Table]) -> Technology:
     """Deck files stay unread, unless the others use their layers or families."""
-    files = with_included([with_usual_supplies(files[0]), *files[1:]])
+    files = _with_included([_with_usual_supplies(files[0]), *files[1:]])
     whole = cache(partial(_technology, files, reads_decks=True))
     if not any(file.texts("deck") for file in files):
         return whole()
@@ -115,6 +114,19 @@ def merged(files: Sequence[Table]) -> Technology:
         return _technology(files, reads_decks=False)._replace(deck=whole)
     except ReadError:
         return whole()
+
+
+def _with_usual_supplies(file: Table) -> Table:
+    """A file without `[supplies]` gets the usual names and its pad layer, and the rule `power` if it seeks opens."""
+    if "supplies" in file:
+        return file
+    supplies = {kind: list(names) for kind, names in USUAL_NAMES.items()}
+    pads = [name for name in _PAD_LAYERS if name in file.table("layers")]
+    added: dict[str, object] = {"supplies": {**supplies, "pad": pads} if pads else supplies}
+    words = {rule.text(key) for rule in file.tables("rule") for key in ("kind", "name")}
+    if "opens" in words and "power" not in words:
+        added["rule"] = [*file.values["rule"], {"name": "power", "kind": "power", "optional": True}]
+    return file.updated(added)
 
 
 def with_decks(files: Sequence[Table]) -> list[list[Table]]:
@@ -129,7 +141,7 @@ def _technology(chain: Sequence[Table], reads_decks: bool) -> Technology:
     layers = LayerTable(files)
     stack, rules, dropped = named_tables(groups, scopes, is_whole=reads_decks)
     levels = _levels(stack, dropped, layers)
-    wells = {name: table for file in files for name, table in _by_name(file.tables("well")).items()}
+    wells = _latest_by_name(files, "well")
     density_tables = [rule for rule in rules if rule.required_text("kind") == "density"]
     limits = {table: read_density_rule(table) for table in density_tables}
     density_rules = tuple(rule for table, rule in limits.items() if table.text("group") in (None, *DEFAULT_GROUPS))
@@ -139,8 +151,8 @@ def _technology(chain: Sequence[Table], reads_decks: bool) -> Technology:
     densities = [file.table("density") for file in files]
     for table in densities:
         table.allow(("boundary", "seal_ring", "edge"))
-    boundary = layers.expressions(_last_with("boundary", files), "boundary")
-    density = _last_with("boundary", densities)
+    boundary = layers.expressions(last_with("boundary", files), "boundary")
+    density = last_with("boundary", densities)
     if not (layers.meanings or levels or rules or boundary):
         raise own.fault('it defines nothing. Add a [layers] table, or extends = "sky130".')
     return Technology(
@@ -150,23 +162,21 @@ def _technology(chain: Sequence[Table], reads_decks: bool) -> Technology:
         sources=tuple(text for file in files for text in file.texts("sources")),
         omits=tuple(text for file in files for text in file.texts("omits")),
         departures=tuple(text for file in files for text in file.texts("departures")),
-        warnings=_last_with("warnings", files).texts("warnings"),
+        warnings=last_with("warnings", files).texts("warnings"),
         layers=MappingProxyType(layers.meanings),
         layer_names=MappingProxyType(layers.names_by_key()),
         boundary=boundary,
         levels=levels,
         density_boundary=layers.expressions(density, "boundary") if "boundary" in density else boundary,
-        seal_ring=layers.expressions(_last_with("seal_ring", densities), "seal_ring"),
-        density_edge=_last_with("edge", densities).choice("edge", get_args(EdgeRule)) or "shift",
+        seal_ring=layers.expressions(last_with("seal_ring", densities), "seal_ring"),
+        density_edge=last_with("edge", densities).choice("edge", get_args(EdgeRule)) or "shift",
         density_rules=density_rules,
         fill=read_fill_layers(files, layers.expressions),
         read_rules=tuple(rules),
         words=MappingProxyType(_words(files, layers)),
-        official=tuple(
-            {name: each for file in files for name, each in _by_name(file.tables("official")).items()}.values()
-        ),
+        official=_latest_by_name(files, "official"),
         supplies=_supplies([file.table("supplies") for file in files], layers),
-        wells=read_wells(wells.values(), [level.name for level in levels], dropped, layers.expressions),
+        wells=read_wells(wells, [level.name for level in levels], dropped, layers.expressions),
         devices=tuple(file.table("devices") for file in files if "devices" in file),
     )
 
@@ -179,10 +189,6 @@ def _words(files: Sequence[Table], layers: "LayerTable") -> dict[str, str]:
                 raise table.fault(f"{name} is not in [layers].{did_you_mean(name, layers.meanings)}")
             words[name] = table.required_text(name)
     return words
-
-
-def _last_with(key: str, tables: Sequence[Table]) -> Table:
-    return next((table for table in reversed(tables) if key in table), tables[-1])
 
 
 class LayerTable:
@@ -270,6 +276,11 @@ def _by_name(tables: Sequence[Table]) -> dict[str, Table]:
     return named
 
 
+def _latest_by_name(files: Sequence[Table], key: str) -> tuple[Table, ...]:
+    """The tables under `[[key]]`. Each replaces an earlier file's of the same name."""
+    return tuple({name: table for file in files for name, table in _by_name(file.tables(key)).items()}.values())
+
+
 def _with_level(stack: Mapping[str, Table], name: str, table: Table) -> dict[str, Table]:
     if (below := table.text("above")) is None:
         return {**stack, name: table}
@@ -290,7 +301,7 @@ def _supplies(tables: Sequence[Table], layers: LayerTable) -> Supplies:
         for kind in get_args(SupplyKind):
             kinds = {name: each for name, each in kinds.items() if name not in table.texts(kind)}
             kinds |= dict.fromkeys(table.texts(kind), kind)
-    pads = layers.expressions(_last_with("pad", tables), "pad")
+    pads = layers.expressions(last_with("pad", tables), "pad")
     return Supplies(tuple(kinds.items()), " + ".join(f"({each})" for each in pads) or None)
 
 

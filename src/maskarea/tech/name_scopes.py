@@ -50,11 +50,10 @@ class NameScopes:
             "layers": {self._new_names.get(name, name): self._renamed(text) for name, text in layers},
             "called": {self._new_names.get(name, name): words for name, words in called},
         }
-        return Table({**file.values, **tables}, file.source)
+        return file.updated(tables)
 
     def _renamed_rule(self, rule: Table) -> Table:
-        values = {key: value if key in _PROSE_KEYS else self._renamed(value) for key, value in rule.values.items()}
-        return Table(values, rule.source, rule.place)
+        return rule.updated({key: self._renamed(value) for key, value in rule.values.items() if key not in _PROSE_KEYS})
 
     def _renamed(self, value: Any) -> Any:
         if isinstance(value, list):

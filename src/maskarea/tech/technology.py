@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 
 EdgeRule = Literal["shift", "clip", "drop"]  # what to do where whole density windows leave a strip
 
+COMMON_KEYS = ("name", "kind", "ids", "group", "whole_die", "optional")  # of every kind of rule
+# What a foundry demands runs unasked. Any other group, such as a process's advice, is off until it is named.
+DEFAULT_GROUPS = ("erc", "drc")
+
 
 class Level(NamedTuple):
     """A conductor or a cut."""
@@ -91,8 +95,8 @@ class Technology(NamedTuple):
     density_edge: EdgeRule
     density_rules: tuple[DensityRule, ...]  # without those of a group that is off by default
     fill: tuple[FillLayer, ...]
-    read_rules: "tuple[Table, ...]"  # see `rules`
-    words: Mapping[str, str]  # see `called`
+    read_rules: "tuple[Table, ...]"  # those of the files read so far; `rules` has all
+    words: Mapping[str, str]  # the table `[called]`: how findings speak of a layer
     official: "tuple[Table, ...]" = ()  # the decks that its rules stand for
     deck: "Callable[[], Technology] | None" = None  # reads it again with its deck files, if those are unread
     supplies: Supplies = Supplies()

@@ -1,4 +1,4 @@
-"""Chooses the variant of a process by the highest metal of a layout, or of a user's file. The top has its limits."""
+"""Chooses the variant of a process by the highest metal of a layout, or of a user's file."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -49,7 +49,7 @@ def as_variant(tech: Technology, name: str) -> Technology:
 
 
 def _open_variants(base: Table, extensions: Sequence[Table]) -> Sequence[str]:
-    """None if the files build on a variant already."""
+    """The variants of the files' process, or none if the files build on a variant already."""
     process = None if any(is_preset_file(file.source) for file in extensions) else process_of(base)
     return _VARIANTS.get(process.required_text("name"), ()) if process else ()
 
@@ -59,7 +59,7 @@ def _metals(tech: Technology) -> list[str]:
 
 
 def _variant_of_stack(tech: Technology, base: Table, own: Sequence[Table]) -> str | None:
-    """For files that drop the upper metals, as a copy of a variant does, but keep the families for all six."""
+    """The variant that has the files' metals, unless they give the family `mim` other rows than the process has."""
     for name in _open_variants(base, own):
         if _metals(load_technology(name)) == _metals(tech):
             for_six = read_chain(preset_path(name))[0].table("families").values["mim"]
@@ -80,13 +80,12 @@ def _beyond_variant(own: Sequence[Table], name: str, base: Table) -> list[Table]
     for file in own:
         same = unchanged(file, preset)
         values = {
-            **file.values,
             "layers": {key: text for key, text in file.table("layers").values.items() if ("layers", key) not in same},
             "rule": [rule.values for rule in file.tables("rule") if ("rule", rule.text("name")) not in same],
             "without": [pattern for pattern in file.texts("without") if not pattern.startswith(dropped)],
             "warnings": [*file.texts("warnings"), f"{file.source} {warning}"],
         }
-        files.append(Table(values, file.source))
+        files.append(file.updated(values))
     return files
 
 
@@ -105,4 +104,4 @@ def _dropping_once(file: Table, below: Sequence[Sequence[Table]], scopes: NameSc
     names = [table.required_text("name") for table in (*levels, *rules)]
     names += filter(None, (rule.text("group") for rule in rules))
     without = [pattern for pattern in file.texts("without") if any(matches(pattern, name) for name in names)]
-    return Table({**file.values, "without": without}, file.source)
+    return file.updated({"without": without})

@@ -12,7 +12,6 @@ from itertools import combinations, product
 from typing import TYPE_CHECKING
 
 from maskarea.base.numbers import counted
-from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
@@ -31,11 +30,6 @@ _MOST_COMPARED = 1000  # pins of each supply, in the search for the nearest two
 
 
 class AbuttingSuppliesCheck(Rule):
-    KEYS = ()
-
-    def read(self, table: Table) -> None:
-        pass
-
     def start(self, cell_check: CellCheck) -> Judge:
         required_supplies(cell_check)
         require_conductors(cell_check)

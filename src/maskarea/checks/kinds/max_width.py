@@ -8,7 +8,7 @@ from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import Pieces
-from maskarea.checks.rule import Found, Judge, Rule, required_length
+from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.masks.wants import PieceRecord
 
 
@@ -16,7 +16,7 @@ class MaxWidthCheck(Rule):
     KEYS = ("layer", "max")
 
     def read(self, table: Table) -> None:
-        self.layer, self.max = table.required_text("layer"), required_length(table, "max")
+        self.layer, self.max = table.required_text("layer"), table.required_length("max")
         self.lengths = (self.max / 2,)
 
     def start(self, cell_check: CellCheck) -> Judge:

@@ -24,7 +24,7 @@ class OutlineCheck(Rule):
     KEYS = ("sizes", "max_size", "at_origin", "dbu")
 
     def read(self, table: Table) -> None:
-        self.sizes, self.max_size = read_sizes(table), read_size(table, "max_size")
+        self.sizes, self.max_size = read_sizes(table), read_size(table, "max_size") if "max_size" in table else None
         self.at_origin, self.dbu = table.flag("at_origin"), table.size("dbu")
         if not (self.sizes or self.max_size or self.at_origin or self.dbu):
             raise table.fault(f"it has none of {', '.join(self.KEYS)}, so it could never fail.")

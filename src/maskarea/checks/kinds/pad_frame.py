@@ -31,9 +31,7 @@ class PadFrameCheck(Rule):
         table.require("layer", "pad", "inset", "slots")
         self.layer, cells = table.required_text("layer"), table.table("cells")
         self.cells = {name: box for name in cells if (box := read_box(cells, name))}
-        pad, inset = table.size("pad") or Fraction(0), table.size("inset") or Fraction(0)
-        if not pad:
-            raise table.wrong("pad", "a length in µm above 0")
+        pad, inset = table.required_length("pad"), table.size("inset") or Fraction(0)
         self.pads = dict(_read_slot(slot, pad, inset) for slot in table.tables("slots"))
         self.lengths = list({abs(side) for boxes in self.pads.values() for box in boxes for side in box if side})
 
@@ -73,7 +71,6 @@ def _read_slot(table: Table, pad: Fraction, inset: Fraction) -> tuple[SlotSize, 
     table.allow(("size", "x", "y"))
     table.require("size", "x", "y")
     size, starts = read_size(table, "size"), []
-    assert size is not None
     for key in ("x", "y"):
         first, pitch, count = table.numbers(key, 3) or ()
         if count.denominator != 1 or not 0 < count <= _MOST_PADS:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
-from maskarea.base.toml_tables import Table
 from maskarea.base.units import BBox
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
@@ -27,11 +26,7 @@ _MOST_MARKED = 10
 
 
 class PowerCheck(Rule):
-    KEYS = ()
     SUBJECT = "Supply pins"
-
-    def read(self, table: Table) -> None:
-        pass
 
     def start(self, cell_check: CellCheck) -> Judge:
         supplies = required_supplies(cell_check)

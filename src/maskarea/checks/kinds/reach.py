@@ -13,7 +13,7 @@ from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import Pieces
-from maskarea.checks.rule import Found, Judge, Rule, required_length
+from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.tiling.operands import LayerMask, is_void
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class ReachCheck(Rule):
 
     def read(self, table: Table) -> None:
         self.layer, self.other = table.required_text("layer"), table.required_text("other")
-        self.max, self.whole, self.through = required_length(table, "max"), table.flag("whole"), table.text("through")
+        self.max, self.whole, self.through = table.required_length("max"), table.flag("whole"), table.text("through")
         self.is_square = table.choice("metric", ("euclidean", "square")) == "square"
         self.lengths = (self.max,)
         if self.other == self.layer:

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from maskarea.base.errors import LimitError
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
-from maskarea.base.toml_tables import Table
 from maskarea.base.units import box_around
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
@@ -25,11 +24,7 @@ _MOST_MARKED = 10  # suspects
 
 
 class ShortsCheck(Rule):
-    KEYS = ()
     SUBJECT = "Shorts between labels"
-
-    def read(self, table: Table) -> None:
-        pass
 
     def start(self, cell_check: CellCheck) -> Judge:
         def judge(wanted: int) -> Found:

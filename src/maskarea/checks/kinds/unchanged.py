@@ -29,7 +29,7 @@ class UnchangedCheck(Rule):
         self.golden_cell = table.text("golden_cell")
         self.layers = read_layers(table)
         self.excepted = table.texts("except")
-        self.labels = table.flag("labels") or "labels" not in table
+        self.labels = table.flag("labels", True)
         self.region = read_box(table, "region")
         self.tolerance = table.size("tolerance") or 0
 

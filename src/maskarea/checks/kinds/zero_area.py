@@ -1,7 +1,6 @@
 """`zero-area`: every drawn shape has an area, and every path a length. The mask shop's tools may stop at others."""
 
 from maskarea.base.numbers import counted, point_text
-from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
@@ -10,11 +9,6 @@ from maskarea.layout.linking import EmptyShapes
 
 
 class ZeroAreaCheck(Rule):
-    KEYS = ()
-
-    def read(self, table: Table) -> None:
-        pass
-
     def start(self, cell_check: CellCheck) -> Judge:
         if cell_check.layout.format == "CSV":
             raise InapplicableError("a CSV's rows without area get a warning as it is read.")

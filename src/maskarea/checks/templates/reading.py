@@ -79,10 +79,8 @@ def read_template(table: Table) -> Template:
 def _read_row(table: Table) -> PinRow:
     table.allow(("pins", "layer", "pin_layer", "side", "size", "x", "pitch"))
     table.require("pins", "layer", "side", "size", "x", "pitch")
-    size, x, pitch = read_size(table, "size"), table.number("x"), table.number("pitch")
-    assert size is not None
-    assert x is not None
-    assert pitch is not None
+    size = read_size(table, "size")
+    x, pitch = (table.number(key) or Fraction(0) for key in ("x", "pitch"))
     names = tuple(bit for name in table.texts("pins") for bit in _bits(name))
     is_on_top = table.choice("side", ("top", "bottom")) == "top"
     layers = table.required_text("layer"), table.text("pin_layer")
@@ -101,8 +99,7 @@ def _bits(name: str) -> list[str]:
 def _read_straps(table: Table) -> Straps:
     table.allow(("layer", "pin_layer", "min_width", "max_gap", "supplies"))
     table.require("layer", "min_width", "max_gap", "supplies")
-    if not (width := table.size("min_width")):
-        raise table.wrong("min_width", "a length in µm above 0")
+    width = table.required_length("min_width")
     supplies = tuple(tuple(map(str.strip, each.split("|"))) for each in table.texts("supplies"))
     gap = table.size("max_gap") or Fraction(0)
     return Straps(table.required_text("layer"), table.text("pin_layer"), width, gap, supplies)

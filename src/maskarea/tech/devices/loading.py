@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import get_args
 
 from maskarea.base.names import matches
 from maskarea.base.suggest import did_you_mean
-from maskarea.base.toml_tables import Table, read_table
+from maskarea.base.toml_tables import Table, last_with, read_table
 from maskarea.tech.devices.kinds import KINDS
 from maskarea.tech.devices.models import (
     UNITS,
@@ -80,8 +80,8 @@ def _devices(
             layers.expressions(listing, name)
             markers[name] = DeviceMarker(name, listing.required_text(name))
     lists = {key: tuple(map(str.lower, process[key].texts(key))) for key in _NAME_LISTS if key in process}
-    everything = [model for each in models.values() for model in each]
-    return DeviceSet(everything, [*markers.values()], layers.meanings, labels, prefix=prefix, **lists)
+    everything = tuple(model for each in models.values() for model in each)
+    return DeviceSet(everything, tuple(markers.values()), layers.meanings, labels, prefix, **lists)
 
 
 def _with_included(table: Table) -> Iterator[Table]:
@@ -130,9 +130,7 @@ class _ModelReader:
 
     def __init__(self, tables: Sequence[Table]) -> None:
         self._tables = tables
-
-    def _home(self, key: str) -> Table:
-        return next((table for table in reversed(self._tables) if key in table), self._tables[-1])
+        self._home = partial(last_with, tables=tables)
 
     def model(self, prefix: str, layers: LayerTable, levels: _Levels) -> DeviceModel:
         home = self._home
@@ -147,6 +145,7 @@ class _ModelReader:
             for each in (each for each in parameters if each.measure in ("width", "length", "leg")):
                 raise home("terminals").fault(f"terminals has no ends, so {each.name} cannot be measured between them.")
         layers.expressions(home("frame"), "frame")
+        marks = home("marks").table("marks")
         return DeviceModel(
             name=prefix + self._tables[-1].required_text("name"),
             kind=kind,
@@ -156,17 +155,14 @@ class _ModelReader:
             parameters=parameters,
             aliases=home("aliases").texts("aliases"),
             swaps=self._swaps(terminals),
-            parallel=home("parallel").flag("parallel") or "parallel" not in home("parallel"),
-            series=home("series").flag("series") if "series" in home("series") else defaults.series,
+            parallel=home("parallel").flag("parallel", True),
+            series=home("series").flag("series", defaults.series),
             units=self._units(),
-            marks=tuple((key.lower(), float(marks.number(key) or 0)) for marks in [self._marks()] for key in marks),
+            marks=tuple((key.lower(), float(marks.number(key) or 0)) for key in marks),
             polarity=home("polarity").choice("polarity", ("n", "p")),
             frame=home("frame").text("frame"),
-            is_optional=home("optional").flag("optional") if "optional" in home("optional") else kind == "tap",
+            is_optional=home("optional").flag("optional", kind == "tap"),
         )
-
-    def _marks(self) -> Table:
-        return self._home("marks").table("marks")
 
     def _units(self) -> tuple[float, ...]:
         table = self._home("units")
@@ -184,7 +180,7 @@ class _ModelReader:
         for (name, table), level in zip(tables.items(), levels, strict=True):
             table.allow(("level", "layer", "end", "optional"))
             layers.expressions(table, "layer")
-            is_end = table.flag("end") if "end" in table else levels.count(level) == ends
+            is_end = table.flag("end", levels.count(level) == ends)
             own = known.of(table, level)
             if is_end and own[1:]:
                 raise table.fault(f"the end {name} must be on one level, and {level} is a group.")
@@ -237,11 +233,11 @@ def _parameter(name: str, table: Table, known: Parameter | None) -> Parameter:
         name,
         table.choice("measure", get_args(DeviceMeasure)) or known.measure,
         tuple(map(str.lower, table.texts("aliases"))) if "aliases" in table else known.aliases,
-        None if "compared" in table and not table.flag("compared") else tolerance,
+        tolerance if table.flag("compared", True) else None,
         table.choice("parallel", get_args(MergeRule)) or known.parallel,
         table.choice("series", get_args(MergeRule)) or known.series,
         known.default if default is None else float(default),
         table.text("layer") or known.layer,
         float(table.size("factor") or known.factor),
-        table.flag("written") if "written" in table else known.is_written,
+        table.flag("written", known.is_written),
     )

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 Kind = Literal["mos", "resistor", "capacitor", "diode", "bipolar", "tap", "other"]
@@ -45,33 +47,20 @@ class Parameter(NamedTuple):
 
 
 class DeviceModel(NamedTuple):
-    """Attributes:
-    name: As `extract` writes it, with the process's prefix.
-    aliases: What else a netlist may call it. Several models may share one, and `name` too.
-    letter: Of its SPICE line: "x" if the process defines it as a subcircuit.
-    body: An expression. Each piece is one device, or one finger.
-    frame: An expression. Its piece around a body is where the layers of terminals and parameters are sought.
-    terminals: In the order of a netlist.
-    swaps: Sets of terminals, by index, that may change places.
-    parallel, series: Whether devices merge so. In parallel with no parameter to add, their number is compared.
-    units: Those that a netlist's lengths may have, in µm. `extract` writes the first.
-    marks: Parameters that a netlist's device has if it is of this model, such as `rfmode=1`.
-    """
-
-    name: str
+    name: str  # as `extract` writes it, with the process's prefix
     kind: Kind
-    letter: str
-    body: str
-    terminals: tuple[Terminal, ...]
+    letter: str  # of its SPICE line: "x" if the process defines it as a subcircuit
+    body: str  # an expression. Each piece is one device, or one finger
+    terminals: tuple[Terminal, ...]  # in the order of a netlist
     parameters: tuple[Parameter, ...]
-    aliases: tuple[str, ...] = ()
-    swaps: tuple[tuple[int, ...], ...] = ()
-    parallel: bool = True
-    series: bool = False
-    units: tuple[float, ...] = (UNITS["m"],)
-    marks: tuple[tuple[str, float], ...] = ()
+    aliases: tuple[str, ...] = ()  # what else a netlist may call it. Several models may share one, and `name` too
+    swaps: tuple[tuple[int, ...], ...] = ()  # sets of terminals, by index, that may change places
+    parallel: bool = True  # whether devices merge so. With no parameter to add, their number is compared
+    series: bool = False  # whether devices merge so
+    units: tuple[float, ...] = (UNITS["m"],)  # that a netlist's lengths may have, in µm. `extract` writes the first
+    marks: tuple[tuple[str, float], ...] = ()  # parameters that a netlist's device of this model has, as `rfmode=1`
     polarity: Literal["n", "p"] | None = None  # of a transistor's channel
-    frame: str | None = None
+    frame: str | None = None  # an expression. Terminals and parameters are sought in its piece around the body
     is_optional: bool = False  # a netlist that has none of this model need not have it
 
 
@@ -82,39 +71,18 @@ class DeviceMarker(NamedTuple):
     layer: str
 
 
+@dataclass(eq=False)
 class DeviceSet:
-    """The devices of one technology.
+    """The devices of one technology."""
 
-    Attributes:
-        layers: The technology's layers, and those that only its devices use.
-        labels: For each layer whose texts name wells, the wells; a text names the first that it lies on.
-        prefix: Of the models' names. A netlist may leave it out.
-        copies: The parameters that multiply a device if it has no `m`.
-        fingers: Those that say into how many fingers its width is parted.
-        segments: Those that say how many copies stand in series.
-    """
-
-    def __init__(
-        self,
-        models: Sequence[DeviceModel],
-        markers: Sequence[DeviceMarker],
-        layers: Mapping[str, str],
-        labels: Mapping[str, tuple[str, ...]],
-        *,
-        prefix: str = "",
-        copies: Sequence[str] = (),
-        fingers: Sequence[str] = (),
-        segments: Sequence[str] = (),
-    ) -> None:
-        self.models, self.markers, self.layers, self.prefix = tuple(models), tuple(markers), layers, prefix
-        self.copies, self.fingers, self.segments = tuple(copies), tuple(fingers), tuple(segments)
-        self.labels = labels
-        self._spellings: dict[str, list[DeviceModel]] = {}
-        for model in models:
-            self._spellings.setdefault(self._bare(model.name), []).append(model)
-        for model in models:
-            for alias in dict.fromkeys(map(self._bare, model.aliases)):
-                self._spellings.setdefault(alias, []).append(model)
+    models: tuple[DeviceModel, ...]
+    markers: tuple[DeviceMarker, ...]
+    layers: Mapping[str, str]  # the technology's, and those that only its devices use
+    labels: Mapping[str, tuple[str, ...]]  # the wells that each layer's texts name; a text names the first it lies on
+    prefix: str  # of the models' names. A netlist may leave it out
+    copies: tuple[str, ...] = ()  # the parameters that multiply a device if it has no `m`
+    fingers: tuple[str, ...] = ()  # those that say into how many fingers its width is parted
+    segments: tuple[str, ...] = ()  # those that say how many copies stand in series
 
     def __bool__(self) -> bool:
         return bool(self.models)
@@ -122,6 +90,16 @@ class DeviceSet:
     def named(self, spelling: str) -> Sequence[DeviceModel]:
         """The models that a netlist may mean, in any letter case. Those of that very name come first."""
         return self._spellings.get(self._bare(spelling), ())
+
+    @cached_property
+    def _spellings(self) -> dict[str, list[DeviceModel]]:
+        spellings: dict[str, list[DeviceModel]] = {}
+        for model in self.models:
+            spellings.setdefault(self._bare(model.name), []).append(model)
+        for model in self.models:
+            for alias in dict.fromkeys(map(self._bare, model.aliases)):
+                spellings.setdefault(alias, []).append(model)
+        return spellings
 
     def _bare(self, name: str) -> str:
         return name.lower().removeprefix(self.prefix.lower())
