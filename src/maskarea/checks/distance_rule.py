@@ -11,13 +11,17 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.edge_rule import SCOPE_KEYS, EdgeCheck, Measures, limit_microns
 from maskarea.checks.findings import Finding
 from maskarea.spacing.measures import RIGHT_ANGLE, Measure, Metric
+from maskarea.tiling.operands import LayerMask
 
 DISTANCE_KEYS = ("layer", "min", "max", "metric", "may_abut", "angle_limit", *SCOPE_KEYS)
 _LENIENT_ANGLE = Fraction(80)  # passes a square corner whose vertices were rounded
 
 
 class DistanceCheck(EdgeCheck):
+    """The wordings are given the words for `layer` and for the `other`, which is empty if the rule has one layer."""
+
     MIN_MAY_BE_ZERO = False
+    too_much: str  # how a message for `max` begins, with {layer} and {other} in it; the limit follows
 
     def read(self, table: Table) -> None:
         super().read(table)
@@ -32,17 +36,26 @@ class DistanceCheck(EdgeCheck):
         if self._angle_limit is not None and not 0 < self._angle_limit <= RIGHT_ANGLE:
             raise table.wrong("angle_limit", "an angle in degrees above 0 and at most 90")
 
+    def second_layer(self, key: str, advice: str) -> str:
+        """Read the key that names it. `advice` is for a rule that names its own layer there."""
+        if (second := self.table.required_text(key)) == self.layer:
+            raise self.table.fault(f"{key} is the layer itself. {advice}")
+        self.context = (second,)
+        return second
+
+    def required_sides(self, cell_check: CellCheck) -> list[LayerMask]:
+        """The mask or the edges of the layer, and of the second if there is one. The cell must have both."""
+        for layer in (self.layer, *self.context):
+            cell_check.require(self, layer)
+        return [self.side_mask(cell_check, layer) for layer in (self.layer, *self.context)]
+
     @abstractmethod
     def gap(self, cell_check: CellCheck) -> Measure:
         """Between which edges the distance lies. `max` holds for those of the first layer."""
 
     @abstractmethod
-    def too_little(self, cell_check: CellCheck, layer: str, distance: Fraction | None) -> str:
+    def too_little(self, layer: str, other: str, distance: Fraction | None) -> str:
         """The message for a fault at this distance in µm, or with None for an overlap."""
-
-    @abstractmethod
-    def too_much(self, cell_check: CellCheck, layer: str) -> str:
-        """How a message for `max` begins; the limit follows."""
 
     @abstractmethod
     def least_demand(self) -> str:
@@ -73,11 +86,11 @@ class DistanceCheck(EdgeCheck):
         return ", or ".join(demand for key, demand in demands if key in self.table)
 
     def describe(self, cell_check: CellCheck, layer: str, measure: Measure, distance: Fraction | None) -> Finding:
+        other = self.called(cell_check, self.context[0]) if self.context else ""
         if measure.greatest:
-            message = (
-                f"{self.too_much(cell_check, layer)} the maximum of {limit_microns(self.most)}: move an edge closer."
-            )
+            start = self.too_much.format(layer=layer, other=other)
+            message = f"{start} the maximum of {limit_microns(self.most)}: move an edge closer."
             return Finding(message=message, limit=float(self.most))
         distance = distance and distance * cell_check.request.grid
-        message = self.too_little(cell_check, layer, distance)
+        message = self.too_little(layer, other, distance)
         return Finding(message=message, value=float(distance or 0), limit=float(self.limit_at(distance)))

@@ -1,16 +1,13 @@
 """Gathers findings into the entries that people read: one for all copies of a fault, and one for each place."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import product
 from operator import itemgetter
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
-if TYPE_CHECKING:
-    from maskarea.base.units import BBox
-    from maskarea.checks.findings import Finding, RuleResult
+from maskarea.base.units import BBox
+from maskarea.checks.findings import Finding, RuleResult
 
 Item = TypeVar("Item")
 

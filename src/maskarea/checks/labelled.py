@@ -1,21 +1,15 @@
 """Helpers for the rules that compare nets with their labels."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from maskarea.base.errors import RequestError
 from maskarea.base.suggest import listed
+from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.rule import Rule
 from maskarea.checks.rule_header import UnjudgedError
+from maskarea.connectivity.nets.results import NetsResult
 from maskarea.tech.labels import labels_of, unread_text_warnings
 from maskarea.tech.layers import LayerCatalog
-
-if TYPE_CHECKING:
-    from maskarea.checks.cell_check import CellCheck
-    from maskarea.connectivity.nets.results import NetsResult
-    from maskarea.tech.stack import ResolvedStack
-    from maskarea.tech.technology import Technology
+from maskarea.tech.stack import ResolvedStack
+from maskarea.tech.technology import Technology
 
 
 def labelled_nets(cell_check: CellCheck, rule: Rule, fewest: int) -> NetsResult:

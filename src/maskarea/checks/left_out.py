@@ -1,45 +1,25 @@
 """Says what a check did not cover, and how to cover it. A pass means little without this."""
 
-from __future__ import annotations
-
 import shlex
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
+from maskarea.checks.cell_check import CellCheck
+from maskarea.checks.findings import RuleResult
+from maskarea.checks.rulebook import Rulebook
 from maskarea.tech.copies import is_preset_file
-
-if TYPE_CHECKING:
-    from maskarea.checks.cell_check import CellCheck
-    from maskarea.checks.findings import RuleResult
-    from maskarea.checks.rulebook import Rulebook
-    from maskarea.tech.technology import Technology
 
 
 def not_checked(cell_check: CellCheck, book: Rulebook, results: Sequence[RuleResult]) -> tuple[str, ...]:
     """`results` are those of the book's rules."""
-    sentences = [*_inner_nets(cell_check, results), *_idle_rules(book, results)]
-    sentences += (sentence for result in results for sentence in result._not_checked)
-    if missing := cell_check.cell.missing_cells:
-        sentences.append(f"The cells that are placed but not defined, {listed(missing)}: give --lib.")
-    sentences += (f"What is not read: {each}." for each in cell_check.layout._unread)
-    if (tech := cell_check.tech) and tech.omits and any(rule.from_technology for rule in book.rules):
-        sentences.append(f"What {tech.name} leaves out of the foundry's rules: `{_showing(tech)}` lists it.")
-    return tuple(dict.fromkeys(sentences))
+    return tuple(dict.fromkeys(_sentences(cell_check, book, results)))
 
 
-def _showing(tech: Technology) -> str:
-    return f"maskarea tech {shlex.quote(tech.name if is_preset_file(tech.source) else tech.source)}"
-
-
-def _inner_nets(cell_check: CellCheck, results: Sequence[RuleResult]) -> Iterator[str]:
+def _sentences(cell_check: CellCheck, book: Rulebook, results: Sequence[RuleResult]) -> Iterator[str]:
     is_compared = any(result.kind == "lvs" and result.status in ("passed", "failed") for result in results)
     if cell_check.inner_net_count and not is_compared:
         yield f"{counted(cell_check.inner_net_count, 'inner net')}: give --netlist."
-
-
-def _idle_rules(book: Rulebook, results: Sequence[RuleResult]) -> Iterator[str]:
     for group, rules in book.idle_groups.items():
         kinds = listed(list(dict.fromkeys(rule.kind for rule in rules)))
         yield f"{counted(len(rules), 'rule')} of the group {group} ({kinds}): give --with {group}."
@@ -48,3 +28,10 @@ def _idle_rules(book: Rulebook, results: Sequence[RuleResult]) -> Iterator[str]:
     if book.turned_off:
         yield f"{counted(len(book.turned_off), 'rule')} turned off by without: {listed(list(book.turned_off), 5)}."
     yield from (f"The rule {each.name}: its finding says why." for each in results if each.status == "unchecked")
+    yield from (sentence for result in results for sentence in result._not_checked)
+    if missing := cell_check.cell.missing_cells:
+        yield f"The cells that are placed but not defined, {listed(missing)}: give --lib."
+    yield from (f"What is not read: {each}." for each in cell_check.layout._unread)
+    if (tech := cell_check.tech) and tech.omits and any(rule.from_technology for rule in book.rules):
+        name = shlex.quote(tech.name if is_preset_file(tech.source) else tech.source)
+        yield f"What {tech.name} leaves out of the foundry's rules: `maskarea tech {name}` lists it."

@@ -11,9 +11,9 @@ import shapely
 
 from maskarea.base.contact import Contact
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.probes import shapes_of
-from maskarea.masks.mask_job import MaskJob
-from maskarea.masks.wants import PieceRecord, Wants
+from maskarea.checks.probes import geometry_of
+from maskarea.masks.wants import PieceRecord
+from maskarea.request.outlines import merged_pieces
 from maskarea.tiling.operands import LayerMask
 
 Size = tuple[Fraction, Fraction]
@@ -32,8 +32,7 @@ def holding_none(
         if not fitting or piece.area == (right - left) * (top - bottom):
             return bool(fitting)
         x1, y1, x2, y2 = map(Fraction, (math.floor(left), math.floor(bottom), math.ceil(right), math.ceil(top)))
-        job = MaskJob(mask, Wants(contact=contact, drawing=True), (x1, y1, x2, y2))
-        shapes = shapes_of(cell_check, cell_check.request.run([job])[0])  # with the parts of its neighbours
+        shapes = merged_pieces(geometry_of(cell_check, mask, contact, (x1, y1, x2, y2)))  # with parts of neighbours
         own = [
             shape
             for shape in shapes

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.criteria import Criterion, Quantity
 from maskarea.base.errors import RequestError
+from maskarea.base.roots import roots_of
 from maskarea.base.suggest import did_you_mean, listed
 from maskarea.checks.cell_check import CellCheck
+from maskarea.derived.box import boxes_mask
 from maskarea.tech.labels import Label
 from maskarea.tech.wells import Well
 from maskarea.tiling.operands import LayerMask
@@ -60,7 +62,6 @@ def coloured(
     import shapely
 
     from maskarea.checks.probes import pieces_of
-    from maskarea.derived.box import boxes_mask
 
     shapes = [pieces_of(cell_check, mask, cell_check.contact) for mask in masks]
     pieces, owners = np.concatenate(shapes), np.repeat(np.arange(len(masks)), list(map(len, shapes)))
@@ -91,7 +92,6 @@ def _nets_at(
     cell_check: CellCheck, points: Floats, owners: Sequence[int], conductors: Sequence[Conductor]
 ) -> list[int | None]:
     """Wells join the nets that tap them."""
-    from maskarea.base.roots import roots_of
     from maskarea.connectivity.cells.extracted import NO_NET
     from maskarea.connectivity.cells.wanted import Wanted
 

@@ -2,9 +2,9 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import ClassVar
 
 from maskarea.base.contact import Contact
@@ -64,6 +64,24 @@ class Pieces:
             bbox = units.bbox(piece.bounds)
             findings.append(Finding(message=text, layer=layer, bbox=bbox, value=value, limit=least, _context=context))
         return findings
+
+
+def stray_pieces(
+    cell_check: CellCheck, masks: Mapping[str, LayerMask], contact: Contact, fault: str, context: tuple[str, ...] = ()
+) -> Callable[[int], tuple[int, list[Finding]]]:
+    """Ask for the pieces of some layers that must have none. The answer is their number and each layer's largest."""
+    asked = {layer: Pieces(cell_check, mask, contact) for layer, mask in masks.items()}
+
+    def message(layer: str, area: Fraction) -> str:
+        return f"{number_text(area)} µm² of {layer} {fault}"
+
+    def answer(wanted: int) -> tuple[int, list[Finding]]:
+        findings = []
+        for layer, pieces in asked.items():
+            findings += pieces.findings(pieces.largest(wanted), layer, partial(message, layer), context=context)
+        return sum(pieces.count for pieces in asked.values()), findings
+
+    return answer
 
 
 def forbidden_pieces(

@@ -27,6 +27,11 @@ KINDS = (
     *("outline", "cell-names", "zero-area", "template", "obstructions", "pad-frame"),
     *("optical-parts", "optical-pins", "couplers"),
 )
+# But these kinds share a file.
+_FILES = {
+    **dict.fromkeys(("extension", "overlap"), "crossing"),
+    **dict.fromkeys(("devices", "dead-cells", "dead-ends", "well-ties", "drivers"), "circuit"),
+}
 # A file under one of these keys, in the settings or as an option, turns on a rule of that kind.
 FILE_RULES = {"lef": "pins", "netlist": "lvs"}
 _USING_A_LEF = ("template", "obstructions")  # they take that file too, unless they name one
@@ -166,10 +171,10 @@ def _kind(table: Table) -> str:
 
 
 def _read_rule(name: str, table: Table, from_technology: bool) -> Rule:
-    words = _kind(table).split("-")
-    module = import_module(f"maskarea.checks.kinds.{'_'.join(words)}")
-    kind: type[Rule] = getattr(module, "".join(map(str.title, words)) + "Check")
-    return kind(name, _without_strays(table, kind.KEYS), from_technology)
+    kind = _kind(table)
+    module = import_module(f"maskarea.checks.kinds.{_FILES.get(kind, kind.replace('-', '_'))}")
+    check: type[Rule] = getattr(module, kind.title().replace("-", "") + "Check")
+    return check(name, _without_strays(table, check.KEYS), from_technology)
 
 
 def _without_strays(table: Table, own_keys: tuple[str, ...] = ("rule",)) -> Table:

@@ -120,7 +120,7 @@ def _with_usual_supplies(file: Table) -> Table:
     """A file without `[supplies]` gets the usual names and its pad layer, and the rule `power` if it seeks opens."""
     if "supplies" in file:
         return file
-    supplies = {kind: list(names) for kind, names in USUAL_NAMES.items()}
+    supplies: dict[str, list[str]] = {kind: list(names) for kind, names in USUAL_NAMES.items()}
     pads = [name for name in _PAD_LAYERS if name in file.table("layers")]
     added: dict[str, object] = {"supplies": {**supplies, "pad": pads} if pads else supplies}
     words = {rule.text(key) for rule in file.tables("rule") for key in ("kind", "name")}

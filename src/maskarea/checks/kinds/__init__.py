@@ -1,1 +1,1 @@
-"""One file for each kind of rule. rulebook.py lists them."""
+"""The kinds of rule. rulebook.py lists them, and says which file has each."""

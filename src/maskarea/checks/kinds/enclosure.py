@@ -15,19 +15,16 @@ from maskarea.spacing.measures import RIGHT_ANGLE, Measure
 class EnclosureCheck(DistanceCheck):
     KEYS = (*DISTANCE_KEYS, "inner", "end_cap", "end_cap_beside", "whole_sides")
     MIN_MAY_BE_ZERO = True
+    too_much = "{layer} encloses {other} by more than"
 
     def read(self, table: Table) -> None:
         super().read(table)
         table.require("inner", *["min"] * ("end_cap" in table))
-        self.inner, self.end_cap = table.required_text("inner"), self.length("end_cap")
+        self.inner = self.second_layer("inner", "Name the outer as layer, and the one that it covers as inner.")
+        self.end_cap, self.whole_sides = self.length("end_cap"), table.flag("whole_sides")
         self.beside = self.length("end_cap_beside") or self.end_cap
-        self.context, self.whole_sides = (self.inner,), table.flag("whole_sides")
         if self.whole_sides and not self.end_cap:
             raise table.fault("whole_sides is for end caps, but the key 'end_cap' is missing.")
-        if self.inner == self.layer:
-            raise table.fault(
-                "inner is the layer itself. Name the outer as layer, and the one that it covers as inner."
-            )
         if "end_cap" in table and self.end_cap <= self.limit:
             raise table.wrong("end_cap", "above min, so it would add nothing")
         if "end_cap_beside" in table and not self.limit < self.beside <= self.end_cap:
@@ -48,9 +45,6 @@ class EnclosureCheck(DistanceCheck):
     def default_angle_limit(self, cell_check: CellCheck) -> Fraction:
         return RIGHT_ANGLE
 
-    def too_much(self, cell_check: CellCheck, layer: str) -> str:
-        return f"{layer} encloses {self.called(cell_check, self.inner)} by more than"
-
     def least_demand(self) -> str:
         caps = f", or short of {limit_microns(self.end_cap)} at the end caps" if self.end_cap else ""
         return (f"enclosed by under {limit_microns(self.limit)}" if self.limit else "uncovered") + caps
@@ -58,17 +52,16 @@ class EnclosureCheck(DistanceCheck):
     def limit_at(self, distance: Fraction | None) -> Fraction:
         return self.limit if distance is None or distance < self.limit else self.end_cap
 
-    def too_little(self, cell_check: CellCheck, layer: str, distance: Fraction | None) -> str:
-        inner = self.called(cell_check, self.inner)
+    def too_little(self, layer: str, other: str, distance: Fraction | None) -> str:
         if distance is None:
             margin = f" with {limit_microns(self.limit)} to spare" if self.limit else ""
-            return f"Some of {inner} lies outside {layer}: cover it{margin}, or remove it."
+            return f"Some of {other} lies outside {layer}: cover it{margin}, or remove it."
         if distance < self.limit:
             return (
-                f"{layer} encloses {inner} by {microns(distance)}, under the minimum of "
+                f"{layer} encloses {other} by {microns(distance)}, under the minimum of "
                 f"{limit_microns(self.limit)}: extend it by {shortfall(self.limit, distance)}."
             )
         return (
-            f"{layer} encloses {inner} by under {limit_microns(self.end_cap)} on both sides of a corner, and by "
+            f"{layer} encloses {other} by under {limit_microns(self.end_cap)} on both sides of a corner, and by "
             f"{microns(distance)} at the least: give two opposite sides the full end cap."
         )

@@ -1,18 +1,17 @@
 """`inside`: nothing lies beyond the boundary."""
 
-from fractions import Fraction
-from functools import partial
-
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Operator
-from maskarea.base.numbers import counted, number_text
+from maskarea.base.numbers import counted
 from maskarea.base.toml_tables import Table
 from maskarea.base.units import enclosing
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.pieces import Pieces
+from maskarea.checks.pieces import stray_pieces
 from maskarea.checks.rule import Found, Judge, Rule, read_boundary, read_layers
 from maskarea.request.boundary import GridBoundary, boundary_text
 from maskarea.request.request import box_mask
+
+_FAULT = "lies beyond the boundary: move it in, or widen the boundary."
 
 
 class InsideCheck(Rule):
@@ -30,22 +29,13 @@ class InsideCheck(Rule):
             outline.mask is None
             and enclosing([outline.bounds, cell_check.request.bounds(cell_check.cell)]) == outline.bounds
         )
-        beyond = {
-            layer: Pieces(cell_check, mask.joined(Operator.NOT, fence), cell_check.contact)
-            for layer, mask in masks.items()
-            if not is_plainly_inside
-        }
-        context = (outline.layer,) if outline.layer else ()
+        beyond = {} if is_plainly_inside else {layer: mask.joined(Operator.NOT, fence) for layer, mask in masks.items()}
+        strays = stray_pieces(cell_check, beyond, cell_check.contact, _FAULT, (outline.layer,) if outline.layer else ())
         boundary = boundary_text(outline.public(cell_check.units), float(cell_check.cell.dbu), "the box given")
 
         def judge(wanted: int) -> Found:
-            findings = [
-                finding
-                for layer, pieces in beyond.items()
-                for finding in pieces.findings(pieces.largest(wanted), layer, partial(_message, layer), context=context)
-            ]
+            total, findings = strays(wanted)
             findings.sort(key=lambda finding: -(finding.value or 0))
-            total = sum(pieces.count for pieces in beyond.values())
             summary = f"{counted(total, 'piece')} outside, on {counted(len(masks), 'layer')} checked"
             return Found(summary, total, findings, (f"Boundary: {boundary}",))
 
@@ -59,7 +49,3 @@ class InsideCheck(Rule):
             return outline
         cause = f"the cell has no {' or '.join(candidates)}" if candidates else "no boundary is named"
         raise RequestError(f'{cause}. Give the rule one, as in boundary = "235/4" or boundary = [0, 0, 160, 110].')
-
-
-def _message(layer: str, area: Fraction) -> str:
-    return f"{number_text(area)} µm² of {layer} lies beyond the boundary: move it in, or widen the boundary."

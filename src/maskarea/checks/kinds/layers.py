@@ -13,7 +13,6 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.misspelt import refuse_near_miss, refuse_other_case
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.layout._native import bottom_up, layers_with_shapes, own_texts
-from maskarea.layout.layout import in_layer_order
 from maskarea.tech.layers import LayerCatalog
 
 
@@ -39,14 +38,12 @@ class LayersCheck(Rule):
                 refuse_near_miss(catalog, layer, cell_check.defined_names)
             if slip := catalog.misspelling(layer):
                 cell_check.warnings.append(f"{self.name}: {slip}")
-        names = {choice.key: f"{choice.key} ({choice.name})" for choice in catalog.every_layer() if choice.name}
+        names = {key: f"{key} ({name})" if name else key for key, name, _ in catalog.every_layer()}
 
         def judge(wanted: int) -> Found:
-            refused = [key for key in in_layer_order(every) if key not in allowed]
-            findings = [_shapes_finding(cell_check, key, names.get(key, key)) for key in refused if key in cell.layers]
-            findings += _text_findings(
-                cell_check, {key: names.get(key, key) for key in refused if key not in cell.layers}
-            )
+            refused = [key for key in names if key not in allowed]
+            findings = [_shapes_finding(cell_check, key, names[key]) for key in refused if key in cell.layers]
+            findings += _text_findings(cell_check, {key: names[key] for key in refused if key not in cell.layers})
             summary = f"{counted(len(findings), 'layer')} not allowed, and shapes on {len(cell.layers):,} in all"
             return Found(summary, len(findings), findings)
 

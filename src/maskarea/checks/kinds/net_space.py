@@ -110,10 +110,10 @@ class NetSpaceCheck(SpaceCheck):
     def least_demand(self) -> str:
         return f"{super().least_demand()} {_BETWEEN[self.between]}"
 
-    def too_little(self, cell_check: CellCheck, layer: str, distance: Fraction | None) -> str:
+    def too_little(self, layer: str, other: str, distance: Fraction | None) -> str:
         if distance is None:
-            return super().too_little(cell_check, layer, distance)
-        layers = f"{layer} and {self.called(cell_check, self.other)}" if self.other else layer
+            return super().too_little(layer, other, distance)
+        layers = f"{layer} and {other}" if self.other else layer
         return (
             f"A gap {_BETWEEN[self.between]} of {layers} is {microns(distance)}, under the minimum of "
             f"{limit_microns(self.limit)}: widen it by {shortfall(self.limit, distance)}"

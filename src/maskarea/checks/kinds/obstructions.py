@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import partial
 
 from maskarea.base.expression import Operator
-from maskarea.base.numbers import counted, number_text
+from maskarea.base.numbers import counted
 from maskarea.base.toml_tables import Table
 from maskarea.checks.block_lef import BlockLef, mask_of, unit_of
 from maskarea.checks.cell_check import CellCheck
-from maskarea.checks.pieces import Pieces
+from maskarea.checks.pieces import stray_pieces
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
 from maskarea.formats.process.lef_macros import PinShape, box_shape
+
+_FAULT = "is under no obstruction or pin of the LEF, so the parent may route through it: write the LEF again."
 
 
 class ObstructionsCheck(Rule):
@@ -38,22 +39,14 @@ class ObstructionsCheck(Rule):
             raise UnjudgedError(f"{macro.line.file} has no OBS, so the parent must keep its own wires off the block.")
         covers = [*obstructions, *(self._with_margin(shape) for pin in macro.pins for shape in pin.shapes)]
         bare = {
-            layer: Pieces(
-                cell_check,
-                mask.joined(Operator.NOT, mask_of(_on(layer, covers), cell_check.request.grid)),
-                cell_check.contact,
-            )
+            layer: mask.joined(Operator.NOT, mask_of(_on(layer, covers), cell_check.request.grid))
             for layer, mask in cell_check.required_masks(self, self.layers).items()
         }
+        strays = stray_pieces(cell_check, bare, cell_check.contact, _FAULT)
 
         def judge(wanted: int) -> Found:
-            findings = [
-                finding
-                for layer, pieces in bare.items()
-                for finding in pieces.findings(pieces.largest(wanted), layer, partial(_message, layer))
-            ]
+            total, findings = strays(wanted)
             findings.sort(key=lambda finding: -(finding.value or 0))
-            total = sum(pieces.count for pieces in bare.values())
             return Found(f"{counted(total, 'piece')} bare, on {counted(len(bare), 'layer')} checked", total, findings)
 
         return judge
@@ -67,10 +60,3 @@ class ObstructionsCheck(Rule):
 
 def _on(layer: str, shapes: Sequence[PinShape]) -> list[PinShape]:
     return [shape for shape in shapes if shape.layer.casefold() == layer.casefold()]
-
-
-def _message(layer: str, area: Fraction) -> str:
-    return (
-        f"{number_text(area)} µm² of {layer} is under no obstruction or pin of the LEF, so the parent may route "
-        "through it: write the LEF again."
-    )

@@ -1,9 +1,5 @@
 """`opens`: each label is on one net, none is on nothing, and no net hangs on a weak contact."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from maskarea.base.names import matches
 from maskarea.base.numbers import counted, number_text
 from maskarea.base.suggest import listed
@@ -14,9 +10,7 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.labelled import labelled_nets, level_layer
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
-
-if TYPE_CHECKING:
-    from maskarea.connectivity.nets.results import NetLabel, Open, WeakContact
+from maskarea.connectivity.nets.results import NetLabel, Open, WeakContact
 
 
 class OpensCheck(Rule):

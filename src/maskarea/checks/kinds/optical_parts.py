@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from fractions import Fraction
-from functools import partial
 
 import shapely
 
-from maskarea.base.numbers import counted, number_text
+from maskarea.base.numbers import counted
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.optics.parts import OpticalParts, place_of_shape
-from maskarea.checks.pieces import Pieces
+from maskarea.checks.pieces import stray_pieces
 from maskarea.checks.rule import Found, Judge, Rule
 
+_FAULT = "is in no part: put it in a cell with an outline, or remove it."
 _SLIVER = 2  # in half units: slanted outlines that abut overlap by their rounding
 
 
@@ -28,16 +27,12 @@ class OpticalPartsCheck(Rule):
     def start(self, cell_check: CellCheck) -> Judge:
         circuit = OpticalParts(cell_check, self.outline)
         overlaps = list(self._overlaps(circuit))
-        strays = {layer: Pieces(cell_check, circuit.outside_parts(layer), "corner") for layer in self.layers}
+        outside = {layer: circuit.outside_parts(layer) for layer in self.layers}
+        strays = stray_pieces(cell_check, outside, "corner", _FAULT)
 
         def judge(wanted: int) -> Found:
-            findings = overlaps + [
-                finding
-                for layer, pieces in strays.items()
-                for finding in pieces.findings(pieces.largest(wanted), layer, partial(_stray_message, layer))
-            ]
-            total = len(overlaps) + sum(pieces.count for pieces in strays.values())
-            return Found(counted(len(circuit.parts), "part"), total, findings)
+            total, findings = strays(wanted)
+            return Found(counted(len(circuit.parts), "part"), len(overlaps) + total, overlaps + findings)
 
         return judge
 
@@ -48,7 +43,3 @@ class OpticalPartsCheck(Rule):
                 names = " and ".join(sorted(circuit.parts[each].name for each in (first, second)))
                 message = f"The parts {names} overlap: move them apart, or remove one if it is placed twice."
                 yield Finding(message=message, layer=self.outline, bbox=place_of_shape(shared))
-
-
-def _stray_message(layer: str, area: Fraction) -> str:
-    return f"{number_text(area)} µm² of {layer} is in no part: put it in a cell with an outline, or remove it."

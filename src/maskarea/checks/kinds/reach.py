@@ -14,6 +14,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pieces import Pieces
 from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.derived.box import boxes_mask
 from maskarea.tiling.operands import LayerMask, is_void
 
 if TYPE_CHECKING:
@@ -76,13 +77,14 @@ class ReachCheck(Rule):
         self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, radius: Radius
     ) -> Iterator[LayerMask]:
         """All that may be out of reach. Each is smaller than the one before, and takes longer to find."""
-        from maskarea.checks.probes import fragments_in, polygons_of
+        from maskarea.checks.probes import geometry_of
         from maskarea.checks.surely_reached import surely_reached
-        from maskarea.derived.box import boxes_mask
+        from maskarea.request.outlines import merged_polygons
 
-        rooms, derived = polygons_of(cell_check, ways) if ways else None, cell_check.request.derived(cell_check.cell)
+        rooms = merged_polygons(geometry_of(cell_check, ways)) if ways else None
+        derived = cell_check.request.derived(cell_check.cell)
         lies_on_ways = mask.operator == Operator.AND and ways in mask.children
-        for boxes in surely_reached(fragments_in(cell_check, sources), rooms, radius):
+        for boxes in surely_reached(geometry_of(cell_check, sources).drawing.flatten(), rooms, radius):
             if not len(boxes):
                 yield mask
             elif not self.whole:

@@ -1,11 +1,8 @@
 """`shorts`: no net carries two different labels."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from maskarea.base.errors import LimitError
 from maskarea.base.numbers import counted
@@ -15,9 +12,7 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.labelled import labelled_nets, level_layer
 from maskarea.checks.rule import Found, Judge, Rule
-
-if TYPE_CHECKING:
-    from maskarea.connectivity.nets.results import Short
+from maskarea.connectivity.nets.results import Short
 
 _MOST_NAMED = 6  # labels in a message
 _MOST_MARKED = 10  # suspects

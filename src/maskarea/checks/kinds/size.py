@@ -48,8 +48,7 @@ class SizeCheck(Rule):
         mask = cell_check.required_mask(self, self.layer)
         if self.area_of:
             return partial(self._judge_contents, cell_check, mask, cell_check.mask(self.area_of))
-        wants = Wants(perimeter=self.shape is not None, contact=self.contact)
-        summary = cell_check.queue.ask(SummaryOf(MaskJob(mask, wants)))
+        summary = cell_check.queue.ask(SummaryOf(MaskJob(mask, Wants(contact=self.contact))))
 
         def judge(wanted: int) -> Found:
             every = counted(summary().pieces.kept, "piece")
@@ -67,11 +66,8 @@ class SizeCheck(Rule):
         pieces = summary.pieces
         if not pieces.kept:
             return
-        # Of all shapes with upright edges and this area, a square alone has the least perimeter.
-        side = summary.perimeter / (4 * pieces.kept)
-        are_squares = summary.exact and pieces.smallest == pieces.largest == side**2
-        criteria = [each for each in self.sides.values() if not (are_squares and _allows(each, side * grid))]
-        if self.shape and not are_squares:
+        criteria = list(self.sides.values())
+        if self.shape:
             criteria.append(Criterion(_SHAPES[self.shape]))
         if self.max_area is not None and pieces.largest * grid**2 > self.max_area:
             criteria.append(Criterion(Quantity.AREA, Fraction(0), self.max_area))

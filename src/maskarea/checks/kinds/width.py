@@ -12,6 +12,7 @@ from maskarea.spacing.measures import Measure
 
 class WidthCheck(DistanceCheck):
     KEYS = DISTANCE_KEYS
+    too_much = "{layer} is wider than"
 
     def gap(self, cell_check: CellCheck) -> Measure:
         cell_check.require(self, self.layer)
@@ -22,11 +23,8 @@ class WidthCheck(DistanceCheck):
     def least_demand(self) -> str:
         return f"narrower than {limit_microns(self.limit)}"
 
-    def too_little(self, cell_check: CellCheck, layer: str, distance: Fraction | None) -> str:
+    def too_little(self, layer: str, other: str, distance: Fraction | None) -> str:
         least = f"under the minimum of {limit_microns(self.limit)}"
         if not distance:
             return f"{layer} narrows to a point, {least}: blunt the tip, or overlap the corners that touch."
         return f"{layer} is {microns(distance)} wide, {least}: widen it by {shortfall(self.limit, distance)}."
-
-    def too_much(self, cell_check: CellCheck, layer: str) -> str:
-        return f"{layer} is wider than"

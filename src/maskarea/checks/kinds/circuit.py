@@ -1,4 +1,4 @@
-"""The base class of the rules that judge a layout's devices without a schematic."""
+"""The rules that judge a layout's devices without a schematic. `electrical/` needs NumPy, so it is loaded late."""
 
 from __future__ import annotations
 
@@ -59,7 +59,65 @@ class CircuitRule(Rule):
         return Found(f"{counted(len(faults), 'fault')} among {among}", len(faults), findings, not_checked=not_checked)
 
 
-def counted_transistors(circuit: PlacedCircuit) -> str:
+class DevicesCheck(CircuitRule):
+    """`devices`: each gate and each device marker is a device of some model."""
+
+    def verdict(self, circuit: PlacedCircuit) -> CircuitVerdict:
+        from maskarea.electrical.unexplained import unexplained_devices
+
+        inside = sum(len(kind.alone.devices.models) * len(kind.copies) for kind in circuit.kinds.values())
+        count = inside + len(circuit.found.devices.models)
+        if not (count or circuit.closed or circuit.found.unexplained):
+            raise AbsentError("the cell has no devices.")
+        return CircuitVerdict(counted(count, "device"), unexplained_devices(circuit))
+
+
+class DeadCellsCheck(CircuitRule):
+    """`dead-cells`: the signal pins of each cell lead to devices."""
+
+    def verdict(self, circuit: PlacedCircuit) -> CircuitVerdict:
+        from maskarea.electrical.dead_cells import dead_cells
+
+        faults, count = list(dead_cells(circuit)), sum(bool(kind.signals) for kind in circuit.kinds.values())
+        if not (faults or count or circuit.closed):
+            raise AbsentError("no placed cell has a signal pin.")
+        return CircuitVerdict(f"{counted(count, 'kind')} of cell", faults)
+
+
+class DeadEndsCheck(CircuitRule):
+    """`dead-ends`: each source and drain reaches something, unless its transistor is a dummy."""
+
+    def verdict(self, circuit: PlacedCircuit) -> CircuitVerdict:
+        from maskarea.electrical.dead_ends import dead_ends
+
+        is_blind = bool(circuit.top.transistors) and not circuit.shows_ports
+        left = "Open sources and drains outside the cells with supply pins: label the ports."
+        return CircuitVerdict(_counted_transistors(circuit), dead_ends(circuit), (left,) * is_blind)
+
+
+class WellTiesCheck(CircuitRule):
+    """`well-ties`: each well under a transistor, and the substrate, is tied to the right kind of supply."""
+
+    def verdict(self, circuit: PlacedCircuit) -> CircuitVerdict:
+        from maskarea.electrical.well_ties import WellTies
+
+        transistors, ties = _counted_transistors(circuit), WellTies(circuit)
+        faults = list(ties.faults())
+        left = "The ties of the wells that have no tap in this cell: check the cell that places it."
+        among = f"{counted(len(ties.bulks), 'well')} of {transistors}"
+        return CircuitVerdict(among, faults, (left,) * ties.is_left_to_parent)
+
+
+class DriversCheck(CircuitRule):
+    """`drivers`: no two outputs fight over a net, and none is left to pull it only one way."""
+
+    def verdict(self, circuit: PlacedCircuit) -> CircuitVerdict:
+        from maskarea.electrical.drivers import Drivers
+
+        return CircuitVerdict(_counted_transistors(circuit), Drivers(circuit).faults())
+
+
+def _counted_transistors(circuit: PlacedCircuit) -> str:
     """Raises AbsentError if there are none."""
     inside = sum(len(kind.network.transistors) * len(kind.copies) for kind in circuit.powered.values())
     if not (count := inside + len(circuit.top.transistors)) and not circuit.closed:
