@@ -24,9 +24,8 @@ from maskarea.spacing.measures import FaultRecord, Measure, MeasureSummary
 from maskarea.tiling.operands import LayerMask, is_void
 
 SCOPE_KEYS = ("except", "within")
-_ARTICLE = re.compile(
-    r"^(an?|the) (?!is |overlaps |encloses |reaches |narrows )"
-)  # in a technology's words for a layer
+# An article in a technology's words for a layer gets a capital at the start of a message. A layer named `a` does not.
+_ARTICLE = re.compile(r"^(an?|the) (?!is |overlaps |encloses |reaches |narrows )")
 _DIGITS = 6  # of a distance that is no whole number of units
 
 Measures = list[tuple[str, Measure]]  # each with the layer that its findings are on
@@ -60,7 +59,7 @@ class EdgeCheck(Rule):
 
     @abstractmethod
     def demand(self) -> str:
-        """What a fault is, to follow a count of them."""
+        """What is wrong with the faults, as in "3 places closer than 1 µm", without the count."""
 
     def start(self, cell_check: CellCheck) -> Judge:
         if max(self.lengths, default=0) / cell_check.request.grid > COORDINATE_LIMIT / 64:
@@ -98,7 +97,7 @@ class EdgeCheck(Rule):
         return cell_check.request.mask_or_edges(cell_check.cell, self.side_layer(cell_check, expression))
 
     def _ask(self, cell_check: CellCheck, measure: Measure) -> Callable[[int], MeasureSummary]:
-        """A scope may take more work than the rule, so it is worked out only if there is a fault to excuse."""
+        """The mask of `except` may take more work than the rule, so it is made only if there is a fault to excuse."""
         queue, listed, scope = cell_check.queue, cell_check.settings.listed, self.within or self.exempt
         if scope is None:
             return ask_faults(queue, measure, listed)
@@ -141,7 +140,7 @@ class EdgeCheck(Rule):
 
 
 def _on_half_units(coordinates: Iterable[Fraction | float]) -> list[float]:
-    """Only a place on a slanted edge lies between them."""
+    """Round to half units of the grid. Only a place on a slanted edge is moved by that."""
     return [round(2 * float(coordinate)) / 2 for coordinate in coordinates]
 
 

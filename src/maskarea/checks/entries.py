@@ -111,6 +111,6 @@ class _ListedPlaces:
 
 
 def _place_of(copies: Sequence[Finding]) -> tuple[Hashable, BBox | None]:
-    """A box, and whose coordinates it has: the cell's if there are several copies. Their number must agree too."""
+    """A key for a fault's coordinates, and its box in them: its cell's if it has several copies, else the top's."""
     holder = copies[0]._holder
     return ((holder.cell, len(copies)), holder.box) if holder and len(copies) > 1 else (None, copies[0].bbox)

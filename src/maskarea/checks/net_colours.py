@@ -91,7 +91,7 @@ def coloured(
 def _nets_at(
     cell_check: CellCheck, points: Floats, owners: Sequence[int], conductors: Sequence[Conductor]
 ) -> list[int | None]:
-    """Wells join the nets that tap them."""
+    """The net at each point, or None. The nets that tap one well count as one."""
     from maskarea.connectivity.cells.extracted import NO_NET
     from maskarea.connectivity.cells.wanted import Wanted
 

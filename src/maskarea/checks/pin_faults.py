@@ -48,7 +48,7 @@ class PortShape(NamedTuple):
 
     @property
     def point(self) -> Label | None:
-        """One inside it, if it is on the stack."""
+        """A point inside the shape; None if the shape is not on the stack."""
         inside = self.polygon.representative_point()
         return None if self.level is None else Label("", self.level, round(inside.x), round(inside.y))
 
@@ -79,7 +79,7 @@ class PinFaults:
         return [finding for finding in found if finding]
 
     def stray_warnings(self, findings: Sequence[Finding]) -> list[str]:
-        """Of the labels that are no pin, but for those that a finding names as a pin's wrong label."""
+        """Warn of the labels that name no pin, unless they lie on a pin that has a finding already."""
         strays = (label for label in self._labels if label.text not in self._ports)
         reported = [port for finding in findings for port in self._ports[finding.nets[0]]]
         if not (extra := sorted({each.text for each in strays if not any(port.holds(each) for port in reported)})):
@@ -192,14 +192,14 @@ class PinFaults:
 
 
 def _inner_levels(stack: ResolvedStack) -> tuple[Probe, ...]:
-    """Those below the first cut, which are the inside of a cell: its devices, or its lowest metal."""
+    """The levels below the first cut, which are the inside of a cell: its devices, or its lowest metal."""
     drawn = [level for level, choice in enumerate(stack.choices) if not choice.is_empty]
     first_cut = next((level for level in drawn[1:] if stack.levels[level].is_cut), len(stack.levels))
     return tuple(Probe(level, stack.choices[level]) for level in drawn if level < first_cut)
 
 
 def _spelt_as_pins(labels: Sequence[Label], macro: LefMacro) -> list[Label]:
-    """Tools write a bus's bit as D[0], D<0>, D(0) or D{0}. A label that is spelt as its pin is comes first."""
+    """Tools write a bus's bit as D[0], D<0>, D(0) or D{0}. Rename such a label, unless its pin has an exact one."""
 
     def plain(name: str) -> str:
         return re.sub(r"[<({](-?[0-9]+)[>)}]", r"[\1]", name.replace("\\", ""))

@@ -18,7 +18,7 @@ _MOST_EXPLAINED = 3
 
 
 class Verdicts:
-    """Those of one cell. `new_waivers` gets each finding that no waiver covers."""
+    """Starts and judges the rules on one cell. `new_waivers` gets each finding that no waiver covers."""
 
     def __init__(self, cell_check: CellCheck, waivers: Sequence[Waiver], new_waivers: WaiverFile | None) -> None:
         self._check, self._waivers, self._new_waivers = cell_check, waivers, new_waivers

@@ -47,10 +47,10 @@ def _with_cells(
     cell_check: CellCheck, by_layers: dict[tuple[str, ...], list[Finding]]
 ) -> Iterator[tuple[int, Finding]]:
     top = cell_check.cell
-    copies: Counter[str] = Counter()  # a cell that is magnified or turned by an odd angle has namesakes
+    copies: Counter[str] = Counter()  # by name, since the store has a cell again for each magnification or odd angle
     for cell, count in enumerate(copy_counts(top.store, top.cell)):
         copies[top.store.name(cell)] += int(min(count, 2**63))
-    known: dict[tuple[int, tuple[int, ...]], tuple[str, Holder]] = {}
+    known: dict[tuple[int, tuple[int, ...]], tuple[str, Holder]] = {}  # the copies of a fault share one
     for layers, findings in by_layers.items():
         choices = _resolved(cell_check, layers)
         walker = Walker(top, (key for choice in choices for key in choice.keys))

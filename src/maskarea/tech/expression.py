@@ -144,7 +144,7 @@ class _Parser:
 
 
 def nodes_in(values: Iterable[object]) -> Iterator[Expression[Name]]:
-    """Of the expressions with a function among some texts or lists of them. Other values have none."""
+    """The nodes of each text with a `(` in it, among values that may be nested lists. Other values are skipped."""
     for value in values:
         if isinstance(value, list | tuple):
             yield from nodes_in(value)

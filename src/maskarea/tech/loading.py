@@ -105,7 +105,7 @@ def _with_included(files: Sequence[Table]) -> list[Table]:
 
 
 def merged(files: Sequence[Table]) -> Technology:
-    """Deck files stay unread, unless the others use their layers or families."""
+    """One technology from a chain of files. Deck files are read on demand, or at once if the chain needs them."""
     files = _with_included([_with_usual_supplies(files[0]), *files[1:]])
     whole = cache(partial(_technology, files, reads_decks=True))
     if not any(file.texts("deck") for file in files):

@@ -120,7 +120,7 @@ class Stack(NamedTuple):
         return resolved._replace(warnings=tuple(warnings))
 
     def resolve_for_antennas(self, layout: Layout) -> ResolvedStack:
-        """With each level as charge finds it: markers that part a netlist's nets do not stop charge."""
+        """As `resolve`, but markers such as a resistor's do not cut a level, since they do not stop charge."""
         catalog = LayerCatalog(layout.source, layout.layers, layout.layer_names, self.tech)
         levels = tuple(level._replace(layer=level.antenna_layer or level.layer) for level in self.levels)
         choices = [catalog.resolve(level.layer)._replace(key=level.name) for level in levels]

@@ -77,7 +77,7 @@ class FillLayer(NamedTuple):
 
 
 class Technology(NamedTuple):
-    """Its `deck` files may be unread. Whatever resolves the layers of rules takes `with_deck()`."""
+    """A process. Its `deck` files may be unread, so call `with_deck()` before resolving the layers of its rules."""
 
     name: str
     source: str  # the file

@@ -41,7 +41,7 @@ def fitting_variants(tech: Technology, layers: Collection[str]) -> list[str]:
 
 
 def as_variant(tech: Technology, name: str) -> Technology:
-    """A user's file that extends the process then extends the variant."""
+    """The variant `name` of the technology's process, with a user's files on top of it."""
     if is_preset_file(tech.source):
         return load_technology(name)
     process, *own = read_chain(Path(tech.source))
@@ -71,7 +71,7 @@ def _variant_of_stack(tech: Technology, base: Table, own: Sequence[Table]) -> st
 
 
 def _beyond_variant(own: Sequence[Table], name: str, base: Table) -> list[Table]:
-    """The files without what the variant now says for them."""
+    """The user's files, less the layers, rules and `without` patterns that the variant has too."""
     preset, kept = read_table(preset_path(name)), {level.name for level in load_technology(name).levels}
     # The variant's rules on its top metal are named like the level that it drops, so `MetalTop*` would drop them too.
     dropped = tuple({level.required_text("name") for level in base.tables("stack")} - kept)
@@ -99,7 +99,7 @@ def _upon_variant(tech: Technology, process: Table, name: str, own: Sequence[Tab
 
 
 def _dropping_once(file: Table, below: Sequence[Sequence[Table]], scopes: NameScopes) -> Table:
-    """The variant and the user's file may both drop a level or a rule."""
+    """The file without the patterns in `without` that match nothing, as when the variant has dropped the same."""
     levels, rules, _ = named_tables(below, scopes)
     names = [table.required_text("name") for table in (*levels, *rules)]
     names += filter(None, (rule.text("group") for rule in rules))

@@ -4,26 +4,22 @@ A wire that joins two supply pins is taken to be meant. So if the run's extracti
 instances are joined again without the wiring, to see whether they are to blame.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from functools import cache
 from itertools import combinations, product
-from typing import TYPE_CHECKING
 
 from maskarea.base.numbers import counted
+from maskarea.base.units import BBox
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import AbsentError
 from maskarea.checks.wired import label_box, require_conductors, required_supplies, within_limits
+from maskarea.connectivity.cells.extracted import Extraction
+from maskarea.connectivity.cells.pins import CellPins
+from maskarea.connectivity.cells.wanted import Wanted
+from maskarea.connectivity.supplies.supply_nets import SupplyNets, SupplyPin
 from maskarea.layout.selection import select
-
-if TYPE_CHECKING:
-    from maskarea.base.units import BBox
-    from maskarea.connectivity.cells.extracted import Extraction
-    from maskarea.connectivity.cells.pins import CellPins
-    from maskarea.connectivity.supplies.supply_nets import SupplyNets, SupplyPin
 
 _MOST_INSIDE = 50  # instances in a cell such as a pad; one with more is a block
 _MOST_COMPARED = 1000  # pins of each supply, in the search for the nearest two
@@ -37,23 +33,17 @@ class AbuttingSuppliesCheck(Rule):
         return within_limits(lambda wanted: self._judge(cell_check, wanted))
 
     def _judge(self, cell_check: CellCheck, wanted: int) -> Found:
-        from maskarea.connectivity.cells.extracted import Extraction
-        from maskarea.connectivity.cells.wanted import Wanted
         from maskarea.connectivity.cells.wiring import Wiring
-        from maskarea.connectivity.supplies.supply_nets import SupplyNets
 
-        supplies, setup, library = (
-            required_supplies(cell_check),
-            cell_check.extractor.setup,
-            cell_check.extractor.library,
-        )
+        supplies, extractor = required_supplies(cell_check), cell_check.extractor
+        library = extractor.library
         treatments = library.outermost(lambda cell: any(map(supplies.kind, cell.pins)), _MOST_INSIDE)
         if not (treatments and cell_check.supply_nets.pin_names):
             raise AbsentError("no placed cell has a supply pin.")
         among = f"among {counted(library.instance_count(treatments), 'instance')}"
         if not _shorts(cell_check, cell_check.supply_nets, [library.cells[index] for index in treatments]):
             return Found(f"0 shorts {among}")
-        extraction = Extraction(Wiring(setup, library, treatments, Wanted(), has_wires=False))
+        extraction = Extraction(Wiring(extractor.setup, library, treatments, Wanted(), has_wires=False))
         nets = SupplyNets(extraction, supplies)
         faults = _shorts(cell_check, nets, extraction.cells)
         pins: dict[tuple[int, str], list[SupplyPin]] = defaultdict(list)

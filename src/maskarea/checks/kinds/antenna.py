@@ -1,5 +1,6 @@
 """`antenna`: while a level is etched, no gate has too much of it for its area. docs/antenna.md has the formula."""
 
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -89,10 +90,8 @@ class AntennaCheck(Rule):
         return Found(summary, len(antennas.broken), findings, (_formula_text(self.formula),))
 
     def _finding(self, cell_check: CellCheck, level: Level, antenna: Antenna) -> Finding:
-        gate, place = (
-            number_text(round(antenna.gate_um2, 6)),
-            point_text(antenna.gate_point, float(cell_check.cell.dbu)),
-        )
+        gate = number_text(round(antenna.gate_um2, 6))
+        place = point_text(antenna.gate_point, float(cell_check.cell.dbu))
         what = f"The sum of the ratios up to {level.name}" if self.formula.cumulative else f"The ratio of {level.name}"
         diode = f"{number_text(round(antenna.diode_um2, 6))} µm² of diode" if antenna.diode_um2 else "no diode"
         cure = "use fewer cuts" if level.is_cut else "shorten the wire or bridge it on a higher metal near the gate"
@@ -115,11 +114,9 @@ class AntennaCheck(Rule):
 def _gate_owner(cell_check: CellCheck, level: str, point: PointDbu) -> str | None:
     """The pin or instance that a gate is part of."""
     names = [each.name for each in cell_check.process_stack.levels]
-    try:
+    with suppress(LimitError):
         if level in names and cell_check.extractor.library.innermost:
             return cell_check.ask_extraction()().owner_at(names.index(level), *point)
-    except LimitError:
-        pass
     return None
 
 

@@ -1,11 +1,8 @@
 """`floating-gates`: each gate is on a net that something can drive."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted
@@ -16,11 +13,9 @@ from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.wired import label_box, level_named, within_limits
+from maskarea.connectivity.cells.extracted import Extraction, InnerContact
 from maskarea.connectivity.cells.wanted import Search, Wanted
 from maskarea.connectivity.graph.planes import Probe
-
-if TYPE_CHECKING:
-    from maskarea.connectivity.cells.extracted import Extraction, InnerContact
 
 _MOST_MARKED = 10
 _ADVICE = "Look for a via or contact that is missing or only abuts its wire, or tie an unused input."

@@ -80,7 +80,7 @@ class NetSpaceCheck(SpaceCheck):
         return conductors
 
     def _near(self, cell_check: CellCheck, layer: str, places: Sequence[Finding] | None) -> LayerMask:
-        """The pieces at some findings. `except` and `within` may have cut those short of the edges."""
+        """The pieces within the limit of some findings, since `except` or `within` may have trimmed their boxes."""
         if places is None:
             return cell_check.mask(layer)
         import numpy as np

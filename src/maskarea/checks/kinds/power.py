@@ -1,9 +1,6 @@
 """`power`: each supply pin of a cell or macro reaches a supply of its kind."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted
@@ -14,12 +11,10 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import AbsentError
 from maskarea.checks.wired import label_box, require_conductors, required_supplies, within_limits
+from maskarea.connectivity.cells.extracted import Extraction
+from maskarea.connectivity.supplies.supply_nets import SupplyNets, SupplyPin, Unpowered
 
-if TYPE_CHECKING:
-    from maskarea.connectivity.cells.extracted import Extraction
-    from maskarea.connectivity.supplies.supply_nets import SupplyNets, SupplyPin, Unpowered
-
-    _Fault = tuple[Extraction, list[Unpowered]]
+_Fault = tuple[Extraction, list[Unpowered]]
 
 _MOST_NAMED = 3  # instances in a message
 _MOST_MARKED = 10
@@ -67,8 +62,6 @@ def _by_owners(nets: SupplyNets) -> list[list[Unpowered]]:
 
 def _with_weakly_fed(cell_check: CellCheck, faults: list[_Fault]) -> list[_Fault]:
     """Add the pins that miss their supply if weak contacts do not conduct."""
-    from maskarea.connectivity.supplies.supply_nets import SupplyNets
-
     sound = cell_check.supply_nets.extraction.without_weak_contacts
     known = {pin[:3] for _, group in faults for fault in group for pin in fault.pins}
     groups = _by_owners(SupplyNets(sound, required_supplies(cell_check), cell_check.pads))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -19,7 +18,6 @@ from maskarea.tiling.operands import LayerMask, is_void
 
 if TYPE_CHECKING:
     from maskarea.checks.reaching import Unreached
-    from maskarea.checks.surely_reached import Radius
 
 
 class ReachCheck(Rule):
@@ -46,15 +44,16 @@ class ReachCheck(Rule):
         self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None
     ) -> list[Unreached]:
         """The tiles drop all that is surely within reach. Only the rest is measured shape by shape."""
-        from maskarea.checks.probes import pieces_of
-        from maskarea.checks.surely_reached import Radius
+        from maskarea.checks.probes import geometry_of, pieces_of
+        from maskarea.checks.surely_reached import Radius, surely_reached
+        from maskarea.request.outlines import merged_polygons
 
         radius = Radius(float(self.max / cell_check.request.grid), self.is_square)
-        if self._is_reached_in_each_kind(cell_check, mask, sources, ways, radius):
-            return []
         if ways:
             sources = sources.joined(Operator.AND, ways)
-        for doubtful in self._doubtful(cell_check, mask, sources, ways, radius):
+        rooms = merged_polygons(geometry_of(cell_check, ways)) if ways else None
+        for boxes in surely_reached(geometry_of(cell_check, sources).drawing.flatten(), rooms, radius):
+            doubtful = self._beyond(cell_check, mask, ways, boxes_mask(2 * boxes)) if len(boxes) else mask
             if not Pieces(cell_check, doubtful, "corner").count:
                 return []
         from maskarea.checks.reaching import unreached
@@ -62,39 +61,16 @@ class ReachCheck(Rule):
         shapes = pieces_of(cell_check, doubtful, "corner"), pieces_of(cell_check, sources)
         return unreached(*shapes, pieces_of(cell_check, ways) if ways else None, radius, self.whole)
 
-    def _is_reached_in_each_kind(
-        self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, radius: Radius
-    ) -> bool:
-        """By the cell's own sources, as where each standard cell has its taps."""
-        contexts = cell_check.contexts
-        if not (contexts.is_separable(mask) and all(map(contexts.holds_own, (sources, ways or sources)))):
-            return False
-        rooms = contexts.view(ways).own if ways else contexts.kind_boxes
-        seeds = contexts.view(sources).own.joined(Operator.AND, rooms)
-        return contexts.is_empty(next(self._doubtful(cell_check, contexts.view(mask).own, seeds, rooms, radius)))
-
-    def _doubtful(
-        self, cell_check: CellCheck, mask: LayerMask, sources: LayerMask, ways: LayerMask | None, radius: Radius
-    ) -> Iterator[LayerMask]:
-        """All that may be out of reach. Each is smaller than the one before, and takes longer to find."""
-        from maskarea.checks.probes import geometry_of
-        from maskarea.checks.surely_reached import surely_reached
-        from maskarea.request.outlines import merged_polygons
-
-        rooms = merged_polygons(geometry_of(cell_check, ways)) if ways else None
+    def _beyond(self, cell_check: CellCheck, mask: LayerMask, ways: LayerMask | None, reached: LayerMask) -> LayerMask:
+        """The pieces of the mask that `reached` does not touch; with `whole`, the parts that it does not cover."""
         derived = cell_check.request.derived(cell_check.cell)
+        if not self.whole:
+            return derived.chosen(Criterion(Quantity.TOUCHING, opposite=True), mask, reached)
+        # Most tiles have none of the rest, and are then skipped.
+        rest = derived.stored((ways or derived.box_around(mask)).joined(Operator.NOT, reached))
+        beyond = mask.joined(Operator.AND, rest)
         lies_on_ways = mask.operator == Operator.AND and ways in mask.children
-        for boxes in surely_reached(geometry_of(cell_check, sources).drawing.flatten(), rooms, radius):
-            if not len(boxes):
-                yield mask
-            elif not self.whole:
-                yield derived.chosen(Criterion(Quantity.TOUCHING, opposite=True), mask, boxes_mask(2 * boxes))
-            else:  # most tiles have none of the rest, and are then skipped
-                rest = derived.stored((ways or derived.box_around(mask)).joined(Operator.NOT, boxes_mask(2 * boxes)))
-                doubtful = mask.joined(Operator.AND, rest)
-                if ways and not lies_on_ways:
-                    doubtful = doubtful.joined(Operator.OR, mask.joined(Operator.NOT, ways))
-                yield doubtful
+        return beyond.joined(Operator.OR, mask.joined(Operator.NOT, ways)) if ways and not lies_on_ways else beyond
 
     def _found(self, cell_check: CellCheck, faults: list[Unreached], wanted: int) -> Found:
         places = counted(len(faults), "place") if faults else "nowhere"

@@ -53,7 +53,9 @@ class SizeCheck(Rule):
         def judge(wanted: int) -> Found:
             every = counted(summary().pieces.kept, "piece")
             choose = cell_check.request.derived(cell_check.cell).chosen
-            if not (faulty := [choose(each, mask) for each in self._open_faults(summary(), cell_check.request.grid)]):
+            if not (
+                faulty := [choose(each, mask) for each in self._possible_faults(summary(), cell_check.request.grid)]
+            ):
                 return Found(f"0 of {every} of another size or shape")
             pieces = Pieces(cell_check, reduce(lambda a, b: a.joined(Operator.OR, b), faulty), self.contact)
             findings = [self._finding(cell_check, piece) for piece in pieces.largest(wanted)]
@@ -61,8 +63,8 @@ class SizeCheck(Rule):
 
         return judge
 
-    def _open_faults(self, summary: MaskSummary, grid: Fraction) -> Iterator[Criterion]:
-        """What a piece may fail, as far as the summary does not settle it."""
+    def _possible_faults(self, summary: MaskSummary, grid: Fraction) -> Iterator[Criterion]:
+        """A criterion for each way that a piece may fail. The summary tells whether any is too large."""
         pieces = summary.pieces
         if not pieces.kept:
             return

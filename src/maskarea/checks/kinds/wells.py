@@ -1,11 +1,8 @@
 """`wells`: no well is tapped by two different supplies."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from maskarea.base.errors import LimitError
 from maskarea.base.numbers import counted
@@ -17,15 +14,14 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
 from maskarea.checks.wired import label_box, level_named, required_supplies, within_limits
+from maskarea.connectivity.cells.extracted import Extraction
 from maskarea.connectivity.cells.wanted import Wanted
+from maskarea.connectivity.graph.planes import ResolvedWell
+from maskarea.connectivity.supplies.supply_nets import SupplyNets
+from maskarea.tech.labels import Label
+from maskarea.tech.stack import Stack
 from maskarea.tech.technology import Level
 from maskarea.tech.wells import Well
-
-if TYPE_CHECKING:
-    from maskarea.connectivity.cells.extracted import Extraction
-    from maskarea.connectivity.graph.planes import ResolvedWell
-    from maskarea.tech.labels import Label
-    from maskarea.tech.stack import Stack
 
 
 class WellsCheck(Rule):
@@ -47,8 +43,6 @@ class WellsCheck(Rule):
         return within_limits(lambda wanted: self._judge(cell_check, answer(), well))
 
     def _judge(self, cell_check: CellCheck, extraction: Extraction, well: ResolvedWell) -> Found:
-        from maskarea.connectivity.supplies.supply_nets import SupplyNets
-
         supplies = cell_check.supply_nets
         if supplies.extraction is not extraction:  # past a limit, the queue answers each question alone
             supplies = SupplyNets(extraction, required_supplies(cell_check), cell_check.pads)
