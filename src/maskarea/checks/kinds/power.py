@@ -14,7 +14,7 @@ from maskarea.checks.wired import label_box, require_conductors, required_suppli
 from maskarea.connectivity.cells.extracted import Extraction
 from maskarea.connectivity.supplies.supply_nets import SupplyNets, SupplyPin, Unpowered
 
-_Fault = tuple[Extraction, list[Unpowered]]
+_SupplyFault = tuple[Extraction, list[Unpowered]]
 
 _MOST_NAMED = 3  # instances in a message
 _MOST_MARKED = 10
@@ -60,7 +60,7 @@ def _by_owners(nets: SupplyNets) -> list[list[Unpowered]]:
     return list(groups.values())
 
 
-def _with_weakly_fed(cell_check: CellCheck, faults: list[_Fault]) -> list[_Fault]:
+def _with_weakly_fed(cell_check: CellCheck, faults: list[_SupplyFault]) -> list[_SupplyFault]:
     """Add the pins that miss their supply if weak contacts do not conduct."""
     sound = cell_check.supply_nets.extraction.without_weak_contacts
     known = {pin[:3] for _, group in faults for fault in group for pin in fault.pins}
