@@ -8,8 +8,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import is_dataclass
 from decimal import Decimal
 from functools import cache
-from itertools import chain
-from operator import attrgetter
 from typing import Any, TextIO
 
 from maskarea.base.names import LOG_COMMAND, portable, printable, without_commands
@@ -17,9 +15,7 @@ from maskarea.request.result import Result
 
 SCHEMA = 1
 BOX_HEADER = ("left_um", "bottom_um", "right_um", "top_um")
-_ENCODER = json.JSONEncoder(allow_nan=False)
-_NUMBERS = (int, float)  # most values in a long list; skipping the call for them saves time
-_LONG_LIST = 16
+_JSON_STRING = r'"(?:[^"\\]|\\.)*"'
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -61,11 +57,11 @@ def csv_line(row: Sequence[object]) -> str:
 
 def stream_json(result: Result, key: str, items: Iterable[object], warnings: Sequence[str]) -> None:
     """Write a result while its list `key` is produced, one item to a line. `warnings` may grow until the list ends."""
-    known = {name: value for name, value in _plain(result).items() if name not in (key, "warnings")}
+    known = {name: value for name, value in _fields(result).items() if name not in (key, "warnings")}
     print(f"{_encode({'schema': SCHEMA, **known})[:-1]}, {_encode(key)}: [", flush=True)
     for index, item in enumerate(items):
-        print("," if index else " ", _encode(_plain(item)), flush=True)
-    print(f'], "warnings": {_encode(_plain(warnings))}}}')
+        print("," if index else " ", _encode(item), flush=True)
+    print(f'], "warnings": {_encode(warnings)}}}')
 
 
 def all_warnings(results: Iterable[Result]) -> list[str]:
@@ -74,63 +70,38 @@ def all_warnings(results: Iterable[Result]) -> list[str]:
 
 def _encode(value: Any) -> str:
     text = _ENCODER.encode(value)
+    if r"\\x" in text or r"\ud" in text:  # `portable` changes only such escapes and surrogates
+        text = re.sub(_JSON_STRING, lambda string: json.dumps(portable(json.loads(string[0]))), text)
     return re.sub(LOG_COMMAND, r"#\\u0023", text) if "##" in text else text
 
 
 def _laid_out(value: Any, indent: str, known: dict[int, str]) -> Iterator[str]:
-    """JSON with a line for each key and for each item of a list, except that a bbox takes one line."""
+    """JSON with a line for each key and for each item of a list, except that a bbox takes one line.
+
+    One item may be listed many times, as the places of `locate` and empty windows are. `known` has its line, by id.
+    """
     inner = indent + "  "
     if isinstance(value, tuple | list) and value and not isinstance(value[0], int | float):
-        yield from (f"[\n{inner}", f",\n{inner}".join(_lines(value, known)), f"\n{indent}]")
+        lines = [known.get(id(item)) or known.setdefault(id(item), _encode(item)) for item in value]
+        yield from (f"[\n{inner}", f",\n{inner}".join(lines), f"\n{indent}]")
     elif (is_dataclass(value) or isinstance(value, Mapping)) and (fields := _fields(value)):
         for index, (key, item) in enumerate(fields.items()):
             yield f"{',' if index else '{'}\n{inner}{_encode(key)}: "
             yield from _laid_out(item, inner, known)
         yield f"\n{indent}}}"
     else:
-        yield _encode(_plain(value))
-
-
-def _lines(items: Sequence[Any], known: dict[int, str]) -> Iterable[str]:
-    """One object may stand many times, as the places of `locate` and empty windows do. `known` has its line, by id."""
-    keys = list(map(id, items))
-    if new := {key: item for key, item in dict(zip(keys, items, strict=True)).items() if key not in known}:
-        fresh = list(new.values())
-        known.update(zip(new, _number_records(fresh) or map(_encode, map(_plain, fresh)), strict=True))
-    return map(known.__getitem__, keys)
-
-
-def _number_records(items: Sequence[Any]) -> list[str] | None:
-    """The lines of records of numbers and boxes alone, such as windows. A call for each would outlast the job."""
-    kinds = set(map(type, items))
-    if len(items) <= _LONG_LIST or len(kinds) > 1 or not is_dataclass(items[0]):
-        return None
-    names = _public_fields(kinds.pop())
-    columns = [list(map(attrgetter(name), items)) for name in names]
-    for column in columns:
-        values = chain.from_iterable(column) if set(map(type, column)) == {tuple} else column
-        if not set(map(type, values)).issubset(_NUMBERS):
-            return None
-    records = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
-    return _encode(records)[1:-1].replace("}, {", "}\n{").split("\n")
-
-
-def _plain(value: Any) -> Any:
-    if value is None or isinstance(value, (int, float)):
-        return value
-    if isinstance(value, str):
-        return portable(value)
-    if isinstance(value, (tuple, list)):
-        return [item if type(item) in _NUMBERS else _plain(item) for item in value]
-    return {name: item if type(item) in _NUMBERS else _plain(item) for name, item in _fields(value).items()}
+        yield _encode(value)
 
 
 def _fields(value: Any) -> dict[str, Any]:
     """Of a mapping or a dataclass."""
     if isinstance(value, Mapping):
-        return {portable(key): item for key, item in value.items()}
+        return dict(value)
     kind: type = type(value)
     return {name: getattr(value, name) for name in _public_fields(kind)}
+
+
+_ENCODER = json.JSONEncoder(allow_nan=False, check_circular=False, default=_fields)
 
 
 @cache
