@@ -2,26 +2,25 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 
-from rich import box
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from maskarea.base.names import without_commands, without_controls
 from maskarea.report.tables.blocks import Block, Column, Command, Heading, ListItem
 
-_GAP = 2
+_GAP = "  "
 _NARROWEST_FOLDED = 12
-_MOST_RICH_ROWS = 2000  # rich takes about a millisecond a row
+_MOST_FOLDED_ROWS = 2000  # folding is slow, so a longer report keeps each row on one line
 
 
 def show(blocks: Iterable[Block]) -> None:
     """Write a report to standard output."""
     blocks = list(blocks)
     rows = sum(len(block[0].cells) for block in blocks if isinstance(block, list))
-    page, previous = _Page(is_long=rows > _MOST_RICH_ROWS), None
+    page, previous = _Page(is_long=rows > _MOST_FOLDED_ROWS), None
     for block in blocks:
         if previous is not None and (not isinstance(block, str | ListItem | Command) or isinstance(previous, list)):
             page.line("")
@@ -39,7 +38,7 @@ def show(blocks: Iterable[Block]) -> None:
 
 
 def _write(lines: str) -> None:
-    """Only now is it known what starts a line, since rich wraps and folds."""
+    """CI commands are escaped last, because wrapping decides what starts a line."""
     sys.stdout.write(without_commands(lines))
 
 
@@ -52,7 +51,7 @@ class _Page:
         width = max(self._console.width - len(mark), 1)
         for line in Text(without_controls(text), style=style).wrap(self._console, width):
             line.rstrip()
-            self._print(Text.assemble(mark, line), soft_wrap=True)
+            self._print(Text.assemble(mark, line))
             mark = " " * len(mark)
 
     def table(self, columns: Sequence[Column]) -> None:
@@ -60,14 +59,11 @@ class _Page:
         for index, part in enumerate(self._parts(columns)):
             if index:
                 self.line("")
-            if self._is_long:
-                self._plain_table(part)
-            else:
-                self._rich_table(part)
+            self._draw(part)
 
-    def _print(self, content: Text | Table, soft_wrap: bool = False) -> None:
+    def _print(self, line: Text) -> None:
         with self._console.capture() as captured:
-            self._console.print(content, soft_wrap=soft_wrap, crop=False)
+            self._console.print(line, soft_wrap=True)
         _write(captured.get())
 
     def _parts(self, columns: Sequence[Column]) -> Iterator[list[Column]]:
@@ -79,33 +75,29 @@ class _Page:
             part.append(column)
         yield part
 
-    def _rich_table(self, columns: Sequence[Column]) -> None:
-        widths = [_least_width(column) for column in columns]
+    def _draw(self, columns: Sequence[Column]) -> None:
+        widths = list(map(_width if self._is_long else _least_width, columns))
         for index, column in enumerate(columns):
-            spare = max(0, self._console.width - _total(widths))
-            widths[index] = min(_width(column), widths[index] + spare)
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, _GAP - 1, 0, 0), pad_edge=False)
-        table.width = _total(widths)
-        for column, width in zip(columns, widths, strict=True):
-            table.add_column(
-                Text(column.heading, justify="left" if column.is_text else "right"), width=width, overflow="fold"
-            )
-        # Numbers are padded here, since rich would drop the blanks that keep their points in line.
-        padded = (
-            column.cells if column.is_text else [cell.rjust(width) for cell in column.cells]
-            for column, width in zip(columns, widths, strict=True)
-        )
-        for row in zip(*padded, strict=True):
-            table.add_row(*(Text(without_controls(cell)) for cell in row))
-        self._print(table)
+            if (spare := self._console.width - _total(widths)) > 0:
+                widths[index] = min(_width(column), widths[index] + spare)
+        headings, *rows = zip(*map(_padded, columns, widths), strict=True)
+        for line in self._folded(headings, widths):
+            self._print(Text(line, style="bold"))
+        rule = ("-" if self._console.options.ascii_only else "─") * _total(widths)
+        _write("\n".join([rule, *(line for row in rows for line in self._folded(row, widths)), ""]))
 
-    def _plain_table(self, columns: Sequence[Column]) -> None:
-        padded = []
-        for column in columns:
-            pad, width = str.ljust if column.is_text else str.rjust, _width(column)
-            padded.append([pad(without_controls(cell), width) for cell in (column.heading, *column.cells)])
-        heading, *rows = map((" " * _GAP).join, zip(*padded, strict=True))
-        _write("\n".join([heading, box.SIMPLE_HEAD.head_row_horizontal * len(heading), *rows, ""]))
+    def _folded(self, row: Sequence[str], widths: Sequence[int]) -> list[str]:
+        """The lines of a row of padded cells. A cell that is wider than its column goes on in the next line."""
+        line = _GAP.join(row)
+        if self._is_long or cell_len(line) <= _total(widths):
+            return [line]
+        cells = (Text(cell).wrap(self._console, width) for cell, width in zip(row, widths, strict=True))
+        return [_GAP.join(map(set_cell_size, map(str, parts), widths)) for parts in zip_longest(*cells, fillvalue="")]
+
+
+def _padded(column: Column, width: int) -> list[str]:
+    cells = map(without_controls, (column.heading, *column.cells))
+    return [cell + " " * (width - cell_len(cell)) if column.is_text else cell.rjust(width) for cell in cells]
 
 
 def _width(column: Column) -> int:
@@ -117,4 +109,4 @@ def _least_width(column: Column) -> int:
 
 
 def _total(widths: Sequence[int]) -> int:
-    return sum(widths) + _GAP * (len(widths) - 1)
+    return sum(widths) + len(_GAP) * (len(widths) - 1)
