@@ -147,6 +147,16 @@ def test_the_command_prints_what_it_prints_alone(processes, client, tmp_path, ca
     assert bool(moves) == is_shared
 
 
+def test_the_libraries_of_the_settings_count_on_a_cluster(processes, client, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.gds").write_bytes(streams.gdsii(streams.cell("TOP", streams.reference("LEAF"), *row_of_boxes(400))))
+    (tmp_path / "lib.gds").write_bytes(streams.gdsii(streams.cell("LEAF", streams.box(-9, -9, -3, -3))))
+    (tmp_path / "maskarea.toml").write_text('layout = "a.gds"\nlibs = ["lib.gds"]\n')
+    local = main(["area", "--json"]), capsys.readouterr()
+    assert local[0] == 0
+    assert (main(["area", "--json", "--scheduler", processes.address]), capsys.readouterr()) == local
+
+
 def test_a_truncated_file_gives_the_local_message(client, tmp_path):
     (path := tmp_path / "a.gds").write_bytes(streams.gdsii(streams.cell("TOP", *row_of_boxes(400)))[:-30])
     messages = []

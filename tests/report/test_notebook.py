@@ -129,6 +129,7 @@ RESULTS = {
     "components": lambda: maskarea.components(CHIP, layers="72/20"),
     "density": lambda: maskarea.density(CHIP, layers="72/20", window=30),
     "diff": lambda: maskarea.diff(CHIP, SHORT),
+    "extract": lambda: maskarea.extract(CHIP, tech="sky130"),
     "info": lambda: maskarea.info(CHIP),
     "nets": lambda: maskarea.nets(SHORT, tech="sky130"),
     "overlaps": lambda: maskarea.overlaps(CHIP, layers="72/20"),

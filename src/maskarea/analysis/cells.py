@@ -7,10 +7,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from maskarea.base.arrays import Floats, Integers
 from maskarea.base.errors import RequestError
 from maskarea.base.layer_keys import LayerSpec, spelt_layer
 from maskarea.base.names import matches
@@ -22,10 +23,6 @@ from maskarea.request.result import Result
 from maskarea.tech.lookup import as_technology
 from maskarea.tech.stack import fitting_preset
 from maskarea.tech.technology import Tech
-
-if TYPE_CHECKING:
-    from maskarea.base.arrays import Floats, Integers
-    from maskarea.layout.layout import Layout
 
 Grouping = Literal["cell", "module"]
 UseKind = Literal["cell", "fill", "macro"]
@@ -97,26 +94,13 @@ def cells(
         outline: The layer of the cells' outlines, in place of the technology's.
         fill: The names of the fill and decap cells, with * for any text. Default: names such as fill_1 and decap_4.
     """
-    scope = Scope(threads=threads, tech=tech)
-    return cells_of(as_layout(layout), cell, scope, by=by, depth=depth, outline=spelt_layer(outline), fill=fill)
-
-
-def cells_of(
-    layout: Layout,
-    cell: str | None,
-    scope: Scope,
-    *,
-    by: Grouping,
-    depth: int,
-    outline: str | None,
-    fill: str | Iterable[str],
-) -> CellsResult:
     if by not in get_args(Grouping):
         raise RequestError(f"by must be 'cell' or 'module', not {by!r}.")
     if not isinstance(depth, int) or depth < 1:
         raise RequestError(f"depth must be a whole number from 1 up, not {depth!r}.")
-    tech, top = as_technology(scope.tech) or fitting_preset(layout), select_cell(layout, cell)
-    request = Request([layout], [top], scope._replace(tech=tech, layers=None if outline is None else [outline]))
+    layout, outline = as_layout(layout), spelt_layer(outline)
+    tech, top = as_technology(tech) or fitting_preset(layout), select_cell(layout, cell)
+    request = Request([layout], [top], Scope(None if outline is None else [outline], threads=threads, tech=tech))
     candidates = [*tech.layers.keys() & {"cell_outline"}, *tech.boundary] if tech else []
     choices = request.choices(top) if outline is not None else map(request.catalog.resolve, candidates)
     keys = [key for choice in choices for key in choice.keys]

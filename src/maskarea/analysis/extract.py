@@ -12,7 +12,6 @@ from maskarea.base.units import BBox
 from maskarea.circuit.module import MOST_INSTANCES
 from maskarea.connectivity.cells.wiring import Setup
 from maskarea.formats.writers.files import check_output
-from maskarea.layout.layout import Layout
 from maskarea.request.request import LayoutSource, Scope, as_contact, as_layout, select_cell
 from maskarea.request.result import Result
 from maskarea.tech.devices.loading import devices_of
@@ -75,25 +74,17 @@ def extract(
     Raises:
         RequestError: The technology has no devices.
     """
-    path = None if out is None else os.fspath(out)
-    read = as_layout(layout, threads)
-    if path is not None:
-        check_output(path, SUFFIXES, [read.source])
-    scope = Scope(threads=threads, progress=progress, tech=as_technology(tech))
-    return extract_cell(read, cell, scope, contact, path, flat=flat)
-
-
-def extract_cell(
-    layout: Layout, cell: str | None, scope: Scope, contact: Contact, out: str | None, *, flat: bool
-) -> ExtractResult:
     from maskarea.devices.spice import write_spice
     from maskarea.devices.subcircuits import Subcircuits
 
-    if (tech := as_technology(scope.tech)) is None:
+    layout = as_layout(layout, threads)
+    if out is not None:
+        check_output(out := os.fspath(out), SUFFIXES, [layout.source])
+    if (tech := as_technology(tech)) is None:
         raise RequestError("devices need a technology. Give --tech with sky130, ihp-sg13g2, gf180mcu or your own file.")
     if not (process := devices_of(tech)):
         raise RequestError(f"{tech.source} has no devices. Add [[devices.family]] tables, or extend a preset.")
-    stack = make_stack(tech).resolve(layout)
+    stack, scope = make_stack(tech).resolve(layout), Scope(threads=threads, progress=progress, tech=tech)
     setup = Setup(layout, select_cell(layout, cell), stack, scope, as_contact(contact))
     found = Subcircuits(setup, leaves_only=flat or out is None)
     counts: Counter[str] = Counter()

@@ -1,12 +1,13 @@
 """`maskarea area`."""
 
+from typing import Any
+
 import click
 
 from maskarea.analysis.area import area_of_cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.tables import area as report
-from maskarea.request.engines import EngineChoice
 
 
 @click.command("area", short_help="Measure the area that each layer covers.")
@@ -19,7 +20,7 @@ from maskarea.request.engines import EngineChoice
 @options.outputs
 @options.scheduler
 @options.common
-def command(invocation: Invocation, file: str | None, perimeter: bool, trapezoids: bool, engine: EngineChoice) -> None:
+def command(invocation: Invocation, file: str | None, trapezoids: bool, **given: Any) -> None:
     """Measure the area that each layer covers, with overlaps counted once.
 
     FILE is GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
@@ -32,16 +33,8 @@ def command(invocation: Invocation, file: str | None, perimeter: bool, trapezoid
       maskarea area chip.gds --layer 68/20 --plot met1.png
     """
     with invocation.working() as scope:
-        shared = None if trapezoids else invocation.read_in_shares(file, scope, only=scope)
-        layout = shared or invocation.read(file, only=scope)
-        results = area_of_cells(
-            layout,
-            invocation.cells(layout),
-            scope,
-            perimeter=perimeter,
-            trapezoids=trapezoids,
-            engine=engine,
-            drawing=invocation.drawing,
-        )
+        layout = invocation.read(file, only=scope, shared=None if trapezoids else scope)
+        cells = invocation.cells(layout)
+        results = area_of_cells(layout, cells, scope, trapezoids=trapezoids, drawing=invocation.drawing, **given)
         invocation.write_outputs(results, trapezoids)
     invocation.publish(results, report.describe, report.header(results), report.rows)

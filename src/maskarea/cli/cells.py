@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import get_args
+from typing import Any, get_args
 
 import click
 
-from maskarea.analysis.cells import Grouping, cells_of
+from maskarea.analysis.cells import Grouping, cells
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.tables import cells as report
@@ -32,15 +32,7 @@ from maskarea.report.tables import cells as report
 @options.listing(report.LISTED, f"Show the N largest rows. Default: {report.LISTED}. --json and --csv show all.", 1)
 @options.plot("Draw a treemap beside the floorplan, in FILE.png or FILE.svg.")
 @options.common_to_one_cell
-def command(
-    invocation: Invocation,
-    file: str | None,
-    by: Grouping,
-    depth: int,
-    outline: str | None,
-    fill: tuple[str, ...],
-    largest: int,
-) -> None:
+def command(invocation: Invocation, file: str | None, largest: int, **given: Any) -> None:
     """Count the placed cells and sum their area, with fill and macros apart, and give the utilisation.
 
     \b
@@ -54,6 +46,6 @@ def command(
     with invocation.working() as scope:
         layout = invocation.read(file)
         [cell] = invocation.cells(layout)
-        results = [cells_of(layout, cell, scope, by=by, depth=depth, outline=outline, fill=fill)]
+        results = [cells(layout, cell=cell, tech=scope.tech, threads=scope.threads, **given)]
         invocation.write_outputs(results)
     invocation.publish(results, partial(report.describe, most=largest), report.HEADER, report.rows)

@@ -1,6 +1,6 @@
 """`maskarea components`."""
 
-from fractions import Fraction
+from typing import Any
 
 import click
 
@@ -29,17 +29,7 @@ from maskarea.request.engines import EngineChoice
 @options.outputs
 @options.scheduler
 @options.common
-def command(
-    invocation: Invocation,
-    file: str | None,
-    contact: Contact,
-    largest: int,
-    holes: int,
-    min_area: Fraction | None,
-    max_area: Fraction | None,
-    rows: bool,
-    engine: EngineChoice,
-) -> None:
+def command(invocation: Invocation, file: str | None, largest: int, holes: int, rows: bool, **given: Any) -> None:
     """Count the connected pieces of each layer.
 
     FILE is GDSII, OASIS or CSV, plain or packed; - is standard input. Without it, the layout in maskarea.toml is used.
@@ -56,25 +46,15 @@ def command(
     if holes and not largest:
         raise click.UsageError("--holes lists the holes of the listed pieces, so give --list too.")
     if rows:
-        if largest or min_area or max_area is not None or invocation.region or invocation.json or invocation.drawing:
+        has_limits = given["min_area"] or given["max_area"] is not None
+        if largest or has_limits or invocation.region or invocation.json or invocation.drawing:
             raise click.UsageError("--rows cannot go with --list, area limits, --region, --json, --plot or --out.")
-        _label_rows(invocation, file, contact, engine)
+        _label_rows(invocation, file, given["contact"], given["engine"])
         return
     with invocation.working() as scope:
-        shared = None if holes else invocation.read_in_shares(file, scope, only=scope)
-        layout = shared or invocation.read(file, only=scope)
-        cells = invocation.cells(layout)
+        layout = invocation.read(file, only=scope, shared=None if holes else scope)
         results = components_of_cells(
-            layout,
-            cells,
-            scope,
-            contact=contact,
-            largest=largest,
-            holes=holes,
-            engine=engine,
-            min_area=min_area,
-            max_area=max_area,
-            drawing=invocation.drawing,
+            layout, invocation.cells(layout), scope, largest=largest, holes=holes, drawing=invocation.drawing, **given
         )
         invocation.write_outputs(results)
     header, records = (report.PIECE_HEADER, report.piece_rows) if largest else (report.HEADER, report.rows)

@@ -45,8 +45,7 @@ def command(invocation: Invocation, file: str | None, largest: int, **given: Any
     """
     with invocation.working() as scope:
         asked = DensityOptions(**given)
-        only = measured_scope(scope, asked)
-        layout = invocation.read_in_shares(file, scope, only, asked.boundary) or invocation.read(file, only=only)
+        layout = invocation.read(file, only=measured_scope(scope, asked), shared=scope, boundary=asked.boundary)
         cells = invocation.cells(layout)
         results = density_of_cells(layout, cells, scope, asked, drawing=invocation.drawing)
         invocation.write_outputs(results)

@@ -55,10 +55,7 @@ def command(
         layout = invocation.read(file)
         invocation.bar.begin("Filling")
         with filled(layout, cell_named(layout, invocation.cell), scope, given, drawing=bool(invocation.plot)) as result:
-            if invocation.plot is not None:
-                from maskarea.report.pictures.figures import write_picture
-
-                write_picture(invocation.plot, [result])
+            invocation.write_plot([result])
     invocation.publish([result], partial(report.describe, largest=largest), report.HEADER, report.rows)
     return 0 if result.passed else FAILED
 

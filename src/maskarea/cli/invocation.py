@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal, TypeVar
 
 import click
 
+from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant
 from maskarea.base.units import Bounds, as_region, as_size
@@ -17,6 +18,7 @@ from maskarea.cli.messages import ProgressBar, say
 from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED, read_layout
 from maskarea.layout.layout import Layout, allowing_missing
 from maskarea.report.machine import all_warnings, write_csv, write_json
+from maskarea.report.tables.blocks import Block
 from maskarea.request.request import Scope, asked_layers
 from maskarea.request.result import Result
 from maskarea.request.shares import read_in_shares
@@ -27,8 +29,6 @@ from maskarea.tech.technology import Technology
 if TYPE_CHECKING:
     from array import array
 
-    from maskarea.base.contact import Contact
-    from maskarea.report.tables.blocks import Block
     from maskarea.tech.config import Config
     from maskarea.tech.labels import NetLabels
     from maskarea.tech.stack import Stack
@@ -133,18 +133,30 @@ class Invocation:
             self.notes.append("--plot and --out need the shapes here, so this machine does that work, not the cluster.")
         return connected(self.scheduler)
 
-    def read(self, file: str | None, others: Sequence[str] = (), only: Scope | None = None) -> Layout:
+    def read(
+        self,
+        file: str | None,
+        others: Sequence[str] = (),
+        only: Scope | None = None,
+        shared: Scope | None = None,
+        boundary: str | None = None,
+    ) -> Layout:
         """The layout in `file`, or else the one that the project's settings name. `others` are further inputs.
 
-        With `only`, it is good for measuring that scope's layers alone.
+        With `only`, it is good for measuring that scope's layers alone. With `shared`, that scope's cluster holds the
+        shapes if it can.
         """
-        source = self.configured_layout() if file is None else file
+        source, layout = self.source(file), None
         if self.drawing:
-            from maskarea.report.outputs import check_outputs
+            from maskarea.formats.writers.files import LAYOUTS, PICTURES, check_output
 
-            check_outputs(self.plot, self.out, [source, *others, *self.libs, *filter(None, [self.layer_names])])
+            for path, suffixes in ((self.plot, PICTURES), (self.out, LAYOUTS)):
+                if path is not None:
+                    check_output(path, suffixes, [source, *others, *self.libs, *filter(None, [self.layer_names])])
         self.bar.begin("Reading")
-        layout = read_layout(
+        if shared and not (self.drawing or self.libs or self.layer_names or self.unit or self.all_cells):
+            layout = read_in_shares(source, self.cell, shared, only, boundary)
+        layout = layout or read_layout(
             source,
             libs=self.libs,
             layer_names=self.layer_names,
@@ -155,20 +167,6 @@ class Invocation:
             asked=only and asked_layers(only),
             for_cluster=self.scheduler is not None and not self.drawing,
         )
-        return self._after_reading(layout)
-
-    def read_in_shares(
-        self, file: str | None, scope: Scope, only: Scope | None, boundary: object = None
-    ) -> Layout | None:
-        """None unless a cluster's workers can hold the shapes."""
-        if self.drawing or self.libs or self.layer_names or self.unit or self.all_cells:
-            return None
-        source = self.configured_layout() if file is None else file
-        self.bar.begin("Reading")
-        layout = read_in_shares(source, self.cell, scope, only, boundary)
-        return layout and self._after_reading(layout)
-
-    def _after_reading(self, layout: Layout) -> Layout:
         self.names.update(layout.layer_names)
         self.names.update(self.technology.layer_names if self.technology else {})
         self.bar.begin("Measuring")
@@ -188,7 +186,9 @@ class Invocation:
         layout.warnings = (*(each for each in layout.warnings if not each.startswith(UNIT_UNUSED)), *warnings)
         return layout, points
 
-    def configured_layout(self) -> str:
+    def source(self, file: str | None) -> str:
+        if file is not None:
+            return file
         if self.config is None or self.config.layout is None:
             where = "a maskarea.toml in this folder" if self.config is None else str(self.config.path)
             raise click.UsageError(f'Give a FILE, or put layout = "chip.gds" in {where}.')
@@ -210,11 +210,19 @@ class Invocation:
 
     def write_outputs(self, results: Sequence[Result], trapezoids: bool = False) -> None:
         """Write the files that --plot and --out ask for."""
-        if self.drawing:
-            from maskarea.report.outputs import write_outputs
+        if self.out is not None:
+            from maskarea.report.export import write_layout
 
             self.bar.begin("Writing")
-            self.notes += write_outputs(self.plot, self.out, results, self.names, self._out_grid(), trapezoids)
+            self.notes += write_layout(self.out, results, self.names, self._out_grid(), trapezoids)
+        self.write_plot(results)
+
+    def write_plot(self, results: Sequence[Result]) -> None:
+        if self.plot is not None:
+            from maskarea.report.pictures.figures import write_picture
+
+            self.bar.begin("Writing")
+            write_picture(self.plot, results)
 
     def _out_grid(self) -> Fraction | None:
         if self.grid is None:

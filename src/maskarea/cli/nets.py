@@ -95,7 +95,7 @@ def _trace_command(invocation: Invocation, file: str | None, contact: Contact, c
         ("--contact", None if contact == "corner" else contact),
     ]
     given = [word for name, value in settings if value is not None for word in (name, value)]
-    operands = [invocation.configured_layout() if file is None else file, *labels]
+    operands = [invocation.source(file), *labels]
     looks_like_option = any(word.startswith("-") and word != "-" for word in operands)
     words = [*given, "--", *operands] if looks_like_option else [*operands, *given]
     return shlex.join(["maskarea", "trace", *map(printable, words)])

@@ -10,6 +10,7 @@ import numpy as np
 
 from maskarea.base.errors import LimitError
 from maskarea.base.names import printable
+from maskarea.base.units import as_decimal
 from maskarea.formats.writers.files import suffix_of
 from maskarea.formats.writers.flat import MOST_VERTICES, LayerTag, PolygonSet, write_flat
 from maskarea.masks._native import Polygons
@@ -31,7 +32,7 @@ class OutputLayer(NamedTuple):
 
 
 def write_layout(
-    path: str, results: Sequence[Any], names: Mapping[str, str], snapper: Snapper | None, trapezoids: bool
+    path: str, results: Sequence[Any], names: Mapping[str, str], grid: Fraction | None = None, trapezoids: bool = False
 ) -> list[str]:
     """Write each result's scenes into a top cell, and return notes. `names` are the layers' names, by key."""
     layers, geometries = [], []
@@ -41,6 +42,8 @@ def write_layout(
                 layers.append(OutputLayer(result.top, shapes.key, shapes.name, shapes.role))
                 geometries.append(shapes.geometry)
     check_size(geometries, MOST_MERGED, f"writing {printable(path)}")
+    dbu = as_decimal(results[0].dbu_um, "the database unit")
+    snapper = Snapper(grid, grid if grid % dbu else dbu) if grid else None
 
     def fractured(geometry: Geometry) -> Polygons:
         merged = merged_polygons(geometry)

@@ -8,46 +8,16 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
+from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from maskarea.analysis.area import AreaResult
-from maskarea.analysis.cells import CellsResult
-from maskarea.analysis.components import ComponentsResult
-from maskarea.analysis.density import DensityResult
-from maskarea.analysis.diff import DiffResult
-from maskarea.analysis.info import InfoResult
-from maskarea.analysis.locate import LocateResult
-from maskarea.analysis.overlaps import OverlapsResult
-from maskarea.analysis.query import QueryResult
-from maskarea.analysis.trace import TraceResult
 from maskarea.base.errors import RequestError, WriteError
 from maskarea.base.names import without_controls
-from maskarea.checks.findings import CheckResult
-from maskarea.comparison.results import LvsResult
-from maskarea.connectivity.nets.results import NetsResult
-from maskarea.filling.results import FillResult
-from maskarea.formats.writers.files import check_output, suffix_of, write_text
+from maskarea.formats.writers.files import LAYOUTS, PICTURES, check_output, suffix_of, write_text
 from maskarea.report.ci.check_files import LISTED, write_reports
 from maskarea.report.machine import write_csv, write_json
-from maskarea.report.outputs import LAYOUTS, PICTURES, write_outputs
-from maskarea.report.tables import (
-    area,
-    cells,
-    check,
-    components,
-    density,
-    diff,
-    fill,
-    info,
-    locate,
-    lvs,
-    nets,
-    overlaps,
-    query,
-    trace,
-)
 from maskarea.report.tables.blocks import Block, Column, Command, Heading, ListItem
 from maskarea.request.replay import replay_of
 from maskarea.request.result import Result
@@ -55,22 +25,11 @@ from maskarea.request.result import Result
 _MOST_ROWS = 100  # of one table in a notebook
 _CHECK_REPORTS = {".html": "html", ".md": "markdown", ".lyrdb": "lyrdb", ".xml": "junit"}
 _COLOURS = {"red": "#d93025", "green": "#188038", "yellow": "#b06000"}  # readable on white and on black
-# Each result's tables, and the files that it can write besides JSON and CSV.
-_REPORTS: dict[type[Result], tuple[ModuleType, tuple[str, ...]]] = {
-    AreaResult: (area, (*PICTURES, *LAYOUTS)),
-    CellsResult: (cells, PICTURES),
-    CheckResult: (check, tuple(_CHECK_REPORTS)),
-    ComponentsResult: (components, (*PICTURES, *LAYOUTS)),
-    DensityResult: (density, PICTURES),
-    DiffResult: (diff, (*PICTURES, *LAYOUTS)),
-    FillResult: (fill, PICTURES),
-    InfoResult: (info, ()),
-    LocateResult: (locate, ()),
-    LvsResult: (lvs, PICTURES),
-    NetsResult: (nets, (*PICTURES, *LAYOUTS)),
-    OverlapsResult: (overlaps, ()),
-    QueryResult: (query, ()),
-    TraceResult: (trace, PICTURES),
+# The files that each command's result can write besides JSON and CSV.
+_SUFFIXES = {
+    **dict.fromkeys(("area", "components", "diff", "nets"), (*PICTURES, *LAYOUTS)),
+    **dict.fromkeys(("cells", "density", "fill", "lvs", "trace"), PICTURES),
+    "check": tuple(_CHECK_REPORTS),
 }
 
 
@@ -92,32 +51,36 @@ class Picture(NamedTuple):
 
 def as_html(result: Result) -> str:
     """The command's own report."""
-    tables, _ = _REPORTS[type(result)]
+    tables = _tables(result)
     blocks = [*(Heading(f"Warning: {each}", "yellow") for each in result.warnings), *tables.describe(result)]
-    blocks += check.footer([result]) if isinstance(result, CheckResult) else ()
+    blocks += tables.footer([result]) if _command(result) == "check" else ()
     return f"<div>\n{''.join(_html(blocks))}</div>"
 
 
 def plot(result: Result, path: str | os.PathLike[str] | None, net: str | None) -> Picture:
-    if ".png" not in _REPORTS[type(result)][1]:
-        advice = ' Its page has close-ups: write("report.html").' if isinstance(result, CheckResult) else ""
+    if ".png" not in _SUFFIXES.get(_command(result), ()):
+        advice = ' Its page has close-ups: write("report.html").' if _command(result) == "check" else ""
         raise RequestError(f"{type(result).__name__} has no picture.{advice}")
+    from maskarea.report.pictures.figures import write_picture
+
     with tempfile.TemporaryDirectory() as folder:
         name = str(Path(folder, "picture.png")) if path is None else _as_path(path)
         check_output(name, PICTURES, ())
-        write_outputs(name, None, *_with_geometry(result, net))
+        write_picture(name, _with_geometry(result, net)[0])
         return Picture(suffix_of(name), Path(name).read_bytes())
 
 
 def write(result: Result, path: str | os.PathLike[str], net: str | None) -> None:
-    name, (tables, suffixes) = _as_path(path), _REPORTS[type(result)]
+    name, suffixes = _as_path(path), _SUFFIXES.get(_command(result), ())
     suffix = suffix_of(name)
     replay = getattr(result, "_replay", None)
     check_output(name, (".json", ".csv", *suffixes), replay.inputs if replay else ())
     if suffix in PICTURES:
         plot(result, name, net)
     elif suffix in LAYOUTS:
-        for note in write_outputs(None, name, *_with_geometry(result, net)):
+        from maskarea.report.export import write_layout
+
+        for note in write_layout(name, *_with_geometry(result, net)):
             warnings.warn(note, stacklevel=3)
     elif suffix in _CHECK_REPORTS:
         _write_check_report(result, _CHECK_REPORTS[suffix], name)
@@ -126,10 +89,19 @@ def write(result: Result, path: str | os.PathLike[str], net: str | None) -> None
         if suffix == ".json":
             write_json([result], by_cell=False, file=text)
         else:
-            write_csv(
-                area.header([result]) if isinstance(result, AreaResult) else tables.HEADER, tables.rows(result), text
-            )
+            tables = _tables(result)
+            header = tables.header([result]) if _command(result) == "area" else tables.HEADER
+            write_csv(header, tables.rows(result), text)
         write_text(name, text.getvalue())
+
+
+def _command(result: Result) -> str:
+    """Such as `area` for an `AreaResult`."""
+    return type(result).__name__.removesuffix("Result").lower()
+
+
+def _tables(result: Result) -> ModuleType:
+    return import_module(f"maskarea.report.tables.{_command(result)}")
 
 
 def _write_check_report(result: Any, form: str, path: str) -> None:
@@ -141,10 +113,10 @@ def _write_check_report(result: Any, form: str, path: str) -> None:
 
 
 def _with_geometry(result: Result, net: str | None) -> tuple[Sequence[Result], Mapping[str, str]]:
-    if isinstance(result, NetsResult) != (net is not None):
+    if (_command(result) == "nets") != (net is not None):
         cure = 'name the net to draw, as in net="VGND".' if net is None else "net is for the result of nets."
         raise RequestError(cure)
-    if isinstance(result, CellsResult):
+    if _command(result) == "cells":
         return [result], {}
     return replay_of(result).again(drawing=True, **({} if net is None else {"net": net}))
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from maskarea.base.errors import WriteError
 from maskarea.base.names import printable
 
+PICTURES, LAYOUTS = (".png", ".svg"), (".gds", ".oas")
 _INPUT_SUFFIXES = (
     *(".gds", ".gds2", ".gdsii", ".oas", ".oasis", ".csv", ".gz", ".xz", ".bz2", ".zst", ".br", ".zip", ".tar"),
     *(".v", ".sv", ".vh", ".spice", ".sp", ".cir", ".cdl", ".lef", ".tlef", ".toml", ".lyp", ".lyt", ".map"),
@@ -28,7 +29,7 @@ def check_output(path: str, suffixes: Sequence[str] | None, inputs: Iterable[str
     if suffixes is not None and suffix_of(path) not in suffixes:
         raise _refusal(path, f"the format is chosen by the name. End it in {' or '.join(suffixes)}")
     with _explained(path):
-        target = _target(path)
+        target = Path(os.path.realpath(path))
         if not target.parent.is_dir():
             raise _refusal(path, f"there is no folder {printable(str(target.parent))}. Create it first")
         with contextlib.suppress(FileNotFoundError):
@@ -43,8 +44,8 @@ def suffix_of(path: str) -> str:
 
 @contextlib.contextmanager
 def replacing(path: str) -> Iterator[Path]:
-    """Yield a temporary file to write. It replaces `path` if nothing is raised."""
-    with _explained(path), _draft_of(target := _target(path)) as draft:
+    """Yield a temporary file to write. It replaces `path` if nothing is raised. A symbolic link stays a link."""
+    with _explained(path), _draft_of(target := Path(os.path.realpath(path))) as draft:
         yield draft
         with contextlib.suppress(FileNotFoundError):
             shutil.copymode(target, draft)
@@ -67,45 +68,28 @@ def _check_replaceable(path: str, existing: os.stat_result, inputs: Iterable[str
         raise _refusal(path, "it is read-only. Choose another name, or remove it first")
 
 
-def _target(path: str) -> Path:
-    """The file to replace. A symbolic link is followed, so that it stays a link."""
-    return Path(os.path.realpath(path))
-
-
 @contextlib.contextmanager
 def _draft_of(target: Path) -> Iterator[Path]:
     """An empty file beside the target, since a rename is atomic only within one file system. It never stays."""
     draft = target.with_name(f".maskarea-{os.urandom(6).hex()}.part")
-    with _removed_if_killed(draft):
-        try:
-            draft.touch(exist_ok=False)
-            yield draft
-        finally:
-            draft.unlink(missing_ok=True)
+    with contextlib.ExitStack() as cleanup:
+        _drafts.append(draft)
+        cleanup.callback(_drafts.remove, draft)
+        # A cancelled CI job gets SIGTERM, which runs no cleanup. A program's own handler is left alone.
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            if threading.current_thread() is threading.main_thread() and signal.getsignal(number) == signal.SIG_DFL:
+                signal.signal(number, _remove_drafts_and_die)
+                cleanup.callback(signal.signal, number, signal.SIG_DFL)
+        cleanup.callback(draft.unlink, missing_ok=True)
+        draft.touch(exist_ok=False)
+        yield draft
 
 
-@contextlib.contextmanager
-def _removed_if_killed(draft: Path) -> Iterator[None]:
-    """A cancelled CI job gets SIGTERM, which runs no `finally`. A program's own handler is left alone."""
-
-    def remove_and_die(number: int, frame: object) -> None:
-        for each in _drafts:
-            each.unlink(missing_ok=True)
-        signal.signal(number, signal.SIG_DFL)
-        signal.raise_signal(number)
-
-    can_handle = threading.current_thread() is threading.main_thread()
-    fatal = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if can_handle and hasattr(signal, name))
-    handled = [number for number in fatal if signal.getsignal(number) == signal.SIG_DFL]
-    _drafts.append(draft)
-    for number in handled:
-        signal.signal(number, remove_and_die)
-    try:
-        yield
-    finally:
-        for number in handled:
-            signal.signal(number, signal.SIG_DFL)
-        _drafts.remove(draft)
+def _remove_drafts_and_die(number: int, frame: object) -> None:
+    for draft in _drafts:
+        draft.unlink(missing_ok=True)
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
 
 
 @contextlib.contextmanager
