@@ -7,14 +7,11 @@ import sys
 import threading
 import time
 from collections import defaultdict
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 import click
 
 from maskarea.base.names import printable, without_commands
-
-if TYPE_CHECKING:
-    from rich.progress import Progress
 
 QUIET_SECONDS = 1.0
 _MOST_TIMED = 12
@@ -92,7 +89,19 @@ class ProgressBar:
     def _paint(self) -> None:
         if self._ended.wait(QUIET_SECONDS):
             return
-        with _bar() as bar:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+        with Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            TaskProgressColumn(),
+            console=Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        ) as bar:
             task = bar.add_task("", total=None)
             while not self._ended.is_set():
                 bar.tasks[0].total = None if self._share is None else 1  # `update` cannot take a total away
@@ -108,19 +117,3 @@ def _times_text(seconds: dict[str, list[float]]) -> str:
     lines = (f"{wall:9.2f} {cpu:8.2f}  {stage}" for stage, (wall, cpu) in rows)
     about = "Where the time went. Work that rules share counts for the first one that needs it."
     return "\n".join([about, f"{'Seconds':>9} {'CPU':>8}", *lines])
-
-
-def _bar() -> Progress:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
-
-    return Progress(
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
-        console=Console(stderr=True),
-        auto_refresh=False,
-        transient=True,
-        redirect_stdout=False,
-        redirect_stderr=False,
-    )
