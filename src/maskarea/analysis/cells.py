@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -45,11 +45,6 @@ class CellUse:
     share: float  # of the area of all that is placed, fill and macros included
 
 
-class PlacedBoxes(NamedTuple):
-    boxes: Floats  # of each instance, in database units
-    uses: Integers  # its index in `placed` followed by `macros`
-
-
 @dataclass(frozen=True, kw_only=True)
 class CellsResult(Result):
     """What `cells` returns. The lists have the largest area first."""
@@ -70,7 +65,8 @@ class CellsResult(Result):
     placed: tuple[CellUse, ...]
     macros: tuple[CellUse, ...]
     uncounted: tuple[str, ...]  # cells that take no room of their own, such as vias and seal rings
-    _boxes: PlacedBoxes = field(repr=False, compare=False)
+    _boxes: Floats = field(repr=False, compare=False)  # of each instance, in database units
+    _uses: Integers = field(repr=False, compare=False)  # of each instance: its index in `placed` followed by `macros`
 
 
 def cells(
@@ -104,7 +100,7 @@ def cells(
     candidates = [*tech.layers.keys() & {"cell_outline"}, *tech.boundary] if tech else []
     choices = request.choices(top) if outline is not None else map(request.catalog.resolve, candidates)
     keys = [key for choice in choices for key in choice.keys]
-    plan, units = Floorplan(request, top, layout.source, keys), Units(top.dbu, request.grid)
+    plan, units = Floorplan(request, top, keys), Units(top.dbu, request.grid)
     warnings = list(plan.warnings)
     is_fill = _fill_test(fill, [each.name for each in plan.footprints], warnings)
     kinds: list[UseKind] = ["macro" if f.is_macro else "fill" if is_fill(f.name) else "cell" for f in plan.footprints]
@@ -141,7 +137,8 @@ def cells(
         placed=tuple(use for use in uses if use.kind != "macro"),
         macros=tuple(use for use in uses if use.kind == "macro"),
         uncounted=tuple(plan.uncounted),
-        _boxes=PlacedBoxes(plan.boxes, np.array([places[group] for group in groups], np.int64)),
+        _boxes=plan.boxes,
+        _uses=np.array([places[group] for group in groups], np.int64),
     )
 
 

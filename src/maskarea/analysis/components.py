@@ -14,7 +14,6 @@ from maskarea.layout.selection import Selection
 from maskarea.location.places import Hole, Piece
 from maskarea.masks.wants import Engine, MaskSummary, PieceFilter, Wants
 from maskarea.request.engines import EngineChoice, sweep_layers
-from maskarea.request.geometry import Geometry
 from maskarea.request.replay import replayable
 from maskarea.request.request import (
     MOST_LISTED,
@@ -117,29 +116,23 @@ def components_of_cells(
     keep = _filter(min_area, max_area, request.grid)
     wants = Wants(contact=as_contact(contact), keep=keep, listed=as_count(largest, "largest"), drawing=drawing)
     swept = sweep_layers(request, layout, selections, wants, engine)
-    results = []
-    for cell, summaries in zip(selections, swept.summaries, strict=True):
-        units = Units(cell.dbu, request.grid)
-        layers = {
-            choice.key: replace(
-                _layer(choice, summary, units, request.geometry(summary, cell)),
-                holes=_holes(request, cell, choice, summary, contact, holes),
-            )
-            for choice, summary in zip(request.choices(cell), summaries, strict=True)
-            if request.asked or summary.area
-        }
-        results.append(
-            ComponentsResult(
-                top=cell.name,
-                dbu_um=float(cell.dbu),
-                warnings=(*request.warnings(cell), *swept.warnings),
-                engine=swept.engine,
-                contact=contact,
-                region=request.region_bbox(units),
-                layers=layers,
-            )
+
+    def result(cell: Selection, summaries: Sequence[MaskSummary]) -> ComponentsResult:
+        return ComponentsResult(
+            top=cell.name,
+            dbu_um=float(cell.dbu),
+            warnings=(*request.warnings(cell), *swept.warnings),
+            engine=swept.engine,
+            contact=contact,
+            region=request.region_bbox(Units(cell.dbu, request.grid)),
+            layers={
+                choice.key: _layer(request, cell, choice, summary, contact, holes)
+                for choice, summary in zip(request.choices(cell), summaries, strict=True)
+                if request.asked or summary.area
+            },
         )
-    return results
+
+    return list(map(result, selections, swept.summaries))
 
 
 def _filter(min_area: Real | None, max_area: Real | None, grid: Fraction) -> PieceFilter:
@@ -150,8 +143,10 @@ def _filter(min_area: Real | None, max_area: Real | None, grid: Fraction) -> Pie
     return PieceFilter(least / grid**2, None if most is None else most / grid**2)
 
 
-def _layer(choice: LayerChoice, summary: MaskSummary, units: Units, geometry: Geometry | None) -> LayerComponents:
-    counts, exact = summary.pieces, summary.exact
+def _layer(
+    request: Request, cell: Selection, choice: LayerChoice, summary: MaskSummary, contact: Contact, holes: int
+) -> LayerComponents:
+    counts, exact, units = summary.pieces, summary.exact, Units(cell.dbu, request.grid)
     return LayerComponents(
         name=choice.name,
         components=counts.kept,
@@ -170,7 +165,8 @@ def _layer(choice: LayerChoice, summary: MaskSummary, units: Units, geometry: Ge
             )
             for piece in summary.largest
         ),
-        _scenes=layer_scenes(choice, {"pieces": geometry}),
+        holes=_holes(request, cell, choice, summary, contact, holes),
+        _scenes=layer_scenes(choice, {"pieces": request.geometry(summary, cell)}),
     )
 
 

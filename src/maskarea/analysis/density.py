@@ -25,6 +25,8 @@ from maskarea.tech.lookup import as_technology
 from maskarea.tech.technology import DensityRule, EdgeRule, Tech
 from maskarea.tiling.run.executor import Progress
 
+_NO_RULE = DensityRule("", "")
+
 
 @dataclass(frozen=True, kw_only=True)
 class LayerDensity(Pictured):
@@ -55,17 +57,6 @@ class DensityResult(Result):
     top: str
     region: BBox | None
     layers: Mapping[str, LayerDensity]
-
-
-class DensityOptions(NamedTuple):
-    """The caller's options. Each one that is set overrides the technology."""
-
-    boundary: str | None = None
-    window: Real | str | None = None
-    step: Real | str | None = None
-    edge: EdgeRule | None = None
-    min: Real | str | None = None
-    max: Real | str | None = None
 
 
 class _LayerRules(NamedTuple):
@@ -106,30 +97,30 @@ def density(
         tech: Its density rules give the defaults for the layers, limits and windows.
     """
     scope = Scope(layers, region, threads, progress, as_technology(tech), client)
-    options = DensityOptions(spelt_layer(boundary), window, step, edge, min_density, max_density)
-    run = partial(density_of_cells, cells=[cell], scope=scope, options=options)
-    only = measured_scope(scope, options)
-    return replayable(run, read_in_shares(layout, cell, scope, only, options.boundary) or layout, only=only)
+    given = given_rule(spelt_layer(boundary), window, step, edge, min_density, max_density)
+    run = partial(density_of_cells, cells=[cell], scope=scope, given=given)
+    only = measured_scope(scope, given)
+    return replayable(run, read_in_shares(layout, cell, scope, only, given.boundary) or layout, only=only)
 
 
-def measured_scope(scope: Scope, options: DensityOptions) -> Scope | None:
+def measured_scope(scope: Scope, given: DensityRule) -> Scope | None:
     """The scope with every layer that a run may measure, boundaries included. None if that is not known."""
     tech = as_technology(scope.tech)
     rules = tech.density_rules if tech else ()
-    if not isinstance(scope.layers, str | list | tuple | None) or not isinstance(options.boundary, str | None):
+    if not isinstance(scope.layers, str | list | tuple | None):
         return None
     if not (layers := as_expressions(scope.layers) or [rule.layer for rule in rules]):
         return None
     outlines = (*tech.density_boundary, *tech.boundary, *tech.seal_ring) if tech else ()
-    boundaries = filter(None, (options.boundary, *(rule.boundary for rule in rules), *outlines))
+    boundaries = filter(None, (given.boundary, *(rule.boundary for rule in rules), *outlines))
     return scope._replace(layers=[*layers, *boundaries])
 
 
 def density_of_cells(
-    layout: Layout, cells: Sequence[str | None], scope: Scope, options: DensityOptions, *, drawing: bool = False
+    layout: Layout, cells: Sequence[str | None], scope: Scope, given: DensityRule, *, drawing: bool = False
 ) -> list[DensityResult]:
     """`density` for several cells in one run. With `drawing`, each layer keeps a map."""
-    given, tech = _as_rule(options), as_technology(scope.tech)
+    tech = as_technology(scope.tech)
     rules, edge = (tech.density_rules, tech.density_edge) if tech else ((), "shift")
     selections = [select_cell(layout, cell) for cell in cells]
     lengths = window_lengths([given, *rules, *(_merged(rule, given) for rule in rules)]) + sizing_lengths(given)
@@ -176,27 +167,33 @@ def density_of_cells(
     return [answer() for answer in list(map(ask, selections))]
 
 
-def _as_rule(options: DensityOptions) -> DensityRule:
-    def size(value: Real | str | None, what: str) -> Fraction | None:
+def given_rule(
+    boundary: str | None,
+    window: Real | None,
+    step: Real | None,
+    edge: EdgeRule | None,
+    least: Real | None,
+    most: Real | None,
+) -> DensityRule:
+    """The caller's options. Each one that is set overrides the technology."""
+
+    def size(value: Real | None, what: str) -> Fraction | None:
         return None if value is None else as_size(value, what)
 
-    least, most = size(options.min, "the lower limit"), size(options.max, "the upper limit")
-    window, step = size(options.window, "the window"), size(options.step, "the step")
-    if 0 in (window, step):
+    low, high = size(least, "the lower limit"), size(most, "the upper limit")
+    side, stride = size(window, "the window"), size(step, "the step")
+    if 0 in (side, stride):
         raise RequestError("the window and the step must be above 0 µm.")
-    for limit in (least, most):
+    for limit in (low, high):
         if limit is not None and limit > 1:
             raise RequestError(
                 f"a density limit runs from 0 to 1. For {float(limit):g} %, write {float(limit / 100):g}."
             )
-    if options.edge not in (None, *get_args(EdgeRule)):
-        raise RequestError(f"edge must be 'shift', 'clip' or 'drop', not {options.edge!r}.")
-    if not isinstance(options.boundary, str | None):
-        raise RequestError(f"boundary must be a layer such as '235/4', not {options.boundary!r}. A box is a region.")
-    return _overridden(DensityRule("", "", least, most, window, step, options.edge, options.boundary), _NO_RULE)
-
-
-_NO_RULE = DensityRule("", "")
+    if edge not in (None, *get_args(EdgeRule)):
+        raise RequestError(f"edge must be 'shift', 'clip' or 'drop', not {edge!r}.")
+    if not isinstance(boundary, str | None):
+        raise RequestError(f"boundary must be a layer such as '235/4', not {boundary!r}. A box is a region.")
+    return _overridden(DensityRule("", "", low, high, side, stride, edge, boundary), _NO_RULE)
 
 
 def _merged(rule: DensityRule, given: DensityRule) -> DensityRule:

@@ -7,12 +7,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from maskarea.base.units import Bounds, common_unit, scaled
-
-if TYPE_CHECKING:
-    from maskarea.layout.selection import Selection
+from maskarea.layout.selection import Selection
 
 ChangeKind = Literal["added", "removed"]
 _PlacedText = tuple[str, str, int, int]  # its string, its layer and its point

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import TYPE_CHECKING
@@ -12,28 +12,19 @@ from maskarea.base.contact import Contact
 from maskarea.base.cpus import thread_count
 from maskarea.base.errors import RequestError
 from maskarea.base.units import BBox, Number, Units
+from maskarea.layout.layout import Layout
+from maskarea.layout.selection import Selection
 from maskarea.location.pieces import LayerPieces
 from maskarea.location.places import Hole, Piece, PointPlace
 from maskarea.request.replay import replayable
-from maskarea.request.request import (
-    Layers,
-    LayoutSource,
-    Progress,
-    Region,
-    Request,
-    Scope,
-    as_contact,
-    as_layout,
-    select_cell,
-)
+from maskarea.request.request import Layers, LayoutSource, Region, Request, Scope, as_contact, as_layout, select_cell
 from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
+from maskarea.tiling.run.executor import Progress
 
 if TYPE_CHECKING:
     from maskarea.base.arrays import Integers
-    from maskarea.layout.layout import Layout
     from maskarea.location.rows import Row, Rows
-    from maskarea.tech.layers import LayerChoice
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -89,26 +80,26 @@ def locate(
         layout, cell, layers, region, contact, tech, threads, progress: As for `components`.
     """
     scope = Scope(layers, region, threads, progress, tech)
-    return replayable(
-        partial(locate_in_cell, cell=cell, scope=scope, contact=contact, points_um=_flat(points)),
-        layout,
-        only=scope,
-    )
+    run = partial(locate_in_cell, cell=cell, scope=scope, contact=contact, points_um=_flat(points))
+    return replayable(run, layout, only=scope)
 
 
 def locate_in_cell(
     layout: Layout, cell: str | None, scope: Scope, contact: Contact, points_um: array[float]
 ) -> LocateResult:
-    merging = _Merging(layout, cell, scope, contact)
-    layers = {
-        choice.key: _places(choice.name, pieces, points_um, merging.threads) for choice, pieces in merging.layers()
-    }
+    contact, top = as_contact(contact), select_cell(layout, cell)
+    request, threads = Request([layout], [top], scope), thread_count(scope.threads)
+    layers = {}
+    for choice in request.choices(top):  # one at a time, since each takes memory for all its edges
+        pieces = LayerPieces(request, top, choice, contact, threads)
+        if request.asked or pieces.count:
+            layers[choice.key] = _places(choice.name, pieces, points_um, threads)
     return LocateResult(
-        top=merging.cell.name,
-        dbu_um=float(merging.cell.dbu),
-        warnings=(*merging.request.warnings(merging.cell), *merging.astray(points_um)),
+        top=top.name,
+        dbu_um=float(top.dbu),
+        warnings=(*request.warnings(top), *_stray_warnings(request, top, points_um)),
         contact=contact,
-        region=merging.request.region_bbox(merging.units),
+        region=request.region_bbox(Units(top.dbu, request.grid)),
         layers=layers,
         _points_um=points_um,
     )
@@ -139,9 +130,12 @@ class PieceLocator:
     ) -> None:
         if not isinstance(layer, str):
             raise RequestError(f"layer must be one string such as '68/20', not {layer!r}.")
-        merging = _Merging(as_layout(layout), cell, Scope(layer, region, threads, progress, tech), contact)
-        [(_, self._pieces)] = merging.layers()
-        self.warnings = merging.request.warnings(merging.cell)
+        layout = as_layout(layout)
+        contact, top = as_contact(contact), select_cell(layout, cell)
+        request = Request([layout], [top], Scope(layer, region, threads, progress, tech))
+        [choice] = request.choices(top)
+        self._pieces = LayerPieces(request, top, choice, contact, thread_count(threads))
+        self.warnings = request.warnings(top)
 
     @property
     def component_count(self) -> int:
@@ -169,31 +163,16 @@ class PieceLocator:
         return [self._pieces.hole(int(piece), hole + 1) for hole in range(self.piece(piece).holes)]
 
 
-class _Merging:
-    def __init__(self, layout: Layout, cell: str | None, scope: Scope, contact: Contact) -> None:
-        self._source, self._contact = layout.source, as_contact(contact)
-        self.cell = select_cell(layout, cell)
-        self.request = Request([layout], [self.cell], scope)
-        self.threads = thread_count(scope.threads)
-        self.units = Units(self.cell.dbu, self.request.grid)
-
-    def layers(self) -> Iterator[tuple[LayerChoice, LayerPieces]]:
-        """One at a time, since each takes memory for all its edges."""
-        for choice in self.request.choices(self.cell):
-            pieces = LayerPieces(self.request, self.cell, choice, self._contact, self.threads)
-            if self.request.asked or pieces.count:
-                yield choice, pieces
-
-    def astray(self, points_um: array[float]) -> list[str]:
-        """A warning if no point is within the cell or the region, which is mostly a slip in the unit."""
-        bounds = self.request.region or self.request.bounds(self.cell)
-        if bounds is None or not points_um:
-            return []
-        left, bottom, right, top = (float(side * self.request.grid) for side in bounds)
-        if any(left <= x <= right and bottom <= y <= top for x, y in zip(points_um[::2], points_um[1::2], strict=True)):
-            return []
-        where = "the region" if self.request.region else f"cell {self.cell.name}"
-        return [f"{self._source}: no point lies within {where}. Points are in µm; `maskarea info` shows the extent."]
+def _stray_warnings(request: Request, cell: Selection, points_um: array[float]) -> list[str]:
+    """A warning if no point is within the cell or the region, which is mostly a slip in the unit."""
+    bounds = request.region or request.bounds(cell)
+    if bounds is None or not points_um:
+        return []
+    left, bottom, right, top = (float(side * request.grid) for side in bounds)
+    if any(left <= x <= right and bottom <= y <= top for x, y in zip(points_um[::2], points_um[1::2], strict=True)):
+        return []
+    where = "the region" if request.region else f"cell {cell.name}"
+    return [f"{cell.source}: no point lies within {where}. Points are in µm; `maskarea info` shows the extent."]
 
 
 def _places(name: str | None, layer: LayerPieces, points_um: array[float], threads: int) -> LayerPlaces:

@@ -1,25 +1,19 @@
 """Names for nets that have no label of the top cell: INSTANCE/PIN, and LAYER@X,Y."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING
 
 from maskarea.base.errors import RequestError
 from maskarea.base.names import meant, portable
 from maskarea.base.suggest import did_you_mean, listed
-from maskarea.connectivity.cells.pins import CellLibrary, CellPins
+from maskarea.connectivity.cells.pins import CellLibrary
 from maskarea.drawn.conductors import End, find_end
 from maskarea.drawn.drawn_cell import DrawnCell
 from maskarea.layout.instances import Instances, instances_and_macros, treatment_table
+from maskarea.layout.selection import Selection
 from maskarea.tech.labels import Label, NetLabels, labels_of
-
-if TYPE_CHECKING:
-    from maskarea.layout.selection import Selection
-    from maskarea.tech.stack import ResolvedStack
-    from maskarea.tech.technology import Level
+from maskarea.tech.stack import ResolvedStack
+from maskarea.tech.technology import Level
 
 _POINT = re.compile(r"@[^/]*$")
 
@@ -37,70 +31,41 @@ def named_end(drawn_cell: DrawnCell, stack: ResolvedStack, text: str, net_labels
         return find_end(drawn_cell, stack, text)
     labels = net_labels(text) if net_labels else []
     instance, _, pin = text.rpartition("/")
-    if not labels and instance and (finder := PinFinder(cell, stack)).has_pins:
-        labels = finder.labels(instance, pin)
+    if not labels and instance and (library := CellLibrary(cell, stack)).innermost:
+        labels = _pin_labels(cell, library, instance, pin)
     if not labels:
         return find_end(drawn_cell, stack, text)  # which says what there is
     return End(text, [(label.level, (2 * label.x, 2 * label.y)) for label in labels], True)
 
 
-class PinFinder:
-    """Finds the labels of placed cells. An instance goes by its name, or else by CELL@X,Y."""
+def _pin_labels(cell: Selection, library: CellLibrary, instance: str, pin: str) -> list[Label]:
+    """The labels of a placed cell's pin. An instance goes by its name, or else by CELL@X,Y."""
+    lists = instances_and_macros(cell, library.order, treatment_table(cell, library.innermost))
+    wanted, found = _plain(instance), []
+    for instances in lists:
+        for index, name in enumerate(instances.names):
+            if any(title and _plain(title) == wanted for title in (name, instances.place_title(index))):
+                found.append((instances, index))
+    if not found:
+        raise RequestError(f"{cell.source}: cell {cell.name} has no instance {instance}.{_hint(lists, instance)}")
+    if found[1:]:
+        places = listed([instances.place_title(index) for instances, index in found], 4)
+        raise RequestError(f"{cell.source}: {len(found):,} instances are named {instance}. Write one of {places}.")
+    [(instances, index)] = found
+    kind = library.cells[instances.store_cells[instances.cells[index]]]
+    for name, labels in zip(kind.pins, kind.labels, strict=True):
+        if portable(name) == portable(pin):
+            return [Label(text, level, *instances.placed(index, x, y)) for text, level, x, y in labels]
+    hint = did_you_mean(pin, kind.pins) or f" Its pins are {listed(kind.pins, 20)}."
+    raise RequestError(f"{cell.source}: {instance}, a {kind.name}, has no pin {pin} on the stack.{hint}")
 
-    def __init__(self, cell: Selection, stack: ResolvedStack) -> None:
-        self._cell, self._stack = cell, stack
 
-    @property
-    def has_pins(self) -> bool:
-        return bool(self._library.innermost)
-
-    def labels(self, instance: str, pin: str) -> list[Label]:
-        found = self._by_title.get(_plain(instance), [])
-        source = self._cell.source
-        if not found:
-            raise RequestError(f"{source}: cell {self._cell.name} has no instance {instance}.{self._hint(instance)}")
-        if found[1:]:
-            places = listed([instances.place_title(index) for instances, index in found], 4)
-            raise RequestError(f"{source}: {len(found):,} instances are named {instance}. Write one of {places}.")
-        [(instances, index)] = found
-        cell = self._pins(instances, index)
-        if (
-            own := next(
-                (own for name, own in zip(cell.pins, cell.labels, strict=True) if portable(name) == portable(pin)), None
-            )
-        ) is None:
-            hint = did_you_mean(pin, cell.pins) or f" Its pins are {listed(cell.pins, 20)}."
-            raise RequestError(f"{source}: {instance}, a {cell.name}, has no pin {pin} on the stack.{hint}")
-        return [Label(text, level, *instances.placed(index, x, y)) for text, level, x, y in own]
-
-    def _pins(self, instances: Instances, index: int) -> CellPins:
-        return self._library.cells[instances.store_cells[instances.cells[index]]]
-
-    @cached_property
-    def _library(self) -> CellLibrary:
-        return CellLibrary(self._cell, self._stack)
-
-    @cached_property
-    def _lists(self) -> tuple[Instances, Instances]:
-        return instances_and_macros(
-            self._cell, self._library.order, treatment_table(self._cell, self._library.innermost)
-        )
-
-    @cached_property
-    def _by_title(self) -> dict[str, list[tuple[Instances, int]]]:
-        titles: dict[str, list[tuple[Instances, int]]] = {}
-        for instances in self._lists:
-            for index, name in enumerate(instances.names):
-                for title in filter(None, (name, instances.place_title(index))):
-                    titles.setdefault(_plain(title), []).append((instances, index))
-        return titles
-
-    def _hint(self, instance: str) -> str:
-        if names := [name for instances in self._lists for name in instances.names if name]:
-            return did_you_mean(instance, names[:20_000]) or f" It has such as {listed(names[:3])}."
-        if not (first := next((instances.title(0) for instances in self._lists if len(instances)), None)):
-            return " It places no cell that has labels on the stack."
-        return f" Its placements have no names, so an instance is CELL@X,Y with its origin in µm, as in {first}."
+def _hint(lists: Sequence[Instances], instance: str) -> str:
+    if names := [name for instances in lists for name in instances.names if name]:
+        return did_you_mean(instance, names[:20_000]) or f" It has such as {listed(names[:3])}."
+    if not (first := next((instances.title(0) for instances in lists if len(instances)), None)):
+        return " It places no cell that has labels on the stack."
+    return f" Its placements have no names, so an instance is CELL@X,Y with its origin in µm, as in {first}."
 
 
 def _plain(name: str) -> str:

@@ -10,7 +10,7 @@ from maskarea.base.units import HALF_UNITS, BBox, Number, PointDbu, Real
 from maskarea.drawn._native import Parts
 from maskarea.drawn.drawn_cell import HEADINGS, Direction, DrawnCell, DrawnShape
 from maskarea.drawn.windows import Place, around, clusters
-from maskarea.layout.layout import Layout, errors_naming
+from maskarea.layout.layout import errors_naming
 from maskarea.request.request import MOST_LISTED, Layers, LayoutSource, Region, Scope, as_layout
 from maskarea.request.result import Result
 from maskarea.tech.technology import Tech
@@ -63,13 +63,8 @@ def query(
     """
     if sum(each is not None for each in (point, points, region, ray)) != 1:
         raise RequestError("give one of point, points, region and ray.")
-    scope = Scope(layers, region, tech=tech)
-    return query_cell(as_layout(layout), cell, scope, points if point is None else [point], ray)
-
-
-def query_cell(layout: Layout, cell: str | None, scope: Scope, points: Points | None, ray: Ray | None) -> QueryResult:
-    """`query` for the points, or else the ray, or else the scope's region."""
-    drawn_cell = DrawnCell(layout, cell, scope)
+    layout, points = as_layout(layout), points if point is None else [point]
+    drawn_cell = DrawnCell(layout, cell, Scope(layers, region, tech=tech))
     keys = list(dict.fromkeys(key for choice in drawn_cell.drawn_layers() for key in choice.keys))
     places, direction = [], None
     if points is not None:

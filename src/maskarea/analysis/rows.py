@@ -1,40 +1,25 @@
 """Gives each row of a CSV layout the number of its connected piece."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
-import numpy.typing as npt
 
 from maskarea.analysis.rectangles import NO_PIECE, label_rectangles
+from maskarea.base.arrays import Integers
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.layout.layout import Layout
 from maskarea.request.engines import EngineChoice
 from maskarea.request.request import Request, Scope, select_cell
-from maskarea.request.result import Result
 
 HEADER = ("line", "layer", "left_um", "bottom_um", "right_um", "top_um", "component")
 _ROWS_AT_ONCE = 10_000  # as Python objects
 
 
-@dataclass(frozen=True, kw_only=True)
-class LabelledRows(Result):
-    layer_keys: list[str]
-    table: npt.NDArray[np.int64]  # as `SourceRows.packed`
-    pieces: npt.NDArray[np.int64]  # from 1 across all layers, in order of first appearance; 0 for a row without area
-
-    def rows(self) -> Iterator[tuple[object, ...]]:
-        halves_per_um = round(2 / self.dbu_um)
-        for start in range(0, len(self.table), _ROWS_AT_ONCE):
-            table, pieces = self.table[start : start + _ROWS_AT_ONCE], self.pieces[start : start + _ROWS_AT_ONCE]
-            boxes = (table[:, 2:] / halves_per_um).tolist()
-            for (line, layer), box, piece in zip(table[:, :2].tolist(), boxes, pieces.tolist(), strict=True):
-                yield line, self.layer_keys[layer], *box, piece or None
-
-
-def label_rows(layout: Layout, cell: str | None, scope: Scope, contact: Contact, engine: EngineChoice) -> LabelledRows:
-    """The rows on the layers asked for, in the file's order."""
+def label_rows(
+    layout: Layout, cell: str | None, scope: Scope, contact: Contact, engine: EngineChoice
+) -> tuple[Iterator[tuple[object, ...]], tuple[str, ...]]:
+    """The rows on the layers asked for, in the file's order, and the warnings."""
     if layout._rows is None:
         raise RequestError(f"{layout.source} is {layout.format}, and only a CSV has rows. List its pieces with --list.")
     selection = select_cell(layout, cell)
@@ -53,15 +38,19 @@ def label_rows(layout: Layout, cell: str | None, scope: Scope, contact: Contact,
         labels = label_rectangles(table[rows, 2:], contact=contact, engine=engine)
         rows, labels = rows[labels != NO_PIECE], labels[labels != NO_PIECE]
         first_rows[rows] = rows[np.unique(labels, return_index=True)[1]][labels]
+    # Pieces count from 1 across all layers, in order of first appearance. A row without area gets 0.
     numbers = np.cumsum(first_rows == np.arange(len(table)))
-    return LabelledRows(
-        top=selection.name,
-        dbu_um=layout.dbu_um,
-        warnings=request.warnings(selection),
-        layer_keys=keys,
-        table=table[is_chosen],
-        pieces=np.where(first_rows == NO_PIECE, 0, numbers[first_rows])[is_chosen],
-    )
+    pieces = np.where(first_rows == NO_PIECE, 0, numbers[first_rows])
+    return _rows(table[is_chosen], pieces[is_chosen], keys, layout.dbu_um), request.warnings(selection)
+
+
+def _rows(table: Integers, pieces: Integers, keys: list[str], dbu_um: float) -> Iterator[tuple[object, ...]]:
+    """`table` is as `SourceRows.packed` gives it."""
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        boxes = (table[part, 2:] / round(2 / dbu_um)).tolist()
+        for (line, layer), box, piece in zip(table[part, :2].tolist(), boxes, pieces[part].tolist(), strict=True):
+            yield line, keys[layer], *box, piece or None
 
 
 def _groups(request: Request, indices: dict[str, int]) -> list[list[int]]:

@@ -23,7 +23,7 @@ from maskarea.cli.messages import say
 from maskarea.cli.status import BAD_INPUT, FAILED
 from maskarea.formats.writers.files import check_output
 from maskarea.report.ci.check_files import LISTED, check_paths, remove_earlier_reports, write_reports
-from maskarea.report.machine import write_json
+from maskarea.report.machine import all_warnings, write_json
 from maskarea.report.tables import check as report
 from maskarea.tiling._native import share_free_memory
 
@@ -84,11 +84,9 @@ def command(
     block: bool | None,
     groups: tuple[str, ...],
     without: tuple[str, ...],
-    netlist: tuple[str, ...],
     lef: tuple[str, ...],
     waivers: tuple[str, ...],
     write_waivers: str | None,
-    ties: tuple[str, ...],
     largest: int | None,
     all_rules: bool,
     verbose: bool,
@@ -118,17 +116,11 @@ def command(
         config, tech = invocation.config, invocation.technology
         if write_waivers is not None:
             check_output(write_waivers, (".toml",), [*filter(None, [tech and tech.source]), *reports.values()])
-        given = {"lef": lef, "netlist": netlist, "waivers": waivers}
+        given = {"lef": lef, "netlist": invocation.netlist, "waivers": waivers}
         book = read_rulebook(tech, config, without, groups, given, growing=write_waivers)
-        named = [
-            *files,
-            invocation.layer_names,
-            *((config.layout, config.path) if config else ()),
-            tech and tech.source,
-        ]
-        check_paths(
-            reports, [*filter(None, named), *invocation.libs, *(path for rule in book.rules for path in rule.inputs)]
-        )
+        inputs = [*files, *invocation.libs, invocation.layer_names, tech and tech.source]
+        inputs += (str(path) for path in (config.layout, config.path) if path) if config else ()
+        check_paths(reports, [*filter(None, inputs), *(path for rule in book.rules for path in rule.inputs)])
         # Reports for people fold the copies of a fault, so they need more findings than they show.
         listed = largest if invocation.json or invocation.csv else max(largest or 0, *LISTED.values())
         settings = Settings(
@@ -136,7 +128,7 @@ def command(
             contact=contact,
             stack=invocation.stack_layers,
             labels=invocation.labels,
-            ties=ties,
+            ties=invocation.ties,
             libs=invocation.libs,
             all_cells=invocation.all_cells,
             listed=listed or max(LISTED.values()),
@@ -157,7 +149,7 @@ def command(
     for error in errors:
         say("Error", error)
     if invocation.json and files[1:]:
-        invocation.warn(results)
+        invocation.warn(all_warnings(results))
         _write_json_list(results, list(map(len, by_layout)), invocation.all_cells)
     else:
         describe = partial(

@@ -67,6 +67,6 @@ def _label_rows(invocation: Invocation, file: str | None, contact: Contact, engi
     from maskarea.analysis.rows import HEADER, label_rows  # it imports NumPy
 
     with invocation.working() as scope:
-        result = label_rows(invocation.read(file), invocation.cell, scope, contact, engine)
-    invocation.warn([result])
-    write_csv(HEADER, result.rows())
+        rows, warnings = label_rows(invocation.read(file), invocation.cell, scope, contact, engine)
+    invocation.warn(warnings)
+    write_csv(HEADER, rows)

@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 import click
 
-from maskarea.analysis.density import DensityOptions, density_of_cells, measured_scope
+from maskarea.analysis.density import density_of_cells, given_rule, measured_scope
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.report.tables import density as report
@@ -44,7 +44,7 @@ def command(invocation: Invocation, file: str | None, largest: int, **given: Any
       maskarea density chip.gds --layer 68/20 --window 50 --min 0.2 --max 0.8
     """
     with invocation.working() as scope:
-        asked = DensityOptions(**given)
+        asked = given_rule(least=given.pop("min"), most=given.pop("max"), **given)
         layout = invocation.read(file, only=measured_scope(scope, asked), shared=scope, boundary=asked.boundary)
         cells = invocation.cells(layout)
         results = density_of_cells(layout, cells, scope, asked, drawing=invocation.drawing)

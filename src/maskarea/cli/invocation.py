@@ -49,6 +49,9 @@ class Invocation:
     tech: str | None = None
     stack_layers: str | None = None
     labels: tuple[str, ...] = ()
+    ties: tuple[str, ...] = ()
+    must_connect: tuple[str, ...] = ()
+    netlist: tuple[str, ...] = ()
     layer_names: str | None = None
     unit: str | None = None
     columns: str | None = None
@@ -105,11 +108,12 @@ class Invocation:
         return as_technology(self.config.tech if self.tech is None and self.config else self.tech)
 
     def stack(self, file: str | None) -> Stack:
-        """The stack from --tech, --stack and --labels. The settings count too if they also name the layout."""
+        """The stack from --tech, --stack and --labels. Without a `file`, the settings count too, and add their ties."""
         from maskarea.tech.stack import make_stack
 
-        if file is None:
+        if file is None and self.config:
             self.follow_config()
+            self.ties = (*self.config.ties, *self.ties)
         return make_stack(self.technology, self.stack_layers, self.labels)
 
     @contextmanager
@@ -134,14 +138,9 @@ class Invocation:
         return connected(self.scheduler)
 
     def read(
-        self,
-        file: str | None,
-        others: Sequence[str] = (),
-        only: Scope | None = None,
-        shared: Scope | None = None,
-        boundary: str | None = None,
+        self, file: str | None, only: Scope | None = None, shared: Scope | None = None, boundary: str | None = None
     ) -> Layout:
-        """The layout in `file`, or else the one that the project's settings name. `others` are further inputs.
+        """The layout in `file`, or else the one that the project's settings name.
 
         With `only`, it is good for measuring that scope's layers alone. With `shared`, that scope's cluster holds the
         shapes if it can.
@@ -152,7 +151,7 @@ class Invocation:
 
             for path, suffixes in ((self.plot, PICTURES), (self.out, LAYOUTS)):
                 if path is not None:
-                    check_output(path, suffixes, [source, *others, *self.libs, *filter(None, [self.layer_names])])
+                    check_output(path, suffixes, [source, *self.netlist, *self.libs, *filter(None, [self.layer_names])])
         self.bar.begin("Reading")
         if shared and not (self.drawing or self.libs or self.layer_names or self.unit or self.all_cells):
             layout = read_in_shares(source, self.cell, shared, only, boundary)
@@ -198,15 +197,13 @@ class Invocation:
     def cells(self, layout: Layout) -> Sequence[str | None]:
         return list(layout.top_cells) if self.all_cells and layout.top_cells else [cell_named(layout, self.cell)]
 
-    def net_labels(
-        self, layout: Layout, netlist: Sequence[str], scope: Scope, stack: Stack, contact: Contact
-    ) -> NetLabels | None:
+    def net_labels(self, layout: Layout, scope: Scope, stack: Stack, contact: Contact) -> NetLabels | None:
         """What finds the nets of --netlist in the layout."""
-        if not netlist:
+        if not self.netlist:
             return None
         from maskarea.analysis.lvs import net_labels
 
-        return net_labels(layout, cell_named(layout, self.cell), netlist, scope, stack, contact)
+        return net_labels(layout, cell_named(layout, self.cell), self.netlist, scope, stack, contact)
 
     def write_outputs(self, results: Sequence[Result], trapezoids: bool = False) -> None:
         """Write the files that --plot and --out ask for."""
@@ -233,8 +230,8 @@ class Invocation:
             raise click.UsageError(f"--grid is a length in µm from 0.000001 to 1000, not {self.grid}.")
         return grid
 
-    def warn(self, results: Sequence[Result]) -> None:
-        for warning in all_warnings(results):
+    def warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
             say("Warning", warning)
         for note in self.notes:
             say("Note", note)
@@ -248,7 +245,7 @@ class Invocation:
         footer: Sequence[Block] = (),
     ) -> None:
         """Write the warnings, then the results in the form asked for."""
-        self.warn(results)
+        self.warn(all_warnings(results))
         if self.json:
             write_json(results, by_cell=self.all_cells)
         elif self.csv:

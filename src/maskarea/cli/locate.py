@@ -9,6 +9,7 @@ from maskarea.base.contact import Contact
 from maskarea.base.units import as_decimal
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, given_point
+from maskarea.report.machine import all_warnings
 from maskarea.report.tables import locate as report
 
 
@@ -43,7 +44,7 @@ def command(
             layout, points = invocation.read_with_points(file, points_file, scope)
         results = [locate_in_cell(layout, cell, scope, contact, points) for cell in invocation.cells(layout)]
     if invocation.csv:
-        invocation.warn(results)
+        invocation.warn(all_warnings(results))
         report.write_rows(results)
     else:
         invocation.publish(results, report.describe, report.HEADER, report.rows)

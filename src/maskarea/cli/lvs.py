@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import click
 
-from maskarea.base.contact import Contact
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation
 from maskarea.cli.status import FAILED
@@ -35,16 +35,7 @@ _NETLIST_SUFFIXES = (".v", ".sv", ".spice", ".sp", ".cdl")
 @options.plot("Draw the findings, with a close-up of the first ones, in FILE.png or FILE.svg.")
 @options.scheduler
 @options.common_to_one_cell
-def command(
-    invocation: Invocation,
-    files: tuple[str, ...],
-    module: str | None,
-    equate: tuple[str, ...],
-    must_connect: tuple[str, ...],
-    ties: tuple[str, ...],
-    contact: Contact,
-    largest: int,
-) -> int:
+def command(invocation: Invocation, files: tuple[str, ...], equate: tuple[str, ...], largest: int, **given: Any) -> int:
     """Compare the layout with its netlist, down to the devices, and point at each fault. Exit with 1 if they differ.
 
     NETLIST is any mix of gate-level Verilog, SPICE and CDL, or another layout. Cells are compared inside if their
@@ -58,11 +49,11 @@ def command(
       maskarea lvs chip.gds top.v macro.v --tech sky130 --plot faults.png
       maskarea lvs new.gds old.gds --tech sky130
     """
-    file, netlists, config = (files[0], files[1:], None) if files else (None, (), invocation.config)
-    if config:
-        netlists, ties = tuple(map(str, config.table.paths("netlist"))), (*config.ties, *ties)
+    file, invocation.netlist = files[0] if files else None, files[1:]
+    if not files and (config := invocation.config):
+        invocation.netlist = tuple(map(str, config.table.paths("netlist")))
         equate = (*config.table.texts("equate"), *equate)
-    if not netlists:
+    if not invocation.netlist:
         raise click.UsageError("Give a LAYOUT and its NETLIST, as in: maskarea lvs chip.gds chip.v --tech sky130")
     if file and file.removesuffix(".gz").endswith(_NETLIST_SUFFIXES):
         raise click.UsageError(f"{file} is a netlist, but the layout comes first.")
@@ -72,13 +63,13 @@ def command(
         raise click.UsageError("A netlist describes one cell. Choose it with --cell.")
     with invocation.working() as scope:
         stack = invocation.stack(file)
-        reference = read_netlist(netlists, invocation.libs)
+        reference = read_netlist(invocation.netlist, invocation.libs)
         # Verilog takes longest, so its reading does not wait for these imports.
         from maskarea.analysis.lvs import lvs_of_cell
         from maskarea.comparison.cell_names import read_equations
         from maskarea.connectivity.nets.ties import read_ties
 
-        layout = invocation.read(file, netlists)
+        layout = invocation.read(file)
         [cell] = invocation.cells(layout)
         result = lvs_of_cell(
             layout,
@@ -86,12 +77,11 @@ def command(
             reference,
             scope,
             stack,
-            module=module,
             equations=read_equations(equate),
-            ties=read_ties(ties),
-            must_connect=must_connect,
-            contact=contact,
+            ties=read_ties(invocation.ties),
+            must_connect=invocation.must_connect,
             drawing=invocation.drawing,
+            **given,
         )
         invocation.write_outputs([result])
     invocation.publish([result], partial(report.describe, most=largest), report.HEADER, report.rows)

@@ -29,16 +29,7 @@ from maskarea.report.tables import nets as report
 @options.outputs
 @options.scheduler
 @options.common
-def command(
-    invocation: Invocation,
-    file: str | None,
-    contact: Contact,
-    must_connect: tuple[str, ...],
-    ties: tuple[str, ...],
-    net: str | None,
-    netlist: tuple[str, ...],
-    largest: int,
-) -> None:
+def command(invocation: Invocation, file: str | None, contact: Contact, net: str | None, largest: int) -> None:
     """Count the nets, and find shorts, opens, labels on nothing and weak contacts.
 
     The cell's own labels name its nets, and nothing is joined by name. The exit status is 0 whatever is found: to
@@ -53,23 +44,22 @@ def command(
     """
     if invocation.drawing and net is None:
         raise click.UsageError("--plot and --out show one net. Name it with --net, as in --net VGND.")
-    if netlist and net is None:
+    if invocation.netlist and net is None:
         raise click.UsageError("--netlist only gives names to --net. To compare the two, use `maskarea lvs`.")
     with invocation.working() as scope:
         stack = invocation.stack(file)
-        configured = invocation.config.ties if file is None and invocation.config else ()
-        tied = read_ties([*configured, *ties])
-        layout = invocation.read(file, netlist)
+        ties = read_ties(invocation.ties)
+        layout = invocation.read(file)
         results = nets_of_cells(
             layout,
             invocation.cells(layout),
             scope,
             stack,
-            must_connect=must_connect,
-            ties=tied,
+            must_connect=invocation.must_connect,
+            ties=ties,
             contact=contact,
             net=net,
-            net_labels=invocation.net_labels(layout, netlist, scope, stack, contact),
+            net_labels=invocation.net_labels(layout, scope, stack, contact),
             drawing=invocation.drawing,
         )
         invocation.write_outputs(results)

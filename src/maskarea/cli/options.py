@@ -48,7 +48,7 @@ def plot(help: str) -> Decorator:
 
 
 def netlist(help: str) -> Decorator:
-    return click.option("--netlist", multiple=True, metavar="FILE", help=f"{help} Repeatable.")
+    return _shared("--netlist", multiple=True, metavar="FILE", help=f"{help} Repeatable.")
 
 
 def out(help: str) -> Decorator:
@@ -82,13 +82,13 @@ engine = click.option(
     default="auto",
     help="auto (default): the trees, or the skyline for a very large layout. both: stop if the two differ.",
 )
-must_connect = click.option(
+must_connect = _shared(
     "--must-connect",
     multiple=True,
     metavar="LABEL",
     help="A label whose pieces the parent joins, so that they are no open. Repeatable.",
 )
-ties = click.option(
+ties = _shared(
     "--tie",
     "ties",
     multiple=True,

@@ -1,10 +1,11 @@
 """`maskarea query`."""
 
+from functools import partial
 from typing import cast, get_args
 
 import click
 
-from maskarea.analysis.query import Points, Ray, query_cell
+from maskarea.analysis.query import Points, Ray, query
 from maskarea.base.errors import RequestError
 from maskarea.cli import options
 from maskarea.cli.invocation import Invocation, given_point
@@ -44,7 +45,8 @@ def command(
         else:
             layout, lengths = invocation.read_with_points(file, points_file)
             points = list(zip(lengths[::2], lengths[1::2], strict=True))
-        results = [query_cell(layout, cell, scope, points, heading) for cell in invocation.cells(layout)]
+        ask = partial(query, points=points, region=scope.region, ray=heading, layers=scope.layers, tech=scope.tech)
+        results = [ask(layout, cell=cell) for cell in invocation.cells(layout)]
     invocation.publish(results, report.describe, report.HEADER, report.rows)
 
 

@@ -16,7 +16,7 @@ from maskarea.report.tables import trace as report
 @options.netlist("A netlist, whose net names A and B may then be.")
 @options.plot("Draw the chain, with close-ups of the suspects, in FILE.png or FILE.svg.")
 @options.common_to_one_cell
-def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact, netlist: tuple[str, ...]) -> None:
+def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact) -> None:
     """Show how A and B are joined, and the shapes whose removal would part them; or else where they come closest.
 
     A and B are labels of the cell, pins as INSTANCE/PIN, points as LAYER@X,Y in µm, or nets of the --netlist. FILE is
@@ -36,9 +36,9 @@ def command(invocation: Invocation, arguments: tuple[str, ...], contact: Contact
     start, end = arguments[-2:]
     with invocation.working() as scope:
         stack = invocation.stack(file)
-        layout = invocation.read(file, netlist)
+        layout = invocation.read(file)
         [cell] = invocation.cells(layout)
-        names = invocation.net_labels(layout, netlist, scope, stack, contact)
+        names = invocation.net_labels(layout, scope, stack, contact)
         result = trace_in_cell(
             layout, cell, scope, stack, (start, end), contact, drawing=invocation.drawing, net_labels=names
         )

@@ -5,25 +5,23 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from maskarea.base.arrays import Floats
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
 from maskarea.base.units import Bounds, enclosing, scaled
 from maskarea.layout._native import Role, bottom_up, cell_bounds, layers_with_shapes
 from maskarea.layout.instances import MIRRORED, Instances, list_instances
+from maskarea.layout.selection import Selection
 from maskarea.masks.mask_job import MaskJob
 from maskarea.masks.wants import Wants
 from maskarea.request.boundary import MOST_PIECES
+from maskarea.request.request import Request
 from maskarea.tiling.operands import LayerMask, Operand
-
-if TYPE_CHECKING:
-    from maskarea.base.arrays import Floats
-    from maskarea.layout.selection import Selection
-    from maskarea.request.request import Request
 
 MACRO_UM = 15  # no standard cell is this high
 MACRO_ROWS = 4
@@ -48,7 +46,7 @@ class Floorplan:
         uncounted: The cells that take no room of their own, such as vias and seal rings.
     """
 
-    def __init__(self, request: Request, top: Selection, source: str, outline_keys: Sequence[str]) -> None:
+    def __init__(self, request: Request, top: Selection, outline_keys: Sequence[str]) -> None:
         """Of a cell's outlines, the first in `outline_keys` counts. The request's grid must be the database unit."""
         self._request, self._top, self._store = request, top, top.store
         self._layers = [top.layers[key] for key in outline_keys if key in top.layers]
@@ -58,7 +56,7 @@ class Floorplan:
         cells = [cell for cell in order[:-1] if cell in self._boxes and top.store.role(cell) != Role.GROUP]
         if not cells:
             raise RequestError(
-                f"{source}: cell {top.name} places no cells with shapes. If it was flattened, use the original."
+                f"{top.source}: cell {top.name} places no cells with shapes. If it was flattened, use the original."
             )
         outlined = {cell for cell in cells if self._outline_layer(cell) is not None}
         inner = set(bottom_up(top.store, outlined))
@@ -108,10 +106,9 @@ class Floorplan:
         return names
 
     def _measured(self, cells: Sequence[int]) -> list[Footprint]:
+        wants = Wants(contact="corner", listed=MOST_PIECES)
         jobs = {
-            cell: MaskJob(
-                LayerMask.of(Operand(self._store, cell, (layer,))), Wants(contact="corner", listed=MOST_PIECES)
-            )
+            cell: MaskJob(LayerMask.of(Operand(self._store, cell, (layer,))), wants)
             for cell in cells
             if (layer := self._outline_layer(cell)) is not None
         }

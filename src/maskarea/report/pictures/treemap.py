@@ -55,13 +55,13 @@ def cells_figure(result: CellsResult) -> Figure:
     name_panel(left, grid, f"Area by {result.by}{f', in {prefix}' if prefix else ''}", f"{total:,.0f} µm² placed")
     left.set_axis_off()
 
-    view, boxes = view_of(frame, grid), result._boxes.boxes * result.dbu_um
+    view, boxes = view_of(frame, grid), result._boxes * result.dbu_um
     palette = np.array([to_rgb(colour) for colour in colours])
     if len(boxes) <= _MOST_VECTORS:
         corners = boxes[:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2)
-        right.add_collection(PolyCollection(list(corners), facecolors=palette[result._boxes.uses], ec="w", lw=0.15))
+        right.add_collection(PolyCollection(list(corners), facecolors=palette[result._uses], ec="w", lw=0.15))
     else:
-        draw_pixels(right, [ColouredPieces(boxes_as_pieces(boxes, result._boxes.uses), 1, palette)], view)
+        draw_pixels(right, [ColouredPieces(boxes_as_pieces(boxes, result._uses), 1, palette)], view)
     right.add_artist(Rectangle((frame[0], frame[1]), frame[2] - frame[0], frame[3] - frame[1], fill=False, lw=0.5))
     right.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top), aspect="auto")
     used = "" if result.utilisation is None else f"Utilisation without fill: {percent(result.utilisation)} of the core"
