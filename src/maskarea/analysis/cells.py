@@ -1,7 +1,5 @@
 """Where a block's area goes: to which cells, or to which modules."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence

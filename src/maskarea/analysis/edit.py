@@ -1,7 +1,5 @@
 """Applies a list of edits to a layer, and measures it after each."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from maskarea.base.contact import Contact

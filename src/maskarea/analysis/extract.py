@@ -1,7 +1,5 @@
 """A layout's devices, and its netlist as SPICE."""
 
-from __future__ import annotations
-
 import os
 from collections import Counter
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Adds fill until each layer is within its density limits."""
 
-from __future__ import annotations
-
 import io
 import os
 from collections.abc import Iterable, Iterator, Sequence

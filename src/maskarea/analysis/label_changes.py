@@ -1,7 +1,5 @@
 """The texts that one cell adds to and removes from another. Swapping two supplies' labels changes no area."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Holds a layout's cells, devices and wiring to its netlist."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace

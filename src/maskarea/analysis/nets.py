@@ -1,7 +1,5 @@
 """The nets of a stack of conductors and cuts, and what is wrong with them."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """How two labels or points are joined, and which shapes are to blame."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial

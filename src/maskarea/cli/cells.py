@@ -1,7 +1,5 @@
 """`maskarea cells`."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any, get_args
 

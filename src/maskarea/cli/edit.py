@@ -17,7 +17,7 @@ from maskarea.cli.status import BAD_INPUT
 from maskarea.formats.csv.edits import EditReader, names_edits
 from maskarea.formats.read import DECIMAL_MARKS, UNIT_UNUSED
 from maskarea.formats.streams.source import source_name
-from maskarea.formats.writers.files import check_output
+from maskarea.formats.writers.files import LAYOUTS, check_output
 from maskarea.report.machine import stream_json
 from maskarea.report.tables import edit as report
 
@@ -45,12 +45,11 @@ def command(invocation: Invocation, files: tuple[str, ...], contact: Contact) ->
     reader = _reader(invocation, warnings)
     with invocation.working() as scope:
         if invocation.out is not None:
-            check_output(invocation.out, (".gds", ".oas"), [source])
+            check_output(invocation.out, LAYOUTS, [source])
         edits = None if source == "-" else reader.read(source)
         layout = invocation.read(file)
-        layout.warnings = tuple(
-            each for each in layout.warnings if not each.startswith(UNIT_UNUSED)
-        )  # the edits use it
+        # --unit is not unused, since the edits take it.
+        layout.warnings = tuple(each for each in layout.warnings if not each.startswith(UNIT_UNUSED))
         layer = invocation.layers[0] if invocation.layers else None
         editing = Editing(layout, layer, cell_named(layout, invocation.cell), scope.tech, contact)
         if invocation.out is not None:

@@ -1,7 +1,5 @@
 """`maskarea extract`."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any
 

@@ -1,7 +1,5 @@
 """`maskarea fill`."""
 
-from __future__ import annotations
-
 import re
 from fractions import Fraction
 from functools import partial

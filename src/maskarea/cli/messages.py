@@ -1,7 +1,5 @@
 """What goes to standard error: warnings, errors and the progress bar."""
 
-from __future__ import annotations
-
 import os
 import sys
 import threading

@@ -76,29 +76,25 @@ def not_checked(results: Sequence[CheckResult]) -> list[str]:
 
 
 def shared_notes(result: CheckResult) -> list[str]:
-    """A measured value means little without its boundary and edge rule. Those that all rules share are given once."""
-    return list(map(printable, _undisputed(result)))
-
-
-def clean_notes(result: CheckResult) -> list[str]:
-    """The other settings of the rules without findings. A dozen antenna formulas that hold would bury the rest."""
-    shared = _undisputed(result)
-    clean = (rule for rule in without_findings(result) if rule.kind != "antenna")
-    return [printable(f"For {rule.name}: {note}") for rule in clean for note in rule.notes if note not in shared]
-
-
-def own_notes(result: CheckResult, rule: RuleResult) -> list[str]:
-    shared = _undisputed(result)
-    return [printable(note) for note in rule.notes if note not in shared]
-
-
-def _undisputed(result: CheckResult) -> list[str]:
-    """The settings on which all rules agree. Such a note starts with the setting's name and a colon."""
+    """The settings on which all rules agree, such as the boundary. Such a note starts with a name and a colon."""
     notes = dict.fromkeys(
         note for rule in result.rules if rule.kind not in ("antenna", "lvs") for note in rule.notes if ": " in note
     )
     names = Counter(note.partition(": ")[0] for note in notes)
-    return [note for note in notes if names[note.partition(": ")[0]] == 1]
+    return [printable(note) for note in notes if names[note.partition(": ")[0]] == 1]
+
+
+def own_notes(result: CheckResult, rule: RuleResult) -> list[str]:
+    shared = shared_notes(result)
+    return [note for note in map(printable, rule.notes) if note not in shared]
+
+
+def clean_notes(result: CheckResult) -> list[str]:
+    """The other settings of the rules without findings. A dozen antenna formulas that hold would bury the rest."""
+    shared = shared_notes(result)
+    clean = (rule for rule in without_findings(result) if rule.kind != "antenna")
+    notes = ((rule.name, printable(note)) for rule in clean for note in rule.notes)
+    return [f"For {printable(name)}: {note}" for name, note in notes if note not in shared]
 
 
 def has_findings(result: CheckResult) -> bool:

@@ -1,7 +1,5 @@
 """What a result does for itself in Python: show as tables in a notebook, draw its picture, and write its files."""
 
-from __future__ import annotations
-
 import io
 import os
 import tempfile

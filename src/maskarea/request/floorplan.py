@@ -1,7 +1,5 @@
 """The standard cells and macros that a cell places, each with the area inside its outline."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction

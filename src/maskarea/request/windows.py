@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from maskarea.base.errors import LimitError
 from maskarea.base.tolerances import area_noise
@@ -179,10 +179,8 @@ class DensityMeter:
         """What compares a window with the limits. It uses integers: a million of Fractions would take a minute."""
         xs, ys = ([tuple(map(self._units.length_dbu, span)) for span in spans] for spans in (across, up))
         units = self._units.finer(cover.per_unit)
-        (low, low_scale), (high, high_scale) = (
-            least.as_integer_ratio(),
-            (1 if most is None else most).as_integer_ratio(),
-        )
+        low, low_scale = least.as_integer_ratio()
+        high, high_scale = (1 if most is None else most).as_integer_ratio()
         # On a strict limit, the least that can be drawn is enough to get off it.
         square = float(self._units.dbu**2)
         on_low, on_high = (square if strict and is_set else 0.0 for is_set in (least > 0, most is not None))
@@ -223,12 +221,7 @@ def _spans(low: Fraction, high: Fraction, size: Fraction, step: Fraction, edge: 
     spans = [(low + index * step, low + index * step + size) for index in range(whole)]
     if edge != "drop" and not (spans and spans[-1][1] == high):
         spans.append((max(low, high - size) if edge == "shift" else low + whole * step, high))
-    return [(_simplest(start), _simplest(end)) for start, end in spans]
-
-
-def _simplest(length: Fraction) -> Fraction:
-    """A whole length as an int, which is equal to it and far quicker to hash and to sort."""
-    return cast("Fraction", length.numerator) if length.denominator == 1 else length
+    return spans
 
 
 def _round_below(length: Fraction) -> Fraction:

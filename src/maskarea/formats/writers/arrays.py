@@ -1,7 +1,5 @@
 """New cells for the hierarchical writers: each holds one rectangle, or places arrays of others."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

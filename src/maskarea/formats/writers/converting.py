@@ -1,7 +1,5 @@
 """Converts a whole layout between GDSII and OASIS, through gdstk."""
 
-from __future__ import annotations
-
 import datetime
 import tempfile
 import warnings

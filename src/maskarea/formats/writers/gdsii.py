@@ -1,7 +1,5 @@
 """Adds cells to a GDSII file. Every byte of the original stays, so nothing in it can be lost or rounded."""
 
-from __future__ import annotations
-
 import math
 import re
 import struct

@@ -4,8 +4,6 @@ Adding bytes makes the offsets and boxes in the index wrong. The index is option
 offsets become zero, which also ends strict mode, and the standard properties in `_INDEX` are dropped.
 """
 
-from __future__ import annotations
-
 import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence

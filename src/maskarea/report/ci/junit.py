@@ -16,7 +16,8 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
     root = Element("testsuites", _counts(rule for result in results for rule in result.rules), name="maskarea")
     has_layouts = len({result.layout for result in results}) > 1
     for result in results:
-        suite = SubElement(root, "testsuite", _counts(result.rules), name=_suite_name(result, has_layouts))
+        name = printable(f"{result.layout}: {result.top}" if has_layouts else result.top)
+        suite = SubElement(root, "testsuite", _counts(result.rules), name=name)
         for listing in words.listings_of(result, largest):
             _add_test(suite, result, listing)
         for rule in words.without_findings(result):
@@ -30,10 +31,6 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
 def xml_text(root: Element) -> str:
     indent(root)
     return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n'
-
-
-def _suite_name(result: CheckResult, with_layout: bool) -> str:
-    return printable(f"{result.layout}: {result.top}" if with_layout else result.top)
 
 
 def _add_test(suite: Element, result: CheckResult, listing: Listing) -> None:

@@ -114,12 +114,8 @@ def _svg(images: Sequence[str], finding: Finding, frame: BoxUm, dbu_um: float) -
     scale, marks = _SIDE / (frame[2] - frame[0]), []
     for box in filter(None, (finding.bbox, *finding.related)):
         left, bottom, right, top = (side * dbu_um for side in box)
-        x, y, width, height = (
-            (left - frame[0]) * scale,
-            (frame[3] - top) * scale,
-            (right - left) * scale,
-            (top - bottom) * scale,
-        )
+        x, y = (left - frame[0]) * scale, (frame[3] - top) * scale
+        width, height = (right - left) * scale, (top - bottom) * scale
         marks.append(f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}"/>')
         if max(width, height) < _RINGED_BELOW:
             marks.append(f'<circle cx="{x + width / 2:.1f}" cy="{y + height / 2:.1f}" r="{1.5 * _RINGED_BELOW}"/>')

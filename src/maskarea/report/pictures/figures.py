@@ -1,7 +1,5 @@
 """The picture of each command: its scenes in order, with their titles."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 

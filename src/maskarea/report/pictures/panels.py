@@ -11,11 +11,9 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from maskarea.base.errors import LimitError
 from maskarea.base.names import printable
 from maskarea.report.pictures.plot_marks import View
 
-MOST_PANELS = 100
 _DPI = 150
 _STYLE = {
     "text.parse_math": False,  # names are the user's text
@@ -50,14 +48,6 @@ class PanelGrid(NamedTuple):
         bottom = (self.rows - 1 - row) * (_BELOW + self.height + _ABOVE) + _BELOW
         width, height = self.size
         return left / width, bottom / height, self.width / width, self.height / height
-
-
-def check_panels(path: str, count: int) -> None:
-    if count > MOST_PANELS:
-        raise LimitError(
-            f"drawing {printable(path)} would take {count:,} panels, and the limit is {MOST_PANELS}. "
-            "Ask for less with --layer or --cell."
-        )
 
 
 @contextmanager

@@ -11,9 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 from matplotlib.patheffects import withStroke
 
+from maskarea.base.errors import LimitError
 from maskarea.base.names import printable
 from maskarea.report.pictures.heat import draw_heat
-from maskarea.report.pictures.panels import PanelGrid, arrange, check_panels, name_panel, view_of
+from maskarea.report.pictures.panels import PanelGrid, arrange, name_panel, view_of
 from maskarea.report.pictures.plot_marks import (
     View,
     coloured_pieces,
@@ -26,6 +27,7 @@ from maskarea.report.pictures.styles import STYLES, colours_of
 from maskarea.request.geometry import check_size
 from maskarea.request.scene import Scene, SceneMark, SceneRole, SceneShapes
 
+MOST_PANELS = 100
 MOST_DRAWN = 30_000_000  # fragments in one picture
 _MOST_VECTORS = 20_000  # fragments in one picture; more are drawn as pixels
 _MEASURED = ("mask", "pieces", "added", "removed")
@@ -39,7 +41,11 @@ LegendKeys = dict[str, Artist]
 
 def scenes_figure(path: str, scenes: Sequence[Scene], *, in_pairs: bool = False, map_inches: float = 7) -> Figure:
     """`path` is for messages. With `in_pairs`, no row parts a scene from the next."""
-    check_panels(path, len(scenes))
+    if len(scenes) > MOST_PANELS:
+        raise LimitError(
+            f"drawing {printable(path)} would take {len(scenes):,} panels, and the limit is {MOST_PANELS}. "
+            "Ask for less with --layer or --cell."
+        )
     geometries = [shapes.geometry for scene in scenes for shapes in scene.shapes if shapes.role != "die"]
     as_vectors = check_size(geometries, MOST_DRAWN, f"drawing {printable(path)}") <= _MOST_VECTORS
     grid = _grid(scenes, in_pairs, map_inches)

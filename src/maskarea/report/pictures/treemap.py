@@ -1,7 +1,5 @@
 """Draws where the area goes: a treemap, and beside it the floorplan in the same colours."""
 
-from __future__ import annotations
-
 import os
 import textwrap
 from collections.abc import Iterator, Sequence

@@ -26,15 +26,13 @@ def describe(result: AreaResult) -> Iterator[Block]:
         yield "No layer covers any area."
         return
     yield filled(
-        [
-            layer_column([(key, layer.name) for key, layer in result.layers.items()]),
-            Column("Shapes", counts(layer.shapes for layer in layers)),
-            Column("Covered µm²", microns.areas(layer.area_dbu2 for layer in layers)),
-            Column("Overlap µm²", microns.areas(layer.overlap_dbu2 for layer in layers)),
-            Column("Of region" if result.region else "Of box", [percent(layer.share) for layer in layers]),
-            Column("Perimeter µm", microns.lengths(layer.perimeter_dbu for layer in layers)),
-            Column("Trapezoids", counts(layer.trapezoids for layer in layers)),
-        ]
+        layer_column([(key, layer.name) for key, layer in result.layers.items()]),
+        Column("Shapes", counts(layer.shapes for layer in layers)),
+        Column("Covered µm²", microns.areas(layer.area_dbu2 for layer in layers)),
+        Column("Overlap µm²", microns.areas(layer.overlap_dbu2 for layer in layers)),
+        Column("Of region" if result.region else "Of box", [percent(layer.share) for layer in layers]),
+        Column("Perimeter µm", microns.lengths(layer.perimeter_dbu for layer in layers)),
+        Column("Trapezoids", counts(layer.trapezoids for layer in layers)),
     )
     yield from inexact_note({key: layer.exact for key, layer in result.layers.items()})
 

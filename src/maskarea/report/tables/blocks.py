@@ -41,7 +41,8 @@ def layer_column(layers: Sequence[tuple[str, str | None]]) -> Column:
     return Column("Layer", [printable(layer_label(*layer)) for layer in layers], is_text=True)
 
 
-def filled(columns: Sequence[Column]) -> list[Column]:
+def filled(*columns: Column) -> list[Column]:
+    """A table without its empty columns."""
     return [column for column in columns if any(column.cells)]
 
 

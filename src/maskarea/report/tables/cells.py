@@ -1,7 +1,5 @@
 """The report of `cells`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from maskarea.analysis.cells import CellsResult, CellUse

@@ -34,14 +34,12 @@ def describe(result: ComponentsResult) -> Iterator[Block]:
         yield "No layer covers any area."
         return
     yield filled(
-        [
-            layer_column([(key, layer.name) for key, layer in result.layers.items()]),
-            Column("Pieces", counts(layer.components for layer in layers)),
-            Column("Filtered out", counts(layer.filtered_out or None for layer in layers)),
-            Column("Largest µm²", microns.areas(layer.largest_dbu2 for layer in layers)),
-            Column("Median µm²", microns.areas(layer.median_dbu2 for layer in layers)),
-            Column("Smallest µm²", microns.areas(layer.smallest_dbu2 for layer in layers)),
-        ]
+        layer_column([(key, layer.name) for key, layer in result.layers.items()]),
+        Column("Pieces", counts(layer.components for layer in layers)),
+        Column("Filtered out", counts(layer.filtered_out or None for layer in layers)),
+        Column("Largest µm²", microns.areas(layer.largest_dbu2 for layer in layers)),
+        Column("Median µm²", microns.areas(layer.median_dbu2 for layer in layers)),
+        Column("Smallest µm²", microns.areas(layer.smallest_dbu2 for layer in layers)),
     )
     yield from inexact_note({key: layer.exact for key, layer in result.layers.items()})
     for key, layer in result.layers.items():

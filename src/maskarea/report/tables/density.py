@@ -38,16 +38,14 @@ def describe(result: DensityResult, largest: int = 10) -> Iterator[Block]:
     yield from _settings("Windows", {key: _windowing(each) for key, each in result.layers.items() if each.window_um})
     yield from _settings("Edge", {key: f"{each.edge} ({EDGE_RULES[each.edge]})" for key, each in result.layers.items()})
     yield filled(
-        [
-            layer_column([(key, layer.name) for key, layer in result.layers.items()]),
-            Column("Density", [share_beside(layer.density, *layer.limits) for layer in layers]),
-            Column("Limits", [range_text(*layer.limits) for layer in layers]),
-            Column("Windows", counts(layer.window_count if layer.window_um else None for layer in layers)),
-            Column("Lowest", [percent(layer.min_density) for layer in layers]),
-            Column("Highest", [percent(layer.max_density) for layer in layers]),
-            Column("Limits", [range_text(*layer.window_limits) for layer in layers]),
-            Column("Result", list(map(_verdict, layers)), is_text=True),
-        ]
+        layer_column([(key, layer.name) for key, layer in result.layers.items()]),
+        Column("Density", [share_beside(layer.density, *layer.limits) for layer in layers]),
+        Column("Limits", [range_text(*layer.limits) for layer in layers]),
+        Column("Windows", counts(layer.window_count if layer.window_um else None for layer in layers)),
+        Column("Lowest", [percent(layer.min_density) for layer in layers]),
+        Column("Highest", [percent(layer.max_density) for layer in layers]),
+        Column("Limits", [range_text(*layer.window_limits) for layer in layers]),
+        Column("Result", list(map(_verdict, layers)), is_text=True),
     )
     yield from inexact_note({key: layer.exact for key, layer in result.layers.items()})
     if missing := {key: layer for key, layer in result.layers.items() if layer.add_um2 or layer.remove_um2}:
@@ -104,15 +102,10 @@ def _verdict(layer: LayerDensity) -> str:
 def _miss_columns(
     misses: Sequence[LayerDensity | Window], limits: Sequence[tuple[float | None, float | None]]
 ) -> list[Column]:
-    missed = [least if miss.add_um2 else most for miss, (least, most) in zip(misses, limits, strict=True)]
-    return [
-        Column("Density", [share_beside(miss.density, limit) for miss, limit in zip(misses, missed, strict=True)]),
-        Column(
-            "Limit",
-            [
-                f"{'min' if miss.add_um2 else 'max'} {limit_text(limit or 0)}"
-                for miss, limit in zip(misses, missed, strict=True)
-            ],
-        ),
-        Column("To do", [to_do(miss.add_um2, miss.remove_um2) for miss in misses]),
-    ]
+    densities, missed = [], []
+    for miss, (least, most) in zip(misses, limits, strict=True):
+        side, limit = ("min", least) if miss.add_um2 else ("max", most)
+        densities.append(share_beside(miss.density, limit))
+        missed.append(f"{side} {limit_text(limit or 0)}")
+    amounts = [to_do(miss.add_um2, miss.remove_um2) for miss in misses]
+    return [Column("Density", densities), Column("Limit", missed), Column("To do", amounts)]

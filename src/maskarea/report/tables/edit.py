@@ -8,7 +8,7 @@ from maskarea.analysis.edit import Editing, EditResult, EditStep
 from maskarea.base.errors import LimitError
 from maskarea.base.names import layer_label, printable
 from maskarea.base.numbers import Microns, counted, counts
-from maskarea.report.machine import write_csv
+from maskarea.report.machine import csv_line, write_csv
 from maskarea.report.tables.blocks import Block, Column, Heading, inexact_note
 
 HEADER = ("line", "op", "area_um2", "area_dbu2", "components", "error")
@@ -30,17 +30,15 @@ def describe(result: EditResult) -> Iterator[Block]:
 
 
 def rows(result: EditResult) -> Iterator[tuple[object, ...]]:
-    return _rows(result, result.steps)
+    microns = Microns(result.dbu_um)
+    return (_row(microns, step) for step in result.steps)
 
 
 def stream_csv(result: EditResult, steps: Iterable[EditStep]) -> None:
-    def flushed() -> Iterator[tuple[object, ...]]:
-        sys.stdout.flush()
-        for row in _rows(result, steps):
-            yield row
-            sys.stdout.flush()
-
-    write_csv(HEADER, flushed())
+    write_csv(HEADER, ())
+    sys.stdout.flush()
+    for step in steps:
+        print(csv_line(_row(Microns(result.dbu_um), step)), flush=True)
 
 
 def stream_lines(result: EditResult, steps: Iterable[EditStep]) -> None:
@@ -77,7 +75,5 @@ def check_writable(path: str, editing: Editing) -> None:
         )
 
 
-def _rows(result: EditResult, steps: Iterable[EditStep]) -> Iterator[tuple[object, ...]]:
-    microns = Microns(result.dbu_um)
-    for step in steps:
-        yield step.line, step.op, microns.area(step.area_dbu2), step.area_dbu2, step.components, step.error
+def _row(microns: Microns, step: EditStep) -> tuple[object, ...]:
+    return step.line, step.op, microns.area(step.area_dbu2), step.area_dbu2, step.components, step.error

@@ -1,7 +1,5 @@
 """The report of `fill`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -33,16 +31,14 @@ def describe(result: FillResult, largest: int = 5) -> Iterator[Block]:
         yield Heading(f"{printable(name)}: {counted(len(misses), 'limit')} missed", "red")
         yield from (ListItem("- ", _miss_text(miss, result.dbu_um)) for miss in misses[:largest])
     yield filled(
-        [
-            layer_column([(key, None) for key in result.layers]),
-            Column("Before", [share_beside(layer.density_before, *layer.limits) for layer in layers]),
-            Column("After", [share_beside(layer.density, *layer.limits) for layer in layers]),
-            Column("Limits", [range_text(*layer.limits) for layer in layers]),
-            Column("Windows", [_span(layer.min_density, layer.max_density) for layer in layers]),
-            Column("Limits", [range_text(*layer.window_limits) for layer in layers]),
-            Column("Shapes", counts(layer.shapes_added for layer in layers)),
-            Column("Result", ["MISS" if layer.miss_count else "ok" for layer in layers], is_text=True),
-        ]
+        layer_column([(key, None) for key in result.layers]),
+        Column("Before", [share_beside(layer.density_before, *layer.limits) for layer in layers]),
+        Column("After", [share_beside(layer.density, *layer.limits) for layer in layers]),
+        Column("Limits", [range_text(*layer.limits) for layer in layers]),
+        Column("Windows", [_span(layer.min_density, layer.max_density) for layer in layers]),
+        Column("Limits", [range_text(*layer.window_limits) for layer in layers]),
+        Column("Shapes", counts(layer.shapes_added for layer in layers)),
+        Column("Result", ["MISS" if layer.miss_count else "ok" for layer in layers], is_text=True),
     )
     shapes, failing = sum(layer.shapes_added for layer in layers), sum(bool(layer.miss_count) for layer in layers)
     verdict = (

@@ -9,7 +9,7 @@ from maskarea.base.names import layer_label, printable
 from maskarea.base.numbers import Microns, counted, counts, point_text
 from maskarea.location.places import PointPlace
 from maskarea.report.machine import BOX_HEADER, csv_line, write_csv
-from maskarea.report.tables.blocks import Block, Column, Heading, box_columns, filled, inexact_note
+from maskarea.report.tables.blocks import Block, Column, Heading, box_columns, filled, inexact_note, layer_column
 
 HEADER = (
     "cell",
@@ -37,9 +37,9 @@ def describe(result: LocateResult) -> Iterator[Block]:
         yield "No layer covers any area."
     elif len(points) == 2:
         yield f"At {point_text(points)} µm, with the pieces' boxes in µm:"
-        labels = [printable(layer_label(key, layer.name)) for key, layer in result.layers.items()]
+        labels = layer_column([(key, layer.name) for key, layer in result.layers.items()])
         found = [(layer, layer.places[0]) for layer in result.layers.values()]
-        yield filled([Column("Layer", labels, is_text=True), *_columns(microns, found)])
+        yield filled(labels, *_columns(microns, found))
     else:
         for key, layer in result.layers.items():
             yield from _describe_layer(microns, key, layer, points)
@@ -55,7 +55,7 @@ def _describe_layer(microns: Microns, key: str, layer: LayerPlaces, points: Sequ
     )
     if shown:
         places = [point_text(points[2 * index : 2 * index + 2]) for index in range(len(shown))]
-        yield filled([Column("Point", places), *_columns(microns, [(layer, place) for place in shown])])
+        yield filled(Column("Point", places), *_columns(microns, [(layer, place) for place in shown]))
     if len(shown) < len(layer.places):
         yield f"These are the first {len(shown)}. --csv and --json list all."
 

@@ -1,7 +1,5 @@
 """The report of `lvs`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import groupby
 

@@ -6,7 +6,7 @@ from maskarea.base.names import printable
 from maskarea.base.numbers import Microns, counted, counts
 from maskarea.base.suggest import listed
 from maskarea.base.units import BBox, PointDbu
-from maskarea.connectivity.nets.results import Gap, NetLabel, NetsResult, Open, Short
+from maskarea.connectivity.nets.results import Gap, NetLabel, NetsResult, Open
 from maskarea.report.machine import BOX_HEADER
 from maskarea.report.tables.blocks import Block, Column, Command, Heading, box_columns, filled
 from maskarea.report.tables.components import CONTACT_RULES
@@ -61,7 +61,7 @@ def tally(results: Sequence[NetsResult]) -> list[Block]:
     faulty = sum(map(any, zip(*kinds.values(), strict=True)))
     unlabelled = sum(not each.label_count for each in results)
     note = [f"With no labels, so that no short or open can be found: {counted(unlabelled, 'cell')}."]
-    return [filled(table), Heading(f"Cells with findings: {faulty:,} of {len(results):,}"), *note[:unlabelled]]
+    return [filled(*table), Heading(f"Cells with findings: {faulty:,} of {len(results):,}"), *note[:unlabelled]]
 
 
 def rows(result: NetsResult) -> Iterator[tuple[object, ...]]:
@@ -112,7 +112,7 @@ def _named_nets(result: NetsResult, most: int) -> Iterator[Block]:
         Column(printable(layer), microns.areas(net.areas_dbu2.get(layer) for net in nets))
         for layer in result.conductors
     )
-    yield filled([Column("Net", [_net_name(net.labels) for net in nets], is_text=True), *areas])
+    yield filled(Column("Net", [_net_name(net.labels) for net in nets], is_text=True), *areas)
     if not result.exact:
         yield "Slanted edges took part: areas are good to about 9 digits."
 
@@ -120,7 +120,8 @@ def _named_nets(result: NetsResult, most: int) -> Iterator[Block]:
 def _findings(result: NetsResult, most: int, trace: TraceCommand) -> Iterator[Block]:
     microns = Microns(result.dbu_um)
     for short in result.shorts[:most]:
-        yield from _short(short, microns, most)
+        yield Heading(f"Short: {_names(short.labels)} are on one net")
+        yield from _labels(short.places, microns, most)
         yield "To find the shape that joins them:"
         yield Command(trace(result.top, *short.labels[:2]))
         yield from filter(None, [printable(short._advice)])
@@ -134,19 +135,12 @@ def _findings(result: NetsResult, most: int, trace: TraceCommand) -> Iterator[Bl
     if weak := result.weak_contacts[:most]:
         yield Heading("Weak contacts: a net holds together only by these")
         yield filled(
-            [
-                Column("Contact", [_weak_kind(contact.layers) for contact in weak], is_text=True),
-                *_point_columns(microns, [contact.point for contact in weak]),
-                Column("Net", [_net_name(contact.labels) for contact in weak], is_text=True),
-            ]
+            Column("Contact", [_weak_kind(contact.layers) for contact in weak], is_text=True),
+            *_point_columns(microns, [contact.point for contact in weak]),
+            Column("Net", [_net_name(contact.labels) for contact in weak], is_text=True),
         )
         if len(weak) < len(result.weak_contacts):
             yield "And more: raise --list, or use --json. The first 1,000 by x are kept."
-
-
-def _short(short: Short, microns: Microns, most: int) -> Iterator[Block]:
-    yield Heading(f"Short: {_names(short.labels)} are on one net")
-    yield from _labels(short.places, microns, most)
 
 
 def _open(found: Open, microns: Microns, most: int) -> Iterator[Block]:

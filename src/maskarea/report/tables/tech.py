@@ -105,4 +105,4 @@ def _fill_row(layer: FillLayer) -> tuple[str, ...]:
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Column]:
     columns = zip(headings, zip(*rows, strict=True), strict=True)
-    return filled([Column(heading, list(map(printable, cells)), is_text=True) for heading, cells in columns])
+    return filled(*(Column(heading, list(map(printable, cells)), is_text=True) for heading, cells in columns))

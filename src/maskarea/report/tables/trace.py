@@ -1,6 +1,6 @@
 """The report of `trace`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from maskarea.analysis.trace import TraceResult
 from maskarea.base.names import printable
@@ -42,21 +42,12 @@ def describe(result: TraceResult) -> Iterator[Block]:
         yield f"Removing any one of these {count:,} shapes parts them. Likeliest first, boxes in µm."
     yield from _table(microns, "Suspect", result.suspects, _MOST_SUSPECTS)
     yield Heading(f"A shortest chain from {printable(result.start)}: {counted(len(result.path), 'shape')}, * a suspect")
-    yield from _table(
-        microns,
-        "Step",
-        result.path,
-        _MOST_LINKS,
-        frozenset(result.cell_suspects or result.inner_cut or result.suspects),
-    )
+    likeliest = set(result.cell_suspects or result.inner_cut or result.suspects)
+    yield from _table(microns, "Step", result.path, _MOST_LINKS, likeliest)
 
 
 def _table(
-    microns: Microns,
-    heading: str,
-    shapes: Sequence[DrawnShape],
-    most: int,
-    starred: frozenset[DrawnShape] = frozenset(),
+    microns: Microns, heading: str, shapes: Sequence[DrawnShape], most: int, starred: Container[DrawnShape] = ()
 ) -> Iterator[Block]:
     shown = shapes[:most]
     numbers = [f"{'* ' if shape in starred else ''}{number}" for number, shape in enumerate(shown, 1)]
