@@ -110,7 +110,7 @@ def cells(
     finder, bounds = BoundaryFinder(request, layout, top), request.bounds(top)
     assert bounds is not None
     drawn = finder.first_drawn(tech.boundary if tech else ())
-    # Only a wrapper's cells may have drawn the boundary's layer.
+    # In a wrapper, that layer may hold only the placed cells' outlines. So it counts only if it is one large box.
     boundary = drawn if drawn and drawn.mask is None and not finder.warnings else box_outline(bounds)
     if sum(areas.values()) > boundary.area:
         warnings.append("The placed cells have more area than the layout, so their outlines or boxes overlap.")

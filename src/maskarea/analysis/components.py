@@ -173,7 +173,7 @@ def _layer(
 def _holes(
     request: Request, cell: Selection, choice: LayerChoice, summary: MaskSummary, contact: Contact, most: int
 ) -> tuple[Hole, ...]:
-    """From a run without the area limits, since an island that they leave out still takes area from its hole."""
+    """The largest holes of the listed pieces. The area limits are off here, since any island shrinks its hole."""
     counts = [min(most, piece.holes) for piece in summary.largest]
     if not any(counts):
         return ()

@@ -160,7 +160,7 @@ def _pairing(
     allowances = Allowances((technology.supplies if technology else Supplies()).kind, ties, joined)
     if isinstance(reference, DesignReading):
         if reference.takes_long and not source.extractor.has_macros:
-            with suppress(MaskareaError):  # it is raised again if the guess was right
+            with suppress(MaskareaError):  # this extracts on a guess; an error that matters comes up again below
                 source.anticipate(with_insides=reference.may_have_devices)
         design = _design(reference, setup.scope)
         return closest_pairing(source, design, design.top(setup.cell.name, module), equations, allowances)

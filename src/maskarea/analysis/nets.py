@@ -208,7 +208,7 @@ class _Findings:
         )
 
     def _opens(self, joined: Collection[str], weak: Sequence[WeakContact]) -> tuple[Open, ...]:
-        """Each of `weak` adds a piece to its net's labels. Those on a short are left out, as they may be its cause."""
+        """Each contact in `weak` counts as a break in its net. Those on a short are not in it, as they may cause it."""
         pieces, contacts = defaultdict(list), defaultdict(list)
         for contact in weak:
             for label in contact.labels:

@@ -26,7 +26,7 @@ def label_rows(
     request = Request([layout], [selection], scope)
     keys = selection.store.layer_keys
     table = np.frombuffer(layout._rows.packed(), dtype=np.int64).reshape(-1, 6)
-    # Default choices would leave out a layer none of whose rows has area.
+    # Without --layer, take every layer: `request.choices` would omit one whose rows all lack area.
     groups = _groups(request, selection.layers) if request.asked else [[layer] for layer in range(len(keys))]
     by_layer = np.argsort(table[:, 1], kind="stable")
     starts = np.searchsorted(table[by_layer, 1], np.arange(len(keys) + 1))

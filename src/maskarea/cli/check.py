@@ -30,7 +30,7 @@ from maskarea.tiling._native import share_free_memory
 
 class _CheckCommand(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """The earlier reports go first, since a fault in the call also ends the run without a verdict."""
+        """Remove earlier reports before parsing, so that a faulty call does not leave an old verdict behind."""
         lenient = click.Context(self, ctx.parent, ignore_unknown_options=True, resilient_parsing=True)
         given: dict[str, Any] = self.make_parser(lenient).parse_args(list(args))[0]
         if set(args).isdisjoint(ctx.help_option_names) and not ctx.resilient_parsing:
@@ -183,7 +183,7 @@ def _write_waivers(file: WaiverFile, results: Sequence[CheckResult]) -> str:
 
 
 def _write_json_list(results: Sequence[CheckResult], counts: Sequence[int], by_cell: bool) -> None:
-    """A document for each layout, which has `counts` of the results."""
+    """Write a JSON list with a document for each layout. `counts` says how many of the results each one has."""
     for start, end in pairwise(accumulate(counts, initial=0)):
         print("," if start else "[")
         write_json(results[start:end], by_cell=by_cell)

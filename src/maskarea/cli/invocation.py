@@ -142,8 +142,8 @@ class Invocation:
     ) -> Layout:
         """The layout in `file`, or else the one that the project's settings name.
 
-        With `only`, it is good for measuring that scope's layers alone. With `shared`, that scope's cluster holds the
-        shapes if it can.
+        With `only`, shapes on other layers than that scope's may be skipped. With `shared`, the workers of that scope's
+        cluster read and hold the shapes, if they can.
         """
         source, layout = self.source(file), None
         if self.drawing:
@@ -198,7 +198,7 @@ class Invocation:
         return list(layout.top_cells) if self.all_cells and layout.top_cells else [cell_named(layout, self.cell)]
 
     def net_labels(self, layout: Layout, scope: Scope, stack: Stack, contact: Contact) -> NetLabels | None:
-        """What finds the nets of --netlist in the layout."""
+        """A function from the name of a net in --netlist to its places in the layout. None without that option."""
         if not self.netlist:
             return None
         from maskarea.analysis.lvs import net_labels

@@ -24,7 +24,7 @@ def say(kind: Literal["Error", "Warning", "Note"], message: str) -> None:
         label = click.style(label, fg="red" if kind == "Error" else "yellow", bold=True)
     try:
         click.echo(label + without_commands("\n".join(lines)).removeprefix(f"{kind}:"), err=True)
-    except BrokenPipeError as error:  # on standard output that means "enough"; here a message is lost
+    except BrokenPipeError as error:  # a closed pipe ends the output quietly, but a lost message is an error
         raise OSError(f"standard error: {error.strerror}") from error
 
 

@@ -55,18 +55,15 @@ def out(help: str) -> Decorator:
     return _shared("--out", metavar="FILE", help=help)
 
 
-def layer(help: str) -> Decorator:
-    return _shared("--layer", "layers", multiple=True, metavar="LAYER", help=help)
+def layer(help: str, metavar: str = "LAYER") -> Decorator:
+    return _shared("--layer", "layers", multiple=True, metavar=metavar, help=help)
 
 
 file = click.argument("file", required=False)
-layers = _shared(
-    "--layer",
-    "layers",
-    multiple=True,
-    metavar="EXPR",
-    help="68/20, 68 (all datatypes), a name, or those joined by + (or), - (not), & (and), ^ (xor) and ( ). "
+layers = layer(
+    "68/20, 68 (all datatypes), a name, or those joined by + (or), - (not), & (and), ^ (xor) and ( ). "
     "Repeatable. Default: every layer that covers any area.",
+    metavar="EXPR",
 )
 drawn_layers = layer("68/20, 68 (all datatypes), a name, or several joined by +. Repeatable. Default: every layer.")
 region = _shared("--region", metavar="L,B,R,T", help="Look only inside this box, in µm.")
@@ -136,5 +133,5 @@ _running = _together(
     pass_invocation,
 )
 common = _together(reading, _shared("--all-cells", is_flag=True, help="Report each top cell of a library."), _running)
-# Such a command still takes --all-cells, to say why it cannot be done.
+# A command for one cell accepts a hidden --all-cells, so that it can refuse it with a reason.
 common_to_one_cell = _together(reading, _shared("--all-cells", is_flag=True, hidden=True), _running)

@@ -112,7 +112,7 @@ def without_findings(result: CheckResult) -> list[RuleResult]:
 
 
 def tabled(result: CheckResult) -> list[RuleResult]:
-    """Those of them that get a row in a file. Of many, the ones that did not run are only counted."""
+    """The rules without findings that get a row in a report file. If there are many, only those that passed do."""
     clean = without_findings(result)
     return [rule for rule in clean if rule.status == "passed"] if is_folded(result) else clean
 
@@ -130,7 +130,7 @@ def folded_lines(result: CheckResult) -> list[str]:
 
 
 def _named(kinds: Mapping[str, Sequence[str]]) -> str:
-    """The rules of a whole deck are only counted."""
+    """Name a few rules, and count the rest by kind. With many kinds, all but the electrical ones are one count."""
     others = [kind for kind in kinds if kind not in ELECTRICAL_KINDS]
     merged = others if len(others) > _MOST_KINDS else []
     parts = [
@@ -170,7 +170,7 @@ def count_text(rule: RuleResult) -> str:
 
 
 def rest_lines(listing: Listing) -> list[str]:
-    """On the findings that are not in the rule's own entries."""
+    """Sentences about the findings that the rule does not list: those under another rule, and those cut off."""
     total, count = listing.rule.finding_count + listing.rule.waived_count, listing.listed_count
     lines = []
     if elsewhere := listing.elsewhere.total():
@@ -205,7 +205,7 @@ def in_cell(result: CheckResult, rule: RuleResult, entry: ReportEntry) -> str:
 
 
 def nets_text(entry: ReportEntry) -> str:
-    """Only of a geometric finding, since the others name their nets in the message."""
+    """The nets of a geometric finding. Other findings name their nets in the message."""
     if not (nets := entry.finding.nets if entry.finding._holder else ()):
         return ""
     return printable(f"Net{'s' * (len(nets) > 1)}{' in this copy' * (len(entry.copies) > 1)}: {listed(nets)}.")

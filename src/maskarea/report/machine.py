@@ -94,7 +94,7 @@ def _laid_out(value: Any, indent: str, known: dict[int, str]) -> Iterator[str]:
 
 
 def _fields(value: Any) -> dict[str, Any]:
-    """Of a mapping or a dataclass."""
+    """The items of a mapping, or the public fields of a dataclass."""
     if isinstance(value, Mapping):
         return dict(value)
     kind: type = type(value)

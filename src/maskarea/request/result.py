@@ -42,5 +42,5 @@ class Result(Pictured):
         return presenter.load().as_html(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy has the figures, and no way back to the layout. See replay.py."""
+        """A copy keeps the figures, but cannot run the analysis again to draw. See replay.py."""
         return {name: value for name, value in vars(self).items() if name != "_replay"}

@@ -74,7 +74,7 @@ class WindowAreas(NamedTuple):
     exact: bool
 
 
-EmptyWindows = dict[Hashable, dict[int, Window]]  # by all that decides them, then by their place in the rows
+EmptyWindows = dict[Hashable, dict[int, Window]]  # by windowing, boundary and limits, then by index
 
 
 class DensityMeter:
@@ -83,7 +83,7 @@ class DensityMeter:
     def __init__(
         self, queue: Queue, units: Units, mask: LayerMask, outline: GridBoundary, empty: EmptyWindows | None = None
     ) -> None:
-        """Meters with the same `units` may share `empty`. On a sparse die, most windows are then made only once."""
+        """`empty` caches the windows that nothing covers, for meters with the same `units`. A sparse die has many."""
         self._empty = {} if empty is None else empty
         self._queue = queue
         self._units = units
@@ -176,12 +176,12 @@ class DensityMeter:
         most: Fraction | None,
         strict: bool,
     ) -> Callable[[int], Window]:
-        """What compares a window with the limits. It uses integers: a million of Fractions would take a minute."""
+        """A function from a window's index to its reading. It uses integers: a million Fractions take a minute."""
         xs, ys = ([tuple(map(self._units.length_dbu, span)) for span in spans] for spans in (across, up))
         units = self._units.finer(cover.per_unit)
         low, low_scale = least.as_integer_ratio()
         high, high_scale = (1 if most is None else most).as_integer_ratio()
-        # On a strict limit, the least that can be drawn is enough to get off it.
+        # A window exactly on a strict limit misses it by one square database unit.
         square = float(self._units.dbu**2)
         on_low, on_high = (square if strict and is_set else 0.0 for is_set in (least > 0, most is not None))
 

@@ -36,7 +36,7 @@ def check_paths(paths: Mapping[str, str], inputs: Sequence[str | Path]) -> None:
         check_output(path, None, map(str, inputs))
         if (other := forms.setdefault(os.path.realpath(path), form)) != form:
             raise WriteError(f"--{other} and --{form} both name {path}. Give each its own file.")
-        # `inputs` cannot have the files that a netlist includes, nor one that was meant for another option.
+        # `inputs` lacks the files that a netlist includes, and any given to this option by mistake.
         target = Path(path).resolve()
         if target.exists() and target.stat().st_size and suffix_of(target.name) not in _SUFFIXES[form]:
             raise WriteError(

@@ -52,7 +52,7 @@ def document(results: Sequence[CheckResult], largest: int) -> str:
 
 
 def _warnings(warnings: Sequence[str]) -> list[str]:
-    """Many would push the die off the first screen."""
+    """Many warnings are folded, so that the picture of the die stays on the first screen."""
     lines = [f'<p class="remark"><b>Warning:</b> {_prose(warning)}</p>' for warning in warnings]
     if len(lines) <= _MOST_WARNINGS:
         return lines
@@ -130,7 +130,7 @@ def _span(numbers: Sequence[int]) -> str:
 
 
 def _links(numbers: Sequence[int]) -> str:
-    """To the entries of other rules."""
+    """Links to the entries of other rules that list this rule's findings."""
     links = ", ".join(f'<a href="#f{number}">{_span([number])}</a>' for number in numbers[:_MOST_LINKS])
     return links and f"at {links}{', …' * (len(numbers) > _MOST_LINKS)}"
 

@@ -30,7 +30,7 @@ from maskarea.request.scene import Scene, SceneMark
 _MOST_RINGS = 200
 _RINGS_ACROSS = 20  # places that are closer than this share of the cell get one ring
 
-Titled = tuple[Figure, str]  # and what its title says besides the cell
+Titled = tuple[Figure, str]  # a figure, and the words after the cell's name in its title
 
 
 def write_picture(path: str, results: Sequence[Result]) -> None:

@@ -41,6 +41,6 @@ STYLES: dict[SceneRole, RoleStyle] = {
 
 
 def colours_of(shapes: SceneShapes) -> Sequence[str]:
-    """Those that its pieces take in turn."""
+    """The colours that the pieces of these shapes take in turn. Most roles have one."""
     colours = STYLES[shapes.role].colours
     return colours if shapes.role == "pieces" else [colours[shapes.number % len(colours)]]
