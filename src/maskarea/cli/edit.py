@@ -48,7 +48,7 @@ def command(invocation: Invocation, files: tuple[str, ...], contact: Contact) ->
             check_output(invocation.out, LAYOUTS, [source])
         edits = None if source == "-" else reader.read(source)
         layout = invocation.read(file)
-        # --unit is not unused, since the edits take it.
+        # The edits use --unit, even if the layout does not.
         layout.warnings = tuple(each for each in layout.warnings if not each.startswith(UNIT_UNUSED))
         layer = invocation.layers[0] if invocation.layers else None
         editing = Editing(layout, layer, cell_named(layout, invocation.cell), scope.tech, contact)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from maskarea.base.errors import LimitError
 from maskarea.base.tolerances import area_noise
@@ -221,7 +221,12 @@ def _spans(low: Fraction, high: Fraction, size: Fraction, step: Fraction, edge: 
     spans = [(low + index * step, low + index * step + size) for index in range(whole)]
     if edge != "drop" and not (spans and spans[-1][1] == high):
         spans.append((max(low, high - size) if edge == "shift" else low + whole * step, high))
-    return spans
+    return [(_simplest(start), _simplest(end)) for start, end in spans]
+
+
+def _simplest(length: Fraction) -> Fraction:
+    """A whole length as an int, which is equal to it and far quicker to hash and to sort."""
+    return cast("Fraction", length.numerator) if length.denominator == 1 else length
 
 
 def _round_below(length: Fraction) -> Fraction:

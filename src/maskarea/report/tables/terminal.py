@@ -78,18 +78,18 @@ class _Page:
     def _draw(self, columns: Sequence[Column]) -> None:
         widths = list(map(_width if self._is_long else _least_width, columns))
         for index, column in enumerate(columns):
-            if (spare := self._console.width - _total(widths)) > 0:
+            if (spare := self._console.width - _total(widths)) > 0 and not self._is_long:
                 widths[index] = min(_width(column), widths[index] + spare)
         headings, *rows = zip(*map(_padded, columns, widths), strict=True)
         for line in self._folded(headings, widths):
             self._print(Text(line, style="bold"))
         rule = ("-" if self._console.options.ascii_only else "─") * _total(widths)
-        _write("\n".join([rule, *(line for row in rows for line in self._folded(row, widths)), ""]))
+        lines = map(_GAP.join, rows) if self._is_long else (line for row in rows for line in self._folded(row, widths))
+        _write("\n".join([rule, *lines, ""]))
 
     def _folded(self, row: Sequence[str], widths: Sequence[int]) -> list[str]:
         """The lines of a row of padded cells. A cell that is wider than its column goes on in the next line."""
-        line = _GAP.join(row)
-        if self._is_long or cell_len(line) <= _total(widths):
+        if cell_len(line := _GAP.join(row)) <= _total(widths):
             return [line]
         cells = (Text(cell).wrap(self._console, width) for cell, width in zip(row, widths, strict=True))
         return [_GAP.join(map(set_cell_size, map(str, parts), widths)) for parts in zip_longest(*cells, fillvalue="")]
