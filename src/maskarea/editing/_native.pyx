@@ -4,8 +4,8 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cython.operator cimport dereference
 from libc.math cimport INFINITY, ceil, fabs, floor, isnan, rint
-from libc.stdint cimport INT32_MAX, SIZE_MAX, int32_t, int64_t, uint32_t
-from libcpp.algorithm cimport sort, unique
+from libc.stdint cimport INT32_MAX, SIZE_MAX, int32_t, int64_t, uint32_t, uint64_t
+from libcpp.algorithm cimport min_element, sort, unique
 from libcpp.deque cimport deque
 from libcpp.map cimport map
 from libcpp.utility cimport pair

@@ -32,29 +32,28 @@ cdef class Editor:
             raise
         return 0
 
+    cdef int append(self, Shape shape) except -1:
+        """It enters the table as removed, which is what a rollback returns it to."""
+        self.table.append(Shape(shape.bounds, shape.form, False, shape.is_compact))
+        return self.change(self.table.shapes.size() - 1, shape, self.is_logging)
+
     def add(self, const int64_t[:, ::1] corners):
         """Add rectangles, and return the number of the first."""
-        cdef size_t first = self.table.shapes.size()
         cdef Py_ssize_t row
         cdef Box box
-        cdef int form
         for row in range(len(corners)):
             box = box_in_row(&corners[row, 0])
-            form = RECTANGLE if has_area(box) else NOTHING
-            self.table.append(Shape(box, form, False, False))
-            self.change(first + row, Shape(box, form, True, False), self.is_logging)
-        return first
+            self.append(Shape(box, RECTANGLE if has_area(box) else NOTHING, True, False))
+        return self.table.shapes.size() - len(corners)
 
     def add_polygons(self, polygons):
         """Add each (points, ends of its rings), and return the number of the first. A refused one stops them all."""
-        cdef size_t index, first = self.table.shapes.size()
         cdef vector[Shape] shapes
         for points, ends in polygons:
             shapes.push_back(self.table.shape_of(points, ends))
-        for index in range(shapes.size()):
-            self.table.append(Shape(shapes[index].bounds, shapes[index].form, False, shapes[index].is_compact))
-            self.change(first + index, shapes[index], self.is_logging)
-        return first
+        for shape in shapes:
+            self.append(shape)
+        return self.table.shapes.size() - shapes.size()
 
     def remove(self, int64_t number):
         cdef Shape shape = self.table.named(number)[0]

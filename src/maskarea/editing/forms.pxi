@@ -42,7 +42,7 @@ cdef cppclass FormCutter:
 
 
 cdef int add_rings(SlantedSweep* sweep, const Outlines* rings) except -1:
-    """As one shape."""
+    """Add them to a sweep as one shape, so that their windings add up."""
     cdef size_t ring, start
     for ring in range(rings.ends.size()):
         start = outline_start(rings, ring)

@@ -33,12 +33,9 @@ class UnitGrid(Units):
         super().__init__(dbu, dbu / 2)
         self._halves_per_um = float(2 / dbu)
 
-    def anywhere(self, given: Rows, kind: RowKind) -> Located:
-        """Locate rows of any size. Values past the coordinate limit, infinity included, are clamped to it."""
-        return self._locate(given, kind, may_be_far=True)[0]
-
-    def within_limit(self, given: Rows, kind: RowKind) -> Located:
-        return self._locate(given, kind, may_be_far=False)[0]
+    def anywhere(self, given: Rows, kind: RowKind, *, may_be_far: bool = True) -> Located:
+        """With `may_be_far`, values past the coordinate limit, infinity included, are clamped to it."""
+        return self._locate(given, kind, may_be_far)[0]
 
     def on_grid(self, given: Rows, kind: RowKind) -> Integers:
         """Rows in half units."""

@@ -8,19 +8,16 @@ import numpy as np
 from maskarea.trees._native import AreaTree, CountTree, WindowTree
 
 from maskarea.trees._native cimport Forest, IntervalTree, Item, SegmentTree, Tag, find_nearest, list_crossed, try_window
-from maskarea.trees.ranges.z_order cimport order_by_place
+from maskarea.trees.ranges.corners cimport Corner, corner_of
+from maskarea.trees.ranges.z_order cimport z_order
 
 
 cdef inline Box point_at(Coord x, Coord y) noexcept:
     return make_box(x, y, x, y)
 
 
-cdef inline int order_rows(const int64_t[:, ::1] queries, vector[size_t]* order) except -1:
-    return order_by_place(&queries[0, 0], len(queries), queries.shape[1], order) if len(queries) else 0
-
-
 cdef inline Box inside_of(Box window) noexcept:
-    """A window without its sides. One that is off the grid is on no shape's edge, and stays."""
+    """A window without its sides. A side that is off the grid stays, since no shape's edge can lie on it."""
     return make_box(window.x1 | 1, window.y1 | 1, (window.x2 - 1) | 1, (window.y2 - 1) | 1)
 
 
@@ -50,29 +47,26 @@ cdef class Index:
     cdef readonly dict forests  # by name
     cdef vector[Tag] found
     cdef vector[int32_t] here
-    cdef vector[uint32_t] seen  # by shape: the last query that found it
-    cdef uint32_t query
+    cdef vector[uint64_t] seen  # by shape: the last query that found it
+    cdef uint64_t query
 
     def __init__(self, ShapeTable table, int64_t patience):
         self.table, self.patience = table, patience
         self.forests = {
-            "points": Forest(SegmentTree, Covers(table)),
-            "windows": Forest(WindowTree, Covers(table)),
-            "slanted points": Forest(SegmentTree, SlantedBounds(table)),
-            "slanted windows": Forest(WindowTree, SlantedBounds(table)),
-            "counts": Forest(CountTree, ShapeBounds(table, 1)),
-            "polygon points": Forest(SegmentTree, ShapeBounds(table, 2)),
-            "areas": Forest(AreaTree, Boxes(table)),
-            "horizontal edges": Forest(IntervalTree, Edges(table, False)),
-            "vertical edges": Forest(IntervalTree, Edges(table, True)),
+            "points": ShapeForest(SegmentTree, table, COVERS),
+            "windows": ShapeForest(WindowTree, table, COVERS),
+            "slanted points": ShapeForest(SegmentTree, table, SLANTED_BOUNDS),
+            "slanted windows": ShapeForest(WindowTree, table, SLANTED_BOUNDS),
+            "counts": ShapeForest(CountTree, table, BOUNDS),
+            "polygon points": ShapeForest(SegmentTree, table, POLYGON_BOUNDS),
+            "areas": ShapeForest(AreaTree, table, BOXES),
+            "horizontal edges": ShapeForest(IntervalTree, table, HORIZONTAL_EDGES),
+            "vertical edges": ShapeForest(IntervalTree, table, VERTICAL_EDGES),
         }
 
     cdef int start_query(self) except -1:
         self.found.clear()
         self.query += 1
-        if self.query == 0:
-            self.query = 1
-            self.seen.clear()
         self.seen.resize(self.table.shapes.size())
         return 0
 
@@ -108,15 +102,13 @@ cdef class Index:
         """For points or windows, the rows and the shapes that they meet. With `slanted`, it is by their bounds."""
         cdef Forest points = self.forests["slanted points" if slanted else "points"]
         cdef Forest windows = self.forests["slanted windows" if slanted else "windows"]
-        cdef vector[size_t] order
         cdef vector[int32_t] shapes
         cdef vector[pair[size_t, size_t]] stretches  # of `shapes`, by row
         cdef size_t row, index, place = 0
         cdef Box window
         cdef bint are_points = queries.shape[1] == 2
-        order_rows(queries, &order)
-        stretches.resize(order.size())
-        for row in order:
+        stretches.resize(len(queries))
+        for row in z_order[int64_t](queries):
             PyErr_CheckSignals()
             window = point_at(queries[row, 0], queries[row, 1]) if are_points else box_in_row(&queries[row, 0])
             if not with_sides:
@@ -148,21 +140,19 @@ cdef class Index:
         """
         cdef Forest counts = self.forests["counts"], polygons = self.forests["polygon points"]
         cdef int64_t[::1] totals = np.empty(len(windows), np.int64)
-        cdef vector[size_t] order
         cdef size_t row
         cdef Tag tag
-        cdef int corner
-        cdef Coord x, y
+        cdef int number
+        cdef Corner corner
         cdef Box window
-        order_rows(windows, &order)
-        for row in order:
+        for row in z_order[int64_t](windows):
             PyErr_CheckSignals()
             window = box_in_row(&windows[row, 0])
             totals[row] = counts.total(window)
             self.start_query()
-            for corner in range(4):
-                x, y = window.x2 if corner & 1 else window.x1, window.y2 if corner & 2 else window.y1
-                polygons.search(point_at(x, y), &self.found)
+            for number in range(4):
+                corner = corner_of(window, number)
+                polygons.search(point_at(corner.x, corner.y), &self.found)
             for tag in self.found:
                 totals[row] -= self.is_new(tag.owner) and misses(self.table, &self.table.shapes[tag.owner], window)
         return totals.base
@@ -171,10 +161,8 @@ cdef class Index:
         """In square half units."""
         cdef Forest areas = self.forests["areas"]
         cdef double[::1] totals = np.empty(len(windows))
-        cdef vector[size_t] order
         cdef size_t row
-        order_rows(windows, &order)
-        for row in order:
+        for row in z_order[int64_t](windows):
             PyErr_CheckSignals()
             totals[row] = <double>areas.total(box_in_row(&windows[row, 0])) / 4
         return totals.base
@@ -183,9 +171,11 @@ cdef class Index:
         """For horizontal and vertical lines, a row for each edge across one: its row, its shape, x1, y1, x2, y2."""
         cdef Forest horizontal = self.forests["horizontal edges"], vertical = self.forests["vertical edges"]
         cdef vector[Item] edges
-        cdef vector[pair[int64_t, Item]] crossed
-        cdef size_t row, index
-        cdef Box line
+        cdef vector[int64_t] table
+        cdef size_t row
+        cdef int64_t[6] cells
+        cdef Item edge
+        cdef Box line, box
         cdef bint is_upright
         for row in range(<size_t>len(lines)):
             PyErr_CheckSignals()
@@ -193,37 +183,29 @@ cdef class Index:
             is_upright = line.x1 == line.x2
             line = line if is_upright else transposed(line)
             list_crossed(horizontal if is_upright else vertical, line.x1, line.y1, line.y2, &edges)
-            for index in range(edges.size()):
-                if not is_upright:
-                    edges[index].box = transposed(edges[index].box)
-                crossed.push_back(pair[int64_t, Item](row, edges[index]))
-        cdef int64_t[:, ::1] table = np.empty((crossed.size(), 6), np.int64)
-        for index in range(crossed.size()):
-            table[index, 0], table[index, 1] = crossed[index].first, crossed[index].second.tag.owner
-            (<Box*>&table[index, 2])[0] = crossed[index].second.box
-        return table.base
+            for edge in edges:
+                box = edge.box if is_upright else transposed(edge.box)
+                cells = [row, edge.tag.owner, box.x1, box.y1, box.x2, box.y2]
+                table.insert(table.end(), &cells[0], &cells[0] + 6)
+        return as_integers(&table).reshape(-1, 6)
 
     cdef int32_t lowest_at(self, Forest points, Coord across, Coord along, int axis) except -2:
+        """The lowest number of a shape at a point, or -1."""
         cdef Box point = point_at(across, along) if axis else point_at(along, across)
-        cdef int32_t lowest = INT32_MAX, shape
         self.start_query()
         self.here.clear()
         points.search(point, &self.found)
         self.add_met(point, &self.here)
-        for shape in self.here:
-            lowest = min(lowest, shape)
-        return -1 if self.here.empty() else lowest
+        return -1 if self.here.empty() else dereference(min_element(self.here.begin(), self.here.end()))
 
     def rays(self, const int64_t[:, ::1] origins, int axis, bint forwards):
         """For each ray along an axis, the first shape past its origin or -1, and the coordinate at which it is hit."""
         cdef Forest points = self.forests["points"]
         cdef Forest edges = self.forests["horizontal edges" if axis else "vertical edges"]
         cdef int64_t[::1] shapes = np.empty(len(origins), np.int64), places = np.empty(len(origins), np.int64)
-        cdef vector[size_t] order
         cdef size_t row
         cdef Coord across, start, hit = 0
-        order_rows(origins, &order)
-        for row in order:
+        for row in z_order[int64_t](origins):
             PyErr_CheckSignals()
             across, places[row] = origins[row, 1 - axis], origins[row, axis]
             start = places[row] | 1 if forwards else (places[row] - 1) | 1

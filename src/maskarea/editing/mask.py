@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
-import numpy.typing as npt
 
+from maskarea.base.arrays import Integers
 from maskarea.base.contact import Contact
 from maskarea.base.errors import RequestError
 from maskarea.base.expression import Expression, Operator
@@ -116,17 +115,9 @@ class Mask:
     def move(self, shape: ShapeRef, dx: float, dy: float) -> None:
         self._store.editor.move(self._number(shape), *self._store.grid.on_grid([(dx, dy)], STEP)[0].tolist())
 
-    @contextmanager
-    def transaction(self) -> Iterator[Transaction]:
+    def transaction(self) -> Transaction:
         """A `with` block whose edits are undone if it raises, or by its `rollback()`. Blocks may be nested."""
-        transaction = Transaction(self._store.editor, self._transactions)
-        try:
-            yield transaction
-        except BaseException:
-            transaction._undo()
-            raise
-        finally:
-            transaction._end()
+        return Transaction(self._store.editor, self._transactions)
 
     # Area and connectivity
 
@@ -159,7 +150,8 @@ class Mask:
 
     def piece_of(self, shape: ShapeRef) -> int | None:
         """The number of a shape's piece, from 0 to below `component_count`. It holds until the next edit."""
-        return _optional(self.batch.piece_of([self._number(shape)])[0])
+        piece = int(self.batch.piece_of([self._number(shape)])[0])
+        return None if piece == NONE else piece
 
     def connected(self, a: ShapeRef, b: ShapeRef) -> bool:
         """Whether two shapes are on one piece. Either may also be a point `x, y`, for the shapes there."""
@@ -169,7 +161,7 @@ class Mask:
 
     def bounds(self, shape: ShapeRef) -> Corners:
         """Left, bottom, right and top."""
-        return _corners(self.batch.bounds([self._number(shape)])[0].tolist())
+        return tuple(self.batch.bounds([self._number(shape)])[0].tolist())
 
     def polygon(self, shape: ShapeRef) -> Polygon | MultiPolygon:
         """What a shape covers, for shapely."""
@@ -200,7 +192,7 @@ class Mask:
     def crossings(self, line: Row) -> list[tuple[int, Corners]]:
         """The (shape, edge) of each edge across a horizontal or vertical line, from its first end to its second."""
         _, shapes, edges = self.batch.crossings([line])
-        return list(zip(shapes.tolist(), map(_corners, edges.tolist()), strict=True))
+        return list(zip(shapes.tolist(), map(tuple, edges.tolist()), strict=True))
 
     def ray(self, origin: Row, direction: Direction) -> tuple[int, float] | None:
         """The first (shape, distance) on the way "left", "right", "down" or "up" from a point, if there is one.
@@ -234,24 +226,28 @@ class Transaction:
 
     def __init__(self, editor: Editor, under_way: list[Transaction]) -> None:
         self._editor, self._under_way = editor, under_way
-        self._mark = editor.start_log()
-        under_way.append(self)
+
+    def __enter__(self) -> Transaction:
+        self._mark = self._editor.start_log()
+        self._under_way.append(self)
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        try:
+            if error_type:
+                self.rollback()
+        finally:
+            self._under_way.remove(self)
+            if not self._under_way:
+                self._editor.end_log()
 
     def rollback(self) -> None:
         """Undo the edits made so far in this block. The block goes on."""
         if self not in self._under_way:
             raise RequestError("this transaction has ended. Call rollback() inside its `with` block.")
-        self._undo()
-
-    def _undo(self) -> None:
         self._editor.undo(self._mark)
         for inner in self._under_way:
             inner._mark = min(inner._mark, self._mark)
-
-    def _end(self) -> None:
-        self._under_way.remove(self)
-        if not self._under_way:
-            self._editor.end_log()
 
 
 class DrawnLayer(NamedTuple):
@@ -284,16 +280,15 @@ class DrawnLayer(NamedTuple):
             raise RequestError(f"dbu_um must divide the layout's {float(grid):g} µm, and {float(dbu):g} does not.")
         mask = Mask(dbu_um=dbu, contact=contact)
         mask.warnings = self.warnings
-        if all(node.is_leaf or node.operator == Operator.OR for node in self.choice.expression.nodes()):
-            walker = Walker(self.selection, self.choice.keys)
-            with errors_naming(self.source):
+        with errors_naming(self.source):
+            if all(node.is_leaf or node.operator == Operator.OR for node in self.choice.expression.nodes()):
+                walker = Walker(self.selection, self.choice.keys)
                 self._check_fits(walker.bounds or (), dbu)
                 mask._store.table.load(walker.shapes(), int(scale))
-            return mask
-        with errors_naming(self.source):
-            self._check_fits([2 * side for side in self.request.bounds(self.selection) or ()], dbu)
-            merged, _ = merged_layer(self.request, self.selection, self.choice, contact)
-            mask._store.table.load_pieces(merged, int(scale))
+            else:
+                self._check_fits([2 * side for side in self.request.bounds(self.selection) or ()], dbu)
+                merged, _ = merged_layer(self.request, self.selection, self.choice, contact)
+                mask._store.table.load_pieces(merged, int(scale))
         return mask
 
     def _check_fits(self, halves: Sequence[int | Fraction], dbu: Fraction) -> None:
@@ -301,16 +296,7 @@ class DrawnLayer(NamedTuple):
             raise limits.too_far(f"on a grid of {float(dbu):g} µm, layer {self.choice.key}")
 
 
-def _optional(number: np.int64) -> int | None:
-    return None if number == NONE else int(number)
-
-
-def _ascending(shapes: npt.NDArray[np.int64]) -> list[int]:
+def _ascending(shapes: Integers) -> list[int]:
     shapes.sort()
     numbers: list[int] = shapes.tolist()
     return numbers
-
-
-def _corners(row: list[float]) -> Corners:
-    x1, y1, x2, y2 = row
-    return x1, y1, x2, y2

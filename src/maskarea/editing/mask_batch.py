@@ -136,7 +136,7 @@ class MaskBatch:
         if not isinstance(direction, str) or direction not in HEADINGS:
             raise RequestError(f"direction must be 'left', 'right', 'down' or 'up', not {direction!r}.")
         axis, forwards = HEADINGS[direction][0], HEADINGS[direction][1] > 0
-        store, located = self._store, self._store.grid.within_limit(origins, POINT)
+        store, located = self._store, self._store.grid.anywhere(origins, POINT, may_be_far=False)
         shapes, places = store.index.rays(located.quarters, axis, forwards)
         starts = located.quarters[:, axis]
         distances = np.where(places == starts, 0, np.abs(places / 2 - located.halves[:, axis]))
@@ -179,7 +179,7 @@ class MaskBatch:
 
 
 def _are_rectangles(shapes: Any) -> bool:
-    """Anything that is no list of polygons counts, so that it is refused as an array."""
+    """True for all but a list of polygons, so that faulty input gets the message about arrays."""
     if isinstance(shapes, np.ndarray) and shapes.dtype != object:
         return shapes.ndim < 3
     is_list = isinstance(shapes, Sequence) or getattr(shapes, "ndim", 0) == 1  # a column of shapely objects, say

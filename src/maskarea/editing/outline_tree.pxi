@@ -53,7 +53,7 @@ cdef Box bound_runs(OutlineTree* tree, size_t node, size_t begin, size_t end) no
 
 
 cdef int plant_outline_tree(OutlineTree* tree) except -1:
-    """After its rings are set."""
+    """Build the tree over its rings, which must be set."""
     cdef size_t ring, first = 0, end
     for ring in range(tree.rings.ends.size()):
         while first < tree.rings.ends[ring]:
@@ -67,7 +67,7 @@ cdef int plant_outline_tree(OutlineTree* tree) except -1:
 
 
 cdef inline int end_ring(Outlines* rings) except -1:
-    """One of under three points encloses nothing."""
+    """Close the last ring, or drop it if it has under three points and so encloses nothing."""
     cdef size_t start = outline_start(rings, rings.ends.size())
     if rings.points.size() < start + 3:
         rings.points.resize(start)
@@ -114,7 +114,7 @@ cdef int list_edges(const Outlines* rings, vector[Edge]* edges) except -1:
 
 
 cdef bint is_wound(const vector[Edge]* edges, Point point) noexcept:
-    """Whether they go round what lies just right of a point, and by much less above it."""
+    """Whether they go round a point. One on an edge counts as moved a little right, and by far less up."""
     cdef size_t index
     cdef int winding = 0
     for index in range(edges.size()):

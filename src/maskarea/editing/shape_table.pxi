@@ -76,6 +76,10 @@ cdef object as_points(const Point* points, size_t count):
     return np.frombuffer(raw(points, count * sizeof(Point))).reshape(-1, 2)
 
 
+cdef object as_integers(const vector[int64_t]* numbers):
+    return np.frombuffer(raw(numbers.data(), numbers.size() * sizeof(int64_t)), np.int64)
+
+
 @cython.final
 cdef class ShapeTable:
     cdef vector[Shape] shapes
@@ -147,7 +151,7 @@ cdef class ShapeTable:
         return self.one_shape()
 
     cdef Shape one_shape(self) except *:
-        """Of the cutter's rings."""
+        """Make one shape of the cutter's rings, even if they fall into several pieces or cover nothing."""
         cdef vector[Shape] shapes
         cdef Point first = make_point(0, 0) if self.cutter.rings.points.empty() else self.cutter.rings.points[0]
         cut_polygon(&self.forms, &self.cutter, self.corner, False, &shapes)
@@ -195,14 +199,14 @@ cdef class ShapeTable:
         return numbers.base
 
     def describe(self, const int64_t[::1] numbers):
-        """A row for each shape: its bounds, its form, and whether it is slanted."""
-        cdef int64_t[:, ::1] rows = np.empty((len(numbers), 6), np.int64)
+        """A row for each shape: its bounds, and then its form."""
+        cdef int64_t[:, ::1] rows = np.empty((len(numbers), 5), np.int64)
         cdef const Shape* shape
         cdef Py_ssize_t row
         for row in range(len(numbers)):
             shape = self.named(numbers[row])
             (<Box*>&rows[row, 0])[0] = shape.bounds
-            rows[row, 4], rows[row, 5] = shape.form, is_slanted(self, shape)
+            rows[row, 4] = shape.form
         return rows.base
 
     def inner_points(self, const int64_t[::1] numbers):
@@ -225,7 +229,7 @@ cdef class ShapeTable:
                 box = box_of(self, shape, 0)
                 points.push_back(make_point(0.5 * (box.x1 + box.x2), 0.5 * (box.y1 + box.y2)))
             rows.resize(points.size(), <int64_t>row)
-        return as_points(points.data(), points.size()), np.frombuffer(raw(rows.data(), 8 * rows.size()), np.int64)
+        return as_points(points.data(), points.size()), as_integers(&rows)
 
     def form_polygons(self, size_t form):
         """Each as the points of its outer ring, and then those of its holes."""

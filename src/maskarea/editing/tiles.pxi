@@ -105,7 +105,7 @@ cdef int64_t piece_at(KeptTile tile, double x, double y) except? -1:
 
 @cython.final
 cdef class Tiles(Follower):
-    """It builds its tree at the first question."""
+    """The area and the pieces of a table's shapes. The tree is built at the first question."""
 
     cdef ShapeTable table
     cdef size_t leaf_size
@@ -141,6 +141,7 @@ cdef class Tiles(Follower):
         self.root = None
 
     cdef int file(self, KeptTile root, size_t number, bint adding) except -1:
+        """Add a shape's boxes to the tree, or remove them."""
         cdef const Shape* shape = &self.table.shapes[number]
         cdef ShapeBox fragment = ShapeBox(shape.bounds, number, is_slanted(self.table, shape))
         cdef size_t index

@@ -99,32 +99,15 @@ cdef int tidy_vertex(Triangulation* mesh, int32_t vertex) except -1:
     return set_sides(mesh, clear_way(mesh, start, end), left, right)
 
 
-cdef int paint_face(Triangulation* mesh, int32_t start, int32_t region) except -1:
-    """Give a region all that can be reached from a triangle without crossing a border."""
-    cdef vector[int32_t] waiting = vector[int32_t](1, start)
-    cdef int32_t triangle, edge
-    while not waiting.empty():
-        triangle = waiting.back()
-        waiting.pop_back()
-        if mesh.triangles[triangle].region == region:
-            continue
-        touch(mesh, triangle).region = region
-        for edge in range(4 * triangle, 4 * triangle + 3):
-            if named_side(mesh, edge) == ABSENT:
-                waiting.push_back(twin_of(mesh, edge) >> 2)
-            elif twin_of(mesh, edge) == ABSENT:
-                refuse(mesh, "unbounded", edge)
-            else:
-                mesh.triangles[triangle].sides[edge & 3] = region
-    return 0
-
-
 cdef enum:
     UNPAINTED = -2  # a region that `repaint` is to find: of a triangle, or on both sides of a border
 
 
-cdef int spread_region(Triangulation* mesh, int32_t start, int32_t region) except -1:
-    """Like `paint_face`, but the borders keep their names, and must agree."""
+cdef int paint_face(Triangulation* mesh, int32_t start, int32_t region, bint renames) except -1:
+    """Give a region all that can be reached from a triangle without crossing a border.
+
+    With `renames`, the borders around that face take the region on their inner side. Otherwise they must have it.
+    """
     cdef vector[int32_t] waiting = vector[int32_t](1, start)
     cdef int32_t triangle, edge
     while not waiting.empty():
@@ -139,6 +122,8 @@ cdef int spread_region(Triangulation* mesh, int32_t start, int32_t region) excep
             elif named_side(mesh, edge) == UNPAINTED:
                 set_sides(mesh, edge, region, region)
                 waiting.push_back(twin_of(mesh, edge) >> 2)
+            elif renames and twin_of(mesh, edge) != ABSENT:
+                mesh.triangles[triangle].sides[edge & 3] = region
             elif named_side(mesh, edge) != region:
                 refuse(mesh, "passes", edge)
     return 0
@@ -159,5 +144,5 @@ cdef int repaint(Triangulation* mesh) except -1:
                     break
                 region = region_left_of(mesh, twin_of(mesh, edge)) if from_neighbours else named_side(mesh, edge)
                 if region >= 0:
-                    spread_region(mesh, triangle, region)
+                    paint_face(mesh, triangle, region, False)
     return 0

@@ -1,5 +1,6 @@
-# Shoots rays down onto the boundary of a merged mask, after Overmars: a segment tree over x, each of whose nodes keeps
-# what spans it in vertical order. A ray makes one binary search in each of O(log n) nodes.
+# Shoots rays down onto the boundary of a merged mask, after Overmars, as given in Tamassia's "Dynamic Computational
+# Geometry": a segment tree over x, each of whose nodes keeps what spans it in vertical order. A ray makes one binary
+# search in each of O(log n) nodes.
 #
 # The tree holds monotone chains and not single edges, so a curve of a thousand vertices is two or three items. An entry
 # knows the heights that its chain reaches within the node, and most comparisons need no more.
@@ -121,6 +122,7 @@ cdef inline int compare_to_start(
 
 
 cdef inline float below_height(double y) noexcept nogil:
+    """A float that is surely below a height, however either is rounded."""
     return y - 2e-7 * fabs(y) - 1e-3
 
 
@@ -168,7 +170,7 @@ cdef int cut_slabs(ChainTree* tree) except -1 nogil:
         chain = &tree.chains[index]
         ends.push_back(pair[double, uint32_t](ring_point(tree.merged, chain.ring, chain.first).x, 2 * index))
         ends.push_back(pair[double, uint32_t](ring_point(tree.merged, chain.ring, chain.last).x, 2 * index + 1))
-    sort(ends.begin(), ends.end(), end_before)
+    sort(ends.begin(), ends.end())
     for index in range(ends.size()):
         if tree.cuts.empty() or tree.cuts.back() != ends[index].first:
             tree.cuts.push_back(ends[index].first)
@@ -180,12 +182,8 @@ cdef int cut_slabs(ChainTree* tree) except -1 nogil:
     return 0
 
 
-cdef bint end_before(const pair[double, uint32_t]& a, const pair[double, uint32_t]& b) noexcept nogil:
-    return a.first < b.first
-
-
 cdef int file_chain(ChainTree* tree, RingChain chain, bint is_counting) except -1 nogil:
-    """Go through the nodes that a chain spans and their fathers do not, from left to right."""
+    """Give a chain an entry in each of the highest nodes that it spans. A first pass only counts those entries."""
     cdef size_t slab = chain.begin, width, node
     cdef uint32_t step = 1 if chain.first < chain.last else -1
     cdef ChainEntry entry = ChainEntry(0, 0, chain.first, chain.first, chain.ring)
@@ -248,7 +246,6 @@ cdef bint upright_before(const Upright& a, const Upright& b) noexcept nogil:
 
 
 cdef int build_chain_tree(ChainTree* tree, const MergedRings* merged) except -1:
-    """All but the order within the nodes, which `sort_nodes` gives."""
     cdef size_t index, node
     cdef Upright* upright
     tree.merged = merged
@@ -271,22 +268,24 @@ cdef int build_chain_tree(ChainTree* tree, const MergedRings* merged) except -1:
         upright.reach = upright.high
         if index and (upright - 1).x == upright.x:
             upright.reach = max(upright.high, (upright - 1).reach)
-    return 0
+    return sort_nodes(tree)
 
 
-cdef void sort_nodes(ChainTree* tree, size_t first, size_t end) noexcept nogil:
+cdef int sort_nodes(ChainTree* tree) except -1:
     cdef size_t node, slab, level = 1, width = tree.leaves
     cdef VerticalOrder order
     order.merged = tree.merged
-    for node in range(first, end):
+    for node in range(1, 2 * tree.leaves):
         while node >= 2 * level:
             level, width = 2 * level, width >> 1
         if tree.starts[node + 1] - tree.starts[node] > 1:
+            PyErr_CheckSignals()
             slab = node * width - tree.leaves
             order.x = first_grid_line(tree.cuts[slab])
             if order.x < tree.cuts[slab + width]:  # or else no ray comes here
                 sort(tree.entries.data() + tree.starts[node], tree.entries.data() + tree.starts[node + 1], order)
                 widen_to_ascend(&tree.entries[tree.starts[node]], tree.starts[node + 1] - tree.starts[node])
+    return 0
 
 
 cdef int32_t piece_on_upright(const ChainTree* tree, Point point) noexcept nogil:

@@ -10,8 +10,8 @@
 #   concatenable queues and their factor of log n go: a split or union visits O(s + log n) nodes for s segments on the
 #   line. The price is O(n log n + a) expected nodes for a crossings, against O(n + a).
 #
-# Points are ordered by x and then y, so vertical segments and shared vertices are no special cases. Segments on one
-# line lie above each other in the order of their ends, with trapezoids of no height between them.
+# Points are ordered by x and then y, so vertical segments and shared ends, which the paper rules out, are no special
+# cases. Segments on one line lie above each other in the order of their ends, with trapezoids of no height between.
 
 from maskarea.sweep.slanted.predicates cimport (
     Edge, Vertex, compare_vertices, grid_steps, is_grid_point, point_before, same_edge, same_point, set_crossing,

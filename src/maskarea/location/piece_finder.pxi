@@ -10,11 +10,11 @@ from maskarea.tiling.run.thread_pool import run_all
 from maskarea.masks._native cimport MergedMask, MergedRings, listed_before, ring_area, ring_start
 from maskarea.sweep.slanted.predicates cimport Edge, height_at
 from maskarea.tiling._native cimport PieceTotals, no_piece, widen
+from maskarea.trees.ranges.counting_sort cimport KeyOrder, counting_sort
 
 cdef enum:
     OUTSIDE = -1  # in place of a hole's ring
     GAP_UNKNOWN = -2
-    ENTRIES_PER_CALL = 1 << 15
     FEWEST_POINTS = 1 << 13  # that are worth a thread
     MOST_POINTS = 1 << 20  # in one call, which Ctrl-C cannot end
 
@@ -50,27 +50,31 @@ cdef const ChainEntry* below_ring(const ChainTree* tree, int32_t ring, double x)
 
 
 cdef int order_by_slab(
-    const ChainTree* tree, const double[::1] points, vector[uint32_t]* passed, vector[uint32_t]* order
+    const ChainTree* tree, const double[::1] points, vector[uint32_t]* passed, KeyOrder* order
 ) except -1 nogil:
     """Count the cuts up to each point, and order the points by that: neighbours then search the same nodes."""
-    cdef size_t row, bucket, count = points.shape[0] // 2
+    cdef size_t row, count = points.shape[0] // 2
+    cdef vector[int32_t] buckets = vector[int32_t](count)
     cdef int shift = 0
     while tree.cuts.size() >> shift > count:
         shift += 1
-    cdef vector[uint32_t] starts = vector[uint32_t]((tree.cuts.size() >> shift) + 2)
     passed.resize(count)
-    order.resize(count)
     for row in range(count):
         passed[0][row] = count_cuts_up_to(tree, points[2 * row])
-    for row in range(count):
-        starts[(passed[0][row] >> shift) + 1] += 1
-    for bucket in range(1, starts.size()):
-        starts[bucket] += starts[bucket - 1]
-    for row in range(count):
-        bucket = passed[0][row] >> shift
-        order[0][starts[bucket]] = row
-        starts[bucket] += 1
-    return 0
+        buckets[row] = passed[0][row] >> shift
+    return counting_sort(buckets.data(), count, (tree.cuts.size() >> shift) + 1, order)
+
+
+cdef PieceTotals ring_totals(const MergedRings* merged, size_t ring) noexcept:
+    """Its bounds, and the area that it encloses."""
+    cdef PieceTotals totals = no_piece()
+    cdef size_t index
+    cdef double[4] around
+    for index in range(ring_start(merged, ring), merged.rings[ring].end):
+        around = [merged.points[index].x, merged.points[index].y, merged.points[index].x, merged.points[index].y]
+        widen(totals.bounds, around)
+    totals.area = -ring_area(merged, ring) if merged.rings[ring].is_hole else ring_area(merged, ring)
+    return totals
 
 
 cdef bint hole_before(const HoleTotals& a, const HoleTotals& b) noexcept nogil:
@@ -81,14 +85,6 @@ cdef tuple totals_row(const PieceTotals* totals):
     return int128_to_python(totals.area), [totals.bounds[side] for side in range(4)]
 
 
-cdef share_out(list calls, threads):
-    if threads > 1 and len(calls) > 1:
-        return run_all(calls, threads, None)
-    for call in calls:
-        PyErr_CheckSignals()
-        call()
-
-
 @cython.final
 cdef class PieceFinder:
     cdef MergedMask mask
@@ -97,26 +93,15 @@ cdef class PieceFinder:
     cdef vector[int32_t] gaps  # by ring: the ring of the hole that is just outside the piece there
     cdef vector[int32_t] waiting
     cdef vector[HoleTotals] holes  # by piece, and then in their listed order
-    cdef vector[int32_t] first_holes  # by piece; empty until the holes are listed
-    cdef vector[int32_t] hole_numbers  # by ring: the index into `holes`
+    cdef vector[int32_t] hole_numbers  # by ring: the index into `holes`; empty until the holes are listed
 
-    def __init__(self, MergedMask mask, threads=1):
-        cdef size_t ring, node, first = 1, end
+    def __init__(self, MergedMask mask):
+        cdef size_t ring
         self.mask, self.merged = mask, &mask.merged
         build_chain_tree(&self.tree, self.merged)
-        calls, end = [], 2 * self.tree.leaves
-        for node in range(2, end + 1):
-            if node == end or self.tree.starts[node] - self.tree.starts[first] >= ENTRIES_PER_CALL:
-                calls.append(partial(self._sort_nodes, first, node))
-                first = node
-        share_out(calls, threads)
         cdef int32_t at_first = GAP_UNKNOWN if self.merged.rings.size() > self.merged.pieces.size() else OUTSIDE
         for ring in range(self.merged.rings.size()):
             self.gaps.push_back(ring if self.merged.rings[ring].is_hole else at_first)
-
-    def _sort_nodes(self, size_t first, size_t end):
-        with nogil:
-            sort_nodes(&self.tree, first, end)
 
     cdef int32_t gap_beside(self, int32_t ring, double x) except -2:
         """The ring of the hole that a ring borders on. The x is within the ring's width."""
@@ -134,46 +119,34 @@ cdef class PieceFinder:
     cdef int list_holes(self) except -1:
         """Measure and order them. What lies in a hole is not part of its area."""
         cdef const MergedRings* merged = self.merged
-        cdef HoleTotals hole
+        cdef vector[int32_t] numbers
+        cdef PieceTotals totals
         cdef size_t ring, index
-        cdef Point point
-        cdef double[4] around
         cdef int32_t gap
-        if not self.first_holes.empty():
+        if not self.hole_numbers.empty():
             return 0
         self.holes.clear()
-        self.hole_numbers.assign(merged.rings.size(), OUTSIDE)
+        numbers.resize(merged.rings.size())
         for ring in range(merged.rings.size()):
             if merged.rings[ring].is_hole:
-                hole = HoleTotals(no_piece(), ring, merged.rings[ring].piece)
-                hole.totals.area = -ring_area(merged, ring)
-                for index in range(ring_start(merged, ring), merged.rings[ring].end):
-                    point = merged.points[index]
-                    around = [point.x, point.y, point.x, point.y]
-                    widen(hole.totals.bounds, around)
-                self.hole_numbers[ring] = self.holes.size()
-                self.holes.push_back(hole)
+                numbers[ring] = self.holes.size()
+                self.holes.push_back(HoleTotals(ring_totals(merged, ring), ring, merged.rings[ring].piece))
         for ring in range(merged.rings.size() if self.holes.size() else 0):
             if not merged.rings[ring].is_hole:
                 PyErr_CheckSignals()
-                gap = self.gap_beside(ring, first_grid_line(self.left_end(ring)))
+                totals = ring_totals(merged, ring)
+                gap = self.gap_beside(ring, first_grid_line(totals.bounds[0]))
                 if gap != OUTSIDE:
-                    self.holes[self.hole_numbers[gap]].totals.area -= ring_area(merged, ring)
+                    self.holes[numbers[gap]].totals.area -= totals.area
         sort(self.holes.begin(), self.holes.end(), hole_before)
-        self.first_holes.resize(merged.pieces.size() + 1)
         for index in range(self.holes.size()):
-            self.hole_numbers[self.holes[index].ring] = index
-            self.first_holes[self.holes[index].piece + 1] += 1
-        for index in range(merged.pieces.size()):
-            self.first_holes[index + 1] += self.first_holes[index]
+            numbers[self.holes[index].ring] = index
+        self.hole_numbers.swap(numbers)  # only now, so that Ctrl-C leaves the holes unlisted
         return 0
 
-    cdef double left_end(self, size_t ring) noexcept:
-        cdef double left = INFINITY
-        cdef size_t index
-        for index in range(ring_start(self.merged, ring), self.merged.rings[ring].end):
-            left = min(left, self.merged.points[index].x)
-        return left
+    cdef size_t holes_before(self, size_t piece) except? 0:
+        """Each piece has one outer ring, and the rest are holes."""
+        return self.merged.first_rings.at(piece) - piece
 
     def find(self, const double[::1] points, int32_t[::1] pieces, int32_t[::1] holes, size_t threads=1):
         """For each x and y, set the piece and the hole of that piece, both from 1, or 0 for none."""
@@ -183,7 +156,8 @@ cdef class PieceFinder:
             self._shoot(points, pieces, holes)
         else:
             parts = [(start, min(start + batch, count)) for start in range(0, <object>count, <object>batch)]
-            share_out([partial(self._shoot, points[2 * a:2 * b], pieces[a:b], holes[a:b]) for a, b in parts], threads)
+            calls = [partial(self._shoot, points[2 * a:2 * b], pieces[a:b], holes[a:b]) for a, b in parts]
+            run_all(calls, threads, None)
         self.name_holes(points, pieces, holes)
 
     def _shoot(self, const double[::1] points, int32_t[::1] pieces, int32_t[::1] holes):
@@ -191,7 +165,8 @@ cdef class PieceFinder:
 
         It changes nothing here, so threads can share the points.
         """
-        cdef vector[uint32_t] order, passed
+        cdef vector[uint32_t] passed
+        cdef KeyOrder order
         cdef size_t row
         cdef RayStart start
         cdef const ChainEntry* below
@@ -199,7 +174,7 @@ cdef class PieceFinder:
         start.edge = NULL
         with nogil:
             order_by_slab(&self.tree, points, &passed, &order)
-            for row in order:
+            for row in order.indices:
                 start.point = Point(points[2 * row], points[2 * row + 1])
                 start.cuts_passed = passed[row]
                 start.low, start.high = below_height(start.point.y), -below_height(-start.point.y)
@@ -223,14 +198,14 @@ cdef class PieceFinder:
                 if gap != OUTSIDE:
                     self.list_holes()
                     pieces[row] = self.merged.rings[gap].piece + 1
-                    holes[row] = self.hole_numbers[gap] - self.first_holes[pieces[row] - 1] + 1
+                    holes[row] = self.hole_numbers[gap] - self.holes_before(pieces[row] - 1) + 1
 
     def piece(self, size_t index):
         """Its fixed-point area, its bounds and its number of holes."""
         row = totals_row(&self.merged.pieces.at(index))
-        return *row, self.merged.first_rings[index + 1] - self.merged.first_rings[index] - 1
+        return *row, self.holes_before(index + 1) - self.holes_before(index)
 
     def hole(self, size_t piece, size_t index):
         """Its fixed-point area and its bounds."""
         self.list_holes()
-        return totals_row(&self.holes.at(self.first_holes.at(piece) + index).totals)
+        return totals_row(&self.holes.at(self.holes_before(piece) + index).totals)

@@ -1,8 +1,4 @@
-"""The pieces and holes of one merged layer, by number and by place. It needs no NumPy.
-
-Points are found in the segment tree of Overmars, as given in Tamassia's "Dynamic Computational Geometry". Here it holds
-monotone chains, not edges, so a curve of a thousand vertices is two or three items.
-"""
+"""The pieces and holes of one merged layer, by number and by place. It needs no NumPy."""
 
 from __future__ import annotations
 
@@ -38,7 +34,7 @@ class LayerPieces:
         self, request: Request, cell: Selection, choice: LayerChoice, contact: Contact, threads: int = 1
     ) -> None:
         merged, self.exact = merged_layer(request, cell, choice, contact)
-        self._finder, self._units = PieceFinder(merged, threads), Units(cell.dbu, request.grid)
+        self._finder, self._units = PieceFinder(merged), Units(cell.dbu, request.grid)
         self.count = len(merged)
         self._halves_per_um = float(2 / request.grid)
 

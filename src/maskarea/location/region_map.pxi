@@ -2,10 +2,20 @@
 # An edit runs from `begin` to `commit` or `rollback`, and no point may be located in between.
 
 from maskarea.sweep.slanted.predicates cimport exact_cross
-from maskarea.trees.ranges.z_order cimport order_by_place
+from maskarea.trees.ranges.z_order cimport z_order
 
 cdef enum:
     ROUND_BITS = 3  # each round of insertions has eight times the points of the one before
+
+
+cdef inline int claim(Triangulation* mesh, int32_t triangle, int32_t host, vector[int32_t]* claimed) except -1:
+    """Take a triangle from the region that a new one is cut out of, unless it is taken already."""
+    if mesh.triangles[triangle].region == host:
+        touch(mesh, triangle).region = UNPAINTED
+        claimed.push_back(triangle)
+    elif mesh.triangles[triangle].region != UNPAINTED:
+        raise BorderFault("overlaps", (host, mesh.triangles[triangle].region))
+    return 0
 
 
 @cython.final
@@ -27,11 +37,8 @@ cdef class RegionMap:
         return self.mesh.triangles[self.triangle_at(Point(x, y))].region
 
     def regions_at(self, const double[:, ::1] points, int64_t[::1] regions):
-        cdef vector[size_t] order
         cdef size_t row
-        if len(points):
-            order_by_place(&points[0, 0], len(points), 2, &order)
-        for row in order:
+        for row in z_order[double](points):
             PyErr_CheckSignals()
             regions[row] = self.mesh.triangles[self.triangle_at(Point(points[row, 0], points[row, 1]))].region
 
@@ -61,12 +68,10 @@ cdef class RegionMap:
 
     def vertices(self, const double[:, ::1] points):
         """The vertex at each point. Many go in along a Z curve, in rounds of growing samples: that keeps flips few."""
-        cdef vector[size_t] order
+        cdef vector[size_t] order = z_order[double](points)
         cdef vector[int32_t] found = vector[int32_t](len(points), ABSENT)
         cdef size_t row
         cdef int bits = 0
-        if len(points):
-            order_by_place(&points[0, 0], len(points), 2, &order)
         while order.size() >> (bits + 2 * ROUND_BITS):
             bits += ROUND_BITS
         while bits >= 0:
@@ -127,14 +132,14 @@ cdef class RegionMap:
         return region_left_of(&self.mesh, edge_between(&self.mesh, tail, head))
 
     def paint_left_of(self, int32_t tail, int32_t head, int32_t region):
-        paint_face(&self.mesh, edge_between(&self.mesh, tail, head) >> 2, region)
+        paint_face(&self.mesh, edge_between(&self.mesh, tail, head) >> 2, region, True)
 
     def paint_here(self, int32_t region):
         """Paint the face that the edit began in."""
-        paint_face(&self.mesh, self.mesh.recent, region)
+        paint_face(&self.mesh, self.mesh.recent, region, True)
 
     def enclose(self, list rings, int32_t region):
-        """Draw rings of vertices, and give a region what is on their left. Return the one region that it was of."""
+        """Draw rings of vertices, and give a region what is on their left. Return the region that had it."""
         cdef Triangulation* mesh = &self.mesh
         cdef vector[VertexPair] stretches
         cdef vector[int32_t] own, inside
@@ -156,11 +161,7 @@ cdef class RegionMap:
         sort(own.begin(), own.end())
         host = region_left_of(mesh, own[0])
         for edge in own:
-            if region_left_of(mesh, edge) != host and region_left_of(mesh, edge) != UNPAINTED:
-                raise BorderFault("overlaps", (host, region_left_of(mesh, edge)))
-            if region_left_of(mesh, edge) == host:
-                touch(mesh, edge >> 2).region = UNPAINTED
-                inside.push_back(edge >> 2)
+            claim(mesh, edge >> 2, host, &inside)
         while index < inside.size():
             for edge in range(4 * inside[index], 4 * inside[index] + 3):
                 twin = twin_of(mesh, edge)
@@ -169,11 +170,7 @@ cdef class RegionMap:
                         continue
                     if twin == ABSENT or binary_search(own.begin(), own.end(), twin):
                         raise BorderFault("tangled")
-                if region_left_of(mesh, twin) == host:
-                    touch(mesh, twin >> 2).region = UNPAINTED
-                    inside.push_back(twin >> 2)
-                elif region_left_of(mesh, twin) != UNPAINTED:
-                    raise BorderFault("overlaps", (host, region_left_of(mesh, twin)))
+                claim(mesh, twin >> 2, host, &inside)
             index += 1
         for triangle in inside:
             mesh.triangles[triangle].region = region

@@ -3,7 +3,7 @@
 from maskarea.sweep.slanted.predicates cimport (
     Edge, Vertex, compare_along, make_edge, on_one_line, point_before, same_edge, same_point, set_vertex, side_of,
 )
-from maskarea.trees.ranges.z_order cimport order_by_place
+from maskarea.trees.ranges.z_order cimport z_order
 
 # A leaf of the graph. A trapezoid of the map is a row of leaves with one floor and one ceiling.
 cdef struct HistoryLeaf:
@@ -209,14 +209,11 @@ cdef class Slab:
 
     def find_bounds(self, const double[:, ::1] points, double[:, :, ::1] bounds):
         """Set each point's floor and ceiling, or NaN."""
-        cdef vector[size_t] order
         cdef HistoryLeaf leaf
         cdef Edge none = make_edge(Point(NAN, NAN), Point(NAN, NAN))
         cdef size_t row
         cdef int which
-        if len(points):
-            order_by_place(&points[0, 0], len(points), 2, &order)
-        for row in order:
+        for row in z_order[double](points):
             PyErr_CheckSignals()
             leaf = leaf_at(self.root, self.whole(), Point(points[row, 0], points[row, 1]))
             for which in range(2):

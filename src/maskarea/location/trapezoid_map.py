@@ -1,12 +1,6 @@
 """The trapezoidal map of segments that may cross, with edits, point location, and split and union along a line.
 
-It is the influence graph of Teillaud, "Union and Split Operations on Dynamic Trapezoidal Maps", with these departures:
-
-- Segments are ranked by a hash, not by their arrival. The bounds need a random order, and layouts come sorted. The
-  graph then depends on the segments alone, so a split and a union restore it.
-- Trapezoids of the history are not merged where a later segment cuts a wall short. Each node has one parent, so the
-  concatenable queues and their factor of log n go. Space is O(n log n + a) for a crossings, not O(n + a).
-- Points are ordered by x, then y. The paper assumes no vertical segments and no shared ends.
+It is the influence graph of Teillaud. influence.pxi says how it works, and where it departs from the paper.
 
 `Mask` keeps no such map: to sweep a few tiles again costs less than to insert a curve's edges here.
 """

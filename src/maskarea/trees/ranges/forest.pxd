@@ -1,3 +1,6 @@
+cdef enum:
+    ERASED = -1  # in place of an owner: the item is to be subtracted
+
 # The owner of an item. The item is stale once its owner has a newer version.
 cdef struct Tag:
     int32_t owner
@@ -9,12 +12,6 @@ cdef struct Item:
     Tag tag
 
 
-cdef class ItemSource:
-    cdef const vector[uint32_t]* versions  # by owner
-
-    cdef int list_items(self, size_t owner, vector[Item]* items) except -1
-
-
 cdef class Follower:
     cdef int enter(self, size_t owner) except -1
     cdef int leave(self, size_t owner) except -1
@@ -23,30 +20,21 @@ cdef class Follower:
 
 cdef class StaticTree:
     cdef Box bounds
-    cdef vector[Item] added  # kept for the next merge
-    cdef vector[Item] erased
+    cdef vector[Item] kept  # for the next merge
 
-    cdef int build(self, const vector[Item]* added, const vector[Item]* erased) except -1
+    cdef int build(self, const vector[Item]* items) except -1
     cdef int search(self, Box window, vector[Tag]* found) except -1
     cdef int128 total(self, Box window) noexcept
 
 
-@cython.final
 cdef class Forest(Follower):
     cdef object kind
     cdef bint subtracts
-    cdef ItemSource source
+    cdef const vector[uint32_t]* versions  # by owner
     cdef list blocks  # from the largest down; empty until the first query
-    cdef vector[Item] added
-    cdef vector[Item] erased
+    cdef vector[Item] waiting
     cdef double allowance  # how much work stale items may still cause before everything is built again
 
-    cdef int refresh(self) except -1
+    cdef int list_items(self, size_t owner, vector[Item]* items) except -1
     cdef int search(self, Box window, vector[Tag]* found) except -1
     cdef int128 total(self, Box window) except? -1
-    cdef bint is_current(self, Tag tag) noexcept
-    cdef void drop_stale(self, vector[Tag]* tags, size_t start) noexcept
-    cdef int plant(self) except -1
-    cdef int merge(self) except -1
-    cdef StaticTree new_block(self, const vector[Item]* added, const vector[Item]* erased)
-    cdef void wear(self, double amount) noexcept

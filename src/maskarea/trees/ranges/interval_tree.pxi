@@ -7,9 +7,7 @@ in either direction leaps over the runs that fall short. The first segment on a 
 one O(log n) at worst.
 """
 
-from maskarea.trees.ranges.order cimport (
-    MOST_SAMPLED, Keyed, count_not_above, heed_signals, median, sample_size, sampled, sort_keyed,
-)
+from maskarea.trees.ranges.order cimport MOST_SAMPLED, count_not_above, heed_signals, median, sample_size, sampled
 
 cdef enum:
     RUN_BITS = 4
@@ -18,6 +16,10 @@ cdef enum:
 cdef struct Segment:
     Coord y
     TaggedReach span
+
+
+cdef inline bint is_lower_segment(const Segment& a, const Segment& b) noexcept nogil:
+    return a.y < b.y if a.y != b.y else a.span.tag.owner < b.span.tag.owner
 
 
 cdef inline bint holds(Reach reach, Coord x) noexcept nogil:
@@ -39,7 +41,7 @@ cdef Coord middle(const Segment* segments, size_t count) noexcept:
 
 
 cdef uint32_t grow_interval_tree(IntervalTree tree, Segment* segments, Segment* spare, size_t count) except? 0:
-    """Add a node for segments that are in order of y, and return its index. It spoils them and as many spare ones."""
+    """Add a node for segments that are in order of y, and return its index. It overwrites them, and `spare` too."""
     cdef CentreNode node
     cdef size_t index, left = 0, right = 0
     cdef uint32_t own = tree.nodes.size()
@@ -134,25 +136,18 @@ cdef inline int walk(IntervalTree tree, Box line, vector[Tag]* tags, vector[Item
 cdef class IntervalTree(StaticTree):
     """It holds the bottom side of each item, and a query is the left side of a window."""
 
-    cdef int build(self, const vector[Item]* added, const vector[Item]* erased) except -1:
-        return self.plant(added, False)
+    cdef int build(self, const vector[Item]* items) except -1:
+        return self.plant(items, False)
 
     cdef int plant(self, const vector[Item]* items, bint upright) except -1:
         """With `upright` it takes the items' left sides instead, with the axes swapped."""
-        cdef vector[Keyed] by_y
-        cdef vector[Segment] segments
         cdef size_t index, count = items.size()
-        cdef const Item* item
+        cdef vector[Segment] segments = vector[Segment](2 * count)
         cdef Box box
-        by_y.resize(count)
         for index in range(count):
-            by_y[index] = Keyed(items[0][index].box.x1 if upright else items[0][index].box.y1, index)
-        sort_keyed(&by_y)
-        segments.resize(2 * count)
-        for index in range(count):
-            item = &items[0][by_y[index].second]
-            box = transposed(item.box) if upright else item.box
-            segments[index] = Segment(box.y1, TaggedReach(Reach(box.x1, box.x2), item.tag))
+            box = transposed(items[0][index].box) if upright else items[0][index].box
+            segments[index] = Segment(box.y1, TaggedReach(Reach(box.x1, box.x2), items[0][index].tag))
+        sort(segments.begin(), segments.begin() + count, is_lower_segment)
         self.ys.reserve(count)
         self.spans.reserve(count)
         grow_interval_tree(self, segments.data(), segments.data() + count, count)
@@ -168,13 +163,12 @@ cdef int list_crossed(Forest forest, Coord x, Coord bottom, Coord top, vector[It
     cdef size_t index, kept = 0
     cdef IntervalTree tree
     found.clear()
-    forest.refresh()
-    for tree in forest.blocks:
+    for tree in current_blocks(forest):
         if touching(tree.bounds, line):
             walk(tree, line, NULL, found)
     for index in range(found.size()):
         found[0][kept] = found[0][index]
-        kept += forest.is_current(found[0][index].tag)
+        kept += is_current(forest, found[0][index].tag)
     found.resize(kept)
     return 0
 
@@ -186,15 +180,14 @@ cdef int find_nearest(Forest forest, Coord x, Coord y, bint upwards, Coord* near
     cdef Py_ssize_t place
     cdef IntervalTree tree
     nearest[0] = far
-    forest.refresh()
-    for tree in forest.blocks:
+    for tree in current_blocks(forest):
         if not tree.bounds.x1 <= x <= tree.bounds.x2:
             continue
         node = &tree.nodes[0]
         while node != NULL:
             place = first_from(tree, node, x, y if upwards else y + 1)
             place = advance(tree, node, place if upwards else place - 1, x, nearest[0], upwards)
-            while place >= 0 and not forest.is_current(tree.spans[place].tag):
+            while place >= 0 and not is_current(forest, tree.spans[place].tag):
                 place = advance(tree, node, place + 1 if upwards else place - 1, x, nearest[0], upwards)
             if place >= 0:
                 nearest[0] = tree.ys[place]

@@ -1,10 +1,8 @@
-# Sorting, searching and medians, for the static trees.
+# Searching and medians, for the static trees.
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport uint32_t, uint64_t
-from libcpp.algorithm cimport nth_element, sort
-from libcpp.utility cimport pair
-from libcpp.vector cimport vector
+from libc.stdint cimport uint64_t
+from libcpp.algorithm cimport nth_element
 
 from maskarea.base.geometry cimport Coord
 
@@ -15,8 +13,6 @@ ctypedef fused Ordinate:
     Coord
     double
 
-ctypedef pair[Coord, uint32_t] Keyed  # a key, and the index of what has it
-
 cdef enum:
     MOST_SAMPLED = 63
     FEWEST_FOR_SIGNAL_CHECK = 4096
@@ -25,12 +21,6 @@ cdef enum:
 cdef inline int heed_signals(size_t work) except -1:
     """Let Ctrl-C through before a step on this many items."""
     return PyErr_CheckSignals() if work >= FEWEST_FOR_SIGNAL_CHECK else 0
-
-
-cdef inline int sort_keyed(vector[Keyed]* keyed) except -1:
-    heed_signals(keyed.size())
-    sort(keyed.begin(), keyed.end())
-    return 0
 
 
 cdef inline size_t count_not_above(const Ordinate* ascending, size_t count, Ordinate value) noexcept nogil:

@@ -2,7 +2,6 @@ cdef enum:
     LEAF_BITS = 6
     SON_BITS = 4
     SONS = 1 << SON_BITS
-    ABREAST = 4  # trees that are counted in together
 
 # The distinct coordinates of the points on one axis, and how many points lie below each, and in all.
 cdef cppclass Scale:

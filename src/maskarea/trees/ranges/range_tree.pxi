@@ -4,21 +4,19 @@ The tree is on x, and each node lists its points by y. Only the root's list is s
 node's list down to its sons' (fractional cascading). A node has sixteen sons, so four million points take five tiers.
 """
 
-from maskarea.trees.ranges.order cimport Keyed, count_not_above, prefetch, sort_keyed
+from libcpp.utility cimport pair
+
+from maskarea.trees.ranges.corners cimport Corner, corner_before
+from maskarea.trees.ranges.order cimport count_not_above, heed_signals
 
 cdef enum:
     MOST_SCANNED = 192  # filtering so many points costs about as much as a step down
-    RANKS_PER_CACHE_LINE = 16
 
 
-cdef int make_scale(Scale* scale, vector[Keyed]* keyed) except -1:
-    cdef size_t index
-    sort_keyed(keyed)
-    for index in range(keyed.size()):
-        if index == 0 or keyed[0][index].first != scale.values.back():
-            scale.values.push_back(keyed[0][index].first)
-            scale.below.push_back(index)
-    scale.below.push_back(keyed.size())
+cdef inline int extend_scale(Scale* scale, Coord value, size_t below) except -1:
+    if below == 0 or value != scale.values.back():
+        scale.values.push_back(value)
+        scale.below.push_back(below)
     return 0
 
 
@@ -30,11 +28,9 @@ cdef int hand_down(RangeTree* tree, int tier) except -1:
     """Make a tier's bridges, and the lists of the tier below."""
     cdef Tier* upper = &tree.tiers[tier]
     cdef size_t count = upper.ranks.size(), place, son
-    cdef uint32_t given[SONS]
+    cdef vector[uint32_t] given = vector[uint32_t](SONS)
     cdef uint32_t rank, before
     cdef size_t start
-    for son in range(SONS):
-        given[son] = 0
     tree.tiers[tier - 1].ranks.resize(count)
     upper.bridges.reserve(SONS * ((count >> LEAF_BITS) + 1))
     for place in range(count + 1):
@@ -52,22 +48,27 @@ cdef int hand_down(RangeTree* tree, int tier) except -1:
     return 0
 
 
-cdef int plant_points(RangeTree* tree, vector[Keyed]* xs, vector[Keyed]* ys) except -1:
-    """Each point has its index beside each of its coordinates. Afterwards `xs` has the points by rank."""
-    cdef size_t index, count = xs.size()
-    cdef vector[uint32_t] ranks
+cdef int plant_points(RangeTree* tree, vector[Corner]* points) except -1:
+    """It sorts the points, so that each one's index is its rank."""
+    cdef size_t index, count = points.size()
+    cdef vector[pair[Coord, uint32_t]] by_y
     cdef int tier = 0
-    make_scale(&tree.xs, xs)
-    make_scale(&tree.ys, ys)
-    ranks.resize(count)
+    heed_signals(count)
+    sort(points.begin(), points.end(), corner_before)
+    by_y.resize(count)
     for index in range(count):
-        ranks[xs[0][index].second] = index
+        extend_scale(&tree.xs, points[0][index].x, index)
+        by_y[index].first, by_y[index].second = points[0][index].y, index
+    sort(by_y.begin(), by_y.end())
     while count >> width_bits(tier):  # the root is never full, so that a rank past the last has a son too
         tier += 1
     tree.tiers.resize(tier + 1)
     tree.tiers[tier].ranks.resize(count)
     for index in range(count):
-        tree.tiers[tier].ranks[index] = ranks[ys[0][index].second]
+        extend_scale(&tree.ys, by_y[index].first, index)
+        tree.tiers[tier].ranks[index] = by_y[index].second
+    tree.xs.below.push_back(count)
+    tree.ys.below.push_back(count)
     while tier:
         hand_down(tree, tier)
         tier -= 1
@@ -100,42 +101,19 @@ cdef size_t descend(const RangeTree* tree, Prefix* prefix, size_t son) noexcept 
     return before
 
 
-cdef inline void prefetch_step(const RangeTree* tree, Prefix prefix) noexcept nogil:
-    cdef const Tier* tier = &tree.tiers[prefix.tier]
-    cdef size_t place = prefix.end >> LEAF_BITS << LEAF_BITS if prefix.tier else prefix.start
-    if prefix.tier:
-        prefetch(&tier.bridges[SONS * (prefix.end >> LEAF_BITS)])
-    while place < prefix.end:
-        prefetch(&tier.ranks[place])
-        place += RANKS_PER_CACHE_LINE
-
-
-cdef void count_dominated(const RangeTree* trees, const Coord* xs, const Coord* ys, size_t* counts) noexcept nogil:
-    """For each of four trees of one size, how many points lie at or left of its x, and at or below its y.
-
-    They go down abreast, so that their cache misses overlap.
-    """
-    cdef Prefix prefixes[ABREAST]
-    cdef size_t bounds[ABREAST]
-    cdef int each
-    cdef Prefix* prefix
-    for each in range(ABREAST):
-        prefixes[each] = Prefix(trees[each].tiers.size() - 1, 0, count_up_to(&trees[each].ys, ys[each]))
-        prefetch_step(&trees[each], prefixes[each])
-        bounds[each], counts[each] = count_up_to(&trees[each].xs, xs[each]), 0
-    while prefixes[0].tier:
-        for each in range(ABREAST):
-            counts[each] += descend(&trees[each], &prefixes[each], son_of(bounds[each], prefixes[each].tier))
-            prefetch_step(&trees[each], prefixes[each])
-    for each in range(ABREAST):
-        prefix = &prefixes[each]
-        counts[each] += count_lower(trees[each].tiers[0].ranks.data(), prefix.start, prefix.end, bounds[each])
+cdef size_t count_dominated(const RangeTree* tree, Coord x, Coord y) noexcept nogil:
+    """How many points lie at or left of x, and at or below y."""
+    cdef Prefix prefix = Prefix(tree.tiers.size() - 1, 0, count_up_to(&tree.ys, y))
+    cdef size_t bound = count_up_to(&tree.xs, x), count = 0
+    while prefix.tier:
+        count += descend(tree, &prefix, son_of(bound, prefix.tier))
+    return count + count_lower(tree.tiers[0].ranks.data(), prefix.start, prefix.end, bound)
 
 
 cdef int list_between(
     const RangeTree* tree, Prefix without, Prefix within, size_t first, size_t last, vector[uint32_t]* ranks
 ) except -1:
-    """Append the points of one prefix of a node that a shorter one lacks, if their ranks are from first to last."""
+    """Append the ranks from `first` to `last` that are in the prefix `within` but not in the shorter `without`."""
     cdef size_t start = within.start, stop = start + (<size_t>1 << width_bits(within.tier)) - 1
     cdef size_t kept = ranks.size(), place, son
     cdef const uint32_t* listed = tree.tiers[within.tier].ranks.data()

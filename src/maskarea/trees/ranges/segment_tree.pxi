@@ -8,9 +8,7 @@ tests what it meets. On a layout most boxes then lie in one or two leaves, and t
 few boxes also lies in a few leaves, and is found here several times faster than in window_tree.pxi.
 """
 
-from maskarea.trees.ranges.order cimport (
-    MOST_SAMPLED, Keyed, heed_signals, median, prefetch, sample_size, sampled, sort_keyed,
-)
+from maskarea.trees.ranges.order cimport MOST_SAMPLED, heed_signals, median, prefetch, sample_size, sampled
 
 cdef enum:
     MOST_STACKED = 24  # over one x, in a leaf of the first level
@@ -27,6 +25,10 @@ cdef struct Stretch:
     Coord low
     Coord high
     uint32_t item
+
+
+cdef inline bint starts_further_left(const Item& a, const Item& b) noexcept nogil:
+    return a.box.x1 < b.box.x1
 
 
 cdef bint is_shallow(const Item* items, const vector[Stretch]* stretches) except -1:
@@ -85,7 +87,7 @@ cdef int keep(SegmentTree tree, uint32_t node, vector[Stretch]* stretches, bint 
 cdef int grow_segment_tree(
     SegmentTree tree, uint32_t node, vector[Stretch]* stretches, Coord low, Coord high, bint first_level
 ) except -1:
-    """Fill the node of the slab [low, high] with the stretches that reach into it. It spoils them."""
+    """Fill the node of the slab [low, high] with the stretches that reach into it. It uses the list up."""
     cdef vector[Stretch] rest, lower, spanning
     cdef size_t index, upper = 0
     cdef Stretch stretch
@@ -142,7 +144,7 @@ cdef int order_by_first_use(SegmentTree tree) except -1:
 cdef int search_second_level(
     SegmentTree tree, const SlabNode* node, Coord left, Coord bottom, PointSearch* search
 ) except -1:
-    """`left` and `bottom` are those of the slabs. A box counts only where its part in the window has its corner."""
+    """`left` and `bottom` are the slabs' sides. Of the slabs that list a box, only the first in the window gives it."""
     cdef Box window = search.window
     cdef const Item* item
     cdef uint32_t index
@@ -178,18 +180,12 @@ cdef int search_first_level(SegmentTree tree, const SlabNode* node, Coord bottom
 
 @cython.final
 cdef class SegmentTree(StaticTree):
-    cdef int build(self, const vector[Item]* added, const vector[Item]* erased) except -1:
-        cdef vector[Keyed] by_x
-        cdef vector[Stretch] stretches
+    cdef int build(self, const vector[Item]* items) except -1:
+        cdef vector[Stretch] stretches = vector[Stretch](items.size())
         cdef size_t index
-        by_x.resize(added.size())
-        for index in range(added.size()):
-            by_x[index] = Keyed(added[0][index].box.x1, index)
-        sort_keyed(&by_x)
-        self.items.resize(added.size())
-        stretches.resize(added.size())
-        for index in range(added.size()):
-            self.items[index] = added[0][by_x[index].second]
+        self.items = items[0]
+        sort(self.items.begin(), self.items.end(), starts_further_left)
+        for index in range(items.size()):
             stretches[index] = Stretch(self.items[index].box.y1, self.items[index].box.y2, index)
         grow_segment_tree(self, add_nodes(self, 1), &stretches, self.bounds.y1, self.bounds.y2, True)
         return order_by_first_use(self)
@@ -208,14 +204,13 @@ cdef bint try_window(Forest forest, Box window, int64_t patience, vector[Tag]* f
     cdef SegmentTree tree
     cdef Box inside
     found.clear()
-    forest.refresh()
-    for tree in forest.blocks:
+    for tree in current_blocks(forest):
         if touching(tree.bounds, window):
             inside = clipped(window, tree.bounds)
             if point_count(inside) * tree.items.size() * TESTS_PER_HIT > patience * point_count(tree.bounds):
                 return False
             search_first_level(tree, &tree.nodes[0], INT64_MIN, &search)
-    forest.drop_stale(found, 0)
+    drop_stale(forest, found, 0)
     return search.patience >= 0
 
 

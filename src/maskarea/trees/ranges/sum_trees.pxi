@@ -1,20 +1,14 @@
 """Range trees with counts and weights: totals over the boxes in a window in O(log n), however many they are.
 
-A box is the quadrant above and right of its lower left corner, less those of the next two corners, plus that of the
-last. So a total over a window comes from four sums over the corners that some point dominates.
+A box counts as its four signed corners. So a total over a window comes from four sums over the corners that lie below
+and left of some point.
 """
 
-from maskarea.trees.ranges.order cimport Keyed, heed_signals
+from maskarea.trees.ranges.corners cimport Corner, add_corners, corner_of, net_corners
+from maskarea.trees.ranges.order cimport heed_signals
 
 cdef enum:
-    RIGHT = 1  # the bits of a corner's number
-    TOP = 2
     CHECKPOINT_BITS = 8
-
-cdef struct Corner:
-    Coord x
-    Coord y
-    int64_t weight
 
 # Sums over corners of the weight, and of the weight times x, y and both.
 cdef struct Moments:
@@ -24,88 +18,35 @@ cdef struct Moments:
     int128 xy
 
 
-cdef inline Corner corner_of(Box box, int number) noexcept nogil:
-    return Corner(
-        box.x2 if number & RIGHT else box.x1,
-        box.y2 if number & TOP else box.y1,
-        -1 if number == RIGHT or number == TOP else 1,
-    )
-
-
-cdef int plant_corners(RangeTree* trees, const vector[Item]* items) except -1:
-    cdef vector[Keyed] xs, ys
-    cdef size_t index
-    cdef Corner corner
-    cdef int number
-    xs.resize(items.size())
-    ys.resize(items.size())
-    for number in range(4 if items.size() else 0):
-        for index in range(items.size()):
-            corner = corner_of(items[0][index].box, number)
-            xs[index], ys[index] = Keyed(corner.x, index), Keyed(corner.y, index)
-        plant_points(&trees[number], &xs, &ys)
-    return 0
-
-
-cdef int64_t count_meeting(const RangeTree* trees, Box window) noexcept nogil:
-    """The boxes that start by the window's end, less those that end before its start."""
-    cdef Coord[4] xs = [window.x2, window.x1 - 1, window.x2, window.x1 - 1]
-    cdef Coord[4] ys = [window.y2, window.y2, window.y1 - 1, window.y1 - 1]
-    cdef size_t[4] counts
-    if trees[0].tiers.empty():
-        return 0
-    count_dominated(trees, xs, ys, counts)
-    return counts[0] - counts[RIGHT] - counts[TOP] + counts[RIGHT + TOP]
-
-
 @cython.final
 cdef class CountTree(StaticTree):
-    """How many boxes meet a closed window."""
+    """How many boxes meet a closed window: those that start by its end, less those that end before its start."""
 
     subtracts = True
 
-    cdef RangeTree of_added[4]
-    cdef RangeTree of_erased[4]
+    cdef RangeTree trees[8]  # for each of the four corners of the added boxes, and then of the erased ones
 
-    cdef int build(self, const vector[Item]* added, const vector[Item]* erased) except -1:
-        plant_corners(self.of_added, added)
-        return plant_corners(self.of_erased, erased)
+    cdef int build(self, const vector[Item]* items) except -1:
+        cdef vector[Corner] corners
+        cdef size_t index
+        cdef int tree
+        for tree in range(8):
+            corners.clear()
+            for index in range(items.size()):
+                if (items[0][index].tag.owner == ERASED) == (tree >= 4):
+                    corners.push_back(corner_of(items[0][index].box, tree % 4))
+            plant_points(&self.trees[tree], &corners)
+        return 0
 
     cdef int128 total(self, Box window) noexcept:
-        return count_meeting(self.of_added, window) - count_meeting(self.of_erased, window)
-
-
-cdef bint corner_before(const Corner& a, const Corner& b) noexcept nogil:
-    return a.x < b.x if a.x != b.x else a.y < b.y
-
-
-cdef int list_corners(const vector[Item]* items, int64_t sign, vector[Corner]* corners) except -1:
-    cdef size_t index
-    cdef int number
-    cdef Corner corner
-    for index in range(items.size()):
+        cdef int64_t count = 0
+        cdef Corner limit
+        cdef int number
         for number in range(4):
-            corner = corner_of(items[0][index].box, number)
-            corner.weight *= sign
-            corners.push_back(corner)
-    return 0
-
-
-cdef int net_corners(vector[Corner]* corners) except -1:
-    """Sort the corners and add up those that coincide. Where boxes abut, they cancel."""
-    cdef size_t index, kept = 0
-    heed_signals(corners.size())
-    sort(corners.begin(), corners.end(), corner_before)
-    for index in range(corners.size()):
-        if kept and not corner_before(corners[0][kept - 1], corners[0][index]):
-            corners[0][kept - 1].weight += corners[0][index].weight
-            kept -= corners[0][kept - 1].weight == 0
-        else:
-            corners[0][kept] = corners[0][index]
-            kept += 1
-    corners.resize(kept)
-    corners.shrink_to_fit()
-    return 0
+            limit = corner_of(make_box(window.x2, window.y2, window.x1 - 1, window.y1 - 1), number)
+            count += limit.weight * count_dominated(&self.trees[number], limit.x, limit.y)
+            count -= limit.weight * count_dominated(&self.trees[4 + number], limit.x, limit.y)
+        return count
 
 
 cdef inline void add_corner(Moments* sums, Corner corner) noexcept nogil:
@@ -134,19 +75,15 @@ cdef class AreaTree(StaticTree):
     # By tier: at every 256th place, for each son, the moments of the earlier points that go to a son before it.
     cdef vector[vector[Moments]] checkpoints
 
-    cdef int build(self, const vector[Item]* added, const vector[Item]* erased) except -1:
-        cdef vector[Keyed] xs, ys
+    cdef int build(self, const vector[Item]* items) except -1:
         cdef size_t index
         cdef int tier
-        self.corners.reserve(4 * (added.size() + erased.size()))
-        list_corners(added, 1, &self.corners)
-        list_corners(erased, -1, &self.corners)
+        self.corners.reserve(4 * items.size())
+        for index in range(items.size()):
+            add_corners(&self.corners, items[0][index].box, -1 if items[0][index].tag.owner == ERASED else 1)
         net_corners(&self.corners)
-        xs.resize(self.corners.size())
-        ys.resize(self.corners.size())
-        for index in range(self.corners.size()):
-            xs[index], ys[index] = Keyed(self.corners[index].x, index), Keyed(self.corners[index].y, index)
-        plant_points(&self.tree, &xs, &ys)  # ties keep their order, so a corner's index is its rank
+        self.corners.shrink_to_fit()
+        plant_points(&self.tree, &self.corners)
         self.checkpoints.resize(self.tree.tiers.size())
         for tier in range(1, <int>self.tree.tiers.size()):
             self.set_checkpoints(tier)

@@ -5,7 +5,7 @@ it. If it is further left, the box's bottom crosses the window's left side. If i
 crosses the window's bottom. Those two are queries of interval trees.
 """
 
-from maskarea.trees.ranges.order cimport Keyed
+from maskarea.trees.ranges.corners cimport Corner
 
 
 @cython.final
@@ -15,20 +15,18 @@ cdef class WindowTree(StaticTree):
     cdef vector[Tag] tags  # by the rank of the corner
     cdef vector[uint32_t] ranks  # a buffer
 
-    cdef int build(self, const vector[Item]* added, const vector[Item]* erased) except -1:
-        cdef vector[Keyed] xs, ys
+    cdef int build(self, const vector[Item]* items) except -1:
+        cdef vector[Corner] points = vector[Corner](items.size())
         cdef size_t index
         self.bottoms, self.lefts = IntervalTree(), IntervalTree()
-        self.bottoms.plant(added, False)
-        self.lefts.plant(added, True)
-        xs.resize(added.size())
-        ys.resize(added.size())
-        for index in range(added.size()):
-            xs[index], ys[index] = Keyed(added[0][index].box.x1, index), Keyed(added[0][index].box.y1, index)
-        plant_points(&self.corners, &xs, &ys)
-        self.tags.resize(added.size())
-        for index in range(added.size()):
-            self.tags[index] = added[0][xs[index].second].tag
+        self.bottoms.plant(items, False)
+        self.lefts.plant(items, True)
+        for index in range(items.size()):  # the weight carries the index through the sort
+            points[index] = Corner(items[0][index].box.x1, items[0][index].box.y1, index)
+        plant_points(&self.corners, &points)
+        self.tags.resize(items.size())
+        for index in range(items.size()):
+            self.tags[index] = items[0][points[index].weight].tag
         return 0
 
     cdef int search(self, Box window, vector[Tag]* found) except -1:
