@@ -23,7 +23,7 @@ cdef cppclass Flow:
 
 
 cdef inline void add_arc(Flow* flow, int32_t tail, int32_t head, int64_t room) noexcept nogil:
-    """While the flow is built, a node's next free arc is in `starts`, one place on."""
+    """While the flow is built, `starts[node + 1]` is the node's next free arc. So it ends up where its arcs end."""
     cdef int32_t forth = flow.starts[tail + 1], back = flow.starts[head + 1]
     flow.arcs[forth], flow.arcs[back] = Arc(head, back, room), Arc(tail, forth, 0)
     flow.starts[tail + 1], flow.starts[head + 1] = forth + 1, back + 1

@@ -61,12 +61,7 @@ def find_gaps(conductors: Conductors, sides: Sequence[bytes]) -> list[NearestPar
 
 def _trees(conductors: Conductors, sides: Sequence[bytes], side: Side) -> dict[int, BoxTree]:
     """A search tree of one net for each level. Cuts lie within conductors, so they count only if there are none."""
-
-    def tree(level: int) -> BoxTree:
-        return BoxTree(conductors.levels[level].chosen(sides[level], side))
-
     levels = [level for level, flags in enumerate(sides) if side in flags]
     levels = [level for level in levels if not conductors.stack.levels[level].is_cut] or levels
-    return dict(
-        zip(levels, conductors.drawn_cell.run((partial(tree, level) for level in levels), (0.9, 0.9)), strict=True)
-    )
+    builds = (partial(BoxTree, conductors.levels[level].chosen(sides[level], side)) for level in levels)
+    return dict(zip(levels, conductors.drawn_cell.run(builds, (0.9, 0.9)), strict=True))

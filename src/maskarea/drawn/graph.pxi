@@ -1,9 +1,7 @@
-"""Searches in the graph of shapes that touch: the shortest chain, and the graph shrunk to a few shapes.
-
-Which shapes join which, between two ends.
-"""
+"""The graph of the shapes that touch, between two ends: its shortest chain, and the graph shrunk to a few shapes."""
 
 from maskarea.sweep.boxes._native cimport Pair
+from maskarea.trees.ranges.counting_sort cimport KeyOrder, counting_sort
 from maskarea.trees.union_find cimport find, separate, unite
 
 cdef enum:
@@ -12,17 +10,19 @@ cdef enum:
     FIXED = -1  # the shape of a vertex that cannot be removed
 
 
-cdef vector[char] vertices_of(ContactGraph graph, shapes) except *:
-    cdef vector[int32_t] wanted = sorted(shapes)
-    cdef vector[char] flags = vector[char](graph.shapes.size())
-    cdef size_t vertex
+cdef vector[char] flags_for(vector[int32_t]& shapes, chosen) except *:
+    """For each of the shapes, whether it is among the chosen."""
+    cdef vector[int32_t] wanted = sorted(chosen)
+    cdef vector[char] flags = vector[char](shapes.size())
+    cdef size_t index
     with nogil:
-        for vertex in range(graph.shapes.size()):
-            flags[vertex] = binary_search(wanted.begin(), wanted.end(), graph.shapes[vertex])
+        for index in range(shapes.size()):
+            flags[index] = binary_search(wanted.begin(), wanted.end(), shapes[index])
     return flags
 
 
 cdef ContactGraph contract(ContactGraph graph, const vector[char]& stays):
+    """Merge the vertices that touch and do not stay. None if that joins the two ends."""
     cdef ContactGraph made = ContactGraph()
     cdef vector[int32_t] parents, numbers
     cdef vector[pair[int32_t, int32_t]] links
@@ -64,33 +64,24 @@ cdef class ContactGraph:
 
     def chain(self):
         """The shapes on a shortest way from the start to the end; None if there is no way."""
-        cdef vector[int32_t] starts, neighbours, before, queue
-        cdef size_t index, head = 0
-        cdef int32_t vertex, slot
-        cdef Pair edge
+        cdef const int32_t* ends = <int32_t*>self.edges.data()  # end i and end i ^ 1 are those of one edge
+        cdef vector[int32_t] before, queue
+        cdef KeyOrder by_vertex
+        cdef size_t slot, head = 0
+        cdef int32_t vertex, neighbour
         with nogil:
-            starts.resize(self.shapes.size() + 2)
-            for edge in self.edges:
-                starts[edge.first + 2] += 1
-                starts[edge.second + 2] += 1
-            for index in range(1, starts.size()):
-                starts[index] += starts[index - 1]
-            neighbours.resize(2 * self.edges.size())
-            for edge in self.edges:
-                neighbours[starts[edge.first + 1]] = edge.second
-                neighbours[starts[edge.second + 1]] = edge.first
-                starts[edge.first + 1] += 1
-                starts[edge.second + 1] += 1
+            counting_sort(ends, 2 * self.edges.size(), self.shapes.size(), &by_vertex)
             before.resize(self.shapes.size(), -1)
             before[END] = END
             queue.push_back(END)
             while head < queue.size() and before[START] < 0:
                 vertex = queue[head]
                 head += 1
-                for slot in range(starts[vertex], starts[vertex + 1]):
-                    if before[neighbours[slot]] < 0:
-                        before[neighbours[slot]] = vertex
-                        queue.push_back(neighbours[slot])
+                for slot in range(by_vertex.starts[vertex], by_vertex.starts[vertex + 1]):
+                    neighbour = ends[by_vertex.indices[slot] ^ 1]
+                    if before[neighbour] < 0:
+                        before[neighbour] = vertex
+                        queue.push_back(neighbour)
         if before[START] < 0:
             return None
         chain, vertex = [], before[START]
@@ -104,11 +95,11 @@ cdef class ContactGraph:
 
         None if the others alone join the ends.
         """
-        return contract(self, vertices_of(self, shapes))
+        return contract(self, flags_for(self.shapes, shapes))
 
     def fixing(self, shapes):
         """As `keeping` all but these."""
-        cdef vector[char] flags = vertices_of(self, shapes)
+        cdef vector[char] flags = flags_for(self.shapes, shapes)
         cdef size_t vertex
         for vertex in range(flags.size()):
             flags[vertex] = not flags[vertex] and self.shapes[vertex] != FIXED
@@ -122,7 +113,7 @@ cdef class ContactGraph:
         return made
 
     def without(self, shapes):
-        cdef vector[char] gone = vertices_of(self, shapes)
+        cdef vector[char] gone = flags_for(self.shapes, shapes)
         cdef ContactGraph made = ContactGraph()
         cdef Pair edge
         made.shapes.assign(self.shapes.begin(), self.shapes.end())
@@ -148,7 +139,7 @@ cdef class ContactGraph:
 
     def neighbours(self, shapes):
         """For each of the shapes, the set of other shapes that it touches."""
-        cdef vector[char] wanted = vertices_of(self, shapes)
+        cdef vector[char] wanted = flags_for(self.shapes, shapes)
         cdef Pair edge
         found = {shape: set() for shape in shapes}
         for edge in self.edges:

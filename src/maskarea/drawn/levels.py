@@ -75,7 +75,7 @@ def _remains(node: LayerExpression, first: _Remains, second: _Remains | None = N
     remains: _Remains = {}
     for own in (first, second or {}) if node.operator in (Operator.OR, Operator.XOR) else (first,):
         for owner, left in own.items():
-            # What is left of a lone owner is the node itself.
+            # With one owner, all that the node covers is that owner's, so no AND is needed.
             is_alone = node.operator != Operator.XOR and len(own) == 1
             kept = left if node.operator == Operator.OR else node if is_alone else left.joined(Operator.AND, node)
             remains[owner] = remains[owner].joined(Operator.OR, kept) if owner in remains else kept

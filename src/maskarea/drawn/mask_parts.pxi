@@ -15,17 +15,13 @@ cdef class PartsSolver(Solver):
         return Parts.joined([self.leaves[corner] for corner in sorted(self.leaves)])
 
     cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:
-        cdef vector[Trapezoid] trapezoids
         cdef const vector[Box]* boxes
         cdef PartList found
         cdef size_t index
         if has_outlines(&self.program, space.flat.data()):
             if not sweep_operands(&space.sweeps, &self.program, space.flat.data(), window, most, True):
                 return 0
-            find_trapezoids(&space.sweeps.slanted, &trapezoids, NULL)
-            for index in range(trapezoids.size()):
-                move_trapezoid(&trapezoids[index], window.x1, window.y1)
-                add_slanted(&found, &trapezoids[index], -1)
+            add_swept(&found, &space.sweeps.slanted, window, -1)
         else:
             boxes = evaluate_boxes(&space.sweeps, &self.program, space.flat.data(), most)
             if boxes == NULL:

@@ -53,14 +53,11 @@ cdef class Network:
     def sides(self, start, end, removed=()):
         """For each level, a byte for each part: the `Side` flags of the ends that it is joined to without `removed`."""
         cdef vector[int32_t] start_parts = self.numbered(start), end_parts = self.numbered(end)
-        cdef vector[int32_t] removed_shapes = sorted(removed), parents
-        cdef vector[char] gone, flags
+        cdef vector[int32_t] parents
+        cdef vector[char] gone = flags_for(self.shapes, removed), flags
         cdef size_t join, part
         cdef Pair contact
         with nogil:
-            gone.resize(self.shapes.size())
-            for part in range(0 if removed_shapes.empty() else self.shapes.size()):
-                gone[part] = binary_search(removed_shapes.begin(), removed_shapes.end(), self.shapes[part])
             separate(&parents, self.shapes.size())
             for join in range(self.contacts.size()):
                 for contact in self.contacts[join]:

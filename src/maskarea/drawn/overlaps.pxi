@@ -15,25 +15,18 @@ cdef cppclass OverlapCount:
     vector[int32_t] starts  # of each shape's parts, and their end
     vector[char] is_copy
     Clipper clipper
-    PartList scratch
     int64_t pairs
     size_t listed
     vector[Ranked] first
 
 
-cdef int combine(OverlapCount* tally, ShapePair shapes, int operator) except -1 nogil:
-    """Leave the result in `tally.scratch`."""
+cdef int combine(OverlapCount* tally, ShapePair shapes, int operator, PartList* result) except -1 nogil:
     cdef int32_t part
     for part in range(tally.starts[shapes.first], tally.starts[shapes.first + 1]):
         add_operand(&tally.clipper, tally.parts, part, 0)
     for part in range(tally.starts[shapes.second], tally.starts[shapes.second + 1]):
         add_operand(&tally.clipper, tally.parts, part, 1)
-    tally.scratch.bounds.clear()
-    tally.scratch.shapes.clear()
-    tally.scratch.slants.clear()
-    tally.scratch.trapezoids.clear()
-    tally.scratch.sides.clear()
-    return clip(&tally.clipper, operator, 0, &tally.scratch)
+    return clip(&tally.clipper, operator, 0, result)
 
 
 cdef inline bint is_one_part(const OverlapCount* tally, int32_t shape) noexcept nogil:
@@ -51,8 +44,9 @@ cdef bint cover_the_same(OverlapCount* tally, ShapePair shapes) except -1 nogil:
     if is_box(tally, shapes.first) and is_box(tally, shapes.second):
         a, b = tally.parts.bounds[tally.starts[shapes.first]], tally.parts.bounds[tally.starts[shapes.second]]
         return contains(a, b) and contains(b, a)  # a spike of no width can make the shape's bounds larger
-    combine(tally, shapes, XOR)
-    return tally.scratch.bounds.empty()
+    cdef PartList difference
+    combine(tally, shapes, XOR, &difference)
+    return difference.bounds.empty()
 
 
 cdef inline pair[Coord, Coord] corner_of(const OverlapCount* tally, ShapePair shapes) noexcept nogil:
@@ -79,25 +73,15 @@ cdef int count_pair(OverlapCount* tally, ShapePair shapes) except -1 nogil:
     return 0
 
 
-cdef int index_parts(OverlapCount* tally, size_t shape_count) except -1 nogil:
-    cdef size_t part, shape
-    tally.starts.resize(shape_count + 1)
-    tally.is_copy.resize(shape_count)
-    for part in range(tally.parts.shapes.size()):
-        tally.starts[tally.parts.shapes[part] + 1] += 1
-    for shape in range(shape_count):
-        tally.starts[shape + 1] += tally.starts[shape]
-    return 0
-
-
 cdef tuple shared_bounds(OverlapCount* tally, ShapePair shapes):
     cdef double left = INFINITY, bottom = INFINITY, right = -INFINITY, top = -INFINITY
     cdef Point[4] corners
     cdef Trapezoid trapezoid
     cdef size_t part
-    combine(tally, shapes, AND)
-    for part in range(tally.scratch.bounds.size()):
-        trapezoid = as_trapezoid(&tally.scratch, part)
+    cdef PartList shared
+    combine(tally, shapes, AND, &shared)
+    for part in range(shared.bounds.size()):
+        trapezoid = as_trapezoid(&shared, part)
         find_corners(&trapezoid, corners)
         left, bottom = min(left, corners[0].x), min(bottom, corners[0].y, corners[1].y)
         right, top = max(right, corners[1].x), max(top, corners[2].y, corners[3].y)
@@ -124,7 +108,10 @@ def overlaps_in(DrawnShapes drawn not None, Parts parts not None, window, whole,
     cdef int64_t copies = 0
     tally.parts, tally.bounds, tally.listed, tally.pairs = &parts.list, drawn.bounds.data(), listed, 0
     with nogil:
-        index_parts(&tally, drawn.bounds.size())
+        for index in range(parts.list.shapes.size()):  # they come by shape
+            tally.starts.resize(parts.list.shapes[index] + 1, <int32_t>index)
+        tally.starts.push_back(parts.list.shapes.size())
+        tally.is_copy.resize(drawn.bounds.size())
         is_in_region.resize(drawn.bounds.size(), not has_region)
         for index in range(parts.list.shapes.size() if has_region else 0):
             is_in_region[parts.list.shapes[index]] |= probe_meeting(&parts.list, index, &probe) == IN_AREA

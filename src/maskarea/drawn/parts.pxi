@@ -83,7 +83,6 @@ ctypedef pair[size_t, size_t] PartRange
 cdef cppclass PartCutter:
     BooleanSweep box_sweep
     SlantedSweep slanted_sweep
-    vector[Trapezoid] trapezoids
     vector[Point] points
     vector[Box] boxes
     unordered_map[size_t, PartRange] spans  # of `boxes`, by the address of the outline's first vertex
@@ -118,16 +117,14 @@ cdef inline int copy_part(PartList* parts, const PartList* source, size_t part) 
     return add_slanted(parts, &trapezoid, source.shapes[part])
 
 
-cdef int cut_slanted(PartCutter* cutter, size_t shape, PartList* parts) except -1 nogil:
-    """The outline is in `cutter.points`."""
-    cdef Box window = widened(outline_bounds(cutter.points.data(), cutter.points.size()), 1)
+cdef int add_swept(PartList* parts, SlantedSweep* sweep, Box window, int32_t shape) except -1 nogil:
+    """Add what a sweep of a window has found."""
+    cdef vector[Trapezoid] trapezoids
     cdef size_t index
-    cutter.trapezoids.clear()
-    sweep_outline(&cutter.slanted_sweep, cutter.points.data(), cutter.points.size(), window, True)
-    find_trapezoids(&cutter.slanted_sweep, &cutter.trapezoids, NULL)
-    for index in range(cutter.trapezoids.size()):
-        move_trapezoid(&cutter.trapezoids[index], window.x1, window.y1)
-        add_slanted(parts, &cutter.trapezoids[index], shape)
+    find_trapezoids(sweep, &trapezoids, NULL)
+    for index in range(trapezoids.size()):
+        move_trapezoid(&trapezoids[index], window.x1, window.y1)
+        add_slanted(parts, &trapezoids[index], shape)
     return 0
 
 
@@ -137,6 +134,7 @@ cdef int cut_outline(PartCutter* cutter, DrawnShapes drawn, size_t shape, PartLi
     cdef size_t count = outlines.ends[outline] - start
     cdef const Point* points = &outlines.points[start]
     cdef Placement placement = drawn.instances[drawn.origins[shape].instance].placement
+    cdef Box window
     cdef PartRange span
     known = cutter.spans.find(<size_t>points)
     if known != cutter.spans.end():
@@ -149,7 +147,9 @@ cdef int cut_outline(PartCutter* cutter, DrawnShapes drawn, size_t shape, PartLi
         cutter.spans[<size_t>points] = span
     else:
         drawn.place_outline(shape, &cutter.points)
-        return cut_slanted(cutter, shape, parts)
+        window = widened(outline_bounds(cutter.points.data(), cutter.points.size()), 1)
+        sweep_outline(&cutter.slanted_sweep, cutter.points.data(), cutter.points.size(), window, True)
+        return add_swept(parts, &cutter.slanted_sweep, window, shape)
     for index in range(span.first, span.second):
         add_box(parts, placed_box(placement, cutter.boxes[index]), shape)
     return 0
