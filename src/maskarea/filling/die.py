@@ -101,7 +101,7 @@ class Die:
         ]
 
     def stages(self, fillers: Sequence[LayerFiller]) -> Iterator[list[LayerFiller]]:
-        """A layer waits for the fill that decides where its own may go. In a tie, the first goes first."""
+        """A layer waits for the fill that decides where its own may go. If all wait for each other, the first goes."""
         waiting = {filler: self._layers_around(filler.target) for filler in fillers}
         while waiting:
             pending = {filler.target.layer_key for filler in waiting}
@@ -187,9 +187,7 @@ class Die:
         return self.request.mask(self.cell, choice) if not self.finder.catalog.resolve(expression).is_empty else None
 
     def _own_boundary(self) -> GridBoundary:
-        if boundary := self.finder.die(self.tech.density_boundary):
-            return boundary
-        if boundary := self.finder.die(self.tech.boundary):
+        if boundary := self.finder.die(self.tech.density_boundary) or self.finder.die(self.tech.boundary):
             return boundary
         candidates = dict.fromkeys((*self.tech.density_boundary, *self.tech.boundary))
         cause = f"has no {' or '.join(candidates)} of its own" if candidates else f"has no boundary in {self.tech.name}"

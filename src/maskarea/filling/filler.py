@@ -93,7 +93,7 @@ class LayerFiller:
         self._binned = self._meter(first, {}).areas(across, up)
 
     def choose(self, margin: float) -> None:
-        """It touches nothing that layers share once the queue has run, so it may run on any thread."""
+        """Choose the shapes. Once the queue has run, this changes nothing shared, so it may run on any thread."""
         areas, (xs, ys) = self._binned(), (np.array(each, float) / self._steps for each in self._lines)
         covered, room = (
             np.array(each, float).reshape(len(ys) - 1, -1) / (areas.per_unit * self._steps**2)

@@ -61,9 +61,6 @@ class FillCells:
         parent = NewCell(self._parent, None, [(name, AT_ORIGIN) for name in self.placed])
         return (gdsii_file if as_gdsii else oasis_file)([*self.cells, parent], self._dbu)
 
-    def added_to(self, content: bytes, top: str, is_gdsii: bool) -> Iterator[bytes | memoryview]:
-        return (gdsii_with if is_gdsii else oasis_with)(content, top, self.placed, self.cells)
-
     def _new_name(self, stem: str, first: int = 0) -> str:
         stem = re.sub(r"[^A-Za-z0-9_]", "_", stem)[:_LONGEST_NAME]
         name = next(each for n in itertools.count(first) if (each := f"{stem}{n or ''}") not in self._taken)
@@ -101,7 +98,7 @@ def writing(path: str, layout: Layout, cell: Selection, fill: FillCells, fill_on
                 )
                 warnings += (f"{printable(path)}: {note}" for note in renaming_notes(names))
             with draft.open("wb") as file:
-                file.writelines(fill.added_to(content, top, as_gdsii))
+                file.writelines((gdsii_with if as_gdsii else oasis_with)(content, top, fill.placed, fill.cells))
             del content
             _check_written(path, read(draft), top, cell.dbu, fill)
         yield warnings
@@ -138,10 +135,8 @@ def _first_change(old: Layout, new: Layout, names: Mapping[str, str]) -> str:
     if (set(names.values()), tops, old._dbu) != (set(new.cells), set(new.top_cells), new._dbu):
         return "its cells or its unit"
     for name in old.cells:
-        before, after = (
-            own_texts(old._store, old._cell_indices[name]),
-            own_texts(new._store, new._cell_indices[names[name]]),
-        )
+        before = own_texts(old._store, old._cell_indices[name])
+        after = own_texts(new._store, new._cell_indices[names[name]])
         if sorted(before) != sorted(after):
             return f"the labels of cell {name}"
     pairs = [(select(old, name), select(new, names[name])) for name in old.top_cells]

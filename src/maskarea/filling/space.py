@@ -93,7 +93,8 @@ class FreeSpace:
     def add_lattice(self, pattern: Pattern, wanted: BinFlags) -> None:
         """Add the free sites of a regular lattice in the wanted bins. They make few, large arrays."""
         obstacles, (across, up), parts = self._blocking(pattern, wanted), pattern.pitch, []
-        x, y = (self._snapped(side + pattern.clearance, pattern) + pattern.offset for side in self._frame[:2])
+        corner = (side + pattern.clearance for side in self._frame[:2])
+        x, y = (side + -side % pattern.grid + pattern.offset for side in corner)
         # Staggered rows are two lattices.
         for shift, lift in ((0, 0), (pattern.stagger, up)) if pattern.stagger else ((0, 0),):
             pitch = across, 2 * up if pattern.stagger else up
@@ -146,10 +147,6 @@ class FreeSpace:
             origin.append(low + (through[axis] - low) % pitch[axis])
             counts.append((high - origin[-1]) // pitch[axis] + 1)
         return origin, counts
-
-    @staticmethod
-    def _snapped(length: int, pattern: Pattern) -> int:
-        return length + -length % pattern.grid
 
     def _too_many(self) -> LimitError:
         return LimitError(

@@ -1,7 +1,4 @@
-"""Reads decimal numbers as people and spreadsheets write them.
-
-Reads decimal numbers exactly, with no binary floating point on the way.
-"""
+"""Reads decimal numbers as people and spreadsheets write them, with no binary floating point on the way."""
 
 cdef struct Field:
     const char* start

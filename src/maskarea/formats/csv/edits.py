@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Literal, NamedTuple
 
 from maskarea.base.errors import LimitError, ReadError
@@ -44,7 +45,7 @@ class Fault(NamedTuple):
 
 def names_edits(names: Sequence[str]) -> bool:
     """Whether some column names are those of edits."""
-    return any(name_and_unit(name[:100])[0] in OP_NAMES for name in names)
+    return any(name_and_unit(name)[0] in OP_NAMES for name in names)
 
 
 class EditReader:
@@ -88,11 +89,10 @@ class EditReader:
                 yield from self._one(line, number, table)
 
     def _all(self, text: bytes) -> list[Edit]:
-        if not text.strip():
-            self._warnings.append("There are no edits.")
-            return []
-        table = self._table(text)
-        edits = self._edits(text, table, self._mark or decimal_mark(text, table, self._warnings), 1)
+        edits = []
+        if text.strip():
+            table = self._table(text)
+            edits = self._edits(text, table, self._mark or decimal_mark(text, table, self._warnings), 1)
         if not edits:
             self._warnings.append("There are no edits.")
         return edits
@@ -125,14 +125,13 @@ class EditReader:
 
     def _edits(self, text: bytes, table: CsvTable, mark: str, numbered_from: int) -> list[Edit]:
         rows = CsvRows(self._store, table.columns, mark)
-        rows.scan(Splitter(text, table.delimiter, table.first_row, numbered_from))
-        refuse_modifiers(
-            Splitter(text, table.delimiter, table.first_row, numbered_from), table.columns, self._op_column
-        )
+        split = partial(Splitter, text, table.delimiter, table.first_row, numbered_from)
+        rows.scan(split())
+        refuse_modifiers(split(), table.columns, self._op_column)
         packed, halves_per_um = memoryview(rows.packed()).cast("q").tolist(), 2 * 10**rows.decimals
         boxes = {packed[start]: packed[start + 1 : start + 6] for start in range(0, len(packed), 6)}
         edits, column = [], self._op_column
-        for fields in (splitter := Splitter(text, table.delimiter, table.first_row, numbered_from)):
+        for fields in (splitter := split()):
             word = fields[column] if column < len(fields) else ""
             op = _OPERATIONS.get(word.casefold())
             if splitter.line not in boxes:
@@ -156,7 +155,7 @@ class EditReader:
 
 
 def _op_column(table: CsvTable) -> int:
-    names = [name_and_unit(name[:100])[0] for name in table.columns.names]
+    names = [name_and_unit(name)[0] for name in table.columns.names]
     for name in OP_NAMES:
         if names.count(name) > 1:
             raise ReadError(f"there are two columns named {name}. Remove one.")

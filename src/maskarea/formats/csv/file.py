@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple
 
-from maskarea.base.errors import ReadError
+from maskarea.base.errors import ReadError, RequestError
 from maskarea.formats._native import CsvRows, Splitter, mark_evidence
 from maskarea.formats.csv.header import (
     MICRON,
@@ -15,10 +14,8 @@ from maskarea.formats.csv.header import (
     Columns,
     CsvSchema,
     Unit,
-    coordinate_count,
     find_columns,
-    requested_unit,
-    unit_beside,
+    name_and_unit,
     unit_named,
 )
 from maskarea.formats.csv.modifiers import refuse_modifiers
@@ -44,6 +41,10 @@ class _TextLine(NamedTuple):
     number: int
     delimiter: str
     fields: list[str]
+
+    @property
+    def number_count(self) -> int:
+        return sum(bool(_NUMBER.fullmatch(field)) for field in self.fields)
 
 
 class CsvTable(NamedTuple):
@@ -98,7 +99,7 @@ def find_table(
     else:
         columns, stated = find_columns(list(names), "--columns", schema)
         if has_header and not any(stated) and len(start.fields) >= len(names):
-            stated = [unit_beside(start.fields[index]) for index in columns.numbers]
+            stated = [name_and_unit(start.fields[index])[1] for index in columns.numbers]
 
     splitter = Splitter(text, start.delimiter, first_row)
     below = next(filter(any, splitter), [])
@@ -142,25 +143,26 @@ def _splittings(number: int, line: bytes, delimiters: str) -> Iterator[_TextLine
             continue
 
 
-def _number_count(line: _TextLine) -> int:
-    return sum(bool(_NUMBER.fullmatch(field)) for field in line.fields)
+def _as_row(number: int, line: bytes, delimiters: str, schema: CsvSchema) -> _TextLine | None:
+    """The splitting with the most numbers, up to a row's: decimal commas must not win by making twice as many."""
+    return max(_splittings(number, line, delimiters), key=lambda row: min(row.number_count, schema.size), default=None)
 
 
 def _find_start(head: list[bytes], schema: CsvSchema, warnings: list[str]) -> tuple[_TextLine, bool]:
     """The header, or else the first row; and which of the two it is."""
     declared = re.match(rb'"?sep=([\t -~])', head[0], re.IGNORECASE)
     delimiters = declared[1].decode() if declared else DELIMITERS
-    header_fit, row_fit = partial(_header_fit, schema=schema), partial(_row_fit, schema=schema)
     first_row = partial_header = other_header = None
     for number, line in enumerate(head, 1):
         uncommented = line.lstrip(b"#/% ")
-        as_header = max(map(_with_units, _splittings(number, uncommented, delimiters)), key=header_fit, default=None)
-        as_row = max(_splittings(number, line, delimiters), key=row_fit, default=None)
+        headers = map(_with_units, _splittings(number, uncommented, delimiters))
+        as_header = max(headers, key=lambda header: schema.count_lengths(header.fields), default=None)
+        as_row = _as_row(number, line, delimiters, schema)
         is_comment = uncommented != line.lstrip()
-        if as_header and header_fit(as_header) >= schema.size and _is_header(as_header, schema, is_comment):
+        if as_header and _is_header(as_header, schema, schema.size, is_comment):
             if first_row and number - first_row.number > 10:
                 break
-            if first_row and row_fit(first_row) == schema.size and len(first_row.fields) == len(as_header.fields):
+            if first_row and first_row.number_count >= schema.size and len(first_row.fields) == len(as_header.fields):
                 raise ReadError(
                     f"line {first_row.number} looks like a row, but stands above the header in line {number}. "
                     "Move it below, or start it with # and a space."
@@ -170,7 +172,7 @@ def _find_start(head: list[bytes], schema: CsvSchema, warnings: list[str]) -> tu
             return _with_rows_delimiter(as_header, head, delimiters, schema), True
         if first_row or not as_row or not any(as_row.fields):
             continue
-        if as_header and header_fit(as_header) >= 2 and _is_header(as_header, schema, is_comment=False):
+        if as_header and _is_header(as_header, schema, 2, is_comment=False):
             partial_header = as_header
         elif _looks_like_row(as_row, schema):
             first_row = as_row
@@ -211,25 +213,17 @@ def _is_unit_line(line: _TextLine) -> bool:
     return bool(re.fullmatch(r"(?i)units?\W+[^\W\d]+\W*", " ".join(line.fields)))
 
 
-def _header_fit(line: _TextLine, schema: CsvSchema) -> int:
-    return coordinate_count(line.fields, schema)
-
-
-def _row_fit(line: _TextLine, schema: CsvSchema) -> int:
-    """A row's numbers are enough: decimal commas must not win by making twice as many."""
-    return min(_number_count(line), schema.size)
-
-
-def _is_header(line: _TextLine, schema: CsvSchema, is_comment: bool) -> bool:
+def _is_header(line: _TextLine, schema: CsvSchema, fewest_lengths: int, is_comment: bool) -> bool:
     """A sentence may mention x1 and y1 too, but most of its words are others."""
-    is_prose = (is_comment or line.delimiter == " ") and len(line.fields) > 2 * _header_fit(line, schema) + 1
-    return not is_prose and _number_count(line) < 2
+    lengths = schema.count_lengths(line.fields)
+    is_prose = (is_comment or line.delimiter == " ") and len(line.fields) > 2 * lengths + 1
+    return lengths >= fewest_lengths and not is_prose and line.number_count < 2
 
 
 def _looks_like_row(line: _TextLine, schema: CsvSchema) -> bool:
     """A first row with a slip in it must be reported, not skipped as a title."""
     most_words = 1 if line.delimiter == " " else 2
-    numbers, filled = _number_count(line), sum(map(bool, line.fields))
+    numbers, filled = line.number_count, sum(map(bool, line.fields))
     return numbers >= schema.size or numbers >= max(schema.size // 2, filled - most_words)
 
 
@@ -237,8 +231,7 @@ def _with_rows_delimiter(header: _TextLine, head: list[bytes], delimiters: str, 
     """A header in a comment, as NumPy writes it, need not have the delimiter of the rows."""
     if head[header.number - 1].lstrip().startswith((b"#", b"/", b"%")):
         for line in head[header.number :]:
-            row = max(_splittings(0, line, delimiters), key=partial(_row_fit, schema=schema), default=None)
-            if row and _row_fit(row, schema) == schema.size:
+            if (row := _as_row(0, line, delimiters, schema)) and row.number_count >= schema.size:
                 if head[header.number - 1].startswith(b"#" + header.delimiter.encode()) and header.delimiter != " ":
                     return header._replace(fields=["#", *header.fields[1:]])
                 return header._replace(delimiter=row.delimiter)
@@ -251,7 +244,7 @@ def _guess_names(row: _TextLine, word: str, schema: CsvSchema) -> list[str]:
         return list(schema.plain)
     if len(fields) == size + 1 and not _NUMBER.fullmatch(fields[0]):
         return [word, *schema.plain]
-    if len(fields) == size + 1 and not _NUMBER.fullmatch(fields[size]) and _number_count(row) == size:
+    if len(fields) == size + 1 and not _NUMBER.fullmatch(fields[size]) and row.number_count == size:
         return [*schema.plain, "unit" if unit_named(fields[size]) and schema is not RECTANGLES else word]
     if schema is not RECTANGLES:
         raise ReadError(f"line {row.number} should have {size} values, but has {len(fields)}. {schema.advice}")
@@ -264,7 +257,8 @@ def _guess_names(row: _TextLine, word: str, schema: CsvSchema) -> list[str]:
 def _units(stated: Sequence[str | None], option: str | None, titles: list[bytes], warnings: list[str]) -> list[Unit]:
     named = {name: unit_named(name) for name in stated if name}
     if option is not None:
-        unit = requested_unit(option)
+        if (unit := unit_named(option)) is None:
+            raise RequestError(f"{option!r} is not a unit. Give {UNIT_CHOICES}.")
         if others := [name for name, other in named.items() if other not in (None, unit)]:
             warnings.append(f"The header says {others[0]}, but the numbers are read in {option}, as --unit asks.")
         return [unit] * len(stated)

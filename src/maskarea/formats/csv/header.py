@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from maskarea.base.errors import ReadError, RequestError
+from maskarea.base.errors import ReadError
 
 Unit = tuple[int, int]  # so many µm, times ten to this power
 
@@ -13,6 +13,7 @@ MICRON: Unit = (1, 0)
 DEFAULT_LAYER = "mask"
 OP_NAMES = ("op", "operation", "action", "edit")  # of the column that says what an edit does
 
+_LONGEST_NAME = 100
 _METRES = {"pico": ("pm", -6), "nano": ("nm", -3), "micro": ("um", 0), "milli": ("mm", 3), "centi": ("cm", 4)}
 _UNITS: dict[str, Unit] = {
     **{
@@ -74,6 +75,10 @@ class CsvSchema(NamedTuple):
         """How many numbers a row has."""
         return len(self.plain)
 
+    def count_lengths(self, fields: Sequence[str]) -> int:
+        """How many of a line's fields name a coordinate or a size."""
+        return sum(len(field) < _LONGEST_NAME and name_and_unit(field)[0] in self.lengths for field in fields)
+
 
 def _schema(names: Mapping[str, Sequence[str]], forms: Mapping[str, tuple[str, ...]], advice: str) -> CsvSchema:
     lengths = frozenset(name for form in forms.values() for role in form for name in names[role])
@@ -118,10 +123,10 @@ class Columns(NamedTuple):
         return [field.lstrip("\ufeff").casefold() for field in fields] == [name.casefold() for name in self.names]
 
     def is_surely_comment(self, line: bytes) -> bool:
-        """A name may start with #, and so does a spreadsheet's error. No number does, and no edit."""
+        """False if it may be a row: one that starts with a name such as #1, or with a spreadsheet's error."""
         if line.lstrip(b'"').startswith((b"# ", b"//")):
             return True
-        starts_with_name = 0 not in self.numbers and name_and_unit(self.names[0][:100])[0] not in OP_NAMES
+        starts_with_name = 0 not in self.numbers and name_and_unit(self.names[0])[0] not in OP_NAMES
         return not starts_with_name and bool(re.match(rb'(?i)"?#([-+.0-9]|add|remove)', line))
 
     @staticmethod
@@ -141,14 +146,8 @@ def unit_named(name: str) -> Unit | None:
     return _UNITS.get(name.strip("()[] ").casefold())
 
 
-def requested_unit(name: str) -> Unit:
-    if (unit := unit_named(name)) is None:
-        raise RequestError(f"{name!r} is not a unit. Give {UNIT_CHOICES}.")
-    return unit
-
-
 def name_and_unit(heading: str) -> tuple[str, str | None]:
-    heading = heading.casefold()
+    heading = heading[:_LONGEST_NAME].casefold()
     if match := re.fullmatch(r"([^(\[]*)[(\[]\s*(?:in )?([^)\]]+)[)\]]\W*", heading):
         return re.sub(r"[\W_]", "", match[1]), match[2].strip()
     words = re.findall(r"[^\W_]+", heading)
@@ -160,14 +159,9 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     return name, None
 
 
-def coordinate_count(fields: Sequence[str], schema: CsvSchema) -> int:
-    """How many of a row's fields name a coordinate or a size."""
-    return sum(len(field) < 100 and name_and_unit(field)[0] in schema.lengths for field in fields)
-
-
 def find_columns(names: list[str], place: str, schema: CsvSchema) -> tuple[Columns, list[str | None]]:
     """The columns, taken to be in µm, and the unit that the header writes beside each of the numbers."""
-    keys, units = zip(*(name_and_unit(name[:100]) for name in names), strict=True)
+    keys, units = zip(*map(name_and_unit, names), strict=True)
     if {"x0", "x1"} <= set(keys) and "x2" not in keys:
         keys = tuple({"x1": "x2", "y1": "y2"}.get(key, key) for key in keys)
     if schema is RECTANGLES and {"x3", "y3"} <= set(keys):
@@ -190,7 +184,3 @@ def find_columns(names: list[str], place: str, schema: CsvSchema) -> tuple[Colum
             choice = ", or choose with --columns" if schema is RECTANGLES else ""
             raise ReadError(f"{place} has two columns named {names[index]}. Remove one{choice}.")
     return columns, [units[index] for index in numbers]
-
-
-def unit_beside(heading: str) -> str | None:
-    return name_and_unit(heading[:100])[1]

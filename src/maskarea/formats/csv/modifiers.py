@@ -35,7 +35,7 @@ def refuse_modifiers(splitter: Splitter, columns: Columns, read_elsewhere: int |
         (index, effect, re.compile(neutral, re.IGNORECASE | re.DOTALL))
         for index, name in enumerate(columns.names)
         for effect, (names, neutral) in _MODIFIERS.items()
-        if index != read_elsewhere and re.fullmatch(names, name_and_unit(name[:100])[0])
+        if index != read_elsewhere and re.fullmatch(names, name_and_unit(name)[0])
     ]
     for fields in splitter if watched else ():
         for index, effect, neutral in watched:

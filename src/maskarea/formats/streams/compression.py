@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.layout import limits
@@ -113,11 +113,8 @@ def _zstd() -> tuple[_Decoder, type[Exception]]:
 class _BrotliDecoder:
     unused_data = b""  # bytes after the stream's end are an error
 
-    def __init__(self) -> None:
-        import brotli
-
-        self._decoder = brotli.Decompressor()
-        self.error: type[Exception] = brotli.error
+    def __init__(self, decoder: Any) -> None:
+        self._decoder = decoder
         self.eof, self.needs_input = False, True
 
     def decompress(self, data: bytes, max_length: int, /) -> bytes:
@@ -128,13 +125,14 @@ class _BrotliDecoder:
 
 
 def _brotli() -> tuple[_Decoder, type[Exception]]:
-    decoder = _BrotliDecoder()
-    return decoder, decoder.error
+    import brotli
+
+    return _BrotliDecoder(brotli.Decompressor()), brotli.error
 
 
 BROTLI = Codec("brotli", _brotli)  # it has no signature
-_GZIP = Codec("gzip", _gzip)
 _SIGNATURES = {
+    rb"\x1f\x8b": Codec("gzip", _gzip),
     rb"\xfd7zXZ\0": Codec("xz", _xz),
     rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": Codec("bzip2", _bzip2),
     rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": Codec("zstd", _zstd),  # `pzstd` starts with a frame to skip
@@ -143,6 +141,4 @@ _SIGNATURES = {
 
 def signed_codec(head: bytes) -> Codec | None:
     """The codec whose signature the bytes start with."""
-    if head.startswith(b"\x1f\x8b"):  # the usual one, which is spared the time to compile the patterns
-        return _GZIP
     return next((codec for signature, codec in _SIGNATURES.items() if re.match(signature, head)), None)

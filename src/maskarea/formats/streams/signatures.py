@@ -54,7 +54,7 @@ def is_binary(head: bytes) -> bool:
 
 
 def is_wide_text(head: bytes) -> bool:
-    """Whether the bytes start a text that has zero bytes by right, as UTF-16 has."""
+    """Whether the bytes start a text whose encoding has zero bytes, such as UTF-16."""
     encoding = (encoding_of(head) or "").lower() if 0 in head else ""
     # Without a byte-order mark, a short brotli stream can pass for UTF-16, but it has few zeros.
     return encoding in ("utf-16", "utf-32") or (encoding.endswith(("-le", "-be")) and 4 * head.count(0) > len(head))

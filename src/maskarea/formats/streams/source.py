@@ -51,9 +51,16 @@ def opened_raw(path: Source) -> Iterator[int]:
 
 @contextmanager
 def _watched(source: Source) -> Iterator[BinaryIO]:
+    """Refuse a file that is written to meanwhile: a number from it might belong to neither version."""
     try:
-        with _stream(source) as stream, _unchanging(stream):
-            yield stream
+        with _stream(source) as stream:
+            before = _status(stream)
+            try:
+                yield stream
+            except ReadError:
+                _refuse_if_written(before, _status(stream))
+                raise
+            _refuse_if_written(before, _status(stream))
     except OSError as error:
         raise ReadError(f"cannot be read: {error.strerror or error}. Check the path.") from None
 
@@ -83,21 +90,6 @@ def _chunks(stream: BinaryIO) -> Iterator[bytes]:
         yield chunk
 
 
-@contextmanager
-def _unchanging(stream: BinaryIO) -> Iterator[None]:
-    """Refuse a file that is written to meanwhile: a number from it might belong to neither version."""
-    before = _status(stream)
-    try:
-        yield
-    except ReadError:
-        if not _was_written(before, _status(stream)):
-            raise
-    else:
-        if not _was_written(before, _status(stream)):
-            return
-    raise ReadError("the file changed while it was read. Wait until it is written, and try again.")
-
-
 def _status(stream: BinaryIO) -> os.stat_result | None:
     """None for a pipe, and for a stream that has no file."""
     try:
@@ -107,14 +99,14 @@ def _status(stream: BinaryIO) -> os.stat_result | None:
     return status if stat.S_ISREG(status.st_mode) else None
 
 
-def _was_written(before: os.stat_result | None, after: os.stat_result | None) -> bool:
+def _refuse_if_written(before: os.stat_result | None, after: os.stat_result | None) -> None:
     if before is None or after is None:
-        return False
-    if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
-        return True
+        return
     # A writer can set the time of modification back, but not that of the change. A file that loses its name to
     # another gets a new one too, though its content stays whole.
-    return before.st_ctime_ns != after.st_ctime_ns and before.st_nlink == after.st_nlink
+    is_touched = before.st_ctime_ns != after.st_ctime_ns and before.st_nlink == after.st_nlink
+    if is_touched or (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
+        raise ReadError("the file changed while it was read. Wait until it is written, and try again.") from None
 
 
 def _unpacked(file: Iterator[bytes], name: str, stack: ExitStack) -> tuple[bytes, Iterator[bytes]]:
