@@ -91,7 +91,7 @@ def locate_in_cell(
     request, threads = Request([layout], [top], scope), thread_count(scope.threads)
     layers = {}
     for choice in request.choices(top):  # one at a time, since each takes memory for all its edges
-        pieces = LayerPieces(request, top, choice, contact, threads)
+        pieces = LayerPieces(request, top, choice, contact)
         if request.asked or pieces.count:
             layers[choice.key] = _places(choice.name, pieces, points_um, threads)
     return LocateResult(
@@ -134,7 +134,7 @@ class PieceLocator:
         contact, top = as_contact(contact), select_cell(layout, cell)
         request = Request([layout], [top], Scope(layer, region, threads, progress, tech))
         [choice] = request.choices(top)
-        self._pieces = LayerPieces(request, top, choice, contact, thread_count(threads))
+        self._pieces = LayerPieces(request, top, choice, contact)
         self.warnings = request.warnings(top)
 
     @property

@@ -167,4 +167,4 @@ def _pairing(
     reference = allowing_missing(reference, setup.layout._allows_missing)
     other = select_cell(reference, module or (setup.cell.name if setup.cell.name in reference.cells else None))
     old = setup._replace(layout=reference, cell=other, stack=stack.resolve(reference))
-    return Pairing(setup, with_layout(setup, old, allowances.supply_kind, equations), allowances)
+    return Pairing(with_layout(setup, old, allowances.supply_kind, equations), allowances)

@@ -118,6 +118,11 @@ def box_around(*points: PointDbu) -> BBox:
     return min(xs), min(ys), max(xs), max(ys)
 
 
+def area_of(bounds: Bounds) -> Fraction:
+    left, bottom, right, top = bounds
+    return (right - left) * (top - bottom)
+
+
 def enclosing(boxes: Iterable[Bounds | None]) -> Bounds | None:
     if not (present := [box for box in boxes if box is not None]):
         return None

@@ -32,7 +32,7 @@ from maskarea.comparison.wording import subject
 from maskarea.drawn.die import die_scenes
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.cells.wiring import Setup
+    pass
 
 OneKind = TypeVar("OneKind", bound=LvsFinding)
 
@@ -52,11 +52,11 @@ class Pairing:
         inner: The cells that differ inside, each compared alone, with the first of its instances.
     """
 
-    def __init__(self, setup: Setup, comparands: Comparands, allowances: Allowances) -> None:
-        self.setup, self.comparands = setup, comparands
+    def __init__(self, comparands: Comparands, allowances: Allowances) -> None:
+        self.setup, self.comparands = comparands.setup, comparands
         netlist, extraction = comparands.netlist, comparands.extraction
         cells = Alignment(comparands, allowances)
-        self.is_renamed = netlist.top.lower() != setup.cell.name.lower()
+        self.is_renamed = netlist.top.lower() != self.setup.cell.name.lower()
         shared, size = _shared_cells(cells)
         if self.is_renamed and 2 * shared < size and not comparands.device_count:
             raise _another_design(comparands, f"only {shared:,} of {counted(size, 'instance')} could pair up")

@@ -31,19 +31,18 @@ def closest_pairing(
     source: DeviceSource, design: Design, top: Module, equations: Equations, allowances: Allowances
 ) -> Pairing:
     """The one with the fewest findings. Of equals, the one that opens least."""
-    setup = source.extractor.setup
     hierarchies = Hierarchies(source, design, top, equations, allowances.supply_kind)
     flat = None
     if top.is_spice and hierarchies.circuits:
         outside, total = hierarchies.device_counts()
         if total < 2 * outside:  # cells would save little, and their pins may be exchangeable, as a memory's are
-            flat = Pairing(setup, hierarchies.comparands(hierarchies.every_cell), allowances)
+            flat = Pairing(hierarchies.comparands(hierarchies.every_cell), allowances)
             if not flat.fault_count or total > _MOST_TRIED_TWICE:
                 return flat
     comparands = hierarchies.comparands()
     is_hopeless = bool(hierarchies.differing) and _is_hopeless(comparands, allowances)
     apart = _with_cells_apart(source, design, hierarchies, allowances) if is_hopeless else None
-    best = apart or Pairing(setup, comparands, allowances)
+    best = apart or Pairing(comparands, allowances)
     if not best.fault_count or not hierarchies.circuits:
         return best
 
@@ -69,7 +68,7 @@ def closest_pairing(
             opened |= more
             with suppress(LimitError):
                 if not _is_hopeless(comparands := hierarchies.comparands(opened), allowances):
-                    best = min(best, Pairing(setup, comparands, allowances), key=cost)
+                    best = min(best, Pairing(comparands, allowances), key=cost)
     return best
 
 
@@ -102,7 +101,7 @@ def _with_cells_apart(
     copies = netlist.instances_of(shorts)
     netlist.join([nets[pin] for pin in pins & nets.keys()] for cell, nets in copies for pins in shorts[cell])
     try:
-        pairing = Pairing(setup, comparands, allowances)
+        pairing = Pairing(comparands, allowances)
     except RequestError:  # a cell that lacks a pin cannot stay whole
         return None
     pairing.inner = inners

@@ -79,10 +79,6 @@ class Contexts:
             lambda each: each.store is self._cell.store or self.is_separable(LayerMask.of(each)), of_node
         )
 
-    @property
-    def kind_boxes(self) -> LayerMask:
-        return self._in_gallery(1)
-
     def worked_out(self, mask: LayerMask) -> LayerMask:
         """The same mask or edges. Its separable parts are evaluated in the gallery, and placed on the copies."""
         waiting = [mask] if self._inner_layers else []

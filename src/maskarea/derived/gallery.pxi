@@ -193,9 +193,7 @@ cdef int add_flattened(Store store, Placement at, int32_t layer, BooleanSweep* s
 
 @cython.final
 cdef class Gallery:
-    """Cell 0 of `store` has the kinds in a row, in the units of the source. Its layer 0 covers everything, and
-    its layer 1 each kind's box.
-    """
+    """Cell 0 of `store` has the kinds in a row, in the units of the source. Its layer 0 covers everything."""
 
     cdef Store source
     cdef readonly Store store
@@ -232,9 +230,6 @@ cdef class Gallery:
             drop_repeated(&self.hood.exhibits[index].neighbours)
         self.store.add_cell(DEFINED)
         self.new_layer().boxes.push_back(self.frame)
-        cdef Shapes* boxes = self.new_layer()
-        for index in range(self.hood.exhibits.size()):
-            boxes.boxes.push_back(moved(self.hood.exhibits[index].bounds, self.hood.exhibits[index].x, 0))
 
     cdef int add_exhibit(self, int32_t cell) except -1:
         self.hood.numbers[cell] = self.hood.exhibits.size()

@@ -30,9 +30,7 @@ def merged_layer(request: Request, cell: Selection, choice: LayerChoice, contact
 class LayerPieces:
     """Pieces and holes count from 1."""
 
-    def __init__(
-        self, request: Request, cell: Selection, choice: LayerChoice, contact: Contact, threads: int = 1
-    ) -> None:
+    def __init__(self, request: Request, cell: Selection, choice: LayerChoice, contact: Contact) -> None:
         merged, self.exact = merged_layer(request, cell, choice, contact)
         self._finder, self._units = PieceFinder(merged), Units(cell.dbu, request.grid)
         self.count = len(merged)

@@ -10,7 +10,7 @@ from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.expression import Operator
 from maskarea.base.numbers import box_text, number_text
 from maskarea.base.suggest import listed
-from maskarea.base.units import BBox, Bounds, Number, Units, enclosing
+from maskarea.base.units import BBox, Bounds, Number, Units, area_of, enclosing
 from maskarea.layout._native import bottom_up, layers_with_shapes
 from maskarea.layout.layout import Layout
 from maskarea.layout.selection import Selection
@@ -87,8 +87,8 @@ class BoundaryFinder:
             # A process may have an outline that it takes no density over. That still shows the size of the die.
             others = self._request.tech.boundary if self._request.tech and found and not candidates else ()
             outlines = [*found, *filter(None, map(self._own_outline, others))]
-            most = max((_area(each.bounds) for each in outlines), default=0)
-            self._dies[candidates] = outline = next((each for each in found if 2 * _area(each.bounds) >= most), None)
+            most = max((area_of(each.bounds) for each in outlines), default=0)
+            self._dies[candidates] = outline = next((each for each in found if 2 * area_of(each.bounds) >= most), None)
             if outline:
                 self._warn_if_small(outline)
         return self._dies[candidates]
@@ -112,7 +112,7 @@ class BoundaryFinder:
         summary = self._pieces(choice, None)
         if (bounds := enclosing(piece.bounds for piece in summary.largest)) is None:
             return None
-        if 2 * summary.area > _area(bounds):
+        if 2 * summary.area > area_of(bounds):
             return self.drawn(expression)
         bounds = _on_half_units(bounds)
         if region := self._request.region:
@@ -122,7 +122,7 @@ class BoundaryFinder:
             )
             if bounds[0] >= bounds[2] or bounds[1] >= bounds[3]:
                 raise RequestError(f"{self._where}: the region lies outside the seal ring {expression}.")
-        return GridBoundary(expression, bounds, _area(bounds))
+        return GridBoundary(expression, bounds, area_of(bounds))
 
     def _own_outline(self, expression: str) -> GridBoundary | None:
         """None if the cell lacks the layer, or if what it has there is too small to be more than macros' outlines."""
@@ -134,23 +134,25 @@ class BoundaryFinder:
         is_placed = self._cell.cell not in drawing and any(map(store.name, drawing))
         summary = self._pieces(choice, None)
         bounds = enclosing(piece.bounds for piece in summary.largest)
-        if (is_placed and summary.area < _LEAST_OF_DIE * _area(whole)) or (bounds and 2 * _area(bounds) < _area(whole)):
+        if (is_placed and summary.area < _LEAST_OF_DIE * area_of(whole)) or (
+            bounds and 2 * area_of(bounds) < area_of(whole)
+        ):
             return None
         return self._outline(expression, summary)
 
     def _outline(self, expression: str, summary: MaskSummary | None = None) -> GridBoundary:
         """One that is drawn as a line around the die stands for what it encloses."""
         pieces = (summary or self._pieces(self.catalog.resolve(expression), None)).largest
-        if any(piece.holes and 2 * piece.area < _area(piece.bounds) for piece in pieces):
+        if any(piece.holes and 2 * piece.area < area_of(piece.bounds) for piece in pieces):
             return self.drawn(f"({expression}) + holes({expression})")._replace(layer=expression)
         return self.drawn(expression)
 
     def _warn_if_small(self, outline: GridBoundary) -> None:
         whole = self._request.bounds(self._cell)
-        if whole and not self._request.region and 2 * _area(outline.bounds) < _area(whole):
+        if whole and not self._request.region and 2 * area_of(outline.bounds) < area_of(whole):
             self.warnings.append(
                 f"{self._where}: the boundary {outline.layer} spans only "
-                f"{float(_area(outline.bounds) / _area(whole)):.0%} of the cell's box. It may be a macro's outline."
+                f"{float(area_of(outline.bounds) / area_of(whole)):.0%} of the cell's box. It may be a macro's outline."
             )
 
     def _pieces(self, choice: LayerChoice, region: Bounds | None) -> MaskSummary:
@@ -173,12 +175,12 @@ class BoundaryFinder:
             )
         self.warnings += self.catalog.choose([expression])[1]
         bounds = _on_half_units(bounds)
-        if 2 * summary.area < _area(bounds):
+        if (share := float(summary.area / area_of(bounds))) < 0.5:
             self.warnings.append(
-                f"{self._where}: the boundary {expression} fills only {float(summary.area / _area(bounds)):.1%} of its "
+                f"{self._where}: the boundary {expression} fills only {share:.1%} of its "
                 "own box. What a ring encloses is not inside it: name a filled outline."
             )
-        return GridBoundary(expression, bounds, summary.area, None if summary.area == _area(bounds) else mask)
+        return GridBoundary(expression, bounds, summary.area, None if summary.area == area_of(bounds) else mask)
 
 
 def boundary_text(boundary: Boundary, dbu_um: float, box: str) -> str:
@@ -189,12 +191,7 @@ def boundary_text(boundary: Boundary, dbu_um: float, box: str) -> str:
 def box_outline(bounds: Bounds) -> GridBoundary:
     if max(map(abs, bounds)) > COORDINATE_LIMIT:
         raise LimitError("the boundary's box passes the coordinate limit of 2^49 units. Give it in µm.")
-    return GridBoundary(None, bounds, _area(bounds))
-
-
-def _area(bounds: Bounds) -> Fraction:
-    left, bottom, right, top = bounds
-    return (right - left) * (top - bottom)
+    return GridBoundary(None, bounds, area_of(bounds))
 
 
 def _on_half_units(bounds: Bounds) -> Bounds:

@@ -11,7 +11,7 @@ from maskarea.base.arrays import Floats
 from maskarea.base.errors import RequestError
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
-from maskarea.base.units import Bounds, enclosing, scaled
+from maskarea.base.units import Bounds, area_of, enclosing, scaled
 from maskarea.layout._native import Role, bottom_up, cell_bounds, layers_with_shapes
 from maskarea.layout.instances import MIRRORED, Instances, list_instances
 from maskarea.layout.selection import Selection
@@ -88,17 +88,17 @@ class Floorplan:
     def _is_bare_macro(self, cell: int) -> bool:
         left, bottom, right, top = self._boxes[cell]
         is_large = min(right - left, top - bottom) * self._top.dbu > MACRO_UM
-        return is_large and _area(self._boxes[cell]) < _OVERLAY * _area(self._boxes[self._top.cell])
+        return is_large and area_of(self._boxes[cell]) < _OVERLAY * area_of(self._boxes[self._top.cell])
 
     def _overlays(self) -> set[str]:
         """The large macros in whose box much else is placed: seal rings, supply rings and grids."""
         areas = (self.boxes[:, 2:] - self.boxes[:, :2]).prod(axis=1)
         names = set()
-        for instance in np.flatnonzero(areas > float(_area(self._boxes[self._top.cell])) / 10)[:100]:
+        for instance in np.flatnonzero(areas > float(area_of(self._boxes[self._top.cell])) / 10)[:100]:
             box, footprint = self.boxes[instance], self.footprints[self.instances.cells[instance]]
             inside = (self.boxes[:, :2] >= box[:2]).all(axis=1) & (self.boxes[:, 2:] <= box[2:]).all(axis=1)
             # The box of an L may hold other cells.
-            is_solid = footprint.is_macro and footprint.area == _area(footprint.bounds)
+            is_solid = footprint.is_macro and footprint.area == area_of(footprint.bounds)
             if is_solid and areas[inside & (areas < areas[instance])].sum() > areas[instance] / 10:
                 names.add(footprint.name)
         return names
@@ -113,7 +113,7 @@ class Floorplan:
         summaries = dict(zip(jobs, self._request.run(list(jobs.values())), strict=True))
         footprints = []
         for cell in cells:
-            bounds, area = self._boxes[cell], _area(self._boxes[cell])
+            bounds, area = self._boxes[cell], area_of(self._boxes[cell])
             if cell in summaries:
                 bounds = enclosing(piece.bounds for piece in summaries[cell].largest) or bounds
                 area = summaries[cell].area
@@ -138,7 +138,3 @@ def _placed_boxes(instances: Instances, footprints: Sequence[Footprint]) -> Floa
     corners += (np.asarray(instances.x) + 1j * np.asarray(instances.y))[:, None] / 2
     xs, ys = np.sort(corners.real), np.sort(corners.imag)
     return np.column_stack([xs[:, 0], ys[:, 0], xs[:, 1], ys[:, 1]])
-
-
-def _area(bounds: Bounds) -> Fraction:
-    return (bounds[2] - bounds[0]) * (bounds[3] - bounds[1])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import ClassVar
 
+from maskarea.base.criteria import Criterion, Quantity
 from maskarea.base.edge_layers import is_edges
 from maskarea.base.expression import Operator
 from maskarea.base.toml_tables import Table
@@ -45,7 +46,12 @@ class SpaceCheck(DistanceCheck):
         elif self.wide and is_edges(mask):
             raise self.table.fault("wider_than needs a layer with area, and layer gives edges.")
         elif self.wide:
-            wide = mask.sized(Operator.SHRINK, self.wide / 2 / grid).sized(Operator.GROW, self.wide / 2 / grid)
+            large = mask
+            if cell_check.drawn_step(mask) is None:  # sizing slanted edges is a quarter of a sky130 SRAM's check
+                large = cell_check.request.derived(cell_check.cell).chosen(
+                    Criterion(Quantity.SHORT_SIDE, self.wide / grid), mask
+                )
+            wide = large.sized(Operator.SHRINK, self.wide / 2 / grid).sized(Operator.GROW, self.wide / 2 / grid)
             measure = measure._replace(first=wide, second=mask, exposed_only=True)
         return measure
 
