@@ -47,6 +47,7 @@ inline bool available() { return __builtin_cpu_supports("avx2"); }
 SKYLINE_STEP __m256i load(const void* from) { return _mm256_loadu_si256(static_cast<const __m256i*>(from)); }
 SKYLINE_STEP void store(void* to, __m256i value) { _mm256_storeu_si256(static_cast<__m256i*>(to), value); }
 SKYLINE_STEP __m256i all(int32_t value) { return _mm256_set1_epi32(value); }
+SKYLINE_STEP int bits_of(__m256i lanes) { return _mm256_movemask_ps(_mm256_castsi256_ps(lanes)); }
 SKYLINE_STEP __m256i above(__m256i a, __m256i b) { return _mm256_cmpgt_epi32(a, b); }
 SKYLINE_STEP __m256i greater(__m256i a, __m256i b) { return _mm256_max_epi32(a, b); }
 SKYLINE_STEP __m256i apart(__m256i a, __m256i b) { return _mm256_abs_epi32(_mm256_sub_epi32(a, b)); }
@@ -110,9 +111,13 @@ struct Painter {
         x1 = all(left = sides[0]), x2 = all(sides[1]), low = all(first_row = sides[2]), high = all(end_row = sides[3]);
     }
 
+    SKYLINE_STEP __m256i extended(__m256i reaches, __m256i covered) const {
+        return _mm256_blendv_epi8(reaches, greater(reaches, x2), covered);
+    }
+
     // Extends the reaches of the lanes in `covered`, and returns the area that this adds.
     SKYLINE_STEP __m256i paint(const Rows& rows, int32_t row, __m256i reaches, __m256i covered) const {
-        const __m256i start = greater(reaches, x1), end = _mm256_blendv_epi8(reaches, greater(reaches, x2), covered);
+        const __m256i start = greater(reaches, x1), end = extended(reaches, covered);
         store(rows.reaches + row, end);
         return products(_mm256_sub_epi32(greater(end, start), start), load(rows.heights + row));
     }
@@ -190,10 +195,10 @@ SKYLINE_LOOP size_t sweep_pieces(
             const __m256i number = numbers_from(row), covered = box.covers(number);
             const __m256i reaches = load(rows.reaches + row), owners = load(rows.owners + row);
             const __m256i touched = box.touched(number, reaches, covered, beside);
-            met = _mm256_movemask_ps(_mm256_castsi256_ps(touched)) << 1 | met >> LANES;  // bit 0 is the row before
+            met = bits_of(touched) << 1 | met >> LANES;  // bit 0 is the row before
             starts += __builtin_popcount(met >> 1 & ~met);
             __m256i others = _mm256_andnot_si256(_mm256_cmpeq_epi32(owners, owner), touched);
-            while (const int lanes = _mm256_movemask_ps(_mm256_castsi256_ps(others))) {
+            while (const int lanes = bits_of(others)) {
                 const int32_t other = rows.owners[row + __builtin_ctz(lanes)];
                 unite(parents, parent, other);
                 others = _mm256_andnot_si256(_mm256_cmpeq_epi32(owners, all(other)), others);
@@ -226,8 +231,8 @@ template <class Side> SKYLINE_LOOP void sweep_sides(Order order, Rows rows, std:
             uint64_t bare = 0;
             do {
                 const __m256i reaches = load(rows.reaches + row), covered = above(box.high, numbers_from(row));
-                bare |= uint64_t(_mm256_movemask_ps(_mm256_castsi256_ps(covered & above(box.x1, reaches)))) << (row - start);
-                store(rows.reaches + row, _mm256_blendv_epi8(reaches, greater(reaches, box.x2), covered));
+                bare |= uint64_t(bits_of(covered & above(box.x1, reaches))) << (row - start);
+                store(rows.reaches + row, box.extended(reaches, covered));
             } while ((row += LANES) < end);
             while (bare) {
                 const uint64_t carried = bare + (bare & -bare);  // to the bit after the lowest run
@@ -239,6 +244,36 @@ template <class Side> SKYLINE_LOOP void sweep_sides(Order order, Rows rows, std:
     }
 }
 
+template <class Box> SKYLINE_STEP void end_stretch(const Rows& rows, int32_t row, std::vector<Box>* stretches) {
+    const Box stretch{rows.owners[row], row, rows.reaches[row], row + 1};
+    Box* last = stretches->empty() ? nullptr : &stretches->back();
+    if (last && last->y2 == row && last->x1 == stretch.x1 && last->x2 == stretch.x2) ++last->y2;
+    else stretches->push_back(stretch);
+}
+
+// The covered stretches of over `length`; false if they are over `most`. The owners start at 0, and hold their x1.
+template <class Box> SKYLINE_LOOP bool sweep_stretches(
+    Order order, Rows rows, int32_t row_count, int32_t length, size_t most, std::vector<Box>* stretches
+) {
+    stretches->clear();
+    for (size_t position = 0; position < order.count && stretches->size() <= most; ++position) {
+        const Painter box(order, position);
+        int32_t row = box.first_row;
+        do {
+            const __m256i reaches = load(rows.reaches + row), starts = load(rows.owners + row);
+            const __m256i covered = above(box.high, numbers_from(row)), bare = covered & above(box.x1, reaches);
+            const __m256i is_long = above(_mm256_sub_epi32(reaches, starts), all(length));
+            for (int ended = bits_of(bare & is_long); ended; ended &= ended - 1)
+                end_stretch(rows, row + __builtin_ctz(ended), stretches);
+            store(rows.owners + row, _mm256_blendv_epi8(starts, box.x1, bare));
+            store(rows.reaches + row, box.extended(reaches, covered));
+        } while ((row += LANES) < box.end_row);
+    }
+    for (int32_t row = 0; row < row_count; ++row)
+        if (rows.reaches[row] - rows.owners[row] > length) end_stretch(rows, row, stretches);
+    return stretches->size() <= most;
+}
+
 #else
 
 inline bool available() { return false; }
@@ -247,6 +282,7 @@ inline void rank_sides(Bar*, size_t, int, int32_t, int, const uint64_t*, const i
 inline int64_t sweep_area(Order, Rows, int64_t*) { return 0; }
 inline size_t sweep_pieces(Order, Rows, bool, int32_t*, int64_t*, int32_t*, int32_t*, Unite) { return 0; }
 template <class Side> void sweep_sides(Order, Rows, std::vector<Side>*) {}
+template <class Box> bool sweep_stretches(Order, Rows, int32_t, int32_t, size_t, std::vector<Box>*) { return false; }
 
 #endif
 

@@ -28,8 +28,10 @@ cdef cppclass RowSweep:
     vector[int32_t] cornered  # pairs of boxes that may share just a corner
     vector[Coord] bottoms  # by row
     vector[Side] bare
+    vector[Box] stretches  # with rows for y
 
 
 cdef int edges_in_rows(
     RowSweep* skyline, const Box* boxes, size_t count, int axis, vector[AxisEdge]* near, vector[AxisEdge]* far
 ) except -1 nogil
+cdef int shorten_in_rows(RowSweep* skyline, vector[Box]* boxes, Coord length, size_t most) except -1 nogil

@@ -44,6 +44,9 @@ cdef extern from "skyline.h" namespace "skyline" nogil:
         Unite unite,
     )
     void sweep_sides(Order order, Rows rows, vector[Side]* sides) except +
+    bint sweep_stretches(
+        Order order, Rows rows, int32_t row_count, int32_t length, size_t most, vector[Box]* stretches
+    ) except +
 
 cdef enum:
     MOST_ROWS_PER_BOX = 768  # on average; beyond that the trees are quicker

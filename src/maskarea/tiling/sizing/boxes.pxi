@@ -1,15 +1,11 @@
 """Grows and shrinks a union of boxes by a square."""
 
-from libc.stdint cimport INT64_MAX, INT64_MIN
-
 from maskarea.base.expression cimport OR
-from maskarea.base.growing cimport thread_buffers
-from maskarea.sweep.boxes._native cimport ALONG_X, BooleanSweep, Event, Events, add_boxes, event_at, resolve, schedule
+from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve, shorten_in_rows
 
 cdef enum:
     DEEPEST_OVERLAP = 12  # on average. A Boolean sweep pays for every crossing, buried or not.
     MOST_SQUARES_PER_BOX = 8
-    MOST_LOOKS_PER_EVENT = 128  # about what the Boolean sweep costs
 
 
 cdef int merge_in_place(BooleanSweep* sweep, vector[Box]* boxes, size_t most) except -1 nogil:
@@ -85,88 +81,24 @@ cdef int may_hold_square(const vector[Box]* boxes, Coord half_side) except -1 no
     return False
 
 
-# What covers the sweep line from `y` up to the next step.
-cdef struct RunStep:
-    Coord y
-    Coord start  # the x from which it has been covered
-    int32_t depth
-
-
-cdef inline size_t split_steps(vector[RunStep]* steps, size_t slot, Coord y) except 0 nogil:
-    """The slot of the step that begins at y, which is at or after a slot. The first step begins below all boxes."""
-    cdef RunStep step
-    while steps[0][slot + 1].y <= y:
-        slot += 1
-    if steps[0][slot].y < y:
-        step, slot = steps[0][slot], slot + 1
-        step.y = y
-        steps.insert(steps.begin() + slot, step)
-    return slot
-
-
-cdef inline int add_shortened(vector[Box]* runs, Box run) except -1 nogil:
-    if not runs.empty() and runs.back().y2 == run.y1 and runs.back().x1 == run.x1 and runs.back().x2 == run.x2:
-        runs.back().y2 = run.y2
-    elif has_area(run):
-        runs.push_back(run)
-    return 0
-
-
-cdef int shorten_runs(vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
-    """Shrink along x, band by band. Return 0, with nothing changed, if a band is too crowded for a plain list."""
-    cdef Events* events = thread_buffers[Events]()
-    cdef vector[RunStep] steps
-    cdef vector[Box] runs
-    cdef RunStep* step
-    cdef Event event
-    cdef Box run
-    cdef size_t position, first, end, slot, kept, looks = 0
-    schedule(events, boxes.data(), boxes.size(), ALONG_X)
-    cdef Coord x = boxes.front().x1 - events.boxes[0].x1, y = boxes.front().y1 - (events.boxes[0].y1 >> 1)
-    steps.push_back(RunStep(INT64_MIN, 0, 0))
-    steps.push_back(RunStep(INT64_MAX, 0, 0))
-    for position in range(events.count):
-        event = event_at(events, position)
-        first = split_steps(&steps, 0, event.low)
-        end = split_steps(&steps, first, event.high)
-        for slot in range(first, end):
-            step = &steps[slot]
-            step.start = step.start if step.depth else event.x
-            step.depth += -1 if event.ends else 1
-            if step.depth == 0:
-                run = make_box(step.start + length, step.y >> 1, event.x - length, step[1].y >> 1)
-                add_shortened(&runs, moved(run, x, y))
-                step.start = 0
-        kept = first
-        for slot in range(first, end + 1):
-            steps[kept] = steps[slot]
-            kept += steps[kept].depth != steps[kept - 1].depth or steps[kept].start != steps[kept - 1].start
-        steps.erase(steps.begin() + kept, steps.begin() + end + 1)
-        looks += steps.size()
-        if looks > MOST_LOOKS_PER_EVENT * events.count or runs.size() > most:
-            return 0
-    boxes.swap(runs)
-    return 1
-
-
 cdef void transpose_all(vector[Box]* boxes) noexcept nogil:
     cdef size_t index
     for index in range(boxes.size()):
         boxes[0][index] = transposed(boxes[0][index])
 
 
-cdef int shrink_boxes(BooleanSweep* sweep, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
+cdef int shrink_boxes(Sweeps* sweeps, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
     """Along x and then along y, since a square is the sum of its two sides."""
     cdef size_t index, kept
     cdef Box box
     if not (boxes.empty() or may_hold_square(boxes, length)):
         boxes.clear()
     for _ in range(2):
-        if boxes.empty() or shorten_runs(boxes, length, most):
+        if boxes.empty() or shorten_in_rows(&sweeps.area.skyline, boxes, length, most):
             transpose_all(boxes)
             continue
         transpose_all(boxes)
-        if not merge_in_place(sweep, boxes, most):
+        if not merge_in_place(&sweeps.boolean, boxes, most):
             return 0
         kept = 0
         for index in range(boxes.size()):

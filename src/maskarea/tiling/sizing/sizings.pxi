@@ -56,7 +56,7 @@ cdef int size_boxes(Sweeps* sweeps, const Sizing* sizing, LayerCell* operands, s
     result.assign(boxes.data(), boxes.data() + boxes.size())
     if sizing.length > 0:
         return grow_boxes(&sweeps.boolean, result, sizing.length, most)
-    return shrink_boxes(&sweeps.boolean, result, -sizing.length, most)
+    return shrink_boxes(sweeps, result, -sizing.length, most)
 
 
 cdef int fill_sizings(

@@ -1,4 +1,18 @@
-"""The edges of a union of boxes, from the skyline. A box's left side is bare in the rows that do not reach it."""
+"""Where a union of boxes begins and ends in each row of the skyline: for its edges, and for shrinking it.
+
+A box's left side is bare in the rows that do not reach it. There one covered stretch ends, and the next begins.
+"""
+
+
+cdef Coord lay_bottoms(RowSweep* skyline, Box first) except? -1 nogil:
+    """Find the y of each row, given the first box as the sweep sees it. Return the x of the sweep's 0."""
+    cdef size_t row
+    for row in range(skyline.sides[2]):
+        first.y1 -= skyline.heights[row]
+    skyline.bottoms.assign(skyline.reaches.size() - LANES, first.y1)
+    for row in range(1, skyline.bottoms.size()):
+        skyline.bottoms[row] = skyline.bottoms[row - 1] + skyline.heights[row - 1]
+    return first.x1 - skyline.sides[0]
 
 
 cdef int add_sides(
@@ -42,16 +56,27 @@ cdef int edges_in_rows(
     """Those across an axis, where the union begins and where it ends. Return 0 if the skyline cannot take the boxes."""
     cdef Order order
     cdef Rows rows
-    cdef size_t row
     if not lay_rows(skyline, boxes, count, ALONG_Y if axis else ALONG_X, False, &order, &rows):
         return 0
-    cdef Box first = transposed(boxes[0]) if axis else boxes[0]
-    cdef Coord left = first.x1 - skyline.sides[0], bottom = first.y1
-    for row in range(skyline.sides[2]):
-        bottom -= skyline.heights[row]
-    skyline.bottoms.assign(skyline.reaches.size() - LANES, bottom)
-    for row in range(1, skyline.bottoms.size()):
-        skyline.bottoms[row] = skyline.bottoms[row - 1] + skyline.heights[row - 1]
+    cdef Coord left = lay_bottoms(skyline, transposed(boxes[0]) if axis else boxes[0])
     add_sides(skyline, order, rows, left, 1, near)
     add_sides(skyline, order, rows, left + mirror(skyline, count), -1, far)
+    return 1
+
+
+cdef int shorten_in_rows(RowSweep* skyline, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
+    """Take a length off both ends of each covered stretch along x. Return 0, with nothing changed, if it cannot."""
+    cdef Order order
+    cdef Rows rows
+    cdef Box stretch
+    if not lay_rows(skyline, boxes.data(), boxes.size(), ALONG_X, False, &order, &rows):
+        return 0
+    cdef Coord left = lay_bottoms(skyline, boxes.front())
+    memset(rows.owners, 0, skyline.reaches.size() * sizeof(int32_t))
+    if not sweep_stretches(order, rows, skyline.bottoms.size(), min(2 * length, INT32_MAX), most, &skyline.stretches):
+        return 0
+    boxes.clear()
+    for stretch in skyline.stretches:
+        stretch.y1, stretch.y2 = skyline.bottoms[stretch.y1], skyline.bottoms[stretch.y2]
+        boxes.push_back(make_box(left + stretch.x1 + length, stretch.y1, left + stretch.x2 - length, stretch.y2))
     return 1
