@@ -1,5 +1,7 @@
 """Remembers summaries by the whole content of their tiles. A hash only decides which tiles are worth that."""
 
+from cython.operator cimport dereference
+
 cdef enum:
     # Routed logic never repeats, and sorting its tiles into keys would cost as much as sweeping them.
     MOST_ITEMS_AT_FIRST_SIGHT = 64
@@ -103,8 +105,9 @@ cdef int recall(Cache* cache, const Tile* tile, PlacedSummary* out) except -1 no
     cdef unique_lock[mutex] _held
     out.window = tile.window
     _held = unique_lock[mutex](cache.lock)
-    if cache.young.count(tile.key):
-        out.summary = cache.young[tile.key]
+    found = cache.young.find(tile.key)
+    if found != cache.young.end():
+        out.summary = dereference(found).second
     elif cache.old.count(tile.key):
         out.summary = cache.old[tile.key]
         keep(cache, &tile.key, out.summary)

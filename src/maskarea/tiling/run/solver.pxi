@@ -364,6 +364,8 @@ cdef class Solver:
         for operand in range(tile.operands.size()):
             flat = &space.flat[operand]
             clear(flat)
+            if item_count(&tile.operands[operand]) == 0:  # as most of a deck's are, in most tiles
+                continue
             place(&space.placer, flat, &tile.operands[operand], 0, 0, view)
             flatten(&space.placer, flat, view)
             boxes += flat.boxes.size()
