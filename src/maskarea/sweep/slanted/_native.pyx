@@ -1,6 +1,6 @@
 """The compiled part of this package. Its files share one namespace, and each uses only those above it."""
 
-from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
+from libc.math cimport INFINITY, ceil, fabs, floor
 from libcpp.algorithm cimport reverse, sort, stable_sort
 
 from maskarea.base.geometry cimport box_corners, floor_divide, int128, make_box, outline_bounds, outline_start, widened

@@ -10,11 +10,10 @@ cdef enum:
 
 
 cdef int start_coverage(SlantedSweep* sweep) except -1 nogil:
-    cdef size_t index
     sweep.stack.resize(slot_count(sweep.program) if sweep.program != NULL else 0)
     sweep.truths.assign(1 << sweep.operands if sweep.operands <= MOST_TABLED_OPERANDS else 0, NOT_TRIED)
-    for index in range(sweep.shapes.size()):
-        sweep.floor.depths[sweep.shapes[index].operand] += sweep.shapes[index].winding != 0
+    for shape in sweep.shapes:
+        sweep.floor.depths[shape.operand] += shape.winding != 0
     sweep.floor.covered = covers(sweep, sweep.floor.depths)
     return 0
 
@@ -63,16 +62,12 @@ cdef int32_t winding_between(
 cdef inline void find_windings(SlantedSweep* sweep, const Strand* below, const Strand* above) noexcept nogil:
     """Give each shape at the event its winding just below it."""
     cdef SweptShape* shape
-    cdef const Strand* strand
-    cdef size_t index
-    for index in range(sweep.arriving.size()):
-        strand = sweep.arriving[index]
+    for strand in sweep.arriving:
         shape = &sweep.shapes[strand.shape]
         shape.strands -= 1
         if shape.seen != sweep.events:
             shape.seen, shape.winding = sweep.events, strand.winding
-    for index in range(sweep.leaving.size()):
-        strand = sweep.leaving[index]
+    for strand in sweep.leaving:
         shape = &sweep.shapes[strand.shape]
         if shape.seen != sweep.events and shape.strands:
             shape.winding = winding_between(sweep, below, above, strand.shape)
@@ -82,13 +77,9 @@ cdef inline void find_windings(SlantedSweep* sweep, const Strand* below, const S
 
 cdef int cover_floor(SlantedSweep* sweep) except -1 nogil:
     """At an event on the floor, the gap that stays the same is the one above: go round the event through that."""
-    cdef const Strand* strand
-    cdef size_t index
-    for index in range(sweep.arriving.size()):
-        strand = sweep.arriving[index]
+    for strand in sweep.arriving:
         wind(&sweep.shapes[strand.shape], strand.direction, sweep.floor.depths)
-    for index in range(sweep.leaving.size()):
-        strand = sweep.leaving[index]
+    for strand in sweep.leaving:
         wind(&sweep.shapes[strand.shape], -strand.direction, sweep.floor.depths)
     sweep.floor.covered = covers(sweep, sweep.floor.depths)
     return 0
@@ -96,10 +87,8 @@ cdef int cover_floor(SlantedSweep* sweep) except -1 nogil:
 
 cdef inline int cover_gaps(SlantedSweep* sweep, const Strand* below) except -1 nogil:
     """Go up through the leaving strands. Of several on one line, only the highest can bound the mask."""
-    cdef Strand* strand
-    cdef size_t index, operand
-    for index in range(sweep.leaving.size()):
-        strand = sweep.leaving[index]
+    cdef size_t operand
+    for strand in sweep.leaving:
         for operand in range(sweep.operands):
             strand.depths[operand] = below.depths[operand]
         strand.winding = sweep.shapes[strand.shape].winding

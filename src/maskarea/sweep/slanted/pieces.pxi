@@ -1,12 +1,8 @@
 # Measures the pieces that the sweep's boundary encloses, and finds their runs on the window's sides.
 
-from maskarea.sweep.slanted.predicates cimport grid_steps
+from maskarea.sweep.slanted.predicates cimport grid_steps, length_of
 from maskarea.sweep.slanted.runs cimport Position, compare_positions, make_run, run_before
 from maskarea.trees.union_find cimport number_sets
-
-
-cdef inline double length_of(Point a, Point b) noexcept nogil:
-    return sqrt((b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y))
 
 
 cdef void measure_stretch(
@@ -58,7 +54,7 @@ cdef int find_slanted_pieces(SlantedSweep* sweep, bint corner) except -1 nogil:
 
 
 cdef Position position_on(const Vertex* vertex, int side) noexcept nogil:
-    """A vertex on a side that is off the grid is a cut, whose first edge is the outline's."""
+    """How far along a side a vertex lies. If it is off the grid, it is where its first edge crosses that side."""
     cdef Point at = vertex.at, a, b
     if (vertex.error_x if side & 1 else vertex.error_y) == 0:
         return Position(grid_steps(at.x if side & 1 else at.y), 0, 1)

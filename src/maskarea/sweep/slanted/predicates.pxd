@@ -7,7 +7,7 @@
 # Points are ordered by x and then by y. That is the order by x alone in a plane that is sheared a little, in which no
 # edge is vertical: an upright edge simply runs forward from its lower end.
 
-from libc.math cimport fabs, rint
+from libc.math cimport fabs, rint, sqrt
 from libc.stdint cimport int64_t
 
 from maskarea.base.geometry cimport Box, Coord, Point, int128, make_point
@@ -18,7 +18,6 @@ cdef extern from *:
     const double ROUNDING_BOUND "0x1p-50"
 
 cdef enum:
-    GRID_BITS = 10
     GRID_STEPS = 1024  # in a half unit
 
 cdef struct Edge:
@@ -48,6 +47,10 @@ cdef inline Edge make_edge(Point a, Point b) noexcept nogil:
     cdef Edge edge
     edge.a, edge.b = a, b
     return edge
+
+
+cdef inline double length_of(Point a, Point b) noexcept nogil:
+    return sqrt((b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y))
 
 
 cdef inline Point on_grid(Point point) noexcept nogil:
@@ -129,12 +132,9 @@ cdef inline bint is_grid_point(const Vertex* vertex) noexcept nogil:
 
 
 cdef inline EdgeFraction crossing_fraction(Edge edge, Edge other) noexcept nogil:
-    cdef EdgeFraction fraction
-    fraction.numerator = exact_cross(edge.a, other.a, other.a, other.b)
-    fraction.denominator = exact_cross(edge.a, edge.b, other.a, other.b)
-    if fraction.denominator < 0:
-        fraction.numerator, fraction.denominator = -fraction.numerator, -fraction.denominator
-    return fraction
+    cdef int128 numerator = exact_cross(edge.a, other.a, other.a, other.b)
+    cdef int128 denominator = exact_cross(edge.a, edge.b, other.a, other.b)
+    return EdgeFraction(-numerator, -denominator) if denominator < 0 else EdgeFraction(numerator, denominator)
 
 
 cdef inline double edge_span(Edge edge) noexcept nogil:

@@ -80,16 +80,15 @@ cdef int add_stretch_edges(
 cdef int find_rings(SlantedSweep* sweep, Rings* rings) except -1 nogil:
     """Append them, after `find_slanted_pieces`."""
     cdef RingTracer tracer
-    cdef StretchLoop loop
-    cdef size_t number, index, start, edges = 0
+    cdef size_t index, start, edges = 0
     trace_loops(sweep, &tracer)
     for index in range(sweep.stretches.size() if rings.edges.empty() else 0):
         edges += sweep.stretches[index].last - sweep.stretches[index].first + 1
     reserve(&rings.edges, edges)  # they are most of a drawing's memory, and growing would touch twice as much
     stable_sort(tracer.loops.begin(), tracer.loops.end(), &loop_before)
-    for number in range(tracer.loops.size()):
+    for loop in tracer.loops:
         # A loop starts at its first vertex or at a junction, so never in the middle of an edge.
-        loop, start = tracer.loops[number], rings.edges.size()
+        start = rings.edges.size()
         for index in range(loop.start, loop.end):
             add_stretch_edges(sweep, &sweep.stretches[tracer.stretches[index]], start, rings)
         rings.rings.push_back(Ring(rings.edges.size(), sweep.stretch_pieces[loop.face], loop.is_hole))

@@ -19,9 +19,7 @@ cdef struct Run:
 
 
 cdef inline Position whole_position(Coord coordinate) noexcept nogil:
-    cdef Position position
-    position.steps, position.remainder, position.divisor = coordinate * <int64_t>GRID_STEPS, 0, 1
-    return position
+    return Position(coordinate * <int64_t>GRID_STEPS, 0, 1)
 
 
 cdef inline Position moved_position(Position position, Coord shift) noexcept nogil:

@@ -129,14 +129,13 @@ cdef int follow_mask(SlantedSweep* sweep, const Vertex* event, Strand* below, St
     cdef bint on_floor = sides & (ON_BOTTOM | ON_RIGHT), on_ceiling = sides & (ON_LEFT | ON_TOP)
     cdef bint is_first = sides == ON_LEFT | ON_BOTTOM, is_last = sides == ON_RIGHT | ON_TOP
     cdef bint covered_under = below.covered and not on_floor, covered_over = above.down[0].covered and not on_ceiling
-    cdef size_t index
     sweep.ending.clear()
     sweep.bounding.clear()
     if on_floor and below.stretch >= 0:
         sweep.ending.push_back(below)
-    for index in range(sweep.arriving.size()):
-        if sweep.arriving[index].stretch >= 0:
-            sweep.ending.push_back(sweep.arriving[index])
+    for strand in sweep.arriving:
+        if strand.stretch >= 0:
+            sweep.ending.push_back(strand)
     if on_ceiling and above.stretch >= 0:
         sweep.ending.push_back(above)
 
@@ -169,15 +168,13 @@ cdef int pass_event(SlantedSweep* sweep, const Vertex* event, Strand* due, const
     cdef Strand* below = gather_arriving(sweep, event, due)
     cdef Strand* above = (below if sweep.arriving.empty() else sweep.arriving.back()).up[0]
     cdef const ChainStart* end = sweep.starts.data() + sweep.starts.size()
-    cdef Strand* strand
-    cdef size_t index
+    cdef Strand* lower = below
     sweep.leaving.clear()
     while start[0] != end and compare_start(start[0], event) == 0:
         if start[0].chain >= 0:
             sweep.leaving.push_back(start_strand(sweep, start[0].chain))
         start[0] += 1
-    for index in range(sweep.arriving.size()):
-        strand = sweep.arriving[index]
+    for strand in sweep.arriving:
         if strand.edge < strand.last or compare_to_end(strand, event) > 0:
             sweep.leaving.push_back(strand)
         else:
@@ -186,19 +183,18 @@ cdef int pass_event(SlantedSweep* sweep, const Vertex* event, Strand* due, const
     order_leaving(sweep)
     follow_mask(sweep, event, below, above)
 
-    for index in range(sweep.arriving.size()):
-        unlink(sweep.arriving[index])
-    strand = below
+    for strand in sweep.arriving:
+        unlink(strand)
     if below.stretch >= 0:
         below.face = below.stretch
-    for index in range(sweep.leaving.size()):
-        link_above(strand, sweep.leaving[index])
-        strand = sweep.leaving[index]
-        strand.face = strand.stretch if strand.stretch >= 0 else strand.down[0].face
+    for strand in sweep.leaving:
+        link_above(lower, strand)
+        strand.face = strand.stretch if strand.stretch >= 0 else lower.face
+        lower = strand
     if below != sweep.floor:
         schedule(sweep, below, event)
-    for index in range(sweep.leaving.size()):
-        schedule(sweep, sweep.leaving[index], event)
+    for strand in sweep.leaving:
+        schedule(sweep, strand, event)
     sweep.events += 1
     sweep.work += sweep.arriving.size()
     return 0

@@ -20,13 +20,10 @@ cdef int find_trapezoids(SlantedSweep* sweep, vector[Trapezoid]* trapezoids, vec
     cdef const Point* lower
     cdef const Point* upper
     cdef const Vertex* end
-    cdef CoveredSlab slab
     cdef Trapezoid made
-    cdef size_t index
-    for index in range(sweep.stretches.size()):
-        edges.push_back(sweep.stretches[index].first)
-    for index in range(sweep.slabs.size()):
-        slab = sweep.slabs[index]
+    for stretch in sweep.stretches:
+        edges.push_back(stretch.first)
+    for slab in sweep.slabs:
         made.left, end = sweep.vertices[slab.left].vertex, &sweep.vertices[slab.right].vertex
         lower, upper = edges[slab.lower], edges[slab.upper]
         while compare_along(&made.left, end, 0) < 0:

@@ -53,9 +53,7 @@ cdef const Entry* first_after(const BTree* tree, Entry limit) noexcept nogil
 
 
 cdef inline Entry make_entry(int64_t key, int64_t tag) noexcept nogil:
-    cdef Entry entry
-    entry.key, entry.tag = key, tag
-    return entry
+    return Entry(key, tag)
 
 
 cdef inline bint precedes(Entry a, Entry b) noexcept nogil:

@@ -8,17 +8,6 @@ cdef void reset(BTree* tree) noexcept nogil:
     tree.root.stale = STALE
 
 
-cdef Node* new_node(BTree* tree, int height) except NULL nogil:
-    cdef Node* node = tree.spare
-    if node == NULL:
-        tree.storage.push_back(tree.root)
-        node = &tree.storage.back()
-    else:
-        tree.spare = node.children[0]
-    node.count, node.height, node.stale = 0, height, STALE
-    return node
-
-
 cdef void release(BTree* tree, Node* node) noexcept nogil:
     node.children[0] = tree.spare
     tree.spare = node
@@ -33,6 +22,14 @@ cdef int reserve(BTree* tree, int nodes) except -1 nogil:
         tree.storage.push_back(tree.root)
         release(tree, &tree.storage.back())
     return 0
+
+
+cdef Node* new_node(BTree* tree, int height) except NULL nogil:
+    reserve(tree, 1)
+    cdef Node* node = tree.spare
+    tree.spare = node.children[0]
+    node.count, node.height, node.stale = 0, height, STALE
+    return node
 
 
 cdef inline int rank(const Node* node, Entry limit) noexcept nogil:

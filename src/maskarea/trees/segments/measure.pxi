@@ -10,13 +10,10 @@ holds no endpoint, so it is covered wholly or not at all.
 
 
 cdef inline MeasureFields son_cover(const Node* node, int slot) noexcept nogil:
-    cdef MeasureFields cover
     if node.height:
         return node.children[slot].cover
-    cover.max, cover.sub = node.entries[slot].key, 0
-    cover.leftmin = min(cover.max, node.entries[slot].tag)
-    cover.rightmax = max(cover.max, node.entries[slot].tag)
-    return cover
+    cdef Entry entry = node.entries[slot]
+    return MeasureFields(entry.key, min(entry.key, entry.tag), max(entry.key, entry.tag), 0)
 
 
 cdef void refresh_cover(Node* node) noexcept nogil:
