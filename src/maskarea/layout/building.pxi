@@ -19,9 +19,8 @@ def add_outlines(Store store, size_t cell, int32_t layer, const double[:, ::1] p
 
 def add_text(Store store, size_t cell, int32_t layer, str string, double x, double y):
     cdef bytes encoded = string.encode(errors="surrogateescape")
-    cdef StoredText text
-    text.layer, text.string, text.x, text.y = layer, store.add_string(encoded, len(encoded)), <Coord>x, <Coord>y
-    store.cells.at(cell).texts.push_back(text)
+    cdef int32_t index = store.add_string(encoded, len(encoded))
+    store.cells.at(cell).texts.push_back(StoredText(layer, index, <Coord>x, <Coord>y))
 
 
 def add_array(Store store, size_t parent, int32_t cell, transform, origin, columns, rows):

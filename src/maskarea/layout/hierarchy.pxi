@@ -22,12 +22,11 @@ cdef inline int32_t child(const Cell* cell, size_t index) noexcept:
 
 def bottom_up(Store store, roots, skipped=()):
     """The roots and all cells under them, each after those that it places. It does not go into the skipped ones."""
-    cdef vector[char] state
+    cdef vector[char] state = vector[char](store.cells.size())
     cdef vector[int32_t] trail
-    cdef vector[size_t] next_child
+    cdef vector[size_t] next_child = vector[size_t](store.cells.size())
     cdef int32_t root, below
     cdef Cell* cell
-    state.resize(store.cells.size())
     for below in skipped:
         state[below] = DONE
     order = []
@@ -35,23 +34,20 @@ def bottom_up(Store store, roots, skipped=()):
         if state.at(root) == UNSEEN:
             state[root] = OPEN
             trail.push_back(root)
-            next_child.push_back(0)
         while not trail.empty():
             cell = &store.cells[trail.back()]
-            if next_child.back() == child_count(cell):
+            if next_child[trail.back()] == child_count(cell):
                 state[trail.back()] = DONE
                 order.append(trail.back())
                 trail.pop_back()
-                next_child.pop_back()
                 continue
-            below = child(cell, next_child.back())
-            next_child[next_child.size() - 1] += 1
+            below = child(cell, next_child[trail.back()])
+            next_child[trail.back()] += 1
             if state[below] == OPEN:
                 raise cycle_error(store, trail, below)
             if state[below] == UNSEEN:
                 state[below] = OPEN
                 trail.push_back(below)
-                next_child.push_back(0)
     return order
 
 
@@ -61,66 +57,49 @@ def cycle_error(Store store, list trail, repeated):
     return ReadError(f"cell {names[0]} places itself{through}. Remove one placement of this cycle.")
 
 
+cdef double children_total(Cell* cell, const double* figures, bint arrays_once=False) noexcept:
+    """The sum of a figure, which is given by cell, over all the copies that a cell places."""
+    cdef double total = 0
+    for placement in cell.placements:
+        total += figures[placement.cell]
+    for array in cell.arrays:
+        total += figures[array.first.cell] * (1.0 if arrays_once else <double>array.columns * array.rows)
+    for free in cell.free_arrays:
+        total += figures[free.cell] * (1.0 if arrays_once else <double>free.columns * free.rows)
+    return total
+
+
+cdef size_t shapes_total(vector[LayerShapes] layers) noexcept:
+    cdef size_t count = 0
+    for own in layers:
+        count += shape_count(own.shapes)
+    return count
+
+
 def unplaced_cells(Store store, list order):
     """The cells of a bottom-up order that no other places, each with its number of shapes when flattened."""
-    cdef vector[double] sizes
-    cdef vector[char] placed
-    cdef Cell* cell
-    cdef int32_t index
-    cdef size_t position
-    cdef double size
-    sizes.resize(store.cells.size())
-    placed.resize(store.cells.size())
+    cdef vector[double] sizes = vector[double](store.cells.size())
+    cdef vector[char] placed = vector[char](store.cells.size())
+    cdef size_t index, position
     for index in order:
         cell = &store.cells.at(index)
-        size = own_shape_count(cell)
-        for placement in cell.placements:
-            size += sizes[placement.cell]
-        for array in cell.arrays:
-            size += sizes[array.first.cell] * array.columns * array.rows
-        for free in cell.free_arrays:
-            size += sizes[free.cell] * free.columns * free.rows
-        sizes[index] = size
+        sizes[index] = shapes_total(layers_of(cell)) + children_total(cell, sizes.data())
         for position in range(child_count(cell)):
             placed[child(cell, position)] = True
     return {index: sizes[index] for index in order if not placed[index]}
 
 
-cdef size_t own_shape_count(Cell* cell) noexcept:
-    cdef size_t count = 0
-    cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
-    while entry != cell.shapes.end():
-        count += shape_count(&dereference(entry).second)
-        preincrement(entry)
-    return count
-
-
 def layers_with_shapes(Store store, list cells):
-    cdef map[int32_t, Shapes].iterator entry
-    cdef Cell* cell
-    cdef size_t index
-    layers = set()
-    for index in cells:
-        cell = &store.cells.at(index)
-        entry = cell.shapes.begin()
-        while entry != cell.shapes.end():
-            if shape_count(&dereference(entry).second):
-                layers.add(dereference(entry).first)
-            preincrement(entry)
-    return layers
+    return {own.layer for cell in cells for own in layers_of(&store.cells.at(cell)) if shape_count(own.shapes)}
 
 
 def cells_with_free_placements(Store store, list order):
     """The cells of a bottom-up order that have a free placement at any depth."""
-    cdef vector[char] affected
-    cdef Cell* cell
-    cdef size_t index, position
-    affected.resize(store.cells.size())
+    cdef vector[double] affected = vector[double](store.cells.size())
+    cdef size_t index
     for index in order:
         cell = &store.cells.at(index)
-        affected[index] = not cell.free_arrays.empty()
-        for position in range(child_count(cell)):
-            affected[index] |= affected[child(cell, position)]
+        affected[index] = not cell.free_arrays.empty() or children_total(cell, affected.data()) > 0
     return {index for index in order if affected[index]}
 
 
@@ -142,34 +121,30 @@ cdef Box shapes_bounds(const Shapes* shapes) noexcept nogil:
     return bounds
 
 
-cdef Box own_bounds(Cell* cell) noexcept:
-    cdef Box bounds = no_box()
-    cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
-    while entry != cell.shapes.end():
-        bounds = enclosing(bounds, shapes_bounds(&dereference(entry).second))
-        preincrement(entry)
+cdef Box cell_box(const Cell* cell, vector[LayerShapes] layers, const Box* boxes) noexcept:
+    """Around some of a cell's own layers, and around its rigid placements. `boxes` has those of the placed cells."""
+    cdef Box bounds = no_box(), placed
+    cdef size_t index
+    for own in layers:
+        bounds = enclosing(bounds, shapes_bounds(own.shapes))
+    for index in range(cell.placements.size() + cell.arrays.size()):
+        array = rigid_child(cell, index)
+        placed = boxes[array.first.cell]
+        if placed.x1 <= placed.x2:
+            bounds = enclosing(bounds, array_box(&array, placed))
     return bounds
-
-
-cdef inline Box with_array(Box bounds, Array array, Box placed) noexcept:
-    return bounds if placed.x1 > placed.x2 else enclosing(bounds, array_box(&array, placed))
 
 
 def cell_bounds(Store store, list order):
     """The box of each cell with area in a bottom-up order of rigid cells. None may pass the coordinate limit."""
     cdef Box allowed = make_box(1 - COORD_LIMIT, 1 - COORD_LIMIT, COORD_LIMIT - 1, COORD_LIMIT - 1), box
-    cdef vector[Box] bounds
+    cdef vector[Box] bounds = vector[Box](store.cells.size())
     cdef Cell* cell
     cdef size_t index
-    bounds.resize(store.cells.size())
     boxes = {}
     for index in order:
         cell = &store.cells.at(index)
-        box = own_bounds(cell)
-        for placement in cell.placements:
-            box = with_array(box, single(placement), bounds[placement.cell])
-        for array in cell.arrays:
-            box = with_array(box, array, bounds[array.first.cell])
+        box = cell_box(cell, layers_of(cell), bounds.data())
         if box.x1 <= box.x2 and not contains(allowed, box):
             raise limits.too_far("a repeated shape" if cell.role == GROUP else f"a shape of cell {store.name(index)}")
         bounds[index] = box
@@ -181,29 +156,24 @@ def cell_bounds(Store store, list order):
 def own_texts(Store store, size_t index):
     """A cell's texts, repeated ones included, as (string, layer key, x, y) in database units."""
     cdef Cell* cell = &store.cells.at(index)
-    cdef Placement first
+    cdef size_t position
     texts = []
-    append_texts(store, cell, single(Placement(index, 0, 0, 0)), texts)
-    for first in cell.placements:
-        if store.cells[first.cell].role == GROUP:
-            append_texts(store, &store.cells[first.cell], single(first), texts)
-    for array in cell.arrays:
-        if store.cells[array.first.cell].role == GROUP:
-            append_texts(store, &store.cells[array.first.cell], array, texts)
+    append_texts(store, single(Placement(index, 0, 0, 0)), texts)
+    for position in range(cell.placements.size() + cell.arrays.size()):
+        if store.cells[child(cell, position)].role == GROUP:
+            append_texts(store, rigid_child(cell, position), texts)
     return texts
 
 
-cdef append_texts(Store store, Cell* cell, Array array, list texts):
-    cdef int64_t column, row
-    cdef Coord x, y
+cdef append_texts(Store store, Array array, list texts):
+    cdef Cell* cell = &store.cells[array.first.cell]
+    cdef int64_t number
     if len(texts) + <double>cell.texts.size() * array.columns * array.rows > limits.LABELS:
         raise LimitError(f"the cell has over {limits.LABELS:,} texts. Remove those that are not net labels.")
     for text in cell.texts:
         string, layer = decoded(store.strings[text.string]), store.layer_keys[text.layer]
         orient(array.first.orientation, &text.x, &text.y)
-        for row in range(array.rows):
+        for number in range(array.columns * array.rows):
             PyErr_CheckSignals()
-            for column in range(array.columns):
-                x = text.x + array.first.x + column * array.column_x + row * array.row_x
-                y = text.y + array.first.y + column * array.column_y + row * array.row_y
-                texts.append((string, layer, x // 2, y // 2))
+            copy = array_copy(&array, number, Placement(0, 0, 0, 0))
+            texts.append((string, layer, (text.x + copy.x) // 2, (text.y + copy.y) // 2))

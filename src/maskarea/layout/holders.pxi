@@ -10,9 +10,9 @@ units. A place is widened by one, so that a shape which only touches it shares s
 cdef enum:
     MOST_SIGHTS = 256  # of one place
     MOST_SEEN = 8  # shapes of one sight
-    NO_LAYER = -1  # of what stands for all that is past these limits. Nothing covers it.
+    NO_LAYER = -1  # of the one seen shape that stands for all those past these limits. Nothing covers it.
     FOR_PLACEMENTS = 1  # kinds of the tree's nodes
-    FOR_SHAPES = 2  # until all sights there have seen enough
+    FOR_SHAPES = 2  # cleared once every sight under the node has seen MOST_SEEN shapes
 
 # One place, in one copy of a cell.
 cdef struct PlaceSight:
@@ -99,7 +99,7 @@ cdef class _HolderSearch:
         return 0
 
     cdef int read_shape(self, int32_t layer, Box bounds, const Point* points, size_t count) except -1:
-        """The boxes of long diagonals all overlap. So it skips the branches that are full, or beside the shape."""
+        """Add a shape to the sights that it meets. It goes by the outline, as a long diagonal's box meets most."""
         cdef BoundsNode* node = self.tree.data()
         cdef BoundsNode* end = node + self.tree.size()
         cdef Box part
@@ -154,25 +154,17 @@ cdef class _HolderSearch:
 
     cdef int read_cell(self, int32_t number) except -1:
         cdef Cell* cell = &self.walker.store.cells[number]
-        cdef const Shapes* shapes
         cdef size_t index, start
-        cdef int32_t layer
         self.tree.resize(2 * self.waiting[number].size() - 1)
         build_bounds(self.tree.data(), self.waiting[number].data(), self.waiting[number].size())
-        entry = cell.shapes.begin()
-        while entry != cell.shapes.end():
-            layer, shapes = dereference(entry).first, &dereference(entry).second
-            preincrement(entry)
-            if self.walker.is_wanted[layer]:
-                for index in range(shapes.boxes.size()):
-                    self.read_shape(layer, shapes.boxes[index], NULL, 0)
-                for index in range(shapes.outlines.ends.size()):
-                    PyErr_CheckSignals()
-                    start = outline_start(&shapes.outlines, index)
-                    self.read_shape(
-                        layer, outline_box(&shapes.outlines, index),
-                        &shapes.outlines.points[start], shapes.outlines.ends[index] - start,
-                    )
+        for own in self.walker.cell_shapes[number]:
+            for box in own.shapes.boxes:
+                self.read_shape(own.layer, box, NULL, 0)
+            outlines = &own.shapes.outlines
+            for index in range(outlines.ends.size()):
+                PyErr_CheckSignals()
+                start, box = outline_start(outlines, index), outline_box(outlines, index)
+                self.read_shape(own.layer, box, &outlines.points[start], outlines.ends[index] - start)
         for index in range(cell.placements.size() + cell.arrays.size()):
             PyErr_CheckSignals()
             self.read_array(rigid_child(cell, index))

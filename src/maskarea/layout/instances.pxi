@@ -56,25 +56,14 @@ cdef object int_array(str code, const void* data, size_t size):
     return typed_array(code, (<const char*>data)[:size] if size else b"")
 
 
-cdef int count_listed(Store store, list order, const uint8_t* treatments, vector[double]* counts) except -1:
-    """How many copies each cell brings into the lists, itself included."""
-    cdef const Cell* cell
-    cdef Array array
-    cdef size_t index, position
-    counts.assign(store.cells.size(), 0)
-    for index in order:
-        cell = &store.cells[index]
-        counts[0][index] = treatments[index] != LOOKED_THROUGH
-        for position in range(0 if treatments[index] == LISTED else child_count(cell)):
-            array = rigid_child(cell, position)
-            counts[0][index] += counts[0][array.first.cell] * array.columns * array.rows
-    return 0
-
-
-def listed_counts(Store store, list order, bytes treatments):
+cpdef vector[double] listed_counts(Store store, list order, bytes treatments) except *:
     """For each cell of the store, how many copies it brings into the lists, itself included."""
-    cdef vector[double] counts
-    count_listed(store, order, treatments, &counts)
+    cdef vector[double] counts = vector[double](store.cells.size())
+    cdef size_t index
+    for index in order:
+        counts[index] = treatments[index] != LOOKED_THROUGH
+        if treatments[index] != LISTED:
+            counts[index] += children_total(&store.cells[index], counts.data())
     return counts
 
 
@@ -87,9 +76,9 @@ def placed_copies(Store store, list order, bytes treatments):
     """The listed and the opened copies under the last cell of a bottom-up order, whose placements are all rigid."""
     cdef PlacedCopies listed = PlacedCopies(), opened = PlacedCopies()
     cdef const uint8_t* treatment = treatments
-    cdef vector[double] counts
+    cdef vector[double] counts = listed_counts(store, order, treatments)
     cdef vector[int32_t] names
-    cdef const Cell* cell
+    cdef Cell* cell
     cdef Placement outer, copy
     cdef Array array
     cdef size_t position
@@ -99,7 +88,6 @@ def placed_copies(Store store, list order, bytes treatments):
     cdef list listed_names, opened_names
     cdef bint is_new
     known_names = {}  # by cell
-    count_listed(store, order, treatment, &counts)
     top = order[len(order) - 1]
     if counts[top] > limits.INSTANCES:
         raise LimitError(f"the cell holds over {limits.INSTANCES:,} instances. Choose a lower cell with --cell.")
@@ -140,24 +128,17 @@ def placed_copies(Store store, list order, bytes treatments):
 
 def flat_sizes(Store store, list order, list layers, bint arrays_once=False):
     """For each cell of the store that is in a bottom-up order, about how many boxes some layers flatten to."""
-    cdef vector[double] sizes
+    cdef vector[double] sizes = vector[double](store.cells.size())
     cdef vector[int32_t] wanted = layers
-    cdef Cell* cell
-    cdef const Shapes* shapes
-    cdef Array array
-    cdef size_t index, position
-    sizes.resize(store.cells.size())
+    cdef size_t index
     for index in order:
         cell = &store.cells[index]
+        sizes[index] = children_total(cell, sizes.data(), arrays_once)
         for layer in wanted:
             if cell.shapes.count(layer):
-                shapes = &cell.shapes.at(layer)
-                sizes[index] += held_weight(shapes)
-                for position in range(shapes.shelved.size()):
-                    sizes[index] += shapes.shelved[position].weight
-        for position in range(child_count(cell)):
-            array = rigid_child(cell, position)
-            sizes[index] += sizes[array.first.cell] * (1.0 if arrays_once else <double>array.columns * array.rows)
+                sizes[index] += held_weight(&cell.shapes.at(layer))
+                for batch in cell.shapes.at(layer).shelved:
+                    sizes[index] += batch.weight
     return sizes
 
 
@@ -168,34 +149,19 @@ def gather(Store source, list order, bytes treatments, list layers, list placeme
     The cells keep their `texts` only if asked to.
     """
     cdef Store target = Store()
-    cdef const uint8_t* treatment = treatments
-    cdef vector[int32_t] wanted = layers, whole, pruned
-    cdef vector[char] is_reached
-    cdef Cell* cell
+    cdef vector[int32_t] wanted = layers, whole = vector[int32_t](source.cells.size(), -1), pruned = whole
     cdef Placement placement
-    cdef size_t index, position
+    cdef size_t index
     target.shelf = source.shelf
-    whole.assign(source.cells.size(), -1)
-    pruned.assign(source.cells.size(), -1)
-    is_reached.resize(source.cells.size())
     for key in source.layer_keys if texts else ():
         target.layer_index(key)
     for index in bottom_up(source, {each[0] for each in placements}):
-        whole[index] = copy_layers(&source.cells[index], &wanted, whole.data(), target)
-        if texts:
-            copy_texts(source, index, target)
-    for index in order[len(order) - 1:]:
-        is_reached[index] = True
-    for index in reversed(order):
-        cell = &source.cells[index]
-        is_reached[index] &= treatment[index] != LISTED
-        for position in range(child_count(cell) if is_reached[index] else 0):
-            is_reached[child(cell, position)] = True
+        whole[index] = copy_layers(source, index, &wanted, texts, whole.data(), target)
+    listed = [index for index in order if treatments[index] == LISTED]
+    reached = set(bottom_up(source, order[len(order) - 1:], listed))
     for index in order:
-        if is_reached[index]:
-            pruned[index] = copy_layers(&source.cells[index], &wanted, pruned.data(), target)
-            if texts:
-                copy_texts(source, index, target)
+        if index in reached:
+            pruned[index] = copy_layers(source, index, &wanted, texts, pruned.data(), target)
     if not order:
         target.add_cell(GROUP)
     for index, placement.orientation, placement.x, placement.y in placements:
@@ -204,24 +170,21 @@ def gather(Store source, list order, bytes treatments, list layers, list placeme
     return target, len(target) - 1
 
 
-cdef int copy_texts(Store source, size_t cell, Store target) except -1:
-    """To the target's last cell."""
-    cdef StoredText text
-    for text in source.cells[cell].texts:
-        text.string = target.add_string(source.strings[text.string].data(), source.strings[text.string].size())
-        target.cells.back().texts.push_back(text)
-    return 0
-
-
-cdef int32_t copy_layers(Cell* original, const vector[int32_t]* layers, const int32_t* copies, Store target) except -1:
+cdef int32_t copy_layers(
+    Store source, size_t cell, vector[int32_t]* layers, bint texts, const int32_t* copies, Store target
+) except -1:
     """Copy a cell. It places the copies of its children, and not those that have none."""
+    cdef Cell* original = &source.cells[cell]
     cdef int32_t index = target.add_cell(original.role)
     cdef Cell* copy = &target.cells.back()
-    cdef size_t position
     copy.name.append(original.name)
-    for position in range(layers.size()):
-        if original.shapes.count(layers[0][position]):
-            shapes_on(copy, layers[0][position])[0] = original.shapes.at(layers[0][position])
+    for layer in layers[0]:
+        if original.shapes.count(layer):
+            shapes_on(copy, layer)[0] = original.shapes.at(layer)
+    if texts:
+        for text in original.texts:
+            text.string = target.add_string(source.strings[text.string].data(), source.strings[text.string].size())
+            copy.texts.push_back(text)
     for placement in original.placements:
         if copies[placement.cell] >= 0:
             copy.placements.push_back(placement)

@@ -55,11 +55,11 @@ class Layout:
         return f"<Layout {self.source!r}: {len(self.cells)} cells, {len(self.layers)} layers>"
 
     def _shapes_elsewhere(self, layers: Sequence[int], sizes: Sequence[float]) -> float:
-        """Those of the top cell that a cluster's workers hold in this machine's place."""
+        """How many shapes of the top cell only a cluster's workers hold, so that `sizes` lacks them."""
         return 0
 
     def _way_back(self) -> Callable[[], "Layout"]:
-        """For a result, which should not keep a layout in memory that can be read again."""
+        """Lets a result get this layout later. If the files can be read again, it does not keep the layout alive."""
         if (read_again := self._read_again) is None:
             return lambda: self
         alive = weakref.ref(self)

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from maskarea.base.errors import LimitError, ReadError
 from maskarea.base.units import common_unit
 from maskarea.layout import limits
-from maskarea.layout._native import Role, Store, bottom_up
+from maskarea.layout._native import Role, Store, bottom_up, cell_items, copy_cells, redirect
 
 METADATA_CELL = "$$$CONTEXT_INFO$$$"  # where KLayout notes the origin of library cells
 
@@ -60,8 +60,6 @@ def unify_names(store: Store, advice: str = "Rename or remove one of them.") -> 
     if not replacements:
         return
 
-    from maskarea.layout._native import redirect
-
     for cell, first in replacements.items():
         is_rival = store.role(cell) == store.role(first) == Role.DEFINED
         if is_rival and _content(store, cell) != _content(store, first):
@@ -72,8 +70,6 @@ def unify_names(store: Store, advice: str = "Rename or remove one of them.") -> 
 
 def _content(store: Store, cell: int) -> Hashable:
     """A value that is equal for cells that hold the same things, in whatever order."""
-    from maskarea.layout._native import cell_items
-
     items, placements = cell_items(store, cell)
     for placed, *where in placements:
         items.append((_content(store, placed) if store.role(placed) == Role.GROUP else store.name(placed), *where))
@@ -82,8 +78,6 @@ def _content(store: Store, cell: int) -> Hashable:
 
 def adopt(draft: Draft, libraries: Sequence[Draft]) -> None:
     """Take the draft's missing cells, and the cells that they need, from the libraries."""
-    from maskarea.layout._native import copy_cells
-
     draft.unread += [each for library in libraries for each in library.unread]
     offers = [cells_by_name(library.store, Role.DEFINED) for library in libraries]
     copies: list[dict[int, int]] = [{} for _ in libraries]
@@ -109,8 +103,6 @@ def adopt(draft: Draft, libraries: Sequence[Draft]) -> None:
 
 def _share_unit(draft: Draft, other: Fraction, copies: list[dict[int, int]]) -> None:
     """Make the draft's database unit divide another, so that nothing is rounded."""
-    from maskarea.layout._native import copy_cells
-
     shared = common_unit([draft.dbu, other])
     units = f"{float(draft.dbu):g} µm and a library's is {float(other):g} µm"
     if max(draft.dbu, other) / shared > limits.UNIT_RATIO:

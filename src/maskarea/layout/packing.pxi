@@ -5,11 +5,9 @@ from maskarea.base.packing cimport Archive, start_reading, start_writing
 
 cdef int transfer_cell(Archive* archive, Cell* cell) except -1:
     cdef vector[int32_t] layers
-    cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
-    while entry != cell.shapes.end():
-        if shape_count(&dereference(entry).second):
-            layers.push_back(dereference(entry).first)
-        preincrement(entry)
+    for own in layers_of(cell):
+        if shape_count(own.shapes):
+            layers.push_back(own.layer)
     archive.transfer_all(&cell.name)
     archive.transfer(&cell.role)
     archive.transfer_all(&cell.placements)

@@ -3,6 +3,17 @@
 from maskarea.base.growing cimport extend
 
 
+cdef void renumber_children(Cell* cell, const int32_t* cells) noexcept nogil:
+    """Make the placements of each cell i place `cells[i]` instead."""
+    cdef size_t index
+    for index in range(cell.placements.size()):
+        cell.placements[index].cell = cells[cell.placements[index].cell]
+    for index in range(cell.arrays.size()):
+        cell.arrays[index].first.cell = cells[cell.arrays[index].first.cell]
+    for index in range(cell.free_arrays.size()):
+        cell.free_arrays[index].cell = cells[cell.free_arrays[index].cell]
+
+
 cdef int move_items(
     Cell* source, Cell* target, const int32_t* cells, const int32_t* layers, int32_t first_string
 ) except -1 nogil:
@@ -22,15 +33,10 @@ cdef int move_items(
     while entry != source.shapes.end():
         move_shapes(&dereference(entry).second, shapes_on(target, layers[dereference(entry).first]))
         preincrement(entry)
-    for index in range(source.placements.size()):
-        source.placements[index].cell = cells[source.placements[index].cell]
+    renumber_children(source, cells)
     extend(&target.placements, source.placements.data(), source.placements.size())
-    for array in source.arrays:
-        array.first.cell = cells[array.first.cell]
-        target.arrays.push_back(array)
-    for free in source.free_arrays:
-        free.cell = cells[free.cell]
-        target.free_arrays.push_back(free)
+    extend(&target.arrays, source.arrays.data(), source.arrays.size())
+    extend(&target.free_arrays, source.free_arrays.data(), source.free_arrays.size())
     for naming in source.names:
         naming.string += first_string
         for which in range(3):
@@ -49,9 +55,9 @@ def move_store(Store source, Store target, vector[int32_t] homes, vector[int32_t
     cdef size_t index, first_string = target.strings.size()
     cdef Shapes* earlier
     for index in range(0 if source.shelf is None else source.cells.size()):  # so that shapes stay in their order
-        for layer in range(layers.size()):
-            if source.cells[index].shapes.count(layer) and not source.cells[index].shapes.at(layer).shelved.empty():
-                earlier = shapes_on(&target.cells[homes[index]], layers[layer])
+        for own in layers_of(&source.cells[index]):
+            if not own.shapes.shelved.empty():
+                earlier = shapes_on(&target.cells[homes[index]], layers[own.layer])
                 if held_count(earlier):
                     shelve(source, earlier)
     with nogil:

@@ -53,29 +53,21 @@ cdef class RoundingClasses:
 cdef RoundingClasses find_rounding_classes(Cell* cell, const Transform* transform):
     """None if the cell places others, has many vertices, or has arcs, whose grid is too fine to share."""
     cdef RoundingClasses classes = RoundingClasses()
-    cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
-    cdef const Shapes* shapes
-    cdef Point[4] corners
-    cdef size_t index, start, vertices = cell.texts.size()
+    cdef vector[Point] points
+    cdef size_t index, vertices = cell.texts.size()
     if child_count(cell) or not cell.unscaled_paths.empty():
         return None
-    while entry != cell.shapes.end():
-        shapes = &dereference(entry).second
-        vertices += 4 * shapes.boxes.size() + shapes.outlines.points.size()
+    for own in layers_of(cell):
+        vertices += 4 * own.shapes.boxes.size() + own.shapes.outlines.points.size()
         if vertices > MOST_SHARED_VERTICES:
             return None
-        for index in range(shapes.boxes.size()):
-            box_corners(shapes.boxes[index], corners)
-            if not classes.add(transform, corners, 4):
+        for index in range(held_count(own.shapes)):
+            held_points(own.shapes, index, &points)
+            if not classes.add(transform, points.data(), points.size()):
                 return None
-        for index in range(shapes.outlines.ends.size()):
-            start = outline_start(&shapes.outlines, index)
-            if not classes.add(transform, &shapes.outlines.points[start], shapes.outlines.ends[index] - start):
-                return None
-        preincrement(entry)
     for text in cell.texts:
-        corners[0] = make_point(text.x, text.y)
-        if not classes.add(transform, corners, 1):
+        point = make_point(text.x, text.y)
+        if not classes.add(transform, &point, 1):
             return None
     for index in range(2):
         sort(classes.steps[index].begin(), classes.steps[index].end())

@@ -17,6 +17,7 @@ from maskarea.layout._native import (
     cell_bounds,
     cells_with_free_placements,
     layers_with_shapes,
+    make_rigid,
     own_texts,
 )
 from maskarea.layout.layout import Layout, errors_naming, in_layer_order
@@ -55,8 +56,6 @@ class Selection:
         order = bottom_up(store, [self.cell])
         self.missing_cells = tuple(sorted(store.name(cell) for cell in order if store.role(cell) == Role.MISSING))
         if free := cells_with_free_placements(store, order):
-            from maskarea.layout._native import make_rigid
-
             self.cell = make_rigid(store, self.cell, free)
             order = bottom_up(store, [self.cell])
         self.half_unit_bounds = cell_bounds(store, order).get(self.cell)

@@ -81,22 +81,13 @@ cdef int add_circle(Shapes* shapes, Point centre, double radius) except -1 nogil
     return close_outline(shapes)
 
 
-cdef inline int128 cross(Point a, Point b, Point c) noexcept nogil:
-    """Positive for a left turn at b."""
-    return <int128><Coord>(b.x - a.x) * <Coord>(c.y - b.y) - <int128><Coord>(b.y - a.y) * <Coord>(c.x - b.x)
-
-
 cdef inline int128 dot(Point a, Point b, Point c) noexcept nogil:
     """Negative for a turn of over 90° at b."""
     return <int128><Coord>(b.x - a.x) * <Coord>(c.x - b.x) + <int128><Coord>(b.y - a.y) * <Coord>(c.y - b.y)
 
 
-cdef inline double distance(Point a, Point b) noexcept nogil:
-    return sqrt((b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y))
-
-
 cdef inline Point heading(Point a, Point b) noexcept nogil:
-    cdef double length = distance(a, b)
+    cdef double length = length_of(a, b)
     return make_point((b.x - a.x) / length, (b.y - a.y) / length)
 
 
@@ -106,8 +97,8 @@ cdef size_t keep_turns(Point* p, size_t count) noexcept nogil:
     for index in range(1, count):
         if same_point(p[index], p[kept - 1]):
             continue
-        if kept > 1 and cross(p[kept - 2], p[kept - 1], p[index]) == 0 and dot(p[kept - 2], p[kept - 1], p[index]) > 0:
-            kept -= 1
+        if kept > 1 and side_of(p[kept - 2], p[kept - 1], p[index]) == 0:
+            kept -= dot(p[kept - 2], p[kept - 1], p[index]) > 0
         p[kept] = p[index]
         kept += 1
     return kept
@@ -120,11 +111,11 @@ cdef int append_joint(Shapes* shapes, Point a, Point b, Point c, double half_wid
     cdef double setback
     if dot(a, b, c) >= 0:
         return append(shapes, b, before, half_width * sine / (1 + cosine), -half_width, grid)
-    if cross(a, b, c) >= 0:  # the outer side of a sharp turn is cut off
+    if side_of(a, b, c) >= 0:  # the outer side of a sharp turn is cut off
         append(shapes, b, before, half_width, -half_width, grid)
         return append(shapes, b, after, -half_width, -half_width, grid)
     setback = half_width * (1 - cosine) / -sine
-    if 0 <= setback <= min(distance(a, b), distance(b, c)) + half_width:
+    if 0 <= setback <= min(length_of(a, b), length_of(b, c)) + half_width:
         return append(shapes, b, before, -setback, -half_width, grid)
     # The inner edges would meet far outside the path, so go round by the vertex.
     append(shapes, b, before, 0, -half_width, grid)

@@ -5,7 +5,7 @@ An item is at home in the share that has its box's lower left corner, and is a g
 """
 
 cdef enum:
-    # Shapes. Each batch is a message to every worker, so with one size for any crew a large one would get very many.
+    # Shapes in a batch, for each share. A batch is a message to every worker, so more workers get larger batches.
     BATCH_PER_SHARE = 1 << 11
 
 
@@ -14,7 +14,6 @@ def sketch_cell(Store store, size_t index):
     cdef Store sketch = Store()
     cdef Cell* cell = &store.cells.at(index)
     cdef Cell* copy
-    cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
     cdef vector[Box] origins  # by child and orientation
     cdef Box box, point = make_box(0, 0, 0, 0)
     cdef size_t at, kind
@@ -22,10 +21,9 @@ def sketch_cell(Store store, size_t index):
     for at in range(store.cells.size()):
         sketch.new_cell(store.name(at), store.cells[at].role)
     copy = &sketch.cells[index]
-    while entry != cell.shapes.end():
-        if shape_count(&dereference(entry).second):
-            shapes_on(copy, dereference(entry).first).boxes.push_back(shapes_bounds(&dereference(entry).second))
-        preincrement(entry)
+    for own in layers_of(cell):
+        if shape_count(own.shapes):
+            shapes_on(copy, own.layer).boxes.push_back(shapes_bounds(own.shapes))
     origins.assign(8 * store.cells.size(), no_box())
     for at in range(cell.placements.size() + cell.arrays.size()):
         array = rigid_child(cell, at)
@@ -45,7 +43,7 @@ def child_counts(Store store, size_t index):
     cdef Cell* cell = &store.cells.at(index)
     cdef size_t at
     for at in range(cell.placements.size() + cell.arrays.size()):
-        counts[rigid_child(cell, at).first.cell] += 1
+        counts[child(cell, at)] += 1
     return counts
 
 
@@ -60,7 +58,6 @@ def sample_points(Store store, int32_t top, double count, vector[double] sizes):
     `sizes` has the shapes under each cell. An array counts as its first copy, and an empty cell as one shape.
     """
     cdef Cell* cell
-    cdef map[int32_t, Shapes].iterator entry
     cdef const Shapes* shapes
     cdef Shapes room
     cdef Placement outer
@@ -72,29 +69,28 @@ def sample_points(Store store, int32_t top, double count, vector[double] sizes):
     while pending:
         outer, count = pending.pop()
         cell = &store.cells.at(outer.cell)
-        placed, total = cell.placements.size() + cell.arrays.size(), own_shape_count(cell)
+        placed, total = cell.placements.size() + cell.arrays.size(), shapes_total(layers_of(cell))
         for at in range(placed):
-            total += max(1.0, sizes.at(rigid_child(cell, at).first.cell))
+            total += max(1.0, sizes.at(child(cell, at)))
         if not total:
             points += [(outer.x, outer.y)] * <size_t>count
             continue
-        each, entry = count / total, cell.shapes.begin()
+        each = count / total
         for at in range(placed):
             array = rigid_child(cell, at)
             due += each * max(1.0, sizes[array.first.cell])
             if due >= 1:
                 pending.append((array_copy(&array, 0, outer), floor(due)))
                 due -= floor(due)
-        while entry != cell.shapes.end():
-            for part in range(part_count(&dereference(entry).second)):
-                shapes = shapes_part(store, &dereference(entry).second, part, &room)
+        for own in layers_of(cell):
+            for part in range(part_count(own.shapes)):
+                shapes = shapes_part(store, own.shapes, part, &room)
                 for at in range(held_count(shapes)):
                     due += each
                     if due >= 1:
                         box = placed_box(outer, held_box(shapes, at))
                         points += [(box.x1, box.y1)] * <size_t>due
                         due -= floor(due)
-            preincrement(entry)
     return points
 
 
@@ -113,7 +109,7 @@ cdef class ShareRouter:
     cdef vector[char] is_lone
     cdef Coord halo
     cdef vector[size_t] found  # twice the share, plus 1 for a guest
-    cdef vector[Cell] parts  # numbered alike; what is not yet packed
+    cdef vector[Cell] parts  # indexed by the numbers in `found`: the items that are not yet packed
     cdef size_t unpacked, batch
     cdef vector[Placement] opened
 
@@ -130,7 +126,6 @@ cdef class ShareRouter:
 
     def add(self, Store store, int32_t top, vector[int32_t] cells, vector[int32_t] layers):
         """Route a cell's items. `cells` and `layers` give new indices; if they are empty, the old ones hold."""
-        cdef map[int32_t, Shapes].iterator entry
         cdef Placement outer
         cdef Cell* cell
         cdef const Shapes* shapes
@@ -142,17 +137,15 @@ cdef class ShareRouter:
             outer = self.opened.back()
             self.opened.pop_back()
             cell = &store.cells.at(outer.cell)
-            entry = cell.shapes.begin()
-            while entry != cell.shapes.end():
-                layer = dereference(entry).first if layers.empty() else layers.at(dereference(entry).first)
-                for part in range(part_count(&dereference(entry).second)):
-                    shapes = shapes_part(store, &dereference(entry).second, part, &room)
+            for own in layers_of(cell):
+                layer = own.layer if layers.empty() else layers.at(own.layer)
+                for part in range(part_count(own.shapes)):
+                    shapes = shapes_part(store, own.shapes, part, &room)
                     for first in range(0, held_count(shapes), self.batch):
                         with nogil:
                             self.route_shapes(shapes, first, layer, outer)
                         if self.unpacked >= self.batch:
                             self.pack()
-                preincrement(entry)
             with nogil:
                 self.route_placements(cell, &cells, outer)
         self.pack()
@@ -196,9 +189,8 @@ cdef class ShareRouter:
         """At most a batch, from `first` on. The boxes count before the outlines."""
         cdef vector[Shapes*] targets
         cdef vector[Point] points
-        cdef Point point
         cdef Box box
-        cdef size_t index, at, part, boxes = shapes.boxes.size(), end = min(first + self.batch, held_count(shapes))
+        cdef size_t index, part, boxes = shapes.boxes.size(), end = min(first + self.batch, held_count(shapes))
         for part in range(self.parts.size()):
             targets.push_back(shapes_on(&self.parts[part], layer))
         for index in range(first, min(end, boxes)):
@@ -207,10 +199,7 @@ cdef class ShareRouter:
             for part in self.found:
                 targets[part].boxes.push_back(box)
         for index in range(max(first, boxes) - boxes, max(end, boxes) - boxes):
-            points.clear()
-            for at in range(outline_start(&shapes.outlines, index), shapes.outlines.ends[index]):
-                point = oriented_point(outer.orientation, shapes.outlines.points[at])
-                points.push_back(make_point(point.x + outer.x, point.y + outer.y))
+            place_points(&shapes.outlines, index, outer, &points)
             self.find_shares(outline_bounds(points.data(), points.size()))
             for part in self.found:
                 extend(&targets[part].outlines.points, points.data(), points.size())
@@ -247,10 +236,8 @@ cdef int transfer_parcel(Archive* archive, Cell* home, Cell* guests) except -1:
 cdef int add_part(Archive* archive, Cell* target) except -1:
     cdef Cell part
     transfer_cell(archive, &part)
-    cdef map[int32_t, Shapes].iterator entry = part.shapes.begin()
-    while entry != part.shapes.end():
-        move_shapes(&dereference(entry).second, shapes_on(target, dereference(entry).first))
-        preincrement(entry)
+    for own in layers_of(&part):
+        move_shapes(own.shapes, shapes_on(target, own.layer))
     extend(&target.placements, part.placements.data(), part.placements.size())
     extend(&target.arrays, part.arrays.data(), part.arrays.size())
     return 0

@@ -26,7 +26,7 @@ cdef int transfer_boxes(Archive* archive, vector[Box]* boxes) except -1:
 
 
 cdef int transfer_shapes(Archive* archive, Shapes* shapes) except -1:
-    """Those that are held."""
+    """Only the held shapes, not those on the shelf."""
     transfer_boxes(archive, &shapes.boxes)
     archive.transfer_all(&shapes.outlines.points)
     archive.transfer_all(&shapes.outlines.ends)
@@ -60,12 +60,12 @@ cdef const Shapes* shapes_part(Store store, const Shapes* shapes, size_t part, S
 
 
 cdef const Shapes* whole_shapes(Store store, const Shapes* shapes, Shapes* room) except NULL nogil:
-    """With none on the shelf, and in their drawn order. They are in `room` if they had to be fetched."""
+    """All of a layer's shapes, in memory and in their drawn order. They are in `room` if some had to be fetched."""
     cdef Shapes batch, nothing
     cdef size_t part
     if shapes.shelved.empty():
         return shapes
-    swap_shapes(room, &nothing)
+    swap[Shapes](room[0], nothing)
     for part in range(part_count(shapes)):
         batch = shapes_part(store, shapes, part, &batch)[0]
         batch.shelved.clear()
@@ -73,19 +73,14 @@ cdef const Shapes* whole_shapes(Store store, const Shapes* shapes, Shapes* room)
     return room
 
 
-cdef Store with_whole_layers(Store store, cells, layers):
+cdef Store with_whole_layers(Store store, cells, set layers):
     """The store itself, or else a copy in which some layers of some cells have nothing on the shelf."""
     cdef Store copy = store
-    cdef Shapes* shapes
-    cdef Shapes room
-    cdef int32_t cell, layer
     for cell in () if store.shelf is None else cells:
-        for layer in layers:
-            if store.cells[cell].shapes.count(layer) and not store.cells[cell].shapes.at(layer).shelved.empty():
+        for own in layers_of(&store.cells[cell]):
+            if own.layer in layers and not own.shapes.shelved.empty():
                 if copy is store:
                     copy = Store()
                     copy.cells, copy.layer_keys, copy.shelf = store.cells, store.layer_keys, store.shelf
-                shapes = &copy.cells[cell].shapes.at(layer)
-                whole_shapes(store, shapes, &room)
-                swap_shapes(shapes, &room)
+                whole_shapes(store, own.shapes, &copy.cells[cell].shapes.at(own.layer))
     return copy

@@ -5,5 +5,4 @@ cdef class LayerSkipper:
     cdef vector[char] wanted  # by layer index
     cdef size_t batch_shapes
 
-    cdef int ask_for_new_layers(self) except -1
     cdef int skip_in(self, Cell* cell) except -1 nogil

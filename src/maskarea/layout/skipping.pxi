@@ -13,11 +13,6 @@ cdef class LayerSkipper:
         store.shelf = asked.shelf
         self.batch_shapes = SIZE_MAX if asked.shelf is None else asked.shelf.batch_shapes
 
-    cdef int ask_for_new_layers(self) except -1:
-        for key in self.store.layer_keys[self.wanted.size():]:
-            self.wanted.push_back(self.is_wanted(key))
-        return 0
-
     cdef int skip_in(self, Cell* cell) except -1 nogil:
         cdef map[int32_t, Shapes].iterator entry = cell.shapes.begin()
         cdef Shapes* shapes
@@ -26,7 +21,8 @@ cdef class LayerSkipper:
             shapes = &dereference(entry).second
             if <size_t>dereference(entry).first >= self.wanted.size():
                 with gil:
-                    self.ask_for_new_layers()
+                    for key in self.store.layer_keys[self.wanted.size():]:
+                        self.wanted.push_back(self.is_wanted(key))
             if not self.wanted[dereference(entry).first]:
                 bounds = shapes_bounds(shapes)
                 if has_area(bounds):

@@ -10,11 +10,16 @@ cdef struct ShelvedBatch:
     Box bounds
 
 # One cell's own shapes on one layer. Each box has area, and each box or outline is one drawn shape.
-# For a cluster, only the last few are *held* in memory. Whatever a job on one can reach reads them by shelf.pxi.
+# For a cluster, only the last few are *held* in memory, so code that a cluster's job may run must use shelf.pxi.
 cdef cppclass Shapes:
     vector[Box] boxes
     Outlines outlines
     vector[ShelvedBatch] shelved
+
+# An entry of a cell's `shapes`. A loop over the map itself would copy each layer.
+cdef struct LayerShapes:
+    int32_t layer
+    Shapes* shapes
 
 cdef struct Placement:
     int32_t cell
@@ -127,6 +132,12 @@ cdef inline size_t held_count(const Shapes* shapes) noexcept nogil:
     return shapes.boxes.size() + shapes.outlines.ends.size()
 
 
+cdef inline void clear_held(Shapes* shapes) noexcept nogil:
+    shapes.boxes.clear()
+    shapes.outlines.points.clear()
+    shapes.outlines.ends.clear()
+
+
 cdef inline size_t shape_count(const Shapes* shapes) noexcept nogil:
     cdef size_t index, count = held_count(shapes)
     for index in range(shapes.shelved.size()):
@@ -181,7 +192,7 @@ cdef inline Array rigid_child(const Cell* cell, size_t index) noexcept nogil:
     return cell.arrays[index - cell.placements.size()]
 
 
-cdef inline Placement array_copy(const Array* array, int64_t number, Placement outer) noexcept:
+cdef inline Placement array_copy(const Array* array, int64_t number, Placement outer) noexcept nogil:
     """One copy, counted row by row, in the coordinates in which `outer` places the array's parent."""
     cdef Placement copy = array.first
     cdef int64_t column = number % array.columns, row = number // array.columns

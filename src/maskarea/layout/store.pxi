@@ -29,15 +29,9 @@ cdef class Store:
 
     def drop(self, size_t index):
         """Empty a cell and take it out of the layout."""
-        cdef Cell* cell = &self.cells.at(index)
-        cell.role = DROPPED
-        cell.shapes.clear()
-        cell.placements.clear()
-        cell.arrays.clear()
-        cell.free_arrays.clear()
-        cell.names.clear()
-        cell.texts.clear()
-        cell.unscaled_paths.clear()
+        cdef Cell dropped
+        dropped.name, dropped.role = self.cells.at(index).name, DROPPED
+        swap[Cell](self.cells[index], dropped)
 
     cdef int32_t add_cell(self, Role role) except -1 nogil:
         if self.cells.size() >= MAX_CELLS:
@@ -53,15 +47,13 @@ cdef class Store:
         return self.strings.size() - 1
 
     cdef int32_t numbered_layer(self, uint64_t layer, uint64_t datatype) except -1 nogil:
-        cdef pair[LayerNumbers, int32_t] entry
-        entry.first.first, entry.first.second = layer, datatype
-        found = self.numbered_layers.find(entry.first)
-        if found != self.numbered_layers.end():
-            return dereference(found).second
-        with gil:
-            entry.second = self.layer_index(f"{layer}/{datatype}")
-        self.numbered_layers.insert(entry)
-        return entry.second
+        cdef LayerNumbers numbers = LayerNumbers(layer, datatype)
+        found = self.numbered_layers.find(numbers)
+        if found == self.numbered_layers.end():
+            with gil:
+                index = self.layer_index(f"{layer}/{datatype}")
+            found = self.numbered_layers.insert(pair[LayerNumbers, int32_t](numbers, index)).first
+        return dereference(found).second
 
     cpdef int32_t layer_index(self, str key) except -1:
         """The index of a layer, which is added if it is new."""
@@ -82,31 +74,28 @@ cdef Shapes* shapes_on(Cell* cell, int32_t layer) except NULL nogil:
     return &dereference(found).second
 
 
-cdef void clear_held(Shapes* shapes) noexcept nogil:
-    shapes.boxes.clear()
-    shapes.outlines.points.clear()
-    shapes.outlines.ends.clear()
-
-
-cdef void swap_shapes(Shapes* a, Shapes* b) noexcept nogil:
-    a.boxes.swap(b.boxes)
-    a.outlines.points.swap(b.outlines.points)
-    a.outlines.ends.swap(b.outlines.ends)
-    a.shelved.swap(b.shelved)
+cdef vector[LayerShapes] layers_of(Cell* cell) except *:
+    """In the order of their indices. Some may have no shapes."""
+    cdef vector[LayerShapes] layers
+    entry = cell.shapes.begin()
+    while entry != cell.shapes.end():
+        layers.push_back(LayerShapes(dereference(entry).first, &dereference(entry).second))
+        preincrement(entry)
+    return layers
 
 
 cdef int move_shapes(Shapes* source, Shapes* target) except -1 nogil:
     cdef Shapes spent
-    cdef size_t index, start = target.outlines.points.size()
+    cdef size_t end, start = target.outlines.points.size()
     if shape_count(target) == 0:
-        swap_shapes(source, target)
+        swap[Shapes](source[0], target[0])
         return 0
     drain(&source.boxes, &target.boxes)
     drain(&source.outlines.points, &target.outlines.points)
-    for index in range(source.outlines.ends.size()):
-        target.outlines.ends.push_back(start + source.outlines.ends[index])
+    for end in source.outlines.ends:
+        target.outlines.ends.push_back(start + end)
     drain(&source.shelved, &target.shelved)
-    swap_shapes(source, &spent)
+    swap[Shapes](source[0], spent)
     return 0
 
 
@@ -121,7 +110,6 @@ cdef inline bint is_whole(Point point) noexcept nogil:
 
 cdef int place(Cell* parent, const FreeArray* free) except -1 nogil:
     """Add a placement or an array in the simplest form that holds it."""
-    cdef Array array
     cdef double turns = round(free.degrees / 90)
     cdef Point column_step = free.column_step if free.columns > 1 else make_point(0, 0)
     cdef Point row_step = free.row_step if free.rows > 1 else make_point(0, 0)
@@ -138,28 +126,26 @@ cdef int place(Cell* parent, const FreeArray* free) except -1 nogil:
     ):
         parent.free_arrays.push_back(free[0])
         return 0
-    array.first.cell = free.cell
-    array.first.orientation = (<int>fmod(turns, 4) & 3) | (MIRRORED if free.mirrored else 0)
-    array.first.x, array.first.y = <Coord>free.origin.x, <Coord>free.origin.y
+    cdef Orientation orientation = (<int>fmod(turns, 4) & 3) | (MIRRORED if free.mirrored else 0)
+    cdef Placement first = Placement(free.cell, orientation, <Coord>free.origin.x, <Coord>free.origin.y)
     if free.columns == 1 and free.rows == 1:
-        push(&parent.placements, array.first)
+        push(&parent.placements, first)
         return 0
-    array.columns, array.column_x, array.column_y = free.columns, <Coord>column_step.x, <Coord>column_step.y
-    array.rows, array.row_x, array.row_y = free.rows, <Coord>row_step.x, <Coord>row_step.y
-    parent.arrays.push_back(array)
+    parent.arrays.push_back(Array(
+        first, free.columns, free.rows, <Coord>column_step.x, <Coord>column_step.y, <Coord>row_step.x, <Coord>row_step.y
+    ))
     return 0
 
 
-cdef int placement_names(Store store, const Cell* cell, vector[int32_t]* names) except -1:
+cdef int placement_names(Store store, Cell* cell, vector[int32_t]* names) except -1:
     """The string of each of a cell's placements, then arrays, then free arrays; or NAMELESS."""
     cdef PlacementCounts counts = placement_counts(cell)
-    cdef size_t number, first, index, which
+    cdef size_t first, index, which
     cdef vector[char] ranks
-    cdef Naming naming
-    names.assign(<size_t>counts.sizes[0] + counts.sizes[1] + counts.sizes[2], NAMELESS)
+    names.assign(child_count(cell), NAMELESS)
     ranks.resize(0 if cell.names.empty() else names.size())
-    for number in range(cell.names.size()):
-        naming, first = cell.names[number], 0
+    for naming in cell.names:
+        first = 0
         for which in range(0 if store.strings[naming.string].empty() else 3):
             for index in range(first + naming.start.sizes[which], first + naming.end.sizes[which]):
                 if naming.rank > ranks[index]:
@@ -178,15 +164,39 @@ cdef inline Array placed_array(Placement outer, Array array) noexcept nogil:
     return array
 
 
-cdef FreeArray as_free(const Array* array) noexcept nogil:
-    cdef FreeArray free
-    free.cell = array.first.cell
-    free.mirrored = (array.first.orientation & MIRRORED) != 0
-    free.magnification, free.degrees = 1, 90 * (array.first.orientation & 3)
-    free.origin = make_point(array.first.x, array.first.y)
-    free.columns, free.column_step = array.columns, make_point(array.column_x, array.column_y)
-    free.rows, free.row_step = array.rows, make_point(array.row_x, array.row_y)
-    return free
+cdef int place_points(const Outlines* outlines, size_t index, Placement at, vector[Point]* points) except -1 nogil:
+    """Fill `points` with the vertices of one outline of a placed cell."""
+    cdef size_t vertex
+    points.clear()
+    for vertex in range(outline_start(outlines, index), outlines.ends[index]):
+        point = oriented_point(at.orientation, outlines.points[vertex])
+        points.push_back(make_point(point.x + at.x, point.y + at.y))
+    return 0
+
+
+cdef inline int held_points(const Shapes* shapes, size_t index, vector[Point]* points) except -1:
+    """Fill `points` with the vertices of one held shape. The boxes count before the outlines."""
+    cdef const Point* stored = shapes.outlines.points.const_data()
+    if index < shapes.boxes.size():
+        points.resize(4)
+        box_corners(shapes.boxes[index], points.data())
+    else:
+        index -= shapes.boxes.size()
+        points.assign(stored + outline_start(&shapes.outlines, index), stored + shapes.outlines.ends[index])
+    return 0
+
+
+cdef FreeArray free_child(const Cell* cell, size_t index) noexcept:
+    """Any of `child_count` placements, in the most general form."""
+    cdef size_t rigid = cell.placements.size() + cell.arrays.size()
+    if index >= rigid:
+        return cell.free_arrays[index - rigid]
+    cdef Array array = rigid_child(cell, index)
+    cdef Placement first = array.first
+    return FreeArray(
+        first.cell, (first.orientation & MIRRORED) != 0, 1, 90 * (first.orientation & 3), make_point(first.x, first.y),
+        array.columns, array.rows, make_point(array.column_x, array.column_y), make_point(array.row_x, array.row_y),
+    )
 
 
 cdef str decoded(const string& name):

@@ -21,7 +21,6 @@ cdef inline Point turned(const Transform* transform, Point point) noexcept:
 
 
 cdef Transform linear_part(const Transform* outer, const FreeArray* inner) noexcept:
-    cdef Transform result
     cdef double degrees = fmod(inner.degrees, 360)
     degrees = fmod(outer.degrees + (-degrees if outer.mirrored else degrees) + 360, 360)
     cdef double turns = round(degrees / 90), magnification = outer.magnification * inner.magnification
@@ -30,11 +29,10 @@ cdef Transform linear_part(const Transform* outer, const FreeArray* inner) noexc
         degrees, cosine, sine = fmod(90 * turns, 360), round(cosine), round(sine)
     if fabs(magnification - 1) < 1e-12:
         magnification = 1
-    result.mirrored = outer.mirrored != inner.mirrored
-    result.magnification, result.degrees = magnification, degrees
-    result.cosine, result.sine = magnification * cosine, magnification * sine
-    result.fraction = result.whole = make_point(0, 0)
-    return result
+    return Transform(
+        outer.mirrored != inner.mirrored, magnification, degrees, magnification * cosine, magnification * sine,
+        make_point(0, 0), make_point(0, 0),
+    )
 
 
 cdef inline double split_offset(double offset, double* fraction) except? -1:

@@ -91,81 +91,64 @@ cdef class Baker:
     def bake(self, Variant variant, int32_t original):
         cdef Cell* cell = &self.store.cells[original]
         cdef Cell* copy = &self.store.cells[variant.cell]
-        cdef vector[FreeArray] placed
         cdef vector[int32_t] names
         cdef PlacementCounts before
         cdef size_t index
-        self.bake_shapes(variant, cell)
-        self.bake_texts(variant, cell)
-        list_placements(cell, &placed)
+        self.bake_own(variant, cell)
         placement_names(self.store, cell, &names)
-        for index in range(placed.size()):
+        for index in range(child_count(cell)):
             before = placement_counts(copy)
-            yield self.bake_array(variant, boxed(placed[index]))
+            yield self.bake_array(variant, original, index)
             name_placements(copy, before, names[index], 1)
 
-    cdef bake_texts(self, Variant variant, Cell* original):
-        """They are the pins of a placed cell."""
-        cdef Point point
+    cdef bake_own(self, Variant variant, Cell* original):
+        """The cell's own shapes, and its texts, which mark the pins of a placed cell."""
+        cdef Cell* copy = &self.store.cells[variant.cell]
+        cdef vector[Point] points
+        cdef size_t index, vertex
+        cdef set redrawn = None
+        if variant.transform.magnification != 1 and not original.unscaled_paths.empty():
+            redrawn = self.redraw_unscaled_paths(variant, original)
+        for own in layers_of(original):
+            self.spend(0, 4 * own.shapes.boxes.size() + own.shapes.outlines.points.size())
+            baked = shapes_on(copy, own.layer)
+            for index in range(held_count(own.shapes)):
+                if redrawn and (own.layer, index) in redrawn:
+                    continue
+                held_points(own.shapes, index, &points)
+                grid = own_grid(points.data(), points.size())
+                for vertex in range(points.size()):
+                    baked.outlines.points.push_back(variant.rounded(points[vertex], grid))
+                close_outline(baked)
         self.spend(0, original.texts.size())
         for text in original.texts:
             point = turned(&variant.transform, make_point(text.x, text.y))
             point = nearest_whole(stepped(variant.transform.fraction, 1, point))
             if fabs(point.x) < COORD_LIMIT and fabs(point.y) < COORD_LIMIT:
                 text.x, text.y = <Coord>point.x, <Coord>point.y
-                self.store.cells[variant.cell].texts.push_back(text)
-
-    cdef bake_shapes(self, Variant variant, Cell* original):
-        cdef Cell* copy = &self.store.cells[variant.cell]
-        cdef map[int32_t, Shapes].iterator entry = original.shapes.begin()
-        cdef Shapes* old
-        cdef Shapes* baked
-        cdef Point[4] corners
-        cdef size_t index, start
-        cdef set redrawn = None
-        if variant.transform.magnification != 1 and not original.unscaled_paths.empty():
-            redrawn = self.redraw_unscaled_paths(variant, original)
-        while entry != original.shapes.end():
-            layer, old = dereference(entry).first, &dereference(entry).second
-            self.spend(0, 4 * old.boxes.size() + old.outlines.points.size())
-            baked = shapes_on(copy, layer)
-            for index in range(old.boxes.size()):
-                if not (redrawn and (layer, True, index) in redrawn):
-                    box_corners(old.boxes[index], corners)
-                    bake_outline(variant, corners, 4, baked)
-            for index in range(old.outlines.ends.size()):
-                if not (redrawn and (layer, False, index) in redrawn):
-                    start = outline_start(&old.outlines, index)
-                    bake_outline(variant, &old.outlines.points[start], old.outlines.ends[index] - start, baked)
-            preincrement(entry)
+                copy.texts.push_back(text)
 
     cdef set redraw_unscaled_paths(self, Variant variant, Cell* original):
-        """Draw them along their transformed spines, and return the shapes that they replace."""
-        cdef UnscaledPath* path
-        cdef PathStyle style
-        cdef vector[Point] spine
-        cdef Point point
+        """Draw them along their transformed spines. Return the layer and held index of each shape that they replace."""
         cdef size_t index
         cdef double magnification = variant.transform.magnification
         replaced = set()
-        for index in range(original.unscaled_paths.size()):
-            path = &original.unscaled_paths[index]
-            replaced.add((path.layer, path.is_box, path.index))
+        for path in original.unscaled_paths:
+            replaced.add((path.layer, path.index + (0 if path.is_box else original.shapes.at(path.layer).boxes.size())))
             self.spend(0, 2 * path.spine.size())
-            spine.clear()
-            for point in path.spine:
-                spine.push_back(variant.rounded(point, 2))
-            style = path.style
+            for index in range(path.spine.size()):
+                path.spine[index] = variant.rounded(path.spine[index], 2)
+            style = &path.style
             if not max(fabs(style.start_extension), fabs(style.end_extension)) * magnification < COORD_LIMIT:
                 raise limits.too_far("a magnified path")
             style.start_extension = 2 * <Coord>round(style.start_extension * magnification / 2)
             style.end_extension = 2 * <Coord>round(style.end_extension * magnification / 2)
-            add_path(shapes_on(&self.store.cells[variant.cell], path.layer), &spine, &style)
+            add_path(shapes_on(&self.store.cells[variant.cell], path.layer), &path.spine, style)
         return replaced
 
-    def bake_array(self, Variant parent, Boxed drawn):
-        """Split an array into interleaved arrays with whole steps, each of one variant."""
-        cdef FreeArray array = drawn.array, part
+    def bake_array(self, Variant parent, int32_t original, size_t index):
+        """Split one of the original's arrays into interleaved arrays with whole steps, each of one variant."""
+        cdef FreeArray array = free_child(&self.store.cells[original], index), part
         cdef Transform transform = linear_part(&parent.transform, &array)
         cdef Point origin = stepped(parent.transform.fraction, 1, turned(&parent.transform, array.origin)), start
         cdef Point column_step = turned(&parent.transform, array.column_step)
@@ -210,8 +193,7 @@ cdef class Baker:
             return False
         if not classes.variants.count(number):
             variant = self.new_variant(part.cell, transform)
-            self.bake_shapes(variant, &self.store.cells[part.cell])
-            self.bake_texts(variant, &self.store.cells[part.cell])
+            self.bake_own(variant, &self.store.cells[part.cell])
             classes.variants[number] = variant.cell
         part.cell, part.mirrored, part.magnification, part.degrees = classes.variants[number], False, 1, 0
         place(&self.store.cells[parent.cell], &part)
@@ -255,22 +237,10 @@ cdef class Boxed:
     cdef Transform transform
 
 
-cdef Transform IDENTITY  # its other fields are zero
-IDENTITY.magnification = IDENTITY.cosine = 1
-
-
-cdef Boxed boxed(FreeArray array, Transform transform=IDENTITY):
+cdef Boxed boxed(FreeArray array, Transform transform):
     cdef Boxed result = Boxed.__new__(Boxed)
     result.array, result.transform = array, transform
     return result
-
-
-cdef int bake_outline(Variant variant, const Point* points, size_t count, Shapes* baked) except -1:
-    cdef double grid = own_grid(points, count)
-    cdef size_t index
-    for index in range(count):
-        baked.outlines.points.push_back(variant.rounded(points[index], grid))
-    return close_outline(baked)
 
 
 cdef inline TieRange spread(TieRange ties, double origin, double column_span, double row_span) noexcept:
@@ -319,7 +289,7 @@ def make_rigid(Store store, int32_t cell, set free_cells):
     """Add a copy of a cell under which all placements are rigid. `free_cells` have free ones at any depth."""
     cdef Baker baker = Baker(store, free_cells)
     cdef size_t cells_before = store.cells.size()
-    cdef Variant top = baker.new_variant(cell, IDENTITY)
+    cdef Variant top = baker.new_variant(cell, Transform(False, 1, 0, 1, 0, make_point(0, 0), make_point(0, 0)))
     running = [baker.bake(top, cell)]
     try:
         while running:

@@ -26,11 +26,9 @@ cdef class DrawnShapes:
 cdef class Walker:
     cdef Store store
     cdef int32_t top
-    cdef vector[char] is_wanted  # by layer
-    cdef vector[Box] cell_bounds  # on the wanted layers, by cell
+    cdef vector[vector[LayerShapes]] cell_shapes  # on the wanted layers, by cell
+    cdef vector[Box] cell_bounds  # on those layers, by cell
     cdef vector[double] cell_sizes  # shapes on those layers when flattened, by cell
-
-    cdef double count_in(self, Box window, double most) except -1 nogil
 
 
 cdef inline bint is_outline(Origin origin) noexcept nogil:

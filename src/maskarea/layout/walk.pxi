@@ -121,22 +121,17 @@ cdef int visit(Walker walker, Walk* walk, int32_t instance) except -1 nogil:
     cdef Placement placement = walk.instances[instance].placement
     cdef Cell* cell = &walker.store.cells[placement.cell]
     cdef double weight = walk.weights[instance] if walk.counts_only else 1
-    cdef const Shapes* shapes
     cdef size_t index
-    cdef int32_t layer
     cdef Box box
     cdef Array array
     take_step(walk)
-    entry = cell.shapes.begin()
-    while entry != cell.shapes.end():
-        layer, shapes = dereference(entry).first, &dereference(entry).second
-        preincrement(entry)
-        if walker.is_wanted[layer]:
-            for index in range(shapes.boxes.size()):
-                add_shape(walk, placed_box(placement, shapes.boxes[index]), Origin(instance, layer, index), weight)
-            for index in range(shapes.outlines.ends.size()):
-                box = placed_box(placement, outline_box(&shapes.outlines, index))
-                add_shape(walk, box, Origin(instance, layer, ~index), weight)
+    for own in walker.cell_shapes[placement.cell]:
+        for index in range(own.shapes.boxes.size()):
+            box = placed_box(placement, own.shapes.boxes[index])
+            add_shape(walk, box, Origin(instance, own.layer, index), weight)
+        for index in range(own.shapes.outlines.ends.size()):
+            box = placed_box(placement, outline_box(&own.shapes.outlines, index))
+            add_shape(walk, box, Origin(instance, own.layer, ~index), weight)
     for index in range(child_count(cell)):
         array = rigid_child(cell, index)
         if walker.cell_sizes[array.first.cell]:
@@ -163,14 +158,21 @@ cdef int walk_window(
     return 0
 
 
-cdef DrawnShapes walked_shapes(Store store, Walk* walk, double count, double limit):
-    if count > limit:
+cdef DrawnShapes list_shapes(Walker walker, Box window, double count, double limit, const Vicinity* vicinity=NULL):
+    """`count` is how many there are, or 0 if that is not known."""
+    cdef Walk walk
+    if count <= limit:
+        with nogil:
+            walk.bounds.reserve(<size_t>count)
+            walk.origins.reserve(<size_t>count)
+            walk_window(walker, &walk, window, False, limit, vicinity)
+    if count > limit or walk.count > limit:
         raise LimitError(
             f"over {int(limit):,} drawn shapes, or {int(MOST_COPIES):,} copies of cells, "
             "would have to be listed one by one. Choose a smaller cell or fewer layers, or a region if you can."
         )
     cdef DrawnShapes found = DrawnShapes.__new__(DrawnShapes)
-    found.store = store
+    found.store = walker.store
     found.bounds.swap(walk.bounds)
     found.origins.swap(walk.origins)
     found.instances.swap(walk.instances)
@@ -192,36 +194,21 @@ cdef class Walker:
     """
 
     def __init__(self, selection, layer_keys):
-        cdef int32_t index, layer
-        cdef Cell* cell
-        cdef const Shapes* shapes
-        cdef Array array
-        cdef Box bounds
-        cdef double size
-        cdef size_t position
+        cdef size_t index
         layers = {selection.layers[key] for key in layer_keys if key in selection.layers}
         order = bottom_up(selection.store, [selection.cell])
         self.store, self.top = with_whole_layers(selection.store, order, layers), selection.cell
-        self.is_wanted.resize(len(self.store.layer_keys))
-        for layer in layers:
-            self.is_wanted[layer] = True
+        self.cell_shapes.resize(self.store.cells.size())
         self.cell_bounds.resize(self.store.cells.size())
         self.cell_sizes.resize(self.store.cells.size())
         for index in order:
-            cell, bounds, size = &self.store.cells[index], no_box(), 0
-            entry = cell.shapes.begin()
-            while entry != cell.shapes.end():
-                layer, shapes = dereference(entry).first, &dereference(entry).second
-                preincrement(entry)
-                if self.is_wanted[layer]:
-                    size += shape_count(shapes)
-                    bounds = enclosing(bounds, shapes_bounds(shapes))
-            for position in range(child_count(cell)):
-                array = rigid_child(cell, position)
-                if self.cell_sizes[array.first.cell]:
-                    size += self.cell_sizes[array.first.cell] * array.columns * array.rows
-                    bounds = enclosing(bounds, array_box(&array, self.cell_bounds[array.first.cell]))
-            self.cell_bounds[index], self.cell_sizes[index] = bounds, size
+            cell = &self.store.cells[index]
+            for own in layers_of(cell):
+                if own.layer in layers:
+                    self.cell_shapes[index].push_back(own)
+            self.cell_bounds[index] = cell_box(cell, self.cell_shapes[index], self.cell_bounds.data())
+            self.cell_sizes[index] = shapes_total(self.cell_shapes[index])
+            self.cell_sizes[index] += children_total(cell, self.cell_sizes.data())
 
     @property
     def bounds(self):
@@ -229,43 +216,26 @@ cdef class Walker:
         cdef Box box = self.cell_bounds[self.top]
         return (box.x1, box.y1, box.x2, box.y2) if self.cell_sizes[self.top] else None
 
-    cdef double count_in(self, Box window, double most) except -1 nogil:
-        cdef Walk walk
-        walk_window(self, &walk, window, True, most)
-        return walk.count
-
-    def count(self, window=None, *, most=limits.DRAWN_SHAPES):
+    def count(self, window=None, *, double most=limits.DRAWN_SHAPES):
         """How many shapes meet the window, without listing them. Past `most`, any larger number."""
         cdef Box box = window_of(window)
-        cdef double count, limit = most
+        cdef Walk walk
         with nogil:
-            count = self.count_in(box, limit)
-        return count
+            walk_window(self, &walk, box, True, most)
+        return walk.count
 
     def shapes(self, window=None, *, double limit=limits.DRAWN_SHAPES):
         """The shapes that meet the window, those nearest the top cell first. More than `limit` is a LimitError."""
         cdef Box box = window_of(window)
-        cdef Walk walk
-        cdef double count = 0
-        with nogil:
-            if self.cell_sizes[self.top] > limit or contains(box, self.cell_bounds[self.top]):
-                count = self.count_in(box, limit)
-            if count <= limit:
-                walk.bounds.reserve(<size_t>count)
-                walk.origins.reserve(<size_t>count)
-                walk_window(self, &walk, box, False, limit)
-                count = walk.count
-        return walked_shapes(self.store, &walk, count, limit)
+        counts_first = self.cell_sizes[self.top] > limit or contains(box, self.cell_bounds[self.top])
+        return list_shapes(self, box, self.count(window, most=limit) if counts_first else 0, limit)
 
     def shapes_near(self, const double[:, ::1] boxes):
         """The shapes that meet any of the rows of x1, y1, x2, y2, and some others close by."""
         cdef Vicinity vicinity
-        cdef Walk walk
-        cdef double limit = limits.DRAWN_SHAPES
         with nogil:
             mark_vicinity(&vicinity, &boxes[0, 0] if boxes.shape[0] else NULL, boxes.shape[0])
-            walk_window(self, &walk, vicinity.bounds, False, limit, &vicinity)
-        return walked_shapes(self.store, &walk, walk.count, limit)
+        return list_shapes(self, vicinity.bounds, 0, limits.DRAWN_SHAPES, &vicinity)
 
 
 cdef inline ShapeKey source_of(DrawnShapes drawn, size_t shape) noexcept:
@@ -289,15 +259,7 @@ cdef class DrawnShapes:
     cdef int place_outline(self, size_t shape, vector[Point]* points) except -1 nogil:
         """Fill `points` with the vertices of a shape that is an outline."""
         cdef Origin origin = self.origins[shape]
-        cdef Placement placement = self.instances[origin.instance].placement
-        cdef const Outlines* outlines = self.outlines_of(shape)
-        cdef size_t index
-        cdef Point point
-        points.clear()
-        for index in range(outline_start(outlines, ~origin.index), outlines.ends[~origin.index]):
-            point = oriented_point(placement.orientation, outlines.points[index])
-            points.push_back(Point(point.x + placement.x, point.y + placement.y))
-        return 0
+        return place_points(self.outlines_of(shape), ~origin.index, self.instances[origin.instance].placement, points)
 
     def box(self, size_t shape):
         cdef Box box = self.bounds.at(shape)
