@@ -9,9 +9,10 @@ from libcpp.algorithm cimport lower_bound, min_element, partial_sort, sort, stab
 from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
 
 from maskarea.base.geometry cimport (
-    Coord, contains, floor_divide, int128_from_python, int128_to_python, make_point, moved, outline_bounds, outline_box,
-    transposed, widened,
+    Coord, box_corners, contains, floor_divide, int128_from_python, int128_to_python, make_point, moved, outline_bounds,
+    outline_box, transposed, widened,
 )
+from maskarea.trees.ranges.counting_sort cimport KeyOrder, counting_sort
 
 include "summary.pxi"
 include "leaf.pxi"

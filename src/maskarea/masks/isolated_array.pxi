@@ -30,8 +30,10 @@ cdef int copies_are_apart(InstanceArray array) except -1 nogil:
     return near.instances.size() == 1
 
 
-cdef int128 take_one_copy(const SummaryOptions* options, const Tile* tile, Tile* single) except -1 nogil:
-    """If the tile is such an array, make `single` a tile of one copy and return their number. Otherwise return 0."""
+cdef int sum_isolated_array(
+    Solver solver, const SummaryOptions* options, Workspace space, const Tile* tile, PlacedSummary* out
+) except -1 nogil:
+    """Return 1 with `out` filled, if the tile is such an array."""
     if options.listed or options.drawing or tile.operands.size() != 1:
         return 0
     if tile.operands[0].arrays.size() != 1 or item_count(&tile.operands[0]) != 1:
@@ -41,22 +43,13 @@ cdef int128 take_one_copy(const SummaryOptions* options, const Tile* tile, Tile*
         return 0
     if not (contains(tile.window, widened(array_bounds(&array), 1)) and copies_are_apart(array)):
         return 0
+    cdef Tile single
+    cdef PlacedSummary one
+    cdef int128 count = <int128>array.series[0].count * array.series[1].count
     single.window, single.halo = tile.window, 0
     single.operands.resize(1)
     single.operands[0].instances.push_back(array.first)
-    trim(single)
-    return <int128>array.series[0].count * array.series[1].count
-
-
-cdef int sum_isolated_array(
-    Solver solver, const SummaryOptions* options, Workspace space, const Tile* tile, PlacedSummary* out
-) except -1 nogil:
-    """Return 1 with `out` filled, if the tile is such an array."""
-    cdef Tile single
-    cdef PlacedSummary one
-    cdef int128 count = take_one_copy(options, tile, &single)
-    if count == 0:
-        return 0
+    trim(&single)
     if not solver.look_up(space, &single, &one):
         solver.summarize(space, &single, &one)
     if one.summary.get() != NULL:

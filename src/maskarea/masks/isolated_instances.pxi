@@ -85,6 +85,7 @@ cdef int take_isolated(
     cdef int64_t* count
     cdef const PlacedSummary* alone
     cdef size_t index, piece, kept = 0
+    cdef Coord x, y
     cdef Instance instance
     cdef LayerCell* cell
     for index in range(instances.size()):
@@ -103,11 +104,9 @@ cdef int take_isolated(
             count[0] += 1
             if count[0] == 1:
                 by_cell.push_back(pair[int64_t, size_t](cell.serial, <size_t>alone.summary.get()))
+            x, y = instance.x + alone.window.x1 - out.window.x1, instance.y + alone.window.y1 - out.window.y1
             for piece in range(cover_in(alone).largest.size()):
-                total.largest.push_back(moved_piece(
-                    cover_in(alone).largest[piece],
-                    instance.x + alone.window.x1 - out.window.x1, instance.y + alone.window.y1 - out.window.y1,
-                ))
+                total.largest.push_back(moved_piece(cover_in(alone).largest[piece], x, y))
     instances.resize(kept)
     sort(by_cell.begin(), by_cell.end())
     for index in range(by_cell.size()):

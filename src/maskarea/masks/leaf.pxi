@@ -23,22 +23,14 @@ cdef void find_bounds(Sweeps* sweeps, const vector[Box]* boxes, Box window) noex
 
 cdef int find_euler_numbers(Sweeps* sweeps, const vector[Box]* boxes, bint corner) except -1 nogil:
     """Sweep each piece that has enough boxes to enclose a hole."""
-    cdef const int32_t* labels = sweeps.components.labels.data()
-    cdef size_t index
-    cdef int32_t piece
-    for index in range(boxes.size()):
-        sweeps.pieces[labels[index]].euler += 1  # for now, its number of boxes
-    sweeps.by_piece.clear()
-    for index in range(boxes.size()):
-        if sweeps.pieces[labels[index]].euler >= FEWEST_AROUND_HOLE:
-            sweeps.by_piece.push_back(pair[int32_t, int32_t](labels[index], index))
-    for index in range(sweeps.pieces.size()):
-        sweeps.pieces[index].euler = 1
-    sort(sweeps.by_piece.begin(), sweeps.by_piece.end())
-    for index in range(sweeps.by_piece.size()):
-        piece = sweeps.by_piece[index].first
-        sweeps.euler.boxes.push_back(boxes[0][sweeps.by_piece[index].second])
-        if index + 1 == sweeps.by_piece.size() or sweeps.by_piece[index + 1].first != piece:
+    cdef KeyOrder by_piece
+    cdef size_t piece, at
+    counting_sort(sweeps.components.labels.data(), boxes.size(), sweeps.pieces.size(), &by_piece)
+    for piece in range(sweeps.pieces.size()):
+        sweeps.pieces[piece].euler = 1
+        if by_piece.starts[piece + 1] - by_piece.starts[piece] >= FEWEST_AROUND_HOLE:
+            for at in range(by_piece.starts[piece], by_piece.starts[piece + 1]):
+                sweeps.euler.boxes.push_back(boxes[0][by_piece.indices[at]])
             euler_number(&sweeps.euler, corner, &sweeps.pieces[piece].euler)
             sweeps.euler.boxes.clear()
     return 0

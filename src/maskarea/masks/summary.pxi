@@ -214,16 +214,22 @@ cdef int close_pieces(
     return 0
 
 
+cdef void add_totals(CoverSummary* whole, const CoverSummary* part, int128 copies) noexcept nogil:
+    """Add the figures that are plain sums."""
+    whole.area += copies * part.area
+    whole.area_rest += <double>copies * part.area_rest
+    whole.perimeter += copies * part.perimeter
+    whole.perimeter_rest += <double>copies * part.perimeter_rest
+    whole.slanted |= part.slanted
+    whole.engines |= part.engines
+    whole.filtered_out += copies * part.filtered_out
+    whole.holes += copies * part.holes
+
+
 cdef int add_closed(CoverSummary* whole, const CoverSummary* one, int128 count) except -1 nogil:
     """Add copies of a summary in which nothing is open. Its areas are appended, and its largest pieces left out."""
     cdef size_t index
-    whole.area, whole.area_rest = whole.area + count * one.area, whole.area_rest + <double>count * one.area_rest
-    whole.perimeter += count * one.perimeter
-    whole.perimeter_rest += <double>count * one.perimeter_rest
-    whole.slanted |= one.slanted
-    whole.engines |= one.engines
-    whole.filtered_out += count * one.filtered_out
-    whole.holes += count * one.holes
+    add_totals(whole, one, count)
     for index in range(one.closed.size()):
         whole.closed.push_back(AreaCount(one.closed[index].first, count * one.closed[index].second))
     return 0
@@ -233,14 +239,7 @@ cdef int add_half(CoverSummary* summary, const Half* half) except -1 nogil:
     """Take over what the join cannot change."""
     cdef const CoverSummary* part = cover_of(half)
     cdef size_t index
-    summary.area += part.area
-    summary.perimeter += part.perimeter
-    summary.area_rest += part.area_rest
-    summary.perimeter_rest += part.perimeter_rest
-    summary.slanted |= part.slanted
-    summary.engines |= part.engines
-    summary.filtered_out += part.filtered_out
-    summary.holes += part.holes
+    add_totals(summary, part, 1)
     add_tallies(&summary.closed, &part.closed)
     for index in range(part.largest.size()):
         summary.largest.push_back(moved_piece(part.largest[index], half.origin[0], half.origin[1]))
@@ -341,7 +340,7 @@ cdef int join(
     cdef Seam seam = Seam(-1, 0, 0, False, whole_position(0), whole_position(0))
     cdef vector[int32_t] numbers, contacts
     cdef vector[PieceTotals] pieces
-    cdef size_t index, open_count = 0
+    cdef size_t open_count = 0
     cdef int which, side
     halves[0], halves[1] = half_of(low, window), half_of(high, window)
     if halves[0].summary == NULL and halves[1].summary == NULL:
@@ -378,6 +377,6 @@ cdef int join(
                 add_branch(summary.fragments.get(), &halves[which], which, cover_of(&halves[which]).open.size())
     if options.drawing:
         assign_owners(summary.fragments.get(), numbers.data())
-    for index in range(contacts.size()):
-        pieces[numbers[contacts[index]]].euler -= 1
+    for contact in contacts:
+        pieces[numbers[contact]].euler -= 1
     return close_pieces(options, summary, &pieces)

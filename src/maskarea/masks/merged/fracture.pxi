@@ -81,16 +81,16 @@ cdef int clip_polygon(
     Fracturer* fracturer, const PolygonList* given, size_t polygon, Box window, PolygonList* made
 ) except -1 nogil:
     cdef Rings found
-    cdef size_t ring, index, start = 0
+    cdef size_t index, start = 0
     sweep_polygon(fracturer, given, polygon, window, False)
     find_slanted_pieces(&fracturer.sweep, False)
     find_rings(&fracturer.sweep, &found)
-    for ring in range(found.rings.size()):
+    for ring in found.rings:
         fracturer.outline.clear()
-        for index in range(start, found.rings[ring].end):
+        for index in range(start, ring.end):
             fracturer.outline.push_back(shifted_point(found.edges[index].tail, make_point(window.x1, window.y1)))
-        add_ring(made, fracturer.outline.data(), fracturer.outline.size(), found.rings[ring].is_hole)
-        start = found.rings[ring].end
+        add_ring(made, fracturer.outline.data(), fracturer.outline.size(), ring.is_hole)
+        start = ring.end
     return 0
 
 
@@ -123,19 +123,16 @@ cdef int cut_to_trapezoids(
     """From each vertex, a cut runs left and right as far as the next edge."""
     cdef Box bounds = polygon_bounds(given, polygon)
     cdef Point corners[4]
-    cdef Point corner
-    cdef size_t index
     cdef int side
     fracturer.trapezoids.clear()
     sweep_polygon(fracturer, given, polygon, transposed(bounds), True)
     find_trapezoids(&fracturer.sweep, &fracturer.trapezoids, NULL)
-    for index in range(fracturer.trapezoids.size()):
-        find_corners(&fracturer.trapezoids[index], corners)
+    for trapezoid in fracturer.trapezoids:
+        find_corners(&trapezoid, corners)
         fracturer.outline.clear()
         for side in range(3, -1, -1):
-            corner = make_point(bounds.x1 + corners[side].y, bounds.y1 + corners[side].x)
             if side & 1 or not same_point(corners[side], corners[(side - 1) & 3]):
-                fracturer.outline.push_back(corner)
+                fracturer.outline.push_back(make_point(bounds.x1 + corners[side].y, bounds.y1 + corners[side].x))
         add_ring(made, fracturer.outline.data(), fracturer.outline.size(), False)
     return 0
 
@@ -198,7 +195,6 @@ cdef int link_holes(Fracturer* fracturer, const PolygonList* given, size_t polyg
     cdef const int64_t* rings = given.rings.const_data()
     cdef vector[Point]* outline = &fracturer.outline
     cdef vector[Point]* detour = &fracturer.detour
-    cdef LinkedHole hole
     cdef size_t index, split
     cdef Point anchor
     fracturer.holes.clear()
@@ -209,8 +205,7 @@ cdef int link_holes(Fracturer* fracturer, const PolygonList* given, size_t polyg
     outline.assign(points + rings[first], points + rings[first + 1])
     outline.push_back(points[rings[first]])
     drop_repeats(outline)
-    for index in range(fracturer.holes.size()):
-        hole = fracturer.holes[index]
+    for hole in fracturer.holes:
         split = edge_on_left(outline, hole.leftmost, &anchor)
         if outline[0][split].x != outline[0][split + 1].x:
             split = visible_vertex(outline, split, on_grid(hole.leftmost))

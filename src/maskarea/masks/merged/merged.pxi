@@ -9,12 +9,12 @@ cdef struct PlacedFragment:
     const FragmentTree* tree
     Point shift
     uint32_t index  # into the boxes, and on from there into the rings
-    uint32_t piece
 
 ctypedef pair[PieceTotals, uint32_t] NumberedPiece
 
 cdef cppclass PlacedFragments:
     vector[PlacedFragment] fragments
+    vector[int32_t] owners  # the piece of each fragment
     vector[NumberedPiece] pieces
     size_t edges
 
@@ -28,7 +28,8 @@ cdef int place_fragments(void* context, const FragmentTree* tree, FragmentPlace 
     for index in range(boxes + tree.rings.rings.size()):
         number = number_of(tree.boxes[index].owner if index < boxes else tree.rings.rings[index - boxes].piece, place)
         if number != UNWANTED:
-            push(&placed.fragments, PlacedFragment(tree, make_point(place.x, place.y), index, number))
+            push(&placed.fragments, PlacedFragment(tree, make_point(place.x, place.y), index))
+            push(&placed.owners, <int32_t>number)
     placed.edges += 4 * boxes + tree.rings.edges.size()
     return 1
 
@@ -37,49 +38,41 @@ cdef bint numbered_before(const NumberedPiece& a, const NumberedPiece& b) noexce
     return listed_before(a.first, b.first)
 
 
-cdef int order_by_piece(PlacedFragments* placed, vector[PieceTotals]* pieces, vector[size_t]* ends) except -1 nogil:
+cdef int order_by_piece(PlacedFragments* placed, vector[PieceTotals]* pieces, KeyOrder* order) except -1 nogil:
     """Number the pieces as they are listed, and sort the fragments by that number."""
     cdef vector[uint32_t] numbers = vector[uint32_t](placed.pieces.size())
-    cdef vector[PlacedFragment] ordered = vector[PlacedFragment](placed.fragments.size())
-    cdef size_t index, number
+    cdef size_t index
     stable_sort(placed.pieces.begin(), placed.pieces.end(), &numbered_before)
     for index in range(placed.pieces.size()):
         numbers[placed.pieces[index].second] = index
         pieces.push_back(placed.pieces[index].first)
-    ends.resize(pieces.size() + 1)
-    for index in range(ordered.size()):
-        ends[0][numbers[placed.fragments[index].piece] + 1] += 1
-    for number in range(pieces.size()):
-        ends[0][number + 1] += ends[0][number]
-    for index in range(ordered.size()):
-        number = numbers[placed.fragments[index].piece]
-        ordered[ends[0][number]] = placed.fragments[index]
-        ends[0][number] += 1
-    placed.fragments.swap(ordered)
-    return 0
+    for index in range(placed.owners.size()):
+        placed.owners[index] = numbers[placed.owners[index]]
+    return counting_sort(placed.owners.data(), placed.owners.size(), pieces.size(), order)
 
 
 cdef int stitch_piece(
-    Stitcher* stitcher, const PlacedFragment* fragments, size_t count, int32_t piece, MergedRings* merged
+    Stitcher* stitcher, const PlacedFragment* fragments, const KeyOrder* order, int32_t piece, MergedRings* merged
 ) except -1 nogil:
     cdef const FragmentTree* tree
-    cdef size_t index, ring, start
+    cdef size_t at, ring, start, first = order.starts[piece], end = order.starts[piece + 1]
     cdef Point shift
     stitcher.boxes.clear()
-    for index in range(count):
-        tree, shift = fragments[index].tree, fragments[index].shift
-        if fragments[index].index < tree.boxes.size():
-            stitcher.boxes.push_back(moved(tree.boxes[fragments[index].index].box, <Coord>shift.x, <Coord>shift.y))
+    for at in range(first, end):
+        fragment = &fragments[order.indices[at]]
+        tree, shift = fragment.tree, fragment.shift
+        if fragment.index < tree.boxes.size():
+            stitcher.boxes.push_back(moved(tree.boxes[fragment.index].box, <Coord>shift.x, <Coord>shift.y))
             continue
-        ring = fragments[index].index - tree.boxes.size()
+        ring = fragment.index - tree.boxes.size()
         start = tree.rings.rings[ring - 1].end if ring else 0
         stitch_ring(
             stitcher, &tree.rings.edges[start], tree.rings.rings[ring].end - start,
             Ring(0, piece, tree.rings.rings[ring].is_hole), tree.corner, shift, merged,
         )
-    if count == 1 and stitcher.boxes.size() == 1:
-        for index in range(4):
-            merged.points.push_back(box_corner(stitcher.boxes[0], index))
+    if end - first == 1 and stitcher.boxes.size() == 1:
+        merged.points.resize(merged.points.size() + 4)
+        box_corners(stitcher.boxes[0], &merged.points[merged.points.size() - 4])
         merged.rings.push_back(Ring(merged.points.size(), piece, False))
         return 0
     stitch_boxes(stitcher)
@@ -125,7 +118,7 @@ cdef int find_shells(MergedRings* merged, size_t first) except -1 nogil:
 
 
 cdef Point middle_of_longest_edge(const MergedRings* merged, size_t ring) noexcept nogil:
-    """Other rings touch only at corners."""
+    """A point of the ring that lies on no other, since rings touch only at corners."""
     cdef Point tail = merged.points[merged.rings[ring].end - 1], head, middle = tail
     cdef double longest = 0
     cdef size_t index
@@ -145,24 +138,23 @@ cdef class MergedMask:
     def __init__(self, Drawing drawing, str tracing):
         cdef PlacedFragments placed
         cdef Stitcher stitcher
-        cdef vector[size_t] ends
+        cdef KeyOrder order
         cdef MergedRings* merged = &self.merged
-        cdef size_t piece, start = 0
+        cdef size_t piece
         stitcher.corner, stitcher.simple, stitcher.has_outer_ring = tracing == "corner", tracing == "simple", False
         placed.edges = 0
         with nogil:
             unfold(&drawing.whole, FragmentPlace(0, 0, 0, NULL), place_fragments, &placed)
-            order_by_piece(&placed, &merged.pieces, &ends)
+            order_by_piece(&placed, &merged.pieces, &order)
             reserve(&merged.points, placed.edges)
             for piece in range(merged.pieces.size()):
-                if start >> 12 != ends[piece] >> 12:  # every few thousand fragments
+                if order.starts[piece] >> 12 != order.starts[piece + 1] >> 12:  # every few thousand fragments
                     with gil:
                         PyErr_CheckSignals()
                 merged.first_rings.push_back(merged.rings.size())
-                stitch_piece(&stitcher, &placed.fragments[start], ends[piece] - start, piece, merged)
+                stitch_piece(&stitcher, placed.fragments.data(), &order, piece, merged)
                 if stitcher.simple:
                     find_shells(merged, merged.first_rings.back())
-                start = ends[piece]
         merged.first_rings.push_back(merged.rings.size())
 
     def __len__(self):

@@ -68,15 +68,15 @@ def piece_polygons(MergedMask mask):
     cdef Polygons made = Polygons()
     cdef vector[int64_t] starts = vector[int64_t](1)
     cdef vector[pair[size_t, size_t]] order
-    cdef size_t piece, ring, index, start
+    cdef size_t piece, ring, start
     reserve(&made.all.points, merged.points.size())
     for piece in range(merged.pieces.size()):
         order.clear()
         for ring in range(merged.first_rings[piece], merged.first_rings[piece + 1]):
             order.push_back(pair[size_t, size_t](2 * merged.shells[ring] + merged.rings[ring].is_hole, ring))
         sort(order.begin(), order.end())
-        for index in range(order.size()):
-            ring = order[index].second
+        for entry in order:
+            ring = entry.second
             start = ring_start(merged, ring)
             add_ring(&made.all, &merged.points[start], merged.rings[ring].end - start, merged.rings[ring].is_hole)
         starts.push_back(made.all.polygons.size() - 1)

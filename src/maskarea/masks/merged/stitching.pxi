@@ -92,22 +92,18 @@ cdef inline int add_straight(Stitcher* stitcher, Point tail, Point head, bint up
     return 0
 
 
-cdef inline Point box_corner(Box box, int index) noexcept nogil:
-    return make_point(box.x2 if (index + 1) & 2 else box.x1, box.y2 if index & 2 else box.y1)
-
-
 cdef int stitch_boxes(Stitcher* stitcher) except -1 nogil:
-    """They may overlap."""
-    cdef size_t index
+    """Add the sides of the piece's boxes, which may overlap."""
+    cdef Point corners[4]
     cdef int side
     if stitcher.boxes.size() > 1:
         add_boxes(&stitcher.boolean, stitcher.boxes.data(), stitcher.boxes.size(), 0)
         resolve(&stitcher.boolean, OR, SIZE_MAX)
         stitcher.boxes.swap(stitcher.boolean.boxes)
-    cdef const Box* boxes = stitcher.boxes.data()
-    for index in range(stitcher.boxes.size()):
+    for box in stitcher.boxes:
+        box_corners(box, corners)
         for side in range(4):
-            add_straight(stitcher, box_corner(boxes[index], side), box_corner(boxes[index], side + 1), side & 1)
+            add_straight(stitcher, corners[side], corners[(side + 1) & 3], side & 1)
     return 0
 
 
