@@ -27,11 +27,8 @@ cdef class EmptyShapeCounter:
     cdef map[CellLayer, Tally] tallies
 
     cdef int add(self, int32_t cell, int32_t layer, Point at, int64_t count=1) except -1 nogil:
-        cdef pair[CellLayer, Tally] entry
-        entry.first.first, entry.first.second = cell, layer
-        entry.second.count, entry.second.first = 0, at
-        self.tallies.insert(entry)
-        cdef Tally* tally = &self.tallies[entry.first]
+        found = self.tallies.insert(pair[CellLayer, Tally](CellLayer(cell, layer), Tally(0, at))).first
+        cdef Tally* tally = &dereference(found).second
         tally.count += count
         return 0
 

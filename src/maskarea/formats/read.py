@@ -160,10 +160,8 @@ def layout_of_draft(draft: Draft, path: str, asked: AskedLayers | None) -> Layou
     _settle_unit(draft, path)
     layout = Layout(draft, path, "GDSII")
     if stamps := file_stamps([path]):
-        layout._stamps, layout._read_again = (
-            stamps,
-            partial(read_again, partial(read_layout, path, asked=asked), stamps),
-        )
+        reading = partial(read_layout, path, asked=asked)
+        layout._stamps, layout._read_again = stamps, partial(read_again, reading, stamps)
     return layout
 
 

@@ -277,21 +277,21 @@ cdef class GdsiiParser:
             cached.numbers = layer << 16 | datatype
         return cached.shapes
 
-    cdef inline int expect_size(self, size_t size, size_t expected) except -1 nogil:
-        return 0 if size == expected else self.fail("a record has {} bytes of data, which its type forbids", size)
+    cdef inline const uint8_t* sized(self, const uint8_t* data, size_t size, size_t expected) except NULL nogil:
+        """A record's data, which must have the size that its type prescribes."""
+        if size != expected:
+            self.fail("a record has {} bytes of data, which its type forbids", size)
+        return data
 
     cdef int32_t cell_named(self, const uint8_t* name, size_t size) except -1 nogil:
-        cdef pair[string, int32_t] entry
-        self.text.clear()
-        self.text.append(<const char*>name, unpadded(name, size))
+        self.text.assign(<const char*>name, unpadded(name, size))
         found = self.cells_by_name.find(self.text)
         if found != self.cells_by_name.end():
             return dereference(found).second
-        entry.first.append(self.text)
-        entry.second = self.store.add_cell(MISSING)
-        self.store.cells[entry.second].name.append(self.text)
-        self.cells_by_name.insert(entry)
-        return entry.second
+        cdef int32_t index = self.store.add_cell(MISSING)
+        self.store.cells[index].name.append(self.text)
+        self.cells_by_name.insert(pair[string, int32_t](self.text, index))
+        return index
 
     cdef int begin_cell(self, const uint8_t* name, size_t size) except -1 nogil:
         cdef int32_t index = self.cell_named(name, size)
@@ -306,7 +306,7 @@ cdef class GdsiiParser:
 
     cdef int outer_record(self, int kind, const uint8_t* data, size_t size) except -1 nogil:
         if self.cell and kind in (gds.BOUNDARY, gds.PATH, gds.SREF, gds.AREF, gds.TEXT, gds.NODE, gds.BOX):
-            self.expect_size(size, 0)
+            self.sized(data, size, 0)
             self.element.kind, self.element.seen = kind, 0
             self.element.datatype = self.element.path_type = 0
             self.element.width = self.element.start_extension = self.element.end_extension = 0
@@ -314,7 +314,7 @@ cdef class GdsiiParser:
             self.element.property_rank, self.element.name_rank, self.element.name = 0, 0, NAMELESS
             self.points.clear()
         elif self.cell and kind == gds.ENDSTR:
-            self.expect_size(size, 0)
+            self.sized(data, size, 0)
             if self.skipper is not None:
                 self.skipper.skip_in(self.cell)
             self.cell = NULL
@@ -328,8 +328,7 @@ cdef class GdsiiParser:
         elif self.in_structure:
             self.fail("a record of type 0x{:02X} stands where an element should start", kind)
         elif kind == gds.UNITS and self.metres_per_unit == 0:
-            self.expect_size(size, 16)
-            self.metres_per_unit = real(data + 8)
+            self.metres_per_unit = real(self.sized(data, size, 16) + 8)
             if not 1e-30 < self.metres_per_unit < 1e6:
                 self.fail("the UNITS record gives no usable database unit")
         elif kind in (gds.BGNSTR, gds.ENDLIB):
@@ -349,46 +348,35 @@ cdef class GdsiiParser:
             for offset in range(0, size, 8):
                 push(&self.points, make_point(half_units(data + offset), half_units(data + offset + 4)))
         elif kind == gds.ENDEL:
-            self.expect_size(size, 0)
+            self.sized(data, size, 0)
             self.end_element()
             element.kind = 0
         elif kind == gds.LAYER:
-            self.expect_size(size, 2)
-            element.layer = u16(data)
+            element.layer = u16(self.sized(data, size, 2))
         elif kind in (gds.DATATYPE, gds.TEXTTYPE, gds.BOXTYPE, gds.NODETYPE):
-            self.expect_size(size, 2)
-            element.datatype = u16(data)
+            element.datatype = u16(self.sized(data, size, 2))
         elif kind == gds.PATHTYPE:
-            self.expect_size(size, 2)
-            element.path_type = <int16_t>u16(data)
+            element.path_type = <int16_t>u16(self.sized(data, size, 2))
         elif kind == gds.WIDTH:
-            self.expect_size(size, 4)
-            element.width = half_units(data)
+            element.width = half_units(self.sized(data, size, 4))
         elif kind == gds.BGNEXTN:
-            self.expect_size(size, 4)
-            element.start_extension = half_units(data)
+            element.start_extension = half_units(self.sized(data, size, 4))
         elif kind == gds.ENDEXTN:
-            self.expect_size(size, 4)
-            element.end_extension = half_units(data)
+            element.end_extension = half_units(self.sized(data, size, 4))
         elif kind == gds.SNAME and element.kind in (gds.SREF, gds.AREF):
             element.array.cell = self.cell_named(data, size)
         elif kind == gds.STRANS:
-            self.expect_size(size, 2)
-            element.array.mirrored = (u16(data) & REFLECTED) != 0
+            element.array.mirrored = (u16(self.sized(data, size, 2)) & REFLECTED) != 0
             if u16(data) & ABSOLUTE_FLAGS and element.kind != gds.TEXT:
                 self.doubt("An absolute angle or magnification is read as relative, as KLayout reads it")
         elif kind == gds.MAG:
-            self.expect_size(size, 8)
-            element.array.magnification = real(data)
+            element.array.magnification = real(self.sized(data, size, 8))
         elif kind == gds.ANGLE:
-            self.expect_size(size, 8)
-            element.array.degrees = real(data)
+            element.array.degrees = real(self.sized(data, size, 8))
         elif kind == gds.COLROW and element.kind == gds.AREF:
-            self.expect_size(size, 4)
-            element.array.columns, element.array.rows = u16(data), u16(data + 2)
+            element.array.columns, element.array.rows = u16(self.sized(data, size, 4)), u16(data + 2)
         elif kind == gds.STRING and element.kind == gds.TEXT:
-            self.text.clear()
-            self.text.append(<const char*>data, unpadded(data, size))
+            self.text.assign(<const char*>data, unpadded(data, size))
         elif kind == gds.RAITH_PXX_DATA:
             self.refuse_raith(kind)
         elif kind == gds.PROPATTR and element.kind in (gds.SREF, gds.AREF):
@@ -410,7 +398,6 @@ cdef class GdsiiParser:
 
     cdef int end_element(self) except -1 nogil:
         cdef Element* element = &self.element
-        cdef StoredText text
         cdef PlacementCounts before
         if element.kind == gds.NODE:
             return 0
@@ -429,10 +416,9 @@ cdef class GdsiiParser:
         self.require(gds.STRING, "a text has no STRING record")
         if self.points.empty():
             self.fail("a text's XY record has no point")
-        text.layer = self.store.numbered_layer(element.layer, element.datatype)
-        text.string = self.store.add_string(self.text.data(), self.text.size())
-        text.x, text.y = <Coord>self.points[0].x, <Coord>self.points[0].y
-        self.cell.texts.push_back(text)
+        layer = self.store.numbered_layer(element.layer, element.datatype)
+        text = self.store.add_string(self.text.data(), self.text.size())
+        self.cell.texts.push_back(StoredText(layer, text, <Coord>self.points[0].x, <Coord>self.points[0].y))
         return 0
 
     cdef int end_path(self) except -1 nogil:

@@ -4,7 +4,7 @@ it leaves out keeps its last value, the modal variable. Docstrings give the flag
 
 from maskarea.layout._native cimport (
     EXTENDED_ENDS, MISSING, Cell, FreeArray, PathStyle, Shapes, Store, StoredText, add_box, add_circle, add_path,
-    add_polygon, shape_count,
+    add_polygon, clear_held, shape_count,
 )
 
 # The modal variables that may be undefined; MODAL_NAMES has them in this order.
@@ -71,7 +71,7 @@ cdef class Elements:
     cdef unordered_map[uint64_t, int32_t] numbered_cells  # the same, for use without the GIL
     cdef map[uint64_t, int32_t] numbered_strings
     cdef bint is_relative
-    cdef bint[<int>MODAL_COUNT] is_defined
+    cdef uint32_t defined  # a bit for each modal variable
     cdef uint64_t[<int>MODAL_COUNT] modal
     cdef Point placement_at, text_at, shape_at
     cdef vector[Point] polygon_points, path_points, spine
@@ -112,19 +112,17 @@ cdef class Elements:
         return self.numbered_strings[number]
 
     cdef void begin_cell(self, int32_t index) noexcept nogil:
-        cdef int variable
-        self.cell_index = index
-        for variable in range(<int>MODAL_COUNT):
-            self.is_defined[variable] = False
+        self.cell_index, self.defined = index, 0
         self.is_relative, self.layer = False, -1
         self.placement_at = self.text_at = self.shape_at = make_point(0, 0)
         self.repeater.begin_cell(&self.store.cells[index])
 
     cdef inline void define(self, Modal variable, uint64_t value) noexcept nogil:
-        self.modal[<int>variable], self.is_defined[<int>variable] = value, True
+        self.modal[<int>variable] = value
+        self.defined |= 1 << <int>variable
 
     cdef inline uint64_t get(self, Modal variable) except? 0xFFFFFFFF nogil:
-        if not self.is_defined[<int>variable]:
+        if not self.defined >> <int>variable & 1:
             with gil:
                 self.cursor.refuse(f"a record leaves out its {MODAL_NAMES[<int>variable]}, which no earlier one gave")
         return self.modal[<int>variable]
@@ -162,18 +160,16 @@ cdef class Elements:
             self.repeater.add_shape(self.layer, &self.shape, self.shape_at)
         else:
             self.repeater.add_one_box(self.layer, self.shape.boxes[0], <Coord>self.shape_at.x, <Coord>self.shape_at.y)
-        self.shape.boxes.clear()
-        self.shape.outlines.points.clear()
-        self.shape.outlines.ends.clear()
+        clear_held(&self.shape)
         return 0
 
     cdef int placement(self, bint is_scaled) except -1 nogil:
         """CNXYRAAF, or CNXYRMAF if scaled."""
         cdef int info = read_byte(self.cursor)
-        cdef FreeArray placed
         if info & 0x80:
             self.define(PLACED_CELL, self.read_cell(info & 0x40))
-        placed.cell, placed.mirrored = self.get(PLACED_CELL), info & 0x01
+        cdef FreeArray placed = unturned(self.get(PLACED_CELL), make_point(0, 0))
+        placed.mirrored = info & 0x01
         placed.magnification = self.cursor.real(read_unsigned(self.cursor)) if is_scaled and info & 0x04 else 1
         if is_scaled:
             placed.degrees = self.cursor.real(read_unsigned(self.cursor)) if info & 0x02 else 0
@@ -183,8 +179,7 @@ cdef class Elements:
             with gil:
                 self.cursor.refuse(f"a placement has magnification {placed.magnification} and angle {placed.degrees}")
         self.read_position(&self.placement_at, info >> 1)
-        placed.origin, placed.columns, placed.rows = self.placement_at, 1, 1
-        placed.column_step = placed.row_step = make_point(0, 0)
+        placed.origin = self.placement_at
         return self.repeater.add_placement(placed)
 
     cdef int text(self) except -1 nogil:
@@ -250,8 +245,7 @@ cdef class Elements:
         style.half_width, style.ends = self.get(HALF_WIDTH), EXTENDED_ENDS
         style.start_extension, style.end_extension = self.get(START_EXTENSION), self.get(END_EXTENSION)
         self.repeater.spend(self.path_points.size())
-        self.spine.clear()
-        self.spine.insert(self.spine.end(), self.path_points.begin(), self.path_points.end())
+        self.spine.assign(self.path_points.begin(), self.path_points.end())
         add_path(&self.shape, &self.spine, &style)
         return self.finish_shape(info, self.spine.size() < 2)
 

@@ -34,7 +34,7 @@ cdef struct PossibleName:
 
 
 cdef Mention spelt(MentionTable* table, Mention mention) noexcept nogil:
-    """It is empty if the reference leads nowhere."""
+    """The table's entry for a reference, which is empty if there is none. Any other mention stays as it is."""
     if not mention.is_reference:
         return mention
     if mention.number < table.in_order.size():
@@ -61,12 +61,11 @@ cdef class PropertyReader:
         cdef uint64_t number = read_unsigned(self.cursor)
         mention[0] = Mention(True, is_reference, is_reference, number, 0)
         if not is_reference:
-            spelling.clear()
-            spelling.append(<const char*>self.cursor.take(number), number)
+            spelling.assign(<const char*>self.cursor.take(number), number)
         return 0
 
     cdef int keep(self, Mention* mention, const string* spelling) except -1 nogil:
-        """Most properties belong to shapes, and are never kept."""
+        """Copy an inline spelling to `letters`. That is put off until here, as most properties name no placement."""
         if not mention.is_kept:
             mention.is_kept, mention.number, mention.size = True, self.letters.size(), spelling.size()
             self.letters.append(spelling[0])

@@ -21,11 +21,7 @@ cdef double GRACE_VERTICES = limits.OASIS_GRACE_VERTICES, VERTICES_PER_BYTE = li
 
 
 cdef inline FreeArray unturned(int32_t cell, Point at) noexcept nogil:
-    cdef FreeArray placed
-    placed.cell, placed.mirrored, placed.magnification, placed.degrees = cell, False, 1, 0
-    placed.origin, placed.columns, placed.rows = at, 1, 1
-    placed.column_step = placed.row_step = make_point(0, 0)
-    return placed
+    return FreeArray(cell, False, 1, 0, at, 1, 1, make_point(0, 0), make_point(0, 0))
 
 
 cdef inline Point copy_position(const Repetition* repetition, Point at, int64_t copy) noexcept nogil:
@@ -38,15 +34,12 @@ cdef inline Point copy_position(const Repetition* repetition, Point at, int64_t 
     )
 
 
-cdef inline int append_shape(Shapes* shapes, const Shapes* shape, Point at) except -1 nogil:
-    cdef size_t index
+cdef inline int append_shape(Shapes* shapes, Shapes* shape, Point at) except -1 nogil:
     if not shape.boxes.empty():
         push(&shapes.boxes, moved(shape.boxes[0], <Coord>at.x, <Coord>at.y))
         return 0
-    for index in range(shape.outlines.points.size()):
-        shapes.outlines.points.push_back(
-            make_point(shape.outlines.points[index].x + at.x, shape.outlines.points[index].y + at.y)
-        )
+    for point in shape.outlines.points:
+        shapes.outlines.points.push_back(make_point(point.x + at.x, point.y + at.y))
     shapes.outlines.ends.push_back(shapes.outlines.points.size())
     return 0
 
@@ -134,7 +127,7 @@ cdef class Repeater:
         push(&shapes_on(self.cell, layer).boxes, moved(box, x, y))
         return self.spend(2)
 
-    cdef int add_shape(self, int32_t layer, const Shapes* shape, Point at) except -1 nogil:
+    cdef int add_shape(self, int32_t layer, Shapes* shape, Point at) except -1 nogil:
         """Add the one box or outline in `shape`, if there is one, moved by `at`."""
         if shape_count(shape) == 0:
             return 0
@@ -157,15 +150,13 @@ cdef class Repeater:
             at = make_point(at.x + shape.boxes[0].x1, at.y + shape.boxes[0].y1)
         return self.repeat(unturned(self.group_of(layer, shape), at))
 
-    cdef int32_t group_of(self, int32_t layer, const Shapes* shape) except -1 nogil:
+    cdef int32_t group_of(self, int32_t layer, Shapes* shape) except -1 nogil:
         """A cell with just this shape. Equal boxes share one, with their corner at zero, so their tiles are equal."""
         cdef pair[BoxKind, int32_t] entry
         cdef Point shift = make_point(0, 0)
         if not shape.boxes.empty():
             box = shape.boxes[0]
-            entry.first.first, entry.first.second.first, entry.first.second.second = (
-                layer, box.x2 - box.x1, box.y2 - box.y1
-            )
+            entry.first = BoxKind(layer, pair[Coord, Coord](box.x2 - box.x1, box.y2 - box.y1))
             found = self.box_groups.find(entry.first)
             if found != self.box_groups.end():
                 return dereference(found).second

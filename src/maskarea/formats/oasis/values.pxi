@@ -1,6 +1,6 @@
 """Reads the values of an OASIS file, through its compressed blocks.
 
-The values that OASIS records are made of. Lengths come out in half units, checked against the coordinate limit.
+Lengths come out in half units, checked against the coordinate limit.
 """
 
 from maskarea.base.errors import ReadError
@@ -224,8 +224,7 @@ cdef class Cursor:
         elif kind in (10, 11, 12):
             self.take(read_unsigned(self))
         elif kind < 16:
-            while read_byte(self) & 0x80:
-                pass
+            self.small_unsigned()
         else:
             self.fail("a property value has the unknown type {}", kind)
         return 0
