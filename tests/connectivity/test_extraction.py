@@ -236,3 +236,13 @@ def test_without_weak_contacts_the_pins_are_joined_as_in_the_raster(seed, monkey
     assert len(pairs) == len({net for net, _ in pairs}) == len({number for _, number in pairs})
     if len(set(nets.values())) > len(set(flooded(set(nets), "corner").values())) and not on_two:
         assert extracted(layout).has_weak
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_layer_that_is_grown_by_less_than_a_database_unit_moves_no_instance(seed, tmp_path):
+    (tech := tmp_path / "fine.toml").write_text('name = "fine"\n[layers]\nhalo = "grow(1/0, 0.0001)"\n')
+    layout = random_design(seed)[0]
+    setup = extractor_of(layout).setup
+    plain, fine = (Extractor(setup._replace(scope=scope)).ask()() for scope in (Scope(), Scope(tech=tech)))
+    assert (fine.pin_nets, fine.ports) == (plain.pin_nets, plain.ports)
+    assert list(map(fine.net_bbox, fine.pinned)) == list(map(plain.net_bbox, plain.pinned))

@@ -95,7 +95,8 @@ class Wiring:
         self.setup, self.wanted, self._has_wires = setup, wanted, has_wires
         layout, cell, stack, scope, self._contact = setup
         self._top, self._order, self._threads = cell, library.order, scope.threads
-        self._request = Request([layout], [cell], scope._replace(layers=None, region=None))
+        # Placements and points are in database units, so the technology's lengths must not make the grid finer.
+        self._request = Request([layout], [cell], scope._replace(layers=None, region=None, tech=None))
         self._is_local = scope.client is None
         self._treatments = treatment_table(cell, treatments)
         self.warnings = (*self._request.warnings(cell), *stack.warnings)

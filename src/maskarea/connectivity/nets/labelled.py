@@ -6,7 +6,7 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from maskarea.base.errors import LimitError
+from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import scaled
 from maskarea.connectivity.graph.plane_stack import NetRecord, NetSummary
 from maskarea.connectivity.graph.planes import Planes
@@ -29,7 +29,7 @@ def nets_of_labels(request: Request, extractor: Extractor) -> NetSummary:
 
 def _extracted(request: Request, extractor: Extractor, plane_count: int) -> NetSummary | None:
     """Only a flat pass places weak contacts, and counts nets without pins."""
-    with suppress(LimitError):
+    with suppress(LimitError, RequestError):
         if extractor.setup.contact != "corner" or (extraction := extractor.asked_for()) is None:
             return None
         if extraction.has_weak or not (inner := extraction.inner_net_count):
