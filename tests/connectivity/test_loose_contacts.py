@@ -134,5 +134,5 @@ def test_a_point_of_a_cell_is_on_the_well_that_its_parent_draws_under_one_copy()
     low, high = sorted(range(2), key=extraction.instances.bbox)
     assert extraction.has(extraction.net_in(low, bulk), well) and extraction.net_in(high, bulk) == -1
     assert extraction.net_in(low, pin) == extraction.pin_nets[low] != extraction.net_in(low, inner)
-    assert extraction.cell_net(0, pin) != extraction.cell_net(0, inner)
+    assert extraction.cell_nets(0)[pin] != extraction.cell_nets(0)[inner]
     assert not extraction.flattened and not extraction.inner_contacts

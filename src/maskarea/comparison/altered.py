@@ -11,7 +11,7 @@ import numpy as np
 from maskarea.base.arrays import Integers
 from maskarea.circuit.drawn_devices import DeviceBox, Unexplained
 from maskarea.devices.contents import Content, outer_content
-from maskarea.layout._native import Treatment, flat_sizes
+from maskarea.layout._native import Treatment
 
 if TYPE_CHECKING:
     from maskarea.connectivity.cells.extracted import Extraction
@@ -29,8 +29,7 @@ def alterations(asker: DeviceExtractor, extraction: Extraction, treatments: Mapp
     """The extraction had the devices' guards, so it has flattened each instance that anything may change."""
     setup, instances = asker.extractor.setup, extraction.instances
     top, cells = setup.cell, {at: instances.store_cells[instances.cells[at]] for at in extraction.flattened}
-    layers = [top.layers[key] for key in asker.recipes.keys & {*top.layers}]
-    sizes = flat_sizes(top.store, asker.extractor.library.order, layers)
+    sizes = asker.extractor.library.sizes(asker.recipes.keys)
     by_size = sorted(cells, key=lambda at: sizes[cells[at]])
     count = sum(total <= MOST_SHAPES for total in accumulate(sizes[cells[at]] for at in by_size))
     chosen, skipped = by_size[:count], sorted({top.store.name(cells[at]) for at in by_size[count:]})

@@ -59,7 +59,7 @@ class DeviceSource:
     """Finds the devices of one cell, for each choice of the cells that stay whole."""
 
     def __init__(self, extractor: Extractor) -> None:
-        self.extractor, self._weak_joins = extractor, extractor.setup.stack.weak_joins
+        self.extractor = extractor
         self._found: dict[frozenset[tuple[int, Treatment]], tuple[Collection[int], DeviceExtraction]] = {}
         self._alterations: dict[frozenset[tuple[int, Treatment]], Alterations] = {}
 
@@ -82,50 +82,45 @@ class DeviceSource:
     def without_weak_contacts(self) -> DeviceSource:
         """A source in which weak contacts do not conduct. It reuses the extractions of this one."""
         other = copy(self)
-        other.extractor, other._weak_joins = self.extractor.without_weak_contacts(), False
+        other.extractor = self.extractor.without_weak_contacts()
         return other
+
+    def treatments(self, opened: Collection[int] = (), kept: Collection[int] = ()) -> dict[int, Treatment]:
+        """The labelled cells and the `kept` are listed, unless they are `opened`."""
+        listed = dict.fromkeys([*self.extractor.labelled, *kept], Treatment.LISTED)
+        return listed | dict.fromkeys(opened, Treatment.OPENED)
 
     def anticipate(self, *, with_insides: bool) -> None:
         """Works while the netlist is read, on the guess that its cells are the labelled ones."""
-        if self.process and (with_insides or self.has_outer_devices((), ())):
-            self.found((), (), self.extractor.labelled if with_insides else ())
+        if self.process and (with_insides or self.has_outer_devices(self.treatments())):
+            self.found(self.treatments(), self.extractor.labelled if with_insides else ())
         else:
-            self.extraction((), ())
+            self.extraction(self.treatments())
 
-    def extraction(self, opened: Collection[int], kept: Collection[int]) -> Extraction:
+    def extraction(self, treatments: Mapping[int, Treatment]) -> Extraction:
         """Of cells and wires alone. It flattens the instances whose devices something may change."""
-        if not self.process:
-            return self.extractor.extraction(opened, kept)
-        from maskarea.devices.guards import device_guards
+        guards = self.asker.guards if self.process else ()
+        return self.extractor.ask(Wanted(inner_nets=True, guards=guards), treatments)()
 
-        wanted = Wanted(inner_nets=True, guards=device_guards(self.asker.recipes))
-        return self.extractor.ask(wanted, self._treatments(opened, kept))()
-
-    def alterations(self, extraction: Extraction, opened: Collection[int], kept: Collection[int]) -> Alterations:
+    def alterations(self, extraction: Extraction, treatments: Mapping[int, Treatment]) -> Alterations:
         from maskarea.comparison.altered import alterations
 
-        treatments = self._treatments(opened, kept)
         if (key := frozenset(treatments.items())) not in self._alterations:
             self._alterations[key] = alterations(self.asker, extraction, treatments)
         return self._alterations[key]
 
-    def has_outer_devices(self, opened: Collection[int], kept: Collection[int]) -> bool:
+    def has_outer_devices(self, treatments: Mapping[int, Treatment]) -> bool:
         """Whether any device lies outside the instances. That is told without extracting nets or wells."""
-        outer = self.asker.outer(self._treatments(opened, kept))
+        outer = self.asker.outer(treatments)
         return bool(len(outer.devices.models) or outer.unexplained)
 
-    def found(self, opened: Collection[int], kept: Collection[int], inside: Collection[int]) -> DeviceExtraction:
+    def found(self, treatments: Mapping[int, Treatment], inside: Collection[int]) -> DeviceExtraction:
         """`inside` are the cells whose own devices are wanted."""
-        treatments = self._treatments(opened, kept)
         known, found = self._found.get(key := frozenset(treatments.items()), ((), None))
         if found is None or not set(inside) <= set(known):
             found = self.asker.ask(treatments, Wanted(inner_nets=True), inside)()
             self._found[key] = inside, found
-        return found if self._weak_joins else found.without_weak_contacts
-
-    def _treatments(self, opened: Collection[int], kept: Collection[int]) -> dict[int, Treatment]:
-        listed = dict.fromkeys([*self.extractor.labelled, *kept], Treatment.LISTED)
-        return listed | dict.fromkeys(opened, Treatment.OPENED)
+        return found if self.extractor.setup.stack.weak_joins else found.without_weak_contacts
 
 
 def is_left_out(process: DeviceSet, devices: DrawnDevices, pins: Iterable[int], named: Collection[str] = ()) -> Flags:
@@ -169,7 +164,7 @@ def layout_devices(
     for kind, cell in enumerate(extraction.cells):
         instances = extraction.instances.copies[kind]
         for at, pin in enumerate(well_pins.get(cell.name, ()), len(cell.pins)):
-            pin_nets[starts[instances] + at] = found.nets_in(instances, pin.point)
+            pin_nets[starts[instances] + at] = extraction.nets_in(instances, pin.point)
     left_out = sorted({process.models[at].name for at in dropped if process.models[at].kind != "tap"})
     labels = {label.text.lower() for label, _ in found.well_labels}
     return LayoutDevices(devices, found.unexplained, taps, labels, well_pins, pin_nets, left_out)

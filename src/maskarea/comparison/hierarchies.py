@@ -145,18 +145,19 @@ class Hierarchies:
 
         leaves = names.indices(tree.leaves)
         looked_into = self._looked_into(tree, leaves, opened, has_devices=bool(netlist.devices))
+        treatments = self._source.treatments(looked_into, leaves)
         has_circuits = bool(netlist.devices) or any(name in tree.leaves for name in self.circuits)
         found = None
-        if self._schematic and (has_circuits or self._source.has_outer_devices(looked_into, leaves)):
+        if self._schematic and (has_circuits or self._source.has_outer_devices(treatments)):
             inside = {
                 cell for cell in (extractor.labelled - looked_into) if cell in self._modules or self._is_passive(cell)
             }
-            found = self._source.found(looked_into, leaves, inside if has_circuits else ())
+            found = self._source.found(treatments, inside if has_circuits else ())
             if more := self._unfit(found, leaves, kept) - opened:
                 return more
-        extraction = found.extraction if found else self._source.extraction(looked_into, leaves)
+        extraction = found.extraction if found else self._source.extraction(treatments)
         is_entangled = self._schematic and extraction.flattened
-        altered, skipped = self._source.alterations(extraction, looked_into, leaves) if is_entangled else ((), ())
+        altered, skipped = self._source.alterations(extraction, treatments) if is_entangled else ((), ())
 
         cells = extraction.instances.store_cells
         compared = {cell: pins for cell in cells if (pins := self._verdicts.get(cell)) is not None}

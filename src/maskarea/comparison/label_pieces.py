@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
+from maskarea.base.units import HALF_UNITS
 from maskarea.circuit.netlist import NO_NET
 from maskarea.comparison.pin_names import Spellings
 from maskarea.comparison.tables import NETLIST
@@ -74,7 +75,8 @@ def idle_rails(comparands: Comparands, ports: Sequence[Port], is_supply: Callabl
 
 def _cross_cell(comparands: Comparands, nets: Sequence[int]) -> bool:
     """Whether all run from one side of the cell to the other, and the same way."""
-    cell, boxes = comparands.extraction.bbox, list(map(comparands.extraction.net_bbox, nets))
+    cell = HALF_UNITS.bbox(comparands.setup.cell.half_unit_bounds or (0, 0, 0, 0))
+    boxes = list(map(comparands.extraction.net_bbox, nets))
     slack = _MOST_OVERHANG_UM / comparands.setup.layout.dbu_um
     return any(
         all(box[axis] - cell[axis] <= slack and cell[axis + 2] - box[axis + 2] <= slack for box in boxes)

@@ -3,7 +3,7 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport ceil, floor
-from libc.stdint cimport int32_t, int64_t, uint64_t, uint8_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t, uint8_t
 from libc.string cimport memchr
 from libcpp.algorithm cimport sort, unique, upper_bound
 from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast

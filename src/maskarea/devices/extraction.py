@@ -18,18 +18,15 @@ from maskarea.devices.contents import Content, cell_contents, outer_content
 from maskarea.devices.guards import device_guards
 from maskarea.devices.probing import Prober, as_labels
 from maskarea.devices.recipes import Recipes
-from maskarea.layout._native import Treatment, flat_sizes, own_texts
+from maskarea.layout._native import Treatment
 from maskarea.tech.labels import Label
 from maskarea.tech.lookup import as_technology
 
 if TYPE_CHECKING:
-    from array import array
-
     from maskarea.connectivity.cells.extracted import Extraction
     from maskarea.connectivity.cells.extraction import Extractor
-    from maskarea.connectivity.graph.planes import ResolvedWell
 
-SUBSTRATE = 0  # the net of that in a cell alone
+SUBSTRATE = 0  # its net's number in `CellDevices`
 _MOST_COMPLETED = 1000  # unexplained places at which instances are opened in one go
 
 
@@ -57,11 +54,19 @@ class DeviceExtractor:
         tech = as_technology(self._setup.scope.tech)
         assert tech is not None
         self.recipes = Recipes(tech, self._setup.layout, self._setup.cell)
-        self.prober = Prober(self.recipes, extractor)
-        self.wells = [each for each in extractor.wells.values() if not (each.tap.choice.is_empty or _is_absent(each))]
+        self.prober, self.guards = Prober(self.recipes, extractor), device_guards(self.recipes)
+        tapped = (well for well in extractor.wells.values() if not well.tap.choice.is_empty)
+        self.wells = [well for well in tapped if well.choice is None or not well.choice.is_empty]
         self._contents: dict[int, Content] = {}
         self._terminal_points: dict[int, list[Label]] = {}
         self._outers: dict[frozenset[tuple[int, Treatment]], Content] = {}
+
+    @cached_property
+    def large(self) -> set[int]:
+        """The cells that have too many shapes to be recognised alone."""
+        library = self.extractor.library
+        sizes = library.sizes(self.recipes.keys.union(*(choice.keys for choice in self._setup.stack.choices)))
+        return {cell for cell in library.cells if sizes[cell] > MOST_IN_ABSTRACT}
 
     def ask(
         self,
@@ -72,13 +77,13 @@ class DeviceExtractor:
         """Of the listed cells, only those in `inside` have their devices found. By default all do."""
         cells = [each for each in self.listed(treatments) if inside is None or each in inside]
         contents = dict(zip(cells, self.contents(cells), strict=True))
-        outer, top = self.outer(treatments), self._setup.cell
+        outer = self.outer(treatments)
         own = Wanted(
-            points=tuple(self.prober.label_points(self.well_labels(top.cell))),
+            points=tuple(self.prober.label_points(self._setup.cell.cell)),
             point_rows=(self.prober.points(outer.devices).tobytes(),),
             cell_points=tuple((cell, point) for cell in cells for point in self._cell_points(cell, contents[cell])),
             wells=tuple(self.extractor.wells.values()),
-            guards=device_guards(self.recipes),
+            guards=self.guards,
         )
         answer = self.extractor.ask(Wanted.together([own, wanted]), treatments)
         return lambda: DeviceExtraction(self, answer(), outer, contents)
@@ -87,12 +92,10 @@ class DeviceExtractor:
         self, treatments: Mapping[int, Treatment], inside: Collection[int] | None = None
     ) -> tuple[DeviceExtraction, dict[int, Treatment]]:
         """Open each kind of cell whose devices are not those of the cell alone. Return the final treatments too."""
-        treatments, top = dict(treatments), self._setup.cell
-        keys = self.recipes.keys.union(*(choice.keys for choice in self._setup.stack.choices))
-        sizes = flat_sizes(top.store, self.extractor.library.order, [top.layers[key] for key in keys & {*top.layers}])
+        treatments = dict(treatments)
         while True:
             cells = self.listed(treatments)
-            if not (changed := {cell for cell in cells if sizes[cell] > MOST_IN_ABSTRACT}):
+            if not (changed := self.large.intersection(cells)):
                 cells = [each for each in cells if inside is None or each in inside]
                 changed = {cell for cell, own in zip(cells, self.contents(cells), strict=True) if own.unexplained}
             if not (changed or (changed := (found := self.ask(treatments, inside=inside)()).changed)):
@@ -119,10 +122,6 @@ class DeviceExtractor:
         self._contents.update(zip(new, cell_contents(self._setup, self.recipes, new, taps), strict=True))
         return [self._contents[cell] for cell in cells]
 
-    def well_labels(self, cell: int) -> list[tuple[str, str, int, int]]:
-        """The text, the layer and the place of each."""
-        return sorted({each for each in own_texts(self._setup.cell.store, cell) if self.prober.names_well(each)})
-
     def tap_points(self, content: Content) -> list[tuple[Label | None, Label]]:
         """For each tap, a point on its well, or None for the substrate, and one on its wire."""
         return [
@@ -138,11 +137,7 @@ class DeviceExtractor:
 
     def _cell_points(self, cell: int, content: Content) -> list[Label]:
         taps = filter(None, chain(*self.tap_points(content)))
-        return [*self.terminal_points(cell), *self.prober.label_points(self.well_labels(cell)), *taps]
-
-
-def _is_absent(well: ResolvedWell) -> bool:
-    return well.choice is not None and well.choice.is_empty
+        return [*self.terminal_points(cell), *self.prober.label_points(cell), *taps]
 
 
 class DeviceExtraction:
@@ -159,8 +154,7 @@ class DeviceExtraction:
         nets = extraction.nets_at(prober.points(outer.devices).tobytes())
         self.devices, loose = prober.wired(outer.devices, nets, substrate)
         self.unexplained = [*outer.unexplained, *loose]
-        texts = asker.well_labels(asker.extractor.setup.cell.cell)
-        self.well_labels = prober.labelled(texts, extraction.net_at, substrate)
+        self.well_labels = prober.labelled(asker.extractor.setup.cell.cell, extraction.net_at, substrate)
 
     @cached_property
     def without_weak_contacts(self) -> DeviceExtraction:
@@ -185,51 +179,28 @@ class DeviceExtraction:
         """For each kind of cell in the extraction. None if its devices were not asked for, or it is too large."""
         return [self._alone(kind, cell) for kind, cell in enumerate(self.extraction.instances.store_cells)]
 
-    def net_in(self, instance: int, point: Label | None) -> int:
-        """The extraction's net at one of the `points` of an instance's cell."""
-        return self.extraction.substrate if point is None else self.extraction.net_in(instance, point)
-
-    def nets_in(self, instances: array[int], point: Label | None) -> Sequence[int]:
-        """The same for some instances of one cell."""
-        extraction = self.extraction
-        return [extraction.substrate] * len(instances) if point is None else extraction.nets_in(instances, point)
-
     def terminal_points(self) -> dict[int, Label]:
         """One on each net that the devices outside the instances are on."""
         nets, firsts = np.unique(self.devices.nets, return_index=True)
-        levels, points = (
-            self.devices.levels.ravel()[firsts].tolist(),
-            self.devices.points.reshape(-1, 2)[firsts].tolist(),
-        )
-        return {net: Label("", level, *point) for net, level, point in zip(nets.tolist(), levels, points, strict=True)}
+        rows = np.column_stack([self.devices.levels.ravel()[firsts], self.devices.points.reshape(-1, 2)[firsts]])
+        return dict(zip(nets.tolist(), as_labels(rows), strict=True))
 
     def _alone(self, kind: int, cell: int) -> CellDevices | None:
-        if (content := self._contents.get(cell)) is None:
+        if (content := self._contents.get(cell)) is None or (inner_nets := self.extraction.cell_nets(kind)) is None:
             return None
         numbers: dict[int, int] = {}
         points: list[Label | None] = [None]
 
         def net_at(point: Label) -> int:
-            if (inner := self.extraction.cell_net(kind, point)) is None:
-                raise _TooLarge
-            if inner == NO_NET:
+            if (inner := inner_nets[point]) == NO_NET:
                 return NO_NET
             if numbers.setdefault(inner, len(points)) == len(points):
                 points.append(point)
             return numbers[inner]
 
         asker = self._asker
-        try:
-            labels = [(label, net_at(label)) for label in chain(*self.extraction.cells[kind].labels)]
-            labels += asker.prober.labelled(asker.well_labels(cell), net_at, SUBSTRATE)
-            devices, loose = asker.prober.wired(
-                content.devices, list(map(net_at, asker.terminal_points(cell))), SUBSTRATE
-            )
-            ties = {(net_at(well) if well else SUBSTRATE, net_at(wire)) for well, wire in asker.tap_points(content)}
-        except _TooLarge:
-            return None
+        labels = [(label, net_at(label)) for label in chain(*self.extraction.cells[kind].labels)]
+        labels += asker.prober.labelled(cell, net_at, SUBSTRATE)
+        devices, loose = asker.prober.wired(content.devices, list(map(net_at, asker.terminal_points(cell))), SUBSTRATE)
+        ties = {(net_at(well) if well else SUBSTRATE, net_at(wire)) for well, wire in asker.tap_points(content)}
         return CellDevices(devices, [*content.unexplained, *loose], labels, sorted(ties), points)
-
-
-class _TooLarge(Exception):
-    """A cell has no abstract."""

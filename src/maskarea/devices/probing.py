@@ -10,14 +10,13 @@ import numpy as np
 
 from maskarea.circuit.drawn_devices import DrawnDevices, Unexplained
 from maskarea.circuit.netlist import NO_NET
+from maskarea.layout._native import own_texts
 from maskarea.tech.labels import Label
 
 if TYPE_CHECKING:
     from maskarea.base.arrays import Integers
     from maskarea.connectivity.cells.extraction import Extractor
     from maskarea.devices.recipes import Recipes
-
-_WellText = tuple[str, str, int, int]  # with its layer and its place
 
 
 class Prober:
@@ -29,7 +28,7 @@ class Prober:
         wells = extractor.wells.items()
         self._drawn = drawn | {well.name: own.level for well, own in wells if own.choice and not own.choice.is_empty}
         self._substrates = {well.name: own.level for well, own in wells if own.choice is None}
-        self._label_levels = recipes.label_levels
+        self._label_levels, self._store = recipes.label_levels, extractor.setup.cell.store
 
     def points(self, devices: DrawnDevices) -> Integers:
         """A row of level, x and y for each place to ask for."""
@@ -63,22 +62,24 @@ class Prober:
         devices = devices._replace(nets=nets, levels=levels)
         return devices.rows(np.delete(np.arange(len(nets)), list(causes))) if causes else devices, loose
 
-    def names_well(self, text: _WellText) -> bool:
-        return bool(text[0]) and text[1] in self._label_levels
+    def label_points(self, cell: int) -> list[Label]:
+        """For each well label of a cell, a point on each well that it may name."""
+        return [Label(text, at, x, y) for text, wells, x, y in self._well_texts(cell) for at in self._levels(wells)]
 
-    def label_points(self, texts: Sequence[_WellText]) -> list[Label]:
-        return [Label(text, at, x, y) for text, key, x, y in texts for at in self._levels(self._label_levels[key])]
-
-    def labelled(
-        self, texts: Sequence[_WellText], net_at: Callable[[Label], int], substrate: int
-    ) -> list[tuple[Label, int]]:
+    def labelled(self, cell: int, net_at: Callable[[Label], int], substrate: int) -> list[tuple[Label, int]]:
+        """Each well label of a cell, with the net of the first well that it lies on, or NO_NET."""
         labels = []
-        for text in texts:
-            found = [(point, net_at(point)) for point in self.label_points([text])]
-            if (level := self._substrates.get(self._label_levels[text[1]][-1])) is not None:
-                found.append((Label(text[0], level, *text[2:]), substrate))
+        for text, wells, x, y in self._well_texts(cell):
+            points = (Label(text, at, x, y) for at in self._levels(wells))
+            found = [(point, net_at(point)) for point in points]
+            if wells[-1] in self._substrates:
+                found.append((Label(text, self._substrates[wells[-1]], x, y), substrate))
             labels += [each for each in found if each[1] != NO_NET][:1] or found[:1]
         return labels
+
+    def _well_texts(self, cell: int) -> list[tuple[str, Sequence[str], int, int]]:
+        texts = {each for each in own_texts(self._store, cell) if each[0] and each[1] in self._label_levels}
+        return [(text, self._label_levels[layer], x, y) for text, layer, x, y in sorted(texts)]
 
     def _levels(self, names: Sequence[str]) -> list[int]:
         return [self._drawn[name] for name in names if name in self._drawn]

@@ -38,7 +38,8 @@ class Subcircuits:
     def __init__(self, setup: Setup, *, leaves_only: bool) -> None:
         """With `leaves_only`, the cells that hold other labelled cells are opened, which is quicker."""
         self._leaves_only = leaves_only
-        self._known: dict[str, tuple[DrawnCircuit, _NetPoints]] = {}
+        self._macros: dict[str, tuple[DrawnCircuit, _NetPoints]] = {}
+        self._leaves: dict[tuple[int, str], DrawnCircuit] = {}
         self.warnings: list[str] = []
         self.unexplained: list[Unexplained] = []
         self.top, _ = self._extracted(setup, None)
@@ -64,13 +65,9 @@ class Subcircuits:
         return self._assembled(setup, found, inner, pins)
 
     def _macro(self, setup: Setup, name: str, labels: Iterable[Sequence[Label]]) -> tuple[DrawnCircuit, _NetPoints]:
-        if name not in self._known:
-            self._known[name] = self._extracted(setup._replace(cell=select(setup.layout, name)), list(chain(*labels)))
-        return self._known[name]
-
-    def _leaf(self, name: str, cell: CellDevices) -> tuple[DrawnCircuit, _NetPoints]:
-        nodes = _nodes(len(cell.points), cell.ties, cell.labels, cell.devices.nets.ravel())
-        return DrawnCircuit.of(name, nodes, cell.devices, cell.labels, [], bool(cell.unexplained)), cell.points
+        if name not in self._macros:
+            self._macros[name] = self._extracted(setup._replace(cell=select(setup.layout, name)), list(chain(*labels)))
+        return self._macros[name]
 
     def _assembled(
         self,
@@ -86,12 +83,12 @@ class Subcircuits:
         calls, kinds = [], np.array(instances.cells, np.int64)
         for kind, (cell, name) in enumerate(zip(instances.store_cells, instances.cell_names, strict=True)):
             alone = found.cells[kind]
-            callee, own = macros[cell] if alone is None else self._shared(cell, name, alone)
+            callee, own = macros[cell] if alone is None else (self._leaf(cell, name, alone), alone.points)
             if not callee.counts:
                 continue
             copies, used = np.flatnonzero(kinds == kind).tolist(), callee.used_nets
             nets = np.full((len(copies), callee.net_count), NO_NET)
-            nets[:, used] = [[found.net_in(at, own[net]) for net in used] for at in copies]
+            nets[:, used] = [[extraction.net_in(at, own[net]) for net in used] for at in copies]
             calls.append(Calls(callee, [instances.names[at] or "" for at in copies], nets))
             for at, row in zip(copies if pins else (), nets.tolist(), strict=False):
                 for net, point in ((row[net], own[net]) for net in used if row[net] not in points):
@@ -108,11 +105,13 @@ class Subcircuits:
         own = [None if net == extraction.substrate else points.get(net) for net in range(len(nodes) if pins else 0)]
         return DrawnCircuit.of(setup.cell.name, nodes, devices, labels, calls, bool(found.unexplained)), own
 
-    def _shared(self, cell: int, name: str, alone: CellDevices) -> tuple[DrawnCircuit, _NetPoints]:
-        """Each macro numbers a leaf's nets alike, as it asks for the same points in the same order."""
-        if (key := f"{cell} {name}\0") not in self._known:
-            self._known[key] = self._leaf(name, alone)
-        return self._known[key][0], alone.points
+    def _leaf(self, cell: int, name: str, alone: CellDevices) -> DrawnCircuit:
+        """Macros can share it: each asks for the same points in the same order, and so numbers its nets alike."""
+        if (cell, name) not in self._leaves:
+            nodes = _nodes(len(alone.points), alone.ties, alone.labels, alone.devices.nets.ravel())
+            is_incomplete = bool(alone.unexplained)
+            self._leaves[cell, name] = DrawnCircuit.of(name, nodes, alone.devices, alone.labels, [], is_incomplete)
+        return self._leaves[cell, name]
 
 
 def _nodes(

@@ -7,7 +7,7 @@ of other cells, such as one transistor with its pins, make sense only with their
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
@@ -20,11 +20,9 @@ from maskarea.circuit.drawn_devices import DeviceBox, joined_devices
 from maskarea.circuit.netlist import NO_NET
 from maskarea.comparison.pin_names import is_bulk
 from maskarea.connectivity.cells.wanted import Wanted
-from maskarea.connectivity.cells.wiring import MOST_IN_ABSTRACT
 from maskarea.connectivity.supplies.supply_nets import SupplyNets
 from maskarea.electrical.network import DeviceNetwork
-from maskarea.layout._native import Treatment, flat_sizes, listed_counts
-from maskarea.layout.instances import treatment_table
+from maskarea.layout._native import Treatment
 
 if TYPE_CHECKING:
     from array import array
@@ -59,12 +57,10 @@ class CircuitFinder:
         self._top, self._library = asker.extractor.setup.cell, asker.extractor.library
         bodies = [each.body for each in asker.recipes.models if each.model.kind == "mos"]
         bodies = bodies or [layer for _, layer in asker.recipes.markers]
-        self.sizes = self._sizes({key for body in bodies for operand in body.operands for key in operand})
-        whole = self._sizes(asker.recipes.keys.union(*(each.keys for each in asker.extractor.setup.stack.choices)))
+        self.sizes = self._library.sizes({key for body in bodies for operand in body.operands for key in operand})
         memories = set(self._library.closed_macros)
         self._memories = {cell for cell, pins in self._library.cells.items() if pins.name in memories} | self._arrays()
         self._treatments = self._library.innermost | dict.fromkeys(self._memories, Treatment.LISTED)
-        self._large = {cell for cell in self._library.cells if whole[cell] > MOST_IN_ABSTRACT}
         self._first = self._ask(self._treatments)
 
     def circuit(self) -> PlacedCircuit:
@@ -80,7 +76,7 @@ class CircuitFinder:
                 f"outside its cells with pins, the cell has over {MOST_OPEN:,} shapes of transistors, which is the "
                 "limit. Check its blocks one by one with --cell."
             )
-        inside = self._library.cells.keys() - self._large - self._memories
+        inside = self._library.cells.keys() - self.asker.large - self._memories
         return self.asker.ask(treatments, Wanted(probes=self.pads), inside)
 
     def _arrays(self) -> set[int]:
@@ -89,15 +85,10 @@ class CircuitFinder:
         leaves = [cell for cell, each in library.innermost.items() if each == Treatment.LISTED]
         if library.instance_count(library.innermost) < _FEWEST_BITS or len(leaves) == len(library.innermost):
             return set()
-
-        def counts(cells: list[int]) -> list[float]:
-            table = treatment_table(self._top, dict.fromkeys(cells, Treatment.LISTED))
-            return listed_counts(self._top.store, library.order, table)
-
-        every, arrays = counts(leaves), set[int]()
+        every, arrays = library.listed_counts(dict.fromkeys(leaves, Treatment.LISTED)), set[int]()
         for leaf in leaves:
             if not all(self.supplies.kind(pin) or is_bulk(pin) for pin in library.cells[leaf].pins):
-                own = counts([leaf])
+                own = library.listed_counts({leaf: Treatment.LISTED})
                 arrays.update(cell for cell in library.innermost if own[cell] >= max(_FEWEST_BITS, 0.9 * every[cell]))
         return arrays
 
@@ -120,10 +111,6 @@ class CircuitFinder:
 
     def _room(self, weights: Mapping[int, float]) -> float:
         return MOST_OPEN - self.sizes[self._top.cell] + sum(weights.values())
-
-    def _sizes(self, keys: set[str]) -> Sequence[float]:
-        layers = [layer for key, layer in self._top.layers.items() if key in keys]
-        return flat_sizes(self._top.store, self._library.order, layers)
 
 
 class PlacedCircuit:
@@ -149,7 +136,7 @@ class PlacedCircuit:
 
     def net_in(self, instance: int, net: int) -> int:
         """The top's net for one of the instance's cell."""
-        return self.found.net_in(instance, self.kinds[self.instances.cells[instance]].alone.points[net])
+        return self.extraction.net_in(instance, self.kinds[self.instances.cells[instance]].alone.points[net])
 
     def placed(self, instance: int, box: DeviceBox) -> BBox:
         return box_around(self.instances.placed(instance, *box[:2]), self.instances.placed(instance, *box[2:]))
@@ -222,6 +209,6 @@ class PlacedCircuit:
 
     def _devices_of(self, instance: int, kind: CellKind) -> DrawnDevices:
         devices = kind.alone.devices
-        nets = np.array([*(self.found.net_in(instance, point) for point in kind.alone.points), NO_NET])
+        nets = np.array([*(self.extraction.net_in(instance, point) for point in kind.alone.points), NO_NET])
         boxes = np.array([self.placed(instance, box) for box in devices.boxes.tolist()])
         return devices._replace(nets=nets[devices.nets], boxes=boxes)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from maskarea.base.roots import roots_of
 from maskarea.electrical.faults import CircuitFault, by_cell
-from maskarea.layout._native import bottom_up, cell_bounds
 
 if TYPE_CHECKING:
     from maskarea.circuit.drawn_devices import DeviceBox
@@ -37,7 +36,7 @@ class WellTies:
             self.bulks[well], self._sources[well] = (None, box), supplies
         for kind in circuit.powered.values():
             for own, (box, supplies) in _bulks(kind.network).items():
-                wells = circuit.found.nets_in(kind.copies, kind.alone.points[own])
+                wells = circuit.extraction.nets_in(kind.copies, kind.alone.points[own])
                 first = 0
                 for well in dict.fromkeys(wells):
                     if well not in self.bulks:
@@ -45,7 +44,7 @@ class WellTies:
                     self._sources[well] |= supplies
             inner = {wire for _, wire in kind.alone.ties} - kind.network.outer
             for wire in inner & {*kind.network.channels, *kind.network.paths}:
-                self._driven.update(circuit.found.nets_in(kind.copies, kind.alone.points[wire]))
+                self._driven.update(circuit.extraction.nets_in(kind.copies, kind.alone.points[wire]))
 
     def faults(self) -> Iterator[CircuitFault]:
         circuit, extraction = self._circuit, self._circuit.extraction
@@ -78,7 +77,7 @@ class WellTies:
         if circuit.extraction.taps or len(circuit.instances) or len(circuit.supply_nets.fed_kinds()) < 2:
             return False
         cell = circuit.finder.asker.extractor.setup.cell
-        _, bottom, _, top = cell_bounds(cell.store, bottom_up(cell.store, [cell.cell]))[cell.cell]
+        _, bottom, _, top = cell.half_unit_bounds or (0, 0, 0, 0)
         return (top - bottom) / 2 <= _HIGHEST_ROW_UM / cell.dbu
 
     def _fault(self, net: int, well: Well, wires: list[int], *, is_tapped: bool) -> CircuitFault | None:

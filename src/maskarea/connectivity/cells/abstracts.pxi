@@ -42,7 +42,7 @@ cdef cppclass Abstract:
 
 
 cdef inline uint64_t plane_bit(int plane) noexcept nogil:
-    """Planes 64 apart share a bit, so a match is only a hint."""
+    """Planes 64 apart share a bit, so whoever finds a box by its bit must still check its plane."""
     return <uint64_t>1 << (plane & 63)
 
 
@@ -125,10 +125,10 @@ cdef int transfer_abstract(Archive* archive, Abstract* abstract) except -1:
 cdef class Abstracts:
     cdef vector[Abstract] cells
 
-    def label_net(self, size_t cell, size_t label):
-        """-1 if the label lies on nothing."""
-        cdef int32_t net = self.cells.at(cell).label_nets.at(label)
-        return net if self.cells[cell].nets[net].traits & CONDUCTS else NO_NET
+    def label_nets(self, size_t cell):
+        """-1 where a label lies on nothing."""
+        cdef const Abstract* abstract = &self.cells.at(cell)
+        return [net if abstract.nets[net].traits & CONDUCTS else NO_NET for net in list(abstract.label_nets)]
 
 
 @cython.final

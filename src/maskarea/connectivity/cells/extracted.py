@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from maskarea.base.suggest import listed
 from maskarea.base.units import HALF_UNITS, BBox
 from maskarea.connectivity._native import PinIndex, Relation, Trait
-from maskarea.layout._native import bottom_up, cell_bounds
 from maskarea.tech.labels import Label
 
 if TYPE_CHECKING:
@@ -77,11 +76,11 @@ class Extraction:
         self._wiring, self._joining = wiring, joining
         self._nets = nets = wiring.nets.united(joining)
         self.cells, self.instances, self.macros = wiring.cells, wiring.instances, wiring.macros
-        self.flattened = wiring.flattened
+        self.flattened, self.cell_nets = wiring.flattened, wiring.cell_nets
         self.warnings, self.has_weak = wiring.warnings, wiring.nets.has_weak
         ends = [list(accumulate(map(len, cell.labels))) for cell in self.cells]
         self.pin_starts, self.pin_nets, self._pin_labels, splits = nets.pin_nets(self.instances.cells, ends)
-        self._pins = PinIndex(self.pin_starts, self.pin_nets)
+        self._pins = PinIndex(self.pin_starts, self.pin_nets, len(nets))
         self.pinned = range(len(nets))
         self.split_pins = list(map(SplitPin._make, splits))
         self.ports = [Port(label, nets.mark_net(mark)) for mark, label in enumerate(wiring.ports)]
@@ -96,12 +95,6 @@ class Extraction:
     def net_count(self) -> int:
         """Of the nets that have a number so far."""
         return len(self._nets)
-
-    @cached_property
-    def bbox(self) -> BBox:
-        """Of the whole cell."""
-        top = self._wiring.setup.cell
-        return HALF_UNITS.bbox(cell_bounds(top.store, bottom_up(top.store, [top.cell]))[top.cell])
 
     @cached_property
     def without_weak_contacts(self) -> Extraction:
@@ -123,17 +116,15 @@ class Extraction:
         marks = self._wiring.row_marks[rows]
         return self._nets.mark_nets(marks.start, marks.stop)
 
-    def net_in(self, instance: int, point: Label) -> int:
-        """Under a label or a wanted point of an instance's cell, or NO_NET."""
+    def net_in(self, instance: int, point: Label | None) -> int:
+        """Under a label or a wanted point of an instance's cell, or NO_NET. None stands for the substrate."""
         return self.nets_in(array("i", [instance]), point)[0]
 
-    def nets_in(self, instances: array[int], point: Label) -> array[int]:
+    def nets_in(self, instances: array[int], point: Label | None) -> Sequence[int]:
         """The same for some instances of one cell."""
+        if point is None:
+            return [self.substrate] * len(instances)
         return self._nets.label_nets(instances, self._cell_marks[self.instances.cells[instances[0]]][point])
-
-    def cell_net(self, kind: int, point: Label) -> int | None:
-        """The same in a kind of cell alone, whose nets have their own numbers. None if it has no abstract."""
-        return self._wiring.inner_net(kind, self._cell_marks[kind][point])
 
     @property
     def substrate(self) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -51,11 +51,6 @@ class Extractor:
         chosen = frozenset((self.library.innermost if treatments is None else treatments).items())
         answer = self._queue.ask(CellNets(self._origin, chosen, wanted))
         return answer if self.setup.stack.weak_joins else lambda: answer().without_weak_contacts
-
-    def extraction(self, opened: Collection[int], kept: Collection[int]) -> Extraction:
-        """For a netlist. The labelled cells are listed unless they are `opened`, and so are the `kept`."""
-        treatments = dict.fromkeys([*self.labelled, *kept], Treatment.LISTED) | dict.fromkeys(opened, Treatment.OPENED)
-        return self.ask(Wanted(inner_nets=True), treatments)()
 
     def asked_for(self) -> Extraction | None:
         """Any extraction that the run needs anyway."""

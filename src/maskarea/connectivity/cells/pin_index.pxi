@@ -2,35 +2,25 @@
 
 from libcpp.unordered_map cimport unordered_map
 
+from maskarea.trees.ranges.counting_sort cimport KeyOrder, counting_sort
+
 
 @cython.final
 cdef class PinIndex:
     cdef const int32_t[:] starts  # by instance
-    cdef const int32_t[:] nets  # by pin
-    cdef vector[int32_t] firsts, by_net  # where each net's pins begin in `by_net`, once one is asked for
+    cdef const int32_t[::1] nets  # by pin
+    cdef size_t net_count  # all of `nets` are below it
+    cdef KeyOrder by_net  # empty until a net is asked for
 
-    def __init__(self, starts, nets):
-        self.starts, self.nets = starts, nets
-
-    cdef int sort_pins(self) except -1 nogil:
-        cdef Py_ssize_t slot
-        cdef size_t net
-        for slot in range(self.nets.shape[0]):
-            if <size_t>self.nets[slot] + 3 > self.firsts.size():
-                self.firsts.resize(self.nets[slot] + 3)
-            self.firsts[self.nets[slot] + 2] += 1
-        for net in range(1, self.firsts.size()):
-            self.firsts[net] += self.firsts[net - 1]
-        self.by_net.resize(self.nets.shape[0])
-        for slot in range(self.nets.shape[0]):
-            self.by_net[self.firsts[self.nets[slot] + 1]] = slot
-            self.firsts[self.nets[slot] + 1] += 1
-        return 0
+    def __init__(self, starts, nets, net_count):
+        self.starts, self.nets, self.net_count = starts, nets, net_count
 
     def count(self, int32_t net):
-        if self.firsts.empty():
-            self.sort_pins()
-        return self.firsts[net + 1] - self.firsts[net] if 0 <= net < <int32_t>self.firsts.size() - 1 else 0
+        if not 0 <= net < <int32_t>self.net_count:
+            return 0
+        if self.by_net.starts.empty():
+            counting_sort(&self.nets[0], self.nets.shape[0], self.net_count, &self.by_net)
+        return self.by_net.starts[net + 1] - self.by_net.starts[net]
 
     def on(self, int32_t net):
         """(instance, pin) for each, in order."""
@@ -38,7 +28,7 @@ cdef class PinIndex:
         cdef int32_t index, slot, instance
         found = []
         for index in range(self.count(net)):
-            slot = self.by_net[self.firsts[net] + index]
+            slot = self.by_net.indices[self.by_net.starts[net] + index]
             instance = upper_bound(starts, starts + self.starts.shape[0], slot) - starts - 1
             found.append((instance, slot - starts[instance]))
         return found

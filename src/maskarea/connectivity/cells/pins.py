@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
-from maskarea.layout._native import Role, Treatment, bottom_up, copy_counts, listed_counts, own_texts, placement_count
+from maskarea.layout._native import (
+    Role,
+    Treatment,
+    bottom_up,
+    copy_counts,
+    flat_sizes,
+    listed_counts,
+    own_texts,
+    placement_count,
+)
 from maskarea.layout.instances import treatment_table
 from maskarea.layout.layout import errors_naming
 from maskarea.tech.labels import Label
@@ -50,7 +59,7 @@ class CellLibrary:
     def innermost(self) -> dict[int, Treatment]:
         """Opens each cell with pins that holds others. A large memory stays closed, as the tiles can reuse its rows."""
         treatments = {index: Treatment.OPENED for index, cell in self.cells.items() if cell.pins}
-        counts = self._counts(treatments)
+        counts = self.listed_counts(treatments)
         for index in self.cells:
             if counts[index] == 1 and index in treatments:
                 treatments[index] = Treatment.LISTED
@@ -58,24 +67,22 @@ class CellLibrary:
                 drawn = placement_count(self._top.store, bottom_up(self._top.store, [index]))
                 if counts[index] > _COPIES_IN_MEMORY * drawn:
                     treatments[index] = Treatment.LISTED
-                    counts = self._counts(treatments)
+                    counts = self.listed_counts(treatments)
         return treatments
 
     @property
     def closed_macros(self) -> list[str]:
-        """The cells that `innermost` does not open though they hold cells with pins."""
         return [self.cells[index].name for index in self._memories]
 
     def outermost(self, is_wanted: Callable[[CellPins], bool], most_inside: int) -> dict[int, Treatment]:
         """Lists the wanted cells, but looks through those that hold many others."""
         wanted = [index for index, cell in self.cells.items() if is_wanted(cell)]
-        counts = self._counts(dict.fromkeys(wanted, Treatment.OPENED) | dict.fromkeys(self._memories, Treatment.LISTED))
-        return dict.fromkeys(
-            [*self._memories, *(each for each in wanted if counts[each] <= most_inside)], Treatment.LISTED
-        )
+        closed = dict.fromkeys(self._memories, Treatment.LISTED)
+        counts = self.listed_counts(dict.fromkeys(wanted, Treatment.OPENED) | closed)
+        return closed | {each: Treatment.LISTED for each in wanted if counts[each] <= most_inside}
 
     def instance_count(self, treatments: Mapping[int, Treatment]) -> int:
-        return int(self._counts(treatments)[self._top.cell])
+        return int(self.listed_counts(treatments)[self._top.cell])
 
     def copy_counts(self, treatments: Mapping[int, Treatment]) -> dict[int, float]:
         """For each listed cell that has any, its copies outside the others."""
@@ -85,10 +92,15 @@ class CellLibrary:
 
     @cached_property
     def _memories(self) -> list[int]:
-        counts = self._counts(dict.fromkeys(self.innermost, Treatment.OPENED))
+        """The cells that `innermost` does not open though they hold cells with pins."""
+        counts = self.listed_counts(dict.fromkeys(self.innermost, Treatment.OPENED))
         return [index for index, each in self.innermost.items() if each == Treatment.LISTED and counts[index] > 1]
 
-    def _counts(self, treatments: Mapping[int, Treatment]) -> list[float]:
+    def sizes(self, keys: Collection[str]) -> list[float]:
+        """For each cell in the store, its shapes on some layers if it were flattened."""
+        return flat_sizes(self._top.store, self.order, [at for key, at in self._top.layers.items() if key in keys])
+
+    def listed_counts(self, treatments: Mapping[int, Treatment]) -> list[float]:
         return listed_counts(self._top.store, self.order, treatment_table(self._top, treatments))
 
 

@@ -11,7 +11,7 @@ from maskarea.base.packing cimport Archive, start_reading, start_writing
 from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds, next_touching
 from maskarea.trees.union_find cimport separate
 
-# A pin's mark is its terminal, and above that how far its Relation is past JOINING.
+# A pin's mark holds its terminal in the low bits, and its Relation less JOINING in the high ones.
 cdef enum:
     TERMINAL_BITS = 29
     TERMINAL_MASK = (1 << 29) - 1
@@ -62,6 +62,13 @@ cdef inline const BoundsNode* tree_end(const vector[BoundsNode]* tree) noexcept 
     return tree.data() + tree.size()
 
 
+cdef int32_t net_under(const Abstract* abstract, const PlacedAbstract* placed, int plane, Box point) noexcept nogil:
+    """The inner net that has a plane at a point of the top cell, or NO_NET."""
+    cdef const BoundsNode* end = tree_end(&abstract.tree)
+    cdef const BoundsNode* leaf = next_touching(abstract.tree.data(), end, into_cell(placed, point), plane_bit(plane))
+    return abstract.boxes[leaf.part].net if leaf != end and abstract.boxes[leaf.part].plane == plane else NO_NET
+
+
 cdef inline Touch touch_of(int32_t instance, const BoundsNode* leaf, Box other) noexcept nogil:
     cdef Box shared = clipped(leaf.box, other)
     return Touch(instance, leaf.part, (shared.x1 + shared.x2) >> 1, (shared.y1 + shared.y2) >> 1)
@@ -82,6 +89,7 @@ cdef int add_remarks(Remarks* whole, const Remarks* part) except -1 nogil:
 @cython.final
 cdef class Terminals:
     cdef Abstracts abstracts
+    cdef Abstract no_abstract  # stays empty
     cdef vector[PlacedAbstract] instances
     cdef vector[BoundsNode] tree  # of the instances that have an abstract
     cdef vector[uint8_t] relations  # a square table; the planes of labels follow the others
@@ -98,12 +106,10 @@ cdef class Terminals:
     cdef vector[Touch] inner_touches  # of the inner nets that are not public
     cdef vector[uint8_t] is_entangled
 
-    def __init__(
-        self, Abstracts abstracts, plane_stack, list plane_traits, list relations, instances, cells, first_marks, points
-    ):
+    def __init__(self, Abstracts abstracts, plane_stack, list traits, list relations, instances, cells, first_marks):
         """`cells` has each instance's abstract, or -1; then its labels are marks, from that in `first_marks` on.
 
-        The plane stack's points, and the marks in the range `points`, only ask for a net: they touch no inner one.
+        `traits` are the planes'. The plane stack's points only ask for a net, so none counts as an inner contact.
         """
         cdef const int32_t[:] kinds = cells, orientations = instances.orientations
         cdef const Coord[:] xs = instances.x, ys = instances.y
@@ -111,8 +117,8 @@ cdef class Terminals:
         cdef PlacedAbstract placed
         cdef const Abstract* abstract
         cdef vector[PlaneMark] marks = marks_of(plane_stack)
-        cdef Py_ssize_t index, first_point = points.start, last_point = points.stop, labels = len(plane_stack.marks)
-        self.abstracts, self.plane_traits, self.corner = abstracts, plane_traits, plane_stack.contact == "corner"
+        cdef Py_ssize_t index, labels = len(plane_stack.marks)
+        self.abstracts, self.plane_traits, self.corner = abstracts, traits, plane_stack.contact == "corner"
         self.attachments = plane_stack.attachments
         self.relate(relations)
         self.find_reaches()
@@ -140,9 +146,8 @@ cdef class Terminals:
         self.is_entangled.resize(self.instances.size())
         for mark in marks:
             if mark.plane >= 0:
-                is_point = first_point <= mark.index < last_point or mark.index >= labels
                 box = Box(<Coord>mark.x, <Coord>mark.y, <Coord>mark.x, <Coord>mark.y)
-                self.attach_mark(mark.index, mark.plane, box, is_point)
+                self.attach_mark(mark.index, mark.plane, box, mark.index >= labels)
 
     cdef int relate(self, list relations) except -1:
         cdef int first, second, planes = self.plane_traits.size()
@@ -171,6 +176,10 @@ cdef class Terminals:
                     root += 2 * tree[0][root].size - 1
                 self.reaches_of.push_back(reach)
         return 0
+
+    cdef inline const Abstract* abstract_of(self, size_t instance) noexcept nogil:
+        cdef int32_t cell = self.instances[instance].cell
+        return &self.no_abstract if cell == NO_NET else &self.abstracts.cells[cell]
 
     cdef inline const RelatedBoxes* reach_in(self, int32_t cell, int plane) noexcept nogil:
         return &self.reaches_of[cell * self.related.size() + plane]
@@ -265,13 +274,9 @@ cdef class Terminals:
     def labels_under(self, size_t instance, size_t cell, int plane, Coord x, Coord y):
         """The labels on the net at a point of an instance, by its cell's abstract. None if the plane is not there."""
         cdef const Abstract* abstract = &self.abstracts.cells.at(cell)
-        cdef const BoundsNode* end = tree_end(&abstract.tree)
-        cdef Box local = into_cell(&self.instances.at(instance), make_box(x, y, x, y))
-        cdef const BoundsNode* leaf = next_touching(abstract.tree.data(), end, local, plane_bit(plane))
-        cdef size_t label
-        if leaf == end or abstract.boxes[leaf.part].plane != plane:
+        cdef int32_t net = net_under(abstract, &self.instances.at(instance), plane, make_box(x, y, x, y))
+        if net == NO_NET:
             return None
-        cdef int32_t net = abstract.boxes[leaf.part].net
         return [label for label in range(abstract.label_nets.size()) if abstract.label_nets[label] == net]
 
     def entangled(self):

@@ -4,7 +4,7 @@ Two tiles are equal if they also have the same marks and instances in the same o
 the nth of one stands for the nth of the other, and a block that is placed many times is wired once.
 """
 
-ctypedef pair[int32_t, int32_t] Shift  # from this number on, add that
+ctypedef pair[int32_t, int32_t] Shift  # the first old number that it applies to, and what to add
 
 cdef cppclass Renumbering:
     vector[Shift] terminals
@@ -35,12 +35,8 @@ cdef inline int add_shift(vector[Shift]* shifts, int32_t old, int32_t new) excep
     return 0
 
 
-cdef bint shift_before(const Shift& a, const Shift& b) noexcept nogil:
-    return a.first < b.first
-
-
 cdef inline int32_t shifted(vector[Shift]* shifts, int32_t old) noexcept nogil:
-    cdef size_t after = upper_bound(shifts.begin(), shifts.end(), Shift(old, 0), &shift_before) - shifts.begin()
+    cdef size_t after = upper_bound(shifts.begin(), shifts.end(), Shift(old, INT32_MAX)) - shifts.begin()
     return old + shifts[0][after - 1].second
 
 
@@ -55,7 +51,7 @@ cdef int match_windows(Terminals terminals, const Plan* plan, Box home, Box wind
     marks_in(plan, window, &new_marks)
     for index in range(old_marks.size()):
         out.terminals.push_back(Shift(old_marks[index].index, new_marks[index].index - old_marks[index].index))
-    sort(out.terminals.begin(), out.terminals.end(), shift_before)
+    sort(out.terminals.begin(), out.terminals.end())
     terminals.instances_in(home, &old)
     terminals.instances_in(window, &new)
     for index in range(old.size()):

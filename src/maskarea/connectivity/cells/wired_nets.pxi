@@ -6,7 +6,6 @@ from cpython.buffer cimport PyBUF_READ
 from cpython.memoryview cimport PyMemoryView_FromMemory
 
 from maskarea.base.growing cimport extend
-from maskarea.trees.ranges.bounds_tree cimport BoundsNode, next_touching
 from maskarea.trees.union_find cimport find, number_sets, separate, unite
 
 
@@ -47,9 +46,8 @@ cdef class WiredNets:
             self.join_terminals(self.terminals)
 
     cdef int join_terminals(self, Terminals terminals) except -1 nogil:
-        cdef const PlacedAbstract* placed
         cdef size_t index
-        cdef int32_t wire
+        cdef int32_t wire, first
         cdef Relation relation
         self.sets.swap(terminals.parents)
         for index in range(self.wire_traits.size() + 1):
@@ -64,11 +62,9 @@ cdef class WiredNets:
             else:
                 unite(self.sets.data(), pin.mark, wire)
         for index in range(terminals.instances.size()):
-            placed = &terminals.instances[index]
-            if placed.cell != NO_NET:
-                for pair in terminals.abstracts.cells[placed.cell].loose:
-                    pair.first, pair.second = pair.first + placed.first_terminal, pair.second + placed.first_terminal
-                    self.loose.push_back(pair)
+            first = terminals.instances[index].first_terminal
+            for pair in (<Abstract*>terminals.abstract_of(index)).loose:
+                self.loose.push_back(LoosePair(first + pair.first, first + pair.second, pair.relation))
         for pair in self.loose:  # before the marks, since one that lies on a corner joins both sides
             if pair.relation == WEAKLY_JOINING:
                 self.has_weak |= find(self.sets.data(), pair.first) != find(self.sets.data(), pair.second)
@@ -79,18 +75,15 @@ cdef class WiredNets:
         return self.renumber_loose(&self.sets)
 
     cdef int gather_traits(self) except -1 nogil:
-        cdef const PlacedAbstract* placed
         cdef const vector[InnerNet]* inner
         cdef size_t index, net
         self.traits[self.sets.back()] = CONDUCTS
         for index in range(self.wire_traits.size()):
             self.traits[self.sets[self.terminals.count + index]] |= self.wire_traits[index]
         for index in range(self.terminals.instances.size()):
-            placed = &self.terminals.instances[index]
-            if placed.cell != NO_NET:
-                inner = &self.abstract_of(index).nets
-                for net in range(inner.size()):
-                    self.traits[self.sets[placed.first_terminal + net]] |= inner[0][net].traits
+            inner = &self.terminals.abstract_of(index).nets
+            for net in range(inner.size()):
+                self.traits[self.inner_set(index, net)] |= inner[0][net].traits
         return 0
 
     cdef int renumber_loose(self, const vector[int32_t]* sets) except -1 nogil:
@@ -148,11 +141,9 @@ cdef class WiredNets:
         for index in range(self.wire_bounds.size()):
             self.enclose(self.terminals.count + index, self.wire_bounds[index])
         for index in range(self.terminals.instances.size()):
-            placed = &self.terminals.instances[index]
-            if placed.cell != NO_NET:
-                inner = &self.abstract_of(index).nets
-                for net in range(inner.size()):
-                    self.enclose(placed.first_terminal + net, out_of_cell(placed, inner[0][net].bounds))
+            placed, inner = &self.terminals.instances[index], &self.terminals.abstract_of(index).nets
+            for net in range(inner.size()):
+                self.enclose(placed.first_terminal + net, out_of_cell(placed, inner[0][net].bounds))
         return 0
 
     cdef inline void enclose(self, int32_t terminal, Box box) noexcept:
@@ -166,11 +157,13 @@ cdef class WiredNets:
             self.numbered.push_back(own_set)
         return self.numbers[own_set]
 
+    cdef inline int32_t inner_set(self, size_t instance, size_t net) noexcept nogil:
+        return self.sets[self.terminals.instances[instance].first_terminal + net]
+
     cdef inline int32_t label_set(self, size_t instance, size_t label) noexcept nogil:
-        cdef const PlacedAbstract* placed = &self.terminals.instances[instance]
-        if placed.cell != NO_NET:
-            label = self.terminals.abstracts.cells[placed.cell].label_nets[label]
-        return self.sets[placed.first_terminal + label]
+        """Without an abstract, each label is a terminal of its own."""
+        cdef const Abstract* abstract = self.terminals.abstract_of(instance)
+        return self.inner_set(instance, label if abstract.label_nets.empty() else abstract.label_nets[label])
 
     def pin_nets(self, const int32_t[:] kinds, list label_ends):
         """A pin's labels follow each other; `label_ends` has where each pin's end, for each kind of cell.
@@ -240,20 +233,17 @@ cdef class WiredNets:
         """(instance, net, plane, x, y) for each inner net without a label that is touched, at its least contact."""
         least = {}
         for touch in self.terminals.inner_touches:
-            abstract, first = self.abstract_of(touch.instance), self.terminals.instances[touch.instance].first_terminal
+            abstract = self.terminals.abstract_of(touch.instance)
             net = abstract.boxes[touch.box].net
-            key = tuple([touch.instance, abstract.nets[net].group, self.sets[first + net]])
+            key = tuple([touch.instance, abstract.nets[net].group, self.inner_set(touch.instance, net)])
             place = touch.x, touch.y, touch.box
             least[key] = min(least.get(key, place), place)
         return [self.inner_place(Touch(key[0], box, x, y)) for key, (x, y, box) in sorted(least.items())]
 
-    cdef const Abstract* abstract_of(self, size_t instance) noexcept nogil:
-        return &self.terminals.abstracts.cells[self.terminals.instances[instance].cell]
-
     cdef tuple inner_place(self, Touch touch):
         """The point is in the cell's whole units, and on the box even if a side of that lies on a half."""
-        cdef const AbstractBox* item = &self.abstract_of(touch.instance).boxes[touch.box]
-        cdef int32_t net = self.number(self.sets[self.terminals.instances[touch.instance].first_terminal + item.net])
+        cdef const AbstractBox* item = &self.terminals.abstract_of(touch.instance).boxes[touch.box]
+        cdef int32_t net = self.number(self.inner_set(touch.instance, item.net))
         return touch.instance, net, item.plane, max(touch.x, item.box.x1 + 1) >> 1, max(touch.y, item.box.y1 + 1) >> 1
 
     def sought(self):
@@ -265,31 +255,23 @@ cdef class WiredNets:
         nets = [self.number(index) for index in range(self.traits.size()) if is_sought(self.traits[index])]
         places = []
         for index in range(self.terminals.instances.size() if nets else 0):
-            if self.terminals.instances[index].cell == NO_NET:
-                continue
-            abstract = self.abstract_of(index)
+            abstract = self.terminals.abstract_of(index)
             for net in range(abstract.nets.size()):
                 inner = &abstract.nets[net]
-                if inner.traits & (SOUGHT | LABELLED) == SOUGHT:
-                    if is_sought(self.traits[self.sets[self.terminals.instances[index].first_terminal + net]]):
-                        box = abstract.boxes[inner.box].box
-                        places.append(self.inner_place(Touch(index, inner.box, box.x1, box.y1)))
+                if inner.traits & (SOUGHT | LABELLED) == SOUGHT and is_sought(self.traits[self.inner_set(index, net)]):
+                    box = abstract.boxes[inner.box].box
+                    places.append(self.inner_place(Touch(index, inner.box, box.x1, box.y1)))
         return nets, places
 
     def under(self, int plane, Coord x, Coord y):
         """The instance whose abstract has a plane at a point in half units, and the net there, which may be -1."""
-        cdef const BoundsNode* end = tree_end(&self.terminals.tree)
         cdef Box point = make_box(x, y, x, y)
-        cdef const BoundsNode* outer = next_touching(self.terminals.tree.data(), end, point, plane_bit(plane))
-        cdef const BoundsNode* leaf
-        cdef const Abstract* abstract
-        while outer != end:
-            placed, abstract = &self.terminals.instances[outer.part], self.abstract_of(outer.part)
-            local = into_cell(placed, point)
-            leaf = next_touching(abstract.tree.data(), tree_end(&abstract.tree), local, plane_bit(plane))
-            if leaf != tree_end(&abstract.tree) and abstract.boxes[leaf.part].plane == plane:
-                return outer.part, self.terminal_net(placed.first_terminal + abstract.boxes[leaf.part].net)
-            outer = next_touching(outer + 1, end, point, plane_bit(plane))
+        cdef vector[int32_t] instances
+        self.terminals.instances_in(point, &instances)
+        for instance in instances:
+            net = net_under(self.terminals.abstract_of(instance), &self.terminals.instances[instance], plane, point)
+            if net != NO_NET:
+                return instance, self.numbers[self.inner_set(instance, net)]
         return None
 
     def net_traits(self, size_t net):
@@ -323,10 +305,7 @@ cdef class WiredNets:
             terminals.push_back(is_wanted[self.sets[index]])
         wanted = terminals.data()[:terminals.size()] if terminals.size() else b""
         for index in range(self.terminals.instances.size()):
-            placed = &self.terminals.instances[index]
-            if placed.cell == NO_NET:
-                continue
-            abstract = self.abstract_of(index)
+            placed, abstract = &self.terminals.instances[index], self.terminals.abstract_of(index)
             if wanted.find(1, placed.first_terminal, placed.first_terminal + abstract.nets.size()) < 0:
                 continue
             for number in range(abstract.boxes.size()):
@@ -337,5 +316,5 @@ cdef class WiredNets:
                     box = out_of_cell(placed, item.box)
                     for value in (box.x1, box.y1, box.x2, box.y2, item.plane):
                         rows.push_back(value)
-                    rows.push_back(self.numbers[self.sets[placed.first_terminal + item.net]])
+                    rows.push_back(self.numbers[self.inner_set(index, item.net)])
         return wanted, (<const char*>rows.data())[:8 * rows.size()] if rows.size() else b""

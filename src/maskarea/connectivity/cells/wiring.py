@@ -34,7 +34,7 @@ from maskarea.connectivity.cells.inner_nets import InnerNetPoints
 from maskarea.connectivity.cells.wanted import Search, Wanted
 from maskarea.connectivity.graph.planes import NOWHERE, Planes
 from maskarea.connectivity.plane_jobs import NetJob, PlaneJob
-from maskarea.layout._native import Treatment, flat_sizes, gather
+from maskarea.layout._native import Treatment, gather
 from maskarea.layout.instances import instances_and_macros, treatment_table
 from maskarea.request.request import Request, Scope
 from maskarea.tech.labels import Label, labels_of
@@ -71,7 +71,7 @@ class Wiring:
     """Takes a cell through the tiles, and keeps its nets.
 
     A *mark* is a point whose net is wanted. They are numbered in this order: the ports, the labels of the opened
-    macros, the wanted points, the labels and points of the flattened instances, those on their inner nets, and the
+    macros, the labels and points of the flattened instances, those on their inner nets, the wanted points, and the
     wanted rows of points.
 
     Attributes:
@@ -94,10 +94,9 @@ class Wiring:
         """`treatments` goes by a cell's index in the store. The cells that it leaves out are wiring."""
         self.setup, self.wanted, self._has_wires = setup, wanted, has_wires
         layout, cell, stack, scope, self._contact = setup
-        self._top, self._order, self._threads = cell, library.order, scope.threads
+        self._top, self._order = cell, library.order
         # Placements and points are in database units, so the technology's lengths must not make the grid finer.
         self._request = Request([layout], [cell], scope._replace(layers=None, region=None, tech=None))
-        self._is_local = scope.client is None
         self._treatments = treatment_table(cell, treatments)
         self.warnings = (*self._request.warnings(cell), *stack.warnings)
         self.instances, self.macros = instances_and_macros(cell, library.order, self._treatments)
@@ -109,8 +108,6 @@ class Wiring:
             for text, level, x, y in chain(*library.cells[self.macros.store_cells[kind]].labels)
         ]
 
-        first = len(self.ports) + len(self.macro_labels)
-        self.point_marks = {point: mark for mark, point in enumerate(wanted.points, first)}
         marks = {cell: list(chain(*library.cells[cell].labels)) for cell in self.instances.store_cells}
         for owner, point in wanted.cell_points:
             marks.get(owner, []).append(point)
@@ -124,7 +121,7 @@ class Wiring:
         expressions = [*(choice.expression for choice in planes.choices), *chain(*wanted.guards)]
         keys = {key for expression in expressions for key in chain(*expression.operands)}
         self._layers = [cell.layers[key] for key in keys & cell.layers.keys()]
-        small = self._small_cells() if is_pointwise(planes) else []
+        small = self._small_cells(library.sizes(keys)) if is_pointwise(planes) else []
         guards = add_guards(planes, wanted.guards) if small else []
         self._traits += [0] * len(planes.guards)
         self._relations = [(*link, Relation.JOINING) for link in planes.links]
@@ -132,7 +129,9 @@ class Wiring:
         if len(self.instances) >= _MANY_INSTANCES or sum(map(len, wanted.point_rows)) >= _MANY_POINT_BYTES:
             return_free_memory()  # what earlier rules freed; this pass is a check's peak
         self.inner_points = InnerNetPoints(cell, stack, self.instances, self.cells, self._nets_of_cells)
-        self._wire_all(self._abstracts(small), small)
+        self._cell_abstracts = self._abstracts(small)
+        self._abstract_numbers = {kind: number for number, kind in enumerate(small)}
+        self._wire_all()
 
     def drawing(self, view: WiredNets, nets: Collection[int], *, weak_joins: bool) -> NetFragments:
         import numpy as np
@@ -160,10 +159,11 @@ class Wiring:
         probes = {*self.planes.of_probe.values(), *self.planes.of_bridge.values()} - {*self.planes.of_level.values()}
         return fragments.rows(np.flatnonzero(~np.isin(planes, list(probes))))
 
-    def inner_net(self, kind: int, mark: int) -> int | None:
-        """The net that a mark of a kind of cell is on in its abstract, if it has one."""
-        number = self._abstract_numbers[kind]
-        return None if number == _FLATTENED else self._cell_abstracts.label_net(number, mark)
+    def cell_nets(self, kind: int) -> dict[Label, int] | None:
+        """The inner net under each mark of a kind of cell alone, or -1. None if the cell has no abstract."""
+        if (number := self._abstract_numbers.get(kind)) is None:
+            return None
+        return dict(zip(self.cell_marks[kind], self._cell_abstracts.label_nets(number), strict=True))
 
     def flattened_under(self, level: int, x: float, y: float) -> tuple[int, Label | None] | None:
         """The flattened instance that has a level at a point, and a label that its cell joins to that point."""
@@ -173,7 +173,7 @@ class Wiring:
             if not (left <= x <= right and bottom <= y <= top):
                 continue
             kind = self.instances.cells[at]
-            if (abstract := self._abstract_numbers[kind]) == _FLATTENED:
+            if (abstract := self._abstract_numbers.get(kind)) is None:
                 large.append(at)
             elif (found := self._terminals.labels_under(at, abstract, plane, round(2 * x), round(2 * y))) is not None:
                 labels = list(chain(*self.cells[kind].labels))
@@ -196,9 +196,8 @@ class Wiring:
                 traits[plane] |= trait
         return traits
 
-    def _small_cells(self) -> list[int]:
+    def _small_cells(self, sizes: Sequence[float]) -> list[int]:
         """The kinds of cell that get an abstract. The smallest come first, in case there is no room for all."""
-        sizes = flat_sizes(self._top.store, self._order, self._layers)
         by_size = sorted((sizes[cell], kind) for kind, cell in enumerate(self.instances.store_cells))
         small, boxes, length = [], 0.0, 0
         for size, kind in by_size:
@@ -234,25 +233,20 @@ class Wiring:
         )
         return self._request.run([PlaneJob(self._plane_stack_of([], row, marks)[0], AbstractSolver, finish)])[0]
 
-    def _wire_all(self, abstracts: Abstracts, kinds: Sequence[int]) -> None:
-        self._cell_abstracts = abstracts
-        self._abstract_numbers = numbers = [_FLATTENED] * len(self.cells)
-        for number, kind in enumerate(kinds):
-            numbers[kind] = number
-        cells = array("i", map(numbers.__getitem__, self.instances.cells))
+    def _wire_all(self) -> None:
+        cells = array("i", map(self._abstract_numbers.get, self.instances.cells, repeat(_FLATTENED)))
         for rounds_left in reversed(range(_MOST_ROUNDS + 1)):
-            self.nets = self._wire(abstracts, cells)
+            self.nets = self._wire(cells)
             if not (entangled := self._terminals.entangled()):
                 break
             for instance in entangled if rounds_left > 1 else range(len(cells)):
                 cells[instance] = _FLATTENED
         self.nets.join()
 
-    def _wire(self, abstracts: Abstracts, cells: array[int]) -> WiredNets:
+    def _wire(self, cells: array[int]) -> WiredNets:
         instances = self.instances
         self.flattened = [at for at, cell in enumerate(cells) if cell == _FLATTENED] if _FLATTENED in cells else []
-        marks = [*self.ports, *(label for _, label in self.macro_labels), *self.wanted.points]
-        points = range(len(marks) - len(self.wanted.points), len(marks))
+        marks = [*self.ports, *(label for _, label in self.macro_labels)]
         first_marks, placements = {}, []
         for at in self.flattened:
             kind, first_marks[at] = instances.cells[at], len(marks)
@@ -260,7 +254,7 @@ class Wiring:
             placements.append(
                 (instances.store_cells[kind], instances.orientations[at], instances.x[at], instances.y[at])
             )
-            self._limit(len(marks) - len(self.wanted.points))
+            self._limit(len(marks))
         self.inner_marks: list[tuple[int, int, Label]] = []
         if self.wanted.inner_nets and self.flattened:
             self._mark_inner_nets(marks)
@@ -269,12 +263,12 @@ class Wiring:
         self._points = self._points_from(len(marks))
         plane_stack = plane_stack._replace(points=self._points)
         self._terminals = Terminals(
-            abstracts, plane_stack, self._traits, self._relations, instances, cells, first_marks, points
+            self._cell_abstracts, plane_stack, self._traits, self._relations, instances, cells, first_marks
         )
         solver = partial(WiringSolver, traits=self._traits, terminals=self._terminals, release=release)
         wires = PlaneJob(plane_stack, solver, WiringSolver.wired)
         joiner = NeighbourJoiner(self._terminals)
-        if self._threads == 1:
+        if self.setup.scope.threads == 1:
             joiner.join()
             return self._request.run([wires])[0]
         with ThreadPoolExecutor(1) as pool:  # the tiles' first steps keep only one core busy
@@ -287,8 +281,10 @@ class Wiring:
         return nets
 
     def _points_from(self, first_mark: int) -> bytes:
-        """The wanted rows, with planes in place of levels."""
-        points, self.row_marks = array("q"), dict[bytes, range]()
+        """The wanted points and then the wanted rows, as rows with planes in place of levels."""
+        self.point_marks = {point: mark for mark, point in enumerate(self.wanted.points, first_mark)}
+        self.row_marks: dict[bytes, range] = {}
+        points = array("q", [number for point in self.wanted.points for number in point[1:]])
         for rows in self.wanted.point_rows:
             start = first_mark + len(points) // 3
             points.frombytes(rows)
@@ -310,7 +306,7 @@ class Wiring:
             for text, level, x, y in self.inner_points.of_kind[kinds[at]]:
                 marks.append(Label(text, level, *self.instances.placed(at, x, y)))
                 self.inner_marks.append((len(marks) - 1, at, marks[-1]))
-            self._limit(len(marks) - len(self.wanted.points))
+            self._limit(len(marks))
 
     def _nets_of_cells(self, cells: Sequence[tuple[int, list[Label]]]) -> list[NetSummary]:
         return self._request.run(
@@ -333,4 +329,4 @@ class Wiring:
                 store.drop(cell)
 
         plane_stack = self.planes.plane_stack(self._request, self._top.with_content(store, top), self._contact, marks)
-        return plane_stack, release if self._is_local else None
+        return plane_stack, release if self.setup.scope.client is None else None

@@ -201,15 +201,16 @@ cdef class WiringSolver(NetSolver):
         self.close(task, &whole)
         cdef const Nets* nets = <const Nets*>whole.summary.get()
         cdef size_t index, width = self.column_count
-        if nets != NULL:
-            self.terminals.take_note(remarks_of(nets))
-            result.has_weak |= nets.weak_count > 0
-        for index in range(0 if nets == NULL else nets.named.pieces.size()):
+        if nets == NULL:
+            return result
+        self.terminals.take_note(remarks_of(nets))
+        result.has_weak = nets.weak_count > 0
+        for index in range(nets.named.pieces.size()):
             result.wire_bounds.push_back(piece_box(nets.named.pieces[index], whole.window))
             result.wire_traits.push_back(traits_of(&nets.named.areas[index * width], &self.column_traits))
-        for index in range(0 if nets == NULL else nets.pins.size()):
+        for index in range(nets.pins.size()):
             result.pins.push_back(Pin(nets.pins[index].mark, closed_owner(nets.pins[index].owner)))
-        for index in range(0 if nets == NULL else nets.waiting.size()):
+        for index in range(nets.waiting.size()):
             link = nets.waiting[index]
             first = self.terminals.count + closed_owner(link.first)
             second = self.terminals.count + closed_owner(link.second)
