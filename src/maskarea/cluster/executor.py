@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
 from maskarea.base.units import enclosing, scaled
@@ -30,16 +30,6 @@ if TYPE_CHECKING:
 FEWEST_LEAVES = 4  # a smaller job is done here in less time than Dask needs to schedule it
 JOINED_AT_ONCE = 16
 MARGIN = 8  # in half units; more than a tile adds to its halo
-
-
-class _Trip(NamedTuple):
-    """A job that goes to the workers."""
-
-    job: Job[object]
-    sources: list[Scaled | None]  # of each operand that is not empty
-    halo: int
-    frame: TileWindow
-    counts: bool
 
 
 class _Handout:
@@ -69,17 +59,19 @@ class Cluster:
         self._handout = _HANDOUTS.setdefault((client, layout, threading.get_ident()), _Handout(layout))
 
     def run(self, jobs: Sequence[Job[Answer]], progress: Progress) -> list[Answer]:
-        planned = [self._trip(job) for job in jobs]
-        trips = [trip for trip in planned if trip]
-        finished = attempted(self._client, lambda: self._attempt(trips, progress), self._handout.forget)
-        for trip, (_, census) in zip(trips, finished, strict=True):
+        halos: dict[Scaled, int] = {}
+        planned = [self._assignment(job, halos) for job in jobs]
+        sent = [each for each in planned if each]
+        finished = attempted(self._client, lambda: self._attempt(sent, halos, progress), self._handout.forget)
+        for assignment, (_, census) in zip(sent, finished, strict=True):
             if census is not None:
-                self._cells.censuses[trip.job.mask.operands[0]] = census
-        kept = [job for job, trip in zip(jobs, planned, strict=True) if not trip]
-        there, here = (answer for answer, _ in finished), iter(self._local.run(kept, None if trips else progress))
-        return [next(there if trip else here) for trip in planned]
+                self._cells.censuses[assignment.job.mask.operands[0]] = census
+        kept = [job for job, assignment in zip(jobs, planned, strict=True) if not assignment]
+        there, here = (answer for answer, _ in finished), iter(self._local.run(kept, None if sent else progress))
+        return [next(there if assignment else here) for assignment in planned]
 
-    def _trip(self, job: Job[object]) -> _Trip | None:
+    def _assignment(self, job: Job[object], halos: dict[Scaled, int]) -> Assignment | None:
+        """None if the job stays here. Otherwise `halos` gains its sources, each with the widest halo so far."""
         operands = job.mask.operands
         is_here = all(self._source(each).is_here for each in operands if each.layers)
         weight = sum(self._cells.hierarchy(each).weight(each.layers) for each in operands)
@@ -92,26 +84,24 @@ class Cluster:
             raise RuntimeError("a job needs shapes that only the workers have")
         sources = [Scaled(self._source(each), each.scale) if each.layers else None for each in operands]
         halo = solver.halo + MARGIN
-        frame = _frame([each for each in sources if each], halo, job)
-        return frame and _Trip(job, sources, halo, frame, solver.wants_census and job.region is None)
+        if not (frame := _frame([each for each in sources if each], halo, job)):
+            return None
+        halos |= {each: max(halo, halos.get(each, 0)) for each in sources if each}
+        holdings = [list(halos).index(each) if each else None for each in sources]
+        return Assignment(job, frame, holdings, solver.wants_census and job.region is None)
 
     def _source(self, operand: Operand) -> SourceCell:
         key = operand.store, operand.cell
         return self._handout.sources.setdefault(key, SourceCell(*key))
 
-    def _attempt(self, trips: Sequence[_Trip], progress: Progress) -> list[tasks.Finished]:
+    def _attempt(self, sent: list[Assignment], halos: dict[Scaled, int], progress: Progress) -> list[tasks.Finished]:
         handout = self._handout
         crew = handout.crew = handout.crew or Crew(self._client)  # a faulty one is named even if nothing is sent
-        if not trips:
+        if not sent:
             return []
-        halos: dict[Scaled, int] = {}
-        for trip in trips:
-            halos |= {each: max(trip.halo, halos.get(each, 0)) for each in trip.sources if each}
         shares = handout.shares = handout.shares or CrewShares(crew, halos)
         holdings = [shares.holdings(*each) for each in halos.items()]
-        positions = {each: at for at, each in enumerate(halos)}
-        assignments = [_assignment(trip, positions) for trip in trips]
-        order = Order(assignments, shares.partition, self._tuning)
+        order = Order(sent, shares.partition, self._tuning)
         orders = [crew.send(worker, order) for worker in crew.workers]
 
         def submit(share: int, task: Any, *arguments: object) -> Future[Any]:
@@ -129,14 +119,14 @@ class Cluster:
                 for at, group in enumerate(groups)
             ]
         # A mask's summary counts the pieces of each area, and may be too large for this machine. Its answer is small.
-        ends_there = all(isinstance(trip.job, MaskJob) for trip in trips)
+        ends_there = all(isinstance(each.job, MaskJob) for each in sent)
         row = [submit(0, tasks.finish_there, *row)] if ends_there else list(row)
         try:
             crew.wait(tiles, progress)
             found = crew.results(row)
         finally:
             release([*row, *tiles, *orders])
-        return found[0] if ends_there else tasks.finish(assignments, shares.partition, self._tuning, found)
+        return found[0] if ends_there else tasks.finish(order, sent, found)
 
 
 def _frame(sources: Sequence[Scaled], halo: int, job: Job[object]) -> TileWindow | None:
@@ -150,7 +140,3 @@ def _frame(sources: Sequence[Scaled], halo: int, job: Job[object]) -> TileWindow
         return frame
     left, bottom, right, top = (int(2 * side) for side in job.region)
     return overlap(frame, (left, bottom, right, top))
-
-
-def _assignment(trip: _Trip, positions: dict[Scaled, int]) -> Assignment:
-    return Assignment(trip.job, trip.frame, [positions[each] if each else None for each in trip.sources], trip.counts)

@@ -4,7 +4,6 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import reduce
 from typing import Any, NamedTuple
 
 from maskarea.base.units import enclosing, scaled
@@ -16,7 +15,6 @@ from maskarea.tiling._native import Hierarchy, Solver, Task, Workspace, return_f
 from maskarea.tiling.operands import Census
 from maskarea.tiling.run.executor import Cells
 from maskarea.tiling.run.thread_pool import WATCH_SECONDS
-from maskarea.tiling.tuning import Tuning
 
 
 class Outcome(NamedTuple):
@@ -69,21 +67,19 @@ def join(order: Order, node: int, *parts: list[Outcome]) -> list[Outcome]:
     return outcomes
 
 
-def finish(
-    assignments: Sequence[Assignment], partition: Partition, tuning: Tuning, parts: Sequence[list[Outcome]]
-) -> list[Finished]:
-    """The last joins, and the answers."""
+def finish(order: Order, assignments: Sequence[Assignment], parts: Sequence[list[Outcome]]) -> list[Finished]:
+    """The last joins, and the answers. The client gives its own assignments, since the order's lack their stores."""
     found = []
     for assignment, *own in zip(assignments, *parts, strict=True):
-        solver = assignment.job.make_solver(tuning)
-        task = _joined(solver, assignment, partition, 1, own)
+        solver = assignment.job.make_solver(order.tuning)
+        task = _joined(solver, assignment, order.partition, 1, own)
         assert task is not None
         found.append((assignment.job.finish(solver, task), _census(own)))
     return found
 
 
 def finish_there(order: Order, *parts: list[Outcome]) -> list[Finished]:
-    return finish(order.assignments, order.partition, order.tuning, parts)
+    return finish(order, order.assignments, parts)
 
 
 def _joined(
@@ -100,12 +96,10 @@ def _joined(
 
 
 def _census(parts: Sequence[Outcome]) -> Census | None:
-    counted = [each.census for each in parts if each.census is not None]
-    return reduce(_total, counted) if counted else None
-
-
-def _total(a: Census, b: Census) -> Census:
-    return Census(a.shapes + b.shapes, a.drawn_area + b.drawn_area, enclosing([a.bounds, b.bounds]))
+    if not (counted := [each.census for each in parts if each.census is not None]):
+        return None
+    shapes, areas, boxes = zip(*counted, strict=True)
+    return Census(sum(shapes), sum(areas, Fraction(0)), enclosing(boxes))
 
 
 @contextmanager
