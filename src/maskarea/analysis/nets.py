@@ -72,11 +72,11 @@ def nets_of_cells(
     net: str | None = None,
     net_labels: NetLabels | None = None,
     drawing: bool = False,
-    solved: tuple[Request, NetSummary] | None = None,
+    solved: tuple[Request, NetSummary | None] | None = None,
 ) -> list[NetsResult]:
     """`nets` for several cells in one run. `net` narrows the lists to one name, whose geometry `drawing` keeps.
 
-    `solved` has the nets of one cell's labels, from a caller who has found them already.
+    `solved` has a check's request for its one cell, and the nets of that cell's labels if they are known already.
     """
     contact = as_contact(contact)
     selections = [select_cell(layout, cell) for cell in cells]
@@ -97,7 +97,7 @@ def nets_of_cells(
 
     cases = list(zip(selections, labels, strict=True))
     jobs = (NetJob(planes.plane_stack(request, cell, contact, own)) for cell, own in cases)
-    summaries = [solved[1]] if solved else request.run(list(jobs))
+    summaries = [solved[1]] if solved and solved[1] else request.run(list(jobs))
     results = [
         _Findings(request, resolved, planes, cell, own, summary, alias).result(
             contact, joined, ties, warns=not (cells[1:] or solved)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.contact import Contact
 from maskarea.base.cpus import thread_count
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.units import Bounds, Units, scaled
 from maskarea.checks.misspelt import refuse_near_miss, refuse_other_case
 from maskarea.checks.rule_header import AbsentError, RuleHeader
@@ -19,7 +19,7 @@ from maskarea.connectivity.nets.ties import Ties, read_ties
 from maskarea.derived.contexts import Contexts
 from maskarea.request.boundary import BoundaryFinder, GridBoundary, box_outline
 from maskarea.request.queue import Queue
-from maskarea.request.request import Request, Scope
+from maskarea.request.request import Request, Scope, overlap
 from maskarea.spacing._native import drawn_steps
 from maskarea.tech.expression import sizing_lengths, split_list
 from maskarea.tech.lookup import as_technology
@@ -28,6 +28,7 @@ from maskarea.tiling.operands import LayerMask
 from maskarea.tiling.run.spare_cores import SpareCores
 
 if TYPE_CHECKING:
+    from maskarea.analysis.trace import TraceResult
     from maskarea.comparison.device_source import DeviceSource
     from maskarea.connectivity.cells.extracted import Extraction
     from maskarea.connectivity.cells.extraction import Extractor
@@ -74,7 +75,7 @@ class CellCheck:
         stack = split_list(settings.stack) if isinstance(settings.stack, str) else settings.stack
         self.request = Request([layout], [cell], scope, [*lengths, *sizing_lengths([stack])])
         self._threads = thread_count(scope.threads)
-        self.contexts = self.request.contexts = Contexts(self.request.operand(cell, ()), self._threads)
+        self.request.contexts = Contexts(self.request.operand(cell, ()), self._threads)
         self.tech = self.request.tech
         self.units = Units(cell.dbu, self.request.grid)
         self.queue = Queue(self.request)
@@ -113,7 +114,7 @@ class CellCheck:
         from maskarea.analysis.nets import nets_of_cells
         from maskarea.connectivity.nets.labelled import nets_of_labels
 
-        solved = self.request, self.queue.call(nets_of_labels, self.request, self.labels_extractor)()
+        solved = self.request, nets_of_labels(self.request, self.labels_extractor)
         [result] = nets_of_cells(
             self.layout, [self.cell.name], self.scope, self.stack, contact=self.contact, ties=self.ties, solved=solved
         )
@@ -201,6 +202,14 @@ class CellCheck:
     def antenna_stack(self) -> ResolvedStack:
         return self.stack.resolve_for_antennas(self.layout)
 
+    def trace(self, stack: Stack, start: str, end: str) -> TraceResult | None:
+        """None if that would pass a limit."""
+        from maskarea.analysis.trace import trace_in_cell
+
+        with suppress(LimitError):
+            return trace_in_cell(self.layout, self.cell.name, self.scope, stack, (start, end), self.contact)
+        return None
+
     def mask(self, expression: str) -> LayerMask:
         """The mask of an expression, which may be empty. For a rule's own layer, use `required_mask`."""
         return self.request.mask(self.cell, self.catalog.resolve(expression))
@@ -276,9 +285,7 @@ class CellCheck:
 
     def reaches(self, region: Bounds) -> bool:
         """Whether the cell's box overlaps a box in µm."""
-        left, bottom, right, top = scaled(region, 1 / self.request.grid)
-        box = self.request.bounds(self.cell)
-        return box is not None and left < box[2] and box[0] < right and bottom < box[3] and box[1] < top
+        return overlap(scaled(region, 1 / self.request.grid), self.request.bounds(self.cell))
 
     def _is_empty(self, rule: RuleHeader, key: str, expression: str) -> bool:
         """Whether the cell lacks an expression. A syntax error is reported as a fault of the settings."""

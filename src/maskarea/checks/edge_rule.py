@@ -10,14 +10,14 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from functools import cache
 
-from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.errors import RequestError
 from maskarea.base.expression import Operator
 from maskarea.base.numbers import counted, number_text
 from maskarea.base.toml_tables import Table
 from maskarea.base.units import without_noise
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule import Found, Judge, Rule, within_limits
 from maskarea.request.request import COORDINATE_LIMIT
 from maskarea.request.spacing_questions import ask_faults
 from maskarea.spacing.measures import FaultRecord, Measure, MeasureSummary
@@ -77,10 +77,7 @@ class EdgeCheck(Rule):
         ]
 
         def judge(wanted: int) -> Found:
-            try:
-                summaries = [(layer, measure, answer(wanted)) for layer, measure, answer in asked]
-            except LimitError as error:
-                raise RequestError(str(error)) from None
+            summaries = [(layer, measure, answer(wanted)) for layer, measure, answer in asked]
             findings = [
                 self._finding(cell_check, layer, measure, fault)
                 for layer, measure, summary in summaries
@@ -90,7 +87,7 @@ class EdgeCheck(Rule):
             summary = f"{counted(total, 'place') if total else 'nowhere'} {self.demand()}"
             return Found(summary, total, findings, self._notes(cell_check), not_checked=self._left_out(cell_check))
 
-        return judge
+        return within_limits(judge)
 
     def side_mask(self, cell_check: CellCheck, expression: str) -> LayerMask:
         """The mask or the edges of a layer that the cell may lack."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import ClassVar, NamedTuple, TypeVar, get_args
 
 from maskarea.base.contact import Contact
-from maskarea.base.errors import RequestError
+from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.numbers import number_text
 from maskarea.base.toml_tables import Table
 from maskarea.base.units import Bounds
@@ -82,6 +82,18 @@ class Rule(RuleHeader, ABC):
     def ties(self, cell_check: CellCheck) -> Iterable[Iterable[str]]:
         """The labels that the rule's files say are one net. They hold for all rules."""
         return ()
+
+
+def within_limits(judge: Judge) -> Judge:
+    """Past a limit the rule is unchecked, and the other rules still run."""
+
+    def limited(wanted: int) -> Found:
+        try:
+            return judge(wanted)
+        except LimitError as error:
+            raise RequestError(str(error)) from None
+
+    return limited
 
 
 def read_limits(table: Table, read: Callable[[str], Limit | None]) -> tuple[Limit | None, Limit | None]:

@@ -134,14 +134,14 @@ def check_cells(
 ) -> list[CheckResult]:
     settings, tech = _completed(settings, config, book), as_technology(scope.tech)
     selections = [select_cell(layout, cell) for cell in cells]
-    if tech and any(rule.from_technology for rule in book.rules) and (misfit := misfit_warnings(layout, tech)):
+    has_its_rules = any(rule.from_technology for rule in book.rules)
+    if tech and has_its_rules and (misfit := misfit_warnings(layout, tech)):
         raise RequestError(misfit[0])
 
     def run_with(technology: Technology | None, rules: Rulebook, watching: Observers = observers) -> list[CheckResult]:
         own = scope._replace(tech=technology)
         return [_check_cell(layout, cell, own, rules, config, settings, watching) for cell in selections]
 
-    has_its_rules = any(rule.from_technology for rule in book.rules)
     layers = {key for cell in selections for key in cell.layers}
     variants = fitting_variants(tech, layers) if tech and has_its_rules else []
     if tech and variants:
@@ -210,9 +210,8 @@ def _check_cell(
     settings: Settings,
     observers: Observers,
 ) -> CheckResult:
-    skipped = {rule.name: _FOR_A_DIE for rule in book.rules if rule.whole_die and settings.block} | dict(
-        book.turned_off
-    )
+    skipped = {rule.name: _FOR_A_DIE for rule in book.rules if rule.whole_die and settings.block}
+    skipped.update(book.turned_off)
     active = [rule for rule in book.rules if rule.name not in skipped]
     lengths = [length for rule in active for length in rule.lengths]
     cell_check = CellCheck(layout, cell, scope, settings, lengths, [rule.ties for rule in active])

@@ -99,7 +99,7 @@ def _with_nets(cell_check: CellCheck, results: Sequence[RuleResult]) -> Iterator
     firsts = islice(in_turn(of_rules), _MOST_NAMED)
     probed = [(each, own) for kind, each in firsts if not each.nets and (own := _points(cell_check, kind, each))]
     keys = {key for level in cell_check.extractor.setup.stack.choices for key in level.keys}
-    if not probed or cell_check.request.weight(cell_check.request.operand(cell_check.cell, keys)) > _MOST_WIRED:
+    if not probed or cell_check.request.tiler.weight(cell_check.request.operand(cell_check.cell, keys)) > _MOST_WIRED:
         return
     extraction = cell_check.extractor.ask(Wanted(points=tuple({point for _, own in probed for point in own})))()
     labels = {net: label.text for label, net in sorted(extraction.ports, reverse=True)}

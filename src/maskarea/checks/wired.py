@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from maskarea.base.errors import LimitError, RequestError
+from maskarea.base.errors import RequestError
 from maskarea.base.suggest import did_you_mean, listed
-from maskarea.checks.rule import Found, Judge
 from maskarea.checks.rule_header import AbsentError
 from maskarea.connectivity.graph.planes import Probe
 
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
     from maskarea.base.units import BBox
     from maskarea.checks.cell_check import CellCheck
     from maskarea.tech.labels import Label
-    from maskarea.tech.stack import ResolvedStack
+    from maskarea.tech.stack import ResolvedStack, Stack
     from maskarea.tech.supplies import Supplies
 
 
@@ -43,22 +42,14 @@ def probe_of(cell_check: CellCheck, stack: ResolvedStack, level: int, expression
     return Probe.within(level, whole, cell_check.catalog.resolve(expression))
 
 
+def has_conductors(cell_check: CellCheck, stack: Stack) -> bool:
+    levels = (level for level in stack.levels if not level.is_cut)
+    return any(cell_check.cell.layers.keys() & cell_check.catalog.resolve(level.layer).keys for level in levels)
+
+
 def require_conductors(cell_check: CellCheck) -> None:
-    levels = (level for level in cell_check.process_stack.levels if not level.is_cut)
-    if not any(cell_check.cell.layers.keys() & cell_check.catalog.resolve(level.layer).keys for level in levels):
+    if not has_conductors(cell_check, cell_check.process_stack):
         raise AbsentError("the cell has none of the stack's conductors.")
-
-
-def within_limits(judge: Judge) -> Judge:
-    """Past a limit the rule is unchecked, and the other rules still run."""
-
-    def limited(wanted: int) -> Found:
-        try:
-            return judge(wanted)
-        except LimitError as error:
-            raise RequestError(str(error)) from None
-
-    return limited
 
 
 def label_box(label: Label) -> BBox:

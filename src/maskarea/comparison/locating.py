@@ -11,7 +11,6 @@ import numpy as np
 from maskarea.comparison.blame import NearShapes
 from maskarea.comparison.findings import FaultNets
 from maskarea.comparison.results import LvsFinding, LvsOpen, LvsShort, Miswired
-from maskarea.connectivity.graph.planes import Planes
 from maskarea.connectivity.nets.open_gaps import nearest_gap
 from maskarea.drawn.conductors import Conductors
 from maskarea.drawn.drawn_cell import DrawnCell
@@ -60,7 +59,6 @@ class _Locator:
     def __init__(self, setup: Setup, fragments: NetFragments) -> None:
         self._setup, self._fragments = setup, fragments
         self._sizes = np.bincount(fragments.nets)
-        self._planes = Planes(setup.stack)
         self._drawn_cell = DrawnCell(setup.layout, setup.cell.name, setup.scope._replace(progress=None))
         self._levels = {level.name: number for number, level in enumerate(setup.stack.levels)}
         self._margin = 2 * _MARGIN_UM / float(setup.cell.dbu)
@@ -79,10 +77,7 @@ class _Locator:
         fragments = self._fragments_of(fault.layout_nets)
         if not len(fragments.nets) or fragments.nets.min() == fragments.nets.max():  # a pin's label lies on nothing
             return fault.finding
-        planes = np.array([self._planes.of_level.get(level, 0) for level in self._levels.values()])[fragments.planes]
-        return replace(
-            fault.finding, gap=nearest_gap(fragments._replace(planes=planes), self._setup.stack, self._planes)
-        )
+        return replace(fault.finding, gap=nearest_gap(fragments, self._setup.stack))
 
     def blamed(self, faults: Mapping[int, FaultNets], pictured: Sequence[int]) -> dict[int, LvsFinding]:
         """The findings with their suspects. Those in `pictured` also get a close-up."""

@@ -49,7 +49,7 @@ class ChoiceJob(NamedTuple):
 
 
 def _limits(criterion: Criterion) -> tuple[int, int]:
-    """They give way to noise, but never as far as a whole number that they exclude, so boxes are judged exactly."""
+    """In fixed point. Each is widened by the noise, but stops short of the next whole number, so boxes stay exact."""
     halves = 2**criterion.quantity.dimensions
     low = -_upper_limit(-criterion.least * halves)
     return low, _CEILING if criterion.most is None else _upper_limit(criterion.most * halves)

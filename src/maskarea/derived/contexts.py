@@ -40,7 +40,7 @@ class KindView(NamedTuple):
 
 
 class Contexts:
-    """Those of one cell. The gallery is built when it is first of use."""
+    """The gallery of one cell, and the views of its masks. The gallery is built when it is first of use."""
 
     def __init__(self, cell: Operand, threads: int) -> None:
         self._cell, self._threads = cell, threads
@@ -128,7 +128,7 @@ class Contexts:
         return None if stored is None else Chosen(stored, chosen.is_all)
 
     def note_part(self, stored: LayerMask, whole: LayerMask) -> None:
-        """Some pieces of a mask, which were chosen on the chip, are at least nowhere else."""
+        """Record that `stored`, which was chosen on the chip, lies within `whole`. So it is unsure only there."""
         if stored.is_leaf and stored not in self._views and not is_void(stored) and self.is_separable(whole):
             view = self.view(whole)
             self._views[stored] = KindView(self._in_gallery(), view.own.joined(Operator.OR, view.unsure))
@@ -149,7 +149,7 @@ class Contexts:
         return self.is_separable(mask) and self._stays_clear(*self.view(mask))
 
     def _is_separable(self, node: LayerMask) -> bool:
-        """Its children are known."""
+        """`_separable` already has its children."""
         if node.is_leaf:
             return node.argument.store is self._cell.store and self._inner_layers.issuperset(node.argument.layers)
         first, *others = node.children

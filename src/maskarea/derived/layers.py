@@ -34,7 +34,7 @@ _MOST_FRAGMENTS = 2_000_000  # of pieces that may be round
 
 
 class DerivedLayers:
-    """Those of one cell."""
+    """The derived layers of one cell. Each is worked out once."""
 
     def __init__(self, tiler: Tiler, cell: Operand, grid: Fraction, contexts: Contexts | None = None) -> None:
         """`cell` has no layers. `grid` is the unit of the masks, in µm."""
@@ -103,7 +103,7 @@ class DerivedLayers:
         return chosen
 
     def _flat_if_sparse(self, stored: LayerMask, source: LayerMask) -> LayerMask:
-        """Its cells are the tiles of one job. In the next job they would make equal parts of an array differ."""
+        """Flatten a small result. Its cells are one job's tiles, which would keep the next job's from repeating."""
         most = min(sum(map(self._tiler.weight, source.operands)) / _SPARSE_ONE_IN, _MOST_FLAT)
         if not (stored.is_leaf and 0 < self._tiler.weight(stored.argument) <= most and len(stored.argument.store) > 1):
             return stored
@@ -148,7 +148,7 @@ class DerivedLayers:
         return box_mask(frame) if (frame := self._frame(mask)) else self._nothing
 
     def _frame(self, mask: LayerMask) -> Bounds | None:
-        """The mask does not reach its sides."""
+        """A box around the mask, so wide that the mask does not reach its sides."""
         if is_void(mask) or not (bounds := enclosing(self._tiler.census(each).bounds for each in mask.operands)):
             return None
         margin = reach_of(mask) + 2

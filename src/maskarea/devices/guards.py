@@ -49,7 +49,7 @@ def device_guards(recipes: Recipes) -> tuple[tuple[LayerExpression, LayerExpress
 
 
 def _cores(expression: LayerExpression) -> list[_Core]:
-    """They cover it. What is grown or filled in is not covered by its operands, so it is taken for them at the last."""
+    """Cores that cover it. A grown or filled part counts as everywhere; if nothing else bounds it, as its operands."""
 
     def cores(loosely: bool) -> list[_Core]:
         def of_node(node: LayerExpression, first: list[_Core], second: Iterable[_Core] = ()) -> list[_Core]:

@@ -19,7 +19,7 @@ _Answer = TypeVar("_Answer")
 class Question(Generic[_Answer]):
     """A subclass is a frozen dataclass, so equal questions are answered once."""
 
-    needs_extraction = False  # it then leaves the queue's request alone, and all others leave the extraction alone
+    needs_extraction = False  # if so, it must not use the queue's request, which another thread may be using
 
     @property
     def group(self) -> Hashable:

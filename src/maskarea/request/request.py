@@ -13,7 +13,7 @@ from maskarea.base.edge_layers import edges_refused, in_units_of, is_edges, requ
 from maskarea.base.errors import LimitError, RequestError
 from maskarea.base.expression import Operator, without_void
 from maskarea.base.layer_keys import LayerSpec, spelt_layer
-from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing
+from maskarea.base.units import BBox, Bounds, Real, Units, as_region, common_unit, enclosing, scaled
 from maskarea.derived.box import box_mask as box_mask
 from maskarea.formats.asked_layers import AskedLayers
 from maskarea.formats.foreign import ForeignLayout
@@ -72,7 +72,7 @@ class Request:
         self.asked = bool(expressions)  # a layer that was asked for is reported even when it is empty
         self._choices, self._warnings = catalog.choose(expressions) if expressions else (catalog.every_layer(), [])
         self._progress = scope.progress
-        self._tiler = Tiler(thread_count(scope.threads), remote=_cluster(scope.client, layouts[0]))
+        self.tiler = Tiler(thread_count(scope.threads), remote=_cluster(scope.client, layouts[0]))
         self._derived_layers: dict[Selection, DerivedLayers] = {}
         self._masks: defaultdict[Selection, dict[LayerExpression, LayerMask]] = defaultdict(dict)
         self.contexts: Contexts | None = None  # of the one cell; they pay only where many rules share them
@@ -81,7 +81,7 @@ class Request:
         # Edges may lie on half units, so the grid need only divide twice the region's sides and the lengths.
         self._lengths = [*(region or ()), *lengths, *sizing_lengths([expressions, _expressions_of(self.tech)])]
         self.grid = common_unit([*(each.dbu for each in selections), *(2 * length for length in self._lengths)])
-        self.region = region and _on_grid(region, self.grid)
+        self.region = region and scaled(region, 1 / self.grid)
         for selection in selections:
             self._check_fits(selection)
 
@@ -140,22 +140,16 @@ class Request:
 
         if selection not in self._derived_layers:
             self._derived_layers[selection] = DerivedLayers(
-                self._tiler, self.operand(selection, ()), self.grid, self.contexts
+                self.tiler, self.operand(selection, ()), self.grid, self.contexts
             )
         return self._derived_layers[selection]
 
     def census(self, selection: Selection, keys: Iterable[str]) -> Census:
-        return self._tiler.census(self.operand(selection, keys))
-
-    def weight(self, operand: Operand) -> float:
-        return self._tiler.weight(operand)
+        return self.tiler.census(self.operand(selection, keys))
 
     def bounds(self, selection: Selection) -> Bounds | None:
         """The box around all layers of a cell."""
-        if selection.half_unit_bounds is None:
-            return None
-        left, bottom, right, top = (side * selection.dbu / self.grid / 2 for side in selection.half_unit_bounds)
-        return left, bottom, right, top
+        return selection.half_unit_bounds and scaled(selection.half_unit_bounds, selection.dbu / self.grid / 2)
 
     def geometry(self, summary: MaskSummary, *selections: Selection) -> Geometry | None:
         if summary.drawing is None:
@@ -176,14 +170,14 @@ class Request:
 
     def run(self, jobs: Sequence[Job[Answer]]) -> list[Answer]:
         """The answer to each job. The jobs share the threads."""
-        return self._tiler.run(jobs, self._progress)
+        return self.tiler.run(jobs, self._progress)
 
     def region_bbox(self, units: Units) -> BBox | None:
         return self.region and units.bbox(self.region)
 
     def warnings(self, *selections: Selection) -> tuple[str, ...]:
         found = [*(warning for selection in selections for warning in selection.warnings), *self._warnings]
-        if self.region and not any(_overlap(self.region, self.bounds(selection)) for selection in selections):
+        if self.region and not any(overlap(self.region, self.bounds(selection)) for selection in selections):
             found.append(
                 f"{self._source}: the region lies outside cell {selections[-1].name}. "
                 "A region is in µm; `maskarea info` shows the extent."
@@ -293,10 +287,5 @@ def as_expressions(layers: Layers) -> list[str]:
     return expressions
 
 
-def _on_grid(region: Bounds, grid: Fraction) -> Bounds:
-    left, bottom, right, top = (side / grid for side in region)
-    return left, bottom, right, top
-
-
-def _overlap(a: Bounds, b: Bounds | None) -> bool:
+def overlap(a: Bounds, b: Bounds | None) -> bool:
     return b is not None and a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]

@@ -46,7 +46,7 @@ def _group_of(request: Request, measure: Measure) -> Hashable:
     """Its heaviest layer, so that this is flattened once. A wide halo would slow the others, so it goes apart."""
     operands = [operand for mask in measure.masks for operand in mask.operands]
     halo = max(map(reach_of, measure.masks)) / 2 + 2 * measure.limit + (measure.run or 0) + measure.length_reach
-    return max(operands, key=request.weight), int(halo * request.grid // _HALO_STEP_UM).bit_length()
+    return max(operands, key=request.tiler.weight), int(halo * request.grid // _HALO_STEP_UM).bit_length()
 
 
 def ask_faults(queue: Queue, measure: Measure, listed: int) -> Callable[[int], MeasureSummary]:

@@ -13,9 +13,9 @@ from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule import Found, Judge, Rule, within_limits
 from maskarea.checks.rule_header import AbsentError
-from maskarea.checks.wired import require_conductors, required_supplies, within_limits
+from maskarea.checks.wired import require_conductors, required_supplies
 
 if TYPE_CHECKING:
     from maskarea.electrical.faults import CircuitFault

@@ -11,8 +11,8 @@ from maskarea.base.toml_tables import Table
 from maskarea.base.units import BBox
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.rule import Found, Judge, Rule
-from maskarea.checks.wired import label_box, level_named, within_limits
+from maskarea.checks.rule import Found, Judge, Rule, within_limits
+from maskarea.checks.wired import label_box, level_named
 from maskarea.connectivity.cells.extracted import Extraction, InnerContact
 from maskarea.connectivity.cells.wanted import Search, Wanted
 from maskarea.connectivity.graph.planes import Probe

@@ -10,6 +10,7 @@ from maskarea.checks.findings import Finding
 from maskarea.checks.labelled import labelled_nets, level_layer
 from maskarea.checks.rule import Found, Judge, Rule
 from maskarea.checks.rule_header import UnjudgedError
+from maskarea.checks.wired import has_conductors
 from maskarea.connectivity.nets.results import NetLabel, Open, WeakContact
 
 
@@ -27,7 +28,7 @@ class OpensCheck(Rule):
         try:
             nets = labelled_nets(cell_check, self, fewest=1)
         except UnjudgedError:  # a weak contact shows without labels
-            if not (_has_conductors(cell_check) and (nets := cell_check.nets).weak_contact_count):
+            if not (has_conductors(cell_check, cell_check.stack) and (nets := cell_check.nets).weak_contact_count):
                 raise
         labels = {label for net in nets.nets for label in net.labels}
         for pattern in self.must_connect:
@@ -44,11 +45,6 @@ class OpensCheck(Rule):
             summary += f", {len(loose):,} on nothing"
         notes = (f"Left for the parent to join: {listed(joined)}",) if joined else ()
         return Found(summary, count + len(loose), opens + loose + weak, notes)
-
-
-def _has_conductors(cell_check: CellCheck) -> bool:
-    levels = (level for level in cell_check.stack.levels if not level.is_cut)
-    return any(cell_check.cell.layers.keys() & cell_check.catalog.resolve(level.layer).keys for level in levels)
 
 
 def _weak(cell_check: CellCheck, contact: WeakContact) -> Finding:

@@ -9,8 +9,7 @@ from maskarea.checks.block_lef import BlockLef
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pin_faults import PinFaults
-from maskarea.checks.rule import Found, Judge, Rule, read_boundary
-from maskarea.checks.wired import within_limits
+from maskarea.checks.rule import Found, Judge, Rule, read_boundary, within_limits
 from maskarea.formats.process.lef_macros import LefMacro
 
 

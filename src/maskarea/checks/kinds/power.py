@@ -8,9 +8,9 @@ from maskarea.base.suggest import listed
 from maskarea.base.units import BBox
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule import Found, Judge, Rule, within_limits
 from maskarea.checks.rule_header import AbsentError
-from maskarea.checks.wired import label_box, require_conductors, required_supplies, within_limits
+from maskarea.checks.wired import label_box, require_conductors, required_supplies
 from maskarea.connectivity.cells.extracted import Extraction
 from maskarea.connectivity.supplies.supply_nets import SupplyNets, SupplyPin, Unpowered
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from maskarea.base.errors import LimitError
 from maskarea.base.numbers import counted
 from maskarea.base.suggest import listed
 from maskarea.base.units import box_around
@@ -50,21 +49,9 @@ def _finding(cell_check: CellCheck, short: Short) -> Finding:
 
 def _traced(cell_check: CellCheck, tie_advice: Mapping[tuple[str, ...], str], finding: Finding) -> Finding:
     """Move the finding from its labels to the shape that most likely joins them."""
-    from maskarea.analysis.trace import trace_in_cell
-
     start, end = finding.nets[:2]
-    try:
-        trace = trace_in_cell(
-            cell_check.layout,
-            cell_check.cell.name,
-            cell_check.scope,
-            cell_check.stack,
-            (start, end),
-            cell_check.contact,
-        )
-    except LimitError:
-        return finding
-    if not (suspects := trace.cell_suspects or trace.inner_cut or trace.suspects):
+    trace = cell_check.trace(cell_check.stack, start, end)
+    if trace is None or not (suspects := trace.cell_suspects or trace.inner_cut or trace.suspects):
         return finding
     shape, *others = suspects[:_MOST_MARKED]
     what = f"{shape.name or shape.layer} shape of cell {shape.cell}"

@@ -14,12 +14,11 @@ from maskarea.checks.block_lef import BlockLef
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
 from maskarea.checks.pin_faults import PinFaults
-from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule import Found, Judge, Rule, within_limits
 from maskarea.checks.slot_sizes import origin_findings, size_findings, size_of, size_text
 from maskarea.checks.templates.drawn_faults import ask_pin_shapes, ask_straps
 from maskarea.checks.templates.lef_faults import LefFaults
 from maskarea.checks.templates.reading import Template, TemplatePin, read_template
-from maskarea.checks.wired import within_limits
 from maskarea.formats.process.lef_macros import LefMacro, LefPin, box_shape
 from maskarea.tech.labels import Label, labels_of
 

@@ -4,16 +4,15 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 
-from maskarea.base.errors import LimitError
 from maskarea.base.numbers import counted
 from maskarea.base.roots import roots_of
 from maskarea.base.suggest import listed
 from maskarea.base.toml_tables import Table
 from maskarea.checks.cell_check import CellCheck
 from maskarea.checks.findings import Finding
-from maskarea.checks.rule import Found, Judge, Rule
+from maskarea.checks.rule import Found, Judge, Rule, within_limits
 from maskarea.checks.rule_header import UnjudgedError
-from maskarea.checks.wired import label_box, level_named, required_supplies, within_limits
+from maskarea.checks.wired import label_box, level_named, required_supplies
 from maskarea.connectivity.cells.extracted import Extraction
 from maskarea.connectivity.cells.wanted import Wanted
 from maskarea.connectivity.graph.planes import ResolvedWell
@@ -92,14 +91,9 @@ class WellsCheck(Rule):
     ) -> Finding:
         """Move the finding from its labels to the well on a shortest chain between them."""
         from maskarea.analysis.places import point_of
-        from maskarea.analysis.trace import trace_in_cell
 
         start, end = (point_of(label, stack.levels, cell_check.cell) for label in ends[finding.nets][:2])
-        try:
-            trace = trace_in_cell(
-                cell_check.layout, cell_check.cell.name, cell_check.scope, stack, (start, end), cell_check.contact
-            )
-        except LimitError:
+        if (trace := cell_check.trace(stack, start, end)) is None:
             return finding
         keys = cell_check.catalog.resolve(self.well).keys
         if not (wells := [shape.bbox for shape in trace.path if shape.layer in keys]):

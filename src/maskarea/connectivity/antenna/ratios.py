@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from maskarea.base.tolerances import RATIO_NOISE
 from maskarea.base.units import Units
-from maskarea.connectivity.graph.plane_stack import ExposedNet, Exposure, ExposureSummary, Mark, PlaneStack
+from maskarea.connectivity.graph.plane_stack import ExposedNet, Exposure, ExposureSummary, Mark
 from maskarea.connectivity.graph.planes import Planes, Probe
 from maskarea.connectivity.plane_jobs import AntennaJob, NetJob
 from maskarea.request.geometry import Geometry
@@ -88,20 +88,22 @@ class RatiosOf(Question[AntennaResult]):
     @staticmethod
     def answer_all(queue: Queue, questions: Sequence[RatiosOf]) -> list[AntennaResult]:
         plan = AntennaPlan(queue.request, questions[0].cell, questions[0].stack, [each.rule for each in questions])
-        [summary] = queue.request.run([AntennaJob(*plan.question())])
+        [summary] = queue.request.run([plan.job])
         return [plan.result(number, summary) for number in range(len(questions))]
 
 
 class AntennaPlan:
-    """Turns the rules on one stack into one question for the tiles, and their answer into a result for each."""
+    """Turns the rules on one stack into one job for the tiles, and its answer into a result for each."""
 
     def __init__(self, request: Request, cell: Selection, stack: ResolvedStack, rules: Sequence[AntennaRule]) -> None:
-        self._request, self._cell, self._rules = request, cell, rules
+        self._request, self._rules = request, rules
         self._units = Units(cell.dbu, request.grid)
         self._labels = labels_of(cell, stack)
         probes = (probe for rule in rules for probe in (*rule.conductors, rule.gate, rule.exempt))
         self._planes = Planes(stack, filter(None, probes))
         self._exposures = [(at, each) for at, rule in enumerate(rules) for each in self._exposures_of(at, rule)]
+        self._plane_stack = self._planes.plane_stack(request, cell, "corner", self._labels)
+        self.job = AntennaJob(self._plane_stack, self._planes.levels, [exposure for _, exposure in self._exposures])
 
     def _exposures_of(self, number: int, rule: AntennaRule) -> Iterator[Exposure]:
         planes, formula, grid = self._planes, rule.formula, self._request.grid
@@ -123,10 +125,6 @@ class AntennaPlan:
                     series=number if formula.cumulative else None,
                     diode_anywhere=formula.diode_anywhere,
                 )
-
-    def question(self) -> tuple[PlaneStack, list[int], list[Exposure]]:
-        plane_stack = self._planes.plane_stack(self._request, self._cell, "corner", self._labels)
-        return plane_stack, self._planes.levels, [exposure for _, exposure in self._exposures]
 
     def result(self, number: int, summary: ExposureSummary) -> AntennaResult:
         rule = self._rules[number]
@@ -159,7 +157,7 @@ class AntennaPlan:
         """For pictures: each net's shapes on its level, and those below. None for one that is too large to draw."""
         from maskarea.connectivity.nets.shapes import MOST_FRAGMENTS, LevelDrawing  # it imports NumPy
 
-        whole, grid, jobs = self.question()[0], self._request.grid, {}
+        whole, grid, jobs = self._plane_stack, self._request.grid, {}
         for level in {each.level for each in antennas}:
             count = bisect_right(self._planes.levels, level)
             links = tuple(link for link in whole.links if max(link) < count)

@@ -38,7 +38,8 @@ def add_guards(planes: Planes, more: Iterable[tuple[LayerExpression, LayerExpres
             del known[sides[1]]
         for side in sides:
             if side not in known:
-                known[side] = planes.add_guard(LayerChoice("", None, side))
+                known[side] = len(planes.choices) + len(planes.guards)
+                planes.guards.append(LayerChoice("", None, side))
         pairs.append((known[sides[0]], known[sides[1]]))
     return pairs
 

@@ -33,13 +33,6 @@ class Wanted(NamedTuple):
     @classmethod
     def together(cls, parts: Sequence[Wanted]) -> Wanted:
         """At most one search is among them."""
-        return cls(
-            tuple(dict.fromkeys(chain(*(part.probes for part in parts)))),
-            tuple(dict.fromkeys(chain(*(part.points for part in parts)))),
-            tuple(dict.fromkeys(chain(*(part.point_rows for part in parts)))),
-            tuple(dict.fromkeys(chain(*(part.cell_points for part in parts)))),
-            tuple(dict.fromkeys(chain(*(part.wells for part in parts)))),
-            tuple(dict.fromkeys(chain(*(part.guards for part in parts)))),
-            next((part.search for part in parts if part.search), None),
-            any(part.inner_nets for part in parts),
-        )
+        *lists, searches, inner_nets = zip(*parts, strict=True)
+        merged = [tuple(dict.fromkeys(chain(*each))) for each in lists]
+        return cls._make([*merged, next(filter(None, searches), None), any(inner_nets)])

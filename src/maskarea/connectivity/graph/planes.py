@@ -74,7 +74,7 @@ class Planes:
         wells: Sequence[ResolvedWell] = (),
     ) -> None:
         self.choices: list[LayerChoice] = []
-        self.guards: list[LayerChoice] = []
+        self.guards: list[LayerChoice] = []  # planes after those, which belong to no level and join nothing
         self.levels: list[int] = []
         self._attachments: list[Relation] = []
         self.of_level: dict[int, int] = {}
@@ -111,11 +111,6 @@ class Planes:
         masks = tuple(request.mask(cell, choice) for choice in self.choices)
         guards = tuple(request.mask(cell, choice) for choice in self.guards)
         return PlaneStack(masks, self.links, contact, marks, attachments=tuple(self._attachments), guards=guards)
-
-    def add_guard(self, choice: LayerChoice) -> int:
-        """Add a plane that belongs to no level and joins nothing."""
-        self.guards.append(choice)
-        return len(self.choices) + len(self.guards) - 1
 
     def _add(self, level: int, choice: LayerChoice, attachment: Relation = Relation.JOINING) -> int:
         self.levels.append(level)

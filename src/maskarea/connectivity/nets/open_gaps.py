@@ -14,23 +14,20 @@ from maskarea.drawn._native import BoxTree, Parts
 from maskarea.drawn.gaps import NearestParts, joinable_pairs, nearest_parts
 
 if TYPE_CHECKING:
-    from maskarea.connectivity.graph.planes import Planes
     from maskarea.tech.stack import ResolvedStack
     from maskarea.tiling.summary.drawing import NetFragments
 
 
-def nearest_gap(fragments: NetFragments, stack: ResolvedStack, planes: Planes) -> Gap:
-    """The smallest gap between any two of the nets, on joinable levels if possible.
+def nearest_gap(fragments: NetFragments, stack: ResolvedStack) -> Gap:
+    """The smallest gap between any two of the nets, on joinable levels if possible. The fragments' planes are levels.
 
     If weak contacts join nothing in the stack, one between two of the nets comes first.
     """
-    numbers, levels = np.unique(fragments.nets, return_inverse=True)[1], planes.levels
+    numbers, levels = np.unique(fragments.nets, return_inverse=True)[1], np.unique(fragments.planes).tolist()
 
     @cache
     def tree(level: int, bit: int, side: int) -> BoxTree | None:
-        own = fragments.rows(
-            np.flatnonzero((fragments.planes == planes.of_level.get(level, -1)) & (numbers >> bit & 1 == side))
-        )
+        own = fragments.rows(np.flatnonzero((fragments.planes == level) & (numbers >> bit & 1 == side)))
         boxes = (2 * own.boxes).astype(np.int64)
         return BoxTree(Parts.from_rows(boxes, np.ascontiguousarray(own.trapezoids))) if len(own.nets) else None
 

@@ -71,15 +71,14 @@ def _completed(
     for net, record in enumerate(summary.named):
         for text in {labels[mark].text for mark in record.marks}:
             nets.setdefault(text, []).append(net)
+    fragments = fragments._replace(planes=np.array(planes.levels)[fragments.planes])
     order = np.argsort(fragments.nets, kind="stable")
     rows_of_net = np.split(order, np.searchsorted(fragments.nets[order], np.arange(1, len(summary.named))))
 
     def fragments_of(text: str) -> NetFragments:
         return fragments.rows(np.sort(np.concatenate([rows_of_net[net] for net in nets[text]])))
 
-    opens = tuple(
-        replace(each, gap=each.gap or nearest_gap(fragments_of(each.label), stack, planes)) for each in result.opens
-    )
+    opens = tuple(replace(each, gap=each.gap or nearest_gap(fragments_of(each.label), stack)) for each in result.opens)
     if drawn not in nets:
         return replace(result, opens=opens)
     records = [summary.named[net] for net in nets[drawn]]
@@ -92,8 +91,8 @@ def _levels(
     frame = enclosing(record.bounds for record in records)
     for plane, choice in enumerate(planes.choices):
         if any(record.areas[plane] for record in records):
-            geometry = Geometry(LevelDrawing(fragments.rows(np.flatnonzero(fragments.planes == plane))), grid, frame)
-            yield SceneShapes("level", geometry, choice.key, key=choice.keys[0])
+            own = fragments.rows(np.flatnonzero(fragments.planes == planes.levels[plane]))
+            yield SceneShapes("level", Geometry(LevelDrawing(own), grid, frame), choice.key, key=choice.keys[0])
 
 
 class LevelDrawing:

@@ -73,7 +73,7 @@ class SupplyNets:
         return {kind for name in names if (kind := self._kind(name))}
 
     def unpowered(self) -> list[Unpowered]:
-        """Those with the most pins first."""
+        """The nets whose supply pins miss a supply of their kind, those with the most pins first."""
         faults: dict[tuple[int, SupplyKind], Unpowered] = {}
         judged = self.fed_kinds()
         for net, names in self.pin_names.items():
