@@ -5,7 +5,7 @@ cdef struct AxisEdge:
     Coord high
 
 # The same in rows. It is void if `x` is negative.
-cdef struct Side:
+cdef struct BareSide:
     int32_t x
     int32_t low
     int32_t high
@@ -27,7 +27,7 @@ cdef cppclass RowSweep:
     vector[int32_t] runs
     vector[int32_t] cornered  # pairs of boxes that may share just a corner
     vector[Coord] bottoms  # by row
-    vector[Side] bare
+    vector[BareSide] bare
     vector[Box] stretches  # with rows for y
 
 

@@ -43,7 +43,7 @@ cdef extern from "skyline.h" namespace "skyline" nogil:
         Order order, Rows rows, bint corner, int32_t* parents, int64_t* shares, int32_t* runs, int32_t* cornered,
         Unite unite,
     )
-    void sweep_sides(Order order, Rows rows, vector[Side]* sides) except +
+    void sweep_sides(Order order, Rows rows, vector[BareSide]* sides) except +
     bint sweep_stretches(
         Order order, Rows rows, int32_t row_count, int32_t length, size_t most, vector[Box]* stretches
     ) except +

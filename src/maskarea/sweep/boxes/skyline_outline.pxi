@@ -19,10 +19,10 @@ cdef int add_sides(
     RowSweep* skyline, Order order, Rows rows, Coord x, int sign, vector[AxisEdge]* edges
 ) except -1 nogil:
     """The sweep's 0 is at `x`, and with the sign -1 it runs backwards."""
-    cdef vector[Side]* sides = &skyline.bare
+    cdef vector[BareSide]* sides = &skyline.bare
     cdef const Coord* bottoms = skyline.bottoms.data()
     cdef size_t kept = 0
-    cdef Side side
+    cdef BareSide side
     skyline.reaches.assign(skyline.reaches.size(), -1)
     memset(rows.owners, 0, skyline.reaches.size() * sizeof(int32_t))
     sweep_sides(order, rows, sides)

@@ -15,7 +15,6 @@ cdef cppclass Sweeps:
     vector[vector[Box]] kept  # the shared nodes of all the leaf's programs
     vector[char] is_kept  # clear it when the operands change
     vector[PieceTotals] pieces
-    vector[pair[int32_t, int32_t]] by_piece
 
 
 cdef const vector[Box]* evaluate_boxes(
