@@ -6,6 +6,8 @@ from libc.math cimport ceil, floor
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
+from maskarea.base.growing cimport extend
+
 cdef extern from *:
     # Declared narrower than it is: never convert one to or from a Python integer directly.
     ctypedef long long int128 "__int128"
@@ -30,6 +32,11 @@ cdef cppclass Outlines:
     vector[Point] points
     vector[size_t] ends  # outline i is points[ends[i - 1]:ends[i]]
 
+# One of them, in place.
+cdef struct Outline:
+    const Point* points
+    size_t count
+
 # One of eight: with MIRRORED, y is negated first; the low two bits count quarter turns anticlockwise.
 ctypedef int32_t Orientation
 
@@ -39,6 +46,18 @@ cdef enum:
 
 cdef inline size_t outline_start(const Outlines* outlines, size_t index) noexcept nogil:
     return outlines.ends[index - 1] if index else 0
+
+
+cdef inline Outline outline_at(const Outlines* outlines, size_t index) noexcept nogil:
+    cdef size_t start = outline_start(outlines, index)
+    return Outline(outlines.points.data() + start, outlines.ends[index] - start)
+
+
+cdef inline Point* append_outline(Outlines* outlines, const Point* points, size_t count) except NULL nogil:
+    """Return where its points are now."""
+    extend(&outlines.points, points, count)
+    outlines.ends.push_back(outlines.points.size())
+    return outlines.points.data() + outlines.points.size() - count
 
 
 cdef inline Box make_box(Coord x1, Coord y1, Coord x2, Coord y2) noexcept nogil:
@@ -78,6 +97,14 @@ cdef inline Box enclosing(Box a, Box b) noexcept nogil:
     return make_box(min(a.x1, b.x1), min(a.y1, b.y1), max(a.x2, b.x2), max(a.y2, b.y2))
 
 
+cdef inline Box bounds_of(const vector[Box]* boxes) noexcept nogil:
+    cdef Box bounds = no_box()
+    cdef size_t index
+    for index in range(boxes.size()):
+        bounds = enclosing(bounds, boxes[0][index])
+    return bounds
+
+
 cdef inline Box clipped(Box box, Box window) noexcept nogil:
     return make_box(max(box.x1, window.x1), max(box.y1, window.y1), min(box.x2, window.x2), min(box.y2, window.y2))
 
@@ -113,8 +140,8 @@ cdef inline Box outline_bounds(const Point* points, size_t count) noexcept nogil
 
 
 cdef inline Box outline_box(const Outlines* outlines, size_t index) noexcept nogil:
-    cdef size_t start = outline_start(outlines, index)
-    return outline_bounds(&outlines.points[start], outlines.ends[index] - start)
+    cdef Outline outline = outline_at(outlines, index)
+    return outline_bounds(outline.points, outline.count)
 
 
 cdef inline Box transposed(Box box) noexcept nogil:

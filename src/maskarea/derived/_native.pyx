@@ -11,8 +11,8 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
-    Box, Coord, Point, clipped, contains, enclosing, has_area, int128, int128_from_python, make_box, make_point,
-    moved, no_box, outline_box, overlapping, widened,
+    Box, Coord, Point, append_outline, clipped, contains, enclosing, has_area, int128, int128_from_python, make_box,
+    make_point, moved, no_box, outline_box, overlapping, widened,
 )
 
 include "verdicts.pxi"

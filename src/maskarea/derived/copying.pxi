@@ -45,8 +45,7 @@ def dots_of_texts(Store source, int32_t top, layers, is_wanted, Coord scale):
                     widened(make_box(text.x, text.y, text.x, text.y), 1)
                 )
         copy_placements(storing, &source.cells[cell], &copies[cell], copies.data(), scale)
-    storing.opened(&copies[top])
-    return storing.store, copies[top], (storing.layers[0],) if storing.is_used[0] else ()
+    return storing.finished(&copies[top])
 
 
 cdef int copy_shapes(const Shapes* shapes, Coord x, Shapes* copy) except -1:
@@ -79,5 +78,4 @@ def shapes_in_cells(Store source, int32_t top, layers, chosen):
             copies[cell] = wholes[cell]
         else:
             copy_placements(storing, &source.cells[cell], &copies[cell], copies.data(), 1)
-    storing.opened(&copies[top])
-    return storing.store, copies[top], (storing.layers[0],) if storing.is_used[0] else ()
+    return storing.finished(&copies[top])

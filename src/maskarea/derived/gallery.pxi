@@ -4,10 +4,8 @@ from libcpp.algorithm cimport upper_bound
 from libc.stdint cimport SIZE_MAX
 
 from maskarea.base.expression cimport NOT, OR
-from maskarea.base.geometry cimport (
-    MIRRORED, Orientation, composed, is_rectilinear, orient, oriented_point, outline_start,
-)
-from maskarea.layout._native cimport array_copy, child_count, placed_box, rigid_child
+from maskarea.base.geometry cimport MIRRORED, Orientation, composed, is_rectilinear, orient
+from maskarea.layout._native cimport array_copy, child_count, place_points, placed_box, rigid_child
 from maskarea.sweep.boxes._native cimport (
     BooleanSweep, Receiver, add_boxes, add_outline, resolve, stream_pairs_in_strips,
 )
@@ -164,26 +162,20 @@ cdef int add_flattened(Store store, Placement at, int32_t layer, BooleanSweep* s
     cdef Cell* cell = &store.cells[at.cell]
     cdef Shapes room
     cdef const Shapes* shapes = whole_shapes(store, &cell.shapes.at(layer), &room) if cell.shapes.count(layer) else NULL
-    cdef const Point* points
-    cdef size_t index, count, vertex
+    cdef vector[Point] points
+    cdef size_t index
     cdef int64_t number
-    cdef Point point
     cdef Array array
     for index in range(shapes.boxes.size() if shapes else 0):
         out.boxes.push_back(placed_box(at, shapes.boxes[index]))
     for index in range(shapes.outlines.ends.size() if shapes else 0):
-        points = shapes.outlines.points.data() + outline_start(&shapes.outlines, index)
-        count = shapes.outlines.ends[index] - outline_start(&shapes.outlines, index)
-        if count >= 3 and is_rectilinear(points, count):
-            add_outline(sweep, points, count)
+        place_points(&shapes.outlines, index, at, &points)
+        if points.size() >= 3 and is_rectilinear(points.data(), points.size()):
+            add_outline(sweep, points.data(), points.size())
             resolve(sweep, OR, SIZE_MAX)
-            for vertex in range(sweep.boxes.size()):
-                out.boxes.push_back(placed_box(at, sweep.boxes[vertex]))
-        elif count >= 3:
-            for vertex in range(count):
-                point = oriented_point(at.orientation, points[vertex])
-                out.outlines.points.push_back(make_point(point.x + at.x, point.y + at.y))
-            out.outlines.ends.push_back(out.outlines.points.size())
+            out.boxes.insert(out.boxes.end(), sweep.boxes.begin(), sweep.boxes.end())
+        elif points.size() >= 3:
+            append_outline(&out.outlines, points.data(), points.size())
     for index in range(child_count(cell)):
         array = rigid_child(cell, index)
         for number in range(array.columns * array.rows):
@@ -321,5 +313,4 @@ cdef class Gallery:
             storing.shapes(&copies[exhibit.cell], False).boxes.push_back(moved(box, -exhibit.x, 0))
         for cell in self.outside:
             copy_placements(storing, &self.source.cells[cell], &copies[cell], copies.data(), 1)
-        storing.opened(&copies[self.outside.back()])
-        return storing.store, copies[self.outside.back()], (storing.layers[0],) if storing.is_used[0] else ()
+        return storing.finished(&copies[self.outside.back()])

@@ -26,6 +26,11 @@ cdef class Storing:
         self.is_used[is_stencil] = True
         return shapes_on(self.opened(index), self.layers[is_stencil])
 
+    cdef tuple finished(self, int32_t* top):
+        """The store, its top cell, and the layer with exact shapes if there are any."""
+        self.opened(top)
+        return self.store, top[0], (self.layers[0],) if self.is_used[0] else ()
+
     cdef int place(self, const ChoiceBranch* branch, const char* verdicts, int32_t* parent) except -1 nogil:
         """`verdicts` says which of the parent's undecided pieces were chosen in the end."""
         cdef const ChoiceTree* tree = branch.tree.get()
@@ -44,17 +49,13 @@ cdef class Storing:
         return 0
 
     cdef int fill(self, const ChoiceTree* tree, const char* verdicts, int32_t* cell) except -1 nogil:
-        cdef OwnedHull hull
-        cdef Shapes* shapes
         cdef size_t index
         for index in range(tree.boxes.size()):
             if is_chosen(tree.boxes[index].owner, verdicts):
                 self.shapes(cell, tree.boxes[index].is_stencil).boxes.push_back(tree.boxes[index].box)
         for index in range(tree.hulls.size()):
             if is_chosen(tree.hulls[index].owner, verdicts):
-                shapes, hull = self.shapes(cell, True), tree.hulls[index]
-                shapes.outlines.points.insert(shapes.outlines.points.end(), &hull.corners[0], &hull.corners[0] + 6)
-                shapes.outlines.ends.push_back(shapes.outlines.points.size())
+                append_outline(&self.shapes(cell, True).outlines, tree.hulls[index].corners, 6)
         for index in range(tree.branches.size()):
             self.place(&tree.branches[index], verdicts, cell)
         return 0
@@ -78,8 +79,7 @@ cdef tuple stored(const PlacedSummary* whole):
     cdef ChoiceTree root
     cdef int32_t top = NO_CELL
     with nogil:
-        storing.opened(&top)
         if whole.summary.get() != NULL:
             add_branch(&root, whole, make_box(0, 0, 0, 0))
             storing.fill(&root, NULL, &top)
-    return storing.store, top, *[(storing.layers[kind],) if storing.is_used[kind] else () for kind in range(2)]
+    return *storing.finished(&top), (storing.layers[1],) if storing.is_used[1] else ()

@@ -126,23 +126,21 @@ cdef int count_sure_contacts(ChoiceSummary* summary) except -1 nogil:
     cdef int32_t own_open = summary.planes[0].get().open.size(), other_open = summary.planes[1].get().open.size()
     cdef vector[int32_t] own_degrees, other_degrees  # how many open pieces each one meets
     cdef PiecePair contact
-    cdef size_t index, kept = 0
+    cdef bint may_repeat
+    cdef size_t kept = 0
     thin_contacts(summary)
     own_degrees.resize(summary.piece_counts[0])
     other_degrees.resize(summary.piece_counts[1])
     for contact in summary.contacts:
         own_degrees[contact.first] += contact.second < other_open
         other_degrees[contact.second] += contact.first < own_open
-    for index in range(summary.contacts.size()):
-        contact = summary.contacts[index]
+    for contact in summary.contacts:
         if contact.first < own_open:
-            if contact.second < other_open or other_degrees[contact.second] > 1:
-                summary.contacts[kept], kept = contact, kept + 1
-                continue
-        elif contact.second < other_open and own_degrees[contact.first] > 1:
-            summary.contacts[kept], kept = contact, kept + 1
-            continue
-        summary.met[contact.first] += 1
+            may_repeat = contact.second < other_open or other_degrees[contact.second] > 1
+        else:
+            may_repeat = contact.second < other_open and own_degrees[contact.first] > 1
+        summary.contacts[kept], kept = contact, kept + may_repeat
+        summary.met[contact.first] += not may_repeat
     summary.contacts.resize(kept)
     summary.contacts.shrink_to_fit()
     return 0

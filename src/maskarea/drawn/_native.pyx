@@ -10,8 +10,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
-    Box, Coord, Outlines, Point, contains, is_rectilinear, make_box, make_point, outline_bounds, outline_start,
-    widened,
+    Box, Coord, Outline, Point, contains, is_rectilinear, make_box, make_point, outline_at, outline_bounds, widened,
 )
 
 include "parts.pxi"

@@ -129,22 +129,20 @@ cdef int add_swept(PartList* parts, SlantedSweep* sweep, Box window, int32_t sha
 
 
 cdef int cut_outline(PartCutter* cutter, DrawnShapes drawn, size_t shape, PartList* parts) except -1 nogil:
-    cdef const Outlines* outlines = drawn.outlines_of(shape)
-    cdef size_t outline = ~drawn.origins[shape].index, start = outline_start(outlines, outline), index
-    cdef size_t count = outlines.ends[outline] - start
-    cdef const Point* points = &outlines.points[start]
+    cdef Outline outline = outline_at(drawn.outlines_of(shape), ~drawn.origins[shape].index)
+    cdef size_t index
     cdef Placement placement = drawn.instances[drawn.origins[shape].instance].placement
     cdef Box window
     cdef PartRange span
-    known = cutter.spans.find(<size_t>points)
+    known = cutter.spans.find(<size_t>outline.points)
     if known != cutter.spans.end():
         span = dereference(known).second
-    elif is_rectilinear(points, count):
-        add_outline(&cutter.box_sweep, points, count)
+    elif is_rectilinear(outline.points, outline.count):
+        add_outline(&cutter.box_sweep, outline.points, outline.count)
         resolve(&cutter.box_sweep, OR, SIZE_MAX)
         span = PartRange(cutter.boxes.size(), cutter.boxes.size() + cutter.box_sweep.boxes.size())
         cutter.boxes.insert(cutter.boxes.end(), cutter.box_sweep.boxes.begin(), cutter.box_sweep.boxes.end())
-        cutter.spans[<size_t>points] = span
+        cutter.spans[<size_t>outline.points] = span
     else:
         drawn.place_outline(shape, &cutter.points)
         window = widened(outline_bounds(cutter.points.data(), cutter.points.size()), 1)

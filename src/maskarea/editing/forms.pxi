@@ -43,13 +43,13 @@ cdef cppclass FormCutter:
 
 cdef int add_rings(SlantedSweep* sweep, const Outlines* rings) except -1:
     """Add them to a sweep as one shape, so that their windings add up."""
-    cdef size_t ring, start
-    for ring in range(rings.ends.size()):
-        start = outline_start(rings, ring)
-        if ring:
-            add_slanted_ring(sweep, &rings.points[start], rings.ends[ring] - start)
+    cdef size_t index
+    for index in range(rings.ends.size()):
+        ring = outline_at(rings, index)
+        if index:
+            add_slanted_ring(sweep, ring.points, ring.count)
         else:
-            add_slanted_outline(sweep, &rings.points[start], rings.ends[ring] - start, 0)
+            add_slanted_outline(sweep, ring.points, ring.count, 0)
     return 0
 
 
@@ -117,17 +117,17 @@ cdef int cut_polygon(
     cdef const Outlines* rings = &cutter.rings
     cdef vector[Box]* boxes = &cutter.boolean.boxes
     cdef vector[vector[Box]] pieces
-    cdef size_t index, start
+    cdef size_t index
     if rings.points.empty():
         return 0
     cdef Box room = room_for(rings)
     for index in range(rings.ends.size()):
-        start = outline_start(rings, index)
-        if slants_in(&rings.points[start], rings.ends[index] - start, room):
+        ring = outline_at(rings, index)
+        if slants_in(ring.points, ring.count, room):
             return add_slanted_form(forms, cutter, shapes)
     for index in range(rings.ends.size()):
-        start = outline_start(rings, index)
-        add_outline(&cutter.boolean, &rings.points[start], rings.ends[index] - start)
+        ring = outline_at(rings, index)
+        add_outline(&cutter.boolean, ring.points, ring.count)
     resolve(&cutter.boolean, OR, SIZE_MAX)
     sweep_components(&cutter.components, boxes.data(), boxes.size(), corner)
     if cutter.components.areas.size() > 1 and not may_part:

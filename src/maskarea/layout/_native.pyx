@@ -10,8 +10,8 @@ from libcpp.algorithm cimport sort, swap
 from libcpp.unordered_map cimport unordered_map
 
 from maskarea.base.geometry cimport (
-    COORD_LIMIT, MIRRORED, box_corners, clipped, contains, int128, make_point, no_box, oriented_point,
-    outline_bounds, outline_box, outline_start, overlapping, touching, widened,
+    COORD_LIMIT, MIRRORED, append_outline, bounds_of, box_corners, clipped, contains, int128, make_point, no_box,
+    oriented_point, outline_at, outline_bounds, outline_box, outline_start, overlapping, touching, widened,
 )
 from maskarea.sweep.slanted.predicates cimport enters, length_of, same_point, side_of, winding_step
 from maskarea.trees.ranges.bounds_tree cimport BoundedPart, BoundsNode, build_bounds, next_touching

@@ -104,10 +104,7 @@ def cells_with_free_placements(Store store, list order):
 
 
 cdef Box held_bounds(const Shapes* shapes) noexcept nogil:
-    cdef Box bounds = no_box()
-    cdef size_t index
-    for index in range(shapes.boxes.size()):
-        bounds = enclosing(bounds, shapes.boxes[index])
+    cdef Box bounds = bounds_of(&shapes.boxes)
     if not shapes.outlines.points.empty():
         bounds = enclosing(bounds, outline_bounds(shapes.outlines.points.data(), shapes.outlines.points.size()))
     return bounds

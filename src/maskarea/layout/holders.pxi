@@ -154,7 +154,7 @@ cdef class _HolderSearch:
 
     cdef int read_cell(self, int32_t number) except -1:
         cdef Cell* cell = &self.walker.store.cells[number]
-        cdef size_t index, start
+        cdef size_t index
         self.tree.resize(2 * self.waiting[number].size() - 1)
         build_bounds(self.tree.data(), self.waiting[number].data(), self.waiting[number].size())
         for own in self.walker.cell_shapes[number]:
@@ -163,8 +163,8 @@ cdef class _HolderSearch:
             outlines = &own.shapes.outlines
             for index in range(outlines.ends.size()):
                 PyErr_CheckSignals()
-                start, box = outline_start(outlines, index), outline_box(outlines, index)
-                self.read_shape(own.layer, box, &outlines.points[start], outlines.ends[index] - start)
+                outline = outline_at(outlines, index)
+                self.read_shape(own.layer, outline_box(outlines, index), outline.points, outline.count)
         for index in range(cell.placements.size() + cell.arrays.size()):
             PyErr_CheckSignals()
             self.read_array(rigid_child(cell, index))

@@ -202,8 +202,7 @@ cdef class ShareRouter:
             place_points(&shapes.outlines, index, outer, &points)
             self.find_shares(outline_bounds(points.data(), points.size()))
             for part in self.found:
-                extend(&targets[part].outlines.points, points.data(), points.size())
-                targets[part].outlines.ends.push_back(targets[part].outlines.points.size())
+                append_outline(&targets[part].outlines, points.data(), points.size())
         self.unpacked += end - first
         return 0
 

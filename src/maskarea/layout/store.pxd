@@ -125,6 +125,7 @@ cdef class Store:
 
 cdef Shapes* shapes_on(Cell* cell, int32_t layer) except NULL nogil
 cdef int place(Cell* parent, const FreeArray* array) except -1 nogil
+cdef int place_points(const Outlines* outlines, size_t index, Placement at, vector[Point]* points) except -1 nogil
 cdef str decoded(const string& name)
 
 

@@ -176,13 +176,12 @@ cdef int place_points(const Outlines* outlines, size_t index, Placement at, vect
 
 cdef inline int held_points(const Shapes* shapes, size_t index, vector[Point]* points) except -1:
     """Fill `points` with the vertices of one held shape. The boxes count before the outlines."""
-    cdef const Point* stored = shapes.outlines.points.const_data()
     if index < shapes.boxes.size():
         points.resize(4)
         box_corners(shapes.boxes[index], points.data())
     else:
-        index -= shapes.boxes.size()
-        points.assign(stored + outline_start(&shapes.outlines, index), stored + shapes.outlines.ends[index])
+        outline = outline_at(&shapes.outlines, index - shapes.boxes.size())
+        points.assign(outline.points, outline.points + outline.count)
     return 0
 
 

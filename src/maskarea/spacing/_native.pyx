@@ -7,8 +7,8 @@ from libcpp.memory cimport make_shared, shared_ptr, static_pointer_cast
 from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
-    Box, Coord, Point, clipped, contains, enclosing, int128, int128_to_python, make_box, make_point, moved, touching,
-    transposed, widened,
+    Box, Coord, Point, append_outline, box_corners, clipped, contains, enclosing, has_area, int128, int128_to_python,
+    make_box, make_point, moved, outline_bounds, touching, transposed, widened,
 )
 
 include "axis_edges.pxi"

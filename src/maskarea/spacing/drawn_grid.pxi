@@ -2,34 +2,26 @@
 
 from maskarea.layout._native import bottom_up
 
-from maskarea.base.geometry cimport Outlines, outline_start
+from libcpp.numeric cimport gcd
+
+from maskarea.base.geometry cimport is_rectilinear, outline_at
 from maskarea.layout._native cimport Array, Cell, part_count, rigid_child, shapes_part
-
-
-cdef inline Coord common_step(Coord step, Coord coordinate) noexcept nogil:
-    coordinate = max(coordinate, -coordinate)
-    while step:
-        coordinate, step = step, coordinate % step
-    return coordinate
 
 
 cdef Coord step_of_shapes(const Shapes* shapes, Coord step) noexcept nogil:
     """-1 if an edge is slanted, or a vertex lies between half units."""
-    cdef const Outlines* outlines = &shapes.outlines
-    cdef size_t index, vertex
-    cdef Point point, previous
-    cdef bint is_first
+    cdef size_t index
     cdef Box box
+    cdef Point point
     for index in range(shapes.boxes.size()):
         box = shapes.boxes[index]
-        step = common_step(common_step(common_step(common_step(step, box.x1), box.y1), box.x2), box.y2)
-    for index in range(outlines.ends.size()):
-        for vertex in range(outline_start(outlines, index), outlines.ends[index]):
-            point, is_first = outlines.points[vertex], vertex == outline_start(outlines, index)
-            previous = outlines.points[(outlines.ends[index] if is_first else vertex) - 1]
-            if (point.x != previous.x and point.y != previous.y) or not is_whole(point):
-                return -1
-            step = common_step(common_step(step, <Coord>point.x), <Coord>point.y)
+        step = gcd(gcd(gcd(gcd(step, box.x1), box.y1), box.x2), box.y2)
+    for index in range(shapes.outlines.ends.size()):
+        outline = outline_at(&shapes.outlines, index)
+        if outline.count and not is_rectilinear(outline.points, outline.count):
+            return -1
+        for point in outline.points[:outline.count]:
+            step = gcd(gcd(step, <Coord>point.x), <Coord>point.y)
     return step
 
 
@@ -53,9 +45,9 @@ def drawn_steps(Store store, int32_t top):
             array = rigid_child(cell, index)
             if placed[array.first.cell] < 0:
                 children.push_back(array.first.cell)
-            step = common_step(common_step(max(placed[array.first.cell], 0), array.first.x), array.first.y)
-            step = common_step(common_step(step, array.column_x), array.column_y)
-            placed[array.first.cell] = common_step(common_step(step, array.row_x), array.row_y)
+            step = gcd(gcd(max(placed[array.first.cell], 0), array.first.x), array.first.y)
+            step = gcd(gcd(step, array.column_x), array.column_y)
+            placed[array.first.cell] = gcd(gcd(step, array.row_x), array.row_y)
         for layer in range(layers):
             step = 0
             for part in range(part_count(&cell.shapes.at(layer)) if cell.shapes.count(layer) else 0):
@@ -65,7 +57,7 @@ def drawn_steps(Store store, int32_t top):
                 if step < 0 or steps[child][layer] < 0:
                     step = -1
                 elif steps[child][layer]:  # else it has no shapes there
-                    step = common_step(common_step(step, steps[child][layer]), placed[child])
+                    step = gcd[Coord](gcd[Coord](step, steps[child][layer]), placed[child])
             steps[at][layer] = step
         for child in children:
             placed[child] = -1

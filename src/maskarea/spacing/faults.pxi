@@ -7,7 +7,7 @@ both halves, and they touch.
 
 from maskarea.base.growing cimport push
 from maskarea.sweep.boxes._native cimport Pair, PairSweep, Receiver, stream_pairs_among
-from maskarea.tiling._native cimport offset_between
+from maskarea.tiling._native cimport offset_between, widen
 from maskarea.trees.union_find cimport number_sets, separate, unite
 
 # Lengths closer than this are equal. Crossings of slanted edges are rounded, and tiles see different ends of an edge.
@@ -47,8 +47,7 @@ cdef void clear_faults(FaultSet* faults) noexcept nogil:
 
 cdef inline Marker box_marker(Box box) noexcept nogil:
     cdef Marker marker
-    marker.corners[0], marker.corners[1] = make_point(box.x1, box.y1), make_point(box.x2, box.y1)
-    marker.corners[2], marker.corners[3] = make_point(box.x2, box.y2), make_point(box.x1, box.y2)
+    box_corners(box, marker.corners)
     marker.slanted, marker.fault = False, 0
     return marker
 
@@ -60,9 +59,7 @@ cdef inline void bound_marker(const Marker* marker, double* bounds) noexcept nog
 
 
 cdef inline Box marker_box(const Marker* marker) noexcept nogil:
-    cdef double bounds[4]
-    bound_marker(marker, bounds)
-    return make_box(<Coord>floor(bounds[0]), <Coord>floor(bounds[1]), <Coord>ceil(bounds[2]), <Coord>ceil(bounds[3]))
+    return outline_bounds(marker.corners, 4)
 
 
 cdef int add_marker(FaultSet* faults, Marker marker, const EdgePair* pair, Box window) except -1 nogil:
@@ -141,10 +138,7 @@ cdef void keep_closer(EdgePair* kept, const EdgePair* other) noexcept nogil:
 
 
 cdef void absorb_fault(EdgeFault* whole, const EdgeFault* part) noexcept nogil:
-    cdef int side
-    for side in range(2):
-        whole.bounds[side] = min(whole.bounds[side], part.bounds[side])
-        whole.bounds[side + 2] = max(whole.bounds[side + 2], part.bounds[side + 2])
+    widen(whole.bounds, part.bounds)
     keep_closer(&whole.closest, &part.closest)
 
 

@@ -11,12 +11,10 @@ cdef int store_marker(Shapes* shapes, const Marker* marker, Box window) except -
     cdef Box box = moved(marker_box(marker), -window.x1, -window.y1)
     cdef int corner
     if marker.slanted:
+        corners = append_outline(&shapes.outlines, marker.corners, 4)
         for corner in range(4):
-            shapes.outlines.points.push_back(
-                on_grid(make_point(marker.corners[corner].x - window.x1, marker.corners[corner].y - window.y1))
-            )
-        shapes.outlines.ends.push_back(shapes.outlines.points.size())
-    elif box.x1 < box.x2 and box.y1 < box.y2:
+            corners[corner] = on_grid(make_point(corners[corner].x - window.x1, corners[corner].y - window.y1))
+    elif has_area(box):
         shapes.boxes.push_back(box)
     return 0
 

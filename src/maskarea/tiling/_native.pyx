@@ -5,14 +5,14 @@ from libc.math cimport atan2, copysign, fabs, floor, rint, sqrt
 from libc.stdint cimport SIZE_MAX, uint32_t
 from libc.stdlib cimport llabs
 from libc.string cimport memcmp, memcpy, memmove
-from libcpp.algorithm cimport lower_bound, reverse, sort, swap, unique, upper_bound
+from libcpp.algorithm cimport reverse, sort, swap, unique, upper_bound
 from libcpp.mutex cimport unique_lock
 from libcpp.numeric cimport gcd
 
 from maskarea.base.geometry cimport (
-    COORD_LIMIT, Orientation, box_area, clipped, contains, enclosing, floor_divide, has_area,
-    int128_to_python, is_rectilinear, make_point, no_box, orient, oriented_box, oriented_point, outline_bounds,
-    outline_box, outline_start, overlapping, touching, transposed,
+    COORD_LIMIT, Orientation, Outline, append_outline, bounds_of, box_area, clipped, contains, enclosing, floor_divide,
+    has_area, int128_to_python, is_rectilinear, make_point, no_box, orient, oriented_box, oriented_point, outline_at,
+    outline_bounds, outline_box, outline_start, overlapping, touching, transposed,
 )
 
 include "cells/layer_cell.pxi"

@@ -6,6 +6,7 @@ from maskarea.sweep.slanted._native cimport (
 )
 from maskarea.sweep.slanted.predicates cimport on_grid
 from maskarea.tiling._native cimport evaluate_boxes, find_runs, fixed, has_outlines, keep_boxes, no_piece
+from maskarea.trees.ranges.counting_sort cimport KeyOrder, counting_sort
 from maskarea.trees.union_find cimport separate
 
 cdef struct Spoke:
@@ -19,6 +20,7 @@ cdef cppclass GraphSweeps:
     vector[PlaneBoxes] planes
     vector[PlaneMark] marks
     vector[int32_t] table
+    KeyOrder order
     vector[Box] by_node
     vector[Box] spoke_boxes  # of all the planes that a star's hub is linked to
     vector[Spoke] spokes  # for each of those boxes
@@ -69,27 +71,20 @@ cdef int add_nodes(Sweeps* sweeps, TileGraph* graph, PlaneBoxes* plane, int numb
 
 cdef int find_perimeters(Sweeps* sweeps, GraphSweeps* own, const PlaneBoxes* plane, size_t first) except -1 nogil:
     """Set the perimeters of the plane's nodes, which are the graph's last. Each piece is swept alone."""
-    cdef vector[int32_t]* ends = &own.table
-    cdef size_t index, start = 0, count = own.graph.nodes.size() - first
+    cdef size_t index, node, count
     cdef Coverage coverage
     cdef const Box* boxes
-    ends.assign(count + 1, 0)
-    for index in range(plane.nodes.size()):
-        ends[0][plane.nodes[index] - first + 1] += 1
-    for index in range(count):
-        ends[0][index + 1] += ends[0][index]
+    counting_sort(plane.nodes.data(), plane.nodes.size(), own.graph.nodes.size(), &own.order)
     own.by_node.resize(plane.nodes.size())
     for index in range(plane.nodes.size()):
-        own.by_node[ends[0][plane.nodes[index] - first]] = plane.boxes[0][index]
-        ends[0][plane.nodes[index] - first] += 1
-    for index in range(count):
-        boxes = &own.by_node[start]
-        if ends[0][index] - start == 1:
-            own.graph.nodes[first + index].perimeter = 2 * (boxes.x2 - boxes.x1 + boxes.y2 - boxes.y1)
+        own.by_node[index] = plane.boxes[0][own.order.indices[index]]
+    for node in range(first, own.graph.nodes.size()):
+        boxes, count = &own.by_node[own.order.starts[node]], own.order.starts[node + 1] - own.order.starts[node]
+        if count == 1:
+            own.graph.nodes[node].perimeter = 2 * (boxes.x2 - boxes.x1 + boxes.y2 - boxes.y1)
         else:
-            sweep_area(&sweeps.area, boxes, ends[0][index] - start, True, &coverage)
-            own.graph.nodes[first + index].perimeter = <double>coverage.perimeter
-        start = ends[0][index]
+            sweep_area(&sweeps.area, boxes, count, True, &coverage)
+            own.graph.nodes[node].perimeter = <double>coverage.perimeter
     return 0
 
 

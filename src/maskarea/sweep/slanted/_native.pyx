@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, ceil, fabs, floor
 from libcpp.algorithm cimport reverse, sort, stable_sort
 
-from maskarea.base.geometry cimport box_corners, floor_divide, int128, make_box, outline_bounds, outline_start, widened
+from maskarea.base.geometry cimport box_corners, floor_divide, int128, make_box, outline_at, outline_bounds, widened
 from maskarea.base.growing cimport push, reserve
 
 include "chains.pxi"

@@ -129,11 +129,11 @@ cdef int add_slanted_shapes(
     SlantedSweep* sweep, const vector[Box]* boxes, const Outlines* outlines, int operand
 ) except -1 nogil:
     cdef Point corners[4]
-    cdef size_t index, start
+    cdef size_t index
     for index in range(boxes.size()):
         box_corners(boxes[0][index], corners)
         add_slanted_outline(sweep, corners, 4, operand)
     for index in range(outlines.ends.size()):
-        start = outline_start(outlines, index)
-        add_slanted_outline(sweep, outlines.points.data() + start, outlines.ends[index] - start, operand)
+        outline = outline_at(outlines, index)
+        add_slanted_outline(sweep, outline.points, outline.count, operand)
     return 0

@@ -7,10 +7,9 @@ from maskarea.layout._native import bottom_up
 from maskarea.tiling.operands import Census
 
 from maskarea.base.expression cimport OR
-from maskarea.base.growing cimport extend, reserve
+from maskarea.base.growing cimport extend, reserve, thread_buffers
 from maskarea.layout._native cimport Array, Cell, Placement, Shapes, shape_count, shapes_part, whole_shapes
 from maskarea.sweep.boxes._native cimport BooleanSweep, add_outline, resolve
-from maskarea.base.growing cimport thread_buffers
 from maskarea.sweep.slanted._native cimport SlantedSweep, outline_area
 
 cdef enum:
@@ -64,14 +63,14 @@ cdef Box count_drawn_boxes(const vector[Box]* boxes, Drawn* drawn) noexcept nogi
     return bounds
 
 
-cdef inline bint is_slanted_outline(const Point* points, size_t count) noexcept nogil:
-    return count >= 3 and not is_rectilinear(points, count)
+cdef inline bint is_slanted_outline(Outline outline) noexcept nogil:
+    return outline.count >= 3 and not is_rectilinear(outline.points, outline.count)
 
 
-cdef int add_scaled_outline(LayerCell* draft, const Point* points, size_t count, Coord scale) except -1 nogil:
-    cdef Point* copy = append_outline(&draft.outlines, points, count)
+cdef int add_scaled_outline(LayerCell* draft, Outline outline, Coord scale) except -1 nogil:
+    cdef Point* copy = append_outline(&draft.outlines, outline.points, outline.count)
     cdef size_t index
-    for index in range(count if scale != 1 else 0):
+    for index in range(outline.count if scale != 1 else 0):
         copy[index] = make_point(copy[index].x * scale, copy[index].y * scale)
     return 0
 
@@ -79,18 +78,15 @@ cdef int add_scaled_outline(LayerCell* draft, const Point* points, size_t count,
 cdef int add_drawn_outlines(
     BooleanSweep* sweep, LayerCell* draft, const Outlines* outlines, Coord scale, bint with_slanted, Drawn* drawn
 ) except -1 nogil:
-    cdef size_t outline, count
-    cdef const Point* points
+    cdef size_t index
     if with_slanted and draft.outlines.points.empty():
         reserve(&draft.outlines.points, outlines.points.size())
-    for outline in range(outlines.ends.size()):
-        points = outlines.points.data() + outline_start(outlines, outline)
-        count = outlines.ends[outline] - outline_start(outlines, outline)
-        if is_slanted_outline(points, count):
+    for index in range(outlines.ends.size()):
+        if is_slanted_outline(outline := outline_at(outlines, index)):
             if with_slanted:
-                add_scaled_outline(draft, points, count, scale)
-        elif count >= 3:
-            add_outline(sweep, points, count)
+                add_scaled_outline(draft, outline, scale)
+        elif outline.count >= 3:
+            add_outline(sweep, outline.points, outline.count)
             resolve(sweep, OR, SIZE_MAX)
             drawn.shapes += not sweep.boxes.empty()
             add_resolved(sweep, draft, scale, drawn)
@@ -103,8 +99,7 @@ cdef int count_slanted(
     """Complete a census. The area of each outline takes a sweep, which few jobs need."""
     cdef Cell* cell
     cdef const Outlines* outlines
-    cdef const Point* points
-    cdef size_t position, layer, outline, count
+    cdef size_t position, layer, index
     cdef double area
     cdef Drawn own
     cdef Shapes room
@@ -114,11 +109,9 @@ cdef int count_slanted(
             if not cell.shapes.count(layers[0][layer]):
                 continue
             outlines = &whole_shapes(hierarchy.store, &cell.shapes.at(layers[0][layer]), &room).outlines
-            for outline in range(outlines.ends.size()):
-                points = outlines.points.data() + outline_start(outlines, outline)
-                count = outlines.ends[outline] - outline_start(outlines, outline)
-                if is_slanted_outline(points, count):
-                    outline_area(thread_buffers[SlantedSweep](), points, count, &area)
+            for index in range(outlines.ends.size()):
+                if is_slanted_outline(outline := outline_at(outlines, index)):
+                    outline_area(thread_buffers[SlantedSweep](), outline.points, outline.count, &area)
                     own.slanted_area += area * scale * scale
                     own.shapes += area > 0
         if own.shapes:

@@ -70,8 +70,7 @@ cdef int turn_items(const LayerCell* cell, Orientation orientation, LayerCell* d
         draft.boxes.push_back(oriented_box(orientation, cell.boxes[index]))
     for index in range(cell.outlines.points.size()):
         draft.outlines.points.push_back(oriented_point(orientation, cell.outlines.points[index]))
-    for index in range(cell.outlines.ends.size()):
-        draft.outlines.ends.push_back(cell.outlines.ends[index])
+    draft.outlines.ends = cell.outlines.ends
     for index in range(cell.instances.size()):
         draft.instances.push_back(turned_instance(cell.instances[index], orientation))
     for index in range(cell.arrays.size()):
@@ -107,20 +106,26 @@ cdef LayerCell* turn(Library* library, LayerCell* cell, Orientation orientation)
     return cell.turned[orientation]
 
 
+cdef void transpose_all(vector[Box]* boxes) noexcept nogil:
+    cdef size_t index
+    for index in range(boxes.size()):
+        boxes[0][index] = transposed(boxes[0][index])
+
+
+cdef int merge_in_place(BooleanSweep* sweep, vector[Box]* boxes, size_t most) except -1 nogil:
+    """Leave the maximal stretches of y at every x. Return 0, with nothing changed, if they are more than `most`."""
+    add_boxes(sweep, boxes.data(), boxes.size(), 0)
+    if not resolve(sweep, OR, most):
+        return 0
+    boxes[0] = sweep.boxes
+    return 1
+
+
 cdef int merge_boxes(Library* library, vector[Box]* boxes) except -1 nogil:
     """Replace the boxes by fewer that cover the same, if cutting their union across or along gives fewer."""
-    cdef BooleanSweep* sweep = &library.placer.boolean
-    cdef size_t index
-    if boxes.size() < 2:
-        return 0
-    for _ in range(2):
-        add_boxes(sweep, boxes.data(), boxes.size(), 0)
-        if resolve(sweep, OR, boxes.size() - 1):
-            boxes.resize(sweep.boxes.size())
-            for index in range(boxes.size()):
-                boxes[0][index] = sweep.boxes[index]
-        for index in range(boxes.size()):
-            boxes[0][index] = transposed(boxes[0][index])
+    for _ in range(2 if boxes.size() > 1 else 0):
+        merge_in_place(&library.placer.boolean, boxes, boxes.size() - 1)
+        transpose_all(boxes)
     return 0
 
 
@@ -149,8 +154,7 @@ cdef int fuse(Library* library, InstanceArray* array, int which) except -1 nogil
         return 0
     if not touching(cell.bounds, moved(cell.bounds, series.x, series.y)):
         return 0
-    for index in range(cell.boxes.size()):
-        fused.boxes.push_back(cell.boxes[index])
+    fused.boxes = cell.boxes
     while done < series.count:
         more = min(done, series.count - done)
         for index in range(fused.boxes.size()):
@@ -192,16 +196,13 @@ cdef int add_each_part(Library* library, LayerCell* draft, InstanceArray array, 
     cdef const LayerCell* whole = array.first.cell
     cdef LayerCell part
     cdef InstanceArray inner, outer
-    cdef size_t index, vertex
-    cdef Point point
+    cdef size_t index
     for index in range(whole.boxes.size()):
         part.boxes.push_back(whole.boxes[index])
         add_array_of(library, draft, &part, array, MOST_DEPTH)
     for index in range(whole.outlines.ends.size()):
-        for vertex in range(outline_start(&whole.outlines, index), whole.outlines.ends[index]):
-            point = whole.outlines.points[vertex]
-            part.outlines.points.push_back(point)
-        part.outlines.ends.push_back(part.outlines.points.size())
+        outline = outline_at(&whole.outlines, index)
+        append_outline(&part.outlines, outline.points, outline.count)
         add_array_of(library, draft, &part, array, MOST_DEPTH)
     for index in range(whole.instances.size()):
         inner = array
@@ -215,10 +216,6 @@ cdef int add_each_part(Library* library, LayerCell* draft, InstanceArray array, 
         outer.first.x, outer.first.y = array.first.x, array.first.y
         add_array_of(library, draft, &part, outer, MOST_DEPTH)
     return 0
-
-
-cdef inline Instance shifted(Instance instance, Coord x, Coord y) noexcept nogil:
-    return Instance(instance.cell, instance.x + x, instance.y + y)
 
 
 cdef bint lengthen(Series* inner, Series outer) noexcept nogil:

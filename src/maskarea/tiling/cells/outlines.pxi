@@ -174,17 +174,14 @@ cdef int forget_far_vertices(Outlines* outlines, Box window) except -1 nogil:
     cdef Box frame = widened(window, 1)
     cdef Outlines near
     cdef vector[Point] shortened
-    cdef const Point* points
-    cdef size_t outline, count
-    for outline in range(outlines.ends.size()):
-        points = outlines.points.data() + outline_start(outlines, outline)
-        count = outlines.ends[outline] - outline_start(outlines, outline)
-        if is_on_grid(points, count):
+    cdef size_t index
+    for index in range(outlines.ends.size()):
+        outline = outline_at(outlines, index)
+        if is_on_grid(outline.points, outline.count):
             shortened.clear()
-            shorten_edges(points, count, frame, &shortened)
-            points, count = shortened.data(), shortened.size()
-        if count:
-            keep_near(points, count, outline_bounds(points, count), window, &near)
-    outlines.points.swap(near.points)
-    outlines.ends.swap(near.ends)
+            shorten_edges(outline.points, outline.count, frame, &shortened)
+            outline = Outline(shortened.data(), shortened.size())
+        if outline.count:
+            keep_near(outline.points, outline.count, outline_bounds(outline.points, outline.count), window, &near)
+    swap[Outlines](outlines[0], near)
     return 0

@@ -47,36 +47,28 @@ cdef int place_bounded(
     return place_boxes(target, placer.boolean.boxes.data(), placer.boolean.boxes.size(), 0, 0, window)
 
 
-cdef inline Point* append_outline(Outlines* outlines, const Point* points, size_t count) except NULL nogil:
-    """Return where its points are now."""
-    extend(&outlines.points, points, count)
-    outlines.ends.push_back(outlines.points.size())
-    return outlines.points.data() + outlines.points.size() - count
-
-
 cdef int place_outlines(
     Placer* placer, LayerCell* target, const Outlines* outlines, Coord x, Coord y, Box window
 ) except -1 nogil:
-    cdef const Point* points
-    cdef Point* copy
-    cdef size_t outline, index, count
-    cdef Box bounds
+    cdef size_t number, index
     cdef bint is_inside
-    for outline in range(outlines.ends.size()):
-        points = outlines.points.data() + outline_start(outlines, outline)
-        count = outlines.ends[outline] - outline_start(outlines, outline)
-        bounds = moved(outline_bounds(points, count), x, y)
+    for number in range(outlines.ends.size()):
+        outline, bounds = outline_at(outlines, number), moved(outline_box(outlines, number), x, y)
         if not overlapping(bounds, window):
             continue
         is_inside = contains(window, bounds)
         placer.moved.points.clear()
-        copy = append_outline(&target.outlines if is_inside else &placer.moved, points, count)
-        for index in range(count):
+        copy = append_outline(&target.outlines if is_inside else &placer.moved, outline.points, outline.count)
+        for index in range(outline.count):
             copy[index] = make_point(copy[index].x + x, copy[index].y + y)
         if not is_inside:
             placer.moved.ends.clear()
-            place_bounded(placer, target, copy, count, bounds, window)
+            place_bounded(placer, target, copy, outline.count, bounds, window)
     return 0
+
+
+cdef inline Instance shifted(Instance instance, Coord x, Coord y) noexcept nogil:
+    return Instance(instance.cell, instance.x + x, instance.y + y)
 
 
 cdef inline int place_instance(LayerCell* target, Instance instance, Box window) except -1 nogil:
@@ -185,26 +177,15 @@ cdef int place_box_copies(LayerCell* target, const InstanceArray* array, Box win
 
 cdef int place(Placer* placer, LayerCell* target, const LayerCell* cell, Coord x, Coord y, Box window) except -1 nogil:
     cdef size_t index
-    cdef Instance instance
     cdef InstanceArray array
-    cdef InstanceArray* last
-    cdef Box bounds
     place_boxes(target, cell.boxes.data(), cell.boxes.size(), x, y, window)
     place_outlines(placer, target, &cell.outlines, x, y, window)
     for index in range(cell.instances.size()):
-        instance = cell.instances[index]
-        place_instance(target, Instance(instance.cell, instance.x + x, instance.y + y), window)
+        place_instance(target, shifted(cell.instances[index], x, y), window)
     for index in range(cell.arrays.size()):
-        bounds = moved(array_bounds(&cell.arrays[index]), x, y)
-        if not overlapping(bounds, window):
-            continue
-        target.arrays.push_back(cell.arrays[index])
-        last = &target.arrays.back()
-        last.first.x += x
-        last.first.y += y
-        if not contains(window, bounds):
-            array = last[0]
-            target.arrays.pop_back()
+        if overlapping(moved(array_bounds(&cell.arrays[index]), x, y), window):
+            array = cell.arrays[index]
+            array.first = shifted(array.first, x, y)
             place_array(target, array, window)
     return 0
 

@@ -10,63 +10,46 @@ cdef extern from "<algorithm>" namespace "std" nogil:
 cdef enum:
     MOST_CHANGES = 256  # each outline is held against them all
 
-cdef struct StoredOutline:
-    const Point* points
-    size_t count
 
-
-cdef int list_top_outlines(
-    Hierarchy hierarchy, const vector[int32_t]* layers, vector[StoredOutline]* out
-) except -1 nogil:
+cdef int list_top_outlines(Hierarchy hierarchy, const vector[int32_t]* layers, vector[Outline]* out) except -1 nogil:
     cdef Cell* cell = &hierarchy.store.cells[hierarchy.order.back()]
     cdef const Outlines* outlines
-    cdef StoredOutline each
     cdef size_t layer, index
     for layer in range(layers.size()):
         if cell.shapes.count(layers[0][layer]):
             outlines = &cell.shapes.at(layers[0][layer]).outlines
             for index in range(outlines.ends.size()):
-                each.points = outlines.points.data() + outline_start(outlines, index)
-                each.count = outlines.ends[index] - outline_start(outlines, index)
-                if is_slanted_outline(each.points, each.count):
-                    out.push_back(each)
+                if is_slanted_outline(outline := outline_at(outlines, index)):
+                    out.push_back(outline)
     return 0
 
 
-cdef size_t vertex_count(const vector[StoredOutline]* outlines) noexcept nogil:
+cdef size_t vertex_count(const vector[Outline]* outlines) noexcept nogil:
     cdef size_t index, count = 0
     for index in range(outlines.size()):
         count += outlines[0][index].count
     return count
 
 
-cdef int add_top_outlines(LayerCell* top, const vector[StoredOutline]* outlines, Coord scale) except -1 nogil:
+cdef int add_top_outlines(LayerCell* top, const vector[Outline]* outlines, Coord scale) except -1 nogil:
     cdef size_t index
     if outlines.empty():
         return 0
     reserve(&top.outlines.points, top.outlines.points.size() + vertex_count(outlines))
     for index in range(outlines.size()):
-        add_scaled_outline(top, outlines[0][index].points, outlines[0][index].count, scale)
+        add_scaled_outline(top, outlines[0][index], scale)
     update_totals(top)
     return 0
 
 
-cdef bint outline_before(const StoredOutline& a, const StoredOutline& b) noexcept nogil:
+cdef bint outline_before(const Outline& a, const Outline& b) noexcept nogil:
     return a.count < b.count if a.count != b.count else memcmp(a.points, b.points, a.count * sizeof(Point)) < 0
 
 
-cdef int list_new_outlines(
-    const vector[StoredOutline]* ours, vector[StoredOutline] theirs, vector[Box]* changes
-) except -1 nogil:
-    cdef StoredOutline each
-    cdef StoredOutline* match
-    cdef size_t index
+cdef int list_new_outlines(vector[Outline]* ours, vector[Outline] theirs, vector[Box]* changes) except -1 nogil:
     sort(theirs.begin(), theirs.end(), outline_before)
-    cdef StoredOutline* end = theirs.data() + theirs.size()
-    for index in range(ours.size()):
-        each = ours[0][index]
-        match = lower_bound(theirs.data(), end, each, &outline_before)
-        if match == end or outline_before(each, match[0]):
+    for each in ours[0]:
+        if not binary_search(theirs.begin(), theirs.end(), each, &outline_before):
             changes.push_back(outline_bounds(each.points, each.count))
             if changes.size() > MOST_CHANGES:
                 break
@@ -88,7 +71,7 @@ cdef int list_new_items(const LayerCell* ours, LayerCell* theirs, vector[Box]* c
     return 0
 
 
-cdef void keep_touching(vector[StoredOutline]* outlines, const vector[Box]* changes) noexcept nogil:
+cdef void keep_touching(vector[Outline]* outlines, const vector[Box]* changes) noexcept nogil:
     cdef size_t index, change, kept = 0
     cdef Box bounds
     for index in range(0 if changes.empty() else outlines.size()):
@@ -101,7 +84,7 @@ cdef void keep_touching(vector[StoredOutline]* outlines, const vector[Box]* chan
     outlines.resize(kept)
 
 
-cdef int drop_far_from_changes(LayerCell* tops, vector[StoredOutline]* outlines) except -1 nogil:
+cdef int drop_far_from_changes(LayerCell* tops, vector[Outline]* outlines) except -1 nogil:
     """For the first of two top cells less the second. They hold all their other items, and are not scaled."""
     cdef vector[Box] changes
     if vertex_count(&outlines[0]) <= item_count(&tops[0]) + item_count(&tops[1]):

@@ -100,12 +100,9 @@ cdef int open_large(Placer* placer, LayerCell* cell, Box window) except -1 nogil
     """Open the placements that are much larger than the window, or most of its weight. Return whether any were."""
     cdef vector[Instance] instances
     cdef vector[InstanceArray] arrays
-    cdef Instance instance
-    cdef InstanceArray* array
-    cdef size_t index, kept = 0
+    cdef size_t kept = 0
     refuse_slanted_pile(cell, window)
-    for index in range(cell.instances.size()):
-        instance = cell.instances[index]
+    for instance in cell.instances:
         if is_oversize(instance.cell.bounds, window) or 2 * instance.cell.weight > cell.weight:
             instances.push_back(instance)
         else:
@@ -113,32 +110,36 @@ cdef int open_large(Placer* placer, LayerCell* cell, Box window) except -1 nogil
             kept += 1
     cell.instances.resize(kept)
     kept = 0
-    for index in range(cell.arrays.size()):
-        array = &cell.arrays[index]
-        if needs_opening(array, window):
-            arrays.push_back(array[0])
+    for array in cell.arrays:
+        if needs_opening(&array, window):
+            arrays.push_back(array)
         else:
-            cell.arrays[kept] = array[0]
+            cell.arrays[kept] = array
             kept += 1
     cell.arrays.resize(kept)
 
-    for index in range(instances.size()):
-        place(placer, cell, instances[index].cell, instances[index].x, instances[index].y, window)
+    for instance in instances:
+        place(placer, cell, instance.cell, instance.x, instance.y, window)
         refuse_pile(cell)
-    for index in range(arrays.size()):
-        if copies(&arrays[index]) <= MOST_COPIES_OPENED:
-            place_copies(cell, arrays[index], window)
+    for array in arrays:
+        if copies(&array) <= MOST_COPIES_OPENED:
+            place_copies(cell, array, window)
         else:
-            halve_array(cell, arrays[index], window)
+            halve_array(cell, array, window)
         refuse_pile(cell)
     return not (instances.empty() and arrays.empty())
 
 
-cdef bint is_light(const Tile* tile, double leaf_weight) noexcept nogil:
-    """Whether to sweep it whole. A few placements are cut finer: that costs little, and their parts tend to repeat."""
+cdef size_t items_in(const Tile* tile) noexcept nogil:
     cdef size_t operand, items = 0
     for operand in range(tile.operands.size()):
         items += item_count(&tile.operands[operand])
+    return items
+
+
+cdef bint is_light(const Tile* tile, double leaf_weight) noexcept nogil:
+    """Whether to sweep it whole. A few placements are cut finer: that costs little, and their parts tend to repeat."""
+    cdef size_t items = items_in(tile)
     if items <= FEW_ITEMS and tile.weight > LEAST_WEIGHT_PER_ITEM * items:
         return tile.weight <= min(leaf_weight, <double>REPEATING_LEAF_WEIGHT)
     if tile.operands.size() != 1 or tile.operands[0].slanted or items * MOST_PER_SMALL_CELL < tile.weight:
@@ -307,9 +308,7 @@ cdef void halve_window(const Tile* tile, Cut cut, Tile* low, Tile* high) noexcep
 
 cdef int split(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) except -1 nogil:
     """Fill two trimmed tiles, and free what the whole one held."""
-    cdef size_t operand, items = 0
-    for operand in range(tile.operands.size()):
-        items += item_count(&tile.operands[operand])
+    cdef size_t operand, items = items_in(tile)
     cdef bint repeats = items <= FEW_ITEMS and tile.weight > REPEATING_WEIGHT_PER_ITEM * items
     halve_window(tile, cut, low, high)
     low.operands.resize(tile.operands.size())

@@ -31,11 +31,11 @@ cdef inline bint spans_slanted(const LayerCell* placed, Box window) noexcept nog
 cdef double covered_fraction(const LayerCell* cell) except -1 nogil:
     """Of its bounds, by its own outlines. Long thin diagonals have bounds that overlap, but are no pile."""
     cdef SlantedSweep* sweep = thread_buffers[SlantedSweep]()
-    cdef size_t outline, start
+    cdef size_t index
     cdef double area, total = 0
-    for outline in range(cell.outlines.ends.size()):
-        start = outline_start(&cell.outlines, outline)
-        outline_area(sweep, cell.outlines.points.data() + start, cell.outlines.ends[outline] - start, &area)
+    for index in range(cell.outlines.ends.size()):
+        outline = outline_at(&cell.outlines, index)
+        outline_area(sweep, outline.points, outline.count, &area)
         total += area
     return total / <double>box_area(cell.bounds)
 

@@ -40,13 +40,6 @@ cdef Cut cut_between_portions(const vector[StoredBoxes]* stored, Box window) exc
     return Cut(axis if at > low_side(window, axis) else -1, at, 0)
 
 
-cdef int split_portions(Placer* placer, Tile* tile, Cut cut, Tile* low, Tile* high) except -1 nogil:
-    """As `split`, but the windows do not shrink: the stored boxes are yet to come."""
-    split(placer, tile, cut, low, high)
-    halve_window(tile, cut, low, high)
-    return 0
-
-
 cdef int fetch_stored(const vector[StoredBoxes]* stored, double fraction, Tile* tile) except -1 nogil:
     """`fraction` is about how much of the boxes lies in the tile."""
     cdef size_t index

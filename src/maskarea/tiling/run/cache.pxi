@@ -16,31 +16,23 @@ cdef inline int write(string* key, const void* value, size_t size) except -1 nog
 
 
 cdef int write_cell(string* key, LayerCell* cell, Box window) except -1 nogil:
-    cdef size_t index
     cdef size_t sizes[4]
-    cdef Box box
-    cdef Point point
-    cdef Instance instance
-    cdef InstanceArray array
     put_in_order(cell)
     sizes[0], sizes[1] = cell.boxes.size(), cell.outlines.ends.size()
     sizes[2], sizes[3] = cell.instances.size(), cell.arrays.size()
     write(key, sizes, sizeof(sizes))
-    for index in range(cell.boxes.size()):
-        box = moved(cell.boxes[index], -window.x1, -window.y1)
+    for box in cell.boxes:
+        box = moved(box, -window.x1, -window.y1)
         write(key, &box, sizeof(Box))
-    for index in range(cell.outlines.ends.size()):
-        write(key, &cell.outlines.ends[index], sizeof(size_t))
-    for index in range(cell.outlines.points.size()):
-        point = Point(cell.outlines.points[index].x - window.x1, cell.outlines.points[index].y - window.y1)
+    write(key, cell.outlines.ends.data(), sizes[1] * sizeof(size_t))
+    for point in cell.outlines.points:
+        point = Point(point.x - window.x1, point.y - window.y1)
         write(key, &point, sizeof(Point))
-    for index in range(cell.instances.size()):
-        instance = cell.instances[index]
-        instance.x, instance.y = instance.x - window.x1, instance.y - window.y1
+    for instance in cell.instances:
+        instance = shifted(instance, -window.x1, -window.y1)
         write(key, &instance, sizeof(Instance))
-    for index in range(cell.arrays.size()):
-        array = cell.arrays[index]
-        array.first.x, array.first.y = array.first.x - window.x1, array.first.y - window.y1
+    for array in cell.arrays:
+        array.first = shifted(array.first, -window.x1, -window.y1)
         write(key, &array, sizeof(InstanceArray))
     return 0
 

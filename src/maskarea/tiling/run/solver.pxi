@@ -114,7 +114,7 @@ cdef class Solver:
         cdef Hierarchy hierarchy
         cdef vector[int32_t] layers
         cdef vector[vector[Drawn]] drawn
-        cdef vector[vector[StoredOutline]] outlines
+        cdef vector[vector[Outline]] outlines
         cdef vector[LayerCell] wholes
         cdef vector[Box] boxes_of
         cdef LayerCell* whole
@@ -210,7 +210,8 @@ cdef class Solver:
         cdef bint swept = False
         with nogil:
             if task.portions:
-                split_portions(&space.placer, &task.tile, portion_cut(self, task), &low.tile, &high.tile)
+                split(&space.placer, &task.tile, cut := portion_cut(self, task), &low.tile, &high.tile)
+                halve_window(&task.tile, cut, &low.tile, &high.tile)  # the stored boxes are yet to come
                 low.stored = high.stored = task.stored
                 low.portions = high.portions = task.portions // 2
                 low.fraction = high.fraction = task.fraction / 2
@@ -283,10 +284,8 @@ cdef class Solver:
     cdef int close(self, Task task, PlacedSummary* whole) except -1:
         """Give the whole mask's summary a margin, which closes every piece."""
         cdef PlacedSummary nothing
-        cdef Box window = task.part.window
-        window = widened(window, 1)
         with nogil:
-            return self.join_halves(&task.part, &nothing, window, whole)
+            return self.join_halves(&task.part, &nothing, widened(task.part.window, 1), whole)
 
     cdef int look_up(self, Workspace space, Tile* tile, PlacedSummary* out) except -1 nogil:
         """Ready a tile for a cut. Return 1 if it is empty, or if `out` now has the summary of an equal one."""
@@ -327,6 +326,7 @@ cdef class Solver:
     ) except -1 nogil:
         """Return 1 with `out` filled, or 0 with the halves filled."""
         cdef Cut cut = cut_on_line(&self.lines, tile.window)
+        cdef bint is_too_deep
         cdef vector[Box] frames
         if cut.axis < 0 and self.reuse and find_blocks(tile, self.leaf_weight, &frames):
             cut = cut_between_blocks(tile, &frames)
@@ -337,15 +337,16 @@ cdef class Solver:
         cdef Coord side = max(extent(tile.window, 0), extent(tile.window, 1))
         if side > self.leaf_side and not is_light(tile, self.leaf_weight):
             cut = choose_cut(tile)
-            if unflattened(tile) > MOST_FLATTENED and side <= tile.halo:
+            is_too_deep = tile.weight - items_in(tile) > MOST_FLATTENED  # in the boxes that flattening would add
+            if is_too_deep and side <= tile.halo:
                 raise LimitError(
                     "more than 2^24 shapes lie within the reach of a grow, a shrink or a rule's distance, "
                     "which is past the limit. Lengths are in µm."
                 )
-            if is_cheap(cut, tile) or (cut.axis >= 0 and unflattened(tile) > MOST_FLATTENED):
+            if is_cheap(cut, tile) or (cut.axis >= 0 and is_too_deep):
                 split(&space.placer, tile, cut, low, high)
                 return 0
-            if unflattened(tile) > MOST_FLATTENED:
+            if is_too_deep:
                 raise LimitError(
                     "more than 2^24 shapes lie over one point, which is past the limit. "
                     "Look for an array whose step is far smaller than its cell."
@@ -422,12 +423,3 @@ cdef int adopt_flat(Workspace space, Tile* tile) except -1 nogil:
 
 cdef inline bint is_cheap(Cut cut, const Tile* tile) noexcept nogil:
     return cut.axis >= 0 and cut.crossed <= tile.weight / PARTED_ONE_IN + PARTED_FREELY
-
-
-cdef double unflattened(const Tile* tile) noexcept nogil:
-    """About how many boxes flattening would add."""
-    cdef double weight = tile.weight
-    cdef size_t operand
-    for operand in range(tile.operands.size()):
-        weight -= item_count(&tile.operands[operand])
-    return weight

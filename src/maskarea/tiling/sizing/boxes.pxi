@@ -1,28 +1,10 @@
 """Grows and shrinks a union of boxes by a square."""
 
-from maskarea.base.expression cimport OR
-from maskarea.sweep.boxes._native cimport BooleanSweep, add_boxes, resolve, shorten_in_rows
+from maskarea.sweep.boxes._native cimport BooleanSweep, shorten_in_rows
 
 cdef enum:
     DEEPEST_OVERLAP = 12  # on average. A Boolean sweep pays for every crossing, buried or not.
     MOST_SQUARES_PER_BOX = 8
-
-
-cdef int merge_in_place(BooleanSweep* sweep, vector[Box]* boxes, size_t most) except -1 nogil:
-    """Leave the maximal stretches of y at every x. Return 0 if they are more than `most`."""
-    add_boxes(sweep, boxes.data(), boxes.size(), 0)
-    if not resolve(sweep, OR, most):
-        return 0
-    boxes.swap(sweep.boxes)
-    return 1
-
-
-cdef Box bounds_of(const vector[Box]* boxes) noexcept nogil:
-    cdef Box bounds = no_box()
-    cdef size_t index
-    for index in range(boxes.size()):
-        bounds = enclosing(bounds, boxes[0][index])
-    return bounds
 
 
 cdef Coord shallow_growth(const vector[Box]* boxes, Coord length) noexcept nogil:
@@ -79,12 +61,6 @@ cdef int may_hold_square(const vector[Box]* boxes, Coord half_side) except -1 no
                 if looks < 0 or areas[row * columns + column] >= 0.999 * half_side * half_side:
                     return True
     return False
-
-
-cdef void transpose_all(vector[Box]* boxes) noexcept nogil:
-    cdef size_t index
-    for index in range(boxes.size()):
-        boxes[0][index] = transposed(boxes[0][index])
 
 
 cdef int shrink_boxes(Sweeps* sweeps, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:

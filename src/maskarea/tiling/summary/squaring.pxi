@@ -32,16 +32,16 @@ cdef int square_outlines(
 ) except -1 nogil:
     """Return 0 if a vertex is off the grid."""
     cdef vector[Point] corners
-    cdef size_t outline, end, index, start = 0
+    cdef size_t number, index
     cdef Point a, b
     cdef Box box
-    for outline in range(outlines.ends.size()):
-        end = outlines.ends[outline]
+    for number in range(outlines.ends.size()):
+        outline = outline_at(outlines, number)
+        if not is_on_grid(outline.points, outline.count):
+            return 0
         corners.clear()
-        for index in range(start, end):
-            a, b = outlines.points[index - 1 if index > start else end - 1], outlines.points[index]
-            if floor(b.x) != b.x or floor(b.y) != b.y:
-                return 0
+        for index in range(outline.count):
+            a, b = outline.points[index - 1 if index else outline.count - 1], outline.points[index]
             box = Box(<Coord>min(a.x, b.x), <Coord>min(a.y, b.y), <Coord>max(a.x, b.x), <Coord>max(a.y, b.y))
             if has_area(box):
                 corners.push_back(make_point(a.x, b.y))
@@ -53,7 +53,6 @@ cdef int square_outlines(
         for box in sweep.boxes:
             if has_area(clipped(box, window)):
                 squared.push_back(clipped(box, window))
-        start = end
     return 1
 
 
