@@ -93,6 +93,10 @@ cdef inline bint contains(Box outer, Box inner) noexcept nogil:
     return (outer.x1 <= inner.x1) & (inner.x2 <= outer.x2) & (outer.y1 <= inner.y1) & (inner.y2 <= outer.y2)
 
 
+cdef inline bint is_same_box(Box a, Box b) noexcept nogil:
+    return contains(a, b) & contains(b, a)
+
+
 cdef inline Box enclosing(Box a, Box b) noexcept nogil:
     return make_box(min(a.x1, b.x1), min(a.y1, b.y1), max(a.x2, b.x2), max(a.y2, b.y2))
 

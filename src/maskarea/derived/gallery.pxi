@@ -13,7 +13,6 @@ from maskarea.tiling._native cimport mixed
 
 cdef enum:
     RECENT_SLOTS = 1 << 16
-    MOST_BURYING = 64
 
 # A kind of cell in the gallery.
 cdef cppclass Exhibit:
@@ -136,25 +135,6 @@ cdef int meet_within(Surroundings* hood, Store store, int32_t cell, vector[char]
         opened.pop_back()
         list_copies(hood, &store.cells[holder.cell], holder, &opened)
     return pair_copies(hood, note_neighbours)
-
-
-cdef bint larger_before(const Box& a, const Box& b) noexcept nogil:
-    return a.x2 - a.x1 + a.y2 - a.y1 > b.x2 - b.x1 + b.y2 - b.y1
-
-
-cdef void drop_buried(vector[Box]* boxes) noexcept nogil:
-    """Most lie within one of the largest."""
-    cdef size_t index, larger, kept = 0
-    cdef Box* each = boxes.data()
-    sort(boxes.begin(), boxes.end(), larger_before)
-    for index in range(boxes.size()):
-        for larger in range(min(kept, <size_t>MOST_BURYING)):
-            if contains(each[larger], each[index]):
-                break
-        else:
-            each[kept] = each[index]
-            kept += 1
-    boxes.resize(kept)
 
 
 cdef int add_flattened(Store store, Placement at, int32_t layer, BooleanSweep* sweep, Shapes* out) except -1:
@@ -285,7 +265,6 @@ cdef class Gallery:
                 if overlapping(box, seen):
                     add_in_row(&near, recent, clipped(placed_box(neighbour, box), view))
         join_in_rows(&near)
-        drop_buried(&near)
         near.push_back(make_box(wall.x1, wall.y1, view.x1, wall.y2))
         near.push_back(make_box(view.x2, wall.y1, wall.x2, wall.y2))
         near.push_back(make_box(wall.x1, wall.y1, wall.x2, view.y1))

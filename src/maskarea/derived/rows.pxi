@@ -25,12 +25,10 @@ cdef bint row_before(const Box& a, const Box& b) noexcept nogil:
 
 
 cdef void join_in_rows(vector[Box]* boxes) noexcept nogil:
-    cdef size_t index, kept = 0
-    cdef Box box
+    cdef size_t kept = 0
     cdef Box* last = NULL
     sort(boxes.begin(), boxes.end(), row_before)
-    for index in range(boxes.size()):
-        box = boxes[0][index]
+    for box in boxes[0]:
         if last and last.y1 == box.y1 and last.y2 == box.y2 and box.x1 <= last.x2:
             last.x2 = max(last.x2, box.x2)
         else:

@@ -13,8 +13,8 @@ from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
     COORD_LIMIT, Box, Coord, Outlines, Point, box_area, box_corners, clipped, contains, enclosing, has_area, int128,
-    int128_to_python, make_box, make_point, moved, no_box, outline_at, outline_bounds, outline_start, overlapping,
-    touching, transposed, widened,
+    int128_to_python, is_same_box, make_box, make_point, moved, no_box, outline_at, outline_bounds, outline_start,
+    overlapping, touching, transposed, widened,
 )
 
 include "outline_tree.pxi"

@@ -19,10 +19,6 @@ from maskarea.tiling._native cimport (
 from maskarea.trees._native cimport Follower
 
 
-cdef inline bint is_same(Box a, Box b) noexcept:
-    return contains(a, b) and contains(b, a)
-
-
 cdef inline void add_cover(CoveredArea* total, CoveredArea more) noexcept:
     total.area += more.area
     total.rest += more.rest
@@ -49,7 +45,7 @@ cdef bint join_alike(const PlacedSummary* first, const PlacedSummary* second) no
     cdef Run one, other
     if a == NULL or b == NULL:
         return a == b
-    if not is_same(first.window, second.window) or a.slanted != b.slanted or a.gapped_corners != b.gapped_corners:
+    if not is_same_box(first.window, second.window) or a.slanted != b.slanted or a.gapped_corners != b.gapped_corners:
         return False
     for side in range(4):
         if a.sides[side].size() != b.sides[side].size():
@@ -312,6 +308,6 @@ cdef class Tiles(Follower):
         while tile.low is not None:
             tile = tile.high if (box.y1 if tile.axis else box.x1) >= tile.cut else tile.low
         for fragment in tile.fragments:
-            if is_same(fragment.box, box) and self.table.shapes[fragment.shape].form == RECTANGLE:
+            if is_same_box(fragment.box, box) and self.table.shapes[fragment.shape].form == RECTANGLE:
                 found = max(found, fragment.shape)
         return found

@@ -8,7 +8,7 @@ from libcpp.vector cimport vector
 
 from maskarea.base.geometry cimport (
     Box, Coord, Point, append_outline, box_corners, clipped, contains, enclosing, has_area, int128, int128_to_python,
-    make_box, make_point, moved, outline_bounds, touching, transposed, widened,
+    is_same_box, make_box, make_point, moved, outline_bounds, touching, transposed, widened,
 )
 
 include "axis_edges.pxi"
@@ -24,7 +24,7 @@ include "edge_choice.pxi"
 include "edge_marks.pxi"
 include "runs.pxi"
 include "enclosure.pxi"
-include "cuts.pxi"
+include "apart.pxi"
 include "off_grid.pxi"
 include "scope.pxi"
 include "leaf.pxi"

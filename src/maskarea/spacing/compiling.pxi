@@ -25,7 +25,7 @@ cdef EdgeChoice compiled_choice(object node, list planes) except *:
     return choice
 
 
-cdef int compile_measure(object measure, object measures, list planes, CompiledMeasure* out) except -1:
+cdef int compile_measure(object measure, list planes, CompiledMeasure* out) except -1:
     cdef int which
     for which, layer in enumerate((measure.first, measure.second or measure.first)):
         whole, choices = outline_and_choices(layer)
@@ -46,8 +46,6 @@ cdef int compile_measure(object measure, object measures, list planes, CompiledM
     out.greatest, out.marks_edges = measure.greatest, measure.marks is not None
     out.inward, out.outward = [int(2 * length) for length in measure.marks or (0, 0)]
     out.angle_step, out.sharpest = measure.angle_step, measure.sharpest
-    gaps = [each.limit for each in measures if each.first == measure.first and not (each.second or each.inverted[0])]
-    out.clearance = max(int(2 * max(gaps, default=0)), 1)
     out.scope = NO_PLANE if measure.scope is None else planes.index(measure.scope)
     out.scope_operator = measure.scope_operator
     return 0

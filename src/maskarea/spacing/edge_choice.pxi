@@ -115,10 +115,12 @@ cdef bint has_flank(vector[AxisEdge]* edges, Coord at, Coord end, bint ends_high
     return edge.at == at and (edge.high if ends_high else edge.low) == end and edge.high - edge.low >= length
 
 
-cdef int find_line_ends(AxisEdges* edges, const EdgeChoice* choice, AxisEdges* ends) except -1 nogil:
-    """It sorts `edges`."""
+cdef int keep_line_ends(vector[MaskEdge]* outline, const EdgeChoice* choice) except -1 nogil:
+    cdef AxisEdges edges, ends
     cdef AxisEdge edge
     cdef int side, flank
+    take_axis_edges(outline, False, &edges)
+    outline.clear()
     for side in range(4):
         sort(edges.sides[side].begin(), edges.sides[side].end(), edge_before)
     for side in range(4):
@@ -129,7 +131,7 @@ cdef int find_line_ends(AxisEdges* edges, const EdgeChoice* choice, AxisEdges* e
             if has_flank(&edges.sides[flank], edge.low, edge.at, side >= FAR_SIDES, choice.least):
                 if has_flank(&edges.sides[flank + FAR_SIDES], edge.high, edge.at, side >= FAR_SIDES, choice.least):
                     ends.sides[side].push_back(edge)
-    return 0
+    return add_axis_edges(&ends, outline)
 
 
 cdef inline int cut_to_side(EdgePart* part, Point through, Point inwards) noexcept nogil:

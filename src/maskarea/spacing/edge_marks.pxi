@@ -49,12 +49,10 @@ cdef bint begins_before(const MaskEdge& first, const MaskEdge& second) noexcept 
 
 cdef int mark_bends(FaultSet* faults, vector[MaskEdge]* edges, double most, Box window) except -1 nogil:
     """Where one of the edges ends and another begins, and turns either way by more than `most` degrees."""
-    cdef size_t index, following
-    cdef MaskEdge sought
+    cdef size_t following
     cdef double bend
     sort(edges.begin(), edges.end(), begins_before)
-    for index in range(edges.size()):
-        sought = edges[0][index]
+    for sought in edges[0]:
         sought.a = sought.b
         following = lower_bound(edges.begin(), edges.end(), sought, &begins_before) - edges.begin()
         if following < edges.size() and not point_before(sought.a, edges[0][following].a):

@@ -54,10 +54,6 @@ cdef int mark_enclosed(void* context, const Pair* pairs, size_t count) except -1
     return 0
 
 
-cdef inline bint is_same_box(Box a, Box b) noexcept nogil:
-    return contains(a, b) & contains(b, a)
-
-
 cdef int mark_adjoined(void* context, const Pair* pairs, size_t count) except -1 nogil:
     cdef const Screening* screen = <Screening*>context
     cdef size_t index

@@ -22,7 +22,6 @@ cdef cppclass CompiledMeasure:
     double angle_step
     double sharpest
     double bend  # or -1
-    Coord clearance  # the longest gap that any rule asks for within its first plane
     int scope
     int scope_operator
 
@@ -30,9 +29,7 @@ cdef cppclass Plane:
     bint has_boxes
     bint has_edges
     bint has_rings
-    bint has_spread
     bint has_cover
-    bint is_spread  # its boxes keep the rules' clearance from one another
     bint is_cover  # of the whole frame
     vector[Box] boxes
     AxisEdges edges
@@ -114,14 +111,6 @@ cdef int mark_axis_faults(
     return mark_end_caps(&leaf.facing.facings, measure.caps, leaf.window, faults)
 
 
-cdef int are_sound_cuts(SpacingLeaf* leaf, const CompiledMeasure* measure) except -1 nogil:
-    """Squares that lie apart need no edges."""
-    cdef Plane* plane = &leaf.planes[measure.planes[0]]
-    if not plane.has_spread:
-        plane.has_spread, plane.is_spread = True, lie_apart(&leaf.facing, &plane.boxes, measure.clearance)
-    return plane.is_spread and (not measure.gap.inverted[0] or are_wide(&plane.boxes, measure.gap.limit, leaf.frame))
-
-
 cdef inline bint is_plain_space(const CompiledMeasure* measure) noexcept nogil:
     """Between two layers that in a sound layout neither touch nor come close."""
     cdef GapLimit gap = measure.gap
@@ -135,11 +124,7 @@ cdef int mark_among_boxes(SpacingLeaf* leaf, const CompiledMeasure* measure, Fau
         return 0
     cdef const vector[Box]* first = &leaf.planes[measure.planes[0]].boxes
     cdef const vector[Box]* second = &leaf.planes[measure.planes[1]].boxes
-    if first.empty() or (measure.grid and is_plainly_on_grid(first, measure.grid, leaf.frame)):
-        return 1
-    if measure.gap.within_one and not measure.grid and are_sound_cuts(leaf, measure):
-        return 1
-    if is_plain_space(measure) and keep_apart(&leaf.facing, first, second, measure.gap.limit):
+    if first.empty() or (is_plain_space(measure) and keep_apart(&leaf.facing, first, second, measure.gap.limit)):
         return 1
     if measure.overlap == NOT:
         keep_doubtful(

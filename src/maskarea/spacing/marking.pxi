@@ -13,14 +13,6 @@ cdef int load_outline(SpacingLeaf* leaf, int plane, vector[MaskEdge]* edges) exc
     return 1
 
 
-cdef int keep_line_ends(vector[MaskEdge]* edges, const EdgeChoice* choice) except -1 nogil:
-    cdef AxisEdges outline, ends
-    take_axis_edges(edges, False, &outline)
-    find_line_ends(&outline, choice, &ends)
-    edges.clear()
-    return add_axis_edges(&ends, edges)
-
-
 cdef int load_chosen(
     SpacingLeaf* leaf, const CompiledMeasure* measure, int which, vector[MaskEdge]* edges
 ) except -1 nogil:

@@ -1,18 +1,6 @@
 """Finds the edges and corners that are off the manufacturing grid. Their distance is that to the nearest line."""
 
 
-cdef bint is_plainly_on_grid(const vector[Box]* boxes, Coord grid, Box frame) noexcept nogil:
-    cdef size_t index
-    cdef Box box
-    for index in range(boxes.size()):
-        box = boxes[0][index]
-        if (box.x1 % grid and box.x1 != frame.x1) or (box.x2 % grid and box.x2 != frame.x2):
-            return False
-        if (box.y1 % grid and box.y1 != frame.y1) or (box.y2 % grid and box.y2 != frame.y2):
-            return False
-    return True
-
-
 cdef int mark_off_grid(FaultSet* faults, Point a, Point b, double distance, Box window) except -1 nogil:
     cdef EdgePair pair
     cdef Marker marker

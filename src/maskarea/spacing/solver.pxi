@@ -63,7 +63,7 @@ cdef class SpacingSolver(Solver):
             self.load_unsized(&self.programs[index], plane)
         for measure in measures:
             self.measures.resize(self.measures.size() + 1)
-            compile_measure(measure, measures, planes, &self.measures.back())
+            compile_measure(measure, planes, &self.measures.back())
             reach = reach_of(&self.measures.back()) + int(2 * measure.length_reach) + FRAME_MARGIN
             if reach >= COORD_LIMIT:
                 raise LimitError("one of its lengths passes the coordinate limit. Lengths are in µm.")
@@ -99,7 +99,7 @@ cdef class SpacingSolver(Solver):
         leaf.planes.resize(self.programs.size())
         for index in range(leaf.planes.size()):
             plane = &leaf.planes[index]
-            plane.has_boxes = plane.has_edges = plane.has_rings = plane.has_spread = plane.has_cover = False
+            plane.has_boxes = plane.has_edges = plane.has_rings = plane.has_cover = False
         return leaf
 
     cdef int sweep_flat(self, Workspace space, Box window, size_t most, PlacedSummary* out) except -1 nogil:

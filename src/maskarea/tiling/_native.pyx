@@ -5,7 +5,7 @@ from libc.math cimport atan2, copysign, fabs, floor, rint, sqrt
 from libc.stdint cimport SIZE_MAX, uint32_t
 from libc.stdlib cimport llabs
 from libc.string cimport memcmp, memcpy, memmove
-from libcpp.algorithm cimport reverse, sort, swap, unique, upper_bound
+from libcpp.algorithm cimport lower_bound, reverse, sort, swap, unique, upper_bound
 from libcpp.mutex cimport unique_lock
 from libcpp.numeric cimport gcd
 

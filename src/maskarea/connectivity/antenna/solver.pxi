@@ -329,9 +329,8 @@ cdef class AntennaSolver(GraphSolver):
         return 0
 
     cdef int deposit(self, Stages* stages, int plane, Deposit* deposit) except -1 nogil:
-        cdef size_t index
-        for index in range(self.plane_slots[plane].size()):
-            deposit.slot = self.plane_slots[plane][index]
+        for slot in self.plane_slots[plane]:
+            deposit.slot = slot
             arrive(stages, deposit, self.plane_stages[plane])
         return 0
 

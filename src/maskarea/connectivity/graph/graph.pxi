@@ -6,6 +6,9 @@ it is whatever the halves left open. nets/ and antenna/ each reduce such a graph
 Contact is strong if it is a shared edge within a plane, or shared area between two. Any other contact is weak.
 """
 
+from libc.math cimport INFINITY
+from libcpp.algorithm cimport lower_bound
+
 from maskarea.base.expression cimport Program
 from maskarea.sweep.slanted.runs cimport Run, compare_positions, distance_between, moved_run, position_value
 from maskarea.tiling._native cimport (
@@ -120,15 +123,9 @@ cdef bint mark_before(const PlaneMark& a, const PlaneMark& b) noexcept nogil:
 
 
 cdef inline const PlaneMark* first_mark_from(const vector[PlaneMark]* marks, double x) noexcept nogil:
-    """In a list that is sorted by x."""
-    cdef size_t low = 0, high = marks.size(), middle
-    while low < high:
-        middle = (low + high) // 2
-        if marks[0][middle].x < x:
-            low = middle + 1
-        else:
-            high = middle
-    return marks.data() + low
+    """In a list that is sorted by `mark_before`."""
+    cdef PlaneMark* first = <PlaneMark*>marks.data()
+    return lower_bound(first, first + marks.size(), PlaneMark(x, -INFINITY, 0, 0), &mark_before)
 
 cdef enum:
     FEWEST_THINNED = 1 << 16

@@ -240,9 +240,9 @@ cdef int pin_marks(GraphSweeps* own, int number, Box window) except -1 nogil:
     cdef const PlaneMark* mark
     cdef size_t index
     cdef Box box
-    for index in range(own.marks.size()):
-        if own.marks[index].plane == number:
-            marks.push_back(own.marks[index])
+    for each in own.marks:
+        if each.plane == number:
+            marks.push_back(each)
     last_nodes.assign(marks.size(), VACANT)
     for index in range(0 if marks.empty() else plane.nodes.size()):
         box = plane.boxes[0][index]

@@ -159,22 +159,6 @@ cdef int place_copies(LayerCell* target, InstanceArray array, Box window) except
     return 0
 
 
-cdef int place_box_copies(LayerCell* target, const InstanceArray* array, Box window) except -1 nogil:
-    """An array of one box, as contacts and fill are."""
-    cdef Box first = instance_bounds(array.first)
-    cdef Series across = array.series[0], up = array.series[1]
-    cdef size_t kept = target.boxes.size()
-    cdef int64_t column, row
-    target.boxes.resize(kept + across.count * up.count)
-    cdef Box* boxes = target.boxes.data()
-    for row in range(up.count):
-        for column in range(across.count):
-            boxes[kept] = clipped(moved(first, column * across.x + row * up.x, column * across.y + row * up.y), window)
-            kept += has_area(boxes[kept])
-    target.boxes.resize(kept)
-    return 0
-
-
 cdef int place(Placer* placer, LayerCell* target, const LayerCell* cell, Coord x, Coord y, Box window) except -1 nogil:
     cdef size_t index
     cdef InstanceArray array
@@ -298,14 +282,9 @@ cdef int deal_out(
 cdef int flatten(Placer* placer, LayerCell* cell, Box window) except -1 nogil:
     """Replace every placement by its shapes in the window. The cell's own lists are the stack."""
     cdef Instance instance
-    cdef const InstanceArray* array
     while not is_flat(cell):
         if cell.instances.empty():
-            array = &cell.arrays.back()
-            if is_one_box(array.first.cell):
-                place_box_copies(cell, array, window)
-            else:
-                place_copies(cell, array[0], window)
+            place_copies(cell, cell.arrays.back(), window)
             cell.arrays.pop_back()
         else:
             instance = cell.instances.back()

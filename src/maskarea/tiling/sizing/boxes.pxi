@@ -65,8 +65,7 @@ cdef int may_hold_square(const vector[Box]* boxes, Coord half_side) except -1 no
 
 cdef int shrink_boxes(Sweeps* sweeps, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
     """Along x and then along y, since a square is the sum of its two sides."""
-    cdef size_t index, kept
-    cdef Box box
+    cdef size_t kept
     if not (boxes.empty() or may_hold_square(boxes, length)):
         boxes.clear()
     for _ in range(2):
@@ -77,8 +76,7 @@ cdef int shrink_boxes(Sweeps* sweeps, vector[Box]* boxes, Coord length, size_t m
         if not merge_in_place(&sweeps.boolean, boxes, most):
             return 0
         kept = 0
-        for index in range(boxes.size()):
-            box = boxes[0][index]
+        for box in boxes[0]:
             boxes[0][kept] = make_box(box.x1, box.y1 + length, box.x2, box.y2 - length)
             kept += has_area(boxes[0][kept])
         boxes.resize(kept)

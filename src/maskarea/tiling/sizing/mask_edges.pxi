@@ -39,16 +39,6 @@ cdef int32_t sharpest_left(vector[MaskEdge]* edges, size_t index, MaskEdge edge)
     return best
 
 
-cdef size_t first_start(const vector[Point]* starts, Point point) noexcept nogil:
-    """The first of some sorted points that is not before one."""
-    cdef size_t passed = 0, count = starts.size(), half
-    while count > 1:
-        half = count >> 1
-        passed += half if point_before(starts[0][passed + half - 1], point) else 0
-        count -= half
-    return passed + point_before(starts[0][passed], point)
-
-
 cdef int link_edges(const Rings* rings, Box window, bint inverted, vector[MaskEdge]* edges) except -1 nogil:
     """From rings that count from the window's corner. `inverted` gives the edges of the complement."""
     cdef size_t ring, index, start = 0, end
@@ -74,7 +64,8 @@ cdef int link_edges(const Rings* rings, Box window, bint inverted, vector[MaskEd
     for index in range(edges.size()):
         starts.push_back(edges[0][index].a)
     for index in range(edges.size()):
-        edges[0][index].next = sharpest_left(edges, first_start(&starts, edges[0][index].b), edges[0][index])
+        start = lower_bound(starts.begin(), starts.end(), edges[0][index].b, &point_before) - starts.begin()
+        edges[0][index].next = sharpest_left(edges, start, edges[0][index])
         if edges[0][index].next >= 0:
             edges[0][edges[0][index].next].previous = index
     return 0
