@@ -101,11 +101,11 @@ cdef inline Box enclosing(Box a, Box b) noexcept nogil:
     return make_box(min(a.x1, b.x1), min(a.y1, b.y1), max(a.x2, b.x2), max(a.y2, b.y2))
 
 
-cdef inline Box bounds_of(const vector[Box]* boxes) noexcept nogil:
+cdef inline Box bounds_of(const Box* boxes, size_t count) noexcept nogil:
     cdef Box bounds = no_box()
     cdef size_t index
-    for index in range(boxes.size()):
-        bounds = enclosing(bounds, boxes[0][index])
+    for index in range(count):
+        bounds = enclosing(bounds, boxes[index])
     return bounds
 
 

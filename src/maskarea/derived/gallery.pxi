@@ -255,15 +255,13 @@ cdef class Gallery:
     cdef int find_foreign_of(self, Exhibit* exhibit, BooleanSweep* sweep) except -1 nogil:
         """What the neighbours add to an exhibit's own boxes, and a wall beyond which nothing is known."""
         cdef Box view = widened(exhibit.bounds, self.margin), wall = widened(view, self.margin), box, seen
-        cdef vector[size_t] slots = vector[size_t](ROW_SLOTS)
-        cdef size_t* recent = slots.data()
         cdef vector[Box] near
         cdef Placement neighbour
         for neighbour in exhibit.neighbours:
             seen = placed_box(seen_from(neighbour, Placement(0, 0, 0, 0)), view)
             for box in self.hood.exhibits[neighbour.cell].covers:
                 if overlapping(box, seen):
-                    add_in_row(&near, recent, clipped(placed_box(neighbour, box), view))
+                    near.push_back(clipped(placed_box(neighbour, box), view))
         join_in_rows(&near)
         near.push_back(make_box(wall.x1, wall.y1, view.x1, wall.y2))
         near.push_back(make_box(view.x2, wall.y1, wall.x2, wall.y2))

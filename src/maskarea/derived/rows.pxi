@@ -1,21 +1,6 @@
 """Joins the boxes that touch along a row. They can lie hundreds deep, and a sweep would pay for each overlap."""
 
-from maskarea.tiling._native cimport mixed, raw
-
-cdef enum:
-    ROW_SLOTS = 1024
-
-
-cdef inline int add_in_row(vector[Box]* boxes, size_t* recent, Box box) except -1 nogil:
-    """Most boxes touch one that came before with the same rows and about the same x. `recent` has those by a hash."""
-    cdef size_t* slot = recent + mixed(mixed(box.y1, box.y2), box.x1 // (box.x2 - box.x1)) % ROW_SLOTS
-    cdef Box* last = &boxes[0][slot[0]] if slot[0] < boxes.size() else NULL
-    if last and last.y1 == box.y1 and last.y2 == box.y2 and box.x1 <= last.x2 and last.x1 <= box.x2:
-        last[0] = enclosing(last[0], box)
-    else:
-        slot[0] = boxes.size()
-        boxes.push_back(box)
-    return 0
+from maskarea.tiling._native cimport raw
 
 
 cdef bint row_before(const Box& a, const Box& b) noexcept nogil:
@@ -39,7 +24,6 @@ cdef void join_in_rows(vector[Box]* boxes) noexcept nogil:
 
 def joined_in_rows(const double[:, ::1] corners):
     """From rows of four doubles to as few of four integers, as bytes. Each box is first rounded inwards."""
-    cdef vector[size_t] recent = vector[size_t](ROW_SLOTS)
     cdef vector[Box] boxes
     cdef Py_ssize_t index
     cdef Box box
@@ -48,6 +32,6 @@ def joined_in_rows(const double[:, ::1] corners):
             box.x1, box.y1 = <Coord>ceil(corners[index, 0]), <Coord>ceil(corners[index, 1])
             box.x2, box.y2 = <Coord>floor(corners[index, 2]), <Coord>floor(corners[index, 3])
             if has_area(box):
-                add_in_row(&boxes, recent.data(), box)
+                boxes.push_back(box)
         join_in_rows(&boxes)
     return raw(boxes.data(), boxes.size() * sizeof(Box))

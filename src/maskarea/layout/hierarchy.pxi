@@ -104,7 +104,7 @@ def cells_with_free_placements(Store store, list order):
 
 
 cdef Box held_bounds(const Shapes* shapes) noexcept nogil:
-    cdef Box bounds = bounds_of(&shapes.boxes)
+    cdef Box bounds = bounds_of(shapes.boxes.data(), shapes.boxes.size())
     if not shapes.outlines.points.empty():
         bounds = enclosing(bounds, outline_bounds(shapes.outlines.points.data(), shapes.outlines.points.size()))
     return bounds

@@ -318,15 +318,6 @@ cdef int join_side(
     return 0
 
 
-cdef int merge_pieces(const Half* half, const int32_t* numbers, vector[PieceTotals]* pieces) except -1 nogil:
-    cdef size_t index
-    cdef PieceTotals part
-    for index in range(cover_of(half).open.size()):
-        part = moved_piece(cover_of(half).open[index], half.origin[0], half.origin[1])
-        absorb(&pieces[0][numbers[half.first_piece + index]], part)
-    return 0
-
-
 cdef inline size_t tally_count(const Half* half) noexcept nogil:
     """The most that it can bring to a join."""
     return 0 if half.summary == NULL else cover_of(half).closed.size() + cover_of(half).open.size()
@@ -340,7 +331,7 @@ cdef int join(
     cdef Seam seam = Seam(-1, 0, 0, False, whole_position(0), whole_position(0))
     cdef vector[int32_t] numbers, contacts
     cdef vector[PieceTotals] pieces
-    cdef size_t open_count = 0
+    cdef size_t index, open_count = 0
     cdef int which, side
     halves[0], halves[1] = half_of(low, window), half_of(high, window)
     if halves[0].summary == NULL and halves[1].summary == NULL:
@@ -371,10 +362,13 @@ cdef int join(
         return 0
 
     for which in range(2):
-        if halves[which].summary != NULL:
-            merge_pieces(&halves[which], numbers.data(), &pieces)
+        half = &halves[which]
+        if half.summary != NULL:
+            for index in range(cover_of(half).open.size()):
+                part = moved_piece(cover_of(half).open[index], half.origin[0], half.origin[1])
+                absorb(&pieces[numbers[half.first_piece + index]], part)
             if options.drawing:
-                add_branch(summary.fragments.get(), &halves[which], which, cover_of(&halves[which]).open.size())
+                add_branch(summary.fragments.get(), half, which, cover_of(half).open.size())
     if options.drawing:
         assign_owners(summary.fragments.get(), numbers.data())
     for contact in contacts:

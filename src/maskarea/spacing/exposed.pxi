@@ -26,10 +26,7 @@ cdef int take_exposed(void* context, const Pair* pairs, size_t count) except -1 
 cdef int keep_exposed(FacingSweep* sweep, vector[MaskEdge]* edges, const vector[MaskEdge]* outline) except -1 nogil:
     """Replace edges by the parts of an outline that they lie on, give or take the rounding of a sized mask."""
     cdef vector[MaskEdge] exposed
-    cdef ExposedSearch exposure
-    exposure.edges = edges.data()
-    exposure.outline = outline.data()
-    exposure.exposed = &exposed
+    cdef ExposedSearch exposure = ExposedSearch(edges.data(), outline.data(), &exposed)
     stream_near_edges(sweep, edges, outline, 2, take_exposed, &exposure)
     edges.swap(exposed)
     return 0

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from maskarea.connectivity.graph.plane_stack import NetRecord, NetSummary, WeakRecord
 
-from maskarea.base.growing cimport extend, reserve
+from maskarea.base.growing cimport extend
 from maskarea.base.packing cimport Archive
 from maskarea.tiling._native cimport (
     UNWANTED, FragmentTree, Half, PieceTotals, PlacedSummary, Summary, Task, absorb, add_branch, assign_owners,
@@ -153,19 +153,6 @@ cdef inline int128* add_to(Nets* nets, int32_t owner, PieceTotals piece, size_t 
     return &records.areas[index * width]
 
 
-cdef int make_room_for_halves(const Half* halves, Nets* nets, size_t width) except -1 nogil:
-    """The lists of a whole chip are long, and growing them would copy them again."""
-    cdef size_t named = 0, pins = 0, which
-    cdef const Nets* given
-    for which in range(2):
-        if (given := <const Nets*>halves[which].summary) != NULL and not given.pins.empty():
-            named, pins = named + given.named.pieces.size() + given.open_count, pins + given.pins.size()
-    reserve(&nets.named.pieces, named)
-    reserve(&nets.named.areas, named * width)
-    reserve(&nets.pins, pins)
-    return 0
-
-
 cdef int adopt_half(const Half* half, TileGraph* graph, Nets* nets) except -1 nogil:
     cdef const Nets* given = <const Nets*>half.summary
     cdef int32_t first_named = nets.named.pieces.size()
@@ -278,7 +265,6 @@ cdef class NetSolver(GraphSolver):
         cdef int32_t first_named[2]
         cdef const int32_t* own_owners
         cdef int which
-        make_room_for_halves(halves, nets, width)
         for which in range(2):
             first_named[which] = nets.named.pieces.size()
             if halves[which].summary != NULL:

@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memset
 from libcpp.algorithm cimport sort, stable_sort, upper_bound
 
 from maskarea.base.geometry cimport (
-    clipped, enclosing, has_area, make_box, moved, no_box, overlapping, touching, transposed,
+    bounds_of, clipped, enclosing, has_area, make_box, moved, no_box, overlapping, touching, transposed,
 )
 from maskarea.base.growing cimport at_least
 

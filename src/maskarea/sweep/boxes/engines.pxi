@@ -36,10 +36,7 @@ cdef int sweep_components(
 
 
 cdef int report_difference(const Box* boxes, size_t count) except -1 nogil:
-    cdef Box around = no_box()
-    cdef size_t index
-    for index in range(count):
-        around = enclosing(around, boxes[index])
+    cdef Box around = bounds_of(boxes, count)
     with gil:
         raise EnginesDifferError((around.x1, around.y1, around.x2, around.y2))
 

@@ -4,12 +4,11 @@ from maskarea.sweep.boxes._native cimport BooleanSweep, shorten_in_rows
 
 cdef enum:
     DEEPEST_OVERLAP = 12  # on average. A Boolean sweep pays for every crossing, buried or not.
-    MOST_SQUARES_PER_BOX = 8
 
 
 cdef Coord shallow_growth(const vector[Box]* boxes, Coord length) noexcept nogil:
     """As much of a length as the boxes can grow before they lie deep on one another."""
-    cdef Box bounds = bounds_of(boxes), box
+    cdef Box bounds = bounds_of(boxes.data(), boxes.size()), box
     cdef double width = bounds.x2 - bounds.x1, height = bounds.y2 - bounds.y1, area = 0, sides = 0, more
     cdef size_t index
     for index in range(boxes.size()):
@@ -38,36 +37,9 @@ cdef int grow_boxes(BooleanSweep* sweep, vector[Box]* boxes, Coord length, size_
     return 1
 
 
-cdef int may_hold_square(const vector[Box]* boxes, Coord half_side) except -1 nogil:
-    """A covered square holds a whole square of a grid half as wide. Wires fill none, so they need no sweep."""
-    cdef Box bounds = bounds_of(boxes), box
-    cdef Coord columns = (bounds.x2 - bounds.x1) // half_side + 1, rows = (bounds.y2 - bounds.y1) // half_side + 1
-    cdef Coord column, row, height
-    cdef vector[double] areas
-    cdef size_t index
-    cdef double looks = MOST_SQUARES_PER_BOX * <double>boxes.size()
-    if <double>columns * rows > looks:
-        return True
-    areas.resize(columns * rows)
-    for index in range(boxes.size()):
-        box = moved(boxes[0][index], -bounds.x1, -bounds.y1)
-        for row in range(box.y1 // half_side, (box.y2 - 1) // half_side + 1):
-            height = min(box.y2, (row + 1) * half_side) - max(box.y1, row * half_side)
-            for column in range(box.x1 // half_side, (box.x2 - 1) // half_side + 1):
-                areas[row * columns + column] += <double>height * (
-                    min(box.x2, (column + 1) * half_side) - max(box.x1, column * half_side)
-                )
-                looks -= 1
-                if looks < 0 or areas[row * columns + column] >= 0.999 * half_side * half_side:
-                    return True
-    return False
-
-
 cdef int shrink_boxes(Sweeps* sweeps, vector[Box]* boxes, Coord length, size_t most) except -1 nogil:
     """Along x and then along y, since a square is the sum of its two sides."""
     cdef size_t kept
-    if not (boxes.empty() or may_hold_square(boxes, length)):
-        boxes.clear()
     for _ in range(2):
         if boxes.empty() or shorten_in_rows(&sweeps.area.skyline, boxes, length, most):
             transpose_all(boxes)
